@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <stop_token>
+#include <string_view>
+
+namespace greenleaf {
+
+/// What lies beyond both ends of an axis. On a `free` axis a source is zero there; walls are homogeneous.
+enum class Boundary { free, periodic, dirichlet, neumann };
+
+/// `h1` is summed leaf by leaf, with the box's longest side as the unit of length; operators do not take it.
+enum class Norm { l2, max, h1 };
+
+/// A result's error is at most the larger of `tolerance` times its norm and `absolute_tolerance`.
+struct Accuracy {
+    double tolerance = 1e-6;
+    double absolute_tolerance = 0;
+    Norm norm = Norm::l2;
+    int order = 0;             ///< Polynomials per axis; 0 chooses it from the tolerance and the dimension.
+    int max_depth = 0;         ///< 0 allows all that double precision can tell apart.
+    double max_memory_gb = 0;  ///< For the trees of one call; 0 allows half of the machine's memory.
+};
+
+struct Progress {
+    std::string_view stage;
+    std::size_t n_tasks_done = 0;  ///< Since the call began. An adaptive method cannot know how many remain.
+};
+
+/// How one call runs. None of it changes a bit of the result.
+struct Execution {
+    int max_threads = 0;           ///< 0 uses the caller's whole TBB arena.
+    bool serial_callable = false;  ///< Call the user's callable from one thread at a time.
+    std::stop_token stop{};
+    std::function<void(const Progress&)> on_progress{};  ///< Called from one thread at a time, not always the caller's.
+};
+
+}  // namespace greenleaf

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+namespace greenleaf::detail {
+
+inline constexpr int min_order = 2;
+inline constexpr int max_order = 30;
+
+/// The scaling functions at `x`: the first `values.size()` Legendre polynomials, orthonormal on [0, 1].
+template <class Real>
+void legendre(Real x, std::span<Real> values);
+
+/// A quadrature rule with ascending nodes.
+template <class Real>
+struct Rule {
+    std::vector<Real> nodes;
+    std::vector<Real> weights;
+};
+
+/// The Gauss-Legendre rule on [0, 1].
+template <class Real>
+Rule<Real> gauss_legendre(int n_nodes);
+
+}  // namespace greenleaf::detail

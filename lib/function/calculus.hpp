@@ -1,0 +1,28 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "function/field.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+// The arguments of each call must share a space, which is also the result's.
+
+/// Exact, on the union of the trees.
+Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context);
+
+/// Refines where the product needs it.
+Field multiply(const Field& first, const Field& second, Context& context);
+
+/// `change` is the user's code; it replaces values of `field`, in place, by those of the result.
+Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context);
+
+/// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
+Field truncate(const Field& field, double tolerance, Context& context);
+
+/// The weak derivative with central flux.
+Field derivative(const Field& field, int axis, Context& context);
+
+}  // namespace greenleaf::detail

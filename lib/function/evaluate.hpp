@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "function/source.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+/// All of these throw `InputError` for a point outside the box.
+double evaluate(const Field& field, const Vector& point);
+std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context);
+
+/// Far faster than point by point. Each axis's coordinates must ascend.
+std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context);
+
+}  // namespace greenleaf::detail

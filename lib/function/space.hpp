@@ -1,0 +1,22 @@
+#pragma once
+
+#include <memory>
+
+#include "greenleaf/options.hpp"
+#include "tree/geometry.hpp"
+
+namespace greenleaf::detail {
+
+struct SpaceData {
+    Geometry geometry;
+    Accuracy accuracy;  ///< With `order`, `max_depth` and `max_memory_gb` filled in.
+};
+using SpacePtr = std::shared_ptr<const SpaceData>;
+
+/// Throws `InputError`, with a message that begins with the member's name, for a value out of range.
+SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy);
+
+/// Throws `InputError`, naming the difference, unless box, walls, order, tolerances and norm all agree.
+void require_same_space(const SpaceData& first, const SpaceData& second);
+
+}  // namespace greenleaf::detail

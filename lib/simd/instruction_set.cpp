@@ -1,0 +1,52 @@
+#include "simd/instruction_set.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+InstructionSet choose_instruction_set() {
+    const char* wanted = std::getenv("GREENLEAF_INSTRUCTION_SET");  // NOLINT(concurrency-mt-unsafe): read once
+    if (wanted == nullptr || *wanted == '\0') return best_instruction_set();
+    for (const auto set : {InstructionSet::baseline, InstructionSet::avx2, InstructionSet::avx512}) {
+        if (name_of(set) == wanted) return std::min(set, best_instruction_set());
+    }
+    throw InputError(std::string("GREENLEAF_INSTRUCTION_SET is \"") + wanted + "\"; use baseline, avx2 or avx512");
+}
+
+}  // namespace
+
+InstructionSet best_instruction_set() {
+#ifdef GREENLEAF_X86_KERNELS
+    // xsimd 8's own dispatch misreads the processor.
+    __builtin_cpu_init();
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::baseline;
+    const bool wide =
+        __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd");
+    return wide ? InstructionSet::avx512 : InstructionSet::avx2;
+#else
+    return InstructionSet::baseline;
+#endif
+}
+
+InstructionSet active_instruction_set() {
+    static const InstructionSet active = choose_instruction_set();
+    return active;
+}
+
+std::string_view name_of(InstructionSet set) {
+    switch (set) {
+        case InstructionSet::avx512:
+            return "avx512";
+        case InstructionSet::avx2:
+            return "avx2";
+        default:
+            return "baseline";
+    }
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string_view>
+
+namespace greenleaf::detail {
+
+/// In ascending order. `baseline` is xsimd's default for the target, and the only one away from x86-64.
+enum class InstructionSet { baseline, avx2, avx512 };
+
+/// The best that this processor runs.
+InstructionSet best_instruction_set();
+
+/// The best, unless the environment variable GREENLEAF_INSTRUCTION_SET names a lower one.
+InstructionSet active_instruction_set();
+
+std::string_view name_of(InstructionSet set);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <mutex>
+#include <vector>
+
+#include "greenleaf/options.hpp"
+
+namespace greenleaf::detail {
+
+using Clock = std::chrono::steady_clock;
+
+inline double seconds_since(Clock::time_point start) {
+    return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
+/// The tasks that a call ran, in seconds since `origin`.
+struct Trace {
+    struct Event {
+        const char* name;
+        std::size_t thread;  ///< A hash of the thread's id.
+        double start;
+        double duration;
+    };
+    Clock::time_point origin = Clock::now();
+    std::vector<Event> events;
+    double work = 0;  ///< All tasks' time.
+    double span = 0;  ///< The longest chain's time, summed over the graphs.
+};
+
+/// What one call of the library shares among its tasks. All members may be called from any of them.
+class Context {
+public:
+    explicit Context(Execution execution = {}, Trace* trace = nullptr);
+
+    [[nodiscard]] const Execution& execution() const { return execution_; }
+    [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
+
+    /// The most threads that this call's graphs can use.
+    [[nodiscard]] int n_threads() const;
+
+    /// Throws `Cancelled` once a stop has been requested.
+    void check_stop() const;
+
+    /// Runs `call`, which enters the user's code, alone if the user asked for that.
+    void call_user(const std::function<void()>& call);
+
+    /// Counts a finished task, and now and then reports progress.
+    void count_task(const char* stage);
+
+    void record_task(const char* name, Clock::time_point start, double duration);
+    void record_graph(double span);
+
+private:
+    Execution execution_;
+    Trace* trace_;
+    std::mutex trace_mutex_;
+    std::mutex user_mutex_;
+    std::mutex progress_mutex_;
+    std::atomic<std::size_t> n_tasks_done_ = 0;
+    Clock::time_point last_progress_{};
+};
+
+}  // namespace greenleaf::detail

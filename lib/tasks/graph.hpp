@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+/// Tasks that each start when their prerequisites have finished. Inside a task subnormals are flushed and rounding
+/// is to nearest. Running tasks may add more.
+class Graph {
+public:
+    struct Node;
+    using Task = Node*;
+
+    /// `stage` names the work in progress reports, and like every task's name must be a string literal.
+    Graph(Context& context, const char* stage);
+    ~Graph();
+    Graph(const Graph&) = delete;
+    Graph& operator=(const Graph&) = delete;
+    Graph(Graph&&) = delete;
+    Graph& operator=(Graph&&) = delete;
+
+    /// Null prerequisites are ignored.
+    Task add(const char* name, std::function<void()> body, std::span<const Task> prerequisites = {});
+
+    /// Runs every task. Rethrows the first exception of any, and throws `Cancelled` if work was left undone.
+    void run();
+
+private:
+    class State;
+    std::unique_ptr<State> state_;
+};
+
+/// Runs `body(i)` for each i below `n` as one task apiece.
+void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "tree/block.hpp"
+#include "tree/geometry.hpp"
+
+namespace greenleaf::detail {
+
+/// A node of a function's tree: the children of one box. On the box in lane l the function is
+///     sum over m of block[m].lane[l] * phi_m(position in the box) / sqrt(geometry.share(key.level)),
+/// so the squares of all leaves' coefficients add up to its mean square. In a redundant tree the lanes of boxes that
+/// are split hold the function's projection on them too.
+struct Family {
+    Key key;
+    Block block;
+    std::array<std::unique_ptr<Family>, n_lanes> children;  ///< Null for a leaf and for a lane without a box.
+    LaneValues norms{};  ///< Of each lane of `block`; set with the redundant tree.
+    double detail = 0;   ///< The norm of `block` minus its interpolated parent; set with the redundant tree.
+};
+
+/// A box of the tree.
+struct BoxRef {
+    const Family* family = nullptr;
+    int lane = 0;
+};
+
+/// Parents come before their children, and siblings in the order of their lanes.
+std::vector<const Family*> families_of(const Family& root);
+std::vector<Family*> families_of(Family& root);
+
+std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry);
+
+/// The family `key` if the tree has it, or else the one with the leaf that covers it.
+const Family& find_family(const Family& root, const Key& key);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <array>
+#include <compare>
+#include <cstdint>
+#include <string>
+
+#include "greenleaf/options.hpp"
+
+namespace greenleaf::detail {
+
+/// The engine always has three axes; on those that a space lacks, coordinates and indices are 0.
+using Vector = std::array<double, 3>;
+using Index = std::array<std::int64_t, 3>;
+
+/// Below this a box's quadrature nodes run together in double precision.
+inline constexpr int deepest_level = 46;
+
+struct Box {
+    Vector lower{};
+    Vector upper{};
+};
+
+/// Names a family: the boxes on `level` whose parent has the index `at`. Level 0's one family holds the root box.
+struct Key {
+    int level = 0;
+    Index at{};
+    friend auto operator<=>(const Key&, const Key&) = default;
+};
+
+/// The user's box and how the tree divides it. A short axis is left whole until the others have been halved down to
+/// about its length, so boxes become near cubes in a slab or a needle too.
+class Geometry {
+public:
+    /// Throws `InputError` unless the dimension is 1 to 3 and each side is finite and positive.
+    Geometry(int dimension, const Box& box, const std::array<Boundary, 3>& walls = {});
+
+    [[nodiscard]] int dimension() const { return dimension_; }
+    [[nodiscard]] const Box& box() const { return box_; }
+    [[nodiscard]] Boundary wall(int axis) const { return walls_[axis]; }
+    [[nodiscard]] double side(int axis) const { return box_.upper[axis] - box_.lower[axis]; }
+    [[nodiscard]] double volume() const;
+
+    /// The longest side, which is the unit of length inside operators.
+    [[nodiscard]] double length() const { return length_; }
+
+    /// How often `axis` has been halved on `level`.
+    [[nodiscard]] int depth(int level, int axis) const { return level > delay_[axis] ? level - delay_[axis] : 0; }
+    [[nodiscard]] bool splits(int level, int axis) const { return level > delay_[axis]; }
+
+    /// Whether a family on `level` has a box in `lane`. The coefficients of other lanes are zero.
+    [[nodiscard]] bool has_lane(int level, int lane) const;
+
+    /// A box's side on `level`, in units of `length()`.
+    [[nodiscard]] double width(int level, int axis) const;
+
+    /// The part of the volume that a box on `level` takes.
+    [[nodiscard]] double share(int level) const;
+
+    [[nodiscard]] Box box(const Key& family, int lane) const;
+
+    /// Whether `point` lies in the box or, up to rounding, on its walls.
+    [[nodiscard]] bool contains(const Vector& point) const;
+
+    /// `point` as "(x, y)", for messages.
+    [[nodiscard]] std::string describe(const Vector& point) const;
+
+private:
+    int dimension_;
+    Box box_;
+    std::array<Boundary, 3> walls_;
+    double length_ = 0;
+    std::array<int, 3> delay_{};
+};
+
+/// The family into which the box in `lane` of `family` splits. Its `at` is that box's index.
+inline Key child_key(const Key& family, int lane) {
+    Key child{family.level + 1, {}};
+    for (int axis = 0; axis < 3; ++axis) child.at[axis] = 2 * family.at[axis] + ((lane >> axis) & 1);
+    return child;
+}
+
+/// The lane, in its ancestor on `level`, of the box that holds `family`.
+inline int lane_towards(const Key& family, int level) {
+    const int shift = family.level - level - 1;
+    int lane = 0;
+    for (int axis = 0; axis < 3; ++axis) lane |= static_cast<int>((family.at[axis] >> shift) & 1) << axis;
+    return lane;
+}
+
+}  // namespace greenleaf::detail
