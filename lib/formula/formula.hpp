@@ -1,0 +1,45 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "function/source.hpp"
+
+namespace greenleaf::detail {
+
+/// Named formulas that a formula, and each other, may use. A number is given as its text.
+using Definitions = std::map<std::string, std::string>;
+
+struct Program;
+
+/// A parsed formula. It never changes, so copies share it and any thread may use it.
+class Formula {
+public:
+    /// A formula in `r` and the first `dimension` of `x`, `y` and `z`. Throws `InputError` with a message to put after
+    /// the formula's key, such as: unknown name "alpa" at character 6 of "exp(-alpa*r)"; did you mean "alpha"?
+    /// A fault inside a definition starts with "define.NAME: ". Only the definitions in use are read.
+    Formula(std::string_view text, const Definitions& definitions, int dimension);
+
+    /// Need not be finite.
+    [[nodiscard]] double operator()(const Vector& point) const;
+
+    [[nodiscard]] const Program& program() const { return *program_; }
+
+private:
+    std::shared_ptr<const Program> program_;
+};
+
+/// Throws `InputError`, starting with "define.NAME: ", for a bad name, a bad formula or a circle, in use or not.
+void check_definitions(const Definitions& definitions);
+
+/// Samples `formula` a grid at a time, and bounds it over each box to report what the samples miss.
+std::shared_ptr<const SampledSource> formula_source(Formula formula, std::vector<Hint> hints = {});
+
+/// A formula in `r` alone. Throws as `Formula` does, also if `text` uses `x`, `y` or `z`.
+std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions);
+
+}  // namespace greenleaf::detail
