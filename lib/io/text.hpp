@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace greenleaf::detail {
+
+/// `bytes` as UTF-8 without a byte-order mark and with lines that end in "\n". UTF-16 and UTF-32 are recognised with
+/// or without a mark; bytes that are not UTF-8 become U+FFFD. Throws `InputError`, beginning with `name`, for data
+/// that is not text.
+std::string decode_text(std::string bytes, std::string_view name);
+
+/// The decoded text of a job or a table. Throws `InputError` if the file is missing, unreadable or too large.
+std::string read_text_file(const std::filesystem::path& file);
+
+/// The finite number that `text` spells in C's or Fortran's way (1e-3, +1.0D-3), with blanks around it or not.
+std::optional<double> parse_number(std::string_view text);
+
+/// `text` without the blanks around it, no-break spaces among them.
+std::string_view trim(std::string_view text);
+
+/// `text` with ASCII letters in lower case.
+std::string lower_case(std::string_view text);
+
+/// `text` in quotes for a message, cut short and without control characters.
+std::string in_quotes(std::string_view text);
+
+}  // namespace greenleaf::detail
