@@ -25,9 +25,7 @@ InstructionSet best_instruction_set() {
     // xsimd 8's own dispatch misreads the processor.
     __builtin_cpu_init();
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::baseline;
-    const bool wide =
-        __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512cd");
-    return wide ? InstructionSet::avx512 : InstructionSet::avx2;
+    return __builtin_cpu_supports("avx512f") ? InstructionSet::avx512 : InstructionSet::avx2;
 #else
     return InstructionSet::baseline;
 #endif

@@ -40,7 +40,11 @@ public:
     [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
 
     /// The most threads that this call's graphs can use.
-    [[nodiscard]] int n_threads() const;
+    [[nodiscard]] int n_threads() const { return n_threads_; }
+
+    /// Under a cap, each of a graph's threads but the first is borrowed, so that nested graphs share the cap.
+    [[nodiscard]] bool borrow_thread();
+    void return_thread();
 
     /// Throws `Cancelled` once a stop has been requested.
     void check_stop() const;
@@ -57,6 +61,8 @@ public:
 private:
     Execution execution_;
     Trace* trace_;
+    int n_threads_;
+    std::atomic<int> n_spare_threads_;
     std::mutex trace_mutex_;
     std::mutex user_mutex_;
     std::mutex progress_mutex_;

@@ -1,0 +1,138 @@
+#include "basis/basis.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+namespace greenleaf::detail {
+namespace {
+
+using Wide = long double;
+
+std::vector<Wide> wide_legendre(Wide x, int count) {
+    std::vector<Wide> values(count);
+    legendre<Wide>(x, values);
+    return values;
+}
+
+/// Entry (i, j), for j <= i, is the integral over [0, 1] of phi_i(start + length x) phi_j(x).
+std::vector<Wide> restrictions(const Rule<Wide>& rule, Wide start, Wide length) {
+    const int order = static_cast<int>(rule.nodes.size());
+    std::vector<Wide> products(static_cast<std::size_t>(order) * order);
+    for (int n = 0; n < order; ++n) {
+        const std::vector<Wide> outer = wide_legendre(start + length * rule.nodes[n], order);
+        const std::vector<Wide> inner = wide_legendre(rule.nodes[n], order);
+        for (int i = 0; i < order; ++i) {
+            for (int j = 0; j <= i; ++j) products[i * order + j] += rule.weights[n] * outer[i] * inner[j];
+        }
+    }
+    return products;
+}
+
+/// Entry ((i * order + j) * 2 order + k) is coefficient k of the correlation of i and j, for j <= i.
+std::vector<double> correlate(int order) {
+    const int n_terms = 2 * order;
+    const Rule<Wide> inner = gauss_legendre<Wide>(order);
+    const Rule<Wide> outer = gauss_legendre<Wide>(n_terms);
+    // The correlations at the outer nodes, and the weighted polynomials there, each with the node running fastest.
+    std::vector<Wide> overlaps(static_cast<std::size_t>(order) * order * n_terms);
+    std::vector<Wide> tests(static_cast<std::size_t>(n_terms) * n_terms);
+    std::vector<Wide> shifted(static_cast<std::size_t>(order) * order);
+    std::vector<Wide> unshifted(shifted.size());
+    std::vector<Wide> values(n_terms);
+    for (int n = 0; n < n_terms; ++n) {
+        const Wide z = outer.nodes[n];
+        for (int m = 0; m < order; ++m) {
+            const Wide y = (1 - z) * inner.nodes[m];
+            legendre<Wide>(y + z, std::span(values).first(order));
+            for (int i = 0; i < order; ++i) shifted[i * order + m] = values[i] * (1 - z) * inner.weights[m];
+            legendre<Wide>(y, std::span(values).first(order));
+            for (int i = 0; i < order; ++i) unshifted[i * order + m] = values[i];
+        }
+        for (int i = 0; i < order; ++i) {
+            const Wide* left = &shifted[i * order];
+            for (int j = 0; j <= i; ++j) {
+                overlaps[(i * order + j) * n_terms + n] =
+                    std::inner_product(left, left + order, &unshifted[j * order], Wide{0});
+            }
+        }
+        legendre<Wide>(z, values);
+        for (int k = 0; k < n_terms; ++k) tests[k * n_terms + n] = outer.weights[n] * values[k];
+    }
+
+    std::vector<double> table(overlaps.size());
+    for (int i = 0; i < order; ++i) {
+        for (int j = 0; j <= i; ++j) {
+            const Wide* overlap = &overlaps[(i * order + j) * n_terms];
+            for (int k = 0; k <= i + j + 1; ++k) {
+                const auto value =
+                    static_cast<double>(std::inner_product(overlap, overlap + n_terms, &tests[k * n_terms], Wide{0}));
+                table[(i * order + j) * n_terms + k] = value;
+                table[(j * order + i) * n_terms + k] = (i + j) % 2 == 0 ? value : -value;
+            }
+        }
+    }
+    return table;
+}
+
+}  // namespace
+
+Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), filters_{Matrix(order), Matrix(order)} {
+    const Rule<Wide> rule = gauss_legendre<Wide>(order);
+    for (int half = 0; half < 2; ++half) {
+        const std::vector<Wide> products = restrictions(rule, Wide{0.5} * half, 0.5);
+        for (int i = 0; i < order; ++i) {
+            for (int j = 0; j <= i; ++j) {
+                filters_[half](i, j) = static_cast<double>(products[i * order + j] / std::numbers::sqrt2_v<Wide>);
+            }
+        }
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+        to_parent_[axis] = LaneMatrix(filters_[0], filters_[1], axis);
+        to_children_[axis] = LaneMatrix(filters_[0].transposed(), filters_[1].transposed(), axis);
+    }
+
+    Matrix synthesis(order);
+    Matrix analysis(order);
+    for (int n = 0; n < order; ++n) {
+        const std::vector<Wide> values = wide_legendre(rule.nodes[n], order);
+        for (int i = 0; i < order; ++i) {
+            synthesis(n, i) = static_cast<double>(values[i]);
+            analysis(i, n) = static_cast<double>(values[i] * rule.weights[n]);
+        }
+    }
+    to_values_ = LaneMatrix(synthesis);
+    from_values_ = LaneMatrix(analysis);
+}
+
+std::span<const double> Basis::correlation(int i, int j) const {
+    const std::span<const double> table = correlations_.get([this] { return correlate(order_); });
+    return table.subspan(static_cast<std::size_t>(i * order_ + j) * 2 * order_, i + j + 2);
+}
+
+const Basis& basis_of(int order) {
+    static const std::array<Lazy<Basis>, max_order + 1> bases;
+    return bases[order].get([order] { return Basis(order); });
+}
+
+Matrix values_at(std::span<const double> points) {
+    const int order = static_cast<int>(points.size());
+    Matrix values(order);
+    for (int n = 0; n < order; ++n) legendre(points[n], std::span(&values(n, 0), order));
+    return values;
+}
+
+std::vector<double> interpolating_functions(const Basis& basis, double x) {
+    const int order = basis.order();
+    const Matrix at_nodes = values_at(basis.rule().nodes);
+    std::vector<double> at_x(order);
+    legendre<double>(x, at_x);
+    std::vector<double> values(order);
+    for (int n = 0; n < order; ++n) {
+        for (int i = 0; i < order; ++i) values[n] += std::sqrt(basis.rule().weights[n]) * at_nodes(n, i) * at_x[i];
+    }
+    return values;
+}
+
+}  // namespace greenleaf::detail

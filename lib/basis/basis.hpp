@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "basis/lazy.hpp"
+#include "basis/legendre.hpp"
+#include "basis/matrix.hpp"
+
+namespace greenleaf::detail {
+
+/// The tables of the Legendre scaling functions of one order, computed in extended precision.
+class Basis {
+public:
+    explicit Basis(int order);
+
+    [[nodiscard]] int order() const { return order_; }
+
+    /// The Gauss rule with `order` nodes.
+    [[nodiscard]] const Rule<double>& rule() const { return rule_; }
+
+    /// The two-scale filter: takes the coefficients of a child in `half` to its share of its parent's.
+    [[nodiscard]] const Matrix& filter(int half) const { return filters_[half]; }
+
+    /// The filters of both halves of `axis`, and their transposes, which take a parent to its children.
+    [[nodiscard]] const LaneMatrix& to_parent(int axis) const { return to_parent_[axis]; }
+    [[nodiscard]] const LaneMatrix& to_children(int axis) const { return to_children_[axis]; }
+
+    /// Between coefficients and values at the nodes of `rule`.
+    [[nodiscard]] const LaneMatrix& to_values() const { return to_values_; }
+    [[nodiscard]] const LaneMatrix& from_values() const { return from_values_; }
+
+    /// The Legendre coefficients on [0, 1] of the cross-correlation, the integral of phi_i(y + z) phi_j(y) over y.
+    /// On [-1, 0] it is the mirror image times (-1)^(i + j).
+    [[nodiscard]] std::span<const double> correlation(int i, int j) const;
+
+private:
+    int order_;
+    Rule<double> rule_;
+    std::array<Matrix, 2> filters_;
+    std::array<LaneMatrix, 3> to_parent_;
+    std::array<LaneMatrix, 3> to_children_;
+    LaneMatrix to_values_;
+    LaneMatrix from_values_;
+    Lazy<std::vector<double>> correlations_;
+};
+
+const Basis& basis_of(int order);
+
+/// Entry (n, i) is phi_i at `points[n]`.
+Matrix values_at(std::span<const double> points);
+
+/// The interpolating scaling functions at `x`: orthonormal, and each zero at all nodes of the Gauss rule but its own.
+std::vector<double> interpolating_functions(const Basis& basis, double x);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,41 @@
+#include "basis/matrix.hpp"
+
+namespace greenleaf::detail {
+
+Matrix Matrix::identity(int size) {
+    Matrix result(size);
+    for (int i = 0; i < size; ++i) result(i, i) = 1;
+    return result;
+}
+
+Matrix Matrix::transposed() const {
+    Matrix result(size_);
+    for (int i = 0; i < size_; ++i) {
+        for (int j = 0; j < size_; ++j) result(j, i) = (*this)(i, j);
+    }
+    return result;
+}
+
+Matrix operator*(const Matrix& left, const Matrix& right) {
+    Matrix result(left.size_);
+    for (int i = 0; i < left.size_; ++i) {
+        for (int k = 0; k < left.size_; ++k) {
+            const double factor = left(i, k);
+            if (factor == 0) continue;  // filters are triangular
+            for (int j = 0; j < left.size_; ++j) result(i, j) += factor * right(k, j);
+        }
+    }
+    return result;
+}
+
+LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis) : LaneMatrix(lower.size()) {
+    for (int i = 0; i < size_; ++i) {
+        for (int j = 0; j < size_; ++j) {
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                (*this)(i, j, lane) = ((lane >> axis) & 1) != 0 ? upper(i, j) : lower(i, j);
+            }
+        }
+    }
+}
+
+}  // namespace greenleaf::detail

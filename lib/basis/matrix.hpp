@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "simd/lanes.hpp"
+
+namespace greenleaf::detail {
+
+/// A small square matrix, zero to begin with.
+class Matrix {
+public:
+    explicit Matrix(int size = 0) : size_(size), entries_(static_cast<std::size_t>(size) * size) {}
+    static Matrix identity(int size);
+
+    [[nodiscard]] int size() const { return size_; }
+    double& operator()(int row, int column) { return entries_[row * size_ + column]; }
+    double operator()(int row, int column) const { return entries_[row * size_ + column]; }
+
+    [[nodiscard]] Matrix transposed() const;
+    friend Matrix operator*(const Matrix& left, const Matrix& right);
+
+private:
+    int size_;
+    std::vector<double> entries_;
+};
+
+/// A square matrix for each lane, as `LaneSweep` takes them.
+class LaneMatrix {
+public:
+    explicit LaneMatrix(int size = 0) : size_(size), entries_(static_cast<std::size_t>(size) * size) {}
+
+    /// `lower` in the lanes of the lower half of `axis`, and `upper` in the others.
+    LaneMatrix(const Matrix& lower, const Matrix& upper, int axis);
+
+    /// The same in every lane.
+    explicit LaneMatrix(const Matrix& matrix) : LaneMatrix(matrix, matrix, 0) {}
+
+    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] const Lanes* data() const { return entries_.data(); }
+    double& operator()(int row, int column, int lane) { return entries_[column * size_ + row].lane[lane]; }
+
+private:
+    int size_;
+    std::vector<Lanes> entries_;
+};
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+
+namespace greenleaf::detail {
+
+// All that the graph needs of oneTBB. With GREENLEAF_PLAIN_THREADS it runs on std::thread instead, because
+// ThreadSanitizer cannot see the synchronisation inside a packaged libtbb.
+
+using Job = std::function<void()>;
+using Spawn = std::function<void(Job)>;
+
+/// How many threads the caller's arena has.
+int arena_size();
+
+/// Whether spawning more jobs than there are threads costs nothing.
+bool spawning_is_cheap();
+
+/// Calls `seed` and waits for every job that it, or any of those jobs, spawns. Jobs must not throw. Some may never
+/// run if the application cancels the group that this call is in.
+void fork_join(const std::function<void(const Spawn&)>& seed);
+
+/// Runs `job` so that, should it wait for tasks of its own, its thread takes up no others.
+void run_isolated(const Job& job);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,202 @@
+#include "tasks/graph.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <deque>
+#include <exception>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include "greenleaf/errors.hpp"
+#include "tasks/backend.hpp"
+#include "tasks/float_mode.hpp"
+
+namespace greenleaf::detail {
+
+struct Graph::Node {
+    const char* name = nullptr;
+    std::function<void()> body;
+    std::mutex mutex;  ///< Guards the members below.
+    std::vector<Node*> successors;
+    int n_awaited = 1;  ///< Counts one for `add` itself, until all edges are in.
+    bool done = false;
+    double chain = 0;  ///< The longest chain's time up to its start or, once done, its end.
+};
+
+namespace {
+
+/// The task that this thread is in, which precedes those that it adds.
+struct Running {
+    const void* graph = nullptr;
+    Clock::time_point start;
+    double chain = 0;
+};
+thread_local Running running;
+
+}  // namespace
+
+class Graph::State {
+public:
+    State(Context& context, const char* stage)
+        : context_(context), stage_(stage), capped_(context.n_threads() < arena_size() || !spawning_is_cheap()) {}
+
+    Node* add(const char* name, std::function<void()> body, std::span<const Task> prerequisites) {
+        Node* node = new_node();
+        node->name = name;
+        node->body = std::move(body);
+        for (Node* earlier : prerequisites) {
+            if (earlier == nullptr) continue;
+            const std::scoped_lock lock(earlier->mutex, node->mutex);
+            if (earlier->done) {
+                node->chain = std::max(node->chain, earlier->chain);
+            } else {
+                earlier->successors.push_back(node);
+                ++node->n_awaited;
+            }
+        }
+        const bool timed = context_.tracing() && running.graph == this;
+        release(*node, timed ? running.chain + seconds_since(running.start) : 0);
+        return node;
+    }
+
+    void run() {
+        context_.check_stop();
+        std::reverse(waiting_.begin(), waiting_.end());  // a stack, which should yield the first added first
+        if (context_.n_threads() == 1) {
+            while (Node* node = pop_waiting()) execute(*node);
+        } else {
+            fork_join([this](const Spawn& spawn) {
+                const std::vector<Node*> roots = std::exchange(waiting_, {});
+                spawn_ = &spawn;
+                guarded([&] { std::ranges::for_each(roots, [this](Node* node) { dispatch(*node); }); });
+            });
+            spawn_ = nullptr;
+        }
+        if (error_) std::rethrow_exception(error_);
+        if (n_done_ != nodes_.size()) throw Cancelled("the TBB group that the call ran in was cancelled");
+        if (context_.tracing() && !nodes_.empty()) {
+            context_.record_graph(std::ranges::max_element(nodes_, {}, &Node::chain)->chain);
+        }
+    }
+
+private:
+    Node* new_node() {
+        const std::scoped_lock lock(mutex_);
+        return &nodes_.emplace_back();
+    }
+
+    void release(Node& node, double chain) {
+        {
+            const std::scoped_lock lock(node.mutex);
+            node.chain = std::max(node.chain, chain);
+            if (--node.n_awaited > 0) return;
+        }
+        dispatch(node);
+    }
+
+    void dispatch(Node& node) {
+        if (spawn_ != nullptr && !capped_) {
+            (*spawn_)([this, &node] { execute(node); });
+            return;
+        }
+        {
+            const std::scoped_lock lock(mutex_);
+            waiting_.push_back(&node);
+            if (spawn_ == nullptr || (n_runners_ > 0 && !context_.borrow_thread())) return;
+            ++n_runners_;
+        }
+        (*spawn_)([this] {
+            while (Node* next = pop_waiting()) execute(*next);
+        });
+    }
+
+    /// A runner that finds nothing retires in the same step, so that no task is left without one.
+    Node* pop_waiting() {
+        const std::scoped_lock lock(mutex_);
+        if (waiting_.empty()) {
+            if (n_runners_ > 0 && --n_runners_ > 0) context_.return_thread();
+            return nullptr;
+        }
+        Node* node = waiting_.back();
+        waiting_.pop_back();
+        return node;
+    }
+
+    void execute(Node& node) {
+        if (failed_) return;
+        guarded([&] {
+            context_.check_stop();
+            const double chain = node.chain + run_body(node);
+            std::vector<Node*> successors;
+            {
+                const std::scoped_lock lock(node.mutex);
+                node.done = true;
+                node.chain = chain;
+                successors = std::move(node.successors);
+            }
+            ++n_done_;
+            context_.count_task(stage_);
+            for (Node* next : successors) release(*next, chain);
+        });
+    }
+
+    /// Returns the time taken, if tracing.
+    double run_body(Node& node) {
+        const FloatMode mode;
+        const std::function<void()> body = std::move(node.body);
+        if (!context_.tracing()) {
+            body();
+            return 0;
+        }
+        const Clock::time_point start = Clock::now();
+        const Running outer = std::exchange(running, {this, start, node.chain});
+        body();
+        running = outer;
+        const double duration = seconds_since(start);
+        context_.record_task(node.name, start, duration);
+        return duration;
+    }
+
+    template <class Work>
+    void guarded(const Work& work) noexcept {
+        try {
+            work();
+        } catch (...) {
+            if (!failed_.exchange(true)) error_ = std::current_exception();
+        }
+    }
+
+    Context& context_;
+    const char* stage_;
+    bool capped_;  ///< Then a bounded number of runners take tasks from `waiting_`; else each task is TBB's own.
+    const Spawn* spawn_ = nullptr;
+    std::atomic<std::size_t> n_done_ = 0;
+    std::atomic<bool> failed_ = false;
+    std::exception_ptr error_;
+
+    std::mutex mutex_;  ///< Guards the members below.
+    std::deque<Node> nodes_;
+    std::vector<Node*> waiting_;
+    int n_runners_ = 0;
+};
+
+Graph::Graph(Context& context, const char* stage) : state_(std::make_unique<State>(context, stage)) {}
+
+Graph::~Graph() = default;
+
+Graph::Task Graph::add(const char* name, std::function<void()> body, std::span<const Task> prerequisites) {
+    return state_->add(name, std::move(body), prerequisites);
+}
+
+void Graph::run() {
+    state_->run();
+}
+
+void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body) {
+    Graph graph(context, name);
+    for (std::size_t i = 0; i < n; ++i) graph.add(name, [&body, i] { body(i); });
+    graph.run();
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,51 @@
+#include "tree/block.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <numeric>
+
+#include "simd/contraction.hpp"
+
+namespace greenleaf::detail {
+
+Block::Block(std::size_t size) : data_(new Lanes[size]), size_(size) {}
+
+void Block::Release::operator()(Lanes* data) const {
+    delete[] data;
+}
+
+Block Block::zeros(std::size_t size) {
+    return copy_of({}, size);
+}
+
+Block Block::copy_of(std::span<const Lanes> entries, std::size_t size) {
+    Block block(size);
+    const std::size_t n_copied = std::min(size, entries.size());
+    std::copy_n(entries.data(), n_copied, block.data());
+    std::memset(block.data() + n_copied, 0, (size - n_copied) * sizeof(Lanes));
+    return block;
+}
+
+LaneValues squared_norms(std::span<const Lanes> entries) {
+    Lanes sums{};
+    contraction_kernels().sum_squares(entries.data(), entries.size(), sums);
+    return std::to_array(sums.lane);
+}
+
+double norm_of(std::span<const Lanes> entries) {
+    const LaneValues squares = squared_norms(entries);
+    return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
+}
+
+void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from) {
+    contraction_kernels().add_scaled(to.data(), factor, from.data(), std::min(to.size(), from.size()));
+}
+
+void scale(std::span<Lanes> entries, double factor) {
+    for (Lanes& entry : entries) {
+        for (double& value : entry.lane) value *= factor;
+    }
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,48 @@
+#include "tree/family.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+template <class Node>
+void collect(Node& family, std::vector<Node*>& list) {
+    list.push_back(&family);
+    for (const std::unique_ptr<Family>& child : family.children) {
+        if (child) collect<Node>(*child, list);
+    }
+}
+
+}  // namespace
+
+std::vector<const Family*> families_of(const Family& root) {
+    std::vector<const Family*> list;
+    collect(root, list);
+    return list;
+}
+
+std::vector<Family*> families_of(Family& root) {
+    std::vector<Family*> list;
+    collect(root, list);
+    return list;
+}
+
+std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry) {
+    std::vector<BoxRef> leaves;
+    for (const Family* family : families_of(root)) {
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!family->children[lane] && geometry.has_lane(family->key.level, lane)) leaves.push_back({family, lane});
+        }
+    }
+    return leaves;
+}
+
+const Family& find_family(const Family& root, const Key& key) {
+    const Family* family = &root;
+    while (family->key.level < key.level) {
+        const Family* child = family->children[lane_towards(key, family->key.level)].get();
+        if (child == nullptr) break;
+        family = child;
+    }
+    return *family;
+}
+
+}  // namespace greenleaf::detail
