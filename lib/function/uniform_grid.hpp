@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "tree/geometry.hpp"
@@ -13,6 +14,13 @@ using Counts = std::array<std::size_t, 3>;
 
 inline std::size_t n_points(const Counts& counts) {
     return counts[0] * counts[1] * counts[2];
+}
+
+/// As "42 x 20 x 20", for messages.
+std::string describe(const Counts& counts, int dimension);
+
+inline char axis_name(int axis) {
+    return static_cast<char>('x' + axis);
 }
 
 /// The points first + index * step. Values on it are stored with the last axis running fastest.
