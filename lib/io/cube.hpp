@@ -41,7 +41,9 @@ Cube parse_cube(std::string_view text, std::string_view name, const CubeOptions&
 
 class OutputFile;
 
-/// `values` holds one or more components for each point of the header's grid, which run fastest.
-void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, Context& context);
+/// `values` holds one or more components for each point of the header's grid, which run fastest. They are written
+/// with the usual six digits, or with more if rounding would come near `tolerance`.
+void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
+                Context& context);
 
 }  // namespace greenleaf::detail

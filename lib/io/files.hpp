@@ -16,6 +16,24 @@ void require_writable(const std::filesystem::path& file);
 /// Whether both names lead to one file, which need not exist yet.
 bool same_file(const std::filesystem::path& first, const std::filesystem::path& second);
 
+/// Owns a file descriptor, or -1.
+class Descriptor {
+public:
+    explicit Descriptor(int number = -1) : number_(number) {}
+    ~Descriptor() { reset(-1); }
+    Descriptor(const Descriptor&) = delete;
+    Descriptor& operator=(const Descriptor&) = delete;
+    Descriptor(Descriptor&&) = delete;
+    Descriptor& operator=(Descriptor&&) = delete;
+
+    [[nodiscard]] int get() const { return number_; }
+    [[nodiscard]] bool is_open() const { return number_ >= 0; }
+    void reset(int number);
+
+private:
+    int number_;
+};
+
 /// A file that appears whole or not at all: until `commit` an earlier file of that name stays as it was. A symbolic
 /// link is followed, and the earlier file's permissions are kept. Members throw `Error` if the system fails.
 class OutputFile {
@@ -31,12 +49,15 @@ public:
     void commit();
 
 private:
+    void open_beside_target();
+    void give_name();
     [[noreturn]] void fail() const;
 
     std::filesystem::path name_;
     std::filesystem::path target_;     ///< `name_` with links followed.
     std::filesystem::path temporary_;  ///< Empty while the file has no name.
-    int descriptor_ = -1;
+    Descriptor descriptor_;
+    bool is_stream_ = false;  ///< A pipe or a device, which is written in place.
 };
 
 /// Writes `bytes` through an `OutputFile`.
