@@ -1,42 +1,76 @@
-find_package(TBB REQUIRED)
-find_package(Threads REQUIRED)
-find_package(xsimd REQUIRED)
-find_package(fmt REQUIRED)
-find_package(Eigen3 REQUIRED NO_MODULE)
-find_package(nlohmann_json REQUIRED)
-find_package(PNG REQUIRED)
+# greenleaf            the public API, static or shared
+# greenleaf_internal   the same objects with lib/'s headers too, for the program, the tests and the benchmarks
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB kernel_sources CONFIGURE_DEPENDS simd/kernels/*.cpp)
-if(kernel_sources)
-    list(REMOVE_ITEM sources ${kernel_sources})
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(linked_libraries TBB::tbb Threads::Threads fmt::fmt PNG::PNG)
+
+add_library(greenleaf_warnings INTERFACE)
+target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wpedantic
+    $<$<BOOL:${GREENLEAF_WARNINGS_AS_ERRORS}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    # GCC 12 sees an overlap in every "text" + std::string.
+    target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict)
 endif()
 
 add_library(greenleaf_settings INTERFACE)
+target_link_libraries(greenleaf_settings INTERFACE greenleaf_warnings)
 target_compile_features(greenleaf_settings INTERFACE cxx_std_20)
-target_compile_options(greenleaf_settings INTERFACE -Wall -Wextra -Wshadow -Wpedantic)
 target_include_directories(greenleaf_settings INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(greenleaf_settings INTERFACE $<$<BOOL:${GREENLEAF_PLAIN_THREADS}>:GREENLEAF_PLAIN_THREADS>)
+# A parent project's -ffast-math would remove the checks for NaN.
+target_compile_options(greenleaf_settings INTERFACE -fno-fast-math)
+# The solver is of little use unoptimised, which is what a parent project without a build type would make it.
+target_compile_options(greenleaf_settings INTERFACE $<$<CONFIG:>:-O2>)
 
-add_library(greenleaf ${sources})
-target_link_libraries(greenleaf PUBLIC greenleaf_settings TBB::tbb Threads::Threads fmt::fmt Eigen3::Eigen
-    nlohmann_json::nlohmann_json PNG::PNG)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB kernel_sources CONFIGURE_DEPENDS simd/kernels/*.cpp)
+list(REMOVE_ITEM sources ${kernel_sources})
+
+add_library(greenleaf_objects OBJECT ${sources})
+target_link_libraries(greenleaf_objects PRIVATE greenleaf_settings ${linked_libraries} Eigen3::Eigen
+    nlohmann_json::nlohmann_json)
+target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_VERSION="${PROJECT_VERSION}")
+set(objects $<TARGET_OBJECTS:greenleaf_objects>)
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)
+file(READ job/job.schema.json schema)
+file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
+target_include_directories(greenleaf_objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 
 # Each file of simd/kernels is compiled once per instruction set, into the namespace GREENLEAF_ISA.
-function(greenleaf_add_kernels isa)
+macro(greenleaf_add_kernels isa)
     add_library(greenleaf_${isa} OBJECT ${kernel_sources})
     target_link_libraries(greenleaf_${isa} PRIVATE greenleaf_settings xsimd)
     target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_ISA=${isa})
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
-    target_compile_options(greenleaf_${isa} PRIVATE -O2 -ffp-contract=fast ${ARGN})
-    target_sources(greenleaf PRIVATE $<TARGET_OBJECTS:greenleaf_${isa}>)
-endfunction()
+    # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
+    target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
+    list(APPEND objects $<TARGET_OBJECTS:greenleaf_${isa}>)
+endmacro()
 
-if(kernel_sources)
-    greenleaf_add_kernels(baseline)
-    if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-        greenleaf_add_kernels(avx2 -mavx2 -mfma)
-        # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
-        greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)
-        target_compile_definitions(greenleaf PRIVATE GREENLEAF_X86_KERNELS)
-    endif()
+greenleaf_add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    greenleaf_add_kernels(avx2 -mavx2 -mfma)
+    # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
+    greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)
+    target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_X86_KERNELS)
+endif()
+
+add_library(greenleaf_internal STATIC EXCLUDE_FROM_ALL ${objects})
+target_link_libraries(greenleaf_internal PUBLIC greenleaf_settings ${linked_libraries} Eigen3::Eigen
+    nlohmann_json::nlohmann_json)
+
+add_library(greenleaf ${objects})
+add_library(greenleaf::greenleaf ALIAS greenleaf)
+target_compile_features(greenleaf PUBLIC cxx_std_20)
+target_include_directories(greenleaf PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(greenleaf PRIVATE ${linked_libraries})
+set_target_properties(greenleaf PROPERTIES VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(BUILD_SHARED_LIBS AND NOT APPLE)
+    set(exports ${PROJECT_SOURCE_DIR}/tools/cmake/exports.map)
+    target_link_options(greenleaf PRIVATE LINKER:--version-script=${exports})
+    set_target_properties(greenleaf PROPERTIES LINK_DEPENDS ${exports})
 endif()

@@ -10,7 +10,7 @@ foreach(folder simd tasks basis tree function kernel nsform solver formula io jo
         add_executable(test_${folder} ${sources})
         target_include_directories(test_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
         target_compile_definitions(test_${folder} PRIVATE GREENLEAF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-        target_link_libraries(test_${folder} PRIVATE greenleaf greenleaf_test_main)
+        target_link_libraries(test_${folder} PRIVATE greenleaf_internal greenleaf_test_main)
         add_test(NAME ${folder} COMMAND test_${folder})
     endif()
 endforeach()

@@ -1,0 +1,14 @@
+#pragma once
+
+// The whole public API.
+
+#include "greenleaf/calculus.hpp"
+#include "greenleaf/errors.hpp"
+#include "greenleaf/files.hpp"
+#include "greenleaf/function.hpp"
+#include "greenleaf/kernel.hpp"
+#include "greenleaf/operator.hpp"
+#include "greenleaf/options.hpp"
+#include "greenleaf/source.hpp"
+#include "greenleaf/space.hpp"
+#include "greenleaf/version.hpp"

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <concepts>
+#include <span>
+#include <string_view>
+#include <tuple>
+#include <vector>
+
+#include "greenleaf/kernel.hpp"
+#include "greenleaf/source.hpp"
+
+namespace greenleaf {
+
+namespace detail {
+class Convolution;
+}
+
+/// A kernel on a space. It never changes, so any number of threads may call it at once.
+///
+/// A result meets the space's tolerance against the exact operator on the exact source. Where every wall is periodic
+/// or Neumann and the operator has no inverse on constants, the source's mean is removed and the result's is zero.
+template <int D>
+class GREENLEAF_API Operator {
+public:
+    Operator(const Space<D>& space, const Kernel& kernel);
+    Operator(const Space<D>& space, std::string_view json_spec) : Operator(space, Kernel::from_json(json_spec)) {}
+
+    [[nodiscard]] Space<D> space() const;
+
+    /// A `Function` must belong to this operator's space.
+    Function<D> operator()(const Source<D>& source, const Execution& execution = {}) const;
+
+    /// `divergence_free` couples the components; any other kernel acts on each alone.
+    VectorField<D> operator()(const PerAxis<Source<D>, D>& components, const Execution& execution = {}) const;
+
+    template <std::same_as<VectorField<D>> Components>
+    VectorField<D> operator()(const Components& components, const Execution& execution = {}) const {
+        const auto as_sources = [](const auto&... functions) { return PerAxis<Source<D>, D>{functions...}; };
+        return (*this)(std::apply(as_sources, components), execution);
+    }
+
+    /// The same results as one call apiece, computed side by side to keep all threads busy.
+    [[nodiscard]] std::vector<Function<D>> apply_to_each(std::span<const Source<D>> sources,
+                                                         const Execution& execution = {}) const;
+    [[nodiscard]] std::vector<Function<D>> apply_to_each(std::span<const Function<D>> functions,
+                                                         const Execution& execution = {}) const {
+        return apply_to_each(std::vector<Source<D>>(functions.begin(), functions.end()), execution);
+    }
+
+    /// The gradient of the result. If the kernel smooths by at least one derivative, as Poisson's and Helmholtz's do,
+    /// it meets the tolerance in its own right, which the derivative of the result would not.
+    [[nodiscard]] VectorField<D> gradient(const Source<D>& source, const Execution& execution = {}) const;
+
+private:
+    detail::Handle<detail::Convolution> data_;
+};
+
+}  // namespace greenleaf

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "greenleaf/function.hpp"
+
+namespace greenleaf {
+
+namespace detail {
+
+struct Recipe;
+
+/// Fills its second argument with the values at all combinations of the coordinates, the last axis running fastest.
+using GridSampler = std::function<void(const std::array<std::span<const double>, 3>&, std::span<double>)>;
+
+template <int D, class Visit>
+void for_each_point(const std::array<std::span<const double>, 3>& grid, Visit visit) {
+    for (const double x : grid[0]) {
+        if constexpr (D == 1) {
+            visit(Point<1>{x});
+        } else {
+            for (const double y : grid[1]) {
+                if constexpr (D == 2) {
+                    visit(Point<2>{x, y});
+                } else {
+                    for (const double z : grid[2]) visit(Point<3>{x, y, z});
+                }
+            }
+        }
+    }
+}
+
+/// The loop over a box is compiled with the callable, so that it can be inlined.
+template <int D, class Callable>
+GridSampler sampler_of(Callable callable) {
+    return [shared = std::make_shared<Callable>(std::move(callable))](const auto& grid, std::span<double> values) {
+        Callable& at = *shared;
+        double* value = values.data();
+        for_each_point<D>(grid, [&](const Point<D>& point) { *value++ = at(point); });
+    };
+}
+
+}  // namespace detail
+
+/// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
+template <int D>
+struct Feature {
+    Point<D> at{};
+    double width = 0;
+};
+
+/// amplitude * exp(-exponent |x - at|^2)
+template <int D>
+struct Gaussian {
+    Point<D> at{};
+    double exponent = 1;
+    double amplitude = 1;
+};
+
+enum class CubeUnits { as_declared, bohr, angstrom };
+
+struct ReadOptions {
+    CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a cube file. They are converted to bohr.
+    int component = 0;                         ///< Which of a file's several functions, counted from 1.
+};
+
+/// A function as the user knows it, before any tree is chosen for it. It keeps a copy of what it is built from.
+template <int D>
+class GREENLEAF_API Source {
+public:
+    using Batch = std::function<void(std::span<const Point<D>> points, std::span<double> values)>;
+
+    /// `callable(point)` is called from many threads at once, unless `Execution::serial_callable` is set.
+    /// A peak that is far narrower than its surroundings can be missed unless it is among the `features`.
+    template <class Callable>
+        requires(std::is_invocable_r_v<double, Callable&, const Point<D>&> && !std::is_same_v<Callable, Function<D>>)
+    Source(Callable callable, const std::vector<Feature<D>>& features = {})
+        : Source(from_sampler(detail::sampler_of<D>(std::move(callable)), features)) {}
+
+    Source(const Function<D>& function);
+
+    /// Like a callable, but given the points of a whole box at a time.
+    static Source batch(Batch callable, const std::vector<Feature<D>>& features = {});
+
+    /// `defines` names further formulas that `text` may use. Narrow peaks are found without hints.
+    static Source formula(std::string_view text, const std::map<std::string, std::string>& defines = {},
+                          const std::vector<Feature<D>>& features = {});
+
+    /// Their sum, wrapped around periodic axes and cut off at other walls.
+    static Source gaussians(const std::vector<Gaussian<D>>& terms);
+
+    /// The smooth interpolant of samples that span the box evenly, with both ends of each axis except the upper end of
+    /// a periodic one. The last axis runs fastest.
+    static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
+
+    /// The contents of a .cube, .npy or .glf file, which is read at once.
+    static Source file(const std::filesystem::path& path, const ReadOptions& options = {});
+
+    /// That of a cube file or of a function. Other sources have none, which is an `InputError`.
+    [[nodiscard]] Domain<D> domain() const;
+
+    /// The pointwise product with `function`. A callable or a formula is not decomposed alone, so a singular potential
+    /// times an orbital costs only what the product needs.
+    [[nodiscard]] Source times(const Function<D>& function) const;
+
+private:
+    friend detail::Access;
+    explicit Source(const detail::Handle<detail::Recipe>& data) : data_(data) {}
+    static Source from_sampler(detail::GridSampler sampler, const std::vector<Feature<D>>& features);
+    detail::Handle<detail::Recipe> data_;
+};
+
+template <int D>
+Source<D> operator*(const std::type_identity_t<Source<D>>& factor, const Function<D>& function) {
+    return factor.times(function);
+}
+
+/// `source` to the accuracy of `space`. This also moves a `Function` to another space on the same box.
+template <int D>
+GREENLEAF_API Function<D> project(const Space<D>& space, const std::type_identity_t<Source<D>>& source,
+                                  const Execution& execution = {});
+
+}  // namespace greenleaf

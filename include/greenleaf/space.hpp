@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <memory>
+
+#include "greenleaf/export.hpp"
+#include "greenleaf/options.hpp"
+
+namespace greenleaf {
+
+/// Nothing in this namespace is part of the API.
+namespace detail {
+
+struct Access;
+struct SpaceData;
+
+/// What a public type holds. Moving it copies it, so that no object is ever left empty.
+template <class Data>
+class Handle {
+public:
+    explicit Handle(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+    Handle(const Handle&) = default;
+    Handle& operator=(const Handle&) = default;
+    [[nodiscard]] const std::shared_ptr<const Data>& get() const { return data_; }
+
+private:
+    std::shared_ptr<const Data> data_;
+};
+
+}  // namespace detail
+
+template <class T, int D>
+using PerAxis = std::array<T, static_cast<std::size_t>(D)>;
+
+template <int D>
+using Point = PerAxis<double, D>;
+
+/// One `Boundary` for all axes, or a list with one for each.
+template <int D>
+class Boundaries {
+public:
+    Boundaries(Boundary all = Boundary::free) { walls_.fill(all); }
+
+    template <std::same_as<Boundary>... Rest>
+        requires(sizeof...(Rest) + 2 == D)
+    Boundaries(Boundary x, Boundary y, Rest... rest) : walls_{x, y, rest...} {}
+
+    Boundary operator[](int axis) const { return walls_.at(static_cast<std::size_t>(axis)); }
+    Boundary& operator[](int axis) { return walls_.at(static_cast<std::size_t>(axis)); }
+
+private:
+    PerAxis<Boundary, D> walls_{};
+};
+
+template <int D>
+struct Domain {
+    Point<D> lower{};
+    Point<D> upper{};
+    Boundaries<D> boundary{};
+};
+
+/// A box, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are the same.
+template <int D>
+class GREENLEAF_API Space {
+    static_assert(D >= 1 && D <= 3, "a space has 1, 2 or 3 dimensions");
+
+public:
+    explicit Space(const Domain<D>& domain, const Accuracy& accuracy = {});
+
+    [[nodiscard]] Domain<D> domain() const;
+
+    /// With the order and the limits that were chosen.
+    [[nodiscard]] Accuracy accuracy() const;
+
+private:
+    friend detail::Access;
+    explicit Space(const detail::Handle<detail::SpaceData>& data) : data_(data) {}
+    detail::Handle<detail::SpaceData> data_;
+};
+
+}  // namespace greenleaf

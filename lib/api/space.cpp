@@ -1,0 +1,36 @@
+#include "greenleaf/space.hpp"
+
+#include "api/access.hpp"
+
+namespace greenleaf {
+namespace {
+
+template <int D>
+detail::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
+    const detail::FloatMode mode;
+    std::array<Boundary, 3> walls{};
+    for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary[axis];
+    const detail::Box box{detail::as_vector<D>(domain.lower), detail::as_vector<D>(domain.upper)};
+    return detail::make_space(detail::Geometry(D, box, walls), accuracy);
+}
+
+}  // namespace
+
+template <int D>
+Space<D>::Space(const Domain<D>& domain, const Accuracy& accuracy) : data_(space_of(domain, accuracy)) {}
+
+template <int D>
+Domain<D> Space<D>::domain() const {
+    return detail::as_domain<D>(data_.get()->geometry);
+}
+
+template <int D>
+Accuracy Space<D>::accuracy() const {
+    return data_.get()->accuracy;
+}
+
+template class Space<1>;
+template class Space<2>;
+template class Space<3>;
+
+}  // namespace greenleaf

@@ -1,0 +1,43 @@
+# What `cmake --install` and `cpack` give.
+
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/greenleaf)
+get_target_property(library_type greenleaf TYPE)
+
+install(TARGETS greenleaf EXPORT greenleaf-targets INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(DIRECTORY include/greenleaf TYPE INCLUDE)
+install(FILES README.md CHANGELOG.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+if(TARGET greenleaf_program)
+    install(TARGETS greenleaf_program)
+endif()
+
+install(EXPORT greenleaf-targets NAMESPACE greenleaf:: DESTINATION ${package_folder})
+configure_file(${CMAKE_CURRENT_LIST_DIR}/greenleaf-config.cmake.in package/greenleaf-config.cmake @ONLY)
+write_basic_package_version_file(package/greenleaf-config-version.cmake COMPATIBILITY SameMajorVersion)
+install(FILES ${PROJECT_BINARY_DIR}/package/greenleaf-config.cmake
+    ${PROJECT_BINARY_DIR}/package/greenleaf-config-version.cmake DESTINATION ${package_folder})
+
+# Paths are relative to the .pc file, since the prefix can still change at install time.
+file(RELATIVE_PATH pc_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+if(library_type STREQUAL "STATIC_LIBRARY")
+    set(pc_requires "Requires")
+    set(deb_depends "libtbb-dev, libfmt-dev, libpng-dev")
+else()
+    set(pc_requires "Requires.private")
+endif()
+configure_file(${CMAKE_CURRENT_LIST_DIR}/greenleaf.pc.in package/greenleaf.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/package/greenleaf.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
+if(PROJECT_IS_TOP_LEVEL)
+    set(CPACK_GENERATOR DEB)
+    set(CPACK_PACKAGE_CONTACT "The Greenleaf project")
+    set(CPACK_PACKAGE_DESCRIPTION "A C++20 library and a command-line solver, with headers and the manual.")
+    set(CPACK_STRIP_FILES ON)
+    set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+    set(CPACK_DEBIAN_PACKAGE_SECTION science)
+    set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+    set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ${BUILD_SHARED_LIBS})
+    set(CPACK_DEBIAN_PACKAGE_DEPENDS "${deb_depends}")
+    include(CPack)
+endif()

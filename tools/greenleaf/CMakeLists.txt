@@ -1,0 +1,3 @@
+add_executable(greenleaf_program arguments.cpp commands.cpp console.cpp main.cpp)
+target_link_libraries(greenleaf_program PRIVATE greenleaf_internal)
+set_target_properties(greenleaf_program PROPERTIES OUTPUT_NAME greenleaf RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

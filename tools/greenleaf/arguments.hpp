@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace greenleaf::program {
+
+enum class Command { run, inspect, schema, help, version };
+
+struct Arguments {
+    Command command = Command::help;
+    std::string file;  ///< "-" stands for standard input.
+    bool json = false;
+    int n_threads = 0;
+    int n_repeats = 1;
+    std::vector<std::string> overrides;
+    std::string trace_file;
+};
+
+/// Throws `InputError`.
+Arguments parse_arguments(std::span<const std::string_view> words);
+
+std::string_view help_text();
+
+}  // namespace greenleaf::program

@@ -1,0 +1,127 @@
+#include "commands.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+
+#include "greenleaf/version.hpp"
+#include "io/files.hpp"
+#include "io/glf.hpp"
+#include "io/limits.hpp"
+#include "io/text.hpp"
+#include "job/inspect.hpp"
+#include "job/override.hpp"
+#include "job/report.hpp"
+#include "job/schema.hpp"
+#include "job/summary.hpp"
+
+namespace greenleaf::program {
+namespace {
+
+using namespace detail;
+
+struct JobFile {
+    std::string name;
+    std::filesystem::path path;  ///< Empty for standard input.
+    std::string text;
+};
+
+JobFile open_job(const std::string& file) {
+    if (file != "-") return {file, file, read_text_file(file)};
+    const std::string name = "standard input";
+    std::string bytes;
+    for (int c = std::getchar(); c != EOF; c = std::getchar()) {  // NOLINT(concurrency-mt-unsafe): no threads yet
+        if (bytes.size() == max_text_bytes) throw InputError(fmt::format("{}: over {} bytes", name, max_text_bytes));
+        bytes += static_cast<char>(c);
+    }
+    return {name, {}, decode_text(std::move(bytes), name)};
+}
+
+/// Reads the job and hands it to `use`, putting the file's name before any complaint.
+template <class Use>
+void with_job(const Arguments& arguments, Purpose purpose, Context& context, Use use) {
+    const JobFile file = open_job(arguments.file);
+    try {
+        Json json = parse_json(file.text);
+        for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
+        use(read_job(json, file.path, purpose, context));
+    } catch (const InputError& error) {
+        throw InputError(file.name + ": " + error.what());
+    } catch (const ToleranceError& error) {
+        throw ToleranceError(file.name + ": " + error.what());
+    }
+}
+
+void check_trace_file(const std::string& trace_file, const Job& job) {
+    std::vector<std::filesystem::path> taken = job.inputs;
+    for (const OutputRequest& output : job.outputs) taken.push_back(output.file);
+    for (const auto& file : taken) {
+        if (same_file(trace_file, file)) {
+            throw InputError(fmt::format("--trace would overwrite {}; give another name", file.string()));
+        }
+    }
+    require_writable(trace_file);
+}
+
+void warn(Console& console, const std::vector<std::string>& warnings) {
+    for (const std::string& warning : warnings) console.tell("warning: " + warning);
+}
+
+void run(const Arguments& arguments, Console& console) {
+    const auto start = Clock::now();
+    const bool tracing = !arguments.trace_file.empty();
+    Trace trace;
+    Context context(
+        {.max_threads = arguments.n_threads, .on_progress = [&](const Progress& progress) { console.show(progress); }},
+        tracing ? &trace : nullptr);
+
+    with_job(arguments, Purpose::run, context, [&](const Job& job) {
+        if (tracing) check_trace_file(arguments.trace_file, job);
+        warn(console, job.warnings);
+        const double setup_seconds = seconds_since(start);
+
+        Outcome outcome =
+            run_job(job, {arguments.n_repeats, [&](std::string_view line) { console.tell(line); }}, context);
+        outcome.seconds.setup += setup_seconds;
+        outcome.seconds.total = seconds_since(start);
+        outcome.n_threads = context.n_threads();
+        if (tracing) {
+            outcome.work_over_span = trace.span > 0 ? trace.work / trace.span : 1;
+            write_file(arguments.trace_file, trace_text(trace));
+        }
+        warn(console, outcome.warnings);
+        console.print(arguments.json ? to_text(report_of(job, outcome)) : summary_of(job, outcome));
+    });
+}
+
+void inspect(const Arguments& arguments, Console& console) {
+    Context context;
+    if (lower_case(arguments.file).ends_with(".glf")) {
+        if (!arguments.overrides.empty()) throw InputError("--set is for jobs; a saved function cannot be changed");
+        const std::vector<Field> components = load_glf(arguments.file, context);
+        console.print(arguments.json ? to_text(inspect_as_json(components)) : describe_glf(components));
+        return;
+    }
+    with_job(arguments, Purpose::inspect, context, [&](const Job& job) {
+        console.print(arguments.json ? to_text(inspect_as_json(job)) : inspect_as_text(job));
+    });
+}
+
+}  // namespace
+
+void carry_out(const Arguments& arguments, Console& console) {
+    switch (arguments.command) {
+        case Command::run:
+            return run(arguments, console);
+        case Command::inspect:
+            return inspect(arguments, console);
+        case Command::schema:
+            return console.print(job_schema());
+        case Command::version:
+            return console.print(fmt::format("greenleaf {}\n", version()));
+        case Command::help:
+            return console.print(help_text());
+    }
+}
+
+}  // namespace greenleaf::program
