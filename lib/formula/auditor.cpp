@@ -1,0 +1,123 @@
+#include "formula/auditor.hpp"
+
+#include <bit>
+
+#include "formula/rules.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// A quartic that is least in the middle of the grid rises by this many times the margin's share beyond the grid.
+constexpr double overhang_per_margin = 8;
+
+/// Keeps the square of a reported height finite.
+constexpr double max_unseen = 1e150;
+
+Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
+    Coverage coverage{.n_points = Interval::infinity};
+    for (int axis = 0; axis < 3; ++axis) {
+        if (((axes >> axis) & 1U) == 0) continue;
+        const auto [first, last] = std::ranges::minmax(grid[axis]);
+        const auto n_points = static_cast<double>(grid[axis].size());
+        // An extreme between two points is missed by about 1/n^2 of the range, even if the grid reaches the faces.
+        const double margin = last > first
+                                  ? std::max({(first - box.lower[axis]) / (last - first),
+                                              (box.upper[axis] - last) / (last - first), 1 / (n_points * n_points)})
+                                  : Interval::infinity;
+        coverage.n_points = std::min(coverage.n_points, n_points);
+        coverage.overhang = std::max(coverage.overhang, overhang_per_margin * margin);
+    }
+    return coverage;
+}
+
+Estimate leaf(const Node& node, const Box& box) {
+    const int axis = std::countr_zero(node.axes);
+    const Interval bound = node.axes == 0 ? bound_of(node, {}, {}, {}) : Interval{box.lower[axis], box.upper[axis]};
+    return {.bound = bound, .size = std::min(bound.magnitude(), huge_height)};
+}
+
+void narrow(Estimate& estimate, Interval other) {
+    const Interval both = intersection(estimate.bound, other);
+    if (both.is_empty()) return;
+    estimate.bound = both;
+    estimate.size = std::min(estimate.size, both.magnitude());
+}
+
+/// The nodes in which some coordinate occurs more than once.
+std::vector<bool> find_loose(const Program& program) {
+    std::vector<bool> loose;
+    for (const Node& node : program.nodes) {
+        unsigned axes = 0;
+        bool repeats = false;
+        for (const NodeId operand : node.operands) {
+            if (operand == no_node) continue;
+            repeats = repeats || loose[operand] || (axes & program.nodes[operand].axes) != 0;
+            axes |= program.nodes[operand].axes;
+        }
+        loose.push_back(repeats);
+    }
+    return loose;
+}
+
+}  // namespace
+
+Auditor::Auditor(const Program& program)
+    : program_(&program), watched_(program.nodes.size()), remedies_(program.nodes.size()) {
+    const std::vector<bool> loose = find_loose(program);
+    std::vector<std::optional<Quadratic>> polynomials;
+    for (std::size_t id = 0; id < program.nodes.size(); ++id) {
+        const Node& node = program.nodes[id];
+        const auto polynomial = [&](int i) {
+            return node.operands[i] == no_node ? std::nullopt : polynomials[node.operands[i]];
+        };
+        const auto quadratic = polynomials.emplace_back(Quadratic::of(node, polynomial(0), polynomial(1)));
+        if (quadratic && loose[id]) {
+            remedies_[id].quadratic = static_cast<int>(quadratics_.size());
+            quadratics_.push_back(*quadratic);
+        }
+        // The square of a linear function is always resolved.
+        watched_[id] = needs_samples(node.operation) && !quadratic;
+        const int sampled = sampled_operand(node.operation);
+        if (sampled >= 0) watched_[node.operands[sampled]] = true;
+        for (const NodeId operand : node.operands) {
+            if (operand == no_node || !loose[operand] || (!watched_[id] && sampled < 0)) continue;
+            watched_[operand] = remedies_[operand].by_samples = true;
+        }
+    }
+}
+
+Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval> ranges) const {
+    const std::vector<Node>& nodes = program_->nodes;
+    const Coverage coverage = coverage_of(box, grid, nodes.back().axes);
+    thread_local std::vector<Estimate> scratch;
+    if (scratch.size() < nodes.size()) scratch.resize(nodes.size());
+    const std::span<Estimate> estimates(scratch.data(), nodes.size());
+
+    for (std::size_t id = 0; id < nodes.size(); ++id) {
+        const Node& node = nodes[id];
+        Estimate& result = estimates[id];
+        if (node.operands[0] == no_node) {
+            result = leaf(node, box);
+            continue;
+        }
+        Evidence evidence{&node, {}, ranges[id], {}};
+        for (int i = 0; i < 3; ++i) {
+            const NodeId operand = node.operands[i] == no_node ? node.operands[0] : node.operands[i];
+            evidence.operands[i] = &estimates[operand];
+            evidence.operand_samples[i] = ranges[operand];
+        }
+        result = estimate(evidence, coverage);
+
+        const Remedy& remedy = remedies_[id];
+        const Heights& heights = result.heights;
+        if (remedy.quadratic >= 0) narrow(result, quadratics_[remedy.quadratic].bound(box));
+        if (remedy.by_samples && result.bound.is_finite()) {
+            narrow(result, coverage.around(ranges[id], heights.unseen + heights.singular + heights.unresolved));
+        }
+        if (heights.any()) result.heights.limit(result.spread());
+    }
+    const Estimate& whole = estimates.back();
+    return {std::min(whole.heights.unseen + whole.heights.singular, max_unseen), whole.rough};
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,122 @@
+#include "formula/compile.hpp"
+
+#include <fmt/format.h>
+
+#include <numbers>
+#include <set>
+#include <string>
+#include <vector>
+
+#include "formula/parser.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
+
+void check_name(std::string_view name) {
+    if (!is_valid_name(name)) {
+        throw InputError(fmt::format("define: {} is not a name; use ASCII letters, digits and _, and no digit first",
+                                     in_quotes(name)));
+    }
+    if (name == "r" || name == "pi" || std::ranges::count(axis_names, name) > 0) {
+        throw InputError(fmt::format("define.{}: x, y, z, r and pi are built in; choose another name", name));
+    }
+}
+
+/// Reads each definition once, before its first user. It keeps its own stack, so a chain of them may be of any length.
+class Compiler {
+public:
+    Compiler(const Definitions& definitions, int dimension) {
+        constexpr std::array<std::string_view, 4> variables{"r", "x, r", "x, y, r", "x, y, z, r"};
+        for (const auto& [name, text] : definitions) check_name(name);
+        scope_.definitions = &definitions;
+        scope_.variables = variables.at(dimension);
+        scope_.values["pi"] = builder_.constant(std::numbers::pi);
+        NodeId squared_distance = builder_.constant(0);
+        for (int axis = dimension - 1; axis >= 0; --axis) {
+            const NodeId coordinate = builder_.coordinate(axis);
+            scope_.values[axis_names[axis]] = coordinate;
+            squared_distance = builder_.add(squared_distance, builder_.power(coordinate, 2.0));
+        }
+        scope_.values["r"] =
+            dimension == radial_only ? builder_.coordinate(0) : builder_.call("sqrt", squared_distance);
+    }
+
+    NodeId read(const FormulaText& source) {
+        if (const auto known = scope_.values.find(source.definition); known != scope_.values.end())
+            return known->second;
+        NodeId result = no_node;
+        open(source);
+        while (!pending_.empty()) {
+            Pending& top = pending_.back();
+            if (const auto* needed = next_unread(top)) {
+                open({needed->second, needed->first});
+                continue;
+            }
+            result = parse(top.source, top.tokens, scope_, builder_);
+            if (!top.source.definition.empty()) scope_.values[top.source.definition] = result;
+            pending_.pop_back();
+        }
+        return result;
+    }
+
+    [[nodiscard]] Program finish(NodeId result) const { return builder_.finish(result); }
+
+private:
+    struct Pending {
+        FormulaText source;
+        std::vector<Token> tokens;
+        std::size_t n_scanned = 0;
+    };
+
+    void open(const FormulaText& source) {
+        if (!opened_.insert(source.definition).second) fail_on_circle(source.definition);
+        pending_.push_back({source, tokenize(source)});
+    }
+
+    const Definitions::value_type* next_unread(Pending& pending) const {
+        for (std::size_t& i = pending.n_scanned; i + 1 < pending.tokens.size(); ++i) {
+            const Token& token = pending.tokens[i];
+            const bool is_variable = token.kind == Token::Kind::name && pending.tokens[i + 1].text != "(";
+            if (!is_variable || scope_.values.contains(token.text)) continue;
+            const auto found = scope_.definitions->find(std::string(token.text));
+            if (found != scope_.definitions->end()) return &*found;
+        }
+        return nullptr;
+    }
+
+    [[noreturn]] void fail_on_circle(std::string_view name) const {
+        constexpr std::size_t longest_shown = 10;
+        std::vector<std::string_view> circle;
+        for (const Pending& pending : pending_) {
+            if (!circle.empty() || pending.source.definition == name) circle.push_back(pending.source.definition);
+        }
+        if (circle.size() > longest_shown) {
+            circle.resize(longest_shown);
+            circle.back() = "...";
+        }
+        throw InputError(fmt::format("define.{0}: the definition is circular: {1} -> {0}; a name may not use itself",
+                                     name, fmt::join(circle, " -> ")));
+    }
+
+    Builder builder_;
+    Scope scope_;
+    std::vector<Pending> pending_;
+    std::set<std::string_view> opened_;
+};
+
+}  // namespace
+
+Program compile(std::string_view text, const Definitions& definitions, int dimension) {
+    Compiler compiler(definitions, dimension);
+    return compiler.finish(compiler.read({text}));
+}
+
+void check_definitions(const Definitions& definitions) {
+    Compiler compiler(definitions, 3);
+    for (const auto& [name, text] : definitions) compiler.read({text, name});
+}
+
+}  // namespace greenleaf::detail

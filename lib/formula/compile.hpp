@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string_view>
+
+#include "formula/formula.hpp"
+#include "formula/program.hpp"
+
+namespace greenleaf::detail {
+
+/// For `dimension`: the formula is in `r` alone, which is then the first coordinate.
+inline constexpr int radial_only = 0;
+
+/// Reads `text` and the definitions that it uses. Throws `InputError`.
+Program compile(std::string_view text, const Definitions& definitions, int dimension);
+
+}  // namespace greenleaf::detail

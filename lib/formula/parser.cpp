@@ -1,0 +1,260 @@
+#include "formula/parser.hpp"
+
+#include <fmt/format.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "formula/functions.hpp"
+#include "formula/limits.hpp"
+#include "formula/spelling.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+constexpr std::string_view decimal_comma_advice = "write decimals with a point, as in 1.5";
+
+const NamedFunction* find_function(std::string_view name) {
+    const auto found = std::ranges::find(named_functions(), name, &NamedFunction::name);
+    return found == named_functions().end() ? nullptr : &*found;
+}
+
+std::string advice_on_function(std::string_view name, const Scope& scope) {
+    if (scope.values.contains(name) || scope.definitions->contains(std::string(name))) {
+        return fmt::format("write {}*(...) to multiply", name);
+    }
+    std::vector<std::string_view> names;
+    for (const NamedFunction& function : named_functions()) names.push_back(function.name);
+    if (const auto meant = nearest_spelling(name, names)) return fmt::format("did you mean \"{}\"?", *meant);
+    return fmt::format("the functions are {}", fmt::join(names, ", "));
+}
+
+std::string advice_on_name(std::string_view name, const Scope& scope) {
+    if (name == "x" || name == "y" || name == "z") return fmt::format("this formula may use only {}", scope.variables);
+    if (find_function(name) != nullptr) return fmt::format("it is a function, so write {}(...)", name);
+    if (name == "e") return "write exp(x) for e^x, or give \"e\" under \"define\"";
+    std::vector<std::string_view> names;
+    for (const auto& [defined, text] : *scope.definitions) names.push_back(defined);
+    for (const auto& [known, id] : scope.values) names.push_back(known);
+    if (const auto meant = nearest_spelling(name, names)) return fmt::format("did you mean \"{}\"?", *meant);
+    return fmt::format("use {}, pi, or a name given under \"define\"", scope.variables);
+}
+
+// NOLINTBEGIN(misc-no-recursion): no deeper than max_formula_nesting
+
+/// Recursive descent, with one method for each precedence from the loosest to the tightest.
+class Parser {
+public:
+    Parser(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder)
+        : source_(source), tokens_(tokens), scope_(&scope), builder_(&builder) {}
+
+    NodeId whole() {
+        const NodeId result = conditional();
+        if (next().kind != Token::Kind::end) fail_after_value("an operator or the end");
+        return result;
+    }
+
+private:
+    [[nodiscard]] const Token& next() const { return tokens_[position_]; }
+
+    bool accept(std::string_view symbol) {
+        const bool found = next().kind == Token::Kind::symbol && next().text == symbol;
+        if (found) ++position_;
+        return found;
+    }
+
+    [[noreturn]] void fail_at_next(std::string_view advice) const {
+        const bool at_end = next().kind == Token::Kind::end;
+        source_.fail(next().offset, at_end ? "something is missing" : "unexpected " + in_quotes(next().text), advice);
+    }
+
+    [[noreturn]] void fail_after_value(std::string_view expected) const {
+        const Token& token = next();
+        if (token.text == ",") fail_at_next(decimal_comma_advice);
+        if (token.text == "and" || token.text == "or") fail_at_next("write && for and, || for or");
+        if (token.kind == Token::Kind::number || token.kind == Token::Kind::name || token.text == "(") {
+            fail_at_next("an operator is missing before it; write 2*x for 2x");
+        }
+        fail_at_next(fmt::format("expected {}", expected));
+    }
+
+    void expect(std::string_view symbol) {
+        if (!accept(symbol)) fail_after_value(in_quotes(symbol));
+    }
+
+    NodeId nested(NodeId (Parser::*part)()) {
+        if (++nesting_ > max_formula_nesting) {
+            source_.fail(next().offset, "the formula is nested too deeply",
+                         fmt::format("the limit is {} levels, so name parts under \"define\"", max_formula_nesting));
+        }
+        const NodeId result = (this->*part)();
+        --nesting_;
+        return result;
+    }
+
+    /// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
+    NodeId conditional() {
+        std::vector<std::pair<NodeId, NodeId>> cases;
+        NodeId result = disjunction();
+        while (accept("?")) {
+            cases.emplace_back(result, nested(&Parser::conditional));
+            expect(":");
+            result = disjunction();
+        }
+        for (; !cases.empty(); cases.pop_back())
+            result = builder_->select(cases.back().first, cases.back().second, result);
+        return result;
+    }
+
+    // Both are selections, so that a first operand which settles the answer guards the second against NaN.
+    NodeId disjunction() {
+        NodeId result = conjunction();
+        while (accept("||")) {
+            const NodeId second = builder_->truth(conjunction());
+            result = builder_->select(result, builder_->constant(1), second);
+        }
+        return result;
+    }
+
+    NodeId conjunction() {
+        NodeId result = comparison();
+        while (accept("&&")) {
+            const NodeId second = builder_->truth(comparison());
+            result = builder_->select(result, second, builder_->constant(0));
+        }
+        return result;
+    }
+
+    [[nodiscard]] bool at_comparison() const {
+        const std::string_view text = next().text;
+        return text == "<" || text == "<=" || text == ">" || text == ">=" || text == "==" || text == "!=";
+    }
+
+    NodeId comparison() {
+        const NodeId a = sum();
+        if (!at_comparison()) return a;
+        const std::string_view symbol = tokens_[position_++].text;
+        const NodeId b = sum();
+        if (at_comparison()) fail_at_next("comparisons do not chain, so write a < x && x < b");
+        if (symbol == "<") return builder_->less(a, b);
+        if (symbol == ">") return builder_->less(b, a);
+        if (symbol == ">=") return builder_->logical_not(builder_->less(a, b));
+        if (symbol == "<=") return builder_->logical_not(builder_->less(b, a));
+        return symbol == "==" ? builder_->equal(a, b) : builder_->logical_not(builder_->equal(a, b));
+    }
+
+    NodeId sum() {
+        NodeId result = product();
+        while (true) {
+            if (accept("+")) {
+                result = builder_->add(result, product());
+            } else if (accept("-")) {
+                result = builder_->subtract(result, product());
+            } else {
+                return result;
+            }
+        }
+    }
+
+    NodeId product() {
+        NodeId result = signed_power();
+        while (true) {
+            if (accept("*")) {
+                result = builder_->multiply(result, signed_power());
+            } else if (accept("/")) {
+                result = builder_->divide(result, signed_power());
+            } else {
+                return result;
+            }
+        }
+    }
+
+    NodeId signed_power() {
+        if (accept("+")) return nested(&Parser::signed_power);
+        if (accept("-")) return builder_->negate(nested(&Parser::signed_power));
+        if (accept("!")) return builder_->logical_not(nested(&Parser::signed_power));
+        const NodeId base = primary();
+        return accept("^") ? builder_->power(base, nested(&Parser::signed_power)) : base;
+    }
+
+    NodeId primary() {
+        const Token& token = next();
+        if (builder_->size() > max_formula_operations) {
+            source_.fail(token.offset, "the formula grows too large",
+                         fmt::format("the limit is {} operations", max_formula_operations));
+        }
+        if (accept("(")) {
+            const NodeId inner = nested(&Parser::conditional);
+            expect(")");
+            return inner;
+        }
+        if (token.kind != Token::Kind::number && token.kind != Token::Kind::name) {
+            fail_at_next("expected a number, a name or \"(\"");
+        }
+        ++position_;
+        if (token.kind == Token::Kind::number) return builder_->constant(token.number);
+        return accept("(") ? call(token) : variable(token);
+    }
+
+    [[nodiscard]] NodeId variable(const Token& name) const {
+        const auto found = scope_->values.find(name.text);
+        if (found == scope_->values.end()) {
+            source_.fail(name.offset, "unknown name " + in_quotes(name.text), advice_on_name(name.text, *scope_));
+        }
+        return found->second;
+    }
+
+    NodeId call(const Token& name) {
+        const NamedFunction* function = find_function(name.text);
+        if (function == nullptr) {
+            source_.fail(name.offset, "unknown function " + in_quotes(name.text),
+                         advice_on_function(name.text, *scope_));
+        }
+        std::vector<NodeId> arguments{nested(&Parser::conditional)};
+        const Token* suspect = nullptr;
+        while (accept(",")) {
+            if (follows_decimal_comma()) suspect = &tokens_[position_ - 1];
+            arguments.push_back(nested(&Parser::conditional));
+        }
+        expect(")");
+        check_count(name, *function, arguments.size());
+        if (suspect != nullptr && arguments.size() > function->n_arguments) {
+            source_.fail(suspect->offset, "ambiguous \",\"",
+                         fmt::format("{}, or put a space after the comma", decimal_comma_advice));
+        }
+        return function->build(*builder_, arguments);
+    }
+
+    /// Whether the comma just read stands between digits, as in max(x, 0,5).
+    [[nodiscard]] bool follows_decimal_comma() const {
+        const Token& before = tokens_[position_ - 2];
+        return before.kind == Token::Kind::number && next().kind == Token::Kind::number &&
+               before.offset + before.text.size() + 1 == next().offset;
+    }
+
+    void check_count(const Token& name, const NamedFunction& function, std::size_t n_given) const {
+        const bool too_many = n_given > function.n_arguments && !function.takes_more;
+        if (n_given >= function.n_arguments && !too_many) return;
+        source_.fail(name.offset, fmt::format("{} is given {} argument{}", name.text, n_given, n_given == 1 ? "" : "s"),
+                     fmt::format("it takes {}{}{}{}", function.n_arguments, function.takes_more ? " or more" : "",
+                                 too_many ? "; " : "", too_many ? decimal_comma_advice : ""));
+    }
+
+    FormulaText source_;
+    std::span<const Token> tokens_;
+    const Scope* scope_;
+    Builder* builder_;
+    std::size_t position_ = 0;
+    int nesting_ = 0;
+};
+
+// NOLINTEND(misc-no-recursion)
+
+}  // namespace
+
+NodeId parse(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder) {
+    return Parser(source, tokens, scope, builder).whole();
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string_view>
+
+#include "formula/builder.hpp"
+#include "formula/formula.hpp"
+#include "formula/lexer.hpp"
+
+namespace greenleaf::detail {
+
+/// What names mean in a formula.
+struct Scope {
+    std::map<std::string_view, NodeId> values;  ///< Variables, `pi`, and the definitions that have been read.
+    const Definitions* definitions = nullptr;   ///< All of them, for suggestions.
+    std::string_view variables;                 ///< For messages, such as "x, y, r".
+};
+
+/// Adds the formula to `builder`. Every definition that it uses must be in `scope.values`. Throws `InputError`.
+NodeId parse(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder);
+
+}  // namespace greenleaf::detail

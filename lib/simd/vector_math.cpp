@@ -1,0 +1,13 @@
+#include "simd/vector_math.hpp"
+
+namespace greenleaf::detail {
+
+const VectorMath& vector_math([[maybe_unused]] InstructionSet set) {
+#ifdef GREENLEAF_X86_KERNELS
+    if (set == InstructionSet::avx512) return avx512::vector_math_table;
+    if (set == InstructionSet::avx2) return avx2::vector_math_table;
+#endif
+    return baseline::vector_math_table;
+}
+
+}  // namespace greenleaf::detail
