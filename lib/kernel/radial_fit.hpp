@@ -17,6 +17,9 @@ struct RadialFit {
 /// Fits `profile` on the ball of radius `reach` in `dimension` dimensions. For every radius R from `finest` to
 /// `reach`, the error's integral over the ball R is at most `precision` times that of |kernel|, and the fit gets
 /// closer than that where it cheaply can. If `reach` is infinite the kernel must have a finite integral.
+/// Where the kernel's mean size is greater over a larger ball, as that of r^2 is, the greater mean counts. With a
+/// point mass, the error inside `finest` has no integral, and counts by its first moment, in units of `finest`.
+/// The terms' absolute values add up to at most 1000 times the kernel's in the same sense, and the exponents ascend.
 /// Throws `ToleranceError` with the error reached and its radius, or `InputError` if the kernel is not finite or not
 /// integrable.
 RadialFit fit_radial(const std::function<double(double)>& profile, int dimension, double finest, double reach,
