@@ -123,6 +123,14 @@ Matrix values_at(std::span<const double> points) {
     return values;
 }
 
+Matrix derivative_matrix(int order) {
+    Matrix matrix(order);
+    for (int i = 0; i < order; ++i) {
+        for (int j = i + 1; j < order; j += 2) matrix(i, j) = 2 * std::sqrt((2.0 * i + 1) * (2.0 * j + 1));
+    }
+    return matrix;
+}
+
 std::vector<double> interpolating_functions(const Basis& basis, double x) {
     const int order = basis.order();
     const Matrix at_nodes = values_at(basis.rule().nodes);

@@ -15,4 +15,8 @@ std::vector<double> evaluate(const Field& field, std::span<const Vector> points,
 /// Far faster than point by point. Each axis's coordinates must ascend.
 std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context);
 
+/// The polynomial in one lane of `block`, at a point that need not lie in its box.
+double evaluate_in(const SpaceData& space, const Key& family, std::span<const Lanes> block, int lane,
+                   const Vector& point);
+
 }  // namespace greenleaf::detail

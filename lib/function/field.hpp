@@ -24,7 +24,7 @@ std::size_t n_bytes(const Field& field);
 double integral(const Field& field);
 double dot(const Field& first, const Field& second);
 
-/// The `max` norm is taken over the leaves' quadrature nodes and the planes of their faces, and so is a little low.
+/// The `max` norm is taken over a grid in each leaf, and so is a little low.
 double norm(const Field& field, Norm kind = Norm::l2);
 
 }  // namespace greenleaf::detail

@@ -18,5 +18,12 @@ SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy);
 
 /// Throws `InputError`, naming the difference, unless box, walls, order, tolerances and norm all agree.
 void require_same_space(const SpaceData& first, const SpaceData& second);
+void require_same_box(const Geometry& first, const Geometry& second);
+
+/// The engine's sizes are per unit of volume. This factor makes one a norm in the user's units.
+double norm_unit(const SpaceData& space);
+
+/// The error that the tolerances allow a function of the size `size`, both per unit of volume.
+double allowed_error(const SpaceData& space, double size);
 
 }  // namespace greenleaf::detail

@@ -1,0 +1,179 @@
+#include "function/evaluate.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "basis/legendre.hpp"
+#include "basis/modes.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/graph.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+constexpr std::size_t points_per_task = 256;
+
+void require_inside(const Geometry& geometry, const Vector& point) {
+    if (geometry.contains(point)) return;
+    throw InputError(fmt::format("the point {} is outside the domain, which runs from {} to {}",
+                                 geometry.describe(point), geometry.describe(geometry.box().lower),
+                                 geometry.describe(geometry.box().upper)));
+}
+
+/// Where the upper half of a family begins; infinity on an axis that it does not split.
+Vector middle_of(const Geometry& geometry, const Key& family) {
+    Vector middle = geometry.box(family, 0).upper;
+    for (int axis = 0; axis < 3; ++axis) {
+        if (!geometry.splits(family.level, axis)) middle[axis] = HUGE_VAL;
+    }
+    return middle;
+}
+
+/// The scaling functions of `box` along `axis` at `x`; just the constant on an axis that the space lacks.
+void scaling_functions(const Box& box, int axis, double x, std::span<double> values) {
+    const double width = box.upper[axis] - box.lower[axis];
+    legendre(width > 0 ? (x - box.lower[axis]) / width : 0.0, values);
+}
+
+/// A leaf and the part of a grid that lies in it.
+struct Patch {
+    BoxRef leaf;
+    std::array<std::size_t, 3> begin{};
+    std::array<std::size_t, 3> end{};
+};
+
+void collect_patches(const Geometry& geometry, const Grid& grid, const Family& family, const Patch& whole,
+                     std::vector<Patch>& patches) {
+    const Vector middle = middle_of(geometry, family.key);
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        Patch patch{{&family, lane}, whole.begin, whole.end};
+        bool empty = false;
+        for (int axis = 0; axis < 3; ++axis) {
+            const auto first = grid[axis].begin();
+            const auto cut = std::lower_bound(first + whole.begin[axis], first + whole.end[axis], middle[axis]);
+            (((lane >> axis) & 1) != 0 ? patch.begin : patch.end)[axis] = cut - first;
+            empty = empty || patch.begin[axis] == patch.end[axis];
+        }
+        if (empty) continue;
+        family.children[lane] ? collect_patches(geometry, grid, *family.children[lane], patch, patches)
+                              : patches.push_back(patch);
+    }
+}
+
+/// Sums over one axis at a time.
+class PatchEvaluator {
+public:
+    PatchEvaluator(const SpaceData& space, const Grid& grid, const Patch& patch)
+        : grid_(grid), patch_(patch), order_(space.accuracy.order), modes_(modes(space.geometry.dimension(), order_)) {
+        const Key& key = patch.leaf.family->key;
+        const Box box = space.geometry.box(key, patch.leaf.lane);
+        std::vector<double> values(order_);
+        for (int axis = 0; axis < 3; ++axis) {
+            orders_[axis] = axis < space.geometry.dimension() ? order_ : 1;
+            tables_[axis].resize(count(axis) * order_);
+            for (std::size_t n = 0; n < count(axis); ++n) {
+                scaling_functions(box, axis, grid[axis][patch.begin[axis] + n], values);
+                for (int i = 0; i < order_; ++i) tables_[axis][i * count(axis) + n] = values[i];
+            }
+        }
+        const double factor = 1 / std::sqrt(space.geometry.share(key.level));
+        coefficients_.resize(modes_.size());
+        for (std::size_t m = 0; m < modes_.size(); ++m) {
+            coefficients_[m] = factor * patch.leaf.family->block[m].lane[patch.leaf.lane];
+        }
+    }
+
+    void add_to(std::span<double> values) const {
+        std::vector<double> plane(static_cast<std::size_t>(orders_[1]) * orders_[2]);
+        std::vector<double> line(orders_[2]);
+        for (std::size_t x = 0; x < count(0); ++x) {
+            std::ranges::fill(plane, 0);
+            for (std::size_t m = 0; m < modes_.size(); ++m) {
+                const Mode mode = modes_[m];
+                plane[mode[1] * orders_[2] + mode[2]] += coefficients_[m] * tables_[0][mode[0] * count(0) + x];
+            }
+            for (std::size_t y = 0; y < count(1); ++y) {
+                std::ranges::fill(line, 0);
+                for (int j = 0; j < orders_[1]; ++j) {
+                    add_multiple(line, tables_[1][j * count(1) + y], &plane[j * line.size()]);
+                }
+                const std::size_t row = (patch_.begin[0] + x) * grid_[1].size() + patch_.begin[1] + y;
+                const std::span<double> out = values.subspan(row * grid_[2].size() + patch_.begin[2], count(2));
+                for (int k = 0; k < orders_[2]; ++k) add_multiple(out, line[k], &tables_[2][k * count(2)]);
+            }
+        }
+    }
+
+private:
+    [[nodiscard]] std::size_t count(int axis) const { return patch_.end[axis] - patch_.begin[axis]; }
+
+    static void add_multiple(std::span<double> to, double factor, const double* from) {
+        for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * from[i];
+    }
+
+    const Grid& grid_;
+    const Patch& patch_;
+    int order_;
+    std::span<const Mode> modes_;
+    std::array<int, 3> orders_{};
+    std::array<std::vector<double>, 3> tables_;  ///< Each scaling function at all of the axis's points.
+    std::vector<double> coefficients_;
+};
+
+}  // namespace
+
+double evaluate_in(const SpaceData& space, const Key& family, std::span<const Lanes> block, int lane,
+                   const Vector& point) {
+    const int order = space.accuracy.order;
+    const Box box = space.geometry.box(family, lane);
+    std::array<std::array<double, max_order>, 3> factors{};
+    for (int axis = 0; axis < 3; ++axis) {
+        scaling_functions(box, axis, point[axis], std::span(factors[axis]).first(order));
+    }
+    const std::span<const Mode> all = modes(space.geometry.dimension(), order);
+    double sum = 0;
+    for (std::size_t m = all.size(); m-- > 0;) {
+        sum += block[m].lane[lane] * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
+    }
+    return sum / std::sqrt(space.geometry.share(family.level));
+}
+
+double evaluate(const Field& field, const Vector& point) {
+    const Geometry& geometry = field.space->geometry;
+    require_inside(geometry, point);
+    for (const Family* family = field.root.get();;) {
+        const Vector middle = middle_of(geometry, family->key);
+        int lane = 0;
+        for (int axis = 0; axis < 3; ++axis) lane |= (point[axis] >= middle[axis] ? 1 : 0) << axis;
+        if (!family->children[lane]) return evaluate_in(*field.space, family->key, family->block.view(), lane, point);
+        family = family->children[lane].get();
+    }
+}
+
+std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context) {
+    for (const Vector& point : points) require_inside(field.space->geometry, point);
+    std::vector<double> values(points.size());
+    for_each_index(context, "evaluate", (points.size() + points_per_task - 1) / points_per_task, [&](std::size_t task) {
+        const std::size_t end = std::min(points.size(), (task + 1) * points_per_task);
+        for (std::size_t i = task * points_per_task; i < end; ++i) values[i] = evaluate(field, points[i]);
+    });
+    return values;
+}
+
+std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context) {
+    std::vector<double> values(grid[0].size() * grid[1].size() * grid[2].size());
+    if (values.empty()) return values;
+    const Geometry& geometry = field.space->geometry;
+    require_inside(geometry, {grid[0].front(), grid[1].front(), grid[2].front()});
+    require_inside(geometry, {grid[0].back(), grid[1].back(), grid[2].back()});
+
+    std::vector<Patch> patches;
+    collect_patches(geometry, grid, *field.root, {{}, {}, {grid[0].size(), grid[1].size(), grid[2].size()}}, patches);
+    for_each_index(context, "evaluate", patches.size(),
+                   [&](std::size_t i) { PatchEvaluator(*field.space, grid, patches[i]).add_to(values); });
+    return values;
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,34 @@
+#include "function/limits.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "basis/modes.hpp"
+#include "greenleaf/errors.hpp"
+#include "tree/family.hpp"
+
+namespace greenleaf::detail {
+
+double family_bytes(const SpaceData& space) {
+    const std::size_t bookkeeping = 3 * sizeof(Family);
+    return static_cast<double>(n_modes(space.geometry.dimension(), space.accuracy.order) * sizeof(Lanes) + bookkeeping);
+}
+
+std::size_t most_families(const SpaceData& space) {
+    return static_cast<std::size_t>(std::min(1e9 * space.accuracy.max_memory_gb / family_bytes(space), 1e15));
+}
+
+void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
+                      std::string_view reason) {
+    Vector centre{};
+    for (int axis = 0; axis < 3; ++axis) centre[axis] = (worst.lower[axis] + worst.upper[axis]) / 2;
+    throw ToleranceError(fmt::format(
+        "the {} cannot be resolved to the tolerance {:g}: {}. The accuracy reached is {:.1e}, and the error is largest "
+        "near {}. Loosen the tolerance, smooth the function there, or raise max_depth (now {}) or max_memory_gb "
+        "(now {:.3g})",
+        subject, space.accuracy.tolerance, reason, reached < 1 ? reached : 1.0, space.geometry.describe(centre),
+        space.accuracy.max_depth, space.accuracy.max_memory_gb));
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "function/space.hpp"
+
+namespace greenleaf::detail {
+
+/// The memory that a family of `space` takes.
+double family_bytes(const SpaceData& space);
+
+/// The most families that the memory limit allows.
+std::size_t most_families(const SpaceData& space);
+
+/// Throws the `ToleranceError` for a tree that ran into a limit. `subject` is "source" or the like, `reached` the
+/// relative error so far, and `worst` the box where it is largest.
+[[noreturn]] void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
+                                   std::string_view reason);
+
+}  // namespace greenleaf::detail

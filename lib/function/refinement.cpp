@@ -1,0 +1,207 @@
+#include "function/refinement.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "function/limits.hpp"
+#include "tree/sizes.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// A pass gains at most this much, since the function's size, and so the allowed error, may not be known yet.
+constexpr double most_gain_per_pass = 1e4;
+
+/// A pass aims this far under the allowed error, which saves many passes that would each split a few boxes.
+constexpr double aim = 0.85;
+
+/// Along a jump each level has several times as many boxes as the last, so passes there go a level at a time.
+constexpr int most_rough_generations = 1;
+
+/// A lane with fewer samples than this is not worth a task.
+constexpr std::size_t smallest_lane_task = 1000;
+
+/// Growth is extrapolated only from trees of this size, and only a need this far past the limit is refused early.
+constexpr double smallest_extrapolated_bytes = 1e8;
+constexpr double hopeless_excess = 30;
+
+double cost_of(const BoxError& error, const Gauge& gauge, int level) {
+    return std::max(error.tail * gauge.detail[level], error.moment * gauge.moment[level]);
+}
+
+}  // namespace
+
+struct Refinement::Pass {
+    Graph graph;
+    Gauge gauge;
+    double threshold;
+    std::atomic<bool> out_of_memory = false;
+};
+
+Refinement::Refinement(const SpaceData& space, const Calculator& calculator, Context& context)
+    : space_(space), calculator_(calculator), context_(context) {
+    Pass pass{{context_, "decomposition"}, {}, HUGE_VAL};
+    grow(pass, *root_, 0);
+    pass.graph.run();
+}
+
+std::vector<double> Refinement::costs(const Gauge& gauge) const {
+    std::vector<double> all(leaves_.size());
+    std::ranges::transform(leaves_, all.begin(),
+                           [&](const Leaf& leaf) { return cost_of(leaf.error, gauge, leaf.family->key.level); });
+    return all;
+}
+
+double Refinement::size() const {
+    std::vector<double> sizes(leaves_.size());
+    std::ranges::transform(leaves_, sizes.begin(), &Leaf::size);
+    return total_size(std::move(sizes), space_.accuracy.norm);
+}
+
+bool Refinement::improve(const Gauge& gauge, double allowed, double size) {
+    const std::vector<double> all = costs(gauge);
+    const double before = gauge.total(all);
+    if (before <= allowed) return false;
+    require_hope(gauge, allowed, size);
+
+    std::vector<double> stuck;
+    std::vector<double> free;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        (leaves_[i].family->key.level < space_.accuracy.max_depth ? free : stuck).push_back(all[i]);
+    }
+    const double floor = gauge.total(stuck);
+    const double largest = free.empty() ? 0 : std::ranges::max(free);
+    if (floor >= allowed * aim && floor >= gauge.total(free))
+        give_up(gauge, before, size, "the depth limit is reached");
+    const double room = allowed > 0 ? std::pow(std::max(0.0, 1 - gauge.raised(floor / allowed)), 1.0 / gauge.power) : 0;
+    const double threshold = std::max(gauge.ceiling(free, aim * room * allowed), largest / most_gain_per_pass);
+
+    Pass pass{{context_, "decomposition"}, gauge, std::min(threshold, aim * largest)};
+    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, 0);
+    pass.graph.run();
+    if (pass.out_of_memory) give_up(gauge, std::min(before, error(gauge)), size, "the memory limit is reached");
+    return true;
+}
+
+/// Splits `leaf` if its error costs too much, and otherwise keeps it.
+void Refinement::split(Pass& pass, const Leaf& leaf, int generation) {
+    const int level = leaf.family->key.level;
+    bool wanted = cost_of(leaf.error, pass.gauge, level) > pass.threshold && level < space_.accuracy.max_depth &&
+                  (!leaf.error.rough || generation < most_rough_generations);
+    if (wanted && ++n_families_ > most_families(space_)) {
+        pass.out_of_memory = true;
+        wanted = false;
+    }
+    if (!wanted) {
+        const std::scoped_lock lock(mutex_);
+        leaves_.push_back(leaf);
+        return;
+    }
+    auto& child = leaf.family->children[leaf.lane];
+    child = std::make_unique<Family>();
+    child->key = child_key(leaf.family->key, leaf.lane);
+    grow(pass, *child, generation + 1);
+}
+
+void Refinement::grow(Pass& pass, Family& family, int generation) {
+    const auto draft = std::make_shared<Draft>();
+    draft->key = family.key;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!space_.geometry.has_lane(family.key.level, lane)) continue;
+        const Key key = child_key(family.key, lane);
+        draft->wanted[lane] = key.level > deepest_level || !calculator_.requires_family(key);
+        if (draft->wanted[lane]) continue;
+        ++n_families_;
+        family.children[lane] = std::make_unique<Family>();
+        family.children[lane]->key = key;
+        grow(pass, *family.children[lane], generation);
+    }
+
+    const bool apart = calculator_.gathers() && (context_.n_threads() > 1 || context_.tracing()) &&
+                       cube_size(space_.geometry.dimension(), space_.accuracy.order) >= smallest_lane_task;
+    const auto finish = [this, &pass, &family, draft, generation] { settle(pass, family, *draft, generation); };
+    // The lanes' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
+    pass.graph.add("decompose", [this, &pass, draft, apart, finish] {
+        std::array<Graph::Task, n_lanes> lanes{};
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft->wanted[lane]) continue;
+            const auto gather = [this, draft, lane] { calculator_.gather(*draft, lane); };
+            apart ? void(lanes[lane] = pass.graph.add("sample", gather)) : gather();
+        }
+        apart ? void(pass.graph.add("transform", finish, lanes)) : finish();
+    });
+}
+
+void Refinement::settle(Pass& pass, Family& family, Draft& draft, int generation) {
+    const int order = space_.accuracy.order;
+    if (std::ranges::none_of(draft.wanted, std::identity())) {
+        family.block = Block::zeros(n_modes(space_.geometry.dimension(), order));
+        return;
+    }
+    calculator_.finish(draft);
+    family.block = std::move(draft.block);
+    const LaneValues sizes =
+        lane_sizes(space_.geometry, order, family.key.level, family.block.view(), space_.accuracy.norm);
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (draft.wanted[lane]) split(pass, {&family, lane, draft.errors[lane], sizes[lane]}, generation);
+    }
+}
+
+/// Along a jump the error falls as a power of the tree's size, so a hopeless case shows before its memory is taken.
+void Refinement::require_hope(const Gauge& gauge, double allowed, double size) {
+    std::vector<double> rough;
+    for (const Leaf& leaf : leaves_) {
+        if (leaf.error.rough) rough.push_back(cost_of(leaf.error, gauge, leaf.family->key.level));
+    }
+    const Stage now{static_cast<double>(n_families_) * family_bytes(space_), gauge.total(rough)};
+    const auto earlier = std::ranges::find_if(history_.rbegin(), history_.rend(),
+                                              [&](const Stage& stage) { return 8 * stage.bytes <= now.bytes; });
+    if (now.bytes >= smallest_extrapolated_bytes && earlier != history_.rend() && allowed > 0 && now.error > allowed &&
+        now.error < earlier->error) {
+        const double rate = std::log(now.bytes / earlier->bytes) / std::log(earlier->error / now.error);
+        const double needed_gb = 1e-9 * now.bytes * std::pow(now.error / allowed, rate);
+        if (needed_gb > hopeless_excess * space_.accuracy.max_memory_gb) {
+            give_up(gauge, error(gauge), size,
+                    fmt::format("a jump or a singularity would take about {:.0e} GB of memory", needed_gb));
+        }
+    }
+    history_.push_back(now);
+}
+
+void Refinement::give_up(const Gauge& gauge, double error, double size, const std::string& reason) const {
+    const std::vector<double> all = costs(gauge);
+    const Leaf& worst = leaves_[std::ranges::max_element(all) - all.begin()];
+    throw_unresolved(space_, "source", space_.geometry.box(worst.family->key, worst.lane), error / size, reason);
+}
+
+void Refinement::debias(const Gauge& gauge, double allowed) {
+    const auto cost = [&](const Leaf& leaf) {
+        return leaf.debiased ? 0 : leaf.error.moment * gauge.moment[leaf.family->key.level];
+    };
+    std::vector<double> all(leaves_.size());
+    std::ranges::transform(leaves_, all.begin(), cost);
+    std::ranges::sort(all);
+    const auto first = std::ranges::find_if(all, [&](double part) { return (allowed -= part) < 0; });
+    if (first == all.end()) return;
+
+    std::vector<Leaf*> chosen;
+    for (Leaf& leaf : leaves_) {
+        // Where coefficients fall quickly the Gauss rule is far better than a random one.
+        const bool slow = leaf.error.rough || leaf.error.moment * 3 * space_.accuracy.order > leaf.error.tail;
+        if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
+    }
+    std::vector<double> changes(chosen.size());
+    for_each_index(context_, "debias", chosen.size(),
+                   [&](std::size_t i) { changes[i] = calculator_.debias(*chosen[i]->family, chosen[i]->lane); });
+    for (std::size_t i = 0; i < chosen.size(); ++i) {
+        chosen[i]->family->block[0].lane[chosen[i]->lane] += changes[i];
+        chosen[i]->debiased = true;
+    }
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "function/calculator.hpp"
+#include "tasks/graph.hpp"
+#include "tree/gauge.hpp"
+
+namespace greenleaf::detail {
+
+/// The paper's adaptive decomposition: a tree that grows, pass by pass, where its errors cost most. A pass is one
+/// graph, with a threshold that comes from the finished pass before it.
+class Refinement {
+public:
+    /// Computes the root box and the families that the calculator requires.
+    Refinement(const SpaceData& space, const Calculator& calculator, Context& context);
+
+    /// Runs one pass unless the error is at most `allowed` already, and returns whether it did. Throws
+    /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
+    bool improve(const Gauge& gauge, double allowed, double size);
+
+    [[nodiscard]] double error(const Gauge& gauge) const { return gauge.total(costs(gauge)); }
+
+    /// The function's size in the space's norm, per unit of volume.
+    [[nodiscard]] double size() const;
+
+    /// Makes the errors of leaves' means independent, unless they cost under `allowed` even if they all add up.
+    void debias(const Gauge& gauge, double allowed);
+
+    /// Not redundant until it is made so.
+    [[nodiscard]] Family& root() { return *root_; }
+    [[nodiscard]] std::shared_ptr<const Family> share() const { return root_; }
+
+private:
+    struct Leaf {
+        Family* family;
+        int lane;
+        BoxError error;
+        double size;
+        bool debiased = false;
+    };
+    struct Pass;
+    struct Stage {
+        double bytes;
+        double error;
+    };
+
+    [[nodiscard]] std::vector<double> costs(const Gauge& gauge) const;
+    void split(Pass& pass, const Leaf& leaf, int generation);
+    void grow(Pass& pass, Family& family, int generation);
+    void settle(Pass& pass, Family& family, Draft& draft, int generation);
+    void require_hope(const Gauge& gauge, double allowed, double size);
+    [[noreturn]] void give_up(const Gauge& gauge, double error, double size, const std::string& reason) const;
+
+    const SpaceData& space_;
+    const Calculator& calculator_;
+    Context& context_;
+    std::shared_ptr<Family> root_ = std::make_shared<Family>();
+    std::atomic<std::size_t> n_families_ = 1;
+    std::vector<Stage> history_;
+    std::mutex mutex_;          ///< Guards `leaves_` during a pass.
+    std::vector<Leaf> leaves_;  ///< In no fixed order.
+};
+
+}  // namespace greenleaf::detail

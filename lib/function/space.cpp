@@ -1,0 +1,108 @@
+#include "function/space.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+
+#include "basis/legendre.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+constexpr double tightest_tolerance = 1e-14;
+
+/// The fastest orders for the Poisson operator on sharp and on smooth sources lie on about these lines.
+int default_order(int dimension, double tolerance) {
+    const double digits = -std::log10(tolerance);
+    const double order = dimension == 3 ? 2 + 1.7 * digits : 5 + 1.4 * digits;
+    return std::clamp(static_cast<int>(std::lround(order)), 6, 22);
+}
+
+/// Far from the origin, coordinates have fewer bits left to tell boxes apart.
+int deepest_useful_level(const Geometry& geometry) {
+    double reach = geometry.length();
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        reach = std::max({reach, std::abs(geometry.box().lower[axis]), std::abs(geometry.box().upper[axis])});
+    }
+    return std::max(1, deepest_level - std::ilogb(reach / geometry.length()));
+}
+
+double machine_memory_gb() {
+    return 1e-9 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+}
+
+template <class Value>
+void require(bool holds, std::string_view name, Value value, std::string_view accepted) {
+    if (!holds) throw InputError(fmt::format("{}: {} is out of range; it must be {}", name, value, accepted));
+}
+
+template <class Value>
+void require_same(std::string_view what, const Value& first, const Value& second) {
+    if (first == second) return;
+    throw InputError(fmt::format("the spaces differ in {}: {} and {}; project one function into the other's space",
+                                 what, first, second));
+}
+
+std::string_view name_of(Boundary wall) {
+    return std::array{"free", "periodic", "dirichlet", "neumann"}[static_cast<int>(wall)];
+}
+
+std::string_view name_of(Norm norm) {
+    return std::array{"l2", "max", "h1"}[static_cast<int>(norm)];
+}
+
+}  // namespace
+
+SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
+    Accuracy filled = accuracy;
+    require(filled.tolerance >= tightest_tolerance && filled.tolerance < 1, "tolerance", filled.tolerance,
+            "at least 1e-14 and under 1");
+    require(filled.absolute_tolerance >= 0 && std::isfinite(filled.absolute_tolerance), "absolute_tolerance",
+            filled.absolute_tolerance, "finite and at least 0");
+    require(filled.order == 0 || (filled.order >= min_order && filled.order <= max_order), "order", filled.order,
+            fmt::format("from {} to {}, or left out", min_order, max_order));
+    require(filled.max_depth >= 0 && filled.max_depth <= deepest_level, "max_depth", filled.max_depth,
+            fmt::format("from 1 to {}, or left out", deepest_level));
+    require(filled.max_memory_gb >= 0 && std::isfinite(filled.max_memory_gb), "max_memory_gb", filled.max_memory_gb,
+            "finite and positive, or left out");
+
+    if (filled.order == 0) filled.order = default_order(geometry.dimension(), filled.tolerance);
+    if (filled.max_depth == 0) filled.max_depth = deepest_useful_level(geometry);
+    if (filled.max_memory_gb == 0) filled.max_memory_gb = machine_memory_gb() / 2;
+    return std::make_shared<const SpaceData>(SpaceData{geometry, filled});
+}
+
+void require_same_box(const Geometry& first, const Geometry& second) {
+    require_same("dimension", first.dimension(), second.dimension());
+    for (int axis = 0; axis < first.dimension(); ++axis) {
+        require_same(fmt::format("the box's lower {}", "xyz"[axis]), first.box().lower[axis], second.box().lower[axis]);
+        require_same(fmt::format("the box's upper {}", "xyz"[axis]), first.box().upper[axis], second.box().upper[axis]);
+    }
+}
+
+void require_same_space(const SpaceData& first, const SpaceData& second) {
+    if (&first == &second) return;
+    require_same_box(first.geometry, second.geometry);
+    for (int axis = 0; axis < first.geometry.dimension(); ++axis) {
+        require_same(fmt::format("the boundary along {}", "xyz"[axis]), name_of(first.geometry.wall(axis)),
+                     name_of(second.geometry.wall(axis)));
+    }
+    require_same("tolerance", first.accuracy.tolerance, second.accuracy.tolerance);
+    require_same("absolute_tolerance", first.accuracy.absolute_tolerance, second.accuracy.absolute_tolerance);
+    require_same("norm", name_of(first.accuracy.norm), name_of(second.accuracy.norm));
+    require_same("order", first.accuracy.order, second.accuracy.order);
+}
+
+double norm_unit(const SpaceData& space) {
+    return space.accuracy.norm == Norm::max ? 1 : std::sqrt(space.geometry.volume());
+}
+
+double allowed_error(const SpaceData& space, double size) {
+    return std::max(space.accuracy.tolerance * size, space.accuracy.absolute_tolerance / norm_unit(space));
+}
+
+}  // namespace greenleaf::detail

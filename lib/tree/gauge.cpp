@@ -1,0 +1,50 @@
+#include "tree/gauge.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace greenleaf::detail {
+
+double Gauge::raised(double cost) const {
+    const double square = cost * cost;
+    return power == 2 ? square : (square * square) * (square * square);
+}
+
+double Gauge::total(std::vector<double> costs) const {
+    std::ranges::sort(costs);
+    if (costs.empty() || !(costs.back() > 0)) return 0;
+    double sum = 0;
+    for (const double cost : costs) sum += raised(cost / costs.back());
+    return costs.back() * std::pow(sum, 1.0 / power);
+}
+
+double Gauge::ceiling(std::vector<double> costs, double allowed) const {
+    if (!(allowed > 0)) return 0;
+    std::ranges::sort(costs);
+    double left = 1;
+    for (std::size_t i = 0; i < costs.size(); ++i) {
+        const double share = left / static_cast<double>(costs.size() - i);
+        const double cost = raised(costs[i] / allowed);
+        if (cost > share) return allowed * std::pow(share, 1.0 / power);
+        left -= cost;
+    }
+    return allowed;
+}
+
+Gauge gauge_of(const Geometry& geometry, int order, Norm norm) {
+    Gauge gauge;
+    gauge.power = norm == Norm::max ? 8 : 2;
+    for (int level = 0; level <= deepest_level; ++level) {
+        double narrowest = 1;
+        for (int axis = 0; axis < geometry.dimension(); ++axis) {
+            narrowest = std::min(narrowest, geometry.width(level, axis));
+        }
+        // The first polynomials left out have these peaks, in the corners, and these slopes, with a margin of a third.
+        const double peak = 2 * std::pow(order, 0.5 * geometry.dimension()) / std::sqrt(geometry.share(level));
+        const double slope = 4 * std::pow(order, 1.5) / narrowest;
+        gauge.detail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
+    }
+    return gauge;
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "tree/geometry.hpp"
+
+namespace greenleaf::detail {
+
+using PerLevel = std::array<double, deepest_level + 1>;
+
+/// What an error in one box costs, for each unit of its coefficients' norm, in the norm that the tolerance is about.
+/// Costs are per unit of volume: an L2 norm is a root mean square.
+struct Gauge {
+    PerLevel detail{};  ///< For an error that is orthogonal to the box's polynomials.
+    PerLevel moment{};  ///< For an error in the box's mean, which a smoothing operator does not damp.
+    int power = 2;      ///< Boxes' costs add as this power: 2 in L2, and 8 in the max norm, where few overlap.
+
+    /// The same for any order of `costs`.
+    [[nodiscard]] double total(std::vector<double> costs) const;
+
+    /// The level to which the largest `costs` must be cut for a total of `allowed`.
+    [[nodiscard]] double ceiling(std::vector<double> costs, double allowed) const;
+
+    [[nodiscard]] double raised(double cost) const;
+};
+
+/// The gauge of a function's own error in `norm`.
+Gauge gauge_of(const Geometry& geometry, int order, Norm norm);
+
+}  // namespace greenleaf::detail

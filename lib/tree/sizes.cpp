@@ -1,0 +1,76 @@
+#include "tree/sizes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "basis/basis.hpp"
+#include "basis/separable.hpp"
+#include "tree/gauge.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+const LaneMatrix& to_chebyshev_points(int order) {
+    static const std::array<Lazy<LaneMatrix>, max_order + 1> matrices;
+    return matrices[order].get([order] {
+        std::vector<double> points(order);
+        for (int n = 0; n < order; ++n) points[n] = 0.5 - 0.5 * std::cos(std::numbers::pi * n / (order - 1));
+        return LaneMatrix(values_at(points));
+    });
+}
+
+const LaneMatrix& differentiation(int order) {
+    static const std::array<Lazy<LaneMatrix>, max_order + 1> matrices;
+    return matrices[order].get([order] { return LaneMatrix(derivative_matrix(order)); });
+}
+
+LaneValues peaks(const Geometry& geometry, int order, int level, std::span<const Lanes> block) {
+    const LaneMatrix* matrix = &to_chebyshev_points(order);
+    Block values(cube_size(geometry.dimension(), order));
+    apply_separable(MapKind::modes_to_cube, geometry.dimension(), order, {matrix, matrix, matrix}, block.data(),
+                    values.data());
+    LaneValues largest{};
+    for (const Lanes& entry : values.view()) {
+        for (int lane = 0; lane < n_lanes; ++lane) largest[lane] = std::max(largest[lane], std::abs(entry.lane[lane]));
+    }
+    for (double& peak : largest) peak /= std::sqrt(geometry.share(level));
+    return largest;
+}
+
+}  // namespace
+
+LaneValues lane_sizes(const Geometry& geometry, int order, int level, std::span<const Lanes> block, Norm norm) {
+    if (norm == Norm::max) return peaks(geometry, order, level, block);
+    LaneValues sizes = squared_norms(block);
+    for (int axis = 0; norm == Norm::h1 && axis < geometry.dimension(); ++axis) {
+        AxisMatrices matrices{};
+        matrices[axis] = &differentiation(order);
+        Block slopes(block.size());
+        apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, block.data(), slopes.data());
+        const LaneValues squares = squared_norms(slopes.view());
+        const double width = geometry.width(level, axis);
+        for (int lane = 0; lane < n_lanes; ++lane) sizes[lane] += squares[lane] / (width * width);
+    }
+    for (double& size : sizes) size = std::sqrt(size);
+    return sizes;
+}
+
+double total_size(std::vector<double> sizes, Norm norm) {
+    return norm == Norm::max ? std::ranges::max(sizes) : Gauge().total(std::move(sizes));
+}
+
+double size_of(const Family& root, const Geometry& geometry, int order, Norm norm) {
+    std::vector<double> sizes;
+    for (const Family* family : families_of(root)) {
+        const LaneValues own = norm == Norm::l2
+                                   ? family->norms
+                                   : lane_sizes(geometry, order, family->key.level, family->block.view(), norm);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!family->children[lane]) sizes.push_back(own[lane]);
+        }
+    }
+    return total_size(std::move(sizes), norm);
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "simd/lanes.hpp"
+
+namespace greenleaf::detail {
+
+/// What a box's highest coefficients say about those that its order leaves out.
+struct Tail {
+    double error = 0;  ///< Their likely norm.
+    double worst = 0;  ///< Their norm if the function has a jump.
+    double decay = 0;  ///< The factor by which coefficients fall over two degrees, at most 1.
+};
+
+/// The one rule by which sources and results are judged to be resolved.
+std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order);
+
+/// The norm that rounding alone gives the tail of a box with the norm `norm`.
+double rounding_noise(double norm, int order);
+
+}  // namespace greenleaf::detail
