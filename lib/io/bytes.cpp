@@ -1,7 +1,5 @@
 #include "io/bytes.hpp"
 
-#include <cstdint>
-
 namespace greenleaf::detail {
 
 std::string base64(std::string_view bytes) {
@@ -16,6 +14,21 @@ std::string base64(std::string_view bytes) {
         for (std::size_t k = 0; k <= n_bytes; ++k) text[to + k] = alphabet[(group >> (18 - 6 * k)) & 0x3F];
     }
     return text;
+}
+
+std::uint32_t checksum(std::string_view bytes) {
+    static constexpr auto remainders = [] {
+        constexpr std::uint32_t polynomial = 0xEDB88320;
+        std::array<std::uint32_t, 256> table{};
+        for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
+            table[byte] = byte;
+            for (int bit = 0; bit < 8; ++bit) table[byte] = (table[byte] >> 1) ^ ((table[byte] & 1) * polynomial);
+        }
+        return table;
+    }();
+    std::uint32_t sum = ~0U;
+    for (const char byte : bytes) sum = (sum >> 8) ^ remainders[(sum ^ static_cast<unsigned char>(byte)) & 0xFF];
+    return ~sum;
 }
 
 }  // namespace greenleaf::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdint>
 #include <string>
 #include <string_view>
 
@@ -18,12 +19,15 @@ Number from_bytes(const char* bytes, std::endian order = std::endian::little) {
 }
 
 template <class Number>
-void append_little_endian(std::string& bytes, Number number) {
+void append_bytes(std::string& bytes, Number number, std::endian order = std::endian::little) {
     auto copy = std::bit_cast<std::array<char, sizeof(Number)>>(number);
-    if (std::endian::native != std::endian::little) std::ranges::reverse(copy);
+    if (order != std::endian::native) std::ranges::reverse(copy);
     bytes.append(copy.data(), copy.size());
 }
 
 std::string base64(std::string_view bytes);
+
+/// The CRC-32 of PNG and gzip.
+std::uint32_t checksum(std::string_view bytes);
 
 }  // namespace greenleaf::detail

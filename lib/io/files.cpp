@@ -1,7 +1,7 @@
 #include "io/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
+#include <fmt/core.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -83,6 +83,9 @@ std::string read_file(const fs::path& file, std::size_t max_bytes) {
             throw InputError(fmt::format("{}: is larger than the limit of {} MiB", file.string(), limit >> 20));
     };
     require_within_limit(static_cast<std::size_t>(status.st_size));
+    if (const auto fault = memory_fault(static_cast<std::size_t>(status.st_size))) {
+        throw InputError(fmt::format("{}: {}", file.string(), *fault));
+    }
     std::string bytes(static_cast<std::size_t>(status.st_size) + 1, '\0');
     for (std::size_t filled = 0;;) {
         if (filled == bytes.size()) bytes.resize(std::min(2 * filled, limit + 1));

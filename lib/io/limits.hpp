@@ -28,6 +28,9 @@ inline constexpr std::size_t max_table_rows = std::size_t{1} << 24;
 /// The points along one side of a picture.
 inline constexpr std::size_t max_picture_points = 8192;
 
+/// What is wrong with holding `n_bytes` on this machine, to follow the name of what needs them, or nothing.
+std::optional<std::string> memory_fault(std::size_t n_bytes);
+
 /// What is wrong with a grid of these counts, to follow a colon in a message, or nothing if it is within the limits.
 std::optional<std::string> grid_size_fault(const Counts& counts, int dimension);
 

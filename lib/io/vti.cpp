@@ -27,12 +27,12 @@ void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double
     // One base64 stream holds the number of bytes and then the values, with x running fastest.
     const auto encode = [&](std::size_t begin, std::size_t end) {
         std::string bytes;
-        if (begin == 0) append_little_endian(bytes, std::uint64_t{values.size_bytes()});
+        if (begin == 0) append_bytes(bytes, std::uint64_t{values.size_bytes()});
         for (std::size_t item = std::max<std::size_t>(begin, 1); item < end; ++item) {
             const std::size_t point = (item - 1) / n_components;
             const std::size_t row = point / counts[0];
             const std::size_t ours = (point % counts[0] * counts[1] + row % counts[1]) * counts[2] + row / counts[1];
-            append_little_endian(bytes, values[ours * n_components + (item - 1) % n_components]);
+            append_bytes(bytes, values[ours * n_components + (item - 1) % n_components]);
         }
         return base64(bytes);
     };
