@@ -23,20 +23,23 @@ namespace greenleaf::detail {
 namespace {
 
 struct Attempt {
-    double step;   ///< In units of the step with which the trapezoid rule reaches the precision for 1/r.
+    double step;   ///< In units of `step_for`.
     double ridge;  ///< In units of the precision.
 };
 
 /// A smooth mixture of Gaussians passes at once. One with an edge, as erf(r)/r has, needs half the step, and a kernel
 /// that is no mixture needs terms that cancel.
 constexpr auto attempts =
-    std::to_array<Attempt>({{1, 0.1}, {0.8, 0.1}, {0.6, 0.1}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
+    std::to_array<Attempt>({{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
 
 /// The terms' masses may add up to this many times the kernel's, as each term's error in the operator does too.
 constexpr double max_cancellation = 1000;
 
 /// Below this the penalty drowns in the rounding of the factorisation.
 constexpr double least_ridge = 1e-16;
+
+/// A penalty that keeps the terms within `max_cancellation` for nearly any kernel.
+constexpr double stiff_ridge = 1e-4;
 
 /// The work grows as the cube of this; here one solve takes about a second.
 constexpr std::size_t max_terms = 1200;
@@ -49,6 +52,11 @@ constexpr double vanishing_exponent = 45;
 
 /// A kernel that dies away is fitted out to this many times its extent, where even the widest term has vanished.
 constexpr double quiet_margin = 10;
+
+/// The step in the exponents' logarithm with which the trapezoid rule reaches `precision` for 1/r.
+double step_for(double precision) {
+    return std::numbers::pi * std::numbers::pi / (std::log(1 / precision) + 3);
+}
 
 /// What the survey makes of a fit.
 struct Verdict {
@@ -72,7 +80,7 @@ public:
 
     [[nodiscard]] RadialFit run() const {
         if (survey_.mass == 0) return {};
-        const double unit_step = std::numbers::pi * std::numbers::pi / (std::log(1 / precision_) + 3);
+        const double unit_step = step_for(precision_);
         Verdict best;
         for (const Attempt& attempt : attempts) {
             const double step = attempt.step * unit_step;
@@ -83,6 +91,15 @@ public:
             Verdict verdict = solve(exponents, rows, ridge);
             if (passes(verdict)) return thinned(std::move(verdict), rows, ridge);
             if (verdict.cancellation <= max_cancellation && verdict.ratio < best.ratio) best = std::move(verdict);
+        }
+        // Every try may have bought its fit with cancellation. Then a stiff penalty shows what can be had without.
+        const double step = attempts.back().step * step_for(stiff_ridge);
+        const std::vector<double> exponents = exponent_grid(step);
+        for (double ridge = stiff_ridge; std::isinf(best.ratio) && ridge < 1; ridge *= 10) {
+            if (exponent_grid(unit_step).size() > max_terms || exponents.size() > max_terms) break;
+            Verdict verdict = solve(exponents, sample_rows(step), ridge);
+            if (passes(verdict)) return std::move(verdict.fit);
+            if (verdict.cancellation <= max_cancellation) best = std::move(verdict);
         }
         refuse(best);
     }
@@ -149,14 +166,15 @@ private:
                 norms[m] = std::max(norms[m], matrix[i][m]);
             }
         }
-        RidgeRegression regression(exponents.size(), ridge);
+        std::vector<double> targets;
         for (std::size_t i = 0; i < rows.size(); ++i) {
             for (std::size_t m = 0; m < matrix[i].size(); ++m) matrix[i][m] /= norms[m];
-            regression.add(std::move(matrix[i]), rows[i].volume * rows[i].value);
+            targets.push_back(rows[i].volume * rows[i].value);
         }
-        std::vector<double> shares = regression.solve();
+        std::vector<double> shares = ridge_regression(matrix, targets, ridge, ridge / 4);
         RadialFit fit{shares, exponents};
-        for (std::size_t m = 0; m < exponents.size(); ++m) fit.weights[m] /= norms[m];
+        fit.exponents.resize(shares.size());
+        for (std::size_t m = 0; m < shares.size(); ++m) fit.weights[m] /= norms[m];
         Verdict verdict = verify(std::move(fit));
         verdict.shares = std::move(shares);
         return verdict;

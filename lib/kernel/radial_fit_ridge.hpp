@@ -1,26 +1,12 @@
 #pragma once
 
-#include <cstddef>
 #include <vector>
 
 namespace greenleaf::detail {
 
-/// Minimises |A x - b|^2 + (ridge |x|)^2 by Givens rotations, a row at a time. Unlike a dense factorisation it skips
-/// a row's trailing zeros, which narrow Gaussians leave at large radii, if the shortest rows come first.
-class RidgeRegression {
-public:
-    RidgeRegression(std::size_t n_unknowns, double ridge);
-
-    /// `row` may leave out its trailing zeros.
-    void add(std::vector<double> row, double target);
-
-    [[nodiscard]] std::vector<double> solve() const;
-
-private:
-    std::size_t n_unknowns_;
-    std::size_t n_reached_ = 0;     ///< The length of the longest row so far.
-    std::vector<double> triangle_;  ///< The upper triangular factor, as a square matrix by rows.
-    std::vector<double> targets_;
-};
+/// The x that minimises |A x - `targets`|^2 + (`ridge` |x|)^2, less as many of its last entries as add no more than
+/// `slack` to that residual. The `rows` of A leave out their trailing zeros, and no row is shorter than the one before.
+std::vector<double> ridge_regression(const std::vector<std::vector<double>>& rows, const std::vector<double>& targets,
+                                     double ridge, double slack);
 
 }  // namespace greenleaf::detail
