@@ -1,6 +1,7 @@
 #include "simd/vector_math.hpp"
 
 #include <cmath>
+#include <numbers>
 
 // GCC 12 warns of the undefined vectors that its own AVX-512 intrinsics use on purpose.
 #if defined(__GNUC__) && !defined(__clang__)
@@ -95,7 +96,7 @@ Batch keep_nan(Batch x, Batch result) {
 }
 
 /// For the rare arguments outside the range of a vector method.
-Batch lane_by_lane(double (*function)(double), Batch x) {
+Batch lane_by_lane(double (*function)(double) noexcept, Batch x) {
     double lanes[width];
     x.store_unaligned(lanes);
     for (double& lane : lanes) lane = function(lane);
@@ -155,7 +156,6 @@ Batch is_zero(Batch x) { return indicator(x, x == Batch(0.0)); }
 Batch is_positive(Batch x) { return indicator(x, x > Batch(0.0)); }
 Batch sqrt(Batch x) { return xsimd::sqrt(x); }
 Batch tanh(Batch x) { return keep_nan(x, xsimd::tanh(x)); }
-Batch erf(Batch x) { return keep_nan(x, xsimd::erf(xsimd::clip(x, Batch(-6.0), Batch(6.0)))); }
 Batch log(Batch x) { return keep_nan(x, xsimd::log(x)); }
 // clang-format on
 
@@ -171,6 +171,41 @@ Batch cosh(Batch x) {
     if (xsimd::any(xsimd::abs(x) > Batch(largest_exponent))) return lane_by_lane(::cosh, x);
     const Batch growing = xsimd::exp(xsimd::abs(x));
     return keep_nan(x, 0.5 * growing + 0.5 / growing);
+}
+
+/// The Taylor series of erf(x) / x in x^2, from term `n` on.
+template <int n>
+Batch erf_series(Batch square, double coefficient) {
+    constexpr int last = 18;  // The next term is under 1e-18 for arguments up to 1.
+    const Batch term(coefficient / (2 * n + 1));
+    if constexpr (n == last) {
+        return term;
+    } else {
+        return xsimd::fma(square, erf_series<n + 1>(square, -coefficient / (n + 1)), term);
+    }
+}
+
+/// Laplace's continued fraction, with one division at the end. From 2 on its error is under 1e-17.
+Batch erfc_of_large(Batch x) {
+    constexpr int n_terms = 44;
+    Batch numerator = x;
+    Batch denominator(1.0);
+    for (int n = n_terms; n > 0; --n) {
+        const Batch next = xsimd::fma(x, numerator, 0.5 * n * denominator);
+        denominator = numerator;
+        numerator = next;
+    }
+    return xsimd::exp(-x * x) * std::numbers::inv_sqrtpi * denominator / numerator;
+}
+
+/// xsimd's is off by up to 12 last places below 1, and by 34 between 2 and 3.
+Batch erf(Batch x) {
+    const Batch size = xsimd::min(xsimd::abs(x), Batch(6.0));
+    Batch result = size * erf_series<0>(size * size, 2 * std::numbers::inv_sqrtpi);
+    if (xsimd::any(size > Batch(1.0))) result = xsimd::select(size > Batch(1.0), xsimd::erf(size), result);
+    const auto is_between = (size > Batch(2.0)) & (size < Batch(3.0));
+    if (xsimd::any(is_between)) result = xsimd::select(is_between, 1.0 - erfc_of_large(size), result);
+    return keep_nan(x, xsimd::select(x < Batch(0.0), -result, result));
 }
 
 }  // namespace
