@@ -73,14 +73,19 @@ NodeId Builder::add(NodeId a, NodeId b) {
 }
 
 NodeId Builder::subtract(NodeId a, NodeId b) {
-    return number(b) == 0.0 ? a : apply(Operation::subtract, a, b);
+    if (number(b) == 0.0) return a;
+    // A kernel such as (1 - exp(-r))/r would lose all its digits near 0. On one axis the slower functions cost little.
+    const Node other = nodes_[b];
+    if (number(a) == 1.0 && other.operation == Operation::elementary && std::popcount(other.axes) == 1) {
+        if (other.function->name == "exp") return negate(call("expm1", other.operands[0]));
+        if (other.function->name == "erf") return call("erfc", other.operands[0]);
+    }
+    return apply(Operation::subtract, a, b);
 }
 
 NodeId Builder::negate(NodeId a) {
     return multiply(constant(-1), a);
 }
-
-// NOLINTBEGIN(misc-no-recursion): each rewrite calls others only on a simpler form
 
 NodeId Builder::multiply(NodeId a, NodeId b) {
     if (number(b) || (!number(a) && b < a)) std::swap(a, b);  // A constant comes first.
@@ -200,8 +205,6 @@ std::optional<NodeId> Builder::separated_exp(NodeId argument) {
     }
     return product;
 }
-
-// NOLINTEND(misc-no-recursion)
 
 NodeId Builder::max(NodeId a, NodeId b) {
     return apply(Operation::max, a, b, subtract(a, b));

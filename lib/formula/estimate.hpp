@@ -14,20 +14,22 @@ struct Heights {
     double unseen = 0;      ///< What may hide between the samples.
     double singular = 0;    ///< The same, where a pole is the cause. A selection may cut the pole off.
     double unresolved = 0;  ///< What changes too fast for the samples to tell its range.
+    double hasty = 0;       ///< What is smooth, but on a scale below the samples' spacing.
     double step = 0;        ///< A jump or a kink that the samples do show.
 
-    [[nodiscard]] bool any() const { return unseen + singular + unresolved + step > 0; }
+    [[nodiscard]] bool any() const { return unseen + singular + unresolved + hasty + step > 0; }
 
     /// Adds `gain` times `other`.
     void add(const Heights& other, double gain) {
         unseen += gain * other.unseen;
         singular += gain * other.singular;
         unresolved += gain * other.unresolved;
+        hasty += gain * other.hasty;
         step += gain * other.step;
     }
 
     void limit(double most) {
-        for (double* height : {&unseen, &singular, &unresolved, &step}) *height = std::min(*height, most);
+        for (double* height : {&unseen, &singular, &unresolved, &hasty, &step}) *height = std::min(*height, most);
     }
 };
 
@@ -40,6 +42,7 @@ struct Estimate {
     unsigned step_axes = 0;
     bool bare = false;      ///< What is unseen lies outside the range of the samples, where the next check sees it too.
     bool rough = false;     ///< It may not be smooth.
+    bool broken = false;    ///< It may not be continuous, so its bound need not shrink with the box.
     bool switches = false;  ///< It changes from one expression to another, so it may stay at an end of its bound.
 
     /// How much it varies. Always finite.
@@ -48,6 +51,7 @@ struct Estimate {
     /// Takes on the features of an operand, `gain` times as high.
     void inherit(const Estimate& operand, double gain) {
         rough = rough || operand.rough;
+        broken = broken || operand.broken;
         switches = switches || operand.switches;
         if (!operand.heights.any()) return;
         gain = std::min(gain, huge_height);
@@ -63,7 +67,7 @@ struct Estimate {
         heights.limit(huge_height);
     }
 
-    /// Notes a step of its own where `source`, which depends on `axes`, is zero.
+    /// Notes a step of its own where `source`, which depends on `axes`, is zero. A step with a width has no source.
     void add_step(double height, NodeId source, unsigned axes) {
         step_source = heights.step == 0 || step_source == source ? source : no_node;
         step_axes |= axes;

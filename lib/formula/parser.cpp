@@ -41,8 +41,6 @@ std::string advice_on_name(std::string_view name, const Scope& scope) {
     return fmt::format("use {}, pi, or a name given under \"define\"", scope.variables);
 }
 
-// NOLINTBEGIN(misc-no-recursion): no deeper than max_formula_nesting
-
 /// Recursive descent, with one method for each precedence from the loosest to the tightest.
 class Parser {
 public:
@@ -248,8 +246,6 @@ private:
     std::size_t position_ = 0;
     int nesting_ = 0;
 };
-
-// NOLINTEND(misc-no-recursion)
 
 }  // namespace
 

@@ -56,6 +56,11 @@ Estimate smooth(Interval bound, Interval samples, const Estimate& argument, doub
     return result;
 }
 
+void note_haste(Estimate& result, const Estimate& argument, double gentle, const Coverage& coverage) {
+    if (argument.broken || !argument.bound.is_finite() || gentle == 0) return;
+    if (argument.bound.width() > gentle * coverage.n_points / 2) result.heights.hasty = result.spread();
+}
+
 Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& coverage) {
     const Elementary& function = *evidence.node->function;
     const Estimate& argument = *evidence.operands[0];
@@ -66,8 +71,10 @@ Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& co
         function.shape == Elementary::Shape::sigmoid || function.shape == Elementary::Shape::exponential;
     if (can_step && argument.bound.lower < -1 && argument.bound.upper > 1 &&
         argument.bound.width() > gentle_width * coverage.n_points) {
-        result.add_step(result.spread(), evidence.node->operands[0], evidence.node->axes);
+        result.add_step(result.spread(), no_node, evidence.node->axes);
     }
+    // Far from 0, a sigmoid or an exponential has no feature.
+    if (!can_step || argument.bound.distance_to(0) < gentle_width) note_haste(result, argument, gentle, coverage);
     return result;
 }
 
@@ -92,6 +99,7 @@ Estimate angle(const Evidence& evidence, Interval bound) {
     inherit_through(result, x);
     if (x.bound.width() > clearance) result.heights.unresolved = result.spread();
     result.bare = false;
+    result.broken = result.broken || clearance == 0;
     result.switches = result.switches || on_cut;
     return result;
 }
@@ -112,6 +120,15 @@ Estimate product(const Estimate& a, const Estimate& b) {
     return combined(bound, a.size * b.size, a, b.size, b, a.size);
 }
 
+/// Where 0/0 meets a scale that the samples miss, as in sin(1e6 x)/x, there may be a peak of any height. So the height
+/// is overstated until the box is small enough to show that scale.
+double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
+    constexpr double overstatement = 1e30;  // A zero of fourth order, on a scale of 1e-7 of the box.
+    const double share = denominator.heights.hasty > 0 ? denominator.heights.hasty / denominator.spread() : 0;
+    const double height = numerator.heights.hasty + share * numerator.size;
+    return height > 0 ? std::min(overstatement * height / std::min(denominator.size, 1.0), huge_height) : 0;
+}
+
 /// A quotient whose denominator may vanish.
 Estimate singular_quotient(const Evidence& evidence, Interval bound, const Coverage& coverage) {
     const Estimate& numerator = *evidence.operands[0];
@@ -124,8 +141,14 @@ Estimate singular_quotient(const Evidence& evidence, Interval bound, const Cover
     result.inherit(numerator, typical_gain);
     inherit_through(result, denominator);
     result.heights.unresolved = result.spread();
-    result.rough = true;
-    if (removable) return result;
+    result.rough = result.broken = true;
+    if (removable) {
+        const double hidden = hidden_in_quotient(numerator, denominator);
+        result.heights.unseen += hidden;
+        result.bound = coverage.around(evidence.samples, hidden);
+        result.size = std::max(result.size, hidden);
+        return result;
+    }
 
     // If only the bound changes sign, it may just be too wide, and hide a finite peak of any height.
     const bool unconfirmed = denominator.bound.changes_sign() && !evidence.operand_samples[1].contains(0);
@@ -172,7 +195,7 @@ Estimate jump(const Evidence& evidence, Interval bound) {
     add_excess(result, std::min(excess(bound, evidence.samples, 0), result.spread()), false);
     result.heights.unresolved = result.spread();
     if (evidence.samples.width() > 0) result.add_step(1, node.operands[0], node.axes);
-    result.rough = result.switches = true;
+    result.rough = result.broken = result.switches = true;
     return result;
 }
 

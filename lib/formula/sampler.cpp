@@ -154,6 +154,10 @@ private:
         } else if (node.operation == Operation::power && node.number <= max_multiplied_power &&
                    node.number == static_cast<unsigned>(node.number)) {
             math.power(out, in[0].data, n_rows * n_columns, static_cast<unsigned>(node.number));
+        } else if (node.operation == Operation::power && 2 * node.number <= max_multiplied_power &&
+                   2 * node.number == static_cast<unsigned>(2 * node.number)) {
+            math.sqrt(out, in[0].data, n_rows * n_columns);
+            math.power(out, out, n_rows * n_columns, static_cast<unsigned>(2 * node.number));
         } else {
             for (std::size_t row = 0; row < n_rows; ++row) {
                 for (std::size_t i = 0; i < n_columns; ++i) {
