@@ -7,6 +7,7 @@ option(GREENLEAF_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(GREENLEAF_BUILD_PROGRAM "Build the greenleaf program" ${PROJECT_IS_TOP_LEVEL})
 option(GREENLEAF_INSTALL "Add Greenleaf's files to the installation" ${PROJECT_IS_TOP_LEVEL})
 option(GREENLEAF_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
+option(GREENLEAF_PRECOMPILE_HEADERS "Build a third faster, at the price of ccache and clangd" OFF)
 option(GREENLEAF_PLAIN_THREADS "Run tasks on std::thread in place of oneTBB, for ThreadSanitizer" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -28,6 +29,9 @@ find_package(fmt REQUIRED)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
+
+set(greenleaf_common_headers <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory>
+    <mutex> <optional> <span> <stop_token> <string> <variant> <vector> <fmt/core.h>)
 
 add_subdirectory(lib)
 if(GREENLEAF_BUILD_PROGRAM OR GREENLEAF_BUILD_TESTS)

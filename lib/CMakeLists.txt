@@ -23,6 +23,7 @@ target_compile_definitions(greenleaf_settings INTERFACE $<$<BOOL:${GREENLEAF_PLA
 target_compile_options(greenleaf_settings INTERFACE -fno-fast-math)
 # The solver is of little use unoptimised, which is what a parent project without a build type would make it.
 target_compile_options(greenleaf_settings INTERFACE $<$<CONFIG:>:-O2>)
+target_compile_definitions(greenleaf_settings INTERFACE $<$<CONFIG:>:NDEBUG>)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 file(GLOB kernel_sources CONFIGURE_DEPENDS simd/kernels/*.cpp)
@@ -32,6 +33,9 @@ add_library(greenleaf_objects OBJECT ${sources})
 target_link_libraries(greenleaf_objects PRIVATE greenleaf_settings ${linked_libraries} Eigen3::Eigen
     nlohmann_json::nlohmann_json)
 target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_VERSION="${PROJECT_VERSION}")
+if(GREENLEAF_PRECOMPILE_HEADERS)
+    target_precompile_headers(greenleaf_objects PRIVATE ${greenleaf_common_headers})
+endif()
 set(objects $<TARGET_OBJECTS:greenleaf_objects>)
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)

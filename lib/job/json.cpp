@@ -82,16 +82,8 @@ private:
 };
 
 void write_string(std::string& out, std::string_view text) {
-    out += '"';
-    for (const char c : text) {
-        if (static_cast<unsigned char>(c) < ' ') {
-            out += fmt::format("\\u{:04x}", static_cast<int>(c));
-        } else {
-            if (c == '"' || c == '\\') out += '\\';
-            out += c;
-        }
-    }
-    out += '"';
+    // A file's name need not be UTF-8, but JSON must be.
+    out += nlohmann::json(text).dump(-1, ' ', /*ensure_ascii=*/false, nlohmann::json::error_handler_t::replace);
 }
 
 bool is_container(const Json& json) {

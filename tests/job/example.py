@@ -1,0 +1,43 @@
+"""Runs one job of the manual in a copy of its folder.
+
+usage: example.py PROGRAM JOB.json
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+
+def read_job(text: str) -> Any:
+    """The manual's jobs keep their comments on lines of their own."""
+    return json.loads("\n".join(line for line in text.splitlines() if not line.lstrip().startswith("//")))
+
+
+def faults_of(program: str, text: str, inputs: Path) -> list[str]:
+    """The job must succeed, write its files and, if it has `exact`, meet its tolerance."""
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(shutil.copytree(inputs, Path(scratch, "job")), "job.json")
+        file.write_text(text)
+        done = subprocess.run([program, "run", str(file), "--json"], capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            return [f"exit status {done.returncode}: {done.stderr}"]
+        report = json.loads(done.stdout)
+        faults = [f"{name} was not written" for name in report["outputs"] if not Path(name).is_file()]
+
+    job = read_job(text)
+    if "exact" in job:
+        norm, tolerance = job.get("norm", "l2"), job.get("tolerance", 1e-6)
+        error = report.get("error", {}).get(norm)
+        print(f"{norm} error {error} at tolerance {tolerance}")
+        if error is None or not error <= tolerance:
+            faults.append(f"the error is {error}, above the tolerance; {done.stderr}")
+    return faults
+
+
+if __name__ == "__main__":
+    path = Path(sys.argv[2])
+    sys.exit("\n".join(faults_of(sys.argv[1], path.read_text(), path.parent)) or 0)

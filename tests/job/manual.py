@@ -1,0 +1,82 @@
+"""Holds the manual to the product: its code is compiled, its jobs run, and its links lead somewhere.
+
+usage: manual.py PROGRAM
+"""
+
+import json
+import re
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+from typing import Any, Iterator
+
+import jsonschema
+from example import faults_of, read_job
+
+PROGRAM = sys.argv.pop(1)
+ROOT = Path(__file__).resolve().parents[2]
+EXAMPLES = ROOT / "docs" / "examples"
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
+SCHEMA = json.loads(subprocess.run([PROGRAM, "schema"], capture_output=True, check=True).stdout)
+
+
+def blocks(language: str) -> Iterator[tuple[str, str]]:
+    for page in PAGES:
+        for block in re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S):
+            yield page.name, block
+
+
+def squeezed(code: str) -> str:
+    return "".join(code.split())
+
+
+def whole_jobs() -> Iterator[tuple[str, str]]:
+    return ((page, text) for page, text in blocks("json") if re.match(r'\s*\{.*"(source|potential)": *[{[]', text, re.S)
+            and '"leaves"' not in text)
+
+
+def keys_in(schema: Any) -> set[str]:
+    if isinstance(schema, list):
+        return set().union(*map(keys_in, schema))
+    if isinstance(schema, dict):
+        return set(schema.get("properties", {})).union(*map(keys_in, schema.values()))
+    return set()
+
+
+class Manual(unittest.TestCase):
+    def test_each_block_of_cpp_is_part_of_an_example_program(self) -> None:
+        programs = [squeezed(file.read_text()) for file in EXAMPLES.glob("*.cpp")]
+        self.assertTrue(list(blocks("cpp")))
+        for page, block in blocks("cpp"):
+            with self.subTest(page):
+                self.assertTrue(any(squeezed(block) in program for program in programs), block)
+
+    def test_each_job_on_a_page_runs(self) -> None:
+        run_elsewhere = [read_job(file.read_text()) for file in EXAMPLES.glob("*.json")]
+        self.assertTrue(list(whole_jobs()))
+        for page, text in whole_jobs():
+            with self.subTest(page):
+                if read_job(text) not in run_elsewhere:
+                    self.assertEqual(faults_of(PROGRAM, text, EXAMPLES), [], text)
+
+    def test_each_job_satisfies_the_schema(self) -> None:
+        jsonschema.Draft202012Validator.check_schema(SCHEMA)
+        for name, text in [*whole_jobs(), *((file.name, file.read_text()) for file in EXAMPLES.glob("*.json"))]:
+            with self.subTest(name):
+                jsonschema.validate(read_job(text), SCHEMA)
+
+    def test_each_key_of_the_schema_is_on_the_page_about_jobs(self) -> None:
+        page = (ROOT / "docs" / "jobs.md").read_text()
+        self.assertEqual([key for key in keys_in(SCHEMA) if f"`{key}`" not in page and f'"{key}"' not in page], [])
+
+    def test_each_link_leads_to_a_file(self) -> None:
+        for page in PAGES:
+            prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
+            targets = re.findall(r"\]\((?!\w+:)([^)#]+)[^)]*\)", prose)
+            with self.subTest(page.name):
+                self.assertEqual([target for target in targets if not (page.parent / target).exists()], [])
+
+
+if __name__ == "__main__":
+    unittest.main()

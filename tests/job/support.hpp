@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "job/job.hpp"
+#include "job/override.hpp"
+
+namespace greenleaf::detail {
+
+/// The job in `text`, changed as by --set.
+inline Job job_from(std::string_view text, const std::vector<std::string>& assignments = {}) {
+    Json json = parse_json(text);
+    for (const std::string& assignment : assignments) apply_override(json, assignment);
+    Context context;
+    return read_job(json, {}, Purpose::run, context);
+}
+
+}  // namespace greenleaf::detail

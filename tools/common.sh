@@ -1,0 +1,69 @@
+# shellcheck shell=bash
+# What the scripts in tools/ share. All that it prints goes to standard error.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+n_jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
+
+build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev)
+# shellcheck disable=SC2034  # for the scripts that source this file
+test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
+    python3 python3-jsonschema python3-numpy python3-ase python3-vtk9)
+
+say() {
+    echo "$*" >&2
+}
+
+# Installs those of the named Debian packages that are missing. On other systems it only names them.
+need_packages() {
+    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+        say "This needs your system's equivalents of these Debian packages: $*"
+        return
+    fi
+    local package missing=()
+    for package in "$@"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status} ' "$package" 2>/dev/null) =~ (^| )installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300)
+    if ((EUID != 0)); then
+        if ! command -v sudo >/dev/null; then
+            say "Packages are missing. As root, run: apt-get install ${missing[*]}"
+            return 1
+        fi
+        apt=(sudo "${apt[@]}")
+    fi
+    say "Installing the missing packages with apt-get: ${missing[*]}"
+    # One unreachable repository fails the update, though the others may hold all that is needed.
+    "${apt[@]}" update >&2 || say "apt-get update failed; trying the lists at hand."
+    "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Runs a command and shows its output only if it fails.
+quietly() {
+    local output
+    output=$("$@" 2>&1) || {
+        say "$output"
+        return 1
+    }
+}
+
+# configure FOLDER [CMAKE_OPTION...]
+configure() {
+    local folder=$1
+    shift
+    if [[ ! -f $folder/CMakeCache.txt && -z ${CMAKE_GENERATOR:-} ]] && command -v ninja >/dev/null; then
+        set -- -G Ninja "$@"
+    fi
+    quietly cmake -S "$root" -B "$folder" "$@"
+}
+
+# build FOLDER [--target NAME...]
+build() {
+    cmake --build "$@" --parallel "$n_jobs" >&2
+}
+
+# run_tests FOLDER [CTEST_OPTION...]
+run_tests() {
+    ctest --output-on-failure --no-tests=error --parallel "$n_jobs" --test-dir "$@"
+}

@@ -1,0 +1,99 @@
+"""Runs clang-tidy on every C++ file of a configured build, a folder at a time.
+
+Most of its time goes to the standard headers, so a folder's files are joined and read as one. Files that cannot be
+joined, because they use one private name or each have a main(), go to a second unit, and so on. A unit with a finding
+is checked again file by file, and only that verdict counts.
+"""
+
+import argparse
+import json
+import re
+import shlex
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+TIDY = ["clang-tidy-16", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
+
+# Only GCC knows some of the build's warning options.
+LENIENT = ["-Wno-unknown-warning-option"]
+
+# clang-format puts whatever a namespace defines in the first column.
+TYPE_NAME = re.compile(r"^(?:struct|class|enum class|enum|using|namespace(?= \w+ =)) (\w+)(?: final)? [{:=]", re.M)
+OTHER_NAME = re.compile(r"^(?!using|namespace|template|struct|class|enum)[\w\[][^(={\n]*[ *&](\w+)(?:\(| =|\{|;)", re.M)
+
+
+@dataclass
+class Unit:
+    flags: list[str]
+    files: list[Path] = field(default_factory=list)
+    names: set[str] = field(default_factory=set)
+
+
+def flags_of(command: str) -> list[str]:
+    words = shlex.split(command)
+    first = next(i for i, word in enumerate(words) if word.startswith("-"))
+    return words[first : words.index("-o")] + LENIENT
+
+
+def units_of(build: Path, folders: list[Path]) -> list[Unit]:
+    # The SIMD kernels are listed once for each instruction set; the last entry is the widest.
+    commands = {Path(e["file"]).resolve(): e["command"] for e in json.loads((build / "compile_commands.json").read_text())}
+    units: list[Unit] = []
+    for file, command in sorted(commands.items()):
+        if file.is_relative_to(build) or not any(file.is_relative_to(folder) for folder in folders):
+            continue
+        flags = flags_of(command)
+        text = file.read_text()
+        names = set(TYPE_NAME.findall(text) + OTHER_NAME.findall(text))
+        fitting = (u for u in units if u.flags == flags and u.files[0].parent == file.parent and not u.names & names)
+        unit = next(fitting, None)
+        if unit is None:
+            unit = Unit(flags)
+            units.append(unit)
+        unit.files.append(file)
+        unit.names |= names
+    return sorted(units, key=lambda u: -sum(file.stat().st_size for file in u.files))
+
+
+def findings(file: Path, flags: list[str], options: list[str]) -> str:
+    done = subprocess.run([*TIDY, *options, str(file), "--", *flags], capture_output=True, text=True, check=False)
+    return "" if done.returncode == 0 else done.stdout + done.stderr or f"clang-tidy failed on {file}\n"
+
+
+def is_clean_as_one(unit: Unit, joined: Path) -> bool:
+    if len(unit.files) == 1:
+        return False
+    # Some checks look only at the main file, so the files are copied in and not included.
+    joined.write_text("".join(file.read_text() for file in unit.files))
+    flags = [*unit.flags, "-iquote", str(unit.files[0].parent), "-w"]
+    if not findings(joined, flags, ["--checks=-readability-duplicate-include"]):
+        return True
+    print(f"checking {len(unit.files)} files of {unit.files[0].parent.relative_to(ROOT)} one by one", flush=True)
+    return False
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("folders", type=Path, nargs="*", default=[ROOT])
+    options = parser.parse_args()
+    build = options.build.resolve()
+    units = units_of(build, [folder.resolve() for folder in options.folders])
+    if not units:
+        sys.exit("The build compiles no file there.")
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        clean = list(pool.map(is_clean_as_one, units, (build / f"joined_{i}.cpp" for i in range(len(units)))))
+        rest = [(file, unit.flags) for unit, ok in zip(units, clean) if not ok for file in unit.files]
+        reports = list(pool.map(lambda item: findings(item[0], item[1], []), rest))
+    print("".join(reports), end="")
+    return 1 if any(reports) else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
