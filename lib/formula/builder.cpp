@@ -96,6 +96,7 @@ NodeId Builder::multiply(NodeId a, NodeId b) {
         if (right.node != b && std::isnormal(*factor * right.factor)) {
             return multiply(constant(*factor * right.factor), right.node);
         }
+        if (const auto scaled = scaled_on_a_line(*factor, b)) return *scaled;
         return apply(Operation::multiply, a, b);
     }
     // A square is known not to be negative, and a quotient's 0/0 is told from a pole.
@@ -110,6 +111,23 @@ NodeId Builder::multiply(NodeId a, NodeId b) {
         }
     }
     return apply(Operation::multiply, a, b);
+}
+
+/// `factor` times a separated exponential, taken with its part in x: n products on a grid of n^3 points.
+std::optional<NodeId> Builder::scaled_on_a_line(double factor, NodeId product) {
+    const Node node = nodes_[product];
+    if (node.operation != Operation::multiply || !(std::abs(std::log(std::abs(factor))) < 2 * max_separated_exponent)) {
+        return std::nullopt;
+    }
+    for (const int i : {0, 1}) {
+        const NodeId line = node.operands[i];
+        const NodeId rest = node.operands[1 - i];
+        const bool is_small = ranges_[line].magnitude() <= std::exp(3 * max_separated_exponent);
+        if (nodes_[line].axes == 1 && nodes_[rest].axes > 1 && is_small) {
+            return apply(Operation::multiply, rest, multiply(constant(factor), line));
+        }
+    }
+    return std::nullopt;
 }
 
 NodeId Builder::divide(NodeId a, NodeId b) {

@@ -58,6 +58,7 @@ private:
     [[nodiscard]] bool is_test(NodeId id) const;
     [[nodiscard]] bool is_real_root(NodeId id) const;
     [[nodiscard]] std::vector<Scaled> terms_by_axis(NodeId sum) const;
+    std::optional<NodeId> scaled_on_a_line(double factor, NodeId product);
     std::optional<NodeId> separated_exp(NodeId argument);
 
     std::vector<Node> nodes_;

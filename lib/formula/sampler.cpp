@@ -1,5 +1,6 @@
 #include "formula/sampler.hpp"
 
+#include <cstring>
 #include <memory>
 
 namespace greenleaf::detail {
@@ -80,7 +81,7 @@ public:
         : sampler_(&sampler), grid_(grid), n_in_plane_(grid[1].size() * grid[2].size()) {
         sizes_ = {padded(grid[0].size()), padded(grid[1].size()), padded(grid[2].size()), padded(n_in_plane_),
                   grid[0].size() * padded(n_in_plane_)};
-        std::size_t total = 3 * sizes_[plane];
+        std::size_t total = 3 * spread_size();
         for (int layout = 0; layout < n_layouts; ++layout) {
             starts_[layout] = total;
             total += sampler.n_slots_[layout] * sizes_[layout];
@@ -107,6 +108,8 @@ public:
     }
 
 private:
+    [[nodiscard]] std::size_t spread_size() const { return sizes_[plane] + vector_padding; }
+
     [[nodiscard]] double* data(const Place& place) const {
         return memory_ + starts_[place.layout] + place.slot * sizes_[place.layout];
     }
@@ -118,7 +121,7 @@ private:
         if (place.layout == full) return {data(place), sizes_[plane], false};
         if (place.layout == user || place.layout == plane) return {data(place), 0, false};
         if (place.layout == x_line) return {data(place), 1, true};
-        return {spread_over_plane(place, memory_ + position * sizes_[plane]), 0, false};
+        return {spread_over_plane(place, memory_ + position * spread_size()), 0, false};
     }
 
     const double* spread_over_plane(const Place& place, double* spread) const {
@@ -126,9 +129,16 @@ private:
         const std::size_t n_y = grid_[1].size();
         const std::size_t n_z = grid_[2].size();
         if (place.layout == y_line && n_z == 1) return line;
-        const std::size_t y_stride = place.layout == y_line ? 1 : 0;
+        // Whole vectors spill into the next row, which is written later, and at the end into the room after the plane.
         for (std::size_t j = 0; j < n_y; ++j) {
-            for (std::size_t k = 0; k < n_z; ++k) spread[j * n_z + k] = line[y_stride != 0 ? j : k];
+            for (std::size_t k = 0; k < n_z; k += vector_padding) {
+                double* to = spread + j * n_z + k;
+                if (place.layout == y_line) {
+                    std::fill_n(to, vector_padding, double{line[j]});
+                } else {
+                    std::memcpy(to, line + k, vector_padding * sizeof(double));
+                }
+            }
         }
         pad(spread, n_in_plane_);
         return spread;
