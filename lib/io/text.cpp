@@ -234,8 +234,7 @@ std::string printable(std::string_view text) {
     return shown;
 }
 
-std::string in_quotes(std::string_view text) {
-    constexpr std::size_t longest = 80;
+std::string in_quotes(std::string_view text, std::size_t longest) {
     return fmt::format("\"{}{}\"", printable(text.substr(0, longest)), text.size() > longest ? "..." : "");
 }
 

@@ -42,7 +42,7 @@ std::string lower_case(std::string_view text);
 /// `text` as valid UTF-8, with spaces for its control characters.
 std::string printable(std::string_view text);
 
-/// `text` in quotes for a message, printable and cut short.
-std::string in_quotes(std::string_view text);
+/// `text` in quotes for a message, printable and cut short after `longest` bytes.
+std::string in_quotes(std::string_view text, std::size_t longest = 80);
 
 }  // namespace greenleaf::detail
