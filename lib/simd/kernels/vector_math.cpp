@@ -117,6 +117,16 @@ Batch alternating_tail(Batch x, double coefficient = 1) {
     }
 }
 
+/// `x` within +-`limit`, and NaN as `limit`. Inside xsimd, others would overflow a conversion to an integer.
+Batch clamped(Batch x, double limit) {
+    return xsimd::max(xsimd::select(x < Batch(limit), x, Batch(limit)), Batch(-limit));
+}
+
+Batch floor(Batch x) {
+    constexpr double all_whole = 0x1p52;
+    return xsimd::select(xsimd::abs(x) < Batch(all_whole), xsimd::floor(clamped(x, all_whole)), x);
+}
+
 /// sin(x + `quarter_turns` pi/2). xsimd's own brings tables with vague linkage.
 template <int quarter_turns>
 Batch sine(Batch x) {
@@ -134,7 +144,7 @@ Batch sine(Batch x) {
     const Batch even = xsimd::fma(square, alternating_tail<1>(square), Batch(1.0));
 
     const Batch turns = count + static_cast<double>(quarter_turns);
-    const Batch quadrant = turns - 4.0 * xsimd::floor(turns * 0.25);
+    const Batch quadrant = turns - 4.0 * floor(turns * 0.25);
     const Batch size = xsimd::select(xsimd::abs(quadrant - 2.0) == Batch(1.0), even, odd);
     return xsimd::select(quadrant >= Batch(2.0), -size, size);
 }
@@ -150,12 +160,11 @@ Batch multiply(Batch a, Batch b) { return a * b; }
 Batch divide(Batch a, Batch b) { return a / b; }
 Batch max(Batch a, Batch b) { return keep_nan(a, xsimd::select(a > b, a, b)); }
 Batch abs(Batch x) { return xsimd::abs(x); }
-Batch floor(Batch x) { return xsimd::floor(x); }
 Batch is_negative(Batch x) { return indicator(x, x < Batch(0.0)); }
 Batch is_zero(Batch x) { return indicator(x, x == Batch(0.0)); }
 Batch is_positive(Batch x) { return indicator(x, x > Batch(0.0)); }
 Batch sqrt(Batch x) { return xsimd::sqrt(x); }
-Batch tanh(Batch x) { return keep_nan(x, xsimd::tanh(x)); }
+Batch tanh(Batch x) { return keep_nan(x, xsimd::tanh(clamped(x, 20))); }
 Batch log(Batch x) { return keep_nan(x, xsimd::log(x)); }
 // clang-format on
 
@@ -164,12 +173,12 @@ constexpr double largest_exponent = 709;
 
 Batch exp(Batch x) {
     if (xsimd::any(x > Batch(largest_exponent))) return lane_by_lane(::exp, x);
-    return keep_nan(x, xsimd::exp(x));
+    return keep_nan(x, xsimd::exp(clamped(x, largest_exponent)));
 }
 
 Batch cosh(Batch x) {
     if (xsimd::any(xsimd::abs(x) > Batch(largest_exponent))) return lane_by_lane(::cosh, x);
-    const Batch growing = xsimd::exp(xsimd::abs(x));
+    const Batch growing = xsimd::exp(clamped(xsimd::abs(x), largest_exponent));
     return keep_nan(x, 0.5 * growing + 0.5 / growing);
 }
 
@@ -200,7 +209,7 @@ Batch erfc_of_large(Batch x) {
 
 /// xsimd's is off by up to 12 last places below 1, and by 34 between 2 and 3.
 Batch erf(Batch x) {
-    const Batch size = xsimd::min(xsimd::abs(x), Batch(6.0));
+    const Batch size = clamped(xsimd::abs(x), 6);
     Batch result = size * erf_series<0>(size * size, 2 * std::numbers::inv_sqrtpi);
     if (xsimd::any(size > Batch(1.0))) result = xsimd::select(size > Batch(1.0), xsimd::erf(size), result);
     const auto is_between = (size > Batch(2.0)) & (size < Batch(3.0));
