@@ -73,6 +73,8 @@ if(GREENLEAF_INSTALL)
     set_tests_properties(install PROPERTIES ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
 endif()
 
-# Not built: this gives the outside program an entry in compile_commands.json, and so to the linter.
-add_executable(greenleaf_outside EXCLUDE_FROM_ALL api/outside/main.cpp)
-target_link_libraries(greenleaf_outside PRIVATE greenleaf::greenleaf)
+# Programs that scripts build. This target only gives them entries in compile_commands.json, and so to the linter.
+file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(greenleaf_lint_only OBJECT EXCLUDE_FROM_ALL api/outside/main.cpp ${fuzzers})
+target_include_directories(greenleaf_lint_only PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(greenleaf_lint_only PRIVATE greenleaf_settings)

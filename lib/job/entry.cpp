@@ -115,7 +115,11 @@ Vector Entry::point(int dimension) const {
 
 const std::string& Entry::text() const {
     const auto* value = json_->as<std::string>();
-    if (value == nullptr || value->empty() || value->find('\0') != std::string::npos) expected("text in quotes");
+    if (value == nullptr || value->empty()) expected("text in quotes");
+    // JSON reads the Windows path "out\new.npy" as two lines.
+    if (std::ranges::any_of(*value, [](unsigned char c) { return c < ' '; })) {
+        expected("text without control characters; in a path, write / in place of a backslash");
+    }
     return *value;
 }
 

@@ -12,6 +12,17 @@
 namespace greenleaf::detail {
 namespace {
 
+/// What to do about the slips that people make most. The parser stopped at the first character of `rest`.
+std::string_view advice_on(std::string_view before, std::string_view rest) {
+    const std::string_view earlier = before.substr(0, before.find_last_not_of(" \t\n") + 1);
+    if (earlier.ends_with(',') && rest.find_first_of("]}") == 0) return "; remove the comma after the last item";
+    if (before.ends_with('\\')) return "; in a path, write / in place of a backslash";
+    if (rest.starts_with('\'') || rest.starts_with("“")) return "; put text in straight double quotes";
+    if (rest.starts_with('.')) return "; write .5 as 0.5";
+    if (rest.starts_with('#')) return "; start a comment with //";
+    return "";
+}
+
 /// Receives the events of nlohmann's parser, whose own tree would drop repeated keys and has no limit on nesting.
 class Builder {
 public:
@@ -42,8 +53,9 @@ public:
         const std::size_t dash = cause.find(" - ");
         cause = dash == std::string_view::npos ? "the number is too large" : cause.substr(dash + 3);
         const std::string_view before = text_.substr(0, position > 0 ? position - 1 : 0);
-        throw InputError(fmt::format("line {}: this is not JSON: {}{}", 1 + std::ranges::count(before, '\n'), cause,
-                                     token.empty() ? "" : ", near " + in_quotes(token)));
+        throw InputError(fmt::format("line {}: this is not JSON: {}{}{}", 1 + std::ranges::count(before, '\n'), cause,
+                                     token.empty() ? "" : ", near " + in_quotes(token),
+                                     advice_on(before, text_.substr(before.size()))));
     }
 
 private:
@@ -130,6 +142,7 @@ void write(std::string& out, const Json& json, std::size_t indent) {
 }  // namespace
 
 Json parse_json(std::string_view text) {
+    if (trim(text).empty()) throw InputError("it is empty; give JSON, as in the job that greenleaf --help shows");
     Builder builder(text);
     nlohmann::json::sax_parse(text.data(), text.data() + text.size(), &builder, nlohmann::json::input_format_t::json,
                               /*strict=*/true, /*ignore_comments=*/true);

@@ -66,8 +66,23 @@ TEST_CASE("broken JSON is refused with its line") {
     CHECK_THROWS_WITH_AS(parse_json("{\n\"a\": 1,\n\"b\" 2}"), doctest::Contains("line 3"), InputError);
     CHECK_THROWS_WITH_AS(parse_json("[1e999]"), doctest::Contains("too large"), InputError);
     CHECK_THROWS_WITH_AS(parse_json(std::string(100000, '[')), doctest::Contains("nested"), InputError);
-    CHECK_THROWS_AS(parse_json(""), InputError);
+    CHECK_THROWS_WITH_AS(parse_json(" \n"), doctest::Contains("empty"), InputError);
     CHECK_THROWS_AS(parse_json("{} {}"), InputError);
+}
+
+TEST_CASE("a common slip in JSON is refused with its cure") {
+    const std::vector<std::pair<std::string, const char*>> slips{
+        {"{\"a\": [1, 2,\n]}", "remove the comma"},
+        {R"({"a": 1, })", "remove the comma"},
+        {R"({"file": "data\density.cube"})", "in place of a backslash"},
+        {"{'a': 1}", "straight double quotes"},
+        {"{“a”: 1}", "straight double quotes"},
+        {"[-.5]", "0.5"},
+        {"# a job\n{}", "with //"}};
+    for (const auto& slip : slips) {
+        INFO(slip.first);
+        CHECK_THROWS_WITH_AS(parse_json(slip.first), doctest::Contains(slip.second), InputError);
+    }
 }
 
 TEST_CASE("--set replaces, adds and removes keys") {
@@ -126,6 +141,7 @@ TEST_CASE("a refusal names the key, the value and what would be accepted") {
         {"gradient=1", "gradient: found 1; give true or false"},
         {R"(outputs=[{"file": "u.npy", "points": 1000000}])", "outputs[0].points"},
         {R"(outputs=[{"file": "absent/u.npy"}])", "outputs[0].file"},
+        {R"(outputs=[{"file": "out\new.npy"}])", "in place of a backslash"},
         {R"(potential={"formula": "x"})", "bound_states"}};
     CHECK_NOTHROW(job_from(good));
     for (const auto& refusal : cases) {

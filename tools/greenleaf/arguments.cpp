@@ -25,7 +25,7 @@ void set_option(Arguments& arguments, std::string_view option, std::string_view 
     const Entry value(json, std::string(option));
     if (option == "--threads") arguments.n_threads = value.count();
     if (option == "--repeat") arguments.n_repeats = value.count();
-    if (option == "--set") arguments.overrides.push_back(value.text());
+    if (option == "--set") arguments.overrides.emplace_back(text);
     if (option == "--trace") arguments.trace_file = value.text();
 }
 
