@@ -44,6 +44,7 @@ struct SplineData {
 Spline fit_spline(const SplineData& data, Context& context);
 
 /// An estimate, good to a factor of about 5, of the relative L2 error against the function that was sampled.
+/// A cusp midway between samples looks smooth, and its error can be 20 times the estimate.
 double interpolation_error(const SplineData& data, Context& context);
 
 }  // namespace greenleaf::detail

@@ -151,8 +151,8 @@ private:
         std::string steps;
         for (const auto& [from, to] : picture_.outlines) steps += fmt::format("M{}L{}", place(from), place(to));
         // One of the two shows on any colour.
-        path(steps, "black", 0.8, 0.22);
-        if (picture_.curves.empty() && picture_.map == ColourMap::sequential) path(steps, "white", 0.5, 0.45);
+        path(steps, "black", 1, 0.22);
+        if (picture_.curves.empty() && picture_.map == ColourMap::sequential) path(steps, "white", 0.6, 0.65);
     }
 
     void draw_curves() {

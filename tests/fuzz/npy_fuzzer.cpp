@@ -1,0 +1,12 @@
+#include "io/npy.hpp"
+#include "support.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace greenleaf::detail;
+    return fuzz(data, size, [](const std::string& bytes, Context&) {
+        const Array array = parse_npy(bytes, "input");
+        require(!array.values.empty() && array.values.size() == n_points(array.counts));
+        require(array.values.size() < bytes.size());
+    });
+}
