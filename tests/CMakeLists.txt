@@ -74,7 +74,8 @@ if(GREENLEAF_INSTALL)
 endif()
 
 # Programs that scripts build. This target only gives them entries in compile_commands.json, and so to the linter.
-file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cpp)
-add_library(greenleaf_lint_only OBJECT EXCLUDE_FROM_ALL api/outside/main.cpp ${fuzzers})
+add_library(greenleaf_lint_only OBJECT EXCLUDE_FROM_ALL api/outside/main.cpp)
 target_include_directories(greenleaf_lint_only PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(greenleaf_lint_only PRIVATE greenleaf_settings)
+
+add_subdirectory(fuzz)
