@@ -59,6 +59,12 @@ std::vector<bool> find_loose(const Program& program) {
     return loose;
 }
 
+int term_beside_constant(const Program& program, const Node& node) {
+    if (node.operation != Operation::add && node.operation != Operation::subtract) return -1;
+    if (program.nodes[node.operands[0]].axes == 0) return 1;
+    return program.nodes[node.operands[1]].axes == 0 ? 0 : -1;
+}
+
 }  // namespace
 
 Auditor::Auditor(const Program& program)
@@ -75,6 +81,7 @@ Auditor::Auditor(const Program& program)
             remedies_[id].quadratic = static_cast<int>(quadratics_.size());
             quadratics_.push_back(*quadratic);
         }
+        offset_terms_.push_back(quadratic && quadratic->degree() < 2 ? -1 : term_beside_constant(program, node));
         // The square of a linear function is always resolved.
         watched_[id] = needs_samples(node.operation) && !quadratic;
         const int sampled = sampled_operand(node.operation);
@@ -107,6 +114,9 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
             evidence.operand_samples[i] = ranges[operand];
         }
         result = estimate(evidence, coverage);
+        if (const int term = offset_terms_[id]; term >= 0) {
+            note_offset(result, *evidence.operands[term], evidence.operands[1 - term]->bound.lower, coverage);
+        }
 
         const Remedy& remedy = remedies_[id];
         const Heights& heights = result.heights;
@@ -114,6 +124,7 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
         if (remedy.by_samples && result.bound.is_finite()) {
             narrow(result, coverage.around(ranges[id], heights.unseen + heights.singular + heights.unresolved));
         }
+        if (remedy.by_samples && result.bound.changes_sign()) result.grazes = !ranges[id].contains(0);
         if (heights.any()) result.heights.limit(result.spread());
     }
     const Estimate& whole = estimates.back();

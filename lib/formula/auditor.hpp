@@ -32,6 +32,8 @@ private:
     std::vector<bool> watched_;
     std::vector<Remedy> remedies_;
     std::vector<Quadratic> quadratics_;
+    std::vector<int>
+        offset_terms_;  ///< In a sum of a constant and a term that is not linear, the term's position, or -1.
 };
 
 }  // namespace greenleaf::detail

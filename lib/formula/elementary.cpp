@@ -39,10 +39,19 @@ double distance_to_lattice(Interval arguments, double phase, double period) {
     return std::min(arguments.distance_to(above), arguments.distance_to(above - period));
 }
 
+/// A value that only the rounding of its argument keeps from 0 is 0, so that sin(pi x) vanishes on the face x = 1.
+Interval at_ends(double (*wave)(double), Interval arguments) {
+    const auto at = [&](double x) {
+        const double value = wave(x);
+        return std::abs(value) < rounding_residue * std::abs(x) ? 0 : value;
+    };
+    return between(at(arguments.lower), at(arguments.upper));
+}
+
 Interval bound_wave(double (*wave)(double), Interval arguments, double crest) {
     constexpr double largest_with_a_phase = 1e12;
     if (arguments.magnitude() > largest_with_a_phase) return {-1, 1};
-    Interval values = between(wave(arguments.lower), wave(arguments.upper));
+    Interval values = at_ends(wave, arguments);
     if (distance_to_lattice(arguments, crest, 2 * pi) == 0) values.upper = 1;
     if (distance_to_lattice(arguments, crest + pi, 2 * pi) == 0) values.lower = -1;
     return values;
@@ -53,7 +62,7 @@ Interval bound_wave(double (*wave)(double), Interval arguments, double crest) {
 Interval Elementary::bound(Interval arguments) const {
     if (shape == sine) return bound_wave(at, arguments, pi / 2);
     if (shape == cosine) return bound_wave(at, arguments, 0);
-    if (shape == tangent && clearance(arguments) == 0) return {};
+    if (shape == tangent) return clearance(arguments) == 0 ? Interval{} : at_ends(at, arguments);
     if (shape == even) arguments = absolute(arguments);
     Interval values = between(at(std::clamp(arguments.lower, domain.lower, domain.upper)),
                               at(std::clamp(arguments.upper, domain.lower, domain.upper)));

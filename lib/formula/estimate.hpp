@@ -42,11 +42,14 @@ struct Estimate {
     unsigned step_axes = 0;
     bool bare = false;      ///< What is unseen lies outside the range of the samples, where the next check sees it too.
     bool rough = false;     ///< It may not be smooth.
+    bool grazes = false;    ///< A loose bound reaches 0 and the samples do not, so it may just come close.
     bool broken = false;    ///< It may not be continuous, so its bound need not shrink with the box.
     bool switches = false;  ///< It changes from one expression to another, so it may stay at an end of its bound.
 
     /// How much it varies. Always finite.
     [[nodiscard]] double spread() const { return std::min({bound.width(), 2 * size, huge_height}); }
+
+    [[nodiscard]] double hasty_share() const { return heights.hasty > 0 ? heights.hasty / spread() : 0; }
 
     /// Takes on the features of an operand, `gain` times as high.
     void inherit(const Estimate& operand, double gain) {

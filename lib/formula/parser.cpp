@@ -33,7 +33,7 @@ std::string advice_on_function(std::string_view name, const Scope& scope) {
 std::string advice_on_name(std::string_view name, const Scope& scope) {
     if (name == "x" || name == "y" || name == "z") return fmt::format("this formula may use only {}", scope.variables);
     if (find_function(name) != nullptr) return fmt::format("it is a function, so write {}(...)", name);
-    if (name == "e") return "write exp(x) for e^x, or give \"e\" under \"define\"";
+    if (name == "e") return R"(write exp(x) for e^x, or give "e" under "define")";
     std::vector<std::string_view> names;
     for (const auto& [defined, text] : *scope.definitions) names.push_back(defined);
     for (const auto& [known, id] : scope.values) names.push_back(known);

@@ -17,6 +17,8 @@ public:
     /// Exact but for the terms that mix axes, whose excess falls as the square of the box's size.
     [[nodiscard]] Interval bound(const Box& box) const;
 
+    [[nodiscard]] int degree() const { return degree_; }
+
 private:
     /// Entry (i, j) multiplies the product of entries i and j of (1, x, y, z).
     using Matrix = std::array<std::array<double, 4>, 4>;

@@ -13,14 +13,18 @@ constexpr double gentle_width = 2;
 /// An excess below this is the difference between one underflow and another.
 constexpr double underflow = 1e-290;
 
+/// Where a pole or 0/0 meets a scale that the samples miss, as in sin(1e6 x)/x, there may be a peak of any height. So
+/// it is overstated until the box shows that scale. This is enough for a fourth power on a scale of 1e-7 of the box.
+constexpr double overstatement = 1e30;
+
 double finite_magnitude(Interval values) {
     const auto if_finite = [](double x) { return std::isfinite(x) ? std::abs(x) : 0; };
     return std::max(if_finite(values.lower), if_finite(values.upper));
 }
 
-/// An estimate with no features yet. `size_at_pole` counts only if the bound is infinite.
-Estimate within(Interval bound, double size_at_pole) {
-    return {.bound = bound, .size = std::min(bound.is_finite() ? bound.magnitude() : size_at_pole, huge_height)};
+/// An estimate with no features yet. `pole_size` counts only if the bound is infinite.
+Estimate within(Interval bound, double pole_size) {
+    return {.bound = bound, .size = std::min(bound.is_finite() ? bound.magnitude() : pole_size, huge_height)};
 }
 
 /// How far `bound` reaches beyond `samples`, or 0 if that is no more than `allowed` times their range.
@@ -44,11 +48,21 @@ void add_excess(Estimate& result, double height, bool from_pole) {
     (from_pole ? result.heights.singular : result.heights.unseen) += height;
 }
 
+/// The size of a function of one argument at a pole: that of its samples, or of a peak that they missed.
+double size_at_pole(const Evidence& evidence) {
+    const Estimate& argument = *evidence.operands[0];
+    const double seen = finite_magnitude(evidence.samples);
+    if (argument.heights.hasty > 0) return std::max(seen, overstatement * argument.hasty_share());
+    if (argument.heights.unseen == 0) return seen;
+    return std::max(seen, finite_magnitude(bound_of(*evidence.node, {-argument.size, argument.size}, {}, {})));
+}
+
 /// A smooth function of `argument`, which is `clearance` away from a singular point and gentle over `gentle`.
-Estimate smooth(Interval bound, Interval samples, const Estimate& argument, double clearance, double gentle) {
+Estimate smooth(Interval bound, Interval samples, const Estimate& argument, double clearance, double gentle,
+                double pole_size = 0) {
     const bool near_pole = !argument.bound.is_finite() && argument.size < huge_height;
     const bool at_pole = !bound.is_finite() && (clearance == 0 || near_pole);
-    Estimate result = within(bound, at_pole ? finite_magnitude(samples) : huge_height);
+    Estimate result = within(bound, at_pole ? pole_size : huge_height);
     inherit_through(result, argument);
     add_excess(result, at_pole ? result.size : excess(bound, samples, slack), at_pole || near_pole);
     if (argument.bound.width() > gentle) result.heights.unresolved = result.spread();
@@ -63,10 +77,14 @@ void note_haste(Estimate& result, const Estimate& argument, double gentle, const
 
 Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& coverage) {
     const Elementary& function = *evidence.node->function;
-    const Estimate& argument = *evidence.operands[0];
+    Estimate argument = *evidence.operands[0];
+    // An exponential has no pole where its argument falls without end, so if its bound overflows a peak may be there.
+    if (function.shape == Elementary::Shape::exponential && !bound.is_finite() && argument.bound.upper < huge_height) {
+        argument.bound.lower = std::max(argument.bound.lower, -huge_height);
+    }
     const double clearance = function.clearance(argument.bound);
     const double gentle = function.has_unit_scale() ? std::min(clearance, gentle_width) : clearance;
-    Estimate result = smooth(bound, evidence.samples, argument, clearance, gentle);
+    Estimate result = smooth(bound, evidence.samples, argument, clearance, gentle, size_at_pole(evidence));
     const bool can_step =
         function.shape == Elementary::Shape::sigmoid || function.shape == Elementary::Shape::exponential;
     if (can_step && argument.bound.lower < -1 && argument.bound.upper > 1 &&
@@ -87,7 +105,9 @@ Estimate power(const Evidence& evidence, Interval bound) {
     const double gentle = whole && exponent <= low_degree
                               ? Interval::infinity
                               : base.bound.distance_to(0) * std::min(1.0, gentle_width / exponent);
-    return smooth(bound, evidence.samples, base, clearance, gentle);
+    Estimate result = smooth(bound, evidence.samples, base, clearance, gentle, size_at_pole(evidence));
+    result.grazes = whole && base.grazes;
+    return result;
 }
 
 Estimate angle(const Evidence& evidence, Interval bound) {
@@ -117,15 +137,13 @@ Estimate combined(Interval bound, double size, const Estimate& first, double fir
 Estimate product(const Estimate& a, const Estimate& b) {
     const Interval bound = a.bound * b.bound;
     if (a.bound.magnitude() == 0 || b.bound.magnitude() == 0) return {.bound = bound};
-    return combined(bound, a.size * b.size, a, b.size, b, a.size);
+    Estimate result = combined(bound, a.size * b.size, a, b.size, b, a.size);
+    result.grazes = (a.grazes && b.bound.is_point()) || (b.grazes && a.bound.is_point());
+    return result;
 }
 
-/// Where 0/0 meets a scale that the samples miss, as in sin(1e6 x)/x, there may be a peak of any height. So the height
-/// is overstated until the box is small enough to show that scale.
 double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
-    constexpr double overstatement = 1e30;  // A zero of fourth order, on a scale of 1e-7 of the box.
-    const double share = denominator.heights.hasty > 0 ? denominator.heights.hasty / denominator.spread() : 0;
-    const double height = numerator.heights.hasty + share * numerator.size;
+    const double height = numerator.heights.hasty + denominator.hasty_share() * numerator.size;
     return height > 0 ? std::min(overstatement * height / std::min(denominator.size, 1.0), huge_height) : 0;
 }
 
@@ -142,16 +160,15 @@ Estimate singular_quotient(const Evidence& evidence, Interval bound, const Cover
     inherit_through(result, denominator);
     result.heights.unresolved = result.spread();
     result.rough = result.broken = true;
-    if (removable) {
-        const double hidden = hidden_in_quotient(numerator, denominator);
-        result.heights.unseen += hidden;
-        result.bound = coverage.around(evidence.samples, hidden);
-        result.size = std::max(result.size, hidden);
-        return result;
-    }
+    result.heights.unseen += hidden_in_quotient(numerator, denominator);
+    if (removable) result.bound = coverage.around(evidence.samples, result.heights.unseen);
+    // The samples tell the size only if they miss nothing, unlike those of exp(-1e6 r)/r.
+    result.size = std::min(std::max(result.size, result.heights.unseen), huge_height);
+    if (removable) return result;
 
     // If only the bound changes sign, it may just be too wide, and hide a finite peak of any height.
-    const bool unconfirmed = denominator.bound.changes_sign() && !evidence.operand_samples[1].contains(0);
+    const bool unconfirmed =
+        denominator.grazes || (denominator.bound.changes_sign() && !evidence.operand_samples[1].contains(0));
     if (unconfirmed) result.size = std::min(result.size / rounding_residue, huge_height);
     result.heights.singular += result.size;
     return result;
@@ -249,9 +266,16 @@ Estimate selection(const Evidence& evidence, Interval bound) {
 }  // namespace
 
 Interval Coverage::around(Interval samples, double margin) const {
-    if (!samples.is_finite() || !std::isfinite(overhang)) return {};
+    if (!samples.is_finite() || !std::isfinite(overhang) || margin >= huge_height) return {};
     margin += overhang * samples.width() + rounding_residue * samples.magnitude();
     return {samples.lower - margin, samples.upper + margin};
+}
+
+void note_offset(Estimate& sum, const Estimate& term, double offset, const Coverage& coverage) {
+    constexpr double mere_guard = 1e-40;  // An offset this small, beside the term, only keeps it from 0.
+    const double width = term.spread();
+    if (term.broken || !term.bound.contains(0) || std::abs(offset) < mere_guard * width) return;
+    if (width > std::abs(offset) * coverage.n_points * coverage.n_points) sum.heights.hasty = width;
 }
 
 bool needs_samples(Operation operation) {

@@ -23,6 +23,9 @@ struct Evidence {
     std::array<Interval, 3> operand_samples;  ///< For the operand that `sampled_operand` names.
 };
 
+/// A sum such as 1 + (1e6 x)^2 has a scale of its own, where the `term` is as small as the `offset`.
+void note_offset(Estimate& sum, const Estimate& term, double offset, const Coverage& coverage);
+
 /// Sums and products of smooth functions hide nothing new. Every other node's bound is checked against its samples.
 bool needs_samples(Operation operation);
 

@@ -59,6 +59,13 @@ TEST_CASE("a narrow peak of any shape is found on any background") {
                                    {"min(exp(U), exp(-U))", 2},
                                    {"(sin(U)/U)^4", 2 * pi / 3},
                                    {"(1-exp(-U^2))^2/U^4", 8 * root_pi * (std::sqrt(2) - 1) / 3},
+                                   {"exp(-abs(U))/abs(U)^0.125", 2 * std::tgamma(0.875)},
+                                   {"(exp(-abs(U))/abs(U)^0.0625)^2", std::pow(2, 0.125) * std::tgamma(0.875)},
+                                   {"log(abs(tanh(U)))", -pi * pi / 4},
+                                   {"U > 0 ? exp(-U)/U^0.125 : 0", std::tgamma(0.875)},
+                                   {"1/(abs(U)^0.125*(1+U^4))", pi / 2 / std::sin(0.875 * pi / 4)},
+                                   {"U^2/(1+U^6)", pi / 3},
+                                   {"U^2/((1-U^2)^2+U^2)^2", pi / 2},
                                    {"U/sinh(U)", pi * pi / 2},
                                    {"exp(-(U^2-1)^2)", 1.973732150089824},
                                    {"exp(-cosh(U))", 2 * 0.421024438240708},
@@ -103,11 +110,23 @@ TEST_CASE("a narrow peak of any shape is found on any background") {
     }
 }
 
+TEST_CASE("a peak is found though x occurs in it more than once") {
+    // The integrals are Laplace's approximations, which are good to 1e-6 at these widths.
+    for (const Known& peak :
+         {Known{"exp(1e7*(log(x/0.3) - x/0.3 + 1))", 0.3 * std::sqrt(2 * pi / 1e7)},
+          Known{"1/(1 + 1e8*(x^4 - x^2 + 0.25))^2", pi / 2 / std::sqrt(2e8)},
+          Known{"(4*x*(1-x))^1e7", std::sqrt(pi / 4e7)}, Known{"exp(-1e10*(x-0.3)^2/x)", std::sqrt(0.3 * pi / 1e10)}}) {
+        CAPTURE(std::string(peak.text));
+        CHECK(std::abs(Refinement{.threshold = 1e-8}(peak.text).integral / peak.integral - 1) < 1e-4);
+    }
+}
+
 TEST_CASE("a peak that the samples alone miss is found in 2D and 3D, however its distance is written") {
     struct Case {
         int dimension;
         const char* text;
         double integral;
+        double threshold = 1e-2;
     };
     for (const Case& peak : {
              Case{2, "1e8*exp(-1e8*((x-0.3217)^2+(y-0.6841)^2))", pi},
@@ -116,11 +135,12 @@ TEST_CASE("a peak that the samples alone miss is found in 2D and 3D, however its
              Case{2, "1e8*exp(-1e8*((x-0.31)^2+(x-0.31)*(y-0.68)+(y-0.68)^2))", pi / std::sqrt(0.75)},
              Case{2, "1e10*exp(-1e5*hypot(x-0.3217, y-0.6841))", 2 * pi},
              Case{2, "1e8*exp(-1e8*(sin(x-0.3217)^2+sin(y-0.6841)^2))", pi},
-             Case{3, "1e12*exp(-1e8*((x-0.3217)^2+(y-0.6841)^2+(z-0.4453)^2))", std::pow(pi, 1.5)},
+             Case{3, "1e10*exp(-1e5*hypot(x-0.32, y-0.68, z-0.44))/hypot(x-0.32, y-0.68, z-0.44)", 4 * pi, 1e4},
+             Case{3, "1e12*exp(-1e8*((x-0.3217)^2+(y-0.6841)^2+(z-0.4453)^2))", std::pow(pi, 1.5), 10},
          }) {
         const std::string text = fmt::format("1 + {}", peak.text);
         CAPTURE(text);
-        Refinement refine{.dimension = peak.dimension, .threshold = peak.dimension == 2 ? 1e-2 : 10};
+        Refinement refine{.dimension = peak.dimension, .threshold = peak.threshold};
         const auto result = refine(text);
         CHECK(std::abs(result.integral - 1 - peak.integral) < 1e-3);
         CHECK(result.n_leaves < 3000);
@@ -141,6 +161,8 @@ TEST_CASE("doubt adds few leaves where the samples see everything") {
                              "exp(-9*hypot(x-0.3, y-0.4))",
                              "erf(9*r)/r",
                              "sin(20*r)/r",
+                             "y*sin(5*pi*x)/sin(pi*x)",
+                             "y*cos(pi*x/2)/(1-x)",
                              "exp(-1e4*r^2)*sin(x)/x",
                              "erf(300*r)/r",
                              "sin(30*x*y/(x^2+y^2+1))/x",
@@ -181,9 +203,9 @@ TEST_CASE("a resolved smooth function leaves no doubt") {
 }
 
 TEST_CASE("a step on a face of the box is no feature of it") {
-    for (const char* text :
-         {"x < 0.5", "x <= 0.5", "x > 0.5 ? 2 : x", "x >= 0.5 && x <= 0.75", "sign(x-0.5)", "floor(4*x)", "ceil(4*x)",
-          "mod(x, 0.25)", "abs(x-0.5)", "max(x, 0.5)", "x == 0.5", "abs(x-0.5) < 0.25", "(x-0.5)^2 < 0.0625"}) {
+    for (const char* text : {"x < 0.5", "x <= 0.5", "x > 0.5 ? 2 : x", "x >= 0.5 && x <= 0.75", "sign(x-0.5)",
+                             "floor(4*x)", "ceil(4*x)", "mod(x, 0.25)", "abs(x-0.5)", "max(x, 0.5)", "x == 0.5",
+                             "sin(4*pi*x) > 0", "abs(x-0.5) < 0.25", "(x-0.5)^2 < 0.0625"}) {
         for (const double lower : {0.25, 0.5}) {
             CAPTURE(std::string(text));
             const Doubt doubt = doubt_of(text, lower, lower + 0.25);
