@@ -73,6 +73,19 @@ bool resembles_number(std::string_view cell) {
     return has_decimals || is_missing_value(cell) || leading_number(cell.starts_with('(') ? cell.substr(1) : cell);
 }
 
+/// Whether the comma in `cell` could as well set off thousands, as in 1,250.
+bool could_be_thousands(std::string_view cell) {
+    if (cell.starts_with('-') || cell.starts_with('+')) cell.remove_prefix(1);
+    const std::size_t comma = cell.find_first_not_of("0123456789");
+    return comma >= 1 && comma <= 3 && cell[0] != '0' && cell.size() == comma + 4 &&
+           cell.find_first_not_of("0123456789", comma + 1) == std::string_view::npos;
+}
+
+bool names_a_total(std::string_view cell) {
+    const std::string name = lower_case(cell);
+    return name == "total" || name == "grand total" || name == "sum";
+}
+
 /// The axis that a cell such as "X" or "y (bohr)" names.
 std::optional<int> axis_named(std::string_view cell) {
     const std::string name = lower_case(cell.substr(0, cell.find_first_of(" ([/")));
@@ -114,8 +127,7 @@ public:
     std::vector<Vector> read(std::string_view text) {
         std::vector<Vector> points;
         while (!text.empty()) {
-            ++line_;
-            const std::string_view row = take_line(text);
+            const std::string_view row = take_row(text);
             const std::string_view content = trim(row);
             if (content.find_first_not_of(",;|\"\t ") == std::string_view::npos) continue;
             if (is_comment(content)) {
@@ -128,12 +140,42 @@ public:
             }
         }
         if (points.empty()) throw InputError(fmt::format("{}: has no points; {}", name_, expectation()));
+        if (!doubtful_cell_.empty() && !comma_is_decimal_) {
+            line_ = doubtful_line_;
+            fail(
+                fmt::format("{} is ambiguous, as its comma may set off decimals or thousands; use decimal points, and "
+                            "no thousands separators",
+                            in_quotes(doubtful_cell_)));
+        }
         return points;
     }
 
 private:
     [[noreturn]] void fail(std::string_view message) const {
         throw InputError(fmt::format("{}: line {}: {}", name_, line_, message));
+    }
+
+    /// A line, or more if a cell of text in quotes has line breaks.
+    std::string_view take_row(std::string_view& text) {
+        const char* start = text.data();
+        line_ = ++n_lines_;
+        std::string_view row = take_line(text);
+        if (!header_ || header_->n_columns <= dimension_ || is_comment(trim(row))) return row;
+        if (std::ranges::count(row, '"') % 2 == 0) return row;
+        const auto is_edge = [&](char character) { return character == header_->separator || character == '\n'; };
+        const bool opens_cell =
+            row.starts_with('"') || row.find(std::string{header_->separator, '"'}) != std::string_view::npos;
+        std::size_t closing = text.find('"');
+        while (closing != std::string_view::npos && text.substr(closing).starts_with("\"\""))
+            closing = text.find('"', closing + 2);
+        if (!opens_cell || closing == std::string_view::npos ||
+            (closing + 1 < text.size() && !is_edge(text[closing + 1]))) {
+            fail(fmt::format("{} has a quote that is not closed", in_quotes(trim(row))));
+        }
+        n_lines_ += 1 + std::ranges::count(text.substr(0, closing), '\n');
+        text.remove_prefix(closing);
+        row = take_line(text);
+        return {start, row.data() + row.size()};
     }
 
     [[nodiscard]] std::string expectation() const {
@@ -161,7 +203,7 @@ private:
         return n_numbers < std::min(dimension_, (cells.size() + 1) / 2) || cells.size() < dimension_;
     }
 
-    double number_in(std::string_view cell) {
+    double number_in(std::string_view cell, std::size_t axis) {
         std::string spelling(cell);
         std::ranges::replace(spelling, ',', '.');
         const auto number = parse_number(spelling);
@@ -174,7 +216,17 @@ private:
                             "no thousands separators",
                             in_quotes(cell)));
         }
+        if (has(cell, ',')) note_comma(cell, 1000 * *number, axis);
         return *number;
+    }
+
+    /// One cell whose comma cannot set off thousands settles it for the table.
+    void note_comma(std::string_view cell, double as_thousands, std::size_t axis) {
+        const Box& box = geometry_->box();
+        comma_is_decimal_ |=
+            !could_be_thousands(cell) || as_thousands < box.lower[axis] || as_thousands > box.upper[axis];
+        doubtful_cell_ = cell;
+        doubtful_line_ = line_;
     }
 
     Vector point_in(std::string_view row) {
@@ -190,8 +242,12 @@ private:
             fail(fmt::format("{} has {} cell{}; {}", in_quotes(trim(row)), cells.size(), cells.size() == 1 ? "" : "s",
                              has_extras ? fmt::format("the header has {}", layout.n_columns) : expectation()));
         }
+        if (std::ranges::any_of(cells, names_a_total)) {
+            fail(fmt::format("{} looks like a row of totals, not a point; remove or rename it", in_quotes(trim(row))));
+        }
         Vector point{};
-        for (std::size_t axis = 0; axis < dimension_; ++axis) point[axis] = number_in(cells[layout.columns[axis]]);
+        for (std::size_t axis = 0; axis < dimension_; ++axis)
+            point[axis] = number_in(cells[layout.columns[axis]], axis);
         if (!geometry_->contains(point)) {
             fail(fmt::format("{} lies outside the domain, which runs from {} to {}", geometry_->describe(point),
                              geometry_->describe(geometry_->box().lower), geometry_->describe(geometry_->box().upper)));
@@ -202,11 +258,15 @@ private:
     std::string_view name_;
     const Geometry* geometry_;
     std::size_t dimension_;
-    std::size_t line_ = 0;
+    std::size_t n_lines_ = 0;
+    std::size_t line_ = 0;  ///< On which the row begins.
     std::optional<Header> header_;
     bool by_header_ = false;  ///< The first point has the header's columns, so it was no title that mentions x.
     bool has_decimal_comma_ = false;
     bool has_decimal_point_ = false;
+    bool comma_is_decimal_ = false;
+    std::string_view doubtful_cell_;  ///< The last with a comma.
+    std::size_t doubtful_line_ = 0;
 };
 
 }  // namespace

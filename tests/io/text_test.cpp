@@ -73,6 +73,7 @@ TEST_CASE("a probe table is read however it was saved") {
              "# points\n  0.5  -1.25  1.0D-3\n  1.  0.  1.5D0\n",
              "\"x\",\"y\",\"z\"\n\"0,5\",\"-1,25\",\"0,001\"\n\"1\",\"0\",\"1,5\"\n",
              "name,z (bohr),x (bohr),y (bohr)\nfirst,0.001,0.5,-1.25\nsecond,1.5,1,0\n",
+             "name,x,y,z\n\"two\n\"\"lines\"\"\",0.5,-1.25,0.001\nb,1,0,1.5\n",
              ",x,y,z\n0,0.5,-1.25,0.001\n1,1,0,1.5\n",
              "# z y x\n0.001 -1.25 0.5\n1.5 0 1\n",
          }) {
@@ -91,6 +92,15 @@ TEST_CASE("a faulty row of a probe table is refused by its line, never skipped")
     check_refused([] { table("0,5;1.000;0\n"); }, "ambiguous");
     check_refused([] { table("x,y,z\n0,0,0\n", 2); }, "3 axes");
     check_refused([] { table("x,y,z\n"); }, "no points");
+    check_refused([] { table("name,x,y,z\n\"a,0,0,0\n\"b,1,1,1\n"); }, "line 2: \"\"a,0,0,0\" has a quote");
+    check_refused([] { table("name,x,y,z\n\"a\nb\",0,0,0\nTotal,1,1,1\n"); }, "line 4: \"Total,1,1,1\" looks like");
+}
+
+TEST_CASE("a comma that may set off thousands is refused, unless the table or the domain settles it") {
+    const Geometry wide(2, {{0, 0, 0}, {5000, 5000, 0}});
+    check_refused([&] { parse_probe_table("3\t1,250\n", "sample", wide); }, "line 1: \"1,250\" is ambiguous");
+    CHECK(parse_probe_table("0,5\t1,250\n", "sample", wide) == std::vector<Vector>{{0.5, 1.25, 0}});
+    CHECK(table("1\t1,250\n", 2) == std::vector<Vector>{{1, 1.25, 0}});
 }
 
 TEST_CASE("a table that was written gives back its points exactly") {
