@@ -59,6 +59,14 @@ std::vector<bool> find_loose(const Program& program) {
     return loose;
 }
 
+/// The bound of a sum or a product. Any other node gets an infinite one.
+Interval polynomial_bound(const Node& node, Interval first, Interval second) {
+    if (node.operation == Operation::add) return first + second;
+    if (node.operation == Operation::subtract) return first - second;
+    if (node.operation == Operation::multiply) return first * second;
+    return {};
+}
+
 int term_beside_constant(const Program& program, const Node& node) {
     if (node.operation != Operation::add && node.operation != Operation::subtract) return -1;
     if (program.nodes[node.operands[0]].axes == 0) return 1;
@@ -106,6 +114,15 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
         if (node.operands[0] == no_node) {
             result = leaf(node, box);
             continue;
+        }
+        // Most nodes are sums and products with nothing to pass on.
+        const Estimate& first = estimates[node.operands[0]];
+        const Estimate& second = estimates[node.operands[node.operands[1] == no_node ? 0 : 1]];
+        if (remedies_[id].is_needless() && offset_terms_[id] < 0 && first.is_plain() && second.is_plain()) {
+            if (const auto bound = polynomial_bound(node, first.bound, second.bound); bound.magnitude() < huge_height) {
+                result = {.bound = bound, .size = bound.magnitude()};
+                continue;
+            }
         }
         Evidence evidence{&node, {}, ranges[id], {}};
         for (int i = 0; i < 3; ++i) {

@@ -26,6 +26,8 @@ private:
     struct Remedy {
         int quadratic = -1;       ///< An index into `quadratics_`.
         bool by_samples = false;  ///< As far as the node is resolved, its samples tell its range.
+
+        [[nodiscard]] bool is_needless() const { return quadratic < 0 && !by_samples; }
     };
 
     const Program* program_;

@@ -36,7 +36,8 @@ struct Heights {
 /// All that is known of one node over one box.
 struct Estimate {
     Interval bound;
-    double size = 0;  ///< The bound's magnitude, or at a pole that of the samples. Always finite.
+    Interval gap = Interval::none();  ///< Strictly inside this it has no value.
+    double size = 0;                  ///< The bound's magnitude, or at a pole that of the samples. Always finite.
     Heights heights{};
     NodeId step_source = no_node;  ///< The node at whose zero the step is, unless there are several.
     unsigned step_axes = 0;
@@ -45,6 +46,10 @@ struct Estimate {
     bool grazes = false;    ///< A loose bound reaches 0 and the samples do not, so it may just come close.
     bool broken = false;    ///< It may not be continuous, so its bound need not shrink with the box.
     bool switches = false;  ///< It changes from one expression to another, so it may stay at an end of its bound.
+
+    [[nodiscard]] bool is_plain() const {
+        return !(rough || broken || switches || grazes || heights.any()) && gap.is_empty();
+    }
 
     /// How much it varies. Always finite.
     [[nodiscard]] double spread() const { return std::min({bound.width(), 2 * size, huge_height}); }

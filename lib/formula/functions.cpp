@@ -20,8 +20,12 @@ NodeId round(Builder& b, NodeId x, NodeId /*unused*/) {
 }
 
 NodeId sign(Builder& b, NodeId x, NodeId /*unused*/) {
+    // One step of 2, as two steps of 1 would seem to leave room for values between -1 and 1.
+    const NodeId zero = b.constant(0);
+    const NodeId one = b.constant(1);
     const NodeId positive = b.apply(Operation::is_positive, x);
-    return b.subtract(positive, b.apply(Operation::is_negative, x));
+    const NodeId step = b.subtract(b.multiply(b.constant(2), positive), one);
+    return b.select(b.apply(Operation::is_zero, x), zero, step);
 }
 
 NodeId cbrt(Builder& b, NodeId x, NodeId /*unused*/) {

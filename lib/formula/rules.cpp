@@ -1,5 +1,7 @@
 #include "formula/rules.hpp"
 
+#include "formula/gaps.hpp"
+
 namespace greenleaf::detail {
 namespace {
 
@@ -134,8 +136,7 @@ Estimate combined(Interval bound, double size, const Estimate& first, double fir
     return result;
 }
 
-Estimate product(const Estimate& a, const Estimate& b) {
-    const Interval bound = a.bound * b.bound;
+Estimate product(Interval bound, const Estimate& a, const Estimate& b) {
     if (a.bound.magnitude() == 0 || b.bound.magnitude() == 0) return {.bound = bound};
     Estimate result = combined(bound, a.size * b.size, a, b.size, b, a.size);
     result.grazes = (a.grazes && b.bound.is_point()) || (b.grazes && a.bound.is_point());
@@ -181,7 +182,7 @@ Estimate quotient(const Evidence& evidence, Interval bound, const Coverage& cove
     if (clearance == 0) return singular_quotient(evidence, bound, coverage);
     const Interval sampled = evidence.operand_samples[1];
     const Interval samples = sampled.is_empty() ? sampled : reciprocal(sampled);
-    return product(*evidence.operands[0],
+    return product(bound, *evidence.operands[0],
                    smooth(reciprocal(denominator.bound), samples, denominator, clearance, clearance));
 }
 
@@ -263,6 +264,40 @@ Estimate selection(const Evidence& evidence, Interval bound) {
     return result;
 }
 
+Estimate by_operation(const Evidence& evidence, Interval bound, const Coverage& coverage) {
+    const Node& node = *evidence.node;
+    const Estimate& first = *evidence.operands[0];
+    const Estimate& second = *evidence.operands[1];
+    switch (node.operation) {
+        case Operation::add:
+        case Operation::subtract:
+            return combined(bound, first.size + second.size, first, 1, second, 1);
+        case Operation::multiply:
+            return product(bound, first, second);
+        case Operation::divide:
+            return quotient(evidence, bound, coverage);
+        case Operation::power:
+            return power(evidence, bound);
+        case Operation::elementary:
+            return elementary(evidence, bound, coverage);
+        case Operation::atan2:
+            return angle(evidence, bound);
+        case Operation::abs:
+            return absolute_value(evidence, bound);
+        case Operation::max:
+            return kink(evidence, bound, first, second, 2, 1);
+        case Operation::select:
+            return selection(evidence, bound);
+        default:
+            return jump(evidence, bound);
+    }
+}
+
+bool is_whole(Operation operation) {
+    using enum Operation;
+    return operation == floor || operation == is_negative || operation == is_zero || operation == is_positive;
+}
+
 }  // namespace
 
 Interval Coverage::around(Interval samples, double margin) const {
@@ -291,32 +326,11 @@ int sampled_operand(Operation operation) {
 }
 
 Estimate estimate(const Evidence& evidence, const Coverage& coverage) {
-    const Node& node = *evidence.node;
-    const Estimate& first = *evidence.operands[0];
-    const Estimate& second = *evidence.operands[1];
-    if (node.operation == Operation::multiply) return product(first, second);
-    const Interval bound = bound_of(node, first.bound, second.bound, evidence.operands[2]->bound);
-    switch (node.operation) {
-        case Operation::add:
-        case Operation::subtract:
-            return combined(bound, first.size + second.size, first, 1, second, 1);
-        case Operation::divide:
-            return quotient(evidence, bound, coverage);
-        case Operation::power:
-            return power(evidence, bound);
-        case Operation::elementary:
-            return elementary(evidence, bound, coverage);
-        case Operation::atan2:
-            return angle(evidence, bound);
-        case Operation::abs:
-            return absolute_value(evidence, bound);
-        case Operation::max:
-            return kink(evidence, bound, first, second, 2, 1);
-        case Operation::select:
-            return selection(evidence, bound);
-        default:
-            return jump(evidence, bound);
-    }
+    const auto [bound, gap] = gapped_bound(*evidence.node, evidence.operands);
+    Estimate result = by_operation(evidence, bound, coverage);
+    // A test has no value between 0 and 1.
+    result.gap = is_whole(evidence.node->operation) && result.bound.width() == 1 ? result.bound : gap;
+    return result;
 }
 
 }  // namespace greenleaf::detail

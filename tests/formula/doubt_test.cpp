@@ -161,6 +161,10 @@ TEST_CASE("doubt adds few leaves where the samples see everything") {
                              "exp(-9*hypot(x-0.3, y-0.4))",
                              "erf(9*r)/r",
                              "sin(20*r)/r",
+                             "exp(-300*(x-0.1-round(x-0.1))^2-30*y^2)",
+                             "exp(-300*(mod(x+0.4, 1)-0.5)^2-30*y^2)",
+                             "exp(-300*(x > 0.6 ? x-1.1 : x-0.1)^2-30*y^2)",
+                             "exp(-300*(x-0.1-(x > 0.6))^2-30*y^2)",
                              "y*sin(5*pi*x)/sin(pi*x)",
                              "y*cos(pi*x/2)/(1-x)",
                              "exp(-1e4*r^2)*sin(x)/x",
@@ -181,6 +185,14 @@ TEST_CASE("doubt adds few leaves where the samples see everything") {
         CAPTURE(formula);
         const int plain = Refinement{.dimension = 2, .threshold = 1e-7, .heeds_doubt = false}(formula).n_leaves;
         CHECK(Refinement{.dimension = 2, .threshold = 1e-7}(formula).n_leaves <= 1.3 * plain + 6);
+    }
+}
+
+TEST_CASE("nothing is suspected in the range that a jump or a pole skips") {
+    for (const char* text : {"exp(-1e4*(x-round(x))^2)", "abs(mod(x+0.5, 1)-0.5) < 0.1", "exp(-tan(pi*x)^2)",
+                             "exp(-99*sign(x-0.5)^2)", "exp(-9*atan2(x-0.5, -1)^2)", "exp(-(1/(x-0.5))^2)"}) {
+        CAPTURE(std::string(text));
+        CHECK(doubt_of(text, 0.49, 0.52).unseen < 1e-15);
     }
 }
 

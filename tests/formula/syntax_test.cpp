@@ -68,7 +68,8 @@ TEST_CASE("every function has its usual meaning") {
         {"expm1(x)", std::expm1(x)}, {"floor(y)", -2}, {"hypot(x, y, z)", std::hypot(x, y, z)}, {"ln(x)", std::log(x)},
         {"log(x)", std::log(x)}, {"log10(x)", std::log10(x)}, {"log1p(x)", std::log1p(x)}, {"log2(x)", std::log2(x)},
         {"max(x, z, y)", z}, {"min(x, y, z)", y}, {"mod(y, 1)", y + 2}, {"pow(z, y)", std::pow(z, y)},
-        {"round(y)", -2}, {"sech(y)", 1 / std::cosh(y)}, {"sign(y)", -1}, {"sin(y)", std::sin(y)},
+        {"round(y)", -2}, {"sech(y)", 1 / std::cosh(y)}, {"sign(y) + sign(x-0.3)", -1},
+ {"sin(y)", std::sin(y)},
         {"sinh(y)", std::sinh(y)}, {"sqrt(z)", std::sqrt(z)}, {"tan(y)", std::tan(y)}, {"tanh(y)", std::tanh(y)}});
     // clang-format on
 }
