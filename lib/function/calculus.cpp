@@ -79,20 +79,6 @@ private:
     Graph graph_;
 };
 
-std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context) {
-    const SpaceData& space = *fields[0].space;
-    std::vector<Summation::Term> terms;
-    for (std::size_t n = 0; n < fields.size(); ++n) {
-        require_same_space(space, *fields[n].space);
-        if (!std::isfinite(factors[n])) throw InputError(fmt::format("a factor is {}, but must be finite", factors[n]));
-        terms.push_back({factors[n], fields[n].root.get()});
-    }
-    auto root = std::make_shared<Family>();
-    Summation(space, context).run(*root, std::move(terms));
-    make_redundant(*root, space.geometry, space.accuracy.order, context);
-    return root;
-}
-
 /// A function of the values of some fields, on at least the union of their trees.
 class PointwiseCalculator final : public Calculator {
 public:
@@ -119,6 +105,20 @@ Field pointwise(std::span<const Field> fields, const PointwiseCalculator::Combin
 }
 
 }  // namespace
+
+std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context) {
+    const SpaceData& space = *fields[0].space;
+    std::vector<Summation::Term> terms;
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+        require_same_space(space, *fields[n].space);
+        if (!std::isfinite(factors[n])) throw InputError(fmt::format("a factor is {}, but must be finite", factors[n]));
+        terms.push_back({factors[n], fields[n].root.get()});
+    }
+    auto root = std::make_shared<Family>();
+    Summation(space, context).run(*root, std::move(terms));
+    make_redundant(*root, space.geometry, space.accuracy.order, context);
+    return root;
+}
 
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context) {
     if (fields.empty() || factors.size() != fields.size()) {

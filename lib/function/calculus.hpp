@@ -13,6 +13,9 @@ namespace greenleaf::detail {
 /// Exact, on the union of the trees.
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context);
 
+/// The same as a redundant tree that the caller may still change.
+std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context);
+
 /// Refines where the product needs it.
 Field multiply(const Field& first, const Field& second, Context& context);
 
@@ -24,5 +27,9 @@ Field truncate(const Field& field, double tolerance, Context& context);
 
 /// The weak derivative with central flux.
 Field derivative(const Field& field, int axis, Context& context);
+
+/// The weak Laplacian of `field` as its walls continue it: by zero, by copies or by mirror images. A step or a kink
+/// at a wall or between leaves shows as a spike in the leaves beside it.
+Field laplacian(const Field& field, Context& context);
 
 }  // namespace greenleaf::detail

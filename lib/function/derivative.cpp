@@ -23,16 +23,19 @@ double end_value(int i) {
     return std::sqrt(2.0 * i + 1);
 }
 
+/// The value that a function is given on a wall that is not periodic.
+enum class WallFlux { own, zero };
+
 /// A box is split until its neighbours along the axis are no finer, so that each face has one polynomial on either
-/// side. At a free, Dirichlet or Neumann wall the flux is the box's own value, since the function need not obey the
-/// wall's condition: a derivative of one that does obeys the other.
+/// side.
 class Differentiation {
 public:
-    Differentiation(const Field& field, int axis, Context& context)
+    Differentiation(const Field& field, int axis, WallFlux flux, Context& context)
         : field_(field),
           geometry_(field.space->geometry),
           order_(field.space->accuracy.order),
           axis_(axis),
+          flux_(flux),
           inside_(derivative_matrix(order_)),
           graph_(context, "derivative") {}
 
@@ -94,8 +97,8 @@ private:
         return index;
     }
 
-    /// Half of each box's step, outwards, across its face at `end`.
-    [[nodiscard]] Block half_steps(const Key& key, const Block& own, int end) const {
+    /// The flux on each box's face at `end`, less the box's own value there.
+    [[nodiscard]] Block steps_at(const Key& key, const Block& own, int end) const {
         const bool split = geometry_.splits(key.level, axis_);
         const std::optional<Index> next =
             split ? beside(key.at, key.level - 1, 2 * end - 1) : beside(key.at, key.level, 2 * end - 1);
@@ -107,7 +110,8 @@ private:
             const Block& across = split && ((lane >> axis_) & 1) != end ? siblings : others;
             const int facing = split ? lane ^ (1 << axis_) : lane;
             for (std::size_t n = 0; n < steps.size(); ++n) {
-                steps[n].lane[lane] = across.empty() ? 0 : (across[n].lane[facing] - steps[n].lane[lane]) / 2;
+                double& step = steps[n].lane[lane];
+                step = !across.empty() ? (across[n].lane[facing] - step) / 2 : flux_ == WallFlux::zero ? -step : 0;
             }
         }
         return steps;
@@ -121,7 +125,7 @@ private:
 
         const std::span<const Mode> all = modes(geometry_.dimension(), order_);
         for (int end = 0; end < 2; ++end) {
-            const Block steps = half_steps(family.key, own, end);
+            const Block steps = steps_at(family.key, own, end);
             for (std::size_t m = 0; m < all.size(); ++m) {
                 const double factor = (2 * end - 1) * value_at(all[m][axis_], end);
                 const Lanes& step = steps[pencil_of(all[m])];
@@ -135,9 +139,17 @@ private:
     const Geometry& geometry_;
     int order_;
     int axis_;
+    WallFlux flux_;
     LaneMatrix inside_;
     Graph graph_;
 };
+
+Field differentiate(const Field& field, int axis, WallFlux flux, Context& context) {
+    auto root = std::make_shared<Family>();
+    Differentiation(field, axis, flux, context).run(*root);
+    make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
+    return {field.space, std::move(root), field.warnings};
+}
 
 }  // namespace
 
@@ -146,10 +158,19 @@ Field derivative(const Field& field, int axis, Context& context) {
     if (axis < 0 || axis >= geometry.dimension()) {
         throw InputError(fmt::format("the axis is {}, but must be from 0 to {}", axis, geometry.dimension() - 1));
     }
-    auto root = std::make_shared<Family>();
-    Differentiation(field, axis, context).run(*root);
-    make_redundant(*root, geometry, field.space->accuracy.order, context);
-    return {field.space, std::move(root), field.warnings};
+    // The function need not obey the wall's condition: the derivative of one that does obeys the other kind.
+    return differentiate(field, axis, WallFlux::own, context);
+}
+
+Field laplacian(const Field& field, Context& context) {
+    const Geometry& geometry = field.space->geometry;
+    std::vector<Field> parts;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const auto flux = [&](Boundary even) { return geometry.wall(axis) == even ? WallFlux::own : WallFlux::zero; };
+        const Field slope = differentiate(field, axis, flux(Boundary::neumann), context);
+        parts.push_back(differentiate(slope, axis, flux(Boundary::dirichlet), context));
+    }
+    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
 }
 
 }  // namespace greenleaf::detail

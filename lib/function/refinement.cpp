@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
+#include <tuple>
 #include <utility>
 
 #include "basis/modes.hpp"
@@ -82,17 +84,34 @@ bool Refinement::improve(const Gauge& gauge, double allowed, double size) {
     const double threshold = std::max(gauge.ceiling(free, aim * room * allowed), largest / most_gain_per_pass);
 
     Pass pass{{context_, "decomposition"}, gauge, std::min(threshold, aim * largest)};
-    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, 0);
+    for (const Leaf& leaf : std::exchange(leaves_, {})) judge(pass, leaf, 0);
     pass.graph.run();
     if (pass.out_of_memory) give_up(gauge, std::min(before, error(gauge)), size, "the memory limit is reached");
     return true;
 }
 
-/// Splits `leaf` if its error costs too much, and otherwise keeps it.
-void Refinement::split(Pass& pass, const Leaf& leaf, int generation) {
+bool Refinement::split_above(std::span<const Key> families) {
+    std::set<std::pair<const Family*, int>> chosen;
+    for (const Key& key : families) {
+        const Family& family = find_family(*root_, key);
+        if (family.key.level >= space_.accuracy.max_depth) return false;
+        if (family.key.level < key.level) chosen.emplace(&family, lane_towards(key, family.key.level));
+    }
+    Pass pass{{context_, "decomposition"}, {}, HUGE_VAL};
+    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), 0);
+    pass.graph.run();
+    return !pass.out_of_memory;
+}
+
+void Refinement::judge(Pass& pass, const Leaf& leaf, int generation) {
     const int level = leaf.family->key.level;
-    bool wanted = cost_of(leaf.error, pass.gauge, level) > pass.threshold && level < space_.accuracy.max_depth &&
-                  (!leaf.error.rough || generation < most_rough_generations);
+    const bool wanted = cost_of(leaf.error, pass.gauge, level) > pass.threshold && level < space_.accuracy.max_depth &&
+                        (!leaf.error.rough || generation < most_rough_generations);
+    split(pass, leaf, wanted, generation);
+}
+
+/// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
+void Refinement::split(Pass& pass, const Leaf& leaf, bool wanted, int generation) {
     if (wanted && ++n_families_ > most_families(space_)) {
         pass.out_of_memory = true;
         wanted = false;
@@ -148,7 +167,7 @@ void Refinement::settle(Pass& pass, Family& family, Draft& draft, int generation
     const LaneValues sizes =
         lane_sizes(space_.geometry, order, family.key.level, family.block.view(), space_.accuracy.norm);
     for (int lane = 0; lane < n_lanes; ++lane) {
-        if (draft.wanted[lane]) split(pass, {&family, lane, draft.errors[lane], sizes[lane]}, generation);
+        if (draft.wanted[lane]) judge(pass, {&family, lane, draft.errors[lane], sizes[lane]}, generation);
     }
 }
 
@@ -173,10 +192,15 @@ void Refinement::require_hope(const Gauge& gauge, double allowed, double size) {
     history_.push_back(now);
 }
 
+Box Refinement::worst_box(const Gauge& gauge) const {
+    const Leaf& worst = std::ranges::max(leaves_, {}, [&](const Leaf& leaf) {
+        return std::tuple(cost_of(leaf.error, gauge, leaf.family->key.level), leaf.family->key, leaf.lane);
+    });
+    return space_.geometry.box(worst.family->key, worst.lane);
+}
+
 void Refinement::give_up(const Gauge& gauge, double error, double size, const std::string& reason) const {
-    const std::vector<double> all = costs(gauge);
-    const Leaf& worst = leaves_[std::ranges::max_element(all) - all.begin()];
-    throw_unresolved(space_, "source", space_.geometry.box(worst.family->key, worst.lane), error / size, reason);
+    throw_unresolved(space_, "source", worst_box(gauge), error / size, reason);
 }
 
 void Refinement::debias(const Gauge& gauge, double allowed) {

@@ -25,6 +25,11 @@ public:
 
     [[nodiscard]] double error(const Gauge& gauge) const { return gauge.total(costs(gauge)); }
 
+    [[nodiscard]] Box worst_box(const Gauge& gauge) const;
+
+    /// Splits each leaf that holds one of `families`, whatever its error. Returns whether the limits allowed it.
+    bool split_above(std::span<const Key> families);
+
     /// The function's size in the space's norm, per unit of volume.
     [[nodiscard]] double size() const;
 
@@ -50,7 +55,8 @@ private:
     };
 
     [[nodiscard]] std::vector<double> costs(const Gauge& gauge) const;
-    void split(Pass& pass, const Leaf& leaf, int generation);
+    void judge(Pass& pass, const Leaf& leaf, int generation);
+    void split(Pass& pass, const Leaf& leaf, bool wanted, int generation);
     void grow(Pass& pass, Family& family, int generation);
     void settle(Pass& pass, Family& family, Draft& draft, int generation);
     void require_hope(const Gauge& gauge, double allowed, double size);

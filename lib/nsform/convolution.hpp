@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "function/source.hpp"
-#include "kernel/kernel_spec.hpp"
+#include "kernel/operator_form.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::detail {
@@ -27,11 +27,7 @@ struct OperatorSummary {
         double exponent;
         int home;
     };
-    struct Decade {
-        double from;
-        double to;
-        double error;  ///< The largest there, relative to the kernel's size.
-    };
+    using Decade = detail::Decade;
     struct Scale {
         int level;
         int band;

@@ -80,6 +80,10 @@ inline Key child_key(const Key& family, int lane) {
     return child;
 }
 
+inline Key parent_key(const Key& family) {
+    return {family.level - 1, {family.at[0] >> 1, family.at[1] >> 1, family.at[2] >> 1}};
+}
+
 /// The lane, in its ancestor on `level`, of the box that holds `family`.
 inline int lane_towards(const Key& family, int level) {
     const int shift = family.level - level - 1;

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "function/space.hpp"
+#include "kernel/kernel_spec.hpp"
+#include "kernel/radial_kernel.hpp"
+
+namespace greenleaf::detail {
+
+/// How often a kernel is differentiated along each axis; at most twice in all.
+using Derivatives = std::array<int, 3>;
+
+inline int total_of(const Derivatives& derivatives) {
+    return derivatives[0] + derivatives[1] + derivatives[2];
+}
+
+/// One scalar convolution: output += derivatives of the kernel on input, with lengths in units of the longest side.
+struct Part {
+    int output = 0;
+    int input = 0;
+    Derivatives derivatives{};
+};
+
+/// The largest relative error of a fit between two radii, in the user's units.
+struct Decade {
+    double from;
+    double to;
+    double error;
+};
+
+/// Every operator as derivatives of one radial kernel. All parts have as many derivatives.
+struct OperatorForm {
+    RadialKernel kernel;
+    std::vector<Part> parts{Part{}};
+    int n_inputs = 1;
+    int n_outputs = 1;
+    double factor = 1;              ///< On every part.
+    double identity = 0;            ///< This multiple of each input is added to its output.
+    bool after_laplacian = false;   ///< The kernel acts on minus the source's Laplacian.
+    bool removes_mean = false;      ///< The walls keep a constant, on which the kernel has no inverse.
+    bool smooths = false;           ///< The kernel's first derivatives are bounded operators too.
+    std::string description{};      ///< Of the radial kernel.
+    std::vector<Decade> decades{};  ///< For a fitted kernel, whose profile is not kept.
+};
+
+/// Throws as `Convolution`'s constructor does.
+OperatorForm form_of(const KernelSpec& spec, const SpaceData& space);
+
+/// The gradient of a scalar operator that smooths.
+OperatorForm gradient_of(OperatorForm form, const Geometry& geometry);
+
+/// Compares `fit` with `exact` in each decade of distance from 1e-9 of the box's diagonal up, relative to the largest
+/// size of r^dimension times the kernel up to there. Both take and give the engine's units.
+std::vector<Decade> compare_by_decade(const Geometry& geometry, const Mixture& fit,
+                                      const std::function<double(double)>& exact);
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <deque>
+#include <list>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "nsform/plan.hpp"
+#include "tasks/graph.hpp"
+#include "tree/prune.hpp"
+
+namespace greenleaf::detail {
+
+/// The modified non-standard form on one source. The result starts on the source's tree and grows in rounds, each one
+/// graph that computes only the families that are new.
+class Application {
+public:
+    /// Runs the first round, on the families of `source` that `unseen` does not drop.
+    Application(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& unseen, Context& context);
+
+    /// Runs one more round unless the leaves' tails cost at most `allowed` already, and returns whether it did. Throws
+    /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
+    bool improve(const Gauge& gauge, double allowed, double size);
+
+    /// What the leaves' tails cost.
+    [[nodiscard]] double error(const Gauge& gauge) const;
+
+    /// Not yet redundant.
+    [[nodiscard]] std::unique_ptr<Family> take_result() { return std::move(root_); }
+
+private:
+    /// What finer neighbours add to one leaf.
+    struct Gift {
+        int lane;
+        std::vector<double> coefficients{};
+    };
+
+    struct Node {
+        Family* family;
+        Node* parent;
+        Block outer{};  ///< The terms at home on this level and above, which a leaf passes on if it is split.
+        LaneValues tails{};
+        std::vector<Graph::Task> awaited{};
+        std::list<Gift> gifts{};  ///< In a fixed order, each written by one task.
+        Graph::Task finish = nullptr;
+    };
+
+    Node& add_node(Family& family, Node* parent);
+    Node& split(Node& node, int lane);
+    void copy_tree(Node& node, const Family& source, const Pruning& unseen);
+    [[nodiscard]] std::vector<double> costs(const Gauge& gauge) const;
+
+    void run_round();
+    void add_sweeps(Graph& graph, int level, const std::vector<Node*>& nodes);
+    void add_detail_sweeps(Graph& graph, int level, const std::map<const Family*, Node*>& fresh);
+    void finish(Node& node) const;
+
+    const SpaceData& space_;
+    const Plan& plan_;
+    const Family& source_;
+    Context& context_;
+    std::unique_ptr<Family> root_ = std::make_unique<Family>();
+    std::deque<Node> nodes_;  ///< Parents come first.
+    std::size_t n_done_ = 0;
+    std::size_t n_source_families_ = 0;
+    std::vector<std::vector<Index>> missing_;  ///< For each level, the families near a detail that the result lacks.
+};
+
+}  // namespace greenleaf::detail

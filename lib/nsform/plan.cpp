@@ -1,0 +1,112 @@
+#include "nsform/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "nsform/tune.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// Thresholds fall as the result's tree grows, but by no more than this.
+constexpr double most_tightening = 30;
+
+/// In the max norm a source's size is its highest box's root mean square times this.
+constexpr double peak_over_mean = 8;
+
+}  // namespace
+
+Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& derivatives, const Family& source,
+           std::size_t n_families, double budget)
+    : space_(space),
+      derivatives_(derivatives),
+      n_families_(n_families),
+      budget_(budget),
+      gauge_(gauge_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+    PerLevel squares{};
+    PerLevel heights{};
+    int depth = 0;
+    for (const Family* family : families_of(source)) {
+        const int level = family->key.level;
+        const LaneValues& norms = family->norms;
+        depth = std::max(depth, level);
+        squares[level] += family->detail * family->detail;
+        heights[level] = std::max(heights[level], std::ranges::max(norms) / std::sqrt(space.geometry.share(level)));
+        strongest_detail_[level] = std::max(strongest_detail_[level], family->detail);
+        strongest_[level] =
+            std::max(strongest_[level], std::sqrt(std::inner_product(norms.begin(), norms.end(), norms.begin(), 0.0)));
+    }
+    PerLevel sizes{};
+    for (int level = 0; level <= deepest_level; ++level) {
+        if (level > 0) {
+            squares[level] += squares[level - 1];
+            heights[level] = std::max(heights[level], heights[level - 1]);
+            strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
+        }
+        sizes[level] = space.accuracy.norm == Norm::max ? peak_over_mean * heights[level] : std::sqrt(squares[level]);
+    }
+    placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
+                             tune("HOME", 0.6) * budget / std::sqrt(depth + 2));
+}
+
+const ScaleTerms& Plan::terms(int level, Band band) const {
+    return terms_[level][static_cast<int>(band)].get([&] {
+        const Thresholds first = thresholds(level, band, n_families_);
+        const double least = std::min(first.skip, first.rule) / (most_tightening * strongest(level, band));
+        return ScaleTerms(placement_.terms, derivatives_, space_, level, band, least);
+    });
+}
+
+Thresholds Plan::thresholds(int level, Band band, std::size_t n_families) const {
+    const auto spread = [&](std::size_t count) { return std::pow(static_cast<double>(count) + 8, 1.0 / gauge_.power); };
+    const double each =
+        budget_ / (gauge_.detail[level] * std::min(spread(n_families), most_tightening * spread(n_families_)));
+    if (band == Band::detail) return {tune("DSKIP", 0.5) * each, tune("DRULE", 1) * each};
+    return {tune("SKIP", 0.3) * each, tune("RULE", 1) * each};
+}
+
+double Plan::strongest(int level, Band band) const {
+    return band == Band::detail ? strongest_detail_[level] : strongest_[level];
+}
+
+Index Plan::reach(int level, Band band, double norm, double threshold) const {
+    const int n_derivatives = total_of(derivatives_);
+    const double sharpest = narrowest_side(space_.geometry, level) / (space_.accuracy.order * space_.accuracy.order);
+    double distance = -1;
+    double weak = 0;
+    for (const auto& [term, home, order] : placement_.terms) {
+        if (home == level ? band == Band::narrow || order == 0 : home < level || band == Band::outer) continue;
+        double size = std::abs(term.weight) * norm / threshold;
+        for (int n = 0; n < n_derivatives; ++n) size /= std::max(term.width, sharpest);
+        weak += size;
+        // Twice the term's size, since a Gauss rule may gather its neighbours' weights into it.
+        if (size > 0.5 && term.width > 0.01 * distance) {
+            distance = std::max(distance, term.width * std::sqrt(2 * std::log(2 * size) + 2 * n_derivatives));
+        }
+    }
+    if (!(weak > 1)) return {-1, -1, -1};
+    Index reach{};
+    for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
+        if (!space_.geometry.splits(level, axis)) continue;
+        reach[axis] = 1 + static_cast<std::int64_t>(std::max(distance, 0.0) / (2 * space_.geometry.width(level, axis)));
+    }
+    return reach;
+}
+
+double Plan::detail_effect(int level, double gap) const {
+    const int order = space_.accuracy.order;
+    const double side = narrowest_side(space_.geometry, level);
+    double effect = 0;
+    for (const PlacedTerm& placed : placement_.terms) {
+        const Term& term = placed.term;
+        if (placed.home < level || gap > 9 * term.width) continue;
+        // A narrow term carries only the layer beside a face across it.
+        const double carried = std::min(1.0, term.width * order / side) * std::exp(-0.5 * std::pow(gap / term.width, 2));
+        if (carried < 1e-6 && gap == 0 && total_of(derivatives_) == 0) continue;
+        effect += carried * unresolved(term, total_of(derivatives_), space_.geometry, level - 1, order);
+    }
+    return effect;
+}
+
+}  // namespace greenleaf::detail

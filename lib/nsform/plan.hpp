@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "basis/lazy.hpp"
+#include "nsform/scale_terms.hpp"
+#include "nsform/sweeps.hpp"
+#include "tree/family.hpp"
+
+namespace greenleaf::detail {
+
+/// One scalar convolution of one source: where its terms are at home, and what may be left out on each level.
+class Plan {
+public:
+    /// The errors of homes, of compression and of skipping are each about `budget`, for a result with `n_families`.
+    Plan(const SpaceData& space, const Mixture& terms, const Derivatives& derivatives, const Family& source,
+         std::size_t n_families, double budget);
+
+    [[nodiscard]] const Placement& placement() const { return placement_; }
+
+    /// Made on first use, from any thread.
+    [[nodiscard]] const ScaleTerms& terms(int level, Band band) const;
+
+    /// For a result that has grown to `n_families`.
+    [[nodiscard]] Thresholds thresholds(int level, Band band, std::size_t n_families) const;
+
+    /// The most families away, along each axis, that an input of the norm `norm` matters; -1 if it matters nowhere.
+    [[nodiscard]] Index reach(int level, Band band, double norm, double threshold) const;
+
+    /// The largest norm of any family of the source's projection, or of its details, on `level`.
+    [[nodiscard]] double strongest(int level, Band band) const;
+
+    /// A bound on what a detail of unit norm on `level` adds to a family at the distance `gap` from its own.
+    [[nodiscard]] double detail_effect(int level, double gap) const;
+
+private:
+    const SpaceData& space_;
+    Derivatives derivatives_;
+    std::size_t n_families_;
+    double budget_;
+    Gauge gauge_;
+    PerLevel strongest_{};
+    PerLevel strongest_detail_{};
+    Placement placement_;
+    std::array<std::array<Lazy<ScaleTerms>, 3>, deepest_level + 1> terms_;
+};
+
+}  // namespace greenleaf::detail
