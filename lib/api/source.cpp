@@ -167,7 +167,7 @@ Source<D> Source<D>::gaussians(const std::vector<Gaussian<D>>& terms) {
     for (const Gaussian<D>& term : terms)
         bumps.push_back({detail::as_vector<D>(term.at), term.exponent, term.amplitude});
     return detail::as_source<D>({[bumps](const detail::SpacePtr& space, detail::Context&, detail::Warnings&) {
-        return detail::Source(detail::gaussian_source(space->geometry, bumps));
+        return detail::Source(detail::gaussian_source(space->geometry, bumps, space->accuracy.norm));
     }});
 }
 

@@ -66,11 +66,12 @@ Bump read_gaussian(const Entry& entry, int dimension) {
     return bump;
 }
 
-Source read_gaussians(const Entry& list, const Geometry& geometry) {
+Source read_gaussians(const Entry& list, const SpaceData& space) {
+    const Geometry& geometry = space.geometry;
     std::vector<Bump> bumps;
     for (const Entry& item : list.items()) bumps.push_back(read_gaussian(item, geometry.dimension()));
     if (bumps.empty()) list.expected("at least one Gaussian");
-    return list.blame([&] { return gaussian_source(geometry, std::move(bumps)); });
+    return list.blame([&] { return gaussian_source(geometry, std::move(bumps), space.accuracy.norm); });
 }
 
 }  // namespace
@@ -102,7 +103,7 @@ SourceSet FunctionReader::finish(const SpaceData& space, const Definitions& defi
         } else if (const auto formula = part.entry.find("formula")) {
             set.components.push_back(read_formula(part.entry, *formula, definitions, dimension));
         } else {
-            set.components.push_back(read_gaussians(*part.entry.find("gaussians"), space.geometry));
+            set.components.push_back(read_gaussians(*part.entry.find("gaussians"), space));
         }
     }
     set.is_vector = entry_.is_list() || set.components.size() > 1;

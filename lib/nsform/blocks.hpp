@@ -11,8 +11,8 @@ namespace greenleaf::detail {
 /// The 1D blocks F(l) of one Gaussian between boxes l apart, as `BandSweep` takes them. On an axis that is not split,
 /// F(0) is all there is, and includes the walls' images.
 struct AxisBlocks {
-    std::vector<double> entries;
-    std::vector<double> norms;  ///< A bound on each F(l).
+    std::vector<double> entries{};
+    std::vector<double> norms{};  ///< A bound on each F(l).
     double whole = 0;           ///< A bound on the operator that they make together.
     bool odd = false;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/legendre.hpp"
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
 

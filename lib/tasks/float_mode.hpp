@@ -13,8 +13,16 @@ namespace greenleaf::detail {
 class FloatMode {
 public:
 #if defined(__x86_64__)
-    FloatMode() : saved_(_mm_getcsr()) { _mm_setcsr(all_masked | flush_to_zero | subnormals_are_zero); }
-    ~FloatMode() { _mm_setcsr(saved_); }
+    FloatMode() : saved_(_mm_getcsr()) {
+        _mm_setcsr(all_masked | flush_to_zero | subnormals_are_zero);
+        // The tables are computed in long double, whose unit has a mode of its own.
+        asm volatile("fnstcw %0" : "=m"(saved_x87_));
+        if (saved_x87_ != default_x87) asm volatile("fldcw %0" : : "m"(default_x87));
+    }
+    ~FloatMode() {
+        if (saved_x87_ != default_x87) asm volatile("fnclex; fldcw %0" : : "m"(saved_x87_));
+        _mm_setcsr(saved_);
+    }
 #else
     FloatMode() {
         std::feholdexcept(&saved_);
@@ -32,7 +40,9 @@ private:
     static constexpr unsigned all_masked = 0x1F80;
     static constexpr unsigned flush_to_zero = 0x8000;
     static constexpr unsigned subnormals_are_zero = 0x0040;
+    static constexpr unsigned short default_x87 = 0x037F;
     unsigned saved_;
+    unsigned short saved_x87_ = 0;
 #else
     std::fenv_t saved_{};
 #endif
