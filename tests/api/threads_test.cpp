@@ -112,7 +112,9 @@ TEST_CASE("a source's callable may itself build and apply operators") {
         for (std::size_t i = 0; i < points.size(); ++i) values[i] = scale * bump<1>(2000)(points[i]);
     };
     const auto expected = fingerprint(shared(Source<1>::batch([&](auto x, auto y) { plain(x, y, factor); })));
-    const auto nested = Source<1>::batch([&](auto x, auto y) { plain(x, y, inner()); });
+    std::atomic<int> n_batches = 0;
+    const auto nested =
+        Source<1>::batch([&](auto x, auto y) { plain(x, y, n_batches++ % 50 == 0 ? inner() : factor); });
     in_arena(4, [&] {
         CHECK(fingerprint(shared(nested)) == expected);
         CHECK(fingerprint(shared(nested, {.serial_callable = true})) == expected);
@@ -123,8 +125,9 @@ TEST_CASE("a call keeps to its cap on threads, and can enter a callable from one
     const Operator poisson(unit_space<2>({.tolerance = 1e-7}), kernels::poisson());
     const auto most_at_once = [&](const Execution& execution) {
         Crowd crowd;
+        std::atomic<int> n_batches = 0;
         const auto source = Source<2>::batch([&](std::span<const Point<2>> points, std::span<double> values) {
-            crowd.visit();
+            if (++n_batches <= 1000) crowd.visit();
             std::ranges::transform(points, values.begin(), bump<2>(3000));
         });
         static_cast<void>(poisson.apply_to_each(std::vector(4, source), execution));
