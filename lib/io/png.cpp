@@ -85,9 +85,10 @@ std::vector<Colour> painted(const Picture& picture) {
     pixels.resize(picture.width * picture.height, white);
     Coverage outlines(picture.width, picture.height);
     for (const Stroke& stroke : picture.outlines) outlines.add_outline(stroke);
+    const bool has_dark_ground = picture.curves.empty() && picture.map == ColourMap::sequential;
     for (std::size_t i = 0; i < pixels.size(); ++i) {
-        const bool is_light = pixels[i][1] > 160;  // green carries most of the lightness
-        if (outlines[i] > 0) blend(pixels[i], is_light ? black : white, outline_opacity);
+        const bool is_dark = has_dark_ground && pixels[i][1] <= 160;  // green carries most of the lightness
+        if (outlines[i] > 0) blend(pixels[i], is_dark ? white : black, outline_opacity);
     }
     for (std::size_t c = 0; c < picture.curves.size(); ++c) {
         const std::vector<Spot>& spots = picture.curves[c];

@@ -59,7 +59,8 @@ TEST_CASE("a negative count means angstrom unless the units are given") {
 TEST_CASE("one of a cube's several values per point must be picked") {
     const std::string pairs = "9 1 9 -2 9 3\n9 4 9 -0.5 9 6\n";
     const std::string orbitals = "a\nb\n-1 0 0 0\n" + axes + atom + "2 14\n15\n" + pairs;
-    for (const std::string& text : {orbitals, "a\nb\n1 0 0 0 2\n" + axes + atom + pairs}) {
+    const std::string fifth_field = "a\nb\n1 0 0 0 2\n" + axes + atom + pairs;
+    for (const std::string& text : {orbitals, fifth_field}) {
         CHECK(cube(text, {{}, 2}).values == values);
         CHECK(cube(text, {{}, 1}).values == std::vector<double>(6, 9));
         check_refused([&] { cube(text); }, "\"component\" must pick one from 1 to 2");

@@ -92,7 +92,7 @@ TEST_CASE("a faulty row of a probe table is refused by its line, never skipped")
     check_refused([] { table("0,5;1.000;0\n"); }, "ambiguous");
     check_refused([] { table("x,y,z\n0,0,0\n", 2); }, "3 axes");
     check_refused([] { table("x,y,z\n"); }, "no points");
-    check_refused([] { table("name,x,y,z\n\"a,0,0,0\n\"b,1,1,1\n"); }, "line 2: \"\"a,0,0,0\" has a quote");
+    check_refused([] { table("name,x,y,z\n\"a,0,0,0\n\"b,1,1,1\n"); }, R"(line 2: ""a,0,0,0" has a quote)");
     check_refused([] { table("name,x,y,z\n\"a\nb\",0,0,0\nTotal,1,1,1\n"); }, "line 4: \"Total,1,1,1\" looks like");
 }
 
