@@ -2,6 +2,7 @@
 
 // The whole public API.
 
+#include "greenleaf/bound_states.hpp"
 #include "greenleaf/calculus.hpp"
 #include "greenleaf/errors.hpp"
 #include "greenleaf/files.hpp"

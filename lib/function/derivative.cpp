@@ -162,6 +162,11 @@ Field derivative(const Field& field, int axis, Context& context) {
     return differentiate(field, axis, WallFlux::own, context);
 }
 
+Field derivative_within_walls(const Field& field, int axis, Context& context) {
+    const bool pinned = field.space->geometry.wall(axis) == Boundary::dirichlet;
+    return differentiate(field, axis, pinned ? WallFlux::zero : WallFlux::own, context);
+}
+
 Field laplacian(const Field& field, Context& context) {
     const Geometry& geometry = field.space->geometry;
     std::vector<Field> parts;

@@ -7,12 +7,10 @@
 #include "job/read_operator.hpp"
 #include "job/read_outputs.hpp"
 #include "job/read_space.hpp"
+#include "solver/bound_states.hpp"
 
 namespace greenleaf::detail {
 namespace {
-
-/// Each state is a tree, and each pair of them an inner product in every step.
-constexpr int max_states = 1000;
 
 Definitions read_definitions(const Entry& root) {
     Definitions definitions;
@@ -143,7 +141,7 @@ private:
     void read_bound_states() {
         if (const auto states = root_.find("states")) {
             job_.n_states = states->count();
-            if (job_.n_states > max_states) states->expected(fmt::format("at most {}", max_states));
+            if (job_.n_states > most_states) states->expected(fmt::format("at most {}", most_states));
         }
         const Entry potential = root_.require("potential", R"(a function, or {"nuclei": [...]})");
         if (potential.find("nuclei")) {

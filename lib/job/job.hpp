@@ -9,15 +9,11 @@
 #include "job/json.hpp"
 #include "job/read_function.hpp"
 #include "nsform/convolution.hpp"
+#include "solver/nuclei.hpp"
 
 namespace greenleaf::detail {
 
 enum class Task { apply, project, bound_states };
-
-struct PointCharge {
-    double charge = 1;
-    Vector at{};
-};
 
 /// A job that has been checked as far as it can be without solving it.
 struct Job {

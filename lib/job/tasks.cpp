@@ -47,8 +47,4 @@ Outcome run_project(const Job& job, const RunOptions& options, Context& context)
     return outcome;
 }
 
-Outcome run_bound_states(const Job& /*job*/, const RunOptions& /*options*/, Context& /*context*/) {
-    throw Error("task: this build has no solver for bound_states");
-}
-
 }  // namespace greenleaf::detail

@@ -1,0 +1,371 @@
+#include "solver/bound_states.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "function/calculus.hpp"
+#include "function/decompose.hpp"
+#include "function/evaluate.hpp"
+#include "greenleaf/errors.hpp"
+#include "solver/guesses.hpp"
+#include "solver/iteration.hpp"
+#include "solver/potential.hpp"
+#include "solver/walls.hpp"
+#include "tasks/float_mode.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+// The parts of an energy's allowed error.
+constexpr double iteration_share = 0.3;
+constexpr double wall_share = 0.3;
+constexpr double potential_share = 0.2;
+constexpr double smoothing_share = 0.1;
+constexpr double cap_share = 0.1;
+
+/// The search finds each level to this part of its kinetic energy, and each later stage gains at most `stage_gain`.
+constexpr double search_accuracy = 3e-3;
+constexpr double stage_gain = 3e3;
+
+/// The search takes at least this many steps on the guesses, which lets a state with a poor guess come forward.
+constexpr int n_opening_steps = 2;
+
+/// A spare state needs only to be known to lie above the wanted ones: to this part of its distance from them.
+constexpr double spare_accuracy = 0.05;
+
+/// Gaps above the wanted states, in their kinetic energy. Under the first the block takes in the next state, and if
+/// all are under the second the search is repeated with more spare states, up to `n_searches` times.
+constexpr double good_gap = 0.15;
+constexpr double least_gap = 0.01;
+constexpr int n_searches = 3;
+
+/// After this many steps without halving the error, rounding to the operator's tolerance is suspected.
+constexpr int patience = 6;
+constexpr int most_sharpenings = 4;
+constexpr int most_idle_steps = 200;
+
+/// An energy under this part of its terms has cancelled, and is followed no further.
+constexpr double cancelled = 1e-4;
+
+/// Rounding left the tests' energies within a tenth of this part of their terms.
+constexpr double rounding = 1e-13;
+
+/// The fastest orders for hydrogen and the oscillators lie on about these lines.
+int order_for(int dimension, double accuracy) {
+    const double digits = -std::log10(accuracy);
+    return std::max(6, static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
+}
+
+class Solver {
+public:
+    Solver(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options, Context& context)
+        : space_(space), potential_(potential), options_(options), n_wanted_(options.n_states), context_(context) {}
+
+    Spectrum solve() {
+        const int dimension = space_->geometry.dimension();
+        int n_spare = 1 + (dimension + 1) / 2 + dimension * n_wanted_ / 6;
+        std::size_t n_kept = 0;
+        for (int n = 1;; ++n, n_spare *= 3) {
+            search(n_wanted_ + n_spare);
+            require_bound();
+            n_kept = cut_at_gap();
+            if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= least_gap * gap_unit()) break;
+        }
+        for (double accuracy = search_accuracy; !refine(n_kept, accuracy);) {
+        }
+        return result();
+    }
+
+private:
+    [[nodiscard]] double energy(std::size_t n) const { return iteration_->estimates()[n].energy; }
+
+    /// The size of the terms that add up to an energy.
+    [[nodiscard]] double terms_of(std::size_t n) const {
+        return iteration_->scale(n) + std::abs(energy(n) - iteration_->estimates()[n].kinetic);
+    }
+
+    [[nodiscard]] double promised(std::size_t n) const {
+        return std::max(space_->accuracy.tolerance * std::abs(energy(n)), space_->accuracy.absolute_tolerance);
+    }
+
+    [[nodiscard]] double reachable(std::size_t n) const {
+        return std::max(rounding, cancelled * space_->accuracy.tolerance) * terms_of(n);
+    }
+
+    /// A constant added to the potential loosens the promise, but should not spoil the states.
+    [[nodiscard]] double final_allowed(std::size_t n) const {
+        const double own = std::max(4 * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
+        return std::max(reachable(n), std::min({promised(n), own, search_accuracy * iteration_->scale(n)}));
+    }
+
+    [[nodiscard]] double gap_unit() const {
+        return std::min(iteration_->scale(n_wanted_ - 1), goal_.threshold - energy(n_wanted_ - 1));
+    }
+
+    [[nodiscard]] SpacePtr working_space(double accuracy) const {
+        Accuracy working = space_->accuracy;
+        working.order = std::max(order_for(space_->geometry.dimension(), accuracy), iteration_ ? order_ : 0);
+        working.norm = Norm::l2;
+        working.absolute_tolerance = 0;
+        return make_space(closed_geometry(space_->geometry), working);
+    }
+
+    Field potential_for(const SpacePtr& space, const Audience& audience) {
+        order_ = space->accuracy.order;
+        const auto* nuclei = std::get_if<std::vector<PointCharge>>(&potential_);
+        std::vector<double> densities;
+        for (std::size_t i = 0; nuclei != nullptr && i < nuclei->size(); ++i) {
+            const Vector& at = (*nuclei)[i].at;
+            densities.push_back(0);
+            for (std::size_t n = 0; n < audience.states.size() && space->geometry.contains(at); ++n) {
+                densities.back() += std::pow(evaluate(audience.states[n], at), 2) / audience.allowed[n];
+            }
+        }
+        const Source source = nuclei != nullptr ? nuclear_potential(*nuclei, densities, smoothing_share / potential_share)
+                                                : std::get<Source>(potential_);
+        Field resolved = resolve_potential(space, source, audience, context_);
+        goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
+        return resolved;
+    }
+
+    /// Goes on with as many states as the goal has, and a potential that is resolved for them.
+    void restart(double accuracy) {
+        const std::size_t count = goal_.allowed.size();
+        Audience audience{iteration_->states(), goal_.allowed, (energy(0) + energy(count - 1)) / 2};
+        audience.states.resize(count);
+        for (std::size_t n = 0; n < count; ++n) {
+            audience.allowed[n] *= potential_share;
+            audience.spread = std::max(audience.spread, iteration_->scale(n) + std::abs(energy(n) - audience.energy));
+        }
+        const double cap = iteration_->cap();
+        iteration_.emplace(potential_for(working_space(accuracy), audience), cap, audience.states, count, context_);
+    }
+
+    /// Finds the lowest `count` levels roughly, from nothing.
+    void search(int count) {
+        iteration_.reset();
+        const Field survey = potential_for(working_space(search_accuracy), {});
+        const Guesses guesses = first_guesses(survey, count, context_);
+        iteration_.emplace(survey, guesses.cap, guesses.functions, count, context_);
+        if (std::ssize(iteration_->states()) <= n_wanted_) {
+            throw ToleranceError("too few first guesses were found for the bound states; raise max_depth");
+        }
+        for (int n = 0; n < n_opening_steps; ++n) {
+            aim_search();
+            step();
+        }
+        aim_search();
+        restart(search_accuracy);
+        converge([&] { aim_search(); });
+    }
+
+    void aim_search() {
+        const std::size_t count = iteration_->states().size();
+        goal_.allowed.resize(count);
+        goal_.next_level = energy(count - 1);
+        for (std::size_t n = 0; n < count; ++n) {
+            goal_.allowed[n] = std::max({search_accuracy * iteration_->scale(n), reachable(n),
+                                         spare_accuracy * (energy(n) - energy(n_wanted_ - 1))});
+            goal_.next_level = std::max(goal_.next_level, energy(n) + good_gap * iteration_->scale(n));
+        }
+    }
+
+    /// Returns how many states to go on with. A level that is close above the wanted ones would slow them down, and
+    /// could change places with one.
+    std::size_t cut_at_gap() {
+        std::size_t count = n_wanted_;
+        const auto level = [&](std::size_t n) { return energy(n) - iteration_->estimates()[n].error; };
+        while (count + 1 < iteration_->states().size() && level(count) - energy(n_wanted_ - 1) < good_gap * gap_unit()) {
+            ++count;
+        }
+        goal_.next_level = level(count);
+        return count;
+    }
+
+    /// Runs one stage, tightens `accuracy` to what it reached, and returns whether that is the end.
+    bool refine(std::size_t count, double& accuracy) {
+        double last = accuracy;
+        for (int n = 0; n < n_wanted_; ++n) last = std::min(last, final_allowed(n) / iteration_->scale(n));
+        const double n_stages = std::ceil(std::log(accuracy / last) / std::log(stage_gain));
+        accuracy = n_stages > 1 ? accuracy * std::pow(last / accuracy, 1 / n_stages) : last;
+
+        goal_.allowed.resize(count);
+        for (std::size_t n = 0; n < count; ++n) {
+            const double distance = energy(n) - energy(n_wanted_ - 1);
+            // The margin is for the energy's own change in this stage.
+            goal_.allowed[n] = std::max({0.9 * final_allowed(n), n_stages > 1 ? accuracy * iteration_->scale(n) : 0,
+                                         std::min(spare_accuracy * distance, search_accuracy * iteration_->scale(n))});
+        }
+        restart(accuracy);
+        converge([] {});
+        require_bound();
+        require_decay();
+        for (int n = 0; n < n_wanted_; ++n) {
+            if (goal_.allowed[n] > final_allowed(n)) return false;
+        }
+        return true;
+    }
+
+    /// Steps until the goal is met. `aim` may move it before each step.
+    void converge(const std::function<void()>& aim) {
+        double best = HUGE_VAL;
+        for (int n_idle = 0, n_sharpenings = 0;;) {
+            aim();
+            step();
+            double worst = 0;
+            for (std::size_t n = 0; n < goal_.allowed.size(); ++n) {
+                const double excess = iteration_->estimates()[n].error / (iteration_share * goal_.allowed[n]);
+                if (!(excess <= worst)) worst = excess;
+            }
+            // A state's own error may lie above the cap too.
+            std::vector<double> allowed = goal_.allowed;
+            for (double& error : allowed) error *= cap_share + (worst > 1 ? worst : 0);
+            if (iteration_->raise_cap(allowed)) {
+                best = HUGE_VAL;
+                continue;
+            }
+            if (worst <= 1) return;
+            n_idle = worst < best / 2 ? 0 : n_idle + 1;
+            if (n_idle == 0) best = worst;
+            if (n_idle > most_idle_steps) give_up("they have stopped improving; loosen the tolerance");
+            if (n_idle % patience == patience - 1 && n_sharpenings++ < most_sharpenings) iteration_->sharpen();
+        }
+    }
+
+    void step() {
+        if (n_steps_ == options_.max_steps) give_up("that is the most allowed; loosen the tolerance");
+        iteration_->step(goal_);
+        BoundStateStep report{++n_steps_, {}, {}};
+        for (int n = 0; n < n_wanted_; ++n) {
+            report.energies.push_back(energy(n));
+            report.residuals.push_back(iteration_->estimates()[n].residual);
+        }
+        if (getenv("S_D")) for (std::size_t n = 0; n < goal_.allowed.size(); ++n) fprintf(stderr, "    E %.10g err %.2g allowed %.2g  t %.2f\n", energy(n), iteration_->estimates()[n].error, goal_.allowed[n], clock() * 1e-6);
+        if (options_.on_step) context_.call_user([&] { options_.on_step(report); });
+    }
+
+    [[noreturn]] void give_up(std::string_view reason) const {
+        const auto wanted = std::span(iteration_->estimates()).first(n_wanted_);
+        const auto worst = std::ranges::max_element(wanted, {}, &Estimate::error);
+        throw ToleranceError(
+            fmt::format("the bound states did not converge in {} steps, with state {} at the energy {:.6g} and off by "
+                        "about {:.1e}: {}",
+                        n_steps_, worst - wanted.begin() + 1, worst->energy, worst->error, reason));
+    }
+
+    void require_bound() const {
+        for (int n = 0; n < n_wanted_; ++n) {
+            if (energy(n) < goal_.threshold - rounding * terms_of(n)) continue;
+            const std::string level = fmt::format(
+                "has the energy {:.4g}, which is not below the potential's least value on the free walls, {:.4g}",
+                energy(n), goal_.threshold);
+            if (n == 0) {
+                throw ToleranceError("there is no bound state: the lowest level " + level +
+                                     ". Deepen the well, or enlarge the box if it is too small to hold the well");
+            }
+            throw ToleranceError(
+                fmt::format("only {} of the {} states asked for {} bound: the next level {}. Ask for fewer states, or "
+                            "enlarge the box if it is too small to hold the well",
+                            n, n_wanted_, n == 1 ? "is" : "are", level));
+        }
+    }
+
+    /// A Neumann wall doubles a tail exp(-k x), and lowers the energy by k times the true tail's square there.
+    void require_decay() const {
+        for (int n = 0; n < n_wanted_ && goal_.threshold < HUGE_VAL; ++n) {
+            const Leak leak = leak_of(iteration_->states()[n], space_->geometry);
+            const double decay = std::sqrt(2 * std::max(0.0, std::min(goal_.threshold, iteration_->cap()) - energy(n)));
+            const double effect = decay * leak.total / 4;
+            const double allowed = std::max(goal_.allowed[n], std::min(promised(n), search_accuracy * iteration_->scale(n)));
+            // A tail longer than the box is not a tail, however little the energy would change.
+            if (effect <= wall_share * allowed && leak.total <= 0.1 * decay) continue;
+            const double target = wall_share * std::max(final_allowed(n), promised(n));
+            throw ToleranceError(fmt::format(
+                "the box is too small: state {}, with an energy near {:.4g}, has not decayed at the free wall {} = {:g}. "
+                "If it is bound at all, it needs the walls about {:.2g} further out",
+                n + 1, energy(n), "xyz"[leak.axis], leak.at, (2 + std::log(std::max(1.0, effect / target))) / (1.5 * decay)));
+        }
+    }
+
+    /// What the user should know about the energy of state `n`.
+    [[nodiscard]] std::vector<std::string> judge(int n) const {
+        std::vector<std::string> warnings = iteration_->potential().warnings;
+        if (reachable(n) <= promised(n)) return warnings;
+        if (std::abs(energy(n)) > 0.1 * terms_of(n)) {
+            throw ToleranceError(fmt::format(
+                "the tolerance {:g} is out of reach for bound states: rounding allows no better than {:.0e}. Loosen it",
+                space_->accuracy.tolerance, 2 * reachable(n) / std::abs(energy(n))));
+        }
+        warnings.push_back(fmt::format(
+            "the energy of state {} cancels to {:.1e}, so it has no relative accuracy of {:g}; its absolute error is "
+            "under {:.1e}. Set absolute_tolerance to say what is enough",
+            n + 1, energy(n), space_->accuracy.tolerance, reachable(n)));
+        return warnings;
+    }
+
+    /// The states move to the user's space and are made orthonormal there, with the largest lobe positive.
+    [[nodiscard]] Spectrum result() const {
+        Accuracy accuracy = space_->accuracy;
+        accuracy.norm = Norm::l2;
+        accuracy.absolute_tolerance = 0;
+        accuracy.tolerance = std::min(accuracy.tolerance, 1e-4);
+        const SpacePtr close = make_space(space_->geometry, accuracy);
+        Spectrum spectrum{{}, {}, n_steps_};
+        for (int n = 0; n < n_wanted_; ++n) {
+            Field state = decompose(close, iteration_->states()[n], context_);
+            state.space = space_;
+            std::vector<double> factors;
+            double square = dot(state, state);
+            for (const Field& lower : spectrum.states) square -= std::pow(factors.emplace_back(-dot(lower, state)), 2);
+            factors.push_back(1);
+            for (double& factor : factors) factor *= sign_of(state) / std::sqrt(square);
+            spectrum.states.push_back(state);
+            spectrum.states.back() = linear_combination(factors, spectrum.states, context_);
+            spectrum.energies.push_back(energy(n));
+        }
+        for (int n = 0; n < n_wanted_; ++n) spectrum.states[n].warnings = judge(n);
+        // Rounding may have swapped equal levels.
+        std::ranges::sort(spectrum.energies);
+        return spectrum;
+    }
+
+    static double sign_of(const Field& state) {
+        const Geometry& geometry = state.space->geometry;
+        double peak = 0;
+        for (const auto& [family, lane] : leaves_of(*state.root, geometry)) {
+            const double mean = family->block[0].lane[lane] / std::sqrt(geometry.share(family->key.level));
+            if (std::abs(mean) > std::abs(peak)) peak = mean;
+        }
+        return peak < 0 ? -1 : 1;
+    }
+
+    const SpacePtr& space_;
+    const Potential& potential_;
+    const BoundStateOptions& options_;
+    int n_wanted_;
+    Context& context_;
+    std::optional<Iteration> iteration_;
+    Goal goal_;
+    int order_ = 0;
+    int n_steps_ = 0;
+};
+
+}  // namespace
+
+Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options,
+                            Context& context) {
+    if (options.n_states < 1 || options.n_states > most_states) {
+        throw InputError(fmt::format("n_states: {} is out of range; it must be from 1 to {}", options.n_states, most_states));
+    }
+    if (options.max_steps < 1) {
+        throw InputError(fmt::format("max_steps: {} is out of range; it must be at least 1", options.max_steps));
+    }
+    if (const auto* nuclei = std::get_if<std::vector<PointCharge>>(&potential)) check_nuclei(*nuclei, space->geometry);
+    const FloatMode mode;
+    return Solver(space, potential, options, context).solve();
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+#include <variant>
+#include <vector>
+
+#include "function/source.hpp"
+#include "greenleaf/bound_states.hpp"
+#include "solver/nuclei.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+/// Each state is a tree, and each pair of them an inner product in every step.
+inline constexpr int most_states = 1000;
+
+using Potential = std::variant<Source, std::vector<PointCharge>>;
+
+struct Spectrum {
+    std::vector<double> energies;  ///< Ascending.
+    std::vector<Field> states;     ///< Orthonormal.
+    int n_steps = 0;
+};
+
+/// The lowest states of -Δ/2 + V, with energies to the tolerance of `space`. Throws `ToleranceError` if fewer are
+/// bound, if the box is too small for one, or if they do not converge.
+Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options,
+                            Context& context);
+
+}  // namespace greenleaf::detail

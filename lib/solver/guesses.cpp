@@ -1,0 +1,265 @@
+#include "solver/guesses.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <numeric>
+#include <queue>
+#include <set>
+
+#include "function/evaluate.hpp"
+#include "function/gaussian_source.hpp"
+#include "nsform/convolution.hpp"
+#include "tasks/graph.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// A bump stands on a corner of the boxes of side h on some level. Its square has the variance of the boxes that meet
+/// there, so it has this variance over h^2, and this kinetic energy per axis times h^2.
+constexpr double bump_variance = 2.0 / 3;
+constexpr double bump_kinetic = 0.375;
+
+/// The Helmholtz kernel with this mu times h gives a bump the states' tails and walls, and most of its variance.
+constexpr double bump_mu = 2.2;
+constexpr double source_variance = 0.3;
+
+/// A bump is left out unless this part of its square is orthogonal to those before it.
+constexpr double least_novelty = 0.1;
+
+/// A dip counts as a well if it is this deep in a bump's kinetic energies, which is well short of binding in 3D.
+constexpr double shallowest_well = 0.2;
+
+/// Bumps need no more digits than their energies have.
+constexpr double bump_tolerance = 2e-3;
+
+/// Here a `Key` names a corner: `at` counts boxes on `level` from the lower wall.
+struct Candidate {
+    Key corner;
+    Vector centre{};
+    double side = 0;
+    double potential = 0;
+    double kinetic = 0;
+    std::vector<double> shadow{};  ///< Its overlaps with the chosen bumps, made orthonormal.
+    double novelty = 1;
+
+    /// What is orthogonal to other bumps has nodes, and so more kinetic energy.
+    [[nodiscard]] double energy() const { return potential + kinetic / novelty; }
+};
+
+/// The potential as bumps feel it.
+class Landscape {
+public:
+    explicit Landscape(const Field& potential) : potential_(potential), geometry_(potential.space->geometry) {}
+
+    /// The corners on `level` up to one box from `middle`, apart from those that the walls rule out.
+    [[nodiscard]] std::vector<Key> around(int level, const Index& middle, int step = 1) const {
+        std::vector<Key> corners{{level, {}}};
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            const std::int64_t count = n_boxes(level, axis);
+            if (count == 1) continue;
+            const std::int64_t margin = geometry_.wall(axis) == Boundary::dirichlet ? 1 : 0;
+            std::vector<Key> longer;
+            for (Key corner : corners) {
+                for (const int shift : {-step, 0, step}) {
+                    corner.at[axis] = wrapped(middle[axis] + shift, level, axis);
+                    if (corner.at[axis] >= margin && corner.at[axis] <= count - margin) longer.push_back(corner);
+                }
+            }
+            corners = std::move(longer);
+        }
+        return corners;
+    }
+
+    const Candidate& at(const Key& corner) {
+        const auto [entry, is_new] = known_.try_emplace(corner);
+        if (is_new) entry->second = survey(corner);
+        return entry->second;
+    }
+
+    bool is_well(const Key& corner) {
+        const Candidate& here = at(corner);
+        for (const Key& other : around(corner.level, corner.at)) {
+            if (at(other).potential < here.potential) return false;
+        }
+        const std::vector<Key> rim = around(corner.level, corner.at, 2);
+        double rise = 0;
+        for (const Key& other : rim) rise += at(other).potential - here.potential;
+        return rise > shallowest_well * here.kinetic * static_cast<double>(rim.size());
+    }
+
+    [[nodiscard]] double overlap(const Candidate& first, const Candidate& second) const {
+        const double squares = first.side * first.side + second.side * second.side;
+        double product = 1;
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            const double distance = first.centre[axis] - second.centre[axis];
+            const auto image = [&](double at) { return std::exp(-at * at / (2 * bump_variance * squares)); };
+            const bool wraps = geometry_.wall(axis) == Boundary::periodic;
+            product *= std::sqrt(2 * first.side * second.side / squares) *
+                       image(wraps ? std::remainder(distance, geometry_.side(axis)) : distance);
+        }
+        return product;
+    }
+
+private:
+    [[nodiscard]] std::int64_t n_boxes(int level, int axis) const {
+        return std::int64_t{1} << geometry_.depth(level, axis);
+    }
+
+    [[nodiscard]] std::int64_t wrapped(std::int64_t index, int level, int axis) const {
+        return geometry_.wall(axis) == Boundary::periodic ? index & (n_boxes(level, axis) - 1) : index;
+    }
+
+    [[nodiscard]] double mean_in(int level, const Index& box) const {
+        const Key key{level, {box[0] >> 1, box[1] >> 1, box[2] >> 1}};
+        const int lane = lane_towards({level + 1, box}, level);
+        const Family& family = find_family(*potential_.root, key);
+        if (family.key.level == level) return family.block[0].lane[lane] / std::sqrt(geometry_.share(level));
+        const auto [lower, upper] = geometry_.box(key, lane);
+        return evaluate(potential_, {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2});
+    }
+
+    [[nodiscard]] Candidate survey(const Key& corner) const {
+        Candidate candidate{corner};
+        const int n_sides = 1 << geometry_.dimension();
+        for (int side = 0; side < n_sides; ++side) {
+            Index box{};
+            for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+                box[axis] = std::clamp<std::int64_t>(wrapped(corner.at[axis] - ((side >> axis) & 1), corner.level, axis),
+                                                     0, n_boxes(corner.level, axis) - 1);
+            }
+            candidate.potential += mean_in(corner.level, box) / n_sides;
+        }
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            const double width = geometry_.width(corner.level, axis) * geometry_.length();
+            const bool whole = n_boxes(corner.level, axis) == 1;
+            candidate.centre[axis] =
+                geometry_.box().lower[axis] + width * (whole ? 0.5 : static_cast<double>(corner.at[axis]));
+            candidate.side = std::max(candidate.side, width);
+            if (!whole) candidate.kinetic += bump_kinetic / (width * width);
+            // Between near Dirichlet walls a bump has the lowest mode across, as it does on the next finer level.
+            if (whole && geometry_.wall(axis) == Boundary::dirichlet) candidate.potential += 1.5 / (width * width);
+        }
+        return candidate;
+    }
+
+    const Field& potential_;
+    const Geometry& geometry_;
+    std::map<Key, Candidate> known_;
+};
+
+/// Picks bumps greedily, with a Cholesky factorisation of their overlaps that grows a row at a time.
+class Selection {
+public:
+    explicit Selection(const Field& potential) : landscape_(potential), deepest_(potential.space->accuracy.max_depth) {
+        offer(landscape_.around(1, {1, 1, 1}));
+        for (const Family* family : families_of(*potential.root)) {
+            if (family->key.level > 1) offer(finer_around(family->key.level - 1, family->key.at, 1));
+        }
+    }
+
+    /// A narrow well's bump has far too high an energy, so wells do not compete with the other bumps.
+    void choose_wells(std::size_t most) {
+        std::vector<Candidate> wells;
+        for (const Key& corner : offered_) {
+            if (landscape_.is_well(corner)) wells.push_back(landscape_.at(corner));
+        }
+        std::ranges::stable_sort(wells, {}, &Candidate::energy);
+        for (Candidate& well : wells) {
+            if (chosen_.size() < most && update(well)) chosen_.push_back(well);
+        }
+    }
+
+    /// Returns the range of their energies, plus the kinetic energy of the lowest, and the highest energy.
+    std::pair<double, double> choose_lowest(std::size_t count) {
+        const double bottom = queue_.top().potential;
+        double top = queue_.top().energy();
+        for (const std::size_t wanted = chosen_.size() + count; chosen_.size() < wanted && !queue_.empty();) {
+            Candidate candidate = queue_.top();
+            queue_.pop();
+            offer(landscape_.around(candidate.corner.level, candidate.corner.at));
+            offer(finer_around(candidate.corner.level, candidate.corner.at, 0));
+            if (!update(candidate)) continue;
+            if (!queue_.empty() && candidate.energy() > queue_.top().energy()) {
+                queue_.push(std::move(candidate));
+                continue;
+            }
+            top = std::max(top, candidate.energy());
+            chosen_.push_back(std::move(candidate));
+        }
+        return {top - bottom, top};
+    }
+
+    [[nodiscard]] const std::vector<Candidate>& chosen() const { return chosen_; }
+
+private:
+    struct Higher {
+        bool operator()(const Candidate& first, const Candidate& second) const {
+            return std::pair(first.energy(), first.corner) > std::pair(second.energy(), second.corner);
+        }
+    };
+
+    /// The corners on the next level around the corner `at`, or with `shift` 1 around the middle of the box `at`.
+    [[nodiscard]] std::vector<Key> finer_around(int level, const Index& at, int shift) const {
+        if (level >= deepest_) return {};
+        return landscape_.around(level + 1, {2 * at[0] + shift, 2 * at[1] + shift, 2 * at[2] + shift});
+    }
+
+    void offer(const std::vector<Key>& corners) {
+        for (const Key& corner : corners) {
+            if (offered_.insert(corner).second) queue_.push(landscape_.at(corner));
+        }
+    }
+
+    /// Returns whether it still adds enough to the chosen bumps.
+    bool update(Candidate& candidate) const {
+        for (std::size_t n = candidate.shadow.size(); n < chosen_.size() && candidate.novelty >= least_novelty; ++n) {
+            const Candidate& other = chosen_[n];
+            const double shared = std::inner_product(other.shadow.begin(), other.shadow.end(), candidate.shadow.begin(), 0.0);
+            candidate.shadow.push_back((landscape_.overlap(candidate, other) - shared) / std::sqrt(other.novelty));
+            candidate.novelty -= candidate.shadow.back() * candidate.shadow.back();
+        }
+        return candidate.novelty >= least_novelty;
+    }
+
+    Landscape landscape_;
+    int deepest_;
+    std::set<Key> offered_;
+    std::priority_queue<Candidate, std::vector<Candidate>, Higher> queue_;
+    std::vector<Candidate> chosen_;
+};
+
+/// Each is moved a little in its own way: the iteration would keep any symmetry, and so miss the states that lack it.
+Field bump_of(const Candidate& candidate, std::size_t number, const SpacePtr& space, Context& context) {
+    const Geometry& geometry = space->geometry;
+    constexpr Vector strides{0.8191725134, 0.6710436067, 0.5497004779};
+    Bump bump{candidate.centre, 1 / (2 * source_variance * candidate.side * candidate.side), 1};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const double offset = std::remainder(static_cast<double>(number + 1) * strides[axis], 1.0);
+        bump.at[axis] += 0.15 * offset * geometry.width(candidate.corner.level, axis) * geometry.length();
+    }
+    const double mu = bump_mu / candidate.side;
+    const Source source = gaussian_source(geometry, {bump});
+    const Convolution helmholtz(space, {.kind = KernelKind::helmholtz, .scale = mu * mu, .mu = mu});
+    return helmholtz.solve({&source, 1}, context).results.front();
+}
+
+}  // namespace
+
+Guesses first_guesses(const Field& potential, int n_states, Context& context) {
+    Selection selection(potential);
+    selection.choose_wells(4 * n_states + 16);
+    const auto [range, top] = selection.choose_lowest((potential.space->geometry.dimension() + 3) * n_states / 2 + 6);
+
+    Accuracy accuracy = potential.space->accuracy;
+    accuracy.tolerance = bump_tolerance;
+    const SpacePtr loose = make_space(potential.space->geometry, accuracy);
+    Guesses guesses{std::vector<Field>(selection.chosen().size()), top + range};
+    for_each_index(context, "first guesses", guesses.functions.size(), [&](std::size_t n) {
+        guesses.functions[n] = bump_of(selection.chosen()[n], n, loose, context);
+        guesses.functions[n].space = potential.space;
+    });
+    return guesses;
+}
+
+}  // namespace greenleaf::detail

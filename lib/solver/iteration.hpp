@@ -1,0 +1,66 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "function/field.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+struct Estimate {
+    double energy = 0;
+    double kinetic = 0;
+    double residual = 0;  ///< The norm of the change that the Helmholtz kernel made to the state before this one.
+    double error = 0;     ///< Of that earlier state's energy, and so a bound for this one.
+};
+
+/// What a step is to achieve.
+struct Goal {
+    std::vector<double> allowed;  ///< The error of each state's energy.
+    double next_level = 0;        ///< The lowest energy that is not among the states.
+    double threshold = 0;         ///< The potential's least value on the free walls.
+};
+
+/// The paper's iteration, psi <- -2 G V psi, on a block of orthonormal states. The next states are the best
+/// combinations of the present ones, the changes that G makes to them, and the last step: the locally optimal
+/// conjugate gradient method, with the Helmholtz kernel as its preconditioner.
+class Iteration {
+public:
+    /// Starts from the lowest `n_states` combinations of `functions`, which may have another order than `potential`.
+    /// The potential is cut off at `cap`, which is raised as far as the states can tell.
+    Iteration(Field potential, double cap, std::span<const Field> functions, int n_states, Context& context);
+
+    void step(const Goal& goal);
+
+    /// Makes later steps more exact than their goal seems to need.
+    void sharpen() { sharpness_ *= 2; }
+
+    [[nodiscard]] const std::vector<Field>& states() const { return states_; }
+    [[nodiscard]] const std::vector<Estimate>& estimates() const { return estimates_; }
+    [[nodiscard]] const Field& potential() const { return potential_; }
+    [[nodiscard]] double cap() const { return cap_; }
+
+    /// The kinetic energy of state `n`, or that of the longest wave in the box if that is more.
+    [[nodiscard]] double scale(std::size_t n) const;
+
+    /// Raises the cap if it changes an energy by more than `allowed`, and returns whether it did.
+    bool raise_cap(std::span<const double> allowed);
+
+private:
+    [[nodiscard]] double shift_of(std::size_t n, const Goal& goal) const;
+    [[nodiscard]] double tolerance_for(std::size_t n, double shift, const Goal& goal) const;
+    [[nodiscard]] Field change_of(std::size_t n, double shift, const Goal& goal) const;
+    [[nodiscard]] Field pruned(const Field& field, double allowed) const;
+
+    Field potential_;
+    double highest_;
+    double cap_;
+    Context& context_;
+    double sharpness_ = 1;
+    std::vector<Field> states_;
+    std::vector<Field> last_steps_;
+    std::vector<Estimate> estimates_;
+};
+
+}  // namespace greenleaf::detail

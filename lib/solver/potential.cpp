@@ -1,0 +1,165 @@
+#include "solver/potential.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "function/decompose.hpp"
+#include "function/refinement.hpp"
+#include "tasks/graph.hpp"
+#include "tree/prune.hpp"
+#include "tree/redundant.hpp"
+#include "tree/tail.hpp"
+#include "tree/two_scale.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// What a box leaves out binds nothing if it is under this part of the kinetic energy of a wave as short.
+constexpr double harmless = 0.03;
+
+/// That test stops on this level, since a pole such as 1/x^2 fails it on all.
+constexpr int deepest_surveyed = 24;
+
+/// The bound on a density's short waves, from its Laplacian, is far from reached: with this factor the tests' smooth
+/// wells and steps stayed under a third of the allowed error.
+constexpr double bound_reached = 0.1;
+
+/// Coefficients that fall faster than this are integrated better by the Gauss rule than by a random one.
+constexpr double slow_decay = 0.3;
+
+/// Each lane's part of the mean square of the function below `family`.
+LaneValues squares_below(const Family& family) {
+    LaneValues squares = squared_norms(family.block.view());
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!family.children[lane]) continue;
+        squares[lane] = 0;
+        for (const double square : squares_below(*family.children[lane])) squares[lane] += square;
+    }
+    return squares;
+}
+
+/// Prices the potential's errors so that all are acceptable when their squares add up to 1.
+class Prices {
+public:
+    Prices(const SpaceData& space, const Audience& audience) : space_(space), audience_(audience) {}
+
+    /// The probability in each box of `key` over the allowed error, summed over the states.
+    [[nodiscard]] LaneValues weights(const Key& key) const {
+        LaneValues sums{};
+        for (std::size_t n = 0; n < audience_.states.size(); ++n) {
+            const Field& state = audience_.states[n];
+            const Family& family = find_family(*state.root, key);
+            const LaneValues squares =
+                family.key.level == key.level
+                    ? squares_below(family)
+                    : squared_norms(block_at(space_.geometry, state.space->accuracy.order, *state.root, key).view());
+            const double factor = space_.geometry.volume() / audience_.allowed[n];
+            for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * squares[lane];
+        }
+        return sums;
+    }
+
+    /// Of what the polynomials of the box in `lane` leave out, whose coefficients have the norm `missed`.
+    [[nodiscard]] double of_detail(double missed, int level, const Block& block, int lane, double weight) const {
+        const Geometry& geometry = space_.geometry;
+        double side = 0;
+        for (int axis = 0; axis < geometry.dimension(); ++axis) side = std::max(side, geometry.width(level, axis));
+        const double softness = std::pow(side * geometry.length() / space_.accuracy.order, 2);
+        const double height = missed * unit(level);
+        const double binding = level < deepest_surveyed ? height * softness / harmless : 0;
+        const double curvature = std::abs(block[0].lane[lane] * unit(level) - audience_.energy) + audience_.spread;
+        const double effect = weight * height * std::min(1.0, bound_reached * softness * (curvature + height));
+        return std::sqrt(std::max(effect, binding > 1 ? binding : 0));
+    }
+
+    /// Errors in the means have either sign, so they add as squares.
+    [[nodiscard]] double of_mean(double error, int level, double weight) const { return weight * error * unit(level); }
+
+private:
+    [[nodiscard]] double unit(int level) const { return 1 / std::sqrt(space_.geometry.share(level)); }
+
+    const SpaceData& space_;
+    const Audience& audience_;
+};
+
+/// The potential's own calculator, with prices in place of errors.
+class PricedCalculator final : public Calculator {
+public:
+    PricedCalculator(const SpaceData& space, const Calculator& inner, const Prices& prices)
+        : space_(space), inner_(inner), prices_(prices) {}
+
+    [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
+    [[nodiscard]] bool gathers() const override { return inner_.gathers(); }
+    void gather(Draft& draft, int lane) const override { inner_.gather(draft, lane); }
+
+    void finish(Draft& draft) const override {
+        inner_.finish(draft);
+        const LaneValues weights = prices_.weights(draft.key);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            BoxError& error = draft.errors[lane];
+            error.tail = prices_.of_detail(error.tail, draft.key.level, draft.block, lane, weights[lane]);
+            error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
+        }
+    }
+
+    [[nodiscard]] double debias(const Family& family, int lane) const override {
+        const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order)[lane];
+        return tail.decay > slow_decay ? inner_.debias(family, lane) : 0;
+    }
+
+private:
+    const SpaceData& space_;
+    const Calculator& inner_;
+    const Prices& prices_;
+};
+
+/// Puts its price in place of each family's detail, for pruning.
+void price_details(Family& root, const Prices& prices, Context& context) {
+    const std::vector<Family*> families = families_of(root);
+    for_each_index(context, "price", families.size(), [&](std::size_t i) {
+        const Family& family = *families[i];
+        if (std::ranges::none_of(family.children, [](const auto& child) { return child != nullptr; })) return;
+        const LaneValues weights = prices.weights(family.key);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            Family* child = family.children[lane].get();
+            if (child == nullptr) continue;
+            child->detail = prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
+        }
+    });
+}
+
+}  // namespace
+
+Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context) {
+    const Prices prices(*space, audience);
+    const std::unique_ptr<Calculator> inner = calculator_for(*space, potential, context);
+    const PricedCalculator calculator(*space, *inner, prices);
+    Gauge gauge;
+    gauge.detail.fill(1);
+    gauge.moment.fill(1);
+    constexpr double half = 0.7;  // of the squares
+
+    Refinement tree(*space, calculator, context);
+    while (tree.improve(gauge, half, 1 / space->accuracy.tolerance)) {
+    }
+    tree.debias(gauge, half);
+    make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
+    price_details(tree.root(), prices, context);
+    prune(tree.root(), gauge, half);
+    make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
+    return {space, tree.share(), warnings_about(potential, tree.root())};
+}
+
+double highest_value(const Field& field) {
+    double highest = -HUGE_VAL;
+    for (const Family* family : families_of(*field.root)) {
+        const Block values = values_on(field, family->key);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (family->children[lane] || !field.space->geometry.has_lane(family->key.level, lane)) continue;
+            for (const Lanes& value : values.view()) highest = std::max(highest, value.lane[lane]);
+        }
+    }
+    return highest;
+}
+
+}  // namespace greenleaf::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "function/source.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::detail {
+
+/// The states that a potential is resolved for.
+struct Audience {
+    std::vector<Field> states;    ///< Normalised, of any order.
+    std::vector<double> allowed;  ///< By how much each one's energy may change.
+    double energy = 0;            ///< Amid theirs.
+    double spread = 0;            ///< Their kinetic energy, plus the most that an energy differs from `energy`.
+};
+
+/// `potential` on a tree that leaves out nothing that could bind a state, and that changes the energies of `audience`
+/// by no more than is allowed. A jump or a singularity is integrated on far finer boxes than the result keeps.
+Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context);
+
+/// The largest value at the quadrature nodes.
+double highest_value(const Field& field);
+
+}  // namespace greenleaf::detail
