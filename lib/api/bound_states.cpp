@@ -33,7 +33,7 @@ std::vector<BoundState<D>> bound_states(const Space<D>& space, const std::type_i
     detail::Source source = recipe.prepare(data, call.context, warnings);
     // A product is tied to one order, and the solver works at several.
     if (std::holds_alternative<detail::ProductSource>(source)) source = detail::decompose(data, source, call.context);
-    return as_states<D>(detail::solve_bound_states(data, source, options, call.context), warnings);
+    return as_states<D>(detail::solve_bound_states(data, {{}, source}, options, call.context), warnings);
 }
 
 std::vector<BoundState<3>> bound_states(const Space<3>& space, const std::vector<Nucleus>& nuclei,
@@ -42,7 +42,8 @@ std::vector<BoundState<3>> bound_states(const Space<3>& space, const std::vector
     std::vector<detail::PointCharge> charges;
     charges.reserve(nuclei.size());
     for (const Nucleus& nucleus : nuclei) charges.push_back({nucleus.charge, nucleus.at});
-    return as_states<3>(detail::solve_bound_states(Access::data(space), charges, options, call.context), {});
+    detail::check_nuclei(charges, Access::data(space)->geometry);
+    return as_states<3>(detail::solve_bound_states(Access::data(space), {charges}, options, call.context), {});
 }
 
 template std::vector<BoundState<1>> bound_states(const Space<1>&, const Source<1>&, const BoundStateOptions&,

@@ -115,17 +115,14 @@ private:
 
     Field potential_for(const SpacePtr& space, const Audience& audience) {
         order_ = space->accuracy.order;
-        const auto* nuclei = std::get_if<std::vector<PointCharge>>(&potential_);
         std::vector<double> densities;
-        for (std::size_t i = 0; nuclei != nullptr && i < nuclei->size(); ++i) {
-            const Vector& at = (*nuclei)[i].at;
+        for (const auto& [charge, at] : potential_.nuclei) {
             densities.push_back(0);
             for (std::size_t n = 0; n < audience.states.size() && space->geometry.contains(at); ++n) {
                 densities.back() += std::pow(evaluate(audience.states[n], at), 2) / audience.allowed[n];
             }
         }
-        const Source source = nuclei != nullptr ? nuclear_potential(*nuclei, densities, smoothing_share / potential_share)
-                                                : std::get<Source>(potential_);
+        const Source source = densities.empty() ? potential_.function : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
         Field resolved = resolve_potential(space, source, audience, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;
@@ -363,7 +360,6 @@ Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, c
     if (options.max_steps < 1) {
         throw InputError(fmt::format("max_steps: {} is out of range; it must be at least 1", options.max_steps));
     }
-    if (const auto* nuclei = std::get_if<std::vector<PointCharge>>(&potential)) check_nuclei(*nuclei, space->geometry);
     const FloatMode mode;
     return Solver(space, potential, options, context).solve();
 }

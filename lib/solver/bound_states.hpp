@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-#include <variant>
 #include <vector>
 
 #include "function/source.hpp"
@@ -14,7 +12,10 @@ namespace greenleaf::detail {
 /// Each state is a tree, and each pair of them an inner product in every step.
 inline constexpr int most_states = 1000;
 
-using Potential = std::variant<Source, std::vector<PointCharge>>;
+struct Potential {
+    std::vector<PointCharge> nuclei;
+    Source function{};  ///< If there are no nuclei.
+};
 
 struct Spectrum {
     std::vector<double> energies;  ///< Ascending.

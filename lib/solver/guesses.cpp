@@ -7,6 +7,8 @@
 #include <queue>
 #include <set>
 
+#include "basis/basis.hpp"
+#include "function/calculator.hpp"
 #include "function/evaluate.hpp"
 #include "function/gaussian_source.hpp"
 #include "nsform/convolution.hpp"
@@ -148,6 +150,47 @@ private:
     std::map<Key, Candidate> known_;
 };
 
+/// One leaf's polynomials can hold several wells. These are corners, two levels under the leaves of `family`,
+/// near the nodes where the potential has a local minimum.
+std::vector<Key> dips_in(const Field& potential, const Family& family) {
+    const Geometry& geometry = potential.space->geometry;
+    const int order = potential.space->accuracy.order;
+    const std::vector<double>& nodes = basis_of(order).rule().nodes;
+    const int level = std::min(family.key.level + 2, deepest_level);
+    const Block values = values_on(potential, family.key);
+    std::vector<Key> corners;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (family.children[lane] || !geometry.has_lane(family.key.level, lane)) continue;
+        const auto [lower, upper] = geometry.box(family.key, lane);
+        for (std::size_t n = 0; n < values.size(); ++n) {
+            const double value = values[n].lane[lane];
+            bool lowest = true;
+            Vector point{};
+            std::size_t stride = 1;
+            for (int axis = geometry.dimension(); axis-- > 0 && lowest; stride *= order) {
+                const auto i = static_cast<int>(n / stride % order);
+                point[axis] = std::lerp(lower[axis], upper[axis], nodes[i]);
+                lowest = (i == 0 || value < values[n - stride].lane[lane]) &&
+                         (i == order - 1 || value <= values[n + stride].lane[lane]);
+            }
+            Key corner{level, {}};
+            for (int axis = 0; axis < geometry.dimension() && lowest; ++axis) {
+                // The slope may go on in the next leaf.
+                for (const double way : {-1.0, 1.0}) {
+                    Vector beyond = point;
+                    beyond[axis] += way * (upper[axis] - lower[axis]) / 2 / order;
+                    const bool inside = beyond[axis] > lower[axis] && beyond[axis] < upper[axis];
+                    lowest = lowest && (inside || !geometry.contains(beyond) || evaluate(potential, beyond) >= value);
+                }
+                const double width = geometry.width(level, axis) * geometry.length();
+                corner.at[axis] = std::llround((point[axis] - geometry.box().lower[axis]) / width);
+            }
+            if (lowest) corners.push_back(corner);
+        }
+    }
+    return corners;
+}
+
 /// Picks bumps greedily, with a Cholesky factorisation of their overlaps that grows a row at a time.
 class Selection {
 public:
@@ -155,6 +198,7 @@ public:
         offer(landscape_.around(1, {1, 1, 1}));
         for (const Family* family : families_of(*potential.root)) {
             if (family->key.level > 1) offer(finer_around(family->key.level - 1, family->key.at, 1));
+            for (const Key& corner : dips_in(potential, *family)) descend(corner);
         }
     }
 
@@ -170,10 +214,10 @@ public:
         }
     }
 
-    /// Returns the range of their energies, plus the kinetic energy of the lowest, and the highest energy.
-    std::pair<double, double> choose_lowest(std::size_t count) {
-        const double bottom = queue_.top().potential;
-        double top = queue_.top().energy();
+    /// Returns a potential that is well above all their energies.
+    double choose_lowest(std::size_t count) {
+        double bottom = HUGE_VAL;
+        double top = -HUGE_VAL;
         for (const std::size_t wanted = chosen_.size() + count; chosen_.size() < wanted && !queue_.empty();) {
             Candidate candidate = queue_.top();
             queue_.pop();
@@ -184,10 +228,11 @@ public:
                 queue_.push(std::move(candidate));
                 continue;
             }
+            bottom = std::min(bottom, candidate.potential);
             top = std::max(top, candidate.energy());
             chosen_.push_back(std::move(candidate));
         }
-        return {top - bottom, top};
+        return top > bottom ? 2 * top - bottom : HUGE_VAL;
     }
 
     [[nodiscard]] const std::vector<Candidate>& chosen() const { return chosen_; }
@@ -203,6 +248,19 @@ private:
     [[nodiscard]] std::vector<Key> finer_around(int level, const Index& at, int shift) const {
         if (level >= deepest_) return {};
         return landscape_.around(level + 1, {2 * at[0] + shift, 2 * at[1] + shift, 2 * at[2] + shift});
+    }
+
+    /// Offers the lowest corner near `corner` on each level, for as long as narrower bumps are better.
+    void descend(Key corner) {
+        const auto energy = [&](const Key& key) { return landscape_.at(key).energy(); };
+        for (std::vector<Key> near = landscape_.around(corner.level, corner.at); !near.empty();) {
+            corner = std::ranges::min(near, {}, energy);
+            offer({corner});
+            near = landscape_.around(corner.level, corner.at);
+            if (energy(std::ranges::min(near, {}, energy)) < energy(corner)) continue;
+            near = finer_around(corner.level, corner.at, 0);
+            if (near.empty() || energy(std::ranges::min(near, {}, energy)) >= energy(corner)) return;
+        }
     }
 
     void offer(const std::vector<Key>& corners) {
@@ -249,12 +307,12 @@ Field bump_of(const Candidate& candidate, std::size_t number, const SpacePtr& sp
 Guesses first_guesses(const Field& potential, int n_states, Context& context) {
     Selection selection(potential);
     selection.choose_wells(4 * n_states + 16);
-    const auto [range, top] = selection.choose_lowest((potential.space->geometry.dimension() + 3) * n_states / 2 + 6);
+    const double cap = selection.choose_lowest((potential.space->geometry.dimension() + 3) * n_states / 2 + 6);
 
     Accuracy accuracy = potential.space->accuracy;
     accuracy.tolerance = bump_tolerance;
     const SpacePtr loose = make_space(potential.space->geometry, accuracy);
-    Guesses guesses{std::vector<Field>(selection.chosen().size()), top + range};
+    Guesses guesses{std::vector<Field>(selection.chosen().size()), cap};
     for_each_index(context, "first guesses", guesses.functions.size(), [&](std::size_t n) {
         guesses.functions[n] = bump_of(selection.chosen()[n], n, loose, context);
         guesses.functions[n].space = potential.space;

@@ -7,8 +7,24 @@
 namespace greenleaf::detail {
 namespace {
 
-/// A combination of unit vectors with a smaller square than this would magnify rounding errors too much.
-constexpr double dependent = 1e-8;
+/// A unit vector that takes larger factors than this to make from unit vectors would magnify rounding too much.
+constexpr double largest_factor = 1e4;
+
+/// Gram-Schmidt, which unlike a cut in the overlap's spectrum takes nothing away from the first vectors.
+Eigen::MatrixXd orthonormal_frame(const Eigen::MatrixXd& overlap) {
+    Eigen::MatrixXd frame(overlap.rows(), overlap.rows());
+    Eigen::Index rank = 0;
+    for (Eigen::Index n = 0; n < overlap.rows(); ++n) {
+        Eigen::VectorXd vector = Eigen::VectorXd::Unit(overlap.rows(), n);
+        for (int pass = 0; pass < 2; ++pass) {
+            const Eigen::VectorXd image = overlap * vector;
+            for (Eigen::Index j = 0; j < rank; ++j) vector -= frame.col(j).dot(image) * frame.col(j);
+        }
+        const double square = vector.dot(overlap * vector);
+        if (square * largest_factor * largest_factor > vector.squaredNorm()) frame.col(rank++) = vector / std::sqrt(square);
+    }
+    return frame.leftCols(rank);
+}
 
 }  // namespace
 
@@ -24,14 +40,11 @@ std::vector<Combination> lowest_combinations(const Matrix& hamiltonian, const Ma
         return result;
     };
 
-    Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(scaled(overlap));
-    const auto rank = static_cast<int>((solver.eigenvalues().array() > dependent).count());
-    Eigen::MatrixXd frame = solver.eigenvectors().rightCols(rank);
-    for (int j = 0; j < rank; ++j) frame.col(j) /= std::sqrt(solver.eigenvalues()[size - rank + j]);
+    const Eigen::MatrixXd frame = orthonormal_frame(scaled(overlap));
+    const auto rank = static_cast<int>(frame.cols());
     if (rank == 0) return {};
-
     const Eigen::MatrixXd reduced = frame.transpose() * scaled(hamiltonian) * frame;
-    const Eigen::MatrixXd vectors = frame * solver.compute(reduced).eigenvectors();
+    const Eigen::MatrixXd vectors = frame * Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(reduced).eigenvectors();
     std::vector<Combination> combinations(std::min(count, rank), Combination(size));
     for (int j = 0; j < std::ssize(combinations); ++j) {
         for (int i = 0; i < size; ++i) combinations[j][i] = scales[i] * vectors(i, j);
