@@ -33,7 +33,7 @@ std::vector<BoundState<D>> bound_states(const Space<D>& space, const std::type_i
     detail::Source source = recipe.prepare(data, call.context, warnings);
     // A product is tied to one order, and the solver works at several.
     if (std::holds_alternative<detail::ProductSource>(source)) source = detail::decompose(data, source, call.context);
-    return as_states<D>(detail::solve_bound_states(data, {{}, source}, options, call.context), warnings);
+    return as_states<D>(detail::solve_bound_states(data, {{}, &source}, options, call.context), warnings);
 }
 
 std::vector<BoundState<3>> bound_states(const Space<3>& space, const std::vector<Nucleus>& nuclei,

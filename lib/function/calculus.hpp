@@ -28,8 +28,9 @@ Field truncate(const Field& field, double tolerance, Context& context);
 /// The weak derivative with central flux.
 Field derivative(const Field& field, int axis, Context& context);
 
-/// The same with the value zero on Dirichlet walls, so that its square is the kinetic energy between them.
-Field derivative_within_walls(const Field& field, int axis, Context& context);
+/// The weak derivative whose square is a kinetic energy. It sees a step at a Dirichlet wall, and its one-sided flux
+/// sees every step between leaves, where the central flux has false waves of low energy.
+Field one_sided_derivative(const Field& field, int axis, Context& context);
 
 /// The weak Laplacian of `field` as its walls continue it: by zero, by copies or by mirror images. A step or a kink
 /// at a wall or between leaves shows as a spike in the leaves beside it.

@@ -26,16 +26,20 @@ double end_value(int i) {
 /// The value that a function is given on a wall that is not periodic.
 enum class WallFlux { own, zero };
 
+/// The value that it is given between two boxes: the mean of theirs, or the upper one's.
+enum class FaceFlux { central, upper };
+
 /// A box is split until its neighbours along the axis are no finer, so that each face has one polynomial on either
 /// side.
 class Differentiation {
 public:
-    Differentiation(const Field& field, int axis, WallFlux flux, Context& context)
+    Differentiation(const Field& field, int axis, WallFlux flux, FaceFlux faces, Context& context)
         : field_(field),
           geometry_(field.space->geometry),
           order_(field.space->accuracy.order),
           axis_(axis),
           flux_(flux),
+          faces_(faces),
           inside_(derivative_matrix(order_)),
           graph_(context, "derivative") {}
 
@@ -105,13 +109,14 @@ private:
         const Block siblings = trace(own, 1 - end);
         const Block others =
             next ? trace(block_at(geometry_, order_, *field_.root, {key.level, *next}), 1 - end) : Block();
+        const double part = faces_ == FaceFlux::central ? 0.5 : end;
         Block steps = trace(own, end);
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Block& across = split && ((lane >> axis_) & 1) != end ? siblings : others;
             const int facing = split ? lane ^ (1 << axis_) : lane;
             for (std::size_t n = 0; n < steps.size(); ++n) {
                 double& step = steps[n].lane[lane];
-                step = !across.empty() ? (across[n].lane[facing] - step) / 2 : flux_ == WallFlux::zero ? -step : 0;
+                step = !across.empty() ? (across[n].lane[facing] - step) * part : flux_ == WallFlux::zero ? -step : 0;
             }
         }
         return steps;
@@ -140,13 +145,14 @@ private:
     int order_;
     int axis_;
     WallFlux flux_;
+    FaceFlux faces_;
     LaneMatrix inside_;
     Graph graph_;
 };
 
-Field differentiate(const Field& field, int axis, WallFlux flux, Context& context) {
+Field differentiate(const Field& field, int axis, WallFlux flux, Context& context, FaceFlux faces = FaceFlux::central) {
     auto root = std::make_shared<Family>();
-    Differentiation(field, axis, flux, context).run(*root);
+    Differentiation(field, axis, flux, faces, context).run(*root);
     make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
     return {field.space, std::move(root), field.warnings};
 }
@@ -162,9 +168,9 @@ Field derivative(const Field& field, int axis, Context& context) {
     return differentiate(field, axis, WallFlux::own, context);
 }
 
-Field derivative_within_walls(const Field& field, int axis, Context& context) {
+Field one_sided_derivative(const Field& field, int axis, Context& context) {
     const bool pinned = field.space->geometry.wall(axis) == Boundary::dirichlet;
-    return differentiate(field, axis, pinned ? WallFlux::zero : WallFlux::own, context);
+    return differentiate(field, axis, pinned ? WallFlux::zero : WallFlux::own, context, FaceFlux::upper);
 }
 
 Field laplacian(const Field& field, Context& context) {

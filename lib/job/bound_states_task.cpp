@@ -23,7 +23,7 @@ std::string describe(const BoundStateStep& step, double tolerance) {
 }  // namespace
 
 Outcome run_bound_states(const Job& job, const RunOptions& options, Context& context) {
-    const Potential potential{job.nuclei, job.nuclei.empty() ? job.source.components.front() : Source()};
+    const Potential potential{job.nuclei, job.nuclei.empty() ? job.source.components.data() : nullptr};
     const auto show = [&](const BoundStateStep& step) { options.log(describe(step, job.space->accuracy.tolerance)); };
     const auto start = Clock::now();
     Spectrum spectrum = solve_bound_states(job.space, potential, {.n_states = job.n_states, .on_step = show}, context);

@@ -10,6 +10,7 @@
 #include "function/decompose.hpp"
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
+#include "nsform/tune.hpp"
 #include "solver/guesses.hpp"
 #include "solver/iteration.hpp"
 #include "solver/potential.hpp"
@@ -56,7 +57,7 @@ constexpr double rounding = 1e-13;
 /// The fastest orders for hydrogen and the oscillators lie on about these lines.
 int order_for(int dimension, double accuracy) {
     const double digits = -std::log10(accuracy);
-    return std::max(6, static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
+    return std::max(int(tune("S_O",6)), static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
 }
 
 class Solver {
@@ -122,7 +123,7 @@ private:
                 densities.back() += std::pow(evaluate(audience.states[n], at), 2) / audience.allowed[n];
             }
         }
-        const Source source = densities.empty() ? potential_.function : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
+        const Source source = densities.empty() ? *potential_.function : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
         Field resolved = resolve_potential(space, source, audience, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;

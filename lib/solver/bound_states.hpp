@@ -14,7 +14,7 @@ inline constexpr int most_states = 1000;
 
 struct Potential {
     std::vector<PointCharge> nuclei;
-    Source function{};  ///< If there are no nuclei.
+    const Source* function = nullptr;  ///< If there are no nuclei.
 };
 
 struct Spectrum {

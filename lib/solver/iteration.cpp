@@ -106,8 +106,9 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
         }
     };
     Accuracy accuracy = state.space->accuracy;
-    accuracy.tolerance = tolerance_for(n, shift, goal);
-    accuracy.absolute_tolerance = accuracy.tolerance;
+    // The result's norm is known to be about 1, which saves the operator from finding that out.
+    accuracy.absolute_tolerance = tolerance_for(n, shift, goal);
+    accuracy.tolerance = accuracy.absolute_tolerance / 3;
     const Convolution helmholtz(make_space(state.space->geometry, accuracy),
                                 {.kind = KernelKind::helmholtz, .scale = -2, .mu = std::sqrt(2 * shift)});
     const Source source = shaped_products(potential_, shifted, {&state, 1}, context_).front();
@@ -144,6 +145,7 @@ void Iteration::step(const Goal& goal) {
         // long ones Temple's bound.
         const double square = subspace.overlap(n_states + n, n_states + n);
         const double kinetic = subspace.kinetic(n_states + n, n_states + n);
+        if (tune("S_D",0)>0) fprintf(stderr, "      w2 %.2g kin %.2g  xHw %.2g wHw %.2g x %.8f\n", square, kinetic, subspace.hamiltonian(n, n_states+n) - subspace.hamiltonian(n,n)/subspace.overlap(n,n)*subspace.overlap(n,n_states+n), subspace.hamiltonian(n_states+n,n_states+n)-estimates_[n].energy*square, subspace.hamiltonian(n,n)/subspace.overlap(n,n));
         const double slow = square > 0 ? (shifts[n] + std::min(kinetic / square, fastest)) * std::sqrt(square) : 0;
         const double gap = std::max(goal.next_level - estimates_[n].energy, slow);
         estimates_[n] = {expectation(subspace.hamiltonian, lowest[n]) / expectation(subspace.overlap, lowest[n]),

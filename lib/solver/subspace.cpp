@@ -170,7 +170,7 @@ Subspace subspace_of(std::span<const Field> functions, const Field& potential, d
     for (int axis = 0; axis < potential.space->geometry.dimension(); ++axis) {
         std::vector<Field> slopes(basis.size());
         for_each_index(context, "slopes", basis.size(),
-                       [&](std::size_t n) { slopes[n] = derivative_within_walls(basis[n], axis, context); });
+                       [&](std::size_t n) { slopes[n] = one_sided_derivative(basis[n], axis, context); });
         add_inner_products(slopes, slopes, 0.5, subspace.kinetic, context);
     }
     const auto cut_off = [cap](std::span<Lanes> values) {
