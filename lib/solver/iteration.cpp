@@ -48,7 +48,7 @@ Gauge energy_gauge(const SpaceData& space, double height) {
 }  // namespace
 
 Iteration::Iteration(Field potential, double cap, std::span<const Field> functions, int n_states, Context& context)
-    : potential_(std::move(potential)), highest_(highest_value(potential_)), cap_(cap), context_(context) {
+    : potential_(std::move(potential)), highest_(highest_value(potential_)), cap_(cap < highest_ ? cap : HUGE_VAL), context_(context) {
     std::vector<Field> start;
     for (const Field& function : functions) {
         const Field copy{potential_.space, copy_with(*function.root, potential_.root->block.size()), {}};
@@ -100,11 +100,7 @@ double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) c
 Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const {
     const Field& state = states_[n];
     const double zero = estimates_[n].energy + shift;
-    const auto shifted = [&](std::span<Lanes> values) {
-        for (Lanes& entry : values) {
-            for (double& value : entry.lane) value = std::min(value, cap_) - zero;
-        }
-    };
+    const Shaping shifted{.zero = zero, .highest = [&](int) { return cap_ - zero; }};
     Accuracy accuracy = state.space->accuracy;
     // The result's norm is known to be about 1, which saves the operator from finding that out.
     accuracy.absolute_tolerance = tolerance_for(n, shift, goal);
@@ -162,19 +158,15 @@ void Iteration::step(const Goal& goal) {
     });
 }
 
-/// Raising the potential from the cap to infinity costs twice the cap's height times the probability of being there.
+/// The part above the cap costs its expectation, or if that is less, what it takes to push the state out of there.
 bool Iteration::raise_cap(std::span<const double> allowed) {
-    if (cap_ >= highest_) return false;
-    const auto above_cap = [&](std::span<Lanes> values) {
-        for (Lanes& entry : values) {
-            for (double& value : entry.lane) value = value > cap_ ? 1 : 0;
-        }
-    };
-    for (std::size_t n = 0; n < allowed.size(); ++n) {
-        const double probability = dot(states_[n], shaped_products(potential_, above_cap, {&states_[n], 1}, context_)[0]);
-        if (2 * std::max(cap_ - estimates_[n].energy, scale(n)) * probability <= allowed[n]) continue;
+    for (std::size_t n = 0; n < allowed.size() && cap_ < HUGE_VAL; ++n) {
+        const double height = std::max(cap_ - estimates_[n].energy, scale(n));
+        const Shaping excess{cap_, 0, [&](int level) { return 2 * (height + finest_energy(*potential_.space, level)); }};
+        if (dot(states_[n], shaped_products(potential_, excess, {&states_[n], 1}, context_)[0]) <= allowed[n]) continue;
         const double top = estimates_[allowed.size() - 1].energy;
         cap_ = top + cap_growth * std::max(cap_ - top, scale(n));
+        if (cap_ >= highest_) cap_ = HUGE_VAL;
         return true;
     }
     return false;

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/modes.hpp"
 #include "function/decompose.hpp"
 #include "function/refinement.hpp"
+#include "greenleaf/errors.hpp"
+#include "nsform/resolution.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
@@ -38,6 +41,27 @@ LaneValues squares_below(const Family& family) {
     return squares;
 }
 
+/// The same for a family inside a leaf. Beside a Dirichlet wall a state is no larger than its rise from zero: its error
+/// on the wall would make a pole there seem to matter.
+LaneValues squares_inside(const Field& state, const Key& key) {
+    const auto& [geometry, accuracy] = *state.space;
+    const Block block = block_at(geometry, accuracy.order, *state.root, key);
+    const std::span<const Mode> all = modes(geometry.dimension(), accuracy.order);
+    LaneValues squares = squared_norms(block.view());
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const std::int64_t last = (std::int64_t{1} << geometry.depth(key.level, axis)) - 1;
+        for (int lane = 0; lane < n_lanes && geometry.wall(axis) == Boundary::dirichlet; ++lane) {
+            const std::int64_t place = child_key(key, lane).at[axis];
+            if (place > 1 && place < last - 1) continue;
+            double rise = 0;
+            for (std::size_t m = 0; m < all.size(); ++m) rise += all[m][axis] > 0 ? std::pow(block[m].lane[lane], 2) : 0;
+            // A line through zero has at most 28 times the square of its rise in the first two boxes.
+            squares[lane] = std::min(squares[lane], 50 * rise);
+        }
+    }
+    return squares;
+}
+
 /// Prices the potential's errors so that all are acceptable when their squares add up to 1.
 class Prices {
 public:
@@ -49,10 +73,7 @@ public:
         for (std::size_t n = 0; n < audience_.states.size(); ++n) {
             const Field& state = audience_.states[n];
             const Family& family = find_family(*state.root, key);
-            const LaneValues squares =
-                family.key.level == key.level
-                    ? squares_below(family)
-                    : squared_norms(block_at(space_.geometry, state.space->accuracy.order, *state.root, key).view());
+            const LaneValues squares = family.key.level == key.level ? squares_below(family) : squares_inside(state, key);
             const double factor = space_.geometry.volume() / audience_.allowed[n];
             for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * squares[lane];
         }
@@ -61,10 +82,7 @@ public:
 
     /// Of what the polynomials of the box in `lane` leave out, whose coefficients have the norm `missed`.
     [[nodiscard]] double of_detail(double missed, int level, const Block& block, int lane, double weight) const {
-        const Geometry& geometry = space_.geometry;
-        double side = 0;
-        for (int axis = 0; axis < geometry.dimension(); ++axis) side = std::max(side, geometry.width(level, axis));
-        const double softness = std::pow(side * geometry.length() / space_.accuracy.order, 2);
+        const double softness = 1 / finest_energy(space_, level);
         const double height = missed * unit(level);
         const double binding = level < deepest_surveyed ? height * softness / harmless : 0;
         const double curvature = std::abs(block[0].lane[lane] * unit(level) - audience_.energy) + audience_.spread;
@@ -123,12 +141,17 @@ void price_details(Family& root, const Prices& prices, Context& context) {
         for (int lane = 0; lane < n_lanes; ++lane) {
             Family* child = family.children[lane].get();
             if (child == nullptr) continue;
-            child->detail = prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
+            // A pole's projection on a coarser box swings far below zero.
+            child->detail = family.key.level >= deepest_surveyed && child->detail > 0.1 * family.norms[lane] ? 1 : prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
         }
     });
 }
 
 }  // namespace
+
+double finest_energy(const SpaceData& space, int level) {
+    return std::pow(space.accuracy.order / (widest_side(space.geometry, level) * space.geometry.length()), 2);
+}
 
 Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context) {
     const Prices prices(*space, audience);
@@ -140,9 +163,14 @@ Field resolve_potential(const SpacePtr& space, const Source& potential, const Au
     constexpr double half = 0.7;  // of the squares
 
     Refinement tree(*space, calculator, context);
-    while (tree.improve(gauge, half, 1 / space->accuracy.tolerance)) {
+    try {
+        while (tree.improve(gauge, half, 1 / space->accuracy.tolerance)) {
+        }
+    } catch (const ToleranceError& error) {
+        throw ToleranceError(std::string("potential: ") + error.what());
     }
-    tree.debias(gauge, half);
+    // A jump in 1D cuts too few boxes for their errors to add up.
+    if (space->geometry.dimension() > 1) tree.debias(gauge, half);
     make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
     price_details(tree.root(), prices, context);
     prune(tree.root(), gauge, half);

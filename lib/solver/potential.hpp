@@ -7,6 +7,9 @@
 
 namespace greenleaf::detail {
 
+/// About the kinetic energy of the shortest wave that the polynomials on `level` hold.
+double finest_energy(const SpaceData& space, int level);
+
 /// The states that a potential is resolved for.
 struct Audience {
     std::vector<Field> states;    ///< Normalised, of any order.

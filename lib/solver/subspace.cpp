@@ -151,7 +151,10 @@ std::vector<Field> shaped_products(const Field& potential, const Shaping& shapin
     for_each_index(context, "potential", families[0].size(), [&](std::size_t i) {
         const Key key = families[0][i]->key;
         Block factors = values_on(potential, key);
-        shaping(factors.view());
+        const double highest = shaping.highest(key.level);
+        for (Lanes& entry : factors.view()) {
+            for (double& value : entry.lane) value = std::clamp(value - shaping.zero, shaping.lowest, highest);
+        }
         for (std::size_t n = 0; n < fields.size(); ++n) families[n][i]->block = product_on(fields[n], key, factors);
     });
     std::vector<Field> products(fields.size());
@@ -173,11 +176,7 @@ Subspace subspace_of(std::span<const Field> functions, const Field& potential, d
                        [&](std::size_t n) { slopes[n] = one_sided_derivative(basis[n], axis, context); });
         add_inner_products(slopes, slopes, 0.5, subspace.kinetic, context);
     }
-    const auto cut_off = [cap](std::span<Lanes> values) {
-        for (Lanes& entry : values) {
-            for (double& value : entry.lane) value = std::min(value, cap);
-        }
-    };
+    const Shaping cut_off{.highest = [cap](int) { return cap; }};
     subspace.hamiltonian = subspace.kinetic;
     add_inner_products(basis, shaped_products(potential, cut_off, basis, context), 1, subspace.hamiltonian, context);
     return subspace;

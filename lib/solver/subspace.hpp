@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <span>
 #include <vector>
@@ -10,10 +11,14 @@
 
 namespace greenleaf::detail {
 
-/// Replaces values of the potential, in place, by those of a function of it.
-using Shaping = std::function<void(std::span<Lanes>)>;
+/// The potential less `zero`, held between `lowest` and `highest`, which may depend on the level of the box.
+struct Shaping {
+    double zero = 0;
+    double lowest = -HUGE_VAL;
+    std::function<double(int level)> highest;
+};
 
-/// Each of `fields` times `shaping` of `potential`, by the Gauss rule on the union of the potential's tree and the
+/// Each of `fields` times the shaped `potential`, by the Gauss rule on the union of the potential's tree and the
 /// first field's. All fields must have one tree.
 std::vector<Field> shaped_products(const Field& potential, const Shaping& shaping, std::span<const Field> fields,
                                    Context& context);
