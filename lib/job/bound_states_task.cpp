@@ -15,9 +15,10 @@ constexpr std::size_t most_energies_shown = 8;
 std::string describe(const BoundStateStep& step, double tolerance) {
     const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(tolerance))) + 2, 5, 16);
     const std::size_t n_shown = std::min(step.energies.size(), most_energies_shown);
-    return fmt::format("step {:>3}: residual {:.1e}, energy {:#.{}g}{}", step.number, std::ranges::max(step.residuals),
-                       fmt::join(std::span(step.energies).first(n_shown), ", "), digits,
-                       n_shown < step.energies.size() ? fmt::format(", ... {:#.{}g}", step.energies.back(), digits) : "");
+    return fmt::format(
+        "step {:>3}: residual {:.1e}, energy {:#.{}g}{}", step.number, std::ranges::max(step.residuals),
+        fmt::join(std::span(step.energies).first(n_shown), ", "), digits,
+        n_shown < step.energies.size() ? fmt::format(", ... {:#.{}g}", step.energies.back(), digits) : "");
 }
 
 }  // namespace

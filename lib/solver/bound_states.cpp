@@ -10,7 +10,6 @@
 #include "function/decompose.hpp"
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
-#include "nsform/tune.hpp"
 #include "solver/guesses.hpp"
 #include "solver/iteration.hpp"
 #include "solver/potential.hpp"
@@ -57,7 +56,7 @@ constexpr double rounding = 1e-13;
 /// The fastest orders for hydrogen and the oscillators lie on about these lines.
 int order_for(int dimension, double accuracy) {
     const double digits = -std::log10(accuracy);
-    return std::max(int(tune("S_O",6)), static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
+    return std::max(6, static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
 }
 
 class Solver {
@@ -98,7 +97,8 @@ private:
 
     /// A constant added to the potential loosens the promise, but should not spoil the states.
     [[nodiscard]] double final_allowed(std::size_t n) const {
-        const double own = std::max(4 * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
+        const double own =
+            std::max(4 * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
         return std::max(reachable(n), std::min({promised(n), own, search_accuracy * iteration_->scale(n)}));
     }
 
@@ -123,7 +123,9 @@ private:
                 densities.back() += std::pow(evaluate(audience.states[n], at), 2) / audience.allowed[n];
             }
         }
-        const Source source = densities.empty() ? *potential_.function : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
+        const Source source = densities.empty()
+                                  ? *potential_.function
+                                  : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
         Field resolved = resolve_potential(space, source, audience, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;
@@ -176,7 +178,8 @@ private:
     std::size_t cut_at_gap() {
         std::size_t count = n_wanted_;
         const auto level = [&](std::size_t n) { return energy(n) - iteration_->estimates()[n].error; };
-        while (count + 1 < iteration_->states().size() && level(count) - energy(n_wanted_ - 1) < good_gap * gap_unit()) {
+        while (count + 1 < iteration_->states().size() &&
+               level(count) - energy(n_wanted_ - 1) < good_gap * gap_unit()) {
             ++count;
         }
         goal_.next_level = level(count);
@@ -241,7 +244,6 @@ private:
             report.energies.push_back(energy(n));
             report.residuals.push_back(iteration_->estimates()[n].residual);
         }
-        if (getenv("S_D")) for (std::size_t n = 0; n < goal_.allowed.size(); ++n) fprintf(stderr, "    E %.10g err %.2g allowed %.2g  t %.2f\n", energy(n), iteration_->estimates()[n].error, goal_.allowed[n], clock() * 1e-6);
         if (options_.on_step) context_.call_user([&] { options_.on_step(report); });
     }
 
@@ -277,14 +279,17 @@ private:
             const Leak leak = leak_of(iteration_->states()[n], space_->geometry);
             const double decay = std::sqrt(2 * std::max(0.0, std::min(goal_.threshold, iteration_->cap()) - energy(n)));
             const double effect = decay * leak.total / 4;
-            const double allowed = std::max(goal_.allowed[n], std::min(promised(n), search_accuracy * iteration_->scale(n)));
+            const double allowed =
+                std::max(goal_.allowed[n], std::min(promised(n), search_accuracy * iteration_->scale(n)));
             // A tail longer than the box is not a tail, however little the energy would change.
             if (effect <= wall_share * allowed && leak.total <= 0.1 * decay) continue;
             const double target = wall_share * std::max(final_allowed(n), promised(n));
-            throw ToleranceError(fmt::format(
-                "the box is too small: state {}, with an energy near {:.4g}, has not decayed at the free wall {} = {:g}. "
-                "If it is bound at all, it needs the walls about {:.2g} further out",
-                n + 1, energy(n), "xyz"[leak.axis], leak.at, (2 + std::log(std::max(1.0, effect / target))) / (1.5 * decay)));
+            throw ToleranceError(
+                fmt::format("the box is too small: state {}, with an energy near {:.4g}, has not decayed at the free "
+                            "wall {} = {:g}. "
+                            "If it is bound at all, it needs the walls about {:.2g} further out",
+                            n + 1, energy(n), "xyz"[leak.axis], leak.at,
+                            (2 + std::log(std::max(1.0, effect / target))) / (1.5 * decay)));
         }
     }
 
@@ -356,7 +361,8 @@ private:
 Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options,
                             Context& context) {
     if (options.n_states < 1 || options.n_states > most_states) {
-        throw InputError(fmt::format("n_states: {} is out of range; it must be from 1 to {}", options.n_states, most_states));
+        throw InputError(
+            fmt::format("n_states: {} is out of range; it must be from 1 to {}", options.n_states, most_states));
     }
     if (options.max_steps < 1) {
         throw InputError(fmt::format("max_steps: {} is out of range; it must be at least 1", options.max_steps));

@@ -127,8 +127,9 @@ private:
         for (int side = 0; side < n_sides; ++side) {
             Index box{};
             for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-                box[axis] = std::clamp<std::int64_t>(wrapped(corner.at[axis] - ((side >> axis) & 1), corner.level, axis),
-                                                     0, n_boxes(corner.level, axis) - 1);
+                box[axis] =
+                    std::clamp<std::int64_t>(wrapped(corner.at[axis] - ((side >> axis) & 1), corner.level, axis), 0,
+                                             n_boxes(corner.level, axis) - 1);
             }
             candidate.potential += mean_in(corner.level, box) / n_sides;
         }
@@ -273,7 +274,8 @@ private:
     bool update(Candidate& candidate) const {
         for (std::size_t n = candidate.shadow.size(); n < chosen_.size() && candidate.novelty >= least_novelty; ++n) {
             const Candidate& other = chosen_[n];
-            const double shared = std::inner_product(other.shadow.begin(), other.shadow.end(), candidate.shadow.begin(), 0.0);
+            const double shared =
+                std::inner_product(other.shadow.begin(), other.shadow.end(), candidate.shadow.begin(), 0.0);
             candidate.shadow.push_back((landscape_.overlap(candidate, other) - shared) / std::sqrt(other.novelty));
             candidate.novelty -= candidate.shadow.back() * candidate.shadow.back();
         }

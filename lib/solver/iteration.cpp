@@ -7,7 +7,6 @@
 #include "function/calculus.hpp"
 #include "greenleaf/errors.hpp"
 #include "nsform/convolution.hpp"
-#include "nsform/tune.hpp"
 #include "solver/potential.hpp"
 #include "solver/ritz.hpp"
 #include "solver/subspace.hpp"
@@ -20,8 +19,8 @@ namespace {
 
 /// The parts of an energy's allowed error for the operator's errors and for pruning. Both rest on bounds that are far
 /// from reached.
-#define operator_share tune("S_OP", 0.3)
-#define pruning_share tune("S_PR", 0.03)
+constexpr double operator_share = 0.3;
+constexpr double pruning_share = 0.03;
 
 constexpr double loosest_tolerance = 1e-3;
 constexpr double tightest_tolerance = 1e-13;
@@ -48,7 +47,10 @@ Gauge energy_gauge(const SpaceData& space, double height) {
 }  // namespace
 
 Iteration::Iteration(Field potential, double cap, std::span<const Field> functions, int n_states, Context& context)
-    : potential_(std::move(potential)), highest_(highest_value(potential_)), cap_(cap < highest_ ? cap : HUGE_VAL), context_(context) {
+    : potential_(std::move(potential)),
+      highest_(highest_value(potential_)),
+      cap_(cap < highest_ ? cap : HUGE_VAL),
+      context_(context) {
     std::vector<Field> start;
     for (const Field& function : functions) {
         const Field copy{potential_.space, copy_with(*function.root, potential_.root->block.size()), {}};
@@ -61,7 +63,8 @@ Iteration::Iteration(Field potential, double cap, std::span<const Field> functio
     for_each_index(context, "combine", lowest.size(),
                    [&](std::size_t n) { states_[n] = linear_combination(lowest[n], subspace.basis, context); });
     for (const Combination& state : lowest) {
-        estimates_.push_back({expectation(subspace.hamiltonian, state), expectation(subspace.kinetic, state), 1, HUGE_VAL});
+        estimates_.push_back(
+            {expectation(subspace.hamiltonian, state), expectation(subspace.kinetic, state), 1, HUGE_VAL});
     }
 }
 
@@ -74,7 +77,7 @@ double Iteration::scale(std::size_t n) const {
 double Iteration::shift_of(std::size_t n, const Goal& goal) const {
     const double longest_wave = std::pow(std::numbers::pi / potential_.space->geometry.length(), 2) / 2;
     const double height = std::min(cap_, highest_) - estimates_[n].energy;
-    const double confined = std::sqrt(scale(n) * std::max(scale(n), height * tune("S_K", 0.5)));
+    const double confined = std::sqrt(scale(n) * std::max(scale(n), height / 2));
     return std::max(std::min(goal.threshold - estimates_[n].energy, confined), longest_wave);
 }
 
@@ -109,7 +112,6 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
                                 {.kind = KernelKind::helmholtz, .scale = -2, .mu = std::sqrt(2 * shift)});
     const Source source = shaped_products(potential_, shifted, {&state, 1}, context_).front();
     Field next = helmholtz.solve({&source, 1}, context_).results.front();
-    if (tune("S_D", 0) > 0) fprintf(stderr, "  eps %.2g order %d V %zu state %zu next %zu shift %g cap %g\n", accuracy.tolerance, accuracy.order, n_leaves(potential_), n_leaves(state), n_leaves(next), shift, cap_);
     next.space = state.space;
     return linear_combination(std::array{1.0, -1.0}, std::array{next, state}, context_);
 }
@@ -117,7 +119,8 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
 Field Iteration::pruned(const Field& field, double allowed) const {
     const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
     const double size = std::sqrt(pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
-    return {field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_gauge(*field.space, height), size)), {}};
+    return {
+        field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_gauge(*field.space, height), size)), {}};
 }
 
 void Iteration::step(const Goal& goal) {
@@ -141,7 +144,6 @@ void Iteration::step(const Goal& goal) {
         // long ones Temple's bound.
         const double square = subspace.overlap(n_states + n, n_states + n);
         const double kinetic = subspace.kinetic(n_states + n, n_states + n);
-        if (tune("S_D",0)>0) fprintf(stderr, "      w2 %.2g kin %.2g  xHw %.2g wHw %.2g x %.8f\n", square, kinetic, subspace.hamiltonian(n, n_states+n) - subspace.hamiltonian(n,n)/subspace.overlap(n,n)*subspace.overlap(n,n_states+n), subspace.hamiltonian(n_states+n,n_states+n)-estimates_[n].energy*square, subspace.hamiltonian(n,n)/subspace.overlap(n,n));
         const double slow = square > 0 ? (shifts[n] + std::min(kinetic / square, fastest)) * std::sqrt(square) : 0;
         const double gap = std::max(goal.next_level - estimates_[n].energy, slow);
         estimates_[n] = {expectation(subspace.hamiltonian, lowest[n]) / expectation(subspace.overlap, lowest[n]),
@@ -162,7 +164,8 @@ void Iteration::step(const Goal& goal) {
 bool Iteration::raise_cap(std::span<const double> allowed) {
     for (std::size_t n = 0; n < allowed.size() && cap_ < HUGE_VAL; ++n) {
         const double height = std::max(cap_ - estimates_[n].energy, scale(n));
-        const Shaping excess{cap_, 0, [&](int level) { return 2 * (height + finest_energy(*potential_.space, level)); }};
+        const Shaping excess{cap_, 0,
+                             [&](int level) { return 2 * (height + finest_energy(*potential_.space, level)); }};
         if (dot(states_[n], shaped_products(potential_, excess, {&states_[n], 1}, context_)[0]) <= allowed[n]) continue;
         const double top = estimates_[allowed.size() - 1].energy;
         cap_ = top + cap_growth * std::max(cap_ - top, scale(n));

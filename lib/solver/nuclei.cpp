@@ -114,7 +114,8 @@ std::shared_ptr<const SampledSource> nuclear_potential(std::span<const PointChar
         // Nuclei that are close together act as one.
         double joint = 0;
         for (const auto& [charge, at] : nuclei) {
-            const double distance = std::hypot(at[0] - nuclei[n].at[0], at[1] - nuclei[n].at[1], at[2] - nuclei[n].at[2]);
+            const double distance =
+                std::hypot(at[0] - nuclei[n].at[0], at[1] - nuclei[n].at[1], at[2] - nuclei[n].at[2]);
             joint += std::abs(charge) / std::max(1.0, own * distance / widest_smoothing);
         }
         double radius = widest_smoothing / joint;

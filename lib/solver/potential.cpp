@@ -54,7 +54,8 @@ LaneValues squares_inside(const Field& state, const Key& key) {
             const std::int64_t place = child_key(key, lane).at[axis];
             if (place > 1 && place < last - 1) continue;
             double rise = 0;
-            for (std::size_t m = 0; m < all.size(); ++m) rise += all[m][axis] > 0 ? std::pow(block[m].lane[lane], 2) : 0;
+            for (std::size_t m = 0; m < all.size(); ++m)
+                rise += all[m][axis] > 0 ? std::pow(block[m].lane[lane], 2) : 0;
             // A line through zero has at most 28 times the square of its rise in the first two boxes.
             squares[lane] = std::min(squares[lane], 50 * rise);
         }
@@ -73,7 +74,8 @@ public:
         for (std::size_t n = 0; n < audience_.states.size(); ++n) {
             const Field& state = audience_.states[n];
             const Family& family = find_family(*state.root, key);
-            const LaneValues squares = family.key.level == key.level ? squares_below(family) : squares_inside(state, key);
+            const LaneValues squares =
+                family.key.level == key.level ? squares_below(family) : squares_inside(state, key);
             const double factor = space_.geometry.volume() / audience_.allowed[n];
             for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * squares[lane];
         }
@@ -142,7 +144,9 @@ void price_details(Family& root, const Prices& prices, Context& context) {
             Family* child = family.children[lane].get();
             if (child == nullptr) continue;
             // A pole's projection on a coarser box swings far below zero.
-            child->detail = family.key.level >= deepest_surveyed && child->detail > 0.1 * family.norms[lane] ? 1 : prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
+            child->detail = family.key.level >= deepest_surveyed && child->detail > 0.1 * family.norms[lane]
+                                ? 1
+                                : prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
         }
     });
 }

@@ -21,7 +21,8 @@ Eigen::MatrixXd orthonormal_frame(const Eigen::MatrixXd& overlap) {
             for (Eigen::Index j = 0; j < rank; ++j) vector -= frame.col(j).dot(image) * frame.col(j);
         }
         const double square = vector.dot(overlap * vector);
-        if (square * largest_factor * largest_factor > vector.squaredNorm()) frame.col(rank++) = vector / std::sqrt(square);
+        if (square * largest_factor * largest_factor > vector.squaredNorm())
+            frame.col(rank++) = vector / std::sqrt(square);
     }
     return frame.leftCols(rank);
 }

@@ -88,7 +88,8 @@ void add_products(std::span<const Field> left, std::span<const Field> right, con
             LaneValues products{};
             for (std::size_t m = 0; m < row.size(); ++m) {
 #pragma GCC unroll 8
-                for (int lane = 0; lane < n_lanes; ++lane) products[lane] += row[m].lane[lane] * columns[j][m].lane[lane];
+                for (int lane = 0; lane < n_lanes; ++lane)
+                    products[lane] += row[m].lane[lane] * columns[j][m].lane[lane];
             }
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (!first.children[lane] || !second.children[lane]) sums(i, j) += products[lane];
