@@ -94,6 +94,7 @@ Json report_of(const Job& job, const Outcome& outcome) {
     report.emplace_back("seconds", Json::Object{{"setup", seconds.setup},
                                                 {"project", seconds.project},
                                                 {"apply", seconds.apply},
+                                                {"gradient", seconds.gradient},
                                                 {"total", seconds.total}});
     if (outcome.work_over_span) report.emplace_back("work_over_span", *outcome.work_over_span);
     report.emplace_back("version", std::string(version()));

@@ -20,6 +20,7 @@ struct Seconds {
     double setup = 0;
     double project = 0;
     double apply = 0;
+    double gradient = 0;
     double total = 0;
 };
 

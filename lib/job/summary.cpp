@@ -101,6 +101,7 @@ std::string describe_time(const Job& job, const Outcome& outcome) {
     std::string stages = fmt::format("set-up {:.3g}", seconds.setup);
     if (job.task != Task::bound_states) stages += fmt::format(", project {:.3g}", seconds.project);
     if (job.task == Task::apply) stages += fmt::format(", apply {:.3g}", seconds.apply);
+    if (seconds.gradient > 0) stages += fmt::format(", gradient {:.3g}", seconds.gradient);
     return fmt::format("{:.3g} ({}) on {} with {}", seconds.total, stages,
                        counted(outcome.n_threads, "thread", "threads"), name_of(active_instruction_set()));
 }

@@ -24,7 +24,11 @@ Outcome run_apply(const Job& job, const RunOptions& options, Context& context) {
         const Solution solution = convolution.solve(sources, context, options.n_repeats);
         append(outcome.sources, solution.sources);
         append(outcome.results, solution.results);
-        if (job.wants_gradient) append(outcome.gradients, convolution.gradient(sources, solution, context));
+        if (job.wants_gradient && !job.defaults.probes.empty()) {
+            const auto start = Clock::now();
+            append(outcome.gradients, convolution.gradient(sources, solution, context));
+            outcome.seconds.gradient += seconds_since(start);
+        }
         outcome.mean_removed = outcome.mean_removed || solution.mean_removed;
         outcome.seconds.project += solution.project_seconds;
         outcome.seconds.apply += solution.apply_seconds;
