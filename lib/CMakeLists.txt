@@ -10,8 +10,8 @@ add_library(greenleaf_warnings INTERFACE)
 target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wpedantic
     $<$<BOOL:${GREENLEAF_WARNINGS_AS_ERRORS}>:-Werror>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
-    # GCC 12 sees an overlap in every "text" + std::string.
-    target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict)
+    # GCC 12 sees an overlap or an overflow in every "text" + std::string.
+    target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict -Wno-stringop-overflow)
 endif()
 
 add_library(greenleaf_settings INTERFACE)
