@@ -11,7 +11,7 @@ target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wped
     $<$<BOOL:${GREENLEAF_WARNINGS_AS_ERRORS}>:-Werror>)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 sees an overlap or an overflow in every "text" + std::string.
-    target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict -Wno-stringop-overflow)
+    target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict -Wno-stringop-overflow -Wno-array-bounds)
 endif()
 
 add_library(greenleaf_settings INTERFACE)

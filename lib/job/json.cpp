@@ -29,20 +29,20 @@ public:
     explicit Builder(std::string_view text) : text_(text) {}
     Json take() { return std::move(root_); }
 
-    bool null() { return add({}); }
+    bool null() { return next_place().is_null(); }
     bool boolean(bool truth) { return add(truth); }
     bool number_integer(std::int64_t number) { return add(number); }
     bool number_unsigned(std::uint64_t number) { return add(number); }
     bool number_float(double number, const std::string& /*text*/) { return add(number); }
     bool string(std::string& text) { return add(std::move(text)); }
-    bool binary(nlohmann::json::binary_t& /*bytes*/) { return add({}); }
+    bool binary(nlohmann::json::binary_t& /*bytes*/) { return null(); }
     bool start_object(std::size_t /*size*/) { return open(Json::Object{}); }
     bool start_array(std::size_t /*size*/) { return open(Json::List{}); }
     bool end_object() { return close(); }
     bool end_array() { return close(); }
 
     bool key(std::string& name) {
-        open_.back().as<Json::Object>()->emplace_back(std::move(name), Json{});
+        open_.back()->as<Json::Object>()->emplace_back().first = std::move(name);
         return true;
     }
 
@@ -59,17 +59,18 @@ public:
     }
 
 private:
-    bool add(Json value) {
+    /// Where the next value goes. It holds null.
+    Json& next_place() {
         if (++n_values_ > max_json_values) {
             throw InputError(fmt::format("more than {} values; put the probes in a file", max_json_values));
         }
-        if (open_.empty()) {
-            root_ = std::move(value);
-        } else if (auto* list = open_.back().as<Json::List>()) {
-            list->push_back(std::move(value));
-        } else {
-            open_.back().as<Json::Object>()->back().second = std::move(value);
-        }
+        if (open_.empty()) return root_;
+        if (auto* list = open_.back()->as<Json::List>()) return list->emplace_back();
+        return open_.back()->as<Json::Object>()->back().second;
+    }
+
+    bool add(Json value) {
+        next_place() = std::move(value);
         return true;
     }
 
@@ -77,19 +78,18 @@ private:
         if (open_.size() == max_json_depth) {
             throw InputError(fmt::format("lists and objects are nested more than {} deep", max_json_depth));
         }
-        open_.push_back(std::move(container));
+        open_.push_back(&(next_place() = std::move(container)));
         return true;
     }
 
     bool close() {
-        Json container = std::move(open_.back());
         open_.pop_back();
-        return add(std::move(container));
+        return true;
     }
 
     std::string_view text_;
     Json root_;
-    std::vector<Json> open_;
+    std::vector<Json*> open_;  ///< These stay put, since only the innermost grows.
     std::size_t n_values_ = 0;
 };
 
