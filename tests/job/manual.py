@@ -31,9 +31,10 @@ def squeezed(code: str) -> str:
     return "".join(code.split())
 
 
-def whole_jobs() -> Iterator[tuple[str, str]]:
-    return ((page, text) for page, text in blocks("json") if re.match(r'\s*\{.*"(source|potential)": *[{[]', text, re.S)
-            and '"leaves"' not in text)
+def jobs_on_pages() -> Iterator[tuple[str, str]]:
+    """Those blocks of JSON that have a function, which a report's `source` is not."""
+    function = re.compile(r'"(source|potential)": *\[?\s*\{\s*"(formula|gaussians|file|nuclei)"')
+    return ((page, text) for page, text in blocks("json") if text.startswith("{") and function.search(text))
 
 
 def keys_in(schema: Any) -> set[str]:
@@ -52,17 +53,18 @@ class Manual(unittest.TestCase):
             with self.subTest(page):
                 self.assertTrue(any(squeezed(block) in program for program in programs), block)
 
-    def test_each_job_on_a_page_runs(self) -> None:
+    def test_each_whole_job_on_a_page_runs(self) -> None:
         run_elsewhere = [read_job(file.read_text()) for file in EXAMPLES.glob("*.json")]
-        self.assertTrue(list(whole_jobs()))
-        for page, text in whole_jobs():
+        self.assertTrue(list(jobs_on_pages()))
+        for page, text in jobs_on_pages():
             with self.subTest(page):
-                if read_job(text) not in run_elsewhere:
+                job = read_job(text)
+                if job.keys() & {"operator", "task"} and job not in run_elsewhere:
                     self.assertEqual(faults_of(PROGRAM, text, EXAMPLES), [], text)
 
     def test_each_job_satisfies_the_schema(self) -> None:
         jsonschema.Draft202012Validator.check_schema(SCHEMA)
-        for name, text in [*whole_jobs(), *((file.name, file.read_text()) for file in EXAMPLES.glob("*.json"))]:
+        for name, text in [*jobs_on_pages(), *((file.name, file.read_text()) for file in EXAMPLES.glob("*.json"))]:
             with self.subTest(name):
                 jsonschema.validate(read_job(text), SCHEMA)
 
