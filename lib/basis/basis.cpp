@@ -10,6 +10,9 @@ namespace {
 
 using Wide = long double;
 
+/// Neighbouring leaves are seldom more levels apart than this.
+constexpr int longest_short_path = 4;
+
 std::vector<Wide> wide_legendre(Wide x, int count) {
     std::vector<Wide> values(count);
     legendre<Wide>(x, values);
@@ -88,6 +91,8 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
             }
         }
     }
+    short_paths_.assign(2, Matrix::identity(order));
+    for (int n = 2; n < 2 << longest_short_path; ++n) short_paths_.push_back(short_paths_[n / 2] * filters_[n % 2]);
     for (int axis = 0; axis < 3; ++axis) {
         to_parent_[axis] = LaneMatrix(filters_[0], filters_[1], axis);
         to_children_[axis] = LaneMatrix(filters_[0].transposed(), filters_[1].transposed(), axis);
@@ -104,6 +109,13 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
     }
     to_values_ = LaneMatrix(synthesis);
     from_values_ = LaneMatrix(analysis);
+}
+
+const Matrix& Basis::filter_path(int n_steps, std::int64_t index, Matrix& storage) const {
+    const int n_last = std::min(n_steps, longest_short_path);
+    const Matrix& last = short_paths_[(1 << n_last) + (index & ((1 << n_last) - 1))];
+    if (n_last == n_steps) return last;
+    return storage = filter_path(n_steps - n_last, index >> n_last, storage) * last;
 }
 
 std::span<const double> Basis::correlation(int i, int j) const {

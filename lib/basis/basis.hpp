@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -23,6 +24,10 @@ public:
     /// The two-scale filter: takes the coefficients of a child in `half` to its share of its parent's.
     [[nodiscard]] const Matrix& filter(int half) const { return filters_[half]; }
 
+    /// The product of filters from a box `n_steps` levels down, of which the lowest bits of `index` tell the way.
+    /// A long path's product is made in `storage`.
+    [[nodiscard]] const Matrix& filter_path(int n_steps, std::int64_t index, Matrix& storage) const;
+
     /// The filters of both halves of `axis`, and their transposes, which take a parent to its children.
     [[nodiscard]] const LaneMatrix& to_parent(int axis) const { return to_parent_[axis]; }
     [[nodiscard]] const LaneMatrix& to_children(int axis) const { return to_children_[axis]; }
@@ -39,6 +44,7 @@ private:
     int order_;
     Rule<double> rule_;
     std::array<Matrix, 2> filters_;
+    std::vector<Matrix> short_paths_;  ///< That of n steps and the bits b is at 2^n + b.
     std::array<LaneMatrix, 3> to_parent_;
     std::array<LaneMatrix, 3> to_children_;
     LaneMatrix to_values_;

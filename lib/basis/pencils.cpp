@@ -93,14 +93,16 @@ PencilPlan::PencilPlan(MapKind kind, int dimension, int order) {
             outs.insert(outs.end(), out.begin(), out.end());
         });
 
+        // All runs' inputs follow each other, as do their outputs, so that a kernel can prefetch across runs.
         Offsets& offsets = offsets_[axis];
-        offsets.reserve(before.size() + after.size());  // the runs point into it
+        offsets.resize(before.size() + after.size() + 2 * offsets_ahead);
+        std::uint32_t* in = offsets.data();
+        std::uint32_t* out = in + before.size() + offsets_ahead;
         for (const auto& [lengths, lists] : by_lengths) {
-            const std::uint32_t* in = offsets.data() + offsets.size();
-            offsets.insert(offsets.end(), lists.first.begin(), lists.first.end());
-            offsets.insert(offsets.end(), lists.second.begin(), lists.second.end());
             const int n_pencils = static_cast<int>(lists.second.size()) / lengths.second;
-            runs_[axis].push_back({lengths.first, lengths.second, n_pencils, in, in + lists.first.size()});
+            runs_[axis].push_back({lengths.first, lengths.second, n_pencils, in, out});
+            in = std::ranges::copy(lists.first, in).out;
+            out = std::ranges::copy(lists.second, out).out;
         }
         before = std::move(after);
     }

@@ -14,13 +14,14 @@ void apply_separable(MapKind kind, int dimension, int order, const AxisMatrices&
 
     int last = dimension - 1;
     while (last >= 0 && matrices[last] == nullptr) --last;
-    if (last < 0) std::copy_n(in, size, out);
+    if (last < 0 && in != out) std::copy_n(in, size, out);
     for (int axis = 0; axis <= last; ++axis) {
         if (matrices[axis] == nullptr) continue;
-        Lanes* to = axis == last ? out : &scratch[axis * size];
+        Lanes* to = axis == last && in != out ? out : &scratch[axis % 2 * size];
         contraction_kernels().lane_sweep({plan.along(axis), in, matrices[axis]->data(), matrices[axis]->size(), to});
         in = to;
     }
+    if (last >= 0 && in != out) std::copy_n(in, plan.size_before(dimension), out);
 }
 
 std::size_t cube_size(int dimension, int order) {

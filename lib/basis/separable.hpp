@@ -10,7 +10,7 @@ namespace greenleaf::detail {
 /// A matrix for each axis. With `MapKind::within_modes`, null leaves an axis alone.
 using AxisMatrices = std::array<const LaneMatrix*, 3>;
 
-/// Applies each axis's matrix in turn. `out` must not alias `in`.
+/// Applies each axis's matrix in turn. `out` may be `in`.
 void apply_separable(MapKind kind, int dimension, int order, const AxisMatrices& matrices, const Lanes* in, Lanes* out);
 
 /// The entries of a cube: `order` to the power `dimension`.

@@ -31,9 +31,10 @@ void require(bool holds, std::string_view name, double value, std::string_view a
 
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
-    throw InputError(fmt::format("{}: dirichlet and neumann walls have no meaning for this operator, which does not "
-                                 "keep a mirror image's parity; use free or periodic",
-                                 kind));
+    throw InputError(
+        fmt::format("{}: dirichlet and neumann walls have no meaning for this operator, which does not "
+                    "keep a mirror image's parity; use free or periodic",
+                    kind));
 }
 
 double diagonal_of(const Geometry& geometry) {
@@ -43,7 +44,8 @@ double diagonal_of(const Geometry& geometry) {
 }
 
 OperatorForm power_form(const Geometry& geometry, double factor, double alpha, double mu, std::string description) {
-    const bool keeps_constants = n_axes_with(geometry, Boundary::free) + n_axes_with(geometry, Boundary::dirichlet) == 0;
+    const bool keeps_constants =
+        n_axes_with(geometry, Boundary::free) + n_axes_with(geometry, Boundary::dirichlet) == 0;
     return {.kernel = RadialKernel::power(factor, alpha, mu, geometry.length()),
             .removes_mean = keeps_constants && mu == 0,
             .smooths = alpha >= 0.5,
@@ -51,12 +53,11 @@ OperatorForm power_form(const Geometry& geometry, double factor, double alpha, d
 }
 
 /// Only Poisson has a convention for a kernel that does not decay along the free axes.
-void require_convergence(const Geometry& geometry, double alpha, std::string_view name,
-                         const std::string& accepted) {
+void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted) {
     const int n_free = n_axes_with(geometry, Boundary::free);
     if (n_free == 0 || n_axes_with(geometry, Boundary::dirichlet) > 0 || alpha < 0.5 * n_free) return;
-    throw InputError(fmt::format("{}: the kernel diverges along the {} free {} of this box; it needs {}", name,
-                                 n_free, n_free == 1 ? "axis" : "axes", accepted));
+    throw InputError(fmt::format("{}: the kernel diverges along the {} free {} of this box; it needs {}", name, n_free,
+                                 n_free == 1 ? "axis" : "axes", accepted));
 }
 
 /// r^-exponent is a multiple of (-Laplacian)^-alpha.
@@ -82,9 +83,10 @@ Mixture mixture_of(const Geometry& geometry, double scale, const std::vector<dou
 
 OperatorForm gaussians_form(const KernelSpec& spec, const Geometry& geometry) {
     if (spec.weights.empty() || spec.weights.size() != spec.exponents.size()) {
-        throw InputError(fmt::format("weights: there are {} weights and {} exponents; give as many of each, and at "
-                                     "least one",
-                                     spec.weights.size(), spec.exponents.size()));
+        throw InputError(
+            fmt::format("weights: there are {} weights and {} exponents; give as many of each, and at "
+                        "least one",
+                        spec.weights.size(), spec.exponents.size()));
     }
     for (const double weight : spec.weights) require(true, "weights", weight, "finite");
     for (const double exponent : spec.exponents) require(exponent > 0, "exponents", exponent, "finite and positive");
@@ -105,7 +107,9 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
         try {
             const RadialFit fit = fit_radial(spec.profile, dimension, finest_fitted * length, reach, precision);
             Mixture terms = mixture_of(geometry, spec.scale, fit.weights, fit.exponents);
-            const auto exact = [&](double r) { return spec.scale * spec.profile(r * length) * std::pow(length, dimension); };
+            const auto exact = [&](double r) {
+                return spec.scale * spec.profile(r * length) * std::pow(length, dimension);
+            };
             std::vector<Decade> decades = compare_by_decade(geometry, terms, exact);
             terms.push_back({spec.scale * fit.point_mass, point_width});
             const RadialKernel kernel = RadialKernel::sum(std::move(terms), precision);
@@ -125,7 +129,8 @@ OperatorForm fractional_form(const KernelSpec& spec, const Geometry& geometry) {
     // With alpha = 1 this is poisson, which in 3D has a rule for slabs and wires.
     if (spec.mu == 0 && !(spec.alpha == 1 && n_axes_with(geometry, Boundary::free) < geometry.dimension())) {
         require_convergence(geometry, spec.alpha, "alpha",
- fmt::format("mu over 0, or in place of {} an alpha under {}", spec.alpha, 0.5 * n_axes_with(geometry, Boundary::free)));
+                            fmt::format("mu over 0, or in place of {} an alpha under {}", spec.alpha,
+                                        0.5 * n_axes_with(geometry, Boundary::free)));
     }
     return power_form(geometry, spec.scale, spec.alpha, spec.mu,
                       fmt::format("the kernel of (-Laplacian + {}^2)^-{}", spec.mu, spec.alpha));
@@ -182,13 +187,15 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
         case KernelKind::poisson:
             return power_form(geometry, spec.scale, 1, 0, "the Poisson kernel");
         case KernelKind::coulomb:
-            if (dimension == 1) throw InputError("coulomb: 1/r has no integral in 1D; use a 2D or 3D domain, or poisson");
+            if (dimension == 1)
+                throw InputError("coulomb: 1/r has no integral in 1D; use a 2D or 3D domain, or poisson");
             if (dimension == 3) return power_form(geometry, 4 * pi * spec.scale, 1, 0, "1/r");
             require_convergence(geometry, 0.5, "coulomb", "both axes free, or neither, or a dirichlet wall");
             return inverse_power_form(geometry, spec.scale, 1);
         case KernelKind::helmholtz:
             require(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
-            return power_form(geometry, spec.scale, 1, spec.mu, fmt::format("the Helmholtz kernel for mu = {}", spec.mu));
+            return power_form(geometry, spec.scale, 1, spec.mu,
+                              fmt::format("the Helmholtz kernel for mu = {}", spec.mu));
         case KernelKind::fractional:
             return fractional_form(spec, geometry);
         case KernelKind::fractional_laplacian:

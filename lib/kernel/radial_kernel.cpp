@@ -140,7 +140,9 @@ void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, doub
                                  Mixture& terms) const {
     const double half_free = 0.5 * n_axes_with(geometry, Boundary::free);
     if (half_free == 0 && mu_ == 0) return;
-    const auto height_at = [&](double at) { return weight_at(at, step) * std::exp(-half_free * (std::log(4 * pi) + at)); };
+    const auto height_at = [&](double at) {
+        return weight_at(at, step) * std::exp(-half_free * (std::log(4 * pi) + at));
+    };
 
     Rule<double> slopes;
     for (int n = 0; half_free > 0 && n * step < 2 * vanishing; ++n) {
@@ -156,7 +158,8 @@ void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, doub
         const double last = std::log(2 * alpha_ + vanishing) - 2 * std::log(mu_);
         for (int n = 0; log_time + n * step < last; ++n) constant += height_at(log_time + n * step);
     } else if (alpha_ == half_free) {
-        constant = height_at(log_time) * ((std::numbers::egamma - std::log(4.0) - log_time - 2 * log_length_) / step + 0.5);
+        constant =
+            height_at(log_time) * ((std::numbers::egamma - std::log(4.0) - log_time - 2 * log_length_) / step + 0.5);
     } else {
         constant = -height_at(log_time) / std::expm1((alpha_ - half_free) * step);
     }

@@ -9,6 +9,7 @@
 #include "nsform/plan.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
+#include "tree/two_scale.hpp"
 
 namespace greenleaf::detail {
 
@@ -17,7 +18,8 @@ namespace greenleaf::detail {
 class Application {
 public:
     /// Runs the first round, on the families of `source` that `unseen` does not drop.
-    Application(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& unseen, Context& context);
+    Application(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& unseen, BlockPool& pool,
+                Context& context);
 
     /// Runs one more round unless the leaves' tails cost at most `allowed` already, and returns whether it did. Throws
     /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
@@ -36,10 +38,18 @@ private:
         std::vector<double> coefficients{};
     };
 
+    /// A cell, and where its boxes go.
+    struct Receiver {
+        Index at;
+        Paths paths;
+        std::array<Gift*, n_lanes> gifts{};
+    };
+
     struct Node {
         Family* family;
         Node* parent;
         Block outer{};  ///< The terms at home on this level and above, which a leaf passes on if it is split.
+        Block narrow{};
         LaneValues tails{};
         std::vector<Graph::Task> awaited{};
         std::list<Gift> gifts{};  ///< In a fixed order, each written by one task.
@@ -54,17 +64,19 @@ private:
     void run_round();
     void add_sweeps(Graph& graph, int level, const std::vector<Node*>& nodes);
     void add_detail_sweeps(Graph& graph, int level, const std::map<const Family*, Node*>& fresh);
+    void deliver(Block sum, int level, const Receiver& receiver) const;
     void finish(Node& node) const;
 
     const SpaceData& space_;
     const Plan& plan_;
     const Family& source_;
+    BlockPool& pool_;
     Context& context_;
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
     std::deque<Node> nodes_;  ///< Parents come first.
     std::size_t n_done_ = 0;
     std::size_t n_source_families_ = 0;
-    std::vector<std::vector<Index>> missing_;  ///< For each level, the families near a detail that the result lacks.
+    std::vector<std::vector<Index>> near_details_;  ///< For each level, the cells near a detail.
 };
 
 }  // namespace greenleaf::detail

@@ -94,8 +94,8 @@ void advance(Halves& halves, const Gaussian& kernel, int shift, int order) {
     const Moments before = halves.ahead;
     halves.ahead = moments_of(kernel, shift, order);
     for (int k = 0; k < 2 * order; ++k) {
-        halves.behind[k] = shift == 0 ? (kernel.n_derivatives % 2 == 0 ? 1 : -1) * halves.ahead[k]
-                                      : (k % 2 == 0 ? 1 : -1) * before[k];
+        halves.behind[k] =
+            shift == 0 ? (kernel.n_derivatives % 2 == 0 ? 1 : -1) * halves.ahead[k] : (k % 2 == 0 ? 1 : -1) * before[k];
     }
 }
 
@@ -172,7 +172,8 @@ AxisBlocks axis_blocks(const Gaussian& kernel, const Geometry& geometry, int lev
     for (int shift = 0; shift <= (split ? widest_band : 0); ++shift) {
         // The part of the Gaussian that lies beyond the boxes in between.
         const double gap = (shift - 1) / kernel.width;
-        if (shift > 1 && (gap > support || std::exp(-gap * gap / 2) * std::pow(1 + gap, kernel.n_derivatives - 1) < negligible)) {
+        if (shift > 1 &&
+            (gap > support || std::exp(-gap * gap / 2) * std::pow(1 + gap, kernel.n_derivatives - 1) < negligible)) {
             break;
         }
         advance(halves, kernel, shift, order);

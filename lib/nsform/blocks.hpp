@@ -13,7 +13,7 @@ namespace greenleaf::detail {
 struct AxisBlocks {
     std::vector<double> entries{};
     std::vector<double> norms{};  ///< A bound on each F(l).
-    double whole = 0;           ///< A bound on the operator that they make together.
+    double whole = 0;             ///< A bound on the operator that they make together.
     bool odd = false;
 };
 

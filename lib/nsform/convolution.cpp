@@ -34,7 +34,8 @@ Field convert(const Field& field, const SpacePtr& space, Context& context) {
     Accuracy accuracy = space->accuracy;
     accuracy.tolerance *= converted_share;
     accuracy.absolute_tolerance *= converted_share;
-    Field converted = decompose(std::make_shared<const SpaceData>(SpaceData{space->geometry, accuracy}), field, context);
+    Field converted =
+        decompose(std::make_shared<const SpaceData>(SpaceData{space->geometry, accuracy}), field, context);
     converted.space = space;
     return converted;
 }
@@ -43,7 +44,10 @@ Field convert(const Field& field, const SpacePtr& space, Context& context) {
 
 struct Convolution::State {
     State(SpacePtr users, const KernelSpec& spec)
-        : space(std::move(users)), working(working_space(space)), form(form_of(spec, *working)), response(form, *working) {}
+        : space(std::move(users)),
+          working(working_space(space)),
+          form(form_of(spec, *working)),
+          response(form, *working) {}
 
     /// `which` is this operator's form or its gradient's.
     Solution solve(const OperatorForm& which, const Response& its_response, std::span<const Source> sources,

@@ -1,65 +1,80 @@
 #include "nsform/inputs.hpp"
 
 #include <cmath>
-#include <numeric>
 
-#include "tree/neighbours.hpp"
-#include "tree/two_scale.hpp"
+#include "tree/cell.hpp"
 
 namespace greenleaf::detail {
 
-Inputs::Inputs(const SpaceData& space, const Family& source, int level, bool details)
-    : space_(space), source_(source), level_(level), details_(details) {}
+Inputs::Inputs(const SpaceData& space, const Family& source, int level, bool details, BlockPool& pool)
+    : space_(space), source_(source), level_(level), details_(details), pool_(pool) {}
 
-Inputs::Place Inputs::locate(const Index& at) const {
-    Place place;
-    for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
-        const std::optional<Image> image = image_of(space_.geometry, level_, axis, at[axis]);
-        if (!image) return {};
-        place.at[axis] = image->at;
-        place.mirrored |= (image->mirrored ? 1U : 0U) << axis;
+const Inputs::Place* Inputs::locate(const Index& at) const {
+    unsigned mirrored = 0;
+    const Family* giver = details_ ? giver_at(at, mirrored) : nullptr;
+    if (details_ && giver == nullptr) return nullptr;
+    const std::scoped_lock lock(mutex_);
+    const auto [entry, is_new] = places_.try_emplace(at);
+    if (is_new) {
+        entry->second.at = at;
+        entry->second.bound = giver != nullptr ? giver->detail : projection_bound(at);
     }
-    const Key key{level_, place.at};
+    return entry->second.bound > 0 ? &entry->second : nullptr;
+}
+
+Operand Inputs::fetch(const Place& place) const {
+    const Made& made = place.made.get([&] {
+        Block block = details_ ? detail_at(place.at) : projection_at(place.at);
+        const double norm = details_ ? place.bound : norm_of(block.view());
+        return Made{std::move(block), norm};
+    });
+    return {made.block.data(), made.norm};
+}
+
+double Inputs::projection_bound(const Index& at) const {
+    double square = 0;
+    for (const auto& [family, lane] : locate_cell(space_.geometry, source_, level_, at).holders) {
+        if (family != nullptr) square += family->norms[lane] * family->norms[lane];
+    }
+    return std::sqrt(square);
+}
+
+/// The source's family that appears at `at`, if it has one.
+const Family* Inputs::giver_at(const Index& at, unsigned& mirrored) const {
+    const Geometry& geometry = space_.geometry;
+    Key key{level_, {}};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const Boundary wall = geometry.splits(level_, axis) ? geometry.wall(axis) : Boundary::free;
+        bool is_mirrored = false;
+        key.at[axis] = image_of(wall, std::int64_t{1} << geometry.depth(level_ - 1, axis), at[axis], is_mirrored);
+        if (key.at[axis] < 0) return nullptr;
+        mirrored |= (is_mirrored ? 1U : 0U) << axis;
+    }
     const Family& family = find_family(source_, key);
-    place.family = &family;
-    if (family.key.level < level_) {
-        place.norm = details_ ? 0 : family.norms[lane_towards(key, family.key.level)];
-    } else if (details_) {
-        place.norm = family.detail;
-    } else {
-        place.norm = std::sqrt(std::inner_product(family.norms.begin(), family.norms.end(), family.norms.begin(), 0.0));
-        if (place.mirrored == 0) place.data = family.block.data();
-    }
-    return place;
+    return family.key.level == level_ ? &family : nullptr;
 }
 
-void Inputs::fetch(Place& place) const {
-    if (place.data != nullptr) return;
-    std::unique_lock lock(mutex_);
-    const Lazy<Made>& slot = made_[{place.at, place.mirrored}];
-    lock.unlock();
-    const Made& made = slot.get([&] { return make(place); });
-    place.data = made.block.data();
-    place.norm = made.norm;
+Block Inputs::projection_at(const Index& at) const {
+    Block block = pool_.take(source_.block.size());
+    gather_cell(space_.geometry, space_.accuracy.order, level_, locate_cell(space_.geometry, source_, level_, at),
+                block.data());
+    return block;
 }
 
-Inputs::Made Inputs::make(const Place& place) const {
+Block Inputs::detail_at(const Index& at) const {
     const Geometry& geometry = space_.geometry;
     const int order = space_.accuracy.order;
-    const Key key{level_, place.at};
-    Block block;
-    if (details_) {
-        block = interpolate(geometry, order, find_family(source_, parent_key(key)).block.view(), level_ - 1, key);
-        scale(block.view(), -1);
-        add_scaled(block.view(), 1, place.family->block.view());
-    } else {
-        block = block_at(geometry, order, *place.family, key);
-    }
+    unsigned mirrored = 0;
+    const Family& giver = *giver_at(at, mirrored);
+    const Family& parent = find_family(source_, parent_key(giver.key));
+    Block block = pool_.take(giver.block.size());
+    interpolate(geometry, order, parent.block.view(), level_ - 1, giver.key, block.data());
+    scale(block.view(), -1);
+    add_scaled(block.view(), 1, giver.block.view());
     for (int axis = 0; axis < 3; ++axis) {
-        if (((place.mirrored >> axis) & 1U) != 0) block = mirror(geometry, order, block.view(), axis);
+        if (((mirrored >> axis) & 1U) != 0) block = mirror(geometry, order, block.view(), axis);
     }
-    const double norm = norm_of(block.view());
-    return {std::move(block), norm};
+    return block;
 }
 
 }  // namespace greenleaf::detail

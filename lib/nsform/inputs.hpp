@@ -5,40 +5,56 @@
 
 #include "basis/lazy.hpp"
 #include "function/space.hpp"
+#include "tree/block_pool.hpp"
 #include "tree/family.hpp"
 
 namespace greenleaf::detail {
 
-/// What the sweeps of one cluster read on one level: the source's projection, or its details, on any family inside
-/// the box or beyond its walls. Blocks that the tree lacks are made on first use, from any thread, and kept.
+/// A block as a sweep reads it. Null stands for zero.
+struct Operand {
+    const Lanes* data = nullptr;
+    double norm = 0;
+};
+
+/// What the sweeps of one cluster read on one level, inside the box or beyond its walls: the source's projection on
+/// cells, for targets that are families, or its details on families, for targets that are cells. Blocks are made on
+/// first use, from any thread, and kept.
 class Inputs {
 public:
-    struct Place {
-        const Family* family = nullptr;  ///< The source's own, or the one with the leaf that covers it.
-        Index at{};                      ///< Inside the box.
-        unsigned mirrored = 0;           ///< A bit for each axis.
-        double norm = 0;                 ///< A bound, until `fetch` has set it and `data`.
-        const Lanes* data = nullptr;
-    };
-
-    Inputs(const SpaceData& space, const Family& source, int level, bool details);
-
-    [[nodiscard]] Place locate(const Index& at) const;
-    void fetch(Place& place) const;
-
-private:
     struct Made {
         Block block;
         double norm;
     };
-    [[nodiscard]] Made make(const Place& place) const;
+    struct Place {
+        Index at{};
+        double bound = 0;  ///< On the norm.
+        Lazy<Made> made{};
+    };
+
+    Inputs(const SpaceData& space, const Family& source, int level, bool details, BlockPool& pool);
+
+    [[nodiscard]] BlockPool& pool() const { return pool_; }
+
+    /// Target n along an axis lies between the inputs n + this - 1 and n + this.
+    [[nodiscard]] int stagger() const { return details_ ? 0 : 1; }
+
+    /// Null where the input is zero.
+    [[nodiscard]] const Place* locate(const Index& at) const;
+    [[nodiscard]] Operand fetch(const Place& place) const;
+
+private:
+    [[nodiscard]] const Family* giver_at(const Index& at, unsigned& mirrored) const;
+    [[nodiscard]] double projection_bound(const Index& at) const;
+    [[nodiscard]] Block projection_at(const Index& at) const;
+    [[nodiscard]] Block detail_at(const Index& at) const;
 
     const SpaceData& space_;
     const Family& source_;
     int level_;
     bool details_;
+    BlockPool& pool_;
     mutable std::mutex mutex_;  ///< Guards the map, not its values.
-    mutable std::map<std::pair<Index, unsigned>, Lazy<Made>> made_;
+    mutable std::map<Index, Place> places_;
 };
 
 }  // namespace greenleaf::detail

@@ -4,10 +4,15 @@
 #include <cmath>
 #include <numeric>
 
-#include "nsform/tune.hpp"
-
 namespace greenleaf::detail {
 namespace {
+
+// Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
+// left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
+// with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
+constexpr double home_slack = 4;
+constexpr Thresholds slack{.skip = 0.4, .rule = 2};
+constexpr Thresholds detail_slack{.skip = 2.5, .rule = 15};
 
 /// Thresholds fall as the result's tree grows, but by no more than this.
 constexpr double most_tightening = 30;
@@ -47,7 +52,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
         sizes[level] = space.accuracy.norm == Norm::max ? peak_over_mean * heights[level] : std::sqrt(squares[level]);
     }
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
-                             tune("HOME", 0.6) * budget / std::sqrt(depth + 2));
+                             home_slack * budget / std::sqrt(depth + 2));
 }
 
 const ScaleTerms& Plan::terms(int level, Band band) const {
@@ -62,8 +67,8 @@ Thresholds Plan::thresholds(int level, Band band, std::size_t n_families) const 
     const auto spread = [&](std::size_t count) { return std::pow(static_cast<double>(count) + 8, 1.0 / gauge_.power); };
     const double each =
         budget_ / (gauge_.detail[level] * std::min(spread(n_families), most_tightening * spread(n_families_)));
-    if (band == Band::detail) return {tune("DSKIP", 0.5) * each, tune("DRULE", 1) * each};
-    return {tune("SKIP", 0.3) * each, tune("RULE", 1) * each};
+    if (band == Band::detail) return {detail_slack.skip * each, detail_slack.rule * each};
+    return {slack.skip * each, slack.rule * each};
 }
 
 double Plan::strongest(int level, Band band) const {
@@ -85,11 +90,11 @@ Index Plan::reach(int level, Band band, double norm, double threshold) const {
             distance = std::max(distance, term.width * std::sqrt(2 * std::log(2 * size) + 2 * n_derivatives));
         }
     }
-    if (!(weak > 1)) return {-1, -1, -1};
+    if (!(weak > 1)) return {};
     Index reach{};
     for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
-        if (!space_.geometry.splits(level, axis)) continue;
-        reach[axis] = 1 + static_cast<std::int64_t>(std::max(distance, 0.0) / (2 * space_.geometry.width(level, axis)));
+        const double shifts = 1 + std::max(distance, 0.0) / space_.geometry.width(level, axis);
+        reach[axis] = 1 + (space_.geometry.splits(level, axis) ? static_cast<int>(std::min(shifts, 62.0) / 2) : 0);
     }
     return reach;
 }
@@ -102,7 +107,8 @@ double Plan::detail_effect(int level, double gap) const {
         const Term& term = placed.term;
         if (placed.home < level || gap > 9 * term.width) continue;
         // A narrow term carries only the layer beside a face across it.
-        const double carried = std::min(1.0, term.width * order / side) * std::exp(-0.5 * std::pow(gap / term.width, 2));
+        const double carried =
+            std::min(1.0, term.width * order / side) * std::exp(-0.5 * std::pow(gap / term.width, 2));
         if (carried < 1e-6 && gap == 0 && total_of(derivatives_) == 0) continue;
         effect += carried * unresolved(term, total_of(derivatives_), space_.geometry, level - 1, order);
     }

@@ -25,7 +25,7 @@ public:
     /// For a result that has grown to `n_families`.
     [[nodiscard]] Thresholds thresholds(int level, Band band, std::size_t n_families) const;
 
-    /// The most families away, along each axis, that an input of the norm `norm` matters; -1 if it matters nowhere.
+    /// How many blocks on either side of a target, along each axis, matter if they have the norm `norm`; 0 if none.
     [[nodiscard]] Index reach(int level, Band band, double norm, double threshold) const;
 
     /// The largest norm of any family of the source's projection, or of its details, on `level`.

@@ -85,7 +85,9 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
     const double longest = widest_side(geometry, 0);
     for (const Term& term : terms) {
         const auto size = [&](int level) { return sizes[std::min(level + 1, deepest_level)]; };
-        const auto error = [&](int level, int k) { return size(level) * unresolved(term, n_derivatives, geometry, level, k); };
+        const auto error = [&](int level, int k) {
+            return size(level) * unresolved(term, n_derivatives, geometry, level, k);
+        };
         const auto boxes_wide = [&](int level) { return term.width / widest_side(geometry, level); };
 
         int home = std::clamp(std::ilogb(narrowest_at_home * longest / (order * term.width)), 0, deepest_level + 1);
@@ -95,7 +97,8 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         // No finer scale than the source's own sharpens a derivative.
         const int felt = std::min<int>(home, std::ranges::find(sizes, sizes.back()) - sizes.begin());
         const double blur = std::max(term.width, narrowest_side(geometry, felt) / (order * order));
-        const double effect = std::abs(term.weight) * dilution(geometry, term.width) * size(felt) / std::pow(blur, n_derivatives);
+        const double effect =
+            std::abs(term.weight) * dilution(geometry, term.width) * size(felt) / std::pow(blur, n_derivatives);
         placement.bound += effect;
 
         int needed = order;

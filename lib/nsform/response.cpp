@@ -59,10 +59,13 @@ Response::Response(const OperatorForm& form, const SpaceData& space)
         if (degree_of(mode) >= root_order) break;
         double on_constant = 0;
         for (const Term& term : terms) {
-            if (square == 0) on_constant += term.weight * dilution(geometry, term.width + 0.4 * narrowest_side(geometry, 0));
+            if (square == 0)
+                on_constant += term.weight * dilution(geometry, term.width + 0.4 * narrowest_side(geometry, 0));
         }
         const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_axes_with(geometry, Boundary::free) == 0);
-        const double constant = lost ? std::abs(form.identity) : n_derivatives_ > 0 ? typical(3) : std::abs(on_constant);
+        const double constant = lost                 ? std::abs(form.identity)
+                                : n_derivatives_ > 0 ? typical(3)
+                                                     : std::abs(on_constant);
         on_root_modes_.push_back(square > 0 ? typical(std::sqrt(square)) : constant);
     }
 }
@@ -124,7 +127,8 @@ double Response::estimate(const Family& source) const {
     double square = 0;
     const double on_high_modes = std::min(on_root_modes_.back(), 2 * on_details_[0]);
     for (std::size_t m = 0; m < source.block.size(); ++m) {
-        square += std::pow(source.block[m].lane[0] * (m < on_root_modes_.size() ? on_root_modes_[m] : on_high_modes), 2);
+        square +=
+            std::pow(source.block[m].lane[0] * (m < on_root_modes_.size() ? on_root_modes_[m] : on_high_modes), 2);
     }
     PerLevel peaks{std::sqrt(square)};
     for (const Family* family : families_of(source)) {

@@ -4,15 +4,15 @@
 #include <cmath>
 
 #include "kernel/gauss_rules.hpp"
-#include "nsform/tune.hpp"
 
 namespace greenleaf::detail {
 namespace {
 
 /// Each length that is used costs its own blocks, so not every one is offered.
-constexpr std::array rule_lengths = {1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 24};
+constexpr std::array rule_lengths = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24};
 
 /// Rules are tried on waves up to this many radians to a box for each polynomial.
+constexpr double fastest_test_wave = 2.5;
 constexpr int n_test_waves = 6;
 
 using Symbols = std::array<double, n_test_waves>;
@@ -71,16 +71,18 @@ void ScaleTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     };
     if (narrow.empty()) return add_rung({}, 0);
 
-    // A block is nearly a polynomial in the width; for a second derivative, once it is multiplied by the width.
+    // A block is a polynomial in a small width, and for a second derivative that over the width, but levels off once
+    // the width passes the polynomials' resolution. In this variable a rule's error was a third of that in the width.
     const int n_derivatives = total_of(derivatives_);
-    const auto unit = [&](double width) { return n_derivatives == 2 ? width : 1; };
+    const double knee = 1.5 * narrowest_side(space_.geometry, level_) / order;
+    const auto unit = [&](double width) { return (n_derivatives == 2 ? width : width + knee) * (width + knee); };
     std::array<Rule<double>, 2> by_sign;
     for (const Term& term : narrow) {
         Rule<double>& measure = by_sign[term.weight < 0 ? 1 : 0];
-        measure.nodes.push_back(term.width);
+        measure.nodes.push_back(std::log1p(term.width / knee));
         measure.weights.push_back(std::abs(term.weight) / unit(term.width));
     }
-    const double fastest = tune("WAVE", 2.5) * order / narrowest_side(space_.geometry, level_);
+    const double fastest = fastest_test_wave * order / narrowest_side(space_.geometry, level_);
     const Symbols exact = symbols_of(narrow, fastest, n_derivatives);
     const auto error_of = [&](const Mixture& terms) {
         const Symbols symbols = symbols_of(terms, fastest, n_derivatives);
@@ -101,7 +103,8 @@ void ScaleTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
         for (int sign = 0; sign < 2; ++sign) {
             const Rule<double> rule = rules[sign].rule(length);
             for (std::size_t n = 0; n < rule.nodes.size(); ++n) {
-                terms.push_back({(1 - 2 * sign) * rule.weights[n] * unit(rule.nodes[n]), rule.nodes[n]});
+                const double width = knee * std::expm1(rule.nodes[n]);
+                terms.push_back({(1 - 2 * sign) * rule.weights[n] * unit(width), width});
             }
         }
         if (terms.size() >= narrow.size()) break;

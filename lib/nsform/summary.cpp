@@ -61,7 +61,8 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
         const ScaleTerms narrow(placement.terms, derivatives, space, level, Band::narrow, budget);
         const std::span<const TermBlocks> at_home = outer.within(budget);
         const std::span<const TermBlocks> at_leaf = narrow.within(budget);
-        summary.scales.push_back({level, std::max(band_of(at_home, dimension, budget), band_of(at_leaf, dimension, budget)),
+        summary.scales.push_back({level,
+                                  std::max(band_of(at_home, dimension, budget), band_of(at_leaf, dimension, budget)),
                                   static_cast<int>(at_home.size()), static_cast<int>(at_leaf.size())});
         if (at_leaf.empty()) break;
     }

@@ -113,7 +113,8 @@ public:
             const double threshold = gauge.ceiling(spikes.costs, 0.5 * laplacian_share * allowed);
             std::vector<Key> families;
             for (std::size_t n = 0; n < spikes.costs.size(); ++n) {
-                if (spikes.costs[n] > threshold) families.push_back(child_key(spikes.leaves[n].family->key, spikes.leaves[n].lane));
+                if (spikes.costs[n] > threshold)
+                    families.push_back(child_key(spikes.leaves[n].family->key, spikes.leaves[n].lane));
             }
             if (n_stalls == most_stalls || error > 1.5 * best || !tree_.split_above(families)) {
                 refuse(space_->geometry.box(worst.family->key, worst.lane), best / size);
@@ -136,11 +137,13 @@ private:
     [[noreturn]] void refuse(const Box& box, double reached) const {
         Vector centre{};
         for (int axis = 0; axis < 3; ++axis) centre[axis] = (box.lower[axis] + box.upper[axis]) / 2;
-        throw ToleranceError(fmt::format(
-            "the source is too rough for fractional_laplacian near {}: the accuracy reached is {:.1e}, and the tolerance "
-            "{:g}. It must have no jump, also at a free or dirichlet wall, where it must fall to 0. Smooth it, enlarge the "
-            "box or loosen the tolerance",
-            space_->geometry.describe(centre), std::min(reached, 1.0), space_->accuracy.tolerance));
+        throw ToleranceError(
+            fmt::format("the source is too rough for fractional_laplacian near {}: the accuracy reached is {:.1e}, and "
+                        "the tolerance "
+                        "{:g}. It must have no jump, also at a free or dirichlet wall, where it must fall to 0. Smooth "
+                        "it, enlarge the "
+                        "box or loosen the tolerance",
+                        space_->geometry.describe(centre), std::min(reached, 1.0), space_->accuracy.tolerance));
     }
 
     const SpacePtr& space_;
@@ -163,7 +166,8 @@ Solution solve_after_laplacian(const SpacePtr& space, const OperatorForm& form, 
         const double allowed = share * allowed_error(*space, size);
         const Source curvature = solver.curvature(allowed, size);
         const double project_seconds = seconds_since(start);
-        Solution solution = solve_form(space, form, response, {&curvature, 1}, context, n_repeats, kernel_share * share);
+        Solution solution =
+            solve_form(space, form, response, {&curvature, 1}, context, n_repeats, kernel_share * share);
         Field& result = solution.results.front();
         size = size_of(*result.root, space->geometry, space->accuracy.order, space->accuracy.norm);
         const bool met = allowed <= share * allowed_error(*space, size);

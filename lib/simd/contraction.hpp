@@ -26,21 +26,30 @@ struct Pencils {
     int n_runs;
 };
 
-/// One axis of a convolution on a row of families:
-///     out(box) = [out(box) +] weight * sum over |l| <= band of F(l) in(box - l).
+/// How far past a run's offsets a kernel may read, to prefetch.
+inline constexpr int offsets_ahead = 48;
+
+/// One axis of a convolution on a row of blocks:
+///     out(box) = sum over |l| <= band of F(l) in(box - l),
+/// or, if accumulating, out(box) plus `weight` times that.
+/// Inputs are staggered against the output: its two boxes along the axis are the upper one of in[-1] and the lower one
+/// of in[0]. So a band of 1 reads two blocks, not three, and a cluster's halo is half as thick.
 /// Only l >= 0 is stored, since F(-l) = D F(l) D with D = diag((-1)^i), or minus that for an odd kernel. So a pair
 /// of shifts costs as much as one, and F(0), a checkerboard, half as much.
 struct BandSweep {
     Pencils pencils;
     int axis;
-    const Lanes* const* in;  ///< in[o] is the family o places along, for |o| <= (band + 1) / 2. None is null.
+    const Lanes* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
     const double* blocks;    ///< F(l)[i][j] is blocks[(l * stride + j) * stride + i].
     int stride;
-    std::uint64_t shifts;  ///< Bit l is set if l takes part. Bit 1 implies bit 0.
+    int band;
     bool odd;
     double weight;
     bool accumulate;
-    Lanes* out;  ///< Aliases no input.
+    Lanes* out;                ///< Aliases no input.
+    Lanes* squares;            ///< Unless accumulating, gains each lane's sum of squares.
+    const Lanes* const* cold;  ///< Blocks laid out as the inputs that are likely not in the cache.
+    int n_cold;
 };
 
 /// out[i] = sum over j of matrix[j * stride + i] * in[j] on each pencil, with a matrix of its own in each lane.

@@ -6,13 +6,15 @@
 #include <numeric>
 
 #include "simd/contraction.hpp"
+#include "tree/block_pool.hpp"
 
 namespace greenleaf::detail {
 
-Block::Block(std::size_t size) : data_(new Lanes[size]), size_(size) {}
+// Aligned by hand, because the C library's aligned allocation took a tenth of a small application's time.
+Block::Block(std::size_t size) : storage_(new std::byte[(size + 1) * sizeof(Lanes)]), size_(size) {}
 
-void Block::Release::operator()(Lanes* data) const {
-    delete[] data;
+void Block::Release::operator()(std::byte* storage) const {
+    pool != nullptr ? pool->give_back(storage) : delete[] storage;
 }
 
 Block Block::zeros(std::size_t size) {

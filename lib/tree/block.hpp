@@ -2,12 +2,15 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 
 #include "simd/lanes.hpp"
 
 namespace greenleaf::detail {
+
+class BlockPool;
 
 using LaneValues = std::array<double, n_lanes>;
 
@@ -23,20 +26,30 @@ public:
     /// The first `size` entries of `entries`, padded with zeros: the same polynomials at another order.
     static Block copy_of(std::span<const Lanes> entries, std::size_t size);
 
-    [[nodiscard]] bool empty() const { return !data_; }
-    [[nodiscard]] std::size_t size() const { return data_ ? size_ : 0; }
-    [[nodiscard]] Lanes* data() { return data_.get(); }
-    [[nodiscard]] const Lanes* data() const { return data_.get(); }
+    [[nodiscard]] bool empty() const { return !storage_; }
+    [[nodiscard]] std::size_t size() const { return storage_ ? size_ : 0; }
+    [[nodiscard]] Lanes* data() { return aligned(); }
+    [[nodiscard]] const Lanes* data() const { return aligned(); }
     [[nodiscard]] std::span<Lanes> view() { return {data(), size()}; }
     [[nodiscard]] std::span<const Lanes> view() const { return {data(), size()}; }
     Lanes& operator[](std::size_t i) { return data()[i]; }
     const Lanes& operator[](std::size_t i) const { return data()[i]; }
 
 private:
+    friend class BlockPool;
     struct Release {
-        void operator()(Lanes* data) const;
+        BlockPool* pool;  ///< Null for the heap.
+        void operator()(std::byte* storage) const;
     };
-    std::unique_ptr<Lanes, Release> data_;
+
+    Block(BlockPool& pool, std::byte* slot, std::size_t size) : storage_(slot, Release{&pool}), size_(size) {}
+
+    [[nodiscard]] Lanes* aligned() const {
+        const std::size_t padding = -reinterpret_cast<std::uintptr_t>(storage_.get()) % alignof(Lanes);
+        return reinterpret_cast<Lanes*>(storage_.get() + padding);
+    }
+
+    std::unique_ptr<std::byte, Release> storage_;
     std::size_t size_ = 0;
 };
 

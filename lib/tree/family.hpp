@@ -17,8 +17,8 @@ struct Family {
     Key key;
     Block block;
     std::array<std::unique_ptr<Family>, n_lanes> children;  ///< Null for a leaf and for a lane without a box.
-    LaneValues norms{};  ///< Of each lane of `block`; set with the redundant tree.
-    double detail = 0;   ///< The norm of `block` minus its interpolated parent; set with the redundant tree.
+    LaneValues norms{};                                     ///< Of each lane of `block`; set with the redundant tree.
+    double detail = 0;  ///< The norm of `block` minus its interpolated parent; set with the redundant tree.
 };
 
 /// A box of the tree.

@@ -10,10 +10,6 @@
 namespace greenleaf::detail {
 namespace {
 
-/// However fast coefficients fall, the next are taken to be this part of the last: a small, sharp feature may lie
-/// under a large, smooth one.
-constexpr double least_ratio = 0.3;
-
 /// Decay slows down as often as it speeds up; this margin covered the tests' cusps and peaks.
 constexpr double decay_margin = 1.5;
 
@@ -27,7 +23,7 @@ LaneValues shell(std::span<const Lanes> block, int dimension, int from, int to) 
 
 }  // namespace
 
-std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order) {
+std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio) {
     // Degrees go in pairs, because a symmetric function lacks every second one. The constant says nothing of decay.
     const auto pair = [&](int n) {
         return shell(block, dimension, std::max(1, order - 2 * n - 2), std::max(1, order - 2 * n));

@@ -14,8 +14,9 @@ struct Tail {
     double decay = 0;  ///< The factor by which coefficients fall over two degrees, at most 1.
 };
 
-/// The one rule by which sources and results are judged to be resolved.
-std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order);
+/// The one rule by which sources and results are judged to be resolved. However fast coefficients fall, the next are
+/// taken to be at least `least_ratio` of the last: a small, sharp feature may lie under a large, smooth one.
+std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio = 0.3);
 
 /// The norm that rounding alone gives the tail of a box with the norm `norm`.
 double rounding_noise(double norm, int order);

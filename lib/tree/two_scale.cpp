@@ -1,5 +1,7 @@
 #include "tree/two_scale.hpp"
 
+#include <algorithm>
+
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
@@ -7,28 +9,19 @@
 namespace greenleaf::detail {
 namespace {
 
-enum class Direction { down, up };
-
-/// Applies the product of the two-scale filters between a box on `level` and its descendants in the family `fine`.
+/// Applies the two-scale filters between a box on `level` and its descendants in the family `fine`.
 void filter(const Geometry& geometry, int order, int level, const Key& fine, Direction direction, const Lanes* in,
             Lanes* out) {
     const Basis& basis = basis_of(order);
-    std::array<LaneMatrix, 3> products;
+    if (fine.level > level + 1) {
+        Paths paths{};
+        for (int lane = 0; lane < n_lanes; ++lane) paths[lane] = {child_key(fine, lane).at, level};
+        return filter_lanes(geometry, order, fine.level, paths, direction, in, out);
+    }
     AxisMatrices matrices{};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const int n_steps = geometry.depth(fine.level, axis) - geometry.depth(level, axis);
-        if (n_steps == 1) {
-            matrices[axis] = direction == Direction::up ? &basis.to_parent(axis) : &basis.to_children(axis);
-        } else if (n_steps > 1) {
-            const auto half = [&](int bit) { return static_cast<int>((fine.at[axis] >> bit) & 1); };
-            Matrix path = basis.filter(half(n_steps - 2));
-            for (int bit = n_steps - 3; bit >= 0; --bit) path = path * basis.filter(half(bit));
-            const Matrix lower = path * basis.filter(0);
-            const Matrix upper = path * basis.filter(1);
-            products[axis] = direction == Direction::up ? LaneMatrix(lower, upper, axis)
-                                                        : LaneMatrix(lower.transposed(), upper.transposed(), axis);
-            matrices[axis] = &products[axis];
-        }
+        if (!geometry.splits(fine.level, axis)) continue;
+        matrices[axis] = direction == Direction::up ? &basis.to_parent(axis) : &basis.to_children(axis);
     }
     apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, in, out);
 }
@@ -41,14 +34,49 @@ Lanes* scratch_of(std::size_t size) {
 
 }  // namespace
 
+void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
+                  const Lanes* in, Lanes* out) {
+    thread_local std::array<LaneMatrix, 3> products;  // never held across a parallel call
+    const Basis& basis = basis_of(order);
+    AxisMatrices matrices{};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const auto n_steps = [&](const Path& path) {
+            return geometry.depth(level, axis) - geometry.depth(path.coarse, axis);
+        };
+        const auto is_mirrored = [&](const Path& path) { return ((path.mirrored >> axis) & 1U) != 0; };
+        if (std::ranges::none_of(paths, [&](const Path& path) { return n_steps(path) > 0 || is_mirrored(path); }))
+            continue;
+
+        LaneMatrix& product = products[axis];
+        if (product.size() != order) product = LaneMatrix(order);
+        const int wall_parity = geometry.wall(axis) == Boundary::dirichlet ? 1 : 0;
+        Matrix long_path;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const Matrix& up = basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_path);
+            for (int j = 0; j < order; ++j) {
+                const double sign = is_mirrored(paths[lane]) && (j + wall_parity) % 2 == 1 ? -1 : 1;
+                for (int i = 0; i < order; ++i) {
+                    (direction == Direction::up ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
+                }
+            }
+        }
+        matrices[axis] = &product;
+    }
+    apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, in, out);
+}
+
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target) {
-    const std::size_t size = n_modes(geometry.dimension(), order);
-    Lanes* copies = scratch_of(size);
-    contraction_kernels().spread(copies, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
-                                 size);
-    Block result(size);
-    filter(geometry, order, level, target, Direction::down, copies, result.data());
+    Block result(n_modes(geometry.dimension(), order));
+    interpolate(geometry, order, block, level, target, result.data());
     return result;
+}
+
+void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
+                 Lanes* out) {
+    const std::size_t size = n_modes(geometry.dimension(), order);
+    contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
+                                 size);
+    filter(geometry, order, level, target, Direction::down, out, out);
 }
 
 std::vector<double> projection_of(const Geometry& geometry, int order, std::span<const Lanes> fine, const Key& source,

@@ -9,8 +9,24 @@ namespace greenleaf::detail {
 
 // Both directions act on the modes of `order`, which every block must have at least.
 
+enum class Direction { down, up };
+
+/// The way between a fine box and the coarser one that holds it.
+struct Path {
+    Index box{};
+    int coarse = 0;         ///< The coarser box's level.
+    unsigned mirrored = 0;  ///< A bit for each axis in whose wall the fine box's polynomial is mirrored.
+};
+using Paths = std::array<Path, n_lanes>;
+
+/// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane.
+void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
+                  const Lanes* in, Lanes* out);
+
 /// The polynomial on the box of `block`, a family on `level`, that holds the finer family `target`, on `target`.
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target);
+void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
+                 Lanes* out);
 
 /// The projection of `fine`, the family `source`, on the box of `level` that holds it.
 std::vector<double> projection_of(const Geometry& geometry, int order, std::span<const Lanes> fine, const Key& source,

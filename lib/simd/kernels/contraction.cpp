@@ -30,8 +30,8 @@ void store(double* base, std::uint32_t offset, Batch value) {
     value.store_aligned(reinterpret_cast<double*>(reinterpret_cast<char*>(base) + offset));
 }
 
-/// The boxes that straddle two families along the axis whose lanes lie `Step` apart: the lower family's upper half,
-/// then the upper family's lower half. xsimd 8 has no shuffle of two registers.
+/// The boxes that straddle two blocks along the axis whose lanes lie `Step` apart: the lower block's upper half,
+/// then the upper block's lower half. xsimd 8 has no shuffle of two registers.
 template <int Step, int... Lane>
 Batch straddle(Batch lower, Batch upper, std::integer_sequence<int, Lane...> /*lanes*/) {
     return __builtin_shufflevector(lower.data, upper.data, ((Lane & Step) != 0 ? width + Lane - Step : Lane + Step)...);
@@ -58,14 +58,8 @@ class BandTile {
 public:
     [[gnu::flatten]] static void run(const BandSweep& sweep, const Tile& tile) {
         BandTile self(sweep, tile);
-        if ((sweep.shifts & 2U) != 0) {
-            self.add_nearest();
-        } else if ((sweep.shifts & 1U) != 0) {
-            self.add_centre();
-        }
-        for (int shift = 2; (sweep.shifts >> shift) != 0; ++shift) {
-            if (((sweep.shifts >> shift) & 1U) != 0) self.add_far(shift);
-        }
+        sweep.band > 0 ? self.add_nearest<true>() : self.add_nearest<false>();
+        for (int shift = 2; shift <= sweep.band; ++shift) self.add_far(shift);
         self.write();
     }
 
@@ -75,12 +69,12 @@ private:
         for (int n = 0; n < R * N; ++n) sums_[n / N][n % N] = Batch(0.0);
     }
 
-    [[nodiscard]] const double* family(int offset) const { return sweep_.in[offset]->lane + tile_.slice; }
+    [[nodiscard]] const double* input(int offset) const { return sweep_.in[offset]->lane + tile_.slice; }
 
-    /// With `Step` 0, the register of boxes that straddle the families `offset` and `offset + 1`.
+    /// With `Step` 0, the register of boxes that straddle the inputs `offset` and `offset + 1`.
     [[nodiscard]] const double* between(int offset) const {
         const int step = 1 << sweep_.axis;
-        return (tile_.slice & step) != 0 ? family(offset + 1) - step : family(offset) + step;
+        return (tile_.slice & step) != 0 ? input(offset + 1) - step : input(offset) + step;
     }
 
     [[nodiscard]] const double* block(int shift) const {
@@ -110,86 +104,80 @@ private:
         }
     }
 
-    /// `pair(offset, below, above)` loads the inputs at -shift and +shift.
-    template <int Flip, class Pair>
-    void add_pair(const double* column, int j, const Pair& pair) {
+    template <int Flip>
+    void add_pair(const double* column, const Batch (&below)[R], const Batch (&above)[R]) {
         Batch sums[R];
         Batch differences[R];
 #pragma GCC unroll 4
         for (int r = 0; r < R; ++r) {
-            Batch below;
-            Batch above;
-            pair(r, tile_.in[r * tile_.n_in + j], below, above);
-            sums[r] = below + above;
-            differences[r] = below - above;
+            sums[r] = below[r] + above[r];
+            differences[r] = below[r] - above[r];
         }
         add_half<Flip>(column, sums);
         add_half<1 - Flip>(column, differences);
     }
 
-    template <int Flip>
-    void add_own(const double* column, int j, const double* own, Batch (&values)[R]) {
+    void load_all(const double* base, int j, Batch (&values)[R]) const {
 #pragma GCC unroll 4
-        for (int r = 0; r < R; ++r) values[r] = load(own, tile_.in[r * tile_.n_in + j]);
-        add_half<Flip>(column, values);
+        for (int r = 0; r < R; ++r) values[r] = load(base, tile_.in[r * tile_.n_in + j]);
     }
 
-    void add_centre() {
-        const double* matrix = block(0);
-        const double* own = family(0);
-        const int stride = sweep_.stride;
-        for_each_input([&](int j, auto flip) {
-            Batch values[R];
-            add_own<flip>(matrix + j * stride, j, own, values);
-        });
+    /// Replaces `lower` by the boxes that straddle it and `upper`.
+    static void straddle_all(Batch (&lower)[R], const Batch (&upper)[R]) {
+#pragma GCC unroll 4
+        for (int r = 0; r < R; ++r) lower[r] = straddle<Step>(lower[r], upper[r]);
     }
 
-    /// Shifts 0 and 1 together, which share their loads.
+    /// Shift 0 and, with `Next`, shift 1, which share their loads.
+    template <bool Next>
     void add_nearest() {
         const double* centre = block(0);
         const double* next = block(1);
-        const double* own = family(0);
-        const double* lower = Step == 0 ? between(-1) : family(-1);
-        const double* upper = Step == 0 ? between(0) : family(1);
+        const double* lower = input(-1);
+        const double* upper = input(0);
+        const double* own = Step == 0 ? between(-1) : nullptr;
         const int stride = sweep_.stride;
         for_each_input([&](int j, auto flip) {
-            Batch values[R];
-            add_own<flip>(centre + j * stride, j, own, values);
-            add_pair<flip>(next + j * stride, j, [&](int r, std::uint32_t at, Batch& below, Batch& above) {
-                below = load(lower, at);
-                above = load(upper, at);
-                if constexpr (Step != 0) {
-                    below = straddle<Step>(below, values[r]);
-                    above = straddle<Step>(values[r], above);
-                }
-            });
+            Batch below[R];
+            Batch above[R];
+            if constexpr (Next || Step != 0) {
+                load_all(lower, j, below);
+                load_all(upper, j, above);
+            }
+            if constexpr (Next) add_pair<flip>(next + j * stride, below, above);
+            if constexpr (Step == 0) {
+                load_all(own, j, below);
+            } else {
+                straddle_all(below, above);
+            }
+            add_half<flip>(centre + j * stride, below);
         });
     }
 
-    template <class Pair>
-    void add_shift(int shift, const Pair& pair) {
-        const double* matrix = block(shift);
-        const int stride = sweep_.stride;
-        for_each_input([&](int j, auto flip) { add_pair<flip>(matrix + j * stride, j, pair); });
-    }
-
     void add_far(int shift) {
-        const int reach = (shift + 1) / 2;
-        if constexpr (Step != 0) {
-            if (shift % 2 == 1) {
-                const double* from[] = {family(-reach), family(1 - reach), family(reach - 1), family(reach)};
-                add_shift(shift, [&](int /*r*/, std::uint32_t at, Batch& below, Batch& above) {
-                    below = straddle<Step>(load(from[0], at), load(from[1], at));
-                    above = straddle<Step>(load(from[2], at), load(from[3], at));
-                });
-                return;
+        const int reach = shift / 2;
+        const bool whole = shift % 2 == 1;
+        const double* matrix = block(shift);
+        const double* lower = whole || Step != 0 ? input(-1 - reach) : between(-1 - reach);
+        const double* upper = whole ? input(reach) : Step != 0 ? input(reach - 1) : between(reach - 1);
+        const double* after_lower = input(-reach);
+        const double* after_upper = input(reach);
+        const int stride = sweep_.stride;
+        for_each_input([&](int j, auto flip) {
+            Batch below[R];
+            Batch above[R];
+            load_all(lower, j, below);
+            load_all(upper, j, above);
+            if constexpr (Step != 0) {
+                if (!whole) {
+                    Batch after[R];
+                    load_all(after_lower, j, after);
+                    straddle_all(below, after);
+                    load_all(after_upper, j, after);
+                    straddle_all(above, after);
+                }
             }
-        }
-        const double* lower = shift % 2 == 1 ? between(-reach) : family(-reach);
-        const double* upper = shift % 2 == 1 ? between(reach - 1) : family(reach);
-        add_shift(shift, [&](int /*r*/, std::uint32_t at, Batch& below, Batch& above) {
-            below = load(lower, at);
-            above = load(upper, at);
+            add_pair<flip>(matrix + j * stride, below, above);
         });
     }
 
@@ -205,8 +193,14 @@ private:
                 store(out, at, xsimd::fma(weight, sums_[n / N][n % N], load(out, at)));
             }
         } else {
+            Batch squares[2] = {load(sweep_.squares->lane + tile_.slice, 0), Batch(0.0)};
 #pragma GCC unroll 32
-            for (int n = 0; n < R * N; ++n) store(out, offsets[n / N * n_out + n % N], weight * sums_[n / N][n % N]);
+            for (int n = 0; n < R * N; ++n) {
+                const Batch value = sums_[n / N][n % N];
+                store(out, offsets[n / N * n_out + n % N], value);
+                squares[n % 2] = xsimd::fma(value, value, squares[n % 2]);
+            }
+            store(sweep_.squares->lane + tile_.slice, 0, squares[0] + squares[1]);
         }
     }
 
@@ -242,6 +236,20 @@ struct LaneTile {
     }
 };
 
+/// A block's pencils are scattered, which the processor's own prefetcher cannot follow.
+void prefetch(const Lanes* block, const std::uint32_t* offsets, int count) {
+#pragma GCC unroll 4
+    for (int n = 0; n < count; ++n)
+        __builtin_prefetch(reinterpret_cast<const char*>(block) + offsets[offsets_ahead + n]);
+}
+
+void prefetch(const BandSweep& sweep, const Tile& tile, int n_pencils) {
+    for (int n = 0; n < sweep.n_cold; ++n) prefetch(sweep.cold[n], tile.in, n_pencils * tile.n_in);
+    if (sweep.n_cold > 0) prefetch(sweep.out, tile.out, n_pencils * tile.n_out);
+}
+
+void prefetch(const LaneSweep& /*sweep*/, const Tile& /*tile*/, int /*n_pencils*/) {}
+
 /// `N` outputs from `first` on, of all pencils of `run`, in all lanes.
 template <class Sweep, template <int, int> class Kernel, int N>
 void sweep_outputs(const Sweep& sweep, const PencilRun& run, int first) {
@@ -249,6 +257,7 @@ void sweep_outputs(const Sweep& sweep, const PencilRun& run, int first) {
     Tile tile{run.in, run.out, run.n_in, run.n_out, first, 0};
     for (int left = run.n_pencils; left > 0;) {
         const int count = left >= together ? together : 1;
+        if (first == 0) prefetch(sweep, tile, count);
         for (tile.slice = 0; tile.slice < n_lanes; tile.slice += width) {
             count == together ? Kernel<N, together>::run(sweep, tile) : Kernel<N, 1>::run(sweep, tile);
         }

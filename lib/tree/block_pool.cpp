@@ -1,0 +1,63 @@
+#include "tree/block_pool.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstring>
+#include <new>
+
+namespace greenleaf::detail {
+namespace {
+
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+/// A call that needs no more than this is not worth the zeroing of a huge page.
+constexpr std::size_t small_slab = std::size_t{128} << 10;
+
+}  // namespace
+
+// An odd number of lines, so that the same entry of neighbouring blocks falls in different sets of the cache.
+BlockPool::BlockPool(std::size_t largest_size) : slot_bytes_((largest_size | 1) * sizeof(Lanes)) {}
+
+void BlockPool::ReleaseSlab::operator()(std::byte* slab) const {
+    ::operator delete(slab);
+}
+
+Block BlockPool::take(std::size_t size) {
+    const std::scoped_lock lock(mutex_);
+    if (spare_.empty()) add_slab();
+    std::byte* slot = spare_.back();
+    spare_.pop_back();
+    return {*this, slot, size};
+}
+
+Block BlockPool::take_zeros(std::size_t size) {
+    Block block = take(size);
+    std::memset(block.data(), 0, size * sizeof(Lanes));
+    return block;
+}
+
+void BlockPool::add_slab() {
+    const bool small = slabs_.empty() && 16 * slot_bytes_ <= small_slab;
+    const std::size_t alignment = small ? alignof(Lanes) : huge_page;
+    const std::size_t bytes = small ? small_slab : 4 * huge_page;  // pages that are never touched cost nothing
+    std::size_t room = bytes + alignment;
+    n_slots_ += bytes / slot_bytes_;
+    if (spare_.capacity() < n_slots_) spare_.reserve(2 * n_slots_);
+    slabs_.emplace_back();
+    slabs_.back().reset(static_cast<std::byte*>(::operator new(room)));
+    void* start = slabs_.back().get();
+    std::align(alignment, bytes, start, room);
+#ifdef MADV_HUGEPAGE
+    if (!small) madvise(start, bytes, MADV_HUGEPAGE);  // only a hint, which may fail
+#endif
+    for (std::size_t n = bytes / slot_bytes_; n-- > 0;)
+        spare_.push_back(static_cast<std::byte*>(start) + n * slot_bytes_);
+}
+
+void BlockPool::give_back(std::byte* slot) noexcept {
+    const std::scoped_lock lock(mutex_);
+    spare_.push_back(slot);
+}
+
+}  // namespace greenleaf::detail
