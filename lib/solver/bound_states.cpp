@@ -30,11 +30,10 @@ constexpr double cap_share = 0.1;
 constexpr double search_accuracy = 3e-3;
 constexpr double stage_gain = 3e3;
 
-/// The search takes at least this many steps on the guesses, which lets a state with a poor guess come forward.
-constexpr int n_opening_steps = 2;
-
-/// A spare state needs only to be known to lie above the wanted ones: to this part of its distance from them.
+/// A spare state needs only to be known to lie above the wanted ones. These parts of its distance from them are what
+/// its steps aim at, and what the bound on its error must come under.
 constexpr double spare_accuracy = 0.05;
+constexpr double spare_error = 0.1;
 
 /// Gaps above the wanted states, in their kinetic energy. Under the first the block takes in the next state, and if
 /// all are under the second the search is repeated with more spare states, up to `n_searches` times.
@@ -70,7 +69,7 @@ public:
         std::size_t n_kept = 0;
         for (int n = 1;; ++n, n_spare *= 3) {
             search(n_wanted_ + n_spare);
-            require_bound();
+            require_walls_far(false);
             n_kept = cut_at_gap();
             if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= least_gap * gap_unit()) break;
         }
@@ -103,7 +102,7 @@ private:
     }
 
     [[nodiscard]] double gap_unit() const {
-        return std::min(iteration_->scale(n_wanted_ - 1), goal_.threshold - energy(n_wanted_ - 1));
+        return std::min(iteration_->scale(n_wanted_ - 1), std::abs(goal_.threshold - energy(n_wanted_ - 1)));
     }
 
     [[nodiscard]] SpacePtr working_space(double accuracy) const {
@@ -149,13 +148,17 @@ private:
         iteration_.reset();
         const Field survey = potential_for(working_space(search_accuracy), {});
         const Guesses guesses = first_guesses(survey, count, context_);
-        iteration_.emplace(survey, guesses.cap, guesses.functions, count, context_);
+        // A round bump can have a far higher energy than the state in a narrow well or a valley, and a state that drops
+        // out of the block does not come back. So every guess is improved first, unless they all suit the one well.
+        const int n_first = potential_.nuclei.size() == 1 ? count : static_cast<int>(guesses.functions.size());
+        iteration_.emplace(survey, guesses.cap, guesses.functions, n_first, context_);
         if (std::ssize(iteration_->states()) <= n_wanted_) {
             throw ToleranceError("too few first guesses were found for the bound states; raise max_depth");
         }
-        for (int n = 0; n < n_opening_steps; ++n) {
+        for (const int n_kept : {2 * count, count}) {
             aim_search();
             step();
+            iteration_->keep(n_kept);
         }
         aim_search();
         restart(search_accuracy);
@@ -202,12 +205,8 @@ private:
         }
         restart(accuracy);
         converge([] {});
-        require_bound();
-        require_decay();
-        for (int n = 0; n < n_wanted_; ++n) {
-            if (goal_.allowed[n] > final_allowed(n)) return false;
-        }
-        return true;
+        require_walls_far(is_final());
+        return is_final();
     }
 
     /// Steps until the goal is met. `aim` may move it before each step.
@@ -218,7 +217,9 @@ private:
             step();
             double worst = 0;
             for (std::size_t n = 0; n < goal_.allowed.size(); ++n) {
-                const double excess = iteration_->estimates()[n].error / (iteration_share * goal_.allowed[n]);
+                const double spare = spare_error * (energy(n) - energy(n_wanted_ - 1));
+                const double excess =
+                    iteration_->estimates()[n].error / std::max(iteration_share * goal_.allowed[n], spare);
                 if (!(excess <= worst)) worst = excess;
             }
             // A state's own error may lie above the cap too.
@@ -256,40 +257,28 @@ private:
                         n_steps_, worst - wanted.begin() + 1, worst->energy, worst->error, reason));
     }
 
-    void require_bound() const {
+    [[nodiscard]] bool is_final() const {
         for (int n = 0; n < n_wanted_; ++n) {
-            if (energy(n) < goal_.threshold - rounding * terms_of(n)) continue;
-            const std::string level = fmt::format(
-                "has the energy {:.4g}, which is not below the potential's least value on the free walls, {:.4g}",
-                energy(n), goal_.threshold);
-            if (n == 0) {
-                throw ToleranceError("there is no bound state: the lowest level " + level +
-                                     ". Deepen the well, or enlarge the box if it is too small to hold the well");
-            }
-            throw ToleranceError(
-                fmt::format("only {} of the {} states asked for {} bound: the next level {}. Ask for fewer states, or "
-                            "enlarge the box if it is too small to hold the well",
-                            n, n_wanted_, n == 1 ? "is" : "are", level));
+            if (goal_.allowed[n] > final_allowed(n)) return false;
         }
+        return true;
     }
 
-    /// A Neumann wall doubles a tail exp(-k x), and lowers the energy by k times the true tail's square there.
-    void require_decay() const {
-        for (int n = 0; n < n_wanted_ && goal_.threshold < HUGE_VAL; ++n) {
-            const Leak leak = leak_of(iteration_->states()[n], space_->geometry);
-            const double decay = std::sqrt(2 * std::max(0.0, std::min(goal_.threshold, iteration_->cap()) - energy(n)));
-            const double effect = decay * leak.total / 4;
-            const double allowed =
-                std::max(goal_.allowed[n], std::min(promised(n), search_accuracy * iteration_->scale(n)));
-            // A tail longer than the box is not a tail, however little the energy would change.
-            if (effect <= wall_share * allowed && leak.total <= 0.1 * decay) continue;
-            const double target = wall_share * std::max(final_allowed(n), promised(n));
-            throw ToleranceError(
-                fmt::format("the box is too small: state {}, with an energy near {:.4g}, has not decayed at the free "
-                            "wall {} = {:g}. "
-                            "If it is bound at all, it needs the walls about {:.2g} further out",
-                            n + 1, energy(n), "xyz"[leak.axis], leak.at,
-                            (2 + std::log(std::max(1.0, effect / target))) / (1.5 * decay)));
+    /// Refuses as early as it can, but leaves a state that may be weakly bound to a more accurate stage.
+    void require_walls_far(bool last) const {
+        const auto is_clear = [&](int n) {
+            return last || std::abs(goal_.threshold - energy(n)) > 4 * goal_.allowed[n];
+        };
+        for (int n = 0; n < n_wanted_; ++n) {
+            if (!is_clear(n)) return;
+            require_bound(energy(n), goal_.threshold, rounding * terms_of(n), n, n_wanted_);
+        }
+        for (int n = 0; n < n_wanted_; ++n) {
+            const double wanted =
+                std::max(final_allowed(n), std::min(promised(n), search_accuracy * iteration_->scale(n)));
+            const Decay decay{n, energy(n), std::min(goal_.threshold, iteration_->cap()), wall_share * wanted,
+                              wall_share * std::max(wanted, goal_.allowed[n])};
+            if (goal_.threshold < HUGE_VAL) require_decay(iteration_->states()[n], decay, space_->geometry);
         }
     }
 

@@ -32,6 +32,9 @@ constexpr double least_novelty = 0.1;
 /// A dip counts as a well if it is this deep in a bump's kinetic energies, which is well short of binding in 3D.
 constexpr double shallowest_well = 0.2;
 
+/// Bumps that overlap more are in the same well, as are those of one place on neighbouring levels.
+constexpr double same_well = 0.55;
+
 /// Bumps need no more digits than their energies have.
 constexpr double bump_tolerance = 2e-3;
 
@@ -203,15 +206,22 @@ public:
         }
     }
 
-    /// A narrow well's bump has far too high an energy, so wells do not compete with the other bumps.
+    /// A narrow well's bump has far too high an energy, so wells do not compete with the other bumps. Each well's best
+    /// bump comes first.
     void choose_wells(std::size_t most) {
-        std::vector<Candidate> wells;
+        std::vector<Candidate> bumps;
         for (const Key& corner : offered_) {
-            if (landscape_.is_well(corner)) wells.push_back(landscape_.at(corner));
+            if (landscape_.is_well(corner)) bumps.push_back(landscape_.at(corner));
         }
-        std::ranges::stable_sort(wells, {}, &Candidate::energy);
-        for (Candidate& well : wells) {
-            if (chosen_.size() < most && update(well)) chosen_.push_back(well);
+        std::ranges::stable_sort(bumps, {}, &Candidate::energy);
+        std::vector<Candidate> others;
+        for (auto bump = bumps.begin(); bump != bumps.end() && chosen_.size() < most; ++bump) {
+            const auto is_near = [&](const Candidate& lower) { return landscape_.overlap(*bump, lower) > same_well; };
+            Candidate copy = *bump;
+            (std::none_of(bumps.begin(), bump, is_near) && update(copy) ? chosen_ : others).push_back(copy);
+        }
+        for (Candidate& bump : others) {
+            if (chosen_.size() < most && update(bump)) chosen_.push_back(bump);
         }
     }
 

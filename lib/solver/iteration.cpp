@@ -25,6 +25,10 @@ constexpr double pruning_share = 0.03;
 constexpr double loosest_tolerance = 1e-3;
 constexpr double tightest_tolerance = 1e-13;
 
+/// A higher potential than this many kinetic energies is a narrow spike or a pole as often as a wall, and there a
+/// larger shift took three times as many steps.
+constexpr double most_confinement = 256;
+
 /// The cap's height above the states grows by this factor at a time.
 constexpr double cap_growth = 2;
 
@@ -77,7 +81,7 @@ double Iteration::scale(std::size_t n) const {
 double Iteration::shift_of(std::size_t n, const Goal& goal) const {
     const double longest_wave = std::pow(std::numbers::pi / potential_.space->geometry.length(), 2) / 2;
     const double height = std::min(cap_, highest_) - estimates_[n].energy;
-    const double confined = std::sqrt(scale(n) * std::max(scale(n), height / 2));
+    const double confined = std::sqrt(scale(n) * std::max(scale(n), std::min(height / 2, most_confinement * scale(n))));
     return std::max(std::min(goal.threshold - estimates_[n].energy, confined), longest_wave);
 }
 
@@ -95,7 +99,7 @@ double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) c
     const double height = std::max({std::min(cap_, highest_) - estimate.energy, shift + scale(n)});
     const double gap = std::max(goal.next_level - estimate.energy, goal.allowed[n]);
     stiffness += 10 * height * height * std::max(1 / gap, 1 / shift);
-    const double tolerance = std::sqrt(operator_share * goal.allowed[n] / stiffness) / sharpness_;
+    const double tolerance = std::sqrt(1 * operator_share * goal.allowed[n] / stiffness) / sharpness_;
     return std::clamp(tolerance, tightest_tolerance, loosest_tolerance / sharpness_ + tightest_tolerance);
 }
 
@@ -160,12 +164,21 @@ void Iteration::step(const Goal& goal) {
     });
 }
 
-/// The part above the cap costs its expectation, or if that is less, what it takes to push the state out of there.
+void Iteration::keep(std::size_t count) {
+    if (count >= states_.size()) return;
+    states_.resize(count);
+    estimates_.resize(count);
+    last_steps_.resize(std::min(count, last_steps_.size()));
+}
+
+/// The part above the cap costs its expectation, or if that is less, what it takes to push the state out of there:
+/// for a thick region twice the cap's height, and for a thin one a wavenumber over its thickness.
 bool Iteration::raise_cap(std::span<const double> allowed) {
     for (std::size_t n = 0; n < allowed.size() && cap_ < HUGE_VAL; ++n) {
         const double height = std::max(cap_ - estimates_[n].energy, scale(n));
-        const Shaping excess{cap_, 0,
-                             [&](int level) { return 2 * (height + finest_energy(*potential_.space, level)); }};
+        const Shaping excess{cap_, 0, [&](int level) {
+                                 return 2 * height + 4 * std::sqrt(height * finest_energy(*potential_.space, level));
+                             }};
         if (dot(states_[n], shaped_products(potential_, excess, {&states_[n], 1}, context_)[0]) <= allowed[n]) continue;
         const double top = estimates_[allowed.size() - 1].energy;
         cap_ = top + cap_growth * std::max(cap_ - top, scale(n));

@@ -33,6 +33,9 @@ public:
 
     void step(const Goal& goal);
 
+    /// Drops all but the lowest `count` states.
+    void keep(std::size_t count);
+
     /// Makes later steps more exact than their goal seems to need.
     void sharpen() { sharpness_ *= 2; }
 

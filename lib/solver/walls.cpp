@@ -1,17 +1,23 @@
 #include "solver/walls.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "basis/modes.hpp"
 #include "function/evaluate.hpp"
+#include "greenleaf/errors.hpp"
 
 namespace greenleaf::detail {
 namespace {
 
 /// Along each axis of a wall. It is odd, so that the wall's centre is among them.
 constexpr int n_wall_points = 129;
+
+/// With more on the walls than this times its rate of decay, several percent of a state would lie beyond them.
+constexpr double largest_leak = 0.3;
 
 double wall_place(const Geometry& geometry, int axis, int end) {
     return (end == 0 ? geometry.box().lower : geometry.box().upper)[axis];
@@ -36,6 +42,28 @@ double square_on_wall(const Field& state, int axis, int end) {
         for (const double value : trace) sum += value * value / geometry.width(level, axis);
     }
     return sum * geometry.volume() / geometry.length();
+}
+
+struct Leak {
+    double total = 0;  ///< The integral of the state's square over the free walls.
+    int axis = 0;      ///< Of the wall with the largest part of it.
+    double at = 0;
+};
+
+Leak leak_of(const Field& state, const Geometry& geometry) {
+    Leak leak;
+    double largest = -1;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        for (int end = 0; end < 2 && geometry.wall(axis) == Boundary::free; ++end) {
+            const double part = square_on_wall(state, axis, end);
+            leak.total += part;
+            if (part <= largest) continue;
+            largest = part;
+            leak.axis = axis;
+            leak.at = wall_place(geometry, axis, end);
+        }
+    }
+    return leak;
 }
 
 }  // namespace
@@ -68,20 +96,39 @@ double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Co
     return lowest;
 }
 
-Leak leak_of(const Field& state, const Geometry& geometry) {
-    Leak leak;
-    double largest = -1;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        for (int end = 0; end < 2 && geometry.wall(axis) == Boundary::free; ++end) {
-            const double part = square_on_wall(state, axis, end);
-            leak.total += part;
-            if (part <= largest) continue;
-            largest = part;
-            leak.axis = axis;
-            leak.at = wall_place(geometry, axis, end);
-        }
+void require_bound(double energy, double threshold, double noise, int n, int n_wanted) {
+    if (energy < threshold - noise) return;
+    const std::string level = fmt::format(
+        "has the energy {:.4g}, which is not clearly below the potential's least value on the free walls, {:.4g}",
+        energy, threshold);
+    if (n == 0) {
+        throw ToleranceError("there is no bound state: the lowest level " + level +
+                             ". Deepen the well, or enlarge the box if it is too small to hold the well");
     }
-    return leak;
+    throw ToleranceError(
+        fmt::format("only {} of the {} states asked for {} bound: the next level {}. Ask for fewer states, or "
+                    "enlarge the box if it is too small to hold the well",
+                    n, n_wanted, n == 1 ? "is" : "are", level));
+}
+
+void require_decay(const Field& state, const Decay& decay, const Geometry& geometry) {
+    const Leak leak = leak_of(state, geometry);
+    const double rate = std::sqrt(2 * std::max(0.0, decay.barrier - decay.energy));
+    const std::string where =
+        fmt::format("state {}, with an energy near {:.4g}, has not decayed at the free wall {} = {:g}", decay.n + 1,
+                    decay.energy, "xyz"[leak.axis], leak.at);
+    if (!(leak.total <= largest_leak * rate)) {
+        throw ToleranceError("the box is too small, or there is no such bound state: " + where +
+                             ". Enlarge the box several times, deepen the well, or ask for fewer states");
+    }
+    // A Neumann wall doubles a tail exp(-rate x), and lowers the energy by the rate times the true tail's square there.
+    const double effect = rate * leak.total / 4;
+    if (effect <= decay.resolved) return;
+    // The margin is for the powers of the distance that slow a tail's fall.
+    const double room = (1 + std::log(effect / decay.wanted)) / (1.6 * rate);
+    throw ToleranceError(fmt::format(
+        "the box is too small: {}. For this tolerance the bound state needs the walls about {:.2g} further out", where,
+        room));
 }
 
 }  // namespace greenleaf::detail

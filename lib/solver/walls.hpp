@@ -14,12 +14,18 @@ Geometry closed_geometry(const Geometry& geometry);
 /// The potential's least value on the free walls, or infinity if there are none.
 double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Context& context);
 
-struct Leak {
-    double total = 0;  ///< The integral of the state's square over the free walls.
-    int axis = 0;      ///< Of the wall with the largest part of it.
-    double at = 0;
+/// Throws `ToleranceError` unless state `n`, counted from 0, is more than `noise` under that `threshold`.
+void require_bound(double energy, double threshold, double noise, int n, int n_wanted);
+
+struct Decay {
+    int n = 0;
+    double energy = 0;
+    double barrier = 0;   ///< The potential that the state's tail runs into.
+    double wanted = 0;    ///< By how much the walls may change the energy in the end.
+    double resolved = 0;  ///< The least such change that can be told at the state's present accuracy.
 };
 
-Leak leak_of(const Field& state, const Geometry& geometry);
+/// Throws `ToleranceError` if `state` is so large on the free walls that the box is too small.
+void require_decay(const Field& state, const Decay& decay, const Geometry& geometry);
 
 }  // namespace greenleaf::detail
