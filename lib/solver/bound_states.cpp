@@ -49,10 +49,10 @@ constexpr int most_idle_steps = 200;
 /// An energy under this part of its terms has cancelled, and is followed no further.
 constexpr double cancelled = 1e-4;
 
-/// Rounding left the tests' energies within a tenth of this part of their terms.
+/// Rounding errors in an energy stay under this part of its terms.
 constexpr double rounding = 1e-13;
 
-/// The fastest orders for hydrogen and the oscillators lie on about these lines.
+/// A little above the least that the operator works at, since a state needs fewer digits than its energy.
 int order_for(int dimension, double accuracy) {
     const double digits = -std::log10(accuracy);
     return std::max(6, static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));

@@ -99,7 +99,7 @@ double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) c
     const double height = std::max({std::min(cap_, highest_) - estimate.energy, shift + scale(n)});
     const double gap = std::max(goal.next_level - estimate.energy, goal.allowed[n]);
     stiffness += 10 * height * height * std::max(1 / gap, 1 / shift);
-    const double tolerance = std::sqrt(1 * operator_share * goal.allowed[n] / stiffness) / sharpness_;
+    const double tolerance = std::sqrt(operator_share * goal.allowed[n] / stiffness) / sharpness_;
     return std::clamp(tolerance, tightest_tolerance, loosest_tolerance / sharpness_ + tightest_tolerance);
 }
 

@@ -27,8 +27,8 @@ constexpr double widest_smoothing = 0.15;
 /// Beyond this r, u is 1/r to rounding.
 constexpr double reach = 6.2;
 
-/// A box this many times c wide has samples inside the smoothed region at any order.
-constexpr double widest_seeing_box = 8;
+/// In a box this many times c wide, the samples of any order see the narrowest of those Gaussians.
+constexpr double widest_seeing_box = 2;
 
 double smoothed_inverse(double r) {
     const double first = std::exp(-r * r);

@@ -27,6 +27,16 @@ constexpr int deepest_surveyed = 24;
 /// wells and steps stayed under a third of the allowed error.
 constexpr double bound_reached = 0.1;
 
+/// What is left out also bends the state, which is of second order: twice its square over its wavenumber's.
+constexpr double own_response = 2;
+
+/// Along a jump the estimate of what is left out is a bound, about this many times too large.
+constexpr double rough_excess = 3;
+
+/// The squares of these add up to under 1.
+constexpr double refinement_share = 0.8;
+constexpr double pruning_share = 0.5;
+
 /// Coefficients that fall faster than this are integrated better by the Gauss rule than by a random one.
 constexpr double slow_decay = 0.3;
 
@@ -41,13 +51,25 @@ LaneValues squares_below(const Family& family) {
     return squares;
 }
 
+/// What that would be if the function were as large as its peak all over each box of `key`.
+LaneValues peak_squares(const Field& field, const Key& key) {
+    const Block values = values_on(field, key);
+    LaneValues squares{};
+    for (const Lanes& entry : values.view()) {
+        for (int lane = 0; lane < n_lanes; ++lane)
+            squares[lane] = std::max(squares[lane], entry.lane[lane] * entry.lane[lane]);
+    }
+    for (double& square : squares) square *= field.space->geometry.share(key.level);
+    return squares;
+}
+
 /// The same for a family inside a leaf. Beside a Dirichlet wall a state is no larger than its rise from zero: its error
 /// on the wall would make a pole there seem to matter.
 LaneValues squares_inside(const Field& state, const Key& key) {
     const auto& [geometry, accuracy] = *state.space;
     const Block block = block_at(geometry, accuracy.order, *state.root, key);
     const std::span<const Mode> all = modes(geometry.dimension(), accuracy.order);
-    LaneValues squares = squared_norms(block.view());
+    LaneValues squares = peak_squares(state, key);
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const std::int64_t last = (std::int64_t{1} << geometry.depth(key.level, axis)) - 1;
         for (int lane = 0; lane < n_lanes && geometry.wall(axis) == Boundary::dirichlet; ++lane) {
@@ -56,7 +78,7 @@ LaneValues squares_inside(const Field& state, const Key& key) {
             double rise = 0;
             for (std::size_t m = 0; m < all.size(); ++m)
                 rise += all[m][axis] > 0 ? std::pow(block[m].lane[lane], 2) : 0;
-            // A line through zero has at most 28 times the square of its rise in the first two boxes.
+            // A line through zero peaks at 48 times the square of its rise in the second box.
             squares[lane] = std::min(squares[lane], 50 * rise);
         }
     }
@@ -68,16 +90,18 @@ class Prices {
 public:
     Prices(const SpaceData& space, const Audience& audience) : space_(space), audience_(audience) {}
 
-    /// The probability in each box of `key` over the allowed error, summed over the states.
+    /// The probability in each box of `key` over the allowed error, summed over the states. It is taken at the
+    /// peak of the density, since a potential is sharpest where its states peak.
     [[nodiscard]] LaneValues weights(const Key& key) const {
         LaneValues sums{};
         for (std::size_t n = 0; n < audience_.states.size(); ++n) {
             const Field& state = audience_.states[n];
             const Family& family = find_family(*state.root, key);
-            const LaneValues squares =
-                family.key.level == key.level ? squares_below(family) : squares_inside(state, key);
+            const bool in_tree = family.key.level == key.level;
+            const LaneValues peaks = in_tree ? peak_squares(state, key) : squares_inside(state, key);
+            const LaneValues squares = in_tree ? squares_below(family) : peaks;
             const double factor = space_.geometry.volume() / audience_.allowed[n];
-            for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * squares[lane];
+            for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * std::max(squares[lane], peaks[lane]);
         }
         return sums;
     }
@@ -88,7 +112,8 @@ public:
         const double height = missed * unit(level);
         const double binding = level < deepest_surveyed ? height * softness / harmless : 0;
         const double curvature = std::abs(block[0].lane[lane] * unit(level) - audience_.energy) + audience_.spread;
-        const double effect = weight * height * std::min(1.0, bound_reached * softness * (curvature + height));
+        const double effect =
+            weight * height * std::min(1.0, softness * (bound_reached * curvature + own_response * height));
         return std::sqrt(std::max(effect, binding > 1 ? binding : 0));
     }
 
@@ -117,6 +142,7 @@ public:
         const LaneValues weights = prices_.weights(draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
+            if (error.rough) error.tail /= rough_excess;
             error.tail = prices_.of_detail(error.tail, draft.key.level, draft.block, lane, weights[lane]);
             error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
         }
@@ -164,20 +190,19 @@ Field resolve_potential(const SpacePtr& space, const Source& potential, const Au
     Gauge gauge;
     gauge.detail.fill(1);
     gauge.moment.fill(1);
-    constexpr double half = 0.7;  // of the squares
 
     Refinement tree(*space, calculator, context);
     try {
-        while (tree.improve(gauge, half, 1 / space->accuracy.tolerance)) {
+        while (tree.improve(gauge, refinement_share, 1 / space->accuracy.tolerance)) {
         }
     } catch (const ToleranceError& error) {
         throw ToleranceError(std::string("potential: ") + error.what());
     }
     // A jump in 1D cuts too few boxes for their errors to add up.
-    if (space->geometry.dimension() > 1) tree.debias(gauge, half);
+    if (space->geometry.dimension() > 1) tree.debias(gauge, refinement_share);
     make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
     price_details(tree.root(), prices, context);
-    prune(tree.root(), gauge, half);
+    prune(tree.root(), gauge, pruning_share);
     make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
     return {space, tree.share(), warnings_about(potential, tree.root())};
 }

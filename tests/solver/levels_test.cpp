@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <numbers>
 
 #include "solver/support.hpp"
@@ -50,6 +51,31 @@ TEST_CASE("no level is skipped among wells of other depths, widths and places") 
     check_levels(cube<1>(1000, 1e-6), "(x-123.4)^2/2", {0.5, 1.5});
 }
 
+TEST_CASE("no level is skipped in narrow valleys, which round guesses fit badly") {
+    const std::string along_x =
+        "-20.9*exp(-((x+1.17)/0.109)^2) + 6.92*exp(-((x+1.66)/0.417)^2) + 3.78*exp(-((x-4.23)/1.25)^2)";
+    const std::string along_y =
+        "-22.7*exp(-((y+4.27)/0.116)^2) - 4.02*exp(-((y-4.15)/0.839)^2) - 6.14*exp(-((y-3.77)/0.724)^2)";
+    const auto on_line = [](const std::string& well) {
+        return bound_states(cube<1>(6, 1e-7, Boundary::dirichlet), Source<1>::formula(well), {.n_states = 7});
+    };
+    std::string renamed = along_y;
+    std::ranges::replace(renamed, 'y', 'x');
+    const auto seconds = on_line(renamed);
+    std::vector<double> sums;
+    for (const auto& first : on_line(along_x)) {
+        for (const auto& second : seconds) sums.push_back(first.energy + second.energy);
+    }
+    std::ranges::sort(sums);
+    sums.resize(5);
+    check_levels(cube<2>(6, 1e-4, Boundary::dirichlet), along_x + along_y, sums);
+}
+
+TEST_CASE("a spike far above the energies acts as a delta function") {
+    // With the strength pi/2 amid a box of width 3, the wavenumber pi/2 solves k cot(3k/2) = -strength.
+    check_levels(cube<1>(1.5, 1e-4, Boundary::dirichlet), "abs(x) < 5e-7 ? 1e6 * pi/2 : 0", {pi * pi / 8});
+}
+
 TEST_CASE("steps, poles and steep walls in the potential are handled to the tolerance") {
     check_levels(cube<1>(20, 1e-8), "abs(x-0.3) < 1 ? -10 : 0",
                  {square_well_level(10, 0), square_well_level(10, 1), square_well_level(10, 2)});
@@ -77,6 +103,12 @@ TEST_CASE("a nucleus on a corner of the boxes gives hydrogen's energy and its va
     check_states(states, {-0.5});
     CHECK(std::abs(states[0].function({0, 0, 0}) * std::sqrt(pi) - 1) <= 1e-2);
     CHECK(std::abs(states[0].function({0, 1, 0}) * std::sqrt(pi) - std::exp(-1)) <= 1e-3);
+}
+
+TEST_CASE("a nucleus meets the tolerance wherever it lies in its box") {
+    for (const Point<3>& at : {Point<3>{1.3, -2.1, 0.7}, Point<3>{2.4, 0, -1.1}, Point<3>{-0.9, 1.9, 2.8}}) {
+        check_states(bound_states(cube<3>(19, 1e-3), std::vector<Nucleus>{{1, at}}), {-0.5});
+    }
 }
 
 TEST_CASE("two nuclei at one place off the corners act as one") {
