@@ -51,6 +51,9 @@ macro(greenleaf_add_kernels isa)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
+    if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+        target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_SHORT_TILES)
+    endif()
     list(APPEND objects $<TARGET_OBJECTS:greenleaf_${isa}>)
 endmacro()
 

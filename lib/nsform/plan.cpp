@@ -52,7 +52,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
         sizes[level] = space.accuracy.norm == Norm::max ? peak_over_mean * heights[level] : std::sqrt(squares[level]);
     }
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
-                             home_slack * budget / std::sqrt(depth + 2));
+                             home_slack * budget / std::sqrt(depth + 8));
 }
 
 const ScaleTerms& Plan::terms(int level, Band band) const {

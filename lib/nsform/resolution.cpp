@@ -18,6 +18,9 @@ constexpr double narrowest_at_home = 1.2;
 /// A term this many boxes wide moves to no finer scale, which bounds its band.
 constexpr double widest_to_move = 1.75;
 
+/// Only one term on a scale is near its budget, but all are once their orders are lowered, and their errors add.
+constexpr double lowering_share = 0.1;
+
 /// Legendre coefficient k of a slow wave is (phase / this)^k.
 double log_turning_phase(int order) {
     static const std::array<double, max_order + 1> table = [] {
@@ -104,8 +107,8 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         int needed = order;
         if (home <= deepest_level) {
             if (error(home, order) > budget) placement.unmet += error(home, order);
-            while (needed > min_order && error(home, needed - 1) <= budget) --needed;
-            if (effect <= 0.1 * budget) needed = 0;
+            while (needed > min_order && error(home, needed - 1) <= lowering_share * budget) --needed;
+            if (effect <= lowering_share * budget) needed = 0;
         }
         placement.terms.push_back({term, home, needed});
     }

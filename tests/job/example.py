@@ -4,6 +4,7 @@ usage: example.py PROGRAM JOB.json
 """
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -27,6 +28,10 @@ def faults_of(program: str, text: str, inputs: Path) -> list[str]:
             return [f"exit status {done.returncode}: {done.stderr}"]
         report = json.loads(done.stdout)
         faults = [f"{name} was not written" for name in report["outputs"] if not Path(name).is_file()]
+
+    if expected := re.search(r"// The tests expect the first probe to be (\S+) within (\S+)", text):
+        if not abs(report["probes"][0] - float(expected[1])) <= float(expected[2]):
+            faults.append(f"the first probe is {report['probes'][0]}, not {expected[1]}")
 
     job = read_job(text)
     if "exact" in job:

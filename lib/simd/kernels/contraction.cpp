@@ -16,7 +16,11 @@ constexpr int width = static_cast<int>(Batch::size);
 
 /// The accumulators of a tile, its operands and one matrix entry must fit in the registers.
 constexpr int n_registers = width == 8 ? 32 : 16;
-constexpr int longest_tile = width == 8 ? 20 : 12;
+#ifdef GREENLEAF_SHORT_TILES
+constexpr int longest_tile = 4;  // a sanitizer takes a quarter of an hour to instrument all the unrolled lengths
+#else
+constexpr int longest_tile = width == 8 ? 20 : width == 4 ? 12 : 6;
+#endif
 constexpr int pencils_per_tile(int n_out) {
     const int fitting = (n_registers - 2) / (n_out + 3);
     return fitting < 1 ? 1 : fitting > 3 ? 3 : fitting;

@@ -1,0 +1,26 @@
+find_package(benchmark REQUIRED)
+option(GREENLEAF_BENCHMARK_MADNESS "Build the driver that times Debian's MADNESS" OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "fftw.cpp$")
+add_executable(greenleaf_bench ${sources})
+target_link_libraries(greenleaf_bench PRIVATE greenleaf_internal benchmark::benchmark)
+
+find_library(GREENLEAF_FFTW fftw3)
+find_path(GREENLEAF_FFTW_HEADERS fftw3.h)
+if(GREENLEAF_FFTW AND GREENLEAF_FFTW_HEADERS)
+    target_sources(greenleaf_bench PRIVATE fftw.cpp)
+    target_include_directories(greenleaf_bench SYSTEM PRIVATE ${GREENLEAF_FFTW_HEADERS})
+    target_link_libraries(greenleaf_bench PRIVATE ${GREENLEAF_FFTW})
+endif()
+
+# The peer gets this machine's own instructions, while Greenleaf is timed as the portable build.
+if(GREENLEAF_BENCHMARK_MADNESS)
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(MPICH REQUIRED mpich)
+    add_executable(time_madness madness/main.cpp madness/tables.cpp)
+    target_include_directories(time_madness PRIVATE . ${MPICH_INCLUDE_DIRS})
+    target_compile_options(time_madness PRIVATE -std=gnu++17 -O3 -march=native -w)
+    target_compile_definitions(time_madness PRIVATE MAD_ROOT_DIR="." MPICH_SKIP_MPICXX=1 MADNESS_MPI_HEADER="mpi.h")
+    target_link_libraries(time_madness PRIVATE madness MADgit libopenblas.a gfortran quadmath mpich Threads::Threads)
+endif()

@@ -1,0 +1,103 @@
+// Other whole jobs, through the public API. Each error is against a closed form or a far tighter solve.
+
+#include <unistd.h>
+
+#include <filesystem>
+#include <numbers>
+#include <optional>
+
+#include "greenleaf/greenleaf.hpp"
+#include "harness.hpp"
+#include "problems.hpp"
+
+namespace bench {
+namespace {
+
+namespace gl = greenleaf;
+using std::numbers::pi;
+
+constexpr int n_reference_digits = 3;
+
+template <int D>
+void add_job(const std::string& name, const gl::Domain<D>& domain, double tolerance, const gl::Kernel& kernel,
+             const std::function<gl::Source<D>()>& make_source, const std::function<double(gl::Point<D>)>& exact = {}) {
+    add("job/" + name, [=](Counters& counters) {
+        const gl::Source<D> source = make_source();
+        const gl::Space<D> space(domain, {.tolerance = tolerance});
+        const auto solve = [&] { return gl::Operator(space, kernel)(source, {.max_threads = 1}); };
+        counters["ms"] = shortest_ms(solve, 0.5);
+        const gl::Space<D> finer(domain, {.tolerance = std::max(1e-14, tolerance / std::pow(10, n_reference_digits))});
+        const gl::Function<D> reference = exact ? gl::project(finer, exact) : gl::Operator(finer, kernel)(source);
+        counters["error"] = gl::norm(gl::project(finer, solve()) - reference) / gl::norm(reference);
+    });
+}
+
+double cotangent_answer(gl::Point<1> x) {
+    double sum = 0;
+    for (int n = 1; n < 40; ++n) sum += std::exp(-pi * pi * n * n / 300) * std::sin(2 * pi * n * (x[0] - 0.5));
+    return 2 * std::sqrt(pi / 300) * sum;
+}
+
+/// Six Gaussians about ten apart, around the origin.
+gl::Source<3> six_gaussians() {
+    std::vector<gl::Gaussian<3>> terms(6);
+    for (int n = 0; n < 6; ++n)
+        terms[n] = {{10 * std::cos(n * pi / 3) + 0.3, 10 * std::sin(n * pi / 3) - 0.2, 0.4}, 3, 1};
+    return gl::Source<3>::gaussians(terms);
+}
+
+void measure_hydrogen(Counters& counters) {
+    const gl::Space<3> space({.lower = {-24, -24, -24}, .upper = {24, 24, 24}}, {.tolerance = 1e-6});
+    double energy = 0;
+    counters["ms"] =
+        shortest_ms([&] { energy = gl::bound_states(space, {gl::Nucleus{}}, {}, {.max_threads = 1})[0].energy; });
+    counters["error"] = std::abs(energy / -0.5 - 1);
+}
+
+/// The ring's two wider shells on 256^3 samples, from a cube file to the Coulomb potential's cube file.
+void measure_cube(Counters& counters) {
+    Problem problem = ring();
+    std::erase_if(problem.shells, [](const Shell& shell) { return shell.exponent > 1e5; });
+    const std::filesystem::path folder =
+        std::filesystem::temp_directory_path() / ("greenleaf-bench-" + std::to_string(getpid()));
+    std::filesystem::create_directory(folder);
+    const gl::Space<3> unit({.lower = {0, 0, 0}, .upper = {1, 1, 1}}, {.tolerance = 1e-6});
+    gl::save(gl::project(unit, [&](const Point& x) { return problem.density(x); }), folder / "in.cube",
+             {.points = {{256, 256, 256}}});
+
+    std::optional<gl::Function<3>> potential;
+    counters["ms"] = shortest_ms([&] {
+        const auto density = gl::Source<3>::file(folder / "in.cube");
+        const gl::Space<3> space(density.domain(), {.tolerance = 1e-6});
+        potential = gl::Operator(space, gl::kernels::coulomb())(density, {.max_threads = 2});
+        gl::save(*potential, folder / "out.cube", {.like = density}, {.max_threads = 2});
+    });
+    // This includes what the grid and the file's six digits lose.
+    counters["error"] = relative_error(problem, [&](const Point& x) { return (*potential)(x) / (4 * pi); });
+    std::filesystem::remove_all(folder);
+}
+
+const Registration job_benchmarks([] {
+    const gl::Kernel poisson = gl::kernels::poisson();
+    add_job<1>(
+        "cotangent, 1e-12", {{0}, {1}, gl::Boundary::periodic}, 1e-12, gl::kernels::hilbert(),
+        [] {
+            return gl::Source<1>::gaussians({{{0.5}, 300, 1}});
+        },
+        cotangent_answer);
+    add_job<2>(
+        "Poisson in 2D, 1e-9", {{-1, -1}, {1.2, 1.2}}, 1e-9, poisson,
+        [] { return gl::Source<2>::formula("(1200 - 360000*r^2) * exp(-300*r^2)"); },
+        [](gl::Point<2> x) { return std::exp(-300 * (x[0] * x[0] + x[1] * x[1])); });
+    add_job<3>("periodic Poisson, 1e-6", {{0, 0, 0}, {1, 1, 1}, gl::Boundary::periodic}, 1e-6, poisson, [] {
+        return gl::Source<3>::gaussians({{{0.1, 0.55, 0.5}, 500, 1}, {{0.62, 0.4, 0.47}, 2e4, -250}});
+    });
+    add_job<3>("six Gaussians in a cube of side 100, 1e-6", {{-50, -50, -50}, {50, 50, 50}}, 1e-6, poisson,
+               six_gaussians);
+    add_job<3>("the same in 100 x 100 x 18", {{-50, -50, -9}, {50, 50, 9}}, 1e-6, poisson, six_gaussians);
+    add("job/hydrogen's energy, 1e-6", measure_hydrogen);
+    add("job/256^3 cube to Coulomb potential to cube, 1e-6, two threads", measure_cube);
+});
+
+}  // namespace
+}  // namespace bench

@@ -1,0 +1,156 @@
+// The Poisson problems: stages, whole jobs, threads, growth and memory.
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include "api/access.hpp"
+#include "api/recipe.hpp"
+#include "basis/modes.hpp"
+#include "function/evaluate.hpp"
+#include "greenleaf/greenleaf.hpp"
+#include "harness.hpp"
+#include "nsform/convolution.hpp"
+#include "problems.hpp"
+#include "tasks/backend.hpp"
+#include "tree/prune.hpp"
+#include "tree/redundant.hpp"
+
+namespace bench {
+namespace {
+
+namespace gl = greenleaf;
+using namespace greenleaf::detail;
+
+const gl::Domain<3> unit_cube{.lower = {0, 0, 0}, .upper = {1, 1, 1}};
+
+/// With the hints that the peer gets: the atoms' places, without widths.
+gl::Source<3> callable_of(const Problem& problem) {
+    std::vector<gl::Feature<3>> features;
+    for (std::size_t n = 0; !problem.neutral && n < problem.shells.size(); n += 3)
+        features.push_back({problem.shells[n].at});
+    return {[problem](const Point& x) { return problem.density(x); }, features};
+}
+
+gl::Source<3> formula_of(const Problem& problem) {
+    std::string text = "0";
+    for (const auto& [at, a, charge] : problem.shells) {
+        const std::string t = fmt::format("{}*((x-{})^2+(y-{})^2+(z-{})^2)", a, at[0], at[1], at[2]);
+        text += problem.neutral ? fmt::format("+{}*(6-4*{})*exp(-{})", a, t, t)
+                                : fmt::format("+{}*exp(-{})", charge * std::pow(a / M_PI, 1.5), t);
+    }
+    return gl::Source<3>::formula(text);
+}
+
+gl::Source<3> gaussians_of(const Problem& problem) {
+    std::vector<gl::Gaussian<3>> terms;
+    terms.reserve(problem.shells.size());
+    for (const auto& [at, a, charge] : problem.shells) terms.push_back({at, a, charge * std::pow(a / M_PI, 1.5)});
+    return gl::Source<3>::gaussians(terms);
+}
+
+/// All that a user's program does.
+gl::Function<3> whole_job(const gl::Source<3>& source, double tolerance, int n_threads) {
+    const gl::Space<3> space(unit_cube, {.tolerance = tolerance});
+    return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = n_threads});
+}
+
+/// The same through the engine, which reports its stages.
+Solution solve(const gl::Source<3>& source, double tolerance, int n_repeats, Context& context, double& setup_ms) {
+    const Clock::time_point start = Clock::now();
+    const SpacePtr space = Access::data(gl::Space<3>(unit_cube, {.tolerance = tolerance}));
+    const Convolution poisson(space, {});
+    setup_ms = 1e3 * seconds_since(start);
+    Recipe::Warnings warnings;
+    const Source prepared = Access::data(source)->prepare(space, context, warnings);
+    return poisson.solve({&prepared, 1}, context, n_repeats);
+}
+
+double error_of(const Problem& problem, const Field& field) {
+    return relative_error(problem, [&](const Point& x) { return evaluate(field, x); });
+}
+
+void measure_stages(const Problem& problem, double tolerance, Counters& counters) {
+    const gl::Source<3> callable = callable_of(problem);
+    Context context({.max_threads = 1});
+    double setup_ms = 0;
+    double first_ms = HUGE_VAL;
+    double decompose_ms = HUGE_VAL;
+    counters["whole_ms"] = shortest_ms(
+        [&] {
+            const Solution solution = solve(callable, tolerance, 1, context, setup_ms);
+            first_ms = std::min(first_ms, setup_ms + 1e3 * solution.apply_seconds);
+            decompose_ms = std::min(decompose_ms, 1e3 * solution.project_seconds);
+        },
+        2);
+    const Solution warm = solve(callable, tolerance, 2 + static_cast<int>(2000 / first_ms), context, setup_ms);
+    const auto& [geometry, accuracy] = *warm.results[0].space;
+    const std::unique_ptr<Family> copy = pruned_copy(*warm.sources[0].root, {});
+    counters["redundant_ms"] = shortest_ms(
+        [&, &shape = geometry, order = accuracy.order] { make_redundant(*copy, shape, order, context); }, 0.1);
+    counters["first_ms"] = first_ms;
+    counters["decompose_ms"] = decompose_ms;
+    counters["apply_ms"] = 1e3 * warm.apply_seconds;
+    counters["error"] = error_of(problem, warm.results[0]);
+    counters["order"] = accuracy.order;
+    counters["leaves"] = static_cast<double>(n_leaves(warm.sources[0]));
+    counters["points"] = static_cast<double>(n_leaves(warm.sources[0]) * n_modes(3, accuracy.order));
+    counters["formula_ms"] = shortest_ms([&] { whole_job(formula_of(problem), tolerance, 1); }, 2);
+    counters["formula_error"] = relative_error(problem, whole_job(formula_of(problem), tolerance, 1));
+}
+
+void measure_growth(int n_atoms, Counters& counters) {
+    const Problem problem = scattered(n_atoms);
+    Context context({.max_threads = 1});
+    double setup_ms = 0;
+    const Solution solution = solve(gaussians_of(problem), 1e-6, 3, context, setup_ms);
+    counters["apply_ms"] = 1e3 * solution.apply_seconds;
+    counters["leaves"] = static_cast<double>(n_leaves(solution.sources[0]));
+    counters["error"] = error_of(problem, solution.results[0]);
+}
+
+/// Only meaningful in a process of its own.
+void measure_memory(Counters& counters) {
+    const Problem problem = scattered(60);
+    Context context;
+    double setup_ms = 0;
+    const Solution solution = solve(gaussians_of(problem), 1e-6, 1, context, setup_ms);
+    rusage usage{};
+    getrusage(RUSAGE_SELF, &usage);
+    counters["peak_mb"] = 1.024e-3 * static_cast<double>(usage.ru_maxrss);
+    counters["trees_mb"] = 1e-6 * static_cast<double>(n_bytes(solution.sources[0]) + n_bytes(solution.results[0]));
+    counters["error"] = error_of(problem, solution.results[0]);
+}
+
+const Registration poisson_benchmarks([] {
+    for (const double tolerance : {1e-3, 1e-6, 1e-9}) {
+        add(fmt::format("poisson/three/{:.0e}", tolerance),
+            [=](Counters& counters) { measure_stages(three(), tolerance, counters); });
+        add(fmt::format("poisson/ring/{:.0e}", tolerance),
+            [=](Counters& counters) { measure_stages(ring(), tolerance, counters); });
+    }
+    for (int n_threads = 1; n_threads < 2 * arena_size(); n_threads *= 2) {
+        add(fmt::format("threads/{}", std::min(n_threads, arena_size())), [=](Counters& counters) {
+            const gl::Source<3> source = callable_of(ring());
+            counters["whole_ms"] = shortest_ms([&] { whole_job(source, 1e-6, n_threads); }, 3);
+            counters["error"] = relative_error(ring(), whole_job(source, 1e-6, n_threads));
+        });
+    }
+    add("span", [](Counters& counters) {
+        double best = 0;  // a pause of the machine inside one task lengthens the span
+        for (int n = 0; n < 5; ++n) {
+            Trace trace;
+            Context context({.max_threads = 1}, &trace);
+            double setup_ms = 0;
+            solve(callable_of(ring()), 1e-6, 1, context, setup_ms);
+            best = std::max(best, trace.work / trace.span);
+        }
+        counters["work_over_span"] = best;
+    });
+    for (const int n_atoms : {6, 20, 60}) {
+        add(fmt::format("growth/{}", n_atoms), [=](Counters& counters) { measure_growth(n_atoms, counters); });
+    }
+    add("memory", measure_memory);
+});
+
+}  // namespace
+}  // namespace bench

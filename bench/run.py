@@ -1,0 +1,85 @@
+"""Runs the benchmarks and the peer, and writes results.json, results.md and time-against-error.svg.
+
+usage: run.py BUILD_FOLDER OUTPUT_FOLDER
+"""
+
+import json
+import platform
+import re
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from plot import plot
+from tables import Figures, tables
+
+
+@dataclass(frozen=True)
+class Peer:
+    """The fastest peer at a row's measured error. The quoted times are from one core of an AMD EPYC (Zen 5)."""
+
+    arguments: str  # order, threshold, projection threshold and truncation that were MADNESS's fastest
+    apply_ms: float
+    whole_ms: float
+
+
+PEERS = {
+    "three/1e-03": Peer("three 8 1e-4 1e-1 1", 28, 76),
+    "three/1e-06": Peer("three 12 1e-6 1e-1 0", 227, 350),
+    "three/1e-09": Peer("three 17 1e-9 1e-2 0", 1980, 2390),
+    "ring/1e-03": Peer("ring 4 3e-2 1e2 1", 51, 186),
+    "ring/1e-06": Peer("ring 8 1e-4 1 1", 677, 1580),
+}
+
+# MADNESS does not reach 1e-9 on ring. MRCPP 1.6 does, in this many times what MADNESS takes on three.
+MRCPP_OVER_MADNESS = 16
+
+
+def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
+    command = [str(program), f"--benchmark_filter={pattern}", f"--benchmark_out={scratch}"]
+    subprocess.run(command, check=True, stdout=sys.stderr)
+    result = json.loads(scratch.read_text())
+    scratch.unlink()
+    return result
+
+
+def run_peer(program: Path, peer: Peer) -> dict[str, float]:
+    if not program.exists():
+        return {"apply_ms": peer.apply_ms, "whole_ms": peer.whole_ms}
+    outputs = [subprocess.check_output([program, *peer.arguments.split()], text=True) for _ in range(2)]
+    runs = [json.loads(output[output.rindex("{") : output.rindex("}") + 1]) for output in outputs]
+    return {key: min(run[key] for run in runs) for key in runs[0]}
+
+
+def processor() -> str:
+    description = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", description.read_text()) if description.exists() else None
+    return found[1] if found else platform.machine()
+
+
+def main(build: Path, output: Path) -> None:
+    output.mkdir(parents=True, exist_ok=True)
+    figures: Figures = {}
+    for pattern in ("-^memory", "^memory"):  # the peak of memory needs a process of its own
+        result = run_greenleaf(build / "bench" / "greenleaf_bench", pattern, output / "part.json")
+        for entry in result["benchmarks"]:
+            numbers = {key: value for key, value in entry.items() if isinstance(value, float)}
+            figures[entry["name"].removesuffix("/iterations:1")] = numbers
+    for row, peer in PEERS.items():
+        figures[f"peer/{row}"] = run_peer(build / "bench" / "time_madness", peer)
+    figures["peer/ring/1e-09"] = {"apply_ms": MRCPP_OVER_MADNESS * figures["peer/three/1e-09"]["apply_ms"]}
+
+    machine = {"processor": processor(), **{key: result["context"][key] for key in ("instruction_set", "threads")}}
+    text = "{processor}, {instruction_set}, {threads} threads\n\n".format(**machine) + tables(figures)
+    (output / "results.json").write_text(json.dumps({"machine": machine, "figures": figures}, indent=1) + "\n")
+    (output / "results.md").write_text(text)
+    (output / "time-against-error.svg").write_text(plot(figures))
+    print(f"\n{text}\nThe figures and the plot are in {output}.")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]), Path(sys.argv[2]))

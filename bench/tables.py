@@ -1,0 +1,90 @@
+"""The benchmarks' figures as Markdown tables."""
+
+from statistics import geometric_mean
+
+Figures = dict[str, dict[str, float]]
+
+
+def group(figures: Figures, prefix: str) -> Figures:
+    return {name.removeprefix(prefix): values for name, values in sorted(figures.items()) if name.startswith(prefix)}
+
+
+def number(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.1e}" if value < 0.01 or value >= 1e6 else f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def table(title: str, header: str, rows: list[list[str | float | None]]) -> str:
+    cells = [header.split("|"), *([cell if isinstance(cell, str) else number(cell) for cell in row] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = ("| " + " | ".join(cell.ljust(width) for cell, width in zip(row, widths)) + " |\n" for row in cells)
+    return f"{title}\n\n{''.join(lines)}\n"
+
+
+def against_peers(figures: Figures) -> str:
+    ours, peers = group(figures, "poisson/"), group(figures, "peer/")
+    applies = {row: peers[row]["apply_ms"] / ours[row]["apply_ms"] for row in ours}
+    wholes = {row: peers[row]["whole_ms"] / ours[row]["whole_ms"] for row in ours if "whole_ms" in peers[row]}
+
+    def origin(row: str) -> str:
+        return "MADNESS, this run" if "error" in peers[row] else "MADNESS, quoted" if row in wholes else "MRCPP, quoted"
+
+    return table(
+        f"Warm apply on one thread: {geometric_mean(applies.values()):.1f} times as fast in the geometric mean",
+        "Problem|Error|ms|Points/s|Peer|Its error|Its ms|Ratio",
+        [
+            [row, it["error"], it["apply_ms"], 1e3 * it["points"] / it["apply_ms"], origin(row)]
+            + [peers[row].get("error"), peers[row]["apply_ms"], applies[row]]
+            for row, it in ours.items()
+        ],
+    ) + table(
+        f"Whole job on one thread: {geometric_mean(wholes.values()):.1f} times as fast in the geometric mean",
+        "Problem|Callable, ms|MADNESS, ms|Ratio|Formula, ms|Its error",
+        [
+            [row, it["whole_ms"], peers[row].get("whole_ms"), wholes.get(row), it["formula_ms"], it["formula_error"]]
+            for row, it in ours.items()
+        ],
+    )
+
+
+def tables(figures: Figures) -> str:
+    threads = sorted(group(figures, "threads/").items(), key=lambda item: int(item[0]))
+    growth = sorted(group(figures, "growth/").items(), key=lambda item: int(item[0]))
+    kernels = sorted(group(figures, "kernel/").items(), key=lambda item: (item[0].split("/")[0], len(item[0]), item[0]))
+    stages = ("order", "leaves", "decompose_ms", "redundant_ms", "apply_ms", "first_ms")
+    memory = figures["memory"]
+    text = against_peers(figures)
+    text += table(
+        "Stages on one thread, in ms; the apply includes the redundant tree",
+        "Problem|Order|Leaves|Decomposition|Redundant tree|Warm apply|Set-up and first apply",
+        [[row, *(it[key] for key in stages)] for row, it in group(figures, "poisson/").items()],
+    )
+    text += table(
+        f"Whole job on ring at 1e-6; its work over span is {figures['span']['work_over_span']:.0f}",
+        "Threads|ms|Speed-up|Error",
+        [[count, it["whole_ms"], threads[0][1]["whole_ms"] / it["whole_ms"], it["error"]] for count, it in threads],
+    )
+    text += table(
+        f"Scattered atoms at 1e-6; 60 peak at {memory['peak_mb']:.0f} MB, with {memory['trees_mb']:.0f} MB of trees",
+        "Atoms|Leaves|Apply, ms|ms per leaf|Error",
+        [[count, it["leaves"], it["apply_ms"], it["apply_ms"] / it["leaves"], it["error"]] for count, it in growth],
+    )
+    text += table(
+        "Other whole jobs, on one thread unless stated",
+        "Job|ms|Error",
+        [[name, it["ms"], it["error"]] for name, it in group(figures, "job/").items()],
+    )
+    text += table(
+        "Contraction kernel in the cache",
+        "Instructions/order|Peak, GFlop/s|Band 1, %|Band 3, %",
+        [
+            [name, it["peak"], *(round(100 * it[band] / it["peak"]) for band in ("band_1", "band_3"))]
+            for name, it in kernels
+        ],
+    )
+    if fftw := figures.get("fftw"):
+        rate = number(1e3 * fftw["points"] / fftw["ms"])
+        text += f"FFTW takes {number(fftw['ms'])} ms for 128^3 real points there and back: {rate} points/s.\n"
+    return text
