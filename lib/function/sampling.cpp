@@ -20,8 +20,16 @@ namespace {
 /// A callable is first sampled on at least this many points along the longest axis, in 1D, 2D and 3D.
 constexpr std::array<int, 3> first_resolution = {4096, 256, 24};
 
-/// Two places in a box, away from its nodes and its symmetries.
-constexpr std::array<Vector, 2> check_points = {Vector{0.3183, 0.5772, 0.7071}, Vector{0.8541, 0.2071, 0.4142}};
+/// A place in a box away from its nodes and its symmetries.
+constexpr Vector off_grid{0.3183, 0.5772, 0.7071};
+
+/// Places on the faces, of which 3D needs only three since each is on an edge. A jump or a kink can lie between a face
+/// and the outermost nodes.
+std::span<const Vector> face_points(int dimension) {
+    static constexpr std::array<Vector, 9> points{
+        {{0}, {1}, {0, 0.41}, {1, 0.73}, {0.29, 0}, {0.62, 1}, {0, 0, 0.41}, {1, 0.73, 0}, {0.29, 1, 1}}};
+    return std::span(points).subspan(std::array{0, 2, 6}[dimension - 1], std::array{2, 4, 3}[dimension - 1]);
+}
 
 /// A hinted feature is taken to reach this many of its widths from its centre.
 constexpr double hint_reach = 4;
@@ -107,10 +115,9 @@ private:
         return places;
     }
 
-    Doubt sample(const Box& box, const Coordinates& at, std::vector<double>& values) const {
-        values.resize(at[0].size() * at[1].size() * at[2].size());
+    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const {
         Doubt doubt;
-        const auto call = [&] { doubt = source_.sample(box, {at[0], at[1], at[2]}, values); };
+        const auto call = [&] { doubt = source_.sample(box, grid, values); };
         source_.is_bounded() ? call() : context_.call_user(call);
         return doubt;
     }
@@ -121,13 +128,14 @@ private:
     }
 
     [[nodiscard]] double value_at(const Box& box, const Vector& point) const {
-        std::vector<double> value;
-        sample(box, {{{point[0]}, {point[1]}, {point[2]}}}, value);
-        return value[0];
+        double value = 0;
+        sample(box, {{{&point[0], 1}, {&point[1], 1}, {&point[2], 1}}}, {&value, 1});
+        return value;
     }
 
     Doubt sample_finite(const Box& box, const Coordinates& at, std::vector<double>& values) const {
-        const Doubt doubt = sample(box, at, values);
+        values.resize(at[0].size() * at[1].size() * at[2].size());
+        const Doubt doubt = sample(box, {at[0], at[1], at[2]}, values);
         bool finite = true;
         for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
         for (std::size_t n = 0; !finite && n < values.size(); ++n) {
@@ -144,7 +152,7 @@ private:
             for (int axis = 0; axis < dimension(); ++axis) {
                 const double ulp = std::nextafter(std::abs(point[axis]), HUGE_VAL) - std::abs(point[axis]);
                 const double step = std::max(1e-7 * (box.upper[axis] - box.lower[axis]), 4 * ulp);
-                near[axis] += side * step * check_points[0][axis];
+                near[axis] += side * step * off_grid[axis];
             }
             sum += value_at(box, near);
         }
@@ -186,10 +194,18 @@ private:
 
     void check_off_grid(Draft& draft, int lane) const {
         const Box box = geometry_.box(draft.key, lane);
-        for (const Vector& where : check_points) {
-            const Vector point = point_of(place(box, {{{where[0]}, {where[1]}, {where[2]}}}), 0);
-            add_unseen(draft, lane, surprise(draft, lane, point, value_at(box, point), 10), 1.0 / order_);
-        }
+        const double gap = 1.5 / (order_ * order_);
+        const auto check = [&](const Vector& where, double slack, double fraction) {
+            Vector point{};
+            for (int axis = 0; axis < dimension(); ++axis) {
+                const double inside = std::clamp(where[axis], 0.01 * gap, 1 - 0.01 * gap);
+                point[axis] = box.lower[axis] + inside * (box.upper[axis] - box.lower[axis]);
+            }
+            add_unseen(draft, lane, surprise(draft, lane, point, value_at(box, point), slack), fraction);
+        };
+        check(off_grid, 10, 1.0 / order_);
+        for (const Vector& where : face_points(dimension()))
+            check(where, 4 * (dimension() == 3 ? order_ : std::sqrt(order_)), gap);
     }
 
     /// Compares at the hint and a width to either side along each axis, or as near to these as the box gets.

@@ -14,6 +14,7 @@ using PerLevel = std::array<double, deepest_level + 1>;
 struct Gauge {
     PerLevel detail{};  ///< For an error that is orthogonal to the box's polynomials.
     PerLevel moment{};  ///< For an error in the box's mean, which a smoothing operator does not damp.
+    double worst = 1;   ///< How much more a detail that is all in one corner costs, which pruning must allow for.
     int power = 2;      ///< Boxes' costs add as this power: 2 in L2, and 8 in the max norm, where few overlap.
 
     /// The same for any order of `costs`.

@@ -35,9 +35,10 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
 
     std::array<Tail, n_lanes> tails{};
     for (int lane = 0; lane < n_lanes; ++lane) {
-        // Near a wall of the box coefficients oscillate slowly, so the last pair can be small by accident.
+        // The last pair can be small by accident, above all in 1D, where it is two numbers and caution is cheap.
         const double expected = order > 6 ? second[lane] * ratio(second[lane], third[lane]) : 0;
-        const double size = std::max(last[lane], 0.25 * expected);
+        const double size = dimension == 1 ? 2 * std::max({last[lane], expected, order > 6 ? 0.1 * second[lane] : 0})
+                                           : std::max(last[lane], 0.5 * expected);
         if (size == 0) continue;
         const double decay = ratio(size, second[lane]);
         // The geometric series, up to the sum of a jump's 1 / degree^2.

@@ -91,6 +91,19 @@ TEST_CASE("a jump is resolved, or refused with its place") {
                          ToleranceError);
 }
 
+TEST_CASE("a callable's jump or kink is found anywhere, also between a face and the outermost nodes") {
+    std::mt19937 random(5);
+    for (int n = 0; n < 60; ++n) {
+        const double at = n < 2 ? 0.5 + 1e-6 * (1 - 2 * n) : std::uniform_real_distribution<double>(0.1, 0.9)(random);
+        INFO("at ", at);
+        const Field step =
+            project(space_of(1, {.tolerance = 1e-5}), [=](const Vector& x) { return x[0] < at ? 0.0 : 1.0; });
+        CHECK(std::abs(integral(step) - (1 - at)) < 1e-8);
+        const auto kink = [=](const Vector& x) { return std::abs(x[0] - at); };
+        CHECK(error_of(project(space_of(1, {.tolerance = 1e-8}), kink), kink) <= 1e-8);
+    }
+}
+
 TEST_CASE("a value that is not finite is stepped around at a point and refused over a region") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-10, .order = 11}, {}, {2});
     const Source sinc = formula_source(Formula("sin(x - 1) / (x - 1)", {}, 1));  // 1 is the root box's middle node

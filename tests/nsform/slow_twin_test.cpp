@@ -77,7 +77,7 @@ TEST_CASE("the fast application equals the slow one on random unbalanced trees")
         const Field source = random_field(space, seed, 3, 8 - dimension);
         const KernelSpec spec{.kind = helmholtz, .mu = 9};
         Mixture terms = form_of(spec, *space).kernel.terms(space->geometry, 0.01 * tolerance);
-        std::erase_if(terms, [&](const Term& term) { return std::abs(term.weight) < 1e-6 * tolerance; });
+        std::erase_if(terms, [&](const Term& term) { return std::abs(term.weight) < 1e-5 * tolerance; });
         INFO("seed ", seed);
         const Field result = apply(space, spec, source);
         CHECK(error_of(
