@@ -18,7 +18,7 @@ constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
 void check_name(std::string_view name) {
     if (!is_valid_name(name)) {
         throw InputError(fmt::format("define: {} is not a name; use ASCII letters, digits and _, and no digit first",
-                                     in_quotes(name)));
+                                     quoted_excerpt(name)));
     }
     if (name == "r" || name == "pi" || std::ranges::count(axis_names, name) > 0) {
         throw InputError(fmt::format("define.{}: x, y, z, r and pi are built in; choose another name", name));

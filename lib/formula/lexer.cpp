@@ -114,7 +114,7 @@ private:
         const Spelling* spelling = find_spelling(rest());
         if (spelling == nullptr) {
             const std::string_view character = rest().substr(0, std::max<std::size_t>(1, character_length(rest())));
-            source_.fail(offset_, "unexpected " + in_quotes(character), advice_on(character));
+            source_.fail(offset_, "unexpected " + quoted_excerpt(character), advice_on(character));
         }
         offset_ += spelling->written.size();
         return spelling->meant;
@@ -138,7 +138,7 @@ private:
         double number = 0;
         const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), number);
         const auto fail = [&](std::string_view advice) {
-            source_.fail(start, "bad number " + in_quotes(source_.text.substr(start, offset_ - start)), advice);
+            source_.fail(start, "bad number " + quoted_excerpt(source_.text.substr(start, offset_ - start)), advice);
         };
         if (end != plain.data() + plain.size()) fail("a number has at most one decimal point");
         if (error != std::errc{}) fail("a number is 0 or lies between 1e-308 and 1e308");
@@ -151,7 +151,7 @@ private:
 
 }  // namespace
 
-std::string in_quotes(std::string_view text) {
+std::string quoted_excerpt(std::string_view text) {
     constexpr std::size_t longest = 2 * excerpt_radius + 16;
     std::string quoted = "\"";
     while (!text.empty() && quoted.size() < longest) {
@@ -179,7 +179,7 @@ void FormulaText::fail(std::size_t offset, std::string_view what, std::string_vi
     const auto position = offset + 1 - std::ranges::count_if(text.substr(0, offset), continues_character);
     throw InputError(fmt::format(
         "{}{} at {} of {}; {}", definition.empty() ? "" : fmt::format("define.{}: ", definition), what,
-        offset < text.size() ? fmt::format("character {}", position) : "the end", in_quotes(excerpt), advice));
+        offset < text.size() ? fmt::format("character {}", position) : "the end", quoted_excerpt(excerpt), advice));
 }
 
 std::vector<Token> tokenize(const FormulaText& source) {

@@ -32,6 +32,6 @@ std::vector<Token> tokenize(const FormulaText& source);
 bool is_valid_name(std::string_view text);
 
 /// `text` in quotes, cut if long, and safe to print.
-std::string in_quotes(std::string_view text);
+std::string quoted_excerpt(std::string_view text);
 
 }  // namespace greenleaf::detail

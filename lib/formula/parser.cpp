@@ -64,7 +64,8 @@ private:
 
     [[noreturn]] void fail_at_next(std::string_view advice) const {
         const bool at_end = next().kind == Token::Kind::end;
-        source_.fail(next().offset, at_end ? "something is missing" : "unexpected " + in_quotes(next().text), advice);
+        source_.fail(next().offset, at_end ? "something is missing" : "unexpected " + quoted_excerpt(next().text),
+                     advice);
     }
 
     [[noreturn]] void fail_after_value(std::string_view expected) const {
@@ -78,7 +79,7 @@ private:
     }
 
     void expect(std::string_view symbol) {
-        if (!accept(symbol)) fail_after_value(in_quotes(symbol));
+        if (!accept(symbol)) fail_after_value(quoted_excerpt(symbol));
     }
 
     NodeId nested(NodeId (Parser::*part)()) {
@@ -198,7 +199,7 @@ private:
     [[nodiscard]] NodeId variable(const Token& name) const {
         const auto found = scope_->values.find(name.text);
         if (found == scope_->values.end()) {
-            source_.fail(name.offset, "unknown name " + in_quotes(name.text), advice_on_name(name.text, *scope_));
+            source_.fail(name.offset, "unknown name " + quoted_excerpt(name.text), advice_on_name(name.text, *scope_));
         }
         return found->second;
     }
@@ -206,7 +207,7 @@ private:
     NodeId call(const Token& name) {
         const NamedFunction* function = find_function(name.text);
         if (function == nullptr) {
-            source_.fail(name.offset, "unknown function " + in_quotes(name.text),
+            source_.fail(name.offset, "unknown function " + quoted_excerpt(name.text),
                          advice_on_function(name.text, *scope_));
         }
         std::vector<NodeId> arguments{nested(&Parser::conditional)};

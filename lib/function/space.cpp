@@ -18,7 +18,7 @@ constexpr double tightest_tolerance = 1e-14;
 /// The fastest orders for the Poisson operator on sharp and on smooth sources lie on about these lines.
 int default_order(int dimension, double tolerance) {
     const double digits = -std::log10(tolerance);
-    const double order = dimension == 3 ? 3 + 1.6 * digits : 5 + 1.4 * digits;
+    const double order = dimension == 3 ? 4 + 1.6 * digits : 5 + 1.4 * digits;
     return std::clamp(static_cast<int>(std::lround(order)), 6, 22);
 }
 

@@ -97,18 +97,17 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         while (home <= deepest_level && boxes_wide(home) * order < narrowest_at_home) ++home;
         while (home <= deepest_level && error(home, order) > budget && boxes_wide(home) <= widest_to_move) ++home;
 
-        // No finer scale than the source's own sharpens a derivative.
+        // Rounding errors are in proportion to what a term does to the source's own scales.
+        const double strength = std::abs(term.weight) * dilution(geometry, term.width) * size(home);
         const int felt = std::min<int>(home, std::ranges::find(sizes, sizes.back()) - sizes.begin());
         const double blur = std::max(term.width, narrowest_side(geometry, felt) / (order * order));
-        const double effect =
-            std::abs(term.weight) * dilution(geometry, term.width) * size(felt) / std::pow(blur, n_derivatives);
-        placement.bound += effect;
+        placement.bound += strength / std::pow(blur, n_derivatives);
 
         int needed = order;
         if (home <= deepest_level) {
             if (error(home, order) > budget) placement.unmet += error(home, order);
             while (needed > min_order && error(home, needed - 1) <= lowering_share * budget) --needed;
-            if (effect <= lowering_share * budget) needed = 0;
+            if (strength / std::pow(term.width, n_derivatives) <= lowering_share * budget) needed = 0;
         }
         placement.terms.push_back({term, home, needed});
     }

@@ -62,6 +62,23 @@ TEST_CASE("between any walls, each operator multiplies an eigenfunction by its s
     }
 }
 
+TEST_CASE("between any walls, the gradient of a potential meets the tolerance") {
+    for (const Walls& walls : {Walls{dirichlet, neumann}, Walls{neumann, periodic}, Walls{periodic, dirichlet}}) {
+        const SpacePtr space = space_of(2, {.tolerance = 1e-9}, walls, {3, 0.7});
+        const Wave wave(space->geometry, 3);
+        const Source source = callable(wave);
+        const Convolution convolution(space, {poisson});
+        const std::vector<Field> slopes = convolution.gradient({&source, 1}, {}, context());
+        for (int axis = 0; axis < 2; ++axis) {
+            Wave slope = wave;
+            slope.phases[axis] -= pi / 2;
+            const double factor = wave.rates[axis] / wave.eigenvalue;
+            const double share = wave.rates[axis] / std::sqrt(wave.eigenvalue);  // of the whole gradient's norm
+            CHECK(share * error_of(slopes[axis], [&](const Vector& x) { return factor * slope(x); }) <= 1e-9);
+        }
+    }
+}
+
 TEST_CASE("in a slab the mean over the closed axes sees the 1D kernel, and a wave decays") {
     const SpacePtr space = space_of(3, {.tolerance = 1e-6}, {periodic, neumann, Boundary::free}, {1, 0.4, 2});
     const auto exact = [](const Vector& x) {

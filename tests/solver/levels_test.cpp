@@ -98,10 +98,11 @@ TEST_CASE("a callable and a function serve as potentials") {
     check_states(bound_states(space, project(space, well), {.n_states = 2}), {-2, -0.5});
 }
 
-TEST_CASE("a nucleus on a corner of the boxes gives hydrogen's energy and its value there") {
+TEST_CASE("a nucleus on a corner of the boxes gives hydrogen's energy, and its state to the tolerance's root") {
     const auto states = bound_states(cube<3>(12, 1e-4), std::vector<Nucleus>{{.charge = 1}});
     check_states(states, {-0.5});
-    CHECK(std::abs(states[0].function({0, 0, 0}) * std::sqrt(pi) - 1) <= 1e-2);
+    const Function<3> exact = project(states[0].function.space(), Source<3>::formula("exp(-r) / sqrt(pi)"));
+    CHECK(norm(states[0].function - exact) <= 1e-2);
     CHECK(std::abs(states[0].function({0, 1, 0}) * std::sqrt(pi) - std::exp(-1)) <= 1e-3);
 }
 
