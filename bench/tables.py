@@ -35,8 +35,10 @@ def against_peers(figures: Figures) -> str:
         f"Warm apply on one thread: {geometric_mean(applies.values()):.1f} times as fast in the geometric mean",
         "Problem|Error|ms|Points/s|Peer|Its error|Its ms|Ratio",
         [
-            [row, it["error"], it["apply_ms"], 1e3 * it["points"] / it["apply_ms"], origin(row)]
-            + [peers[row].get("error"), peers[row]["apply_ms"], applies[row]]
+            [
+                *(row, it["error"], it["apply_ms"], 1e3 * it["points"] / it["apply_ms"]),
+                *(origin(row), peers[row].get("error"), peers[row]["apply_ms"], applies[row]),
+            ]
             for row, it in ours.items()
         ],
     ) + table(

@@ -45,8 +45,10 @@ void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Dr
         const double noise = rounding_noise(std::sqrt(squares[lane]), order);
         const double seen = std::max(rough ? tail.worst : tail.error, factor * std::sqrt(corners[lane]));
         const double error = tail.worst > noise * std::sqrt(order) || seen > 4 * noise ? seen : 0;
-        // The Gauss rule mistakes degree 2p for the mean.
-        const double aliased = std::min(error, tail.worst / std::sqrt(order)) * std::pow(tail.decay, 0.5 * order);
+        // The Gauss rule mistakes degree 2p for the mean. The decay is trusted only half of the way there, since a
+        // narrow feature's slow one can lie under a wide feature's fast one; a jump's is the slowest already.
+        const double aliased =
+            std::min(error, tail.worst / std::sqrt(order)) * std::pow(tail.decay, (rough ? 0.5 : 0.25) * order);
         draft.errors[lane] = {error, by_quadrature ? std::max(aliased, rough ? 0.2 * error / order : 0) : 0, rough};
     }
 }

@@ -32,6 +32,9 @@ constexpr std::size_t smallest_lane_task = 1000;
 constexpr double smallest_extrapolated_bytes = 1e8;
 constexpr double hopeless_excess = 30;
 
+/// A jump's estimated error in the mean is over this part of its tail.
+constexpr double slow_moment = 0.1;
+
 double cost_of(const BoxError& error, const Gauge& gauge, int level) {
     return std::max(error.tail * gauge.detail[level], error.moment * gauge.moment[level]);
 }
@@ -216,7 +219,7 @@ void Refinement::debias(const Gauge& gauge, double allowed) {
     std::vector<Leaf*> chosen;
     for (Leaf& leaf : leaves_) {
         // Where coefficients fall quickly the Gauss rule is far better than a random one.
-        const bool slow = leaf.error.rough || leaf.error.moment * 3 * space_.accuracy.order > leaf.error.tail;
+        const bool slow = leaf.error.rough || leaf.error.moment > slow_moment * leaf.error.tail;
         if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
     }
     std::vector<double> changes(chosen.size());
@@ -225,6 +228,8 @@ void Refinement::debias(const Gauge& gauge, double allowed) {
     for (std::size_t i = 0; i < chosen.size(); ++i) {
         chosen[i]->family->block[0].lane[chosen[i]->lane] += changes[i];
         chosen[i]->debiased = true;
+        // The random rule has an error of its own, of which the change is a fair sample.
+        chosen[i]->error.moment = std::max(chosen[i]->error.moment, std::abs(changes[i]));
     }
 }
 

@@ -103,8 +103,13 @@ private:
     Attempt converge(double& allowed) {
         for (bool last = false;;) {
             for (Component& component : components_) {
-                component.refine(gauge_, each(shares::source * allowed), allowed / space_->accuracy.tolerance);
-                component.debias(gauge_, each(shares::source * allowed) / 2);
+                const double its_part = each(shares::source * allowed);
+                const auto refine = [&] {
+                    return component.refine(gauge_, its_part, allowed / space_->accuracy.tolerance);
+                };
+                refine();
+                do component.debias(gauge_, its_part / 2);
+                while (refine());
             }
             Attempt attempt = apply(allowed, Effort::full);
             last = last || allowed <= attempt.floor;

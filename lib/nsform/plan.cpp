@@ -12,7 +12,7 @@ namespace {
 // with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
 constexpr double home_slack = 4;
 constexpr Thresholds slack{.skip = 0.4, .rule = 2};
-constexpr Thresholds detail_slack{.skip = 2.5, .rule = 15};
+constexpr Thresholds detail_slack{.skip = 3.5, .rule = 20};
 
 /// Thresholds fall as the result's tree grows, but by no more than this.
 constexpr double most_tightening = 30;

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "nsform/support.hpp"
 
 namespace greenleaf::detail::testing {
@@ -101,6 +103,30 @@ TEST_CASE("a jump that is hopeless in L2 is cheap under Poisson") {
         return r < 0.3 ? (0.27 - r * r) / 6 : 0.009 / r;
     };
     CHECK(error_of(apply(space, {poisson}, formula(space, "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 < 0.09")), ball) <= 1e-3);
+}
+
+TEST_CASE("the errors of quadrature along a plane jump do not add up") {
+    const SpacePtr space = space_of(2, {.tolerance = 1e-5}, {Boundary::dirichlet, Boundary::periodic});
+    for (const double at : {0.3, 0.5003, 0.777}) {
+        const auto exact = [=](const Vector& x) {
+            return at * (1 - at / 2) * x[0] - (x[0] < at ? x[0] * x[0] / 2 : at * (x[0] - at / 2));
+        };
+        CHECK(error_of(apply(space, {poisson}, callable([=](const Vector& x) { return x[0] < at ? 1.0 : 0.0; })),
+                       exact) <= 1e-5);
+    }
+}
+
+TEST_CASE("narrow charges under wider ones keep their total, from a formula alone") {
+    std::mt19937 random(3);
+    std::uniform_real_distribution<double> place(0.4, 0.6);
+    for (const double tolerance : {1e-4, 1e-5, 1e-6, 1e-6, 1e-7}) {
+        const Vector at{place(random), place(random), place(random)};
+        const std::vector<Bump> list{{at, 3e4, 1.7e6}, {at, 1e6, 3.6e7}};
+        const Definitions square{{"s", fmt::format("(x - {})^2 + (y - {})^2 + (z - {})^2", at[0], at[1], at[2])}};
+        const Source source = formula_source(Formula("1.7e6 * exp(-3e4 * s) + 3.6e7 * exp(-1e6 * s)", square, 3));
+        CHECK(error_of(apply(space_of(3, {.tolerance = tolerance}), {poisson}, source), potential_of(list)) <=
+              tolerance);
+    }
 }
 
 TEST_CASE("powers of the Laplacian and of the distance give their closed forms on a Gaussian") {
