@@ -18,7 +18,7 @@ namespace {
 constexpr double aim = 0.8;
 
 /// A result is smoother than its source, whose sharp features the tree already has, so its decay is trusted further.
-constexpr double least_tail_ratio = 0.1;
+constexpr double least_tail_ratio = 0.2;
 
 bool is_leaf(const Geometry& geometry, const Family& family, int lane) {
     return !family.children[lane] && geometry.has_lane(family.key.level, lane);

@@ -184,6 +184,25 @@ TEST_CASE("heat, Gaussians of both signs and a fitted kernel give their closed f
     CHECK(error_of(apply(space, softened, source), potential_of({{centre, 75, std::pow(0.25, 1.5)}})) <= 1e-5);
 }
 
+TEST_CASE("the layers of a cooling block meet the tolerance at any thickness") {
+    for (int n = 0; n < 40; ++n) {
+        const int dimension = n % 10 == 0 ? 3 : 2;
+        const double tolerance = std::pow(10.0, -2 - 0.07 * (n * 7 % 40));
+        const double time = std::pow(10.0, -2.5 - 0.05 * n);
+        const auto exact = [=](const Vector& x) {
+            double product = 1;
+            for (int axis = 0; axis < dimension; ++axis) {
+                product *=
+                    (std::erf(x[axis] / std::sqrt(4 * time)) + std::erf((1 - x[axis]) / std::sqrt(4 * time))) / 2;
+            }
+            return product;
+        };
+        const SpacePtr space = space_of(dimension, {.tolerance = tolerance});
+        INFO("case ", n);
+        CHECK(error_of(apply(space, {.kind = heat, .time = time}, formula(space, "1")), exact) <= tolerance);
+    }
+}
+
 TEST_CASE("the projector keeps a vortex and removes a gradient") {
     for (int dimension = 2; dimension <= 3; ++dimension) {
         const double tolerance = dimension == 2 ? 1e-8 : 1e-3;
