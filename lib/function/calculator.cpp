@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
@@ -17,6 +18,17 @@ namespace {
 
 /// Squares of values in this range, and of errors far below them, neither overflow nor vanish.
 constexpr double largest_value = 1e120;
+
+/// The error in a box's mean, for each unit of its variation, that comes of rounding its coordinates. It matters only
+/// where the means of a neutral source are magnified, as by a tiny mu between Neumann walls.
+double jitter_of(const Geometry& geometry, const Key& family) {
+    const Box box = geometry.box(family, 0);
+    double largest = 0;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        largest = std::max(largest, std::abs(box.upper[axis]) / (box.upper[axis] - box.lower[axis]));
+    }
+    return 0.5 * std::numeric_limits<double>::epsilon() * largest;
+}
 
 /// Keeps the modes of `cube`, which holds means over each box, and estimates what is lost.
 void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Draft& draft) {
@@ -33,6 +45,8 @@ void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Dr
 
     const LaneValues corners = squared_norms(cube.view());
     const LaneValues squares = squared_norms(draft.block.view());
+    const LaneValues variations = squared_norms(draft.block.view().subspan(1));
+    const double jitter = jitter_of(space.geometry, draft.key);
     const std::array<Tail, n_lanes> tails = tails_of(draft.block.view(), dimension, order);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!(std::sqrt(squares[lane]) <= largest_value * factor)) {
@@ -49,7 +63,8 @@ void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Dr
         // narrow feature's slow one can lie under a wide feature's fast one; a jump's is the slowest already.
         const double aliased =
             std::min(error, tail.worst / std::sqrt(order)) * std::pow(tail.decay, (rough ? 0.5 : 0.25) * order);
-        draft.errors[lane] = {error, by_quadrature ? std::max(aliased, rough ? 0.2 * error / order : 0) : 0, rough};
+        const double by_rule = by_quadrature ? std::max(aliased, rough ? 0.2 * error / order : 0) : 0;
+        draft.errors[lane] = {error, std::max(by_rule, jitter * std::sqrt(variations[lane])), rough};
     }
 }
 

@@ -137,6 +137,13 @@ TEST_CASE("the mean is removed where the operator has no inverse on it, and only
     CHECK(integral(screened.results[0]) == doctest::Approx(5e4).epsilon(1e-6));
 }
 
+TEST_CASE("the rounding of coordinates is counted where a tiny mu magnifies a neutral source's mean") {
+    const SpacePtr space = space_of(1, {.tolerance = 5e-10}, all(neumann), {12.518758759257096});
+    const Source source = formula(space, "(8192 + 1/1024 - 8192^2 * (x - 6.0867)^2) * exp(-4096 * (x - 6.0867)^2)");
+    const auto exact = [](const Vector& x) { return std::exp(-4096 * std::pow(x[0] - 6.0867, 2)); };
+    CHECK(error_of(apply(space, {.kind = helmholtz, .mu = 1.0 / 32}, source), exact) <= 5e-10);
+}
+
 TEST_CASE("a result that cancels to nothing comes with a warning, unless an absolute tolerance is met") {
     for (const double absolute : {0.0, 1e-7}) {
         const SpacePtr space = space_of(2, {.tolerance = 1e-4, .absolute_tolerance = absolute}, all(periodic));
