@@ -25,6 +25,9 @@ constexpr double kernel_share = 0.7;
 /// A source is too rough once this many refinements in a row have not halved the Laplacian's error.
 constexpr int most_stalls = 4;
 
+/// A tree with this many families follows a surface, where each further refinement would take four times as long.
+constexpr std::size_t large_tree = 1000;
+
 /// The operator's symbol.
 double symbol_of(const OperatorForm& form, const Geometry& geometry, double wavenumber) {
     return std::abs(form.kernel.symbol(wavenumber)) * std::pow(wavenumber / geometry.length(), 2);
@@ -89,7 +92,7 @@ public:
     /// Refines the source to about a digit first, in its own norm, where a jump does no harm.
     double estimate() {
         const Gauge own = gauge_of(space_->geometry, space_->accuracy.order, Norm::l2);
-        while (tree_.improve(own, 0.01 * tree_.size(), tree_.size())) {
+        while (tree_.improve(own, 0.2 * tree_.size(), tree_.size())) {
         }
         make_redundant(tree_.root(), space_->geometry, space_->accuracy.order, context_);
         return estimate_of(*space_, form_, tree_.root());
@@ -130,7 +133,8 @@ private:
             const double error = tree_.error(gauge_);
             n_stalls = error < best ? 0 : n_stalls + 1;
             best = std::min(best, error);
-            if (n_stalls == most_stalls) refuse(tree_.worst_box(gauge_), best / size);
+            const bool large = n_stalls >= 2 && families_of(tree_.root()).size() > large_tree;
+            if (n_stalls == most_stalls || large) refuse(tree_.worst_box(gauge_), best / size);
         }
     }
 

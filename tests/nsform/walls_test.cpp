@@ -167,6 +167,8 @@ TEST_CASE("combinations without a meaning, and sources that are too rough, are r
         const SpacePtr space = space_of(dimension, {.tolerance = 1e-3});
         CHECK_THROWS_WITH_AS(apply(space, {.kind = fractional_laplacian, .alpha = 0.5}, formula(space, "1 + x")),
                              Contains("too rough"), ToleranceError);
+        CHECK_THROWS_AS(apply(space, {.kind = fractional_laplacian, .alpha = 0.5}, formula(space, "r < 0.6")),
+                        ToleranceError);
     }
 }
 
