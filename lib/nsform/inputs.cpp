@@ -22,7 +22,7 @@ const Inputs::Place* Inputs::locate(const Index& at) const {
     return entry->second.bound > 0 ? &entry->second : nullptr;
 }
 
-Operand Inputs::fetch(const Place& place) const {
+SweepInput Inputs::fetch(const Place& place) const {
     const Made& made = place.made.get([&] {
         Block block = details_ ? detail_at(place.at) : projection_at(place.at);
         const double norm = details_ ? place.bound : norm_of(block.view());

@@ -11,7 +11,7 @@
 namespace greenleaf::detail {
 
 /// A block as a sweep reads it. Null stands for zero.
-struct Operand {
+struct SweepInput {
     const Lanes* data = nullptr;
     double norm = 0;
 };
@@ -40,7 +40,7 @@ public:
 
     /// Null where the input is zero.
     [[nodiscard]] const Place* locate(const Index& at) const;
-    [[nodiscard]] Operand fetch(const Place& place) const;
+    [[nodiscard]] SweepInput fetch(const Place& place) const;
 
 private:
     [[nodiscard]] const Family* giver_at(const Index& at, unsigned& mirrored) const;

@@ -134,7 +134,7 @@ private:
     }
 
     /// The block at `offset` from `slot` that the sweep along `axis` reads, unless it would add under `least`.
-    Operand operand(int axis, int slot, int offset, double least) {
+    SweepInput operand(int axis, int slot, int offset, double least) {
         if (axis > 0) return operands_[axis - 1][slot + offset * stride(axis)];
         const int index = slot * extent_[0] + reach_[0] + offset;
         const Inputs::Place* place = places_[index];
@@ -150,7 +150,7 @@ private:
         const int reach = used_reach_[axis];
         std::fill_n(norms_.begin(), reach, 0);
         for (int offset = -reach; offset < reach; ++offset) {
-            const Operand found = operand(axis, slot, offset, least);
+            const SweepInput found = operand(axis, slot, offset, least);
             in_[reach + offset] = found.data != nullptr ? found.data : zeros_;
             norms_[remoteness(offset)] = std::max(norms_[remoteness(offset)], found.norm);
         }
@@ -200,7 +200,7 @@ private:
     }
 
     void release(int axis, int row) {
-        for (Operand& operand : std::span(operands_[axis]).subspan(row * extent_[1], extent_[1])) {
+        for (SweepInput& operand : std::span(operands_[axis]).subspan(row * extent_[1], extent_[1])) {
             if (operand.data != nullptr) spare_.push_back(const_cast<Lanes*>(operand.data));
             operand = {};
         }
@@ -218,7 +218,7 @@ private:
     std::vector<int> target_slots_;
     std::vector<Block*> sums_;                  ///< For each slot; null unless it is a target.
     std::vector<const Inputs::Place*> places_;  ///< For each slot, along x.
-    std::vector<Operand> fetched_;              ///< Likewise.
+    std::vector<SweepInput> fetched_;           ///< Likewise.
     double strongest_ = 0;
     double strongest_near_ = 0;
 
@@ -226,7 +226,7 @@ private:
     const PencilPlan* plan_ = nullptr;
     std::array<int, 3> used_reach_{};
     std::array<std::vector<double>, 3> uses_;
-    std::array<std::vector<Operand>, 2> operands_;  ///< After the sweeps along x and along y.
+    std::array<std::vector<SweepInput>, 2> operands_;  ///< After the sweeps along x and along y.
     std::vector<Block> buffers_;
     std::vector<Lanes*> spare_;
 

@@ -250,7 +250,7 @@ private:
 
     [[noreturn]] void give_up(std::string_view reason) const {
         const auto wanted = std::span(iteration_->estimates()).first(n_wanted_);
-        const auto worst = std::ranges::max_element(wanted, {}, &Estimate::error);
+        const auto worst = std::ranges::max_element(wanted, {}, &EnergyEstimate::error);
         throw ToleranceError(
             fmt::format("the bound states did not converge in {} steps, with state {} at the energy {:.6g} and off by "
                         "about {:.1e}: {}",

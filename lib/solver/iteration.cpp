@@ -88,7 +88,7 @@ double Iteration::shift_of(std::size_t n, const Goal& goal) const {
 /// The operator spreads its error evenly over the leaves, and on small ones an error has much kinetic energy.
 double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) const {
     const SpaceData& space = *potential_.space;
-    const Estimate& estimate = estimates_[n];
+    const EnergyEstimate& estimate = estimates_[n];
     const Gauge gauge = energy_gauge(space, 0);
     const std::vector<BoxRef> leaves = leaves_of(*states_[n].root, space.geometry);
     double stiffness = 0;
@@ -142,7 +142,7 @@ void Iteration::step(const Goal& goal) {
     const std::vector<Combination> lowest = lowest_combinations(subspace.hamiltonian, subspace.overlap, n_states);
     if (std::ssize(lowest) < n_states) throw ToleranceError("the bound states did not converge: they lost their rank");
 
-    const double fastest = std::ranges::max(estimates_, {}, &Estimate::kinetic).kinetic;
+    const double fastest = std::ranges::max(estimates_, {}, &EnergyEstimate::kinetic).kinetic;
     for (int n = 0; n < n_states; ++n) {
         // The residual (H - E) psi is (T + shift) times the change. Its short waves cost their own energy, and its
         // long ones Temple's bound.

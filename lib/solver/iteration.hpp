@@ -8,7 +8,7 @@
 
 namespace greenleaf::detail {
 
-struct Estimate {
+struct EnergyEstimate {
     double energy = 0;
     double kinetic = 0;
     double residual = 0;  ///< The norm of the change that the Helmholtz kernel made to the state before this one.
@@ -40,7 +40,7 @@ public:
     void sharpen() { sharpness_ *= 2; }
 
     [[nodiscard]] const std::vector<Field>& states() const { return states_; }
-    [[nodiscard]] const std::vector<Estimate>& estimates() const { return estimates_; }
+    [[nodiscard]] const std::vector<EnergyEstimate>& estimates() const { return estimates_; }
     [[nodiscard]] const Field& potential() const { return potential_; }
     [[nodiscard]] double cap() const { return cap_; }
 
@@ -63,7 +63,7 @@ private:
     double sharpness_ = 1;
     std::vector<Field> states_;
     std::vector<Field> last_steps_;
-    std::vector<Estimate> estimates_;
+    std::vector<EnergyEstimate> estimates_;
 };
 
 }  // namespace greenleaf::detail
