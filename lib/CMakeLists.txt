@@ -51,9 +51,6 @@ macro(greenleaf_add_kernels isa)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
-    if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-        target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_SHORT_TILES)
-    endif()
     list(APPEND objects $<TARGET_OBJECTS:greenleaf_${isa}>)
 endmacro()
 
@@ -63,6 +60,14 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
     greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)
     target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_X86_KERNELS)
+endif()
+
+# See simd/witness.hpp.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_SANITIZED)
+    target_compile_definitions(greenleaf_baseline PRIVATE GREENLEAF_SHORT_TILES)
+    set_source_files_properties(simd/kernels/contraction.cpp PROPERTIES COMPILE_OPTIONS
+        $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,greenleaf_baseline>>:-fno-sanitize=all>)
 endif()
 
 add_library(greenleaf_internal STATIC EXCLUDE_FROM_ALL ${objects})

@@ -1,6 +1,7 @@
 #include "simd/contraction.hpp"
 
 #include "simd/instruction_set.hpp"
+#include "simd/witness.hpp"
 
 namespace greenleaf::detail {
 
@@ -15,7 +16,10 @@ extern const ContractionKernels contractions;
 }
 
 const ContractionKernels& contraction_kernels([[maybe_unused]] InstructionSet set) {
-#ifdef GREENLEAF_X86_KERNELS
+#if defined(GREENLEAF_X86_KERNELS) && defined(GREENLEAF_SANITIZED)
+    if (set == InstructionSet::avx512) return witnessed<avx512::contractions>;
+    if (set == InstructionSet::avx2) return witnessed<avx2::contractions>;
+#elif defined(GREENLEAF_X86_KERNELS)
     if (set == InstructionSet::avx512) return avx512::contractions;
     if (set == InstructionSet::avx2) return avx2::contractions;
 #endif
