@@ -34,7 +34,7 @@ double gigaflops(const ContractionKernels& kernels, int order, int band) {
         for (int n = 0; n < 3 * n_rounds; ++n) {
             const int axis = n % 3;
             kernels.band_sweep({plan.along(axis), axis, &in[2], blocks.data(), order, band, false, 1, axis == 2,
-                                out.data(), &squares, nullptr, 0});
+                                out.data(), &squares, false});
         }
     };
     return 1e-6 * flops / shortest_ms(sweep, 0.1);

@@ -65,8 +65,7 @@ endif()
 # See simd/witness.hpp.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
     target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_SANITIZED)
-    target_compile_definitions(greenleaf_baseline PRIVATE GREENLEAF_SHORT_TILES)
-    set_source_files_properties(simd/kernels/contraction.cpp PROPERTIES COMPILE_OPTIONS
+    set_source_files_properties(simd/kernels/band_sweep.cpp simd/kernels/lane_sweep.cpp PROPERTIES COMPILE_OPTIONS
         $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,greenleaf_baseline>>:-fno-sanitize=all>)
 endif()
 

@@ -94,8 +94,8 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
     short_paths_.assign(2, Matrix::identity(order));
     for (int n = 2; n < 2 << longest_short_path; ++n) short_paths_.push_back(short_paths_[n / 2] * filters_[n % 2]);
     for (int axis = 0; axis < 3; ++axis) {
-        to_parent_[axis] = LaneMatrix(filters_[0], filters_[1], axis);
-        to_children_[axis] = LaneMatrix(filters_[0].transposed(), filters_[1].transposed(), axis);
+        to_parent_[axis] = LaneMatrix(filters_[0], filters_[1], axis, Shape::lower);
+        to_children_[axis] = LaneMatrix(filters_[0].transposed(), filters_[1].transposed(), axis, Shape::upper);
     }
 
     Matrix synthesis(order);

@@ -28,7 +28,8 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
     return result;
 }
 
-LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis) : LaneMatrix(lower.size()) {
+LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape shape)
+    : LaneMatrix(lower.size(), shape) {
     for (int i = 0; i < size_; ++i) {
         for (int j = 0; j < size_; ++j) {
             for (int lane = 0; lane < n_lanes; ++lane) {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "simd/lanes.hpp"
+#include "simd/contraction.hpp"
 
 namespace greenleaf::detail {
 
@@ -28,20 +28,23 @@ private:
 /// A square matrix for each lane, as `LaneSweep` takes them.
 class LaneMatrix {
 public:
-    explicit LaneMatrix(int size = 0) : size_(size), entries_(static_cast<std::size_t>(size) * size) {}
+    explicit LaneMatrix(int size = 0, Shape shape = Shape::full)
+        : size_(size), shape_(shape), entries_(static_cast<std::size_t>(size) * size) {}
 
     /// `lower` in the lanes of the lower half of `axis`, and `upper` in the others.
-    LaneMatrix(const Matrix& lower, const Matrix& upper, int axis);
+    LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape shape);
 
     /// The same in every lane.
-    explicit LaneMatrix(const Matrix& matrix) : LaneMatrix(matrix, matrix, 0) {}
+    explicit LaneMatrix(const Matrix& matrix) : LaneMatrix(matrix, matrix, 0, Shape::full) {}
 
     [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] Shape shape() const { return shape_; }
     [[nodiscard]] const Lanes* data() const { return entries_.data(); }
     double& operator()(int row, int column, int lane) { return entries_[column * size_ + row].lane[lane]; }
 
 private:
     int size_;
+    Shape shape_;
     std::vector<Lanes> entries_;
 };
 

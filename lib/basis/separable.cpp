@@ -17,8 +17,10 @@ void apply_separable(MapKind kind, int dimension, int order, const AxisMatrices&
     if (last < 0 && in != out) std::copy_n(in, size, out);
     for (int axis = 0; axis <= last; ++axis) {
         if (matrices[axis] == nullptr) continue;
-        Lanes* to = axis == last && in != out ? out : &scratch[axis % 2 * size];
-        contraction_kernels().lane_sweep({plan.along(axis), in, matrices[axis]->data(), matrices[axis]->size(), to});
+        const LaneMatrix& matrix = *matrices[axis];
+        const Shape shape = kind == MapKind::within_modes ? matrix.shape() : Shape::full;
+        Lanes* to = shape != Shape::full || (axis == last && in != out) ? out : &scratch[axis % 2 * size];
+        contraction_kernels().lane_sweep({plan.along(axis), in, matrix.data(), matrix.size(), shape, to});
         in = to;
     }
     if (last >= 0 && in != out) std::copy_n(in, plan.size_before(dimension), out);

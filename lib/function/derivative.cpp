@@ -126,7 +126,8 @@ private:
         const Block own = block_at(geometry_, order_, *field_.root, family.key);
         family.block = Block(own.size());
         const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry_.dimension(), order_);
-        contraction_kernels().lane_sweep({plan.along(axis_), own.data(), inside_.data(), order_, family.block.data()});
+        contraction_kernels().lane_sweep(
+            {plan.along(axis_), own.data(), inside_.data(), order_, Shape::full, family.block.data()});
 
         const std::span<const Mode> all = modes(geometry_.dimension(), order_);
         for (int end = 0; end < 2; ++end) {

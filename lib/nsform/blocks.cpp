@@ -159,9 +159,13 @@ AxisBlocks axis_blocks(const Gaussian& kernel, const Geometry& geometry, int lev
     const double bound = std::pow(0.74 / kernel.width, kernel.n_derivatives);  // the symbol's peak, or a little over
     AxisBlocks blocks{.odd = kernel.n_derivatives % 2 == 1};
     const auto append = [&](const std::vector<double>& block) {
-        blocks.entries.insert(blocks.entries.end(), block.begin(), block.end());
+        const std::size_t shift = blocks.norms.size();
+        blocks.entries.resize((shift / 2 + 1) * 2 * block.size());
+        for (std::size_t n = 0; n < block.size(); ++n) {
+            blocks.entries[(shift / 2 * block.size() + n) * 2 + shift % 2] = block[n];
+        }
         blocks.norms.push_back(std::min(frobenius_norm(block), 1.2 * bound));
-        blocks.whole = std::min(blocks.whole + (blocks.norms.size() == 1 ? 1 : 2) * blocks.norms.back(), 1.2 * bound);
+        blocks.whole = std::min(blocks.whole + (shift == 0 ? 1 : 2) * blocks.norms.back(), 1.2 * bound);
     };
     const bool split = geometry.splits(level, axis);
     if (!split && geometry.wall(axis) != Boundary::free) {

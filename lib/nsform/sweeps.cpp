@@ -14,7 +14,7 @@ namespace {
 constexpr int farthest_reach = 32;
 
 /// Under this many entries, a tile's blocks stay in the cache and prefetching them only costs time.
-constexpr std::size_t smallest_prefetched = 400;
+constexpr std::size_t smallest_prefetched = 250;
 
 const Lanes* zeros(int dimension, int order) {
     static const std::array<std::array<Lazy<Block>, max_order + 1>, 3> blocks;
@@ -161,13 +161,6 @@ private:
         while (band >= 0 && !matters(band)) --band;
         if (band < 0) return;
 
-        // The first sweep's inputs, and the rows that the last one reads, were last touched a whole term or row ago.
-        int n_cold = 0;
-        if (axis != 1 && plan_->size_before(0) >= smallest_prefetched) {
-            for (int offset = -1 - band / 2; offset <= band / 2; ++offset) {
-                if (in_[reach + offset] != zeros_) cold_[n_cold++] = in_[reach + offset];
-            }
-        }
         const bool last = axis == dimension_ - 1;
         Lanes* out = last ? sum_at(slot) : take_buffer();
         Lanes squares{};
@@ -182,8 +175,7 @@ private:
                                           .accumulate = last,
                                           .out = out,
                                           .squares = &squares,
-                                          .cold = cold_.data(),
-                                          .n_cold = n_cold});
+                                          .cold = plan_->size_before(0) >= smallest_prefetched});
         if (!last) operands_[axis][slot] = {out, std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes))};
     }
 
@@ -232,7 +224,6 @@ private:
 
     // For one contraction at a time.
     std::array<const Lanes*, 2 * farthest_reach> in_{};
-    std::array<const Lanes*, 2 * farthest_reach> cold_{};
     std::array<double, farthest_reach> norms_{};  ///< The larger of the two inputs at each remoteness.
 };
 

@@ -17,8 +17,8 @@ extern const ContractionKernels contractions;
 
 const ContractionKernels& contraction_kernels([[maybe_unused]] InstructionSet set) {
 #if defined(GREENLEAF_X86_KERNELS) && defined(GREENLEAF_SANITIZED)
-    if (set == InstructionSet::avx512) return witnessed<avx512::contractions>;
-    if (set == InstructionSet::avx2) return witnessed<avx2::contractions>;
+    if (set == InstructionSet::avx512) return witnessed<avx512::contractions>();
+    if (set == InstructionSet::avx2) return witnessed<avx2::contractions>();
 #elif defined(GREENLEAF_X86_KERNELS)
     if (set == InstructionSet::avx512) return avx512::contractions;
     if (set == InstructionSet::avx2) return avx2::contractions;

@@ -40,17 +40,19 @@ struct BandSweep {
     Pencils pencils;
     int axis;
     const Lanes* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
-    const double* blocks;    ///< F(l)[i][j] is blocks[(l * stride + j) * stride + i].
+    const double* blocks;    ///< F(l)[i][j] is blocks[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
     int stride;
     int band;
     bool odd;
     double weight;
     bool accumulate;
-    Lanes* out;                ///< Aliases no input.
-    Lanes* squares;            ///< Unless accumulating, gains each lane's sum of squares.
-    const Lanes* const* cold;  ///< Blocks laid out as the inputs that are likely not in the cache.
-    int n_cold;
+    Lanes* out;      ///< Aliases no input.
+    Lanes* squares;  ///< Unless accumulating, gains each lane's sum of squares.
+    bool cold;       ///< Whether the blocks are likely not in the cache, and so worth prefetching.
 };
+
+/// Where a matrix can be other than zero: everywhere, for i >= j, or for i <= j.
+enum class Shape { full, lower, upper };
 
 /// out[i] = sum over j of matrix[j * stride + i] * in[j] on each pencil, with a matrix of its own in each lane.
 struct LaneSweep {
@@ -58,7 +60,8 @@ struct LaneSweep {
     const Lanes* in;
     const Lanes* matrix;
     int stride;
-    Lanes* out;  ///< Does not alias the input.
+    Shape shape;  ///< Unless it is full, each pencil has as many outputs as inputs.
+    Lanes* out;   ///< Does not alias the input.
 };
 
 struct ContractionKernels {

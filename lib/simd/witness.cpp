@@ -25,8 +25,6 @@ struct Extents {
     return extents;
 }
 
-}  // namespace
-
 void witness_reading(const Lanes* entries, std::size_t n) {
     if (n == 0) return;
     for (const volatile double* end : {&entries[0].lane[0], &entries[n - 1].lane[n_lanes - 1]}) {
@@ -41,6 +39,8 @@ void witness_writing(Lanes* entries, std::size_t n) {
         *end = value;
     }
 }
+
+}  // namespace
 
 void witness(const BandSweep& sweep) {
     const Extents extents = extents_of(sweep.pencils);

@@ -36,7 +36,7 @@ Lanes* scratch_of(std::size_t size) {
 
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
                   const Lanes* in, Lanes* out) {
-    thread_local std::array<LaneMatrix, 3> products;  // never held across a parallel call
+    thread_local std::array<std::array<LaneMatrix, 3>, 2> products;  // never held across a parallel call
     const Basis& basis = basis_of(order);
     AxisMatrices matrices{};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
@@ -47,16 +47,17 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         if (std::ranges::none_of(paths, [&](const Path& path) { return n_steps(path) > 0 || is_mirrored(path); }))
             continue;
 
-        LaneMatrix& product = products[axis];
-        if (product.size() != order) product = LaneMatrix(order);
+        const bool upwards = direction == Direction::up;
+        LaneMatrix& product = products[upwards ? 1 : 0][axis];
+        if (product.size() != order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
         const int wall_parity = geometry.wall(axis) == Boundary::dirichlet ? 1 : 0;
         Matrix long_path;
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Matrix& up = basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_path);
             for (int j = 0; j < order; ++j) {
                 const double sign = is_mirrored(paths[lane]) && (j + wall_parity) % 2 == 1 ? -1 : 1;
-                for (int i = 0; i < order; ++i) {
-                    (direction == Direction::up ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
+                for (int i = j; i < order; ++i) {
+                    (upwards ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
                 }
             }
         }

@@ -43,7 +43,8 @@ void add_plain_band(const BandSweep& sweep, Entries& out) {
     for_each_product(sweep.pencils, [&](int i, int j, std::size_t from, std::size_t to) {
         const bool flips = ((i + j) % 2 == 1) != sweep.odd;
         for (int shift = -sweep.band; shift <= sweep.band; ++shift) {
-            const double stored = sweep.blocks[(std::abs(shift) * sweep.stride + j) * sweep.stride + i];
+            const double stored =
+                sweep.blocks[((std::abs(shift) / 2 * sweep.stride + j) * sweep.stride + i) * 2 + std::abs(shift) % 2];
             const double entry = !flips || shift > 0 ? stored : shift < 0 ? -stored : 0;
             for (int lane = 0; lane < n_lanes; ++lane) {
                 const int box = ((lane >> sweep.axis) & 1) - shift - 1;  // counted from the lower box of in[0]
@@ -91,9 +92,8 @@ TEST_CASE("each instruction set's band sweep equals a plain loop") {
             Entries out = random_entries(plan.size_before(axis + 1), random);
             Entries expected = accumulate ? out : Entries(out.size());
             Lanes squares{};
-            const BandSweep sweep{
-                plan.along(axis), axis,       &in[3],   blocks.data(), order, band, random() % 2 == 0, 0.7,
-                accumulate,       out.data(), &squares, in.data(),     band};
+            const BandSweep sweep{plan.along(axis),  axis, &in[3],     blocks.data(), order,    band,
+                                  random() % 2 == 0, 0.7,  accumulate, out.data(),    &squares, order % 2 == 0};
             kernels.band_sweep(sweep);
             add_plain_band(sweep, expected);
             CHECK(distance(out, expected) < 1e-13);
@@ -110,7 +110,7 @@ TEST_CASE("each instruction set's lane sweep equals a plain loop") {
         const Entries in = random_entries(plan.size_before(axis), random);
         const Entries matrix = random_entries(order * order, random);
         Entries out = random_entries(plan.size_before(axis + 1), random);
-        kernels.lane_sweep({plan.along(axis), in.data(), matrix.data(), order, out.data()});
+        kernels.lane_sweep({plan.along(axis), in.data(), matrix.data(), order, Shape::full, out.data()});
         Entries expected(out.size());
         for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
             for (int lane = 0; lane < n_lanes; ++lane) {
@@ -118,6 +118,25 @@ TEST_CASE("each instruction set's lane sweep equals a plain loop") {
             }
         });
         CHECK(distance(out, expected) < 1e-13);
+    });
+}
+
+TEST_CASE("a triangular lane sweep in place equals a full one") {
+    std::mt19937 random(3);
+    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis) {
+        const PencilPlan& plan = pencil_plan(MapKind::within_modes, axis == 2 ? 3 : 2, order);
+        const Entries in = random_entries(plan.largest_size(), random);
+        for (const Shape shape : {Shape::lower, Shape::upper}) {
+            Entries matrix = random_entries(order * order, random);
+            for (int j = 0; j < order; ++j) {
+                for (int i = 0; i < j; ++i) matrix[shape == Shape::lower ? j * order + i : i * order + j] = {};
+            }
+            Entries out = in;
+            Entries expected(in.size());
+            kernels.lane_sweep({plan.along(axis), out.data(), matrix.data(), order, shape, out.data()});
+            kernels.lane_sweep({plan.along(axis), in.data(), matrix.data(), order, Shape::full, expected.data()});
+            CHECK(distance(out, expected) < 1e-13);
+        }
     });
 }
 

@@ -1,0 +1,125 @@
+#include "simd/contraction.hpp"
+#include "simd/kernels/wide.hpp"
+
+// NOLINTBEGIN(*-avoid-c-arrays): accumulators must stay in registers, and std::array is shared inline code
+
+namespace greenleaf::detail::GREENLEAF_ISA {
+namespace {
+
+// A matrix has an entry for each lane, so the parts of an entry share no loads and are swept one after the other.
+
+constexpr int longest_tile = width == 8 ? 14 : 6;
+constexpr int longest_triangle = width == 8 ? 24 : 14;
+
+/// `N` outputs from `first` on, of `R` pencils from `pencil` on.
+template <int N, int R>
+[[gnu::flatten]] void sweep_tile(const LaneSweep& sweep, const PencilRun& run, int pencil, int first) {
+    const std::size_t n_in = run.n_in;
+    const std::size_t n_out = run.n_out;
+    const std::size_t begin = sweep.shape == Shape::upper ? first : 0;
+    const std::size_t end = sweep.shape == Shape::lower ? first + N : n_in;
+    const Lanes* in = sweep.in;
+    Lanes* out = sweep.out;
+#pragma GCC unroll 1
+    for (int part = 0; part < n_parts; ++part) {
+        Batch sums[R][N];
+#pragma GCC unroll 32
+        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Batch(0.0);
+        const Lanes* column = sweep.matrix + begin * sweep.stride + first;
+        const Offset* inputs = run.in + pencil * n_in;
+        for (const Offset* at = inputs + begin; at < inputs + end; ++at, column += sweep.stride) {
+            Batch values[R];
+#pragma GCC unroll 4
+            for (int r = 0; r < R; ++r) values[r] = load_part(in, at[r * n_in], part);
+#pragma GCC unroll 32
+            for (int i = 0; i < N; ++i) {
+                const Batch entry = load_part(column + i, 0, part);
+#pragma GCC unroll 4
+                for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(entry, values[r], sums[r][i]);
+            }
+        }
+#pragma GCC unroll 4
+        for (int r = 0; r < R; ++r) {
+            const Offset* at = opaque(run.out + (pencil + r) * n_out + first);
+#pragma GCC unroll 32
+            for (int i = 0; i < N; ++i) store_part(out, at[i], part, sums[r][i]);
+        }
+    }
+}
+
+template <int N>
+void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
+    int pencil = 0;
+    for (; pencil + 2 <= run.n_pencils; pencil += 2) sweep_tile<N, 2>(sweep, run, pencil, first);
+    if (pencil < run.n_pencils) sweep_tile<N, 1>(sweep, run, pencil, first);
+}
+
+template <int... N>
+void sweep_in_tiles(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
+    static constexpr decltype(&sweep_outputs<1>) by_length[] = {sweep_outputs<N + 1>...};
+    const int n_pieces = (run.n_out - 1) / longest_tile + 1;
+    const int piece = (run.n_out - 1) / n_pieces + 1;
+    for (int n = 0; n < n_pieces; ++n) {
+        // In this order a triangle overwrites only what it has finished reading.
+        const int first = piece * (sweep.shape == Shape::lower ? n_pieces - 1 - n : n);
+        by_length[(run.n_out - first < piece ? run.n_out - first : piece) - 1](sweep, run, first);
+    }
+}
+
+/// Whole pencils of length `N`, with only the matrix's triangle.
+template <int N, Shape Half>
+[[gnu::flatten]] void sweep_triangle(const LaneSweep& sweep, const PencilRun& run) {
+    const std::size_t stride = sweep.stride;
+    const Lanes* matrix = sweep.matrix;
+    const Lanes* in = sweep.in;
+    Lanes* out = sweep.out;
+    const Offset* inputs = run.in;
+    const Offset* outputs = run.out;
+    for (int n_left = run.n_pencils; n_left > 0; --n_left, inputs += N, outputs += N) {
+#pragma GCC unroll 1
+        for (int part = 0; part < n_parts; ++part) {
+            Batch sums[N];
+#pragma GCC unroll 32
+            for (Batch& sum : sums) sum = Batch(0.0);
+            const Lanes* column = matrix;
+#pragma GCC unroll 32
+            for (int j = 0; j < N; ++j, column += stride) {
+                asm volatile("" : "+r"(column));  // or each column's address is kept on the stack
+                const Batch value = load_part(in, inputs[j], part);
+#pragma GCC unroll 32
+                for (int i = 0; i < N; ++i) {
+                    if (Half == Shape::lower ? i >= j : i <= j) {
+                        sums[i] = xsimd::fma(load_part(column + i, 0, part), value, sums[i]);
+                    }
+                }
+            }
+#pragma GCC unroll 32
+            for (int i = 0; i < N; ++i) store_part(out, outputs[i], part, sums[i]);
+        }
+    }
+}
+
+template <int... N>
+void sweep_triangles(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
+    using Kernel = decltype(&sweep_triangle<1, Shape::lower>);
+    static constexpr Kernel lower[] = {sweep_triangle<N + 1, Shape::lower>...};
+    static constexpr Kernel upper[] = {sweep_triangle<N + 1, Shape::upper>...};
+    (sweep.shape == Shape::lower ? lower : upper)[run.n_out - 1](sweep, run);
+}
+
+}  // namespace
+
+void lane_sweep(const LaneSweep& sweep) {
+    for (int n = 0; n < sweep.pencils.n_runs; ++n) {
+        const PencilRun& run = sweep.pencils.runs[n];
+        if (sweep.shape != Shape::full && run.n_out <= longest_triangle) {
+            sweep_triangles(sweep, run, std::make_integer_sequence<int, longest_triangle>{});
+        } else {
+            sweep_in_tiles(sweep, run, std::make_integer_sequence<int, longest_tile>{});
+        }
+    }
+}
+
+}  // namespace greenleaf::detail::GREENLEAF_ISA
+
+// NOLINTEND(*-avoid-c-arrays)
