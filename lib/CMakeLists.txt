@@ -38,6 +38,14 @@ if(GREENLEAF_PRECOMPILE_HEADERS)
 endif()
 set(objects $<TARGET_OBJECTS:greenleaf_objects>)
 
+# With CMAKE_UNITY_BUILD each folder is one unit, so its files must not share a private name.
+set_target_properties(greenleaf_objects PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)
 file(READ job/job.schema.json schema)
 file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
@@ -48,6 +56,7 @@ macro(greenleaf_add_kernels isa)
     add_library(greenleaf_${isa} OBJECT ${kernel_sources})
     target_link_libraries(greenleaf_${isa} PRIVATE greenleaf_settings xsimd)
     target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_ISA=${isa})
+    set_target_properties(greenleaf_${isa} PROPERTIES UNITY_BUILD OFF)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})

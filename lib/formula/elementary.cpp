@@ -10,7 +10,7 @@ using enum Elementary::Shape;
 using std::numbers::pi;
 constexpr double infinity = Interval::infinity;
 
-constexpr auto functions = std::to_array<Elementary>({
+constexpr auto all_elementary = std::to_array<Elementary>({
     {"sqrt", [](double x) { return std::sqrt(x); }, monotone, &VectorMath::sqrt, {0, infinity}},
     {"exp", [](double x) { return std::exp(x); }, exponential, &VectorMath::exp},
     {"expm1", [](double x) { return std::expm1(x); }, exponential},
@@ -81,11 +81,11 @@ double Elementary::clearance(Interval arguments) const {
 }
 
 std::span<const Elementary> elementary_functions() {
-    return functions;
+    return all_elementary;
 }
 
 const Elementary* find_elementary(std::string_view name) {
-    for (const Elementary& function : functions) {
+    for (const Elementary& function : all_elementary) {
         if (function.name == name) return &function;
     }
     return nullptr;

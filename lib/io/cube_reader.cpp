@@ -21,7 +21,7 @@ constexpr double bohr_per_angstrom = 1 / 0.529177210903;
 /// A few milliseconds of parsing.
 constexpr std::size_t bytes_per_task = 1 << 20;
 
-constexpr std::string_view blanks = " \t\n";
+constexpr std::string_view whitespace = " \t\n";
 constexpr std::string_view digits = "0123456789";
 
 bool is_blank(char character) {
@@ -67,7 +67,7 @@ Numbers numbers_in(std::string_view text) {
             numbers.values.push_back(number->value);
             text.remove_prefix(number->length);
         } else {
-            numbers.fault = text.substr(0, text.find_first_of(blanks));
+            numbers.fault = text.substr(0, text.find_first_of(whitespace));
             break;
         }
     }
@@ -84,7 +84,7 @@ bool ends_inside_a_number(std::string_view text) {
     if (text.empty() || is_blank(text.back())) return false;
     const auto take_exponent_length = [&text] {
         text = trim(text);
-        const std::string_view word = text.substr(text.find_last_of(blanks) + 1);
+        const std::string_view word = text.substr(text.find_last_of(whitespace) + 1);
         text.remove_suffix(word.size());
         return word.size() - std::min(word.find_last_of("eEdD"), word.size());
     };
@@ -234,7 +234,7 @@ private:
     std::vector<double> read_values(std::size_t component, Context& context) const {
         std::vector<std::string_view> pieces;
         for (std::string_view rest = rest_; !rest.empty(); rest.remove_prefix(pieces.back().size())) {
-            pieces.push_back(rest.substr(0, rest.find_first_of(blanks, bytes_per_task)));
+            pieces.push_back(rest.substr(0, rest.find_first_of(whitespace, bytes_per_task)));
         }
         std::vector<Numbers> parts(pieces.size());
         for_each_index(context, "read cube", pieces.size(), [&](std::size_t i) { parts[i] = numbers_in(pieces[i]); });

@@ -15,9 +15,9 @@
 namespace greenleaf::detail {
 namespace {
 
-constexpr std::string_view magic = "\x93NUMPY";
+constexpr std::string_view npy_magic = "\x93NUMPY";
 
-struct Header {
+struct NpyHeader {
     std::string_view type;
     bool fortran_order = false;
     std::vector<std::size_t> shape;
@@ -28,7 +28,7 @@ class HeaderReader {
 public:
     HeaderReader(std::string_view text, std::string_view name) : text_(text), rest_(text), name_(name) {}
 
-    Header read() {
+    NpyHeader read() {
         std::optional<std::string_view> type;
         std::optional<bool> fortran_order;
         std::optional<std::vector<std::size_t>> shape;
@@ -97,8 +97,8 @@ private:
 };
 
 /// Removes all up to the data from `bytes`.
-Header take_header(std::string_view& bytes, std::string_view name) {
-    if (!bytes.starts_with(magic)) {
+NpyHeader take_header(std::string_view& bytes, std::string_view name) {
+    if (!bytes.starts_with(npy_magic)) {
         throw InputError(fmt::format("{}: does not begin as a NumPy array does; write it with numpy.save", name));
     }
     const auto take = [&](std::size_t n_bytes) {
@@ -107,7 +107,7 @@ Header take_header(std::string_view& bytes, std::string_view name) {
         bytes.remove_prefix(n_bytes);
         return taken;
     };
-    const int version = static_cast<unsigned char>(take(magic.size() + 2)[magic.size()]);
+    const int version = static_cast<unsigned char>(take(npy_magic.size() + 2)[npy_magic.size()]);
     if (version < 1 || version > 3) {
         throw InputError(fmt::format("{}: is in version {} of NumPy's format; 1 to 3 can be read", name, version));
     }
@@ -162,7 +162,7 @@ const NumberType& find_type(std::string_view type, std::string_view name) {
 }  // namespace
 
 Array parse_npy(std::string_view bytes, std::string_view name) {
-    const Header header = take_header(bytes, name);
+    const NpyHeader header = take_header(bytes, name);
     const NumberType& type = find_type(header.type, name);
     Array array{.dimension = static_cast<int>(header.shape.size()), .values = {}};
     if (array.dimension < 1 || array.dimension > 3) {
@@ -185,7 +185,7 @@ Array parse_npy(std::string_view bytes, std::string_view name) {
 
 void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context) {
     constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes
-    std::string header = std::string(magic) + '\1' + '\0';
+    std::string header = std::string(npy_magic) + '\1' + '\0';
     append_bytes(header, static_cast<std::uint16_t>(data_offset - header.size() - 2));
     header += fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}", fmt::join(shape, ", "),
                           shape.size() == 1 ? "," : "");

@@ -12,7 +12,7 @@ namespace {
 /// What fits on a line or two.
 constexpr std::size_t most_energies_shown = 8;
 
-std::string describe(const BoundStateStep& step, double tolerance) {
+std::string line_for(const BoundStateStep& step, double tolerance) {
     const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(tolerance))) + 2, 5, 16);
     const std::size_t n_shown = std::min(step.energies.size(), most_energies_shown);
     return fmt::format(
@@ -25,7 +25,7 @@ std::string describe(const BoundStateStep& step, double tolerance) {
 
 Outcome run_bound_states(const Job& job, const RunOptions& options, Context& context) {
     const Potential potential{job.nuclei, job.nuclei.empty() ? job.source.components.data() : nullptr};
-    const auto show = [&](const BoundStateStep& step) { options.log(describe(step, job.space->accuracy.tolerance)); };
+    const auto show = [&](const BoundStateStep& step) { options.log(line_for(step, job.space->accuracy.tolerance)); };
     const auto start = Clock::now();
     Spectrum spectrum = solve_bound_states(job.space, potential, {.n_states = job.n_states, .on_step = show}, context);
     Outcome outcome;

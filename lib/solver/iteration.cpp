@@ -20,7 +20,7 @@ namespace {
 /// The parts of an energy's allowed error for the operator's errors and for pruning. Both rest on bounds that are far
 /// from reached.
 constexpr double operator_share = 0.3;
-constexpr double pruning_share = 0.03;
+constexpr double state_pruning_share = 0.03;
 
 constexpr double loosest_tolerance = 1e-3;
 constexpr double tightest_tolerance = 1e-13;
@@ -122,7 +122,7 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
 
 Field Iteration::pruned(const Field& field, double allowed) const {
     const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
-    const double size = std::sqrt(pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
+    const double size = std::sqrt(state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
     return {
         field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_gauge(*field.space, height), size)), {}};
 }

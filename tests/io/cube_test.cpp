@@ -12,9 +12,9 @@ namespace {
 
 const std::string axes = "    1 0.5 0.0 0.0\n    2 0.0 0.25 0.0\n    3 0.0 0.0 2.0\n";
 const std::string atom = "    8 6.0 0.1 0.2 0.3\n";
-const std::string header = "water\n\n    1 -1.0 -2.0 -3.0\n" + axes + atom;
-const std::string data = " 1.00000E+00 -2.00000E+00 3.00000E+00\n 4.00000E+00 -5.00000E-01 6.00000E+00\n";
-const std::vector<double> values{1, -2, 3, 4, -0.5, 6};
+const std::string clean_header = "water\n\n    1 -1.0 -2.0 -3.0\n" + axes + atom;
+const std::string clean_data = " 1.00000E+00 -2.00000E+00 3.00000E+00\n 4.00000E+00 -5.00000E-01 6.00000E+00\n";
+const std::vector<double> clean_values{1, -2, 3, 4, -0.5, 6};
 
 Cube cube(const std::string& text, const CubeOptions& options = {}) {
     Context context;
@@ -22,7 +22,7 @@ Cube cube(const std::string& text, const CubeOptions& options = {}) {
 }
 
 TEST_CASE("a cube gives its grid, atoms and values") {
-    const Cube read = cube(header + data);
+    const Cube read = cube(clean_header + clean_data);
     CHECK(read.header.grid.counts == Counts{1, 2, 3});
     CHECK(read.header.grid.first == Vector{-1, -2, -3});
     CHECK(read.header.grid.step == Vector{0.5, 0.25, 2});
@@ -30,28 +30,28 @@ TEST_CASE("a cube gives its grid, atoms and values") {
     CHECK(read.header.atoms[0].number == 8);
     CHECK(read.header.atoms[0].charge == 6);
     CHECK(read.header.atoms[0].at == Vector{0.1, 0.2, 0.3});
-    CHECK(read.values == values);
+    CHECK(read.values == clean_values);
     CHECK(read.description.find("bohr") != std::string::npos);
 }
 
 TEST_CASE("a cube's values are read in every spelling") {
     for (const char* spelling : {"1\n-2\n3\n4\n-0.5\n6", "1 -2 3 4\n-.5 6\n\n",
                                  "1.0E+000-2.0E+000 3.0D0\r\n4.0E+000-5.0E-001\t6.\r\n", "1.0-2.0 3.0 4.0-0.5 6.0\n"}) {
-        CHECK(cube(header + spelling).values == values);
+        CHECK(cube(clean_header + spelling).values == clean_values);
     }
-    CHECK(cube(header + "0.33004-101-0.5+100 1.0-100.5 0 0\n").values ==
+    CHECK(cube(clean_header + "0.33004-101-0.5+100 1.0-100.5 0 0\n").values ==
           std::vector<double>{0.33004e-101, -0.5e100, 1, -100.5, 0, 0});
-    CHECK(cube("\n\n0 0 0 0\n" + axes + data).values == values);
+    CHECK(cube("\n\n0 0 0 0\n" + axes + clean_data).values == clean_values);
 }
 
 TEST_CASE("a negative count means angstrom unless the units are given") {
     const double bohr = 0.529177210903;
-    const std::string marked = replaced(header, "    1 0.5", "   -1 0.5") + data;
-    for (const Cube& read : {cube(marked), cube(header + data, {LengthUnit::angstrom, {}})}) {
+    const std::string marked = replaced(clean_header, "    1 0.5", "   -1 0.5") + clean_data;
+    for (const Cube& read : {cube(marked), cube(clean_header + clean_data, {LengthUnit::angstrom, {}})}) {
         CHECK(read.header.grid.step[2] == doctest::Approx(2 / bohr).epsilon(1e-14));
         CHECK(read.header.grid.first[1] == doctest::Approx(-2 / bohr).epsilon(1e-14));
         CHECK(read.header.atoms[0].at[0] == doctest::Approx(0.1 / bohr).epsilon(1e-14));
-        CHECK(read.values == values);
+        CHECK(read.values == clean_values);
     }
     CHECK(cube(marked, {LengthUnit::bohr, {}}).header.grid.step[2] == 2);
 }
@@ -61,22 +61,23 @@ TEST_CASE("one of a cube's several values per point must be picked") {
     const std::string orbitals = "a\nb\n-1 0 0 0\n" + axes + atom + "2 14\n15\n" + pairs;
     const std::string fifth_field = "a\nb\n1 0 0 0 2\n" + axes + atom + pairs;
     for (const std::string& text : {orbitals, fifth_field}) {
-        CHECK(cube(text, {{}, 2}).values == values);
+        CHECK(cube(text, {{}, 2}).values == clean_values);
         CHECK(cube(text, {{}, 1}).values == std::vector<double>(6, 9));
         check_refused([&] { cube(text); }, "\"component\" must pick one from 1 to 2");
         check_refused([&] { cube(text, {{}, 3}); }, "not 3");
     }
-    CHECK(cube("a\nb\n-1 0 0 0\n" + axes + atom + "1 14\n" + data).values == values);
+    CHECK(cube("a\nb\n-1 0 0 0\n" + axes + atom + "1 14\n" + clean_data).values == clean_values);
 }
 
 TEST_CASE("a faulty cube is refused by its line, and never shifts the data") {
-    check_refused([] { cube(replaced(header, "    1 -1.0", "    2 -1.0") + data); }, "line 8: expected atom 2 of 2");
-    check_refused([] { cube(replaced(header, "    1 -1.0", "    0 -1.0") + data); }, "after 11 values");
-    check_refused([] { cube(header + "1 2 3 4 5\n"); }, "after 5 values, but its header declares 6");
-    check_refused([] { cube(header + "1 2 3\n4 NaN 6\n"); }, "line 9: \"NaN\"");
-    check_refused([] { cube(header + "1 2 3\n4 ******** 6\n"); }, "line 9");
-    check_refused([] { cube(replaced(header, "2 0.0 0.25", "2 0.1 0.25") + data); }, "not orthogonal");
-    check_refused([] { cube(replaced(header, "0.25", "-0.25") + data); }, "does not point along +y");
+    check_refused([] { cube(replaced(clean_header, "    1 -1.0", "    2 -1.0") + clean_data); },
+                  "line 8: expected atom 2 of 2");
+    check_refused([] { cube(replaced(clean_header, "    1 -1.0", "    0 -1.0") + clean_data); }, "after 11 values");
+    check_refused([] { cube(clean_header + "1 2 3 4 5\n"); }, "after 5 values, but its header declares 6");
+    check_refused([] { cube(clean_header + "1 2 3\n4 NaN 6\n"); }, "line 9: \"NaN\"");
+    check_refused([] { cube(clean_header + "1 2 3\n4 ******** 6\n"); }, "line 9");
+    check_refused([] { cube(replaced(clean_header, "2 0.0 0.25", "2 0.1 0.25") + clean_data); }, "not orthogonal");
+    check_refused([] { cube(replaced(clean_header, "0.25", "-0.25") + clean_data); }, "does not point along +y");
     check_refused([] { cube(""); }, "the end of the file");
 }
 
@@ -115,7 +116,7 @@ TEST_CASE("a cube that was written is read back, to a twentieth of the tolerance
 }
 
 TEST_CASE("a mutated cube is refused, or fills its grid with finite values") {
-    check_mutations(header + data, [](const std::string& text) {
+    check_mutations(clean_header + clean_data, [](const std::string& text) {
         const Cube read = cube(text);
         REQUIRE(read.values.size() == n_points(read.header.grid.counts));
         REQUIRE(std::ranges::all_of(read.values, [](double value) { return std::isfinite(value); }));

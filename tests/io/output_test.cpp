@@ -8,7 +8,7 @@
 namespace greenleaf::detail {
 namespace {
 
-const Geometry volume(3, {{-1, 0, 2}, {1, 3, 3}});
+const Geometry cuboid(3, {{-1, 0, 2}, {1, 3, 3}});
 const Bump bump{{0.3, 1, 2.2}, 2, 1};
 
 OutputRequest request_for(std::filesystem::path file, std::vector<std::int64_t> points = {},
@@ -28,7 +28,7 @@ TEST_CASE("an output's grid includes both ends, but not the upper end of a whole
 
 TEST_CASE("an array holds the values at its points, with x as the first index and components as the last") {
     const ScratchFolder folder;
-    const std::vector<Field> field{field_of_bumps(volume, {bump})};
+    const std::vector<Field> field{field_of_bumps(cuboid, {bump})};
     Context context;
     const auto array = [&](const OutputRequest& request, std::span<const Field> components) {
         write_output(request, components, {}, context);
@@ -43,7 +43,7 @@ TEST_CASE("an array holds the values at its points, with x as the first index an
                 CHECK(std::abs(*value++ - value_of(bump, {x, y, z})) < 1e-6);
         }
     }
-    const std::vector<Field> vector{field_of_bumps(volume, {{bump.at, 2, -1}}), field[0], field[0]};
+    const std::vector<Field> vector{field_of_bumps(cuboid, {{bump.at, 2, -1}}), field[0], field[0]};
     const Array plane = array(request_for(folder / "a.npy", {3, 5}, {}, {}, Slice{1, 1.0}), vector);
     REQUIRE(plane.counts == Counts{3, 5, 3});
     CHECK(std::abs(plane.values[(1 * 5 + 2) * 3] + value_of(bump, {0, 1, 2.5})) < 1e-6);
@@ -54,32 +54,32 @@ TEST_CASE("a cube written from a cube has its grid and atoms") {
     const ScratchFolder folder;
     const CubeHeader source{{{4, 3, 2}, {-0.75, 0.5, 2.25}, {0.5, 1, 0.5}}, {{6, 4, {0, 1, 2}}}};
     Context context;
-    write_output(request_for(folder / "a.cube"), std::vector{field_of_bumps(volume, {bump})},
+    write_output(request_for(folder / "a.cube"), std::vector{field_of_bumps(cuboid, {bump})},
                  {{source.grid.counts, source}, {}}, context);
     const FunctionFile read = read_function_file(folder / "a.cube", {}, context);
     CHECK(read.layout.cube->grid.first == source.grid.first);
     CHECK(read.layout.cube->atoms.at(0).at == source.atoms[0].at);
-    CHECK(read.geometry->box().lower == volume.box().lower);
-    CHECK(read.geometry->box().upper == volume.box().upper);
+    CHECK(read.geometry->box().lower == cuboid.box().lower);
+    CHECK(read.geometry->box().upper == cuboid.box().upper);
     CHECK(std::abs(read.values.at((2 * 3 + 1) * 2) - value_of(bump, {0.25, 1.5, 2.25})) < 1e-6);
 }
 
 TEST_CASE("a table holds the probes unless it asks for a grid") {
     const OutputDefaults defaults{{}, {{0, 1, 2}}};
-    CHECK(plan_output(request_for("a.csv"), volume, defaults).at_probes);
-    CHECK(!plan_output(request_for("a.csv", {3}), volume, defaults).at_probes);
-    CHECK(!plan_output(request_for("a.csv"), volume, {}).at_probes);
+    CHECK(plan_output(request_for("a.csv"), cuboid, defaults).at_probes);
+    CHECK(!plan_output(request_for("a.csv", {3}), cuboid, defaults).at_probes);
+    CHECK(!plan_output(request_for("a.csv"), cuboid, {}).at_probes);
 }
 
 TEST_CASE("an output that cannot be met is refused by its key, and no file is touched") {
     const ScratchFolder folder;
-    const auto refused = [&](OutputRequest request, const std::string& words, const Geometry& geometry = volume) {
+    const auto refused = [&](OutputRequest request, const std::string& words, const Geometry& geometry = cuboid) {
         request.file = folder / request.file.string();
         const std::vector requests{request_for(folder / "first.npy"), request};
         check_refused([&] { check_outputs(requests, geometry, {}, std::vector{folder / "input.cube"}); },
                       "outputs[1]." + words);
     };
-    const Geometry plane(2, volume.box());
+    const Geometry plane(2, cuboid.box());
     for (const char* name : {"a.txt", "a", "absent/a.npy", "./first.npy", "./input.cube"})
         refused(request_for(name), "file: ");
     refused(request_for("a.cube"), "file: ", plane);
@@ -102,7 +102,7 @@ TEST_CASE("an output that cannot be met is refused by its key, and no file is to
 
 TEST_CASE("a write that is stopped leaves the earlier file") {
     const ScratchFolder folder;
-    const std::vector field{field_of_bumps(volume, {bump}, 1e-3)};
+    const std::vector field{field_of_bumps(cuboid, {bump}, 1e-3)};
     std::stop_source stop;
     stop.request_stop();
     Context context({.stop = stop.get_token()});
