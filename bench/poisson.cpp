@@ -98,6 +98,35 @@ void measure_stages(const Problem& problem, double tolerance, Counters& counters
     counters["formula_error"] = relative_error(problem, whole_job(formula_of(problem), tolerance, 1));
 }
 
+/// The counts take turns, so that a slow spell of the machine spoils no ratio.
+void measure_threads(Counters& counters) {
+    constexpr int n_turns = 10;
+    const gl::Source<3> source = callable_of(ring());
+    for (int turn = 0; turn < n_turns; ++turn) {
+        for (int power = 1; power < 2 * arena_size(); power *= 2) {
+            const int n_threads = std::min(power, arena_size());
+            const double ms = shortest_ms([&] { whole_job(source, 1e-6, n_threads); }, 0);
+            double& shortest = counters[fmt::format("whole_ms/{}", n_threads)].value;
+            shortest = turn == 0 ? ms : std::min(shortest, ms);
+            if (turn > 0) continue;
+            counters[fmt::format("error/{}", n_threads)] = relative_error(ring(), whole_job(source, 1e-6, n_threads));
+        }
+    }
+}
+
+/// The best of several runs, since a pause of the machine inside any task lengthens the span.
+void measure_span(Counters& counters) {
+    double best = 0;
+    for (int n = 0; n < 5; ++n) {
+        Trace trace;
+        Context context({.max_threads = 1}, &trace);
+        double setup_ms = 0;
+        solve(callable_of(ring()), 1e-6, 1, context, setup_ms);
+        best = std::max(best, trace.work / trace.span);
+    }
+    counters["work_over_span"] = best;
+}
+
 void measure_growth(int n_atoms, Counters& counters) {
     const Problem problem = scattered(n_atoms);
     Context context({.max_threads = 1});
@@ -128,24 +157,8 @@ const Registration poisson_benchmarks([] {
         add(fmt::format("poisson/ring/{:.0e}", tolerance),
             [=](Counters& counters) { measure_stages(ring(), tolerance, counters); });
     }
-    for (int n_threads = 1; n_threads < 2 * arena_size(); n_threads *= 2) {
-        add(fmt::format("threads/{}", std::min(n_threads, arena_size())), [=](Counters& counters) {
-            const gl::Source<3> source = callable_of(ring());
-            counters["whole_ms"] = shortest_ms([&] { whole_job(source, 1e-6, n_threads); }, 3);
-            counters["error"] = relative_error(ring(), whole_job(source, 1e-6, n_threads));
-        });
-    }
-    add("span", [](Counters& counters) {
-        double best = 0;  // a pause of the machine inside one task lengthens the span
-        for (int n = 0; n < 5; ++n) {
-            Trace trace;
-            Context context({.max_threads = 1}, &trace);
-            double setup_ms = 0;
-            solve(callable_of(ring()), 1e-6, 1, context, setup_ms);
-            best = std::max(best, trace.work / trace.span);
-        }
-        counters["work_over_span"] = best;
-    });
+    add("threads", measure_threads);
+    add("span", measure_span);
     for (const int n_atoms : {6, 20, 60}) {
         add(fmt::format("growth/{}", n_atoms), [=](Counters& counters) { measure_growth(n_atoms, counters); });
     }

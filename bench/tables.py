@@ -52,7 +52,8 @@ def against_peers(figures: Figures) -> str:
 
 
 def tables(figures: Figures) -> str:
-    threads = sorted(group(figures, "threads/").items(), key=lambda item: int(item[0]))
+    threads = figures["threads"]
+    counts = sorted((key.removeprefix("error/") for key in threads if key.startswith("error/")), key=int)
     growth = sorted(group(figures, "growth/").items(), key=lambda item: int(item[0]))
     kernels = sorted(group(figures, "kernel/").items(), key=lambda item: (item[0].split("/")[0], len(item[0]), item[0]))
     stages = ("order", "leaves", "decompose_ms", "redundant_ms", "apply_ms", "first_ms")
@@ -66,7 +67,10 @@ def tables(figures: Figures) -> str:
     text += table(
         f"Whole job on ring at 1e-6; its work over span is {figures['span']['work_over_span']:.0f}",
         "Threads|ms|Speed-up|Error",
-        [[count, it["whole_ms"], threads[0][1]["whole_ms"] / it["whole_ms"], it["error"]] for count, it in threads],
+        [
+            [n, threads[f"whole_ms/{n}"], threads["whole_ms/1"] / threads[f"whole_ms/{n}"], threads[f"error/{n}"]]
+            for n in counts
+        ],
     )
     text += table(
         f"Scattered atoms at 1e-6; 60 peak at {memory['peak_mb']:.0f} MB, with {memory['trees_mb']:.0f} MB of trees",
