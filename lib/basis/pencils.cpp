@@ -55,14 +55,14 @@ void for_each_in_cube(int dimension, int order, int fastest, const Visit& visit)
 /// The layout once the first `n_swept` axes have been swept.
 Layout layout_after(MapKind kind, int dimension, int order, int n_swept) {
     Layout layout(order);
-    const bool from_modes = kind != MapKind::cube_to_cube;
+    const bool from_modes = kind != MapKind::cube_to_cube && kind != MapKind::within_cube;
     const bool to_modes = kind == MapKind::modes_to_modes;
     if (kind == MapKind::within_modes || (n_swept == 0 && from_modes) || (n_swept == dimension && to_modes)) {
         for (const Mode mode : modes(dimension, order)) layout.append(mode);
         return layout;
     }
     // Between sweeps, the next one's pencils are contiguous.
-    const int fastest = n_swept == 0 || n_swept == dimension ? 2 : n_swept;
+    const int fastest = n_swept == 0 || n_swept == dimension || kind == MapKind::within_cube ? 2 : n_swept;
     for_each_in_cube(dimension, order, fastest, [&](Mode mode) {
         Mode swept{};
         Mode unswept{};
@@ -113,7 +113,7 @@ std::size_t PencilPlan::largest_size() const {
 }
 
 const PencilPlan& pencil_plan(MapKind kind, int dimension, int order) {
-    constexpr int n_kinds = 4;
+    constexpr int n_kinds = 5;
     static const std::array<std::array<std::array<Lazy<PencilPlan>, max_order + 1>, 3>, n_kinds> plans;
     return plans[static_cast<int>(kind)][dimension - 1][order].get([&] { return PencilPlan(kind, dimension, order); });
 }

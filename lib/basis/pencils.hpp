@@ -15,6 +15,7 @@ enum class MapKind {
     within_modes,    ///< Keeps the modes' layout between the sweeps: exact for one axis or triangular matrices.
     modes_to_cube,   ///< A cube has `order` entries per axis, with the last axis running fastest.
     cube_to_cube,
+    within_cube,  ///< The same, but keeps the cube's layout between the sweeps, so that axes can be left out.
 };
 
 /// The pencils of each sweep of a separable map.

@@ -7,7 +7,7 @@
 
 namespace greenleaf::detail {
 
-/// A matrix for each axis. With `MapKind::within_modes`, null leaves an axis alone.
+/// A matrix for each axis. Within the modes or the cube, null leaves an axis alone.
 using AxisMatrices = std::array<const LaneMatrix*, 3>;
 
 /// Applies each axis's matrix in turn. `out` may be `in`.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
@@ -38,9 +39,9 @@ void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Dr
     const std::span<const Mode> kept = modes(dimension, order);
     draft.block = Block(kept.size());
     for (std::size_t m = 0; m < kept.size(); ++m) {
-        Lanes& entry = cube[place_in_cube(kept[m], dimension, order)];
-        for (int lane = 0; lane < n_lanes; ++lane) draft.block[m].lane[lane] = factor * entry.lane[lane];
-        entry = {};
+        Lanes entry = std::exchange(cube[place_in_cube(kept[m], dimension, order)], {});
+        for (double& value : entry.lane) value *= factor;
+        draft.block[m] = entry;
     }
 
     const LaneValues corners = squared_norms(cube.view());
@@ -73,16 +74,17 @@ public:
     ProjectingCalculator(const SpaceData& space, const ProjectedSource& source)
         : space_(space), source_(source), size_(cube_size(space.geometry.dimension(), space.accuracy.order)) {}
 
-    [[nodiscard]] bool gathers() const override { return true; }
+    [[nodiscard]] int n_pieces() const override { return 1; }
 
-    void gather(Draft& draft, int lane) const override {
-        draft.cubes[lane].resize(size_);
+    void gather(Draft& draft, int lane, int /*piece*/) const override {
         draft.doubts[lane].unseen =
             source_.project(space_.geometry.box(draft.key, lane), space_.accuracy.order, draft.cubes[lane]);
     }
 
     void finish(Draft& draft) const override {
-        finish_from_cube(space_, interleave(draft, size_), false, draft);
+        Block cube(size_);
+        interleave(draft, 0, cube.view());
+        finish_from_cube(space_, std::move(cube), false, draft);
         const double factor = std::sqrt(space_.geometry.share(draft.key.level));
         for (int lane = 0; lane < n_lanes; ++lane) {
             draft.errors[lane].tail = std::max(draft.errors[lane].tail, factor * draft.doubts[lane].unseen);
@@ -151,16 +153,16 @@ bool has_family(const Field& field, const Key& family) {
     return find_family(*field.root, family).key.level == family.level;
 }
 
-Block interleave(const Draft& draft, std::size_t size) {
-    const std::vector<double> zeros(std::ranges::all_of(draft.wanted, std::identity()) ? 0 : size);
+void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {
+    const std::vector<double> zeros(std::ranges::all_of(draft.wanted, std::identity()) ? 0 : entries.size());
     std::array<const double*, n_lanes> cubes{};
-    for (int lane = 0; lane < n_lanes; ++lane)
-        cubes[lane] = draft.wanted[lane] ? draft.cubes[lane].data() : zeros.data();
-    Block block(size);
-    for (std::size_t n = 0; n < size; ++n) {
-        for (int lane = 0; lane < n_lanes; ++lane) block[n].lane[lane] = cubes[lane][n];
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        cubes[lane] = draft.wanted[lane] ? &draft.cubes[lane][first] : zeros.data();
     }
-    return block;
+    for (std::size_t n = 0; n < entries.size(); ++n) {
+#pragma GCC unroll 8
+        for (int lane = 0; lane < n_lanes; ++lane) entries[n].lane[lane] = cubes[lane][n];
+    }
 }
 
 void finish_from_values(const SpaceData& space, const Block& values, Draft& draft) {
@@ -168,6 +170,21 @@ void finish_from_values(const SpaceData& space, const Block& values, Draft& draf
     Block cube(values.size());
     apply_separable(MapKind::cube_to_cube, space.geometry.dimension(), space.accuracy.order, {matrix, matrix, matrix},
                     values.data(), cube.data());
+    finish_from_cube(space, std::move(cube), true, draft);
+}
+
+void transform_plane(int order, Draft& draft, int plane) {
+    const std::size_t size = cube_size(2, order);
+    const std::span<Lanes> entries = draft.planes.view().subspan(plane * size, size);
+    const LaneMatrix* matrix = &basis_of(order).from_values();
+    interleave(draft, plane * size, entries);
+    apply_separable(MapKind::cube_to_cube, 2, order, {matrix, matrix}, entries.data(), entries.data());
+}
+
+void finish_from_planes(const SpaceData& space, Draft& draft) {
+    const int order = space.accuracy.order;
+    Block cube(draft.planes.size());
+    apply_separable(MapKind::within_cube, 3, order, {&basis_of(order).from_values()}, draft.planes.data(), cube.data());
     finish_from_cube(space, std::move(cube), true, draft);
 }
 

@@ -19,4 +19,8 @@ std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Conte
 double evaluate_in(const SpaceData& space, const Key& family, std::span<const Lanes> block, int lane,
                    const Vector& point);
 
+/// `evaluate_in` for every lane of `family`, each at a point of its own.
+LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
+                          const std::array<Vector, n_lanes>& points);
+
 }  // namespace greenleaf::detail

@@ -3,12 +3,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "basis/modes.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/family.hpp"
 
 namespace greenleaf::detail {
+
+void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted) {
+    if (holds && std::isfinite(value)) return;
+    throw InputError(fmt::format("{}: {} is out of range; it must be {}", name, value, accepted));
+}
 
 double family_bytes(const SpaceData& space) {
     const std::size_t bookkeeping = 3 * sizeof(Family);
@@ -21,14 +27,12 @@ std::size_t most_families(const SpaceData& space) {
 
 void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
                       std::string_view reason) {
-    Vector centre{};
-    for (int axis = 0; axis < 3; ++axis) centre[axis] = (worst.lower[axis] + worst.upper[axis]) / 2;
     throw ToleranceError(fmt::format(
         "the {} cannot be resolved to the tolerance {:g}: {}. The accuracy reached is {:.1e}, and the error is largest "
         "near {}. Loosen the tolerance, smooth the function there, or raise max_depth (now {}) or max_memory_gb "
         "(now {:.3g})",
-        subject, space.accuracy.tolerance, reason, reached < 1 ? reached : 1.0, space.geometry.describe(centre),
-        space.accuracy.max_depth, space.accuracy.max_memory_gb));
+        subject, space.accuracy.tolerance, reason, reached < 1 ? reached : 1.0,
+        space.geometry.describe(centre_of(worst)), space.accuracy.max_depth, space.accuracy.max_memory_gb));
 }
 
 }  // namespace greenleaf::detail

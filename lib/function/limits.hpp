@@ -7,6 +7,9 @@
 
 namespace greenleaf::detail {
 
+/// Throws the `InputError` for the setting `name` unless `holds` and its `value` is finite.
+void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted);
+
 /// The memory that a family of `space` takes.
 double family_bytes(const SpaceData& space);
 

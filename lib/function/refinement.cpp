@@ -87,7 +87,7 @@ bool Refinement::improve(const Gauge& gauge, double allowed, double size) {
     const double threshold = std::max(gauge.ceiling(free, aim * room * allowed), largest / most_gain_per_pass);
 
     Pass pass{{context_, "decomposition"}, gauge, std::min(threshold, aim * largest)};
-    for (const Leaf& leaf : std::exchange(leaves_, {})) judge(pass, leaf, 0);
+    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, 0), 0);
     pass.graph.run();
     if (pass.out_of_memory) give_up(gauge, std::min(before, error(gauge)), size, "the memory limit is reached");
     return true;
@@ -106,11 +106,10 @@ bool Refinement::split_above(std::span<const Key> families) {
     return !pass.out_of_memory;
 }
 
-void Refinement::judge(Pass& pass, const Leaf& leaf, int generation) {
+bool Refinement::needs_split(const Pass& pass, const Leaf& leaf, int generation) const {
     const int level = leaf.family->key.level;
-    const bool wanted = cost_of(leaf.error, pass.gauge, level) > pass.threshold && level < space_.accuracy.max_depth &&
-                        (!leaf.error.rough || generation < most_rough_generations);
-    split(pass, leaf, wanted, generation);
+    return cost_of(leaf.error, pass.gauge, level) > pass.threshold && level < space_.accuracy.max_depth &&
+           (!leaf.error.rough || generation < most_rough_generations);
 }
 
 /// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
@@ -144,34 +143,60 @@ void Refinement::grow(Pass& pass, Family& family, int generation) {
         grow(pass, *family.children[lane], generation);
     }
 
-    const bool apart = calculator_.gathers() && (context_.n_threads() > 1 || context_.tracing()) &&
-                       cube_size(space_.geometry.dimension(), space_.accuracy.order) >= smallest_lane_task;
-    const auto finish = [this, &pass, &family, draft, generation] { settle(pass, family, *draft, generation); };
-    // The lanes' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
-    pass.graph.add("decompose", [this, &pass, draft, apart, finish] {
-        std::array<Graph::Task, n_lanes> lanes{};
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft->wanted[lane]) continue;
-            const auto gather = [this, draft, lane] { calculator_.gather(*draft, lane); };
-            apart ? void(lanes[lane] = pass.graph.add("sample", gather)) : gather();
+    if (std::ranges::none_of(draft->wanted, std::identity())) {
+        family.block = Block::zeros(n_modes(space_.geometry.dimension(), space_.accuracy.order));
+        return;
+    }
+    // The pieces' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
+    pass.graph.add("decompose", [=, this, &pass, &family] { gather(pass, family, draft, generation); });
+}
+
+void Refinement::gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, int generation) {
+    const std::size_t size = cube_size(space_.geometry.dimension(), space_.accuracy.order);
+    const int n_pieces = calculator_.n_pieces();
+    const bool apart = n_pieces > 0 && context_.wants_small_tasks() && size >= smallest_lane_task;
+    const auto run = [&](const char* name, const auto& body, std::span<const Graph::Task> awaited) -> Graph::Task {
+        if (apart) return pass.graph.add(name, body, awaited);
+        body();
+        return nullptr;
+    };
+
+    std::vector<Graph::Task> pieces;
+    for (int lane = 0; lane < n_lanes && n_pieces > 0; ++lane) {
+        if (!draft->wanted[lane]) continue;
+        draft->cubes[lane].resize(size);
+        for (int piece = 0; piece < n_pieces; ++piece) {
+            const auto sample = [this, draft, lane, piece] { calculator_.gather(*draft, lane, piece); };
+            pieces.push_back(run("sample", sample, {}));
         }
-        apart ? void(pass.graph.add("transform", finish, lanes)) : finish();
-    });
+    }
+    Graph::Task sampled = apart ? pass.graph.add(nullptr, {}, pieces) : nullptr;
+
+    std::vector<Graph::Task> slabs{sampled};
+    if (calculator_.n_slabs() > 0) draft->planes = Block(size);
+    for (int slab = 0; slab < calculator_.n_slabs(); ++slab) {
+        const auto merge = [this, draft, slab] { calculator_.merge(*draft, slab); };
+        slabs.push_back(run("transform planes", merge, {&sampled, 1}));
+    }
+    const auto finish = [this, &pass, &family, draft, generation] { settle(pass, family, *draft, generation); };
+    run("transform", finish, slabs);
 }
 
 void Refinement::settle(Pass& pass, Family& family, Draft& draft, int generation) {
-    const int order = space_.accuracy.order;
-    if (std::ranges::none_of(draft.wanted, std::identity())) {
-        family.block = Block::zeros(n_modes(space_.geometry.dimension(), order));
-        return;
-    }
     calculator_.finish(draft);
-    family.block = std::move(draft.block);
     const LaneValues sizes =
-        lane_sizes(space_.geometry, order, family.key.level, family.block.view(), space_.accuracy.norm);
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        if (draft.wanted[lane]) judge(pass, {&family, lane, draft.errors[lane], sizes[lane]}, generation);
+        lane_sizes(space_.geometry, space_.accuracy.order, family.key.level, draft.block.view(), space_.accuracy.norm);
+    for (const bool checked : {false, true}) {
+        if (checked && std::ranges::any_of(draft.wanted, std::identity())) calculator_.check(draft);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            const Leaf leaf{&family, lane, draft.errors[lane], sizes[lane]};
+            const bool needed = needs_split(pass, leaf, generation);
+            if (needed || checked) split(pass, leaf, needed, generation);
+            draft.wanted[lane] = !needed;
+        }
     }
+    family.block = std::move(draft.block);
 }
 
 /// Along a jump the error falls as a power of the tree's size, so a hopeless case shows before its memory is taken.
@@ -222,14 +247,19 @@ void Refinement::debias(const Gauge& gauge, double allowed) {
         const bool slow = leaf.error.rough || leaf.error.moment > slow_moment * leaf.error.tail;
         if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
     }
-    std::vector<double> changes(chosen.size());
-    for_each_index(context_, "debias", chosen.size(),
-                   [&](std::size_t i) { changes[i] = calculator_.debias(*chosen[i]->family, chosen[i]->lane); });
+    const std::size_t n_pieces = calculator_.n_pieces();
+    std::vector<double> parts(chosen.size() * n_pieces);
+    for_each_index(context_, "debias", parts.size(), [&](std::size_t n) {
+        const Leaf& leaf = *chosen[n / n_pieces];
+        parts[n] = calculator_.debias(*leaf.family, leaf.lane, static_cast<int>(n % n_pieces));
+    });
     for (std::size_t i = 0; i < chosen.size(); ++i) {
-        chosen[i]->family->block[0].lane[chosen[i]->lane] += changes[i];
+        double change = 0;
+        for (std::size_t piece = 0; piece < n_pieces; ++piece) change += parts[i * n_pieces + piece];
+        chosen[i]->family->block[0].lane[chosen[i]->lane] += change;
         chosen[i]->debiased = true;
         // The random rule has an error of its own, of which the change is a fair sample.
-        chosen[i]->error.moment = std::max(chosen[i]->error.moment, std::abs(changes[i]));
+        chosen[i]->error.moment = std::max(chosen[i]->error.moment, std::abs(change));
     }
 }
 

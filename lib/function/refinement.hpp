@@ -55,9 +55,10 @@ private:
     };
 
     [[nodiscard]] std::vector<double> costs(const Gauge& gauge) const;
-    void judge(Pass& pass, const Leaf& leaf, int generation);
+    [[nodiscard]] bool needs_split(const Pass& pass, const Leaf& leaf, int generation) const;
     void split(Pass& pass, const Leaf& leaf, bool wanted, int generation);
     void grow(Pass& pass, Family& family, int generation);
+    void gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, int generation);
     void settle(Pass& pass, Family& family, Draft& draft, int generation);
     void require_hope(const Gauge& gauge, double allowed, double size);
     [[noreturn]] void give_up(const Gauge& gauge, double error, double size, const std::string& reason) const;

@@ -34,7 +34,22 @@ std::span<const Vector> face_points(int dimension) {
 /// A hinted feature is taken to reach this many of its widths from its centre.
 constexpr double hint_reach = 4;
 
+/// A callable of ordinary cost takes some 20 microseconds for this many points.
+constexpr std::size_t points_per_piece = 400;
+constexpr int planes_per_slab = 3;
+
 using Coordinates = std::array<std::vector<double>, 3>;
+
+std::size_t size_of(const Coordinates& at) {
+    return at[0].size() * at[1].size() * at[2].size();
+}
+
+/// A box is cut along x. A source that bounds itself is quick and judges its samples together, so it gets one piece.
+int planes_per_piece(const SpaceData& space, const SampledSource& source) {
+    const std::size_t plane = cube_size(space.geometry.dimension() - 1, space.accuracy.order);
+    return source.is_bounded() ? space.accuracy.order
+                               : static_cast<int>(std::max<std::size_t>(1, points_per_piece / plane));
+}
 
 class SamplingCalculator final : public Calculator {
 public:
@@ -44,39 +59,66 @@ public:
           order_(space.accuracy.order),
           source_(source),
           field_(field),
-          context_(context) {}
+          context_(context),
+          planes_per_piece_(planes_per_piece(space, source)) {}
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         if (field_ != nullptr && has_family(*field_, family)) return true;
         return !source_.is_bounded() && (order_ << std::min(family.level - 1, 20)) < first_resolution[dimension() - 1];
     }
 
-    [[nodiscard]] bool gathers() const override { return true; }
+    [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
 
-    void gather(Draft& draft, int lane) const override {
+    void gather(Draft& draft, int lane, int piece) const override {
         const Box box = geometry_.box(draft.key, lane);
         const std::vector<double>& nodes = basis_of(order_).rule().nodes;
-        draft.doubts[lane] = sample_finite(box, place(box, {nodes, nodes, nodes}), draft.cubes[lane]);
+        const Coordinates at = place(box, {piece_of(nodes, piece), nodes, nodes});
+        const std::size_t plane = cube_size(dimension() - 1, order_);
+        const Doubt doubt = sample_finite(
+            box, at, std::span(draft.cubes[lane]).subspan(plane * piece * planes_per_piece_, size_of(at)));
+        if (piece == 0) draft.doubts[lane] = doubt;
+    }
+
+    /// A product's other factor comes as a whole cube.
+    [[nodiscard]] int n_slabs() const override {
+        return dimension() == 3 && field_ == nullptr ? (order_ - 1) / planes_per_slab + 1 : 0;
+    }
+
+    void merge(Draft& draft, int slab) const override {
+        const int first = slab * planes_per_slab;
+        for (int plane = first; plane < std::min(order_, first + planes_per_slab); ++plane) {
+            transform_plane(order_, draft, plane);
+        }
     }
 
     void finish(Draft& draft) const override {
-        Block values = interleave(draft, cube_size(dimension(), order_));
         LaneValues amplitudes{};
         amplitudes.fill(1);
-        if (field_ != nullptr) amplitudes = multiply(values, values_on(*field_, draft.key));
-        finish_from_values(space_, values, draft);
-
+        if (n_slabs() > 0) {
+            finish_from_planes(space_, draft);
+        } else {
+            Block values(cube_size(dimension(), order_));
+            interleave(draft, 0, values.view());
+            if (field_ != nullptr) amplitudes = multiply(values, values_on(*field_, draft.key));
+            finish_from_values(space_, values, draft);
+        }
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             // What hides between the samples fills at most the gap between two planes of them.
             add_unseen(draft, lane, draft.doubts[lane].unseen * amplitudes[lane], 1.0 / order_);
-            if (!source_.is_bounded()) check_off_grid(draft, lane);
+        }
+    }
+
+    void check(Draft& draft) const override {
+        if (!source_.is_bounded()) check_off_grid(draft);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
             for (const Hint& hint : source_.hints()) check_hint(draft, lane, hint);
         }
     }
 
     /// The Gauss rule errs alike in all boxes along a plane jump. A stratified random rule for the residual does not.
-    [[nodiscard]] double debias(const Family& family, int lane) const override {
+    [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
         if (field_ != nullptr) return 0;
         const Index at = child_key(family.key, lane).at;
         std::seed_seq seed{std::int64_t{family.key.level}, at[0], at[1], at[2]};
@@ -93,9 +135,13 @@ public:
             }
         }
         const Box box = geometry_.box(family.key, lane);
-        sample_finite(box, place(box, places), values);
-        double residual = std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size()) *
+        const Coordinates points = place(box, {piece_of(places[0], piece), places[1], places[2]});
+        values.resize(size_of(points));
+        sample_finite(box, points, values);
+        double residual = std::accumulate(values.begin(), values.end(), 0.0) /
+                          static_cast<double>(cube_size(dimension(), order_)) *
                           std::sqrt(geometry_.share(family.key.level));
+        if (piece > 0) return residual;
         const std::span<const Mode> all = modes(dimension(), order_);
         for (std::size_t m = 0; m < all.size(); ++m) {
             residual -= family.block[m].lane[lane] * means[0][all[m][0]] * means[1][all[m][1]] * means[2][all[m][2]];
@@ -105,6 +151,11 @@ public:
 
 private:
     [[nodiscard]] int dimension() const { return geometry_.dimension(); }
+
+    [[nodiscard]] std::vector<double> piece_of(const std::vector<double>& planes, int piece) const {
+        const int first = piece * planes_per_piece_;
+        return {planes.begin() + first, planes.begin() + std::min(order_, first + planes_per_piece_)};
+    }
 
     /// Takes places on [0, 1] into `box`.
     [[nodiscard]] Coordinates place(const Box& box, Coordinates places) const {
@@ -133,8 +184,7 @@ private:
         return value;
     }
 
-    Doubt sample_finite(const Box& box, const Coordinates& at, std::vector<double>& values) const {
-        values.resize(at[0].size() * at[1].size() * at[2].size());
+    Doubt sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
         const Doubt doubt = sample(box, {at[0], at[1], at[2]}, values);
         bool finite = true;
         for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
@@ -183,29 +233,40 @@ private:
         error.moment = std::max(error.moment, whole * fraction);
     }
 
-    /// By how much the polynomial misses `value` at `point`, if by more than `slack` times its estimated error.
-    [[nodiscard]] double surprise(const Draft& draft, int lane, const Vector& point, double value, double slack) const {
+    /// By how much the polynomial's `fitted` misses `value` at `point`, if by more than `slack` times its estimated
+    /// error.
+    [[nodiscard]] double surprise(const Draft& draft, int lane, const Vector& point, double value, double fitted,
+                                  double slack) const {
         if (field_ != nullptr) value *= evaluate(*field_, point);
-        const double miss = std::abs(value - evaluate_in(space_, draft.key, draft.block.view(), lane, point));
+        const double miss = std::abs(value - fitted);
         const double unit = 1 / std::sqrt(geometry_.share(draft.key.level));
         const double noise = 1e-13 * (std::abs(value) + unit * std::abs(draft.block[0].lane[lane]));
         return std::isfinite(miss) && miss > slack * unit * draft.errors[lane].tail + noise ? miss : 0;
     }
 
-    void check_off_grid(Draft& draft, int lane) const {
-        const Box box = geometry_.box(draft.key, lane);
+    void check_off_grid(Draft& draft) const {
         const double gap = 1.5 / (order_ * order_);
-        const auto check = [&](const Vector& where, double slack, double fraction) {
-            Vector point{};
-            for (int axis = 0; axis < dimension(); ++axis) {
-                const double inside = std::clamp(where[axis], 0.01 * gap, 1 - 0.01 * gap);
-                point[axis] = box.lower[axis] + inside * (box.upper[axis] - box.lower[axis]);
+        const auto compare = [&](const Vector& where, double slack, double fraction) {
+            std::array<Box, n_lanes> boxes{};
+            std::array<Vector, n_lanes> points{};
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                const Box& box = boxes[lane] = geometry_.box(draft.key, lane);
+                for (int axis = 0; axis < dimension(); ++axis) {
+                    const double inside = std::clamp(where[axis], 0.01 * gap, 1 - 0.01 * gap);
+                    points[lane][axis] = box.lower[axis] + inside * (box.upper[axis] - box.lower[axis]);
+                }
             }
-            add_unseen(draft, lane, surprise(draft, lane, point, value_at(box, point), slack), fraction);
+            const LaneValues fitted = evaluate_lanes(space_, draft.key, draft.block.view(), points);
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (!draft.wanted[lane]) continue;
+                const double value = value_at(boxes[lane], points[lane]);
+                add_unseen(draft, lane, surprise(draft, lane, points[lane], value, fitted[lane], slack), fraction);
+            }
         };
-        check(off_grid, 10, 1.0 / order_);
-        for (const Vector& where : face_points(dimension()))
-            check(where, 4 * (dimension() == 3 ? order_ : std::sqrt(order_)), gap);
+        compare(off_grid, 10, 1.0 / order_);
+        for (const Vector& where : face_points(dimension())) {
+            compare(where, 4 * (dimension() == 3 ? order_ : std::sqrt(order_)), gap);
+        }
     }
 
     /// Compares at the hint and a width to either side along each axis, or as near to these as the box gets.
@@ -231,8 +292,9 @@ private:
             const double slack = 2 * std::pow(order_, 0.5 * dimension());
             const double value = value_at(box, point);
             // Right beside a pole the value says nothing of how much the samples missed.
-            if (!draft.doubts[lane].rough)
-                add_unseen(draft, lane, surprise(draft, lane, point, value, slack), fraction);
+            if (draft.doubts[lane].rough) continue;
+            const double fitted = evaluate_in(space_, draft.key, draft.block.view(), lane, point);
+            add_unseen(draft, lane, surprise(draft, lane, point, value, fitted, slack), fraction);
         }
     }
 
@@ -242,6 +304,7 @@ private:
     const SampledSource& source_;
     const Field* field_;
     Context& context_;
+    int planes_per_piece_;
 };
 
 }  // namespace

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "basis/legendre.hpp"
+#include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::detail {
@@ -36,11 +37,6 @@ double machine_memory_gb() {
 }
 
 template <class Value>
-void require(bool holds, std::string_view name, Value value, std::string_view accepted) {
-    if (!holds) throw InputError(fmt::format("{}: {} is out of range; it must be {}", name, value, accepted));
-}
-
-template <class Value>
 void require_same(std::string_view what, const Value& first, const Value& second) {
     if (first == second) return;
     throw InputError(fmt::format("the spaces differ in {}: {} and {}; project one function into the other's space",
@@ -59,16 +55,16 @@ std::string_view name_of(Norm norm) {
 
 SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
     Accuracy filled = accuracy;
-    require(filled.tolerance >= tightest_tolerance && filled.tolerance < 1, "tolerance", filled.tolerance,
-            "at least 1e-14 and under 1");
-    require(filled.absolute_tolerance >= 0 && std::isfinite(filled.absolute_tolerance), "absolute_tolerance",
-            filled.absolute_tolerance, "finite and at least 0");
-    require(filled.order == 0 || (filled.order >= min_order && filled.order <= max_order), "order", filled.order,
-            fmt::format("from {} to {}, or left out", min_order, max_order));
-    require(filled.max_depth >= 0 && filled.max_depth <= deepest_level, "max_depth", filled.max_depth,
-            fmt::format("from 1 to {}, or left out", deepest_level));
-    require(filled.max_memory_gb >= 0 && std::isfinite(filled.max_memory_gb), "max_memory_gb", filled.max_memory_gb,
-            "finite and positive, or left out");
+    require_in_range(filled.tolerance >= tightest_tolerance && filled.tolerance < 1, "tolerance", filled.tolerance,
+                     "at least 1e-14 and under 1");
+    require_in_range(filled.absolute_tolerance >= 0, "absolute_tolerance", filled.absolute_tolerance,
+                     "finite and at least 0");
+    require_in_range(filled.order == 0 || (filled.order >= min_order && filled.order <= max_order), "order",
+                     filled.order, fmt::format("from {} to {}, or left out", min_order, max_order));
+    require_in_range(filled.max_depth >= 0 && filled.max_depth <= deepest_level, "max_depth", filled.max_depth,
+                     fmt::format("from 1 to {}, or left out", deepest_level));
+    require_in_range(filled.max_memory_gb >= 0, "max_memory_gb", filled.max_memory_gb,
+                     "finite and positive, or left out");
 
     if (filled.order == 0) filled.order = default_order(geometry.dimension(), filled.tolerance);
     if (filled.max_depth == 0) filled.max_depth = deepest_useful_level(geometry);

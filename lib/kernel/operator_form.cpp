@@ -8,6 +8,7 @@
 #include <numbers>
 #include <string_view>
 
+#include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "kernel/radial_fit.hpp"
 
@@ -23,11 +24,6 @@ constexpr double finest_fitted = 1e-10;
 
 /// A fit is tried at these parts of the tolerance in turn: a close one leaves room for results that cancel.
 constexpr std::array<double, 3> fit_shares = {1e-3, 2e-2, 1e-1};
-
-void require(bool holds, std::string_view name, double value, std::string_view accepted) {
-    if (holds && std::isfinite(value)) return;
-    throw InputError(fmt::format("{}: {} is out of range; it must be {}", name, value, accepted));
-}
 
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
@@ -88,8 +84,9 @@ OperatorForm gaussians_form(const KernelSpec& spec, const Geometry& geometry) {
                         "least one",
                         spec.weights.size(), spec.exponents.size()));
     }
-    for (const double weight : spec.weights) require(true, "weights", weight, "finite");
-    for (const double exponent : spec.exponents) require(exponent > 0, "exponents", exponent, "finite and positive");
+    for (const double weight : spec.weights) require_in_range(true, "weights", weight, "finite");
+    for (const double exponent : spec.exponents)
+        require_in_range(exponent > 0, "exponents", exponent, "finite and positive");
     return {.kernel = RadialKernel::sum(mixture_of(geometry, spec.scale, spec.weights, spec.exponents)),
             .smooths = true,
             .description = "the given Gaussians"};
@@ -124,8 +121,8 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
 }
 
 OperatorForm fractional_form(const KernelSpec& spec, const Geometry& geometry) {
-    require(spec.alpha > 0 && spec.alpha <= largest_alpha, "alpha", spec.alpha, "over 0 and at most 100");
-    require(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
+    require_in_range(spec.alpha > 0 && spec.alpha <= largest_alpha, "alpha", spec.alpha, "over 0 and at most 100");
+    require_in_range(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
     // With alpha = 1 this is poisson, which in 3D has a rule for slabs and wires.
     if (spec.mu == 0 && !(spec.alpha == 1 && n_axes_with(geometry, Boundary::free) < geometry.dimension())) {
         require_convergence(geometry, spec.alpha, "alpha",
@@ -137,7 +134,7 @@ OperatorForm fractional_form(const KernelSpec& spec, const Geometry& geometry) {
 }
 
 OperatorForm fractional_laplacian_form(const KernelSpec& spec, const Geometry& geometry) {
-    require(spec.alpha > 0 && spec.alpha < 1, "alpha", spec.alpha, "between 0 and 1");
+    require_in_range(spec.alpha > 0 && spec.alpha < 1, "alpha", spec.alpha, "between 0 and 1");
     OperatorForm form =
         power_form(geometry, spec.scale, 1 - spec.alpha, 0,
                    fmt::format("the kernel of (-Laplacian)^-{:g}, which acts on minus the Laplacian", 1 - spec.alpha));
@@ -182,7 +179,7 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const int n_closed = dimension - n_axes_with(geometry, Boundary::free);
-    require(true, "scale", spec.scale, "finite");
+    require_in_range(true, "scale", spec.scale, "finite");
     switch (spec.kind) {
         case KernelKind::poisson:
             return power_form(geometry, spec.scale, 1, 0, "the Poisson kernel");
@@ -193,7 +190,7 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
             require_convergence(geometry, 0.5, "coulomb", "both axes free, or neither, or a dirichlet wall");
             return inverse_power_form(geometry, spec.scale, 1);
         case KernelKind::helmholtz:
-            require(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
+            require_in_range(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
             return power_form(geometry, spec.scale, 1, spec.mu,
                               fmt::format("the Helmholtz kernel for mu = {}", spec.mu));
         case KernelKind::fractional:
@@ -201,15 +198,15 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
         case KernelKind::fractional_laplacian:
             return fractional_laplacian_form(spec, geometry);
         case KernelKind::power:
-            require(spec.exponent > 0 && spec.exponent < dimension, "exponent", spec.exponent,
-                    fmt::format("between 0 and the dimension, {}", dimension));
+            require_in_range(spec.exponent > 0 && spec.exponent < dimension, "exponent", spec.exponent,
+                             fmt::format("between 0 and the dimension, {}", dimension));
             if (!(dimension == 3 && spec.exponent == 1)) {
                 require_convergence(geometry, (dimension - spec.exponent) / 2, "exponent",
                                     fmt::format("an exponent over {} in place of {}", n_closed, spec.exponent));
             }
             return inverse_power_form(geometry, spec.scale, spec.exponent);
         case KernelKind::heat:
-            require(spec.time >= 0, "time", spec.time, "finite and at least 0");
+            require_in_range(spec.time >= 0, "time", spec.time, "finite and at least 0");
             return {.kernel = RadialKernel::sum({{spec.scale, std::sqrt(2 * spec.time) / geometry.length()}}),
                     .smooths = spec.time > 0,
                     .description = "the heat kernel"};

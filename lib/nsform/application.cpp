@@ -6,8 +6,8 @@
 
 #include "function/limits.hpp"
 #include "nsform/near_details.hpp"
+#include "nsform/sweeps.hpp"
 #include "nsform/tiles.hpp"
-#include "tree/cell.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
 
@@ -104,150 +104,95 @@ bool Application::improve(const Gauge& gauge, double allowed, double size) {
 
 void Application::run_round() {
     std::vector<std::vector<Node*>> levels(deepest_level + 1);
-    std::map<const Family*, Node*> fresh;
+    std::map<const Family*, Gifts*> fresh;
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
         levels[nodes_[n].family->key.level].push_back(&nodes_[n]);
-        fresh[nodes_[n].family] = &nodes_[n];
+        fresh[nodes_[n].family] = &nodes_[n].gifts;
     }
     Graph graph(context_, "application");
+    const Round round{
+        space_, plan_, source_, pool_, graph, nodes_.size(), tiles_need_cutting(space_, fresh.size(), context_)};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
-        if (!levels[level].empty()) add_sweeps(graph, level, levels[level]);
-        if (level < std::ssize(near_details_)) add_detail_sweeps(graph, level, fresh);
+        if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
+        if (level < std::ssize(near_details_)) add_detail_sweeps(round, level, near_details_[level], *root_, fresh);
     }
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
         Node& node = nodes_[n];
-        if (node.parent != nullptr) node.awaited.push_back(node.parent->finish);
-        node.finish = graph.add(
-            "pass down", [this, &node] { finish(node); }, node.awaited);
+        const auto pass_down = [this, &node] { inherit(node); };
+        const auto sum_up = [this, &node] { finish(node); };
+        const std::array outer_sums{node.outer_done, node.parent != nullptr ? node.parent->outer_done : nullptr};
+        node.outer_done = graph.add("pass down", pass_down, outer_sums);
+        std::vector<Graph::Task> awaited = std::move(node.gifts.writers);
+        awaited.insert(awaited.end(), {node.outer_done, node.narrow_done});
+        graph.add("finish", sum_up, awaited);
     }
     graph.run();
-    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].finish = nullptr;
+    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].outer_done = nullptr;
     for (Node& node : nodes_) {
         if (!has_leaf(space_.geometry, *node.family)) node.outer = {};
     }
 }
 
 /// The outer band for every node, and the narrow terms for those with a leaf.
-void Application::add_sweeps(Graph& graph, int level, const std::vector<Node*>& nodes) {
+void Application::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) {
+    const Geometry& geometry = round.space.geometry;
+    const Plan& plan = round.plan;
     std::vector<Index> places(nodes.size());
     std::ranges::transform(nodes, places.begin(), [](const Node* node) { return node->family->key.at; });
-    std::array<Graph::Task, 2> planned{};
-    const Thresholds thresholds = plan_.thresholds(level, Band::outer, nodes_.size());
+    std::array<Graph::Task, 2> plans{};
+    const Thresholds thresholds = plan.thresholds(level, Band::outer, round.n_families);
     const auto reach_of = [&](Band band) {
-        return plan_.reach(level, band, plan_.strongest(level, band), thresholds.skip);
+        return plan.reach(level, band, plan.strongest(level, band), thresholds.skip);
     };
     const std::array reaches{reach_of(Band::outer), reach_of(Band::narrow)};
 
-    for (const Cluster& cluster : clusters_of(places, space_.geometry.dimension())) {
-        const auto inputs = std::make_shared<const Inputs>(space_, source_, level, false, pool_);
+    for (const Cluster& cluster : clusters_of(places, geometry.dimension())) {
+        const auto inputs = std::make_shared<const Inputs>(round.space, round.source, level, false, round.pool);
         for (const Tile& tile : cluster) {
             for (const Band band : {Band::outer, Band::narrow}) {
-                const Index reach = reaches[static_cast<int>(band)];
-                std::vector<Target> targets;
+                const bool outer = band == Band::outer;
+                TileWork work{inputs, {}, reaches[static_cast<int>(band)], thresholds};
                 for (const std::size_t n : tile) {
-                    if (band == Band::outer) targets.push_back({places[n], &nodes[n]->outer});
-                    if (band == Band::narrow && has_leaf(space_.geometry, *nodes[n]->family)) {
-                        targets.push_back({places[n], &nodes[n]->narrow});
-                    }
+                    if (!outer && !has_leaf(geometry, *nodes[n]->family)) continue;
+                    work.targets.push_back({places[n], outer ? &nodes[n]->outer : &nodes[n]->narrow});
                 }
-                if (targets.empty() || reach[0] == 0) continue;
-                Graph::Task& plan = planned[static_cast<int>(band)];
-                if (plan == nullptr) plan = graph.add("plan", [=, this] { (void)plan_.terms(level, band); });
-                const auto sweep = [=, this, targets = std::move(targets)] {
-                    sweep_tile(space_, *inputs, plan_.terms(level, band), targets, reach, thresholds);
+                if (work.targets.empty() || work.reach[0] == 0) continue;
+                Graph::Task& planned = plans[static_cast<int>(band)];
+                if (planned == nullptr)
+                    planned = round.graph.add("plan", [=, &plan] { (void)plan.terms(level, band); });
+                Graph::Task done = round.graph.reserve();
+                const auto sweep = [=, &round, work = std::move(work)] {
+                    round.graph.start(done, sweep_tile(round, work, round.plan.terms(level, band)));
                 };
-                Graph::Task task = graph.add(band == Band::outer ? "outer band" : "narrow terms", sweep, {&plan, 1});
-                for (const std::size_t n : tile) nodes[n]->awaited.push_back(task);
+                round.graph.add(outer ? "outer band" : "narrow terms", sweep, {&planned, 1});
+                for (const std::size_t n : tile) (outer ? nodes[n]->outer_done : nodes[n]->narrow_done) = done;
             }
         }
     }
 }
 
-/// What the details on `level` add to the boxes that the result lacks inside fresh leaves, projected up into those.
-void Application::add_detail_sweeps(Graph& graph, int level, const std::map<const Family*, Node*>& fresh) {
-    std::vector<Index> places;
-    std::vector<Cell> cells;
-    for (const Index& at : near_details_[level]) {
-        Cell cell = locate_cell(space_.geometry, *root_, level, at);
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            const Path& path = cell.paths[lane];
-            if (path.coarse < level && path.mirrored == 0 && fresh.contains(cell.holders[lane].family)) continue;
-            cell.holders[lane] = {};
-            cell.paths[lane] = {{}, level};
-        }
-        if (std::ranges::none_of(cell.holders, &BoxRef::family)) continue;
-        places.push_back(at);
-        cells.push_back(cell);
-    }
-    if (places.empty()) return;
-    const Thresholds thresholds = plan_.thresholds(level, Band::detail, nodes_.size());
-    const Index reach = plan_.reach(level, Band::detail, plan_.strongest(level, Band::detail), thresholds.skip);
-    if (reach[0] == 0) return;
-    Graph::Task plan = graph.add("plan", [=, this] { (void)plan_.terms(level, Band::detail); });
-
-    for (const Cluster& cluster : clusters_of(places, space_.geometry.dimension())) {
-        const auto inputs = std::make_shared<const Inputs>(space_, source_, level, true, pool_);
-        for (const Tile& tile : cluster) {
-            std::map<std::pair<Node*, int>, Gift*> gifts;
-            std::vector<Receiver> receivers;
-            for (const std::size_t n : tile) {
-                Receiver& receiver = receivers.emplace_back(Receiver{places[n], cells[n].paths});
-                for (int lane = 0; lane < n_lanes; ++lane) {
-                    const auto& [family, its_lane] = cells[n].holders[lane];
-                    if (family == nullptr) continue;
-                    Node* owner = fresh.at(family);
-                    Gift*& gift = gifts[{owner, its_lane}];
-                    if (gift == nullptr) gift = &owner->gifts.emplace_back(Gift{its_lane});
-                    receiver.gifts[lane] = gift;
-                }
-            }
-            const auto sweep = [=, this, receivers = std::move(receivers)] {
-                std::vector<Block> sums(receivers.size());
-                std::vector<Target> targets(receivers.size());
-                for (std::size_t n = 0; n < sums.size(); ++n) targets[n] = {receivers[n].at, &sums[n]};
-                sweep_tile(space_, *inputs, plan_.terms(level, Band::detail), targets, reach, thresholds);
-                for (std::size_t n = 0; n < sums.size(); ++n) deliver(std::move(sums[n]), level, receivers[n]);
-            };
-            Graph::Task task = graph.add("details", sweep, {&plan, 1});
-            for (const auto& [leaf, gift] : gifts) {
-                std::vector<Graph::Task>& awaited = leaf.first->awaited;
-                if (awaited.empty() || awaited.back() != task) awaited.push_back(task);
-            }
-        }
-    }
-}
-
-void Application::deliver(Block sum, int level, const Receiver& receiver) const {
-    if (sum.empty()) return;
-    filter_lanes(space_.geometry, space_.accuracy.order, level, receiver.paths, Direction::up, sum.data(), sum.data());
-    const std::span<const Lanes> entries = sum.view();
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        if (receiver.gifts[lane] == nullptr) continue;
-        std::vector<double>& coefficients = receiver.gifts[lane]->coefficients;
-        coefficients.resize(entries.size());
-        for (std::size_t m = 0; m < entries.size(); ++m) coefficients[m] += entries[m].lane[lane];
-    }
+void Application::inherit(Node& node) const {
+    if (node.parent == nullptr || node.parent->outer.empty()) return;
+    const Key& key = node.family->key;
+    Block inherited = pool_.take(source_.block.size());
+    interpolate(space_.geometry, space_.accuracy.order, node.parent->outer.view(), key.level - 1, key,
+                inherited.data());
+    add_scaled(inherited.view(), 1, node.outer.view());
+    node.outer = std::move(inherited);
 }
 
 void Application::finish(Node& node) const {
     const Geometry& geometry = space_.geometry;
     const int order = space_.accuracy.order;
     Family& family = *node.family;
-    const std::size_t size = source_.block.size();
-    if (node.parent != nullptr && !node.parent->outer.empty()) {
-        Block inherited = pool_.take(size);
-        interpolate(geometry, order, node.parent->outer.view(), family.key.level - 1, family.key, inherited.data());
-        add_scaled(inherited.view(), 1, node.outer.view());
-        node.outer = std::move(inherited);
-    }
-    family.block = Block::copy_of(node.outer.view(), size);
+    family.block = Block::copy_of(node.outer.view(), source_.block.size());
     add_scaled(family.block.view(), 1, std::exchange(node.narrow, {}).view());
     Lanes* entries = family.block.data();
-    for (const Gift& gift : node.gifts) {
+    for (const Gift& gift : node.gifts.all) {
         for (std::size_t m = 0; m < gift.coefficients.size(); ++m) entries[m].lane[gift.lane] += gift.coefficients[m];
     }
-    node.gifts.clear();
+    node.gifts = {};
 
     const LaneValues squares = squared_norms(family.block.view());
     const std::array<Tail, n_lanes> tails =

@@ -1,15 +1,11 @@
 #pragma once
 
 #include <deque>
-#include <list>
-#include <map>
 #include <memory>
 #include <vector>
 
-#include "nsform/plan.hpp"
-#include "tasks/graph.hpp"
+#include "nsform/detail_sweeps.hpp"
 #include "tree/prune.hpp"
-#include "tree/two_scale.hpp"
 
 namespace greenleaf::detail {
 
@@ -32,28 +28,15 @@ public:
     [[nodiscard]] std::unique_ptr<Family> take_result() { return std::move(root_); }
 
 private:
-    /// What finer neighbours add to one leaf.
-    struct Gift {
-        int lane;
-        std::vector<double> coefficients{};
-    };
-
-    /// A cell, and where its boxes go.
-    struct Receiver {
-        Index at;
-        Paths paths;
-        std::array<Gift*, n_lanes> gifts{};
-    };
-
     struct Node {
         Family* family;
         Node* parent;
         Block outer{};  ///< The terms at home on this level and above, which a leaf passes on if it is split.
         Block narrow{};
         LaneValues tails{};
-        std::vector<Graph::Task> awaited{};
-        std::list<Gift> gifts{};  ///< In a fixed order, each written by one task.
-        Graph::Task finish = nullptr;
+        Gifts gifts{};
+        Graph::Task outer_done = nullptr;  ///< The last task so far that writes `outer`.
+        Graph::Task narrow_done = nullptr;
     };
 
     Node& add_node(Family& family, Node* parent);
@@ -62,9 +45,8 @@ private:
     [[nodiscard]] std::vector<double> costs(const Gauge& gauge) const;
 
     void run_round();
-    void add_sweeps(Graph& graph, int level, const std::vector<Node*>& nodes);
-    void add_detail_sweeps(Graph& graph, int level, const std::map<const Family*, Node*>& fresh);
-    void deliver(Block sum, int level, const Receiver& receiver) const;
+    static void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes);
+    void inherit(Node& node) const;
     void finish(Node& node) const;
 
     const SpaceData& space_;

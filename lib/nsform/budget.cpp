@@ -175,8 +175,7 @@ private:
 std::string cancellation_warning(const SpaceData& space, double size, double error) {
     return fmt::format(
         "the result cancels to a norm of {:.1e}, so it may lack the relative accuracy {:g}; its absolute error is "
-        "under "
-        "{:.1e}. Set absolute_tolerance to say what is enough",
+        "under {:.1e}. Set absolute_tolerance to say what is enough",
         size * norm_unit(space), space.accuracy.tolerance, 2 * error * norm_unit(space));
 }
 

@@ -31,6 +31,13 @@ SweepInput Inputs::fetch(const Place& place) const {
     return {made.block.data(), made.norm};
 }
 
+Graph::Task Inputs::fetch_in(Graph& graph, const Place& place) const {
+    const std::scoped_lock lock(mutex_);
+    Graph::Task& task = places_.at(place.at).making;
+    if (task == nullptr) task = graph.add("gather", [self = shared_from_this(), &place] { (void)self->fetch(place); });
+    return task;
+}
+
 double Inputs::projection_bound(const Index& at) const {
     double square = 0;
     for (const auto& [family, lane] : locate_cell(space_.geometry, source_, level_, at).holders) {

@@ -1,10 +1,12 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <mutex>
 
 #include "basis/lazy.hpp"
 #include "function/space.hpp"
+#include "tasks/graph.hpp"
 #include "tree/block_pool.hpp"
 #include "tree/family.hpp"
 
@@ -19,7 +21,7 @@ struct SweepInput {
 /// What the sweeps of one cluster read on one level, inside the box or beyond its walls: the source's projection on
 /// cells, for targets that are families, or its details on families, for targets that are cells. Blocks are made on
 /// first use, from any thread, and kept.
-class Inputs {
+class Inputs : public std::enable_shared_from_this<Inputs> {
 public:
     struct Made {
         Block block;
@@ -29,6 +31,7 @@ public:
         Index at{};
         double bound = 0;  ///< On the norm.
         Lazy<Made> made{};
+        Graph::Task making = nullptr;  ///< Guarded like the map.
     };
 
     Inputs(const SpaceData& space, const Family& source, int level, bool details, BlockPool& pool);
@@ -41,6 +44,9 @@ public:
     /// Null where the input is zero.
     [[nodiscard]] const Place* locate(const Index& at) const;
     [[nodiscard]] SweepInput fetch(const Place& place) const;
+
+    /// The one task of `graph` that fetches `place`, so that tasks which follow it do not all make it at once.
+    [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place) const;
 
 private:
     [[nodiscard]] const Family* giver_at(const Index& at, unsigned& mirrored) const;

@@ -77,7 +77,7 @@ double Plan::strongest(int level, Band band) const {
 
 Index Plan::reach(int level, Band band, double norm, double threshold) const {
     const int n_derivatives = total_of(derivatives_);
-    const double sharpest = narrowest_side(space_.geometry, level) / (space_.accuracy.order * space_.accuracy.order);
+    const double sharpest = space_.geometry.narrowest(level) / (space_.accuracy.order * space_.accuracy.order);
     double distance = -1;
     double weak = 0;
     for (const auto& [term, home, order] : placement_.terms) {
@@ -101,7 +101,7 @@ Index Plan::reach(int level, Band band, double norm, double threshold) const {
 
 double Plan::detail_effect(int level, double gap) const {
     const int order = space_.accuracy.order;
-    const double side = narrowest_side(space_.geometry, level);
+    const double side = space_.geometry.narrowest(level);
     double effect = 0;
     for (const PlacedTerm& placed : placement_.terms) {
         const Term& term = placed.term;

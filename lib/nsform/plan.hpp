@@ -5,10 +5,15 @@
 
 #include "basis/lazy.hpp"
 #include "nsform/scale_terms.hpp"
-#include "nsform/sweeps.hpp"
 #include "tree/family.hpp"
+#include "tree/gauge.hpp"
 
 namespace greenleaf::detail {
+
+struct Thresholds {
+    double skip;  ///< A contraction that can add less than this to a target is dropped.
+    double rule;  ///< The error that the compression of narrow terms may make in a target.
+};
 
 /// One scalar convolution of one source: where its terms are at home, and what may be left out on each level.
 class Plan {

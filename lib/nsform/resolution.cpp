@@ -51,18 +51,6 @@ double leak(double phase, int order) {
     return std::exp(log_leak(phase, order));
 }
 
-double widest_side(const Geometry& geometry, int level) {
-    double side = 0;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) side = std::max(side, geometry.width(level, axis));
-    return side;
-}
-
-double narrowest_side(const Geometry& geometry, int level) {
-    double side = 1;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) side = std::min(side, geometry.width(level, axis));
-    return side;
-}
-
 double dilution(const Geometry& geometry, double width) {
     double factor = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
@@ -73,7 +61,7 @@ double dilution(const Geometry& geometry, double width) {
 
 double unresolved(const Term& term, int n_derivatives, const Geometry& geometry, int level, int order) {
     // The worst wave is where the leak times the term's symbol peaks; for a narrow term, where the symbol does.
-    const double side = widest_side(geometry, level);
+    const double side = geometry.widest(level);
     const double time = 0.5 * (term.width / side) * (term.width / side);
     const double leaking = std::sqrt((order + n_derivatives) / (2 * (time + curvature(order))));
     const double phase = std::max(std::min(leaking, saturation * order), std::sqrt(n_derivatives / (2 * time)));
@@ -85,13 +73,13 @@ double unresolved(const Term& term, int n_derivatives, const Geometry& geometry,
 Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& geometry, int order,
                       const PerLevel& sizes, double budget) {
     Placement placement;
-    const double longest = widest_side(geometry, 0);
+    const double longest = geometry.widest(0);
     for (const Term& term : terms) {
         const auto size = [&](int level) { return sizes[std::min(level + 1, deepest_level)]; };
         const auto error = [&](int level, int k) {
             return size(level) * unresolved(term, n_derivatives, geometry, level, k);
         };
-        const auto boxes_wide = [&](int level) { return term.width / widest_side(geometry, level); };
+        const auto boxes_wide = [&](int level) { return term.width / geometry.widest(level); };
 
         int home = std::clamp(std::ilogb(narrowest_at_home * longest / (order * term.width)), 0, deepest_level + 1);
         while (home <= deepest_level && boxes_wide(home) * order < narrowest_at_home) ++home;
@@ -100,7 +88,7 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         // Rounding errors are in proportion to what a term does to the source's own scales.
         const double strength = std::abs(term.weight) * dilution(geometry, term.width) * size(home);
         const int felt = std::min<int>(home, std::ranges::find(sizes, sizes.back()) - sizes.begin());
-        const double blur = std::max(term.width, narrowest_side(geometry, felt) / (order * order));
+        const double blur = std::max(term.width, geometry.narrowest(felt) / (order * order));
         placement.bound += strength / std::pow(blur, n_derivatives);
 
         int needed = order;

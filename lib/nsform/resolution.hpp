@@ -10,10 +10,6 @@ namespace greenleaf::detail {
 /// The part of a plane wave, with `phase` radians to a box, that `order` polynomials miss.
 double leak(double phase, int order);
 
-/// The longest and the shortest side of a box on `level`.
-double widest_side(const Geometry& geometry, int level);
-double narrowest_side(const Geometry& geometry, int level);
-
 /// A bound on the operator norm of a term of unit weight, which is under 1 where it spills out of the box.
 double dilution(const Geometry& geometry, double width);
 

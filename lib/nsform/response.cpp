@@ -36,7 +36,7 @@ Response::Response(const OperatorForm& form, const SpaceData& space)
     const auto wavenumber = [](int n) { return std::exp2(static_cast<double>(n) / wavenumbers_per_octave); };
     for (int n = 0; n < std::ssize(symbols); ++n) symbols[n] = symbol(wavenumber(n));
     for (int level = 0; level <= deepest_level; ++level) {
-        const double side = widest_side(geometry, level);
+        const double side = geometry.widest(level);
         const int first = level * wavenumbers_per_octave;
         const int last = first + 7 * wavenumbers_per_octave;
         double gain = *std::max_element(symbols.begin() + last, symbols.end());
@@ -59,8 +59,7 @@ Response::Response(const OperatorForm& form, const SpaceData& space)
         if (degree_of(mode) >= root_order) break;
         double on_constant = 0;
         for (const Term& term : terms) {
-            if (square == 0)
-                on_constant += term.weight * dilution(geometry, term.width + 0.4 * narrowest_side(geometry, 0));
+            if (square == 0) on_constant += term.weight * dilution(geometry, term.width + 0.4 * geometry.narrowest(0));
         }
         const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_axes_with(geometry, Boundary::free) == 0);
         const double constant = lost                 ? std::abs(form.identity)
@@ -86,7 +85,7 @@ double Response::moment_gain(const Mixture& terms, int level) const {
     const bool peak = space_.accuracy.norm == Norm::max;
     const Vector sides{geometry.width(level, 0), geometry.width(level, 1), geometry.width(level, 2)};
     const Vector whole{geometry.width(0, 0), geometry.width(0, 1), geometry.width(0, 2)};
-    const double sharpest = narrowest_side(geometry, level) / space_.accuracy.order;
+    const double sharpest = geometry.narrowest(level) / space_.accuracy.order;
     double gain = std::abs(form_.identity);
     for (const Term& term : terms) {
         double kept = 1;
@@ -105,7 +104,7 @@ double Response::moment_gain(const Mixture& terms, int level) const {
 
 double Response::layer_factor(const Mixture& terms, int level) const {
     const int order = space_.accuracy.order;
-    const double finest_seen = widest_side(space_.geometry, level) / (order * order);
+    const double finest_seen = space_.geometry.widest(level) / (order * order);
     const bool peak = space_.accuracy.norm == Norm::max;
     double real = 0;
     double seen = 0;

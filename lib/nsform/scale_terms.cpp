@@ -47,7 +47,7 @@ ScaleTerms::ScaleTerms(std::span<const PlacedTerm> terms, const Derivatives& der
         if (belongs(term)) widest = std::max(widest, term.term.width);
     }
     // Along a short axis the blocks change with the width too quickly for one rule, so wider terms stay as they are.
-    const double cut = 2 * widest * narrowest_side(space.geometry, level) / widest_side(space.geometry, level);
+    const double cut = 2 * widest * space.geometry.narrowest(level) / space.geometry.widest(level);
     std::vector<PlacedTerm> kept;
     Mixture narrow;
     for (const PlacedTerm& term : terms) {
@@ -74,7 +74,7 @@ void ScaleTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     // A block is a polynomial in a small width, and for a second derivative that over the width, but levels off once
     // the width passes the polynomials' resolution. In this variable a rule's error was a third of that in the width.
     const int n_derivatives = total_of(derivatives_);
-    const double knee = 1.5 * narrowest_side(space_.geometry, level_) / order;
+    const double knee = 1.5 * space_.geometry.narrowest(level_) / order;
     const auto unit = [&](double width) { return (n_derivatives == 2 ? width : width + knee) * (width + knee); };
     std::array<Rule<double>, 2> by_sign;
     for (const Term& term : narrow) {
@@ -82,7 +82,7 @@ void ScaleTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
         measure.nodes.push_back(std::log1p(term.width / knee));
         measure.weights.push_back(std::abs(term.weight) / unit(term.width));
     }
-    const double fastest = fastest_test_wave * order / narrowest_side(space_.geometry, level_);
+    const double fastest = fastest_test_wave * order / space_.geometry.narrowest(level_);
     const Symbols exact = symbols_of(narrow, fastest, n_derivatives);
     const auto error_of = [&](const Mixture& terms) {
         const Symbols symbols = symbols_of(terms, fastest, n_derivatives);

@@ -50,10 +50,10 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
     if (summary.decades.empty()) {
         // Walls change only the long-range terms, which have no meaning as a function of the distance between them.
         const Geometry open(dimension, geometry.box());
-        const bool diverges = !std::isfinite(value_of(form.kernel.terms(open, precision), dimension, 1));
-        if (!diverges) {
-            summary.decades = compare_by_decade(open, form.kernel.terms(open, precision),
-                                                [&](double r) { return form.kernel.value(dimension, r); });
+        const Mixture unwalled = form.kernel.terms(open, precision);
+        if (std::isfinite(value_of(unwalled, dimension, 1))) {
+            summary.decades =
+                compare_by_decade(open, unwalled, [&](double r) { return form.kernel.value(dimension, r); });
         }
     }
     for (int level = 0; level <= std::min(last_level_shown, accuracy.max_depth); ++level) {

@@ -1,243 +1,127 @@
 #include "nsform/sweeps.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <deque>
 
-#include "basis/legendre.hpp"
 #include "basis/modes.hpp"
-#include "basis/pencils.hpp"
+#include "nsform/term_sweep.hpp"
 
 namespace greenleaf::detail {
 namespace {
 
-constexpr int farthest_reach = 32;
+/// With this many families there are tiles enough for some hundreds of threads.
+constexpr std::size_t most_families_cut = 500;
 
-/// Under this many entries, a tile's blocks stay in the cache and prefetching them only costs time.
-constexpr std::size_t smallest_prefetched = 250;
+/// A task sweeps up to this many entries, in 20 microseconds or more. Those along z are chained, so they take fewer.
+constexpr std::array<std::size_t, 3> entries_per_task = {3500, 3500, 2000};
 
-const Lanes* zeros(int dimension, int order) {
-    static const std::array<std::array<Lazy<Block>, max_order + 1>, 3> blocks;
-    return blocks[dimension - 1][order].get([&] { return Block::zeros(scratch_size(dimension, order)); }).data();
+/// Under this many modes a whole row is too little for a task.
+constexpr std::size_t fewest_modes_cut = 800;
+
+/// What the tasks of a cut tile share.
+struct CutTile {
+    CutTile(const SpaceData& space, const TileWork& work) : plane(space, work.inputs, work.targets, work.reach) {}
+
+    TilePlane plane;
+    std::deque<TermSweep> sweeps;
+};
+
+/// The tasks that make the inputs, or wait for another tile's to do so.
+std::vector<Graph::Task> add_gathering(Graph& graph, const CutTile& tile) {
+    std::vector<Graph::Task> tasks;
+    for (int slot = 0; slot < tile.plane.n_slots(); ++slot) {
+        for (int offset = -tile.plane.reach(0); offset < tile.plane.reach(0); ++offset) {
+            const auto reads = [&](const TermSweep& sweep) {
+                return remoteness(offset) < sweep.reach(0) && sweep.is_used(0, slot) &&
+                       sweep.input(slot, offset) != nullptr;
+            };
+            if (std::ranges::any_of(tile.sweeps, reads)) {
+                tasks.push_back(tile.plane.inputs().fetch_in(graph, *tile.plane.place(slot, offset)));
+            }
+        }
+    }
+    return tasks;
 }
 
-/// How many inputs lie between that at `offset` and the two around the target, which are at -1 and 0.
-int remoteness(int offset) {
-    return offset >= 0 ? offset : -1 - offset;
-}
-
-/// The most that a sweep passes on from the input at `offset`.
-double passed(const AxisBlocks& blocks, int offset) {
-    const std::size_t shift = 2 * remoteness(offset);
-    return shift == 0 ? blocks.whole : shift < blocks.norms.size() ? blocks.norms[shift] : 0;
-}
-
-/// The slots are the tile's plane of y and z with its halo, y running fastest. Along each axis, a sweep's result in
-/// slot n lies between its inputs in the slots n - 1 and n.
-class TileSweep {
+/// Cuts each sweep of each term into runs of slots.
+class Cutter {
 public:
-    TileSweep(const SpaceData& space, const Inputs& inputs, std::span<const Target> targets, const Index& reach,
-              double threshold)
-        : dimension_(space.geometry.dimension()), order_(space.accuracy.order), inputs_(inputs), threshold_(threshold) {
-        Index lower = targets.front().at;
-        Index upper = lower;
-        for (int axis = 0; axis < dimension_; ++axis) {
-            for (const Target& target : targets) {
-                lower[axis] = std::min(lower[axis], target.at[axis]);
-                upper[axis] = std::max(upper[axis], target.at[axis]);
-            }
-            reach_[axis] = static_cast<int>(reach[axis]);
-            lower[axis] -= reach_[axis];
-            extent_[axis] = static_cast<int>(upper[axis] - lower[axis]) + reach_[axis];
-            first_input_[axis] = lower[axis] + inputs.stagger();
-        }
-        sums_.resize(static_cast<std::size_t>(extent_[1]) * extent_[2]);
-        for (const Target& target : targets) {
-            const int slot = static_cast<int>((target.at[2] - lower[2]) * extent_[1] + target.at[1] - lower[1]);
-            sums_[slot] = target.sum;
-            target_slots_.push_back(slot);
-        }
-        locate_inputs();
-        for (auto& operands : operands_) operands.resize(sums_.size());
+    Cutter(Graph& graph, const std::shared_ptr<CutTile>& tile, Graph::Task gathered)
+        : graph_(graph), tile_(tile), plane_(tile->plane), gathered_(gathered) {
+        for (std::vector<Graph::Task>& writers : writers_) writers.resize(plane_.n_slots());
     }
 
-    /// The largest input, with those beyond the nearest counted as the weaker for it.
-    [[nodiscard]] double strongest_input() const { return strongest_near_; }
-
-    void apply(const TermBlocks& term) {
-        term_ = &term;
-        plan_ = &pencil_plan(MapKind::modes_to_modes, dimension_, term.order);
-        if (!find_uses()) return;
-        // A row of z is swept along x and y, and the row that it completes along z.
-        const int lag = dimension_ == 3 ? used_reach_[2] - 1 : 0;
-        for (int z = 0; z < extent_[2]; ++z) {
-            for (int axis = 0; axis < dimension_; ++axis) {
-                const int row = axis == 2 ? z - lag : z;
-                for (int y = 0; row >= 0 && y < extent_[1]; ++y) contract(axis, row * extent_[1] + y);
+    void add_term(TermSweep& sweep) {
+        const std::size_t size = n_modes(3, plane_.order());
+        for (int axis = 0; axis < 3; ++axis) {
+            if (axis < 2) std::ranges::fill(writers_[axis], nullptr);
+            const int longest = static_cast<int>(std::max<std::size_t>(1, entries_per_task[axis] / size));
+            for (int begin = 0; begin < plane_.n_slots();) {
+                int end = begin;
+                while (end < plane_.n_slots() && end - begin < longest && sweep.is_used(axis, end)) ++end;
+                if (end > begin) add_run(sweep, axis, begin, end);
+                begin = std::max(end, begin + 1);
             }
-            release(0, z);
-            if (z > 2 * lag) release(1, z - 2 * lag - 1);
         }
-        for (int z = std::max(0, extent_[2] - 2 * lag - 1); z < extent_[2]; ++z) release(1, z);
     }
+
+    [[nodiscard]] Graph::Task last_writer(int slot) const { return writers_[2][slot]; }
 
 private:
-    [[nodiscard]] int stride(int axis) const { return axis == 1 ? 1 : extent_[1]; }
-
-    void locate_inputs() {
-        std::vector<int> distances(sums_.size(), farthest_reach);
-        for (const int slot : target_slots_) {
-            for (int z = -reach_[2]; z < std::max(reach_[2], 1); ++z) {
-                for (int y = -reach_[1]; y < std::max(reach_[1], 1); ++y) {
-                    int& distance = distances[slot + z * extent_[1] + y];
-                    distance = std::min(distance, std::max(remoteness(y), remoteness(z)));
-                }
-            }
-        }
-        places_.resize(sums_.size() * extent_[0]);
-        fetched_.resize(places_.size());
-        for (int slot = 0; slot < std::ssize(sums_); ++slot) {
-            for (int x = 0; distances[slot] < farthest_reach && x < extent_[0]; ++x) {
-                const Inputs::Place* place = places_[slot * extent_[0] + x] = inputs_.locate(
-                    {first_input_[0] + x, first_input_[1] + slot % extent_[1], first_input_[2] + slot / extent_[1]});
-                if (place == nullptr) continue;
-                strongest_ = std::max(strongest_, place->bound);
-                const bool near = distances[slot] == 0 && remoteness(x - reach_[0]) == 0;
-                strongest_near_ = std::max(strongest_near_, near ? place->bound : 0.1 * place->bound);
-            }
-        }
-    }
-
-    /// Sets the most that each block of each sweep can add to a target for each unit of its norm, from the last sweep
-    /// back. Returns whether the term can matter at all.
-    bool find_uses() {
-        double whole = std::abs(term_->weight) * strongest_;
-        for (int axis = 0; axis < dimension_; ++axis) whole *= term_->axes[axis]->whole;
-        if (!(whole > threshold_)) return false;
-        for (int axis = 0; axis < dimension_; ++axis) {
-            const AxisBlocks& blocks = *term_->axes[axis];
-            int& reach = used_reach_[axis] = reach_[axis];
-            while (reach > 1 && whole * passed(blocks, reach - 1) <= threshold_ * blocks.whole) --reach;
-            uses_[axis].assign(sums_.size(), 0);
-        }
-        for (const int slot : target_slots_) uses_[dimension_ - 1][slot] = std::abs(term_->weight);
-        for (int axis = dimension_ - 1; axis > 0; --axis) {
-            for (int slot = 0; slot < std::ssize(sums_); ++slot) {
-                if (uses_[axis][slot] == 0) continue;
-                for (int offset = -used_reach_[axis]; offset < used_reach_[axis]; ++offset) {
-                    double& use = uses_[axis - 1][slot + offset * stride(axis)];
-                    use = std::max(use, uses_[axis][slot] * passed(*term_->axes[axis], offset));
-                }
-            }
-        }
-        return true;
-    }
-
-    /// The block at `offset` from `slot` that the sweep along `axis` reads, unless it would add under `least`.
-    SweepInput operand(int axis, int slot, int offset, double least) {
-        if (axis > 0) return operands_[axis - 1][slot + offset * stride(axis)];
-        const int index = slot * extent_[0] + reach_[0] + offset;
-        const Inputs::Place* place = places_[index];
-        if (place == nullptr || !(place->bound * passed(*term_->axes[0], offset) > least)) return {};
-        if (fetched_[index].data == nullptr) fetched_[index] = inputs_.fetch(*place);
-        return fetched_[index];
-    }
-
-    void contract(int axis, int slot) {
-        if (uses_[axis][slot] == 0) return;
-        const AxisBlocks& blocks = *term_->axes[axis];
-        const double least = threshold_ / uses_[axis][slot];
-        const int reach = used_reach_[axis];
-        std::fill_n(norms_.begin(), reach, 0);
-        for (int offset = -reach; offset < reach; ++offset) {
-            const SweepInput found = operand(axis, slot, offset, least);
-            in_[reach + offset] = found.data != nullptr ? found.data : zeros_;
-            norms_[remoteness(offset)] = std::max(norms_[remoteness(offset)], found.norm);
-        }
-        const auto matters = [&](int shift) {
-            return blocks.norms[shift] * std::max(norms_[shift / 2], norms_[std::max(0, shift - 1) / 2]) > least;
+    void add_run(TermSweep& sweep, int axis, int begin, int end) {
+        awaited_.clear();
+        const auto await = [this](Graph::Task task) {
+            if (std::ranges::find(awaited_, task) == awaited_.end()) awaited_.push_back(task);
         };
-        int band = std::min<int>(2 * reach, std::ssize(blocks.norms)) - 1;
-        while (band >= 0 && !matters(band)) --band;
-        if (band < 0) return;
-
-        const bool last = axis == dimension_ - 1;
-        Lanes* out = last ? sum_at(slot) : take_buffer();
-        Lanes squares{};
-        contraction_kernels().band_sweep({.pencils = plan_->along(axis),
-                                          .axis = axis,
-                                          .in = &in_[reach],
-                                          .blocks = blocks.entries.data(),
-                                          .stride = term_->order,
-                                          .band = band,
-                                          .odd = blocks.odd,
-                                          .weight = term_->weight,
-                                          .accumulate = last,
-                                          .out = out,
-                                          .squares = &squares,
-                                          .cold = plan_->size_before(0) >= smallest_prefetched});
-        if (!last) operands_[axis][slot] = {out, std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes))};
-    }
-
-    Lanes* sum_at(int slot) {
-        if (sums_[slot]->empty()) *sums_[slot] = inputs_.pool().take_zeros(n_modes(dimension_, order_));
-        return sums_[slot]->data();
-    }
-
-    Lanes* take_buffer() {
-        if (spare_.empty()) return buffers_.emplace_back(inputs_.pool().take(scratch_size(dimension_, order_))).data();
-        Lanes* buffer = spare_.back();
-        spare_.pop_back();
-        return buffer;
-    }
-
-    void release(int axis, int row) {
-        for (SweepInput& operand : std::span(operands_[axis]).subspan(row * extent_[1], extent_[1])) {
-            if (operand.data != nullptr) spare_.push_back(const_cast<Lanes*>(operand.data));
-            operand = {};
+        if (axis == 0) await(gathered_);
+        for (int slot = begin; axis > 0 && slot < end; ++slot) {
+            for (int offset = -sweep.reach(axis); offset < sweep.reach(axis); ++offset) {
+                await(writers_[axis - 1][slot + offset * plane_.stride(axis)]);
+            }
+            if (axis == 2) await(writers_[2][slot]);  // terms are summed in a fixed order
         }
+        const auto run = [tile = tile_, &sweep, axis, begin, end] {
+            for (int slot = begin; slot < end; ++slot) sweep.contract(axis, slot);
+        };
+        Graph::Task task = graph_.add(std::array{"sweep x", "sweep y", "sweep z"}[axis], run, awaited_);
+        std::fill(writers_[axis].begin() + begin, writers_[axis].begin() + end, task);
     }
 
-    int dimension_;
-    int order_;
-    const Inputs& inputs_;
-    double threshold_;
-    const Lanes* zeros_ = zeros(dimension_, order_);
-
-    Index first_input_{};
-    std::array<int, 3> reach_{};
-    std::array<int, 3> extent_{1, 1, 1};
-    std::vector<int> target_slots_;
-    std::vector<Block*> sums_;                  ///< For each slot; null unless it is a target.
-    std::vector<const Inputs::Place*> places_;  ///< For each slot, along x.
-    std::vector<SweepInput> fetched_;           ///< Likewise.
-    double strongest_ = 0;
-    double strongest_near_ = 0;
-
-    const TermBlocks* term_ = nullptr;
-    const PencilPlan* plan_ = nullptr;
-    std::array<int, 3> used_reach_{};
-    std::array<std::vector<double>, 3> uses_;
-    std::array<std::vector<SweepInput>, 2> operands_;  ///< After the sweeps along x and along y.
-    std::vector<Block> buffers_;
-    std::vector<Lanes*> spare_;
-
-    // For one contraction at a time.
-    std::array<const Lanes*, 2 * farthest_reach> in_{};
-    std::array<double, farthest_reach> norms_{};  ///< The larger of the two inputs at each remoteness.
+    Graph& graph_;
+    const std::shared_ptr<CutTile>& tile_;
+    const TilePlane& plane_;
+    Graph::Task gathered_;
+    std::array<std::vector<Graph::Task>, 3> writers_;  ///< For each sweep and slot.
+    std::vector<Graph::Task> awaited_;
 };
 
 }  // namespace
 
-std::size_t scratch_size(int dimension, int order) {
-    return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
+bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Context& context) {
+    return context.wants_small_tasks() && n_families <= most_families_cut && space.geometry.dimension() == 3 &&
+           n_modes(3, space.accuracy.order) >= fewest_modes_cut;
 }
 
-void sweep_tile(const SpaceData& space, const Inputs& inputs, const ScaleTerms& terms, std::span<const Target> targets,
-                const Index& reach, const Thresholds& thresholds) {
-    TileSweep sweep(space, inputs, targets, reach, thresholds.skip);
-    if (sweep.strongest_input() == 0) return;
-    for (const TermBlocks& term : terms.within(thresholds.rule / sweep.strongest_input())) sweep.apply(term);
+std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, const ScaleTerms& terms) {
+    std::vector<Graph::Task> ends(work.targets.size());
+    const auto tile = std::make_shared<CutTile>(round.space, work);
+    TilePlane& plane = tile->plane;
+    if (plane.strongest_near() == 0) return ends;
+    for (const TermBlocks& term : terms.within(work.thresholds.rule / plane.strongest_near())) {
+        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, work.thresholds.skip);
+        if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();
+        if (!round.cuts_tiles || sweep.empty()) tile->sweeps.pop_back();
+    }
+    if (tile->sweeps.empty()) return ends;
+
+    // With all inputs made first, a thread goes through the terms in turn, and so holds few blocks.
+    const std::vector<Graph::Task> gathering = add_gathering(round.graph, *tile);
+    Graph::Task gathered = round.graph.reserve();
+    Cutter cutter(round.graph, tile, gathered);
+    for (TermSweep& sweep : tile->sweeps) cutter.add_term(sweep);
+    round.graph.start(gathered, gathering);
+    std::ranges::transform(plane.target_slots(), ends.begin(), [&](int slot) { return cutter.last_writer(slot); });
+    return ends;
 }
 
 }  // namespace greenleaf::detail

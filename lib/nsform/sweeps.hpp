@@ -1,28 +1,26 @@
 #pragma once
 
-#include <span>
+#include <memory>
+#include <vector>
 
-#include "nsform/inputs.hpp"
-#include "nsform/scale_terms.hpp"
+#include "nsform/round.hpp"
+#include "nsform/tile_plane.hpp"
 
 namespace greenleaf::detail {
 
-struct Target {
-    Index at;
-    Block* sum;  ///< Left empty if nothing reaches it.
+/// One band of terms for the targets of one tile.
+struct TileWork {
+    std::shared_ptr<const Inputs> inputs;
+    std::vector<Target> targets;
+    Index reach;  ///< How many inputs on either side of a target can matter.
+    Thresholds thresholds;
 };
 
-struct Thresholds {
-    double skip;  ///< A contraction that can add less than this to a target is dropped.
-    double rule;  ///< The error that the compression of narrow terms may make in a target.
-};
+/// Whether tiles are better cut into tasks, in a graph for `n_families`.
+bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Context& context);
 
-/// The largest block that the sweeps take from the inputs' pool.
-std::size_t scratch_size(int dimension, int order);
-
-/// Applies `terms` to `inputs` for the targets of one tile: along x, then y, then z, with neighbours sharing the
-/// blocks in between. `reach` is how many inputs on either side of a target can matter.
-void sweep_tile(const SpaceData& space, const Inputs& inputs, const ScaleTerms& terms, std::span<const Target> targets,
-                const Index& reach, const Thresholds& thresholds);
+/// Applies `terms` at once or, if the round cuts its tiles, adds tasks that do so with the same arithmetic.
+/// Returns for each target the task after which its sum is complete, or null.
+std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, const ScaleTerms& terms);
 
 }  // namespace greenleaf::detail

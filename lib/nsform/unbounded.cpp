@@ -9,7 +9,6 @@
 #include "function/decompose.hpp"
 #include "function/refinement.hpp"
 #include "greenleaf/errors.hpp"
-#include "nsform/resolution.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
@@ -38,7 +37,7 @@ Gauge source_gauge(const SpaceData& space, const OperatorForm& form) {
     const int order = space.accuracy.order;
     Gauge gauge = gauge_of(space.geometry, order, space.accuracy.norm);
     for (int level = 0; level <= deepest_level; ++level) {
-        gauge.detail[level] *= symbol_of(form, space.geometry, order * order / narrowest_side(space.geometry, level));
+        gauge.detail[level] *= symbol_of(form, space.geometry, order * order / space.geometry.narrowest(level));
     }
     return gauge;
 }
@@ -69,7 +68,7 @@ double estimate_of(const SpaceData& space, const OperatorForm& form, const Famil
     double square = 0;
     for (const Family* family : families_of(source)) {
         const int level = family->key.level;
-        const double wavenumber = level == 0 ? 2 : 0.7 * order / widest_side(space.geometry, level);
+        const double wavenumber = level == 0 ? 2 : 0.7 * order / space.geometry.widest(level);
         square += std::pow(family->detail * symbol_of(form, space.geometry, wavenumber), 2);
     }
     return std::sqrt(square);
@@ -139,15 +138,11 @@ private:
     }
 
     [[noreturn]] void refuse(const Box& box, double reached) const {
-        Vector centre{};
-        for (int axis = 0; axis < 3; ++axis) centre[axis] = (box.lower[axis] + box.upper[axis]) / 2;
-        throw ToleranceError(
-            fmt::format("the source is too rough for fractional_laplacian near {}: the accuracy reached is {:.1e}, and "
-                        "the tolerance "
-                        "{:g}. It must have no jump, also at a free or dirichlet wall, where it must fall to 0. Smooth "
-                        "it, enlarge the "
-                        "box or loosen the tolerance",
-                        space_->geometry.describe(centre), std::min(reached, 1.0), space_->accuracy.tolerance));
+        throw ToleranceError(fmt::format(
+            "the source is too rough for fractional_laplacian near {}: the accuracy reached is {:.1e}, and the "
+            "tolerance {:g}. It must have no jump, also at a free or dirichlet wall, where it must fall to 0. "
+            "Smooth it, enlarge the box or loosen the tolerance",
+            space_->geometry.describe(centre_of(box)), std::min(reached, 1.0), space_->accuracy.tolerance));
     }
 
     const SpacePtr& space_;

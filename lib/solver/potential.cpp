@@ -7,7 +7,6 @@
 #include "function/decompose.hpp"
 #include "function/refinement.hpp"
 #include "greenleaf/errors.hpp"
-#include "nsform/resolution.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
@@ -134,11 +133,14 @@ public:
         : space_(space), inner_(inner), prices_(prices) {}
 
     [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
-    [[nodiscard]] bool gathers() const override { return inner_.gathers(); }
-    void gather(Draft& draft, int lane) const override { inner_.gather(draft, lane); }
+    [[nodiscard]] int n_pieces() const override { return inner_.n_pieces(); }
+    void gather(Draft& draft, int lane, int piece) const override { inner_.gather(draft, lane, piece); }
+    [[nodiscard]] int n_slabs() const override { return inner_.n_slabs(); }
+    void merge(Draft& draft, int slab) const override { inner_.merge(draft, slab); }
 
     void finish(Draft& draft) const override {
         inner_.finish(draft);
+        inner_.check(draft);
         const LaneValues weights = prices_.weights(draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
@@ -148,9 +150,9 @@ public:
         }
     }
 
-    [[nodiscard]] double debias(const Family& family, int lane) const override {
+    [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
         const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order)[lane];
-        return tail.decay > slow_decay ? inner_.debias(family, lane) : 0;
+        return tail.decay > slow_decay ? inner_.debias(family, lane, piece) : 0;
     }
 
 private:
@@ -180,7 +182,7 @@ void price_details(Family& root, const Prices& prices, Context& context) {
 }  // namespace
 
 double finest_energy(const SpaceData& space, int level) {
-    return std::pow(space.accuracy.order / (widest_side(space.geometry, level) * space.geometry.length()), 2);
+    return std::pow(space.accuracy.order / (space.geometry.widest(level) * space.geometry.length()), 2);
 }
 
 Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context) {

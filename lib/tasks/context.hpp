@@ -39,6 +39,9 @@ public:
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
 
+    /// Whether work is to be cut finely. One thread gains nothing by it, but its trace shows the graph that more run.
+    [[nodiscard]] bool wants_small_tasks() const { return n_threads_ > 1 || tracing(); }
+
     /// The most threads that this call's graphs can use.
     [[nodiscard]] int n_threads() const { return n_threads_; }
 

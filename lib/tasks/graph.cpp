@@ -19,7 +19,7 @@ struct Graph::Node {
     std::function<void()> body;
     std::mutex mutex;  ///< Guards the members below.
     std::vector<Node*> successors;
-    int n_awaited = 1;  ///< Counts one for `add` itself, until all edges are in.
+    int n_awaited = 1;  ///< Counts one for `start` itself, until all edges are in.
     bool done = false;
     double chain = 0;  ///< The longest chain's time up to its start or, once done, its end.
 };
@@ -41,10 +41,14 @@ public:
     State(Context& context, const char* stage)
         : context_(context), stage_(stage), capped_(context.n_threads() < arena_size() || !spawning_is_cheap()) {}
 
-    Node* add(const char* name, std::function<void()> body, std::span<const Task> prerequisites) {
+    Node* reserve(const char* name, std::function<void()> body) {
         Node* node = new_node();
         node->name = name;
         node->body = std::move(body);
+        return node;
+    }
+
+    void start(Node* node, std::span<const Task> prerequisites) {
         for (Node* earlier : prerequisites) {
             if (earlier == nullptr) continue;
             const std::scoped_lock lock(earlier->mutex, node->mutex);
@@ -57,7 +61,6 @@ public:
         }
         const bool timed = context_.tracing() && running.graph == this;
         release(*node, timed ? running.chain + seconds_since(running.start) : 0);
-        return node;
     }
 
     void run() {
@@ -137,12 +140,15 @@ private:
             }
             ++n_done_;
             context_.count_task(stage_);
+            // A thread takes the task released last, which should be the one added first.
+            std::ranges::reverse(successors);
             for (Node* next : successors) release(*next, chain);
         });
     }
 
     /// Returns the time taken, if tracing.
     double run_body(Node& node) {
+        if (!node.body) return 0;
         const FloatMode mode;
         const std::function<void()> body = std::move(node.body);
         if (!context_.tracing()) {
@@ -186,7 +192,17 @@ Graph::Graph(Context& context, const char* stage) : state_(std::make_unique<Stat
 Graph::~Graph() = default;
 
 Graph::Task Graph::add(const char* name, std::function<void()> body, std::span<const Task> prerequisites) {
-    return state_->add(name, std::move(body), prerequisites);
+    Task task = reserve(name, std::move(body));
+    start(task, prerequisites);
+    return task;
+}
+
+Graph::Task Graph::reserve(const char* name, std::function<void()> body) {
+    return state_->reserve(name, std::move(body));
+}
+
+void Graph::start(Task reserved, std::span<const Task> prerequisites) {
+    state_->start(reserved, prerequisites);
 }
 
 void Graph::run() {

@@ -24,8 +24,12 @@ public:
     Graph(Graph&&) = delete;
     Graph& operator=(Graph&&) = delete;
 
-    /// Null prerequisites are ignored.
+    /// Null prerequisites are ignored. A task without a body only joins the others.
     Task add(const char* name, std::function<void()> body, std::span<const Task> prerequisites = {});
+
+    /// `add` in two steps, for a task that others await before its own prerequisites are known.
+    Task reserve(const char* name = nullptr, std::function<void()> body = {});
+    void start(Task reserved, std::span<const Task> prerequisites);
 
     /// Runs every task. Rethrows the first exception of any, and throws `Cancelled` if work was left undone.
     void run();

@@ -37,14 +37,10 @@ Gauge gauge_of(const Geometry& geometry, int order, Norm norm) {
     gauge.worst = norm == Norm::max ? 4 + 0.5 * order : norm == Norm::h1 ? 3 : 1;
     gauge.power = norm == Norm::max ? 8 : 2;
     for (int level = 0; level <= deepest_level; ++level) {
-        double narrowest = 1;
-        for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            narrowest = std::min(narrowest, geometry.width(level, axis));
-        }
         // The first polynomials left out have about these peaks, in the corners, and these slopes.
         const double peak = std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5)) /
                             std::sqrt(geometry.share(level));
-        const double slope = 4 * std::pow(order, 1.5) / narrowest;
+        const double slope = 4 * std::pow(order, 1.5) / geometry.narrowest(level);
         gauge.detail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
     }
     return gauge;

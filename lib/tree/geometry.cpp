@@ -66,6 +66,16 @@ double Geometry::width(int level, int axis) const {
     return side(axis) / length_ / static_cast<double>(std::int64_t{1} << depth(level, axis));
 }
 
+double Geometry::widest(int level) const {
+    return std::max({width(level, 0), width(level, 1), width(level, 2)});
+}
+
+double Geometry::narrowest(int level) const {
+    double least = width(level, 0);
+    for (int axis = 1; axis < dimension_; ++axis) least = std::min(least, width(level, axis));
+    return least;
+}
+
 double Geometry::share(int level) const {
     return std::ldexp(1.0, -(depth(level, 0) + depth(level, 1) + depth(level, 2)));
 }

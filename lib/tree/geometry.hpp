@@ -21,6 +21,12 @@ struct Box {
     Vector upper{};
 };
 
+inline Vector centre_of(const Box& box) {
+    Vector centre{};
+    for (int axis = 0; axis < 3; ++axis) centre[axis] = (box.lower[axis] + box.upper[axis]) / 2;
+    return centre;
+}
+
 /// Names a family: the boxes on `level` whose parent has the index `at`. Level 0's one family holds the root box.
 struct Key {
     int level = 0;
@@ -53,6 +59,8 @@ public:
 
     /// A box's side on `level`, in units of `length()`.
     [[nodiscard]] double width(int level, int axis) const;
+    [[nodiscard]] double widest(int level) const;
+    [[nodiscard]] double narrowest(int level) const;
 
     /// The part of the volume that a box on `level` takes.
     [[nodiscard]] double share(int level) const;

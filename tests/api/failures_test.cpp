@@ -106,33 +106,43 @@ TEST_CASE("the memory limit ends a call with a ToleranceError that names it") {
     });
 }
 
+/// Makes allocations fail at points spread evenly over `work`, which must then throw or return what it always does.
+template <class Work>
+void check_failed_allocations(int n_trials, const Work& work) {
+    const double expected = work();
+    const std::int64_t start = heap::n_allocations();
+    work();
+    const std::int64_t n_allocations = heap::n_allocations() - start;
+    int n_failures = 0;
+    for (int trial = 0; trial < n_trials; ++trial) {
+        double found = expected;
+        heap::fail_after(n_allocations * trial / n_trials);
+        try {
+            found = work();
+        } catch (const std::bad_alloc&) {
+            ++n_failures;
+        }
+        heap::fail_after(-1);
+        CHECK(found == expected);
+    }
+    CHECK(n_failures > n_trials / 2);
+    CHECK(work() == expected);
+}
+
 TEST_CASE("std::bad_alloc at any point of a call reaches the caller") {
     const Operator<2> poisson = plane_poisson({.tolerance = 1e-4});
     const Source<2> source = bump<2>();
-    const auto work = [&](const Execution& execution) {
-        const Function<2> potential = poisson(source, execution);
-        return norm(derivative(multiply(potential, potential, execution), 0, execution));
-    };
-    const double expected = work({});
     check_recovery(poisson, [&](const Execution& execution) {
-        const std::int64_t start = heap::n_allocations();
-        work(execution);
-        const std::int64_t n_allocations = heap::n_allocations() - start;
-        constexpr int n_trials = 60;
-        int n_failures = 0;
-        for (int trial = 0; trial < n_trials; ++trial) {
-            double found = expected;
-            heap::fail_after(n_allocations * trial / n_trials);
-            try {
-                found = work(execution);
-            } catch (const std::bad_alloc&) {
-                ++n_failures;
-            }
-            heap::fail_after(-1);
-            CHECK(found == expected);
-        }
-        CHECK(n_failures > n_trials / 2);
+        check_failed_allocations(60, [&] {
+            const Function<2> potential = poisson(source, execution);
+            return norm(derivative(multiply(potential, potential, execution), 0, execution));
+        });
     });
+}
+
+TEST_CASE("std::bad_alloc among the small tasks of a 3D call reaches the caller") {
+    const Operator poisson(unit_space<3>({.tolerance = 1e-3, .order = 12}), kernels::poisson());
+    in_arena(4, [&] { check_failed_allocations(20, [&] { return norm(poisson(bump<3>(2000))); }); });
 }
 
 TEST_CASE("std::bad_alloc while tables are first built leaves none half made") {

@@ -71,6 +71,25 @@ TEST_CASE("running tasks can add a whole tree of others") {
     });
 }
 
+TEST_CASE("a reserved task holds back its successors until it is started and its prerequisites are done") {
+    for_each_cap([](int cap) {
+        Context context({.max_threads = cap});
+        Graph graph(context, "test");
+        std::atomic<int> n_parts = 0;
+        int n_seen = 0;
+        Graph::Task joined = graph.reserve();
+        const auto look = [&] { n_seen = n_parts; };
+        graph.add("look", look, {&joined, 1});
+        graph.add("cut", [&] {
+            std::vector<Graph::Task> parts(50);
+            for (Graph::Task& part : parts) part = graph.add("part", [&] { ++n_parts; });
+            graph.start(joined, parts);
+        });
+        graph.run();
+        CHECK(n_seen == 50);
+    });
+}
+
 TEST_CASE("independent tasks run at the same time") {
     in_arena(4, [] {
         for (const int cap : {3, 0}) {

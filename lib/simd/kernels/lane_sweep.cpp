@@ -13,7 +13,7 @@ constexpr int longest_triangle = width == 8 ? 24 : 14;
 
 /// `N` outputs from `first` on, of `R` pencils from `pencil` on.
 template <int N, int R>
-[[gnu::flatten]] void sweep_tile(const LaneSweep& sweep, const PencilRun& run, int pencil, int first) {
+[[gnu::flatten]] void sweep_piece(const LaneSweep& sweep, const PencilRun& run, int pencil, int first) {
     const std::size_t n_in = run.n_in;
     const std::size_t n_out = run.n_out;
     const std::size_t begin = sweep.shape == Shape::upper ? first : 0;
@@ -50,8 +50,8 @@ template <int N, int R>
 template <int N>
 void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
     int pencil = 0;
-    for (; pencil + 2 <= run.n_pencils; pencil += 2) sweep_tile<N, 2>(sweep, run, pencil, first);
-    if (pencil < run.n_pencils) sweep_tile<N, 1>(sweep, run, pencil, first);
+    for (; pencil + 2 <= run.n_pencils; pencil += 2) sweep_piece<N, 2>(sweep, run, pencil, first);
+    if (pencil < run.n_pencils) sweep_piece<N, 1>(sweep, run, pencil, first);
 }
 
 template <int... N>

@@ -1,0 +1,122 @@
+#include "nsform/detail_sweeps.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "nsform/sweeps.hpp"
+#include "nsform/tiles.hpp"
+#include "tree/cell.hpp"
+#include "tree/two_scale.hpp"
+
+namespace greenleaf::detail {
+namespace {
+
+/// A cell, and where its boxes go.
+struct Receiver {
+    Paths paths;
+    std::array<Gift*, n_lanes> gifts{};
+    Block sum{};
+};
+
+using Receivers = std::vector<Receiver>;
+
+/// The cell at `at`, with only the boxes that lie inside a leaf of a fresh family.
+Cell missing_boxes(const Geometry& geometry, const Family& result, int level, const Index& at,
+                   const std::map<const Family*, Gifts*>& fresh) {
+    Cell cell = locate_cell(geometry, result, level, at);
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Path& path = cell.paths[lane];
+        if (path.coarse < level && path.mirrored == 0 && fresh.contains(cell.holders[lane].family)) continue;
+        cell.holders[lane] = {};
+        cell.paths[lane] = {{}, level};
+    }
+    return cell;
+}
+
+void deliver(const Receiver& receiver) {
+    const std::span<const Lanes> entries = receiver.sum.view();
+    if (entries.empty()) return;
+    for (Gift* gift : receiver.gifts) {
+        if (gift != nullptr) gift->coefficients.resize(entries.size());
+    }
+    constexpr std::size_t in_first_cache = 128;
+    for (std::size_t first = 0; first < entries.size(); first += in_first_cache) {
+        const std::size_t end = std::min(entries.size(), first + in_first_cache);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (receiver.gifts[lane] == nullptr) continue;
+            double* coefficients = receiver.gifts[lane]->coefficients.data();
+            for (std::size_t m = first; m < end; ++m) coefficients[m] += entries[m].lane[lane];
+        }
+    }
+}
+
+/// Returns the task after which the receivers' gifts are complete.
+Graph::Task add_tile(const Round& round, int level, TileWork work, const std::shared_ptr<Receivers>& receivers,
+                     Graph::Task planned) {
+    Graph::Task done = round.graph.reserve("deliver", [receivers] { std::ranges::for_each(*receivers, deliver); });
+    const auto sweep = [=, &round, work = std::move(work)] {
+        std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, Band::detail));
+        for (std::size_t n = 0; n < ends.size(); ++n) {
+            const auto lift = [&space = round.space, level, &receiver = (*receivers)[n]] {
+                if (receiver.sum.empty()) return;
+                Lanes* sum = receiver.sum.data();
+                filter_lanes(space.geometry, space.accuracy.order, level, receiver.paths, Direction::up, sum, sum);
+            };
+            ends[n] == nullptr ? lift() : void(ends[n] = round.graph.add("lift", lift, {&ends[n], 1}));
+        }
+        round.graph.start(done, ends);
+    };
+    round.graph.add("details", sweep, {&planned, 1});
+    return done;
+}
+
+}  // namespace
+
+void add_detail_sweeps(const Round& round, int level, std::span<const Index> cells, const Family& result,
+                       const std::map<const Family*, Gifts*>& fresh) {
+    const Plan& plan = round.plan;
+    std::vector<Index> places;
+    std::vector<Cell> missing;
+    for (const Index& at : cells) {
+        const Cell cell = missing_boxes(round.space.geometry, result, level, at, fresh);
+        if (std::ranges::none_of(cell.holders, &BoxRef::family)) continue;
+        places.push_back(at);
+        missing.push_back(cell);
+    }
+    if (places.empty()) return;
+    const Thresholds thresholds = plan.thresholds(level, Band::detail, round.n_families);
+    const Index reach = plan.reach(level, Band::detail, plan.strongest(level, Band::detail), thresholds.skip);
+    if (reach[0] == 0) return;
+    Graph::Task planned = round.graph.add("plan", [&plan, level] { (void)plan.terms(level, Band::detail); });
+
+    for (const Cluster& cluster : clusters_of(places, round.space.geometry.dimension())) {
+        const auto inputs = std::make_shared<const Inputs>(round.space, round.source, level, true, round.pool);
+        for (const Tile& tile : cluster) {
+            std::map<std::pair<Gifts*, int>, Gift*> by_leaf;
+            const auto receivers = std::make_shared<Receivers>(tile.size());
+            TileWork work{inputs, {}, reach, thresholds};
+            for (std::size_t n = 0; n < tile.size(); ++n) {
+                const Cell& cell = missing[tile[n]];
+                Receiver& receiver = (*receivers)[n];
+                receiver.paths = cell.paths;
+                work.targets.push_back({places[tile[n]], &receiver.sum});
+                for (int lane = 0; lane < n_lanes; ++lane) {
+                    const auto& [family, its_lane] = cell.holders[lane];
+                    if (family == nullptr) continue;
+                    Gifts* gifts = fresh.at(family);
+                    Gift*& gift = by_leaf[{gifts, its_lane}];
+                    if (gift == nullptr) gift = &gifts->all.emplace_back(Gift{its_lane});
+                    receiver.gifts[lane] = gift;
+                }
+            }
+            Graph::Task done = add_tile(round, level, std::move(work), receivers, planned);
+            for (const auto& [leaf, gift] : by_leaf) {
+                std::vector<Graph::Task>& writers = leaf.first->writers;
+                if (writers.empty() || writers.back() != done) writers.push_back(done);
+            }
+        }
+    }
+}
+
+}  // namespace greenleaf::detail
