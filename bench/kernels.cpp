@@ -15,6 +15,8 @@ namespace {
 
 using namespace greenleaf::detail;
 
+constexpr double seconds_per_turn = 0.02;
+
 /// Only the multiply-adds that are executed count, not those that symmetry saves.
 double gigaflops(const ContractionKernels& kernels, int order, int band) {
     const PencilPlan& plan = pencil_plan(MapKind::modes_to_modes, 3, order);
@@ -37,21 +39,29 @@ double gigaflops(const ContractionKernels& kernels, int order, int band) {
                                 out.data(), &squares, false});
         }
     };
-    return 1e-6 * flops / shortest_ms(sweep, 0.1);
+    return 1e-6 * flops / shortest_ms(sweep, seconds_per_turn);
+}
+
+/// The three rates take turns, since a peak measured in a slow spell of the machine would flatter the kernel.
+void measure_kernel(const ContractionKernels& kernels, int order, Counters& counters) {
+    const auto keep_best = [&](const char* name, double rate) {
+        counters[name] = std::max(counters[name].value, rate);
+    };
+    for (int turn = 0; turn < 8; ++turn) {
+        double flops = 0;
+        const double peak_ms = shortest_ms([&] { flops = kernels.saturate(200000); }, seconds_per_turn);
+        keep_best("peak", 1e-6 * flops / peak_ms);
+        keep_best("band_1", gigaflops(kernels, order, 1));
+        keep_best("band_3", gigaflops(kernels, order, 3));
+    }
 }
 
 const Registration kernel_benchmarks([] {
     for (int index = 0; index <= static_cast<int>(best_instruction_set()); ++index) {
         const auto set = static_cast<InstructionSet>(index);
         for (const int order : {6, 8, 10, 12, 14, 16, 18, 20}) {
-            add(fmt::format("kernel/{}/{}", name_of(set), order), [=](Counters& counters) {
-                const ContractionKernels& kernels = contraction_kernels(set);
-                double flops = 0;
-                const double peak_ms = shortest_ms([&] { flops = kernels.saturate(200000); }, 0.05);
-                counters["peak"] = 1e-6 * flops / peak_ms;
-                counters["band_1"] = gigaflops(kernels, order, 1);
-                counters["band_3"] = gigaflops(kernels, order, 3);
-            });
+            add(fmt::format("kernel/{}/{}", name_of(set), order),
+                [=](Counters& counters) { measure_kernel(contraction_kernels(set), order, counters); });
         }
     }
 });
