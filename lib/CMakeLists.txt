@@ -60,6 +60,10 @@ macro(greenleaf_add_kernels isa)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
+    # Clang's flatten inlines only one level deep, which leaves a tile's sums in memory and a third of the speed.
+    if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
+        target_compile_options(greenleaf_${isa} PRIVATE "SHELL:-mllvm -inline-threshold=10000")
+    endif()
     list(APPEND objects $<TARGET_OBJECTS:greenleaf_${isa}>)
 endmacro()
 

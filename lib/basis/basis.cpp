@@ -8,24 +8,22 @@
 namespace greenleaf::detail {
 namespace {
 
-using Wide = long double;
-
 /// Neighbouring leaves are seldom more levels apart than this.
 constexpr int longest_short_path = 4;
 
-std::vector<Wide> wide_legendre(Wide x, int count) {
-    std::vector<Wide> values(count);
-    legendre<Wide>(x, values);
+std::vector<Extended> extended_legendre(Extended x, int count) {
+    std::vector<Extended> values(count);
+    legendre<Extended>(x, values);
     return values;
 }
 
 /// Entry (i, j), for j <= i, is the integral over [0, 1] of phi_i(start + length x) phi_j(x).
-std::vector<Wide> restrictions(const Rule<Wide>& rule, Wide start, Wide length) {
+std::vector<Extended> restrictions(const Rule<Extended>& rule, Extended start, Extended length) {
     const int order = static_cast<int>(rule.nodes.size());
-    std::vector<Wide> products(static_cast<std::size_t>(order) * order);
+    std::vector<Extended> products(static_cast<std::size_t>(order) * order);
     for (int n = 0; n < order; ++n) {
-        const std::vector<Wide> outer = wide_legendre(start + length * rule.nodes[n], order);
-        const std::vector<Wide> inner = wide_legendre(rule.nodes[n], order);
+        const std::vector<Extended> outer = extended_legendre(start + length * rule.nodes[n], order);
+        const std::vector<Extended> inner = extended_legendre(rule.nodes[n], order);
         for (int i = 0; i < order; ++i) {
             for (int j = 0; j <= i; ++j) products[i * order + j] += rule.weights[n] * outer[i] * inner[j];
         }
@@ -36,41 +34,41 @@ std::vector<Wide> restrictions(const Rule<Wide>& rule, Wide start, Wide length) 
 /// Entry ((i * order + j) * 2 order + k) is coefficient k of the correlation of i and j, for j <= i.
 std::vector<double> correlate(int order) {
     const int n_terms = 2 * order;
-    const Rule<Wide> inner = gauss_legendre<Wide>(order);
-    const Rule<Wide> outer = gauss_legendre<Wide>(n_terms);
+    const Rule<Extended> inner = gauss_legendre<Extended>(order);
+    const Rule<Extended> outer = gauss_legendre<Extended>(n_terms);
     // The correlations at the outer nodes, and the weighted polynomials there, each with the node running fastest.
-    std::vector<Wide> overlaps(static_cast<std::size_t>(order) * order * n_terms);
-    std::vector<Wide> tests(static_cast<std::size_t>(n_terms) * n_terms);
-    std::vector<Wide> shifted(static_cast<std::size_t>(order) * order);
-    std::vector<Wide> unshifted(shifted.size());
-    std::vector<Wide> values(n_terms);
+    std::vector<Extended> overlaps(static_cast<std::size_t>(order) * order * n_terms);
+    std::vector<Extended> tests(static_cast<std::size_t>(n_terms) * n_terms);
+    std::vector<Extended> shifted(static_cast<std::size_t>(order) * order);
+    std::vector<Extended> unshifted(shifted.size());
+    std::vector<Extended> values(n_terms);
     for (int n = 0; n < n_terms; ++n) {
-        const Wide z = outer.nodes[n];
+        const Extended z = outer.nodes[n];
         for (int m = 0; m < order; ++m) {
-            const Wide y = (1 - z) * inner.nodes[m];
-            legendre<Wide>(y + z, std::span(values).first(order));
+            const Extended y = (1 - z) * inner.nodes[m];
+            legendre<Extended>(y + z, std::span(values).first(order));
             for (int i = 0; i < order; ++i) shifted[i * order + m] = values[i] * (1 - z) * inner.weights[m];
-            legendre<Wide>(y, std::span(values).first(order));
+            legendre<Extended>(y, std::span(values).first(order));
             for (int i = 0; i < order; ++i) unshifted[i * order + m] = values[i];
         }
         for (int i = 0; i < order; ++i) {
-            const Wide* left = &shifted[i * order];
+            const Extended* left = &shifted[i * order];
             for (int j = 0; j <= i; ++j) {
                 overlaps[(i * order + j) * n_terms + n] =
-                    std::inner_product(left, left + order, &unshifted[j * order], Wide{0});
+                    std::inner_product(left, left + order, &unshifted[j * order], Extended{0});
             }
         }
-        legendre<Wide>(z, values);
+        legendre<Extended>(z, values);
         for (int k = 0; k < n_terms; ++k) tests[k * n_terms + n] = outer.weights[n] * values[k];
     }
 
     std::vector<double> table(overlaps.size());
     for (int i = 0; i < order; ++i) {
         for (int j = 0; j <= i; ++j) {
-            const Wide* overlap = &overlaps[(i * order + j) * n_terms];
+            const Extended* overlap = &overlaps[(i * order + j) * n_terms];
             for (int k = 0; k <= i + j + 1; ++k) {
-                const auto value =
-                    static_cast<double>(std::inner_product(overlap, overlap + n_terms, &tests[k * n_terms], Wide{0}));
+                const auto value = static_cast<double>(
+                    std::inner_product(overlap, overlap + n_terms, &tests[k * n_terms], Extended{0}));
                 table[(i * order + j) * n_terms + k] = value;
                 table[(j * order + i) * n_terms + k] = (i + j) % 2 == 0 ? value : -value;
             }
@@ -82,12 +80,12 @@ std::vector<double> correlate(int order) {
 }  // namespace
 
 Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), filters_{Matrix(order), Matrix(order)} {
-    const Rule<Wide> rule = gauss_legendre<Wide>(order);
+    const Rule<Extended> rule = gauss_legendre<Extended>(order);
     for (int half = 0; half < 2; ++half) {
-        const std::vector<Wide> products = restrictions(rule, Wide{0.5} * half, 0.5);
+        const std::vector<Extended> products = restrictions(rule, Extended{0.5} * half, 0.5);
         for (int i = 0; i < order; ++i) {
             for (int j = 0; j <= i; ++j) {
-                filters_[half](i, j) = static_cast<double>(products[i * order + j] / std::numbers::sqrt2_v<Wide>);
+                filters_[half](i, j) = static_cast<double>(products[i * order + j] / std::numbers::sqrt2_v<Extended>);
             }
         }
     }
@@ -101,7 +99,7 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
     Matrix synthesis(order);
     Matrix analysis(order);
     for (int n = 0; n < order; ++n) {
-        const std::vector<Wide> values = wide_legendre(rule.nodes[n], order);
+        const std::vector<Extended> values = extended_legendre(rule.nodes[n], order);
         for (int i = 0; i < order; ++i) {
             synthesis(n, i) = static_cast<double>(values[i]);
             analysis(i, n) = static_cast<double>(values[i] * rule.weights[n]);

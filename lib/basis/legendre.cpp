@@ -45,17 +45,16 @@ void legendre(Real x, std::span<Real> values) {
 
 template <class Real>
 Rule<Real> gauss_legendre(int n_nodes) {
-    using Wide = long double;
     constexpr int n_newton_steps = 5;  // the first guess has two digits, and each step doubles them
     Rule<Real> rule{std::vector<Real>(n_nodes), std::vector<Real>(n_nodes)};
     for (int i = 0; 2 * i < n_nodes; ++i) {
-        Wide t = std::cos(std::numbers::pi * (i + 0.75) / (n_nodes + 0.5));
-        Wide slope = 1;
+        Extended t = std::cos(std::numbers::pi * (i + 0.75) / (n_nodes + 0.5));
+        Extended slope = 1;
         for (int pass = 0; pass < n_newton_steps; ++pass) {
-            Wide lower = 1;
-            Wide value = t;
+            Extended lower = 1;
+            Extended value = t;
             for (int n = 2; n <= n_nodes; ++n) {
-                const Wide higher = ((2 * n - 1) * t * value - (n - 1) * lower) / n;
+                const Extended higher = ((2 * n - 1) * t * value - (n - 1) * lower) / n;
                 lower = value;
                 value = higher;
             }

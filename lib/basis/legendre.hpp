@@ -8,6 +8,9 @@ namespace greenleaf::detail {
 inline constexpr int min_order = 2;
 inline constexpr int max_order = 30;
 
+/// Tables are computed in this, so that they are right to the last bit of a double.
+using Extended = long double;
+
 /// The scaling functions at `x`: the first `values.size()` Legendre polynomials, orthonormal on [0, 1].
 template <class Real>
 void legendre(Real x, std::span<Real> values);

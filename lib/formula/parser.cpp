@@ -94,15 +94,17 @@ private:
 
     /// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
     NodeId conditional() {
-        std::vector<std::pair<NodeId, NodeId>> cases;
+        const std::size_t n_outer = cases_.size();
         NodeId result = disjunction();
         while (accept("?")) {
-            cases.emplace_back(result, nested(&Parser::conditional));
+            const NodeId value = nested(&Parser::conditional);
+            cases_.emplace_back(result, value);
             expect(":");
             result = disjunction();
         }
-        for (; !cases.empty(); cases.pop_back())
-            result = builder_->select(cases.back().first, cases.back().second, result);
+        for (; cases_.size() > n_outer; cases_.pop_back()) {
+            result = builder_->select(cases_.back().first, cases_.back().second, result);
+        }
         return result;
     }
 
@@ -246,6 +248,9 @@ private:
     Builder* builder_;
     std::size_t position_ = 0;
     int nesting_ = 0;
+
+    /// The open chains' conditions and values. Clang 16 miscompiles the unwinding of a local vector in `conditional`.
+    std::vector<std::pair<NodeId, NodeId>> cases_;
 };
 
 }  // namespace

@@ -22,7 +22,7 @@ constexpr double bohr_per_angstrom = 1 / 0.529177210903;
 constexpr std::size_t bytes_per_task = 1 << 20;
 
 constexpr std::string_view whitespace = " \t\n";
-constexpr std::string_view digits = "0123456789";
+constexpr std::string_view decimal_digits = "0123456789";
 
 bool is_blank(char character) {
     return character == ' ' || character == '\n' || character == '\t';
@@ -34,7 +34,7 @@ bool is_sign(char character) {
 
 /// Fortran drops the letter from an exponent of three digits: 0.33004-101. In 1.0-100.5 a second number begins.
 bool has_bare_exponent(std::string_view mantissa, std::string_view rest) {
-    const bool ends_after_three_digits = std::min(rest.find_first_not_of(digits, 1), rest.size()) == 4 &&
+    const bool ends_after_three_digits = std::min(rest.find_first_not_of(decimal_digits, 1), rest.size()) == 4 &&
                                          (rest.size() == 4 || is_blank(rest[4]) || is_sign(rest[4]));
     return ends_after_three_digits && mantissa.find('.') != std::string_view::npos &&
            mantissa.find_first_of("eEdD") == std::string_view::npos;

@@ -16,7 +16,7 @@ namespace {
 using Cells = std::vector<std::string_view>;
 
 /// The separator that stands for any run of spaces and tabs.
-constexpr char blanks = ' ';
+constexpr char any_blanks = ' ';
 
 std::string_view unquote(std::string_view cell) {
     cell = trim(cell);
@@ -31,9 +31,9 @@ Cells split(std::string_view row, char separator) {
     for (std::size_t start = 0, at = 0; at <= row.size(); ++at) {
         if (at < row.size()) {
             if (row[at] == '"') quoted = !quoted;
-            if (quoted || (row[at] != separator && (separator != blanks || row[at] != '\t'))) continue;
+            if (quoted || (row[at] != separator && (separator != any_blanks || row[at] != '\t'))) continue;
         }
-        if (separator != blanks || at > start) cells.push_back(unquote(row.substr(start, at - start)));
+        if (separator != any_blanks || at > start) cells.push_back(unquote(row.substr(start, at - start)));
         start = at + 1;
     }
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
@@ -48,7 +48,7 @@ bool has(std::string_view row, char character) {
 Cells split_point(std::string_view row, std::size_t dimension) {
     if (has(row, ';')) return split(row, ';');
     if (has(row, '|')) return split(row, '|');
-    Cells cells = split(row, blanks);
+    Cells cells = split(row, any_blanks);
     const auto hangs = [](std::string_view cell) { return cell.starts_with(',') || cell.ends_with(','); };
     const bool decimal_commas = cells.size() == dimension && std::ranges::none_of(cells, hangs);
     return decimal_commas || !has(row, ',') ? cells : split(row, ',');
@@ -95,7 +95,7 @@ std::optional<int> axis_named(std::string_view cell) {
 
 /// A row that names each axis once. Its other columns are ignored.
 struct Header {
-    char separator = blanks;
+    char separator = any_blanks;
     std::size_t n_columns = 0;
     std::array<std::size_t, 3> columns{0, 1, 2};
     int n_axes = 0;
@@ -191,7 +191,7 @@ private:
 
     [[nodiscard]] bool follows_header(std::string_view row) const {
         if (!header_) return false;
-        if (header_->separator == blanks) return split(row, blanks).size() == header_->n_columns;
+        if (header_->separator == any_blanks) return split(row, any_blanks).size() == header_->n_columns;
         return header_->n_columns > dimension_ && has(row, header_->separator);
     }
 
@@ -237,7 +237,7 @@ private:
         }
         const bool has_extras = layout.n_columns > dimension_;
         Cells cells = has_extras ? split(row, layout.separator) : split_point(trim(row), dimension_);
-        if (has_extras && layout.separator != blanks) cells.resize(std::max(cells.size(), layout.n_columns));
+        if (has_extras && layout.separator != any_blanks) cells.resize(std::max(cells.size(), layout.n_columns));
         if (cells.size() != layout.n_columns) {
             fail(fmt::format("{} has {} cell{}; {}", in_quotes(trim(row)), cells.size(), cells.size() == 1 ? "" : "s",
                              has_extras ? fmt::format("the header has {}", layout.n_columns) : expectation()));

@@ -12,7 +12,7 @@ struct Extents {
 };
 
 // It reads only constant tables, and would otherwise take longer than the sweep.
-[[gnu::no_sanitize("address", "thread", "undefined")]] Extents extents_of(const Pencils& pencils) {
+__attribute__((no_sanitize("address", "thread", "undefined"))) Extents extents_of(const Pencils& pencils) {
     Extents extents;
     for (int r = 0; r < pencils.n_runs; ++r) {
         const PencilRun& run = pencils.runs[r];
