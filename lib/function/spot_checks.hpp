@@ -1,0 +1,33 @@
+#pragma once
+
+#include "function/calculator.hpp"
+#include "function/sampler.hpp"
+
+namespace greenleaf::detail {
+
+/// Raises the errors of the draft's lane to those of a feature of `height` that fills `fraction` of its box.
+void add_unseen(const Geometry& geometry, Draft& draft, int lane, double height, double fraction);
+
+/// Finds what a box's nodes missed, by comparing its polynomial with the source off the nodes and at the hints.
+class SpotChecker {
+public:
+    /// The source is multiplied by `field` unless that is null.
+    SpotChecker(const SpaceData& space, const Sampler& sampler, const Field* field)
+        : space_(space), geometry_(space.geometry), order_(space.accuracy.order), sampler_(sampler), field_(field) {}
+
+    void check(Draft& draft) const;
+
+private:
+    [[nodiscard]] double surprise(const Draft& draft, int lane, const Vector& point, double value, double fitted,
+                                  double slack) const;
+    void check_off_grid(Draft& draft) const;
+    void check_hint(Draft& draft, int lane, const Hint& hint) const;
+
+    const SpaceData& space_;
+    const Geometry& geometry_;
+    int order_;
+    const Sampler& sampler_;
+    const Field* field_;
+};
+
+}  // namespace greenleaf::detail
