@@ -2,7 +2,8 @@
 
 Most of its time goes to the standard headers, so a folder's files are joined and read as one. Files that cannot be
 joined, because they use one private name or each have a main(), go to a second unit, and so on. A unit with a finding
-is checked again file by file, and only that verdict counts.
+is checked again file by file, and only that verdict counts. Joining hides a missing include, here and in a unity build,
+so the compiler also parses each joined file alone.
 """
 
 import argparse
@@ -59,9 +60,17 @@ def units_of(build: Path, folders: list[Path]) -> list[Unit]:
     return sorted(units, key=lambda u: -sum(file.stat().st_size for file in u.files))
 
 
+def complaints(command: list[str], file: Path) -> str:
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    return "" if done.returncode == 0 else done.stdout + done.stderr or f"{command[0]} failed on {file}\n"
+
+
 def findings(file: Path, flags: list[str], options: list[str]) -> str:
-    done = subprocess.run([*TIDY, *options, str(file), "--", *flags], capture_output=True, text=True, check=False)
-    return "" if done.returncode == 0 else done.stdout + done.stderr or f"clang-tidy failed on {file}\n"
+    return complaints([*TIDY, *options, str(file), "--", *flags], file)
+
+
+def parse_errors(file: Path, flags: list[str]) -> str:
+    return complaints(["c++", "-fsyntax-only", *flags, "-w", str(file)], file)
 
 
 def is_clean_as_one(unit: Unit, joined: Path) -> bool:
@@ -91,6 +100,8 @@ def main() -> int:
         clean = list(pool.map(is_clean_as_one, units, (build / f"joined_{i}.cpp" for i in range(len(units)))))
         rest = [(file, unit.flags) for unit, ok in zip(units, clean) if not ok for file in unit.files]
         reports = list(pool.map(lambda item: findings(item[0], item[1], []), rest))
+        joined = [(file, unit.flags) for unit, ok in zip(units, clean) if ok for file in unit.files]
+        reports += pool.map(lambda item: parse_errors(*item), joined)
     print("".join(reports), end="")
     return 1 if any(reports) else 0
 
