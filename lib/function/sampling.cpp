@@ -8,8 +8,8 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "function/box_sampler.hpp"
 #include "function/calculator.hpp"
-#include "function/sampler.hpp"
 #include "function/spot_checks.hpp"
 
 namespace greenleaf::detail {
@@ -146,7 +146,7 @@ private:
     const Geometry& geometry_;
     int order_;
     const Field* field_;
-    Sampler sampler_;
+    BoxSampler sampler_;
     SpotChecker checker_;
     int planes_per_piece_;
 };

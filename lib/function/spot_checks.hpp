@@ -1,7 +1,7 @@
 #pragma once
 
+#include "function/box_sampler.hpp"
 #include "function/calculator.hpp"
-#include "function/sampler.hpp"
 
 namespace greenleaf::detail {
 
@@ -12,7 +12,7 @@ void add_unseen(const Geometry& geometry, Draft& draft, int lane, double height,
 class SpotChecker {
 public:
     /// The source is multiplied by `field` unless that is null.
-    SpotChecker(const SpaceData& space, const Sampler& sampler, const Field* field)
+    SpotChecker(const SpaceData& space, const BoxSampler& sampler, const Field* field)
         : space_(space), geometry_(space.geometry), order_(space.accuracy.order), sampler_(sampler), field_(field) {}
 
     void check(Draft& draft) const;
@@ -26,7 +26,7 @@ private:
     const SpaceData& space_;
     const Geometry& geometry_;
     int order_;
-    const Sampler& sampler_;
+    const BoxSampler& sampler_;
     const Field* field_;
 };
 

@@ -9,6 +9,7 @@
 #include "greenleaf/errors.hpp"
 #include "nsform/application.hpp"
 #include "nsform/shares.hpp"
+#include "nsform/tile_plane.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 

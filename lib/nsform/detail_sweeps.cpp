@@ -57,13 +57,18 @@ Graph::Task add_tile(const Round& round, int level, TileWork work, const std::sh
     Graph::Task done = round.graph.reserve("deliver", [receivers] { std::ranges::for_each(*receivers, deliver); });
     const auto sweep = [=, &round, work = std::move(work)] {
         std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, Band::detail));
-        for (std::size_t n = 0; n < ends.size(); ++n) {
-            const auto lift = [&space = round.space, level, &receiver = (*receivers)[n]] {
-                if (receiver.sum.empty()) return;
-                Lanes* sum = receiver.sum.data();
-                filter_lanes(space.geometry, space.accuracy.order, level, receiver.paths, Direction::up, sum, sum);
+        auto receiver = receivers->begin();
+        for (Graph::Task& end : ends) {
+            const auto lift = [&space = round.space, level, &sum = receiver->sum, &paths = receiver->paths] {
+                if (sum.empty()) return;
+                filter_lanes(space.geometry, space.accuracy.order, level, paths, Direction::up, sum.data(), sum.data());
             };
-            ends[n] == nullptr ? lift() : void(ends[n] = round.graph.add("lift", lift, {&ends[n], 1}));
+            if (end == nullptr) {
+                lift();
+            } else {
+                end = round.graph.add("lift", lift, {&end, 1});
+            }
+            ++receiver;
         }
         round.graph.start(done, ends);
     };

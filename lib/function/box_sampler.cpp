@@ -1,4 +1,4 @@
-#include "function/sampler.hpp"
+#include "function/box_sampler.hpp"
 
 #include <fmt/format.h>
 
@@ -16,7 +16,7 @@ Vector point_of(const Coordinates& at, std::size_t n) {
 
 }  // namespace
 
-Coordinates Sampler::place(const Box& box, Coordinates places) const {
+Coordinates BoxSampler::place(const Box& box, Coordinates places) const {
     for (int axis = 0; axis < 3; ++axis) {
         if (axis >= geometry_.dimension()) places[axis] = {0};
         for (double& x : places[axis]) x = box.lower[axis] + x * (box.upper[axis] - box.lower[axis]);
@@ -24,20 +24,20 @@ Coordinates Sampler::place(const Box& box, Coordinates places) const {
     return places;
 }
 
-Doubt Sampler::sample(const Box& box, const Grid& grid, std::span<double> values) const {
+Doubt BoxSampler::sample(const Box& box, const Grid& grid, std::span<double> values) const {
     Doubt doubt;
     const auto call = [&] { doubt = source_.sample(box, grid, values); };
     source_.is_bounded() ? call() : context_.call_user(call);
     return doubt;
 }
 
-double Sampler::value_at(const Box& box, const Vector& point) const {
+double BoxSampler::value_at(const Box& box, const Vector& point) const {
     double value = 0;
     sample(box, {{{&point[0], 1}, {&point[1], 1}, {&point[2], 1}}}, {&value, 1});
     return value;
 }
 
-Doubt Sampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
+Doubt BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
     const Doubt doubt = sample(box, {at[0], at[1], at[2]}, values);
     bool finite = true;
     for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
@@ -48,7 +48,7 @@ Doubt Sampler::sample_finite(const Box& box, const Coordinates& at, std::span<do
 }
 
 /// The mean of two values on either side of a point where the function has none.
-double Sampler::step_around(const Box& box, const Vector& point) const {
+double BoxSampler::step_around(const Box& box, const Vector& point) const {
     double sum = 0;
     for (const double side : {-1.0, 1.0}) {
         Vector near = point;

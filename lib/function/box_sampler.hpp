@@ -20,9 +20,9 @@ inline std::size_t size_of(const Coordinates& at) {
 inline constexpr Vector off_grid{0.3183, 0.5772, 0.7071};
 
 /// Takes a source's values, from many threads at once unless the user asked for one at a time.
-class Sampler {
+class BoxSampler {
 public:
-    Sampler(const Geometry& geometry, const SampledSource& source, Context& context)
+    BoxSampler(const Geometry& geometry, const SampledSource& source, Context& context)
         : geometry_(geometry), source_(source), context_(context) {}
 
     [[nodiscard]] const SampledSource& source() const { return source_; }
