@@ -62,10 +62,9 @@ void gather_cell(const Geometry& geometry, int order, int level, const Cell& cel
 
 Block mirror(const Geometry& geometry, int order, std::span<const Lanes> block, int axis) {
     const std::span<const Mode> all = modes(geometry.dimension(), order);
-    const int wall_parity = geometry.wall(axis) == Boundary::dirichlet ? 1 : 0;
     Block image(all.size());
     for (std::size_t m = 0; m < all.size(); ++m) {
-        const double sign = (all[m][axis] + wall_parity) % 2 == 0 ? 1 : -1;
+        const double sign = mirror_sign(geometry.wall(axis), all[m][axis]);
         for (int lane = 0; lane < n_lanes; ++lane) image[m].lane[lane] = sign * block[m].lane[lane ^ (1 << axis)];
     }
     return image;

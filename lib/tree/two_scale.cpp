@@ -50,12 +50,11 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         const bool upwards = direction == Direction::up;
         LaneMatrix& product = products[upwards ? 1 : 0][axis];
         if (product.size() != order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
-        const int wall_parity = geometry.wall(axis) == Boundary::dirichlet ? 1 : 0;
         Matrix long_path;
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Matrix& up = basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_path);
             for (int j = 0; j < order; ++j) {
-                const double sign = is_mirrored(paths[lane]) && (j + wall_parity) % 2 == 1 ? -1 : 1;
+                const double sign = is_mirrored(paths[lane]) ? mirror_sign(geometry.wall(axis), j) : 1;
                 for (int i = j; i < order; ++i) {
                     (upwards ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
                 }

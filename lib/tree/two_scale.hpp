@@ -19,6 +19,11 @@ struct Path {
 };
 using Paths = std::array<Path, n_lanes>;
 
+/// The factor on a polynomial of `degree` across `wall`, in its mirror image.
+inline double mirror_sign(Boundary wall, int degree) {
+    return (degree % 2 == 1) != (wall == Boundary::dirichlet) ? -1 : 1;
+}
+
 /// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane.
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
                   const Lanes* in, Lanes* out);
