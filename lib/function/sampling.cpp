@@ -84,7 +84,7 @@ public:
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             // What hides between the samples fills at most the gap between two planes of them.
-            add_unseen(geometry_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], 1.0 / order_);
+            add_unseen(space_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], 1.0 / order_);
         }
     }
 

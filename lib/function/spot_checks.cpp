@@ -21,10 +21,15 @@ constexpr double hint_reach = 4;
 
 }  // namespace
 
-void add_unseen(const Geometry& geometry, Draft& draft, int lane, double height, double fraction) {
-    const double whole = std::min(height, 1e140) * std::sqrt(geometry.share(draft.key.level));
+void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, double fraction, double sharpness) {
+    const double whole = std::min(height, 1e140) * std::sqrt(space.geometry.share(draft.key.level));
+    // A gauge takes an error to vary on the scale of the nodes. The max norm sees a narrower one's whole height, and h1
+    // its steeper slope.
+    const Norm norm = space.accuracy.norm;
+    const double one_node = std::pow(space.accuracy.order, -space.geometry.dimension());
+    const double counted = std::sqrt(norm == Norm::max ? std::max(fraction, one_node) : fraction);
     BoxError& error = draft.errors[lane];
-    error.tail = std::max(error.tail, whole * std::sqrt(fraction));
+    error.tail = std::max(error.tail, whole * counted * (norm == Norm::h1 ? sharpness : 1));
     error.moment = std::max(error.moment, whole * fraction);
 }
 
@@ -63,8 +68,7 @@ void SpotChecker::check_off_grid(Draft& draft) const {
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             const double value = sampler_.value_at(boxes[lane], points[lane]);
-            add_unseen(geometry_, draft, lane, surprise(draft, lane, points[lane], value, fitted[lane], slack),
-                       fraction);
+            add_unseen(space_, draft, lane, surprise(draft, lane, points[lane], value, fitted[lane], slack), fraction);
         }
     };
     compare(off_grid, 10, 1.0 / order_);
@@ -77,12 +81,14 @@ void SpotChecker::check_off_grid(Draft& draft) const {
 void SpotChecker::check_hint(Draft& draft, int lane, const Hint& hint) const {
     const Box box = geometry_.box(draft.key, lane);
     double fraction = 1;
+    double sharpness = 1;
     bool resolved = hint.width > 0;
     for (int axis = 0; axis < geometry_.dimension(); ++axis) {
         const double side = box.upper[axis] - box.lower[axis];
         const double reach = hint.width > 0 ? hint_reach * hint.width : side / order_;
         if (hint.at[axis] < box.lower[axis] - 2 * reach || hint.at[axis] > box.upper[axis] + 2 * reach) return;
         fraction *= std::min(1.0, reach / side);
+        if (hint.width > 0) sharpness = std::max(sharpness, side / (hint.width * order_));
         resolved = resolved && side < hint.width * order_ / 2;
     }
     if (resolved) return;
@@ -98,7 +104,7 @@ void SpotChecker::check_hint(Draft& draft, int lane, const Hint& hint) const {
         // Right beside a pole the value says nothing of how much the samples missed.
         if (draft.doubts[lane].rough) continue;
         const double fitted = evaluate_in(space_, draft.key, draft.block.view(), lane, point);
-        add_unseen(geometry_, draft, lane, surprise(draft, lane, point, value, fitted, slack), fraction);
+        add_unseen(space_, draft, lane, surprise(draft, lane, point, value, fitted, slack), fraction, sharpness);
     }
 }
 

@@ -5,8 +5,9 @@
 
 namespace greenleaf::detail {
 
-/// Raises the errors of the draft's lane to those of a feature of `height` that fills `fraction` of its box.
-void add_unseen(const Geometry& geometry, Draft& draft, int lane, double height, double fraction);
+/// Raises the errors of the draft's lane to those of a feature of `height` that fills `fraction` of its box, and is
+/// `sharpness` times narrower than the gaps between its nodes.
+void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, double fraction, double sharpness = 1);
 
 /// Finds what a box's nodes missed, by comparing its polynomial with the source off the nodes and at the hints.
 class SpotChecker {

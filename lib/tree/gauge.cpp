@@ -3,7 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/modes.hpp"
+
 namespace greenleaf::detail {
+namespace {
+
+/// The largest value on a box of a function of unit mean square that is a polynomial on each of its children.
+double highest_spike(int dimension, int order) {
+    double square = 0;
+    for (const Mode mode : modes(dimension, order)) square += (2 * mode[0] + 1) * (2 * mode[1] + 1) * (2 * mode[2] + 1);
+    return std::sqrt(std::ldexp(square, dimension));
+}
+
+}  // namespace
 
 double Gauge::raised(double cost) const {
     const double square = cost * cost;
@@ -34,12 +46,16 @@ double Gauge::ceiling(std::vector<double> costs, double allowed) const {
 Gauge gauge_of(const Geometry& geometry, int order, Norm norm) {
     Gauge gauge;
     const int dimension = geometry.dimension();
-    gauge.worst = norm == Norm::max ? 4 + 0.5 * order : norm == Norm::h1 ? 3 : 1;
-    gauge.power = norm == Norm::max ? 8 : 2;
+    // The first polynomials left out have about these peaks, in the corners, and the slopes below.
+    const double unit_peak = std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5));
+    if (norm == Norm::max) {
+        gauge.worst = std::max(4 + 0.5 * order, highest_spike(dimension, order) / unit_peak);
+        gauge.power = 8;
+        gauge.stacks = true;
+    }
+    if (norm == Norm::h1) gauge.worst = 3;
     for (int level = 0; level <= deepest_level; ++level) {
-        // The first polynomials left out have about these peaks, in the corners, and these slopes.
-        const double peak = std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5)) /
-                            std::sqrt(geometry.share(level));
+        const double peak = unit_peak / std::sqrt(geometry.share(level));
         const double slope = 4 * std::pow(order, 1.5) / geometry.narrowest(level);
         gauge.detail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
     }

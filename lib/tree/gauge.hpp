@@ -12,10 +12,11 @@ using PerLevel = std::array<double, deepest_level + 1>;
 /// What an error in one box costs, for each unit of its coefficients' norm, in the norm that the tolerance is about.
 /// Costs are per unit of volume: an L2 norm is a root mean square.
 struct Gauge {
-    PerLevel detail{};  ///< For an error that is orthogonal to the box's polynomials.
-    PerLevel moment{};  ///< For an error in the box's mean, which a smoothing operator does not damp.
-    double worst = 1;   ///< How much more a detail that is all in one corner costs, which pruning must allow for.
-    int power = 2;      ///< Boxes' costs add as this power: 2 in L2, and 8 in the max norm, where few overlap.
+    PerLevel detail{};    ///< For an error that is orthogonal to the box's polynomials.
+    PerLevel moment{};    ///< For an error in the box's mean, which a smoothing operator does not damp.
+    double worst = 1;     ///< How much more a detail that is all in one corner costs, which pruning must allow for.
+    int power = 2;        ///< Boxes' costs add as this power: 2 in L2, and 8 in the max norm, where few overlap.
+    bool stacks = false;  ///< Whether the costs of boxes within each other add up plainly, as under a narrow peak.
 
     /// The same for any order of `costs`.
     [[nodiscard]] double total(std::vector<double> costs) const;

@@ -20,7 +20,8 @@ double collect(const Family& family, const Gauge& gauge, std::vector<Candidate>&
         if (child) rank = std::max(rank, collect(*child, gauge, candidates));
     }
     if (family.key.level == 0) return rank;
-    const double cost = family.detail * gauge.worst * gauge.detail[family.key.level - 1];
+    const double own = family.detail * gauge.worst * gauge.detail[family.key.level - 1];
+    const double cost = gauge.stacks ? own + rank : own;
     candidates.push_back({&family, cost, std::max(rank, cost)});
     return candidates.back().rank;
 }

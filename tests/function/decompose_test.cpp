@@ -82,6 +82,27 @@ TEST_CASE("a hint finds a callable's narrow peak, and without it the zero is rep
     CHECK(project(space, peak).warnings.size() == 1);
 }
 
+TEST_CASE("a hinted peak that is nothing in l2 is resolved in the norms that see it") {
+    const Vector at{0.3141, 0.2718, 0.5772};
+    constexpr double width = 1e-7;
+    for (int dimension = 1; dimension <= 3; ++dimension) {
+        const Exact peak = [&](const Vector& x) {
+            return 1 + 1e-3 * std::exp(-squared_distance(x, at, dimension) / (width * width));
+        };
+        CAPTURE(dimension);
+        const Field field = project(space_of(dimension, {.tolerance = 1e-4, .norm = Norm::max}), peak, {{at, width}});
+        CHECK(std::abs(evaluate(field, at) - peak(at)) <= 1e-4 * peak(at));
+        if (dimension == 3) continue;
+        // The integral of the squared slope of exp(-r^2 / w^2) is d (pi / 2)^(d / 2) w^(d - 2).
+        const double slope =
+            1e-3 * std::sqrt(dimension * std::pow(pi / 2, 0.5 * dimension) * std::pow(width, dimension - 2));
+        const Field smooth = project(space_of(dimension, {.tolerance = 1e-4, .norm = Norm::h1}), peak, {{at, width}});
+        const Field one = project(smooth.space, [](const Vector&) { return 1.0; });
+        const Field rest = linear_combination(std::array{1.0, -1.0}, std::array{smooth, one}, context());
+        CHECK(std::abs(norm(rest, Norm::h1) - slope) <= 1e-4 * std::hypot(1, slope));
+    }
+}
+
 TEST_CASE("a jump is resolved, or refused with its place") {
     const auto step = [](const Vector& x) { return x[0] < 0.3 ? 1.0 : 2.0; };
     CHECK(norm(project(space_of(1, {.tolerance = 1e-5}), step)) == doctest::Approx(std::sqrt(3.1)).epsilon(1e-9));

@@ -72,5 +72,37 @@ TEST_CASE("truncation stays within its tolerance and uses most of it") {
     }
 }
 
+TEST_CASE("truncation in the max norm allows for details that stack up in a corner") {
+    for (const auto& [dimension, order] : {std::pair{1, 8}, {2, 4}, {2, 8}, {2, 16}, {3, 8}}) {
+        const SpacePtr space = space_of(dimension, {.tolerance = 1e-4, .norm = Norm::max, .order = order});
+        for (const double width : {3e-3, 1e-5}) {
+            const Exact exact = [=](const Vector& x) { return 1 + 0.01 * std::exp(-(x[0] + x[1] + x[2]) / width); };
+            const Field field = project(space, exact, {{{}, width}});
+            CAPTURE(dimension);
+            CAPTURE(order);
+            for (int n = 1; n <= 10; ++n) {
+                const double tolerance = 1e-3 * n;
+                CHECK(std::abs(evaluate(truncate(field, tolerance, context()), {}) - exact({})) <=
+                      (tolerance + 1e-4) * exact({}));
+            }
+            CHECK(n_leaves(truncate(field, 0.5, context())) < n_leaves(field));
+        }
+    }
+}
+
+TEST_CASE("truncation in the h1 norm stays within its tolerance under a narrow peak") {
+    for (int dimension = 1; dimension <= 3; ++dimension) {
+        const SpacePtr space = space_of(dimension, {.tolerance = 1e-3, .norm = Norm::h1, .order = 8});
+        const Exact exact = [](const Vector& x) { return x[0] + 0.01 * std::exp(-300 * (x[0] + x[1] + x[2])); };
+        const Field field = project(space, exact, {{{}, 3e-3}});
+        for (int n = 1; n <= 30; ++n) {
+            const double tolerance = std::pow(0.7, n);
+            const std::array both{field, truncate(field, tolerance, context())};
+            CHECK(norm(linear_combination(std::array{1.0, -1.0}, both, context()), Norm::h1) <=
+                  tolerance * norm(field, Norm::h1));
+        }
+    }
+}
+
 }  // namespace
 }  // namespace greenleaf::detail::testing
