@@ -1,5 +1,7 @@
 #include "formula/rules.hpp"
 
+#include <bit>
+
 #include "formula/gaps.hpp"
 
 namespace greenleaf::detail {
@@ -77,6 +79,15 @@ void note_haste(Estimate& result, const Estimate& argument, double gentle, const
     if (argument.bound.width() > gentle * coverage.n_points / 2) result.heights.hasty = result.spread();
 }
 
+/// A peak that is narrower than the samples' spacing may touch one or two of them, and its coefficients then seem to
+/// decay. So all of it counts as unseen.
+void note_spike(Estimate& result, const Estimate& argument, const Coverage& coverage, unsigned axes) {
+    if (argument.broken || !argument.bound.is_finite() || !result.bound.is_finite()) return;
+    if (argument.bound.width() <= std::popcount(axes) * coverage.n_points * coverage.n_points / 2) return;
+    result.heights.unseen = std::max(result.heights.unseen, result.spread());
+    result.bare = false;
+}
+
 Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& coverage) {
     const Elementary& function = *evidence.node->function;
     Estimate argument = *evidence.operands[0];
@@ -93,8 +104,12 @@ Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& co
         argument.bound.width() > gentle_width * coverage.n_points) {
         result.add_step(result.spread(), no_node, evidence.node->axes);
     }
-    // Far from 0, a sigmoid or an exponential has no feature.
-    if (!can_step || argument.bound.distance_to(0) < gentle_width) note_haste(result, argument, gentle, coverage);
+    // Far from 0, a sigmoid or an exponential has no feature, though an exponential may be scaled up from there.
+    const bool near_zero = argument.bound.distance_to(0) < gentle_width;
+    if (!can_step || near_zero) note_haste(result, argument, gentle, coverage);
+    if (gentle == gentle_width && (near_zero || function.shape == Elementary::Shape::exponential)) {
+        note_spike(result, argument, coverage, evidence.node->axes);
+    }
     return result;
 }
 

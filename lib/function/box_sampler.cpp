@@ -8,13 +8,10 @@
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::detail {
-namespace {
 
 Vector point_of(const Coordinates& at, std::size_t n) {
     return {at[0][n / at[2].size() / at[1].size()], at[1][n / at[2].size() % at[1].size()], at[2][n % at[2].size()]};
 }
-
-}  // namespace
 
 Coordinates BoxSampler::place(const Box& box, Coordinates places) const {
     for (int axis = 0; axis < 3; ++axis) {

@@ -16,6 +16,9 @@ inline std::size_t size_of(const Coordinates& at) {
     return at[0].size() * at[1].size() * at[2].size();
 }
 
+/// Point `n` of the grid, whose last axis runs fastest.
+Vector point_of(const Coordinates& at, std::size_t n);
+
 /// A place in a box away from its nodes and its symmetries.
 inline constexpr Vector off_grid{0.3183, 0.5772, 0.7071};
 

@@ -9,6 +9,7 @@
 
 #include "basis/basis.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/gauge.hpp"
 
 namespace greenleaf::detail {
 namespace {
@@ -20,7 +21,7 @@ constexpr double last_exponent = 41.5;
 constexpr int most_extra_nodes = 44;
 
 /// If a box's polynomials miss more than this part of a Gaussian's square, their tail does not show how much.
-constexpr double hidden_from = 0.05;
+constexpr double hidden_from = 1e-3;
 
 /// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
 struct Quadrature {
@@ -109,11 +110,12 @@ private:
         const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
         if (norm_ == Norm::l2) return size;
         double sharpness = 1;
+        double height = std::abs(bump.amplitude);
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            const double ratio = std::max(1.0, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
-            sharpness = norm_ == Norm::max ? sharpness * std::sqrt(ratio) : std::max(sharpness, ratio);
+            sharpness = std::max(sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
+            height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
         }
-        return size * sharpness;
+        return norm_ == Norm::h1 ? size * sharpness : std::max(size, height / tail_peak(geometry_.dimension(), order));
     }
 
     [[nodiscard]] Profile profile(const Bump& bump, const Box& box, int axis, int order) const {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "function/evaluate.hpp"
+#include "tree/gauge.hpp"
 
 namespace greenleaf::detail {
 namespace {
@@ -18,6 +19,16 @@ std::span<const Vector> face_points(int dimension) {
 
 /// A hinted feature is taken to reach this many of its widths from its centre.
 constexpr double hint_reach = 4;
+
+/// Between a face and the nearest nodes, as a part of the box.
+double outer_gap(int order) {
+    return 1.5 / (order * order);
+}
+
+/// Checks keep this far from a face, where the source may jump at no cost.
+double inset(int order) {
+    return 0.01 * outer_gap(order);
+}
 
 }  // namespace
 
@@ -37,6 +48,7 @@ void SpotChecker::check(Draft& draft) const {
     if (!sampler_.source().is_bounded()) check_off_grid(draft);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
+        if (space_.accuracy.norm != Norm::l2 && !draft.doubts[lane].rough) check_corners(draft, lane);
         for (const Hint& hint : sampler_.source().hints()) check_hint(draft, lane, hint);
     }
 }
@@ -53,14 +65,13 @@ double SpotChecker::surprise(const Draft& draft, int lane, const Vector& point, 
 }
 
 void SpotChecker::check_off_grid(Draft& draft) const {
-    const double gap = 1.5 / (order_ * order_);
     const auto compare = [&](const Vector& where, double slack, double fraction) {
         std::array<Box, n_lanes> boxes{};
         std::array<Vector, n_lanes> points{};
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Box& box = boxes[lane] = geometry_.box(draft.key, lane);
             for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-                const double inside = std::clamp(where[axis], 0.01 * gap, 1 - 0.01 * gap);
+                const double inside = std::clamp(where[axis], inset(order_), 1 - inset(order_));
                 points[lane][axis] = box.lower[axis] + inside * (box.upper[axis] - box.lower[axis]);
             }
         }
@@ -73,8 +84,25 @@ void SpotChecker::check_off_grid(Draft& draft) const {
     };
     compare(off_grid, 10, 1.0 / order_);
     for (const Vector& where : face_points(geometry_.dimension())) {
-        compare(where, 4 * (geometry_.dimension() == 3 ? order_ : std::sqrt(order_)), gap);
+        compare(where, 4 * (geometry_.dimension() == 3 ? order_ : std::sqrt(order_)), outer_gap(order_));
     }
+}
+
+/// A peak that only the outermost nodes see gives coefficients that seem to decay, and it is large in these norms.
+void SpotChecker::check_corners(Draft& draft, int lane) const {
+    const Box box = geometry_.box(draft.key, lane);
+    const std::vector<double> ends{inset(order_), 1 - inset(order_)};
+    const Coordinates at = sampler_.place(box, {ends, ends, ends});
+    std::array<double, n_lanes> values{};
+    sampler_.sample_finite(box, at, std::span(values).first(size_of(at)));
+    const double slack = tail_peak(geometry_.dimension(), order_);
+    double height = 0;
+    for (std::size_t n = 0; n < size_of(at); ++n) {
+        const Vector point = point_of(at, n);
+        const double fitted = evaluate_in(space_, draft.key, draft.block.view(), lane, point);
+        height = std::max(height, surprise(draft, lane, point, values[n], fitted, slack));
+    }
+    add_unseen(space_, draft, lane, height, std::pow(outer_gap(order_), geometry_.dimension()), order_);
 }
 
 /// Compares at the hint and a width to either side along each axis, or as near to these as the box gets.

@@ -22,6 +22,7 @@ private:
     [[nodiscard]] double surprise(const Draft& draft, int lane, const Vector& point, double value, double fitted,
                                   double slack) const;
     void check_off_grid(Draft& draft) const;
+    void check_corners(Draft& draft, int lane) const;
     void check_hint(Draft& draft, int lane, const Hint& hint) const;
 
     const SpaceData& space_;

@@ -43,11 +43,14 @@ double Gauge::ceiling(std::vector<double> costs, double allowed) const {
     return allowed;
 }
 
+double tail_peak(int dimension, int order) {
+    return std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5));
+}
+
 Gauge gauge_of(const Geometry& geometry, int order, Norm norm) {
     Gauge gauge;
     const int dimension = geometry.dimension();
-    // The first polynomials left out have about these peaks, in the corners, and the slopes below.
-    const double unit_peak = std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5));
+    const double unit_peak = tail_peak(dimension, order);
     if (norm == Norm::max) {
         gauge.worst = std::max(4 + 0.5 * order, highest_spike(dimension, order) / unit_peak);
         gauge.power = 8;
@@ -56,6 +59,7 @@ Gauge gauge_of(const Geometry& geometry, int order, Norm norm) {
     if (norm == Norm::h1) gauge.worst = 3;
     for (int level = 0; level <= deepest_level; ++level) {
         const double peak = unit_peak / std::sqrt(geometry.share(level));
+        // The first polynomials left out have about this slope.
         const double slope = 4 * std::pow(order, 1.5) / geometry.narrowest(level);
         gauge.detail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
     }

@@ -27,6 +27,9 @@ struct Gauge {
     [[nodiscard]] double raised(double cost) const;
 };
 
+/// About the value that the first polynomials left out reach in a box's corners, for a unit mean square.
+double tail_peak(int dimension, int order);
+
 /// The gauge of a function's own error in `norm`.
 Gauge gauge_of(const Geometry& geometry, int order, Norm norm);
 
