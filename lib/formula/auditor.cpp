@@ -145,7 +145,11 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
         if (heights.any()) result.heights.limit(result.spread());
     }
     const Estimate& whole = estimates.back();
-    return {std::min(whole.heights.unseen + whole.heights.singular, max_unseen), whole.rough};
+    const double unseen = std::min(whole.heights.unseen + whole.heights.singular, max_unseen);
+    // On a line a kink is a point, where caution costs a few boxes. Otherwise it would cost a whole surface of them.
+    const bool on_line = grid[1].size() == 1 && grid[2].size() == 1;
+    const double kink = on_line && whole.switches && !whole.broken ? whole.heights.unresolved : 0;
+    return {unseen, whole.rough, std::max(whole.heights.hasty, kink), whole.bound.is_finite()};
 }
 
 }  // namespace greenleaf::detail

@@ -197,8 +197,9 @@ Estimate quotient(const Evidence& evidence, Interval bound, const Coverage& cove
     if (clearance == 0) return singular_quotient(evidence, bound, coverage);
     const Interval sampled = evidence.operand_samples[1];
     const Interval samples = sampled.is_empty() ? sampled : reciprocal(sampled);
-    return product(bound, *evidence.operands[0],
-                   smooth(reciprocal(denominator.bound), samples, denominator, clearance, clearance));
+    Estimate inverse = smooth(reciprocal(denominator.bound), samples, denominator, clearance, clearance);
+    note_haste(inverse, denominator, clearance, coverage);
+    return product(bound, *evidence.operands[0], inverse);
 }
 
 /// The values that a test or `floor` takes on more than a face of the box or another thin set.
@@ -248,6 +249,9 @@ Estimate kink(const Evidence& evidence, Interval bound, const Estimate& first, c
     const double below = gain * std::min(-difference.bound.lower, difference.size);
     if (seen.changes_sign()) {
         result.add_step(std::min(above, below), evidence.node->operands[position], evidence.node->axes);
+        // A side that the samples only graze is as good as unseen.
+        if (above > (1 + slack) * gain * seen.upper) result.heights.unseen += above;
+        if (below > (1 + slack) * gain * -seen.lower) result.heights.unseen += below;
     } else if (!seen.is_empty()) {
         result.heights.unseen += seen.lower >= 0 ? below : above;
     }

@@ -20,6 +20,10 @@ namespace {
 /// Squares of values in this range, and of errors far below them, neither overflow nor vanish.
 constexpr double largest_value = 1e120;
 
+/// The Gauss rule takes degree p + k from degree p - k. For a sharp feature near a face the two are alike, so a tail
+/// along one axis can come out this many times too small.
+constexpr double aliasing_margin = 8;
+
 /// The error in a box's mean, for each unit of its variation, that comes of rounding its coordinates. It matters only
 /// where the means of a neutral source are magnified, as by a tiny mu between Neumann walls.
 double jitter_of(const Geometry& geometry, const Key& family) {
@@ -58,7 +62,9 @@ void finish_from_cube(const SpaceData& space, Block cube, bool by_quadrature, Dr
         const Tail& tail = tails[lane];
         const bool rough = draft.doubts[lane].rough;
         const double noise = rounding_noise(std::sqrt(squares[lane]), order);
-        const double seen = std::max(rough ? tail.worst : tail.error, factor * std::sqrt(corners[lane]));
+        const double sharp = factor * draft.doubts[lane].sharp / std::sqrt(order);
+        const double seen = std::max({rough ? tail.worst : tail.error, factor * std::sqrt(corners[lane]),
+                                      tail.lone ? std::min(aliasing_margin * tail.worst, sharp) : 0});
         const double error = tail.worst > noise * std::sqrt(order) || seen > 4 * noise ? seen : 0;
         // The Gauss rule mistakes degree 2p for the mean. The decay is trusted only half of the way there, since a
         // narrow feature's slow one can lie under a wide feature's fast one; a jump's is the slowest already.

@@ -21,8 +21,10 @@ struct Hint {
 
 /// What a source knows about a box beyond its samples there.
 struct Doubt {
-    double unseen = 0;   ///< The height of a peak or step that may hide between the samples.
-    bool rough = false;  ///< It may have a jump, a kink or a singularity in the box.
+    double unseen = 0;    ///< The height of a peak or step that may hide between the samples.
+    bool rough = false;   ///< It may have a jump, a kink or a singularity in the box.
+    double sharp = 0;     ///< The height of a feature that the samples may touch but cannot follow.
+    bool finite = false;  ///< It is known to have no pole in the box.
 };
 
 /// A function known by its values. Calls come from many threads at once.

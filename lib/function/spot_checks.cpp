@@ -48,7 +48,7 @@ void SpotChecker::check(Draft& draft) const {
     if (!sampler_.source().is_bounded()) check_off_grid(draft);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
-        if (space_.accuracy.norm != Norm::l2 && !draft.doubts[lane].rough) check_corners(draft, lane);
+        if (space_.accuracy.norm != Norm::l2) check_corners(draft, lane);
         for (const Hint& hint : sampler_.source().hints()) check_hint(draft, lane, hint);
     }
 }
@@ -90,6 +90,8 @@ void SpotChecker::check_off_grid(Draft& draft) const {
 
 /// A peak that only the outermost nodes see gives coefficients that seem to decay, and it is large in these norms.
 void SpotChecker::check_corners(Draft& draft, int lane) const {
+    // Right beside a pole, a value says nothing of how much the samples missed.
+    if (draft.doubts[lane].rough && !draft.doubts[lane].finite) return;
     const Box box = geometry_.box(draft.key, lane);
     const std::vector<double> ends{inset(order_), 1 - inset(order_)};
     const Coordinates at = sampler_.place(box, {ends, ends, ends});

@@ -51,14 +51,15 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
     for (int lane = 0; lane < n_lanes; ++lane) {
         // The last pair can be small by accident if it is only a few numbers; under 3D, caution is also cheap.
         const double expected = order > 6 ? second[lane] * ratio(second[lane], third[lane]) : 0;
-        const bool few = dimension < 3 || largest[lane] > lone_share * second[lane] * second[lane];
+        const bool lone = largest[lane] > lone_share * second[lane] * second[lane];
+        const bool few = dimension < 3 || lone;
         const double least = order > 6 && dimension < 3 ? 0.1 * second[lane] : 0;
         const double size = few ? 2 * std::max({last[lane], expected, least}) : std::max(last[lane], 0.5 * expected);
         if (size == 0) continue;
         const double decay = ratio(size, second[lane]);
         // The geometric series, up to the sum of a jump's 1 / degree^2.
         const double series = decay / std::sqrt(std::max(1 - decay * decay, decay_margin * decay_margin / order));
-        tails[lane] = {size * std::max(least_ratio, decay_margin * series), size * std::sqrt(order), decay};
+        tails[lane] = {size * std::max(least_ratio, decay_margin * series), size * std::sqrt(order), decay, lone};
     }
     return tails;
 }

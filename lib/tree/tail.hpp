@@ -9,9 +9,10 @@ namespace greenleaf::detail {
 
 /// What a box's highest coefficients say about those that its order leaves out.
 struct Tail {
-    double error = 0;  ///< Their likely norm.
-    double worst = 0;  ///< Their norm if the function has a jump.
-    double decay = 0;  ///< The factor by which coefficients fall over two degrees, at most 1.
+    double error = 0;   ///< Their likely norm.
+    double worst = 0;   ///< Their norm if the function has a jump.
+    double decay = 0;   ///< The factor by which coefficients fall over two degrees, at most 1.
+    bool lone = false;  ///< It varies along one axis only, so these rest on a few coefficients.
 };
 
 /// The one rule by which sources and results are judged to be resolved. However fast coefficients fall, the next are

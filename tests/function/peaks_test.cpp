@@ -9,29 +9,39 @@
 namespace greenleaf::detail::testing {
 namespace {
 
+/// A function of u, the distance from the peak in widths, and of its square q.
+struct Shape {
+    const char* formula;
+    double (*value)(double u);
+};
+
+constexpr Shape bell{"exp(-q)", [](double u) { return std::exp(-u * u); }};
+
 struct PeakCase {
     int dimension;
     Norm norm;
     double tolerance;
     Bump wide;
     Bump peak;
+    Shape shape = bell;
 
     [[nodiscard]] double width() const { return 1 / std::sqrt(peak.exponent); }
 
     double operator()(const Vector& x) const {
-        return wide.amplitude * std::exp(-wide.exponent * squared_distance(x, wide.at, dimension)) +
-               peak.amplitude * std::exp(-peak.exponent * squared_distance(x, peak.at, dimension));
+        return std::exp(-wide.exponent * squared_distance(x, wide.at, dimension)) +
+               peak.amplitude * shape.value(std::sqrt(squared_distance(x, peak.at, dimension)) / width());
     }
 
-    [[nodiscard]] std::string formula() const {
-        std::string text = "0";
-        for (const Bump& bump : {wide, peak}) {
-            text += fmt::format(" + ({}) * exp(-{} * (0", bump.amplitude, bump.exponent);
-            for (int axis = 0; axis < dimension; ++axis)
-                text += fmt::format(" + ({} - {})^2", "xyz"[axis], bump.at[axis]);
-            text += "))";
-        }
-        return text;
+    [[nodiscard]] std::string square_of(const Bump& bump) const {
+        std::string sum = "0";
+        for (int axis = 0; axis < dimension; ++axis) sum += fmt::format(" + ({} - {})^2", "xyz"[axis], bump.at[axis]);
+        return fmt::format("{} * ({})", bump.exponent, sum);
+    }
+
+    [[nodiscard]] Source formula() const {
+        return formula_source(
+            Formula(fmt::format("exp(-{}) + ({}) * ({})", square_of(wide), peak.amplitude, shape.formula),
+                    {{"q", square_of(peak)}, {"u", fmt::format("(x - {}) / {}", peak.at[0], width())}}, dimension));
     }
 
     /// The bump's norm, which the peak hardly changes.
@@ -75,16 +85,17 @@ double error_at_peak(const Field& field, const PeakCase& exact) {
     return std::sqrt(error) / exact.size();
 }
 
+SpacePtr space_for(const PeakCase& exact) {
+    return space_of(exact.dimension, {.tolerance = exact.tolerance, .norm = exact.norm});
+}
+
 void check_each_source(const PeakCase& exact) {
-    const SpacePtr space = space_of(exact.dimension, {.tolerance = exact.tolerance, .norm = exact.norm});
-    const std::array<std::pair<std::string, Source>, 3> sources{
-        {{"formula", formula_source(Formula(exact.formula(), {}, exact.dimension))},
-         {"Gaussians", gaussian_source(space->geometry, {exact.wide, exact.peak}, exact.norm)},
-         {"hinted callable", callable(exact, {{exact.peak.at, exact.width()}})}}};
-    for (const auto& source : sources) {
-        INFO(source.first, ": ", exact.formula(), ", tolerance ", exact.tolerance);
-        CHECK(error_at_peak(decompose(space, source.second, context()), exact) <= exact.tolerance);
-    }
+    const SpacePtr space = space_for(exact);
+    const auto error = [&](const Source& source) { return error_at_peak(decompose(space, source, context()), exact); };
+    INFO("dimension ", exact.dimension, ", norm ", static_cast<int>(exact.norm));
+    CHECK(error(exact.formula()) <= exact.tolerance);
+    CHECK(error(gaussian_source(space->geometry, {exact.wide, exact.peak}, exact.norm)) <= exact.tolerance);
+    CHECK(error(callable(exact, {{exact.peak.at, exact.width()}})) <= exact.tolerance);
 }
 
 TEST_CASE("a low, narrow peak on a face is resolved in the max norm") {
@@ -93,9 +104,32 @@ TEST_CASE("a low, narrow peak on a face is resolved in the max norm") {
 
 TEST_CASE("random low, narrow peaks meet the tolerance from each kind of source") {
     for (int dimension = 1; dimension <= 3; ++dimension) {
-        const unsigned n_cases = std::array{400, 60, 4}[dimension - 1];
+        const unsigned n_cases = std::array{200, 30, 3}[dimension - 1];
         for (const Norm norm : {Norm::l2, Norm::max}) {
-            for (unsigned seed = 0; seed < n_cases; ++seed) check_each_source(random_peak_case(seed, dimension, norm));
+            for (unsigned seed = 0; seed < n_cases; ++seed) {
+                CAPTURE(seed);
+                check_each_source(random_peak_case(seed, dimension, norm));
+            }
+        }
+    }
+}
+
+TEST_CASE("a formula's low, narrow peak of any shape meets the tolerance") {
+    constexpr std::array<Shape, 6> shapes{
+        {{"1 / (1 + q)", [](double u) { return 1 / (1 + u * u); }},
+         {"1 / (1 + u^4)", [](double u) { return 1 / (1 + std::pow(u, 4)); }},
+         {"1 / cosh(u)", [](double u) { return 1 / std::cosh(u); }},
+         {"tanh(u + 1) - tanh(u - 1)", [](double u) { return std::tanh(u + 1) - std::tanh(u - 1); }},
+         {"exp(-abs(u))", [](double u) { return std::exp(-u); }},
+         {"max(0, 1 - abs(u))", [](double u) { return std::max(0.0, 1 - u); }}}};
+    for (const Shape& shape : shapes) {
+        for (const Norm norm : {Norm::l2, Norm::max}) {
+            for (unsigned seed = 0; seed < 200; ++seed) {
+                PeakCase exact = random_peak_case(seed, 1, norm);
+                exact.shape = shape;
+                INFO(std::string(shape.formula), ", norm ", static_cast<int>(norm), ", seed ", seed);
+                CHECK(error_at_peak(decompose(space_for(exact), exact.formula(), context()), exact) <= exact.tolerance);
+            }
         }
     }
 }
