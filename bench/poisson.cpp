@@ -100,7 +100,7 @@ void measure_stages(const Problem& problem, double tolerance, Counters& counters
 
 /// The counts take turns, so that a slow spell of the machine spoils no ratio.
 void measure_threads(Counters& counters) {
-    constexpr int n_turns = 10;
+    constexpr int n_turns = 6;
     const gl::Source<3> source = callable_of(ring());
     for (int turn = 0; turn < n_turns; ++turn) {
         for (int power = 1; power < 2 * arena_size(); power *= 2) {

@@ -8,6 +8,7 @@ import platform
 import re
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,9 @@ PEERS = {
 # MADNESS does not reach 1e-9 on ring. MRCPP 1.6 does, in this many times what MADNESS takes on three.
 MRCPP_OVER_MADNESS = 16
 
+# The peer gets a second run if its first was shorter than this. A long one evens out the noise by itself.
+SECONDS_TO_REPEAT = 12
+
 
 def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
     command = [str(program), f"--benchmark_filter={pattern}", f"--benchmark_out={scratch}"]
@@ -48,8 +52,11 @@ def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
 def run_peer(program: Path, peer: Peer) -> dict[str, float]:
     if not program.exists():
         return {"apply_ms": peer.apply_ms, "whole_ms": peer.whole_ms}
-    outputs = [subprocess.check_output([program, *peer.arguments.split()], text=True) for _ in range(2)]
-    runs = [json.loads(output[output.rindex("{") : output.rindex("}") + 1]) for output in outputs]
+    runs: list[dict[str, float]] = []
+    deadline = time.monotonic() + SECONDS_TO_REPEAT
+    while len(runs) < 2 and time.monotonic() < deadline:
+        output = subprocess.check_output([program, *peer.arguments.split()], text=True)
+        runs.append(json.loads(output[output.rindex("{") : output.rindex("}") + 1]))
     return {key: min(run[key] for run in runs) for key in runs[0]}
 
 
