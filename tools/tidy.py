@@ -3,7 +3,7 @@
 Most of its time goes to the standard headers, so a folder's files are joined and read as one. Files that cannot be
 joined, because they use one private name or each have a main(), go to a second unit, and so on. A unit with a finding
 is checked again file by file, and only that verdict counts. Joining hides a missing include, here and in a unity build,
-so the compiler also parses each joined file alone.
+so the compiler also parses alone each joined file that users build.
 """
 
 import argparse
@@ -73,6 +73,10 @@ def parse_errors(file: Path, flags: list[str]) -> str:
     return complaints(["c++", "-fsyntax-only", *flags, "-w", str(file)], file)
 
 
+def is_shipped(file: Path) -> bool:
+    return file.relative_to(ROOT).parts[0] in ("lib", "tools")
+
+
 def is_clean_as_one(unit: Unit, joined: Path) -> bool:
     if len(unit.files) == 1:
         return False
@@ -101,7 +105,7 @@ def main() -> int:
         rest = [(file, unit.flags) for unit, ok in zip(units, clean) if not ok for file in unit.files]
         reports = list(pool.map(lambda item: findings(item[0], item[1], []), rest))
         joined = [(file, unit.flags) for unit, ok in zip(units, clean) if ok for file in unit.files]
-        reports += pool.map(lambda item: parse_errors(*item), joined)
+        reports += pool.map(lambda item: parse_errors(*item), (item for item in joined if is_shipped(item[0])))
     print("".join(reports), end="")
     return 1 if any(reports) else 0
 
