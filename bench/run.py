@@ -37,7 +37,7 @@ PEERS = {
 # MADNESS does not reach 1e-9 on ring. MRCPP 1.6 does, in this many times what MADNESS takes on three.
 MRCPP_OVER_MADNESS = 16
 
-# The peer gets a second run if its first was shorter than this. A long one evens out the noise by itself.
+# The peer gets a second run if its first was shorter than this, which bounds the whole benchmark's time.
 SECONDS_TO_REPEAT = 12
 
 
