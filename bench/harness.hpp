@@ -25,8 +25,8 @@ inline void add(const std::string& name, std::function<void(Counters&)> measure)
 
 /// The shortest of at least two runs of `work`, and of as many as fit in `budget` seconds, in milliseconds.
 inline double shortest_ms(const std::function<void()>& work, double budget = 1) {
-    using greenleaf::detail::Clock;
-    using greenleaf::detail::seconds_since;
+    using greenleaf::internal::tasks::Clock;
+    using greenleaf::internal::tasks::seconds_since;
     double shortest = HUGE_VAL;
     const Clock::time_point first = Clock::now();
     for (int n = 0; n < 2 || seconds_since(first) < budget; ++n) {

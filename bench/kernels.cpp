@@ -13,7 +13,7 @@
 namespace bench {
 namespace {
 
-using namespace greenleaf::detail;
+using namespace greenleaf::internal::job;
 
 constexpr double seconds_per_turn = 0.02;
 
@@ -23,7 +23,7 @@ double gigaflops(const ContractionKernels& kernels, int order, int band) {
     const std::array inputs{Block::zeros(plan.largest_size()), Block::zeros(plan.largest_size())};
     const std::array in{inputs[0].data(), inputs[1].data(), inputs[0].data(), inputs[1].data()};
     Block out = Block::zeros(plan.largest_size());
-    const std::vector<double> blocks(static_cast<std::size_t>(band + 1) * order * order, 0.1);
+    const std::vector<double> matrices(static_cast<std::size_t>(band + 1) * order * order, 0.1);
     constexpr int n_rounds = 20;
     double flops = 0;
     for (int axis = 0; axis < 3; ++axis) {
@@ -35,7 +35,7 @@ double gigaflops(const ContractionKernels& kernels, int order, int band) {
         Lanes squares{};
         for (int n = 0; n < 3 * n_rounds; ++n) {
             const int axis = n % 3;
-            kernels.band_sweep({plan.along(axis), axis, &in[2], blocks.data(), order, band, false, 1, axis == 2,
+            kernels.band_sweep({plan.along(axis), axis, &in[2], matrices.data(), order, band, false, 1, axis == 2,
                                 out.data(), &squares, false});
         }
     };

@@ -9,7 +9,7 @@
 #include "function/evaluate.hpp"
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
-#include "nsform/convolution.hpp"
+#include "operator/drive/convolution.hpp"
 #include "problems.hpp"
 #include "tasks/backend.hpp"
 #include "tree/prune.hpp"
@@ -19,7 +19,7 @@ namespace bench {
 namespace {
 
 namespace gl = greenleaf;
-using namespace greenleaf::detail;
+using namespace greenleaf::internal;
 
 const gl::Domain<3> unit_cube{.lower = {0, 0, 0}, .upper = {1, 1, 1}};
 
@@ -62,7 +62,11 @@ Solution solve(const gl::Source<3>& source, double tolerance, int n_repeats, Con
     setup_ms = 1e3 * seconds_since(start);
     Recipe::Warnings warnings;
     const Source prepared = Access::data(source)->prepare(space, context, warnings);
-    return poisson.solve({&prepared, 1}, context, n_repeats);
+    Solution solution = poisson.solve({&prepared, 1}, context);
+    for (int n = 1; n < n_repeats; ++n) {
+        solution.apply_seconds = std::min(solution.apply_seconds, poisson.solve({&prepared, 1}, context).apply_seconds);
+    }
+    return solution;
 }
 
 double error_of(const Problem& problem, const Field& field) {
@@ -82,7 +86,8 @@ void measure_stages(const Problem& problem, double tolerance, Counters& counters
             decompose_ms = std::min(decompose_ms, 1e3 * solution.project_seconds);
         },
         2);
-    const Solution warm = solve(callable, tolerance, 2 + static_cast<int>(2000 / first_ms), context, setup_ms);
+    const Solution warm =
+        solve(callable, tolerance, 2 + static_cast<int>(2000 / counters["whole_ms"]), context, setup_ms);
     const auto& [geometry, accuracy] = *warm.results[0].space;
     const std::unique_ptr<Family> copy = pruned_copy(*warm.sources[0].root, {});
     counters["redundant_ms"] = shortest_ms(

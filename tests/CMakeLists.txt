@@ -10,7 +10,7 @@ add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
 # One program for each folder, which mirrors one of lib/.
-foreach(folder simd tasks basis tree function kernel nsform solver formula io job api)
+foreach(folder simd tasks basis tree function kernel operator solver formula formats job api)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     if(sources)
         add_executable(test_${folder} ${sources})
@@ -46,8 +46,8 @@ endfunction()
 
 greenleaf_add_script_test(program job/program.py)
 greenleaf_add_script_test(manual job/manual.py)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/io/interop.py)
-    greenleaf_add_script_test(interop io/interop.py)
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/formats/interop.py)
+    greenleaf_add_script_test(interop formats/interop.py)
 endif()
 
 file(GLOB example_jobs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.json)

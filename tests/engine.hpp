@@ -12,12 +12,14 @@
 #include <utility>
 
 #include "basis/modes.hpp"
-#include "function/decompose.hpp"
 #include "function/evaluate.hpp"
+#include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/redundant.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
+
+using namespace job;
 
 using std::numbers::pi;
 using Exact = std::function<double(const Vector&)>;
@@ -92,7 +94,7 @@ inline double error_of(const Field& field, const Exact& exact, Norm norm = Norm:
             const double value = exact(x);
             const double miss = evaluate(field, x) - value;
             if (std::isnan(miss)) return miss;
-            const double weight = geometry.share(family->key.level);
+            const double weight = geometry.volume_fraction(family->key.level);
             error = norm == Norm::max ? std::max(error, miss * miss) : error + weight * miss * miss;
             size = norm == Norm::max ? std::max(size, value * value) : size + weight * value * value;
         }
@@ -121,7 +123,7 @@ inline Field random_field(const SpacePtr& space, unsigned seed, int n_paths, int
         for (int lane = 0; lane < n_lanes; ++lane) {
             for (std::size_t m = 0; geometry.has_lane(family->key.level, lane) && m < kept.size(); ++m) {
                 family->block[m].lane[lane] = uniform(random) * std::pow(0.6, degree_of(kept[m])) *
-                                              std::pow(geometry.share(family->key.level), 0.25);
+                                              std::pow(geometry.volume_fraction(family->key.level), 0.25);
             }
         }
     }
@@ -129,4 +131,4 @@ inline Field random_field(const SpacePtr& space, unsigned seed, int n_paths, int
     return {space, root, {}};
 }
 
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

@@ -10,13 +10,13 @@
 
 namespace greenleaf {
 
-namespace detail {
+namespace internal {
 
 template <int D>
 GREENLEAF_API Function<D> map_values(const Function<D>& function, const std::function<void(std::span<double>)>& change,
                                      const Execution& execution);
 
-}  // namespace detail
+}  // namespace internal
 
 /// The sum of factors[i] * functions[i] in one pass. It is exact, on the union of the trees.
 template <int D>
@@ -35,7 +35,7 @@ Function<D> map(const Function<D>& function, Change change, const Execution& exe
     const auto change_all = [&change](std::span<double> values) {
         for (double& value : values) value = change(value);
     };
-    return detail::map_values(function, change_all, execution);
+    return internal::map_values(function, change_all, execution);
 }
 
 /// Drops the finest details, up to `tolerance` times the function's norm.

@@ -9,7 +9,7 @@
 
 namespace greenleaf {
 
-namespace detail {
+namespace internal::function {
 struct Field;
 }
 
@@ -31,9 +31,9 @@ public:
     [[nodiscard]] std::vector<std::string> warnings() const;
 
 private:
-    friend detail::Access;
-    explicit Function(const detail::Handle<detail::Field>& data) : data_(data) {}
-    detail::Handle<detail::Field> data_;
+    friend internal::Access;
+    explicit Function(const internal::Handle<internal::function::Field>& data) : data_(data) {}
+    internal::Handle<internal::function::Field> data_;
 };
 
 template <int D>

@@ -8,7 +8,7 @@
 
 namespace greenleaf {
 
-namespace detail {
+namespace internal::kernel {
 struct KernelSpec;
 }
 
@@ -19,9 +19,9 @@ public:
     static Kernel from_json(std::string_view spec);
 
 private:
-    friend detail::Access;
-    explicit Kernel(const detail::Handle<detail::KernelSpec>& data) : data_(data) {}
-    detail::Handle<detail::KernelSpec> data_;
+    friend internal::Access;
+    explicit Kernel(const internal::Handle<internal::kernel::KernelSpec>& data) : data_(data) {}
+    internal::Handle<internal::kernel::KernelSpec> data_;
 };
 
 GREENLEAF_API Kernel operator*(double scale, const Kernel& kernel);

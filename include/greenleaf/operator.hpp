@@ -11,7 +11,7 @@
 
 namespace greenleaf {
 
-namespace detail {
+namespace internal::operators {
 class Convolution;
 }
 
@@ -52,7 +52,7 @@ public:
     [[nodiscard]] VectorField<D> gradient(const Source<D>& source, const Execution& execution = {}) const;
 
 private:
-    detail::Handle<detail::Convolution> data_;
+    internal::Handle<internal::operators::Convolution> data_;
 };
 
 }  // namespace greenleaf

@@ -17,7 +17,7 @@
 
 namespace greenleaf {
 
-namespace detail {
+namespace internal {
 
 struct Recipe;
 
@@ -51,7 +51,7 @@ GridSampler sampler_of(Callable callable) {
     };
 }
 
-}  // namespace detail
+}  // namespace internal
 
 /// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
 template <int D>
@@ -86,7 +86,7 @@ public:
     template <class Callable>
         requires(std::is_invocable_r_v<double, Callable&, const Point<D>&> && !std::is_same_v<Callable, Function<D>>)
     Source(Callable callable, const std::vector<Feature<D>>& features = {})
-        : Source(from_sampler(detail::sampler_of<D>(std::move(callable)), features)) {}
+        : Source(from_sampler(internal::sampler_of<D>(std::move(callable)), features)) {}
 
     Source(const Function<D>& function);
 
@@ -115,10 +115,10 @@ public:
     [[nodiscard]] Source times(const Function<D>& function) const;
 
 private:
-    friend detail::Access;
-    explicit Source(const detail::Handle<detail::Recipe>& data) : data_(data) {}
-    static Source from_sampler(detail::GridSampler sampler, const std::vector<Feature<D>>& features);
-    detail::Handle<detail::Recipe> data_;
+    friend internal::Access;
+    explicit Source(const internal::Handle<internal::Recipe>& data) : data_(data) {}
+    static Source from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features);
+    internal::Handle<internal::Recipe> data_;
 };
 
 template <int D>

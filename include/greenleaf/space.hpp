@@ -11,10 +11,12 @@
 namespace greenleaf {
 
 /// Nothing in this namespace is part of the API.
-namespace detail {
+namespace internal {
 
 struct Access;
+namespace function {
 struct SpaceData;
+}
 
 /// What a public type holds. Moving it copies it, so that no object is ever left empty.
 template <class Data>
@@ -29,7 +31,7 @@ private:
     std::shared_ptr<const Data> data_;
 };
 
-}  // namespace detail
+}  // namespace internal
 
 template <class T, int D>
 using PerAxis = std::array<T, static_cast<std::size_t>(D)>;
@@ -75,9 +77,9 @@ public:
     [[nodiscard]] Accuracy accuracy() const;
 
 private:
-    friend detail::Access;
-    explicit Space(const detail::Handle<detail::SpaceData>& data) : data_(data) {}
-    detail::Handle<detail::SpaceData> data_;
+    friend internal::Access;
+    explicit Space(const internal::Handle<internal::function::SpaceData>& data) : data_(data) {}
+    internal::Handle<internal::function::SpaceData> data_;
 };
 
 }  // namespace greenleaf

@@ -11,7 +11,9 @@
 #include "tasks/context.hpp"
 #include "tasks/float_mode.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal {
+
+using namespace job;
 
 /// The way between a public object and what it holds.
 struct Access {
@@ -27,7 +29,7 @@ struct Access {
 };
 
 template <class Data>
-std::shared_ptr<const Data> share(Data data) {
+std::shared_ptr<const Data> frozen(Data data) {
     return std::make_shared<const Data>(std::move(data));
 }
 
@@ -56,7 +58,7 @@ std::vector<Field> fields_of(std::span<const Function<D>> functions) {
 
 template <int D>
 Function<D> as_function(Field field) {
-    return Access::wrap<Function<D>>(share(std::move(field)));
+    return Access::wrap<Function<D>>(frozen(std::move(field)));
 }
 
 template <int D>
@@ -84,4 +86,4 @@ Domain<D> as_domain(const Geometry& geometry) {
     return domain;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal

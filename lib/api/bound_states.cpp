@@ -2,20 +2,20 @@
 
 #include "api/access.hpp"
 #include "api/recipe.hpp"
-#include "function/decompose.hpp"
+#include "function/refinement/decompose.hpp"
 #include "solver/bound_states.hpp"
 
 namespace greenleaf {
 namespace {
 
-using detail::Access;
+using internal::Access;
 
 template <int D>
-std::vector<BoundState<D>> as_states(const detail::Spectrum& spectrum, const detail::Recipe::Warnings& warnings) {
+std::vector<BoundState<D>> as_states(const internal::Spectrum& spectrum, const internal::Recipe::Warnings& warnings) {
     std::vector<BoundState<D>> states;
     for (std::size_t n = 0; n < spectrum.states.size(); ++n) {
         states.push_back(
-            {spectrum.energies[n], detail::as_function<D>(detail::with_warnings(spectrum.states[n], warnings))});
+            {spectrum.energies[n], internal::as_function<D>(internal::with_warnings(spectrum.states[n], warnings))});
     }
     return states;
 }
@@ -25,25 +25,26 @@ std::vector<BoundState<D>> as_states(const detail::Spectrum& spectrum, const det
 template <int D>
 std::vector<BoundState<D>> bound_states(const Space<D>& space, const std::type_identity_t<Source<D>>& potential,
                                         const BoundStateOptions& options, const Execution& execution) {
-    detail::Call call(execution);
-    const detail::SpacePtr& data = Access::data(space);
-    const detail::Recipe& recipe = *Access::data(potential);
-    if (recipe.space) detail::require_same_space(*data, *recipe.space);
-    detail::Recipe::Warnings warnings;
-    detail::Source source = recipe.prepare(data, call.context, warnings);
+    internal::Call call(execution);
+    const internal::SpacePtr& data = Access::data(space);
+    const internal::Recipe& recipe = *Access::data(potential);
+    if (recipe.space) internal::require_same_space(*data, *recipe.space);
+    internal::Recipe::Warnings warnings;
+    internal::Source source = recipe.prepare(data, call.context, warnings);
     // A product is tied to one order, and the solver works at several.
-    if (std::holds_alternative<detail::ProductSource>(source)) source = detail::decompose(data, source, call.context);
-    return as_states<D>(detail::solve_bound_states(data, {{}, &source}, options, call.context), warnings);
+    if (std::holds_alternative<internal::ProductSource>(source))
+        source = internal::decompose(data, source, call.context);
+    return as_states<D>(internal::solve_bound_states(data, {{}, &source}, options, call.context), warnings);
 }
 
 std::vector<BoundState<3>> bound_states(const Space<3>& space, const std::vector<Nucleus>& nuclei,
                                         const BoundStateOptions& options, const Execution& execution) {
-    detail::Call call(execution);
-    std::vector<detail::PointCharge> charges;
+    internal::Call call(execution);
+    std::vector<internal::PointCharge> charges;
     charges.reserve(nuclei.size());
     for (const Nucleus& nucleus : nuclei) charges.push_back({nucleus.charge, nucleus.at});
-    detail::check_nuclei(charges, Access::data(space)->geometry);
-    return as_states<3>(detail::solve_bound_states(Access::data(space), {charges}, options, call.context), {});
+    internal::check_nuclei(charges, Access::data(space)->geometry);
+    return as_states<3>(internal::solve_bound_states(Access::data(space), {charges}, options, call.context), {});
 }
 
 template std::vector<BoundState<1>> bound_states(const Space<1>&, const Source<1>&, const BoundStateOptions&,

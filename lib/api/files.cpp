@@ -7,18 +7,18 @@
 
 #include "api/access.hpp"
 #include "api/recipe.hpp"
+#include "formats/glf.hpp"
+#include "formats/write/output.hpp"
 #include "greenleaf/errors.hpp"
-#include "io/glf.hpp"
-#include "io/output.hpp"
 
 namespace greenleaf {
 namespace {
 
-using detail::Field;
+using internal::Field;
 
 template <int D>
-detail::OutputRequest request_of(const std::filesystem::path& file, const SaveOptions<D>& options) {
-    detail::OutputRequest request;
+internal::OutputRequest request_of(const std::filesystem::path& file, const SaveOptions<D>& options) {
+    internal::OutputRequest request;
     request.file = file;
     request.title = options.title;
     if (options.points) {
@@ -36,10 +36,10 @@ detail::OutputRequest request_of(const std::filesystem::path& file, const SaveOp
     return request;
 }
 
-void check_request(const detail::OutputRequest& request, const detail::Geometry& geometry,
-                   const detail::OutputDefaults& defaults) {
+void check_request(const internal::OutputRequest& request, const internal::Geometry& geometry,
+                   const internal::OutputDefaults& defaults) {
     try {
-        detail::check_outputs({&request, 1}, geometry, defaults, {});
+        internal::check_outputs({&request, 1}, geometry, defaults, {});
     } catch (const InputError& error) {
         constexpr std::string_view place_in_a_job = "outputs[0].";
         std::string_view message = error.what();
@@ -51,19 +51,19 @@ void check_request(const detail::OutputRequest& request, const detail::Geometry&
 template <int D>
 void save_components(std::span<const Function<D>> components, const std::filesystem::path& file,
                      const SaveOptions<D>& options, const Execution& execution) {
-    detail::Call call(execution);
-    const std::vector<Field> fields = detail::fields_of(components);
-    const detail::OutputRequest request = request_of(file, options);
-    detail::OutputDefaults defaults;
-    if (options.like) defaults.source = detail::Access::data(*options.like)->layout;
+    internal::Call call(execution);
+    const std::vector<Field> fields = internal::fields_of(components);
+    const internal::OutputRequest request = request_of(file, options);
+    internal::OutputDefaults defaults;
+    if (options.like) defaults.source = internal::Access::data(*options.like)->layout;
     check_request(request, fields.front().space->geometry, defaults);
-    detail::write_output(request, fields, defaults, call.context);
+    internal::write_output(request, fields, defaults, call.context);
 }
 
 std::vector<Field> load_components(const std::filesystem::path& file, int dimension, int n_components,
                                    const Execution& execution) {
-    detail::Call call(execution);
-    std::vector<Field> fields = detail::load_glf(file, call.context);
+    internal::Call call(execution);
+    std::vector<Field> fields = internal::load_glf(file, call.context);
     const int found = fields.front().space->geometry.dimension();
     if (found != dimension || std::ssize(fields) != n_components) {
         const bool is_vector = fields.size() > 1;
@@ -90,12 +90,12 @@ void save(const VectorField<D>& field, const std::filesystem::path& file, const 
 
 template <int D>
 Function<D> load(const std::filesystem::path& file, const Execution& execution) {
-    return detail::as_function<D>(load_components(file, D, 1, execution).front());
+    return internal::as_function<D>(load_components(file, D, 1, execution).front());
 }
 
 template <int D>
 VectorField<D> load_vector_field(const std::filesystem::path& file, const Execution& execution) {
-    return detail::as_vector_field<D>(load_components(file, D, D, execution));
+    return internal::as_vector_field<D>(load_components(file, D, D, execution));
 }
 
 #define GREENLEAF_INSTANTIATE(D)                                                                                      \

@@ -5,18 +5,18 @@
 #include <cmath>
 
 #include "api/access.hpp"
-#include "function/decompose.hpp"
 #include "function/evaluate.hpp"
+#include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf {
 namespace {
 
-class ConstantSource final : public detail::ProjectedSource {
+class ConstantSource final : public internal::ProjectedSource {
 public:
     explicit ConstantSource(double value) : value_(value) {}
 
-    double project(const detail::Box& /*box*/, int /*order*/, std::span<double> coefficients) const override {
+    double project(const internal::Box& /*box*/, int /*order*/, std::span<double> coefficients) const override {
         std::ranges::fill(coefficients, 0);
         coefficients.front() = value_;
         return 0;
@@ -26,10 +26,10 @@ private:
     double value_;
 };
 
-detail::Field constant_field(const detail::SpacePtr& space, double value) {
+internal::Field constant_field(const internal::SpacePtr& space, double value) {
     if (!std::isfinite(value)) throw InputError(fmt::format("the constant is {}; give a finite number", value));
-    detail::Call call({.max_threads = 1});
-    detail::Field field = detail::decompose(space, std::make_shared<const ConstantSource>(value), call.context);
+    internal::Call call({.max_threads = 1});
+    internal::Field field = internal::decompose(space, std::make_shared<const ConstantSource>(value), call.context);
     field.warnings.clear();  // a zero that was asked for is no surprise
     return field;
 }
@@ -38,35 +38,35 @@ detail::Field constant_field(const detail::SpacePtr& space, double value) {
 
 template <int D>
 Function<D>::Function(const Space<D>& space, double constant)
-    : data_(detail::share(constant_field(detail::Access::data(space), constant))) {}
+    : data_(internal::frozen(constant_field(internal::Access::data(space), constant))) {}
 
 template <int D>
 double Function<D>::operator()(const Point<D>& point) const {
-    const detail::FloatMode mode;
-    return detail::evaluate(*data_.get(), detail::as_vector<D>(point));
+    const internal::FloatMode mode;
+    return internal::evaluate(*data_.get(), internal::as_vector<D>(point));
 }
 
 template <int D>
 std::vector<double> Function<D>::operator()(std::span<const Point<D>> points, const Execution& execution) const {
-    detail::Call call(execution);
-    std::vector<detail::Vector> vectors(points.size());
-    std::ranges::transform(points, vectors.begin(), detail::as_vector<D>);
-    return detail::evaluate(*data_.get(), vectors, call.context);
+    internal::Call call(execution);
+    std::vector<internal::Vector> vectors(points.size());
+    std::ranges::transform(points, vectors.begin(), internal::as_vector<D>);
+    return internal::evaluate(*data_.get(), vectors, call.context);
 }
 
 template <int D>
 Space<D> Function<D>::space() const {
-    return detail::Access::wrap<Space<D>>(data_.get()->space);
+    return internal::Access::wrap<Space<D>>(data_.get()->space);
 }
 
 template <int D>
 std::size_t Function<D>::n_leaves() const {
-    return detail::n_leaves(*data_.get());
+    return internal::n_leaves(*data_.get());
 }
 
 template <int D>
 int Function<D>::depth() const {
-    return detail::depth(*data_.get());
+    return internal::depth(*data_.get());
 }
 
 template <int D>

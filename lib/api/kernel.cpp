@@ -2,28 +2,28 @@
 
 #include "api/access.hpp"
 #include "greenleaf/errors.hpp"
-#include "job/read_operator.hpp"
+#include "job/read/read_operator.hpp"
 
 namespace greenleaf {
 namespace {
 
-using detail::KernelKind;
+using internal::KernelKind;
 
-Kernel as_kernel(detail::KernelSpec spec) {
-    return detail::Access::wrap<Kernel>(detail::share(std::move(spec)));
+Kernel as_kernel(internal::KernelSpec spec) {
+    return internal::Access::wrap<Kernel>(internal::frozen(std::move(spec)));
 }
 
 }  // namespace
 
 Kernel Kernel::from_json(std::string_view spec) {
-    const detail::FloatMode mode;
-    const detail::Json json = detail::parse_json(spec);
-    return as_kernel(detail::read_operator(detail::Entry(json, "operator"), {}).kernel);
+    const internal::FloatMode mode;
+    const internal::Json json = internal::parse_json(spec);
+    return as_kernel(internal::read_operator(internal::Entry(json, "operator"), {}).kernel);
 }
 
 Kernel operator*(double scale, const Kernel& kernel) {
-    const detail::FloatMode mode;
-    detail::KernelSpec spec = *detail::Access::data(kernel);
+    const internal::FloatMode mode;
+    internal::KernelSpec spec = *internal::Access::data(kernel);
     spec.scale *= scale;
     return as_kernel(std::move(spec));
 }

@@ -5,11 +5,13 @@
 #include <string>
 #include <vector>
 
-#include "function/source.hpp"
-#include "io/function_file.hpp"
+#include "formats/read/function_file.hpp"
+#include "function/sources/source.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal {
+
+using namespace job;
 
 /// What a public `Source` holds: how to make the engine's source once the space is known.
 struct Recipe {
@@ -26,4 +28,4 @@ struct Recipe {
 /// `field` with those of `warnings` that it lacks.
 Field with_warnings(Field field, const Recipe::Warnings& warnings);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal

@@ -7,14 +7,14 @@
 #include "api/access.hpp"
 #include "api/recipe.hpp"
 #include "formula/formula.hpp"
-#include "function/calculus.hpp"
-#include "function/decompose.hpp"
-#include "function/gaussian_source.hpp"
-#include "function/grid_source.hpp"
+#include "function/calculus/calculus.hpp"
+#include "function/refinement/decompose.hpp"
+#include "function/sources/gaussian_source.hpp"
+#include "function/sources/grid_source.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf {
-namespace detail {
+namespace internal {
 namespace {
 
 using Warnings = Recipe::Warnings;
@@ -84,7 +84,7 @@ Recipe file_recipe(const std::filesystem::path& path, const ReadOptions& given, 
     if (given.units == CubeUnits::angstrom) options.units = LengthUnit::angstrom;
     if (given.component != 0) options.component = given.component;
     Call call({});
-    const auto file = share(read_function_file(path, options, call.context));
+    const auto file = frozen(read_function_file(path, options, call.context));
     if (file->dimension != dimension) {
         throw InputError(fmt::format("{}: its function has {} dimension(s), not {}; read it as a Source<{}>",
                                      file->name, file->dimension, dimension, file->dimension));
@@ -114,7 +114,7 @@ Recipe product_recipe(const std::shared_ptr<const Recipe>& factor, const Field& 
 
 template <int D>
 greenleaf::Source<D> as_source(Recipe recipe) {
-    return Access::wrap<greenleaf::Source<D>>(share(std::move(recipe)));
+    return Access::wrap<greenleaf::Source<D>>(frozen(std::move(recipe)));
 }
 
 }  // namespace
@@ -126,26 +126,27 @@ Field with_warnings(Field field, const Warnings& warnings) {
     return field;
 }
 
-}  // namespace detail
+}  // namespace internal
 
 template <int D>
 Source<D>::Source(const Function<D>& function)
-    : data_(detail::share(detail::function_recipe(detail::field_of(function)))) {}
+    : data_(internal::frozen(internal::function_recipe(internal::field_of(function)))) {}
 
 template <int D>
-Source<D> Source<D>::from_sampler(detail::GridSampler sampler, const std::vector<Feature<D>>& features) {
-    const auto source = std::make_shared<const detail::CallableSource>(std::move(sampler), detail::hints_of(features));
-    return detail::as_source<D>(detail::fixed_recipe(source));
+Source<D> Source<D>::from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features) {
+    const auto source =
+        std::make_shared<const internal::CallableSource>(std::move(sampler), internal::hints_of(features));
+    return internal::as_source<D>(internal::fixed_recipe(source));
 }
 
 template <int D>
 Source<D> Source<D>::batch(Batch callable, const std::vector<Feature<D>>& features) {
     if (!callable) throw InputError("the batch's callable is empty; give one that fills in the values");
-    const auto sampler = [fill = detail::share(std::move(callable))](const detail::Grid& grid,
-                                                                     std::span<double> values) {
+    const auto sampler = [fill = internal::frozen(std::move(callable))](const internal::Grid& grid,
+                                                                        std::span<double> values) {
         std::vector<Point<D>> points;
         points.reserve(values.size());
-        detail::for_each_point<D>(grid, [&](const Point<D>& point) { points.push_back(point); });
+        internal::for_each_point<D>(grid, [&](const Point<D>& point) { points.push_back(point); });
         (*fill)(points, values.first(points.size()));
     };
     return from_sampler(sampler, features);
@@ -154,54 +155,55 @@ Source<D> Source<D>::batch(Batch callable, const std::vector<Feature<D>>& featur
 template <int D>
 Source<D> Source<D>::formula(std::string_view text, const std::map<std::string, std::string>& defines,
                              const std::vector<Feature<D>>& features) {
-    const detail::FloatMode mode;
-    detail::check_definitions(defines);
-    const auto source = detail::formula_source(detail::Formula(text, defines, D), detail::hints_of(features));
-    return detail::as_source<D>(detail::fixed_recipe(source));
+    const internal::FloatMode mode;
+    internal::check_definitions(defines);
+    const auto source = internal::formula_source(internal::Formula(text, defines, D), internal::hints_of(features));
+    return internal::as_source<D>(internal::fixed_recipe(source));
 }
 
 template <int D>
 Source<D> Source<D>::gaussians(const std::vector<Gaussian<D>>& terms) {
-    std::vector<detail::Bump> bumps;
+    std::vector<internal::Bump> bumps;
     bumps.reserve(terms.size());
     for (const Gaussian<D>& term : terms)
-        bumps.push_back({detail::as_vector<D>(term.at), term.exponent, term.amplitude});
-    return detail::as_source<D>({[bumps](const detail::SpacePtr& space, detail::Context&, detail::Warnings&) {
-        return detail::Source(detail::gaussian_source(space->geometry, bumps, space->accuracy.norm));
+        bumps.push_back({internal::as_vector<D>(term.at), term.exponent, term.amplitude});
+    return internal::as_source<D>({[bumps](const internal::SpacePtr& space, internal::Context&, internal::Warnings&) {
+        return internal::Source(internal::gaussian_source(space->geometry, bumps, space->accuracy.norm));
     }});
 }
 
 template <int D>
 Source<D> Source<D>::samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape) {
-    detail::Counts counts{1, 1, 1};
+    internal::Counts counts{1, 1, 1};
     std::ranges::copy(shape, counts.begin());
-    return detail::as_source<D>(detail::samples_recipe(values, counts));
+    return internal::as_source<D>(internal::samples_recipe(values, counts));
 }
 
 template <int D>
 Source<D> Source<D>::file(const std::filesystem::path& path, const ReadOptions& options) {
-    return detail::as_source<D>(detail::file_recipe(path, options, D));
+    return internal::as_source<D>(internal::file_recipe(path, options, D));
 }
 
 template <int D>
 Domain<D> Source<D>::domain() const {
     const auto& geometry = data_.get()->geometry;
     if (!geometry) throw InputError("only a cube file or a function has a domain of its own; give the box yourself");
-    return detail::as_domain<D>(*geometry);
+    return internal::as_domain<D>(*geometry);
 }
 
 template <int D>
 Source<D> Source<D>::times(const Function<D>& function) const {
-    return detail::as_source<D>(detail::product_recipe(data_.get(), detail::field_of(function)));
+    return internal::as_source<D>(internal::product_recipe(data_.get(), internal::field_of(function)));
 }
 
 template <int D>
 Function<D> project(const Space<D>& space, const std::type_identity_t<Source<D>>& source, const Execution& execution) {
-    detail::Call call(execution);
-    const detail::SpacePtr& data = detail::Access::data(space);
-    detail::Warnings warnings;
-    const detail::Source prepared = detail::Access::data(source)->prepare(data, call.context, warnings);
-    return detail::as_function<D>(detail::with_warnings(detail::decompose(data, prepared, call.context), warnings));
+    internal::Call call(execution);
+    const internal::SpacePtr& data = internal::Access::data(space);
+    internal::Warnings warnings;
+    const internal::Source prepared = internal::Access::data(source)->prepare(data, call.context, warnings);
+    return internal::as_function<D>(
+        internal::with_warnings(internal::decompose(data, prepared, call.context), warnings));
 }
 
 template class Source<1>;

@@ -6,12 +6,12 @@ namespace greenleaf {
 namespace {
 
 template <int D>
-detail::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
-    const detail::FloatMode mode;
+internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
+    const internal::FloatMode mode;
     std::array<Boundary, 3> walls{};
     for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary[axis];
-    const detail::Box box{detail::as_vector<D>(domain.lower), detail::as_vector<D>(domain.upper)};
-    return detail::make_space(detail::Geometry(D, box, walls), accuracy);
+    const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
+    return internal::make_space(internal::Geometry(D, box, walls), accuracy);
 }
 
 }  // namespace
@@ -21,7 +21,7 @@ Space<D>::Space(const Domain<D>& domain, const Accuracy& accuracy) : data_(space
 
 template <int D>
 Domain<D> Space<D>::domain() const {
-    return detail::as_domain<D>(data_.get()->geometry);
+    return internal::as_domain<D>(data_.get()->geometry);
 }
 
 template <int D>

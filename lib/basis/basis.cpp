@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 /// Neighbouring leaves are seldom more levels apart than this.
@@ -153,4 +153,4 @@ std::vector<double> interpolating_functions(const Basis& basis, double x) {
     return values;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -9,7 +9,7 @@
 #include "basis/legendre.hpp"
 #include "basis/matrix.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 /// The tables of the Legendre scaling functions of one order, computed in extended precision.
 class Basis {
@@ -63,4 +63,4 @@ Matrix derivative_matrix(int order);
 /// The interpolating scaling functions at `x`: orthonormal, and each zero at all nodes of the Gauss rule but its own.
 std::vector<double> interpolating_functions(const Basis& basis, double x);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -3,7 +3,9 @@
 #include <atomic>
 #include <memory>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::basis {
 
 /// A value made on first use. Threads that race both make it and one wins, so none ever waits for another.
 template <class Value>
@@ -33,4 +35,4 @@ private:
     mutable std::atomic<const Value*> value_ = nullptr;
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

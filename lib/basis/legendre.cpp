@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 constexpr std::size_t n_tabulated = 4 * static_cast<std::size_t>(max_order);
@@ -74,4 +74,4 @@ template void legendre<long double>(long double, std::span<long double>);
 template Rule<double> gauss_legendre<double>(int);
 template Rule<long double> gauss_legendre<long double>(int);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -3,7 +3,9 @@
 #include <span>
 #include <vector>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::basis {
 
 inline constexpr int min_order = 2;
 inline constexpr int max_order = 30;
@@ -26,4 +28,4 @@ struct Rule {
 template <class Real>
 Rule<Real> gauss_legendre(int n_nodes);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -1,6 +1,6 @@
 #include "basis/matrix.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 Matrix Matrix::identity(int size) {
     Matrix result(size);
@@ -39,4 +39,4 @@ LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape
     }
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -3,9 +3,10 @@
 #include <cstddef>
 #include <vector>
 
+#include "layers.hpp"
 #include "simd/contraction.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 /// A small square matrix, zero to begin with.
 class Matrix {
@@ -48,4 +49,4 @@ private:
     std::vector<Lanes> entries_;
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -7,7 +7,7 @@
 #include "basis/lazy.hpp"
 #include "basis/legendre.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 std::vector<Mode> list_modes(int dimension, int order) {
@@ -38,4 +38,4 @@ std::span<const Mode> modes(int dimension, int order) {
     return lists[dimension - 1][order].get([&] { return list_modes(dimension, order); });
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <span>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::basis {
 
 /// The degrees along x, y and z of a product of scaling functions; 0 on axes that the space lacks.
 using Mode = std::array<std::uint8_t, 3>;
@@ -22,4 +24,4 @@ inline std::size_t n_modes(int dimension, int order) {
     return modes(dimension, order).size();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

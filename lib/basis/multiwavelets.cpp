@@ -7,7 +7,7 @@
 
 #include "basis/legendre.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 // The rows are the projections on the children of the box's polynomials of degree 0 to 2 * order - 1, orthonormalised
 // in that sequence.
@@ -43,4 +43,4 @@ Matrix two_scale_matrix(int order) {
     return matrix;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -8,7 +8,7 @@
 #include "basis/legendre.hpp"
 #include "basis/modes.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 /// Where each mode of the cube lies in a block, if the block has it.
@@ -118,4 +118,4 @@ const PencilPlan& pencil_plan(MapKind kind, int dimension, int order) {
     return plans[static_cast<int>(kind)][dimension - 1][order].get([&] { return PencilPlan(kind, dimension, order); });
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

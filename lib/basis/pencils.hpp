@@ -5,9 +5,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "layers.hpp"
 #include "simd/contraction.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 /// What a separable map of blocks, applied axis by axis, takes and gives.
 enum class MapKind {
@@ -37,4 +38,4 @@ private:
 
 const PencilPlan& pencil_plan(MapKind kind, int dimension, int order);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

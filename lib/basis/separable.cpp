@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 void apply_separable(MapKind kind, int dimension, int order, const AxisMatrices& matrices, const Lanes* in,
                      Lanes* out) {
@@ -32,4 +32,4 @@ std::size_t cube_size(int dimension, int order) {
     return size;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

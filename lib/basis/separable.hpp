@@ -5,7 +5,7 @@
 #include "basis/matrix.hpp"
 #include "basis/pencils.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 
 /// A matrix for each axis. Within the modes or the cube, null leaves an axis alone.
 using AxisMatrices = std::array<const LaneMatrix*, 3>;
@@ -23,4 +23,4 @@ inline std::size_t place_in_cube(const std::array<std::uint8_t, 3>& mode, int di
     return place;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -4,7 +4,7 @@
 
 #include "formula/rules.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// A quartic that is least in the middle of the grid rises by this many times the margin's share beyond the grid.
@@ -152,4 +152,4 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
     return {unseen, whole.rough, std::max(whole.heights.hasty, kink), whole.bound.is_finite()};
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

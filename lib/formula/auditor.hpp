@@ -5,9 +5,9 @@
 
 #include "formula/program.hpp"
 #include "formula/quadratic.hpp"
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// Finds what a grid may have missed, by bounding each node of a program over the box and comparing the bound with
 /// that node's own samples. A peak is thus seen before it is added to a background that would drown it.
@@ -38,4 +38,4 @@ private:
         offset_terms_;  ///< In a sum of a constant and a term that is not linear, the term's position, or -1.
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

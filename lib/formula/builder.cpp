@@ -4,7 +4,7 @@
 #include <functional>
 #include <utility>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// An exponent of more terms is left whole. This also bounds the walk through a graph that shares its sums.
@@ -286,4 +286,4 @@ Program Builder::finish(NodeId result) const {
     return program;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -8,7 +8,7 @@
 
 #include "formula/program.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// Builds a `Program` from the bottom up. It shares equal nodes, folds constants, and rewrites what can be sampled
 /// faster or bounded more tightly in another form. A rewrite changes a value only by rounding, and hides no NaN.
@@ -67,4 +67,4 @@ private:
     NodeId not_a_number_ = no_node;  ///< Kept apart, as it equals no key.
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -10,7 +10,7 @@
 #include "formula/parser.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
@@ -119,4 +119,4 @@ void check_definitions(const Definitions& definitions) {
     for (const auto& [name, text] : definitions) compiler.read({text, name});
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -5,7 +5,7 @@
 #include "formula/formula.hpp"
 #include "formula/program.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// For `dimension`: the formula is in `r` alone, which is then the first coordinate.
 inline constexpr int radial_only = 0;
@@ -13,4 +13,4 @@ inline constexpr int radial_only = 0;
 /// Reads `text` and the definitions that it uses. Throws `InputError`.
 Program compile(std::string_view text, const Definitions& definitions, int dimension);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -3,7 +3,7 @@
 #include <array>
 #include <numbers>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 using enum Elementary::Shape;
@@ -91,4 +91,4 @@ const Elementary* find_elementary(std::string_view name) {
     return nullptr;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

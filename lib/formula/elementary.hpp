@@ -7,7 +7,7 @@
 #include "formula/interval.hpp"
 #include "simd/vector_math.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// A function of one argument that is smooth inside its domain, with all that evaluation and bounding need to know.
 struct Elementary {
@@ -42,4 +42,4 @@ std::span<const Elementary> elementary_functions();
 /// Null if there is none.
 const Elementary* find_elementary(std::string_view name);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

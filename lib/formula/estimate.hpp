@@ -4,7 +4,7 @@
 
 #include "formula/program.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// Stands for infinity in sizes and heights, so that 0 times any of them is 0.
 inline constexpr double huge_height = 1e300;
@@ -84,4 +84,4 @@ struct Estimate {
     }
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

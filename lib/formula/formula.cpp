@@ -6,7 +6,7 @@
 #include "formula/compile.hpp"
 #include "formula/sampler.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 class FormulaSource final : public SampledSource {
@@ -51,4 +51,4 @@ std::function<double(double)> radial_profile(std::string_view text, const Defini
     return [formula = Formula(text, definitions, radial_only)](double r) { return formula({r, 0, 0}); };
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

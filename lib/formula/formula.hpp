@@ -7,9 +7,9 @@
 #include <string_view>
 #include <vector>
 
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// Named formulas that a formula, and each other, may use. A number is given as its text.
 using Definitions = std::map<std::string, std::string>;
@@ -42,4 +42,4 @@ std::shared_ptr<const SampledSource> formula_source(Formula formula, std::vector
 /// A formula in `r` alone. Throws as `Formula` does, also if `text` uses `x`, `y` or `z`.
 std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -1,6 +1,6 @@
 #include "formula/functions.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 NodeId abs(Builder& b, NodeId x, NodeId /*unused*/) {
@@ -101,4 +101,4 @@ const std::vector<NamedFunction>& named_functions() {
     return functions;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -7,7 +7,7 @@
 
 #include "formula/builder.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// A function that a formula may call.
 struct NamedFunction {
@@ -22,4 +22,4 @@ struct NamedFunction {
 /// In alphabetical order.
 const std::vector<NamedFunction>& named_functions();
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 GappedBound either(Interval a, Interval b) {
@@ -48,4 +48,4 @@ GappedBound gapped_bound(const Node& node, const std::array<const Estimate*, 3>&
     return {bound, least > 0 ? Interval{-least, least} : Interval::none()};
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -4,7 +4,7 @@
 
 #include "formula/estimate.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// A bound, and an open interval inside it that holds no value. Across its jump x - round(x) is near -1/2 or 1/2, and
 /// without the gap a Gaussian of it would seem to have a peak there in every box.
@@ -16,4 +16,4 @@ struct GappedBound {
 /// Bounds `node` on either side of an operand's gap, or of a jump or a pole of its own.
 GappedBound gapped_bound(const Node& node, const std::array<const Estimate*, 3>& operands);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <limits>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::formula {
 
 /// The numbers from `lower` to `upper`, which may be infinite but are never NaN. Rounding is not directed: a bound
 /// may be off by as much as the values that it bounds.
@@ -74,4 +76,4 @@ inline Interval absolute(Interval a) {
     return {a.distance_to(0), a.magnitude()};
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -10,7 +10,7 @@
 #include "formula/limits.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// Bytes shown on each side of a fault.
@@ -194,4 +194,4 @@ bool is_valid_name(std::string_view text) {
     return !text.empty() && is_letter(text[0]) && std::ranges::all_of(text, is_in_name);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -6,7 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::formula {
 
 /// The text of a formula or a definition.
 struct FormulaText {
@@ -34,4 +36,4 @@ bool is_valid_name(std::string_view text);
 /// `text` in quotes, cut if long, and safe to print.
 std::string quoted_excerpt(std::string_view text);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

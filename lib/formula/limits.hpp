@@ -2,7 +2,9 @@
 
 #include <cstddef>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::formula {
 
 /// Of brackets, calls, signs and powers. The parser recurses this deep, which takes under 200 kB of stack.
 inline constexpr int max_formula_nesting = 200;
@@ -13,4 +15,4 @@ inline constexpr std::size_t max_formula_bytes = 4'000'000;
 /// Distinct operations in a formula with its definitions. One Gaussian takes about 35.
 inline constexpr std::size_t max_formula_operations = 1'000'000;
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -10,7 +10,7 @@
 #include "formula/limits.hpp"
 #include "formula/spelling.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 constexpr std::string_view decimal_comma_advice = "write decimals with a point, as in 1.5";
@@ -259,4 +259,4 @@ NodeId parse(const FormulaText& source, std::span<const Token> tokens, const Sco
     return Parser(source, tokens, scope, builder).whole();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -8,7 +8,7 @@
 #include "formula/formula.hpp"
 #include "formula/lexer.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// What names mean in a formula.
 struct Scope {
@@ -20,4 +20,4 @@ struct Scope {
 /// Adds the formula to `builder`. Every definition that it uses must be in `scope.values`. Throws `InputError`.
 NodeId parse(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -3,7 +3,7 @@
 #include <bit>
 #include <numbers>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 double indicator(double x, bool holds) {
@@ -119,4 +119,4 @@ double value_at(const Program& program, const Vector& point) {
     return values.back();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

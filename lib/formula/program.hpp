@@ -8,7 +8,7 @@
 #include "formula/interval.hpp"
 #include "tree/geometry.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// The few operations to which every formula is reduced.
 enum class Operation : std::uint8_t {
@@ -57,4 +57,4 @@ Interval bound_of(const Node& node, Interval first, Interval second, Interval th
 
 double value_at(const Program& program, const Vector& point);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

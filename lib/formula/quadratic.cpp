@@ -2,7 +2,7 @@
 
 #include <bit>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// A bound is given up when rounding is more than this part of its width.
@@ -94,4 +94,4 @@ Interval Quadratic::bound(const Box& box) const {
     return {std::abs(lower) <= rounding ? 0 : lower - rounding, std::abs(upper) <= rounding ? 0 : upper + rounding};
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -5,7 +5,7 @@
 
 #include "formula/program.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// A polynomial of degree 2 at most. Interval arithmetic bounds x^2 - 2 a x + a^2 very badly, and this bounds it well.
 class Quadratic {
@@ -31,4 +31,4 @@ private:
     Matrix magnitudes_{};    ///< The coefficients had nothing cancelled, which tell how much rounding they hold.
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -4,7 +4,7 @@
 
 #include "formula/gaps.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// A bound may pass its samples by this many times their range without alarm. A peak that is seen at a quarter of
@@ -352,4 +352,4 @@ Estimate estimate(const Evidence& evidence, const Coverage& coverage) {
     return result;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

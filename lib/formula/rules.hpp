@@ -4,7 +4,7 @@
 
 #include "formula/estimate.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// How well a grid covers its box.
 struct Coverage {
@@ -35,4 +35,4 @@ int sampled_operand(Operation operation);
 /// What follows for a node that is neither a constant nor a coordinate.
 Estimate estimate(const Evidence& evidence, const Coverage& coverage);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -3,7 +3,7 @@
 #include <cstring>
 #include <memory>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// Full tables beyond this many numbers (8 MB) are avoided by taking a few rows at a time.
@@ -226,4 +226,4 @@ void Sampler::sample(const Grid& grid, std::span<double> values, std::span<Inter
     }
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "formula/program.hpp"
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 
 /// Evaluates a program on a tensor grid, a node at a time, and each node only along the axes that it depends on.
 class Sampler {
@@ -41,4 +41,4 @@ private:
     std::array<std::uint32_t, n_layouts> n_slots_{};
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// Comparing takes the product of the lengths, so longer words get no suggestion.
@@ -50,4 +50,4 @@ std::optional<std::string_view> nearest_spelling(std::string_view word, std::spa
     return nearest;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

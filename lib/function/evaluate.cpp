@@ -10,7 +10,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 namespace {
 
 constexpr std::size_t points_per_task = 256;
@@ -78,7 +78,7 @@ public:
                 for (int i = 0; i < order_; ++i) tables_[axis][i * count(axis) + n] = values[i];
             }
         }
-        const double factor = 1 / std::sqrt(space.geometry.share(key.level));
+        const double factor = 1 / std::sqrt(space.geometry.volume_fraction(key.level));
         coefficients_.resize(modes_.size());
         for (std::size_t m = 0; m < modes_.size(); ++m) {
             coefficients_[m] = factor * patch.leaf.family->block[m].lane[patch.leaf.lane];
@@ -137,7 +137,7 @@ double evaluate_in(const SpaceData& space, const Key& family, std::span<const La
     for (std::size_t m = all.size(); m-- > 0;) {
         sum += block[m].lane[lane] * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
     }
-    return sum / std::sqrt(space.geometry.share(family.level));
+    return sum / std::sqrt(space.geometry.volume_fraction(family.level));
 }
 
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
@@ -163,7 +163,7 @@ LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<c
             sums[lane] += block[m].lane[lane] * factors[0][i][lane] * factors[1][j][lane] * factors[2][k][lane];
         }
     }
-    for (double& sum : sums) sum /= std::sqrt(space.geometry.share(family.level));
+    for (double& sum : sums) sum /= std::sqrt(space.geometry.volume_fraction(family.level));
     return sums;
 }
 
@@ -203,4 +203,4 @@ std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Conte
     return values;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

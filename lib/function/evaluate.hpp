@@ -3,10 +3,10 @@
 #include <span>
 #include <vector>
 
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 /// All of these throw `InputError` for a point outside the box.
 double evaluate(const Field& field, const Vector& point);
@@ -23,4 +23,4 @@ double evaluate_in(const SpaceData& space, const Key& family, std::span<const La
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
                           const std::array<Vector, n_lanes>& points);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

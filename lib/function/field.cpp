@@ -5,7 +5,7 @@
 
 #include "tree/sizes.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 namespace {
 
 /// Where either tree stops, the other's projection is all that counts.
@@ -55,4 +55,4 @@ double norm(const Field& field, Norm kind) {
     return kind == Norm::max ? size : size * std::sqrt(geometry.volume());
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

@@ -8,7 +8,7 @@
 #include "function/space.hpp"
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 /// A scalar function: a redundant tree that never changes, so copies share it.
 struct Field {
@@ -27,4 +27,4 @@ double dot(const Field& first, const Field& second);
 /// The `max` norm is taken over a grid in each leaf, and so is a little low.
 double norm(const Field& field, Norm kind = Norm::l2);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

@@ -9,7 +9,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted) {
     if (holds && std::isfinite(value)) return;
@@ -35,4 +35,4 @@ void throw_unresolved(const SpaceData& space, std::string_view subject, const Bo
         space.geometry.describe(centre_of(worst)), space.accuracy.max_depth, space.accuracy.max_memory_gb));
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

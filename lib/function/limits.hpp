@@ -5,7 +5,7 @@
 
 #include "function/space.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 /// Throws the `InputError` for the setting `name` unless `holds` and its `value` is finite.
 void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted);
@@ -21,4 +21,4 @@ std::size_t most_families(const SpaceData& space);
 [[noreturn]] void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
                                    std::string_view reason);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

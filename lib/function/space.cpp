@@ -11,7 +11,7 @@
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 namespace {
 
 constexpr double tightest_tolerance = 1e-14;
@@ -101,4 +101,4 @@ double allowed_error(const SpaceData& space, double size) {
     return std::max(space.accuracy.tolerance * size, space.accuracy.absolute_tolerance / norm_unit(space));
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

@@ -5,7 +5,7 @@
 #include "greenleaf/options.hpp"
 #include "tree/geometry.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 struct SpaceData {
     Geometry geometry;
@@ -26,4 +26,4 @@ double norm_unit(const SpaceData& space);
 /// The error that the tolerances allow a function of the size `size`, both per unit of volume.
 double allowed_error(const SpaceData& space, double size);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

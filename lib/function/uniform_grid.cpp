@@ -6,7 +6,7 @@
 
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 std::string describe(const Counts& counts, int dimension) {
     return fmt::format("{}", fmt::join(counts.begin(), counts.begin() + dimension, " x "));
@@ -23,7 +23,7 @@ UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts
     return grid;
 }
 
-Box cell_of(const UniformGrid& grid) {
+Box box_around(const UniformGrid& grid) {
     Box cell;
     for (int axis = 0; axis < 3; ++axis) {
         cell.lower[axis] = grid.first[axis] - grid.step[axis] / 2;
@@ -49,4 +49,4 @@ Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::ve
     return {grid_spanning(geometry, geometry.box(), counts), geometry.box(), std::move(values)};
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

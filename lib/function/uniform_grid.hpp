@@ -7,7 +7,7 @@
 
 #include "tree/geometry.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 
 /// Points per axis; 1 on axes that the space lacks.
 using Counts = std::array<std::size_t, 3>;
@@ -38,7 +38,7 @@ inline double coordinate(const UniformGrid& grid, int axis, std::size_t index) {
 UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts& counts);
 
 /// The box that extends half a step beyond the outer points.
-Box cell_of(const UniformGrid& grid);
+Box box_around(const UniformGrid& grid);
 
 /// A function that is known on `grid` and is zero outside `box`, which extends at most half a step beyond the grid.
 struct Samples {
@@ -50,4 +50,4 @@ struct Samples {
 /// An array's samples, which span the geometry's box. Throws `InputError` if `values` does not fit `counts`.
 Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::vector<double> values);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

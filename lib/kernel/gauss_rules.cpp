@@ -5,7 +5,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 
 GaussRules::GaussRules(const Rule<double>& measure, int most_nodes) {
     if (measure.nodes.empty()) return;
@@ -43,4 +43,4 @@ Rule<double> GaussRules::rule(int n_nodes) const {
     return result;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -4,7 +4,7 @@
 
 #include "basis/legendre.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 
 /// The Gauss rules of a discrete measure: n nodes that integrate polynomials of degree under 2n as all of it does.
 class GaussRules {
@@ -23,4 +23,4 @@ private:
     std::vector<double> beside_;
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

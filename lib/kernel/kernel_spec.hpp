@@ -3,7 +3,9 @@
 #include <functional>
 #include <vector>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::kernel {
 
 enum class KernelKind {
     poisson,
@@ -32,4 +34,4 @@ struct KernelSpec {
     std::function<double(double)> profile{};  ///< `radial`'s value at a distance; called only during set-up.
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

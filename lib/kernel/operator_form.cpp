@@ -12,7 +12,7 @@
 #include "greenleaf/errors.hpp"
 #include "kernel/radial_fit.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 using std::numbers::pi;
@@ -149,7 +149,7 @@ OperatorForm hilbert_form(const KernelSpec& spec, const Geometry& geometry) {
     }
     require_no_mirrors(geometry, "hilbert");
     return {.kernel = RadialKernel::power(spec.scale, 0.5, 0, geometry.length()),
-            .parts = {{0, 0, {1, 0, 0}}},
+            .couplings = {{0, 0, {1, 0, 0}}},
             .factor = -1 / geometry.length(),
             .description = "-ln(r) / pi, of which the operator is minus the derivative"};
 }
@@ -158,14 +158,14 @@ OperatorForm projector_form(const KernelSpec& spec, const Geometry& geometry) {
     const int dimension = geometry.dimension();
     if (dimension == 1) throw InputError("divergence_free: the domain is 1D, but must be 2D or 3D");
     require_no_mirrors(geometry, "divergence_free");
-    std::vector<Part> parts;
+    std::vector<Coupling> couplings;
     for (int n = 0; n < dimension * dimension; ++n) {
-        Part& part = parts.emplace_back(Part{n / dimension, n % dimension, {}});
+        Coupling& part = couplings.emplace_back(Coupling{n / dimension, n % dimension, {}});
         ++part.derivatives[part.output];
         ++part.derivatives[part.input];
     }
     return {.kernel = RadialKernel::power(spec.scale, 1, 0, geometry.length()),
-            .parts = parts,
+            .couplings = couplings,
             .n_inputs = dimension,
             .n_outputs = dimension,
             .factor = 1 / (geometry.length() * geometry.length()),
@@ -223,9 +223,9 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
 }
 
 OperatorForm gradient_of(OperatorForm form, const Geometry& geometry) {
-    form.parts.clear();
+    form.couplings.clear();
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        form.parts.emplace_back(Part{axis, 0, {}}).derivatives[axis] = 1;
+        form.couplings.emplace_back(Coupling{axis, 0, {}}).derivatives[axis] = 1;
     }
     form.n_outputs = geometry.dimension();
     form.factor /= geometry.length();
@@ -256,4 +256,4 @@ std::vector<Decade> compare_by_decade(const Geometry& geometry, const Mixture& f
     return decades;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -8,7 +8,7 @@
 #include "kernel/kernel_spec.hpp"
 #include "kernel/radial_kernel.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 
 /// How often a kernel is differentiated along each axis; at most twice in all.
 using Derivatives = std::array<int, 3>;
@@ -18,7 +18,7 @@ inline int total_of(const Derivatives& derivatives) {
 }
 
 /// One scalar convolution: output += derivatives of the kernel on input, with lengths in units of the longest side.
-struct Part {
+struct Coupling {
     int output = 0;
     int input = 0;
     Derivatives derivatives{};
@@ -34,7 +34,7 @@ struct Decade {
 /// Every operator as derivatives of one radial kernel. All parts have as many derivatives.
 struct OperatorForm {
     RadialKernel kernel;
-    std::vector<Part> parts{Part{}};
+    std::vector<Coupling> couplings{Coupling{}};
     int n_inputs = 1;
     int n_outputs = 1;
     double factor = 1;              ///< On every part.
@@ -57,4 +57,4 @@ OperatorForm gradient_of(OperatorForm form, const Geometry& geometry);
 std::vector<Decade> compare_by_decade(const Geometry& geometry, const Mixture& fit,
                                       const std::function<double(double)>& exact);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -19,7 +19,7 @@
 // The exponents lie on a geometric grid, and the weights come from least squares with a penalty on each term's mass,
 // which keeps them from cancelling. The grid is refined until the fit passes on the survey's own, denser samples.
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 struct Attempt {
@@ -286,4 +286,4 @@ RadialFit fit_radial(const std::function<double(double)>& profile, int dimension
     return Fitter(profile, dimension, std::min(finest, reach / 2), reach, std::min(precision, loosest)).run();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -3,7 +3,9 @@
 #include <functional>
 #include <vector>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::kernel {
 
 /// sum of weights[m] * exp(-exponents[m] r^2), plus `point_mass` times the delta function.
 struct RadialFit {
@@ -25,4 +27,4 @@ struct RadialFit {
 RadialFit fit_radial(const std::function<double(double)>& profile, int dimension, double finest, double reach,
                      double precision);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 /// The rotations leave an error of about 1e-14, which a weaker penalty than this can see.
@@ -61,4 +61,4 @@ std::vector<double> ridge_regression(const std::vector<std::vector<double>>& row
     return x;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

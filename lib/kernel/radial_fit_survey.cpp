@@ -12,7 +12,7 @@
 #include "basis/legendre.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 /// These put a sample at every 1% of the radius, and integrate all that Gaussians can fit to rounding.
@@ -183,4 +183,4 @@ RadialSurvey::RadialSurvey(const std::function<double(double)>& profile, int dim
     extent = std::max(find_extent(shells, end_share * precision * mass), 2 * narrowest);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

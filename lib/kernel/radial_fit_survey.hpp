@@ -3,7 +3,9 @@
 #include <functional>
 #include <vector>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::kernel {
 
 /// A node of a quadrature rule over a ball.
 struct RadialSample {
@@ -43,4 +45,4 @@ RadialShell sample_shell(const std::function<double(double)>& profile, int dimen
 /// Throws `InputError` if a value in `shell` is not finite.
 void require_finite(const RadialShell& shell);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -9,7 +9,7 @@
 
 #include "kernel/gauss_rules.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 using std::numbers::pi;
@@ -179,4 +179,4 @@ void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, doub
     add(constant, constant_width);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

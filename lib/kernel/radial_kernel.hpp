@@ -4,7 +4,7 @@
 
 #include "tree/geometry.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 
 /// `weight` times the normal density with the standard deviation `width` on each axis: the operator
 /// weight * exp(width^2 Laplacian / 2). Lengths are in units of the box's longest side.
@@ -60,4 +60,4 @@ double value_of(const Mixture& terms, int dimension, double distance);
 
 int n_axes_with(const Geometry& geometry, Boundary wall);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -3,7 +3,7 @@
 #include "simd/instruction_set.hpp"
 #include "simd/witness.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 namespace baseline {
 extern const ContractionKernels contractions;
@@ -30,4 +30,4 @@ const ContractionKernels& contraction_kernels() {
     return contraction_kernels(active_instruction_set());
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

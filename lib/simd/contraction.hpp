@@ -7,7 +7,7 @@
 
 #include "simd/lanes.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 enum class InstructionSet;
 
@@ -40,7 +40,7 @@ struct BandSweep {
     Pencils pencils;
     int axis;
     const Lanes* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
-    const double* blocks;    ///< F(l)[i][j] is blocks[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
+    const double* matrices;  ///< F(l)[i][j] is matrices[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
     int stride;
     int band;
     bool odd;
@@ -82,4 +82,4 @@ const ContractionKernels& contraction_kernels(InstructionSet set);
 /// Those of the active instruction set.
 const ContractionKernels& contraction_kernels();
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

@@ -6,7 +6,7 @@
 
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 namespace {
 
 InstructionSet choose_instruction_set() {
@@ -47,4 +47,4 @@ std::string_view name_of(InstructionSet set) {
     }
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

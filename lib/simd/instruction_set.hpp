@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 /// In ascending order. `baseline` is xsimd's default for the target, and the only one away from x86-64.
 enum class InstructionSet { baseline, avx2, avx512 };
@@ -15,4 +15,4 @@ InstructionSet active_instruction_set();
 
 std::string_view name_of(InstructionSet set);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

@@ -1,6 +1,6 @@
 #pragma once
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 /// Blocks hold a whole family, the children of one box, so that a SIMD lane is a sibling.
 /// Bit a of a lane's number is set in the upper half of axis a.
@@ -11,4 +11,4 @@ struct alignas(n_lanes * sizeof(double)) Lanes {
     double lane[n_lanes];  // NOLINT(*-avoid-c-arrays): std::array would put inline code into the kernels' objects
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

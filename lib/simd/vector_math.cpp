@@ -1,6 +1,6 @@
 #include "simd/vector_math.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 const VectorMath& vector_math([[maybe_unused]] InstructionSet set) {
 #ifdef GREENLEAF_X86_KERNELS
@@ -10,4 +10,4 @@ const VectorMath& vector_math([[maybe_unused]] InstructionSet set) {
     return baseline::vector_math_table;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

@@ -4,7 +4,7 @@
 
 #include "simd/instruction_set.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 /// Every length given to `VectorMath` is a multiple of this, so that no loop has a tail.
 inline constexpr std::size_t vector_padding = 8;
@@ -47,4 +47,4 @@ namespace avx512 {
 extern const VectorMath vector_math_table;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

@@ -2,7 +2,7 @@
 
 #include <initializer_list>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 namespace {
 
 /// How many entries of the input and of the output the pencils reach.
@@ -56,4 +56,4 @@ void witness(const LaneSweep& sweep) {
     witness_writing(sweep.out, extents.out);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

@@ -2,7 +2,7 @@
 
 #include "simd/contraction.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 
 // A sanitizer slows the unrolled sweeps up to a hundred times, so only the baseline's are instrumented. The others'
 // accesses are repeated here, on the first and the last entry of each block, which shows the sanitizer a block that is
@@ -29,4 +29,4 @@ const ContractionKernels& witnessed() {
     return table;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

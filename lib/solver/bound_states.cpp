@@ -6,9 +6,9 @@
 #include <cmath>
 #include <optional>
 
-#include "function/calculus.hpp"
-#include "function/decompose.hpp"
+#include "function/calculus/calculus.hpp"
 #include "function/evaluate.hpp"
+#include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 #include "solver/guesses.hpp"
 #include "solver/iteration.hpp"
@@ -16,7 +16,7 @@
 #include "solver/walls.hpp"
 #include "tasks/float_mode.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 // The parts of an energy's allowed error.
@@ -113,19 +113,19 @@ private:
         return make_space(closed_geometry(space_->geometry), working);
     }
 
-    Field potential_for(const SpacePtr& space, const Audience& audience) {
+    Field potential_for(const SpacePtr& space, const SoughtStates& sought) {
         order_ = space->accuracy.order;
         std::vector<double> densities;
         for (const auto& [charge, at] : potential_.nuclei) {
             densities.push_back(0);
-            for (std::size_t n = 0; n < audience.states.size() && space->geometry.contains(at); ++n) {
-                densities.back() += std::pow(evaluate(audience.states[n], at), 2) / audience.allowed[n];
+            for (std::size_t n = 0; n < sought.states.size() && space->geometry.contains(at); ++n) {
+                densities.back() += std::pow(evaluate(sought.states[n], at), 2) / sought.allowed[n];
             }
         }
         const Source source = densities.empty()
                                   ? *potential_.function
                                   : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
-        Field resolved = resolve_potential(space, source, audience, context_);
+        Field resolved = resolve_potential(space, source, sought, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;
     }
@@ -133,14 +133,14 @@ private:
     /// Goes on with as many states as the goal has, and a potential that is resolved for them.
     void restart(double accuracy) {
         const std::size_t count = goal_.allowed.size();
-        Audience audience{iteration_->states(), goal_.allowed, (energy(0) + energy(count - 1)) / 2};
-        audience.states.resize(count);
+        SoughtStates sought{iteration_->states(), goal_.allowed, (energy(0) + energy(count - 1)) / 2};
+        sought.states.resize(count);
         for (std::size_t n = 0; n < count; ++n) {
-            audience.allowed[n] *= potential_share;
-            audience.spread = std::max(audience.spread, iteration_->scale(n) + std::abs(energy(n) - audience.energy));
+            sought.allowed[n] *= potential_share;
+            sought.spread = std::max(sought.spread, iteration_->scale(n) + std::abs(energy(n) - sought.energy));
         }
         const double cap = iteration_->cap();
-        iteration_.emplace(potential_for(working_space(accuracy), audience), cap, audience.states, count, context_);
+        iteration_.emplace(potential_for(working_space(accuracy), sought), cap, sought.states, count, context_);
     }
 
     /// Finds the lowest `count` levels roughly, from nothing.
@@ -328,7 +328,7 @@ private:
         const Geometry& geometry = state.space->geometry;
         double peak = 0;
         for (const auto& [family, lane] : leaves_of(*state.root, geometry)) {
-            const double mean = family->block[0].lane[lane] / std::sqrt(geometry.share(family->key.level));
+            const double mean = family->block[0].lane[lane] / std::sqrt(geometry.volume_fraction(family->key.level));
             if (std::abs(mean) > std::abs(peak)) peak = mean;
         }
         return peak < 0 ? -1 : 1;
@@ -360,4 +360,4 @@ Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, c
     return Solver(space, potential, options, context).solve();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

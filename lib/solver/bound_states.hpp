@@ -2,12 +2,12 @@
 
 #include <vector>
 
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 #include "greenleaf/bound_states.hpp"
 #include "solver/nuclei.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 /// Each state is a tree, and each pair of them an inner product in every step.
 inline constexpr int most_states = 1000;
@@ -28,4 +28,4 @@ struct Spectrum {
 Spectrum solve_bound_states(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options,
                             Context& context);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -8,13 +8,13 @@
 #include <set>
 
 #include "basis/basis.hpp"
-#include "function/calculator.hpp"
 #include "function/evaluate.hpp"
-#include "function/gaussian_source.hpp"
-#include "nsform/convolution.hpp"
+#include "function/refinement/calculator.hpp"
+#include "function/sources/gaussian_source.hpp"
+#include "operator/drive/convolution.hpp"
 #include "tasks/graph.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// A bump stands on a corner of the boxes of side h on some level. Its square has the variance of the boxes that meet
@@ -119,7 +119,7 @@ private:
         const Key key{level, {box[0] >> 1, box[1] >> 1, box[2] >> 1}};
         const int lane = lane_towards({level + 1, box}, level);
         const Family& family = find_family(*potential_.root, key);
-        if (family.key.level == level) return family.block[0].lane[lane] / std::sqrt(geometry_.share(level));
+        if (family.key.level == level) return family.block[0].lane[lane] / std::sqrt(geometry_.volume_fraction(level));
         const auto [lower, upper] = geometry_.box(key, lane);
         return evaluate(potential_, {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2});
     }
@@ -332,4 +332,4 @@ Guesses first_guesses(const Field& potential, int n_states, Context& context) {
     return guesses;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -5,7 +5,7 @@
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 struct Guesses {
     std::vector<Field> functions;  ///< In the potential's space; they obey its walls.
@@ -16,4 +16,4 @@ struct Guesses {
 /// then those of the lowest energy that add something new.
 Guesses first_guesses(const Field& potential, int n_states, Context& context);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -4,17 +4,17 @@
 #include <cmath>
 #include <numbers>
 
-#include "function/calculus.hpp"
+#include "function/calculus/calculus.hpp"
 #include "greenleaf/errors.hpp"
-#include "nsform/convolution.hpp"
+#include "operator/drive/convolution.hpp"
 #include "solver/potential.hpp"
 #include "solver/ritz.hpp"
 #include "solver/subspace.hpp"
 #include "tasks/graph.hpp"
-#include "tree/gauge.hpp"
+#include "tree/cost_model.hpp"
 #include "tree/prune.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// The parts of an energy's allowed error for the operator's errors and for pruning. Both rest on bounds that are far
@@ -42,10 +42,10 @@ std::unique_ptr<Family> copy_with(const Family& family, std::size_t n_kept) {
 }
 
 /// The root of the energy that a unit of error costs on each level, where the potential is up to `height`.
-Gauge energy_gauge(const SpaceData& space, double height) {
-    Gauge gauge = gauge_of(space.geometry, space.accuracy.order, Norm::h1);
-    for (double& cost : gauge.detail) cost = std::sqrt(std::pow(cost / space.geometry.length(), 2) / 2 + height);
-    return gauge;
+CostModel energy_costs(const SpaceData& space, double height) {
+    CostModel cost_model = cost_model_of(space.geometry, space.accuracy.order, Norm::h1);
+    for (double& cost : cost_model.tail) cost = std::sqrt(std::pow(cost / space.geometry.length(), 2) / 2 + height);
+    return cost_model;
 }
 
 }  // namespace
@@ -89,10 +89,10 @@ double Iteration::shift_of(std::size_t n, const Goal& goal) const {
 double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) const {
     const SpaceData& space = *potential_.space;
     const EnergyEstimate& estimate = estimates_[n];
-    const Gauge gauge = energy_gauge(space, 0);
+    const CostModel cost_model = energy_costs(space, 0);
     const std::vector<BoxRef> leaves = leaves_of(*states_[n].root, space.geometry);
     double stiffness = 0;
-    for (const BoxRef& leaf : leaves) stiffness += std::pow(gauge.detail[leaf.family->key.level], 2);
+    for (const BoxRef& leaf : leaves) stiffness += std::pow(cost_model.tail[leaf.family->key.level], 2);
     stiffness /= static_cast<double>(leaves.size());
 
     // An error where the potential is high comes back magnified as a residual.
@@ -124,7 +124,7 @@ Field Iteration::pruned(const Field& field, double allowed) const {
     const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
     const double size = std::sqrt(state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
     return {
-        field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_gauge(*field.space, height), size)), {}};
+        field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_costs(*field.space, height), size)), {}};
 }
 
 void Iteration::step(const Goal& goal) {
@@ -188,4 +188,4 @@ bool Iteration::raise_cap(std::span<const double> allowed) {
     return false;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -6,7 +6,7 @@
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 struct EnergyEstimate {
     double energy = 0;
@@ -66,4 +66,4 @@ private:
     std::vector<EnergyEstimate> estimates_;
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -9,7 +9,7 @@
 
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// 1/r becomes u(r/c)/c, where u(r) is erf(r)/r plus these multiples of exp(-r^2), exp(-2r^2) and exp(-4r^2). They
@@ -126,4 +126,4 @@ std::shared_ptr<const SampledSource> nuclear_potential(std::span<const PointChar
     return std::make_shared<const NuclearPotential>(std::move(charges));
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -3,9 +3,9 @@
 #include <memory>
 #include <span>
 
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 struct PointCharge {
     double charge = 1;
@@ -20,4 +20,4 @@ void check_nuclei(std::span<const PointCharge> nuclei, const Geometry& geometry)
 std::shared_ptr<const SampledSource> nuclear_potential(std::span<const PointCharge> nuclei,
                                                        std::span<const double> densities, double allowed);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "basis/modes.hpp"
-#include "function/decompose.hpp"
-#include "function/refinement.hpp"
+#include "function/refinement/decompose.hpp"
+#include "function/refinement/refinement.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
@@ -13,7 +13,7 @@
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// What a box leaves out binds nothing if it is under this part of the kinetic energy of a wave as short.
@@ -58,7 +58,7 @@ LaneValues peak_squares(const Field& field, const Key& key) {
         for (int lane = 0; lane < n_lanes; ++lane)
             squares[lane] = std::max(squares[lane], entry.lane[lane] * entry.lane[lane]);
     }
-    for (double& square : squares) square *= field.space->geometry.share(key.level);
+    for (double& square : squares) square *= field.space->geometry.volume_fraction(key.level);
     return squares;
 }
 
@@ -87,19 +87,19 @@ LaneValues squares_inside(const Field& state, const Key& key) {
 /// Prices the potential's errors so that all are acceptable when their squares add up to 1.
 class Prices {
 public:
-    Prices(const SpaceData& space, const Audience& audience) : space_(space), audience_(audience) {}
+    Prices(const SpaceData& space, const SoughtStates& sought) : space_(space), sought_(sought) {}
 
     /// The probability in each box of `key` over the allowed error, summed over the states. It is taken at the
     /// peak of the density, since a potential is sharpest where its states peak.
     [[nodiscard]] LaneValues weights(const Key& key) const {
         LaneValues sums{};
-        for (std::size_t n = 0; n < audience_.states.size(); ++n) {
-            const Field& state = audience_.states[n];
+        for (std::size_t n = 0; n < sought_.states.size(); ++n) {
+            const Field& state = sought_.states[n];
             const Family& family = find_family(*state.root, key);
             const bool in_tree = family.key.level == key.level;
             const LaneValues peaks = in_tree ? peak_squares(state, key) : squares_inside(state, key);
             const LaneValues squares = in_tree ? squares_below(family) : peaks;
-            const double factor = space_.geometry.volume() / audience_.allowed[n];
+            const double factor = space_.geometry.volume() / sought_.allowed[n];
             for (int lane = 0; lane < n_lanes; ++lane) sums[lane] += factor * std::max(squares[lane], peaks[lane]);
         }
         return sums;
@@ -110,7 +110,7 @@ public:
         const double softness = 1 / finest_energy(space_, level);
         const double height = missed * unit(level);
         const double binding = level < deepest_surveyed ? height * softness / harmless : 0;
-        const double curvature = std::abs(block[0].lane[lane] * unit(level) - audience_.energy) + audience_.spread;
+        const double curvature = std::abs(block[0].lane[lane] * unit(level) - sought_.energy) + sought_.spread;
         const double effect =
             weight * height * std::min(1.0, softness * (bound_reached * curvature + own_response * height));
         return std::sqrt(std::max(effect, binding > 1 ? binding : 0));
@@ -120,10 +120,10 @@ public:
     [[nodiscard]] double of_mean(double error, int level, double weight) const { return weight * error * unit(level); }
 
 private:
-    [[nodiscard]] double unit(int level) const { return 1 / std::sqrt(space_.geometry.share(level)); }
+    [[nodiscard]] double unit(int level) const { return 1 / std::sqrt(space_.geometry.volume_fraction(level)); }
 
     const SpaceData& space_;
-    const Audience& audience_;
+    const SoughtStates& sought_;
 };
 
 /// The potential's own calculator, with prices in place of errors.
@@ -185,26 +185,26 @@ double finest_energy(const SpaceData& space, int level) {
     return std::pow(space.accuracy.order / (space.geometry.widest(level) * space.geometry.length()), 2);
 }
 
-Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context) {
-    const Prices prices(*space, audience);
+Field resolve_potential(const SpacePtr& space, const Source& potential, const SoughtStates& sought, Context& context) {
+    const Prices prices(*space, sought);
     const std::unique_ptr<Calculator> inner = calculator_for(*space, potential, context);
     const PricedCalculator calculator(*space, *inner, prices);
-    Gauge gauge;
-    gauge.detail.fill(1);
-    gauge.moment.fill(1);
+    CostModel cost_model;
+    cost_model.tail.fill(1);
+    cost_model.moment.fill(1);
 
     Refinement tree(*space, calculator, context);
     try {
-        while (tree.improve(gauge, refinement_share, 1 / space->accuracy.tolerance)) {
+        while (tree.improve(cost_model, refinement_share, 1 / space->accuracy.tolerance)) {
         }
     } catch (const ToleranceError& error) {
         throw ToleranceError(std::string("potential: ") + error.what());
     }
     // A jump in 1D cuts too few boxes for their errors to add up.
-    if (space->geometry.dimension() > 1) tree.debias(gauge, refinement_share);
+    if (space->geometry.dimension() > 1) tree.debias(cost_model, refinement_share);
     make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
     price_details(tree.root(), prices, context);
-    prune(tree.root(), gauge, pruning_share);
+    prune(tree.root(), cost_model, pruning_share);
     make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
     return {space, tree.share(), warnings_about(potential, tree.root())};
 }
@@ -221,4 +221,4 @@ double highest_value(const Field& field) {
     return highest;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

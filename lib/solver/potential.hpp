@@ -2,27 +2,27 @@
 
 #include <vector>
 
-#include "function/source.hpp"
+#include "function/sources/source.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 /// About the kinetic energy of the shortest wave that the polynomials on `level` hold.
 double finest_energy(const SpaceData& space, int level);
 
 /// The states that a potential is resolved for.
-struct Audience {
+struct SoughtStates {
     std::vector<Field> states;    ///< Normalised, of any order.
     std::vector<double> allowed;  ///< By how much each one's energy may change.
     double energy = 0;            ///< Amid theirs.
     double spread = 0;            ///< Their kinetic energy, plus the most that an energy differs from `energy`.
 };
 
-/// `potential` on a tree that leaves out nothing that could bind a state, and that changes the energies of `audience`
+/// `potential` on a tree that leaves out nothing that could bind a state, and that changes the energies of `sought`
 /// by no more than is allowed. A jump or a singularity is integrated on far finer boxes than the result keeps.
-Field resolve_potential(const SpacePtr& space, const Source& potential, const Audience& audience, Context& context);
+Field resolve_potential(const SpacePtr& space, const Source& potential, const SoughtStates& sought, Context& context);
 
 /// The largest value at the quadrature nodes.
 double highest_value(const Field& field);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// A unit vector that takes larger factors than this to make from unit vectors would magnify rounding too much.
@@ -61,4 +61,4 @@ double expectation(const Matrix& matrix, const Combination& combination) {
     return sum;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

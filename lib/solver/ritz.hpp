@@ -4,7 +4,7 @@
 
 #include "basis/matrix.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 /// The factors of a linear combination of a basis.
 using Combination = std::vector<double>;
@@ -14,4 +14,4 @@ std::vector<Combination> lowest_combinations(const Matrix& hamiltonian, const Ma
 
 double expectation(const Matrix& matrix, const Combination& combination);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

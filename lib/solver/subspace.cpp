@@ -8,15 +8,15 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
-#include "function/calculator.hpp"
-#include "function/calculus.hpp"
+#include "function/calculus/calculus.hpp"
 #include "function/limits.hpp"
+#include "function/refinement/calculator.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/redundant.hpp"
 #include "tree/two_scale.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// Inner products are summed in at most this many parts, whatever the number of threads.
@@ -132,7 +132,7 @@ Block product_on(const Field& field, const Key& key, const Block& factors) {
     const std::span<const Mode> kept = modes(dimension, order);
     Block block(kept.size());
     for (std::size_t m = 0; m < kept.size(); ++m) block[m] = cube[place_in_cube(kept[m], dimension, order)];
-    scale(block.view(), std::sqrt(field.space->geometry.share(key.level)));
+    scale(block.view(), std::sqrt(field.space->geometry.volume_fraction(key.level)));
     return block;
 }
 
@@ -183,4 +183,4 @@ Subspace subspace_of(std::span<const Field> functions, const Field& potential, d
     return subspace;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

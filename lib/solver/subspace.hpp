@@ -9,7 +9,7 @@
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 /// The potential less `zero`, held between `lowest` and `highest`, which may depend on the level of the box.
 struct Shaping {
@@ -35,4 +35,4 @@ struct Subspace {
 /// V is `potential`, cut off at `cap`. Throws `ToleranceError` if the memory limit is too low.
 Subspace subspace_of(std::span<const Field> functions, const Field& potential, double cap, Context& context);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -10,7 +10,7 @@
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 namespace {
 
 /// Along each axis of a wall. It is odd, so that the wall's centre is among them.
@@ -131,4 +131,4 @@ void require_decay(const Field& state, const Decay& decay, const Geometry& geome
         room));
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

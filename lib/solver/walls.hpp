@@ -3,7 +3,7 @@
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::solver {
 
 // `geometry` is the user's, and says which walls are free.
 
@@ -28,4 +28,4 @@ struct Decay {
 /// Throws `ToleranceError` if `state` is so large on the free walls that the box is too small.
 void require_decay(const Field& state, const Decay& decay, const Geometry& geometry);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::solver

@@ -7,7 +7,7 @@
 
 #include <utility>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 
 int arena_size() {
     return tbb::this_task_arena::max_concurrency();
@@ -30,6 +30,6 @@ void run_isolated(const Job& job) {
     tbb::this_task_arena::isolate(job);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks
 
 #endif

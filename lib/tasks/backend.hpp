@@ -2,7 +2,9 @@
 
 #include <functional>
 
-namespace greenleaf::detail {
+#include "layers.hpp"
+
+namespace greenleaf::internal::tasks {
 
 // All that the graph needs of oneTBB. With GREENLEAF_PLAIN_THREADS it runs on std::thread instead, because
 // ThreadSanitizer cannot see the synchronisation inside a packaged libtbb.
@@ -23,4 +25,4 @@ void fork_join(const std::function<void(const Spawn&)>& seed);
 /// Runs `job` so that, should it wait for tasks of its own, its thread takes up no others.
 void run_isolated(const Job& job);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

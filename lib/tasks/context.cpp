@@ -8,7 +8,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/backend.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 namespace {
 
 /// Often enough for a display to look alive.
@@ -71,4 +71,4 @@ void Context::record_graph(double span) {
     trace_->span += span;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

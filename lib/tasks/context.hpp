@@ -8,8 +8,9 @@
 #include <vector>
 
 #include "greenleaf/options.hpp"
+#include "layers.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 
 using Clock = std::chrono::steady_clock;
 
@@ -73,4 +74,4 @@ private:
     Clock::time_point last_progress_{};
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

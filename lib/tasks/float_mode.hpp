@@ -4,9 +4,11 @@
 #include <xmmintrin.h>
 #else
 #include <cfenv>
+
+#include "layers.hpp"
 #endif
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 
 /// For its lifetime the thread rounds to nearest, traps nothing and, on x86-64, flushes subnormals, which would
 /// otherwise slow the kernels in every Gaussian's tail. Workers do not inherit a mode, so each task sets its own.
@@ -48,4 +50,4 @@ private:
 #endif
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

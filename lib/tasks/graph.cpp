@@ -12,7 +12,7 @@
 #include "tasks/backend.hpp"
 #include "tasks/float_mode.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 
 struct Graph::Node {
     const char* name = nullptr;
@@ -215,4 +215,4 @@ void for_each_index(Context& context, const char* name, std::size_t n, const std
     graph.run();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

@@ -7,7 +7,7 @@
 
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 
 /// Tasks that each start when their prerequisites have finished. Inside a task subnormals are flushed and rounding
 /// is to nearest. Running tasks may add more.
@@ -42,4 +42,4 @@ private:
 /// Runs `body(i)` for each i below `n` as one task apiece.
 void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 namespace {
 
 /// Gives each job a thread at once. Threads are kept, since starting one under ThreadSanitizer takes milliseconds.
@@ -79,6 +79,6 @@ void run_isolated(const Job& job) {
     job();
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks
 
 #endif

@@ -8,7 +8,7 @@
 #include "simd/contraction.hpp"
 #include "tree/block_pool.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 // Aligned by hand, because the C library's aligned allocation took a tenth of a small application's time.
 Block::Block(std::size_t size) : storage_(new std::byte[(size + 1) * sizeof(Lanes)]), size_(size) {}
@@ -50,4 +50,4 @@ void scale(std::span<Lanes> entries, double factor) {
     }
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

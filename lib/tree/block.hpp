@@ -6,9 +6,10 @@
 #include <memory>
 #include <span>
 
+#include "layers.hpp"
 #include "simd/lanes.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 class BlockPool;
 
@@ -64,4 +65,4 @@ void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from)
 
 void scale(std::span<Lanes> entries, double factor);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

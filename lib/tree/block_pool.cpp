@@ -6,7 +6,7 @@
 #include <cstring>
 #include <new>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 constexpr std::size_t huge_page = std::size_t{2} << 20;
@@ -60,4 +60,4 @@ void BlockPool::give_back(std::byte* slot) noexcept {
     spare_.push_back(slot);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -6,7 +6,7 @@
 
 #include "tree/block.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// Short-lived blocks for one call, from any thread. They are reused while still in the cache, and lie in huge pages:
 /// from the heap, their page faults took a quarter of a small application's time. It must outlive its blocks.
@@ -34,4 +34,4 @@ private:
     std::size_t n_slots_ = 0;
 };
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -1,6 +1,6 @@
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 template <class Node>
@@ -45,4 +45,4 @@ const Family& find_family(const Family& root, const Key& key) {
     return *family;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -7,10 +7,10 @@
 #include "tree/block.hpp"
 #include "tree/geometry.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// A node of a function's tree: the children of one box. On the box in lane l the function is
-///     sum over m of block[m].lane[l] * phi_m(position in the box) / sqrt(geometry.share(key.level)),
+///     sum over m of block[m].lane[l] * phi_m(position in the box) / sqrt(geometry.volume_fraction(key.level)),
 /// so the squares of all leaves' coefficients add up to its mean square. In a redundant tree the lanes of boxes that
 /// are split hold the function's projection on them too.
 struct Family {
@@ -36,4 +36,4 @@ std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry);
 /// The family `key` if the tree has it, or else the one with the leaf that covers it.
 const Family& find_family(const Family& root, const Key& key);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -9,7 +9,7 @@
 
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 /// Cubes and squares of these stay far inside the range of a double.
@@ -76,7 +76,7 @@ double Geometry::narrowest(int level) const {
     return least;
 }
 
-double Geometry::share(int level) const {
+double Geometry::volume_fraction(int level) const {
     return std::ldexp(1.0, -(depth(level, 0) + depth(level, 1) + depth(level, 2)));
 }
 
@@ -109,4 +109,4 @@ std::string Geometry::describe(const Vector& point) const {
     return fmt::format("({:.9g})", fmt::join(point.begin(), point.begin() + dimension_, ", "));
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

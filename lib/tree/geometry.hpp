@@ -6,8 +6,9 @@
 #include <string>
 
 #include "greenleaf/options.hpp"
+#include "layers.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// The engine always has three axes; on those that a space lacks, coordinates and indices are 0.
 using Vector = std::array<double, 3>;
@@ -63,7 +64,7 @@ public:
     [[nodiscard]] double narrowest(int level) const;
 
     /// The part of the volume that a box on `level` takes.
-    [[nodiscard]] double share(int level) const;
+    [[nodiscard]] double volume_fraction(int level) const;
 
     [[nodiscard]] Box box(const Key& family, int lane) const;
 
@@ -100,4 +101,4 @@ inline int lane_towards(const Key& family, int level) {
     return lane;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

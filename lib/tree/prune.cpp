@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 struct Candidate {
@@ -14,14 +14,14 @@ struct Candidate {
 };
 
 /// Lists children before their parents, and returns the rank.
-double collect(const Family& family, const Gauge& gauge, std::vector<Candidate>& candidates) {
+double collect(const Family& family, const CostModel& cost_model, std::vector<Candidate>& candidates) {
     double rank = 0;
     for (const auto& child : family.children) {
-        if (child) rank = std::max(rank, collect(*child, gauge, candidates));
+        if (child) rank = std::max(rank, collect(*child, cost_model, candidates));
     }
     if (family.key.level == 0) return rank;
-    const double own = family.detail * gauge.worst * gauge.detail[family.key.level - 1];
-    const double cost = gauge.stacks ? own + rank : own;
+    const double own = family.detail * cost_model.worst * cost_model.tail[family.key.level - 1];
+    const double cost = cost_model.stacks ? own + rank : own;
     candidates.push_back({&family, cost, std::max(rank, cost)});
     return candidates.back().rank;
 }
@@ -35,25 +35,25 @@ void drop(Family& family, const Pruning& pruning) {
 
 }  // namespace
 
-Pruning plan_pruning(const Family& root, const Gauge& gauge, double allowed) {
+Pruning plan_pruning(const Family& root, const CostModel& cost_model, double allowed) {
     std::vector<Candidate> candidates;
-    collect(root, gauge, candidates);
+    collect(root, cost_model, candidates);
     std::ranges::stable_sort(candidates, {}, &Candidate::rank);
 
     Pruning pruning;
     double spent = 0;
     for (const Candidate& candidate : candidates) {
-        const double part = candidate.cost == 0 ? 0 : gauge.raised(candidate.cost / allowed);
+        const double part = candidate.cost == 0 ? 0 : cost_model.raised(candidate.cost / allowed);
         if (!(spent + part <= 1)) break;
         spent += part;
         pruning.dropped.insert(candidate.family);
     }
-    pruning.cost = allowed * std::pow(spent, 1.0 / gauge.power);
+    pruning.cost = allowed * std::pow(spent, 1.0 / cost_model.power);
     return pruning;
 }
 
-double prune(Family& root, const Gauge& gauge, double allowed) {
-    const Pruning pruning = plan_pruning(root, gauge, allowed);
+double prune(Family& root, const CostModel& cost_model, double allowed) {
+    const Pruning pruning = plan_pruning(root, cost_model, allowed);
     drop(root, pruning);
     return pruning.cost;
 }
@@ -68,4 +68,4 @@ std::unique_ptr<Family> pruned_copy(const Family& root, const Pruning& pruning) 
     return copy;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -7,7 +7,7 @@
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 /// Pythagoras gives a detail to two digits if its square is at least this part of the block's.
@@ -92,4 +92,4 @@ void make_redundant(Family& root, const Geometry& geometry, int order, Context& 
     Upsweep(geometry, order, context).run(root);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -6,9 +6,9 @@
 
 #include "basis/basis.hpp"
 #include "basis/separable.hpp"
-#include "tree/gauge.hpp"
+#include "tree/cost_model.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 const LaneMatrix& to_chebyshev_points(int order) {
@@ -34,7 +34,7 @@ LaneValues peaks(const Geometry& geometry, int order, int level, std::span<const
     for (const Lanes& entry : values.view()) {
         for (int lane = 0; lane < n_lanes; ++lane) largest[lane] = std::max(largest[lane], std::abs(entry.lane[lane]));
     }
-    for (double& peak : largest) peak /= std::sqrt(geometry.share(level));
+    for (double& peak : largest) peak /= std::sqrt(geometry.volume_fraction(level));
     return largest;
 }
 
@@ -57,7 +57,7 @@ LaneValues lane_sizes(const Geometry& geometry, int order, int level, std::span<
 }
 
 double total_size(std::vector<double> sizes, Norm norm) {
-    return norm == Norm::max ? std::ranges::max(sizes) : Gauge().total(std::move(sizes));
+    return norm == Norm::max ? std::ranges::max(sizes) : CostModel().total(std::move(sizes));
 }
 
 double size_of(const Family& root, const Geometry& geometry, int order, Norm norm) {
@@ -73,4 +73,4 @@ double size_of(const Family& root, const Geometry& geometry, int order, Norm nor
     return total_size(std::move(sizes), norm);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

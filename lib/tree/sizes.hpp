@@ -4,7 +4,7 @@
 
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// What each box of a family on `level` adds to a function's size in `norm`, per unit of volume. The `max` norm is
 /// taken over `order` Chebyshev points per axis, the faces among them, and so is a little low.
@@ -15,4 +15,4 @@ double total_size(std::vector<double> sizes, Norm norm);
 
 double size_of(const Family& root, const Geometry& geometry, int order, Norm norm);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -7,7 +7,7 @@
 #include "basis/modes.hpp"
 #include "tree/block.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 /// Decay slows down as often as it speeds up; this margin covered the tests' cusps and peaks.
@@ -68,4 +68,4 @@ double rounding_noise(double norm, int order) {
     return std::numeric_limits<double>::epsilon() * order * norm;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -3,9 +3,10 @@
 #include <array>
 #include <span>
 
+#include "layers.hpp"
 #include "simd/lanes.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// What a box's highest coefficients say about those that its order leaves out.
 struct Tail {
@@ -22,4 +23,4 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
 /// The norm that rounding alone gives the tail of a box with the norm `norm`.
 double rounding_noise(double norm, int order);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -6,7 +6,7 @@
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 /// Applies the two-scale filters between a box on `level` and its descendants in the family `fine`.
@@ -104,4 +104,4 @@ Lanes lane_mask(const Geometry& geometry, int level) {
     return mask;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -5,7 +5,7 @@
 
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 // Both directions act on the modes of `order`, which every block must have at least.
 
@@ -43,4 +43,4 @@ Block block_at(const Geometry& geometry, int order, const Family& root, const Ke
 /// 1 in the lanes that a family on `level` has, and 0 in the others.
 Lanes lane_mask(const Geometry& geometry, int level);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

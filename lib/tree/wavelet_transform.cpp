@@ -6,7 +6,7 @@
 #include "basis/multiwavelets.hpp"
 #include "basis/separable.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 namespace {
 
 using Cube = std::vector<double>;
@@ -111,4 +111,4 @@ std::unique_ptr<Family> inverse_wavelet_transform(const WaveletTree& wavelets, c
     return root;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -6,7 +6,7 @@
 
 #include "tree/family.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tree {
 
 /// A function in the multiwavelet basis. The operators never need it: they take a family's detail as its block less
 /// its interpolated parent, which spans the same space.
@@ -24,4 +24,4 @@ WaveletTree wavelet_transform(const Family& root, const Geometry& geometry, int 
 /// The same leaves again, in a tree that is not yet redundant.
 std::unique_ptr<Family> inverse_wavelet_transform(const WaveletTree& wavelets, const Geometry& geometry, int order);
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tree

@@ -8,7 +8,7 @@
 
 #include "basis/multiwavelets.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 constexpr std::array orders = {2, 5, 12, 20, 30};
@@ -102,4 +102,4 @@ TEST_CASE("Alpert's multiwavelets complete an orthonormal basis and have their v
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -8,7 +8,7 @@
 
 #include "formula/refinement.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
 namespace {
 
 using std::numbers::pi;
@@ -261,4 +261,4 @@ TEST_CASE("refinement ends at an integrable singularity, with the right integral
 }
 
 }  // namespace
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

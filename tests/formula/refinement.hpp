@@ -9,7 +9,9 @@
 #include "basis/legendre.hpp"
 #include "formula/formula.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
+
+using namespace job;
 
 /// A source's samples on the Gauss grid of a box.
 struct Samples {
@@ -92,4 +94,4 @@ struct Refinement {
     }
 };
 
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

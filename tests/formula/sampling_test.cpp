@@ -12,7 +12,7 @@
 #include "formula/formula.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 /// A formula as text, and the same in C++.
@@ -146,4 +146,4 @@ TEST_CASE("a mutated formula is either refused or sampled with finite doubt") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -11,7 +11,7 @@
 #include "formula/limits.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formula {
 namespace {
 
 constexpr double x = 0.3;
@@ -144,4 +144,4 @@ TEST_CASE("a radial profile is in r alone, and keeps its digits where 1 - exp ca
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formula

@@ -1,8 +1,8 @@
-#include "function/calculus.hpp"
+#include "function/calculus/calculus.hpp"
 
 #include "engine.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
 namespace {
 
 Exact gaussian(const Vector& at, double exponent, int dimension) {
@@ -110,4 +110,4 @@ TEST_CASE("functions of different spaces give an error that names the difference
 }
 
 }  // namespace
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

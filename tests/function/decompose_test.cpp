@@ -1,9 +1,9 @@
 #include "engine.hpp"
 #include "formula/formula.hpp"
-#include "function/calculus.hpp"
-#include "function/gaussian_source.hpp"
+#include "function/calculus/calculus.hpp"
+#include "function/sources/gaussian_source.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
 namespace {
 
 using doctest::Contains;
@@ -153,4 +153,4 @@ TEST_CASE("values on a grid and at many points equal those at single points") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

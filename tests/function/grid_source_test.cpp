@@ -1,4 +1,4 @@
-#include "function/grid_source.hpp"
+#include "function/sources/grid_source.hpp"
 
 #include <doctest/doctest.h>
 
@@ -8,11 +8,11 @@
 #include <numbers>
 #include <random>
 
-#include "function/decompose.hpp"
 #include "function/evaluate.hpp"
+#include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 namespace {
 
 using Exact = std::function<double(const Vector&)>;
@@ -65,8 +65,8 @@ TEST_CASE("samples of a quintic give it back, up to half a step beyond them") {
             grid.counts[axis] = 1;
             grid.first[axis] = grid.step[axis] = 0;
         }
-        check_close(interpolant({dimension, cell_of(grid)}, samples_of(quintic, grid, cell_of(grid)), 1e-10), quintic,
-                    1e-10);
+        check_close(interpolant({dimension, box_around(grid)}, samples_of(quintic, grid, box_around(grid)), 1e-10),
+                    quintic, 1e-10);
     }
 }
 
@@ -91,14 +91,14 @@ TEST_CASE("samples that fill a period are wrapped into the box") {
         return std::sin(2 * std::numbers::pi * x[0] + 1) * std::cos(std::numbers::pi * x[1] + 2);
     };
     const UniformGrid grid{{32, 40, 1}, {-0.3, 1.01, 0}, {1.0 / 32, 0.05, 0}};
-    const Field field = interpolant(geometry, samples_of(wave, grid, cell_of(grid)), 1e-9);
+    const Field field = interpolant(geometry, samples_of(wave, grid, box_around(grid)), 1e-9);
     check_close(field, wave, 2e-9);
     CHECK(field.warnings.empty());
 }
 
 TEST_CASE("the function is zero beyond the samples' box, and samples beyond the domain are reported") {
     const UniformGrid grid{{8, 1, 1}, {0.0625, 0, 0}, {0.125, 0, 0}};
-    const Samples ramp = samples_of([](const Vector& x) { return 1 + x[0]; }, grid, cell_of(grid));
+    const Samples ramp = samples_of([](const Vector& x) { return 1 + x[0]; }, grid, box_around(grid));
     const Field padded = interpolant({1, {{-0.7, 0, 0}, {1.9, 0, 0}}}, ramp, 1e-4, Norm::l2);
     CHECK(std::abs(integral(padded) - 1.5) < 1e-4);
     CHECK(std::abs(evaluate(padded, {1.05, 0, 0})) < 1e-4);
@@ -132,4 +132,4 @@ TEST_CASE("samples that are not finite, or do not fill their grid, are refused")
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

@@ -4,9 +4,9 @@
 
 #include "engine.hpp"
 #include "formula/formula.hpp"
-#include "function/gaussian_source.hpp"
+#include "function/sources/gaussian_source.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
 namespace {
 
 /// A function of u, the distance from the peak in widths, and of its square q.
@@ -135,4 +135,4 @@ TEST_CASE("a formula's low, narrow peak of any shape meets the tolerance") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

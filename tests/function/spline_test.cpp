@@ -1,4 +1,4 @@
-#include "function/spline.hpp"
+#include "function/sources/spline.hpp"
 
 #include <doctest/doctest.h>
 
@@ -8,22 +8,22 @@
 #include <numbers>
 #include <random>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::function {
 namespace {
 
 using Curve = std::function<double(double)>;
 
 /// `position` counts steps from the first sample of a line.
 double spline_at(const Spline& spline, double position) {
-    const double cell = std::floor(position);
-    const auto weights = b_splines(position - cell);
+    const double knot_span = std::floor(position);
+    const auto weights = b_splines(position - knot_span);
     double sum = 0;
     for (std::size_t k = 0; k < spline_support; ++k)
-        sum += weights[k] * spline.coefficients.at(static_cast<std::size_t>(cell + 1) + k);
+        sum += weights[k] * spline.coefficients.at(static_cast<std::size_t>(knot_span + 1) + k);
     return sum;
 }
 
-/// Samples at the centres of `n` cells of [0, 1].
+/// Samples at the centres of `n` knot spans of [0, 1].
 SplineData sampled(const Curve& curve, std::size_t n, SplineEnds ends) {
     SplineData data{1, {n, 1, 1}, {ends}, {}};
     for (std::size_t i = 0; i < n; ++i)
@@ -105,4 +105,4 @@ TEST_CASE("the interpolation error is estimated to a factor of 5 if the samples 
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::function

@@ -1,12 +1,12 @@
 #include <algorithm>
 
-#include "io/probe_table.hpp"
-#include "io/text.hpp"
+#include "formats/read/probe_table.hpp"
+#include "formats/text.hpp"
 #include "support.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    using namespace greenleaf::detail;
+    using namespace greenleaf::internal::formats;
     return fuzz(data, size, [](const std::string& bytes, Context&) {
         const Geometry geometry(1 + static_cast<int>(bytes.size() % 3), {{-1e3, -1e3, -1e3}, {1e3, 1e3, 1e3}});
         const std::string text = decode_text(bytes, "input");

@@ -1,13 +1,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/cube.hpp"
-#include "io/text.hpp"
+#include "formats/cube.hpp"
+#include "formats/text.hpp"
 #include "support.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    using namespace greenleaf::detail;
+    using namespace greenleaf::internal::formats;
     return fuzz(data, size, [](const std::string& bytes, Context& context) {
         const CubeOptions options{{}, bytes.size() % 2 == 0 ? std::optional(2) : std::nullopt};
         const Cube cube = parse_cube(decode_text(bytes, "input"), "input", options, context);

@@ -15,7 +15,7 @@
 
 namespace {
 
-using namespace greenleaf::detail;
+using namespace greenleaf::internal::job;
 
 void sample(const Formula& formula, int dimension) {
     constexpr std::array<double, 3> nodes{0.1, 0.5, 0.9};

@@ -1,9 +1,9 @@
-#include "io/npy.hpp"
+#include "formats/npy.hpp"
 #include "support.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-    using namespace greenleaf::detail;
+    using namespace greenleaf::internal::formats;
     return fuzz(data, size, [](const std::string& bytes, Context&) {
         const Array array = parse_npy(bytes, "input");
         require(!array.values.empty() && array.values.size() == n_points(array.counts));

@@ -8,7 +8,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/context.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::formats {
 
 /// libFuzzer keeps the input that aborts.
 inline void require(bool holds) {
@@ -27,4 +27,4 @@ int fuzz(const std::uint8_t* data, std::size_t size, const Read& read) {
     return 0;
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::formats

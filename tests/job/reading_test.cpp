@@ -6,11 +6,11 @@
 #include <random>
 #include <set>
 
-#include "job/keys.hpp"
-#include "job/schema.hpp"
+#include "job/read/keys.hpp"
+#include "job/read/schema.hpp"
 #include "job/support.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::job {
 namespace {
 
 std::string with_set(std::string_view text, std::string_view assignment) {
@@ -184,4 +184,4 @@ TEST_CASE("the schema has each operator with the parser's parameters") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::job

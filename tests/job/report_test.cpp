@@ -1,14 +1,14 @@
-#include "job/report.hpp"
+#include "job/report/report.hpp"
 
 #include <doctest/doctest.h>
 
 #include <cmath>
 #include <numbers>
 
-#include "job/summary.hpp"
+#include "job/report/summary.hpp"
 #include "job/support.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::job {
 namespace {
 
 using std::numbers::pi;
@@ -99,4 +99,4 @@ TEST_CASE("a job can be projected without editing it, with a warning on the unus
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::job

@@ -4,10 +4,10 @@
 #include <string_view>
 #include <vector>
 
-#include "job/job.hpp"
-#include "job/override.hpp"
+#include "job/json/override.hpp"
+#include "job/read/job.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::job {
 
 /// The job in `text`, changed as by --set.
 inline Job job_from(std::string_view text, const std::vector<std::string>& assignments = {}) {
@@ -17,4 +17,4 @@ inline Job job_from(std::string_view text, const std::vector<std::string>& assig
     return read_job(json, {}, Purpose::run, context);
 }
 
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::job

@@ -11,7 +11,7 @@
 
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 using std::numbers::pi;
@@ -160,4 +160,4 @@ TEST_CASE("a kernel that is not finite or not integrable is refused") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -8,7 +8,7 @@
 
 #include "kernel/gauss_rules.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::kernel {
 namespace {
 
 using std::numbers::pi;
@@ -65,4 +65,4 @@ TEST_CASE("a Gauss rule has its measure's moments") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::kernel

@@ -11,7 +11,7 @@
 #include "basis/pencils.hpp"
 #include "simd/instruction_set.hpp"
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::basis {
 namespace {
 
 using Entries = std::vector<Lanes>;
@@ -44,7 +44,7 @@ void add_plain_band(const BandSweep& sweep, Entries& out) {
         const bool flips = ((i + j) % 2 == 1) != sweep.odd;
         for (int shift = -sweep.band; shift <= sweep.band; ++shift) {
             const double stored =
-                sweep.blocks[((std::abs(shift) / 2 * sweep.stride + j) * sweep.stride + i) * 2 + std::abs(shift) % 2];
+                sweep.matrices[((std::abs(shift) / 2 * sweep.stride + j) * sweep.stride + i) * 2 + std::abs(shift) % 2];
             const double entry = !flips || shift > 0 ? stored : shift < 0 ? -stored : 0;
             for (int lane = 0; lane < n_lanes; ++lane) {
                 const int box = ((lane >> sweep.axis) & 1) - shift - 1;  // counted from the lower box of in[0]
@@ -84,16 +84,16 @@ TEST_CASE("each instruction set's band sweep equals a plain loop") {
         std::array<Entries, 6> inputs;
         std::array<const Lanes*, 6> in{};
         for (int n = 0; n < 6; ++n) in[n] = (inputs[n] = random_entries(plan.size_before(axis), random)).data();
-        std::vector<double> blocks(6 * order * order);
-        for (double& entry : blocks) entry = std::uniform_real_distribution<double>(-1, 1)(random);
+        std::vector<double> matrices(6 * order * order);
+        for (double& entry : matrices) entry = std::uniform_real_distribution<double>(-1, 1)(random);
 
         for (const int band : {0, 1, 2 + order % 4}) {
             const bool accumulate = random() % 2 == 0;
             Entries out = random_entries(plan.size_before(axis + 1), random);
             Entries expected = accumulate ? out : Entries(out.size());
             Lanes squares{};
-            const BandSweep sweep{plan.along(axis),  axis, &in[3],     blocks.data(), order,    band,
-                                  random() % 2 == 0, 0.7,  accumulate, out.data(),    &squares, order % 2 == 0};
+            const BandSweep sweep{plan.along(axis),  axis, &in[3],     matrices.data(), order,    band,
+                                  random() % 2 == 0, 0.7,  accumulate, out.data(),      &squares, order % 2 == 0};
             kernels.band_sweep(sweep);
             add_plain_band(sweep, expected);
             CHECK(distance(out, expected) < 1e-13);
@@ -141,4 +141,4 @@ TEST_CASE("a triangular lane sweep in place equals a full one") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::basis

@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::simd {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -130,4 +130,4 @@ TEST_CASE("a range is widened by every entry but NaN") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::simd

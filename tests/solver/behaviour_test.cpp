@@ -2,8 +2,8 @@
 #include <array>
 #include <stop_token>
 
-#include "function/decompose.hpp"
-#include "function/gaussian_source.hpp"
+#include "function/refinement/decompose.hpp"
+#include "function/sources/gaussian_source.hpp"
 #include "solver/iteration.hpp"
 #include "solver/support.hpp"
 #include "tasks/arena.hpp"
@@ -100,17 +100,18 @@ TEST_CASE("the states have the same bits on any number of threads") {
 }
 
 TEST_CASE("the trees do not grow from step to step") {
-    detail::Context context;
-    const detail::Geometry geometry(1, {{-20}, {20}}, {Boundary::neumann});
-    const detail::SpacePtr space = detail::make_space(geometry, {.tolerance = 1e-8});
-    const auto gaussian = [&](const detail::Bump& bump) {
-        return detail::decompose(space, detail::Source(detail::gaussian_source(geometry, {bump})), context);
+    internal::solver::Context context;
+    const internal::solver::Geometry geometry(1, {{-20}, {20}}, {Boundary::neumann});
+    const internal::solver::SpacePtr space = internal::solver::make_space(geometry, {.tolerance = 1e-8});
+    const auto gaussian = [&](const internal::solver::Bump& bump) {
+        return internal::solver::decompose(
+            space, internal::solver::Source(internal::solver::gaussian_source(geometry, {bump})), context);
     };
-    detail::Iteration iteration(gaussian({{0.3}, 1, -2}), HUGE_VAL, std::array{gaussian({})}, 1, context);
+    internal::solver::Iteration iteration(gaussian({{0.3}, 1, -2}), HUGE_VAL, std::array{gaussian({})}, 1, context);
     std::vector<std::size_t> sizes;
     for (int step = 0; step < 60; ++step) {
         iteration.step({.allowed = {1e-8}});
-        sizes.push_back(detail::n_bytes(iteration.states().front()));
+        sizes.push_back(internal::solver::n_bytes(iteration.states().front()));
     }
     CHECK(iteration.estimates().front().error <= 1e-8);
     CHECK(sizes.back() <= *std::max_element(sizes.begin(), sizes.begin() + 10));

@@ -15,7 +15,7 @@
 #include <oneapi/tbb/task_group.h>
 #endif
 
-namespace greenleaf::detail {
+namespace greenleaf::internal::tasks {
 namespace {
 
 using test::Crowd;
@@ -204,4 +204,4 @@ TEST_CASE("a trace's span is its longest chain") {
 }
 
 }  // namespace
-}  // namespace greenleaf::detail
+}  // namespace greenleaf::internal::tasks

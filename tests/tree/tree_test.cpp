@@ -1,9 +1,9 @@
 #include "engine.hpp"
-#include "function/calculus.hpp"
-#include "tree/cell.hpp"
+#include "function/calculus/calculus.hpp"
+#include "tree/junction.hpp"
 #include "tree/wavelet_transform.hpp"
 
-namespace greenleaf::detail::testing {
+namespace greenleaf::internal::testing {
 namespace {
 
 double square_of(const std::vector<double>& entries) {
@@ -38,14 +38,15 @@ TEST_CASE("the redundant tree holds the projections and the details' norms that 
     }
 }
 
-TEST_CASE("a cell beyond a wall holds the copy or the mirror image of the function") {
+TEST_CASE("a junction beyond a wall holds the copy or the mirror image of the function") {
     const Walls walls{Boundary::periodic, Boundary::dirichlet, Boundary::neumann};
     const SpacePtr space = space_of(3, {.order = 4}, walls);
     const Field field = random_field(space, 7, 4, 3);
     constexpr int level = 4;
     for (const Index& at : {Index{0, 0, 0}, Index{8, 8, 3}, Index{-2, 9, -1}}) {
         Block block(n_modes(3, 4));
-        gather_cell(space->geometry, 4, level, locate_cell(space->geometry, *field.root, level, at), block.data());
+        gather_junction(space->geometry, 4, level, locate_junction(space->geometry, *field.root, level, at),
+                        block.data());
         for (int lane = 0; lane < n_lanes; ++lane) {
             Vector x{};
             Vector in_first_family{};
@@ -105,4 +106,4 @@ TEST_CASE("truncation in the h1 norm stays within its tolerance under a narrow p
 }
 
 }  // namespace
-}  // namespace greenleaf::detail::testing
+}  // namespace greenleaf::internal::testing

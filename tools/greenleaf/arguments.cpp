@@ -4,16 +4,16 @@
 
 #include <algorithm>
 
-#include "io/text.hpp"
-#include "job/entry.hpp"
+#include "formats/text.hpp"
+#include "job/json/entry.hpp"
 
 namespace greenleaf::program {
 namespace {
 
-using detail::Entry;
-using detail::in_quotes;
-using detail::Json;
-using detail::Names;
+using internal::job::Entry;
+using internal::job::in_quotes;
+using internal::job::Json;
+using internal::job::Names;
 
 Names options_of(Command command) {
     if (command == Command::run) return {"--json", "--threads", "--repeat", "--set", "--trace"};
@@ -36,7 +36,7 @@ std::span<const std::string_view> read_option(Arguments& arguments, std::span<co
     const Names options = options_of(arguments.command);
     if (std::ranges::count(options, option) == 0) {
         throw InputError(
-            fmt::format("{} is not an option here; {}", in_quotes(option), detail::suggest(option, options)));
+            fmt::format("{} is not an option here; {}", in_quotes(option), internal::job::suggest(option, options)));
     }
     if (option == "--json") {
         if (option != word) throw InputError("--json takes no value");
@@ -52,7 +52,7 @@ std::span<const std::string_view> read_option(Arguments& arguments, std::span<co
 }
 
 Command read_command(std::string_view word) {
-    if (detail::lower_case(word).ends_with(".json")) {
+    if (internal::job::lower_case(word).ends_with(".json")) {
         throw InputError(fmt::format("the command is missing; try: greenleaf run {}", word));
     }
     const Json json = std::string(word);

@@ -4,21 +4,21 @@
 
 #include <cstdio>
 
+#include "formats/files.hpp"
+#include "formats/glf.hpp"
+#include "formats/limits.hpp"
+#include "formats/text.hpp"
 #include "greenleaf/version.hpp"
-#include "io/files.hpp"
-#include "io/glf.hpp"
-#include "io/limits.hpp"
-#include "io/text.hpp"
-#include "job/inspect.hpp"
-#include "job/override.hpp"
-#include "job/report.hpp"
-#include "job/schema.hpp"
-#include "job/summary.hpp"
+#include "job/json/override.hpp"
+#include "job/read/schema.hpp"
+#include "job/report/inspect.hpp"
+#include "job/report/report.hpp"
+#include "job/report/summary.hpp"
 
 namespace greenleaf::program {
 namespace {
 
-using namespace detail;
+using namespace internal::job;
 
 struct JobFile {
     std::string name;

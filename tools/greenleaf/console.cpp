@@ -39,7 +39,7 @@ void Console::tell(std::string_view message) {
 }
 
 void Console::show(const Progress& progress) {
-    const double seconds = detail::seconds_since(start_);
+    const double seconds = internal::job::seconds_since(start_);
     if (!is_terminal_ || seconds < quiet_seconds) return;
     const std::scoped_lock lock(mutex_);
     write_to(stderr,

@@ -25,7 +25,7 @@ private:
     void erase_progress();
 
     std::mutex mutex_;
-    detail::Clock::time_point start_ = detail::Clock::now();
+    internal::job::Clock::time_point start_ = internal::job::Clock::now();
     bool is_terminal_;
     bool shows_progress_ = false;
 };

@@ -16,7 +16,7 @@ int main(int n_words, char** words) {
     // A file that outgrows the user's quota should be an error like a full disk, not the end of the process.
     std::signal(SIGXFSZ, SIG_IGN);
 
-    const detail::FloatMode mode;  // as in a call of the library, so that both give the same bits
+    const internal::job::FloatMode mode;  // as in a call of the library, so that both give the same bits
     program::Console console;
     try {
         program::carry_out(program::parse_arguments(std::vector<std::string_view>(words + 1, words + n_words)),

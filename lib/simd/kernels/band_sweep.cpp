@@ -1,28 +1,28 @@
-// Cuts a band sweep into tiles.
+// Cuts a band sweep into strips.
 
-#include "simd/kernels/band_tile.hpp"
+#include "simd/kernels/band_strip.hpp"
 
 // NOLINTBEGIN(*-avoid-c-arrays): std::array is shared inline code
 
-namespace greenleaf::detail::GREENLEAF_ISA {
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
-/// The most outputs of a pencil in one tile. Longer pencils are swept a parity at a time.
-constexpr int longest_tile(int gap) {
+/// The most outputs of a pencil in one strip. Longer pencils are swept a parity at a time.
+constexpr int longest_strip(int gap) {
     return width == 8 ? (gap == 1 ? 12 : 9) : width == 4 ? 6 : 2;
 }
 
-/// Pencils in one tile share the loads of the matrix, as the parts of an entry do where registers are narrow.
+/// Pencils in one strip share the loads of the matrix, as the parts of an entry do where registers are narrow.
 constexpr int most_pencils = 3;
-constexpr int pencils_per_tile(int gap, int n_out) {
+constexpr int pencils_per_strip(int gap, int n_out) {
     const int fitting = width == 8 ? (gap == 1 ? 24 : 27) / n_out : 1;
     return fitting < most_pencils ? fitting : most_pencils;
 }
 
-/// The tiles of one length.
-struct Tiles {
+/// The strips of one length.
+struct Strips {
     int n_pencils;
-    decltype(&BandTile<1, 1, 1, 1>::run) by_pencils[most_pencils];
+    decltype(&BandStrip<1, 1, 1, 1>::run) by_pencils[most_pencils];
 
     /// Two pairs are quicker than three and one.
     [[nodiscard]] int next_count(int n_left) const {
@@ -31,45 +31,45 @@ struct Tiles {
 };
 
 template <int Step, int Gap, int N>
-constexpr Tiles tiles_of() {
-    constexpr int most = pencils_per_tile(Gap, N);
+constexpr Strips strips_of() {
+    constexpr int most = pencils_per_strip(Gap, N);
     return {most,
-            {BandTile<Step, Gap, N, 1>::run, BandTile<Step, Gap, N, (most > 1 ? 2 : 1)>::run,
-             BandTile<Step, Gap, N, most>::run}};
+            {BandStrip<Step, Gap, N, 1>::run, BandStrip<Step, Gap, N, (most > 1 ? 2 : 1)>::run,
+             BandStrip<Step, Gap, N, most>::run}};
 }
 
 template <int Step, int Gap, int... N>
-constexpr Tiles table[] = {tiles_of<Step, Gap, N + 1>()...};
+constexpr Strips table[] = {strips_of<Step, Gap, N + 1>()...};
 
 template <int Step, int Gap, int... N>
-constexpr const Tiles* table_of(std::integer_sequence<int, N...> /*lengths*/) {
+constexpr const Strips* table_of(std::integer_sequence<int, N...> /*lengths*/) {
     return table<Step, Gap, N...>;
 }
 
-/// For each axis, the tiles of each length from 1 on.
-template <int Gap, class Lengths = std::make_integer_sequence<int, longest_tile(Gap)>>
-constexpr const Tiles* by_axis[] = {table_of<1, Gap>(Lengths{}), table_of<2, Gap>(Lengths{}),
-                                    table_of<4, Gap>(Lengths{})};
+/// For each axis, the strips of each length from 1 on.
+template <int Gap, class Lengths = std::make_integer_sequence<int, longest_strip(Gap)>>
+constexpr const Strips* by_axis[] = {table_of<1, Gap>(Lengths{}), table_of<2, Gap>(Lengths{}),
+                                     table_of<4, Gap>(Lengths{})};
 
 void sweep_whole(const BandSweep& sweep, const PencilRun& run) {
-    const Tiles& tiles = by_axis<1>[sweep.axis][run.n_out - 1];
+    const Strips& strips = by_axis<1>[sweep.axis][run.n_out - 1];
     for (int done = 0, count = 0; done < run.n_pencils; done += count) {
-        count = tiles.next_count(run.n_pencils - done);
-        tiles.by_pencils[count - 1](sweep, run.in + done * run.n_in, run.out + done * run.n_out, run.n_in, run.n_out,
-                                    0);
+        count = strips.next_count(run.n_pencils - done);
+        strips.by_pencils[count - 1](sweep, run.in + done * run.n_in, run.out + done * run.n_out, run.n_in, run.n_out,
+                                     0);
     }
 }
 
 void sweep_by_parity(const BandSweep& sweep, const PencilRun& run) {
-    const Tiles* tiles = by_axis<2>[sweep.axis];
+    const Strips* strips = by_axis<2>[sweep.axis];
     const int n_even = (run.n_out + 1) / 2;
-    const int n_pieces = (n_even - 1) / longest_tile(2) + 1;
+    const int n_pieces = (n_even - 1) / longest_strip(2) + 1;
     const int piece = n_pieces == 1 ? n_even : (n_even - 1) / n_pieces + 1;
     for (int done = 0, count = 0; done < run.n_pencils; done += count) {
-        count = tiles[piece - 1].next_count(run.n_pencils - done);
+        count = strips[piece - 1].next_count(run.n_pencils - done);
         for (int first = 0; first < run.n_out; first += first % 2 == 0 ? 1 : 2 * piece - 1) {
             const int n_left = (run.n_out - first + 1) / 2;
-            tiles[(n_left < piece ? n_left : piece) - 1].by_pencils[count - 1](
+            strips[(n_left < piece ? n_left : piece) - 1].by_pencils[count - 1](
                 sweep, run.in + done * run.n_in, run.out + done * run.n_out, run.n_in, run.n_out, first);
         }
     }
@@ -80,10 +80,10 @@ void sweep_by_parity(const BandSweep& sweep, const PencilRun& run) {
 void band_sweep(const BandSweep& sweep) {
     for (int n = 0; n < sweep.pencils.n_runs; ++n) {
         const PencilRun& run = sweep.pencils.runs[n];
-        run.n_out <= longest_tile(1) ? sweep_whole(sweep, run) : sweep_by_parity(sweep, run);
+        run.n_out <= longest_strip(1) ? sweep_whole(sweep, run) : sweep_by_parity(sweep, run);
     }
 }
 
-}  // namespace greenleaf::detail::GREENLEAF_ISA
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 
 // NOLINTEND(*-avoid-c-arrays)

@@ -4,7 +4,7 @@
 
 #include "simd/kernels/wide.hpp"
 
-namespace greenleaf::detail::GREENLEAF_ISA {
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
 [[gnu::flatten]] void add_scaled(Lanes* to, double factor, const Lanes* from, std::size_t n) {
@@ -54,4 +54,4 @@ void lane_sweep(const LaneSweep& sweep);
 extern const ContractionKernels contractions;
 const ContractionKernels contractions = {band_sweep, lane_sweep, add_scaled, sum_squares, spread, saturate};
 
-}  // namespace greenleaf::detail::GREENLEAF_ISA
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA

@@ -13,7 +13,7 @@
 // Inline code left in this object could be merged with a copy built for another processor. So each entry point is
 // flattened, and everything else has internal linkage.
 
-namespace greenleaf::detail::GREENLEAF_ISA {
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
 using Batch = xsimd::batch<double>;
@@ -243,4 +243,4 @@ constinit const VectorMath vector_math_table{
     .widen = widen,
 };
 
-}  // namespace greenleaf::detail::GREENLEAF_ISA
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA

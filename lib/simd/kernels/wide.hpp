@@ -11,7 +11,7 @@
 
 // NOLINTBEGIN(*-avoid-c-arrays): values must stay in registers, and std::array is shared inline code
 
-namespace greenleaf::detail::GREENLEAF_ISA {
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
 
 using Batch = xsimd::batch<double>;
 inline constexpr int width = static_cast<int>(Batch::size);
@@ -76,6 +76,6 @@ Value* opaque(Value* pointer) {
     return pointer;
 }
 
-}  // namespace greenleaf::detail::GREENLEAF_ISA
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 
 // NOLINTEND(*-avoid-c-arrays)

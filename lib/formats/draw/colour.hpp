@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "layers.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// Red, green and blue in sRGB.
+using Colour = std::array<std::uint8_t, 3>;
+
+/// Both have even steps of perceived lightness: from dark violet to light yellow, and from blue through white to red.
+enum class ColourMap { sequential, diverging };
+
+/// `position` runs from 0 to 1.
+Colour colour_at(ColourMap map, double position);
+
+/// The curves of a vector's components, which stay distinct without red-green vision.
+inline constexpr std::array<Colour, 3> curve_colours{{{24, 90, 170}, {222, 130, 20}, {40, 40, 40}}};
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,208 @@
+#include "formats/draw/picture.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "formats/text.hpp"
+#include "formats/write/sampling.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+/// Outlines that are closer than this many pixels would hide the function.
+constexpr double finest_outline = 4;
+
+/// A sign that reaches less than this part of the other's height would not show in a diverging map.
+constexpr double visible_part = 0.005;
+
+/// The height of a curve's frame as a part of its width, and the room left above and below the curve.
+constexpr double curve_aspect = 0.6;
+constexpr double curve_margin = 0.05;
+
+double position_on(const PictureScale& scale, double value) {
+    return (value - scale.lower) / (scale.upper - scale.lower);
+}
+
+/// A plane on the face between two boxes belongs to the upper one.
+bool meets(const Box& box, const Box& view, const Geometry& geometry) {
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const bool on_last_face = box.upper[axis] == geometry.box().upper[axis];
+        if (box.lower[axis] > view.upper[axis] || (box.upper[axis] <= view.lower[axis] && !on_last_face)) return false;
+    }
+    return true;
+}
+
+/// Is given a box in view and its family of children, or null for a leaf. Returns whether to visit those too.
+using BoxVisitor = std::function<bool(const Box&, const Family*)>;
+
+void visit_boxes(const Family& family, const Geometry& geometry, const Box& view, const BoxVisitor& visit) {
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!geometry.has_lane(family.key.level, lane)) continue;
+        const Box box = geometry.box(family.key, lane);
+        const Family* children = family.children[lane].get();
+        if (meets(box, view, geometry) && visit(box, children) && children != nullptr) {
+            visit_boxes(*children, geometry, view, visit);
+        }
+    }
+}
+
+/// The lines along which boxes are split.
+std::vector<Stroke> outlines_of(std::span<const Field> components, const OutputPlan& plan, const Picture& picture) {
+    const Geometry& geometry = components.front().space->geometry;
+    const std::array scales{picture.across, picture.up};
+    std::vector<Stroke> strokes;
+    const auto add_splits = [&](const Box& box, const Family* children) {
+        if (children == nullptr) return false;
+        Stroke diagonal{{{0, 0}, {1, 1}}};
+        for (std::size_t i = 0; i < plan.open_axes.size(); ++i) {
+            diagonal[0][i] = position_on(scales[i], box.lower[plan.open_axes[i]]);
+            diagonal[1][i] = position_on(scales[i], box.upper[plan.open_axes[i]]);
+        }
+        bool is_visible = false;
+        for (std::size_t i = 0; i < plan.open_axes.size(); ++i) {
+            const int axis = plan.open_axes[i];
+            if (box.upper[axis] - box.lower[axis] < 2 * finest_outline * plan.grid.step[axis]) continue;
+            is_visible = true;
+            const double middle = (diagonal[0][i] + diagonal[1][i]) / 2;
+            if (!geometry.splits(children->key.level, axis) || middle <= 0 || middle >= 1) continue;
+            Stroke& stroke = strokes.emplace_back();
+            for (std::size_t end = 0; end < 2; ++end) {
+                stroke[end][i] = middle;
+                stroke[end][1 - i] = std::clamp(diagonal[end][1 - i], 0.0, 1.0);
+            }
+        }
+        return is_visible;
+    };
+    for (const Field& field : components) visit_boxes(*field.root, geometry, plan.box, add_splits);
+    std::ranges::sort(strokes);
+    strokes.erase(std::unique(strokes.begin(), strokes.end()), strokes.end());
+    return strokes;
+}
+
+/// The range of `values`, widened for a constant so that its error does not fill the picture.
+PictureScale scale_for(std::span<const double> values, std::string_view label, double tolerance) {
+    const auto [least, most] = std::ranges::minmax(values);
+    const double size = std::max(-least, most);
+    if (!(size < 1e300)) throw Error("the function's values are too large to draw; scale it down");
+    if (size < 1e-290) return {std::string(label), -1, 1};
+    const double padding = most - least > std::max(tolerance, 1e-12) * size ? 0 : size / 10;
+    return {std::string(label), least - padding, most + padding};
+}
+
+/// The pixels' centres and the frame's ends, and more in each small leaf, so that no narrow peak falls between them.
+std::vector<double> curve_coordinates(std::span<const Field> components, const OutputPlan& plan,
+                                      std::vector<double> centres) {
+    const int axis = plan.open_axes[0];
+    const SpaceData& space = *components.front().space;
+    const int n_per_leaf = 2 * space.accuracy.order;
+    const auto add_leaf = [&](const Box& box, const Family* children) {
+        const double step = (box.upper[axis] - box.lower[axis]) / n_per_leaf;
+        for (int i = 0; children == nullptr && step < plan.grid.step[axis] && i < n_per_leaf; ++i) {
+            centres.push_back(std::clamp(box.lower[axis] + i * step, plan.box.lower[axis], plan.box.upper[axis]));
+        }
+        return true;
+    };
+    for (const Field& field : components) visit_boxes(*field.root, space.geometry, plan.box, add_leaf);
+    centres.insert(centres.end(), {plan.box.lower[axis], plan.box.upper[axis]});
+    std::ranges::sort(centres);
+    centres.erase(std::unique(centres.begin(), centres.end()), centres.end());
+    return centres;
+}
+
+/// Keeps the lowest and highest spot in each of `n_columns`, which draws the same.
+std::vector<Spot> thinned(std::span<const Spot> curve, std::size_t n_columns) {
+    const auto column = [&](const Spot& spot) { return std::floor(spot[0] * static_cast<double>(n_columns)); };
+    std::vector<Spot> kept;
+    for (auto begin = curve.begin(); begin != curve.end();) {
+        const auto end =
+            std::find_if(begin, curve.end(), [&](const Spot& spot) { return column(spot) != column(*begin); });
+        const auto [low, high] =
+            std::minmax_element(begin, end, [](const Spot& a, const Spot& b) { return a[1] < b[1]; });
+        kept.push_back(*std::min(low, high));
+        if (low != high) kept.push_back(*std::max(low, high));
+        begin = end;
+    }
+    return kept;
+}
+
+void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan, Context& context) {
+    const auto& [geometry, accuracy] = *components.front().space;
+    GridCoordinates grid = coordinates_of(plan.grid, geometry);
+    std::vector<double>& along = grid[plan.open_axes[0]];
+    along = curve_coordinates(components, plan, along);
+    const std::vector<double> values = sample_components(components, grid, context);
+    picture.height = std::lround(curve_aspect * static_cast<double>(picture.width));
+    picture.up = scale_for(values, "value", accuracy.tolerance);
+    const double margin = curve_margin * (picture.up.upper - picture.up.lower);
+    picture.up.lower -= margin;
+    picture.up.upper += margin;
+    for (std::size_t c = 0; c < components.size(); ++c) {
+        std::vector<Spot> curve(along.size());
+        for (std::size_t i = 0; i < along.size(); ++i) {
+            curve[i] = {position_on(picture.across, along[i]),
+                        position_on(picture.up, values[i * components.size() + c])};
+        }
+        picture.curves.push_back(thinned(curve, picture.width));
+    }
+}
+
+std::vector<double> magnitudes(std::span<const double> values, std::size_t n_components) {
+    std::vector<double> sizes(values.size() / n_components);
+    for (std::size_t i = 0; i < values.size(); ++i)
+        sizes[i / n_components] = std::hypot(sizes[i / n_components], values[i]);
+    return sizes;
+}
+
+void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan, Context& context) {
+    const auto& [geometry, accuracy] = *components.front().space;
+    std::vector<double> values = sample_components(components, coordinates_of(plan.grid, geometry), context);
+    if (components.size() > 1) values = magnitudes(values, components.size());
+    PictureScale& shades = picture.shades;
+    shades = scale_for(values, components.size() > 1 ? "magnitude" : "value", accuracy.tolerance);
+    const double size = std::max(-shades.lower, shades.upper);
+    if (std::min(-shades.lower, shades.upper) > std::max(visible_part, accuracy.tolerance) * size) {
+        picture.map = ColourMap::diverging;
+        shades.lower = -size;
+        shades.upper = size;
+    }
+    picture.pixels.reserve(values.size());
+    for (std::size_t row = picture.height; row-- > 0;) {
+        for (std::size_t column = 0; column < picture.width; ++column) {
+            picture.pixels.push_back(
+                colour_at(picture.map, position_on(shades, values[column * picture.height + row])));
+        }
+    }
+}
+
+}  // namespace
+
+Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title,
+                   Context& context) {
+    const auto scale_along = [&](int axis) {
+        return PictureScale{{axis_name(axis)}, plan.box.lower[axis], plan.box.upper[axis]};
+    };
+    Picture picture;
+    picture.title = printable(title);
+    for (int axis = 0; axis < components.front().space->geometry.dimension(); ++axis) {
+        if (plan.box.lower[axis] < plan.box.upper[axis]) continue;
+        picture.place +=
+            fmt::format("{}{} = {:.9g}", picture.place.empty() ? "" : ", ", axis_name(axis), plan.box.lower[axis]);
+    }
+    picture.width = plan.grid.counts[plan.open_axes[0]];
+    picture.across = scale_along(plan.open_axes[0]);
+    if (plan.open_axes.size() == 1) {
+        add_curves(picture, components, plan, context);
+    } else {
+        picture.height = plan.grid.counts[plan.open_axes[1]];
+        picture.up = scale_along(plan.open_axes[1]);
+        add_colours(picture, components, plan, context);
+    }
+    picture.outlines = outlines_of(components, plan, picture);
+    return picture;
+}
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include "formats/draw/picture.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// The bytes of a PNG file. `pixels` go row by row from the top.
+std::string encode_png(std::span<const Colour> pixels, std::size_t width);
+
+/// The picture's frame alone. Its title and scales go into the file's text fields.
+std::string png_of(const Picture& picture);
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,197 @@
+#include "formats/files.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include "formats/limits.hpp"
+#include "formats/text.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr mode_t new_file_mode = 0666;  // less the umask
+
+std::string last_failure() {
+    return std::generic_category().message(errno);
+}
+
+int open_file(const fs::path& file, int flags) {
+    return ::open(file.c_str(), flags | O_CLOEXEC, new_file_mode);  // NOLINT(*-vararg): the system's interface
+}
+
+/// The system would end the name there, and use another file.
+void refuse_zero_in_name(const fs::path& file) {
+    if (file.native().find('\0') != std::string::npos) {
+        throw InputError(fmt::format("{}: a file's name cannot have a zero byte", printable(file.native())));
+    }
+}
+
+/// Unlike `weakly_canonical`, this also follows a link to a file that does not exist yet.
+fs::path follow_links(fs::path file) {
+    constexpr int longest_chain = 40;  // as in Linux; a loop is left for the next system call to report
+    std::error_code error;
+    for (int i = 0; i < longest_chain && fs::is_symlink(file, error); ++i) {
+        file = file.parent_path() / fs::read_symlink(file, error);
+    }
+    return file;
+}
+
+fs::path folder_of(const fs::path& file) {
+    return file.has_parent_path() ? file.parent_path() : ".";
+}
+
+/// Calls `create` with hidden names beside `target` until it finds one free. Returns that name, or none on failure.
+template <class Create>
+fs::path create_beside(const fs::path& target, const Create& create) {
+    for (int attempt = 0;; ++attempt) {
+        fs::path name = folder_of(target) / fmt::format(".greenleaf-{}-{}.tmp", ::getpid(), attempt);
+        if (create(name)) return name;
+        if (errno != EEXIST) return {};
+    }
+}
+
+}  // namespace
+
+void Descriptor::reset(int number) {
+    if (is_open()) ::close(number_);
+    number_ = number;
+}
+
+std::string read_file(const fs::path& file, std::size_t max_bytes) {
+    refuse_zero_in_name(file);
+    const auto unreadable = [&] {
+        const std::string reason = last_failure();
+        return InputError(fmt::format("{}: cannot be read: {}", file.string(), reason));
+    };
+    const Descriptor descriptor(open_file(file, O_RDONLY));
+    struct stat status {};
+    if (!descriptor.is_open() || ::fstat(descriptor.get(), &status) != 0) throw unreadable();
+    // The length of a pipe is known only once its memory has been taken.
+    const std::size_t limit = S_ISREG(status.st_mode) ? max_bytes : std::min(max_bytes, max_text_bytes);
+    const auto require_within_limit = [&](std::size_t n_bytes) {
+        if (n_bytes > limit)
+            throw InputError(fmt::format("{}: is larger than the limit of {} MiB", file.string(), limit >> 20));
+    };
+    require_within_limit(static_cast<std::size_t>(status.st_size));
+    if (const auto fault = memory_fault(static_cast<std::size_t>(status.st_size))) {
+        throw InputError(fmt::format("{}: {}", file.string(), *fault));
+    }
+    std::string bytes(static_cast<std::size_t>(status.st_size) + 1, '\0');
+    for (std::size_t filled = 0;;) {
+        if (filled == bytes.size()) bytes.resize(std::min(2 * filled, limit + 1));
+        const ssize_t count = ::read(descriptor.get(), &bytes[filled], bytes.size() - filled);
+        if (count < 0 && errno != EINTR) throw unreadable();
+        if (count == 0) {
+            bytes.resize(filled);
+            return bytes;
+        }
+        filled += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+        require_within_limit(filled);
+    }
+}
+
+void require_writable(const fs::path& file) {
+    refuse_zero_in_name(file);
+    std::error_code ignored;
+    const fs::path folder = folder_of(follow_links(file));
+    if (fs::is_directory(file, ignored)) throw InputError(fmt::format("{}: is a folder, not a file", file.string()));
+    if (fs::is_fifo(file, ignored)) return;  // opening it would wait for its reader, and closing it would end that
+    if (fs::status(folder, ignored).type() == fs::file_type::not_found) {
+        throw InputError(fmt::format("{}: the folder {} does not exist", file.string(), folder.string()));
+    }
+    try {
+        const OutputFile trial(file);
+    } catch (const Error& error) {
+        throw InputError(error.what());
+    }
+}
+
+bool same_file(const fs::path& first, const fs::path& second) {
+    std::error_code ignored;
+    if (fs::equivalent(first, second, ignored)) return true;
+    const fs::path one = follow_links(first);
+    const fs::path other = follow_links(second);
+    return one.filename() == other.filename() && fs::equivalent(folder_of(one), folder_of(other), ignored);
+}
+
+OutputFile::OutputFile(fs::path file) : name_(std::move(file)), target_(follow_links(name_)) {
+    refuse_zero_in_name(name_);
+    struct stat earlier {};
+    const bool exists = ::stat(name_.c_str(), &earlier) == 0;
+    if (exists ? ::access(name_.c_str(), W_OK) != 0 : errno != ENOENT) fail();
+    is_stream_ = exists && !S_ISREG(earlier.st_mode);
+    if (is_stream_) {
+        descriptor_.reset(open_file(name_, O_WRONLY));
+    } else {
+        open_beside_target();
+    }
+    if (!descriptor_.is_open()) fail();
+    if (exists && !is_stream_) {
+        // Both may fail harmlessly: only root can give a file away, and some file systems have no permissions.
+        [[maybe_unused]] const int owned = ::fchown(descriptor_.get(), earlier.st_uid, earlier.st_gid);
+        ::fchmod(descriptor_.get(), earlier.st_mode & (S_IRWXU | S_IRWXG | S_IRWXO));
+    }
+}
+
+OutputFile::~OutputFile() {
+    if (!temporary_.empty()) ::unlink(temporary_.c_str());
+}
+
+void OutputFile::open_beside_target() {
+#ifdef O_TMPFILE
+    // A file without a name leaves nothing behind if the process is killed. It is named through /proc.
+    if (::access("/proc/self/fd", X_OK) == 0) descriptor_.reset(open_file(folder_of(target_), O_TMPFILE | O_WRONLY));
+    if (descriptor_.is_open()) return;
+#endif
+    temporary_ = create_beside(target_, [&](const fs::path& name) {
+        descriptor_.reset(open_file(name, O_WRONLY | O_CREAT | O_EXCL));
+        return descriptor_.is_open();
+    });
+}
+
+void OutputFile::write(std::string_view bytes) {
+    while (!bytes.empty()) {
+        const ssize_t count = ::write(descriptor_.get(), bytes.data(), bytes.size());
+        if (count < 0 && errno != EINTR) fail();
+        bytes.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
+    }
+}
+
+void OutputFile::give_name() {
+    const std::string self = fmt::format("/proc/self/fd/{}", descriptor_.get());
+    temporary_ = create_beside(target_, [&](const fs::path& name) {
+        return ::linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+    });
+    if (temporary_.empty()) fail();
+}
+
+void OutputFile::commit() {
+    if (is_stream_) return;
+    if (::fsync(descriptor_.get()) != 0) fail();
+    if (temporary_.empty()) give_name();
+    if (::rename(temporary_.c_str(), target_.c_str()) != 0) fail();
+    temporary_.clear();
+}
+
+void OutputFile::fail() const {
+    const std::string reason = last_failure();
+    throw Error(fmt::format("{}: cannot be written: {}", name_.string(), reason));
+}
+
+void write_file(const fs::path& file, std::string_view bytes) {
+    OutputFile output(file);
+    output.write(bytes);
+    output.commit();
+}
+
+}  // namespace greenleaf::internal::formats

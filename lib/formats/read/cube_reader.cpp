@@ -1,0 +1,291 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "formats/cube.hpp"
+#include "formats/limits.hpp"
+#include "formats/text.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/graph.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+/// CODATA 2018.
+constexpr double bohr_per_angstrom = 1 / 0.529177210903;
+
+/// A few milliseconds of parsing.
+constexpr std::size_t bytes_per_task = 1 << 20;
+
+constexpr std::string_view whitespace = " \t\n";
+constexpr std::string_view decimal_digits = "0123456789";
+
+bool is_blank(char character) {
+    return character == ' ' || character == '\n' || character == '\t';
+}
+
+bool is_sign(char character) {
+    return character == '-' || character == '+';
+}
+
+/// Fortran drops the letter from an exponent of three digits: 0.33004-101. In 1.0-100.5 a second number begins.
+bool has_bare_exponent(std::string_view mantissa, std::string_view rest) {
+    const bool ends_after_three_digits = std::min(rest.find_first_not_of(decimal_digits, 1), rest.size()) == 4 &&
+                                         (rest.size() == 4 || is_blank(rest[4]) || is_sign(rest[4]));
+    return ends_after_three_digits && mantissa.find('.') != std::string_view::npos &&
+           mantissa.find_first_of("eEdD") == std::string_view::npos;
+}
+
+/// Numbers that touch are told apart by the second one's sign; without a sign they cannot be.
+std::optional<LeadingNumber> leading_value(std::string_view text) {
+    const auto number = leading_number(text);
+    if (!number || number->length == text.size() || is_blank(text[number->length])) return number;
+    const std::string_view mantissa = text.substr(0, number->length);
+    const std::string_view rest = text.substr(number->length);
+    if (!is_sign(rest[0])) return std::nullopt;
+    if (!has_bare_exponent(mantissa, rest)) return number;
+    const auto value = parse_number(fmt::format("{}e{}", mantissa, rest.substr(0, 4)));
+    return value ? std::optional(LeadingNumber{*value, mantissa.size() + 4}) : std::nullopt;
+}
+
+struct Numbers {
+    std::vector<double> values;
+    std::string_view fault;  ///< The first word that is not a number, where reading stopped.
+};
+
+Numbers numbers_in(std::string_view text) {
+    Numbers numbers;
+    numbers.values.reserve(text.size() / 12);  // the usual field has 13 characters
+    while (!text.empty()) {
+        if (is_blank(text[0])) {
+            text.remove_prefix(1);
+        } else if (const auto number = leading_value(text)) {
+            numbers.values.push_back(number->value);
+            text.remove_prefix(number->length);
+        } else {
+            numbers.fault = text.substr(0, text.find_first_of(whitespace));
+            break;
+        }
+    }
+    return numbers;
+}
+
+bool is_integer(double value) {
+    return std::abs(value) <= std::numeric_limits<int>::max() && value == std::trunc(value);
+}
+
+/// Whether the text stops inside its last number: no line break follows, and those before all have a longer exponent.
+bool ends_inside_a_number(std::string_view text) {
+    constexpr int n_compared = 6;
+    if (text.empty() || is_blank(text.back())) return false;
+    const auto take_exponent_length = [&text] {
+        text = trim(text);
+        const std::string_view word = text.substr(text.find_last_of(whitespace) + 1);
+        text.remove_suffix(word.size());
+        return word.size() - std::min(word.find_last_of("eEdD"), word.size());
+    };
+    constexpr std::size_t whole = std::string_view("E-05").size();
+    if (take_exponent_length() >= whole) return false;
+    for (int i = 0; i < n_compared; ++i) {
+        if (take_exponent_length() < whole) return false;
+    }
+    return true;
+}
+
+class CubeReader {
+public:
+    CubeReader(std::string_view text, std::string_view name) : text_(text), rest_(text), line_(text), name_(name) {}
+
+    Cube read(const CubeOptions& options, Context& context) {
+        take_line(rest_);
+        take_line(rest_);
+        const int n_atoms = read_origin();
+        const bool marked_angstrom = read_axes();
+        read_atoms(std::abs(n_atoms));
+        if (n_atoms < 0) read_orbital_labels();
+        const bool in_angstrom = options.units ? *options.units == LengthUnit::angstrom : marked_angstrom;
+        if (in_angstrom) scale_lengths(bohr_per_angstrom);
+        const std::size_t component = choose_component(options.component);
+
+        std::string description = fmt::format(
+            "cube of {} with {} atom{}; lengths in bohr{}", describe(header_.grid.counts, 3), header_.atoms.size(),
+            header_.atoms.size() == 1 ? "" : "s", in_angstrom ? ", converted from angstrom" : "");
+        if (n_components_ > 1) description += fmt::format("; component {} of {}", component + 1, n_components_);
+        if (!labels_.empty()) description += fmt::format("; orbital {}", labels_[component]);
+        std::vector<double> values = read_values(component, context);
+        return {std::move(header_), std::move(values), std::move(description)};
+    }
+
+private:
+    [[noreturn]] void fail_at(std::string_view place, std::string_view message) const {
+        const auto line = 1 + std::count(text_.data(), place.data(), '\n');
+        throw InputError(fmt::format("{}: line {}: {}", name_, line, message));
+    }
+
+    [[noreturn]] void fail_line(std::string_view expected) const {
+        fail_at(line_, fmt::format("expected {}, but found {}", expected,
+                                   line_.empty() ? "the end of the file" : in_quotes(line_)));
+    }
+
+    /// The next line that is not blank must have between `fewest` and `most` numbers, the first of them an integer.
+    std::vector<double> read_record(std::size_t fewest, std::size_t most, std::string_view expected) {
+        line_ = rest_.substr(0, 0);
+        while (line_.empty() && !rest_.empty()) line_ = trim(take_line(rest_));
+        auto [values, fault] = numbers_in(line_);
+        if (!fault.empty() || values.size() < fewest || values.size() > most || !is_integer(values[0])) {
+            fail_line(expected);
+        }
+        return values;
+    }
+
+    int read_origin() {
+        const auto record = read_record(4, 5, "a cube's number of atoms and its origin, after two lines of comments");
+        header_.grid.first = {record[1], record[2], record[3]};
+        if (record.size() == 5) {
+            if (!is_integer(record[4]) || record[4] < 1) fail_line("a fifth field of 1 or more values per point");
+            n_components_ = static_cast<std::size_t>(record[4]);
+        }
+        return static_cast<int>(record[0]);
+    }
+
+    /// Returns whether a negative count marks the lengths as angstrom.
+    bool read_axes() {
+        bool has_negative_count = false;
+        std::array<Vector, 3> steps{};
+        std::array<std::string_view, 3> lines;
+        for (int axis = 0; axis < 3; ++axis) {
+            const auto record = read_record(4, 4, fmt::format("the count and step vector along {}", axis_name(axis)));
+            has_negative_count |= record[0] < 0;
+            header_.grid.counts[axis] = static_cast<std::size_t>(std::abs(record[0]));
+            header_.grid.step[axis] = record[1 + axis];
+            steps[axis] = {record[1], record[2], record[3]};
+            lines[axis] = line_;
+        }
+        for (int axis = 0; axis < 3; ++axis) require_aligned(steps, axis, lines[axis]);
+        if (const auto fault = grid_size_fault(header_.grid.counts, 3)) fail_at(lines[0], *fault);
+        return has_negative_count;
+    }
+
+    void require_aligned(const std::array<Vector, 3>& steps, int axis, std::string_view line) const {
+        constexpr double rounding = 1e-5;  // one unit of the sixth decimal in a step of 0.1
+        const auto dot = [](const Vector& a, const Vector& b) {
+            return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+        };
+        const Vector& step = steps[axis];
+        if (step[axis] > 0 && std::hypot(step[(axis + 1) % 3], step[(axis + 2) % 3]) <= rounding * step[axis]) return;
+        const bool skewed = std::ranges::any_of(steps, [&](const Vector& other) {
+            return &other != &step &&
+                   std::abs(dot(step, other)) > rounding * std::sqrt(dot(step, step) * dot(other, other));
+        });
+        fail_at(line,
+                fmt::format("{}the step ({}) does not point along +{}; resample on a grid whose axes are x, y and z",
+                            skewed ? "the axes are not orthogonal: " : "", fmt::join(step, ", "), axis_name(axis)));
+    }
+
+    void read_atoms(int n_atoms) {
+        for (int i = 1; i <= n_atoms; ++i) {
+            const auto record =
+                read_record(5, 5, fmt::format("atom {} of {} as its number, charge, x, y and z", i, n_atoms));
+            header_.atoms.push_back({static_cast<int>(record[0]), record[1], {record[2], record[3], record[4]}});
+        }
+    }
+
+    void read_orbital_labels() {
+        constexpr std::string_view expected = "the number of orbitals and their labels, as the atom count is negative";
+        labels_ = read_record(1, rest_.size(), expected);
+        if (labels_[0] < 1) fail_line(expected);
+        const auto n_orbitals = static_cast<std::size_t>(labels_[0]);
+        labels_.erase(labels_.begin());
+        while (labels_.size() < n_orbitals) {
+            const auto more = read_record(1, n_orbitals - labels_.size(), expected);
+            labels_.insert(labels_.end(), more.begin(), more.end());
+        }
+        if (labels_.size() != n_orbitals || !std::ranges::all_of(labels_, is_integer)) fail_line(expected);
+        if (n_components_ != 1 && n_components_ != n_orbitals) {
+            fail_line(fmt::format("{} orbitals, as line 3 has that many values per point", n_components_));
+        }
+        n_components_ = n_orbitals;
+    }
+
+    void scale_lengths(double factor) {
+        const auto scale = [factor](Vector& vector) {
+            for (double& length : vector) length *= factor;
+        };
+        scale(header_.grid.first);
+        scale(header_.grid.step);
+        for (Atom& atom : header_.atoms) scale(atom.at);
+    }
+
+    [[nodiscard]] std::size_t choose_component(std::optional<int> component) const {
+        if (!component && n_components_ == 1) return 0;
+        if (component && *component >= 1 && std::cmp_less_equal(*component, n_components_)) return *component - 1;
+        const std::string orbitals =
+            labels_.empty() ? "" : fmt::format(", for the orbitals {}", fmt::join(labels_, ", "));
+        throw InputError(fmt::format("{}: has {} value{} per point{}; \"component\" must pick one from 1 to {}{}",
+                                     name_, n_components_, n_components_ == 1 ? "" : "s", orbitals, n_components_,
+                                     component ? fmt::format(", not {}", *component) : ""));
+    }
+
+    /// Memory is taken for the values that the file holds, never for those that its header claims.
+    std::vector<double> read_values(std::size_t component, Context& context) const {
+        std::vector<std::string_view> pieces;
+        for (std::string_view rest = rest_; !rest.empty(); rest.remove_prefix(pieces.back().size())) {
+            pieces.push_back(rest.substr(0, rest.find_first_of(whitespace, bytes_per_task)));
+        }
+        std::vector<Numbers> parts(pieces.size());
+        for_each_index(context, "read cube", pieces.size(), [&](std::size_t i) { parts[i] = numbers_in(pieces[i]); });
+        require_all_values(parts);
+
+        std::vector<double> values;
+        values.reserve(n_points(header_.grid.counts));
+        std::size_t next = component;
+        for (Numbers& part : parts) {
+            for (; next < part.values.size(); next += n_components_) values.push_back(part.values[next]);
+            next -= part.values.size();
+            part = {};
+        }
+        return values;
+    }
+
+    void require_all_values(std::span<const Numbers> parts) const {
+        std::size_t n_found = 0;
+        for (const auto& [values, fault] : parts) {
+            if (!fault.empty()) {
+                fail_at(fault, fmt::format("{} is not a finite number such as 1.5E-03", in_quotes(fault)));
+            }
+            n_found += values.size();
+        }
+        const std::size_t n_declared = n_points(header_.grid.counts) * n_components_;
+        const std::string_view last_line = trim(text_).substr(trim(text_).size());
+        if (n_found != n_declared) {
+            fail_at(last_line, fmt::format("the file ends after {} values, but its header declares {} ({}{}); {}",
+                                           n_found, n_declared, describe(header_.grid.counts, 3),
+                                           n_components_ > 1 ? fmt::format(", {} per point", n_components_) : "",
+                                           n_found < n_declared ? "it was cut short, or lacks an atom's line"
+                                                                : "a count or the number of atoms is too small"));
+        }
+        if (ends_inside_a_number(rest_)) {
+            fail_at(last_line, "the file seems to end inside its last value; if that is whole, add a line break");
+        }
+    }
+
+    std::string_view text_;
+    std::string_view rest_;
+    std::string_view line_;  ///< The record that was read last.
+    std::string_view name_;
+    CubeHeader header_;
+    std::size_t n_components_ = 1;
+    std::vector<double> labels_;
+};
+
+}  // namespace
+
+Cube parse_cube(std::string_view text, std::string_view name, const CubeOptions& options, Context& context) {
+    return CubeReader(text, name).read(options, context);
+}
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "formats/cube.hpp"
+#include "function/sources/source.hpp"
+#include "function/uniform_grid.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// What outputs inherit from the file that the source came from.
+struct SourceLayout {
+    std::optional<Counts> counts;  ///< Of a cube or an array.
+    std::optional<CubeHeader> cube;
+};
+
+/// The contents of a .cube, .npy or .glf file.
+struct FunctionFile {
+    std::string name;
+    std::string description;  ///< One line for the summary; for a cube it says that lengths are in bohr.
+    int dimension = 0;
+    std::optional<Geometry> geometry;  ///< The default domain. An array has none, and a cube's walls are free.
+    SourceLayout layout;
+    std::vector<double> values;  ///< The samples of a cube or an array.
+    std::vector<Field> fields;   ///< The components of a saved function.
+};
+
+/// The extension picks the format. `units` is for cubes alone; `component` also picks from a saved vector field.
+/// Throws `InputError`, beginning with the file's name.
+FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context);
+
+struct FileSources {
+    std::vector<Source> components;  ///< More than one only for a saved vector field.
+    std::vector<std::string> warnings;
+};
+
+/// What to decompose in `space`. Throws `InputError` if the dimension differs, or the box of a saved function.
+FileSources sources_of(FunctionFile file, const SpaceData& space, Context& context);
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,33 @@
+#include "formats/write/csv.hpp"
+
+#include <fmt/format.h>
+
+#include <iterator>
+
+#include "formats/pieces.hpp"
+#include "function/uniform_grid.hpp"
+
+namespace greenleaf::internal::formats {
+
+void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, std::span<const double> values,
+               Context& context) {
+    const std::size_t n_components = values.size() / points.size();
+    std::string header;
+    for (int axis = 0; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
+    for (std::size_t c = 0; c < n_components; ++c) {
+        header += n_components == 1 ? "value," : fmt::format("value_{},", c + 1);
+    }
+    header.back() = '\n';
+    file.write(header);
+    const auto encode = [&](std::size_t begin, std::size_t end) {
+        std::string text;
+        for (std::size_t i = begin; i < end; ++i) {
+            fmt::format_to(std::back_inserter(text), "{},{}\n", fmt::join(std::span(points[i]).first(dimension), ","),
+                           fmt::join(values.subspan(i * n_components, n_components), ","));
+        }
+        return text;
+    };
+    write_in_pieces(file, points.size(), encode, context);
+}
+
+}  // namespace greenleaf::internal::formats

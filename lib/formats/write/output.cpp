@@ -1,0 +1,123 @@
+#include "formats/write/output.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "formats/draw/picture.hpp"
+#include "formats/draw/png.hpp"
+#include "formats/draw/svg.hpp"
+#include "formats/files.hpp"
+#include "formats/glf.hpp"
+#include "formats/npy.hpp"
+#include "formats/write/csv.hpp"
+#include "formats/write/output_plan.hpp"
+#include "formats/write/sampling.hpp"
+#include "formats/write/vti.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+void check_path(const std::filesystem::path& file, std::span<const OutputRequest> earlier,
+                std::span<const std::filesystem::path> inputs) {
+    for (const std::filesystem::path& input : inputs) {
+        if (same_file(file, input)) {
+            throw InputError(fmt::format("file: {} would overwrite the input {}; choose another name", file.string(),
+                                         input.string()));
+        }
+    }
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+        if (same_file(file, earlier[i].file)) {
+            throw InputError(
+                fmt::format("file: {} is written by outputs[{}] too; choose another name", file.string(), i));
+        }
+    }
+    try {
+        require_writable(file);
+    } catch (const InputError& error) {
+        throw InputError(fmt::format("file: {}", error.what()));
+    }
+}
+
+/// Viewers need a step along a flat axis too.
+UniformGrid with_all_steps(UniformGrid grid) {
+    const double longest = std::ranges::max(grid.step);
+    std::ranges::replace(grid.step, 0.0, longest > 0 ? longest : 1.0);
+    return grid;
+}
+
+std::vector<std::size_t> array_shape(const OutputRequest& request, const Counts& counts, int dimension,
+                                     std::size_t n_components) {
+    std::vector<std::size_t> shape;
+    for (int axis = 0; axis < dimension; ++axis) {
+        if (!request.slice || request.slice->axis != axis) shape.push_back(counts[axis]);
+    }
+    if (n_components > 1) shape.push_back(n_components);
+    return shape;
+}
+
+std::vector<Vector> points_of(const GridCoordinates& grid) {
+    std::vector<Vector> points;
+    points.reserve(grid[0].size() * grid[1].size() * grid[2].size());
+    for (const double x : grid[0]) {
+        for (const double y : grid[1]) {
+            for (const double z : grid[2]) points.push_back({x, y, z});
+        }
+    }
+    return points;
+}
+
+void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan& plan,
+                std::span<const Field> components, const SourceLayout& source, Context& context) {
+    const auto& [geometry, accuracy] = *components.front().space;
+    const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
+    const std::vector<double> values = sample_components(components, coordinates, context);
+    if (plan.format == FileFormat::cube) {
+        const CubeHeader header{with_all_steps(plan.grid), source.cube ? source.cube->atoms : std::vector<Atom>{}};
+        write_cube(file, header, values, accuracy.tolerance, context);
+    } else if (plan.format == FileFormat::npy) {
+        write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size()), values,
+                  context);
+    } else if (plan.format == FileFormat::vti) {
+        write_vti(file, with_all_steps(plan.grid), values, context);
+    } else {
+        write_csv(file, geometry.dimension(), points_of(coordinates), values, context);
+    }
+}
+
+}  // namespace
+
+void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
+                   std::span<const std::filesystem::path> inputs) {
+    for (std::size_t i = 0; i < requests.size(); ++i) {
+        try {
+            plan_output(requests[i], geometry, defaults);
+            check_path(requests[i].file, requests.first(i), inputs);
+        } catch (const InputError& error) {
+            throw InputError(fmt::format("outputs[{}].{}", i, error.what()));
+        }
+    }
+}
+
+void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,
+                  Context& context) {
+    const Geometry& geometry = components.front().space->geometry;
+    const OutputPlan plan = plan_output(request, geometry, defaults);
+    OutputFile file(request.file);
+    if (plan.format == FileFormat::glf) {
+        file.write(encode_glf(components));
+    } else if (plan.at_probes) {
+        const std::vector<double> values = sample_components(components, defaults.probes, context);
+        write_csv(file, geometry.dimension(), defaults.probes, values, context);
+    } else if (is_picture(plan.format)) {
+        const Picture picture = picture_of(components, plan, request.title, context);
+        file.write(plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture));
+    } else {
+        write_grid(file, request, plan, components, defaults.source, context);
+    }
+    context.check_stop();
+    file.commit();
+}
+
+}  // namespace greenleaf::internal::formats

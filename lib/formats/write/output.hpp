@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "formats/read/function_file.hpp"
+#include "function/field.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// The plane on which the coordinate along `axis` is `at`.
+struct Slice {
+    int axis = 2;
+    double at = 0;
+};
+
+/// One entry of a job's `outputs`, unchecked. An empty list stands for a key that was left out.
+struct OutputRequest {
+    std::filesystem::path file;
+    std::vector<std::int64_t> points;  ///< One count for each axis, or one for all.
+    std::vector<double> lower;
+    std::vector<double> upper;
+    std::optional<Slice> slice;
+    std::string title;  ///< Of a picture.
+};
+
+/// What outputs take from the rest of the job.
+struct OutputDefaults {
+    SourceLayout source;
+    std::vector<Vector> probes;  ///< The rows of a .csv without `points`.
+};
+
+/// Throws `InputError`, with a message that begins "outputs[i].key: ", unless every request can be met and its file
+/// can be written without replacing one of `inputs` or another output. Changes no file.
+void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
+                   std::span<const std::filesystem::path> inputs);
+
+/// Writes a scalar, or the components of a vector, whole or not at all. Throws `Error` if the system fails.
+void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,
+                  Context& context);
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,196 @@
+#include "formats/write/output_plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "formats/limits.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+/// Along each axis of a line, a plane and a volume: round steps on a round box, and a few megabytes at most.
+constexpr std::array<std::size_t, 3> default_counts{1001, 201, 81};
+
+/// The pixels along a picture's longer side, and the most that it is longer than the other before that is stretched.
+constexpr double default_pixels = 800;
+constexpr double most_oblong = 4;
+
+[[noreturn]] void refuse(std::string_view key, std::string_view why) {
+    throw InputError(fmt::format("{}: {}", key, why));
+}
+
+/// The first key given among those that shape a grid, or null.
+const char* grid_key(const OutputRequest& request) {
+    if (!request.points.empty()) return "points";
+    if (!request.lower.empty()) return "lower";
+    if (!request.upper.empty()) return "upper";
+    return request.slice ? "slice" : nullptr;
+}
+
+FileFormat checked_format(const OutputRequest& request, int dimension) {
+    const std::optional<FileFormat> format = format_of(request.file);
+    if (!format) {
+        refuse("file",
+               fmt::format("{}: the extension picks the format, and must be .cube, .npy, .vti, .csv, .svg, .png "
+                           "or .glf",
+                           request.file.string()));
+    }
+    if (*format == FileFormat::cube && dimension != 3) {
+        refuse("file", fmt::format("{}: a cube is 3D, but the domain is {}D; write .npy, .vti or .csv",
+                                   request.file.string(), dimension));
+    }
+    if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
+    if (*format == FileFormat::glf && grid_key(request) != nullptr) {
+        refuse(grid_key(request), "a .glf file holds the whole function exactly, not a grid; leave this key out");
+    }
+    return *format;
+}
+
+Vector corner(std::string_view key, std::span<const double> given, const Vector& fallback, const Geometry& geometry) {
+    if (given.empty()) return fallback;
+    if (std::ssize(given) != geometry.dimension()) {
+        refuse(key, fmt::format("found {} numbers; give one for each of {} axes", given.size(), geometry.dimension()));
+    }
+    Vector point{};
+    std::ranges::copy(given, point.begin());
+    const Box& domain = geometry.box();
+    if (!geometry.contains(point)) {
+        refuse(key, fmt::format("{} lies outside the domain, which runs from {} to {}", geometry.describe(point),
+                                geometry.describe(domain.lower), geometry.describe(domain.upper)));
+    }
+    for (int axis = 0; axis < 3; ++axis) point[axis] = std::clamp(point[axis], domain.lower[axis], domain.upper[axis]);
+    return point;
+}
+
+Box box_of(const OutputRequest& request, const Geometry& geometry) {
+    Box box{corner("lower", request.lower, geometry.box().lower, geometry),
+            corner("upper", request.upper, geometry.box().upper, geometry)};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (box.upper[axis] < box.lower[axis]) {
+            refuse("upper", fmt::format("is {} along {}, but must be at least lower's {}", box.upper[axis],
+                                        axis_name(axis), box.lower[axis]));
+        }
+    }
+    if (!request.slice) return box;
+    const auto [axis, at] = *request.slice;
+    if (geometry.dimension() != 3)
+        refuse("slice", fmt::format("is for 3D, and the domain is {}D", geometry.dimension()));
+    if (!(at >= box.lower[axis] && at <= box.upper[axis])) {
+        refuse("slice", fmt::format("{} = {} misses the box, which runs from {} to {}", axis_name(axis), at,
+                                    box.lower[axis], box.upper[axis]));
+    }
+    box.lower[axis] = box.upper[axis] = at;
+    return box;
+}
+
+double side_of(const Box& box, int axis) {
+    return box.upper[axis] - box.lower[axis];
+}
+
+/// A picture of a volume shows its middle plane of constant z.
+void find_open_axes(OutputPlan& plan) {
+    for (int axis = 0; axis < 3; ++axis) {
+        if (side_of(plan.box, axis) > 0) plan.open_axes.push_back(axis);
+    }
+    if (!is_picture(plan.format)) return;
+    if (plan.open_axes.empty()) refuse("upper", "equals lower, but a picture needs a line or a plane");
+    if (plan.open_axes.size() == 3) {
+        plan.box.lower[2] = plan.box.upper[2] = plan.box.lower[2] + side_of(plan.box, 2) / 2;
+        plan.open_axes.pop_back();
+    }
+}
+
+Counts default_counts_of(const OutputPlan& plan, const SourceLayout& source) {
+    double longest = 0;
+    for (const int axis : plan.open_axes) longest = std::max(longest, side_of(plan.box, axis));
+    Counts counts{1, 1, 1};
+    for (const int axis : plan.open_axes) {
+        if (is_picture(plan.format)) {
+            counts[axis] = std::lround(default_pixels * std::max(side_of(plan.box, axis) / longest, 1 / most_oblong));
+        } else {
+            counts[axis] = source.counts ? std::max<std::size_t>((*source.counts)[axis], 2)
+                                         : default_counts[plan.open_axes.size() - 1];
+        }
+    }
+    return counts;
+}
+
+/// `points` has one count for all open axes, one for each of them, or one for each axis of the space.
+Counts given_counts(std::span<const std::int64_t> points, const OutputPlan& plan, int dimension) {
+    const bool per_axis = std::ssize(points) == dimension;
+    if (!per_axis && points.size() != 1 && points.size() != plan.open_axes.size()) {
+        refuse("points",
+               fmt::format("found {} counts; give one for each of {} axes, or one for all", points.size(), dimension));
+    }
+    if (const std::int64_t least = std::ranges::min(points); least < 1) {
+        refuse("points", fmt::format("found {}; a count must be positive", least));
+    }
+    Counts counts{1, 1, 1};
+    for (std::size_t i = 0; i < plan.open_axes.size(); ++i) {
+        const int axis = plan.open_axes[i];
+        counts[axis] = static_cast<std::size_t>(points[per_axis ? axis : std::min(i, points.size() - 1)]);
+        if (counts[axis] == 1) {
+            refuse("points",
+                   fmt::format("one point cannot span {0} from {1} to {2}; give more, or make lower and upper "
+                               "equal along {0}",
+                               axis_name(axis), plan.box.lower[axis], plan.box.upper[axis]));
+        }
+    }
+    return counts;
+}
+
+void require_within_limits(const Counts& counts, FileFormat format, int dimension) {
+    if (is_picture(format) && std::ranges::max(counts) > max_picture_points) {
+        refuse("points", fmt::format("found {}; a picture has at most {} along a side", std::ranges::max(counts),
+                                     max_picture_points));
+    }
+    if (const auto fault = grid_size_fault(counts, dimension)) refuse("points", *fault);
+    if (format == FileFormat::csv && n_points(counts) > max_table_rows) {
+        refuse("points", fmt::format("a grid of {} has too many rows for a .csv, whose limit is {}; write .npy or .vti",
+                                     describe(counts, dimension), max_table_rows));
+    }
+}
+
+UniformGrid pixel_centres(const Box& box, const Counts& counts) {
+    UniformGrid grid{.counts = counts};
+    for (int axis = 0; axis < 3; ++axis) {
+        grid.step[axis] = side_of(box, axis) / static_cast<double>(counts[axis]);
+        grid.first[axis] = box.lower[axis] + grid.step[axis] / 2;
+    }
+    return grid;
+}
+
+bool lies_in(const UniformGrid& grid, const Geometry& geometry) {
+    Vector last{};
+    for (int axis = 0; axis < 3; ++axis) last[axis] = coordinate(grid, axis, grid.counts[axis] - 1);
+    return geometry.contains(grid.first) && geometry.contains(last);
+}
+
+}  // namespace
+
+OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
+    OutputPlan plan;
+    plan.format = checked_format(request, geometry.dimension());
+    const bool is_plain = grid_key(request) == nullptr;
+    plan.at_probes = plan.format == FileFormat::csv && is_plain && !defaults.probes.empty();
+    if (plan.format == FileFormat::glf || plan.at_probes) return plan;
+
+    plan.box = box_of(request, geometry);
+    find_open_axes(plan);
+    const std::optional<CubeHeader>& cube = defaults.source.cube;
+    if (plan.format == FileFormat::cube && is_plain && cube && lies_in(cube->grid, geometry)) {
+        plan.grid = cube->grid;
+        return plan;
+    }
+    const Counts counts = request.points.empty() ? default_counts_of(plan, defaults.source)
+                                                 : given_counts(request.points, plan, geometry.dimension());
+    require_within_limits(counts, plan.format, geometry.dimension());
+    plan.grid = is_picture(plan.format) ? pixel_centres(plan.box, counts) : grid_spanning(geometry, plan.box, counts);
+    return plan;
+}
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "formats/format.hpp"
+#include "formats/write/output.hpp"
+#include "function/uniform_grid.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// A request that has been checked, with its defaults filled in.
+struct OutputPlan {
+    FileFormat format = FileFormat::glf;
+    bool at_probes = false;
+    Box box;                     ///< What the output covers. It is flat along the axis of a slice.
+    std::vector<int> open_axes;  ///< Those along which `box` is not flat.
+    UniformGrid grid;            ///< For a picture, the centres of the pixels.
+};
+
+/// Throws `InputError`, with a message that begins with the key at fault. Looks at no file.
+OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults);
+
+}  // namespace greenleaf::internal::formats

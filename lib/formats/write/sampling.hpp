@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "function/field.hpp"
+#include "function/uniform_grid.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::formats {
+
+using GridCoordinates = std::array<std::vector<double>, 3>;
+
+/// Those that rounding has put outside the geometry's box are moved onto its walls.
+GridCoordinates coordinates_of(const UniformGrid& grid, const Geometry& geometry);
+
+/// Each point's components, which run fastest. Both throw `Error` if a value is not finite.
+std::vector<double> sample_components(std::span<const Field> components, const GridCoordinates& grid, Context& context);
+std::vector<double> sample_components(std::span<const Field> components, std::span<const Vector> points,
+                                      Context& context);
+
+}  // namespace greenleaf::internal::formats

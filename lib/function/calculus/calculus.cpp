@@ -1,0 +1,184 @@
+#include "function/calculus/calculus.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "basis/modes.hpp"
+#include "function/refinement/decompose.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/float_mode.hpp"
+#include "tasks/graph.hpp"
+#include "tree/prune.hpp"
+#include "tree/redundant.hpp"
+#include "tree/sizes.hpp"
+#include "tree/two_scale.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+std::vector<std::string> warnings_of(std::span<const Field> fields) {
+    std::vector<std::string> all;
+    for (const Field& field : fields) {
+        for (const std::string& warning : field.warnings) {
+            if (std::ranges::find(all, warning) == all.end()) all.push_back(warning);
+        }
+    }
+    return all;
+}
+
+/// Sums trees from the root down. A term that stops at a leaf joins a remainder, which is interpolated just once.
+class Summation {
+public:
+    struct Term {
+        double factor;
+        const Family* family;
+    };
+
+    Summation(const SpaceData& space, Context& context) : space_(space), graph_(context, "sum") {}
+
+    void run(Family& root, std::vector<Term> terms) {
+        add(root, std::move(terms), nullptr);
+        graph_.run();
+    }
+
+private:
+    void add(Family& family, std::vector<Term> terms, const Block* remainder) {
+        graph_.add("sum", [this, &family, terms = std::move(terms), remainder] { sum(family, terms, remainder); });
+    }
+
+    void sum(Family& family, const std::vector<Term>& terms, const Block* above) {
+        const int order = space_.accuracy.order;
+        family.block = above != nullptr
+                           ? interpolate(space_.geometry, order, above->view(), family.key.level - 1, family.key)
+                           : Block::zeros(n_modes(space_.geometry.dimension(), order));
+        std::array<std::vector<Term>, n_lanes> deeper;
+        for (const Term& term : terms) {
+            LaneValues factors{};
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                const Family* child = term.family->children[lane].get();
+                child != nullptr ? deeper[lane].push_back({term.factor, child}) : void(factors[lane] = term.factor);
+            }
+            for (std::size_t m = 0; m < family.block.size(); ++m) {
+                for (int lane = 0; lane < n_lanes; ++lane) {
+                    family.block[m].lane[lane] += factors[lane] * term.family->block[m].lane[lane];
+                }
+            }
+        }
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (deeper[lane].empty()) continue;
+            family.children[lane] = std::make_unique<Family>();
+            family.children[lane]->key = child_key(family.key, lane);
+            const bool has_remainder = above != nullptr || deeper[lane].size() < terms.size();
+            add(*family.children[lane], std::move(deeper[lane]), has_remainder ? &family.block : nullptr);
+        }
+    }
+
+    const SpaceData& space_;
+    Graph graph_;
+};
+
+/// A function of the values of some fields, on at least the union of their trees.
+class PointwiseCalculator final : public Calculator {
+public:
+    using Combine = std::function<Block(const Draft&)>;
+
+    PointwiseCalculator(std::span<const Field> fields, Combine combine)
+        : fields_(fields), combine_(std::move(combine)) {}
+
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        return std::ranges::any_of(fields_, [&](const Field& field) { return has_family(field, family); });
+    }
+
+    void finish(Draft& draft) const override { finish_from_values(*fields_[0].space, combine_(draft), draft); }
+
+private:
+    std::span<const Field> fields_;
+    Combine combine_;
+};
+
+Field pointwise(std::span<const Field> fields, const PointwiseCalculator::Combine& combine, Context& context) {
+    Field result = decompose(fields[0].space, PointwiseCalculator(fields, combine), context);
+    result.warnings = warnings_of(fields);
+    return result;
+}
+
+}  // namespace
+
+std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context) {
+    const SpaceData& space = *fields[0].space;
+    std::vector<Summation::Term> terms;
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+        require_same_space(space, *fields[n].space);
+        if (!std::isfinite(factors[n])) throw InputError(fmt::format("a factor is {}, but must be finite", factors[n]));
+        terms.push_back({factors[n], fields[n].root.get()});
+    }
+    auto root = std::make_shared<Family>();
+    Summation(space, context).run(*root, std::move(terms));
+    make_redundant(*root, space.geometry, space.accuracy.order, context);
+    return root;
+}
+
+Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context) {
+    if (fields.empty() || factors.size() != fields.size()) {
+        throw InputError(
+            fmt::format("a linear combination has {} factors and {} functions; it needs as many of each, "
+                        "and at least one",
+                        factors.size(), fields.size()));
+    }
+    return {fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
+}
+
+Field multiply(const Field& first, const Field& second, Context& context) {
+    require_same_space(*first.space, *second.space);
+    const auto product = [&](const Draft& draft) {
+        Block values = values_on(first, draft.key);
+        const Block others = first.root == second.root ? Block() : values_on(second, draft.key);
+        const Block& factors = others.empty() ? values : others;
+        for (std::size_t n = 0; n < values.size(); ++n) {
+            for (int lane = 0; lane < n_lanes; ++lane) values[n].lane[lane] *= factors[n].lane[lane];
+        }
+        return values;
+    };
+    return pointwise(std::array{first, second}, product, context);
+}
+
+Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context) {
+    const Geometry& geometry = field.space->geometry;
+    const auto changed = [&](const Draft& draft) {
+        const Block values = values_on(field, draft.key);
+        Block results = Block::zeros(values.size());
+        std::vector<double> column(values.size());
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            for (std::size_t n = 0; n < column.size(); ++n) column[n] = values[n].lane[lane];
+            context.call_user([&] { change(column); });
+            for (std::size_t n = 0; n < column.size(); ++n) {
+                results[n].lane[lane] = column[n];
+                if (std::isfinite(column[n])) continue;
+                throw InputError(fmt::format(
+                    "the map takes {} to {} near {}; it must be finite, also for values that are off by the tolerance, "
+                    "such as a density just under 0",
+                    values[n].lane[lane], column[n], geometry.describe(geometry.box(draft.key, lane).lower)));
+            }
+        }
+        return results;
+    };
+    return pointwise(std::span(&field, 1), changed, context);
+}
+
+Field truncate(const Field& field, double tolerance, Context& context) {
+    if (!(tolerance >= 0 && tolerance < 1)) {
+        throw InputError(fmt::format("tolerance: {} is out of range; it must be at least 0 and under 1", tolerance));
+    }
+    const FloatMode mode;
+    const auto& [geometry, accuracy] = *field.space;
+    const double size = size_of(*field.root, geometry, accuracy.order, accuracy.norm);
+    const Pruning pruning =
+        plan_pruning(*field.root, cost_model_of(geometry, accuracy.order, accuracy.norm), tolerance * size);
+    context.check_stop();
+    return {field.space, pruning.dropped.empty() ? field.root : pruned_copy(*field.root, pruning), field.warnings};
+}
+
+}  // namespace greenleaf::internal::function

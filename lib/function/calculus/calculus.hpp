@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "function/field.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::function {
+
+// The arguments of each call must share a space, which is also the result's.
+
+/// Exact, on the union of the trees.
+Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context);
+
+/// The same as a redundant tree that the caller may still change.
+std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context);
+
+/// Refines where the product needs it.
+Field multiply(const Field& first, const Field& second, Context& context);
+
+/// `change` is the user's code; it replaces values of `field`, in place, by those of the result.
+Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context);
+
+/// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
+Field truncate(const Field& field, double tolerance, Context& context);
+
+/// The weak derivative with central flux.
+Field derivative(const Field& field, int axis, Context& context);
+
+/// The weak derivative whose square is a kinetic energy. It sees a step at a Dirichlet wall, and its one-sided flux
+/// sees every step between leaves, where the central flux has false waves of low energy.
+Field one_sided_derivative(const Field& field, int axis, Context& context);
+
+/// The weak Laplacian of `field` as its walls continue it: by zero, by copies or by mirror images. A step or a kink
+/// at a wall or between leaves shows as a spike in the leaves beside it.
+Field laplacian(const Field& field, Context& context);
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,188 @@
+// The weak derivative with central flux of Alpert, Beylkin, Gines and Vozovoi, J. Comput. Phys. 182 (2002).
+
+#include <fmt/format.h>
+
+#include <cmath>
+#include <optional>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/pencils.hpp"
+#include "function/calculus/calculus.hpp"
+#include "function/refinement/calculator.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/graph.hpp"
+#include "tree/redundant.hpp"
+#include "tree/two_scale.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// phi_i at the upper end of its box; at the lower end it is (-1)^i times this.
+double end_value(int i) {
+    return std::sqrt(2.0 * i + 1);
+}
+
+/// The value that a function is given on a wall that is not periodic.
+enum class WallFlux { own, zero };
+
+/// The value that it is given between two boxes: the mean of theirs, or the upper one's.
+enum class FaceFlux { central, upper };
+
+/// A box is split until its neighbours along the axis are no finer, so that each face has one polynomial on either
+/// side.
+class Differentiation {
+public:
+    Differentiation(const Field& field, int axis, WallFlux flux, FaceFlux faces, Context& context)
+        : field_(field),
+          geometry_(field.space->geometry),
+          order_(field.space->accuracy.order),
+          axis_(axis),
+          flux_(flux),
+          faces_(faces),
+          inside_(derivative_matrix(order_)),
+          graph_(context, "derivative") {}
+
+    void run(Family& root) {
+        add(root);
+        graph_.run();
+    }
+
+private:
+    /// The index of the box `step` places along from `box`, on `level`, unless a wall is in between.
+    [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const {
+        const std::int64_t count = std::int64_t{1} << geometry_.depth(level, axis_);
+        box[axis_] += step;
+        if (geometry_.wall(axis_) == Boundary::periodic) box[axis_] &= count - 1;
+        return box[axis_] >= 0 && box[axis_] < count ? std::optional(box) : std::nullopt;
+    }
+
+    /// Whether the field has a box finer than the parent of `key` inside that box or on one of its two faces.
+    [[nodiscard]] bool needs(const Key& key) const {
+        if (has_family(field_, key)) return true;
+        for (const int step : {-1, 1}) {
+            const std::optional<Index> other = beside(key.at, key.level - 1, step);
+            if (other && has_family(field_, {key.level, *other})) return true;
+        }
+        return false;
+    }
+
+    void add(Family& family) {
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const Key key = child_key(family.key, lane);
+            if (!geometry_.has_lane(family.key.level, lane) || !needs(key)) continue;
+            family.children[lane] = std::make_unique<Family>();
+            family.children[lane]->key = key;
+            add(*family.children[lane]);
+        }
+        graph_.add("differentiate", [this, &family] { differentiate(family); });
+    }
+
+    /// Each pencil's value at the lower (`end` 0) or upper end, indexed by the degrees along the other two axes.
+    [[nodiscard]] Block trace(const Block& block, int end) const {
+        const std::span<const Mode> all = modes(geometry_.dimension(), order_);
+        Block values = Block::zeros(pencil_of({0, 0, 0}, order_ - 1) + 1);
+        for (std::size_t m = 0; m < all.size(); ++m) {
+            const double factor = value_at(all[m][axis_], end);
+            Lanes& value = values[pencil_of(all[m])];
+            for (int lane = 0; lane < n_lanes; ++lane) value.lane[lane] += factor * block[m].lane[lane];
+        }
+        return values;
+    }
+
+    static double value_at(int i, int end) { return end == 0 && i % 2 == 1 ? -end_value(i) : end_value(i); }
+
+    /// With `raised`, as if each other axis had that much more degree.
+    [[nodiscard]] std::size_t pencil_of(Mode mode, int raised = 0) const {
+        std::size_t index = 0;
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            if (axis != axis_) index = index * order_ + mode[axis] + raised;
+        }
+        return index;
+    }
+
+    /// The flux on each box's face at `end`, less the box's own value there.
+    [[nodiscard]] Block steps_at(const Key& key, const Block& own, int end) const {
+        const bool split = geometry_.splits(key.level, axis_);
+        const std::optional<Index> next =
+            split ? beside(key.at, key.level - 1, 2 * end - 1) : beside(key.at, key.level, 2 * end - 1);
+        const Block siblings = trace(own, 1 - end);
+        const Block others =
+            next ? trace(block_at(geometry_, order_, *field_.root, {key.level, *next}), 1 - end) : Block();
+        const double part = faces_ == FaceFlux::central ? 0.5 : end;
+        Block steps = trace(own, end);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const Block& across = split && ((lane >> axis_) & 1) != end ? siblings : others;
+            const int facing = split ? lane ^ (1 << axis_) : lane;
+            for (std::size_t n = 0; n < steps.size(); ++n) {
+                double& step = steps[n].lane[lane];
+                step = !across.empty() ? (across[n].lane[facing] - step) * part : flux_ == WallFlux::zero ? -step : 0;
+            }
+        }
+        return steps;
+    }
+
+    void differentiate(Family& family) const {
+        const Block own = block_at(geometry_, order_, *field_.root, family.key);
+        family.block = Block(own.size());
+        const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry_.dimension(), order_);
+        contraction_kernels().lane_sweep(
+            {plan.along(axis_), own.data(), inside_.data(), order_, Shape::full, family.block.data()});
+
+        const std::span<const Mode> all = modes(geometry_.dimension(), order_);
+        for (int end = 0; end < 2; ++end) {
+            const Block steps = steps_at(family.key, own, end);
+            for (std::size_t m = 0; m < all.size(); ++m) {
+                const double factor = (2 * end - 1) * value_at(all[m][axis_], end);
+                const Lanes& step = steps[pencil_of(all[m])];
+                for (int lane = 0; lane < n_lanes; ++lane) family.block[m].lane[lane] += factor * step.lane[lane];
+            }
+        }
+        scale(family.block.view(), 1 / (geometry_.width(family.key.level, axis_) * geometry_.length()));
+    }
+
+    const Field& field_;
+    const Geometry& geometry_;
+    int order_;
+    int axis_;
+    WallFlux flux_;
+    FaceFlux faces_;
+    LaneMatrix inside_;
+    Graph graph_;
+};
+
+Field differentiate(const Field& field, int axis, WallFlux flux, Context& context, FaceFlux faces = FaceFlux::central) {
+    auto root = std::make_shared<Family>();
+    Differentiation(field, axis, flux, faces, context).run(*root);
+    make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
+    return {field.space, std::move(root), field.warnings};
+}
+
+}  // namespace
+
+Field derivative(const Field& field, int axis, Context& context) {
+    const Geometry& geometry = field.space->geometry;
+    if (axis < 0 || axis >= geometry.dimension()) {
+        throw InputError(fmt::format("the axis is {}, but must be from 0 to {}", axis, geometry.dimension() - 1));
+    }
+    // The function need not obey the wall's condition: the derivative of one that does obeys the other kind.
+    return differentiate(field, axis, WallFlux::own, context);
+}
+
+Field one_sided_derivative(const Field& field, int axis, Context& context) {
+    const bool pinned = field.space->geometry.wall(axis) == Boundary::dirichlet;
+    return differentiate(field, axis, pinned ? WallFlux::zero : WallFlux::own, context, FaceFlux::upper);
+}
+
+Field laplacian(const Field& field, Context& context) {
+    const Geometry& geometry = field.space->geometry;
+    std::vector<Field> parts;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const auto flux = [&](Boundary even) { return geometry.wall(axis) == even ? WallFlux::own : WallFlux::zero; };
+        const Field slope = differentiate(field, axis, flux(Boundary::neumann), context);
+        parts.push_back(differentiate(slope, axis, flux(Boundary::dirichlet), context));
+    }
+    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
+}
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,66 @@
+#include "function/refinement/box_sampler.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::function {
+
+Vector point_of(const Coordinates& at, std::size_t n) {
+    return {at[0][n / at[2].size() / at[1].size()], at[1][n / at[2].size() % at[1].size()], at[2][n % at[2].size()]};
+}
+
+Coordinates BoxSampler::place(const Box& box, Coordinates places) const {
+    for (int axis = 0; axis < 3; ++axis) {
+        if (axis >= geometry_.dimension()) places[axis] = {0};
+        for (double& x : places[axis]) x = box.lower[axis] + x * (box.upper[axis] - box.lower[axis]);
+    }
+    return places;
+}
+
+Doubt BoxSampler::sample(const Box& box, const Grid& grid, std::span<double> values) const {
+    Doubt doubt;
+    const auto call = [&] { doubt = source_.sample(box, grid, values); };
+    source_.is_bounded() ? call() : context_.call_user(call);
+    return doubt;
+}
+
+double BoxSampler::value_at(const Box& box, const Vector& point) const {
+    double value = 0;
+    sample(box, {{{&point[0], 1}, {&point[1], 1}, {&point[2], 1}}}, {&value, 1});
+    return value;
+}
+
+Doubt BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
+    const Doubt doubt = sample(box, {at[0], at[1], at[2]}, values);
+    bool finite = true;
+    for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
+    for (std::size_t n = 0; !finite && n < values.size(); ++n) {
+        if (!std::isfinite(values[n])) values[n] = step_around(box, point_of(at, n));
+    }
+    return doubt;
+}
+
+/// The mean of two values on either side of a point where the function has none.
+double BoxSampler::step_around(const Box& box, const Vector& point) const {
+    double sum = 0;
+    for (const double side : {-1.0, 1.0}) {
+        Vector near = point;
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            const double ulp = std::nextafter(std::abs(point[axis]), HUGE_VAL) - std::abs(point[axis]);
+            const double step = std::max(1e-7 * (box.upper[axis] - box.lower[axis]), 4 * ulp);
+            near[axis] += side * step * off_grid[axis];
+        }
+        sum += value_at(box, near);
+    }
+    if (std::isfinite(sum)) return sum / 2;
+    throw InputError(
+        fmt::format("the function is not finite around {}; it must be finite in the whole domain, "
+                    "except at isolated points",
+                    geometry_.describe(point)));
+}
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,161 @@
+// The calculator for functions that are known by their values.
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <random>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "function/refinement/box_sampler.hpp"
+#include "function/refinement/calculator.hpp"
+#include "function/refinement/spot_checks.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// A callable is first sampled on at least this many points along the longest axis, in 1D, 2D and 3D.
+constexpr std::array<int, 3> first_resolution = {4096, 256, 24};
+
+/// A callable of ordinary cost takes some 20 microseconds for this many points.
+constexpr std::size_t points_per_piece = 400;
+constexpr int planes_per_slab = 3;
+
+/// A box is cut along x. A source that bounds itself is quick and judges its samples together, so it gets one piece.
+int planes_per_piece(const SpaceData& space, const SampledSource& source) {
+    const std::size_t plane = cube_size(space.geometry.dimension() - 1, space.accuracy.order);
+    return source.is_bounded() ? space.accuracy.order
+                               : static_cast<int>(std::max<std::size_t>(1, points_per_piece / plane));
+}
+
+class SamplingCalculator final : public Calculator {
+public:
+    SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, Context& context)
+        : space_(space),
+          geometry_(space.geometry),
+          order_(space.accuracy.order),
+          field_(field),
+          sampler_(space.geometry, source, context),
+          checker_(space, sampler_, field),
+          planes_per_piece_(planes_per_piece(space, source)) {}
+
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        if (field_ != nullptr && has_family(*field_, family)) return true;
+        return !sampler_.source().is_bounded() &&
+               (order_ << std::min(family.level - 1, 20)) < first_resolution[dimension() - 1];
+    }
+
+    [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
+
+    void gather(Draft& draft, int lane, int piece) const override {
+        const Box box = geometry_.box(draft.key, lane);
+        const std::vector<double>& nodes = basis_of(order_).rule().nodes;
+        const Coordinates at = sampler_.place(box, {piece_of(nodes, piece), nodes, nodes});
+        const std::size_t plane = cube_size(dimension() - 1, order_);
+        const Doubt doubt = sampler_.sample_finite(
+            box, at, std::span(draft.cubes[lane]).subspan(plane * piece * planes_per_piece_, size_of(at)));
+        if (piece == 0) draft.doubts[lane] = doubt;
+    }
+
+    /// A product's other factor comes as a whole cube.
+    [[nodiscard]] int n_slabs() const override {
+        return dimension() == 3 && field_ == nullptr ? (order_ - 1) / planes_per_slab + 1 : 0;
+    }
+
+    void merge(Draft& draft, int slab) const override {
+        const int first = slab * planes_per_slab;
+        for (int plane = first; plane < std::min(order_, first + planes_per_slab); ++plane) {
+            transform_plane(order_, draft, plane);
+        }
+    }
+
+    void finish(Draft& draft) const override {
+        LaneValues amplitudes{};
+        amplitudes.fill(1);
+        if (n_slabs() > 0) {
+            finish_from_planes(space_, draft);
+        } else {
+            Block values(cube_size(dimension(), order_));
+            interleave(draft, 0, values.view());
+            if (field_ != nullptr) amplitudes = multiply(values, values_on(*field_, draft.key));
+            finish_from_values(space_, values, draft);
+        }
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            // What hides between the samples fills at most the gap between two planes of them.
+            add_unseen(space_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], 1.0 / order_);
+        }
+    }
+
+    void check(Draft& draft) const override { checker_.check(draft); }
+
+    /// The Gauss rule errs alike in all boxes along a plane jump. A stratified random rule for the residual does not.
+    [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
+        if (field_ != nullptr) return 0;
+        const Index at = child_key(family.key, lane).at;
+        std::seed_seq seed{std::int64_t{family.key.level}, at[0], at[1], at[2]};
+        std::mt19937 random(seed);
+        Coordinates places;
+        std::array<std::vector<double>, 3> means;  // of the scaling functions over the places
+        std::vector<double> values(order_);
+        for (int axis = 0; axis < 3; ++axis) {
+            means[axis].resize(order_);
+            for (int n = 0; n < order_; ++n) {
+                places[axis].push_back((n + 0x1p-32 * (static_cast<double>(random()) + 0.5)) / order_);
+                legendre<double>(places[axis].back(), values);
+                for (int i = 0; i < order_; ++i) means[axis][i] += values[i] / order_;
+            }
+        }
+        const Box box = geometry_.box(family.key, lane);
+        const Coordinates points = sampler_.place(box, {piece_of(places[0], piece), places[1], places[2]});
+        values.resize(size_of(points));
+        sampler_.sample_finite(box, points, values);
+        double residual = std::accumulate(values.begin(), values.end(), 0.0) /
+                          static_cast<double>(cube_size(dimension(), order_)) *
+                          std::sqrt(geometry_.volume_fraction(family.key.level));
+        if (piece > 0) return residual;
+        const std::span<const Mode> all = modes(dimension(), order_);
+        for (std::size_t m = 0; m < all.size(); ++m) {
+            residual -= family.block[m].lane[lane] * means[0][all[m][0]] * means[1][all[m][1]] * means[2][all[m][2]];
+        }
+        return residual;
+    }
+
+private:
+    [[nodiscard]] int dimension() const { return geometry_.dimension(); }
+
+    [[nodiscard]] std::vector<double> piece_of(const std::vector<double>& planes, int piece) const {
+        const int first = piece * planes_per_piece_;
+        return {planes.begin() + first, planes.begin() + std::min(order_, first + planes_per_piece_)};
+    }
+
+    /// Multiplies `values` by `factors`, and returns each lane's largest factor.
+    static LaneValues multiply(Block& values, const Block& factors) {
+        LaneValues largest{};
+        for (std::size_t n = 0; n < values.size(); ++n) {
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                values[n].lane[lane] *= factors[n].lane[lane];
+                largest[lane] = std::max(largest[lane], std::abs(factors[n].lane[lane]));
+            }
+        }
+        return largest;
+    }
+
+    const SpaceData& space_;
+    const Geometry& geometry_;
+    int order_;
+    const Field* field_;
+    BoxSampler sampler_;
+    SpotChecker checker_;
+    int planes_per_piece_;
+};
+
+}  // namespace
+
+std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
+                                                Context& context) {
+    return std::make_unique<SamplingCalculator>(space, source, field, context);
+}
+
+}  // namespace greenleaf::internal::function

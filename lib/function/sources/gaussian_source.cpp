@@ -1,0 +1,189 @@
+#include "function/sources/gaussian_source.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "basis/basis.hpp"
+#include "greenleaf/errors.hpp"
+#include "tree/cost_model.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// A Gaussian counts down to exp(-this), or 1e-18, of its largest value in the domain.
+constexpr double last_exponent = 41.5;
+
+/// Beyond the order, this many Gauss nodes integrate a Gaussian over its whole support to rounding.
+constexpr int most_extra_nodes = 44;
+
+/// If a box's polynomials miss more than this part of a Gaussian's square, their tail does not show how much.
+constexpr double hidden_from = 1e-3;
+
+/// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
+struct Quadrature {
+    Rule<double> rule;
+    std::vector<double> weighted;  ///< Entry n * max_order + i is weight n times phi_i at node n.
+};
+
+const Quadrature& quadrature_of(int n_nodes) {
+    constexpr int step = 8;
+    static const std::array<Lazy<Quadrature>, (max_order + most_extra_nodes) / step + 2> all;
+    const int index = (n_nodes + step - 1) / step;
+    return all[index].get([index] {
+        Quadrature made{gauss_legendre<double>(index * step), {}};
+        std::array<double, max_order> values{};
+        for (int n = 0; n < index * step; ++n) {
+            legendre<double>(made.rule.nodes[n], values);
+            for (const double value : values) made.weighted.push_back(value * made.rule.weights[n]);
+        }
+        return made;
+    });
+}
+
+/// One Gaussian along one side of a box.
+struct Profile {
+    std::array<double, max_order> means{};  ///< Of its products with the scaling functions.
+    double mean_square = 0;
+};
+
+class GaussianSource final : public ProjectedSource {
+public:
+    GaussianSource(const Geometry& geometry, Norm norm, std::vector<Bump> bumps)
+        : geometry_(geometry), norm_(norm), bumps_(std::move(bumps)) {}
+
+    double project(const Box& box, int order, std::span<double> coefficients) const override {
+        std::ranges::fill(coefficients, 0);
+        const int dimension = geometry_.dimension();
+        double hidden = 0;
+        for (const Bump& bump : bumps_) {
+            if (!reaches(bump, box)) continue;
+            // Absent axes come first, so that the innermost loop is a long one.
+            std::array<Profile, 3> profiles{};
+            std::array<int, 3> orders{1, 1, 1};
+            double whole = 1;
+            double seen = 1;
+            for (int slot = 0; slot < 3; ++slot) {
+                const int axis = slot - (3 - dimension);
+                profiles[slot] = axis < 0 ? Profile{{1}, 1} : profile(bump, box, axis, order);
+                orders[slot] = axis < 0 ? 1 : order;
+                whole *= profiles[slot].mean_square;
+                seen *= std::inner_product(profiles[slot].means.begin(), profiles[slot].means.end(),
+                                           profiles[slot].means.begin(), 0.0);
+            }
+            double* row = coefficients.data();
+            for (int i = 0; i < orders[0]; ++i) {
+                for (int j = 0; j < orders[1]; ++j, row += order) {
+                    const double factor = bump.amplitude * profiles[0].means[i] * profiles[1].means[j];
+                    for (int k = 0; k < order; ++k) row[k] += factor * profiles[2].means[k];
+                }
+            }
+            if (whole - seen > hidden_from * whole) hidden += hidden_size(bump, box, order, whole - seen);
+        }
+        return hidden;
+    }
+
+private:
+    [[nodiscard]] bool wraps(int axis) const { return geometry_.wall(axis) == Boundary::periodic; }
+
+    [[nodiscard]] double distance(const Bump& bump, const Box& box, int axis) const {
+        double offset = bump.at[axis] - (box.lower[axis] + box.upper[axis]) / 2;
+        if (wraps(axis)) offset = std::remainder(offset, geometry_.side(axis));
+        return std::max(0.0, std::abs(offset) - (box.upper[axis] - box.lower[axis]) / 2);
+    }
+
+    [[nodiscard]] bool reaches(const Bump& bump, const Box& box) const {
+        double excess = 0;
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            const double to_box = distance(bump, box, axis);
+            const double to_domain = distance(bump, geometry_.box(), axis);
+            excess += to_box * to_box - to_domain * to_domain;
+        }
+        return bump.exponent * excess < last_exponent;
+    }
+
+    /// In norms that weigh narrow features more than L2 does, the mean square would understate one.
+    [[nodiscard]] double hidden_size(const Bump& bump, const Box& box, int order, double mean_square) const {
+        const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
+        if (norm_ == Norm::l2) return size;
+        double sharpness = 1;
+        double height = std::abs(bump.amplitude);
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            sharpness = std::max(sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
+            height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
+        }
+        return norm_ == Norm::h1 ? size * sharpness : std::max(size, height / tail_peak(geometry_.dimension(), order));
+    }
+
+    [[nodiscard]] Profile profile(const Bump& bump, const Box& box, int axis, int order) const {
+        const double width = box.upper[axis] - box.lower[axis];
+        const double root = std::sqrt(bump.exponent);
+        const double outside = root * distance(bump, geometry_.box(), axis);
+        const double reach = std::sqrt(last_exponent + outside * outside) / root;
+        const double period = geometry_.side(axis);
+        Profile sum;
+        if (wraps(axis) && std::pow(std::numbers::pi / (root * period), 2) > last_exponent) {
+            sum.means[0] = std::sqrt(std::numbers::pi) / (root * period);  // the images add up to a constant
+            return sum;
+        }
+        const double offset = bump.at[axis] - box.lower[axis];
+        const int first = wraps(axis) ? static_cast<int>(std::ceil((-reach - offset) / period)) : 0;
+        const int last = wraps(axis) ? static_cast<int>(std::floor((width + reach - offset) / period)) : 0;
+        for (int image = first; image <= last; ++image) {
+            add_image((offset + image * period) / width, root * width, reach / width, order, sum);
+        }
+        return sum;
+    }
+
+    /// Adds exp(-(sharpness (x - centre))^2) on [0, 1], as far as `reach` from its centre.
+    static void add_image(double centre, double sharpness, double reach, int order, Profile& sum) {
+        const double from = std::max(-centre, -reach);
+        const double to = std::min(1 - centre, reach);
+        if (!(to > from)) return;
+        const bool whole = from == -centre && to == 1 - centre;
+        const double length = whole ? 1 : to - from;
+        const double steepness = sharpness * std::sqrt(length * std::max({length, std::abs(from), std::abs(to)}));
+        const int extra = static_cast<int>(std::min<double>(most_extra_nodes, 8 + 3.5 * steepness));
+        const Quadrature& quadrature = quadrature_of(order / 2 + extra + (whole ? 0 : order / 2));
+        std::array<double, max_order> values{};
+        for (std::size_t n = 0; n < quadrature.rule.nodes.size(); ++n) {
+            const double x = from + length * quadrature.rule.nodes[n];
+            const double height = std::exp(-(sharpness * x) * (sharpness * x));
+            const double weight = length * quadrature.rule.weights[n];
+            sum.mean_square += weight * height * height;
+            if (!whole) legendre(centre + x, std::span(values).first(order));
+            const double* functions = whole ? &quadrature.weighted[n * max_order] : values.data();
+            const double factor = whole ? height : weight * height;
+            for (int i = 0; i < order; ++i) sum.means[i] += factor * functions[i];
+        }
+    }
+
+    Geometry geometry_;
+    Norm norm_;
+    std::vector<Bump> bumps_;
+};
+
+}  // namespace
+
+std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, std::vector<Bump> bumps, Norm norm) {
+    for (std::size_t n = 0; n < bumps.size(); ++n) {
+        Bump& bump = bumps[n];
+        if (!(bump.exponent > 0 &&
+              std::isfinite(bump.exponent + bump.amplitude + bump.at[0] + bump.at[1] + bump.at[2]))) {
+            throw InputError(
+                fmt::format("Gaussian {} has the exponent {} and the amplitude {} at {}; all must be "
+                            "finite, and the exponent positive",
+                            n, bump.exponent, bump.amplitude, geometry.describe(bump.at)));
+        }
+        for (int axis = 0; axis < geometry.dimension(); ++axis) {
+            const double turns = std::floor((bump.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
+            if (geometry.wall(axis) == Boundary::periodic) bump.at[axis] -= turns * geometry.side(axis);
+        }
+    }
+    return std::make_shared<const GaussianSource>(geometry, norm, std::move(bumps));
+}
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "function/field.hpp"
+
+namespace greenleaf::internal::function {
+
+/// All combinations of the coordinates, with the last axis running fastest. An axis that the space lacks has one, 0.
+using Grid = std::array<std::span<const double>, 3>;
+
+/// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
+struct Hint {
+    Vector at{};
+    double width = 0;
+};
+
+/// What a source knows about a box beyond its samples there.
+struct Doubt {
+    double unseen = 0;    ///< The height of a peak or step that may hide between the samples.
+    bool rough = false;   ///< It may have a jump, a kink or a singularity in the box.
+    double sharp = 0;     ///< The height of a feature that the samples may touch but cannot follow.
+    bool finite = false;  ///< It is known to have no pole in the box.
+};
+
+/// A function known by its values. Calls come from many threads at once.
+class SampledSource {
+public:
+    virtual ~SampledSource() = default;
+
+    /// Writes the values on `grid`, which lies in `box`. They need not be finite: the caller steps around those.
+    virtual Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const = 0;
+
+    /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.
+    [[nodiscard]] virtual bool is_bounded() const = 0;
+
+    [[nodiscard]] virtual std::span<const Hint> hints() const = 0;
+};
+
+/// A function whose integrals against polynomials are known exactly. Calls come from many threads at once.
+class ProjectedSource {
+public:
+    virtual ~ProjectedSource() = default;
+
+    /// Writes the mean over `box` of the function times each product of `order` scaling functions per axis of the
+    /// space, with the last axis running fastest. Returns the root mean square over the box of what is too narrow or
+    /// too fast to show in the highest of these coefficients.
+    virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
+};
+
+/// A pointwise product, such as a potential times an orbital, which is never decomposed factor by factor.
+struct ProductSource {
+    std::shared_ptr<const SampledSource> factor;
+    Field field;
+};
+
+/// Anything that can be decomposed. A `Field` must have the same box as the space that it is decomposed in.
+using Source =
+    std::variant<std::shared_ptr<const SampledSource>, std::shared_ptr<const ProjectedSource>, ProductSource, Field>;
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,321 @@
+#include "function/sources/spline.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+#include <span>
+#include <utility>
+
+#include "tasks/graph.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// The roots inside the unit circle of the polynomial whose coefficients are the B-spline's values at the integers.
+constexpr std::array<double, 3> poles{-0.53528043079643816554, -0.12255461519232669052, -0.0091486948096082769286};
+
+/// After this many steps the largest pole's powers are below rounding.
+constexpr std::size_t pole_reach = 72;
+
+/// Next to an end the coefficients follow a polynomial of this degree. Each degree more doubles the noise there.
+constexpr std::size_t end_degree = 5;
+
+/// The lines that are filtered side by side, so that their recursions overlap and vectorise.
+constexpr std::size_t tile_width = 8;
+using Row = std::array<double, tile_width>;
+
+/// About 100 microseconds of filtering.
+constexpr std::size_t values_per_task = 1 << 15;
+
+/// Turns lines of samples into lines of coefficients. Recursive filters give coefficients that fit the samples. Adding
+/// powers of the poles, which change no sample, then meets the conditions at the ends.
+class LineFilter {
+public:
+    LineFilter(std::size_t n_samples, bool periodic) : length_(n_samples + 2 * spline_margin) {
+        for (std::size_t j = 0; j < n_conditions; ++j) {
+            if (periodic) {
+                conditions_[j] = {{j, 1.0}, {j + n_samples, -1.0}};
+            } else {
+                const std::size_t order = std::min(end_degree + 1, n_samples);
+                conditions_[j] = difference(j < spline_margin ? j : length_ - order - 1 - (j - spline_margin), order);
+            }
+        }
+        invert_conditions();
+        for (std::size_t i = 0; i < length_; ++i) {
+            if (std::min(i, length_ - 1 - i) < pole_reach) corrections_.push_back({i, free_modes(i)});
+        }
+    }
+
+    [[nodiscard]] std::size_t length() const { return length_; }
+
+    /// `rows` holds the samples between margins of zeros.
+    void operator()(std::span<Row> rows) const {
+        for (const double pole : poles) {
+            const double gain = (1 - pole) * (1 - pole);
+            Row carried{};
+            for (Row& row : rows) {
+                for (std::size_t l = 0; l < tile_width; ++l) row[l] = carried[l] = gain * row[l] + pole * carried[l];
+            }
+            carried = {};
+            for (std::size_t i = rows.size(); i-- > 0;) {
+                for (std::size_t l = 0; l < tile_width; ++l) rows[i][l] = carried[l] = rows[i][l] + pole * carried[l];
+            }
+        }
+        meet_conditions(rows);
+    }
+
+private:
+    static constexpr std::size_t n_conditions = 2 * spline_margin;
+
+    /// A weighted sum of coefficients that must vanish.
+    using Condition = std::vector<std::pair<std::size_t, double>>;
+    using Weights = std::array<double, n_conditions>;
+
+    static Condition difference(std::size_t start, std::size_t order) {
+        Condition condition;
+        double weight = 1;
+        for (std::size_t k = 0; k <= order; ++k) {
+            condition.emplace_back(start + k, weight);
+            weight *= -static_cast<double>(order - k) / static_cast<double>(k + 1);
+        }
+        return condition;
+    }
+
+    /// Entry `i` of the lines of coefficients that vanish at all samples: from either end, the powers of a pole or of
+    /// 0.
+    [[nodiscard]] Weights free_modes(std::size_t i) const {
+        Weights modes{};
+        for (std::size_t k = 0; k < spline_margin; ++k) {
+            const auto power = [k](std::size_t distance) {
+                if (k == poles.size()) return distance == 0 ? 1.0 : 0.0;
+                return distance < pole_reach ? std::pow(poles[k], static_cast<double>(distance)) : 0.0;
+            };
+            modes[k] = power(i);
+            modes[spline_margin + k] = power(length_ - 1 - i);
+        }
+        return modes;
+    }
+
+    /// Gauss-Jordan elimination on the conditions' values for the free modes.
+    void invert_conditions() {
+        std::array<Weights, n_conditions> matrix{};
+        for (std::size_t j = 0; j < n_conditions; ++j) {
+            inverse_[j][j] = 1;
+            for (const auto& [index, weight] : conditions_[j]) add_multiple(matrix[j], weight, free_modes(index));
+        }
+        for (std::size_t column = 0; column < n_conditions; ++column) {
+            std::size_t pivot = column;
+            for (std::size_t j = column; j < n_conditions; ++j) {
+                if (std::abs(matrix[j][column]) > std::abs(matrix[pivot][column])) pivot = j;
+            }
+            std::swap(matrix[column], matrix[pivot]);
+            std::swap(inverse_[column], inverse_[pivot]);
+            for (std::size_t j = 0; j < n_conditions; ++j) {
+                if (j == column) continue;
+                const double factor = -matrix[j][column] / matrix[column][column];
+                add_multiple(matrix[j], factor, matrix[column]);
+                add_multiple(inverse_[j], factor, inverse_[column]);
+            }
+        }
+        for (std::size_t j = 0; j < n_conditions; ++j) {
+            for (double& entry : inverse_[j]) entry /= matrix[j][j];
+        }
+    }
+
+    template <std::size_t N>
+    static void add_multiple(std::array<double, N>& to, double factor, const std::array<double, N>& from) {
+        for (std::size_t i = 0; i < N; ++i) to[i] += factor * from[i];
+    }
+
+    struct Correction {
+        std::size_t index;
+        Weights modes;
+    };
+
+    void meet_conditions(std::span<Row> rows) const {
+        std::array<Row, n_conditions> amplitudes{};
+        for (std::size_t j = 0; j < n_conditions; ++j) {
+            Row defect{};
+            for (const auto& [index, weight] : conditions_[j]) add_multiple(defect, weight, rows[index]);
+            for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(amplitudes[k], -inverse_[k][j], defect);
+        }
+        for (const auto& [index, modes] : corrections_) {
+            Row row = rows[index];
+            for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(row, modes[k], amplitudes[k]);
+            rows[index] = row;
+        }
+    }
+
+    std::size_t length_;
+    std::array<Condition, n_conditions> conditions_;
+    std::array<Weights, n_conditions> inverse_{};
+    std::vector<Correction> corrections_;
+};
+
+/// The lines along one axis of an array.
+class Lines {
+public:
+    Lines(const Counts& shape, int axis) : length_(shape[axis]), n_lines_(n_points(shape) / length_) {
+        for (int later = axis + 1; later < 3; ++later) stride_ *= shape[later];
+        lines_per_task_ = tile_width * std::max<std::size_t>(1, values_per_task / (tile_width * length_));
+    }
+
+    [[nodiscard]] std::size_t n_tasks() const { return (n_lines_ + lines_per_task_ - 1) / lines_per_task_; }
+
+    /// Calls `body` with the first line of each of the task's tiles.
+    void for_each_tile(std::size_t task, const std::function<void(std::size_t)>& body) const {
+        const std::size_t end = std::min(n_lines_, (task + 1) * lines_per_task_);
+        for (std::size_t line = task * lines_per_task_; line < end; line += tile_width) body(line);
+    }
+
+    /// Calls `copy(index in the array, row, column)` for each value of the tile that begins with line `first`.
+    template <class Copy>
+    void for_each_value(std::size_t first, const Copy& copy) const {
+        const std::size_t width = std::min(tile_width, n_lines_ - first);
+        std::array<std::size_t, tile_width> starts{};
+        for (std::size_t l = 0; l < width; ++l) {
+            starts[l] = (first + l) / stride_ * stride_ * length_ + (first + l) % stride_;
+        }
+        for (std::size_t i = 0; i < length_; ++i) {
+            for (std::size_t l = 0; l < width; ++l) copy(starts[l] + i * stride_, i, l);
+        }
+    }
+
+private:
+    std::size_t length_;
+    std::size_t n_lines_;
+    std::size_t stride_ = 1;
+    std::size_t lines_per_task_ = 0;
+};
+
+Spline samples_between_margins(const SplineData& data) {
+    Spline spline{.shape = data.counts, .coefficients = {}};
+    Counts margin{};
+    for (int axis = 0; axis < data.dimension; ++axis) {
+        margin[axis] = spline_margin;
+        spline.shape[axis] += 2 * spline_margin;
+    }
+    spline.coefficients.resize(n_points(spline.shape));
+    const double* from = data.values.data();
+    for (std::size_t i = margin[0]; i < margin[0] + data.counts[0]; ++i) {
+        for (std::size_t j = margin[1]; j < margin[1] + data.counts[1]; ++j, from += data.counts[2]) {
+            const std::size_t start = (i * spline.shape[1] + j) * spline.shape[2] + margin[2];
+            std::copy_n(from, data.counts[2], &spline.coefficients[start]);
+        }
+    }
+    return spline;
+}
+
+double sum_of_squares(std::span<const Row> rows) {
+    Row sums{};
+    for (const Row& row : rows) {
+        for (std::size_t l = 0; l < tile_width; ++l) sums[l] += row[l] * row[l];
+    }
+    return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// Replaces `rows` by their differences of order `order`, of which there are fewer.
+std::span<Row> take_differences(std::span<Row> rows, std::size_t order) {
+    for (; order > 0 && !rows.empty(); --order) {
+        rows = rows.first(rows.size() - 1);
+        for (Row& row : rows) {
+            const Row& next = *(&row + 1);
+            for (std::size_t l = 0; l < tile_width; ++l) row[l] -= next[l];
+        }
+    }
+    return rows;
+}
+
+/// Sums of squares. Differences of the coefficients show the error; each one's factor was fitted to the true errors
+/// of Gaussians, cusps and cut-off Gaussians on 6 to 192 samples.
+struct ErrorSums {
+    double samples = 0;
+    double smooth = 0;  ///< The leading term, from 8th differences.
+    double rough = 0;   ///< What lies near the grid's highest frequency, from 16th differences.
+    double ends = 0;    ///< From the differences of the order that the end conditions set to zero.
+};
+
+void add_errors(ErrorSums& sums, std::span<Row> coefficients, SplineEnds ends) {
+    constexpr double smooth_factor = 2e-6;
+    constexpr double rough_factor = 3e-7;
+    const double end_factor = ends == SplineEnds::beyond_samples ? 0.022 : 0.004;
+    const std::size_t n_samples = coefficients.size() - 2 * spline_margin;
+    const std::size_t end_order = std::min(end_degree + 1, n_samples - 1);
+    std::span<Row> rows = take_differences(coefficients, end_order);
+    if (ends != SplineEnds::periodic && end_order > 0) {
+        const std::array<Row, 2> outer{rows[spline_margin], rows[rows.size() - 1 - spline_margin]};
+        sums.ends += end_factor * end_factor * sum_of_squares(outer);
+    }
+    rows = take_differences(rows, spline_support - end_order);
+    sums.smooth += smooth_factor * smooth_factor * sum_of_squares(rows);
+    sums.rough += rough_factor * rough_factor * sum_of_squares(take_differences(rows, spline_support));
+}
+
+}  // namespace
+
+std::array<double, spline_support> b_splines(double t) {
+    std::array<double, spline_support> values{1};
+    double factorial = 1;
+    for (int degree = 1; degree <= spline_degree; ++degree) {
+        factorial *= degree;
+        for (int k = degree; k > 0; --k) values[k] = (t + degree - k) * values[k - 1] + (k + 1 - t) * values[k];
+        values[0] *= 1 - t;
+    }
+    for (double& value : values) value *= 1 / factorial;
+    return values;
+}
+
+Spline fit_spline(const SplineData& data, Context& context) {
+    Spline spline = samples_between_margins(data);
+    std::vector<double>& array = spline.coefficients;
+    for (int axis = 0; axis < data.dimension; ++axis) {
+        const LineFilter filter(data.counts[axis], data.ends[axis] == SplineEnds::periodic);
+        const Lines lines(spline.shape, axis);
+        for_each_index(context, "fit spline", lines.n_tasks(), [&](std::size_t task) {
+            std::vector<Row> rows(filter.length());
+            lines.for_each_tile(task, [&](std::size_t tile) {
+                lines.for_each_value(tile,
+                                     [&](std::size_t at, std::size_t i, std::size_t l) { rows[i][l] = array[at]; });
+                filter(rows);
+                lines.for_each_value(tile,
+                                     [&](std::size_t at, std::size_t i, std::size_t l) { array[at] = rows[i][l]; });
+            });
+        });
+    }
+    return spline;
+}
+
+double interpolation_error(const SplineData& data, Context& context) {
+    // Roughness up to here may be no more than the rounding of samples to five digits, which a finer grid cannot cure.
+    constexpr double rounding = 1e-5;
+    double squared_error = 0;
+    for (int axis = 0; axis < data.dimension; ++axis) {
+        const LineFilter filter(data.counts[axis], data.ends[axis] == SplineEnds::periodic);
+        const Lines lines(data.counts, axis);
+        std::vector<ErrorSums> parts(lines.n_tasks());
+        for_each_index(context, "check grid", parts.size(), [&](std::size_t task) {
+            std::vector<Row> rows;
+            lines.for_each_tile(task, [&](std::size_t tile) {
+                rows.assign(filter.length(), Row{});
+                lines.for_each_value(tile, [&](std::size_t at, std::size_t i, std::size_t l) {
+                    rows[spline_margin + i][l] = data.values[at];
+                });
+                parts[task].samples += sum_of_squares(rows);
+                filter(rows);
+                add_errors(parts[task], rows, data.ends[axis]);
+            });
+        });
+        const auto total = [&](double ErrorSums::*member) {
+            return std::accumulate(parts.begin(), parts.end(), 0.0,
+                                   [&](double sum, const ErrorSums& part) { return sum + part.*member; });
+        };
+        const double size = total(&ErrorSums::samples);
+        if (size == 0) return 0;
+        const double noisy = (total(&ErrorSums::rough) + total(&ErrorSums::ends)) / size;
+        squared_error += total(&ErrorSums::smooth) / size + (noisy > rounding * rounding ? noisy : 0);
+    }
+    return std::sqrt(squared_error);
+}
+
+}  // namespace greenleaf::internal::function

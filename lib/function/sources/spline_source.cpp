@@ -1,0 +1,316 @@
+#include "function/sources/spline_source.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "basis/legendre.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// Row r has `width` entries, from column `starts[r]` on.
+struct BandMatrix {
+    std::size_t width = 1;
+    std::vector<std::size_t> starts;
+    std::vector<double> entries;
+};
+
+std::span<const double> row_of(const BandMatrix& matrix, std::size_t r) {
+    return std::span(matrix.entries).subspan(r * matrix.width, matrix.width);
+}
+
+BandMatrix unit_matrix() {
+    return {1, {0}, {1.0}};
+}
+
+/// sum[j] = the sum over k of weights[k] * rows[k * stride + j].
+void sum_rows(std::span<const double> weights, const double* rows, std::size_t stride, std::span<double> sum) {
+    const auto sum_columns = [&]<std::size_t Width>(std::size_t j, std::array<double, Width> part) {
+        for (; j + Width <= sum.size(); j += Width) {
+            part = {};
+            for (std::size_t k = 0; k < weights.size(); ++k) {
+                for (std::size_t l = 0; l < Width; ++l) part[l] += weights[k] * rows[k * stride + j + l];
+            }
+            std::ranges::copy(part, &sum[j]);
+        }
+        return j;
+    };
+    const std::size_t done = sum_columns(0, std::array<double, 8>{});
+    sum_columns(sum_columns(done, std::array<double, 2>{}), std::array<double, 1>{});
+}
+
+/// Applies `matrix` to the slow index of `rows`, each of `length` values, and makes the result's index the fast one.
+void contract(const BandMatrix& matrix, const double* rows, std::size_t stride, std::size_t length,
+              std::span<double> result) {
+    constexpr std::size_t strip = 32;  // a strip of all rows stays in the first cache
+    std::array<double, strip> sum{};
+    const std::size_t n_rows = matrix.starts.size();
+    for (std::size_t from = 0; from < length; from += strip) {
+        const std::size_t width = std::min(strip, length - from);
+        for (std::size_t r = 0; r < n_rows; ++r) {
+            sum_rows(row_of(matrix, r), rows + matrix.starts[r] * stride + from, stride, std::span(sum).first(width));
+            for (std::size_t j = 0; j < width; ++j) result[(from + j) * n_rows + r] = sum[j];
+        }
+    }
+}
+
+/// Applies one matrix to each index of a plane.
+class PlaneMap {
+public:
+    PlaneMap(const BandMatrix& slow, const BandMatrix& fast, std::size_t length)
+        : slow_(&slow), fast_(&fast), length_(length), half_done_(length * slow.starts.size()) {}
+
+    void operator()(const double* rows, std::size_t stride, std::span<double> result) {
+        const std::size_t n_rows = slow_->starts.size();
+        contract(*slow_, rows, stride, length_, half_done_);
+        contract(*fast_, half_done_.data(), n_rows, n_rows, result);
+    }
+
+private:
+    const BandMatrix* slow_;
+    const BandMatrix* fast_;
+    std::size_t length_;
+    std::vector<double> half_done_;
+};
+
+/// One axis of a box, and the part of it where the spline is not cut off. Positions count steps from the first sample.
+class Interval {
+public:
+    Interval(const UniformGrid& grid, const Box& support, const Box& box, int axis)
+        : start_((box.lower[axis] - grid.first[axis]) / grid.step[axis]),
+          n_steps_((box.upper[axis] - box.lower[axis]) / grid.step[axis]) {
+        const auto part = [&](double x) {
+            return std::clamp((x - box.lower[axis]) / (box.upper[axis] - box.lower[axis]), 0.0, 1.0);
+        };
+        from_ = part(support.lower[axis]);
+        to_ = part(support.upper[axis]);
+        const auto last = static_cast<double>(grid.counts[axis] - 1);
+        first_knot_span_ = std::clamp(std::floor(start_ + from_ * n_steps_), -1.0, last);
+        last_knot_span_ = std::clamp(std::ceil(start_ + to_ * n_steps_) - 1, first_knot_span_, last);
+    }
+
+    [[nodiscard]] bool empty() const { return from_ >= to_; }
+
+    /// The coefficients that the box depends on.
+    [[nodiscard]] std::size_t first_coefficient() const { return static_cast<std::size_t>(first_knot_span_ + 1); }
+    [[nodiscard]] std::size_t n_coefficients() const { return n_knot_spans() - 1 + spline_support; }
+
+    /// Whether something can hide from the top coefficients of this order, which see about half as many knot spans.
+    [[nodiscard]] bool can_hide(int order) const { return from_ > 0 || to_ < 1 || 2 * n_steps_ > order; }
+
+    /// The means of each scaling function times each B-spline, by a `rule` that is exact on a knot span.
+    [[nodiscard]] BandMatrix integrals(int order, const Rule<double>& rule) const {
+        const std::size_t width = n_coefficients();
+        BandMatrix matrix{width, std::vector<std::size_t>(order), std::vector<double>(order * width)};
+        std::vector<double> polynomials(order);
+        for (std::size_t knot_span = 0; knot_span < n_knot_spans(); ++knot_span) {
+            const double begin = knot_span == 0 ? from_ : edge(knot_span);
+            const double length = (knot_span + 1 == n_knot_spans() ? to_ : edge(knot_span + 1)) - begin;
+            for (std::size_t q = 0; q < rule.nodes.size(); ++q) {
+                const double u = begin + length * rule.nodes[q];
+                legendre<double>(u, polynomials);
+                const auto splines = splines_at(u, knot_span);
+                for (std::size_t n = 0; n < polynomials.size(); ++n) {
+                    const double weight = length * rule.weights[q] * polynomials[n];
+                    for (std::size_t k = 0; k < spline_support; ++k) {
+                        matrix.entries[n * width + knot_span + k] += weight * splines[k];
+                    }
+                }
+            }
+        }
+        return matrix;
+    }
+
+    /// Points on which the spline is compared with its projection.
+    struct Checks {
+        std::vector<double> weights;
+        BandMatrix splines;
+        BandMatrix polynomials;
+    };
+
+    /// `rule` has more nodes than `order`, or it would miss the first polynomial that was left out.
+    [[nodiscard]] Checks checks(int order, const Rule<double>& rule) const {
+        Checks checks{{}, {spline_support, {}, {}}, {static_cast<std::size_t>(order), {}, {}}};
+        const auto add_rule = [&](double begin, double end, bool inside) {
+            for (std::size_t q = 0; q < rule.nodes.size() && begin < end; ++q) {
+                add_check(checks, begin + (end - begin) * rule.nodes[q], (end - begin) * rule.weights[q], inside);
+            }
+        };
+        add_rule(0, from_, false);
+        add_rule(to_, 1, false);
+        if (n_knot_spans() <= rule.nodes.size()) {
+            add_rule(from_, to_, true);
+            return checks;
+        }
+        // A quarter into each knot span, both alternating samples and the ringing between samples show their true size.
+        for (std::size_t knot_span = 0; knot_span < n_knot_spans(); ++knot_span) {
+            const double begin = knot_span == 0 ? from_ : edge(knot_span);
+            const double length = (knot_span + 1 == n_knot_spans() ? to_ : edge(knot_span + 1)) - begin;
+            add_check(checks, begin + length / 4, std::max(length, 0.0), true);
+        }
+        return checks;
+    }
+
+private:
+    [[nodiscard]] std::size_t n_knot_spans() const {
+        return static_cast<std::size_t>(last_knot_span_ - first_knot_span_) + 1;
+    }
+
+    /// Where the interval's `knot span` begins, with the box as [0, 1].
+    [[nodiscard]] double edge(std::size_t knot_span) const {
+        return (first_knot_span_ + static_cast<double>(knot_span) - start_) / n_steps_;
+    }
+
+    [[nodiscard]] std::array<double, spline_support> splines_at(double u, std::size_t knot_span) const {
+        return b_splines(start_ - first_knot_span_ - static_cast<double>(knot_span) + u * n_steps_);
+    }
+
+    void add_check(Checks& checks, double u, double weight, bool inside) const {
+        const auto knot_span = static_cast<std::size_t>(
+            std::clamp(start_ + u * n_steps_, first_knot_span_, last_knot_span_) - first_knot_span_);
+        const auto splines = inside ? splines_at(u, knot_span) : std::array<double, spline_support>{};
+        checks.weights.push_back(weight);
+        checks.splines.starts.push_back(knot_span);
+        checks.splines.entries.insert(checks.splines.entries.end(), splines.begin(), splines.end());
+        BandMatrix& polynomials = checks.polynomials;
+        polynomials.starts.push_back(0);
+        polynomials.entries.resize(polynomials.entries.size() + polynomials.width);
+        legendre(u, std::span(polynomials.entries).last(polynomials.width));
+    }
+
+    double start_;
+    double n_steps_;
+    double from_ = 0;  ///< With the box as [0, 1].
+    double to_ = 1;
+    double first_knot_span_ = 0;
+    double last_knot_span_ = 0;
+};
+
+/// The spline's coefficients that a box depends on. The space's axes come last, so the fastest index is a real one.
+struct Window {
+    const double* corner = nullptr;
+    Counts counts{1, 1, 1};
+    std::size_t plane_stride = 0;
+    std::size_t row_stride = 0;
+};
+
+class SplineSource final : public ProjectedSource {
+public:
+    SplineSource(const SpaceData& space, Spline spline, const UniformGrid& grid, const Box& support)
+        : dimension_(space.geometry.dimension()),
+          norm_(space.accuracy.norm),
+          spline_(std::move(spline)),
+          grid_(grid),
+          support_(support) {
+        for (int n_nodes = 1; n_nodes <= max_rule; ++n_nodes) rules_.push_back(gauss_legendre<double>(n_nodes));
+    }
+
+    double project(const Box& box, int order, std::span<double> coefficients) const override {
+        std::vector<Interval> intervals;
+        intervals.reserve(dimension_);
+        for (int axis = 0; axis < dimension_; ++axis) intervals.emplace_back(grid_, support_, box, axis);
+        if (std::ranges::any_of(intervals, &Interval::empty)) {
+            std::ranges::fill(coefficients, 0.0);
+            return 0;
+        }
+        integrate(intervals, order, coefficients);
+        const bool can_hide = std::ranges::any_of(intervals, [&](const Interval& i) { return i.can_hide(order); });
+        return can_hide ? residual(intervals, order, coefficients) : 0;
+    }
+
+private:
+    /// Leaves room for callers that project at more than the space's order.
+    static constexpr int max_rule = 2 * max_order;
+
+    [[nodiscard]] const Rule<double>& rule(int n_nodes) const { return rules_.at(n_nodes - 1); }
+
+    [[nodiscard]] Window window_of(std::span<const Interval> intervals) const {
+        Window window{.corner = spline_.coefficients.data()};
+        std::size_t stride = 1;
+        for (int axis = dimension_ - 1, slot = 2; axis >= 0; --axis, --slot) {
+            window.corner += intervals[axis].first_coefficient() * stride;
+            window.counts[slot] = intervals[axis].n_coefficients();
+            stride *= spline_.shape[axis];
+            if (slot == 2) window.row_stride = stride;
+            if (slot == 1) window.plane_stride = stride;
+        }
+        return window;
+    }
+
+    void integrate(std::span<const Interval> intervals, int order, std::span<double> coefficients) const {
+        std::array<BandMatrix, 3> integrals{unit_matrix(), unit_matrix(), unit_matrix()};
+        for (int axis = 0; axis < dimension_; ++axis) {
+            integrals[3 - dimension_ + axis] = intervals[axis].integrals(order, rule((order + spline_degree + 1) / 2));
+        }
+        const Window window = window_of(intervals);
+        const std::size_t plane_size = integrals[1].starts.size() * integrals[2].starts.size();
+        std::vector<double> planes(window.counts[0] * plane_size);
+        PlaneMap project_plane(integrals[1], integrals[2], window.counts[2]);
+        for (std::size_t i = 0; i < window.counts[0]; ++i) {
+            project_plane(window.corner + i * window.plane_stride, window.row_stride,
+                          std::span(planes).subspan(i * plane_size, plane_size));
+        }
+        for (std::size_t n = 0; n < integrals[0].starts.size(); ++n) {
+            sum_rows(row_of(integrals[0], n), planes.data(), plane_size,
+                     coefficients.subspan(n * plane_size, plane_size));
+        }
+    }
+
+    /// The size of the spline minus its projection, a plane of checks at a time.
+    [[nodiscard]] double residual(std::span<const Interval> intervals, int order,
+                                  std::span<const double> coefficients) const {
+        std::array<Interval::Checks, 3> checks;
+        checks.fill({{1.0}, unit_matrix(), unit_matrix()});
+        for (int axis = 0; axis < dimension_; ++axis) {
+            checks[3 - dimension_ + axis] = intervals[axis].checks(order, rule(order + 1));
+        }
+        const auto& [x, y, z] = checks;
+        const Window window = window_of(intervals);
+        PlaneMap evaluate_spline(y.splines, z.splines, window.counts[2]);
+        PlaneMap evaluate_polynomial(y.polynomials, z.polynomials, z.polynomials.width);
+        std::vector<double> spline_plane(window.counts[1] * window.counts[2]);
+        std::vector<double> polynomial_plane(y.polynomials.width * z.polynomials.width);
+        std::vector<double> exact(y.weights.size() * z.weights.size());
+        std::vector<double> projected(exact.size());
+        double mean_square = 0;
+        double height = 0;
+        for (std::size_t i = 0; i < x.weights.size(); ++i) {
+            const double* planes = window.corner + x.splines.starts[i] * window.plane_stride;
+            for (std::size_t j = 0; j < window.counts[1]; ++j) {
+                sum_rows(row_of(x.splines, i), planes + j * window.row_stride, window.plane_stride,
+                         std::span(spline_plane).subspan(j * window.counts[2], window.counts[2]));
+            }
+            evaluate_spline(spline_plane.data(), window.counts[2], exact);
+            sum_rows(row_of(x.polynomials, i), coefficients.data(), polynomial_plane.size(), polynomial_plane);
+            evaluate_polynomial(polynomial_plane.data(), z.polynomials.width, projected);
+            for (std::size_t j = 0, at = 0; j < y.weights.size(); ++j) {
+                double row_sum = 0;
+                for (const double weight : z.weights) {
+                    const double difference = exact[at] - projected[at];
+                    row_sum += weight * difference * difference;
+                    height = std::max(height, std::abs(difference));
+                    ++at;
+                }
+                mean_square += x.weights[i] * y.weights[j] * row_sum;
+            }
+        }
+        return norm_ == Norm::max ? height : std::sqrt(mean_square);
+    }
+
+    int dimension_;
+    Norm norm_;
+    Spline spline_;
+    UniformGrid grid_;
+    Box support_;
+    std::vector<Rule<double>> rules_;
+};
+
+}  // namespace
+
+std::shared_ptr<const ProjectedSource> spline_source(const SpaceData& space, Spline spline, const UniformGrid& grid,
+                                                     const Box& support) {
+    return std::make_shared<SplineSource>(space, std::move(spline), grid, support);
+}
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,213 @@
+#include "job/read/job.hpp"
+
+#include <fmt/core.h>
+
+#include "formats/read/probe_table.hpp"
+#include "job/read/keys.hpp"
+#include "job/read/read_operator.hpp"
+#include "job/read/read_outputs.hpp"
+#include "job/read/read_space.hpp"
+#include "solver/bound_states.hpp"
+
+namespace greenleaf::internal::job {
+namespace {
+
+Definitions read_definitions(const Entry& root) {
+    Definitions definitions;
+    if (const auto define = root.find("define")) {
+        for (const auto& [name, value] : define->members()) {
+            if (!definitions.emplace(name, value.formula()).second) value.fail("the name is repeated; define it once");
+        }
+    }
+    check_definitions(definitions);
+    return definitions;
+}
+
+std::vector<PointCharge> read_nuclei(const Entry& potential, const Geometry& geometry) {
+    potential.allow_keys(keys::nuclei());
+    const Entry list = *potential.find("nuclei");
+    for (int axis = 0; axis < 3; ++axis) {
+        if (geometry.dimension() != 3 || geometry.wall(axis) != Boundary::free) {
+            list.fail("nuclei need 3 dimensions and free walls; elsewhere give the potential as a formula");
+        }
+    }
+    std::vector<PointCharge> nuclei;
+    for (const Entry& nucleus : list.items()) {
+        nucleus.allow_keys(keys::nucleus());
+        nuclei.push_back({nucleus.require("charge", "the nucleus's charge").number(),
+                          nucleus.require("at", "the nucleus's place").point(3)});
+    }
+    if (nuclei.empty()) list.expected("at least one nucleus");
+    return nuclei;
+}
+
+/// Fills a `Job` step by step.
+class JobReader {
+public:
+    JobReader(const Json& json, const std::filesystem::path& file, Context& context)
+        : root_(json), folder_(file.parent_path()), context_(context) {
+        if (!file.empty()) job_.inputs.push_back(file);
+    }
+
+    Job read(Purpose purpose) && {
+        read_task();
+        definitions_ = read_definitions(root_);
+        if (purpose == Purpose::inspect) {
+            const auto source = root_.find("source");
+            read_domain(source ? std::optional(open(*source)) : std::nullopt);
+            read_convolution();
+            return std::move(job_);
+        }
+        if (job_.task == Task::bound_states) {
+            read_bound_states();
+        } else {
+            read_source(root_.require("source", R"-(a function, such as {"formula": "exp(-r^2)"})-"));
+            read_exact();
+        }
+        read_probes();
+        read_and_check_outputs();
+        if (job_.task == Task::apply) read_convolution();
+        return std::move(job_);
+    }
+
+private:
+    void read_task() {
+        root_.allow_keys(keys::job());
+        if (const auto schema = root_.find("$schema")) static_cast<void>(schema->text());
+        if (const auto task = root_.find("task")) {
+            job_.task = static_cast<Task>(task->choice(keys::tasks(), "a task"));
+        } else if (const auto potential = root_.find("potential")) {
+            potential->fail(R"(only "task": "bound_states" takes a potential; add that, or give a source)");
+        }
+        // These only warn, so that --set task=project works on any job.
+        const bool states = job_.task == Task::bound_states;
+        Names unused = states ? Names{"source", "exact"} : Names{"potential", "states"};
+        if (job_.task != Task::apply) unused.emplace_back("operator");
+        for (const std::string_view key : unused) {
+            if (!root_.find(key)) continue;
+            const std::string_view task = keys::tasks()[static_cast<int>(job_.task)];
+            job_.warnings.push_back(fmt::format("{} is not used by the task {}", key, task));
+        }
+    }
+
+    FunctionReader open(const Entry& entry) {
+        FunctionReader reader(entry, folder_, context_);
+        for (const auto& part : reader.parts()) {
+            if (!part.file) continue;
+            job_.inputs.push_back(part.path);
+            job_.notes.push_back(part.file->description);
+        }
+        return reader;
+    }
+
+    /// The first of the source's files gives the defaults of the domain and of the outputs.
+    void read_domain(const std::optional<FunctionReader>& source) {
+        std::optional<Geometry> geometry;
+        for (std::size_t i = 0; source && i < source->parts().size(); ++i) {
+            if (const auto& file = source->parts()[i].file) {
+                geometry = file->geometry;
+                job_.defaults.source = file->layout;
+                break;
+            }
+        }
+        job_.space = read_space(root_, geometry);
+        if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
+            root_.find("norm")->fail("h1 is only for the task project; use l2 or max");
+        }
+    }
+
+    SourceSet finish(FunctionReader reader) {
+        SourceSet set = std::move(reader).finish(*job_.space, definitions_, context_);
+        job_.warnings.insert(job_.warnings.end(), set.warnings.begin(), set.warnings.end());
+        return set;
+    }
+
+    void read_source(const Entry& entry) {
+        std::optional reader = open(entry);
+        read_domain(reader);
+        job_.source = finish(std::move(*reader));
+    }
+
+    void read_exact() {
+        const auto exact = root_.find("exact");
+        if (!exact) return;
+        job_.exact = finish(open(*exact));
+        if (job_.exact.components.size() != job_.source.components.size()) {
+            exact->fail(fmt::format("found {} component(s), but the result will have {}", job_.exact.components.size(),
+                                    job_.source.components.size()));
+        }
+    }
+
+    void read_bound_states() {
+        if (const auto states = root_.find("states")) {
+            job_.n_states = states->count();
+            if (job_.n_states > most_states) states->expected(fmt::format("at most {}", most_states));
+        }
+        const Entry potential = root_.require("potential", R"(a function, or {"nuclei": [...]})");
+        if (potential.find("nuclei")) {
+            read_domain(std::nullopt);
+            job_.nuclei = read_nuclei(potential, job_.space->geometry);
+        } else {
+            read_source(potential);
+            if (job_.source.is_vector) potential.fail("this is a vector field; give one function");
+        }
+    }
+
+    void read_convolution() {
+        const Entry entry = root_.require("operator", R"(one such as {"kind": "poisson"})");
+        const OperatorSpec spec = read_operator(entry, definitions_);
+        job_.operator_description = spec.description;
+        job_.convolution = entry.blame([&] { return Convolution(job_.space, spec.kernel); });
+        if (job_.convolution->n_components() > 1 && job_.source.components.size() == 1) {
+            root_.find("source")->fail("divergence_free acts on a vector field; give a list with a function per axis");
+        }
+    }
+
+    void read_probes() {
+        const Geometry& geometry = job_.space->geometry;
+        std::vector<Vector>& points = job_.defaults.probes;
+        const auto probes = root_.find("probes");
+        if (probes && probes->is_object()) {
+            probes->allow_keys(keys::probe_file());
+            const std::filesystem::path file = folder_ / probes->require("file", "a table of points").text();
+            points = probes->blame([&] { return read_probe_table(file, geometry); });
+            job_.inputs.push_back(file);
+        } else if (probes) {
+            for (const Entry& probe : probes->items()) {
+                points.push_back(probe.point(geometry.dimension()));
+                if (geometry.contains(points.back())) continue;
+                probe.fail(fmt::format("{} is outside the domain; give a point from {} to {}",
+                                       geometry.describe(points.back()), geometry.describe(geometry.box().lower),
+                                       geometry.describe(geometry.box().upper)));
+            }
+        }
+        if (const auto gradient = root_.find("gradient")) job_.wants_gradient = gradient->truth();
+        if (job_.wants_gradient && points.empty()) job_.warnings.emplace_back("gradient is not used without probes");
+    }
+
+    void read_and_check_outputs() {
+        const auto outputs = root_.find("outputs");
+        if (!outputs) return;
+        const std::vector<OutputRequest> requests = read_outputs(*outputs, folder_);
+        const bool states = job_.task == Task::bound_states;
+        for (int state = 1; state <= job_.n_states; ++state) {
+            const std::vector<OutputRequest> files = states ? numbered(requests, state) : requests;
+            check_outputs(files, job_.space->geometry, job_.defaults, job_.inputs);
+            job_.outputs.insert(job_.outputs.end(), files.begin(), files.end());
+        }
+    }
+
+    Entry root_;
+    std::filesystem::path folder_;
+    Context& context_;
+    Definitions definitions_;
+    Job job_;
+};
+
+}  // namespace
+
+Job read_job(const Json& json, const std::filesystem::path& file, Purpose purpose, Context& context) {
+    return JobReader(json, file, context).read(purpose);
+}
+
+}  // namespace greenleaf::internal::job

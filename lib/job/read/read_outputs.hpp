@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "formats/write/output.hpp"
+#include "job/json/entry.hpp"
+
+namespace greenleaf::internal::job {
+
+/// Whether the requests can be met is left to `check_outputs`.
+std::vector<OutputRequest> read_outputs(const Entry& list, const std::filesystem::path& folder);
+
+/// The requests for one of several results: state.cube becomes state_2.cube.
+std::vector<OutputRequest> numbered(std::vector<OutputRequest> requests, int number);
+
+}  // namespace greenleaf::internal::job

@@ -1,0 +1,63 @@
+#include "job/read/read_space.hpp"
+
+#include <fmt/core.h>
+
+#include "job/read/keys.hpp"
+
+namespace greenleaf::internal::job {
+namespace {
+
+using Walls = std::array<Boundary, 3>;
+
+Walls read_walls(const Entry& entry, int dimension) {
+    const std::vector<Entry> names = entry.is_list() ? entry.items() : std::vector(dimension, entry);
+    if (std::ssize(names) != dimension) {
+        entry.expected(fmt::format("one boundary, or a list of {} with one for each axis", dimension));
+    }
+    Walls walls{};
+    for (int axis = 0; axis < dimension; ++axis) {
+        walls[axis] = static_cast<Boundary>(names[axis].choice(keys::boundaries(), "a boundary"));
+    }
+    return walls;
+}
+
+/// With free walls.
+Geometry read_box(const Entry& domain) {
+    const Entry lower = domain.require("lower", "the box's lower corner, such as [0, 0, 0]");
+    const Entry upper = domain.require("upper", "the box's upper corner, such as [1, 1, 1]");
+    const auto dimension = static_cast<int>(lower.numbers().size());
+    if (dimension < 1 || dimension > 3) lower.expected("1 to 3 coordinates, since their number is the dimension");
+    const Box box{lower.point(dimension), upper.point(dimension)};
+    return domain.blame([&] { return Geometry(dimension, box); });
+}
+
+Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
+    if (default_geometry && !job.find("domain")) return *default_geometry;
+    const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
+    domain.allow_keys(keys::domain());
+    const bool has_box = domain.find("lower") || domain.find("upper");
+    const Geometry geometry = default_geometry && !has_box ? *default_geometry : read_box(domain);
+    const auto boundary = domain.find("boundary");
+    if (!boundary) return geometry;
+    return {geometry.dimension(), geometry.box(), read_walls(*boundary, geometry.dimension())};
+}
+
+Accuracy read_accuracy(const Entry& job) {
+    Accuracy accuracy;
+    if (const auto entry = job.find("tolerance")) accuracy.tolerance = entry->number();
+    if (const auto entry = job.find("absolute_tolerance")) accuracy.absolute_tolerance = entry->number();
+    if (const auto entry = job.find("norm")) accuracy.norm = static_cast<Norm>(entry->choice(keys::norms(), "a norm"));
+    if (const auto entry = job.find("order")) accuracy.order = entry->count();
+    if (const auto entry = job.find("max_depth")) accuracy.max_depth = entry->count();
+    if (const auto entry = job.find("max_memory_gb")) accuracy.max_memory_gb = entry->positive_number();
+    return accuracy;
+}
+
+}  // namespace
+
+SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geometry) {
+    const Geometry geometry = read_geometry(job, default_geometry);
+    return make_space(geometry, read_accuracy(job));
+}
+
+}  // namespace greenleaf::internal::job

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "job/read/job.hpp"
+
+namespace greenleaf::internal::job {
+
+/// The job's operator, without applying it: its terms, their error in each decade of r, and its bands by scale.
+std::string inspect_as_text(const Job& job);
+Json inspect_as_json(const Job& job);
+
+/// The contents of a .glf file.
+Json inspect_as_json(std::span<const Field> components);
+
+}  // namespace greenleaf::internal::job

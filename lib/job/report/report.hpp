@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+#include "job/run/run.hpp"
+
+namespace greenleaf::internal::job {
+
+/// For scripts. docs/jobs.md lists its keys.
+Json report_of(const Job& job, const Outcome& outcome);
+
+/// What `report_of` says of a function: its `leaves`, `depth`, `order`, `integral` and L2 `norm`.
+Json describe_tree(std::span<const Field> components, bool is_vector);
+
+/// In Chrome's trace format, which Perfetto reads.
+std::string trace_text(const Trace& trace);
+
+}  // namespace greenleaf::internal::job

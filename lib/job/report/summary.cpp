@@ -1,0 +1,139 @@
+#include "job/report/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/text.hpp"
+#include "job/read/keys.hpp"
+#include "simd/instruction_set.hpp"
+
+namespace greenleaf::internal::job {
+namespace {
+
+/// What fits on a screen with the rest.
+constexpr std::size_t most_probes_shown = 10;
+
+std::string line(std::string_view label, std::string_view text) {
+    return fmt::format("{:<14} {}\n", label, text);
+}
+
+std::string counted(std::size_t n, std::string_view one, std::string_view many) {
+    return fmt::format("{} {}", n, n == 1 ? one : many);
+}
+
+/// One more than the tolerance promises.
+int digits_for(const SpaceData& space) {
+    return std::clamp(static_cast<int>(std::ceil(-std::log10(space.accuracy.tolerance) - 1e-9)) + 1, 4, 16);
+}
+
+std::string describe_domain(const Geometry& geometry) {
+    std::string walls;
+    bool all_alike = true;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        walls +=
+            fmt::format(", {} in {}", keys::boundaries()[static_cast<int>(geometry.wall(axis))], keys::axes()[axis]);
+        all_alike = all_alike && geometry.wall(axis) == geometry.wall(0);
+    }
+    if (all_alike) walls = fmt::format(", {}", keys::boundaries()[static_cast<int>(geometry.wall(0))]);
+    return geometry.describe(geometry.box().lower) + " to " + geometry.describe(geometry.box().upper) + walls;
+}
+
+std::string describe_trees(std::string_view label, std::span<const Field> components, int digits) {
+    std::string text;
+    for (std::size_t i = 0; i < components.size(); ++i) {
+        const Field& field = components[i];
+        text += line(
+            components.size() > 1 ? fmt::format("{} {}", label, keys::axes()[i]) : std::string(label),
+            fmt::format("{}, depth {}, integral {:.{}g}, L2 norm {:.{}g}", counted(n_leaves(field), "leaf", "leaves"),
+                        depth(field), integral(field), digits, norm(field), digits));
+    }
+    return text;
+}
+
+std::string describe_results(const Job& job, const Outcome& outcome, int digits) {
+    std::string text;
+    if (job.task == Task::bound_states) {
+        for (std::size_t i = 0; i < outcome.energies.size(); ++i) {
+            text += line(fmt::format("state {}", i + 1),
+                         fmt::format("energy {:.{}g}, {}", outcome.energies[i], digits,
+                                     counted(n_leaves(outcome.results[i]), "leaf", "leaves")));
+        }
+        return text + line("iterations", std::to_string(outcome.n_iterations));
+    }
+    text += describe_trees("source", outcome.sources, digits);
+    if (job.task == Task::project) return text;
+    if (outcome.mean_removed) text += line("mean", "the source's mean was removed, and the result's mean is zero");
+    text += describe_trees("result", outcome.results, digits);
+    return text + line("inner product", fmt::format("{:.{}g}", outcome.inner_product, digits));
+}
+
+std::string describe_row(std::span<const Column> columns, std::size_t probe, int digits) {
+    std::string text;
+    for (const Column& column : columns)
+        text += fmt::format("{}{:.{}g}", text.empty() ? "" : ", ", column[probe], digits);
+    return columns.size() > 1 ? "(" + text + ")" : text;
+}
+
+std::string describe_probes(const Job& job, const Outcome& outcome, int digits) {
+    const std::vector<Vector>& points = job.defaults.probes;
+    const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
+    const std::span<const Column> derivatives = outcome.probe_gradients;
+    std::string text;
+    for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
+        std::string values = job.space->geometry.describe(points[i]) + ": " + describe_row(outcome.probes, i, digits);
+        for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
+            values +=
+                (first == 0 ? ", gradient " : ", ") + describe_row(derivatives.subspan(first, dimension), i, digits);
+        }
+        text += line("probe", values);
+    }
+    if (points.size() > most_probes_shown) {
+        text +=
+            line("", fmt::format("and {} more; --json or a .csv output has all", points.size() - most_probes_shown));
+    }
+    return text;
+}
+
+std::string describe_time(const Job& job, const Outcome& outcome) {
+    const Seconds& seconds = outcome.seconds;
+    std::string stages = fmt::format("set-up {:.3g}", seconds.setup);
+    if (job.task != Task::bound_states) stages += fmt::format(", project {:.3g}", seconds.project);
+    if (job.task == Task::apply) stages += fmt::format(", apply {:.3g}", seconds.apply);
+    if (seconds.gradient > 0) stages += fmt::format(", gradient {:.3g}", seconds.gradient);
+    return fmt::format("{:.3g} ({}) on {} with {}", seconds.total, stages,
+                       counted(outcome.n_threads, "thread", "threads"), name_of(active_instruction_set()));
+}
+
+}  // namespace
+
+std::string describe_problem(const Job& job) {
+    std::string text;
+    for (const std::string& note : job.notes) text += line("read", note);
+    text += line("domain", describe_domain(job.space->geometry));
+    if (job.convolution) text += line("operator", job.operator_description);
+    const Accuracy& accuracy = job.space->accuracy;
+    const std::string absolute =
+        accuracy.absolute_tolerance > 0 ? fmt::format(" or {:g} absolute", accuracy.absolute_tolerance) : "";
+    return text + line("tolerance", fmt::format("{:g}{} in the {} norm, at order {}", accuracy.tolerance, absolute,
+                                                keys::norms()[static_cast<int>(accuracy.norm)], accuracy.order));
+}
+
+std::string summary_of(const Job& job, const Outcome& outcome) {
+    const int digits = digits_for(*job.space);
+    std::string text = describe_problem(job) + describe_results(job, outcome, digits);
+    if (const auto& error = outcome.error) {
+        const std::string h1 = error->h1 ? fmt::format(", h1 {:.2g}", *error->h1) : "";
+        text += line("error", fmt::format("l2 {:.2g}, max {:.2g}{}, against exact", error->l2, error->max, h1));
+    }
+    text += describe_probes(job, outcome, digits);
+    for (const OutputRequest& output : job.outputs) {
+        const bool is_cube = lower_case(output.file.extension().string()) == ".cube";
+        text += line("wrote", output.file.string() + (is_cube ? ", with lengths in bohr" : ""));
+    }
+    if (outcome.work_over_span) text += line("work over span", fmt::format("{:.1f}", *outcome.work_over_span));
+    return text + line("seconds", describe_time(job, outcome));
+}
+
+}  // namespace greenleaf::internal::job

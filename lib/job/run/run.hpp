@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "job/read/job.hpp"
+#include "job/run/measure.hpp"
+
+namespace greenleaf::internal::job {
+
+struct RunOptions {
+    int n_repeats = 1;
+    std::function<void(std::string_view)> log = [](std::string_view) {};  ///< Takes a line on each step of a solver.
+};
+
+struct Seconds {
+    double setup = 0;
+    double project = 0;
+    double apply = 0;
+    double gradient = 0;
+    double total = 0;
+};
+
+/// A value at each probe.
+using Column = std::vector<double>;
+
+struct Outcome {
+    // What a task gives.
+    std::vector<Field> sources;    ///< One for each result, or none.
+    std::vector<Field> results;    ///< The components, or the states.
+    std::vector<Field> gradients;  ///< Entry result * dimension + axis. If left empty, the weak derivatives are taken.
+    std::vector<double> energies;
+    int n_iterations = 0;
+    bool mean_removed = false;
+    Seconds seconds;
+    std::vector<std::string> warnings;
+
+    // What is then made of it.
+    std::vector<Column> probes;           ///< One for each result.
+    std::vector<Column> probe_gradients;  ///< In the order of `gradients`.
+    std::optional<MeasuredError> error;
+    double inner_product = 0;  ///< Of the sources with the results.
+
+    // How it ran, for the caller to fill in.
+    int n_threads = 1;
+    std::optional<double> work_over_span;
+};
+
+/// Solves the job, probes and measures the result, and writes the outputs.
+Outcome run_job(const Job& job, const RunOptions& options, Context& context);
+
+}  // namespace greenleaf::internal::job

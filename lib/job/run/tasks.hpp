@@ -1,0 +1,13 @@
+#pragma once
+
+#include "job/run/run.hpp"
+
+namespace greenleaf::internal::job {
+
+// One for each `Task`. Each fills the first part of an `Outcome`.
+
+Outcome run_apply(const Job& job, const RunOptions& options, Context& context);
+Outcome run_project(const Job& job, const RunOptions& options, Context& context);
+Outcome run_bound_states(const Job& job, const RunOptions& options, Context& context);
+
+}  // namespace greenleaf::internal::job

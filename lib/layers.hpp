@@ -1,0 +1,55 @@
+#pragma once
+
+// The library's layers, from the bottom up. Each is a folder with a namespace of its own, and speaks in the words of
+// those that it stands on. `api`, the program, the tests and the benchmarks stand on all of them.
+
+namespace greenleaf::internal {
+
+namespace simd {}
+
+namespace tasks {}
+
+namespace basis {
+using namespace simd;
+}
+
+namespace tree {
+using namespace basis;
+using namespace tasks;
+}  // namespace tree
+
+namespace function {
+using namespace tree;
+}
+
+namespace kernel {
+using namespace function;
+}
+
+namespace operators {
+using namespace kernel;
+}
+
+namespace solver {
+using namespace operators;
+}
+
+namespace formula {
+using namespace function;
+}
+
+namespace formats {
+using namespace function;
+}
+
+namespace facade {
+using namespace formats;
+using namespace formula;
+using namespace solver;
+}  // namespace facade
+
+namespace job {
+using namespace facade;
+}
+
+}  // namespace greenleaf::internal

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "function/sources/source.hpp"
+#include "kernel/operator_form.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::operators {
+
+/// `sources` and `results` have one field, or for `divergence_free` one per axis.
+struct Solution {
+    std::vector<Field> sources;  ///< Resolved as far as the operator can see, which may be less than the tolerance.
+    std::vector<Field> results;  ///< Their warnings include the sources'.
+    bool mean_removed = false;
+    double project_seconds = 0;
+    double apply_seconds = 0;  ///< From the source's leaves to the pruned result.
+};
+
+/// An operator as it would be applied to a source whose result is as large as the operator can make it.
+struct OperatorSummary {
+    struct Term {
+        double weight;  ///< The kernel is the sum of weight * exp(-exponent r^2), in the user's units.
+        double exponent;
+        int home;
+    };
+    using Decade = kernel::Decade;
+    struct Scale {
+        int level;
+        int band;
+        int n_terms_at_home;
+        int n_narrow_terms;  ///< What a leaf adds, after compression.
+    };
+    std::string fitted;  ///< What the terms add up to, in words.
+    std::vector<Term> terms;
+    std::vector<Decade> decades;
+    std::vector<Scale> scales;
+};
+
+/// A Green's function on a space. It never changes, and is cheap to build unless its kernel must be fitted.
+class Convolution {
+public:
+    /// Throws `InputError`, with a message that begins with the parameter's or the kind's name, for a bad parameter
+    /// or a combination without meaning, and `ToleranceError` for a `radial` kernel that cannot be fitted.
+    Convolution(SpacePtr space, const KernelSpec& spec);
+
+    [[nodiscard]] const SpacePtr& space() const;
+    [[nodiscard]] int n_components() const;
+
+    /// Meets the space's tolerance against the exact operator on the exact sources.
+    Solution solve(std::span<const Source> sources, Context& context) const;
+
+    /// The derivative along each axis of each of the results: entry component * dimension + axis.
+    /// For an operator that smooths by at least one derivative the gradient meets the tolerance in its own right;
+    /// for the others it is the weak derivative of the `results`, which are computed unless they are given.
+    std::vector<Field> gradient(std::span<const Source> sources, Context& context,
+                                std::span<const Field> results = {}) const;
+
+    [[nodiscard]] OperatorSummary summary() const;
+
+private:
+    struct State;
+    std::shared_ptr<const State> state_;
+};
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,72 @@
+#include "operator/drive/summary.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "operator/plan/level_terms.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+/// Scales are listed down to boxes this many levels deep; finer terms are all narrow there.
+constexpr int last_level_shown = 20;
+
+int band_of(std::span<const TermMatrices> terms, int dimension, double negligible) {
+    std::size_t band = 0;
+    for (const TermMatrices& term : terms) {
+        for (int axis = 0; axis < dimension; ++axis) {
+            const std::vector<double>& norms = term.axes[axis]->norms;
+            for (std::size_t shift = band + 1; shift < norms.size(); ++shift) {
+                if (std::abs(term.weight) * norms[shift] > negligible) band = shift;
+            }
+        }
+    }
+    return static_cast<int>(band);
+}
+
+}  // namespace
+
+OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
+    const auto& [geometry, accuracy] = space;
+    const int dimension = geometry.dimension();
+    const double precision = 0.2 * accuracy.tolerance;
+    const Derivatives& derivatives = form.couplings.front().derivatives;
+    const Mixture terms = form.kernel.terms(geometry, precision);
+
+    PerLevel sizes{};
+    sizes.fill(1);
+    const double largest = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, HUGE_VAL).bound;
+    const double budget = 0.1 * precision * largest;
+    const Placement placement = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, budget);
+
+    OperatorSummary summary{form.description, {}, form.decades, {}};
+    for (const auto& [term, home, order] : placement.terms) {
+        const double width = term.width * geometry.length();
+        summary.terms.push_back({term.weight / std::pow(std::sqrt(2 * std::numbers::pi) * width, dimension),
+                                 0.5 / (width * width), std::min(home, deepest_level)});
+    }
+    std::ranges::sort(summary.terms, {}, &OperatorSummary::Term::exponent);
+    if (summary.decades.empty()) {
+        // Walls change only the long-range terms, which have no meaning as a function of the distance between them.
+        const Geometry open(dimension, geometry.box());
+        const Mixture unwalled = form.kernel.terms(open, precision);
+        if (std::isfinite(value_of(unwalled, dimension, 1))) {
+            summary.decades =
+                compare_by_decade(open, unwalled, [&](double r) { return form.kernel.value(dimension, r); });
+        }
+    }
+    for (int level = 0; level <= std::min(last_level_shown, accuracy.max_depth); ++level) {
+        const LevelTerms outer(placement.terms, derivatives, space, level, TermGroup::home, budget);
+        const LevelTerms narrow(placement.terms, derivatives, space, level, TermGroup::narrow, budget);
+        const std::span<const TermMatrices> at_home = outer.within(budget);
+        const std::span<const TermMatrices> at_leaf = narrow.within(budget);
+        summary.scales.push_back({level,
+                                  std::max(band_of(at_home, dimension, budget), band_of(at_leaf, dimension, budget)),
+                                  static_cast<int>(at_home.size()), static_cast<int>(at_leaf.size())});
+        if (at_leaf.empty()) break;
+    }
+    return summary;
+}
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "kernel/operator_form.hpp"
+#include "tree/cost_model.hpp"
+
+namespace greenleaf::internal::operators {
+
+/// The part of a plane wave, with `phase` radians to a box, that `order` polynomials miss.
+double leak(double phase, int order);
+
+/// A bound on the operator norm of a term of unit weight, which is under 1 where it spills out of the box.
+double dilution(const Geometry& geometry, double width);
+
+/// A bound on what `order` polynomials on `level` miss of `term`, differentiated `n_derivatives` times.
+double unresolved(const Term& term, int n_derivatives, const Geometry& geometry, int level, int order);
+
+/// A term with its home scale, and the order that resolves it there; 0 if it is negligible.
+struct PlacedTerm {
+    Term term;
+    int home;
+    int order;
+};
+
+struct Placement {
+    std::vector<PlacedTerm> terms;
+    double unmet = 0;  ///< The error of terms that the order cannot resolve on any scale with a band of bounded width.
+    double bound = 0;  ///< The sum of all terms' effects, to which rounding errors are proportional.
+};
+
+/// Gives each term the coarsest scale on which its error is at most `budget`. `sizes` are those of the source's
+/// projection on each level.
+Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& geometry, int order,
+                      const PerLevel& sizes, double budget);
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,122 @@
+#include "operator/plan/plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace greenleaf::internal::operators {
+namespace {
+
+// Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
+// left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
+// with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
+constexpr double home_slack = 4;
+constexpr Thresholds slack{.skip = 0.4, .rule = 2};
+constexpr Thresholds detail_slack{.skip = 3.5, .rule = 20};
+
+/// Thresholds fall as the result's tree grows, but by no more than this.
+constexpr double most_tightening = 30;
+
+/// In the max norm a source's size is its highest box's root mean square times this.
+constexpr double peak_over_mean = 8;
+
+}  // namespace
+
+Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& derivatives, const Family& source,
+           std::size_t n_families, double budget)
+    : space_(space),
+      derivatives_(derivatives),
+      n_families_(n_families),
+      budget_(budget),
+      cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+    PerLevel squares{};
+    PerLevel heights{};
+    int depth = 0;
+    for (const Family* family : families_of(source)) {
+        const int level = family->key.level;
+        const LaneValues& norms = family->norms;
+        depth = std::max(depth, level);
+        squares[level] += family->detail * family->detail;
+        heights[level] =
+            std::max(heights[level], std::ranges::max(norms) / std::sqrt(space.geometry.volume_fraction(level)));
+        strongest_detail_[level] = std::max(strongest_detail_[level], family->detail);
+        strongest_[level] =
+            std::max(strongest_[level], std::sqrt(std::inner_product(norms.begin(), norms.end(), norms.begin(), 0.0)));
+    }
+    PerLevel sizes{};
+    for (int level = 0; level <= deepest_level; ++level) {
+        if (level > 0) {
+            squares[level] += squares[level - 1];
+            heights[level] = std::max(heights[level], heights[level - 1]);
+            strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
+        }
+        sizes[level] = space.accuracy.norm == Norm::max ? peak_over_mean * heights[level] : std::sqrt(squares[level]);
+    }
+    placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
+                             home_slack * budget / std::sqrt(depth + 8));
+}
+
+const LevelTerms& Plan::terms(int level, TermGroup group) const {
+    return terms_[level][static_cast<int>(group)].get([&] {
+        const Thresholds first = thresholds(level, group, n_families_);
+        const double least = std::min(first.skip, first.rule) / (most_tightening * strongest(level, group));
+        return LevelTerms(placement_.terms, derivatives_, space_, level, group, least);
+    });
+}
+
+Thresholds Plan::thresholds(int level, TermGroup group, std::size_t n_families) const {
+    const auto spread = [&](std::size_t count) {
+        return std::pow(static_cast<double>(count) + 8, 1.0 / cost_model_.power);
+    };
+    const double each =
+        budget_ / (cost_model_.tail[level] * std::min(spread(n_families), most_tightening * spread(n_families_)));
+    if (group == TermGroup::both) return {detail_slack.skip * each, detail_slack.rule * each};
+    return {slack.skip * each, slack.rule * each};
+}
+
+double Plan::strongest(int level, TermGroup group) const {
+    return group == TermGroup::both ? strongest_detail_[level] : strongest_[level];
+}
+
+Index Plan::reach(int level, TermGroup group, double norm, double threshold) const {
+    const int n_derivatives = total_of(derivatives_);
+    const double sharpest = space_.geometry.narrowest(level) / (space_.accuracy.order * space_.accuracy.order);
+    double distance = -1;
+    double weak = 0;
+    for (const auto& [term, home, order] : placement_.terms) {
+        if (home == level ? group == TermGroup::narrow || order == 0 : home < level || group == TermGroup::home)
+            continue;
+        double size = std::abs(term.weight) * norm / threshold;
+        for (int n = 0; n < n_derivatives; ++n) size /= std::max(term.width, sharpest);
+        weak += size;
+        // Twice the term's size, since a Gauss rule may gather its neighbours' weights into it.
+        if (size > 0.5 && term.width > 0.01 * distance) {
+            distance = std::max(distance, term.width * std::sqrt(2 * std::log(2 * size) + 2 * n_derivatives));
+        }
+    }
+    if (!(weak > 1)) return {};
+    Index reach{};
+    for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
+        const double shifts = 1 + std::max(distance, 0.0) / space_.geometry.width(level, axis);
+        reach[axis] = 1 + (space_.geometry.splits(level, axis) ? static_cast<int>(std::min(shifts, 62.0) / 2) : 0);
+    }
+    return reach;
+}
+
+double Plan::detail_effect(int level, double gap) const {
+    const int order = space_.accuracy.order;
+    const double side = space_.geometry.narrowest(level);
+    double effect = 0;
+    for (const PlacedTerm& placed : placement_.terms) {
+        const Term& term = placed.term;
+        if (placed.home < level || gap > 9 * term.width) continue;
+        // A narrow term carries only the layer beside a face across it.
+        const double carried =
+            std::min(1.0, term.width * order / side) * std::exp(-0.5 * std::pow(gap / term.width, 2));
+        if (carried < 1e-6 && gap == 0 && total_of(derivatives_) == 0) continue;
+        effect += carried * unresolved(term, total_of(derivatives_), space_.geometry, level - 1, order);
+    }
+    return effect;
+}
+
+}  // namespace greenleaf::internal::operators

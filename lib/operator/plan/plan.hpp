@@ -1,0 +1,54 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "basis/lazy.hpp"
+#include "operator/plan/level_terms.hpp"
+#include "tree/cost_model.hpp"
+#include "tree/family.hpp"
+
+namespace greenleaf::internal::operators {
+
+struct Thresholds {
+    double skip;  ///< A contraction that can add less than this to a target is dropped.
+    double rule;  ///< The error that the compression of narrow terms may make in a target.
+};
+
+/// One scalar convolution of one source: where its terms are at home, and what may be left out on each level.
+class Plan {
+public:
+    /// The errors of homes, of compression and of skipping are each about `budget`, for a result with `n_families`.
+    Plan(const SpaceData& space, const Mixture& terms, const Derivatives& derivatives, const Family& source,
+         std::size_t n_families, double budget);
+
+    [[nodiscard]] const Placement& placement() const { return placement_; }
+
+    /// Made on first use, from any thread.
+    [[nodiscard]] const LevelTerms& terms(int level, TermGroup group) const;
+
+    /// For a result that has grown to `n_families`.
+    [[nodiscard]] Thresholds thresholds(int level, TermGroup group, std::size_t n_families) const;
+
+    /// How many blocks on either side of a target, along each axis, matter if they have the norm `norm`; 0 if none.
+    [[nodiscard]] Index reach(int level, TermGroup group, double norm, double threshold) const;
+
+    /// The largest norm of any family of the source's projection, or of its details, on `level`.
+    [[nodiscard]] double strongest(int level, TermGroup group) const;
+
+    /// A bound on what a detail of unit norm on `level` adds to a family at the distance `gap` from its own.
+    [[nodiscard]] double detail_effect(int level, double gap) const;
+
+private:
+    const SpaceData& space_;
+    Derivatives derivatives_;
+    std::size_t n_families_;
+    double budget_;
+    CostModel cost_model_;
+    PerLevel strongest_{};
+    PerLevel strongest_detail_{};
+    Placement placement_;
+    std::array<std::array<Lazy<LevelTerms>, 3>, deepest_level + 1> terms_;
+};
+
+}  // namespace greenleaf::internal::operators

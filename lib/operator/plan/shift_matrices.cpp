@@ -1,0 +1,211 @@
+// F(l)[i][j] is the integral over [-1, 1] of the cross-correlation of phi_i and phi_j at z, times the kernel at l + z.
+
+#include "operator/plan/shift_matrices.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "basis/basis.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+/// A Gaussian is under the rounding error beyond this many standard deviations.
+constexpr double support = 9;
+
+/// Beyond the order, this many Gauss nodes integrate one side of a Gaussian to rounding.
+constexpr int extra_nodes = 24;
+
+/// Between walls, a Gaussian this many boxes wide is flat.
+constexpr double flat_width = 3;
+
+/// Under this width a derivative is moved onto the polynomials, since its own large values would cancel.
+constexpr double by_parts_width = 1e-2;
+
+constexpr int widest_band = 62;
+
+/// The integrals over [0, 1] of the first 2 * order scaling functions times the kernel at shift + z.
+using Moments = std::array<double, 2 * max_order>;
+
+struct Quadrature {
+    Rule<double> rule;
+    std::vector<Moments> functions;
+};
+
+const Quadrature& quadrature_for(int order) {
+    static const std::array<Lazy<Quadrature>, max_order + 1> all;
+    return all[order].get([order] {
+        Quadrature made{gauss_legendre<double>(order + extra_nodes), {}};
+        for (const double node : made.rule.nodes) legendre<double>(node, made.functions.emplace_back());
+        return made;
+    });
+}
+
+/// A derivative of the normal density, in units of the box.
+struct Gaussian {
+    double width;
+    int n_derivatives;
+
+    double operator()(double x) const {
+        const double u = x / width;
+        const double density = std::exp(-u * u / 2) / (std::sqrt(2 * std::numbers::pi) * width);
+        return density * (n_derivatives == 0 ? 1 : n_derivatives == 1 ? -u / width : (u * u - 1) / (width * width));
+    }
+};
+
+Moments integrate(const Gaussian& kernel, int shift, int order) {
+    Moments moments{};
+    const double length = std::min(1.0, support * kernel.width);
+    if (shift >= support * kernel.width) return moments;
+    const Quadrature& quadrature = quadrature_for(order);
+    Moments squeezed{};
+    for (std::size_t n = 0; n < quadrature.functions.size(); ++n) {
+        const double z = length * quadrature.rule.nodes[n];
+        const double value = length * quadrature.rule.weights[n] * kernel(shift + z);
+        if (length < 1) legendre(z, std::span(squeezed).first(2 * order));
+        const Moments& functions = length < 1 ? squeezed : quadrature.functions[n];
+        for (int k = 0; k < 2 * order; ++k) moments[k] += value * functions[k];
+    }
+    return moments;
+}
+
+Moments moments_of(const Gaussian& kernel, int shift, int order) {
+    if (kernel.n_derivatives == 0 || kernel.width >= by_parts_width) return integrate(kernel, shift, order);
+    // The ends' terms cancel between the two halves of a cross-correlation, which is continuous.
+    const Moments lower = integrate({kernel.width, kernel.n_derivatives - 1}, shift, order);
+    Moments moments{};
+    std::array<double, 2> sums{};
+    for (int k = 0; k < 2 * order; ++k) {
+        moments[k] = -2 * std::sqrt(2.0 * k + 1) * sums[1 - k % 2];
+        sums[k % 2] += std::sqrt(2.0 * k + 1) * lower[k];
+    }
+    return moments;
+}
+
+/// The moments for the two halves of a matrix: the kernel at shift + z, and at shift - z.
+struct Halves {
+    Moments ahead{};
+    Moments behind{};
+};
+
+/// Steps `halves` on to `shift`, from the one before.
+void advance(Halves& halves, const Gaussian& kernel, int shift, int order) {
+    const Moments before = halves.ahead;
+    halves.ahead = moments_of(kernel, shift, order);
+    for (int k = 0; k < 2 * order; ++k) {
+        halves.behind[k] =
+            shift == 0 ? (kernel.n_derivatives % 2 == 0 ? 1 : -1) * halves.ahead[k] : (k % 2 == 0 ? 1 : -1) * before[k];
+    }
+}
+
+/// F[i][j] at j * order + i.
+std::vector<double> matrix_of(const Halves& halves, int order) {
+    std::array<Moments, 2> by_parity{};
+    for (int k = 0; k < 2 * order; ++k) {
+        by_parity[0][k] = halves.ahead[k] + halves.behind[k];
+        by_parity[1][k] = halves.ahead[k] - halves.behind[k];
+    }
+    const Basis& basis = basis_of(order);
+    std::vector<double> matrix(static_cast<std::size_t>(order) * order);
+    for (int i = 0; i < order; ++i) {
+        for (int j = 0; j <= i; ++j) {
+            const std::span<const double> correlation = basis.correlation(i, j);
+            const Moments& moments = by_parity[(i + j) % 2];
+            double sum = 0;
+            for (std::size_t k = 0; k < correlation.size(); ++k) sum += correlation[k] * moments[k];
+            matrix[i * order + j] = (i + j) % 2 == 0 ? sum : -sum;
+            matrix[j * order + i] = sum;
+        }
+    }
+    return matrix;
+}
+
+/// The sum over all images in the walls of an axis that is one box long.
+std::vector<double> matrix_with_images(const Gaussian& kernel, Boundary wall, int order) {
+    std::vector<double> sum(static_cast<std::size_t>(order) * order);
+    if (kernel.width > flat_width) {
+        sum[0] = wall != Boundary::dirichlet && kernel.n_derivatives == 0 ? 1 : 0;
+        return sum;
+    }
+    std::array<Halves, 2> by_parity{};  // shift 0 counts half, since each shift stands for its negative too
+    Halves halves;
+    for (int shift = 0; shift < support * kernel.width + 1; ++shift) {
+        advance(halves, kernel, shift, order);
+        for (int k = 0; k < 2 * order; ++k) {
+            by_parity[shift % 2].ahead[k] += (shift == 0 ? 1 : 2) * halves.ahead[k];
+            by_parity[shift % 2].behind[k] += (shift == 0 ? 1 : 2) * halves.behind[k];
+        }
+    }
+    const std::vector<double> copies = matrix_of(by_parity[0], order);
+    const std::vector<double> images = matrix_of(by_parity[1], order);
+    for (int j = 0; j < order; ++j) {
+        const bool negated = wall != Boundary::periodic && (j % 2 == 1) != (wall == Boundary::dirichlet);
+        for (int i = (j + kernel.n_derivatives) % 2; i < order; i += 2) {
+            sum[j * order + i] = copies[j * order + i] + (negated ? -1 : 1) * images[j * order + i];
+        }
+    }
+    return sum;
+}
+
+double frobenius_norm(const std::vector<double>& matrix) {
+    double sum = 0;
+    for (const double entry : matrix) sum += entry * entry;
+    return std::sqrt(sum);
+}
+
+ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, int level, int axis, int order,
+                             double negligible) {
+    const double bound = std::pow(0.74 / kernel.width, kernel.n_derivatives);  // the symbol's peak, or a little over
+    ShiftMatrices matrices{.odd = kernel.n_derivatives % 2 == 1};
+    const auto append = [&](const std::vector<double>& matrix) {
+        const std::size_t shift = matrices.norms.size();
+        matrices.entries.resize((shift / 2 + 1) * 2 * matrix.size());
+        for (std::size_t n = 0; n < matrix.size(); ++n) {
+            matrices.entries[(shift / 2 * matrix.size() + n) * 2 + shift % 2] = matrix[n];
+        }
+        matrices.norms.push_back(std::min(frobenius_norm(matrix), 1.2 * bound));
+        matrices.whole = std::min(matrices.whole + (shift == 0 ? 1 : 2) * matrices.norms.back(), 1.2 * bound);
+    };
+    const bool split = geometry.splits(level, axis);
+    if (!split && geometry.wall(axis) != Boundary::free) {
+        append(matrix_with_images(kernel, geometry.wall(axis), order));
+        return matrices;
+    }
+    Halves halves;
+    for (int shift = 0; shift <= (split ? widest_band : 0); ++shift) {
+        // The part of the Gaussian that lies beyond the boxes in between.
+        const double gap = (shift - 1) / kernel.width;
+        if (shift > 1 &&
+            (gap > support || std::exp(-gap * gap / 2) * std::pow(1 + gap, kernel.n_derivatives - 1) < negligible)) {
+            break;
+        }
+        advance(halves, kernel, shift, order);
+        append(matrix_of(halves, order));
+    }
+    return matrices;
+}
+
+}  // namespace
+
+TermMatrices matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry, int level,
+                         int order, double negligible) {
+    TermMatrices matrices{term.weight, order, {}};
+    const double relative = negligible / std::abs(term.weight) * std::pow(term.width, total_of(derivatives));
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const double width = geometry.width(level, axis);
+        matrices.weight /= std::pow(width, derivatives[axis]);
+        for (int other = 0; other < axis; ++other) {
+            const bool alike = geometry.width(level, other) == width && derivatives[other] == derivatives[axis] &&
+                               geometry.splits(level, other) == geometry.splits(level, axis) &&
+                               (geometry.splits(level, axis) || geometry.wall(other) == geometry.wall(axis));
+            if (alike) matrices.axes[axis] = matrices.axes[other];
+        }
+        if (matrices.axes[axis]) continue;
+        matrices.axes[axis] = std::make_shared<const ShiftMatrices>(
+            shift_matrices({term.width / width, derivatives[axis]}, geometry, level, axis, order, relative));
+    }
+    return matrices;
+}
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "kernel/operator_form.hpp"
+
+namespace greenleaf::internal::operators {
+
+/// The 1D matrices F(l) of one Gaussian between boxes l apart, as `BandSweep` takes them. On an axis that is not split,
+/// F(0) is all there is, and includes the walls' images.
+struct ShiftMatrices {
+    std::vector<double> entries{};
+    std::vector<double> norms{};  ///< A bound on each F(l).
+    double whole = 0;             ///< A bound on the operator that they make together.
+    bool odd = false;
+};
+
+/// One term on one level.
+struct TermMatrices {
+    double weight;
+    int order;
+    std::array<std::shared_ptr<const ShiftMatrices>, 3> axes;
+};
+
+/// The band ends where the term's matrices, with its weight, fall under `negligible`.
+TermMatrices matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry, int level,
+                         int order, double negligible);
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,91 @@
+#include "operator/sweep/near_details.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "tasks/graph.hpp"
+#include "tree/junction.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+struct Offset {
+    Index by;
+    double effect;
+};
+
+/// The junctions that the level's strongest detail reaches, from its family, the most affected first.
+std::vector<Offset> offsets_on(const Geometry& geometry, const Plan& plan, int level, double threshold) {
+    const Index reach = plan.reach(level, TermGroup::both, plan.strongest(level, TermGroup::both), threshold);
+    if (reach[0] == 0) return {};
+    Index first{};
+    Index last{};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (!geometry.splits(level, axis)) continue;
+        first[axis] = 1 - reach[axis];
+        last[axis] = reach[axis];
+    }
+    std::map<double, double> effects;
+    std::vector<Offset> offsets;
+    Index by{};
+    for (by[0] = first[0]; by[0] <= last[0]; ++by[0]) {
+        for (by[1] = first[1]; by[1] <= last[1]; ++by[1]) {
+            for (by[2] = first[2]; by[2] <= last[2]; ++by[2]) {
+                double square = 0;
+                for (int axis = 0; axis < 3; ++axis) {
+                    const std::int64_t n_between = std::max({std::int64_t{0}, 2 * by[axis] - 3, -2 * by[axis] - 1});
+                    square += std::pow(static_cast<double>(n_between) * geometry.width(level, axis), 2);
+                }
+                const auto [entry, is_new] = effects.try_emplace(square);
+                if (is_new) entry->second = plan.detail_effect(level, std::sqrt(square));
+                offsets.push_back({by, entry->second / 2});  // at most half of a term crosses a face
+            }
+        }
+    }
+    std::ranges::stable_sort(offsets, std::greater(), &Offset::effect);
+    return offsets;
+}
+
+/// A mirror image reaches nothing that its original does not.
+bool move_inside(const Geometry& geometry, int level, Index& junction) {
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const std::int64_t n_families = std::int64_t{1} << geometry.depth(level - 1, axis);
+        if (geometry.wall(axis) == Boundary::periodic) junction[axis] &= n_families - 1;
+        if (junction[axis] < 0 || junction[axis] > n_families) return false;
+    }
+    return true;
+}
+
+}  // namespace
+
+std::vector<std::vector<Index>> junctions_near_details(const Geometry& geometry, const Plan& plan, const Family& source,
+                                                       const Family& result, std::size_t n_families, Context& context) {
+    std::vector<std::vector<const Family*>> holders;
+    for (const Family* family : families_of(source)) {
+        if (find_family(result, family->key).key.level < family->key.level) continue;
+        holders.resize(std::max<std::size_t>(holders.size(), family->key.level + 1));
+        holders[family->key.level].push_back(family);
+    }
+    std::vector<std::vector<Index>> junctions(holders.size());
+    for_each_index(context, "find neighbours", holders.size(), [&](std::size_t index) {
+        const int level = static_cast<int>(index);
+        if (level < 2) return;  // these have one family each
+        const double threshold = plan.thresholds(level, TermGroup::both, n_families).skip;
+        const std::vector<Offset> offsets = offsets_on(geometry, plan, level, threshold);
+        std::vector<Index>& found = junctions[level];
+        for (const Family* holder : holders[level]) {
+            for (const auto& [by, effect] : offsets) {
+                if (!(effect * holder->detail > threshold)) break;
+                const Index& at = holder->key.at;
+                Index junction{at[0] + by[0], at[1] + by[1], at[2] + by[2]};
+                if (move_inside(geometry, level, junction)) found.push_back(junction);
+            }
+        }
+        std::ranges::sort(found);
+        found.erase(std::unique(found.begin(), found.end()), found.end());
+    });
+    return junctions;
+}
+
+}  // namespace greenleaf::internal::operators

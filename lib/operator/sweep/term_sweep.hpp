@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <vector>
+
+#include "basis/pencils.hpp"
+#include "operator/plan/shift_matrices.hpp"
+#include "operator/sweep/tile_plane.hpp"
+
+namespace greenleaf::internal::operators {
+
+/// One term on one tile: along x, then y, then z, with neighbours sharing the blocks in between.
+class TermSweep {
+public:
+    /// A contraction that can add less than `threshold` to a target is dropped.
+    TermSweep(TilePlane& plane, const TermMatrices& term, double threshold);
+
+    /// Whether the term is too weak to matter anywhere on the tile. If so, nothing else may be called.
+    [[nodiscard]] bool empty() const { return steps_.empty(); }
+
+    /// How many inputs on either side the sweep along `axis` reads.
+    [[nodiscard]] int reach(int axis) const { return reach_[axis]; }
+
+    /// Whether a target depends on the sweep along `axis` in `slot`.
+    [[nodiscard]] bool is_used(int axis, int slot) const { return step(axis, slot).use > 0; }
+
+    /// The input at `offset` along x from `slot`, which is used; null if it would add too little.
+    [[nodiscard]] const Inputs::Place* input(int slot, int offset) const;
+
+    /// Does the sweep along `axis` in `slot`, if it is used. Those that it reads must be done, and others may run
+    /// beside it.
+    void contract(int axis, int slot);
+
+    /// All contractions, each as soon as it can be, so that it finds its operands in the cache.
+    void contract_all();
+
+private:
+    struct Step {
+        double use = 0;  ///< The most that its result can add to a target for each unit of its norm.
+        std::atomic<int> n_readers = 0;
+        Block result;  ///< Empty for zero.
+        double norm = 0;
+    };
+
+    [[nodiscard]] const Step& step(int axis, int slot) const { return steps_[axis * plane_.n_slots() + slot]; }
+    Step& step(int axis, int slot) { return steps_[axis * plane_.n_slots() + slot]; }
+
+    void find_uses();
+    [[nodiscard]] SweepInput operand(int axis, int slot, int offset) const;
+    void sweep(int axis, int slot);
+
+    TilePlane& plane_;
+    const TermMatrices& term_;
+    const PencilPlan& plan_;
+    double threshold_;
+    std::array<int, 3> reach_{1, 1, 1};
+    std::vector<Step> steps_;
+};
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,81 @@
+#include "operator/sweep/tile_plane.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "basis/modes.hpp"
+#include "basis/pencils.hpp"
+
+namespace greenleaf::internal::operators {
+
+std::size_t scratch_size(int dimension, int order) {
+    return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
+}
+
+TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
+                     const Index& reach)
+    : dimension_(space.geometry.dimension()), order_(space.accuracy.order), inputs_(std::move(inputs)) {
+    Index lower = targets.front().at;
+    Index upper = lower;
+    Index first_input{};
+    for (int axis = 0; axis < dimension_; ++axis) {
+        for (const Target& target : targets) {
+            lower[axis] = std::min(lower[axis], target.at[axis]);
+            upper[axis] = std::max(upper[axis], target.at[axis]);
+        }
+        reach_[axis] = static_cast<int>(reach[axis]);
+        lower[axis] -= reach_[axis];
+        extent_[axis] = static_cast<int>(upper[axis] - lower[axis]) + reach_[axis];
+        first_input[axis] = lower[axis] + inputs_->stagger();
+    }
+    sums_.resize(n_slots());
+    for (const Target& target : targets) {
+        const int slot = static_cast<int>((target.at[2] - lower[2]) * extent_[1] + target.at[1] - lower[1]);
+        sums_[slot] = target.sum;
+        target_slots_.push_back(slot);
+    }
+    locate_inputs(first_input);
+}
+
+void TilePlane::locate_inputs(const Index& first) {
+    std::vector<int> distances(n_slots(), farthest_reach);
+    for (const int slot : target_slots_) {
+        for (int z = -reach_[2]; z < std::max(reach_[2], 1); ++z) {
+            for (int y = -reach_[1]; y < std::max(reach_[1], 1); ++y) {
+                int& distance = distances[slot + z * extent_[1] + y];
+                distance = std::min(distance, std::max(remoteness(y), remoteness(z)));
+            }
+        }
+    }
+    places_.resize(sums_.size() * extent_[0]);
+    for (int slot = 0; slot < n_slots(); ++slot) {
+        for (int x = 0; distances[slot] < farthest_reach && x < extent_[0]; ++x) {
+            const Inputs::Place* place = places_[slot * extent_[0] + x] =
+                inputs_->locate({first[0] + x, first[1] + slot % extent_[1], first[2] + slot / extent_[1]});
+            if (place == nullptr) continue;
+            strongest_ = std::max(strongest_, place->bound);
+            const bool near = distances[slot] == 0 && remoteness(x - reach_[0]) == 0;
+            strongest_near_ = std::max(strongest_near_, near ? place->bound : 0.1 * place->bound);
+        }
+    }
+}
+
+Lanes* TilePlane::sum_at(int slot) {
+    if (sums_[slot]->empty()) *sums_[slot] = inputs_->pool().take_zeros(n_modes(dimension_, order_));
+    return sums_[slot]->data();
+}
+
+Block TilePlane::take_buffer() {
+    const std::scoped_lock lock(mutex_);
+    if (spare_.empty()) return inputs_->pool().take(scratch_size(dimension_, order_));
+    Block buffer = std::move(spare_.back());
+    spare_.pop_back();
+    return buffer;
+}
+
+void TilePlane::give_back(Block buffer) {
+    const std::scoped_lock lock(mutex_);
+    spare_.push_back(std::move(buffer));
+}
+
+}  // namespace greenleaf::internal::operators

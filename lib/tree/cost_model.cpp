@@ -1,0 +1,69 @@
+#include "tree/cost_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "basis/modes.hpp"
+
+namespace greenleaf::internal::tree {
+namespace {
+
+/// The largest value on a box of a function of unit mean square that is a polynomial on each of its children.
+double highest_spike(int dimension, int order) {
+    double square = 0;
+    for (const Mode mode : modes(dimension, order)) square += (2 * mode[0] + 1) * (2 * mode[1] + 1) * (2 * mode[2] + 1);
+    return std::sqrt(std::ldexp(square, dimension));
+}
+
+}  // namespace
+
+double CostModel::raised(double cost) const {
+    const double square = cost * cost;
+    return power == 2 ? square : (square * square) * (square * square);
+}
+
+double CostModel::total(std::vector<double> costs) const {
+    std::ranges::sort(costs);
+    if (costs.empty() || !(costs.back() > 0)) return 0;
+    double sum = 0;
+    for (const double cost : costs) sum += raised(cost / costs.back());
+    return costs.back() * std::pow(sum, 1.0 / power);
+}
+
+double CostModel::ceiling(std::vector<double> costs, double allowed) const {
+    if (!(allowed > 0)) return 0;
+    std::ranges::sort(costs);
+    double left = 1;
+    for (std::size_t i = 0; i < costs.size(); ++i) {
+        const double share = left / static_cast<double>(costs.size() - i);
+        const double cost = raised(costs[i] / allowed);
+        if (cost > share) return allowed * std::pow(share, 1.0 / power);
+        left -= cost;
+    }
+    return allowed;
+}
+
+double tail_peak(int dimension, int order) {
+    return std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5));
+}
+
+CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
+    CostModel cost_model;
+    const int dimension = geometry.dimension();
+    const double unit_peak = tail_peak(dimension, order);
+    if (norm == Norm::max) {
+        cost_model.worst = std::max(4 + 0.5 * order, highest_spike(dimension, order) / unit_peak);
+        cost_model.power = 8;
+        cost_model.stacks = true;
+    }
+    if (norm == Norm::h1) cost_model.worst = 3;
+    for (int level = 0; level <= deepest_level; ++level) {
+        const double peak = unit_peak / std::sqrt(geometry.volume_fraction(level));
+        // The first polynomials left out have about this slope.
+        const double slope = 4 * std::pow(order, 1.5) / geometry.narrowest(level);
+        cost_model.tail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
+    }
+    return cost_model;
+}
+
+}  // namespace greenleaf::internal::tree

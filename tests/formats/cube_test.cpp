@@ -1,0 +1,127 @@
+#include "formats/cube.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "formats/support.hpp"
+#include "formats/text.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+const std::string axes = "    1 0.5 0.0 0.0\n    2 0.0 0.25 0.0\n    3 0.0 0.0 2.0\n";
+const std::string atom = "    8 6.0 0.1 0.2 0.3\n";
+const std::string clean_header = "water\n\n    1 -1.0 -2.0 -3.0\n" + axes + atom;
+const std::string clean_data = " 1.00000E+00 -2.00000E+00 3.00000E+00\n 4.00000E+00 -5.00000E-01 6.00000E+00\n";
+const std::vector<double> clean_values{1, -2, 3, 4, -0.5, 6};
+
+Cube cube(const std::string& text, const CubeOptions& options = {}) {
+    Context context;
+    return parse_cube(decode_text(text, "sample"), "sample", options, context);
+}
+
+TEST_CASE("a cube gives its grid, atoms and values") {
+    const Cube read = cube(clean_header + clean_data);
+    CHECK(read.header.grid.counts == Counts{1, 2, 3});
+    CHECK(read.header.grid.first == Vector{-1, -2, -3});
+    CHECK(read.header.grid.step == Vector{0.5, 0.25, 2});
+    REQUIRE(read.header.atoms.size() == 1);
+    CHECK(read.header.atoms[0].number == 8);
+    CHECK(read.header.atoms[0].charge == 6);
+    CHECK(read.header.atoms[0].at == Vector{0.1, 0.2, 0.3});
+    CHECK(read.values == clean_values);
+    CHECK(read.description.find("bohr") != std::string::npos);
+}
+
+TEST_CASE("a cube's values are read in every spelling") {
+    for (const char* spelling : {"1\n-2\n3\n4\n-0.5\n6", "1 -2 3 4\n-.5 6\n\n",
+                                 "1.0E+000-2.0E+000 3.0D0\r\n4.0E+000-5.0E-001\t6.\r\n", "1.0-2.0 3.0 4.0-0.5 6.0\n"}) {
+        CHECK(cube(clean_header + spelling).values == clean_values);
+    }
+    CHECK(cube(clean_header + "0.33004-101-0.5+100 1.0-100.5 0 0\n").values ==
+          std::vector<double>{0.33004e-101, -0.5e100, 1, -100.5, 0, 0});
+    CHECK(cube("\n\n0 0 0 0\n" + axes + clean_data).values == clean_values);
+}
+
+TEST_CASE("a negative count means angstrom unless the units are given") {
+    const double bohr = 0.529177210903;
+    const std::string marked = replaced(clean_header, "    1 0.5", "   -1 0.5") + clean_data;
+    for (const Cube& read : {cube(marked), cube(clean_header + clean_data, {LengthUnit::angstrom, {}})}) {
+        CHECK(read.header.grid.step[2] == doctest::Approx(2 / bohr).epsilon(1e-14));
+        CHECK(read.header.grid.first[1] == doctest::Approx(-2 / bohr).epsilon(1e-14));
+        CHECK(read.header.atoms[0].at[0] == doctest::Approx(0.1 / bohr).epsilon(1e-14));
+        CHECK(read.values == clean_values);
+    }
+    CHECK(cube(marked, {LengthUnit::bohr, {}}).header.grid.step[2] == 2);
+}
+
+TEST_CASE("one of a cube's several values per point must be picked") {
+    const std::string pairs = "9 1 9 -2 9 3\n9 4 9 -0.5 9 6\n";
+    const std::string orbitals = "a\nb\n-1 0 0 0\n" + axes + atom + "2 14\n15\n" + pairs;
+    const std::string fifth_field = "a\nb\n1 0 0 0 2\n" + axes + atom + pairs;
+    for (const std::string& text : {orbitals, fifth_field}) {
+        CHECK(cube(text, {{}, 2}).values == clean_values);
+        CHECK(cube(text, {{}, 1}).values == std::vector<double>(6, 9));
+        check_refused([&] { cube(text); }, "\"component\" must pick one from 1 to 2");
+        check_refused([&] { cube(text, {{}, 3}); }, "not 3");
+    }
+    CHECK(cube("a\nb\n-1 0 0 0\n" + axes + atom + "1 14\n" + clean_data).values == clean_values);
+}
+
+TEST_CASE("a faulty cube is refused by its line, and never shifts the data") {
+    check_refused([] { cube(replaced(clean_header, "    1 -1.0", "    2 -1.0") + clean_data); },
+                  "line 8: expected atom 2 of 2");
+    check_refused([] { cube(replaced(clean_header, "    1 -1.0", "    0 -1.0") + clean_data); }, "after 11 values");
+    check_refused([] { cube(clean_header + "1 2 3 4 5\n"); }, "after 5 values, but its header declares 6");
+    check_refused([] { cube(clean_header + "1 2 3\n4 NaN 6\n"); }, "line 9: \"NaN\"");
+    check_refused([] { cube(clean_header + "1 2 3\n4 ******** 6\n"); }, "line 9");
+    check_refused([] { cube(replaced(clean_header, "2 0.0 0.25", "2 0.1 0.25") + clean_data); }, "not orthogonal");
+    check_refused([] { cube(replaced(clean_header, "0.25", "-0.25") + clean_data); }, "does not point along +y");
+    check_refused([] { cube(""); }, "the end of the file");
+}
+
+TEST_CASE("a cube that claims more than it holds is refused without taking the memory") {
+    const auto claiming = [](const std::string& n) {
+        return "\n\n0 0 0 0\n" + n + " 1 0 0\n" + n + " 0 1 0\n" + n + " 0 0 1\n1 2 3\n";
+    };
+    check_refused([&] { cube(claiming("300")); }, "after 3 values");
+    check_refused([&] { cube(claiming("2000000000")); }, "too many points");
+    check_refused([] { cube("\n\n2000000000 0 0 0\n" + axes + atom); }, "atom 2 of 2000000000");
+}
+
+TEST_CASE("a cube that was written is read back, to a twentieth of the tolerance") {
+    // Large enough to be written and read in several pieces.
+    const CubeHeader written{{{37, 41, 43}, {-1.0 / 3, 2, 1e-7}, {0.1, 1.0 / 7, 3}}, {{1, 0.5, {1e5, -1.0 / 3, 0}}}};
+    std::mt19937 random(5);
+    std::uniform_real_distribution<double> uniform(-1, 1);
+    std::vector<double> samples(2 * n_points(written.grid.counts));
+    for (double& sample : samples) sample = uniform(random) * std::pow(10, 150 * uniform(random));
+    Context context;
+    for (const double tolerance : {1e-3, 1e-11}) {
+        const std::string text =
+            written_by([&](OutputFile& file) { write_cube(file, written, samples, tolerance, context); });
+        const Cube read = cube(text, {{}, 2});
+        CHECK(read.header.grid.first == written.grid.first);
+        CHECK(read.header.grid.step == written.grid.step);
+        CHECK(read.header.atoms.at(0).at == written.atoms[0].at);
+        REQUIRE(2 * read.values.size() == samples.size());
+        std::size_t n_wrong = 0;
+        for (std::size_t i = 0; i < read.values.size(); ++i) {
+            if (!(std::abs(read.values[i] / samples[2 * i + 1] - 1) <= tolerance / 20)) ++n_wrong;
+        }
+        CHECK(n_wrong == 0);
+        check_refused([&] { cube(text.substr(0, text.rfind('E')), {{}, 2}); }, "inside its last value");
+    }
+}
+
+TEST_CASE("a mutated cube is refused, or fills its grid with finite values") {
+    check_mutations(clean_header + clean_data, [](const std::string& text) {
+        const Cube read = cube(text);
+        REQUIRE(read.values.size() == n_points(read.header.grid.counts));
+        REQUIRE(std::ranges::all_of(read.values, [](double value) { return std::isfinite(value); }));
+    });
+}
+
+}  // namespace
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,117 @@
+#include "formats/draw/picture.hpp"
+
+#include <png.h>
+
+#include <algorithm>
+
+#include "formats/bumps.hpp"
+#include "formats/draw/png.hpp"
+#include "formats/draw/svg.hpp"
+#include "formats/support.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+const Geometry plane(2, {{0, 0, 0}, {2, 1, 0}});
+
+Picture drawn(const Field& field, std::vector<std::int64_t> points, std::optional<Slice> slice = {},
+              const std::string& title = "") {
+    Context context;
+    const OutputPlan plan = plan_output({"a.svg", std::move(points), {}, {}, slice, title}, field.space->geometry, {});
+    return picture_of({&field, 1}, plan, title, context);
+}
+
+/// CIE L*, from 0 to 100.
+double lightness(const Colour& colour) {
+    const auto linear = [](double byte) {
+        return byte <= 10 ? byte / 255 / 12.92 : std::pow((byte / 255 + 0.055) / 1.055, 2.4);
+    };
+    return 116 * std::cbrt(0.2126 * linear(colour[0]) + 0.7152 * linear(colour[1]) + 0.0722 * linear(colour[2])) - 16;
+}
+
+std::vector<Colour> decoded_png(const std::string& bytes) {
+    png_image image{};
+    image.version = PNG_IMAGE_VERSION;
+    REQUIRE(png_image_begin_read_from_memory(&image, bytes.data(), bytes.size()) != 0);
+    image.format = PNG_FORMAT_RGB;
+    std::vector<Colour> pixels(std::size_t{image.width} * image.height);
+    REQUIRE(png_image_finish_read(&image, nullptr, pixels.data(), 0, nullptr) != 0);
+    CHECK(image.warning_or_error == 0);
+    return pixels;
+}
+
+TEST_CASE("the colour maps have even steps of lightness") {
+    const auto at = [](ColourMap map, double t) { return lightness(colour_at(map, t)); };
+    using enum ColourMap;
+    CHECK(at(sequential, 1) - at(sequential, 0) > 70);
+    CHECK(at(diverging, 0.5) - at(diverging, 0) > 60);
+    for (int i = 0; i <= 50; ++i) {
+        const double t = i / 50.0;
+        CHECK(std::abs(at(sequential, t) - std::lerp(at(sequential, 0), at(sequential, 1), t)) < 1);
+        CHECK(std::abs(at(diverging, t) - std::lerp(at(diverging, 0.5), at(diverging, 0), std::abs(2 * t - 1))) < 1);
+    }
+}
+
+TEST_CASE("a colour map has x rightwards and y upwards, and diverges only where the sign changes") {
+    const Bump peak{{1.525, 0.825, 0}, 60, 2};
+    Picture picture = drawn(field_of_bumps(plane, {peak}), {40, 20}, {}, "\xCF\x81");
+    CHECK(picture.map == ColourMap::sequential);
+    CHECK(std::abs(picture.shades.upper - 2) < 1e-5);
+    picture.outlines.clear();
+    const std::vector<Colour> pixels = decoded_png(png_of(picture));
+    REQUIRE(pixels.size() == 800);
+    CHECK(std::ranges::max_element(pixels, {}, lightness) - pixels.begin() == 3 * 40 + 30);
+
+    picture = drawn(field_of_bumps(plane, {peak, {{0.3, 0.3, 0}, 60, -0.5}}), {40, 20});
+    CHECK(picture.map == ColourMap::diverging);
+    CHECK(picture.shades.lower == -picture.shades.upper);
+    CHECK(picture.pixels.front() == colour_at(ColourMap::diverging, 0.5));
+}
+
+TEST_CASE("the outlines on a slice are the faces of the leaves that it cuts") {
+    const Geometry volume(3, {{0, 0, 0}, {2, 1, 1}});
+    const Field field = field_of_bumps(volume, {{{0.6, 0.3, 0.7}, 400, 1}}, 1e-3);
+    Picture picture = drawn(field, {600, 300}, Slice{1, 0.3});
+    CHECK(picture.place == "y = 0.3");
+    double perimeters = 0;
+    for (const auto& [family, lane] : leaves_of(*field.root, volume)) {
+        const Box box = volume.box(family->key, lane);
+        if (box.lower[1] < 0.3 && box.upper[1] > 0.3)
+            perimeters += (box.upper[0] - box.lower[0]) + 2 * (box.upper[2] - box.lower[2]);
+    }
+    double length = 0;
+    for (const auto& [from, to] : picture.outlines) length += to[0] - from[0] + to[1] - from[1];
+    CHECK(length > 2);
+    CHECK(std::abs(2 * length + 4 - perimeters) < 1e-12);  // each inner face belongs to two leaves
+    const std::size_t on_middle_face = 290 * 600 + 300;
+    CHECK(decoded_png(png_of(picture))[on_middle_face] != picture.pixels[on_middle_face]);
+}
+
+TEST_CASE("a curve shows a peak that is far narrower than a pixel") {
+    const Picture picture = drawn(field_of_bumps({1, plane.box()}, {{{0.6011, 0, 0}, 1e12, 3}}), {200});
+    const Spot top = std::ranges::max(picture.curves.at(0), {}, [](const Spot& spot) { return spot[1]; });
+    CHECK(std::abs(2 * top[0] - 0.6011) < 1e-6);
+    CHECK(std::abs(std::lerp(picture.up.lower, picture.up.upper, top[1]) - 3) < 0.03);
+    CHECK(decoded_png(png_of(picture)).at(20 * 200 + 60) == curve_colours[0]);
+}
+
+TEST_CASE("an SVG labels its axes and colour bar, and a title stays text") {
+    const std::string title = "<script>a & b</script> {0}\x01\xFF";
+    const std::string svg = svg_of(drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 1, 7.3e-9}}), {40, 20}, {}, title));
+    for (const char* text : {">x<", ">y<", ">value<", ">1.5<", ">0.4<", ">5e-09<",
+                             ">&lt;script&gt;a &amp; b&lt;/script&gt; {0} \xEF\xBF\xBD<"}) {
+        CHECK_MESSAGE(svg.find(text) != std::string::npos, std::string(text));
+    }
+}
+
+TEST_CASE("a constant and a zero are drawn on a scale of finite width") {
+    for (const double height : {0.0, 5.0}) {
+        const Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 1e-12, height}}), {8, 8});
+        CHECK(picture.shades.lower < height - 0.1);
+        CHECK(picture.shades.upper > height + 0.1);
+        CHECK(std::ranges::count(picture.pixels, colour_at(picture.map, 0.5)) == 64);
+    }
+}
+
+}  // namespace
+}  // namespace greenleaf::internal::formats
