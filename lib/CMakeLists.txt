@@ -32,7 +32,8 @@ list(REMOVE_ITEM sources ${kernel_sources})
 add_library(greenleaf_objects OBJECT ${sources})
 target_link_libraries(greenleaf_objects PRIVATE greenleaf_settings ${linked_libraries} Eigen3::Eigen
     nlohmann_json::nlohmann_json)
-target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_VERSION="${PROJECT_VERSION}"
+    $<$<BOOL:${GREENLEAF_CHECK_INVARIANTS}>:GREENLEAF_CHECK_INVARIANTS>)
 if(GREENLEAF_PRECOMPILE_HEADERS)
     target_precompile_headers(greenleaf_objects PRIVATE ${greenleaf_common_headers})
 endif()
