@@ -89,7 +89,7 @@ void measure_stages(const Problem& problem, double tolerance, Counters& counters
     const Solution warm =
         solve(callable, tolerance, 2 + static_cast<int>(2000 / counters["whole_ms"]), context, setup_ms);
     const auto& [geometry, accuracy] = *warm.results[0].space;
-    const std::unique_ptr<Family> copy = pruned_copy(*warm.sources[0].root, {});
+    const std::unique_ptr<Family> copy = pruned_copy(*warm.sources[0].root, geometry, {});
     counters["redundant_ms"] = shortest_ms(
         [&, &shape = geometry, order = accuracy.order] { make_redundant(*copy, shape, order, context); }, 0.1);
     counters["first_ms"] = first_ms;

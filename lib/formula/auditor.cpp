@@ -3,12 +3,10 @@
 #include <bit>
 
 #include "formula/rules.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
-
-/// A quartic that is least in the middle of the grid rises by this many times the margin's share beyond the grid.
-constexpr double overhang_per_margin = 8;
 
 /// Keeps the square of a reported height finite.
 constexpr double max_unseen = 1e150;
@@ -25,7 +23,7 @@ Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
                                               (box.upper[axis] - last) / (last - first), 1 / (n_points * n_points)})
                                   : Interval::infinity;
         coverage.n_points = std::min(coverage.n_points, n_points);
-        coverage.overhang = std::max(coverage.overhang, overhang_per_margin * margin);
+        coverage.overhang = std::max(coverage.overhang, tuning::bounds::overhang_per_margin * margin);
     }
     return coverage;
 }

@@ -24,6 +24,10 @@ public:
         return values.empty() ? Doubt{} : auditor_.audit(box, grid, ranges);
     }
 
+    void sample_at(std::span<const Vector> points, std::span<double> values) const override {
+        for (std::size_t n = 0; n < points.size(); ++n) values[n] = formula_(points[n]);
+    }
+
     [[nodiscard]] bool is_bounded() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
 

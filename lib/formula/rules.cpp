@@ -3,23 +3,13 @@
 #include <bit>
 
 #include "formula/gaps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
 
-/// A bound may pass its samples by this many times their range without alarm. A peak that is seen at a quarter of
-/// its height spoils the polynomial fit anyway, and a resolved function stays well inside this.
-constexpr double slack = 3;
-
-/// Over this much of its argument, a function such as exp or sin is close to a polynomial of low degree.
-constexpr double gentle_width = 2;
-
 /// An excess below this is the difference between one underflow and another.
 constexpr double underflow = 1e-290;
-
-/// Where a pole or 0/0 meets a scale that the samples miss, as in sin(1e6 x)/x, there may be a peak of any height. So
-/// it is overstated until the box shows that scale. This is enough for a fourth power on a scale of 1e-7 of the box.
-constexpr double overstatement = 1e30;
 
 double finite_magnitude(Interval values) {
     const auto if_finite = [](double x) { return std::isfinite(x) ? std::abs(x) : 0; };
@@ -56,7 +46,7 @@ void add_excess(Estimate& result, double height, bool from_pole) {
 double size_at_pole(const Evidence& evidence) {
     const Estimate& argument = *evidence.operands[0];
     const double seen = finite_magnitude(evidence.samples);
-    if (argument.heights.hasty > 0) return std::max(seen, overstatement * argument.hasty_share());
+    if (argument.heights.hasty > 0) return std::max(seen, tuning::bounds::overstatement * argument.hasty_share());
     if (argument.heights.unseen == 0) return seen;
     return std::max(seen, finite_magnitude(bound_of(*evidence.node, {-argument.size, argument.size}, {}, {})));
 }
@@ -68,7 +58,7 @@ Estimate smooth(Interval bound, Interval samples, const Estimate& argument, doub
     const bool at_pole = !bound.is_finite() && (clearance == 0 || near_pole);
     Estimate result = within(bound, at_pole ? pole_size : huge_height);
     inherit_through(result, argument);
-    add_excess(result, at_pole ? result.size : excess(bound, samples, slack), at_pole || near_pole);
+    add_excess(result, at_pole ? result.size : excess(bound, samples, tuning::bounds::slack), at_pole || near_pole);
     if (argument.bound.width() > gentle) result.heights.unresolved = result.spread();
     result.rough = result.rough || clearance == 0;
     return result;
@@ -96,18 +86,18 @@ Estimate elementary(const Evidence& evidence, Interval bound, const Coverage& co
         argument.bound.lower = std::max(argument.bound.lower, -huge_height);
     }
     const double clearance = function.clearance(argument.bound);
-    const double gentle = function.has_unit_scale() ? std::min(clearance, gentle_width) : clearance;
+    const double gentle = function.has_unit_scale() ? std::min(clearance, tuning::bounds::gentle_width) : clearance;
     Estimate result = smooth(bound, evidence.samples, argument, clearance, gentle, size_at_pole(evidence));
     const bool can_step =
         function.shape == Elementary::Shape::sigmoid || function.shape == Elementary::Shape::exponential;
     if (can_step && argument.bound.lower < -1 && argument.bound.upper > 1 &&
-        argument.bound.width() > gentle_width * coverage.n_points) {
+        argument.bound.width() > tuning::bounds::gentle_width * coverage.n_points) {
         result.add_step(result.spread(), no_node, evidence.node->axes);
     }
     // Far from 0, a sigmoid or an exponential has no feature, though an exponential may be scaled up from there.
-    const bool near_zero = argument.bound.distance_to(0) < gentle_width;
+    const bool near_zero = argument.bound.distance_to(0) < tuning::bounds::gentle_width;
     if (!can_step || near_zero) note_haste(result, argument, gentle, coverage);
-    if (gentle == gentle_width && (near_zero || function.shape == Elementary::Shape::exponential)) {
+    if (gentle == tuning::bounds::gentle_width && (near_zero || function.shape == Elementary::Shape::exponential)) {
         note_spike(result, argument, coverage, evidence.node->axes);
     }
     return result;
@@ -121,7 +111,7 @@ Estimate power(const Evidence& evidence, Interval bound) {
     const double clearance = whole ? Interval::infinity : std::max(base.bound.lower, 0.0);
     const double gentle = whole && exponent <= low_degree
                               ? Interval::infinity
-                              : base.bound.distance_to(0) * std::min(1.0, gentle_width / exponent);
+                              : base.bound.distance_to(0) * std::min(1.0, tuning::bounds::gentle_width / exponent);
     Estimate result = smooth(bound, evidence.samples, base, clearance, gentle, size_at_pole(evidence));
     result.grazes = whole && base.grazes;
     return result;
@@ -160,7 +150,7 @@ Estimate product(Interval bound, const Estimate& a, const Estimate& b) {
 
 double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
     const double height = numerator.heights.hasty + denominator.hasty_share() * numerator.size;
-    return height > 0 ? std::min(overstatement * height / std::min(denominator.size, 1.0), huge_height) : 0;
+    return height > 0 ? std::min(tuning::bounds::overstatement * height / std::min(denominator.size, 1.0), huge_height) : 0;
 }
 
 /// A quotient whose denominator may vanish.
@@ -250,8 +240,8 @@ Estimate kink(const Evidence& evidence, Interval bound, const Estimate& first, c
     if (seen.changes_sign()) {
         result.add_step(std::min(above, below), evidence.node->operands[position], evidence.node->axes);
         // A side that the samples only graze is as good as unseen.
-        if (above > (1 + slack) * gain * seen.upper) result.heights.unseen += above;
-        if (below > (1 + slack) * gain * -seen.lower) result.heights.unseen += below;
+        if (above > (1 + tuning::bounds::slack) * gain * seen.upper) result.heights.unseen += above;
+        if (below > (1 + tuning::bounds::slack) * gain * -seen.lower) result.heights.unseen += below;
     } else if (!seen.is_empty()) {
         result.heights.unseen += seen.lower >= 0 ? below : above;
     }

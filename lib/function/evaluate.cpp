@@ -167,16 +167,21 @@ LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<c
     return sums;
 }
 
-double evaluate(const Field& field, const Vector& point) {
+BoxRef leaf_at(const Field& field, const Vector& point) {
     const Geometry& geometry = field.space->geometry;
     require_inside(geometry, point);
     for (const Family* family = field.root.get();;) {
         const Vector middle = middle_of(geometry, family->key);
         int lane = 0;
         for (int axis = 0; axis < 3; ++axis) lane |= (point[axis] >= middle[axis] ? 1 : 0) << axis;
-        if (!family->children[lane]) return evaluate_in(*field.space, family->key, family->block.view(), lane, point);
+        if (!family->children[lane]) return {family, lane};
         family = family->children[lane].get();
     }
+}
+
+double evaluate(const Field& field, const Vector& point) {
+    const auto [family, lane] = leaf_at(field, point);
+    return evaluate_in(*field.space, family->key, family->block.view(), lane, point);
 }
 
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context) {

@@ -9,6 +9,7 @@
 namespace greenleaf::internal::function {
 
 /// All of these throw `InputError` for a point outside the box.
+BoxRef leaf_at(const Field& field, const Vector& point);
 double evaluate(const Field& field, const Vector& point);
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context);
 

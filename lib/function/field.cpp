@@ -26,6 +26,12 @@ double mean_product(const Family& first, const Family& second) {
 
 }  // namespace
 
+void add_warnings(std::vector<std::string>& warnings, const std::vector<std::string>& more) {
+    for (const std::string& warning : more) {
+        if (std::ranges::count(warnings, warning) == 0) warnings.push_back(warning);
+    }
+}
+
 std::size_t n_leaves(const Field& field) {
     return leaves_of(*field.root, field.space->geometry).size();
 }

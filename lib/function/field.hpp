@@ -7,15 +7,27 @@
 
 #include "function/space.hpp"
 #include "tree/family.hpp"
+#include "function/error/ledger.hpp"
 
 namespace greenleaf::internal::function {
+
+/// What is known of a function's error. The components of a vector field that were computed together have one between
+/// them, which is that of the whole field.
+struct Accounting {
+    Ledger ledger;
+    double size;  ///< That of the function, which a relative error is measured against.
+};
 
 /// A scalar function: a redundant tree that never changes, so copies share it.
 struct Field {
     SpacePtr space;
     std::shared_ptr<const Family> root;
     std::vector<std::string> warnings;  ///< What the user should know about how it was made.
+    std::shared_ptr<const Accounting> accounting{};  ///< Null if nothing is known.
 };
+
+/// Adds those of `more` that `warnings` lacks.
+void add_warnings(std::vector<std::string>& warnings, const std::vector<std::string>& more);
 
 std::size_t n_leaves(const Field& field);
 int depth(const Field& field);

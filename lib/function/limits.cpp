@@ -16,6 +16,14 @@ void require_in_range(bool holds, std::string_view name, double value, std::stri
     throw InputError(fmt::format("{}: {} is out of range; it must be {}", name, value, accepted));
 }
 
+int deepest_useful_level(const Geometry& geometry) {
+    double reach = geometry.length();
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        reach = std::max({reach, std::abs(geometry.box().lower[axis]), std::abs(geometry.box().upper[axis])});
+    }
+    return std::max(1, deepest_level - std::ilogb(reach / geometry.length()));
+}
+
 double family_bytes(const SpaceData& space) {
     const std::size_t bookkeeping = 3 * sizeof(Family);
     return static_cast<double>(n_modes(space.geometry.dimension(), space.accuracy.order) * sizeof(Lanes) + bookkeeping);

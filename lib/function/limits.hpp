@@ -10,6 +10,9 @@ namespace greenleaf::internal::function {
 /// Throws the `InputError` for the setting `name` unless `holds` and its `value` is finite.
 void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted);
 
+/// The default depth limit. Far from the origin, coordinates have fewer bits left to tell boxes apart.
+int deepest_useful_level(const Geometry& geometry);
+
 /// The memory that a family of `space` takes.
 double family_bytes(const SpaceData& space);
 

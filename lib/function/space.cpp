@@ -10,27 +10,12 @@
 #include "basis/legendre.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "function/orders.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
 constexpr double tightest_tolerance = 1e-14;
-
-/// The fastest orders for the Poisson operator on sharp and on smooth sources lie on about these lines.
-int default_order(int dimension, double tolerance) {
-    const double digits = -std::log10(tolerance);
-    const double order = dimension == 3 ? 4 + 1.6 * digits : 5 + 1.4 * digits;
-    return std::clamp(static_cast<int>(std::lround(order)), 6, 22);
-}
-
-/// Far from the origin, coordinates have fewer bits left to tell boxes apart.
-int deepest_useful_level(const Geometry& geometry) {
-    double reach = geometry.length();
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        reach = std::max({reach, std::abs(geometry.box().lower[axis]), std::abs(geometry.box().upper[axis])});
-    }
-    return std::max(1, deepest_level - std::ilogb(reach / geometry.length()));
-}
 
 double machine_memory_gb() {
     return 1e-9 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));

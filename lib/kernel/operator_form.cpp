@@ -11,6 +11,7 @@
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "kernel/radial_fit.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {
@@ -18,12 +19,6 @@ namespace {
 using std::numbers::pi;
 
 constexpr double largest_alpha = 100;
-
-/// A fitted kernel is resolved down to this part of the box, and is a point mass below.
-constexpr double finest_fitted = 1e-10;
-
-/// A fit is tried at these parts of the tolerance in turn: a close one leaves room for results that cancel.
-constexpr std::array<double, 3> fit_shares = {1e-3, 2e-2, 1e-1};
 
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
@@ -98,11 +93,11 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
     const int dimension = geometry.dimension();
     const double length = geometry.length();
     const double reach = n_axes_with(geometry, Boundary::free) == dimension ? diagonal_of(geometry) * length : HUGE_VAL;
-    for (const double share : fit_shares) {
+    for (const double share : tuning::expansion::fit_shares) {
         const double precision = share * space.accuracy.tolerance;
-        if (precision < 1e-13 && share != fit_shares.back()) continue;
+        if (precision < 1e-13 && share != tuning::expansion::fit_shares.back()) continue;
         try {
-            const RadialFit fit = fit_radial(spec.profile, dimension, finest_fitted * length, reach, precision);
+            const RadialFit fit = fit_radial(spec.profile, dimension, tuning::expansion::finest_fitted * length, reach, precision);
             Mixture terms = mixture_of(geometry, spec.scale, fit.weights, fit.exponents);
             const auto exact = [&](double r) {
                 return spec.scale * spec.profile(r * length) * std::pow(length, dimension);
@@ -114,7 +109,7 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
             const bool smooths = std::abs(kernel.symbol(1e8)) * 1e8 <= 2 * std::abs(kernel.symbol(1e4)) * 1e4;
             return {.kernel = kernel, .smooths = smooths, .description = "the given profile", .decades = decades};
         } catch (const ToleranceError&) {
-            if (share == fit_shares.back()) throw;
+            if (share == tuning::expansion::fit_shares.back()) throw;
         }
     }
     return {};

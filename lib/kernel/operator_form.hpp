@@ -31,13 +31,13 @@ struct Decade {
     double error;
 };
 
-/// Every operator as derivatives of one radial kernel. All parts have as many derivatives.
+/// Every operator as derivatives of one radial kernel. All couplings have as many derivatives.
 struct OperatorForm {
     RadialKernel kernel;
     std::vector<Coupling> couplings{Coupling{}};
     int n_inputs = 1;
     int n_outputs = 1;
-    double factor = 1;              ///< On every part.
+    double factor = 1;              ///< On every coupling.
     double identity = 0;            ///< This multiple of each input is added to its output.
     bool after_laplacian = false;   ///< The kernel acts on minus the source's Laplacian.
     bool removes_mean = false;      ///< The walls keep a constant, on which the kernel has no inverse.

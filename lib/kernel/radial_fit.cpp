@@ -15,6 +15,7 @@
 #include "kernel/radial_fit_ridge.hpp"
 #include "kernel/radial_fit_survey.hpp"
 #include "tasks/float_mode.hpp"
+#include "tuning.hpp"
 
 // The exponents lie on a geometric grid, and the weights come from least squares with a penalty on each term's mass,
 // which keeps them from cancelling. The grid is refined until the fit passes on the survey's own, denser samples.
@@ -22,23 +23,20 @@
 namespace greenleaf::internal::kernel {
 namespace {
 
-struct Attempt {
+struct FitSettings {
     double step;   ///< In units of `step_for`.
     double ridge;  ///< In units of the precision.
 };
 
 /// A smooth mixture of Gaussians passes at once. One with an edge, as erf(r)/r has, needs half the step, and a kernel
 /// that is no mixture needs terms that cancel.
-constexpr auto attempts =
-    std::to_array<Attempt>({{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
-
-/// The terms' masses may add up to this many times the kernel's, as each term's error in the operator does too.
-constexpr double max_cancellation = 1000;
+constexpr auto fit_settings =
+    std::to_array<FitSettings>({{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
 
 /// Below this the penalty drowns in the rounding of the factorisation.
 constexpr double least_ridge = 1e-16;
 
-/// A penalty that keeps the terms within `max_cancellation` for nearly any kernel.
+/// A penalty that keeps the terms within the most cancellation allowed for nearly any kernel.
 constexpr double stiff_ridge = 1e-4;
 
 /// The work grows as the cube of this; here one solve takes about a second.
@@ -82,31 +80,31 @@ public:
         if (survey_.mass == 0) return {};
         const double unit_step = step_for(precision_);
         Verdict best;
-        for (const Attempt& attempt : attempts) {
-            const double step = attempt.step * unit_step;
+        for (const FitSettings& settings : fit_settings) {
+            const double step = settings.step * unit_step;
             const std::vector<double> exponents = exponent_grid(step);
             if (exponents.size() > max_terms) break;
             const std::vector<RadialSample> rows = sample_rows(step);
-            const double ridge = std::max(attempt.ridge * precision_, least_ridge);
+            const double ridge = std::max(settings.ridge * precision_, least_ridge);
             Verdict verdict = solve(exponents, rows, ridge);
             if (passes(verdict)) return thinned(std::move(verdict), rows, ridge);
-            if (verdict.cancellation <= max_cancellation && verdict.ratio < best.ratio) best = std::move(verdict);
+            if (verdict.cancellation <= tuning::expansion::most_cancellation && verdict.ratio < best.ratio) best = std::move(verdict);
         }
         // Every try may have bought its fit with cancellation. Then a stiff penalty shows what can be had without.
-        const double step = attempts.back().step * step_for(stiff_ridge);
+        const double step = fit_settings.back().step * step_for(stiff_ridge);
         const std::vector<double> exponents = exponent_grid(step);
         for (double ridge = stiff_ridge; std::isinf(best.ratio) && ridge < 1; ridge *= 10) {
             if (exponent_grid(unit_step).size() > max_terms || exponents.size() > max_terms) break;
             Verdict verdict = solve(exponents, sample_rows(step), ridge);
             if (passes(verdict)) return std::move(verdict.fit);
-            if (verdict.cancellation <= max_cancellation) best = std::move(verdict);
+            if (verdict.cancellation <= tuning::expansion::most_cancellation) best = std::move(verdict);
         }
         refuse(best);
     }
 
 private:
     [[nodiscard]] bool passes(const Verdict& verdict) const {
-        return verdict.ratio <= precision_ && verdict.cancellation <= max_cancellation;
+        return verdict.ratio <= precision_ && verdict.cancellation <= tuning::expansion::most_cancellation;
     }
 
     /// Terms wider than the reach differ little inside it, so there the grid thins out doubly exponentially.

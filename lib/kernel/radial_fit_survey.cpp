@@ -11,6 +11,7 @@
 
 #include "basis/legendre.hpp"
 #include "greenleaf/errors.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {
@@ -25,9 +26,6 @@ constexpr int core_octaves = 100;
 /// An endless kernel has ended after this many negligible octaves, and must do so within the second number.
 constexpr int quiet_octaves = 40;
 constexpr int max_octaves = 240;
-
-/// The part of the precision that is spent on each end of the range.
-constexpr double end_share = 0.01;
 
 /// Shells that hold less than this part of the mass change no digit of it.
 constexpr double negligible = 1e-18;
@@ -127,7 +125,7 @@ double find_narrowest(const std::vector<RadialShell>& shells, double finest, dou
     double moment = 0;
     for (const RadialShell& shell : shells) {
         moment += shell.mass * shell.outer / finest;
-        if (moment > end_share * precision * shell.reference || shell.inner >= finest) return shell.inner;
+        if (moment > tuning::expansion::end_share * precision * shell.reference || shell.inner >= finest) return shell.inner;
     }
     return finest;
 }
@@ -180,7 +178,7 @@ RadialSurvey::RadialSurvey(const std::function<double(double)>& profile, int dim
     shells.insert(shells.end(), outside.shells.begin(), outside.shells.end());
     mass = set_references(shells, dimension, finest, std::abs(core_integral));
     narrowest = find_narrowest(shells, finest, precision);
-    extent = std::max(find_extent(shells, end_share * precision * mass), 2 * narrowest);
+    extent = std::max(find_extent(shells, tuning::expansion::end_share * precision * mass), 2 * narrowest);
 }
 
 }  // namespace greenleaf::internal::kernel

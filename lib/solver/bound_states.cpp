@@ -15,30 +15,12 @@
 #include "solver/potential.hpp"
 #include "solver/walls.hpp"
 #include "tasks/float_mode.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
-// The parts of an energy's allowed error.
-constexpr double iteration_share = 0.3;
-constexpr double wall_share = 0.3;
-constexpr double potential_share = 0.2;
-constexpr double smoothing_share = 0.1;
-constexpr double cap_share = 0.1;
-
-/// The search finds each level to this part of its kinetic energy, and each later stage gains at most `stage_gain`.
-constexpr double search_accuracy = 3e-3;
-constexpr double stage_gain = 3e3;
-
-/// A spare state needs only to be known to lie above the wanted ones. These parts of its distance from them are what
-/// its steps aim at, and what the bound on its error must come under.
-constexpr double spare_accuracy = 0.05;
-constexpr double spare_error = 0.1;
-
-/// Gaps above the wanted states, in their kinetic energy. Under the first the block takes in the next state, and if
-/// all are under the second the search is repeated with more spare states, up to `n_searches` times.
-constexpr double good_gap = 0.15;
-constexpr double least_gap = 0.01;
+/// While no gap shows above the wanted states, the search is repeated with more spare ones.
 constexpr int n_searches = 3;
 
 /// After this many steps without halving the error, rounding to the operator's tolerance is suspected.
@@ -46,16 +28,11 @@ constexpr int patience = 6;
 constexpr int most_sharpenings = 4;
 constexpr int most_idle_steps = 200;
 
-/// An energy under this part of its terms has cancelled, and is followed no further.
-constexpr double cancelled = 1e-4;
 
-/// Rounding errors in an energy stay under this part of its terms.
-constexpr double rounding = 1e-13;
-
-/// A little above the least that the operator works at, since a state needs fewer digits than its energy.
 int order_for(int dimension, double accuracy) {
     const double digits = -std::log10(accuracy);
-    return std::max(6, static_cast<int>(std::lround(dimension == 3 ? 3.4 + 0.95 * digits : 5 + 1.1 * digits)));
+    const auto [first, per_digit] = dimension == 3 ? tuning::states::order_in_3d : tuning::states::order_under_3d;
+ return std::max(tuning::order::lowest_default, static_cast<int>(std::lround(first + per_digit * digits)));
 }
 
 class Solver {
@@ -71,9 +48,9 @@ public:
             search(n_wanted_ + n_spare);
             require_walls_far(false);
             n_kept = cut_at_gap();
-            if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= least_gap * gap_unit()) break;
+            if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= tuning::states::least_gap * gap_unit()) break;
         }
-        for (double accuracy = search_accuracy; !refine(n_kept, accuracy);) {
+        for (double accuracy = tuning::states::search_accuracy; !refine(n_kept, accuracy);) {
         }
         return result();
     }
@@ -91,14 +68,14 @@ private:
     }
 
     [[nodiscard]] double reachable(std::size_t n) const {
-        return std::max(rounding, cancelled * space_->accuracy.tolerance) * terms_of(n);
+        return std::max(tuning::states::energy_rounding, tuning::states::cancelled * space_->accuracy.tolerance) * terms_of(n);
     }
 
     /// A constant added to the potential loosens the promise, but should not spoil the states.
     [[nodiscard]] double final_allowed(std::size_t n) const {
         const double own =
-            std::max(4 * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
-        return std::max(reachable(n), std::min({promised(n), own, search_accuracy * iteration_->scale(n)}));
+            std::max(tuning::states::kinetic_tolerances * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
+        return std::max(reachable(n), std::min({promised(n), own, tuning::states::search_accuracy * iteration_->scale(n)}));
     }
 
     [[nodiscard]] double gap_unit() const {
@@ -124,7 +101,7 @@ private:
         }
         const Source source = densities.empty()
                                   ? *potential_.function
-                                  : nuclear_potential(potential_.nuclei, densities, smoothing_share / potential_share);
+                                  : nuclear_potential(potential_.nuclei, densities, tuning::states::smoothing_share / tuning::states::potential_share);
         Field resolved = resolve_potential(space, source, sought, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;
@@ -136,7 +113,7 @@ private:
         SoughtStates sought{iteration_->states(), goal_.allowed, (energy(0) + energy(count - 1)) / 2};
         sought.states.resize(count);
         for (std::size_t n = 0; n < count; ++n) {
-            sought.allowed[n] *= potential_share;
+            sought.allowed[n] *= tuning::states::potential_share;
             sought.spread = std::max(sought.spread, iteration_->scale(n) + std::abs(energy(n) - sought.energy));
         }
         const double cap = iteration_->cap();
@@ -146,7 +123,7 @@ private:
     /// Finds the lowest `count` levels roughly, from nothing.
     void search(int count) {
         iteration_.reset();
-        const Field survey = potential_for(working_space(search_accuracy), {});
+        const Field survey = potential_for(working_space(tuning::states::search_accuracy), {});
         const Guesses guesses = first_guesses(survey, count, context_);
         // A round bump can have a far higher energy than the state in a narrow well or a valley, and a state that drops
         // out of the block does not come back. So every guess is improved first, unless they all suit the one well.
@@ -161,7 +138,7 @@ private:
             iteration_->keep(n_kept);
         }
         aim_search();
-        restart(search_accuracy);
+        restart(tuning::states::search_accuracy);
         converge([&] { aim_search(); });
     }
 
@@ -170,9 +147,9 @@ private:
         goal_.allowed.resize(count);
         goal_.next_level = energy(count - 1);
         for (std::size_t n = 0; n < count; ++n) {
-            goal_.allowed[n] = std::max({search_accuracy * iteration_->scale(n), reachable(n),
-                                         spare_accuracy * (energy(n) - energy(n_wanted_ - 1))});
-            goal_.next_level = std::max(goal_.next_level, energy(n) + good_gap * iteration_->scale(n));
+            goal_.allowed[n] = std::max({tuning::states::search_accuracy * iteration_->scale(n), reachable(n),
+                                         tuning::states::spare_accuracy * (energy(n) - energy(n_wanted_ - 1))});
+            goal_.next_level = std::max(goal_.next_level, energy(n) + tuning::states::good_gap * iteration_->scale(n));
         }
     }
 
@@ -182,7 +159,7 @@ private:
         std::size_t count = n_wanted_;
         const auto level = [&](std::size_t n) { return energy(n) - iteration_->estimates()[n].error; };
         while (count + 1 < iteration_->states().size() &&
-               level(count) - energy(n_wanted_ - 1) < good_gap * gap_unit()) {
+               level(count) - energy(n_wanted_ - 1) < tuning::states::good_gap * gap_unit()) {
             ++count;
         }
         goal_.next_level = level(count);
@@ -193,15 +170,15 @@ private:
     bool refine(std::size_t count, double& accuracy) {
         double last = accuracy;
         for (int n = 0; n < n_wanted_; ++n) last = std::min(last, final_allowed(n) / iteration_->scale(n));
-        const double n_stages = std::ceil(std::log(accuracy / last) / std::log(stage_gain));
+        const double n_stages = std::ceil(std::log(accuracy / last) / std::log(tuning::states::stage_gain));
         accuracy = n_stages > 1 ? accuracy * std::pow(last / accuracy, 1 / n_stages) : last;
 
         goal_.allowed.resize(count);
         for (std::size_t n = 0; n < count; ++n) {
             const double distance = energy(n) - energy(n_wanted_ - 1);
-            // The margin is for the energy's own change in this stage.
-            goal_.allowed[n] = std::max({0.9 * final_allowed(n), n_stages > 1 ? accuracy * iteration_->scale(n) : 0,
-                                         std::min(spare_accuracy * distance, search_accuracy * iteration_->scale(n))});
+            
+            goal_.allowed[n] = std::max({tuning::states::stage_margin * final_allowed(n), n_stages > 1 ? accuracy * iteration_->scale(n) : 0,
+                                         std::min(tuning::states::spare_accuracy * distance, tuning::states::search_accuracy * iteration_->scale(n))});
         }
         restart(accuracy);
         converge([] {});
@@ -217,14 +194,14 @@ private:
             step();
             double worst = 0;
             for (std::size_t n = 0; n < goal_.allowed.size(); ++n) {
-                const double spare = spare_error * (energy(n) - energy(n_wanted_ - 1));
+                const double spare = tuning::states::spare_error * (energy(n) - energy(n_wanted_ - 1));
                 const double excess =
-                    iteration_->estimates()[n].error / std::max(iteration_share * goal_.allowed[n], spare);
+                    iteration_->estimates()[n].error / std::max(tuning::states::iteration_share * goal_.allowed[n], spare);
                 if (!(excess <= worst)) worst = excess;
             }
             // A state's own error may lie above the cap too.
             std::vector<double> allowed = goal_.allowed;
-            for (double& error : allowed) error *= cap_share + (worst > 1 ? worst : 0);
+            for (double& error : allowed) error *= tuning::states::cap_share + (worst > 1 ? worst : 0);
             if (iteration_->raise_cap(allowed)) {
                 best = HUGE_VAL;
                 continue;
@@ -267,17 +244,17 @@ private:
     /// Refuses as early as it can, but leaves a state that may be weakly bound to a more accurate stage.
     void require_walls_far(bool last) const {
         const auto is_clear = [&](int n) {
-            return last || std::abs(goal_.threshold - energy(n)) > 4 * goal_.allowed[n];
+            return last || std::abs(goal_.threshold - energy(n)) > tuning::states::clearance * goal_.allowed[n];
         };
         for (int n = 0; n < n_wanted_; ++n) {
             if (!is_clear(n)) return;
-            require_bound(energy(n), goal_.threshold, rounding * terms_of(n), n, n_wanted_);
+            require_bound(energy(n), goal_.threshold, tuning::states::energy_rounding * terms_of(n), n, n_wanted_);
         }
         for (int n = 0; n < n_wanted_; ++n) {
             const double wanted =
-                std::max(final_allowed(n), std::min(promised(n), search_accuracy * iteration_->scale(n)));
-            const Decay decay{n, energy(n), std::min(goal_.threshold, iteration_->cap()), wall_share * wanted,
-                              wall_share * std::max(wanted, goal_.allowed[n])};
+                std::max(final_allowed(n), std::min(promised(n), tuning::states::search_accuracy * iteration_->scale(n)));
+            const Decay decay{n, energy(n), std::min(goal_.threshold, iteration_->cap()), tuning::states::wall_share * wanted,
+                              tuning::states::wall_share * std::max(wanted, goal_.allowed[n])};
             if (goal_.threshold < HUGE_VAL) require_decay(iteration_->states()[n], decay, space_->geometry);
         }
     }
@@ -303,12 +280,13 @@ private:
         Accuracy accuracy = space_->accuracy;
         accuracy.norm = Norm::l2;
         accuracy.absolute_tolerance = 0;
-        accuracy.tolerance = std::min(accuracy.tolerance, 1e-4);
+        accuracy.tolerance = std::min(accuracy.tolerance, tuning::states::loosest_state);
         const SpacePtr close = make_space(space_->geometry, accuracy);
         Spectrum spectrum{{}, {}, n_steps_};
         for (int n = 0; n < n_wanted_; ++n) {
             Field state = decompose(close, iteration_->states()[n], context_);
             state.space = space_;
+ state.accounting = nullptr;  // that of the move alone
             std::vector<double> factors;
             double square = dot(state, state);
             for (const Field& lower : spectrum.states) square -= std::pow(factors.emplace_back(-dot(lower, state)), 2);

@@ -161,7 +161,7 @@ std::vector<Key> dips_in(const Field& potential, const Family& family) {
     const int order = potential.space->accuracy.order;
     const std::vector<double>& nodes = basis_of(order).rule().nodes;
     const int level = std::min(family.key.level + 2, deepest_level);
-    const Block values = values_on(potential, family.key);
+    const Block values = values_on(potential, family.key, potential.space->accuracy.order);
     std::vector<Key> corners;
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (family.children[lane] || !geometry.has_lane(family.key.level, lane)) continue;

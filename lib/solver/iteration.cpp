@@ -13,17 +13,10 @@
 #include "tasks/graph.hpp"
 #include "tree/cost_model.hpp"
 #include "tree/prune.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
-
-/// The parts of an energy's allowed error for the operator's errors and for pruning. Both rest on bounds that are far
-/// from reached.
-constexpr double operator_share = 0.3;
-constexpr double state_pruning_share = 0.03;
-
-constexpr double loosest_tolerance = 1e-3;
-constexpr double tightest_tolerance = 1e-13;
 
 /// A higher potential than this many kinetic energies is a narrow spike or a pole as often as a wall, and there a
 /// larger shift took three times as many steps.
@@ -98,9 +91,9 @@ double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) c
     // An error where the potential is high comes back magnified as a residual.
     const double height = std::max({std::min(cap_, highest_) - estimate.energy, shift + scale(n)});
     const double gap = std::max(goal.next_level - estimate.energy, goal.allowed[n]);
-    stiffness += 10 * height * height * std::max(1 / gap, 1 / shift);
-    const double tolerance = std::sqrt(operator_share * goal.allowed[n] / stiffness) / sharpness_;
-    return std::clamp(tolerance, tightest_tolerance, loosest_tolerance / sharpness_ + tightest_tolerance);
+    stiffness += tuning::states::residual_margin * height * height * std::max(1 / gap, 1 / shift);
+    const double tolerance = std::sqrt(tuning::states::operator_share * goal.allowed[n] / stiffness) / sharpness_;
+    return std::clamp(tolerance, tuning::states::tightest_tolerance, tuning::states::loosest_tolerance / sharpness_ + tuning::states::tightest_tolerance);
 }
 
 /// With V - E - shift in place of V, the state's energy is -shift, whatever its sign was.
@@ -111,7 +104,7 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
     Accuracy accuracy = state.space->accuracy;
     // The result's norm is known to be about 1, which saves the operator from finding that out.
     accuracy.absolute_tolerance = tolerance_for(n, shift, goal);
-    accuracy.tolerance = accuracy.absolute_tolerance / 3;
+    accuracy.tolerance = accuracy.absolute_tolerance / tuning::states::absolute_lead;
     const Convolution helmholtz(make_space(state.space->geometry, accuracy),
                                 {.kind = KernelKind::helmholtz, .scale = -2, .mu = std::sqrt(2 * shift)});
     const Source source = shaped_products(potential_, shifted, {&state, 1}, context_).front();
@@ -122,9 +115,9 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
 
 Field Iteration::pruned(const Field& field, double allowed) const {
     const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
-    const double size = std::sqrt(state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
+    const double size = std::sqrt(tuning::states::state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
     return {
-        field.space, pruned_copy(*field.root, plan_pruning(*field.root, energy_costs(*field.space, height), size)), {}};
+        field.space, pruned_copy(*field.root, field.space->geometry, plan_pruning(*field.root, energy_costs(*field.space, height), size)), {}};
 }
 
 void Iteration::step(const Goal& goal) {

@@ -5,39 +5,20 @@
 
 #include "basis/modes.hpp"
 #include "function/refinement/decompose.hpp"
-#include "function/refinement/refinement.hpp"
+#include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
-/// What a box leaves out binds nothing if it is under this part of the kinetic energy of a wave as short.
-constexpr double harmless = 0.03;
-
-/// That test stops on this level, since a pole such as 1/x^2 fails it on all.
-constexpr int deepest_surveyed = 24;
-
-/// The bound on a density's short waves, from its Laplacian, is far from reached: with this factor the tests' smooth
-/// wells and steps stayed under a third of the allowed error.
-constexpr double bound_reached = 0.1;
-
 /// What is left out also bends the state, which is of second order: twice its square over its wavenumber's.
 constexpr double own_response = 2;
-
-/// Along a jump the estimate of what is left out is a bound, about this many times too large.
-constexpr double rough_excess = 3;
-
-/// The squares of these add up to under 1.
-constexpr double refinement_share = 0.8;
-constexpr double pruning_share = 0.5;
-
-/// Coefficients that fall faster than this are integrated better by the Gauss rule than by a random one.
-constexpr double slow_decay = 0.3;
 
 /// Each lane's part of the mean square of the function below `family`.
 LaneValues squares_below(const Family& family) {
@@ -52,7 +33,7 @@ LaneValues squares_below(const Family& family) {
 
 /// What that would be if the function were as large as its peak all over each box of `key`.
 LaneValues peak_squares(const Field& field, const Key& key) {
-    const Block values = values_on(field, key);
+    const Block values = values_on(field, key, field.space->accuracy.order);
     LaneValues squares{};
     for (const Lanes& entry : values.view()) {
         for (int lane = 0; lane < n_lanes; ++lane)
@@ -109,10 +90,10 @@ public:
     [[nodiscard]] double of_detail(double missed, int level, const Block& block, int lane, double weight) const {
         const double softness = 1 / finest_energy(space_, level);
         const double height = missed * unit(level);
-        const double binding = level < deepest_surveyed ? height * softness / harmless : 0;
+        const double binding = level < tuning::states::deepest_surveyed ? height * softness / tuning::states::harmless : 0;
         const double curvature = std::abs(block[0].lane[lane] * unit(level) - sought_.energy) + sought_.spread;
         const double effect =
-            weight * height * std::min(1.0, softness * (bound_reached * curvature + own_response * height));
+            weight * height * std::min(1.0, softness * (tuning::states::bound_reached * curvature + own_response * height));
         return std::sqrt(std::max(effect, binding > 1 ? binding : 0));
     }
 
@@ -132,7 +113,8 @@ public:
     PricedCalculator(const SpaceData& space, const Calculator& inner, const Prices& prices)
         : space_(space), inner_(inner), prices_(prices) {}
 
-    [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
+    [[nodiscard]] int order() const override { return inner_.order(); }
+ [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
     [[nodiscard]] int n_pieces() const override { return inner_.n_pieces(); }
     void gather(Draft& draft, int lane, int piece) const override { inner_.gather(draft, lane, piece); }
     [[nodiscard]] int n_slabs() const override { return inner_.n_slabs(); }
@@ -144,15 +126,16 @@ public:
         const LaneValues weights = prices_.weights(draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
-            if (error.rough) error.tail /= rough_excess;
+            if (error.rough) error.tail /= tuning::states::rough_excess;
             error.tail = prices_.of_detail(error.tail, draft.key.level, draft.block, lane, weights[lane]);
-            error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
+            error.measured = 0;  // a price is no measurement
+ error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
         }
     }
 
     [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
-        const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order)[lane];
-        return tail.decay > slow_decay ? inner_.debias(family, lane, piece) : 0;
+        const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order, tuning::tail::least_ratio_of_source)[lane];
+        return tail.decay > tuning::states::slow_decay ? inner_.debias(family, lane, piece) : 0;
     }
 
 private:
@@ -172,7 +155,7 @@ void price_details(Family& root, const Prices& prices, Context& context) {
             Family* child = family.children[lane].get();
             if (child == nullptr) continue;
             // A pole's projection on a coarser box swings far below zero.
-            child->detail = family.key.level >= deepest_surveyed && child->detail > 0.1 * family.norms[lane]
+            child->detail = family.key.level >= tuning::states::deepest_surveyed && child->detail > tuning::states::polar_detail * family.norms[lane]
                                 ? 1
                                 : prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
         }
@@ -193,26 +176,25 @@ Field resolve_potential(const SpacePtr& space, const Source& potential, const So
     cost_model.tail.fill(1);
     cost_model.moment.fill(1);
 
-    Refinement tree(*space, calculator, context);
+    Decomposition tree(*space, calculator, context);
     try {
-        while (tree.improve(cost_model, refinement_share, 1 / space->accuracy.tolerance)) {
-        }
+        tree.refine(cost_model, tuning::states::refinement_share, 1 / space->accuracy.tolerance);
     } catch (const ToleranceError& error) {
         throw ToleranceError(std::string("potential: ") + error.what());
     }
     // A jump in 1D cuts too few boxes for their errors to add up.
-    if (space->geometry.dimension() > 1) tree.debias(cost_model, refinement_share);
-    make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
-    price_details(tree.root(), prices, context);
-    prune(tree.root(), cost_model, pruning_share);
-    make_redundant(tree.root(), space->geometry, space->accuracy.order, context);
-    return {space, tree.share(), warnings_about(potential, tree.root())};
+    if (space->geometry.dimension() > 1) tree.debias(cost_model, tuning::states::refinement_share);
+    make_redundant(*tree.root(), space->geometry, space->accuracy.order, context);
+    price_details(*tree.root(), prices, context);
+    prune(*tree.root(), space->geometry, plan_pruning(*tree.root(), cost_model, tuning::states::pruning_share));
+    make_redundant(*tree.root(), space->geometry, space->accuracy.order, context);
+    return {space, tree.root(), warnings_about(potential, *tree.root())};
 }
 
 double highest_value(const Field& field) {
     double highest = -HUGE_VAL;
     for (const Family* family : families_of(*field.root)) {
-        const Block values = values_on(field, family->key);
+        const Block values = values_on(field, family->key, field.space->accuracy.order);
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (family->children[lane] || !field.space->geometry.has_lane(family->key.level, lane)) continue;
             for (const Lanes& value : values.view()) highest = std::max(highest, value.lane[lane]);

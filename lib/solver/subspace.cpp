@@ -122,7 +122,7 @@ void add_inner_products(std::span<const Field> left, std::span<const Field> righ
 Block product_on(const Field& field, const Key& key, const Block& factors) {
     const int dimension = field.space->geometry.dimension();
     const int order = field.space->accuracy.order;
-    Block values = values_on(field, key);
+    Block values = values_on(field, key, field.space->accuracy.order);
     for (std::size_t n = 0; n < values.size(); ++n) {
         for (int lane = 0; lane < n_lanes; ++lane) values[n].lane[lane] *= factors[n].lane[lane];
     }
@@ -151,7 +151,7 @@ std::vector<Field> shaped_products(const Field& potential, const Shaping& shapin
     }
     for_each_index(context, "potential", families[0].size(), [&](std::size_t i) {
         const Key key = families[0][i]->key;
-        Block factors = values_on(potential, key);
+        Block factors = values_on(potential, key, potential.space->accuracy.order);
         const double highest = shaping.highest(key.level);
         for (Lanes& entry : factors.view()) {
             for (double& value : entry.lane) value = std::clamp(value - shaping.zero, shaping.lowest, highest);

@@ -9,15 +9,13 @@
 #include "basis/modes.hpp"
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
 /// Along each axis of a wall. It is odd, so that the wall's centre is among them.
 constexpr int n_wall_points = 129;
-
-/// With more on the walls than this times its rate of decay, several percent of a state would lie beyond them.
-constexpr double largest_leak = 0.3;
 
 double wall_place(const Geometry& geometry, int axis, int end) {
     return (end == 0 ? geometry.box().lower : geometry.box().upper)[axis];
@@ -117,7 +115,7 @@ void require_decay(const Field& state, const Decay& decay, const Geometry& geome
     const std::string where =
         fmt::format("state {}, with an energy near {:.4g}, has not decayed at the free wall {} = {:g}", decay.n + 1,
                     decay.energy, "xyz"[leak.axis], leak.at);
-    if (!(leak.total <= largest_leak * rate)) {
+    if (!(leak.total <= tuning::states::largest_leak * rate)) {
         throw ToleranceError("the box is too small, or there is no such bound state: " + where +
                              ". Enlarge the box several times, deepen the well, or ask for fewer states");
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "basis/modes.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -19,7 +20,7 @@ double highest_spike(int dimension, int order) {
 
 double CostModel::raised(double cost) const {
     const double square = cost * cost;
-    return power == 2 ? square : (square * square) * (square * square);
+    return power == 2 ? square : std::pow(square, power / 2);
 }
 
 double CostModel::total(std::vector<double> costs) const {
@@ -35,16 +36,16 @@ double CostModel::ceiling(std::vector<double> costs, double allowed) const {
     std::ranges::sort(costs);
     double left = 1;
     for (std::size_t i = 0; i < costs.size(); ++i) {
-        const double share = left / static_cast<double>(costs.size() - i);
+        const double each = left / static_cast<double>(costs.size() - i);
         const double cost = raised(costs[i] / allowed);
-        if (cost > share) return allowed * std::pow(share, 1.0 / power);
+        if (cost > each) return allowed * std::pow(each, 1.0 / power);
         left -= cost;
     }
     return allowed;
 }
 
 double tail_peak(int dimension, int order) {
-    return std::max(2 * std::pow(order, 0.5 * dimension), 0.4 * std::pow(order, dimension - 0.5));
+    return std::max(tuning::tail::peak_of_few * std::pow(order, 0.5 * dimension), tuning::tail::peak_of_many * std::pow(order, dimension - 0.5));
 }
 
 CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
@@ -52,15 +53,14 @@ CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
     const int dimension = geometry.dimension();
     const double unit_peak = tail_peak(dimension, order);
     if (norm == Norm::max) {
-        cost_model.worst = std::max(4 + 0.5 * order, highest_spike(dimension, order) / unit_peak);
-        cost_model.power = 8;
+        cost_model.worst = std::max(tuning::cost::corner_in_max + 0.5 * order, highest_spike(dimension, order) / unit_peak);
+        cost_model.power = tuning::cost::power_in_max;
         cost_model.stacks = true;
     }
-    if (norm == Norm::h1) cost_model.worst = 3;
+    if (norm == Norm::h1) cost_model.worst = tuning::cost::corner_in_h1;
     for (int level = 0; level <= deepest_level; ++level) {
         const double peak = unit_peak / std::sqrt(geometry.volume_fraction(level));
-        // The first polynomials left out have about this slope.
-        const double slope = 4 * std::pow(order, 1.5) / geometry.narrowest(level);
+        const double slope = tuning::tail::slope * std::pow(order, 1.5) / geometry.narrowest(level);
         cost_model.tail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
     }
     return cost_model;

@@ -14,14 +14,14 @@ using PerLevel = std::array<double, deepest_level + 1>;
 struct CostModel {
     PerLevel tail{};      ///< For an error that is orthogonal to the box's polynomials.
     PerLevel moment{};    ///< For an error in the box's mean, which a smoothing operator does not damp.
-    double worst = 1;     ///< How much more a detail that is all in one corner costs, which pruning must allow for.
-    int power = 2;        ///< Boxes' costs add as this power: 2 in L2, and 8 in the max norm, where few overlap.
+    double worst = 1;     ///< How many times a tail's cost a detail can have, if it is all in one corner.
+    double power = 2;     ///< Boxes' costs add as this power. If it is infinite, the largest alone counts.
     bool stacks = false;  ///< Whether the costs of boxes within each other add up plainly, as under a narrow peak.
 
     /// The same for any order of `costs`.
     [[nodiscard]] double total(std::vector<double> costs) const;
 
-    /// The level to which the largest `costs` must be cut for a total of `allowed`.
+    /// The height to which the largest `costs` must be cut for a total of `allowed`.
     [[nodiscard]] double ceiling(std::vector<double> costs, double allowed) const;
 
     [[nodiscard]] double raised(double cost) const;
@@ -30,7 +30,7 @@ struct CostModel {
 /// About the value that the first polynomials left out reach in a box's corners, for a unit mean square.
 double tail_peak(int dimension, int order);
 
-/// The cost model of a function's own error in `norm`.
+/// The cost of a function's own error in `norm`.
 CostModel cost_model_of(const Geometry& geometry, int order, Norm norm);
 
 }  // namespace greenleaf::internal::tree

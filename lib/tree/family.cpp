@@ -1,5 +1,7 @@
 #include "tree/family.hpp"
 
+#include "invariant.hpp"
+
 namespace greenleaf::internal::tree {
 namespace {
 
@@ -35,7 +37,19 @@ std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry) {
     return leaves;
 }
 
+bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t block_size) {
+    if (root.block.size() != block_size || root.key.level > deepest_level) return false;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Family* child = root.children[lane].get();
+        if (!geometry.has_lane(root.key.level, lane) && (child != nullptr || root.block[0].lane[lane] != 0)) return false;
+        if (child == nullptr) continue;
+        if (child->key != child_key(root.key, lane) || !is_well_formed(*child, geometry, block_size)) return false;
+    }
+    return true;
+}
+
 const Family& find_family(const Family& root, const Key& key) {
+    GREENLEAF_ASSERT(root.key.level == 0 && key.level >= 0);
     const Family* family = &root;
     while (family->key.level < key.level) {
         const Family* child = family->children[lane_towards(key, family->key.level)].get();

@@ -19,6 +19,7 @@ struct Family {
     std::array<std::unique_ptr<Family>, n_lanes> children;  ///< Null for a leaf and for a lane without a box.
     LaneValues norms{};                                     ///< Of each lane of `block`; set with the redundant tree.
     double detail = 0;  ///< The norm of `block` minus its interpolated parent; set with the redundant tree.
+    LaneValues errors{};  ///< For each leaf, the estimated root mean square of the error that arose in its box.
 };
 
 /// A box of the tree.
@@ -32,6 +33,9 @@ std::vector<const Family*> families_of(const Family& root);
 std::vector<Family*> families_of(Family& root);
 
 std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry);
+
+/// Whether each family has its parent's key and lane, a block of `block_size`, and nothing in lanes without a box.
+bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t block_size);
 
 /// The family `key` if the tree has it, or else the one with the leaf that covers it.
 const Family& find_family(const Family& root, const Key& key);

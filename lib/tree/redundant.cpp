@@ -6,6 +6,8 @@
 
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
+#include "invariant.hpp"
+#include "basis/modes.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -89,6 +91,7 @@ private:
 }  // namespace
 
 void make_redundant(Family& root, const Geometry& geometry, int order, Context& context) {
+    GREENLEAF_ASSERT(is_well_formed(root, geometry, n_modes(geometry.dimension(), order)));
     Upsweep(geometry, order, context).run(root);
 }
 

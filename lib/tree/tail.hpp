@@ -16,9 +16,8 @@ struct Tail {
     bool lone = false;  ///< It varies along one axis only, so these rest on a few coefficients.
 };
 
-/// The one rule by which sources and results are judged to be resolved. However fast coefficients fall, the next are
-/// taken to be at least `least_ratio` of the last: a small, sharp feature may lie under a large, smooth one.
-std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio = 0.3);
+/// Carries the decay of each box's coefficients on. The next are taken to be at least `least_ratio` of the last.
+std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio);
 
 /// The norm that rounding alone gives the tail of a box with the norm `norm`.
 double rounding_noise(double norm, int order);

@@ -5,6 +5,7 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "invariant.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -74,7 +75,8 @@ Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> bl
 void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
                  Lanes* out) {
     const std::size_t size = n_modes(geometry.dimension(), order);
-    contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
+    GREENLEAF_ASSERT(block.size() >= size && level < target.level);
+ contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
                                  size);
     filter(geometry, order, level, target, Direction::down, out, out);
 }
@@ -82,12 +84,13 @@ void interpolate(const Geometry& geometry, int order, std::span<const Lanes> blo
 std::vector<double> projection_of(const Geometry& geometry, int order, std::span<const Lanes> fine, const Key& source,
                                   int level) {
     const std::size_t size = n_modes(geometry.dimension(), order);
-    Lanes* shares = scratch_of(size);
-    filter(geometry, order, level, source, Direction::up, fine.data(), shares);
+    GREENLEAF_ASSERT(fine.size() >= size && level < source.level);
+ Lanes* pieces = scratch_of(size);
+    filter(geometry, order, level, source, Direction::up, fine.data(), pieces);
     std::vector<double> column(size);
     for (std::size_t m = 0; m < size; ++m) {
-        const auto& share = shares[m].lane;
-        column[m] = ((share[0] + share[4]) + (share[2] + share[6])) + ((share[1] + share[5]) + (share[3] + share[7]));
+        const auto& piece = pieces[m].lane;
+        column[m] = ((piece[0] + piece[4]) + (piece[2] + piece[6])) + ((piece[1] + piece[5]) + (piece[3] + piece[7]));
     }
     return column;
 }

@@ -14,18 +14,27 @@
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
+#include "function/orders.hpp"
+#include "function/refinement/box_errors.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
 std::vector<std::string> warnings_of(std::span<const Field> fields) {
     std::vector<std::string> all;
-    for (const Field& field : fields) {
-        for (const std::string& warning : field.warnings) {
-            if (std::ranges::find(all, warning) == all.end()) all.push_back(warning);
-        }
-    }
+    for (const Field& field : fields) add_warnings(all, field.warnings);
     return all;
+}
+
+/// A sum loses nothing, so its error is that of its terms.
+std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<const double> factors, std::span<const Field> terms) {
+    const auto& [geometry, accuracy] = *sum.space;
+    Ledger ledger(accuracy.norm);
+    for (std::size_t n = 0; n < terms.size(); ++n) {
+        if (!terms[n].accounting) return nullptr;
+        ledger.carry(terms[n].accounting->ledger, factors[n]);
+    }
+    return std::make_shared<const Accounting>(Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm)});
 }
 
 /// Sums trees from the root down. A term that stops at a leaf joins a remainder, which is interpolated just once.
@@ -44,21 +53,23 @@ public:
     }
 
 private:
-    void add(Family& family, std::vector<Term> terms, const Block* remainder) {
+    void add(Family& family, std::vector<Term> terms, const Family* remainder) {
         graph_.add("sum", [this, &family, terms = std::move(terms), remainder] { sum(family, terms, remainder); });
     }
 
-    void sum(Family& family, const std::vector<Term>& terms, const Block* above) {
+    void sum(Family& family, const std::vector<Term>& terms, const Family* above) {
         const int order = space_.accuracy.order;
         family.block = above != nullptr
-                           ? interpolate(space_.geometry, order, above->view(), family.key.level - 1, family.key)
+                           ? interpolate(space_.geometry, order, above->block.view(), family.key.level - 1, family.key)
                            : Block::zeros(n_modes(space_.geometry.dimension(), order));
-        std::array<std::vector<Term>, n_lanes> deeper;
+        if (above != nullptr) family.errors.fill(above->errors[lane_towards(family.key, above->key.level)]);
+ std::array<std::vector<Term>, n_lanes> deeper;
         for (const Term& term : terms) {
             LaneValues factors{};
             for (int lane = 0; lane < n_lanes; ++lane) {
                 const Family* child = term.family->children[lane].get();
                 child != nullptr ? deeper[lane].push_back({term.factor, child}) : void(factors[lane] = term.factor);
+ family.errors[lane] += std::abs(factors[lane]) * term.family->errors[lane];
             }
             for (std::size_t m = 0; m < family.block.size(); ++m) {
                 for (int lane = 0; lane < n_lanes; ++lane) {
@@ -71,7 +82,7 @@ private:
             family.children[lane] = std::make_unique<Family>();
             family.children[lane]->key = child_key(family.key, lane);
             const bool has_remainder = above != nullptr || deeper[lane].size() < terms.size();
-            add(*family.children[lane], std::move(deeper[lane]), has_remainder ? &family.block : nullptr);
+            add(*family.children[lane], std::move(deeper[lane]), has_remainder ? &family : nullptr);
         }
     }
 
@@ -82,25 +93,29 @@ private:
 /// A function of the values of some fields, on at least the union of their trees.
 class PointwiseCalculator final : public Calculator {
 public:
-    using Combine = std::function<Block(const Draft&)>;
+    /// Gives the values at the nodes of the Gauss rule of an order.
+ using Combine = std::function<Block(const Draft&, int order)>;
 
     PointwiseCalculator(std::span<const Field> fields, Combine combine)
-        : fields_(fields), combine_(std::move(combine)) {}
+        : fields_(fields), order_(sampling_order(*fields[0].space)), combine_(std::move(combine)) {}
+
+ [[nodiscard]] int order() const override { return order_; }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         return std::ranges::any_of(fields_, [&](const Field& field) { return has_family(field, family); });
     }
 
-    void finish(Draft& draft) const override { finish_from_values(*fields_[0].space, combine_(draft), draft); }
+    void finish(Draft& draft) const override { finish_from_values(*fields_[0].space, order_, combine_(draft, order_), draft); }
 
 private:
     std::span<const Field> fields_;
-    Combine combine_;
+    int order_;
+ Combine combine_;
 };
 
 Field pointwise(std::span<const Field> fields, const PointwiseCalculator::Combine& combine, Context& context) {
     Field result = decompose(fields[0].space, PointwiseCalculator(fields, combine), context);
-    result.warnings = warnings_of(fields);
+    add_warnings(result.warnings, warnings_of(fields));
     return result;
 }
 
@@ -127,14 +142,16 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
                         "and at least one",
                         factors.size(), fields.size()));
     }
-    return {fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
+    Field sum{fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
+ sum.accounting = accounting_of(sum, factors, fields);
+ return sum;
 }
 
 Field multiply(const Field& first, const Field& second, Context& context) {
     require_same_space(*first.space, *second.space);
-    const auto product = [&](const Draft& draft) {
-        Block values = values_on(first, draft.key);
-        const Block others = first.root == second.root ? Block() : values_on(second, draft.key);
+    const auto product = [&](const Draft& draft, int order) {
+        Block values = values_on(first, draft.key, order);
+        const Block others = first.root == second.root ? Block() : values_on(second, draft.key, order);
         const Block& factors = others.empty() ? values : others;
         for (std::size_t n = 0; n < values.size(); ++n) {
             for (int lane = 0; lane < n_lanes; ++lane) values[n].lane[lane] *= factors[n].lane[lane];
@@ -146,8 +163,8 @@ Field multiply(const Field& first, const Field& second, Context& context) {
 
 Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context) {
     const Geometry& geometry = field.space->geometry;
-    const auto changed = [&](const Draft& draft) {
-        const Block values = values_on(field, draft.key);
+    const auto changed = [&](const Draft& draft, int order) {
+        const Block values = values_on(field, draft.key, order);
         Block results = Block::zeros(values.size());
         std::vector<double> column(values.size());
         for (int lane = 0; lane < n_lanes; ++lane) {
@@ -175,10 +192,18 @@ Field truncate(const Field& field, double tolerance, Context& context) {
     const FloatMode mode;
     const auto& [geometry, accuracy] = *field.space;
     const double size = size_of(*field.root, geometry, accuracy.order, accuracy.norm);
-    const Pruning pruning =
-        plan_pruning(*field.root, cost_model_of(geometry, accuracy.order, accuracy.norm), tolerance * size);
+    const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, tolerance * size, context);
     context.check_stop();
-    return {field.space, pruning.dropped.empty() ? field.root : pruned_copy(*field.root, pruning), field.warnings};
+    if (pruning.dropped.empty()) return field;
+    Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), field.warnings};
+    if (field.accounting) {
+        Accounting accounting = *field.accounting;
+        Ledger dropped(accuracy.norm);
+        dropped.book(ErrorPart::pruning, pruning.cost);
+        accounting.ledger.carry(dropped, 1);
+        shorter.accounting = std::make_shared<const Accounting>(accounting);
+    }
+    return shorter;
 }
 
 }  // namespace greenleaf::internal::function

@@ -21,26 +21,28 @@ Coordinates BoxSampler::place(const Box& box, Coordinates places) const {
     return places;
 }
 
-Doubt BoxSampler::sample(const Box& box, const Grid& grid, std::span<double> values) const {
-    Doubt doubt;
-    const auto call = [&] { doubt = source_.sample(box, grid, values); };
+void BoxSampler::enter_source(const std::function<void()>& call) const {
     source_.is_bounded() ? call() : context_.call_user(call);
-    return doubt;
 }
 
-double BoxSampler::value_at(const Box& box, const Vector& point) const {
-    double value = 0;
-    sample(box, {{{&point[0], 1}, {&point[1], 1}, {&point[2], 1}}}, {&value, 1});
-    return value;
+std::vector<double> BoxSampler::values_at(std::span<const Vector> points) const {
+    std::vector<double> values(points.size());
+    if (!points.empty()) enter_source([&] { source_.sample_at(points, values); });
+    return values;
 }
 
-Doubt BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
-    const Doubt doubt = sample(box, {at[0], at[1], at[2]}, values);
+void BoxSampler::make_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
     bool finite = true;
     for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
     for (std::size_t n = 0; !finite && n < values.size(); ++n) {
         if (!std::isfinite(values[n])) values[n] = step_around(box, point_of(at, n));
     }
+}
+
+Doubt BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
+    Doubt doubt;
+    enter_source([&] { doubt = source_.sample(box, {at[0], at[1], at[2]}, values); });
+    make_finite(box, at, values);
     return doubt;
 }
 
@@ -54,7 +56,7 @@ double BoxSampler::step_around(const Box& box, const Vector& point) const {
             const double step = std::max(1e-7 * (box.upper[axis] - box.lower[axis]), 4 * ulp);
             near[axis] += side * step * off_grid[axis];
         }
-        sum += value_at(box, near);
+        sum += values_at({&near, 1}).front();
     }
     if (std::isfinite(sum)) return sum / 2;
     throw InputError(

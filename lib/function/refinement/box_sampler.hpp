@@ -34,13 +34,15 @@ public:
     [[nodiscard]] Coordinates place(const Box& box, Coordinates places) const;
 
     /// May be infinite or NaN.
-    [[nodiscard]] double value_at(const Box& box, const Vector& point) const;
+    [[nodiscard]] std::vector<double> values_at(std::span<const Vector> points) const;
 
-    /// Steps around isolated points without a finite value, and throws `InputError` at any others.
+    /// Steps around isolated points of the grid whose `values` are not finite, and throws `InputError` at any others.
+    void make_finite(const Box& box, const Coordinates& at, std::span<double> values) const;
+
     Doubt sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const;
 
 private:
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const;
+    void enter_source(const std::function<void()>& call) const;
     [[nodiscard]] double step_around(const Box& box, const Vector& point) const;
 
     const Geometry& geometry_;

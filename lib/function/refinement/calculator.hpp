@@ -12,9 +12,24 @@ namespace greenleaf::internal::function {
 
 /// A box's estimated errors, as norms of coefficients.
 struct BoxError {
-    double tail = 0;     ///< What its polynomials leave out.
+    double tail = 0;     ///< What the polynomials of the space's order leave out.
+    double measured = 0; ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
     double moment = 0;   ///< What quadrature may have done to its mean.
     bool rough = false;  ///< The source itself reports a jump, a kink or a singularity.
+};
+
+/// A feature that a box's nodes may have missed.
+struct Unseen {
+    double fraction;       ///< The part of the box that it fills.
+    double sharpness = 1;  ///< How many times narrower it is than the gaps between the nodes.
+};
+
+/// A place off a box's nodes where its polynomial is compared with the source.
+struct Spot {
+    int lane;
+    Vector point;
+    double slack;  ///< How many times its estimated error the polynomial may miss by.
+    Unseen unseen;  ///< What a larger miss is taken for.
 };
 
 /// A family in the making.
@@ -24,7 +39,9 @@ struct Draft {
     std::array<std::vector<double>, n_lanes> cubes;  ///< From `gather` to `finish`, as are `doubts`.
     std::array<Doubt, n_lanes> doubts{};
     Block planes;  ///< From `merge` to `finish`.
-    Block block;
+    std::vector<Spot> spots;  ///< With their values, from `gather` if they come in one batch with the cubes.
+ std::vector<double> spot_values;
+    Block block;  ///< Of the calculator's order.
     std::array<BoxError, n_lanes> errors{};
 };
 
@@ -33,6 +50,9 @@ struct Draft {
 class Calculator {
 public:
     virtual ~Calculator() = default;
+
+    /// The order of a draft's cubes and block. It is at least that of the space, to which the block is cut in the end.
+    [[nodiscard]] virtual int order() const = 0;
 
     /// Whether the tree must have `family`, whatever its parent's error seems to be.
     [[nodiscard]] virtual bool requires_family(const Key& /*family*/) const { return false; }
@@ -62,20 +82,16 @@ std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source&
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
                                                 Context& context);
 
-/// The values of `field` at the quadrature nodes of `family`.
-Block values_on(const Field& field, const Key& family);
+/// Makes room for what the calculator gathers and merges.
+void reserve_samples(const Geometry& geometry, const Calculator& calculator, Draft& draft);
+
+/// A finished draft with one lane, computed on this thread.
+Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane);
+
+/// The values of `field` on `family`, at the nodes of the Gauss rule of `order`, which is at least the field's.
+Block values_on(const Field& field, const Key& family, int order);
 
 /// Whether the tree of `field` has `family`.
 bool has_family(const Field& field, const Key& family);
-
-/// Fills `entries` with the draft's cubes, side by side, from their entry `first` on.
-void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries);
-
-/// Finishes `draft` from values at its quadrature nodes. Throws `InputError` if they are too large to square.
-void finish_from_values(const SpaceData& space, const Block& values, Draft& draft);
-
-/// The same in 3D, in two steps: along y and z on each plane of the draft's cubes, and then along x.
-void transform_plane(int order, Draft& draft, int plane);
-void finish_from_planes(const SpaceData& space, Draft& draft);
 
 }  // namespace greenleaf::internal::function

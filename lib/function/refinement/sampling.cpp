@@ -11,22 +11,22 @@
 #include "function/refinement/box_sampler.hpp"
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/spot_checks.hpp"
+#include "tuning.hpp"
+#include "function/orders.hpp"
+#include "function/evaluate.hpp"
+#include "function/refinement/box_errors.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// A callable is first sampled on at least this many points along the longest axis, in 1D, 2D and 3D.
-constexpr std::array<int, 3> first_resolution = {4096, 256, 24};
 
 /// A callable of ordinary cost takes some 20 microseconds for this many points.
 constexpr std::size_t points_per_piece = 400;
 constexpr int planes_per_slab = 3;
 
 /// A box is cut along x. A source that bounds itself is quick and judges its samples together, so it gets one piece.
-int planes_per_piece(const SpaceData& space, const SampledSource& source) {
-    const std::size_t plane = cube_size(space.geometry.dimension() - 1, space.accuracy.order);
-    return source.is_bounded() ? space.accuracy.order
-                               : static_cast<int>(std::max<std::size_t>(1, points_per_piece / plane));
+int planes_per_piece(int dimension, int order, const SampledSource& source) {
+    if (source.is_bounded() || source.takes_batches()) return order;
+    return static_cast<int>(std::max<std::size_t>(1, points_per_piece / cube_size(dimension - 1, order)));
 }
 
 class SamplingCalculator final : public Calculator {
@@ -34,21 +34,28 @@ public:
     SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, Context& context)
         : space_(space),
           geometry_(space.geometry),
-          order_(space.accuracy.order),
+          order_(std::max(sampling_order(space), field != nullptr ? field->space->accuracy.order : 0)),
+ sampled_(with_order(space, order_)),
           field_(field),
           sampler_(space.geometry, source, context),
-          checker_(space, sampler_, field),
-          planes_per_piece_(planes_per_piece(space, source)) {}
+          
+          planes_per_piece_(planes_per_piece(dimension(), order_, source)) {}
+
+    [[nodiscard]] int order() const override { return order_; }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         if (field_ != nullptr && has_family(*field_, family)) return true;
         return !sampler_.source().is_bounded() &&
-               (order_ << std::min(family.level - 1, 20)) < first_resolution[dimension() - 1];
+               (order_ << std::min(family.level - 1, 20)) < tuning::sampling::first_resolution[dimension() - 1];
     }
 
     [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
 
     void gather(Draft& draft, int lane, int piece) const override {
+        if (sampler_.source().takes_batches()) {
+            if (std::ranges::find(draft.wanted, true) == &draft.wanted[lane]) gather_in_one_call(draft);
+            return;
+        }
         const Box box = geometry_.box(draft.key, lane);
         const std::vector<double>& nodes = basis_of(order_).rule().nodes;
         const Coordinates at = sampler_.place(box, {piece_of(nodes, piece), nodes, nodes});
@@ -74,21 +81,30 @@ public:
         LaneValues amplitudes{};
         amplitudes.fill(1);
         if (n_slabs() > 0) {
-            finish_from_planes(space_, draft);
+            finish_from_planes(space_, order_, draft);
         } else {
             Block values(cube_size(dimension(), order_));
             interleave(draft, 0, values.view());
-            if (field_ != nullptr) amplitudes = multiply(values, values_on(*field_, draft.key));
-            finish_from_values(space_, values, draft);
+            if (field_ != nullptr) amplitudes = multiply(values, values_on(*field_, draft.key, order_));
+            finish_from_values(space_, order_, values, draft);
         }
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             // What hides between the samples fills at most the gap between two planes of them.
-            add_unseen(space_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], 1.0 / order_);
+            add_unseen(sampled_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], {1.0 / order_});
         }
     }
 
-    void check(Draft& draft) const override { checker_.check(draft); }
+    void check(Draft& draft) const override {
+        if (!sampler_.source().takes_batches()) {
+            draft.spots = spots_of(sampled_, sampler_.source(), draft);
+            draft.spot_values = sampler_.values_at(points_of(draft.spots));
+        }
+        for (std::size_t n = 0; field_ != nullptr && n < draft.spots.size(); ++n) {
+            draft.spot_values[n] *= evaluate(*field_, draft.spots[n].point);
+        }
+        if (!draft.spots.empty()) check_spots(sampled_, draft);
+    }
 
     /// The Gauss rule errs alike in all boxes along a plane jump. A stratified random rule for the residual does not.
     [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
@@ -115,7 +131,7 @@ public:
                           static_cast<double>(cube_size(dimension(), order_)) *
                           std::sqrt(geometry_.volume_fraction(family.key.level));
         if (piece > 0) return residual;
-        const std::span<const Mode> all = modes(dimension(), order_);
+        const std::span<const Mode> all = modes(dimension(), space_.accuracy.order);
         for (std::size_t m = 0; m < all.size(); ++m) {
             residual -= family.block[m].lane[lane] * means[0][all[m][0]] * means[1][all[m][1]] * means[2][all[m][2]];
         }
@@ -128,6 +144,35 @@ private:
     [[nodiscard]] std::vector<double> piece_of(const std::vector<double>& planes, int piece) const {
         const int first = piece * planes_per_piece_;
         return {planes.begin() + first, planes.begin() + std::min(order_, first + planes_per_piece_)};
+    }
+
+    static std::vector<Vector> points_of(const std::vector<Spot>& spots) {
+        std::vector<Vector> points(spots.size());
+        std::ranges::transform(spots, points.begin(), &Spot::point);
+        return points;
+    }
+
+    /// All wanted lanes, and their spots.
+    void gather_in_one_call(Draft& draft) const {
+        const std::vector<double>& nodes = basis_of(order_).rule().nodes;
+        draft.spots = spots_of(sampled_, sampler_.source(), draft);
+        std::vector<Vector> points = points_of(draft.spots);
+        points.reserve(points.size() + n_lanes * cube_size(dimension(), order_));
+        std::array<Coordinates, n_lanes> grids;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            const Coordinates& at = grids[lane] = sampler_.place(geometry_.box(draft.key, lane), {nodes, nodes, nodes});
+            append_points({at[0], at[1], at[2]}, points);
+        }
+        const std::vector<double> values = sampler_.values_at(points);
+        auto next = values.begin() + std::ssize(draft.spots);
+        draft.spot_values.assign(values.begin(), next);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            std::vector<double>& cube = draft.cubes[lane];
+            next = std::ranges::copy_n(next, std::ssize(cube), cube.begin()).in;
+            sampler_.make_finite(geometry_.box(draft.key, lane), grids[lane], cube);
+        }
     }
 
     /// Multiplies `values` by `factors`, and returns each lane's largest factor.
@@ -145,9 +190,10 @@ private:
     const SpaceData& space_;
     const Geometry& geometry_;
     int order_;
+ SpaceData sampled_;  ///< The space at that order.
     const Field* field_;
     BoxSampler sampler_;
-    SpotChecker checker_;
+    
     int planes_per_piece_;
 };
 

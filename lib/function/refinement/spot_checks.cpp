@@ -4,137 +4,153 @@
 #include <cmath>
 
 #include "function/evaluate.hpp"
+#include "function/refinement/box_sampler.hpp"
 #include "tree/cost_model.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
+
 namespace {
+
+namespace sampling = tuning::sampling;
 
 /// Places on the faces, of which 3D needs only three since each is on an edge. A jump or a kink can lie between a face
 /// and the outermost nodes.
-std::span<const Vector> face_points(int dimension) {
-    static constexpr std::array<Vector, 9> points{
+std::span<const Vector> face_places(int dimension) {
+    static constexpr std::array<Vector, 9> places{
         {{0}, {1}, {0, 0.41}, {1, 0.73}, {0.29, 0}, {0.62, 1}, {0, 0, 0.41}, {1, 0.73, 0}, {0.29, 1, 1}}};
-    return std::span(points).subspan(std::array{0, 2, 6}[dimension - 1], std::array{2, 4, 3}[dimension - 1]);
+    return std::span(places).subspan(std::array{0, 2, 6}[dimension - 1], std::array{2, 4, 3}[dimension - 1]);
 }
 
-/// A hinted feature is taken to reach this many of its widths from its centre.
-constexpr double hint_reach = 4;
+/// Lists the spots of one box.
+class SpotLister {
+public:
+    SpotLister(const SpaceData& space, const Key& family, int lane, std::vector<Spot>& spots)
+        : dimension_(space.geometry.dimension()),
+          order_(space.accuracy.order),
+          gap_(sampling::outer_gap / (order_ * order_)),
+          box_(space.geometry.box(family, lane)),
+          lane_(lane),
+          spots_(spots) {}
 
-/// Between a face and the nearest nodes, as a part of the box.
-double outer_gap(int order) {
-    return 1.5 / (order * order);
-}
+    void add_inside_and_on_faces() {
+        add_at(off_grid, sampling::slack_inside, {1.0 / order_});
+        const double slack = sampling::slack_on_face * (dimension_ == 3 ? order_ : std::sqrt(order_));
+        for (const Vector& place : face_places(dimension_)) add_at(place, slack, {gap_});
+    }
 
-/// Checks keep this far from a face, where the source may jump at no cost.
-double inset(int order) {
-    return 0.01 * outer_gap(order);
+    /// A peak that only the outermost nodes see gives coefficients that seem to decay, and it is large outside L2.
+    void add_corners() {
+        const double slack = tail_peak(dimension_, order_);
+        const Unseen unseen{std::pow(gap_, dimension_), static_cast<double>(order_)};
+        for (int corner = 0; corner < 1 << dimension_; ++corner) {
+            add_at({1.0 * (corner & 1), 1.0 * ((corner >> 1) & 1), 1.0 * (corner >> 2)}, slack, unseen);
+        }
+    }
+
+    /// At the hint and about a width to either side along each axis, or as near to these as the box gets.
+    void add_near(const Hint& hint) {
+        Unseen unseen{1};
+        bool resolved = hint.width > 0;
+        for (int axis = 0; axis < dimension_; ++axis) {
+            const double reach = hint.width > 0 ? sampling::hint_reach * hint.width : side(axis) / order_;
+            if (hint.at[axis] < box_.lower[axis] - 2 * reach || hint.at[axis] > box_.upper[axis] + 2 * reach) return;
+            unseen.fraction *= std::min(1.0, reach / side(axis));
+            if (hint.width > 0) unseen.sharpness = std::max(unseen.sharpness, side(axis) / (hint.width * order_));
+            resolved = resolved && sampling::nodes_per_hint * side(axis) < hint.width * order_;
+        }
+        if (resolved) return;
+        const double slack = sampling::slack_at_hint * std::pow(order_, 0.5 * dimension_);
+        for (int n = 0; n <= (hint.width > 0 ? 2 * dimension_ : 0); ++n) {
+            Vector point = hint.at;
+            if (n > 0) point[(n - 1) / 2] += (n % 2 == 0 ? 0.9 : -1.1) * hint.width;  // no symmetry hides both
+            for (int axis = 0; axis < 3; ++axis) {
+                const double margin = 1e-9 * side(axis);
+                point[axis] = std::clamp(point[axis], box_.lower[axis] + margin, box_.upper[axis] - margin);
+            }
+            spots_.push_back({lane_, point, slack, unseen});
+        }
+    }
+
+private:
+    [[nodiscard]] double side(int axis) const { return box_.upper[axis] - box_.lower[axis]; }
+
+    /// `place` is in the unit box.
+    void add_at(const Vector& place, double slack, const Unseen& unseen) {
+        const double inset = sampling::inset * gap_;
+        Vector point{};
+        for (int axis = 0; axis < dimension_; ++axis) {
+            point[axis] = box_.lower[axis] + std::clamp(place[axis], inset, 1 - inset) * side(axis);
+        }
+        spots_.push_back({lane_, point, slack, unseen});
+    }
+
+    int dimension_;
+    int order_;
+    double gap_;  ///< Between a face and the nearest nodes, as a part of the box.
+    Box box_;
+    int lane_;
+    std::vector<Spot>& spots_;
+};
+
+/// By how much the polynomial's `fitted` misses `value`, if that is more than its estimated error explains.
+double surprise(const Geometry& geometry, const Draft& draft, const Spot& spot, double value, double fitted) {
+    const double miss = std::abs(value - fitted);
+    const double unit = 1 / std::sqrt(geometry.volume_fraction(draft.key.level));
+    const double noise = sampling::spot_noise * (std::abs(value) + unit * std::abs(draft.block[0].lane[spot.lane]));
+    return std::isfinite(miss) && miss > spot.slack * unit * draft.errors[spot.lane].tail + noise ? miss : 0;
 }
 
 }  // namespace
 
-void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, double fraction, double sharpness) {
+void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, const Unseen& unseen) {
+    if (height == 0) return;
     const double whole = std::min(height, 1e140) * std::sqrt(space.geometry.volume_fraction(draft.key.level));
     // A cost model takes an error to vary on the scale of the nodes. The max norm sees a narrower one's whole height,
     // and h1 its steeper slope.
     const Norm norm = space.accuracy.norm;
     const double one_node = std::pow(space.accuracy.order, -space.geometry.dimension());
-    const double counted = std::sqrt(norm == Norm::max ? std::max(fraction, one_node) : fraction);
+    const double counted = std::sqrt(norm == Norm::max ? std::max(unseen.fraction, one_node) : unseen.fraction);
     BoxError& error = draft.errors[lane];
-    error.tail = std::max(error.tail, whole * counted * (norm == Norm::h1 ? sharpness : 1));
-    error.moment = std::max(error.moment, whole * fraction);
+    error.tail = std::max(error.tail, whole * counted * (norm == Norm::h1 ? unseen.sharpness : 1));
+    error.moment = std::max(error.moment, whole * unseen.fraction);
 }
 
-void SpotChecker::check(Draft& draft) const {
-    if (!sampler_.source().is_bounded()) check_off_grid(draft);
+std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, const Draft& draft) {
+    std::vector<Spot> spots;
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
-        if (space_.accuracy.norm != Norm::l2) check_corners(draft, lane);
-        for (const Hint& hint : sampler_.source().hints()) check_hint(draft, lane, hint);
+        SpotLister lister(space, draft.key, lane, spots);
+        if (!source.is_bounded()) lister.add_inside_and_on_faces();
+        // Right beside a pole, a value says nothing of how much the samples missed.
+        if (draft.doubts[lane].rough && !draft.doubts[lane].finite) continue;
+        if (space.accuracy.norm != Norm::l2) lister.add_corners();
+        for (const Hint& hint : source.hints()) lister.add_near(hint);
     }
+    return spots;
 }
 
-/// By how much the polynomial's `fitted` misses `value` at `point`, if by more than `slack` times its estimated
-/// error.
-double SpotChecker::surprise(const Draft& draft, int lane, const Vector& point, double value, double fitted,
-                             double slack) const {
-    if (field_ != nullptr) value *= evaluate(*field_, point);
-    const double miss = std::abs(value - fitted);
-    const double unit = 1 / std::sqrt(geometry_.volume_fraction(draft.key.level));
-    const double noise = 1e-13 * (std::abs(value) + unit * std::abs(draft.block[0].lane[lane]));
-    return std::isfinite(miss) && miss > slack * unit * draft.errors[lane].tail + noise ? miss : 0;
-}
-
-void SpotChecker::check_off_grid(Draft& draft) const {
-    const auto compare = [&](const Vector& where, double slack, double fraction) {
-        std::array<Box, n_lanes> boxes{};
-        std::array<Vector, n_lanes> points{};
+/// The lanes' polynomials are evaluated side by side, at one spot of each.
+void check_spots(const SpaceData& space, Draft& draft) {
+ const std::vector<Spot>& spots = draft.spots;
+    std::array<std::size_t, n_lanes> next{};
+    next.fill(spots.size());
+    for (std::size_t n = spots.size(); n-- > 0;) {
+        if (draft.wanted[spots[n].lane]) next[spots[n].lane] = n;
+    }
+    std::array<Vector, n_lanes> points{};
+    for (int lane = 0; lane < n_lanes; ++lane) points[lane] = space.geometry.box(draft.key, lane).lower;
+    while (std::ranges::min(next) < spots.size()) {
         for (int lane = 0; lane < n_lanes; ++lane) {
-            const Box& box = boxes[lane] = geometry_.box(draft.key, lane);
-            for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-                const double inside = std::clamp(where[axis], inset(order_), 1 - inset(order_));
-                points[lane][axis] = box.lower[axis] + inside * (box.upper[axis] - box.lower[axis]);
-            }
+            if (next[lane] < spots.size()) points[lane] = spots[next[lane]].point;
         }
-        const LaneValues fitted = evaluate_lanes(space_, draft.key, draft.block.view(), points);
+        const LaneValues fitted = evaluate_lanes(space, draft.key, draft.block.view(), points);
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft.wanted[lane]) continue;
-            const double value = sampler_.value_at(boxes[lane], points[lane]);
-            add_unseen(space_, draft, lane, surprise(draft, lane, points[lane], value, fitted[lane], slack), fraction);
+            std::size_t& n = next[lane];
+            if (n == spots.size()) continue;
+            add_unseen(space, draft, lane, surprise(space.geometry, draft, spots[n], draft.spot_values[n], fitted[lane]), spots[n].unseen);
+            if (++n < spots.size() && spots[n].lane != lane) n = spots.size();
         }
-    };
-    compare(off_grid, 10, 1.0 / order_);
-    for (const Vector& where : face_points(geometry_.dimension())) {
-        compare(where, 4 * (geometry_.dimension() == 3 ? order_ : std::sqrt(order_)), outer_gap(order_));
-    }
-}
-
-/// A peak that only the outermost nodes see gives coefficients that seem to decay, and it is large in these norms.
-void SpotChecker::check_corners(Draft& draft, int lane) const {
-    // Right beside a pole, a value says nothing of how much the samples missed.
-    if (draft.doubts[lane].rough && !draft.doubts[lane].finite) return;
-    const Box box = geometry_.box(draft.key, lane);
-    const std::vector<double> ends{inset(order_), 1 - inset(order_)};
-    const Coordinates at = sampler_.place(box, {ends, ends, ends});
-    std::array<double, n_lanes> values{};
-    sampler_.sample_finite(box, at, std::span(values).first(size_of(at)));
-    const double slack = tail_peak(geometry_.dimension(), order_);
-    double height = 0;
-    for (std::size_t n = 0; n < size_of(at); ++n) {
-        const Vector point = point_of(at, n);
-        const double fitted = evaluate_in(space_, draft.key, draft.block.view(), lane, point);
-        height = std::max(height, surprise(draft, lane, point, values[n], fitted, slack));
-    }
-    add_unseen(space_, draft, lane, height, std::pow(outer_gap(order_), geometry_.dimension()), order_);
-}
-
-/// Compares at the hint and a width to either side along each axis, or as near to these as the box gets.
-void SpotChecker::check_hint(Draft& draft, int lane, const Hint& hint) const {
-    const Box box = geometry_.box(draft.key, lane);
-    double fraction = 1;
-    double sharpness = 1;
-    bool resolved = hint.width > 0;
-    for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-        const double side = box.upper[axis] - box.lower[axis];
-        const double reach = hint.width > 0 ? hint_reach * hint.width : side / order_;
-        if (hint.at[axis] < box.lower[axis] - 2 * reach || hint.at[axis] > box.upper[axis] + 2 * reach) return;
-        fraction *= std::min(1.0, reach / side);
-        if (hint.width > 0) sharpness = std::max(sharpness, side / (hint.width * order_));
-        resolved = resolved && side < hint.width * order_ / 2;
-    }
-    if (resolved) return;
-    for (int n = 0; n <= (hint.width > 0 ? 2 * geometry_.dimension() : 0); ++n) {
-        Vector point = hint.at;
-        if (n > 0) point[(n - 1) / 2] += (n % 2 == 0 ? 0.9 : -1.1) * hint.width;
-        for (int axis = 0; axis < 3; ++axis) {
-            const double margin = 1e-9 * (box.upper[axis] - box.lower[axis]);
-            point[axis] = std::clamp(point[axis], box.lower[axis] + margin, box.upper[axis] - margin);
-        }
-        const double slack = 2 * std::pow(order_, 0.5 * geometry_.dimension());
-        const double value = sampler_.value_at(box, point);
-        // Right beside a pole the value says nothing of how much the samples missed.
-        if (draft.doubts[lane].rough) continue;
-        const double fitted = evaluate_in(space_, draft.key, draft.block.view(), lane, point);
-        add_unseen(space_, draft, lane, surprise(draft, lane, point, value, fitted, slack), fraction, sharpness);
     }
 }
 

@@ -10,6 +10,7 @@
 #include "basis/basis.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -19,9 +20,6 @@ constexpr double last_exponent = 41.5;
 
 /// Beyond the order, this many Gauss nodes integrate a Gaussian over its whole support to rounding.
 constexpr int most_extra_nodes = 44;
-
-/// If a box's polynomials miss more than this part of a Gaussian's square, their tail does not show how much.
-constexpr double hidden_from = 1e-3;
 
 /// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
 struct Quadrature {
@@ -81,7 +79,7 @@ public:
                     for (int k = 0; k < order; ++k) row[k] += factor * profiles[2].means[k];
                 }
             }
-            if (whole - seen > hidden_from * whole) hidden += hidden_size(bump, box, order, whole - seen);
+            if (whole - seen > tuning::sampling::hidden_from * whole) hidden += hidden_size(bump, box, order, whole - seen);
         }
         return hidden;
     }

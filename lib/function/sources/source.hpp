@@ -13,6 +13,14 @@ namespace greenleaf::internal::function {
 /// All combinations of the coordinates, with the last axis running fastest. An axis that the space lacks has one, 0.
 using Grid = std::array<std::span<const double>, 3>;
 
+inline void append_points(const Grid& grid, std::vector<Vector>& points) {
+    for (const double x : grid[0]) {
+        for (const double y : grid[1]) {
+            for (const double z : grid[2]) points.push_back({x, y, z});
+        }
+    }
+}
+
 /// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
 struct Hint {
     Vector at{};
@@ -34,6 +42,17 @@ public:
 
     /// Writes the values on `grid`, which lies in `box`. They need not be finite: the caller steps around those.
     virtual Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const = 0;
+
+    /// The same at scattered points, with nothing to report.
+    virtual void sample_at(std::span<const Vector> points, std::span<double> values) const {
+        for (std::size_t n = 0; n < points.size(); ++n) {
+            const Vector& at = points[n];
+            sample({at, at}, {{{&at[0], 1}, {&at[1], 1}, {&at[2], 1}}}, values.subspan(n, 1));
+        }
+    }
+
+    /// Whether a call has a cost of its own, so that all points of a family should come in one `sample_at`.
+    [[nodiscard]] virtual bool takes_batches() const { return false; }
 
     /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.
     [[nodiscard]] virtual bool is_bounded() const = 0;

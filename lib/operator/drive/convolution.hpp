@@ -13,11 +13,11 @@ namespace greenleaf::internal::operators {
 
 /// `sources` and `results` have one field, or for `divergence_free` one per axis.
 struct Solution {
-    std::vector<Field> sources;  ///< Resolved as far as the operator can see, which may be less than the tolerance.
-    std::vector<Field> results;  ///< Their warnings include the sources'.
+    std::vector<Field> sources{};  ///< Resolved as far as the operator can see, which may be less than the tolerance.
+    std::vector<Field> results{};  ///< Their warnings include the sources'.
     bool mean_removed = false;
     double project_seconds = 0;
-    double apply_seconds = 0;  ///< From the source's leaves to the pruned result.
+    double apply_seconds = 0;  ///< From the source's leaves to the pruned result, in all tries.
 };
 
 /// An operator as it would be applied to a source whose result is as large as the operator can make it.
@@ -45,7 +45,7 @@ class Convolution {
 public:
     /// Throws `InputError`, with a message that begins with the parameter's or the kind's name, for a bad parameter
     /// or a combination without meaning, and `ToleranceError` for a `radial` kernel that cannot be fitted.
-    Convolution(SpacePtr space, const KernelSpec& spec);
+    Convolution(const SpacePtr& space, const KernelSpec& spec);
 
     [[nodiscard]] const SpacePtr& space() const;
     [[nodiscard]] int n_components() const;

@@ -6,17 +6,12 @@
 
 #include "basis/modes.hpp"
 #include "operator/plan/homes.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
 constexpr int wavenumbers_per_octave = 3;
-
-/// A family's detail lies between 1 and 2 times order / side in wavenumber; this puts estimates a little low.
-constexpr double detail_wavenumber = 1.25;
-
-/// Only the first few degrees of the root box are told apart in an estimate.
-constexpr int root_order = 6;
 
 }  // namespace
 
@@ -28,7 +23,7 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
       result_cost_model_(source_cost_model_) {
     const Geometry& geometry = space.geometry;
     const int order = space.accuracy.order;
-    Mixture terms = form.kernel.terms(geometry, 0.1);
+    Mixture terms = form.kernel.terms(geometry, tuning::gain::precision);
     for (Term& term : terms) term.weight *= form.factor;
 
     // An error is worst where the symbol is largest among the waves that a box's polynomials miss.
@@ -43,27 +38,28 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
         for (int n = first; n < last; ++n) {
             if (symbols[n] > gain) gain = std::max(gain, symbols[n] * leak(wavenumber(n) * side, order));
         }
-        source_cost_model_.tail[level] *= gain;
+        on_tails_[level] = gain;
+ source_cost_model_.tail[level] *= gain;
         source_cost_model_.moment[level] = moment_gain(terms, level);
         result_cost_model_.tail[level] *= layer_factor(terms, level);
-        on_details_[level] = typical(detail_wavenumber * order / side);
+        on_details_[level] = typical(tuning::gain::detail_wavenumber * order / side);
     }
 
     for (const Mode mode : modes(geometry.dimension(), order)) {
         double square = 0;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             const double slowest = geometry.wall(axis) == Boundary::dirichlet ? std::numbers::pi : 0;
-            const double first = geometry.wall(axis) == Boundary::periodic ? 4.3 : 2;
+            const double first = geometry.wall(axis) == Boundary::periodic ? tuning::gain::first_periodic_wave : tuning::gain::first_wave;
             square += std::pow((mode[axis] == 0 ? slowest : first + 2 * mode[axis]) / geometry.width(0, axis), 2);
         }
-        if (degree_of(mode) >= root_order) break;
+        if (degree_of(mode) >= tuning::gain::root_order) break;
         double on_constant = 0;
         for (const Term& term : terms) {
-            if (square == 0) on_constant += term.weight * dilution(geometry, term.width + 0.4 * geometry.narrowest(0));
+            if (square == 0) on_constant += term.weight * dilution(geometry, term.width + tuning::gain::width_of_constant * geometry.narrowest(0));
         }
         const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_axes_with(geometry, Boundary::free) == 0);
         const double constant = lost                 ? std::abs(form.identity)
-                                : n_derivatives_ > 0 ? typical(3)
+                                : n_derivatives_ > 0 ? typical(tuning::gain::wave_of_constant)
                                                      : std::abs(on_constant);
         on_root_modes_.push_back(square > 0 ? typical(std::sqrt(square)) : constant);
     }
@@ -76,7 +72,7 @@ double OperatorGain::symbol(double wavenumber) const {
 
 /// The symbol, less what leaves a thin box through its free walls.
 double OperatorGain::typical(double wavenumber) const {
-    return symbol(wavenumber) * (form_.identity != 0 ? 0.7 : dilution(space_.geometry, 0.8 / wavenumber));
+    return symbol(wavenumber) * (form_.identity != 0 ? tuning::gain::kept_by_projector : dilution(space_.geometry, tuning::gain::width_of_wave / wavenumber));
 }
 
 /// The size of the answer to one box's first scaling function, term by term.
@@ -91,15 +87,15 @@ double OperatorGain::moment_gain(const Mixture& terms, int level) const {
         double kept = 1;
         double spilt = 1;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            kept *= std::min(1.0, sides[axis] / std::min(2.5 * term.width, whole[axis]));
-            if (geometry.wall(axis) == Boundary::free) spilt *= std::min(1.0, 0.4 * whole[axis] / term.width);
+            kept *= std::min(1.0, sides[axis] / std::min(term.width / normal_peak, whole[axis]));
+            if (geometry.wall(axis) == Boundary::free) spilt *= std::min(1.0, normal_peak * whole[axis] / term.width);
         }
         double part = std::abs(term.weight) * spilt * (peak ? kept : std::sqrt(kept));
         for (int n = 0; n < n_derivatives_; ++n) part /= std::max(term.width, sharpest);
         gain += part;
     }
-    // Errors in the mean reach far, so in the max norm more of them overlap than the cost model assumes.
-    return peak ? 3 * gain / std::sqrt(geometry.volume_fraction(level)) : gain;
+    
+    return peak ? tuning::cost::overlap_of_moments * gain / std::sqrt(geometry.volume_fraction(level)) : gain;
 }
 
 double OperatorGain::layer_factor(const Mixture& terms, int level) const {
@@ -114,14 +110,12 @@ double OperatorGain::layer_factor(const Mixture& terms, int level) const {
         double size = std::abs(term.weight);
         for (int n = 0; n < n_derivatives_; ++n) size /= term.width;
         if (ratio < 1) real += size * (peak ? 1 : std::sqrt(ratio)) / 2;
-        if (ratio < 1e3) seen += size * (ratio < 1 ? ratio : 1 / (ratio * ratio));
+        seen += size * (ratio < 1 ? ratio : 1 / (ratio * ratio));
     }
-    // Beyond this a source's own jumps between leaves, which are within the tolerance, would be chased.
-    constexpr double largest = 1e3;
-    return real > seen ? std::min(real / seen, largest) : 1;
+    return real > seen ? std::min(real / seen, tuning::gain::thinnest_layer) : 1;
 }
 
-double OperatorGain::estimate(const Family& source) const {
+double OperatorGain::expected_size(const Family& source) const {
     const Geometry& geometry = space_.geometry;
     double square = 0;
     const double on_high_modes = std::min(on_root_modes_.back(), 2 * on_details_[0]);

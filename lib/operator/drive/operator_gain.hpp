@@ -18,8 +18,11 @@ public:
     /// of which the coefficients show only a part.
     [[nodiscard]] const CostModel& result_cost_model() const { return result_cost_model_; }
 
-    /// The size of the result for the redundant tree `source`, usually right to a factor of two.
-    [[nodiscard]] double estimate(const Family& source) const;
+    /// The most that the operator makes of what the polynomials on each level miss.
+ [[nodiscard]] const PerLevel& on_tails() const { return on_tails_; }
+
+ /// The size of the result for the redundant tree `source`, usually right to a factor of two.
+    [[nodiscard]] double expected_size(const Family& source) const;
 
 private:
     [[nodiscard]] double symbol(double wavenumber) const;
@@ -32,7 +35,8 @@ private:
     int n_derivatives_;
     CostModel source_cost_model_;
     CostModel result_cost_model_;
-    PerLevel on_details_{};
+    PerLevel on_tails_{};
+ PerLevel on_details_{};
     std::vector<double> on_root_modes_;
 };
 

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "operator/plan/level_terms.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -30,14 +31,14 @@ int band_of(std::span<const TermMatrices> terms, int dimension, double negligibl
 OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
     const auto& [geometry, accuracy] = space;
     const int dimension = geometry.dimension();
-    const double precision = 0.2 * accuracy.tolerance;
+    const double precision = tuning::share::kernel * accuracy.tolerance;
     const Derivatives& derivatives = form.couplings.front().derivatives;
     const Mixture terms = form.kernel.terms(geometry, precision);
 
     PerLevel sizes{};
     sizes.fill(1);
     const double largest = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, HUGE_VAL).bound;
-    const double budget = 0.1 * precision * largest;
+    const double budget = tuning::homes::lowering_share * precision * largest;
     const Placement placement = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, budget);
 
     OperatorSummary summary{form.description, {}, form.decades, {}};
@@ -57,10 +58,10 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
         }
     }
     for (int level = 0; level <= std::min(last_level_shown, accuracy.max_depth); ++level) {
-        const LevelTerms outer(placement.terms, derivatives, space, level, TermGroup::home, budget);
+        const LevelTerms home_terms(placement.terms, derivatives, space, level, TermGroup::home, budget);
         const LevelTerms narrow(placement.terms, derivatives, space, level, TermGroup::narrow, budget);
-        const std::span<const TermMatrices> at_home = outer.within(budget);
-        const std::span<const TermMatrices> at_leaf = narrow.within(budget);
+        const std::span<const TermMatrices> at_home = home_terms.within(budget).terms;
+        const std::span<const TermMatrices> at_leaf = narrow.within(budget).terms;
         summary.scales.push_back({level,
                                   std::max(band_of(at_home, dimension, budget), band_of(at_leaf, dimension, budget)),
                                   static_cast<int>(at_home.size()), static_cast<int>(at_leaf.size())});

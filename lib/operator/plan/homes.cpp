@@ -5,21 +5,10 @@
 #include <numbers>
 
 #include "basis/legendre.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
-
-/// Past this many radians for each polynomial, a wave is missed altogether.
-constexpr double saturation = 2.4;
-
-/// A term narrower than this many boxes over the order is barely resolved, and is cheaper among the narrow terms.
-constexpr double narrowest_at_home = 1.2;
-
-/// A term this many boxes wide moves to no finer scale, which bounds its band.
-constexpr double widest_to_move = 1.75;
-
-/// Only one term on a scale is near its budget, but all are once their orders are lowered, and their errors add.
-constexpr double lowering_share = 0.1;
 
 /// Legendre coefficient k of a slow wave is (phase / this)^k.
 double log_turning_phase(int order) {
@@ -41,7 +30,7 @@ double curvature(int order) {
 }
 
 double log_leak(double phase, int order) {
-    if (phase >= saturation * order) return 0;
+    if (phase >= tuning::homes::saturation * order) return 0;
     return std::min(0.0, order * (std::log(phase) - log_turning_phase(order)) - curvature(order) * phase * phase);
 }
 
@@ -54,7 +43,7 @@ double leak(double phase, int order) {
 double dilution(const Geometry& geometry, double width) {
     double factor = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (geometry.wall(axis) == Boundary::free) factor *= std::min(1.0, 0.4 * geometry.width(0, axis) / width);
+        if (geometry.wall(axis) == Boundary::free) factor *= std::min(1.0, normal_peak * geometry.width(0, axis) / width);
     }
     return factor;
 }
@@ -64,7 +53,7 @@ double unresolved(const Term& term, int n_derivatives, const Geometry& geometry,
     const double side = geometry.widest(level);
     const double time = 0.5 * (term.width / side) * (term.width / side);
     const double leaking = std::sqrt((order + n_derivatives) / (2 * (time + curvature(order))));
-    const double phase = std::max(std::min(leaking, saturation * order), std::sqrt(n_derivatives / (2 * time)));
+    const double phase = std::max(std::min(leaking, tuning::homes::saturation * order), std::sqrt(n_derivatives / (2 * time)));
     double error = std::exp(log_leak(phase, order) - time * phase * phase);
     for (int n = 0; n < n_derivatives; ++n) error *= phase / side;
     return std::abs(term.weight) * dilution(geometry, term.width) * error;
@@ -81,9 +70,9 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         };
         const auto boxes_wide = [&](int level) { return term.width / geometry.widest(level); };
 
-        int home = std::clamp(std::ilogb(narrowest_at_home * longest / (order * term.width)), 0, deepest_level + 1);
-        while (home <= deepest_level && boxes_wide(home) * order < narrowest_at_home) ++home;
-        while (home <= deepest_level && error(home, order) > budget && boxes_wide(home) <= widest_to_move) ++home;
+        int home = std::clamp(std::ilogb(tuning::homes::narrowest * longest / (order * term.width)), 0, deepest_level + 1);
+        while (home <= deepest_level && boxes_wide(home) * order < tuning::homes::narrowest) ++home;
+        while (home <= deepest_level && error(home, order) > budget && boxes_wide(home) <= tuning::homes::widest_to_move) ++home;
 
         // Rounding errors are in proportion to what a term does to the source's own scales.
         const double strength = std::abs(term.weight) * dilution(geometry, term.width) * size(home);
@@ -93,9 +82,12 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
 
         int needed = order;
         if (home <= deepest_level) {
-            if (error(home, order) > budget) placement.unmet += error(home, order);
-            while (needed > min_order && error(home, needed - 1) <= lowering_share * budget) --needed;
-            if (strength / std::pow(term.width, n_derivatives) <= lowering_share * budget) needed = 0;
+            
+            while (needed > min_order && error(home, needed - 1) <= tuning::homes::lowering_share * budget) --needed;
+            if (strength / std::pow(term.width, n_derivatives) <= tuning::homes::lowering_share * budget) needed = 0;
+            const double missed = needed > 0 ? error(home, needed) : strength / std::pow(term.width, n_derivatives);
+            const double felt_error = missed > budget ? missed : missed / tuning::homes::slack;
+            placement.error = std::hypot(placement.error, felt_error);
         }
         placement.terms.push_back({term, home, needed});
     }

@@ -7,6 +7,9 @@
 
 namespace greenleaf::internal::operators {
 
+/// The normal density's peak, 1 / sqrt(2 pi), rounded up.
+inline constexpr double normal_peak = 0.4;
+
 /// The part of a plane wave, with `phase` radians to a box, that `order` polynomials miss.
 double leak(double phase, int order);
 
@@ -25,7 +28,7 @@ struct PlacedTerm {
 
 struct Placement {
     std::vector<PlacedTerm> terms;
-    double unmet = 0;  ///< The error of terms that the order cannot resolve on any scale with a band of bounded width.
+    double error = 0;  ///< What the polynomials miss of all terms together.
     double bound = 0;  ///< The sum of all terms' effects, to which rounding errors are proportional.
 };
 

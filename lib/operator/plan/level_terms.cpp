@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernel/gauss_rules.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -11,8 +12,6 @@ namespace {
 /// Each length that is used costs its own matrices, so not every one is offered.
 constexpr std::array rule_lengths = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24};
 
-/// Rules are tried on waves up to this many radians to a box for each polynomial.
-constexpr double fastest_test_wave = 2.5;
 constexpr int n_test_waves = 6;
 
 using Symbols = std::array<double, n_test_waves>;
@@ -39,20 +38,16 @@ Symbols symbols_of(const Mixture& terms, double fastest, int n_derivatives) {
 LevelTerms::LevelTerms(std::span<const PlacedTerm> terms, const Derivatives& derivatives, const SpaceData& space,
                        int level, TermGroup group, double least_error)
     : derivatives_(derivatives), space_(space), level_(level), least_error_(least_error) {
-    const auto belongs = [&](const PlacedTerm& term) {
-        return term.home == level ? group != TermGroup::narrow && term.order > 0
-                                  : term.home > level && group != TermGroup::home;
-    };
     double widest = 0;
     for (const PlacedTerm& term : terms) {
-        if (belongs(term)) widest = std::max(widest, term.term.width);
+        if (belongs(term, group, level)) widest = std::max(widest, term.term.width);
     }
     // Along a short axis the matrices change with the width too quickly for one rule, so wider terms stay as they are.
     const double cut = 2 * widest * space.geometry.narrowest(level) / space.geometry.widest(level);
     std::vector<PlacedTerm> kept;
     Mixture narrow;
     for (const PlacedTerm& term : terms) {
-        if (!belongs(term)) continue;
+        if (!belongs(term, group, level)) continue;
         if (group == TermGroup::home || term.term.width > cut) {
             kept.push_back({term.term, level, group == TermGroup::home ? term.order : space.accuracy.order});
         } else {
@@ -72,10 +67,9 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     };
     if (narrow.empty()) return add_rung({}, 0);
 
-    // A matrix is a polynomial in a small width, and for a second derivative that over the width, but levels off once
-    // the width passes the polynomials' resolution. In this variable a rule's error was a third of that in the width.
+    // A matrix is a polynomial in a small width, and for a second derivative that over the width, up to the knee.
     const int n_derivatives = total_of(derivatives_);
-    const double knee = 1.5 * space_.geometry.narrowest(level_) / order;
+    const double knee = tuning::sweeps::knee * space_.geometry.narrowest(level_) / order;
     const auto unit = [&](double width) { return (n_derivatives == 2 ? width : width + knee) * (width + knee); };
     std::array<Rule<double>, 2> by_sign;
     for (const Term& term : narrow) {
@@ -83,7 +77,7 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
         measure.nodes.push_back(std::log1p(term.width / knee));
         measure.weights.push_back(std::abs(term.weight) / unit(term.width));
     }
-    const double fastest = fastest_test_wave * order / space_.geometry.narrowest(level_);
+    const double fastest = tuning::sweeps::fastest_test_wave * order / space_.geometry.narrowest(level_);
     const Symbols exact = symbols_of(narrow, fastest, n_derivatives);
     const auto error_of = [&](const Mixture& terms) {
         const Symbols symbols = symbols_of(terms, fastest, n_derivatives);
@@ -97,7 +91,8 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     mass *= std::pow(fastest, n_derivatives);
     add_rung({}, mass);
     if (mass <= least_error_) return;
-    const int longest = std::min(rule_lengths.back(), 4 + static_cast<int>(1.5 * std::log10(mass / least_error_)));
+    const auto [shortest, per_digit] = tuning::sweeps::longest_rule;
+ const int longest = static_cast<int>(std::min<double>(rule_lengths.back(), shortest + per_digit * std::log10(mass / least_error_)));
     const std::array rules{GaussRules(by_sign[0], longest), GaussRules(by_sign[1], longest)};
     for (const int length : rule_lengths) {
         Mixture terms;
@@ -116,17 +111,18 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     add_rung(narrow, 0);
 }
 
-std::span<const TermMatrices> LevelTerms::within(double error) const {
+LevelTerms::Selection LevelTerms::within(double error) const {
     const auto found = std::ranges::find_if(rungs_, [&](const Rung& rung) { return rung.error <= error; });
     const Rung& rung = found != rungs_.end() ? *found : rungs_.back();
-    return rung.matrices.get([&] {
+    const auto make = [&] {
         std::vector<TermMatrices> matrices;
         matrices.reserve(rung.terms.size());
         for (const PlacedTerm& term : rung.terms) {
             matrices.push_back(matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_));
         }
         return matrices;
-    });
+ };
+ return {rung.matrices.get(make), rung.error};
 }
 
 }  // namespace greenleaf::internal::operators

@@ -17,6 +17,11 @@ enum class TermGroup {
     both,    ///< Both, as they take a family's detail to the coarser leaves around it.
 };
 
+/// Whether a sweep of `group` on `level` applies `term`.
+inline bool belongs(const PlacedTerm& term, TermGroup group, int level) {
+    return term.home == level ? group != TermGroup::narrow && term.order > 0 : term.home > level && group != TermGroup::home;
+}
+
 /// One group's terms on one level. Narrow terms are compressed into Gauss rules in their width, of which a weak source
 /// gets a shorter one. Matrices are made on first use, from any thread.
 class LevelTerms {
@@ -25,8 +30,13 @@ public:
     LevelTerms(std::span<const PlacedTerm> terms, const Derivatives& derivatives, const SpaceData& space, int level,
                TermGroup group, double least_error);
 
+    struct Selection {
+        std::span<const TermMatrices> terms;
+        double error;  ///< Against the whole group, in the operator norm.
+    };
+
     /// The fewest terms that are within `error` of the group.
-    [[nodiscard]] std::span<const TermMatrices> within(double error) const;
+    [[nodiscard]] Selection within(double error) const;
 
 private:
     struct Rung {

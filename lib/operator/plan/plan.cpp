@@ -4,21 +4,18 @@
 #include <cmath>
 #include <numeric>
 
+#include "tuning.hpp"
+
 namespace greenleaf::internal::operators {
+
 namespace {
 
-// Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
-// left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
-// with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
-constexpr double home_slack = 4;
-constexpr Thresholds slack{.skip = 0.4, .rule = 2};
-constexpr Thresholds detail_slack{.skip = 3.5, .rule = 20};
-
-/// Thresholds fall as the result's tree grows, but by no more than this.
-constexpr double most_tightening = 30;
-
-/// In the max norm a source's size is its highest box's root mean square times this.
-constexpr double peak_over_mean = 8;
+/// A bound on a term's norm among polynomials that see nothing under the width `sharpest`.
+double size_of(const Term& term, int n_derivatives, double sharpest) {
+    double size = std::abs(term.weight);
+    for (int n = 0; n < n_derivatives; ++n) size /= std::max(term.width, sharpest);
+    return size;
+}
 
 }  // namespace
 
@@ -28,7 +25,12 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
       derivatives_(derivatives),
       n_families_(n_families),
       budget_(budget),
-      cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+ cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+    // What a sweep leaves out is smoother than a tail.
+    for (int level = 0; level <= deepest_level && space.accuracy.norm == Norm::max; ++level) {
+        cost_model_.tail[level] = tuning::sweeps::peak / std::sqrt(space.geometry.volume_fraction(level));
+    }
+
     PerLevel squares{};
     PerLevel heights{};
     int depth = 0;
@@ -50,28 +52,37 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
             heights[level] = std::max(heights[level], heights[level - 1]);
             strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
         }
-        sizes[level] = space.accuracy.norm == Norm::max ? peak_over_mean * heights[level] : std::sqrt(squares[level]);
+        sizes[level] = space.accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : std::sqrt(squares[level]);
     }
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
-                             home_slack * budget / std::sqrt(depth + 8));
+                             tuning::homes::slack * budget / std::sqrt(depth + tuning::sweeps::halo));
 }
 
 const LevelTerms& Plan::terms(int level, TermGroup group) const {
     return terms_[level][static_cast<int>(group)].get([&] {
         const Thresholds first = thresholds(level, group, n_families_);
-        const double least = std::min(first.skip, first.rule) / (most_tightening * strongest(level, group));
+        const double least = std::min(first.skip, first.rule) / (tuning::sweeps::most_tightening * strongest(level, group));
         return LevelTerms(placement_.terms, derivatives_, space_, level, group, least);
     });
 }
 
 Thresholds Plan::thresholds(int level, TermGroup group, std::size_t n_families) const {
     const auto spread = [&](std::size_t count) {
-        return std::pow(static_cast<double>(count) + 8, 1.0 / cost_model_.power);
+        return std::pow(static_cast<double>(count) + tuning::sweeps::halo, 1.0 / cost_model_.power);
     };
     const double each =
-        budget_ / (cost_model_.tail[level] * std::min(spread(n_families), most_tightening * spread(n_families_)));
-    if (group == TermGroup::both) return {detail_slack.skip * each, detail_slack.rule * each};
-    return {slack.skip * each, slack.rule * each};
+        budget_ / (cost_model_.tail[level] * std::min(spread(n_families), tuning::sweeps::most_tightening * spread(n_families_)));
+    if (group == TermGroup::both) return {tuning::sweeps::detail_skip_slack * each, tuning::sweeps::detail_rule_slack * each};
+    return {tuning::sweeps::skip_slack * each, tuning::sweeps::rule_slack * each};
+}
+
+double Plan::mass(int level, TermGroup group) const {
+    const double sharpest = space_.geometry.narrowest(level) / (space_.accuracy.order * space_.accuracy.order);
+    double sum = 0;
+    for (const PlacedTerm& placed : placement_.terms) {
+        if (belongs(placed, group, level)) sum += size_of(placed.term, total_of(derivatives_), sharpest);
+    }
+    return sum;
 }
 
 double Plan::strongest(int level, TermGroup group) const {
@@ -79,22 +90,20 @@ double Plan::strongest(int level, TermGroup group) const {
 }
 
 Index Plan::reach(int level, TermGroup group, double norm, double threshold) const {
-    const int n_derivatives = total_of(derivatives_);
+ if (!(mass(level, group) * norm > threshold)) return {};
+ const int n_derivatives = total_of(derivatives_);
     const double sharpest = space_.geometry.narrowest(level) / (space_.accuracy.order * space_.accuracy.order);
     double distance = -1;
-    double weak = 0;
-    for (const auto& [term, home, order] : placement_.terms) {
-        if (home == level ? group == TermGroup::narrow || order == 0 : home < level || group == TermGroup::home)
-            continue;
-        double size = std::abs(term.weight) * norm / threshold;
-        for (int n = 0; n < n_derivatives; ++n) size /= std::max(term.width, sharpest);
-        weak += size;
-        // Twice the term's size, since a Gauss rule may gather its neighbours' weights into it.
-        if (size > 0.5 && term.width > 0.01 * distance) {
-            distance = std::max(distance, term.width * std::sqrt(2 * std::log(2 * size) + 2 * n_derivatives));
+    
+    for (const PlacedTerm& placed : placement_.terms) {
+        if (!belongs(placed, group, level)) continue;
+ const Term& term = placed.term;
+        const double size = tuning::sweeps::gathered * size_of(term, n_derivatives, sharpest) * norm / threshold;
+ if (size > 1 && term.width > 0.01 * distance) {
+            distance = std::max(distance, term.width * std::sqrt(2 * std::log(size) + 2 * n_derivatives));
         }
     }
-    if (!(weak > 1)) return {};
+    
     Index reach{};
     for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
         const double shifts = 1 + std::max(distance, 0.0) / space_.geometry.width(level, axis);

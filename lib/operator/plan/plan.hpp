@@ -24,6 +24,12 @@ public:
 
     [[nodiscard]] const Placement& placement() const { return placement_; }
 
+    /// What the sweeps' errors on a family cost.
+    [[nodiscard]] const CostModel& cost_model() const { return cost_model_; }
+
+    /// A bound on the operator that the group's terms make together.
+    [[nodiscard]] double mass(int level, TermGroup group) const;
+
     /// Made on first use, from any thread.
     [[nodiscard]] const LevelTerms& terms(int level, TermGroup group) const;
 

@@ -17,6 +17,7 @@ struct Receiver {
     Paths paths;
     std::array<Correction*, n_lanes> corrections{};
     Block sum{};
+ Omissions omissions{};  ///< Most of this would be lost on the way up, so it is not booked.
 };
 
 using Receivers = std::vector<Receiver>;
@@ -105,7 +106,7 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
                 const Junction& junction = missing[tile[n]];
                 Receiver& receiver = (*receivers)[n];
                 receiver.paths = junction.paths;
-                work.targets.push_back({places[tile[n]], &receiver.sum});
+                work.targets.push_back({places[tile[n]], &receiver.sum, &receiver.omissions});
                 for (int lane = 0; lane < n_lanes; ++lane) {
                     const auto& [family, its_lane] = junction.holders[lane];
                     if (family == nullptr) continue;

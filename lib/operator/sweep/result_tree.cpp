@@ -5,20 +5,17 @@
 #include <utility>
 
 #include "function/limits.hpp"
+#include "invariant.hpp"
 #include "operator/sweep/near_details.hpp"
 #include "operator/sweep/tile_sweep.hpp"
 #include "operator/sweep/tiles.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
+
 namespace {
-
-/// A round aims this far under the allowed error, which saves rounds that would each split a few boxes.
-constexpr double aim = 0.8;
-
-/// A result is smoother than its source, whose sharp features the tree already has, so its decay is trusted further.
-constexpr double least_tail_ratio = 0.2;
 
 bool is_leaf(const Geometry& geometry, const Family& family, int lane) {
     return !family.children[lane] && geometry.has_lane(family.key.level, lane);
@@ -31,72 +28,88 @@ bool has_leaf(const Geometry& geometry, const Family& family) {
     return false;
 }
 
+double felt_skipping(const Omissions& omissions) {
+    return tuning::sweeps::skip_felt * (omissions.terms + omissions.contractions);
+}
+
+double felt_compression(const Omissions& omissions) {
+    return tuning::sweeps::rule_felt * omissions.compressed;
+}
+
+/// The norm of `source` on the family `key`, as if it were spread evenly over any leaf that holds that.
+double norm_on(const Geometry& geometry, const Family& source, const Key& key) {
+    const Family& family = find_family(source, key);
+    const int level = family.key.level;
+    if (level == key.level) return std::ranges::max(family.norms);
+    return family.norms[lane_towards(key, level)] * std::sqrt(geometry.volume_fraction(key.level - 1) / geometry.volume_fraction(level));
+}
+
 }  // namespace
 
-ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& unseen,
-                       BlockPool& pool, Context& context)
-    : space_(space), plan_(plan), source_(source), pool_(pool), context_(context) {
-    copy_tree(add_node(*root_, nullptr), source, unseen);
-    n_source_families_ = nodes_.size() + unseen.dropped.size();
+ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& passed_over,
+                       double rounding, BlockPool& pool, Context& context)
+    : AdaptiveTree(space, "result", context), plan_(plan), source_(source), pool_(pool), rounding_(rounding) {
+    copy_tree(nodes_.emplace_back(Node{root_.get(), nullptr}), source, passed_over);
     near_details_ = junctions_near_details(space.geometry, plan, source, *root_, nodes_.size(), context);
     run_round();
 }
 
-ResultTree::Node& ResultTree::add_node(Family& family, Node* parent) {
-    return nodes_.emplace_back(Node{&family, parent});
-}
-
 ResultTree::Node& ResultTree::split(Node& node, int lane) {
+    GREENLEAF_ASSERT(is_leaf(space().geometry, *node.family, lane));
     auto& child = node.family->children[lane];
     child = std::make_unique<Family>();
     child->key = child_key(node.family->key, lane);
     node.tails[lane] = 0;
-    return add_node(*child, &node);
+    return nodes_.emplace_back(Node{child.get(), &node});
 }
 
-void ResultTree::copy_tree(Node& node, const Family& source, const Pruning& unseen) {
+void ResultTree::copy_tree(Node& node, const Family& source, const Pruning& passed_over) {
     for (int lane = 0; lane < n_lanes; ++lane) {
         const Family* child = source.children[lane].get();
-        if (child != nullptr && !unseen.dropped.contains(child)) copy_tree(split(node, lane), *child, unseen);
+        if (child != nullptr && !passed_over.dropped.contains(child)) copy_tree(split(node, lane), *child, passed_over);
     }
 }
 
-std::vector<double> ResultTree::costs(const CostModel& cost_model) const {
-    std::vector<double> all;
+std::vector<LeafCost> ResultTree::costs(const CostModel& cost_model) const {
+    std::vector<LeafCost> all;
     all.reserve(n_lanes * nodes_.size());
     for (const Node& node : nodes_) {
-        for (const double tail : node.tails) {
-            if (tail > 0) all.push_back(tail * cost_model.tail[node.family->key.level]);
+        const double unit = cost_model.tail[node.family->key.level];
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (node.tails[lane] > 0) all.push_back({unit * node.tails[lane], {node.family, lane}});
         }
     }
     return all;
 }
 
-double ResultTree::error(const CostModel& cost_model) const {
-    return cost_model.total(costs(cost_model));
+void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
+    ledger.book(ended_in_noise_ ? ErrorPart::rounding : ErrorPart::result, error(cost_model));
+    std::vector<double> skipped;
+    std::vector<double> compressed;
+    for (const Node& node : nodes_) {
+        const double unit = plan_.cost_model().tail[node.family->key.level];
+        const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow.omissions : Omissions();
+        skipped.push_back(unit * (felt_skipping(node.home.omissions) + felt_skipping(narrow)));
+        compressed.push_back(unit * felt_compression(narrow));
+    }
+    ledger.book(ErrorPart::skipping, plan_.cost_model().total(std::move(skipped)));
+    ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
 }
 
-bool ResultTree::improve(const CostModel& cost_model, double allowed, double size) {
-    const std::vector<double> all = costs(cost_model);
-    const double before = cost_model.total(all);
-    if (before <= allowed) return false;
-    const double largest = std::ranges::max(all);
-    const double threshold = std::min(cost_model.ceiling(all, aim * allowed), aim * largest);
+bool ResultTree::is_noise(double error) {
+    const bool stalled = error > tuning::verdict::least_progress * std::exchange(last_error_, error);
+    return ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
+}
 
-    Box worst;
+bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
     std::vector<std::pair<Node*, int>> chosen;
     for (Node& node : nodes_) {
         const int level = node.family->key.level;
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            const double cost = node.tails[lane] * cost_model.tail[level];
-            if (cost == largest) worst = space_.geometry.box(node.family->key, lane);
-            if (cost > threshold && level < space_.accuracy.max_depth) chosen.emplace_back(&node, lane);
+        for (int lane = 0; lane < n_lanes && level < space().accuracy.max_depth; ++lane) {
+            if (node.tails[lane] * cost_model.tail[level] > threshold) chosen.emplace_back(&node, lane);
         }
     }
-    if (chosen.empty()) throw_unresolved(space_, "result", worst, before / size, "the depth limit is reached");
-    if (n_source_families_ + 2 * (nodes_.size() + chosen.size()) > most_families(space_)) {
-        throw_unresolved(space_, "result", worst, before / size, "the memory limit is reached");
-    }
+    if (2 * (nodes_.size() + chosen.size()) > most_families(space())) return false;
     for (const auto& [node, lane] : chosen) split(*node, lane);
     run_round();
     return true;
@@ -109,9 +122,10 @@ void ResultTree::run_round() {
         levels[nodes_[n].family->key.level].push_back(&nodes_[n]);
         fresh[nodes_[n].family] = &nodes_[n].corrections;
     }
-    Graph graph(context_, "application");
+
+    Graph graph(context(), "application");
     const Round round{
-        space_, plan_, source_, pool_, graph, nodes_.size(), tiles_need_cutting(space_, fresh.size(), context_)};
+        space(), plan_, source_, pool_, graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
         if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
@@ -121,86 +135,96 @@ void ResultTree::run_round() {
         Node& node = nodes_[n];
         const auto pass_down = [this, &node] { inherit(node); };
         const auto sum_up = [this, &node] { finish(node); };
-        const std::array home_sums{node.home_done, node.parent != nullptr ? node.parent->home_done : nullptr};
-        node.home_done = graph.add("pass down", pass_down, home_sums);
+        const std::array home_sums{node.home.done, node.parent != nullptr ? node.parent->home.done : nullptr};
+        node.home.done = graph.add("pass down", pass_down, home_sums);
         std::vector<Graph::Task> awaited = std::move(node.corrections.writers);
-        awaited.insert(awaited.end(), {node.home_done, node.narrow_done});
+        awaited.insert(awaited.end(), {node.home.done, node.narrow.done});
         graph.add("finish", sum_up, awaited);
     }
     graph.run();
-    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home_done = nullptr;
+
+    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home.done = nullptr;
     for (Node& node : nodes_) {
-        if (!has_leaf(space_.geometry, *node.family)) node.at_home = {};
+        if (!has_leaf(space().geometry, *node.family)) node.home.block = {};
     }
 }
 
-/// The home terms for every node, and the narrow terms for those with a leaf.
-void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) {
-    const Geometry& geometry = round.space.geometry;
-    const Plan& plan = round.plan;
+/// The terms at home for every node, and the narrow ones for those with a leaf.
+void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const {
+    const Geometry& geometry = space().geometry;
+    const Thresholds thresholds = plan_.thresholds(level, TermGroup::home, round.n_families);
+    std::array<Index, 2> reaches{};
+    for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
+        const Index& reach = reaches[static_cast<int>(group)] = plan_.reach(level, group, plan_.strongest(level, group), thresholds.skip);
+        if (reach[0] > 0) continue;
+        const double mass = plan_.mass(level, group);
+        for (Node* node : nodes) node->sum_of(group).omissions.terms = mass * norm_on(geometry, source_, node->family->key);
+    }
+
     std::vector<Index> places(nodes.size());
     std::ranges::transform(nodes, places.begin(), [](const Node* node) { return node->family->key.at; });
     std::array<Graph::Task, 2> plans{};
-    const Thresholds thresholds = plan.thresholds(level, TermGroup::home, round.n_families);
-    const auto reach_of = [&](TermGroup group) {
-        return plan.reach(level, group, plan.strongest(level, group), thresholds.skip);
-    };
-    const std::array reaches{reach_of(TermGroup::home), reach_of(TermGroup::narrow)};
-
     for (const Cluster& cluster : clusters_of(places, geometry.dimension())) {
-        const auto inputs = std::make_shared<const Inputs>(round.space, round.source, level, false, round.pool);
+        const auto inputs = std::make_shared<const Inputs>(round.space, source_, level, false, pool_);
         for (const Tile& tile : cluster) {
             for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
-                const bool at_home = group == TermGroup::home;
                 TileWork work{inputs, {}, reaches[static_cast<int>(group)], thresholds};
                 for (const std::size_t n : tile) {
-                    if (!at_home && !has_leaf(geometry, *nodes[n]->family)) continue;
-                    work.targets.push_back({places[n], at_home ? &nodes[n]->at_home : &nodes[n]->narrow});
+                    if (group == TermGroup::narrow && !has_leaf(geometry, *nodes[n]->family)) continue;
+                    Sum& sum = nodes[n]->sum_of(group);
+                    work.targets.push_back({places[n], &sum.block, &sum.omissions});
                 }
                 if (work.targets.empty() || work.reach[0] == 0) continue;
                 Graph::Task& planned = plans[static_cast<int>(group)];
-                if (planned == nullptr)
-                    planned = round.graph.add("plan", [=, &plan] { (void)plan.terms(level, group); });
+                if (planned == nullptr) planned = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
                 Graph::Task done = round.graph.reserve();
                 const auto sweep = [=, &round, work = std::move(work)] {
                     round.graph.start(done, sweep_tile(round, work, round.plan.terms(level, group)));
                 };
-                round.graph.add(at_home ? "home terms" : "narrow terms", sweep, {&planned, 1});
-                for (const std::size_t n : tile) (at_home ? nodes[n]->home_done : nodes[n]->narrow_done) = done;
+                round.graph.add(group == TermGroup::home ? "home terms" : "narrow terms", sweep, {&planned, 1});
+                for (const std::size_t n : tile) nodes[n]->sum_of(group).done = done;
             }
         }
     }
 }
 
+/// As a root mean square over the family.
+double ResultTree::error_of(const Sum& sum, int level) const {
+    return (felt_skipping(sum.omissions) + felt_compression(sum.omissions)) / std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
+}
+
 void ResultTree::inherit(Node& node) const {
-    if (node.parent == nullptr || node.parent->at_home.empty()) return;
     const Key& key = node.family->key;
+    node.home_error = std::hypot(error_of(node.home, key.level), node.parent != nullptr ? node.parent->home_error : 0);
+    if (node.parent == nullptr || node.parent->home.block.empty()) return;
     Block inherited = pool_.take(source_.block.size());
-    interpolate(space_.geometry, space_.accuracy.order, node.parent->at_home.view(), key.level - 1, key,
-                inherited.data());
-    add_scaled(inherited.view(), 1, node.at_home.view());
-    node.at_home = std::move(inherited);
+    interpolate(space().geometry, space().accuracy.order, node.parent->home.block.view(), key.level - 1, key, inherited.data());
+    add_scaled(inherited.view(), 1, node.home.block.view());
+    node.home.block = std::move(inherited);
 }
 
 void ResultTree::finish(Node& node) const {
-    const Geometry& geometry = space_.geometry;
-    const int order = space_.accuracy.order;
+    const Geometry& geometry = space().geometry;
+    const int order = space().accuracy.order;
     Family& family = *node.family;
-    family.block = Block::copy_of(node.at_home.view(), source_.block.size());
-    add_scaled(family.block.view(), 1, std::exchange(node.narrow, {}).view());
+    family.block = Block::copy_of(node.home.block.view(), source_.block.size());
+    add_scaled(family.block.view(), 1, std::exchange(node.narrow.block, {}).view());
     Lanes* entries = family.block.data();
-    for (const Correction& correction : node.corrections.all) {
-        for (std::size_t m = 0; m < correction.coefficients.size(); ++m)
-            entries[m].lane[correction.lane] += correction.coefficients[m];
+    for (const auto& [lane, coefficients] : node.corrections.all) {
+        GREENLEAF_ASSERT(is_leaf(geometry, family, lane) && coefficients.size() <= family.block.size());
+        for (std::size_t m = 0; m < coefficients.size(); ++m) entries[m].lane[lane] += coefficients[m];
     }
     node.corrections = {};
 
     const LaneValues squares = squared_norms(family.block.view());
     const std::array<Tail, n_lanes> tails =
-        tails_of(family.block.view(), geometry.dimension(), order, least_tail_ratio);
+        tails_of(family.block.view(), geometry.dimension(), order, tuning::tail::least_ratio_of_result);
+    const double omitted = node.home_error + error_of(node.narrow, family.key.level);
+    const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
     for (int lane = 0; lane < n_lanes; ++lane) {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);
         node.tails[lane] = is_leaf(geometry, family, lane) && !noise ? tails[lane].error : 0;
+        family.errors[lane] = omitted + unit * tails[lane].error;
     }
 }
 

@@ -4,60 +4,73 @@
 #include <memory>
 #include <vector>
 
+#include "function/error/ledger.hpp"
+#include "function/refinement/adaptive_tree.hpp"
 #include "operator/sweep/detail_sweeps.hpp"
+#include "operator/sweep/tile_plane.hpp"
 #include "tree/prune.hpp"
 
 namespace greenleaf::internal::operators {
 
 /// The modified non-standard form on one source. The result starts on the source's tree and grows in rounds, each one
 /// graph that computes only the families that are new.
-class ResultTree {
+class ResultTree final : public AdaptiveTree {
 public:
-    /// Runs the first round, on the families of `source` that `unseen` does not drop.
-    ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& unseen, BlockPool& pool,
-               Context& context);
+    /// Runs the first round, on the families of `source` that are not `passed_over`. `rounding` is the error that
+    /// rounding is expected to make.
+    ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& passed_over,
+               double rounding, BlockPool& pool, Context& context);
 
-    /// Runs one more round unless the leaves' tails cost at most `allowed` already, and returns whether it did. Throws
-    /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
-    bool improve(const CostModel& cost_model, double allowed, double size);
+    [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override;
+    [[nodiscard]] std::size_t n_families() const override { return nodes_.size(); }
 
-    /// What the leaves' tails cost.
-    [[nodiscard]] double error(const CostModel& cost_model) const;
+    /// Books what the leaves miss and what the sweeps left out.
+    void book(const CostModel& cost_model, Ledger& ledger) const;
 
     /// Not yet redundant.
     [[nodiscard]] std::unique_ptr<Family> take_result() { return std::move(root_); }
 
 private:
+    /// The sum of one group of terms on one family.
+    struct Sum {
+        Block block{};
+        Omissions omissions{};
+        Graph::Task done = nullptr;  ///< The last task so far that writes it.
+    };
+
     struct Node {
         Family* family;
         Node* parent;
-        Block at_home{};  ///< The terms at home on this level and above, which a leaf passes on if it is split.
-        Block narrow{};
+        Sum home{};  ///< It gains the terms at home on coarser levels, and a leaf passes it on if it is split.
+        Sum narrow{};
+        double home_error = 0;  ///< The root mean square of what `home` lacks.
         LaneValues tails{};
         Corrections corrections{};
-        Graph::Task home_done = nullptr;  ///< The last task so far that writes `at_home`.
-        Graph::Task narrow_done = nullptr;
+
+        Sum& sum_of(TermGroup group) { return group == TermGroup::home ? home : narrow; }
     };
 
-    Node& add_node(Family& family, Node* parent);
+    bool split_above(const CostModel& cost_model, double threshold) override;
+    bool is_noise(double error) override;
+
     Node& split(Node& node, int lane);
-    void copy_tree(Node& node, const Family& source, const Pruning& unseen);
-    [[nodiscard]] std::vector<double> costs(const CostModel& cost_model) const;
+    void copy_tree(Node& node, const Family& source, const Pruning& passed_over);
 
     void run_round();
-    static void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes);
+    void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const;
     void inherit(Node& node) const;
     void finish(Node& node) const;
+    [[nodiscard]] double error_of(const Sum& sum, int level) const;
 
-    const SpaceData& space_;
     const Plan& plan_;
     const Family& source_;
     BlockPool& pool_;
-    Context& context_;
+    double rounding_;
+    double last_error_ = HUGE_VAL;
+    bool ended_in_noise_ = false;
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
     std::deque<Node> nodes_;  ///< Parents come first.
     std::size_t n_done_ = 0;
-    std::size_t n_source_families_ = 0;
     std::vector<std::vector<Index>> near_details_;  ///< For each level, the junctions near a detail.
 };
 

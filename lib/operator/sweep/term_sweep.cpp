@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "basis/legendre.hpp"
+#include "invariant.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -31,9 +32,14 @@ TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshol
       term_(term),
       plan_(pencil_plan(MapKind::modes_to_modes, plane.dimension(), term.order)),
       threshold_(threshold) {
-    double whole = std::abs(term.weight) * plane.strongest();
-    for (int axis = 0; axis < plane.dimension(); ++axis) whole *= term.axes[axis]->whole;
-    if (!(whole > threshold)) return;
+    GREENLEAF_ASSERT(term.order <= plane.order());
+    double gain = std::abs(term.weight);
+    for (int axis = 0; axis < plane.dimension(); ++axis) gain *= term.axes[axis]->whole;
+    const double whole = gain * plane.strongest();
+    if (!(whole > threshold)) {
+        for (const int slot : plane.target_slots()) plane.omissions_at(slot).terms += gain * plane.strongest_at(slot);
+        return;
+    }
     for (int axis = 0; axis < plane.dimension(); ++axis) {
         const ShiftMatrices& matrices = *term.axes[axis];
         int& reach = reach_[axis] = plane.reach(axis);
@@ -67,11 +73,13 @@ const Inputs::Place* TermSweep::input(int slot, int offset) const {
 
 SweepInput TermSweep::operand(int axis, int slot, int offset) const {
     if (axis == 0) {
-        const Inputs::Place* place = input(slot, offset);
-        return place != nullptr ? plane_.inputs().fetch(*place) : SweepInput{};
+        if (const Inputs::Place* place = input(slot, offset)) return plane_.inputs().fetch(*place);
+        const Inputs::Place* weak = plane_.place(slot, offset);
+        return {.skipped = weak != nullptr ? weak->bound : 0};
     }
     const Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
-    return read.result.empty() ? SweepInput{} : SweepInput{read.result.data(), read.norm};
+    GREENLEAF_ASSERT(read.n_readers > 0);
+ return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped};
 }
 
 void TermSweep::contract(int axis, int slot) {
@@ -103,15 +111,19 @@ void TermSweep::sweep(int axis, int slot) {
         const SweepInput found = operand(axis, slot, offset);
         in[reach + offset] = found.data != nullptr ? found.data : zeros(plane_.dimension(), plane_.order());
         norms[remoteness(offset)] = std::max(norms[remoteness(offset)], found.norm);
+ own.skipped = std::max(own.skipped, found.skipped * passed(matrices, offset));
     }
-    const auto matters = [&, least = threshold_ / own.use](int shift) {
-        return matrices.norms[shift] * std::max(norms[shift / 2], norms[std::max(0, shift - 1) / 2]) > least;
+    const auto effect = [&](int shift) {
+        return matrices.norms[shift] * std::max(norms[std::min(shift / 2, reach - 1)], norms[std::max(0, shift - 1) / 2]);
     };
+    const double least = threshold_ / own.use;
     int band = std::min<int>(2 * reach, std::ssize(matrices.norms)) - 1;
-    while (band >= 0 && !matters(band)) --band;
+    while (band >= 0 && !(effect(band) > least)) --band;
+    if (band + 1 < std::ssize(matrices.norms)) own.skipped += effect(band + 1);
+    const bool last = axis == plane_.dimension() - 1;
+    if (last) plane_.omissions_at(slot).contractions += own.use * own.skipped;
     if (band < 0) return;
 
-    const bool last = axis == plane_.dimension() - 1;
     if (!last) own.result = plane_.take_buffer();
     Lanes squares{};
     contraction_kernels().band_sweep({.pencils = plan_.along(axis),

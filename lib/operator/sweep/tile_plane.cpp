@@ -5,6 +5,8 @@
 
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
+#include "tuning.hpp"
+#include "invariant.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -23,15 +25,17 @@ TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> input
             lower[axis] = std::min(lower[axis], target.at[axis]);
             upper[axis] = std::max(upper[axis], target.at[axis]);
         }
-        reach_[axis] = static_cast<int>(reach[axis]);
+        GREENLEAF_ASSERT(reach[axis] >= 1 && reach[axis] <= farthest_reach);
+ reach_[axis] = static_cast<int>(reach[axis]);
         lower[axis] -= reach_[axis];
         extent_[axis] = static_cast<int>(upper[axis] - lower[axis]) + reach_[axis];
         first_input[axis] = lower[axis] + inputs_->stagger();
     }
-    sums_.resize(n_slots());
+    targets_.resize(n_slots());
     for (const Target& target : targets) {
         const int slot = static_cast<int>((target.at[2] - lower[2]) * extent_[1] + target.at[1] - lower[1]);
-        sums_[slot] = target.sum;
+        GREENLEAF_ASSERT(target.at[0] == targets.front().at[0] && targets_[slot].sum == nullptr);
+ targets_[slot] = target;
         target_slots_.push_back(slot);
     }
     locate_inputs(first_input);
@@ -47,7 +51,7 @@ void TilePlane::locate_inputs(const Index& first) {
             }
         }
     }
-    places_.resize(sums_.size() * extent_[0]);
+    places_.resize(targets_.size() * extent_[0]);
     for (int slot = 0; slot < n_slots(); ++slot) {
         for (int x = 0; distances[slot] < farthest_reach && x < extent_[0]; ++x) {
             const Inputs::Place* place = places_[slot * extent_[0] + x] =
@@ -55,14 +59,25 @@ void TilePlane::locate_inputs(const Index& first) {
             if (place == nullptr) continue;
             strongest_ = std::max(strongest_, place->bound);
             const bool near = distances[slot] == 0 && remoteness(x - reach_[0]) == 0;
-            strongest_near_ = std::max(strongest_near_, near ? place->bound : 0.1 * place->bound);
+            strongest_near_ = std::max(strongest_near_, near ? place->bound : tuning::sweeps::remote_input * place->bound);
         }
     }
 }
 
+double TilePlane::strongest_at(int slot) const {
+    double strongest = 0;
+    for (int corner = 0; corner < 1 << dimension_; ++corner) {
+        const Inputs::Place* input = place(slot - ((corner >> 1) & 1) - (corner >> 2) * extent_[1], -(corner & 1));
+        if (input != nullptr) strongest = std::max(strongest, input->bound);
+    }
+    return strongest;
+}
+
 Lanes* TilePlane::sum_at(int slot) {
-    if (sums_[slot]->empty()) *sums_[slot] = inputs_->pool().take_zeros(n_modes(dimension_, order_));
-    return sums_[slot]->data();
+    Block* sum = targets_[slot].sum;
+    GREENLEAF_ASSERT(sum != nullptr);
+    if (sum->empty()) *sum = inputs_->pool().take_zeros(n_modes(dimension_, order_));
+    return sum->data();
 }
 
 Block TilePlane::take_buffer() {

@@ -10,9 +10,17 @@
 
 namespace greenleaf::internal::operators {
 
+/// Bounds on what the sweeps left out of one target. Each member is summed in an order of its own.
+struct Omissions {
+    double compressed = 0;    ///< By a rule in place of the terms.
+    double terms = 0;         ///< With whole terms.
+    double contractions = 0;  ///< With single contractions.
+};
+
 struct Target {
     Index at;
     Block* sum;  ///< Left empty if nothing reaches it.
+ Omissions* omissions;
 };
 
 /// The most inputs on either side of a target that a sweep can read.
@@ -58,6 +66,11 @@ public:
     /// The same, with those beyond the nearest counted as the weaker for it.
     [[nodiscard]] double strongest_near() const { return strongest_near_; }
 
+    /// A bound on the norms of the inputs around the target in `slot`.
+    [[nodiscard]] double strongest_at(int slot) const;
+
+    [[nodiscard]] Omissions& omissions_at(int slot) const { return *targets_[slot].omissions; }
+
     /// The sum of the target in `slot`, which starts as zeros.
     Lanes* sum_at(int slot);
 
@@ -74,7 +87,7 @@ private:
     std::array<int, 3> reach_{};
     std::array<int, 3> extent_{1, 1, 1};
     std::vector<int> target_slots_;
-    std::vector<Block*> sums_;                  ///< For each slot; null unless it is a target.
+    std::vector<Target> targets_;  ///< For each slot; without a sum unless it is one.
     std::vector<const Inputs::Place*> places_;  ///< For each slot, along x.
     double strongest_ = 0;
     double strongest_near_ = 0;

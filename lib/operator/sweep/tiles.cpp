@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <functional>
+
+#include "invariant.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -64,7 +67,8 @@ Cluster tiles_of(std::span<const Index> targets, const std::vector<std::size_t>&
 }  // namespace
 
 std::vector<Cluster> clusters_of(std::span<const Index> targets, int dimension) {
-    const std::vector<std::size_t> first = components_of(targets);
+    GREENLEAF_ASSERT(std::ranges::adjacent_find(targets, std::greater_equal()) == targets.end());
+ const std::vector<std::size_t> first = components_of(targets);
     std::map<std::size_t, std::vector<std::size_t>> components;
     for (std::size_t n = 0; n < targets.size(); ++n) components[first[n]].push_back(n);
     std::vector<Cluster> clusters;

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <string_view>
+#include <vector>
+
+#include "function/space.hpp"
+#include "tasks/context.hpp"
+#include "tree/cost_model.hpp"
+#include "tree/family.hpp"
+
+namespace greenleaf::internal::function {
+
+struct LeafCost {
+    double cost;
+    BoxRef leaf;
+    bool rough = false;  ///< The function has a jump, a kink or a singularity there.
+};
+
+/// The one adaptive loop: a tree that grows, pass by pass, where its errors cost most. A kind of tree says what its
+/// leaves' errors are and how it splits them. A pass's threshold comes from the finished pass before it, so the tree
+/// does not depend on the threads.
+class AdaptiveTree {
+public:
+    virtual ~AdaptiveTree() = default;
+    AdaptiveTree(const AdaptiveTree&) = delete;
+    AdaptiveTree& operator=(const AdaptiveTree&) = delete;
+    AdaptiveTree(AdaptiveTree&&) = delete;
+    AdaptiveTree& operator=(AdaptiveTree&&) = delete;
+
+    /// Runs one pass, unless the error is at most `allowed` or only noise is left, and returns whether it did. Throws
+    /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
+    bool improve(const CostModel& cost_model, double allowed, double size);
+
+    /// As many passes as it takes. Returns whether there were any.
+    bool refine(const CostModel& cost_model, double allowed, double size);
+
+    [[nodiscard]] double error(const CostModel& cost_model) const;
+    [[nodiscard]] Box worst_box(const CostModel& cost_model) const;
+
+    /// In no fixed order. Leaves without an error may be left out.
+    [[nodiscard]] virtual std::vector<LeafCost> costs(const CostModel& cost_model) const = 0;
+    [[nodiscard]] virtual std::size_t n_families() const = 0;
+
+protected:
+    /// `subject` names the function in messages.
+    AdaptiveTree(const SpaceData& space, std::string_view subject, Context& context)
+        : space_(space), subject_(subject), context_(context) {}
+
+    /// Splits the leaves above the depth limit that cost over `threshold`. Returns whether the memory allowed it.
+    virtual bool split_above(const CostModel& cost_model, double threshold) = 0;
+
+    /// Whether the `error` that is left would stay in any finer tree. It is asked once before each pass.
+    virtual bool is_noise(double error) = 0;
+
+    [[nodiscard]] const SpaceData& space() const { return space_; }
+    [[nodiscard]] Context& context() const { return context_; }
+
+private:
+    /// The tree's size before a pass, and the error along its jumps.
+    struct Growth {
+        double bytes;
+        double error;
+    };
+
+    [[nodiscard]] double gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs, double allowed);
+
+    const SpaceData& space_;
+    std::string_view subject_;
+    Context& context_;
+    std::vector<Growth> growth_;
+};
+
+}  // namespace greenleaf::internal::function

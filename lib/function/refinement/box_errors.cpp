@@ -1,0 +1,139 @@
+#include "function/refinement/box_errors.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "greenleaf/errors.hpp"
+#include "tree/tail.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::function {
+
+namespace {
+
+/// Squares of values in this range, and of errors far below them, neither overflow nor vanish.
+constexpr double largest_value = 1e120;
+
+/// The error in a box's mean, for each unit of its variation, that comes of rounding its coordinates. It matters only
+/// where the means of a neutral source are magnified, as by a tiny mu between Neumann walls.
+double jitter_of(const Geometry& geometry, const Key& family) {
+    const Box box = geometry.box(family, 0);
+    double largest = 0;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        largest = std::max(largest, std::abs(box.upper[axis]) / (box.upper[axis] - box.lower[axis]));
+    }
+    return tuning::rounding::jitter_ulps * std::numeric_limits<double>::epsilon() * largest;
+}
+
+/// What the coefficients of a box, up to the order at which it was sampled, and its source say about it.
+struct Evidence {
+    Tail tail;
+    double norm;
+    double dropped;  ///< The norm of the modes beyond the space's order.
+    double corners;  ///< That of the cube's entries that are no modes at all.
+    double sharp;    ///< That of a feature that the samples touch but cannot follow.
+    bool rough;
+};
+
+BoxError error_of(const Evidence& box, int order, bool by_quadrature) {
+    namespace sampling = tuning::sampling;
+    const Tail& tail = box.tail;
+    const double noise = rounding_noise(box.norm, order);
+    const double guessed = std::max({box.rough ? tail.worst : tail.error, box.corners,
+                                     tail.lone ? std::min(sampling::aliasing_margin * tail.worst, box.sharp) : 0});
+    const bool is_real = tail.worst > noise * std::sqrt(order) || guessed > tuning::rounding::above_noise * noise;
+    const double beyond = is_real ? guessed : 0;
+
+    const double trusted = box.rough ? sampling::trusted_rough_decay : sampling::trusted_decay;
+    const double aliased = std::min(beyond, tail.worst / std::sqrt(order)) * std::pow(tail.decay, trusted * order);
+    return {.tail = std::hypot(beyond, box.dropped > noise ? box.dropped : 0),
+            .measured = std::hypot(box.dropped, box.corners),
+            .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::rough_moment * beyond / order : 0) : 0,
+            .rough = box.rough};
+}
+
+/// `cube` holds means over each box.
+void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_quadrature, Draft& draft) {
+    const Geometry& geometry = space.geometry;
+    const int dimension = geometry.dimension();
+    const double factor = std::sqrt(geometry.volume_fraction(draft.key.level));
+    const std::span<const Mode> sampled = modes(dimension, order);
+    draft.block = Block(sampled.size());
+    for (std::size_t m = 0; m < sampled.size(); ++m) {
+        Lanes entry = std::exchange(cube[place_in_cube(sampled[m], dimension, order)], {});
+        for (double& value : entry.lane) value *= factor;
+        draft.block[m] = entry;
+    }
+
+    const std::span<const Lanes> block = draft.block.view();
+    const LaneValues corners = squared_norms(cube.view());
+    const LaneValues variations = squared_norms(block.subspan(1));
+    const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
+    const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
+    const double jitter = jitter_of(geometry, draft.key);
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!draft.wanted[lane]) continue;
+        const double norm = std::sqrt(variations[lane] + block[0].lane[lane] * block[0].lane[lane]);
+        if (!(norm <= largest_value * factor)) {
+            throw InputError(fmt::format("the function is over {:g} in size near {}; it must be finite and smaller",
+                                         largest_value, geometry.describe(geometry.box(draft.key, lane).lower)));
+        }
+        const Doubt& doubt = draft.doubts[lane];
+        BoxError& error = draft.errors[lane];
+        error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), factor * std::sqrt(corners[lane]),
+                          factor * doubt.sharp / std::sqrt(order), doubt.rough},
+                         order, by_quadrature);
+        error.moment = std::max(error.moment, jitter * std::sqrt(variations[lane]));
+    }
+}
+
+}  // namespace
+
+void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
+    Block cube(cube_size(space.geometry.dimension(), order));
+    interleave(draft, 0, cube.view());
+    finish_from_cube(space, order, std::move(cube), false, draft);
+}
+
+void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft) {
+    const LaneMatrix* matrix = &basis_of(order).from_values();
+    Block cube(values.size());
+    apply_separable(MapKind::cube_to_cube, space.geometry.dimension(), order, {matrix, matrix, matrix}, values.data(),
+                    cube.data());
+    finish_from_cube(space, order, std::move(cube), true, draft);
+}
+
+void transform_plane(int order, Draft& draft, int plane) {
+    const std::size_t size = cube_size(2, order);
+    const std::span<Lanes> entries = draft.planes.view().subspan(plane * size, size);
+    const LaneMatrix* matrix = &basis_of(order).from_values();
+    interleave(draft, plane * size, entries);
+    apply_separable(MapKind::cube_to_cube, 2, order, {matrix, matrix}, entries.data(), entries.data());
+}
+
+void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
+    Block cube(draft.planes.size());
+    apply_separable(MapKind::within_cube, 3, order, {&basis_of(order).from_values()}, draft.planes.data(), cube.data());
+    finish_from_cube(space, order, std::move(cube), true, draft);
+}
+
+void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {
+    const std::vector<double> zeros(std::ranges::all_of(draft.wanted, std::identity()) ? 0 : entries.size());
+    std::array<const double*, n_lanes> cubes{};
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        cubes[lane] = draft.wanted[lane] ? &draft.cubes[lane][first] : zeros.data();
+    }
+    for (std::size_t n = 0; n < entries.size(); ++n) {
+#pragma GCC unroll 8
+        for (int lane = 0; lane < n_lanes; ++lane) entries[n].lane[lane] = cubes[lane][n];
+    }
+}
+
+}  // namespace greenleaf::internal::function

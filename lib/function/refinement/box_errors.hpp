@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+
+#include "function/refinement/calculator.hpp"
+
+namespace greenleaf::internal::function {
+
+// These finish a draft of `space` from its samples, of which there are `order` along each axis: they set its block,
+// and estimate each box's errors. They throw `InputError` if the function is too large to square.
+
+/// From the coefficients in the draft's cubes, which are exact.
+void finish_from_coefficients(const SpaceData& space, int order, Draft& draft);
+
+/// From values at the nodes of the Gauss rule.
+void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft);
+
+/// The same in 3D, in two steps: along y and z on each plane of the draft's cubes, and then along x.
+void transform_plane(int order, Draft& draft, int plane);
+void finish_from_planes(const SpaceData& space, int order, Draft& draft);
+
+/// Fills `entries` with the draft's cubes, side by side, from their entry `first` on.
+void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries);
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,127 @@
+#include "operator/drive/convolve.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "function/calculus/calculus.hpp"
+#include "greenleaf/errors.hpp"
+#include "operator/sweep/result_tree.hpp"
+#include "tree/redundant.hpp"
+#include "tree/sizes.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::operators {
+
+namespace {
+
+void remove_mean(const Geometry& geometry, Family& root) {
+    long double mean = 0;
+    for (const auto& [family, lane] : leaves_of(root, geometry)) {
+        mean += family->block[0].lane[lane] * std::sqrt(geometry.volume_fraction(family->key.level));
+    }
+    for (Family* family : families_of(root)) {
+        const double part = static_cast<double>(mean) * std::sqrt(geometry.volume_fraction(family->key.level));
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (geometry.has_lane(family->key.level, lane)) family->block[0].lane[lane] -= part;
+        }
+    }
+}
+
+/// The kernel as Gaussians, to its share of `budget`.
+Mixture expand_kernel(const Workspace& workspace, double budget, double expected, Ledger& ledger) {
+    const RadialKernel& kernel = workspace.form.kernel;
+    const double wanted = expected > 0 ? tuning::share::kernel * budget / expected : 1;
+    const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon() / 2, tuning::expansion::loosest);
+    ledger.book(ErrorPart::kernel, expected * (kernel.is_sum() ? kernel.fit_error() : tuning::expansion::felt * precision));
+    Mixture terms = kernel.terms(workspace.space->geometry, precision);
+    for (Term& term : terms) term.weight *= workspace.form.factor;
+    return terms;
+}
+
+/// What the couplings of one application share.
+struct Convolver {
+    const Workspace& workspace;
+    const Mixture& terms;
+    double budget;  ///< For each coupling.
+    Effort effort;
+    BlockPool& pool;
+    Context& context;
+
+    /// The result of one coupling, whose errors and terms are added to `trial`.
+    std::shared_ptr<Family> operator()(const Family& source, const Derivatives& derivatives, Trial& trial) const {
+        const SpaceData& space = *workspace.space;
+        const bool full = effort == Effort::full;
+        const Pruning passed_over = plan_pruning(source, workspace.gain.source_cost_model(), (full ? tuning::share::passed_over : 1) * budget);
+        const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
+
+        double useful = budget;
+        auto plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+        const double bound = plan->placement().bound;
+        const double rounding = tuning::rounding::operator_ulps * std::numeric_limits<double>::epsilon() * bound;
+        if (useful < tuning::rounding::least_budget * rounding) {
+            useful = tuning::rounding::least_budget * rounding;
+            plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+        }
+
+        ResultTree tree(space, *plan, source, passed_over, rounding, pool, context);
+        const CostModel& cost_model = workspace.gain.result_cost_model();
+        if (full) tree.refine(cost_model, tuning::share::result * useful, useful / space.accuracy.tolerance);
+
+        trial.terms += bound;
+        trial.ledger.book(ErrorPart::source, passed_over.cost);
+        trial.ledger.book(ErrorPart::homes, plan->placement().error);
+        trial.ledger.book(ErrorPart::rounding, rounding);
+        if (full) tree.book(cost_model, trial.ledger);
+
+        std::shared_ptr<Family> root = tree.take_result();
+        if (workspace.form.removes_mean) remove_mean(space.geometry, *root);
+        make_redundant(*root, space.geometry, space.accuracy.order, context);
+        return root;
+    }
+};
+
+/// The sum of `pieces` and of `factor` times `source`, whose own errors are not the operator's.
+std::shared_ptr<Family> add_identity(std::vector<Field> pieces, double factor, const Family& source, Context& context) {
+    const SpacePtr space = pieces.front().space;
+    std::shared_ptr<Family> exact = pruned_copy(source, space->geometry, {});
+    for (Family* family : families_of(*exact)) family->errors = {};
+    std::vector<double> factors(pieces.size(), 1);
+    factors.push_back(factor);
+    pieces.push_back({space, std::move(exact), {}});
+    return sum_of(factors, pieces, context);
+}
+
+}  // namespace
+
+Convolved convolve(const Workspace& workspace, const Operands& operands, double budget, double expected, Effort effort,
+                   Context& context) {
+    const auto& [geometry, accuracy] = *workspace.space;
+    const OperatorForm& form = workspace.form;
+    Convolved convolved{{}, {Ledger(accuracy.norm)}};
+    Trial& trial = convolved.trial;
+    const Mixture terms = expand_kernel(workspace, budget, expected, trial.ledger);
+    BlockPool pool(scratch_size(geometry.dimension(), accuracy.order));
+    const Convolver convolver{workspace, terms, budget / std::sqrt(form.couplings.size()), effort, pool, context};
+
+    for (int output = 0; output < form.n_outputs; ++output) {
+        std::vector<Field> pieces;
+        std::shared_ptr<Family> sum;
+        for (const Coupling& coupling : form.couplings) {
+            if (coupling.output != output) continue;
+            sum = convolver(*operands.root(coupling.input), coupling.derivatives, trial);
+            pieces.push_back({workspace.space, sum, {}});
+        }
+        if (form.identity != 0) sum = add_identity(std::move(pieces), form.identity, *operands.root(output), context);
+        trial.size = std::hypot(trial.size, size_of(*sum, geometry, accuracy.order, accuracy.norm));
+        if (effort == Effort::full) operands.pass_errors_to(*sum);
+        convolved.results.push_back(std::move(sum));
+    }
+    if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130)) {
+        throw InputError("the result is outside the range from 1e-130 to 1e140; choose other units or another scale");
+    }
+    if (effort == Effort::full) operands.book(trial.ledger, trial.size);
+    return convolved;
+}
+
+}  // namespace greenleaf::internal::operators

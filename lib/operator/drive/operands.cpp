@@ -1,0 +1,115 @@
+#include "operator/drive/operands.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "function/error/pointwise.hpp"
+#include "function/refinement/decompose.hpp"
+#include "function/refinement/decomposition.hpp"
+#include "tree/redundant.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::operators {
+
+namespace {
+
+class PlainOperands final : public Operands {
+public:
+    PlainOperands(const Workspace& workspace, std::span<const Source> sources, Context& context)
+        : space_(workspace.space), gain_(workspace.gain), cost_model_(gain_.source_cost_model()), sources_(sources), context_(context) {
+        for (const Source& source : sources) {
+            const Field* field = std::get_if<Field>(&source);
+            if (field != nullptr && field->space->accuracy.order == space_->accuracy.order) {
+                require_same_box(space_->geometry, field->space->geometry);
+                roots_.push_back(field->root);
+                continue;
+            }
+            Growing& growing = growing_.emplace_back(Growing{calculator_for(*space_, source, context)});
+            growing.tree = std::make_unique<Decomposition>(*space_, *growing.calculator, context);
+            roots_.push_back(growing.tree->root());
+        }
+    }
+
+    double survey() override {
+        for (;;) {
+            for (const Growing& growing : growing_) make_redundant(*growing.tree);
+            double size = 0;
+            for (const auto& root : roots_) size = std::hypot(size, gain_.expected_size(*root));
+            const double finest = tuning::share::source * allowed_error(*space_, size);
+            double error = 0;
+            for (const Growing& growing : growing_) error = std::hypot(error, growing.tree->error(cost_model_));
+            if (error <= std::max(tuning::rehearsal::error * size, finest)) return size;
+            const double aim = each(std::max(tuning::rehearsal::survey * size, tuning::refinement::aim * finest));
+            bool changed = false;
+            for (const Growing& growing : growing_) changed |= growing.tree->improve(cost_model_, aim, size);
+            if (!changed) return size;
+        }
+    }
+
+    void resolve(double allowed, double size, Effort effort) override {
+        for (const Growing& growing : growing_) {
+            Decomposition& tree = *growing.tree;
+            const bool changed = tree.refine(cost_model_, each(allowed), size);
+            if (effort == Effort::full) {
+                do tree.debias(cost_model_, tuning::sampling::biased * each(allowed));
+                while (tree.refine(cost_model_, each(allowed), size));
+            }
+            if (changed || effort == Effort::full) make_redundant(tree);
+        }
+    }
+
+    [[nodiscard]] std::shared_ptr<const Family> root(int input) const override { return roots_[input]; }
+
+    /// Noise in the values need not average out, so it counts in full however little of it the operator lets through.
+    void book(Ledger& ledger, double size) const override {
+        for (const Growing& growing : growing_) {
+            const double noise = growing.tree->noise();
+            ledger.book(noise > 0 ? ErrorPart::rounding : ErrorPart::source, std::max(growing.tree->error(cost_model_), noise * size));
+        }
+    }
+
+    void pass_errors_to(Family& result) const override {
+        for (const auto& root : roots_) {
+            const auto owns = [&](const Growing& growing) { return growing.tree->root() == root; };
+            inherit_errors(result, *root, space_->geometry, gain_.on_tails(), std::ranges::any_of(growing_, owns));
+        }
+    }
+
+    [[nodiscard]] std::vector<Field> sources() const override {
+        std::vector<Field> fields;
+        for (std::size_t n = 0; n < roots_.size(); ++n) {
+            require_squarable(*roots_[n]);
+            fields.push_back({space_, roots_[n], warnings_about(sources_[n], *roots_[n])});
+        }
+        return fields;
+    }
+
+private:
+    /// A source that is not yet a function of the right order.
+    struct Growing {
+        std::unique_ptr<Calculator> calculator;
+        std::unique_ptr<Decomposition> tree{};
+    };
+
+    [[nodiscard]] double each(double allowed) const { return allowed / std::sqrt(roots_.size()); }
+
+    void make_redundant(const Decomposition& tree) const {
+        tree::make_redundant(*tree.root(), space_->geometry, space_->accuracy.order, context_);
+    }
+
+    const SpacePtr& space_;
+    const OperatorGain& gain_;
+    const CostModel& cost_model_;
+    std::span<const Source> sources_;
+    Context& context_;
+    std::vector<Growing> growing_;
+    std::vector<std::shared_ptr<const Family>> roots_;
+};
+
+}  // namespace
+
+std::unique_ptr<Operands> plain_operands(const Workspace& workspace, std::span<const Source> sources, Context& context) {
+    return std::make_unique<PlainOperands>(workspace, sources, context);
+}
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,521 @@
+#pragma once
+
+// Every tuned number of the error control, with its reason. docs/method.md has the formulas in which they stand. After
+// changing one, run tools/calibrate, which shows what it did to the errors, and tools/bench, which shows what it costs.
+
+#include <array>
+#include <cstddef>
+
+namespace greenleaf::internal::tuning {
+
+/// The parts of a budget. They are independent, so they add as squares, and each is an estimate that errs on the high
+/// side. Those that cost most time for a digit are the largest.
+namespace share {
+
+inline constexpr double projection = 0.6;  ///< What the leaves of a projection, a product or a map miss.
+inline constexpr double source = 0.5;      ///< What the leaves of an operator's source miss, as the operator sees it.
+inline constexpr double passed_over = 0.15;  ///< Details of the source that the operator leaves out.
+inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
+inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
+inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
+
+/// Pruning takes what the others left, up to this. That leaves room for a guess to be twice too low.
+inline constexpr double pruning = 0.4;
+
+/// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error.
+inline constexpr double beside_pruning = 0.7;
+
+/// Where an operator works at a higher order than the user's, it gets the first of these and the conversion the second:
+/// at a low order each digit costs many leaves.
+inline constexpr double before_conversion = 0.4;
+inline constexpr double conversion = 0.8;
+
+/// Of the source's share under the fractional Laplacian: for the source's own leaves, and for its Laplacian's.
+inline constexpr double under_laplacian = 0.6;
+inline constexpr double laplacian = 0.8;
+
+}  // namespace share
+
+/// What the judge does with a ledger.
+namespace verdict {
+
+/// Pruning fills the allowed error up to this, so that rounding cannot lift the estimate over the tolerance.
+inline constexpr double fill = 0.99;
+
+/// An estimate is blunt if it is over this part of the allowed error and over `most_doubt` times what was measured.
+/// Then it may be over ten times the true error, which is the most that the manual admits.
+inline constexpr double blunt_from = 0.09;
+inline constexpr double most_doubt = 8;
+
+/// Going again aims this far under what was wanted, since the parts do not fall in proportion to the budget.
+inline constexpr double retry = 0.8;
+
+/// Going again must lower the error by this factor, or something that no budget governs is in the way.
+inline constexpr double least_progress = 0.9;
+
+/// A result is visible once it is this many times its error. Until then the budget falls by `blind_step` at a time.
+inline constexpr double visible = 2;
+inline constexpr double blind_step = 1e-4;
+
+/// A result under this part of the terms that were summed is zero to within rounding: 450 units in the last place.
+inline constexpr double zero = 1e-13;
+
+}  // namespace verdict
+
+namespace rounding {
+
+/// An operator's rounding errors stayed under this many units in the last place of its terms' summed effects.
+inline constexpr double operator_ulps = 2;
+
+/// The same for the values and the transforms of a projection, in units of its norm.
+inline constexpr double projection_ulps = 4;
+
+/// A budget under this part of the rounding error would buy nothing.
+inline constexpr double least_budget = 0.5;
+
+/// Within this factor of the rounding error, a result's tails that stop falling are noise.
+inline constexpr double noise_margin = 20;
+
+/// Coefficients that were measured count as the function's once they are this many times the noise of its last place.
+inline constexpr double above_noise = 4;
+
+/// Rounding a coordinate moves it by half a unit in its last place.
+inline constexpr double jitter_ulps = 0.5;
+
+}  // namespace rounding
+
+/// How a box's highest coefficients are carried on to those that it lacks.
+namespace tail {
+
+/// Decay slows down as often as it speeds up; this margin covered cusps and peaks.
+inline constexpr double decay_margin = 1.5;
+
+/// However fast a source's coefficients fall, the next are taken to be this part of the last: a small, sharp feature
+/// may lie under a large, smooth one. A result is smoother, and its tree has the source's features already.
+inline constexpr double least_ratio_of_source = 0.3;
+inline constexpr double least_ratio_of_result = 0.2;
+
+/// A pair of degrees with this much of its square in one mode varies along one axis only.
+inline constexpr double lone_mode = 0.49;
+
+/// The last pair can be small by accident, the more so if it is only a few numbers. Then it counts this many times,
+/// and at least as `least_decay` of the pair before. Where it is many, it counts as at least `trend` of what the two
+/// pairs before lead one to expect.
+inline constexpr double few_modes_margin = 2;
+inline constexpr double least_decay = 0.1;
+inline constexpr double trend = 0.5;
+
+/// From this order on there are three pairs of degrees beside the constant, and so a trend.
+inline constexpr int order_with_trend = 7;
+
+/// The value that the first polynomials left out reach in a box's corners, for a unit mean square, is the larger of
+/// `peak_of_few` order^(d / 2) and `peak_of_many` order^(d - 1 / 2): they add up at random or with one sign.
+inline constexpr double peak_of_few = 2;
+inline constexpr double peak_of_many = 0.4;
+
+/// Their slope is this times order^1.5 over the box's side.
+inline constexpr double slope = 4;
+
+}  // namespace tail
+
+/// How costs of boxes add up in the norms that are no sum of squares.
+namespace cost {
+
+/// In the max norm few boxes' errors overlap, so they add as this power.
+inline constexpr int power_in_max = 8;
+
+/// A detail that is all in one corner costs this many times a tail of its norm, in h1; in max it is at least
+/// `corner_in_max` plus half the order.
+inline constexpr double corner_in_h1 = 3;
+inline constexpr double corner_in_max = 4;
+
+/// A grid of `order` Chebyshev points misses up to this much of a polynomial's peak.
+inline constexpr double between_points = 1.15;
+
+/// In the max norm a source's size is its highest box's root mean square times this.
+inline constexpr double peak_over_mean = 8;
+
+/// Errors in boxes' means reach far, so in the max norm this many times more of them overlap than the power assumes.
+inline constexpr double overlap_of_moments = 3;
+
+}  // namespace cost
+
+namespace order {
+
+/// The fastest orders for Poisson, on sharp and on smooth sources, lie on about these lines in the number of digits.
+inline constexpr std::array<double, 2> default_in_3d = {4, 1.6};
+inline constexpr std::array<double, 2> default_under_3d = {5, 1.4};
+inline constexpr int lowest_default = 6;
+inline constexpr int highest_default = 22;
+
+/// Under this line an order resolves a Gaussian only over a very wide band, and its top coefficients are far larger
+/// than those that it lacks.
+inline constexpr std::array<double, 2> adequate = {2, 0.9};
+inline constexpr int lowest_adequate = 5;
+
+/// An operator moves to a higher order once its budget is this many times tighter than its order is adequate for.
+inline constexpr double leeway = 30;
+
+/// A box is sampled for this many more degrees than it keeps: one pair to measure its error, and one to judge decay.
+/// In 3D at an adequate order the corners of the cube of modes serve, and more samples would cost too much.
+inline constexpr int oversampling = 4;
+
+}  // namespace order
+
+/// The adaptive loop.
+namespace refinement {
+
+/// A pass aims this far under the allowed error, which saves many passes that would each split a few boxes.
+inline constexpr double aim = 0.85;
+
+/// A pass gains at most this much, since the function's size, and so the allowed error, may not be known yet.
+inline constexpr double most_gain_per_pass = 1e4;
+
+/// Along a jump each level has several times as many boxes as the last, so passes there go a level at a time.
+inline constexpr int most_rough_generations = 1;
+
+/// Growth is extrapolated from trees of this size, over this factor in size, and only a need this far past the memory
+/// limit is refused early.
+inline constexpr double smallest_extrapolated_bytes = 1e8;
+inline constexpr double extrapolated_growth = 8;
+inline constexpr double hopeless_excess = 30;
+
+/// A source is too rough for the fractional Laplacian once this many passes in a row have not halved its error. A tree
+/// of `large_tree` families follows a surface, where each pass takes four times as long, and gets half as many.
+inline constexpr int most_idle_passes = 4;
+inline constexpr std::size_t large_tree = 1000;
+
+}  // namespace refinement
+
+/// The test for values that are rounding noise.
+namespace noise {
+
+/// It is made on trees of this many families, and again whenever they have doubled, so it costs under 1% of the samples.
+inline constexpr std::size_t smallest_tree = 64;
+
+/// This many leaves, spread evenly over the error, must all fail it.
+inline constexpr int n_witnesses = 5;
+
+/// A box this many levels above the depth limit is far too small for any wave, but still holds thousands of doubles.
+inline constexpr int levels_above_limit = 12;
+
+/// The steps of single precision are wider than that, and show this many levels below a leaf.
+inline constexpr int levels_below_leaf = 8;
+
+/// Noise keeps at least this part of its strength in a small box. Anything smooth loses all of it.
+inline constexpr double persistence = 0.1;
+
+}  // namespace noise
+
+/// What a box's samples may have missed.
+namespace sampling {
+
+/// A callable is first sampled on at least this many points along the longest axis, in 1D, 2D and 3D.
+inline constexpr std::array<int, 3> first_resolution = {4096, 256, 24};
+
+/// The Gauss rule takes degree p + k from degree p - k. For a sharp feature near a face the two are alike, so a tail
+/// along one axis can come out this many times too small.
+inline constexpr double aliasing_margin = 8;
+
+/// The Gauss rule mistakes degree 2p for the mean. Decay is trusted for this part of the order, which is half of the
+/// way there, since a narrow feature's slow decay can lie under a wide feature's fast one. A jump's is the slowest
+/// already.
+inline constexpr double trusted_decay = 0.25;
+inline constexpr double trusted_rough_decay = 0.5;
+
+/// A jump's error in the mean is at least this times its tail over the order.
+inline constexpr double rough_moment = 0.2;
+
+/// Where the error in the mean is over this part of the tail, a random rule integrates better than the Gauss rule.
+inline constexpr double slow_moment = 0.1;
+
+/// Errors in the means are made random unless they cost under this part of the source's share even with one sign.
+inline constexpr double biased = 0.5;
+
+/// A spot check is a surprise if it misses by this many times the box's estimated error: inside the box, on a face
+/// (times the order in 3D and its root elsewhere), and at a hint (times order^(d / 2)).
+inline constexpr double slack_inside = 10;
+inline constexpr double slack_on_face = 4;
+inline constexpr double slack_at_hint = 2;
+
+/// A miss under this part of the value is rounding.
+inline constexpr double spot_noise = 1e-13;
+
+/// The gap between a face and the nearest nodes is this over the order squared. Checks keep `inset` of that gap from
+/// the face, where the source may jump at no cost.
+inline constexpr double outer_gap = 1.5;
+inline constexpr double inset = 0.01;
+
+/// A hinted feature is taken to reach this many of its widths from its centre, and the nodes follow it once a width
+/// holds `nodes_per_hint` of them.
+inline constexpr double hint_reach = 4;
+inline constexpr double nodes_per_hint = 2;
+
+/// If a box's polynomials miss more than this part of a Gaussian's square, their tail does not show how much.
+inline constexpr double hidden_from = 1e-3;
+
+}  // namespace sampling
+
+/// The bounds of a formula over a box.
+namespace bounds {
+
+/// A bound may pass its samples by this many times their range without alarm. A peak that is seen at a quarter of
+/// its height spoils the polynomial fit anyway, and a resolved function stays well inside this.
+inline constexpr double slack = 3;
+
+/// Over this much of its argument, a function such as exp or sin is close to a polynomial of low degree.
+inline constexpr double gentle_width = 2;
+
+/// Where a pole or 0/0 meets a scale that the samples miss, as in sin(1e6 x)/x, there may be a peak of any height. So
+/// it is overstated until the box shows that scale. This is enough for a fourth power on a scale of 1e-7 of the box.
+inline constexpr double overstatement = 1e30;
+
+/// A quartic that is least in the middle of the grid rises by this many times the margin's part beyond the grid.
+inline constexpr double overhang_per_margin = 8;
+
+}  // namespace bounds
+
+/// The sum of Gaussians.
+namespace expansion {
+
+/// No sum is coarser than this, however loose the budget.
+inline constexpr double loosest = 0.05;
+
+/// The trapezoidal rule's error swings with the wavenumber, so over a source it comes to this part of its bound.
+inline constexpr double felt = 0.7;
+
+/// A fit is tried at these parts of the tolerance in turn: a close one leaves room for results that cancel.
+inline constexpr std::array<double, 3> fit_shares = {1e-3, 2e-2, 1e-1};
+
+/// A fitted kernel is resolved down to this part of the box, and is a point mass below.
+inline constexpr double finest_fitted = 1e-10;
+
+/// The fitted terms' masses may add up to this many times the kernel's, as each term's error in the operator does too.
+inline constexpr double most_cancellation = 1000;
+
+/// The part of a fit's precision that is spent on each end of its range.
+inline constexpr double end_share = 0.01;
+
+}  // namespace expansion
+
+/// What is known of an operator before it is applied.
+namespace gain {
+
+/// The precision of the sum of Gaussians from which the gains are taken.
+inline constexpr double precision = 0.1;
+
+/// A family's detail lies between 1 and 2 times order / side in wavenumber; this puts the expected size a little low.
+/// The fractional Laplacian magnifies short waves, so there the second number does.
+inline constexpr double detail_wavenumber = 1.25;
+inline constexpr double detail_wavenumber_under_laplacian = 0.7;
+
+/// Only the degrees under this of the root box are told apart. Degree n is most like a wave of `first_wave` + 2 n
+/// radians to the box, or of `first_periodic_wave` + 2 n between periodic walls.
+inline constexpr int root_order = 6;
+inline constexpr double first_wave = 2;
+inline constexpr double first_periodic_wave = 4.3;
+
+/// The fractional Laplacian is first sized from a source that is resolved to this part of its own norm.
+inline constexpr double rough_source = 0.2;
+
+/// A constant between free walls is most like a wave of this many radians, or a Gaussian of this width.
+inline constexpr double wave_of_constant = 3;
+inline constexpr double width_of_constant = 0.4;
+
+/// A wave is most like a Gaussian of this width over its wavenumber.
+inline constexpr double width_of_wave = 0.8;
+
+/// A projector keeps about this much of a random field.
+inline constexpr double kept_by_projector = 0.7;
+
+/// A term's layer at a jump or a wall is chased down to this many times under what the coefficients show. Beyond that a
+/// source's own jumps between leaves, which are within the tolerance, would be chased.
+inline constexpr double thinnest_layer = 1e3;
+
+}  // namespace gain
+
+/// The rough applications that measure the result's size.
+namespace rehearsal {
+
+/// One may err by this part of the size that it expects. Its norm is far closer, since the error is mostly orthogonal
+/// to the result.
+inline constexpr double error = 0.15;
+
+/// While the source is surveyed, a pass aims at this part of the expected size.
+inline constexpr double survey = 0.03;
+
+/// It is not worth its time unless it may err by this many times as much as the real application.
+inline constexpr double least_saving = 3;
+
+inline constexpr int most = 3;
+
+/// The size is taken as `trusted` of the one found, less `felt` of its error, so that going again is rare; and as
+/// `untrusted` of the one expected if none was found.
+inline constexpr double trusted = 0.97;
+inline constexpr double felt = 0.3;
+inline constexpr double untrusted = 0.5;
+
+}  // namespace rehearsal
+
+/// The scale on which each Gaussian is applied.
+namespace homes {
+
+/// The bound on a term's error is for the worst wave, of which real sources hold this many times less.
+inline constexpr double slack = 4;
+
+/// Past this many radians for each polynomial, a wave is missed altogether.
+inline constexpr double saturation = 2.4;
+
+/// A term narrower than this many boxes over the order is barely resolved, and is cheaper among the narrow terms.
+inline constexpr double narrowest = 1.2;
+
+/// A term this many boxes wide moves to no finer scale, which bounds its band.
+inline constexpr double widest_to_move = 1.75;
+
+/// Only one term on a scale is near its budget, but all are once their orders are lowered, and their errors add.
+inline constexpr double lowering_share = 0.1;
+
+}  // namespace homes
+
+/// What the sweeps leave out.
+namespace sweeps {
+
+// Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
+// left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
+// with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
+inline constexpr double skip_slack = 0.4;
+inline constexpr double rule_slack = 2;
+inline constexpr double detail_skip_slack = 3.5;
+inline constexpr double detail_rule_slack = 20;
+
+/// The parts of the bounds on skipping and on compression that the ledger takes as spent.
+inline constexpr double skip_felt = 0.3;
+inline constexpr double rule_felt = 0.3;
+
+/// In the max norm, what a sweep leaves out peaks at this many times its root mean square.
+inline constexpr double peak = 8;
+
+/// A budget is divided as if there were this many more families, and more levels, than there are: a small tree's halo
+/// is larger than itself.
+inline constexpr double halo = 8;
+
+/// Thresholds fall as the result's tree grows, but by no more than this.
+inline constexpr double most_tightening = 30;
+
+/// In choosing a rule, inputs beyond the nearest count with this weight.
+inline constexpr double remote_input = 0.1;
+
+/// A Gauss rule may gather its neighbours' weights into a term, up to this many times its own.
+inline constexpr double gathered = 2;
+
+/// A matrix levels off once a term's width passes this many boxes over the order. In the logarithm of the width plus
+/// that, a rule's error was a third of that in the width.
+inline constexpr double knee = 1.5;
+
+/// Rules are tried on waves up to this many radians to a box for each polynomial.
+inline constexpr double fastest_test_wave = 2.5;
+
+/// No rule is tried that is longer than this line in its number of digits.
+inline constexpr std::array<double, 2> longest_rule = {4, 1.5};
+
+}  // namespace sweeps
+
+/// The error of a value at a point.
+namespace pointwise {
+
+/// A box's error at a point, over its root mean square there.
+inline constexpr double local = 3;
+
+/// Errors that reach far, at a point: over their root mean square, and over their relative size times the function's.
+inline constexpr double distant = 3;
+
+}  // namespace pointwise
+
+/// Bound states.
+namespace states {
+
+// The parts of an energy's allowed error. They add plainly.
+inline constexpr double iteration_share = 0.3;
+inline constexpr double wall_share = 0.3;
+inline constexpr double potential_share = 0.2;
+inline constexpr double smoothing_share = 0.1;
+inline constexpr double cap_share = 0.1;
+
+/// The parts of the same error for the operator's errors and for pruning a state. Both rest on bounds that are far from
+/// reached.
+inline constexpr double operator_share = 0.3;
+inline constexpr double state_pruning_share = 0.03;
+
+/// The parts of the potential's share for its leaves and for pruning them. Their squares add up to under 1.
+inline constexpr double refinement_share = 0.8;
+inline constexpr double pruning_share = 0.5;
+
+/// The operator's tolerance stays between these, and its absolute one is `absolute_lead` times looser so that it rules.
+inline constexpr double loosest_tolerance = 1e-3;
+inline constexpr double tightest_tolerance = 1e-13;
+inline constexpr double absolute_lead = 3;
+
+/// An error where the potential is high comes back as a residual, magnified up to this many times the estimate.
+inline constexpr double residual_margin = 10;
+
+/// The search finds each level to this part of its kinetic energy, and each later stage gains at most `stage_gain`.
+inline constexpr double search_accuracy = 3e-3;
+inline constexpr double stage_gain = 3e3;
+
+/// A stage aims this far under what is promised, since the energy itself still changes in it.
+inline constexpr double stage_margin = 0.9;
+
+/// A constant added to the potential loosens the promise, but a state is held to this many tolerances of its kinetic
+/// energy.
+inline constexpr double kinetic_tolerances = 4;
+
+/// A level is clear of the walls' potential once it is this many of its allowed errors away.
+inline constexpr double clearance = 4;
+
+/// A spare state needs only to be known to lie above the wanted ones. These parts of its distance from them are what
+/// its steps aim at, and what the bound on its error must come under.
+inline constexpr double spare_accuracy = 0.05;
+inline constexpr double spare_error = 0.1;
+
+/// Gaps above the wanted states, in their kinetic energy. Under the first the search takes in the next state, and if
+/// all are under the second it is repeated with more spare states.
+inline constexpr double good_gap = 0.15;
+inline constexpr double least_gap = 0.01;
+
+/// An energy under this part of its terms has cancelled, and is followed no further.
+inline constexpr double cancelled = 1e-4;
+
+/// Rounding errors in an energy stay under this part of its terms.
+inline constexpr double energy_rounding = 1e-13;
+
+/// The states are given in the user's space to at least this tolerance, so that they stay orthonormal.
+inline constexpr double loosest_state = 1e-4;
+
+/// The working order lies on these lines in the digits of an energy: a little above the least that the operator works
+/// at, since a state needs fewer digits.
+inline constexpr std::array<double, 2> order_in_3d = {3.4, 0.95};
+inline constexpr std::array<double, 2> order_under_3d = {5, 1.1};
+
+/// What a box leaves out of the potential binds nothing if it is under this part of the kinetic energy of a wave as
+/// short. That test stops on the level `deepest_surveyed`, since a pole such as 1/x^2 fails it on all; below, a detail
+/// over `polar_detail` of its box is a pole's, and is kept.
+inline constexpr double harmless = 0.03;
+inline constexpr int deepest_surveyed = 24;
+inline constexpr double polar_detail = 0.1;
+
+/// The bound on a density's short waves, from its Laplacian, is far from reached: with this factor smooth wells and
+/// steps stayed under a third of the allowed error.
+inline constexpr double bound_reached = 0.1;
+
+/// Along a jump the estimate of what is left out is a bound, about this many times too large.
+inline constexpr double rough_excess = 3;
+
+/// Coefficients that fall faster than this are integrated better by the Gauss rule than by a random one.
+inline constexpr double slow_decay = 0.3;
+
+/// With more on the walls than this times its rate of decay, several percent of a state would lie beyond them.
+inline constexpr double largest_leak = 0.3;
+
+}  // namespace states
+
+}  // namespace greenleaf::internal::tuning
