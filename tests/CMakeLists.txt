@@ -79,3 +79,4 @@ target_include_directories(greenleaf_lint_only PRIVATE ${CMAKE_CURRENT_SOURCE_DI
 target_link_libraries(greenleaf_lint_only PRIVATE greenleaf_settings)
 
 add_subdirectory(fuzz)
+add_subdirectory(calibration)

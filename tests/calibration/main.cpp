@@ -1,0 +1,128 @@
+// Solves seeded random problems with exact answers, and prints how the true errors compare with their estimates and
+// with the tolerance. It fails if any of the manual's claims about them is broken.
+//
+//     greenleaf_calibrate COUNT [FIRST_SEED] [--each]
+
+#include <map>
+
+#include <fmt/core.h>
+
+#include "calibration/true_error.hpp"
+#include "job/read/keys.hpp"
+
+namespace greenleaf::internal::testing {
+namespace {
+
+// The claims of docs/accuracy.md.
+constexpr double most_error_over_estimate = 1.25;
+constexpr double most_estimate_over_error = 10;
+constexpr double most_in_the_median = 3;
+constexpr double negligible = 0.01;  // of the tolerance
+constexpr double least_probes_covered = 0.99;
+
+/// Errors are in tolerances.
+struct Row {
+    std::vector<std::string> groups;
+    std::string description;
+    std::string fault;
+    double error = 0;
+    double estimate = 0;
+    std::vector<double> at_points;
+};
+
+std::string fault_of(const Row& row) {
+    if (!(row.estimate <= 1)) return "the estimate is over the tolerance";
+    if (!(row.error <= 1)) return "the error is over the tolerance";
+    if (!(row.error <= most_error_over_estimate * row.estimate)) return "the estimate is too low";
+    if (row.error > negligible && row.estimate > most_estimate_over_error * row.error) return "the estimate is too high";
+    return {};
+}
+
+Row run(unsigned seed) {
+    const Problem problem = draw_problem(seed);
+    const auto& [geometry, accuracy] = *problem.space;
+    Row row;
+    row.groups = {"all", fmt::format("dimension {}", geometry.dimension()), "kind " + problem.kind,
+                  fmt::format("norm {}", keys::norms()[static_cast<int>(accuracy.norm)]), "source " + problem.source,
+                  fmt::format("wall {}", keys::boundaries()[static_cast<int>(geometry.wall(0))])};
+    row.description = fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(), problem.kind, problem.source,
+                                  keys::norms()[static_cast<int>(accuracy.norm)], accuracy.tolerance, accuracy.order);
+    try {
+        const Clock::time_point start = Clock::now();
+        const std::vector<Field> results = problem.solve();
+        const double seconds = seconds_since(start);
+        const auto& [ledger, size] = *results.front().accounting;
+        TrueError found = true_error_of(problem, results);
+        row.error = found.relative / accuracy.tolerance;
+        row.estimate = ledger.total() / size / accuracy.tolerance;
+        row.at_points = std::move(found.at_points);
+        row.fault = results.front().warnings.empty() ? fault_of(row) : results.front().warnings.front();
+        row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts", n_leaves(results.front()), 1e3 * seconds,
+                                       row.error, row.estimate, std::ranges::max(row.at_points));
+        for (std::size_t part = 0; part < error_part_names.size(); ++part) {
+            row.description += fmt::format(" {:.3f}", ledger[static_cast<ErrorPart>(part)] / size / accuracy.tolerance);
+        }
+    } catch (const Error& error) {
+        row.fault = error.what();
+    }
+    return row;
+}
+
+double quantile(std::vector<double> values, double part) {
+    std::ranges::sort(values);
+    return values.empty() ? 0 : values[std::lround(part * static_cast<double>(values.size() - 1))];
+}
+
+struct Spread {
+    std::vector<double> errors;
+    std::vector<double> over_estimates;  ///< Only of errors that are not negligible.
+    std::vector<double> at_points;
+
+    [[nodiscard]] double probes_covered() const {
+        return static_cast<double>(std::ranges::count_if(at_points, [](double ratio) { return ratio <= 1; })) / static_cast<double>(at_points.size());
+    }
+};
+
+void print(const std::map<std::string, Spread>& spreads) {
+    fmt::print("{:26} {:>5} | {:^27} | {:^20} | {:^15}\n", "", "", "error / tolerance", "error / estimate", "probes");
+    fmt::print("{:26} {:>5} | {:>6} {:>6} {:>6} {:>6} | {:>6} {:>6} {:>6} | {:>6} {:>8}\n", "", "runs", "10%", "median", "90%", "most", "least", "median", "most", "median", "covered");
+    for (const auto& [group, spread] : spreads) {
+        const auto& [errors, ratios, at_points] = spread;
+        fmt::print("{:26} {:5} | {:6.3f} {:6.2f} {:6.2f} {:6.2f} | {:6.2f} {:6.2f} {:6.2f} | {:6.3f} {:7.2f}%\n", group, errors.size(), quantile(errors, 0.1), quantile(errors, 0.5),
+                   quantile(errors, 0.9), quantile(errors, 1), quantile(ratios, 0), quantile(ratios, 0.5), quantile(ratios, 1), quantile(at_points, 0.5), 100 * spread.probes_covered());
+    }
+}
+
+bool calibrate(unsigned first, unsigned count, bool each) {
+    std::map<std::string, Spread> spreads;
+    int n_failed = 0;
+    for (unsigned seed = first; seed < first + count; ++seed) {
+        const Row row = run(seed);
+        if (each || !row.fault.empty()) fmt::print("{} {}\n", row.description, row.fault);
+        std::fflush(stdout);
+        n_failed += row.fault.empty() ? 0 : 1;
+        for (const std::string& group : row.groups) {
+            Spread& spread = spreads[group];
+            spread.errors.push_back(row.error);
+            if (row.error > negligible) spread.over_estimates.push_back(row.error / row.estimate);
+            spread.at_points.insert(spread.at_points.end(), row.at_points.begin(), row.at_points.end());
+        }
+    }
+    print(spreads);
+    fmt::print("{} passed, {} failed\n", count - n_failed, n_failed);
+    const Spread& all = spreads.at("all");
+    return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 && all.probes_covered() >= least_probes_covered;
+}
+
+}  // namespace
+}  // namespace greenleaf::internal::testing
+
+int main(int n_words, char** words) try {
+    std::vector<std::string> arguments(words + 1, words + n_words);
+    const bool each = std::erase(arguments, "--each") > 0;
+    const unsigned first = arguments.size() > 1 ? std::stoul(arguments[1]) : 0;
+    return greenleaf::internal::testing::calibrate(first, std::stoul(arguments.at(0)), each) ? 0 : 1;
+} catch (const std::logic_error&) {
+    std::fputs("usage: greenleaf_calibrate COUNT [FIRST_SEED] [--each], with a COUNT of at least 1\n", stderr);
+    return 2;
+}

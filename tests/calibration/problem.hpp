@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <random>
+#include <string>
+#include <vector>
+
+#include "engine.hpp"
+
+namespace greenleaf::internal::testing {
+
+/// A computation with an exact answer.
+struct Problem {
+    std::string kind;  ///< Of operator, or of other call.
+    std::string source;
+    SpacePtr space;
+    std::function<std::vector<Field>()> solve{};
+    std::vector<Exact> exact{};  ///< For each component.
+    std::vector<Hint> features{};  ///< Where the answer changes quickly, and over what width.
+};
+
+class Dice {
+public:
+    explicit Dice(unsigned seed) : random_(seed) {}
+
+    /// The standard library's distributions differ between its makers.
+    double between(double low, double high) { return low + (high - low) * 0x1p-53 * static_cast<double>(random_() >> 11U); }
+    double log_between(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
+    int under(int count) { return static_cast<int>(random_() % count); }
+    bool one_in(int count) { return under(count) == 0; }
+
+private:
+    std::mt19937_64 random_;
+};
+
+Problem draw_problem(unsigned seed);
+
+}  // namespace greenleaf::internal::testing
