@@ -20,7 +20,7 @@ struct Accuracy {
     Norm norm = Norm::l2;
     int order = 0;             ///< Polynomials per axis; 0 chooses it from the tolerance and the dimension.
     int max_depth = 0;         ///< 0 allows all that double precision can tell apart.
-    double max_memory_gb = 0;  ///< For the trees of one call; 0 allows half of the machine's memory.
+    double max_memory_gb = 0;  ///< For one call, within the process's own limits; 0 is half of the machine's.
 };
 
 struct Progress {
@@ -28,12 +28,15 @@ struct Progress {
     std::size_t n_tasks_done = 0;  ///< Since the call began. An adaptive method cannot know how many remain.
 };
 
+struct Trace;
+
 /// How one call runs. None of it changes a bit of the result.
 struct Execution {
     int max_threads = 0;           ///< 0 uses the caller's whole TBB arena.
     bool serial_callable = false;  ///< Call the user's callable from one thread at a time.
     std::stop_token stop{};
     std::function<void(const Progress&)> on_progress{};  ///< Called from one thread at a time, not always the caller's.
+    Trace* trace = nullptr;                              ///< Takes a record of each task.
 };
 
 }  // namespace greenleaf

@@ -1,7 +1,6 @@
 #include "function/space.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +9,7 @@
 #include "basis/legendre.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "tasks/system_memory.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -30,10 +30,6 @@ int deepest_useful_level(const Geometry& geometry) {
         reach = std::max({reach, std::abs(geometry.box().lower[axis]), std::abs(geometry.box().upper[axis])});
     }
     return std::max(1, deepest_level - std::ilogb(reach / geometry.length()));
-}
-
-double machine_memory_gb() {
-    return 1e-9 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
 }
 
 template <class Value>
@@ -68,7 +64,7 @@ SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
 
     if (filled.order == 0) filled.order = default_order(geometry.dimension(), filled.tolerance);
     if (filled.max_depth == 0) filled.max_depth = deepest_useful_level(geometry);
-    if (filled.max_memory_gb == 0) filled.max_memory_gb = machine_memory_gb() / 2;
+    if (filled.max_memory_gb == 0) filled.max_memory_gb = default_memory_gb();
     return std::make_shared<const SpaceData>(SpaceData{geometry, filled});
 }
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "greenleaf/errors.hpp"
+#include "invariant.hpp"
 #include "tasks/backend.hpp"
 
 namespace greenleaf::internal::tasks {
@@ -23,9 +24,10 @@ int thread_cap(int max_threads) {
 
 }  // namespace
 
-Context::Context(Execution execution, Trace* trace)
+Context::Context(Execution execution, Trace* trace, double max_memory_gb)
     : execution_(std::move(execution)),
       trace_(trace),
+      memory_(MemoryAccount::open(max_memory_gb)),
       n_threads_(thread_cap(execution_.max_threads)),
       n_spare_threads_(n_threads_ - 1) {}
 
@@ -37,7 +39,8 @@ bool Context::borrow_thread() {
 }
 
 void Context::return_thread() {
-    ++n_spare_threads_;
+    const int n_spare = ++n_spare_threads_;
+    GREENLEAF_ASSERT(n_spare < n_threads_);
 }
 
 void Context::check_stop() const {

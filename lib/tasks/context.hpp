@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cstddef>
@@ -8,7 +9,9 @@
 #include <vector>
 
 #include "greenleaf/options.hpp"
+#include "greenleaf/trace.hpp"
 #include "layers.hpp"
+#include "tasks/memory.hpp"
 
 namespace greenleaf::internal::tasks {
 
@@ -18,24 +21,10 @@ inline double seconds_since(Clock::time_point start) {
     return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
-/// The tasks that a call ran, in seconds since `origin`.
-struct Trace {
-    struct Event {
-        const char* name;
-        std::size_t thread;  ///< A hash of the thread's id.
-        double start;
-        double duration;
-    };
-    Clock::time_point origin = Clock::now();
-    std::vector<Event> events;
-    double work = 0;  ///< All tasks' time.
-    double span = 0;  ///< The longest chain's time, summed over the graphs.
-};
-
 /// What one call of the library shares among its tasks. All members may be called from any of them.
 class Context {
 public:
-    explicit Context(Execution execution = {}, Trace* trace = nullptr);
+    explicit Context(Execution execution = {}, Trace* trace = nullptr, double max_memory_gb = default_memory_gb());
 
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
@@ -49,6 +38,14 @@ public:
     /// Under a cap, each of a graph's threads but the first is borrowed, so that nested graphs share the cap.
     [[nodiscard]] bool borrow_thread();
     void return_thread();
+
+    /// What blocks are charged to in this call's tasks.
+    [[nodiscard]] MemoryAccount& memory() const { return *memory_; }
+
+    /// The bytes that this call may hold, and those of them that are still free. Both are cheap, and both can change
+    /// as the call grows and the system's limits are read.
+    [[nodiscard]] double memory_limit() const { return memory_->limit(); }
+    [[nodiscard]] double memory_room() const { return std::max(memory_->limit() - memory_->held(), 0.0); }
 
     /// Throws `Cancelled` once a stop has been requested.
     void check_stop() const;
@@ -65,6 +62,7 @@ public:
 private:
     Execution execution_;
     Trace* trace_;
+    MemoryAccount::Owner memory_;
     int n_threads_;
     std::atomic<int> n_spare_threads_;
     std::mutex trace_mutex_;

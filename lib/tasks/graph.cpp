@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "greenleaf/errors.hpp"
+#include "invariant.hpp"
 #include "tasks/backend.hpp"
 #include "tasks/float_mode.hpp"
 
@@ -17,6 +18,7 @@ namespace greenleaf::internal::tasks {
 struct Graph::Node {
     const char* name = nullptr;
     std::function<void()> body;
+    bool started = false;
     std::mutex mutex;  ///< Guards the members below.
     std::vector<Node*> successors;
     int n_awaited = 1;  ///< Counts one for `start` itself, until all edges are in.
@@ -49,8 +51,11 @@ public:
     }
 
     void start(Node* node, std::span<const Task> prerequisites) {
+        GREENLEAF_ASSERT(node != nullptr && !node->started);
+        node->started = true;
         for (Node* earlier : prerequisites) {
             if (earlier == nullptr) continue;
+            GREENLEAF_ASSERT(earlier != node);
             const std::scoped_lock lock(earlier->mutex, node->mutex);
             if (earlier->done) {
                 node->chain = std::max(node->chain, earlier->chain);
@@ -77,6 +82,8 @@ public:
             spawn_ = nullptr;
         }
         if (error_) std::rethrow_exception(error_);
+        // Only TBB can leave tasks undone; on one thread they would be a circle, or reserved and never started.
+        GREENLEAF_ASSERT(n_done_ == nodes_.size() || context_.n_threads() > 1);
         if (n_done_ != nodes_.size()) throw Cancelled("the TBB group that the call ran in was cancelled");
         if (context_.tracing() && !nodes_.empty()) {
             context_.record_graph(std::ranges::max_element(nodes_, {}, &Node::chain)->chain);
@@ -93,6 +100,7 @@ private:
         {
             const std::scoped_lock lock(node.mutex);
             node.chain = std::max(node.chain, chain);
+            GREENLEAF_ASSERT(node.n_awaited > 0 && !node.done);
             if (--node.n_awaited > 0) return;
         }
         dispatch(node);
@@ -108,6 +116,7 @@ private:
             waiting_.push_back(&node);
             if (spawn_ == nullptr || (n_runners_ > 0 && !context_.borrow_thread())) return;
             ++n_runners_;
+            GREENLEAF_ASSERT(n_runners_ <= context_.n_threads());
         }
         (*spawn_)([this] {
             while (Node* next = pop_waiting()) execute(*next);
@@ -134,6 +143,7 @@ private:
             std::vector<Node*> successors;
             {
                 const std::scoped_lock lock(node.mutex);
+                GREENLEAF_ASSERT(node.n_awaited == 0 && !node.done);
                 node.done = true;
                 node.chain = chain;
                 successors = std::move(node.successors);
@@ -150,6 +160,7 @@ private:
     double run_body(Node& node) {
         if (!node.body) return 0;
         const FloatMode mode;
+        const MemoryScope scope(context_.memory());
         const std::function<void()> body = std::move(node.body);
         if (!context_.tracing()) {
             body();

@@ -9,9 +9,18 @@
 #include "tree/block_pool.hpp"
 
 namespace greenleaf::internal::tree {
+namespace {
+
+/// The tree's node that holds a block, and its entries in the lists of a refinement. In 1D they outweigh the block.
+constexpr std::size_t bookkeeping_bytes = 512;
+
+}  // namespace
 
 // Aligned by hand, because the C library's aligned allocation took a tenth of a small application's time.
-Block::Block(std::size_t size) : storage_(new std::byte[(size + 1) * sizeof(Lanes)]), size_(size) {}
+Block::Block(std::size_t size)
+    : charge_(size * sizeof(Lanes) + bookkeeping_bytes),
+      storage_(new std::byte[(size + 1) * sizeof(Lanes)]),
+      size_(size) {}
 
 void Block::Release::operator()(std::byte* storage) const {
     pool != nullptr ? pool->give_back(storage) : delete[] storage;

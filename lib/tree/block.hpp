@@ -6,8 +6,10 @@
 #include <memory>
 #include <span>
 
+#include "invariant.hpp"
 #include "layers.hpp"
 #include "simd/lanes.hpp"
+#include "tasks/memory.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -20,7 +22,7 @@ class Block {
 public:
     Block() = default;
 
-    /// The contents are indeterminate.
+    /// The contents are indeterminate. It counts against the memory limit of the call that it is made in.
     explicit Block(std::size_t size);
     static Block zeros(std::size_t size);
 
@@ -33,8 +35,8 @@ public:
     [[nodiscard]] const Lanes* data() const { return aligned(); }
     [[nodiscard]] std::span<Lanes> view() { return {data(), size()}; }
     [[nodiscard]] std::span<const Lanes> view() const { return {data(), size()}; }
-    Lanes& operator[](std::size_t i) { return data()[i]; }
-    const Lanes& operator[](std::size_t i) const { return data()[i]; }
+    Lanes& operator[](std::size_t i) { return entry(i); }
+    const Lanes& operator[](std::size_t i) const { return entry(i); }
 
 private:
     friend class BlockPool;
@@ -50,6 +52,12 @@ private:
         return reinterpret_cast<Lanes*>(storage_.get() + padding);
     }
 
+    [[nodiscard]] Lanes& entry(std::size_t i) const {
+        GREENLEAF_ASSERT(i < size());
+        return aligned()[i];
+    }
+
+    MemoryCharge charge_;  ///< Nothing for a pool's block, which the pool is charged for.
     std::unique_ptr<std::byte, Release> storage_;
     std::size_t size_ = 0;
 };

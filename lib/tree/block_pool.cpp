@@ -19,13 +19,23 @@ constexpr std::size_t small_slab = std::size_t{128} << 10;
 // An odd number of lines, so that the same entry of neighbouring blocks falls in different sets of the cache.
 BlockPool::BlockPool(std::size_t largest_size) : slot_bytes_((largest_size | 1) * sizeof(Lanes)) {}
 
+BlockPool::~BlockPool() {
+    GREENLEAF_ASSERT(spare_.size() == n_slots_);
+}
+
 void BlockPool::ReleaseSlab::operator()(std::byte* slab) const {
     ::operator delete(slab);
 }
 
 Block BlockPool::take(std::size_t size) {
+    GREENLEAF_ASSERT(size * sizeof(Lanes) <= slot_bytes_);
     const std::scoped_lock lock(mutex_);
     if (spare_.empty()) add_slab();
+    GREENLEAF_ASSERT(!spare_.empty() && n_untouched_ <= spare_.size());
+    if (spare_.size() == n_untouched_) {
+        charge_.add(slot_bytes_);
+        --n_untouched_;
+    }
     std::byte* slot = spare_.back();
     spare_.pop_back();
     return {*this, slot, size};
@@ -42,8 +52,8 @@ void BlockPool::add_slab() {
     const std::size_t alignment = small ? alignof(Lanes) : huge_page;
     const std::size_t bytes = small ? small_slab : 4 * huge_page;  // pages that are never touched cost nothing
     std::size_t room = bytes + alignment;
-    n_slots_ += bytes / slot_bytes_;
-    if (spare_.capacity() < n_slots_) spare_.reserve(2 * n_slots_);
+    const std::size_t n_new = bytes / slot_bytes_;
+    if (spare_.capacity() < n_slots_ + n_new) spare_.reserve(2 * (n_slots_ + n_new));
     slabs_.emplace_back();
     slabs_.back().reset(static_cast<std::byte*>(::operator new(room)));
     void* start = slabs_.back().get();
@@ -51,12 +61,14 @@ void BlockPool::add_slab() {
 #ifdef MADV_HUGEPAGE
     if (!small) madvise(start, bytes, MADV_HUGEPAGE);  // only a hint, which may fail
 #endif
-    for (std::size_t n = bytes / slot_bytes_; n-- > 0;)
-        spare_.push_back(static_cast<std::byte*>(start) + n * slot_bytes_);
+    for (std::size_t n = n_new; n-- > 0;) spare_.push_back(static_cast<std::byte*>(start) + n * slot_bytes_);
+    n_slots_ += n_new;
+    n_untouched_ = n_new;
 }
 
 void BlockPool::give_back(std::byte* slot) noexcept {
     const std::scoped_lock lock(mutex_);
+    GREENLEAF_ASSERT(spare_.size() < n_slots_ && n_slots_ <= spare_.capacity());
     spare_.push_back(slot);
 }
 

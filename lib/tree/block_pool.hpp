@@ -10,9 +10,15 @@ namespace greenleaf::internal::tree {
 
 /// Short-lived blocks for one call, from any thread. They are reused while still in the cache, and lie in huge pages:
 /// from the heap, their page faults took a quarter of a small application's time. It must outlive its blocks.
+/// The call is charged for the most that were out at once.
 class BlockPool {
 public:
     explicit BlockPool(std::size_t largest_size);
+    ~BlockPool();
+    BlockPool(const BlockPool&) = delete;
+    BlockPool& operator=(const BlockPool&) = delete;
+    BlockPool(BlockPool&&) = delete;
+    BlockPool& operator=(BlockPool&&) = delete;
 
     /// The contents are indeterminate.
     Block take(std::size_t size);
@@ -32,6 +38,8 @@ private:
     std::vector<std::unique_ptr<std::byte, ReleaseSlab>> slabs_;
     std::vector<std::byte*> spare_;  ///< With room for every slot.
     std::size_t n_slots_ = 0;
+    std::size_t n_untouched_ = 0;  ///< Slots that were never out. They lie at the bottom of `spare_`.
+    MemoryCharge charge_;
 };
 
 }  // namespace greenleaf::internal::tree

@@ -87,7 +87,7 @@ void run(const Arguments& arguments, Console& console) {
         outcome.n_threads = context.n_threads();
         if (tracing) {
             outcome.work_over_span = trace.span > 0 ? trace.work / trace.span : 1;
-            write_file(arguments.trace_file, trace_text(trace));
+            write_file(arguments.trace_file, trace.json());
         }
         warn(console, outcome.warnings);
         console.print(arguments.json ? to_text(report_of(job, outcome)) : summary_of(job, outcome));

@@ -1,9 +1,6 @@
 #include "job/report/report.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <map>
 
 #include "greenleaf/version.hpp"
 #include "job/read/keys.hpp"
@@ -101,19 +98,6 @@ Json report_of(const Job& job, const Outcome& outcome) {
     report.emplace_back("threads", outcome.n_threads);
     report.emplace_back("instruction_set", std::string(name_of(active_instruction_set())));
     return report;
-}
-
-std::string trace_text(const Trace& trace) {
-    constexpr double microseconds = 1e6;
-    std::map<std::size_t, std::size_t> thread_numbers;
-    std::string text = R"({"displayTimeUnit": "ms", "traceEvents": [)";
-    for (const Trace::Event& event : trace.events) {
-        const std::size_t thread = thread_numbers.emplace(event.thread, thread_numbers.size() + 1).first->second;
-        text += &event == trace.events.data() ? "\n" : ",\n";
-        text += fmt::format(R"({{"name": "{}", "ph": "X", "pid": 1, "tid": {}, "ts": {:.3f}, "dur": {:.3f}}})",
-                            event.name, thread, event.start * microseconds, event.duration * microseconds);
-    }
-    return text + "\n]}\n";
 }
 
 }  // namespace greenleaf::internal::job

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <string>
+#include <span>
 
 #include "job/run/run.hpp"
 
@@ -11,8 +11,5 @@ Json report_of(const Job& job, const Outcome& outcome);
 
 /// What `report_of` says of a function: its `leaves`, `depth`, `order`, `integral` and L2 `norm`.
 Json describe_tree(std::span<const Field> components, bool is_vector);
-
-/// In Chrome's trace format, which Perfetto reads.
-std::string trace_text(const Trace& trace);
 
 }  // namespace greenleaf::internal::job
