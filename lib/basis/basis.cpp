@@ -141,16 +141,4 @@ Matrix derivative_matrix(int order) {
     return matrix;
 }
 
-std::vector<double> interpolating_functions(const Basis& basis, double x) {
-    const int order = basis.order();
-    const Matrix at_nodes = values_at(basis.rule().nodes);
-    std::vector<double> at_x(order);
-    legendre<double>(x, at_x);
-    std::vector<double> values(order);
-    for (int n = 0; n < order; ++n) {
-        for (int i = 0; i < order; ++i) values[n] += std::sqrt(basis.rule().weights[n]) * at_nodes(n, i) * at_x[i];
-    }
-    return values;
-}
-
 }  // namespace greenleaf::internal::basis

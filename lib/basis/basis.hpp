@@ -60,7 +60,4 @@ Matrix values_at(std::span<const double> points);
 /// Takes a polynomial's coefficients on [0, 1] to its derivative's.
 Matrix derivative_matrix(int order);
 
-/// The interpolating scaling functions at `x`: orthonormal, and each zero at all nodes of the Gauss rule but its own.
-std::vector<double> interpolating_functions(const Basis& basis, double x);
-
 }  // namespace greenleaf::internal::basis

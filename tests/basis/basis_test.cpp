@@ -65,21 +65,6 @@ TEST_CASE("the cross-correlations equal their integrals") {
     }
 }
 
-TEST_CASE("the interpolating scaling functions are orthonormal and vanish at each other's nodes") {
-    for (const int order : {2, 7, 20}) {
-        const Basis& basis = basis_of(order);
-        for (int n = 0; n < order; ++n) {
-            const auto product = [&](double x) {
-                const std::vector<double> values = interpolating_functions(basis, x);
-                return values[n] * values[1];
-            };
-            CHECK(std::abs(integrate(0, 1, product) - (n == 1 ? 1 : 0)) < 1e-13);
-            const double value = interpolating_functions(basis, basis.rule().nodes[1])[n];
-            CHECK(std::abs(value - (n == 1 ? 1 / std::sqrt(basis.rule().weights[1]) : 0)) < 1e-12);
-        }
-    }
-}
-
 TEST_CASE("Alpert's multiwavelets complete an orthonormal basis and have their vanishing moments") {
     for (const int order : orders) {
         const Matrix matrix = two_scale_matrix(order);
