@@ -67,7 +67,7 @@ void measure_cube(Counters& counters) {
 
     std::optional<gl::Function<3>> potential;
     counters["ms"] = shortest_ms([&] {
-        const auto density = gl::Source<3>::file(folder / "in.cube");
+        const auto density = gl::Source<3>::file(folder / "in.cube", {}, {.max_threads = 2});
         const gl::Space<3> space(density.domain(), {.tolerance = 1e-6});
         potential = gl::Operator(space, gl::kernels::coulomb())(density, {.max_threads = 2});
         gl::save(*potential, folder / "out.cube", {.like = density}, {.max_threads = 2});

@@ -13,7 +13,7 @@
 namespace bench {
 namespace {
 
-using namespace greenleaf::internal::job;
+using namespace greenleaf::internal::tree;
 
 constexpr double seconds_per_turn = 0.02;
 

@@ -6,7 +6,7 @@
 #include "tasks/backend.hpp"
 
 int main(int n_arguments, char** arguments) {
-    using namespace greenleaf::internal::job;
+    using namespace greenleaf::internal::tree;
     benchmark::Initialize(&n_arguments, arguments);
     if (benchmark::ReportUnrecognizedArguments(n_arguments, arguments)) return 2;
     benchmark::AddCustomContext("instruction_set", std::string(name_of(active_instruction_set())));

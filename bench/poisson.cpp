@@ -4,12 +4,12 @@
 #include <sys/resource.h>
 
 #include "api/access.hpp"
-#include "api/recipe.hpp"
 #include "basis/modes.hpp"
-#include "function/evaluate.hpp"
+#include "facade/functions.hpp"
+#include "facade/operators.hpp"
+#include "facade/spaces.hpp"
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
-#include "operator/drive/convolution.hpp"
 #include "problems.hpp"
 #include "tasks/backend.hpp"
 #include "tree/prune.hpp"
@@ -22,6 +22,7 @@ namespace gl = greenleaf;
 using namespace greenleaf::internal;
 
 const gl::Domain<3> unit_cube{.lower = {0, 0, 0}, .upper = {1, 1, 1}};
+const gl::Execution one_thread{.max_threads = 1};
 
 /// With the hints that the peer gets: the atoms' places, without widths.
 gl::Source<3> callable_of(const Problem& problem) {
@@ -44,7 +45,7 @@ gl::Source<3> formula_of(const Problem& problem) {
 gl::Source<3> gaussians_of(const Problem& problem) {
     std::vector<gl::Gaussian<3>> terms;
     terms.reserve(problem.shells.size());
-    for (const auto& [at, a, charge] : problem.shells) terms.push_back({at, a, charge * std::pow(a / M_PI, 1.5)});
+    for (const auto& [at, a, charge] : problem.shells) terms.push_back(gl::Gaussian<3>::with_charge(at, a, charge));
     return gl::Source<3>::gaussians(terms);
 }
 
@@ -54,41 +55,42 @@ gl::Function<3> whole_job(const gl::Source<3>& source, double tolerance, int n_t
     return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = n_threads});
 }
 
-/// The same through the engine, which reports its stages.
-Solution solve(const gl::Source<3>& source, double tolerance, int n_repeats, Context& context, double& setup_ms) {
-    const Clock::time_point start = Clock::now();
-    const SpacePtr space = Access::data(gl::Space<3>(unit_cube, {.tolerance = tolerance}));
-    const Convolution poisson(space, {});
-    setup_ms = 1e3 * seconds_since(start);
-    Recipe::Warnings warnings;
-    const Source prepared = Access::data(source)->prepare(space, context, warnings);
-    Solution solution = poisson.solve({&prepared, 1}, context);
+/// The same through the facade, which reports its stages. The time to apply is the shortest of `n_repeats`.
+Application solve(const gl::Source<3>& source, double tolerance, int n_repeats, const gl::Execution& execution,
+                  double& setup_ms) {
+    const Call call(execution);
+    const SpacePtr space = facade::make_space(3, {unit_cube.lower, unit_cube.upper}, {}, {.tolerance = tolerance});
+    const OperatorPtr poisson = facade::make_operator(space, {}, call);
+    setup_ms = 1e3 * call.seconds();
+    const std::array sources{facade::prepared_for(space, *Access::data(source), call)};
+    Application solution = facade::apply(*poisson, sources, call);
     for (int n = 1; n < n_repeats; ++n) {
-        solution.apply_seconds = std::min(solution.apply_seconds, poisson.solve({&prepared, 1}, context).apply_seconds);
+        solution.apply_seconds = std::min(solution.apply_seconds, facade::apply(*poisson, sources, call).apply_seconds);
     }
     return solution;
 }
 
 double error_of(const Problem& problem, const Field& field) {
-    return relative_error(problem, [&](const Point& x) { return evaluate(field, x); });
+    return relative_error(problem, [&](const Point& x) { return facade::evaluate(field, x); });
 }
 
 void measure_stages(const Problem& problem, double tolerance, Counters& counters) {
     const gl::Source<3> callable = callable_of(problem);
-    Context context({.max_threads = 1});
     double setup_ms = 0;
     double first_ms = HUGE_VAL;
     double decompose_ms = HUGE_VAL;
     counters["whole_ms"] = shortest_ms(
         [&] {
-            const Solution solution = solve(callable, tolerance, 1, context, setup_ms);
+            const Application solution = solve(callable, tolerance, 1, one_thread, setup_ms);
             first_ms = std::min(first_ms, setup_ms + 1e3 * solution.apply_seconds);
             decompose_ms = std::min(decompose_ms, 1e3 * solution.project_seconds);
         },
         2);
-    const Solution warm =
-        solve(callable, tolerance, 2 + static_cast<int>(2000 / counters["whole_ms"]), context, setup_ms);
+    const Application warm =
+        solve(callable, tolerance, 2 + static_cast<int>(2000 / counters["whole_ms"]), one_thread, setup_ms);
     const auto& [geometry, accuracy] = *warm.results[0].space;
+    // The facade has no way to this stage alone.
+    Context context(one_thread);
     const std::unique_ptr<Family> copy = pruned_copy(*warm.sources[0].root, {});
     counters["redundant_ms"] = shortest_ms(
         [&, &shape = geometry, order = accuracy.order] { make_redundant(*copy, shape, order, context); }, 0.1);
@@ -123,10 +125,9 @@ void measure_threads(Counters& counters) {
 void measure_span(Counters& counters) {
     double best = 0;
     for (int n = 0; n < 5; ++n) {
-        Trace trace;
-        Context context({.max_threads = 1}, &trace);
+        gl::Trace trace;
         double setup_ms = 0;
-        solve(callable_of(ring()), 1e-6, 1, context, setup_ms);
+        solve(callable_of(ring()), 1e-6, 1, {.max_threads = 1, .trace = &trace}, setup_ms);
         best = std::max(best, trace.work / trace.span);
     }
     counters["work_over_span"] = best;
@@ -134,9 +135,8 @@ void measure_span(Counters& counters) {
 
 void measure_growth(int n_atoms, Counters& counters) {
     const Problem problem = scattered(n_atoms);
-    Context context({.max_threads = 1});
     double setup_ms = 0;
-    const Solution solution = solve(gaussians_of(problem), 1e-6, 3, context, setup_ms);
+    const Application solution = solve(gaussians_of(problem), 1e-6, 3, one_thread, setup_ms);
     counters["apply_ms"] = 1e3 * solution.apply_seconds;
     counters["leaves"] = static_cast<double>(n_leaves(solution.sources[0]));
     counters["error"] = error_of(problem, solution.results[0]);
@@ -145,9 +145,8 @@ void measure_growth(int n_atoms, Counters& counters) {
 /// Only meaningful in a process of its own.
 void measure_memory(Counters& counters) {
     const Problem problem = scattered(60);
-    Context context;
     double setup_ms = 0;
-    const Solution solution = solve(gaussians_of(problem), 1e-6, 1, context, setup_ms);
+    const Application solution = solve(gaussians_of(problem), 1e-6, 1, {}, setup_ms);
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     counters["peak_mb"] = 1.024e-3 * static_cast<double>(usage.ru_maxrss);

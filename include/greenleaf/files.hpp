@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "greenleaf/source.hpp"
 
@@ -24,6 +25,7 @@ struct SaveOptions {
     std::optional<Plane> slice{};     ///< For a picture of a function in 3D.
     std::string title{};              ///< Of a picture.
     std::optional<Source<D>> like{};  ///< A source from a file, whose grid and atoms are then the default.
+    std::vector<Point<D>> probes{};   ///< The rows of a .csv file that is given no grid.
 };
 
 /// Writes the file whole or not at all. The extension picks the format: .glf holds the function exactly; .cube, .npy,

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -54,6 +56,9 @@ GREENLEAF_API Kernel gaussians(std::vector<double> weights, std::vector<double> 
 
 /// `profile(r)`, which is fitted by Gaussians and verified when an `Operator` is built.
 GREENLEAF_API Kernel radial(std::function<double(double)> profile);
+
+/// The same for a formula in `r`. `defines` names further formulas that `text` may use.
+GREENLEAF_API Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines = {});
 
 /// The principal value of 1/(πx), in 1D.
 GREENLEAF_API Kernel hilbert();

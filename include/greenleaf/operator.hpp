@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <span>
+#include <string>
 #include <string_view>
 #include <tuple>
 #include <vector>
@@ -15,6 +16,16 @@ namespace internal::operators {
 class Convolution;
 }
 
+/// An operator's result, with what else is learnt on the way. `Value` is a `Function` or a `VectorField`.
+template <class Value>
+struct Solution {
+    Value source;  ///< Resolved only as far as the result needs, which may be less than the tolerance.
+    Value result;
+    bool mean_removed = false;  ///< The walls required that the source's mean be removed.
+    double project_seconds = 0;
+    double apply_seconds = 0;  ///< From the source's tree to the result's. Both times are sums over the components.
+};
+
 /// A kernel on a space. It never changes, so any number of threads may call it at once.
 ///
 /// A result meets the space's tolerance against the exact operator on the exact source. Where every wall is periodic
@@ -22,8 +33,10 @@ class Convolution;
 template <int D>
 class GREENLEAF_API Operator {
 public:
-    Operator(const Space<D>& space, const Kernel& kernel);
-    Operator(const Space<D>& space, std::string_view json_spec) : Operator(space, Kernel::from_json(json_spec)) {}
+    /// Quick, unless the kernel is radial and must be fitted.
+    Operator(const Space<D>& space, const Kernel& kernel, const Execution& execution = {});
+    Operator(const Space<D>& space, std::string_view json_spec, const Execution& execution = {})
+        : Operator(space, Kernel::from_json(json_spec), execution) {}
 
     [[nodiscard]] Space<D> space() const;
 
@@ -39,6 +52,11 @@ public:
         return (*this)(std::apply(as_sources, components), execution);
     }
 
+    /// The same results, with more about them.
+    [[nodiscard]] Solution<Function<D>> solve(const Source<D>& source, const Execution& execution = {}) const;
+    [[nodiscard]] Solution<VectorField<D>> solve(const PerAxis<Source<D>, D>& components,
+                                                 const Execution& execution = {}) const;
+
     /// The same results as one call apiece, computed side by side to keep all threads busy.
     [[nodiscard]] std::vector<Function<D>> apply_to_each(std::span<const Source<D>> sources,
                                                          const Execution& execution = {}) const;
@@ -50,6 +68,9 @@ public:
     /// The gradient of the result. If the kernel smooths by at least one derivative, as Poisson's and Helmholtz's do,
     /// it meets the tolerance in its own right, which the derivative of the result would not.
     [[nodiscard]] VectorField<D> gradient(const Source<D>& source, const Execution& execution = {}) const;
+
+    /// As JSON text: the kernel's Gaussian terms, their verified error in each decade of r, and each scale's band.
+    [[nodiscard]] std::string inspect() const;
 
 private:
     internal::Handle<internal::operators::Convolution> data_;

@@ -19,7 +19,9 @@ namespace greenleaf {
 
 namespace internal {
 
+namespace facade {
 struct Recipe;
+}
 
 /// Fills its second argument with the values at all combinations of the coordinates, the last axis running fastest.
 using GridSampler = std::function<void(const std::array<std::span<const double>, 3>&, std::span<double>)>;
@@ -62,10 +64,13 @@ struct Feature {
 
 /// amplitude * exp(-exponent |x - at|^2)
 template <int D>
-struct Gaussian {
+struct GREENLEAF_API Gaussian {
     Point<D> at{};
     double exponent = 1;
     double amplitude = 1;
+
+    /// The one whose integral over all space is `charge`.
+    static Gaussian with_charge(const Point<D>& at, double exponent, double charge);
 };
 
 enum class CubeUnits { as_declared, bohr, angstrom };
@@ -90,7 +95,7 @@ public:
 
     Source(const Function<D>& function);
 
-    /// Like a callable, but given the points of a whole box at a time.
+    /// Like a callable, but given many points at a time.
     static Source batch(Batch callable, const std::vector<Feature<D>>& features = {});
 
     /// `defines` names further formulas that `text` may use. Narrow peaks are found without hints.
@@ -105,7 +110,8 @@ public:
     static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
 
     /// The contents of a .cube, .npy or .glf file, which is read at once.
-    static Source file(const std::filesystem::path& path, const ReadOptions& options = {});
+    static Source file(const std::filesystem::path& path, const ReadOptions& options = {},
+                       const Execution& execution = {});
 
     /// That of a cube file or of a function. Other sources have none, which is an `InputError`.
     [[nodiscard]] Domain<D> domain() const;
@@ -116,9 +122,9 @@ public:
 
 private:
     friend internal::Access;
-    explicit Source(const internal::Handle<internal::Recipe>& data) : data_(data) {}
+    explicit Source(const internal::Handle<internal::facade::Recipe>& data) : data_(data) {}
     static Source from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features);
-    internal::Handle<internal::Recipe> data_;
+    internal::Handle<internal::facade::Recipe> data_;
 };
 
 template <int D>

@@ -6,14 +6,12 @@
 #include <utility>
 #include <vector>
 
-#include "function/field.hpp"
-#include "greenleaf/function.hpp"
-#include "tasks/context.hpp"
-#include "tasks/float_mode.hpp"
+#include "facade/sources.hpp"
+#include "greenleaf/source.hpp"
 
 namespace greenleaf::internal {
 
-using namespace job;
+using namespace facade;
 
 /// The way between a public object and what it holds.
 struct Access {
@@ -33,27 +31,23 @@ std::shared_ptr<const Data> frozen(Data data) {
     return std::make_shared<const Data>(std::move(data));
 }
 
-/// One call of the API. Its own arithmetic, too, must not depend on the caller's rounding or set off its traps.
-struct Call {
-    explicit Call(const Execution& execution) : context(execution) { context.check_stop(); }
-    FloatMode mode;
-    Context context;
-};
-
 template <int D>
 const Field& field_of(const Function<D>& function) {
     return *Access::data(function);
 }
 
-/// Throws `InputError` unless they share a space.
 template <int D>
 std::vector<Field> fields_of(std::span<const Function<D>> functions) {
-    std::vector<Field> fields;
-    for (const Function<D>& function : functions) {
-        fields.push_back(field_of(function));
-        require_same_space(*fields.front().space, *fields.back().space);
-    }
+    std::vector<Field> fields(functions.size());
+    std::ranges::transform(functions, fields.begin(), field_of<D>);
     return fields;
+}
+
+template <int D>
+std::vector<RecipePtr> recipes_of(std::span<const greenleaf::Source<D>> sources) {
+    std::vector<RecipePtr> recipes;
+    for (const greenleaf::Source<D>& source : sources) recipes.push_back(Access::data(source));
+    return recipes;
 }
 
 template <int D>
@@ -76,14 +70,36 @@ Vector as_vector(const Point<D>& point) {
 }
 
 template <int D>
+std::vector<Vector> as_vectors(std::span<const Point<D>> points) {
+    std::vector<Vector> vectors(points.size());
+    std::ranges::transform(points, vectors.begin(), as_vector<D>);
+    return vectors;
+}
+
+template <int D>
+Point<D> as_point(const Vector& vector) {
+    Point<D> point{};
+    std::copy_n(vector.begin(), D, point.begin());
+    return point;
+}
+
+template <int D>
 Domain<D> as_domain(const Geometry& geometry) {
-    Domain<D> domain;
-    for (int axis = 0; axis < D; ++axis) {
-        domain.lower[axis] = geometry.box().lower[axis];
-        domain.upper[axis] = geometry.box().upper[axis];
-        domain.boundary[axis] = geometry.wall(axis);
-    }
+    Domain<D> domain{as_point<D>(geometry.box().lower), as_point<D>(geometry.box().upper)};
+    for (int axis = 0; axis < D; ++axis) domain.boundary[axis] = geometry.wall(axis);
     return domain;
 }
 
 }  // namespace greenleaf::internal
+
+namespace greenleaf {
+
+namespace facade = internal::facade;
+using internal::Access;
+using internal::as_function;
+using internal::as_vector_field;
+using internal::field_of;
+using internal::fields_of;
+using internal::recipes_of;
+
+}  // namespace greenleaf

@@ -1,20 +1,13 @@
 #include "greenleaf/files.hpp"
 
-#include <fmt/core.h>
-
 #include <cstdint>
 #include <limits>
 
 #include "api/access.hpp"
-#include "api/recipe.hpp"
-#include "formats/glf.hpp"
-#include "formats/write/output.hpp"
-#include "greenleaf/errors.hpp"
+#include "facade/files.hpp"
 
 namespace greenleaf {
 namespace {
-
-using internal::Field;
 
 template <int D>
 internal::OutputRequest request_of(const std::filesystem::path& file, const SaveOptions<D>& options) {
@@ -28,50 +21,17 @@ internal::OutputRequest request_of(const std::filesystem::path& file, const Save
     }
     if (options.lower) request.lower.assign(options.lower->begin(), options.lower->end());
     if (options.upper) request.upper.assign(options.upper->begin(), options.upper->end());
-    if (options.slice) {
-        const int axis = options.slice->axis;
-        if (axis < 0 || axis > 2) throw InputError(fmt::format("slice: the axis is {}; give 0, 1 or 2", axis));
-        request.slice = {axis, options.slice->at};
-    }
+    if (options.slice) request.slice = {options.slice->axis, options.slice->at};
     return request;
-}
-
-void check_request(const internal::OutputRequest& request, const internal::Geometry& geometry,
-                   const internal::OutputDefaults& defaults) {
-    try {
-        internal::check_outputs({&request, 1}, geometry, defaults, {});
-    } catch (const InputError& error) {
-        constexpr std::string_view place_in_a_job = "outputs[0].";
-        std::string_view message = error.what();
-        if (message.starts_with(place_in_a_job)) message.remove_prefix(place_in_a_job.size());
-        throw InputError(std::string(message));
-    }
 }
 
 template <int D>
 void save_components(std::span<const Function<D>> components, const std::filesystem::path& file,
                      const SaveOptions<D>& options, const Execution& execution) {
-    internal::Call call(execution);
-    const std::vector<Field> fields = internal::fields_of(components);
-    const internal::OutputRequest request = request_of(file, options);
     internal::OutputDefaults defaults;
-    if (options.like) defaults.source = internal::Access::data(*options.like)->layout;
-    check_request(request, fields.front().space->geometry, defaults);
-    internal::write_output(request, fields, defaults, call.context);
-}
-
-std::vector<Field> load_components(const std::filesystem::path& file, int dimension, int n_components,
-                                   const Execution& execution) {
-    internal::Call call(execution);
-    std::vector<Field> fields = internal::load_glf(file, call.context);
-    const int found = fields.front().space->geometry.dimension();
-    if (found != dimension || std::ssize(fields) != n_components) {
-        const bool is_vector = fields.size() > 1;
-        throw InputError(fmt::format("{}: this is a {} in {}D; read it with {}<{}>", file.string(),
-                                     is_vector ? "vector field" : "scalar function", found,
-                                     is_vector ? "load_vector_field" : "load", found));
-    }
-    return fields;
+    if (options.like) defaults.source = Access::data(*options.like)->layout;
+    defaults.probes = internal::as_vectors<D>(options.probes);
+    facade::save(fields_of(components), request_of(file, options), defaults, execution);
 }
 
 }  // namespace
@@ -90,12 +50,12 @@ void save(const VectorField<D>& field, const std::filesystem::path& file, const 
 
 template <int D>
 Function<D> load(const std::filesystem::path& file, const Execution& execution) {
-    return internal::as_function<D>(load_components(file, D, 1, execution).front());
+    return as_function<D>(facade::load(D, 1, file, execution).front());
 }
 
 template <int D>
 VectorField<D> load_vector_field(const std::filesystem::path& file, const Execution& execution) {
-    return internal::as_vector_field<D>(load_components(file, D, D, execution));
+    return as_vector_field<D>(facade::load(D, D, file, execution));
 }
 
 #define GREENLEAF_INSTANTIATE(D)                                                                                      \

@@ -1,7 +1,7 @@
 #include "greenleaf/kernel.hpp"
 
 #include "api/access.hpp"
-#include "greenleaf/errors.hpp"
+#include "facade/operators.hpp"
 #include "job/read/read_operator.hpp"
 
 namespace greenleaf {
@@ -10,22 +10,19 @@ namespace {
 using internal::KernelKind;
 
 Kernel as_kernel(internal::KernelSpec spec) {
-    return internal::Access::wrap<Kernel>(internal::frozen(std::move(spec)));
+    return Access::wrap<Kernel>(internal::frozen(std::move(spec)));
 }
 
 }  // namespace
 
 Kernel Kernel::from_json(std::string_view spec) {
-    const internal::FloatMode mode;
-    const internal::Json json = internal::parse_json(spec);
-    return as_kernel(internal::read_operator(internal::Entry(json, "operator"), {}).kernel);
+    const internal::FloatMode mode;  // for the numbers in the text
+    const internal::job::Json json = internal::job::parse_json(spec);
+    return as_kernel(internal::job::read_operator(internal::job::Entry(json, "operator"), {}).kernel);
 }
 
 Kernel operator*(double scale, const Kernel& kernel) {
-    const internal::FloatMode mode;
-    internal::KernelSpec spec = *internal::Access::data(kernel);
-    spec.scale *= scale;
-    return as_kernel(std::move(spec));
+    return as_kernel(facade::scaled(*Access::data(kernel), scale));
 }
 
 namespace kernels {
@@ -63,8 +60,11 @@ Kernel gaussians(std::vector<double> weights, std::vector<double> exponents) {
 }
 
 Kernel radial(std::function<double(double)> profile) {
-    if (!profile) throw InputError("the radial kernel's profile is empty; give a callable of the distance");
-    return as_kernel({.kind = KernelKind::radial, .profile = std::move(profile)});
+    return as_kernel(facade::radial_kernel(std::move(profile)));
+}
+
+Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines) {
+    return as_kernel(facade::radial_kernel(text, defines));
 }
 
 Kernel hilbert() {

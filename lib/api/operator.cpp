@@ -1,95 +1,63 @@
 #include "greenleaf/operator.hpp"
 
 #include "api/access.hpp"
-#include "api/recipe.hpp"
-#include "greenleaf/errors.hpp"
-#include "operator/drive/convolution.hpp"
-#include "tasks/graph.hpp"
+#include "facade/operators.hpp"
+#include "job/report/inspect.hpp"
 
 namespace greenleaf {
-namespace {
-
-using internal::Access;
-using internal::Convolution;
-using internal::Field;
-
-enum class Wanted { results, gradient };
-
-/// `sources` are those that the operator couples.
-template <int D>
-std::vector<Field> solve(const Convolution& convolution, std::span<const Source<D>> sources, Wanted wanted,
-                         internal::Context& context) {
-    if (std::ssize(sources) != convolution.n_components()) {
-        throw InputError("divergence_free acts on a vector field; call it with a source for each axis");
-    }
-    internal::Recipe::Warnings warnings;
-    std::vector<internal::Source> prepared;
-    for (const Source<D>& source : sources) {
-        const internal::Recipe& recipe = *Access::data(source);
-        if (recipe.space) internal::require_same_space(*convolution.space(), *recipe.space);
-        prepared.push_back(recipe.prepare(convolution.space(), context, warnings));
-    }
-    std::vector<Field> fields = wanted == Wanted::gradient ? convolution.gradient(prepared, context)
-                                                           : convolution.solve(prepared, context).results;
-    for (Field& field : fields) field = internal::with_warnings(std::move(field), warnings);
-    return fields;
-}
 
 template <int D>
-std::vector<Field> solve_each(const Convolution& convolution, std::span<const Source<D>> sources,
-                              internal::Context& context) {
-    std::vector<Field> results(sources.size());
-    internal::for_each_index(context, "apply to each", sources.size(), [&](std::size_t i) {
-        results[i] = solve(convolution, sources.subspan(i, 1), Wanted::results, context).front();
-    });
-    return results;
-}
-
-std::shared_ptr<const Convolution> plan(const internal::SpacePtr& space, const Kernel& kernel) {
-    const internal::FloatMode mode;
-    return std::make_shared<const Convolution>(space, *Access::data(kernel));
-}
-
-}  // namespace
-
-template <int D>
-Operator<D>::Operator(const Space<D>& space, const Kernel& kernel) : data_(plan(Access::data(space), kernel)) {}
+Operator<D>::Operator(const Space<D>& space, const Kernel& kernel, const Execution& execution)
+    : data_(facade::make_operator(Access::data(space), *Access::data(kernel), execution)) {}
 
 template <int D>
 Space<D> Operator<D>::space() const {
-    return Access::wrap<Space<D>>(data_.get()->space());
+    return Access::wrap<Space<D>>(facade::space_of(*data_.get()));
 }
 
 template <int D>
 Function<D> Operator<D>::operator()(const Source<D>& source, const Execution& execution) const {
-    internal::Call call(execution);
-    return internal::as_function<D>(solve<D>(*data_.get(), {&source, 1}, Wanted::results, call.context).front());
+    return solve(source, execution).result;
 }
 
 template <int D>
 VectorField<D> Operator<D>::operator()(const PerAxis<Source<D>, D>& components, const Execution& execution) const {
-    internal::Call call(execution);
-    const Convolution& convolution = *data_.get();
-    return internal::as_vector_field<D>(convolution.n_components() == 1
-                                            ? solve_each<D>(convolution, components, call.context)
-                                            : solve<D>(convolution, components, Wanted::results, call.context));
+    return solve(components, execution).result;
+}
+
+template <int D>
+Solution<Function<D>> Operator<D>::solve(const Source<D>& source, const Execution& execution) const {
+    const facade::Application done = facade::apply(*data_.get(), {&Access::data(source), 1}, execution);
+    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
+            done.project_seconds, done.apply_seconds};
+}
+
+template <int D>
+Solution<VectorField<D>> Operator<D>::solve(const PerAxis<Source<D>, D>& components, const Execution& execution) const {
+    const facade::Application done = facade::apply(*data_.get(), recipes_of<D>(components), execution);
+    return {as_vector_field<D>(done.sources), as_vector_field<D>(done.results), done.mean_removed, done.project_seconds,
+            done.apply_seconds};
 }
 
 template <int D>
 std::vector<Function<D>> Operator<D>::apply_to_each(std::span<const Source<D>> sources,
                                                     const Execution& execution) const {
-    internal::Call call(execution);
     std::vector<Function<D>> results;
-    for (Field& field : solve_each(*data_.get(), sources, call.context)) {
-        results.push_back(internal::as_function<D>(std::move(field)));
+    for (internal::Field& field : facade::apply_to_each(*data_.get(), recipes_of(sources), execution)) {
+        results.push_back(as_function<D>(std::move(field)));
     }
     return results;
 }
 
 template <int D>
 VectorField<D> Operator<D>::gradient(const Source<D>& source, const Execution& execution) const {
-    internal::Call call(execution);
-    return internal::as_vector_field<D>(solve<D>(*data_.get(), {&source, 1}, Wanted::gradient, call.context));
+    return as_vector_field<D>(facade::gradient_of_results(*data_.get(), {&Access::data(source), 1}, execution));
+}
+
+template <int D>
+std::string Operator<D>::inspect() const {
+    const internal::FloatMode mode;  // for the numbers in the text
+    return internal::job::to_text(internal::job::inspect_as_json(*data_.get()));
 }
 
 template class Operator<1>;

@@ -1,17 +1,17 @@
 #include "greenleaf/space.hpp"
 
 #include "api/access.hpp"
+#include "facade/spaces.hpp"
 
 namespace greenleaf {
 namespace {
 
 template <int D>
 internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
-    const internal::FloatMode mode;
     std::array<Boundary, 3> walls{};
     for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary[axis];
     const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
-    return internal::make_space(internal::Geometry(D, box, walls), accuracy);
+    return facade::make_space(D, box, walls, accuracy);
 }
 
 }  // namespace

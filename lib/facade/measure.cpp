@@ -1,16 +1,15 @@
-#include "job/run/measure.hpp"
+#include "facade/measure.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <utility>
 
-#include "function/calculus/calculus.hpp"
-#include "function/refinement/decompose.hpp"
+#include "facade/functions.hpp"
 #include "greenleaf/errors.hpp"
 
-namespace greenleaf::internal::job {
+namespace greenleaf::internal::facade {
 namespace {
 
 /// How much more accurate than the result the comparison is made; the first that can be reached is taken.
@@ -28,11 +27,11 @@ SpacePtr tighter_space(std::span<const Field> results, double margin) {
     accuracy.absolute_tolerance /= margin;
     accuracy.max_depth = 0;
     accuracy.order = 0;
-    accuracy.order = std::max(space.accuracy.order, make_space(space.geometry, accuracy)->accuracy.order);
+    accuracy.order = std::max(space.accuracy.order, function::make_space(space.geometry, accuracy)->accuracy.order);
     double bytes = 0;
     for (const Field& result : results) bytes += static_cast<double>(n_bytes(result));
     accuracy.max_memory_gb = std::min(accuracy.max_memory_gb, least_memory_gb + most_growth * bytes * 1e-9);
-    return make_space(space.geometry, accuracy);
+    return function::make_space(space.geometry, accuracy);
 }
 
 struct Comparison {
@@ -40,20 +39,20 @@ struct Comparison {
     std::vector<Field> differences;
 };
 
-Comparison compare(const SpacePtr& space, std::span<const Field> results, std::span<const Source> exact,
-                   Context& context) {
+Comparison compare(const SpacePtr& space, std::span<const Field> results, std::span<const RecipePtr> exact,
+                   const Call& call) {
     Comparison comparison;
     for (std::size_t i = 0; i < results.size(); ++i) {
-        const std::array pair{decompose(space, exact[i], context), decompose(space, results[i], context)};
+        const std::array pair{project(space, *exact[i], call), project(space, *from_function(results[i]), call)};
         comparison.exact.push_back(pair[0]);
-        comparison.differences.push_back(linear_combination(std::array{-1.0, 1.0}, pair, context));
+        comparison.differences.push_back(facade::linear_combination(std::array{-1.0, 1.0}, pair, call));
     }
     return comparison;
 }
 
-MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, std::vector<std::string>& warnings) {
-    const double size = norm_of(comparison.exact, wanted.norm);
-    const double error = norm_of(comparison.differences, wanted.norm);
+MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, Warnings warnings) {
+    const double size = facade::norm(comparison.exact, wanted.norm);
+    const double error = facade::norm(comparison.differences, wanted.norm);
     const double allowed = std::max(wanted.tolerance * size, wanted.absolute_tolerance);
     if (size == 0) {
         warnings.emplace_back("exact is zero, so the errors given are absolute");
@@ -64,45 +63,40 @@ MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, st
             error / allowed));
     }
     const auto relative = [&](Norm kind) {
-        return norm_of(comparison.differences, kind) / (size == 0 ? 1 : norm_of(comparison.exact, kind));
+        return facade::norm(comparison.differences, kind) / (size == 0 ? 1 : facade::norm(comparison.exact, kind));
     };
     return {relative(Norm::l2), relative(Norm::max),
-            wanted.norm == Norm::h1 ? std::optional(relative(Norm::h1)) : std::nullopt};
+            wanted.norm == Norm::h1 ? std::optional(relative(Norm::h1)) : std::nullopt, std::move(warnings)};
 }
 
 }  // namespace
 
-double norm_of(std::span<const Field> components, Norm kind) {
-    double total = 0;
-    for (const Field& field : components) {
-        const double size = norm(field, kind);
-        total = kind == Norm::max ? std::max(size, total) : std::hypot(size, total);
+MeasuredError measure_error(std::span<const Field> results, std::span<const RecipePtr> exact, const Call& call) {
+    const SpacePtr& own = common_space(results);
+    if (exact.size() != results.size()) {
+        throw InputError(
+            fmt::format("exact: found {} component(s), but the result has {}", exact.size(), results.size()));
     }
-    return total;
-}
-
-std::optional<MeasuredError> measure_error(std::span<const Field> results, std::span<const Source> exact,
-                                           Context& context, std::vector<std::string>& warnings) {
     std::string obstacle;
     for (const double margin : margins) {
         try {
             const SpacePtr space = tighter_space(results, margin);
-            const Comparison comparison = compare(space, results, exact, context);
+            const Comparison comparison = compare(space, results, exact, call);
+            Warnings warnings;
+            for (const Field& field : comparison.exact) add_warnings(warnings, field.warnings);
             if (!obstacle.empty()) {
                 warnings.push_back(
-                    fmt::format("exact could be resolved only to {:g}, so the measured error is "
-                                "uncertain by that much",
+                    fmt::format("exact could be resolved only to {:g}, so the measured error is uncertain by that much",
                                 space->accuracy.tolerance));
             }
-            return errors_of(comparison, results.front().space->accuracy, warnings);
+            return errors_of(comparison, own->accuracy, std::move(warnings));
         } catch (const ToleranceError& error) {
             obstacle = error.what();
         } catch (const InputError& error) {
             throw InputError(std::string("exact: ") + error.what());
         }
     }
-    warnings.push_back("the error was not measured, since exact could not be resolved: " + obstacle);
-    return std::nullopt;
+    throw ToleranceError("the error was not measured, since exact could not be resolved: " + obstacle);
 }
 
-}  // namespace greenleaf::internal::job
+}  // namespace greenleaf::internal::facade

@@ -1,28 +1,14 @@
 #pragma once
 
-#include <optional>
 #include <span>
-#include <string>
-#include <vector>
 
-#include "function/sources/source.hpp"
-#include "tasks/context.hpp"
+#include "facade/sources.hpp"
+#include "greenleaf/measure.hpp"
 
-namespace greenleaf::internal::job {
+namespace greenleaf::internal::facade {
 
-/// Of a vector field: the root of the components' squared norms, or for `max` the largest.
-double norm_of(std::span<const Field> components, Norm kind);
+/// Compares in a space a hundred times as accurate as that of `results`, or as near to that as `exact` allows. Throws
+/// `ToleranceError` if `exact` cannot even be resolved to the space's tolerance. It lowers the call's memory limit.
+MeasuredError measure_error(std::span<const Field> results, std::span<const RecipePtr> exact, const Call& call);
 
-/// Relative to the exact function's norm, or absolute if that is zero.
-struct MeasuredError {
-    double l2 = 0;
-    double max = 0;
-    std::optional<double> h1;  ///< If that is the space's norm.
-};
-
-/// Compares in a space a hundred times as accurate as that of `results`. Adds to `warnings` if `exact` cannot be
-/// resolved that well, or if the error is above the tolerance. Gives nothing if `exact` cannot be resolved at all.
-std::optional<MeasuredError> measure_error(std::span<const Field> results, std::span<const Source> exact,
-                                           Context& context, std::vector<std::string>& warnings);
-
-}  // namespace greenleaf::internal::job
+}  // namespace greenleaf::internal::facade

@@ -13,12 +13,13 @@ using Cube = std::vector<double>;
 
 class Transform {
 public:
-    Transform(const Geometry& geometry, int order, Matrix matrix)
-        : geometry_(geometry),
+    Transform(const Geometry& geometry, int order, const Context& context)
+        : context_(context),
+          geometry_(geometry),
           dimension_(geometry.dimension()),
           order_(order),
           size_(cube_size(dimension_, order)),
-          matrix_(std::move(matrix)) {}
+          matrix_(two_scale_matrix(order)) {}
 
     /// The coefficients of the box in `lane`.
     Cube analyse(const Family& family, int lane, WaveletTree& wavelets) const {
@@ -37,32 +38,10 @@ public:
             const Cube coefficients = analyse(*child, part, wavelets);
             for (std::size_t n = 0; n < size_; ++n) both[place(n, part)] = coefficients[n];
         }
+        context_.check_stop();
         sweep(both, child->key.level);
         for (std::size_t n = 0; n < size_; ++n) own[n] = std::exchange(both[place(n, 0)], 0);
         return own;
-    }
-
-    /// Fills the box in `lane`, whose coefficients are `own`, and all below it.
-    void synthesise(const Cube& own, const WaveletTree& wavelets, Family& family, int lane) const {
-        const std::span<const Mode> all = modes(dimension_, order_);
-        if (family.block.empty()) family.block = Block::zeros(all.size());
-        for (std::size_t m = 0; m < all.size(); ++m) {
-            family.block[m].lane[lane] = own[place_in_cube(all[m], dimension_, order_)];
-        }
-        const auto found = wavelets.details.find(child_key(family.key, lane));
-        if (found == wavelets.details.end()) return;
-
-        Cube both = found->second;
-        for (std::size_t n = 0; n < size_; ++n) both[place(n, 0)] = own[n];
-        sweep(both, found->first.level);
-        Family& child = *(family.children[lane] = std::make_unique<Family>());
-        child.key = found->first;
-        for (int part = 0; part < n_lanes; ++part) {
-            if (!geometry_.has_lane(child.key.level, part)) continue;
-            Cube coefficients(size_);
-            for (std::size_t n = 0; n < size_; ++n) coefficients[n] = both[place(n, part)];
-            synthesise(coefficients, wavelets, child, part);
-        }
     }
 
 private:
@@ -82,14 +61,20 @@ private:
             if (!geometry_.splits(level, axis)) continue;
             const std::size_t stride = cube_size(dimension_ - 1 - axis, size);
             Cube result(cube.size());
-            for (std::size_t n = 0; n < cube.size(); ++n) {
-                const int i = static_cast<int>(n / stride % size);
-                for (int j = 0; j < size; ++j) result[n] += matrix_(i, j) * cube[n - i * stride + j * stride];
+            for (std::size_t first = 0; first < cube.size(); first += size * stride) {
+                for (int i = 0; i < size; ++i) {
+                    double* out = &result[first + i * stride];
+                    for (int j = 0; j < size; ++j) {
+                        const double entry = matrix_(i, j);
+                        for (std::size_t n = 0; n < stride; ++n) out[n] += entry * cube[first + j * stride + n];
+                    }
+                }
             }
             cube = std::move(result);
         }
     }
 
+    const Context& context_;
     const Geometry& geometry_;
     int dimension_;
     int order_;
@@ -99,16 +84,12 @@ private:
 
 }  // namespace
 
-WaveletTree wavelet_transform(const Family& root, const Geometry& geometry, int order) {
+WaveletTree wavelet_transform(const Family& root, const Geometry& geometry, int order, const Context& context) {
+    const std::size_t n_entries = cube_size(geometry.dimension(), 2 * order);
+    const MemoryCharge charge(families_of(root).size() * n_entries * sizeof(double));
     WaveletTree wavelets;
-    wavelets.root = Transform(geometry, order, two_scale_matrix(order)).analyse(root, 0, wavelets);
+    wavelets.root = Transform(geometry, order, context).analyse(root, 0, wavelets);
     return wavelets;
-}
-
-std::unique_ptr<Family> inverse_wavelet_transform(const WaveletTree& wavelets, const Geometry& geometry, int order) {
-    auto root = std::make_unique<Family>();
-    Transform(geometry, order, two_scale_matrix(order).transposed()).synthesise(wavelets.root, wavelets, *root, 0);
-    return root;
 }
 
 }  // namespace greenleaf::internal::tree

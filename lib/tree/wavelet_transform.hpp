@@ -1,9 +1,9 @@
 #pragma once
 
 #include <map>
-#include <memory>
 #include <vector>
 
+#include "tasks/context.hpp"
 #include "tree/family.hpp"
 
 namespace greenleaf::internal::tree {
@@ -19,9 +19,6 @@ struct WaveletTree {
 };
 
 /// Reads only the leaves.
-WaveletTree wavelet_transform(const Family& root, const Geometry& geometry, int order);
-
-/// The same leaves again, in a tree that is not yet redundant.
-std::unique_ptr<Family> inverse_wavelet_transform(const WaveletTree& wavelets, const Geometry& geometry, int order);
+WaveletTree wavelet_transform(const Family& root, const Geometry& geometry, int order, const Context& context);
 
 }  // namespace greenleaf::internal::tree

@@ -24,8 +24,7 @@ class Run {
 public:
     explicit Run(std::string_view text, const std::vector<std::string>& assignments = {}) {
         const Job job = job_from(text, assignments);
-        Context context;
-        const Outcome outcome = run_job(job, {}, context);
+        const Outcome outcome = run_job(job, {}, Execution{});
         report_ = parse_json(to_text(report_of(job, outcome)));
         summary_ = summary_of(job, outcome);
     }

@@ -13,8 +13,7 @@ namespace greenleaf::internal::job {
 inline Job job_from(std::string_view text, const std::vector<std::string>& assignments = {}) {
     Json json = parse_json(text);
     for (const std::string& assignment : assignments) apply_override(json, assignment);
-    Context context;
-    return read_job(json, {}, Purpose::run, context);
+    return read_job(json, {}, Purpose::run, Execution{});
 }
 
 }  // namespace greenleaf::internal::job

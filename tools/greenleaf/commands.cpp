@@ -39,12 +39,12 @@ JobFile open_job(const std::string& file) {
 
 /// Reads the job and hands it to `use`, putting the file's name before any complaint.
 template <class Use>
-void with_job(const Arguments& arguments, Purpose purpose, Context& context, Use use) {
+void with_job(const Arguments& arguments, Purpose purpose, const Call& call, Use use) {
     const JobFile file = open_job(arguments.file);
     try {
         Json json = parse_json(file.text);
         for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
-        use(read_job(json, file.path, purpose, context));
+        use(read_job(json, {file.path.parent_path(), file.path}, purpose, call));
     } catch (const InputError& error) {
         throw InputError(file.name + ": " + error.what());
     } catch (const ToleranceError& error) {
@@ -68,42 +68,34 @@ void warn(Console& console, const std::vector<std::string>& warnings) {
 }
 
 void run(const Arguments& arguments, Console& console) {
-    const auto start = Clock::now();
     const bool tracing = !arguments.trace_file.empty();
     Trace trace;
-    Context context(
-        {.max_threads = arguments.n_threads, .on_progress = [&](const Progress& progress) { console.show(progress); }},
-        tracing ? &trace : nullptr);
+    const Call call(Execution{.max_threads = arguments.n_threads,
+                              .on_progress = [&](const Progress& progress) { console.show(progress); },
+                              .trace = tracing ? &trace : nullptr});
 
-    with_job(arguments, Purpose::run, context, [&](const Job& job) {
+    with_job(arguments, Purpose::run, call, [&](const Job& job) {
         if (tracing) check_trace_file(arguments.trace_file, job);
         warn(console, job.warnings);
-        const double setup_seconds = seconds_since(start);
-
-        Outcome outcome =
-            run_job(job, {arguments.n_repeats, [&](std::string_view line) { console.tell(line); }}, context);
-        outcome.seconds.setup += setup_seconds;
-        outcome.seconds.total = seconds_since(start);
-        outcome.n_threads = context.n_threads();
-        if (tracing) {
-            outcome.work_over_span = trace.span > 0 ? trace.work / trace.span : 1;
-            write_file(arguments.trace_file, trace.json());
-        }
+        const Outcome outcome =
+            run_job(job, {arguments.n_repeats, [&](std::string_view line) { console.tell(line); }}, call);
+        if (tracing) write_file(arguments.trace_file, trace.json());
         warn(console, outcome.warnings);
         console.print(arguments.json ? to_text(report_of(job, outcome)) : summary_of(job, outcome));
     });
 }
 
 void inspect(const Arguments& arguments, Console& console) {
-    Context context;
+    const Call call(Execution{});
     if (lower_case(arguments.file).ends_with(".glf")) {
         if (!arguments.overrides.empty()) throw InputError("--set is for jobs; a saved function cannot be changed");
-        const std::vector<Field> components = load_glf(arguments.file, context);
+        const std::vector<Field> components = internal::facade::load(arguments.file, call);
         console.print(arguments.json ? to_text(inspect_as_json(components)) : describe_glf(components));
         return;
     }
-    with_job(arguments, Purpose::inspect, context, [&](const Job& job) {
-        console.print(arguments.json ? to_text(inspect_as_json(job)) : inspect_as_text(job));
+    with_job(arguments, Purpose::inspect, call, [&](const Job& job) {
+        console.print(arguments.json ? to_text(inspect_as_json(*job.convolution, job.operator_description))
+                                     : inspect_as_text(job));
     });
 }
 

@@ -7,7 +7,6 @@
 #include "job/read/read_operator.hpp"
 #include "job/read/read_outputs.hpp"
 #include "job/read/read_space.hpp"
-#include "solver/bound_states.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -23,15 +22,11 @@ Definitions read_definitions(const Entry& root) {
     return definitions;
 }
 
-std::vector<PointCharge> read_nuclei(const Entry& potential, const Geometry& geometry) {
+std::vector<Nucleus> read_nuclei(const Entry& potential, const SpaceData& space) {
     potential.allow_keys(keys::nuclei());
     const Entry list = *potential.find("nuclei");
-    for (int axis = 0; axis < 3; ++axis) {
-        if (geometry.dimension() != 3 || geometry.wall(axis) != Boundary::free) {
-            list.fail("nuclei need 3 dimensions and free walls; elsewhere give the potential as a formula");
-        }
-    }
-    std::vector<PointCharge> nuclei;
+    list.blame([&] { facade::require_space_for_nuclei(space); });
+    std::vector<Nucleus> nuclei;
     for (const Entry& nucleus : list.items()) {
         nucleus.allow_keys(keys::nucleus());
         nuclei.push_back({nucleus.require("charge", "the nucleus's charge").number(),
@@ -44,9 +39,9 @@ std::vector<PointCharge> read_nuclei(const Entry& potential, const Geometry& geo
 /// Fills a `Job` step by step.
 class JobReader {
 public:
-    JobReader(const Json& json, const std::filesystem::path& file, Context& context)
-        : root_(json), folder_(file.parent_path()), context_(context) {
-        if (!file.empty()) job_.inputs.push_back(file);
+    JobReader(const Json& json, const JobOrigin& origin, const Call& call)
+        : root_(json), folder_(origin.folder), call_(call) {
+        if (!origin.file.empty()) job_.inputs.push_back(origin.file);
     }
 
     Job read(Purpose purpose) && {
@@ -54,7 +49,7 @@ public:
         definitions_ = read_definitions(root_);
         if (purpose == Purpose::inspect) {
             const auto source = root_.find("source");
-            read_domain(source ? std::optional(open(*source)) : std::nullopt);
+            read_domain(source ? open(*source) : FunctionParts());
             read_convolution();
             return std::move(job_);
         }
@@ -90,25 +85,24 @@ private:
         }
     }
 
-    FunctionReader open(const Entry& entry) {
-        FunctionReader reader(entry, folder_, context_);
-        for (const auto& part : reader.parts()) {
-            if (!part.file) continue;
-            job_.inputs.push_back(part.path);
-            job_.notes.push_back(part.file->description);
+    FunctionParts open(const Entry& entry) {
+        FunctionParts parts = open_function(entry, folder_, call_);
+        for (const FunctionPart& part : parts) {
+            if (part.from_file.empty()) continue;
+            job_.inputs.push_back(part.file);
+            job_.notes.push_back(part.from_file.front()->description);
         }
-        return reader;
+        return parts;
     }
 
     /// The first of the source's files gives the defaults of the domain and of the outputs.
-    void read_domain(const std::optional<FunctionReader>& source) {
+    void read_domain(const FunctionParts& source) {
         std::optional<Geometry> geometry;
-        for (std::size_t i = 0; source && i < source->parts().size(); ++i) {
-            if (const auto& file = source->parts()[i].file) {
-                geometry = file->geometry;
-                job_.defaults.source = file->layout;
-                break;
-            }
+        for (const FunctionPart& part : source) {
+            if (part.from_file.empty()) continue;
+            geometry = part.from_file.front()->geometry;
+            job_.defaults.source = part.from_file.front()->layout;
+            break;
         }
         job_.space = read_space(root_, geometry);
         if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
@@ -116,22 +110,22 @@ private:
         }
     }
 
-    SourceSet finish(FunctionReader reader) {
-        SourceSet set = std::move(reader).finish(*job_.space, definitions_, context_);
-        job_.warnings.insert(job_.warnings.end(), set.warnings.begin(), set.warnings.end());
-        return set;
+    JobFunction finish(const Entry& entry, const FunctionParts& parts) {
+        JobFunction read = read_function(entry, parts, job_.space, definitions_, call_);
+        for (const RecipePtr& component : read.components) add_warnings(job_.warnings, component->warnings);
+        return read;
     }
 
     void read_source(const Entry& entry) {
-        std::optional reader = open(entry);
-        read_domain(reader);
-        job_.source = finish(std::move(*reader));
+        const FunctionParts parts = open(entry);
+        read_domain(parts);
+        job_.source = finish(entry, parts);
     }
 
     void read_exact() {
         const auto exact = root_.find("exact");
         if (!exact) return;
-        job_.exact = finish(open(*exact));
+        job_.exact = finish(*exact, open(*exact));
         if (job_.exact.components.size() != job_.source.components.size()) {
             exact->fail(fmt::format("found {} component(s), but the result will have {}", job_.exact.components.size(),
                                     job_.source.components.size()));
@@ -141,12 +135,13 @@ private:
     void read_bound_states() {
         if (const auto states = root_.find("states")) {
             job_.n_states = states->count();
-            if (job_.n_states > most_states) states->expected(fmt::format("at most {}", most_states));
+            const int most = facade::most_bound_states();
+            if (job_.n_states > most) states->expected(fmt::format("at most {}", most));
         }
         const Entry potential = root_.require("potential", R"(a function, or {"nuclei": [...]})");
         if (potential.find("nuclei")) {
-            read_domain(std::nullopt);
-            job_.nuclei = read_nuclei(potential, job_.space->geometry);
+            read_domain({});
+            job_.nuclei = read_nuclei(potential, *job_.space);
         } else {
             read_source(potential);
             if (job_.source.is_vector) potential.fail("this is a vector field; give one function");
@@ -157,8 +152,8 @@ private:
         const Entry entry = root_.require("operator", R"(one such as {"kind": "poisson"})");
         const OperatorSpec spec = read_operator(entry, definitions_);
         job_.operator_description = spec.description;
-        job_.convolution = entry.blame([&] { return Convolution(job_.space, spec.kernel); });
-        if (job_.convolution->n_components() > 1 && job_.source.components.size() == 1) {
+        job_.convolution = entry.blame([&] { return facade::make_operator(job_.space, spec.kernel, call_); });
+        if (facade::n_coupled(*job_.convolution) > 1 && job_.source.components.size() == 1) {
             root_.find("source")->fail("divergence_free acts on a vector field; give a list with a function per axis");
         }
     }
@@ -192,22 +187,22 @@ private:
         const bool states = job_.task == Task::bound_states;
         for (int state = 1; state <= job_.n_states; ++state) {
             const std::vector<OutputRequest> files = states ? numbered(requests, state) : requests;
-            check_outputs(files, job_.space->geometry, job_.defaults, job_.inputs);
+            facade::plan_saves(*job_.space, files, job_.defaults, job_.inputs);
             job_.outputs.insert(job_.outputs.end(), files.begin(), files.end());
         }
     }
 
     Entry root_;
     std::filesystem::path folder_;
-    Context& context_;
+    const Call& call_;
     Definitions definitions_;
     Job job_;
 };
 
 }  // namespace
 
-Job read_job(const Json& json, const std::filesystem::path& file, Purpose purpose, Context& context) {
-    return JobReader(json, file, context).read(purpose);
+Job read_job(const Json& json, const JobOrigin& origin, Purpose purpose, const Call& call) {
+    return JobReader(json, origin, call).read(purpose);
 }
 
 }  // namespace greenleaf::internal::job

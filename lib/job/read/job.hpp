@@ -1,15 +1,14 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "formats/write/output.hpp"
+#include "facade/bound_states.hpp"
+#include "facade/files.hpp"
+#include "facade/operators.hpp"
 #include "job/json/json.hpp"
 #include "job/read/read_function.hpp"
-#include "operator/drive/convolution.hpp"
-#include "solver/nuclei.hpp"
 
 namespace greenleaf::internal::job {
 
@@ -20,12 +19,12 @@ struct Job {
     Task task = Task::apply;
     SpacePtr space;
 
-    std::optional<Convolution> convolution;  ///< For `apply`.
+    OperatorPtr convolution;  ///< For `apply`.
     std::string operator_description;
 
-    SourceSet source;  ///< For `bound_states` the potential, unless that is given by `nuclei`.
-    SourceSet exact;   ///< Without components if the job has none.
-    std::vector<PointCharge> nuclei;
+    JobFunction source;  ///< For `bound_states` the potential, unless that is given by `nuclei`.
+    JobFunction exact;   ///< Without components if the job has none.
+    std::vector<Nucleus> nuclei;
     int n_states = 1;
 
     bool wants_gradient = false;
@@ -34,13 +33,19 @@ struct Job {
 
     std::vector<std::filesystem::path> inputs;  ///< The files that were read.
     std::vector<std::string> notes;             ///< A line on each of them.
-    std::vector<std::string> warnings;
+    Warnings warnings;
 };
 
 /// To inspect a job's operator, it needs no source and its outputs need not be writable.
 enum class Purpose { run, inspect };
 
-/// Paths in the job are relative to its `file`, which is empty for standard input. Throws `InputError`, naming the key.
-Job read_job(const Json& json, const std::filesystem::path& file, Purpose purpose, Context& context);
+/// Where a job came from.
+struct JobOrigin {
+    std::filesystem::path folder{};  ///< Paths in the job are relative to it.
+    std::filesystem::path file{};    ///< No output may replace it. Empty if the job is only text.
+};
+
+/// Throws `InputError`, naming the key.
+Job read_job(const Json& json, const JobOrigin& origin, Purpose purpose, const Call& call);
 
 }  // namespace greenleaf::internal::job

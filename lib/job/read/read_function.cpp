@@ -2,10 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-#include <numbers>
+#include <utility>
 
-#include "function/sources/gaussian_source.hpp"
 #include "job/read/keys.hpp"
 
 namespace greenleaf::internal::job {
@@ -43,75 +41,72 @@ Hint read_feature(const Entry& entry, int dimension) {
     return {entry.require("at", "the feature's place").point(dimension), width ? width->positive_number() : 0};
 }
 
-Source read_formula(const Entry& entry, const Entry& formula, const Definitions& definitions, int dimension) {
+RecipePtr read_formula(const Entry& entry, const Entry& formula, const Definitions& definitions, int dimension) {
     std::vector<Hint> hints;
     if (const auto features = entry.find("features")) {
         for (const Entry& feature : features->items()) hints.push_back(read_feature(feature, dimension));
     }
     const std::string text = formula.formula();
-    return formula.blame([&] { return formula_source(Formula(text, definitions, dimension), std::move(hints)); });
+    return formula.blame([&] { return facade::from_formula(dimension, text, definitions, std::move(hints)); });
 }
 
 Bump read_gaussian(const Entry& entry, int dimension) {
     entry.allow_keys(keys::gaussian());
-    Bump bump{.at = entry.require("at", "the Gaussian's centre").point(dimension),
-              .exponent = entry.require("exponent", "the a of exp(-a r^2)").positive_number()};
+    const Vector at = entry.require("at", "the Gaussian's centre").point(dimension);
+    const double exponent = entry.require("exponent", "the a of exp(-a r^2)").positive_number();
     const auto amplitude = entry.find("amplitude");
     const auto charge = entry.find("charge");
     if (amplitude.has_value() == charge.has_value()) {
         entry.fail(R"(give either "amplitude", the value at the centre, or "charge", the integral over all space)");
     }
-    bump.amplitude =
-        charge ? charge->number() * std::pow(bump.exponent / std::numbers::pi, 0.5 * dimension) : amplitude->number();
-    return bump;
+    return charge ? facade::bump_with_charge(dimension, at, exponent, charge->number())
+                  : Bump{at, exponent, amplitude->number()};
 }
 
-Source read_gaussians(const Entry& list, const SpaceData& space) {
-    const Geometry& geometry = space.geometry;
+RecipePtr read_gaussians(const Entry& list, int dimension) {
     std::vector<Bump> bumps;
-    for (const Entry& item : list.items()) bumps.push_back(read_gaussian(item, geometry.dimension()));
+    for (const Entry& item : list.items()) bumps.push_back(read_gaussian(item, dimension));
     if (bumps.empty()) list.expected("at least one Gaussian");
-    return list.blame([&] { return gaussian_source(geometry, std::move(bumps), space.accuracy.norm); });
+    return facade::from_gaussians(dimension, std::move(bumps));
 }
 
 }  // namespace
 
-FunctionReader::FunctionReader(Entry entry, const std::filesystem::path& folder, Context& context)
-    : entry_(std::move(entry)) {
-    const std::vector<Entry> entries = entry_.is_list() ? entry_.items() : std::vector{entry_};
-    if (entries.empty() || entries.size() > 3) entry_.expected("a function, or a list with one for each axis");
+FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call) {
+    const std::vector<Entry> entries = entry.is_list() ? entry.items() : std::vector{entry};
+    if (entries.empty() || entries.size() > 3) entry.expected("a function, or a list with one for each axis");
+    FunctionParts parts;
     for (const Entry& function : entries) {
         check_form(function);
-        Part& part = parts_.emplace_back(Part{function});
+        FunctionPart& part = parts.emplace_back(FunctionPart{function});
         if (const auto file = function.find("file")) {
             const CubeOptions options = read_cube_options(function);
-            part.path = folder / file->text();
-            part.file = file->blame([&] { return read_function_file(part.path, options, context); });
+            part.file = folder / file->text();
+            part.from_file = file->blame([&] { return facade::from_file(part.file, options, call); });
         }
     }
+    return parts;
 }
 
-SourceSet FunctionReader::finish(const SpaceData& space, const Definitions& definitions, Context& context) && {
-    const int dimension = space.geometry.dimension();
-    SourceSet set;
-    for (Part& part : parts_) {
-        if (part.file) {
-            const FileSources read =
-                part.entry.blame([&] { return sources_of(std::move(*part.file), space, context); });
-            set.components.insert(set.components.end(), read.components.begin(), read.components.end());
-            set.warnings.insert(set.warnings.end(), read.warnings.begin(), read.warnings.end());
-        } else if (const auto formula = part.entry.find("formula")) {
-            set.components.push_back(read_formula(part.entry, *formula, definitions, dimension));
-        } else {
-            set.components.push_back(read_gaussians(*part.entry.find("gaussians"), space));
-        }
+JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
+                          const Definitions& definitions, const Call& call) {
+    const int dimension = space->geometry.dimension();
+    JobFunction read;
+    const auto add = [&](const Entry& blamed, const RecipePtr& recipe) {
+        read.components.push_back(blamed.blame([&] { return facade::prepared_for(space, *recipe, call); }));
+    };
+    for (const FunctionPart& part : parts) {
+        for (const RecipePtr& recipe : part.from_file) add(part.entry, recipe);
+        if (const auto text = part.entry.find("formula"))
+            add(*text, read_formula(part.entry, *text, definitions, dimension));
+        if (const auto list = part.entry.find("gaussians")) add(*list, read_gaussians(*list, dimension));
     }
-    set.is_vector = entry_.is_list() || set.components.size() > 1;
-    if (set.is_vector && std::ssize(set.components) != dimension) {
-        entry_.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", set.components.size(),
-                                dimension, dimension));
+    read.is_vector = entry.is_list() || read.components.size() > 1;
+    if (read.is_vector && std::ssize(read.components) != dimension) {
+        entry.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", read.components.size(),
+                               dimension, dimension));
     }
-    return set;
+    return read;
 }
 
 }  // namespace greenleaf::internal::job

@@ -44,7 +44,7 @@ OperatorSpec read_operator(const Entry& entry, const Definitions& definitions) {
     if (const auto exponents = entry.find("exponents")) spec.kernel.exponents = exponents->numbers();
     if (const auto formula = entry.find("formula")) {
         const std::string text = formula->formula();
-        spec.kernel.profile = formula->blame([&] { return radial_profile(text, definitions); });
+        spec.kernel.profile = formula->blame([&] { return facade::radial_kernel(text, definitions).profile; });
         spec.description += ", " + in_quotes(text);
     }
     return spec;

@@ -2,9 +2,8 @@
 
 #include <string>
 
-#include "formula/formula.hpp"
+#include "facade/operators.hpp"
 #include "job/json/entry.hpp"
-#include "kernel/kernel_spec.hpp"
 
 namespace greenleaf::internal::job {
 
@@ -13,7 +12,7 @@ struct OperatorSpec {
     std::string description;  ///< The kind and its parameters, as in "helmholtz, mu = 2".
 };
 
-/// The ranges of the parameters depend on the space, and are left to `Convolution`.
+/// The ranges of the parameters depend on the space, and are left to `make_operator`.
 OperatorSpec read_operator(const Entry& entry, const Definitions& definitions);
 
 }  // namespace greenleaf::internal::job

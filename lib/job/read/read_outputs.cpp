@@ -14,7 +14,7 @@ Slice read_slice(const Entry& entry) {
     return {axis, entry.find(axes[axis])->number()};
 }
 
-/// To `check_outputs` an empty list would mean that the key was left out.
+/// To `plan_saves` an empty list would mean that the key was left out.
 std::optional<Entry> find_per_axis(const Entry& output, std::string_view key) {
     auto entry = output.find(key);
     if (entry && entry->numbers().empty()) entry->expected("a number for each axis");

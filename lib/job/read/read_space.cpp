@@ -57,7 +57,7 @@ Accuracy read_accuracy(const Entry& job) {
 
 SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geometry) {
     const Geometry geometry = read_geometry(job, default_geometry);
-    return make_space(geometry, read_accuracy(job));
+    return facade::make_space(geometry, read_accuracy(job));
 }
 
 }  // namespace greenleaf::internal::job

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "function/space.hpp"
+#include "facade/spaces.hpp"
 #include "job/json/entry.hpp"
 
 namespace greenleaf::internal::job {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "facade/inspection.hpp"
 #include "job/read/keys.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
@@ -29,7 +30,7 @@ Json::Object describe_space(const SpaceData& space) {
 }  // namespace
 
 std::string inspect_as_text(const Job& job) {
-    const OperatorSummary summary = job.convolution->summary();
+    const OperatorSummary summary = facade::inspect(*job.convolution);
     std::string text = describe_problem(job);
 
     text += fmt::format("\n{} terms weight * exp(-exponent r^2) for {}\n", summary.terms.size(), summary.fitted);
@@ -53,8 +54,8 @@ std::string inspect_as_text(const Job& job) {
     return text;
 }
 
-Json inspect_as_json(const Job& job) {
-    const OperatorSummary summary = job.convolution->summary();
+Json inspect_as_json(const Convolution& convolution, const std::string& description) {
+    const OperatorSummary summary = facade::inspect(convolution);
     Json::List terms;
     Json::List decades;
     Json::List scales;
@@ -70,8 +71,8 @@ Json inspect_as_json(const Job& job) {
                                          {"terms_at_home", scale.n_terms_at_home},
                                          {"narrow_terms", scale.n_narrow_terms}});
     }
-    Json::Object object = describe_space(*job.space);
-    object.emplace_back("operator", job.operator_description);
+    Json::Object object = describe_space(*facade::space_of(convolution));
+    if (!description.empty()) object.emplace_back("operator", description);
     object.emplace_back("fitted", summary.fitted);
     object.emplace_back("terms", std::move(terms));
     object.emplace_back("fit_error", std::move(decades));

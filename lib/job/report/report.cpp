@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "facade/functions.hpp"
 #include "greenleaf/version.hpp"
 #include "job/read/keys.hpp"
 #include "simd/instruction_set.hpp"
@@ -53,13 +54,13 @@ Json describe_tree(std::span<const Field> components, bool is_vector) {
     for (const Field& field : components) {
         leaves += n_leaves(field);
         deepest = std::max(deepest, depth(field));
-        integrals.emplace_back(integral(field));
+        integrals.emplace_back(facade::integral(field));
     }
     return Json::Object{{"leaves", leaves},
                         {"depth", deepest},
                         {"order", components.front().space->accuracy.order},
                         {"integral", list_or_only_item(std::move(integrals), is_vector)},
-                        {"norm", norm_of(components, Norm::l2)}};
+                        {"norm", facade::norm(components, Norm::l2)}};
 }
 
 Json report_of(const Job& job, const Outcome& outcome) {

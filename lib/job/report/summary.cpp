@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "facade/functions.hpp"
 #include "formats/text.hpp"
 #include "job/read/keys.hpp"
 #include "simd/instruction_set.hpp"
@@ -47,7 +48,7 @@ std::string describe_trees(std::string_view label, std::span<const Field> compon
         text += line(
             components.size() > 1 ? fmt::format("{} {}", label, keys::axes()[i]) : std::string(label),
             fmt::format("{}, depth {}, integral {:.{}g}, L2 norm {:.{}g}", counted(n_leaves(field), "leaf", "leaves"),
-                        depth(field), integral(field), digits, norm(field), digits));
+                        depth(field), facade::integral(field), digits, facade::norm(field), digits));
     }
     return text;
 }

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "job/run/tasks.hpp"
-#include "solver/bound_states.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -23,16 +22,18 @@ std::string line_for(const BoundStateStep& step, double tolerance) {
 
 }  // namespace
 
-Outcome run_bound_states(const Job& job, const RunOptions& options, Context& context) {
-    const Potential potential{job.nuclei, job.nuclei.empty() ? job.source.components.data() : nullptr};
+Outcome run_bound_states(const Job& job, const RunOptions& options, const Call& call) {
     const auto show = [&](const BoundStateStep& step) { options.log(line_for(step, job.space->accuracy.tolerance)); };
+    const BoundStateOptions wanted{.n_states = job.n_states, .on_step = show};
     const auto start = Clock::now();
-    Spectrum spectrum = solve_bound_states(job.space, potential, {.n_states = job.n_states, .on_step = show}, context);
+    BoundStates states = job.nuclei.empty()
+                             ? facade::bound_states(job.space, *job.source.components.front(), wanted, call)
+                             : facade::bound_states(job.space, job.nuclei, wanted, call);
     Outcome outcome;
     outcome.seconds.apply = seconds_since(start);
-    outcome.results = std::move(spectrum.states);
-    outcome.energies = std::move(spectrum.energies);
-    outcome.n_iterations = spectrum.n_steps;
+    outcome.results = std::move(states.functions);
+    outcome.energies = std::move(states.energies);
+    outcome.n_iterations = states.n_steps;
     return outcome;
 }
 

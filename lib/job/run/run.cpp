@@ -2,67 +2,79 @@
 
 #include <algorithm>
 
-#include "function/calculus/calculus.hpp"
-#include "function/evaluate.hpp"
+#include "facade/functions.hpp"
+#include "greenleaf/errors.hpp"
 #include "job/run/tasks.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-Outcome run_task(const Job& job, const RunOptions& options, Context& context) {
+Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
     switch (job.task) {
         case Task::project:
-            return run_project(job, options, context);
+            return run_project(job, options, call);
         case Task::bound_states:
-            return run_bound_states(job, options, context);
+            return run_bound_states(job, options, call);
         default:
-            return run_apply(job, options, context);
+            return run_apply(job, options, call);
     }
 }
 
-void probe(const Job& job, Outcome& outcome, Context& context) {
+void probe(const Job& job, Outcome& outcome, const Call& call) {
     const std::vector<Vector>& points = job.defaults.probes;
     if (points.empty()) return;
     if (job.wants_gradient && outcome.gradients.empty()) {
         for (const Field& result : outcome.results) {
-            for (int axis = 0; axis < job.space->geometry.dimension(); ++axis) {
-                outcome.gradients.push_back(derivative(result, axis, context));
-            }
+            for (const Field& slope : facade::gradient(result, call)) outcome.gradients.push_back(slope);
         }
     }
-    for (const Field& field : outcome.results) outcome.probes.push_back(evaluate(field, points, context));
-    for (const Field& field : outcome.gradients) outcome.probe_gradients.push_back(evaluate(field, points, context));
+    for (const Field& field : outcome.results) outcome.probes.push_back(facade::evaluate(field, points, call));
+    for (const Field& field : outcome.gradients)
+        outcome.probe_gradients.push_back(facade::evaluate(field, points, call));
 }
 
-void write_outputs(const Job& job, std::span<const Field> results, Context& context) {
+void write_outputs(const Job& job, std::span<const Field> results, const Call& call) {
     const std::size_t n_per_state = job.outputs.size() / job.n_states;
     for (std::size_t i = 0; i < job.outputs.size(); ++i) {
         const auto fields = job.task == Task::bound_states ? results.subspan(i / n_per_state, 1) : results;
-        write_output(job.outputs[i], fields, job.defaults, context);
+        facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
     }
 }
 
-void add_warnings(Outcome& outcome, const std::vector<std::string>& warnings) {
-    for (const std::string& warning : warnings) {
-        if (std::ranges::count(outcome.warnings, warning) == 0) outcome.warnings.push_back(warning);
+void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
+    // The check is no part of the solve, so it is a call of its own and stays out of the trace.
+    Execution untraced = call.context().execution();
+    untraced.trace = nullptr;
+    try {
+        outcome.error = facade::measure_error(outcome.results, job.exact.components, untraced);
+        add_warnings(outcome.warnings, outcome.error->warnings);
+    } catch (const ToleranceError& error) {
+        outcome.warnings.emplace_back(error.what());
     }
 }
 
 }  // namespace
 
-Outcome run_job(const Job& job, const RunOptions& options, Context& context) {
-    Outcome outcome = run_task(job, options, context);
+Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
+    const double setup_seconds = call.seconds();
+    Outcome outcome = run_task(job, options, call);
     for (std::size_t i = 0; i < outcome.sources.size(); ++i) {
-        outcome.inner_product += dot(outcome.sources[i], outcome.results[i]);
+        outcome.inner_product += facade::dot(outcome.sources[i], outcome.results[i]);
     }
-    probe(job, outcome, context);
-    write_outputs(job, outcome.results, context);
-    for (const Field& field : outcome.results) add_warnings(outcome, field.warnings);
-    for (const Field& field : outcome.gradients) add_warnings(outcome, field.warnings);
-    if (!job.exact.components.empty()) {
-        // The check is no part of the solve, so it stays out of the trace.
-        Context untraced(context.execution());
-        outcome.error = measure_error(outcome.results, job.exact.components, untraced, outcome.warnings);
+    probe(job, outcome, call);
+    write_outputs(job, outcome.results, call);
+
+    for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);
+    for (const Field& field : outcome.gradients) add_warnings(outcome.warnings, field.warnings);
+    if (!job.exact.components.empty()) compare_with_exact(job, outcome, call);
+    std::erase_if(outcome.warnings,
+                  [&](const std::string& warning) { return std::ranges::count(job.warnings, warning) > 0; });
+
+    outcome.seconds.setup = setup_seconds;
+    outcome.seconds.total = call.seconds();
+    outcome.n_threads = call.context().n_threads();
+    if (const Trace* trace = call.context().execution().trace) {
+        outcome.work_over_span = trace->span > 0 ? trace->work / trace->span : 1;
     }
     return outcome;
 }

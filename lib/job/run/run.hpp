@@ -2,17 +2,16 @@
 
 #include <functional>
 #include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
+#include "facade/measure.hpp"
 #include "job/read/job.hpp"
-#include "job/run/measure.hpp"
 
 namespace greenleaf::internal::job {
 
 struct RunOptions {
-    int n_repeats = 1;
+    int n_repeats = 1;  ///< The work is done this often, and its shortest time is reported.
     std::function<void(std::string_view)> log = [](std::string_view) {};  ///< Takes a line on each step of a solver.
 };
 
@@ -36,20 +35,20 @@ struct Outcome {
     int n_iterations = 0;
     bool mean_removed = false;
     Seconds seconds;
-    std::vector<std::string> warnings;
 
     // What is then made of it.
     std::vector<Column> probes;           ///< One for each result.
     std::vector<Column> probe_gradients;  ///< In the order of `gradients`.
     std::optional<MeasuredError> error;
     double inner_product = 0;  ///< Of the sources with the results.
+    Warnings warnings;         ///< Those that the job does not have already.
 
-    // How it ran, for the caller to fill in.
+    // How it ran.
     int n_threads = 1;
     std::optional<double> work_over_span;
 };
 
-/// Solves the job, probes and measures the result, and writes the outputs.
-Outcome run_job(const Job& job, const RunOptions& options, Context& context);
+/// Solves the job, probes and measures the result, and writes the outputs. `call` is the one that read the job.
+Outcome run_job(const Job& job, const RunOptions& options, const Call& call);
 
 }  // namespace greenleaf::internal::job

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "function/refinement/decompose.hpp"
-
 namespace greenleaf::internal::job {
 namespace {
 
@@ -12,42 +10,50 @@ void append(std::vector<Field>& to, const std::vector<Field>& from) {
     to.insert(to.end(), from.begin(), from.end());
 }
 
+/// With the shortest of the times to apply. No repeat holds the memory of another.
+Application apply_repeatedly(const Job& job, std::span<const RecipePtr> sources, int n_repeats, const Call& call) {
+    double shortest = std::numeric_limits<double>::infinity();
+    for (int repeat = 1; repeat < n_repeats; ++repeat) {
+        shortest = std::min(shortest, facade::apply(*job.convolution, sources, call).apply_seconds);
+    }
+    Application application = facade::apply(*job.convolution, sources, call);
+    application.apply_seconds = std::min(application.apply_seconds, shortest);
+    return application;
+}
+
 }  // namespace
 
-Outcome run_apply(const Job& job, const RunOptions& options, Context& context) {
-    const Convolution& convolution = *job.convolution;
-    const std::span<const Source> all = job.source.components;
-    const auto n_coupled = static_cast<std::size_t>(convolution.n_components());
+Outcome run_apply(const Job& job, const RunOptions& options, const Call& call) {
+    const std::span<const RecipePtr> all = job.source.components;
+    const auto n_together = static_cast<std::size_t>(facade::n_coupled(*job.convolution));
     Outcome outcome;
-    for (std::size_t first = 0; first < all.size(); first += n_coupled) {
-        const std::span<const Source> sources = all.subspan(first, n_coupled);
-        Solution solution = convolution.solve(sources, context);
-        for (int repeat = 1; repeat < options.n_repeats; ++repeat) {
-            solution.apply_seconds =
-                std::min(solution.apply_seconds, convolution.solve(sources, context).apply_seconds);
-        }
-        append(outcome.sources, solution.sources);
-        append(outcome.results, solution.results);
+    // One group at a time, so that the stages' times add up to the job's.
+    for (std::size_t first = 0; first < all.size(); first += n_together) {
+        const std::span<const RecipePtr> sources = all.subspan(first, n_together);
+        const Application application = apply_repeatedly(job, sources, options.n_repeats, call);
+        append(outcome.sources, application.sources);
+        append(outcome.results, application.results);
         if (job.wants_gradient && !job.defaults.probes.empty()) {
             const auto start = Clock::now();
-            append(outcome.gradients, convolution.gradient(sources, context, solution.results));
+            append(outcome.gradients,
+                   facade::gradient_of_results(*job.convolution, sources, call, application.results));
             outcome.seconds.gradient += seconds_since(start);
         }
-        outcome.mean_removed = outcome.mean_removed || solution.mean_removed;
-        outcome.seconds.project += solution.project_seconds;
-        outcome.seconds.apply += solution.apply_seconds;
+        outcome.mean_removed = outcome.mean_removed || application.mean_removed;
+        outcome.seconds.project += application.project_seconds;
+        outcome.seconds.apply += application.apply_seconds;
     }
     return outcome;
 }
 
-Outcome run_project(const Job& job, const RunOptions& options, Context& context) {
+Outcome run_project(const Job& job, const RunOptions& options, const Call& call) {
     Outcome outcome;
     outcome.seconds.project = std::numeric_limits<double>::infinity();
     for (int repeat = 0; repeat < options.n_repeats; ++repeat) {
         outcome.sources.clear();
         const auto start = Clock::now();
-        for (const Source& source : job.source.components) {
-            outcome.sources.push_back(decompose(job.space, source, context));
+        for (const RecipePtr& source : job.source.components) {
+            outcome.sources.push_back(facade::project(job.space, *source, call));
         }
         outcome.seconds.project = std::min(outcome.seconds.project, seconds_since(start));
     }

@@ -6,8 +6,8 @@ namespace greenleaf::internal::job {
 
 // One for each `Task`. Each fills the first part of an `Outcome`.
 
-Outcome run_apply(const Job& job, const RunOptions& options, Context& context);
-Outcome run_project(const Job& job, const RunOptions& options, Context& context);
-Outcome run_bound_states(const Job& job, const RunOptions& options, Context& context);
+Outcome run_apply(const Job& job, const RunOptions& options, const Call& call);
+Outcome run_project(const Job& job, const RunOptions& options, const Call& call);
+Outcome run_bound_states(const Job& job, const RunOptions& options, const Call& call);
 
 }  // namespace greenleaf::internal::job

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "facade/sources.hpp"
+#include "greenleaf/bound_states.hpp"
+
+namespace greenleaf::internal::facade {
+
+struct BoundStates {
+    std::vector<double> energies;  ///< Ascending.
+    std::vector<Field> functions;  ///< Orthonormal.
+    int n_steps = 0;
+};
+
+int most_bound_states();
+
+/// Throws `InputError` unless `space` is 3D with free walls.
+void require_space_for_nuclei(const SpaceData& space);
+
+/// The lowest states of -Δ/2 + V.
+BoundStates bound_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options,
+                         const Call& call);
+BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei, const BoundStateOptions& options,
+                         const Call& call);
+
+}  // namespace greenleaf::internal::facade

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "facade/call.hpp"
+#include "function/field.hpp"
+
+namespace greenleaf::internal::facade {
+
+// include/greenleaf/coefficients.hpp gives the layout and the normalisation.
+
+/// Numbers that belong to one box of a tree.
+struct BoxNumbers {
+    Box box;
+    int depth = 0;
+    std::vector<double> numbers;
+};
+
+/// A Gauss rule along one side of a box.
+struct SideRule {
+    std::vector<double> nodes;
+    std::vector<double> weights;
+};
+
+/// The function's values at the combinations of each leaf's `side_rule` nodes.
+std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call);
+
+SideRule side_rule(const SpaceData& space, const Box& box, int axis);
+
+struct WaveletNumbers {
+    std::vector<double> scaling;      ///< Of the whole box.
+    std::vector<BoxNumbers> details;  ///< Of each box that is split, coarse ones first.
+};
+
+WaveletNumbers wavelet_numbers(const Field& field, const Call& call);
+
+}  // namespace greenleaf::internal::facade

@@ -1,0 +1,55 @@
+#include "facade/files.hpp"
+
+#include <fmt/core.h>
+
+#include "facade/functions.hpp"
+#include "formats/glf.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::facade {
+
+void save(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
+          const Call& call) {
+    const SpaceData& space = *common_space(components);
+    if (request.slice && (request.slice->axis < 0 || request.slice->axis > 2)) {
+        throw InputError(fmt::format("slice: the axis is {}; give 0, 1 or 2", request.slice->axis));
+    }
+    try {
+        plan_saves(space, {&request, 1}, defaults, {});
+    } catch (const InputError& error) {
+        constexpr std::string_view place_in_a_list = "outputs[0].";
+        std::string_view message = error.what();
+        if (message.starts_with(place_in_a_list)) message.remove_prefix(place_in_a_list.size());
+        throw InputError(std::string(message));
+    }
+    save_as_planned(components, request, defaults, call);
+}
+
+void plan_saves(const SpaceData& space, std::span<const OutputRequest> requests, const OutputDefaults& defaults,
+                std::span<const std::filesystem::path> inputs) {
+    const FloatMode mode;
+    check_outputs(requests, space.geometry, defaults, inputs);
+}
+
+void save_as_planned(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
+                     const Call& call) {
+    write_output(request, components, defaults, call.context_for(*common_space(components)));
+}
+
+std::vector<Field> load(const std::filesystem::path& file, const Call& call) {
+    return load_glf(file, call.context());
+}
+
+std::vector<Field> load(int dimension, int n_components, const std::filesystem::path& file, const Call& call) {
+    std::vector<Field> fields = load(file, call);
+    const int found = fields.front().space->geometry.dimension();
+    if (found != dimension || std::ssize(fields) != n_components) {
+        const bool is_vector = fields.size() > 1;
+        throw InputError(fmt::format("{}: this is a {} in {}D; read it with {}<{}>", file.string(),
+                                     is_vector ? "vector field" : "scalar function", found,
+                                     is_vector ? "load_vector_field" : "load", found));
+    }
+    return fields;
+}
+
+}  // namespace greenleaf::internal::facade

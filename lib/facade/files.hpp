@@ -1,0 +1,29 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <vector>
+
+#include "facade/call.hpp"
+#include "formats/write/output.hpp"
+
+namespace greenleaf::internal::facade {
+
+/// Writes a function, or the components of a vector field, whole or not at all.
+void save(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
+          const Call& call);
+
+/// `save` in two steps, so that a fault shows before the work is done. The first changes no file, and throws
+/// `InputError`, with a message that begins "outputs[i].key: ", also if one of `inputs` would be replaced.
+void plan_saves(const SpaceData& space, std::span<const OutputRequest> requests, const OutputDefaults& defaults,
+                std::span<const std::filesystem::path> inputs);
+void save_as_planned(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
+                     const Call& call);
+
+/// The components in a .glf file, in the space that they were saved from and with this machine's memory limit.
+std::vector<Field> load(const std::filesystem::path& file, const Call& call);
+
+/// The same for a file whose shape is known.
+std::vector<Field> load(int dimension, int n_components, const std::filesystem::path& file, const Call& call);
+
+}  // namespace greenleaf::internal::facade

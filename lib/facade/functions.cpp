@@ -1,0 +1,133 @@
+#include "facade/functions.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "function/calculus/calculus.hpp"
+#include "function/evaluate.hpp"
+#include "function/refinement/decompose.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::facade {
+namespace {
+
+class ConstantSource final : public ProjectedSource {
+public:
+    explicit ConstantSource(double value) : value_(value) {}
+
+    double project(const Box& /*box*/, int /*order*/, std::span<double> coefficients) const override {
+        std::ranges::fill(coefficients, 0);
+        coefficients.front() = value_;
+        return 0;
+    }
+
+private:
+    double value_;
+};
+
+}  // namespace
+
+const SpacePtr& common_space(std::span<const Field> fields) {
+    if (fields.empty()) throw InputError("the list of functions is empty; give at least one");
+    for (const Field& field : fields) require_same_space(*fields.front().space, *field.space);
+    return fields.front().space;
+}
+
+Field constant(const SpacePtr& space, double value) {
+    const Call call(Execution{.max_threads = 1});
+    if (!std::isfinite(value)) throw InputError(fmt::format("the constant is {}; give a finite number", value));
+    Field field = decompose(space, std::make_shared<const ConstantSource>(value), call.context_for(*space));
+    field.warnings.clear();  // a zero that was asked for is no surprise
+    return field;
+}
+
+double evaluate(const Field& field, const Vector& point) {
+    const FloatMode mode;
+    return function::evaluate(field, point);
+}
+
+std::vector<double> evaluate(const Field& field, std::span<const Vector> points, const Call& call) {
+    return function::evaluate(field, points, call.context_for(*field.space));
+}
+
+double integral(const Field& field) {
+    const FloatMode mode;
+    return function::integral(field);
+}
+
+double dot(const Field& first, const Field& second) {
+    const FloatMode mode;
+    require_same_space(*first.space, *second.space);
+    return function::dot(first, second);
+}
+
+double norm(const Field& field, Norm kind) {
+    const FloatMode mode;
+    return function::norm(field, kind);
+}
+
+double norm(std::span<const Field> components, Norm kind) {
+    const FloatMode mode;
+    double total = 0;
+    for (const Field& field : components) {
+        const double size = function::norm(field, kind);
+        total = kind == Norm::max ? std::max(size, total) : std::hypot(size, total);
+    }
+    return total;
+}
+
+Field linear_combination(std::span<const double> factors, std::span<const Field> fields, const Call& call) {
+    if (fields.empty() || factors.size() != fields.size()) {
+        throw InputError(fmt::format("found {} factor(s) and {} function(s); give as many of each, and at least one",
+                                     factors.size(), fields.size()));
+    }
+    for (const double factor : factors) {
+        if (!std::isfinite(factor)) throw InputError(fmt::format("a factor is {}; give finite numbers", factor));
+    }
+    return function::linear_combination(factors, fields, call.context_for(*common_space(fields)));
+}
+
+Field multiply(const Field& first, const Field& second, const Call& call) {
+    require_same_space(*first.space, *second.space);
+    return function::multiply(first, second, call.context_for(*first.space));
+}
+
+Field map(const Field& field, const std::function<void(std::span<double>)>& change, const Call& call) {
+    if (!change) throw InputError("the map's callable is empty; give one that changes the values");
+    return function::map(field, change, call.context_for(*field.space));
+}
+
+Field truncate(const Field& field, double tolerance, const Call& call) {
+    if (!(tolerance >= 0 && tolerance < 1)) {
+        throw InputError(fmt::format("the tolerance is {}; give a number from 0 to under 1", tolerance));
+    }
+    return function::truncate(field, tolerance, call.context_for(*field.space));
+}
+
+Field derivative(const Field& field, int axis, const Call& call) {
+    if (const int dimension = field.space->geometry.dimension(); axis < 0 || axis >= dimension) {
+        throw InputError(fmt::format("the axis is {}; give one from 0 to {}", axis, dimension - 1));
+    }
+    return function::derivative(field, axis, call.context_for(*field.space));
+}
+
+std::vector<Field> gradient(const Field& field, const Call& call) {
+    std::vector<Field> components(field.space->geometry.dimension());
+    for (int axis = 0; axis < std::ssize(components); ++axis) components[axis] = facade::derivative(field, axis, call);
+    return components;
+}
+
+Field divergence(std::span<const Field> components, const Call& call) {
+    const int dimension = common_space(components)->geometry.dimension();
+    if (std::ssize(components) != dimension) {
+        throw InputError(
+            fmt::format("found {} component(s); give one for each of the {} axes", components.size(), dimension));
+    }
+    std::vector<Field> terms(dimension);
+    for (int axis = 0; axis < dimension; ++axis) terms[axis] = facade::derivative(components[axis], axis, call);
+    return facade::linear_combination(std::vector(dimension, 1.0), terms, call);
+}
+
+}  // namespace greenleaf::internal::facade

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "facade/call.hpp"
+#include "function/field.hpp"
+
+namespace greenleaf::internal::facade {
+
+// A function is a `Field`, and a vector field has one for each axis. Results have their arguments' warnings.
+
+/// The space of `fields`. Throws `InputError` unless there are some and they share it.
+const SpacePtr& common_space(std::span<const Field> fields);
+
+Field constant(const SpacePtr& space, double value);
+
+double evaluate(const Field& field, const Vector& point);
+std::vector<double> evaluate(const Field& field, std::span<const Vector> points, const Call& call);
+
+double integral(const Field& field);
+double dot(const Field& first, const Field& second);
+double norm(const Field& field, Norm kind = Norm::l2);
+
+/// Of a vector field: the root of the components' squared norms, or for `max` the largest.
+double norm(std::span<const Field> components, Norm kind);
+
+Field linear_combination(std::span<const double> factors, std::span<const Field> fields, const Call& call);
+Field multiply(const Field& first, const Field& second, const Call& call);
+Field map(const Field& field, const std::function<void(std::span<double>)>& change, const Call& call);
+Field truncate(const Field& field, double tolerance, const Call& call);
+
+Field derivative(const Field& field, int axis, const Call& call);
+std::vector<Field> gradient(const Field& field, const Call& call);
+Field divergence(std::span<const Field> components, const Call& call);
+
+}  // namespace greenleaf::internal::facade

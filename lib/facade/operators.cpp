@@ -1,0 +1,124 @@
+#include "facade/operators.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "greenleaf/errors.hpp"
+#include "operator/drive/convolution.hpp"
+#include "tasks/graph.hpp"
+
+namespace greenleaf::internal::facade {
+namespace {
+
+/// The sources that an operator acts on together.
+struct Group {
+    std::vector<Source> sources;
+    Warnings warnings;
+};
+
+Group prepare_group(const Convolution& convolution, std::span<const RecipePtr> recipes, Context& context) {
+    if (std::ssize(recipes) != convolution.n_components()) {
+        if (convolution.n_components() > 1) {
+            throw InputError("divergence_free acts on a vector field; call it with a source for each axis");
+        }
+        throw InputError(fmt::format("found {} sources; give one", recipes.size()));
+    }
+    Group group;
+    for (const RecipePtr& recipe : recipes) {
+        Prepared prepared = prepare_in_same_space(convolution.space(), *recipe, context);
+        group.sources.push_back(std::move(prepared.source));
+        add_warnings(group.warnings, prepared.warnings);
+    }
+    return group;
+}
+
+Solution solve_group(const Convolution& convolution, std::span<const RecipePtr> recipes, Context& context) {
+    const Group group = prepare_group(convolution, recipes, context);
+    Solution solution = convolution.solve(group.sources, context);
+    for (Field& field : solution.sources) field = with_warnings(std::move(field), group.warnings);
+    for (Field& field : solution.results) field = with_warnings(std::move(field), group.warnings);
+    return solution;
+}
+
+void append_solution(Application& application, const Solution& solution) {
+    application.sources.insert(application.sources.end(), solution.sources.begin(), solution.sources.end());
+    application.results.insert(application.results.end(), solution.results.begin(), solution.results.end());
+    application.mean_removed = application.mean_removed || solution.mean_removed;
+    application.project_seconds += solution.project_seconds;
+    application.apply_seconds += solution.apply_seconds;
+}
+
+}  // namespace
+
+KernelSpec radial_kernel(std::function<double(double)> profile) {
+    if (!profile) throw InputError("the radial kernel's profile is empty; give a callable of the distance");
+    return {.kind = KernelKind::radial, .profile = std::move(profile)};
+}
+
+KernelSpec radial_kernel(std::string_view text, const Definitions& definitions) {
+    const FloatMode mode;
+    check_definitions(definitions);
+    return radial_kernel(radial_profile(text, definitions));
+}
+
+KernelSpec scaled(KernelSpec spec, double factor) {
+    const FloatMode mode;
+    spec.scale *= factor;
+    return spec;
+}
+
+OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const Call& call) {
+    const Context& context = call.context_for(*space);
+    KernelSpec stoppable = spec;
+    // Only a fit takes long, and it returns to the profile at every stage.
+    if (spec.profile) {
+        stoppable.profile = [&](double r) {
+            context.check_stop();
+            return spec.profile(r);
+        };
+    }
+    return std::make_shared<const Convolution>(space, stoppable);
+}
+
+const SpacePtr& space_of(const Convolution& convolution) {
+    return convolution.space();
+}
+
+int n_coupled(const Convolution& convolution) {
+    return convolution.n_components();
+}
+
+Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call) {
+    Context& context = call.context_for(*convolution.space());
+    Application application;
+    if (components.size() <= 1 || convolution.n_components() > 1) {
+        append_solution(application, solve_group(convolution, components, context));
+        return application;
+    }
+    std::vector<Solution> solutions(components.size());
+    for_each_index(context, "apply to each", components.size(),
+                   [&](std::size_t i) { solutions[i] = solve_group(convolution, components.subspan(i, 1), context); });
+    for (const Solution& solution : solutions) append_solution(application, solution);
+    return application;
+}
+
+std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
+    Context& context = call.context_for(*convolution.space());
+    std::vector<Field> results(sources.size());
+    for_each_index(context, "apply to each", sources.size(), [&](std::size_t i) {
+        results[i] = solve_group(convolution, sources.subspan(i, 1), context).results.front();
+    });
+    return results;
+}
+
+std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
+                                       const Call& call, std::span<const Field> results) {
+    Context& context = call.context_for(*convolution.space());
+    const Group group = prepare_group(convolution, coupled, context);
+    std::vector<Field> slopes = convolution.gradient(group.sources, context, results);
+    for (Field& field : slopes) field = with_warnings(std::move(field), group.warnings);
+    return slopes;
+}
+
+}  // namespace greenleaf::internal::facade

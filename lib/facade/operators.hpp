@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "facade/sources.hpp"
+#include "kernel/kernel_spec.hpp"
+
+namespace greenleaf::internal::operators {
+class Convolution;
+}
+
+namespace greenleaf::internal::facade {
+
+using OperatorPtr = std::shared_ptr<const Convolution>;
+
+KernelSpec radial_kernel(std::function<double(double)> profile);
+KernelSpec radial_kernel(std::string_view text, const Definitions& definitions);
+KernelSpec scaled(KernelSpec spec, double factor);
+
+/// Throws `InputError`, with a message that begins with the parameter's or the kind's name, for a bad parameter or a
+/// combination without meaning, and `ToleranceError` for a radial kernel that cannot be fitted.
+OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const Call& call);
+
+const SpacePtr& space_of(const Convolution& convolution);
+
+/// How many sources it acts on together: 1, or for `divergence_free` one for each axis.
+int n_coupled(const Convolution& convolution);
+
+/// `sources` and `results` have an entry for each source that was given.
+struct Application {
+    std::vector<Field> sources;  ///< Resolved as far as the operator can see, which may be less than the tolerance.
+    std::vector<Field> results;
+    bool mean_removed = false;  ///< From any of the sources.
+    double project_seconds = 0;
+    double apply_seconds = 0;  ///< From the sources' trees to the results'. Both times are sums over the sources.
+};
+
+/// On a function, or on the components of a vector field. Unless the operator couples those, they run side by side.
+Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call);
+
+/// On each source alone, side by side. Keeps only the results.
+std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call);
+
+/// Entry result * dimension + axis, for sources that the operator couples. `results` are those of `apply`, if they
+/// are at hand: an operator that does not smooth needs them.
+std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
+                                       const Call& call, std::span<const Field> results = {});
+
+}  // namespace greenleaf::internal::facade

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "facade/call.hpp"
+#include "facade/warnings.hpp"
+#include "formats/read/function_file.hpp"
+#include "formula/formula.hpp"
+#include "function/sources/callable_source.hpp"
+#include "function/sources/gaussian_source.hpp"
+
+namespace greenleaf::internal::facade {
+
+/// A source as the engine takes it, with what its results should warn of.
+struct Prepared {
+    Source source;
+    Warnings warnings{};
+};
+
+/// A source as the user gave it: how to make the engine's source once the space is known. It never changes.
+struct Recipe {
+    int dimension = 0;
+    std::function<Prepared(const SpacePtr&, Context&)> make;
+
+    SpacePtr space{};                    ///< Of the function that it was made from.
+    std::optional<Geometry> geometry{};  ///< Of that function, or of its file.
+    SourceLayout layout{};
+    std::string description{};  ///< One line on its file.
+    Warnings warnings{};        ///< Those that `prepared_for` found.
+};
+using RecipePtr = std::shared_ptr<const Recipe>;
+
+RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);
+RecipePtr from_batch(int dimension, BatchCallable callable, std::vector<Hint> hints);
+RecipePtr from_formula(int dimension, std::string_view text, const Definitions& definitions, std::vector<Hint> hints);
+RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps);
+RecipePtr from_samples(int dimension, std::span<const double> values, const Counts& counts);
+RecipePtr from_function(const Field& field);
+
+/// One for each component: several only for a saved vector field.
+std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOptions& options, const Call& call);
+
+/// The same for a file that must hold one function of `dimension`.
+RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const CubeOptions& options,
+                           const Call& call);
+
+/// The pointwise product.
+RecipePtr times(const RecipePtr& factor, const Field& field);
+
+/// The Gaussian whose integral over all space is `charge`.
+Bump bump_with_charge(int dimension, const Vector& at, double exponent, double charge);
+
+/// Throws `InputError` unless the source has a domain of its own.
+const Geometry& domain_of(const Recipe& recipe);
+
+/// The same source for `space` alone. Its faults and `warnings` show now, and no later use pays for its set-up.
+RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call);
+
+/// Also moves a function to another space on the same box.
+Field project(const SpacePtr& space, const Recipe& recipe, const Call& call);
+
+// For the facade's other files.
+
+Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context);
+
+/// The same, but a function that the source was made from must belong to `space`.
+Prepared prepare_in_same_space(const SpacePtr& space, const Recipe& recipe, Context& context);
+
+}  // namespace greenleaf::internal::facade

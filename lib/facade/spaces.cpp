@@ -1,0 +1,17 @@
+#include "facade/spaces.hpp"
+
+#include "tasks/float_mode.hpp"
+
+namespace greenleaf::internal::facade {
+
+SpacePtr make_space(int dimension, const Box& box, const std::array<Boundary, 3>& walls, const Accuracy& accuracy) {
+    const FloatMode mode;
+    return facade::make_space(Geometry(dimension, box, walls), accuracy);
+}
+
+SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
+    const FloatMode mode;
+    return function::make_space(geometry, accuracy);
+}
+
+}  // namespace greenleaf::internal::facade
