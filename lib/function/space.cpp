@@ -1,7 +1,6 @@
 #include "function/space.hpp"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,15 +10,13 @@
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "function/orders.hpp"
+#include "tasks/system_memory.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
 constexpr double tightest_tolerance = 1e-14;
 
-double machine_memory_gb() {
-    return 1e-9 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-}
 
 template <class Value>
 void require_same(std::string_view what, const Value& first, const Value& second) {
@@ -53,7 +50,7 @@ SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
 
     if (filled.order == 0) filled.order = default_order(geometry.dimension(), filled.tolerance);
     if (filled.max_depth == 0) filled.max_depth = deepest_useful_level(geometry);
-    if (filled.max_memory_gb == 0) filled.max_memory_gb = machine_memory_gb() / 2;
+    if (filled.max_memory_gb == 0) filled.max_memory_gb = default_memory_gb();
     return std::make_shared<const SpaceData>(SpaceData{geometry, filled});
 }
 

@@ -1,10 +1,8 @@
 #include "job/report/report.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
-#include <map>
 
+#include "facade/functions.hpp"
 #include "greenleaf/version.hpp"
 #include "job/read/keys.hpp"
 #include "simd/instruction_set.hpp"
@@ -56,13 +54,13 @@ Json describe_tree(std::span<const Field> components, bool is_vector) {
     for (const Field& field : components) {
         leaves += n_leaves(field);
         deepest = std::max(deepest, depth(field));
-        integrals.emplace_back(integral(field));
+        integrals.emplace_back(facade::integral(field));
     }
     return Json::Object{{"leaves", leaves},
                         {"depth", deepest},
                         {"order", components.front().space->accuracy.order},
                         {"integral", list_or_only_item(std::move(integrals), is_vector)},
-                        {"norm", norm_of(components, Norm::l2)}};
+                        {"norm", facade::norm(components, Norm::l2)}};
 }
 
 Json report_of(const Job& job, const Outcome& outcome) {
@@ -101,19 +99,6 @@ Json report_of(const Job& job, const Outcome& outcome) {
     report.emplace_back("threads", outcome.n_threads);
     report.emplace_back("instruction_set", std::string(name_of(active_instruction_set())));
     return report;
-}
-
-std::string trace_text(const Trace& trace) {
-    constexpr double microseconds = 1e6;
-    std::map<std::size_t, std::size_t> thread_numbers;
-    std::string text = R"({"displayTimeUnit": "ms", "traceEvents": [)";
-    for (const Trace::Event& event : trace.events) {
-        const std::size_t thread = thread_numbers.emplace(event.thread, thread_numbers.size() + 1).first->second;
-        text += &event == trace.events.data() ? "\n" : ",\n";
-        text += fmt::format(R"({{"name": "{}", "ph": "X", "pid": 1, "tid": {}, "ts": {:.3f}, "dur": {:.3f}}})",
-                            event.name, thread, event.start * microseconds, event.duration * microseconds);
-    }
-    return text + "\n]}\n";
 }
 
 }  // namespace greenleaf::internal::job
