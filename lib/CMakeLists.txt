@@ -4,7 +4,7 @@
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(linked_libraries TBB::tbb Threads::Threads fmt::fmt PNG::PNG)
+set(linked_libraries TBB::tbb Threads::Threads fmt::fmt PNG::PNG ZLIB::ZLIB)
 
 add_library(greenleaf_warnings INTERFACE)
 target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wpedantic
@@ -18,47 +18,36 @@ add_library(greenleaf_settings INTERFACE)
 target_link_libraries(greenleaf_settings INTERFACE greenleaf_warnings)
 target_compile_features(greenleaf_settings INTERFACE cxx_std_20)
 target_include_directories(greenleaf_settings INTERFACE ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(greenleaf_settings INTERFACE $<$<BOOL:${GREENLEAF_PLAIN_THREADS}>:GREENLEAF_PLAIN_THREADS>)
+target_compile_definitions(greenleaf_settings INTERFACE $<$<BOOL:${GREENLEAF_PLAIN_THREADS}>:GREENLEAF_PLAIN_THREADS>
+    $<$<BOOL:${GREENLEAF_CHECK_INVARIANTS}>:GREENLEAF_CHECK_INVARIANTS>)
 # A parent project's -ffast-math would remove the checks for NaN.
 target_compile_options(greenleaf_settings INTERFACE -fno-fast-math)
 # The solver is of little use unoptimised, which is what a parent project without a build type would make it.
 target_compile_options(greenleaf_settings INTERFACE $<$<CONFIG:>:-O2>)
 target_compile_definitions(greenleaf_settings INTERFACE $<$<CONFIG:>:NDEBUG>)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-file(GLOB kernel_sources CONFIGURE_DEPENDS simd/kernels/*.cpp)
-list(REMOVE_ITEM sources ${kernel_sources})
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 
-add_library(greenleaf_objects OBJECT ${sources})
-target_link_libraries(greenleaf_objects PRIVATE greenleaf_settings ${linked_libraries} Eigen3::Eigen
-    nlohmann_json::nlohmann_json)
-target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_VERSION="${PROJECT_VERSION}"
-    $<$<BOOL:${GREENLEAF_CHECK_INVARIANTS}>:GREENLEAF_CHECK_INVARIANTS>)
-if(GREENLEAF_PRECOMPILE_HEADERS)
-    target_precompile_headers(greenleaf_objects PRIVATE ${greenleaf_common_headers})
-endif()
-set(objects $<TARGET_OBJECTS:greenleaf_objects>)
-
-# With CMAKE_UNITY_BUILD each folder is one unit, so its files must not share a private name.
-set_target_properties(greenleaf_objects PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(source ${sources})
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(RELATIVE_PATH folder)
-    string(MAKE_C_IDENTIFIER ${folder} folder)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
-endforeach()
-
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)
-file(READ job/job.schema.json schema)
-file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
-target_include_directories(greenleaf_objects PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+# Moves those of `sources` that match `pattern` into a target. A build starts the targets in the order of these calls,
+# so the slowest come first. In a unity build each layer is one unit, so its files must not share a private name.
+function(greenleaf_add_objects target pattern)
+    set(own ${sources})
+    list(FILTER own INCLUDE REGEX ${pattern})
+    add_library(${target} OBJECT ${own})
+    target_link_libraries(${target} PRIVATE greenleaf_settings)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+    foreach(source ${own})
+        string(REGEX MATCH "^[a-z_]+" layer ${source})
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
+    endforeach()
+    set(objects ${objects} $<TARGET_OBJECTS:${target}> PARENT_SCOPE)
+endfunction()
 
 # Each file of simd/kernels is compiled once per instruction set, into the namespace GREENLEAF_ISA.
 macro(greenleaf_add_kernels isa)
-    add_library(greenleaf_${isa} OBJECT ${kernel_sources})
-    target_link_libraries(greenleaf_${isa} PRIVATE greenleaf_settings xsimd)
+    greenleaf_add_objects(greenleaf_${isa} "^simd/kernels/")
+    target_link_libraries(greenleaf_${isa} PRIVATE xsimd)
     target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_ISA=${isa})
-    set_target_properties(greenleaf_${isa} PROPERTIES UNITY_BUILD OFF)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
@@ -66,23 +55,52 @@ macro(greenleaf_add_kernels isa)
     if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
         target_compile_options(greenleaf_${isa} PRIVATE "SHELL:-mllvm -inline-threshold=10000")
     endif()
-    list(APPEND objects $<TARGET_OBJECTS:greenleaf_${isa}>)
 endmacro()
 
-greenleaf_add_kernels(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-    greenleaf_add_kernels(avx2 -mavx2 -mfma)
-    # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
-    greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)
-    target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_X86_KERNELS)
+if(NOT GREENLEAF_WIDEST_KERNELS MATCHES "^(baseline|avx2|avx512)$")
+    message(FATAL_ERROR "GREENLEAF_WIDEST_KERNELS is \"${GREENLEAF_WIDEST_KERNELS}\"; use baseline, avx2 or avx512")
 endif()
+set(definitions GREENLEAF_VERSION="${PROJECT_VERSION}")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    if(GREENLEAF_WIDEST_KERNELS STREQUAL "avx512")
+        # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
+        greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)
+        list(APPEND definitions GREENLEAF_AVX512_KERNELS)
+    endif()
+    if(NOT GREENLEAF_WIDEST_KERNELS STREQUAL "baseline")
+        greenleaf_add_kernels(avx2 -mavx2 -mfma)
+        list(APPEND definitions GREENLEAF_AVX2_KERNELS)
+    endif()
+endif()
+greenleaf_add_kernels(baseline)
+list(FILTER sources EXCLUDE REGEX "^simd/kernels/")
 
 # See simd/witness.hpp.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
-    target_compile_definitions(greenleaf_objects PRIVATE GREENLEAF_SANITIZED)
+    list(APPEND definitions GREENLEAF_SANITIZED)
     set_source_files_properties(simd/kernels/band_sweep.cpp simd/kernels/lane_sweep.cpp PROPERTIES COMPILE_OPTIONS
         $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,greenleaf_baseline>>:-fno-sanitize=all>)
 endif()
+
+# These layers only pass work on, and compile in half the time when they are optimised less.
+set(thin_layers "^(api|facade|job)/")
+greenleaf_add_objects(greenleaf_thin ${thin_layers})
+target_compile_options(greenleaf_thin PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+list(FILTER sources EXCLUDE REGEX ${thin_layers})
+greenleaf_add_objects(greenleaf_objects ".")
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)
+file(READ job/job.schema.json schema)
+file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
+
+foreach(target greenleaf_thin greenleaf_objects)
+    target_link_libraries(${target} PRIVATE ${linked_libraries} Eigen3::Eigen nlohmann_json::nlohmann_json)
+    target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+    target_compile_definitions(${target} PRIVATE ${definitions})
+    if(GREENLEAF_PRECOMPILE_HEADERS)
+        target_precompile_headers(${target} PRIVATE ${greenleaf_common_headers})
+    endif()
+endforeach()
 
 add_library(greenleaf_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(greenleaf_internal PUBLIC greenleaf_settings ${linked_libraries} Eigen3::Eigen

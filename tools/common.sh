@@ -4,7 +4,8 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 n_jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
-build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev)
+build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev
+    zlib1g-dev libcli11-dev)
 # shellcheck disable=SC2034  # for the scripts that source this file
 test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
     python3 python3-jsonschema python3-numpy python3-ase python3-vtk9)

@@ -1,5 +1,7 @@
 #include "formats/bytes.hpp"
 
+#include <zlib.h>
+
 namespace greenleaf::internal::formats {
 
 std::string base64(std::string_view bytes) {
@@ -17,18 +19,7 @@ std::string base64(std::string_view bytes) {
 }
 
 std::uint32_t checksum(std::string_view bytes) {
-    static constexpr auto remainders = [] {
-        constexpr std::uint32_t polynomial = 0xEDB88320;
-        std::array<std::uint32_t, 256> table{};
-        for (std::uint32_t byte = 0; byte < table.size(); ++byte) {
-            table[byte] = byte;
-            for (int bit = 0; bit < 8; ++bit) table[byte] = (table[byte] >> 1) ^ ((table[byte] & 1) * polynomial);
-        }
-        return table;
-    }();
-    std::uint32_t sum = ~0U;
-    for (const char byte : bytes) sum = (sum >> 8) ^ remainders[(sum ^ static_cast<unsigned char>(byte)) & 0xFF];
-    return ~sum;
+    return static_cast<std::uint32_t>(::crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 }  // namespace greenleaf::internal::formats

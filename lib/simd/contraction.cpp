@@ -15,13 +15,25 @@ namespace avx512 {
 extern const ContractionKernels contractions;
 }
 
+namespace {
+
+template <const ContractionKernels& Kernels>
+const ContractionKernels& wide_kernels() {
+#ifdef GREENLEAF_SANITIZED
+    return witnessed<Kernels>();
+#else
+    return Kernels;
+#endif
+}
+
+}  // namespace
+
 const ContractionKernels& contraction_kernels([[maybe_unused]] InstructionSet set) {
-#if defined(GREENLEAF_X86_KERNELS) && defined(GREENLEAF_SANITIZED)
-    if (set == InstructionSet::avx512) return witnessed<avx512::contractions>();
-    if (set == InstructionSet::avx2) return witnessed<avx2::contractions>();
-#elif defined(GREENLEAF_X86_KERNELS)
-    if (set == InstructionSet::avx512) return avx512::contractions;
-    if (set == InstructionSet::avx2) return avx2::contractions;
+#ifdef GREENLEAF_AVX512_KERNELS
+    if (set == InstructionSet::avx512) return wide_kernels<avx512::contractions>();
+#endif
+#ifdef GREENLEAF_AVX2_KERNELS
+    if (set == InstructionSet::avx2) return wide_kernels<avx2::contractions>();
 #endif
     return baseline::contractions;
 }

@@ -21,11 +21,14 @@ InstructionSet choose_instruction_set() {
 }  // namespace
 
 InstructionSet best_instruction_set() {
-#ifdef GREENLEAF_X86_KERNELS
+#ifdef GREENLEAF_AVX2_KERNELS
     // xsimd 8's own dispatch misreads the processor.
     __builtin_cpu_init();
     if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::baseline;
-    return __builtin_cpu_supports("avx512f") ? InstructionSet::avx512 : InstructionSet::avx2;
+#ifdef GREENLEAF_AVX512_KERNELS
+    if (__builtin_cpu_supports("avx512f")) return InstructionSet::avx512;
+#endif
+    return InstructionSet::avx2;
 #else
     return InstructionSet::baseline;
 #endif

@@ -7,7 +7,7 @@ namespace greenleaf::internal::simd {
 /// In ascending order. `baseline` is xsimd's default for the target, and the only one away from x86-64.
 enum class InstructionSet { baseline, avx2, avx512 };
 
-/// The best that this processor runs.
+/// The best that was built and that this processor runs.
 InstructionSet best_instruction_set();
 
 /// The best, unless the environment variable GREENLEAF_INSTRUCTION_SET names a lower one.

@@ -121,12 +121,36 @@ class Program(unittest.TestCase):
             (["run", "job.json", "--thread", "2"], 'did you mean "--threads"'),
             (["run", "job.json", "--threads", "0"], "--threads"),
             (["run", "job.json", "--repeat"], "needs a value"),
+            (["run", "job.json", "--trace=", "--json"], "--trace needs a value"),
+            (["run", "job.json", "--json=no"], "--json takes no value"),
+            (["run", "job.json", "-json"], 'did you mean "--json"'),
+            (["inspect", "job.json", "--threads=2"], '"--threads" is not an option here'),
+            (["schema", "job.json"], "too many"),
             (["run", "job.json", "--set", "tolerance"], "KEY=VALUE"),
             (["run", "job.json", "--trace", "job.json"], "overwrite"),
             (["run", "job.json", "--set", "operator.kind=poison"], 'job.json: operator.kind: "poison"'),
         ]:
             with self.subTest(words):
                 self.assert_refused(2, message, *words)
+
+    def test_options_are_read_in_every_spelling_and_order(self) -> None:
+        self.write_job("schema")
+        self.write_job("[a,b]")
+        for words, factor in [
+            (["RUN", "--json", "job.json"], 1),
+            (["run", "schema"], 1),
+            (["run", "", "[a,b]"], 1),
+            (["run", "--set", "operator.scale=2", "job.json", "--set=operator.scale=-3"], -3),
+            (["run", "--set", "probes=[[0.5],[0.25]]", "job.json", "--threads", "2", "--threads=1e0"], 1),
+            (["run", "job.json", "--trace", "--threads"], 1),
+        ]:
+            with self.subTest(words):
+                self.assert_peak(self.report(*words), factor)
+        self.assertTrue((self.folder / "--threads").is_file())
+        for words in [["help"], ["-h"], ["run", "--threads", "--help"], ["rum", "-h"]]:
+            done = self.call(*words)
+            self.assertEqual((done.returncode, done.stdout), (0, self.call("--help").stdout))
+        self.assertEqual(self.call("version").stdout, self.call("--version").stdout)
 
     def test_an_unreachable_tolerance_has_status_3(self) -> None:
         self.write_job(source={"formula": "sin(2000*x)"}, max_depth=3)

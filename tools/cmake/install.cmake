@@ -22,7 +22,7 @@ install(FILES ${PROJECT_BINARY_DIR}/package/greenleaf-config.cmake
 file(RELATIVE_PATH pc_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 if(library_type STREQUAL "STATIC_LIBRARY")
     set(pc_requires "Requires")
-    set(deb_depends "libtbb-dev, libfmt-dev, libpng-dev")
+    set(deb_depends "libtbb-dev, libfmt-dev, libpng-dev, zlib1g-dev")
 else()
     set(pc_requires "Requires.private")
 endif()

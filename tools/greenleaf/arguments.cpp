@@ -6,6 +6,7 @@
 
 #include "formats/text.hpp"
 #include "job/json/entry.hpp"
+#include "options.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -15,40 +16,47 @@ using internal::job::in_quotes;
 using internal::job::Json;
 using internal::job::Names;
 
-Names options_of(Command command) {
-    if (command == Command::run) return {"--json", "--threads", "--repeat", "--set", "--trace"};
-    return {"--json", "--set"};
+int count_in(const std::string& text, const char* option) {
+    const Json json = text;
+    return Entry(json, option).count();
 }
 
-void set_option(Arguments& arguments, std::string_view option, std::string_view text) {
-    const Json json = std::string(text);
-    const Entry value(json, std::string(option));
-    if (option == "--threads") arguments.n_threads = value.count();
-    if (option == "--repeat") arguments.n_repeats = value.count();
-    if (option == "--set") arguments.overrides.emplace_back(text);
-    if (option == "--trace") arguments.trace_file = value.text();
+std::string name_in(const std::string& text, const char* option) {
+    const Json json = text;
+    return Entry(json, option).text();
 }
 
-/// Reads one option, as "--name value" or "--name=value", and returns the words after it.
-std::span<const std::string_view> read_option(Arguments& arguments, std::span<const std::string_view> words) {
-    const std::string_view word = words.front();
-    const std::string_view option = word.substr(0, word.find('='));
-    const Names options = options_of(arguments.command);
-    if (std::ranges::count(options, option) == 0) {
-        throw InputError(
-            fmt::format("{} is not an option here; {}", in_quotes(option), internal::job::suggest(option, options)));
+/// The options of `arguments.command`, which fill `arguments` in.
+std::vector<Option> options_of(Arguments& arguments) {
+    using Text = const std::string&;
+    std::vector<Option> options{{"--json", false, [&](Text) { arguments.json = true; }},
+                                {"--set", true, [&](Text text) { arguments.overrides.push_back(text); }}};
+    if (arguments.command != Command::run) return options;
+    options.push_back({"--threads", true, [&](Text text) { arguments.n_threads = count_in(text, "--threads"); }});
+    options.push_back({"--repeat", true, [&](Text text) { arguments.n_repeats = count_in(text, "--repeat"); }});
+    options.push_back({"--trace", true, [&](Text text) { arguments.trace_file = name_in(text, "--trace"); }});
+    return options;
+}
+
+[[noreturn]] void refuse_surplus(std::string_view word) {
+    throw InputError(fmt::format("{} is one argument too many; see greenleaf --help", in_quotes(word)));
+}
+
+[[noreturn]] void refuse_option(std::string_view word, std::span<const Option> options) {
+    const std::string_view name = word.substr(0, word.find('='));
+    Names names;
+    for (const Option& option : options) names.push_back(option.name);
+    throw InputError(fmt::format("{} is not an option here; {}", in_quotes(name), internal::job::suggest(name, names)));
+}
+
+void read_file_and_options(Arguments& arguments, std::span<const std::string_view> words) {
+    const std::vector<Option> options = options_of(arguments);
+    for (const std::string& word : parse_options(words, options)) {
+        if (word.size() > 1 && word.starts_with('-')) refuse_option(word, options);
+        if (!arguments.file.empty()) refuse_surplus(word);
+        arguments.file = word;
     }
-    if (option == "--json") {
-        if (option != word) throw InputError("--json takes no value");
-        arguments.json = true;
-    } else if (option != word) {
-        set_option(arguments, option, word.substr(option.size() + 1));
-    } else {
-        if (words.size() < 2) throw InputError(fmt::format("{} needs a value", option));
-        set_option(arguments, option, words[1]);
-        return words.subspan(2);
-    }
-    return words.subspan(1);
+    if (arguments.file.empty()) throw InputError("give a job's file, or - for standard input");
 }
 
 Command read_command(std::string_view word) {
@@ -68,19 +76,11 @@ Arguments parse_arguments(std::span<const std::string_view> words) {
     if (has("--help") || has("-h")) return arguments;
     arguments.command = has("--version") ? Command::version : read_command(words.front());
 
-    const bool takes_file = arguments.command == Command::run || arguments.command == Command::inspect;
-    for (words = words.subspan(1); !words.empty();) {
-        const std::string_view word = words.front();
-        if (takes_file && word.size() > 1 && word.starts_with('-')) {
-            words = read_option(arguments, words);
-        } else if (takes_file && arguments.file.empty()) {
-            arguments.file = word;
-            words = words.subspan(1);
-        } else {
-            throw InputError(fmt::format("{} is one argument too many; see greenleaf --help", in_quotes(word)));
-        }
+    if (arguments.command == Command::run || arguments.command == Command::inspect) {
+        read_file_and_options(arguments, words.subspan(1));
+    } else if (words.size() > 1) {
+        refuse_surplus(words[1]);
     }
-    if (takes_file && arguments.file.empty()) throw InputError("give a job's file, or - for standard input");
     return arguments;
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 // A matrix has an entry for each lane, so the parts of an entry share no loads and are swept one after the other.
 
-constexpr int longest_strip = width == 8 ? 14 : 6;
+constexpr int most_outputs = width == 8 ? 14 : 6;
 constexpr int longest_triangle = width == 8 ? 24 : 14;
 
 /// `N` outputs from `first` on, of `R` pencils from `pencil` on.
@@ -57,7 +57,7 @@ void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
 template <int... N>
 void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
     static constexpr decltype(&sweep_outputs<1>) by_length[] = {sweep_outputs<N + 1>...};
-    const int n_pieces = (run.n_out - 1) / longest_strip + 1;
+    const int n_pieces = (run.n_out - 1) / most_outputs + 1;
     const int piece = (run.n_out - 1) / n_pieces + 1;
     for (int n = 0; n < n_pieces; ++n) {
         // In this order a triangle overwrites only what it has finished reading.
@@ -115,7 +115,7 @@ void lane_sweep(const LaneSweep& sweep) {
         if (sweep.shape != Shape::full && run.n_out <= longest_triangle) {
             sweep_triangles(sweep, run, std::make_integer_sequence<int, longest_triangle>{});
         } else {
-            sweep_in_strips(sweep, run, std::make_integer_sequence<int, longest_strip>{});
+            sweep_in_strips(sweep, run, std::make_integer_sequence<int, most_outputs>{});
         }
     }
 }
