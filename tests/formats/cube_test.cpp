@@ -1,4 +1,4 @@
-#include "formats/cube.hpp"
+#include "formats/read/cube_reader.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,6 +6,7 @@
 
 #include "formats/support.hpp"
 #include "formats/text.hpp"
+#include "formats/write/cube_writer.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

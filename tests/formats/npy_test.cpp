@@ -1,10 +1,11 @@
-#include "formats/npy.hpp"
+#include "formats/read/npy_reader.hpp"
 
 #include <cstdint>
 #include <vector>
 
 #include "formats/bytes.hpp"
 #include "formats/support.hpp"
+#include "formats/write/npy_writer.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -1,9 +1,9 @@
 #include "formats/write/output.hpp"
 
 #include "formats/bumps.hpp"
-#include "formats/npy.hpp"
+#include "formats/read/npy_reader.hpp"
 #include "formats/support.hpp"
-#include "formats/write/output_plan.hpp"
+#include "formats/write/planning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -8,6 +8,7 @@
 #include "formats/draw/png.hpp"
 #include "formats/draw/svg.hpp"
 #include "formats/support.hpp"
+#include "formats/write/planning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

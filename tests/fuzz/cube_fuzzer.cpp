@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/cube.hpp"
+#include "formats/read/cube_reader.hpp"
 #include "formats/text.hpp"
 #include "support.hpp"
 

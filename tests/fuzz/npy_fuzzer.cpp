@@ -1,4 +1,4 @@
-#include "formats/npy.hpp"
+#include "formats/read/npy_reader.hpp"
 #include "support.hpp"
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name

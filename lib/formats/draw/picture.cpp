@@ -6,8 +6,8 @@
 #include <cmath>
 #include <functional>
 
+#include "formats/sampling.hpp"
 #include "formats/text.hpp"
-#include "formats/write/sampling.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formats {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "formats/draw/colour.hpp"
-#include "formats/write/output_plan.hpp"
+#include "formats/output_plan.hpp"
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 

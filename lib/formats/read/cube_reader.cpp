@@ -1,3 +1,5 @@
+#include "formats/read/cube_reader.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -6,7 +8,6 @@
 #include <numeric>
 #include <utility>
 
-#include "formats/cube.hpp"
 #include "formats/limits.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"

@@ -6,17 +6,12 @@
 #include <vector>
 
 #include "formats/cube.hpp"
+#include "formats/source_layout.hpp"
 #include "function/sources/source.hpp"
 #include "function/uniform_grid.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
-
-/// What outputs inherit from the file that the source came from.
-struct SourceLayout {
-    std::optional<Counts> counts;  ///< Of a cube or an array.
-    std::optional<CubeHeader> cube;
-};
 
 /// The contents of a .cube, .npy or .glf file.
 struct FunctionFile {

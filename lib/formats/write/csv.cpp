@@ -4,7 +4,7 @@
 
 #include <iterator>
 
-#include "formats/pieces.hpp"
+#include "formats/write/pieces.hpp"
 #include "function/uniform_grid.hpp"
 
 namespace greenleaf::internal::formats {

@@ -1,3 +1,5 @@
+#include "formats/write/cube_writer.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -5,9 +7,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "formats/cube.hpp"
-#include "formats/pieces.hpp"
 #include "formats/text.hpp"
+#include "formats/write/pieces.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

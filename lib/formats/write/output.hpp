@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "formats/read/function_file.hpp"
+#include "formats/source_layout.hpp"
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 

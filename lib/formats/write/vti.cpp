@@ -5,7 +5,7 @@
 #include <cstdint>
 
 #include "formats/bytes.hpp"
-#include "formats/pieces.hpp"
+#include "formats/write/pieces.hpp"
 
 namespace greenleaf::internal::formats {
 

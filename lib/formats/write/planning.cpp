@@ -1,4 +1,4 @@
-#include "formats/write/output_plan.hpp"
+#include "formats/write/planning.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "formats/format.hpp"
-#include "formats/write/output.hpp"
 #include "function/uniform_grid.hpp"
 
 namespace greenleaf::internal::formats {
@@ -16,8 +15,5 @@ struct OutputPlan {
     std::vector<int> open_axes;  ///< Those along which `box` is not flat.
     UniformGrid grid;            ///< For a picture, the centres of the pixels.
 };
-
-/// Throws `InputError`, with a message that begins with the key at fault. Looks at no file.
-OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults);
 
 }  // namespace greenleaf::internal::formats

@@ -1,4 +1,4 @@
-#include "formats/write/sampling.hpp"
+#include "formats/sampling.hpp"
 
 #include <algorithm>
 #include <cmath>

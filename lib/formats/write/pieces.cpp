@@ -1,4 +1,4 @@
-#include "formats/pieces.hpp"
+#include "formats/write/pieces.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <span>
 #include <string_view>
 #include <vector>
 
-#include "formats/files.hpp"
 #include "function/uniform_grid.hpp"
-#include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
 
@@ -18,8 +15,5 @@ struct Array {
 
 /// Reads NumPy's format, versions 1 to 3. Throws `InputError`, beginning with `name`.
 Array parse_npy(std::string_view bytes, std::string_view name);
-
-/// Writes little-endian float64 in C order.
-void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context);
 
 }  // namespace greenleaf::internal::formats

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+
+#include "formats/cube.hpp"
+#include "formats/files.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// `values` holds one or more components for each point of the header's grid, which run fastest. They are written
+/// with the usual six digits, or with more if rounding would come near `tolerance`.
+void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
+                Context& context);
+
+}  // namespace greenleaf::internal::formats
