@@ -159,10 +159,12 @@ class Interoperability(unittest.TestCase):
         self.assert_close(np.load(self.folder / "a.npy").transpose(2, 1, 0, 3).reshape(60, 3), expected)
 
     def test_pictures_are_read_by_other_programs(self) -> None:
-        image = self.read_image(vtkPNGReader(), self.write(2, "a.png", points=[60, 40]))
-        self.assertEqual(image.GetDimensions(), (60, 40, 1))
-        lightness = vtk_to_numpy(image.GetPointData().GetScalars())[:, 1].reshape(40, 60).T
-        self.assertGreater(np.corrcoef(lightness.ravel(), on_grid([60, 40]).ravel())[0, 1], 0.95)
+        image = self.read_image(vtkPNGReader(), self.write(2, "a.png", points=[64, 40]))
+        pixels = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(-1, image.GetDimensions()[0], 3)
+        is_black = pixels.max(axis=2) == 0
+        bottom, left = np.argmax(is_black.sum(axis=1) > 640), np.argmax(is_black.sum(axis=0) > 400)
+        lightness = pixels[bottom + 5:bottom + 400:10, left + 5:left + 640:10, 1].T
+        self.assertGreater(np.corrcoef(lightness.ravel(), on_grid([64, 40]).ravel())[0, 1], 0.95)
 
         title = "<b>\u03c1 & \"it's\"</b> ]]> \uffff"
         drawing = ElementTree.parse(self.write(3, "a.svg", title=title, slice={"y": 1}, points=20))

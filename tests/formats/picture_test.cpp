@@ -3,9 +3,13 @@
 #include <png.h>
 
 #include <algorithm>
+#include <set>
 
 #include "formats/bumps.hpp"
+#include "formats/draw/font.hpp"
+#include "formats/draw/layout.hpp"
 #include "formats/draw/png.hpp"
+#include "formats/draw/raster.hpp"
 #include "formats/draw/svg.hpp"
 #include "formats/support.hpp"
 #include "formats/write/planning.hpp"
@@ -30,7 +34,7 @@ double lightness(const Colour& colour) {
     return 116 * std::cbrt(0.2126 * linear(colour[0]) + 0.7152 * linear(colour[1]) + 0.0722 * linear(colour[2])) - 16;
 }
 
-std::vector<Colour> decoded_png(const std::string& bytes) {
+Raster decoded_png(const std::string& bytes) {
     png_image image{};
     image.version = PNG_IMAGE_VERSION;
     REQUIRE(png_image_begin_read_from_memory(&image, bytes.data(), bytes.size()) != 0);
@@ -38,8 +42,58 @@ std::vector<Colour> decoded_png(const std::string& bytes) {
     std::vector<Colour> pixels(std::size_t{image.width} * image.height);
     REQUIRE(png_image_finish_read(&image, nullptr, pixels.data(), 0, nullptr) != 0);
     CHECK(image.warning_or_error == 0);
-    return pixels;
+    return {image.width, pixels};
 }
+
+/// A picture's PNG, whose frame is found by its black border.
+class Sheet {
+public:
+    explicit Sheet(const Picture& picture) : raster_(decoded_png(png_of(picture))) {
+        for (top_ = 0; top_ < height(); ++top_) {
+            for (left_ = 0; left_ < width(); ++left_) {
+                if (black_run(0, 1) < 100) continue;
+                frame_width_ = black_run(1, 0) - 1;
+                return;
+            }
+        }
+        FAIL("there is no frame");
+    }
+
+    [[nodiscard]] int frame_width() const { return frame_width_; }
+
+    /// Counted from the frame's top left corner.
+    [[nodiscard]] Colour at(int column, int row) const {
+        return raster_.pixels.at((top_ + row) * raster_.width + left_ + column);
+    }
+
+    /// The dark pixels from one corner up to the other.
+    [[nodiscard]] int ink(int left, int top, int right, int bottom) const {
+        int count = 0;
+        for (int row = std::max(top, -top_); row < std::min(bottom, height() - top_); ++row) {
+            for (int column = std::max(left, -left_); column < std::min(right, width() - left_); ++column) {
+                if (at(column, row)[1] < 160) ++count;
+            }
+        }
+        return count;
+    }
+
+private:
+    [[nodiscard]] int black_run(int rightwards, int downwards) const {
+        int n = 0;
+        while (left_ + n * rightwards < width() && top_ + n * downwards < height() &&
+               at(n * rightwards, n * downwards) == black)
+            ++n;
+        return n;
+    }
+
+    [[nodiscard]] int width() const { return static_cast<int>(raster_.width); }
+    [[nodiscard]] int height() const { return static_cast<int>(raster_.pixels.size() / raster_.width); }
+
+    Raster raster_;
+    int left_ = 0;
+    int top_ = 0;
+    int frame_width_ = 0;
+};
 
 TEST_CASE("the colour maps have even steps of lightness") {
     const auto at = [](ColourMap map, double t) { return lightness(colour_at(map, t)); };
@@ -59,9 +113,9 @@ TEST_CASE("a colour map has x rightwards and y upwards, and diverges only where 
     CHECK(picture.map == ColourMap::sequential);
     CHECK(std::abs(picture.shades.upper - 2) < 1e-5);
     picture.outlines.clear();
-    const std::vector<Colour> pixels = decoded_png(png_of(picture));
-    REQUIRE(pixels.size() == 800);
-    CHECK(std::ranges::max_element(pixels, {}, lightness) - pixels.begin() == 3 * 40 + 30);
+    const Sheet sheet(picture);
+    REQUIRE(sheet.frame_width() == 640);
+    CHECK(sheet.at(30 * 16 + 8, 3 * 16 + 8) == colour_at(ColourMap::sequential, 1));
 
     picture = drawn(field_of_bumps(plane, {peak, {{0.3, 0.3, 0}, 60, -0.5}}), {40, 20});
     CHECK(picture.map == ColourMap::diverging);
@@ -84,8 +138,8 @@ TEST_CASE("the outlines on a slice are the faces of the leaves that it cuts") {
     for (const auto& [from, to] : picture.outlines) length += to[0] - from[0] + to[1] - from[1];
     CHECK(length > 2);
     CHECK(std::abs(2 * length + 4 - perimeters) < 1e-12);  // each inner face belongs to two leaves
-    const std::size_t on_middle_face = 290 * 600 + 300;
-    CHECK(decoded_png(png_of(picture))[on_middle_face] != picture.pixels[on_middle_face]);
+    const Sheet sheet(picture);
+    CHECK(sheet.at(320, 310) != sheet.at(324, 310));  // the middle face
 }
 
 TEST_CASE("a curve shows a peak that is far narrower than a pixel") {
@@ -93,7 +147,7 @@ TEST_CASE("a curve shows a peak that is far narrower than a pixel") {
     const Spot top = std::ranges::max(picture.curves.at(0), {}, [](const Spot& spot) { return spot[1]; });
     CHECK(std::abs(2 * top[0] - 0.6011) < 1e-6);
     CHECK(std::abs(std::lerp(picture.up.lower, picture.up.upper, top[1]) - 3) < 0.03);
-    CHECK(decoded_png(png_of(picture)).at(20 * 200 + 60) == curve_colours[0]);
+    CHECK(Sheet(picture).at(192, 60) == curve_colours[0]);
 }
 
 TEST_CASE("an SVG labels its axes and colour bar, and a title stays text") {
@@ -102,6 +156,57 @@ TEST_CASE("an SVG labels its axes and colour bar, and a title stays text") {
     for (const char* text : {">x<", ">y<", ">value<", ">1.5<", ">0.4<", ">5e-09<",
                              ">&lt;script&gt;a &amp; b&lt;/script&gt; {0} \xEF\xBF\xBD<"}) {
         CHECK_MESSAGE(svg.find(text) != std::string::npos, std::string(text));
+    }
+}
+
+TEST_CASE("a PNG has every sample, labelled axes, a colour bar and its title") {
+    Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {800, 400}, {}, "A bump");
+    picture.outlines.clear();
+    const Sheet sheet(picture);
+    REQUIRE(sheet.frame_width() == 800);
+    int n_wrong = 0;
+    for (int row = 1; row < 400; ++row) {
+        for (int column = 1; column < 800; ++column) {
+            if (sheet.at(column, row) != picture.pixels[row * 800 + column]) ++n_wrong;
+        }
+    }
+    CHECK(n_wrong == 0);
+    CHECK(sheet.at(400, 404) == black);         // the tick of x = 1
+    CHECK(sheet.ink(390, 410, 410, 430) > 10);  // its label
+    CHECK(sheet.ink(390, 435, 410, 460) > 10);  // x
+    CHECK(sheet.ink(-40, 150, -8, 170) > 30);   // y = 0.6
+    CHECK(sheet.ink(862, 0, 1000, 400) > 300);  // the bar's labels
+    CHECK(std::abs(lightness(sheet.at(840, 100)) - lightness(colour_at(picture.map, 0.75))) < 1);
+    CHECK(sheet.ink(350, -100, 450, -5) > 100);
+    picture.title.clear();
+    CHECK(Sheet(picture).ink(350, -100, 450, -5) == 0);
+}
+
+TEST_CASE("each character that is drawn has a shape of its own, and any other is a box") {
+    const auto strokes = [](const std::string& text) { return lettering_of({.text = text, .size = 14}).lines; };
+    std::vector<std::string> characters{"ρ", "Δ", "∇", "Å", "å", "ö", "é", "è", "²", "₂", "⁻", "°", "水"};
+    for (char ascii = '!'; ascii <= '~'; ++ascii) characters.emplace_back(1, ascii);
+    std::set<std::vector<Polyline>> shapes;
+    for (const std::string& character : characters) shapes.insert(strokes(character));
+    CHECK(shapes.size() == characters.size() - 1);  // I and l are one stroke
+    CHECK(strokes("😀") == strokes("水"));
+    CHECK(strokes("\u00B5") == strokes("μ"));
+}
+
+TEST_CASE("a title of any length stays inside a PNG, and is whole in its text field") {
+    for (const std::string& title :
+         {std::string(60, 'W'), std::string(3000, 'm'), std::string("Å 水"), std::string(" ")}) {
+        const Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {2, 50}, {}, title);
+        const Figure figure = lay_out(picture);
+        bool is_inside = true;
+        for (const Polyline& line : lettering_of(std::get<TextMark>(figure.marks.back())).lines) {
+            for (const auto& [x, y] : line) {
+                is_inside &=
+                    x > figure.corner[0] - 1e-9 && x < figure.corner[0] + figure.size[0] + 1e-9 && y > figure.corner[1];
+            }
+        }
+        CHECK(is_inside);
+        CHECK(png_of(picture).find(std::string("Title\0\0\0\0\0", 10) + title) != std::string::npos);
     }
 }
 

@@ -10,6 +10,9 @@ namespace greenleaf::internal::formats {
 /// Red, green and blue in sRGB.
 using Colour = std::array<std::uint8_t, 3>;
 
+inline constexpr Colour white{255, 255, 255};
+inline constexpr Colour black{0, 0, 0};
+
 /// Both have even steps of perceived lightness: from dark violet to light yellow, and from blue through white to red.
 enum class ColourMap { sequential, diverging };
 

@@ -11,7 +11,7 @@ namespace greenleaf::internal::formats {
 /// The bytes of a PNG file. `pixels` go row by row from the top.
 std::string encode_png(std::span<const Colour> pixels, std::size_t width);
 
-/// The picture's frame alone. Its title and scales go into the file's text fields.
+/// The picture's figure, with at least a pixel for each sample. The title and scales are also in its text fields.
 std::string png_of(const Picture& picture);
 
 }  // namespace greenleaf::internal::formats

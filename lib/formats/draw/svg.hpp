@@ -6,7 +6,7 @@
 
 namespace greenleaf::internal::formats {
 
-/// The picture with its title, labelled axes, and a colour bar or a legend.
+/// The text of an SVG file.
 std::string svg_of(const Picture& picture);
 
 }  // namespace greenleaf::internal::formats

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "formats/draw/colour.hpp"
+
+namespace greenleaf::internal::formats {
+
+/// Rightwards and downwards, in a figure's units. Those are an SVG's pixels at its natural size.
+using Place = std::array<double, 2>;
+
+using Polyline = std::vector<Place>;
+
+/// Pixels that are stretched to fill a rectangle.
+struct ImageMark {
+    Place corner{};
+    Place size{};
+    std::size_t n_columns = 0;
+    std::vector<Colour> pixels;  ///< Row by row from the top.
+};
+
+/// Where the lines overlap they are no darker.
+struct LineMark {
+    std::vector<Polyline> lines;
+    Colour colour = black;
+    double width = 1;
+    double opacity = 1;
+};
+
+enum class Anchor { start, middle, end };
+
+struct TextMark {
+    std::string text;  ///< Printable UTF-8.
+    Place at{};        ///< On the baseline.
+    Anchor anchor = Anchor::start;
+    double size = 0;
+    bool reads_upwards = false;
+};
+
+using Mark = std::variant<ImageMark, LineMark, TextMark>;
+
+/// All that a picture's file shows, on a white ground and in the order in which it is drawn.
+struct Figure {
+    Place corner{};  ///< The top left one. The origin is that of the frame.
+    Place size{};
+    Place frame{};  ///< The size of the rectangle that shows the function.
+    std::vector<Mark> marks;
+};
+
+/// The room that a figure leaves for `text`.
+inline double text_width(std::string_view text, double size) {
+    constexpr double character_width = 0.64;  // of a digit in the widest common sans-serif font, per unit of size
+    const auto n_characters = std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
+    return static_cast<double>(n_characters) * character_width * size;
+}
+
+}  // namespace greenleaf::internal::formats
