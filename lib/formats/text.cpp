@@ -6,6 +6,7 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 
 #include "formats/files.hpp"
@@ -232,6 +233,15 @@ std::string printable(std::string_view text) {
     std::ranges::replace_if(
         shown, [](char byte) { return static_cast<unsigned char>(byte) < ' ' || byte == '\x7F'; }, ' ');
     return shown;
+}
+
+std::string joined(std::span<const double> numbers, std::string_view separator) {
+    std::string text;
+    for (const double number : numbers) {
+        if (!text.empty()) text += separator;
+        fmt::format_to(std::back_inserter(text), "{}", number);
+    }
+    return text;
 }
 
 std::string in_quotes(std::string_view text, std::size_t longest) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -43,6 +44,9 @@ std::string lower_case(std::string_view text);
 
 /// `text` as valid UTF-8, with spaces for its control characters.
 std::string printable(std::string_view text);
+
+/// The numbers with the digits that give them back. Unlike `fmt::join`, this adds nothing to the time of a build.
+std::string joined(std::span<const double> numbers, std::string_view separator);
 
 /// `text` in quotes for a message, printable and cut short after `longest` bytes.
 std::string in_quotes(std::string_view text, std::size_t longest = 80);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "formats/support.hpp"
@@ -43,6 +44,36 @@ TEST_CASE("a cube's values are read in every spelling") {
     CHECK(cube(clean_header + "0.33004-101-0.5+100 1.0-100.5 0 0\n").values ==
           std::vector<double>{0.33004e-101, -0.5e100, 1, -100.5, 0, 0});
     CHECK(cube("\n\n0 0 0 0\n" + axes + clean_data).values == clean_values);
+}
+
+TEST_CASE("an atom's line may lack the charge, and may have a symbol for the number") {
+    const auto atom_from = [](const std::string& line) {
+        const Cube read = cube(replaced(clean_header, atom, line + " 0.1 0.2 0.3\n") + clean_data);
+        CHECK(read.header.atoms.at(0).at == Vector{0.1, 0.2, 0.3});
+        CHECK(read.values == clean_values);
+        return std::pair(read.header.atoms[0].number, read.header.atoms[0].charge);
+    };
+    CHECK(atom_from("8") == std::pair(8, 8.0));
+    CHECK(atom_from(" O 6.0") == std::pair(8, 6.0));
+    for (const auto& [label, number] : std::vector<std::pair<std::string, int>>{{"H", 1},
+                                                                                {"D", 1},
+                                                                                {"C12", 6},
+                                                                                {"CL", 17},
+                                                                                {"fe", 26},
+                                                                                {"I", 53},
+                                                                                {"Au", 79},
+                                                                                {"U", 92},
+                                                                                {"Og", 118},
+                                                                                {"Bq", 0}}) {
+        CHECK(atom_from(label) == std::pair(number, static_cast<double>(number)));
+    }
+    check_refused([&] { atom_from("Zz"); }, "line 7: expected atom 1 of 1 as its element's number or symbol");
+}
+
+TEST_CASE("a short line is not taken for an atom without a charge") {
+    const std::string two_atoms = replaced(clean_header, "    1 -1.0", "    2 -1.0");
+    check_refused([&] { cube(two_atoms + "1 1.0 0.4 0.5\n" + clean_data); }, "its charge, x, y and z, like atom 1");
+    check_refused([&] { cube(replaced(two_atoms, " 6.0", "") + "1 2 3 4\n5 6\n"); }, "after 2 values");
 }
 
 TEST_CASE("a negative count means angstrom unless the units are given") {

@@ -1,6 +1,6 @@
 #include "formats/read/cube_reader.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "formats/limits.hpp"
+#include "formats/read/elements.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
@@ -97,6 +98,23 @@ bool ends_inside_a_number(std::string_view text) {
     return true;
 }
 
+/// The next line that is not blank, or nothing at the end.
+std::string_view take_record(std::string_view& text) {
+    std::string_view line = text.substr(0, 0);
+    while (line.empty() && !text.empty()) line = trim(take_line(text));
+    return line;
+}
+
+/// The numbers on an atom's line, of which the first may be spelt as a symbol. Empty if there is anything else.
+std::vector<double> atom_columns(std::string_view line) {
+    const std::string_view label = line.substr(0, line.find_first_of(whitespace));
+    const std::optional<int> number = atomic_number(label);
+    auto [columns, fault] = numbers_in(line.substr(number ? label.size() : 0));
+    if (!fault.empty()) return {};
+    if (number) columns.insert(columns.begin(), *number);
+    return columns;
+}
+
 class CubeReader {
 public:
     CubeReader(std::string_view text, std::string_view name) : text_(text), rest_(text), line_(text), name_(name) {}
@@ -134,8 +152,7 @@ private:
 
     /// The next line that is not blank must have between `fewest` and `most` numbers, the first of them an integer.
     std::vector<double> read_record(std::size_t fewest, std::size_t most, std::string_view expected) {
-        line_ = rest_.substr(0, 0);
-        while (line_.empty() && !rest_.empty()) line_ = trim(take_line(rest_));
+        line_ = take_record(rest_);
         auto [values, fault] = numbers_in(line_);
         if (!fault.empty() || values.size() < fewest || values.size() > most || !is_integer(values[0])) {
             fail_line(expected);
@@ -184,14 +201,23 @@ private:
         });
         fail_at(line,
                 fmt::format("{}the step ({}) does not point along +{}; resample on a grid whose axes are x, y and z",
-                            skewed ? "the axes are not orthogonal: " : "", fmt::join(step, ", "), axis_name(axis)));
+                            skewed ? "the axes are not orthogonal: " : "", joined(step, ", "), axis_name(axis)));
     }
 
+    /// All lines must have the columns of the first, or one that had lost a coordinate would pass for a short one.
     void read_atoms(int n_atoms) {
+        std::size_t n_columns = 0;
         for (int i = 1; i <= n_atoms; ++i) {
-            const auto record =
-                read_record(5, 5, fmt::format("atom {} of {} as its number, charge, x, y and z", i, n_atoms));
-            header_.atoms.push_back({static_cast<int>(record[0]), record[1], {record[2], record[3], record[4]}});
+            line_ = take_record(rest_);
+            const std::vector<double> columns = atom_columns(line_);
+            if (i == 1) n_columns = columns.size();
+            if (columns.size() != n_columns || n_columns < 4 || n_columns > 5 || !is_integer(columns[0])) {
+                const char* charge = i == 1 ? "its charge or not, " : n_columns == 5 ? "its charge, " : "";
+                fail_line(fmt::format("atom {} of {} as its element's number or symbol, {}x, y and z{}", i, n_atoms,
+                                      charge, i == 1 ? "" : ", like atom 1"));
+            }
+            const double* at = &columns[n_columns - 3];
+            header_.atoms.push_back({static_cast<int>(columns[0]), columns[n_columns - 4], {at[0], at[1], at[2]}});
         }
     }
 
@@ -224,8 +250,7 @@ private:
     [[nodiscard]] std::size_t choose_component(std::optional<int> component) const {
         if (!component && n_components_ == 1) return 0;
         if (component && *component >= 1 && std::cmp_less_equal(*component, n_components_)) return *component - 1;
-        const std::string orbitals =
-            labels_.empty() ? "" : fmt::format(", for the orbitals {}", fmt::join(labels_, ", "));
+        const std::string orbitals = labels_.empty() ? "" : fmt::format(", for the orbitals {}", joined(labels_, ", "));
         throw InputError(fmt::format("{}: has {} value{} per point{}; \"component\" must pick one from 1 to {}{}",
                                      name_, n_components_, n_components_ == 1 ? "" : "s", orbitals, n_components_,
                                      component ? fmt::format(", not {}", *component) : ""));
@@ -284,6 +309,17 @@ private:
 };
 
 }  // namespace
+
+bool looks_like_cube(std::string_view text) {
+    take_line(text);
+    take_line(text);
+    // The origin and the first axis are enough to tell, and leave other faults to be reported by their lines.
+    for (int i = 0; i < 2; ++i) {
+        const auto [values, fault] = numbers_in(take_record(text));
+        if (!fault.empty() || values.size() < 4 || values.size() > 5 || !is_integer(values[0])) return false;
+    }
+    return true;
+}
 
 Cube parse_cube(std::string_view text, std::string_view name, const CubeOptions& options, Context& context) {
     return CubeReader(text, name).read(options, context);

@@ -88,26 +88,44 @@ FileSources sampled_sources(FunctionFile& file, const SpaceData& space, Context&
     return {{std::move(spline.source)}, std::move(spline.warnings)};
 }
 
+constexpr std::string_view readable_formats = "a function is read from a Gaussian cube, a .npy or a .glf file";
+
+/// Text has no magic number, so what has none can only be a cube.
+FileFormat format_by_magic(std::string_view bytes) {
+    // The rest of the magic is there to be damaged by a transfer as text, which the reader should get to report.
+    if (bytes.starts_with(glf_magic.substr(0, 4))) return FileFormat::glf;
+    return bytes.starts_with(npy_magic) ? FileFormat::npy : FileFormat::cube;
+}
+
 }  // namespace
 
 FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context) {
     FunctionFile result;
     result.name = file.string();
     const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", result.name, why)); };
-    const std::optional<FileFormat> format = format_of(file);
+    const std::optional<FileFormat> named = format_of(file);
+    if (named && named != FileFormat::cube && named != FileFormat::npy && named != FileFormat::glf) {
+        refuse(readable_formats);
+    }
+    std::string bytes = read_file(file, max_data_bytes);
+    const FileFormat format = named.value_or(format_by_magic(bytes));
     if (format == FileFormat::cube) {
-        const std::string text = decode_text(read_file(file, max_data_bytes), result.name);
+        const std::string text = decode_text(std::move(bytes), result.name);
+        if (!named && !looks_like_cube(text)) {
+            refuse(
+                fmt::format("{}, and this is none of them; a cube has two lines of comments, then the number of "
+                            "atoms and the origin, then the axes",
+                            readable_formats));
+        }
         take_cube(result, parse_cube(text, result.name, options, context));
-    } else if (format != FileFormat::npy && format != FileFormat::glf) {
-        refuse("a function is read from a file that ends in .cube, .npy or .glf");
     } else if (options.units) {
         refuse("\"units\" is only for cube files; other files are in the units of the domain");
     } else if (format == FileFormat::glf) {
-        take_fields(result, load_glf(file, context), options.component);
+        take_fields(result, decode_glf(bytes, result.name, context), options.component);
     } else if (options.component) {
         refuse("\"component\" is only for cube files and saved vector fields; save one array for each component");
     } else {
-        take_array(result, parse_npy(read_file(file, max_data_bytes), result.name));
+        take_array(result, parse_npy(bytes, result.name));
     }
     return result;
 }

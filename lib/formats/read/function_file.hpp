@@ -24,8 +24,8 @@ struct FunctionFile {
     std::vector<Field> fields;   ///< The components of a saved function.
 };
 
-/// The extension picks the format. `units` is for cubes alone; `component` also picks from a saved vector field.
-/// Throws `InputError`, beginning with the file's name.
+/// The extension picks the format, or the content where that names none. `units` is for cubes alone; `component` also
+/// picks from a saved vector field. Throws `InputError`, beginning with the file's name.
 FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context);
 
 struct FileSources {

@@ -1,6 +1,6 @@
 #include "formats/write/csv.hpp"
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <iterator>
 
@@ -21,9 +21,14 @@ void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, 
     file.write(header);
     const auto encode = [&](std::size_t begin, std::size_t end) {
         std::string text;
+        const auto append = [&](double number) {
+            fmt::format_to(std::back_inserter(text), "{}", number);
+            text += ',';
+        };
         for (std::size_t i = begin; i < end; ++i) {
-            fmt::format_to(std::back_inserter(text), "{},{}\n", fmt::join(std::span(points[i]).first(dimension), ","),
-                           fmt::join(values.subspan(i * n_components, n_components), ","));
+            for (int axis = 0; axis < dimension; ++axis) append(points[i][axis]);
+            for (const double value : values.subspan(i * n_components, n_components)) append(value);
+            text.back() = '\n';
         }
         return text;
     };
