@@ -121,6 +121,51 @@ TEST_CASE("a grid is called too coarse when its interpolant misses the tolerance
     CHECK(on(100).warnings.empty());
 }
 
+/// The warnings for a cube of 24 x 20 x 16 samples in the cell from -1 to 1, within `padding` of empty space.
+std::vector<std::string> cell_warnings(const Exact& exact, double tolerance, Boundary wall = Boundary::free,
+                                       double padding = 0) {
+    const UniformGrid grid{{24, 20, 16}, {-1, -1, -1}, {2.0 / 24, 2.0 / 20, 2.0 / 16}};
+    Box box = box_around(grid);
+    for (int axis = 0; axis < 3; ++axis) box.upper[axis] += padding;
+    const SpacePtr space = make_space({3, box, {wall, wall, wall}}, {.tolerance = tolerance});
+    Context context;
+    return grid_source(*space, samples_of(exact, grid, box_around(grid)), context).warnings;
+}
+
+double crystal_density(const Vector& x) {
+    using std::numbers::pi;
+    return std::exp(std::sin(pi * x[0] + 1) - std::cos(pi * x[1]) + std::cos(pi * x[2]) / 2);
+}
+
+TEST_CASE("free walls around a periodic cell bring the advice of periodic ones, not of a finer grid") {
+    for (const double tolerance : {1e-1, 1e-5}) {
+        const std::vector<std::string> warnings = cell_warnings(crystal_density, tolerance);
+        REQUIRE(warnings.size() == 1);
+        CHECK(warnings[0].find("along x, y and z") != std::string::npos);
+        CHECK(warnings[0].find("\"periodic\"") != std::string::npos);
+        CHECK((warnings[0].find("uncertain") != std::string::npos) == (tolerance < 1e-2));
+        CHECK(cell_warnings(crystal_density, tolerance, Boundary::periodic).empty());
+    }
+    CHECK(cell_warnings(crystal_density, 1e-11).at(1).find("too coarse") != std::string::npos);
+    const Exact slab = [](const Vector& x) { return crystal_density(x) * std::exp(-12 * x[2] * x[2]); };
+    CHECK(cell_warnings(slab, 1e-1).at(0).ends_with("\"periodic\" along x and y"));
+}
+
+TEST_CASE("periodic walls are not advised for a molecule, a ramp, a uniform block or a domain that was chosen") {
+    const auto molecule = [](double exponent) {
+        return [=](const Vector& x) {
+            // Midway between the outer samples, so that opposite faces are equal.
+            const double r = std::hypot(x[0] + 1.0 / 24, x[1] + 1.0 / 20, x[2] + 1.0 / 16);
+            return std::exp(-exponent * r * r);
+        };
+    };
+    for (const double exponent : {0.3, 1.0, 3.0, 12.0}) CHECK(cell_warnings(molecule(exponent), 1e-1).empty());
+    CHECK(cell_warnings([](const Vector& x) { return 5 + x[0] + x[1] + x[2]; }, 1e-1).empty());
+    CHECK(cell_warnings([](const Vector&) { return 0.1; }, 1e-1).empty());
+    CHECK(cell_warnings(crystal_density, 1e-1, Boundary::dirichlet).empty());
+    CHECK(cell_warnings(crystal_density, 1e-1, Boundary::free, 1).empty());
+}
+
 TEST_CASE("samples that are not finite, or do not fill their grid, are refused") {
     const Geometry geometry(2, {{0, 0, 0}, {1, 1, 0}});
     std::vector<double> values(12);

@@ -4,6 +4,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
+#include <iterator>
+#include <numeric>
+#include <span>
 #include <utility>
 
 #include "function/sources/spline_source.hpp"
@@ -26,9 +30,16 @@ void require_finite(const Samples& samples, int dimension) {
                                  fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
 }
 
-bool fills_a_period(const UniformGrid& grid, const Geometry& geometry, int axis) {
-    const double excess = static_cast<double>(grid.counts[axis]) - geometry.side(axis) / grid.step[axis];
-    return geometry.wall(axis) == Boundary::periodic && std::abs(excess) <= rounding_in_steps;
+bool fills_the_side(const UniformGrid& grid, const Geometry& geometry, int axis) {
+    return std::abs(static_cast<double>(grid.counts[axis]) - geometry.side(axis) / grid.step[axis]) <=
+           rounding_in_steps;
+}
+
+/// How far apart neighbours along `axis` are stored.
+std::size_t stride_along(const Counts& counts, int axis) {
+    std::size_t stride = 1;
+    for (int later = axis + 1; later < 3; ++later) stride *= counts[later];
+    return stride;
 }
 
 /// Rotates the samples along a periodic axis so that the first lies within a step of the lower wall.
@@ -41,8 +52,7 @@ void wrap_into_box(Samples& samples, const Geometry& geometry, int axis) {
     samples.box.lower[axis] = geometry.box().lower[axis];
     samples.box.upper[axis] = geometry.box().upper[axis];
 
-    std::size_t stride = 1;
-    for (int later = axis + 1; later < 3; ++later) stride *= grid.counts[later];
+    const std::size_t stride = stride_along(grid.counts, axis);
     const auto new_first = static_cast<std::size_t>(std::fmod(std::fmod(shift, count) + count, count));
     const std::size_t period = grid.counts[axis] * stride;
     for (std::size_t start = 0; new_first > 0 && start < samples.values.size(); start += period) {
@@ -90,6 +100,87 @@ double part_cut_off(const Samples& samples, const Geometry& geometry) {
     return lost > 0 ? std::sqrt(lost / total) : 0;
 }
 
+/// Whether the samples are large on the faces of `axis`, and about as smooth across them as beside them. Equal values
+/// would not tell, since the faces around a symmetric molecule have those too, but with a kink between them.
+bool continues_across_faces(const SplineData& data, int axis, double mean_square) {
+    constexpr double least_part = 0.05;  // of the typical sample; a molecule in its usual box has under a hundredth
+    constexpr double most_rougher = 4;   // an atom on the face gives up to about 2, and a kink tens
+    constexpr std::size_t depth = 6;     // of the samples on each side, which gives 4 differences across and 4 beside
+    const std::size_t count = data.counts[axis];
+    if (count < depth) return false;
+    const std::size_t stride = stride_along(data.counts, axis);
+    const std::size_t n_lines = data.values.size() / count;
+    double on_faces = 0;
+    double across = 0;
+    double beside = 0;
+    for (std::size_t line = 0; line < n_lines; ++line) {
+        const double* first = &data.values[line / stride * stride * count + line % stride];
+        const auto at = [&](std::size_t i) { return first[(count - depth + i) % count * stride]; };
+        on_faces += (at(depth - 1) * at(depth - 1) + at(depth) * at(depth)) / 2;
+        for (std::size_t i = 0; i + 4 < 2 * depth; ++i) {
+            const double fourth = (at(i) + at(i + 4)) - 4 * (at(i + 1) + at(i + 3)) + 6 * at(i + 2);
+            (i < depth && i + 4 >= depth ? across : beside) += fourth * fourth;
+        }
+    }
+    return on_faces > least_part * least_part * mean_square * static_cast<double>(n_lines) &&
+           across <= most_rougher * most_rougher * beside;
+}
+
+/// The axes on which free walls stand at the faces of what seems to be a periodic cell.
+std::vector<int> seemingly_periodic_axes(const SplineData& data, const Box& box, const Geometry& geometry) {
+    // A uniform block is as likely to be meant as a uniform crystal.
+    if (std::ranges::adjacent_find(data.values, std::not_equal_to{}) == data.values.end()) return {};
+    const double mean_square = std::inner_product(data.values.begin(), data.values.end(), data.values.begin(), 0.0) /
+                               static_cast<double>(data.values.size());
+    std::vector<int> axes;
+    for (int axis = 0; axis < data.dimension; ++axis) {
+        if (geometry.wall(axis) == Boundary::free && box.lower[axis] == geometry.box().lower[axis] &&
+            box.upper[axis] == geometry.box().upper[axis] && continues_across_faces(data, axis, mean_square)) {
+            axes.push_back(axis);
+        }
+    }
+    return axes;
+}
+
+std::string periodic_advice(std::span<const int> axes, const Geometry& geometry) {
+    std::string names;
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+        if (i > 0) names += i + 1 < axes.size() ? ", " : " and ";
+        names += axis_name(axes[i]);
+    }
+    return fmt::format(
+        "the samples are large on the faces along {} and match across them, as in a periodic cell, but the walls there "
+        "are free, so the cell stands alone in empty space; if it should repeat, set the domain's boundary to "
+        "\"periodic\"{}",
+        names, std::ssize(axes) < geometry.dimension() ? " along " + names : "");
+}
+
+/// The grid is called too coarse only if periodic walls, where they suggest themselves, would not cure it.
+std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const SpaceData& space, Context& context) {
+    const double tolerance = space.accuracy.tolerance;
+    const double error = interpolation_error(data, context);
+    const std::string uncertainty = fmt::format(
+        "the interpolant is uncertain by about {:.1g} of its norm, and the tolerance of {:g} holds only against that "
+        "interpolant",
+        std::min(error, 1.0), tolerance);
+    bool is_coarse = error > tolerance;
+    std::vector<std::string> warnings;
+    const std::vector<int> axes = seemingly_periodic_axes(data, box, space.geometry);
+    if (!axes.empty()) warnings.push_back(periodic_advice(axes, space.geometry));
+    if (!axes.empty() && is_coarse) {
+        const auto ends = data.ends;
+        for (const int axis : axes) data.ends[axis] = SplineEnds::periodic;
+        is_coarse = interpolation_error(data, context) > tolerance;
+        data.ends = ends;
+        if (!is_coarse) warnings.back() += ". Next to free walls " + uncertainty;
+    }
+    if (is_coarse) {
+        warnings.push_back("the grid is too coarse for its data: between samples " + uncertainty +
+                           "; sample on a finer grid");
+    }
+    return warnings;
+}
+
 }  // namespace
 
 GridSource grid_source(const SpaceData& space, Samples samples, Context& context) {
@@ -99,7 +190,7 @@ GridSource grid_source(const SpaceData& space, Samples samples, Context& context
 
     SplineData data{.dimension = geometry.dimension(), .counts = samples.grid.counts, .ends = {}, .values = {}};
     for (int axis = 0; axis < data.dimension; ++axis) {
-        if (fills_a_period(samples.grid, geometry, axis)) {
+        if (geometry.wall(axis) == Boundary::periodic && fills_the_side(samples.grid, geometry, axis)) {
             wrap_into_box(samples, geometry, axis);
             data.ends[axis] = SplineEnds::periodic;
         } else {
@@ -115,12 +206,7 @@ GridSource grid_source(const SpaceData& space, Samples samples, Context& context
                         part, geometry.describe(samples.grid.first), geometry.describe(samples.grid.step)));
     }
     data.values = std::move(samples.values);
-    if (const double error = interpolation_error(data, context); error > tolerance) {
-        result.warnings.push_back(fmt::format(
-            "the grid is too coarse for its data: between samples the interpolant is uncertain by about {:.1g} of its "
-            "norm, and the tolerance of {:g} holds only against that interpolant; sample on a finer grid",
-            std::min(error, 1.0), tolerance));
-    }
+    std::ranges::move(grid_warnings(data, samples.box, space, context), std::back_inserter(result.warnings));
     result.source = spline_source(space, fit_spline(data, context), samples.grid, samples.box);
     return result;
 }

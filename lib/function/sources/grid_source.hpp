@@ -12,7 +12,8 @@ namespace greenleaf::internal::function {
 
 struct GridSource {
     std::shared_ptr<const ProjectedSource> source;
-    std::vector<std::string> warnings;  ///< The grid is too coarse for the tolerance, or the box cuts samples off.
+    /// The box cuts samples off, free walls stand around a periodic cell, or the grid is too coarse for the tolerance.
+    std::vector<std::string> warnings;
 };
 
 /// The spline through `samples`. It is periodic along each periodic axis of which the samples fill one period.
