@@ -6,18 +6,39 @@ find_program(GREENLEAF_PYTHON python3 HINTS /usr/bin REQUIRED)
 # Assertions take long to optimise, and the time of a test goes to the library.
 add_compile_options($<$<NOT:$<CONFIG:Debug>>:-O1>)
 
+# Several times what the slowest test takes on two busy cores, so that only a hang meets it.
+set(time_limit 600)
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+    set(time_limit 3600)
+endif()
+
+# These are quick to build and to run even under the sanitizers, where CI runs them. They get the label "quick".
+set(quick_tests tasks basis tree formula formats job program example/divergence_free.json example/heat.json
+    example/hilbert.json example/oscillator.json example/poisson.json example/threads.cpp example/tutorial.cpp)
+add_custom_target(quick_tests)
+
+# A test that runs the command in the further arguments, for which `target` must have been built.
+function(greenleaf_add_test name target)
+    add_test(NAME ${name} COMMAND ${ARGN})
+    set_tests_properties(${name} PROPERTIES TIMEOUT ${time_limit})
+    if(name IN_LIST quick_tests)
+        set_tests_properties(${name} PROPERTIES LABELS quick)
+        add_dependencies(quick_tests ${target})
+    endif()
+endfunction()
+
 add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
-# One program for each folder, which mirrors one of lib/.
-foreach(folder simd tasks basis tree function kernel operator solver formula formats job api)
+# One program for each folder, which mirrors one of lib/ or holds what the release saved.
+foreach(folder simd tasks basis tree function kernel operator solver formula formats job api release)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     if(sources)
         add_executable(test_${folder} ${sources})
         target_include_directories(test_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
         target_compile_definitions(test_${folder} PRIVATE GREENLEAF_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
         target_link_libraries(test_${folder} PRIVATE greenleaf_internal greenleaf_test_main)
-        add_test(NAME ${folder} COMMAND test_${folder})
+        greenleaf_add_test(${folder} test_${folder} test_${folder})
         list(LENGTH sources n_sources)
         if(GREENLEAF_PRECOMPILE_HEADERS AND n_sources GREATER 3)
             target_precompile_headers(test_${folder} PRIVATE ${greenleaf_common_headers} <doctest/doctest.h>)
@@ -40,36 +61,51 @@ endif()
 
 # Each script takes the program as its first argument.
 function(greenleaf_add_script_test name script)
-    add_test(NAME ${name}
-        COMMAND ${GREENLEAF_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} $<TARGET_FILE:greenleaf_program> ${ARGN})
+    greenleaf_add_test(${name} greenleaf_program
+        ${GREENLEAF_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} $<TARGET_FILE:greenleaf_program> ${ARGN})
 endfunction()
 
 greenleaf_add_script_test(program job/program.py)
 greenleaf_add_script_test(manual job/manual.py)
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/formats/interop.py)
-    greenleaf_add_script_test(interop formats/interop.py)
-endif()
+greenleaf_add_script_test(interop formats/interop.py)
 
-file(GLOB example_jobs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.json)
-foreach(job ${example_jobs})
-    cmake_path(GET job FILENAME name)
-    greenleaf_add_script_test(example/${name} job/example.py ${job})
-endforeach()
-
-# An example program passes by returning 0. A line "// The tests run this with: WORDS" gives it arguments.
-file(GLOB example_programs CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.cpp)
-foreach(program ${example_programs})
-    cmake_path(GET program STEM name)
-    add_executable(example_${name} ${program})
-    target_link_libraries(example_${name} PRIVATE greenleaf::greenleaf greenleaf_warnings Threads::Threads)
-    file(STRINGS ${program} arguments REGEX "^// The tests run this with: ")
+# A job is checked by job/example.py. A program passes by returning 0, and a line "// The tests run this with: WORDS"
+# gives it arguments.
+function(greenleaf_add_example prefix file)
+    cmake_path(GET file FILENAME name)
+    if(name MATCHES "json$")
+        greenleaf_add_script_test(${prefix}/${name} job/example.py ${file})
+        return()
+    endif()
+    cmake_path(GET file STEM stem)
+    add_executable(${prefix}_${stem} ${file})
+    target_link_libraries(${prefix}_${stem} PRIVATE greenleaf::greenleaf greenleaf_warnings Threads::Threads)
+    file(STRINGS ${file} arguments REGEX "^// The tests run this with: ")
     string(REGEX REPLACE "^[^:]*: " "" arguments "${arguments}")
     separate_arguments(arguments)
-    add_test(NAME example/${name}.cpp COMMAND example_${name} ${arguments})
+    greenleaf_add_test(${prefix}/${name} ${prefix}_${stem} ${prefix}_${stem} ${arguments})
+endfunction()
+
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.json ${PROJECT_SOURCE_DIR}/docs/examples/*.cpp)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples})
+foreach(file ${examples})
+    greenleaf_add_example(example ${file})
+    cmake_path(GET file FILENAME name)
+    file(SHA256 ${file} manuals_${name})
+endforeach()
+
+# The release's examples must work unchanged. Those that the manual still has, byte for byte, have just been added.
+file(GLOB released_examples CONFIGURE_DEPENDS release/examples/*)
+foreach(file ${released_examples})
+    cmake_path(GET file FILENAME name)
+    file(SHA256 ${file} released)
+    if(NOT released STREQUAL "${manuals_${name}}")
+        greenleaf_add_example(release ${file})
+    endif()
 endforeach()
 
 if(GREENLEAF_INSTALL)
-    add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/api/outside/check ${PROJECT_BINARY_DIR} install)
+    greenleaf_add_test(install greenleaf ${CMAKE_CURRENT_SOURCE_DIR}/api/outside/check ${PROJECT_BINARY_DIR} install)
     set_tests_properties(install PROPERTIES ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
 endif()
 

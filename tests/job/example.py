@@ -10,7 +10,10 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, Sequence
+
+# The exact energies of the jobs that find bound states, by the names of their files.
+ENERGIES = {"hydrogen.json": [-0.5], "oscillator.json": [0.5, 1.5, 2.5, 3.5]}
 
 
 def read_job(text: str) -> Any:
@@ -18,8 +21,8 @@ def read_job(text: str) -> Any:
     return json.loads("\n".join(line for line in text.splitlines() if not line.lstrip().startswith("//")))
 
 
-def faults_of(program: str, text: str, inputs: Path) -> list[str]:
-    """The job must succeed, write its files and, if it has `exact`, meet its tolerance."""
+def faults_of(program: str, text: str, inputs: Path, energies: Sequence[float] = ()) -> list[str]:
+    """The job must succeed, write its files and, if it has `exact` or `energies` are given, meet its tolerance."""
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(shutil.copytree(inputs, Path(scratch, "job")), "job.json")
         file.write_text(text)
@@ -34,8 +37,13 @@ def faults_of(program: str, text: str, inputs: Path) -> list[str]:
             faults.append(f"the first probe is {report['probes'][0]}, not {expected[1]}")
 
     job = read_job(text)
+    norm, tolerance = job.get("norm", "l2"), job.get("tolerance", 1e-6)
+    if energies:
+        found = report.get("energies", [])
+        print(f"energies {found} at tolerance {tolerance}")
+        if len(found) != len(energies) or not all(abs(a / b - 1) <= tolerance for a, b in zip(found, energies)):
+            faults.append(f"the energies are {found}, not {energies}")
     if "exact" in job:
-        norm, tolerance = job.get("norm", "l2"), job.get("tolerance", 1e-6)
         error = report.get("error", {}).get(norm)
         print(f"{norm} error {error} at tolerance {tolerance}")
         if error is None or not error <= tolerance:
@@ -45,4 +53,4 @@ def faults_of(program: str, text: str, inputs: Path) -> list[str]:
 
 if __name__ == "__main__":
     path = Path(sys.argv[2])
-    sys.exit("\n".join(faults_of(sys.argv[1], path.read_text(), path.parent)) or 0)
+    sys.exit("\n".join(faults_of(sys.argv[1], path.read_text(), path.parent, ENERGIES.get(path.name, ()))) or 0)
