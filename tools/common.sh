@@ -64,6 +64,35 @@ build() {
     cmake --build "$@" --parallel "$n_jobs" >&2
 }
 
+# Prints the widest kernels that this processor can run, or all if that cannot be told.
+widest_kernels_here() {
+    if [[ -r /proc/cpuinfo ]] && ! grep -qw avx512f /proc/cpuinfo; then
+        echo avx2
+    else
+        echo avx512
+    fi
+}
+
+# The manual calls the program build/greenleaf, so that is a copy of the one that was built last.
+# publish_program FOLDER
+publish_program() {
+    cmp --silent "$1/greenleaf" "$root/build/greenleaf" && return
+    cp "$1/greenleaf" "$1/greenleaf.$$"
+    mv "$1/greenleaf.$$" "$root/build/greenleaf"
+}
+
+# configure_tests FOLDER [CMAKE_OPTION...]
+configure_tests() {
+    configure "$1" -DGREENLEAF_BUILD_TESTS=ON -DGREENLEAF_CHECK_INVARIANTS=ON "${@:2}"
+}
+
+# The build that tools/test and tools/verify share. It is a unity build unless it was first configured otherwise.
+test_folder=$root/build/test
+configure_test_folder() {
+    [[ -f $test_folder/CMakeCache.txt ]] || set -- -DCMAKE_UNITY_BUILD=ON "$@"
+    configure_tests "$test_folder" "$@"
+}
+
 # run_tests FOLDER [CTEST_OPTION...]
 run_tests() {
     ctest --output-on-failure --no-tests=error --parallel "$n_jobs" --test-dir "$@"

@@ -1,9 +1,9 @@
-"""Runs clang-tidy on every C++ file of a configured build, a folder at a time.
+"""Runs clang-tidy on every C++ file of a configured build, a layer of lib/ or another folder at a time.
 
-Most of its time goes to the standard headers, so a folder's files are joined and read as one. Files that cannot be
-joined, because they use one private name or each have a main(), go to a second unit, and so on. A unit with a finding
-is checked again file by file, and only that verdict counts. Joining hides a missing include, here and in a unity build,
-so the compiler also parses alone each joined file that users build.
+Most of its time goes to the standard headers, so those files are joined and read as one. Files that cannot be joined,
+because they use one private name or each have a main(), go to a second unit, and so on. A unit with a finding is
+checked again file by file, and only that verdict counts. Joining hides a missing include, here and in a unity build,
+so the compiler also parses alone each joined file of the library and the program.
 """
 
 import argparse
@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+FROZEN = ROOT / "tests" / "release" / "examples"
 TIDY = ["clang-tidy-16", "--quiet", f"--config-file={ROOT / '.clang-tidy'}"]
 
 # Only GCC knows some of the build's warning options.
@@ -40,18 +41,24 @@ def flags_of(command: str) -> list[str]:
     return words[first : words.index("-o")] + LENIENT
 
 
+def group_of(file: Path) -> Path:
+    parts = file.relative_to(ROOT).parts
+    return ROOT.joinpath(*parts[:2]) if parts[0] == "lib" else file.parent
+
+
 def units_of(build: Path, folders: list[Path]) -> list[Unit]:
-    # The SIMD kernels are listed once for each instruction set; the last entry is the widest.
-    commands = {Path(e["file"]).resolve(): e["command"] for e in json.loads((build / "compile_commands.json").read_text())}
+    # The SIMD kernels are listed once for each instruction set; the first entry is the widest.
+    entries = json.loads((build / "compile_commands.json").read_text())
+    commands = {Path(entry["file"]).resolve(): entry["command"] for entry in reversed(entries)}
     units: list[Unit] = []
     for file, command in sorted(commands.items()):
-        if file.is_relative_to(build) or not any(file.is_relative_to(folder) for folder in folders):
+        if file.is_relative_to(build) or file.is_relative_to(FROZEN) or not any(map(file.is_relative_to, folders)):
             continue
         flags = flags_of(command)
         text = file.read_text()
         names = set(TYPE_NAME.findall(text) + OTHER_NAME.findall(text))
-        fitting = (u for u in units if u.flags == flags and u.files[0].parent == file.parent and not u.names & names)
-        unit = next(fitting, None)
+        alike = (u for u in units if u.flags == flags and group_of(u.files[0]) == group_of(file))
+        unit = next((u for u in alike if not u.names & names), None)
         if unit is None:
             unit = Unit(flags)
             units.append(unit)
@@ -85,7 +92,7 @@ def is_clean_as_one(unit: Unit, joined: Path) -> bool:
     flags = [*unit.flags, "-iquote", str(unit.files[0].parent), "-w"]
     if not findings(joined, flags, ["--checks=-readability-duplicate-include"]):
         return True
-    print(f"checking {len(unit.files)} files of {unit.files[0].parent.relative_to(ROOT)} one by one", flush=True)
+    print(f"checking {len(unit.files)} files of {group_of(unit.files[0]).relative_to(ROOT)} one by one", flush=True)
     return False
 
 
