@@ -147,6 +147,11 @@ TEST_CASE("free walls around a periodic cell bring the advice of periodic ones, 
         CHECK(cell_warnings(crystal_density, tolerance, Boundary::periodic).empty());
     }
     CHECK(cell_warnings(crystal_density, 1e-11).at(1).find("too coarse") != std::string::npos);
+    const Exact atom_on_corner = [](const Vector& x) {
+        const double r = std::hypot(1 - std::abs(x[0]), 1 - std::abs(x[1]), 1 - std::abs(x[2]));
+        return std::exp(-20 * r * r);
+    };
+    CHECK(cell_warnings(atom_on_corner, 1e-1).at(0).find("along x, y and z") != std::string::npos);
     const Exact slab = [](const Vector& x) { return crystal_density(x) * std::exp(-12 * x[2] * x[2]); };
     CHECK(cell_warnings(slab, 1e-1).at(0).ends_with("\"periodic\" along x and y"));
 }

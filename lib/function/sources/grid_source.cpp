@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
 #include <iterator>
@@ -104,8 +105,11 @@ double part_cut_off(const Samples& samples, const Geometry& geometry) {
 /// would not tell, since the faces around a symmetric molecule have those too, but with a kink between them.
 bool continues_across_faces(const SplineData& data, int axis, double mean_square) {
     constexpr double least_part = 0.05;  // of the typical sample; a molecule in its usual box has under a hundredth
-    constexpr double most_rougher = 4;   // an atom on the face gives up to about 2, and a kink tens
-    constexpr std::size_t depth = 6;     // of the samples on each side, which gives 4 differences across and 4 beside
+    constexpr double most_rougher = 8;   // a barely resolved atom on the face gives about 4, and a kink 20 or more
+    constexpr std::array<double, 7> sixth_difference{1, -6, 15, -20, 15, -6, 1};
+    constexpr std::size_t depth = 8;  // of the samples on each side of the faces
+    constexpr double n_across = sixth_difference.size() - 1;
+    constexpr double n_beside = 2 * (depth - n_across);
     const std::size_t count = data.counts[axis];
     if (count < depth) return false;
     const std::size_t stride = stride_along(data.counts, axis);
@@ -115,15 +119,17 @@ bool continues_across_faces(const SplineData& data, int axis, double mean_square
     double beside = 0;
     for (std::size_t line = 0; line < n_lines; ++line) {
         const double* first = &data.values[line / stride * stride * count + line % stride];
-        const auto at = [&](std::size_t i) { return first[(count - depth + i) % count * stride]; };
-        on_faces += (at(depth - 1) * at(depth - 1) + at(depth) * at(depth)) / 2;
-        for (std::size_t i = 0; i + 4 < 2 * depth; ++i) {
-            const double fourth = (at(i) + at(i + 4)) - 4 * (at(i + 1) + at(i + 3)) + 6 * at(i + 2);
-            (i < depth && i + 4 >= depth ? across : beside) += fourth * fourth;
+        std::array<double, 2 * depth> near{};
+        for (std::size_t i = 0; i < near.size(); ++i) near[i] = first[(count - depth + i) % count * stride];
+        on_faces += (near[depth - 1] * near[depth - 1] + near[depth] * near[depth]) / 2;
+        for (std::size_t i = 0; i + sixth_difference.size() <= near.size(); ++i) {
+            const double roughness =
+                std::inner_product(sixth_difference.begin(), sixth_difference.end(), &near[i], 0.0);
+            (i < depth && i + sixth_difference.size() > depth ? across : beside) += roughness * roughness;
         }
     }
     return on_faces > least_part * least_part * mean_square * static_cast<double>(n_lines) &&
-           across <= most_rougher * most_rougher * beside;
+           across / n_across <= most_rougher * most_rougher * beside / n_beside;
 }
 
 /// The axes on which free walls stand at the faces of what seems to be a periodic cell.
