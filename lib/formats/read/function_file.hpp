@@ -6,17 +6,12 @@
 #include <vector>
 
 #include "formats/cube.hpp"
+#include "formats/source_layout.hpp"
 #include "function/sources/source.hpp"
 #include "function/uniform_grid.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
-
-/// What outputs inherit from the file that the source came from.
-struct SourceLayout {
-    std::optional<Counts> counts;  ///< Of a cube or an array.
-    std::optional<CubeHeader> cube;
-};
 
 /// The contents of a .cube, .npy or .glf file.
 struct FunctionFile {
@@ -29,8 +24,8 @@ struct FunctionFile {
     std::vector<Field> fields;   ///< The components of a saved function.
 };
 
-/// The extension picks the format. `units` is for cubes alone; `component` also picks from a saved vector field.
-/// Throws `InputError`, beginning with the file's name.
+/// The extension picks the format, or the content where that names none. `units` is for cubes alone; `component` also
+/// picks from a saved vector field. Throws `InputError`, beginning with the file's name.
 FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context);
 
 struct FileSources {
