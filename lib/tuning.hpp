@@ -12,8 +12,8 @@ namespace greenleaf::internal::tuning {
 /// side. Those that cost most time for a digit are the largest.
 namespace share {
 
-inline constexpr double projection = 0.6;  ///< What the leaves of a projection, a product or a map miss.
-inline constexpr double source = 0.5;      ///< What the leaves of an operator's source miss, as the operator sees it.
+inline constexpr double projection = 0.6;    ///< What the leaves of a projection, a product or a map miss.
+inline constexpr double source = 0.5;        ///< What the leaves of an operator's source miss, as the operator sees it.
 inline constexpr double passed_over = 0.15;  ///< Details of the source that the operator leaves out.
 inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
 inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
@@ -190,7 +190,8 @@ inline constexpr std::size_t large_tree = 1000;
 /// The test for values that are rounding noise.
 namespace noise {
 
-/// It is made on trees of this many families, and again whenever they have doubled, so it costs under 1% of the samples.
+/// It is made on trees of this many families, and again whenever they have doubled, so it costs under 1% of the
+/// samples.
 inline constexpr std::size_t smallest_tree = 64;
 
 /// This many leaves, spread evenly over the error, must all fail it.

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -26,6 +28,17 @@ public:
     [[nodiscard]] Space<D> space() const;
     [[nodiscard]] std::size_t n_leaves() const;
     [[nodiscard]] int depth() const;
+
+    /// The estimated error in the space's norm, relative to the function's own. It is against the exact outcome of the
+    /// call that made the function; a sum or a truncation carries that of its terms on. A derivative, a bound state
+    /// and a loaded function have none.
+    [[nodiscard]] std::optional<double> error_estimate() const;
+
+    /// What each stage adds to that estimate, by the names of a job's `error_parts`. Empty if there is none.
+    [[nodiscard]] std::map<std::string, double> error_parts() const;
+
+    /// The estimated absolute error of the value at `point`.
+    [[nodiscard]] std::optional<double> error_at(const Point<D>& point) const;
 
     /// What casts doubt on the result without disproving it, such as a grid that is too coarse for its data.
     [[nodiscard]] std::vector<std::string> warnings() const;

@@ -1,6 +1,7 @@
 #include "greenleaf/function.hpp"
 
 #include "api/access.hpp"
+#include "facade/estimates.hpp"
 #include "facade/functions.hpp"
 
 namespace greenleaf {
@@ -37,6 +38,24 @@ int Function<D>::depth() const {
 template <int D>
 std::vector<std::string> Function<D>::warnings() const {
     return data_.get()->warnings;
+}
+
+template <int D>
+std::optional<double> Function<D>::error_estimate() const {
+    const auto estimate = facade::error_estimate({data_.get().get(), 1});
+    return estimate ? std::optional(estimate->total) : std::nullopt;
+}
+
+template <int D>
+std::map<std::string, double> Function<D>::error_parts() const {
+    const auto estimate = facade::error_estimate({data_.get().get(), 1});
+    if (!estimate) return {};
+    return {estimate->parts.begin(), estimate->parts.end()};
+}
+
+template <int D>
+std::optional<double> Function<D>::error_at(const Point<D>& point) const {
+    return facade::error_at(*data_.get(), internal::as_vector<D>(point));
 }
 
 template class Function<1>;

@@ -9,9 +9,6 @@ namespace greenleaf::internal::facade {
 
 using Warnings = std::vector<std::string>;
 
-/// Appends those of `more` that `warnings` lacks.
-void add_warnings(Warnings& warnings, const Warnings& more);
-
 /// `field` with its own warnings and `more`, each once.
 Field with_warnings(Field field, const Warnings& more);
 

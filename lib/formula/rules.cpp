@@ -150,7 +150,8 @@ Estimate product(Interval bound, const Estimate& a, const Estimate& b) {
 
 double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
     const double height = numerator.heights.hasty + denominator.hasty_share() * numerator.size;
-    return height > 0 ? std::min(tuning::bounds::overstatement * height / std::min(denominator.size, 1.0), huge_height) : 0;
+    return height > 0 ? std::min(tuning::bounds::overstatement * height / std::min(denominator.size, 1.0), huge_height)
+                      : 0;
 }
 
 /// A quotient whose denominator may vanish.

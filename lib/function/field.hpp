@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "function/error/ledger.hpp"
 #include "function/space.hpp"
 #include "tree/family.hpp"
-#include "function/error/ledger.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -22,7 +22,7 @@ struct Accounting {
 struct Field {
     SpacePtr space;
     std::shared_ptr<const Family> root;
-    std::vector<std::string> warnings;  ///< What the user should know about how it was made.
+    std::vector<std::string> warnings;               ///< What the user should know about how it was made.
     std::shared_ptr<const Accounting> accounting{};  ///< Null if nothing is known.
 };
 

@@ -29,18 +29,18 @@ double family_bytes(const SpaceData& space) {
     return static_cast<double>(n_modes(space.geometry.dimension(), space.accuracy.order) * sizeof(Lanes) + bookkeeping);
 }
 
-std::size_t most_families(const SpaceData& space) {
-    return static_cast<std::size_t>(std::min(1e9 * space.accuracy.max_memory_gb / family_bytes(space), 1e15));
+std::size_t room_for_families(const SpaceData& space, const Context& context) {
+    constexpr double part_for_trees = 0.9;
+    return static_cast<std::size_t>(std::min(part_for_trees * context.memory_room() / family_bytes(space), 1e15));
 }
 
 void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
-                      std::string_view reason) {
+                      std::string_view reason, const Context& context) {
     throw ToleranceError(fmt::format(
         "the {} cannot be resolved to the tolerance {:g}: {}. The accuracy reached is {:.1e}, and the error is largest "
-        "near {}. Loosen the tolerance, smooth the function there, or raise max_depth (now {}) or max_memory_gb "
-        "(now {:.3g})",
+        "near {}. Loosen the tolerance, smooth the function there, raise max_depth (now {}), or {}",
         subject, space.accuracy.tolerance, reason, reached < 1 ? reached : 1.0,
-        space.geometry.describe(centre_of(worst)), space.accuracy.max_depth, space.accuracy.max_memory_gb));
+        space.geometry.describe(centre_of(worst)), space.accuracy.max_depth, context.memory().describe_limit()));
 }
 
 }  // namespace greenleaf::internal::function

@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "function/space.hpp"
+#include "tasks/context.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -16,12 +17,12 @@ int deepest_useful_level(const Geometry& geometry);
 /// The memory that a family of `space` takes.
 double family_bytes(const SpaceData& space);
 
-/// The most families that the memory limit allows.
-std::size_t most_families(const SpaceData& space);
+/// How many more families of `space` the call's memory limit has room for, with the scratch that computing them takes.
+std::size_t room_for_families(const SpaceData& space, const Context& context);
 
 /// Throws the `ToleranceError` for a tree that ran into a limit. `subject` is "source" or the like, `reached` the
 /// relative error so far, and `worst` the box where it is largest.
 [[noreturn]] void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
-                                   std::string_view reason);
+                                   std::string_view reason, const Context& context);
 
 }  // namespace greenleaf::internal::function

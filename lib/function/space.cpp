@@ -8,15 +8,14 @@
 
 #include "basis/legendre.hpp"
 #include "function/limits.hpp"
-#include "greenleaf/errors.hpp"
 #include "function/orders.hpp"
+#include "greenleaf/errors.hpp"
 #include "tasks/system_memory.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
 constexpr double tightest_tolerance = 1e-14;
-
 
 template <class Value>
 void require_same(std::string_view what, const Value& first, const Value& second) {

@@ -97,7 +97,8 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
         const double precision = share * space.accuracy.tolerance;
         if (precision < 1e-13 && share != tuning::expansion::fit_shares.back()) continue;
         try {
-            const RadialFit fit = fit_radial(spec.profile, dimension, tuning::expansion::finest_fitted * length, reach, precision);
+            const RadialFit fit =
+                fit_radial(spec.profile, dimension, tuning::expansion::finest_fitted * length, reach, precision);
             Mixture terms = mixture_of(geometry, spec.scale, fit.weights, fit.exponents);
             const auto exact = [&](double r) {
                 return spec.scale * spec.profile(r * length) * std::pow(length, dimension);

@@ -30,8 +30,8 @@ struct FitSettings {
 
 /// A smooth mixture of Gaussians passes at once. One with an edge, as erf(r)/r has, needs half the step, and a kernel
 /// that is no mixture needs terms that cancel.
-constexpr auto fit_settings =
-    std::to_array<FitSettings>({{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
+constexpr auto fit_settings = std::to_array<FitSettings>(
+    {{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
 
 /// Below this the penalty drowns in the rounding of the factorisation.
 constexpr double least_ridge = 1e-16;
@@ -88,7 +88,8 @@ public:
             const double ridge = std::max(settings.ridge * precision_, least_ridge);
             Verdict verdict = solve(exponents, rows, ridge);
             if (passes(verdict)) return thinned(std::move(verdict), rows, ridge);
-            if (verdict.cancellation <= tuning::expansion::most_cancellation && verdict.ratio < best.ratio) best = std::move(verdict);
+            if (verdict.cancellation <= tuning::expansion::most_cancellation && verdict.ratio < best.ratio)
+                best = std::move(verdict);
         }
         // Every try may have bought its fit with cancellation. Then a stiff penalty shows what can be had without.
         const double step = fit_settings.back().step * step_for(stiff_ridge);

@@ -125,7 +125,8 @@ double find_narrowest(const std::vector<RadialShell>& shells, double finest, dou
     double moment = 0;
     for (const RadialShell& shell : shells) {
         moment += shell.mass * shell.outer / finest;
-        if (moment > tuning::expansion::end_share * precision * shell.reference || shell.inner >= finest) return shell.inner;
+        if (moment > tuning::expansion::end_share * precision * shell.reference || shell.inner >= finest)
+            return shell.inner;
     }
     return finest;
 }

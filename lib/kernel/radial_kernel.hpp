@@ -38,8 +38,8 @@ public:
     [[nodiscard]] Mixture terms(const Geometry& geometry, double precision) const;
 
     /// Whether `terms` gives the same at any precision.
- [[nodiscard]] bool is_sum() const { return alpha_ == 0; }
- [[nodiscard]] double fit_error() const { return fit_error_; }
+    [[nodiscard]] bool is_sum() const { return alpha_ == 0; }
+    [[nodiscard]] double fit_error() const { return fit_error_; }
 
     /// The kernel itself, without walls, in the unit of length; for `power` from its closed form.
     [[nodiscard]] double value(int dimension, double distance) const;

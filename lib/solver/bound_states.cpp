@@ -28,11 +28,10 @@ constexpr int patience = 6;
 constexpr int most_sharpenings = 4;
 constexpr int most_idle_steps = 200;
 
-
 int order_for(int dimension, double accuracy) {
     const double digits = -std::log10(accuracy);
     const auto [first, per_digit] = dimension == 3 ? tuning::states::order_in_3d : tuning::states::order_under_3d;
- return std::max(tuning::order::lowest_default, static_cast<int>(std::lround(first + per_digit * digits)));
+    return std::max(tuning::order::lowest_default, static_cast<int>(std::lround(first + per_digit * digits)));
 }
 
 class Solver {
@@ -48,7 +47,8 @@ public:
             search(n_wanted_ + n_spare);
             require_walls_far(false);
             n_kept = cut_at_gap();
-            if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= tuning::states::least_gap * gap_unit()) break;
+            if (n == n_searches || goal_.next_level - energy(n_wanted_ - 1) >= tuning::states::least_gap * gap_unit())
+                break;
         }
         for (double accuracy = tuning::states::search_accuracy; !refine(n_kept, accuracy);) {
         }
@@ -68,14 +68,17 @@ private:
     }
 
     [[nodiscard]] double reachable(std::size_t n) const {
-        return std::max(tuning::states::energy_rounding, tuning::states::cancelled * space_->accuracy.tolerance) * terms_of(n);
+        return std::max(tuning::states::energy_rounding, tuning::states::cancelled * space_->accuracy.tolerance) *
+               terms_of(n);
     }
 
     /// A constant added to the potential loosens the promise, but should not spoil the states.
     [[nodiscard]] double final_allowed(std::size_t n) const {
         const double own =
-            std::max(tuning::states::kinetic_tolerances * space_->accuracy.tolerance * iteration_->scale(n), space_->accuracy.absolute_tolerance);
-        return std::max(reachable(n), std::min({promised(n), own, tuning::states::search_accuracy * iteration_->scale(n)}));
+            std::max(tuning::states::kinetic_tolerances * space_->accuracy.tolerance * iteration_->scale(n),
+                     space_->accuracy.absolute_tolerance);
+        return std::max(reachable(n),
+                        std::min({promised(n), own, tuning::states::search_accuracy * iteration_->scale(n)}));
     }
 
     [[nodiscard]] double gap_unit() const {
@@ -99,9 +102,10 @@ private:
                 densities.back() += std::pow(evaluate(sought.states[n], at), 2) / sought.allowed[n];
             }
         }
-        const Source source = densities.empty()
-                                  ? *potential_.function
-                                  : nuclear_potential(potential_.nuclei, densities, tuning::states::smoothing_share / tuning::states::potential_share);
+        const Source source =
+            densities.empty() ? *potential_.function
+                              : nuclear_potential(potential_.nuclei, densities,
+                                                  tuning::states::smoothing_share / tuning::states::potential_share);
         Field resolved = resolve_potential(space, source, sought, context_);
         goal_.threshold = lowest_on_free_walls(resolved, space_->geometry, context_);
         return resolved;
@@ -176,9 +180,11 @@ private:
         goal_.allowed.resize(count);
         for (std::size_t n = 0; n < count; ++n) {
             const double distance = energy(n) - energy(n_wanted_ - 1);
-            
-            goal_.allowed[n] = std::max({tuning::states::stage_margin * final_allowed(n), n_stages > 1 ? accuracy * iteration_->scale(n) : 0,
-                                         std::min(tuning::states::spare_accuracy * distance, tuning::states::search_accuracy * iteration_->scale(n))});
+
+            goal_.allowed[n] = std::max({tuning::states::stage_margin * final_allowed(n),
+                                         n_stages > 1 ? accuracy * iteration_->scale(n) : 0,
+                                         std::min(tuning::states::spare_accuracy * distance,
+                                                  tuning::states::search_accuracy * iteration_->scale(n))});
         }
         restart(accuracy);
         converge([] {});
@@ -195,8 +201,8 @@ private:
             double worst = 0;
             for (std::size_t n = 0; n < goal_.allowed.size(); ++n) {
                 const double spare = tuning::states::spare_error * (energy(n) - energy(n_wanted_ - 1));
-                const double excess =
-                    iteration_->estimates()[n].error / std::max(tuning::states::iteration_share * goal_.allowed[n], spare);
+                const double excess = iteration_->estimates()[n].error /
+                                      std::max(tuning::states::iteration_share * goal_.allowed[n], spare);
                 if (!(excess <= worst)) worst = excess;
             }
             // A state's own error may lie above the cap too.
@@ -251,9 +257,10 @@ private:
             require_bound(energy(n), goal_.threshold, tuning::states::energy_rounding * terms_of(n), n, n_wanted_);
         }
         for (int n = 0; n < n_wanted_; ++n) {
-            const double wanted =
-                std::max(final_allowed(n), std::min(promised(n), tuning::states::search_accuracy * iteration_->scale(n)));
-            const Decay decay{n, energy(n), std::min(goal_.threshold, iteration_->cap()), tuning::states::wall_share * wanted,
+            const double wanted = std::max(
+                final_allowed(n), std::min(promised(n), tuning::states::search_accuracy * iteration_->scale(n)));
+            const Decay decay{n, energy(n), std::min(goal_.threshold, iteration_->cap()),
+                              tuning::states::wall_share * wanted,
                               tuning::states::wall_share * std::max(wanted, goal_.allowed[n])};
             if (goal_.threshold < HUGE_VAL) require_decay(iteration_->states()[n], decay, space_->geometry);
         }
@@ -286,7 +293,7 @@ private:
         for (int n = 0; n < n_wanted_; ++n) {
             Field state = decompose(close, iteration_->states()[n], context_);
             state.space = space_;
- state.accounting = nullptr;  // that of the move alone
+            state.accounting = nullptr;  // that of the move alone
             std::vector<double> factors;
             double square = dot(state, state);
             for (const Field& lower : spectrum.states) square -= std::pow(factors.emplace_back(-dot(lower, state)), 2);

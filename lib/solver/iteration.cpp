@@ -93,7 +93,8 @@ double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) c
     const double gap = std::max(goal.next_level - estimate.energy, goal.allowed[n]);
     stiffness += tuning::states::residual_margin * height * height * std::max(1 / gap, 1 / shift);
     const double tolerance = std::sqrt(tuning::states::operator_share * goal.allowed[n] / stiffness) / sharpness_;
-    return std::clamp(tolerance, tuning::states::tightest_tolerance, tuning::states::loosest_tolerance / sharpness_ + tuning::states::tightest_tolerance);
+    return std::clamp(tolerance, tuning::states::tightest_tolerance,
+                      tuning::states::loosest_tolerance / sharpness_ + tuning::states::tightest_tolerance);
 }
 
 /// With V - E - shift in place of V, the state's energy is -shift, whatever its sign was.
@@ -115,9 +116,12 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
 
 Field Iteration::pruned(const Field& field, double allowed) const {
     const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
-    const double size = std::sqrt(tuning::states::state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
-    return {
-        field.space, pruned_copy(*field.root, field.space->geometry, plan_pruning(*field.root, energy_costs(*field.space, height), size)), {}};
+    const double size =
+        std::sqrt(tuning::states::state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
+    return {field.space,
+            pruned_copy(*field.root, field.space->geometry,
+                        plan_pruning(*field.root, energy_costs(*field.space, height), size)),
+            {}};
 }
 
 void Iteration::step(const Goal& goal) {

@@ -90,10 +90,12 @@ public:
     [[nodiscard]] double of_detail(double missed, int level, const Block& block, int lane, double weight) const {
         const double softness = 1 / finest_energy(space_, level);
         const double height = missed * unit(level);
-        const double binding = level < tuning::states::deepest_surveyed ? height * softness / tuning::states::harmless : 0;
+        const double binding =
+            level < tuning::states::deepest_surveyed ? height * softness / tuning::states::harmless : 0;
         const double curvature = std::abs(block[0].lane[lane] * unit(level) - sought_.energy) + sought_.spread;
         const double effect =
-            weight * height * std::min(1.0, softness * (tuning::states::bound_reached * curvature + own_response * height));
+            weight * height *
+            std::min(1.0, softness * (tuning::states::bound_reached * curvature + own_response * height));
         return std::sqrt(std::max(effect, binding > 1 ? binding : 0));
     }
 
@@ -114,7 +116,7 @@ public:
         : space_(space), inner_(inner), prices_(prices) {}
 
     [[nodiscard]] int order() const override { return inner_.order(); }
- [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
+    [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
     [[nodiscard]] int n_pieces() const override { return inner_.n_pieces(); }
     void gather(Draft& draft, int lane, int piece) const override { inner_.gather(draft, lane, piece); }
     [[nodiscard]] int n_slabs() const override { return inner_.n_slabs(); }
@@ -129,12 +131,13 @@ public:
             if (error.rough) error.tail /= tuning::states::rough_excess;
             error.tail = prices_.of_detail(error.tail, draft.key.level, draft.block, lane, weights[lane]);
             error.measured = 0;  // a price is no measurement
- error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
+            error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
         }
     }
 
     [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
-        const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order, tuning::tail::least_ratio_of_source)[lane];
+        const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order,
+                                   tuning::tail::least_ratio_of_source)[lane];
         return tail.decay > tuning::states::slow_decay ? inner_.debias(family, lane, piece) : 0;
     }
 
@@ -155,7 +158,8 @@ void price_details(Family& root, const Prices& prices, Context& context) {
             Family* child = family.children[lane].get();
             if (child == nullptr) continue;
             // A pole's projection on a coarser box swings far below zero.
-            child->detail = family.key.level >= tuning::states::deepest_surveyed && child->detail > tuning::states::polar_detail * family.norms[lane]
+            child->detail = family.key.level >= tuning::states::deepest_surveyed &&
+                                    child->detail > tuning::states::polar_detail * family.norms[lane]
                                 ? 1
                                 : prices.of_detail(child->detail, family.key.level, family.block, lane, weights[lane]);
         }

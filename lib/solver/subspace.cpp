@@ -59,11 +59,9 @@ std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) 
     const SpacePtr& space = fields.front().space;
     Family shape;
     for (const Field& field : fields) extend(shape, *field.root);
-    if (families_of(shape).size() * fields.size() * trees_per_function > most_families(*space)) {
-        throw ToleranceError(fmt::format(
-            "the bound states need more memory than max_memory_gb (now {:.3g}); raise that, loosen the tolerance, or "
-            "ask for fewer states",
-            space->accuracy.max_memory_gb));
+    if (families_of(shape).size() * fields.size() * trees_per_function > room_for_families(*space, context)) {
+        throw ToleranceError("the bound states need more memory; loosen the tolerance, ask for fewer states, or " +
+                             context.memory().describe_limit());
     }
     std::vector<Field> results(fields.size());
     for_each_index(context, "one tree", fields.size(), [&](std::size_t n) {

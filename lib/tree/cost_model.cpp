@@ -45,7 +45,8 @@ double CostModel::ceiling(std::vector<double> costs, double allowed) const {
 }
 
 double tail_peak(int dimension, int order) {
-    return std::max(tuning::tail::peak_of_few * std::pow(order, 0.5 * dimension), tuning::tail::peak_of_many * std::pow(order, dimension - 0.5));
+    return std::max(tuning::tail::peak_of_few * std::pow(order, 0.5 * dimension),
+                    tuning::tail::peak_of_many * std::pow(order, dimension - 0.5));
 }
 
 CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
@@ -53,7 +54,8 @@ CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
     const int dimension = geometry.dimension();
     const double unit_peak = tail_peak(dimension, order);
     if (norm == Norm::max) {
-        cost_model.worst = std::max(tuning::cost::corner_in_max + 0.5 * order, highest_spike(dimension, order) / unit_peak);
+        cost_model.worst =
+            std::max(tuning::cost::corner_in_max + 0.5 * order, highest_spike(dimension, order) / unit_peak);
         cost_model.power = tuning::cost::power_in_max;
         cost_model.stacks = true;
     }

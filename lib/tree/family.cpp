@@ -41,7 +41,8 @@ bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t bl
     if (root.block.size() != block_size || root.key.level > deepest_level) return false;
     for (int lane = 0; lane < n_lanes; ++lane) {
         const Family* child = root.children[lane].get();
-        if (!geometry.has_lane(root.key.level, lane) && (child != nullptr || root.block[0].lane[lane] != 0)) return false;
+        if (!geometry.has_lane(root.key.level, lane) && (child != nullptr || root.block[0].lane[lane] != 0))
+            return false;
         if (child == nullptr) continue;
         if (child->key != child_key(root.key, lane) || !is_well_formed(*child, geometry, block_size)) return false;
     }

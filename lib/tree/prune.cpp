@@ -83,19 +83,23 @@ Pruning plan_pruning(const Family& root, const Geometry& geometry, int order, No
     // No norm of a detail is under its L2 norm, so most need not be measured.
     std::vector<const Family*> light = families_of(root);
     std::erase_if(light, [&](const Family* family) {
-        return family->key.level == 0 || (norm == Norm::max ? detail_density(*family, geometry) : family->detail) > allowed;
+        return family->key.level == 0 ||
+               (norm == Norm::max ? detail_density(*family, geometry) : family->detail) > allowed;
     });
     std::unordered_map<const Family*, double> sizes;
     for (const Family* family : light) sizes[family] = 0;
     for_each_index(context, "measure details", light.size(), [&](std::size_t n) {
         const Key& key = light[n]->key;
-        Block detail = interpolate(geometry, order, find_family(root, parent_key(key)).block.view(), key.level - 1, key);
+        Block detail =
+            interpolate(geometry, order, find_family(root, parent_key(key)).block.view(), key.level - 1, key);
         add_scaled(detail.view(), -1, light[n]->block.view());
         const LaneValues lanes = lane_sizes(geometry, order, key.level, detail.view(), norm);
         sizes.at(light[n]) = total_size({lanes.begin(), lanes.end()}, norm);
     });
     const double margin = norm == Norm::max ? tuning::cost::between_points : 1;
-    const auto measured = [&](const Family& family) { return sizes.contains(&family) ? margin * sizes.at(&family) : HUGE_VAL; };
+    const auto measured = [&](const Family& family) {
+        return sizes.contains(&family) ? margin * sizes.at(&family) : HUGE_VAL;
+    };
     return cheapest(root, measured, {.power = norm == Norm::max ? HUGE_VAL : 2, .stacks = true}, allowed);
 }
 
@@ -114,8 +118,8 @@ void prune(Family& root, const Geometry& geometry, const Pruning& pruning) {
 }
 
 std::unique_ptr<Family> pruned_copy(const Family& root, const Geometry& geometry, const Pruning& pruning) {
-    auto copy = std::make_unique<Family>(
-        Family{root.key, Block::copy_of(root.block.view(), root.block.size()), {}, root.norms, root.detail, root.errors});
+    auto copy = std::make_unique<Family>(Family{
+        root.key, Block::copy_of(root.block.view(), root.block.size()), {}, root.norms, root.detail, root.errors});
     for (int lane = 0; lane < n_lanes; ++lane) {
         const Family* child = root.children[lane].get();
         if (child == nullptr) continue;

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "basis/modes.hpp"
+#include "invariant.hpp"
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
-#include "invariant.hpp"
-#include "basis/modes.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

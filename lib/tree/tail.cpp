@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "basis/modes.hpp"
+#include "invariant.hpp"
 #include "tree/block.hpp"
 #include "tuning.hpp"
-#include "invariant.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -47,17 +47,20 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
     const bool has_trend = order >= tuning::tail::order_with_trend;
     std::array<Tail, n_lanes> tails{};
     for (int lane = 0; lane < n_lanes; ++lane) {
-        
         const double expected = has_trend ? second[lane] * ratio(second[lane], third[lane]) : 0;
         const bool lone = largest[lane] > tuning::tail::lone_mode * second[lane] * second[lane];
         const bool few = dimension < 3 || lone;
         const double least = has_trend && dimension < 3 ? tuning::tail::least_decay * second[lane] : 0;
-        const double size = few ? tuning::tail::few_modes_margin * std::max({last[lane], expected, least}) : std::max(last[lane], tuning::tail::trend * expected);
+        const double size = few ? tuning::tail::few_modes_margin * std::max({last[lane], expected, least})
+                                : std::max(last[lane], tuning::tail::trend * expected);
         if (size == 0) continue;
         const double decay = ratio(size, second[lane]);
         // The geometric series, up to the sum of a jump's 1 / degree^2.
-        const double series = decay / std::sqrt(std::max(1 - decay * decay, tuning::tail::decay_margin * tuning::tail::decay_margin / order));
-        tails[lane] = {size * std::max(least_ratio, tuning::tail::decay_margin * series), size * std::sqrt(order), decay, lone};
+        const double series =
+            decay /
+            std::sqrt(std::max(1 - decay * decay, tuning::tail::decay_margin * tuning::tail::decay_margin / order));
+        tails[lane] = {size * std::max(least_ratio, tuning::tail::decay_margin * series), size * std::sqrt(order),
+                       decay, lone};
     }
     return tails;
 }

@@ -76,7 +76,7 @@ void interpolate(const Geometry& geometry, int order, std::span<const Lanes> blo
                  Lanes* out) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(block.size() >= size && level < target.level);
- contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
+    contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
                                  size);
     filter(geometry, order, level, target, Direction::down, out, out);
 }
@@ -85,7 +85,7 @@ std::vector<double> projection_of(const Geometry& geometry, int order, std::span
                                   int level) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(fine.size() >= size && level < source.level);
- Lanes* pieces = scratch_of(size);
+    Lanes* pieces = scratch_of(size);
     filter(geometry, order, level, source, Direction::up, fine.data(), pieces);
     std::vector<double> column(size);
     for (std::size_t m = 0; m < size; ++m) {

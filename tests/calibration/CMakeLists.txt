@@ -1,4 +1,4 @@
 add_executable(greenleaf_calibrate main.cpp problems.cpp shapes.cpp true_error.cpp)
 target_include_directories(greenleaf_calibrate PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_link_libraries(greenleaf_calibrate PRIVATE greenleaf_internal)
-add_test(NAME calibration COMMAND greenleaf_calibrate 275)
+greenleaf_add_test(calibration greenleaf_calibrate greenleaf_calibrate 275)

@@ -34,7 +34,8 @@ std::string fault_of(const Row& row) {
     if (!(row.estimate <= 1)) return "the estimate is over the tolerance";
     if (!(row.error <= 1)) return "the error is over the tolerance";
     if (!(row.error <= most_error_over_estimate * row.estimate)) return "the estimate is too low";
-    if (row.error > negligible && row.estimate > most_estimate_over_error * row.error) return "the estimate is too high";
+    if (row.error > negligible && row.estimate > most_estimate_over_error * row.error)
+        return "the estimate is too high";
     return {};
 }
 
@@ -42,11 +43,15 @@ Row run(unsigned seed) {
     const Problem problem = draw_problem(seed);
     const auto& [geometry, accuracy] = *problem.space;
     Row row;
-    row.groups = {"all", fmt::format("dimension {}", geometry.dimension()), "kind " + problem.kind,
-                  fmt::format("norm {}", keys::norms()[static_cast<int>(accuracy.norm)]), "source " + problem.source,
+    row.groups = {"all",
+                  fmt::format("dimension {}", geometry.dimension()),
+                  "kind " + problem.kind,
+                  fmt::format("norm {}", keys::norms()[static_cast<int>(accuracy.norm)]),
+                  "source " + problem.source,
                   fmt::format("wall {}", keys::boundaries()[static_cast<int>(geometry.wall(0))])};
-    row.description = fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(), problem.kind, problem.source,
-                                  keys::norms()[static_cast<int>(accuracy.norm)], accuracy.tolerance, accuracy.order);
+    row.description =
+        fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(), problem.kind,
+                    problem.source, keys::norms()[static_cast<int>(accuracy.norm)], accuracy.tolerance, accuracy.order);
     try {
         const Clock::time_point start = Clock::now();
         const std::vector<Field> results = problem.solve();
@@ -57,8 +62,9 @@ Row run(unsigned seed) {
         row.estimate = ledger.total() / size / accuracy.tolerance;
         row.at_points = std::move(found.at_points);
         row.fault = results.front().warnings.empty() ? fault_of(row) : results.front().warnings.front();
-        row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts", n_leaves(results.front()), 1e3 * seconds,
-                                       row.error, row.estimate, std::ranges::max(row.at_points));
+        row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
+                                       n_leaves(results.front()), 1e3 * seconds, row.error, row.estimate,
+                                       std::ranges::max(row.at_points));
         for (std::size_t part = 0; part < error_part_names.size(); ++part) {
             row.description += fmt::format(" {:.3f}", ledger[static_cast<ErrorPart>(part)] / size / accuracy.tolerance);
         }
@@ -79,17 +85,21 @@ struct Spread {
     std::vector<double> at_points;
 
     [[nodiscard]] double probes_covered() const {
-        return static_cast<double>(std::ranges::count_if(at_points, [](double ratio) { return ratio <= 1; })) / static_cast<double>(at_points.size());
+        return static_cast<double>(std::ranges::count_if(at_points, [](double ratio) { return ratio <= 1; })) /
+               static_cast<double>(at_points.size());
     }
 };
 
 void print(const std::map<std::string, Spread>& spreads) {
     fmt::print("{:26} {:>5} | {:^27} | {:^20} | {:^15}\n", "", "", "error / tolerance", "error / estimate", "probes");
-    fmt::print("{:26} {:>5} | {:>6} {:>6} {:>6} {:>6} | {:>6} {:>6} {:>6} | {:>6} {:>8}\n", "", "runs", "10%", "median", "90%", "most", "least", "median", "most", "median", "covered");
+    fmt::print("{:26} {:>5} | {:>6} {:>6} {:>6} {:>6} | {:>6} {:>6} {:>6} | {:>6} {:>8}\n", "", "runs", "10%", "median",
+               "90%", "most", "least", "median", "most", "median", "covered");
     for (const auto& [group, spread] : spreads) {
         const auto& [errors, ratios, at_points] = spread;
-        fmt::print("{:26} {:5} | {:6.3f} {:6.2f} {:6.2f} {:6.2f} | {:6.2f} {:6.2f} {:6.2f} | {:6.3f} {:7.2f}%\n", group, errors.size(), quantile(errors, 0.1), quantile(errors, 0.5),
-                   quantile(errors, 0.9), quantile(errors, 1), quantile(ratios, 0), quantile(ratios, 0.5), quantile(ratios, 1), quantile(at_points, 0.5), 100 * spread.probes_covered());
+        fmt::print("{:26} {:5} | {:6.3f} {:6.2f} {:6.2f} {:6.2f} | {:6.2f} {:6.2f} {:6.2f} | {:6.3f} {:7.2f}%\n", group,
+                   errors.size(), quantile(errors, 0.1), quantile(errors, 0.5), quantile(errors, 0.9),
+                   quantile(errors, 1), quantile(ratios, 0), quantile(ratios, 0.5), quantile(ratios, 1),
+                   quantile(at_points, 0.5), 100 * spread.probes_covered());
     }
 }
 
@@ -111,7 +121,8 @@ bool calibrate(unsigned first, unsigned count, bool each) {
     print(spreads);
     fmt::print("{} passed, {} failed\n", count - n_failed, n_failed);
     const Spread& all = spreads.at("all");
-    return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 && all.probes_covered() >= least_probes_covered;
+    return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 &&
+           all.probes_covered() >= least_probes_covered;
 }
 
 }  // namespace

@@ -15,7 +15,7 @@ struct Problem {
     std::string source;
     SpacePtr space;
     std::function<std::vector<Field>()> solve{};
-    std::vector<Exact> exact{};  ///< For each component.
+    std::vector<Exact> exact{};    ///< For each component.
     std::vector<Hint> features{};  ///< Where the answer changes quickly, and over what width.
 };
 
@@ -24,7 +24,9 @@ public:
     explicit Dice(unsigned seed) : random_(seed) {}
 
     /// The standard library's distributions differ between its makers.
-    double between(double low, double high) { return low + (high - low) * 0x1p-53 * static_cast<double>(random_() >> 11U); }
+    double between(double low, double high) {
+        return low + (high - low) * 0x1p-53 * static_cast<double>(random_() >> 11U);
+    }
     double log_between(double low, double high) { return low * std::pow(high / low, between(0, 1)); }
     int under(int count) { return static_cast<int>(random_() % count); }
     bool one_in(int count) { return under(count) == 0; }

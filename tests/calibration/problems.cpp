@@ -65,7 +65,8 @@ Multiplier draw_multiplier(Dice& dice, const Geometry& geometry) {
         case 2:
             return {{.kind = fractional, .alpha = 1.5 * alpha}, [=](double e) { return std::pow(e, -1.5 * alpha); }};
         case 3:
-            return {{.kind = fractional, .mu = mu, .alpha = 2 * alpha}, [=](double e) { return std::pow(e + mu * mu, -2 * alpha); }};
+            return {{.kind = fractional, .mu = mu, .alpha = 2 * alpha},
+                    [=](double e) { return std::pow(e + mu * mu, -2 * alpha); }};
         case 4:
             return {{.kind = fractional_laplacian, .alpha = alpha}, [=](double e) { return std::pow(e, alpha); }};
         case 5:
@@ -73,7 +74,8 @@ Multiplier draw_multiplier(Dice& dice, const Geometry& geometry) {
         default:
             const double rate = 30 * mu;
             return {{.kind = radial, .profile = [=](double r) { return std::exp(-rate * r); }}, [=](double e) {
-                        return std::pow(4 * pi, half) * std::tgamma(half + 0.5) / std::sqrt(pi) * rate / std::pow(rate * rate + e, half + 0.5);
+                        return std::pow(4 * pi, half) * std::tgamma(half + 0.5) / std::sqrt(pi) * rate /
+                               std::pow(rate * rate + e, half + 0.5);
                     }};
     }
 }
@@ -107,12 +109,15 @@ Problem undone_laplacian(Dice& dice, int dimension) {
     }
     problem.kind = "gradient";
     problem.features = shape.features;
-    problem.solve = [=, source = draw_source(dice, shape, problem)] { return Convolution(space, spec).gradient({&source, 1}, context()); };
+    problem.solve = [=, source = draw_source(dice, shape, problem)] {
+        return Convolution(space, spec).gradient({&source, 1}, context());
+    };
     for (int axis = 0; axis < dimension; ++axis) {
         problem.exact.emplace_back([=](const Vector& x) {
             double sum = 0;
             for (const auto& [at, exponent, amplitude] : bumps) {
-                sum -= 2 * exponent * amplitude * (x[axis] - at[axis]) * std::exp(-exponent * squared_distance(x, at, dimension));
+                sum -= 2 * exponent * amplitude * (x[axis] - at[axis]) *
+                       std::exp(-exponent * squared_distance(x, at, dimension));
             }
             return sum;
         });
@@ -138,7 +143,8 @@ Problem power_in_free_space(Dice& dice, int dimension) {
         spec = {.kind = fractional_laplacian, .alpha = -alpha};
     }
     const bool of_distance = spec.kind == coulomb || spec.kind == power;
-    const double factor = of_distance ? std::pow(4, alpha) * std::pow(pi, half) * std::tgamma(alpha) / std::tgamma(half - alpha) : 1;
+    const double factor =
+        of_distance ? std::pow(4, alpha) * std::pow(pi, half) * std::tgamma(alpha) / std::tgamma(half - alpha) : 1;
     Problem problem = start(spec.kind, space);
     apply_to(problem, spec, dice, shape_of(bumps, dimension));
     problem.exact = {power_of(bumps, dimension, -alpha, factor)};
@@ -151,7 +157,9 @@ Problem blurred_gaussians(Dice& dice, int dimension) {
     const Geometry& geometry = space->geometry;
     const std::vector<Bump> bumps = draw_bumps(dice, geometry);
     const double unit = std::pow(geometry.narrowest(0) * geometry.length(), -2);
-    const KernelSpec spec{.kind = gaussians, .weights = {1, dice.between(-3, 3)}, .exponents = {unit * dice.log_between(10, 1e5), unit * dice.log_between(10, 1e5)}};
+    const KernelSpec spec{.kind = gaussians,
+                          .weights = {1, dice.between(-3, 3)},
+                          .exponents = {unit * dice.log_between(10, 1e5), unit * dice.log_between(10, 1e5)}};
     Problem problem = start(gaussians, space);
     apply_to(problem, spec, dice, shape_of(bumps, dimension));
     const auto along = [geometry](int axis, double x, double at, double exponent) {
@@ -173,7 +181,8 @@ Problem blurred_gaussians(Dice& dice, int dimension) {
             for (int m = 0; m < 2; ++m) {
                 const double b = spec.exponents[m];
                 double product = amplitude * spec.weights[m];
-                for (int axis = 0; axis < dimension && product != 0; ++axis) product *= std::sqrt(pi / (a + b)) * along(axis, x[axis], at[axis], a * b / (a + b));
+                for (int axis = 0; axis < dimension && product != 0; ++axis)
+                    product *= std::sqrt(pi / (a + b)) * along(axis, x[axis], at[axis], a * b / (a + b));
                 sum += product;
             }
         }
@@ -191,12 +200,18 @@ Problem rough_source(Dice& dice, int dimension) {
     if (dimension == 1) {
         const double a = box.lower[0] + shortest * dice.between(0.1, 0.4);
         const double b = a + shortest * dice.between(0.1, 0.5);
-        apply_to(problem, {poisson}, dice, {[=](const Vector& x) { return x[0] > a && x[0] < b ? 1.0 : 0.0; }, fmt::format("x > {} && x < {}", a, b), {{{a}, 0}, {{b}, 0}}});
-        problem.exact = {[=](const Vector& x) { return ((x[0] - b) * std::abs(x[0] - b) - (x[0] - a) * std::abs(x[0] - a)) / 4; }};
+        apply_to(problem, {poisson}, dice,
+                 {[=](const Vector& x) { return x[0] > a && x[0] < b ? 1.0 : 0.0; },
+                  fmt::format("x > {} && x < {}", a, b),
+                  {{{a}, 0}, {{b}, 0}}});
+        problem.exact = {
+            [=](const Vector& x) { return ((x[0] - b) * std::abs(x[0] - b) - (x[0] - a) * std::abs(x[0] - a)) / 4; }};
     } else if (dimension == 2) {
         const double width = shortest * dice.log_between(0.01, 0.3);
         apply_to(problem, {.kind = heat, .time = width * width / 4}, dice, {[](const Vector&) { return 1.0; }, "1"});
-        const auto along = [=](const Vector& x, int axis) { return (std::erf((x[axis] - box.lower[axis]) / width) + std::erf((box.upper[axis] - x[axis]) / width)) / 2; };
+        const auto along = [=](const Vector& x, int axis) {
+            return (std::erf((x[axis] - box.lower[axis]) / width) + std::erf((box.upper[axis] - x[axis]) / width)) / 2;
+        };
         problem.exact = {[=](const Vector& x) { return along(x, 0) * along(x, 1); }};
     } else {
         const double width = shortest * dice.log_between(1e-3, 1.5e-2);
@@ -213,7 +228,8 @@ Problem rough_source(Dice& dice, int dimension) {
 
 /// The Hilbert transform of Gaussians, and the projector on a vortex plus a gradient.
 Problem singular_kernel(Dice& dice, int dimension) {
-    const SpacePtr space = draw_space(dice, dimension, dimension == 1 ? WallChoice::free : WallChoice::periodic, {11, 7, 4});
+    const SpacePtr space =
+        draw_space(dice, dimension, dimension == 1 ? WallChoice::free : WallChoice::periodic, {11, 7, 4});
     Problem problem = start(dimension == 1 ? hilbert : divergence_free, space);
     if (dimension == 1) {
         const std::vector<Bump> bumps = draw_bumps(dice, space->geometry);
@@ -256,7 +272,9 @@ Problem projection(Dice& dice, int dimension) {
     space = make_space(space->geometry, accuracy);
     const Shape shape = draw_shape(dice, space->geometry, accuracy.norm == Norm::h1 || accuracy.tolerance < 1e-9);
     Problem problem{"project", "", space, {}, {shape.value}, shape.features};
-    problem.solve = [=, source = draw_source(dice, shape, problem)] { return std::vector{decompose(space, source, context())}; };
+    problem.solve = [=, source = draw_source(dice, shape, problem)] {
+        return std::vector{decompose(space, source, context())};
+    };
     return problem;
 }
 
@@ -283,8 +301,9 @@ Problem product_or_map(Dice& dice, int dimension) {
 }  // namespace
 
 Problem draw_problem(unsigned seed) {
-    constexpr std::array families{waves_between_walls, undone_laplacian, power_in_free_space, blurred_gaussians, rough_source, singular_kernel,
-                                  projection, product_or_map, waves_between_walls, power_in_free_space, projection};
+    constexpr std::array families{waves_between_walls, undone_laplacian,    power_in_free_space, blurred_gaussians,
+                                  rough_source,        singular_kernel,     projection,          product_or_map,
+                                  waves_between_walls, power_in_free_space, projection};
     Dice dice(seed);
     return families[seed % families.size()](dice, std::array{1, 2, 1, 2, 3}[seed % 5]);
 }

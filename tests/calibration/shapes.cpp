@@ -65,7 +65,8 @@ Source draw_source(Dice& dice, const Shape& shape, Problem& problem) {
         problem.source = name;
         return source;
     };
-    if (!shape.bumps.empty() && dice.one_in(3)) return named("gaussians", gaussian_source(geometry, shape.bumps, accuracy.norm));
+    if (!shape.bumps.empty() && dice.one_in(3))
+        return named("gaussians", gaussian_source(geometry, shape.bumps, accuracy.norm));
     if (shape.features.empty() && dimension == 1 && accuracy.tolerance > 1e-9 && dice.one_in(3)) {
         return named("samples", sampled(shape, *problem.space));
     }
@@ -78,8 +79,11 @@ Source draw_source(Dice& dice, const Shape& shape, Problem& problem) {
         case 1: {
             // A polynomial factor is held exactly, at any order.
             const std::string factor = fmt::format("(1 + (x - ({})) / {})", geometry.box().lower[0], geometry.side(0));
-            const Field field = decompose(make_space(geometry, {.order = 3}), formula_source(Formula(factor, {}, dimension)), context());
-            return named("product", ProductSource{formula_source(Formula("(" + shape.text + ") / " + factor, {}, dimension)), field});
+            const Field field = decompose(make_space(geometry, {.order = 3}),
+                                          formula_source(Formula(factor, {}, dimension)), context());
+            return named(
+                "product",
+                ProductSource{formula_source(Formula("(" + shape.text + ") / " + factor, {}, dimension)), field});
         }
         case 2:
         case 3:
@@ -96,11 +100,13 @@ std::vector<Bump> draw_bumps(Dice& dice, const Geometry& geometry) {
     for (Bump& bump : bumps) {
         const double sharpness = dice.log_between(1, dice.one_in(2) ? 3 : dimension == 3 ? 300 : 3000);
         bump.exponent = 350 * std::pow(sharpness / shortest, 2);
-        bump.amplitude = (dice.one_in(3) ? -1 : 1) * dice.log_between(0.1, 1) * std::pow(sharpness, dice.between(0, dimension));
+        bump.amplitude =
+            (dice.one_in(3) ? -1 : 1) * dice.log_between(0.1, 1) * std::pow(sharpness, dice.between(0, dimension));
         for (int axis = 0; axis < dimension; ++axis) {
             const double margin = shortest * (0.05 + 0.3 / sharpness);
             const double lower = geometry.box().lower[axis];
-            bump.at[axis] = dice.one_in(5) ? lower + geometry.side(axis) / 2 : dice.between(lower + margin, geometry.box().upper[axis] - margin);
+            bump.at[axis] = dice.one_in(5) ? lower + geometry.side(axis) / 2
+                                           : dice.between(lower + margin, geometry.box().upper[axis] - margin);
         }
     }
     return bumps;
@@ -117,8 +123,9 @@ Shape shape_of(const std::vector<Bump>& bumps, int dimension, double constant, d
                 },
                 "0"};
     for (const auto& [at, exponent, amplitude] : bumps) {
-        shape.text += fmt::format(" + ({0}) * ({1} + ({2}) * {3}) * exp(-{4} * {3})", amplitude, constant + slope * exponent,
-                                  curvature * exponent * exponent, square_text(at, dimension), exponent);
+        shape.text +=
+            fmt::format(" + ({0}) * ({1} + ({2}) * {3}) * exp(-{4} * {3})", amplitude, constant + slope * exponent,
+                        curvature * exponent * exponent, square_text(at, dimension), exponent);
         shape.features.push_back({at, 1 / std::sqrt(exponent)});
     }
     if (constant == 1 && slope == 0 && curvature == 0) shape.bumps = bumps;
@@ -147,7 +154,9 @@ std::vector<Wave> draw_waves(Dice& dice, const Geometry& geometry) {
             const int least = axis == 0 || wall == Boundary::dirichlet ? 1 : 0;
             const int count = least + dice.under(std::array{12, 6, 3}[geometry.dimension() - 1]);
             wave.rates[axis] = (wall == Boundary::periodic ? 2 : 1) * pi * count / geometry.side(axis);
-            const double phase = wall == Boundary::dirichlet ? pi / 2 : wall == Boundary::neumann ? 0 : dice.between(0, 1);
+            const double phase = wall == Boundary::dirichlet ? pi / 2
+                                 : wall == Boundary::neumann ? 0
+                                                             : dice.between(0, 1);
             wave.phases[axis] = phase + wave.rates[axis] * geometry.box().lower[axis];
         }
     }
@@ -159,7 +168,8 @@ Shape shape_of(const std::vector<Wave>& waves, int dimension) {
                     double sum = 0;
                     for (const auto& [amplitude, rates, phases] : waves) {
                         double product = amplitude;
-                        for (int axis = 0; axis < dimension; ++axis) product *= std::cos(rates[axis] * x[axis] - phases[axis]);
+                        for (int axis = 0; axis < dimension; ++axis)
+                            product *= std::cos(rates[axis] * x[axis] - phases[axis]);
                         sum += product;
                     }
                     return sum;
@@ -188,11 +198,13 @@ double hypergeometric(double a, double b, double x) {
 Exact power_of(const std::vector<Bump>& bumps, int dimension, double power, double factor) {
     const double half = 0.5 * dimension;
     std::vector<Bump> scaled = bumps;
-    for (Bump& bump : scaled) bump.amplitude *= factor * std::pow(4 * bump.exponent, power) * std::tgamma(half + power) / std::tgamma(half);
+    for (Bump& bump : scaled)
+        bump.amplitude *= factor * std::pow(4 * bump.exponent, power) * std::tgamma(half + power) / std::tgamma(half);
     const Table table([=](double x) { return hypergeometric(half + power, half, x); }, 1e15);
     return [=](const Vector& x) {
         double sum = 0;
-        for (const auto& [at, exponent, amplitude] : scaled) sum += amplitude * table(exponent * squared_distance(x, at, dimension));
+        for (const auto& [at, exponent, amplitude] : scaled)
+            sum += amplitude * table(exponent * squared_distance(x, at, dimension));
         return sum;
     };
 }

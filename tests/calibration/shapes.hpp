@@ -23,7 +23,8 @@ Source draw_source(Dice& dice, const Shape& shape, Problem& problem);
 std::vector<Bump> draw_bumps(Dice& dice, const Geometry& geometry);
 
 /// The sum of `bumps`, each times constant + slope * exponent + curvature * exponent^2 r^2.
-Shape shape_of(const std::vector<Bump>& bumps, int dimension, double constant = 1, double slope = 0, double curvature = 0);
+Shape shape_of(const std::vector<Bump>& bumps, int dimension, double constant = 1, double slope = 0,
+               double curvature = 0);
 
 /// exp(-distance / width)
 Shape cusp_at(const Vector& at, double width, int dimension);

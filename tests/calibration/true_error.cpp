@@ -24,11 +24,16 @@ bool hides(const Geometry& geometry, const Box& box, const Hint& feature) {
 class Quadrature {
 public:
     Quadrature(const Problem& problem, const Field& result, const Exact& exact)
-        : problem_(problem), geometry_(problem.space->geometry), norm_(problem.space->accuracy.norm), result_(result), exact_(exact) {
+        : problem_(problem),
+          geometry_(problem.space->geometry),
+          norm_(problem.space->accuracy.norm),
+          result_(result),
+          exact_(exact) {
         const int n_nodes = problem.space->accuracy.order + (geometry_.dimension() == 3 ? 2 : 8);
         rule_ = gauss_legendre<double>(n_nodes);
         // Errors peak on the faces.
-        for (int n = 0; n < n_nodes && norm_ == Norm::max; ++n) rule_.nodes[n] = 0.5 - 0.4999 * std::cos(pi * n / (n_nodes - 1));
+        for (int n = 0; n < n_nodes && norm_ == Norm::max; ++n)
+            rule_.nodes[n] = 0.5 - 0.4999 * std::cos(pi * n / (n_nodes - 1));
         for (const auto& [family, lane] : leaves_of(*result.root, geometry_)) cover(geometry_.box(family->key, lane));
     }
 
@@ -37,10 +42,13 @@ public:
 
 private:
     void cover(const Box& box) {
-        if (std::ranges::none_of(problem_.features, [&](const Hint& feature) { return hides(geometry_, box, feature); })) return add(box);
+        if (std::ranges::none_of(problem_.features,
+                                 [&](const Hint& feature) { return hides(geometry_, box, feature); }))
+            return add(box);
         for (int corner = 0; corner < 1 << geometry_.dimension(); ++corner) {
             Box half = box;
-            for (int axis = 0; axis < geometry_.dimension(); ++axis) (((corner >> axis) & 1) != 0 ? half.lower : half.upper)[axis] = centre_of(box)[axis];
+            for (int axis = 0; axis < geometry_.dimension(); ++axis)
+                (((corner >> axis) & 1) != 0 ? half.lower : half.upper)[axis] = centre_of(box)[axis];
             cover(half);
         }
     }
@@ -55,7 +63,8 @@ private:
         std::array<std::vector<double>, 3> at{{{0}, {0}, {0}}};
         for (int along = 0; along < geometry_.dimension(); ++along) {
             at[along] = rule_.nodes;
-            for (double& x : at[along]) x = std::lerp(box.lower[along], box.upper[along], x) + (along == axis ? shift : 0);
+            for (double& x : at[along])
+                x = std::lerp(box.lower[along], box.upper[along], x) + (along == axis ? shift : 0);
         }
         std::vector<Vector> points;
         append_points({at[0], at[1], at[2]}, points);
@@ -117,7 +126,8 @@ std::vector<Vector> probes_for(const Problem& problem, const Field& result) {
         const auto [family, lane] = leaves[dice.under(static_cast<int>(leaves.size()))];
         const Box box = geometry.box(family->key, lane);
         Vector& point = points.emplace_back();
-        for (int axis = 0; axis < geometry.dimension(); ++axis) point[axis] = dice.between(box.lower[axis], box.upper[axis]);
+        for (int axis = 0; axis < geometry.dimension(); ++axis)
+            point[axis] = dice.between(box.lower[axis], box.upper[axis]);
     }
     return points;
 }

@@ -7,7 +7,7 @@
 namespace greenleaf::internal::testing {
 
 struct TrueError {
-    double relative = 0;  ///< In the problem's norm. NaN if any value is.
+    double relative = 0;            ///< In the problem's norm. NaN if any value is.
     std::vector<double> at_points;  ///< Errors over their own estimates, at features and at random points.
 };
 

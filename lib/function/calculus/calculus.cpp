@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "basis/modes.hpp"
+#include "function/orders.hpp"
+#include "function/refinement/box_errors.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/float_mode.hpp"
@@ -14,8 +16,6 @@
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
-#include "function/orders.hpp"
-#include "function/refinement/box_errors.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -27,14 +27,16 @@ std::vector<std::string> warnings_of(std::span<const Field> fields) {
 }
 
 /// A sum loses nothing, so its error is that of its terms.
-std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<const double> factors, std::span<const Field> terms) {
+std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<const double> factors,
+                                                std::span<const Field> terms) {
     const auto& [geometry, accuracy] = *sum.space;
     Ledger ledger(accuracy.norm);
     for (std::size_t n = 0; n < terms.size(); ++n) {
         if (!terms[n].accounting) return nullptr;
         ledger.carry(terms[n].accounting->ledger, factors[n]);
     }
-    return std::make_shared<const Accounting>(Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm)});
+    return std::make_shared<const Accounting>(
+        Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm)});
 }
 
 /// Sums trees from the root down. A term that stops at a leaf joins a remainder, which is interpolated just once.
@@ -63,13 +65,13 @@ private:
                            ? interpolate(space_.geometry, order, above->block.view(), family.key.level - 1, family.key)
                            : Block::zeros(n_modes(space_.geometry.dimension(), order));
         if (above != nullptr) family.errors.fill(above->errors[lane_towards(family.key, above->key.level)]);
- std::array<std::vector<Term>, n_lanes> deeper;
+        std::array<std::vector<Term>, n_lanes> deeper;
         for (const Term& term : terms) {
             LaneValues factors{};
             for (int lane = 0; lane < n_lanes; ++lane) {
                 const Family* child = term.family->children[lane].get();
                 child != nullptr ? deeper[lane].push_back({term.factor, child}) : void(factors[lane] = term.factor);
- family.errors[lane] += std::abs(factors[lane]) * term.family->errors[lane];
+                family.errors[lane] += std::abs(factors[lane]) * term.family->errors[lane];
             }
             for (std::size_t m = 0; m < family.block.size(); ++m) {
                 for (int lane = 0; lane < n_lanes; ++lane) {
@@ -94,23 +96,25 @@ private:
 class PointwiseCalculator final : public Calculator {
 public:
     /// Gives the values at the nodes of the Gauss rule of an order.
- using Combine = std::function<Block(const Draft&, int order)>;
+    using Combine = std::function<Block(const Draft&, int order)>;
 
     PointwiseCalculator(std::span<const Field> fields, Combine combine)
         : fields_(fields), order_(sampling_order(*fields[0].space)), combine_(std::move(combine)) {}
 
- [[nodiscard]] int order() const override { return order_; }
+    [[nodiscard]] int order() const override { return order_; }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         return std::ranges::any_of(fields_, [&](const Field& field) { return has_family(field, family); });
     }
 
-    void finish(Draft& draft) const override { finish_from_values(*fields_[0].space, order_, combine_(draft, order_), draft); }
+    void finish(Draft& draft) const override {
+        finish_from_values(*fields_[0].space, order_, combine_(draft, order_), draft);
+    }
 
 private:
     std::span<const Field> fields_;
     int order_;
- Combine combine_;
+    Combine combine_;
 };
 
 Field pointwise(std::span<const Field> fields, const PointwiseCalculator::Combine& combine, Context& context) {
@@ -143,8 +147,8 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
                         factors.size(), fields.size()));
     }
     Field sum{fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
- sum.accounting = accounting_of(sum, factors, fields);
- return sum;
+    sum.accounting = accounting_of(sum, factors, fields);
+    return sum;
 }
 
 Field multiply(const Field& first, const Field& second, Context& context) {
@@ -192,7 +196,8 @@ Field truncate(const Field& field, double tolerance, Context& context) {
     const FloatMode mode;
     const auto& [geometry, accuracy] = *field.space;
     const double size = size_of(*field.root, geometry, accuracy.order, accuracy.norm);
-    const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, tolerance * size, context);
+    const Pruning pruning =
+        plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, tolerance * size, context);
     context.check_stop();
     if (pruning.dropped.empty()) return field;
     Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), field.warnings};

@@ -64,7 +64,8 @@ double Judge::next_budget(const Trial& trial) const {
     const double error = trial.ledger.total();
     if (!is_visible(trial)) {
         const double enough = std::max(allowed_error(space_, 0), verdict::zero * trial.terms / verdict::visible);
-        return std::min(verdict::retry * budget_, std::max(verdict::blind_step * error, verdict::retry * share_ * enough));
+        return std::min(verdict::retry * budget_,
+                        std::max(verdict::blind_step * error, verdict::retry * share_ * enough));
     }
     const double allowed = allowed_error(space_, trial.size - error);
     return verdict::retry * std::min(share_ * allowed, budget_ * allowed / error);

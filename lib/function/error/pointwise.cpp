@@ -60,7 +60,8 @@ struct Inheritance {
 
 }  // namespace
 
-void inherit_errors(Family& result, const Family& source, const Geometry& geometry, const PerLevel& gains, bool with_own_errors) {
+void inherit_errors(Family& result, const Family& source, const Geometry& geometry, const PerLevel& gains,
+                    bool with_own_errors) {
     Inheritance{geometry, gains, with_own_errors}.pass_on(result, &source, 0);
 }
 
@@ -68,13 +69,16 @@ double error_at(const Field& field, const Vector& point) {
     GREENLEAF_ASSERT(field.accounting != nullptr);
     const auto& [ledger, size] = *field.accounting;
     const auto [family, lane] = leaf_at(field, point);
-    const double height = std::max(std::abs(evaluate(field, point)), family->norms[lane] / std::sqrt(field.space->geometry.volume_fraction(family->key.level)));
+    const double height =
+        std::max(std::abs(evaluate(field, point)),
+                 family->norms[lane] / std::sqrt(field.space->geometry.volume_fraction(family->key.level)));
 
     double distant = 0;
     for (const ErrorPart part : {ErrorPart::source, ErrorPart::kernel, ErrorPart::homes, ErrorPart::rounding}) {
         distant = std::hypot(distant, ledger[part]);
     }
-    const double error = local_error(field, point) + tuning::pointwise::distant * distant * (size > 0 ? std::max(1.0, height / size) : 1);
+    const double error = local_error(field, point) +
+                         tuning::pointwise::distant * distant * (size > 0 ? std::max(1.0, height / size) : 1);
     return field.space->accuracy.norm == Norm::max ? std::min(error, ledger.total()) : error;
 }
 

@@ -35,20 +35,24 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed, double s
     const double before = total_of(cost_model, leaves);
     if (before <= allowed || is_noise(before)) return false;
     const auto refuse = [&](std::string_view reason) {
-        throw_unresolved(space_, subject_, worst_box(cost_model), std::min(before, error(cost_model)) / size, reason);
+        throw_unresolved(space_, subject_, worst_box(cost_model), std::min(before, error(cost_model)) / size, reason,
+                         context_);
     };
 
     const double needed = gigabytes_for_jumps(cost_model, leaves, allowed);
-    if (needed > tuning::refinement::hopeless_excess * space_.accuracy.max_memory_gb) {
+    if (needed > tuning::refinement::hopeless_excess * 1e-9 * context_.memory_limit()) {
         refuse(fmt::format("a jump or a singularity would take about {:.0e} GB of memory", needed));
     }
 
-    const auto can_split = [&](const LeafCost& leaf) { return leaf.leaf.family->key.level < space_.accuracy.max_depth; };
+    const auto can_split = [&](const LeafCost& leaf) {
+        return leaf.leaf.family->key.level < space_.accuracy.max_depth;
+    };
     const std::vector<double> free = costs_where(leaves, can_split);
     const double stuck = cost_model.total(costs_where(leaves, std::not_fn(can_split)));
     if (stuck >= aim * allowed && stuck >= cost_model.total(free)) refuse("the depth limit is reached");
 
-    const double room = allowed > 0 ? std::pow(std::max(0.0, 1 - cost_model.raised(stuck / allowed)), 1 / cost_model.power) : 0;
+    const double room =
+        allowed > 0 ? std::pow(std::max(0.0, 1 - cost_model.raised(stuck / allowed)), 1 / cost_model.power) : 0;
     const double largest = free.empty() ? 0 : std::ranges::max(free);
     const double threshold = std::clamp(cost_model.ceiling(free, aim * room * allowed),
                                         largest / tuning::refinement::most_gain_per_pass, aim * largest);
@@ -76,7 +80,8 @@ Box AdaptiveTree::worst_box(const CostModel& cost_model) const {
 
 /// Along a jump the error falls as a power of the tree's size, so a hopeless case shows before its memory is taken.
 /// Gives 0 until the growth is clear.
-double AdaptiveTree::gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs, double allowed) {
+double AdaptiveTree::gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs,
+                                         double allowed) {
     const Growth now{static_cast<double>(n_families()) * family_bytes(space_),
                      cost_model.total(costs_where(costs, std::mem_fn(&LeafCost::rough)))};
     growth_.push_back(now);

@@ -64,7 +64,8 @@ private:
         double error;
     };
 
-    [[nodiscard]] double gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs, double allowed);
+    [[nodiscard]] double gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs,
+                                             double allowed);
 
     const SpaceData& space_;
     std::string_view subject_;

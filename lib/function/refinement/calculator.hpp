@@ -12,10 +12,10 @@ namespace greenleaf::internal::function {
 
 /// A box's estimated errors, as norms of coefficients.
 struct BoxError {
-    double tail = 0;     ///< What the polynomials of the space's order leave out.
-    double measured = 0; ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
-    double moment = 0;   ///< What quadrature may have done to its mean.
-    bool rough = false;  ///< The source itself reports a jump, a kink or a singularity.
+    double tail = 0;      ///< What the polynomials of the space's order leave out.
+    double measured = 0;  ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
+    double moment = 0;    ///< What quadrature may have done to its mean.
+    bool rough = false;   ///< The source itself reports a jump, a kink or a singularity.
 };
 
 /// A feature that a box's nodes may have missed.
@@ -28,7 +28,7 @@ struct Unseen {
 struct Spot {
     int lane;
     Vector point;
-    double slack;  ///< How many times its estimated error the polynomial may miss by.
+    double slack;   ///< How many times its estimated error the polynomial may miss by.
     Unseen unseen;  ///< What a larger miss is taken for.
 };
 
@@ -38,9 +38,9 @@ struct Draft {
     std::array<bool, n_lanes> wanted{};  ///< The lanes of leaves. The others may be left as anything finite.
     std::array<std::vector<double>, n_lanes> cubes;  ///< From `gather` to `finish`, as are `doubts`.
     std::array<Doubt, n_lanes> doubts{};
-    Block planes;  ///< From `merge` to `finish`.
+    Block planes;             ///< From `merge` to `finish`.
     std::vector<Spot> spots;  ///< With their values, from `gather` if they come in one batch with the cubes.
- std::vector<double> spot_values;
+    std::vector<double> spot_values;
     Block block;  ///< Of the calculator's order.
     std::array<BoxError, n_lanes> errors{};
 };

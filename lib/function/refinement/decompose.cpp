@@ -1,14 +1,15 @@
 #include "function/refinement/decompose.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "function/error/judge.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/float_mode.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
-#include "function/error/judge.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
@@ -25,7 +26,8 @@ Ledger ledger_of(const SpaceData& space, const Decomposition& tree, const CostMo
     Ledger ledger(space.accuracy.norm);
     const double last_place = std::numeric_limits<double>::epsilon() * tree.size();
     ledger.book(ErrorPart::rounding, tuning::rounding::projection_ulps * last_place);
-    ledger.book(tree.noise() > 0 ? ErrorPart::rounding : ErrorPart::source, tree.error(cost_model), tree.measured_error());
+    ledger.book(tree.noise() > 0 ? ErrorPart::rounding : ErrorPart::source, tree.error(cost_model),
+                tree.measured_error());
     return ledger;
 }
 
@@ -48,7 +50,8 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
         trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
         if (!judge.accepts(trial)) continue;
         prune(*tree.root(), geometry, pruning);
-        return {space, tree.root(), judge.warnings(), std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size})};
+        return {space, tree.root(), judge.warnings(),
+                std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size})};
     }
 }
 

@@ -11,10 +11,10 @@
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "function/limits.hpp"
+#include "function/refinement/noise.hpp"
+#include "invariant.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
-#include "invariant.hpp"
-#include "function/refinement/noise.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -32,20 +32,22 @@ struct Decomposition::Pass {
     Graph graph;
     CostModel cost_model;
     double threshold;
+    std::size_t most_families;
     std::atomic<bool> out_of_memory = false;
 };
 
 Decomposition::Decomposition(const SpaceData& space, const Calculator& calculator, Context& context)
     : AdaptiveTree(space, "source", context), calculator_(calculator) {
-    Pass pass{{context, "decomposition"}, {}, HUGE_VAL};
- grow(pass, *root_, 0);
+    Pass pass{{context, "decomposition"}, {}, HUGE_VAL, 0};
+    grow(pass, *root_, 0);
     pass.graph.run();
 }
 
 std::vector<LeafCost> Decomposition::costs(const CostModel& cost_model) const {
     std::vector<LeafCost> all(leaves_.size());
     std::ranges::transform(leaves_, all.begin(), [&](const Leaf& leaf) {
-        return LeafCost{cost_of(leaf.error, cost_model, leaf.family->key.level), {leaf.family, leaf.lane}, leaf.error.rough};
+        return LeafCost{
+            cost_of(leaf.error, cost_model, leaf.family->key.level), {leaf.family, leaf.lane}, leaf.error.rough};
     });
     return all;
 }
@@ -63,14 +65,14 @@ double Decomposition::size() const {
 }
 
 bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
-    Pass pass{{context(), "decomposition"}, cost_model, threshold};
+    Pass pass{{context(), "decomposition"}, cost_model, threshold, n_families_ + room_for_families(space(), context())};
     for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, 0), 0);
     pass.graph.run();
     return !pass.out_of_memory;
 }
 
 /// Noise that is well under the tolerance may still matter to an operator, which more leaves then average it out for.
-bool Decomposition::is_noise( double /*error*/) {
+bool Decomposition::is_noise(double /*error*/) {
     if (noise_ > 0) return true;
     if (n_families_ < std::max(tuning::noise::smallest_tree, 2 * n_families_when_tested_)) return false;
     n_families_when_tested_ = n_families_;
@@ -94,7 +96,7 @@ bool Decomposition::split_towards(std::span<const Key> families) {
         if (family.key.level >= space().accuracy.max_depth) return false;
         if (family.key.level < key.level) chosen.emplace(&family, lane_towards(key, family.key.level));
     }
-    Pass pass{{context(), "decomposition"}, {}, HUGE_VAL};
+    Pass pass{{context(), "decomposition"}, {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
     for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), 0);
     pass.graph.run();
     return !pass.out_of_memory;
@@ -108,7 +110,7 @@ bool Decomposition::needs_split(const Pass& pass, const Leaf& leaf, int generati
 
 /// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
 void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, int generation) {
-    if (wanted && ++n_families_ > most_families(space())) {
+    if (wanted && ++n_families_ > pass.most_families) {
         pass.out_of_memory = true;
         wanted = false;
     }
@@ -118,7 +120,7 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, int generat
         return;
     }
     auto& child = leaf.family->children[leaf.lane];
- GREENLEAF_ASSERT(child == nullptr);
+    GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
     grow(pass, *child, generation + 1);
@@ -160,7 +162,7 @@ void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Dra
     std::vector<Graph::Task> pieces;
     for (int lane = 0; lane < n_lanes && n_pieces > 0; ++lane) {
         if (!draft->wanted[lane]) continue;
-        
+
         for (int piece = 0; piece < n_pieces; ++piece) {
             const auto sample = [this, draft, lane, piece] { calculator_.gather(*draft, lane, piece); };
             pieces.push_back(run("sample", sample, {}));
@@ -169,7 +171,7 @@ void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Dra
     Graph::Task sampled = apart ? pass.graph.add(nullptr, {}, pieces) : nullptr;
 
     std::vector<Graph::Task> slabs{sampled};
-    
+
     for (int slab = 0; slab < calculator_.n_slabs(); ++slab) {
         const auto merge = [this, draft, slab] { calculator_.merge(*draft, slab); };
         slabs.push_back(run("transform planes", merge, {&sampled, 1}));
@@ -191,7 +193,7 @@ void Decomposition::settle(Pass& pass, Family& family, Draft& draft, int generat
             if (!draft.wanted[lane]) continue;
             const Leaf leaf{&family, lane, draft.errors[lane], sizes[lane]};
             family.errors[lane] = unit * leaf.error.tail;
- const bool needed = needs_split(pass, leaf, generation);
+            const bool needed = needs_split(pass, leaf, generation);
             if (needed || checked) split(pass, leaf, needed, generation);
             draft.wanted[lane] = !needed;
         }

@@ -5,9 +5,9 @@
 #include <numeric>
 #include <tuple>
 
+#include "function/limits.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "tuning.hpp"
-#include "function/limits.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -48,7 +48,8 @@ std::vector<std::size_t> witnesses_among(const std::vector<LeafCost>& leaves, co
     if (!(largest > 0)) return {places.front()};
     std::vector<double> sums;
     sums.reserve(places.size());
-    for (const std::size_t n : places) sums.push_back((sums.empty() ? 0 : sums.back()) + cost_model.raised(leaves[n].cost / largest));
+    for (const std::size_t n : places)
+        sums.push_back((sums.empty() ? 0 : sums.back()) + cost_model.raised(leaves[n].cost / largest));
     std::vector<std::size_t> witnesses(tuning::noise::n_witnesses);
     for (int n = 0; n < tuning::noise::n_witnesses; ++n) {
         const double sum = sums.back() * (n + 0.5) / tuning::noise::n_witnesses;
@@ -61,7 +62,8 @@ bool holds_noise(const SpaceData& space, const Calculator& calculator, const Key
     const int deep = deepest_useful_level(space.geometry) - tuning::noise::levels_above_limit;
     const int middle = family.level + tuning::noise::levels_below_leaf;
     if (!(measured > 0) || middle > deep) return false;
-    const double strength = tuning::noise::persistence * measured / std::sqrt(space.geometry.volume_fraction(family.level));
+    const double strength =
+        tuning::noise::persistence * measured / std::sqrt(space.geometry.volume_fraction(family.level));
     const auto inside = [&](int level) { return roughness_inside(space, calculator, family, lane, level); };
     if (inside(middle).missed < strength) return false;
     // A wave that is too fast for the first box is smooth in the second, where a step of single precision is flat.

@@ -8,13 +8,13 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "function/evaluate.hpp"
+#include "function/orders.hpp"
+#include "function/refinement/box_errors.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/spot_checks.hpp"
 #include "tuning.hpp"
-#include "function/orders.hpp"
-#include "function/evaluate.hpp"
-#include "function/refinement/box_errors.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -35,10 +35,10 @@ public:
         : space_(space),
           geometry_(space.geometry),
           order_(std::max(sampling_order(space), field != nullptr ? field->space->accuracy.order : 0)),
- sampled_(with_order(space, order_)),
+          sampled_(with_order(space, order_)),
           field_(field),
           sampler_(space.geometry, source, context),
-          
+
           planes_per_piece_(planes_per_piece(dimension(), order_, source)) {}
 
     [[nodiscard]] int order() const override { return order_; }
@@ -190,10 +190,10 @@ private:
     const SpaceData& space_;
     const Geometry& geometry_;
     int order_;
- SpaceData sampled_;  ///< The space at that order.
+    SpaceData sampled_;  ///< The space at that order.
     const Field* field_;
     BoxSampler sampler_;
-    
+
     int planes_per_piece_;
 };
 

@@ -132,7 +132,7 @@ std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, 
 
 /// The lanes' polynomials are evaluated side by side, at one spot of each.
 void check_spots(const SpaceData& space, Draft& draft) {
- const std::vector<Spot>& spots = draft.spots;
+    const std::vector<Spot>& spots = draft.spots;
     std::array<std::size_t, n_lanes> next{};
     next.fill(spots.size());
     for (std::size_t n = spots.size(); n-- > 0;) {
@@ -148,7 +148,8 @@ void check_spots(const SpaceData& space, Draft& draft) {
         for (int lane = 0; lane < n_lanes; ++lane) {
             std::size_t& n = next[lane];
             if (n == spots.size()) continue;
-            add_unseen(space, draft, lane, surprise(space.geometry, draft, spots[n], draft.spot_values[n], fitted[lane]), spots[n].unseen);
+            add_unseen(space, draft, lane,
+                       surprise(space.geometry, draft, spots[n], draft.spot_values[n], fitted[lane]), spots[n].unseen);
             if (++n < spots.size() && spots[n].lane != lane) n = spots.size();
         }
     }

@@ -43,7 +43,9 @@ public:
         return {};
     }
 
-    void sample_at(std::span<const Vector> points, std::span<double> values) const override { callable_(points, values); }
+    void sample_at(std::span<const Vector> points, std::span<double> values) const override {
+        callable_(points, values);
+    }
     [[nodiscard]] bool takes_batches() const override { return true; }
 
 private:

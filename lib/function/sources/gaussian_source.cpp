@@ -79,7 +79,8 @@ public:
                     for (int k = 0; k < order; ++k) row[k] += factor * profiles[2].means[k];
                 }
             }
-            if (whole - seen > tuning::sampling::hidden_from * whole) hidden += hidden_size(bump, box, order, whole - seen);
+            if (whole - seen > tuning::sampling::hidden_from * whole)
+                hidden += hidden_size(bump, box, order, whole - seen);
         }
         return hidden;
     }

@@ -25,9 +25,11 @@ void add_probes(Json::Object& report, const Job& job, const Outcome& outcome) {
     const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
     const std::span<const Column> derivatives = outcome.probe_gradients;
     Json::List values;
+    Json::List errors;
     Json::List gradients;
     for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
         values.push_back(list_or_only_item(row_of(outcome.probes, probe), as_list));
+        if (outcome.estimate) errors.push_back(list_or_only_item(row_of(outcome.probe_errors, probe), as_list));
         if (!job.wants_gradient) continue;
         Json::List rows;
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
@@ -36,6 +38,7 @@ void add_probes(Json::Object& report, const Job& job, const Outcome& outcome) {
         gradients.push_back(list_or_only_item(std::move(rows), as_list));
     }
     report.emplace_back("probes", std::move(values));
+    if (outcome.estimate) report.emplace_back("probe_errors", std::move(errors));
     if (job.wants_gradient) report.emplace_back("probe_gradients", std::move(gradients));
 }
 
@@ -77,6 +80,10 @@ Json report_of(const Job& job, const Outcome& outcome) {
         report.emplace_back("inner_product", outcome.inner_product);
         report.emplace_back("mean_removed", outcome.mean_removed);
     }
+    if (const auto& estimate = outcome.estimate) {
+        report.emplace_back("error_estimate", estimate->total);
+        report.emplace_back("error_parts", Json::Object(estimate->parts.begin(), estimate->parts.end()));
+    }
     if (outcome.error) report.emplace_back("error", describe_error(*outcome.error));
     add_probes(report, job, outcome);
 
@@ -85,7 +92,9 @@ Json report_of(const Job& job, const Outcome& outcome) {
     Json::List warnings(job.warnings.begin(), job.warnings.end());
     warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
     report.emplace_back("outputs", std::move(files));
-    report.emplace_back("notes", Json::List(job.notes.begin(), job.notes.end()));
+    Json::List notes(job.notes.begin(), job.notes.end());
+    notes.insert(notes.end(), outcome.advice.begin(), outcome.advice.end());
+    report.emplace_back("notes", std::move(notes));
     report.emplace_back("warnings", std::move(warnings));
 
     const Seconds& seconds = outcome.seconds;

@@ -84,6 +84,7 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
     std::string text;
     for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
         std::string values = job.space->geometry.describe(points[i]) + ": " + describe_row(outcome.probes, i, digits);
+        if (outcome.estimate) values += " ± " + describe_row(outcome.probe_errors, i, 1);
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
             values +=
                 (first == 0 ? ", gradient " : ", ") + describe_row(derivatives.subspan(first, dimension), i, digits);
@@ -124,11 +125,14 @@ std::string describe_problem(const Job& job) {
 std::string summary_of(const Job& job, const Outcome& outcome) {
     const int digits = digits_for(*job.space);
     std::string text = describe_problem(job) + describe_results(job, outcome, digits);
+    if (outcome.estimate)
+        text += line("error estimate", fmt::format("{:.2g} of the result's norm", outcome.estimate->total));
     if (const auto& error = outcome.error) {
         const std::string h1 = error->h1 ? fmt::format(", h1 {:.2g}", *error->h1) : "";
         text += line("error", fmt::format("l2 {:.2g}, max {:.2g}{}, against exact", error->l2, error->max, h1));
     }
     text += describe_probes(job, outcome, digits);
+    for (const std::string& advice : outcome.advice) text += line("note", advice);
     for (const OutputRequest& output : job.outputs) {
         const bool is_cube = lower_case(output.file.extension().string()) == ".cube";
         text += line("wrote", output.file.string() + (is_cube ? ", with lengths in bohr" : ""));

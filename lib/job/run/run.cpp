@@ -1,5 +1,6 @@
 #include "job/run/run.hpp"
 
+#include <fmt/core.h>
 #include <algorithm>
 
 #include "facade/functions.hpp"
@@ -33,6 +34,22 @@ void probe(const Job& job, Outcome& outcome, const Call& call) {
         outcome.probe_gradients.push_back(facade::evaluate(field, points, call));
 }
 
+/// Under l2 a value can be worse than the tolerance. If the max norm would mend that, the user is told.
+void estimate_probes(const Job& job, Outcome& outcome) {
+    double worst = 0;
+    for (const Field& field : outcome.results) {
+        Column& errors = outcome.probe_errors.emplace_back();
+        for (const Vector& point : job.defaults.probes)
+            worst = std::max(worst, errors.emplace_back(*facade::error_at(field, point)));
+    }
+    const Accuracy& accuracy = job.space->accuracy;
+    if (accuracy.norm == Norm::max || worst <= accuracy.absolute_tolerance) return;
+    if (worst <= accuracy.tolerance * facade::norm(outcome.results, Norm::max)) return;
+    outcome.advice.push_back(fmt::format(
+        R"(a probe may be off by {:.1g}: the tolerance holds on average over the box. For it to hold at every point, use "norm": "max")",
+        worst));
+}
+
 void write_outputs(const Job& job, std::span<const Field> results, const Call& call) {
     const std::size_t n_per_state = job.outputs.size() / job.n_states;
     for (std::size_t i = 0; i < job.outputs.size(); ++i) {
@@ -62,6 +79,8 @@ Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
         outcome.inner_product += facade::dot(outcome.sources[i], outcome.results[i]);
     }
     probe(job, outcome, call);
+    outcome.estimate = facade::error_estimate(outcome.results);
+    if (outcome.estimate) estimate_probes(job, outcome);
     write_outputs(job, outcome.results, call);
 
     for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);

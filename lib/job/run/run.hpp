@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "facade/estimates.hpp"
 #include "facade/measure.hpp"
 #include "job/read/job.hpp"
 
@@ -38,10 +39,13 @@ struct Outcome {
 
     // What is then made of it.
     std::vector<Column> probes;           ///< One for each result.
+    std::vector<Column> probe_errors;     ///< Likewise, or none if there is no `estimate`.
     std::vector<Column> probe_gradients;  ///< In the order of `gradients`.
+    std::optional<ErrorEstimate> estimate;
     std::optional<MeasuredError> error;
     double inner_product = 0;  ///< Of the sources with the results.
     Warnings warnings;         ///< Those that the job does not have already.
+    std::vector<std::string> advice;
 
     // How it ran.
     int n_threads = 1;

@@ -96,8 +96,10 @@ std::vector<Field> finish(Convolved& convolved, const SpacePtr& working, const S
             trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
             results.push_back({space, root, {}});
         } else if (left > 0 || trial.size == 0) {
-            const Field lower = converted({working, root, {}}, space, left > 0 ? each / trial.size / 2 : 1, each, context);
-            trial.ledger.book(ErrorPart::pruning, lower.accounting->ledger.total(), lower.accounting->ledger.measured());
+            const Field lower =
+                converted({working, root, {}}, space, left > 0 ? each / trial.size / 2 : 1, each, context);
+            trial.ledger.book(ErrorPart::pruning, lower.accounting->ledger.total(),
+                              lower.accounting->ledger.measured());
             const std::shared_ptr<Family> copy = pruned_copy(*lower.root, geometry, {});
             PerLevel ones{};
             ones.fill(1);
@@ -110,7 +112,8 @@ std::vector<Field> finish(Convolved& convolved, const SpacePtr& working, const S
 
 }  // namespace
 
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources, Context& context) {
+Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
+                        Context& context) {
     const Clock::time_point start = Clock::now();
     Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
     double& seconds = solution.apply_seconds;
@@ -118,7 +121,8 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
     std::optional<Applicator> applicator(std::in_place, first, sources, context);
 
     // The budget is a part of the result's size, so that is measured first.
-    const double share = first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion;
+    const double share =
+        first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion;
     Judge judge(*space, rehearse(*space, *applicator, seconds), share);
 
     for (;;) {
@@ -136,10 +140,12 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
         std::vector<std::string> warnings = judge.warnings();
         for (const Field& source : applicator->operands().sources()) {
             const bool converts = source.space->accuracy.order != space->accuracy.order;
-            solution.sources.push_back(converts ? converted(source, space, space->accuracy.tolerance, 0, context) : source);
+            solution.sources.push_back(converts ? converted(source, space, space->accuracy.tolerance, 0, context)
+                                                : source);
             add_warnings(warnings, source.warnings);
         }
-        const auto accounting = std::make_shared<const Accounting>(Accounting{convolved.trial.ledger, convolved.trial.size});
+        const auto accounting =
+            std::make_shared<const Accounting>(Accounting{convolved.trial.ledger, convolved.trial.size});
         for (Field& result : solution.results) result = {space, result.root, warnings, accounting};
         solution.project_seconds = seconds_since(start) - seconds;
         return solution;

@@ -9,6 +9,7 @@ namespace greenleaf::internal::operators {
 
 /// Applies the operator of `first` to `sources`, and gives results in `space` that meet its tolerance or are zero to
 /// within rounding. Throws `ToleranceError` otherwise.
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources, Context& context);
+Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
+                        Context& context);
 
 }  // namespace greenleaf::internal::operators

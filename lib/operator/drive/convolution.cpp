@@ -8,8 +8,8 @@
 #include "function/calculus/calculus.hpp"
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/drive/summary.hpp"
 #include "operator/drive/application.hpp"
+#include "operator/drive/summary.hpp"
 #include "tasks/float_mode.hpp"
 
 namespace greenleaf::internal::operators {
@@ -19,10 +19,12 @@ SpacePtr working_space(const SpacePtr& space) {
     const auto& [geometry, accuracy] = *space;
     if (accuracy.norm == Norm::h1) throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
     if (is_adequate(accuracy.order, accuracy.tolerance)) return space;
-    return std::make_shared<const SpaceData>(with_order(*space, default_order(geometry.dimension(), accuracy.tolerance)));
+    return std::make_shared<const SpaceData>(
+        with_order(*space, default_order(geometry.dimension(), accuracy.tolerance)));
 }
 
-Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources, Context& context) {
+Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources,
+                  Context& context) {
     if (std::ssize(sources) != workspace.form.n_inputs) {
         throw InputError(fmt::format("source: there are {} components, but the operator takes {}", sources.size(),
                                      workspace.form.n_inputs));
@@ -42,7 +44,8 @@ struct Convolution::State {
     Workspace workspace;
 };
 
-Convolution::Convolution(const SpacePtr& space, const KernelSpec& spec) : state_(std::make_shared<const State>(space, working_space(space), spec)) {}
+Convolution::Convolution(const SpacePtr& space, const KernelSpec& spec)
+    : state_(std::make_shared<const State>(space, working_space(space), spec)) {}
 
 const SpacePtr& Convolution::space() const {
     return state_->space;

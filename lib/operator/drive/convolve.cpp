@@ -33,7 +33,8 @@ Mixture expand_kernel(const Workspace& workspace, double budget, double expected
     const RadialKernel& kernel = workspace.form.kernel;
     const double wanted = expected > 0 ? tuning::share::kernel * budget / expected : 1;
     const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon() / 2, tuning::expansion::loosest);
-    ledger.book(ErrorPart::kernel, expected * (kernel.is_sum() ? kernel.fit_error() : tuning::expansion::felt * precision));
+    ledger.book(ErrorPart::kernel,
+                expected * (kernel.is_sum() ? kernel.fit_error() : tuning::expansion::felt * precision));
     Mixture terms = kernel.terms(workspace.space->geometry, precision);
     for (Term& term : terms) term.weight *= workspace.form.factor;
     return terms;
@@ -52,16 +53,19 @@ struct Convolver {
     std::shared_ptr<Family> operator()(const Family& source, const Derivatives& derivatives, Trial& trial) const {
         const SpaceData& space = *workspace.space;
         const bool full = effort == Effort::full;
-        const Pruning passed_over = plan_pruning(source, workspace.gain.source_cost_model(), (full ? tuning::share::passed_over : 1) * budget);
+        const Pruning passed_over =
+            plan_pruning(source, workspace.gain.source_cost_model(), (full ? tuning::share::passed_over : 1) * budget);
         const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
 
         double useful = budget;
-        auto plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+        auto plan =
+            std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
         const double bound = plan->placement().bound;
         const double rounding = tuning::rounding::operator_ulps * std::numeric_limits<double>::epsilon() * bound;
         if (useful < tuning::rounding::least_budget * rounding) {
             useful = tuning::rounding::least_budget * rounding;
-            plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+            plan =
+                std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
         }
 
         ResultTree tree(space, *plan, source, passed_over, rounding, pool, context);

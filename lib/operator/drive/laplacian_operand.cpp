@@ -57,7 +57,8 @@ private:
         const std::shared_ptr<Family> root = sum_of(std::array{-1.0}, {&positive, 1}, context());
         tails_.clear();
         for (Family* family : families_of(*root)) {
-            const std::array<Tail, n_lanes> tails = tails_of(family->block.view(), geometry.dimension(), accuracy.order, tuning::tail::least_ratio_of_source);
+            const std::array<Tail, n_lanes> tails = tails_of(family->block.view(), geometry.dimension(), accuracy.order,
+                                                             tuning::tail::least_ratio_of_source);
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (family->children[lane] || tails[lane].error == 0) continue;
                 tails_.push_back({tails[lane].error, {family, lane}});
@@ -100,8 +101,9 @@ public:
         double size = 0;
         for (const Family* family : families_of(*tree_.root())) {
             const int level = family->key.level;
-            const double wavenumber = level == 0 ? tuning::gain::first_wave
-                                                 : tuning::gain::detail_wavenumber_under_laplacian * order / space_.geometry.widest(level);
+            const double wavenumber =
+                level == 0 ? tuning::gain::first_wave
+                           : tuning::gain::detail_wavenumber_under_laplacian * order / space_.geometry.widest(level);
             size = std::hypot(size, family->detail * symbol(wavenumber));
         }
         return size;

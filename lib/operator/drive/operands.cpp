@@ -16,7 +16,11 @@ namespace {
 class PlainOperands final : public Operands {
 public:
     PlainOperands(const Workspace& workspace, std::span<const Source> sources, Context& context)
-        : space_(workspace.space), gain_(workspace.gain), cost_model_(gain_.source_cost_model()), sources_(sources), context_(context) {
+        : space_(workspace.space),
+          gain_(workspace.gain),
+          cost_model_(gain_.source_cost_model()),
+          sources_(sources),
+          context_(context) {
         for (const Source& source : sources) {
             const Field* field = std::get_if<Field>(&source);
             if (field != nullptr && field->space->accuracy.order == space_->accuracy.order) {
@@ -64,7 +68,8 @@ public:
     void book(Ledger& ledger, double size) const override {
         for (const Growing& growing : growing_) {
             const double noise = growing.tree->noise();
-            ledger.book(noise > 0 ? ErrorPart::rounding : ErrorPart::source, std::max(growing.tree->error(cost_model_), noise * size));
+            ledger.book(noise > 0 ? ErrorPart::rounding : ErrorPart::source,
+                        std::max(growing.tree->error(cost_model_), noise * size));
         }
     }
 
@@ -108,7 +113,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Operands> plain_operands(const Workspace& workspace, std::span<const Source> sources, Context& context) {
+std::unique_ptr<Operands> plain_operands(const Workspace& workspace, std::span<const Source> sources,
+                                         Context& context) {
     return std::make_unique<PlainOperands>(workspace, sources, context);
 }
 

@@ -39,7 +39,7 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
             if (symbols[n] > gain) gain = std::max(gain, symbols[n] * leak(wavenumber(n) * side, order));
         }
         on_tails_[level] = gain;
- source_cost_model_.tail[level] *= gain;
+        source_cost_model_.tail[level] *= gain;
         source_cost_model_.moment[level] = moment_gain(terms, level);
         result_cost_model_.tail[level] *= layer_factor(terms, level);
         on_details_[level] = typical(tuning::gain::detail_wavenumber * order / side);
@@ -49,13 +49,16 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
         double square = 0;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             const double slowest = geometry.wall(axis) == Boundary::dirichlet ? std::numbers::pi : 0;
-            const double first = geometry.wall(axis) == Boundary::periodic ? tuning::gain::first_periodic_wave : tuning::gain::first_wave;
+            const double first = geometry.wall(axis) == Boundary::periodic ? tuning::gain::first_periodic_wave
+                                                                           : tuning::gain::first_wave;
             square += std::pow((mode[axis] == 0 ? slowest : first + 2 * mode[axis]) / geometry.width(0, axis), 2);
         }
         if (degree_of(mode) >= tuning::gain::root_order) break;
         double on_constant = 0;
         for (const Term& term : terms) {
-            if (square == 0) on_constant += term.weight * dilution(geometry, term.width + tuning::gain::width_of_constant * geometry.narrowest(0));
+            if (square == 0)
+                on_constant += term.weight *
+                               dilution(geometry, term.width + tuning::gain::width_of_constant * geometry.narrowest(0));
         }
         const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_axes_with(geometry, Boundary::free) == 0);
         const double constant = lost                 ? std::abs(form.identity)
@@ -72,7 +75,9 @@ double OperatorGain::symbol(double wavenumber) const {
 
 /// The symbol, less what leaves a thin box through its free walls.
 double OperatorGain::typical(double wavenumber) const {
-    return symbol(wavenumber) * (form_.identity != 0 ? tuning::gain::kept_by_projector : dilution(space_.geometry, tuning::gain::width_of_wave / wavenumber));
+    return symbol(wavenumber) * (form_.identity != 0
+                                     ? tuning::gain::kept_by_projector
+                                     : dilution(space_.geometry, tuning::gain::width_of_wave / wavenumber));
 }
 
 /// The size of the answer to one box's first scaling function, term by term.
@@ -94,7 +99,7 @@ double OperatorGain::moment_gain(const Mixture& terms, int level) const {
         for (int n = 0; n < n_derivatives_; ++n) part /= std::max(term.width, sharpest);
         gain += part;
     }
-    
+
     return peak ? tuning::cost::overlap_of_moments * gain / std::sqrt(geometry.volume_fraction(level)) : gain;
 }
 

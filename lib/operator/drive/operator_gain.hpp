@@ -19,9 +19,9 @@ public:
     [[nodiscard]] const CostModel& result_cost_model() const { return result_cost_model_; }
 
     /// The most that the operator makes of what the polynomials on each level miss.
- [[nodiscard]] const PerLevel& on_tails() const { return on_tails_; }
+    [[nodiscard]] const PerLevel& on_tails() const { return on_tails_; }
 
- /// The size of the result for the redundant tree `source`, usually right to a factor of two.
+    /// The size of the result for the redundant tree `source`, usually right to a factor of two.
     [[nodiscard]] double expected_size(const Family& source) const;
 
 private:
@@ -36,7 +36,7 @@ private:
     CostModel source_cost_model_;
     CostModel result_cost_model_;
     PerLevel on_tails_{};
- PerLevel on_details_{};
+    PerLevel on_details_{};
     std::vector<double> on_root_modes_;
 };
 

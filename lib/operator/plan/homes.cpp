@@ -43,7 +43,8 @@ double leak(double phase, int order) {
 double dilution(const Geometry& geometry, double width) {
     double factor = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (geometry.wall(axis) == Boundary::free) factor *= std::min(1.0, normal_peak * geometry.width(0, axis) / width);
+        if (geometry.wall(axis) == Boundary::free)
+            factor *= std::min(1.0, normal_peak * geometry.width(0, axis) / width);
     }
     return factor;
 }
@@ -53,7 +54,8 @@ double unresolved(const Term& term, int n_derivatives, const Geometry& geometry,
     const double side = geometry.widest(level);
     const double time = 0.5 * (term.width / side) * (term.width / side);
     const double leaking = std::sqrt((order + n_derivatives) / (2 * (time + curvature(order))));
-    const double phase = std::max(std::min(leaking, tuning::homes::saturation * order), std::sqrt(n_derivatives / (2 * time)));
+    const double phase =
+        std::max(std::min(leaking, tuning::homes::saturation * order), std::sqrt(n_derivatives / (2 * time)));
     double error = std::exp(log_leak(phase, order) - time * phase * phase);
     for (int n = 0; n < n_derivatives; ++n) error *= phase / side;
     return std::abs(term.weight) * dilution(geometry, term.width) * error;
@@ -70,9 +72,12 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         };
         const auto boxes_wide = [&](int level) { return term.width / geometry.widest(level); };
 
-        int home = std::clamp(std::ilogb(tuning::homes::narrowest * longest / (order * term.width)), 0, deepest_level + 1);
+        int home =
+            std::clamp(std::ilogb(tuning::homes::narrowest * longest / (order * term.width)), 0, deepest_level + 1);
         while (home <= deepest_level && boxes_wide(home) * order < tuning::homes::narrowest) ++home;
-        while (home <= deepest_level && error(home, order) > budget && boxes_wide(home) <= tuning::homes::widest_to_move) ++home;
+        while (home <= deepest_level && error(home, order) > budget &&
+               boxes_wide(home) <= tuning::homes::widest_to_move)
+            ++home;
 
         // Rounding errors are in proportion to what a term does to the source's own scales.
         const double strength = std::abs(term.weight) * dilution(geometry, term.width) * size(home);
@@ -82,7 +87,6 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
 
         int needed = order;
         if (home <= deepest_level) {
-            
             while (needed > min_order && error(home, needed - 1) <= tuning::homes::lowering_share * budget) --needed;
             if (strength / std::pow(term.width, n_derivatives) <= tuning::homes::lowering_share * budget) needed = 0;
             const double missed = needed > 0 ? error(home, needed) : strength / std::pow(term.width, n_derivatives);

@@ -92,7 +92,8 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     add_rung({}, mass);
     if (mass <= least_error_) return;
     const auto [shortest, per_digit] = tuning::sweeps::longest_rule;
- const int longest = static_cast<int>(std::min<double>(rule_lengths.back(), shortest + per_digit * std::log10(mass / least_error_)));
+    const int longest =
+        static_cast<int>(std::min<double>(rule_lengths.back(), shortest + per_digit * std::log10(mass / least_error_)));
     const std::array rules{GaussRules(by_sign[0], longest), GaussRules(by_sign[1], longest)};
     for (const int length : rule_lengths) {
         Mixture terms;
@@ -121,8 +122,8 @@ LevelTerms::Selection LevelTerms::within(double error) const {
             matrices.push_back(matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_));
         }
         return matrices;
- };
- return {rung.matrices.get(make), rung.error};
+    };
+    return {rung.matrices.get(make), rung.error};
 }
 
 }  // namespace greenleaf::internal::operators

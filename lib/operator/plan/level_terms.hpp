@@ -19,7 +19,8 @@ enum class TermGroup {
 
 /// Whether a sweep of `group` on `level` applies `term`.
 inline bool belongs(const PlacedTerm& term, TermGroup group, int level) {
-    return term.home == level ? group != TermGroup::narrow && term.order > 0 : term.home > level && group != TermGroup::home;
+    return term.home == level ? group != TermGroup::narrow && term.order > 0
+                              : term.home > level && group != TermGroup::home;
 }
 
 /// One group's terms on one level. Narrow terms are compressed into Gauss rules in their width, of which a weak source

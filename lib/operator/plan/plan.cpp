@@ -25,7 +25,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
       derivatives_(derivatives),
       n_families_(n_families),
       budget_(budget),
- cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+      cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
     // What a sweep leaves out is smoother than a tail.
     for (int level = 0; level <= deepest_level && space.accuracy.norm == Norm::max; ++level) {
         cost_model_.tail[level] = tuning::sweeps::peak / std::sqrt(space.geometry.volume_fraction(level));
@@ -52,7 +52,8 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
             heights[level] = std::max(heights[level], heights[level - 1]);
             strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
         }
-        sizes[level] = space.accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : std::sqrt(squares[level]);
+        sizes[level] = space.accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level]
+                                                        : std::sqrt(squares[level]);
     }
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
                              tuning::homes::slack * budget / std::sqrt(depth + tuning::sweeps::halo));
@@ -61,7 +62,8 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
 const LevelTerms& Plan::terms(int level, TermGroup group) const {
     return terms_[level][static_cast<int>(group)].get([&] {
         const Thresholds first = thresholds(level, group, n_families_);
-        const double least = std::min(first.skip, first.rule) / (tuning::sweeps::most_tightening * strongest(level, group));
+        const double least =
+            std::min(first.skip, first.rule) / (tuning::sweeps::most_tightening * strongest(level, group));
         return LevelTerms(placement_.terms, derivatives_, space_, level, group, least);
     });
 }
@@ -70,9 +72,10 @@ Thresholds Plan::thresholds(int level, TermGroup group, std::size_t n_families) 
     const auto spread = [&](std::size_t count) {
         return std::pow(static_cast<double>(count) + tuning::sweeps::halo, 1.0 / cost_model_.power);
     };
-    const double each =
-        budget_ / (cost_model_.tail[level] * std::min(spread(n_families), tuning::sweeps::most_tightening * spread(n_families_)));
-    if (group == TermGroup::both) return {tuning::sweeps::detail_skip_slack * each, tuning::sweeps::detail_rule_slack * each};
+    const double each = budget_ / (cost_model_.tail[level] *
+                                   std::min(spread(n_families), tuning::sweeps::most_tightening * spread(n_families_)));
+    if (group == TermGroup::both)
+        return {tuning::sweeps::detail_skip_slack * each, tuning::sweeps::detail_rule_slack * each};
     return {tuning::sweeps::skip_slack * each, tuning::sweeps::rule_slack * each};
 }
 
@@ -90,20 +93,20 @@ double Plan::strongest(int level, TermGroup group) const {
 }
 
 Index Plan::reach(int level, TermGroup group, double norm, double threshold) const {
- if (!(mass(level, group) * norm > threshold)) return {};
- const int n_derivatives = total_of(derivatives_);
+    if (!(mass(level, group) * norm > threshold)) return {};
+    const int n_derivatives = total_of(derivatives_);
     const double sharpest = space_.geometry.narrowest(level) / (space_.accuracy.order * space_.accuracy.order);
     double distance = -1;
-    
+
     for (const PlacedTerm& placed : placement_.terms) {
         if (!belongs(placed, group, level)) continue;
- const Term& term = placed.term;
+        const Term& term = placed.term;
         const double size = tuning::sweeps::gathered * size_of(term, n_derivatives, sharpest) * norm / threshold;
- if (size > 1 && term.width > 0.01 * distance) {
+        if (size > 1 && term.width > 0.01 * distance) {
             distance = std::max(distance, term.width * std::sqrt(2 * std::log(size) + 2 * n_derivatives));
         }
     }
-    
+
     Index reach{};
     for (int axis = 0; axis < space_.geometry.dimension(); ++axis) {
         const double shifts = 1 + std::max(distance, 0.0) / space_.geometry.width(level, axis);

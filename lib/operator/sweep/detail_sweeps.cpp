@@ -17,7 +17,7 @@ struct Receiver {
     Paths paths;
     std::array<Correction*, n_lanes> corrections{};
     Block sum{};
- Omissions omissions{};  ///< Most of this would be lost on the way up, so it is not booked.
+    Omissions omissions{};  ///< Most of this would be lost on the way up, so it is not booked.
 };
 
 using Receivers = std::vector<Receiver>;

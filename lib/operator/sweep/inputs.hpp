@@ -16,7 +16,7 @@ namespace greenleaf::internal::operators {
 struct SweepInput {
     const Lanes* data = nullptr;
     double norm = 0;
- double skipped = 0;  ///< A bound on what it lacks.
+    double skipped = 0;  ///< A bound on what it lacks.
 };
 
 /// What the sweeps of one cluster read on one level, inside the box or beyond its walls: the source's projection on

@@ -41,7 +41,8 @@ double norm_on(const Geometry& geometry, const Family& source, const Key& key) {
     const Family& family = find_family(source, key);
     const int level = family.key.level;
     if (level == key.level) return std::ranges::max(family.norms);
-    return family.norms[lane_towards(key, level)] * std::sqrt(geometry.volume_fraction(key.level - 1) / geometry.volume_fraction(level));
+    return family.norms[lane_towards(key, level)] *
+           std::sqrt(geometry.volume_fraction(key.level - 1) / geometry.volume_fraction(level));
 }
 
 }  // namespace
@@ -109,7 +110,8 @@ bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
             if (node.tails[lane] * cost_model.tail[level] > threshold) chosen.emplace_back(&node, lane);
         }
     }
-    if (2 * (nodes_.size() + chosen.size()) > most_families(space())) return false;
+    // A new family holds its own block, and the home terms for its children.
+    if (2 * chosen.size() > room_for_families(space(), context())) return false;
     for (const auto& [node, lane] : chosen) split(*node, lane);
     run_round();
     return true;
@@ -155,10 +157,12 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
     const Thresholds thresholds = plan_.thresholds(level, TermGroup::home, round.n_families);
     std::array<Index, 2> reaches{};
     for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
-        const Index& reach = reaches[static_cast<int>(group)] = plan_.reach(level, group, plan_.strongest(level, group), thresholds.skip);
+        const Index& reach = reaches[static_cast<int>(group)] =
+            plan_.reach(level, group, plan_.strongest(level, group), thresholds.skip);
         if (reach[0] > 0) continue;
         const double mass = plan_.mass(level, group);
-        for (Node* node : nodes) node->sum_of(group).omissions.terms = mass * norm_on(geometry, source_, node->family->key);
+        for (Node* node : nodes)
+            node->sum_of(group).omissions.terms = mass * norm_on(geometry, source_, node->family->key);
     }
 
     std::vector<Index> places(nodes.size());
@@ -176,7 +180,8 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
                 }
                 if (work.targets.empty() || work.reach[0] == 0) continue;
                 Graph::Task& planned = plans[static_cast<int>(group)];
-                if (planned == nullptr) planned = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
+                if (planned == nullptr)
+                    planned = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
                 Graph::Task done = round.graph.reserve();
                 const auto sweep = [=, &round, work = std::move(work)] {
                     round.graph.start(done, sweep_tile(round, work, round.plan.terms(level, group)));
@@ -190,7 +195,8 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
 
 /// As a root mean square over the family.
 double ResultTree::error_of(const Sum& sum, int level) const {
-    return (felt_skipping(sum.omissions) + felt_compression(sum.omissions)) / std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
+    return (felt_skipping(sum.omissions) + felt_compression(sum.omissions)) /
+           std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
 }
 
 void ResultTree::inherit(Node& node) const {
@@ -198,7 +204,8 @@ void ResultTree::inherit(Node& node) const {
     node.home_error = std::hypot(error_of(node.home, key.level), node.parent != nullptr ? node.parent->home_error : 0);
     if (node.parent == nullptr || node.parent->home.block.empty()) return;
     Block inherited = pool_.take(source_.block.size());
-    interpolate(space().geometry, space().accuracy.order, node.parent->home.block.view(), key.level - 1, key, inherited.data());
+    interpolate(space().geometry, space().accuracy.order, node.parent->home.block.view(), key.level - 1, key,
+                inherited.data());
     add_scaled(inherited.view(), 1, node.home.block.view());
     node.home.block = std::move(inherited);
 }

@@ -79,7 +79,7 @@ SweepInput TermSweep::operand(int axis, int slot, int offset) const {
     }
     const Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
     GREENLEAF_ASSERT(read.n_readers > 0);
- return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped};
+    return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped};
 }
 
 void TermSweep::contract(int axis, int slot) {
@@ -111,10 +111,11 @@ void TermSweep::sweep(int axis, int slot) {
         const SweepInput found = operand(axis, slot, offset);
         in[reach + offset] = found.data != nullptr ? found.data : zeros(plane_.dimension(), plane_.order());
         norms[remoteness(offset)] = std::max(norms[remoteness(offset)], found.norm);
- own.skipped = std::max(own.skipped, found.skipped * passed(matrices, offset));
+        own.skipped = std::max(own.skipped, found.skipped * passed(matrices, offset));
     }
     const auto effect = [&](int shift) {
-        return matrices.norms[shift] * std::max(norms[std::min(shift / 2, reach - 1)], norms[std::max(0, shift - 1) / 2]);
+        return matrices.norms[shift] *
+               std::max(norms[std::min(shift / 2, reach - 1)], norms[std::max(0, shift - 1) / 2]);
     };
     const double least = threshold_ / own.use;
     int band = std::min<int>(2 * reach, std::ssize(matrices.norms)) - 1;

@@ -41,7 +41,7 @@ private:
         std::atomic<int> n_readers = 0;
         Block result;  ///< Empty for zero.
         double norm = 0;
- double skipped = 0;  ///< A bound on what `result` lacks.
+        double skipped = 0;  ///< A bound on what `result` lacks.
     };
 
     [[nodiscard]] const Step& step(int axis, int slot) const { return steps_[axis * plane_.n_slots() + slot]; }

@@ -5,8 +5,8 @@
 
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
-#include "tuning.hpp"
 #include "invariant.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -26,7 +26,7 @@ TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> input
             upper[axis] = std::max(upper[axis], target.at[axis]);
         }
         GREENLEAF_ASSERT(reach[axis] >= 1 && reach[axis] <= farthest_reach);
- reach_[axis] = static_cast<int>(reach[axis]);
+        reach_[axis] = static_cast<int>(reach[axis]);
         lower[axis] -= reach_[axis];
         extent_[axis] = static_cast<int>(upper[axis] - lower[axis]) + reach_[axis];
         first_input[axis] = lower[axis] + inputs_->stagger();
@@ -35,7 +35,7 @@ TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> input
     for (const Target& target : targets) {
         const int slot = static_cast<int>((target.at[2] - lower[2]) * extent_[1] + target.at[1] - lower[1]);
         GREENLEAF_ASSERT(target.at[0] == targets.front().at[0] && targets_[slot].sum == nullptr);
- targets_[slot] = target;
+        targets_[slot] = target;
         target_slots_.push_back(slot);
     }
     locate_inputs(first_input);
@@ -59,7 +59,8 @@ void TilePlane::locate_inputs(const Index& first) {
             if (place == nullptr) continue;
             strongest_ = std::max(strongest_, place->bound);
             const bool near = distances[slot] == 0 && remoteness(x - reach_[0]) == 0;
-            strongest_near_ = std::max(strongest_near_, near ? place->bound : tuning::sweeps::remote_input * place->bound);
+            strongest_near_ =
+                std::max(strongest_near_, near ? place->bound : tuning::sweeps::remote_input * place->bound);
         }
     }
 }

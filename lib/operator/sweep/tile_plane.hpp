@@ -20,7 +20,7 @@ struct Omissions {
 struct Target {
     Index at;
     Block* sum;  ///< Left empty if nothing reaches it.
- Omissions* omissions;
+    Omissions* omissions;
 };
 
 /// The most inputs on either side of a target that a sweep can read.
@@ -87,7 +87,7 @@ private:
     std::array<int, 3> reach_{};
     std::array<int, 3> extent_{1, 1, 1};
     std::vector<int> target_slots_;
-    std::vector<Target> targets_;  ///< For each slot; without a sum unless it is one.
+    std::vector<Target> targets_;               ///< For each slot; without a sum unless it is one.
     std::vector<const Inputs::Place*> places_;  ///< For each slot, along x.
     double strongest_ = 0;
     double strongest_near_ = 0;

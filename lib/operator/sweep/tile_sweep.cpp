@@ -108,7 +108,8 @@ std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, co
     TilePlane& plane = tile->plane;
     if (plane.strongest_near() == 0) return ends;
     const LevelTerms::Selection rule = terms.within(work.thresholds.rule / plane.strongest_near());
-    for (const int slot : plane.target_slots()) plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
+    for (const int slot : plane.target_slots())
+        plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
     for (const TermMatrices& term : rule.terms) {
         TermSweep& sweep = tile->sweeps.emplace_back(plane, term, work.thresholds.skip);
         if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();

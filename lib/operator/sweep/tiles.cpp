@@ -1,9 +1,9 @@
 #include "operator/sweep/tiles.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <map>
 #include <numeric>
-#include <functional>
 
 #include "invariant.hpp"
 
@@ -68,7 +68,7 @@ Cluster tiles_of(std::span<const Index> targets, const std::vector<std::size_t>&
 
 std::vector<Cluster> clusters_of(std::span<const Index> targets, int dimension) {
     GREENLEAF_ASSERT(std::ranges::adjacent_find(targets, std::greater_equal()) == targets.end());
- const std::vector<std::size_t> first = components_of(targets);
+    const std::vector<std::size_t> first = components_of(targets);
     std::map<std::size_t, std::vector<std::size_t>> components;
     for (std::size_t n = 0; n < targets.size(); ++n) components[first[n]].push_back(n);
     std::vector<Cluster> clusters;
