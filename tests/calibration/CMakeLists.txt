@@ -1,4 +1,6 @@
 add_executable(greenleaf_calibrate main.cpp problems.cpp shapes.cpp true_error.cpp)
 target_include_directories(greenleaf_calibrate PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_link_libraries(greenleaf_calibrate PRIVATE greenleaf_internal)
+# It shares the tests' helpers, but is no doctest program.
+target_compile_definitions(greenleaf_calibrate PRIVATE DOCTEST_CONFIG_DISABLE)
 greenleaf_add_test(calibration greenleaf_calibrate greenleaf_calibrate 275)
