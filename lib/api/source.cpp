@@ -46,7 +46,8 @@ Source<D>::Source(const Function<D>& function) : data_(facade::from_function(fie
 
 template <int D>
 Source<D> Source<D>::from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features) {
-    return as_source<D>(facade::from_callable(D, std::move(sampler), hints_of(features)));
+    std::vector<internal::Hint> hints = hints_of(features);
+    return as_source<D>(facade::from_callable(D, std::move(sampler), std::move(hints)));
 }
 
 template <int D>

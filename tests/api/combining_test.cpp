@@ -55,7 +55,7 @@ TEST_CASE("every way to combine sources and functions passes each warning on onc
         CHECK(poisson.apply_to_each({&sources[i], 1})[0].warnings() == warning);
     }
     const std::vector<Function<1>> functions{sound + doubtful,
-                                             doubtful - doubtful,
+                                             doubtful - 2 * doubtful,
                                              sound * doubtful,
                                              doubtful * doubtful,
                                              doubtful + 1,
