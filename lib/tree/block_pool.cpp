@@ -28,7 +28,8 @@ void BlockPool::ReleaseSlab::operator()(std::byte* slab) const {
 }
 
 Block BlockPool::take(std::size_t size) {
-    GREENLEAF_ASSERT(size * sizeof(Lanes) <= slot_bytes_);
+    const std::size_t bytes = size * sizeof(Lanes);
+    GREENLEAF_ASSERT(bytes <= slot_bytes_);
     const std::scoped_lock lock(mutex_);
     if (spare_.empty()) add_slab();
     GREENLEAF_ASSERT(!spare_.empty() && n_untouched_ <= spare_.size());
