@@ -43,9 +43,9 @@ namespace verdict {
 inline constexpr double fill = 0.99;
 
 /// An estimate is blunt if it is over this part of the allowed error and over `most_doubt` times what was measured.
-/// Then it may be over ten times the true error, which is the most that the manual admits.
+/// Then it may be over ten times the true error. In 1D and 2D going again is cheap, and guesses rest on few numbers.
 inline constexpr double blunt_from = 0.09;
-inline constexpr double most_doubt = 8;
+inline constexpr std::array<double, 3> most_doubt = {2.5, 5, 8};
 
 /// Going again aims this far under what was wanted, since the parts do not fall in proportion to the budget.
 inline constexpr double retry = 0.8;
@@ -112,6 +112,9 @@ inline constexpr int order_with_trend = 7;
 /// `peak_of_few` order^(d / 2) and `peak_of_many` order^(d - 1 / 2): they add up at random or with one sign.
 inline constexpr double peak_of_few = 2;
 inline constexpr double peak_of_many = 0.4;
+
+/// Where the last coefficients show that they are few, the next may peak this many times higher than those do.
+inline constexpr double peak_margin = 1.5;
 
 /// Their slope is this times order^1.5 over the box's side.
 inline constexpr double slope = 4;
@@ -224,6 +227,10 @@ inline constexpr double aliasing_margin = 8;
 inline constexpr double trusted_decay = 0.25;
 inline constexpr double trusted_rough_decay = 0.5;
 
+/// The Gauss rule folds what lies beyond its order back onto the coefficients, which at a kink makes the error up to
+/// this much larger. The max norm's cost model allows for that already.
+inline constexpr double folding = 2;
+
 /// A jump's error in the mean is at least this times its tail over the order.
 inline constexpr double rough_moment = 0.2;
 
@@ -281,9 +288,6 @@ namespace expansion {
 
 /// No sum is coarser than this, however loose the budget.
 inline constexpr double loosest = 0.05;
-
-/// The trapezoidal rule's error swings with the wavenumber, so over a source it comes to this part of its bound.
-inline constexpr double felt = 0.7;
 
 /// A fit is tried at these parts of the tolerance in turn: a close one leaves room for results that cancel.
 inline constexpr std::array<double, 3> fit_shares = {1e-3, 2e-2, 1e-1};
@@ -364,6 +368,9 @@ namespace homes {
 /// The bound on a term's error is for the worst wave, of which real sources hold this many times less.
 inline constexpr double slack = 4;
 
+/// The ledger takes this part of that bound as spent, since a single wave can come near it.
+inline constexpr double homes_felt = 0.5;
+
 /// Past this many radians for each polynomial, a wave is missed altogether.
 inline constexpr double saturation = 2.4;
 
@@ -426,6 +433,14 @@ namespace pointwise {
 
 /// A box's error at a point, over its root mean square there.
 inline constexpr double local = 3;
+
+/// An error is taken to be all in one spot of its box, and not spread over it, as the box's coefficients go from falling
+/// by the first of these over two degrees to falling by the second. A cusp in 3D gives 0.5.
+inline constexpr double spread_decay = 0.25;
+inline constexpr double spot_decay = 0.5;
+
+/// Above a spot, each level's detail is up to this many times the error below it.
+inline constexpr double growth = 2;
 
 /// Errors that reach far, at a point: over their root mean square, and over their relative size times the function's.
 inline constexpr double distant = 3;

@@ -10,6 +10,7 @@
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
 #include "tuning.hpp"
+#include "tree/tail.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -64,7 +65,7 @@ double error_without(const Family& family, const Geometry& geometry) {
         const Family* child = family.children[lane].get();
         below = std::max(below, child != nullptr ? error_without(*child, geometry) : family.errors[lane]);
     }
-    return below + detail_density(family, geometry);
+    return stacked(detail_density(family, geometry), below, family.block.size());
 }
 
 }  // namespace

@@ -6,7 +6,7 @@
 
 #include "basis/modes.hpp"
 #include "invariant.hpp"
-#include "tree/block.hpp"
+#include "tree/cost_model.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
@@ -63,6 +63,30 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
                        decay, lone};
     }
     return tails;
+}
+
+LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order, int degree) {
+    const std::span<const Mode> all = modes(dimension, order);
+    const std::size_t first = n_modes(dimension, std::max(1, degree));
+    LaneValues peaks{};
+    for (std::size_t m = first; m < all.size(); ++m) {
+        const double at_corner = std::sqrt((2 * all[m][0] + 1) * (2 * all[m][1] + 1) * (2 * all[m][2] + 1));
+        for (int lane = 0; lane < n_lanes; ++lane) peaks[lane] += at_corner * std::abs(block[m].lane[lane]);
+    }
+    const LaneValues norms = norms_of(block.subspan(first));
+    const double unit = tuning::tail::peak_margin / tail_peak(dimension, order);
+    for (int lane = 0; lane < n_lanes; ++lane) peaks[lane] = norms[lane] > 0 ? std::min(1.0, unit * peaks[lane] / norms[lane]) : 1;
+    return peaks;
+}
+
+double concentration(double decay, std::size_t n_modes) {
+    using tuning::pointwise::spread_decay;
+    if (decay <= spread_decay) return 1;
+    return std::pow(n_modes, 0.5 * std::min(1.0, (decay - spread_decay) / (tuning::pointwise::spot_decay - spread_decay)));
+}
+
+double stacked(double detail, double below, std::size_t n_modes) {
+    return below + std::clamp(tuning::pointwise::growth * below, detail, detail * std::sqrt(n_modes));
 }
 
 double rounding_noise(double norm, int order) {

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "layers.hpp"
-#include "simd/lanes.hpp"
+#include "tree/block.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -18,6 +18,16 @@ struct Tail {
 
 /// Carries the decay of each box's coefficients on. The next are taken to be at least `least_ratio` of the last.
 std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio);
+
+/// How high each box's modes of `degree` and above can reach in its corners, as a part of the `tail_peak` that the max
+/// norm's cost model assumes. A few modes add up to far less than many.
+LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order, int degree);
+
+/// How many times its root mean square the error of a box with `n_modes` and this `decay` may be at a point inside.
+double concentration(double decay, std::size_t n_modes);
+
+/// The error at a point of a box that lacks a detail of the root mean square `detail`, and under that the error `below`.
+double stacked(double detail, double below, std::size_t n_modes);
 
 /// The norm that rounding alone gives the tail of a box with the norm `norm`.
 double rounding_noise(double norm, int order);

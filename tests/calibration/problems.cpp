@@ -30,7 +30,7 @@ SpacePtr draw_space(Dice& dice, int dimension, WallChoice choice, std::array<dou
     const double digits = dice.between(2, most_digits[dimension - 1]);
     Accuracy accuracy{.tolerance = std::pow(10, -digits), .norm = dice.one_in(3) ? Norm::max : Norm::l2};
     // No order so low that the leaves would fill the memory.
-    if (dice.one_in(6)) accuracy.order = static_cast<int>(std::max(2.0, digits * dimension / 2.5)) + dice.under(6);
+    if (dice.one_in(6)) accuracy.order = static_cast<int>(std::max(2.0, digits * dimension / 2)) + dice.under(6);
     return make_space(Geometry(dimension, box, walls), accuracy);
 }
 
@@ -244,8 +244,12 @@ Problem singular_kernel(Dice& dice, int dimension) {
         }};
         return problem;
     }
-    const Wave stream = draw_waves(dice, space->geometry).front();
-    const Wave potential = draw_waves(dice, space->geometry).front();
+    std::array waves{draw_waves(dice, space->geometry).front(), draw_waves(dice, space->geometry).front()};
+    for (Wave& wave : waves) {
+        wave.amplitude = dice.between(0.3, 1);
+        for (int axis = 0; axis < 3 && dimension == 3; ++axis) wave.rates[axis] = 2 * pi / space->geometry.side(axis);
+    }
+    const auto& [stream, potential] = waves;
     std::vector<Source> sources;
     for (int axis = 0; axis < dimension; ++axis) {
         Wave vortex = stream.slope(axis == 0 ? 1 : 0);

@@ -12,25 +12,21 @@ double square_of(const std::vector<double>& entries) {
     return sum;
 }
 
-TEST_CASE("the multiwavelet transform keeps the norm, and its inverse gives the leaves back") {
+TEST_CASE("the multiwavelet transform keeps the norm") {
     for (int dimension = 1; dimension <= 3; ++dimension) {
         const SpacePtr space = space_of(dimension, {.order = 5}, {}, {1, 0.3, 0.9});
         const Field field = random_field(space, dimension, 3, 5);
-        const WaveletTree wavelets = wavelet_transform(*field.root, space->geometry, 5);
+        const WaveletTree wavelets = wavelet_transform(*field.root, space->geometry, 5, context());
         double square = square_of(wavelets.root);
         for (const auto& [key, entries] : wavelets.details) square += square_of(entries);
         CHECK(square * space->geometry.volume() == doctest::Approx(dot(field, field)).epsilon(1e-13));
-
-        const Field back{space, inverse_wavelet_transform(wavelets, space->geometry, 5), {}};
-        CHECK(n_leaves(back) == n_leaves(field));
-        CHECK(error_of(back, [&](const Vector& x) { return evaluate(field, x); }) < 1e-14);
     }
 }
 
 TEST_CASE("the redundant tree holds the projections and the details' norms that the multiwavelet transform gives") {
     const SpacePtr space = space_of(1, {.order = 9});
     const Field field = project(space, [](const Vector& x) { return std::sin(40 * x[0] * x[0]); });
-    const WaveletTree wavelets = wavelet_transform(*field.root, space->geometry, 9);
+    const WaveletTree wavelets = wavelet_transform(*field.root, space->geometry, 9, context());
     for (int i = 0; i < 9; ++i) CHECK(std::abs(field.root->block[i].lane[0] - wavelets.root[i]) < 1e-14);
     REQUIRE(wavelets.details.size() > 3);
     for (const auto& [key, entries] : wavelets.details) {

@@ -189,6 +189,18 @@ Field map(const Field& field, const std::function<void(std::span<double>)>& chan
     return pointwise(std::span(&field, 1), changed, context);
 }
 
+Field projected_on(const Field& shape, const Field& field, Context& context) {
+    const auto& [geometry, accuracy] = *shape.space;
+    const std::shared_ptr<Family> root = pruned_copy(*shape.root, geometry, {});
+    const std::vector<Family*> families = families_of(*root);
+    for_each_index(context, "project", families.size(), [&, &box = geometry](std::size_t n) {
+        const Block whole = block_at(box, field.space->accuracy.order, *field.root, families[n]->key);
+        families[n]->block = Block::copy_of(whole.view(), shape.root->block.size());
+    });
+    make_redundant(*root, geometry, accuracy.order, context);
+    return {shape.space, root, field.warnings};
+}
+
 Field truncate(const Field& field, double tolerance, Context& context) {
     if (!(tolerance >= 0 && tolerance < 1)) {
         throw InputError(fmt::format("tolerance: {} is out of range; it must be at least 0 and under 1", tolerance));

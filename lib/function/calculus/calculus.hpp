@@ -25,6 +25,10 @@ Field map(const Field& field, const std::function<void(std::span<double>)>& chan
 /// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
 Field truncate(const Field& field, double tolerance, Context& context);
 
+/// The projection of `field` on the leaves and the order of `shape`, whose space need only have the same box. Its inner
+/// product with `shape` is that of `field`.
+Field projected_on(const Field& shape, const Field& field, Context& context);
+
 /// The weak derivative with central flux.
 Field derivative(const Field& field, int axis, Context& context);
 

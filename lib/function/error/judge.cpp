@@ -1,6 +1,7 @@
 #include "function/error/judge.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/core.h>
@@ -39,13 +40,30 @@ const char* obstacle(ErrorPart part) {
     }
 }
 
+std::vector<Field> results_of(Trial trial, const std::vector<std::string>& warnings = {}) {
+    const auto accounting = std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size});
+    for (Field& result : trial.results) {
+        result.accounting = accounting;
+        add_warnings(result.warnings, warnings);
+    }
+    return std::move(trial.results);
+}
+
 }  // namespace
 
-Judge::Judge(const SpaceData& space, double expected, double share)
-    : space_(space), share_(share), budget_(share * allowed_error(space, expected)) {}
+std::vector<Field> Judge::settle(double expected, const std::function<Trial(double)>& try_with) const {
+    double budget = share_ * allowed_error(space_, expected);
+    for (double last_error = HUGE_VAL;;) {
+        Trial trial = try_with(budget);
+        const double error = trial.ledger.total();
+        if (meets_tolerance(trial)) return results_of(is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
+        if (is_zero(trial)) return results_of(trial, {warning_of_zero(trial)});
 
-double Judge::allowed_for(const Trial& trial) const {
-    return allowed_error(space_, trial.size);
+        const bool stalled = !(error < verdict::least_progress * std::exchange(last_error, error));
+        const bool drowned = is_visible(trial) && trial.ledger[ErrorPart::rounding] > allowed_error(space_, trial.size + error);
+        if (stalled || drowned) refuse(trial);
+        budget = next_budget(trial, budget);
+    }
 }
 
 double Judge::left_for_pruning(const Trial& trial, double share) const {
@@ -57,40 +75,35 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 bool Judge::is_blunt(const Trial& trial) const {
     const Ledger& ledger = trial.ledger;
     return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
-           ledger.total() > verdict::most_doubt * std::max(ledger.measured(), ledger[ErrorPart::rounding]);
+           ledger.total() > verdict::most_doubt[space_.geometry.dimension() - 1] * std::max(ledger.measured(), ledger[ErrorPart::rounding]);
 }
 
-double Judge::next_budget(const Trial& trial) const {
+/// `trial` meets the tolerance, so it stands if a limit forbids a better one.
+Trial Judge::sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const {
+    try {
+        Trial sharper = try_with(std::min(verdict::retry * budget, verdict::blunt_from * allowed_for(trial)));
+        return meets_tolerance(sharper) ? std::move(sharper) : std::move(trial);
+    } catch (const ToleranceError&) {
+        return trial;
+    }
+}
+
+double Judge::next_budget(const Trial& trial, double budget) const {
     const double error = trial.ledger.total();
     if (!is_visible(trial)) {
         const double enough = std::max(allowed_error(space_, 0), verdict::zero * trial.terms / verdict::visible);
-        return std::min(verdict::retry * budget_,
+        return std::min(verdict::retry * budget,
                         std::max(verdict::blind_step * error, verdict::retry * share_ * enough));
     }
     const double allowed = allowed_error(space_, trial.size - error);
-    return verdict::retry * std::min(share_ * allowed, budget_ * allowed / error);
+    return verdict::retry * std::min(share_ * allowed, budget * allowed / error);
 }
 
-bool Judge::accepts(const Trial& trial) {
-    const double error = trial.ledger.total();
-    const bool progressed = error < verdict::least_progress * std::exchange(last_error_, error);
-    if (error <= allowed_for(trial)) {
-        if (was_sharpened_ || !is_blunt(trial)) return true;
-        was_sharpened_ = true;
-        budget_ = std::min(verdict::retry * budget_, verdict::blunt_from * allowed_for(trial));
-        return false;
-    }
-    if (is_zero(trial)) {
-        warnings_.push_back(fmt::format(
-            "the result cancels to zero, to within rounding, so it has no relative accuracy; its absolute error is "
-            "under {:.1e}. Set absolute_tolerance to say what is enough",
-            (error + trial.size) * norm_unit(space_)));
-        return true;
-    }
-    const double most_allowed = allowed_error(space_, trial.size + error);
-    if (!progressed || (is_visible(trial) && trial.ledger[ErrorPart::rounding] > most_allowed)) refuse(trial);
-    budget_ = next_budget(trial);
-    return false;
+std::string Judge::warning_of_zero(const Trial& trial) const {
+    return fmt::format(
+        "the result cancels to zero, to within rounding, so it has no relative accuracy; its absolute error is under "
+        "{:.1e}. Set absolute_tolerance to say what is enough",
+        (trial.ledger.total() + trial.size) * norm_unit(space_));
 }
 
 void Judge::refuse(const Trial& trial) const {

@@ -1,11 +1,9 @@
 #pragma once
 
-#include <cmath>
-#include <string>
+#include <functional>
 #include <vector>
 
-#include "function/error/ledger.hpp"
-#include "function/space.hpp"
+#include "function/field.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -14,38 +12,36 @@ struct Trial {
     Ledger ledger;
     double size = 0;   ///< The result's.
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
+    std::vector<Field> results{};
 };
 
 /// The one place that decides, from a ledger, whether a result stands, is tried again, is zero, or is refused.
 class Judge {
 public:
-    /// The first try is for a result of the size `expected`, and its stages get `share` of the error allowed to that.
-    Judge(const SpaceData& space, double expected, double share);
+    /// The stages of a try get `share` of the allowed error, and pruning what they leave.
+    Judge(const SpaceData& space, double share) : space_(space), share_(share) {}
 
-    /// What the stages of the next try may spend together, apart from pruning.
-    [[nodiscard]] double budget() const { return budget_; }
+    /// Calls `try_with` on ever tighter budgets, starting from that for a result of the size `expected`, and returns
+    /// the results that stand, with their accounting. Throws `ToleranceError` once a tighter budget would not help.
+    [[nodiscard]] std::vector<Field> settle(double expected, const std::function<Trial(double budget)>& try_with) const;
 
     /// What pruning may add to `trial`: what the others left, up to `share` of the allowed error.
     [[nodiscard]] double left_for_pruning(const Trial& trial, double share) const;
 
-    /// Whether `trial` stands. If not, the budget is now tighter. Throws `ToleranceError` if that would not help.
-    bool accepts(const Trial& trial);
-
-    /// About the trial that stood.
-    [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+    /// Whether `trial` will surely be the last.
+    [[nodiscard]] bool is_final(const Trial& trial) const { return meets_tolerance(trial) && !is_blunt(trial); }
 
 private:
-    [[nodiscard]] double allowed_for(const Trial& trial) const;
+    [[nodiscard]] double allowed_for(const Trial& trial) const { return allowed_error(space_, trial.size); }
+    [[nodiscard]] bool meets_tolerance(const Trial& trial) const { return trial.ledger.total() <= allowed_for(trial); }
     [[nodiscard]] bool is_blunt(const Trial& trial) const;
-    [[nodiscard]] double next_budget(const Trial& trial) const;
+    [[nodiscard]] Trial sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const;
+    [[nodiscard]] double next_budget(const Trial& trial, double budget) const;
+    [[nodiscard]] std::string warning_of_zero(const Trial& trial) const;
     [[noreturn]] void refuse(const Trial& trial) const;
 
     const SpaceData& space_;
     double share_;
-    double budget_;
-    double last_error_ = HUGE_VAL;
-    bool was_sharpened_ = false;
-    std::vector<std::string> warnings_;
 };
 
 /// The share of the allowed error that leaves room for pruning in `norm`.

@@ -42,7 +42,7 @@ struct Evidence {
     bool rough;
 };
 
-BoxError error_of(const Evidence& box, int order, bool by_quadrature) {
+BoxError error_of(const Evidence& box, int order, bool by_quadrature, double folding) {
     namespace sampling = tuning::sampling;
     const Tail& tail = box.tail;
     const double noise = rounding_noise(box.norm, order);
@@ -53,10 +53,11 @@ BoxError error_of(const Evidence& box, int order, bool by_quadrature) {
 
     const double trusted = box.rough ? sampling::trusted_rough_decay : sampling::trusted_decay;
     const double aliased = std::min(beyond, tail.worst / std::sqrt(order)) * std::pow(tail.decay, trusted * order);
-    return {.tail = std::hypot(beyond, box.dropped > noise ? box.dropped : 0),
+    return {.tail = std::hypot(beyond * folding, box.dropped > noise ? box.dropped : 0),
             .measured = std::hypot(box.dropped, box.corners),
             .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::rough_moment * beyond / order : 0) : 0,
-            .rough = box.rough};
+            .decay = box.rough ? 1 : tail.decay,
+ .rough = box.rough};
 }
 
 /// `cube` holds means over each box.
@@ -77,7 +78,10 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
     const LaneValues variations = squared_norms(block.subspan(1));
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
-    const double jitter = jitter_of(geometry, draft.key);
+    
+ const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
+ const double folding = folds ? tuning::sampling::folding : 1;
+ const double jitter = jitter_of(geometry, draft.key);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
         const double norm = std::sqrt(variations[lane] + block[0].lane[lane] * block[0].lane[lane]);
@@ -89,8 +93,14 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
         BoxError& error = draft.errors[lane];
         error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), factor * std::sqrt(corners[lane]),
                           factor * doubt.sharp / std::sqrt(order), doubt.rough},
-                         order, by_quadrature);
+                         order, by_quadrature, folding);
         error.moment = std::max(error.moment, jitter * std::sqrt(variations[lane]));
+    }
+    if (space.accuracy.norm != Norm::max) return;
+    const LaneValues peakedness = peakedness_of(block, dimension, order, std::min(space.accuracy.order, order - 2));
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Doubt& doubt = draft.doubts[lane];
+        if (!doubt.rough && doubt.sharp == 0 && doubt.unseen == 0) draft.errors[lane].peakedness = peakedness[lane];
     }
 }
 

@@ -22,9 +22,9 @@ bool is_zero(const Family& root) {
     return std::ranges::none_of(families_of(root), [](const Family* family) { return family->detail > 0; });
 }
 
-Ledger ledger_of(const SpaceData& space, const Decomposition& tree, const CostModel& cost_model) {
-    Ledger ledger(space.accuracy.norm);
-    const double last_place = std::numeric_limits<double>::epsilon() * tree.size();
+Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_model, double size) {
+ Ledger ledger(norm);
+    const double last_place = std::numeric_limits<double>::epsilon() * size;
     ledger.book(ErrorPart::rounding, tuning::rounding::projection_ulps * last_place);
     ledger.book(tree.noise() > 0 ? ErrorPart::rounding : ErrorPart::source, tree.error(cost_model),
                 tree.measured_error());
@@ -41,18 +41,24 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
     double size = tree.size();
     while (tree.improve(cost_model, tuning::share::projection * allowed_error(*space, size), size)) size = tree.size();
 
-    for (Judge judge(*space, size, 1);; tree.refine(cost_model, tuning::share::projection * judge.budget(), size)) {
-        make_redundant(*tree.root(), geometry, accuracy.order, context);
-        require_squarable(*tree.root());
-        Trial trial{ledger_of(*space, tree, cost_model), tree.size(), tree.size()};
-        const Pruning pruning = plan_pruning(*tree.root(), geometry, accuracy.order, accuracy.norm,
-                                             judge.left_for_pruning(trial, tuning::share::pruning), context);
+    const Judge judge(*space, 1);
+    const auto try_with = [&](double budget) {
+        if (tree.refine(cost_model, tuning::share::projection * budget, size)) size = tree.size();
+        Family& root = *tree.root();
+        make_redundant(root, geometry, accuracy.order, context);
+        require_squarable(root);
+        tree.count_hidden_peaks();
+        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size};
+        const double left = judge.left_for_pruning(trial, tuning::share::pruning);
+        const Pruning pruning = plan_pruning(root, geometry, accuracy.order, accuracy.norm, left, context);
         trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
-        if (!judge.accepts(trial)) continue;
-        prune(*tree.root(), geometry, pruning);
-        return {space, tree.root(), judge.warnings(),
-                std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size})};
-    }
+        // Another try would grow the same tree further.
+        const bool final = judge.is_final(trial);
+        if (final) prune(root, geometry, pruning);
+        trial.results = {{space, final ? tree.root() : pruned_copy(root, geometry, pruning), {}}};
+        return trial;
+    };
+    return judge.settle(size, try_with).front();
 }
 
 Field decompose(const SpacePtr& space, const Source& source, Context& context) {

@@ -15,6 +15,7 @@
 #include "invariant.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
+#include "tree/tail.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -23,7 +24,7 @@ namespace {
 constexpr std::size_t smallest_lane_task = 1000;
 
 double cost_of(const BoxError& error, const CostModel& cost_model, int level) {
-    return std::max(error.tail * cost_model.tail[level], error.moment * cost_model.moment[level]);
+    return std::max(error.peakedness * error.tail * cost_model.tail[level], error.moment * cost_model.moment[level]);
 }
 
 }  // namespace
@@ -50,6 +51,10 @@ std::vector<LeafCost> Decomposition::costs(const CostModel& cost_model) const {
             cost_of(leaf.error, cost_model, leaf.family->key.level), {leaf.family, leaf.lane}, leaf.error.rough};
     });
     return all;
+}
+
+void Decomposition::count_hidden_peaks() {
+    for (const Leaf& leaf : leaves_) leaf.family->errors[leaf.lane] = std::max(leaf.family->errors[leaf.lane], leaf.error.height);
 }
 
 double Decomposition::measured_error() const {
@@ -192,7 +197,7 @@ void Decomposition::settle(Pass& pass, Family& family, Draft& draft, int generat
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             const Leaf leaf{&family, lane, draft.errors[lane], sizes[lane]};
-            family.errors[lane] = unit * leaf.error.tail;
+            family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
             const bool needed = needs_split(pass, leaf, generation);
             if (needed || checked) split(pass, leaf, needed, generation);
             draft.wanted[lane] = !needed;

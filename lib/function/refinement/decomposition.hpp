@@ -33,6 +33,9 @@ public:
     /// The function's own error relative to its size, once that has proved to be noise in its values; otherwise 0.
     [[nodiscard]] double noise() const { return noise_; }
 
+    /// Raises each leaf's error at a point to the height of any peak that it hides. An operator flattens those.
+    void count_hidden_peaks();
+
     /// Makes the errors of leaves' means independent, unless they cost under `allowed` even if they all add up.
     void debias(const CostModel& cost_model, double allowed);
 

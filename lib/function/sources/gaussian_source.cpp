@@ -85,6 +85,15 @@ public:
         return hidden;
     }
 
+    [[nodiscard]] double hidden_height(const Box& box, int order) const override {
+        double sum = 0;
+        for (const Bump& bump : bumps_) {
+            const auto [height, sharpness] = peak_in(bump, box, order);
+            if (sharpness > 1) sum += height;
+        }
+        return sum;
+    }
+
 private:
     [[nodiscard]] bool wraps(int axis) const { return geometry_.wall(axis) == Boundary::periodic; }
 
@@ -108,13 +117,22 @@ private:
     [[nodiscard]] double hidden_size(const Bump& bump, const Box& box, int order, double mean_square) const {
         const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
         if (norm_ == Norm::l2) return size;
-        double sharpness = 1;
-        double height = std::abs(bump.amplitude);
-        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            sharpness = std::max(sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
-            height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
-        }
+        const auto [height, sharpness] = peak_in(bump, box, order);
         return norm_ == Norm::h1 ? size * sharpness : std::max(size, height / tail_peak(geometry_.dimension(), order));
+    }
+
+    struct Peak {
+        double height;
+        double sharpness;  ///< How many times narrower it is than the gaps between the box's nodes, or 1.
+    };
+
+    [[nodiscard]] Peak peak_in(const Bump& bump, const Box& box, int order) const {
+        Peak peak{std::abs(bump.amplitude), 1};
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            peak.sharpness = std::max(peak.sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
+            peak.height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
+        }
+        return peak;
     }
 
     [[nodiscard]] Profile profile(const Bump& bump, const Box& box, int axis, int order) const {

@@ -69,6 +69,9 @@ public:
     /// space, with the last axis running fastest. Returns the root mean square over the box of what is too narrow or
     /// too fast to show in the highest of these coefficients.
     virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
+
+    /// The height of the peaks in `box` that are narrower than its polynomials can be, as far as that is known.
+    [[nodiscard]] virtual double hidden_height(const Box& /*box*/, int /*order*/) const { return 0; }
 };
 
 /// A pointwise product, such as a potential times an orbital, which is never decomposed factor by factor.

@@ -10,6 +10,7 @@
 #include "operator/drive/convolve.hpp"
 #include "tree/prune.hpp"
 #include "tuning.hpp"
+#include "function/calculus/calculus.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -70,86 +71,86 @@ double rehearse(const SpaceData& space, Applicator& applicator, double& seconds)
     return rehearsal::untrusted * size;
 }
 
-/// `field` at the order of `space`, to `allowed` or to `tolerance`.
-Field converted(const Field& field, const SpacePtr& space, double tolerance, double allowed, Context& context) {
-    SpaceData loose = *space;
-    loose.accuracy.tolerance = tolerance;
-    loose.accuracy.absolute_tolerance = allowed * norm_unit(*space);
-    Field result = decompose(std::make_shared<const SpaceData>(loose), field, context);
-    result.space = space;
-    return result;
+/// The tree of `field` at the lower order of `space`, with an error of at most `allowed`, which is added to `trial`.
+std::shared_ptr<const Family> converted(const Field& field, const SpaceData& space, double allowed, Trial& trial, Context& context) {
+    SpaceData exact = space;
+    exact.accuracy.absolute_tolerance = allowed * norm_unit(space);
+    exact.accuracy.tolerance = allowed > 0 ? std::min(space.accuracy.tolerance, allowed / trial.size) : 1;
+    const Field lower = decompose(std::make_shared<const SpaceData>(exact), field, context);
+    trial.ledger.book(ErrorPart::pruning, lower.accounting->ledger.total(), lower.accounting->ledger.measured());
+    const std::shared_ptr<Family> root = pruned_copy(*lower.root, space.geometry, {});
+    PerLevel unchanged{};
+    unchanged.fill(1);
+    inherit_errors(*root, *field.root, space.geometry, unchanged, true);
+    return root;
 }
 
 /// Moves the results from `working` to `space`, with as few leaves as what is left of the allowed error buys.
-std::vector<Field> finish(Convolved& convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge,
-                          Context& context) {
+Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge, Context& context) {
     const auto& [geometry, accuracy] = *space;
-    Trial& trial = convolved.trial;
+    Trial trial = std::move(convolved.trial);
     const bool converts = working->accuracy.order != accuracy.order;
     const double left = judge.left_for_pruning(trial, converts ? tuning::share::conversion : tuning::share::pruning);
     const double each = left / std::sqrt(convolved.results.size());
-    std::vector<Field> results;
     for (const std::shared_ptr<Family>& root : convolved.results) {
         if (!converts) {
             const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
             prune(*root, geometry, pruning);
             trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
-            results.push_back({space, root, {}});
+            trial.results.push_back({space, root, {}});
         } else if (left > 0 || trial.size == 0) {
-            const Field lower =
-                converted({working, root, {}}, space, left > 0 ? each / trial.size / 2 : 1, each, context);
-            trial.ledger.book(ErrorPart::pruning, lower.accounting->ledger.total(),
-                              lower.accounting->ledger.measured());
-            const std::shared_ptr<Family> copy = pruned_copy(*lower.root, geometry, {});
-            PerLevel ones{};
-            ones.fill(1);
-            inherit_errors(*copy, *root, geometry, ones, true);
-            results.push_back({space, copy, {}});
+            trial.results.push_back({space, converted({working, root, {}}, *space, each, trial, context), {}});
+        } else {
+            trial.ledger.book(ErrorPart::pruning, allowed_error(*space, trial.size));  // so that this try cannot stand
         }
     }
-    return results;
+    return trial;
+}
+
+/// Gives the results their sources' warnings, and the sources the results' order. Unless the try is `final` the sources
+/// are copied, since another would change them.
+void attach_sources(std::vector<Field>& sources, Trial& trial, bool final, Context& context) {
+    for (std::size_t n = 0; n < sources.size() && n < trial.results.size(); ++n) {
+        Field& source = sources[n];
+        for (Field& result : trial.results) add_warnings(result.warnings, source.warnings);
+        if (source.space != trial.results[n].space) {
+            source = projected_on(trial.results[n], source, context);
+        } else if (!final) {
+            source.root = pruned_copy(*source.root, source.space->geometry, {});
+        }
+    }
 }
 
 }  // namespace
 
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        Context& context) {
+Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources, Context& context) {
     const Clock::time_point start = Clock::now();
     Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
     double& seconds = solution.apply_seconds;
+
+    // The sources are resolved to about a digit, and the result's size is measured, since the budget is a part of it.
     std::optional<Workspace> higher;
     std::optional<Applicator> applicator(std::in_place, first, sources, context);
+    const double expected = rehearse(*space, *applicator, seconds);
 
-    // The budget is a part of the result's size, so that is measured first.
-    const double share =
-        first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion;
-    Judge judge(*space, rehearse(*space, *applicator, seconds), share);
-
-    for (;;) {
-        if (const std::optional<int> order = applicator->higher_order_for(judge.budget())) {
+    // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
+    const Judge judge(*space, first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion);
+    solution.results = judge.settle(expected, [&](double budget) {
+        if (const std::optional<int> order = applicator->higher_order_for(budget)) {
             applicator.reset();
             higher.emplace(first.form, std::make_shared<const SpaceData>(with_order(*space, *order)));
             applicator.emplace(*higher, sources, context);
         }
-        Convolved convolved = applicator->apply(judge.budget(), Effort::full, seconds);
-        const Clock::time_point pruning = Clock::now();
-        solution.results = finish(convolved, (higher ? *higher : first).space, space, judge, context);
-        seconds += seconds_since(pruning);
-        if (!judge.accepts(convolved.trial)) continue;
-
-        std::vector<std::string> warnings = judge.warnings();
-        for (const Field& source : applicator->operands().sources()) {
-            const bool converts = source.space->accuracy.order != space->accuracy.order;
-            solution.sources.push_back(converts ? converted(source, space, space->accuracy.tolerance, 0, context)
-                                                : source);
-            add_warnings(warnings, source.warnings);
-        }
-        const auto accounting =
-            std::make_shared<const Accounting>(Accounting{convolved.trial.ledger, convolved.trial.size});
-        for (Field& result : solution.results) result = {space, result.root, warnings, accounting};
-        solution.project_seconds = seconds_since(start) - seconds;
-        return solution;
-    }
+        Convolved convolved = applicator->apply(budget, Effort::full, seconds);
+        const Clock::time_point convolved_at = Clock::now();
+        Trial trial = finish(std::move(convolved), (higher ? *higher : first).space, space, judge, context);
+        seconds += seconds_since(convolved_at);
+        solution.sources = applicator->operands().sources();
+        attach_sources(solution.sources, trial, judge.is_final(trial), context);
+        return trial;
+    });
+    solution.project_seconds = seconds_since(start) - seconds;
+    return solution;
 }
 
 }  // namespace greenleaf::internal::operators
