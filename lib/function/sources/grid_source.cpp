@@ -104,7 +104,7 @@ double part_cut_off(const Samples& samples, const Geometry& geometry) {
 /// Whether the samples are large on the faces of `axis`, and about as smooth across them as beside them. Equal values
 /// would not tell, since the faces around a symmetric molecule have those too, but with a kink between them.
 bool continues_across_faces(const SplineData& data, int axis, double mean_square) {
-    constexpr double least_part = 0.05;  // of the typical sample; a molecule in its usual box has under a hundredth
+    constexpr double least_part = 0.25;  // of the typical sample; a molecule in a tight box has a twentieth
     constexpr double most_rougher = 8;   // a barely resolved atom on the face gives about 4, and a kink 20 or more
     constexpr std::array<double, 7> sixth_difference{1, -6, 15, -20, 15, -6, 1};
     constexpr std::size_t depth = 8;  // of the samples on each side of the faces
