@@ -10,6 +10,7 @@ option(GREENLEAF_CHECK_INVARIANTS "Check the engine's assertions, which is slowe
 option(GREENLEAF_WARNINGS_AS_ERRORS "Fail on a compiler warning" OFF)
 option(GREENLEAF_PRECOMPILE_HEADERS "Build a third faster, at the price of ccache and clangd" OFF)
 option(GREENLEAF_PLAIN_THREADS "Run tasks on std::thread in place of oneTBB, for ThreadSanitizer" OFF)
+option(GREENLEAF_SANITIZE_KERNELS "Let a sanitizer instrument the SIMD kernels, which takes minutes to compile" ON)
 set(GREENLEAF_WIDEST_KERNELS avx512 CACHE STRING "The widest kernels to build on x86-64: baseline, avx2 or avx512")
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -51,6 +51,9 @@ macro(greenleaf_add_kernels isa)
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
     # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
     target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
+    if(NOT GREENLEAF_SANITIZE_KERNELS)
+        target_compile_options(greenleaf_${isa} PRIVATE -fno-sanitize=all)
+    endif()
     # Clang's flatten inlines only one level deep, which leaves a tile's sums in memory and a third of the speed.
     if(CMAKE_CXX_COMPILER_ID MATCHES "Clang|IntelLLVM")
         target_compile_options(greenleaf_${isa} PRIVATE "SHELL:-mllvm -inline-threshold=10000")
@@ -78,8 +81,10 @@ list(FILTER sources EXCLUDE REGEX "^simd/kernels/")
 # See simd/witness.hpp.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
     list(APPEND definitions GREENLEAF_SANITIZED)
-    set_source_files_properties(simd/kernels/band_sweep.cpp simd/kernels/lane_sweep.cpp PROPERTIES COMPILE_OPTIONS
-        $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,greenleaf_baseline>>:-fno-sanitize=all>)
+    if(GREENLEAF_SANITIZE_KERNELS)
+        set_source_files_properties(simd/kernels/band_sweep.cpp simd/kernels/lane_sweep.cpp PROPERTIES COMPILE_OPTIONS
+            $<$<NOT:$<STREQUAL:$<TARGET_PROPERTY:NAME>,greenleaf_baseline>>:-fno-sanitize=all>)
+    endif()
 endif()
 
 # These layers only pass work on, and compile in half the time when they are optimised less.
