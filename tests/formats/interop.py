@@ -162,7 +162,7 @@ class Interoperability(unittest.TestCase):
         image = self.read_image(vtkPNGReader(), self.write(2, "a.png", points=[64, 40]))
         pixels = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(-1, image.GetDimensions()[0], 3)
         is_black = pixels.max(axis=2) == 0
-        bottom, left = np.argmax(is_black.sum(axis=1) > 640), np.argmax(is_black.sum(axis=0) > 400)
+        bottom, left = int(np.argmax(is_black.sum(axis=1) > 640)), int(np.argmax(is_black.sum(axis=0) > 400))
         lightness = pixels[bottom + 5:bottom + 400:10, left + 5:left + 640:10, 1].T
         self.assertGreater(np.corrcoef(lightness.ravel(), on_grid([64, 40]).ravel())[0, 1], 0.95)
 
