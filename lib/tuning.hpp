@@ -19,7 +19,7 @@ inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
 inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
 inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
 
-/// Pruning takes what the others left, up to this. That leaves room for a guess to be twice too low.
+/// Pruning takes what the others left, up to this. That leaves room for their guesses to be too low.
 inline constexpr double pruning = 0.4;
 
 /// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error.
@@ -38,6 +38,10 @@ inline constexpr double laplacian = 0.8;
 
 /// What the judge does with a ledger.
 namespace verdict {
+
+/// What was measured is booked this many times over: it is not quite orthogonal to the other parts, and a grid of
+/// Chebyshev points misses a little of a peak.
+inline constexpr double margin_on_measured = 1.3;
 
 /// Pruning fills the allowed error up to this, so that rounding cannot lift the estimate over the tolerance.
 inline constexpr double fill = 0.99;
@@ -131,9 +135,6 @@ inline constexpr int power_in_max = 8;
 /// `corner_in_max` plus half the order.
 inline constexpr double corner_in_h1 = 3;
 inline constexpr double corner_in_max = 4;
-
-/// A grid of `order` Chebyshev points misses up to this much of a polynomial's peak.
-inline constexpr double between_points = 1.15;
 
 /// In the max norm a source's size is its highest box's root mean square times this.
 inline constexpr double peak_over_mean = 8;
@@ -369,7 +370,7 @@ namespace homes {
 inline constexpr double slack = 4;
 
 /// The ledger takes this part of that bound as spent, since a single wave can come near it.
-inline constexpr double homes_felt = 0.5;
+inline constexpr double felt = 0.5;
 
 /// Past this many radians for each polynomial, a wave is missed altogether.
 inline constexpr double saturation = 2.4;
@@ -400,9 +401,6 @@ inline constexpr double detail_rule_slack = 20;
 inline constexpr double skip_felt = 0.3;
 inline constexpr double rule_felt = 0.3;
 
-/// In the max norm, what a sweep leaves out peaks at this many times its root mean square.
-inline constexpr double peak = 8;
-
 /// A budget is divided as if there were this many more families, and more levels, than there are: a small tree's halo
 /// is larger than itself.
 inline constexpr double halo = 8;
@@ -431,19 +429,21 @@ inline constexpr std::array<double, 2> longest_rule = {4, 1.5};
 /// The error of a value at a point.
 namespace pointwise {
 
-/// A box's error at a point, over its root mean square there.
-inline constexpr double local = 3;
+// With these, the estimates cover over 99.5% of errors at points, and those at nuclei among them.
 
-/// An error is taken to be all in one spot of its box, and not spread over it, as the box's coefficients go from falling
-/// by the first of these over two degrees to falling by the second. A cusp in 3D gives 0.5.
-inline constexpr double spread_decay = 0.25;
-inline constexpr double spot_decay = 0.5;
+/// A box's error at a point, over its root mean square there.
+inline constexpr double local = 4;
+
+/// An error is taken to be all in one spot of its box, and not spread over it, as the box's coefficients go from
+/// falling by the first of these over two degrees to falling by the second. A cusp in 3D gives 0.5.
+inline constexpr double spread_decay = 0.1;
+inline constexpr double spot_decay = 0.4;
 
 /// Above a spot, each level's detail is up to this many times the error below it.
-inline constexpr double growth = 2;
+inline constexpr double growth = 5;
 
 /// Errors that reach far, at a point: over their root mean square, and over their relative size times the function's.
-inline constexpr double distant = 3;
+inline constexpr double distant = 2;
 
 }  // namespace pointwise
 

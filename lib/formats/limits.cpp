@@ -1,18 +1,23 @@
 #include "formats/limits.hpp"
 
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include <algorithm>
+
+#include "tasks/system_memory.hpp"
 
 namespace greenleaf::internal::formats {
 
 std::optional<std::string> memory_fault(std::size_t n_bytes) {
-    const double memory = static_cast<double>(::sysconf(_SC_PHYS_PAGES)) * static_cast<double>(::sysconf(_SC_PAGESIZE));
+    // Reading the system's limits takes longer than a small grid does.
+    constexpr double always_fits = 16e6;
     const auto needed = static_cast<double>(n_bytes);
-    if (memory <= 0 || needed <= memory / 2) return std::nullopt;
-    return fmt::format("takes {:.3g} GB, over the limit of half of this machine's {:.3g} GB", needed / 1e9,
-                       memory / 1e9);
+    if (needed <= always_fits) return std::nullopt;
+    const SystemLimit limit = tightest_system_limit({});
+    if (needed <= limit.bytes / 2 && (needed <= limit.room || needed <= limit.room + spare_heap_bytes()))
+        return std::nullopt;
+    return fmt::format("takes {:.3g} GB, which is over half of {}, {:.3g} GB, or over what is free of it", needed / 1e9,
+                       limit.name, limit.bytes / 1e9);
 }
 
 std::optional<std::string> grid_size_fault(const Counts& counts, int dimension) {

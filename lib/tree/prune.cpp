@@ -9,7 +9,7 @@
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning.hpp"
+
 #include "tree/tail.hpp"
 
 namespace greenleaf::internal::tree {
@@ -97,10 +97,7 @@ Pruning plan_pruning(const Family& root, const Geometry& geometry, int order, No
         const LaneValues lanes = lane_sizes(geometry, order, key.level, detail.view(), norm);
         sizes.at(light[n]) = total_size({lanes.begin(), lanes.end()}, norm);
     });
-    const double margin = norm == Norm::max ? tuning::cost::between_points : 1;
-    const auto measured = [&](const Family& family) {
-        return sizes.contains(&family) ? margin * sizes.at(&family) : HUGE_VAL;
-    };
+    const auto measured = [&](const Family& family) { return sizes.contains(&family) ? sizes.at(&family) : HUGE_VAL; };
     return cheapest(root, measured, {.power = norm == Norm::max ? HUGE_VAL : 2, .stacks = true}, allowed);
 }
 

@@ -75,14 +75,16 @@ LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order,
     }
     const LaneValues norms = norms_of(block.subspan(first));
     const double unit = tuning::tail::peak_margin / tail_peak(dimension, order);
-    for (int lane = 0; lane < n_lanes; ++lane) peaks[lane] = norms[lane] > 0 ? std::min(1.0, unit * peaks[lane] / norms[lane]) : 1;
+    for (int lane = 0; lane < n_lanes; ++lane)
+        peaks[lane] = norms[lane] > 0 ? std::min(1.0, unit * peaks[lane] / norms[lane]) : 1;
     return peaks;
 }
 
 double concentration(double decay, std::size_t n_modes) {
     using tuning::pointwise::spread_decay;
     if (decay <= spread_decay) return 1;
-    return std::pow(n_modes, 0.5 * std::min(1.0, (decay - spread_decay) / (tuning::pointwise::spot_decay - spread_decay)));
+    return std::pow(n_modes,
+                    0.5 * std::min(1.0, (decay - spread_decay) / (tuning::pointwise::spot_decay - spread_decay)));
 }
 
 double stacked(double detail, double below, std::size_t n_modes) {

@@ -26,7 +26,8 @@ LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order,
 /// How many times its root mean square the error of a box with `n_modes` and this `decay` may be at a point inside.
 double concentration(double decay, std::size_t n_modes);
 
-/// The error at a point of a box that lacks a detail of the root mean square `detail`, and under that the error `below`.
+/// The error at a point of a box that lacks a detail of the root mean square `detail`, and under that the error
+/// `below`.
 double stacked(double detail, double below, std::size_t n_modes);
 
 /// The norm that rounding alone gives the tail of a box with the norm `norm`.

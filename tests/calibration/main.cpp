@@ -19,8 +19,8 @@ constexpr double most_error_over_estimate = 1.25;
 constexpr double most_estimate_over_error = 10;
 constexpr double most_in_the_median = 3;
 constexpr double negligible = 0.01;  // of the tolerance
-constexpr double rounding = 1e-13;  // the exact answers have errors too
-constexpr double least_probes_covered = 0.99;
+constexpr double rounding = 1e-13;   // the exact answers have errors too
+constexpr double least_probes_covered = 0.995;
 
 /// Errors are in tolerances.
 struct Row {
@@ -29,7 +29,7 @@ struct Row {
     std::string fault;
     double error = 0;
     double estimate = 0;
- double rounding = 0;
+    double rounding = 0;
     std::vector<double> at_points;
 };
 
@@ -66,7 +66,7 @@ std::optional<Row> run(unsigned seed, const std::string& only) {
         row.error = found.relative / accuracy.tolerance;
         row.estimate = ledger.total() / size / accuracy.tolerance;
         row.rounding = rounding / accuracy.tolerance;
- row.at_points = std::move(found.at_points);
+        row.at_points = std::move(found.at_points);
         row.fault = fault_of(row);
         row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
                                        n_leaves(results.front()), 1e3 * seconds, row.error, row.estimate,
@@ -114,8 +114,8 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
     int n_failed = 0;
     for (unsigned seed = first; seed < first + count; ++seed) {
         const std::optional<Row> found = run(seed, only);
- if (!found) continue;
- const Row& row = *found;
+        if (!found) continue;
+        const Row& row = *found;
         if (each || !row.fault.empty()) fmt::print("{} {}\n", row.description, row.fault);
         std::fflush(stdout);
         n_failed += row.fault.empty() ? 0 : 1;
@@ -128,7 +128,7 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
     }
     print(spreads);
     const Spread& all = spreads.at("all");
- fmt::print("{} passed, {} failed\n", all.errors.size() - n_failed, n_failed);
+    fmt::print("{} passed, {} failed\n", all.errors.size() - n_failed, n_failed);
     return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 &&
            all.probes_covered() >= least_probes_covered;
 }
@@ -147,6 +147,7 @@ int main(int n_words, char** words) try {
     const unsigned first = arguments.size() > 1 ? std::stoul(arguments[1]) : 0;
     return greenleaf::internal::testing::calibrate(first, std::stoul(arguments.at(0)), each, only) ? 0 : 1;
 } catch (const std::logic_error&) {
-    std::fputs("usage: greenleaf_calibrate COUNT [FIRST_SEED] [--each] [--only TEXT], for at least one problem\n", stderr);
+    std::fputs("usage: greenleaf_calibrate COUNT [FIRST_SEED] [--each] [--only TEXT], for at least one problem\n",
+               stderr);
     return 2;
 }

@@ -6,16 +6,67 @@
 #include <random>
 #include <string>
 
-#include "formula/refinement.hpp"
+#include "basis/legendre.hpp"
+#include "engine.hpp"
+#include "formula/formula.hpp"
+#include "function/refinement/decomposition.hpp"
 
 namespace greenleaf::internal::testing {
 namespace {
 
-using std::numbers::pi;
+constexpr int order = 8;
 
 Doubt doubt_of(const std::string& text, int dimension, const Box& box) {
-    return Samples(*formula_source(Formula(text, {}, dimension)), dimension, box).doubt;
+    std::array<std::vector<double>, 3> points{{{0}, {0}, {0}}};
+    for (int axis = 0; axis < dimension; ++axis) {
+        points[axis] = gauss_legendre<double>(order).nodes;
+        for (double& x : points[axis]) x = box.lower[axis] + x * (box.upper[axis] - box.lower[axis]);
+    }
+    std::vector<double> values(points[0].size() * points[1].size() * points[2].size());
+    return formula_source(Formula(text, {}, dimension))->sample(box, {points[0], points[1], points[2]}, values);
 }
+
+/// A formula that keeps its doubts to itself.
+class Confident final : public SampledSource {
+public:
+    explicit Confident(const SampledSource& formula) : formula_(formula) {}
+    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+        formula_.sample(box, grid, values);
+        return {};
+    }
+    [[nodiscard]] bool is_bounded() const override { return true; }
+    [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
+
+private:
+    const SampledSource& formula_;
+};
+
+/// The library's own decomposition on the unit cube, before pruning. Errors below level 40 cost nothing, since no depth
+/// would bring a jump to these thresholds.
+struct Refinement {
+    int dimension = 1;
+    double threshold = 1e-6;  ///< For the absolute error in the L2 norm.
+    bool heeds_doubt = true;
+
+    struct Result {
+        double integral = 0;
+        double n_leaves = 0;
+    };
+
+    Result operator()(const std::string& text) const {
+        const SpacePtr space = space_of(dimension, {.tolerance = 1e-3, .order = order, .max_memory_gb = 1});
+        const auto source = formula_source(Formula(text, {}, dimension));
+        const Confident confident(*source);
+        const auto calculator = sampling_calculator(*space, heeds_doubt ? *source : confident, nullptr, context());
+        CostModel cost_model;
+        std::fill_n(cost_model.tail.begin(), 40, 1);
+        Decomposition tree(*space, *calculator, context());
+        tree.refine(cost_model, threshold, 1);
+        make_redundant(*tree.root(), space->geometry, order, context());
+        const Field field{space, tree.root(), {}};
+        return {integral(field), static_cast<double>(n_leaves(field))};
+    }
+};
 
 Doubt doubt_of(const std::string& text, double lower, double upper) {
     return doubt_of(text, 1, {{lower}, {upper}});

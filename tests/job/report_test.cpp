@@ -97,5 +97,28 @@ TEST_CASE("a job can be projected without editing it, with a warning on the unus
     CHECK(run["warnings"].items().at(0).text() == "operator is not used by the task project");
 }
 
+TEST_CASE("each probe has an estimate of its own, and the max norm is advised where it would do better") {
+    constexpr std::string_view charge = R"({
+        "domain": {"lower": [-500, -500, -500], "upper": [500, 500, 500]}, "tolerance": 1e-3,
+        "operator": {"kind": "coulomb"}, "source": {"gaussians": [{"at": [0, 0, 0], "exponent": 1, "charge": 1}]},
+        "probes": [[1e-9, 0, 0], [0.5, 0, 0], [2, 0, 0], [10, 0, 0], [300, 0, 0]]})";
+    const std::array distances{1e-9, 0.5, 2.0, 10.0, 300.0};
+    for (const std::string norm : {"l2", "max"}) {
+        const Run run(charge, {"norm=" + norm});
+        const std::vector<double> values = run["probes"].numbers();
+        const std::vector<double> errors = run["probe_errors"].numbers();
+        for (std::size_t n = 0; n < distances.size(); ++n) {
+            CHECK(std::abs(values.at(n) - std::erf(distances[n]) / distances[n]) <= errors.at(n));
+        }
+        CHECK(errors.front() <= (norm == "max" ? 1e-3 * values.front() : 0.5));
+        CHECK(errors.back() <= 1e-3);
+        CHECK(run["error_estimate"].number() <= 1e-3);
+        CHECK(run["error_parts"].members().size() == 8);
+        CHECK(run.says(" ± "));
+        CHECK(run.says("error estimate"));
+        CHECK(run.says(R"(use "norm": "max")") == (norm == "l2"));
+    }
+}
+
 }  // namespace
 }  // namespace greenleaf::internal::job

@@ -216,7 +216,7 @@ Field truncate(const Field& field, double tolerance, Context& context) {
     if (field.accounting) {
         Accounting accounting = *field.accounting;
         Ledger dropped(accuracy.norm);
-        dropped.book(ErrorPart::pruning, pruning.cost);
+        dropped.book(ErrorPart::pruning, pruning.cost, pruning.cost);
         accounting.ledger.carry(dropped, 1);
         shorter.accounting = std::make_shared<const Accounting>(accounting);
     }

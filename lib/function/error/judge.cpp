@@ -56,11 +56,13 @@ std::vector<Field> Judge::settle(double expected, const std::function<Trial(doub
     for (double last_error = HUGE_VAL;;) {
         Trial trial = try_with(budget);
         const double error = trial.ledger.total();
-        if (meets_tolerance(trial)) return results_of(is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
+        if (meets_tolerance(trial))
+            return results_of(is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
         if (is_zero(trial)) return results_of(trial, {warning_of_zero(trial)});
 
         const bool stalled = !(error < verdict::least_progress * std::exchange(last_error, error));
-        const bool drowned = is_visible(trial) && trial.ledger[ErrorPart::rounding] > allowed_error(space_, trial.size + error);
+        const bool drowned =
+            is_visible(trial) && trial.ledger[ErrorPart::rounding] > allowed_error(space_, trial.size + error);
         if (stalled || drowned) refuse(trial);
         budget = next_budget(trial, budget);
     }
@@ -75,14 +77,16 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 bool Judge::is_blunt(const Trial& trial) const {
     const Ledger& ledger = trial.ledger;
     return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
-           ledger.total() > verdict::most_doubt[space_.geometry.dimension() - 1] * std::max(ledger.measured(), ledger[ErrorPart::rounding]);
+           ledger.total() > verdict::most_doubt[space_.geometry.dimension() - 1] *
+                                std::max(ledger.measured(), ledger[ErrorPart::rounding]);
 }
 
 /// `trial` meets the tolerance, so it stands if a limit forbids a better one.
 Trial Judge::sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const {
     try {
         Trial sharper = try_with(std::min(verdict::retry * budget, verdict::blunt_from * allowed_for(trial)));
-        return meets_tolerance(sharper) ? std::move(sharper) : std::move(trial);
+        return meets_tolerance(sharper) && sharper.ledger.total() < trial.ledger.total() ? std::move(sharper)
+                                                                                         : std::move(trial);
     } catch (const ToleranceError&) {
         return trial;
     }

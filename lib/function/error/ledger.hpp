@@ -28,9 +28,13 @@ class Ledger {
 public:
     explicit Ledger(Norm norm) : norm_(norm) {}
 
-    /// `error` is independent of what the part holds already. Of it, `measured` is known to be there.
+    /// `error` is independent of what the part holds already. Of it, `measured` is known to be there, and gets a
+    /// margin.
     void book(ErrorPart part, double error, double measured = 0);
     void book(const Ledger& other);
+
+    /// All of `other` in one part.
+    void book_as(ErrorPart part, const Ledger& other);
 
     /// Adds `factor` times `other` part by part, as if all errors had one sign.
     void carry(const Ledger& other, double factor);

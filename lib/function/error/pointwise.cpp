@@ -6,8 +6,8 @@
 
 #include "function/evaluate.hpp"
 #include "invariant.hpp"
-#include "tuning.hpp"
 #include "tree/tail.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -42,7 +42,8 @@ struct Inheritance {
         if (child == nullptr) return with_own_errors ? gains[level] * source.errors[lane] : 0;
         double below = 0;
         for (int inner = 0; inner < n_lanes; ++inner) below = std::max(below, of_box(*child, inner));
-        return stacked(gains[level] * child->detail / std::sqrt(geometry.volume_fraction(level)), below, source.block.size());
+        return stacked(gains[level] * child->detail / std::sqrt(geometry.volume_fraction(level)), below,
+                       source.block.size());
     }
 
     /// Below the source's leaves, `source` is null and the error is that from `above`.

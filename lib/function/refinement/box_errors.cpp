@@ -57,7 +57,7 @@ BoxError error_of(const Evidence& box, int order, bool by_quadrature, double fol
             .measured = std::hypot(box.dropped, box.corners),
             .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::rough_moment * beyond / order : 0) : 0,
             .decay = box.rough ? 1 : tail.decay,
- .rough = box.rough};
+            .rough = box.rough};
 }
 
 /// `cube` holds means over each box.
@@ -78,10 +78,10 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
     const LaneValues variations = squared_norms(block.subspan(1));
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
-    
- const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
- const double folding = folds ? tuning::sampling::folding : 1;
- const double jitter = jitter_of(geometry, draft.key);
+
+    const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
+    const double folding = folds ? tuning::sampling::folding : 1;
+    const double jitter = jitter_of(geometry, draft.key);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
         const double norm = std::sqrt(variations[lane] + block[0].lane[lane] * block[0].lane[lane]);

@@ -32,8 +32,8 @@ public:
         const double factor = std::sqrt(space_.geometry.volume_fraction(draft.key.level));
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!(draft.doubts[lane].unseen > 0)) continue;
- BoxError& error = draft.errors[lane];
- error.height = source_.hidden_height(space_.geometry.box(draft.key, lane), order_);
+            BoxError& error = draft.errors[lane];
+            error.height = source_.hidden_height(space_.geometry.box(draft.key, lane), order_);
             error.tail = std::max(error.tail, std::hypot(error.measured, factor * draft.doubts[lane].unseen));
         }
     }

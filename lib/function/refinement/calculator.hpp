@@ -12,13 +12,13 @@ namespace greenleaf::internal::function {
 
 /// A box's estimated errors, as norms of coefficients.
 struct BoxError {
-    double tail = 0;      ///< What the polynomials of the space's order leave out.
-    double measured = 0;  ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
+    double tail = 0;        ///< What the polynomials of the space's order leave out.
+    double measured = 0;    ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
     double peakedness = 1;  ///< The part of its cost in the max norm that the tail's shape bears out.
- double moment = 0;    ///< What quadrature may have done to its mean.
-    double decay = 0;  ///< As in a `Tail`.
- double height = 0;  ///< Of a peak that is too narrow for the box, in the function's own units.
- bool rough = false;   ///< The source itself reports a jump, a kink or a singularity.
+    double moment = 0;      ///< What quadrature may have done to its mean.
+    double decay = 0;       ///< As in a `Tail`.
+    double height = 0;      ///< Of a peak that is too narrow for the box, in the function's own units.
+    bool rough = false;     ///< The source itself reports a jump, a kink or a singularity.
 };
 
 /// A feature that a box's nodes may have missed.

@@ -23,7 +23,7 @@ bool is_zero(const Family& root) {
 }
 
 Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_model, double size) {
- Ledger ledger(norm);
+    Ledger ledger(norm);
     const double last_place = std::numeric_limits<double>::epsilon() * size;
     ledger.book(ErrorPart::rounding, tuning::rounding::projection_ulps * last_place);
     ledger.book(tree.noise() > 0 ? ErrorPart::rounding : ErrorPart::source, tree.error(cost_model),

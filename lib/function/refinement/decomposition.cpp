@@ -14,8 +14,8 @@
 #include "function/refinement/noise.hpp"
 #include "invariant.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
 #include "tree/tail.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -54,7 +54,8 @@ std::vector<LeafCost> Decomposition::costs(const CostModel& cost_model) const {
 }
 
 void Decomposition::count_hidden_peaks() {
-    for (const Leaf& leaf : leaves_) leaf.family->errors[leaf.lane] = std::max(leaf.family->errors[leaf.lane], leaf.error.height);
+    for (const Leaf& leaf : leaves_)
+        leaf.family->errors[leaf.lane] = std::max(leaf.family->errors[leaf.lane], leaf.error.height);
 }
 
 double Decomposition::measured_error() const {

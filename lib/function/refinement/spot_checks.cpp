@@ -98,9 +98,9 @@ double surprise(const SpaceData& space, const Draft& draft, const Spot& spot, do
     const double miss = std::abs(value - fitted);
     const double unit = 1 / std::sqrt(space.geometry.volume_fraction(draft.key.level));
     const BoxError& error = draft.errors[spot.lane];
- const double highest = error.peakedness * tail_peak(space.geometry.dimension(), space.accuracy.order);
- const double slack = error.peakedness < 1 ? std::min(spot.slack, highest) : spot.slack;
- const double noise = sampling::spot_noise * (std::abs(value) + unit * std::abs(draft.block[0].lane[spot.lane]));
+    const double highest = error.peakedness * tail_peak(space.geometry.dimension(), space.accuracy.order);
+    const double slack = error.peakedness < 1 ? std::min(spot.slack, highest) : spot.slack;
+    const double noise = sampling::spot_noise * (std::abs(value) + unit * std::abs(draft.block[0].lane[spot.lane]));
     return std::isfinite(miss) && miss > unit * slack * error.tail + noise ? miss : 0;
 }
 
@@ -115,8 +115,8 @@ void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, c
     const double one_node = std::pow(space.accuracy.order, -space.geometry.dimension());
     const double counted = std::sqrt(norm == Norm::max ? std::max(unseen.fraction, one_node) : unseen.fraction);
     BoxError& error = draft.errors[lane];
- error.peakedness = 1;
- error.height = std::max(error.height, height);
+    error.peakedness = 1;
+    error.height = std::max(error.height, height);
     error.tail = std::max(error.tail, whole * counted * (norm == Norm::h1 ? unseen.sharpness : 1));
     error.moment = std::max(error.moment, whole * unseen.fraction);
 }
@@ -153,8 +153,8 @@ void check_spots(const SpaceData& space, Draft& draft) {
         for (int lane = 0; lane < n_lanes; ++lane) {
             std::size_t& n = next[lane];
             if (n == spots.size()) continue;
-            add_unseen(space, draft, lane,
-                       surprise(space, draft, spots[n], draft.spot_values[n], fitted[lane]), spots[n].unseen);
+            add_unseen(space, draft, lane, surprise(space, draft, spots[n], draft.spot_values[n], fitted[lane]),
+                       spots[n].unseen);
             if (++n < spots.size() && spots[n].lane != lane) n = spots.size();
         }
     }

@@ -129,7 +129,8 @@ private:
     [[nodiscard]] Peak peak_in(const Bump& bump, const Box& box, int order) const {
         Peak peak{std::abs(bump.amplitude), 1};
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            peak.sharpness = std::max(peak.sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
+            peak.sharpness =
+                std::max(peak.sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
             peak.height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
         }
         return peak;

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <optional>
 
+#include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
 #include "operator/drive/convolve.hpp"
 #include "tree/prune.hpp"
 #include "tuning.hpp"
-#include "function/calculus/calculus.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -72,12 +72,13 @@ double rehearse(const SpaceData& space, Applicator& applicator, double& seconds)
 }
 
 /// The tree of `field` at the lower order of `space`, with an error of at most `allowed`, which is added to `trial`.
-std::shared_ptr<const Family> converted(const Field& field, const SpaceData& space, double allowed, Trial& trial, Context& context) {
+std::shared_ptr<const Family> converted(const Field& field, const SpaceData& space, double allowed, Trial& trial,
+                                        Context& context) {
     SpaceData exact = space;
     exact.accuracy.absolute_tolerance = allowed * norm_unit(space);
     exact.accuracy.tolerance = allowed > 0 ? std::min(space.accuracy.tolerance, allowed / trial.size) : 1;
     const Field lower = decompose(std::make_shared<const SpaceData>(exact), field, context);
-    trial.ledger.book(ErrorPart::pruning, lower.accounting->ledger.total(), lower.accounting->ledger.measured());
+    trial.ledger.book_as(ErrorPart::pruning, lower.accounting->ledger);
     const std::shared_ptr<Family> root = pruned_copy(*lower.root, space.geometry, {});
     PerLevel unchanged{};
     unchanged.fill(1);
@@ -86,7 +87,8 @@ std::shared_ptr<const Family> converted(const Field& field, const SpaceData& spa
 }
 
 /// Moves the results from `working` to `space`, with as few leaves as what is left of the allowed error buys.
-Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge, Context& context) {
+Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge,
+             Context& context) {
     const auto& [geometry, accuracy] = *space;
     Trial trial = std::move(convolved.trial);
     const bool converts = working->accuracy.order != accuracy.order;
@@ -123,7 +125,8 @@ void attach_sources(std::vector<Field>& sources, Trial& trial, bool final, Conte
 
 }  // namespace
 
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources, Context& context) {
+Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
+                        Context& context) {
     const Clock::time_point start = Clock::now();
     Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
     double& seconds = solution.apply_seconds;
@@ -134,7 +137,8 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
     const double expected = rehearse(*space, *applicator, seconds);
 
     // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
-    const Judge judge(*space, first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion);
+    const Judge judge(
+        *space, first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion);
     solution.results = judge.settle(expected, [&](double budget) {
         if (const std::optional<int> order = applicator->higher_order_for(budget)) {
             applicator.reset();

@@ -33,8 +33,7 @@ Mixture expand_kernel(const Workspace& workspace, double budget, double expected
     const RadialKernel& kernel = workspace.form.kernel;
     const double wanted = expected > 0 ? tuning::share::kernel * budget / expected : 1;
     const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon() / 2, tuning::expansion::loosest);
-    ledger.book(ErrorPart::kernel,
-                expected * (kernel.is_sum() ? kernel.fit_error() : precision));
+    ledger.book(ErrorPart::kernel, expected * (kernel.is_sum() ? kernel.fit_error() : precision));
     Mixture terms = kernel.terms(workspace.space->geometry, precision);
     for (Term& term : terms) term.weight *= workspace.form.factor;
     return terms;

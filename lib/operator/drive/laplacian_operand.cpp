@@ -62,7 +62,8 @@ private:
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (family->children[lane] || tails[lane].error == 0) continue;
                 tails_.push_back({tails[lane].error, {family, lane}});
-                family->errors[lane] = tails[lane].error * concentration(tails[lane].decay, family->block.size()) / std::sqrt(geometry.volume_fraction(family->key.level));
+                family->errors[lane] = tails[lane].error * concentration(tails[lane].decay, family->block.size()) /
+                                       std::sqrt(geometry.volume_fraction(family->key.level));
             }
         }
         field_.root = root;

@@ -90,7 +90,7 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
             while (needed > min_order && error(home, needed - 1) <= tuning::homes::lowering_share * budget) --needed;
             if (strength / std::pow(term.width, n_derivatives) <= tuning::homes::lowering_share * budget) needed = 0;
             const double missed = needed > 0 ? error(home, needed) : strength / std::pow(term.width, n_derivatives);
-            const double felt_error = missed > budget ? missed : tuning::homes::homes_felt * missed;
+            const double felt_error = missed > budget ? missed : tuning::homes::felt * missed;
             placement.error = std::hypot(placement.error, felt_error);
         }
         placement.terms.push_back({term, home, needed});

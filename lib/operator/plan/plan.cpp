@@ -26,11 +26,6 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
       n_families_(n_families),
       budget_(budget),
       cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
-    // What a sweep leaves out is smoother than a tail.
-    for (int level = 0; level <= deepest_level && space.accuracy.norm == Norm::max; ++level) {
-        cost_model_.tail[level] = tuning::sweeps::peak / std::sqrt(space.geometry.volume_fraction(level));
-    }
-
     PerLevel squares{};
     PerLevel heights{};
     int depth = 0;

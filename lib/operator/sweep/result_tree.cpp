@@ -227,14 +227,16 @@ void ResultTree::finish(Node& node) const {
     const std::array<Tail, n_lanes> tails =
         tails_of(family.block.view(), geometry.dimension(), order, tuning::tail::least_ratio_of_result);
     LaneValues peakedness{};
- peakedness.fill(1);
- if (space().accuracy.norm == Norm::max) peakedness = peakedness_of(family.block.view(), geometry.dimension(), order, order - 2);
- const double omitted = node.home_error + error_of(node.narrow, family.key.level);
+    peakedness.fill(1);
+    if (space().accuracy.norm == Norm::max)
+        peakedness = peakedness_of(family.block.view(), geometry.dimension(), order, order - 2);
+    const double omitted = node.home_error + error_of(node.narrow, family.key.level);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
     for (int lane = 0; lane < n_lanes; ++lane) {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);
         node.tails[lane] = is_leaf(geometry, family, lane) && !noise ? peakedness[lane] * tails[lane].error : 0;
-        family.errors[lane] = omitted + unit * tails[lane].error * concentration(tails[lane].decay, family.block.size());
+        family.errors[lane] =
+            omitted + unit * tails[lane].error * concentration(tails[lane].decay, family.block.size());
     }
 }
 

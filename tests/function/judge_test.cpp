@@ -1,0 +1,65 @@
+#include "function/error/judge.hpp"
+#include "engine.hpp"
+
+namespace greenleaf::internal::testing {
+
+namespace {
+
+using doctest::Approx;
+using doctest::Contains;
+
+Trial trial_with(ErrorPart part, double error, double size, double terms, double measured = 0) {
+    Trial trial{Ledger(Norm::l2), size, terms, {Field{}}};
+    trial.ledger.book(part, error, measured);
+    return trial;
+}
+
+TEST_CASE("a ledger's parts add as squares, but pruning adds plainly in the max norm") {
+    for (const Norm kind : {Norm::l2, Norm::max}) {
+        Ledger ledger(kind);
+        ledger.book(ErrorPart::source, 3);
+        ledger.book(ErrorPart::result, 4);
+        const double left = ledger.left_of(13);
+        ledger.book(ErrorPart::pruning, left, left);
+        CHECK(ledger[ErrorPart::pruning] == Approx(kind == Norm::l2 ? 12 : 8));
+        CHECK(ledger.total() == Approx(13));
+    }
+}
+
+TEST_CASE("the judge goes again until the ledger suits the size that was found") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    int n_tries = 0;
+    const auto try_with = [&](double budget) {
+        ++n_tries;
+        return trial_with(ErrorPart::pruning, budget / 2, 1e-6, 1, budget / 2);
+    };
+    const Field result = Judge(*space, 1).settle(1, try_with).front();
+    CHECK(result.accounting->ledger.total() <= 1e-9);
+    CHECK(result.warnings.empty());
+    CHECK(n_tries == 3);
+}
+
+TEST_CASE("the judge refuses a miss, and warns only of a result that is zero to within rounding") {
+    const SpacePtr space = space_of(1, {});
+    const auto settle = [&](ErrorPart part, double error, double size) {
+        return Judge(*space, 1).settle(1, [=](double) { return trial_with(part, error, size, 1); }).front();
+    };
+    CHECK_THROWS_WITH_AS(settle(ErrorPart::rounding, 1e-15, 1e-11), Contains("rounding"), ToleranceError);
+    CHECK_THROWS_WITH_AS(settle(ErrorPart::kernel, 1e-9, 1e-9), Contains("fit"), ToleranceError);
+    CHECK(settle(ErrorPart::rounding, 1e-15, 1e-15).warnings.at(0).find("under 2.0e-15") != std::string::npos);
+}
+
+TEST_CASE("a result that meets the tolerance stands, even if a limit forbids a sharper estimate") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    int n_tries = 0;
+    const auto try_with = [&](double budget) {
+        if (++n_tries > 1) throw ToleranceError("the depth limit is reached");
+        return trial_with(ErrorPart::source, budget / 2, 1, 1);
+    };
+    CHECK(Judge(*space, 1).settle(1, try_with).front().accounting->ledger.total() == Approx(5e-4));
+    CHECK(n_tries == 2);
+}
+
+}  // namespace
+
+}  // namespace greenleaf::internal::testing
