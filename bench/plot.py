@@ -35,13 +35,14 @@ def plot(figures: Figures) -> str:
     names: list[tuple[float, str, str]] = []
     for prefix, colour in COLOURS.items():
         for problem, dashes in (("three", "none"), ("ring", "6 4")):
-            # A quoted time stands at the error that it was tuned for.
-            rows = group(figures, f"{prefix}{problem}/").items()
-            points = [(x_of(log10(it.get("error", float(row)))), y_of(log10(it["apply_ms"]))) for row, it in rows]
+            rows = group(figures, f"{prefix}{problem}/").values()
+            if not rows:
+                continue
+            points = [(x_of(log10(it["error"])), y_of(log10(it["apply_ms"]))) for it in rows]
             line = " ".join(f"{x},{y}" for x, y in points)
             parts += [f'<polyline points="{line}" fill="none" stroke="{colour}" stroke-dasharray="{dashes}"/>']
             parts += [f'<circle cx="{x}" cy="{y}" r="3.5" fill="{colour}"/>' for x, y in points]
-            name = f"{'Greenleaf' if prefix == 'poisson/' else 'Fastest peer'}, {problem}"
+            name = f"{'Greenleaf' if prefix == 'poisson/' else 'MADNESS'}, {problem}"
             names.append((points[-1][1] + 4, name, colour))
     lowest = -20.0
     for y, name, colour in sorted(names):

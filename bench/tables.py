@@ -23,29 +23,35 @@ def table(title: str, header: str, rows: list[list[str | float | None]]) -> str:
     return f"{title}\n\n{''.join(lines)}\n"
 
 
+def in_the_mean(ratios: dict[str, float]) -> str:
+    if not ratios:
+        return "; MADNESS is not installed"
+    return f": {geometric_mean(ratios.values()):.1f} times as fast as MADNESS, in the geometric mean of {len(ratios)} rows"
+
+
 def against_peers(figures: Figures) -> str:
     ours, peers = group(figures, "poisson/"), group(figures, "peer/")
-    applies = {row: peers[row]["apply_ms"] / ours[row]["apply_ms"] for row in ours}
-    wholes = {row: peers[row]["whole_ms"] / ours[row]["whole_ms"] for row in ours if "whole_ms" in peers[row]}
+    applies = {row: peer["apply_ms"] / ours[row]["apply_ms"] for row, peer in peers.items()}
+    wholes = {row: peer["whole_ms"] / ours[row]["whole_ms"] for row, peer in peers.items()}
 
-    def origin(row: str) -> str:
-        return "MADNESS, this run" if "error" in peers[row] else "MADNESS, quoted" if row in wholes else "MRCPP, quoted"
+    def peer(row: str, key: str) -> float | None:
+        return peers.get(row, {}).get(key)
 
     return table(
-        f"Warm apply on one thread: {geometric_mean(applies.values()):.1f} times as fast in the geometric mean",
-        "Problem|Error|ms|Points/s|Peer|Its error|Its ms|Ratio",
+        f"Warm apply on one thread{in_the_mean(applies)}",
+        "Problem|Error|ms|Points/s|MADNESS's error|Its ms|Ratio",
         [
             [
                 *(row, it["error"], it["apply_ms"], 1e3 * it["points"] / it["apply_ms"]),
-                *(origin(row), peers[row].get("error"), peers[row]["apply_ms"], applies[row]),
+                *(peer(row, "error"), peer(row, "apply_ms"), applies.get(row)),
             ]
             for row, it in ours.items()
         ],
     ) + table(
-        f"Whole job on one thread: {geometric_mean(wholes.values()):.1f} times as fast in the geometric mean",
+        f"Whole job on one thread{in_the_mean(wholes)}",
         "Problem|Callable, ms|MADNESS, ms|Ratio|Formula, ms|Its error",
         [
-            [row, it["whole_ms"], peers[row].get("whole_ms"), wholes.get(row), it["formula_ms"], it["formula_error"]]
+            [row, it["whole_ms"], peer(row, "whole_ms"), wholes.get(row), it["formula_ms"], it["formula_error"]]
             for row, it in ours.items()
         ],
     )

@@ -178,6 +178,11 @@ inline constexpr double most_gain_per_pass = 1e4;
 /// Along a jump each level has several times as many boxes as the last, so passes there go a level at a time.
 inline constexpr int most_rough_generations = 1;
 
+/// A box is stagnant if its error at a point is over this part of its parent's; a cusp's falls to a half. A leaf
+/// becomes at most this many such boxes in one pass, so that noise is noticed before it fills the memory.
+inline constexpr double stagnant = 0.6;
+inline constexpr int most_stagnant_boxes = 8;
+
 /// Growth is extrapolated from trees of this size, over this factor in size, and only a need this far past the memory
 /// limit is refused early.
 inline constexpr double smallest_extrapolated_bytes = 1e8;
@@ -198,7 +203,7 @@ namespace noise {
 /// samples.
 inline constexpr std::size_t smallest_tree = 64;
 
-/// This many leaves, spread evenly over the error, must all fail it.
+/// This many leaves, spread evenly over the error, take it, and most must fail it.
 inline constexpr int n_witnesses = 5;
 
 /// A box this many levels above the depth limit is far too small for any wave, but still holds thousands of doubles.
@@ -209,6 +214,11 @@ inline constexpr int levels_below_leaf = 8;
 
 /// Noise keeps at least this part of its strength in a small box. Anything smooth loses all of it.
 inline constexpr double persistence = 0.1;
+
+/// Once noise or the rounding of coordinates is this part of the error, it is averaged out only if a tree of this size
+/// will do, which takes about a second.
+inline constexpr double most_of_the_error = 0.7;
+inline constexpr double most_bytes_to_average = 5e7;
 
 }  // namespace noise
 
@@ -337,6 +347,11 @@ inline constexpr double kept_by_projector = 0.7;
 /// A term's layer at a jump or a wall is chased down to this many times under what the coefficients show. Beyond that a
 /// source's own jumps between leaves, which are within the tolerance, would be chased.
 inline constexpr double thinnest_layer = 1e3;
+
+/// An operator that does not smooth makes a spike of each of those jumps, which in the max norm no depth resolves.
+/// Tails that stop falling within this factor of their share are taken for such, and the judge tightens the source
+/// instead.
+inline constexpr double spike_margin = 10;
 
 }  // namespace gain
 

@@ -130,7 +130,7 @@ public:
             BoxError& error = draft.errors[lane];
             if (error.rough) error.tail /= tuning::states::rough_excess;
             error.tail = prices_.of_detail(error.tail, draft.key.level, draft.block, lane, weights[lane]);
-            error.measured = 0;  // a price is no measurement
+            error.measured = error.jitter = 0;  // a price is no measurement
             error.moment = prices_.of_mean(error.moment, draft.key.level, weights[lane]);
         }
     }
@@ -174,7 +174,8 @@ double finest_energy(const SpaceData& space, int level) {
 
 Field resolve_potential(const SpacePtr& space, const Source& potential, const SoughtStates& sought, Context& context) {
     const Prices prices(*space, sought);
-    const std::unique_ptr<Calculator> inner = calculator_for(*space, potential, context);
+    // Sampled more finely, a pole would swing far below zero at the nodes where the states meet it.
+    const std::unique_ptr<Calculator> inner = calculator_for(*space, potential, context, space->accuracy.order);
     const PricedCalculator calculator(*space, *inner, prices);
     CostModel cost_model;
     cost_model.tail.fill(1);

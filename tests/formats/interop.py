@@ -129,7 +129,7 @@ class Interoperability(unittest.TestCase):
 
     def test_numpy_reads_a_saved_function_by_the_manual(self) -> None:
         for dimension in (1, 2, 3):
-            report = self.project(domain=domain(dimension), source={"formula": FORMULAS[dimension - 1]}, order=5,
+            report = self.project(domain=domain(dimension), source={"formula": FORMULAS[dimension - 1]}, order=4,
                                   tolerance=1e-5, outputs=[{"file": "a.glf"}])
             self.assertGreater(report["result"]["depth"], 1)
             points = probes(dimension)

@@ -26,13 +26,14 @@ Doubt doubt_of(const std::string& text, int dimension, const Box& box) {
     return formula_source(Formula(text, {}, dimension))->sample(box, {points[0], points[1], points[2]}, values);
 }
 
-/// A formula that keeps its doubts to itself.
+/// A formula that fears nothing between its samples.
 class Confident final : public SampledSource {
 public:
     explicit Confident(const SampledSource& formula) : formula_(formula) {}
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        formula_.sample(box, grid, values);
-        return {};
+        Doubt doubt = formula_.sample(box, grid, values);
+        doubt.unseen = 0;
+        return doubt;
     }
     [[nodiscard]] bool is_bounded() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }

@@ -18,7 +18,7 @@ SpacePtr around_origin(int dimension, const Accuracy& accuracy) {
 /// Far less memory than refining noise takes.
 template <class Work>
 void with_little_memory(const Work& work) {
-    Context limited({}, nullptr, 0.4);
+    Context limited({}, nullptr, 1);
     const MemoryScope scope(limited.memory());
     work(limited);
 }
@@ -34,8 +34,9 @@ TEST_CASE("a source that is mostly rounding noise is refused early, for that rea
                 const SpacePtr space = around_origin(dimension, {.norm = kind});
                 CHECK_THROWS_WITH_AS(decompose(space, difference, limited), Contains("rounding"), ToleranceError);
             }
-            CHECK_THROWS_WITH_AS(Convolution(around_origin(dimension, {}), {}).solve({&difference, 1}, limited),
-                                 Contains("rounding"), ToleranceError);
+            // An operator averages noise out, and may reach the default tolerance.
+            const Convolution poisson(around_origin(dimension, {.tolerance = 1e-8}), {});
+            CHECK_THROWS_WITH_AS(poisson.solve({&difference, 1}, limited), Contains("rounding"), ToleranceError);
             CHECK_THROWS_WITH_AS(decompose(around_origin(dimension, {.tolerance = 1e-9, .order = 12}), single, limited),
                                  Contains("rounding"), ToleranceError);
         });

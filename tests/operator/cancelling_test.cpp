@@ -37,8 +37,8 @@ TEST_CASE("high inverse powers in long closed boxes meet the tolerance or are re
         const auto exact = [=](const Vector& x) { return std::cos(2 * pi * x[1]) * std::pow(2 * pi, -2 * alpha); };
         INFO("alpha ", alpha, ", tolerance ", tolerance);
         try {
-            CHECK(error_of(apply(space, {.kind = fractional, .alpha = alpha}, formula(space, "cos(2*pi*y)")), exact) <=
-                  tolerance);
+            const Field result = apply(space, {.kind = fractional, .alpha = alpha}, formula(space, "cos(2*pi*y)"));
+            CHECK(error_of(result, exact) <= tolerance);
             ++n_met;
         } catch (const ToleranceError& error) {
             CHECK(std::string(error.what()).find("absolute_tolerance") != std::string::npos);

@@ -33,7 +33,7 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed, double s
     using tuning::refinement::aim;
     const std::vector<LeafCost> leaves = costs(cost_model);
     const double before = total_of(cost_model, leaves);
-    if (before <= allowed || is_noise(before)) return false;
+    if (before <= allowed || is_noise(cost_model, before, allowed)) return false;
     const auto refuse = [&](std::string_view reason) {
         throw_unresolved(space_, subject_, worst_box(cost_model), std::min(before, error(cost_model)) / size, reason,
                          context_);

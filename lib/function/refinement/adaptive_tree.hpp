@@ -51,8 +51,9 @@ protected:
     /// Splits the leaves above the depth limit that cost over `threshold`. Returns whether the memory allowed it.
     virtual bool split_above(const CostModel& cost_model, double threshold) = 0;
 
-    /// Whether the `error` that is left would stay in any finer tree. It is asked once before each pass.
-    virtual bool is_noise(double error) = 0;
+    /// Whether the `error` that is left is rounding, which no finer tree would bring to `allowed`. It is asked once
+    /// before each pass.
+    virtual bool is_noise(const CostModel& cost_model, double error, double allowed) = 0;
 
     [[nodiscard]] const SpaceData& space() const { return space_; }
     [[nodiscard]] Context& context() const { return context_; }

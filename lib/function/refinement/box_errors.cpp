@@ -94,7 +94,8 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
         error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), factor * std::sqrt(corners[lane]),
                           factor * doubt.sharp / std::sqrt(order), doubt.rough},
                          order, by_quadrature, folding);
-        error.moment = std::max(error.moment, jitter * std::sqrt(variations[lane]));
+        error.jitter = jitter * std::sqrt(variations[lane]);
+        error.moment = std::max(error.moment, error.jitter);
     }
     if (space.accuracy.norm != Norm::max) return;
     const LaneValues peakedness = peakedness_of(block, dimension, order, std::min(space.accuracy.order, order - 2));

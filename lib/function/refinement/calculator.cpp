@@ -17,8 +17,8 @@ namespace {
 
 class ProjectingCalculator final : public Calculator {
 public:
-    ProjectingCalculator(const SpaceData& space, const ProjectedSource& source)
-        : space_(space), source_(source), order_(sampling_order(space)) {}
+    ProjectingCalculator(const SpaceData& space, const ProjectedSource& source, int order)
+        : space_(space), source_(source), order_(order) {}
 
     [[nodiscard]] int order() const override { return order_; }
     [[nodiscard]] int n_pieces() const override { return 1; }
@@ -70,16 +70,17 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context) {
+std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
+                                           std::optional<int> order) {
     if (const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&source)) {
-        return sampling_calculator(space, **sampled, nullptr, context);
+        return sampling_calculator(space, **sampled, nullptr, context, order);
     }
     if (const auto* projected = std::get_if<std::shared_ptr<const ProjectedSource>>(&source)) {
-        return std::make_unique<ProjectingCalculator>(space, **projected);
+        return std::make_unique<ProjectingCalculator>(space, **projected, order.value_or(sampling_order(space)));
     }
     if (const auto* product = std::get_if<ProductSource>(&source)) {
         require_same_box(space.geometry, product->field.space->geometry);
-        return sampling_calculator(space, *product->factor, &product->field, context);
+        return sampling_calculator(space, *product->factor, &product->field, context, order);
     }
     return std::make_unique<CopyingCalculator>(space, std::get<Field>(source));
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct BoxError {
     double measured = 0;    ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
     double peakedness = 1;  ///< The part of its cost in the max norm that the tail's shape bears out.
     double moment = 0;      ///< What quadrature may have done to its mean.
+    double jitter = 0;      ///< What the rounding of its coordinates may have done to its mean; no more than `moment`.
     double decay = 0;       ///< As in a `Tail`.
     double height = 0;      ///< Of a peak that is too narrow for the box, in the function's own units.
     bool rough = false;     ///< The source itself reports a jump, a kink or a singularity.
@@ -78,12 +80,13 @@ public:
     [[nodiscard]] virtual double debias(const Family& /*family*/, int /*lane*/, int /*piece*/) const { return 0; }
 };
 
-/// For `source`, which must outlive it.
-std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context);
+/// For `source`, which must outlive it. Its boxes are sampled at `order`, which is by default the `sampling_order`.
+std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
+                                           std::optional<int> order = {});
 
 /// Samples `source`, and multiplies by `field` unless that is null.
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
-                                                Context& context);
+                                                Context& context, std::optional<int> order = {});
 
 /// Makes room for what the calculator gathers and merges.
 void reserve_samples(const Geometry& geometry, const Calculator& calculator, Draft& draft);

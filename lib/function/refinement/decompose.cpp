@@ -26,8 +26,7 @@ Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_mod
     Ledger ledger(norm);
     const double last_place = std::numeric_limits<double>::epsilon() * size;
     ledger.book(ErrorPart::rounding, tuning::rounding::projection_ulps * last_place);
-    ledger.book(tree.noise() > 0 ? ErrorPart::rounding : ErrorPart::source, tree.error(cost_model),
-                tree.measured_error());
+    ledger.book(tree.error_part(), tree.error(cost_model), tree.measured_error());
     return ledger;
 }
 

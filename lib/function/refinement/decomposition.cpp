@@ -40,7 +40,7 @@ struct Decomposition::Pass {
 Decomposition::Decomposition(const SpaceData& space, const Calculator& calculator, Context& context)
     : AdaptiveTree(space, "source", context), calculator_(calculator) {
     Pass pass{{context, "decomposition"}, {}, HUGE_VAL, 0};
-    grow(pass, *root_, 0);
+    grow(pass, *root_, {});
     pass.graph.run();
 }
 
@@ -72,27 +72,45 @@ double Decomposition::size() const {
 
 bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
     Pass pass{{context(), "decomposition"}, cost_model, threshold, n_families_ + room_for_families(space(), context())};
-    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, 0), 0);
+    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, {}), {});
     pass.graph.run();
     return !pass.out_of_memory;
 }
 
-/// Noise that is well under the tolerance may still matter to an operator, which more leaves then average it out for.
-bool Decomposition::is_noise(double /*error*/) {
-    if (noise_ > 0) return true;
-    if (n_families_ < std::max(tuning::noise::smallest_tree, 2 * n_families_when_tested_)) return false;
+double Decomposition::jitter(const CostModel& cost_model) const {
+    std::vector<double> costs(leaves_.size());
+    std::ranges::transform(leaves_, costs.begin(), [&](const Leaf& leaf) {
+        return leaf.error.jitter * cost_model.moment[leaf.family->key.level];
+    });
+    return cost_model.total(std::move(costs));
+}
+
+void Decomposition::test_for_noise(const CostModel& cost_model) {
     n_families_when_tested_ = n_families_;
     const auto& [geometry, accuracy] = space();
     const CostModel own = cost_model_of(geometry, accuracy.order, accuracy.norm);
-    const std::vector<LeafCost> leaves = costs(own);
     const auto is_noisy = [&](std::size_t n) {
-        return holds_noise(space(), calculator_, leaves_[n].family->key, leaves_[n].lane, leaves_[n].error.measured);
+        return holds_noise(space(), calculator_, leaves_[n].family->key, leaves_[n].lane, leaves_[n].error.tail);
     };
-    if (!std::ranges::all_of(witnesses_among(leaves, own), is_noisy)) return false;
+    const std::vector<std::size_t> witnesses = witnesses_among(costs(cost_model), cost_model);
+    has_noise_ = 2 * std::ranges::count_if(witnesses, is_noisy) > std::ssize(witnesses);
+    if (!has_noise_) return;
     const double level = error(own);
     const double whole = size();
     if (level > tuning::share::projection * allowed_error(space(), whole)) noise_ = level / whole;
-    return noise_ > 0;
+}
+
+/// Noise under the tolerance, and jitter, may still matter to an operator. More leaves average them out for it, but
+/// only as the root of their number.
+bool Decomposition::is_noise(const CostModel& cost_model, double error, double allowed) {
+    if (noise_ == 0 && n_families_ >= std::max(tuning::noise::smallest_tree, 2 * n_families_when_tested_)) {
+        test_for_noise(cost_model);
+    }
+    const double random = has_noise_ ? error : jitter(cost_model);
+    const double bytes = static_cast<double>(n_families_) * family_bytes(space());
+    const bool hopeless = random > tuning::noise::most_of_the_error * error &&
+                          bytes * random * random > tuning::noise::most_bytes_to_average * allowed * allowed;
+    return stopped_by_noise_ = noise_ > 0 || hopeless;
 }
 
 bool Decomposition::split_towards(std::span<const Key> families) {
@@ -103,19 +121,27 @@ bool Decomposition::split_towards(std::span<const Key> families) {
         if (family.key.level < key.level) chosen.emplace(&family, lane_towards(key, family.key.level));
     }
     Pass pass{{context(), "decomposition"}, {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
-    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), 0);
+    for (const Leaf& leaf : std::exchange(leaves_, {}))
+        split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), {});
     pass.graph.run();
     return !pass.out_of_memory;
 }
 
-bool Decomposition::needs_split(const Pass& pass, const Leaf& leaf, int generation) const {
+double Decomposition::error_at_a_point(const BoxError& error, int level) const {
+    return std::max(error.tail, error.moment) / std::sqrt(space().geometry.volume_fraction(level));
+}
+
+/// Boxes that multiply without a gain, as along a jump or in noise, wait for the next pass, which takes stock first.
+bool Decomposition::needs_split(const Pass& pass, const Leaf& leaf, const Descent& descent) const {
+    namespace refinement = tuning::refinement;
     const int level = leaf.family->key.level;
-    return cost_of(leaf.error, pass.cost_model, level) > pass.threshold && level < space().accuracy.max_depth &&
-           (!leaf.error.rough || generation < tuning::refinement::most_rough_generations);
+    const bool waits = (leaf.error.rough && descent.generation >= refinement::most_rough_generations) ||
+                       descent.n_stagnant >= refinement::most_stagnant_boxes;
+    return cost_of(leaf.error, pass.cost_model, level) > pass.threshold && level < space().accuracy.max_depth && !waits;
 }
 
 /// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
-void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, int generation) {
+void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent) {
     if (wanted && ++n_families_ > pass.most_families) {
         pass.out_of_memory = true;
         wanted = false;
@@ -129,10 +155,11 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, int generat
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    grow(pass, *child, generation + 1);
+    grow(pass, *child,
+         {descent.generation + 1, descent.n_stagnant, error_at_a_point(leaf.error, leaf.family->key.level)});
 }
 
-void Decomposition::grow(Pass& pass, Family& family, int generation) {
+void Decomposition::grow(Pass& pass, Family& family, const Descent& descent) {
     const auto draft = std::make_shared<Draft>();
     draft->key = family.key;
     for (int lane = 0; lane < n_lanes; ++lane) {
@@ -143,7 +170,7 @@ void Decomposition::grow(Pass& pass, Family& family, int generation) {
         ++n_families_;
         family.children[lane] = std::make_unique<Family>();
         family.children[lane]->key = key;
-        grow(pass, *family.children[lane], generation);
+        grow(pass, *family.children[lane], descent);
     }
 
     if (std::ranges::none_of(draft->wanted, std::identity())) {
@@ -151,10 +178,10 @@ void Decomposition::grow(Pass& pass, Family& family, int generation) {
         return;
     }
     // The pieces' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
-    pass.graph.add("decompose", [=, this, &pass, &family] { gather(pass, family, draft, generation); });
+    pass.graph.add("decompose", [=, this, &pass, &family] { gather(pass, family, draft, descent); });
 }
 
-void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, int generation) {
+void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent) {
     const std::size_t size = cube_size(space().geometry.dimension(), calculator_.order());
     const int n_pieces = calculator_.n_pieces();
     const bool apart = n_pieces > 0 && context().wants_small_tasks() && size >= smallest_lane_task;
@@ -182,25 +209,31 @@ void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Dra
         const auto merge = [this, draft, slab] { calculator_.merge(*draft, slab); };
         slabs.push_back(run("transform planes", merge, {&sampled, 1}));
     }
-    const auto finish = [this, &pass, &family, draft, generation] { settle(pass, family, *draft, generation); };
+    const auto finish = [this, &pass, &family, draft, descent] { settle(pass, family, *draft, descent); };
     run("transform", finish, slabs);
 }
 
-void Decomposition::settle(Pass& pass, Family& family, Draft& draft, int generation) {
+void Decomposition::settle(Pass& pass, Family& family, Draft& draft, Descent descent) {
     const auto& [geometry, accuracy] = space();
     calculator_.finish(draft);
     GREENLEAF_ASSERT(draft.block.size() == n_modes(geometry.dimension(), calculator_.order()));
     const std::span<const Lanes> kept = draft.block.view().first(n_modes(geometry.dimension(), accuracy.order));
     const LaneValues sizes = lane_sizes(geometry, accuracy.order, family.key.level, kept, accuracy.norm);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
+    int n_stagnant = 0;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const double error = draft.wanted[lane] ? error_at_a_point(draft.errors[lane], family.key.level) : 0;
+        n_stagnant += error > tuning::refinement::stagnant * descent.parent_error ? 1 : 0;
+    }
+    descent.n_stagnant *= std::max(1, n_stagnant);
     for (const bool checked : {false, true}) {
         if (checked && std::ranges::any_of(draft.wanted, std::identity())) calculator_.check(draft);
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             const Leaf leaf{&family, lane, draft.errors[lane], sizes[lane]};
             family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
-            const bool needed = needs_split(pass, leaf, generation);
-            if (needed || checked) split(pass, leaf, needed, generation);
+            const bool needed = needs_split(pass, leaf, descent);
+            if (needed || checked) split(pass, leaf, needed, descent);
             draft.wanted[lane] = !needed;
         }
     }

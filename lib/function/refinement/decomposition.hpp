@@ -33,6 +33,9 @@ public:
     /// The function's own error relative to its size, once that has proved to be noise in its values; otherwise 0.
     [[nodiscard]] double noise() const { return noise_; }
 
+    /// Where a ledger books its error: as rounding if that is what stopped it.
+    [[nodiscard]] ErrorPart error_part() const { return stopped_by_noise_ ? ErrorPart::rounding : ErrorPart::source; }
+
     /// Raises each leaf's error at a point to the height of any peak that it hides. An operator flattens those.
     void count_hidden_peaks();
 
@@ -52,20 +55,32 @@ private:
     };
     struct Pass;
 
-    bool split_above(const CostModel& cost_model, double threshold) override;
-    bool is_noise(double error) override;
+    /// How a box descends from a leaf of the pass before.
+    struct Descent {
+        int generation = 0;
+        int n_stagnant = 1;  ///< The boxes that this leaf has become without a gain, if all went like this one.
+        double parent_error = HUGE_VAL;  ///< At a point.
+    };
 
-    [[nodiscard]] bool needs_split(const Pass& pass, const Leaf& leaf, int generation) const;
-    void split(Pass& pass, const Leaf& leaf, bool wanted, int generation);
-    void grow(Pass& pass, Family& family, int generation);
-    void gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, int generation);
-    void settle(Pass& pass, Family& family, Draft& draft, int generation);
+    bool split_above(const CostModel& cost_model, double threshold) override;
+    bool is_noise(const CostModel& cost_model, double error, double allowed) override;
+    void test_for_noise(const CostModel& cost_model);
+    [[nodiscard]] double jitter(const CostModel& cost_model) const;
+
+    [[nodiscard]] double error_at_a_point(const BoxError& error, int level) const;
+    [[nodiscard]] bool needs_split(const Pass& pass, const Leaf& leaf, const Descent& descent) const;
+    void split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent);
+    void grow(Pass& pass, Family& family, const Descent& descent);
+    void gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent);
+    void settle(Pass& pass, Family& family, Draft& draft, Descent descent);
 
     const Calculator& calculator_;
     std::shared_ptr<Family> root_ = std::make_shared<Family>();
     std::atomic<std::size_t> n_families_ = 1;
     std::size_t n_families_when_tested_ = 0;  ///< For noise.
     double noise_ = 0;
+    bool has_noise_ = false;  ///< Its error is mostly noise, which may be under the tolerance.
+    bool stopped_by_noise_ = false;
     std::mutex mutex_;          ///< Guards `leaves_` during a pass.
     std::vector<Leaf> leaves_;  ///< In no fixed order.
 };

@@ -7,21 +7,22 @@
 
 #include "function/limits.hpp"
 #include "function/refinement/box_sampler.hpp"
+#include "tree/tail.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
 namespace {
 
-/// Root mean squares over a box.
 struct Roughness {
-    double missed;     ///< Of what its polynomials miss.
-    double variation;  ///< Of all but its mean.
+    double missed;  ///< The root mean square of what a box's polynomials miss.
+    bool flat;
 };
 
-/// That of a box on `level` at an ordinary place inside the given one.
-Roughness roughness_inside(const SpaceData& space, const Calculator& calculator, Key family, int lane, int level) {
-    for (Vector place = off_grid; family.level < level;) {
+/// That of a box on `level` at `place` inside the given one.
+Roughness roughness_inside(const SpaceData& space, const Calculator& calculator, Key family, int lane, Vector place,
+                           int level) {
+    while (family.level < level) {
         family = child_key(family, lane);
         lane = 0;
         for (int axis = 0; axis < 3; ++axis) {
@@ -33,7 +34,10 @@ Roughness roughness_inside(const SpaceData& space, const Calculator& calculator,
     }
     const Draft draft = compute_box(space.geometry, calculator, family, lane);
     const double unit = 1 / std::sqrt(space.geometry.volume_fraction(family.level));
-    return {unit * draft.errors[lane].measured, unit * std::sqrt(squared_norms(draft.block.view().subspan(1))[lane])};
+    // The box's own error would leave out noise in the last few places.
+    const Tail tail = tails_of(draft.block.view(), space.geometry.dimension(), calculator.order(), 1)[lane];
+    const double variation = std::sqrt(squared_norms(draft.block.view().subspan(1))[lane]);
+    return {unit * tail.worst, variation <= rounding_noise(std::abs(draft.block[0].lane[lane]), calculator.order())};
 }
 
 }  // namespace
@@ -58,17 +62,20 @@ std::vector<std::size_t> witnesses_among(const std::vector<LeafCost>& leaves, co
     return witnesses;
 }
 
-bool holds_noise(const SpaceData& space, const Calculator& calculator, const Key& family, int lane, double measured) {
+bool holds_noise(const SpaceData& space, const Calculator& calculator, const Key& family, int lane, double tail) {
     const int deep = deepest_useful_level(space.geometry) - tuning::noise::levels_above_limit;
     const int middle = family.level + tuning::noise::levels_below_leaf;
-    if (!(measured > 0) || middle > deep) return false;
-    const double strength =
-        tuning::noise::persistence * measured / std::sqrt(space.geometry.volume_fraction(family.level));
-    const auto inside = [&](int level) { return roughness_inside(space, calculator, family, lane, level); };
-    if (inside(middle).missed < strength) return false;
-    // A wave that is too fast for the first box is smooth in the second, where a step of single precision is flat.
-    const Roughness finest = inside(deep);
-    return finest.missed >= strength || finest.variation <= tuning::rounding::above_noise * finest.missed;
+    if (!(tail > 0) || middle > deep) return false;
+    const double strength = tuning::noise::persistence * tail / std::sqrt(space.geometry.volume_fraction(family.level));
+    const auto inside = [&](const Vector& place, int level) {
+        return roughness_inside(space, calculator, family, lane, place, level);
+    };
+    // A jump may pass through one place, but not through two.
+    const Vector elsewhere{off_grid[2], off_grid[0], 1 - off_grid[1]};
+    if (inside(off_grid, middle).missed < strength || inside(elsewhere, middle).missed < strength) return false;
+    // A wave that is too fast for those boxes is smooth in this one, where a step of single precision is flat.
+    const Roughness finest = inside(off_grid, deep);
+    return finest.missed >= strength || finest.flat;
 }
 
 }  // namespace greenleaf::internal::function

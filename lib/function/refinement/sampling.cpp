@@ -31,14 +31,14 @@ int planes_per_piece(int dimension, int order, const SampledSource& source) {
 
 class SamplingCalculator final : public Calculator {
 public:
-    SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, Context& context)
+    SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, int order,
+                       Context& context)
         : space_(space),
           geometry_(space.geometry),
-          order_(std::max(sampling_order(space), field != nullptr ? field->space->accuracy.order : 0)),
+          order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
           sampled_(with_order(space, order_)),
           field_(field),
           sampler_(space.geometry, source, context),
-
           planes_per_piece_(planes_per_piece(dimension(), order_, source)) {}
 
     [[nodiscard]] int order() const override { return order_; }
@@ -193,15 +193,14 @@ private:
     SpaceData sampled_;  ///< The space at that order.
     const Field* field_;
     BoxSampler sampler_;
-
     int planes_per_piece_;
 };
 
 }  // namespace
 
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
-                                                Context& context) {
-    return std::make_unique<SamplingCalculator>(space, source, field, context);
+                                                Context& context, std::optional<int> order) {
+    return std::make_unique<SamplingCalculator>(space, source, field, order.value_or(sampling_order(space)), context);
 }
 
 }  // namespace greenleaf::internal::function

@@ -37,7 +37,9 @@ public:
     }
 
 private:
-    bool is_noise(double /*error*/) override { return source_.noise() > 0; }
+    bool is_noise(const CostModel& /*cost_model*/, double /*error*/, double /*allowed*/) override {
+        return source_.noise() > 0;
+    }
 
     bool split_above(const CostModel& cost_model, double threshold) override {
         std::vector<Key> families;
@@ -119,7 +121,7 @@ public:
     [[nodiscard]] std::shared_ptr<const Family> root(int /*input*/) const override { return laplacian_->root(); }
 
     void book(Ledger& ledger, double /*size*/) const override {
-        const ErrorPart part = tree_.noise() > 0 ? ErrorPart::rounding : ErrorPart::source;
+        const ErrorPart part = tree_.error_part();
         ledger.book(part, tree_.error(cost_model_));
         ledger.book(part, laplacian_->error(workspace_.gain.source_cost_model()));
     }

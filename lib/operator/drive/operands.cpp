@@ -67,9 +67,8 @@ public:
     /// Noise in the values need not average out, so it counts in full however little of it the operator lets through.
     void book(Ledger& ledger, double size) const override {
         for (const Growing& growing : growing_) {
-            const double noise = growing.tree->noise();
-            ledger.book(noise > 0 ? ErrorPart::rounding : ErrorPart::source,
-                        std::max(growing.tree->error(cost_model_), noise * size));
+            const Decomposition& tree = *growing.tree;
+            ledger.book(tree.error_part(), std::max(tree.error(cost_model_), tree.noise() * size));
         }
     }
 

@@ -97,9 +97,11 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
     ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
 }
 
-bool ResultTree::is_noise(double error) {
+bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double allowed) {
     const bool stalled = error > tuning::verdict::least_progress * std::exchange(last_error_, error);
-    return ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
+    ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
+    return ended_in_noise_ ||
+           (stalled && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {

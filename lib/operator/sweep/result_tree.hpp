@@ -51,7 +51,7 @@ private:
     };
 
     bool split_above(const CostModel& cost_model, double threshold) override;
-    bool is_noise(double error) override;
+    bool is_noise(const CostModel& cost_model, double error, double allowed) override;
 
     Node& split(Node& node, int lane);
     void copy_tree(Node& node, const Family& source, const Pruning& passed_over);
