@@ -9,7 +9,6 @@ import re
 import subprocess
 import sys
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,25 +16,15 @@ from plot import plot
 from tables import Figures, tables
 
 
-@dataclass(frozen=True)
-class Peer:
-    """The fastest peer at a row's measured error. The quoted times are from one core of an AMD EPYC (Zen 5)."""
-
-    arguments: str  # order, threshold, projection threshold and truncation that were MADNESS's fastest
-    apply_ms: float
-    whole_ms: float
-
-
-PEERS = {
-    "three/1e-03": Peer("three 8 1e-4 1e-1 1", 28, 76),
-    "three/1e-06": Peer("three 12 1e-6 1e-1 0", 227, 350),
-    "three/1e-09": Peer("three 17 1e-9 1e-2 0", 1980, 2390),
-    "ring/1e-03": Peer("ring 4 3e-2 1e2 1", 51, 186),
-    "ring/1e-06": Peer("ring 8 1e-4 1 1", 677, 1580),
+# The order, threshold, projection threshold and truncation that were MADNESS's fastest for each row's measured error.
+# It does not reach 1e-9 on ring.
+PEER_ARGUMENTS = {
+    "three/1e-03": "three 8 1e-4 1e-1 1",
+    "three/1e-06": "three 12 1e-6 1e-1 0",
+    "three/1e-09": "three 17 1e-9 1e-2 0",
+    "ring/1e-03": "ring 4 3e-2 1e2 1",
+    "ring/1e-06": "ring 8 1e-4 1 1",
 }
-
-# MADNESS does not reach 1e-9 on ring. MRCPP 1.6 does, in this many times what MADNESS takes on three.
-MRCPP_OVER_MADNESS = 16
 
 # The peer gets a second run if its first was shorter than this, which bounds the whole benchmark's time.
 SECONDS_TO_REPEAT = 12
@@ -49,13 +38,11 @@ def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
     return result
 
 
-def run_peer(program: Path, peer: Peer) -> dict[str, float]:
-    if not program.exists():
-        return {"apply_ms": peer.apply_ms, "whole_ms": peer.whole_ms}
+def run_peer(program: Path, arguments: str) -> dict[str, float]:
     runs: list[dict[str, float]] = []
     deadline = time.monotonic() + SECONDS_TO_REPEAT
     while len(runs) < 2 and time.monotonic() < deadline:
-        output = subprocess.check_output([program, *peer.arguments.split()], text=True)
+        output = subprocess.check_output([program, *arguments.split()], text=True)
         runs.append(json.loads(output[output.rindex("{") : output.rindex("}") + 1]))
     return {key: min(run[key] for run in runs) for key in runs[0]}
 
@@ -74,9 +61,8 @@ def main(build: Path, output: Path) -> None:
         for entry in result["benchmarks"]:
             numbers = {key: value for key, value in entry.items() if isinstance(value, float)}
             figures[entry["name"].removesuffix("/iterations:1")] = numbers
-    for row, peer in PEERS.items():
-        figures[f"peer/{row}"] = run_peer(build / "bench" / "time_madness", peer)
-    figures["peer/ring/1e-09"] = {"apply_ms": MRCPP_OVER_MADNESS * figures["peer/three/1e-09"]["apply_ms"]}
+    if (peer := build / "bench" / "time_madness").exists():
+        figures |= {f"peer/{row}": run_peer(peer, arguments) for row, arguments in PEER_ARGUMENTS.items()}
 
     machine = {"processor": processor(), **{key: result["context"][key] for key in ("instruction_set", "threads")}}
     text = "{processor}, {instruction_set}, {threads} threads\n\n".format(**machine) + tables(figures)

@@ -22,6 +22,10 @@ inline constexpr double result = 0.6;        ///< What the leaves of an operator
 /// Pruning takes what the others left, up to this. That leaves room for their guesses to be too low.
 inline constexpr double pruning = 0.4;
 
+/// An operator's result gets less in L2, where pruning takes the small boxes at peaks first, and users read values
+/// there.
+inline constexpr double pruning_of_result = 0.2;
+
 /// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error.
 inline constexpr double beside_pruning = 0.7;
 
@@ -51,6 +55,10 @@ inline constexpr double fill = 0.99;
 inline constexpr double blunt_from = 0.09;
 inline constexpr std::array<double, 3> most_doubt = {2.5, 5, 8};
 
+/// A result with leaves on this many scales holds waves of all lengths, some of which reach the bounds. In L2, in 2D and
+/// 3D, its estimate stayed under ten times its error.
+inline constexpr int trusted_scales = 3;
+
 /// Going again aims this far under what was wanted, since the parts do not fall in proportion to the budget.
 inline constexpr double retry = 0.8;
 
@@ -71,7 +79,10 @@ namespace rounding {
 /// An operator's rounding errors stayed under this many units in the last place of its terms' summed effects.
 inline constexpr double operator_ulps = 2;
 
-/// The same for the values and the transforms of a projection, in units of its norm.
+/// A term that is wider than the domain rounds in proportion to the source's modes under this degree.
+inline constexpr int smooth_order = 4;
+
+/// The rounding of a projection's values and transforms, in units of the last place of its norm.
 inline constexpr double projection_ulps = 4;
 
 /// A budget under this part of the rounding error would buy nothing.
@@ -216,9 +227,9 @@ inline constexpr int levels_below_leaf = 8;
 inline constexpr double persistence = 0.1;
 
 /// Once noise or the rounding of coordinates is this part of the error, it is averaged out only if a tree of this size
-/// will do, which takes about a second.
+/// will do, which takes a few seconds.
 inline constexpr double most_of_the_error = 0.7;
-inline constexpr double most_bytes_to_average = 5e7;
+inline constexpr double most_bytes_to_average = 5e8;
 
 }  // namespace noise
 
@@ -349,9 +360,10 @@ inline constexpr double kept_by_projector = 0.7;
 inline constexpr double thinnest_layer = 1e3;
 
 /// An operator that does not smooth makes a spike of each of those jumps, which in the max norm no depth resolves.
-/// Tails that stop falling within this factor of their share are taken for such, and the judge tightens the source
-/// instead.
+/// Tails that stop falling within `spike_margin` of their share, while the tree grows by `spike_growth`, are taken for
+/// such, and the judge tightens the source instead.
 inline constexpr double spike_margin = 10;
+inline constexpr double spike_growth = 1.3;
 
 }  // namespace gain
 

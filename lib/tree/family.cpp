@@ -1,5 +1,7 @@
 #include "tree/family.hpp"
 
+#include <algorithm>
+
 #include "invariant.hpp"
 
 namespace greenleaf::internal::tree {
@@ -35,6 +37,12 @@ std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry) {
         }
     }
     return leaves;
+}
+
+int n_scales(const Family& root, const Geometry& geometry) {
+    const auto level_of = [](const BoxRef& leaf) { return leaf.family->key.level; };
+    const auto [coarsest, finest] = std::ranges::minmax(leaves_of(root, geometry), {}, level_of);
+    return level_of(finest) - level_of(coarsest) + 1;
 }
 
 bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t block_size) {

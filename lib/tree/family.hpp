@@ -34,6 +34,9 @@ std::vector<Family*> families_of(Family& root);
 
 std::vector<BoxRef> leaves_of(const Family& root, const Geometry& geometry);
 
+/// How many levels there are from the coarsest leaf's to the finest's.
+int n_scales(const Family& root, const Geometry& geometry);
+
 /// Whether each family has its parent's key and lane, a block of `block_size`, and nothing in lanes without a box.
 bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t block_size);
 

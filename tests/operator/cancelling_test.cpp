@@ -28,8 +28,7 @@ TEST_CASE("a result far under its terms meets the tolerance or is refused, and i
     CHECK(n_met >= 3);
 }
 
-TEST_CASE("high inverse powers in long closed boxes meet the tolerance or are refused") {
-    int n_met = 0;
+TEST_CASE("high inverse powers in long closed boxes meet the tolerance, unless rounding forbids it") {
     for (int n = 0; n < 24; ++n) {
         const double alpha = 1.5 + 0.25 * (n % 8);
         const double tolerance = std::pow(10.0, -4 - 3 * (n / 8));
@@ -39,12 +38,12 @@ TEST_CASE("high inverse powers in long closed boxes meet the tolerance or are re
         try {
             const Field result = apply(space, {.kind = fractional, .alpha = alpha}, formula(space, "cos(2*pi*y)"));
             CHECK(error_of(result, exact) <= tolerance);
-            ++n_met;
         } catch (const ToleranceError& error) {
-            CHECK(std::string(error.what()).find("absolute_tolerance") != std::string::npos);
+            CHECK(std::string(error.what()).find("rounding") != std::string::npos);
+            // The longest wave is 16 times this one, and the widest Gaussian that it feels is 6 times wider still.
+            CHECK(tolerance * std::pow(16 * 6, -2 * alpha) < 1e-15);
         }
     }
-    CHECK(n_met >= 12);
 }
 
 TEST_CASE("a constant that the walls remove gives zero, with its absolute error") {

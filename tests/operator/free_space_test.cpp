@@ -56,6 +56,26 @@ TEST_CASE("Poisson and Helmholtz undo their differential operators at every tole
     }
 }
 
+TEST_CASE("a narrow peak's far field is found in a huge leaf beside it") {
+    // From far away the fractional Laplacian of a Gaussian is its charge times the kernel, -c / r^(2 + 2 alpha).
+    const double alpha = 0.6;
+    const double exponent = 1e10;
+    const double c = alpha * std::pow(4, alpha) * std::tgamma(1 + alpha) / (pi * std::tgamma(1 - alpha));
+    const double peak = std::pow(4 * exponent, alpha) * std::tgamma(1 + alpha);
+    for (const int order : {8, 12, 15}) {
+        for (const double tolerance : {3e-6, 1e-6, 3e-7}) {
+            const SpacePtr space = space_of(2, {.tolerance = tolerance, .norm = Norm::max, .order = order});
+            const Vector at{0.116, 0.7503};
+            const Field result = apply(space, {.kind = fractional_laplacian, .alpha = alpha}, bumps(space, {{at, exponent, 1}}));
+            const double gap = 3.1e-4;
+            const double exact = -c * pi / exponent / std::pow(gap, 2 + 2 * alpha);
+            INFO("order ", order, ", tolerance ", tolerance);
+            REQUIRE(std::abs(exact) > tolerance * peak);
+            CHECK(std::abs(evaluate(result, {at[0], at[1] - gap}) - exact) <= tolerance * peak);
+        }
+    }
+}
+
 TEST_CASE("a source that fits in the root box alone gets a result on a tree of its own") {
     const auto corner = [](double x, double y, double z) {
         const double r = std::sqrt(x * x + y * y + z * z);

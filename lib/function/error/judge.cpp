@@ -26,8 +26,10 @@ bool is_zero(const Trial& trial) {
            (!is_visible(trial) && error <= verdict::visible * trial.ledger[ErrorPart::rounding]);
 }
 
-const char* obstacle(ErrorPart part) {
-    switch (part) {
+/// No stage aims far under the rounding error, so that is the obstacle even if it is not quite the largest part.
+const char* obstacle(const Ledger& ledger) {
+    const bool is_rounded = ledger[ErrorPart::rounding] > tuning::rounding::least_budget * ledger[ledger.largest()];
+    switch (is_rounded ? ErrorPart::rounding : ledger.largest()) {
         case ErrorPart::rounding:
             return "rounding allows no better. The source's values may be noisy, as a difference of nearly equal "
                    "terms is, or the result may be far smaller than the terms that it is summed from. Rewrite such a "
@@ -73,9 +75,12 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
     return std::min(share * allowed_for(trial), trial.ledger.left_of(verdict::fill * allowed_for(trial)));
 }
 
-/// Guesses err on the high side, by a factor that is not known. So an estimate that is little else says little.
+/// Guesses err on the high side, by a factor that is not known. So an estimate that is little else says little, unless
+/// it is a mean over boxes of many sizes.
 bool Judge::is_blunt(const Trial& trial) const {
     const Ledger& ledger = trial.ledger;
+    const bool is_mean = space_.accuracy.norm == Norm::l2 && space_.geometry.dimension() > 1;
+    if (is_mean && trial.n_scales >= verdict::trusted_scales) return false;
     return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
            ledger.total() > verdict::most_doubt[space_.geometry.dimension() - 1] *
                                 std::max(ledger.measured(), ledger[ErrorPart::rounding]);
@@ -116,7 +121,7 @@ void Judge::refuse(const Trial& trial) const {
         "the tolerance {:g} is out of reach for this source. The accuracy reached is {:.1e}, or {:.1e} absolute: {}, "
         "loosen the tolerance, or set absolute_tolerance",
         space_.accuracy.tolerance, std::min(1.0, error / trial.size), error * norm_unit(space_),
-        obstacle(trial.ledger.largest())));
+        obstacle(trial.ledger)));
 }
 
 double share_before_pruning(Norm norm) {

@@ -19,12 +19,12 @@ namespace {
 /// The operator and its operands at one order.
 class Applicator {
 public:
-    Applicator(const Workspace& workspace, std::span<const Source> sources, Context& context)
+    Applicator(const Workspace& workspace, std::span<const Source> sources, Context& context, double least_expected = 0)
         : workspace_(workspace),
           context_(context),
           operands_(workspace.form.after_laplacian ? laplacian_operand(workspace, sources.front(), context)
                                                    : plain_operands(workspace, sources, context)),
-          expected_(operands_->survey()) {}
+          expected_(std::max(least_expected, operands_->survey())) {}
 
     [[nodiscard]] const Operands& operands() const { return *operands_; }
 
@@ -34,7 +34,7 @@ public:
     /// The order that `budget` calls for, if it is higher than this one.
     [[nodiscard]] std::optional<int> higher_order_for(double budget) const {
         const auto& [geometry, accuracy] = *workspace_.space;
-        const double precision = std::max(budget / expected_, tuning::verdict::zero);
+        const double precision = std::max(budget / std::max(expected_, terms_), tuning::verdict::zero);
         if (!(precision < 1) || is_adequate(accuracy.order, tuning::order::leeway * precision)) return std::nullopt;
         return default_order(geometry.dimension(), precision);
     }
@@ -42,10 +42,12 @@ public:
     /// Adds the time of the convolution itself to `seconds`.
     Convolved apply(double budget, Effort effort, double& seconds) {
         const double share = effort == Effort::full ? tuning::share::source : 1;
-        operands_->resolve(share * budget, std::min(expected_, budget / workspace_.space->accuracy.tolerance), effort);
+        operands_->resolve(share * std::max(budget, tuning::rounding::least_budget * rounding_of(terms_)),
+                           std::min(expected_, budget / workspace_.space->accuracy.tolerance), effort);
         const Clock::time_point start = Clock::now();
         Convolved convolved = convolve(workspace_, *operands_, budget, expected_, effort, context_);
         expected_ = std::max(expected_, convolved.trial.size);
+        terms_ = convolved.trial.terms;
         seconds += seconds_since(start);
         return convolved;
     }
@@ -55,6 +57,7 @@ private:
     Context& context_;
     std::unique_ptr<Operands> operands_;
     double expected_;
+    double terms_ = 0;  ///< As in a `Trial`, once a convolution has shown it.
 };
 
 /// A size that the result almost surely has, from applications with a digit or so.
@@ -92,7 +95,8 @@ Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space
     const auto& [geometry, accuracy] = *space;
     Trial trial = std::move(convolved.trial);
     const bool converts = working->accuracy.order != accuracy.order;
-    const double left = judge.left_for_pruning(trial, converts ? tuning::share::conversion : tuning::share::pruning);
+    const double pruning_share = accuracy.norm == Norm::l2 ? tuning::share::pruning_of_result : tuning::share::pruning;
+    const double left = judge.left_for_pruning(trial, converts ? tuning::share::conversion : pruning_share);
     const double each = left / std::sqrt(convolved.results.size());
     for (const std::shared_ptr<Family>& root : convolved.results) {
         if (!converts) {
@@ -141,9 +145,10 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
         *space, first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion);
     solution.results = judge.settle(expected, [&](double budget) {
         if (const std::optional<int> order = applicator->higher_order_for(budget)) {
+            const double known = applicator->expected();
             applicator.reset();
             higher.emplace(first.form, std::make_shared<const SpaceData>(with_order(*space, *order)));
-            applicator.emplace(*higher, sources, context);
+            applicator.emplace(*higher, sources, context, known);
         }
         Convolved convolved = applicator->apply(budget, Effort::full, seconds);
         const Clock::time_point convolved_at = Clock::now();

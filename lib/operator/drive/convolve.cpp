@@ -28,15 +28,19 @@ void remove_mean(const Geometry& geometry, Family& root) {
     }
 }
 
+struct Expansion {
+    Mixture terms;
+    double error;  ///< Relative to the result, if nothing cancels.
+};
+
 /// The kernel as Gaussians, to its share of `budget`.
-Mixture expand_kernel(const Workspace& workspace, double budget, double expected, Ledger& ledger) {
+Expansion expand_kernel(const Workspace& workspace, double budget, double expected) {
     const RadialKernel& kernel = workspace.form.kernel;
     const double wanted = expected > 0 ? tuning::share::kernel * budget / expected : 1;
     const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon() / 2, tuning::expansion::loosest);
-    ledger.book(ErrorPart::kernel, expected * (kernel.is_sum() ? kernel.fit_error() : precision));
     Mixture terms = kernel.terms(workspace.space->geometry, precision);
     for (Term& term : terms) term.weight *= workspace.form.factor;
-    return terms;
+    return {std::move(terms), kernel.is_sum() ? kernel.fit_error() : precision};
 }
 
 /// What the couplings of one application share.
@@ -60,7 +64,7 @@ struct Convolver {
         auto plan =
             std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
         const double bound = plan->placement().bound;
-        const double rounding = tuning::rounding::operator_ulps * std::numeric_limits<double>::epsilon() * bound;
+        const double rounding = rounding_of(bound);
         if (useful < tuning::rounding::least_budget * rounding) {
             useful = tuning::rounding::least_budget * rounding;
             plan =
@@ -97,15 +101,19 @@ std::shared_ptr<Family> add_identity(std::vector<Field> pieces, double factor, c
 
 }  // namespace
 
+double rounding_of(double terms) {
+    return tuning::rounding::operator_ulps * std::numeric_limits<double>::epsilon() * terms;
+}
+
 Convolved convolve(const Workspace& workspace, const Operands& operands, double budget, double expected, Effort effort,
                    Context& context) {
     const auto& [geometry, accuracy] = *workspace.space;
     const OperatorForm& form = workspace.form;
     Convolved convolved{{}, {Ledger(accuracy.norm)}};
     Trial& trial = convolved.trial;
-    const Mixture terms = expand_kernel(workspace, budget, expected, trial.ledger);
+    const Expansion expansion = expand_kernel(workspace, budget, expected);
     BlockPool pool(scratch_size(geometry.dimension(), accuracy.order));
-    const Convolver convolver{workspace, terms, budget / std::sqrt(form.couplings.size()), effort, pool, context};
+    const Convolver convolver{workspace, expansion.terms, budget / std::sqrt(form.couplings.size()), effort, pool, context};
 
     for (int output = 0; output < form.n_outputs; ++output) {
         std::vector<Field> pieces;
@@ -118,11 +126,13 @@ Convolved convolve(const Workspace& workspace, const Operands& operands, double 
         if (form.identity != 0) sum = add_identity(std::move(pieces), form.identity, *operands.root(output), context);
         trial.size = std::hypot(trial.size, size_of(*sum, geometry, accuracy.order, accuracy.norm));
         if (effort == Effort::full) operands.pass_errors_to(*sum);
+        trial.n_scales = std::max(trial.n_scales, n_scales(*sum, geometry));
         convolved.results.push_back(std::move(sum));
     }
     if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130)) {
         throw InputError("the result is outside the range from 1e-130 to 1e140; choose other units or another scale");
     }
+    trial.ledger.book(ErrorPart::kernel, expansion.error * std::max(expected, trial.size));
     if (effort == Effort::full) operands.book(trial.ledger, trial.size);
     return convolved;
 }

@@ -18,4 +18,7 @@ struct Convolved {
 Convolved convolve(const Workspace& workspace, const Operands& operands, double budget, double expected, Effort effort,
                    Context& context);
 
+/// The rounding error of a convolution whose summed terms have this size.
+double rounding_of(double terms);
+
 }  // namespace greenleaf::internal::operators

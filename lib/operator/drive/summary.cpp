@@ -37,9 +37,10 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
 
     PerLevel sizes{};
     sizes.fill(1);
-    const double largest = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, HUGE_VAL).bound;
+    const double largest =
+        place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, 1, HUGE_VAL).bound;
     const double budget = tuning::homes::lowering_share * precision * largest;
-    const Placement placement = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, budget);
+    const Placement placement = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, 1, budget);
 
     OperatorSummary summary{form.description, {}, form.decades, {}};
     for (const auto& [term, home, order] : placement.terms) {

@@ -62,9 +62,10 @@ double unresolved(const Term& term, int n_derivatives, const Geometry& geometry,
 }
 
 Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& geometry, int order,
-                      const PerLevel& sizes, double budget) {
+                      const PerLevel& sizes, double smooth_size, double budget) {
     Placement placement;
     const double longest = geometry.widest(0);
+    double wide_sum = 0;
     for (const Term& term : terms) {
         const auto size = [&](int level) { return sizes[std::min(level + 1, deepest_level)]; };
         const auto error = [&](int level, int k) {
@@ -83,7 +84,14 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         const double strength = std::abs(term.weight) * dilution(geometry, term.width) * size(home);
         const int felt = std::min<int>(home, std::ranges::find(sizes, sizes.back()) - sizes.begin());
         const double blur = std::max(term.width, geometry.narrowest(felt) / (order * order));
-        placement.bound += strength / std::pow(blur, n_derivatives);
+        if (term.width > longest && n_derivatives == 0) {
+            // Terms wider than the domain are large and of either sign. Each alone sees only the smoothest modes.
+            const double weight = term.weight * dilution(geometry, term.width);
+            wide_sum += weight * size(home);
+            placement.bound += std::abs(weight) * smooth_size;
+        } else {
+            placement.bound += strength / std::pow(blur, n_derivatives);
+        }
 
         int needed = order;
         if (home <= deepest_level) {
@@ -95,6 +103,7 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         }
         placement.terms.push_back({term, home, needed});
     }
+    placement.bound += std::abs(wide_sum);
     return placement;
 }
 

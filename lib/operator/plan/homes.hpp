@@ -34,7 +34,8 @@ struct Placement {
 
 /// Gives each term the coarsest scale on which its error is at most `budget`. `sizes` are those of the source's
 /// projection on each level.
+/// `smooth_size` is the norm of its lowest modes on the whole domain.
 Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& geometry, int order,
-                      const PerLevel& sizes, double budget);
+                      const PerLevel& sizes, double smooth_size, double budget);
 
 }  // namespace greenleaf::internal::operators

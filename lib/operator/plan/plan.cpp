@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "basis/modes.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
@@ -50,7 +51,10 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
         sizes[level] = space.accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level]
                                                         : std::sqrt(squares[level]);
     }
+    const int smooth_order = std::min(space.accuracy.order, tuning::rounding::smooth_order);
+    const std::span<const Lanes> smooth = source.block.view().first(n_modes(space.geometry.dimension(), smooth_order));
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
+                             std::sqrt(squared_norms(smooth)[0]),
                              tuning::homes::slack * budget / std::sqrt(depth + tuning::sweeps::halo));
 }
 

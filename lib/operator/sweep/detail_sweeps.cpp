@@ -1,12 +1,14 @@
 #include "operator/sweep/detail_sweeps.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <utility>
 
 #include "operator/sweep/tile_sweep.hpp"
 #include "operator/sweep/tiles.hpp"
 #include "tree/junction.hpp"
+#include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
 
 namespace greenleaf::internal::operators {
@@ -17,6 +19,7 @@ struct Receiver {
     Paths paths;
     std::array<Correction*, n_lanes> corrections{};
     Block sum{};
+    LaneValues unseen{};
     Omissions omissions{};  ///< Most of this would be lost on the way up, so it is not booked.
 };
 
@@ -35,11 +38,31 @@ Junction missing_boxes(const Geometry& geometry, const Family& result, int level
     return junction;
 }
 
+/// Projects the receiver's boxes on their leaves. In a leaf that is far larger, a box leaves next to no trace.
+void lift(const SpaceData& space, int level, Receiver& receiver) {
+    if (receiver.sum.empty()) return;
+    const auto& [geometry, accuracy] = space;
+    const auto is_lost = [&, order = accuracy.order](const Path& path) { return std::ldexp(1.0, level - path.coarse) > order; };
+    if (std::ranges::any_of(receiver.paths, is_lost)) {
+        const LaneValues sizes = lane_sizes(geometry, accuracy.order, level, receiver.sum.view(), accuracy.norm);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const Path& path = receiver.paths[lane];
+            if (!is_lost(path)) continue;
+            const double unit = std::sqrt(geometry.volume_fraction(path.coarse)) / tail_peak(geometry.dimension(), accuracy.order);
+            receiver.unseen[lane] = accuracy.norm == Norm::max ? unit * sizes[lane] : sizes[lane];
+        }
+    }
+    filter_lanes(geometry, accuracy.order, level, receiver.paths, Direction::up, receiver.sum.data(), receiver.sum.data());
+}
+
 void deliver(const Receiver& receiver) {
     const std::span<const Lanes> entries = receiver.sum.view();
     if (entries.empty()) return;
-    for (Correction* correction : receiver.corrections) {
-        if (correction != nullptr) correction->coefficients.resize(entries.size());
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        Correction* correction = receiver.corrections[lane];
+        if (correction == nullptr) continue;
+        correction->coefficients.resize(entries.size());
+        correction->unseen = std::max(correction->unseen, receiver.unseen[lane]);
     }
     constexpr std::size_t in_first_cache = 128;
     for (std::size_t first = 0; first < entries.size(); first += in_first_cache) {
@@ -60,14 +83,11 @@ Graph::Task add_tile(const Round& round, int level, TileWork work, const std::sh
         std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, TermGroup::both));
         auto receiver = receivers->begin();
         for (Graph::Task& end : ends) {
-            const auto lift = [&space = round.space, level, &sum = receiver->sum, &paths = receiver->paths] {
-                if (sum.empty()) return;
-                filter_lanes(space.geometry, space.accuracy.order, level, paths, Direction::up, sum.data(), sum.data());
-            };
+            const auto lift_it = [&space = round.space, level, &it = *receiver] { lift(space, level, it); };
             if (end == nullptr) {
-                lift();
+                lift_it();
             } else {
-                end = round.graph.add("lift", lift, {&end, 1});
+                end = round.graph.add("lift", lift_it, {&end, 1});
             }
             ++receiver;
         }

@@ -13,6 +13,7 @@ namespace greenleaf::internal::operators {
 struct Correction {
     int lane;
     std::vector<double> coefficients{};
+    double unseen = 0;  ///< The size of what is too narrow for the leaf to show, as a norm of its coefficients.
 };
 
 /// Those for the leaves of one family.

@@ -100,8 +100,9 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
 bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double allowed) {
     const bool stalled = error > tuning::verdict::least_progress * std::exchange(last_error_, error);
     ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
-    return ended_in_noise_ ||
-           (stalled && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
+    if (!stalled) n_families_at_gain_ = n_families();
+    const bool spreads = static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
+    return ended_in_noise_ || (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
@@ -219,7 +220,9 @@ void ResultTree::finish(Node& node) const {
     family.block = Block::copy_of(node.home.block.view(), source_.block.size());
     add_scaled(family.block.view(), 1, std::exchange(node.narrow.block, {}).view());
     Lanes* entries = family.block.data();
-    for (const auto& [lane, coefficients] : node.corrections.all) {
+    LaneValues unseen{};
+    for (const auto& [lane, coefficients, narrow] : node.corrections.all) {
+        unseen[lane] = std::max(unseen[lane], narrow);
         GREENLEAF_ASSERT(is_leaf(geometry, family, lane) && coefficients.size() <= family.block.size());
         for (std::size_t m = 0; m < coefficients.size(); ++m) entries[m].lane[lane] += coefficients[m];
     }
@@ -237,6 +240,7 @@ void ResultTree::finish(Node& node) const {
     for (int lane = 0; lane < n_lanes; ++lane) {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);
         node.tails[lane] = is_leaf(geometry, family, lane) && !noise ? peakedness[lane] * tails[lane].error : 0;
+        node.tails[lane] = std::max(node.tails[lane], unseen[lane]);
         family.errors[lane] =
             omitted + unit * tails[lane].error * concentration(tails[lane].decay, family.block.size());
     }

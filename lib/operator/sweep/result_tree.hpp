@@ -66,6 +66,7 @@ private:
     const Family& source_;
     BlockPool& pool_;
     double rounding_;
+    std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.
     double last_error_ = HUGE_VAL;
     bool ended_in_noise_ = false;
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
