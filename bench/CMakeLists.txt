@@ -3,8 +3,14 @@ option(GREENLEAF_BENCHMARK_MADNESS "Build the driver that times Debian's MADNESS
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "fftw.cpp$")
-add_executable(greenleaf_bench ${sources})
+add_executable(greenleaf_bench ${sources} languages/from_c.c)
 target_link_libraries(greenleaf_bench PRIVATE greenleaf_internal benchmark::benchmark)
+
+if(TARGET greenleaf_fortran)
+    target_sources(greenleaf_bench PRIVATE languages/from_fortran.f90)
+    target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_FORTRAN)
+    target_link_libraries(greenleaf_bench PRIVATE greenleaf::fortran)
+endif()
 
 find_library(GREENLEAF_FFTW fftw3)
 find_path(GREENLEAF_FFTW_HEADERS fftw3.h)

@@ -10,7 +10,7 @@
 #include "facade/spaces.hpp"
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
-#include "problems.hpp"
+#include "poisson.hpp"
 #include "tasks/backend.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
@@ -23,14 +23,6 @@ using namespace greenleaf::internal;
 
 const gl::Domain<3> unit_cube{.lower = {0, 0, 0}, .upper = {1, 1, 1}};
 const gl::Execution one_thread{.max_threads = 1};
-
-/// With the hints that the peer gets: the atoms' places, without widths.
-gl::Source<3> callable_of(const Problem& problem) {
-    std::vector<gl::Feature<3>> features;
-    for (std::size_t n = 0; !problem.neutral && n < problem.shells.size(); n += 3)
-        features.push_back({problem.shells[n].at});
-    return {[problem](const Point& x) { return problem.density(x); }, features};
-}
 
 gl::Source<3> formula_of(const Problem& problem) {
     std::string text = "0";
@@ -49,13 +41,7 @@ gl::Source<3> gaussians_of(const Problem& problem) {
     return gl::Source<3>::gaussians(terms);
 }
 
-/// All that a user's program does.
-gl::Function<3> whole_job(const gl::Source<3>& source, double tolerance, int n_threads) {
-    const gl::Space<3> space(unit_cube, {.tolerance = tolerance});
-    return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = n_threads});
-}
-
-/// The same through the facade, which reports its stages. The time to apply is the shortest of `n_repeats`.
+/// The whole job through the facade, which reports its stages. The time to apply is the shortest of `n_repeats`.
 Application solve(const gl::Source<3>& source, double tolerance, int n_repeats, const gl::Execution& execution,
                   double& setup_ms) {
     const Call call(execution);
@@ -170,4 +156,23 @@ const Registration poisson_benchmarks([] {
 });
 
 }  // namespace
+
+std::vector<Point> hints_of(const Problem& problem) {
+    std::vector<Point> places;
+    for (std::size_t n = 0; !problem.neutral && n < problem.shells.size(); n += 3)
+        places.push_back(problem.shells[n].at);
+    return places;
+}
+
+gl::Source<3> callable_of(const Problem& problem) {
+    std::vector<gl::Feature<3>> features;
+    for (const Point& place : hints_of(problem)) features.push_back({place});
+    return {[problem](const Point& x) { return problem.density(x); }, features};
+}
+
+gl::Function<3> whole_job(const gl::Source<3>& source, double tolerance, int n_threads) {
+    const gl::Space<3> space(unit_cube, {.tolerance = tolerance});
+    return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = n_threads});
+}
+
 }  // namespace bench

@@ -4,6 +4,7 @@ usage: run.py BUILD_FOLDER OUTPUT_FOLDER
 """
 
 import json
+import os
 import platform
 import re
 import subprocess
@@ -29,6 +30,9 @@ PEER_ARGUMENTS = {
 # The peer gets a second run if its first was shorter than this, which bounds the whole benchmark's time.
 SECONDS_TO_REPEAT = 12
 
+# The languages take turns, so that a slow spell of the machine spoils no ratio.
+N_TURNS = 3
+
 
 def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
     command = [str(program), f"--benchmark_filter={pattern}", f"--benchmark_out={scratch}"]
@@ -36,6 +40,28 @@ def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
     result = json.loads(scratch.read_text())
     scratch.unlink()
     return result
+
+
+def figures_in(result: Any) -> Figures:
+    return {
+        entry["name"].removesuffix("/iterations:1"): {key: it for key, it in entry.items() if isinstance(it, float)}
+        for entry in result["benchmarks"]
+    }
+
+
+def run_languages(build: Path, scratch: Path) -> Figures:
+    figures: Figures = {}
+    script = [sys.executable, "-B", str(Path(__file__).parent / "languages" / "from_python.py")]
+    for _ in range(N_TURNS):
+        turn = figures_in(run_greenleaf(build / "bench" / "greenleaf_bench", "^languages", scratch))
+        printed = subprocess.check_output(script, env=os.environ | {"PYTHONPATH": str(build / "python")})
+        for name, numbers in json.loads(printed).items():
+            best = figures.setdefault(f"languages/{name}", {})
+            best |= {key: min(it, best.get(key, it)) for key, it in (turn[f"languages/{name}"] | numbers).items()}
+    for name, best in figures.items():
+        if not all(abs(it / best["cpp_integral"] - 1) < 1e-6 for key, it in best.items() if key.endswith("_integral")):
+            sys.exit(f"{name}: the languages' results differ: {best}")
+    return figures
 
 
 def run_peer(program: Path, arguments: str) -> dict[str, float]:
@@ -56,11 +82,10 @@ def processor() -> str:
 def main(build: Path, output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     figures: Figures = {}
-    for pattern in ("-^memory", "^memory"):  # the peak of memory needs a process of its own
+    for pattern in ("-^memory|^languages", "^memory"):  # the peak of memory needs a process of its own
         result = run_greenleaf(build / "bench" / "greenleaf_bench", pattern, output / "part.json")
-        for entry in result["benchmarks"]:
-            numbers = {key: value for key, value in entry.items() if isinstance(value, float)}
-            figures[entry["name"].removesuffix("/iterations:1")] = numbers
+        figures |= figures_in(result)
+    figures |= run_languages(build, output / "part.json")
     if (peer := build / "bench" / "time_madness").exists():
         figures |= {f"peer/{row}": run_peer(peer, arguments) for row, arguments in PEER_ARGUMENTS.items()}
 

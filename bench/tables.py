@@ -89,6 +89,14 @@ def tables(figures: Figures) -> str:
         [[name, it["ms"], it["error"]] for name, it in group(figures, "job/").items()],
     )
     text += table(
+        "From other languages on one thread, over the time from C++: whole jobs at 1e-6, and values of ring's result",
+        "What|C++, ms|C|Fortran|Python",
+        [
+            [name, it["cpp_ms"], *(it[key] / it["cpp_ms"] if key in it else None for key in ("c_ms", "fortran_ms", "python_ms"))]
+            for name, it in group(figures, "languages/").items()
+        ],
+    )
+    text += table(
         "Contraction kernel in the cache",
         "Instructions/order|Peak, GFlop/s|Band 1, %|Band 3, %",
         [

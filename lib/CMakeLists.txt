@@ -88,7 +88,7 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
 endif()
 
 # These layers only pass work on, and compile in half the time when they are optimised less.
-set(thin_layers "^(api|facade|job)/")
+set(thin_layers "^(api|c|facade|job)/")
 greenleaf_add_objects(greenleaf_thin ${thin_layers})
 target_compile_options(greenleaf_thin PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 list(FILTER sources EXCLUDE REGEX ${thin_layers})

@@ -1,7 +1,7 @@
 #pragma once
 
 // The library's layers, from the bottom up. Each is a folder with a namespace of its own, and speaks in the words of
-// those that it stands on. `api`, the program, the tests and the benchmarks stand on all of them.
+// those that it stands on. `api`, `c`, the Python module, the program, the tests and the benchmarks stand on all.
 
 namespace greenleaf::internal {
 

@@ -55,9 +55,9 @@ inline constexpr double fill = 0.99;
 inline constexpr double blunt_from = 0.09;
 inline constexpr std::array<double, 3> most_doubt = {2.5, 5, 8};
 
-/// A result with leaves on this many scales holds waves of all lengths, some of which reach the bounds. In L2, in 2D and
-/// 3D, its estimate stayed under ten times its error.
-inline constexpr int trusted_scales = 3;
+/// A result with leaves on this many scales holds waves of all lengths, some of which reach the bounds. In L2 its
+/// estimate stayed under ten times its error. In 1D no depth assured that.
+inline constexpr std::array<int, 3> trusted_scales = {99, 3, 2};
 
 /// Going again aims this far under what was wanted, since the parts do not fall in proportion to the budget.
 inline constexpr double retry = 0.8;
@@ -364,6 +364,9 @@ inline constexpr double thinnest_layer = 1e3;
 /// such, and the judge tightens the source instead.
 inline constexpr double spike_margin = 10;
 inline constexpr double spike_growth = 1.3;
+
+/// Under the projector those spikes cost up to this many times the jumps that cause them.
+inline constexpr double spike_of_projector = 4;
 
 }  // namespace gain
 

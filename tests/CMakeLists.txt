@@ -13,7 +13,7 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR CMAKE_BUILD_TYPE STREQUAL "Debug")
 endif()
 
 # These are quick to build and to run even under the sanitizers, where CI runs them. They get the label "quick".
-set(quick_tests tasks basis tree formula formats job program example/divergence_free.json example/heat.json
+set(quick_tests tasks basis tree formula formats job c program example/divergence_free.json example/heat.json
     example/hilbert.json example/oscillator.json example/poisson.json example/threads.cpp example/tutorial.cpp)
 add_custom_target(quick_tests)
 
@@ -31,7 +31,7 @@ add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
 # One program for each folder, which mirrors one of lib/ or holds what the release saved.
-foreach(folder simd tasks basis tree function kernel operator solver formula formats job api release)
+foreach(folder simd tasks basis tree function kernel operator solver formula formats job api c release)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     if(sources)
         add_executable(test_${folder} ${sources})
@@ -68,6 +68,19 @@ endfunction()
 greenleaf_add_script_test(program job/program.py)
 greenleaf_add_script_test(manual job/manual.py)
 greenleaf_add_script_test(interop formats/interop.py)
+
+if(TARGET greenleaf_fortran)
+    add_executable(test_fortran fortran/module_test.f90)
+    target_link_libraries(test_fortran PRIVATE greenleaf::fortran)
+    greenleaf_add_test(fortran test_fortran test_fortran)
+endif()
+
+# They also run the manual's Python examples.
+if(TARGET greenleaf_python)
+    greenleaf_add_test(python greenleaf_python
+        ${GREENLEAF_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+    set_tests_properties(python PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;MPLBACKEND=Agg")
+endif()
 
 # A job is checked by job/example.py. A program passes by returning 0, and a line "// The tests run this with: WORDS"
 # gives it arguments.
@@ -106,7 +119,7 @@ endforeach()
 
 if(GREENLEAF_INSTALL)
     greenleaf_add_test(install greenleaf ${CMAKE_CURRENT_SOURCE_DIR}/api/outside/check ${PROJECT_BINARY_DIR} install)
-    set_tests_properties(install PROPERTIES ENVIRONMENT CXX=${CMAKE_CXX_COMPILER})
+    set_tests_properties(install PROPERTIES ENVIRONMENT "CXX=${CMAKE_CXX_COMPILER};FC=${CMAKE_Fortran_COMPILER}")
 endif()
 
 # Programs that scripts build. This target only gives them entries in compile_commands.json, and so to the linter.

@@ -8,7 +8,8 @@ build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeige
     zlib1g-dev libcli11-dev)
 # shellcheck disable=SC2034  # for the scripts that source this file
 test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
-    python3 python3-jsonschema python3-numpy python3-ase python3-vtk9)
+    gfortran python3 python3-jsonschema python3-numpy python3-ase python3-vtk9 python3-dev pybind11-dev python3-pytest
+    python3-matplotlib python3-mpi4py)
 
 say() {
     echo "$*" >&2
@@ -81,16 +82,27 @@ publish_program() {
     mv "$1/greenleaf.$$" "$root/build/greenleaf"
 }
 
+# Likewise build/python holds the package.
+# publish_package FOLDER
+publish_package() {
+    rm -rf "$root/build/python"
+    cp -r "$1/python" "$root/build/python"
+}
+
 # configure_tests FOLDER [CMAKE_OPTION...]
 configure_tests() {
     configure "$1" -DGREENLEAF_BUILD_TESTS=ON -DGREENLEAF_CHECK_INVARIANTS=ON "${@:2}"
 }
 
+# The system's own Python, since that is the one that sees the distribution's packages.
+system_python=$(PATH=/usr/bin:$PATH command -v python3 || echo /usr/bin/python3)
+with_python=(-DGREENLEAF_BUILD_PYTHON=ON -DPython_EXECUTABLE="$system_python")
+
 # The build that tools/test and tools/verify share. It is a unity build unless it was first configured otherwise.
 test_folder=$root/build/test
 configure_test_folder() {
     [[ -f $test_folder/CMakeCache.txt ]] || set -- -DCMAKE_UNITY_BUILD=ON "$@"
-    configure_tests "$test_folder" "$@"
+    configure_tests "$test_folder" "${with_python[@]}" "$@"
 }
 
 # run_tests FOLDER [CTEST_OPTION...]

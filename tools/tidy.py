@@ -54,6 +54,8 @@ def units_of(build: Path, folders: list[Path]) -> list[Unit]:
     for file, command in sorted(commands.items()):
         if file.is_relative_to(build) or file.is_relative_to(FROZEN) or not any(map(file.is_relative_to, folders)):
             continue
+        if file.suffix != ".cpp":
+            continue
         flags = flags_of(command)
         text = file.read_text()
         names = set(TYPE_NAME.findall(text) + OTHER_NAME.findall(text))
@@ -81,7 +83,7 @@ def parse_errors(file: Path, flags: list[str]) -> str:
 
 
 def is_shipped(file: Path) -> bool:
-    return file.relative_to(ROOT).parts[0] in ("lib", "tools")
+    return file.relative_to(ROOT).parts[0] in ("lib", "python", "tools")
 
 
 def is_clean_as_one(unit: Unit, joined: Path) -> bool:

@@ -8,6 +8,7 @@
 #include "greenleaf/errors.hpp"
 #include "greenleaf/files.hpp"
 #include "greenleaf/function.hpp"
+#include "greenleaf/grid_plan.hpp"
 #include "greenleaf/job.hpp"
 #include "greenleaf/kernel.hpp"
 #include "greenleaf/measure.hpp"

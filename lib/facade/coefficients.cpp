@@ -39,6 +39,15 @@ std::vector<double> in_users_units(std::vector<double> coefficients, const Geome
 
 }  // namespace
 
+std::vector<BoxNumbers> leaf_boxes(const Field& field) {
+    const Geometry& geometry = field.space->geometry;
+    std::vector<BoxNumbers> boxes;
+    for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
+        boxes.push_back({geometry.box(family->key, lane), family->key.level, {}});
+    }
+    return boxes;
+}
+
 std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call) {
     const SpaceData& space = *field.space;
     Context& context = call.context_for(space);

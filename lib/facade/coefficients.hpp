@@ -22,6 +22,9 @@ struct SideRule {
     std::vector<double> weights;
 };
 
+/// Without numbers.
+std::vector<BoxNumbers> leaf_boxes(const Field& field);
+
 /// The function's values at the combinations of each leaf's `side_rule` nodes.
 std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call);
 

@@ -119,6 +119,8 @@ public:
     [[nodiscard]] bool requires_family(const Key& family) const override { return inner_.requires_family(family); }
     [[nodiscard]] int n_pieces() const override { return inner_.n_pieces(); }
     void gather(Draft& draft, int lane, int piece) const override { inner_.gather(draft, lane, piece); }
+    [[nodiscard]] std::size_t batch_size() const override { return inner_.batch_size(); }
+    void gather_together(std::span<Draft* const> drafts) const override { inner_.gather_together(drafts); }
     [[nodiscard]] int n_slabs() const override { return inner_.n_slabs(); }
     void merge(Draft& draft, int slab) const override { inner_.merge(draft, slab); }
 

@@ -60,7 +60,7 @@ TEST_CASE("a function that is nothing but noise is zero to within rounding") {
     CHECK(field.warnings[0].find("absolute error") != std::string::npos);
 }
 
-TEST_CASE("a batch gets whole boxes, a family at a time, and gives the bits of a plain callable") {
+TEST_CASE("a batch gets whole boxes, many at a time, and gives the bits of a plain callable") {
     for (int dimension = 1; dimension <= 3; ++dimension) {
         const auto bump = [=](const Vector& x) {
             return std::exp(-3e4 * squared_distance(x, {0.4, 0.5, 0.6}, dimension));
@@ -81,6 +81,7 @@ TEST_CASE("a batch gets whole boxes, a family at a time, and gives the bits of a
         CAPTURE(dimension);
         CHECK(n_small_calls == 0);
         CHECK(n_points >= n_calls * (box << dimension));
+        CHECK(n_points >= n_calls * 1000);
         CHECK(norm(field) == norm(project(space, bump, hints)));
     }
 }

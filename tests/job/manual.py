@@ -46,12 +46,13 @@ def keys_in(schema: Any) -> set[str]:
 
 
 class Manual(unittest.TestCase):
-    def test_each_block_of_cpp_is_part_of_an_example_program(self) -> None:
-        programs = [squeezed(file.read_text()) for file in EXAMPLES.glob("*.cpp")]
-        self.assertTrue(list(blocks("cpp")))
-        for page, block in blocks("cpp"):
-            with self.subTest(page):
-                self.assertTrue(any(squeezed(block) in program for program in programs), block)
+    def test_each_block_of_code_is_part_of_an_example_program(self) -> None:
+        for language, suffix in {"cpp": "cpp", "c": "c", "fortran": "f90", "python": "py"}.items():
+            programs = [squeezed(file.read_text()) for file in EXAMPLES.glob(f"*.{suffix}")]
+            self.assertTrue(list(blocks(language)))
+            for page, block in blocks(language):
+                with self.subTest(page):
+                    self.assertTrue(any(squeezed(block) in program for program in programs), block)
 
     def test_each_whole_job_on_a_page_runs(self) -> None:
         run_elsewhere = [read_job(file.read_text()) for file in EXAMPLES.glob("*.json")]

@@ -170,18 +170,22 @@ Field map(const Field& field, const std::function<void(std::span<double>)>& chan
     const auto changed = [&](const Draft& draft, int order) {
         const Block values = values_on(field, draft.key, order);
         Block results = Block::zeros(values.size());
-        std::vector<double> column(values.size());
+        std::vector<double> all;
+        all.reserve(values.size() << geometry.dimension());
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft.wanted[lane]) continue;
-            for (std::size_t n = 0; n < column.size(); ++n) column[n] = values[n].lane[lane];
-            context.call_user([&] { change(column); });
-            for (std::size_t n = 0; n < column.size(); ++n) {
-                results[n].lane[lane] = column[n];
-                if (std::isfinite(column[n])) continue;
+            for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n) all.push_back(values[n].lane[lane]);
+        }
+        context.call_user([&] { change(all); });
+        auto next = all.begin();
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n) {
+                const double value = results[n].lane[lane] = *next++;
+                if (std::isfinite(value)) continue;
                 throw InputError(fmt::format(
                     "the map takes {} to {} near {}; it must be finite, also for values that are off by the tolerance, "
                     "such as a density just under 0",
-                    values[n].lane[lane], column[n], geometry.describe(geometry.box(draft.key, lane).lower)));
+                    values[n].lane[lane], std::isnan(value) ? "NaN" : fmt::to_string(value),
+                    geometry.describe(geometry.box(draft.key, lane).lower)));
             }
         }
         return results;

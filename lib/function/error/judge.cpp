@@ -79,11 +79,11 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 /// it is a mean over boxes of many sizes.
 bool Judge::is_blunt(const Trial& trial) const {
     const Ledger& ledger = trial.ledger;
-    const bool is_mean = space_.accuracy.norm == Norm::l2 && space_.geometry.dimension() > 1;
-    if (is_mean && trial.n_scales >= verdict::trusted_scales) return false;
+    const int dimension = space_.geometry.dimension();
+    if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;
     return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
-           ledger.total() > verdict::most_doubt[space_.geometry.dimension() - 1] *
-                                std::max(ledger.measured(), ledger[ErrorPart::rounding]);
+           ledger.total() >
+               verdict::most_doubt[dimension - 1] * std::max(ledger.measured(), ledger[ErrorPart::rounding]);
 }
 
 /// `trial` meets the tolerance, so it stands if a limit forbids a better one.

@@ -12,8 +12,8 @@ struct Trial {
     Ledger ledger;
     double size = 0;   ///< The result's.
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
-    int n_scales = 0;  ///< Of its leaves, before pruning.
     std::vector<Field> results{};
+    int n_scales = 0;  ///< Of its leaves, before pruning.
 };
 
 /// The one place that decides, from a ledger, whether a result stands, is tried again, is zero, or is refused.

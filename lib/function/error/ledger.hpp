@@ -26,7 +26,9 @@ inline constexpr std::array<std::string_view, 8> error_part_names{"source",   "k
 /// What the stages of one computation spent of its error, in its norm and per unit of volume.
 class Ledger {
 public:
-    explicit Ledger(Norm norm) : norm_(norm) {}
+    using Parts = std::array<double, error_part_names.size()>;
+
+    explicit Ledger(Norm norm, const Parts& parts = {}) : norm_(norm), parts_(parts) {}
 
     /// `error` is independent of what the part holds already. Of it, `measured` is known to be there, and gets a
     /// margin.
@@ -55,7 +57,7 @@ private:
     [[nodiscard]] double before_pruning() const;
 
     Norm norm_;
-    std::array<double, error_part_names.size()> parts_{};
+    Parts parts_;
     double measured_ = 0;
 };
 

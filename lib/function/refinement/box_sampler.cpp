@@ -60,9 +60,9 @@ double BoxSampler::step_around(const Box& box, const Vector& point) const {
     }
     if (std::isfinite(sum)) return sum / 2;
     throw InputError(
-        fmt::format("the function is not finite around {}; it must be finite in the whole domain, "
+        fmt::format("the function is {} around {}; it must be finite in the whole domain, "
                     "except at isolated points",
-                    geometry_.describe(point)));
+                    std::isnan(sum) ? "NaN, and so not finite," : "not finite", geometry_.describe(point)));
 }
 
 }  // namespace greenleaf::internal::function

@@ -98,7 +98,11 @@ Draft compute_box(const Geometry& geometry, const Calculator& calculator, const 
     draft.key = family;
     draft.wanted[lane] = true;
     reserve_samples(geometry, calculator, draft);
-    for (int piece = 0; piece < calculator.n_pieces(); ++piece) calculator.gather(draft, lane, piece);
+    if (calculator.batch_size() > 0) {
+        calculator.gather_together(std::array{&draft});
+    } else {
+        for (int piece = 0; piece < calculator.n_pieces(); ++piece) calculator.gather(draft, lane, piece);
+    }
     for (int slab = 0; slab < calculator.n_slabs(); ++slab) calculator.merge(draft, slab);
     calculator.finish(draft);
     return draft;

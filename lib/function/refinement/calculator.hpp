@@ -66,7 +66,11 @@ public:
     [[nodiscard]] virtual int n_pieces() const { return 0; }
     virtual void gather(Draft& /*draft*/, int /*lane*/, int /*piece*/) const {}
 
-    /// Likewise for the slabs of the draft's planes, each of which takes a part of every lane's cube.
+    /// If this is not 0, up to so many drafts are filled by one `gather_together` in place of their pieces.
+    [[nodiscard]] virtual std::size_t batch_size() const { return 0; }
+    virtual void gather_together(std::span<Draft* const> /*drafts*/) const {}
+
+    /// How many slabs the draft's planes have, each of which takes a part of every lane's cube. All may run at once.
     [[nodiscard]] virtual int n_slabs() const { return 0; }
     virtual void merge(Draft& /*draft*/, int /*slab*/) const {}
 

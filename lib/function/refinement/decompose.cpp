@@ -47,7 +47,7 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
         make_redundant(root, geometry, accuracy.order, context);
         require_squarable(root);
         tree.count_hidden_peaks();
-        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size, n_scales(root, geometry)};
+        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size, {}, n_scales(root, geometry)};
         const double left = judge.left_for_pruning(trial, tuning::share::pruning);
         const Pruning pruning = plan_pruning(root, geometry, accuracy.order, accuracy.norm, left, context);
         trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);

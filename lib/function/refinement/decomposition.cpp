@@ -29,18 +29,26 @@ double cost_of(const BoxError& error, const CostModel& cost_model, int level) {
 
 }  // namespace
 
+struct Decomposition::Waiting {
+    Family* family;
+    std::shared_ptr<Draft> draft;
+    Descent descent;
+};
+
 struct Decomposition::Pass {
     Graph graph;
     CostModel cost_model;
     double threshold;
     std::size_t most_families;
     std::atomic<bool> out_of_memory = false;
+    std::vector<Waiting> waiting{};  ///< For a batch.
 };
 
 Decomposition::Decomposition(const SpaceData& space, const Calculator& calculator, Context& context)
     : AdaptiveTree(space, "source", context), calculator_(calculator) {
     Pass pass{{context, "decomposition"}, {}, HUGE_VAL, 0};
     grow(pass, *root_, {});
+    add_batches(pass);
     pass.graph.run();
 }
 
@@ -73,6 +81,7 @@ double Decomposition::size() const {
 bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
     Pass pass{{context(), "decomposition"}, cost_model, threshold, n_families_ + room_for_families(space(), context())};
     for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, {}), {});
+    add_batches(pass);
     pass.graph.run();
     return !pass.out_of_memory;
 }
@@ -123,6 +132,7 @@ bool Decomposition::split_towards(std::span<const Key> families) {
     Pass pass{{context(), "decomposition"}, {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
     for (const Leaf& leaf : std::exchange(leaves_, {}))
         split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), {});
+    add_batches(pass);
     pass.graph.run();
     return !pass.out_of_memory;
 }
@@ -177,8 +187,48 @@ void Decomposition::grow(Pass& pass, Family& family, const Descent& descent) {
         family.block = Block::zeros(n_modes(space().geometry.dimension(), space().accuracy.order));
         return;
     }
+    if (calculator_.batch_size() == 1) {
+        pass.graph.add("decompose", [this, &pass, alone = Waiting{&family, draft, descent}] {
+            gather_batch(pass, {&alone, 1});
+        });
+        return;
+    }
+    if (calculator_.batch_size() > 1) {
+        const std::scoped_lock lock(mutex_);
+        pass.waiting.push_back({&family, draft, descent});
+        return;
+    }
     // The pieces' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
     pass.graph.add("decompose", [=, this, &pass, &family] { gather(pass, family, draft, descent); });
+}
+
+/// Small families go in waves, in the order of their keys, so that no batch depends on the threads.
+void Decomposition::add_batches(Pass& pass) {
+    if (pass.waiting.empty()) return;
+    std::vector<Waiting> wave = std::exchange(pass.waiting, {});
+    std::ranges::sort(wave, {}, [](const Waiting& one) { return one.family->key; });
+    const std::size_t size = calculator_.batch_size();
+    std::vector<Graph::Task> tasks;
+    for (auto first = wave.begin(); first != wave.end();) {
+        const auto end = first + std::min<std::ptrdiff_t>(size, wave.end() - first);
+        std::vector<Waiting> batch(std::make_move_iterator(first), std::make_move_iterator(end));
+        tasks.push_back(
+            pass.graph.add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); }));
+        first = end;
+    }
+    pass.graph.add(
+        "next wave", [this, &pass] { add_batches(pass); }, tasks);
+}
+
+void Decomposition::gather_batch(Pass& pass, std::span<const Waiting> batch) {
+    std::vector<Draft*> drafts;
+    for (const Waiting& one : batch)
+        reserve_samples(space().geometry, calculator_, *drafts.emplace_back(one.draft.get()));
+    calculator_.gather_together(drafts);
+    for (const auto& [family, draft, descent] : batch) {
+        for (int slab = 0; slab < calculator_.n_slabs(); ++slab) calculator_.merge(*draft, slab);
+        settle(pass, *family, *draft, descent);
+    }
 }
 
 void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent) {

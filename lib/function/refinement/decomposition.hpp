@@ -54,6 +54,7 @@ private:
         bool debiased = false;
     };
     struct Pass;
+    struct Waiting;
 
     /// How a box descends from a leaf of the pass before.
     struct Descent {
@@ -72,6 +73,8 @@ private:
     void split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent);
     void grow(Pass& pass, Family& family, const Descent& descent);
     void gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent);
+    void add_batches(Pass& pass);
+    void gather_batch(Pass& pass, std::span<const Waiting> batch);
     void settle(Pass& pass, Family& family, Draft& draft, Descent descent);
 
     const Calculator& calculator_;
@@ -81,7 +84,7 @@ private:
     double noise_ = 0;
     bool has_noise_ = false;  ///< Its error is mostly noise, which may be under the tolerance.
     bool stopped_by_noise_ = false;
-    std::mutex mutex_;          ///< Guards `leaves_` during a pass.
+    std::mutex mutex_;          ///< Guards `leaves_` and a pass's waiting families.
     std::vector<Leaf> leaves_;  ///< In no fixed order.
 };
 

@@ -21,6 +21,10 @@ namespace {
 
 /// A callable of ordinary cost takes some 20 microseconds for this many points.
 constexpr std::size_t points_per_piece = 400;
+
+/// An interpreter's cost for a call vanishes beside this many points, whose arrays still fit in the cache.
+constexpr std::size_t points_per_batch = 12000;
+
 constexpr int planes_per_slab = 3;
 
 /// A box is cut along x. A source that bounds itself is quick and judges its samples together, so it gets one piece.
@@ -52,10 +56,6 @@ public:
     [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
 
     void gather(Draft& draft, int lane, int piece) const override {
-        if (sampler_.source().takes_batches()) {
-            if (std::ranges::find(draft.wanted, true) == &draft.wanted[lane]) gather_in_one_call(draft);
-            return;
-        }
         const Box box = geometry_.box(draft.key, lane);
         const std::vector<double>& nodes = basis_of(order_).rule().nodes;
         const Coordinates at = sampler_.place(box, {piece_of(nodes, piece), nodes, nodes});
@@ -63,6 +63,41 @@ public:
         const Doubt doubt = sampler_.sample_finite(
             box, at, std::span(draft.cubes[lane]).subspan(plane * piece * planes_per_piece_, size_of(at)));
         if (piece == 0) draft.doubts[lane] = doubt;
+    }
+
+    [[nodiscard]] std::size_t batch_size() const override {
+        if (!sampler_.source().takes_batches()) return 0;
+        return std::max<std::size_t>(1, points_per_batch / cube_size(dimension(), 2 * order_));
+    }
+
+    /// All wanted lanes, and their spots.
+    void gather_together(std::span<Draft* const> drafts) const override {
+        std::vector<Vector> points;
+        std::size_t n_spots = 0;
+        for (Draft* draft : drafts) n_spots += (draft->spots = spots_of(sampled_, sampler_.source(), *draft)).size();
+        points.reserve(n_spots + drafts.size() * cube_size(dimension(), 2 * order_));
+        for (const Draft* draft : drafts) {
+            for (const Spot& spot : draft->spots) points.push_back(spot.point);
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (!draft->wanted[lane]) continue;
+                const Coordinates at = nodes_of(draft->key, lane);
+                append_points({at[0], at[1], at[2]}, points);
+            }
+        }
+        const std::vector<double> values = sampler_.values_at(points);
+        auto next = values.begin();
+        const auto take = [&](std::vector<double>& to) {
+            next = std::ranges::copy_n(next, std::ssize(to), to.begin()).in;
+        };
+        for (Draft* draft : drafts) {
+            draft->spot_values.resize(draft->spots.size());
+            take(draft->spot_values);
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (!draft->wanted[lane]) continue;
+                take(draft->cubes[lane]);
+                sampler_.make_finite(geometry_.box(draft->key, lane), nodes_of(draft->key, lane), draft->cubes[lane]);
+            }
+        }
     }
 
     /// A product's other factor comes as a whole cube.
@@ -152,27 +187,9 @@ private:
         return points;
     }
 
-    /// All wanted lanes, and their spots.
-    void gather_in_one_call(Draft& draft) const {
+    [[nodiscard]] Coordinates nodes_of(const Key& family, int lane) const {
         const std::vector<double>& nodes = basis_of(order_).rule().nodes;
-        draft.spots = spots_of(sampled_, sampler_.source(), draft);
-        std::vector<Vector> points = points_of(draft.spots);
-        points.reserve(points.size() + n_lanes * cube_size(dimension(), order_));
-        std::array<Coordinates, n_lanes> grids;
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft.wanted[lane]) continue;
-            const Coordinates& at = grids[lane] = sampler_.place(geometry_.box(draft.key, lane), {nodes, nodes, nodes});
-            append_points({at[0], at[1], at[2]}, points);
-        }
-        const std::vector<double> values = sampler_.values_at(points);
-        auto next = values.begin() + std::ssize(draft.spots);
-        draft.spot_values.assign(values.begin(), next);
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft.wanted[lane]) continue;
-            std::vector<double>& cube = draft.cubes[lane];
-            next = std::ranges::copy_n(next, std::ssize(cube), cube.begin()).in;
-            sampler_.make_finite(geometry_.box(draft.key, lane), grids[lane], cube);
-        }
+        return sampler_.place(geometry_.box(family, lane), {nodes, nodes, nodes});
     }
 
     /// Multiplies `values` by `factors`, and returns each lane's largest factor.

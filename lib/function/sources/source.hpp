@@ -14,9 +14,12 @@ namespace greenleaf::internal::function {
 using Grid = std::array<std::span<const double>, 3>;
 
 inline void append_points(const Grid& grid, std::vector<Vector>& points) {
+    const std::size_t first = points.size();
+    points.resize(first + grid[0].size() * grid[1].size() * grid[2].size());
+    Vector* point = points.data() + first;
     for (const double x : grid[0]) {
         for (const double y : grid[1]) {
-            for (const double z : grid[2]) points.push_back({x, y, z});
+            for (const double z : grid[2]) *point++ = {x, y, z};
         }
     }
 }
@@ -51,7 +54,7 @@ public:
         }
     }
 
-    /// Whether a call has a cost of its own, so that all points of a family should come in one `sample_at`.
+    /// Whether a call has a cost of its own, so that the points of many boxes should come in one `sample_at`.
     [[nodiscard]] virtual bool takes_batches() const { return false; }
 
     /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.

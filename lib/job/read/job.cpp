@@ -11,31 +11,6 @@
 namespace greenleaf::internal::job {
 namespace {
 
-Definitions read_definitions(const Entry& root) {
-    Definitions definitions;
-    if (const auto define = root.find("define")) {
-        for (const auto& [name, value] : define->members()) {
-            if (!definitions.emplace(name, value.formula()).second) value.fail("the name is repeated; define it once");
-        }
-    }
-    check_definitions(definitions);
-    return definitions;
-}
-
-std::vector<Nucleus> read_nuclei(const Entry& potential, const SpaceData& space) {
-    potential.allow_keys(keys::nuclei());
-    const Entry list = *potential.find("nuclei");
-    list.blame([&] { facade::require_space_for_nuclei(space); });
-    std::vector<Nucleus> nuclei;
-    for (const Entry& nucleus : list.items()) {
-        nucleus.allow_keys(keys::nucleus());
-        nuclei.push_back({nucleus.require("charge", "the nucleus's charge").number(),
-                          nucleus.require("at", "the nucleus's place").point(3)});
-    }
-    if (nuclei.empty()) list.expected("at least one nucleus");
-    return nuclei;
-}
-
 /// Fills a `Job` step by step.
 class JobReader {
 public:
@@ -46,7 +21,7 @@ public:
 
     Job read(Purpose purpose) && {
         read_task();
-        definitions_ = read_definitions(root_);
+        definitions_ = read_definitions(root_.find("define"));
         if (purpose == Purpose::inspect) {
             const auto source = root_.find("source");
             read_domain(source ? open(*source) : FunctionParts());
@@ -139,9 +114,10 @@ private:
             if (job_.n_states > most) states->expected(fmt::format("at most {}", most));
         }
         const Entry potential = root_.require("potential", R"(a function, or {"nuclei": [...]})");
-        if (potential.find("nuclei")) {
+        if (const auto nuclei = potential.find("nuclei")) {
             read_domain({});
-            job_.nuclei = read_nuclei(potential, *job_.space);
+            potential.allow_keys(keys::nuclei());
+            job_.nuclei = read_nuclei(*nuclei, *job_.space);
         } else {
             read_source(potential);
             if (job_.source.is_vector) potential.fail("this is a vector field; give one function");

@@ -35,17 +35,9 @@ CubeOptions read_cube_options(const Entry& entry) {
     return options;
 }
 
-Hint read_feature(const Entry& entry, int dimension) {
-    entry.allow_keys(keys::feature());
-    const auto width = entry.find("width");
-    return {entry.require("at", "the feature's place").point(dimension), width ? width->positive_number() : 0};
-}
-
 RecipePtr read_formula(const Entry& entry, const Entry& formula, const Definitions& definitions, int dimension) {
-    std::vector<Hint> hints;
-    if (const auto features = entry.find("features")) {
-        for (const Entry& feature : features->items()) hints.push_back(read_feature(feature, dimension));
-    }
+    const auto features = entry.find("features");
+    std::vector<Hint> hints = features ? read_features(*features, dimension) : std::vector<Hint>();
     const std::string text = formula.formula();
     return formula.blame([&] { return facade::from_formula(dimension, text, definitions, std::move(hints)); });
 }
@@ -72,6 +64,45 @@ RecipePtr read_gaussians(const Entry& list, int dimension) {
 
 }  // namespace
 
+Definitions read_definitions(const std::optional<Entry>& define) {
+    Definitions definitions;
+    if (!define) return definitions;
+    for (const auto& [name, value] : define->members()) {
+        if (!definitions.emplace(name, value.formula()).second) value.fail("the name is repeated; define it once");
+    }
+    check_definitions(definitions);
+    return definitions;
+}
+
+std::vector<Hint> read_features(const Entry& list, int dimension) {
+    std::vector<Hint> hints;
+    for (const Entry& feature : list.items()) {
+        feature.allow_keys(keys::feature());
+        const auto width = feature.find("width");
+        hints.push_back(
+            {feature.require("at", "the feature's place").point(dimension), width ? width->positive_number() : 0});
+    }
+    return hints;
+}
+
+std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space) {
+    list.blame([&] { facade::require_space_for_nuclei(space); });
+    std::vector<Nucleus> nuclei;
+    for (const Entry& nucleus : list.items()) {
+        nucleus.allow_keys(keys::nucleus());
+        nuclei.push_back({nucleus.require("charge", "the nucleus's charge").number(),
+                          nucleus.require("at", "the nucleus's place").point(3)});
+    }
+    if (nuclei.empty()) list.expected("at least one nucleus");
+    return nuclei;
+}
+
+RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension) {
+    const auto list = entry.find("gaussians");
+    return list ? read_gaussians(*list, dimension)
+                : read_formula(entry, entry.require("formula", "a formula in quotes"), definitions, dimension);
+}
+
 FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call) {
     const std::vector<Entry> entries = entry.is_list() ? entry.items() : std::vector{entry};
     if (entries.empty() || entries.size() > 3) entry.expected("a function, or a list with one for each axis");
@@ -97,9 +128,10 @@ JobFunction read_function(const Entry& entry, const FunctionParts& parts, const 
     };
     for (const FunctionPart& part : parts) {
         for (const RecipePtr& recipe : part.from_file) add(part.entry, recipe);
-        if (const auto text = part.entry.find("formula"))
-            add(*text, read_formula(part.entry, *text, definitions, dimension));
-        if (const auto list = part.entry.find("gaussians")) add(*list, read_gaussians(*list, dimension));
+        for (const char* key : {"formula", "gaussians"}) {
+            if (const auto given = part.entry.find(key))
+                add(*given, read_described(part.entry, definitions, dimension));
+        }
     }
     read.is_vector = entry.is_list() || read.components.size() > 1;
     if (read.is_vector && std::ssize(read.components) != dimension) {

@@ -1,12 +1,22 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
-#include "facade/sources.hpp"
+#include "facade/bound_states.hpp"
 #include "job/json/entry.hpp"
 
 namespace greenleaf::internal::job {
+
+/// From a job's `define`, if it has one.
+Definitions read_definitions(const std::optional<Entry>& define);
+
+std::vector<Hint> read_features(const Entry& list, int dimension);
+std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
+
+/// A formula or Gaussians, which unlike a file have no dimension of their own.
+RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
 
 // A job's function, or its list of them, is read in two steps, since a file among them may give the domain.
 

@@ -21,6 +21,8 @@ std::optional<Entry> find_per_axis(const Entry& output, std::string_view key) {
     return entry;
 }
 
+}  // namespace
+
 OutputRequest read_output(const Entry& entry, const std::filesystem::path& folder) {
     if (!entry.is_object()) entry.expected(R"(an object such as {"file": "result.npy"})");
     entry.allow_keys(keys::output());
@@ -37,8 +39,6 @@ OutputRequest read_output(const Entry& entry, const std::filesystem::path& folde
     if (const auto title = entry.find("title")) request.title = title->text();
     return request;
 }
-
-}  // namespace
 
 std::vector<OutputRequest> read_outputs(const Entry& list, const std::filesystem::path& folder) {
     std::vector<OutputRequest> requests;

@@ -9,6 +9,7 @@
 namespace greenleaf::internal::job {
 
 /// Whether the requests can be met is left to `plan_saves`.
+OutputRequest read_output(const Entry& entry, const std::filesystem::path& folder);
 std::vector<OutputRequest> read_outputs(const Entry& list, const std::filesystem::path& folder);
 
 /// The requests for one of several results: state.cube becomes state_2.cube.

@@ -110,4 +110,9 @@ Json report_of(const Job& job, const Outcome& outcome) {
     return report;
 }
 
+std::string report_text(const Json& json, const JobOrigin& origin, const Call& call) {
+    const Job job = read_job(json, origin, Purpose::run, call);
+    return to_text(report_of(job, run_job(job, {}, call)));
+}
+
 }  // namespace greenleaf::internal::job

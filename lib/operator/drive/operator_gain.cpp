@@ -38,6 +38,7 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
         for (int n = first; n < last; ++n) {
             if (symbols[n] > gain) gain = std::max(gain, symbols[n] * leak(wavenumber(n) * side, order));
         }
+        if (form.identity != 0 && space.accuracy.norm == Norm::max) gain *= tuning::gain::spike_of_projector;
         on_tails_[level] = gain;
         source_cost_model_.tail[level] *= gain;
         source_cost_model_.moment[level] = moment_gain(terms, level);

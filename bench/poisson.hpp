@@ -1,0 +1,16 @@
+#pragma once
+
+#include "greenleaf/greenleaf.hpp"
+#include "problems.hpp"
+
+namespace bench {
+
+/// The hints that the peer gets too: the atoms' places, without widths.
+std::vector<Point> hints_of(const Problem& problem);
+
+greenleaf::Source<3> callable_of(const Problem& problem);
+
+/// All that a user's program does.
+greenleaf::Function<3> whole_job(const greenleaf::Source<3>& source, double tolerance, int n_threads);
+
+}  // namespace bench

@@ -1,0 +1,78 @@
+#include "c/arguments.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "formats/text.hpp"
+#include "job/read/read_space.hpp"
+
+namespace greenleaf::internal::c {
+
+Json json_argument(const char* text, std::string_view name) {
+    required(text, name);
+    try {
+        return parse_json(text);
+    } catch (const InputError& error) {
+        throw InputError(fmt::format("{}: {}", name, error.what()));
+    }
+}
+
+Options::Options(const char* text, const Names& allowed)
+    : json_(text == nullptr || *text == '\0' ? Json(Json::Object{}) : json_argument(text, "options")) {
+    Entry(json_, "options").allow_keys(allowed);
+}
+
+Names Options::execution_keys(Names more) {
+    more.insert(more.end(), {"max_threads", "serial_callable"});
+    return more;
+}
+
+Names Options::space_keys(Names more) {
+    more.insert(more.end(),
+                {"boundary", "tolerance", "absolute_tolerance", "norm", "order", "max_depth", "max_memory_gb"});
+    return more;
+}
+
+Execution Options::execution() const {
+    Execution execution;
+    if (const auto cap = find("max_threads"); cap && cap->number() != 0) execution.max_threads = cap->count();
+    if (const auto serial = find("serial_callable")) execution.serial_callable = serial->truth();
+    return execution;
+}
+
+ArrayOrder Options::array_order() const {
+    const auto order = find("array_order");
+    return order ? static_cast<ArrayOrder>(order->choice({"c", "fortran"}, "an order of arrays")) : ArrayOrder::c;
+}
+
+SpacePtr Options::space(int dimension, const double* lower, const double* upper) const {
+    if (dimension < 1 || dimension > 3) {
+        throw InputError(fmt::format("the dimension is {}; give 1, 2 or 3", dimension));
+    }
+    Box box;
+    std::copy_n(required(lower, "lower"), dimension, box.lower.begin());
+    std::copy_n(required(upper, "upper"), dimension, box.upper.begin());
+
+    // A job has the same keys, but keeps the boundary in its domain.
+    Json::Object as_job;
+    for (const auto& member : *json_.as<Json::Object>()) {
+        const bool is_boundary = lower_case(member.first) == "boundary";
+        as_job.push_back(is_boundary ? std::pair<std::string, Json>("domain", Json::Object{member}) : member);
+    }
+    const Json json(std::move(as_job));
+    return read_space(Entry(json), Geometry(dimension, box));
+}
+
+Execution execution_of(const char* options) {
+    return Options(options, Options::execution_keys()).execution();
+}
+
+Counts grid_argument(const size_t* shape, const Geometry& geometry) {
+    Counts counts{1, 1, 1};
+    std::copy_n(required(shape, "shape"), geometry.dimension(), counts.begin());
+    facade::check_grid(geometry, counts);
+    return counts;
+}
+
+}  // namespace greenleaf::internal::c

@@ -1,0 +1,79 @@
+// Operators, on sources and on grids.
+
+#include <algorithm>
+#include <memory>
+
+#include "c/arguments.hpp"
+#include "c/status.hpp"
+#include "job/read/read_operator.hpp"
+
+namespace greenleaf::internal::c {
+
+extern "C" {
+
+greenleaf_status greenleaf_operator_create(const greenleaf_space* space, const char* json, greenleaf_operator** op) {
+    return status_of([&] {
+        const Slot slot(op, "op");
+        const Json spec = json_argument(json, "json");
+        const KernelSpec kernel = read_operator(Entry(spec, "operator"), {}).kernel;
+        slot.fill(facade::make_operator(held(space), kernel, Execution{}));
+    });
+}
+
+greenleaf_status greenleaf_operator_apply(const greenleaf_operator* op, const greenleaf_source* source,
+                                          const char* options, greenleaf_function** result) {
+    return status_of([&] {
+        const Slot slot(result, "result");
+        const Convolution& convolution = held(op);
+        const RecipePtr& recipe = held(source, *facade::space_of(convolution));
+        slot.fill(with_warnings_text(facade::apply(convolution, {&recipe, 1}, execution_of(options)).results.front()));
+    });
+}
+
+greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const greenleaf_source* source,
+                                             const char* options, greenleaf_function** components) {
+    return status_of([&] {
+        const Convolution& convolution = held(op);
+        const SpaceData& space = *facade::space_of(convolution);
+        const std::span places(required(components, "components"), space.geometry.dimension());
+        std::ranges::fill(places, nullptr);
+        const RecipePtr& recipe = held(source, space);
+        std::vector<std::unique_ptr<Held>> made;  // all or none are handed over
+        for (const Field& slope : facade::gradient_of_results(convolution, {&recipe, 1}, execution_of(options))) {
+            made.push_back(std::make_unique<Held>(Held{.value = with_warnings_text(slope)}));
+        }
+        std::ranges::transform(made, places.begin(),
+                               [](auto& one) { return reinterpret_cast<greenleaf_function*>(one.release()); });
+    });
+}
+
+greenleaf_status greenleaf_grid_plan_create(int dimension, const double* lower, const double* upper,
+                                            const size_t* shape, const char* options, greenleaf_grid_plan** plan) {
+    return status_of([&] {
+        const Slot slot(plan, "plan");
+        const Options chosen(options, Options::space_keys({"operator", "array_order"}));
+        const SpacePtr space = chosen.space(dimension, lower, upper);
+        const Counts counts = grid_argument(shape, space->geometry);
+        const auto spec = chosen.find("operator");
+        const KernelSpec kernel = spec ? read_operator(*spec, {}).kernel : KernelSpec{.kind = KernelKind::coulomb};
+        slot.fill(
+            facade::make_grid_plan(facade::make_operator(space, kernel, Execution{}), counts, chosen.array_order()));
+    });
+}
+
+greenleaf_status greenleaf_grid_plan_apply(const greenleaf_grid_plan* plan, const double* density, const char* options,
+                                           double* potential, double* energy, greenleaf_function** result) {
+    return status_of([&] {
+        if (result != nullptr) *result = nullptr;
+        const std::size_t size = n_points(held(plan).counts);
+        const GridOutcome outcome =
+            facade::apply_on_grid(held(plan), {required(density, "density"), size},
+                                  {required(potential, "potential"), size}, execution_of(options));
+        if (energy != nullptr) *energy = outcome.energy;
+        if (result != nullptr) Slot(result, "result").fill(with_warnings_text(outcome.potential));
+    });
+}
+
+}  // extern "C"
+
+}  // namespace greenleaf::internal::c

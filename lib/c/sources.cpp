@@ -1,0 +1,79 @@
+// Spaces, and the sources in them.
+
+#include "c/arguments.hpp"
+#include "c/status.hpp"
+#include "facade/points.hpp"
+#include "job/read/read_function.hpp"
+
+namespace greenleaf::internal::c {
+
+extern "C" {
+
+greenleaf_status greenleaf_space_create(int dimension, const double* lower, const double* upper, const char* options,
+                                        greenleaf_space** space) {
+    return status_of([&] {
+        const Slot slot(space, "space");
+        slot.fill(Options(options, Options::space_keys()).space(dimension, lower, upper));
+    });
+}
+
+greenleaf_status greenleaf_source_from_callback(const greenleaf_space* space, greenleaf_callback callback, void* user,
+                                                const char* options, greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        const int dimension = held(space)->geometry.dimension();
+        const BatchCallable batch = batch_on_rows(required(callback, "callback"), user, dimension);
+        const Options chosen(options, {"features"});
+        const auto features = chosen.find("features");
+        const std::vector<Hint> hints = features ? read_features(*features, dimension) : std::vector<Hint>();
+        slot.fill(HeldSource{facade::from_batch(dimension, batch, hints), held(space)});
+    });
+}
+
+greenleaf_status greenleaf_source_from_json(const greenleaf_space* space, const char* json, const char* options,
+                                            greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        const SpacePtr& target = held(space);
+        const Options chosen(options, Options::execution_keys({"define"}));
+        const Call call(chosen.execution());
+        const Json spec = json_argument(json, "json");
+        const Entry entry(spec, "source");
+        const JobFunction read =
+            read_function(entry, open_function(entry, {}, call), target, read_definitions(chosen.find("define")), call);
+        if (read.is_vector) entry.fail("this is a vector field; give one of its components");
+        slot.fill(HeldSource{read.components.front(), target});
+    });
+}
+
+greenleaf_status greenleaf_source_from_samples(const greenleaf_space* space, const size_t* shape, const double* values,
+                                               const char* options, greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        const Geometry& geometry = held(space)->geometry;
+        const Counts counts = grid_argument(shape, geometry);
+        const ArrayOrder order = Options(options, {"array_order"}).array_order();
+        const std::span samples(required(values, "values"), n_points(counts));
+        slot.fill(HeldSource{facade::from_array(geometry.dimension(), samples, counts, order), held(space)});
+    });
+}
+
+greenleaf_status greenleaf_source_from_function(const greenleaf_function* function, greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        slot.fill(HeldSource{facade::from_function(held(function)), nullptr});
+    });
+}
+
+greenleaf_status greenleaf_project(const greenleaf_space* space, const greenleaf_source* source, const char* options,
+                                   greenleaf_function** result) {
+    return status_of([&] {
+        const Slot slot(result, "result");
+        const SpacePtr& target = held(space);
+        slot.fill(with_warnings_text(facade::project(target, *held(source, *target), execution_of(options))));
+    });
+}
+
+}  // extern "C"
+
+}  // namespace greenleaf::internal::c

@@ -1,0 +1,87 @@
+#include "facade/grid_plan.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "facade/functions.hpp"
+#include "formats/sampling.hpp"
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::facade {
+namespace {
+
+/// Copies an array of `counts`, in C's order, to one with its axes reversed.
+void reverse_axes(std::span<const double> from, const Counts& counts, std::span<double> to) {
+    constexpr std::size_t per_cache_line = 8;
+    const auto [n_x, n_y, n_z] = counts;
+    for (std::size_t first = 0; first < n_x; first += per_cache_line) {
+        const std::size_t end = std::min(n_x, first + per_cache_line);
+        for (std::size_t y = 0; y < n_y; ++y) {
+            for (std::size_t z = 0; z < n_z; ++z) {
+                for (std::size_t x = first; x < end; ++x) to[(z * n_y + y) * n_x + x] = from[(x * n_y + y) * n_z + z];
+            }
+        }
+    }
+}
+
+void require_grid_size(std::string_view name, std::size_t size, const Counts& counts, int dimension) {
+    if (size == n_points(counts)) return;
+    throw InputError(fmt::format("the {} has {} values; give {}, for the grid of {}", name, size, n_points(counts),
+                                 describe(counts, dimension)));
+}
+
+}  // namespace
+
+void check_grid(const Geometry& geometry, const Counts& counts) {
+    constexpr double most_points = 0x1p40;
+    double total = 1;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        const std::size_t least = geometry.wall(axis) == Boundary::periodic ? 1 : 2;
+        if (counts[axis] < least) {
+            throw InputError(fmt::format("shape: found {} point(s) along {}; give at least {}", counts[axis],
+                                         axis_name(axis), least));
+        }
+        total *= static_cast<double>(counts[axis]);
+    }
+    if (total > most_points) {
+        throw InputError(fmt::format("shape: found {:.3g} points; give at most {:.3g}", total, most_points));
+    }
+}
+
+RecipePtr from_array(int dimension, std::span<const double> values, const Counts& counts, ArrayOrder order) {
+    if (order == ArrayOrder::c) return from_samples(dimension, values, counts);
+    require_grid_size("array", values.size(), counts, dimension);
+    std::vector<double> reordered(values.size());
+    reverse_axes(values, {counts[2], counts[1], counts[0]}, reordered);
+    return from_samples(dimension, reordered, counts);
+}
+
+GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrder order) {
+    if (n_coupled(*convolution) > 1) {
+        throw InputError("divergence_free acts on a vector field; give a plan a kernel for one density");
+    }
+    check_grid(space_of(*convolution)->geometry, counts);
+    return {std::move(convolution), counts, order};
+}
+
+GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density, std::span<double> potential,
+                          const Call& call) {
+    const Geometry& geometry = space_of(*plan.convolution)->geometry;
+    require_grid_size("density", density.size(), plan.counts, geometry.dimension());
+    require_grid_size("potential", potential.size(), plan.counts, geometry.dimension());
+    const std::array sources{from_array(geometry.dimension(), density, plan.counts, plan.order)};
+    const Application done = facade::apply(*plan.convolution, sources, call);
+    const GridCoordinates grid = coordinates_of(grid_spanning(geometry, geometry.box(), plan.counts), geometry);
+    const std::vector<double> values = sample_components(done.results, grid, call.context());
+    if (plan.order == ArrayOrder::c) {
+        std::ranges::copy(values, potential.begin());
+    } else {
+        reverse_axes(values, plan.counts, potential);
+    }
+    return {done.results.front(), facade::dot(done.sources.front(), done.results.front()) / 2};
+}
+
+}  // namespace greenleaf::internal::facade

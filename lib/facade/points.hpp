@@ -1,0 +1,20 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "function/sources/callable_source.hpp"
+
+// Other languages keep points in an array with a row of `dimension` coordinates for each.
+
+namespace greenleaf::internal::facade {
+
+std::vector<Vector> points_in_rows(std::span<const double> rows, int dimension);
+
+/// It returns 0, or else stops the call.
+using RowCallback = int (*)(std::size_t n_points, const double* points, double* values, void* user);
+
+BatchCallable batch_on_rows(RowCallback callback, void* user, int dimension);
+
+}  // namespace greenleaf::internal::facade

@@ -1,0 +1,30 @@
+# The package greenleaf. The build puts it in its folder python/, and scikit-build-core puts it in a wheel.
+
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 2.10 CONFIG REQUIRED)
+
+set(package ${PROJECT_BINARY_DIR}/python/greenleaf)
+file(GLOB sources CONFIGURE_DEPENDS module/*.cpp)
+pybind11_add_module(greenleaf_python MODULE NO_EXTRAS ${sources})
+target_link_libraries(greenleaf_python PRIVATE greenleaf_internal)
+target_compile_options(greenleaf_python PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set_target_properties(greenleaf_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package}
+    UNITY_BUILD_BATCH_SIZE 0)
+if(NOT APPLE)
+    # Another extension may hold another version of the library.
+    target_link_options(greenleaf_python PRIVATE LINKER:--exclude-libs,ALL)
+endif()
+
+file(GLOB files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/greenleaf greenleaf/*.py* greenleaf/py.typed)
+list(FILTER files EXCLUDE REGEX "__pycache__")
+foreach(file ${files})
+    set(original ${CMAKE_CURRENT_SOURCE_DIR}/greenleaf/${file})
+    add_custom_command(OUTPUT ${package}/${file} DEPENDS ${original}
+        COMMAND ${CMAKE_COMMAND} -E copy ${original} ${package}/${file} COMMENT "Copying ${file}")
+    target_sources(greenleaf_python PRIVATE ${package}/${file})
+endforeach()
+
+if(SKBUILD)
+    install(TARGETS greenleaf_python DESTINATION greenleaf)
+    install(TARGETS greenleaf_program DESTINATION ${SKBUILD_SCRIPTS_DIR})
+endif()

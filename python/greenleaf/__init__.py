@@ -1,0 +1,37 @@
+"""Green's functions in 1 to 3 dimensions, applied adaptively to a given tolerance.
+
+>>> space = Space(lower=[-12] * 3, upper=[12] * 3, tolerance=1e-6)
+>>> density = lambda x, y, z: np.exp(-2 * np.sqrt(x**2 + y**2 + z**2)) / np.pi
+>>> potential = Operator(space, kernels.coulomb())(density)
+>>> energy = 0.5 * dot(project(space, density), potential)
+
+Each call that can take long also takes the keyword arguments of `execution`.
+"""
+
+from . import _core, kernels
+from ._bound_states import BoundState, BoundStateStep, bound_states
+from ._calculus import derivative, divergence, dot, gradient, integral, linear_combination, map, multiply, norm, truncate
+from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
+from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
+from ._execution import Progress, Trace, execution
+from ._files import load, run, save
+from ._function import Function
+from ._operator import GridPlan, GridSolution, Operator, Solution
+from ._source import MeasuredError, Source, measure_error, project
+from ._space import Space
+from .kernels import Kernel
+
+__version__: str = _core.version
+
+__all__ = [
+    "AccuracyWarning", "BoundState", "BoundStateStep", "Cancelled", "Error", "Function", "GridPlan", "GridSolution",
+    "InputError", "Kernel", "Leaves", "MeasuredError", "Operator", "Progress", "Solution", "Source", "Space",
+    "ToleranceError", "Trace", "WaveletCoefficients", "bound_states", "derivative", "divergence", "dot", "execution",
+    "gradient", "integral", "kernels", "leaves", "linear_combination", "load", "map", "measure_error", "multiply",
+    "norm", "project", "run", "save", "truncate", "wavelet_coefficients",
+]
+
+# Pickles and tracebacks then name nothing private.
+for _name in __all__:
+    if isinstance(globals()[_name], type):
+        globals()[_name].__module__ = __name__

@@ -1,0 +1,44 @@
+"""Users' arrays, as the library takes them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._errors import InputError
+
+Array = NDArray[np.float64]
+
+
+def real_array(values: Any, name: str) -> Array:
+    """Contiguous float64. What is masked becomes NaN. `name` begins a complaint, and ends in a verb."""
+    try:
+        array = np.asanyarray(values)
+    except ValueError as error:
+        raise InputError(f"{name} rows of different lengths; give an array") from error
+    if array.dtype.kind == "c":
+        raise InputError(f"{name} complex numbers; functions are real, so treat the real and imaginary parts apart")
+    try:
+        if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and any(it is None for it in array.flat)):
+            raise TypeError
+        array = array.astype(np.float64, copy=False)
+    except (TypeError, ValueError):
+        found = repr(values) if array.ndim == 0 else f"an array of {array.dtype}"
+        raise InputError(f"{name} {found:.60}; give real numbers") from None
+    filled = array.filled(np.nan) if isinstance(array, np.ma.MaskedArray) else array  # type: ignore[no-untyped-call]
+    return np.asarray(filled, order="C")
+
+
+def points_of(arguments: tuple[ArrayLike, ...], dimension: int) -> Array:
+    """An array whose last axis holds a point, from such an array or from one array of coordinates for each axis."""
+    arrays = [real_array(argument, "the points are") for argument in arguments]
+    if len(arrays) == 1 and arrays[0].shape[-1:] == (dimension,):
+        return arrays[0]
+    shapes = " and ".join(str(array.shape) for array in arrays) or "of nothing"
+    advice = f"give an array whose last axis has length {dimension}, or one array of coordinates for each axis"
+    if len(arrays) != dimension:
+        raise InputError(f"the points have the shape {shapes}; {advice}")
+    try:
+        return np.stack(np.broadcast_arrays(*arrays), axis=-1)
+    except ValueError:
+        raise InputError(f"the coordinates' shapes {shapes} do not broadcast; {advice}") from None

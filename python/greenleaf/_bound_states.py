@@ -1,0 +1,63 @@
+"""The lowest states of a potential."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._errors import InputError, expect
+from ._execution import Execution, calling
+from ._function import Function, functions_of
+from ._source import SourceLike, Sources
+from ._space import Space
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class BoundState(NamedTuple):
+    """An energy, and its normalised state."""
+
+    energy: float
+    function: Function
+
+
+class BoundStateStep(NamedTuple):
+    """Where the iteration stands, with an energy and a residual for each state."""
+
+    number: int
+    energies: list[float]
+    residuals: list[float]
+
+
+def bound_states(
+    space: Space,
+    potential: SourceLike | None = None,
+    *,
+    nuclei: Iterable[tuple[float, ArrayLike] | Mapping[str, Any]] | None = None,
+    n_states: int = 1,
+    max_steps: int = 2000,
+    on_step: Callable[[BoundStateStep], object] | None = None,
+    **execution: Unpack[Execution],
+) -> list[BoundState]:
+    """The lowest states of -Δ/2 + V, orthonormal and in ascending order.
+
+    The space's tolerance is for each energy; a state is accurate to about its square root. V is either `potential`, or
+    that of point `nuclei`, each a pair of a charge and a place. `on_step` is called after each step.
+    """
+    if (potential is None) == (nuclei is None):
+        raise InputError("give either a potential or nuclei")
+    sources = Sources([] if potential is None else [potential], expect(space, Space, "space"))
+    listed = [it if isinstance(it, Mapping) else dict(zip(("charge", "at"), it)) for it in nuclei or ()]
+
+    def tell(number: int, energies: list[float], residuals: list[float]) -> None:
+        if on_step is not None:
+            on_step(BoundStateStep(number, energies, residuals))
+
+    with calling(execution) as caller:
+        given = listed if potential is None else sources.recipes(caller)[0]
+        energies, fields = _core.bound_states(caller, space._space, given, n_states, max_steps, tell)
+    return [BoundState(*state) for state in zip(energies, functions_of(fields, sources.functions))]

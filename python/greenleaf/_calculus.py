@@ -1,0 +1,79 @@
+"""Arithmetic and derivatives. The functions of one call must share a space, which is also the result's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import real_array
+from ._callables import Vectorised
+from ._execution import Execution, calling
+from ._function import Function, components_of, field_of, functions_of
+from ._space import Norm
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def linear_combination(factors: ArrayLike, functions: Iterable[Function], **execution: Unpack[Execution]) -> Function:
+    """The sum of factors[i] * functions[i], in one pass. It is exact."""
+    terms = list(functions)
+    numbers = real_array(factors, "the factors are").ravel().tolist()
+    with calling(execution) as caller:
+        return functions_of([_core.linear_combination(caller, numbers, [field_of(it) for it in terms])], terms)[0]
+
+
+def multiply(first: Function, second: Function, **execution: Unpack[Execution]) -> Function:
+    """The pointwise product, refined where it needs to be."""
+    with calling(execution) as caller:
+        return functions_of([_core.multiply(caller, field_of(first), field_of(second))], [first, second])[0]
+
+
+def map(function: Function, change: Callable[[Any], Any], **execution: Unpack[Execution]) -> Function:
+    """`change(function(x))`, refined where it needs to be. `change` gets arrays of values, if it can take them."""
+    vectorised = Vectorised(change, 1, "the function's values")
+    with calling(execution) as caller:
+        return functions_of([_core.map(caller, field_of(function), vectorised)], [function])[0]
+
+
+def truncate(function: Function, tolerance: float, **execution: Unpack[Execution]) -> Function:
+    """The function without its finest details, up to `tolerance` times its norm."""
+    with calling(execution) as caller:
+        return functions_of([_core.truncate(caller, field_of(function), tolerance)], [function])[0]
+
+
+def integral(function: Function) -> float:
+    """The integral over the box."""
+    return _core.integral(field_of(function))
+
+
+def dot(first: Function, second: Function) -> float:
+    """The integral of the product."""
+    return _core.dot(field_of(first), field_of(second))
+
+
+def norm(function: Function | Sequence[Function], kind: Norm = "l2") -> float:
+    """The size of a function or a vector field. "max" is taken over a grid in each leaf, so it can be a little low."""
+    return _core.norm([field_of(it) for it in components_of(function)], kind)
+
+
+def derivative(function: Function, axis: int = 0, **execution: Unpack[Execution]) -> Function:
+    """The derivative along axis 0, 1 or 2. It costs one to three digits, and has no estimate."""
+    with calling(execution) as caller:
+        return functions_of([_core.derivative(caller, field_of(function), axis)], [function])[0]
+
+
+def gradient(function: Function, **execution: Unpack[Execution]) -> tuple[Function, ...]:
+    """The derivative along each axis. For an operator's result, `Operator.gradient` is more accurate."""
+    field_of(function)
+    return tuple(derivative(function, axis, **execution) for axis in range(function.space.dimension))
+
+
+def divergence(field: Sequence[Function], **execution: Unpack[Execution]) -> Function:
+    """The divergence of a vector field, which is a function for each axis."""
+    components = components_of(field)
+    with calling(execution) as caller:
+        return functions_of([_core.divergence(caller, [field_of(it) for it in components])], components)[0]

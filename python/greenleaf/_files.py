@@ -1,0 +1,82 @@
+"""Files and jobs."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import points_of
+from ._errors import expect, warn
+from ._execution import Execution, calling
+from ._function import Function, components_of, field_of, functions_of
+from ._source import Source
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def save(
+    function: Function | Sequence[Function],
+    file: str | os.PathLike[str],
+    *,
+    points: ArrayLike | None = None,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    slice: Mapping[str, float] | None = None,
+    title: str | None = None,
+    like: Source | None = None,
+    probes: ArrayLike | None = None,
+    **execution: Unpack[Execution],
+) -> None:
+    """Writes a function or a vector field, whole or not at all.
+
+    The extension picks the format: .glf holds the function exactly; .cube, .npy, .vti and .csv hold its values on a
+    grid; .svg and .png are pictures.
+
+    Args:
+        points, lower, upper: The grid's counts and corners.
+        slice, title: Of a picture. {"z": 0.5} is a plane.
+        like: A source from a file, whose grid and atoms are then the default.
+        probes: The points of a .csv file that is given no grid.
+    """
+    components = components_of(function)
+    fields = [field_of(it) for it in components]
+    dimension = components[0].space.dimension
+    output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title}
+    rows = np.empty(0) if probes is None else points_of((probes,), dimension)
+    with calling(execution) as caller:
+        layout = None if like is None else expect(like, Source, "like")._recipe(caller, dimension)
+        _core.save(caller, fields, output, layout, rows)
+
+
+def load(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> Any:
+    """The function in a .glf file, in the space that it was saved from, or a tuple of them for a vector field."""
+    with calling(execution) as caller:
+        components = functions_of(_core.load(caller, os.fsencode(file)))
+    return components[0] if len(components) == 1 else tuple(components)
+
+
+def run(
+    job: Mapping[str, Any] | str | os.PathLike[str],
+    *,
+    folder: str | os.PathLike[str] = "",
+    **execution: Unpack[Execution],
+) -> dict[str, Any]:
+    """Solves a job, writes its outputs and returns its report, as `greenleaf run --json` does.
+
+    Args:
+        job: A dict, in which arrays and paths may stand for lists and text; or the path of a JSON file.
+        folder: What the paths in a dict are relative to. Those in a file are relative to that file.
+    """
+    if not isinstance(job, (Mapping, str, os.PathLike)):
+        raise TypeError(f"the job is a {type(job).__name__}; give a dict, or the path of a JSON file")
+    with calling(execution) as caller:
+        report = dict(json.loads(_core.run(caller, job, os.fspath(folder)).decode(errors="replace")))
+    warn(report["warnings"])
+    return report

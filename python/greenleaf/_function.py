@@ -1,0 +1,212 @@
+"""A function as the library holds it."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import greenleaf as gl  # for the modules that stand on this one
+
+from . import _core
+from ._arrays import points_of
+from ._errors import InputError, expect, warn
+from ._execution import Execution, calling
+from ._plot import plot
+from ._space import Space
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_ARITHMETIC: dict[Any, Callable[[Any, Any], Any]] = {
+    np.add: operator.add,
+    np.subtract: operator.sub,
+    np.multiply: operator.mul,
+    np.true_divide: operator.truediv,
+    np.power: operator.pow,
+}
+
+
+class Function:
+    """A polynomial on each of many boxes, which are small where the function changes quickly. It never changes.
+
+    `project` and operators make functions, and `Function(space, constant)` a constant one. They add, multiply and
+    divide like arrays, and NumPy's functions, such as `np.exp(f)`, take them. A callable times a function is a
+    `Source`.
+    """
+
+    def __init__(self, space: Space, constant: float = 0) -> None:
+        self._field = _core.Field(expect(space, Space, "space")._space, float(constant))
+
+    @property
+    def space(self) -> Space:
+        """The box, the walls and the accuracy."""
+        return Space._of(self._field.space())
+
+    @property
+    def n_leaves(self) -> int:
+        """The number of boxes."""
+        return self._field.n_leaves()
+
+    @property
+    def depth(self) -> int:
+        """How often the whole box was halved to make the smallest."""
+        return self._field.depth()
+
+    @property
+    def error_estimate(self) -> float | None:
+        """The error in the space's norm, as a part of the function's size. A derivative or a loaded one has None."""
+        estimate = self._field.estimate()
+        return None if estimate is None else estimate[0]
+
+    @property
+    def error_parts(self) -> dict[str, float]:
+        """What each stage adds to `error_estimate`."""
+        estimate = self._field.estimate()
+        return {} if estimate is None else dict(estimate[1])
+
+    @property
+    def warnings(self) -> list[str]:
+        """What casts doubt on the function, or on any that it was made from."""
+        return self._field.warnings
+
+    def __call__(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
+        """The values at points in the box, as `f(points)`, whose last axis holds a point, or as `f(x, y, z)`."""
+        return self._at(_core.evaluate, points, execution)
+
+    def error_at(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
+        """The estimated absolute errors of those values, or None if there is no `error_estimate`."""
+        return None if self.error_estimate is None else self._at(_core.error_at, points, execution)
+
+    def _at(self, find: Callable[..., _core.Doubles], points: tuple[ArrayLike, ...], execution: Execution) -> Any:
+        rows = points_of(points, self.space.dimension)
+        with calling(execution) as caller:
+            return np.asarray(find(caller, self._field, rows)).reshape(rows.shape[:-1])[()]
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        slice: Mapping[str, float] | None = None,
+        leaves: bool = False,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        points: int = 400,
+        **style: Any,
+    ) -> Any:
+        """Draws a curve, or a plane in colour, with matplotlib. Returns the axes.
+
+        Args:
+            ax: The axes to draw in; by default the current ones.
+            slice: The coordinates to hold fixed. {"z": 0.5} leaves a plane of a 3D function, and {"y": 0, "z": 0} a
+                line. The default is the middle along z.
+            leaves: Also draw the edges of the function's boxes.
+            lower, upper: The corners of the part to show.
+            points: The samples along each axis.
+            style: Goes on to matplotlib's `plot` or `imshow`.
+        """
+        return plot(self, ax, slice, leaves, lower, upper, points, style)
+
+    def _combine(self, own_factor: float, other: object, other_factor: float) -> Function:
+        term = Function(self.space, float(other)) if isinstance(other, Real) else other
+        if not isinstance(term, Function):
+            return NotImplemented
+        return gl.linear_combination([own_factor, other_factor], [self, term])
+
+    def __add__(self, other: Function | float) -> Function:
+        return self._combine(1, other, 1)
+
+    def __radd__(self, other: float) -> Function:
+        return self._combine(1, other, 1)
+
+    def __sub__(self, other: Function | float) -> Function:
+        return self._combine(1, other, -1)
+
+    def __rsub__(self, other: float) -> Function:
+        return self._combine(-1, other, 1)
+
+    def __neg__(self) -> Function:
+        return self * -1
+
+    def __pos__(self) -> Function:
+        return self
+
+    def __abs__(self) -> Function:
+        return gl.map(self, np.abs)
+
+    @overload
+    def __mul__(self, other: Function | float) -> Function: ...  # type: ignore[misc]
+    @overload
+    def __mul__(self, other: gl.Source | Callable[..., Any]) -> gl.Source: ...
+    def __mul__(self, other: Any) -> Any:
+        if isinstance(other, Function):
+            return gl.multiply(self, other)
+        if isinstance(other, Real):
+            return gl.linear_combination([float(other)], [self])
+        return gl.Source(other) * self if callable(other) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: float) -> Function:
+        return self * (1 / float(divisor)) if isinstance(divisor, Real) else NotImplemented
+
+    def __rtruediv__(self, dividend: float) -> Function:
+        return gl.map(self, lambda value: dividend / value) if isinstance(dividend, Real) else NotImplemented
+
+    def __pow__(self, exponent: float) -> Function:
+        if not isinstance(exponent, Real):
+            return NotImplemented
+        return self * self if exponent == 2 else gl.map(self, lambda value: value**exponent)
+
+    def __rpow__(self, base: float) -> Function:
+        return gl.map(self, lambda value: base**value) if isinstance(base, Real) else NotImplemented
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if method != "__call__" or options or ufunc.nout != 1:
+            return NotImplemented
+        if not all(isinstance(it, (Function, Real)) or (isinstance(it, np.ndarray) and it.ndim == 0) for it in inputs):
+            return NotImplemented
+        arguments = [it if isinstance(it, Function) else float(it) for it in inputs]
+        if ufunc in _ARITHMETIC:
+            return _ARITHMETIC[ufunc](*arguments)
+        if any(isinstance(it, Function) and it is not self for it in arguments):
+            return NotImplemented
+        return gl.map(self, lambda value: ufunc(*(value if it is self else it for it in arguments)))
+
+    def __getstate__(self) -> bytes:
+        return self._field.snapshot()
+
+    def __setstate__(self, state: bytes) -> None:
+        self._field = _core.Field.restore(state)
+
+    def __repr__(self) -> str:
+        space, estimate = self.space, self.error_estimate
+        error = "" if estimate is None else f", error about {estimate:.1e} in {space.norm}"
+        doubts = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<Function from {space.lower} to {space.upper}: {self.n_leaves} leaves, depth {self.depth}{error}{doubts}>"
+
+
+def functions_of(fields: Iterable[_core.Field], made_from: Iterable[Function] = ()) -> list[Function]:
+    """A call's results. Their warnings are raised, but for those that came with the functions they were `made_from`."""
+    functions = []
+    for field in fields:
+        functions.append(Function.__new__(Function))
+        functions[-1]._field = field
+    warn((text for it in functions for text in it.warnings), (text for it in made_from for text in it.warnings))
+    return functions
+
+
+def field_of(function: object) -> _core.Field:
+    return expect(function, Function, "an argument", ", such as project(space, source) makes")._field
+
+
+def components_of(value: Function | Iterable[Function]) -> list[Function]:
+    """Of a function, or of a vector field."""
+    components = list(value) if isinstance(value, Iterable) else [value]
+    if not components:
+        raise InputError("the list of functions is empty; give at least one")
+    return components

@@ -1,0 +1,152 @@
+"""Kernels on spaces."""
+
+from __future__ import annotations
+
+import json
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, real_array
+from ._callables import real_number
+from ._errors import InputError, expect
+from ._execution import Execution, calling
+from ._function import Function, functions_of
+from ._source import SourceLike, Sources
+from ._space import Space
+from .kernels import Kernel, coulomb
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An operator's result, with what else is learnt on the way.
+
+    Attributes:
+        source: Resolved only as far as the result needs, which may be less than the tolerance.
+        result: A function, or a tuple of them for a vector field, as `source` is.
+        mean_removed: The walls required that the source's mean be removed.
+    """
+
+    source: Any
+    result: Any
+    mean_removed: bool
+    project_seconds: float
+    apply_seconds: float
+
+
+class Operator:
+    """A kernel on a space. It never changes, so any number of threads may call it at once.
+
+    Args:
+        space: The box, the walls and the accuracy.
+        kernel: One from `kernels`, or a job's `operator`, such as {"kind": "helmholtz", "mu": 2}.
+    """
+
+    def __init__(self, space: Space, kernel: Kernel | Mapping[str, Any], **execution: Unpack[Execution]) -> None:
+        self._space = expect(space, Space, "space")
+        self._kernel = Kernel(kernel) if isinstance(kernel, Mapping) else expect(kernel, Kernel, "kernel", ", such as kernels.poisson()")
+        spec = self._kernel._spec
+        if "profile" in spec:
+            profile, scale = spec["profile"], spec.get("scale", 1)
+            self._operator = _core.Operator.from_profile(space._space, lambda r: real_number(profile(r)), scale)
+            return
+        with calling(execution) as caller:
+            self._operator = _core.Operator.from_spec(caller, space._space, spec, self._kernel._define)
+
+    @property
+    def space(self) -> Space:
+        """The box, the walls and the accuracy."""
+        return self._space
+
+    @property
+    def kernel(self) -> Kernel:
+        """Which operator this is."""
+        return self._kernel
+
+    @overload
+    def __call__(self, source: SourceLike, **execution: Unpack[Execution]) -> Function: ...  # type: ignore[misc]
+    @overload
+    def __call__(self, source: Sequence[SourceLike], **execution: Unpack[Execution]) -> tuple[Function, ...]: ...
+    def __call__(self, source: Any, **execution: Unpack[Execution]) -> Any:
+        """The result, which meets the tolerance against the exact operator on the exact source.
+
+        A list with a source for each axis is a vector field. `divergence_free` couples its components, and any other
+        kernel acts on each alone.
+        """
+        return self.solve(source, **execution).result
+
+    def solve(self, source: SourceLike | Sequence[SourceLike], **execution: Unpack[Execution]) -> Solution:
+        """The same result, with more about it."""
+        sources = Sources.of_field(source, self._space)
+        with calling(execution) as caller:
+            resolved, fields, mean_removed, *seconds = _core.solve(caller, self._operator, sources.recipes(caller))
+        both = functions_of(resolved + fields, sources.functions)
+        if isinstance(source, (list, tuple)):
+            return Solution(tuple(both[: len(resolved)]), tuple(both[len(resolved) :]), mean_removed, *seconds)
+        return Solution(both[0], both[1], mean_removed, *seconds)
+
+    def apply_to_each(self, sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
+        """The same results as one call apiece, computed side by side to keep all threads busy."""
+        each = Sources(list(sources), self._space)
+        with calling(execution) as caller:
+            return functions_of(_core.apply_to_each(caller, self._operator, each.recipes(caller)), each.functions)
+
+    def gradient(self, source: SourceLike, **execution: Unpack[Execution]) -> tuple[Function, ...]:
+        """The result's gradient. For kernels that smooth, such as Poisson's, it meets the tolerance in its own right."""
+        sources = Sources([source], self._space)
+        with calling(execution) as caller:
+            slopes = _core.gradient_of_result(caller, self._operator, sources.recipes(caller))
+        return tuple(functions_of(slopes, sources.functions))
+
+    def inspect(self) -> dict[str, Any]:
+        """The kernel's Gaussian terms, their verified error in each decade of r, and each scale's band."""
+        return dict(json.loads(self._operator.inspect()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Operator, (self._space, self._kernel)
+
+    def __repr__(self) -> str:
+        return f"Operator({self._space!r}, {self._kernel!r})"
+
+
+class GridSolution(NamedTuple):
+    """The potential on the grid; half of the integral of the density times it; and the potential everywhere."""
+
+    potential: Array
+    energy: float
+    result: Function
+
+
+class GridPlan:
+    """A kernel, by default Coulomb's, on a uniform grid of `shape` that spans the box as `Source.samples` does."""
+
+    def __init__(self, space: Space, shape: Sequence[int], kernel: Kernel | Mapping[str, Any] | None = None) -> None:
+        self._operator = Operator(space, coulomb() if kernel is None else kernel)
+        self._shape = tuple(operator.index(count) for count in np.ravel(shape))
+        if len(self._shape) != space.dimension or min(self._shape) < 1:
+            raise InputError(f"the shape is {self._shape}; give a positive count for each of the {space.dimension} axes")
+        self._plan = _core.GridPlan(self._operator._operator, (*self._shape, 1, 1)[:3])
+
+    def __call__(self, density: ArrayLike, **execution: Unpack[Execution]) -> GridSolution:
+        """Solves for an array of the plan's shape."""
+        values = real_array(density, "the density is")
+        if values.shape != self._shape:
+            raise InputError(f"the density has the shape {values.shape}; give the plan's, {self._shape}")
+        potential = np.empty(self._shape)
+        with calling(execution) as caller:
+            energy, field = _core.solve_on_grid(caller, self._plan, values, potential)
+        return GridSolution(potential, energy, functions_of([field])[0])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GridPlan, (self._operator.space, self._shape, self._operator.kernel)
+
+    def __repr__(self) -> str:
+        return f"GridPlan({self._operator.space!r}, {self._shape}, {self._operator.kernel!r})"

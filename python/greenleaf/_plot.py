@@ -1,0 +1,91 @@
+"""Pictures through matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, points_of
+from ._errors import InputError
+
+if TYPE_CHECKING:
+    from ._function import Function
+
+AXES = "xyz"
+EDGES = {"color": "0.3", "linewidth": 0.3}
+
+
+def _fixed_axes(function: Function, plane: Mapping[str, float] | None) -> dict[int, float]:
+    space = function.space
+    if plane is None:
+        return {2: (space.lower[2] + space.upper[2]) / 2} if space.dimension == 3 else {}
+    names = list(AXES[: space.dimension])
+    if not isinstance(plane, Mapping) or not set(plane) <= set(names) or space.dimension - len(plane) not in (1, 2):
+        raise InputError(f"slice is {plane!r}; fix some of {names}, as in {{'z': 0.5}}, so that one or two are left")
+    return {AXES.index(name): float(at) for name, at in plane.items()}
+
+
+def _leaves_cut(function: Function, fixed: dict[int, float]) -> tuple[Array, Array]:
+    """The corners of the leaves that the slice passes through."""
+    space = function.space
+    rows = np.asarray(_core.leaf_boxes(function._field)).reshape(-1, 1 + 2 * space.dimension)
+    lower, upper = np.split(rows[:, 1:], 2, axis=1)
+    cut = np.ones(len(rows), dtype=bool)
+    for axis, at in fixed.items():
+        cut &= (lower[:, axis] <= at) & ((at < upper[:, axis]) | (upper[:, axis] >= space.upper[axis]))
+    return lower[cut], upper[cut]
+
+
+def plot(
+    function: Function,
+    ax: Any,
+    plane: Mapping[str, float] | None,
+    leaves: bool,
+    lower: ArrayLike | None,
+    upper: ArrayLike | None,
+    points: int,
+    style: dict[str, Any],
+) -> Any:
+    try:
+        from matplotlib import collections, pyplot
+    except ImportError as error:
+        raise ImportError("plot needs matplotlib; install it, or save the function as a .png or .svg file") from error
+    space = function.space
+    fixed = _fixed_axes(function, plane)
+    shown = [axis for axis in range(space.dimension) if axis not in fixed]
+    first = points_of((space.lower if lower is None else lower,), space.dimension).ravel()
+    last = points_of((space.upper if upper is None else upper,), space.dimension).ravel()
+    starts, ends = _leaves_cut(function, fixed)
+
+    lines = [np.linspace(first[axis], last[axis], points) for axis in shown]
+    if len(shown) == 1:
+        # Even samples would pass over a narrow peak, where the leaves are small.
+        inside = np.linspace(starts[:, shown[0]], ends[:, shown[0]], space.order).ravel()
+        lines = [np.union1d(lines[0], inside[(inside >= lines[0][0]) & (inside <= lines[0][-1])])]
+    coordinates: dict[int, Any] = {**fixed, **dict(zip(shown, np.meshgrid(*lines, sparse=True)))}
+    values = function(*(coordinates[axis] for axis in range(space.dimension)))
+
+    ax = pyplot.gca() if ax is None else ax
+    ax.set_xlabel(AXES[shown[0]])
+    if fixed:
+        ax.set_title(", ".join(f"{AXES[axis]} = {at:g}" for axis, at in fixed.items()))
+    if len(shown) == 1:
+        ax.plot(lines[0], values, **style)
+        if leaves:
+            ax.vlines(starts[:, shown[0]], 0, 1, transform=ax.get_xaxis_transform(), **EDGES)
+    else:
+        # A pixel is centred on its sample.
+        extent = [end + side * (line[1] - line[0]) / 2 for line in lines for end, side in ((line[0], -1), (line[-1], 1))]
+        ax.figure.colorbar(ax.imshow(values, origin="lower", extent=extent, **style), ax=ax)
+        ax.set_ylabel(AXES[shown[1]])
+        if leaves:
+            corners = zip(starts[:, shown], ends[:, shown])
+            outlines = [[(a, b), (c, b), (c, d), (a, d), (a, b)] for (a, b), (c, d) in corners]
+            ax.add_collection(collections.LineCollection(outlines, **EDGES))
+        ax.set_ylim(first[shown[1]], last[shown[1]])
+    ax.set_xlim(first[shown[0]], last[shown[0]])
+    return ax

@@ -1,0 +1,253 @@
+"""Functions as the user knows them, before any tree is chosen for them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Literal, Union
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import real_array
+from ._callables import recipe_of
+from ._errors import InputError, expect, warn
+from ._execution import Execution, calling
+from ._function import Function, components_of, field_of, functions_of
+from ._space import Space
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], float]
+Features = Sequence[Union[Mapping[str, Any], ArrayLike]]
+
+
+def _as_in_a_job(features: Features) -> list[Mapping[str, Any]]:
+    return [feature if isinstance(feature, Mapping) else {"at": feature} for feature in features]
+
+
+class Source:
+    """A function as you know it. Wherever one is taken, so is a callable, a `Function`, a formula as a string, an array
+    of samples, a `pathlib.Path` or a number.
+
+    Args:
+        value: Any of those. A callable takes one argument for each axis, as in `lambda x, y, z: ...`. It gets flat
+            arrays of coordinates, or single numbers if it cannot take arrays. A compiled one, from numba's `cfunc` or
+            ctypes, runs on all threads.
+        features: The places of a callable's or a formula's narrow peaks, which samples could miss. Each is a point,
+            or {"at": point, "width": number}.
+    """
+
+    # The kind, and its details. A source makes a recipe anew for each call, so that threads can share it.
+    _kind: Literal["callable", "description", "samples", "file", "function", "product"]
+    _details: tuple[Any, ...]
+    _contents: _core.Recipe | None = None
+
+    # So that an array times a source is an error, and not an array of them.
+    __array_ufunc__ = None
+
+    def __init__(self, value: SourceLike, features: Features = ()) -> None:
+        if callable(value) and not isinstance(value, Function):
+            self._kind, self._details = "callable", (value, _as_in_a_job(features))
+        elif isinstance(value, (str, Real)):
+            vars(self).update(vars(Source.formula(value if isinstance(value, str) else repr(float(value)), features=features)))
+        elif len(features) > 0:
+            raise InputError("only a callable or a formula takes features; other sources need none")
+        elif isinstance(value, Function):
+            self._kind, self._details = "function", (value,)
+        elif isinstance(value, Source):
+            vars(self).update(vars(value))
+        elif isinstance(value, (np.ndarray, os.PathLike)):
+            vars(self).update(vars(Source.samples(value) if isinstance(value, np.ndarray) else Source.file(value)))
+        else:
+            raise TypeError(
+                f"the source is a {type(value).__name__}; give a callable, a formula, an array, a path, a Function or "
+                "a Source"
+            )
+
+    @staticmethod
+    def _of(kind: Any, *details: Any) -> Source:
+        source = Source.__new__(Source)
+        source._kind, source._details = kind, details
+        return source
+
+    @staticmethod
+    def formula(text: str, define: Mapping[str, str | float] | None = None, features: Features = ()) -> Source:
+        """A formula in x, y, z and r, such as "exp(-2*r)". Its narrow peaks are found without hints.
+
+        `define` names further formulas and numbers that `text` may use.
+        """
+        return Source._of("description", {"formula": text, "features": _as_in_a_job(features)}, dict(define or {}))
+
+    @staticmethod
+    def gaussians(
+        at: ArrayLike, exponent: ArrayLike, *, amplitude: ArrayLike | None = None, charge: ArrayLike | None = None
+    ) -> Source:
+        """The sum of amplitude * exp(-exponent |x - at|^2), wrapped around periodic axes.
+
+        The last axis of `at` holds a point, and the arguments broadcast. Give either `amplitude`, the value at the
+        centre, or `charge`, the integral over all space.
+        """
+        if (amplitude is None) == (charge is None):
+            raise InputError("give either amplitude, the value at the centre, or charge, the integral over all space")
+        name, size = ("charge", charge) if amplitude is None else ("amplitude", amplitude)
+        centres = np.atleast_1d(real_array(at, "at is"))
+        numbers = real_array(exponent, "exponent is"), real_array(size, f"{name} is")
+        try:
+            *places, exponents, sizes = (it.ravel().tolist() for it in np.broadcast_arrays(*np.moveaxis(centres, -1, 0), *numbers))
+        except ValueError:
+            raise InputError(
+                f"at, exponent and {name} have the shapes {centres.shape}, {numbers[0].shape} and {numbers[1].shape}; "
+                "give a row of coordinates and one of each number for each Gaussian"
+            ) from None
+        terms = [{"at": place, "exponent": a, name: s} for place, a, s in zip(zip(*places), exponents, sizes)]
+        return Source._of("description", {"gaussians": terms}, {})
+
+    @staticmethod
+    def samples(values: ArrayLike) -> Source:
+        """The smooth interpolant of `values[i, j, k]` at x[i], y[j], z[k].
+
+        The samples span the box evenly, with both ends of each axis except the upper end of a periodic one.
+        """
+        return Source._of("samples", real_array(values, "the samples are").copy())
+
+    @staticmethod
+    def file(
+        path: str | os.PathLike[str],
+        *,
+        units: Literal["bohr", "angstrom"] | None = None,
+        component: int | None = None,
+        **execution: Unpack[Execution],
+    ) -> Source:
+        """The contents of a .cube, .npy or .glf file, which is read at once.
+
+        `units` overrides those that a cube declares, and `component` picks one of several functions, counted from 1.
+        """
+        source = Source._of("file", {"file": os.path.abspath(path), "units": units, "component": component})
+        with calling(execution) as caller:
+            source._read(caller)
+        return source
+
+    def _read(self, caller: _core.Caller) -> _core.Recipe:
+        if self._contents is None:
+            components = _core.Recipe.from_file(caller, self._details[0])
+            if len(components) > 1:
+                raise InputError(f"{self._details[0]['file']}: this is a vector field; give a component, or use load")
+            self._contents = components[0]
+        return self._contents
+
+    @property
+    def domain(self) -> dict[str, Any]:
+        """The box and the walls of a file or a function, as in `Space(**source.domain, tolerance=1e-5)`."""
+        if self._kind not in ("file", "function", "product"):
+            raise InputError("only a file or a function has a domain of its own; give the box yourself")
+        with calling({}) as caller:
+            return (self._read(caller) if self._kind == "file" else _core.Recipe.from_function(self._details[-1]._field)).domain()
+
+    def _recipe(self, caller: _core.Caller, dimension: int) -> _core.Recipe:
+        first, last = self._details[0], self._details[-1]
+        match self._kind:
+            case "callable":
+                return recipe_of(caller, first, dimension, last)
+            case "description":
+                return _core.Recipe.from_description(dimension, first, last)
+            case "samples":
+                return _core.Recipe.from_samples(first)
+            case "function":
+                return _core.Recipe.from_function(first._field)
+            case "product":
+                return Source._recipe(first, caller, dimension).times(last._field)
+        return self._read(caller)
+
+    def _functions(self) -> list[Function]:
+        """Those that it is made from."""
+        nested = [function for it in self._details if isinstance(it, Source) for function in it._functions()]
+        return nested + [it for it in self._details if isinstance(it, Function)]
+
+    def __mul__(self, function: Function) -> Source:
+        """The pointwise product. A singular potential times an orbital costs only what the product needs."""
+        return Source._of("product", self, function) if isinstance(function, Function) else NotImplemented
+
+    __rmul__ = __mul__
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return (self._kind, *self._details)
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._kind, self._details = state[0], state[1:]
+
+    def __repr__(self) -> str:
+        first = self._details[0]
+        match self._kind:
+            case "description":
+                text = repr(first["formula"]) if "formula" in first else f"{len(first['gaussians'])} Gaussian(s)"
+            case "samples":
+                text = f"samples of the shape {first.shape}"
+            case "file":
+                text = repr(first["file"])
+            case "product":
+                text = f"{first!r} times {self._details[1]!r}"
+            case _:
+                text = repr(first)
+        return f"<Source from {text}>"
+
+
+class Sources:
+    """The sources of one call."""
+
+    def __init__(self, values: Sequence[SourceLike], space: Space) -> None:
+        self._sources = [Source(value) for value in values]
+        self._dimension = space.dimension
+        self.functions = [function for source in self._sources for function in source._functions()]
+
+    @staticmethod
+    def of_field(value: SourceLike | Sequence[SourceLike], space: Space) -> Sources:
+        """From one source, or from a list with one for each axis."""
+        if not isinstance(value, (list, tuple)):
+            return Sources([value], space)  # type: ignore[list-item]
+        if len(value) != space.dimension:
+            raise InputError(
+                f"found a list of {len(value)}; a vector field has a source for each of the {space.dimension} axes. For "
+                "many sources use apply_to_each, and for samples an array"
+            )
+        return Sources(value, space)
+
+    def recipes(self, caller: _core.Caller) -> list[_core.Recipe]:
+        return [source._recipe(caller, self._dimension) for source in self._sources]
+
+
+def project(space: Space, source: SourceLike, **execution: Unpack[Execution]) -> Function:
+    """`source` as a `Function`, to the accuracy of `space`. It also moves a function to another space on the same box."""
+    sources = Sources([source], expect(space, Space, "space"))
+    with calling(execution) as caller:
+        return functions_of([_core.project(caller, space._space, sources.recipes(caller)[0])], sources.functions)[0]
+
+
+@dataclass(frozen=True)
+class MeasuredError:
+    """A distance in each norm, relative to the exact function's size. `h1` is there if that is the space's norm."""
+
+    l2: float
+    max: float
+    h1: float | None
+    warnings: list[str]
+
+
+def measure_error(
+    result: Function | Sequence[Function], exact: SourceLike | Sequence[SourceLike], **execution: Unpack[Execution]
+) -> MeasuredError:
+    """The distance from a function or a vector field to `exact`, which is resolved a hundred times as accurately."""
+    components = components_of(result)
+    fields = [field_of(it) for it in components]
+    sources = Sources.of_field(exact, components[0].space)
+    with calling(execution) as caller:
+        recipes = sources.recipes(caller)
+        if len(recipes) != len(fields):
+            raise InputError(f"found {len(fields)} function(s) and {len(recipes)} exact one(s); give as many of each")
+        error = MeasuredError(*_core.measure_error(caller, fields, recipes))
+    warn(error.warnings)
+    return error

@@ -1,0 +1,123 @@
+#include "caller.hpp"
+
+#include <unistd.h>
+
+#include <chrono>
+#include <exception>
+#include <thread>
+#include <utility>
+
+#include "greenleaf/errors.hpp"
+
+namespace greenleaf::internal::python {
+namespace {
+
+constexpr std::chrono::milliseconds poll_interval{50};
+
+/// An interpreter that is shutting down ends a daemon thread when it asks for the lock, by unwinding its stack. Our
+/// frames cannot be unwound without the lock, so the thread sleeps until the process ends instead.
+template <class Body>
+void without_unwinding(const Body& body) {
+    struct Sleeper {
+        bool armed = true;
+        ~Sleeper() {
+            while (armed) pause();
+        }
+    } sleeper;
+    body();
+    sleeper.armed = false;
+}
+
+}  // namespace
+
+void without_gil(const std::function<void()>& work) {
+    std::exception_ptr failure;
+    PyThreadState* state = PyEval_SaveThread();
+    try {
+        work();
+    } catch (...) {
+        failure = std::current_exception();
+    }
+    without_unwinding([&] { PyEval_RestoreThread(state); });
+    if (failure) std::rethrow_exception(failure);
+}
+
+Caller::Caller(int max_threads, bool serial_callable, Trace* trace, bool counts_tasks, py::function poll)
+    : execution_{max_threads, serial_callable, stop_.get_token(), {}, trace}, poll_(std::move(poll)) {
+    if (!counts_tasks) return;
+    execution_.on_progress = [this](const Progress& progress) {
+        stage_ = progress.stage.data();  // a literal
+        n_tasks_done_ = progress.n_tasks_done;
+    };
+}
+
+py::handle Caller::keep(const py::object& object) {
+    kept_.append(object);
+    return object;
+}
+
+void Caller::ask(const std::function<void()>& body) {
+    Request request{body};
+    std::unique_lock lock(mutex_);
+    requests_.push_back(&request);
+    asked_.notify_one();
+    answered_.wait(lock, [&] { return request.answered; });
+    if (stop_.stop_requested()) throw Cancelled("the call was stopped from Python");
+}
+
+void Caller::poll() const {
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    poll_(stage_.load(), n_tasks_done_.load());
+}
+
+void Caller::serve(const std::function<void(const Call&)>& work) {
+    poll();
+    done_ = false;
+    std::exception_ptr failure;
+    std::exception_ptr raised;
+    std::thread worker([&] {
+        try {
+            work(Call(execution_));
+        } catch (...) {
+            failure = std::current_exception();
+        }
+        const std::scoped_lock lock(mutex_);
+        done_ = true;
+        asked_.notify_one();
+    });
+    without_unwinding([&] { answer_until_done(raised); });
+    worker.join();
+    if (raised || failure) std::rethrow_exception(raised ? raised : failure);
+    poll();
+}
+
+void Caller::answer_until_done(std::exception_ptr& raised) {
+    Clock::time_point next_poll = Clock::now() + poll_interval;
+    for (bool done = false; !done;) {
+        Request* request = nullptr;
+        without_gil([&] {
+            std::unique_lock lock(mutex_);
+            asked_.wait_until(lock, next_poll, [&] { return done_ || !requests_.empty(); });
+            done = done_;
+            if (requests_.empty()) return;
+            request = requests_.front();
+            requests_.pop_front();
+        });
+        try {
+            if (request != nullptr && !raised) request->body();
+            if (Clock::now() >= next_poll) {
+                next_poll = Clock::now() + poll_interval;
+                if (!raised) poll();
+            }
+        } catch (const std::exception&) {
+            raised = std::current_exception();
+            stop_.request_stop();
+        }
+        if (request == nullptr) continue;
+        const std::scoped_lock lock(mutex_);
+        request->answered = true;
+        answered_.notify_all();
+    }
+}
+
+}  // namespace greenleaf::internal::python
