@@ -38,8 +38,12 @@ namespace formula {
 using namespace function;
 }
 
-namespace formats {
+namespace molecule {
 using namespace function;
+}
+
+namespace formats {
+using namespace molecule;
 }
 
 namespace facade {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <functional>
 #include <span>
+#include <tuple>
 #include <vector>
 
 #include "greenleaf/function.hpp"
@@ -12,9 +15,10 @@ namespace greenleaf {
 
 namespace internal {
 
+/// `change` gets all of the first function's values, then the second's and so on, and overwrites the first's.
 template <int D>
-GREENLEAF_API Function<D> map_values(const Function<D>& function, const std::function<void(std::span<double>)>& change,
-                                     const Execution& execution);
+GREENLEAF_API Function<D> map_values(std::span<const Function<D>> functions,
+                                     const std::function<void(std::span<double>)>& change, const Execution& execution);
 
 }  // namespace internal
 
@@ -35,7 +39,21 @@ Function<D> map(const Function<D>& function, Change change, const Execution& exe
     const auto change_all = [&change](std::span<double> values) {
         for (double& value : values) value = change(value);
     };
-    return internal::map_values(function, change_all, execution);
+    return internal::map_values<D>({&function, 1}, change_all, execution);
+}
+
+/// `change(functions[0](x), functions[1](x), ...)`, as in `map(std::array{rho, sigma}, functional)`.
+template <int D, std::size_t N, class Change>
+Function<D> map(const std::array<Function<D>, N>& functions, Change change, const Execution& execution = {}) {
+    const auto change_all = [&change](std::span<double> values) {
+        const std::size_t n_points = values.size() / N;
+        for (std::size_t point = 0; point < n_points; ++point) {
+            std::array<double, N> arguments{};
+            for (std::size_t n = 0; n < N; ++n) arguments[n] = values[n * n_points + point];
+            values[point] = std::apply(change, arguments);
+        }
+    };
+    return internal::map_values<D>(functions, change_all, execution);
 }
 
 /// Drops the finest details, up to `tolerance` times the function's norm.

@@ -73,6 +73,7 @@ public:
     [[nodiscard]] std::string inspect() const;
 
 private:
+    friend internal::Access;
     internal::Handle<internal::operators::Convolution> data_;
 };
 

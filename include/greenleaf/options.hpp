@@ -30,13 +30,17 @@ struct Progress {
 
 struct Trace;
 
-/// How one call runs. None of it changes a bit of the result.
+/// How one call runs. Only the tolerances change a bit of the result.
 struct Execution {
     int max_threads = 0;           ///< 0 uses the caller's whole TBB arena.
     bool serial_callable = false;  ///< Call the user's callable from one thread at a time.
     std::stop_token stop{};
     std::function<void(const Progress&)> on_progress{};  ///< Called from one thread at a time, not always the caller's.
     Trace* trace = nullptr;                              ///< Takes a record of each task.
+
+    /// For this call alone, in place of the space's; 0 keeps that. The results still belong to the space.
+    double tolerance = 0;
+    double absolute_tolerance = 0;
 };
 
 }  // namespace greenleaf

@@ -109,16 +109,28 @@ public:
     /// a periodic one. The last axis runs fastest.
     static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
 
-    /// The contents of a .cube, .npy or .glf file, which is read at once.
+    /// The contents of a .cube, .npy or .glf file, or the density of a Molden or fchk file, which is read at once.
     static Source file(const std::filesystem::path& path, const ReadOptions& options = {},
                        const Execution& execution = {});
 
-    /// That of a cube file or of a function. Other sources have none, which is an `InputError`.
+    /// That of a cube file or of a function, or one that holds a molecule. Other sources have none, which is an
+    /// `InputError`.
     [[nodiscard]] Domain<D> domain() const;
 
     /// The pointwise product with `function`. A callable or a formula is not decomposed alone, so a singular potential
     /// times an orbital costs only what the product needs.
     [[nodiscard]] Source times(const Function<D>& function) const;
+
+    /// The sum of factors[i] * terms[i]. It is resolved in one pass, and only as far as the sum needs.
+    static Source sum(const std::vector<double>& factors, const std::vector<Source>& terms);
+
+    friend Source operator+(const Source& first, const Source& second) { return sum({1, 1}, {first, second}); }
+    friend Source operator-(const Source& first, const Source& second) { return sum({1, -1}, {first, second}); }
+    friend Source operator-(const Source& source) { return sum({-1}, {source}); }
+    friend Source operator*(double factor, const Source& source) { return sum({factor}, {source}); }
+    friend Source operator*(const Source& source, double factor) { return factor * source; }
+    Source& operator+=(const Source& other) { return *this = *this + other; }
+    Source& operator-=(const Source& other) { return *this = *this - other; }
 
 private:
     friend internal::Access;

@@ -56,6 +56,19 @@ Function<D> as_function(Field field) {
 }
 
 template <int D>
+std::vector<Function<D>> as_functions(std::vector<Field> fields) {
+    std::vector<Function<D>> functions;
+    functions.reserve(fields.size());
+    for (Field& field : fields) functions.push_back(as_function<D>(std::move(field)));
+    return functions;
+}
+
+template <int D>
+greenleaf::Source<D> as_source(RecipePtr recipe) {
+    return Access::wrap<greenleaf::Source<D>>(std::move(recipe));
+}
+
+template <int D>
 VectorField<D> as_vector_field(const std::vector<Field>& fields) {
     return [&]<std::size_t... axis>(std::index_sequence<axis...>) {
         return VectorField<D>{as_function<D>(fields.at(axis))...};
@@ -97,6 +110,8 @@ namespace greenleaf {
 namespace facade = internal::facade;
 using internal::Access;
 using internal::as_function;
+using internal::as_functions;
+using internal::as_source;
 using internal::as_vector_field;
 using internal::field_of;
 using internal::fields_of;

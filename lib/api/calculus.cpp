@@ -6,9 +6,9 @@
 namespace greenleaf {
 
 template <int D>
-Function<D> internal::map_values(const Function<D>& function, const std::function<void(std::span<double>)>& change,
-                                 const Execution& execution) {
-    return as_function<D>(facade::map(field_of(function), change, execution));
+Function<D> internal::map_values(std::span<const Function<D>> functions,
+                                 const std::function<void(std::span<double>)>& change, const Execution& execution) {
+    return as_function<D>(facade::map(fields_of(functions), change, execution));
 }
 
 template <int D>
@@ -57,18 +57,18 @@ Function<D> divergence(const VectorField<D>& field, const Execution& execution) 
     return as_function<D>(facade::divergence(fields_of<D>(field), execution));
 }
 
-#define GREENLEAF_INSTANTIATE(D)                                                                                 \
-    template Function<D> internal::map_values(const Function<D>&, const std::function<void(std::span<double>)>&, \
-                                              const Execution&);                                                 \
-    template Function<D> linear_combination(const std::vector<double>&, const std::vector<Function<(D)>>&,       \
-                                            const Execution&);                                                   \
-    template Function<D> multiply(const Function<D>&, const Function<D>&, const Execution&);                     \
-    template Function<D> truncate(const Function<D>&, double, const Execution&);                                 \
-    template double integral(const Function<D>&);                                                                \
-    template double dot(const Function<D>&, const Function<D>&);                                                 \
-    template double norm(const Function<D>&, Norm);                                                              \
-    template Function<D> derivative(const Function<D>&, int, const Execution&);                                  \
-    template VectorField<D> gradient(const Function<D>&, const Execution&);                                      \
+#define GREENLEAF_INSTANTIATE(D)                                                                                \
+    template Function<D> internal::map_values(std::span<const Function<(D)>>,                                   \
+                                              const std::function<void(std::span<double>)>&, const Execution&); \
+    template Function<D> linear_combination(const std::vector<double>&, const std::vector<Function<(D)>>&,      \
+                                            const Execution&);                                                  \
+    template Function<D> multiply(const Function<D>&, const Function<D>&, const Execution&);                    \
+    template Function<D> truncate(const Function<D>&, double, const Execution&);                                \
+    template double integral(const Function<D>&);                                                               \
+    template double dot(const Function<D>&, const Function<D>&);                                                \
+    template double norm(const Function<D>&, Norm);                                                             \
+    template Function<D> derivative(const Function<D>&, int, const Execution&);                                 \
+    template VectorField<D> gradient(const Function<D>&, const Execution&);                                     \
     template Function<D> divergence<D>(const VectorField<D>&, const Execution&);
 
 GREENLEAF_INSTANTIATE(1)

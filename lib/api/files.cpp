@@ -4,7 +4,9 @@
 #include <limits>
 
 #include "api/access.hpp"
+#include "facade/esp.hpp"
 #include "facade/files.hpp"
+#include "greenleaf/molecule.hpp"
 
 namespace greenleaf {
 namespace {
@@ -56,6 +58,18 @@ Function<D> load(const std::filesystem::path& file, const Execution& execution) 
 template <int D>
 VectorField<D> load_vector_field(const std::filesystem::path& file, const Execution& execution) {
     return as_vector_field<D>(facade::load(D, D, file, execution));
+}
+
+Esp esp(const Source<3>& density, const std::vector<Point<3>>& points, const Execution& execution) {
+    auto [values, estimate, warnings] = facade::esp(Access::data(density), points, std::nullopt, execution);
+    return {std::move(values), estimate, std::move(warnings)};
+}
+
+Esp save_esp(const Source<3>& density, const std::filesystem::path& file, const SaveOptions<3>& options,
+             const Execution& execution) {
+    auto [values, estimate, warnings] =
+        facade::esp(Access::data(density), options.probes, request_of(file, options), execution);
+    return {std::move(values), estimate, std::move(warnings)};
 }
 
 #define GREENLEAF_INSTANTIATE(D)                                                                                      \

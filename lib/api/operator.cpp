@@ -42,11 +42,7 @@ Solution<VectorField<D>> Operator<D>::solve(const PerAxis<Source<D>, D>& compone
 template <int D>
 std::vector<Function<D>> Operator<D>::apply_to_each(std::span<const Source<D>> sources,
                                                     const Execution& execution) const {
-    std::vector<Function<D>> results;
-    for (internal::Field& field : facade::apply_to_each(*data_.get(), recipes_of(sources), execution)) {
-        results.push_back(as_function<D>(std::move(field)));
-    }
-    return results;
+    return as_functions<D>(facade::apply_to_each(*data_.get(), recipes_of(sources), execution));
 }
 
 template <int D>

@@ -1,15 +1,10 @@
 #include "greenleaf/source.hpp"
 
 #include "api/access.hpp"
-#include "facade/sources.hpp"
+#include "facade/file_sources.hpp"
 
 namespace greenleaf {
 namespace {
-
-template <int D>
-Source<D> as_source(facade::RecipePtr recipe) {
-    return Access::wrap<Source<D>>(std::move(recipe));
-}
 
 template <int D>
 std::vector<internal::Hint> hints_of(const std::vector<Feature<D>>& features) {
@@ -95,6 +90,11 @@ Domain<D> Source<D>::domain() const {
 template <int D>
 Source<D> Source<D>::times(const Function<D>& function) const {
     return as_source<D>(facade::times(data_.get(), field_of(function)));
+}
+
+template <int D>
+Source<D> Source<D>::sum(const std::vector<double>& factors, const std::vector<Source>& terms) {
+    return as_source<D>(facade::sum_of(factors, recipes_of<D>(terms)));
 }
 
 template <int D>

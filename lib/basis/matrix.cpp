@@ -2,6 +2,14 @@
 
 namespace greenleaf::internal::basis {
 
+Matrix Matrix::of(const Rows& square) {
+    Matrix matrix(static_cast<int>(square.size()));
+    for (int i = 0; i < matrix.size(); ++i) {
+        for (int j = 0; j < matrix.size(); ++j) matrix(i, j) = square[i][j];
+    }
+    return matrix;
+}
+
 Matrix Matrix::identity(int size) {
     Matrix result(size);
     for (int i = 0; i < size; ++i) result(i, i) = 1;

@@ -8,15 +8,19 @@
 
 namespace greenleaf::internal::basis {
 
+/// A matrix of any shape, as users give and get it.
+using Rows = std::vector<std::vector<double>>;
+
 /// A small square matrix, zero to begin with.
 class Matrix {
 public:
     explicit Matrix(int size = 0) : size_(size), entries_(static_cast<std::size_t>(size) * size) {}
     static Matrix identity(int size);
+    static Matrix of(const Rows& square);
 
     [[nodiscard]] int size() const { return size_; }
     double& operator()(int row, int column) { return entries_[row * size_ + column]; }
-    double operator()(int row, int column) const { return entries_[row * size_ + column]; }
+    const double& operator()(int row, int column) const { return entries_[row * size_ + column]; }
 
     [[nodiscard]] Matrix transposed() const;
     friend Matrix operator*(const Matrix& left, const Matrix& right);

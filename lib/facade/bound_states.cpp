@@ -8,8 +8,8 @@
 namespace greenleaf::internal::facade {
 namespace {
 
-BoundStates states_of(Spectrum spectrum, const Warnings& warnings) {
-    for (Field& state : spectrum.states) state = with_warnings(std::move(state), warnings);
+BoundStates states_of(const SpacePtr& space, Spectrum spectrum, const Warnings& warnings) {
+    for (Field& state : spectrum.states) state = in_space(space, with_warnings(state, warnings));
     return {std::move(spectrum.energies), std::move(spectrum.states), spectrum.n_steps};
 }
 
@@ -26,8 +26,11 @@ void require_space_for_nuclei(const SpaceData& space) {
 BoundStates bound_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options,
                          const Call& call) {
     Context& context = call.context_for(*space);
-    const Prepared prepared = prepare_in_same_space(space, potential, context);
-    return states_of(solve_bound_states(space, {{}, &prepared.source}, options, context), prepared.warnings);
+    const SpacePtr wanted = call.wanted_in(space);
+    require_member(*space, potential);
+    Prepared prepared = prepare(wanted, potential, context);
+    if (auto* field = std::get_if<Field>(&prepared.source)) field->space = wanted;
+    return states_of(space, solve_bound_states(wanted, {{}, &prepared.source}, options, context), prepared.warnings);
 }
 
 BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei, const BoundStateOptions& options,
@@ -35,7 +38,8 @@ BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei,
     std::vector<PointCharge> charges;
     for (const Nucleus& nucleus : nuclei) charges.push_back({nucleus.charge, nucleus.at});
     check_nuclei(charges, space->geometry);
-    return states_of(solve_bound_states(space, {charges}, options, call.context_for(*space)), {});
+    return states_of(space, solve_bound_states(call.wanted_in(space), {charges}, options, call.context_for(*space)),
+                     {});
 }
 
 }  // namespace greenleaf::internal::facade

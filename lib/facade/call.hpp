@@ -25,6 +25,9 @@ public:
     /// From now on the call has the memory limit of `space`.
     [[nodiscard]] Context& context_for(const SpaceData& space) const;
 
+    /// `space` itself, or one like it with this call's own tolerances.
+    [[nodiscard]] SpacePtr wanted_in(const SpacePtr& space) const;
+
     [[nodiscard]] double seconds() const { return seconds_since(start_); }
 
 private:

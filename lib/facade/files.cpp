@@ -2,15 +2,23 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "facade/functions.hpp"
 #include "formats/glf.hpp"
 #include "greenleaf/errors.hpp"
+#include "molecule/molecule.hpp"
 
 namespace greenleaf::internal::facade {
 
 void save(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
           const Call& call) {
-    const SpaceData& space = *common_space(components);
+    plan_save(*common_space(components), request, defaults);
+    save_as_planned(components, request, defaults, call);
+}
+
+void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults) {
     if (request.slice && (request.slice->axis < 0 || request.slice->axis > 2)) {
         throw InputError(fmt::format("slice: the axis is {}; give 0, 1 or 2", request.slice->axis));
     }
@@ -22,7 +30,24 @@ void save(std::span<const Field> components, const OutputRequest& request, const
         if (message.starts_with(place_in_a_list)) message.remove_prefix(place_in_a_list.size());
         throw InputError(std::string(message));
     }
-    save_as_planned(components, request, defaults, call);
+}
+
+Box box_for_outputs(Box box, std::span<const Vector> probes, std::span<const OutputRequest> outputs) {
+    const auto take = [&](std::span<const double> point) {
+        if (point.size() != 3) return;  // planning tells of that
+        if (!std::ranges::all_of(point, [](double x) { return std::abs(x) <= farthest_point; })) {
+            throw InputError(fmt::format("a point is at ({}, {}, {}); give finite coordinates under {:g} bohr",
+                                         point[0], point[1], point[2], farthest_point));
+        }
+        const Vector at{point[0], point[1], point[2]};
+        box = joined(box, {at, at});
+    };
+    for (const Vector& probe : probes) take(probe);
+    for (const OutputRequest& output : outputs) {
+        take(output.lower);
+        take(output.upper);
+    }
+    return box;
 }
 
 void plan_saves(const SpaceData& space, std::span<const OutputRequest> requests, const OutputDefaults& defaults,

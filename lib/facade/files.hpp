@@ -13,6 +13,12 @@ namespace greenleaf::internal::facade {
 void save(std::span<const Field> components, const OutputRequest& request, const OutputDefaults& defaults,
           const Call& call);
 
+/// Throws what `save` would for a faulty request, and changes no file.
+void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults);
+
+/// The smallest box around `box`, the `probes` and the corners that `outputs` name.
+Box box_for_outputs(Box box, std::span<const Vector> probes, std::span<const OutputRequest> outputs);
+
 /// `save` in two steps, so that a fault shows before the work is done. The first changes no file, and throws
 /// `InputError`, with a message that begins "outputs[i].key: ", also if one of `inputs` would be replaced.
 void plan_saves(const SpaceData& space, std::span<const OutputRequest> requests, const OutputDefaults& defaults,

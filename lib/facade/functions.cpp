@@ -91,12 +91,14 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
 
 Field multiply(const Field& first, const Field& second, const Call& call) {
     require_same_space(*first.space, *second.space);
-    return function::multiply(first, second, call.context_for(*first.space));
+    return in_space(first.space,
+                    decompose(call.wanted_in(first.space), product_of(first, second), call.context_for(*first.space)));
 }
 
-Field map(const Field& field, const std::function<void(std::span<double>)>& change, const Call& call) {
+Field map(std::span<const Field> fields, const std::function<void(std::span<double>)>& change, const Call& call) {
     if (!change) throw InputError("the map's callable is empty; give one that changes the values");
-    return function::map(field, change, call.context_for(*field.space));
+    const SpacePtr& space = common_space(fields);
+    return in_space(space, function::map(call.wanted_in(space), fields, change, call.context_for(*space)));
 }
 
 Field truncate(const Field& field, double tolerance, const Call& call) {

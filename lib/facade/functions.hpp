@@ -28,7 +28,10 @@ double norm(std::span<const Field> components, Norm kind);
 
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, const Call& call);
 Field multiply(const Field& first, const Field& second, const Call& call);
-Field map(const Field& field, const std::function<void(std::span<double>)>& change, const Call& call);
+
+/// `change` gets all of the first function's values, then the second's and so on, and overwrites the first's.
+Field map(std::span<const Field> fields, const std::function<void(std::span<double>)>& change, const Call& call);
+
 Field truncate(const Field& field, double tolerance, const Call& call);
 
 Field derivative(const Field& field, int axis, const Call& call);

@@ -43,7 +43,9 @@ Comparison compare(const SpacePtr& space, std::span<const Field> results, std::s
                    const Call& call) {
     Comparison comparison;
     for (std::size_t i = 0; i < results.size(); ++i) {
-        const std::array pair{project(space, *exact[i], call), project(space, *from_function(results[i]), call)};
+        Context& context = call.context_for(*space);
+        const std::array pair{decomposed(space, *exact[i], context),
+                              decomposed(space, *from_function(results[i]), context)};
         comparison.exact.push_back(pair[0]);
         comparison.differences.push_back(facade::linear_combination(std::array{-1.0, 1.0}, pair, call));
     }

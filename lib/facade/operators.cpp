@@ -17,7 +17,8 @@ struct Group {
     Warnings warnings;
 };
 
-Group prepare_group(const Convolution& convolution, std::span<const RecipePtr> recipes, Context& context) {
+Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std::span<const RecipePtr> recipes,
+                    Context& context) {
     if (std::ssize(recipes) != convolution.n_components()) {
         if (convolution.n_components() > 1) {
             throw InputError("divergence_free acts on a vector field; call it with a source for each axis");
@@ -26,19 +27,26 @@ Group prepare_group(const Convolution& convolution, std::span<const RecipePtr> r
     }
     Group group;
     for (const RecipePtr& recipe : recipes) {
-        Prepared prepared = prepare_in_same_space(convolution.space(), *recipe, context);
+        require_member(*convolution.space(), *recipe);
+        Prepared prepared = prepare(wanted, *recipe, context);
         group.sources.push_back(std::move(prepared.source));
         add_warnings(group.warnings, prepared.warnings);
     }
     return group;
 }
 
-Solution solve_group(const Convolution& convolution, std::span<const RecipePtr> recipes, Context& context) {
-    const Group group = prepare_group(convolution, recipes, context);
-    Solution solution = convolution.solve(group.sources, context);
-    for (Field& field : solution.sources) field = with_warnings(std::move(field), group.warnings);
-    for (Field& field : solution.results) field = with_warnings(std::move(field), group.warnings);
+/// `working` is `convolution` at the call's accuracy.
+Solution solve_group(const Convolution& convolution, const Convolution& working, std::span<const RecipePtr> recipes,
+                     Context& context) {
+    const Group group = prepare_group(convolution, working.space(), recipes, context);
+    Solution solution = working.solve(group.sources, context);
+    for (Field& field : solution.sources) field = in_space(convolution.space(), with_warnings(field, group.warnings));
+    for (Field& field : solution.results) field = in_space(convolution.space(), with_warnings(field, group.warnings));
     return solution;
+}
+
+Convolution for_call(const Convolution& convolution, const Call& call) {
+    return convolution.on(call.wanted_in(convolution.space()));
 }
 
 void append_solution(Application& application, const Solution& solution) {
@@ -91,23 +99,42 @@ int n_coupled(const Convolution& convolution) {
 
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call) {
     Context& context = call.context_for(*convolution.space());
+    const Convolution working = for_call(convolution, call);
     Application application;
     if (components.size() <= 1 || convolution.n_components() > 1) {
-        append_solution(application, solve_group(convolution, components, context));
+        append_solution(application, solve_group(convolution, working, components, context));
         return application;
     }
     std::vector<Solution> solutions(components.size());
-    for_each_index(context, "apply to each", components.size(),
-                   [&](std::size_t i) { solutions[i] = solve_group(convolution, components.subspan(i, 1), context); });
+    for_each_index(context, "apply to each", components.size(), [&](std::size_t i) {
+        solutions[i] = solve_group(convolution, working, components.subspan(i, 1), context);
+    });
     for (const Solution& solution : solutions) append_solution(application, solution);
     return application;
 }
 
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
     Context& context = call.context_for(*convolution.space());
+    const Convolution working = for_call(convolution, call);
     std::vector<Field> results(sources.size());
     for_each_index(context, "apply to each", sources.size(), [&](std::size_t i) {
-        results[i] = solve_group(convolution, sources.subspan(i, 1), context).results.front();
+        results[i] = solve_group(convolution, working, sources.subspan(i, 1), context).results.front();
+    });
+    return results;
+}
+
+std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::span<const RecipePtr> sources,
+                              const Call& call) {
+    if (convolutions.size() != sources.size()) {
+        throw InputError(fmt::format("found {} operator(s) and {} source(s); give as many of each", convolutions.size(),
+                                     sources.size()));
+    }
+    if (sources.empty()) return {};
+    Context& context = call.context_for(*convolutions.front()->space());
+    std::vector<Field> results(sources.size());
+    for_each_index(context, "apply each", sources.size(), [&](std::size_t i) {
+        const Convolution& own = *convolutions[i];
+        results[i] = solve_group(own, for_call(own, call), sources.subspan(i, 1), context).results.front();
     });
     return results;
 }
@@ -115,9 +142,10 @@ std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
                                        const Call& call, std::span<const Field> results) {
     Context& context = call.context_for(*convolution.space());
-    const Group group = prepare_group(convolution, coupled, context);
-    std::vector<Field> slopes = convolution.gradient(group.sources, context, results);
-    for (Field& field : slopes) field = with_warnings(std::move(field), group.warnings);
+    const Convolution working = for_call(convolution, call);
+    const Group group = prepare_group(convolution, working.space(), coupled, context);
+    std::vector<Field> slopes = working.gradient(group.sources, context, results);
+    for (Field& field : slopes) field = in_space(convolution.space(), with_warnings(field, group.warnings));
     return slopes;
 }
 

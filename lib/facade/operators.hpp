@@ -45,6 +45,10 @@ Application apply(const Convolution& convolution, std::span<const RecipePtr> com
 /// On each source alone, side by side. Keeps only the results.
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call);
 
+/// Each operator on its own source, side by side.
+std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::span<const RecipePtr> sources,
+                              const Call& call);
+
 /// Entry result * dimension + axis, for sources that the operator couples. `results` are those of `apply`, if they
 /// are at hand: an operator that does not smooth needs them.
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,

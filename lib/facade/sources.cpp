@@ -11,16 +11,11 @@
 #include "function/refinement/decompose.hpp"
 #include "function/sources/grid_source.hpp"
 #include "greenleaf/errors.hpp"
+#include "molecule/molecule.hpp"
+#include "tasks/graph.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
-
-RecipePtr shared(Recipe recipe) {
-    if (recipe.dimension < 1 || recipe.dimension > 3) {
-        throw InputError(fmt::format("the dimension is {}; give 1, 2 or 3", recipe.dimension));
-    }
-    return std::make_shared<const Recipe>(std::move(recipe));
-}
 
 /// For a source that is the same in every space.
 Recipe fixed_recipe(int dimension, Prepared prepared) {
@@ -42,24 +37,43 @@ void require_dimension(const Recipe& recipe, const SpaceData& space) {
                                  recipe.dimension, space.geometry.dimension()));
 }
 
-RecipePtr file_component(const std::shared_ptr<const FunctionFile>& file, std::size_t component) {
-    const auto make = [file, component](const SpacePtr& space, Context& context) {
-        const FileSources sources = sources_of(*file, *space, context);
-        const Warnings& warnings = file->fields.empty() ? sources.warnings : file->fields[component].warnings;
-        return Prepared{sources.components[component], warnings};
-    };
-    return shared({.dimension = file->dimension,
-                   .make = make,
-                   .geometry = file->geometry,
-                   .layout = file->layout,
-                   .description = file->description});
+/// The space of `field`, with the tolerances of `wanted` where those are tighter.
+SpacePtr space_for_factor(const Field& field, const SpaceData& wanted) {
+    Accuracy accuracy = field.space->accuracy;
+    if (wanted.accuracy.tolerance >= accuracy.tolerance) return field.space;
+    accuracy.tolerance = wanted.accuracy.tolerance;
+    accuracy.absolute_tolerance = std::min(accuracy.absolute_tolerance, wanted.accuracy.absolute_tolerance);
+    return function::make_space(field.space->geometry, accuracy);
 }
 
-Field decompose_prepared(const SpacePtr& space, const Prepared& prepared, Context& context) {
-    return with_warnings(decompose(space, prepared.source, context), prepared.warnings);
+void add_term(SumSource& sum, double factor, const Source& source) {
+    const auto* inner = std::get_if<std::shared_ptr<const SumSource>>(&source);
+    if (inner == nullptr) return sum.terms.push_back({factor, source});
+    for (const SumSource::Term& term : (*inner)->terms) sum.terms.push_back({factor * term.factor, term.source});
+    for (const auto& [own, first, second] : (*inner)->products) sum.products.push_back({factor * own, first, second});
+}
+
+/// A sum takes its space, domain and layout from the first term that has one.
+void inherit(Recipe& sum, const Recipe& term) {
+    if (term.dimension != sum.dimension) {
+        throw InputError(
+            fmt::format("the terms are {}D and {}D; give all the same dimension", sum.dimension, term.dimension));
+    }
+    if (sum.space && term.space) require_same_space(*sum.space, *term.space);
+    if (!sum.space) sum.space = term.space;
+    if (!sum.layout.counts && sum.layout.atoms.empty()) sum.layout = term.layout;
+    if (!sum.geometry) sum.geometry = term.geometry;
+    if (term.extent && !sum.space) sum.geometry = Geometry(3, joined(sum.geometry->box(), term.geometry->box()));
 }
 
 }  // namespace
+
+RecipePtr shared(Recipe recipe) {
+    if (recipe.dimension < 1 || recipe.dimension > 3) {
+        throw InputError(fmt::format("the dimension is {}; give 1, 2 or 3", recipe.dimension));
+    }
+    return std::make_shared<const Recipe>(std::move(recipe));
+}
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the callable is empty; give one that returns the source's value");
@@ -97,7 +111,7 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
         const GridSource spline = grid_source(*space, samples_spanning(space->geometry, counts, copy), context);
         return Prepared{spline.source, spline.warnings};
     };
-    return shared({.dimension = dimension, .make = std::move(make), .layout = {counts, std::nullopt}});
+    return shared({.dimension = dimension, .make = std::move(make), .layout = {counts}});
 }
 
 RecipePtr from_function(const Field& field) {
@@ -107,43 +121,60 @@ RecipePtr from_function(const Field& field) {
     return shared(std::move(recipe));
 }
 
-std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOptions& options, const Call& call) {
-    const auto contents = std::make_shared<const FunctionFile>(read_function_file(file, options, call.context()));
-    call.context().check_stop();
-    std::vector<RecipePtr> components(std::max<std::size_t>(contents->fields.size(), 1));
-    for (std::size_t i = 0; i < components.size(); ++i) components[i] = file_component(contents, i);
-    return components;
-}
-
-RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const CubeOptions& options,
-                           const Call& call) {
-    const std::vector<RecipePtr> components = from_file(file, options, call);
-    if (const int found = components.front()->dimension; found != dimension) {
-        throw InputError(fmt::format("{}: its function has {} dimension(s), not {}; read it as a Source<{}>",
-                                     file.string(), found, dimension, found));
-    }
-    if (components.size() > 1) {
-        throw InputError(
-            fmt::format("{}: this is a vector field; give a component, or use load_vector_field", file.string()));
-    }
-    return components.front();
-}
-
 RecipePtr times(const RecipePtr& factor, const Field& field) {
     require_dimension(*factor, *field.space);
-    if (factor->space) require_same_space(*factor->space, *field.space);
+    require_member(*field.space, *factor);
+    if (!factor->terms.empty()) {
+        std::vector<double> factors;
+        std::vector<RecipePtr> products;
+        for (const auto& [number, term] : factor->terms) {
+            factors.push_back(number);
+            products.push_back(times(term, field));
+        }
+        return sum_of(factors, products);
+    }
     Recipe recipe = *from_function(field);
-    recipe.make = [factor, field](const SpacePtr& /*space*/, Context& context) -> Prepared {
-        Prepared prepared = prepare(field.space, *factor, context);
+    recipe.make = [factor, field](const SpacePtr& wanted, Context& context) -> Prepared {
+        const SpacePtr space = space_for_factor(field, *wanted);
+        Prepared prepared = prepare(space, *factor, context);
         add_warnings(prepared.warnings, field.warnings);
         if (const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared.source)) {
             return {ProductSource{*sampled, field}, prepared.warnings};
         }
         // What is not sampled has no singularity that the function could tame.
-        const Field product = function::multiply(decompose_prepared(field.space, prepared, context), field, context);
-        return {product, product.warnings};
+        const auto* given = std::get_if<Field>(&prepared.source);
+        const Field other = given != nullptr ? *given : decompose(space, prepared.source, context);
+        return {product_of(other, field), prepared.warnings};
     };
     return shared(std::move(recipe));
+}
+
+RecipePtr sum_of(std::span<const double> factors, std::span<const RecipePtr> terms) {
+    const FloatMode mode;
+    if (terms.empty() || factors.size() != terms.size()) {
+        throw InputError(fmt::format("found {} factor(s) and {} term(s); give as many of each, and at least one",
+                                     factors.size(), terms.size()));
+    }
+    Recipe sum{terms.front()->dimension, {}};
+    for (std::size_t n = 0; n < terms.size(); ++n) {
+        inherit(sum, *terms[n]);
+        if (terms[n]->terms.empty()) sum.terms.emplace_back(factors[n], terms[n]);
+        for (const auto& [factor, term] : terms[n]->terms) sum.terms.emplace_back(factors[n] * factor, term);
+    }
+    for (const auto& [factor, term] : sum.terms) {
+        if (!std::isfinite(factor)) throw InputError(fmt::format("a factor is {}; give finite numbers", factor));
+    }
+    sum.make = [all = sum.terms](const SpacePtr& space, Context& context) {
+        SumSource source;
+        Warnings warnings;
+        for (const auto& [factor, term] : all) {
+            const Prepared prepared = prepare(space, *term, context);
+            add_term(source, factor, prepared.source);
+            add_warnings(warnings, prepared.warnings);
+        }
+        return Prepared{std::make_shared<const SumSource>(std::move(source)), warnings};
+    };
+    return shared(std::move(sum));
 }
 
 Bump bump_with_charge(int dimension, const Vector& at, double exponent, double charge) {
@@ -156,7 +187,7 @@ Bump bump_with_charge(int dimension, const Vector& at, double exponent, double c
 
 const Geometry& domain_of(const Recipe& recipe) {
     if (recipe.geometry) return *recipe.geometry;
-    throw InputError("only a cube file or a function has a domain of its own; give the box yourself");
+    throw InputError("only a molecule, a cube file or a function has a domain of its own; give the box yourself");
 }
 
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call) {
@@ -168,8 +199,16 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
 }
 
 Field project(const SpacePtr& space, const Recipe& recipe, const Call& call) {
+    return in_space(space, decomposed(call.wanted_in(space), recipe, call.context_for(*space)));
+}
+
+std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call) {
     Context& context = call.context_for(*space);
-    return decompose_prepared(space, prepare(space, recipe, context), context);
+    const SpacePtr wanted = call.wanted_in(space);
+    std::vector<Field> fields(recipes.size());
+    for_each_index(context, "project each", recipes.size(),
+                   [&](std::size_t n) { fields[n] = in_space(space, decomposed(wanted, *recipes[n], context)); });
+    return fields;
 }
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) {
@@ -178,9 +217,13 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
     return recipe.make(space, context);
 }
 
-Prepared prepare_in_same_space(const SpacePtr& space, const Recipe& recipe, Context& context) {
-    if (recipe.space) require_same_space(*space, *recipe.space);
-    return prepare(space, recipe, context);
+Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
+    const Prepared prepared = prepare(space, recipe, context);
+    return with_warnings(decompose(space, prepared.source, context), prepared.warnings);
+}
+
+void require_member(const SpaceData& space, const Recipe& recipe) {
+    if (recipe.space) require_same_space(space, *recipe.space);
 }
 
 }  // namespace greenleaf::internal::facade

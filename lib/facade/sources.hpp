@@ -1,17 +1,17 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "facade/call.hpp"
 #include "facade/warnings.hpp"
-#include "formats/read/function_file.hpp"
+#include "formats/source_layout.hpp"
 #include "formula/formula.hpp"
 #include "function/sources/callable_source.hpp"
 #include "function/sources/gaussian_source.hpp"
@@ -24,6 +24,9 @@ struct Prepared {
     Warnings warnings{};
 };
 
+struct Recipe;
+using RecipePtr = std::shared_ptr<const Recipe>;
+
 /// A source as the user gave it: how to make the engine's source once the space is known. It never changes.
 struct Recipe {
     int dimension = 0;
@@ -34,8 +37,11 @@ struct Recipe {
     SourceLayout layout{};
     std::string description{};  ///< One line on its file.
     Warnings warnings{};        ///< Those that `prepared_for` found.
+
+    std::function<Box(double tolerance)> extent{};      ///< Of a molecule's function, which is negligible outside.
+    bool is_whole_density = false;                      ///< It may be all the electrons of the layout's atoms.
+    std::vector<std::pair<double, RecipePtr>> terms{};  ///< If it is a sum; none of them is one.
 };
-using RecipePtr = std::shared_ptr<const Recipe>;
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);
 RecipePtr from_batch(int dimension, BatchCallable callable, std::vector<Hint> hints);
@@ -44,15 +50,11 @@ RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps);
 RecipePtr from_samples(int dimension, std::span<const double> values, const Counts& counts);
 RecipePtr from_function(const Field& field);
 
-/// One for each component: several only for a saved vector field.
-std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOptions& options, const Call& call);
-
-/// The same for a file that must hold one function of `dimension`.
-RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const CubeOptions& options,
-                           const Call& call);
-
 /// The pointwise product.
 RecipePtr times(const RecipePtr& factor, const Field& field);
+
+/// The sum of factors[i] * terms[i].
+RecipePtr sum_of(std::span<const double> factors, std::span<const RecipePtr> terms);
 
 /// The Gaussian whose integral over all space is `charge`.
 Bump bump_with_charge(int dimension, const Vector& at, double exponent, double charge);
@@ -66,11 +68,18 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
 /// Also moves a function to another space on the same box.
 Field project(const SpacePtr& space, const Recipe& recipe, const Call& call);
 
+/// The same results as one call apiece, side by side.
+std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call);
+
 // For the facade's other files.
+
+RecipePtr shared(Recipe recipe);
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context);
 
-/// The same, but a function that the source was made from must belong to `space`.
-Prepared prepare_in_same_space(const SpacePtr& space, const Recipe& recipe, Context& context);
+Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context);
+
+/// Throws `InputError` if the source was made from a function that does not belong to `space`.
+void require_member(const SpaceData& space, const Recipe& recipe);
 
 }  // namespace greenleaf::internal::facade

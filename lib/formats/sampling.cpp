@@ -5,6 +5,7 @@
 
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
+#include "molecule/nuclei.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -37,16 +38,23 @@ GridCoordinates coordinates_of(const UniformGrid& grid, const Geometry& geometry
     return coordinates;
 }
 
-std::vector<double> sample_components(std::span<const Field> components, const GridCoordinates& grid,
-                                      Context& context) {
+std::vector<double> sample_components(std::span<const Field> components, const GridCoordinates& grid, Context& context,
+                                      std::span<const Atom> nuclei) {
     return interleave(components, [&](const Field& field) {
-        return evaluate_on_grid(field, {grid[0], grid[1], grid[2]}, context);
+        std::vector<double> values = evaluate_on_grid(field, {grid[0], grid[1], grid[2]}, context);
+        add_nuclei(nuclei, {grid[0], grid[1], grid[2]}, values, context);
+        return values;
     });
 }
 
 std::vector<double> sample_components(std::span<const Field> components, std::span<const Vector> points,
-                                      Context& context) {
-    return interleave(components, [&](const Field& field) { return evaluate(field, points, context); });
+                                      Context& context, std::span<const Atom> nuclei) {
+    return interleave(components, [&](const Field& field) {
+        std::vector<double> values = evaluate(field, points, context);
+        for (std::size_t n = 0; !nuclei.empty() && n < points.size(); ++n)
+            values[n] += potential_of_nuclei(nuclei, points[n]);
+        return values;
+    });
 }
 
 }  // namespace greenleaf::internal::formats

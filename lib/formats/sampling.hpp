@@ -6,6 +6,7 @@
 
 #include "function/field.hpp"
 #include "function/uniform_grid.hpp"
+#include "greenleaf/basis_set.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
@@ -15,9 +16,11 @@ using GridCoordinates = std::array<std::vector<double>, 3>;
 /// Those that rounding has put outside the geometry's box are moved onto its walls.
 GridCoordinates coordinates_of(const UniformGrid& grid, const Geometry& geometry);
 
-/// Each point's components, which run fastest. Both throw `Error` if a value is not finite.
-std::vector<double> sample_components(std::span<const Field> components, const GridCoordinates& grid, Context& context);
+/// Each point's components, which run fastest, or a scalar's values plus the potential of `nuclei`.
+/// Both throw `Error` if a value is not finite.
+std::vector<double> sample_components(std::span<const Field> components, const GridCoordinates& grid, Context& context,
+                                      std::span<const Atom> nuclei = {});
 std::vector<double> sample_components(std::span<const Field> components, std::span<const Vector> points,
-                                      Context& context);
+                                      Context& context, std::span<const Atom> nuclei = {});
 
 }  // namespace greenleaf::internal::formats

@@ -210,7 +210,10 @@ std::string_view trim(std::string_view text) {
     // After ASCII's: the no-break, narrow no-break and zero-width spaces.
     constexpr std::array blanks{" "sv,        "\t"sv,           "\n"sv,           "\r"sv,
                                 "\xC2\xA0"sv, "\xE2\x80\xAF"sv, "\xE2\x80\x8B"sv, byte_order_mark};
+    const auto is_plain = [](char byte) { return byte > ' ' && byte <= '~'; };
     for (std::size_t before = 0; before != text.size();) {
+        text.remove_prefix(std::min(text.find_first_not_of(' '), text.size()));
+        if (text.empty() || (is_plain(text.front()) && is_plain(text.back()))) break;
         before = text.size();
         for (const std::string_view blank : blanks) {
             while (text.starts_with(blank)) text.remove_prefix(blank.size());

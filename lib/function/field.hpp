@@ -29,6 +29,12 @@ struct Field {
 /// Adds those of `more` that `warnings` lacks.
 void add_warnings(std::vector<std::string>& warnings, const std::vector<std::string>& more);
 
+/// `field` as a member of `space`, which differs from its own at most in the tolerances.
+inline Field in_space(const SpacePtr& space, Field field) {
+    field.space = space;
+    return field;
+}
+
 std::size_t n_leaves(const Field& field);
 int depth(const Field& field);
 std::size_t n_bytes(const Field& field);

@@ -64,11 +64,44 @@ struct LaneSweep {
     Lanes* out;   ///< Does not alias the input.
 };
 
+/// Adds exp(-a r²) times a polynomial, which differs from lane to lane, to a cube whose last axis runs fastest.
+struct GaussianPatch {
+    static constexpr int highest_degree = 5;
+    static constexpr int n_powers = highest_degree + 1;
+
+    /// The Gaussian's factor along one axis.
+    struct Axis {
+        const double* factors;  ///< Entry n of the factor times the p-th power is factors[p * stride + n].
+        const double* bounds;   ///< On all entries from n on, for all powers.
+        int count;
+    };
+
+    int degree;
+    const Lanes* polynomial;  ///< The coefficient of x^i y^j z^k is at (i * n_powers + j) * n_powers + k.
+    Axis x, y, z;
+    double cutoff;  ///< An entry is left out if the product of its three bounds is under this.
+    int stride;     ///< Also the cube's side.
+    Lanes* cube;
+};
+
+/// out[i] = sum over j of matrix[j * n_out + i] * in[j] on evenly spaced pencils, with one matrix for all lanes.
+struct EvenSweep {
+    const double* matrix;
+    int n_in, n_out, n_pencils;
+    const Lanes* in;
+    std::size_t in_step, in_gap;  ///< Along a pencil, and from one to the next.
+    Lanes* out;                   ///< Does not alias the input.
+    std::size_t out_step, out_gap;
+};
+
 struct ContractionKernels {
     void (*band_sweep)(const BandSweep&);
     void (*lane_sweep)(const LaneSweep&);
+    void (*even_sweep)(const EvenSweep&);
+    void (*add_gaussian)(const GaussianPatch&);
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
-    void (*sum_squares)(const Lanes* entries, std::size_t n, Lanes& sums);
+    void (*add_products)(Lanes* to, const Lanes* first, const Lanes* second, std::size_t n);
+    void (*sum_products)(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums);
 
     /// Fills each of `to` with one lane of `from` times `mask`.
     void (*spread)(Lanes* to, const Lanes* from, int lane, const Lanes& mask, std::size_t n);

@@ -1,8 +1,10 @@
 #include "solver/ritz.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+
+#include "basis/eigenpairs.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -10,61 +12,60 @@ namespace {
 /// A unit vector that takes larger factors than this to make from unit vectors would magnify rounding too much.
 constexpr double largest_factor = 1e4;
 
-/// Entry by entry. The matrices are small, and Eigen's blocked products take seconds to compile.
-Eigen::MatrixXd product(const Eigen::MatrixXd& left, const Eigen::MatrixXd& right) {
-    return left.lazyProduct(right);
+double scalar_product(const Combination& first, const Combination& second) {
+    return std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
+}
+
+Combination image_of(const Matrix& matrix, const Combination& vector) {
+    Combination image(vector.size());
+    for (int i = 0; i < matrix.size(); ++i)
+        image[i] = std::inner_product(vector.begin(), vector.end(), &matrix(i, 0), 0.0);
+    return image;
+}
+
+void add_multiple(Combination& to, double factor, const Combination& from) {
+    for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * from[i];
 }
 
 /// Gram-Schmidt, which unlike a cut in the overlap's spectrum takes nothing away from the first vectors.
-Eigen::MatrixXd orthonormal_frame(const Eigen::MatrixXd& overlap) {
-    Eigen::MatrixXd frame(overlap.rows(), overlap.rows());
-    Eigen::Index rank = 0;
-    for (Eigen::Index n = 0; n < overlap.rows(); ++n) {
-        Eigen::VectorXd vector = Eigen::VectorXd::Unit(overlap.rows(), n);
+std::vector<Combination> orthonormal_frame(const Matrix& overlap) {
+    std::vector<Combination> frame;
+    for (int n = 0; n < overlap.size(); ++n) {
+        Combination vector(overlap.size());
+        vector[n] = 1;
         for (int pass = 0; pass < 2; ++pass) {
-            const Eigen::VectorXd image = product(overlap, vector);
-            for (Eigen::Index j = 0; j < rank; ++j) vector -= frame.col(j).dot(image) * frame.col(j);
+            const Combination image = image_of(overlap, vector);
+            for (const Combination& known : frame) add_multiple(vector, -scalar_product(known, image), known);
         }
-        const double square = vector.dot(product(overlap, vector).col(0));
-        if (square * largest_factor * largest_factor > vector.squaredNorm())
-            frame.col(rank++) = vector / std::sqrt(square);
+        const double square = expectation(overlap, vector);
+        double square_of_parts = 0;
+        for (int i = 0; i < overlap.size(); ++i) square_of_parts += vector[i] * vector[i] * overlap(i, i);
+        if (square * largest_factor * largest_factor > square_of_parts)
+            add_multiple(frame.emplace_back(vector.size()), 1 / std::sqrt(square), vector);
     }
-    return frame.leftCols(rank);
+    return frame;
 }
 
 }  // namespace
 
 std::vector<Combination> lowest_combinations(const Matrix& hamiltonian, const Matrix& overlap, int count) {
-    const int size = overlap.size();
-    Eigen::VectorXd scales(size);
-    for (int i = 0; i < size; ++i) scales[i] = overlap(i, i) > 0 ? 1 / std::sqrt(overlap(i, i)) : 0;
-    const auto scaled = [&](const Matrix& matrix) {
-        Eigen::MatrixXd result(size, size);
-        for (int i = 0; i < size; ++i) {
-            for (int j = 0; j < size; ++j) result(i, j) = scales[i] * matrix(i, j) * scales[j];
-        }
-        return result;
-    };
-
-    const Eigen::MatrixXd frame = orthonormal_frame(scaled(overlap));
-    const auto rank = static_cast<int>(frame.cols());
-    if (rank == 0) return {};
-    const Eigen::MatrixXd reduced = product(product(frame.transpose(), scaled(hamiltonian)), frame);
-    const Eigen::MatrixXd vectors =
-        product(frame, Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(reduced).eigenvectors());
-    std::vector<Combination> combinations(std::min(count, rank), Combination(size));
+    const std::vector<Combination> frame = orthonormal_frame(overlap);
+    const auto rank = static_cast<int>(frame.size());
+    Matrix reduced(rank);
+    for (int j = 0; j < rank; ++j) {
+        const Combination image = image_of(hamiltonian, frame[j]);
+        for (int i = 0; i < rank; ++i) reduced(i, j) = scalar_product(frame[i], image);
+    }
+    const Matrix vectors = eigenpairs_of(reduced).vectors;
+    std::vector<Combination> combinations(std::min(count, rank), Combination(overlap.size()));
     for (int j = 0; j < std::ssize(combinations); ++j) {
-        for (int i = 0; i < size; ++i) combinations[j][i] = scales[i] * vectors(i, j);
+        for (int i = 0; i < rank; ++i) add_multiple(combinations[j], vectors(i, j), frame[i]);
     }
     return combinations;
 }
 
 double expectation(const Matrix& matrix, const Combination& combination) {
-    double sum = 0;
-    for (int i = 0; i < matrix.size(); ++i) {
-        for (int j = 0; j < matrix.size(); ++j) sum += combination[i] * matrix(i, j) * combination[j];
-    }
-    return sum;
+    return scalar_product(combination, image_of(matrix, combination));
 }
 
 }  // namespace greenleaf::internal::solver

@@ -40,7 +40,7 @@ Block Block::copy_of(std::span<const Lanes> entries, std::size_t size) {
 
 LaneValues squared_norms(std::span<const Lanes> entries) {
     Lanes sums{};
-    contraction_kernels().sum_squares(entries.data(), entries.size(), sums);
+    contraction_kernels().sum_products(entries.data(), entries.data(), entries.size(), sums);
     return std::to_array(sums.lane);
 }
 

@@ -57,6 +57,17 @@ bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t bl
     return true;
 }
 
+void extend(Family& family, const Family& model) {
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!model.children[lane]) continue;
+        if (!family.children[lane]) {
+            family.children[lane] = std::make_unique<Family>();
+            family.children[lane]->key = model.children[lane]->key;
+        }
+        extend(*family.children[lane], *model.children[lane]);
+    }
+}
+
 const Family& find_family(const Family& root, const Key& key) {
     GREENLEAF_ASSERT(root.key.level == 0 && key.level >= 0);
     const Family* family = &root;

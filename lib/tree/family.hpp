@@ -40,6 +40,9 @@ int n_scales(const Family& root, const Geometry& geometry);
 /// Whether each family has its parent's key and lane, a block of `block_size`, and nothing in lanes without a box.
 bool is_well_formed(const Family& root, const Geometry& geometry, std::size_t block_size);
 
+/// Gives `family` and all below it the children that `model` has. Blocks are left empty.
+void extend(Family& family, const Family& model);
+
 /// The family `key` if the tree has it, or else the one with the leaf that covers it.
 const Family& find_family(const Family& root, const Key& key);
 

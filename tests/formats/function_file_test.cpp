@@ -29,7 +29,7 @@ TEST_CASE("a function's file is known by its content where its name says nothing
     const Field field = field_of_bumps({1, {{0, 0, 0}, {1, 0, 0}}}, {{{0.5, 0, 0}, 9, 1}});
     const std::string saved = encode_glf({&field, 1});
     for (const char* name : {"rho", "rho.cube.txt", "rho.0001"}) {
-        CHECK(read_under_name(name, tiny_cube).layout.cube.has_value());
+        CHECK(read_under_name(name, tiny_cube).layout.grid.has_value());
         CHECK(read_under_name(name, "\xEF\xBB\xBF" + replaced(tiny_cube, "\n", "\r\n")).values == samples);
         CHECK(read_under_name(name, array).values == samples);
         CHECK(encode_glf(read_under_name(name, saved).fields) == saved);

@@ -57,8 +57,8 @@ TEST_CASE("a cube written from a cube has its grid and atoms") {
     write_output(request_for(folder / "a.cube"), std::vector{field_of_bumps(cuboid, {bump})},
                  {{source.grid.counts, source}, {}}, context);
     const FunctionFile read = read_function_file(folder / "a.cube", {}, context);
-    CHECK(read.layout.cube->grid.first == source.grid.first);
-    CHECK(read.layout.cube->atoms.at(0).at == source.atoms[0].at);
+    CHECK(read.layout.grid->first == source.grid.first);
+    CHECK(read.layout.atoms.at(0).at == source.atoms[0].at);
     CHECK(read.geometry->box().lower == cuboid.box().lower);
     CHECK(read.geometry->box().upper == cuboid.box().upper);
     CHECK(std::abs(read.values.at((2 * 3 + 1) * 2) - value_of(bump, {0.25, 1.5, 2.25})) < 1e-6);

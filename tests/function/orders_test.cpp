@@ -45,7 +45,8 @@ TEST_CASE("products, maps and Gaussians converge at the lowest orders") {
             for (double& value : values) value *= value;
         };
         CHECK(error_of(bump, [](const Vector& x) { return std::exp(-30 * std::pow(x[0] - 0.4, 2)); }) <= 1e-6);
-        for (const Field& result : {multiply(bump, bump, context()), map(bump, square_all, context())}) {
+        for (const Field& result :
+             {multiply(bump, bump, context()), map(bump.space, {&bump, 1}, square_all, context())}) {
             CHECK(error_of(result, square) <= 1e-6);
             CHECK(n_leaves(result) <= 2 * n_leaves(bump));
         }

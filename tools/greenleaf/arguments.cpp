@@ -31,7 +31,15 @@ std::vector<Option> options_of(Arguments& arguments) {
     using Text = const std::string&;
     std::vector<Option> options{{"--json", false, [&](Text) { arguments.json = true; }},
                                 {"--set", true, [&](Text text) { arguments.overrides.push_back(text); }}};
-    if (arguments.command != Command::run) return options;
+    if (arguments.command == Command::inspect) return options;
+    if (arguments.command == Command::esp) {
+        for (const char* name : {"-o", "--output"})
+            options.push_back(
+                {name, true, [&arguments, name](Text text) { arguments.outputs.push_back(name_in(text, name)); }});
+        options.push_back({"--points", true, [&](Text text) { arguments.points = text; }});
+        options.push_back({"--tolerance", true, [&](Text text) { arguments.absolute_tolerance = text; }});
+        options.push_back({"--probes", true, [&](Text text) { arguments.probe_file = name_in(text, "--probes"); }});
+    }
     options.push_back({"--threads", true, [&](Text text) { arguments.n_threads = count_in(text, "--threads"); }});
     options.push_back({"--repeat", true, [&](Text text) { arguments.n_repeats = count_in(text, "--repeat"); }});
     options.push_back({"--trace", true, [&](Text text) { arguments.trace_file = name_in(text, "--trace"); }});
@@ -56,6 +64,8 @@ void read_file_and_options(Arguments& arguments, std::span<const std::string_vie
         if (!arguments.file.empty()) refuse_surplus(word);
         arguments.file = word;
     }
+    if (arguments.command == Command::esp && arguments.file.empty())
+        throw InputError("give a molecule's file, as in: greenleaf esp water.molden -o esp.cube");
     if (arguments.file.empty()) throw InputError("give a job's file, or - for standard input");
 }
 
@@ -64,7 +74,8 @@ Command read_command(std::string_view word) {
         throw InputError(fmt::format("the command is missing; try: greenleaf run {}", word));
     }
     const Json json = std::string(word);
-    return static_cast<Command>(Entry(json).choice({"run", "inspect", "schema", "help", "version"}, "a command"));
+    return static_cast<Command>(
+        Entry(json).choice({"run", "esp", "inspect", "schema", "help", "version"}, "a command"));
 }
 
 }  // namespace
@@ -76,7 +87,7 @@ Arguments parse_arguments(std::span<const std::string_view> words) {
     if (has("--help") || has("-h")) return arguments;
     arguments.command = has("--version") ? Command::version : read_command(words.front());
 
-    if (arguments.command == Command::run || arguments.command == Command::inspect) {
+    if (arguments.command <= Command::inspect) {
         read_file_and_options(arguments, words.subspan(1));
     } else if (words.size() > 1) {
         refuse_surplus(words[1]);
@@ -89,6 +100,7 @@ std::string_view help_text() {
 
 Usage:
   greenleaf run JOB.json [options]     Solve a job. JOB.json may be - for standard input.
+  greenleaf esp FILE -o OUT [options]  The electrostatic potential of a Molden, fchk or density cube file.
   greenleaf inspect JOB.json           Show a job's operator without applying it.
   greenleaf inspect FILE.glf           Describe a saved function.
   greenleaf schema                     Print the JSON Schema of jobs, for editors.
@@ -100,6 +112,12 @@ Options (inspect takes the first two):
   --threads N        Use at most N threads. The result is the same to the last bit.
   --repeat N         Apply the operator N times and report the fastest.
   --trace FILE       Write the task graph's run, for Perfetto.
+
+Options of esp:
+  -o, --output FILE  A .cube, .npy, .vti, .csv, .svg or .png file. May be repeated.
+  --points N         Points along each axis; by default 81, or those of a density cube.
+  --tolerance X      The error allowed at every point, in hartree; by default 1e-5.
+  --probes FILE      A table of points, in bohr, at which to report the potential.
 
 A job:
   {

@@ -7,7 +7,7 @@
 
 namespace greenleaf::program {
 
-enum class Command { run, inspect, schema, help, version };
+enum class Command { run, esp, inspect, schema, help, version };
 
 struct Arguments {
     Command command = Command::help;
@@ -17,6 +17,12 @@ struct Arguments {
     int n_repeats = 1;
     std::vector<std::string> overrides;
     std::string trace_file;
+
+    // For `esp`, as they were typed.
+    std::vector<std::string> outputs;
+    std::string points;
+    std::string absolute_tolerance;
+    std::string probe_file;
 };
 
 /// Throws `InputError`.

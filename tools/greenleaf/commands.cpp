@@ -37,12 +37,32 @@ JobFile open_job(const std::string& file) {
     return {name, {}, decode_text(std::move(bytes), name)};
 }
 
+/// The job that `greenleaf esp` stands for.
+Json esp_job(const Arguments& arguments) {
+    const auto file_entry = [](const std::string& name) { return Json::Object{{"file", name}}; };
+    Json::List outputs;
+    for (const std::string& name : arguments.outputs) {
+        Json::Object output = file_entry(name);
+        if (!arguments.points.empty()) output.emplace_back("points", arguments.points);
+        outputs.emplace_back(std::move(output));
+    }
+    if (outputs.empty() && arguments.probe_file.empty() && arguments.overrides.empty()) {
+        throw InputError(
+            "say where the potential is wanted: -o FILE for a grid, or --probes FILE for a table of points");
+    }
+    Json::Object job{{"task", "esp"}, {"source", file_entry(arguments.file)}, {"outputs", std::move(outputs)}};
+    if (!arguments.absolute_tolerance.empty()) job.emplace_back("absolute_tolerance", arguments.absolute_tolerance);
+    if (!arguments.probe_file.empty()) job.emplace_back("probes", file_entry(arguments.probe_file));
+    return job;
+}
+
 /// Reads the job and hands it to `use`, putting the file's name before any complaint.
 template <class Use>
 void with_job(const Arguments& arguments, Purpose purpose, const Call& call, Use use) {
-    const JobFile file = open_job(arguments.file);
+    const bool is_esp = arguments.command == Command::esp;
+    const JobFile file = is_esp ? JobFile{"esp", {}, {}} : open_job(arguments.file);
     try {
-        Json json = parse_json(file.text);
+        Json json = is_esp ? esp_job(arguments) : parse_json(file.text);
         for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
         use(read_job(json, {file.path.parent_path(), file.path}, purpose, call));
     } catch (const InputError& error) {
@@ -104,6 +124,7 @@ void inspect(const Arguments& arguments, Console& console) {
 void carry_out(const Arguments& arguments, Console& console) {
     switch (arguments.command) {
         case Command::run:
+        case Command::esp:
             return run(arguments, console);
         case Command::inspect:
             return inspect(arguments, console);

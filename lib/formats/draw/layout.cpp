@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <utility>
 
 namespace greenleaf::internal::formats {
@@ -17,6 +18,7 @@ constexpr double tick_length = 5;
 constexpr double gap = 8;
 constexpr double bar_width = 18;
 constexpr double curve_width = 1.8;
+constexpr double atom_size = 10;
 
 struct Tick {
     double position;  ///< From 0 to 1.
@@ -71,6 +73,7 @@ public:
         if (picture_.curves.empty()) image(picture_.pixels, picture_.width, 0, width_);
         draw_outlines();
         draw_curves();
+        draw_atoms();
         border(0, width_);
         const double left = std::floor(draw_scale_up(picture_.up, 0, -1));
         const double overhang = draw_scale_across();
@@ -114,6 +117,29 @@ private:
             Polyline places;
             for (const Spot& spot : picture_.curves[c]) places.push_back(place(spot));
             line(std::move(places), curve_colours[c], curve_width);
+        }
+    }
+
+    void circle(const Place& centre, double radius, const Colour& colour, double width) {
+        constexpr int n_sides = 24;
+        Polyline places;
+        for (int n = 0; n <= n_sides + 1; ++n) {
+            const double angle = 2 * std::numbers::pi * n / n_sides;
+            places.push_back({centre[0] + radius * std::cos(angle), centre[1] + radius * std::sin(angle)});
+        }
+        line(std::move(places), colour, width);
+    }
+
+    /// White discs with the symbol, or small ones for atoms off the plane. Under a curve they stand on the axis.
+    void draw_atoms() {
+        for (const auto& [spot, symbol] : picture_.atoms) {
+            Place centre = place(spot);
+            if (!picture_.curves.empty()) centre[1] -= atom_size;
+            const double radius = symbol.empty() ? atom_size / 3 : atom_size;
+            circle(centre, radius / 2, white, radius);
+            circle(centre, radius, black, 1);
+            if (!symbol.empty())
+                text(symbol, {centre[0], centre[1] + 0.4 * atom_size}, Anchor::middle, 1.1 * atom_size);
         }
     }
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <functional>
 
+#include "formats/read/elements.hpp"
 #include "formats/sampling.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
@@ -22,6 +23,12 @@ constexpr double visible_part = 0.005;
 /// The height of a curve's frame as a part of its width, and the room left above and below the curve.
 constexpr double curve_aspect = 0.6;
 constexpr double curve_margin = 0.05;
+
+/// An atom within this many bohr of a picture's plane or line counts as on it.
+constexpr double atom_radius = 0.7;
+
+/// The part of a potential's values that is left as it is, when its poles are cut off.
+constexpr double uncut_part = 0.75;
 
 double position_on(const PictureScale& scale, double value) {
     return (value - scale.lower) / (scale.upper - scale.lower);
@@ -93,6 +100,37 @@ PictureScale scale_for(std::span<const double> values, std::string_view label, d
     return {std::string(label), least - padding, most + padding};
 }
 
+/// Poles would leave no colours for the valleys between them, which are what chemists look for.
+void cut_off_poles(std::vector<double>& values) {
+    std::vector<double> sorted = values;
+    const auto cut = sorted.begin() + static_cast<std::ptrdiff_t>(uncut_part * static_cast<double>(sorted.size()));
+    std::ranges::nth_element(sorted, cut);
+    const double ceiling = std::max(std::abs(*cut), -std::ranges::min(values));
+    for (double& value : values) value = std::min(value, ceiling);
+}
+
+constexpr std::string_view potential_label = "hartree, cut off near the nuclei";
+
+/// A plane shows all atoms, as they fall on it, and a line only those that it passes.
+std::vector<AtomMark> marks_of(std::span<const Atom> atoms, const OutputPlan& plan) {
+    std::vector<AtomMark> marks;
+    for (const Atom& atom : atoms) {
+        Spot spot{};
+        double distance = 0;
+        for (int axis = 0, n_open = 0; axis < 3; ++axis) {
+            const double offset = atom.at[axis] - plan.box.lower[axis];
+            const double side = plan.box.upper[axis] - plan.box.lower[axis];
+            if (side > 0) spot[n_open++] = offset / side;
+            if (side == 0) distance = std::hypot(distance, offset);
+        }
+        const bool is_near = distance <= atom_radius;
+        if (std::ranges::min(spot) < 0 || std::ranges::max(spot) > 1 || (!is_near && plan.open_axes.size() == 1))
+            continue;
+        marks.push_back({spot, is_near ? element_symbol(atom.number) : ""});
+    }
+    return marks;
+}
+
 /// The pixels' centres and the frame's ends, and more in each small leaf, so that no narrow peak falls between them.
 std::vector<double> curve_coordinates(std::span<const Field> components, const OutputPlan& plan,
                                       std::vector<double> centres) {
@@ -129,14 +167,16 @@ std::vector<Spot> thinned(std::span<const Spot> curve, std::size_t n_columns) {
     return kept;
 }
 
-void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan, Context& context) {
+void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                std::span<const Atom> nuclei, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
     GridCoordinates grid = coordinates_of(plan.grid, geometry);
     std::vector<double>& along = grid[plan.open_axes[0]];
     along = curve_coordinates(components, plan, along);
-    const std::vector<double> values = sample_components(components, grid, context);
+    std::vector<double> values = sample_components(components, grid, context, nuclei);
+    if (!nuclei.empty()) cut_off_poles(values);
     picture.height = std::lround(curve_aspect * static_cast<double>(picture.width));
-    picture.up = scale_for(values, "value", accuracy.tolerance);
+    picture.up = scale_for(values, nuclei.empty() ? "value" : potential_label, accuracy.tolerance);
     const double margin = curve_margin * (picture.up.upper - picture.up.lower);
     picture.up.lower -= margin;
     picture.up.upper += margin;
@@ -157,12 +197,18 @@ std::vector<double> magnitudes(std::span<const double> values, std::size_t n_com
     return sizes;
 }
 
-void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan, Context& context) {
+void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                 std::span<const Atom> nuclei, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
-    std::vector<double> values = sample_components(components, coordinates_of(plan.grid, geometry), context);
+    std::vector<double> values = sample_components(components, coordinates_of(plan.grid, geometry), context, nuclei);
+    if (!nuclei.empty()) cut_off_poles(values);
     if (components.size() > 1) values = magnitudes(values, components.size());
     PictureScale& shades = picture.shades;
-    shades = scale_for(values, components.size() > 1 ? "magnitude" : "value", accuracy.tolerance);
+    shades = scale_for(values,
+                       components.size() > 1 ? "magnitude"
+                       : nuclei.empty()      ? "value"
+                                             : potential_label,
+                       accuracy.tolerance);
     const double size = std::max(-shades.lower, shades.upper);
     if (std::min(-shades.lower, shades.upper) > std::max(visible_part, accuracy.tolerance) * size) {
         picture.map = ColourMap::diverging;
@@ -180,8 +226,8 @@ void add_colours(Picture& picture, std::span<const Field> components, const Outp
 
 }  // namespace
 
-Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title,
-                   Context& context) {
+Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context,
+                   const PictureAtoms& atoms) {
     const auto scale_along = [&](int axis) {
         return PictureScale{{axis_name(axis)}, plan.box.lower[axis], plan.box.upper[axis]};
     };
@@ -195,13 +241,14 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, st
     picture.width = plan.grid.counts[plan.open_axes[0]];
     picture.across = scale_along(plan.open_axes[0]);
     if (plan.open_axes.size() == 1) {
-        add_curves(picture, components, plan, context);
+        add_curves(picture, components, plan, atoms.nuclei, context);
     } else {
         picture.height = plan.grid.counts[plan.open_axes[1]];
         picture.up = scale_along(plan.open_axes[1]);
-        add_colours(picture, components, plan, context);
+        add_colours(picture, components, plan, atoms.nuclei, context);
     }
-    picture.outlines = outlines_of(components, plan, picture);
+    if (atoms.nuclei.empty()) picture.outlines = outlines_of(components, plan, picture);
+    picture.atoms = marks_of(atoms.shown, plan);
     return picture;
 }
 

@@ -10,6 +10,7 @@
 #include "formats/draw/colour.hpp"
 #include "formats/output_plan.hpp"
 #include "function/field.hpp"
+#include "greenleaf/basis_set.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
@@ -26,6 +27,11 @@ struct PictureScale {
     double upper = 1;
 };
 
+struct AtomMark {
+    Spot spot;
+    std::string symbol;  ///< Empty for an atom that is far from the picture's plane.
+};
+
 /// What .svg and .png files show: curves, or a colour map.
 struct Picture {
     std::string title;
@@ -39,9 +45,16 @@ struct Picture {
     PictureScale shades;
     ColourMap map = ColourMap::sequential;
     std::vector<Colour> pixels;  ///< Row by row from the top; empty if there are curves.
+    std::vector<AtomMark> atoms;
+};
+
+struct PictureAtoms {
+    std::span<const Atom> shown{};
+    std::span<const Atom> nuclei{};  ///< Their potential is added to the values, and its poles are cut off.
 };
 
 /// The colour map of a vector shows its magnitude.
-Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context);
+Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context,
+                   const PictureAtoms& atoms = {});
 
 }  // namespace greenleaf::internal::formats

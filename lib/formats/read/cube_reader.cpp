@@ -17,9 +17,6 @@
 namespace greenleaf::internal::formats {
 namespace {
 
-/// CODATA 2018.
-constexpr double bohr_per_angstrom = 1 / 0.529177210903;
-
 /// A few milliseconds of parsing.
 constexpr std::size_t bytes_per_task = 1 << 20;
 

@@ -1,11 +1,18 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "layers.hpp"
 
 namespace greenleaf::internal::formats {
+
+/// CODATA 2018.
+inline constexpr double bohr_per_angstrom = 1 / 0.529177210903;
+
+/// As "Cl", or "X" for a number that is no element's.
+std::string element_symbol(int number);
 
 /// The atomic number for an element's symbol in either letter case, which may have a serial number as in "C12".
 /// Hydrogen's isotopes D and T give 1, and the dummy atoms X and Bq give 0.

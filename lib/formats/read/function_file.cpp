@@ -9,6 +9,7 @@
 #include "formats/glf.hpp"
 #include "formats/limits.hpp"
 #include "formats/read/cube_reader.hpp"
+#include "formats/read/molecule_file.hpp"
 #include "formats/read/npy_reader.hpp"
 #include "formats/text.hpp"
 #include "function/sources/grid_source.hpp"
@@ -31,7 +32,7 @@ void take_cube(FunctionFile& file, Cube cube) {
     file.description = std::move(cube.description);
     file.dimension = 3;
     file.geometry = naming(file, [&] { return Geometry(3, box_around(cube.header.grid)); });
-    file.layout = {cube.header.grid.counts, std::move(cube.header)};
+    file.layout = {cube.header.grid.counts, cube.header.grid, std::move(cube.header.atoms)};
     file.values = std::move(cube.values);
 }
 
@@ -80,17 +81,18 @@ FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
 }
 
 FileSources sampled_sources(FunctionFile& file, const SpaceData& space, Context& context) {
-    const std::optional<CubeHeader>& cube = file.layout.cube;
-    Samples samples = cube ? Samples{cube->grid, box_around(cube->grid), std::move(file.values)}
+    const std::optional<UniformGrid>& grid = file.layout.grid;
+    Samples samples = grid ? Samples{*grid, box_around(*grid), std::move(file.values)}
                            : samples_spanning(space.geometry, *file.layout.counts, std::move(file.values));
     GridSource spline = grid_source(space, std::move(samples), context);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
     return {{std::move(spline.source)}, std::move(spline.warnings)};
 }
 
-constexpr std::string_view readable_formats = "a function is read from a Gaussian cube, a .npy or a .glf file";
+constexpr std::string_view readable_formats =
+    "a function is read from a Gaussian cube, a Molden, an fchk, a .npy or a .glf file";
 
-/// Text has no magic number, so what has none can only be a cube.
+/// Text has no magic number, so what has none is taken for a cube until its text says otherwise.
 FileFormat format_by_magic(std::string_view bytes) {
     // The rest of the magic is there to be damaged by a transfer as text, which the reader should get to report.
     if (bytes.starts_with(glf_magic.substr(0, 4))) return FileFormat::glf;
@@ -111,6 +113,11 @@ FunctionFile read_function_file(const std::filesystem::path& file, const CubeOpt
     const FileFormat format = named.value_or(format_by_magic(bytes));
     if (format == FileFormat::cube) {
         const std::string text = decode_text(std::move(bytes), result.name);
+        if (!named) result.molecule = parse_molecule(text, result.name, context);
+        if (result.molecule && (options.units || options.component)) {
+            refuse(R"(a molecule's file takes "orbital" and "spin", not "units" or "component")");
+        }
+        if (result.molecule) return result;
         if (!named && !looks_like_cube(text)) {
             refuse(
                 fmt::format("{}, and this is none of them; a cube has two lines of comments, then the number of "

@@ -9,19 +9,21 @@
 #include "formats/source_layout.hpp"
 #include "function/sources/source.hpp"
 #include "function/uniform_grid.hpp"
+#include "molecule/molecule.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
 
-/// The contents of a .cube, .npy or .glf file.
+/// The contents of a .cube, .npy or .glf file, or else a molecule's.
 struct FunctionFile {
     std::string name;
     std::string description;  ///< One line for the summary; for a cube it says that lengths are in bohr.
     int dimension = 0;
     std::optional<Geometry> geometry;  ///< The default domain. An array has none, and a cube's walls are free.
     SourceLayout layout;
-    std::vector<double> values;  ///< The samples of a cube or an array.
-    std::vector<Field> fields;   ///< The components of a saved function.
+    std::vector<double> values;            ///< The samples of a cube or an array.
+    std::vector<Field> fields;             ///< The components of a saved function.
+    std::optional<MoleculeData> molecule;  ///< If it has one, nothing but the name is filled in.
 };
 
 /// The extension picks the format, or the content where that names none. `units` is for cubes alone; `component` also

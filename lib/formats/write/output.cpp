@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "formats/draw/picture.hpp"
 #include "formats/draw/png.hpp"
@@ -16,6 +17,7 @@
 #include "formats/write/planning.hpp"
 #include "formats/write/vti.hpp"
 #include "greenleaf/errors.hpp"
+#include "molecule/nuclei.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -70,13 +72,16 @@ std::vector<Vector> points_of(const GridCoordinates& grid) {
 }
 
 void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan& plan,
-                std::span<const Field> components, const SourceLayout& source, Context& context) {
+                std::span<const Field> components, const OutputDefaults& defaults, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
     const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
-    const std::vector<double> values = sample_components(components, coordinates, context);
+    const std::vector<double> values = sample_components(components, coordinates, context, defaults.nuclei);
     if (plan.format == FileFormat::cube) {
-        const CubeHeader header{with_all_steps(plan.grid), source.cube ? source.cube->atoms : std::vector<Atom>{}};
-        write_cube(file, header, values, accuracy.tolerance, context);
+        const CubeHeader header{with_all_steps(plan.grid), defaults.source.atoms};
+        const auto [least, most] = std::ranges::minmax(values);
+        const double tolerance =
+            defaults.nuclei.empty() ? accuracy.tolerance : defaults.absolute_tolerance / std::max({1.0, -least, most});
+        write_cube(file, header, values, tolerance, context);
     } else if (plan.format == FileFormat::npy) {
         write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size()), values,
                   context);
@@ -101,6 +106,18 @@ void check_outputs(std::span<const OutputRequest> requests, const Geometry& geom
     }
 }
 
+bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
+    const OutputPlan plan = plan_output(request, geometry, defaults);
+    if (plan.at_probes || is_picture(plan.format)) return false;
+    const GridCoordinates grid = coordinates_of(plan.grid, geometry);
+    return std::ranges::any_of(defaults.nuclei, [&](const Atom& atom) {
+        Vector nearest{};
+        for (int axis = 0; axis < 3; ++axis)
+            nearest[axis] = std::ranges::min(grid[axis], {}, [&](double x) { return std::abs(x - atom.at[axis]); });
+        return is_on_nucleus({&atom, 1}, nearest);
+    });
+}
+
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,
                   Context& context) {
     const Geometry& geometry = components.front().space->geometry;
@@ -109,13 +126,14 @@ void write_output(const OutputRequest& request, std::span<const Field> component
     if (plan.format == FileFormat::glf) {
         file.write(encode_glf(components));
     } else if (plan.at_probes) {
-        const std::vector<double> values = sample_components(components, defaults.probes, context);
+        const std::vector<double> values = sample_components(components, defaults.probes, context, defaults.nuclei);
         write_csv(file, geometry.dimension(), defaults.probes, values, context);
     } else if (is_picture(plan.format)) {
-        const Picture picture = picture_of(components, plan, request.title, context);
+        const Picture picture =
+            picture_of(components, plan, request.title, context, {defaults.source.atoms, defaults.nuclei});
         file.write(plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture));
     } else {
-        write_grid(file, request, plan, components, defaults.source, context);
+        write_grid(file, request, plan, components, defaults, context);
     }
     context.check_stop();
     file.commit();

@@ -31,14 +31,21 @@ struct OutputRequest {
 
 /// What outputs take from the rest of the job.
 struct OutputDefaults {
-    SourceLayout source;
-    std::vector<Vector> probes;  ///< The rows of a .csv without `points`.
+    SourceLayout source{};
+    std::vector<Vector> probes{};  ///< The rows of a .csv without `points`.
+
+    // For an electrostatic potential.
+    std::vector<Atom> nuclei{};  ///< Their potential is added to the function's values.
+    double absolute_tolerance = 0;
 };
 
 /// Throws `InputError`, with a message that begins "outputs[i].key: ", unless every request can be met and its file
 /// can be written without replacing one of `inputs` or another output. Changes no file.
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
                    std::span<const std::filesystem::path> inputs);
+
+/// Whether a point of the grid of a checked request lies on one of the `nuclei`.
+bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults);
 
 /// Writes a scalar, or the components of a vector, whole or not at all. Throws `Error` if the system fails.
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,

@@ -66,9 +66,22 @@ Vector corner(std::string_view key, std::span<const double> given, const Vector&
     return point;
 }
 
-Box box_of(const OutputRequest& request, const Geometry& geometry) {
-    Box box{corner("lower", request.lower, geometry.box().lower, geometry),
-            corner("upper", request.upper, geometry.box().upper, geometry)};
+/// As much of the source's view as lies in the domain. A slice may lie outside it.
+Box default_box(const OutputRequest& request, const Geometry& geometry, const SourceLayout& source) {
+    Box box = geometry.box();
+    for (int axis = 0; source.view && axis < geometry.dimension(); ++axis) {
+        const double lower = std::max(box.lower[axis], source.view->lower[axis]);
+        const double upper = std::min(box.upper[axis], source.view->upper[axis]);
+        if (lower >= upper || (request.slice && request.slice->axis == axis)) continue;
+        box.lower[axis] = lower;
+        box.upper[axis] = upper;
+    }
+    return box;
+}
+
+Box box_of(const OutputRequest& request, const Geometry& geometry, const Box& fallback) {
+    Box box{corner("lower", request.lower, fallback.lower, geometry),
+            corner("upper", request.upper, fallback.upper, geometry)};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (box.upper[axis] < box.lower[axis]) {
             refuse("upper", fmt::format("is {} along {}, but must be at least lower's {}", box.upper[axis],
@@ -175,15 +188,20 @@ bool lies_in(const UniformGrid& grid, const Geometry& geometry) {
 OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
+    if (plan.format == FileFormat::glf && !defaults.nuclei.empty()) {
+        refuse("file",
+               "a .glf file cannot hold the poles of an electrostatic potential; write a grid, or apply the operator "
+               "coulomb for the electrons' part");
+    }
     const bool is_plain = grid_key(request) == nullptr;
     plan.at_probes = plan.format == FileFormat::csv && is_plain && !defaults.probes.empty();
     if (plan.format == FileFormat::glf || plan.at_probes) return plan;
 
-    plan.box = box_of(request, geometry);
+    plan.box = box_of(request, geometry, default_box(request, geometry, defaults.source));
     find_open_axes(plan);
-    const std::optional<CubeHeader>& cube = defaults.source.cube;
-    if (plan.format == FileFormat::cube && is_plain && cube && lies_in(cube->grid, geometry)) {
-        plan.grid = cube->grid;
+    const std::optional<UniformGrid>& grid = defaults.source.grid;
+    if (plan.format == FileFormat::cube && is_plain && grid && lies_in(*grid, geometry)) {
+        plan.grid = *grid;
         return plan;
     }
     const Counts counts = request.points.empty() ? default_counts_of(plan, defaults.source)

@@ -93,13 +93,10 @@ private:
 };
 
 /// A function of the values of some fields, on at least the union of their trees.
-class PointwiseCalculator final : public Calculator {
+class MapCalculator final : public Calculator {
 public:
-    /// Gives the values at the nodes of the Gauss rule of an order.
-    using Combine = std::function<Block(const Draft&, int order)>;
-
-    PointwiseCalculator(std::span<const Field> fields, Combine combine)
-        : fields_(fields), order_(sampling_order(*fields[0].space)), combine_(std::move(combine)) {}
+    MapCalculator(const SpaceData& space, std::span<const Field> fields, const Change& change, Context& context)
+        : space_(space), fields_(fields), order_(sampling_order(space)), change_(change), context_(context) {}
 
     [[nodiscard]] int order() const override { return order_; }
 
@@ -108,20 +105,43 @@ public:
     }
 
     void finish(Draft& draft) const override {
-        finish_from_values(*fields_[0].space, order_, combine_(draft, order_), draft);
+        std::vector<Block> arguments;
+        std::vector<double> all;
+        for (const Field& field : fields_) {
+            const Block& values = arguments.emplace_back(values_on(field, draft.key, order_));
+            all.reserve(fields_.size() * values.size() << space_.geometry.dimension());
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n)
+                    all.push_back(values[n].lane[lane]);
+            }
+        }
+        context_.call_user([&] { change_(all); });
+        Block results = Block::zeros(arguments.front().size());
+        auto next = all.begin();
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            for (std::size_t n = 0; n < results.size() && draft.wanted[lane]; ++n) {
+                const double value = results[n].lane[lane] = *next++;
+                if (std::isfinite(value)) continue;
+                std::string given;
+                for (const Block& values : arguments)
+                    given += fmt::format("{}{}", given.empty() ? "" : ", ", values[n].lane[lane]);
+                throw InputError(fmt::format(
+                    "the map takes {} to {} near {}; it must be finite, also for values that are off by the tolerance, "
+                    "such as a density just under 0",
+                    given, std::isnan(value) ? "NaN" : fmt::to_string(value),
+                    space_.geometry.describe(space_.geometry.box(draft.key, lane).lower)));
+            }
+        }
+        finish_from_values(space_, order_, results, draft);
     }
 
 private:
+    const SpaceData& space_;
     std::span<const Field> fields_;
     int order_;
-    Combine combine_;
+    const Change& change_;
+    Context& context_;
 };
-
-Field pointwise(std::span<const Field> fields, const PointwiseCalculator::Combine& combine, Context& context) {
-    Field result = decompose(fields[0].space, PointwiseCalculator(fields, combine), context);
-    add_warnings(result.warnings, warnings_of(fields));
-    return result;
-}
 
 }  // namespace
 
@@ -151,46 +171,19 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
     return sum;
 }
 
-Field multiply(const Field& first, const Field& second, Context& context) {
-    require_same_space(*first.space, *second.space);
-    const auto product = [&](const Draft& draft, int order) {
-        Block values = values_on(first, draft.key, order);
-        const Block others = first.root == second.root ? Block() : values_on(second, draft.key, order);
-        const Block& factors = others.empty() ? values : others;
-        for (std::size_t n = 0; n < values.size(); ++n) {
-            for (int lane = 0; lane < n_lanes; ++lane) values[n].lane[lane] *= factors[n].lane[lane];
-        }
-        return values;
-    };
-    return pointwise(std::array{first, second}, product, context);
+Source product_of(const Field& first, const Field& second) {
+    return std::make_shared<const SumSource>(SumSource{{}, {{1, first, second}}});
 }
 
-Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context) {
-    const Geometry& geometry = field.space->geometry;
-    const auto changed = [&](const Draft& draft, int order) {
-        const Block values = values_on(field, draft.key, order);
-        Block results = Block::zeros(values.size());
-        std::vector<double> all;
-        all.reserve(values.size() << geometry.dimension());
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n) all.push_back(values[n].lane[lane]);
-        }
-        context.call_user([&] { change(all); });
-        auto next = all.begin();
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n) {
-                const double value = results[n].lane[lane] = *next++;
-                if (std::isfinite(value)) continue;
-                throw InputError(fmt::format(
-                    "the map takes {} to {} near {}; it must be finite, also for values that are off by the tolerance, "
-                    "such as a density just under 0",
-                    values[n].lane[lane], std::isnan(value) ? "NaN" : fmt::to_string(value),
-                    geometry.describe(geometry.box(draft.key, lane).lower)));
-            }
-        }
-        return results;
-    };
-    return pointwise(std::span(&field, 1), changed, context);
+Field multiply(const Field& first, const Field& second, Context& context) {
+    require_same_space(*first.space, *second.space);
+    return decompose(first.space, product_of(first, second), context);
+}
+
+Field map(const SpacePtr& space, std::span<const Field> fields, const Change& change, Context& context) {
+    Field result = decompose(space, MapCalculator(*space, fields, change, context), context);
+    add_warnings(result.warnings, warnings_of(fields));
+    return result;
 }
 
 Field projected_on(const Field& shape, const Field& field, Context& context) {
@@ -211,9 +204,12 @@ Field truncate(const Field& field, double tolerance, Context& context) {
     }
     const FloatMode mode;
     const auto& [geometry, accuracy] = *field.space;
-    const double size = size_of(*field.root, geometry, accuracy.order, accuracy.norm);
-    const Pruning pruning =
-        plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, tolerance * size, context);
+    return pruned_by(field, tolerance * size_of(*field.root, geometry, accuracy.order, accuracy.norm), context);
+}
+
+Field pruned_by(const Field& field, double allowed, Context& context) {
+    const auto& [geometry, accuracy] = *field.space;
+    const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, allowed, context);
     context.check_stop();
     if (pruning.dropped.empty()) return field;
     Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), field.warnings};

@@ -3,7 +3,7 @@
 #include <functional>
 #include <span>
 
-#include "function/field.hpp"
+#include "function/sources/source.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::function {
@@ -16,14 +16,22 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
 /// The same as a redundant tree that the caller may still change.
 std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context);
 
-/// Refines where the product needs it.
+/// The product as a source, which is refined only where it needs to be.
+Source product_of(const Field& first, const Field& second);
 Field multiply(const Field& first, const Field& second, Context& context);
 
-/// `change` is the user's code; it replaces values of `field`, in place, by those of the result.
-Field map(const Field& field, const std::function<void(std::span<double>)>& change, Context& context);
+/// The user's code. It gets all of the first function's values, then the second's and so on, and puts the result's in
+/// the place of the first's.
+using Change = std::function<void(std::span<double>)>;
+
+/// `space` has the accuracy wanted, and is otherwise that of `fields`.
+Field map(const SpacePtr& space, std::span<const Field> fields, const Change& change, Context& context);
 
 /// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
 Field truncate(const Field& field, double tolerance, Context& context);
+
+/// The same up to an error of `allowed`, per unit of volume.
+Field pruned_by(const Field& field, double allowed, Context& context);
 
 /// The projection of `field` on the leaves and the order of `shape`, whose space need only have the same box. Its inner
 /// product with `shape` is that of `field`.

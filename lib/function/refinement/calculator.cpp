@@ -71,7 +71,7 @@ private:
 }  // namespace
 
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
-                                           std::optional<int> order) {
+                                           std::optional<int> order, Details details) {
     if (const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&source)) {
         return sampling_calculator(space, **sampled, nullptr, context, order);
     }
@@ -81,6 +81,9 @@ std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source&
     if (const auto* product = std::get_if<ProductSource>(&source)) {
         require_same_box(space.geometry, product->field.space->geometry);
         return sampling_calculator(space, *product->factor, &product->field, context, order);
+    }
+    if (const auto* sum = std::get_if<std::shared_ptr<const SumSource>>(&source)) {
+        return sum_calculator(space, **sum, context, order, details);
     }
     return std::make_unique<CopyingCalculator>(space, std::get<Field>(source));
 }
@@ -93,19 +96,36 @@ void reserve_samples(const Geometry& geometry, const Calculator& calculator, Dra
     if (calculator.n_slabs() > 0) draft.planes = Block(size);
 }
 
-Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane) {
+Draft compute_family(const Geometry& geometry, const Calculator& calculator, const Key& family,
+                     const std::array<bool, n_lanes>& wanted) {
     Draft draft;
     draft.key = family;
-    draft.wanted[lane] = true;
+    draft.wanted = wanted;
     reserve_samples(geometry, calculator, draft);
     if (calculator.batch_size() > 0) {
         calculator.gather_together(std::array{&draft});
     } else {
-        for (int piece = 0; piece < calculator.n_pieces(); ++piece) calculator.gather(draft, lane, piece);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            for (int piece = 0; wanted[lane] && piece < calculator.n_pieces(); ++piece)
+                calculator.gather(draft, lane, piece);
+        }
     }
     for (int slab = 0; slab < calculator.n_slabs(); ++slab) calculator.merge(draft, slab);
     calculator.finish(draft);
     return draft;
+}
+
+Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane) {
+    std::array<bool, n_lanes> wanted{};
+    wanted[lane] = true;
+    return compute_family(geometry, calculator, family, wanted);
+}
+
+double whole_debias(const Calculator& calculator, const Family& family, int lane) {
+    double change = 0;
+    for (int piece = 0; piece < std::max(1, calculator.n_pieces()); ++piece)
+        change += calculator.debias(family, lane, piece);
+    return change;
 }
 
 Block values_on(const Field& field, const Key& family, int order) {

@@ -80,23 +80,42 @@ public:
     /// Can only raise the wanted lanes' errors, so a lane that is split anyway need not wait for it.
     virtual void check(Draft& /*draft*/) const {}
 
-    /// Summed over the pieces, a change to a leaf's first coefficient that makes its error random, with mean zero.
+    /// Summed over the pieces, of which there is then at least one, a change to a leaf's first coefficient that makes
+    /// its error random, with mean zero.
     [[nodiscard]] virtual double debias(const Family& /*family*/, int /*lane*/, int /*piece*/) const { return 0; }
 };
 
+/// Whether a product may leave out its factors' finer details, and count them as the error of the box above.
+enum class Details { screened, all };
+
 /// For `source`, which must outlive it. Its boxes are sampled at `order`, which is by default the `sampling_order`.
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
-                                           std::optional<int> order = {});
+                                           std::optional<int> order = {}, Details details = Details::screened);
 
 /// Samples `source`, and multiplies by `field` unless that is null.
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
                                                 Context& context, std::optional<int> order = {});
 
+/// For a sum, which must outlive it.
+std::unique_ptr<Calculator> sum_calculator(const SpaceData& space, const SumSource& sum, Context& context,
+                                           std::optional<int> order, Details details);
+
+/// For the sum of `products`, which must outlive it.
+std::unique_ptr<Calculator> product_calculator(const SpaceData& space, std::span<const SumSource::Product> products,
+                                               std::optional<int> order, Details details);
+
 /// Makes room for what the calculator gathers and merges.
 void reserve_samples(const Geometry& geometry, const Calculator& calculator, Draft& draft);
 
-/// A finished draft with one lane, computed on this thread.
+/// A finished but unchecked draft with the `wanted` lanes, computed on this thread.
+Draft compute_family(const Geometry& geometry, const Calculator& calculator, const Key& family,
+                     const std::array<bool, n_lanes>& wanted);
+
+/// The same for one lane.
 Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane);
+
+/// All the pieces of `debias`.
+double whole_debias(const Calculator& calculator, const Family& family, int lane);
 
 /// The values of `field` on `family`, at the nodes of the Gauss rule of `order`, which is at least the field's.
 Block values_on(const Field& field, const Key& family, int order);

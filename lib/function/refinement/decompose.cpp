@@ -85,6 +85,15 @@ std::vector<std::string> warnings_about(const Source& source, const Family& root
         if (!is_zero(*product->field.root)) add_warnings(warnings, warnings_about(product->factor, root));
         return warnings;
     }
+    if (const auto* sum = std::get_if<std::shared_ptr<const SumSource>>(&source)) {
+        std::vector<std::string> warnings;
+        for (const SumSource::Term& term : (*sum)->terms) add_warnings(warnings, warnings_about(term.source, root));
+        for (const SumSource::Product& product : (*sum)->products) {
+            add_warnings(warnings, product.first.warnings);
+            add_warnings(warnings, product.second.warnings);
+        }
+        return warnings;
+    }
     const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&source);
     if (sampled == nullptr || (*sampled)->is_bounded() || !is_zero(root)) return {};
     return {"the callable was zero at every point sampled; if it has a narrow peak, give its place as a feature"};

@@ -306,7 +306,7 @@ void Decomposition::debias(const CostModel& cost_model, double allowed) {
         const bool slow = leaf.error.rough || leaf.error.moment > tuning::sampling::slow_moment * leaf.error.tail;
         if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
     }
-    const std::size_t n_pieces = calculator_.n_pieces();
+    const std::size_t n_pieces = std::max(1, calculator_.n_pieces());
     std::vector<double> parts(chosen.size() * n_pieces);
     for_each_index(context(), "debias", parts.size(), [&](std::size_t n) {
         const Leaf& leaf = *chosen[n / n_pieces];

@@ -123,7 +123,7 @@ void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, c
 
 std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, const Draft& draft) {
     std::vector<Spot> spots;
-    for (int lane = 0; lane < n_lanes; ++lane) {
+    for (int lane = 0; lane < n_lanes && !source.knows_its_peaks(); ++lane) {
         if (!draft.wanted[lane]) continue;
         SpotLister lister(space, draft.key, lane, spots);
         if (!source.is_bounded()) lister.add_inside_and_on_faces();

@@ -60,6 +60,9 @@ public:
     /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.
     [[nodiscard]] virtual bool is_bounded() const = 0;
 
+    /// Whether it also reports a peak that only the outermost samples touch, so that no value off the grid is needed.
+    [[nodiscard]] virtual bool knows_its_peaks() const { return false; }
+
     [[nodiscard]] virtual std::span<const Hint> hints() const = 0;
 };
 
@@ -83,8 +86,25 @@ struct ProductSource {
     Field field;
 };
 
+struct SumSource;
+
 /// Anything that can be decomposed. A `Field` must have the same box as the space that it is decomposed in.
-using Source =
-    std::variant<std::shared_ptr<const SampledSource>, std::shared_ptr<const ProjectedSource>, ProductSource, Field>;
+using Source = std::variant<std::shared_ptr<const SampledSource>, std::shared_ptr<const ProjectedSource>, ProductSource,
+                            Field, std::shared_ptr<const SumSource>>;
+
+/// Sources and products of functions, each with a factor, that are decomposed together on one tree.
+struct SumSource {
+    struct Term {
+        double factor;
+        Source source;  ///< No sum.
+    };
+    struct Product {
+        double factor;
+        Field first;
+        Field second;
+    };
+    std::vector<Term> terms{};
+    std::vector<Product> products{};
+};
 
 }  // namespace greenleaf::internal::function

@@ -27,6 +27,7 @@ public:
 
     [[nodiscard]] const std::string& path() const { return path_; }
     [[nodiscard]] bool is_list() const { return json_->as<Json::List>() != nullptr; }
+    [[nodiscard]] bool is_text() const { return json_->as<std::string>() != nullptr; }
     [[nodiscard]] bool is_object() const { return json_->as<Json::Object>() != nullptr; }
 
     /// Refuses any other key, and any that is repeated.

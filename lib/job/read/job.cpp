@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "facade/spaces.hpp"
 #include "formats/read/probe_table.hpp"
 #include "job/read/keys.hpp"
 #include "job/read/read_operator.hpp"
@@ -20,6 +21,10 @@ public:
     }
 
     Job read(Purpose purpose) && {
+        if (const Execution& execution = call_.context().execution();
+            execution.tolerance != 0 || execution.absolute_tolerance != 0) {
+            throw InputError("a job has its own tolerances; give them there, and not to the call");
+        }
         read_task();
         definitions_ = read_definitions(root_.find("define"));
         if (purpose == Purpose::inspect) {
@@ -30,11 +35,14 @@ public:
         }
         if (job_.task == Task::bound_states) {
             read_bound_states();
+        } else if (job_.task == Task::esp) {
+            read_esp();
         } else {
             read_source(root_.require("source", R"-(a function, such as {"formula": "exp(-r^2)"})-"));
             read_exact();
         }
-        read_probes();
+        job_.defaults.probes = probes_in(job_.space->geometry);
+        read_gradient();
         read_and_check_outputs();
         if (job_.task == Task::apply) read_convolution();
         return std::move(job_);
@@ -53,6 +61,7 @@ private:
         const bool states = job_.task == Task::bound_states;
         Names unused = states ? Names{"source", "exact"} : Names{"potential", "states"};
         if (job_.task != Task::apply) unused.emplace_back("operator");
+        if (job_.task == Task::esp) unused.insert(unused.end(), {"exact", "norm"});
         for (const std::string_view key : unused) {
             if (!root_.find(key)) continue;
             const std::string_view task = keys::tasks()[static_cast<int>(job_.task)];
@@ -62,22 +71,34 @@ private:
 
     FunctionParts open(const Entry& entry) {
         FunctionParts parts = open_function(entry, folder_, call_);
-        for (const FunctionPart& part : parts) {
-            if (part.from_file.empty()) continue;
-            job_.inputs.push_back(part.file);
-            job_.notes.push_back(part.from_file.front()->description);
+        for (const FunctionPart* part : files_among(parts)) {
+            job_.inputs.push_back(part->file);
+            job_.notes.push_back(part->from_file.front()->description);
         }
         return parts;
     }
 
+    /// It holds them all, the probes and the outputs.
+    Box box_for_molecules(std::span<const FunctionPart* const> files) {
+        const double tolerance = facade::make_space(anywhere(), read_accuracy(root_))->accuracy.tolerance;
+        Box box = files.front()->from_file.front()->extent(tolerance);
+        for (const FunctionPart* file : files) {
+            if (const auto& extent = file->from_file.front()->extent) box = joined(box, extent(tolerance));
+        }
+        return facade::box_for_outputs(box, probes_in(anywhere()), requested_outputs());
+    }
+
+    static Geometry anywhere() { return {3, box_around(std::array{Atom{}}, farthest_point)}; }
+
     /// The first of the source's files gives the defaults of the domain and of the outputs.
     void read_domain(const FunctionParts& source) {
         std::optional<Geometry> geometry;
-        for (const FunctionPart& part : source) {
-            if (part.from_file.empty()) continue;
-            geometry = part.from_file.front()->geometry;
-            job_.defaults.source = part.from_file.front()->layout;
-            break;
+        const std::vector<const FunctionPart*> files = files_among(source);
+        if (!files.empty()) {
+            const Recipe& first = *files.front()->from_file.front();
+            geometry = first.extent && !names_box(root_) ? Geometry(3, box_for_molecules(files)) : first.geometry;
+            job_.defaults.source = first.layout;
+            if (names_box(root_)) job_.defaults.source.view.reset();
         }
         job_.space = read_space(root_, geometry);
         if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
@@ -124,6 +145,26 @@ private:
         }
     }
 
+    /// A domain only says what the outputs show.
+    void read_esp() {
+        const Entry source = root_.require("source", R"(a molecule's file, such as {"file": "water.molden"})");
+        if (const auto relative = root_.find("tolerance"))
+            relative->fail(R"(the task esp takes an "absolute_tolerance", in hartree)");
+        const FunctionParts parts = open(source);
+        if (source.is_list() || parts.front().from_file.empty()) source.expected("a Molden, an fchk or a cube file");
+        const RecipePtr& density = parts.front().from_file.front();
+        const Geometry shown = read_geometry(root_, anywhere());
+        for (int axis = 0; axis < 3; ++axis) {
+            if (shown.dimension() != 3 || shown.wall(axis) != Boundary::free)
+                root_.find("domain")->fail(
+                    "the task esp is for three free axes; leave the domain out, or give such a box");
+        }
+        const std::optional<Box> view = names_box(root_) ? std::optional(shown.box()) : std::nullopt;
+        job_.esp = facade::pose_esp(density, read_accuracy(root_), probes_in(anywhere()), requested_outputs(), view);
+        job_.space = job_.esp->space;
+        job_.defaults = job_.esp->defaults;
+    }
+
     void read_convolution() {
         const Entry entry = root_.require("operator", R"(one such as {"kind": "poisson"})");
         const OperatorSpec spec = read_operator(entry, definitions_);
@@ -134,9 +175,8 @@ private:
         }
     }
 
-    void read_probes() {
-        const Geometry& geometry = job_.space->geometry;
-        std::vector<Vector>& points = job_.defaults.probes;
+    std::vector<Vector> probes_in(const Geometry& geometry) {
+        std::vector<Vector> points;
         const auto probes = root_.find("probes");
         if (probes && probes->is_object()) {
             probes->allow_keys(keys::probe_file());
@@ -152,14 +192,22 @@ private:
                                        geometry.describe(geometry.box().upper)));
             }
         }
+        return points;
+    }
+
+    void read_gradient() {
         if (const auto gradient = root_.find("gradient")) job_.wants_gradient = gradient->truth();
-        if (job_.wants_gradient && points.empty()) job_.warnings.emplace_back("gradient is not used without probes");
+        if (job_.wants_gradient && job_.defaults.probes.empty())
+            job_.warnings.emplace_back("gradient is not used without probes");
+    }
+
+    [[nodiscard]] std::vector<OutputRequest> requested_outputs() const {
+        const auto outputs = root_.find("outputs");
+        return outputs ? read_outputs(*outputs, folder_) : std::vector<OutputRequest>();
     }
 
     void read_and_check_outputs() {
-        const auto outputs = root_.find("outputs");
-        if (!outputs) return;
-        const std::vector<OutputRequest> requests = read_outputs(*outputs, folder_);
+        const std::vector<OutputRequest> requests = requested_outputs();
         const bool states = job_.task == Task::bound_states;
         for (int state = 1; state <= job_.n_states; ++state) {
             const std::vector<OutputRequest> files = states ? numbered(requests, state) : requests;

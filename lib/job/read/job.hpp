@@ -1,10 +1,12 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "facade/bound_states.hpp"
+#include "facade/esp.hpp"
 #include "facade/files.hpp"
 #include "facade/operators.hpp"
 #include "job/json/json.hpp"
@@ -12,7 +14,7 @@
 
 namespace greenleaf::internal::job {
 
-enum class Task { apply, project, bound_states };
+enum class Task { apply, project, bound_states, esp };
 
 /// A job that has been checked as far as it can be without solving it.
 struct Job {
@@ -26,6 +28,7 @@ struct Job {
     JobFunction exact;   ///< Without components if the job has none.
     std::vector<Nucleus> nuclei;
     int n_states = 1;
+    std::optional<EspProblem> esp;
 
     bool wants_gradient = false;
     std::vector<OutputRequest> outputs;  ///< For `bound_states`, all of the first state's, then the next one's.

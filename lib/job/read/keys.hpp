@@ -22,7 +22,8 @@ inline Names formula() { return {"formula", "features"}; }
 inline Names feature() { return {"at", "width"}; }
 inline Names gaussians() { return {"gaussians"}; }
 inline Names gaussian() { return {"at", "exponent", "amplitude", "charge"}; }
-inline Names file() { return {"file", "units", "component"}; }
+inline Names file() { return {"file", "units", "component", "orbital", "spin"}; }
+inline Names sum() { return {"sum", "factors"}; }
 inline Names nuclei() { return {"nuclei"}; }
 inline Names nucleus() { return {"charge", "at"}; }
 inline Names probe_file() { return {"file"}; }
@@ -30,9 +31,11 @@ inline Names output() { return {"file", "points", "lower", "upper", "slice", "ti
 inline Names axes() { return {"x", "y", "z"}; }
 
 // Each in the order of its enumeration.
-inline Names tasks() { return {"apply", "project", "bound_states"}; }
+inline Names tasks() { return {"apply", "project", "bound_states", "esp"}; }
 inline Names boundaries() { return {"free", "periodic", "dirichlet", "neumann"}; }
 inline Names norms() { return {"l2", "max", "h1"}; }
+inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
+inline Names frontiers() { return {"homo", "lumo"}; }
 inline Names units() { return {"bohr", "angstrom"}; }
 // clang-format on
 

@@ -2,18 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <iterator>
 #include <utility>
 
+#include "formats/text.hpp"
 #include "job/read/keys.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]} or {"file": "..."})";
+constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."} or {"sum": [...]})";
 
 void check_form(const Entry& entry) {
     if (!entry.is_object()) entry.expected(fmt::format("a function: {}", forms));
-    const std::vector<Names> keys_by_form{keys::formula(), keys::gaussians(), keys::file()};
+    const std::vector<Names> keys_by_form{keys::formula(), keys::gaussians(), keys::file(), keys::sum()};
     Names all;
     for (const Names& form : keys_by_form) all.insert(all.end(), form.begin(), form.end());
     entry.allow_keys(all);
@@ -62,7 +65,48 @@ RecipePtr read_gaussians(const Entry& list, int dimension) {
     return facade::from_gaussians(dimension, std::move(bumps));
 }
 
+FunctionPart open_part(const Entry& function, const std::filesystem::path& folder, const Call& call) {
+    check_form(function);
+    FunctionPart part{function};
+    if (const auto file = function.find("file")) {
+        const CubeOptions options = read_cube_options(function);
+        const MoleculePart chosen = read_molecule_part(function);
+        part.file = folder / file->text();
+        part.from_file = file->blame([&] { return facade::from_file(part.file, options, call, chosen); });
+    } else if (const auto sum = function.find("sum")) {
+        for (const Entry& term : sum->items()) part.terms.push_back(open_part(term, folder, call));
+        if (part.terms.empty()) sum->expected("at least one function");
+    }
+    return part;
+}
+
+/// Of a part that is no file, or a file with one function.
+RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, int dimension) {
+    if (part.from_file.size() > 1) part.entry.fail(R"(this is a vector field; pick one function with "component")");
+    if (!part.from_file.empty()) return part.from_file.front();
+    if (part.terms.empty()) return read_described(part.entry, definitions, dimension);
+    std::vector<RecipePtr> terms;
+    terms.reserve(part.terms.size());
+    for (const FunctionPart& term : part.terms) terms.push_back(scalar_of(term, definitions, dimension));
+    const auto given = part.entry.find("factors");
+    const std::vector<double> factors = given ? given->numbers() : std::vector(terms.size(), 1.0);
+    return part.entry.blame([&] { return facade::sum_of(factors, terms); });
+}
+
 }  // namespace
+
+MoleculePart read_molecule_part(const Entry& entry) {
+    MoleculePart part;
+    if (const auto spin = entry.find("spin")) part.spin = static_cast<Spin>(spin->choice(keys::spins(), "a spin"));
+    const auto orbital = entry.find("orbital");
+    if (!orbital) return part;
+    if (orbital->is_text() && !parse_number(orbital->text())) {
+        part.orbital = static_cast<Frontier>(orbital->choice(keys::frontiers(), "an orbital's number or name"));
+    } else {
+        part.orbital = orbital->count();
+    }
+    return part;
+}
 
 Definitions read_definitions(const std::optional<Entry>& define) {
     Definitions definitions;
@@ -107,16 +151,17 @@ FunctionParts open_function(const Entry& entry, const std::filesystem::path& fol
     const std::vector<Entry> entries = entry.is_list() ? entry.items() : std::vector{entry};
     if (entries.empty() || entries.size() > 3) entry.expected("a function, or a list with one for each axis");
     FunctionParts parts;
-    for (const Entry& function : entries) {
-        check_form(function);
-        FunctionPart& part = parts.emplace_back(FunctionPart{function});
-        if (const auto file = function.find("file")) {
-            const CubeOptions options = read_cube_options(function);
-            part.file = folder / file->text();
-            part.from_file = file->blame([&] { return facade::from_file(part.file, options, call); });
-        }
-    }
+    for (const Entry& function : entries) parts.push_back(open_part(function, folder, call));
     return parts;
+}
+
+std::vector<const FunctionPart*> files_among(const FunctionParts& parts) {
+    std::vector<const FunctionPart*> files;
+    for (const FunctionPart& part : parts) {
+        if (!part.from_file.empty()) files.push_back(&part);
+        std::ranges::copy(files_among(part.terms), std::back_inserter(files));
+    }
+    return files;
 }
 
 JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
@@ -128,9 +173,8 @@ JobFunction read_function(const Entry& entry, const FunctionParts& parts, const 
     };
     for (const FunctionPart& part : parts) {
         for (const RecipePtr& recipe : part.from_file) add(part.entry, recipe);
-        for (const char* key : {"formula", "gaussians"}) {
-            if (const auto given = part.entry.find(key))
-                add(*given, read_described(part.entry, definitions, dimension));
+        for (const char* key : {"formula", "gaussians", "sum"}) {
+            if (const auto given = part.entry.find(key)) add(*given, scalar_of(part, definitions, dimension));
         }
     }
     read.is_vector = entry.is_list() || read.components.size() > 1;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "facade/bound_states.hpp"
+#include "facade/file_sources.hpp"
 #include "job/json/entry.hpp"
 
 namespace greenleaf::internal::job {
@@ -14,6 +15,9 @@ Definitions read_definitions(const std::optional<Entry>& define);
 
 std::vector<Hint> read_features(const Entry& list, int dimension);
 std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
+
+/// From the keys "orbital" and "spin".
+MoleculePart read_molecule_part(const Entry& entry);
 
 /// A formula or Gaussians, which unlike a file have no dimension of their own.
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
@@ -25,11 +29,15 @@ struct FunctionPart {
     Entry entry;
     std::filesystem::path file{};
     std::vector<RecipePtr> from_file{};  ///< Empty unless it is a file.
+    std::vector<FunctionPart> terms{};   ///< Empty unless it is a sum.
 };
 using FunctionParts = std::vector<FunctionPart>;
 
 /// Reads the files, whose paths are relative to `folder`.
 FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call);
+
+/// Those of `parts` and of their terms that are files.
+std::vector<const FunctionPart*> files_among(const FunctionParts& parts);
 
 /// A scalar function, or a vector field with a component for each axis.
 struct JobFunction {

@@ -31,15 +31,21 @@ Geometry read_box(const Entry& domain) {
     return domain.blame([&] { return Geometry(dimension, box); });
 }
 
+}  // namespace
+
 Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
     if (default_geometry && !job.find("domain")) return *default_geometry;
     const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
     domain.allow_keys(keys::domain());
-    const bool has_box = domain.find("lower") || domain.find("upper");
-    const Geometry geometry = default_geometry && !has_box ? *default_geometry : read_box(domain);
+    const Geometry geometry = default_geometry && !names_box(job) ? *default_geometry : read_box(domain);
     const auto boundary = domain.find("boundary");
     if (!boundary) return geometry;
     return {geometry.dimension(), geometry.box(), read_walls(*boundary, geometry.dimension())};
+}
+
+bool names_box(const Entry& job) {
+    const auto domain = job.find("domain");
+    return domain && (domain->find("lower") || domain->find("upper"));
 }
 
 Accuracy read_accuracy(const Entry& job) {
@@ -52,8 +58,6 @@ Accuracy read_accuracy(const Entry& job) {
     if (const auto entry = job.find("max_memory_gb")) accuracy.max_memory_gb = entry->positive_number();
     return accuracy;
 }
-
-}  // namespace
 
 SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geometry) {
     const Geometry geometry = read_geometry(job, default_geometry);

@@ -5,6 +5,7 @@
 #include "facade/functions.hpp"
 #include "greenleaf/version.hpp"
 #include "job/read/keys.hpp"
+#include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
 
 namespace greenleaf::internal::job {
@@ -74,6 +75,11 @@ Json report_of(const Job& job, const Outcome& outcome) {
         report.emplace_back("energies", Json::List(outcome.energies.begin(), outcome.energies.end()));
         report.emplace_back("iterations", outcome.n_iterations);
         report.emplace_back("states", std::move(states));
+    } else if (job.esp) {
+        report.emplace_back("source", describe_tree(outcome.sources, false));
+        report.emplace_back("result", describe_tree(outcome.results, false));
+        report.emplace_back("electrons", facade::integral(outcome.sources.front()));
+        report.emplace_back("nuclear_charge", nuclear_charge(job.defaults.nuclei));
     } else {
         report.emplace_back("source", describe_tree(outcome.sources, job.source.is_vector));
         report.emplace_back("result", describe_tree(outcome.results, job.source.is_vector));

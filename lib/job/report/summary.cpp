@@ -8,6 +8,7 @@
 #include "facade/functions.hpp"
 #include "formats/text.hpp"
 #include "job/read/keys.hpp"
+#include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
 
 namespace greenleaf::internal::job {
@@ -63,6 +64,11 @@ std::string describe_results(const Job& job, const Outcome& outcome, int digits)
         }
         return text + line("iterations", std::to_string(outcome.n_iterations));
     }
+    if (job.esp) {
+        return line("charges",
+                    fmt::format("{:.{}g} electrons, and {:g} in the nuclei", facade::integral(outcome.sources.front()),
+                                digits - 1, nuclear_charge(job.defaults.nuclei)));
+    }
     text += describe_trees("source", outcome.sources, digits);
     if (job.task == Task::project) return text;
     if (outcome.mean_removed) text += line("mean", "the source's mean was removed, and the result's mean is zero");
@@ -102,7 +108,7 @@ std::string describe_time(const Job& job, const Outcome& outcome) {
     const Seconds& seconds = outcome.seconds;
     std::string stages = fmt::format("set-up {:.3g}", seconds.setup);
     if (job.task != Task::bound_states) stages += fmt::format(", project {:.3g}", seconds.project);
-    if (job.task == Task::apply) stages += fmt::format(", apply {:.3g}", seconds.apply);
+    if (job.task == Task::apply || job.esp) stages += fmt::format(", apply {:.3g}", seconds.apply);
     if (seconds.gradient > 0) stages += fmt::format(", gradient {:.3g}", seconds.gradient);
     return fmt::format("{:.3g} ({}) on {} with {}", seconds.total, stages,
                        counted(outcome.n_threads, "thread", "threads"), name_of(active_instruction_set()));
@@ -115,6 +121,7 @@ std::string describe_problem(const Job& job) {
     for (const std::string& note : job.notes) text += line("read", note);
     text += line("domain", describe_domain(job.space->geometry));
     if (job.convolution) text += line("operator", job.operator_description);
+    if (job.esp) return text + line("tolerance", fmt::format("{:g} hartree at every point", job.esp->tolerance));
     const Accuracy& accuracy = job.space->accuracy;
     const std::string absolute =
         accuracy.absolute_tolerance > 0 ? fmt::format(" or {:g} absolute", accuracy.absolute_tolerance) : "";
@@ -126,7 +133,8 @@ std::string summary_of(const Job& job, const Outcome& outcome) {
     const int digits = digits_for(*job.space);
     std::string text = describe_problem(job) + describe_results(job, outcome, digits);
     if (outcome.estimate)
-        text += line("error estimate", fmt::format("{:.2g} of the result's norm", outcome.estimate->total));
+        text += line("error estimate",
+                     fmt::format("{:.2g} {}", outcome.estimate->total, job.esp ? "hartree" : "of the result's norm"));
     if (const auto& error = outcome.error) {
         const std::string h1 = error->h1 ? fmt::format(", h1 {:.2g}", *error->h1) : "";
         text += line("error", fmt::format("l2 {:.2g}, max {:.2g}{}, against exact", error->l2, error->max, h1));

@@ -6,6 +6,7 @@
 #include "facade/functions.hpp"
 #include "greenleaf/errors.hpp"
 #include "job/run/tasks.hpp"
+#include "molecule/nuclei.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -16,6 +17,8 @@ Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
             return run_project(job, options, call);
         case Task::bound_states:
             return run_bound_states(job, options, call);
+        case Task::esp:
+            return run_esp(job, options, call);
         default:
             return run_apply(job, options, call);
     }
@@ -32,6 +35,11 @@ void probe(const Job& job, Outcome& outcome, const Call& call) {
     for (const Field& field : outcome.results) outcome.probes.push_back(facade::evaluate(field, points, call));
     for (const Field& field : outcome.gradients)
         outcome.probe_gradients.push_back(facade::evaluate(field, points, call));
+    for (std::size_t n = 0; job.esp && n < points.size(); ++n) {
+        outcome.probes.front()[n] += potential_of_nuclei(job.defaults.nuclei, points[n]);
+        for (std::size_t axis = 0; axis < outcome.probe_gradients.size(); ++axis)
+            outcome.probe_gradients[axis][n] += slope_of_nuclei(job.defaults.nuclei, points[n])[axis];
+    }
 }
 
 /// Under l2 a value can be worse than the tolerance. If the max norm would mend that, the user is told.
@@ -80,7 +88,11 @@ Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
     }
     probe(job, outcome, call);
     outcome.estimate = facade::error_estimate(outcome.results);
-    if (outcome.estimate) estimate_probes(job, outcome);
+    if (outcome.estimate) {
+        outcome.estimate->total *= outcome.unit_of_estimate;
+        for (auto& [name, part] : outcome.estimate->parts) part *= outcome.unit_of_estimate;
+        estimate_probes(job, outcome);
+    }
     write_outputs(job, outcome.results, call);
 
     for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);

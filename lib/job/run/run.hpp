@@ -35,6 +35,7 @@ struct Outcome {
     std::vector<double> energies;
     int n_iterations = 0;
     bool mean_removed = false;
+    double unit_of_estimate = 1;  ///< For `esp`, what makes the estimate absolute.
     Seconds seconds;
 
     // What is then made of it.

@@ -37,10 +37,20 @@ Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<c
 
 struct Convolution::State {
     State(SpacePtr users, const SpacePtr& working, const KernelSpec& spec)
-        : space(std::move(users)), form(form_of(spec, *working)), workspace(form, working) {}
+        : space(std::move(users)),
+          fitted_to(spec.kind == KernelKind::radial ? space->accuracy.tolerance : 0),
+          form(std::make_shared<const OperatorForm>(form_of(spec, *working))),
+          workspace(*form, working) {}
+
+    State(const State& other, SpacePtr wanted)
+        : space(std::move(wanted)),
+          fitted_to(other.fitted_to),
+          form(other.form),
+          workspace(*form, working_space(space)) {}
 
     SpacePtr space;
-    OperatorForm form;
+    double fitted_to;
+    std::shared_ptr<const OperatorForm> form;
     Workspace workspace;
 };
 
@@ -52,18 +62,28 @@ const SpacePtr& Convolution::space() const {
 }
 
 int Convolution::n_components() const {
-    return state_->form.n_inputs;
+    return state_->form->n_inputs;
 }
 
 Solution Convolution::solve(std::span<const Source> sources, Context& context) const {
     return solve_in(state_->space, state_->workspace, sources, context);
 }
 
+Convolution Convolution::on(const SpacePtr& wanted) const {
+    if (wanted == state_->space) return *this;
+    if (wanted->accuracy.tolerance < state_->fitted_to) {
+        throw InputError(fmt::format(
+            "tolerance: the radial kernel was fitted for {:g}; give no less, or make the operator in a tighter space",
+            state_->fitted_to));
+    }
+    return Convolution(std::make_shared<const State>(*state_, wanted));
+}
+
 std::vector<Field> Convolution::gradient(std::span<const Source> sources, Context& context,
                                          std::span<const Field> results) const {
     const Geometry& geometry = state_->space->geometry;
-    if (state_->form.smooths) {
-        const OperatorForm form = gradient_of(state_->form, geometry);
+    if (state_->form->smooths) {
+        const OperatorForm form = gradient_of(*state_->form, geometry);
         return solve_in(state_->space, Workspace(form, state_->workspace.space), sources, context).results;
     }
     const std::vector<Field> solved = results.empty() ? solve(sources, context).results : std::vector<Field>();
@@ -76,7 +96,7 @@ std::vector<Field> Convolution::gradient(std::span<const Source> sources, Contex
 
 OperatorSummary Convolution::summary() const {
     const FloatMode mode;
-    return summarise(*state_->workspace.space, state_->form);
+    return summarise(*state_->workspace.space, *state_->form);
 }
 
 }  // namespace greenleaf::internal::operators

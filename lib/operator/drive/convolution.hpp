@@ -53,6 +53,10 @@ public:
     /// Meets the space's tolerance against the exact operator on the exact sources.
     Solution solve(std::span<const Source> sources, Context& context) const;
 
+    /// The same operator on `wanted`, which differs from its space at most in the tolerances. Throws `InputError` if
+    /// its kernel was fitted too coarsely for that.
+    [[nodiscard]] Convolution on(const SpacePtr& wanted) const;
+
     /// The derivative along each axis of each of the results: entry component * dimension + axis.
     /// For an operator that smooths by at least one derivative the gradient meets the tolerance in its own right;
     /// for the others it is the weak derivative of the `results`, which are computed unless they are given.
@@ -63,6 +67,7 @@ public:
 
 private:
     struct State;
+    explicit Convolution(std::shared_ptr<const State> state) : state_(std::move(state)) {}
     std::shared_ptr<const State> state_;
 };
 

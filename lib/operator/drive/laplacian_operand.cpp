@@ -84,7 +84,7 @@ public:
           source_(source),
           context_(context),
           cost_model_(cost_model_of(space_.geometry, space_.accuracy.order, space_.accuracy.norm)),
-          calculator_(calculator_for(space_, source, context)),
+          calculator_(calculator_for(space_, source, context, {}, Details::all)),
           tree_(space_, *calculator_, context) {
         // A leaf's error has steps at its faces, which the weak Laplacian sees at about order^2 radians to a box.
         const int order = space_.accuracy.order;

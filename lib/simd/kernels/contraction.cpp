@@ -11,13 +11,16 @@ namespace {
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(Wide::all(factor), load(from + m), load(to + m)));
 }
 
-[[gnu::flatten]] void sum_squares(const Lanes* entries, std::size_t n, Lanes& sums) {
+[[gnu::flatten]] void add_products(Lanes* to, const Lanes* first, const Lanes* second, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(load(first + m), load(second + m), load(to + m)));
+}
+
+[[gnu::flatten]] void sum_products(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums) {
     // Two chains, which take turns, hide half the latency.
     Wide sum = Wide::all(0);
     Wide other = Wide::all(0);
     for (std::size_t m = 0; m < n; ++m) {
-        const Wide entry = load(entries + m);
-        const Wide next = fma(entry, entry, sum);
+        const Wide next = fma(load(first + m), load(second + m), sum);
         sum = other;
         other = next;
     }
@@ -50,8 +53,11 @@ namespace {
 
 void band_sweep(const BandSweep& sweep);
 void lane_sweep(const LaneSweep& sweep);
+void even_sweep(const EvenSweep& sweep);
+void add_gaussian(const GaussianPatch& patch);
 
 extern const ContractionKernels contractions;
-const ContractionKernels contractions = {band_sweep, lane_sweep, add_scaled, sum_squares, spread, saturate};
+const ContractionKernels contractions = {band_sweep,   lane_sweep,   even_sweep, add_gaussian, add_scaled,
+                                         add_products, sum_products, spread,     saturate};
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

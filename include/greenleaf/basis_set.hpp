@@ -1,0 +1,37 @@
+#pragma once
+
+#include <vector>
+
+#include "greenleaf/space.hpp"
+
+// What a molecule is made of. Lengths are in bohr.
+
+namespace greenleaf {
+
+struct Atom {
+    int number = 0;     ///< The element's.
+    double charge = 0;  ///< The nucleus's, less any core electrons that are left out. A ghost atom has none.
+    Point<3> at{};
+};
+
+/// Contracted Gaussians of one angular momentum, from 0 for s to 5 for h. Each primitive and each whole function has
+/// the norm 1. Cartesian functions come in the order xx, xy, xz, yy, yz, zz, and so on for other degrees. Spherical
+/// ones come from m = -l to l, as xy, yz, z², xz, x² - y², but p functions always as x, y, z.
+struct Shell {
+    int atom = 0;  ///< Counted from 0.
+    int angular_momentum = 0;
+    bool spherical = true;
+    std::vector<double> exponents{};
+    std::vector<double> coefficients{};
+};
+
+struct Orbital {
+    std::vector<double> coefficients;  ///< One for each function of each shell.
+    double occupation = 0;
+    double energy = 0;
+};
+
+/// `difference` is alpha less beta.
+enum class Spin { total, alpha, beta, difference };
+
+}  // namespace greenleaf

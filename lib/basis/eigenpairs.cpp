@@ -1,0 +1,25 @@
+// Eigen's solver takes seconds to compile, so it is compiled here alone.
+
+#include "basis/eigenpairs.hpp"
+
+#include <Eigen/Eigenvalues>
+
+namespace greenleaf::internal::basis {
+
+Eigenpairs eigenpairs_of(const Matrix& symmetric) {
+    const int size = symmetric.size();
+    Eigenpairs pairs{{}, Matrix(size)};
+    if (size == 0) return pairs;
+    Eigen::MatrixXd copy(size, size);
+    for (int i = 0; i < size; ++i) {
+        for (int j = 0; j < size; ++j) copy(i, j) = symmetric(i, j);
+    }
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(copy);
+    for (int j = 0; j < size; ++j) {
+        pairs.values.push_back(solver.eigenvalues()[j]);
+        for (int i = 0; i < size; ++i) pairs.vectors(i, j) = solver.eigenvectors()(i, j);
+    }
+    return pairs;
+}
+
+}  // namespace greenleaf::internal::basis

@@ -1,0 +1,156 @@
+#include "facade/molecules.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "formats/read/molecule_file.hpp"
+#include "greenleaf/errors.hpp"
+#include "molecule/nuclei.hpp"
+#include "molecule/orbital_source.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::facade {
+namespace {
+
+/// How far outputs reach beyond the atoms by default, in bohr: past the surfaces on which potentials are drawn.
+constexpr double view_margin = 5;
+
+/// For a domain that is asked for before the tolerance is known.
+constexpr double any_tolerance = 1e-12;
+
+constexpr std::string_view conventions =
+    "check the order of each shell's functions, and that each has the norm 1, as docs/molecules.md describes";
+
+void refuse_if(std::string_view list, std::size_t index, const std::optional<std::string>& fault) {
+    if (fault) throw InputError(fmt::format("{}[{}]: {}", list, index, *fault));
+}
+
+void check_basis(const MoleculeData& given) {
+    if (given.atoms.empty()) throw InputError("the list of atoms is empty; give at least one");
+    for (std::size_t n = 0; n < given.atoms.size(); ++n) refuse_if("atoms", n, fault_of(given.atoms[n]));
+    for (std::size_t n = 0; n < given.shells.size(); ++n)
+        refuse_if("shells", n, fault_of(given.shells[n], given.atoms.size()));
+    if (const std::size_t count = n_functions(given.shells); count > most_basis_functions) {
+        throw InputError(fmt::format("the shells have {} functions; give at most {}", count, most_basis_functions));
+    }
+}
+
+std::vector<Orbital> orbitals_of_density(const MoleculeData& given, const Rows& density, Context& context) {
+    const std::size_t size = n_functions(given.shells);
+    const auto fits = [&](const std::vector<double>& row) {
+        return row.size() == size && std::ranges::all_of(row, [](double entry) { return std::abs(entry) < 1e30; });
+    };
+    if (size == 0 || density.size() != size || !std::ranges::all_of(density, fits)) {
+        throw InputError(
+            fmt::format("give a density matrix of {0} by {0} finite numbers, as the shells have {0} functions", size));
+    }
+    std::vector<Orbital> orbitals = natural_orbitals(given, density, context);
+    for (const Orbital& orbital : orbitals) {
+        if (!fault_of(orbital, size)) continue;
+        throw InputError(fmt::format("the density matrix puts {:.4g} electrons in one orbital; {}", orbital.occupation,
+                                     conventions));
+    }
+    if (orbitals.empty()) orbitals.push_back({std::vector<double>(size)});
+    return orbitals;
+}
+
+int number_of(const MoleculeData& molecule, const std::variant<int, Frontier>& orbital, Spin spin) {
+    if (const int* number = std::get_if<int>(&orbital)) return *number;
+    return std::get<Frontier>(orbital) == Frontier::homo ? homo_of(molecule, spin) : lumo_of(molecule, spin);
+}
+
+Warnings warnings_of_cut(const GaussianExpansion& expansion, const Box& core, const SpaceData& space) {
+    const Box needed = box_holding(expansion, space.accuracy.tolerance / tuning::molecule::outside_share, core);
+    const Geometry& geometry = space.geometry;
+    if (geometry.contains(needed.lower) && geometry.contains(needed.upper)) return {};
+    return {
+        fmt::format("the domain cuts off a part of the molecule that may exceed the tolerance; to have all of it, "
+                    "give a box from {} to {} or more",
+                    geometry.describe(needed.lower), geometry.describe(needed.upper))};
+}
+
+}  // namespace
+
+MoleculeData read_molecule(const std::filesystem::path& file, const Call& call) {
+    return read_molecule_file(file, call.context());
+}
+
+MoleculeData checked_molecule(MoleculeData given, const Call& call) {
+    check_basis(given);
+    given.origin = "a molecule";
+    if (given.orbitals.empty() && given.beta_orbitals.empty() && given.shells.empty()) return given;
+    if (given.orbitals.empty() || given.shells.empty()) throw InputError("give both shells and orbitals, or neither");
+    const std::size_t size = n_functions(given.shells);
+    for (std::size_t n = 0; n < given.orbitals.size(); ++n) refuse_if("orbitals", n, fault_of(given.orbitals[n], size));
+    for (std::size_t n = 0; n < given.beta_orbitals.size(); ++n)
+        refuse_if("beta_orbitals", n, fault_of(given.beta_orbitals[n], size));
+    const CartesianBasis basis(given.atoms, given.shells);
+    const Deviation deviation = deviation_of(given, basis, basis.overlap(call.context()), size + 1, call.context());
+    if (deviation.size <= tuning::molecule::orthonormal) return given;
+    throw InputError(fmt::format("the orbitals are not orthonormal, since {}; {}", describe(deviation), conventions));
+}
+
+MoleculeData molecule_with_density(MoleculeData given, const Rows& density, const Rows& beta_density,
+                                   const Call& call) {
+    check_basis(given);
+    given.origin = "a molecule";
+    given.orbitals = orbitals_of_density(given, density, call.context());
+    if (!beta_density.empty()) given.beta_orbitals = orbitals_of_density(given, beta_density, call.context());
+    return given;
+}
+
+RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, const Call& call) {
+    const Spin spin = part.spin.value_or(Spin::total);
+    const CartesianBasis basis(molecule.atoms, molecule.shells);
+    Warnings warnings;
+    std::string description = describe(molecule);
+    std::shared_ptr<const GaussianExpansion> expansion;
+    if (part.orbital) {
+        const int number = number_of(molecule, *part.orbital, spin);
+        expansion = std::make_shared<const GaussianExpansion>(
+            expand_orbital(basis, basis.convert(orbital_of(molecule, number, spin).coefficients)));
+        description += fmt::format("; {}orbital {}", spin == Spin::beta ? "beta " : "", number);
+    } else {
+        const Squares squares = density_of(molecule, basis, spin, call.context());
+        expansion = std::make_shared<const GaussianExpansion>(expand_density(basis, squares, call.context()));
+        warnings = warnings_about(molecule);
+        add_warnings(warnings, squares.warnings);
+    }
+    const Box core = box_around(molecule.atoms, 0);
+    const Box view = box_around(molecule.atoms, view_margin);
+    const auto make = [=](const SpacePtr& space, Context&) {
+        if (const int dimension = space->geometry.dimension(); dimension != 3) {
+            throw InputError(fmt::format(
+                "a molecule is 3D, but the domain is {}D; give three axes, or leave the domain out", dimension));
+        }
+        Prepared prepared{orbital_source(*space, expansion), warnings};
+        add_warnings(prepared.warnings, warnings_of_cut(*expansion, core, *space));
+        return prepared;
+    };
+    const auto extent = [=](double tolerance) { return box_holding(*expansion, tolerance, view); };
+    return shared({.dimension = 3,
+                   .make = make,
+                   .geometry = Geometry(3, extent(any_tolerance)),
+                   .layout = {.atoms = molecule.atoms, .view = view},
+                   .description = description,
+                   .extent = extent,
+                   .is_whole_density = !part.orbital && spin == Spin::total});
+}
+
+RecipePtr nuclear_potential(const MoleculeData& molecule) {
+    std::string text = "0";
+    for (const Atom& atom : molecule.atoms) {
+        if (atom.charge != 0) text += fmt::format(" - ({})/{}", atom.charge, distance_formula(atom));
+    }
+    return from_formula(3, text, {}, {});
+}
+
+Geometry domain_for(const MoleculeData& molecule) {
+    const FloatMode mode;
+    return {3, box_around(molecule.atoms, tuning::molecule::orbital_reach)};
+}
+
+}  // namespace greenleaf::internal::facade

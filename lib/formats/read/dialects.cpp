@@ -1,0 +1,138 @@
+#include "formats/read/dialects.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "tuning.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+/// A dialect is chosen on this many orbitals of each spin, and then all are checked.
+constexpr std::size_t n_orbitals_tried = 64;
+
+/// A later dialect must be this many times better, or rounding would choose among equals.
+constexpr double least_gain = 2;
+
+/// No dialect could be better than this by more than matters.
+constexpr double beyond_doubt = 1e-9;
+
+/// One function of a shell.
+struct Component {
+    const Shell& shell;
+    int m;          ///< If it is spherical.
+    Powers powers;  ///< If it is not.
+};
+
+struct Dialect {
+    const char* name;
+    bool has_bare_primitives;          ///< The contraction's coefficients include the primitives' norms.
+    double (*norm)(const Component&);  ///< That of the program's function, with its sign.
+};
+
+double unit_norm(const Component& /*function*/) {
+    return 1;
+}
+
+constexpr std::array dialects{
+    Dialect{"", false, unit_norm},
+    Dialect{" with contractions that are not normalised", false,
+            [](const Component& one) { return contraction_norm(one.shell); }},
+    Dialect{" in ORCA's dialect", true,
+            [](const Component& one) { return std::abs(one.m) == 3 || std::abs(one.m) == 4 ? -1.0 : 1.0; }},
+    Dialect{" in the dialect of Psi4 before 1.0", true, unit_norm},
+    Dialect{
+        " in Turbomole's dialect", false,
+        [](const Component& one) { return std::sqrt(odd_factorial(one.powers[0] + one.powers[1] + one.powers[2])); }},
+    Dialect{" in CFOUR's dialect", false, [](const Component& one) { return std::sqrt(odd_factorial(one.powers)); }},
+    Dialect{" in the dialect of Psi4 up to 1.3.2", false, [](const Component& one) {
+                return std::sqrt(odd_factorial(one.powers) /
+                                 odd_factorial(one.powers[0] + one.powers[1] + one.powers[2]));
+            }}};
+
+/// A Cartesian shell's functions in the file's order.
+std::vector<Powers> written_monomials(int momentum, WavefunctionFormat format) {
+    constexpr std::array<std::string_view, 3> irregular{
+        "xx yy zz xy xz yz ", "xxx yyy zzz xyy xxy xxz xzz yzz yyz xyz ",
+        "xxxx yyyy zzzz xxxy xxxz xyyy yyyz xzzz yzzz xxyy xxzz yyzz xxyz xyyz xyzz "};
+    std::vector<Powers> all = monomials(momentum);
+    if (momentum < 2) return all;
+    if (momentum > (format == WavefunctionFormat::molden ? 4 : 3)) return {all.rbegin(), all.rend()};
+    all.assign(all.size(), {});
+    auto next = all.begin();
+    for (const char letter : irregular[momentum - 2]) letter == ' ' ? void(++next) : void(++(*next)[letter - 'x']);
+    return all;
+}
+
+/// Where each of the file's coefficients goes, and its factor.
+std::vector<std::pair<std::size_t, double>> conversion_of(std::span<const Shell> shells, WavefunctionFormat format,
+                                                          const Dialect& dialect) {
+    std::vector<std::pair<std::size_t, double>> moves;
+    for (const Shell& shell : shells) {
+        const std::size_t first = moves.size();
+        const int l = shell.angular_momentum;
+        if (shell.spherical && l > 1) {
+            for (int n = 0; n <= 2 * l; ++n) {
+                const int m = n % 2 == 1 ? (n + 1) / 2 : -n / 2;
+                moves.emplace_back(first + l + m, dialect.norm({shell, m, {}}));
+            }
+            continue;
+        }
+        const std::vector<Powers> own = monomials(l);
+        for (const Powers& powers : written_monomials(l, format))
+            moves.emplace_back(first + (std::ranges::find(own, powers) - own.begin()),
+                               dialect.norm({shell, 0, powers}));
+    }
+    return moves;
+}
+
+MoleculeData converted(MoleculeData molecule, WavefunctionFormat format, const Dialect& dialect) {
+    const auto moves = conversion_of(molecule.shells, format, dialect);
+    for (std::vector<Orbital>* orbitals : {&molecule.orbitals, &molecule.beta_orbitals}) {
+        for (Orbital& orbital : *orbitals) {
+            const std::vector<double> written = orbital.coefficients;
+            for (std::size_t n = 0; n < moves.size(); ++n)
+                orbital.coefficients[moves[n].first] = moves[n].second * written[n];
+        }
+    }
+    for (Shell& shell : molecule.shells) {
+        for (std::size_t p = 0; dialect.has_bare_primitives && p < shell.exponents.size(); ++p)
+            shell.coefficients[p] /= primitive_norm(shell.angular_momentum, shell.exponents[p]);
+    }
+    molecule.origin += dialect.name;
+    return molecule;
+}
+
+}  // namespace
+
+MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const Lines& file, Context& context) {
+    const std::span<const Dialect> tried =
+        std::span(dialects).first(format == WavefunctionFormat::molden ? dialects.size() : 2);
+    std::array<std::optional<Matrix>, 2> overlaps;
+    const auto deviation = [&](const MoleculeData& molecule, const Dialect& dialect, std::size_t most) {
+        const CartesianBasis basis(molecule.atoms, molecule.shells);
+        std::optional<Matrix>& overlap = overlaps[dialect.has_bare_primitives ? 1 : 0];
+        if (!overlap) overlap = basis.overlap(context);
+        return deviation_of(molecule, basis, *overlap, most, context);
+    };
+    const Dialect* best = tried.data();
+    double least = HUGE_VAL;
+    for (const Dialect& dialect : tried) {
+        if (least <= beyond_doubt) break;
+        const double size = deviation(converted(written.molecule, format, dialect), dialect, n_orbitals_tried).size;
+        if (least_gain * size < least) std::tie(least, best) = std::pair(size, &dialect);
+    }
+    MoleculeData molecule = converted(std::move(written.molecule), format, *best);
+    const Deviation worst = deviation(molecule, *best, most_basis_functions);
+    if (worst.size <= tuning::molecule::orthonormal) return molecule;
+    file.refuse(
+        fmt::format("the orbitals are not orthonormal in any known dialect. At best, as {}, {}. The file may be "
+                    "cut short or edited, or its program may order or scale its functions in another way",
+                    molecule.origin, describe(worst)),
+        written.orbital_lines[(worst.beta ? molecule.orbitals.size() : 0) + worst.second]);
+}
+
+}  // namespace greenleaf::internal::formats

@@ -1,0 +1,128 @@
+// The calculator for a sum of products of two functions.
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "function/orders.hpp"
+#include "function/refinement/box_errors.hpp"
+#include "function/refinement/calculator.hpp"
+#include "simd/contraction.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// What a function holds in a box beyond its polynomial there.
+struct Beneath {
+    double squares = 0;  ///< Of all finer details.
+    double height = 0;   ///< The largest root mean square in a finer box.
+};
+
+void look_beneath(const Family& family, const Geometry& geometry, Beneath& found) {
+    found.squares += family.detail * family.detail;
+    const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
+    found.height = std::max(found.height, unit * std::ranges::max(family.norms));
+    for (const auto& child : family.children) {
+        if (child) look_beneath(*child, geometry, found);
+    }
+}
+
+/// One factor on one family.
+struct Factor {
+    Factor(const Field& field, const Key& key, int order) : values(values_on(field, key, order)) {
+        const auto& [geometry, accuracy] = *field.space;
+        const Family& family = find_family(*field.root, key);
+        for (const Lanes& entry : values.view()) {
+            for (int lane = 0; lane < n_lanes; ++lane)
+                height[lane] = std::max(height[lane], std::abs(entry.lane[lane]));
+        }
+        if (family.key.level < key.level) return;
+        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
+        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            Beneath beneath;
+            if (family.children[lane]) look_beneath(*family.children[lane], geometry, beneath);
+            finer[lane] = std::sqrt(beneath.squares);
+            fast[lane] = std::sqrt(beneath.squares + top[lane]);
+            height[lane] = std::max(height[lane], beneath.height);
+        }
+    }
+
+    Block values;         ///< Of its polynomials.
+    LaneValues height{};  ///< About its largest value.
+    LaneValues finer{};   ///< The norm of what the polynomials leave out.
+    LaneValues fast{};    ///< The same with their highest modes: what the other factor's finer details can beat with.
+};
+
+class ProductCalculator final : public Calculator {
+public:
+    ProductCalculator(const SpaceData& space, std::span<const SumSource::Product> products, int order, Details details)
+        : space_(space),
+          products_(products),
+          order_(order),
+          screens_(details == Details::screened && space.accuracy.norm == Norm::l2) {
+        for (const SumSource::Product& product : products) {
+            require_same_box(space.geometry, product.first.space->geometry);
+            order_ = std::max({order_, product.first.space->accuracy.order, product.second.space->accuracy.order});
+        }
+    }
+
+    [[nodiscard]] int order() const override { return order_; }
+
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        return !screens_ && std::ranges::any_of(products_, [&](const SumSource::Product& one) {
+            return has_family(one.first, family) || has_family(one.second, family);
+        });
+    }
+
+    void finish(Draft& draft) const override {
+        std::map<const Family*, Factor> factors;
+        const auto factor_of = [&](const Field& field) -> const Factor& {
+            return factors.try_emplace(field.root.get(), field, draft.key, order_).first->second;
+        };
+        const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(draft.key.level));
+        Block sum = Block::zeros(cube_size(space_.geometry.dimension(), order_));
+        std::array<BoxError, n_lanes> skipped{};
+        for (const SumSource::Product& product : products_) {
+            const Factor& first = factor_of(product.first);
+            const Factor& second = factor_of(product.second);
+            Block scaled;
+            if (product.factor != 1)
+                add_scaled((scaled = Block::zeros(sum.size())).view(), product.factor, first.values.view());
+            contraction_kernels().add_products(sum.data(), (scaled.empty() ? first.values : scaled).data(),
+                                               second.values.data(), sum.size());
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                for (const auto& [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
+                    const double finer = std::abs(product.factor) * one->finer[lane];
+                    skipped[lane].tail += finer * other->height[lane];
+                    skipped[lane].moment += finer * other->fast[lane] * unit;
+                }
+            }
+        }
+        finish_from_values(space_, order_, sum, draft);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            BoxError& error = draft.errors[lane];
+            // A detail that is skipped may be all in one spot.
+            if (skipped[lane].tail > error.tail) error.decay = 1;
+            error.tail = std::hypot(error.tail, skipped[lane].tail);
+            error.moment = std::hypot(error.moment, skipped[lane].moment);
+        }
+    }
+
+private:
+    const SpaceData& space_;
+    std::span<const SumSource::Product> products_;
+    int order_;
+    bool screens_;  ///< Only in L2: other norms weigh a detail by how narrow it is, which a box's error does not tell.
+};
+
+}  // namespace
+
+std::unique_ptr<Calculator> product_calculator(const SpaceData& space, std::span<const SumSource::Product> products,
+                                               std::optional<int> order, Details details) {
+    return std::make_unique<ProductCalculator>(space, products, order.value_or(sampling_order(space)), details);
+}
+
+}  // namespace greenleaf::internal::function

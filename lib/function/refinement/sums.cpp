@@ -1,0 +1,97 @@
+// The calculator for a sum of sources. Each part is computed and judged by its own calculator, on the sum's tree.
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "basis/modes.hpp"
+#include "function/refinement/calculator.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// As if the parts' errors had one sign.
+void add_box_error(BoxError& to, double factor, const BoxError& from) {
+    const double tail = factor * from.tail;
+    if (tail > 0) to.peakedness += (from.peakedness - to.peakedness) * tail / (to.tail + tail);
+    if (tail > to.tail) to.decay = from.decay;
+    to.tail += tail;
+    to.measured = std::hypot(to.measured, factor * from.measured);
+    to.moment += factor * from.moment;
+    to.jitter += factor * from.jitter;
+    to.height += factor * from.height;
+    to.rough = to.rough || from.rough;
+}
+
+class SumCalculator final : public Calculator {
+public:
+    struct Part {
+        double factor;
+        std::unique_ptr<Calculator> calculator;
+    };
+
+    SumCalculator(const SpaceData& space, std::vector<Part> parts) : space_(space), parts_(std::move(parts)) {
+        for (const Part& part : parts_) order_ = std::max(order_, part.calculator->order());
+    }
+
+    [[nodiscard]] int order() const override { return order_; }
+
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        return std::ranges::any_of(parts_, [&](const Part& part) { return part.calculator->requires_family(family); });
+    }
+
+    void finish(Draft& draft) const override {
+        draft.block = Block::zeros(n_modes(space_.geometry.dimension(), order_));
+        LaneValues summed{};
+        for (const auto& [factor, calculator] : parts_) {
+            Draft own = compute_family(space_.geometry, *calculator, draft.key, draft.wanted);
+            calculator->check(own);
+            add_scaled(draft.block.view(), factor, own.block.view());
+            const LaneValues squares = squared_norms(own.block.view());
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                add_box_error(draft.errors[lane], std::abs(factor), own.errors[lane]);
+                summed[lane] += std::abs(factor) * std::sqrt(squares[lane]);
+            }
+        }
+        // Where the parts cancel, their rounding is more than the sum's own, and no smaller box has less of it.
+        const LaneValues squares = squared_norms(draft.block.view());
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const double cancelled = summed[lane] - tuning::rounding::projection_ulps * std::sqrt(squares[lane]);
+            if (cancelled > 0 && squares[lane] > 0)
+                draft.errors[lane].tail += std::numeric_limits<double>::epsilon() * cancelled;
+        }
+    }
+
+    [[nodiscard]] double debias(const Family& family, int lane, int /*piece*/) const override {
+        double change = 0;
+        for (const auto& [factor, calculator] : parts_) {
+            if (calculator->n_pieces() == 0) continue;
+            Draft own = compute_box(space_.geometry, *calculator, family.key, lane);
+            const BoxError& error = own.errors[lane];
+            if (!error.rough && error.moment <= tuning::sampling::slow_moment * error.tail) continue;
+            change += factor * whole_debias(*calculator, {family.key, std::move(own.block), {}}, lane);
+        }
+        return change;
+    }
+
+private:
+    const SpaceData& space_;
+    std::vector<Part> parts_;
+    int order_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Calculator> sum_calculator(const SpaceData& space, const SumSource& sum, Context& context,
+                                           std::optional<int> order, Details details) {
+    if (sum.terms.empty()) return product_calculator(space, sum.products, order, details);
+    std::vector<SumCalculator::Part> parts;
+    parts.reserve(sum.terms.size() + 1);
+    for (const auto& [factor, source] : sum.terms)
+        parts.push_back({factor, calculator_for(space, source, context, order)});
+    if (!sum.products.empty()) parts.push_back({1, product_calculator(space, sum.products, order, details)});
+    return std::make_unique<SumCalculator>(space, std::move(parts));
+}
+
+}  // namespace greenleaf::internal::function

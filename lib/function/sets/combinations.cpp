@@ -1,0 +1,119 @@
+#include "function/sets/combinations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "basis/eigenpairs.hpp"
+#include "function/calculus/calculus.hpp"
+#include "function/sets/inner_products.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/graph.hpp"
+#include "tree/sizes.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// Terms with a factor of zero would only add leaves.
+Field pruned_sum(const SpaceData& wanted, std::span<const double> factors, std::span<const Field> fields,
+                 Context& context) {
+    std::vector<double> used_factors;
+    std::vector<Field> used;
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+        if (factors[n] == 0 && (n + 1 < fields.size() || !used.empty())) continue;
+        used_factors.push_back(factors[n]);
+        used.push_back(fields[n]);
+    }
+    const Field sum = linear_combination(used_factors, used, context);
+    const double size = size_of(*sum.root, wanted.geometry, wanted.accuracy.order, wanted.accuracy.norm);
+    return pruned_by(sum, tuning::share::pruning * allowed_error(wanted, size), context);
+}
+
+}  // namespace
+
+std::vector<Field> combine(const SpaceData& wanted, std::span<const Field> fields, const Rows& factors,
+                           Context& context) {
+    std::vector<Field> results(factors.front().size());
+    for_each_index(context, "combine", results.size(), [&](std::size_t j) {
+        std::vector<double> column;
+        for (const std::vector<double>& row : factors) column.push_back(row[j]);
+        results[j] = pruned_sum(wanted, column, fields, context);
+    });
+    return results;
+}
+
+std::vector<Field> orthonormalize(const SpaceData& wanted, std::span<const Field> fields, Context& context) {
+    const auto [values, vectors] = eigenpairs_of(Matrix::of(inner_products(fields, fields, context)));
+    if (!(values.front() > tuning::sets::least_independence * values.back())) {
+        throw InputError(fmt::format(
+            "the functions are not independent: their overlap's eigenvalues run from {:.1e} to {:.1e}; leave out those "
+            "that the others nearly span, and scale the rest to like sizes",
+            values.front(), values.back()));
+    }
+    const int size = vectors.size();
+    Rows inverse_root(size, std::vector<double>(size));
+    for (int i = 0; i < size; ++i) {
+        for (int j = 0; j < size; ++j) {
+            for (int n = 0; n < size; ++n) inverse_root[i][j] += vectors(i, n) * vectors(j, n) / std::sqrt(values[n]);
+        }
+    }
+    return combine(wanted, fields, inverse_root, context);
+}
+
+/// Minimises the square of the mixed residual, with factors that add up to 1.
+std::vector<double> Accelerator::mixture_of(std::span<const Step> steps) {
+    const auto size = static_cast<int>(steps.size());
+    std::vector<double> factors(size);
+    std::vector<double> scales(size);
+    for (int i = 0; i < size; ++i) {
+        if (!(steps[i].products.front() > 0)) {
+            factors.back() = 1;
+            return factors;
+        }
+        scales[i] = 1 / std::sqrt(steps[i].products.front());
+    }
+    Matrix cosines(size);
+    for (int i = 0; i < size; ++i) {
+        for (int j = 0; j <= i; ++j) cosines(i, j) = cosines(j, i) = scales[i] * steps[i].products[i - j] * scales[j];
+    }
+    const auto [values, vectors] = eigenpairs_of(cosines);
+    for (int n = 0; n < size; ++n) {
+        double along = 0;
+        for (int i = 0; i < size; ++i) along += vectors(i, n) * scales[i];
+        along /= std::max(values[n], 0.0) + tuning::sets::ridge;
+        for (int i = 0; i < size; ++i) factors[i] += scales[i] * vectors(i, n) * along;
+    }
+    const double sum = std::accumulate(factors.begin(), factors.end(), 0.0);
+    for (double& factor : factors) factor /= sum;
+    return factors;
+}
+
+std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Field> before,
+                                     std::span<const Field> after, Context& context) {
+    std::vector<Step> steps(steps_.begin() + (steps_.size() < n_kept_ ? 0 : 1), steps_.end());
+    Step& step = steps.emplace_back(Step{{after.begin(), after.end()}, std::vector<Field>(after.size())});
+    Rows products(steps.size(), std::vector<double>(after.size()));
+    for_each_index(context, "residuals", after.size(), [&](std::size_t n) {
+        step.residuals[n] = linear_combination(std::array{1.0, -1.0}, std::array{after[n], before[n]}, context);
+        for (std::size_t back = 0; back < steps.size(); ++back)
+            products[back][n] = dot(step.residuals[n], steps[steps.size() - 1 - back].residuals[n]);
+    });
+    for (const std::vector<double>& row : products)
+        step.products.push_back(std::accumulate(row.begin(), row.end(), 0.0));
+
+    const std::vector<double> factors = mixture_of(steps);
+    std::vector<Field> mixed(after.size());
+    for_each_index(context, "mix", after.size(), [&](std::size_t n) {
+        std::vector<Field> terms;
+        terms.reserve(steps.size());
+        for (const Step& earlier : steps) terms.push_back(earlier.after[n]);
+        mixed[n] = pruned_sum(wanted, factors, terms, context);
+    });
+    steps_ = std::move(steps);
+    return mixed;
+}
+
+}  // namespace greenleaf::internal::function

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "basis/matrix.hpp"
+#include "function/field.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::function {
+
+// The functions of a call must share a space. `wanted` differs from it at most in its tolerances.
+
+/// Result j is the sum of factors[i][j] * fields[i], pruned as a projection is.
+std::vector<Field> combine(const SpaceData& wanted, std::span<const Field> fields, const Rows& factors,
+                           Context& context);
+
+/// The orthonormal set that is nearest to `fields`. Throws `InputError` if they are not independent.
+std::vector<Field> orthonormalize(const SpaceData& wanted, std::span<const Field> fields, Context& context);
+
+/// Anderson's method: of the last steps of an iteration, the mixture whose residual is least.
+class Accelerator {
+public:
+    explicit Accelerator(std::size_t n_kept) : n_kept_(n_kept) {}
+
+    /// Records that a step took `before` to `after`, and returns where to start the next. A call that throws changes
+    /// nothing.
+    std::vector<Field> next(const SpaceData& wanted, std::span<const Field> before, std::span<const Field> after,
+                            Context& context);
+
+    /// What the last step gave; empty before the first.
+    [[nodiscard]] std::span<const Field> last() const {
+        return steps_.empty() ? std::span<const Field>() : steps_.back().after;
+    }
+
+private:
+    struct Step {
+        std::vector<Field> after;
+        std::vector<Field> residuals;
+        std::vector<double> products{};  ///< Of its residuals with its own, the step before's, and so on back.
+    };
+
+    [[nodiscard]] static std::vector<double> mixture_of(std::span<const Step> steps);
+
+    std::size_t n_kept_;
+    std::vector<Step> steps_;
+};
+
+}  // namespace greenleaf::internal::function

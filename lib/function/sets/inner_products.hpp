@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+
+#include "basis/matrix.hpp"
+#include "function/sources/source.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::function {
+
+// All functions of a call must share a space, and neither set may be empty. A matrix has a row for each of `left`.
+
+enum class Symmetry {
+    unknown,  ///< It is still noticed if both sets are the same.
+    symmetric
+};
+
+/// Exact. It goes family by family, so that each block is read from memory once.
+Rows inner_products(std::span<const Field> left, std::span<const Field> right, Context& context,
+                    Symmetry symmetry = Symmetry::unknown);
+
+/// The integrals of left[i] * between * right[j]. `between` is resolved only as far as they need, so it may be
+/// singular. An entry's error is at most the tolerance of `space` times both functions' norms times the mean of
+/// |between| where the functions live, or its absolute tolerance.
+Rows inner_products(const SpaceData& space, std::span<const Field> left, const Source& between,
+                    std::span<const Field> right, Context& context);
+
+/// The same functions, each on the union of all their trees. A weak derivative is linear only among such.
+std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context);
+
+/// Half the integrals of the products of the gradients, for functions on one tree.
+Rows kinetic_matrix(std::span<const Field> fields, Context& context);
+
+}  // namespace greenleaf::internal::function

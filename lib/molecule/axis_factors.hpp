@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "layers.hpp"
+
+namespace greenleaf::internal::molecule {
+
+/// The polynomials that are orthonormal under the mean over one axis of a grid. A Gaussian that is wide beside the
+/// grid needs only the first few of them, however many points there are.
+class AxisPolynomials {
+public:
+    explicit AxisPolynomials(std::span<const double> points);
+
+    [[nodiscard]] int size() const { return static_cast<int>(points_.size()); }
+
+    /// Polynomial n at point i is entry n * size() + i.
+    [[nodiscard]] const double* values() const { return values_.data(); }
+
+    /// Writes a row of `stride` coefficients for (x - centre)^p exp(-exponent (x - centre)²), for each p up to
+    /// `degree`.
+    void expand(double centre, double exponent, int degree, int stride, double* rows) const;
+
+private:
+    std::span<const double> points_;
+    double middle_;
+    std::vector<double> values_;
+    std::vector<double> by_point_;  ///< Their transpose, over the number of points.
+    std::vector<double> diagonal_;  ///< With `beside_`, the matrix that multiplies by x - `middle_`.
+    std::vector<double> beside_;    ///< Entry n joins n - 1 and n.
+};
+
+}  // namespace greenleaf::internal::molecule

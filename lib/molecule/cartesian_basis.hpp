@@ -1,0 +1,54 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "basis/matrix.hpp"
+#include "greenleaf/basis_set.hpp"
+#include "molecule/harmonics.hpp"
+#include "tasks/context.hpp"
+#include "tree/geometry.hpp"
+
+namespace greenleaf::internal::molecule {
+
+std::size_t n_functions(const Shell& shell);
+std::size_t n_functions(std::span<const Shell> shells);
+
+/// The factor that gives x^l exp(-exponent r²) the norm 1.
+double primitive_norm(int momentum, double exponent);
+
+/// The norm of the shell's functions, if its coefficients were taken as they stand.
+double contraction_norm(const Shell& shell);
+
+/// A basis set as the engine takes it: each function is a monomial times a sum of bare Gaussians.
+class CartesianBasis {
+public:
+    struct Group {
+        Vector centre;
+        int momentum;
+        bool spherical;  ///< Of the shell that it stands for.
+        std::vector<Powers> powers;
+        std::vector<double> exponents;
+        std::vector<double> weights;
+        int first;  ///< Its first function's number.
+    };
+
+    CartesianBasis(std::span<const Atom> atoms, std::span<const Shell> shells);
+
+    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
+
+    /// From the coefficients of the shells' own functions.
+    [[nodiscard]] std::vector<double> convert(std::span<const double> coefficients) const;
+
+    [[nodiscard]] Matrix overlap(Context& context) const;
+
+private:
+    std::vector<Group> groups_;
+    int size_ = 0;
+};
+
+/// The inner products of `vectors` under `overlap`.
+Matrix products_under(const Matrix& overlap, const Rows& vectors, Context& context);
+
+}  // namespace greenleaf::internal::molecule

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "molecule/occupations.hpp"
+
+namespace greenleaf::internal::molecule {
+
+/// A density or an orbital, arranged for sampling. It does not depend on a space.
+struct GaussianExpansion {
+    /// A bare Gaussian's part in one basis function.
+    struct Use {
+        int function;
+        Powers powers;
+        double weight;
+    };
+
+    /// A bare Gaussian, which the shells of an atom may share.
+    struct Primitive {
+        Vector centre;
+        double exponent;
+        int degree = 0;
+        std::vector<Use> uses{};
+        std::array<double, highest_momentum + 1> strengths{};  ///< Its amplitude is at most the sum of these times r^l.
+
+        /// A bound on its amplitude beyond the squared distance `squared`.
+        [[nodiscard]] double height_beyond(double squared) const;
+    };
+
+    /// A density matrix of one sign.
+    struct Part {
+        double sign;
+        Matrix matrix;
+        int rank = 0;
+    };
+
+    std::vector<Primitive> primitives;
+    std::vector<Part> parts;         ///< Of a density.
+    std::vector<double> orbital;     ///< Its coefficients, if it is no density.
+    std::vector<double> amplitudes;  ///< Of each basis function: the root of the sum of its coefficients' squares.
+    double mass = 0;                 ///< The number of electrons, whatever their sign; 1 for an orbital.
+};
+
+GaussianExpansion expand_density(const CartesianBasis& basis, const Squares& squares, Context& context);
+GaussianExpansion expand_orbital(const CartesianBasis& basis, std::vector<double> coefficients);
+
+/// A box outside which lies a negligible part of the `tolerance`, for its norm and for any operator on it. It holds
+/// at least `core`.
+Box box_holding(const GaussianExpansion& expansion, double tolerance, Box core);
+
+}  // namespace greenleaf::internal::molecule

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "function/sources/source.hpp"
+#include "greenleaf/basis_set.hpp"
+#include "tasks/context.hpp"
+
+namespace greenleaf::internal::molecule {
+
+/// A point within this many bohr of a nucleus is on it, and leaves that nucleus's own term out.
+inline constexpr double nuclear_radius = 1e-8;
+
+bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point);
+
+/// The sum of Z / |x - R|.
+double potential_of_nuclei(std::span<const Atom> atoms, const Vector& point);
+Vector slope_of_nuclei(std::span<const Atom> atoms, const Vector& point);
+
+/// Adds that sum to the `values` on `grid`.
+void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context);
+
+/// A height that the potential of the atoms' electrons seldom exceeds.
+double expected_peak(std::span<const Atom> atoms);
+
+/// As the text of a formula.
+std::string distance_formula(const Atom& atom);
+
+}  // namespace greenleaf::internal::molecule

@@ -1,0 +1,300 @@
+// A Gaussian is a product of one factor for each axis. On a box each factor is expanded in 1D polynomials, the
+// orbitals are summed from the few coefficients that matter, and only then are they put on the grid and squared.
+
+#include "molecule/orbital_source.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "molecule/axis_factors.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::molecule {
+namespace {
+
+using Primitive = GaussianExpansion::Primitive;
+constexpr int n_powers = GaussianPatch::n_powers;
+static_assert(GaussianPatch::highest_degree == highest_momentum);
+
+/// What is left of a matrix's diagonal entry is rounding under this part of it.
+constexpr double exhausted = 1e-14;
+
+/// exp(-x) underflows beyond this, whatever stands before it.
+constexpr double vanishing_exponent = 300;
+
+/// The parts of the density, and the least amplitude, that a box may leave out.
+struct Screening {
+    double term;
+    double rank;
+    double mean_density;  ///< Over the whole domain. An error under a part of it is small in sum, too.
+};
+
+/// Eight orbitals, with a `Lanes` of coefficients for each basis function that reaches the box.
+struct Bundle {
+    std::vector<Lanes> coefficients;
+    double mean_square;  ///< About that of their sum on the box.
+};
+
+/// One box's values.
+class BoxValues {
+public:
+    BoxValues(const GaussianExpansion& expansion, const Screening& screening, const Grid& grid)
+        : expansion_(expansion),
+          screening_(screening),
+          axes_{AxisPolynomials(grid[0]), AxisPolynomials(grid[1]), AxisPolynomials(grid[2])},
+          side_(std::max({axes_[0].size(), axes_[1].size(), axes_[2].size()})),
+          places_(expansion.amplitudes.size(), -1) {}
+
+    Doubt compute(const Box& box, std::span<double> values) {
+        const Doubt doubt = find_primitives(box);
+        std::ranges::fill(values, 0);
+        for (std::size_t f = 0; f < functions_.size(); ++f)
+            density_ += std::pow(sizes_[f] * expansion_.amplitudes[functions_[f]], 2);
+        if (!expansion_.orbital.empty()) {
+            Bundle alone{std::vector<Lanes>(functions_.size()), density_};
+            for (std::size_t f = 0; f < functions_.size(); ++f)
+                alone.coefficients[f].lane[0] = expansion_.orbital[functions_[f]];
+            sum_primitives(alone, screening_.term * std::sqrt(density_ + screening_.mean_density));
+            add_values(values, [](const Lanes& value) { return value.lane[0]; });
+        }
+        for (const GaussianExpansion::Part& part : expansion_.parts) {
+            for (const Bundle& bundle : local_orbitals(part)) {
+                sum_primitives(bundle,
+                               screening_.term * (density_ + screening_.mean_density) / std::sqrt(bundle.mean_square));
+                add_values(values, [sign = part.sign](const Lanes& value) {
+                    const auto pair = [&](int n) {
+                        return value.lane[n] * value.lane[n] + value.lane[n + 4] * value.lane[n + 4];
+                    };
+                    return sign * ((pair(0) + pair(2)) + (pair(1) + pair(3)));
+                });
+            }
+        }
+        return doubt;
+    }
+
+private:
+    /// A primitive that reaches the box.
+    struct Near {
+        const Primitive* primitive;
+        double reach;        ///< A length that makes the powers of x comparable.
+        std::size_t tables;  ///< For each axis a row of bounds, and a row of coefficients for each power.
+    };
+
+    [[nodiscard]] const double* row(const Near& near, int axis, int power) const {
+        return &tables_[near.tables + (axis * (near.primitive->degree + 2) + power + 1) * side_];
+    }
+
+    /// The doubt is the height that those add which are too narrow for the grid.
+    Doubt find_primitives(const Box& box) {
+        const double least = screening_.term * std::sqrt(screening_.mean_density);
+        double widest = 0;
+        for (int axis = 0; axis < 3; ++axis) widest = std::max(widest, box.upper[axis] - box.lower[axis]);
+        double height = 0;
+        double narrow = 0;
+        for (const Primitive& primitive : expansion_.primitives) {
+            double squared = 0;
+            for (int axis = 0; axis < 3; ++axis) {
+                const double x = primitive.centre[axis];
+                squared += std::pow(x - std::clamp(x, box.lower[axis], box.upper[axis]), 2);
+            }
+            const double own = primitive.exponent * squared < vanishing_exponent ? primitive.height_beyond(squared) : 0;
+            if (own <= least) continue;
+            const double width = 1 / std::sqrt(primitive.exponent);
+            height += own;
+            if (widest > tuning::molecule::resolved_side * side_ * width) narrow += own;
+            add_near(primitive, std::sqrt(squared) + width);
+        }
+        return {.unseen = expansion_.orbital.empty() ? narrow * (2 * height - narrow) : narrow, .finite = true};
+    }
+
+    void add_near(const Primitive& primitive, double reach) {
+        const int n_rows = primitive.degree + 2;
+        const Near& near = near_.emplace_back(Near{&primitive, reach, tables_.size()});
+        tables_.resize(tables_.size() + 3 * n_rows * side_);
+        std::array<std::array<double, n_powers>, 3> norms{};
+        for (int axis = 0; axis < 3; ++axis) {
+            double* bounds = &tables_[near.tables + axis * n_rows * side_];
+            const int count = axes_[axis].size();
+            axes_[axis].expand(primitive.centre[axis], primitive.exponent, primitive.degree, side_, bounds + side_);
+            double unit = 1;
+            for (int power = 0; power <= primitive.degree; ++power, unit /= reach) {
+                const double* entries = row(near, axis, power);
+                norms[axis][power] = std::sqrt(std::transform_reduce(entries, entries + count, entries, 0.0));
+                for (int n = 0; n < count; ++n) bounds[n] = std::max(bounds[n], unit * std::abs(entries[n]));
+            }
+            for (int n = count - 1; n > 0; --n) bounds[n - 1] = std::max(bounds[n - 1], bounds[n]);
+        }
+        for (const auto& [function, powers, weight] : primitive.uses) {
+            if (places_[function] < 0) {
+                places_[function] = static_cast<int>(functions_.size());
+                functions_.push_back(function);
+                sizes_.push_back(0);
+            }
+            sizes_[places_[function]] +=
+                std::abs(weight) * norms[0][powers[0]] * norms[1][powers[1]] * norms[2][powers[2]];
+        }
+    }
+
+    /// Orbitals with the same density here, by Cholesky's method with the largest function first. However large the
+    /// molecule is, only those around the box come out.
+    [[nodiscard]] std::vector<Bundle> local_orbitals(const GaussianExpansion::Part& part) const {
+        const std::size_t count = functions_.size();
+        std::vector<double> left(count);
+        for (std::size_t f = 0; f < count; ++f) left[f] = part.matrix(functions_[f], functions_[f]);
+        Rows orbitals;
+        std::vector<Bundle> bundles;
+        while (std::ssize(orbitals) < part.rank) {
+            std::size_t pivot = 0;
+            double largest = 0;
+            double remainder = 0;
+            for (std::size_t f = 0; f < count; ++f) {
+                const double square = left[f] * sizes_[f] * sizes_[f];
+                remainder += square;
+                if (square > largest) std::tie(largest, pivot) = std::pair(square, f);
+            }
+            const int lane = static_cast<int>(orbitals.size() % n_lanes);
+            if (largest == 0 || (lane == 0 && remainder <= screening_.rank * (density_ + screening_.mean_density)))
+                break;
+            if (lane == 0) bundles.push_back({std::vector<Lanes>(count), remainder});
+            std::vector<double> orbital(count);
+            const double* column = &part.matrix(functions_[pivot], 0);
+            for (std::size_t f = 0; f < count; ++f) orbital[f] = column[functions_[f]];
+            for (const std::vector<double>& earlier : orbitals) {
+                const double along = earlier[pivot];
+                for (std::size_t f = 0; f < count; ++f) orbital[f] -= along * earlier[f];
+            }
+            const double unit = 1 / std::sqrt(left[pivot]);
+            for (std::size_t f = 0; f < count; ++f) {
+                bundles.back().coefficients[f].lane[lane] = orbital[f] *= unit;
+                left[f] -= orbital[f] * orbital[f];
+                if (f == pivot || left[f] < exhausted * std::pow(expansion_.amplitudes[functions_[f]], 2)) left[f] = 0;
+            }
+            orbitals.push_back(std::move(orbital));
+        }
+        return bundles;
+    }
+
+    /// Fills the cube with the bundle's coefficients of `axes_`, but for those under `cutoff`.
+    void sum_primitives(const Bundle& bundle, double cutoff) {
+        std::vector<Lanes>& cube = scratch(0, side_ * side_ * side_);
+        std::fill_n(cube.begin(), side_ * side_ * side_, Lanes{});
+        extents_ = {};
+        std::vector<double> sizes;
+        sizes.reserve(functions_.size());
+        for (const Lanes& entry : bundle.coefficients)
+            sizes.push_back(std::sqrt(std::transform_reduce(entry.lane, entry.lane + n_lanes, entry.lane, 0.0)));
+        std::array<Lanes, n_powers * n_powers * n_powers> polynomial{};
+        const auto term = [&](const Powers& powers) -> Lanes& {
+            return polynomial[(powers[0] * n_powers + powers[1]) * n_powers + powers[2]];
+        };
+        for (const Near& near : near_) {
+            const Primitive& primitive = *near.primitive;
+            std::array<double, n_powers> strengths{};
+            for (const auto& [function, powers, weight] : primitive.uses)
+                strengths[powers[0] + powers[1] + powers[2]] += std::abs(weight) * sizes[places_[function]];
+            double strength = 0;
+            for (int l = primitive.degree; l >= 0; --l) strength = strength * near.reach + strengths[l];
+            const double largest = strength * *row(near, 0, -1) * *row(near, 1, -1) * *row(near, 2, -1);
+            if (!(largest > cutoff)) continue;
+
+            std::array<GaussianPatch::Axis, 3> along{};
+            for (int axis = 0; axis < 3; ++axis) {
+                const double* bounds = row(near, axis, -1);
+                along[axis] = {row(near, axis, 0), bounds, 1};
+                while (along[axis].count < axes_[axis].size() &&
+                       bounds[along[axis].count] * largest >= cutoff * bounds[0])
+                    ++along[axis].count;
+                extents_[axis] = std::max(extents_[axis], along[axis].count);
+            }
+            for (const auto& [function, powers, weight] : primitive.uses) {
+                const Lanes coefficients = bundle.coefficients[places_[function]];
+                Lanes& sum = term(powers);
+                for (int lane = 0; lane < n_lanes; ++lane) sum.lane[lane] += weight * coefficients.lane[lane];
+            }
+            contraction_kernels().add_gaussian({primitive.degree, polynomial.data(), along[0], along[1], along[2],
+                                                cutoff / strength, side_, cube.data()});
+            for (const GaussianExpansion::Use& use : primitive.uses) term(use.powers) = {};
+        }
+    }
+
+    /// Takes the cube to the grid, and adds what `reduce` makes of each point's eight orbitals.
+    template <class Reduce>
+    void add_values(std::span<double> values, const Reduce& reduce) const {
+        const auto [nx, ny, nz] = extents_;
+        const std::size_t side = side_;
+        const std::size_t plane = side * side;
+        const int n_lines = axes_[1].size();
+        const int length = axes_[2].size();
+        Lanes* cube = scratch(0, plane * side).data();
+        Lanes* slice = scratch(1, plane).data();
+        const auto sweep = contraction_kernels().even_sweep;
+        for (int x = 0; x < nx; ++x) {
+            sweep({axes_[2].values(), nz, length, ny, cube + x * plane, 1, side, slice, 1, side});
+            sweep({axes_[1].values(), ny, n_lines, length, slice, side, 1, cube + x * plane, side, 1});
+        }
+        for (int y = 0; y < n_lines && nx > 0; ++y) {
+            sweep({axes_[0].values(), nx, axes_[0].size(), length, cube + y * side, plane, 1, slice, side, 1});
+            for (int x = 0; x < axes_[0].size(); ++x) {
+                double* line = &values[(x * n_lines + y) * length];
+                for (int z = 0; z < length; ++z) line[z] += reduce(slice[x * side + z]);
+            }
+        }
+    }
+
+    static std::vector<Lanes>& scratch(int which, std::size_t size) {
+        thread_local std::array<std::vector<Lanes>, 2> kept;  // never held across a parallel call
+        if (kept[which].size() < size) kept[which].resize(size);
+        return kept[which];
+    }
+
+    const GaussianExpansion& expansion_;
+    const Screening& screening_;
+    std::array<AxisPolynomials, 3> axes_;
+    int side_;
+    std::vector<Near> near_;
+    std::vector<double> tables_;
+    std::vector<int> functions_;    ///< Those that reach the box.
+    std::vector<double> sizes_;     ///< Their root mean squares there, or a little more.
+    std::vector<int> places_;       ///< Of each of the basis's functions among those, or -1.
+    double density_ = 0;            ///< About the mean on the box.
+    std::array<int, 3> extents_{};  ///< Of what is not zero in the cube.
+};
+
+class OrbitalSource final : public SampledSource {
+public:
+    OrbitalSource(const SpaceData& space, std::shared_ptr<const GaussianExpansion> expansion)
+        : expansion_(std::move(expansion)),
+          screening_{tuning::molecule::term_share * space.accuracy.tolerance,
+                     tuning::molecule::rank_share * space.accuracy.tolerance, mean_density(space.geometry)} {}
+
+    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+        return BoxValues(*expansion_, screening_, grid).compute(box, values);
+    }
+
+    [[nodiscard]] bool is_bounded() const override { return true; }
+    [[nodiscard]] bool knows_its_peaks() const override { return true; }
+    [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
+
+private:
+    /// A domain that cuts the molecule off may hold far less than its mass, so nothing is assumed of that.
+    [[nodiscard]] double mean_density(const Geometry& geometry) const {
+        const bool holds_all = std::ranges::all_of(expansion_->primitives,
+                                                   [&](const Primitive& one) { return geometry.contains(one.centre); });
+        return holds_all
+                   ? expansion_->mass / std::max(geometry.volume(), tuning::molecule::least_volume * expansion_->mass)
+                   : 0;
+    }
+
+    std::shared_ptr<const GaussianExpansion> expansion_;
+    Screening screening_;
+};
+
+}  // namespace
+
+std::shared_ptr<const SampledSource> orbital_source(const SpaceData& space,
+                                                    std::shared_ptr<const GaussianExpansion> expansion) {
+    return std::make_shared<const OrbitalSource>(space, std::move(expansion));
+}
+
+}  // namespace greenleaf::internal::molecule
