@@ -83,7 +83,7 @@ if(TARGET greenleaf_python)
 endif()
 
 # A job is checked by job/example.py. A program passes by returning 0, and a line "// The tests run this with: WORDS"
-# gives it arguments.
+# gives it arguments, among which a molecule's file lies beside the program's own.
 function(greenleaf_add_example prefix file)
     cmake_path(GET file FILENAME name)
     if(name MATCHES "json$")
@@ -96,6 +96,8 @@ function(greenleaf_add_example prefix file)
     file(STRINGS ${file} arguments REGEX "^// The tests run this with: ")
     string(REGEX REPLACE "^[^:]*: " "" arguments "${arguments}")
     separate_arguments(arguments)
+    cmake_path(GET file PARENT_PATH folder)
+    list(TRANSFORM arguments PREPEND ${folder}/ REGEX "\\.(xyz|molden)$")
     greenleaf_add_test(${prefix}/${name} ${prefix}_${stem} ${prefix}_${stem} ${arguments})
 endfunction()
 

@@ -1,9 +1,12 @@
 /* Greenleaf's C interface, in C99.
  *
- * Handles   A handle never changes, so threads may share it. It keeps alive what it was made from. Give each to
- *           greenleaf_destroy once. A call that fails sets the handles that it would have made to NULL.
+ * Handles   No handle but an accelerator changes, so threads may share one. It keeps alive what it was made from. Give
+ *           each to greenleaf_destroy once. A call that fails sets the handles that it would have made to NULL.
  * Options   A JSON object as text, or NULL for the defaults. Where a call says "execution", its keys are
- *           "max_threads" (0, the default, is all) and "serial_callable" (true enters callbacks one at a time).
+ *           "max_threads" (0, the default, is all), "serial_callable" (true enters callbacks one at a time), and
+ *           "tolerance" and "absolute_tolerance" (for this call, in place of the space's).
+ * Sets      An array of at least one handle. Results need an array of their own. A matrix has a row for each function
+ *           of the first set.
  * Points    An array with a row of `dimension` coordinates for each point.
  * Grids     They span the box evenly, with both ends of each axis except the upper end of a periodic one. The last
  *           axis runs fastest, or the first under the option "array_order": "fortran".
@@ -34,6 +37,8 @@ typedef struct greenleaf_function greenleaf_function;
 typedef struct greenleaf_operator greenleaf_operator;
 typedef struct greenleaf_grid_plan greenleaf_grid_plan;
 typedef struct greenleaf_report greenleaf_report;
+typedef struct greenleaf_molecule greenleaf_molecule;
+typedef struct greenleaf_accelerator greenleaf_accelerator;
 
 /* Writes the value at each point and returns 0; anything else stops the call. Many threads enter it at once. */
 typedef int (*greenleaf_callback)(size_t n_points, const double* points, double* values, void* user);
@@ -59,7 +64,7 @@ greenleaf_status greenleaf_space_create(int dimension, const double* lower, cons
 greenleaf_status greenleaf_source_from_callback(const greenleaf_space* space, greenleaf_callback callback, void* user,
                                                 const char* options, greenleaf_source** source);
 
-/* `json` is a job's "source": a formula, Gaussians or a file. Options: a job's "define", and execution. */
+/* `json` is a job's "source": a formula, Gaussians, a file or a sum. Options: a job's "define", and execution. */
 greenleaf_status greenleaf_source_from_json(const greenleaf_space* space, const char* json, const char* options,
                                             greenleaf_source** source);
 
@@ -69,6 +74,14 @@ greenleaf_status greenleaf_source_from_samples(const greenleaf_space* space, con
 
 /* This one may also be projected in another space on the same box. */
 greenleaf_status greenleaf_source_from_function(const greenleaf_function* function, greenleaf_source** source);
+
+/* The pointwise product, which is resolved only as far as its use needs. */
+greenleaf_status greenleaf_source_times(const greenleaf_source* factor, const greenleaf_function* function,
+                                        greenleaf_source** source);
+
+/* The sum of factors[i] * terms[i], likewise. */
+greenleaf_status greenleaf_source_sum(size_t n_terms, const double* factors, greenleaf_source* const* terms,
+                                      greenleaf_source** source);
 
 /* Options: execution. */
 greenleaf_status greenleaf_project(const greenleaf_space* space, const greenleaf_source* source, const char* options,
@@ -137,6 +150,82 @@ greenleaf_status greenleaf_function_save(const greenleaf_function* function, con
 
 /* Reads a .glf file. Options: execution. */
 greenleaf_status greenleaf_function_load(const char* path, const char* options, greenleaf_function** function);
+
+/* Sets of functions. Options: execution. */
+
+greenleaf_status greenleaf_project_each(const greenleaf_space* space, size_t count, greenleaf_source* const* sources,
+                                        const char* options, greenleaf_function** results);
+
+/* Each operator on its own source. An operator may stand in the list more than once. */
+greenleaf_status greenleaf_apply_each(size_t count, greenleaf_operator* const* operators,
+                                      greenleaf_source* const* sources, const char* options,
+                                      greenleaf_function** results);
+
+/* The integrals of left[i] * between * right[j]. `between` may have poles, or be NULL. */
+greenleaf_status greenleaf_inner_products(size_t n_left, greenleaf_function* const* left,
+                                          const greenleaf_source* between, size_t n_right,
+                                          greenleaf_function* const* right, const char* options, double* matrix);
+
+/* Half the integrals of the products of the gradients. */
+greenleaf_status greenleaf_kinetic_matrix(size_t count, greenleaf_function* const* functions, const char* options,
+                                          double* matrix);
+
+/* Result j is the sum of functions[i] * factors[i][j], truncated to the tolerance. */
+greenleaf_status greenleaf_combine(size_t count, greenleaf_function* const* functions, size_t n_results,
+                                   const double* factors, const char* options, greenleaf_function** results);
+
+/* The nearest orthonormal set. */
+greenleaf_status greenleaf_orthonormalize(size_t count, greenleaf_function* const* functions, const char* options,
+                                          greenleaf_function** results);
+
+/* A function of the functions' values. The callback gets a row with one value of each function in place of a point. */
+greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
+                               void* user, const char* options, greenleaf_function** result);
+
+/* Anderson's method, for one iteration towards a fixed point and one thread at a time. 6 steps are usual. */
+greenleaf_status greenleaf_accelerator_create(int n_steps_kept, greenleaf_accelerator** accelerator);
+
+/* Records that a step took `before` to `after`, and gives where to start the next. */
+greenleaf_status greenleaf_accelerator_next(greenleaf_accelerator* accelerator, size_t count,
+                                            greenleaf_function* const* before, greenleaf_function* const* after,
+                                            const char* options, greenleaf_function** results);
+
+/* Molecules, in bohr and hartree. docs/molecules.md gives the order and the norms of a shell's functions. */
+
+/* Reads a Molden, an fchk or an XYZ file. Options: execution. */
+greenleaf_status greenleaf_molecule_read(const char* path, const char* options, greenleaf_molecule** molecule);
+
+/* `basis` is {"atoms": [{"number", "at", "charge"}], "shells": [{"atom", "angular_momentum", "spherical", "exponents",
+ * "coefficients"}]}. The arrays have a row or an entry for each orbital: first those of spin alpha, or of both spins,
+ * and then `n_beta` more. Options: execution. */
+greenleaf_status greenleaf_molecule_create(const char* basis, size_t n_orbitals, size_t n_beta,
+                                           const double* coefficients, const double* occupations, const char* options,
+                                           greenleaf_molecule** molecule);
+
+/* From the density matrix of all electrons or, unless `beta_density` is NULL, of spin alpha. Options: execution. */
+greenleaf_status greenleaf_molecule_from_density(const char* basis, const double* density, const double* beta_density,
+                                                 const char* options, greenleaf_molecule** molecule);
+
+/* Any of these may be NULL. The corners are those of a box in which bound orbitals have died away. */
+greenleaf_status greenleaf_molecule_properties(const greenleaf_molecule* molecule, double* n_electrons,
+                                               double* nuclear_repulsion, double* lower, double* upper);
+
+/* Its density, for any space. Options: "orbital" and "spin" as in a job, and execution. */
+greenleaf_status greenleaf_molecule_source(const greenleaf_molecule* molecule, const char* options,
+                                           greenleaf_source** source);
+
+/* Minus the sum of Z / |x - R|, for any space. */
+greenleaf_status greenleaf_molecule_nuclear_potential(const greenleaf_molecule* molecule, greenleaf_source** source);
+
+/* Its most occupied orbitals or, if it has none, a guess from its free atoms. Options: execution. */
+greenleaf_status greenleaf_molecule_starting_orbitals(const greenleaf_molecule* molecule, const greenleaf_space* space,
+                                                      size_t count, const char* options, greenleaf_function** orbitals);
+
+/* The electrostatic potential of nuclei and electrons. `report` may be NULL; its JSON has "error_estimate" and
+ * "warnings". Options: execution, whose "absolute_tolerance" is by default 1e-5, and "output", an entry of a job's
+ * "outputs". */
+greenleaf_status greenleaf_molecule_esp(const greenleaf_molecule* molecule, size_t n_points, const double* points,
+                                        const char* options, double* values, greenleaf_report** report);
 
 /* Jobs */
 

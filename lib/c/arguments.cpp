@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "facade/points.hpp"
 #include "formats/text.hpp"
 #include "job/read/read_space.hpp"
 
@@ -24,7 +25,7 @@ Options::Options(const char* text, const Names& allowed)
 }
 
 Names Options::execution_keys(Names more) {
-    more.insert(more.end(), {"max_threads", "serial_callable"});
+    more.insert(more.end(), {"max_threads", "serial_callable", "tolerance", "absolute_tolerance"});
     return more;
 }
 
@@ -38,6 +39,8 @@ Execution Options::execution() const {
     Execution execution;
     if (const auto cap = find("max_threads"); cap && cap->number() != 0) execution.max_threads = cap->count();
     if (const auto serial = find("serial_callable")) execution.serial_callable = serial->truth();
+    if (const auto relative = find("tolerance")) execution.tolerance = relative->number();
+    if (const auto absolute = find("absolute_tolerance")) execution.absolute_tolerance = absolute->number();
     return execution;
 }
 
@@ -66,6 +69,39 @@ SpacePtr Options::space(int dimension, const double* lower, const double* upper)
 
 Execution execution_of(const char* options) {
     return Options(options, Options::execution_keys()).execution();
+}
+
+std::size_t count_argument(std::size_t count, std::string_view name) {
+    constexpr std::size_t most = std::size_t{1} << 24;
+    if (count < 1 || count > most) throw InputError(fmt::format("{} is {}; give from 1 to {}", name, count, most));
+    return count;
+}
+
+std::vector<Field> set_argument(std::size_t count, greenleaf_function* const* functions, std::string_view name) {
+    std::vector<Field> fields(count_argument(count, fmt::format("the number of {}", name)));
+    for (std::size_t n = 0; n < count; ++n)
+        fields[n] = held(required(functions, name)[n], fmt::format("{}[{}]", name, n));
+    return fields;
+}
+
+std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output) {
+    constexpr std::size_t most_points = std::size_t{1} << 40;
+    if (count == 0) return {};
+    if (count > most_points) throw InputError(fmt::format("n_points is {}; give at most {}", count, most_points));
+    required(output, "the array for the results");
+    return points_in_rows({required(points, "points"), count * dimension}, dimension);
+}
+
+FunctionSlots::FunctionSlots(greenleaf_function** places, std::size_t count, std::string_view name)
+    : places_(required(places, name), count_argument(count, fmt::format("the number of {}", name))) {
+    std::ranges::fill(places_, nullptr);
+}
+
+void FunctionSlots::fill(const std::vector<Field>& fields) const {
+    std::vector<std::unique_ptr<Held>> made;
+    made.reserve(fields.size());
+    for (const Field& field : fields) made.push_back(std::make_unique<Held>(Held{.value = with_warnings_text(field)}));
+    for (std::size_t n = 0; n < made.size(); ++n) places_[n] = reinterpret_cast<greenleaf_function*>(made[n].release());
 }
 
 Counts grid_argument(const size_t* shape, const Geometry& geometry) {

@@ -23,6 +23,7 @@ public:
     static Names space_keys(Names more = {});
 
     [[nodiscard]] std::optional<Entry> find(std::string_view key) const { return Entry(json_, "options").find(key); }
+    [[nodiscard]] Entry entry() const { return Entry(json_, "options"); }
     [[nodiscard]] Execution execution() const;
     [[nodiscard]] ArrayOrder array_order() const;
     [[nodiscard]] SpacePtr space(int dimension, const double* lower, const double* upper) const;
@@ -35,5 +36,20 @@ private:
 Execution execution_of(const char* options);
 
 Counts grid_argument(const size_t* shape, const Geometry& geometry);
+std::size_t count_argument(std::size_t count, std::string_view name);
+std::vector<Field> set_argument(std::size_t count, greenleaf_function* const* functions, std::string_view name);
+
+/// Both arrays may be null if there are no points.
+std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output);
+
+/// The caller's places for new functions, which are all NULL until all are filled.
+class FunctionSlots {
+public:
+    FunctionSlots(greenleaf_function** places, std::size_t count, std::string_view name);
+    void fill(const std::vector<Field>& fields) const;
+
+private:
+    std::span<greenleaf_function*> places_;
+};
 
 }  // namespace greenleaf::internal::c

@@ -10,23 +10,13 @@
 #include "c/status.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
-#include "facade/points.hpp"
+
 #include "job/read/read_outputs.hpp"
 
 namespace greenleaf::internal::c {
 namespace {
 
 constexpr double no_estimate = std::numeric_limits<double>::quiet_NaN();
-
-/// Both arrays may be null if there are no points.
-std::vector<Vector> points_argument(const Field& field, std::size_t count, const double* points, const double* output) {
-    constexpr std::size_t most_points = std::size_t{1} << 40;
-    if (count == 0) return {};
-    if (count > most_points) throw InputError(fmt::format("n_points is {}; give at most {}", count, most_points));
-    required(output, "the array for the results");
-    const int dimension = field.space->geometry.dimension();
-    return points_in_rows({required(points, "points"), count * dimension}, dimension);
-}
 
 std::size_t index_of_part(std::string_view part) {
     const auto* const found = std::ranges::find(error_part_names, part);
@@ -47,7 +37,7 @@ greenleaf_status greenleaf_function_evaluate(const greenleaf_function* function,
                                              const char* options, double* values) {
     return status_of([&] {
         const Field& field = held(function);
-        const std::vector<Vector> places = points_argument(field, n_points, points, values);
+        const std::vector<Vector> places = points_argument(field.space->geometry.dimension(), n_points, points, values);
         std::ranges::copy(facade::evaluate(field, places, execution_of(options)), values);
     });
 }
@@ -95,9 +85,9 @@ greenleaf_status greenleaf_function_error_at(const greenleaf_function* function,
                                              double* errors) {
     return status_of([&] {
         const Field& field = held(function);
-        std::ranges::transform(points_argument(field, n_points, points, errors), errors, [&](const Vector& point) {
-            return facade::error_at(field, point).value_or(no_estimate);
-        });
+        std::ranges::transform(
+            points_argument(field.space->geometry.dimension(), n_points, points, errors), errors,
+            [&](const Vector& point) { return facade::error_at(field, point).value_or(no_estimate); });
     });
 }
 

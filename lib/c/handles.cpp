@@ -10,7 +10,8 @@ namespace greenleaf::internal::c {
 namespace {
 
 /// In the order of `Held::value`.
-constexpr std::array kind_names{"space", "source", "function", "operator", "grid_plan", "report"};
+constexpr std::array kind_names{"space",     "source", "function", "operator",
+                                "grid_plan", "report", "molecule", "accelerator"};
 
 template <class Value>
 const Value& held_as(const void* handle, std::string_view name) {
@@ -38,8 +39,24 @@ const Field& held(const greenleaf_function* handle, std::string_view name) {
     return held_as<HeldFunction>(handle, name).field;
 }
 
+const OperatorPtr& held_pointer(const greenleaf_operator* handle) {
+    return held_as<OperatorPtr>(handle, "op");
+}
+
 const Convolution& held(const greenleaf_operator* handle) {
-    return *held_as<OperatorPtr>(handle, "op");
+    return *held_pointer(handle);
+}
+
+const MoleculeData& held(const greenleaf_molecule* handle) {
+    return held_as<MoleculeData>(handle, "molecule");
+}
+
+Accelerator& held(greenleaf_accelerator* handle) {
+    return *held_as<HeldAccelerator>(handle, "accelerator").state;
+}
+
+const HeldSource& held(const greenleaf_source* handle) {
+    return held_as<HeldSource>(handle, "source");
 }
 
 const facade::GridPlan& held(const greenleaf_grid_plan* handle) {
@@ -55,7 +72,7 @@ const std::string& held_warnings(const greenleaf_function* handle) {
 }
 
 const RecipePtr& held(const greenleaf_source* handle, const SpaceData& space) {
-    const auto& [recipe, only_for] = held_as<HeldSource>(handle, "source");
+    const auto& [recipe, only_for] = held(handle);
     try {
         if (only_for) require_same_space(*only_for, space);
     } catch (const InputError& error) {

@@ -7,6 +7,8 @@
 #include <variant>
 
 #include "facade/grid_plan.hpp"
+#include "facade/molecules.hpp"
+#include "facade/sets.hpp"
 #include "greenleaf/errors.hpp"
 #include "greenleaf/greenleaf.h"
 
@@ -18,7 +20,7 @@ using namespace job;
 
 struct HeldSource {
     RecipePtr recipe;
-    SpacePtr only_for;  ///< Null for a function, which the facade checks itself.
+    SpacePtr only_for;  ///< Null for a function, which the facade checks itself, and for a molecule.
 };
 
 struct HeldFunction {
@@ -30,10 +32,16 @@ struct HeldReport {
     std::string json;
 };
 
+struct HeldAccelerator {
+    std::shared_ptr<Accelerator> state;
+};
+
 struct Held {
     static constexpr std::uint64_t valid = 0x6661656c6e657267;
     std::uint64_t mark = valid;
-    std::variant<SpacePtr, HeldSource, HeldFunction, OperatorPtr, facade::GridPlan, HeldReport> value;
+    std::variant<SpacePtr, HeldSource, HeldFunction, OperatorPtr, facade::GridPlan, HeldReport, MoleculeData,
+                 HeldAccelerator>
+        value;
 };
 
 // `name` is that of the argument, for the `InputError` that a null or a wrong pointer gets.
@@ -41,7 +49,11 @@ struct Held {
 const Held& any_held(const void* handle, std::string_view name);
 const SpacePtr& held(const greenleaf_space* handle, std::string_view name = "space");
 const Field& held(const greenleaf_function* handle, std::string_view name = "function");
+const OperatorPtr& held_pointer(const greenleaf_operator* handle);
 const Convolution& held(const greenleaf_operator* handle);
+const MoleculeData& held(const greenleaf_molecule* handle);
+Accelerator& held(greenleaf_accelerator* handle);
+const HeldSource& held(const greenleaf_source* handle);
 const facade::GridPlan& held(const greenleaf_grid_plan* handle);
 const HeldReport& held(const greenleaf_report* handle);
 const std::string& held_warnings(const greenleaf_function* handle);

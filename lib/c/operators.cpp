@@ -35,15 +35,9 @@ greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const
     return status_of([&] {
         const Convolution& convolution = held(op);
         const SpaceData& space = *facade::space_of(convolution);
-        const std::span places(required(components, "components"), space.geometry.dimension());
-        std::ranges::fill(places, nullptr);
+        const FunctionSlots slots(components, space.geometry.dimension(), "components");
         const RecipePtr& recipe = held(source, space);
-        std::vector<std::unique_ptr<Held>> made;  // all or none are handed over
-        for (const Field& slope : facade::gradient_of_results(convolution, {&recipe, 1}, execution_of(options))) {
-            made.push_back(std::make_unique<Held>(Held{.value = with_warnings_text(slope)}));
-        }
-        std::ranges::transform(made, places.begin(),
-                               [](auto& one) { return reinterpret_cast<greenleaf_function*>(one.release()); });
+        slots.fill(facade::gradient_of_results(convolution, {&recipe, 1}, execution_of(options)));
     });
 }
 

@@ -65,6 +65,29 @@ greenleaf_status greenleaf_source_from_function(const greenleaf_function* functi
     });
 }
 
+greenleaf_status greenleaf_source_times(const greenleaf_source* factor, const greenleaf_function* function,
+                                        greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        const Field& field = held(function);
+        slot.fill(HeldSource{facade::times(held(factor, *field.space), field), held(factor).only_for});
+    });
+}
+
+greenleaf_status greenleaf_source_sum(size_t n_terms, const double* factors, greenleaf_source* const* terms,
+                                      greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        std::vector<RecipePtr> recipes;
+        SpacePtr only_for;
+        for (const greenleaf_source* term : std::span(required(terms, "terms"), count_argument(n_terms, "n_terms"))) {
+            if (!only_for) only_for = held(term).only_for;
+            recipes.push_back(only_for ? held(term, *only_for) : held(term).recipe);
+        }
+        slot.fill(HeldSource{facade::sum_of({required(factors, "factors"), n_terms}, recipes), only_for});
+    });
+}
+
 greenleaf_status greenleaf_project(const greenleaf_space* space, const greenleaf_source* source, const char* options,
                                    greenleaf_function** result) {
     return status_of([&] {

@@ -28,16 +28,6 @@ void refuse_if(std::string_view list, std::size_t index, const std::optional<std
     if (fault) throw InputError(fmt::format("{}[{}]: {}", list, index, *fault));
 }
 
-void check_basis(const MoleculeData& given) {
-    if (given.atoms.empty()) throw InputError("the list of atoms is empty; give at least one");
-    for (std::size_t n = 0; n < given.atoms.size(); ++n) refuse_if("atoms", n, fault_of(given.atoms[n]));
-    for (std::size_t n = 0; n < given.shells.size(); ++n)
-        refuse_if("shells", n, fault_of(given.shells[n], given.atoms.size()));
-    if (const std::size_t count = n_functions(given.shells); count > most_basis_functions) {
-        throw InputError(fmt::format("the shells have {} functions; give at most {}", count, most_basis_functions));
-    }
-}
-
 std::vector<Orbital> orbitals_of_density(const MoleculeData& given, const Rows& density, Context& context) {
     const std::size_t size = n_functions(given.shells);
     const auto fits = [&](const std::vector<double>& row) {
@@ -76,6 +66,16 @@ Warnings warnings_of_cut(const GaussianExpansion& expansion, const Box& core, co
 
 MoleculeData read_molecule(const std::filesystem::path& file, const Call& call) {
     return read_molecule_file(file, call.context());
+}
+
+void check_basis(const MoleculeData& given) {
+    if (given.atoms.empty()) throw InputError("the list of atoms is empty; give at least one");
+    for (std::size_t n = 0; n < given.atoms.size(); ++n) refuse_if("atoms", n, fault_of(given.atoms[n]));
+    for (std::size_t n = 0; n < given.shells.size(); ++n)
+        refuse_if("shells", n, fault_of(given.shells[n], given.atoms.size()));
+    if (const std::size_t count = n_functions(given.shells); count > most_basis_functions) {
+        throw InputError(fmt::format("the shells have {} functions; give at most {}", count, most_basis_functions));
+    }
 }
 
 MoleculeData checked_molecule(MoleculeData given, const Call& call) {

@@ -11,6 +11,9 @@ namespace greenleaf::internal::facade {
 
 MoleculeData read_molecule(const std::filesystem::path& file, const Call& call);
 
+/// Throws `InputError` unless the atoms and the shells are in range.
+void check_basis(const MoleculeData& given);
+
 /// The user's arrays, once they are known to be in range and the orbitals orthonormal.
 MoleculeData checked_molecule(MoleculeData given, const Call& call);
 

@@ -16,7 +16,9 @@ from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceErr
 from ._execution import Progress, Trace, execution
 from ._files import load, run, save
 from ._function import Function
+from ._molecule import Atom, Esp, Molecule, Shell, esp, save_esp
 from ._operator import GridPlan, GridSolution, Operator, Solution
+from ._sets import Accelerator, apply_each, combine, inner_products, kinetic_matrix, orthonormalize, project_each
 from ._source import MeasuredError, Source, measure_error, project
 from ._space import Space
 from .kernels import Kernel
@@ -24,11 +26,13 @@ from .kernels import Kernel
 __version__: str = _core.version
 
 __all__ = [
-    "AccuracyWarning", "BoundState", "BoundStateStep", "Cancelled", "Error", "Function", "GridPlan", "GridSolution",
-    "InputError", "Kernel", "Leaves", "MeasuredError", "Operator", "Progress", "Solution", "Source", "Space",
-    "ToleranceError", "Trace", "WaveletCoefficients", "bound_states", "derivative", "divergence", "dot", "execution",
-    "gradient", "integral", "kernels", "leaves", "linear_combination", "load", "map", "measure_error", "multiply",
-    "norm", "project", "run", "save", "truncate", "wavelet_coefficients",
+    "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "Error", "Esp", "Function",
+    "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves", "MeasuredError", "Molecule", "Operator", "Progress",
+    "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace", "WaveletCoefficients", "apply_each",
+    "bound_states", "combine", "derivative", "divergence", "dot", "esp", "execution", "gradient", "inner_products",
+    "integral", "kernels", "kinetic_matrix", "leaves", "linear_combination", "load", "map", "measure_error",
+    "multiply", "norm", "orthonormalize", "project", "project_each", "run", "save", "save_esp", "truncate",
+    "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

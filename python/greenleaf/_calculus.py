@@ -32,11 +32,15 @@ def multiply(first: Function, second: Function, **execution: Unpack[Execution]) 
         return functions_of([_core.multiply(caller, field_of(first), field_of(second))], [first, second])[0]
 
 
-def map(function: Function, change: Callable[[Any], Any], **execution: Unpack[Execution]) -> Function:
-    """`change(function(x))`, refined where it needs to be. `change` gets arrays of values, if it can take them."""
-    vectorised = Vectorised(change, 1, "the function's values")
+def map(function: Function | Sequence[Function], change: Callable[..., Any], **execution: Unpack[Execution]) -> Function:
+    """`change(function(x))`, refined where it needs to be. `change` gets arrays of values, if it can take them.
+
+    For a list of functions it takes one argument for each, as in `map([rho, sigma], functional)`.
+    """
+    functions = components_of(function)
+    vectorised = Vectorised(change, len(functions), "the values of each function")
     with calling(execution) as caller:
-        return functions_of([_core.map(caller, field_of(function), vectorised)], [function])[0]
+        return functions_of([_core.map(caller, [field_of(it) for it in functions], vectorised)], functions)[0]
 
 
 def truncate(function: Function, tolerance: float, **execution: Unpack[Execution]) -> Function:

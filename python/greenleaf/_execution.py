@@ -58,6 +58,8 @@ class Execution(TypedDict, total=False):
     progress: bool | Callable[[Progress], object]
     stop: threading.Event | None
     trace: Trace | None
+    tolerance: float
+    absolute_tolerance: float
 
 
 _defaults: ContextVar[Execution] = ContextVar("greenleaf.execution")
@@ -73,7 +75,7 @@ def _with_defaults(options: Execution) -> Execution:
 
 @contextmanager
 def execution(**options: Unpack[Execution]) -> Iterator[None]:
-    """Sets how this thread's calls run inside a `with` block. None of it changes a bit of any result.
+    """Sets how this thread's calls run inside a `with` block. Only the tolerances change a bit of any result.
 
     Each call that can take long takes the same keyword arguments, for itself alone.
 
@@ -83,6 +85,7 @@ def execution(**options: Unpack[Execution]) -> Iterator[None]:
         progress: True shows a line on standard error during long calls. A callable gets each `Progress`.
         stop: An event that, once set, ends the call with `Cancelled`.
         trace: A `Trace`, to which the call adds its tasks.
+        tolerance, absolute_tolerance: In place of the space's. The results still belong to the space.
     """
     token = _defaults.set(_with_defaults(options))
     try:
@@ -150,7 +153,9 @@ def calling(options: Execution) -> Iterator[_core.Caller]:
     record = None if trace is None else expect(trace, Trace, "trace")._trace
     _running.add(line)
     try:
-        yield _core.Caller(max_threads, bool(options.get("serial_callable")), record, bool(progress), poll)
+        caller = _core.Caller(max_threads, bool(options.get("serial_callable")), record, bool(progress), poll)
+        caller.set_tolerances(float(options.get("tolerance", 0)), float(options.get("absolute_tolerance", 0)))
+        yield caller
     finally:
         _running.discard(line)
         line.erase()

@@ -173,9 +173,13 @@ class Function:
         arguments = [it if isinstance(it, Function) else float(it) for it in inputs]
         if ufunc in _ARITHMETIC:
             return _ARITHMETIC[ufunc](*arguments)
-        if any(isinstance(it, Function) and it is not self for it in arguments):
-            return NotImplemented
-        return gl.map(self, lambda value: ufunc(*(value if it is self else it for it in arguments)))
+        functions = [it for it in arguments if isinstance(it, Function)]
+
+        def change(*values: Any) -> Any:
+            left = iter(values)
+            return ufunc(*(next(left) if isinstance(it, Function) else it for it in arguments))
+
+        return gl.map(functions, change)
 
     def __getstate__(self) -> bytes:
         return self._field.snapshot()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Literal, Union
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], float]
+Spin = Literal["total", "alpha", "beta", "difference"]
 Features = Sequence[Union[Mapping[str, Any], ArrayLike]]
 
 
@@ -43,7 +44,7 @@ class Source:
     """
 
     # The kind, and its details. A source makes a recipe anew for each call, so that threads can share it.
-    _kind: Literal["callable", "description", "samples", "file", "function", "product"]
+    _kind: Literal["callable", "description", "samples", "file", "function", "product", "sum", "molecule"]
     _details: tuple[Any, ...]
     _contents: _core.Recipe | None = None
 
@@ -121,18 +122,24 @@ class Source:
         *,
         units: Literal["bohr", "angstrom"] | None = None,
         component: int | None = None,
+        orbital: int | Literal["homo", "lumo"] | None = None,
+        spin: Spin | None = None,
         **execution: Unpack[Execution],
     ) -> Source:
-        """The contents of a .cube, .npy or .glf file, which is read at once.
+        """The contents of a .cube, .npy or .glf file, or the density of a Molden or fchk file, which is read at once.
 
         `units` overrides those that a cube declares, and `component` picks one of several functions, counted from 1.
+        `orbital` picks a molecule's orbital in place of its density, and `spin` the spin of either.
         """
-        source = Source._of("file", {"file": os.path.abspath(path), "units": units, "component": component})
+        choice = {"units": units, "component": component, "orbital": orbital, "spin": spin}
+        source = Source._of("file", {"file": os.path.abspath(path), **choice})
         with calling(execution) as caller:
             source._read(caller)
         return source
 
     def _read(self, caller: _core.Caller) -> _core.Recipe:
+        if self._contents is None and self._kind == "molecule":
+            self._contents = self._details[0]._part(caller, self._details[1])
         if self._contents is None:
             components = _core.Recipe.from_file(caller, self._details[0])
             if len(components) > 1:
@@ -142,11 +149,15 @@ class Source:
 
     @property
     def domain(self) -> dict[str, Any]:
-        """The box and the walls of a file or a function, as in `Space(**source.domain, tolerance=1e-5)`."""
-        if self._kind not in ("file", "function", "product"):
-            raise InputError("only a file or a function has a domain of its own; give the box yourself")
+        """The box and the walls of a file, a molecule or a function, as in `Space(**source.domain, tolerance=1e-5)`."""
         with calling({}) as caller:
-            return (self._read(caller) if self._kind == "file" else _core.Recipe.from_function(self._details[-1]._field)).domain()
+            if self._kind in ("file", "molecule"):
+                return self._read(caller).domain()
+            if functions := self._functions():
+                return _core.Recipe.from_function(functions[0]._field).domain()
+            if self._kind == "sum" and any(it._kind in ("file", "molecule") for it in self._details[1:]):
+                return self._recipe(caller, 3).domain()
+        raise InputError("only a file, a molecule or a function has a domain of its own; give the box yourself")
 
     def _recipe(self, caller: _core.Caller, dimension: int) -> _core.Recipe:
         first, last = self._details[0], self._details[-1]
@@ -161,6 +172,8 @@ class Source:
                 return _core.Recipe.from_function(first._field)
             case "product":
                 return Source._recipe(first, caller, dimension).times(last._field)
+            case "sum":
+                return _core.Recipe.sum(list(first), [it._recipe(caller, dimension) for it in self._details[1:]])
         return self._read(caller)
 
     def _functions(self) -> list[Function]:
@@ -168,9 +181,40 @@ class Source:
         nested = [function for it in self._details if isinstance(it, Source) for function in it._functions()]
         return nested + [it for it in self._details if isinstance(it, Function)]
 
-    def __mul__(self, function: Function) -> Source:
+    @staticmethod
+    def sum(terms: Iterable[SourceLike], factors: ArrayLike | None = None) -> Source:
+        """The sum of factors[i] * terms[i], which + and - also make. It is resolved in one pass, as far as it needs."""
+        sources = [Source(term) for term in terms]
+        numbers = [1.0] * len(sources) if factors is None else real_array(factors, "the factors are").ravel().tolist()
+        if not sources or len(numbers) != len(sources):
+            raise InputError(f"found {len(numbers)} factor(s) and {len(sources)} term(s); give as many of each, and at least one")
+        flat_factors: list[float] = []
+        flat_terms: list[Source] = []
+        for number, source in zip(numbers, sources):
+            own, *inner = source._details if source._kind == "sum" else ((1.0,), source)
+            flat_factors += [number * factor for factor in own]
+            flat_terms += inner
+        return Source._of("sum", tuple(flat_factors), *flat_terms)
+
+    def __add__(self, other: SourceLike) -> Source:
+        return Source.sum([self, other])
+
+    __radd__ = __add__
+
+    def __sub__(self, other: SourceLike) -> Source:
+        return Source.sum([self, other], [1, -1])
+
+    def __rsub__(self, other: SourceLike) -> Source:
+        return Source.sum([other, self], [1, -1])
+
+    def __neg__(self) -> Source:
+        return self * -1
+
+    def __mul__(self, other: Function | float) -> Source:
         """The pointwise product. A singular potential times an orbital costs only what the product needs."""
-        return Source._of("product", self, function) if isinstance(function, Function) else NotImplemented
+        if isinstance(other, Real):
+            return Source.sum([self], [float(other)])
+        return Source._of("product", self, other) if isinstance(other, Function) else NotImplemented
 
     __rmul__ = __mul__
 
@@ -191,6 +235,10 @@ class Source:
                 text = repr(first["file"])
             case "product":
                 text = f"{first!r} times {self._details[1]!r}"
+            case "sum":
+                text = f"a sum of {len(first)} term(s)"
+            case "molecule":
+                text = f"{first!r}, {self._details[1] or 'its nuclei'}"
             case _:
                 text = repr(first)
         return f"<Source from {text}>"

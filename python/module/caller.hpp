@@ -37,6 +37,11 @@ public:
     /// the call `counts_tasks`.
     Caller(int max_threads, bool serial_callable, Trace* trace, bool counts_tasks, py::function poll);
 
+    void set_tolerances(double tolerance, double absolute_tolerance) {
+        execution_.tolerance = tolerance;
+        execution_.absolute_tolerance = absolute_tolerance;
+    }
+
     /// Returns `work(call)`. An exception from Python takes the place of the library's own.
     template <class Work>
     auto run(const Work& work) {

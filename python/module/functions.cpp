@@ -51,14 +51,15 @@ double norm_of(const std::vector<Field>& components, const py::object& kind) {
     return unlocked([&] { return facade::norm(components, chosen); });
 }
 
-Field map_values(Caller& caller, const Field& field, const py::object& change) {
+Field map_values(Caller& caller, const std::vector<Field>& fields, const py::object& change) {
     const auto change_all = [&](std::span<double> values) {
         Doubles given{{values.begin(), values.end()}};
         caller.ask([&] {
-            std::ranges::copy(ArrayView(change(std::move(given))).values().first(values.size()), values.begin());
+            std::ranges::copy(ArrayView(change(std::move(given))).values().first(values.size() / fields.size()),
+                              values.begin());
         });
     };
-    return caller.run([&](const Call& call) { return facade::map(field, change_all, call); });
+    return caller.run([&](const Call& call) { return facade::map(fields, change_all, call); });
 }
 
 /// A row for each box: its depth, its corners and its numbers.

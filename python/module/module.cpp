@@ -83,7 +83,9 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: the names in this macro are Python'
         .def_readonly("work", &Trace::work)
         .def_readonly("span", &Trace::span)
         .def("json", &Trace::json);
-    py::class_<Caller>(module, "Caller").def(py::init<int, bool, Trace*, bool, py::function>(), py::keep_alive<1, 4>());
+    py::class_<Caller>(module, "Caller")
+        .def(py::init<int, bool, Trace*, bool, py::function>(), py::keep_alive<1, 4>())
+        .def("set_tolerances", &Caller::set_tolerances);
     py::class_<HeldSpace>(module, "Space")
         .def(py::init(&space_of_job))
         .def("settings", describe_space)
@@ -94,4 +96,6 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: the names in this macro are Python'
     bind_functions(module);
     bind_sources(module);
     bind_operators(module);
+    bind_sets(module);
+    bind_molecules(module);
 }

@@ -98,6 +98,10 @@ void bind_sources(py::module_& module) {
         .def_static("from_samples", from_values)
         .def_static("from_file", from_file_entry)
         .def_static("from_function", [](const Field& field) { return HeldRecipe{facade::from_function(field)}; })
+        .def_static("sum",
+                    [](const std::vector<double>& factors, const std::vector<HeldRecipe>& terms) {
+                        return HeldRecipe{facade::sum_of(factors, recipes_in(terms))};
+                    })
         .def("times",
              [](const HeldRecipe& factor, const Field& field) { return HeldRecipe{facade::times(factor.data, field)}; })
         .def("domain", [](const HeldRecipe& recipe) { return describe_domain(facade::domain_of(*recipe.data)); });

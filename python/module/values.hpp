@@ -53,5 +53,7 @@ py::dict describe_domain(const Geometry& geometry);
 void bind_sources(py::module_& module);
 void bind_functions(py::module_& module);
 void bind_operators(py::module_& module);
+void bind_sets(py::module_& module);
+void bind_molecules(py::module_& module);
 
 }  // namespace greenleaf::internal::python

@@ -98,6 +98,7 @@ TEST_CASE("a plan gives a wave's potential and energy, in place and from many th
     std::array<double, 3> energies{};
     {
         std::vector<std::jthread> threads;
+        threads.reserve(3);
         for (int n = 0; n < 3; ++n) {
             threads.emplace_back([&, n] {
                 greenleaf_grid_plan_apply(plan, arrays[n].data(), nullptr, arrays[n].data(), &energies[n], nullptr);

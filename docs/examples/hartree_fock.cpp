@@ -1,0 +1,102 @@
+// The closed-shell Hartree-Fock energy of a small molecule, at the basis-set limit; docs/hartree-fock.md explains it.
+//
+//     hartree_fock FILE [TOLERANCE [EXPECTED_ENERGY]]      FILE is an XYZ, a Molden or an fchk file.
+//
+// The tests run this with: lithium_hydride.xyz 1e-4 -7.987352238
+
+#include <algorithm>
+#include <cmath>
+#include <greenleaf/greenleaf.hpp>
+#include <iostream>
+#include <string>
+#include <vector>
+
+namespace gl = greenleaf;
+using Functions = std::vector<gl::Function<3>>;
+using Sources = std::vector<gl::Source<3>>;
+
+/// What the other electrons do to each orbital: 2J - K.
+Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy) {
+    const gl::Space<3> space = orbitals.front().space();
+    Sources pairs;
+    for (std::size_t i = 0; i < orbitals.size(); ++i) {
+        for (std::size_t j = 0; j <= i; ++j) pairs.push_back(gl::Source<3>(orbitals[i]) * orbitals[j]);
+    }
+    const Functions potentials = gl::Operator(space, gl::kernels::coulomb()).apply_to_each(pairs, accuracy);
+    const auto potential = [&](std::size_t i, std::size_t j) {
+        return potentials[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
+    };
+
+    gl::Function<3> hartree(space);
+    for (std::size_t i = 0; i < orbitals.size(); ++i) hartree += 2 * potential(i, i);
+    Sources terms;
+    for (std::size_t i = 0; i < orbitals.size(); ++i) {
+        terms.push_back(gl::Source<3>(hartree) * orbitals[i]);
+        for (std::size_t j = 0; j < orbitals.size(); ++j) terms[i] -= gl::Source<3>(potential(i, j)) * orbitals[j];
+    }
+    return gl::project_each(space, terms, accuracy);
+}
+
+struct Step {
+    double energy = 0;  ///< Of the orbitals that went in, without the nuclei's repulsion.
+    Functions orbitals{};
+};
+
+Step step_from(const Functions& orbitals, const gl::Source<3>& nuclei, const gl::Execution& accuracy) {
+    const Functions repulsion = repulsion_on(orbitals, accuracy);
+    const gl::Matrix kinetic = gl::kinetic_matrix(orbitals);
+    const gl::Matrix attraction = gl::inner_products(orbitals, nuclei, orbitals, accuracy);
+    const gl::Matrix two_electron = gl::inner_products(orbitals, repulsion);
+    const auto fock = [&](std::size_t i, std::size_t j) {
+        return kinetic[i][j] + attraction[i][j] + two_electron[i][j];
+    };
+
+    Step step;
+    std::vector<gl::Operator<3>> greens;
+    Sources sources;
+    for (std::size_t i = 0; i < orbitals.size(); ++i) {
+        step.energy += 2 * fock(i, i) - two_electron[i][i];
+        const double shift = std::min(fock(i, i), -0.05);
+        greens.emplace_back(orbitals[i].space(), -2 * gl::kernels::helmholtz(std::sqrt(-2 * shift)));
+        std::vector<double> couplings(orbitals.size());
+        for (std::size_t j = 0; j < orbitals.size(); ++j) couplings[j] = fock(j, i) - (i == j ? shift : 0);
+        sources.push_back(nuclei * orbitals[i] + (repulsion[i] - gl::linear_combination(couplings, orbitals)));
+    }
+    step.orbitals = gl::orthonormalize(gl::apply_each(greens, sources, accuracy), accuracy);
+    return step;
+}
+
+double hartree_fock(const gl::Molecule& molecule, double tolerance) {
+    const gl::Space<3> space(molecule.domain(), {.tolerance = tolerance});
+    const gl::Source<3> nuclei = molecule.nuclear_potential();
+    Functions orbitals = molecule.starting_orbitals(space, 0, {.tolerance = 1e-3});
+    gl::Accelerator<3> accelerator;
+    double residual = 1;
+    for (int number = 1; number <= 50; ++number) {
+        const gl::Execution accuracy{.tolerance =
+                                         std::clamp(residual * residual, tolerance, std::max(tolerance, 1e-3))};
+        const Step step = step_from(orbitals, nuclei, accuracy);
+        const double energy = step.energy + molecule.nuclear_repulsion();
+        residual = 0;
+        for (std::size_t i = 0; i < orbitals.size(); ++i)
+            residual = std::hypot(residual, gl::norm(step.orbitals[i] - orbitals[i]));
+        std::cout << "step " << number << ": energy " << energy << ", residual " << residual << std::endl;
+        if (accuracy.tolerance == tolerance && residual * residual < tolerance / 10) return energy;
+        orbitals = gl::orthonormalize(accelerator.next(orbitals, step.orbitals, accuracy), accuracy);
+    }
+    throw gl::ToleranceError("the orbitals do not converge");
+}
+
+int main(int argc, char** argv) try {
+    if (argc < 2) throw gl::InputError("give a molecule's file, and perhaps a tolerance");
+    const double tolerance = argc > 2 ? std::stod(argv[2]) : 1e-5;
+    std::cout.precision(11);
+    const double energy = hartree_fock(gl::Molecule::read(argv[1]), tolerance);
+    if (argc < 4) return 0;
+    const double error = energy / std::stod(argv[3]) - 1;
+    std::cout << "relative error " << error << '\n';
+    return std::abs(error) <= tolerance ? 0 : 1;
+} catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+}

@@ -1,0 +1,222 @@
+"""Molecules and their electrostatic potential. Lengths are in bohr, and energies in hartree."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, points_of, real_array
+from ._errors import InputError, expect, warn
+from ._execution import Execution, calling
+from ._function import Function, functions_of
+from ._source import Source, Spin
+from ._space import Space
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Atom(NamedTuple):
+    """An element's number or symbol, and its place. `charge` is for a ghost atom or an effective core."""
+
+    number: int | str
+    at: ArrayLike
+    charge: float | None = None
+
+
+class Shell(NamedTuple):
+    """Contracted Gaussians on an atom, which is counted from 0. Each primitive and each whole function has the norm 1.
+
+    Spherical functions come from m = -l to l, but p functions as x, y, z. Cartesian ones come as xx, xy, xz, yy, yz, zz.
+    """
+
+    atom: int
+    angular_momentum: int
+    exponents: ArrayLike
+    coefficients: ArrayLike
+    spherical: bool = True
+
+
+def _entries(items: Iterable[Any], kind: type[Atom] | type[Shell]) -> list[Mapping[str, Any]]:
+    return [it if isinstance(it, Mapping) else kind(*it)._asdict() for it in items]
+
+
+def _by_spin(values: Any, n_axes: int, name: str) -> list[Array]:
+    """One array for both spins, or one for each."""
+    if isinstance(values, (list, tuple)) and len(values) == 2 and np.ndim(values[0]) == n_axes:
+        arrays = [real_array(it, f"{name} has") for it in values]
+    else:
+        whole = real_array(values, f"{name} has")
+        arrays = list(whole) if whole.ndim == n_axes + 1 and len(whole) == 2 else [whole]
+    if any(it.ndim != n_axes for it in arrays):
+        raise InputError(f"{name} has the shape {arrays[0].shape}; give an array with {n_axes} axes, or one for each spin")
+    return arrays
+
+
+def _orbital_arrays(orbitals: ArrayLike, occupations: Any, energies: Any) -> list[tuple[Array, Array, Array]]:
+    if occupations is None:
+        raise InputError("the occupations are missing; give one for each orbital")
+    columns, counts = _by_spin(orbitals, 2, "orbitals"), _by_spin(occupations, 1, "occupations")
+    levels = [np.empty(0)] * len(counts) if energies is None else _by_spin(energies, 1, "energies")
+    if [it.shape[1] for it in columns] != [len(it) for it in counts] or len(levels) != len(counts):
+        raise InputError("give a column of coefficients for each occupation, and for one spin or two alike")
+    return [(np.ascontiguousarray(matrix.T), count, level) for matrix, count, level in zip(columns, counts, levels)]
+
+
+class Molecule:
+    """Atoms, and perhaps their electrons in a Gaussian basis set. It never changes.
+
+    Args:
+        atoms: Each an `Atom`, or a tuple such as ("O", (0, 0, 0)).
+        shells: Each a `Shell`.
+        orbitals: A column of coefficients for each orbital. They must be orthonormal.
+        occupations, energies: One for each orbital. The energies only decide which are the HOMO and the LUMO.
+        density: A density matrix, in place of orbitals.
+
+    For an unrestricted calculation give each array as a pair, of alpha and beta.
+    """
+
+    def __init__(
+        self,
+        atoms: Iterable[Atom | Sequence[Any]],
+        shells: Iterable[Shell | Sequence[Any]] = (),
+        *,
+        orbitals: ArrayLike | None = None,
+        occupations: ArrayLike | None = None,
+        energies: ArrayLike | None = None,
+        density: ArrayLike | None = None,
+        **execution: Unpack[Execution],
+    ) -> None:
+        basis = {"atoms": _entries(atoms, Atom), "shells": _entries(shells, Shell)}
+        if density is not None and (orbitals is not None or occupations is not None):
+            raise InputError("give either orbitals with their occupations, or a density matrix")
+        with calling(execution) as caller:
+            if density is None:
+                spins = [] if orbitals is None else _orbital_arrays(orbitals, occupations, energies)
+                self._molecule = _core.Molecule.from_orbitals(caller, basis, spins)
+            else:
+                first, *beta = (it.tolist() for it in _by_spin(density, 2, "density"))
+                self._molecule = _core.Molecule.from_density(caller, basis, first, beta[0] if beta else [])
+
+    @staticmethod
+    def read(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> Molecule:
+        """From a Molden, an fchk or an XYZ file."""
+        molecule = Molecule.__new__(Molecule)
+        with calling(execution) as caller:
+            molecule._molecule = _core.Molecule.read(caller, os.fsencode(file))
+        return molecule
+
+    @property
+    def atoms(self) -> list[Atom]:
+        """With their charges."""
+        return [Atom(number, tuple(at), charge) for number, at, charge in self._molecule.contents()[0]]
+
+    @property
+    def n_electrons(self) -> float:
+        """Without orbitals, those of the neutral molecule."""
+        return self._molecule.n_electrons()
+
+    @property
+    def nuclear_repulsion(self) -> float:
+        """The energy of the nuclei alone."""
+        return self._molecule.nuclear_repulsion()
+
+    @property
+    def domain(self) -> dict[str, Any]:
+        """A box in which bound orbitals have died away, as in `Space(**molecule.domain, tolerance=1e-5)`."""
+        return self._molecule.domain()
+
+    def density(self, spin: Spin = "total") -> Source:
+        """The electrons of both spins or of one, or alpha's less beta's."""
+        return self._source({"spin": spin})
+
+    def orbital(self, number: int | Literal["homo", "lumo"], spin: Literal["alpha", "beta"] = "alpha") -> Source:
+        """One orbital, counted from 1."""
+        return self._source({"orbital": number, "spin": spin})
+
+    def nuclear_potential(self) -> Source:
+        """What an electron feels: minus the sum of Z / |x - R|."""
+        return self._source({})
+
+    def starting_orbitals(self, space: Space, count: int = 0, **execution: Unpack[Execution]) -> list[Function]:
+        """`count` orthonormal orbitals to start an iteration from, by default one for each pair of electrons.
+
+        They are the molecule's most occupied ones or, if it has none, a guess from its free atoms.
+        """
+        with calling(execution) as caller:
+            return functions_of(_core.starting_orbitals(caller, expect(space, Space, "space")._space, self._molecule, count))
+
+    def _source(self, choice: dict[str, Any]) -> Source:
+        source = Source._of("molecule", self, choice)
+        with calling({}) as caller:
+            source._read(caller)
+        return source
+
+    def _part(self, caller: _core.Caller, choice: dict[str, Any]) -> _core.Recipe:
+        return _core.molecule_part(caller, self._molecule, choice) if choice else self._molecule.nuclear_potential()
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._molecule.contents()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        atoms, shells, spins = state
+        basis = {"atoms": _entries(atoms, Atom), "shells": _entries(shells, Shell)}
+        arrays: list[Any] = [tuple(np.array(column) for column in zip(*orbitals)) for orbitals in spins]
+        with calling({}) as caller:
+            self._molecule = _core.Molecule.from_orbitals(caller, basis, arrays)
+
+    def __repr__(self) -> str:
+        return f"<Molecule from {self._molecule.description()}>"
+
+
+class Esp(NamedTuple):
+    """The potential at the points that were asked for, and its estimated error at any point."""
+
+    values: Array
+    error_estimate: float
+
+
+DensityLike = Molecule | Source | str | os.PathLike[str]
+
+
+def _esp(density: DensityLike, points: ArrayLike | None, output: dict[str, Any] | None, execution: Execution) -> Esp:
+    if isinstance(density, (str, os.PathLike)):
+        density = Source.file(density, **execution)
+    source = density.density() if isinstance(density, Molecule) else expect(density, Source, "density", ", a Molecule or a path")
+    rows = np.empty((0, 3)) if points is None else points_of((points,), 3)
+    with calling(execution) as caller:
+        values, estimate, warnings = _core.esp(caller, source._recipe(caller, 3), rows, output)
+    warn(warnings)
+    return Esp(np.asarray(values).reshape(rows.shape[:-1]), estimate)
+
+
+def esp(density: DensityLike, points: ArrayLike, **execution: Unpack[Execution]) -> Esp:
+    """The electrostatic potential of nuclei and electrons, to an `absolute_tolerance` that is by default 1e-5.
+
+    Args:
+        density: A molecule, or a Molden, an fchk or a density cube file.
+        points: An array whose last axis holds a point. On a nucleus, that one's own term is left out.
+    """
+    return _esp(density, points, None, execution)
+
+
+def save_esp(
+    density: DensityLike,
+    file: str | os.PathLike[str],
+    *,
+    points: ArrayLike | None = None,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    slice: Mapping[str, float] | None = None,
+    title: str | None = None,
+    probes: ArrayLike | None = None,
+    **execution: Unpack[Execution],
+) -> Esp:
+    """Writes the potential of `esp` as `save` would, by default around the atoms. It returns the values at `probes`."""
+    output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title}
+    return _esp(density, probes, output, execution)

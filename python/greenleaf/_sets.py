@@ -1,0 +1,96 @@
+"""Work on many functions at once, as a self-consistent solver does it. The functions of a call must share a space."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, real_array
+from ._errors import InputError, expect
+from ._execution import Execution, calling
+from ._function import Function, components_of, field_of, functions_of
+from ._operator import Operator
+from ._source import SourceLike, Sources
+from ._space import Space
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+def _fields(functions: Sequence[Function]) -> list[_core.Field]:
+    return [field_of(it) for it in components_of(functions)]
+
+
+def project_each(space: Space, sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
+    """The same results as one `project` apiece, computed side by side."""
+    each = Sources(list(sources), expect(space, Space, "space"))
+    with calling(execution) as caller:
+        return functions_of(_core.project_each(caller, space._space, each.recipes(caller)), each.functions)
+
+
+def apply_each(operators: Sequence[Operator], sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
+    """Each operator on its own source, side by side."""
+    held = [expect(it, Operator, "an operator")._operator for it in operators]
+    if not held:
+        raise InputError("the list of operators is empty; give one for each source")
+    each = Sources(list(sources), operators[0].space)
+    with calling(execution) as caller:
+        return functions_of(_core.apply_each(caller, held, each.recipes(caller)), each.functions)
+
+
+def inner_products(
+    left: Sequence[Function],
+    right: Sequence[Function] | None = None,
+    *,
+    between: SourceLike | None = None,
+    **execution: Unpack[Execution],
+) -> Array:
+    """The matrix of the integrals of left[i] * right[j], exactly. `right` is by default `left`.
+
+    `between` is a third factor, which may have poles, as the potential of nuclei does. An entry's error is then at most
+    the tolerance times both functions' norms times the mean of |between| where the functions live.
+    """
+    rows = _fields(left)
+    columns = rows if right is None else _fields(right)
+    with calling(execution) as caller:
+        recipe = None if between is None else Sources([between], components_of(left)[0].space).recipes(caller)[0]
+        return np.array(_core.inner_products(caller, rows, recipe, columns))
+
+
+def kinetic_matrix(functions: Sequence[Function], **execution: Unpack[Execution]) -> Array:
+    """The matrix of half the integrals of the products of the functions' gradients."""
+    with calling(execution) as caller:
+        return np.array(_core.kinetic_matrix(caller, _fields(functions)))
+
+
+def combine(functions: Sequence[Function], factors: ArrayLike, **execution: Unpack[Execution]) -> list[Function]:
+    """The set times the matrix: result j is the sum of functions[i] * factors[i, j], truncated to the tolerance."""
+    matrix = real_array(factors, "the factors are")
+    if matrix.ndim != 2:
+        raise InputError(f"the factors have the shape {matrix.shape}; give a matrix with a row for each function")
+    with calling(execution) as caller:
+        return functions_of(_core.combine(caller, _fields(functions), matrix.tolist()), components_of(functions))
+
+
+def orthonormalize(functions: Sequence[Function], **execution: Unpack[Execution]) -> list[Function]:
+    """The orthonormal set that is nearest to `functions`, which is Löwdin's."""
+    with calling(execution) as caller:
+        return functions_of(_core.orthonormalize(caller, _fields(functions)), components_of(functions))
+
+
+class Accelerator:
+    """Speeds up one iteration towards a fixed point, by Anderson's method on its last `n_steps_kept` steps."""
+
+    def __init__(self, n_steps_kept: int = 6) -> None:
+        self._accelerator = _core.Accelerator(operator.index(n_steps_kept))
+
+    def next(self, before: Sequence[Function], after: Sequence[Function], **execution: Unpack[Execution]) -> list[Function]:
+        """Records that a step took `before` to `after`, and returns where to start the next."""
+        with calling(execution) as caller:
+            mixed = _core.accelerate(caller, self._accelerator, _fields(before), _fields(after))
+        return functions_of(mixed, components_of(after))
