@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 from typing import Any
 
+from molecules import run_molecules
 from plot import plot
 from tables import Figures, tables
 
@@ -86,6 +87,7 @@ def main(build: Path, output: Path) -> None:
         result = run_greenleaf(build / "bench" / "greenleaf_bench", pattern, output / "part.json")
         figures |= figures_in(result)
     figures |= run_languages(build, output / "part.json")
+    figures |= run_molecules(build)
     if (peer := build / "bench" / "time_madness").exists():
         figures |= {f"peer/{row}": run_peer(peer, arguments) for row, arguments in PEER_ARGUMENTS.items()}
 

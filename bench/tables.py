@@ -57,6 +57,27 @@ def against_peers(figures: Figures) -> str:
     )
 
 
+def molecules(figures: Figures) -> str:
+    run = figures["hartree_fock"]
+    text = (
+        f"Water's Hartree-Fock at 1e-5 on one thread: {run['energy']:.5f} hartree in {run['n_steps']} steps and "
+        f"{number(run['whole_seconds'])} s. A step takes {number(run['sets_seconds'])} s with sets and "
+        f"{number(run['plain_seconds'])} s without: {run['plain_seconds'] / run['sets_seconds']:.2f} times.\n\n"
+    )
+    if not (jobs := group(figures, "esp/")):
+        return text
+    growth = [jobs["waters_20"][key] / jobs["waters_2"][key] for key in ("seconds", "peak_mb")]
+    return text + table(
+        "Electrostatic potential on 80^3 points at 1e-5, from the file to the cube, on one thread; PySCF's time is "
+        "scaled from its fastest 200 points. 20 waters take {:.1f} times the time of 2, and {:.1f} times the memory".format(*growth),
+        "Molecule|Seconds|Peak, MB|PySCF, seconds|Ratio",
+        [
+            [name, it["seconds"], it["peak_mb"], peer := it.get("pyscf_seconds"), peer and peer / it["seconds"]]
+            for name, it in jobs.items()
+        ],
+    )
+
+
 def tables(figures: Figures) -> str:
     threads = figures["threads"]
     counts = sorted((key.removeprefix("error/") for key in threads if key.startswith("error/")), key=int)
@@ -96,6 +117,7 @@ def tables(figures: Figures) -> str:
             for name, it in group(figures, "languages/").items()
         ],
     )
+    text += molecules(figures)
     text += table(
         "Contraction kernel in the cache",
         "Instructions/order|Peak, GFlop/s|Band 1, %|Band 3, %",

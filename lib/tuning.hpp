@@ -361,7 +361,7 @@ inline constexpr double thinnest_layer = 1e3;
 
 /// An operator that does not smooth makes a spike of each of those jumps, which in the max norm no depth resolves.
 /// Tails that stop falling within `spike_margin` of their share, while the tree grows by `spike_growth`, are taken for
-/// such, and the judge tightens the source instead.
+/// such, and the judge tightens the source instead. In 1D a spike costs few leaves, and going on is the safer choice.
 inline constexpr double spike_margin = 10;
 inline constexpr double spike_growth = 1.3;
 
@@ -496,10 +496,10 @@ inline constexpr double ridge = 1e-7;
 namespace molecule {
 
 /// A term is left out of a box under this part of the tolerance. Many are, and in the max norm they peak together.
-inline constexpr double term_share = 1e-4;
+inline constexpr double term_share = 1e-3;
 
 /// The orbitals that a box leaves out hold at most this part of the tolerance of its density.
-inline constexpr double rank_share = 3e-3;
+inline constexpr double rank_share = 1e-2;
 
 /// An electron is taken to be spread over at least this many cubic bohr, since a tiny box holds only a part of it.
 inline constexpr double least_volume = 100;
@@ -507,8 +507,9 @@ inline constexpr double least_volume = 100;
 /// The electrons beyond the chosen box are this part of the tolerance.
 inline constexpr double outside_share = 1e-3;
 
-/// The samples follow exp(-a r²) once a box's side times the root of a is under this for each node.
-inline constexpr double resolved_side = 0.5;
+/// The samples see a third or more of the peak of exp(-a r²) once a box's side times the root of a is
+/// under this for each node.
+inline constexpr double resolved_side = 0.75;
 
 /// The overlaps of a file's orbitals may miss the identity by this. Six decimals give 1e-5, and a wrong dialect 1e-3
 /// or more, unless the functions that it gets wrong hardly count.
@@ -521,7 +522,7 @@ inline constexpr double orbital_reach = 20;
 inline constexpr double guess_tolerance = 1e-3;
 
 /// Of an electrostatic potential's tolerance. The rest is for the digits of a cube file.
-inline constexpr double potential_share = 0.9;
+inline constexpr double potential_share = 0.95;
 
 /// The electrons' potential at a nucleus is under this times Z^(4/3), as Thomas and Fermi found for heavy atoms.
 inline constexpr double potential_at_nucleus = 1.8;

@@ -72,16 +72,17 @@ double hartree_fock(const gl::Molecule& molecule, double tolerance) {
     Functions orbitals = molecule.starting_orbitals(space, 0, {.tolerance = 1e-3});
     gl::Accelerator<3> accelerator;
     double residual = 1;
+    double previous = 0;
     for (int number = 1; number <= 50; ++number) {
-        const gl::Execution accuracy{.tolerance =
-                                         std::clamp(residual * residual, tolerance, std::max(tolerance, 1e-3))};
+        const gl::Execution accuracy{.tolerance = std::max(tolerance, std::min(1e-3, residual * residual / 100))};
         const Step step = step_from(orbitals, nuclei, accuracy);
         const double energy = step.energy + molecule.nuclear_repulsion();
         residual = 0;
         for (std::size_t i = 0; i < orbitals.size(); ++i)
             residual = std::hypot(residual, gl::norm(step.orbitals[i] - orbitals[i]));
         std::cout << "step " << number << ": energy " << energy << ", residual " << residual << std::endl;
-        if (accuracy.tolerance == tolerance && residual * residual < tolerance / 10) return energy;
+        if (residual * residual < tolerance && std::abs(energy / previous - 1) < tolerance) return energy;
+ previous = energy;
         orbitals = gl::orthonormalize(accelerator.next(orbitals, step.orbitals, accuracy), accuracy);
     }
     throw gl::ToleranceError("the orbitals do not converge");

@@ -12,7 +12,8 @@ AxisPolynomials::AxisPolynomials(std::span<const double> points)
       values_(points.size() * points.size()),
       by_point_(values_.size()),
       diagonal_(points.size()),
-      beside_(points.size() + 1) {
+      beside_(points.size() + 1),
+ heights_((points.size() + vector_padding - 1) / vector_padding * vector_padding), exp_(vector_math(active_instruction_set()).exp) {
     const int count = size();
     const auto mean_product = [&](const double* first, const double* second) {
         return std::transform_reduce(first, first + count, second, 0.0) / count;
@@ -37,11 +38,14 @@ AxisPolynomials::AxisPolynomials(std::span<const double> points)
     }
 }
 
-void AxisPolynomials::expand(double centre, double exponent, int degree, int stride, double* rows) const {
+void AxisPolynomials::expand(double centre, double exponent, int degree, int stride, double* rows) {
     const int count = size();
     std::fill_n(rows, count, 0);
+    for (int i = 0; i < count; ++i) heights_[i] = -exponent * (points_[i] - centre) * (points_[i] - centre);
+    std::fill(heights_.begin() + count, heights_.end(), 0);
+ exp_(heights_.data(), heights_.data(), heights_.size());
     for (int i = 0; i < count; ++i) {
-        const double value = std::exp(-exponent * (points_[i] - centre) * (points_[i] - centre));
+        const double value = heights_[i];
         const double* column = &by_point_[i * count];
         for (int n = 0; n < count; ++n) rows[n] += value * column[n];
     }

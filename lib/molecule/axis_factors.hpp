@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "layers.hpp"
+#include "simd/vector_math.hpp"
 
 namespace greenleaf::internal::molecule {
 
@@ -20,7 +21,7 @@ public:
 
     /// Writes a row of `stride` coefficients for (x - centre)^p exp(-exponent (x - centre)²), for each p up to
     /// `degree`.
-    void expand(double centre, double exponent, int degree, int stride, double* rows) const;
+    void expand(double centre, double exponent, int degree, int stride, double* rows);
 
 private:
     std::span<const double> points_;
@@ -29,6 +30,8 @@ private:
     std::vector<double> by_point_;  ///< Their transpose, over the number of points.
     std::vector<double> diagonal_;  ///< With `beside_`, the matrix that multiplies by x - `middle_`.
     std::vector<double> beside_;    ///< Entry n joins n - 1 and n.
+    std::vector<double> heights_;  ///< Scratch, padded for `exp_`.
+    VectorMath::Unary exp_;
 };
 
 }  // namespace greenleaf::internal::molecule

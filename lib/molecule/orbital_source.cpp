@@ -36,6 +36,21 @@ struct Bundle {
     double mean_square;  ///< About that of their sum on the box.
 };
 
+/// Four at a time, which passes over `orbital` a quarter as often.
+void subtract_earlier(std::vector<double>& orbital, const Rows& earlier, std::size_t pivot) {
+    std::size_t n = 0;
+    for (; n + 4 <= earlier.size(); n += 4) {
+        const std::array rows{earlier[n].data(), earlier[n + 1].data(), earlier[n + 2].data(), earlier[n + 3].data()};
+        const std::array along{rows[0][pivot], rows[1][pivot], rows[2][pivot], rows[3][pivot]};
+        for (std::size_t f = 0; f < orbital.size(); ++f)
+            orbital[f] -= (along[0] * rows[0][f] + along[1] * rows[1][f]) + (along[2] * rows[2][f] + along[3] * rows[3][f]);
+    }
+    for (; n < earlier.size(); ++n) {
+        const double along = earlier[n][pivot];
+        for (std::size_t f = 0; f < orbital.size(); ++f) orbital[f] -= along * earlier[n][f];
+    }
+}
+
 /// One box's values.
 class BoxValues {
 public:
@@ -160,10 +175,7 @@ private:
             std::vector<double> orbital(count);
             const double* column = &part.matrix(functions_[pivot], 0);
             for (std::size_t f = 0; f < count; ++f) orbital[f] = column[functions_[f]];
-            for (const std::vector<double>& earlier : orbitals) {
-                const double along = earlier[pivot];
-                for (std::size_t f = 0; f < count; ++f) orbital[f] -= along * earlier[f];
-            }
+            subtract_earlier(orbital, orbitals, pivot);
             const double unit = 1 / std::sqrt(left[pivot]);
             for (std::size_t f = 0; f < count; ++f) {
                 bundles.back().coefficients[f].lane[lane] = orbital[f] *= unit;

@@ -1,0 +1,58 @@
+"""What the benchmarks need of PySCF, which may live in another Python than Greenleaf.
+
+usage: pyscf_side.py make FOLDER    Computes the Molden files that FOLDER lacks.
+       pyscf_side.py time FILE      Prints the seconds that exact integrals take for one point of the potential.
+"""
+
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyscf import gto, lib, scf
+from pyscf.tools import molden
+
+N_BATCHES, POINTS_PER_BATCH = 10, 200
+
+
+def benzene() -> list[tuple[str, Any]]:
+    directions = [np.array([np.cos(n * np.pi / 3), np.sin(n * np.pi / 3), 0]) for n in range(6)]
+    return [(element, radius * it) for it in directions for element, radius in (("C", 1.397), ("H", 2.481))]
+
+
+def waters(count: int) -> list[tuple[str, Any]]:
+    """On a lattice with the liquid's density, each turned at random."""
+    random = np.random.default_rng(1)
+    atoms: list[tuple[str, Any]] = []
+    for n in range(count):
+        oxygen, turn = 3.1 * np.array([n // 4, n // 2 % 2, n % 2]), np.linalg.qr(random.normal(size=(3, 3)))[0]
+        atoms += [("O", oxygen), ("H", oxygen + turn @ [0, 0.757, 0.587]), ("H", oxygen + turn @ [0, -0.757, 0.587])]
+    return atoms
+
+
+def make(folder: Path) -> None:
+    molecules = {"benzene": (benzene(), "cc-pvtz"), "waters_2": (waters(2), "6-31g*"), "waters_20": (waters(20), "6-31g*")}
+    for name, (atoms, basis) in molecules.items():
+        if not (file := folder / f"{name}.molden").exists():
+            molden.from_scf(scf.RHF(gto.M(atom=atoms, basis=basis, verbose=0)).density_fit().run(), str(file))
+
+
+def seconds_per_point(file: str) -> float:
+    """Of the fastest batch. Every point costs the same."""
+    lib.num_threads(1)
+    mol, _, orbitals, occupations, *_ = molden.load(file)
+    density_matrix = orbitals @ (occupations * orbitals).T
+    times = []
+    for batch in np.random.default_rng(2).normal(scale=4, size=(N_BATCHES, POINTS_PER_BATCH, 3)):
+        start = time.perf_counter()
+        np.einsum("pij,ij->p", mol.intor("int1e_grids", grids=batch, hermi=1), density_matrix)
+        times.append(time.perf_counter() - start)
+    return min(times) / POINTS_PER_BATCH
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "make":
+        make(Path(sys.argv[2]))
+    else:
+        print(seconds_per_point(sys.argv[2]))

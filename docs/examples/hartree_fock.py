@@ -1,0 +1,59 @@
+"""The closed-shell Hartree-Fock energy of a small molecule, at the basis-set limit; docs/hartree-fock.md explains it.
+
+usage: hartree_fock.py [FILE [TOLERANCE]]      FILE is an XYZ, a Molden or an fchk file.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import greenleaf as gl
+
+
+def repulsion_on(orbitals: list[gl.Function]) -> list[gl.Function]:
+    """What the other electrons do to each orbital: 2J - K."""
+    space, numbers = orbitals[0].space, range(len(orbitals))
+    pairs = [(i, j) for i in numbers for j in range(i + 1)]
+    coulomb = gl.Operator(space, gl.kernels.coulomb())
+    potentials = dict(zip(pairs, coulomb.apply_to_each(gl.Source(orbitals[i]) * orbitals[j] for i, j in pairs)))
+    hartree = gl.linear_combination([2] * len(orbitals), [potentials[i, i] for i in numbers])
+    exchange = [gl.Source.sum(gl.Source(potentials[max(i, j), min(i, j)]) * orbitals[j] for j in numbers) for i in numbers]
+    return gl.project_each(space, (gl.Source(hartree) * orbitals[i] - exchange[i] for i in numbers))
+
+
+def step_from(orbitals: list[gl.Function], nuclei: gl.Source) -> tuple[float, list[gl.Function]]:
+    """The orbitals' energy, without the nuclei's repulsion, and better orbitals."""
+    repulsion = repulsion_on(orbitals)
+    core = gl.kinetic_matrix(orbitals) + gl.inner_products(orbitals, between=nuclei)
+    fock = core + gl.inner_products(orbitals, repulsion)
+
+    shifts = np.minimum(fock.diagonal(), -0.05)
+    greens = [gl.Operator(orbitals[0].space, -2 * gl.kernels.helmholtz(np.sqrt(-2 * shift))) for shift in shifts]
+    couplings = gl.combine(orbitals, fock - np.diag(shifts))
+    sources = [nuclei * orbital + (pushed - coupled) for orbital, pushed, coupled in zip(orbitals, repulsion, couplings)]
+    return float(np.trace(core + fock)), gl.orthonormalize(gl.apply_each(greens, sources))
+
+
+def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
+    """The energy of each step."""
+    space = gl.Space(**molecule.domain, tolerance=tolerance)
+    nuclei = molecule.nuclear_potential()
+    orbitals = molecule.starting_orbitals(space, tolerance=1e-3)
+    accelerator = gl.Accelerator()
+    residual = 1.0
+    energies: list[float] = []
+    while len(energies) < 50:
+        with gl.execution(tolerance=max(tolerance, min(1e-3, residual**2 / 100))):
+            energy, better = step_from(orbitals, nuclei)
+            energies.append(energy + molecule.nuclear_repulsion)
+            residual = gl.norm([new - old for new, old in zip(better, orbitals)])
+            if residual**2 < tolerance and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance:
+                return energies
+            orbitals = gl.orthonormalize(accelerator.next(orbitals, better))
+    raise gl.ToleranceError("the orbitals do not converge")
+
+
+if __name__ == "__main__":
+    file = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_name("lithium_hydride.xyz")
+    print(*hartree_fock(gl.Molecule.read(file), float(sys.argv[2]) if len(sys.argv) > 2 else 1e-4), sep="\n")
