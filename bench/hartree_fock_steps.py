@@ -18,8 +18,14 @@ TOLERANCE = 1e-5
 Step = tuple[float, list[gl.Function]]
 
 
+def step_with_sets(orbitals: list[gl.Function], nuclei: gl.Source) -> Step:
+    """As the example's loop takes its last steps."""
+    with gl.execution(tolerance=TOLERANCE, absolute_tolerance=TOLERANCE):
+        return step_from(orbitals, nuclei, TOLERANCE)
+
+
 def step_without_sets(orbitals: list[gl.Function], nuclei: gl.Source) -> Step:
-    """The example's step, with one call for each function."""
+    """The example's step, with one call for each function and the space's tolerance throughout."""
     space, numbers = orbitals[0].space, range(len(orbitals))
     coulomb = gl.Operator(space, gl.kernels.coulomb())
     potentials = {(i, j): coulomb(orbitals[i] * orbitals[j]) for i in numbers for j in range(i + 1)}
@@ -59,8 +65,9 @@ def main() -> dict[str, float]:
     figures = {"n_steps": len(energies), "whole_seconds": time.perf_counter() - start, "energy": energies[-1]}
 
     nuclei = water.nuclear_potential()
-    orbitals = step_from(water.starting_orbitals(gl.Space(**water.domain, tolerance=TOLERANCE)), nuclei)[1]
-    turns = [[timed(lambda step=step: step(orbitals, nuclei)) for step in (step_from, step_without_sets)] for _ in range(3)]
+    orbitals = step_from(water.starting_orbitals(gl.Space(**water.domain, tolerance=TOLERANCE)), nuclei, TOLERANCE)[1]
+    steps = [lambda: step_with_sets(orbitals, nuclei), lambda: step_without_sets(orbitals, nuclei)]
+    turns = [[timed(step) for step in steps] for _ in range(5)]
     (_, (energy, better)), (_, (plain_energy, plain)) = turns[0]
     distance = gl.norm([first - second for first, second in zip(better, plain)])
     if not (abs(energy / plain_energy - 1) < 10 * TOLERANCE and distance < 100 * TOLERANCE):

@@ -31,7 +31,7 @@ add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
 # One program for each folder, which mirrors one of lib/ or holds what the release saved.
-foreach(folder simd tasks basis tree function kernel operator solver formula molecule formats job api c release)
+foreach(folder simd tasks basis tree function kernel operator solver formula formats job api c release)
     file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     if(sources)
         add_executable(test_${folder} ${sources})

@@ -22,7 +22,9 @@ Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy)
     for (std::size_t i = 0; i < orbitals.size(); ++i) {
         for (std::size_t j = 0; j <= i; ++j) pairs.push_back(gl::Source<3>(orbitals[i]) * orbitals[j]);
     }
-    const Functions potentials = gl::Operator(space, gl::kernels::coulomb()).apply_to_each(pairs, accuracy);
+    // The potential of one electron has a norm of about 17 here. Weaker ones need no smaller errors than that does.
+    const gl::Execution all_alike{.tolerance = accuracy.tolerance, .absolute_tolerance = 15 * accuracy.tolerance};
+    const Functions potentials = gl::Operator(space, gl::kernels::coulomb()).apply_to_each(pairs, all_alike);
     const auto potential = [&](std::size_t i, std::size_t j) {
         return potentials[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
     };
@@ -34,7 +36,8 @@ Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy)
         terms.push_back(gl::Source<3>(hartree) * orbitals[i]);
         for (std::size_t j = 0; j < orbitals.size(); ++j) terms[i] -= gl::Source<3>(potential(i, j)) * orbitals[j];
     }
-    return gl::project_each(space, terms, accuracy);
+    // These are only integrated or smoothed, and neither sees the finest details.
+    return gl::project_each(space, terms, {.tolerance = 10 * accuracy.tolerance});
 }
 
 struct Step {
@@ -74,15 +77,16 @@ double hartree_fock(const gl::Molecule& molecule, double tolerance) {
     double residual = 1;
     double previous = 0;
     for (int number = 1; number <= 50; ++number) {
-        const gl::Execution accuracy{.tolerance = std::max(tolerance, std::min(1e-3, residual * residual / 100))};
+        const double wanted = std::max(tolerance, std::min(1e-3, residual * residual / 100));
+        const gl::Execution accuracy{.tolerance = wanted, .absolute_tolerance = wanted};
         const Step step = step_from(orbitals, nuclei, accuracy);
         const double energy = step.energy + molecule.nuclear_repulsion();
         residual = 0;
         for (std::size_t i = 0; i < orbitals.size(); ++i)
             residual = std::hypot(residual, gl::norm(step.orbitals[i] - orbitals[i]));
         std::cout << "step " << number << ": energy " << energy << ", residual " << residual << std::endl;
-        if (residual * residual < tolerance && std::abs(energy / previous - 1) < tolerance) return energy;
- previous = energy;
+        if (residual * residual < tolerance / 10 && std::abs(energy / previous - 1) < tolerance / 4) return energy;
+        previous = energy;
         orbitals = gl::orthonormalize(accelerator.next(orbitals, step.orbitals, accuracy), accuracy);
     }
     throw gl::ToleranceError("the orbitals do not converge");

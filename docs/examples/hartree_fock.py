@@ -11,20 +11,24 @@ import numpy as np
 import greenleaf as gl
 
 
-def repulsion_on(orbitals: list[gl.Function]) -> list[gl.Function]:
+def repulsion_on(orbitals: list[gl.Function], accuracy: float) -> list[gl.Function]:
     """What the other electrons do to each orbital: 2J - K."""
     space, numbers = orbitals[0].space, range(len(orbitals))
     pairs = [(i, j) for i in numbers for j in range(i + 1)]
     coulomb = gl.Operator(space, gl.kernels.coulomb())
-    potentials = dict(zip(pairs, coulomb.apply_to_each(gl.Source(orbitals[i]) * orbitals[j] for i, j in pairs)))
+    # The potential of one electron has a norm of about 17 here. Weaker ones need no smaller errors than that does.
+    densities = [gl.Source(orbitals[i]) * orbitals[j] for i, j in pairs]
+    potentials = dict(zip(pairs, coulomb.apply_to_each(densities, absolute_tolerance=15 * accuracy)))
     hartree = gl.linear_combination([2] * len(orbitals), [potentials[i, i] for i in numbers])
     exchange = [gl.Source.sum(gl.Source(potentials[max(i, j), min(i, j)]) * orbitals[j] for j in numbers) for i in numbers]
-    return gl.project_each(space, (gl.Source(hartree) * orbitals[i] - exchange[i] for i in numbers))
+    # These are only integrated or smoothed, and neither sees the finest details.
+    terms = [gl.Source(hartree) * orbitals[i] - exchange[i] for i in numbers]
+    return gl.project_each(space, terms, tolerance=10 * accuracy)
 
 
-def step_from(orbitals: list[gl.Function], nuclei: gl.Source) -> tuple[float, list[gl.Function]]:
+def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float) -> tuple[float, list[gl.Function]]:
     """The orbitals' energy, without the nuclei's repulsion, and better orbitals."""
-    repulsion = repulsion_on(orbitals)
+    repulsion = repulsion_on(orbitals, accuracy)
     core = gl.kinetic_matrix(orbitals) + gl.inner_products(orbitals, between=nuclei)
     fock = core + gl.inner_products(orbitals, repulsion)
 
@@ -44,11 +48,12 @@ def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
     residual = 1.0
     energies: list[float] = []
     while len(energies) < 50:
-        with gl.execution(tolerance=max(tolerance, min(1e-3, residual**2 / 100))):
-            energy, better = step_from(orbitals, nuclei)
+        accuracy = max(tolerance, min(1e-3, residual**2 / 100))
+        with gl.execution(tolerance=accuracy, absolute_tolerance=accuracy):
+            energy, better = step_from(orbitals, nuclei, accuracy)
             energies.append(energy + molecule.nuclear_repulsion)
             residual = gl.norm([new - old for new, old in zip(better, orbitals)])
-            if residual**2 < tolerance and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance:
+            if residual**2 < tolerance / 10 and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance / 4:
                 return energies
             orbitals = gl.orthonormalize(accelerator.next(orbitals, better))
     raise gl.ToleranceError("the orbitals do not converge")

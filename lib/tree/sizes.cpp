@@ -73,4 +73,16 @@ double size_of(const Family& root, const Geometry& geometry, int order, Norm nor
     return total_size(std::move(sizes), norm);
 }
 
+Beneath beneath_of(const Family& family, int lane, const Geometry& geometry) {
+    const Family* children = family.children[lane].get();
+    if (children == nullptr) return {};
+    Beneath found{children->detail * children->detail,
+                  std::ranges::max(children->norms) / std::sqrt(geometry.volume_fraction(children->key.level))};
+    for (int own = 0; own < n_lanes; ++own) {
+        const Beneath deeper = beneath_of(*children, own, geometry);
+        found = {found.squares + deeper.squares, std::max(found.height, deeper.height)};
+    }
+    return found;
+}
+
 }  // namespace greenleaf::internal::tree

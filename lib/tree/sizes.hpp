@@ -15,4 +15,12 @@ double total_size(std::vector<double> sizes, Norm norm);
 
 double size_of(const Family& root, const Geometry& geometry, int order, Norm norm);
 
+/// What a redundant tree holds in a box beyond its polynomial there.
+struct Beneath {
+    double squares = 0;  ///< Of all finer details.
+    double height = 0;   ///< The largest root mean square in a finer box.
+};
+
+Beneath beneath_of(const Family& family, int lane, const Geometry& geometry);
+
 }  // namespace greenleaf::internal::tree

@@ -100,5 +100,16 @@ TEST_CASE("a formula times a function is a potential, whose states have the func
     CHECK(ground.function.warnings() == doubtful.warnings());
 }
 
+TEST_CASE("a map takes several functions, and sources add up with them") {
+    const Space<2> space = unit_space<2>({.tolerance = 1e-8});
+    const Function<2> first = project(space, bump<2>(50));
+    const Function<2> second = project(space, Source<2>::formula("1 + x*y"));
+    const Function<2> mapped = map(std::array{first, second}, [](double a, double b) { return a * b - 2 * b; });
+    const Function<2> summed = project(space, Source<2>(bump<2>(50)) * second - 2 * Source<2>(second));
+    const Point<2> point{0.4, 0.6};
+    CHECK(std::abs(mapped(point) - (bump<2>(50)(point) - 2) * 1.24) < 1e-6);
+    CHECK(norm(mapped - summed) < 2e-8 * norm(mapped));
+}
+
 }  // namespace
 }  // namespace greenleaf::test

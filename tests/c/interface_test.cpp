@@ -9,25 +9,13 @@
 #include <thread>
 #include <vector>
 
-#include "greenleaf/greenleaf.h"
+#include "c/support.hpp"
 #include "greenleaf/greenleaf.hpp"
 
 namespace {
 
 namespace gl = greenleaf;
 using std::numbers::pi;
-
-/// Destroys its handle, and passes for one or for the place of one.
-template <class Opaque>
-struct Owned {
-    Owned() = default;
-    Owned(const Owned&) = delete;
-    Owned& operator=(const Owned&) = delete;
-    ~Owned() { CHECK(greenleaf_destroy(handle) == GREENLEAF_OK); }
-    operator const Opaque*() const { return handle; }
-    operator Opaque**() { return &handle; }
-    Opaque* handle = nullptr;
-};
 
 constexpr std::array<double, 3> lower{0, 0, 0};
 constexpr std::array<double, 3> upper{1, 2, 3};
@@ -42,13 +30,6 @@ int bump(size_t n_points, const double* points, double* values, void* user) {
     const int dimension = *static_cast<int*>(user);
     for (size_t n = 0; n < n_points; ++n) values[n] = bump_at(points + n * dimension, dimension);
     return 0;
-}
-
-void check_refused(greenleaf_status status, const std::string& words, greenleaf_status wanted = GREENLEAF_INPUT_ERROR) {
-    const std::string message = greenleaf_last_error();
-    CAPTURE(message);
-    CHECK(status == wanted);
-    CHECK(message.find(words) != std::string::npos);
 }
 
 template <int D>

@@ -297,7 +297,7 @@ Problem product_or_map(Dice& dice, int dimension) {
     const auto change = [unit = 2 / norm(first, Norm::max)](double value) { return std::sin(unit * value); };
     const auto change_all = [=](std::span<double> values) { std::ranges::transform(values, values.begin(), change); };
     problem.kind = "map";
-    problem.solve = [=] { return std::vector{map(first, change_all, context())}; };
+    problem.solve = [=] { return std::vector{map(space, {&first, 1}, change_all, context())}; };
     problem.exact = {[=](const Vector& x) { return change(evaluate(first, x)); }};
     return problem;
 }

@@ -55,7 +55,7 @@ TEST_CASE("a cube written from a cube has its grid and atoms") {
     const CubeHeader source{{{4, 3, 2}, {-0.75, 0.5, 2.25}, {0.5, 1, 0.5}}, {{6, 4, {0, 1, 2}}}};
     Context context;
     write_output(request_for(folder / "a.cube"), std::vector{field_of_bumps(cuboid, {bump})},
-                 {{source.grid.counts, source}, {}}, context);
+                 {{source.grid.counts, source.grid, source.atoms}}, context);
     const FunctionFile read = read_function_file(folder / "a.cube", {}, context);
     CHECK(read.layout.grid->first == source.grid.first);
     CHECK(read.layout.atoms.at(0).at == source.atoms[0].at);

@@ -47,7 +47,7 @@ TEST_CASE("a product and a map refine where their factors did not") {
     const auto root = [](std::span<double> values) {
         std::ranges::transform(values, values.begin(), [](double v) { return std::cbrt(v); });
     };
-    CHECK(error_of(map(quintic, root, context()),
+    CHECK(error_of(map(quintic.space, {&quintic, 1}, root, context()),
                    [](const Vector& x) { return std::cbrt(std::pow(x[0], 5) + 1e-3); }) <= 1e-10);
 }
 

@@ -203,6 +203,17 @@ class Program(unittest.TestCase):
             with self.subTest(change):
                 self.assertEqual(done.returncode, 0 if validator.is_valid(job) else 2, done.stderr)
 
+    def test_esp_needs_no_job_file(self) -> None:
+        (self.folder / "he.molden").write_text(
+            "[Atoms] AU\nHe 1 2 0 0 0\n[GTO]\n1 0\ns 1 1.0\n0.5 1\n[MO]\nOccup= 2\n1 1\n"
+        )
+        (self.folder / "points.csv").write_text("0, 0, 1\n")
+        words = ("esp", "he.molden", "-o", "esp.cube", "--points", "4", "--tolerance", "1e-2", "--probes", "points.csv")
+        self.assertLess(abs(self.report(*words)["probes"][0] - 2 * math.erfc(1)), 1e-2)
+        header = (self.folder / "esp.cube").read_text().splitlines()[2:7]
+        self.assertEqual([line.split()[0] for line in header], ["1", "4", "4", "4", "2"])
+        self.assertIn("-o FILE", self.call("esp", "he.molden").stderr)
+
 
 if __name__ == "__main__":
     unittest.main()

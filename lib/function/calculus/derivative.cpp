@@ -41,7 +41,10 @@ public:
           flux_(flux),
           faces_(faces),
           inside_(derivative_matrix(order_)),
-          graph_(context, "derivative") {}
+          graph_(context, "derivative") {
+        for (const Mode mode : modes(geometry_.dimension(), order_))
+            ends_.push_back({pencil_of(mode), {value_at(mode[axis], 0), value_at(mode[axis], 1)}});
+    }
 
     void run(Family& root) {
         add(root);
@@ -49,6 +52,16 @@ public:
     }
 
 private:
+    /// A mode's pencil, and its values at both ends of that.
+    struct Ends {
+        std::size_t pencil;
+        std::array<double, 2> values;
+    };
+
+    static void add_lanes(Lanes& to, double factor, const Lanes from) {
+        for (int lane = 0; lane < n_lanes; ++lane) to.lane[lane] += factor * from.lane[lane];
+    }
+
     /// The index of the box `step` places along from `box`, on `level`, unless a wall is in between.
     [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const {
         const std::int64_t count = std::int64_t{1} << geometry_.depth(level, axis_);
@@ -80,13 +93,9 @@ private:
 
     /// Each pencil's value at the lower (`end` 0) or upper end, indexed by the degrees along the other two axes.
     [[nodiscard]] Block trace(const Block& block, int end) const {
-        const std::span<const Mode> all = modes(geometry_.dimension(), order_);
         Block values = Block::zeros(pencil_of({0, 0, 0}, order_ - 1) + 1);
-        for (std::size_t m = 0; m < all.size(); ++m) {
-            const double factor = value_at(all[m][axis_], end);
-            Lanes& value = values[pencil_of(all[m])];
-            for (int lane = 0; lane < n_lanes; ++lane) value.lane[lane] += factor * block[m].lane[lane];
-        }
+        for (std::size_t m = 0; m < ends_.size(); ++m)
+            add_lanes(values[ends_[m].pencil], ends_[m].values[end], block[m]);
         return values;
     }
 
@@ -101,15 +110,16 @@ private:
         return index;
     }
 
-    /// The flux on each box's face at `end`, less the box's own value there.
+    /// The flux on each box's face at `end`, less the box's own value there. Empty if that is zero.
     [[nodiscard]] Block steps_at(const Key& key, const Block& own, int end) const {
         const bool split = geometry_.splits(key.level, axis_);
         const std::optional<Index> next =
             split ? beside(key.at, key.level - 1, 2 * end - 1) : beside(key.at, key.level, 2 * end - 1);
+        const double part = faces_ == FaceFlux::central ? 0.5 : end;
+        if (part == 0 && (next || flux_ == WallFlux::own)) return {};
         const Block siblings = trace(own, 1 - end);
         const Block others =
             next ? trace(block_at(geometry_, order_, *field_.root, {key.level, *next}), 1 - end) : Block();
-        const double part = faces_ == FaceFlux::central ? 0.5 : end;
         Block steps = trace(own, end);
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Block& across = split && ((lane >> axis_) & 1) != end ? siblings : others;
@@ -129,14 +139,10 @@ private:
         contraction_kernels().lane_sweep(
             {plan.along(axis_), own.data(), inside_.data(), order_, Shape::full, family.block.data()});
 
-        const std::span<const Mode> all = modes(geometry_.dimension(), order_);
         for (int end = 0; end < 2; ++end) {
             const Block steps = steps_at(family.key, own, end);
-            for (std::size_t m = 0; m < all.size(); ++m) {
-                const double factor = (2 * end - 1) * value_at(all[m][axis_], end);
-                const Lanes& step = steps[pencil_of(all[m])];
-                for (int lane = 0; lane < n_lanes; ++lane) family.block[m].lane[lane] += factor * step.lane[lane];
-            }
+            for (std::size_t m = 0; m < ends_.size() && !steps.empty(); ++m)
+                add_lanes(family.block[m], (2 * end - 1) * ends_[m].values[end], steps[ends_[m].pencil]);
         }
         scale(family.block.view(), 1 / (geometry_.width(family.key.level, axis_) * geometry_.length()));
     }
@@ -148,12 +154,13 @@ private:
     WallFlux flux_;
     FaceFlux faces_;
     LaneMatrix inside_;
+    std::vector<Ends> ends_;
     Graph graph_;
 };
 
-Field differentiate(const Field& field, int axis, WallFlux flux, Context& context, FaceFlux faces = FaceFlux::central) {
+Field differentiate(const Field& field, int axis, WallFlux flux, Context& context) {
     auto root = std::make_shared<Family>();
-    Differentiation(field, axis, flux, faces, context).run(*root);
+    Differentiation(field, axis, flux, FaceFlux::central, context).run(*root);
     make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
     return {field.space, std::move(root), field.warnings};
 }
@@ -171,7 +178,9 @@ Field derivative(const Field& field, int axis, Context& context) {
 
 Field one_sided_derivative(const Field& field, int axis, Context& context) {
     const bool pinned = field.space->geometry.wall(axis) == Boundary::dirichlet;
-    return differentiate(field, axis, pinned ? WallFlux::zero : WallFlux::own, context, FaceFlux::upper);
+    auto root = std::make_shared<Family>();
+    Differentiation(field, axis, pinned ? WallFlux::zero : WallFlux::own, FaceFlux::upper, context).run(*root);
+    return {field.space, std::move(root), {}};
 }
 
 Field laplacian(const Field& field, Context& context) {

@@ -9,6 +9,7 @@
 #include "function/orders.hpp"
 #include "function/refinement/box_errors.hpp"
 #include "invariant.hpp"
+#include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
 
 namespace greenleaf::internal::function {
@@ -47,25 +48,33 @@ private:
 /// A function of another space with the same box, whose errors are known exactly.
 class CopyingCalculator final : public Calculator {
 public:
-    CopyingCalculator(const SpaceData& space, const Field& field) : space_(space), field_(field) {
+    CopyingCalculator(const SpaceData& space, const Field& field, bool screens)
+        : space_(space), field_(field), screens_(screens) {
         require_same_box(space.geometry, field.space->geometry);
     }
 
     [[nodiscard]] int order() const override { return space_.accuracy.order; }
-    [[nodiscard]] bool requires_family(const Key& family) const override { return has_family(field_, family); }
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        return !screens_ && has_family(field_, family);
+    }
 
     void finish(Draft& draft) const override {
         const Block whole = block_at(space_.geometry, field_.space->accuracy.order, *field_.root, draft.key);
         draft.block = Block::copy_of(whole.view(), n_modes(space_.geometry.dimension(), order()));
         const LaneValues lost = squared_norms(whole.view().subspan(std::min(whole.size(), draft.block.size())));
+        const Family& family = find_family(*field_.root, draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
-            draft.errors[lane].tail = draft.errors[lane].measured = std::sqrt(lost[lane]);
+            const bool skips = screens_ && family.key.level == draft.key.level;
+            const double finer = skips ? beneath_of(family, lane, space_.geometry).squares : 0;
+            draft.errors[lane].tail = draft.errors[lane].measured = std::sqrt(lost[lane] + finer);
+            if (finer > lost[lane]) draft.errors[lane].decay = 1;
         }
     }
 
 private:
     const SpaceData& space_;
     const Field& field_;
+    bool screens_;
 };
 
 }  // namespace
@@ -85,7 +94,12 @@ std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source&
     if (const auto* sum = std::get_if<std::shared_ptr<const SumSource>>(&source)) {
         return sum_calculator(space, **sum, context, order, details);
     }
-    return std::make_unique<CopyingCalculator>(space, std::get<Field>(source));
+    return std::make_unique<CopyingCalculator>(space, std::get<Field>(source), false);
+}
+
+std::unique_ptr<Calculator> copying_calculator(const SpaceData& space, const Field& field, Details details) {
+    return std::make_unique<CopyingCalculator>(
+        space, field, can_screen(space, details) && field.space->accuracy.order == space.accuracy.order);
 }
 
 void reserve_samples(const Geometry& geometry, const Calculator& calculator, Draft& draft) {

@@ -85,8 +85,13 @@ public:
     [[nodiscard]] virtual double debias(const Family& /*family*/, int /*lane*/, int /*piece*/) const { return 0; }
 };
 
-/// Whether a product may leave out its factors' finer details, and count them as the error of the box above.
+/// Whether a product or a sum may leave out its functions' finer details, and count them as the error of the box above.
 enum class Details { screened, all };
+
+/// Only in L2: other norms weigh a detail by how narrow it is, which a box's error does not tell.
+inline bool can_screen(const SpaceData& space, Details details) {
+    return details == Details::screened && space.accuracy.norm == Norm::l2;
+}
 
 /// For `source`, which must outlive it. Its boxes are sampled at `order`, which is by default the `sampling_order`.
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
@@ -95,6 +100,9 @@ std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source&
 /// Samples `source`, and multiplies by `field` unless that is null.
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
                                                 Context& context, std::optional<int> order = {});
+
+/// For a function among the terms of a sum.
+std::unique_ptr<Calculator> copying_calculator(const SpaceData& space, const Field& field, Details details);
 
 /// For a sum, which must outlive it.
 std::unique_ptr<Calculator> sum_calculator(const SpaceData& space, const SumSource& sum, Context& context,

@@ -10,24 +10,10 @@
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/calculator.hpp"
 #include "simd/contraction.hpp"
+#include "tree/sizes.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// What a function holds in a box beyond its polynomial there.
-struct Beneath {
-    double squares = 0;  ///< Of all finer details.
-    double height = 0;   ///< The largest root mean square in a finer box.
-};
-
-void look_beneath(const Family& family, const Geometry& geometry, Beneath& found) {
-    found.squares += family.detail * family.detail;
-    const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
-    found.height = std::max(found.height, unit * std::ranges::max(family.norms));
-    for (const auto& child : family.children) {
-        if (child) look_beneath(*child, geometry, found);
-    }
-}
 
 /// One factor on one family.
 struct Factor {
@@ -42,8 +28,7 @@ struct Factor {
         const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
         const LaneValues top = squared_norms(family.block.view().subspan(n_low));
         for (int lane = 0; lane < n_lanes; ++lane) {
-            Beneath beneath;
-            if (family.children[lane]) look_beneath(*family.children[lane], geometry, beneath);
+            const Beneath beneath = beneath_of(family, lane, geometry);
             finer[lane] = std::sqrt(beneath.squares);
             fast[lane] = std::sqrt(beneath.squares + top[lane]);
             height[lane] = std::max(height[lane], beneath.height);
@@ -59,10 +44,7 @@ struct Factor {
 class ProductCalculator final : public Calculator {
 public:
     ProductCalculator(const SpaceData& space, std::span<const SumSource::Product> products, int order, Details details)
-        : space_(space),
-          products_(products),
-          order_(order),
-          screens_(details == Details::screened && space.accuracy.norm == Norm::l2) {
+        : space_(space), products_(products), order_(order), screens_(can_screen(space, details)) {
         for (const SumSource::Product& product : products) {
             require_same_box(space.geometry, product.first.space->geometry);
             order_ = std::max({order_, product.first.space->accuracy.order, product.second.space->accuracy.order});
@@ -115,7 +97,7 @@ private:
     const SpaceData& space_;
     std::span<const SumSource::Product> products_;
     int order_;
-    bool screens_;  ///< Only in L2: other norms weigh a detail by how narrow it is, which a box's error does not tell.
+    bool screens_;
 };
 
 }  // namespace

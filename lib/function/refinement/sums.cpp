@@ -88,8 +88,11 @@ std::unique_ptr<Calculator> sum_calculator(const SpaceData& space, const SumSour
     if (sum.terms.empty()) return product_calculator(space, sum.products, order, details);
     std::vector<SumCalculator::Part> parts;
     parts.reserve(sum.terms.size() + 1);
-    for (const auto& [factor, source] : sum.terms)
-        parts.push_back({factor, calculator_for(space, source, context, order)});
+    for (const auto& [factor, source] : sum.terms) {
+        const auto* field = std::get_if<Field>(&source);
+        parts.push_back({factor, field != nullptr ? copying_calculator(space, *field, details)
+                                                  : calculator_for(space, source, context, order)});
+    }
     if (!sum.products.empty()) parts.push_back({1, product_calculator(space, sum.products, order, details)});
     return std::make_unique<SumCalculator>(space, std::move(parts));
 }

@@ -64,6 +64,9 @@ private:
 double rehearse(const SpaceData& space, Applicator& applicator, double& seconds) {
     namespace rehearsal = tuning::rehearsal;
     double size = applicator.expected();
+    // In L2 the result is no larger than expected, so its size matters little if the absolute tolerance is near that.
+    const bool is_absolute = allowed_error(space, size) <= rehearsal::least_saving * allowed_error(space, 0);
+    if (space.accuracy.norm == Norm::l2 && is_absolute) return 0;
     for (int n = 0; n < rehearsal::most; ++n) {
         const double budget = rehearsal::error * size;
         if (budget <= rehearsal::least_saving * allowed_error(space, size)) break;
