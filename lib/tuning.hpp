@@ -477,6 +477,15 @@ inline constexpr double distant = 2;
 
 }  // namespace pointwise
 
+/// Values on walls.
+namespace walls {
+
+/// Slopes count as balancing the source up to this many times the allowed error. The integrals that are compared come
+/// from sources that were resolved for the result, and have errors of about that size themselves.
+inline constexpr double imbalance = 10;
+
+}  // namespace walls
+
 /// Sets of functions.
 namespace sets {
 

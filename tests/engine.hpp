@@ -23,7 +23,6 @@ using namespace job;
 
 using std::numbers::pi;
 using Exact = std::function<double(const Vector&)>;
-using Walls = std::array<Boundary, 3>;
 
 inline Walls all(Boundary wall) {
     return {wall, wall, wall};

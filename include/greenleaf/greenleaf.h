@@ -96,6 +96,13 @@ greenleaf_status greenleaf_operator_create(const greenleaf_space* space, const c
 greenleaf_status greenleaf_operator_apply(const greenleaf_operator* op, const greenleaf_source* source,
                                           const char* options, greenleaf_function** result);
 
+/* `values` has two entries for each axis, for its lower and its upper wall. Each is a formula or a callback for the
+ * result's value on a Dirichlet wall or its outward slope on a Neumann wall. Any of them, and `source`, may be NULL for
+ * zero. Options: execution. */
+greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* op, const greenleaf_source* source,
+                                                     greenleaf_source* const* values, const char* options,
+                                                     greenleaf_function** result);
+
 /* The result's gradient. `components` has room for one handle for each axis. Options: execution. */
 greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const greenleaf_source* source,
                                              const char* options, greenleaf_function** components);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -25,6 +26,8 @@ struct Solution {
     double project_seconds = 0;
     double apply_seconds = 0;  ///< From the source's tree to the result's. Both times are sums over the components.
 };
+
+enum class Wall { x_lower, x_upper, y_lower, y_upper, z_lower, z_upper };
 
 /// A kernel on a space. It never changes, so any number of threads may call it at once.
 ///
@@ -56,6 +59,12 @@ public:
     [[nodiscard]] Solution<Function<D>> solve(const Source<D>& source, const Execution& execution = {}) const;
     [[nodiscard]] Solution<VectorField<D>> solve(const PerAxis<Source<D>, D>& components,
                                                  const Execution& execution = {}) const;
+
+    /// For Poisson's and Helmholtz's operators. Each of `values` is a formula or a callable, and gives the result's
+    /// value on a Dirichlet wall, or its slope along the outward normal on a Neumann wall. Other walls have 0.
+    [[nodiscard]] Solution<Function<D>> solve_with_walls(const std::map<Wall, Source<D>>& values,
+                                                         const Source<D>& source = Source<D>::formula("0"),
+                                                         const Execution& execution = {}) const;
 
     /// The same results as one call apiece, computed side by side to keep all threads busy.
     [[nodiscard]] std::vector<Function<D>> apply_to_each(std::span<const Source<D>> sources,

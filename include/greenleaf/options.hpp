@@ -7,8 +7,18 @@
 
 namespace greenleaf {
 
-/// What lies beyond both ends of an axis. On a `free` axis a source is zero there; walls are homogeneous.
+/// What lies beyond an end of an axis. Beyond a `free` one a source is zero.
 enum class Boundary { free, periodic, dirichlet, neumann };
+
+/// The walls of one axis. Both are periodic, or neither.
+struct Ends {
+    constexpr Ends(Boundary both = Boundary::free) : lower(both), upper(both) {}
+    constexpr Ends(Boundary at_lower, Boundary at_upper) : lower(at_lower), upper(at_upper) {}
+    friend bool operator==(const Ends&, const Ends&) = default;
+
+    Boundary lower;
+    Boundary upper;
+};
 
 /// `h1` is summed leaf by leaf, with the box's longest side as the unit of length; operators do not take it.
 enum class Norm { l2, max, h1 };

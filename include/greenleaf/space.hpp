@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <memory>
+#include <optional>
 
 #include "greenleaf/export.hpp"
 #include "greenleaf/options.hpp"
@@ -39,7 +40,7 @@ using PerAxis = std::array<T, static_cast<std::size_t>(D)>;
 template <int D>
 using Point = PerAxis<double, D>;
 
-/// One `Boundary` for all axes, or a list with one for each.
+/// One `Boundary` for all axes, or a list with a `Boundary` or a pair of `Ends` for each.
 template <int D>
 class Boundaries {
 public:
@@ -49,11 +50,31 @@ public:
         requires(sizeof...(Rest) + 2 == D)
     Boundaries(Boundary x, Boundary y, Rest... rest) : walls_{x, y, rest...} {}
 
+    Boundaries(Ends x)
+        requires(D == 1)
+        : walls_{x.lower}, uppers_{upper_of(x)} {}
+    Boundaries(Ends x, Ends y)
+        requires(D == 2)
+        : walls_{x.lower, y.lower}, uppers_{upper_of(x), upper_of(y)} {}
+    Boundaries(Ends x, Ends y, Ends z)
+        requires(D == 3)
+        : walls_{x.lower, y.lower, z.lower}, uppers_{upper_of(x), upper_of(y), upper_of(z)} {}
+
+    [[nodiscard]] Ends ends(int axis) const {
+        return {(*this)[axis], uppers_.at(static_cast<std::size_t>(axis)).value_or((*this)[axis])};
+    }
+
+    /// The lower wall, which is also the upper one unless that was given apart.
     Boundary operator[](int axis) const { return walls_.at(static_cast<std::size_t>(axis)); }
     Boundary& operator[](int axis) { return walls_.at(static_cast<std::size_t>(axis)); }
 
 private:
+    static std::optional<Boundary> upper_of(Ends ends) {
+        return ends.upper != ends.lower ? std::optional(ends.upper) : std::nullopt;
+    }
+
     PerAxis<Boundary, D> walls_{};
+    PerAxis<std::optional<Boundary>, D> uppers_{};
 };
 
 template <int D>

@@ -98,9 +98,10 @@ Point<D> as_point(const Vector& vector) {
 
 template <int D>
 Domain<D> as_domain(const Geometry& geometry) {
-    Domain<D> domain{as_point<D>(geometry.box().lower), as_point<D>(geometry.box().upper)};
-    for (int axis = 0; axis < D; ++axis) domain.boundary[axis] = geometry.wall(axis);
-    return domain;
+    return [&]<std::size_t... axis>(std::index_sequence<axis...>) {
+        return Domain<D>{as_point<D>(geometry.box().lower), as_point<D>(geometry.box().upper),
+                         Boundaries<D>(geometry.walls(axis)...)};
+    }(std::make_index_sequence<D>());
 }
 
 }  // namespace greenleaf::internal

@@ -40,6 +40,16 @@ Solution<VectorField<D>> Operator<D>::solve(const PerAxis<Source<D>, D>& compone
 }
 
 template <int D>
+Solution<Function<D>> Operator<D>::solve_with_walls(const std::map<Wall, Source<D>>& values, const Source<D>& source,
+                                                    const Execution& execution) const {
+    facade::WallValues recipes;
+    for (const auto& [wall, value] : values) recipes.at(static_cast<std::size_t>(wall)) = Access::data(value);
+    const facade::Application done = facade::apply_with_walls(*data_.get(), Access::data(source), recipes, execution);
+    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
+            done.project_seconds, done.apply_seconds};
+}
+
+template <int D>
 std::vector<Function<D>> Operator<D>::apply_to_each(std::span<const Source<D>> sources,
                                                     const Execution& execution) const {
     return as_functions<D>(facade::apply_to_each(*data_.get(), recipes_of(sources), execution));

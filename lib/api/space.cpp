@@ -8,8 +8,8 @@ namespace {
 
 template <int D>
 internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
-    std::array<Boundary, 3> walls{};
-    for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary[axis];
+    internal::Walls walls{};
+    for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary.ends(axis);
     const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
     return facade::make_space(D, box, walls, accuracy);
 }

@@ -26,8 +26,11 @@ std::size_t index_of_part(std::string_view part) {
 }
 
 }  // namespace
+}  // namespace greenleaf::internal::c
 
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_function_dimension(const greenleaf_function* function, int* dimension) {
     return status_of([&] { *required(dimension, "dimension") = held(function).space->geometry.dimension(); });
@@ -114,7 +117,3 @@ greenleaf_status greenleaf_function_load(const char* path, const char* options, 
         slot.fill(with_warnings_text(components.front()));
     });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

@@ -12,6 +12,8 @@
 #include "greenleaf/errors.hpp"
 #include "greenleaf/greenleaf.h"
 
+// The C functions are defined outside any namespace, or a shared library would not export them.
+//
 // The C types are never defined. Every pointer to one is a `Held`, which knows its kind.
 
 namespace greenleaf::internal::c {

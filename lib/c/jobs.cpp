@@ -2,9 +2,9 @@
 #include "c/status.hpp"
 #include "greenleaf/job.hpp"
 
-namespace greenleaf::internal::c {
-
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_run_job(const char* job, const char* folder, const char* options,
                                    greenleaf_report** report) {
@@ -18,7 +18,3 @@ greenleaf_status greenleaf_run_job(const char* job, const char* folder, const ch
 greenleaf_status greenleaf_report_json(const greenleaf_report* report, const char** json) {
     return status_of([&] { *required(json, "json") = held(report).json.c_str(); });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

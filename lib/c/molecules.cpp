@@ -20,8 +20,11 @@ MoleculeData basis_argument(const char* basis) {
 }
 
 }  // namespace
+}  // namespace greenleaf::internal::c
 
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_molecule_read(const char* path, const char* options, greenleaf_molecule** molecule) {
     return status_of([&] {
@@ -115,7 +118,3 @@ greenleaf_status greenleaf_molecule_esp(const greenleaf_molecule* molecule, size
         if (report != nullptr) Slot(report, "report").fill(HeldReport{to_text(json)});
     });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

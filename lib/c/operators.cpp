@@ -7,9 +7,9 @@
 #include "c/status.hpp"
 #include "job/read/read_operator.hpp"
 
-namespace greenleaf::internal::c {
-
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_operator_create(const greenleaf_space* space, const char* json, greenleaf_operator** op) {
     return status_of([&] {
@@ -27,6 +27,22 @@ greenleaf_status greenleaf_operator_apply(const greenleaf_operator* op, const gr
         const Convolution& convolution = held(op);
         const RecipePtr& recipe = held(source, *facade::space_of(convolution));
         slot.fill(with_warnings_text(facade::apply(convolution, {&recipe, 1}, execution_of(options)).results.front()));
+    });
+}
+
+greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* op, const greenleaf_source* source,
+                                                     greenleaf_source* const* values, const char* options,
+                                                     greenleaf_function** result) {
+    return status_of([&] {
+        const Slot slot(result, "result");
+        const SpaceData& space = *facade::space_of(held(op));
+        const auto recipe_of = [&](const greenleaf_source* handle) {
+            return handle != nullptr ? held(handle, space) : nullptr;
+        };
+        WallValues recipes;
+        for (int n = 0; n < 2 * space.geometry.dimension(); ++n) recipes[n] = recipe_of(required(values, "values")[n]);
+        slot.fill(with_warnings_text(
+            facade::apply_with_walls(held(op), recipe_of(source), recipes, execution_of(options)).results.front()));
     });
 }
 
@@ -67,7 +83,3 @@ greenleaf_status greenleaf_grid_plan_apply(const greenleaf_grid_plan* plan, cons
         if (result != nullptr) Slot(result, "result").fill(with_warnings_text(outcome.potential));
     });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

@@ -15,8 +15,11 @@ void write_matrix(const Rows& rows, double* matrix) {
 }
 
 }  // namespace
+}  // namespace greenleaf::internal::c
 
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_project_each(const greenleaf_space* space, size_t count, greenleaf_source* const* sources,
                                         const char* options, greenleaf_function** results) {
@@ -118,7 +121,3 @@ greenleaf_status greenleaf_accelerator_next(greenleaf_accelerator* accelerator, 
                                       set_argument(count, after, "after"), execution_of(options)));
     });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

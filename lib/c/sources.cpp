@@ -5,9 +5,9 @@
 #include "facade/points.hpp"
 #include "job/read/read_function.hpp"
 
-namespace greenleaf::internal::c {
-
-extern "C" {
+using namespace greenleaf;
+using namespace greenleaf::internal;
+using namespace greenleaf::internal::c;
 
 greenleaf_status greenleaf_space_create(int dimension, const double* lower, const double* upper, const char* options,
                                         greenleaf_space** space) {
@@ -96,7 +96,3 @@ greenleaf_status greenleaf_project(const greenleaf_space* space, const greenleaf
         slot.fill(with_warnings_text(facade::project(target, *held(source, *target), execution_of(options))));
     });
 }
-
-}  // extern "C"
-
-}  // namespace greenleaf::internal::c

@@ -39,7 +39,7 @@ void check_grid(const Geometry& geometry, const Counts& counts) {
     constexpr double most_points = 0x1p40;
     double total = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const std::size_t least = geometry.wall(axis) == Boundary::periodic ? 1 : 2;
+        const std::size_t least = geometry.wraps(axis) ? 1 : 2;
         if (counts[axis] < least) {
             throw InputError(fmt::format("shape: found {} point(s) along {}; give at least {}", counts[axis],
                                          axis_name(axis), least));

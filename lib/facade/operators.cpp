@@ -6,6 +6,7 @@
 
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
+#include "operator/drive/wall_values.hpp"
 #include "tasks/graph.hpp"
 
 namespace greenleaf::internal::facade {
@@ -110,6 +111,47 @@ Application apply(const Convolution& convolution, std::span<const RecipePtr> com
         solutions[i] = solve_group(convolution, working, components.subspan(i, 1), context);
     });
     for (const Solution& solution : solutions) append_solution(application, solution);
+    return application;
+}
+
+void check_wall_values(const Convolution& convolution, const WallValues& values) {
+    if (!convolution.mu())
+        throw InputError("wall_values: only poisson, helmholtz and in 3D coulomb take values on walls");
+    const Geometry& geometry = convolution.space()->geometry;
+    for (int n = 0; n < std::ssize(values); ++n) {
+        if (!values[n]) continue;
+        if (n / 2 >= geometry.dimension())
+            throw InputError(
+                fmt::format("wall_values.{}: a domain in {}D has no such wall", wall_names[n], geometry.dimension()));
+        const Boundary wall = wall_at(geometry.walls(n / 2), n % 2);
+        if (wall == Boundary::dirichlet || wall == Boundary::neumann) continue;
+        throw InputError(
+            fmt::format("wall_values.{}: this wall is {}; make it dirichlet for a value, or neumann for a slope",
+                        wall_names[n], name_of(wall)));
+    }
+}
+
+Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
+                             const Call& call) {
+    check_wall_values(convolution, values);
+    Context& context = call.context_for(*convolution.space());
+    const Convolution working = for_call(convolution, call);
+    const RecipePtr given = source ? source : from_formula(working.space()->geometry.dimension(), "0", {}, {});
+    const Group group = prepare_group(convolution, working.space(), {&given, 1}, context);
+    WallData data;
+    for (std::size_t n = 0; n < values.size(); ++n) {
+        if (!values[n]) continue;
+        const Source prepared = prepare(working.space(), *values[n], context).source;
+        const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared);
+        if (sampled == nullptr || values[n]->geometry)
+            throw InputError(fmt::format("wall_values.{}: give a number, a formula or a callable", wall_names[n]));
+        data[n / 2][n % 2] = *sampled;
+    }
+    Solution solution = solve_with_walls(working, group.sources.front(), data, context);
+    for (Field* field : {&solution.sources.front(), &solution.results.front()})
+        *field = in_space(convolution.space(), with_warnings(*field, group.warnings));
+    Application application;
+    append_solution(application, solution);
     return application;
 }
 

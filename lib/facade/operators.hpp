@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <span>
@@ -41,6 +42,19 @@ struct Application {
 
 /// On a function, or on the components of a vector field. Unless the operator couples those, they run side by side.
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call);
+
+/// Entry 2 * axis + end: the result's value on a Dirichlet wall, or its outward slope on a Neumann wall. Null is zero.
+using WallValues = std::array<RecipePtr, 6>;
+
+inline constexpr std::array<std::string_view, 6> wall_names{"x_lower", "x_upper", "y_lower",
+                                                            "y_upper", "z_lower", "z_upper"};
+
+/// Throws `InputError` unless the operator and its walls can take `values`.
+void check_wall_values(const Convolution& convolution, const WallValues& values);
+
+/// `source` may be null.
+Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
+                             const Call& call);
 
 /// On each source alone, side by side. Keeps only the results.
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call);

@@ -16,6 +16,9 @@ namespace {
 
 constexpr std::string_view snapshot_mark = "Greenleaf snapshot 1\n";
 
+/// An axis's code is its lower wall's, plus this many times the bits in which the upper one's differs.
+constexpr int n_boundaries = 4;
+
 class SnapshotWriter {
 public:
     void put_space(const SpaceData& space) {
@@ -24,7 +27,8 @@ public:
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             put(geometry.box().lower[axis]);
             put(geometry.box().upper[axis]);
-            put_count(geometry.wall(axis));
+            const auto& [lower, upper] = geometry.walls(axis);
+            put_count(static_cast<int>(lower) + n_boundaries * (static_cast<int>(lower) ^ static_cast<int>(upper)));
         }
         const auto& [tolerance, absolute_tolerance, kind, order, max_depth, max_memory_gb] = accuracy;
         put(tolerance);
@@ -96,11 +100,13 @@ public:
     SpacePtr take_space() {
         const int dimension = take_count(3);
         Box box;
-        std::array<Boundary, 3> walls{};
+        Walls walls{};
         for (int axis = 0; axis < dimension; ++axis) {
             box.lower[axis] = take();
             box.upper[axis] = take();
-            walls[axis] = take_choice(Boundary::neumann);
+            const int code = take_count(n_boundaries * n_boundaries - 1);
+            walls[axis] = {static_cast<Boundary>(code % n_boundaries),
+                           static_cast<Boundary>((code % n_boundaries) ^ (code / n_boundaries))};
         }
         const Accuracy accuracy{take(), take(), take_choice(Norm::h1), take_count(), take_count(), take()};
         return facade::make_space(dimension, box, walls, accuracy);

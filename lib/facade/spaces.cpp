@@ -4,7 +4,7 @@
 
 namespace greenleaf::internal::facade {
 
-SpacePtr make_space(int dimension, const Box& box, const std::array<Boundary, 3>& walls, const Accuracy& accuracy) {
+SpacePtr make_space(int dimension, const Box& box, const Walls& walls, const Accuracy& accuracy) {
     const FloatMode mode;
     return facade::make_space(Geometry(dimension, box, walls), accuracy);
 }

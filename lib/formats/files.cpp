@@ -10,6 +10,7 @@
 #include <system_error>
 #include <utility>
 
+#include "formats/gzip.hpp"
 #include "formats/limits.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
@@ -93,6 +94,7 @@ std::string read_file(const fs::path& file, std::size_t max_bytes) {
         if (count < 0 && errno != EINTR) throw unreadable();
         if (count == 0) {
             bytes.resize(filled);
+            if (is_gzip(bytes)) return unpack_gzip(bytes, file.string(), max_bytes);
             return bytes;
         }
         filled += static_cast<std::size_t>(std::max<ssize_t>(count, 0));

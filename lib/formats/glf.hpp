@@ -11,8 +11,11 @@
 
 namespace greenleaf::internal::formats {
 
-/// The version of the .glf format that is written; docs/file-formats.md gives its layout.
-inline constexpr int glf_version = 1;
+/// docs/file-formats.md gives the layouts.
+inline constexpr int latest_glf_version = 2;
+
+/// The earliest version that can hold a function on `geometry`, which is the one written.
+int glf_version_for(const Geometry& geometry);
 
 /// The bytes of a .glf file. `components` must share a space.
 std::string encode_glf(std::span<const Field> components);

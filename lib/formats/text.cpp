@@ -123,7 +123,9 @@ void unify_line_ends(std::string& text) {
 }
 
 void refuse_archives(std::string_view bytes, std::string_view name) {
-    if (bytes.starts_with("\x1F\x8B")) throw InputError(fmt::format("{}: is compressed; unpack it with gunzip", name));
+    if (bytes.starts_with("\x1F\x8B"))
+        throw InputError(
+            fmt::format("{}: is compressed twice, or comes from standard input; unpack it with gunzip", name));
     if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
         throw InputError(fmt::format("{}: is a workbook or an archive, not text; save it as CSV or unpack it", name));
     }

@@ -24,10 +24,6 @@ void require_same(std::string_view what, const Value& first, const Value& second
                                  what, first, second));
 }
 
-std::string_view name_of(Boundary wall) {
-    return std::array{"free", "periodic", "dirichlet", "neumann"}[static_cast<int>(wall)];
-}
-
 std::string_view name_of(Norm norm) {
     return std::array{"l2", "max", "h1"}[static_cast<int>(norm)];
 }
@@ -65,8 +61,8 @@ void require_same_space(const SpaceData& first, const SpaceData& second) {
     if (&first == &second) return;
     require_same_box(first.geometry, second.geometry);
     for (int axis = 0; axis < first.geometry.dimension(); ++axis) {
-        require_same(fmt::format("the boundary along {}", "xyz"[axis]), name_of(first.geometry.wall(axis)),
-                     name_of(second.geometry.wall(axis)));
+        require_same(fmt::format("the boundary along {}", "xyz"[axis]), tree::name_of(first.geometry.walls(axis)),
+                     tree::name_of(second.geometry.walls(axis)));
     }
     require_same("tolerance", first.accuracy.tolerance, second.accuracy.tolerance);
     require_same("absolute_tolerance", first.accuracy.absolute_tolerance, second.accuracy.absolute_tolerance);

@@ -16,7 +16,7 @@ UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts
     UniformGrid grid{.counts = counts, .first = box.lower};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double side = box.upper[axis] - box.lower[axis];
-        const bool whole_period = geometry.wall(axis) == Boundary::periodic && side >= geometry.side(axis);
+        const bool whole_period = geometry.wraps(axis) && side >= geometry.side(axis);
         const std::size_t n_steps = whole_period ? counts[axis] : counts[axis] - 1;
         if (n_steps > 0) grid.step[axis] = side / static_cast<double>(n_steps);
     }
@@ -40,7 +40,7 @@ Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::ve
         throw InputError(fmt::format("{} samples do not fill a grid of {}", values.size(), shape));
     }
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (counts[axis] == 1 && geometry.wall(axis) != Boundary::periodic) {
+        if (counts[axis] == 1 && !geometry.wraps(axis)) {
             throw InputError(
                 fmt::format("a grid of {} has one sample along {}; it needs at least one at each end of the axis",
                             shape, axis_name(axis)));

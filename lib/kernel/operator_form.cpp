@@ -30,13 +30,13 @@ void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
 
 double diagonal_of(const Geometry& geometry) {
     double square = 0;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) square += std::pow(geometry.width(0, axis), 2);
+    for (int axis = 0; axis < geometry.dimension(); ++axis)
+        square += std::pow(geometry.is_open(axis) ? geometry.filled(axis) : geometry.width(0, axis), 2);
     return std::sqrt(square);
 }
 
 OperatorForm power_form(const Geometry& geometry, double factor, double alpha, double mu, std::string description) {
-    const bool keeps_constants =
-        n_axes_with(geometry, Boundary::free) + n_axes_with(geometry, Boundary::dirichlet) == 0;
+    const bool keeps_constants = n_open_axes(geometry) + n_axes_with(geometry, Boundary::dirichlet) == 0;
     return {.kernel = RadialKernel::power(factor, alpha, mu, geometry.length()),
             .removes_mean = keeps_constants && mu == 0,
             .smooths = alpha >= 0.5,
@@ -45,8 +45,10 @@ OperatorForm power_form(const Geometry& geometry, double factor, double alpha, d
 
 /// Only Poisson has a convention for a kernel that does not decay along the free axes.
 void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted) {
-    const int n_free = n_axes_with(geometry, Boundary::free);
-    if (n_free == 0 || n_axes_with(geometry, Boundary::dirichlet) > 0 || alpha < 0.5 * n_free) return;
+    const int n_free = n_open_axes(geometry);
+    // The image in a Dirichlet wall of an open axis cancels the kernel's leading part.
+    const double limit = 0.5 * n_free + (n_axes_with(geometry, Boundary::dirichlet) > 0 ? 1 : 0);
+    if (n_free == 0 || is_grounded(geometry) || alpha < limit) return;
     throw InputError(fmt::format("{}: the kernel diverges along the {} free {} of this box; it needs {}", name, n_free,
                                  n_free == 1 ? "axis" : "axes", accepted));
 }
@@ -65,7 +67,7 @@ Mixture mixture_of(const Geometry& geometry, double scale, const std::vector<dou
     for (std::size_t m = 0; m < weights.size(); ++m) {
         // Any wider than a constant is a constant, of the same height along the free axes.
         const double width = 1 / (std::sqrt(2 * exponents[m]) * geometry.length());
-        const double cut = std::pow(std::min(1.0, constant_width / width), n_axes_with(geometry, Boundary::free));
+        const double cut = std::pow(std::min(1.0, constant_width / width), n_open_axes(geometry));
         terms.push_back({scale * weights[m] * std::pow(pi / exponents[m], 0.5 * geometry.dimension()) * cut,
                          std::min(width, constant_width)});
     }
@@ -92,7 +94,7 @@ OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const double length = geometry.length();
-    const double reach = n_axes_with(geometry, Boundary::free) == dimension ? diagonal_of(geometry) * length : HUGE_VAL;
+    const double reach = n_open_axes(geometry) == dimension ? diagonal_of(geometry) * length : HUGE_VAL;
     for (const double share : tuning::expansion::fit_shares) {
         const double precision = share * space.accuracy.tolerance;
         if (precision < 1e-13 && share != tuning::expansion::fit_shares.back()) continue;
@@ -120,10 +122,10 @@ OperatorForm fractional_form(const KernelSpec& spec, const Geometry& geometry) {
     require_in_range(spec.alpha > 0 && spec.alpha <= largest_alpha, "alpha", spec.alpha, "over 0 and at most 100");
     require_in_range(spec.mu >= 0, "mu", spec.mu, "finite and at least 0");
     // With alpha = 1 this is poisson, which in 3D has a rule for slabs and wires.
-    if (spec.mu == 0 && !(spec.alpha == 1 && n_axes_with(geometry, Boundary::free) < geometry.dimension())) {
-        require_convergence(geometry, spec.alpha, "alpha",
-                            fmt::format("mu over 0, or in place of {} an alpha under {}", spec.alpha,
-                                        0.5 * n_axes_with(geometry, Boundary::free)));
+    if (spec.mu == 0 && !(spec.alpha == 1 && n_open_axes(geometry) < geometry.dimension())) {
+        require_convergence(
+            geometry, spec.alpha, "alpha",
+            fmt::format("mu over 0, or in place of {} an alpha under {}", spec.alpha, 0.5 * n_open_axes(geometry)));
     }
     return power_form(geometry, spec.scale, spec.alpha, spec.mu,
                       fmt::format("the kernel of (-Laplacian + {}^2)^-{}", spec.mu, spec.alpha));
@@ -174,7 +176,7 @@ OperatorForm projector_form(const KernelSpec& spec, const Geometry& geometry) {
 OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
-    const int n_closed = dimension - n_axes_with(geometry, Boundary::free);
+    const int n_closed = dimension - n_open_axes(geometry);
     require_in_range(true, "scale", spec.scale, "finite");
     switch (spec.kind) {
         case KernelKind::poisson:
@@ -225,6 +227,14 @@ OperatorForm gradient_of(OperatorForm form, const Geometry& geometry) {
     }
     form.n_outputs = geometry.dimension();
     form.factor /= geometry.length();
+    form.removes_mean = false;
+    form.smooths = false;
+    return form;
+}
+
+OperatorForm second_derivative_of(OperatorForm form, const Geometry& geometry, int axis) {
+    form.couplings.front().derivatives[axis] = 2;
+    form.factor /= geometry.length() * geometry.length();
     form.removes_mean = false;
     form.smooths = false;
     return form;

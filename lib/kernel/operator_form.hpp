@@ -52,6 +52,9 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space);
 /// The gradient of a scalar operator that smooths.
 OperatorForm gradient_of(OperatorForm form, const Geometry& geometry);
 
+/// The same operator, differentiated twice along `axis`. `form` must smooth by two derivatives, and have none yet.
+OperatorForm second_derivative_of(OperatorForm form, const Geometry& geometry, int axis);
+
 /// Compares `fit` with `exact` in each decade of distance from 1e-9 of the box's diagonal up, relative to the largest
 /// size of r^dimension times the kernel up to there. Both take and give the engine's units.
 std::vector<Decade> compare_by_decade(const Geometry& geometry, const Mixture& fit,

@@ -35,10 +35,13 @@ double tail_time(const Geometry& geometry) {
     double free_square = 0;
     double time = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const double side = geometry.width(0, axis);
-        const double slowest = (geometry.wall(axis) == Boundary::periodic ? 2 : 1) * pi / side;
-        if (geometry.wall(axis) == Boundary::free) {
-            free_square += side * side;
+        const Ends& walls = geometry.walls(axis);
+        const double slowest = (geometry.wraps(axis)         ? 2
+                                : walls.lower == walls.upper ? 1
+                                                             : 0.5) *
+                               pi / geometry.width(0, axis);
+        if (geometry.is_open(axis)) {
+            free_square += geometry.filled(axis) * geometry.filled(axis);
         } else {
             time = std::max(time, vanishing / (slowest * slowest));
         }
@@ -50,8 +53,15 @@ double tail_time(const Geometry& geometry) {
 
 int n_axes_with(const Geometry& geometry, Boundary wall) {
     int count = 0;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) count += geometry.wall(axis) == wall ? 1 : 0;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) count += has_end(geometry.walls(axis), wall) ? 1 : 0;
     return count;
+}
+
+bool is_grounded(const Geometry& geometry) {
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (!geometry.is_open(axis) && has_end(geometry.walls(axis), Boundary::dirichlet)) return true;
+    }
+    return false;
 }
 
 double value_of(const Mixture& terms, int dimension, double distance) {
@@ -117,7 +127,7 @@ Mixture RadialKernel::terms(const Geometry& geometry, double precision) const {
     const double tail = std::log(tail_time(geometry));
     const double last = mu_ > 0 ? std::log(2 * alpha_ + vanishing) - 2 * std::log(mu_) : HUGE_VAL;
     Mixture terms;
-    if (last > tail && n_axes_with(geometry, Boundary::dirichlet) == 0) {
+    if (last > tail && !is_grounded(geometry)) {
         add_wide_tail(geometry, tail, step, precision, terms);
     }
 
@@ -138,7 +148,7 @@ Mixture RadialKernel::terms(const Geometry& geometry, double precision) const {
 /// (exp(-tau r^2) - 1) / tau, which converges for every kernel here, and takes a short Gauss rule in tau.
 void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, double step, double precision,
                                  Mixture& terms) const {
-    const double half_free = 0.5 * n_axes_with(geometry, Boundary::free);
+    const double half_free = 0.5 * n_open_axes(geometry);
     if (half_free == 0 && mu_ == 0) return;
     const auto height_at = [&](double at) {
         return weight_at(at, step) * std::exp(-half_free * (std::log(4 * pi) + at));

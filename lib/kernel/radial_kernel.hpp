@@ -60,6 +60,14 @@ private:
 /// The sum of `terms` at `distance`, without walls.
 double value_of(const Mixture& terms, int dimension, double distance);
 
+/// At one end or both.
 int n_axes_with(const Geometry& geometry, Boundary wall);
+
+inline int n_open_axes(const Geometry& geometry) {
+    return n_axes_with(geometry, Boundary::free);
+}
+
+/// Whether a Dirichlet wall on a closed axis makes wide terms vanish.
+bool is_grounded(const Geometry& geometry);
 
 }  // namespace greenleaf::internal::kernel

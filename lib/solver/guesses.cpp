@@ -63,7 +63,7 @@ public:
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             const std::int64_t count = n_boxes(level, axis);
             if (count == 1) continue;
-            const std::int64_t margin = geometry_.wall(axis) == Boundary::dirichlet ? 1 : 0;
+            const std::int64_t margin = geometry_.walls(axis) == Boundary::dirichlet ? 1 : 0;
             std::vector<Key> longer;
             for (Key corner : corners) {
                 for (const int shift : {-step, 0, step}) {
@@ -99,7 +99,7 @@ public:
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             const double distance = first.centre[axis] - second.centre[axis];
             const auto image = [&](double at) { return std::exp(-at * at / (2 * bump_variance * squares)); };
-            const bool wraps = geometry_.wall(axis) == Boundary::periodic;
+            const bool wraps = geometry_.wraps(axis);
             product *= std::sqrt(2 * first.side * second.side / squares) *
                        image(wraps ? std::remainder(distance, geometry_.side(axis)) : distance);
         }
@@ -112,7 +112,7 @@ private:
     }
 
     [[nodiscard]] std::int64_t wrapped(std::int64_t index, int level, int axis) const {
-        return geometry_.wall(axis) == Boundary::periodic ? index & (n_boxes(level, axis) - 1) : index;
+        return geometry_.wraps(axis) ? index & (n_boxes(level, axis) - 1) : index;
     }
 
     [[nodiscard]] double mean_in(int level, const Index& box) const {
@@ -144,7 +144,7 @@ private:
             candidate.side = std::max(candidate.side, width);
             if (!whole) candidate.kinetic += bump_kinetic / (width * width);
             // Between near Dirichlet walls a bump has the lowest mode across, as it does on the next finer level.
-            if (whole && geometry_.wall(axis) == Boundary::dirichlet) candidate.potential += 1.5 / (width * width);
+            if (whole && geometry_.walls(axis) == Boundary::dirichlet) candidate.potential += 1.5 / (width * width);
         }
         return candidate;
     }

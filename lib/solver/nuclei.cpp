@@ -92,7 +92,7 @@ private:
 
 void check_nuclei(std::span<const PointCharge> nuclei, const Geometry& geometry) {
     for (int axis = 0; axis < 3; ++axis) {
-        if (geometry.dimension() != 3 || geometry.wall(axis) != Boundary::free) {
+        if (geometry.dimension() != 3 || geometry.walls(axis) != Boundary::free) {
             throw InputError("nuclei need 3 dimensions and free walls; elsewhere give the potential as a formula");
         }
     }

@@ -52,7 +52,7 @@ LaneValues squares_inside(const Field& state, const Key& key) {
     LaneValues squares = peak_squares(state, key);
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const std::int64_t last = (std::int64_t{1} << geometry.depth(key.level, axis)) - 1;
-        for (int lane = 0; lane < n_lanes && geometry.wall(axis) == Boundary::dirichlet; ++lane) {
+        for (int lane = 0; lane < n_lanes && has_end(geometry.walls(axis), Boundary::dirichlet); ++lane) {
             const std::int64_t place = child_key(key, lane).at[axis];
             if (place > 1 && place < last - 1) continue;
             double rise = 0;

@@ -52,7 +52,8 @@ Leak leak_of(const Field& state, const Geometry& geometry) {
     Leak leak;
     double largest = -1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        for (int end = 0; end < 2 && geometry.wall(axis) == Boundary::free; ++end) {
+        for (int end = 0; end < 2; ++end) {
+            if (wall_at(geometry.walls(axis), end) != Boundary::free) continue;
             const double part = square_on_wall(state, axis, end);
             leak.total += part;
             if (part <= largest) continue;
@@ -67,9 +68,10 @@ Leak leak_of(const Field& state, const Geometry& geometry) {
 }  // namespace
 
 Geometry closed_geometry(const Geometry& geometry) {
-    std::array<Boundary, 3> walls{};
+    const auto closed = [](Boundary wall) { return wall == Boundary::free ? Boundary::neumann : wall; };
+    Walls walls{};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        walls[axis] = geometry.wall(axis) == Boundary::free ? Boundary::neumann : geometry.wall(axis);
+        walls[axis] = {closed(geometry.walls(axis).lower), closed(geometry.walls(axis).upper)};
     }
     return {geometry.dimension(), geometry.box(), walls};
 }
@@ -85,8 +87,11 @@ double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Co
     }
     double lowest = HUGE_VAL;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (geometry.wall(axis) != Boundary::free) continue;
-        const std::array ends{lines[axis].front(), lines[axis].back()};
+        std::vector<double> ends;
+        for (int end = 0; end < 2; ++end) {
+            if (wall_at(geometry.walls(axis), end) == Boundary::free) ends.push_back(wall_place(geometry, axis, end));
+        }
+        if (ends.empty()) continue;
         Grid grid{lines[0], lines[1], lines[2]};
         grid[axis] = ends;
         lowest = std::min(lowest, std::ranges::min(evaluate_on_grid(potential, grid, context)));

@@ -21,7 +21,16 @@ constexpr double largest_aspect = 1e9;
 
 }  // namespace
 
-Geometry::Geometry(int dimension, const Box& box, const std::array<Boundary, 3>& walls)
+std::string_view name_of(Boundary wall) {
+    return std::array{"free", "periodic", "dirichlet", "neumann"}[static_cast<int>(wall)];
+}
+
+std::string name_of(const Ends& ends) {
+    if (ends.lower == ends.upper) return std::string(name_of(ends.lower));
+    return fmt::format("{} and {}", name_of(ends.lower), name_of(ends.upper));
+}
+
+Geometry::Geometry(int dimension, const Box& box, const Walls& walls)
     : dimension_(dimension), box_(box), walls_(walls) {
     if (dimension < 1 || dimension > 3) {
         throw InputError(fmt::format("the dimension is {}, but must be 1, 2 or 3", dimension));
@@ -31,6 +40,10 @@ Geometry::Geometry(int dimension, const Box& box, const std::array<Boundary, 3>&
             throw InputError(
                 fmt::format("the domain runs from {} to {} along {}; upper must exceed lower, by between {:g} and {:g}",
                             box.lower[axis], box.upper[axis], "xyz"[axis], shortest_side, longest_side));
+        }
+        if (has_end(walls[axis], Boundary::periodic) && walls[axis] != Boundary::periodic) {
+            throw InputError(fmt::format("the walls along {} are {}; make both ends periodic, or neither", "xyz"[axis],
+                                         name_of(walls[axis])));
         }
         length_ = std::max(length_, side(axis));
     }

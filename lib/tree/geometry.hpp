@@ -4,6 +4,7 @@
 #include <compare>
 #include <cstdint>
 #include <string>
+#include <string_view>
 
 #include "greenleaf/options.hpp"
 #include "layers.hpp"
@@ -13,6 +14,22 @@ namespace greenleaf::internal::tree {
 /// The engine always has three axes; on those that a space lacks, coordinates and indices are 0.
 using Vector = std::array<double, 3>;
 using Index = std::array<std::int64_t, 3>;
+
+using Walls = std::array<Ends, 3>;
+
+inline bool has_end(const Ends& ends, Boundary wall) {
+    return ends.lower == wall || ends.upper == wall;
+}
+
+/// `end` is 0 for the lower wall and 1 for the upper.
+inline Boundary wall_at(const Ends& ends, int end) {
+    return end == 0 ? ends.lower : ends.upper;
+}
+
+std::string_view name_of(Boundary wall);
+
+/// As "neumann", or "dirichlet and free".
+std::string name_of(const Ends& ends);
 
 /// Below this a box's quadrature nodes run together in double precision.
 inline constexpr int deepest_level = 46;
@@ -40,11 +57,13 @@ struct Key {
 class Geometry {
 public:
     /// Throws `InputError` unless the dimension is 1 to 3 and each side is finite and positive.
-    Geometry(int dimension, const Box& box, const std::array<Boundary, 3>& walls = {});
+    Geometry(int dimension, const Box& box, const Walls& walls = {});
 
     [[nodiscard]] int dimension() const { return dimension_; }
     [[nodiscard]] const Box& box() const { return box_; }
-    [[nodiscard]] Boundary wall(int axis) const { return walls_[axis]; }
+    [[nodiscard]] const Ends& walls(int axis) const { return walls_[axis]; }
+    [[nodiscard]] bool wraps(int axis) const { return walls_[axis].lower == Boundary::periodic; }
+    [[nodiscard]] bool is_open(int axis) const { return has_end(walls_[axis], Boundary::free); }
     [[nodiscard]] double side(int axis) const { return box_.upper[axis] - box_.lower[axis]; }
     [[nodiscard]] double volume() const;
 
@@ -63,6 +82,9 @@ public:
     [[nodiscard]] double widest(int level) const;
     [[nodiscard]] double narrowest(int level) const;
 
+    /// The length that the source and its one image fill along an open axis, in the same units.
+    [[nodiscard]] double filled(int axis) const { return (walls_[axis] == Boundary::free ? 1 : 2) * width(0, axis); }
+
     /// The part of the volume that a box on `level` takes.
     [[nodiscard]] double volume_fraction(int level) const;
 
@@ -77,7 +99,7 @@ public:
 private:
     int dimension_;
     Box box_;
-    std::array<Boundary, 3> walls_;
+    Walls walls_;
     double length_ = 0;
     std::array<int, 3> delay_{};
 };

@@ -19,10 +19,23 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
 /// The redundant tree's coefficients on `junction`.
 void gather_junction(const Geometry& geometry, int order, int level, const Junction& junction, Lanes* entries);
 
-/// Which of the `count` boxes or families between the walls appears at `at`, and whether `mirrored`; -1 for none.
-std::int64_t image_of(Boundary wall, std::int64_t count, std::int64_t at, bool& mirrored);
+/// What appears at a place along an axis.
+struct Image {
+    std::int64_t of = -1;  ///< Which of the boxes or families between the walls; -1 for none.
+    bool mirrored = false;
+    bool negated = false;
 
-/// The mirror image of `block` in a wall of `axis`, negated for a Dirichlet wall.
-Block mirror(const Geometry& geometry, int order, std::span<const Lanes> block, int axis);
+    /// Notes in `path` what `axis` does to it.
+    void mark(Path& path, int axis) const {
+        path.mirrored |= (mirrored ? 1U : 0U) << axis;
+        path.negated |= (negated ? 1U : 0U) << axis;
+    }
+};
+
+/// `count`, the number of places between the walls, is a power of two.
+Image image_of(const Ends& walls, std::int64_t count, std::int64_t at);
+
+/// A family's `block` as it appears at the end of `path`.
+Block image_of(const Geometry& geometry, int order, std::span<const Lanes> block, const Path& path);
 
 }  // namespace greenleaf::internal::tree

@@ -44,8 +44,8 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         const auto n_steps = [&](const Path& path) {
             return geometry.depth(level, axis) - geometry.depth(path.coarse, axis);
         };
-        const auto is_mirrored = [&](const Path& path) { return ((path.mirrored >> axis) & 1U) != 0; };
-        if (std::ranges::none_of(paths, [&](const Path& path) { return n_steps(path) > 0 || is_mirrored(path); }))
+        const auto is_image = [&](const Path& path) { return (((path.mirrored | path.negated) >> axis) & 1U) != 0; };
+        if (std::ranges::none_of(paths, [&](const Path& path) { return n_steps(path) > 0 || is_image(path); }))
             continue;
 
         const bool upwards = direction == Direction::up;
@@ -55,7 +55,7 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Matrix& up = basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_path);
             for (int j = 0; j < order; ++j) {
-                const double sign = is_mirrored(paths[lane]) ? mirror_sign(geometry.wall(axis), j) : 1;
+                const double sign = image_sign(paths[lane], axis, j);
                 for (int i = j; i < order; ++i) {
                     (upwards ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
                 }

@@ -16,12 +16,14 @@ struct Path {
     Index box{};
     int coarse = 0;         ///< The coarser box's level.
     unsigned mirrored = 0;  ///< A bit for each axis in whose wall the fine box's polynomial is mirrored.
+    unsigned negated = 0;   ///< Likewise for those whose Dirichlet walls turn its sign.
 };
 using Paths = std::array<Path, n_lanes>;
 
-/// The factor on a polynomial of `degree` across `wall`, in its mirror image.
-inline double mirror_sign(Boundary wall, int degree) {
-    return (degree % 2 == 1) != (wall == Boundary::dirichlet) ? -1 : 1;
+/// The factor that `axis` gives a polynomial of `degree` at the end of `path`.
+inline double image_sign(const Path& path, int axis, int degree) {
+    const unsigned turned = path.negated ^ (degree % 2 == 1 ? path.mirrored : 0);
+    return ((turned >> axis) & 1U) != 0 ? -1 : 1;
 }
 
 /// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane.

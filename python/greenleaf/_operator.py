@@ -24,6 +24,9 @@ from .kernels import Kernel, coulomb
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
+WallValues = Mapping[str, SourceLike]
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -72,22 +75,34 @@ class Operator:
         return self._kernel
 
     @overload
-    def __call__(self, source: SourceLike, **execution: Unpack[Execution]) -> Function: ...  # type: ignore[misc]
+    def __call__(  # type: ignore[misc]
+        self, source: SourceLike = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]
+    ) -> Function: ...
     @overload
     def __call__(self, source: Sequence[SourceLike], **execution: Unpack[Execution]) -> tuple[Function, ...]: ...
-    def __call__(self, source: Any, **execution: Unpack[Execution]) -> Any:
+    def __call__(self, source: Any = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]) -> Any:
         """The result, which meets the tolerance against the exact operator on the exact source.
 
         A list with a source for each axis is a vector field. `divergence_free` couples its components, and any other
         kernel acts on each alone.
-        """
-        return self.solve(source, **execution).result
 
-    def solve(self, source: SourceLike | Sequence[SourceLike], **execution: Unpack[Execution]) -> Solution:
+        For Poisson's and Helmholtz's operators, `wall_values` such as {"z_lower": 0, "z_upper": "cos(x)"} gives the
+        result's value on a Dirichlet wall, or its outward slope on a Neumann wall, as a number, a formula or a callable.
+        """
+        return self.solve(source, wall_values=wall_values, **execution).result
+
+    def solve(
+        self, source: SourceLike | Sequence[SourceLike] = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]
+    ) -> Solution:
         """The same result, with more about it."""
         sources = Sources.of_field(source, self._space)
+        given = dict(wall_values or {})
+        if given.keys() - set(WALLS) or (given and isinstance(source, (list, tuple))):
+            raise InputError(f"wall_values has the keys {list(given)}; give some of {', '.join(WALLS)}, and one source")
         with calling(execution) as caller:
-            resolved, fields, mean_removed, *seconds = _core.solve(caller, self._operator, sources.recipes(caller))
+            recipes = dict(zip(given, Sources(list(given.values()), self._space).recipes(caller)))
+            walls = [recipes.get(name) for name in WALLS if recipes]
+            resolved, fields, mean_removed, *seconds = _core.solve(caller, self._operator, sources.recipes(caller), walls)
         both = functions_of(resolved + fields, sources.functions)
         if isinstance(source, (list, tuple)):
             return Solution(tuple(both[: len(resolved)]), tuple(both[len(resolved) :]), mean_removed, *seconds)

@@ -17,7 +17,8 @@ class Space:
 
     Args:
         lower, upper: The box's corners, with 1 to 3 coordinates.
-        boundary: "free", "periodic", "dirichlet" or "neumann", or a list with one for each axis.
+        boundary: "free", "periodic", "dirichlet" or "neumann", or a list with one for each axis. An axis may have a
+            pair, such as ("dirichlet", "free"), of its lower and its upper wall.
         tolerance: The error allowed, as a part of a result's size.
         absolute_tolerance: An error that is always small enough. The larger of the two applies.
         norm: How errors are measured: "l2" on average, "max" at the worst point, or "h1" with the slopes.
@@ -30,7 +31,7 @@ class Space:
 
     lower: tuple[float, ...]
     upper: tuple[float, ...]
-    boundary: tuple[str, ...]
+    boundary: tuple[str | tuple[str, str], ...]
     tolerance: float
     absolute_tolerance: float
     norm: Norm
@@ -44,7 +45,7 @@ class Space:
         lower: ArrayLike,
         upper: ArrayLike,
         *,
-        boundary: str | Sequence[str] = "free",
+        boundary: str | Sequence[str | Sequence[str]] = "free",
         tolerance: float = 1e-6,
         absolute_tolerance: float = 0,
         norm: Norm = "l2",

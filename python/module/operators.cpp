@@ -35,9 +35,15 @@ HeldOperator from_profile(const HeldSpace& space, const py::function& profile, d
     return {unlocked([&] { return facade::make_operator(space.data, kernel, Execution{.max_threads = 1}); })};
 }
 
-py::tuple solve(Caller& caller, const HeldOperator& op, Recipes sources) {
-    const Application done =
-        caller.run([&](const Call& call) { return facade::apply(*op.data, recipes_in(sources), call); });
+/// `walls` is empty, or has an entry for each wall.
+py::tuple solve(Caller& caller, const HeldOperator& op, Recipes sources,
+                const std::vector<std::optional<HeldRecipe>>& walls) {
+    WallValues values;
+    for (std::size_t n = 0; n < walls.size(); ++n) values.at(n) = walls[n].value_or(HeldRecipe{}).data;
+    const Application done = caller.run([&](const Call& call) {
+        return walls.empty() ? facade::apply(*op.data, recipes_in(sources), call)
+                             : facade::apply_with_walls(*op.data, sources.at(0).data, values, call);
+    });
     return py::make_tuple(done.sources, done.results, done.mean_removed, done.project_seconds, done.apply_seconds);
 }
 

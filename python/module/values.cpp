@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "job/read/keys.hpp"
-
 namespace greenleaf::internal::python {
 namespace {
 
@@ -78,7 +76,8 @@ py::dict describe_domain(const Geometry& geometry) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         lower.append(geometry.box().lower[axis]);
         upper.append(geometry.box().upper[axis]);
-        boundary.append(keys::boundaries()[static_cast<int>(geometry.wall(axis))]);
+        const auto& [first, second] = geometry.walls(axis);
+        boundary.append(first == second ? py::cast(name_of(first)) : py::make_tuple(name_of(first), name_of(second)));
     }
     return py::dict(py::arg("lower") = py::tuple(lower), py::arg("upper") = py::tuple(upper),
                     py::arg("boundary") = py::tuple(boundary));

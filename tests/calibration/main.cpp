@@ -52,7 +52,7 @@ std::optional<Row> run(unsigned seed, const std::string& only) {
                   "kind " + problem.kind,
                   fmt::format("norm {}", keys::norms()[static_cast<int>(accuracy.norm)]),
                   "source " + problem.source,
-                  fmt::format("wall {}", keys::boundaries()[static_cast<int>(geometry.wall(0))])};
+                  fmt::format("wall {}", keys::boundaries()[static_cast<int>(geometry.walls(0).lower)])};
     row.description =
         fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(), problem.kind,
                     problem.source, keys::norms()[static_cast<int>(accuracy.norm)], accuracy.tolerance, accuracy.order);

@@ -163,7 +163,7 @@ Problem blurred_gaussians(Dice& dice, int dimension) {
     Problem problem = start(gaussians, space);
     apply_to(problem, spec, dice, shape_of(bumps, dimension));
     const auto along = [geometry](int axis, double x, double at, double exponent) {
-        const Boundary wall = geometry.wall(axis);
+        const Boundary wall = geometry.walls(axis).lower;
         const double side = geometry.side(axis);
         const int reach = wall == Boundary::free ? 0 : 3;
         double sum = 0;

@@ -150,7 +150,7 @@ std::vector<Wave> draw_waves(Dice& dice, const Geometry& geometry) {
     for (Wave& wave : waves) {
         wave.amplitude = dice.log_between(0.01, 1);
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const Boundary wall = geometry.wall(axis);
+            const Boundary wall = geometry.walls(axis).lower;
             const int least = axis == 0 || wall == Boundary::dirichlet ? 1 : 0;
             const int count = least + dice.under(std::array{12, 6, 3}[geometry.dimension() - 1]);
             wave.rates[axis] = (wall == Boundary::periodic ? 2 : 1) * pi * count / geometry.side(axis);

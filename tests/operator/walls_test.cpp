@@ -10,7 +10,7 @@ using enum Boundary;
 struct Wave {
     Wave(const Geometry& geometry, int number) {
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const Boundary wall = geometry.wall(axis);
+            const Boundary wall = geometry.walls(axis).lower;
             const int count = axis == 0 ? number : wall == dirichlet ? 1 : number % 2;
             rates[axis] = (wall == periodic ? 2 : 1) * pi * count / geometry.side(axis);
             phases[axis] = wall == dirichlet ? pi / 2 : wall == periodic ? 0.6 : 0;

@@ -20,6 +20,10 @@
 namespace greenleaf::internal::formats {
 namespace {
 
+std::uint32_t version_of(std::string_view bytes) {
+    return from_bytes<std::uint32_t>(&bytes[glf_magic.size()]);
+}
+
 /// What lies between the preamble and the checksum, once both have been checked.
 std::string_view body_of(std::string_view bytes) {
     if (bytes.empty() || !glf_magic.starts_with(bytes.substr(0, glf_magic.size()))) {
@@ -35,9 +39,10 @@ std::string_view body_of(std::string_view bytes) {
     if (checksum(covered) != from_bytes<std::uint32_t>(&bytes[covered.size()])) {
         throw InputError("does not match its checksum; it was altered or damaged after it was saved");
     }
-    if (const auto version = from_bytes<std::uint32_t>(&bytes[glf_magic.size()]); version != glf_version) {
-        throw InputError(fmt::format("is in version {} of the format, and this Greenleaf reads version {}; update it",
-                                     version, glf_version));
+    if (const auto version = version_of(bytes); version < 1 || version > latest_glf_version) {
+        throw InputError(
+            fmt::format("is in version {} of the format, and this Greenleaf reads up to version {}; update it", version,
+                        latest_glf_version));
     }
     return covered.substr(glf_preamble_size);
 }
@@ -45,7 +50,8 @@ std::string_view body_of(std::string_view bytes) {
 /// A right checksum proves nothing of a file from another program, so every field is checked.
 class GlfReader {
 public:
-    GlfReader(std::string_view body, Context& context) : rest_(body), context_(&context) {}
+    GlfReader(std::string_view bytes, Context& context)
+        : rest_(body_of(bytes)), version_(version_of(bytes)), context_(&context) {}
 
     std::vector<Field> read() {
         read_space();
@@ -89,12 +95,13 @@ private:
         accuracy.tolerance = take<double>();
         accuracy.absolute_tolerance = take<double>();
         Box box;
-        std::array<Boundary, 3> kinds{};
+        Walls kinds{};
         std::array<int, 3> delays{};
         for (int axis = 0; axis < dimension; ++axis) {
             box.lower[axis] = take<double>();
             box.upper[axis] = take<double>();
             kinds[axis] = glf_walls[take_byte("kind of wall", 0, glf_walls.size() - 1)];
+            if (version_ > 1) kinds[axis].upper = glf_walls[take_byte("kind of wall", 0, glf_walls.size() - 1)];
             delays[axis] = take<std::uint8_t>();
         }
         const Geometry geometry(dimension, box, kinds);
@@ -157,6 +164,7 @@ private:
     }
 
     std::string_view rest_;
+    std::uint32_t version_;
     Context* context_;
     SpacePtr space_;
     std::size_t n_coefficients_ = 0;
@@ -167,7 +175,7 @@ private:
 
 std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Context& context) {
     try {
-        return GlfReader(body_of(bytes), context).read();
+        return GlfReader(bytes, context).read();
     } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}", name, error.what()));
     }

@@ -49,7 +49,8 @@ MoleculeData parse_xyz(std::string_view text, std::string_view name) {
 
 std::optional<MoleculeData> parse_molecule(std::string_view text, std::string_view name, Context& context) {
     const std::string head = lower_case(text.substr(0, length_of_head));
-    const std::string file = lower_case(name);
+    const std::string whole = lower_case(name);
+    const std::string file = whole.substr(0, whole.size() - (whole.ends_with(".gz") ? 3 : 0));
     const auto has = [&](std::string_view words) { return head.find(words) != std::string::npos; };
     if (trim(head).starts_with('[') && (has("[molden") || has("[atoms]"))) return parse_molden(text, name, context);
     if (has("\nnumber of alpha electrons  ")) return parse_fchk(text, name, context);

@@ -10,7 +10,6 @@ namespace greenleaf::internal::formats {
 namespace {
 
 /// By their codes in a file.
-constexpr std::array wall_names{"free", "periodic", "dirichlet", "neumann"};
 constexpr std::array norm_names{"l2", "max", "h1"};
 
 }  // namespace
@@ -19,10 +18,10 @@ std::string describe_glf(std::span<const Field> components) {
     const auto& [geometry, accuracy] = *components.front().space;
     std::string text =
         fmt::format("saved {} in {}D, format version {}\n", components.size() > 1 ? "vector field" : "function",
-                    geometry.dimension(), glf_version);
+                    geometry.dimension(), glf_version_for(geometry));
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         text += fmt::format("{:<11}{} to {}, {}\n", axis_name(axis), geometry.box().lower[axis],
-                            geometry.box().upper[axis], wall_names[glf_code(glf_walls, geometry.wall(axis))]);
+                            geometry.box().upper[axis], name_of(geometry.walls(axis)));
     }
     text += fmt::format("tolerance  {:g} in the {} norm", accuracy.tolerance,
                         norm_names[glf_code(glf_norms, accuracy.norm)]);

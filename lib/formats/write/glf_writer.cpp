@@ -27,7 +27,8 @@ void append_space(std::string& bytes, const SpaceData& space) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         append_bytes(bytes, geometry.box().lower[axis]);
         append_bytes(bytes, geometry.box().upper[axis]);
-        append_byte(bytes, glf_code(glf_walls, geometry.wall(axis)));
+        append_byte(bytes, glf_code(glf_walls, geometry.walls(axis).lower));
+        if (glf_version_for(geometry) > 1) append_byte(bytes, glf_code(glf_walls, geometry.walls(axis).upper));
         append_byte(bytes, glf_delay(geometry, axis));
     }
 }
@@ -51,11 +52,18 @@ void append_tree(std::string& bytes, const Family& family, const Geometry& geome
 
 }  // namespace
 
+int glf_version_for(const Geometry& geometry) {
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (geometry.walls(axis).lower != geometry.walls(axis).upper) return 2;
+    }
+    return 1;
+}
+
 std::string encode_glf(std::span<const Field> components) {
     constexpr std::size_t most_warnings = 255;
     const SpaceData& space = *components.front().space;
     std::string bytes(glf_magic);
-    append_bytes(bytes, std::uint32_t{glf_version});
+    append_bytes(bytes, static_cast<std::uint32_t>(glf_version_for(space.geometry)));
     bytes.resize(glf_preamble_size);
     append_space(bytes, space);
     append_byte(bytes, components.size());

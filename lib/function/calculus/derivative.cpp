@@ -25,6 +25,14 @@ double end_value(int i) {
 
 /// The value that a function is given on a wall that is not periodic.
 enum class WallFlux { own, zero };
+using WallFluxes = std::array<WallFlux, 2>;
+
+/// `flux` on the walls of the kind `wall`, and the other on the rest.
+WallFluxes fluxes_of(const Field& field, int axis, Boundary wall, WallFlux flux) {
+    const WallFlux other = flux == WallFlux::own ? WallFlux::zero : WallFlux::own;
+    const Ends& ends = field.space->geometry.walls(axis);
+    return {ends.lower == wall ? flux : other, ends.upper == wall ? flux : other};
+}
 
 /// The value that it is given between two boxes: the mean of theirs, or the upper one's.
 enum class FaceFlux { central, upper };
@@ -33,7 +41,7 @@ enum class FaceFlux { central, upper };
 /// side.
 class Differentiation {
 public:
-    Differentiation(const Field& field, int axis, WallFlux flux, FaceFlux faces, Context& context)
+    Differentiation(const Field& field, int axis, WallFluxes flux, FaceFlux faces, Context& context)
         : field_(field),
           geometry_(field.space->geometry),
           order_(field.space->accuracy.order),
@@ -53,7 +61,7 @@ public:
 
 private:
     /// A mode's pencil, and its values at both ends of that.
-    struct Ends {
+    struct ModeEnds {
         std::size_t pencil;
         std::array<double, 2> values;
     };
@@ -66,7 +74,7 @@ private:
     [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const {
         const std::int64_t count = std::int64_t{1} << geometry_.depth(level, axis_);
         box[axis_] += step;
-        if (geometry_.wall(axis_) == Boundary::periodic) box[axis_] &= count - 1;
+        if (geometry_.wraps(axis_)) box[axis_] &= count - 1;
         return box[axis_] >= 0 && box[axis_] < count ? std::optional(box) : std::nullopt;
     }
 
@@ -116,7 +124,7 @@ private:
         const std::optional<Index> next =
             split ? beside(key.at, key.level - 1, 2 * end - 1) : beside(key.at, key.level, 2 * end - 1);
         const double part = faces_ == FaceFlux::central ? 0.5 : end;
-        if (part == 0 && (next || flux_ == WallFlux::own)) return {};
+        if (part == 0 && (next || flux_[end] == WallFlux::own)) return {};
         const Block siblings = trace(own, 1 - end);
         const Block others =
             next ? trace(block_at(geometry_, order_, *field_.root, {key.level, *next}), 1 - end) : Block();
@@ -126,7 +134,9 @@ private:
             const int facing = split ? lane ^ (1 << axis_) : lane;
             for (std::size_t n = 0; n < steps.size(); ++n) {
                 double& step = steps[n].lane[lane];
-                step = !across.empty() ? (across[n].lane[facing] - step) * part : flux_ == WallFlux::zero ? -step : 0;
+                step = !across.empty()                ? (across[n].lane[facing] - step) * part
+                       : flux_[end] == WallFlux::zero ? -step
+                                                      : 0;
             }
         }
         return steps;
@@ -151,14 +161,14 @@ private:
     const Geometry& geometry_;
     int order_;
     int axis_;
-    WallFlux flux_;
+    WallFluxes flux_;
     FaceFlux faces_;
     LaneMatrix inside_;
-    std::vector<Ends> ends_;
+    std::vector<ModeEnds> ends_;
     Graph graph_;
 };
 
-Field differentiate(const Field& field, int axis, WallFlux flux, Context& context) {
+Field differentiate(const Field& field, int axis, WallFluxes flux, Context& context) {
     auto root = std::make_shared<Family>();
     Differentiation(field, axis, flux, FaceFlux::central, context).run(*root);
     make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
@@ -173,13 +183,13 @@ Field derivative(const Field& field, int axis, Context& context) {
         throw InputError(fmt::format("the axis is {}, but must be from 0 to {}", axis, geometry.dimension() - 1));
     }
     // The function need not obey the wall's condition: the derivative of one that does obeys the other kind.
-    return differentiate(field, axis, WallFlux::own, context);
+    return differentiate(field, axis, {WallFlux::own, WallFlux::own}, context);
 }
 
 Field one_sided_derivative(const Field& field, int axis, Context& context) {
-    const bool pinned = field.space->geometry.wall(axis) == Boundary::dirichlet;
     auto root = std::make_shared<Family>();
-    Differentiation(field, axis, pinned ? WallFlux::zero : WallFlux::own, FaceFlux::upper, context).run(*root);
+    Differentiation(field, axis, fluxes_of(field, axis, Boundary::dirichlet, WallFlux::zero), FaceFlux::upper, context)
+        .run(*root);
     return {field.space, std::move(root), {}};
 }
 
@@ -187,7 +197,7 @@ Field laplacian(const Field& field, Context& context) {
     const Geometry& geometry = field.space->geometry;
     std::vector<Field> parts;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const auto flux = [&](Boundary even) { return geometry.wall(axis) == even ? WallFlux::own : WallFlux::zero; };
+        const auto flux = [&](Boundary even) { return fluxes_of(field, axis, even, WallFlux::own); };
         const Field slope = differentiate(field, axis, flux(Boundary::neumann), context);
         parts.push_back(differentiate(slope, axis, flux(Boundary::dirichlet), context));
     }

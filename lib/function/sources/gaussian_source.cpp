@@ -95,7 +95,7 @@ public:
     }
 
 private:
-    [[nodiscard]] bool wraps(int axis) const { return geometry_.wall(axis) == Boundary::periodic; }
+    [[nodiscard]] bool wraps(int axis) const { return geometry_.wraps(axis); }
 
     [[nodiscard]] double distance(const Bump& bump, const Box& box, int axis) const {
         double offset = bump.at[axis] - (box.lower[axis] + box.upper[axis]) / 2;
@@ -198,7 +198,7 @@ std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry,
         }
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             const double turns = std::floor((bump.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
-            if (geometry.wall(axis) == Boundary::periodic) bump.at[axis] -= turns * geometry.side(axis);
+            if (geometry.wraps(axis)) bump.at[axis] -= turns * geometry.side(axis);
         }
     }
     return std::make_shared<const GaussianSource>(geometry, norm, std::move(bumps));

@@ -140,7 +140,7 @@ std::vector<int> seemingly_periodic_axes(const SplineData& data, const Box& box,
                                static_cast<double>(data.values.size());
     std::vector<int> axes;
     for (int axis = 0; axis < data.dimension; ++axis) {
-        if (geometry.wall(axis) == Boundary::free && box.lower[axis] == geometry.box().lower[axis] &&
+        if (geometry.walls(axis) == Boundary::free && box.lower[axis] == geometry.box().lower[axis] &&
             box.upper[axis] == geometry.box().upper[axis] && continues_across_faces(data, axis, mean_square)) {
             axes.push_back(axis);
         }
@@ -196,7 +196,7 @@ GridSource grid_source(const SpaceData& space, Samples samples, Context& context
 
     SplineData data{.dimension = geometry.dimension(), .counts = samples.grid.counts, .ends = {}, .values = {}};
     for (int axis = 0; axis < data.dimension; ++axis) {
-        if (geometry.wall(axis) == Boundary::periodic && fills_the_side(samples.grid, geometry, axis)) {
+        if (geometry.wraps(axis) && fills_the_side(samples.grid, geometry, axis)) {
             wrap_into_box(samples, geometry, axis);
             data.ends[axis] = SplineEnds::periodic;
         } else {

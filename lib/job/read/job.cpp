@@ -38,13 +38,16 @@ public:
         } else if (job_.task == Task::esp) {
             read_esp();
         } else {
-            read_source(root_.require("source", R"-(a function, such as {"formula": "exp(-r^2)"})-"));
+            read_source(source_entry());
             read_exact();
         }
         job_.defaults.probes = probes_in(job_.space->geometry);
         read_gradient();
         read_and_check_outputs();
-        if (job_.task == Task::apply) read_convolution();
+        if (job_.task == Task::apply) {
+            read_convolution();
+            read_wall_values();
+        }
         return std::move(job_);
     }
 
@@ -60,7 +63,7 @@ private:
         // These only warn, so that --set task=project works on any job.
         const bool states = job_.task == Task::bound_states;
         Names unused = states ? Names{"source", "exact"} : Names{"potential", "states"};
-        if (job_.task != Task::apply) unused.emplace_back("operator");
+        if (job_.task != Task::apply) unused.insert(unused.end(), {"operator", "wall_values"});
         if (job_.task == Task::esp) unused.insert(unused.end(), {"exact", "norm"});
         for (const std::string_view key : unused) {
             if (!root_.find(key)) continue;
@@ -112,6 +115,30 @@ private:
         return read;
     }
 
+    [[nodiscard]] Entry source_entry() const {
+        if (job_.task == Task::apply && root_.find("wall_values") && !root_.find("source"))
+            return Entry(no_source_, "source");
+        return root_.require("source", R"-(a function, such as {"formula": "exp(-r^2)"})-");
+    }
+
+    void read_wall_values() {
+        const auto entry = root_.find("wall_values");
+        if (!entry) return;
+        entry->allow_keys(keys::wall_values());
+        if (job_.source.is_vector) entry->fail("these are for one function, and the source is a vector field");
+        const int dimension = job_.space->geometry.dimension();
+        WallValues& values = job_.wall_values.emplace();
+        for (std::size_t n = 0; n < values.size(); ++n) {
+            const auto value = entry->find(wall_names[n]);
+            if (!value) continue;
+            if (value->is_object()) value->allow_keys(keys::formula());
+            values[n] = value->is_object()
+                            ? read_described(*value, definitions_, dimension)
+                            : facade::from_formula(dimension, fmt::format("{}", value->number()), {}, {});
+        }
+        facade::check_wall_values(*job_.convolution, values);
+    }
+
     void read_source(const Entry& entry) {
         const FunctionParts parts = open(entry);
         read_domain(parts);
@@ -155,7 +182,7 @@ private:
         const RecipePtr& density = parts.front().from_file.front();
         const Geometry shown = read_geometry(root_, anywhere());
         for (int axis = 0; axis < 3; ++axis) {
-            if (shown.dimension() != 3 || shown.wall(axis) != Boundary::free)
+            if (shown.dimension() != 3 || shown.walls(axis) != Boundary::free)
                 root_.find("domain")->fail(
                     "the task esp is for three free axes; leave the domain out, or give such a box");
         }
@@ -217,6 +244,7 @@ private:
     }
 
     Entry root_;
+    const Json no_source_ = Json::Object{{"formula", "0"}};
     std::filesystem::path folder_;
     const Call& call_;
     Definitions definitions_;

@@ -23,6 +23,7 @@ struct Job {
 
     OperatorPtr convolution;  ///< For `apply`.
     std::string operator_description;
+    std::optional<WallValues> wall_values;
 
     JobFunction source;  ///< For `bound_states` the potential, unless that is given by `nuclei`.
     JobFunction exact;   ///< Without components if the job has none.

@@ -3,6 +3,7 @@
 #include <string_view>
 #include <vector>
 
+#include "facade/operators.hpp"
 #include "job/json/entry.hpp"
 #include "kernel/kernel_spec.hpp"
 
@@ -11,9 +12,10 @@
 namespace greenleaf::internal::job::keys {
 
 inline Names job() {
-    return {"$schema", "task",      "domain",        "tolerance", "absolute_tolerance", "norm",
-            "order",   "max_depth", "max_memory_gb", "define",    "operator",           "source",
-            "exact",   "probes",    "gradient",      "outputs",   "potential",          "states"};
+    return {"$schema",  "task",      "domain",    "tolerance",     "absolute_tolerance",
+            "norm",     "order",     "max_depth", "max_memory_gb", "define",
+            "operator", "source",    "exact",     "probes",        "gradient",
+            "outputs",  "potential", "states",    "wall_values"};
 }
 
 // clang-format off
@@ -28,6 +30,7 @@ inline Names nuclei() { return {"nuclei"}; }
 inline Names nucleus() { return {"charge", "at"}; }
 inline Names probe_file() { return {"file"}; }
 inline Names output() { return {"file", "points", "lower", "upper", "slice", "title"}; }
+inline Names wall_values() { return {wall_names.begin(), wall_names.end()}; }
 inline Names axes() { return {"x", "y", "z"}; }
 
 // Each in the order of its enumeration.

@@ -7,16 +7,24 @@
 namespace greenleaf::internal::job {
 namespace {
 
-using Walls = std::array<Boundary, 3>;
+Ends read_ends(const Entry& entry) {
+    const auto wall = [](const Entry& name) {
+        return static_cast<Boundary>(name.choice(keys::boundaries(), "a boundary"));
+    };
+    if (!entry.is_list()) return wall(entry);
+    const std::vector<Entry> pair = entry.items();
+    if (pair.size() != 2) entry.expected("a boundary, or a pair with the lower and the upper wall");
+    return {wall(pair[0]), wall(pair[1])};
+}
 
 Walls read_walls(const Entry& entry, int dimension) {
     const std::vector<Entry> names = entry.is_list() ? entry.items() : std::vector(dimension, entry);
     if (std::ssize(names) != dimension) {
-        entry.expected(fmt::format("one boundary, or a list of {} with one for each axis", dimension));
+        entry.expected(fmt::format("one boundary, or a list of {} with one or a pair for each axis", dimension));
     }
     Walls walls{};
     for (int axis = 0; axis < dimension; ++axis) {
-        walls[axis] = static_cast<Boundary>(names[axis].choice(keys::boundaries(), "a boundary"));
+        walls[axis] = read_ends(names[axis]);
     }
     return walls;
 }
@@ -40,7 +48,8 @@ Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_
     const Geometry geometry = default_geometry && !names_box(job) ? *default_geometry : read_box(domain);
     const auto boundary = domain.find("boundary");
     if (!boundary) return geometry;
-    return {geometry.dimension(), geometry.box(), read_walls(*boundary, geometry.dimension())};
+    const Walls walls = read_walls(*boundary, geometry.dimension());
+    return boundary->blame([&] { return Geometry(geometry.dimension(), geometry.box(), walls); });
 }
 
 bool names_box(const Entry& job) {

@@ -18,7 +18,9 @@ Json::Object describe_space(const SpaceData& space) {
     for (int axis = 0; axis < space.geometry.dimension(); ++axis) {
         lower.emplace_back(space.geometry.box().lower[axis]);
         upper.emplace_back(space.geometry.box().upper[axis]);
-        walls.emplace_back(std::string(keys::boundaries()[static_cast<int>(space.geometry.wall(axis))]));
+        const auto& [first, second] = space.geometry.walls(axis);
+        const Json::List pair{std::string(name_of(first)), std::string(name_of(second))};
+        walls.push_back(first == second ? pair.front() : Json(pair));
     }
     return {{"domain", Json::Object{{"lower", lower}, {"upper", upper}, {"boundary", walls}}},
             {"tolerance", space.accuracy.tolerance},

@@ -34,11 +34,10 @@ std::string describe_domain(const Geometry& geometry) {
     std::string walls;
     bool all_alike = true;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        walls +=
-            fmt::format(", {} in {}", keys::boundaries()[static_cast<int>(geometry.wall(axis))], keys::axes()[axis]);
-        all_alike = all_alike && geometry.wall(axis) == geometry.wall(0);
+        walls += fmt::format(", {} in {}", name_of(geometry.walls(axis)), keys::axes()[axis]);
+        all_alike = all_alike && geometry.walls(axis) == geometry.walls(0).lower;
     }
-    if (all_alike) walls = fmt::format(", {}", keys::boundaries()[static_cast<int>(geometry.wall(0))]);
+    if (all_alike) walls = fmt::format(", {}", name_of(geometry.walls(0)));
     return geometry.describe(geometry.box().lower) + " to " + geometry.describe(geometry.box().upper) + walls;
 }
 

@@ -12,11 +12,15 @@ void append(std::vector<Field>& to, const std::vector<Field>& from) {
 
 /// With the shortest of the times to apply. No repeat holds the memory of another.
 Application apply_repeatedly(const Job& job, std::span<const RecipePtr> sources, int n_repeats, const Call& call) {
+    const auto apply = [&] {
+        return job.wall_values ? facade::apply_with_walls(*job.convolution, sources.front(), *job.wall_values, call)
+                               : facade::apply(*job.convolution, sources, call);
+    };
     double shortest = std::numeric_limits<double>::infinity();
     for (int repeat = 1; repeat < n_repeats; ++repeat) {
-        shortest = std::min(shortest, facade::apply(*job.convolution, sources, call).apply_seconds);
+        shortest = std::min(shortest, apply().apply_seconds);
     }
-    Application application = facade::apply(*job.convolution, sources, call);
+    Application application = apply();
     application.apply_seconds = std::min(application.apply_seconds, shortest);
     return application;
 }
@@ -33,7 +37,7 @@ Outcome run_apply(const Job& job, const RunOptions& options, const Call& call) {
         const Application application = apply_repeatedly(job, sources, options.n_repeats, call);
         append(outcome.sources, application.sources);
         append(outcome.results, application.results);
-        if (job.wants_gradient && !job.defaults.probes.empty()) {
+        if (job.wants_gradient && !job.defaults.probes.empty() && !job.wall_values) {
             const auto start = Clock::now();
             append(outcome.gradients,
                    facade::gradient_of_results(*job.convolution, sources, call, application.results));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "function/calculus/calculus.hpp"
 #include "function/orders.hpp"
@@ -23,6 +24,12 @@ SpacePtr working_space(const SpacePtr& space) {
         with_order(*space, default_order(geometry.dimension(), accuracy.tolerance)));
 }
 
+std::optional<double> mu_of(const KernelSpec& spec, const Geometry& geometry) {
+    if (spec.kind == KernelKind::helmholtz) return spec.mu;
+    if (spec.kind == KernelKind::poisson || (spec.kind == KernelKind::coulomb && geometry.dimension() == 3)) return 0;
+    return std::nullopt;
+}
+
 Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources,
                   Context& context) {
     if (std::ssize(sources) != workspace.form.n_inputs) {
@@ -39,17 +46,23 @@ struct Convolution::State {
     State(SpacePtr users, const SpacePtr& working, const KernelSpec& spec)
         : space(std::move(users)),
           fitted_to(spec.kind == KernelKind::radial ? space->accuracy.tolerance : 0),
+          mu(mu_of(spec, space->geometry)),
+          scale(spec.scale * (spec.kind == KernelKind::coulomb ? 4 * std::numbers::pi : 1)),
           form(std::make_shared<const OperatorForm>(form_of(spec, *working))),
           workspace(*form, working) {}
 
-    State(const State& other, SpacePtr wanted)
+    State(const State& other, SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form)
         : space(std::move(wanted)),
           fitted_to(other.fitted_to),
-          form(other.form),
+          mu(other.mu),
+          scale(other.scale),
+          form(std::move(its_form)),
           workspace(*form, working_space(space)) {}
 
     SpacePtr space;
     double fitted_to;
+    std::optional<double> mu;
+    double scale;
     std::shared_ptr<const OperatorForm> form;
     Workspace workspace;
 };
@@ -76,7 +89,7 @@ Convolution Convolution::on(const SpacePtr& wanted) const {
             "tolerance: the radial kernel was fitted for {:g}; give no less, or make the operator in a tighter space",
             state_->fitted_to));
     }
-    return Convolution(std::make_shared<const State>(*state_, wanted));
+    return Convolution(std::make_shared<const State>(*state_, wanted, state_->form));
 }
 
 std::vector<Field> Convolution::gradient(std::span<const Source> sources, Context& context,
@@ -92,6 +105,20 @@ std::vector<Field> Convolution::gradient(std::span<const Source> sources, Contex
         for (int axis = 0; axis < geometry.dimension(); ++axis) slopes.push_back(derivative(result, axis, context));
     }
     return slopes;
+}
+
+Convolution Convolution::second_derivative(int axis) const {
+    const auto form =
+        std::make_shared<const OperatorForm>(second_derivative_of(*state_->form, state_->space->geometry, axis));
+    return Convolution(std::make_shared<const State>(*state_, state_->space, form));
+}
+
+std::optional<double> Convolution::mu() const {
+    return state_->mu;
+}
+
+double Convolution::scale() const {
+    return state_->scale;
 }
 
 OperatorSummary Convolution::summary() const {

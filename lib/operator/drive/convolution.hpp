@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -62,6 +63,13 @@ public:
     /// for the others it is the weak derivative of the `results`, which are computed unless they are given.
     std::vector<Field> gradient(std::span<const Source> sources, Context& context,
                                 std::span<const Field> results = {}) const;
+
+    /// The derivative of the result, twice along `axis`. Only for an operator that has a `mu`.
+    [[nodiscard]] Convolution second_derivative(int axis) const;
+
+    /// That of -Laplacian + mu^2, if the operator is a multiple of its inverse.
+    [[nodiscard]] std::optional<double> mu() const;
+    [[nodiscard]] double scale() const;  ///< That multiple.
 
     [[nodiscard]] OperatorSummary summary() const;
 

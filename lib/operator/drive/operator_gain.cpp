@@ -38,7 +38,7 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
         for (int n = first; n < last; ++n) {
             if (symbols[n] > gain) gain = std::max(gain, symbols[n] * leak(wavenumber(n) * side, order));
         }
-        if (form.identity != 0 && space.accuracy.norm == Norm::max) gain *= tuning::gain::spike_of_projector;
+        if (n_derivatives_ == 2 && space.accuracy.norm == Norm::max) gain *= tuning::gain::spike_of_projector;
         on_tails_[level] = gain;
         source_cost_model_.tail[level] *= gain;
         source_cost_model_.moment[level] = moment_gain(terms, level);
@@ -49,9 +49,10 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
     for (const Mode mode : modes(geometry.dimension(), order)) {
         double square = 0;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const double slowest = geometry.wall(axis) == Boundary::dirichlet ? std::numbers::pi : 0;
-            const double first = geometry.wall(axis) == Boundary::periodic ? tuning::gain::first_periodic_wave
-                                                                           : tuning::gain::first_wave;
+            const auto& [lower, upper] = geometry.walls(axis);
+            const double slowest = std::numbers::pi / 2 *
+                                   ((lower == Boundary::dirichlet ? 1 : 0) + (upper == Boundary::dirichlet ? 1 : 0));
+            const double first = geometry.wraps(axis) ? tuning::gain::first_periodic_wave : tuning::gain::first_wave;
             square += std::pow((mode[axis] == 0 ? slowest : first + 2 * mode[axis]) / geometry.width(0, axis), 2);
         }
         if (degree_of(mode) >= tuning::gain::root_order) break;
@@ -61,7 +62,7 @@ OperatorGain::OperatorGain(const OperatorForm& form, const SpaceData& space)
                 on_constant += term.weight *
                                dilution(geometry, term.width + tuning::gain::width_of_constant * geometry.narrowest(0));
         }
-        const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_axes_with(geometry, Boundary::free) == 0);
+        const bool lost = form.removes_mean || (n_derivatives_ > 0 && n_open_axes(geometry) == 0);
         const double constant = lost                 ? std::abs(form.identity)
                                 : n_derivatives_ > 0 ? typical(tuning::gain::wave_of_constant)
                                                      : std::abs(on_constant);
@@ -94,7 +95,7 @@ double OperatorGain::moment_gain(const Mixture& terms, int level) const {
         double spilt = 1;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             kept *= std::min(1.0, sides[axis] / std::min(term.width / normal_peak, whole[axis]));
-            if (geometry.wall(axis) == Boundary::free) spilt *= std::min(1.0, normal_peak * whole[axis] / term.width);
+            if (geometry.is_open(axis)) spilt *= std::min(1.0, normal_peak * geometry.filled(axis) / term.width);
         }
         double part = std::abs(term.weight) * spilt * (peak ? kept : std::sqrt(kept));
         for (int n = 0; n < n_derivatives_; ++n) part /= std::max(term.width, sharpest);

@@ -43,8 +43,7 @@ double leak(double phase, int order) {
 double dilution(const Geometry& geometry, double width) {
     double factor = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (geometry.wall(axis) == Boundary::free)
-            factor *= std::min(1.0, normal_peak * geometry.width(0, axis) / width);
+        if (geometry.is_open(axis)) factor *= std::min(1.0, normal_peak * geometry.filled(axis) / width);
     }
     return factor;
 }

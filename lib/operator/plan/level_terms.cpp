@@ -119,7 +119,9 @@ LevelTerms::Selection LevelTerms::within(double error) const {
         std::vector<TermMatrices> matrices;
         matrices.reserve(rung.terms.size());
         for (const PlacedTerm& term : rung.terms) {
-            matrices.push_back(matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_));
+            for (TermMatrices& part :
+                 matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_))
+                matrices.push_back(std::move(part));
         }
         return matrices;
     };

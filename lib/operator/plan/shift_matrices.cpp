@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "basis/basis.hpp"
+#include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -17,7 +18,7 @@ constexpr double support = 9;
 /// Beyond the order, this many Gauss nodes integrate one side of a Gaussian to rounding.
 constexpr int extra_nodes = 24;
 
-/// Between walls, a Gaussian this many boxes wide is flat.
+/// Between walls, a Gaussian that is this many times as wide as half the period of the images is flat.
 constexpr double flat_width = 3;
 
 /// Under this width a derivative is moved onto the polynomials, since its own large values would cancel.
@@ -122,30 +123,48 @@ std::vector<double> matrix_of(const Halves& halves, int order) {
 }
 
 /// The sum over all images in the walls of an axis that is one box long.
-std::vector<double> matrix_with_images(const Gaussian& kernel, Boundary wall, int order) {
-    std::vector<double> sum(static_cast<std::size_t>(order) * order);
-    if (kernel.width > flat_width) {
-        sum[0] = wall != Boundary::dirichlet && kernel.n_derivatives == 0 ? 1 : 0;
-        return sum;
+std::vector<double> matrix_with_images(const Gaussian& kernel, const Ends& walls, int order) {
+    const bool is_open = has_end(walls, Boundary::free);
+    const int period = walls.lower == walls.upper ? 2 : 4;
+    if (!is_open && kernel.width > flat_width * period / 2) {
+        std::vector<double> flat(static_cast<std::size_t>(order) * order);
+        flat[0] = !has_end(walls, Boundary::dirichlet) && kernel.n_derivatives == 0 ? 1 : 0;
+        return flat;
     }
-    std::array<Halves, 2> by_parity{};  // shift 0 counts half, since each shift stands for its negative too
     Halves halves;
-    for (int shift = 0; shift < support * kernel.width + 1; ++shift) {
+    advance(halves, kernel, 0, order);
+    std::vector<double> sum = matrix_of(halves, order);
+    std::vector<Halves> alike(is_open ? 1 : period);  // shifts that are a period apart have the same images
+    for (int shift = 1; shift < (is_open ? 2 : support * kernel.width + 1); ++shift) {
         advance(halves, kernel, shift, order);
+        Halves& own = alike[(shift - 1) % period];
         for (int k = 0; k < 2 * order; ++k) {
-            by_parity[shift % 2].ahead[k] += (shift == 0 ? 1 : 2) * halves.ahead[k];
-            by_parity[shift % 2].behind[k] += (shift == 0 ? 1 : 2) * halves.behind[k];
+            own.ahead[k] += halves.ahead[k];
+            own.behind[k] += halves.behind[k];
         }
     }
-    const std::vector<double> copies = matrix_of(by_parity[0], order);
-    const std::vector<double> images = matrix_of(by_parity[1], order);
-    for (int j = 0; j < order; ++j) {
-        const bool negated = wall != Boundary::periodic && (j % 2 == 1) != (wall == Boundary::dirichlet);
-        for (int i = (j + kernel.n_derivatives) % 2; i < order; i += 2) {
-            sum[j * order + i] = copies[j * order + i] + (negated ? -1 : 1) * images[j * order + i];
+    for (int shift = 1; shift <= std::ssize(alike); ++shift) {
+        const std::vector<double> matrix = matrix_of(alike[shift - 1], order);
+        for (const int place : {-shift, shift}) {
+            const Image image = image_of(walls, 1, place);
+            for (int j = 0; j < order && image.of == 0; ++j) {
+                for (int i = 0; i < order; ++i) {
+                    const int n_turns = (image.negated ? 1 : 0) + (image.mirrored ? j : 0) +
+                                        (place > 0 ? i + j + kernel.n_derivatives : 0);
+                    sum[j * order + i] += (n_turns % 2 == 0 ? 1 : -1) * matrix[j * order + i];
+                }
+            }
         }
     }
     return sum;
+}
+
+/// The entries whose degrees add up to an `odd` number, or to an even one.
+std::vector<double> checkerboard_of(std::vector<double> matrix, int order, bool odd) {
+    for (int j = 0; j < order; ++j) {
+        for (int i = (j + (odd ? 0 : 1)) % 2; i < order; i += 2) matrix[j * order + i] = 0;
+    }
+    return matrix;
 }
 
 double frobenius_norm(const std::vector<double>& matrix) {
@@ -154,10 +173,15 @@ double frobenius_norm(const std::vector<double>& matrix) {
     return std::sqrt(sum);
 }
 
+/// Whether the walls make F(0) no checkerboard, so that it takes two.
+bool is_lopsided(const Geometry& geometry, int level, int axis) {
+    return !geometry.splits(level, axis) && geometry.walls(axis).lower != geometry.walls(axis).upper;
+}
+
 ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, int level, int axis, int order,
-                             double negligible) {
+                             double negligible, bool odd) {
     const double bound = std::pow(0.74 / kernel.width, kernel.n_derivatives);  // the symbol's peak, or a little over
-    ShiftMatrices matrices{.odd = kernel.n_derivatives % 2 == 1};
+    ShiftMatrices matrices{.odd = odd};
     const auto append = [&](const std::vector<double>& matrix) {
         const std::size_t shift = matrices.norms.size();
         matrices.entries.resize((shift / 2 + 1) * 2 * matrix.size());
@@ -168,8 +192,8 @@ ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, i
         matrices.whole = std::min(matrices.whole + (shift == 0 ? 1 : 2) * matrices.norms.back(), 1.2 * bound);
     };
     const bool split = geometry.splits(level, axis);
-    if (!split && geometry.wall(axis) != Boundary::free) {
-        append(matrix_with_images(kernel, geometry.wall(axis), order));
+    if (!split && geometry.walls(axis) != Boundary::free) {
+        append(checkerboard_of(matrix_with_images(kernel, geometry.walls(axis), order), order, odd));
         return matrices;
     }
     Halves halves;
@@ -188,24 +212,35 @@ ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, i
 
 }  // namespace
 
-TermMatrices matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry, int level,
-                         int order, double negligible) {
+std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry,
+                                      int level, int order, double negligible) {
     TermMatrices matrices{term.weight, order, {}};
     const double relative = negligible / std::abs(term.weight) * std::pow(term.width, total_of(derivatives));
+    const auto along = [&](int axis, bool odd) {
+        const Gaussian kernel{term.width / geometry.width(level, axis), derivatives[axis]};
+        return std::make_shared<const ShiftMatrices>(
+            shift_matrices(kernel, geometry, level, axis, order, relative, odd));
+    };
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double width = geometry.width(level, axis);
         matrices.weight /= std::pow(width, derivatives[axis]);
         for (int other = 0; other < axis; ++other) {
             const bool alike = geometry.width(level, other) == width && derivatives[other] == derivatives[axis] &&
                                geometry.splits(level, other) == geometry.splits(level, axis) &&
-                               (geometry.splits(level, axis) || geometry.wall(other) == geometry.wall(axis));
+                               (geometry.splits(level, axis) || geometry.walls(other) == geometry.walls(axis));
             if (alike) matrices.axes[axis] = matrices.axes[other];
         }
         if (matrices.axes[axis]) continue;
-        matrices.axes[axis] = std::make_shared<const ShiftMatrices>(
-            shift_matrices({term.width / width, derivatives[axis]}, geometry, level, axis, order, relative));
+        matrices.axes[axis] = along(axis, derivatives[axis] % 2 == 1);
     }
-    return matrices;
+    std::vector parts{matrices};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (!is_lopsided(geometry, level, axis)) continue;
+        const auto other = along(axis, derivatives[axis] % 2 == 0);
+        for (std::size_t n = 0, count = parts.size(); n < count; ++n)
+            parts.emplace_back(TermMatrices(parts[n])).axes[axis] = other;
+    }
+    return parts;
 }
 
 }  // namespace greenleaf::internal::operators

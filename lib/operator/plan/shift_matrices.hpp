@@ -24,8 +24,9 @@ struct TermMatrices {
     std::array<std::shared_ptr<const ShiftMatrices>, 3> axes;
 };
 
-/// The band ends where the term's matrices, with its weight, fall under `negligible`.
-TermMatrices matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry, int level,
-                         int order, double negligible);
+/// The band ends where the term's matrices, with its weight, fall under `negligible`. The term is the sum of the parts:
+/// two for each axis that is not split and has unlike walls, since a sweep takes only a checkerboard for F(0).
+std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry,
+                                      int level, int order, double negligible);
 
 }  // namespace greenleaf::internal::operators

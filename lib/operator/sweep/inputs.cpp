@@ -10,8 +10,8 @@ Inputs::Inputs(const SpaceData& space, const Family& source, int level, bool det
     : space_(space), source_(source), level_(level), details_(details), pool_(pool) {}
 
 const Inputs::Place* Inputs::locate(const Index& at) const {
-    unsigned mirrored = 0;
-    const Family* holder = details_ ? holder_at(at, mirrored) : nullptr;
+    Path path;
+    const Family* holder = details_ ? holder_at(at, path) : nullptr;
     if (details_ && holder == nullptr) return nullptr;
     const std::scoped_lock lock(mutex_);
     const auto [entry, is_new] = places_.try_emplace(at);
@@ -47,15 +47,15 @@ double Inputs::projection_bound(const Index& at) const {
 }
 
 /// The source's family that appears at `at`, if it has one.
-const Family* Inputs::holder_at(const Index& at, unsigned& mirrored) const {
+const Family* Inputs::holder_at(const Index& at, Path& path) const {
     const Geometry& geometry = space_.geometry;
     Key key{level_, {}};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const Boundary wall = geometry.splits(level_, axis) ? geometry.wall(axis) : Boundary::free;
-        bool is_mirrored = false;
-        key.at[axis] = image_of(wall, std::int64_t{1} << geometry.depth(level_ - 1, axis), at[axis], is_mirrored);
-        if (key.at[axis] < 0) return nullptr;
-        mirrored |= (is_mirrored ? 1U : 0U) << axis;
+        const Ends walls = geometry.splits(level_, axis) ? geometry.walls(axis) : Boundary::free;
+        const Image image = image_of(walls, std::int64_t{1} << geometry.depth(level_ - 1, axis), at[axis]);
+        if (image.of < 0) return nullptr;
+        key.at[axis] = image.of;
+        image.mark(path, axis);
     }
     const Family& family = find_family(source_, key);
     return family.key.level == level_ ? &family : nullptr;
@@ -71,16 +71,14 @@ Block Inputs::projection_at(const Index& at) const {
 Block Inputs::detail_at(const Index& at) const {
     const Geometry& geometry = space_.geometry;
     const int order = space_.accuracy.order;
-    unsigned mirrored = 0;
-    const Family& holder = *holder_at(at, mirrored);
+    Path path;
+    const Family& holder = *holder_at(at, path);
     const Family& parent = find_family(source_, parent_key(holder.key));
     Block block = pool_.take(holder.block.size());
     interpolate(geometry, order, parent.block.view(), level_ - 1, holder.key, block.data());
     scale(block.view(), -1);
     add_scaled(block.view(), 1, holder.block.view());
-    for (int axis = 0; axis < 3; ++axis) {
-        if (((mirrored >> axis) & 1U) != 0) block = mirror(geometry, order, block.view(), axis);
-    }
+    if ((path.mirrored | path.negated) != 0) return image_of(geometry, order, block.view(), path);
     return block;
 }
 

@@ -9,6 +9,7 @@
 #include "tasks/graph.hpp"
 #include "tree/block_pool.hpp"
 #include "tree/family.hpp"
+#include "tree/two_scale.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -50,7 +51,7 @@ public:
     [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place) const;
 
 private:
-    [[nodiscard]] const Family* holder_at(const Index& at, unsigned& mirrored) const;
+    [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
     [[nodiscard]] double projection_bound(const Index& at) const;
     [[nodiscard]] Block projection_at(const Index& at) const;
     [[nodiscard]] Block detail_at(const Index& at) const;

@@ -51,7 +51,7 @@ std::vector<Offset> offsets_on(const Geometry& geometry, const Plan& plan, int l
 bool move_inside(const Geometry& geometry, int level, Index& junction) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const std::int64_t n_families = std::int64_t{1} << geometry.depth(level - 1, axis);
-        if (geometry.wall(axis) == Boundary::periodic) junction[axis] &= n_families - 1;
+        if (geometry.wraps(axis)) junction[axis] &= n_families - 1;
         if (junction[axis] < 0 || junction[axis] > n_families) return false;
     }
     return true;
