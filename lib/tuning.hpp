@@ -486,6 +486,42 @@ inline constexpr double imbalance = 10;
 
 }  // namespace walls
 
+/// Dielectrics. The shares are of the allowed error.
+namespace dielectric {
+
+/// The working order is the default for the tolerance times this, since the iteration's terms cancel.
+inline constexpr double order_margin = 0.03;
+
+/// The iteration gets this share, which leaves room for the step down to the user's order.
+inline constexpr double before_delivery = 0.7;
+
+/// The screening is resolved anew if sinh magnifies its error by more than this.
+inline constexpr double unfelt_gain = 10;
+
+/// Each stage takes sinh this much further, which makes it seven times as steep.
+inline constexpr double reach_step = 2;
+
+/// The root of the permittivity errs by at most `coefficients` of its least value. Of that, `felt` was the most that
+/// reached the result, since such errors are local and oscillate.
+inline constexpr double coefficients = 0.3;
+inline constexpr double felt = 0.3;
+
+/// The last steps' own errors, once the iteration has magnified them. The residual cannot fall far under those.
+inline constexpr double steps = 0.4;
+
+/// An earlier step may err by this part of the last residual.
+inline constexpr double inexact = 0.01;
+
+/// A spike in the Laplacian that stands for a step of this many times the coefficient's error is the user's.
+inline constexpr double roughness = 30;
+
+inline constexpr int steps_kept = 14;
+
+/// The iteration has stalled if its residual has not halved in this many steps.
+inline constexpr int patience = 20;
+
+}  // namespace dielectric
+
 /// Sets of functions.
 namespace sets {
 

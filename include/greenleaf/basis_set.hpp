@@ -31,6 +31,15 @@ struct Orbital {
     double energy = 0;
 };
 
+/// A function that steps from `inside` to `outside`, as erf(distance / width) does, on spheres around the atoms. Their
+/// radii are van der Waals radii times `radius_factor`. The defaults are the permittivity of water.
+struct Cavity {
+    double outside = 78.4;
+    double inside = 1;
+    double width = 0.5;
+    double radius_factor = 1.2;
+};
+
 /// `difference` is alpha less beta.
 enum class Spin { total, alpha, beta, difference };
 

@@ -107,6 +107,12 @@ greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* o
 greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const greenleaf_source* source,
                                              const char* options, greenleaf_function** components);
 
+/* Solves -div(permittivity grad u) + screening * u = source. `screening` and `reaction_energy` may be NULL.
+ * Options: "ions" and "scale" as in a job, and execution. */
+greenleaf_status greenleaf_solve_dielectric(const greenleaf_space* space, const greenleaf_source* permittivity,
+                                            const greenleaf_source* screening, const greenleaf_source* source,
+                                            const char* options, greenleaf_function** result, double* reaction_energy);
+
 /* Plans: a density's array in, its potential's array and its energy out */
 
 /* Options: those of a space, "array_order", and "operator", by default {"kind": "coulomb"}. */
@@ -217,8 +223,12 @@ greenleaf_status greenleaf_molecule_from_density(const char* basis, const double
 greenleaf_status greenleaf_molecule_properties(const greenleaf_molecule* molecule, double* n_electrons,
                                                double* nuclear_repulsion, double* lower, double* upper);
 
-/* Its density, for any space. Options: "orbital" and "spin" as in a job, and execution. */
+/* Its density, for any space. Options: "orbital", "spin" and "with_nuclei" as in a job, and execution. */
 greenleaf_status greenleaf_molecule_source(const greenleaf_molecule* molecule, const char* options,
+                                           greenleaf_source** source);
+
+/* A smooth step around its atoms, for any space. Options: those of a job's "cavity". */
+greenleaf_status greenleaf_molecule_cavity(const greenleaf_molecule* molecule, const char* options,
                                            greenleaf_source** source);
 
 /* Minus the sum of Z / |x - R|, for any space. */

@@ -5,6 +5,7 @@
 #include "greenleaf/bound_states.hpp"
 #include "greenleaf/calculus.hpp"
 #include "greenleaf/coefficients.hpp"
+#include "greenleaf/dielectric.hpp"
 #include "greenleaf/errors.hpp"
 #include "greenleaf/files.hpp"
 #include "greenleaf/function.hpp"

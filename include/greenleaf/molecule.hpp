@@ -46,6 +46,12 @@ public:
 
     [[nodiscard]] Source<3> density(Spin spin = Spin::total) const;
 
+    /// The nuclei, as Gaussians that are point charges beyond one bohr, less the density.
+    [[nodiscard]] Source<3> charge() const;
+
+    /// For a `Dielectric`.
+    [[nodiscard]] Source<3> cavity(const Cavity& shape = {}) const;
+
     /// `number` counts from 1.
     [[nodiscard]] Source<3> orbital(int number, Spin spin = Spin::alpha) const;
     [[nodiscard]] Source<3> homo(Spin spin = Spin::alpha) const;

@@ -48,6 +48,14 @@ Source<3> Molecule::density(Spin spin) const {
     return as_source<3>(facade::from_molecule(*data_.get(), {.spin = spin}, Execution{}));
 }
 
+Source<3> Molecule::charge() const {
+    return as_source<3>(facade::from_molecule(*data_.get(), {.with_nuclei = true}, Execution{}));
+}
+
+Source<3> Molecule::cavity(const Cavity& shape) const {
+    return as_source<3>(facade::cavity_around(data_.get()->atoms, shape));
+}
+
 Source<3> Molecule::orbital(int number, Spin spin) const {
     return as_source<3>(facade::from_molecule(*data_.get(), {number, spin}, Execution{}));
 }

@@ -4,6 +4,7 @@
 #include "c/status.hpp"
 #include "facade/esp.hpp"
 #include "facade/starting_orbitals.hpp"
+#include "job/read/keys.hpp"
 #include "job/read/read_function.hpp"
 #include "job/read/read_molecule.hpp"
 #include "job/read/read_outputs.hpp"
@@ -79,9 +80,19 @@ greenleaf_status greenleaf_molecule_source(const greenleaf_molecule* molecule, c
                                            greenleaf_source** source) {
     return status_of([&] {
         const Slot slot(source, "source");
-        const Options chosen(options, Options::execution_keys({"orbital", "spin"}));
+        const Options chosen(options, Options::execution_keys({"orbital", "spin", "with_nuclei"}));
         slot.fill(HeldSource{
             facade::from_molecule(held(molecule), read_molecule_part(chosen.entry()), chosen.execution()), nullptr});
+    });
+}
+
+greenleaf_status greenleaf_molecule_cavity(const greenleaf_molecule* molecule, const char* options,
+                                           greenleaf_source** source) {
+    return status_of([&] {
+        const Slot slot(source, "source");
+        slot.fill(HeldSource{
+            facade::cavity_around(held(molecule).atoms, read_cavity(Options(options, keys::cavity()).entry())),
+            nullptr});
     });
 }
 

@@ -5,6 +5,8 @@
 
 #include "c/arguments.hpp"
 #include "c/status.hpp"
+#include "facade/dielectric.hpp"
+#include "job/read/keys.hpp"
 #include "job/read/read_operator.hpp"
 
 using namespace greenleaf;
@@ -43,6 +45,25 @@ greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* o
         for (int n = 0; n < 2 * space.geometry.dimension(); ++n) recipes[n] = recipe_of(required(values, "values")[n]);
         slot.fill(with_warnings_text(
             facade::apply_with_walls(held(op), recipe_of(source), recipes, execution_of(options)).results.front()));
+    });
+}
+
+greenleaf_status greenleaf_solve_dielectric(const greenleaf_space* space, const greenleaf_source* permittivity,
+                                            const greenleaf_source* screening, const greenleaf_source* source,
+                                            const char* options, greenleaf_function** result, double* reaction_energy) {
+    return status_of([&] {
+        const Slot slot(result, "result");
+        const SpacePtr& target = held(space);
+        const Options chosen(options, Options::execution_keys({"ions", "scale"}));
+        const auto ions = chosen.find("ions");
+        const auto factor = chosen.find("scale");
+        const DielectricSpec spec{
+            held(permittivity, *target), screening != nullptr ? held(screening, *target) : nullptr,
+            ions && ions->choice(keys::ions(), "a model of ions") == 1, factor ? factor->number() : 1};
+        const DielectricOutcome done =
+            facade::solve_dielectric(target, spec, *held(source, *target), chosen.execution());
+        slot.fill(with_warnings_text(done.result));
+        if (reaction_energy != nullptr) *reaction_energy = done.reaction_energy;
     });
 }
 

@@ -32,8 +32,9 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOp
     call.context().check_stop();
     try {
         if (contents->molecule) return {from_molecule(*contents->molecule, part, call)};
-        if (part.orbital || part.spin)
-            throw InputError(R"("orbital" and "spin" are only for Molden and fchk files; a cube takes "component")");
+        if (part.orbital || part.spin || part.with_nuclei)
+            throw InputError(
+                R"("orbital", "spin" and "with_nuclei" are only for Molden and fchk files; a cube takes "component")");
     } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}", file.string(), error.what()));
     }

@@ -8,6 +8,7 @@
 
 #include "formats/read/molecule_file.hpp"
 #include "greenleaf/errors.hpp"
+#include "molecule/cavity.hpp"
 #include "molecule/nuclei.hpp"
 #include "molecule/orbital_source.hpp"
 #include "tuning.hpp"
@@ -17,6 +18,9 @@ namespace {
 
 /// How far outputs reach beyond the atoms by default, in bohr: past the surfaces on which potentials are drawn.
 constexpr double view_margin = 5;
+
+/// Beyond one bohr a Gaussian with this exponent is a point charge, to 1e-12.
+constexpr double nuclear_exponent = 30;
 
 /// For a domain that is asked for before the tolerance is known.
 constexpr double any_tolerance = 1e-12;
@@ -62,6 +66,17 @@ Warnings warnings_of_cut(const GaussianExpansion& expansion, const Box& core, co
                     geometry.describe(needed.lower), geometry.describe(needed.upper))};
 }
 
+RecipePtr total_charge(const MoleculeData& molecule, const RecipePtr& density) {
+    std::vector<Bump> nuclei(molecule.atoms.size());
+    std::ranges::transform(molecule.atoms, nuclei.begin(), [](const Atom& atom) {
+        return bump_with_charge(3, atom.at, nuclear_exponent, atom.charge);
+    });
+    Recipe sum = *sum_of(std::array{-1.0, 1.0}, std::array{density, from_gaussians(3, std::move(nuclei))});
+    sum.description = density->description + "; with the nuclei";
+    sum.extent = density->extent;
+    return shared(std::move(sum));
+}
+
 }  // namespace
 
 MoleculeData read_molecule(const std::filesystem::path& file, const Call& call) {
@@ -104,6 +119,9 @@ MoleculeData molecule_with_density(MoleculeData given, const Rows& density, cons
 
 RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, const Call& call) {
     const Spin spin = part.spin.value_or(Spin::total);
+    if (part.with_nuclei && (part.orbital || spin != Spin::total))
+        throw InputError(R"("with_nuclei" is for the whole density; leave "orbital" and "spin" out)");
+    if (part.with_nuclei) return total_charge(molecule, from_molecule(molecule, {}, call));
     const CartesianBasis basis(molecule.atoms, molecule.shells);
     Warnings warnings;
     std::string description = describe(molecule);
@@ -146,6 +164,13 @@ RecipePtr nuclear_potential(const MoleculeData& molecule) {
         if (atom.charge != 0) text += fmt::format(" - ({})/{}", atom.charge, distance_formula(atom));
     }
     return from_formula(3, text, {}, {});
+}
+
+RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
+    if (atoms.empty())
+        throw InputError("a cavity needs atoms; give a source from a Molden, an fchk or a cube file that has some");
+    const FloatMode mode;
+    return from_formula(3, cavity_formula(atoms, cavity), {}, {});
 }
 
 Geometry domain_for(const MoleculeData& molecule) {

@@ -26,12 +26,15 @@ enum class Frontier { homo, lumo };
 struct MoleculePart {
     std::optional<std::variant<int, Frontier>> orbital{};
     std::optional<Spin> spin{};
+    bool with_nuclei = false;  ///< The charge of the nuclei, less the density.
 };
 
 RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, const Call& call);
 
 /// What an electron feels: minus the sum of Z / |x - R|.
 RecipePtr nuclear_potential(const MoleculeData& molecule);
+
+RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity);
 
 /// A box with free walls in which the molecule's bound orbitals have died away.
 Geometry domain_for(const MoleculeData& molecule);

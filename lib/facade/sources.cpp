@@ -46,13 +46,6 @@ SpacePtr space_for_factor(const Field& field, const SpaceData& wanted) {
     return function::make_space(field.space->geometry, accuracy);
 }
 
-void add_term(SumSource& sum, double factor, const Source& source) {
-    const auto* inner = std::get_if<std::shared_ptr<const SumSource>>(&source);
-    if (inner == nullptr) return sum.terms.push_back({factor, source});
-    for (const SumSource::Term& term : (*inner)->terms) sum.terms.push_back({factor * term.factor, term.source});
-    for (const auto& [own, first, second] : (*inner)->products) sum.products.push_back({factor * own, first, second});
-}
-
 /// A sum takes its space, domain and layout from the first term that has one.
 void inherit(Recipe& sum, const Recipe& term) {
     if (term.dimension != sum.dimension) {
@@ -138,13 +131,7 @@ RecipePtr times(const RecipePtr& factor, const Field& field) {
         const SpacePtr space = space_for_factor(field, *wanted);
         Prepared prepared = prepare(space, *factor, context);
         add_warnings(prepared.warnings, field.warnings);
-        if (const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared.source)) {
-            return {ProductSource{*sampled, field}, prepared.warnings};
-        }
-        // What is not sampled has no singularity that the function could tame.
-        const auto* given = std::get_if<Field>(&prepared.source);
-        const Field other = given != nullptr ? *given : decompose(space, prepared.source, context);
-        return {product_of(other, field), prepared.warnings};
+        return {product_of(space, prepared.source, field, context), prepared.warnings};
     };
     return shared(std::move(recipe));
 }

@@ -74,6 +74,13 @@ double norm_unit(const SpaceData& space) {
     return space.accuracy.norm == Norm::max ? 1 : std::sqrt(space.geometry.volume());
 }
 
+SpacePtr with_tolerances(const SpaceData& space, double tolerance, double allowed) {
+    SpaceData changed = space;
+    changed.accuracy.tolerance = std::max(tolerance, tightest_tolerance);
+    changed.accuracy.absolute_tolerance = allowed * norm_unit(space);
+    return std::make_shared<const SpaceData>(changed);
+}
+
 double allowed_error(const SpaceData& space, double size) {
     return std::max(space.accuracy.tolerance * size, space.accuracy.absolute_tolerance / norm_unit(space));
 }

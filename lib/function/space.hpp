@@ -23,6 +23,9 @@ void require_same_box(const Geometry& first, const Geometry& second);
 /// The engine's sizes are per unit of volume. This factor makes one a norm in the user's units.
 double norm_unit(const SpaceData& space);
 
+/// `space` with other tolerances. `allowed` is the absolute one, per unit of volume.
+SpacePtr with_tolerances(const SpaceData& space, double tolerance, double allowed);
+
 /// The error that the tolerances allow a function of the size `size`, both per unit of volume.
 double allowed_error(const SpaceData& space, double size);
 

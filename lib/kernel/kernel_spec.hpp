@@ -18,7 +18,8 @@ enum class KernelKind {
     gaussians,
     radial,
     hilbert,
-    divergence_free
+    divergence_free,
+    dielectric  ///< Only a name: it is no convolution, and has a solver of its own.
 };
 
 /// An operator as the user describes it, in the user's units. Each kind reads only its own parameters.

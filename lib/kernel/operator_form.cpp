@@ -216,6 +216,8 @@ OperatorForm form_of(const KernelSpec& spec, const SpaceData& space) {
             return hilbert_form(spec, geometry);
         case KernelKind::divergence_free:
             return projector_form(spec, geometry);
+        case KernelKind::dielectric:
+            throw InputError("dielectric: this is no kernel; run it as a job, or call solve_dielectric");
     }
     throw InputError("kind: this is not an operator");
 }

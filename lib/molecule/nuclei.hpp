@@ -9,6 +9,9 @@
 
 namespace greenleaf::internal::molecule {
 
+/// CODATA 2018.
+inline constexpr double bohr_per_angstrom = 1 / 0.529177210903;
+
 /// A point within this many bohr of a nucleus is on it, and leaves that nucleus's own term out.
 inline constexpr double nuclear_radius = 1e-8;
 

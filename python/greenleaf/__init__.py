@@ -12,6 +12,7 @@ from . import _core, kernels
 from ._bound_states import BoundState, BoundStateStep, bound_states
 from ._calculus import derivative, divergence, dot, gradient, integral, linear_combination, map, multiply, norm, truncate
 from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
+from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
 from ._execution import Progress, Trace, execution
 from ._files import load, run, save
@@ -26,13 +27,13 @@ from .kernels import Kernel
 __version__: str = _core.version
 
 __all__ = [
-    "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "Error", "Esp", "Function",
-    "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves", "MeasuredError", "Molecule", "Operator", "Progress",
-    "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace", "WaveletCoefficients", "apply_each",
-    "bound_states", "combine", "derivative", "divergence", "dot", "esp", "execution", "gradient", "inner_products",
-    "integral", "kernels", "kinetic_matrix", "leaves", "linear_combination", "load", "map", "measure_error",
-    "multiply", "norm", "orthonormalize", "project", "project_each", "run", "save", "save_esp", "truncate",
-    "wavelet_coefficients",
+    "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "DielectricSolution",
+    "Error", "Esp", "Function", "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves", "MeasuredError",
+    "Molecule", "Operator", "Progress", "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace",
+    "WaveletCoefficients", "apply_each", "bound_states", "combine", "derivative", "divergence", "dot", "esp",
+    "execution", "gradient", "inner_products", "integral", "kernels", "kinetic_matrix", "leaves",
+    "linear_combination", "load", "map", "measure_error", "multiply", "norm", "orthonormalize", "project",
+    "project_each", "run", "save", "save_esp", "solve_dielectric", "truncate", "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

@@ -139,6 +139,14 @@ class Molecule:
         """One orbital, counted from 1."""
         return self._source({"orbital": number, "spin": spin})
 
+    def charge(self) -> Source:
+        """The nuclei, as Gaussians that are point charges beyond one bohr, less the density."""
+        return self._source({"with_nuclei": True})
+
+    def cavity(self, outside: float = 78.4, inside: float = 1, *, width: float = 0.5, radius_factor: float = 1.2) -> Source:
+        """A smooth step of that `width`, on spheres of the van der Waals radii times `radius_factor`."""
+        return self._source({"cavity": {"outside": outside, "inside": inside, "width": width, "radius_factor": radius_factor}})
+
     def nuclear_potential(self) -> Source:
         """What an electron feels: minus the sum of Z / |x - R|."""
         return self._source({})

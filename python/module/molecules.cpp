@@ -35,6 +35,8 @@ MoleculeData from_density(Caller& caller, const py::dict& description, const Row
 
 HeldRecipe part_of(Caller& caller, const MoleculeData& molecule, const py::dict& choice) {
     const Json json = json_of(choice, "");
+    if (const auto cavity = Entry(json).find("cavity"))
+        return {facade::cavity_around(molecule.atoms, read_cavity(*cavity))};
     const MoleculePart part = read_molecule_part(Entry(json));
     return caller.run([&](const Call& call) { return HeldRecipe{facade::from_molecule(molecule, part, call)}; });
 }

@@ -1,6 +1,7 @@
 // Operators, plans and bound states.
 
 #include "facade/bound_states.hpp"
+#include "facade/dielectric.hpp"
 #include "facade/grid_plan.hpp"
 #include "job/read/read_function.hpp"
 #include "job/read/read_operator.hpp"
@@ -85,6 +86,14 @@ void bind_operators(py::module_& module) {
         });
     module.def("check_kernel", [](const py::dict& spec, const py::dict& define) { kernel_of(spec, define); });
     module.def("solve", solve);
+    module.def("solve_dielectric", [](Caller& caller, const HeldSpace& space, Recipes given, bool boltzmann,
+                                      double scale) {
+        const std::vector<RecipePtr> recipes = recipes_in(given);  // the source, the permittivity and any screening
+        const DielectricSpec spec{recipes.at(1), recipes.size() > 2 ? recipes[2] : nullptr, boltzmann, scale};
+        const DielectricOutcome done =
+            caller.run([&](const Call& call) { return facade::solve_dielectric(space.data, spec, *recipes[0], call); });
+        return py::make_tuple(done.result, done.reaction_energy, done.n_steps, done.mean_removed);
+    });
     module.def("apply_to_each", [](Caller& caller, const HeldOperator& op, Recipes sources) {
         return caller.run([&](const Call& call) { return facade::apply_to_each(*op.data, recipes_in(sources), call); });
     });

@@ -97,6 +97,26 @@ TEST_CASE("sets of sines have their closed forms from C") {
     check_refused(greenleaf_kinetic_matrix(2, refused, nullptr, matrix.data()), "functions[0] is NULL");
 }
 
+TEST_CASE("a capacitor and a dielectric slab have their closed forms from C") {
+    constexpr std::array<double, 2> ends{0, 1};
+    Owned<greenleaf_space> space;
+    Owned<greenleaf_source> two;
+    Owned<greenleaf_operator> poisson;
+    Owned<greenleaf_function> ramp;
+    Owned<greenleaf_function> parabola;
+    REQUIRE(greenleaf_space_create(1, ends.data(), &ends[1], R"({"boundary": [["neumann", "dirichlet"]]})", space) ==
+            0);
+    REQUIRE(greenleaf_source_from_json(space, R"({"formula": "2"})", nullptr, two) == 0);
+    REQUIRE(greenleaf_operator_create(space, R"({"kind": "poisson"})", poisson) == 0);
+    REQUIRE(greenleaf_operator_apply_with_walls(poisson, nullptr, std::array{two.handle, two.handle}.data(), nullptr,
+                                                ramp) == 0);
+    CHECK(std::abs(value_at(ramp, 0.25) - 3.5) < 1e-5);
+    double energy = NAN;
+    REQUIRE(greenleaf_solve_dielectric(space, two, nullptr, two, nullptr, parabola, &energy) == 0);
+    CHECK(std::abs(value_at(parabola, 0.5) - 0.375) < 1e-5);
+    CHECK(std::abs(energy + 1.0 / 3) < 1e-5);
+}
+
 TEST_CASE("a molecule from C's arrays has the potential of its Gaussian") {
     const char* basis = R"({"atoms": [{"number": "He", "at": [0, 0, 0]}],
         "shells": [{"atom": 0, "angular_momentum": 0, "exponents": [0.5], "coefficients": [1]}]})";

@@ -4,12 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "layers.hpp"
+#include "molecule/nuclei.hpp"
 
 namespace greenleaf::internal::formats {
-
-/// CODATA 2018.
-inline constexpr double bohr_per_angstrom = 1 / 0.529177210903;
 
 /// As "Cl", or "X" for a number that is no element's.
 std::string element_symbol(int number);

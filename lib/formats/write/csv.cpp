@@ -1,6 +1,7 @@
 #include "formats/write/csv.hpp"
 
-#include <fmt/core.h>
+// With core.h alone, clang cannot link format_to against a fmt that GCC built.
+#include <fmt/format.h>
 
 #include <iterator>
 

@@ -175,6 +175,13 @@ Source product_of(const Field& first, const Field& second) {
     return std::make_shared<const SumSource>(SumSource{{}, {{1, first, second}}});
 }
 
+Source product_of(const SpacePtr& space, const Source& factor, const Field& field, Context& context) {
+    if (const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&factor))
+        return ProductSource{*sampled, field};
+    const auto* given = std::get_if<Field>(&factor);
+    return product_of(given != nullptr ? *given : decompose(space, factor, context), field);
+}
+
 Field multiply(const Field& first, const Field& second, Context& context) {
     require_same_space(*first.space, *second.space);
     return decompose(first.space, product_of(first, second), context);

@@ -18,6 +18,11 @@ std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const 
 
 /// The product as a source, which is refined only where it needs to be.
 Source product_of(const Field& first, const Field& second);
+
+/// The same for any factor. One that is not sampled has no singularity that the function could tame, and is first
+/// decomposed in `space`.
+Source product_of(const SpacePtr& space, const Source& factor, const Field& field, Context& context);
+
 Field multiply(const Field& first, const Field& second, Context& context);
 
 /// The user's code. It gets all of the first function's values, then the second's and so on, and puts the result's in
@@ -48,5 +53,8 @@ Field one_sided_derivative(const Field& field, int axis, Context& context);
 /// The weak Laplacian of `field` as its walls continue it: by zero, by copies or by mirror images. A step or a kink
 /// at a wall or between leaves shows as a spike in the leaves beside it.
 Field laplacian(const Field& field, Context& context);
+
+/// The same within the box: only a Neumann wall continues the function, and a slope there shows as a spike.
+Field inner_laplacian(const Field& field, Context& context);
 
 }  // namespace greenleaf::internal::function

@@ -175,6 +175,12 @@ Field differentiate(const Field& field, int axis, WallFluxes flux, Context& cont
     return {field.space, std::move(root), field.warnings};
 }
 
+Field sum_over_axes(const Field& field, Context& context, const std::function<Field(int)>& part_for) {
+    std::vector<Field> parts(field.space->geometry.dimension());
+    for (int axis = 0; axis < std::ssize(parts); ++axis) parts[axis] = part_for(axis);
+    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
+}
+
 }  // namespace
 
 Field derivative(const Field& field, int axis, Context& context) {
@@ -194,14 +200,18 @@ Field one_sided_derivative(const Field& field, int axis, Context& context) {
 }
 
 Field laplacian(const Field& field, Context& context) {
-    const Geometry& geometry = field.space->geometry;
-    std::vector<Field> parts;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+    return sum_over_axes(field, context, [&](int axis) {
         const auto flux = [&](Boundary even) { return fluxes_of(field, axis, even, WallFlux::own); };
-        const Field slope = differentiate(field, axis, flux(Boundary::neumann), context);
-        parts.push_back(differentiate(slope, axis, flux(Boundary::dirichlet), context));
-    }
-    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
+        return differentiate(differentiate(field, axis, flux(Boundary::neumann), context), axis,
+                             flux(Boundary::dirichlet), context);
+    });
+}
+
+Field inner_laplacian(const Field& field, Context& context) {
+    return sum_over_axes(field, context, [&](int axis) {
+        return differentiate(derivative(field, axis, context), axis,
+                             fluxes_of(field, axis, Boundary::neumann, WallFlux::zero), context);
+    });
 }
 
 }  // namespace greenleaf::internal::function

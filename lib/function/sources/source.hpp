@@ -107,4 +107,11 @@ struct SumSource {
     std::vector<Product> products{};
 };
 
+inline void add_term(SumSource& sum, double factor, const Source& source) {
+    const auto* inner = std::get_if<std::shared_ptr<const SumSource>>(&source);
+    if (inner == nullptr) return sum.terms.push_back({factor, source});
+    for (const SumSource::Term& term : (*inner)->terms) sum.terms.push_back({factor * term.factor, term.source});
+    for (const auto& [own, first, second] : (*inner)->products) sum.products.push_back({factor * own, first, second});
+}
+
 }  // namespace greenleaf::internal::function

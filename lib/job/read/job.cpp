@@ -192,10 +192,37 @@ private:
         job_.defaults = job_.esp->defaults;
     }
 
+    RecipePtr read_coefficient(const Entry& entry) {
+        if (!entry.is_object())
+            return facade::from_formula(job_.space->geometry.dimension(), fmt::format("{}", entry.number()), {}, {});
+        if (const auto cavity = entry.find("cavity")) {
+            entry.allow_keys({"cavity"});
+            const Cavity shape = read_cavity(*cavity);
+            return cavity->blame([&] { return facade::cavity_around(job_.defaults.source.atoms, shape); });
+        }
+        const JobFunction read = finish(entry, open(entry));
+        if (read.is_vector) entry.fail("this is a vector field; give one function");
+        return read.components.front();
+    }
+
+    void read_dielectric(const Entry& entry, double scale) {
+        if (job_.source.is_vector)
+            root_.find("source")->fail("dielectric acts on one function, and this is a vector field");
+        if (const auto values = root_.find("wall_values"))
+            values->fail("only poisson, helmholtz and in 3D coulomb take values on walls");
+        const auto screening = entry.find("screening");
+        const auto ions = entry.find("ions");
+        job_.dielectric = {read_coefficient(entry.require("permittivity", "a number or a function")),
+                           screening ? read_coefficient(*screening) : nullptr,
+                           ions && ions->choice(keys::ions(), "a model of ions") == 1, scale};
+    }
+
     void read_convolution() {
         const Entry entry = root_.require("operator", R"(one such as {"kind": "poisson"})");
         const OperatorSpec spec = read_operator(entry, definitions_);
         job_.operator_description = spec.description;
+        if (spec.kernel.kind == KernelKind::dielectric && !job_.source.components.empty())
+            return read_dielectric(entry, spec.kernel.scale);
         job_.convolution = entry.blame([&] { return facade::make_operator(job_.space, spec.kernel, call_); });
         if (facade::n_coupled(*job_.convolution) > 1 && job_.source.components.size() == 1) {
             root_.find("source")->fail("divergence_free acts on a vector field; give a list with a function per axis");

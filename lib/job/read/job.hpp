@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "facade/bound_states.hpp"
+#include "facade/dielectric.hpp"
 #include "facade/esp.hpp"
 #include "facade/files.hpp"
 #include "facade/operators.hpp"
@@ -24,6 +25,7 @@ struct Job {
     OperatorPtr convolution;  ///< For `apply`.
     std::string operator_description;
     std::optional<WallValues> wall_values;
+    std::optional<DielectricSpec> dielectric;  ///< In place of `convolution`.
 
     JobFunction source;  ///< For `bound_states` the potential, unless that is given by `nuclei`.
     JobFunction exact;   ///< Without components if the job has none.

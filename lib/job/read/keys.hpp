@@ -24,7 +24,8 @@ inline Names formula() { return {"formula", "features"}; }
 inline Names feature() { return {"at", "width"}; }
 inline Names gaussians() { return {"gaussians"}; }
 inline Names gaussian() { return {"at", "exponent", "amplitude", "charge"}; }
-inline Names file() { return {"file", "units", "component", "orbital", "spin"}; }
+inline Names file() { return {"file", "units", "component", "orbital", "spin", "with_nuclei"}; }
+inline Names cavity() { return {"outside", "inside", "width", "radius_factor"}; }
 inline Names sum() { return {"sum", "factors"}; }
 inline Names nuclei() { return {"nuclei"}; }
 inline Names nucleus() { return {"charge", "at"}; }
@@ -39,6 +40,7 @@ inline Names boundaries() { return {"free", "periodic", "dirichlet", "neumann"};
 inline Names norms() { return {"l2", "max", "h1"}; }
 inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
 inline Names frontiers() { return {"homo", "lumo"}; }
+inline Names ions() { return {"linear", "boltzmann"}; }
 inline Names units() { return {"bohr", "angstrom"}; }
 // clang-format on
 
@@ -60,7 +62,8 @@ inline std::vector<OperatorKeys> operators() {
             {KernelKind::gaussians, "gaussians", {"weights", "exponents"}},
             {KernelKind::radial, "radial", {"formula"}},
             {KernelKind::hilbert, "hilbert"},
-            {KernelKind::divergence_free, "divergence_free"}};
+            {KernelKind::divergence_free, "divergence_free"},
+            {KernelKind::dielectric, "dielectric", {"permittivity"}, {"screening", "ions"}}};
 }
 
 }  // namespace greenleaf::internal::job::keys

@@ -98,6 +98,7 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
 MoleculePart read_molecule_part(const Entry& entry) {
     MoleculePart part;
     if (const auto spin = entry.find("spin")) part.spin = static_cast<Spin>(spin->choice(keys::spins(), "a spin"));
+    if (const auto nuclei = entry.find("with_nuclei")) part.with_nuclei = nuclei->truth();
     const auto orbital = entry.find("orbital");
     if (!orbital) return part;
     if (orbital->is_text() && !parse_number(orbital->text())) {
@@ -106,6 +107,16 @@ MoleculePart read_molecule_part(const Entry& entry) {
         part.orbital = orbital->count();
     }
     return part;
+}
+
+Cavity read_cavity(const Entry& entry) {
+    entry.allow_keys(keys::cavity());
+    Cavity cavity;
+    if (const auto outside = entry.find("outside")) cavity.outside = outside->number();
+    if (const auto inside = entry.find("inside")) cavity.inside = inside->number();
+    if (const auto width = entry.find("width")) cavity.width = width->positive_number();
+    if (const auto factor = entry.find("radius_factor")) cavity.radius_factor = factor->positive_number();
+    return cavity;
 }
 
 Definitions read_definitions(const std::optional<Entry>& define) {

@@ -16,8 +16,9 @@ Definitions read_definitions(const std::optional<Entry>& define);
 std::vector<Hint> read_features(const Entry& list, int dimension);
 std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
 
-/// From the keys "orbital" and "spin".
+/// From the keys "orbital", "spin" and "with_nuclei".
 MoleculePart read_molecule_part(const Entry& entry);
+Cavity read_cavity(const Entry& entry);
 
 /// A formula or Gaussians, which unlike a file have no dimension of their own.
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);

@@ -86,6 +86,11 @@ Json report_of(const Job& job, const Outcome& outcome) {
         report.emplace_back("inner_product", outcome.inner_product);
         report.emplace_back("mean_removed", outcome.mean_removed);
     }
+    if (job.dielectric) {
+        report.emplace_back("iterations", outcome.n_iterations);
+        report.emplace_back("applications", outcome.n_applications);
+        report.emplace_back("reaction_energy", outcome.reaction_energy);
+    }
     if (const auto& estimate = outcome.estimate) {
         report.emplace_back("error_estimate", estimate->total);
         report.emplace_back("error_parts", Json::Object(estimate->parts.begin(), estimate->parts.end()));

@@ -72,6 +72,9 @@ std::string describe_results(const Job& job, const Outcome& outcome, int digits)
     if (job.task == Task::project) return text;
     if (outcome.mean_removed) text += line("mean", "the source's mean was removed, and the result's mean is zero");
     text += describe_trees("result", outcome.results, digits);
+    if (job.dielectric)
+        text += line("reaction", fmt::format("energy {:.{}g}, after {}", outcome.reaction_energy, digits,
+                                             counted(outcome.n_iterations, "iteration", "iterations")));
     return text + line("inner product", fmt::format("{:.{}g}", outcome.inner_product, digits));
 }
 
@@ -119,7 +122,7 @@ std::string describe_problem(const Job& job) {
     std::string text;
     for (const std::string& note : job.notes) text += line("read", note);
     text += line("domain", describe_domain(job.space->geometry));
-    if (job.convolution) text += line("operator", job.operator_description);
+    if (job.convolution || job.dielectric) text += line("operator", job.operator_description);
     if (job.esp) return text + line("tolerance", fmt::format("{:g} hartree at every point", job.esp->tolerance));
     const Accuracy& accuracy = job.space->accuracy;
     const std::string absolute =

@@ -20,7 +20,7 @@ Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
         case Task::esp:
             return run_esp(job, options, call);
         default:
-            return run_apply(job, options, call);
+            return job.dielectric ? run_dielectric(job, call) : run_apply(job, options, call);
     }
 }
 

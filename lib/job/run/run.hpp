@@ -34,6 +34,8 @@ struct Outcome {
     std::vector<Field> gradients;  ///< Entry result * dimension + axis. If left empty, the weak derivatives are taken.
     std::vector<double> energies;
     int n_iterations = 0;
+    int n_applications = 0;
+    double reaction_energy = 0;
     bool mean_removed = false;
     double unit_of_estimate = 1;  ///< For `esp`, what makes the estimate absolute.
     Seconds seconds;

@@ -65,6 +65,21 @@ Outcome run_project(const Job& job, const RunOptions& options, const Call& call)
     return outcome;
 }
 
+Outcome run_dielectric(const Job& job, const Call& call) {
+    const auto start = Clock::now();
+    const DielectricOutcome done =
+        facade::solve_dielectric(job.space, *job.dielectric, *job.source.components.front(), call);
+    Outcome outcome;
+    outcome.sources = {done.source};
+    outcome.results = {done.result};
+    outcome.n_iterations = done.n_steps;
+    outcome.n_applications = done.n_applications;
+    outcome.reaction_energy = done.reaction_energy;
+    outcome.mean_removed = done.mean_removed;
+    outcome.seconds.apply = seconds_since(start);
+    return outcome;
+}
+
 Outcome run_esp(const Job& job, const RunOptions& options, const Call& call) {
     Outcome outcome;
     outcome.seconds.apply = std::numeric_limits<double>::infinity();

@@ -8,6 +8,7 @@ namespace greenleaf::internal::job {
 
 Outcome run_apply(const Job& job, const RunOptions& options, const Call& call);
 Outcome run_project(const Job& job, const RunOptions& options, const Call& call);
+Outcome run_dielectric(const Job& job, const Call& call);
 Outcome run_esp(const Job& job, const RunOptions& options, const Call& call);
 Outcome run_bound_states(const Job& job, const RunOptions& options, const Call& call);
 

@@ -108,14 +108,6 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
     return summands;
 }
 
-/// `space` with other tolerances, of which the absolute one is per unit of volume.
-SpacePtr loosened(const SpaceData& space, double tolerance, double allowed) {
-    SpaceData changed = space;
-    changed.accuracy.tolerance = std::max(tolerance, tuning::verdict::zero);
-    changed.accuracy.absolute_tolerance = allowed * norm_unit(space);
-    return std::make_shared<const SpaceData>(changed);
-}
-
 Solution solve_summand(const Summand& summand, const SpacePtr& wanted, Context& context) {
     if (summand.convolution) return summand.convolution->on(wanted).solve({&summand.source, 1}, context);
     return {.results = {decompose(wanted, summand.source, context)}};
@@ -186,14 +178,14 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
     };
 
     const double rough = tuning::rehearsal::error;
-    const SpacePtr rough_space = loosened(*space, rough, rough * rough * size_of_data(*space, data, context));
+    const SpacePtr rough_space = with_tolerances(*space, rough, rough * rough * size_of_data(*space, data, context));
     const Trial first = sum_up([&](const Summand&) { return rough_space; });
     const double expected =
         std::max(first.size - tuning::rehearsal::felt * first.ledger.total(), rough * first.ledger.total());
     whole.results = Judge(*space, 1).settle(expected, [&](double budget) {
         const double each = budget / std::sqrt(summands.size());
         return sum_up([&](const Summand& summand) {
-            return loosened(*space, summand.size > 0 ? std::min(rough, each / summand.size) : rough, each);
+            return with_tolerances(*space, summand.size > 0 ? std::min(rough, each / summand.size) : rough, each);
         });
     });
     whole.sources = {in_space(space, solutions.back().sources.front())};

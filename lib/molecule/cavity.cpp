@@ -1,0 +1,55 @@
+#include "molecule/cavity.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "function/limits.hpp"
+#include "molecule/nuclei.hpp"
+
+namespace greenleaf::internal::molecule {
+namespace {
+
+/// Bondi's van der Waals radius in ångström, or 2 for an element that is not listed.
+double van_der_waals_radius(int number) {
+    constexpr std::array<std::pair<int, double>, 19> radii{{{1, 1.2},
+                                                            {2, 1.4},
+                                                            {3, 1.82},
+                                                            {6, 1.7},
+                                                            {7, 1.55},
+                                                            {8, 1.52},
+                                                            {9, 1.47},
+                                                            {10, 1.54},
+                                                            {11, 2.27},
+                                                            {12, 1.73},
+                                                            {14, 2.1},
+                                                            {15, 1.8},
+                                                            {16, 1.8},
+                                                            {17, 1.75},
+                                                            {18, 1.88},
+                                                            {19, 2.75},
+                                                            {34, 1.9},
+                                                            {35, 1.85},
+                                                            {53, 1.98}}};
+    const auto* found = std::ranges::find(radii, number, &std::pair<int, double>::first);
+    return found != radii.end() ? found->second : 2;
+}
+
+}  // namespace
+
+std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity) {
+    require_in_range(true, "outside", cavity.outside, "finite");
+    require_in_range(true, "inside", cavity.inside, "finite");
+    require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
+    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
+    std::string text = fmt::format("({}) + ({})", cavity.inside, cavity.outside - cavity.inside);
+    for (const Atom& atom : atoms) {
+        const double radius = cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
+        if (atom.charge != 0)
+            text += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula(atom), radius, cavity.width);
+    }
+    return text;
+}
+
+}  // namespace greenleaf::internal::molecule
