@@ -8,6 +8,7 @@
 
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
+#include "job/json/entry.hpp"
 #include "problems.hpp"
 
 namespace bench {
@@ -77,7 +78,33 @@ void measure_cube(Counters& counters) {
     std::filesystem::remove_all(folder);
 }
 
+/// Two Gaussians between plates, with and without a voltage pattern on one of them.
+void measure_walls(Counters& counters) {
+    using enum gl::Boundary;
+    const gl::Space<3> space({{0, 0, 0}, {1, 1, 1}, {periodic, periodic, dirichlet}}, {.tolerance = 1e-6});
+    const auto source = gl::Source<3>::gaussians({gl::Gaussian<3>::with_charge({0.45, 0.55, 0.5}, 500, 1),
+                                                  gl::Gaussian<3>::with_charge({0.62, 0.4, 0.47}, 2e4, -0.4)});
+    const auto voltage = gl::Source<3>::formula("0.8 + cos(2*pi*x)*sin(4*pi*y)");
+    const gl::Operator poisson(space, gl::kernels::poisson());
+    counters["zero_ms"] = shortest_ms([&] { poisson(source, {.max_threads = 1}); });
+    counters["ms"] = shortest_ms([&] {
+        (void)poisson.solve_with_walls({{gl::Wall::z_upper, voltage}}, source, {.max_threads = 1});
+    });
+}
+
+void measure_solvent(Counters& counters) {
+    const char* job = R"-({"domain": {"lower": [-12.3, -11.8, -12.1], "upper": [11.7, 12.2, 11.9]},
+        "operator": {"kind": "dielectric", "permittivity": {"formula": "1 + 79*(1 + erf((r - 3)/0.5))/2"}},
+        "source": {"gaussians": [{"at": [0, 0, 0], "exponent": 4, "charge": 1}]}})-";
+    std::string report;
+    counters["ms"] = shortest_ms([&] { report = gl::run_job(job, {}, {.max_threads = 1}); }, 0);
+    const gl::internal::job::Json json = gl::internal::job::parse_json(report);
+    counters["applications"] = gl::internal::job::Entry(json).require("applications", "").number();
+}
+
 const Registration job_benchmarks([] {
+    add("walls", measure_walls);
+    add("solvent", measure_solvent);
     const gl::Kernel poisson = gl::kernels::poisson();
     add_job<1>(
         "cotangent, 1e-12", {{0}, {1}, gl::Boundary::periodic}, 1e-12, gl::kernels::hilbert(),

@@ -13,7 +13,7 @@ import numpy as np
 from pyscf import gto, lib, scf
 from pyscf.tools import molden
 
-N_BATCHES, POINTS_PER_BATCH = 10, 200
+N_BATCHES, POINTS_PER_BATCH = 20, 200
 
 
 def benzene() -> list[tuple[str, Any]]:
@@ -39,16 +39,15 @@ def make(folder: Path) -> None:
 
 
 def seconds_per_point(file: str) -> float:
-    """Of the fastest batch. Every point costs the same."""
+    """Every point costs the same. These take about as long as Greenleaf's whole job, so noise hits both alike."""
     lib.num_threads(1)
     mol, _, orbitals, occupations, *_ = molden.load(file)
     density_matrix = orbitals @ (occupations * orbitals).T
-    times = []
-    for batch in np.random.default_rng(2).normal(scale=4, size=(N_BATCHES, POINTS_PER_BATCH, 3)):
-        start = time.perf_counter()
+    batches = np.random.default_rng(2).normal(scale=4, size=(N_BATCHES, POINTS_PER_BATCH, 3))
+    start = time.perf_counter()
+    for batch in batches:
         np.einsum("pij,ij->p", mol.intor("int1e_grids", grids=batch, hermi=1), density_matrix)
-        times.append(time.perf_counter() - start)
-    return min(times) / POINTS_PER_BATCH
+    return (time.perf_counter() - start) / (N_BATCHES * POINTS_PER_BATCH)
 
 
 if __name__ == "__main__":

@@ -69,7 +69,7 @@ def molecules(figures: Figures) -> str:
     growth = [jobs["waters_20"][key] / jobs["waters_2"][key] for key in ("seconds", "peak_mb")]
     return text + table(
         "Electrostatic potential on 80^3 points at 1e-5, from the file to the cube, on one thread; PySCF's time is "
-        "scaled from its fastest 200 points. 20 waters take {:.1f} times the time of 2, and {:.1f} times the memory".format(*growth),
+        "scaled from 4000 points. 20 waters take {:.1f} times the time of 2, and {:.1f} times the memory".format(*growth),
         "Molecule|Seconds|Peak, MB|PySCF, seconds|Ratio",
         [
             [name, it["seconds"], it["peak_mb"], peer := it.get("pyscf_seconds"), peer and peer / it["seconds"]]
@@ -118,6 +118,12 @@ def tables(figures: Figures) -> str:
         ],
     )
     text += molecules(figures)
+    walls, solvent = figures["walls"], figures["solvent"]
+    text += (
+        f"At 1e-6 on one thread, two Gaussians between plates take {number(walls['zero_ms'])} ms, and with a pattern of "
+        f"voltages {walls['ms'] / walls['zero_ms']:.2f} times that. A Gaussian in a spherical cavity, with a permittivity "
+        f"from 1 to 80, takes {solvent['applications']:.0f} applications and {number(solvent['ms'])} ms.\n\n"
+    )
     text += table(
         "Contraction kernel in the cache",
         "Instructions/order|Peak, GFlop/s|Band 1, %|Band 3, %",

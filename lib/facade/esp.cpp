@@ -40,6 +40,19 @@ std::vector<Atom> nuclei_of(const Recipe& density) {
     return atoms;
 }
 
+/// A nucleus on a middle plane of the box needs small boxes on both sides of it, on every level. At three sevenths of
+/// the side it is never near a face.
+Box off_centre(Box box, std::span<const Atom> atoms) {
+    for (int axis = 0; axis < 3; ++axis) {
+        const double side = box.upper[axis] - box.lower[axis];
+        const auto is_central = [&](const Atom& atom) {
+            return std::abs(atom.at[axis] - centre_of(box)[axis]) < 1e-3 * side;
+        };
+        if (2 * std::ranges::count_if(atoms, is_central) > std::ssize(atoms)) box.upper[axis] += side / 6;
+    }
+    return box;
+}
+
 /// The relative tolerance picks the order and screens the density. It allows no more error than the absolute one as
 /// long as the potential stays under `peak`.
 SpacePtr space_for_peak(const Geometry& geometry, Accuracy accuracy, double peak) {
@@ -75,7 +88,8 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
 
     const double peak = expected_peak(defaults.nuclei);
     const Box held = density->extent ? density->extent(tolerance / peak) : density->geometry->box();
-    const Box box = box_for_outputs(joined(held, *defaults.source.view), defaults.probes, outputs);
+    const Box box =
+        off_centre(box_for_outputs(joined(held, *defaults.source.view), defaults.probes, outputs), defaults.nuclei);
     accuracy.norm = Norm::max;
     accuracy.absolute_tolerance = tuning::molecule::potential_share * tolerance;
     return {density, space_for_peak(Geometry(3, box), accuracy, peak), std::move(defaults), tolerance};

@@ -96,7 +96,7 @@ def test_slopes_must_balance_the_charge_and_walls_must_take_their_values():
         ({"wall_values": {"x_upper": -2.001}, "source": {"formula": "1"}}, "balance"),
         ({"wall_values": {"y_upper": 1}}, "no such wall"),
         ({"wall_values": {"x_upper": 1}, "operator": {"kind": "heat", "time": 1}}, "only poisson"),
-        ({"wall_values": {"x_upper": 1}, "domain": {"lower": [0], "upper": [1]}}, "this wall is free"),
+        ({"wall_values": {"x_upper": 1}, "domain": {"lower": [0], "upper": [2]}}, "this wall is free"),
         ({"wall_values": {}, "domain": {"lower": [0], "upper": [1], "boundary": [["periodic", "free"]]}}, "both ends"),
     ]:
         with pytest.raises(gl.InputError, match=words):

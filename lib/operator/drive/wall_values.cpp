@@ -2,8 +2,9 @@
 // is flat and zero at the far end. The images of v have a step or a kink on the wall, so two derivatives of them are
 // the double or the single layer there, and the data adds G(v'') - (Gv)'' to the result.
 //
-// Where two Dirichlet walls meet, each axis's part has a step, and the steps cancel in the sum. For any w,
-// w + ΔGw - μ²Gw is zero. With a w that has the data on all those walls, adding that leaves no part with a step.
+// A step is hard to differentiate, and where two Dirichlet walls meet each axis's part has a singularity that cancels
+// in the sum. But for any w, w + ΔGw - μ²Gw is zero. With a w that has the data on all Dirichlet walls, adding that
+// leaves no part with a step along its own axis.
 
 #include "operator/drive/wall_values.hpp"
 
@@ -82,7 +83,7 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
     const WallTerms joints = edges_and_corners(geometry, data);
     const auto w_without = [&](int left_out) {
         WallTerms terms = joints;
-        for (int axis = 0; axis < geometry.dimension() && !joints.empty(); ++axis) {
+        for (int axis = 0; axis < geometry.dimension(); ++axis) {
             if (axis != left_out) append_scaled(terms, 1, lifted(geometry, data, axis, Boundary::dirichlet));
         }
         return terms;
@@ -101,7 +102,7 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
     add(std::nullopt, w_without(-1));
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         WallTerms w_less_v = w_without(axis);
-        if (joints.empty()) append_scaled(w_less_v, -1, lifted(geometry, data, axis, Boundary::dirichlet));
+
         append_scaled(w_less_v, -1, lifted(geometry, data, axis, Boundary::neumann));
         add(inverse.second_derivative(axis), w_less_v);
     }
@@ -147,7 +148,7 @@ void require_balance(const Convolution& convolution, const Field& source, const 
 }  // namespace
 
 Solution solve_with_walls(const Convolution& convolution, const Source& source, const WallData& data,
-                          Context& context) {
+                          Context& context) try {
     const SpacePtr& space = convolution.space();
     const auto& [geometry, accuracy] = *space;
     std::vector<Summand> summands = summands_of_walls(space, convolution.mu().value(), data);
@@ -192,6 +193,11 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
     if (solutions.back().mean_removed && summands.size() > 1)
         require_balance(convolution, whole.sources.front(), solutions.front().sources.front(), whole.results.front());
     return whole;
+} catch (const ToleranceError& error) {
+    throw ToleranceError(
+        fmt::format("{}. If a wall's value jumps, also to that of the next wall or to 0 at a free one, the result is "
+                    "singular there; smooth it",
+                    error.what()));
 }
 
 }  // namespace greenleaf::internal::operators
