@@ -26,9 +26,9 @@ inline constexpr double pruning = 0.4;
 /// there.
 inline constexpr double pruning_of_result = 0.2;
 
-/// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error. They
-/// spend about 0.6 of it, and pruning takes only what they leave.
-inline constexpr double beside_pruning = 0.9;
+/// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error. At 0.9
+/// some Hilbert transforms ran out of memory.
+inline constexpr double beside_pruning = 0.7;
 
 /// Where an operator works at a higher order than the user's, it gets the first of these and the conversion the second:
 /// at a low order each digit costs many leaves.

@@ -32,7 +32,8 @@ struct Orbital {
 };
 
 /// A function that steps from `inside` to `outside`, as erf(distance / width) does, on spheres around the atoms. Their
-/// radii are van der Waals radii times `radius_factor`. The defaults are the permittivity of water.
+/// radii are van der Waals radii times `radius_factor`. If both values are positive, its logarithm takes
+/// that step. The defaults are the permittivity of water.
 struct Cavity {
     double outside = 78.4;
     double inside = 1;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "function/limits.hpp"
 #include "molecule/nuclei.hpp"
@@ -43,13 +44,16 @@ std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity) {
     require_in_range(true, "inside", cavity.inside, "finite");
     require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
     require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
-    std::string text = fmt::format("({}) + ({})", cavity.inside, cavity.outside - cavity.inside);
+    std::string step = "1";
     for (const Atom& atom : atoms) {
         const double radius = cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
         if (atom.charge != 0)
-            text += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula(atom), radius, cavity.width);
+            step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula(atom), radius, cavity.width);
     }
-    return text;
+    // What a solvent does goes with 1 / ε, which on a straight ramp would reach far into the cavity.
+    if (cavity.inside > 0 && cavity.outside > 0)
+        return fmt::format("{}*exp(({})*{})", cavity.inside, std::log(cavity.outside / cavity.inside), step);
+    return fmt::format("({}) + ({})*{}", cavity.inside, cavity.outside - cavity.inside, step);
 }
 
 }  // namespace greenleaf::internal::molecule

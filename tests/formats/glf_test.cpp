@@ -87,7 +87,7 @@ TEST_CASE("a file of version 1 still holds its piecewise polynomial") {
     const std::string bytes = contents_of(kept_sample);
     const std::vector<Field> loaded = decoded(bytes);
     REQUIRE(loaded.size() == 1);
-    CHECK(loaded[0].space->geometry.wall(1) == Boundary::dirichlet);
+    CHECK(loaded[0].space->geometry.walls(1) == Boundary::dirichlet);
     std::mt19937 random(1);
     std::uniform_real_distribution<double> uniform(0, 1);
     for (int trial = 0; trial < 200; ++trial) {

@@ -104,7 +104,7 @@ TEST_CASE("keys and choices may have any letter case, and numbers may be in quot
     CHECK(job.task == Task::project);
     CHECK(job.space->accuracy.tolerance == 1e-4);
     CHECK(job.space->geometry.side(0) == 3);
-    CHECK(job.space->geometry.wall(0) == Boundary::periodic);
+    CHECK(job.space->geometry.walls(0) == Boundary::periodic);
 }
 
 TEST_CASE("a refusal names the key, the value and what would be accepted") {

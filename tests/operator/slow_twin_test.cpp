@@ -49,7 +49,7 @@ double slow_apply(const Field& source, const Mixture& terms, const Vector& x) {
                 std::vector<double>& entry = known[{axis, box.lower[axis], box.upper[axis]}];
                 if (entry.empty()) {
                     entry = integrals(x[axis], term.width * geometry.length(), box.lower[axis], box.upper[axis],
-                                      geometry.wall(axis), geometry.side(axis), accuracy.order);
+                                      geometry.walls(axis).lower, geometry.side(axis), accuracy.order);
                 }
                 factors[axis] = &entry;
             }

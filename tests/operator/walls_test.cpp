@@ -51,7 +51,7 @@ TEST_CASE("between any walls, each operator multiplies an eigenfunction by its s
         const Wave first(space->geometry, 2);
         const Wave second(space->geometry, 3);
         for (const Case& test : cases) {
-            INFO("dimension ", dimension, ", wall ", static_cast<int>(walls[0]), ", kind ",
+            INFO("dimension ", dimension, ", wall ", static_cast<int>(walls[0].lower), ", kind ",
                  static_cast<int>(test.spec.kind));
             const double one = test.symbol(first.eigenvalue, 0.5 * dimension);
             const double two = test.symbol(second.eigenvalue, 0.5 * dimension);

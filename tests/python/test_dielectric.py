@@ -58,7 +58,7 @@ def test_a_molecule_gives_its_cavity_and_its_whole_charge():
     helium = gl.Molecule([("He", (0, 0, 1))], [gl.Shell(0, 0, [1], [1])], orbitals=[[1]], occupations=[1])
     space = gl.Space([-7] * 3, [8] * 3, tolerance=1e-4, norm="max")
     cavity = gl.project(space, helium.cavity(40, 2, width=1))
-    assert cavity(0, 0, [1, 1 + 1.2 * 1.4 / 0.529177, 8]) == pytest.approx([2, 21, 40], abs=0.01)
+    assert cavity(0, 0, [1, 1 + 1.2 * 1.4 / 0.529177, 8]) == pytest.approx([2, math.sqrt(80), 40], abs=0.01)
     assert gl.Operator(space, gl.kernels.coulomb())(helium.charge())(0, 0, 6) == pytest.approx(0.2, abs=2e-3)
 
 
