@@ -17,7 +17,6 @@ from molecules import run_molecules
 from plot import plot
 from tables import Figures, tables
 
-
 # The order, threshold, projection threshold and truncation that were MADNESS's fastest for each row's measured error.
 # It does not reach 1e-9 on ring.
 PEER_ARGUMENTS = {

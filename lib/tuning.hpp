@@ -516,10 +516,17 @@ inline constexpr double inexact = 0.01;
 /// A spike in the Laplacian that stands for a step of this many times the coefficient's error is the user's.
 inline constexpr double roughness = 30;
 
-inline constexpr int steps_kept = 14;
+inline constexpr int steps_kept = 24;
 
-/// The iteration has stalled if its residual has not halved in this many steps.
-inline constexpr int patience = 20;
+/// After `patience` steps that do not halve the residual, the steps' own errors may be the cause, and are lowered by
+/// `more_care`. After `most_lulls` of those the iteration has stalled.
+inline constexpr int patience = 6;
+inline constexpr double more_care = 0.2;
+inline constexpr int most_lulls = 6;
+
+/// An error can exceed its residual by about the contrast, and shows that only once the iteration has found it. So the
+/// iteration goes on at least to this over the contrast.
+inline constexpr double revealing = 1e-3;
 
 }  // namespace dielectric
 

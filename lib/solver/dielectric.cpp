@@ -140,41 +140,65 @@ private:
                   : "The permittivity may change too quickly or too far there: smooth it"));
 }
 
-/// Iterates from `u` until the error is within the tolerance of `users`.
-Field fixed_point(const SpaceData& users, DielectricStep& step, Field u, int& n_steps, Context& context) {
+/// What the steps so far show of the iteration.
+class IterationRecord {
+public:
+    /// How many times an error exceeds its residual, at most.
+    [[nodiscard]] double magnification() const { return magnification_; }
+
+    /// The part of a residual, or of the allowed error, that a step's own errors may be.
+    [[nodiscard]] double care() const { return std::pow(tuning::dielectric::more_care, n_lulls_) / magnification_; }
+
+    [[nodiscard]] bool has_stalled() const { return n_lulls_ > tuning::dielectric::most_lulls; }
+
+    /// `error` bounds the residual at `u`.
+    void add(const Field& u, double error, Context& context) {
+        for (const auto& [earlier, its_error] : steps_) {
+            const double distance = size_in_norm(difference_of(u, earlier, context));
+            if (distance > 0) magnification_ = std::max(magnification_, distance / (error + its_error));
+        }
+        if (std::ssize(steps_) == tuning::dielectric::steps_kept) steps_.erase(steps_.begin());
+        steps_.emplace_back(u, error);
+        if (error < best_ / 2) {
+            std::tie(best_, n_idle_) = std::pair(error, 0);
+        } else if (++n_idle_ % tuning::dielectric::patience == 0) {
+            ++n_lulls_;
+        }
+    }
+
+private:
+    std::vector<std::pair<Field, double>> steps_;
+    double magnification_ = 1;
+    double best_ = HUGE_VAL;
+    int n_idle_ = 0;
+    int n_lulls_ = 0;
+};
+
+/// Iterates from `u` until the error is within the tolerance of `wanted`.
+Field fixed_point(const SpaceData& wanted, DielectricStep& step, Field u, int& n_steps, Context& context) {
     namespace tuned = tuning::dielectric;
     Accelerator accelerator(tuned::steps_kept);
-    std::optional<std::pair<Field, Field>> previous;  // u and its residual
-    double magnification = 1;                         // of an error by the iteration, as far as the steps have shown it
-    double residual_size = u.accounting && n_steps > 0 ? u.accounting->ledger.total() : size_in_norm(u);
-    double best = HUGE_VAL;
-    for (int best_at = n_steps;;) {
-        const double last = tuned::steps * allowed_error(users, size_in_norm(u)) / magnification;
-        const double allowed = std::max(last, tuned::inexact * std::min(residual_size, size_in_norm(u)));
-        Field next = step(u, allowed, last);
+    IterationRecord record;
+    for (double error = n_steps > 0 ? u.accounting->ledger.total() : size_in_norm(u);;) {
+        const double last = tuned::steps * allowed_error(wanted, size_in_norm(u));
+        const auto allowed = [&] {
+            return record.care() * std::max(last, tuned::inexact * std::min(error, size_in_norm(u)));
+        };
+        Field next = step(u, allowed(), record.care() * last);
         ++n_steps;
         const Field residual = difference_of(next, u, context);
-        residual_size = size_in_norm(residual);
-        if (previous) {
-            const double change = size_in_norm(difference_of(residual, previous->second, context));
-            if (change > 0)
-                magnification = std::max(magnification,
-                                         size_in_norm(difference_of(u, previous->first, context)) / (change + allowed));
-        }
-        Accounting accounting{Ledger(users.accuracy.norm), size_in_norm(next)};
-        accounting.ledger.carry(next.accounting->ledger, magnification);
-        accounting.ledger.book(ErrorPart::kernel,
-                               std::hypot(magnification * residual_size, step.medium().error * accounting.size));
-        if (accounting.ledger.total() <= allowed_error(users, accounting.size)) {
+        Ledger ledger = next.accounting->ledger;
+        ledger.book(ErrorPart::kernel, size_in_norm(residual));
+        record.add(u, error = ledger.total(), context);
+
+        Accounting accounting{Ledger(wanted.accuracy.norm), size_in_norm(next)};
+        accounting.ledger.carry(ledger, record.magnification());
+        if (accounting.ledger.total() <= allowed_error(wanted, accounting.size)) {
             next.accounting = std::make_shared<const Accounting>(accounting);
             return next;
         }
-        if (residual_size < best / 2) std::tie(best, best_at) = std::pair(residual_size, n_steps);
-        if (n_steps - best_at > tuned::patience || !(residual_size < best / tuning::verdict::blind_step))
-            refuse_stalled(residual, accounting.size, step.reach() > 0);
-        previous = {u, residual};
-        const double finest = std::max(last, tuned::inexact * residual_size);
-        u = accelerator.next(*with_tolerances(*u.space, 0, finest), {&u, 1}, {&next, 1}, context).front();
+        if (record.has_stalled()) refuse_stalled(residual, accounting.size, step.reach() > 0);
+        u = accelerator.next(*with_tolerances(*u.space, 0, allowed()), {&u, 1}, {&next, 1}, context).front();
     }
 }
 
@@ -211,8 +235,9 @@ Field constant_in(const SpacePtr& space, double value, Context& context) {
 }
 
 /// `field` at the user's order, with its estimate.
-Field delivered(const SpacePtr& space, const Field& field, Context& context) {
+Field delivered(const SpacePtr& space, const Field& field, const Medium& medium, Context& context) {
     Accounting accounting = *field.accounting;
+    accounting.ledger.book(ErrorPart::kernel, medium.error * accounting.size);
     const double left = tuning::share::conversion * accounting.ledger.left_of(allowed_error(*space, accounting.size));
     Field result = in_space(space, decompose(with_tolerances(*space, 0, left), field, context));
     accounting.ledger.book_as(ErrorPart::pruning, result.accounting->ledger);
@@ -225,17 +250,18 @@ Field delivered(const SpacePtr& space, const Field& field, Context& context) {
 DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context) {
     namespace tuned = tuning::dielectric;
     const auto& [geometry, accuracy] = *space;
-    const double tight = tuned::order_margin * accuracy.tolerance;
+    const double tight = tuned::order_margin * std::min(accuracy.tolerance, tuned::revealing);
     const SpacePtr working = with_tolerances(
         with_order(*space, std::max(accuracy.order, default_order(geometry.dimension(), tight))), tight, 0);
-    const SpacePtr wanted = with_tolerances(*working, tuned::before_delivery * accuracy.tolerance,
-                                            tuned::before_delivery * allowed_error(*space, 0));
     const Source* screening = problem.screening ? &*problem.screening : nullptr;
     const auto medium_for = [&](double gain) {
         return medium_of(working, problem.permittivity, screening,
-                         tuned::coefficients * std::min(wanted->accuracy.tolerance, tuned::inexact), gain, context);
+                         tuned::coefficients * std::min(tuned::before_delivery * accuracy.tolerance, tuned::inexact),
+                         gain, context);
     };
     Medium medium = medium_for(1);
+    const SpacePtr wanted = with_tolerances(
+        *working, std::min(tuned::before_delivery * accuracy.tolerance, tuned::revealing / medium.contrast), 0);
 
     const Solution vacuum = Convolution(working, {.scale = problem.scale}).solve({&problem.source, 1}, context);
     const Field& density = vacuum.sources.front();
@@ -259,7 +285,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProble
     if (outcome.mean_removed)
         u = difference_of(u, constant_in(working, integral(u) / geometry.volume(), context), context);
     outcome.reaction_energy = dot(density, difference_of(u, vacuum.results.front(), context)) / 2;
-    outcome.result = delivered(space, u, context);
+    outcome.result = delivered(space, u, step->medium(), context);
     add_warnings(outcome.result.warnings, vacuum.results.front().warnings);
     outcome.source = projected_on(outcome.result, density, context);
     return outcome;

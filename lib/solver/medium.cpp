@@ -148,6 +148,7 @@ Medium medium_of(const SpacePtr& space, const Source& permittivity, const Source
         std::nullopt,
         0,
         std::sqrt(range.least),
+        contrast,
         tuning::dielectric::felt * tolerance};
     if (screening == nullptr) return medium;
 

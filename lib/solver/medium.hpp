@@ -15,7 +15,8 @@ struct Medium {
     std::optional<Field> screening;  ///< κ², unless it is zero.
     double mu = 0;
     double least_root = 1;
-    double error = 0;  ///< Of the coefficients, relative to their local values.
+    double contrast = 1;  ///< The largest permittivity over the least.
+    double error = 0;     ///< Of the coefficients, relative to their local values.
 };
 
 /// To the relative error `tolerance`, which for κ² is over `gain`. Throws `InputError`, naming the place, unless ε is

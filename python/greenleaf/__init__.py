@@ -10,7 +10,18 @@ Each call that can take long also takes the keyword arguments of `execution`.
 
 from . import _core, kernels
 from ._bound_states import BoundState, BoundStateStep, bound_states
-from ._calculus import derivative, divergence, dot, gradient, integral, linear_combination, map, multiply, norm, truncate
+from ._calculus import (
+    derivative,
+    divergence,
+    dot,
+    gradient,
+    integral,
+    linear_combination,
+    map,
+    multiply,
+    norm,
+    truncate,
+)
 from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
 from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError

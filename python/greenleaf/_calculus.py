@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import real_array
 from ._callables import Vectorised
-from ._execution import Execution, calling
+from ._execution import Execution, Running, calling
 from ._function import Function, components_of, field_of, functions_of
 from ._space import Norm
 
@@ -43,9 +43,9 @@ def map(function: Function | Sequence[Function], change: Callable[..., Any], **e
         return functions_of([_core.map(caller, [field_of(it) for it in functions], vectorised)], functions)[0]
 
 
-def truncate(function: Function, tolerance: float, **execution: Unpack[Execution]) -> Function:
+def truncate(function: Function, tolerance: float, **execution: Unpack[Running]) -> Function:
     """The function without its finest details, up to `tolerance` times its norm."""
-    with calling(execution) as caller:
+    with calling(Execution(**execution)) as caller:
         return functions_of([_core.truncate(caller, field_of(function), tolerance)], [function])[0]
 
 

@@ -52,12 +52,15 @@ class Trace:
         return self._trace.json()
 
 
-class Execution(TypedDict, total=False):
+class Running(TypedDict, total=False):
     max_threads: int
     serial_callable: bool
     progress: bool | Callable[[Progress], object]
     stop: threading.Event | None
     trace: Trace | None
+
+
+class Execution(Running, total=False):
     tolerance: float
     absolute_tolerance: float
 

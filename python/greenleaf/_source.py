@@ -212,9 +212,11 @@ class Source:
 
     def __mul__(self, other: Function | float) -> Source:
         """The pointwise product. A singular potential times an orbital costs only what the product needs."""
-        if isinstance(other, Real):
+        if isinstance(other, Function):
+            return Source._of("product", self, other)
+        if isinstance(other, (float, int, Real)):
             return Source.sum([self], [float(other)])
-        return Source._of("product", self, other) if isinstance(other, Function) else NotImplemented
+        return NotImplemented
 
     __rmul__ = __mul__
 

@@ -120,7 +120,7 @@ TEST_CASE("a right checksum does not excuse wrong contents") {
         return resealed(std::string(bytes).replace(at, patch.size(), patch));
     };
     constexpr std::size_t tree_offset = 60;
-    check_refused([&] { decoded(with(8, "\2")); }, "version 2");
+    check_refused([&] { decoded(with(8, "\3")); }, "version 3");
     check_refused([&] { decoded(with(21, "\x7F")); }, "order is 127");
     check_refused([&] { decoded(with(tree_offset + 1, std::string(8, '\xFF'))); }, "not finite");
     check_refused([&] { decoded(resealed(bytes.substr(0, tree_offset) + std::string(100000, '\1'))); }, "deeper");

@@ -35,6 +35,17 @@ def test_a_made_up_solution_is_found_within_its_estimate(dimension, boundary, ou
     assert getattr(gl.measure_error(result, exact), norm) <= 1.25 * result.error_estimate <= 1.25 * tolerance
 
 
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-3, 1e-5])
+@pytest.mark.parametrize("height", [50, -0.95])
+def test_a_layer_whose_error_hides_behind_a_small_residual_still_meets_the_tolerance(height, tolerance):
+    define = {"layer": f"{height}*exp(-((r - 4)/0.3)^2)", "u": "exp(-(x - 3)^2)"}
+    source = "((1 + layer)*(2 - 4*(x - 3)^2) - 4*layer*(r - 4)/0.09*(x - 3)*x/max(r, 1e-9) + 2)*u"
+    source, permittivity, exact = (gl.Source.formula(text, define) for text in (source, "1 + layer", "u"))
+    space = gl.Space(-11, 10, boundary="periodic", tolerance=tolerance)
+    result = gl.solve_dielectric(space, source, permittivity=permittivity, screening=2).result
+    assert gl.measure_error(result, exact).l2 <= 1.25 * result.error_estimate <= 1.25 * tolerance
+
+
 def test_a_periodic_box_without_ions_removes_the_means():
     space = gl.Space(0, 2 * np.pi, boundary="periodic", tolerance=1e-8)
     solution = gl.solve_dielectric(space, "7 + 2*sin(x) + sin(2*x)", permittivity="2 + cos(x)")
