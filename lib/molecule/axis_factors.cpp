@@ -13,7 +13,8 @@ AxisPolynomials::AxisPolynomials(std::span<const double> points)
       by_point_(values_.size()),
       diagonal_(points.size()),
       beside_(points.size() + 1),
- heights_((points.size() + vector_padding - 1) / vector_padding * vector_padding), exp_(vector_math(active_instruction_set()).exp) {
+      heights_((points.size() + vector_padding - 1) / vector_padding * vector_padding),
+      exp_(vector_math(active_instruction_set()).exp) {
     const int count = size();
     const auto mean_product = [&](const double* first, const double* second) {
         return std::transform_reduce(first, first + count, second, 0.0) / count;
@@ -43,7 +44,7 @@ void AxisPolynomials::expand(double centre, double exponent, int degree, int str
     std::fill_n(rows, count, 0);
     for (int i = 0; i < count; ++i) heights_[i] = -exponent * (points_[i] - centre) * (points_[i] - centre);
     std::fill(heights_.begin() + count, heights_.end(), 0);
- exp_(heights_.data(), heights_.data(), heights_.size());
+    exp_(heights_.data(), heights_.data(), heights_.size());
     for (int i = 0; i < count; ++i) {
         const double value = heights_[i];
         const double* column = &by_point_[i * count];

@@ -30,7 +30,7 @@ private:
     std::vector<double> by_point_;  ///< Their transpose, over the number of points.
     std::vector<double> diagonal_;  ///< With `beside_`, the matrix that multiplies by x - `middle_`.
     std::vector<double> beside_;    ///< Entry n joins n - 1 and n.
-    std::vector<double> heights_;  ///< Scratch, padded for `exp_`.
+    std::vector<double> heights_;   ///< Scratch, padded for `exp_`.
     VectorMath::Unary exp_;
 };
 

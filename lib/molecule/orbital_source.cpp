@@ -43,7 +43,8 @@ void subtract_earlier(std::vector<double>& orbital, const Rows& earlier, std::si
         const std::array rows{earlier[n].data(), earlier[n + 1].data(), earlier[n + 2].data(), earlier[n + 3].data()};
         const std::array along{rows[0][pivot], rows[1][pivot], rows[2][pivot], rows[3][pivot]};
         for (std::size_t f = 0; f < orbital.size(); ++f)
-            orbital[f] -= (along[0] * rows[0][f] + along[1] * rows[1][f]) + (along[2] * rows[2][f] + along[3] * rows[3][f]);
+            orbital[f] -=
+                (along[0] * rows[0][f] + along[1] * rows[1][f]) + (along[2] * rows[2][f] + along[3] * rows[3][f]);
     }
     for (; n < earlier.size(); ++n) {
         const double along = earlier[n][pivot];

@@ -66,7 +66,8 @@ TEST_CASE("a narrow peak's far field is found in a huge leaf beside it") {
         for (const double tolerance : {3e-6, 1e-6, 3e-7}) {
             const SpacePtr space = space_of(2, {.tolerance = tolerance, .norm = Norm::max, .order = order});
             const Vector at{0.116, 0.7503};
-            const Field result = apply(space, {.kind = fractional_laplacian, .alpha = alpha}, bumps(space, {{at, exponent, 1}}));
+            const Field result =
+                apply(space, {.kind = fractional_laplacian, .alpha = alpha}, bumps(space, {{at, exponent, 1}}));
             const double gap = 3.1e-4;
             const double exact = -c * pi / exponent / std::pow(gap, 2 + 2 * alpha);
             INFO("order ", order, ", tolerance ", tolerance);

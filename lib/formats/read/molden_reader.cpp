@@ -191,7 +191,8 @@ private:
         ListedOrbital& orbital = listed_.back();
         if (key.starts_with("ene"))
             orbital.energy = parse_number(value).value_or(0);  // Fortran's stars, when too large
-        if (key.starts_with("occ") && !(orbital.occupation = parse_number(value)))
+        if (key.starts_with("occ")) orbital.occupation = parse_number(value);
+        if (key.starts_with("occ") && !orbital.occupation)
             lines.refuse(fmt::format("found {} where the occupation should be", in_quotes(value)));
         if (key != "spin") return;
         orbital.beta = lower_case(value) == "beta";

@@ -113,7 +113,8 @@ Convolved convolve(const Workspace& workspace, const Operands& operands, double 
     Trial& trial = convolved.trial;
     const Expansion expansion = expand_kernel(workspace, budget, expected);
     BlockPool pool(scratch_size(geometry.dimension(), accuracy.order));
-    const Convolver convolver{workspace, expansion.terms, budget / std::sqrt(form.couplings.size()), effort, pool, context};
+    const Convolver convolver{workspace, expansion.terms, budget / std::sqrt(form.couplings.size()), effort,
+                              pool,      context};
 
     for (int output = 0; output < form.n_outputs; ++output) {
         std::vector<Field> pieces;

@@ -55,8 +55,9 @@ WallTerms edges_and_corners(const Geometry& geometry, const WallData& data) {
         for (int other = 0; other < geometry.dimension(); ++other) {
             for (std::size_t n = 0, count = other == axis ? 0 : terms.size(); n < count; ++n) {
                 for (int end = 0; end < 2; ++end) {
-                    if (wall_at(geometry.walls(other), end) == Boundary::dirichlet)
-                        terms.emplace_back(WallTerm(terms[n])).pins[other] = {end, 2};
+                    if (wall_at(geometry.walls(other), end) != Boundary::dirichlet) continue;
+                    terms.push_back(terms[n]);
+                    terms.back().pins[other] = {end, 2};
                 }
             }
         }
@@ -179,8 +180,8 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
     };
 
     const double rough = tuning::rehearsal::error;
-    const SpacePtr rough_space = with_tolerances(*space, rough, rough * rough * size_of_data(*space, data, context));
-    const Trial first = sum_up([&](const Summand&) { return rough_space; });
+    const double negligible = rough * rough * size_of_data(*space, data, context);
+    const Trial first = sum_up([&](const Summand&) { return with_tolerances(*space, rough, negligible); });
     const double expected =
         std::max(first.size - tuning::rehearsal::felt * first.ledger.total(), rough * first.ledger.total());
     whole.results = Judge(*space, 1).settle(expected, [&](double budget) {

@@ -237,8 +237,10 @@ std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& deriv
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (!is_lopsided(geometry, level, axis)) continue;
         const auto other = along(axis, derivatives[axis] % 2 == 0);
-        for (std::size_t n = 0, count = parts.size(); n < count; ++n)
-            parts.emplace_back(TermMatrices(parts[n])).axes[axis] = other;
+        for (std::size_t n = 0, count = parts.size(); n < count; ++n) {
+            parts.push_back(parts[n]);
+            parts.back().axes[axis] = other;
+        }
     }
     return parts;
 }

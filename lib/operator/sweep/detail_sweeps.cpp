@@ -42,17 +42,21 @@ Junction missing_boxes(const Geometry& geometry, const Family& result, int level
 void lift(const SpaceData& space, int level, Receiver& receiver) {
     if (receiver.sum.empty()) return;
     const auto& [geometry, accuracy] = space;
-    const auto is_lost = [&, order = accuracy.order](const Path& path) { return std::ldexp(1.0, level - path.coarse) > order; };
+    const auto is_lost = [&, order = accuracy.order](const Path& path) {
+        return std::ldexp(1.0, level - path.coarse) > order;
+    };
     if (std::ranges::any_of(receiver.paths, is_lost)) {
         const LaneValues sizes = lane_sizes(geometry, accuracy.order, level, receiver.sum.view(), accuracy.norm);
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Path& path = receiver.paths[lane];
             if (!is_lost(path)) continue;
-            const double unit = std::sqrt(geometry.volume_fraction(path.coarse)) / tail_peak(geometry.dimension(), accuracy.order);
+            const double unit =
+                std::sqrt(geometry.volume_fraction(path.coarse)) / tail_peak(geometry.dimension(), accuracy.order);
             receiver.unseen[lane] = accuracy.norm == Norm::max ? unit * sizes[lane] : sizes[lane];
         }
     }
-    filter_lanes(geometry, accuracy.order, level, receiver.paths, Direction::up, receiver.sum.data(), receiver.sum.data());
+    filter_lanes(geometry, accuracy.order, level, receiver.paths, Direction::up, receiver.sum.data(),
+                 receiver.sum.data());
 }
 
 void deliver(const Receiver& receiver) {

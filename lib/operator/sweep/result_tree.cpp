@@ -101,8 +101,11 @@ bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double 
     const bool stalled = error > tuning::verdict::least_progress * std::exchange(last_error_, error);
     ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
     if (!stalled) n_families_at_gain_ = n_families();
-    const bool spreads = space().geometry.dimension() > 1 && static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
-    return ended_in_noise_ || (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
+    const bool spreads =
+        space().geometry.dimension() > 1 &&
+        static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
+    return ended_in_noise_ ||
+           (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
