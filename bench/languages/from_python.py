@@ -62,6 +62,6 @@ if __name__ == "__main__":
         figures = {
             "three": measure(gl.Source(three), 12),
             "ring": measure(molecule, 3),
-            "a million points": {"python_ms": shortest_ms(lambda: potential(points), 1)},
+            "a million points": {"python_ms": shortest_ms(lambda: potential(points), 2)},
         }
     print(json.dumps(figures))
