@@ -60,5 +60,5 @@ def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
 
 
 if __name__ == "__main__":
-    file = sys.argv[1] if len(sys.argv) > 1 else Path(__file__).with_name("lithium_hydride.xyz")
+    file = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("lithium_hydride.xyz")
     print(*hartree_fock(gl.Molecule.read(file), float(sys.argv[2]) if len(sys.argv) > 2 else 1e-4), sep="\n")

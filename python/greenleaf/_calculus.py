@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from numpy.typing import ArrayLike
 
@@ -45,7 +45,7 @@ def map(function: Function | Sequence[Function], change: Callable[..., Any], **e
 
 def truncate(function: Function, tolerance: float, **execution: Unpack[Running]) -> Function:
     """The function without its finest details, up to `tolerance` times its norm."""
-    with calling(Execution(**execution)) as caller:
+    with calling(cast(Execution, execution)) as caller:
         return functions_of([_core.truncate(caller, field_of(function), tolerance)], [function])[0]
 
 
