@@ -66,8 +66,9 @@ private:
         std::array<double, 2> values;
     };
 
-    static void add_lanes(Lanes& to, double factor, const Lanes from) {
-        for (int lane = 0; lane < n_lanes; ++lane) to.lane[lane] += factor * from.lane[lane];
+    static void add_lanes(Lanes& to, double factor, const Lanes& from) {
+        const Lanes apart = from;  // from `to`, so that the loop is vectorised
+        for (int lane = 0; lane < n_lanes; ++lane) to.lane[lane] += factor * apart.lane[lane];
     }
 
     /// The index of the box `step` places along from `box`, on `level`, unless a wall is in between.
