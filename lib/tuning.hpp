@@ -5,6 +5,11 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdlib>
+inline double knob(const char* n, double d) {
+    const char* s = getenv(n);
+    return s ? atof(s) : d;
+}
 
 namespace greenleaf::internal::tuning {
 
@@ -12,12 +17,13 @@ namespace greenleaf::internal::tuning {
 /// side. Those that cost most time for a digit are the largest.
 namespace share {
 
-inline constexpr double projection = 0.6;    ///< What the leaves of a projection, a product or a map miss.
-inline constexpr double source = 0.5;        ///< What the leaves of an operator's source miss, as the operator sees it.
-inline constexpr double passed_over = 0.15;  ///< Details of the source that the operator leaves out.
-inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
-inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
-inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
+inline constexpr double projection = 0.6;  ///< What the leaves of a projection, a product or a map miss.
+inline const double source =
+    knob("source", 0.5);  ///< What the leaves of an operator's source miss, as the operator sees it.
+inline const double passed_over = knob("passed_over", 0.15);  ///< Details of the source that the operator leaves out.
+inline const double kernel = knob("kernel", 0.2);             ///< The sum of Gaussians.
+inline constexpr double sweeps = 0.25;                        ///< Each of homes, compression and skipping.
+inline const double result = knob("result", 0.6);             ///< What the leaves of an operator's result miss.
 
 /// Pruning takes what the others left, up to this. That leaves room for their guesses to be too low.
 inline constexpr double pruning = 0.4;
@@ -208,6 +214,33 @@ inline constexpr std::size_t large_tree = 1000;
 
 }  // namespace refinement
 
+/// The lower orders at which a box is sampled first.
+namespace ladder {
+
+/// As parts of the space's order. On the first, a child's nodes lie as close as its parent's did.
+inline const std::array<double, 2> rungs = {knob("r0", 0.5), knob("r1", 0.75)};
+inline const int lowest_order = knob("lowest", 5);
+
+/// A box stays on a lower rung if it costs under this part of the threshold: the budget is for those that cannot.
+inline const double margin = knob("margin", 0.7);
+
+/// On a higher rung the error is expected to have fallen this many times as fast as the coefficients do, since the
+/// decay of a smooth function's speeds up, and at least by `slowest_decay` for two degrees.
+inline const double hope = knob("hope", 2);
+inline const double slowest_decay = knob("slowest", 0.7);
+
+/// A box is split untried if even the top rung would leave this many times the threshold.
+inline const double hopeless = knob("hopeless", 200);
+
+/// A smooth box that is improved ends far under the threshold. A pass expects this part of it, and is followed by a
+/// small one if that was too hopeful.
+inline const double cost_left = knob("cost_left", 0.4);
+
+/// If no child shows this part of its parent's error at a point, their nodes have missed what the parent's saw.
+inline const double explained = knob("explained", 0.3);
+
+}  // namespace ladder
+
 /// The test for values that are rounding noise.
 namespace noise {
 
@@ -247,7 +280,7 @@ inline constexpr double aliasing_margin = 8;
 /// The Gauss rule mistakes degree 2p for the mean. Decay is trusted for this part of the order, which is half of the
 /// way there, since a narrow feature's slow decay can lie under a wide feature's fast one. A jump's is the slowest
 /// already.
-inline constexpr double trusted_decay = 0.25;
+inline const double trusted_decay = knob("td", 0.25);
 inline constexpr double trusted_rough_decay = 0.5;
 
 /// The Gauss rule folds what lies beyond its order back onto the coefficients, which at a kink makes the error up to
@@ -379,7 +412,7 @@ namespace rehearsal {
 inline constexpr double error = 0.15;
 
 /// While the source is surveyed, a pass aims at this part of the expected size.
-inline constexpr double survey = 0.03;
+inline const double survey = knob("survey", 0.03);
 
 /// It is not worth its time unless it may err by this many times as much as the real application.
 inline constexpr double least_saving = 3;
@@ -423,10 +456,20 @@ namespace sweeps {
 // Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
 // left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
 // with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
-inline constexpr double skip_slack = 0.4;
-inline constexpr double rule_slack = 2;
-inline constexpr double detail_skip_slack = 3.5;
-inline constexpr double detail_rule_slack = 20;
+inline const double skip_slack = knob("skip_slack", 0.4);
+inline const double rule_slack = knob("rule_slack", 2);
+inline const double detail_skip_slack = knob("detail_skip_slack", 3.5);
+inline const double detail_rule_slack = knob("detail_rule_slack", 20);
+
+/// The same for the modes that a contraction does not read, those of a detail's answer that it does not write, and a
+/// pair of terms in single precision. These are parts of the threshold for skipping.
+inline const double order_slack = knob("order_slack", 1);
+inline const double coarse_slack = knob("coarse_slack", 2);
+inline const double lift_slack = knob("lift_slack", 10);
+inline const double rounding_slack = knob("rounding_slack", 2);
+
+/// Three sweeps in single precision erred by under this part of a term's gain times its input.
+inline constexpr double single_precision = 2e-7;
 
 /// The parts of the bounds on skipping and on compression that the ledger takes as spent.
 inline constexpr double skip_felt = 0.3;
@@ -447,10 +490,10 @@ inline constexpr double gathered = 2;
 
 /// A matrix levels off once a term's width passes this many boxes over the order. In the logarithm of the width plus
 /// that, a rule's error was a third of that in the width.
-inline constexpr double knee = 1.5;
+inline const double knee = knob("knee", 1.5);
 
 /// Rules are tried on waves up to this many radians to a box for each polynomial.
-inline constexpr double fastest_test_wave = 2.5;
+inline const double fastest_test_wave = knob("fastest_test_wave", 2.5);
 
 /// No rule is tried that is longer than this line in its number of digits.
 inline constexpr std::array<double, 2> longest_rule = {4, 1.5};

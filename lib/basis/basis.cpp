@@ -105,8 +105,8 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
             analysis(i, n) = static_cast<double>(values[i] * rule.weights[n]);
         }
     }
-    to_values_ = LaneMatrix(synthesis);
-    from_values_ = LaneMatrix(analysis);
+    to_values_ = NodeMatrix(synthesis, true);
+    from_values_ = NodeMatrix(analysis, false);
 }
 
 const Matrix& Basis::filter_path(int n_steps, std::int64_t index, Matrix& storage) const {

@@ -33,8 +33,8 @@ public:
     [[nodiscard]] const LaneMatrix& to_children(int axis) const { return to_children_[axis]; }
 
     /// Between coefficients and values at the nodes of `rule`.
-    [[nodiscard]] const LaneMatrix& to_values() const { return to_values_; }
-    [[nodiscard]] const LaneMatrix& from_values() const { return from_values_; }
+    [[nodiscard]] const NodeMatrix& to_values() const { return to_values_; }
+    [[nodiscard]] const NodeMatrix& from_values() const { return from_values_; }
 
     /// The Legendre coefficients on [0, 1] of the cross-correlation, the integral of phi_i(y + z) phi_j(y) over y.
     /// On [-1, 0] it is the mirror image times (-1)^(i + j).
@@ -47,8 +47,8 @@ private:
     std::vector<Matrix> short_paths_;  ///< That of n steps and the bits b is at 2^n + b.
     std::array<LaneMatrix, 3> to_parent_;
     std::array<LaneMatrix, 3> to_children_;
-    LaneMatrix to_values_;
-    LaneMatrix from_values_;
+    NodeMatrix to_values_;
+    NodeMatrix from_values_;
     Lazy<std::vector<double>> correlations_;
 };
 

@@ -41,9 +41,17 @@ LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape
     for (int i = 0; i < size_; ++i) {
         for (int j = 0; j < size_; ++j) {
             for (int lane = 0; lane < n_lanes; ++lane) {
-                (*this)(i, j, lane) = ((lane >> axis) & 1) != 0 ? upper(i, j) : lower(i, j);
+                (*this)(i, j).lane[lane] = ((lane >> axis) & 1) != 0 ? upper(i, j) : lower(i, j);
             }
         }
+    }
+}
+
+NodeMatrix::NodeMatrix(const Matrix& matrix, bool to_nodes)
+    : size_(matrix.size()), to_nodes_(to_nodes), entries_(static_cast<std::size_t>(size_) * NodeSweep::stride) {
+    for (int j = 0; j < size_; ++j) {
+        const double weight = !to_nodes && 2 * j + 1 == size_ ? 0.5 : 1;  // the middle node is its own image
+        for (int i = 0; i < size_; ++i) entries_[j * NodeSweep::stride + i] = weight * matrix(i, j);
     }
 }
 

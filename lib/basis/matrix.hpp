@@ -45,12 +45,28 @@ public:
     [[nodiscard]] int size() const { return size_; }
     [[nodiscard]] Shape shape() const { return shape_; }
     [[nodiscard]] const Lanes* data() const { return entries_.data(); }
-    double& operator()(int row, int column, int lane) { return entries_[column * size_ + row].lane[lane]; }
+    Lanes& operator()(int row, int column) { return entries_[column * size_ + row]; }
 
 private:
     int size_;
     Shape shape_;
     std::vector<Lanes> entries_;
+};
+
+/// Between polynomials and their values at nodes that lie evenly about a box's middle, as `NodeSweep` takes it.
+class NodeMatrix {
+public:
+    NodeMatrix() = default;
+    NodeMatrix(const Matrix& matrix, bool to_nodes);
+
+    [[nodiscard]] int size() const { return size_; }
+    [[nodiscard]] bool to_nodes() const { return to_nodes_; }
+    [[nodiscard]] const double* data() const { return entries_.data(); }
+
+private:
+    int size_ = 0;
+    bool to_nodes_ = false;
+    std::vector<double> entries_;
 };
 
 }  // namespace greenleaf::internal::basis

@@ -1,7 +1,7 @@
 #include "basis/pencils.hpp"
 
 #include <algorithm>
-#include <map>
+#include <deque>
 #include <utility>
 
 #include "basis/lazy.hpp"
@@ -55,14 +55,21 @@ void for_each_in_cube(int dimension, int order, int fastest, const Visit& visit)
 /// The layout once the first `n_swept` axes have been swept.
 Layout layout_after(MapKind kind, int dimension, int order, int n_swept) {
     Layout layout(order);
-    const bool from_modes = kind != MapKind::cube_to_cube && kind != MapKind::within_cube;
+    const bool from_modes = kind == MapKind::modes_to_modes || kind == MapKind::modes_to_cube;
     const bool to_modes = kind == MapKind::modes_to_modes;
     if (kind == MapKind::within_modes || (n_swept == 0 && from_modes) || (n_swept == dimension && to_modes)) {
         for (const Mode mode : modes(dimension, order)) layout.append(mode);
         return layout;
     }
+    if ((kind == MapKind::cube_to_modes && n_swept == dimension) || (kind == MapKind::planes_to_modes && n_swept > 0)) {
+        for (const Mode mode : modes(dimension, order)) layout.append(mode);
+        for_each_in_cube(dimension, order, 2, [&](Mode mode) {
+            if (degree_of(mode) >= order) layout.append(mode);
+        });
+        return layout;
+    }
     // Between sweeps, the next one's pencils are contiguous.
-    const int fastest = n_swept == 0 || n_swept == dimension || kind == MapKind::within_cube ? 2 : n_swept;
+    const int fastest = n_swept == 0 || n_swept == dimension ? 2 : n_swept;
     for_each_in_cube(dimension, order, fastest, [&](Mode mode) {
         Mode swept{};
         Mode unswept{};
@@ -81,31 +88,66 @@ PencilPlan::PencilPlan(MapKind kind, int dimension, int order) {
         Layout after = layout_after(kind, dimension, order, axis + 1);
         sizes_[axis + 1] = after.size();
 
-        using Offsets = std::vector<std::uint32_t>;
-        std::map<std::pair<int, int>, std::pair<Offsets, Offsets>> by_lengths;
+        std::deque<std::vector<std::uint32_t>> lists;
+        std::vector<Pencil> pencils;
         for_each_in_cube(dimension, order, axis, [&](Mode mode) {
             if (mode[axis] != 0) return;
-            const Offsets in = before.pencil(mode, axis);
-            const Offsets out = after.pencil(mode, axis);
-            if (out.empty()) return;
-            auto& [ins, outs] = by_lengths[{static_cast<int>(in.size()), static_cast<int>(out.size())}];
-            ins.insert(ins.end(), in.begin(), in.end());
-            outs.insert(outs.end(), out.begin(), out.end());
+            Pencil pencil{lists.emplace_back(before.pencil(mode, axis)), lists.emplace_back(after.pencil(mode, axis)),
+                          0, 0};
+            for (int other = 0; other < 3; ++other)
+                (other < axis ? pencil.swept : pencil.unswept) += mode[other] * mode[other];
+            if (!pencil.out.empty()) pencils.push_back(pencil);
         });
-
-        // All runs' inputs follow each other, as do their outputs, so that a kernel can prefetch across runs.
-        Offsets& offsets = offsets_[axis];
-        offsets.resize(before.size() + after.size() + 2 * offsets_ahead);
-        std::uint32_t* in = offsets.data();
-        std::uint32_t* out = in + before.size() + offsets_ahead;
-        for (const auto& [lengths, lists] : by_lengths) {
-            const int n_pencils = static_cast<int>(lists.second.size()) / lengths.second;
-            runs_[axis].push_back({lengths.first, lengths.second, n_pencils, in, out});
-            in = std::ranges::copy(lists.first, in).out;
-            out = std::ranges::copy(lists.second, out).out;
-        }
+        set_pencils(axis, std::move(pencils));
         before = std::move(after);
     }
+}
+
+PencilPlan::PencilPlan(const PencilPlan& whole, Orders orders) : sizes_(whole.sizes_) {
+    const auto under = [](int order, int square, std::span<const std::uint32_t> offsets) {
+        int length = static_cast<int>(offsets.size());
+        while (length > 0 && (length - 1) * (length - 1) + square > order * (order - 1)) --length;
+        return offsets.first(length);
+    };
+    for (int axis = 0; axis < 3; ++axis) {
+        std::vector<Pencil> pencils;
+        for (Pencil pencil : whole.pencils_[axis]) {
+            pencil.in = under(orders.in, pencil.unswept, pencil.in);
+            pencil.out = under(orders.out, pencil.swept, pencil.out);
+            if (pencil.in.empty()) {
+                unwritten_[axis].insert(unwritten_[axis].end(), pencil.out.begin(), pencil.out.end());
+            } else if (!pencil.out.empty()) {
+                pencils.push_back(pencil);
+            }
+        }
+        std::ranges::sort(unwritten_[axis]);
+        set_pencils(axis, std::move(pencils));
+    }
+}
+
+/// All inputs follow each other, as do all outputs, so that a kernel can prefetch across runs.
+void PencilPlan::set_pencils(int axis, std::vector<Pencil> pencils) {
+    std::ranges::stable_sort(pencils, {}, [](const Pencil& one) { return std::pair(one.in.size(), one.out.size()); });
+    std::size_t n_inputs = 0;
+    std::size_t n_outputs = 0;
+    for (const Pencil& pencil : pencils) {
+        n_inputs += pencil.in.size();
+        n_outputs += pencil.out.size();
+    }
+    offsets_[axis].resize(n_inputs + n_outputs + 2 * offsets_ahead);
+    std::uint32_t* in = offsets_[axis].data();
+    std::uint32_t* out = in + n_inputs + offsets_ahead;
+    std::vector<PencilRun>& runs = runs_[axis];
+    for (Pencil& pencil : pencils) {
+        const int n_in = static_cast<int>(pencil.in.size());
+        const int n_out = static_cast<int>(pencil.out.size());
+        if (runs.empty() || runs.back().n_in != n_in || runs.back().n_out != n_out)
+            runs.push_back({n_in, n_out, 0, in, out});
+        ++runs.back().n_pencils;
+        pencil.in = {std::exchange(in, std::ranges::copy(pencil.in, in).out), pencil.in.size()};
+        pencil.out = {std::exchange(out, std::ranges::copy(pencil.out, out).out), pencil.out.size()};
+    }
+    pencils_[axis] = std::move(pencils);
 }
 
 std::size_t PencilPlan::largest_size() const {
@@ -113,9 +155,18 @@ std::size_t PencilPlan::largest_size() const {
 }
 
 const PencilPlan& pencil_plan(MapKind kind, int dimension, int order) {
-    constexpr int n_kinds = 5;
+    constexpr int n_kinds = 6;
     static const std::array<std::array<std::array<Lazy<PencilPlan>, max_order + 1>, 3>, n_kinds> plans;
     return plans[static_cast<int>(kind)][dimension - 1][order].get([&] { return PencilPlan(kind, dimension, order); });
+}
+
+const PencilPlan& pencil_plan(int dimension, int order, Orders orders) {
+    const PencilPlan& whole = pencil_plan(MapKind::modes_to_modes, dimension, order);
+    if (orders.in == order && orders.out == order) return whole;
+    static const std::array<std::array<Lazy<std::vector<Lazy<PencilPlan>>>, max_order + 1>, 3> parts;
+    const auto& own = parts[dimension - 1][order].get(
+        [&] { return std::vector<Lazy<PencilPlan>>(static_cast<std::size_t>(order) * order); });
+    return own[(orders.in - 1) * order + orders.out - 1].get([&] { return PencilPlan(whole, orders); });
 }
 
 }  // namespace greenleaf::internal::basis

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "layers.hpp"
@@ -16,7 +17,14 @@ enum class MapKind {
     within_modes,    ///< Keeps the modes' layout between the sweeps: exact for one axis or triangular matrices.
     modes_to_cube,   ///< A cube has `order` entries per axis, with the last axis running fastest.
     cube_to_cube,
-    within_cube,  ///< The same, but keeps the cube's layout between the sweeps, so that axes can be left out.
+    cube_to_modes,    ///< Gives the whole cube, but with the modes first and in their order.
+    planes_to_modes,  ///< The same for a cube that is left to be swept along its first axis.
+};
+
+/// The orders of a map's input and output, where they are lower than that of its blocks.
+struct Orders {
+    int in;
+    int out;
 };
 
 /// The pencils of each sweep of a separable map.
@@ -24,18 +32,38 @@ class PencilPlan {
 public:
     PencilPlan(MapKind kind, int dimension, int order);
 
+    /// The part of `whole`, a map of modes to modes, that takes the modes under one order to those under another.
+    PencilPlan(const PencilPlan& whole, Orders orders);
+
     [[nodiscard]] Pencils along(int axis) const { return {runs_[axis].data(), static_cast<int>(runs_[axis].size())}; }
 
     /// The entries that the sweep along `axis` reads; for `axis` equal to the dimension, those of the result.
     [[nodiscard]] std::size_t size_before(int axis) const { return sizes_[axis]; }
     [[nodiscard]] std::size_t largest_size() const;
 
+    /// The offsets of the entries that the sweep along `axis` would also write if its input had the full order.
+    [[nodiscard]] std::span<const std::uint32_t> unwritten(int axis) const { return unwritten_[axis]; }
+
 private:
+    struct Pencil {
+        std::span<const std::uint32_t> in;
+        std::span<const std::uint32_t> out;
+        int swept;    ///< The sum of its squared degrees along the earlier axes.
+        int unswept;  ///< And along the later ones.
+    };
+
+    void set_pencils(int axis, std::vector<Pencil> pencils);
+
+    std::array<std::vector<Pencil>, 3> pencils_;
     std::array<std::vector<PencilRun>, 3> runs_;
     std::array<std::vector<std::uint32_t>, 3> offsets_;
+    std::array<std::vector<std::uint32_t>, 3> unwritten_;
     std::array<std::size_t, 4> sizes_{};
 };
 
 const PencilPlan& pencil_plan(MapKind kind, int dimension, int order);
+
+/// For modes to modes.
+const PencilPlan& pencil_plan(int dimension, int order, Orders orders);
 
 }  // namespace greenleaf::internal::basis

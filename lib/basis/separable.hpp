@@ -7,11 +7,20 @@
 
 namespace greenleaf::internal::basis {
 
-/// A matrix for each axis. Within the modes or the cube, null leaves an axis alone.
+/// A matrix for each axis. Null leaves an axis alone.
 using AxisMatrices = std::array<const LaneMatrix*, 3>;
 
-/// Applies each axis's matrix in turn. `out` may be `in`.
-void apply_separable(MapKind kind, int dimension, int order, const AxisMatrices& matrices, const Lanes* in, Lanes* out);
+/// Applies each axis's matrix in turn, within the modes. `out` may be `in`.
+void apply_separable(int dimension, int order, const AxisMatrices& matrices, const Lanes* in, Lanes* out);
+
+/// `factor` times the cube of values that the modes `in` have at the nodes of `matrix`.
+void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out);
+
+/// Takes a cube of values to `factor` times their coefficients. `out` may be `in` if two axes or more are swept.
+void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out);
+
+/// Copies a cube of coefficients so that the modes come first, as `from_nodes` gives them.
+void sort_cube(int dimension, int order, const Lanes* in, Lanes* out);
 
 /// The entries of a cube: `order` to the power `dimension`.
 std::size_t cube_size(int dimension, int order);

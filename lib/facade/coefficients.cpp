@@ -16,16 +16,14 @@ void sample_leaves(const SpaceData& space, const Family& family, std::span<BoxNu
     const Geometry& geometry = space.geometry;
     const int order = space.accuracy.order;
     const int level = family.key.level;
-    const LaneMatrix* to_values = &basis_of(order).to_values();
     Block values(cube_size(geometry.dimension(), order));
-    apply_separable(MapKind::modes_to_cube, geometry.dimension(), order, {to_values, to_values, to_values},
-                    family.block.data(), values.data());
-    const double factor = 1 / std::sqrt(geometry.volume_fraction(level));
+    to_nodes(geometry.dimension(), basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(level)),
+             family.block.data(), values.data());
     auto leaf = leaves.begin();
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (family.children[lane] || !geometry.has_lane(level, lane)) continue;
         *leaf = {geometry.box(family.key, lane), level, std::vector<double>(values.size())};
-        for (std::size_t n = 0; n < values.size(); ++n) leaf->numbers[n] = factor * values[n].lane[lane];
+        for (std::size_t n = 0; n < values.size(); ++n) leaf->numbers[n] = values[n].lane[lane];
         ++leaf;
     }
 }

@@ -29,6 +29,10 @@ struct Pencils {
 /// How far past a run's offsets a kernel may read, to prefetch.
 inline constexpr int offsets_ahead = 48;
 
+/// With `paired`, each double of a sweep's inputs, matrices and squares holds two floats, one for each of two terms.
+/// Its output does too, unless it accumulates: then the two terms are added to a double.
+enum class Precision { full, paired };
+
 /// One axis of a convolution on a row of blocks:
 ///     out(box) = sum over |l| <= band of F(l) in(box - l),
 /// or, if accumulating, out(box) plus `weight` times that.
@@ -49,6 +53,7 @@ struct BandSweep {
     Lanes* out;      ///< Aliases no input.
     Lanes* squares;  ///< Unless accumulating, gains each lane's sum of squares.
     bool cold;       ///< Whether the blocks are likely not in the cache, and so worth prefetching.
+    Precision precision = Precision::full;
 };
 
 /// Where a matrix can be other than zero: everywhere, for i >= j, or for i <= j.
@@ -62,6 +67,40 @@ struct LaneSweep {
     int stride;
     Shape shape;  ///< Unless it is full, each pencil has as many outputs as inputs.
     Lanes* out;   ///< Does not alias the input.
+};
+
+/// Between polynomials and their values at nodes that lie evenly about a box's middle, which halves the work: an odd
+/// polynomial differs at a node and its mirror image only in sign. The result is multiplied by `factor`.
+struct NodeSweep {
+    /// A row of the matrix is as long as this, and zero beyond its entries.
+    static constexpr int stride = 32;
+
+    Pencils pencils;  ///< Each has as many outputs as there are nodes, and as many inputs unless it goes `to_nodes`.
+    const Lanes* in;
+    const double* matrix;  ///< Row j holds what input j gives to each output, for the lower half of the nodes.
+    bool to_nodes;
+    double factor;
+    Lanes* out;  ///< Does not alias the input.
+};
+
+/// The values of each pencil's polynomial at its lower and its upper end, in the order of the pencils.
+struct PencilEnds {
+    Pencils pencils;      ///< Their outputs lie as their inputs do.
+    const double* roots;  ///< Entry i is the root of 2 i + 1.
+    Lanes* lower;
+    Lanes* upper;
+};
+
+/// out[r * out_stride + j] = sum over k < n_terms of weights[r * n_terms + k] * in[(starts[r] + k) * in_stride + j],
+/// for r < n_rows and j < length. Nothing need be aligned, and `starts` is null for zeros.
+struct RowSums {
+    const double* weights;
+    const std::size_t* starts;
+    std::size_t n_rows, n_terms, length;
+    const double* in;
+    std::size_t in_stride;
+    double* out;  ///< Does not alias the input.
+    std::size_t out_stride;
 };
 
 /// Adds exp(-a r²) times a polynomial, which differs from lane to lane, to a cube whose last axis runs fastest.
@@ -98,13 +137,51 @@ struct ContractionKernels {
     void (*band_sweep)(const BandSweep&);
     void (*lane_sweep)(const LaneSweep&);
     void (*even_sweep)(const EvenSweep&);
+    void (*node_sweep)(const NodeSweep&);
+    void (*sum_rows)(const RowSums&);
     void (*add_gaussian)(const GaussianPatch&);
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
-    void (*add_products)(Lanes* to, const Lanes* first, const Lanes* second, std::size_t n);
+    void (*add_products)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
+    void (*multiply)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
+
+    /// to[m].lane[l] += factors.lane[l] * from[m].lane[l]
+    void (*add_by_lane)(Lanes* to, const Lanes& factors, const Lanes* from, std::size_t n);
+
+    /// to[m] += mask * from[m * stride]
+    void (*add_spread)(Lanes* to, const Lanes& mask, const double* from, std::size_t stride, std::size_t n);
+
+    /// Each entry's sum over its lanes, in the same order with any instructions.
+    void (*sum_lanes)(double* to, const Lanes* from, std::size_t n);
+
     void (*sum_products)(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums);
 
     /// Fills each of `to` with one lane of `from` times `mask`.
     void (*spread)(Lanes* to, const Lanes* from, int lane, const Lanes& mask, std::size_t n);
+
+    /// to[m].lane[l] is from[l][m * n_lanes] times mask.lane[l].
+    void (*gather)(Lanes* to, const double* const* from, const Lanes& mask, std::size_t n);
+
+    /// `to` may be `from`.
+    void (*copy_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
+
+    /// Replaces each number by two floats, both `factor` times it.
+    void (*to_pairs)(Lanes* entries, double factor, std::size_t n);
+
+    /// Zeroes the entries at `offsets`, in bytes.
+    void (*clear)(Lanes* entries, const std::uint32_t* offsets, std::size_t n);
+
+    /// Each lane's largest magnitude.
+    void (*find_heights)(const Lanes* entries, std::size_t n, Lanes& heights);
+
+    /// entries[m] = gain * entries[m] + pole * entries[m - 1] upwards, and then the like downwards with a gain of 1.
+    void (*recur)(Lanes* entries, std::size_t n, double gain, double pole);
+
+    /// Writes the `ends` of `block`.
+    void (*find_ends)(const PencilEnds& ends, const Lanes* block);
+
+    /// `factor` times the weak derivative of `in`, given by how much the flux exceeds its own value at the ends.
+    /// `out` may be `in`.
+    void (*differentiate)(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
     /// Runs `n_rounds` of independent multiply-adds on registers and returns their flops: the core's peak.
     double (*saturate)(std::size_t n_rounds);

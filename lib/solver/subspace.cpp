@@ -16,20 +16,13 @@ namespace greenleaf::internal::solver {
 namespace {
 
 Block product_on(const Field& field, const Key& key, const Block& factors) {
-    const int dimension = field.space->geometry.dimension();
-    const int order = field.space->accuracy.order;
-    Block values = values_on(field, key, field.space->accuracy.order);
-    for (std::size_t n = 0; n < values.size(); ++n) {
-        for (int lane = 0; lane < n_lanes; ++lane) values[n].lane[lane] *= factors[n].lane[lane];
-    }
-    const LaneMatrix* matrix = &basis_of(order).from_values();
+    const auto& [geometry, accuracy] = *field.space;
+    Block values = values_on(field, key, accuracy.order);
+    contraction_kernels().multiply(values.data(), 1, values.data(), factors.data(), values.size());
     Block cube(values.size());
-    apply_separable(MapKind::cube_to_cube, dimension, order, {matrix, matrix, matrix}, values.data(), cube.data());
-    const std::span<const Mode> kept = modes(dimension, order);
-    Block block(kept.size());
-    for (std::size_t m = 0; m < kept.size(); ++m) block[m] = cube[place_in_cube(kept[m], dimension, order)];
-    scale(block.view(), std::sqrt(field.space->geometry.volume_fraction(key.level)));
-    return block;
+    from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(accuracy.order).from_values(),
+               std::sqrt(geometry.volume_fraction(key.level)), values.data(), cube.data());
+    return Block::copy_of(cube.view(), n_modes(geometry.dimension(), accuracy.order));
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "simd/contraction.hpp"
+#include "tree/block_cache.hpp"
 #include "tree/block_pool.hpp"
 
 namespace greenleaf::internal::tree {
@@ -19,11 +20,10 @@ constexpr std::size_t bookkeeping_bytes = 512;
 // Aligned by hand, because the C library's aligned allocation took a tenth of a small application's time.
 Block::Block(std::size_t size)
     : charge_(size * sizeof(Lanes) + bookkeeping_bytes),
-      storage_(new std::byte[(size + 1) * sizeof(Lanes)]),
-      size_(size) {}
+      storage_(take_storage((size + 1) * sizeof(Lanes)), Release{nullptr, size}) {}
 
 void Block::Release::operator()(std::byte* storage) const {
-    pool != nullptr ? pool->give_back(storage) : delete[] storage;
+    pool != nullptr ? pool->give_back(storage) : release_storage(storage, (size + 1) * sizeof(Lanes));
 }
 
 Block Block::zeros(std::size_t size) {
@@ -44,6 +44,12 @@ LaneValues squared_norms(std::span<const Lanes> entries) {
     return std::to_array(sums.lane);
 }
 
+LaneValues heights_of(std::span<const Lanes> entries) {
+    Lanes heights{};
+    contraction_kernels().find_heights(entries.data(), entries.size(), heights);
+    return std::to_array(heights.lane);
+}
+
 double norm_of(std::span<const Lanes> entries) {
     const LaneValues squares = squared_norms(entries);
     return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
@@ -53,10 +59,14 @@ void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from)
     contraction_kernels().add_scaled(to.data(), factor, from.data(), std::min(to.size(), from.size()));
 }
 
+void add_to_lane(std::span<Lanes> to, int lane, const double* column, std::size_t stride) {
+    Lanes mask{};
+    mask.lane[lane] = 1;
+    contraction_kernels().add_spread(to.data(), mask, column, stride, to.size());
+}
+
 void scale(std::span<Lanes> entries, double factor) {
-    for (Lanes& entry : entries) {
-        for (double& value : entry.lane) value *= factor;
-    }
+    contraction_kernels().copy_scaled(entries.data(), factor, entries.data(), entries.size());
 }
 
 }  // namespace greenleaf::internal::tree

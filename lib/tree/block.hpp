@@ -30,7 +30,7 @@ public:
     static Block copy_of(std::span<const Lanes> entries, std::size_t size);
 
     [[nodiscard]] bool empty() const { return !storage_; }
-    [[nodiscard]] std::size_t size() const { return storage_ ? size_ : 0; }
+    [[nodiscard]] std::size_t size() const { return storage_ ? storage_.get_deleter().size : 0; }
     [[nodiscard]] Lanes* data() { return aligned(); }
     [[nodiscard]] const Lanes* data() const { return aligned(); }
     [[nodiscard]] std::span<Lanes> view() { return {data(), size()}; }
@@ -42,10 +42,11 @@ private:
     friend class BlockPool;
     struct Release {
         BlockPool* pool;  ///< Null for the heap.
+        std::size_t size;
         void operator()(std::byte* storage) const;
     };
 
-    Block(BlockPool& pool, std::byte* slot, std::size_t size) : storage_(slot, Release{&pool}), size_(size) {}
+    Block(BlockPool& pool, std::byte* slot, std::size_t size) : storage_(slot, Release{&pool, size}) {}
 
     [[nodiscard]] Lanes* aligned() const {
         const std::size_t padding = -reinterpret_cast<std::uintptr_t>(storage_.get()) % alignof(Lanes);
@@ -59,17 +60,22 @@ private:
 
     MemoryCharge charge_;  ///< Nothing for a pool's block, which the pool is charged for.
     std::unique_ptr<std::byte, Release> storage_;
-    std::size_t size_ = 0;
 };
 
 /// Each lane's sum of squares.
 LaneValues squared_norms(std::span<const Lanes> entries);
+
+/// Each lane's largest magnitude.
+LaneValues heights_of(std::span<const Lanes> entries);
 
 /// The root of the sum of squares over all lanes.
 double norm_of(std::span<const Lanes> entries);
 
 /// `to += factor * from`, over the entries that both have.
 void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from);
+
+/// Adds `column`, whose numbers lie `stride` apart, to one lane.
+void add_to_lane(std::span<Lanes> to, int lane, const double* column, std::size_t stride);
 
 void scale(std::span<Lanes> entries, double factor);
 

@@ -3,8 +3,8 @@
 #include <sys/mman.h>
 
 #include <algorithm>
-#include <cstring>
-#include <new>
+
+#include "tree/block_cache.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -24,7 +24,7 @@ BlockPool::~BlockPool() {
 }
 
 void BlockPool::ReleaseSlab::operator()(std::byte* slab) const {
-    ::operator delete(slab);
+    release_storage(slab, bytes);
 }
 
 Block BlockPool::take(std::size_t size) {
@@ -42,12 +42,6 @@ Block BlockPool::take(std::size_t size) {
     return {*this, slot, size};
 }
 
-Block BlockPool::take_zeros(std::size_t size) {
-    Block block = take(size);
-    std::memset(block.data(), 0, size * sizeof(Lanes));
-    return block;
-}
-
 void BlockPool::add_slab() {
     const bool small = slabs_.empty() && 16 * slot_bytes_ <= small_slab;
     const std::size_t alignment = small ? alignof(Lanes) : huge_page;
@@ -55,8 +49,8 @@ void BlockPool::add_slab() {
     std::size_t room = bytes + alignment;
     const std::size_t n_new = bytes / slot_bytes_;
     if (spare_.capacity() < n_slots_ + n_new) spare_.reserve(2 * (n_slots_ + n_new));
-    slabs_.emplace_back();
-    slabs_.back().reset(static_cast<std::byte*>(::operator new(room)));
+    std::unique_ptr<std::byte, ReleaseSlab> slab(take_storage(room), ReleaseSlab{room});
+    slabs_.push_back(std::move(slab));
     void* start = slabs_.back().get();
     std::align(alignment, bytes, start, room);
 #ifdef MADV_HUGEPAGE

@@ -22,11 +22,11 @@ public:
 
     /// The contents are indeterminate.
     Block take(std::size_t size);
-    Block take_zeros(std::size_t size);
 
 private:
     friend class Block;
     struct ReleaseSlab {
+        std::size_t bytes;
         void operator()(std::byte* slab) const;
     };
 

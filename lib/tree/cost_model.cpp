@@ -31,14 +31,14 @@ double CostModel::total(std::vector<double> costs) const {
     return costs.back() * std::pow(sum, 1.0 / power);
 }
 
-double CostModel::ceiling(std::vector<double> costs, double allowed) const {
+double CostModel::ceiling(std::vector<double> costs, double allowed, double kept) const {
     if (!(allowed > 0)) return 0;
     std::ranges::sort(costs);
     double left = 1;
     for (std::size_t i = 0; i < costs.size(); ++i) {
-        const double each = left / static_cast<double>(costs.size() - i);
+        const double each = left / (raised(kept) * static_cast<double>(costs.size() - i));
         const double cost = raised(costs[i] / allowed);
-        if (cost > each) return allowed * std::pow(each, 1.0 / power);
+        if (cost > std::min(each, left)) return allowed * std::pow(std::min(each, left), 1.0 / power);
         left -= cost;
     }
     return allowed;

@@ -22,7 +22,7 @@ struct CostModel {
     [[nodiscard]] double total(std::vector<double> costs) const;
 
     /// The height to which the largest `costs` must be cut for a total of `allowed`.
-    [[nodiscard]] double ceiling(std::vector<double> costs, double allowed) const;
+    [[nodiscard]] double ceiling(std::vector<double> costs, double allowed, double kept = 1) const;
 
     [[nodiscard]] double raised(double cost) const;
 };

@@ -69,7 +69,7 @@ void extend(Family& family, const Family& model) {
 }
 
 const Family& find_family(const Family& root, const Key& key) {
-    GREENLEAF_ASSERT(root.key.level == 0 && key.level >= 0);
+    GREENLEAF_ASSERT(root.key.level <= key.level);
     const Family* family = &root;
     while (family->key.level < key.level) {
         const Family* child = family->children[lane_towards(key, family->key.level)].get();

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 #include <utility>
 
 #include "basis/modes.hpp"
+#include "simd/contraction.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -33,6 +35,19 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
             images[axis][half] = image_of(walls, count, 2 * at[axis] - 1 + half);
         }
     }
+    // The boxes' ways down from the root part only at their last common ancestor.
+    Key shared{level + 1, {}};
+    std::uint64_t differing = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+        const auto [lower, upper] = std::minmax(images[axis][0].of, images[axis][1].of);
+        shared.at[axis] = std::max<std::int64_t>(upper, 0);
+        if (lower >= 0) differing |= static_cast<std::uint64_t>(lower ^ upper);
+    }
+    do {
+        shared = parent_key(shared);
+    } while ((differing >>= 1U) != 0);
+    const Family& ancestor = find_family(root, shared);
+
     Junction junction;
     for (int lane = 0; lane < n_lanes; ++lane) {
         Path& path = junction.paths[lane];
@@ -40,7 +55,7 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
         const Index box{images[0][lane & 1].of, images[1][(lane >> 1) & 1].of, images[2][lane >> 2].of};
         if (std::ranges::min(box) < 0) continue;
         const Key inside{level + 1, box};
-        const Family& family = find_family(root, parent_key(inside));
+        const Family& family = find_family(ancestor, parent_key(inside));
         junction.holders[lane] = {&family, lane_towards(inside, family.key.level)};
         path = {box, family.key.level, 0};
         for (int axis = 0; axis < 3; ++axis) images[axis][(lane >> axis) & 1].mark(path, axis);
@@ -48,23 +63,27 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
     return junction;
 }
 
-void gather_junction(const Geometry& geometry, int order, int level, const Junction& junction, Lanes* entries) {
-    constexpr double nothing = 0;
-    std::array<const double*, n_lanes> from{};
-    std::array<std::size_t, n_lanes> strides{};
-    bool as_they_are = true;
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        const auto& [family, its_lane] = junction.holders[lane];
-        from[lane] = family != nullptr ? &family->block[0].lane[its_lane] : &nothing;
-        strides[lane] = family != nullptr ? n_lanes : 0;
-        const Path& path = junction.paths[lane];
-        as_they_are = as_they_are && path.coarse == level && (path.mirrored | path.negated) == 0;
-    }
-    const std::size_t size = n_modes(geometry.dimension(), order);
-    for (std::size_t m = 0; m < size; ++m) {
-        for (int lane = 0; lane < n_lanes; ++lane) entries[m].lane[lane] = from[lane][m * strides[lane]];
-    }
-    if (!as_they_are) filter_lanes(geometry, order, level, junction.paths, Direction::down, entries, entries);
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
+                     Lanes* entries) {
+    const auto gather = [&](std::size_t first, std::size_t end, bool with_filtered) {
+        std::array<const double*, n_lanes> from{};
+        Lanes mask{};
+        const double* any = nullptr;
+        for (int lane = 0; lane < n_lanes && first < end; ++lane) {
+            const auto& [family, its_lane] = junction.holders[lane];
+            if (family == nullptr || (!with_filtered && needs_filter(junction.paths[lane], level))) continue;
+            any = from[lane] = &family->block[first].lane[its_lane];
+            mask.lane[lane] = 1;
+        }
+        std::ranges::replace(from, nullptr, any);
+        any != nullptr ? contraction_kernels().gather(entries + first, from.data(), mask, end - first)
+                       : void(std::memset(entries + first, 0, (end - first) * sizeof(Lanes)));
+    };
+    const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
+    gather(0, n_filtered, true);
+    if (n_filtered > 0)
+        filter_lanes(geometry, filtered_order, level, junction.paths, Direction::down, entries, entries);
+    gather(n_filtered, n_modes(geometry.dimension(), order), false);
 }
 
 Block image_of(const Geometry& geometry, int order, std::span<const Lanes> block, const Path& path) {

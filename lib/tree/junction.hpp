@@ -16,8 +16,14 @@ struct Junction {
 
 Junction locate_junction(const Geometry& geometry, const Family& root, int level, const Index& at);
 
-/// The redundant tree's coefficients on `junction`.
-void gather_junction(const Geometry& geometry, int order, int level, const Junction& junction, Lanes* entries);
+/// Whether a lane's polynomial is a coarser leaf's or a mirror image, and so must be filtered.
+inline bool needs_filter(const Path& path, int level) {
+    return path.coarse < level || (path.mirrored | path.negated) != 0;
+}
+
+/// The redundant tree's coefficients on `junction`. Lanes that need a filter are read only under `filtered_order`.
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
+                     Lanes* entries);
 
 /// What appears at a place along an axis.
 struct Image {

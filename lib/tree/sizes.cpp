@@ -11,12 +11,12 @@
 namespace greenleaf::internal::tree {
 namespace {
 
-const LaneMatrix& to_chebyshev_points(int order) {
-    static const std::array<Lazy<LaneMatrix>, max_order + 1> matrices;
+const NodeMatrix& to_chebyshev_points(int order) {
+    static const std::array<Lazy<NodeMatrix>, max_order + 1> matrices;
     return matrices[order].get([order] {
         std::vector<double> points(order);
         for (int n = 0; n < order; ++n) points[n] = 0.5 - 0.5 * std::cos(std::numbers::pi * n / (order - 1));
-        return LaneMatrix(values_at(points));
+        return NodeMatrix(values_at(points), true);
     });
 }
 
@@ -26,16 +26,10 @@ const LaneMatrix& differentiation(int order) {
 }
 
 LaneValues peaks(const Geometry& geometry, int order, int level, std::span<const Lanes> block) {
-    const LaneMatrix* matrix = &to_chebyshev_points(order);
     Block values(cube_size(geometry.dimension(), order));
-    apply_separable(MapKind::modes_to_cube, geometry.dimension(), order, {matrix, matrix, matrix}, block.data(),
-                    values.data());
-    LaneValues largest{};
-    for (const Lanes& entry : values.view()) {
-        for (int lane = 0; lane < n_lanes; ++lane) largest[lane] = std::max(largest[lane], std::abs(entry.lane[lane]));
-    }
-    for (double& peak : largest) peak /= std::sqrt(geometry.volume_fraction(level));
-    return largest;
+    to_nodes(geometry.dimension(), to_chebyshev_points(order), 1 / std::sqrt(geometry.volume_fraction(level)),
+             block.data(), values.data());
+    return heights_of(values.view());
 }
 
 }  // namespace
@@ -47,7 +41,7 @@ LaneValues lane_sizes(const Geometry& geometry, int order, int level, std::span<
         AxisMatrices matrices{};
         matrices[axis] = &differentiation(order);
         Block slopes(block.size());
-        apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, block.data(), slopes.data());
+        apply_separable(geometry.dimension(), order, matrices, block.data(), slopes.data());
         const LaneValues squares = squared_norms(slopes.view());
         const double width = geometry.width(level, axis);
         for (int lane = 0; lane < n_lanes; ++lane) sizes[lane] += squares[lane] / (width * width);

@@ -25,15 +25,6 @@ LaneValues norms_of(std::span<const Lanes> entries) {
     return norms;
 }
 
-LaneValues largest_squares(std::span<const Lanes> entries) {
-    LaneValues largest{};
-    for (const Lanes& entry : entries) {
-        for (int lane = 0; lane < n_lanes; ++lane)
-            largest[lane] = std::max(largest[lane], entry.lane[lane] * entry.lane[lane]);
-    }
-    return largest;
-}
-
 }  // namespace
 
 std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio) {
@@ -41,14 +32,14 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
     const LaneValues last = norms_of(pair_of(block, dimension, order, 0));
     const LaneValues second = norms_of(pair_of(block, dimension, order, 1));
     const LaneValues third = norms_of(pair_of(block, dimension, order, 2));
-    const LaneValues largest = largest_squares(pair_of(block, dimension, order, 1));
+    const LaneValues largest = heights_of(pair_of(block, dimension, order, 1));
     const auto ratio = [](double upper, double lower) { return upper < lower ? upper / lower : 1.0; };
 
     const bool has_trend = order >= tuning::tail::order_with_trend;
     std::array<Tail, n_lanes> tails{};
     for (int lane = 0; lane < n_lanes; ++lane) {
         const double expected = has_trend ? second[lane] * ratio(second[lane], third[lane]) : 0;
-        const bool lone = largest[lane] > tuning::tail::lone_mode * second[lane] * second[lane];
+        const bool lone = largest[lane] * largest[lane] > tuning::tail::lone_mode * second[lane] * second[lane];
         const bool few = dimension < 3 || lone;
         const double least = has_trend && dimension < 3 ? tuning::tail::least_decay * second[lane] : 0;
         const double size = few ? tuning::tail::few_modes_margin * std::max({last[lane], expected, least})

@@ -24,7 +24,7 @@ void filter(const Geometry& geometry, int order, int level, const Key& fine, Dir
         if (!geometry.splits(fine.level, axis)) continue;
         matrices[axis] = direction == Direction::up ? &basis.to_parent(axis) : &basis.to_children(axis);
     }
-    apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, in, out);
+    apply_separable(geometry.dimension(), order, matrices, in, out);
 }
 
 Lanes* scratch_of(std::size_t size) {
@@ -50,20 +50,25 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
 
         const bool upwards = direction == Direction::up;
         LaneMatrix& product = products[upwards ? 1 : 0][axis];
-        if (product.size() != order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
-        Matrix long_path;
+        if (product.size() < order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
+        std::array<Matrix, n_lanes> long_paths;
+        std::array<const double*, n_lanes> ups{};
+        std::array<Lanes, 2> signs{};
         for (int lane = 0; lane < n_lanes; ++lane) {
-            const Matrix& up = basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_path);
-            for (int j = 0; j < order; ++j) {
-                const double sign = image_sign(paths[lane], axis, j);
-                for (int i = j; i < order; ++i) {
-                    (upwards ? product(i, j, lane) : product(j, i, lane)) = sign * up(i, j);
-                }
+            ups[lane] = &basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_paths[lane])(0, 0);
+            for (int j = 0; j < 2; ++j) signs[j].lane[lane] = image_sign(paths[lane], axis, j);
+        }
+        for (int i = 0; i < order; ++i) {
+            for (int j = 0; j <= i; ++j) {
+                Lanes entry = signs[j % 2];
+#pragma GCC unroll 8
+                for (int lane = 0; lane < n_lanes; ++lane) entry.lane[lane] *= ups[lane][i * order + j];
+                (upwards ? product(i, j) : product(j, i)) = entry;
             }
         }
         matrices[axis] = &product;
     }
-    apply_separable(MapKind::within_modes, geometry.dimension(), order, matrices, in, out);
+    apply_separable(geometry.dimension(), order, matrices, in, out);
 }
 
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target) {
@@ -88,10 +93,7 @@ std::vector<double> projection_of(const Geometry& geometry, int order, std::span
     Lanes* pieces = scratch_of(size);
     filter(geometry, order, level, source, Direction::up, fine.data(), pieces);
     std::vector<double> column(size);
-    for (std::size_t m = 0; m < size; ++m) {
-        const auto& piece = pieces[m].lane;
-        column[m] = ((piece[0] + piece[4]) + (piece[2] + piece[6])) + ((piece[1] + piece[5]) + (piece[3] + piece[7]));
-    }
+    contraction_kernels().sum_lanes(column.data(), pieces, size);
     return column;
 }
 

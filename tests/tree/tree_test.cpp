@@ -41,7 +41,7 @@ TEST_CASE("a junction beyond a wall holds the copy or the mirror image of the fu
     constexpr int level = 4;
     for (const Index& at : {Index{0, 0, 0}, Index{8, 8, 3}, Index{-2, 9, -1}}) {
         Block block(n_modes(3, 4));
-        gather_junction(space->geometry, 4, level, locate_junction(space->geometry, *field.root, level, at),
+        gather_junction(space->geometry, 4, 4, level, locate_junction(space->geometry, *field.root, level, at),
                         block.data());
         for (int lane = 0; lane < n_lanes; ++lane) {
             Vector x{};

@@ -10,6 +10,7 @@
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
+#include "simd/contraction.hpp"
 #include "tasks/float_mode.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
@@ -67,17 +68,15 @@ private:
         if (above != nullptr) family.errors.fill(above->errors[lane_towards(family.key, above->key.level)]);
         std::array<std::vector<Term>, n_lanes> deeper;
         for (const Term& term : terms) {
-            LaneValues factors{};
+            Lanes factors{};
             for (int lane = 0; lane < n_lanes; ++lane) {
                 const Family* child = term.family->children[lane].get();
-                child != nullptr ? deeper[lane].push_back({term.factor, child}) : void(factors[lane] = term.factor);
-                family.errors[lane] += std::abs(factors[lane]) * term.family->errors[lane];
+                child != nullptr ? deeper[lane].push_back({term.factor, child})
+                                 : void(factors.lane[lane] = term.factor);
+                family.errors[lane] += std::abs(factors.lane[lane]) * term.family->errors[lane];
             }
-            for (std::size_t m = 0; m < family.block.size(); ++m) {
-                for (int lane = 0; lane < n_lanes; ++lane) {
-                    family.block[m].lane[lane] += factors[lane] * term.family->block[m].lane[lane];
-                }
-            }
+            contraction_kernels().add_by_lane(family.block.data(), factors, term.family->block.data(),
+                                              family.block.size());
         }
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (deeper[lane].empty()) continue;

@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <map>
 #include <optional>
+#include <unordered_map>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
-#include "basis/pencils.hpp"
+#include "basis/separable.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/refinement/calculator.hpp"
 #include "greenleaf/errors.hpp"
@@ -17,11 +19,6 @@
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// phi_i at the upper end of its box; at the lower end it is (-1)^i times this.
-double end_value(int i) {
-    return std::sqrt(2.0 * i + 1);
-}
 
 /// The value that a function is given on a wall that is not periodic.
 enum class WallFlux { own, zero };
@@ -48,10 +45,11 @@ public:
           axis_(axis),
           flux_(flux),
           faces_(faces),
-          inside_(derivative_matrix(order_)),
+          pencils_(pencil_plan(MapKind::within_modes, geometry_.dimension(), order_).along(axis)),
           graph_(context, "derivative") {
-        for (const Mode mode : modes(geometry_.dimension(), order_))
-            ends_.push_back({pencil_of(mode), {value_at(mode[axis], 0), value_at(mode[axis], 1)}});
+        for (int i = 0; i < order_; ++i) roots_.push_back(std::sqrt(2.0 * i + 1));
+        for (const Family* family : families_of(*field.root)) ends_[family];
+        number_the_face();
     }
 
     void run(Family& root) {
@@ -60,15 +58,22 @@ public:
     }
 
 private:
-    /// A mode's pencil, and its values at both ends of that.
-    struct ModeEnds {
-        std::size_t pencil;
-        std::array<double, 2> values;
-    };
+    /// The polynomials' values on the lower and on the upper face of each box, with an entry for each pencil.
+    using Faces = std::array<Block, 2>;
 
-    static void add_lanes(Lanes& to, double factor, const Lanes& from) {
-        const Lanes apart = from;  // from `to`, so that the loop is vectorised
-        for (int lane = 0; lane < n_lanes; ++lane) to.lane[lane] += factor * apart.lane[lane];
+    void number_the_face() {
+        const int dimension = geometry_.dimension();
+        const std::span<const Mode> all = modes(dimension, order_);
+        std::map<Mode, std::size_t> places;
+        if (dimension > 1) {
+            for (const Mode mode : modes(dimension - 1, order_)) places.emplace(mode, places.size());
+        }
+        for (const PencilRun& run : std::span(pencils_.runs, pencils_.n_runs)) {
+            for (int n = 0; n < run.n_pencils; ++n) {
+                const Mode mode = all[run.in[n * run.n_in] / sizeof(Lanes)];
+                face_modes_.push_back(places[{mode[axis_ == 0 ? 1 : 0], mode[axis_ == 2 ? 1 : 2], 0}]);
+            }
+        }
     }
 
     /// The index of the box `step` places along from `box`, on `level`, unless a wall is in between.
@@ -100,62 +105,83 @@ private:
         graph_.add("differentiate", [this, &family] { differentiate(family); });
     }
 
-    /// Each pencil's value at the lower (`end` 0) or upper end, indexed by the degrees along the other two axes.
-    [[nodiscard]] Block trace(const Block& block, int end) const {
-        Block values = Block::zeros(pencil_of({0, 0, 0}, order_ - 1) + 1);
-        for (std::size_t m = 0; m < ends_.size(); ++m)
-            add_lanes(values[ends_[m].pencil], ends_[m].values[end], block[m]);
-        return values;
+    [[nodiscard]] Faces faces_of(const Block& block) const {
+        Faces faces{Block(face_modes_.size()), Block(face_modes_.size())};
+        contraction_kernels().find_ends({pencils_, roots_.data(), faces[0].data(), faces[1].data()}, block.data());
+        return faces;
     }
 
-    static double value_at(int i, int end) { return end == 0 && i % 2 == 1 ? -end_value(i) : end_value(i); }
+    [[nodiscard]] const Faces& faces_of(const Family& family) const {
+        return ends_.at(&family).get([&] { return faces_of(family.block); });
+    }
 
-    /// With `raised`, as if each other axis had that much more degree.
-    [[nodiscard]] std::size_t pencil_of(Mode mode, int raised = 0) const {
-        std::size_t index = 0;
-        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            if (axis != axis_) index = index * order_ + mode[axis] + raised;
+    /// The values on the outer face at `end` of the family `key`, in the lanes that touch it. Empty if that face is
+    /// inside one of the field's leaves.
+    [[nodiscard]] Block outer_face(const Key& key, int end) const {
+        const Family& holder = find_family(*field_.root, key);
+        const int level = holder.key.level;
+        const Block& known = faces_of(holder)[end];
+        if (level == key.level) return Block::copy_of(known.view(), known.size());
+        for (int finer = level + 1; finer < key.level; ++finer) {
+            if (geometry_.splits(finer, axis_) && ((lane_towards(key, finer) >> axis_) & 1) != end) return {};
         }
-        return index;
+        Block face(known.size());
+        for (std::size_t n = 0; n < known.size(); ++n) face[face_modes_[n]] = known[n];
+        Block finer(known.size());
+        for (int from = level; from < key.level; ++from) {
+            contraction_kernels().spread(finer.data(), face.data(), lane_towards(key, from),
+                                         lane_mask(geometry_, from + 1), face.size());
+            AxisMatrices filters{};
+            for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+                if (axis != axis_ && geometry_.splits(from + 1, axis))
+                    filters[axis > axis_ ? axis - 1 : axis] = &basis_of(order_).to_children(axis);
+            }
+            if (geometry_.dimension() > 1)
+                apply_separable(geometry_.dimension() - 1, order_, filters, finer.data(), finer.data());
+            std::swap(face, finer);
+        }
+        for (std::size_t n = 0; n < known.size(); ++n) finer[n] = face[face_modes_[n]];
+        scale(finer.view(), std::exp2(0.5 * (geometry_.depth(level, axis_) - geometry_.depth(key.level, axis_))));
+        return finer;
     }
 
-    /// The flux on each box's face at `end`, less the box's own value there. Empty if that is zero.
-    [[nodiscard]] Block steps_at(const Key& key, const Block& own, int end) const {
+    /// The flux on each box's face at `end`, less the box's own value there.
+    [[nodiscard]] Block steps_at(const Key& key, const Faces& own, int end) const {
         const bool split = geometry_.splits(key.level, axis_);
-        const std::optional<Index> next =
-            split ? beside(key.at, key.level - 1, 2 * end - 1) : beside(key.at, key.level, 2 * end - 1);
+        const std::optional<Index> next = beside(key.at, split ? key.level - 1 : key.level, 2 * end - 1);
         const double part = faces_ == FaceFlux::central ? 0.5 : end;
-        if (part == 0 && (next || flux_[end] == WallFlux::own)) return {};
-        const Block siblings = trace(own, 1 - end);
-        const Block others =
-            next ? trace(block_at(geometry_, order_, *field_.root, {key.level, *next}), 1 - end) : Block();
-        Block steps = trace(own, end);
+        const Block others = next && part != 0 ? outer_face({key.level, *next}, 1 - end) : Block();
+        const double outer_part = !others.empty() ? part : !next && flux_[end] == WallFlux::zero ? 1 : 0;
+        std::array<const double*, n_lanes> across{};
+        Lanes gained{};
+        Lanes lost{};
         for (int lane = 0; lane < n_lanes; ++lane) {
-            const Block& across = split && ((lane >> axis_) & 1) != end ? siblings : others;
-            const int facing = split ? lane ^ (1 << axis_) : lane;
-            for (std::size_t n = 0; n < steps.size(); ++n) {
-                double& step = steps[n].lane[lane];
-                step = !across.empty()                ? (across[n].lane[facing] - step) * part
-                       : flux_[end] == WallFlux::zero ? -step
-                                                      : 0;
-            }
+            const bool inner = split && ((lane >> axis_) & 1) != end;
+            across[lane] =
+                &(inner || others.empty() ? own[1 - end] : others)[0].lane[split ? lane ^ (1 << axis_) : lane];
+            gained.lane[lane] = inner || !others.empty() ? part : 0;
+            lost.lane[lane] = inner ? part : outer_part;
+        }
+        Block steps(own[end].size());
+        contraction_kernels().gather(steps.data(), across.data(), gained, steps.size());
+        for (std::size_t n = 0; n < steps.size(); ++n) {
+            const Lanes value = own[end][n];
+            for (int lane = 0; lane < n_lanes; ++lane) steps[n].lane[lane] -= lost.lane[lane] * value.lane[lane];
         }
         return steps;
     }
 
     void differentiate(Family& family) const {
-        const Block own = block_at(geometry_, order_, *field_.root, family.key);
-        family.block = Block(own.size());
-        const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry_.dimension(), order_);
-        contraction_kernels().lane_sweep(
-            {plan.along(axis_), own.data(), inside_.data(), order_, Shape::full, family.block.data()});
-
-        for (int end = 0; end < 2; ++end) {
-            const Block steps = steps_at(family.key, own, end);
-            for (std::size_t m = 0; m < ends_.size() && !steps.empty(); ++m)
-                add_lanes(family.block[m], (2 * end - 1) * ends_[m].values[end], steps[ends_[m].pencil]);
-        }
-        scale(family.block.view(), 1 / (geometry_.width(family.key.level, axis_) * geometry_.length()));
+        const Family& holder = find_family(*field_.root, family.key);
+        const bool is_finer = holder.key.level < family.key.level;
+        family.block = is_finer ? block_at(geometry_, order_, *field_.root, family.key) : Block(holder.block.size());
+        const Faces made = is_finer ? faces_of(family.block) : Faces();
+        const Faces& own = is_finer ? made : faces_of(holder);
+        Faces steps{steps_at(family.key, own, 0), steps_at(family.key, own, 1)};
+        contraction_kernels().differentiate({pencils_, roots_.data(), steps[0].data(), steps[1].data()},
+                                            (is_finer ? family.block : holder.block).data(),
+                                            1 / (geometry_.width(family.key.level, axis_) * geometry_.length()),
+                                            family.block.data());
     }
 
     const Field& field_;
@@ -164,8 +190,10 @@ private:
     int axis_;
     WallFluxes flux_;
     FaceFlux faces_;
-    LaneMatrix inside_;
-    std::vector<ModeEnds> ends_;
+    Pencils pencils_;
+    std::vector<double> roots_;
+    std::vector<std::size_t> face_modes_;                  ///< Each pencil's place among the modes of the other axes.
+    std::unordered_map<const Family*, Lazy<Faces>> ends_;  ///< For each of the field's families.
     Graph graph_;
 };
 

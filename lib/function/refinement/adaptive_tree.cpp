@@ -54,7 +54,7 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed, double s
     const double room =
         allowed > 0 ? std::pow(std::max(0.0, 1 - cost_model.raised(stuck / allowed)), 1 / cost_model.power) : 0;
     const double largest = free.empty() ? 0 : std::ranges::max(free);
-    const double threshold = std::clamp(cost_model.ceiling(free, aim * room * allowed),
+    const double threshold = std::clamp(cost_model.ceiling(free, aim * room * allowed, cost_left()),
                                         largest / tuning::refinement::most_gain_per_pass, aim * largest);
     if (!split_above(cost_model, threshold)) refuse("the memory limit is reached");
     return true;

@@ -55,6 +55,9 @@ protected:
     /// before each pass.
     virtual bool is_noise(const CostModel& cost_model, double error, double allowed) = 0;
 
+    /// The part of the threshold that a leaf above it is expected to cost once it has been improved.
+    [[nodiscard]] virtual double cost_left() const { return 1; }
+
     [[nodiscard]] const SpaceData& space() const { return space_; }
     [[nodiscard]] Context& context() const { return context_; }
 

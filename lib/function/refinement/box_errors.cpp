@@ -60,21 +60,19 @@ BoxError error_of(const Evidence& box, int order, bool by_quadrature, double fol
             .rough = box.rough};
 }
 
-/// `cube` holds means over each box.
-void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_quadrature, Draft& draft) {
+double unit_on(const SpaceData& space, const Draft& draft) {
+    return std::sqrt(space.geometry.volume_fraction(draft.key.level));
+}
+
+/// `cube` holds the modes and then the corners.
+void finish_from_cube(const SpaceData& space, int order, const Block& cube, bool by_quadrature, Draft& draft) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
-    const double factor = std::sqrt(geometry.volume_fraction(draft.key.level));
-    const std::span<const Mode> sampled = modes(dimension, order);
-    draft.block = Block(sampled.size());
-    for (std::size_t m = 0; m < sampled.size(); ++m) {
-        Lanes entry = std::exchange(cube[place_in_cube(sampled[m], dimension, order)], {});
-        for (double& value : entry.lane) value *= factor;
-        draft.block[m] = entry;
-    }
+    const double factor = unit_on(space, draft);
+    draft.block = Block::copy_of(cube.view(), n_modes(dimension, order));
 
     const std::span<const Lanes> block = draft.block.view();
-    const LaneValues corners = squared_norms(cube.view());
+    const LaneValues corners = squared_norms(cube.view().subspan(block.size()));
     const LaneValues variations = squared_norms(block.subspan(1));
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
@@ -91,7 +89,7 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
         }
         const Doubt& doubt = draft.doubts[lane];
         BoxError& error = draft.errors[lane];
-        error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), factor * std::sqrt(corners[lane]),
+        error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), std::sqrt(corners[lane]),
                           factor * doubt.sharp / std::sqrt(order), doubt.rough},
                          order, by_quadrature, folding);
         error.jitter = jitter * std::sqrt(variations[lane]);
@@ -108,31 +106,34 @@ void finish_from_cube(const SpaceData& space, int order, Block cube, bool by_qua
 }  // namespace
 
 void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
-    Block cube(cube_size(space.geometry.dimension(), order));
-    interleave(draft, 0, cube.view());
-    finish_from_cube(space, order, std::move(cube), false, draft);
+    const int dimension = space.geometry.dimension();
+    Block means(cube_size(dimension, order));
+    interleave(draft, 0, means.view());
+    Block cube(means.size());
+    sort_cube(dimension, order, means.data(), cube.data());
+    scale(cube.view(), unit_on(space, draft));
+    finish_from_cube(space, order, cube, false, draft);
 }
 
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft) {
-    const LaneMatrix* matrix = &basis_of(order).from_values();
     Block cube(values.size());
-    apply_separable(MapKind::cube_to_cube, space.geometry.dimension(), order, {matrix, matrix, matrix}, values.data(),
-                    cube.data());
-    finish_from_cube(space, order, std::move(cube), true, draft);
+    from_nodes(MapKind::cube_to_modes, space.geometry.dimension(), basis_of(order).from_values(), unit_on(space, draft),
+               values.data(), cube.data());
+    finish_from_cube(space, order, cube, true, draft);
 }
 
 void transform_plane(int order, Draft& draft, int plane) {
     const std::size_t size = cube_size(2, order);
     const std::span<Lanes> entries = draft.planes.view().subspan(plane * size, size);
-    const LaneMatrix* matrix = &basis_of(order).from_values();
     interleave(draft, plane * size, entries);
-    apply_separable(MapKind::cube_to_cube, 2, order, {matrix, matrix}, entries.data(), entries.data());
+    from_nodes(MapKind::cube_to_cube, 2, basis_of(order).from_values(), 1, entries.data(), entries.data());
 }
 
 void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
     Block cube(draft.planes.size());
-    apply_separable(MapKind::within_cube, 3, order, {&basis_of(order).from_values()}, draft.planes.data(), cube.data());
-    finish_from_cube(space, order, std::move(cube), true, draft);
+    from_nodes(MapKind::planes_to_modes, 3, basis_of(order).from_values(), unit_on(space, draft), draft.planes.data(),
+               cube.data());
+    finish_from_cube(space, order, cube, true, draft);
 }
 
 void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {

@@ -145,13 +145,13 @@ double whole_debias(const Calculator& calculator, const Family& family, int lane
 Block values_on(const Field& field, const Key& family, int order) {
     const auto& [geometry, accuracy] = *field.space;
     GREENLEAF_ASSERT(order >= accuracy.order);
-    Block block = block_at(geometry, accuracy.order, *field.root, family);
-    scale(block.view(), 1 / std::sqrt(geometry.volume_fraction(family.level)));
-    if (order > accuracy.order) block = Block::copy_of(block.view(), n_modes(geometry.dimension(), order));
-    const LaneMatrix* matrix = &basis_of(order).to_values();
+    const Family& holder = find_family(*field.root, family);
+    Block made = holder.key.level < family.level ? block_at(geometry, accuracy.order, *field.root, family) : Block();
+    if (order > accuracy.order)
+        made = Block::copy_of((made.empty() ? holder.block : made).view(), n_modes(geometry.dimension(), order));
     Block values(cube_size(geometry.dimension(), order));
-    apply_separable(MapKind::modes_to_cube, geometry.dimension(), order, {matrix, matrix, matrix}, block.data(),
-                    values.data());
+    to_nodes(geometry.dimension(), basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(family.level)),
+             (made.empty() ? holder.block : made).data(), values.data());
     return values;
 }
 

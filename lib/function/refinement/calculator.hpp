@@ -59,6 +59,9 @@ public:
     /// The order of a draft's cubes and block. It is at least that of the space, to which the block is cut in the end.
     [[nodiscard]] virtual int order() const = 0;
 
+    /// The same for a space of the lower `order`; null unless that saves work.
+    [[nodiscard]] virtual std::unique_ptr<Calculator> at_order(int /*order*/) const { return nullptr; }
+
     /// Whether the tree must have `family`, whatever its parent's error seems to be.
     [[nodiscard]] virtual bool requires_family(const Key& /*family*/) const { return false; }
 

@@ -36,7 +36,7 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
     const FloatMode mode;
     const auto& [geometry, accuracy] = *space;
     const CostModel cost_model = cost_model_of(geometry, accuracy.order, accuracy.norm);
-    Decomposition tree(*space, calculator, context);
+    Decomposition tree(*space, Ladder(*space, calculator), context);
     double size = tree.size();
     while (tree.improve(cost_model, tuning::share::projection * allowed_error(*space, size), size)) size = tree.size();
 

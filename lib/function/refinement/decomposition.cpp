@@ -23,40 +23,44 @@ namespace {
 /// A lane with fewer samples than this is not worth a task.
 constexpr std::size_t smallest_lane_task = 1000;
 
-double cost_of(const BoxError& error, const CostModel& cost_model, int level) {
-    return std::max(error.peakedness * error.tail * cost_model.tail[level], error.moment * cost_model.moment[level]);
+std::unique_ptr<Graph> new_graph(Context& context) {
+    return std::make_unique<Graph>(context, "decomposition");
+}
+
+/// Moves the draft's wanted lanes into the family, whose other lanes may be in other tasks' hands.
+void keep_boxes(Family& family, Draft& draft, std::size_t size) {
+    if (family.block.empty()) {
+        family.block = draft.block.size() == size ? std::move(draft.block) : Block::copy_of(draft.block.view(), size);
+        return;
+    }
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        for (std::size_t m = 0; draft.wanted[lane] && m < draft.block.size(); ++m)
+            family.block[m].lane[lane] = draft.block[m].lane[lane];
+    }
 }
 
 }  // namespace
 
-struct Decomposition::Waiting {
-    Family* family;
-    std::shared_ptr<Draft> draft;
-    Descent descent;
-};
-
 struct Decomposition::Pass {
-    Graph graph;
+    std::unique_ptr<Graph> graph;
     CostModel cost_model;
     double threshold;
     std::size_t most_families;
     std::atomic<bool> out_of_memory = false;
-    std::vector<Waiting> waiting{};  ///< For a batch.
+    std::vector<Errand> waiting{};  ///< For a batch.
 };
 
-Decomposition::Decomposition(const SpaceData& space, const Calculator& calculator, Context& context)
-    : AdaptiveTree(space, "source", context), calculator_(calculator) {
-    Pass pass{{context, "decomposition"}, {}, HUGE_VAL, 0};
-    grow(pass, *root_, {});
-    add_batches(pass);
-    pass.graph.run();
+Decomposition::Decomposition(const SpaceData& space, Ladder ladder, Context& context)
+    : AdaptiveTree(space, "source", context), ladder_(std::move(ladder)) {
+    Pass pass{new_graph(context), {}, HUGE_VAL, 0};
+    grow(pass, *root_, ladder_.top(), {});
+    run(pass);
 }
 
 std::vector<LeafCost> Decomposition::costs(const CostModel& cost_model) const {
     std::vector<LeafCost> all(leaves_.size());
     std::ranges::transform(leaves_, all.begin(), [&](const Leaf& leaf) {
-        return LeafCost{
-            cost_of(leaf.error, cost_model, leaf.family->key.level), {leaf.family, leaf.lane}, leaf.error.rough};
+        return LeafCost{cost_of(leaf, cost_model), {leaf.family, leaf.lane}, leaf.error.rough};
     });
     return all;
 }
@@ -79,11 +83,22 @@ double Decomposition::size() const {
 }
 
 bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
-    Pass pass{{context(), "decomposition"}, cost_model, threshold, n_families_ + room_for_families(space(), context())};
-    for (const Leaf& leaf : std::exchange(leaves_, {})) split(pass, leaf, needs_split(pass, leaf, {}), {});
-    add_batches(pass);
-    pass.graph.run();
+    Pass pass{new_graph(context()), cost_model, threshold, n_families_ + room_for_families(space(), context())};
+    std::vector<Leaf> leaves = std::exchange(leaves_, {});
+    std::ranges::sort(leaves, {}, [](const Leaf& leaf) { return std::pair(leaf.family->key, leaf.lane); });
+    for (auto first = leaves.begin(); first != leaves.end();) {
+        const auto end =
+            std::find_if(first, leaves.end(), [&](const Leaf& leaf) { return leaf.family != first->family; });
+        improve_leaves(pass, {first, end}, {});
+        first = end;
+    }
+    run(pass);
     return !pass.out_of_memory;
+}
+
+double Decomposition::cost_left() const {
+    const bool is_rough = std::ranges::any_of(leaves_, [](const Leaf& leaf) { return leaf.error.rough; });
+    return ladder_.top() > 0 && !is_rough ? tuning::ladder::cost_left : 1;
 }
 
 double Decomposition::jitter(const CostModel& cost_model) const {
@@ -99,7 +114,8 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
     const auto& [geometry, accuracy] = space();
     const CostModel own = cost_model_of(geometry, accuracy.order, accuracy.norm);
     const auto is_noisy = [&](std::size_t n) {
-        return holds_noise(space(), calculator_, leaves_[n].family->key, leaves_[n].lane, leaves_[n].error.tail);
+        return holds_noise(space(), ladder_.at(ladder_.top()), leaves_[n].family->key, leaves_[n].lane,
+                           leaves_[n].error.tail);
     };
     const std::vector<std::size_t> witnesses = witnesses_among(costs(cost_model), cost_model);
     has_noise_ = 2 * std::ranges::count_if(witnesses, is_noisy) > std::ssize(witnesses);
@@ -129,11 +145,10 @@ bool Decomposition::split_towards(std::span<const Key> families) {
         if (family.key.level >= space().accuracy.max_depth) return false;
         if (family.key.level < key.level) chosen.emplace(&family, lane_towards(key, family.key.level));
     }
-    Pass pass{{context(), "decomposition"}, {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
+    Pass pass{new_graph(context()), {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
     for (const Leaf& leaf : std::exchange(leaves_, {}))
         split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), {});
-    add_batches(pass);
-    pass.graph.run();
+    run(pass);
     return !pass.out_of_memory;
 }
 
@@ -141,13 +156,34 @@ double Decomposition::error_at_a_point(const BoxError& error, int level) const {
     return std::max(error.tail, error.moment) / std::sqrt(space().geometry.volume_fraction(level));
 }
 
-/// Boxes that multiply without a gain, as along a jump or in noise, wait for the next pass, which takes stock first.
-bool Decomposition::needs_split(const Pass& pass, const Leaf& leaf, const Descent& descent) const {
+double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
+    return ladder_.cost_of(leaf.error, leaf.rung, leaf.family->key.level, cost_model);
+}
+
+bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
+    return cost_of(leaf, pass.cost_model) > (leaf.rung < ladder_.top() ? tuning::ladder::margin : 1) * pass.threshold;
+}
+
+/// Keeps, samples anew or splits each of some leaves of one family. Boxes that multiply without a gain, as along a jump
+/// or in noise, wait for the next pass, which takes stock first.
+void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent) {
     namespace refinement = tuning::refinement;
-    const int level = leaf.family->key.level;
-    const bool waits = (leaf.error.rough && descent.generation >= refinement::most_rough_generations) ||
-                       descent.n_stagnant >= refinement::most_stagnant_boxes;
-    return cost_of(leaf.error, pass.cost_model, level) > pass.threshold && level < space().accuracy.max_depth && !waits;
+    std::vector<std::array<bool, n_lanes>> again(ladder_.top() + 1);
+    for (const Leaf& leaf : leaves) {
+        const bool needed = needs_more(pass, leaf);
+        const bool can_split = leaf.family->key.level < space().accuracy.max_depth;
+        const std::optional<int> rung =
+            !needed || leaf.rung == ladder_.top() ? std::nullopt
+            : !can_split                          ? ladder_.top()
+                         : ladder_.next_rung(leaf.error, leaf.rung, cost_of(leaf, pass.cost_model) / pass.threshold);
+        const bool waits = (leaf.error.rough && descent.generation >= refinement::most_rough_generations) ||
+                           descent.n_stagnant >= refinement::most_stagnant_boxes;
+        rung ? void(again[*rung][leaf.lane] = true) : split(pass, leaf, needed && can_split && !waits, descent);
+    }
+    for (int rung = 1; rung <= ladder_.top(); ++rung) {
+        if (std::ranges::any_of(again[rung], std::identity()))
+            send(pass, *leaves.front().family, again[rung], rung, {descent.generation, descent.n_stagnant});
+    }
 }
 
 /// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
@@ -165,129 +201,143 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Desce
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    grow(pass, *child,
-         {descent.generation + 1, descent.n_stagnant, error_at_a_point(leaf.error, leaf.family->key.level)});
+    const double error =
+        error_at_a_point(leaf.error, leaf.family->key.level) * ladder_.left_on(ladder_.top(), leaf.error, leaf.rung);
+    grow(pass, *child, 0, {descent.generation + 1, descent.n_stagnant, error});
 }
 
-void Decomposition::grow(Pass& pass, Family& family, const Descent& descent) {
-    const auto draft = std::make_shared<Draft>();
-    draft->key = family.key;
+void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& descent) {
+    std::array<bool, n_lanes> wanted{};
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!space().geometry.has_lane(family.key.level, lane)) continue;
         const Key key = child_key(family.key, lane);
-        draft->wanted[lane] = key.level > deepest_level || !calculator_.requires_family(key);
-        if (draft->wanted[lane]) continue;
+        wanted[lane] = key.level > deepest_level || !ladder_.at(ladder_.top()).requires_family(key);
+        if (wanted[lane]) continue;
         ++n_families_;
         family.children[lane] = std::make_unique<Family>();
         family.children[lane]->key = key;
-        grow(pass, *family.children[lane], descent);
+        grow(pass, *family.children[lane], rung, descent);
     }
+    if (std::ranges::any_of(wanted, std::identity())) return send(pass, family, wanted, rung, descent);
+    family.block = Block::zeros(n_modes(space().geometry.dimension(), space().accuracy.order));
+}
 
-    if (std::ranges::none_of(draft->wanted, std::identity())) {
-        family.block = Block::zeros(n_modes(space().geometry.dimension(), space().accuracy.order));
-        return;
-    }
-    if (calculator_.batch_size() == 1) {
-        pass.graph.add("decompose", [this, &pass, alone = Waiting{&family, draft, descent}] {
-            gather_batch(pass, {&alone, 1});
-        });
-        return;
-    }
-    if (calculator_.batch_size() > 1) {
+void Decomposition::send(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung,
+                         const Descent& descent) {
+    const Errand errand{&family, std::make_shared<Draft>(), rung, descent};
+    errand.draft->key = family.key;
+    errand.draft->wanted = lanes;
+    const std::size_t batch_size = ladder_.at(rung).batch_size();
+    if (batch_size > 1) {
         const std::scoped_lock lock(mutex_);
-        pass.waiting.push_back({&family, draft, descent});
+        pass.waiting.push_back(errand);
         return;
     }
     // The pieces' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
-    pass.graph.add("decompose", [=, this, &pass, &family] { gather(pass, family, draft, descent); });
+    pass.graph->add("decompose", [=, this, &pass] {
+        batch_size == 1 ? gather_batch(pass, {&errand, 1}) : gather(pass, errand);
+    });
 }
 
-/// Small families go in waves, in the order of their keys, so that no batch depends on the threads.
+/// Small families go in waves, each of which is complete once the graph before it has run.
+void Decomposition::run(Pass& pass) {
+    do {
+        add_batches(pass);
+        pass.graph->run();
+        pass.graph = new_graph(context());
+    } while (!pass.waiting.empty());
+}
+
+/// In the order of their keys, so that no batch depends on the threads.
 void Decomposition::add_batches(Pass& pass) {
-    if (pass.waiting.empty()) return;
-    std::vector<Waiting> wave = std::exchange(pass.waiting, {});
-    std::ranges::sort(wave, {}, [](const Waiting& one) { return one.family->key; });
-    const std::size_t size = calculator_.batch_size();
-    std::vector<Graph::Task> tasks;
+    std::vector<Errand> wave = std::exchange(pass.waiting, {});
+    std::ranges::sort(wave, {},
+                      [](const Errand& one) { return std::tuple(one.rung, one.family->key, one.draft->wanted); });
     for (auto first = wave.begin(); first != wave.end();) {
-        const auto end = first + std::min<std::ptrdiff_t>(size, wave.end() - first);
-        std::vector<Waiting> batch(std::make_move_iterator(first), std::make_move_iterator(end));
-        tasks.push_back(
-            pass.graph.add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); }));
+        const auto most = first + std::min<std::ptrdiff_t>(ladder_.at(first->rung).batch_size(), wave.end() - first);
+        const auto end = std::find_if(first, most, [&](const Errand& one) { return one.rung != first->rung; });
+        std::vector<Errand> batch(std::make_move_iterator(first), std::make_move_iterator(end));
+        pass.graph->add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); });
         first = end;
     }
-    pass.graph.add(
-        "next wave", [this, &pass] { add_batches(pass); }, tasks);
 }
 
-void Decomposition::gather_batch(Pass& pass, std::span<const Waiting> batch) {
+void Decomposition::gather_batch(Pass& pass, std::span<const Errand> batch) {
+    const Calculator& calculator = ladder_.at(batch.front().rung);
     std::vector<Draft*> drafts;
-    for (const Waiting& one : batch)
-        reserve_samples(space().geometry, calculator_, *drafts.emplace_back(one.draft.get()));
-    calculator_.gather_together(drafts);
-    for (const auto& [family, draft, descent] : batch) {
-        for (int slab = 0; slab < calculator_.n_slabs(); ++slab) calculator_.merge(*draft, slab);
-        settle(pass, *family, *draft, descent);
+    for (const Errand& one : batch)
+        reserve_samples(space().geometry, calculator, *drafts.emplace_back(one.draft.get()));
+    calculator.gather_together(drafts);
+    for (const Errand& one : batch) {
+        for (int slab = 0; slab < calculator.n_slabs(); ++slab) calculator.merge(*one.draft, slab);
+        settle(pass, one);
     }
 }
 
-void Decomposition::gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent) {
-    const std::size_t size = cube_size(space().geometry.dimension(), calculator_.order());
-    const int n_pieces = calculator_.n_pieces();
+void Decomposition::gather(Pass& pass, const Errand& errand) {
+    const Calculator& calculator = ladder_.at(errand.rung);
+    const std::shared_ptr<Draft>& draft = errand.draft;
+    const std::size_t size = cube_size(space().geometry.dimension(), calculator.order());
+    const int n_pieces = calculator.n_pieces();
     const bool apart = n_pieces > 0 && context().wants_small_tasks() && size >= smallest_lane_task;
-    const auto run = [&](const char* name, const auto& body, std::span<const Graph::Task> awaited) -> Graph::Task {
-        if (apart) return pass.graph.add(name, body, awaited);
+    const auto add = [&](const char* name, const auto& body, std::span<const Graph::Task> awaited) -> Graph::Task {
+        if (apart) return pass.graph->add(name, body, awaited);
         body();
         return nullptr;
     };
 
-    reserve_samples(space().geometry, calculator_, *draft);
+    reserve_samples(space().geometry, calculator, *draft);
     std::vector<Graph::Task> pieces;
     for (int lane = 0; lane < n_lanes && n_pieces > 0; ++lane) {
-        if (!draft->wanted[lane]) continue;
-
-        for (int piece = 0; piece < n_pieces; ++piece) {
-            const auto sample = [this, draft, lane, piece] { calculator_.gather(*draft, lane, piece); };
-            pieces.push_back(run("sample", sample, {}));
+        for (int piece = 0; piece < n_pieces && draft->wanted[lane]; ++piece) {
+            const auto sample = [&calculator, draft, lane, piece] { calculator.gather(*draft, lane, piece); };
+            pieces.push_back(add("sample", sample, {}));
         }
     }
-    Graph::Task sampled = apart ? pass.graph.add(nullptr, {}, pieces) : nullptr;
+    Graph::Task sampled = apart ? pass.graph->add(nullptr, {}, pieces) : nullptr;
 
     std::vector<Graph::Task> slabs{sampled};
-
-    for (int slab = 0; slab < calculator_.n_slabs(); ++slab) {
-        const auto merge = [this, draft, slab] { calculator_.merge(*draft, slab); };
-        slabs.push_back(run("transform planes", merge, {&sampled, 1}));
+    for (int slab = 0; slab < calculator.n_slabs(); ++slab) {
+        const auto merge = [&calculator, draft, slab] { calculator.merge(*draft, slab); };
+        slabs.push_back(add("transform planes", merge, {&sampled, 1}));
     }
-    const auto finish = [this, &pass, &family, draft, descent] { settle(pass, family, *draft, descent); };
-    run("transform", finish, slabs);
+    add(
+        "transform", [this, &pass, errand] { settle(pass, errand); }, slabs);
 }
 
-void Decomposition::settle(Pass& pass, Family& family, Draft& draft, Descent descent) {
+void Decomposition::settle(Pass& pass, const Errand& errand) {
     const auto& [geometry, accuracy] = space();
-    calculator_.finish(draft);
-    GREENLEAF_ASSERT(draft.block.size() == n_modes(geometry.dimension(), calculator_.order()));
-    const std::span<const Lanes> kept = draft.block.view().first(n_modes(geometry.dimension(), accuracy.order));
-    const LaneValues sizes = lane_sizes(geometry, accuracy.order, family.key.level, kept, accuracy.norm);
-    const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
+    const Calculator& calculator = ladder_.at(errand.rung);
+    Family& family = *errand.family;
+    Draft& draft = *errand.draft;
+    const int level = family.key.level;
+    calculator.finish(draft);
+    calculator.check(draft);
+    GREENLEAF_ASSERT(draft.block.size() == n_modes(geometry.dimension(), calculator.order()));
+    const int order = std::min(accuracy.order, calculator.order());
+    const std::span<const Lanes> kept = draft.block.view().first(n_modes(geometry.dimension(), order));
+    const LaneValues sizes = lane_sizes(geometry, order, level, kept, accuracy.norm);
+    const double unit = 1 / std::sqrt(geometry.volume_fraction(level));
+    Descent descent = errand.descent;
+    std::vector<Leaf> leaves;
     int n_stagnant = 0;
+    double largest = 0;
     for (int lane = 0; lane < n_lanes; ++lane) {
-        const double error = draft.wanted[lane] ? error_at_a_point(draft.errors[lane], family.key.level) : 0;
-        n_stagnant += error > tuning::refinement::stagnant * descent.parent_error ? 1 : 0;
+        if (!draft.wanted[lane]) continue;
+        const Leaf& leaf = leaves.emplace_back(Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung});
+        family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
+        const double error = error_at_a_point(leaf.error, level);
+        largest = std::max(largest, error);
+        n_stagnant += error * ladder_.left_on(ladder_.top(), leaf.error, leaf.rung) >
+                              tuning::refinement::stagnant * descent.parent_error
+                          ? 1
+                          : 0;
     }
+    if (errand.rung == 0 && ladder_.top() > 0 && largest < tuning::ladder::explained * descent.parent_error)
+        return send(pass, family, draft.wanted, ladder_.top(), descent);
     descent.n_stagnant *= std::max(1, n_stagnant);
-    for (const bool checked : {false, true}) {
-        if (checked && std::ranges::any_of(draft.wanted, std::identity())) calculator_.check(draft);
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!draft.wanted[lane]) continue;
-            const Leaf leaf{&family, lane, draft.errors[lane], sizes[lane]};
-            family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
-            const bool needed = needs_split(pass, leaf, descent);
-            if (needed || checked) split(pass, leaf, needed, descent);
-            draft.wanted[lane] = !needed;
-        }
-    }
-    family.block = kept.size() == draft.block.size() ? std::move(draft.block) : Block::copy_of(kept, kept.size());
+    keep_boxes(family, draft, n_modes(geometry.dimension(), accuracy.order));
+    improve_leaves(pass, leaves, descent);
 }
 
 void Decomposition::debias(const CostModel& cost_model, double allowed) {
@@ -306,11 +356,13 @@ void Decomposition::debias(const CostModel& cost_model, double allowed) {
         const bool slow = leaf.error.rough || leaf.error.moment > tuning::sampling::slow_moment * leaf.error.tail;
         if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
     }
-    const std::size_t n_pieces = std::max(1, calculator_.n_pieces());
+    const std::size_t n_pieces = std::max(1, ladder_.at(ladder_.top()).n_pieces());
     std::vector<double> parts(chosen.size() * n_pieces);
     for_each_index(context(), "debias", parts.size(), [&](std::size_t n) {
         const Leaf& leaf = *chosen[n / n_pieces];
-        parts[n] = calculator_.debias(*leaf.family, leaf.lane, static_cast<int>(n % n_pieces));
+        const Calculator& calculator = ladder_.at(leaf.rung);
+        const auto piece = static_cast<int>(n % n_pieces);
+        if (piece < std::max(1, calculator.n_pieces())) parts[n] = calculator.debias(*leaf.family, leaf.lane, piece);
     });
     for (std::size_t i = 0; i < chosen.size(); ++i) {
         double change = 0;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "function/refinement/adaptive_tree.hpp"
-#include "function/refinement/calculator.hpp"
+#include "function/refinement/ladder.hpp"
 #include "tasks/graph.hpp"
 
 namespace greenleaf::internal::function {
@@ -16,7 +16,9 @@ namespace greenleaf::internal::function {
 class Decomposition final : public AdaptiveTree {
 public:
     /// Computes the root box and the families that the calculator requires.
-    Decomposition(const SpaceData& space, const Calculator& calculator, Context& context);
+    Decomposition(const SpaceData& space, Ladder ladder, Context& context);
+    Decomposition(const SpaceData& space, const Calculator& calculator, Context& context)
+        : Decomposition(space, Ladder(calculator), context) {}
 
     [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override;
     [[nodiscard]] std::size_t n_families() const override { return n_families_; }
@@ -51,10 +53,10 @@ private:
         int lane;
         BoxError error;
         double size;
+        int rung;
         bool debiased = false;
     };
     struct Pass;
-    struct Waiting;
 
     /// How a box descends from a leaf of the pass before.
     struct Descent {
@@ -63,21 +65,34 @@ private:
         double parent_error = HUGE_VAL;  ///< At a point.
     };
 
+    /// Some boxes of a family, to be sampled on one rung.
+    struct Errand {
+        Family* family;
+        std::shared_ptr<Draft> draft;
+        int rung;
+        Descent descent;
+    };
+
     bool split_above(const CostModel& cost_model, double threshold) override;
     bool is_noise(const CostModel& cost_model, double error, double allowed) override;
+    [[nodiscard]] double cost_left() const override;
     void test_for_noise(const CostModel& cost_model);
     [[nodiscard]] double jitter(const CostModel& cost_model) const;
 
     [[nodiscard]] double error_at_a_point(const BoxError& error, int level) const;
-    [[nodiscard]] bool needs_split(const Pass& pass, const Leaf& leaf, const Descent& descent) const;
+    [[nodiscard]] double cost_of(const Leaf& leaf, const CostModel& cost_model) const;
+    [[nodiscard]] bool needs_more(const Pass& pass, const Leaf& leaf) const;
+    void improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent);
     void split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent);
-    void grow(Pass& pass, Family& family, const Descent& descent);
-    void gather(Pass& pass, Family& family, const std::shared_ptr<Draft>& draft, const Descent& descent);
+    void grow(Pass& pass, Family& family, int rung, const Descent& descent);
+    void send(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung, const Descent& descent);
+    void gather(Pass& pass, const Errand& errand);
+    void run(Pass& pass);
     void add_batches(Pass& pass);
-    void gather_batch(Pass& pass, std::span<const Waiting> batch);
-    void settle(Pass& pass, Family& family, Draft& draft, Descent descent);
+    void gather_batch(Pass& pass, std::span<const Errand> batch);
+    void settle(Pass& pass, const Errand& errand);
 
-    const Calculator& calculator_;
+    Ladder ladder_;
     std::shared_ptr<Family> root_ = std::make_shared<Family>();
     std::atomic<std::size_t> n_families_ = 1;
     std::size_t n_families_when_tested_ = 0;  ///< For noise.

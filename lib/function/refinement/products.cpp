@@ -17,13 +17,10 @@ namespace {
 
 /// One factor on one family.
 struct Factor {
-    Factor(const Field& field, const Key& key, int order) : values(values_on(field, key, order)) {
+    Factor(const Field& field, const Key& key, int order)
+        : values(values_on(field, key, order)), height(heights_of(values.view())) {
         const auto& [geometry, accuracy] = *field.space;
         const Family& family = find_family(*field.root, key);
-        for (const Lanes& entry : values.view()) {
-            for (int lane = 0; lane < n_lanes; ++lane)
-                height[lane] = std::max(height[lane], std::abs(entry.lane[lane]));
-        }
         if (family.key.level < key.level) return;
         const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
         const LaneValues top = squared_norms(family.block.view().subspan(n_low));
@@ -65,16 +62,14 @@ public:
             return factors.try_emplace(field.root.get(), field, draft.key, order_).first->second;
         };
         const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(draft.key.level));
-        Block sum = Block::zeros(cube_size(space_.geometry.dimension(), order_));
+        Block sum(cube_size(space_.geometry.dimension(), order_));
         std::array<BoxError, n_lanes> skipped{};
         for (const SumSource::Product& product : products_) {
             const Factor& first = factor_of(product.first);
             const Factor& second = factor_of(product.second);
-            Block scaled;
-            if (product.factor != 1)
-                add_scaled((scaled = Block::zeros(sum.size())).view(), product.factor, first.values.view());
-            contraction_kernels().add_products(sum.data(), (scaled.empty() ? first.values : scaled).data(),
-                                               second.values.data(), sum.size());
+            const ContractionKernels& kernels = contraction_kernels();
+            (&product == products_.data() ? kernels.multiply : kernels.add_products)(
+                sum.data(), product.factor, first.values.data(), second.values.data(), sum.size());
             for (int lane = 0; lane < n_lanes; ++lane) {
                 for (const auto& [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
                     const double finer = std::abs(product.factor) * one->finer[lane];

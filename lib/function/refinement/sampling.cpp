@@ -38,14 +38,21 @@ public:
     SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, int order,
                        Context& context)
         : space_(space),
-          geometry_(space.geometry),
+          geometry_(space_.geometry),
           order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
           sampled_(with_order(space, order_)),
           field_(field),
-          sampler_(space.geometry, source, context),
+          sampler_(geometry_, source, context),
+          context_(context),
           planes_per_piece_(planes_per_piece(dimension(), order_, source)) {}
 
     [[nodiscard]] int order() const override { return order_; }
+
+    [[nodiscard]] std::unique_ptr<Calculator> at_order(int order) const override {
+        return field_ == nullptr
+                   ? sampling_calculator(with_order(space_, order), sampler_.source(), nullptr, context_, order)
+                   : nullptr;
+    }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         if (field_ != nullptr && has_family(*field_, family)) return true;
@@ -194,22 +201,17 @@ private:
 
     /// Multiplies `values` by `factors`, and returns each lane's largest factor.
     static LaneValues multiply(Block& values, const Block& factors) {
-        LaneValues largest{};
-        for (std::size_t n = 0; n < values.size(); ++n) {
-            for (int lane = 0; lane < n_lanes; ++lane) {
-                values[n].lane[lane] *= factors[n].lane[lane];
-                largest[lane] = std::max(largest[lane], std::abs(factors[n].lane[lane]));
-            }
-        }
-        return largest;
+        contraction_kernels().multiply(values.data(), 1, values.data(), factors.data(), values.size());
+        return heights_of(factors.view());
     }
 
-    const SpaceData& space_;
+    SpaceData space_;
     const Geometry& geometry_;
     int order_;
     SpaceData sampled_;  ///< The space at that order.
     const Field* field_;
     BoxSampler sampler_;
+    Context& context_;
     int planes_per_piece_;
 };
 

@@ -150,9 +150,9 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
         for (const Field& field : right) columns.push_back(values_on(field, place.key, order));
         for (std::size_t i = 0; i < left.size(); ++i) {
             const Block own = symmetric ? Block() : values_on(left[i], place.key, order);
-            Block row = Block::zeros(weights.size());
-            contraction_kernels().add_products(row.data(), weights.data(), (symmetric ? columns[i] : own).data(),
-                                               row.size());
+            Block row(weights.size());
+            contraction_kernels().multiply(row.data(), 1, weights.data(), (symmetric ? columns[i] : own).data(),
+                                           row.size());
             for (std::size_t j = 0; j < (symmetric ? i + 1 : columns.size()); ++j) {
                 const Lanes products = lane_products(row, columns[j]);
                 sums[i][j] += std::accumulate(std::begin(products.lane), std::end(products.lane), 0.0);

@@ -29,7 +29,7 @@ public:
                 continue;
             }
             Growing& growing = growing_.emplace_back(Growing{calculator_for(*space_, source, context)});
-            growing.tree = std::make_unique<Decomposition>(*space_, *growing.calculator, context);
+            growing.tree = std::make_unique<Decomposition>(*space_, Ladder(*space_, *growing.calculator), context);
             roots_.push_back(growing.tree->root());
         }
     }

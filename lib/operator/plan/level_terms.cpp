@@ -44,11 +44,14 @@ LevelTerms::LevelTerms(std::span<const PlacedTerm> terms, const Derivatives& der
     }
     // Along a short axis the matrices change with the width too quickly for one rule, so wider terms stay as they are.
     const double cut = 2 * widest * space.geometry.narrowest(level) / space.geometry.widest(level);
+    // On the root, the terms at home have every width from the box's up.
+    const bool compresses_home =
+        level > 0 && knob("ch", 1) > 0 && blocks_are_large(space.geometry.dimension(), space.accuracy.order);
     std::vector<PlacedTerm> kept;
     Mixture narrow;
     for (const PlacedTerm& term : terms) {
         if (!belongs(term, group, level)) continue;
-        if (group == TermGroup::home || term.term.width > cut) {
+        if ((group == TermGroup::home && !(compresses_home && term.term.width <= cut)) || term.term.width > cut) {
             kept.push_back({term.term, level, group == TermGroup::home ? term.order : space.accuracy.order});
         } else {
             narrow.push_back(term.term);
@@ -63,6 +66,7 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
         Rung& rung = rungs_.emplace_back();
         rung.terms = kept;
         for (const Term& term : terms) rung.terms.push_back({term, level_, order});
+        std::ranges::stable_sort(rung.terms, {}, [](const PlacedTerm& one) { return one.term.width; });
         rung.error = error;
     };
     if (narrow.empty()) return add_rung({}, 0);
@@ -116,16 +120,21 @@ LevelTerms::Selection LevelTerms::within(double error) const {
     const auto found = std::ranges::find_if(rungs_, [&](const Rung& rung) { return rung.error <= error; });
     const Rung& rung = found != rungs_.end() ? *found : rungs_.back();
     const auto make = [&] {
-        std::vector<TermMatrices> matrices;
-        matrices.reserve(rung.terms.size());
+        Matrices made;
         for (const PlacedTerm& term : rung.terms) {
             for (TermMatrices& part :
                  matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_))
-                matrices.push_back(std::move(part));
+                made.terms.push_back(std::move(part));
         }
-        return matrices;
+        for (std::span<const TermMatrices> left = made.terms; !left.empty();) {
+            const std::size_t count = left.size() > 1 && TermPair::can_join(left[0], left[1]) ? 2 : 1;
+            made.pairs.emplace_back(left.first(count));
+            left = left.subspan(count);
+        }
+        return made;
     };
-    return {rung.matrices.get(make), rung.error};
+    const Matrices& matrices = rung.matrices.get(make);
+    return {matrices.terms, matrices.pairs, rung.error};
 }
 
 }  // namespace greenleaf::internal::operators

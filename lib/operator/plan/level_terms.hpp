@@ -6,7 +6,7 @@
 
 #include "basis/lazy.hpp"
 #include "operator/plan/homes.hpp"
-#include "operator/plan/shift_matrices.hpp"
+#include "operator/plan/term_pairs.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -33,17 +33,22 @@ public:
 
     struct Selection {
         std::span<const TermMatrices> terms;
-        double error;  ///< Against the whole group, in the operator norm.
+        const std::deque<TermPair>& pairs;  ///< The same terms, from the narrowest on.
+        double error;                       ///< Against the whole group, in the operator norm.
     };
 
     /// The fewest terms that are within `error` of the group.
     [[nodiscard]] Selection within(double error) const;
 
 private:
+    struct Matrices {
+        std::vector<TermMatrices> terms;
+        std::deque<TermPair> pairs;
+    };
     struct Rung {
         std::vector<PlacedTerm> terms;
         double error = 0;
-        Lazy<std::vector<TermMatrices>> matrices;
+        Lazy<Matrices> matrices;
     };
 
     void compress(const Mixture& narrow, const std::vector<PlacedTerm>& kept);

@@ -7,6 +7,8 @@
 #include <numbers>
 
 #include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "operator/plan/homes.hpp"
 #include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
@@ -212,6 +214,11 @@ ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, i
 
 }  // namespace
 
+bool blocks_are_large(int dimension, int order) {
+    constexpr std::size_t fewest_modes = 100;
+    return n_modes(dimension, order) >= fewest_modes;
+}
+
 std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry,
                                       int level, int order, double negligible) {
     TermMatrices matrices{term.weight, order, {}};
@@ -240,6 +247,15 @@ std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& deriv
         for (std::size_t n = 0, count = parts.size(); n < count; ++n) {
             parts.push_back(parts[n]);
             parts.back().axes[axis] = other;
+        }
+    }
+    for (TermMatrices& part : parts) {
+        part.gain = std::abs(part.weight);
+        for (int axis = 0; axis < geometry.dimension(); ++axis) part.gain *= part.axes[axis]->whole;
+        for (int degree = 0; degree < order && blocks_are_large(geometry.dimension(), order); ++degree) {
+            const double passed =
+                degree > 0 ? unresolved(term, total_of(derivatives), geometry, level, degree) : HUGE_VAL;
+            part.damping.push_back(passed < part.gain ? passed / part.gain : 1);
         }
     }
     return parts;

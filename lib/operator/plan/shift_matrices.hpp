@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "kernel/operator_form.hpp"
+#include "simd/contraction.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -17,12 +18,20 @@ struct ShiftMatrices {
     bool odd = false;
 };
 
-/// One term on one level.
+/// One term on one level, or two side by side in single precision.
 struct TermMatrices {
     double weight;
     int order;
     std::array<std::shared_ptr<const ShiftMatrices>, 3> axes;
+    double gain = 0;  ///< A bound on its norm.
+    Precision precision = Precision::full;
+
+    /// For each degree under `order`, the part of the gain that the modes from there on get. Empty if blocks are small.
+    std::vector<double> damping{};
 };
+
+/// Whether blocks have modes enough that single precision and lower orders save more than choosing them costs.
+bool blocks_are_large(int dimension, int order);
 
 /// The band ends where the term's matrices, with its weight, fall under `negligible`. The term is the sum of the parts:
 /// two for each axis that is not split and has unlike walls, since a sweep takes only a checkerboard for F(0).

@@ -17,7 +17,7 @@ namespace {
 /// A junction, and where its boxes go.
 struct Receiver {
     Paths paths;
-    std::array<Correction*, n_lanes> corrections{};
+    std::array<BoxRef, n_lanes> leaves{};
     Block sum{};
     LaneValues unseen{};
     Omissions omissions{};  ///< Most of this would be lost on the way up, so it is not booked.
@@ -27,7 +27,7 @@ using Receivers = std::vector<Receiver>;
 
 /// The junction at `at`, with only the boxes that lie inside a leaf of a fresh family.
 Junction missing_boxes(const Geometry& geometry, const Family& result, int level, const Index& at,
-                       const std::map<const Family*, Corrections*>& fresh) {
+                       const FreshFamilies& fresh) {
     Junction junction = locate_junction(geometry, result, level, at);
     for (int lane = 0; lane < n_lanes; ++lane) {
         const Path& path = junction.paths[lane];
@@ -59,31 +59,35 @@ void lift(const SpaceData& space, int level, Receiver& receiver) {
                  receiver.sum.data());
 }
 
-void deliver(const Receiver& receiver) {
-    const std::span<const Lanes> entries = receiver.sum.view();
-    if (entries.empty()) return;
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        Correction* correction = receiver.corrections[lane];
-        if (correction == nullptr) continue;
-        correction->coefficients.resize(entries.size());
-        correction->unseen = std::max(correction->unseen, receiver.unseen[lane]);
-    }
-    constexpr std::size_t in_first_cache = 128;
-    for (std::size_t first = 0; first < entries.size(); first += in_first_cache) {
-        const std::size_t end = std::min(entries.size(), first + in_first_cache);
+/// Adds the receivers' boxes that lie in the leaves of one family.
+void deliver(const Receivers& receivers, Corrected& corrected) {
+    Block& block = corrected.family->block;
+    for (const Receiver& receiver : receivers) {
+        if (receiver.sum.empty()) continue;
+        std::array<std::pair<int, int>, n_lanes> moves{};
+        std::size_t n_moves = 0;
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (receiver.corrections[lane] == nullptr) continue;
-            double* coefficients = receiver.corrections[lane]->coefficients.data();
-            for (std::size_t m = first; m < end; ++m) coefficients[m] += entries[m].lane[lane];
+            const auto [family, its_lane] = receiver.leaves[lane];
+            if (family != corrected.family) continue;
+            moves[n_moves++] = {lane, its_lane};
+            corrected.unseen[its_lane] = std::max(corrected.unseen[its_lane], receiver.unseen[lane]);
+        }
+        if (n_moves == 0) continue;
+        if (block.empty()) block = Block::zeros(receiver.sum.size());
+        constexpr std::size_t in_first_cache = 128;
+        for (std::size_t first = 0; first < block.size(); first += in_first_cache) {
+            const std::span<Lanes> piece = block.view().subspan(first, std::min(in_first_cache, block.size() - first));
+            for (const auto& [lane, its_lane] : std::span(moves).first(n_moves))
+                add_to_lane(piece, its_lane, &receiver.sum[first].lane[lane], n_lanes);
         }
     }
 }
 
-/// Returns the task after which the receivers' corrections are complete.
+/// Returns the task after which the receivers are lifted.
 Graph::Task add_tile(const Round& round, int level, TileWork work, const std::shared_ptr<Receivers>& receivers,
                      Graph::Task planned) {
-    Graph::Task done = round.graph.reserve("deliver", [receivers] { std::ranges::for_each(*receivers, deliver); });
-    const auto sweep = [=, &round, work = std::move(work)] {
+    Graph::Task done = round.graph.reserve();
+    const auto sweep = [&round, level, done, receivers, work = std::move(work)] {
         std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, TermGroup::both));
         auto receiver = receivers->begin();
         for (Graph::Task& end : ends) {
@@ -104,7 +108,7 @@ Graph::Task add_tile(const Round& round, int level, TileWork work, const std::sh
 }  // namespace
 
 void add_detail_sweeps(const Round& round, int level, std::span<const Index> junctions, const Family& result,
-                       const std::map<const Family*, Corrections*>& fresh) {
+                       const FreshFamilies& fresh) {
     const Plan& plan = round.plan;
     std::vector<Index> places;
     std::vector<Junction> missing;
@@ -121,30 +125,28 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
     Graph::Task planned = round.graph.add("plan", [&plan, level] { (void)plan.terms(level, TermGroup::both); });
 
     for (const Cluster& cluster : clusters_of(places, round.space.geometry.dimension())) {
-        const auto inputs = std::make_shared<const Inputs>(round.space, round.source, level, true, round.pool);
+        const auto inputs = std::make_shared<Inputs>(round, level, true);
         for (const Tile& tile : cluster) {
-            std::map<std::pair<Corrections*, int>, Correction*> by_leaf;
+            inputs->announce(places[tile.front()][0], reach[0]);
+            std::vector<Corrected*> corrected;
             const auto receivers = std::make_shared<Receivers>(tile.size());
             TileWork work{inputs, {}, reach, thresholds};
             for (std::size_t n = 0; n < tile.size(); ++n) {
                 const Junction& junction = missing[tile[n]];
                 Receiver& receiver = (*receivers)[n];
                 receiver.paths = junction.paths;
+                receiver.leaves = junction.holders;
                 work.targets.push_back({places[tile[n]], &receiver.sum, &receiver.omissions});
-                for (int lane = 0; lane < n_lanes; ++lane) {
-                    const auto& [family, its_lane] = junction.holders[lane];
-                    if (family == nullptr) continue;
-                    Corrections* corrections = fresh.at(family);
-                    Correction*& correction = by_leaf[{corrections, its_lane}];
-                    if (correction == nullptr) correction = &corrections->all.emplace_back(Correction{its_lane});
-                    receiver.corrections[lane] = correction;
+                for (const auto& [family, lane] : junction.holders) {
+                    if (family != nullptr &&
+                        std::ranges::find(corrected, family, &Corrected::family) == corrected.end())
+                        corrected.push_back(fresh.at(family));
                 }
             }
-            Graph::Task done = add_tile(round, level, std::move(work), receivers, planned);
-            for (const auto& [leaf, correction] : by_leaf) {
-                std::vector<Graph::Task>& writers = leaf.first->writers;
-                if (writers.empty() || writers.back() != done) writers.push_back(done);
-            }
+            Graph::Task lifted = add_tile(round, level, std::move(work), receivers, planned);
+            for (Corrected* one : corrected)
+                one->done = round.graph.add(
+                    "deliver", [receivers, one] { deliver(*receivers, *one); }, std::array{lifted, one->done});
         }
     }
 }

@@ -1,13 +1,51 @@
 #include "operator/sweep/inputs.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
+#include <numeric>
 
-#include "tree/junction.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
+namespace {
 
-Inputs::Inputs(const SpaceData& space, const Family& source, int level, bool details, BlockPool& pool)
-    : space_(space), source_(source), level_(level), details_(details), pool_(pool) {}
+double bound_on(const Junction& junction) {
+    double square = 0;
+    for (const auto& [family, lane] : junction.holders) {
+        if (family != nullptr) square += family->norms[lane] * family->norms[lane];
+    }
+    return std::sqrt(square);
+}
+
+}  // namespace
+
+Inputs::Inputs(const Round& round, int level, bool details)
+    : round_(round),
+      geometry_(round.space.geometry),
+      order_(round.space.accuracy.order),
+      level_(level),
+      details_(details),
+      has_tails_(!details && blocks_are_large(geometry_.dimension(), order_)),
+      unit_(round.plan.strongest(level, details ? TermGroup::both : TermGroup::home)),
+      negligible_(has_tails_ ? tuning::sweeps::coarse_slack *
+                                   round.plan.thresholds(level, TermGroup::home, round.n_families).skip /
+                                   round.plan.mass(level, TermGroup::both)
+                             : 0) {}
+
+void Inputs::announce(std::int64_t x, std::int64_t reach) {
+    for (std::int64_t offset = -reach; offset < reach; ++offset) ++n_readers_[x + stagger() + offset];
+}
+
+void Inputs::dismiss(std::int64_t x, std::int64_t reach) const {
+    constexpr std::int64_t lowest = std::numeric_limits<std::int64_t>::min();
+    const std::scoped_lock lock(mutex_);
+    for (std::int64_t plane = x + stagger() - reach; plane < x + stagger() + reach; ++plane) {
+        if (--n_readers_.find(plane)->second == 0)
+            places_.erase(places_.lower_bound({plane, lowest, lowest}),
+                          places_.lower_bound({plane + 1, lowest, lowest}));
+    }
+}
 
 const Inputs::Place* Inputs::locate(const Index& at) const {
     Path path;
@@ -15,40 +53,39 @@ const Inputs::Place* Inputs::locate(const Index& at) const {
     if (details_ && holder == nullptr) return nullptr;
     const std::scoped_lock lock(mutex_);
     const auto [entry, is_new] = places_.try_emplace(at);
+    Place& place = entry->second;
     if (is_new) {
-        entry->second.at = at;
-        entry->second.bound = holder != nullptr ? holder->detail : projection_bound(at);
+        place.at = at;
+        place.junction =
+            details_ ? Junction{{BoxRef{holder}}, {path}} : locate_junction(geometry_, round_.source, level_, at);
+        place.bound = details_ ? holder->detail : bound_on(place.junction);
     }
-    return entry->second.bound > 0 ? &entry->second : nullptr;
+    return place.bound > 0 ? &place : nullptr;
 }
 
-SweepInput Inputs::fetch(const Place& place) const {
-    const Made& made = place.made.get([&] {
-        Block block = details_ ? detail_at(place.at) : projection_at(place.at);
-        const double norm = details_ ? place.bound : norm_of(block.view());
-        return Made{std::move(block), norm};
+SweepInput Inputs::fetch(const Place& place, Precision precision) const {
+    const Made& made = place.made[static_cast<int>(precision)].get([&] {
+        Made own = details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound}
+                            : projection_on(place.junction);
+        if (precision == Precision::paired)
+            contraction_kernels().to_pairs(own.block.data(), 1 / unit_, own.block.size());
+        return own;
     });
-    return {made.block.data(), made.norm};
+    return {made.block.data(), made.norm, made.skipped, order_, has_tails_ ? made.tails.data() : nullptr};
 }
 
-Graph::Task Inputs::fetch_in(Graph& graph, const Place& place) const {
+Graph::Task Inputs::fetch_in(Graph& graph, const Place& place, Precision precision) const {
     const std::scoped_lock lock(mutex_);
-    Graph::Task& task = places_.at(place.at).making;
-    if (task == nullptr) task = graph.add("gather", [self = shared_from_this(), &place] { (void)self->fetch(place); });
+    Graph::Task& task = places_.at(place.at).making[static_cast<int>(precision)];
+    if (task == nullptr)
+        task = graph.add("gather",
+                         [self = shared_from_this(), &place, precision] { (void)self->fetch(place, precision); });
     return task;
-}
-
-double Inputs::projection_bound(const Index& at) const {
-    double square = 0;
-    for (const auto& [family, lane] : locate_junction(space_.geometry, source_, level_, at).holders) {
-        if (family != nullptr) square += family->norms[lane] * family->norms[lane];
-    }
-    return std::sqrt(square);
 }
 
 /// The source's family that appears at `at`, if it has one.
 const Family* Inputs::holder_at(const Index& at, Path& path) const {
-    const Geometry& geometry = space_.geometry;
+    const Geometry& geometry = geometry_;
     Key key{level_, {}};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const Ends walls = geometry.splits(level_, axis) ? geometry.walls(axis) : Boundary::free;
@@ -57,28 +94,44 @@ const Family* Inputs::holder_at(const Index& at, Path& path) const {
         key.at[axis] = image.of;
         image.mark(path, axis);
     }
-    const Family& family = find_family(source_, key);
+    const Family& family = find_family(round_.source, key);
     return family.key.level == level_ ? &family : nullptr;
 }
 
-Block Inputs::projection_at(const Index& at) const {
-    Block block = pool_.take(source_.block.size());
-    gather_junction(space_.geometry, space_.accuracy.order, level_,
-                    locate_junction(space_.geometry, source_, level_, at), block.data());
-    return block;
+/// A coarser leaf's highest modes, or all of it, may be too weak to be worth interpolating.
+Inputs::Made Inputs::projection_on(Junction junction) const {
+    int filtered_order = 0;
+    double left_out = 0;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const auto [family, its_lane] = junction.holders[lane];
+        if (family == nullptr || !needs_filter(junction.paths[lane], level_)) continue;
+        int needed = order_;
+        if (has_tails_) {
+            const Spectrum& spectrum = round_.spectra.of(*family);
+            while (needed > 0 && spectrum[needed - 1][its_lane] <= negligible_ * negligible_) --needed;
+            left_out = std::max(left_out, spectrum[needed][its_lane]);
+        }
+        if (needed == 0) junction.holders[lane] = {};
+        filtered_order = std::max(filtered_order, needed == 0 ? 0 : std::max(needed, min_order));
+    }
+    Made made{pool().take(round_.source.block.size()), 0, std::sqrt(left_out)};
+    gather_junction(geometry_, order_, filtered_order, level_, junction, made.block.data());
+    if (has_tails_) {
+        const Spectrum spectrum = spectrum_of(made.block.view(), geometry_.dimension(), order_);
+        for (int degree = 0; degree < order_; ++degree)
+            made.tails[degree] = std::sqrt(std::accumulate(spectrum[degree].begin(), spectrum[degree].end(), 0.0));
+    }
+    made.norm = has_tails_ ? made.tails[0] : norm_of(made.block.view());
+    return made;
 }
 
-Block Inputs::detail_at(const Index& at) const {
-    const Geometry& geometry = space_.geometry;
-    const int order = space_.accuracy.order;
-    Path path;
-    const Family& holder = *holder_at(at, path);
-    const Family& parent = find_family(source_, parent_key(holder.key));
-    Block block = pool_.take(holder.block.size());
-    interpolate(geometry, order, parent.block.view(), level_ - 1, holder.key, block.data());
+Block Inputs::detail_of(const Family& holder, const Path& path) const {
+    const Family& parent = find_family(round_.source, parent_key(holder.key));
+    Block block = pool().take(holder.block.size());
+    interpolate(geometry_, order_, parent.block.view(), level_ - 1, holder.key, block.data());
     scale(block.view(), -1);
     add_scaled(block.view(), 1, holder.block.view());
-    if ((path.mirrored | path.negated) != 0) return image_of(geometry, order, block.view(), path);
+    if ((path.mirrored | path.negated) != 0) return image_of(geometry_, order_, block.view(), path);
     return block;
 }
 

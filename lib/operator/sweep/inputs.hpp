@@ -5,11 +5,10 @@
 #include <mutex>
 
 #include "basis/lazy.hpp"
-#include "function/space.hpp"
-#include "tasks/graph.hpp"
-#include "tree/block_pool.hpp"
-#include "tree/family.hpp"
-#include "tree/two_scale.hpp"
+#include "basis/legendre.hpp"
+#include "operator/sweep/round.hpp"
+#include "simd/contraction.hpp"
+#include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -18,51 +17,67 @@ struct SweepInput {
     const Lanes* data = nullptr;
     double norm = 0;
     double skipped = 0;  ///< A bound on what it lacks.
+    int order = 0;       ///< Its modes from this degree on are zero, along the axes that are still to be swept.
+    const double* tails = nullptr;  ///< If known, the norm of its modes from each degree on.
 };
 
 /// What the sweeps of one cluster read on one level, inside the box or beyond its walls: the source's projection on
 /// junctions, for targets that are families, or its details on families, for targets that are junctions. Blocks are
-/// made on first use, from any thread, and kept.
+/// made on first use, from any thread, and kept until the last tile that can read them is done.
 class Inputs : public std::enable_shared_from_this<Inputs> {
 public:
     struct Made {
         Block block;
         double norm;
+        double skipped = 0;
+        std::array<double, max_order> tails{};
     };
     struct Place {
         Index at{};
-        double bound = 0;  ///< On the norm.
-        Lazy<Made> made{};
-        Graph::Task making = nullptr;  ///< Guarded like the map.
+        double bound = 0;                     ///< On the norm.
+        Junction junction{};                  ///< A detail's family and its path are in the first lane.
+        std::array<Lazy<Made>, 2> made{};     ///< In each precision.
+        std::array<Graph::Task, 2> making{};  ///< Guarded like the map.
     };
 
-    Inputs(const SpaceData& space, const Family& source, int level, bool details, BlockPool& pool);
+    Inputs(const Round& round, int level, bool details);
 
-    [[nodiscard]] BlockPool& pool() const { return pool_; }
+    [[nodiscard]] BlockPool& pool() const { return round_.pool; }
+    [[nodiscard]] bool are_details() const { return details_; }
+
+    /// Of the blocks in single precision: about the largest of their norms.
+    [[nodiscard]] double unit() const { return unit_; }
 
     /// Target n along an axis lies between the inputs n + this - 1 and n + this.
     [[nodiscard]] int stagger() const { return details_ ? 0 : 1; }
 
+    /// Each tile, with its targets' `x` and its `reach` along that axis, is announced before any runs.
+    void announce(std::int64_t x, std::int64_t reach);
+    void dismiss(std::int64_t x, std::int64_t reach) const;
+
     /// Null where the input is zero.
     [[nodiscard]] const Place* locate(const Index& at) const;
-    [[nodiscard]] SweepInput fetch(const Place& place) const;
+    [[nodiscard]] SweepInput fetch(const Place& place, Precision precision) const;
 
     /// The one task of `graph` that fetches `place`, so that tasks which follow it do not all make it at once.
-    [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place) const;
+    [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place, Precision precision) const;
 
 private:
     [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
-    [[nodiscard]] double projection_bound(const Index& at) const;
-    [[nodiscard]] Block projection_at(const Index& at) const;
-    [[nodiscard]] Block detail_at(const Index& at) const;
+    [[nodiscard]] Made projection_on(Junction junction) const;
+    [[nodiscard]] Block detail_of(const Family& holder, const Path& path) const;
 
-    const SpaceData& space_;
-    const Family& source_;
+    const Round& round_;
+    const Geometry& geometry_;
+    int order_;
     int level_;
     bool details_;
-    BlockPool& pool_;
-    mutable std::mutex mutex_;  ///< Guards the map, not its values.
+    bool has_tails_;
+    double unit_;
+    double negligible_;         ///< What all terms together may lack of one box.
+    mutable std::mutex mutex_;  ///< Guards the maps, not the places' blocks.
     mutable std::map<Index, Place> places_;
+    mutable std::map<std::int64_t, int> n_readers_;  ///< Of each plane of places.
 };
 
 }  // namespace greenleaf::internal::operators

@@ -49,7 +49,12 @@ double norm_on(const Geometry& geometry, const Family& source, const Key& key) {
 
 ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& passed_over,
                        double rounding, BlockPool& pool, Context& context)
-    : AdaptiveTree(space, "result", context), plan_(plan), source_(source), pool_(pool), rounding_(rounding) {
+    : AdaptiveTree(space, "result", context),
+      plan_(plan),
+      source_(source),
+      spectra_(space, source),
+      pool_(pool),
+      rounding_(rounding) {
     copy_tree(nodes_.emplace_back(Node{root_.get(), nullptr}), source, passed_over);
     near_details_ = junctions_near_details(space.geometry, plan, source, *root_, nodes_.size(), context);
     run_round();
@@ -89,9 +94,9 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
     std::vector<double> compressed;
     for (const Node& node : nodes_) {
         const double unit = plan_.cost_model().tail[node.family->key.level];
-        const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow.omissions : Omissions();
-        skipped.push_back(unit * (felt_skipping(node.home.omissions) + felt_skipping(narrow)));
-        compressed.push_back(unit * felt_compression(narrow));
+        const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow_omissions : Omissions();
+        skipped.push_back(unit * (felt_skipping(node.home_omissions) + felt_skipping(narrow)));
+        compressed.push_back(unit * (felt_compression(node.home_omissions) + felt_compression(narrow)));
     }
     ledger.book(ErrorPart::skipping, plan_.cost_model().total(std::move(skipped)));
     ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
@@ -125,15 +130,15 @@ bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
 
 void ResultTree::run_round() {
     std::vector<std::vector<Node*>> levels(deepest_level + 1);
-    std::map<const Family*, Corrections*> fresh;
+    FreshFamilies fresh;
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
         levels[nodes_[n].family->key.level].push_back(&nodes_[n]);
-        fresh[nodes_[n].family] = &nodes_[n].corrections;
+        fresh[nodes_[n].family] = &nodes_[n].corrected;
     }
 
     Graph graph(context(), "application");
-    const Round round{
-        space(), plan_, source_, pool_, graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
+    const Round round{space(), plan_, source_,       spectra_,
+                      pool_,   graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
         if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
@@ -143,17 +148,15 @@ void ResultTree::run_round() {
         Node& node = nodes_[n];
         const auto pass_down = [this, &node] { inherit(node); };
         const auto sum_up = [this, &node] { finish(node); };
-        const std::array home_sums{node.home.done, node.parent != nullptr ? node.parent->home.done : nullptr};
-        node.home.done = graph.add("pass down", pass_down, home_sums);
-        std::vector<Graph::Task> awaited = std::move(node.corrections.writers);
-        awaited.insert(awaited.end(), {node.home.done, node.narrow.done});
-        graph.add("finish", sum_up, awaited);
+        const std::array home_sums{node.home_done, node.parent != nullptr ? node.parent->home_done : nullptr};
+        node.home_done = graph.add("pass down", pass_down, home_sums);
+        graph.add("finish", sum_up, std::array{node.home_done, node.corrected.done});
     }
     graph.run();
 
-    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home.done = nullptr;
+    for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home_done = nullptr;
     for (Node& node : nodes_) {
-        if (!has_leaf(space().geometry, *node.family)) node.home.block = {};
+        if (!has_leaf(space().geometry, *node.family)) node.home = {};
     }
 }
 
@@ -167,69 +170,70 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
             plan_.reach(level, group, plan_.strongest(level, group), thresholds.skip);
         if (reach[0] > 0) continue;
         const double mass = plan_.mass(level, group);
-        for (Node* node : nodes)
-            node->sum_of(group).omissions.terms = mass * norm_on(geometry, source_, node->family->key);
+        for (Node* node : nodes) node->omissions_of(group).terms = mass * norm_on(geometry, source_, node->family->key);
     }
 
     std::vector<Index> places(nodes.size());
     std::ranges::transform(nodes, places.begin(), [](const Node* node) { return node->family->key.at; });
+    // The groups wait for both plans, so that they go through the tiles together and few inputs are held.
     std::array<Graph::Task, 2> plans{};
+    for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
+        const auto is_target = [&](const Node* node) {
+            return group == TermGroup::home || has_leaf(geometry, *node->family);
+        };
+        if (reaches[static_cast<int>(group)][0] > 0 && std::ranges::any_of(nodes, is_target))
+            plans[static_cast<int>(group)] = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
+    }
     for (const Cluster& cluster : clusters_of(places, geometry.dimension())) {
-        const auto inputs = std::make_shared<const Inputs>(round.space, source_, level, false, pool_);
+        const auto inputs = std::make_shared<Inputs>(round, level, false);
         for (const Tile& tile : cluster) {
             for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
+                const bool is_home = group == TermGroup::home;
                 TileWork work{inputs, {}, reaches[static_cast<int>(group)], thresholds};
+                Graph::Task done = nullptr;
                 for (const std::size_t n : tile) {
-                    if (group == TermGroup::narrow && !has_leaf(geometry, *nodes[n]->family)) continue;
-                    Sum& sum = nodes[n]->sum_of(group);
-                    work.targets.push_back({places[n], &sum.block, &sum.omissions});
+                    Node& node = *nodes[n];
+                    if (work.reach[0] == 0 || !(is_home || has_leaf(geometry, *node.family))) continue;
+                    work.targets.push_back(
+                        {places[n], is_home ? &node.home : &node.family->block, &node.omissions_of(group)});
+                    if (done == nullptr) done = round.graph.reserve();
+                    (is_home ? node.home_done : node.corrected.done) = done;
                 }
-                if (work.targets.empty() || work.reach[0] == 0) continue;
-                Graph::Task& planned = plans[static_cast<int>(group)];
-                if (planned == nullptr)
-                    planned = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
-                Graph::Task done = round.graph.reserve();
+                if (done == nullptr) continue;
+                inputs->announce(work.targets.front().at[0], work.reach[0]);
                 const auto sweep = [=, &round, work = std::move(work)] {
                     round.graph.start(done, sweep_tile(round, work, round.plan.terms(level, group)));
                 };
-                round.graph.add(group == TermGroup::home ? "home terms" : "narrow terms", sweep, {&planned, 1});
-                for (const std::size_t n : tile) nodes[n]->sum_of(group).done = done;
+                round.graph.add(is_home ? "home terms" : "narrow terms", sweep, plans);
             }
         }
     }
 }
 
 /// As a root mean square over the family.
-double ResultTree::error_of(const Sum& sum, int level) const {
-    return (felt_skipping(sum.omissions) + felt_compression(sum.omissions)) /
+double ResultTree::error_of(const Omissions& omissions, int level) const {
+    return (felt_skipping(omissions) + felt_compression(omissions)) /
            std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
 }
 
 void ResultTree::inherit(Node& node) const {
     const Key& key = node.family->key;
-    node.home_error = std::hypot(error_of(node.home, key.level), node.parent != nullptr ? node.parent->home_error : 0);
-    if (node.parent == nullptr || node.parent->home.block.empty()) return;
-    Block inherited = pool_.take(source_.block.size());
-    interpolate(space().geometry, space().accuracy.order, node.parent->home.block.view(), key.level - 1, key,
+    node.home_error =
+        std::hypot(error_of(node.home_omissions, key.level), node.parent != nullptr ? node.parent->home_error : 0);
+    if (node.parent == nullptr || node.parent->home.empty()) return;
+    Block inherited(source_.block.size());
+    interpolate(space().geometry, space().accuracy.order, node.parent->home.view(), key.level - 1, key,
                 inherited.data());
-    add_scaled(inherited.view(), 1, node.home.block.view());
-    node.home.block = std::move(inherited);
+    add_scaled(inherited.view(), 1, node.home.view());
+    node.home = std::move(inherited);
 }
 
 void ResultTree::finish(Node& node) const {
     const Geometry& geometry = space().geometry;
     const int order = space().accuracy.order;
     Family& family = *node.family;
-    family.block = Block::copy_of(node.home.block.view(), source_.block.size());
-    add_scaled(family.block.view(), 1, std::exchange(node.narrow.block, {}).view());
-    Lanes* entries = family.block.data();
-    LaneValues unseen{};
-    for (const auto& [lane, coefficients, narrow] : node.corrections.all) {
-        unseen[lane] = std::max(unseen[lane], narrow);
-        GREENLEAF_ASSERT(is_leaf(geometry, family, lane) && coefficients.size() <= family.block.size());
-        for (std::size_t m = 0; m < coefficients.size(); ++m) entries[m].lane[lane] += coefficients[m];
-    }
-    node.corrections = {};
+    if (family.block.empty()) family.block = Block::zeros(source_.block.size());
+    add_scaled(family.block.view(), 1, node.home.view());
 
     const LaneValues squares = squared_norms(family.block.view());
     const std::array<Tail, n_lanes> tails =
@@ -238,12 +242,12 @@ void ResultTree::finish(Node& node) const {
     peakedness.fill(1);
     if (space().accuracy.norm == Norm::max)
         peakedness = peakedness_of(family.block.view(), geometry.dimension(), order, order - 2);
-    const double omitted = node.home_error + error_of(node.narrow, family.key.level);
+    const double omitted = node.home_error + error_of(node.narrow_omissions, family.key.level);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
     for (int lane = 0; lane < n_lanes; ++lane) {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);
         node.tails[lane] = is_leaf(geometry, family, lane) && !noise ? peakedness[lane] * tails[lane].error : 0;
-        node.tails[lane] = std::max(node.tails[lane], unseen[lane]);
+        node.tails[lane] = std::max(node.tails[lane], node.corrected.unseen[lane]);
         family.errors[lane] =
             omitted + unit * tails[lane].error * concentration(tails[lane].decay, family.block.size());
     }

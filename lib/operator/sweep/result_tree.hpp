@@ -31,23 +31,20 @@ public:
     [[nodiscard]] std::unique_ptr<Family> take_result() { return std::move(root_); }
 
 private:
-    /// The sum of one group of terms on one family.
-    struct Sum {
-        Block block{};
-        Omissions omissions{};
-        Graph::Task done = nullptr;  ///< The last task so far that writes it.
-    };
-
     struct Node {
-        Family* family;
+        Family* family;  ///< Its block first takes the narrow terms, then the corrections, and then `home`.
         Node* parent;
-        Sum home{};  ///< It gains the terms at home on coarser levels, and a leaf passes it on if it is split.
-        Sum narrow{};
-        double home_error = 0;  ///< The root mean square of what `home` lacks.
+        Block home{};  ///< The terms at home on this level and on coarser ones, which a leaf passes on if it is split.
+        Graph::Task home_done = nullptr;  ///< The last task so far that writes that.
+        double home_error = 0;            ///< The root mean square of what it lacks.
+        Omissions home_omissions{};
+        Omissions narrow_omissions{};
+        Corrected corrected{family};
         LaneValues tails{};
-        Corrections corrections{};
 
-        Sum& sum_of(TermGroup group) { return group == TermGroup::home ? home : narrow; }
+        Omissions& omissions_of(TermGroup group) {
+            return group == TermGroup::home ? home_omissions : narrow_omissions;
+        }
     };
 
     bool split_above(const CostModel& cost_model, double threshold) override;
@@ -60,10 +57,11 @@ private:
     void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const;
     void inherit(Node& node) const;
     void finish(Node& node) const;
-    [[nodiscard]] double error_of(const Sum& sum, int level) const;
+    [[nodiscard]] double error_of(const Omissions& omissions, int level) const;
 
     const Plan& plan_;
     const Family& source_;
+    Spectra spectra_;
     BlockPool& pool_;
     double rounding_;
     std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "operator/plan/plan.hpp"
+#include "operator/sweep/spectra.hpp"
 #include "tasks/graph.hpp"
 #include "tree/block_pool.hpp"
 
@@ -11,6 +12,7 @@ struct Round {
     const SpaceData& space;
     const Plan& plan;
     const Family& source;
+    const Spectra& spectra;  ///< Of the source.
     BlockPool& pool;
     Graph& graph;
     std::size_t n_families;  ///< Of the whole result so far.

@@ -1,12 +1,14 @@
 #include "operator/sweep/term_sweep.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "basis/legendre.hpp"
+#include "basis/basis.hpp"
 #include "invariant.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -25,19 +27,33 @@ double passed(const ShiftMatrices& matrices, int offset) {
     return shift == 0 ? matrices.whole : shift < matrices.norms.size() ? matrices.norms[shift] : 0;
 }
 
+/// For each degree, a bound on the part of a family's modes from there on that its parent holds.
+const std::vector<double>& felt_by_parent(int order) {
+    static const std::array<Lazy<std::vector<double>>, max_order + 1> tables;
+    return tables[order].get([order] {
+        std::vector<double> felt(order);
+        double square = 0;
+        for (int j = order - 1; j >= 0; --j) {
+            for (int i = j; i < order; ++i) square += 2 * std::pow(basis_of(order).filter(0)(i, j), 2);
+            felt[j] = std::min(1.0, std::sqrt(square));
+        }
+        return felt;
+    });
+}
+
 }  // namespace
 
 TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshold)
     : plane_(plane),
       term_(term),
-      plan_(pencil_plan(MapKind::modes_to_modes, plane.dimension(), term.order)),
-      threshold_(threshold) {
+      threshold_(threshold),
+      unit_(term.precision == Precision::paired ? plane.inputs().unit() : 1),
+      output_order_(term.order) {
     GREENLEAF_ASSERT(term.order <= plane.order());
-    double gain = std::abs(term.weight);
-    for (int axis = 0; axis < plane.dimension(); ++axis) gain *= term.axes[axis]->whole;
-    const double whole = gain * plane.strongest();
+    const double whole = term.gain * plane.strongest();
     if (!(whole > threshold)) {
-        for (const int slot : plane.target_slots()) plane.omissions_at(slot).terms += gain * plane.strongest_at(slot);
+        for (const int slot : plane.target_slots())
+            plane.omissions_at(slot).terms += term.gain * plane.strongest_at(slot);
         return;
     }
     for (int axis = 0; axis < plane.dimension(); ++axis) {
@@ -45,7 +61,18 @@ TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshol
         int& reach = reach_[axis] = plane.reach(axis);
         while (reach > 1 && whole * passed(matrices, reach - 1) <= threshold * matrices.whole) --reach;
     }
+    if (plane.inputs().are_details()) output_order_ = lifted_order(whole);
     find_uses();
+}
+
+/// What a detail adds is projected on coarser boxes, which feel little of its highest modes.
+int TermSweep::lifted_order(double effect) const {
+    const std::vector<double>& felt = felt_by_parent(plane_.order());
+    int order = term_.order;
+    while (!term_.damping.empty() && 2 * (order - 1) >= plane_.order() &&
+           effect * term_.damping[order - 1] * felt[order - 1] <= tuning::sweeps::lift_slack * threshold_)
+        --order;
+    return order;
 }
 
 /// From the last sweep back.
@@ -73,13 +100,13 @@ const Inputs::Place* TermSweep::input(int slot, int offset) const {
 
 SweepInput TermSweep::operand(int axis, int slot, int offset) const {
     if (axis == 0) {
-        if (const Inputs::Place* place = input(slot, offset)) return plane_.inputs().fetch(*place);
+        if (const Inputs::Place* place = input(slot, offset)) return plane_.inputs().fetch(*place, term_.precision);
         const Inputs::Place* weak = plane_.place(slot, offset);
         return {.skipped = weak != nullptr ? weak->bound : 0};
     }
     const Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
     GREENLEAF_ASSERT(read.n_readers > 0);
-    return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped};
+    return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped, read.order};
 }
 
 void TermSweep::contract(int axis, int slot) {
@@ -100,6 +127,29 @@ void TermSweep::contract_all() {
     }
 }
 
+/// The lowest order that leaves out at most `least` of `input`, of which the sweep passes on the part `passed`.
+/// Raises `skipped` to what that lacks.
+int TermSweep::order_read(const SweepInput& input, double passed, double least, double& skipped) const {
+    int order = std::min(input.order, term_.order);
+    double lost = 0;
+    while (input.tails != nullptr && !term_.damping.empty() && order > min_order) {
+        const double next = passed * input.tails[order - 1] * term_.damping[order - 1];
+        if (!(next <= least)) break;
+        lost = next;
+        --order;
+    }
+    skipped = std::max(skipped, input.skipped * passed + lost);
+    return order;
+}
+
+double TermSweep::norm_from(const Lanes& squares) const {
+    if (term_.precision == Precision::full) return std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes));
+    std::array<double, 2> sums{};
+    for (const auto& [first, second] : std::bit_cast<std::array<std::array<float, 2>, n_lanes>>(squares))
+        sums = {sums[0] + first, sums[1] + second};
+    return unit_ * (std::sqrt(sums[0]) + std::sqrt(sums[1]));
+}
+
 void TermSweep::sweep(int axis, int slot) {
     const ShiftMatrices& matrices = *term_.axes[axis];
     Step& own = step(axis, slot);
@@ -107,17 +157,18 @@ void TermSweep::sweep(int axis, int slot) {
     std::array<const Lanes*, 2 * farthest_reach> in;  // NOLINT(*-member-init): few of its entries are used
     std::array<double, farthest_reach> norms;         // NOLINT(*-member-init): the larger input at each remoteness
     std::fill_n(norms.begin(), reach, 0);
+    const double least = threshold_ / own.use;
     for (int offset = -reach; offset < reach; ++offset) {
         const SweepInput found = operand(axis, slot, offset);
         in[reach + offset] = found.data != nullptr ? found.data : zeros(plane_.dimension(), plane_.order());
         norms[remoteness(offset)] = std::max(norms[remoteness(offset)], found.norm);
-        own.skipped = std::max(own.skipped, found.skipped * passed(matrices, offset));
+        own.order = std::max(
+            own.order, order_read(found, passed(matrices, offset), tuning::sweeps::order_slack * least, own.skipped));
     }
     const auto effect = [&](int shift) {
         return matrices.norms[shift] *
                std::max(norms[std::min(shift / 2, reach - 1)], norms[std::max(0, shift - 1) / 2]);
     };
-    const double least = threshold_ / own.use;
     int band = std::min<int>(2 * reach, std::ssize(matrices.norms)) - 1;
     while (band >= 0 && !(effect(band) > least)) --band;
     if (band + 1 < std::ssize(matrices.norms)) own.skipped += effect(band + 1);
@@ -125,21 +176,26 @@ void TermSweep::sweep(int axis, int slot) {
     if (last) plane_.omissions_at(slot).contractions += own.use * own.skipped;
     if (band < 0) return;
 
-    if (!last) own.result = plane_.take_buffer();
+    const PencilPlan& plan = pencil_plan(plane_.dimension(), term_.order, {own.order, output_order_});
+    if (!last) {
+        own.result = plane_.take_buffer();
+        contraction_kernels().clear(own.result.data(), plan.unwritten(axis).data(), plan.unwritten(axis).size());
+    }
     Lanes squares{};
-    contraction_kernels().band_sweep({.pencils = plan_.along(axis),
+    contraction_kernels().band_sweep({.pencils = plan.along(axis),
                                       .axis = axis,
                                       .in = &in[reach],
                                       .matrices = matrices.entries.data(),
                                       .stride = term_.order,
                                       .band = band,
                                       .odd = matrices.odd,
-                                      .weight = term_.weight,
+                                      .weight = unit_ * term_.weight,
                                       .accumulate = last,
                                       .out = last ? plane_.sum_at(slot) : own.result.data(),
                                       .squares = &squares,
-                                      .cold = plan_.size_before(0) >= smallest_prefetched});
-    own.norm = std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes));
+                                      .cold = plan.size_before(0) >= smallest_prefetched,
+                                      .precision = term_.precision});
+    own.norm = norm_from(squares);
 }
 
 }  // namespace greenleaf::internal::operators

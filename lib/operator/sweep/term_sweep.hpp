@@ -19,6 +19,8 @@ public:
     /// Whether the term is too weak to matter anywhere on the tile. If so, nothing else may be called.
     [[nodiscard]] bool empty() const { return steps_.empty(); }
 
+    [[nodiscard]] Precision precision() const { return term_.precision; }
+
     /// How many inputs on either side the sweep along `axis` reads.
     [[nodiscard]] int reach(int axis) const { return reach_[axis]; }
 
@@ -42,19 +44,24 @@ private:
         Block result;  ///< Empty for zero.
         double norm = 0;
         double skipped = 0;  ///< A bound on what `result` lacks.
+        int order = 0;       ///< As in a `SweepInput`.
     };
 
     [[nodiscard]] const Step& step(int axis, int slot) const { return steps_[axis * plane_.n_slots() + slot]; }
     Step& step(int axis, int slot) { return steps_[axis * plane_.n_slots() + slot]; }
 
+    [[nodiscard]] int lifted_order(double effect) const;
     void find_uses();
     [[nodiscard]] SweepInput operand(int axis, int slot, int offset) const;
+    [[nodiscard]] int order_read(const SweepInput& input, double passed, double least, double& skipped) const;
+    [[nodiscard]] double norm_from(const Lanes& squares) const;
     void sweep(int axis, int slot);
 
     TilePlane& plane_;
     const TermMatrices& term_;
-    const PencilPlan& plan_;
     double threshold_;
+    double unit_;  ///< That of the blocks' entries.
+    int output_order_;
     std::array<int, 3> reach_{1, 1, 1};
     std::vector<Step> steps_;
 };

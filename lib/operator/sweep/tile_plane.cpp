@@ -16,7 +16,10 @@ std::size_t scratch_size(int dimension, int order) {
 
 TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
                      const Index& reach)
-    : dimension_(space.geometry.dimension()), order_(space.accuracy.order), inputs_(std::move(inputs)) {
+    : dimension_(space.geometry.dimension()),
+      order_(space.accuracy.order),
+      x_(targets.front().at[0]),
+      inputs_(std::move(inputs)) {
     Index lower = targets.front().at;
     Index upper = lower;
     Index first_input{};
@@ -77,7 +80,7 @@ double TilePlane::strongest_at(int slot) const {
 Lanes* TilePlane::sum_at(int slot) {
     Block* sum = targets_[slot].sum;
     GREENLEAF_ASSERT(sum != nullptr);
-    if (sum->empty()) *sum = inputs_->pool().take_zeros(n_modes(dimension_, order_));
+    if (sum->empty()) *sum = Block::zeros(n_modes(dimension_, order_));
     return sum->data();
 }
 

@@ -42,6 +42,12 @@ public:
     TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
               const Index& reach);
 
+    ~TilePlane() { inputs_->dismiss(x_, reach_[0]); }
+    TilePlane(const TilePlane&) = delete;
+    TilePlane& operator=(const TilePlane&) = delete;
+    TilePlane(TilePlane&&) = delete;
+    TilePlane& operator=(TilePlane&&) = delete;
+
     [[nodiscard]] int dimension() const { return dimension_; }
     [[nodiscard]] int order() const { return order_; }
     [[nodiscard]] const Inputs& inputs() const { return *inputs_; }
@@ -83,6 +89,7 @@ private:
 
     int dimension_;
     int order_;
+    std::int64_t x_;
     std::shared_ptr<const Inputs> inputs_;
     std::array<int, 3> reach_{};
     std::array<int, 3> extent_{1, 1, 1};

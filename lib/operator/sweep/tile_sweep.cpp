@@ -5,6 +5,7 @@
 
 #include "basis/modes.hpp"
 #include "operator/sweep/term_sweep.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -26,17 +27,42 @@ struct CutTile {
     std::deque<TermSweep> sweeps;
 };
 
+/// The terms of `rule`, in pairs where single precision errs by less than `threshold`, which is then booked.
+std::vector<const TermMatrices*> cheapest_terms(const LevelTerms::Selection& rule, const TilePlane& plane,
+                                                double threshold) {
+    std::vector<const TermMatrices*> terms;
+    bool all_paired = blocks_are_large(plane.dimension(), plane.order());
+    for (const TermPair& pair : rule.pairs) {
+        const double error = tuning::sweeps::single_precision * pair.gain();
+        // A term alone gains nothing by it, unless no other needs the inputs in doubles.
+        const bool pays =
+            pair.apart().size() > 1 ? blocks_are_large(plane.dimension(), plane.order()) : all_paired && !terms.empty();
+        if (pays && error * plane.strongest_near() <= tuning::sweeps::rounding_slack * threshold &&
+            pair.gain() * plane.strongest() > threshold) {
+            terms.push_back(&pair.together());
+            for (const int slot : plane.target_slots())
+                plane.omissions_at(slot).terms += error * plane.strongest_at(slot);
+            continue;
+        }
+        all_paired = all_paired && !(pair.gain() * plane.strongest() > threshold);
+        for (const TermMatrices& term : pair.apart()) terms.push_back(&term);
+    }
+    return terms;
+}
+
 /// The tasks that make the inputs, or wait for another tile's to do so.
 std::vector<Graph::Task> add_gathering(Graph& graph, const CutTile& tile) {
     std::vector<Graph::Task> tasks;
     for (int slot = 0; slot < tile.plane.n_slots(); ++slot) {
         for (int offset = -tile.plane.reach(0); offset < tile.plane.reach(0); ++offset) {
-            const auto reads = [&](const TermSweep& sweep) {
-                return remoteness(offset) < sweep.reach(0) && sweep.is_used(0, slot) &&
-                       sweep.input(slot, offset) != nullptr;
-            };
-            if (std::ranges::any_of(tile.sweeps, reads)) {
-                tasks.push_back(tile.plane.inputs().fetch_in(graph, *tile.plane.place(slot, offset)));
+            for (const Precision precision : {Precision::full, Precision::paired}) {
+                const auto reads = [&](const TermSweep& sweep) {
+                    return sweep.precision() == precision && remoteness(offset) < sweep.reach(0) &&
+                           sweep.is_used(0, slot) && sweep.input(slot, offset) != nullptr;
+                };
+                if (std::ranges::any_of(tile.sweeps, reads)) {
+                    tasks.push_back(tile.plane.inputs().fetch_in(graph, *tile.plane.place(slot, offset), precision));
+                }
             }
         }
     }
@@ -110,8 +136,8 @@ std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, co
     const LevelTerms::Selection rule = terms.within(work.thresholds.rule / plane.strongest_near());
     for (const int slot : plane.target_slots())
         plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
-    for (const TermMatrices& term : rule.terms) {
-        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, work.thresholds.skip);
+    for (const TermMatrices* term : cheapest_terms(rule, plane, work.thresholds.skip)) {
+        TermSweep& sweep = tile->sweeps.emplace_back(plane, *term, work.thresholds.skip);
         if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();
         if (!round.cuts_tiles || sweep.empty()) tile->sweeps.pop_back();
     }

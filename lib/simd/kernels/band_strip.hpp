@@ -9,28 +9,55 @@
 
 namespace greenleaf::internal::simd::GREENLEAF_ISA {
 
-/// xsimd 8 has no shuffle of two registers.
-template <int Step, int... Lane>
-Batch straddle(Batch lower, Batch upper, std::integer_sequence<int, Lane...> /*lanes*/) {
-    return __builtin_shufflevector(lower.data, upper.data, ((Lane & Step) != 0 ? width + Lane - Step : Lane + Step)...);
-}
-
-/// The boxes that straddle two blocks along the axis whose lanes lie `Step` apart: the lower block's upper half,
-/// then the upper block's lower half.
+/// Takes the boxes that straddle two blocks along the axis whose lanes lie `Step` apart: the lower block's upper half,
+/// then the upper block's lower half. xsimd 8 has no shuffle of two registers.
 template <int Step>
-Wide straddle(const Wide& lower, const Wide& upper) {
-    return Wide::of([&](int p) {
+class Straddler {
+public:
+    explicit Straddler(int /*axis*/) {}
+
+    template <class Part>
+    [[nodiscard]] Part part(const Part* lower, const Part* upper, int p) const {
         if constexpr (Step < width) {
-            return straddle<Step>(lower.part[p], upper.part[p], std::make_integer_sequence<int, width>{});
+            return shuffled(lower[p], upper[p], std::make_integer_sequence<int, Part::size>{});
         } else {
-            return ((p & (Step / width)) != 0 ? upper : lower).part[p ^ (Step / width)];
+            return ((p & (Step / width)) != 0 ? upper : lower)[p ^ (Step / width)];
         }
-    });
-}
+    }
+
+private:
+    template <class Part, int... Lane>
+    static Part shuffled(Part lower, Part upper, std::integer_sequence<int, Lane...> /*lanes*/) {
+        constexpr int size = Part::size;
+        constexpr int step = Step * size / width;
+        return __builtin_shufflevector(lower.data, upper.data,
+                                       ((Lane & step) != 0 ? size + Lane - step : Lane + step)...);
+    }
+};
+
+#ifdef __AVX512F__
+/// One instruction serves every axis, and so one set of strips does.
+template <>
+class Straddler<0> {
+public:
+    explicit Straddler(int axis) : sources_(_mm512_loadu_si512(sources_along[axis])) {}
+
+    template <class Part>
+    [[nodiscard]] Part part(const Part* lower, const Part* upper, int p) const {
+        return __builtin_bit_cast(typename Part::register_type,
+                                  _mm512_permutex2var_pd(bits_of(lower[p]), sources_, bits_of(upper[p])));
+    }
+
+private:
+    static constexpr std::int64_t sources_along[3][n_lanes] = {
+        {1, 8, 3, 10, 5, 12, 7, 14}, {2, 3, 8, 9, 6, 7, 12, 13}, {4, 5, 6, 7, 8, 9, 10, 11}};
+    __m512i sources_;
+};
+#endif
 
 /// The sums of a band sweep that fit in the registers: `N` outputs, `Gap` apart, of each of `R` pencils. With a gap of
 /// 2 the outputs have one parity, so each input gives either a sum or a difference and no arithmetic is repeated.
-template <int Step, int Gap, int N, int R>
+template <bool Paired, int Step, int Gap, int N, int R>
 class BandStrip {
 public:
     /// `in` and `out` are the first pencil's offsets, and `first` is its first output.
@@ -50,13 +77,27 @@ public:
     }
 
 private:
+    using Value = Entry<Paired>;
+
     /// Whether the registers beside the sums are too few to keep an input's two blocks while they are in use.
     static constexpr bool crowded = (R * N + 3 * R) * n_parts >= (width == 8 ? 32 : 16);
 
     BandStrip(const BandSweep& sweep, const Offset* in, std::size_t n_in, std::size_t first)
-        : sweep_(sweep), in_(in), n_in_(n_in), first_(first) {
+        : sweep_(sweep), in_(in), n_in_(n_in), first_(first), straddler_(sweep.axis) {
 #pragma GCC unroll 32
-        for (int n = 0; n < R * N; ++n) sums_[n / N][n % N] = Wide::all(0);
+        for (int n = 0; n < R * N; ++n) sums_[n / N][n % N] = Value::all(0);
+    }
+
+    [[nodiscard]] Value straddle(const Value& lower, const Value& upper) const {
+        return Value::of([&](int p) { return straddler_.part(lower.part, upper.part, p); });
+    }
+
+    static Wide in_doubles(const Value& sum) {
+        if constexpr (Paired) {
+            return Wide::of([&](int p) { return sum_of_pairs(sum.part[p], EachLane{}); });
+        } else {
+            return sum;
+        }
     }
 
     /// Makes the compiler load from `block` again, where it would spill sums to keep what it has loaded.
@@ -90,12 +131,12 @@ private:
     template <int Parity, class Operand>
     void add(const double* column, const Operand& operand) {
         if constexpr (Parity == 0 || (Gap == 1 && N > 1)) {
-            Wide operands[R];
+            Value operands[R];
 #pragma GCC unroll 4
             for (int r = 0; r < R; ++r) operands[r] = operand(r);
 #pragma GCC unroll 32
             for (int i = Parity; i < N; i += 2 / Gap) {
-                const Wide entry = Wide::all(column[2 * Gap * i]);
+                const Value entry = Value::all(column[2 * Gap * i]);
 #pragma GCC unroll 4
                 for (int r = 0; r < R; ++r) sums_[r][i] = fma(entry, operands[r], sums_[r][i]);
             }
@@ -105,8 +146,8 @@ private:
     /// The shifts l and -l, which read `below(r)` and `above(r)`.
     template <int Flip, class Below, class Above>
     void add_pair(const double* column, const Below& below, const Above& above) {
-        Wide sums[R];
-        Wide differences[R];
+        Value sums[R];
+        Value differences[R];
 #pragma GCC unroll 4
         for (int r = 0; r < R; ++r) {
             sums[r] = below(r) + above(r);
@@ -142,8 +183,8 @@ private:
         const Lanes* upper = sweep_.in[0];
         const bool cold = sweep_.cold;
         for_each_input(0, [&](const Offset* at, const double* column, auto flip) {
-            const auto below = [&](int r) { return load(lower, at[r * n_in_]); };
-            const auto above = [&](int r) { return load(upper, at[r * n_in_]); };
+            const auto below = [&](int r) { return load<Paired>(lower, at[r * n_in_]); };
+            const auto above = [&](int r) { return load<Paired>(upper, at[r * n_in_]); };
             if (cold) {
                 // A strip of one parity shares its inputs with that of the other.
                 if (Gap == 1 || flip == 0) prefetch_inputs(lower, at);
@@ -152,7 +193,7 @@ private:
             if constexpr (Next) add_pair<flip>(column + 1, below, above);
             forget(lower);
             forget(upper);
-            add<flip>(column, [&](int r) { return straddle<Step>(below(r), above(r)); });
+            add<flip>(column, [&](int r) { return straddle(below(r), above(r)); });
         });
     }
 
@@ -162,8 +203,8 @@ private:
         const Lanes* highest = sweep_.in[reach];
         if (shift % 2 == 1) {
             return for_each_input(shift, [&](const Offset* at, const double* column, auto flip) {
-                const auto below = [&](int r) { return load(lowest, at[r * n_in_]); };
-                const auto above = [&](int r) { return load(highest, at[r * n_in_]); };
+                const auto below = [&](int r) { return load<Paired>(lowest, at[r * n_in_]); };
+                const auto above = [&](int r) { return load<Paired>(highest, at[r * n_in_]); };
                 add_pair<flip>(column, below, above);
             });
         }
@@ -171,7 +212,7 @@ private:
         const Lanes* upper = sweep_.in[reach - 1];
         for_each_input(shift, [&](const Offset* at, const double* column, auto flip) {
             const auto between = [&](const Lanes* first, const Lanes* second, int r) {
-                return straddle<Step>(load(first, at[r * n_in_]), load(second, at[r * n_in_]));
+                return straddle(load<Paired>(first, at[r * n_in_]), load<Paired>(second, at[r * n_in_]));
             };
             const auto below = [&](int r) { return between(lowest, lower, r); };
             const auto above = [&](int r) { return between(upper, highest, r); };
@@ -187,7 +228,7 @@ private:
             const Offset* at = opaque(offsets + r * n_out);
 #pragma GCC unroll 32
             for (int i = 0; i < N; ++i) {
-                store(out, at[Gap * i], fma(weight, sums_[r][i], load(out, at[Gap * i])));
+                store(out, at[Gap * i], fma(weight, in_doubles(sums_[r][i]), load(out, at[Gap * i])));
             }
         }
     }
@@ -195,25 +236,26 @@ private:
     void write(const Offset* offsets, std::size_t n_out) const {
         Lanes* out = sweep_.out;
         Lanes* total = sweep_.squares;
-        Wide squares[2] = {Wide::all(0), Wide::all(0)};  // two chains hide half the latency
+        Value squares[2] = {Value::all(0), Value::all(0)};  // two chains hide half the latency
 #pragma GCC unroll 4
         for (int r = 0; r < R; ++r) {
             const Offset* at = opaque(offsets + r * n_out);
 #pragma GCC unroll 32
             for (int i = 0; i < N; ++i) {
                 store(out, at[Gap * i], sums_[r][i]);
-                Wide& square = squares[n_parts == 1 ? i % 2 : 0];
+                Value& square = squares[n_parts == 1 ? i % 2 : 0];
                 square = fma(sums_[r][i], sums_[r][i], square);
             }
         }
-        store(total, 0, load(total) + (n_parts == 1 ? squares[0] + squares[1] : squares[0]));
+        store(total, 0, load<Paired>(total) + (n_parts == 1 ? squares[0] + squares[1] : squares[0]));
     }
 
     const BandSweep& sweep_;
     const Offset* in_;
     std::size_t n_in_;
     std::size_t first_;
-    Wide sums_[R][N];
+    Straddler<Step> straddler_;
+    Value sums_[R][N];
 };
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

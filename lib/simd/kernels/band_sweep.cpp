@@ -9,20 +9,20 @@ namespace {
 
 /// The most outputs of a pencil in one strip. Longer pencils are swept a parity at a time.
 constexpr int longest_strip(int gap) {
-    return width == 8 ? (gap == 1 ? 12 : 9) : width == 4 ? 6 : 2;
+    return width == 8 ? (gap == 1 ? 10 : 9) : width == 4 ? 6 : 2;
 }
 
 /// Pencils in one strip share the loads of the matrix, as the parts of an entry do where registers are narrow.
 constexpr int most_pencils = 3;
 constexpr int pencils_per_strip(int gap, int n_out) {
-    const int fitting = width == 8 ? (gap == 1 ? 24 : 27) / n_out : 1;
+    const int fitting = width == 8 ? (gap == 1 ? 20 : 24) / n_out : 1;
     return fitting < most_pencils ? fitting : most_pencils;
 }
 
 /// The strips of one length.
 struct Strips {
     int n_pencils;
-    decltype(&BandStrip<1, 1, 1, 1>::run) by_pencils[most_pencils];
+    decltype(&BandStrip<false, 1, 1, 1, 1>::run) by_pencils[most_pencils];
 
     /// Two pairs are quicker than three and one.
     [[nodiscard]] int next_count(int n_left) const {
@@ -30,29 +30,39 @@ struct Strips {
     }
 };
 
-template <int Step, int Gap, int N>
+template <bool Paired, int Step, int Gap, int N>
 constexpr Strips strips_of() {
     constexpr int most = pencils_per_strip(Gap, N);
     return {most,
-            {BandStrip<Step, Gap, N, 1>::run, BandStrip<Step, Gap, N, (most > 1 ? 2 : 1)>::run,
-             BandStrip<Step, Gap, N, most>::run}};
+            {BandStrip<Paired, Step, Gap, N, 1>::run, BandStrip<Paired, Step, Gap, N, (most > 1 ? 2 : 1)>::run,
+             BandStrip<Paired, Step, Gap, N, most>::run}};
 }
 
-template <int Step, int Gap, int... N>
-constexpr Strips table[] = {strips_of<Step, Gap, N + 1>()...};
+template <bool Paired, int Step, int Gap, int... N>
+constexpr Strips table[] = {strips_of<Paired, Step, Gap, N + 1>()...};
 
-template <int Step, int Gap, int... N>
+template <bool Paired, int Step, int Gap, int... N>
 constexpr const Strips* table_of(std::integer_sequence<int, N...> /*lengths*/) {
-    return table<Step, Gap, N...>;
+    return table<Paired, Step, Gap, N...>;
+}
+
+constexpr int step_along(int axis) {
+    return width == 8 ? 0 : 1 << axis;
 }
 
 /// For each axis, the strips of each length from 1 on.
-template <int Gap, class Lengths = std::make_integer_sequence<int, longest_strip(Gap)>>
-constexpr const Strips* by_axis[] = {table_of<1, Gap>(Lengths{}), table_of<2, Gap>(Lengths{}),
-                                     table_of<4, Gap>(Lengths{})};
+template <bool Paired, int Gap, class Lengths = std::make_integer_sequence<int, longest_strip(Gap)>>
+constexpr const Strips* by_axis[] = {table_of<Paired, step_along(0), Gap>(Lengths{}),
+                                     table_of<Paired, step_along(1), Gap>(Lengths{}),
+                                     table_of<Paired, step_along(2), Gap>(Lengths{})};
+
+template <int Gap>
+const Strips* strips_for(const BandSweep& sweep) {
+    return (sweep.precision == Precision::paired ? by_axis<true, Gap> : by_axis<false, Gap>)[sweep.axis];
+}
 
 void sweep_whole(const BandSweep& sweep, const PencilRun& run) {
-    const Strips& strips = by_axis<1>[sweep.axis][run.n_out - 1];
+    const Strips& strips = strips_for<1>(sweep)[run.n_out - 1];
     for (int done = 0, count = 0; done < run.n_pencils; done += count) {
         count = strips.next_count(run.n_pencils - done);
         strips.by_pencils[count - 1](sweep, run.in + done * run.n_in, run.out + done * run.n_out, run.n_in, run.n_out,
@@ -61,7 +71,7 @@ void sweep_whole(const BandSweep& sweep, const PencilRun& run) {
 }
 
 void sweep_by_parity(const BandSweep& sweep, const PencilRun& run) {
-    const Strips* strips = by_axis<2>[sweep.axis];
+    const Strips* strips = strips_for<2>(sweep);
     const int n_even = (run.n_out + 1) / 2;
     const int n_pieces = (n_even - 1) / longest_strip(2) + 1;
     const int piece = n_pieces == 1 ? n_even : (n_even - 1) / n_pieces + 1;

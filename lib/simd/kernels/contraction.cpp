@@ -11,25 +11,126 @@ namespace {
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(Wide::all(factor), load(from + m), load(to + m)));
 }
 
-[[gnu::flatten]] void add_products(Lanes* to, const Lanes* first, const Lanes* second, std::size_t n) {
-    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(load(first + m), load(second + m), load(to + m)));
+[[gnu::flatten]] void add_products(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m)
+        store(to + m, 0, fma(Wide::all(factor) * load(first + m), load(second + m), load(to + m)));
+}
+
+[[gnu::flatten]] void multiply(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(factor) * load(first + m) * load(second + m));
+}
+
+[[gnu::flatten]] void add_by_lane(Lanes* to, const Lanes& factors, const Lanes* from, std::size_t n) {
+    const Wide own = load(&factors);
+    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(own, load(from + m), load(to + m)));
+}
+
+[[gnu::flatten]] void add_spread(Lanes* to, const Lanes& mask, const double* from, std::size_t stride, std::size_t n) {
+    const Wide own = load(&mask);
+    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(own, Wide::all(from[m * stride]), load(to + m)));
+}
+
+/// The even lanes of both, each added to the odd one beside it.
+template <int... Lane>
+Batch add_neighbours(Batch first, Batch second, std::integer_sequence<int, Lane...> /*lanes*/) {
+    return __builtin_shufflevector(first.data, second.data, (2 * Lane)...) +
+           __builtin_shufflevector(first.data, second.data, (2 * Lane + 1)...);
+}
+
+/// The sums of each `N` neighbours among `N` registers.
+template <int N>
+Batch sums_of(const double* values) {
+    if constexpr (N == 1) {
+        return Batch::load_aligned(values);
+    } else {
+        return add_neighbours(sums_of<N / 2>(values), sums_of<N / 2>(values + N / 2 * width), EachLane{});
+    }
+}
+
+[[gnu::flatten]] void sum_lanes(double* to, const Lanes* from, std::size_t n) {
+    std::size_t m = 0;
+    for (; m + width <= n; m += width)
+        sums_of<n_lanes>(reinterpret_cast<const double*>(from + m)).store_unaligned(to + m);
+    for (; m < n; ++m) {
+        const auto& lane = from[m].lane;
+        to[m] = ((lane[0] + lane[1]) + (lane[2] + lane[3])) + ((lane[4] + lane[5]) + (lane[6] + lane[7]));
+    }
 }
 
 [[gnu::flatten]] void sum_products(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums) {
-    // Two chains, which take turns, hide half the latency.
-    Wide sum = Wide::all(0);
-    Wide other = Wide::all(0);
-    for (std::size_t m = 0; m < n; ++m) {
-        const Wide next = fma(load(first + m), load(second + m), sum);
-        sum = other;
-        other = next;
+    constexpr std::size_t n_chains = width == 2 ? 2 : 4;  // to hide the latency
+    Wide chains[n_chains];                                // NOLINT(*-avoid-c-arrays): std::array is shared inline code
+#pragma GCC unroll 4
+    for (Wide& chain : chains) chain = Wide::all(0);
+    std::size_t m = 0;
+    for (; m + n_chains <= n; m += n_chains) {
+#pragma GCC unroll 4
+        for (std::size_t c = 0; c < n_chains; ++c)
+            chains[c] = fma(load(first + m + c), load(second + m + c), chains[c]);
     }
-    store(&sums, 0, sum + other);
+    for (; m < n; ++m) chains[0] = fma(load(first + m), load(second + m), chains[0]);
+#pragma GCC unroll 4
+    for (std::size_t c = 1; c < n_chains; ++c) chains[0] = chains[0] + chains[c];
+    store(&sums, 0, chains[0]);
 }
 
 [[gnu::flatten]] void spread(Lanes* to, const Lanes* from, int lane, const Lanes& mask, std::size_t n) {
     const Wide factors = load(&mask);
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(from[m].lane[lane]) * factors);
+}
+
+[[gnu::flatten]] void gather(Lanes* to, const double* const* from, const Lanes& mask, std::size_t n) {
+    constexpr std::size_t ahead = 16 * n_lanes;  // eight streams are more than some processors follow
+    Lanes picks[n_lanes] = {};                   // NOLINT(*-avoid-c-arrays): std::array is shared inline code
+    for (int lane = 0; lane < n_lanes; ++lane) picks[lane].lane[lane] = mask.lane[lane];
+    for (std::size_t m = 0; m < n; ++m) {
+        store(to + m, 0, Wide::of([&](int p) {
+                  Batch sum(0.0);
+#pragma GCC unroll 8
+                  for (int lane = p * width; lane < (p + 1) * width; ++lane) {
+                      __builtin_prefetch(from[lane] + m * n_lanes + ahead);
+                      sum = xsimd::fma(Batch(from[lane][m * n_lanes]), load_part(picks + lane, 0, p), sum);
+                  }
+                  return sum;
+              }));
+    }
+}
+
+[[gnu::flatten]] void copy_scaled(Lanes* to, double factor, const Lanes* from, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(factor) * load(from + m));
+}
+
+[[gnu::flatten]] void to_pairs(Lanes* entries, double factor, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m)
+        store(entries + m, 0,
+              Wide::of([&](int p) { return pairs_of(factor * load_part(entries + m, 0, p), EachLane{}); }));
+}
+
+[[gnu::flatten]] void clear(Lanes* entries, const Offset* offsets, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m) store(entries, offsets[m], Wide::all(0));
+}
+
+[[gnu::flatten]] void find_heights(const Lanes* entries, std::size_t n, Lanes& heights) {
+    Wide largest = Wide::all(0);
+    const auto larger = [](Batch first, Batch second) {
+        return Batch(first.data > second.data ? first.data : second.data);
+    };
+    for (std::size_t m = 0; m < n; m += 2) {
+        const Lanes* next = entries + (m + 1 < n ? m + 1 : m);
+        largest = Wide::of([&](int p) {
+            return larger(larger(xsimd::abs(load_part(entries + m, 0, p)), xsimd::abs(load_part(next, 0, p))),
+                          largest.part[p]);
+        });
+    }
+    store(&heights, 0, largest);
+}
+
+[[gnu::flatten]] void recur(Lanes* entries, std::size_t n, double gain, double pole) {
+    Wide carried = Wide::all(0);
+    for (std::size_t m = 0; m < n; ++m)
+        store(entries + m, 0, carried = fma(Wide::all(pole), carried, Wide::all(gain) * load(entries + m)));
+    carried = Wide::all(0);
+    for (std::size_t m = n; m-- > 0;) store(entries + m, 0, carried = fma(Wide::all(pole), carried, load(entries + m)));
 }
 
 [[gnu::flatten]] double saturate(std::size_t n_rounds) {
@@ -54,10 +155,16 @@ namespace {
 void band_sweep(const BandSweep& sweep);
 void lane_sweep(const LaneSweep& sweep);
 void even_sweep(const EvenSweep& sweep);
+void node_sweep(const NodeSweep& sweep);
+void sum_rows(const RowSums& sums);
 void add_gaussian(const GaussianPatch& patch);
+void find_ends(const PencilEnds& ends, const Lanes* block);
+void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
 extern const ContractionKernels contractions;
-const ContractionKernels contractions = {band_sweep,   lane_sweep,   even_sweep, add_gaussian, add_scaled,
-                                         add_products, sum_products, spread,     saturate};
+const ContractionKernels contractions = {
+    band_sweep, lane_sweep,  even_sweep,   node_sweep, sum_rows,     add_gaussian,  add_scaled, add_products,
+    multiply,   add_by_lane, add_spread,   sum_lanes,  sum_products, spread,        gather,     copy_scaled,
+    to_pairs,   clear,       find_heights, recur,      find_ends,    differentiate, saturate};
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

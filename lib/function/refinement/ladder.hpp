@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "function/refinement/calculator.hpp"
+#include "tree/cost_model.hpp"
+
+namespace greenleaf::internal::function {
+
+/// The orders at which a box may be sampled, from the lowest rung to the calculator's own. Of a box that is split, most
+/// children need only half its order, and so an eighth of its samples.
+class Ladder {
+public:
+    /// With one rung.
+    explicit Ladder(const Calculator& calculator) : top_(calculator) {}
+
+    /// With lower ones too, if the calculator has them and they pay.
+    Ladder(const SpaceData& space, const Calculator& calculator);
+
+    [[nodiscard]] int top() const { return static_cast<int>(lower_.size()); }
+    [[nodiscard]] const Calculator& at(int rung) const { return rung < top() ? *lower_[rung] : top_; }
+
+    /// That of a box on `level` that was sampled on `rung`.
+    [[nodiscard]] double cost_of(const BoxError& error, int rung, int level, const CostModel& cost_model) const;
+
+    /// About the part of that error that would be left on the rung `higher`.
+    [[nodiscard]] double left_on(int higher, const BoxError& error, int rung) const;
+
+    /// Where to sample a box again whose cost is `excess` times too high; nothing if it is better split.
+    [[nodiscard]] std::optional<int> next_rung(const BoxError& error, int rung, double excess) const;
+
+private:
+    const Calculator& top_;
+    std::vector<std::unique_ptr<Calculator>> lower_;
+};
+
+}  // namespace greenleaf::internal::function

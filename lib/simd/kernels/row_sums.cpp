@@ -1,0 +1,66 @@
+#include "simd/contraction.hpp"
+#include "simd/kernels/wide.hpp"
+
+// NOLINTBEGIN(*-avoid-c-arrays): accumulators must stay in registers, and std::array is shared inline code
+
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
+namespace {
+
+/// `R` rows from `row` on, which have one start, in `C` registers from `column` on.
+template <int R, int C>
+void sum_tile(const RowSums& sums, std::size_t row, std::size_t column) {
+    Batch tile[R][C];
+#pragma GCC unroll 16
+    for (int n = 0; n < R * C; ++n) tile[n / C][n % C] = Batch(0.0);
+    const double* weights = sums.weights + row * sums.n_terms;
+    const double* in = sums.in + (sums.starts != nullptr ? sums.starts[row] : 0) * sums.in_stride + column;
+    for (std::size_t k = 0; k < sums.n_terms; ++k, in += sums.in_stride) {
+#pragma GCC unroll 16
+        for (int n = 0; n < R * C; ++n) {
+            tile[n / C][n % C] = xsimd::fma(Batch(weights[n / C * sums.n_terms + k]),
+                                            Batch::load_unaligned(in + n % C * width), tile[n / C][n % C]);
+        }
+    }
+#pragma GCC unroll 16
+    for (int n = 0; n < R * C; ++n)
+        tile[n / C][n % C].store_unaligned(sums.out + (row + n / C) * sums.out_stride + column + n % C * width);
+}
+
+/// The last tile of each direction overlaps the one before.
+template <int R, int C>
+[[gnu::flatten]] void sum_tiles(const RowSums& given) {
+    const RowSums sums = given;  // a copy that no store can alias
+    const auto fitted = [](std::size_t first, std::size_t size, std::size_t end) {
+        return first + size < end ? first : end - size;
+    };
+    for (std::size_t column = 0; column < sums.length; column += C * width) {
+        for (std::size_t row = 0; row < sums.n_rows; row += R)
+            sum_tile<R, C>(sums, fitted(row, R, sums.n_rows), fitted(column, C * width, sums.length));
+    }
+}
+
+void sum_short_rows(const RowSums& sums) {
+    for (std::size_t row = 0; row < sums.n_rows; ++row) {
+        const double* in = sums.in + (sums.starts != nullptr ? sums.starts[row] : 0) * sums.in_stride;
+        for (std::size_t j = 0; j < sums.length; ++j) {
+            double sum = 0;
+            for (std::size_t k = 0; k < sums.n_terms; ++k)
+                sum += sums.weights[row * sums.n_terms + k] * in[k * sums.in_stride + j];
+            sums.out[row * sums.out_stride + j] = sum;
+        }
+    }
+}
+
+}  // namespace
+
+void sum_rows(const RowSums& sums) {
+    const std::size_t n_registers = sums.length / width;
+    if (n_registers == 0) return sum_short_rows(sums);
+    if (sums.starts == nullptr && sums.n_rows >= 5)
+        return n_registers >= 2 ? sum_tiles<5, 2>(sums) : sum_tiles<5, 1>(sums);
+    n_registers >= 4 ? sum_tiles<1, 4>(sums) : sum_tiles<1, 1>(sums);
+}
+
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA
+
+// NOLINTEND(*-avoid-c-arrays)
