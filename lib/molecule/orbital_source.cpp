@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include "molecule/axis_factors.hpp"
 #include "tuning.hpp"
@@ -35,22 +36,6 @@ struct Bundle {
     std::vector<Lanes> coefficients;
     double mean_square;  ///< About that of their sum on the box.
 };
-
-/// Four at a time, which passes over `orbital` a quarter as often.
-void subtract_earlier(std::vector<double>& orbital, const Rows& earlier, std::size_t pivot) {
-    std::size_t n = 0;
-    for (; n + 4 <= earlier.size(); n += 4) {
-        const std::array rows{earlier[n].data(), earlier[n + 1].data(), earlier[n + 2].data(), earlier[n + 3].data()};
-        const std::array along{rows[0][pivot], rows[1][pivot], rows[2][pivot], rows[3][pivot]};
-        for (std::size_t f = 0; f < orbital.size(); ++f)
-            orbital[f] -=
-                (along[0] * rows[0][f] + along[1] * rows[1][f]) + (along[2] * rows[2][f] + along[3] * rows[3][f]);
-    }
-    for (; n < earlier.size(); ++n) {
-        const double along = earlier[n][pivot];
-        for (std::size_t f = 0; f < orbital.size(); ++f) orbital[f] -= along * earlier[n][f];
-    }
-}
 
 /// One box's values.
 class BoxValues {
@@ -157,10 +142,15 @@ private:
     [[nodiscard]] std::vector<Bundle> local_orbitals(const GaussianExpansion::Part& part) const {
         const std::size_t count = functions_.size();
         std::vector<double> left(count);
-        for (std::size_t f = 0; f < count; ++f) left[f] = part.matrix(functions_[f], functions_[f]);
-        Rows orbitals;
+        std::vector<double> floors(count);
+        for (std::size_t f = 0; f < count; ++f) {
+            left[f] = part.matrix(functions_[f], functions_[f]);
+            floors[f] = exhausted * std::pow(expansion_.amplitudes[functions_[f]], 2);
+        }
+        std::vector<double> orbitals;  // each as long as `left`
+        std::vector<double> along;
         std::vector<Bundle> bundles;
-        while (std::ssize(orbitals) < part.rank) {
+        for (std::size_t n_found = 0; std::cmp_less(n_found, part.rank); ++n_found) {
             std::size_t pivot = 0;
             double largest = 0;
             double remainder = 0;
@@ -169,21 +159,25 @@ private:
                 remainder += square;
                 if (square > largest) std::tie(largest, pivot) = std::pair(square, f);
             }
-            const int lane = static_cast<int>(orbitals.size() % n_lanes);
+            const int lane = static_cast<int>(n_found % n_lanes);
             if (largest == 0 || (lane == 0 && remainder <= screening_.rank * (density_ + screening_.mean_density)))
                 break;
             if (lane == 0) bundles.push_back({std::vector<Lanes>(count), remainder});
-            std::vector<double> orbital(count);
+            orbitals.resize((n_found + 1) * count);
+            double* orbital = &orbitals[n_found * count];
+            along.resize(n_found);
+            for (std::size_t n = 0; n < n_found; ++n) along[n] = orbitals[n * count + pivot];
+            contraction_kernels().sum_rows(
+                {along.data(), nullptr, 1, n_found, count, orbitals.data(), count, orbital, count});
             const double* column = &part.matrix(functions_[pivot], 0);
-            for (std::size_t f = 0; f < count; ++f) orbital[f] = column[functions_[f]];
-            subtract_earlier(orbital, orbitals, pivot);
             const double unit = 1 / std::sqrt(left[pivot]);
+            Lanes* entries = bundles.back().coefficients.data();
             for (std::size_t f = 0; f < count; ++f) {
-                bundles.back().coefficients[f].lane[lane] = orbital[f] *= unit;
-                left[f] -= orbital[f] * orbital[f];
-                if (f == pivot || left[f] < exhausted * std::pow(expansion_.amplitudes[functions_[f]], 2)) left[f] = 0;
+                entries[f].lane[lane] = orbital[f] = unit * (column[functions_[f]] - orbital[f]);
+                const double rest = left[f] - orbital[f] * orbital[f];
+                left[f] = rest < floors[f] ? 0 : rest;
             }
-            orbitals.push_back(std::move(orbital));
+            left[pivot] = 0;
         }
         return bundles;
     }
@@ -286,6 +280,7 @@ public:
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
+    [[nodiscard]] bool costs_by_the_box() const override { return true; }
     [[nodiscard]] bool knows_its_peaks() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
 

@@ -23,7 +23,7 @@ Block::Block(std::size_t size)
       storage_(take_storage((size + 1) * sizeof(Lanes)), Release{nullptr, size}) {}
 
 void Block::Release::operator()(std::byte* storage) const {
-    pool != nullptr ? pool->give_back(storage) : release_storage(storage, (size + 1) * sizeof(Lanes));
+    pool != nullptr ? pool->give_back({storage, size}) : release_storage(storage, (size + 1) * sizeof(Lanes));
 }
 
 Block Block::zeros(std::size_t size) {

@@ -2,7 +2,8 @@
 
 #include <sys/mman.h>
 
-#include <algorithm>
+#include <cstring>
+#include <memory>
 
 #include "tree/block_cache.hpp"
 
@@ -28,8 +29,18 @@ void BlockPool::ReleaseSlab::operator()(std::byte* slab) const {
 }
 
 Block BlockPool::take(std::size_t size) {
-    const std::size_t bytes = size * sizeof(Lanes);
-    GREENLEAF_ASSERT(bytes <= slot_bytes_);
+    GREENLEAF_ASSERT(size * sizeof(Lanes) <= slot_bytes_);
+    return {*this, take_slot().start, size};
+}
+
+Block BlockPool::take_padded(std::size_t size) {
+    GREENLEAF_ASSERT(size * sizeof(Lanes) <= slot_bytes_);
+    const auto [start, n_written] = take_slot();
+    if (n_written > size) std::memset(start + size * sizeof(Lanes), 0, (n_written - size) * sizeof(Lanes));
+    return {*this, start, size};
+}
+
+BlockPool::Slot BlockPool::take_slot() {
     const std::scoped_lock lock(mutex_);
     if (spare_.empty()) add_slab();
     GREENLEAF_ASSERT(!spare_.empty() && n_untouched_ <= spare_.size());
@@ -37,9 +48,9 @@ Block BlockPool::take(std::size_t size) {
         charge_.add(slot_bytes_);
         --n_untouched_;
     }
-    std::byte* slot = spare_.back();
+    const Slot slot = spare_.back();
     spare_.pop_back();
-    return {*this, slot, size};
+    return slot;
 }
 
 void BlockPool::add_slab() {
@@ -56,12 +67,13 @@ void BlockPool::add_slab() {
 #ifdef MADV_HUGEPAGE
     if (!small) madvise(start, bytes, MADV_HUGEPAGE);  // only a hint, which may fail
 #endif
-    for (std::size_t n = n_new; n-- > 0;) spare_.push_back(static_cast<std::byte*>(start) + n * slot_bytes_);
+    for (std::size_t n = n_new; n-- > 0;)
+        spare_.push_back({static_cast<std::byte*>(start) + n * slot_bytes_, slot_bytes_ / sizeof(Lanes)});
     n_slots_ += n_new;
     n_untouched_ = n_new;
 }
 
-void BlockPool::give_back(std::byte* slot) noexcept {
+void BlockPool::give_back(Slot slot) noexcept {
     const std::scoped_lock lock(mutex_);
     GREENLEAF_ASSERT(spare_.size() < n_slots_ && n_slots_ <= spare_.capacity());
     spare_.push_back(slot);

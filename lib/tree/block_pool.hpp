@@ -8,9 +8,9 @@
 
 namespace greenleaf::internal::tree {
 
-/// Short-lived blocks for one call, from any thread. They are reused while still in the cache, and lie in huge pages:
-/// from the heap, their page faults took a quarter of a small application's time. It must outlive its blocks.
-/// The call is charged for the most that were out at once.
+/// Short-lived blocks for one call, from any thread; either all of them are padded, or none. They are reused while
+/// still in the cache, and lie in huge pages: from the heap, their page faults took a quarter of a small application's
+/// time. It must outlive its blocks. The call is charged for the most that were out at once.
 class BlockPool {
 public:
     explicit BlockPool(std::size_t largest_size);
@@ -23,6 +23,9 @@ public:
     /// The contents are indeterminate.
     Block take(std::size_t size);
 
+    /// The same, but beyond its `size` the block may be read up to the largest, and is zero there.
+    Block take_padded(std::size_t size);
+
 private:
     friend class Block;
     struct ReleaseSlab {
@@ -30,13 +33,19 @@ private:
         void operator()(std::byte* slab) const;
     };
 
+    struct Slot {
+        std::byte* start;
+        std::size_t n_written;  ///< If it was padded, the entries from here on are zero.
+    };
+
     void add_slab();
-    void give_back(std::byte* slot) noexcept;
+    Slot take_slot();
+    void give_back(Slot slot) noexcept;
 
     std::size_t slot_bytes_;
     std::mutex mutex_;  ///< Guards the members below.
     std::vector<std::unique_ptr<std::byte, ReleaseSlab>> slabs_;
-    std::vector<std::byte*> spare_;  ///< With room for every slot.
+    std::vector<Slot> spare_;  ///< With room for every slot.
     std::size_t n_slots_ = 0;
     std::size_t n_untouched_ = 0;  ///< Slots that were never out. They lie at the bottom of `spare_`.
     MemoryCharge charge_;

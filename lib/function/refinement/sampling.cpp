@@ -49,9 +49,8 @@ public:
     [[nodiscard]] int order() const override { return order_; }
 
     [[nodiscard]] std::unique_ptr<Calculator> at_order(int order) const override {
-        return field_ == nullptr
-                   ? sampling_calculator(with_order(space_, order), sampler_.source(), nullptr, context_, order)
-                   : nullptr;
+        if (field_ != nullptr || sampler_.source().costs_by_the_box()) return nullptr;
+        return sampling_calculator(with_order(space_, order), sampler_.source(), nullptr, context_, order);
     }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {

@@ -49,7 +49,7 @@ struct Convolver {
     const Mixture& terms;
     double budget;  ///< For each coupling.
     Effort effort;
-    BlockPool& pool;
+    Pools& pools;
     Context& context;
 
     /// The result of one coupling, whose errors and terms are added to `trial`.
@@ -71,7 +71,7 @@ struct Convolver {
                 std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
         }
 
-        ResultTree tree(space, *plan, source, passed_over, rounding, pool, context);
+        ResultTree tree(space, *plan, source, passed_over, rounding, pools, context);
         const CostModel& cost_model = workspace.gain.result_cost_model();
         if (full) tree.refine(cost_model, tuning::share::result * useful, useful / space.accuracy.tolerance);
 
@@ -112,9 +112,9 @@ Convolved convolve(const Workspace& workspace, const Operands& operands, double 
     Convolved convolved{{}, {Ledger(accuracy.norm)}};
     Trial& trial = convolved.trial;
     const Expansion expansion = expand_kernel(workspace, budget, expected);
-    BlockPool pool(scratch_size(geometry.dimension(), accuracy.order));
-    const Convolver convolver{workspace, expansion.terms, budget / std::sqrt(form.couplings.size()), effort,
-                              pool,      context};
+    Pools pools(geometry.dimension(), accuracy.order);
+    const Convolver convolver{workspace, expansion.terms, budget / std::sqrt(form.couplings.size()),
+                              effort,    pools,           context};
 
     for (int output = 0; output < form.n_outputs; ++output) {
         std::vector<Field> pieces;

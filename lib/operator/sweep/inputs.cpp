@@ -65,13 +65,14 @@ const Inputs::Place* Inputs::locate(const Index& at) const {
 
 SweepInput Inputs::fetch(const Place& place, Precision precision) const {
     const Made& made = place.made[static_cast<int>(precision)].get([&] {
-        Made own = details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound}
-                            : projection_on(place.junction);
+        Made own =
+            details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound, order_}
+                     : projection_on(place.junction);
         if (precision == Precision::paired)
             contraction_kernels().to_pairs(own.block.data(), 1 / unit_, own.block.size());
         return own;
     });
-    return {made.block.data(), made.norm, made.skipped, order_, has_tails_ ? made.tails.data() : nullptr};
+    return {made.block.data(), made.norm, made.skipped, made.order, has_tails_ ? made.tails.data() : nullptr};
 }
 
 Graph::Task Inputs::fetch_in(Graph& graph, const Place& place, Precision precision) const {
@@ -98,13 +99,14 @@ const Family* Inputs::holder_at(const Index& at, Path& path) const {
     return family.key.level == level_ ? &family : nullptr;
 }
 
-/// A coarser leaf's highest modes, or all of it, may be too weak to be worth interpolating.
+/// A box's highest modes, or all of it, may be too weak to be worth gathering and interpolating.
 Inputs::Made Inputs::projection_on(Junction junction) const {
+    int order = min_order;
     int filtered_order = 0;
     double left_out = 0;
     for (int lane = 0; lane < n_lanes; ++lane) {
         const auto [family, its_lane] = junction.holders[lane];
-        if (family == nullptr || !needs_filter(junction.paths[lane], level_)) continue;
+        if (family == nullptr) continue;
         int needed = order_;
         if (has_tails_) {
             const Spectrum& spectrum = round_.spectra.of(*family);
@@ -112,13 +114,16 @@ Inputs::Made Inputs::projection_on(Junction junction) const {
             left_out = std::max(left_out, spectrum[needed][its_lane]);
         }
         if (needed == 0) junction.holders[lane] = {};
-        filtered_order = std::max(filtered_order, needed == 0 ? 0 : std::max(needed, min_order));
+        order = std::max(order, needed);
+        if (needed > 0 && needs_filter(junction.paths[lane], level_))
+            filtered_order = std::max({filtered_order, needed, min_order});
     }
-    Made made{pool().take(round_.source.block.size()), 0, std::sqrt(left_out)};
-    gather_junction(geometry_, order_, filtered_order, level_, junction, made.block.data());
+    const int dimension = geometry_.dimension();
+    Made made{pools().inputs.take_padded(n_modes(dimension, order)), 0, order, std::sqrt(left_out)};
+    gather_junction(geometry_, order, filtered_order, level_, junction, made.block.data());
     if (has_tails_) {
-        const Spectrum spectrum = spectrum_of(made.block.view(), geometry_.dimension(), order_);
-        for (int degree = 0; degree < order_; ++degree)
+        const Spectrum spectrum = spectrum_of(made.block.view(), dimension, order);
+        for (int degree = 0; degree < order; ++degree)
             made.tails[degree] = std::sqrt(std::accumulate(spectrum[degree].begin(), spectrum[degree].end(), 0.0));
     }
     made.norm = has_tails_ ? made.tails[0] : norm_of(made.block.view());
@@ -127,7 +132,7 @@ Inputs::Made Inputs::projection_on(Junction junction) const {
 
 Block Inputs::detail_of(const Family& holder, const Path& path) const {
     const Family& parent = find_family(round_.source, parent_key(holder.key));
-    Block block = pool().take(holder.block.size());
+    Block block = pools().inputs.take_padded(holder.block.size());
     interpolate(geometry_, order_, parent.block.view(), level_ - 1, holder.key, block.data());
     scale(block.view(), -1);
     add_scaled(block.view(), 1, holder.block.view());

@@ -27,8 +27,9 @@ struct SweepInput {
 class Inputs : public std::enable_shared_from_this<Inputs> {
 public:
     struct Made {
-        Block block;
+        Block block;  ///< Padded, unless it has all modes.
         double norm;
+        int order;
         double skipped = 0;
         std::array<double, max_order> tails{};
     };
@@ -42,7 +43,7 @@ public:
 
     Inputs(const Round& round, int level, bool details);
 
-    [[nodiscard]] BlockPool& pool() const { return round_.pool; }
+    [[nodiscard]] Pools& pools() const { return round_.pools; }
     [[nodiscard]] bool are_details() const { return details_; }
 
     /// Of the blocks in single precision: about the largest of their norms.

@@ -48,12 +48,12 @@ double norm_on(const Geometry& geometry, const Family& source, const Key& key) {
 }  // namespace
 
 ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& passed_over,
-                       double rounding, BlockPool& pool, Context& context)
+                       double rounding, Pools& pools, Context& context)
     : AdaptiveTree(space, "result", context),
       plan_(plan),
       source_(source),
       spectra_(space, source),
-      pool_(pool),
+      pools_(pools),
       rounding_(rounding) {
     copy_tree(nodes_.emplace_back(Node{root_.get(), nullptr}), source, passed_over);
     near_details_ = junctions_near_details(space.geometry, plan, source, *root_, nodes_.size(), context);
@@ -138,7 +138,7 @@ void ResultTree::run_round() {
 
     Graph graph(context(), "application");
     const Round round{space(), plan_, source_,       spectra_,
-                      pool_,   graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
+                      pools_,  graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
         if (!levels[level].empty()) add_sweeps(round, level, levels[level]);

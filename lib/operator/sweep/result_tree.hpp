@@ -19,7 +19,7 @@ public:
     /// Runs the first round, on the families of `source` that are not `passed_over`. `rounding` is the error that
     /// rounding is expected to make.
     ResultTree(const SpaceData& space, const Plan& plan, const Family& source, const Pruning& passed_over,
-               double rounding, BlockPool& pool, Context& context);
+               double rounding, Pools& pools, Context& context);
 
     [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override;
     [[nodiscard]] std::size_t n_families() const override { return nodes_.size(); }
@@ -62,7 +62,7 @@ private:
     const Plan& plan_;
     const Family& source_;
     Spectra spectra_;
-    BlockPool& pool_;
+    Pools& pools_;
     double rounding_;
     std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.
     double last_error_ = HUGE_VAL;

@@ -7,13 +7,24 @@
 
 namespace greenleaf::internal::operators {
 
+/// The largest block between two sweeps.
+std::size_t scratch_size(int dimension, int order);
+
+/// The scratch blocks of one application.
+struct Pools {
+    Pools(int dimension, int order);
+
+    BlockPool inputs;  ///< Padded.
+    BlockPool between_sweeps;
+};
+
 /// What the tasks of one round of an application share. It outlives the run of its graph.
 struct Round {
     const SpaceData& space;
     const Plan& plan;
     const Family& source;
     const Spectra& spectra;  ///< Of the source.
-    BlockPool& pool;
+    Pools& pools;
     Graph& graph;
     std::size_t n_families;  ///< Of the whole result so far.
     bool cuts_tiles;         ///< Whether a tile is many tasks.

@@ -14,6 +14,9 @@ std::size_t scratch_size(int dimension, int order) {
     return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
 }
 
+Pools::Pools(int dimension, int order)
+    : inputs(n_modes(dimension, order)), between_sweeps(scratch_size(dimension, order)) {}
+
 TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
                      const Index& reach)
     : dimension_(space.geometry.dimension()),
@@ -86,7 +89,7 @@ Lanes* TilePlane::sum_at(int slot) {
 
 Block TilePlane::take_buffer() {
     const std::scoped_lock lock(mutex_);
-    if (spare_.empty()) return inputs_->pool().take(scratch_size(dimension_, order_));
+    if (spare_.empty()) return inputs_->pools().between_sweeps.take(scratch_size(dimension_, order_));
     Block buffer = std::move(spare_.back());
     spare_.pop_back();
     return buffer;

@@ -31,9 +31,6 @@ inline int remoteness(int offset) {
     return offset >= 0 ? offset : -1 - offset;
 }
 
-/// The largest block that the sweeps take from the inputs' pool.
-std::size_t scratch_size(int dimension, int order);
-
 /// What all terms share on one tile. Its slots are the tile's plane of y and z with its halo, y running fastest.
 /// Along each axis, a sweep's result in slot n lies between its inputs in the slots n - 1 and n.
 class TilePlane {
