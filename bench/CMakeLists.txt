@@ -6,6 +6,8 @@ list(FILTER sources EXCLUDE REGEX "fftw.cpp$")
 add_executable(greenleaf_bench ${sources} languages/from_c.c)
 target_link_libraries(greenleaf_bench PRIVATE greenleaf_internal benchmark::benchmark)
 
+target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_EXAMPLES="${PROJECT_SOURCE_DIR}/docs/examples")
+
 if(TARGET greenleaf_fortran)
     target_sources(greenleaf_bench PRIVATE languages/from_fortran.f90)
     target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_FORTRAN)

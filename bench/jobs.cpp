@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <numbers>
+#include <numeric>
 #include <optional>
 
 #include "greenleaf/greenleaf.hpp"
@@ -78,6 +79,31 @@ void measure_cube(Counters& counters) {
     std::filesystem::remove_all(folder);
 }
 
+/// A smooth periodic array to its potential on the same grid. A wave's potential is known, so the density is a few.
+void measure_array(Counters& counters) {
+    constexpr std::size_t side = 128;
+    constexpr std::array<std::array<int, 3>, 4> waves{{{1, 0, 0}, {1, -2, 1}, {0, 3, 2}, {4, 1, -3}}};
+    std::vector<double> density(side * side * side);
+    std::vector<double> exact(density.size());
+    for (std::size_t n = 0; n < density.size(); ++n) {
+        const std::array<std::size_t, 3> at{n / side / side, n / side % side, n % side};
+        for (const std::array<int, 3>& wave : waves) {
+            const double value = std::cos(1 + 2 * pi / side *
+                                                  std::inner_product(wave.begin(), wave.end(), at.begin(), 0.0,
+                                                                     std::plus(), std::multiplies<double>()));
+            density[n] += value;
+            exact[n] += value / (pi * std::inner_product(wave.begin(), wave.end(), wave.begin(), 0));
+        }
+    }
+    const gl::Space<3> space({{0, 0, 0}, {1, 1, 1}, gl::Boundary::periodic}, {.tolerance = 1e-6});
+    const gl::GridPlan<3> plan(space, {side, side, side});
+    std::vector<double> potential(density.size());
+    counters["ms"] = shortest_ms([&] { plan(density, potential, {.max_threads = 1}); });
+    const double size = std::inner_product(exact.begin(), exact.end(), exact.begin(), 0.0);
+    std::ranges::transform(potential, exact, exact.begin(), std::minus());
+    counters["error"] = std::sqrt(std::inner_product(exact.begin(), exact.end(), exact.begin(), 0.0) / size);
+}
+
 /// Two Gaussians between plates, with and without a voltage pattern on one of them.
 void measure_walls(Counters& counters) {
     using enum gl::Boundary;
@@ -122,6 +148,7 @@ const Registration job_benchmarks([] {
     add_job<3>("six Gaussians in a cube of side 100, 1e-6", {{-50, -50, -50}, {50, 50, 50}}, 1e-6, poisson,
                six_gaussians);
     add_job<3>("the same in 100 x 100 x 18", {{-50, -50, -9}, {50, 50, 9}}, 1e-6, poisson, six_gaussians);
+    add("job/periodic 128^3 array to its potential, 1e-6", measure_array);
     add("job/hydrogen's energy, 1e-6", measure_hydrogen);
     add("job/256^3 cube to Coulomb potential to cube, 1e-6, two threads", measure_cube);
 });

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
 
+#include <thread>
+
 #include "api/access.hpp"
 #include "basis/modes.hpp"
 #include "facade/functions.hpp"
@@ -91,32 +93,60 @@ void measure_stages(const Problem& problem, double tolerance, Counters& counters
     counters["formula_error"] = relative_error(problem, whole_job(formula_of(problem), tolerance, 1));
 }
 
-/// The counts take turns, so that a slow spell of the machine spoils no ratio.
-void measure_threads(Counters& counters) {
-    constexpr int n_turns = 6;
-    const gl::Source<3> source = callable_of(ring());
+/// A whole job at 1e-6.
+struct Job {
+    gl::Domain<3> domain;
+    gl::Source<3> source;
+
+    void operator()(const Call& call) const {
+        const SpacePtr space = facade::make_space(3, {domain.lower, domain.upper}, {}, {.tolerance = 1e-6});
+        facade::apply(*facade::make_operator(space, {}, call), std::array{Access::data(source)}, call);
+    }
+};
+
+Job job_with(std::string_view kind) {
+    if (kind != "molecule")
+        return {unit_cube, kind == "callable"  ? callable_of(ring())
+                           : kind == "formula" ? formula_of(ring())
+                                               : gaussians_of(ring())};
+    const gl::Molecule water = gl::Molecule::read(GREENLEAF_EXAMPLES "/water.molden");
+    return {water.domain(), water.density()};
+}
+
+/// The counts take turns, so that a slow spell of the machine spoils no ratio. Jobs that run apart, each on a thread of
+/// its own, show what the machine can give: cores may share their arithmetic units.
+void measure_threads(const Job& job, Counters& counters) {
+    constexpr int n_turns = 3;
+    const auto keep_shortest = [&](const std::string& name, const std::function<void()>& work) {
+        const double ms = shortest_ms(work, 0);
+        counters[name] = counters.contains(name) ? std::min(counters[name].value, ms) : ms;
+    };
+    counters["n_threads"] = arena_size();
     for (int turn = 0; turn < n_turns; ++turn) {
-        for (int power = 1; power < 2 * arena_size(); power *= 2) {
-            const int n_threads = std::min(power, arena_size());
-            const double ms = shortest_ms([&] { whole_job(source, 1e-6, n_threads); }, 0);
-            double& shortest = counters[fmt::format("whole_ms/{}", n_threads)].value;
-            shortest = turn == 0 ? ms : std::min(shortest, ms);
-            if (turn > 0) continue;
-            counters[fmt::format("error/{}", n_threads)] = relative_error(ring(), whole_job(source, 1e-6, n_threads));
-        }
+        keep_shortest("one_ms", [&] { job(one_thread); });
+        keep_shortest("all_ms", [&] { job(gl::Execution{}); });
+        keep_shortest("apart_ms", [&] {
+            std::vector<std::jthread> threads(arena_size());
+            for (std::jthread& thread : threads) thread = std::jthread([&] { job(one_thread); });
+        });
     }
 }
 
-/// The best of several runs, since a pause of the machine inside any task lengthens the span.
-void measure_span(Counters& counters) {
-    double best = 0;
-    for (int n = 0; n < 5; ++n) {
+void measure_span(const Job& job, Counters& counters) {
+    std::array<double, 5> in_graphs{};
+    std::array<double, 5> in_all{};
+    for (std::size_t n = 0; n < in_all.size(); ++n) {
         gl::Trace trace;
-        double setup_ms = 0;
-        solve(callable_of(ring()), 1e-6, 1, {.max_threads = 1, .trace = &trace}, setup_ms);
-        best = std::max(best, trace.work / trace.span);
+        const Call call(gl::Execution{.max_threads = 1, .trace = &trace});
+        job(call);
+        const double serial = call.seconds() - call.context().seconds_in_graphs();
+        in_graphs[n] = trace.work / trace.span;
+        in_all[n] = (trace.work + serial) / (trace.span + serial);
     }
-    counters["work_over_span"] = best;
+    std::ranges::sort(in_graphs);
+    std::ranges::sort(in_all);
+    counters["in_graphs"] = in_graphs[2];
+    counters["work_over_span"] = in_all[2];
 }
 
 void measure_growth(int n_atoms, Counters& counters) {
@@ -147,8 +177,12 @@ const Registration poisson_benchmarks([] {
         add(fmt::format("poisson/ring/{:.0e}", tolerance),
             [=](Counters& counters) { measure_stages(ring(), tolerance, counters); });
     }
-    add("threads", measure_threads);
-    add("span", measure_span);
+    for (const std::string kind : {"callable", "formula", "gaussians", "molecule"}) {
+        add("threads/" + kind, [=](Counters& counters) {
+            measure_threads(job_with(kind), counters);
+            measure_span(job_with(kind), counters);
+        });
+    }
     for (const int n_atoms : {6, 20, 60}) {
         add(fmt::format("growth/{}", n_atoms), [=](Counters& counters) { measure_growth(n_atoms, counters); });
     }

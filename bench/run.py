@@ -11,10 +11,10 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import Any
 
 from molecules import run_molecules
 from plot import plot
+from program import figures_in, run_greenleaf
 from tables import Figures, tables
 
 # The order, threshold, projection threshold and truncation that were MADNESS's fastest for each row's measured error.
@@ -34,26 +34,11 @@ SECONDS_TO_REPEAT = 12
 N_TURNS = 3
 
 
-def run_greenleaf(program: Path, pattern: str, scratch: Path) -> Any:
-    command = [str(program), f"--benchmark_filter={pattern}", f"--benchmark_out={scratch}"]
-    subprocess.run(command, check=True, stdout=sys.stderr)
-    result = json.loads(scratch.read_text())
-    scratch.unlink()
-    return result
-
-
-def figures_in(result: Any) -> Figures:
-    return {
-        entry["name"].removesuffix("/iterations:1"): {key: it for key, it in entry.items() if isinstance(it, float)}
-        for entry in result["benchmarks"]
-    }
-
-
-def run_languages(build: Path, scratch: Path) -> Figures:
+def run_languages(build: Path) -> Figures:
     figures: Figures = {}
     script = [sys.executable, "-B", str(Path(__file__).parent / "languages" / "from_python.py")]
     for _ in range(N_TURNS):
-        turn = figures_in(run_greenleaf(build / "bench" / "greenleaf_bench", "^languages", scratch))
+        turn = figures_in(run_greenleaf(build, "^languages"))
         printed = subprocess.check_output(script, env=os.environ | {"PYTHONPATH": str(build / "python")})
         for name, numbers in json.loads(printed).items():
             best = figures.setdefault(f"languages/{name}", {})
@@ -83,9 +68,9 @@ def main(build: Path, output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     figures: Figures = {}
     for pattern in ("-^memory|^languages", "^memory"):  # the peak of memory needs a process of its own
-        result = run_greenleaf(build / "bench" / "greenleaf_bench", pattern, output / "part.json")
+        result = run_greenleaf(build, pattern)
         figures |= figures_in(result)
-    figures |= run_languages(build, output / "part.json")
+    figures |= run_languages(build)
     figures |= run_molecules(build)
     if (peer := build / "bench" / "time_madness").exists():
         figures |= {f"peer/{row}": run_peer(peer, arguments) for row, arguments in PEER_ARGUMENTS.items()}

@@ -79,8 +79,6 @@ def molecules(figures: Figures) -> str:
 
 
 def tables(figures: Figures) -> str:
-    threads = figures["threads"]
-    counts = sorted((key.removeprefix("error/") for key in threads if key.startswith("error/")), key=int)
     growth = sorted(group(figures, "growth/").items(), key=lambda item: int(item[0]))
     kernels = sorted(group(figures, "kernel/").items(), key=lambda item: (item[0].split("/")[0], len(item[0]), item[0]))
     stages = ("order", "leaves", "decompose_ms", "redundant_ms", "apply_ms", "first_ms")
@@ -92,11 +90,14 @@ def tables(figures: Figures) -> str:
         [[row, *(it[key] for key in stages)] for row, it in group(figures, "poisson/").items()],
     )
     text += table(
-        f"Whole job on ring at 1e-6; its work over span is {figures['span']['work_over_span']:.0f}",
-        "Threads|ms|Speed-up|Error",
+        "Whole jobs at 1e-6 on all threads: ring from three kinds of source, and water's density",
+        "Source|Threads|One thread, ms|Speed-up|That of separate jobs|Work over span|Within the graphs",
         [
-            [n, threads[f"whole_ms/{n}"], threads["whole_ms/1"] / threads[f"whole_ms/{n}"], threads[f"error/{n}"]]
-            for n in counts
+            [
+                *(kind, it["n_threads"], it["one_ms"], it["one_ms"] / it["all_ms"]),
+                *(it["n_threads"] * it["one_ms"] / it["apart_ms"], it["work_over_span"], it["in_graphs"]),
+            ]
+            for kind, it in group(figures, "threads/").items()
         ],
     )
     text += table(
@@ -118,6 +119,11 @@ def tables(figures: Figures) -> str:
         ],
     )
     text += molecules(figures)
+    many = figures["orbitals/many"]
+    text += (
+        f"The potentials of 16 products of orbitals take {number(many['together_ms'])} ms in one call, and "
+        f"{many['apart_ms'] / many['together_ms']:.2f} times that one by one, on one thread.\n\n"
+    )
     walls, solvent = figures["walls"], figures["solvent"]
     text += (
         f"At 1e-6 on one thread, two Gaussians between plates take {number(walls['zero_ms'])} ms, and with a pattern of "
@@ -134,5 +140,7 @@ def tables(figures: Figures) -> str:
     )
     if fftw := figures.get("fftw"):
         rate = number(1e3 * fftw["points"] / fftw["ms"])
-        text += f"FFTW takes {number(fftw['ms'])} ms for 128^3 real points there and back: {rate} points/s.\n"
+        array = figures["job/periodic 128^3 array to its potential, 1e-6"]["ms"] / fftw["ms"]
+        text += f"FFTW takes {number(fftw['ms'])} ms for 128^3 real points there and back: {rate} points/s. "
+        text += f"The periodic array takes {array:.1f} times that.\n"
     return text

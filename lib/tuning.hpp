@@ -399,6 +399,12 @@ inline constexpr double thinnest_layer = 1e3;
 inline constexpr double spike_margin = 10;
 inline constexpr double spike_growth = 1.3;
 
+/// A result follows a layer along a surface once its tree has grown by `surface_growth` twice in a row, and the last
+/// time did not halve its error. The layer's thickness is known if the middle half of the terms' weight lies within
+/// the factor `one_thickness` in width.
+inline constexpr double surface_growth = 3;
+inline constexpr double one_thickness = 8;
+
 /// Under the projector those spikes cost up to this many times the jumps that cause them.
 inline constexpr double spike_of_projector = 4;
 
@@ -467,6 +473,9 @@ inline const double order_slack = knob("order_slack", 1);
 inline const double coarse_slack = knob("coarse_slack", 2);
 inline const double lift_slack = knob("lift_slack", 10);
 inline const double rounding_slack = knob("rounding_slack", 2);
+
+/// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
+inline const double least_correction = knob("lc", 0.05);
 
 /// Three sweeps in single precision erred by under this part of a term's gain times its input.
 inline constexpr double single_precision = 2e-7;

@@ -8,7 +8,9 @@
 #include "basis/legendre.hpp"
 #include "basis/modes.hpp"
 #include "greenleaf/errors.hpp"
+#include "simd/contraction.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -65,61 +67,53 @@ void collect_patches(const Geometry& geometry, const Grid& grid, const Family& f
 /// Sums over one axis at a time.
 class PatchEvaluator {
 public:
-    PatchEvaluator(const SpaceData& space, const Grid& grid, const Patch& patch)
-        : grid_(grid), patch_(patch), order_(space.accuracy.order), modes_(modes(space.geometry.dimension(), order_)) {
+    PatchEvaluator(const SpaceData& space, const Grid& grid, const Patch& patch) : grid_(grid), patch_(patch) {
         const Key& key = patch.leaf.family->key;
         const Box box = space.geometry.box(key, patch.leaf.lane);
-        std::vector<double> values(order_);
         for (int axis = 0; axis < 3; ++axis) {
-            orders_[axis] = axis < space.geometry.dimension() ? order_ : 1;
-            tables_[axis].resize(count(axis) * order_);
-            for (std::size_t n = 0; n < count(axis); ++n) {
-                scaling_functions(box, axis, grid[axis][patch.begin[axis] + n], values);
-                for (int i = 0; i < order_; ++i) tables_[axis][i * count(axis) + n] = values[i];
-            }
+            const std::size_t order = orders_[axis] = axis < space.geometry.dimension() ? space.accuracy.order : 1;
+            tables_[axis].resize(count(axis) * order);
+            for (std::size_t n = 0; n < count(axis); ++n)
+                scaling_functions(box, axis, grid[axis][patch.begin[axis] + n],
+                                  std::span(tables_[axis]).subspan(n * order, order));
         }
+        const std::vector<double> by_point = tables_[2];
+        for (std::size_t n = 0; n < by_point.size(); ++n)
+            tables_[2][n % orders_[2] * count(2) + n / orders_[2]] = by_point[n];
+
         const double factor = 1 / std::sqrt(space.geometry.volume_fraction(key.level));
-        coefficients_.resize(modes_.size());
-        for (std::size_t m = 0; m < modes_.size(); ++m) {
-            coefficients_[m] = factor * patch.leaf.family->block[m].lane[patch.leaf.lane];
-        }
+        const std::span<const Mode> all = modes(space.geometry.dimension(), space.accuracy.order);
+        cube_.resize(orders_[0] * orders_[1] * orders_[2]);
+        for (std::size_t m = 0; m < all.size(); ++m)
+            cube_[(all[m][0] * orders_[1] + all[m][1]) * orders_[2] + all[m][2]] =
+                factor * patch.leaf.family->block[m].lane[patch.leaf.lane];
     }
 
-    void add_to(std::span<double> values) const {
-        std::vector<double> plane(static_cast<std::size_t>(orders_[1]) * orders_[2]);
-        std::vector<double> line(orders_[2]);
+    void write_to(std::span<double> values) const {
+        const auto sum_rows = contraction_kernels().sum_rows;
+        const auto [n_i, n_j, n_k] = orders_;
+        std::vector<double> plane(n_j * n_k);
+        std::vector<double> lines(n_j * count(2));
         for (std::size_t x = 0; x < count(0); ++x) {
-            std::ranges::fill(plane, 0);
-            for (std::size_t m = 0; m < modes_.size(); ++m) {
-                const Mode mode = modes_[m];
-                plane[mode[1] * orders_[2] + mode[2]] += coefficients_[m] * tables_[0][mode[0] * count(0) + x];
-            }
-            for (std::size_t y = 0; y < count(1); ++y) {
-                std::ranges::fill(line, 0);
-                for (int j = 0; j < orders_[1]; ++j) {
-                    add_multiple(line, tables_[1][j * count(1) + y], &plane[j * line.size()]);
-                }
-                const std::size_t row = (patch_.begin[0] + x) * grid_[1].size() + patch_.begin[1] + y;
-                const std::span<double> out = values.subspan(row * grid_[2].size() + patch_.begin[2], count(2));
-                for (int k = 0; k < orders_[2]; ++k) add_multiple(out, line[k], &tables_[2][k * count(2)]);
-            }
+            double* out = &values[((patch_.begin[0] + x) * grid_[1].size() + patch_.begin[1]) * grid_[2].size() +
+                                  patch_.begin[2]];
+            sum_rows(
+                {&tables_[0][x * n_i], nullptr, 1, n_i, plane.size(), cube_.data(), plane.size(), plane.data(), 0});
+            sum_rows({plane.data(), nullptr, n_j, n_k, count(2), tables_[2].data(), count(2), lines.data(), count(2)});
+            sum_rows(
+                {tables_[1].data(), nullptr, count(1), n_j, count(2), lines.data(), count(2), out, grid_[2].size()});
         }
     }
 
 private:
     [[nodiscard]] std::size_t count(int axis) const { return patch_.end[axis] - patch_.begin[axis]; }
 
-    static void add_multiple(std::span<double> to, double factor, const double* from) {
-        for (std::size_t i = 0; i < to.size(); ++i) to[i] += factor * from[i];
-    }
-
     const Grid& grid_;
     const Patch& patch_;
-    int order_;
-    std::span<const Mode> modes_;
-    std::array<int, 3> orders_{};
-    std::array<std::vector<double>, 3> tables_;  ///< Each scaling function at all of the axis's points.
-    std::vector<double> coefficients_;
+    std::array<std::size_t, 3> orders_{};
+    std::array<std::vector<double>, 3>
+        tables_;  ///< The scaling functions, with a row for each point; along z a column.
+    std::vector<double> cube_;
 };
 
 }  // namespace
@@ -195,7 +189,7 @@ std::vector<double> evaluate(const Field& field, std::span<const Vector> points,
 }
 
 std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context) {
-    std::vector<double> values(grid[0].size() * grid[1].size() * grid[2].size());
+    std::vector<double> values = large_zeros(grid[0].size() * grid[1].size() * grid[2].size());
     if (values.empty()) return values;
     const Geometry& geometry = field.space->geometry;
     require_inside(geometry, {grid[0].front(), grid[1].front(), grid[2].front()});
@@ -204,7 +198,7 @@ std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Conte
     std::vector<Patch> patches;
     collect_patches(geometry, grid, *field.root, {{}, {}, {grid[0].size(), grid[1].size(), grid[2].size()}}, patches);
     for_each_index(context, "evaluate", patches.size(),
-                   [&](std::size_t i) { PatchEvaluator(*field.space, grid, patches[i]).add_to(values); });
+                   [&](std::size_t i) { PatchEvaluator(*field.space, grid, patches[i]).write_to(values); });
     return values;
 }
 

@@ -140,6 +140,7 @@ struct ContractionKernels {
     void (*node_sweep)(const NodeSweep&);
     void (*sum_rows)(const RowSums&);
     void (*add_gaussian)(const GaussianPatch&);
+    /// `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
     void (*add_products)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
     void (*multiply)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);

@@ -177,10 +177,13 @@ private:
 /// Iterates from `u` until the error is within the tolerance of `wanted`.
 Field fixed_point(const SpaceData& wanted, DielectricStep& step, Field u, int& n_steps, Context& context) {
     namespace tuned = tuning::dielectric;
+    // No absolute tolerance excuses the steps that reveal how large an error can be.
+    const double loosest = std::max(wanted.accuracy.tolerance, tuned::revealing / step.medium().contrast);
+    const auto allowed_at = [&](double size) { return std::min(allowed_error(wanted, size), loosest * size); };
     Accelerator accelerator(tuned::steps_kept);
     IterationRecord record;
     for (double error = n_steps > 0 ? u.accounting->ledger.total() : size_in_norm(u);;) {
-        const double last = tuned::steps * allowed_error(wanted, size_in_norm(u));
+        const double last = tuned::steps * allowed_at(size_in_norm(u));
         const auto allowed = [&] {
             return record.care() * std::max(last, tuned::inexact * std::min(error, size_in_norm(u)));
         };
@@ -193,7 +196,7 @@ Field fixed_point(const SpaceData& wanted, DielectricStep& step, Field u, int& n
 
         Accounting accounting{Ledger(wanted.accuracy.norm), size_in_norm(next)};
         accounting.ledger.carry(ledger, record.magnification());
-        if (accounting.ledger.total() <= allowed_error(wanted, accounting.size)) {
+        if (accounting.ledger.total() <= allowed_at(accounting.size)) {
             next.accounting = std::make_shared<const Accounting>(accounting);
             return next;
         }
@@ -261,7 +264,8 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProble
     };
     Medium medium = medium_for(1);
     const SpacePtr wanted = with_tolerances(
-        *working, std::min(tuned::before_delivery * accuracy.tolerance, tuned::revealing / medium.contrast), 0);
+        *working, std::min(tuned::before_delivery * accuracy.tolerance, tuned::revealing / medium.contrast),
+        tuned::before_delivery * allowed_error(*space, 0));
 
     const Solution vacuum = Convolution(working, {.scale = problem.scale}).solve({&problem.source, 1}, context);
     const Field& density = vacuum.sources.front();

@@ -69,9 +69,10 @@ void Context::record_task(const char* name, Clock::time_point start, double dura
     trace_->work += duration;
 }
 
-void Context::record_graph(double span) {
+void Context::record_graph(double span, double seconds) {
     const std::scoped_lock lock(trace_mutex_);
     trace_->span += span;
+    seconds_in_graphs_ += seconds;
 }
 
 }  // namespace greenleaf::internal::tasks

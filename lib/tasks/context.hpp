@@ -57,7 +57,10 @@ public:
     void count_task(const char* stage);
 
     void record_task(const char* name, Clock::time_point start, double duration);
-    void record_graph(double span);
+    void record_graph(double span, double seconds);
+
+    /// In a traced call without nested graphs, the rest of its time is serial steps.
+    [[nodiscard]] double seconds_in_graphs() const { return seconds_in_graphs_; }
 
 private:
     Execution execution_;
@@ -66,6 +69,7 @@ private:
     int n_threads_;
     std::atomic<int> n_spare_threads_;
     std::mutex trace_mutex_;
+    double seconds_in_graphs_ = 0;
     std::mutex user_mutex_;
     std::mutex progress_mutex_;
     std::atomic<std::size_t> n_tasks_done_ = 0;

@@ -70,6 +70,7 @@ public:
 
     void run() {
         context_.check_stop();
+        const Clock::time_point start = context_.tracing() ? Clock::now() : Clock::time_point();
         std::reverse(waiting_.begin(), waiting_.end());  // a stack, which should yield the first added first
         if (context_.n_threads() == 1) {
             while (Node* node = pop_waiting()) execute(*node);
@@ -86,7 +87,7 @@ public:
         GREENLEAF_ASSERT(n_done_ == nodes_.size() || context_.n_threads() > 1);
         if (n_done_ != nodes_.size()) throw Cancelled("the TBB group that the call ran in was cancelled");
         if (context_.tracing() && !nodes_.empty()) {
-            context_.record_graph(std::ranges::max_element(nodes_, {}, &Node::chain)->chain);
+            context_.record_graph(std::ranges::max_element(nodes_, {}, &Node::chain)->chain, seconds_since(start));
         }
     }
 

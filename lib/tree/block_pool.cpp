@@ -1,10 +1,9 @@
 #include "tree/block_pool.hpp"
 
-#include <sys/mman.h>
-
 #include <cstring>
 #include <memory>
 
+#include "tasks/large_arrays.hpp"
 #include "tree/block_cache.hpp"
 
 namespace greenleaf::internal::tree {
@@ -64,9 +63,7 @@ void BlockPool::add_slab() {
     slabs_.push_back(std::move(slab));
     void* start = slabs_.back().get();
     std::align(alignment, bytes, start, room);
-#ifdef MADV_HUGEPAGE
-    if (!small) madvise(start, bytes, MADV_HUGEPAGE);  // only a hint, which may fail
-#endif
+    prefer_huge_pages(start, bytes);
     for (std::size_t n = n_new; n-- > 0;)
         spare_.push_back({static_cast<std::byte*>(start) + n * slot_bytes_, slot_bytes_ / sizeof(Lanes)});
     n_slots_ += n_new;

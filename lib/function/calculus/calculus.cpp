@@ -181,9 +181,9 @@ Source product_of(const SpacePtr& space, const Source& factor, const Field& fiel
     return product_of(given != nullptr ? *given : decompose(space, factor, context), field);
 }
 
-Field multiply(const Field& first, const Field& second, Context& context) {
+Field multiply(const Field& first, const Field& second, Context& context, const SpacePtr& wanted) {
     require_same_space(*first.space, *second.space);
-    return decompose(first.space, product_of(first, second), context);
+    return in_space(first.space, decompose(wanted ? wanted : first.space, product_of(first, second), context));
 }
 
 Field map(const SpacePtr& space, std::span<const Field> fields, const Change& change, Context& context) {

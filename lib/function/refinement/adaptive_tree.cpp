@@ -44,6 +44,8 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed, double s
         refuse(fmt::format("a jump or a singularity would take about {:.0e} GB of memory", needed));
     }
 
+    if (const std::string reason = obstacle(before, allowed); !reason.empty()) refuse(reason);
+
     const auto can_split = [&](const LeafCost& leaf) {
         return leaf.leaf.family->key.level < space_.accuracy.max_depth;
     };

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -54,6 +55,10 @@ protected:
     /// Whether the `error` that is left is rounding, which no finer tree would bring to `allowed`. It is asked once
     /// before each pass.
     virtual bool is_noise(const CostModel& cost_model, double error, double allowed) = 0;
+
+    /// Why the memory will not do to bring `error` down to `allowed`, if that can be foreseen. It is asked after
+    /// `is_noise`.
+    [[nodiscard]] virtual std::string obstacle(double /*error*/, double /*allowed*/) const { return {}; }
 
     /// The part of the threshold that a leaf above it is expected to cost once it has been improved.
     [[nodiscard]] virtual double cost_left() const { return 1; }

@@ -103,7 +103,8 @@ std::unique_ptr<Calculator> copying_calculator(const SpaceData& space, const Fie
 }
 
 void reserve_samples(const Geometry& geometry, const Calculator& calculator, Draft& draft) {
-    const std::size_t size = cube_size(geometry.dimension(), calculator.order());
+    draft.order = calculator.order();
+    const std::size_t size = cube_size(geometry.dimension(), draft.order);
     for (int lane = 0; lane < n_lanes && calculator.n_pieces() > 0; ++lane) {
         if (draft.wanted[lane]) draft.cubes[lane].resize(size);
     }

@@ -40,6 +40,7 @@ struct Spot {
 /// A family in the making.
 struct Draft {
     Key key;
+    int order = 0;                       ///< Of its cubes, once there is room for them.
     std::array<bool, n_lanes> wanted{};  ///< The lanes of leaves. The others may be left as anything finite.
     std::array<std::vector<double>, n_lanes> cubes;  ///< From `gather` to `finish`, as are `doubts`.
     std::array<Doubt, n_lanes> doubts{};
@@ -69,7 +70,8 @@ public:
     [[nodiscard]] virtual int n_pieces() const { return 0; }
     virtual void gather(Draft& /*draft*/, int /*lane*/, int /*piece*/) const {}
 
-    /// If this is not 0, up to so many drafts are filled by one `gather_together` in place of their pieces.
+    /// If this is not 0, drafts with up to so many families' samples are filled by one `gather_together` in place of
+    /// their pieces. Some may be of a lower order.
     [[nodiscard]] virtual std::size_t batch_size() const { return 0; }
     virtual void gather_together(std::span<Draft* const> /*drafts*/) const {}
 

@@ -168,6 +168,11 @@ bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
 /// or in noise, wait for the next pass, which takes stock first.
 void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent) {
     namespace refinement = tuning::refinement;
+    const auto is_stagnant = [&](const Leaf& leaf) {
+        return error_at_a_point(leaf.error, leaf.family->key.level) > refinement::stagnant * descent.parent_error;
+    };
+    Descent further = descent;
+    further.n_stagnant *= std::max(1, static_cast<int>(std::ranges::count_if(leaves, is_stagnant)));
     std::vector<std::array<bool, n_lanes>> again(ladder_.top() + 1);
     for (const Leaf& leaf : leaves) {
         const bool needed = needs_more(pass, leaf);
@@ -177,12 +182,12 @@ void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, con
             : !can_split                          ? ladder_.top()
                          : ladder_.next_rung(leaf.error, leaf.rung, cost_of(leaf, pass.cost_model) / pass.threshold);
         const bool waits = (leaf.error.rough && descent.generation >= refinement::most_rough_generations) ||
-                           descent.n_stagnant >= refinement::most_stagnant_boxes;
-        rung ? void(again[*rung][leaf.lane] = true) : split(pass, leaf, needed && can_split && !waits, descent);
+                           further.n_stagnant >= refinement::most_stagnant_boxes;
+        rung ? void(again[*rung][leaf.lane] = true) : split(pass, leaf, needed && can_split && !waits, further);
     }
     for (int rung = 1; rung <= ladder_.top(); ++rung) {
         if (std::ranges::any_of(again[rung], std::identity()))
-            send(pass, *leaves.front().family, again[rung], rung, {descent.generation, descent.n_stagnant});
+            send(pass, *leaves.front().family, again[rung], rung, descent);
     }
 }
 
@@ -201,9 +206,8 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Desce
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    const double error =
-        error_at_a_point(leaf.error, leaf.family->key.level) * ladder_.left_on(ladder_.top(), leaf.error, leaf.rung);
-    grow(pass, *child, 0, {descent.generation + 1, descent.n_stagnant, error});
+    grow(pass, *child, 0,
+         {descent.generation + 1, descent.n_stagnant, error_at_a_point(leaf.error, leaf.family->key.level)});
 }
 
 void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& descent) {
@@ -228,7 +232,7 @@ void Decomposition::send(Pass& pass, Family& family, const std::array<bool, n_la
     errand.draft->key = family.key;
     errand.draft->wanted = lanes;
     const std::size_t batch_size = ladder_.at(rung).batch_size();
-    if (batch_size > 1) {
+    if (batch_size > 1 || (batch_size == 1 && ladder_.top() > 0)) {
         const std::scoped_lock lock(mutex_);
         pass.waiting.push_back(errand);
         return;
@@ -251,11 +255,16 @@ void Decomposition::run(Pass& pass) {
 /// In the order of their keys, so that no batch depends on the threads.
 void Decomposition::add_batches(Pass& pass) {
     std::vector<Errand> wave = std::exchange(pass.waiting, {});
-    std::ranges::sort(wave, {},
-                      [](const Errand& one) { return std::tuple(one.rung, one.family->key, one.draft->wanted); });
+    std::ranges::sort(wave, {}, [](const Errand& one) { return std::tuple(one.family->key, one.draft->wanted); });
+    const int dimension = space().geometry.dimension();
+    const Calculator& top = ladder_.at(ladder_.top());
+    const auto n_samples = [&](const Errand& one) {
+        return std::ranges::count(one.draft->wanted, true) * cube_size(dimension, ladder_.at(one.rung).order());
+    };
     for (auto first = wave.begin(); first != wave.end();) {
-        const auto most = first + std::min<std::ptrdiff_t>(ladder_.at(first->rung).batch_size(), wave.end() - first);
-        const auto end = std::find_if(first, most, [&](const Errand& one) { return one.rung != first->rung; });
+        auto end = first;
+        for (std::size_t n = 0; end != wave.end() && n < top.batch_size() * cube_size(dimension, 2 * top.order());)
+            n += n_samples(*end++);
         std::vector<Errand> batch(std::make_move_iterator(first), std::make_move_iterator(end));
         pass.graph->add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); });
         first = end;
@@ -263,12 +272,12 @@ void Decomposition::add_batches(Pass& pass) {
 }
 
 void Decomposition::gather_batch(Pass& pass, std::span<const Errand> batch) {
-    const Calculator& calculator = ladder_.at(batch.front().rung);
     std::vector<Draft*> drafts;
     for (const Errand& one : batch)
-        reserve_samples(space().geometry, calculator, *drafts.emplace_back(one.draft.get()));
-    calculator.gather_together(drafts);
+        reserve_samples(space().geometry, ladder_.at(one.rung), *drafts.emplace_back(one.draft.get()));
+    ladder_.at(ladder_.top()).gather_together(drafts);
     for (const Errand& one : batch) {
+        const Calculator& calculator = ladder_.at(one.rung);
         for (int slab = 0; slab < calculator.n_slabs(); ++slab) calculator.merge(*one.draft, slab);
         settle(pass, one);
     }
@@ -318,24 +327,19 @@ void Decomposition::settle(Pass& pass, const Errand& errand) {
     const std::span<const Lanes> kept = draft.block.view().first(n_modes(geometry.dimension(), order));
     const LaneValues sizes = lane_sizes(geometry, order, level, kept, accuracy.norm);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(level));
-    Descent descent = errand.descent;
+    const Descent& descent = errand.descent;
     std::vector<Leaf> leaves;
-    int n_stagnant = 0;
+
     double largest = 0;
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
         const Leaf& leaf = leaves.emplace_back(Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung});
         family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
-        const double error = error_at_a_point(leaf.error, level);
-        largest = std::max(largest, error);
-        n_stagnant += error * ladder_.left_on(ladder_.top(), leaf.error, leaf.rung) >
-                              tuning::refinement::stagnant * descent.parent_error
-                          ? 1
-                          : 0;
+        largest = std::max(largest, error_at_a_point(leaf.error, level));
     }
     if (errand.rung == 0 && ladder_.top() > 0 && largest < tuning::ladder::explained * descent.parent_error)
         return send(pass, family, draft.wanted, ladder_.top(), descent);
-    descent.n_stagnant *= std::max(1, n_stagnant);
+
     keep_boxes(family, draft, n_modes(geometry.dimension(), accuracy.order));
     improve_leaves(pass, leaves, descent);
 }

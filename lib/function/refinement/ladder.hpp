@@ -25,13 +25,13 @@ public:
     /// That of a box on `level` that was sampled on `rung`.
     [[nodiscard]] double cost_of(const BoxError& error, int rung, int level, const CostModel& cost_model) const;
 
-    /// About the part of that error that would be left on the rung `higher`.
-    [[nodiscard]] double left_on(int higher, const BoxError& error, int rung) const;
-
     /// Where to sample a box again whose cost is `excess` times too high; nothing if it is better split.
     [[nodiscard]] std::optional<int> next_rung(const BoxError& error, int rung, double excess) const;
 
 private:
+    /// About the part of its error that a box would keep on the rung `higher`.
+    [[nodiscard]] double left_on(int higher, const BoxError& error, int rung) const;
+
     const Calculator& top_;
     std::vector<std::unique_ptr<Calculator>> lower_;
 };

@@ -80,13 +80,14 @@ public:
     void gather_together(std::span<Draft* const> drafts) const override {
         std::vector<Vector> points;
         std::size_t n_spots = 0;
-        for (Draft* draft : drafts) n_spots += (draft->spots = spots_of(sampled_, sampler_.source(), *draft)).size();
-        points.reserve(n_spots + drafts.size() * cube_size(dimension(), 2 * order_));
+        for (Draft* draft : drafts)
+            n_spots += (draft->spots = spots_of(with_order(space_, draft->order), sampler_.source(), *draft)).size();
+        points.reserve(n_spots + batch_size() * cube_size(dimension(), 2 * order_));
         for (const Draft* draft : drafts) {
             for (const Spot& spot : draft->spots) points.push_back(spot.point);
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (!draft->wanted[lane]) continue;
-                const Coordinates at = nodes_of(draft->key, lane);
+                const Coordinates at = nodes_of(*draft, lane);
                 append_points({at[0], at[1], at[2]}, points);
             }
         }
@@ -101,7 +102,7 @@ public:
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (!draft->wanted[lane]) continue;
                 take(draft->cubes[lane]);
-                sampler_.make_finite(geometry_.box(draft->key, lane), nodes_of(draft->key, lane), draft->cubes[lane]);
+                sampler_.make_finite(geometry_.box(draft->key, lane), nodes_of(*draft, lane), draft->cubes[lane]);
             }
         }
     }
@@ -193,9 +194,9 @@ private:
         return points;
     }
 
-    [[nodiscard]] Coordinates nodes_of(const Key& family, int lane) const {
-        const std::vector<double>& nodes = basis_of(order_).rule().nodes;
-        return sampler_.place(geometry_.box(family, lane), {nodes, nodes, nodes});
+    [[nodiscard]] Coordinates nodes_of(const Draft& draft, int lane) const {
+        const std::vector<double>& nodes = basis_of(draft.order).rule().nodes;
+        return sampler_.place(geometry_.box(draft.key, lane), {nodes, nodes, nodes});
     }
 
     /// Multiplies `values` by `factors`, and returns each lane's largest factor.

@@ -1,13 +1,17 @@
 #include "function/sources/spline.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <functional>
 #include <numeric>
 #include <span>
 #include <utility>
 
+#include "simd/contraction.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/large_arrays.hpp"
+#include "tree/block.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -17,13 +21,14 @@ constexpr std::array<double, 3> poles{-0.53528043079643816554, -0.12255461519232
 
 /// After this many steps the largest pole's powers are below rounding.
 constexpr std::size_t pole_reach = 72;
+constexpr double least_power = 1e-20;
 
 /// Next to an end the coefficients follow a polynomial of this degree. Each degree more doubles the noise there.
 constexpr std::size_t end_degree = 5;
 
 /// The lines that are filtered side by side, so that their recursions overlap and vectorise.
-constexpr std::size_t tile_width = 8;
-using Row = std::array<double, tile_width>;
+constexpr std::size_t tile_width = n_lanes;
+using Row = Lanes;
 
 /// About 100 microseconds of filtering.
 constexpr std::size_t values_per_task = 1 << 15;
@@ -42,8 +47,10 @@ public:
             }
         }
         invert_conditions();
-        for (std::size_t i = 0; i < length_; ++i) {
-            if (std::min(i, length_ - 1 - i) < pole_reach) corrections_.push_back({i, free_modes(i)});
+        for (std::size_t k = 0; k < spline_margin; ++k) {
+            for (std::size_t i = 0; i < length_ && std::abs(free_modes(i)[k]) > least_power; ++i)
+                powers_[k].push_back(free_modes(i)[k]);
+            upper_powers_[k].assign(powers_[k].rbegin(), powers_[k].rend());
         }
     }
 
@@ -51,17 +58,8 @@ public:
 
     /// `rows` holds the samples between margins of zeros.
     void operator()(std::span<Row> rows) const {
-        for (const double pole : poles) {
-            const double gain = (1 - pole) * (1 - pole);
-            Row carried{};
-            for (Row& row : rows) {
-                for (std::size_t l = 0; l < tile_width; ++l) row[l] = carried[l] = gain * row[l] + pole * carried[l];
-            }
-            carried = {};
-            for (std::size_t i = rows.size(); i-- > 0;) {
-                for (std::size_t l = 0; l < tile_width; ++l) rows[i][l] = carried[l] = rows[i][l] + pole * carried[l];
-            }
-        }
+        for (const double pole : poles)
+            contraction_kernels().recur(rows.data(), rows.size(), (1 - pole) * (1 - pole), pole);
         meet_conditions(rows);
     }
 
@@ -128,29 +126,29 @@ private:
         for (std::size_t i = 0; i < N; ++i) to[i] += factor * from[i];
     }
 
-    struct Correction {
-        std::size_t index;
-        Weights modes;
-    };
-
     void meet_conditions(std::span<Row> rows) const {
-        std::array<Row, n_conditions> amplitudes{};
+        std::array<LaneValues, n_conditions> amplitudes{};
         for (std::size_t j = 0; j < n_conditions; ++j) {
-            Row defect{};
-            for (const auto& [index, weight] : conditions_[j]) add_multiple(defect, weight, rows[index]);
+            LaneValues defect{};
+            for (const auto& [index, weight] : conditions_[j])
+                add_multiple(defect, weight, std::to_array(rows[index].lane));
             for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(amplitudes[k], -inverse_[k][j], defect);
         }
-        for (const auto& [index, modes] : corrections_) {
-            Row row = rows[index];
-            for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(row, modes[k], amplitudes[k]);
-            rows[index] = row;
+        for (std::size_t k = 0; k < spline_margin; ++k) {
+            const std::size_t reach = powers_[k].size();
+            contraction_kernels().add_spread(rows.data(), std::bit_cast<Lanes>(amplitudes[k]), powers_[k].data(), 1,
+                                             reach);
+            contraction_kernels().add_spread(&rows[length_ - reach],
+                                             std::bit_cast<Lanes>(amplitudes[spline_margin + k]),
+                                             upper_powers_[k].data(), 1, reach);
         }
     }
 
     std::size_t length_;
     std::array<Condition, n_conditions> conditions_;
     std::array<Weights, n_conditions> inverse_{};
-    std::vector<Correction> corrections_;
+    std::array<std::vector<double>, spline_margin> powers_;  ///< The free modes of the lower end, as far as they reach.
+    std::array<std::vector<double>, spline_margin> upper_powers_;
 };
 
 /// The lines along one axis of an array.
@@ -169,20 +167,36 @@ public:
         for (std::size_t line = task * lines_per_task_; line < end; line += tile_width) body(line);
     }
 
-    /// Calls `copy(index in the array, row, column)` for each value of the tile that begins with line `first`.
-    template <class Copy>
-    void for_each_value(std::size_t first, const Copy& copy) const {
-        const std::size_t width = std::min(tile_width, n_lines_ - first);
-        std::array<std::size_t, tile_width> starts{};
-        for (std::size_t l = 0; l < width; ++l) {
-            starts[l] = (first + l) / stride_ * stride_ * length_ + (first + l) % stride_;
-        }
+    /// Copies the tile that begins with line `first`. Its last line stands in for those that it lacks.
+    void read(std::size_t first, const double* array, std::span<Row> rows) const {
+        const std::array<std::size_t, tile_width> starts = starts_of(first);
         for (std::size_t i = 0; i < length_; ++i) {
-            for (std::size_t l = 0; l < width; ++l) copy(starts[l] + i * stride_, i, l);
+#pragma GCC unroll 8
+            for (std::size_t l = 0; l < tile_width; ++l) rows[i].lane[l] = array[starts[l] + i * stride_];
         }
     }
 
+    void write(std::size_t first, std::span<const Row> rows, double* array) const {
+        const std::array<std::size_t, tile_width> starts = starts_of(first);
+        for (std::size_t i = 0; i < length_; ++i) {
+#pragma GCC unroll 8
+            for (std::size_t l = 0; l < tile_width; ++l) array[starts[l] + i * stride_] = rows[i].lane[l];
+        }
+    }
+
+    /// How many lines the tile that begins with `first` has.
+    [[nodiscard]] std::size_t width_of(std::size_t first) const { return std::min(tile_width, n_lines_ - first); }
+
 private:
+    [[nodiscard]] std::array<std::size_t, tile_width> starts_of(std::size_t first) const {
+        std::array<std::size_t, tile_width> starts{};
+        for (std::size_t l = 0; l < tile_width; ++l) {
+            const std::size_t line = std::min(first + l, n_lines_ - 1);
+            starts[l] = line / stride_ * stride_ * length_ + line % stride_;
+        }
+        return starts;
+    }
+
     std::size_t length_;
     std::size_t n_lines_;
     std::size_t stride_ = 1;
@@ -196,7 +210,7 @@ Spline samples_between_margins(const SplineData& data) {
         margin[axis] = spline_margin;
         spline.shape[axis] += 2 * spline_margin;
     }
-    spline.coefficients.resize(n_points(spline.shape));
+    spline.coefficients = large_zeros(n_points(spline.shape));
     const double* from = data.values.data();
     for (std::size_t i = margin[0]; i < margin[0] + data.counts[0]; ++i) {
         for (std::size_t j = margin[1]; j < margin[1] + data.counts[1]; ++j, from += data.counts[2]) {
@@ -208,21 +222,15 @@ Spline samples_between_margins(const SplineData& data) {
 }
 
 double sum_of_squares(std::span<const Row> rows) {
-    Row sums{};
-    for (const Row& row : rows) {
-        for (std::size_t l = 0; l < tile_width; ++l) sums[l] += row[l] * row[l];
-    }
+    const LaneValues sums = squared_norms(rows);
     return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 /// Replaces `rows` by their differences of order `order`, of which there are fewer.
 std::span<Row> take_differences(std::span<Row> rows, std::size_t order) {
     for (; order > 0 && !rows.empty(); --order) {
+        add_scaled(rows, -1, rows.subspan(1));
         rows = rows.first(rows.size() - 1);
-        for (Row& row : rows) {
-            const Row& next = *(&row + 1);
-            for (std::size_t l = 0; l < tile_width; ++l) row[l] -= next[l];
-        }
     }
     return rows;
 }
@@ -275,11 +283,9 @@ Spline fit_spline(const SplineData& data, Context& context) {
         for_each_index(context, "fit spline", lines.n_tasks(), [&](std::size_t task) {
             std::vector<Row> rows(filter.length());
             lines.for_each_tile(task, [&](std::size_t tile) {
-                lines.for_each_value(tile,
-                                     [&](std::size_t at, std::size_t i, std::size_t l) { rows[i][l] = array[at]; });
+                lines.read(tile, array.data(), rows);
                 filter(rows);
-                lines.for_each_value(tile,
-                                     [&](std::size_t at, std::size_t i, std::size_t l) { array[at] = rows[i][l]; });
+                lines.write(tile, rows, array.data());
             });
         });
     }
@@ -298,9 +304,10 @@ double interpolation_error(const SplineData& data, Context& context) {
             std::vector<Row> rows;
             lines.for_each_tile(task, [&](std::size_t tile) {
                 rows.assign(filter.length(), Row{});
-                lines.for_each_value(tile, [&](std::size_t at, std::size_t i, std::size_t l) {
-                    rows[spline_margin + i][l] = data.values[at];
-                });
+                lines.read(tile, data.values.data(), std::span(rows).subspan(spline_margin));
+                for (std::size_t l = lines.width_of(tile); l < tile_width; ++l) {
+                    for (Row& row : rows) row.lane[l] = 0;
+                }
                 parts[task].samples += sum_of_squares(rows);
                 filter(rows);
                 add_errors(parts[task], rows, data.ends[axis]);

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "basis/legendre.hpp"
+#include "simd/contraction.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -16,55 +18,53 @@ struct BandMatrix {
     std::vector<double> entries;
 };
 
-std::span<const double> row_of(const BandMatrix& matrix, std::size_t r) {
-    return std::span(matrix.entries).subspan(r * matrix.width, matrix.width);
-}
-
 BandMatrix unit_matrix() {
     return {1, {0}, {1.0}};
 }
 
-/// sum[j] = the sum over k of weights[k] * rows[k * stride + j].
-void sum_rows(std::span<const double> weights, const double* rows, std::size_t stride, std::span<double> sum) {
-    const auto sum_columns = [&]<std::size_t Width>(std::size_t j, std::array<double, Width> part) {
-        for (; j + Width <= sum.size(); j += Width) {
-            part = {};
-            for (std::size_t k = 0; k < weights.size(); ++k) {
-                for (std::size_t l = 0; l < Width; ++l) part[l] += weights[k] * rows[k * stride + j + l];
-            }
-            std::ranges::copy(part, &sum[j]);
-        }
-        return j;
-    };
-    const std::size_t done = sum_columns(0, std::array<double, 8>{});
-    sum_columns(sum_columns(done, std::array<double, 2>{}), std::array<double, 1>{});
+/// Applies `matrix` to the slow index of `rows`, each of `length` values.
+void apply(const BandMatrix& matrix, const double* rows, std::size_t stride, std::size_t length, double* result) {
+    const bool is_dense = std::ranges::max(matrix.starts) == 0;
+    contraction_kernels().sum_rows({matrix.entries.data(), is_dense ? nullptr : matrix.starts.data(),
+                                    matrix.starts.size(), matrix.width, length, rows, stride, result, length});
 }
 
-/// Applies `matrix` to the slow index of `rows`, each of `length` values, and makes the result's index the fast one.
-void contract(const BandMatrix& matrix, const double* rows, std::size_t stride, std::size_t length,
-              std::span<double> result) {
-    constexpr std::size_t strip = 32;  // a strip of all rows stays in the first cache
-    std::array<double, strip> sum{};
-    const std::size_t n_rows = matrix.starts.size();
-    for (std::size_t from = 0; from < length; from += strip) {
-        const std::size_t width = std::min(strip, length - from);
-        for (std::size_t r = 0; r < n_rows; ++r) {
-            sum_rows(row_of(matrix, r), rows + matrix.starts[r] * stride + from, stride, std::span(sum).first(width));
-            for (std::size_t j = 0; j < width; ++j) result[(from + j) * n_rows + r] = sum[j];
+/// The same for row `r` of the matrix alone.
+void apply_row(const BandMatrix& matrix, std::size_t r, const double* rows, std::size_t stride, std::size_t length,
+               double* result) {
+    contraction_kernels().sum_rows(
+        {&matrix.entries[r * matrix.width], &matrix.starts[r], 1, matrix.width, length, rows, stride, result, length});
+}
+
+void transpose(std::span<const double> from, std::size_t n_rows, std::span<double> to) {
+    constexpr std::size_t strip = 4;
+    const std::size_t length = from.size() / n_rows;
+    std::size_t first = 0;
+    for (; first + strip <= n_rows; first += strip) {
+        for (std::size_t j = 0; j < length; ++j) {
+            for (std::size_t r = first; r < first + strip; ++r) to[j * n_rows + r] = from[r * length + j];
         }
+    }
+    for (std::size_t r = first; r < n_rows; ++r) {
+        for (std::size_t j = 0; j < length; ++j) to[j * n_rows + r] = from[r * length + j];
     }
 }
 
-/// Applies one matrix to each index of a plane.
+/// Applies one matrix to each index of a plane, and swaps the two.
 class PlaneMap {
 public:
     PlaneMap(const BandMatrix& slow, const BandMatrix& fast, std::size_t length)
-        : slow_(&slow), fast_(&fast), length_(length), half_done_(length * slow.starts.size()) {}
+        : slow_(&slow),
+          fast_(&fast),
+          length_(length),
+          half_done_(length * slow.starts.size()),
+          turned_(half_done_.size()) {}
 
-    void operator()(const double* rows, std::size_t stride, std::span<double> result) {
+    void operator()(const double* rows, std::size_t stride, double* result) {
         const std::size_t n_rows = slow_->starts.size();
-        contract(*slow_, rows, stride, length_, half_done_);
-        contract(*fast_, half_done_.data(), n_rows, n_rows, result);
+        apply(*slow_, rows, stride, length_, half_done_.data());
+        transpose(half_done_, n_rows, turned_);
+        apply(*fast_, turned_.data(), n_rows, n_rows, result);
     }
 
 private:
@@ -72,6 +72,7 @@ private:
     const BandMatrix* fast_;
     std::size_t length_;
     std::vector<double> half_done_;
+    std::vector<double> turned_;
 };
 
 /// One axis of a box, and the part of it where the spline is not cut off. Positions count steps from the first sample.
@@ -247,14 +248,12 @@ private:
         const std::size_t plane_size = integrals[1].starts.size() * integrals[2].starts.size();
         std::vector<double> planes(window.counts[0] * plane_size);
         PlaneMap project_plane(integrals[1], integrals[2], window.counts[2]);
+        std::vector<double> turned(plane_size);
         for (std::size_t i = 0; i < window.counts[0]; ++i) {
-            project_plane(window.corner + i * window.plane_stride, window.row_stride,
-                          std::span(planes).subspan(i * plane_size, plane_size));
+            project_plane(window.corner + i * window.plane_stride, window.row_stride, turned.data());
+            transpose(turned, integrals[2].starts.size(), std::span(planes).subspan(i * plane_size, plane_size));
         }
-        for (std::size_t n = 0; n < integrals[0].starts.size(); ++n) {
-            sum_rows(row_of(integrals[0], n), planes.data(), plane_size,
-                     coefficients.subspan(n * plane_size, plane_size));
-        }
+        apply(integrals[0], planes.data(), plane_size, plane_size, coefficients.data());
     }
 
     /// The size of the spline minus its projection, a plane of checks at a time.
@@ -273,29 +272,29 @@ private:
         std::vector<double> polynomial_plane(y.polynomials.width * z.polynomials.width);
         std::vector<double> exact(y.weights.size() * z.weights.size());
         std::vector<double> projected(exact.size());
-        double mean_square = 0;
-        double height = 0;
+        std::vector<double> sizes(y.weights.size());  // squares, summed or the largest
         for (std::size_t i = 0; i < x.weights.size(); ++i) {
-            const double* planes = window.corner + x.splines.starts[i] * window.plane_stride;
-            for (std::size_t j = 0; j < window.counts[1]; ++j) {
-                sum_rows(row_of(x.splines, i), planes + j * window.row_stride, window.plane_stride,
-                         std::span(spline_plane).subspan(j * window.counts[2], window.counts[2]));
-            }
-            evaluate_spline(spline_plane.data(), window.counts[2], exact);
-            sum_rows(row_of(x.polynomials, i), coefficients.data(), polynomial_plane.size(), polynomial_plane);
-            evaluate_polynomial(polynomial_plane.data(), z.polynomials.width, projected);
-            for (std::size_t j = 0, at = 0; j < y.weights.size(); ++j) {
-                double row_sum = 0;
-                for (const double weight : z.weights) {
-                    const double difference = exact[at] - projected[at];
-                    row_sum += weight * difference * difference;
-                    height = std::max(height, std::abs(difference));
-                    ++at;
+            for (std::size_t j = 0; j < window.counts[1]; ++j)
+                apply_row(x.splines, i, window.corner + j * window.row_stride, window.plane_stride, window.counts[2],
+                          &spline_plane[j * window.counts[2]]);
+            evaluate_spline(spline_plane.data(), window.counts[2], exact.data());
+            apply_row(x.polynomials, i, coefficients.data(), polynomial_plane.size(), polynomial_plane.size(),
+                      polynomial_plane.data());
+            evaluate_polynomial(polynomial_plane.data(), z.polynomials.width, projected.data());
+            for (std::size_t k = 0; k < z.weights.size(); ++k) {
+                const double weight = x.weights[i] * z.weights[k];
+                const auto square = [&, first = k * sizes.size()](std::size_t j) {
+                    return (exact[first + j] - projected[first + j]) * (exact[first + j] - projected[first + j]);
+                };
+                if (norm_ == Norm::max) {
+                    for (std::size_t j = 0; j < sizes.size(); ++j) sizes[j] = std::max(sizes[j], square(j));
+                } else {
+                    for (std::size_t j = 0; j < sizes.size(); ++j) sizes[j] += weight * square(j);
                 }
-                mean_square += x.weights[i] * y.weights[j] * row_sum;
             }
         }
-        return norm_ == Norm::max ? height : std::sqrt(mean_square);
+        return std::sqrt(norm_ == Norm::max ? std::ranges::max(sizes)
+                                            : std::inner_product(sizes.begin(), sizes.end(), y.weights.begin(), 0.0));
     }
 
     int dimension_;

@@ -44,14 +44,11 @@ LevelTerms::LevelTerms(std::span<const PlacedTerm> terms, const Derivatives& der
     }
     // Along a short axis the matrices change with the width too quickly for one rule, so wider terms stay as they are.
     const double cut = 2 * widest * space.geometry.narrowest(level) / space.geometry.widest(level);
-    // On the root, the terms at home have every width from the box's up.
-    const bool compresses_home =
-        level > 0 && knob("ch", 1) > 0 && blocks_are_large(space.geometry.dimension(), space.accuracy.order);
     std::vector<PlacedTerm> kept;
     Mixture narrow;
     for (const PlacedTerm& term : terms) {
         if (!belongs(term, group, level)) continue;
-        if ((group == TermGroup::home && !(compresses_home && term.term.width <= cut)) || term.term.width > cut) {
+        if (group == TermGroup::home || term.term.width > cut) {
             kept.push_back({term.term, level, group == TermGroup::home ? term.order : space.accuracy.order});
         } else {
             narrow.push_back(term.term);

@@ -87,6 +87,21 @@ double Plan::mass(int level, TermGroup group) const {
     return sum;
 }
 
+double Plan::layer_thickness() const {
+    std::vector<PlacedTerm> terms = placement_.terms;
+    std::ranges::sort(terms, {}, [](const PlacedTerm& one) { return one.term.width; });
+    double total = 0;
+    for (const PlacedTerm& one : terms) total += std::abs(one.term.weight);
+    const auto width_at = [&](double part) {
+        double left = part * total;
+        const auto found = std::ranges::find_if(
+            terms, [&](const PlacedTerm& one) { return (left -= std::abs(one.term.weight)) <= 0; });
+        return found != terms.end() ? found->term.width : 0;
+    };
+    const bool is_one = width_at(0.25) > point_width && width_at(0.75) <= tuning::gain::one_thickness * width_at(0.25);
+    return is_one && total_of(derivatives_) == 0 ? width_at(0.5) : 0;
+}
+
 double Plan::strongest(int level, TermGroup group) const {
     return group == TermGroup::both ? strongest_detail_[level] : strongest_[level];
 }

@@ -39,6 +39,9 @@ public:
     /// How many blocks on either side of a target, along each axis, matter if they have the norm `norm`; 0 if none.
     [[nodiscard]] Index reach(int level, TermGroup group, double norm, double threshold) const;
 
+    /// The width around which most of the terms' weight lies; 0 if there is no such width, or they are differentiated.
+    [[nodiscard]] double layer_thickness() const;
+
     /// The largest norm of any family of the source's projection, or of its details, on `level`.
     [[nodiscard]] double strongest(int level, TermGroup group) const;
 

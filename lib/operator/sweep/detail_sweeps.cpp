@@ -10,6 +10,7 @@
 #include "tree/junction.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -38,9 +39,17 @@ Junction missing_boxes(const Geometry& geometry, const Family& result, int level
     return junction;
 }
 
-/// Projects the receiver's boxes on their leaves. In a leaf that is far larger, a box leaves next to no trace.
-void lift(const SpaceData& space, int level, Receiver& receiver) {
+/// Projects the receiver's boxes on their leaves, unless they hold under `negligible`. In a leaf that is far larger, a
+/// box leaves next to no trace.
+void lift(const SpaceData& space, int level, double negligible, Receiver& receiver) {
     if (receiver.sum.empty()) return;
+    const LaneValues squares = squared_norms(receiver.sum.view());
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (squares[lane] > negligible * negligible) continue;
+        receiver.leaves[lane] = {};
+        receiver.paths[lane] = {{}, level};
+    }
+    if (std::ranges::none_of(receiver.leaves, &BoxRef::family)) return void(receiver.sum = {});
     const auto& [geometry, accuracy] = space;
     const auto is_lost = [&, order = accuracy.order](const Path& path) {
         return std::ldexp(1.0, level - path.coarse) > order;
@@ -89,9 +98,12 @@ Graph::Task add_tile(const Round& round, int level, TileWork work, const std::sh
     Graph::Task done = round.graph.reserve();
     const auto sweep = [&round, level, done, receivers, work = std::move(work)] {
         std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, TermGroup::both));
+        const double negligible = tuning::sweeps::least_correction * work.thresholds.skip;
         auto receiver = receivers->begin();
         for (Graph::Task& end : ends) {
-            const auto lift_it = [&space = round.space, level, &it = *receiver] { lift(space, level, it); };
+            const auto lift_it = [&space = round.space, level, negligible, &it = *receiver] {
+                lift(space, level, negligible, it);
+            };
             if (end == nullptr) {
                 lift_it();
             } else {

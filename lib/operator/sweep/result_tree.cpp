@@ -1,5 +1,7 @@
 #include "operator/sweep/result_tree.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -96,14 +98,15 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
         const double unit = plan_.cost_model().tail[node.family->key.level];
         const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow_omissions : Omissions();
         skipped.push_back(unit * (felt_skipping(node.home_omissions) + felt_skipping(narrow)));
-        compressed.push_back(unit * (felt_compression(node.home_omissions) + felt_compression(narrow)));
+        compressed.push_back(unit * felt_compression(narrow));
     }
     ledger.book(ErrorPart::skipping, plan_.cost_model().total(std::move(skipped)));
     ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
 }
 
 bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double allowed) {
-    const bool stalled = error > tuning::verdict::least_progress * std::exchange(last_error_, error);
+    const bool stalled = !rounds_.empty() && error > tuning::verdict::least_progress * rounds_.back().error;
+    rounds_.push_back({n_families(), error});
     ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
     if (!stalled) n_families_at_gain_ = n_families();
     const bool spreads =
@@ -111,6 +114,34 @@ bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double 
         static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
     return ended_in_noise_ ||
            (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
+}
+
+/// Polynomials of the order k follow a layer of the thickness t in a box of the side h to exp(-k^2 t / h).
+std::string ResultTree::obstacle(double error, double allowed) const {
+    const auto& [geometry, accuracy] = space();
+    const std::size_t n = rounds_.size();
+    const auto spread = [&](std::size_t round) {
+        return static_cast<double>(rounds_[round].n_families) >=
+               tuning::gain::surface_growth * static_cast<double>(rounds_[round - 1].n_families);
+    };
+    if (n < 3 || geometry.dimension() < 3 || !spread(n - 1) || !spread(n - 2) || 2 * error < rounds_[n - 2].error ||
+        !(allowed > 0))
+        return {};
+    const double thickness = plan_.layer_thickness();
+    if (thickness == 0) return {};
+    const double side = accuracy.order * accuracy.order * thickness / std::log(error / allowed);
+    double bytes =
+        2 * static_cast<double>(rounds_[n - 1].n_families - rounds_[n - 2].n_families) * family_bytes(space());
+    const int deepest = std::ranges::max_element(nodes_, {}, [](const Node& node) {
+                            return node.family->key.level;
+                        })->family->key.level;
+    if (geometry.widest(deepest) <= side) return {};
+    for (int level = deepest; level < deepest_level && geometry.widest(level) > side; ++level) bytes *= 4;
+    if (bytes <= context().memory_limit()) return {};
+    return fmt::format(
+        "a layer about {:.1g} thick, along a wall or a jump where the source does not vanish, would take over {:.2g} "
+        "GB of memory",
+        thickness * geometry.length(), 1e-9 * bytes);
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {

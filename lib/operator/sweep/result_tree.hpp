@@ -50,6 +50,8 @@ private:
     bool split_above(const CostModel& cost_model, double threshold) override;
     bool is_noise(const CostModel& cost_model, double error, double allowed) override;
 
+    [[nodiscard]] std::string obstacle(double error, double allowed) const override;
+
     Node& split(Node& node, int lane);
     void copy_tree(Node& node, const Family& source, const Pruning& passed_over);
 
@@ -65,7 +67,11 @@ private:
     Pools& pools_;
     double rounding_;
     std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.
-    double last_error_ = HUGE_VAL;
+    struct Past {
+        std::size_t n_families;
+        double error;
+    };
+    std::vector<Past> rounds_;
     bool ended_in_noise_ = false;
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
     std::deque<Node> nodes_;  ///< Parents come first.
