@@ -5,11 +5,6 @@
 
 #include <array>
 #include <cstddef>
-#include <cstdlib>
-inline double knob(const char* n, double d) {
-    const char* s = getenv(n);
-    return s ? atof(s) : d;
-}
 
 namespace greenleaf::internal::tuning {
 
@@ -17,13 +12,12 @@ namespace greenleaf::internal::tuning {
 /// side. Those that cost most time for a digit are the largest.
 namespace share {
 
-inline constexpr double projection = 0.6;  ///< What the leaves of a projection, a product or a map miss.
-inline const double source =
-    knob("source", 0.5);  ///< What the leaves of an operator's source miss, as the operator sees it.
-inline const double passed_over = knob("passed_over", 0.15);  ///< Details of the source that the operator leaves out.
-inline const double kernel = knob("kernel", 0.2);             ///< The sum of Gaussians.
-inline constexpr double sweeps = 0.25;                        ///< Each of homes, compression and skipping.
-inline const double result = knob("result", 0.6);             ///< What the leaves of an operator's result miss.
+inline constexpr double projection = 0.6;    ///< What the leaves of a projection, a product or a map miss.
+inline constexpr double source = 0.5;        ///< What the leaves of an operator's source miss, as the operator sees it.
+inline constexpr double passed_over = 0.15;  ///< Details of the source that the operator leaves out.
+inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
+inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
+inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
 
 /// Pruning takes what the others left, up to this. That leaves room for their guesses to be too low.
 inline constexpr double pruning = 0.4;
@@ -131,7 +125,8 @@ inline constexpr double trend = 0.5;
 inline constexpr int order_with_trend = 7;
 
 /// The value that the first polynomials left out reach in a box's corners, for a unit mean square, is the larger of
-/// `peak_of_few` order^(d / 2) and `peak_of_many` order^(d - 1 / 2): they add up at random or with one sign.
+/// `peak_of_few` order^(d / 2) and `peak_of_many` order^(d - 1 / 2): they add up at random or with one sign. What
+/// the sweeps leave out is priced by the first alone, since its bounds are far from reached where it would add up.
 inline constexpr double peak_of_few = 2;
 inline constexpr double peak_of_many = 0.4;
 
@@ -218,26 +213,26 @@ inline constexpr std::size_t large_tree = 1000;
 namespace ladder {
 
 /// As parts of the space's order. On the first, a child's nodes lie as close as its parent's did.
-inline const std::array<double, 2> rungs = {knob("r0", 0.5), knob("r1", 0.75)};
-inline const int lowest_order = knob("lowest", 5);
+inline constexpr std::array<double, 2> rungs = {0.5, 0.75};
+inline constexpr int lowest_order = 5;
 
 /// A box stays on a lower rung if it costs under this part of the threshold: the budget is for those that cannot.
-inline const double margin = knob("margin", 0.7);
+inline constexpr double margin = 0.7;
 
 /// On a higher rung the error is expected to have fallen this many times as fast as the coefficients do, since the
 /// decay of a smooth function's speeds up, and at least by `slowest_decay` for two degrees.
-inline const double hope = knob("hope", 2);
-inline const double slowest_decay = knob("slowest", 0.7);
+inline constexpr double hope = 2;
+inline constexpr double slowest_decay = 0.7;
 
 /// A box is split untried if even the top rung would leave this many times the threshold.
-inline const double hopeless = knob("hopeless", 200);
+inline constexpr double hopeless = 200;
 
 /// A smooth box that is improved ends far under the threshold. A pass expects this part of it, and is followed by a
 /// small one if that was too hopeful.
-inline const double cost_left = knob("cost_left", 0.4);
+inline constexpr double cost_left = 0.4;
 
 /// If no child shows this part of its parent's error at a point, their nodes have missed what the parent's saw.
-inline const double explained = knob("explained", 0.3);
+inline constexpr double explained = 0.3;
 
 }  // namespace ladder
 
@@ -280,7 +275,7 @@ inline constexpr double aliasing_margin = 8;
 /// The Gauss rule mistakes degree 2p for the mean. Decay is trusted for this part of the order, which is half of the
 /// way there, since a narrow feature's slow decay can lie under a wide feature's fast one. A jump's is the slowest
 /// already.
-inline const double trusted_decay = knob("td", 0.25);
+inline constexpr double trusted_decay = 0.25;
 inline constexpr double trusted_rough_decay = 0.5;
 
 /// The Gauss rule folds what lies beyond its order back onto the coefficients, which at a kink makes the error up to
@@ -418,7 +413,7 @@ namespace rehearsal {
 inline constexpr double error = 0.15;
 
 /// While the source is surveyed, a pass aims at this part of the expected size.
-inline const double survey = knob("survey", 0.03);
+inline constexpr double survey = 0.03;
 
 /// It is not worth its time unless it may err by this many times as much as the real application.
 inline constexpr double least_saving = 3;
@@ -462,22 +457,23 @@ namespace sweeps {
 // Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
 // left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
 // with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
-inline const double skip_slack = knob("skip_slack", 0.4);
-inline const double rule_slack = knob("rule_slack", 2);
-inline const double detail_skip_slack = knob("detail_skip_slack", 3.5);
-inline const double detail_rule_slack = knob("detail_rule_slack", 20);
+inline constexpr double skip_slack = 0.4;
+inline constexpr double rule_slack = 2;
+inline constexpr double detail_skip_slack = 3.5;
+inline constexpr double detail_rule_slack = 20;
 
-/// The same for the modes that a contraction does not read, those of a detail's answer that it does not write, and a
-/// pair of terms in single precision. These are parts of the threshold for skipping.
-inline const double order_slack = knob("order_slack", 1);
-inline const double coarse_slack = knob("coarse_slack", 2);
-inline const double lift_slack = knob("lift_slack", 10);
-inline const double rounding_slack = knob("rounding_slack", 2);
+/// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
+/// that are not even gathered, those of a detail's answer that are not written, and a pair of terms in single
+/// precision.
+inline constexpr double order_slack = 1;
+inline constexpr double gather_slack = 2;
+inline constexpr double lift_slack = 10;
+inline constexpr double rounding_slack = 2;
 
 /// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
-inline const double least_correction = knob("lc", 0.05);
+inline constexpr double least_correction = 0.05;
 
-/// Three sweeps in single precision erred by under this part of a term's gain times its input.
+/// The part of a term's gain times its input that three sweeps in single precision lose: three roundings.
 inline constexpr double single_precision = 2e-7;
 
 /// The parts of the bounds on skipping and on compression that the ledger takes as spent.
@@ -499,10 +495,10 @@ inline constexpr double gathered = 2;
 
 /// A matrix levels off once a term's width passes this many boxes over the order. In the logarithm of the width plus
 /// that, a rule's error was a third of that in the width.
-inline const double knee = knob("knee", 1.5);
+inline constexpr double knee = 1.5;
 
 /// Rules are tried on waves up to this many radians to a box for each polynomial.
-inline const double fastest_test_wave = knob("fastest_test_wave", 2.5);
+inline constexpr double fastest_test_wave = 2.5;
 
 /// No rule is tried that is longer than this line in its number of digits.
 inline constexpr std::array<double, 2> longest_rule = {4, 1.5};

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "simd/contraction.hpp"
+
 namespace greenleaf::internal::molecule {
 
 AxisPolynomials::AxisPolynomials(std::span<const double> points)
@@ -41,15 +43,13 @@ AxisPolynomials::AxisPolynomials(std::span<const double> points)
 
 void AxisPolynomials::expand(double centre, double exponent, int degree, int stride, double* rows) {
     const int count = size();
-    std::fill_n(rows, count, 0);
+
     for (int i = 0; i < count; ++i) heights_[i] = -exponent * (points_[i] - centre) * (points_[i] - centre);
     std::fill(heights_.begin() + count, heights_.end(), 0);
     exp_(heights_.data(), heights_.data(), heights_.size());
-    for (int i = 0; i < count; ++i) {
-        const double value = heights_[i];
-        const double* column = &by_point_[i * count];
-        for (int n = 0; n < count; ++n) rows[n] += value * column[n];
-    }
+    const std::size_t length = count;
+    contraction_kernels().sum_rows(
+        {heights_.data(), nullptr, 1, length, length, by_point_.data(), length, rows, length});
     for (int power = 1; power <= degree; ++power, rows += stride) {
         for (int n = 0; n < count; ++n) {
             rows[stride + n] = (diagonal_[n] + middle_ - centre) * rows[n] + (n > 0 ? beside_[n] * rows[n - 1] : 0) +

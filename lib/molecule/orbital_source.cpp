@@ -57,18 +57,13 @@ public:
             for (std::size_t f = 0; f < functions_.size(); ++f)
                 alone.coefficients[f].lane[0] = expansion_.orbital[functions_[f]];
             sum_primitives(alone, screening_.term * std::sqrt(density_ + screening_.mean_density));
-            add_values(values, [](const Lanes& value) { return value.lane[0]; });
+            add_values(values, 1, false);
         }
         for (const GaussianExpansion::Part& part : expansion_.parts) {
             for (const Bundle& bundle : local_orbitals(part)) {
                 sum_primitives(bundle,
                                screening_.term * (density_ + screening_.mean_density) / std::sqrt(bundle.mean_square));
-                add_values(values, [sign = part.sign](const Lanes& value) {
-                    const auto pair = [&](int n) {
-                        return value.lane[n] * value.lane[n] + value.lane[n + 4] * value.lane[n + 4];
-                    };
-                    return sign * ((pair(0) + pair(2)) + (pair(1) + pair(3)));
-                });
+                add_values(values, part.sign, true);
             }
         }
         return doubt;
@@ -225,9 +220,8 @@ private:
         }
     }
 
-    /// Takes the cube to the grid, and adds what `reduce` makes of each point's eight orbitals.
-    template <class Reduce>
-    void add_values(std::span<double> values, const Reduce& reduce) const {
+    /// Takes the cube to the grid, and adds `sign` times the sum of each point's eight orbitals, or of their squares.
+    void add_values(std::span<double> values, double sign, bool squared) const {
         const auto [nx, ny, nz] = extents_;
         const std::size_t side = side_;
         const std::size_t plane = side * side;
@@ -235,16 +229,21 @@ private:
         const int length = axes_[2].size();
         Lanes* cube = scratch(0, plane * side).data();
         Lanes* slice = scratch(1, plane).data();
-        const auto sweep = contraction_kernels().even_sweep;
+        const ContractionKernels& kernels = contraction_kernels();
+        const auto sweep = kernels.even_sweep;
+        std::vector<double> sums(plane);
         for (int x = 0; x < nx; ++x) {
             sweep({axes_[2].values(), nz, length, ny, cube + x * plane, 1, side, slice, 1, side});
             sweep({axes_[1].values(), ny, n_lines, length, slice, side, 1, cube + x * plane, side, 1});
         }
         for (int y = 0; y < n_lines && nx > 0; ++y) {
             sweep({axes_[0].values(), nx, axes_[0].size(), length, cube + y * side, plane, 1, slice, side, 1});
+            const std::size_t n_used = (axes_[0].size() - 1) * side + length;
+            if (squared) kernels.multiply(slice, 1, slice, slice, n_used);
+            kernels.sum_lanes(sums.data(), slice, n_used);
             for (int x = 0; x < axes_[0].size(); ++x) {
                 double* line = &values[(x * n_lines + y) * length];
-                for (int z = 0; z < length; ++z) line[z] += reduce(slice[x * side + z]);
+                for (int z = 0; z < length; ++z) line[z] += sign * sums[x * side + z];
             }
         }
     }

@@ -65,6 +65,19 @@ def test_an_ion_in_a_sphere_has_the_reaction_energy_of_gauss_s_law():
     assert report["reaction_energy"] == pytest.approx(exact, rel=1e-3) and report["applications"] <= 25
 
 
+def test_an_absolute_tolerance_ends_the_iteration_sooner():
+    job = {
+        "domain": {"lower": [0], "upper": [1], "boundary": "dirichlet"},
+        "tolerance": 1e-11,
+        "operator": {"kind": "dielectric", "permittivity": {"formula": "exp(3*x)"}},
+        "source": {"formula": "exp(3*x) * (pi^2*sin(pi*x) - 3*pi*cos(pi*x))"},
+        "probes": [[0.5]],
+    }
+    close, loose = gl.run(job), gl.run(job | {"absolute_tolerance": 1e-5})
+    assert close["probes"][0] == pytest.approx(1, abs=1e-9) and loose["probes"][0] == pytest.approx(1, abs=5e-5)
+    assert loose["iterations"] < close["iterations"]
+
+
 def test_a_molecule_gives_its_cavity_and_its_whole_charge():
     helium = gl.Molecule([("He", (0, 0, 1))], [gl.Shell(0, 0, [1], [1])], orbitals=[[1]], occupations=[1])
     space = gl.Space([-7] * 3, [8] * 3, tolerance=1e-4, norm="max")

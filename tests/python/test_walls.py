@@ -113,3 +113,24 @@ def test_files_are_read_through_gzip():
         Path("a.npy.gz").write_bytes(faulty)
         with pytest.raises(gl.InputError, match=words):
             gl.Source.file("a.npy.gz")
+
+
+@pytest.mark.parametrize("kernel", [gl.kernels.helmholtz(1e5), gl.kernels.heat(1e-10)])
+def test_a_layer_that_no_memory_could_hold_is_refused_before_it_fills_any(kernel):
+    space = gl.Space([0] * 3, [1] * 3, boundary="dirichlet", tolerance=1e-4, max_memory_gb=0.3)
+    with pytest.raises(gl.ToleranceError, match=r"a layer about 1e-05 thick"):
+        gl.Operator(space, kernel)("1 + x*y")
+
+
+def test_a_layer_that_fits_is_resolved():
+    space = gl.Space([0] * 3, [1] * 3, boundary=["dirichlet", "neumann", "neumann"], tolerance=1e-3, max_memory_gb=0.3)
+    check(gl.Operator(space, gl.kernels.helmholtz(200))("40000"), "1 - exp(-200*x) - exp(200*(x - 1))")
+
+
+@pytest.mark.parametrize(("length", "charge"), [(1e-10, 1.6e-19), (1e-10, 1e40), (1e12, 1e-20)])
+def test_single_precision_in_the_sweeps_suits_any_units(length, charge):
+    space = gl.Space([0] * 3, [length] * 3, tolerance=1e-4)
+    centre, exponent = np.array([0.4, 0.55, 0.52]) * length, 3000 / length**2
+    result = gl.Operator(space, gl.kernels.coulomb())(gl.Source.gaussians(centre, exponent, charge=charge))
+    distance = "sqrt((x - {})^2 + (y - {})^2 + (z - {})^2)".format(*centre)
+    check(result, f"{charge} * erf({exponent**0.5} * {distance}) / {distance}")

@@ -2,12 +2,17 @@
 
 #include <doctest/doctest.h>
 
+#include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
+#include <numeric>
 #include <random>
 #include <span>
 #include <vector>
 
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
 #include "basis/pencils.hpp"
 #include "simd/instruction_set.hpp"
 
@@ -138,6 +143,136 @@ TEST_CASE("a triangular lane sweep in place equals a full one") {
             CHECK(distance(out, expected) < 1e-13);
         }
     });
+}
+
+double pair_of(double first, double second) {
+    return std::bit_cast<double>(std::array{static_cast<float>(first), static_cast<float>(second)});
+}
+
+TEST_CASE("a band sweep in pairs equals two plain ones, to single precision") {
+    std::mt19937 random(4);
+    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis) {
+        std::array<Entries, 4> plain;
+        std::array<Entries, 4> paired;
+        for (int n = 0; n < 4; ++n) {
+            paired[n] = plain[n] = random_entries(plan.size_before(axis), random);
+            kernels.to_pairs(paired[n].data(), 0.5, paired[n].size());
+        }
+        std::array<std::vector<double>, 3> matrices;
+        std::uniform_real_distribution<double> uniform(-1, 1);
+        for (int n = 0; n < 4 * order * order; ++n) {
+            for (int term = 0; term < 2; ++term) matrices[term].push_back(uniform(random));
+            matrices[2].push_back(pair_of(matrices[0].back(), matrices[1].back()));
+        }
+        Entries out = random_entries(plan.size_before(axis + 1), random);
+        Entries expected = out;
+        const std::array<const Lanes*, 4> in{plain[0].data(), plain[1].data(), plain[2].data(), plain[3].data()};
+        BandSweep sweep{plan.along(axis), axis, &in[2], nullptr,    order,   order % 4,
+                        order % 3 == 0,   0.7,  true,   out.data(), nullptr, false};
+        for (int term = 0; term < 2; ++term) {
+            sweep.matrices = matrices[term].data();
+            add_plain_band(sweep, expected);
+        }
+        const std::array<const Lanes*, 4> pairs{paired[0].data(), paired[1].data(), paired[2].data(), paired[3].data()};
+        sweep.in = &pairs[2];
+        sweep.matrices = matrices[2].data();
+        sweep.weight *= 2;
+        sweep.precision = Precision::paired;
+        kernels.band_sweep(sweep);
+        CHECK(distance(out, expected) < 1e-5);
+    });
+}
+
+TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
+    std::mt19937 random(5);
+    constexpr int order = 9;
+    const Entries matrix = random_entries(order * order, random);
+    for (const Orders orders : {Orders{2, 9}, Orders{6, 9}, Orders{9, 5}, Orders{7, 4}}) {
+        const PencilPlan& whole = pencil_plan(MapKind::modes_to_modes, 3, order);
+        const PencilPlan& part = pencil_plan(3, order, orders);
+        Entries found = random_entries(n_modes(3, order), random);
+        Entries expected(found.begin(), found.begin() + std::ssize(modes(3, orders.in)));
+        expected.resize(found.size());
+        for (int axis = 0; axis < 3; ++axis) {
+            for (const auto& [plan, entries] : {std::pair(&whole, &expected), std::pair(&part, &found)}) {
+                Entries out = random_entries(whole.size_before(axis + 1), random);
+                contraction_kernels().clear(out.data(), plan->unwritten(axis).data(), plan->unwritten(axis).size());
+                contraction_kernels().lane_sweep(
+                    {plan->along(axis), entries->data(), matrix.data(), order, Shape::full, out.data()});
+                *entries = out;
+            }
+        }
+        found.resize(n_modes(3, orders.out));
+        CHECK(distance(found, expected) < 1e-13);
+    }
+}
+
+TEST_CASE("each instruction set's node sweep equals a plain loop") {
+    std::mt19937 random(6);
+    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis) {
+        const Matrix values = values_at(basis_of(order).rule().nodes);
+        for (const bool to_nodes : {false, true}) {
+            const PencilPlan& plan =
+                pencil_plan(to_nodes ? MapKind::modes_to_cube : MapKind::cube_to_modes, axis == 2 ? 3 : 2, order);
+            const Matrix matrix = to_nodes ? values : values.transposed();
+            const Entries in = random_entries(plan.size_before(axis), random);
+            Entries out = random_entries(plan.size_before(axis + 1), random);
+            kernels.node_sweep(
+                {plan.along(axis), in.data(), NodeMatrix(matrix, to_nodes).data(), to_nodes, 0.3, out.data()});
+            Entries expected(out.size());
+            for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
+                for (int lane = 0; lane < n_lanes; ++lane)
+                    expected[to].lane[lane] += 0.3 * matrix(i, j) * in[from].lane[lane];
+            });
+            CHECK(distance(out, expected) < 1e-12);
+        }
+    });
+}
+
+TEST_CASE("each instruction set's row sums equal a plain loop, and write nothing else") {
+    std::mt19937 random(7);
+    std::uniform_real_distribution<double> uniform(-1, 1);
+    for (int trial = 0; trial < 300; ++trial) {
+        const std::size_t n_rows = 1 + random() % 12;
+        const std::size_t n_terms = random() % 10;
+        const std::size_t length = 1 + random() % 50;
+        const std::size_t stride = length + 3;
+        std::vector<std::size_t> starts(n_rows);
+        for (std::size_t& start : starts) start = trial % 2 == 0 ? 0 : random() % 4;
+        std::vector<double> weights(n_rows * n_terms);
+        std::vector<double> in((n_terms + 4) * stride);
+        for (auto* numbers : {&weights, &in}) std::ranges::generate(*numbers, [&] { return uniform(random); });
+        std::vector<double> out(n_rows * stride, 7);
+        const auto set = static_cast<InstructionSet>(trial % (static_cast<int>(best_instruction_set()) + 1));
+        contraction_kernels(set).sum_rows({weights.data(), trial % 4 == 0 ? nullptr : starts.data(), n_rows, n_terms,
+                                           length, in.data(), stride, out.data(), stride});
+        double square = 0;
+        for (std::size_t n = 0; n < out.size(); ++n) {
+            const std::size_t row = n / stride;
+            double expected = n % stride < length ? 0 : 7;
+            for (std::size_t k = 0; k < n_terms && n % stride < length; ++k)
+                expected += weights[row * n_terms + k] * in[(starts[row] + k) * stride + n % stride];
+            square += std::pow(out[n] - expected, 2);
+        }
+        CHECK(square < 1e-26);
+    }
+}
+
+TEST_CASE("each instruction set finds the lanes' heights and the entries' sums") {
+    std::mt19937 random(8);
+    for (int set = 0; set <= static_cast<int>(best_instruction_set()); ++set) {
+        const ContractionKernels& kernels = contraction_kernels(static_cast<InstructionSet>(set));
+        Entries entries = random_entries(21, random);
+        entries.back().lane[6] = -3;
+        Lanes heights{};
+        kernels.find_heights(entries.data(), entries.size(), heights);
+        CHECK(heights.lane[6] == 3);
+        CHECK(heights.lane[1] < 1);
+        std::vector<double> sums(entries.size());
+        kernels.sum_lanes(sums.data(), entries.data(), entries.size());
+        for (std::size_t m = 0; m < entries.size(); ++m)
+            CHECK(std::abs(sums[m] - std::accumulate(entries[m].lane, entries[m].lane + n_lanes, 0.0)) < 1e-14);
+    }
 }
 
 }  // namespace

@@ -120,6 +120,15 @@ TEST_CASE("a pool is charged for the most blocks that were out at once") {
     CHECK(context.memory().held() == 0);
 }
 
+TEST_CASE("a padded block is zero beyond its size, whatever was there before") {
+    tree::BlockPool pool(50);
+    for (const std::size_t size : {20, 50, 3, 30, 10}) {
+        Block block = pool.take_padded(size);
+        CHECK(tree::norm_of({block.data() + size, 50 - size}) == 0);
+        std::ranges::fill(block.view(), simd::Lanes{{1, 1, 1, 1, 1, 1, 1, 1}});
+    }
+}
+
 TEST_CASE("a block stays with the call that made it, which may be nested or over") {
     const Context outer;
     const MemoryScope scope(outer.memory());

@@ -57,28 +57,8 @@ public:
     }
 
     void finish(Draft& draft) const override {
-        std::map<const Family*, Factor> factors;
-        const auto factor_of = [&](const Field& field) -> const Factor& {
-            return factors.try_emplace(field.root.get(), field, draft.key, order_).first->second;
-        };
-        const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(draft.key.level));
-        Block sum(cube_size(space_.geometry.dimension(), order_));
         std::array<BoxError, n_lanes> skipped{};
-        for (const SumSource::Product& product : products_) {
-            const Factor& first = factor_of(product.first);
-            const Factor& second = factor_of(product.second);
-            const ContractionKernels& kernels = contraction_kernels();
-            (&product == products_.data() ? kernels.multiply : kernels.add_products)(
-                sum.data(), product.factor, first.values.data(), second.values.data(), sum.size());
-            for (int lane = 0; lane < n_lanes; ++lane) {
-                for (const auto& [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
-                    const double finer = std::abs(product.factor) * one->finer[lane];
-                    skipped[lane].tail += finer * other->height[lane];
-                    skipped[lane].moment += finer * other->fast[lane] * unit;
-                }
-            }
-        }
-        finish_from_values(space_, order_, sum, draft);
+        finish_from_values(space_, order_, sum_on(draft.key, skipped), draft);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
             // A detail that is skipped may be all in one spot.
@@ -89,6 +69,34 @@ public:
     }
 
 private:
+    /// The values on the family `key`. What the factors' finer details would add goes to `skipped`.
+    Block sum_on(const Key& key, std::array<BoxError, n_lanes>& skipped) const {
+        std::map<const Family*, Factor> factors;
+        const auto factor_of = [&](const Field& field) -> Factor& {
+            return factors.try_emplace(field.root.get(), field, key, order_).first->second;
+        };
+        const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(key.level));
+        const ContractionKernels& kernels = contraction_kernels();
+        Block sum;
+        for (const SumSource::Product& product : products_) {
+            Factor& first = factor_of(product.first);
+            Factor& second = factor_of(product.second);
+            const std::array values{first.values.data(), second.values.data()};
+            const auto add = sum.empty() ? kernels.multiply : kernels.add_products;
+            // A block less keeps a lone product in the cache.
+            if (sum.empty()) sum = products_.size() == 1 ? std::move(second.values) : Block(first.values.size());
+            add(sum.data(), product.factor, values[0], values[1], sum.size());
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                for (const auto& [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
+                    const double finer = std::abs(product.factor) * one->finer[lane];
+                    skipped[lane].tail += finer * other->height[lane];
+                    skipped[lane].moment += finer * other->fast[lane] * unit;
+                }
+            }
+        }
+        return sum;
+    }
+
     const SpaceData& space_;
     std::span<const SumSource::Product> products_;
     int order_;

@@ -27,6 +27,11 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
       n_families_(n_families),
       budget_(budget),
       cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
+    if (space.accuracy.norm == Norm::max) {
+        const int dimension = space.geometry.dimension();
+        const double at_random = tuning::tail::peak_of_few * std::pow(space.accuracy.order, 0.5 * dimension);
+        for (double& cost : cost_model_.tail) cost *= at_random / tail_peak(dimension, space.accuracy.order);
+    }
     PerLevel squares{};
     PerLevel heights{};
     int depth = 0;

@@ -28,7 +28,7 @@ Inputs::Inputs(const Round& round, int level, bool details)
       details_(details),
       has_tails_(!details && blocks_are_large(geometry_.dimension(), order_)),
       unit_(round.plan.strongest(level, details ? TermGroup::both : TermGroup::home)),
-      negligible_(has_tails_ ? tuning::sweeps::coarse_slack *
+      negligible_(has_tails_ ? tuning::sweeps::gather_slack *
                                    round.plan.thresholds(level, TermGroup::home, round.n_families).skip /
                                    round.plan.mass(level, TermGroup::both)
                              : 0) {}
