@@ -1,5 +1,7 @@
 #include "tree/block_cache.hpp"
 
+#include <pthread.h>
+
 #include <array>
 #include <cstring>
 #include <mutex>
@@ -36,6 +38,10 @@ struct Shelf {
 
 class Cache {
 public:
+    /// A child that is forked while another thread holds the lock would wait for ever.
+    void before_fork() { mutex_.lock(); }
+    void after_fork() { mutex_.unlock(); }
+
     /// Null if it has none.
     std::byte* take(std::size_t bytes) {
         const std::scoped_lock lock(mutex_);
@@ -95,7 +101,11 @@ private:
 
 /// It is never destroyed, since a user's static function may be freed after it would be.
 Cache& cache() {
-    static auto* const only = new Cache;
+    static Cache* const only = [] {
+        const auto resume = [] { cache().after_fork(); };
+        pthread_atfork([] { cache().before_fork(); }, resume, resume);
+        return new Cache;
+    }();
     return *only;
 }
 

@@ -305,9 +305,9 @@ double interpolation_error(const SplineData& data, Context& context) {
             lines.for_each_tile(task, [&](std::size_t tile) {
                 rows.assign(filter.length(), Row{});
                 lines.read(tile, data.values.data(), std::span(rows).subspan(spline_margin));
-                for (std::size_t l = lines.width_of(tile); l < tile_width; ++l) {
-                    for (Row& row : rows) row.lane[l] = 0;
-                }
+                Lanes spare{};  // GCC 12 stores to a wrong alignment if a plain loop zeroes these lanes
+                std::fill(spare.lane + lines.width_of(tile), spare.lane + tile_width, -1);
+                if (spare.lane[tile_width - 1] != 0) contraction_kernels().add_by_lane(rows.data(), spare, rows.data(), rows.size());
                 parts[task].samples += sum_of_squares(rows);
                 filter(rows);
                 add_errors(parts[task], rows, data.ends[axis]);
