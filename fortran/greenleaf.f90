@@ -24,6 +24,7 @@ module greenleaf
     type, extends(handle), public :: greenleaf_space
     contains
         procedure :: create => create_space
+        procedure :: create_cell => create_space_in_cell
         procedure :: project
     end type
 
@@ -67,6 +68,7 @@ module greenleaf
         integer, private :: counts(3) = 0
     contains
         procedure :: create => create_plan
+        procedure :: create_cell => create_plan_in_cell
         procedure, private :: apply_plan_1, apply_plan_2, apply_plan_3
         generic :: apply => apply_plan_1, apply_plan_2, apply_plan_3
     end type
@@ -185,6 +187,22 @@ contains
         call to_c(options, settings)
         status = c_space_create(size(lower), lower, upper, settings, made)
         call take(self, status, made, size(lower), stat, errmsg)
+    end subroutine
+
+    ! vectors(:, n) is a lattice vector.
+    subroutine create_space_in_cell(self, vectors, options, stat, errmsg)
+        class(greenleaf_space), intent(inout) :: self
+        real(c_double), intent(in) :: vectors(:, :)
+        character(*), intent(in), optional :: options
+        integer, intent(out), optional :: stat
+        character(*), intent(inout), optional :: errmsg
+        character(:), allocatable :: settings
+        type(c_ptr) :: made
+        integer(c_int) :: status
+        if (.not. fits('vectors', shape(vectors), spread(size(vectors, 1), 1, 2), stat, errmsg)) return
+        call to_c(options, settings)
+        status = c_space_create_cell(size(vectors, 1), vectors, settings, made)
+        call take(self, status, made, size(vectors, 1), stat, errmsg)
     end subroutine
 
     subroutine project(self, source, result, options, stat, errmsg)
@@ -409,6 +427,23 @@ contains
         call with_fortran_order(options, settings)
         status = c_grid_plan_create(size(lower), lower, upper, int(max(counts, 0), c_size_t), settings, made)
         call take(self, status, made, size(lower), stat, errmsg)
+        if (status == greenleaf_ok) self%counts(:size(counts)) = counts
+    end subroutine
+
+    subroutine create_plan_in_cell(self, vectors, counts, options, stat, errmsg)
+        class(greenleaf_grid_plan), intent(inout) :: self
+        real(c_double), intent(in) :: vectors(:, :)
+        integer, intent(in) :: counts(:)
+        character(*), intent(in), optional :: options
+        integer, intent(out), optional :: stat
+        character(*), intent(inout), optional :: errmsg
+        character(:), allocatable :: settings
+        type(c_ptr) :: made
+        integer(c_int) :: status
+        if (.not. fits('vectors', shape(vectors), spread(size(counts), 1, 2), stat, errmsg)) return
+        call with_fortran_order(options, settings)
+        status = c_grid_plan_create_cell(size(counts), vectors, int(max(counts, 0), c_size_t), settings, made)
+        call take(self, status, made, size(counts), stat, errmsg)
         if (status == greenleaf_ok) self%counts(:size(counts)) = counts
     end subroutine
 

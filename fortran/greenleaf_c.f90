@@ -31,6 +31,15 @@ module greenleaf_c
             type(c_ptr), intent(out) :: space
         end function
 
+        integer(c_int) function c_space_create_cell(dimension, vectors, options, space) &
+            bind(c, name='greenleaf_space_create_cell')
+            import
+            integer(c_int), value :: dimension
+            real(c_double), intent(in) :: vectors(*)
+            character(kind=c_char), intent(in) :: options(*)
+            type(c_ptr), intent(out) :: space
+        end function
+
         integer(c_int) function c_source_from_callback(space, callback, user, options, source) &
             bind(c, name='greenleaf_source_from_callback')
             import
@@ -99,6 +108,16 @@ module greenleaf_c
             import
             integer(c_int), value :: dimension
             real(c_double), intent(in) :: lower(*), upper(*)
+            integer(c_size_t), intent(in) :: shape(*)
+            character(kind=c_char), intent(in) :: options(*)
+            type(c_ptr), intent(out) :: plan
+        end function
+
+        integer(c_int) function c_grid_plan_create_cell(dimension, vectors, shape, options, plan) &
+            bind(c, name='greenleaf_grid_plan_create_cell')
+            import
+            integer(c_int), value :: dimension
+            real(c_double), intent(in) :: vectors(*)
             integer(c_size_t), intent(in) :: shape(*)
             character(kind=c_char), intent(in) :: options(*)
             type(c_ptr), intent(out) :: plan

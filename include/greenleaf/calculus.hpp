@@ -75,6 +75,11 @@ GREENLEAF_API double norm(const Function<D>& function, Norm kind = Norm::l2);
 template <int D>
 GREENLEAF_API Function<D> derivative(const Function<D>& function, int axis, const Execution& execution = {});
 
+/// The exact mean over the planes that all axes or cell vectors but `axis` span, as a function of the height along
+/// their normal. D is 2 or 3.
+template <int D>
+GREENLEAF_API Function<1> plane_average(const Function<D>& function, int axis = D - 1, const Execution& execution = {});
+
 template <int D>
 GREENLEAF_API VectorField<D> gradient(const Function<D>& function, const Execution& execution = {});
 

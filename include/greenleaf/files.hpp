@@ -28,8 +28,8 @@ struct SaveOptions {
     std::vector<Point<D>> probes{};   ///< The rows of a .csv file that is given no grid.
 };
 
-/// Writes the file whole or not at all. The extension picks the format: .glf holds the function exactly; .cube, .npy,
-/// .vti and .csv hold its values on a grid; .svg and .png are pictures.
+/// Writes the file whole or not at all. The extension picks the format: .glf holds the function exactly; .cube, .xsf,
+/// .npy, .vti, .csv and a file named LOCPOT hold its values on a grid; .svg and .png are pictures.
 template <int D>
 GREENLEAF_API void save(const Function<D>& function, const std::filesystem::path& file,
                         const SaveOptions<D>& options = {}, const Execution& execution = {});

@@ -58,6 +58,11 @@ greenleaf_status greenleaf_destroy(void* handle);
 greenleaf_status greenleaf_space_create(int dimension, const double* lower, const double* upper, const char* options,
                                         greenleaf_space** space);
 
+/* A crystal's cell in 2D or 3D. `vectors` holds one lattice vector after the other. Options: the same, and "origin".
+ * "boundary" has an entry for each vector, and is "periodic" by default. */
+greenleaf_status greenleaf_space_create_cell(int dimension, const double* vectors, const char* options,
+                                             greenleaf_space** space);
+
 /* Sources, each for use in one space */
 
 /* `user` must outlive the source. Options: "features", a list of {"at": point, "width": number} for narrow peaks. */
@@ -119,6 +124,10 @@ greenleaf_status greenleaf_solve_dielectric(const greenleaf_space* space, const 
 greenleaf_status greenleaf_grid_plan_create(int dimension, const double* lower, const double* upper,
                                             const size_t* shape, const char* options, greenleaf_grid_plan** plan);
 
+/* The same for a grid along the vectors of a cell. */
+greenleaf_status greenleaf_grid_plan_create_cell(int dimension, const double* vectors, const size_t* shape,
+                                                 const char* options, greenleaf_grid_plan** plan);
+
 /* `potential` may be `density`. `energy` is half of the integral of their product. `result` is the potential as a
  * function, with its estimate and its warnings. Either of those two may be NULL. Options: execution. */
 greenleaf_status greenleaf_grid_plan_apply(const greenleaf_grid_plan* plan, const double* density, const char* options,
@@ -145,6 +154,11 @@ greenleaf_status greenleaf_function_add(double first_factor, const greenleaf_fun
 /* Options: execution. */
 greenleaf_status greenleaf_function_multiply(const greenleaf_function* first, const greenleaf_function* second,
                                              const char* options, greenleaf_function** result);
+
+/* The mean over the planes across axis or cell vector 0, 1 or 2, as a function in 1D of the height. Options: execution.
+ */
+greenleaf_status greenleaf_function_plane_average(const greenleaf_function* function, int axis, const char* options,
+                                                  greenleaf_function** result);
 
 /* The estimated error relative to the function's norm, or NaN if it has none, as a loaded one does. `part` is NULL for
  * the whole, or a name from a job's "error_parts". */

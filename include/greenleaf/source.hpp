@@ -76,7 +76,7 @@ struct GREENLEAF_API Gaussian {
 enum class CubeUnits { as_declared, bohr, angstrom };
 
 struct ReadOptions {
-    CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a cube file. They are converted to bohr.
+    CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a grid's file. They are converted to bohr.
     int component = 0;                         ///< Which of a file's several functions, counted from 1.
 };
 
@@ -105,8 +105,8 @@ public:
     /// Their sum, wrapped around periodic axes and cut off at other walls.
     static Source gaussians(const std::vector<Gaussian<D>>& terms);
 
-    /// The smooth interpolant of samples that span the box evenly, with both ends of each axis except the upper end of
-    /// a periodic one. The last axis runs fastest.
+    /// The smooth interpolant of samples that span the box or the cell evenly, with both ends of each axis except the
+    /// upper end of a periodic one. The last axis runs fastest.
     static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
 
     /// The contents of a .cube, .npy or .glf file, or the density of a Molden or fchk file, which is read at once.

@@ -77,14 +77,31 @@ private:
     PerAxis<std::optional<Boundary>, D> uppers_{};
 };
 
+/// A crystal's unit cell, in 2D or 3D. Its vectors may be skewed, left-handed and not reduced.
+template <int D>
+struct Cell {
+    PerAxis<Point<D>, D> vectors{};
+    Point<D> origin{};
+};
+
 template <int D>
 struct Domain {
     Point<D> lower{};
     Point<D> upper{};
     Boundaries<D> boundary{};
+
+    /// If there is one, it stands in place of the corners, and `boundary` has an entry for each of its vectors.
+    std::optional<Cell<D>> cell{};
+
+    /// A vector that is not periodic must be normal to the others.
+    static Domain of_cell(const PerAxis<Point<D>, D>& vectors, const Boundaries<D>& walls = Boundary::periodic,
+                          const Point<D>& origin = {}) {
+        return {{}, {}, walls, Cell<D>{vectors, origin}};
+    }
 };
 
-/// A box, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are the same.
+/// A box or a cell, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are
+/// the same.
 template <int D>
 class GREENLEAF_API Space {
     static_assert(D >= 1 && D <= 3, "a space has 1, 2 or 3 dimensions");

@@ -99,8 +99,10 @@ Point<D> as_point(const Vector& vector) {
 template <int D>
 Domain<D> as_domain(const Geometry& geometry) {
     return [&]<std::size_t... axis>(std::index_sequence<axis...>) {
-        return Domain<D>{as_point<D>(geometry.box().lower), as_point<D>(geometry.box().upper),
-                         Boundaries<D>(geometry.walls(axis)...)};
+        const Cell<D> cell{{as_point<D>(geometry.cell().vectors[axis])...}, as_point<D>(geometry.cell().origin)};
+        return Domain<D>{as_point<D>(geometry.bounds().lower), as_point<D>(geometry.bounds().upper),
+                         Boundaries<D>(geometry.given_walls()[axis]...),
+                         geometry.lattice() != nullptr ? std::optional(cell) : std::nullopt};
     }(std::make_index_sequence<D>());
 }
 

@@ -57,6 +57,14 @@ Function<D> divergence(const VectorField<D>& field, const Execution& execution) 
     return as_function<D>(facade::divergence(fields_of<D>(field), execution));
 }
 
+template <int D>
+Function<1> plane_average(const Function<D>& function, int axis, const Execution& execution) {
+    return as_function<1>(facade::plane_average(field_of(function), axis, execution));
+}
+
+template Function<1> plane_average(const Function<2>&, int, const Execution&);
+template Function<1> plane_average(const Function<3>&, int, const Execution&);
+
 #define GREENLEAF_INSTANTIATE(D)                                                                                \
     template Function<D> internal::map_values(std::span<const Function<(D)>>,                                   \
                                               const std::function<void(std::span<double>)>&, const Execution&); \

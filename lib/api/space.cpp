@@ -10,6 +10,11 @@ template <int D>
 internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
     internal::Walls walls{};
     for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary.ends(axis);
+    if (domain.cell) {
+        internal::UnitCell cell{.origin = internal::as_vector<D>(domain.cell->origin)};
+        for (int n = 0; n < D; ++n) cell.vectors[n] = internal::as_vector<D>(domain.cell->vectors[n]);
+        return facade::make_space_in_cell(D, cell, walls, accuracy);
+    }
     const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
     return facade::make_space(D, box, walls, accuracy);
 }

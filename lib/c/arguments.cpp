@@ -56,15 +56,31 @@ SpacePtr Options::space(int dimension, const double* lower, const double* upper)
     Box box;
     std::copy_n(required(lower, "lower"), dimension, box.lower.begin());
     std::copy_n(required(upper, "upper"), dimension, box.upper.begin());
-
-    // A job has the same keys, but keeps the boundary in its domain.
-    Json::Object as_job;
-    for (const auto& member : *json_.as<Json::Object>()) {
-        const bool is_boundary = lower_case(member.first) == "boundary";
-        as_job.push_back(is_boundary ? std::pair<std::string, Json>("domain", Json::Object{member}) : member);
-    }
-    const Json json(std::move(as_job));
+    const Json json = as_job({});
     return read_space(Entry(json), Geometry(dimension, box));
+}
+
+SpacePtr Options::space_in_cell(int dimension, const double* vectors) const {
+    if (dimension < 2 || dimension > 3)
+        throw InputError(fmt::format("the dimension is {}; a cell has 2 or 3", dimension));
+    const double* next = required(vectors, "vectors");
+    Json::List cell(dimension);
+    for (Json& vector : cell) {
+        vector = Json::List(next, next + dimension);
+        next += dimension;
+    }
+    const Json json = as_job({{"cell", cell}});
+    return read_space(Entry(json), std::nullopt);
+}
+
+Json Options::as_job(Json::Object domain) const {
+    Json::Object job;
+    for (const auto& member : *json_.as<Json::Object>()) {
+        const std::string key = lower_case(member.first);
+        (key == "boundary" || key == "origin" ? domain : job).push_back(member);
+    }
+    job.emplace_back("domain", std::move(domain));
+    return job;
 }
 
 Execution execution_of(const char* options) {

@@ -27,8 +27,12 @@ public:
     [[nodiscard]] Execution execution() const;
     [[nodiscard]] ArrayOrder array_order() const;
     [[nodiscard]] SpacePtr space(int dimension, const double* lower, const double* upper) const;
+    [[nodiscard]] SpacePtr space_in_cell(int dimension, const double* vectors) const;
 
 private:
+    /// A job has the same keys, but keeps some in its domain, to which `domain` is the start.
+    [[nodiscard]] Json as_job(Json::Object domain) const;
+
     Json json_;
 };
 

@@ -74,6 +74,14 @@ greenleaf_status greenleaf_function_multiply(const greenleaf_function* first, co
     });
 }
 
+greenleaf_status greenleaf_function_plane_average(const greenleaf_function* function, int axis, const char* options,
+                                                  greenleaf_function** result) {
+    return status_of([&] {
+        const Slot slot(result, "result");
+        slot.fill(with_warnings_text(facade::plane_average(held(function), axis, execution_of(options))));
+    });
+}
+
 greenleaf_status greenleaf_function_error_estimate(const greenleaf_function* function, const char* part,
                                                    double* estimate) {
     return status_of([&] {

@@ -78,17 +78,32 @@ greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const
     });
 }
 
+namespace {
+
+facade::GridPlan plan_for(const SpacePtr& space, const size_t* shape, const Options& chosen) {
+    const Counts counts = grid_argument(shape, space->geometry);
+    const auto spec = chosen.find("operator");
+    const KernelSpec kernel = spec ? read_operator(*spec, {}).kernel : KernelSpec{.kind = KernelKind::coulomb};
+    return facade::make_grid_plan(facade::make_operator(space, kernel, Execution{}), counts, chosen.array_order());
+}
+
+}  // namespace
+
 greenleaf_status greenleaf_grid_plan_create(int dimension, const double* lower, const double* upper,
                                             const size_t* shape, const char* options, greenleaf_grid_plan** plan) {
     return status_of([&] {
         const Slot slot(plan, "plan");
         const Options chosen(options, Options::space_keys({"operator", "array_order"}));
-        const SpacePtr space = chosen.space(dimension, lower, upper);
-        const Counts counts = grid_argument(shape, space->geometry);
-        const auto spec = chosen.find("operator");
-        const KernelSpec kernel = spec ? read_operator(*spec, {}).kernel : KernelSpec{.kind = KernelKind::coulomb};
-        slot.fill(
-            facade::make_grid_plan(facade::make_operator(space, kernel, Execution{}), counts, chosen.array_order()));
+        slot.fill(plan_for(chosen.space(dimension, lower, upper), shape, chosen));
+    });
+}
+
+greenleaf_status greenleaf_grid_plan_create_cell(int dimension, const double* vectors, const size_t* shape,
+                                                 const char* options, greenleaf_grid_plan** plan) {
+    return status_of([&] {
+        const Slot slot(plan, "plan");
+        const Options chosen(options, Options::space_keys({"operator", "array_order", "origin"}));
+        slot.fill(plan_for(chosen.space_in_cell(dimension, vectors), shape, chosen));
     });
 }
 

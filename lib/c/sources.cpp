@@ -17,6 +17,14 @@ greenleaf_status greenleaf_space_create(int dimension, const double* lower, cons
     });
 }
 
+greenleaf_status greenleaf_space_create_cell(int dimension, const double* vectors, const char* options,
+                                             greenleaf_space** space) {
+    return status_of([&] {
+        const Slot slot(space, "space");
+        slot.fill(Options(options, Options::space_keys({"origin"})).space_in_cell(dimension, vectors));
+    });
+}
+
 greenleaf_status greenleaf_source_from_callback(const greenleaf_space* space, greenleaf_callback callback, void* user,
                                                 const char* options, greenleaf_source** source) {
     return status_of([&] {

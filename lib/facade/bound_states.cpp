@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "function/cells/frames.hpp"
 #include "solver/bound_states.hpp"
 
 namespace greenleaf::internal::facade {
@@ -20,11 +21,13 @@ int most_bound_states() {
 }
 
 void require_space_for_nuclei(const SpaceData& space) {
+    require_upright(space.geometry, "bound states");
     check_nuclei(std::array{PointCharge{}}, space.geometry);
 }
 
 BoundStates bound_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options,
                          const Call& call) {
+    require_upright(space->geometry, "bound states");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
     require_member(*space, potential);
@@ -35,6 +38,7 @@ BoundStates bound_states(const SpacePtr& space, const Recipe& potential, const B
 
 BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei, const BoundStateOptions& options,
                          const Call& call) {
+    require_upright(space->geometry, "bound states");
     std::vector<PointCharge> charges;
     for (const Nucleus& nucleus : nuclei) charges.push_back({nucleus.charge, nucleus.at});
     check_nuclei(charges, space->geometry);

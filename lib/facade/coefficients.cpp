@@ -5,6 +5,7 @@
 
 #include "basis/basis.hpp"
 #include "basis/separable.hpp"
+#include "function/cells/frames.hpp"
 #include "tasks/graph.hpp"
 #include "tree/wavelet_transform.hpp"
 
@@ -39,6 +40,7 @@ std::vector<double> in_users_units(std::vector<double> coefficients, const Geome
 
 std::vector<BoxNumbers> leaf_boxes(const Field& field) {
     const Geometry& geometry = field.space->geometry;
+    require_upright(geometry, "a function's boxes");
     std::vector<BoxNumbers> boxes;
     for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
         boxes.push_back({geometry.box(family->key, lane), family->key.level, {}});
@@ -48,6 +50,7 @@ std::vector<BoxNumbers> leaf_boxes(const Field& field) {
 
 std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call) {
     const SpaceData& space = *field.space;
+    require_upright(space.geometry, "a function's boxes");
     Context& context = call.context_for(space);
     const std::vector<BoxRef> boxes = leaves_of(*field.root, space.geometry);
     const std::size_t n_values = cube_size(space.geometry.dimension(), space.accuracy.order);
@@ -74,6 +77,7 @@ SideRule side_rule(const SpaceData& space, const Box& box, int axis) {
 
 WaveletNumbers wavelet_numbers(const Field& field, const Call& call) {
     const Geometry& geometry = field.space->geometry;
+    require_upright(geometry, "wavelet coefficients");
     WaveletTree tree =
         wavelet_transform(*field.root, geometry, field.space->accuracy.order, call.context_for(*field.space));
     WaveletNumbers wavelets{in_users_units(std::move(tree.root), geometry), {}};

@@ -1,5 +1,6 @@
 #include "facade/dielectric.hpp"
 
+#include "function/cells/frames.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 
@@ -9,6 +10,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
                                    const Call& call) {
     if (space->accuracy.norm == Norm::h1)
         throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
+    require_upright(space->geometry, "a dielectric");
     require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);

@@ -84,10 +84,10 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
     }
     OutputDefaults defaults{density->layout, std::move(probes), nuclei_of(*density), tolerance};
     if (view) defaults.source = {.atoms = defaults.source.atoms, .view = view};
-    if (!defaults.source.view) defaults.source.view = density->geometry->box();
+    if (!defaults.source.view) defaults.source.view = density->geometry->bounds();
 
     const double peak = expected_peak(defaults.nuclei);
-    const Box held = density->extent ? density->extent(tolerance / peak) : density->geometry->box();
+    const Box held = density->extent ? density->extent(tolerance / peak) : density->geometry->bounds();
     const Box box =
         off_centre(box_for_outputs(joined(held, *defaults.source.view), defaults.probes, outputs), defaults.nuclei);
     accuracy.norm = Norm::max;

@@ -29,7 +29,8 @@ std::optional<ErrorEstimate> error_estimate(std::span<const Field> components) {
 
 std::optional<double> error_at(const Field& field, const Vector& point) {
     const FloatMode mode;
-    return field.accounting ? std::optional(function::error_at(field, point)) : std::nullopt;
+    return field.accounting ? std::optional(function::error_at(field, field.space->geometry.placed(point)))
+                            : std::nullopt;
 }
 
 }  // namespace greenleaf::internal::facade

@@ -21,7 +21,7 @@ RecipePtr file_component(const std::shared_ptr<const FunctionFile>& file, std::s
                    .geometry = file->geometry,
                    .layout = file->layout,
                    .description = file->description,
-                   .is_whole_density = file->layout.grid.has_value()});
+                   .is_whole_density = file->layout.grid && file->is_crystal == std::array<bool, 3>{}});
 }
 
 }  // namespace
@@ -34,7 +34,7 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOp
         if (contents->molecule) return {from_molecule(*contents->molecule, part, call)};
         if (part.orbital || part.spin || part.with_nuclei)
             throw InputError(
-                R"("orbital", "spin" and "with_nuclei" are only for Molden and fchk files; a cube takes "component")");
+                R"("orbital", "spin" and "with_nuclei" are only for Molden and fchk files; a grid takes "component")");
     } catch (const InputError& error) {
         throw InputError(fmt::format("{}: {}", file.string(), error.what()));
     }

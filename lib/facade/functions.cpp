@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "function/calculus/calculus.hpp"
+#include "function/cells/frames.hpp"
+#include "function/cells/plane_average.hpp"
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
@@ -45,11 +47,11 @@ Field constant(const SpacePtr& space, double value) {
 
 double evaluate(const Field& field, const Vector& point) {
     const FloatMode mode;
-    return function::evaluate(field, point);
+    return function::evaluate(field, field.space->geometry.placed(point));
 }
 
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, const Call& call) {
-    return function::evaluate(field, points, call.context_for(*field.space));
+    return evaluate_given(field, points, call.context_for(*field.space));
 }
 
 double integral(const Field& field) {
@@ -112,7 +114,7 @@ Field derivative(const Field& field, int axis, const Call& call) {
     if (const int dimension = field.space->geometry.dimension(); axis < 0 || axis >= dimension) {
         throw InputError(fmt::format("the axis is {}; give one from 0 to {}", axis, dimension - 1));
     }
-    return function::derivative(field, axis, call.context_for(*field.space));
+    return cartesian_derivative(field, axis, call.context_for(*field.space));
 }
 
 std::vector<Field> gradient(const Field& field, const Call& call) {
@@ -130,6 +132,10 @@ Field divergence(std::span<const Field> components, const Call& call) {
     std::vector<Field> terms(dimension);
     for (int axis = 0; axis < dimension; ++axis) terms[axis] = facade::derivative(components[axis], axis, call);
     return facade::linear_combination(std::vector(dimension, 1.0), terms, call);
+}
+
+Field plane_average(const Field& field, int axis, const Call& call) {
+    return function::plane_average(field, axis, call.context_for(*field.space));
 }
 
 }  // namespace greenleaf::internal::facade

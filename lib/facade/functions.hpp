@@ -38,4 +38,7 @@ Field derivative(const Field& field, int axis, const Call& call);
 std::vector<Field> gradient(const Field& field, const Call& call);
 Field divergence(std::span<const Field> components, const Call& call);
 
+/// The mean over the planes across an axis, or a vector of the cell, as a function of the height.
+Field plane_average(const Field& field, int axis, const Call& call);
+
 }  // namespace greenleaf::internal::facade

@@ -39,7 +39,7 @@ void check_grid(const Geometry& geometry, const Counts& counts) {
     constexpr double most_points = 0x1p40;
     double total = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const std::size_t least = geometry.wraps(axis) ? 1 : 2;
+        const std::size_t least = geometry.given_walls()[axis] == Boundary::periodic ? 1 : 2;
         if (counts[axis] < least) {
             throw InputError(fmt::format("shape: found {} point(s) along {}; give at least {}", counts[axis],
                                          axis_name(axis), least));
@@ -74,8 +74,9 @@ GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density,
     require_grid_size("potential", potential.size(), plan.counts, geometry.dimension());
     const std::array sources{from_array(geometry.dimension(), density, plan.counts, plan.order)};
     const Application done = facade::apply(*plan.convolution, sources, call);
-    const GridCoordinates grid = coordinates_of(grid_spanning(geometry, geometry.box(), plan.counts), geometry);
-    const std::vector<double> values = sample_components(done.results, grid, call.context());
+
+    const std::vector<double> values =
+        sample_components(done.results, grid_spanning(geometry, plan.counts), call.context());
     if (plan.order == ArrayOrder::c) {
         std::ranges::copy(values, potential.begin());
     } else {

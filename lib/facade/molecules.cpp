@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "formats/read/molecule_file.hpp"
+#include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/cavity.hpp"
 #include "molecule/nuclei.hpp"
@@ -144,6 +145,7 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
             throw InputError(fmt::format(
                 "a molecule is 3D, but the domain is {}D; give three axes, or leave the domain out", dimension));
         }
+        require_upright(space->geometry, "a molecule's density or orbital");
         Prepared prepared{orbital_source(*space, expansion), warnings};
         add_warnings(prepared.warnings, warnings_of_cut(*expansion, core, *space));
         return prepared;

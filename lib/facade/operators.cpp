@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/wall_values.hpp"
@@ -118,6 +119,7 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
     if (!convolution.mu())
         throw InputError("wall_values: only poisson, helmholtz and in 3D coulomb take values on walls");
     const Geometry& geometry = convolution.space()->geometry;
+    require_upright(geometry, "wall_values: values on walls");
     for (int n = 0; n < std::ssize(values); ++n) {
         if (!values[n]) continue;
         if (n / 2 >= geometry.dimension())
@@ -186,7 +188,7 @@ std::vector<Field> gradient_of_results(const Convolution& convolution, std::span
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
     const Group group = prepare_group(convolution, working.space(), coupled, context);
-    std::vector<Field> slopes = working.gradient(group.sources, context, results);
+    std::vector<Field> slopes = cartesian_components(working.gradient(group.sources, context, results), context);
     for (Field& field : slopes) field = in_space(convolution.space(), with_warnings(field, group.warnings));
     return slopes;
 }

@@ -19,15 +19,20 @@ constexpr std::string_view snapshot_mark = "Greenleaf snapshot 1\n";
 /// An axis's code is its lower wall's, plus this many times the bits in which the upper one's differs.
 constexpr int n_boundaries = 4;
 
+/// A cell's dimension is saved with this added, and its origin and vectors stand in place of the corners.
+constexpr int in_cell = 4;
+
 class SnapshotWriter {
 public:
     void put_space(const SpaceData& space) {
         const auto& [geometry, accuracy] = space;
-        put_count(geometry.dimension());
+        const bool has_cell = geometry.lattice() != nullptr;
+        put_count(geometry.dimension() + (has_cell ? in_cell : 0));
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            put(geometry.box().lower[axis]);
-            put(geometry.box().upper[axis]);
-            const auto& [lower, upper] = geometry.walls(axis);
+            put(geometry.cell().origin[axis]);
+            if (!has_cell) put(geometry.box().upper[axis]);
+            for (int n = 0; has_cell && n < geometry.dimension(); ++n) put(geometry.cell().vectors[axis][n]);
+            const auto& [lower, upper] = geometry.given_walls()[axis];
             put_count(static_cast<int>(lower) + n_boundaries * (static_cast<int>(lower) ^ static_cast<int>(upper)));
         }
         const auto& [tolerance, absolute_tolerance, kind, order, max_depth, max_memory_gb] = accuracy;
@@ -98,18 +103,23 @@ public:
     }
 
     SpacePtr take_space() {
-        const int dimension = take_count(3);
+        const int shape = take_count(in_cell + 3);
+        const int dimension = shape % in_cell;
+        const bool has_cell = shape > in_cell;
+        UnitCell cell;
         Box box;
         Walls walls{};
         for (int axis = 0; axis < dimension; ++axis) {
-            box.lower[axis] = take();
-            box.upper[axis] = take();
+            box.lower[axis] = cell.origin[axis] = take();
+            if (!has_cell) box.upper[axis] = take();
+            for (int n = 0; has_cell && n < dimension; ++n) cell.vectors[axis][n] = take();
             const int code = take_count(n_boundaries * n_boundaries - 1);
             walls[axis] = {static_cast<Boundary>(code % n_boundaries),
                            static_cast<Boundary>((code % n_boundaries) ^ (code / n_boundaries))};
         }
         const Accuracy accuracy{take(), take(), take_choice(Norm::h1), take_count(), take_count(), take()};
-        return facade::make_space(dimension, box, walls, accuracy);
+        return has_cell ? make_space_in_cell(dimension, cell, walls, accuracy)
+                        : facade::make_space(dimension, box, walls, accuracy);
     }
 
     Field take_field(const Call& call) {

@@ -8,11 +8,13 @@
 #include <utility>
 
 #include "function/calculus/calculus.hpp"
+#include "function/cells/cell_samples.hpp"
+#include "function/cells/cell_sources.hpp"
 #include "function/refinement/decompose.hpp"
-#include "function/sources/grid_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -20,6 +22,13 @@ namespace {
 /// For a source that is the same in every space.
 Recipe fixed_recipe(int dimension, Prepared prepared) {
     return {dimension, [fixed = std::move(prepared)](const SpacePtr&, Context&) { return fixed; }};
+}
+
+Recipe recipe_for_callable(int dimension, std::shared_ptr<const SampledSource> source) {
+    return {
+        dimension, [given = std::move(source)](const SpacePtr& space, Context&) {
+            return Prepared{space->geometry.lattice() != nullptr ? repeated_callable(space->geometry, given) : given};
+        }};
 }
 
 std::vector<Hint> checked(std::vector<Hint> hints) {
@@ -56,7 +65,7 @@ void inherit(Recipe& sum, const Recipe& term) {
     if (!sum.space) sum.space = term.space;
     if (!sum.layout.counts && sum.layout.atoms.empty()) sum.layout = term.layout;
     if (!sum.geometry) sum.geometry = term.geometry;
-    if (term.extent && !sum.space) sum.geometry = Geometry(3, joined(sum.geometry->box(), term.geometry->box()));
+    if (term.extent && !sum.space) sum.geometry = Geometry(3, joined(sum.geometry->bounds(), term.geometry->bounds()));
 }
 
 }  // namespace
@@ -71,20 +80,26 @@ RecipePtr shared(Recipe recipe) {
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the callable is empty; give one that returns the source's value");
     const FloatMode mode;
-    return shared(fixed_recipe(dimension, {callable_source(std::move(callable), checked(std::move(hints)))}));
+    return shared(recipe_for_callable(dimension, callable_source(std::move(callable), checked(std::move(hints)))));
 }
 
 RecipePtr from_batch(int dimension, BatchCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the batch's callable is empty; give one that fills in the values");
     const FloatMode mode;
-    return shared(fixed_recipe(dimension, {batch_source(std::move(callable), checked(std::move(hints)))}));
+    return shared(recipe_for_callable(dimension, batch_source(std::move(callable), checked(std::move(hints)))));
 }
 
 RecipePtr from_formula(int dimension, std::string_view text, const Definitions& definitions, std::vector<Hint> hints) {
     const FloatMode mode;
     check_definitions(definitions);
     const Formula parsed(text, definitions, dimension);
-    return shared(fixed_recipe(dimension, {formula_source(parsed, checked(std::move(hints)))}));
+    return shared({dimension, [=, copy = std::string(text), plain = formula_source(parsed, checked(std::move(hints)))](
+                                  const SpacePtr& space, Context&) {
+                       const Lattice* lattice = space->geometry.lattice();
+                       if (lattice == nullptr) return Prepared{plain};
+                       const Formula turned(copy, definitions, dimension, lattice->frame());
+                       return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
+                   }});
 }
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
@@ -101,7 +116,7 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
         throw InputError(fmt::format("found {} samples; give as many as the product of the shape", values.size()));
     }
     auto make = [counts, copy = std::vector(values.begin(), values.end())](const SpacePtr& space, Context& context) {
-        const GridSource spline = grid_source(*space, samples_spanning(space->geometry, counts, copy), context);
+        const GridSource spline = source_of_array(*space, counts, copy, context);
         return Prepared{spline.source, spline.warnings};
     };
     return shared({.dimension = dimension, .make = std::move(make), .layout = {counts}});
@@ -174,7 +189,7 @@ Bump bump_with_charge(int dimension, const Vector& at, double exponent, double c
 
 const Geometry& domain_of(const Recipe& recipe) {
     if (recipe.geometry) return *recipe.geometry;
-    throw InputError("only a molecule, a cube file or a function has a domain of its own; give the box yourself");
+    throw InputError("only a molecule, a grid's file or a function has a domain of its own; give the box yourself");
 }
 
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call) {

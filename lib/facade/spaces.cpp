@@ -14,4 +14,9 @@ SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
     return function::make_space(geometry, accuracy);
 }
 
+SpacePtr make_space_in_cell(int dimension, const UnitCell& cell, const Walls& walls, const Accuracy& accuracy) {
+    const FloatMode mode;
+    return facade::make_space(Geometry::of_cell(dimension, cell, walls), accuracy);
+}
+
 }  // namespace greenleaf::internal::facade

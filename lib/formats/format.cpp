@@ -9,19 +9,27 @@ namespace greenleaf::internal::formats {
 
 std::optional<FileFormat> format_of(const std::filesystem::path& file) {
     using enum FileFormat;
-    constexpr std::array<std::pair<std::string_view, FileFormat>, 8> extensions{{{".cube", cube},
-                                                                                 {".cub", cube},
-                                                                                 {".npy", npy},
-                                                                                 {".glf", glf},
-                                                                                 {".vti", vti},
-                                                                                 {".csv", csv},
-                                                                                 {".svg", svg},
-                                                                                 {".png", png}}};
+    constexpr std::array<std::pair<std::string_view, FileFormat>, 12> extensions{{{".cube", cube},
+                                                                                  {".cub", cube},
+                                                                                  {".npy", npy},
+                                                                                  {".glf", glf},
+                                                                                  {".vti", vti},
+                                                                                  {".csv", csv},
+                                                                                  {".svg", svg},
+                                                                                  {".png", png},
+                                                                                  {".xsf", xsf},
+                                                                                  {".locpot", locpot},
+                                                                                  {".chgcar", chgcar},
+                                                                                  {".chg", chgcar}}};
     const std::string given = lower_case(file.extension().string());
     for (const auto& [extension, format] : extensions) {
         if (given == extension) return format;
     }
-    return std::nullopt;
+    const std::string name = lower_case(file.filename().string());
+    const auto holds = [&](std::string_view part) { return name.find(part) != std::string::npos; };
+    const bool is_density = holds("chg") || holds("aeccar");
+    if (given == ".gz" || is_density == holds("locpot")) return std::nullopt;
+    return is_density ? chgcar : locpot;
 }
 
 }  // namespace greenleaf::internal::formats

@@ -13,7 +13,7 @@ namespace greenleaf::internal::formats {
 
 using GridCoordinates = std::array<std::vector<double>, 3>;
 
-/// Those that rounding has put outside the geometry's box are moved onto its walls.
+/// For a grid that is not skewed. Those that rounding has put outside a box are moved onto its walls.
 GridCoordinates coordinates_of(const UniformGrid& grid, const Geometry& geometry);
 
 /// Each point's components, which run fastest, or a scalar's values plus the potential of `nuclei`.
@@ -22,5 +22,12 @@ std::vector<double> sample_components(std::span<const Field> components, const G
                                       std::span<const Atom> nuclei = {});
 std::vector<double> sample_components(std::span<const Field> components, std::span<const Vector> points,
                                       Context& context, std::span<const Atom> nuclei = {});
+
+/// The same on a grid with any axes.
+std::vector<double> sample_components(std::span<const Field> components, const UniformGrid& grid, Context& context,
+                                      std::span<const Atom> nuclei = {});
+
+/// In the order of the values, for those from the first index `from` up to `to`.
+std::vector<Vector> points_of(const UniformGrid& grid, std::size_t from, std::size_t to);
 
 }  // namespace greenleaf::internal::formats

@@ -28,7 +28,7 @@ void check_name(std::string_view name) {
 /// Reads each definition once, before its first user. It keeps its own stack, so a chain of them may be of any length.
 class Compiler {
 public:
-    Compiler(const Definitions& definitions, int dimension) {
+    Compiler(const Definitions& definitions, int dimension, const Frame& frame = cartesian_frame) {
         constexpr std::array<std::string_view, 4> variables{"r", "x, r", "x, y, r", "x, y, z, r"};
         for (const auto& [name, text] : definitions) check_name(name);
         scope_.definitions = &definitions;
@@ -37,7 +37,7 @@ public:
         NodeId squared_distance = builder_.constant(0);
         for (int axis = dimension - 1; axis >= 0; --axis) {
             const NodeId coordinate = builder_.coordinate(axis);
-            scope_.values[axis_names[axis]] = coordinate;
+            scope_.values[axis_names[axis]] = frame == cartesian_frame ? coordinate : turned(frame, dimension, axis);
             squared_distance = builder_.add(squared_distance, builder_.power(coordinate, 2.0));
         }
         scope_.values["r"] =
@@ -70,6 +70,16 @@ private:
         std::vector<Token> tokens;
         std::size_t n_scanned = 0;
     };
+
+    /// The user's coordinate along `axis`.
+    NodeId turned(const Frame& frame, int dimension, int axis) {
+        NodeId sum = builder_.constant(0);
+        for (int own = dimension - 1; own >= 0; --own) {
+            if (frame[own][axis] == 0) continue;
+            sum = builder_.add(sum, builder_.multiply(builder_.constant(frame[own][axis]), builder_.coordinate(own)));
+        }
+        return sum;
+    }
 
     void open(const FormulaText& source) {
         if (!opened_.insert(source.definition).second) fail_on_circle(source.definition);
@@ -109,8 +119,8 @@ private:
 
 }  // namespace
 
-Program compile(std::string_view text, const Definitions& definitions, int dimension) {
-    Compiler compiler(definitions, dimension);
+Program compile(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame) {
+    Compiler compiler(definitions, dimension, frame);
     return compiler.finish(compiler.read({text}));
 }
 

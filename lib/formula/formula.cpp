@@ -40,8 +40,8 @@ private:
 
 }  // namespace
 
-Formula::Formula(std::string_view text, const Definitions& definitions, int dimension)
-    : program_(std::make_shared<const Program>(compile(text, definitions, dimension))) {}
+Formula::Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame)
+    : program_(std::make_shared<const Program>(compile(text, definitions, dimension, frame))) {}
 
 double Formula::operator()(const Vector& point) const {
     return value_at(*program_, point);

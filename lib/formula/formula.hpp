@@ -22,7 +22,8 @@ public:
     /// A formula in `r` and the first `dimension` of `x`, `y` and `z`. Throws `InputError` with a message to put after
     /// the formula's key, such as: unknown name "alpa" at character 6 of "exp(-alpa*r)"; did you mean "alpha"?
     /// A fault inside a definition starts with "define.NAME: ". Only the definitions in use are read.
-    Formula(std::string_view text, const Definitions& definitions, int dimension);
+    /// Its points are given by their components along the unit vectors of `frame`.
+    Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame = cartesian_frame);
 
     /// Need not be finite.
     [[nodiscard]] double operator()(const Vector& point) const;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <string_view>
 
 #include "basis/legendre.hpp"
@@ -11,6 +12,7 @@
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/system_memory.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -26,6 +28,12 @@ void require_same(std::string_view what, const Value& first, const Value& second
 
 std::string_view name_of(Norm norm) {
     return std::array{"l2", "max", "h1"}[static_cast<int>(norm)];
+}
+
+/// The brick's axes and the steps between bricks, unless they are those of a box.
+std::optional<std::array<Frame, 2>> tiling_of(const Geometry& geometry) {
+    if (!geometry.is_sheared() && !geometry.is_turned()) return std::nullopt;
+    return std::array{geometry.lattice()->frame(), geometry.lattice()->steps()};
 }
 
 }  // namespace
@@ -51,6 +59,8 @@ SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
 
 void require_same_box(const Geometry& first, const Geometry& second) {
     require_same("dimension", first.dimension(), second.dimension());
+    if (tiling_of(first) != tiling_of(second))
+        throw InputError("the spaces differ in their cell; give both the same vectors, origin and periodic axes");
     for (int axis = 0; axis < first.dimension(); ++axis) {
         require_same(fmt::format("the box's lower {}", "xyz"[axis]), first.box().lower[axis], second.box().lower[axis]);
         require_same(fmt::format("the box's upper {}", "xyz"[axis]), first.box().upper[axis], second.box().upper[axis]);

@@ -5,11 +5,48 @@
 #include <utility>
 
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::function {
 
 std::string describe(const Counts& counts, int dimension) {
     return fmt::format("{}", fmt::join(counts.begin(), counts.begin() + dimension, " x "));
+}
+
+UniformGrid grid_along(const Counts& counts, const Vector& first, const Frame& steps, int dimension, double slack) {
+    UniformGrid grid{.counts = counts, .first = first};
+    for (int axis = 0; axis < dimension; ++axis) {
+        const Vector& step = steps[axis];
+        grid.step[axis] = step[axis];
+        if (!(step[axis] > 0 && std::hypot(step[(axis + 1) % 3], step[(axis + 2) % 3]) <= slack * step[axis]))
+            return {counts, first, {}, steps};
+    }
+    return grid;
+}
+
+Frame steps_of(const UniformGrid& grid, int dimension) {
+    Frame steps = cartesian_frame;
+    for (int axis = 0; axis < dimension; ++axis) steps[axis][axis] = grid.step[axis];
+    return grid.skewed.value_or(steps);
+}
+
+Vector point_at(const UniformGrid& grid, const Vector& index) {
+    return moved(grid.first, 1, combined(steps_of(grid, 3), index));
+}
+
+UniformGrid grid_spanning(const UnitCell& cell, const Walls& walls, const Counts& counts, int dimension) {
+    Frame steps = cell.vectors;
+    for (int n = 0; n < dimension; ++n) {
+        const std::size_t n_steps = walls[n] == Boundary::periodic ? counts[n] : counts[n] - 1;
+        for (double& component : steps[n]) component /= static_cast<double>(n_steps);
+    }
+    return grid_along(counts, cell.origin, steps, dimension);
+}
+
+UnitCell cell_between(const UniformGrid& grid, const Box& range, int dimension) {
+    UnitCell cell{steps_of(grid, dimension), point_at(grid, range.lower)};
+    for (int n = 0; n < dimension; ++n) cell.vectors[n] = stretched(cell.vectors[n], range.upper[n] - range.lower[n]);
+    return cell;
 }
 
 UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts& counts) {
@@ -21,6 +58,11 @@ UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts
         if (n_steps > 0) grid.step[axis] = side / static_cast<double>(n_steps);
     }
     return grid;
+}
+
+UniformGrid grid_spanning(const Geometry& geometry, const Counts& counts) {
+    if (geometry.lattice() == nullptr) return grid_spanning(geometry, geometry.box(), counts);
+    return grid_spanning(geometry.cell(), geometry.given_walls(), counts, geometry.dimension());
 }
 
 Box box_around(const UniformGrid& grid) {
@@ -40,13 +82,13 @@ Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::ve
         throw InputError(fmt::format("{} samples do not fill a grid of {}", values.size(), shape));
     }
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (counts[axis] == 1 && !geometry.wraps(axis)) {
+        if (counts[axis] == 1 && geometry.given_walls()[axis] != Boundary::periodic) {
             throw InputError(
                 fmt::format("a grid of {} has one sample along {}; it needs at least one at each end of the axis",
                             shape, axis_name(axis)));
         }
     }
-    return {grid_spanning(geometry, geometry.box(), counts), geometry.box(), std::move(values)};
+    return {grid_spanning(geometry, counts), geometry.box(), std::move(values)};
 }
 
 }  // namespace greenleaf::internal::function

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,7 +29,24 @@ struct UniformGrid {
     Counts counts{1, 1, 1};
     Vector first{};
     Vector step{};
+
+    /// The steps as vectors, unless they point along x, y and z. Then `step` is not used.
+    std::optional<Frame> skewed{};
 };
+
+/// The grid with these steps, which is not skewed if they point along x, y and z to within `slack` of their length.
+UniformGrid grid_along(const Counts& counts, const Vector& first, const Frame& steps, int dimension, double slack = 0);
+
+Frame steps_of(const UniformGrid& grid, int dimension);
+
+/// The point with an index that need not be whole.
+Vector point_at(const UniformGrid& grid, const Vector& index);
+
+/// The grid along the vectors of `cell` that includes both ends of each, but omits the end of a periodic one.
+UniformGrid grid_spanning(const UnitCell& cell, const Walls& walls, const Counts& counts, int dimension);
+
+/// The cell from the index `range.lower` to `range.upper`.
+UnitCell cell_between(const UniformGrid& grid, const Box& range, int dimension);
 
 inline double coordinate(const UniformGrid& grid, int axis, std::size_t index) {
     return grid.first[axis] + static_cast<double>(index) * grid.step[axis];
@@ -36,6 +54,9 @@ inline double coordinate(const UniformGrid& grid, int axis, std::size_t index) {
 
 /// The grid that includes both ends of each axis of `box`, but omits the upper end of a whole period of `geometry`.
 UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts& counts);
+
+/// The same for the whole box, or along the vectors of a cell.
+UniformGrid grid_spanning(const Geometry& geometry, const Counts& counts);
 
 /// The box that extends half a step beyond the outer points.
 Box box_around(const UniformGrid& grid);
@@ -47,7 +68,7 @@ struct Samples {
     std::vector<double> values;
 };
 
-/// An array's samples, which span the geometry's box. Throws `InputError` if `values` does not fit `counts`.
+/// An array's samples, which span the geometry's box or cell. Throws `InputError` if `values` does not fit `counts`.
 Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::vector<double> values);
 
 }  // namespace greenleaf::internal::function

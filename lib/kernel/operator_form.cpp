@@ -156,6 +156,8 @@ OperatorForm projector_form(const KernelSpec& spec, const Geometry& geometry) {
     const int dimension = geometry.dimension();
     if (dimension == 1) throw InputError("divergence_free: the domain is 1D, but must be 2D or 3D");
     require_no_mirrors(geometry, "divergence_free");
+    if (geometry.is_sheared() || geometry.is_turned())
+        throw InputError("divergence_free: it takes no cell that is skewed or turned; give a box along x, y and z");
     std::vector<Coupling> couplings;
     for (int n = 0; n < dimension * dimension; ++n) {
         Coupling& part = couplings.emplace_back(Coupling{n / dimension, n % dimension, {}});

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "greenleaf/errors.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -60,6 +61,55 @@ Geometry::Geometry(int dimension, const Box& box, const Walls& walls)
         walls_[axis] = Boundary::free;
         delay_[axis] = std::numeric_limits<int>::max();
     }
+}
+
+Geometry Geometry::of_cell(int dimension, const UnitCell& cell, const Walls& walls) {
+    auto lattice = std::make_shared<const Lattice>(dimension, cell, walls);
+    Geometry geometry(dimension, lattice->brick(), lattice->brick_walls());
+    for (int axis = 0; axis < dimension; ++axis) geometry.sheared_[axis] = lattice->is_sheared(axis);
+    geometry.lattice_ = std::move(lattice);
+    return geometry;
+}
+
+Geometry Geometry::with_walls(const Walls& walls) const {
+    return lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls);
+}
+
+Geometry Geometry::widened() const {
+    Geometry wide = *this;
+    wide.sheared_ = {};
+    for (int axis = 0; axis < dimension_; ++axis) {
+        if (sheared_[axis]) {
+            wide.box_.lower[axis] -= side(axis) / 2;
+            wide.box_.upper[axis] += side(axis) / 2;
+            wide.walls_[axis] = Boundary::free;
+            wide.length_ = std::max(wide.length_, wide.side(axis));
+        } else {
+            ++wide.delay_[axis];
+        }
+    }
+    const int least = std::ranges::min(wide.delay_);
+    for (int axis = 0; axis < dimension_; ++axis) wide.delay_[axis] -= least;
+    return wide;
+}
+
+bool Geometry::is_turned() const {
+    return lattice_ && lattice_->frame() != cartesian_frame;
+}
+
+UnitCell Geometry::cell() const {
+    if (lattice_) return lattice_->cell();
+    UnitCell sides{.origin = box_.lower};
+    for (int axis = 0; axis < dimension_; ++axis) sides.vectors[axis][axis] = side(axis);
+    return sides;
+}
+
+const Walls& Geometry::given_walls() const {
+    return lattice_ ? lattice_->walls() : walls_;
+}
+
+Box Geometry::bounds() const {
+    return lattice_ ? bounds_of(lattice_->cell(), dimension_) : box_;
 }
 
 double Geometry::volume() const {
@@ -118,8 +168,54 @@ bool Geometry::contains(const Vector& point) const {
     return true;
 }
 
+bool Geometry::holds(const Vector& given) const {
+    return lattice_ ? lattice_->placed(given).has_value() : contains(given);
+}
+
+Vector Geometry::placed(const Vector& given) const {
+    if (const std::optional<Vector> point = lattice_ ? lattice_->placed(given) : std::nullopt) return *point;
+    if (!lattice_ && contains(given)) return given;
+    throw InputError(
+        fmt::format("the point {} is outside the domain, which {}", describe_given(given), describe_extent()));
+}
+
+std::string Geometry::describe_domain() const {
+    const Walls& walls = given_walls();
+    std::string names;
+    std::string vectors;
+    bool all_alike = true;
+    for (int axis = 0; axis < dimension_; ++axis) {
+        names += lattice_ ? fmt::format(", {} along {}", name_of(walls[axis]), "abc"[axis])
+                          : fmt::format(", {} in {}", name_of(walls[axis]), "xyz"[axis]);
+        vectors += fmt::format(" {}", describe_given(cell().vectors[axis]));
+        all_alike = all_alike && walls[axis] == walls[0].lower;
+    }
+    if (all_alike) names = fmt::format(", {}", name_of(walls[0]));
+    if (lattice_) return fmt::format("cell{} from {}{}", vectors, describe_given(cell().origin), names);
+    return fmt::format("{} to {}{}", describe(box_.lower), describe(box_.upper), names);
+}
+
+std::string Geometry::describe_extent() const {
+    std::string text;
+    int n_periodic = 0;
+    for (int axis = 0; lattice_ && axis < dimension_; ++axis) {
+        if (walls_[axis] == Boundary::periodic) {
+            ++n_periodic;
+            continue;
+        }
+        text += fmt::format("runs from {:.9g} to {:.9g} along {}, and ", box_.lower[axis], box_.upper[axis],
+                            describe_given(lattice_->frame()[axis]));
+    }
+    if (n_periodic > 0) return text + fmt::format("repeats for up to {:g} cells", farthest_image);
+    return fmt::format("runs from {} to {}", describe(box_.lower), describe(box_.upper));
+}
+
 std::string Geometry::describe(const Vector& point) const {
-    return fmt::format("({:.9g})", fmt::join(point.begin(), point.begin() + dimension_, ", "));
+    return describe_given(lattice_ ? combined(lattice_->frame(), point) : point);
+}
+
+std::string Geometry::describe_given(const Vector& given) const {
+    return fmt::format("({:.9g})", fmt::join(given.begin(), given.begin() + dimension_, ", "));
 }
 
 }  // namespace greenleaf::internal::tree

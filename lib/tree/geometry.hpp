@@ -3,6 +3,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,8 @@ using Vector = std::array<double, 3>;
 using Index = std::array<std::int64_t, 3>;
 
 using Walls = std::array<Ends, 3>;
+
+inline constexpr Walls all_periodic{Boundary::periodic, Boundary::periodic, Boundary::periodic};
 
 inline bool has_end(const Ends& ends, Boundary wall) {
     return ends.lower == wall || ends.upper == wall;
@@ -45,6 +48,19 @@ inline Vector centre_of(const Box& box) {
     return centre;
 }
 
+/// A vector for each axis. Those that a space lacks are the axes' own unit vectors.
+using Frame = std::array<Vector, 3>;
+
+inline constexpr Frame cartesian_frame{{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+/// The points origin + a vectors[0] + b vectors[1] + c vectors[2], with a, b and c from 0 to 1.
+struct UnitCell {
+    Frame vectors = cartesian_frame;
+    Vector origin{};
+};
+
+class Lattice;
+
 /// Names a family: the boxes on `level` whose parent has the index `at`. Level 0's one family holds the root box.
 struct Key {
     int level = 0;
@@ -54,15 +70,44 @@ struct Key {
 
 /// The user's box and how the tree divides it. A short axis is left whole until the others have been halved down to
 /// about its length, so boxes become near cubes in a slab or a needle too.
+///
+/// In a cell, the box is the brick of its `Lattice`. Then all that the engine holds is in the brick's frame, and the
+/// user's points come in through `placed`.
 class Geometry {
 public:
     /// Throws `InputError` unless the dimension is 1 to 3 and each side is finite and positive.
     Geometry(int dimension, const Box& box, const Walls& walls = {});
 
+    /// `walls` has an entry for each of the cell's vectors. Throws `InputError` as a `Lattice` does.
+    static Geometry of_cell(int dimension, const UnitCell& cell, const Walls& walls);
+
+    /// The same box or cell with other walls.
+    [[nodiscard]] Geometry with_walls(const Walls& walls) const;
+
+    /// With half a side more, and free walls, at both ends of each sheared axis. Its small boxes are those of this.
+    [[nodiscard]] Geometry widened() const;
+
+    /// Null unless the user gave a cell.
+    [[nodiscard]] const Lattice* lattice() const { return lattice_.get(); }
+
+    /// Whether the next brick along a periodic axis is shifted sideways, so that the axis does not wrap.
+    [[nodiscard]] bool is_sheared(int axis) const { return sheared_[axis]; }
+    [[nodiscard]] bool is_sheared() const { return sheared_[1] || sheared_[2]; }
+
+    /// Whether the box's axes are other than x, y and z.
+    [[nodiscard]] bool is_turned() const;
+
+    /// The domain as the user gave it. A box is the cell of its sides.
+    [[nodiscard]] UnitCell cell() const;
+    [[nodiscard]] const Walls& given_walls() const;
+
+    /// The smallest box along x, y and z around that.
+    [[nodiscard]] Box bounds() const;
+
     [[nodiscard]] int dimension() const { return dimension_; }
     [[nodiscard]] const Box& box() const { return box_; }
     [[nodiscard]] const Ends& walls(int axis) const { return walls_[axis]; }
-    [[nodiscard]] bool wraps(int axis) const { return walls_[axis].lower == Boundary::periodic; }
+    [[nodiscard]] bool wraps(int axis) const { return walls_[axis].lower == Boundary::periodic && !sheared_[axis]; }
     [[nodiscard]] bool is_open(int axis) const { return has_end(walls_[axis], Boundary::free); }
     [[nodiscard]] double side(int axis) const { return box_.upper[axis] - box_.lower[axis]; }
     [[nodiscard]] double volume() const;
@@ -93,8 +138,19 @@ public:
     /// Whether `point` lies in the box or, up to rounding, on its walls.
     [[nodiscard]] bool contains(const Vector& point) const;
 
-    /// `point` as "(x, y)", for messages.
+    /// Where a point of the user's, or its image in a cell, lies in the box. Throws `InputError` unless it `holds` it.
+    [[nodiscard]] Vector placed(const Vector& given) const;
+    [[nodiscard]] bool holds(const Vector& given) const;
+
+    /// The corners or the vectors, and the walls, in one line.
+    [[nodiscard]] std::string describe_domain() const;
+
+    /// As "runs from (0, 0) to (1, 1)", to follow "the domain" in a message about a point that it does not hold.
+    [[nodiscard]] std::string describe_extent() const;
+
+    /// A point of the box, or one of the user's, as "(x, y)" in the user's frame, for messages.
     [[nodiscard]] std::string describe(const Vector& point) const;
+    [[nodiscard]] std::string describe_given(const Vector& given) const;
 
 private:
     int dimension_;
@@ -102,6 +158,8 @@ private:
     Walls walls_;
     double length_ = 0;
     std::array<int, 3> delay_{};
+    std::array<bool, 3> sheared_{};
+    std::shared_ptr<const Lattice> lattice_;
 };
 
 /// The family into which the box in `lane` of `family` splits. Its `at` is that box's index.

@@ -20,6 +20,7 @@ from ._calculus import (
     map,
     multiply,
     norm,
+    plane_average,
     truncate,
 )
 from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
@@ -43,8 +44,8 @@ __all__ = [
     "Molecule", "Operator", "Progress", "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace",
     "WaveletCoefficients", "apply_each", "bound_states", "combine", "derivative", "divergence", "dot", "esp",
     "execution", "gradient", "inner_products", "integral", "kernels", "kinetic_matrix", "leaves",
-    "linear_combination", "load", "map", "measure_error", "multiply", "norm", "orthonormalize", "project",
-    "project_each", "run", "save", "save_esp", "solve_dielectric", "truncate", "wavelet_coefficients",
+    "linear_combination", "load", "map", "measure_error", "multiply", "norm", "orthonormalize", "plane_average",
+    "project", "project_each", "run", "save", "save_esp", "solve_dielectric", "truncate", "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

@@ -81,3 +81,10 @@ def divergence(field: Sequence[Function], **execution: Unpack[Execution]) -> Fun
     components = components_of(field)
     with calling(execution) as caller:
         return functions_of([_core.divergence(caller, [field_of(it) for it in components])], components)[0]
+
+
+def plane_average(function: Function, axis: int | None = None, **execution: Unpack[Running]) -> Function:
+    """The exact mean over the planes across an axis or a cell's vector, by default the last, as a function of the height."""
+    field = field_of(function)
+    with calling(cast(Execution, execution)) as caller:
+        return functions_of([_core.plane_average(caller, field, function.space.dimension - 1 if axis is None else axis)])[0]

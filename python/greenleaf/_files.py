@@ -36,8 +36,8 @@ def save(
 ) -> None:
     """Writes a function or a vector field, whole or not at all.
 
-    The extension picks the format: .glf holds the function exactly; .cube, .npy, .vti and .csv hold its values on a
-    grid; .svg and .png are pictures.
+    The extension picks the format: .glf holds the function exactly; .cube, .xsf, .npy, .vti, .csv and a file named
+    LOCPOT hold its values on a grid; .svg and .png are pictures.
 
     Args:
         points, lower, upper: The grid's counts and corners.

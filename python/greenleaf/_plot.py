@@ -32,6 +32,8 @@ def _fixed_axes(function: Function, plane: Mapping[str, float] | None) -> dict[i
 def _leaves_cut(function: Function, fixed: dict[int, float]) -> tuple[Array, Array]:
     """The corners of the leaves that the slice passes through."""
     space = function.space
+    if space.cell:  # its leaves may lie at any slant
+        return np.empty((0, space.dimension)), np.empty((0, space.dimension))
     rows = np.asarray(_core.leaf_boxes(function._field)).reshape(-1, 1 + 2 * space.dimension)
     lower, upper = np.split(rows[:, 1:], 2, axis=1)
     cut = np.ones(len(rows), dtype=bool)

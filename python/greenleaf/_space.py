@@ -13,12 +13,13 @@ Norm = Literal["l2", "max", "h1"]
 
 
 class Space:
-    """A box, its walls, and the accuracy of all that is computed on it. It never changes.
+    """A box or a cell, its walls, and the accuracy of all that is computed on it. It never changes.
 
     Args:
         lower, upper: The box's corners, with 1 to 3 coordinates.
+        cell, origin: In their place, the 2 or 3 vectors of a lattice, and the corner from which they start.
         boundary: "free", "periodic", "dirichlet" or "neumann", or a list with one for each axis. An axis may have a
-            pair, such as ("dirichlet", "free"), of its lower and its upper wall.
+            pair, such as ("dirichlet", "free"), of its lower and its upper wall. By default a box is free, and a cell periodic.
         tolerance: The error allowed, as a part of a result's size.
         absolute_tolerance: An error that is always small enough. The larger of the two applies.
         norm: How errors are measured: "l2" on average, "max" at the worst point, or "h1" with the slopes.
@@ -26,11 +27,14 @@ class Space:
         max_depth: How often the box may be halved.
         max_memory_gb: The most memory for one call; by default half of the machine's.
 
-    Each argument is also an attribute, with the value that was chosen.
+    Each argument is also an attribute, with the value that was chosen. For a cell, `lower` and `upper` are the corners
+    of the box around it.
     """
 
     lower: tuple[float, ...]
     upper: tuple[float, ...]
+    cell: tuple[tuple[float, ...], ...] | None
+    origin: tuple[float, ...] | None
     boundary: tuple[str | tuple[str, str], ...]
     tolerance: float
     absolute_tolerance: float
@@ -42,10 +46,12 @@ class Space:
 
     def __init__(
         self,
-        lower: ArrayLike,
-        upper: ArrayLike,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
         *,
-        boundary: str | Sequence[str | Sequence[str]] = "free",
+        cell: ArrayLike | None = None,
+        origin: ArrayLike | None = None,
+        boundary: str | Sequence[str | Sequence[str]] | None = None,
         tolerance: float = 1e-6,
         absolute_tolerance: float = 0,
         norm: Norm = "l2",
@@ -54,7 +60,7 @@ class Space:
         max_memory_gb: float | None = None,
     ) -> None:
         job = {
-            "domain": {"lower": lower, "upper": upper, "boundary": boundary},
+            "domain": {"lower": lower, "upper": upper, "cell": cell, "origin": origin, "boundary": boundary},
             "tolerance": tolerance,
             "absolute_tolerance": absolute_tolerance,
             "norm": norm,
@@ -98,7 +104,8 @@ class Space:
     def __repr__(self) -> str:
         walls = self.boundary[0] if len(set(self.boundary)) == 1 else self.boundary
         floor = f", absolute_tolerance={self.absolute_tolerance!r}" if self.absolute_tolerance else ""
+        where = f"cell={self.cell}, origin={self.origin}" if self.cell else f"{self.lower}, {self.upper}"
         return (
-            f"Space({self.lower}, {self.upper}, boundary={walls!r}, tolerance={self.tolerance!r}{floor}, "
+            f"Space({where}, boundary={walls!r}, tolerance={self.tolerance!r}{floor}, "
             f"norm={self.norm!r}, order={self.order})"
         )

@@ -106,6 +106,9 @@ void bind_calculus(py::module_& module) {
     module.def("derivative", [](Caller& caller, const Field& field, int axis) {
         return caller.run([&](const Call& call) { return facade::derivative(field, axis, call); });
     });
+    module.def("plane_average", [](Caller& caller, const Field& field, int axis) {
+        return caller.run([&](const Call& call) { return facade::plane_average(field, axis, call); });
+    });
     module.def("divergence", [](Caller& caller, Fields components) {
         return caller.run([&](const Call& call) { return facade::divergence(components, call); });
     });

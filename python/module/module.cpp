@@ -35,7 +35,10 @@ void translate(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-
 
 py::dict describe_space(const HeldSpace& space) {
     const auto& [geometry, accuracy] = *space.data;
-    py::dict settings = describe_domain(geometry);
+    py::dict settings = describe_domain(geometry, true);
+    settings["cell"] = py::none();
+    settings["origin"] = py::none();
+    settings.attr("update")(describe_domain(geometry));
     settings["tolerance"] = accuracy.tolerance;
     settings["absolute_tolerance"] = accuracy.absolute_tolerance;
     settings["norm"] = keys::norms()[static_cast<int>(accuracy.norm)];

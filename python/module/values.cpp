@@ -69,18 +69,26 @@ Json json_of(py::handle value, const std::string& name) {
     return convert(value, name, 0);
 }
 
-py::dict describe_domain(const Geometry& geometry) {
-    py::list lower;
-    py::list upper;
+py::dict describe_domain(const Geometry& geometry, bool as_box) {
     py::list boundary;
+    py::list vectors;
+    const UnitCell cell = geometry.cell();
+    const auto as_tuple = [&](const Vector& vector) {
+        py::list numbers;
+        for (int axis = 0; axis < geometry.dimension(); ++axis) numbers.append(vector[axis]);
+        return py::tuple(numbers);
+    };
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        lower.append(geometry.box().lower[axis]);
-        upper.append(geometry.box().upper[axis]);
-        const auto& [first, second] = geometry.walls(axis);
+        vectors.append(as_tuple(cell.vectors[axis]));
+        const auto& [first, second] = geometry.given_walls()[axis];
         boundary.append(first == second ? py::cast(name_of(first)) : py::make_tuple(name_of(first), name_of(second)));
     }
-    return py::dict(py::arg("lower") = py::tuple(lower), py::arg("upper") = py::tuple(upper),
-                    py::arg("boundary") = py::tuple(boundary));
+    if (geometry.lattice() != nullptr && !as_box) {
+        return py::dict(py::arg("cell") = py::tuple(vectors), py::arg("origin") = as_tuple(cell.origin),
+                        py::arg("boundary") = py::tuple(boundary));
+    }
+    return py::dict(py::arg("lower") = as_tuple(geometry.bounds().lower),
+                    py::arg("upper") = as_tuple(geometry.bounds().upper), py::arg("boundary") = py::tuple(boundary));
 }
 
 }  // namespace greenleaf::internal::python

@@ -47,8 +47,8 @@ private:
 /// From dicts, lists, paths, NumPy's arrays and so on. A member that is `None` is left out. `name` begins complaints.
 Json json_of(py::handle value, const std::string& name);
 
-/// As the members of a job's `domain`.
-py::dict describe_domain(const Geometry& geometry);
+/// As the members of a job's `domain`; `as_box` gives the corners of the box around a cell.
+py::dict describe_domain(const Geometry& geometry, bool as_box = false);
 
 void bind_sources(py::module_& module);
 void bind_functions(py::module_& module);

@@ -38,6 +38,7 @@ program module_test
 
     call test_plans()
     call test_functions()
+    call test_cell()
     call test_failures()
 
 contains
@@ -154,6 +155,25 @@ contains
         call h%destroy()
         call slopes(1)%destroy()
         call slopes(2)%destroy()
+    end subroutine
+
+    ! A wave along the second reciprocal vector of an oblique lattice, which is (0, 2 pi / 3).
+    subroutine test_cell()
+        real(real64), parameter :: vectors(2, 2) = reshape([2, 0, 1, 3], [2, 2]), turn = 8 * atan(1.0_real64)
+        type(greenleaf_grid_plan) :: plan
+        type(greenleaf_space) :: space
+        real(real64) :: density(8, 40), potential(8, 40)
+        integer :: j
+        density = spread([(cos(turn * j / 40), j = 0, 39)], 1, 8)
+        call plan%create_cell(vectors, [8, 40], '{"operator": {"kind": "poisson"}}')
+        call plan%apply(density, potential)
+        call require(all(abs(potential * (turn / 3)**2 - density) < 1e-5_real64), 'a wave in a cell')
+        call plan%destroy()
+        call space%create_cell(vectors, '{"origin": [1, 1]}', stat, message)
+        call require(stat == greenleaf_ok, 'a space in a cell')
+        call space%destroy()
+        call space%create_cell(0 * vectors, stat=stat, errmsg=message)
+        call require_refusal('volume')
     end subroutine
 
     subroutine test_failures()

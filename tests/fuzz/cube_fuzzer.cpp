@@ -13,6 +13,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         const Cube cube = parse_cube(decode_text(bytes, "input"), "input", options, context);
         require(cube.values.size() == n_points(cube.header.grid.counts));
         require(std::ranges::all_of(cube.values, [](double value) { return std::isfinite(value); }));
-        require(std::ranges::min(cube.header.grid.step) > 0);
+        require(cube.header.grid.skewed || std::ranges::min(cube.header.grid.step) > 0);
     });
 }

@@ -9,6 +9,7 @@
 #include "formats/read/elements.hpp"
 #include "formats/sampling.hpp"
 #include "formats/text.hpp"
+#include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formats {
@@ -131,6 +132,19 @@ std::vector<AtomMark> marks_of(std::span<const Atom> atoms, const OutputPlan& pl
     return marks;
 }
 
+/// Walks along a line through a cell, whose leaves lie at any slant to it, in steps that are a part of the leaf there.
+void walk_through_leaves(const Field& field, const OutputPlan& plan, int n_per_leaf, std::vector<double>& places) {
+    const Geometry& geometry = field.space->geometry;
+    const int axis = plan.open_axes[0];
+    const double least = 1e-12 * std::max(std::abs(plan.box.lower[axis]), std::abs(plan.box.upper[axis]));
+    constexpr std::size_t most_places = 1 << 22;  // a line through very many cells shows no single peak
+    for (Vector at = plan.box.lower; at[axis] < plan.box.upper[axis] && places.size() < most_places;) {
+        places.push_back(at[axis]);
+        const int level = leaf_at(field, geometry.placed(at)).family->key.level;
+        at[axis] += std::max(least, geometry.narrowest(level) * geometry.length() / n_per_leaf);
+    }
+}
+
 /// The pixels' centres and the frame's ends, and more in each small leaf, so that no narrow peak falls between them.
 std::vector<double> curve_coordinates(std::span<const Field> components, const OutputPlan& plan,
                                       std::vector<double> centres) {
@@ -144,7 +158,10 @@ std::vector<double> curve_coordinates(std::span<const Field> components, const O
         }
         return true;
     };
-    for (const Field& field : components) visit_boxes(*field.root, space.geometry, plan.box, add_leaf);
+    for (const Field& field : components) {
+        space.geometry.lattice() != nullptr ? walk_through_leaves(field, plan, n_per_leaf, centres)
+                                            : visit_boxes(*field.root, space.geometry, plan.box, add_leaf);
+    }
     centres.insert(centres.end(), {plan.box.lower[axis], plan.box.upper[axis]});
     std::ranges::sort(centres);
     centres.erase(std::unique(centres.begin(), centres.end()), centres.end());
@@ -247,7 +264,8 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, st
         picture.up = scale_along(plan.open_axes[1]);
         add_colours(picture, components, plan, atoms.nuclei, context);
     }
-    if (atoms.nuclei.empty()) picture.outlines = outlines_of(components, plan, picture);
+    if (atoms.nuclei.empty() && components.front().space->geometry.lattice() == nullptr)
+        picture.outlines = outlines_of(components, plan, picture);
     picture.atoms = marks_of(atoms.shown, plan);
     return picture;
 }

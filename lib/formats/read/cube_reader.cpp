@@ -5,94 +5,20 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <utility>
 
 #include "formats/limits.hpp"
 #include "formats/read/elements.hpp"
+#include "formats/read/numbers.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
-#include "tasks/graph.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// A few milliseconds of parsing.
-constexpr std::size_t bytes_per_task = 1 << 20;
-
-constexpr std::string_view whitespace = " \t\n";
-constexpr std::string_view decimal_digits = "0123456789";
-
-bool is_blank(char character) {
-    return character == ' ' || character == '\n' || character == '\t';
-}
-
-bool is_sign(char character) {
-    return character == '-' || character == '+';
-}
-
-/// Fortran drops the letter from an exponent of three digits: 0.33004-101. In 1.0-100.5 a second number begins.
-bool has_bare_exponent(std::string_view mantissa, std::string_view rest) {
-    const bool ends_after_three_digits = std::min(rest.find_first_not_of(decimal_digits, 1), rest.size()) == 4 &&
-                                         (rest.size() == 4 || is_blank(rest[4]) || is_sign(rest[4]));
-    return ends_after_three_digits && mantissa.find('.') != std::string_view::npos &&
-           mantissa.find_first_of("eEdD") == std::string_view::npos;
-}
-
-/// Numbers that touch are told apart by the second one's sign; without a sign they cannot be.
-std::optional<LeadingNumber> leading_value(std::string_view text) {
-    const auto number = leading_number(text);
-    if (!number || number->length == text.size() || is_blank(text[number->length])) return number;
-    const std::string_view mantissa = text.substr(0, number->length);
-    const std::string_view rest = text.substr(number->length);
-    if (!is_sign(rest[0])) return std::nullopt;
-    if (!has_bare_exponent(mantissa, rest)) return number;
-    const auto value = parse_number(fmt::format("{}e{}", mantissa, rest.substr(0, 4)));
-    return value ? std::optional(LeadingNumber{*value, mantissa.size() + 4}) : std::nullopt;
-}
-
-struct Numbers {
-    std::vector<double> values;
-    std::string_view fault;  ///< The first word that is not a number, where reading stopped.
-};
-
-Numbers numbers_in(std::string_view text) {
-    Numbers numbers;
-    numbers.values.reserve(text.size() / 12);  // the usual field has 13 characters
-    while (!text.empty()) {
-        if (is_blank(text[0])) {
-            text.remove_prefix(1);
-        } else if (const auto number = leading_value(text)) {
-            numbers.values.push_back(number->value);
-            text.remove_prefix(number->length);
-        } else {
-            numbers.fault = text.substr(0, text.find_first_of(whitespace));
-            break;
-        }
-    }
-    return numbers;
-}
-
 bool is_integer(double value) {
     return std::abs(value) <= std::numeric_limits<int>::max() && value == std::trunc(value);
-}
-
-/// Whether the text stops inside its last number: no line break follows, and those before all have a longer exponent.
-bool ends_inside_a_number(std::string_view text) {
-    constexpr int n_compared = 6;
-    if (text.empty() || is_blank(text.back())) return false;
-    const auto take_exponent_length = [&text] {
-        text = trim(text);
-        const std::string_view word = text.substr(text.find_last_of(whitespace) + 1);
-        text.remove_suffix(word.size());
-        return word.size() - std::min(word.find_last_of("eEdD"), word.size());
-    };
-    constexpr std::size_t whole = std::string_view("E-05").size();
-    if (take_exponent_length() >= whole) return false;
-    for (int i = 0; i < n_compared; ++i) {
-        if (take_exponent_length() < whole) return false;
-    }
-    return true;
 }
 
 /// The next line that is not blank, or nothing at the end.
@@ -104,7 +30,7 @@ std::string_view take_record(std::string_view& text) {
 
 /// The numbers on an atom's line, of which the first may be spelt as a symbol. Empty if there is anything else.
 std::vector<double> atom_columns(std::string_view line) {
-    const std::string_view label = line.substr(0, line.find_first_of(whitespace));
+    const std::string_view label = line.substr(0, line.find_first_of(" \t"));
     const std::optional<int> number = atomic_number(label);
     auto [columns, fault] = numbers_in(line.substr(number ? label.size() : 0));
     if (!fault.empty()) return {};
@@ -176,29 +102,15 @@ private:
             const auto record = read_record(4, 4, fmt::format("the count and step vector along {}", axis_name(axis)));
             has_negative_count |= record[0] < 0;
             header_.grid.counts[axis] = static_cast<std::size_t>(std::abs(record[0]));
-            header_.grid.step[axis] = record[1 + axis];
             steps[axis] = {record[1], record[2], record[3]};
             lines[axis] = line_;
         }
-        for (int axis = 0; axis < 3; ++axis) require_aligned(steps, axis, lines[axis]);
+        if (!spans_a_volume(steps))
+            fail_at(lines[0], "the three steps span no volume; none may be zero, or lie in the plane of the others");
+        constexpr double rounding = 1e-5;  // one unit of the sixth decimal in a step of 0.1
+        header_.grid = grid_along(header_.grid.counts, header_.grid.first, steps, 3, rounding);
         if (const auto fault = grid_size_fault(header_.grid.counts, 3)) fail_at(lines[0], *fault);
         return has_negative_count;
-    }
-
-    void require_aligned(const std::array<Vector, 3>& steps, int axis, std::string_view line) const {
-        constexpr double rounding = 1e-5;  // one unit of the sixth decimal in a step of 0.1
-        const auto dot = [](const Vector& a, const Vector& b) {
-            return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
-        };
-        const Vector& step = steps[axis];
-        if (step[axis] > 0 && std::hypot(step[(axis + 1) % 3], step[(axis + 2) % 3]) <= rounding * step[axis]) return;
-        const bool skewed = std::ranges::any_of(steps, [&](const Vector& other) {
-            return &other != &step &&
-                   std::abs(dot(step, other)) > rounding * std::sqrt(dot(step, step) * dot(other, other));
-        });
-        fail_at(line,
-                fmt::format("{}the step ({}) does not point along +{}; resample on a grid whose axes are x, y and z",
-                            skewed ? "the axes are not orthogonal: " : "", joined(step, ", "), axis_name(axis)));
     }
 
     /// All lines must have the columns of the first, or one that had lost a coordinate would pass for a short one.
@@ -241,6 +153,7 @@ private:
         };
         scale(header_.grid.first);
         scale(header_.grid.step);
+        if (header_.grid.skewed) std::ranges::for_each(*header_.grid.skewed, scale);
         for (Atom& atom : header_.atoms) scale(atom.at);
     }
 
@@ -255,33 +168,17 @@ private:
 
     /// Memory is taken for the values that the file holds, never for those that its header claims.
     std::vector<double> read_values(std::size_t component, Context& context) const {
-        std::vector<std::string_view> pieces;
-        for (std::string_view rest = rest_; !rest.empty(); rest.remove_prefix(pieces.back().size())) {
-            pieces.push_back(rest.substr(0, rest.find_first_of(whitespace, bytes_per_task)));
-        }
-        std::vector<Numbers> parts(pieces.size());
-        for_each_index(context, "read cube", pieces.size(), [&](std::size_t i) { parts[i] = numbers_in(pieces[i]); });
-        require_all_values(parts);
-
-        std::vector<double> values;
-        values.reserve(n_points(header_.grid.counts));
-        std::size_t next = component;
-        for (Numbers& part : parts) {
-            for (; next < part.values.size(); next += n_components_) values.push_back(part.values[next]);
-            next -= part.values.size();
-            part = {};
-        }
-        return values;
+        auto [values, fault] = many_numbers_in(rest_, context);
+        if (!fault.empty()) fail_at(fault, fmt::format("{} is not a finite number such as 1.5E-03", in_quotes(fault)));
+        require_all_values(values.size());
+        const std::size_t count = n_points(header_.grid.counts);
+        for (std::size_t n = 0; n_components_ > 1 && n < count; ++n) values[n] = values[n * n_components_ + component];
+        values.resize(count);
+        values.shrink_to_fit();
+        return std::move(values);
     }
 
-    void require_all_values(std::span<const Numbers> parts) const {
-        std::size_t n_found = 0;
-        for (const auto& [values, fault] : parts) {
-            if (!fault.empty()) {
-                fail_at(fault, fmt::format("{} is not a finite number such as 1.5E-03", in_quotes(fault)));
-            }
-            n_found += values.size();
-        }
+    void require_all_values(std::size_t n_found) const {
         const std::size_t n_declared = n_points(header_.grid.counts) * n_components_;
         const std::string_view last_line = trim(text_).substr(trim(text_).size());
         if (n_found != n_declared) {

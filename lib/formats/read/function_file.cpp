@@ -8,11 +8,11 @@
 #include "formats/format.hpp"
 #include "formats/glf.hpp"
 #include "formats/limits.hpp"
-#include "formats/read/cube_reader.hpp"
+#include "formats/read/crystal_file.hpp"
 #include "formats/read/molecule_file.hpp"
 #include "formats/read/npy_reader.hpp"
 #include "formats/text.hpp"
-#include "function/sources/grid_source.hpp"
+#include "function/cells/cell_samples.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formats {
@@ -28,12 +28,37 @@ auto naming(const FunctionFile& file, const Step& step) {
     }
 }
 
-void take_cube(FunctionFile& file, Cube cube) {
+void take_grid(FunctionFile& file, Cube cube) {
     file.description = std::move(cube.description);
     file.dimension = 3;
-    file.geometry = naming(file, [&] { return Geometry(3, box_around(cube.header.grid)); });
     file.layout = {cube.header.grid.counts, cube.header.grid, std::move(cube.header.atoms)};
     file.values = std::move(cube.values);
+}
+
+void take_cube(FunctionFile& file, Cube cube) {
+    const UniformGrid grid = cube.header.grid;
+    take_grid(file, std::move(cube));
+    for (int axis = 0; axis < 3; ++axis) {
+        file.support.lower[axis] = -0.5;
+        file.support.upper[axis] = static_cast<double>(grid.counts[axis]) - 0.5;
+    }
+    file.geometry = naming(file, [&] {
+        return grid.skewed ? Geometry::of_cell(3, cell_between(grid, file.support, 3), {})
+                           : Geometry(3, box_around(grid));
+    });
+}
+
+void take_crystal(FunctionFile& file, CrystalFile crystal) {
+    const UniformGrid grid = crystal.cube.header.grid;
+    take_grid(file, std::move(crystal.cube));
+    file.is_crystal = crystal.repeats;
+    file.warnings = std::move(crystal.warnings);
+    Walls walls{};
+    for (int axis = 0; axis < 3; ++axis) {
+        file.support.upper[axis] = static_cast<double>(grid.counts[axis] - (crystal.repeats[axis] ? 0 : 1));
+        if (crystal.repeats[axis]) walls[axis] = Boundary::periodic;
+    }
+    file.geometry = naming(file, [&] { return Geometry::of_cell(3, cell_between(grid, file.support, 3), walls); });
 }
 
 void take_array(FunctionFile& file, Array array) {
@@ -62,6 +87,8 @@ void take_fields(FunctionFile& file, std::vector<Field> fields, std::optional<in
 }
 
 FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
+    const auto is_box = [](const Geometry& one) { return !one.is_sheared() && !one.is_turned(); };
+    if (!is_box(*file.geometry) || !is_box(geometry)) require_same_box(*file.geometry, geometry);
     const Box& saved = file.geometry->box();
     for (int axis = 0; axis < file.dimension; ++axis) {
         if (saved.lower[axis] == geometry.box().lower[axis] && saved.upper[axis] == geometry.box().upper[axis])
@@ -82,15 +109,18 @@ FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
 
 FileSources sampled_sources(FunctionFile& file, const SpaceData& space, Context& context) {
     const std::optional<UniformGrid>& grid = file.layout.grid;
-    Samples samples = grid ? Samples{*grid, box_around(*grid), std::move(file.values)}
-                           : samples_spanning(space.geometry, *file.layout.counts, std::move(file.values));
-    GridSource spline = grid_source(space, std::move(samples), context);
+    const bool is_plain_cube = grid && file.geometry->lattice() == nullptr && space.geometry.lattice() == nullptr;
+    GridSource spline =
+        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), std::move(file.values)}, context)
+        : grid ? source_of_samples(space, {*grid, file.support, file.is_crystal, std::move(file.values)}, context)
+               : source_of_array(space, *file.layout.counts, std::move(file.values), context);
+    add_warnings(spline.warnings, file.warnings);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
     return {{std::move(spline.source)}, std::move(spline.warnings)};
 }
 
 constexpr std::string_view readable_formats =
-    "a function is read from a Gaussian cube, a Molden, an fchk, a .npy or a .glf file";
+    "a function is read from a Gaussian cube, an XSF, a CHGCAR, a LOCPOT, a Molden, an fchk, a .npy or a .glf file";
 
 /// Text has no magic number, so what has none is taken for a cube until its text says otherwise.
 FileFormat format_by_magic(std::string_view bytes) {
@@ -99,34 +129,52 @@ FileFormat format_by_magic(std::string_view bytes) {
     return bytes.starts_with(npy_magic) ? FileFormat::npy : FileFormat::cube;
 }
 
+/// A name says only whether a file of VASP's holds a density or a potential, and the content tells all else.
+void take_text(FunctionFile& file, std::string_view text, std::optional<FileFormat> named, const CubeOptions& options,
+               Context& context) {
+    const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", file.name, why)); };
+    if (named == FileFormat::cube) return take_cube(file, parse_cube(text, file.name, options, context));
+    if (named == FileFormat::xsf) return take_crystal(file, parse_xsf(text, file.name, options, context));
+    const bool is_vasp = looks_like_vasp(text);
+    if (!(named && is_vasp)) {
+        file.molecule = parse_molecule(text, file.name, context);
+        if (file.molecule && (options.units || options.component))
+            refuse(R"(a molecule's file takes "orbital" and "spin", not "units" or "component")");
+        if (file.molecule) return;
+        if (looks_like_cube(text)) return take_cube(file, parse_cube(text, file.name, options, context));
+        if (looks_like_xsf(text)) return take_crystal(file, parse_xsf(text, file.name, options, context));
+    }
+    if (named) {
+        const VaspKind kind = named == FileFormat::chgcar ? VaspKind::density : VaspKind::potential;
+        return take_crystal(file, parse_vasp(text, file.name, kind, options, context));
+    }
+    if (is_vasp) {
+        refuse(
+            "this seems to be a file of VASP's, and only its name can tell a density from a potential; put either "
+            "CHGCAR or LOCPOT in the name");
+    }
+    refuse(
+        fmt::format("{}, and this is none of them; a cube has two lines of comments, then the number of atoms and the "
+                    "origin, then the axes",
+                    readable_formats));
+}
+
 }  // namespace
 
 FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context) {
+    using enum FileFormat;
     FunctionFile result;
     result.name = file.string();
     const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", result.name, why)); };
-    const std::optional<FileFormat> named = format_of(file);
-    if (named && named != FileFormat::cube && named != FileFormat::npy && named != FileFormat::glf) {
-        refuse(readable_formats);
-    }
+    const std::optional<FileFormat> named =
+        format_of(lower_case(file.extension().string()) == ".gz" ? file.stem() : file);
+    if (named && (named == vti || named == csv || is_picture(*named))) refuse(readable_formats);
     std::string bytes = read_file(file, max_data_bytes);
-    const FileFormat format = named.value_or(format_by_magic(bytes));
-    if (format == FileFormat::cube) {
-        const std::string text = decode_text(std::move(bytes), result.name);
-        if (!named) result.molecule = parse_molecule(text, result.name, context);
-        if (result.molecule && (options.units || options.component)) {
-            refuse(R"(a molecule's file takes "orbital" and "spin", not "units" or "component")");
-        }
-        if (result.molecule) return result;
-        if (!named && !looks_like_cube(text)) {
-            refuse(
-                fmt::format("{}, and this is none of them; a cube has two lines of comments, then the number of "
-                            "atoms and the origin, then the axes",
-                            readable_formats));
-        }
-        take_cube(result, parse_cube(text, result.name, options, context));
+    const FileFormat format = named && named != chgcar && named != locpot ? *named : format_by_magic(bytes);
+    if (format == cube || format == xsf) {
+        take_text(result, decode_text(std::move(bytes), result.name), named, options, context);
     } else if (options.units) {
-        refuse("\"units\" is only for cube files; other files are in the units of the domain");
+        refuse("\"units\" is only for cube files, XSF and VASP's; other files are in the units of the domain");
     } else if (format == FileFormat::glf) {
         take_fields(result, decode_glf(bytes, result.name, context), options.component);
     } else if (options.component) {

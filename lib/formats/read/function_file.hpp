@@ -14,19 +14,22 @@
 
 namespace greenleaf::internal::formats {
 
-/// The contents of a .cube, .npy or .glf file, or else a molecule's.
+/// The contents of a grid's file or a .glf file, or else a molecule's.
 struct FunctionFile {
     std::string name;
     std::string description;  ///< One line for the summary; for a cube it says that lengths are in bohr.
     int dimension = 0;
     std::optional<Geometry> geometry;  ///< The default domain. An array has none, and a cube's walls are free.
     SourceLayout layout;
+    Box support;                       ///< Of a grid, in steps from its first sample.
+    std::array<bool, 3> is_crystal{};  ///< The file says that its samples are one period.
+    std::vector<std::string> warnings;
     std::vector<double> values;            ///< The samples of a cube or an array.
     std::vector<Field> fields;             ///< The components of a saved function.
     std::optional<MoleculeData> molecule;  ///< If it has one, nothing but the name is filled in.
 };
 
-/// The extension picks the format, or the content where that names none. `units` is for cubes alone; `component` also
+/// The extension picks the format, or the content where that names none. `units` is for grids in text; `component` also
 /// picks from a saved vector field. Throws `InputError`, beginning with the file's name.
 FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context);
 

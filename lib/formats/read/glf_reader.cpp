@@ -94,6 +94,12 @@ private:
         accuracy.norm = glf_norms[take_byte("norm", 0, glf_norms.size() - 1)];
         accuracy.tolerance = take<double>();
         accuracy.absolute_tolerance = take<double>();
+        const bool has_cell = version_ > 1 && take_byte("mark of a cell", 0, 1) == 1;
+        UnitCell cell;
+        for (int n = 0; has_cell && n < dimension; ++n) {
+            cell.origin[n] = take<double>();
+            for (int axis = 0; axis < dimension; ++axis) cell.vectors[n][axis] = take<double>();
+        }
         Box box;
         Walls kinds{};
         std::array<int, 3> delays{};
@@ -104,8 +110,14 @@ private:
             if (version_ > 1) kinds[axis].upper = glf_walls[take_byte("kind of wall", 0, glf_walls.size() - 1)];
             delays[axis] = take<std::uint8_t>();
         }
-        const Geometry geometry(dimension, box, kinds);
+        const Geometry geometry =
+            has_cell ? Geometry::of_cell(dimension, cell, kinds) : Geometry(dimension, box, kinds);
         for (int axis = 0; axis < dimension; ++axis) {
+            const Box& brick = geometry.box();
+            const double moved_by =
+                std::abs(box.lower[axis] - brick.lower[axis]) + std::abs(box.upper[axis] - brick.upper[axis]);
+            if (!(moved_by <= 1e-9 * (geometry.length() + std::abs(brick.lower[axis]))))
+                throw InputError("its box is not the one that its cell calls for");
             if (delays[axis] != glf_delay(geometry, axis)) {
                 throw InputError(fmt::format("leaves {} whole on {} levels, where its box calls for {}",
                                              axis_name(axis), delays[axis], glf_delay(geometry, axis)));

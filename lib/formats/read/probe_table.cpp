@@ -248,9 +248,9 @@ private:
         Vector point{};
         for (std::size_t axis = 0; axis < dimension_; ++axis)
             point[axis] = number_in(cells[layout.columns[axis]], axis);
-        if (!geometry_->contains(point)) {
-            fail(fmt::format("{} lies outside the domain, which runs from {} to {}", geometry_->describe(point),
-                             geometry_->describe(geometry_->box().lower), geometry_->describe(geometry_->box().upper)));
+        if (!geometry_->holds(point)) {
+            fail(fmt::format("{} lies outside the domain, which {}", geometry_->describe_given(point),
+                             geometry_->describe_extent()));
         }
         return point;
     }

@@ -11,10 +11,10 @@
 namespace greenleaf::internal::formats {
 
 void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, std::span<const double> values,
-               Context& context) {
+               Context& context, std::string_view first_name) {
     const std::size_t n_components = values.size() / points.size();
-    std::string header;
-    for (int axis = 0; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
+    std::string header = fmt::format("{},", first_name);
+    for (int axis = 1; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
     for (std::size_t c = 0; c < n_components; ++c) {
         header += n_components == 1 ? "value," : fmt::format("value_{},", c + 1);
     }

@@ -28,15 +28,15 @@ std::string header_text(const CubeHeader& header, std::size_t n_components) {
     text += fmt::format("{:5}{}", header.atoms.size(), vector_fields(header.grid.first));
     text += n_components > 1 ? fmt::format("{:5}\n", n_components) : "\n";
     for (int axis = 0; axis < 3; ++axis) {
-        Vector step{};
-        step[axis] = header.grid.step[axis];
-        text += fmt::format("{:5}{}\n", header.grid.counts[axis], vector_fields(step));
+        text += fmt::format("{:5}{}\n", header.grid.counts[axis], vector_fields(steps_of(header.grid, 3)[axis]));
     }
     for (const Atom& atom : header.atoms) {
         text += fmt::format("{:5}{}{}\n", atom.number, length_field(atom.charge), vector_fields(atom.at));
     }
     return text;
 }
+
+}  // namespace
 
 /// As Fortran's E13.5 for five decimals, but with a space in front however long the exponent.
 void append_value(std::string& text, double value, int n_decimals) {
@@ -47,15 +47,17 @@ void append_value(std::string& text, double value, int n_decimals) {
     text.append(field.data(), end);
 }
 
-}  // namespace
+/// Rounding takes at most a twentieth of the tolerance.
+int decimals_for(double tolerance) {
+    return std::clamp(static_cast<int>(std::ceil(0.999 - std::log10(tolerance))), 5, 16);
+}
 
 void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
                 Context& context) {
     constexpr std::size_t values_per_line = 6;
     const std::size_t n_components = values.size() / n_points(header.grid.counts);
     const std::size_t row_length = header.grid.counts[2] * n_components;
-    // Rounding takes at most a twentieth of the tolerance.
-    const int n_decimals = std::clamp(static_cast<int>(std::ceil(0.999 - std::log10(tolerance))), 5, 16);
+    const int n_decimals = decimals_for(tolerance);
     file.write(header_text(header, n_components));
     const auto encode = [&](std::size_t begin, std::size_t end) {
         std::string text;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <string>
 
 #include "formats/cube.hpp"
 #include "formats/files.hpp"
@@ -12,5 +13,11 @@ namespace greenleaf::internal::formats {
 /// with the usual six digits, or with more if rounding would come near `tolerance`.
 void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
                 Context& context);
+
+// For other formats with such numbers.
+
+/// With those digits, and a blank in front.
+void append_value(std::string& text, double value, int n_decimals);
+int decimals_for(double tolerance);
 
 }  // namespace greenleaf::internal::formats

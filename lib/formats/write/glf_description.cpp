@@ -19,7 +19,8 @@ std::string describe_glf(std::span<const Field> components) {
     std::string text =
         fmt::format("saved {} in {}D, format version {}\n", components.size() > 1 ? "vector field" : "function",
                     geometry.dimension(), glf_version_for(geometry));
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+    if (geometry.lattice() != nullptr) text += fmt::format("domain     {}\n", geometry.describe_domain());
+    for (int axis = 0; geometry.lattice() == nullptr && axis < geometry.dimension(); ++axis) {
         text += fmt::format("{:<11}{} to {}, {}\n", axis_name(axis), geometry.box().lower[axis],
                             geometry.box().upper[axis], name_of(geometry.walls(axis)));
     }

@@ -24,11 +24,17 @@ void append_space(std::string& bytes, const SpaceData& space) {
     append_byte(bytes, glf_code(glf_norms, accuracy.norm));
     append_bytes(bytes, accuracy.tolerance);
     append_bytes(bytes, accuracy.absolute_tolerance);
+    if (glf_version_for(geometry) > 1) append_byte(bytes, geometry.lattice() != nullptr);
+    for (int n = 0; geometry.lattice() != nullptr && n < geometry.dimension(); ++n) {
+        const UnitCell cell = geometry.cell();
+        append_bytes(bytes, cell.origin[n]);
+        for (int axis = 0; axis < geometry.dimension(); ++axis) append_bytes(bytes, cell.vectors[n][axis]);
+    }
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         append_bytes(bytes, geometry.box().lower[axis]);
         append_bytes(bytes, geometry.box().upper[axis]);
-        append_byte(bytes, glf_code(glf_walls, geometry.walls(axis).lower));
-        if (glf_version_for(geometry) > 1) append_byte(bytes, glf_code(glf_walls, geometry.walls(axis).upper));
+        append_byte(bytes, glf_code(glf_walls, geometry.given_walls()[axis].lower));
+        if (glf_version_for(geometry) > 1) append_byte(bytes, glf_code(glf_walls, geometry.given_walls()[axis].upper));
         append_byte(bytes, glf_delay(geometry, axis));
     }
 }
@@ -56,7 +62,7 @@ int glf_version_for(const Geometry& geometry) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (geometry.walls(axis).lower != geometry.walls(axis).upper) return 2;
     }
-    return 1;
+    return geometry.lattice() != nullptr ? 2 : 1;
 }
 
 std::string encode_glf(std::span<const Field> components) {

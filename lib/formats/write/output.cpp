@@ -11,13 +11,17 @@
 #include "formats/files.hpp"
 #include "formats/glf.hpp"
 #include "formats/sampling.hpp"
+#include "formats/write/crystal_writers.hpp"
 #include "formats/write/csv.hpp"
 #include "formats/write/cube_writer.hpp"
 #include "formats/write/npy_writer.hpp"
 #include "formats/write/planning.hpp"
 #include "formats/write/vti.hpp"
+#include "function/cells/plane_average.hpp"
+#include "function/sources/source.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/nuclei.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -60,35 +64,36 @@ std::vector<std::size_t> array_shape(const OutputRequest& request, const Counts&
     return shape;
 }
 
-std::vector<Vector> points_of(const GridCoordinates& grid) {
-    std::vector<Vector> points;
-    points.reserve(grid[0].size() * grid[1].size() * grid[2].size());
-    for (const double x : grid[0]) {
-        for (const double y : grid[1]) {
-            for (const double z : grid[2]) points.push_back({x, y, z});
-        }
-    }
-    return points;
-}
+/// The coordinate of a plane average.
+constexpr std::string_view height_name = "height";
 
 void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan& plan,
                 std::span<const Field> components, const OutputDefaults& defaults, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
-    const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
-    const std::vector<double> values = sample_components(components, coordinates, context, defaults.nuclei);
-    if (plan.format == FileFormat::cube) {
+
+    const std::vector<double> values = sample_components(components, plan.grid, context, defaults.nuclei);
+    if (plan.format == FileFormat::cube || plan.format == FileFormat::xsf || plan.format == FileFormat::locpot) {
         const CubeHeader header{with_all_steps(plan.grid), defaults.source.atoms};
         const auto [least, most] = std::ranges::minmax(values);
         const double tolerance =
             defaults.nuclei.empty() ? accuracy.tolerance : defaults.absolute_tolerance / std::max({1.0, -least, most});
-        write_cube(file, header, values, tolerance, context);
+        if (plan.format == FileFormat::cube) write_cube(file, header, values, tolerance, context);
+        if (plan.format == FileFormat::xsf) write_xsf(file, header, plan.repeats, values, tolerance, context);
+        if (plan.format == FileFormat::locpot) write_locpot(file, header, values, tolerance, context);
     } else if (plan.format == FileFormat::npy) {
         write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size()), values,
                   context);
     } else if (plan.format == FileFormat::vti) {
         write_vti(file, with_all_steps(plan.grid), values, context);
     } else {
-        write_csv(file, geometry.dimension(), points_of(coordinates), values, context);
+        std::vector<Vector> points;
+        if (plan.grid.skewed) {
+            points = points_of(plan.grid, 0, plan.grid.counts[0]);
+        } else {
+            const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
+            append_points({coordinates[0], coordinates[1], coordinates[2]}, points);
+        }
+        write_csv(file, geometry.dimension(), points, values, context, request.average ? height_name : "x");
     }
 }
 
@@ -109,6 +114,14 @@ void check_outputs(std::span<const OutputRequest> requests, const Geometry& geom
 bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     const OutputPlan plan = plan_output(request, geometry, defaults);
     if (plan.at_probes || is_picture(plan.format)) return false;
+    if (plan.grid.skewed) {
+        return std::ranges::any_of(defaults.nuclei, [&](const Atom& atom) {
+            Vector index = components_in(dual_of(*plan.grid.skewed), moved(atom.at, -1, plan.grid.first));
+            for (int axis = 0; axis < 3; ++axis)
+                index[axis] = std::clamp(std::round(index[axis]), 0.0, static_cast<double>(plan.grid.counts[axis] - 1));
+            return is_on_nucleus({&atom, 1}, point_at(plan.grid, index));
+        });
+    }
     const GridCoordinates grid = coordinates_of(plan.grid, geometry);
     return std::ranges::any_of(defaults.nuclei, [&](const Atom& atom) {
         Vector nearest{};
@@ -120,8 +133,12 @@ bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const
 
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,
                   Context& context) {
+    const OutputPlan plan = plan_output(request, components.front().space->geometry, defaults);
+    std::vector<Field> averages(request.average ? components.size() : 0);
+    for (std::size_t n = 0; n < averages.size(); ++n)
+        averages[n] = plane_average(components[n], *request.average, context);
+    if (request.average) components = averages;
     const Geometry& geometry = components.front().space->geometry;
-    const OutputPlan plan = plan_output(request, geometry, defaults);
     OutputFile file(request.file);
     if (plan.format == FileFormat::glf) {
         file.write(encode_glf(components));
@@ -129,8 +146,10 @@ void write_output(const OutputRequest& request, std::span<const Field> component
         const std::vector<double> values = sample_components(components, defaults.probes, context, defaults.nuclei);
         write_csv(file, geometry.dimension(), defaults.probes, values, context);
     } else if (is_picture(plan.format)) {
-        const Picture picture =
-            picture_of(components, plan, request.title, context, {defaults.source.atoms, defaults.nuclei});
+        const PictureAtoms atoms{defaults.source.atoms, defaults.nuclei};
+        Picture picture =
+            picture_of(components, plan, request.title, context, request.average ? PictureAtoms() : atoms);
+        if (request.average) picture.across.label = height_name;
         file.write(plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture));
     } else {
         write_grid(file, request, plan, components, defaults, context);

@@ -26,7 +26,8 @@ struct OutputRequest {
     std::vector<double> lower;
     std::vector<double> upper;
     std::optional<Slice> slice;
-    std::string title;  ///< Of a picture.
+    std::string title;             ///< Of a picture.
+    std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
 };
 
 /// What outputs take from the rest of the job.

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "formats/limits.hpp"
+#include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -33,14 +36,17 @@ const char* grid_key(const OutputRequest& request) {
 
 FileFormat checked_format(const OutputRequest& request, int dimension) {
     const std::optional<FileFormat> format = format_of(request.file);
-    if (!format) {
-        refuse("file",
-               fmt::format("{}: the extension picks the format, and must be .cube, .npy, .vti, .csv, .svg, .png "
-                           "or .glf",
-                           request.file.string()));
+    if (!format || format == FileFormat::chgcar) {
+        refuse("file", fmt::format("{}: the extension picks the format, and must be .cube, .xsf, .npy, .vti, .csv, "
+                                   ".svg, .png or .glf, unless the name is a LOCPOT's",
+                                   request.file.string()));
     }
     if (*format == FileFormat::cube && dimension != 3) {
         refuse("file", fmt::format("{}: a cube is 3D, but the domain is {}D; write .npy, .vti or .csv",
+                                   request.file.string(), dimension));
+    }
+    if ((*format == FileFormat::xsf || *format == FileFormat::locpot) && dimension != 3) {
+        refuse("file", fmt::format("{}: this format is 3D, but the function is {}D; write .npy, .vti or .csv",
                                    request.file.string(), dimension));
     }
     if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
@@ -58,17 +64,18 @@ Vector corner(std::string_view key, std::span<const double> given, const Vector&
     Vector point{};
     std::ranges::copy(given, point.begin());
     const Box& domain = geometry.box();
-    if (!geometry.contains(point)) {
-        refuse(key, fmt::format("{} lies outside the domain, which runs from {} to {}", geometry.describe(point),
-                                geometry.describe(domain.lower), geometry.describe(domain.upper)));
+    if (!geometry.holds(point)) {
+        refuse(key, fmt::format("{} lies outside the domain, which {}", geometry.describe_given(point),
+                                geometry.describe_extent()));
     }
+    if (geometry.lattice() != nullptr) return point;
     for (int axis = 0; axis < 3; ++axis) point[axis] = std::clamp(point[axis], domain.lower[axis], domain.upper[axis]);
     return point;
 }
 
 /// As much of the source's view as lies in the domain. A slice may lie outside it.
 Box default_box(const OutputRequest& request, const Geometry& geometry, const SourceLayout& source) {
-    Box box = geometry.box();
+    Box box = geometry.bounds();
     for (int axis = 0; source.view && axis < geometry.dimension(); ++axis) {
         const double lower = std::max(box.lower[axis], source.view->lower[axis]);
         const double upper = std::min(box.upper[axis], source.view->upper[axis]);
@@ -92,7 +99,7 @@ Box box_of(const OutputRequest& request, const Geometry& geometry, const Box& fa
     const auto [axis, at] = *request.slice;
     if (geometry.dimension() != 3)
         refuse("slice", fmt::format("is for 3D, and the domain is {}D", geometry.dimension()));
-    if (!(at >= box.lower[axis] && at <= box.upper[axis])) {
+    if (geometry.lattice() == nullptr && !(at >= box.lower[axis] && at <= box.upper[axis])) {
         refuse("slice", fmt::format("{} = {} misses the box, which runs from {} to {}", axis_name(axis), at,
                                     box.lower[axis], box.upper[axis]));
     }
@@ -178,14 +185,65 @@ UniformGrid pixel_centres(const Box& box, const Counts& counts) {
 }
 
 bool lies_in(const UniformGrid& grid, const Geometry& geometry) {
-    Vector last{};
-    for (int axis = 0; axis < 3; ++axis) last[axis] = coordinate(grid, axis, grid.counts[axis] - 1);
-    return geometry.contains(grid.first) && geometry.contains(last);
+    for (unsigned corner = 0; corner < n_lanes; ++corner) {
+        Vector index{};
+        for (unsigned axis = 0; axis < 3; ++axis)
+            index[axis] = static_cast<double>((corner >> axis & 1U) * (grid.counts[axis] - 1));
+        if (!geometry.holds(point_at(grid, index))) return false;
+    }
+    return true;
+}
+
+/// Whether as many steps as the grid has points along `axis` make that vector of the domain's cell.
+bool fills_cell(const UniformGrid& grid, const Geometry& geometry, int axis) {
+    const Vector step = steps_of(grid, 3)[axis];
+    return length_of(moved(geometry.cell().vectors[axis], -static_cast<double>(grid.counts[axis]), step)) <=
+           1e-9 * length_of(step);
+}
+
+/// The whole domain along the vectors of its cell, on the source's own grid where that will do.
+OutputPlan plan_whole_cell(OutputPlan plan, const OutputRequest& request, const Geometry& geometry,
+                           const SourceLayout& source) {
+    const int dimension = geometry.dimension();
+    const Walls walls = plan.format == FileFormat::locpot ? all_periodic : geometry.given_walls();
+    bool keeps_grid = request.points.empty() && source.grid && dimension == 3 && lies_in(*source.grid, geometry);
+    plan.box = geometry.bounds();
+    for (int axis = 0; axis < dimension; ++axis) {
+        plan.open_axes.push_back(axis);
+        plan.repeats[axis] = walls[axis] == Boundary::periodic;
+        keeps_grid = keeps_grid &&
+                     (plan.repeats[axis] ? fills_cell(*source.grid, geometry, axis) : source.grid->counts[axis] > 1);
+    }
+    const Counts counts =
+        request.points.empty() ? default_counts_of(plan, source) : given_counts(request.points, plan, dimension);
+    require_within_limits(counts, plan.format, dimension);
+    plan.grid = keeps_grid ? *source.grid : grid_spanning(geometry.cell(), walls, counts, dimension);
+    if (!lies_in(plan.grid, geometry)) {
+        refuse("file",
+               "the cell is only nearly normal to its walls, so its grid would cross them; give its vectors more "
+               "digits, or give lower and upper");
+    }
+    return plan;
+}
+
+OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const OutputDefaults& defaults) {
+    if (!defaults.nuclei.empty())
+        refuse("average", "is not for the task esp; apply the operator coulomb to a density with its nuclei");
+    if (request.slice) refuse("slice", "an average over planes is a curve; leave this key out");
+    const Geometry line = [&] {
+        try {
+            return line_across(geometry, *std::exchange(request.average, std::nullopt));
+        } catch (const InputError& error) {
+            refuse("average", error.what());
+        }
+    }();
+    return plan_output(request, line, {});
 }
 
 }  // namespace
 
 OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
+    if (request.average) return plan_average(request, geometry, defaults);
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
     if (plan.format == FileFormat::glf && !defaults.nuclei.empty()) {
@@ -197,8 +255,26 @@ OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, c
     plan.at_probes = plan.format == FileFormat::csv && is_plain && !defaults.probes.empty();
     if (plan.format == FileFormat::glf || plan.at_probes) return plan;
 
+    const bool names_part = !request.lower.empty() || !request.upper.empty() || request.slice;
+    const bool is_crystals = plan.format == FileFormat::xsf || plan.format == FileFormat::locpot;
+    if (names_part && plan.format == FileFormat::locpot)
+        refuse("file", "a LOCPOT holds the whole cell; leave lower, upper and slice out, or write .xsf or .cube");
+    if (!names_part &&
+        (is_crystals || (geometry.lattice() != nullptr && !is_picture(plan.format) && plan.format != FileFormat::vti)))
+        return plan_whole_cell(plan, request, geometry, defaults.source);
+
     plan.box = box_of(request, geometry, default_box(request, geometry, defaults.source));
     find_open_axes(plan);
+    if (plan.format == FileFormat::xsf && plan.open_axes.size() < 3)
+        refuse("file", "an XSF grid needs a volume; write a plane as .cube, .npy or .vti");
+    if (geometry.lattice() != nullptr &&
+        !lies_in({{2, 2, 2}, plan.box.lower, moved(plan.box.upper, -1, plan.box.lower)}, geometry)) {
+        refuse(
+            request.slice ? "slice" : "lower",
+            fmt::format("the box from {} to {} leaves the domain, which {}; give a lower and an upper corner within it",
+                        geometry.describe_given(plan.box.lower), geometry.describe_given(plan.box.upper),
+                        geometry.describe_extent()));
+    }
     const std::optional<UniformGrid>& grid = defaults.source.grid;
     if (plan.format == FileFormat::cube && is_plain && grid && lies_in(*grid, geometry)) {
         plan.grid = *grid;
@@ -207,7 +283,8 @@ OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, c
     const Counts counts = request.points.empty() ? default_counts_of(plan, defaults.source)
                                                  : given_counts(request.points, plan, geometry.dimension());
     require_within_limits(counts, plan.format, geometry.dimension());
-    plan.grid = is_picture(plan.format) ? pixel_centres(plan.box, counts) : grid_spanning(geometry, plan.box, counts);
+    const Geometry view = geometry.lattice() != nullptr ? Geometry(geometry.dimension(), geometry.bounds()) : geometry;
+    plan.grid = is_picture(plan.format) ? pixel_centres(plan.box, counts) : grid_spanning(view, plan.box, counts);
     return plan;
 }
 

@@ -4,12 +4,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
+#include "tree/lattice.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
@@ -48,16 +51,66 @@ struct Profile {
     double mean_square = 0;
 };
 
+/// A Gaussian, and the axes along which its images are summed with it.
+struct WrappedBump : Bump {
+    std::array<bool, 3> wraps{};
+    double outside = 0;  ///< The squared distance to the domain of the nearest of all its images.
+};
+
+/// Whether the images of `bump` along an axis add up to a constant.
+bool is_flat_over(const Bump& bump, double period) {
+    return std::pow(std::numbers::pi / period, 2) / bump.exponent > last_exponent;
+}
+
+double distance(const Geometry& geometry, const WrappedBump& bump, const Box& box, int axis) {
+    double offset = bump.at[axis] - (box.lower[axis] + box.upper[axis]) / 2;
+    if (bump.wraps[axis]) offset = std::remainder(offset, geometry.side(axis));
+    return std::max(0.0, std::abs(offset) - (box.upper[axis] - box.lower[axis]) / 2);
+}
+
+double squared_distance(const Geometry& geometry, const WrappedBump& bump, const Box& box) {
+    double sum = 0;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) sum += std::pow(distance(geometry, bump, box, axis), 2);
+    return sum;
+}
+
+/// `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
+std::vector<WrappedBump> images_of(const Geometry& geometry, const Bump& bump) {
+    const Lattice* lattice = geometry.lattice();
+    WrappedBump first{bump};
+    if (lattice != nullptr) first.at = lattice->wrapped(components_in(lattice->frame(), bump.at));
+    bool is_flat = true;  // along the axes so far, where a shift then changes nothing
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        first.wraps[axis] = geometry.wraps(axis) || (geometry.is_sheared(axis) && is_flat);
+        is_flat = is_flat && is_flat_over(bump, geometry.side(axis));
+        const double turns = std::floor((first.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
+        if (geometry.wraps(axis)) first.at[axis] -= turns * geometry.side(axis);
+    }
+    first.outside = squared_distance(geometry, first, geometry.box());
+    std::vector<WrappedBump> images{first};
+    const double reach = std::sqrt(last_exponent / bump.exponent);
+    for (int axis = geometry.dimension() - 1; axis > 0; --axis) {
+        if (!geometry.is_sheared(axis) || first.wraps[axis]) continue;
+        for (const WrappedBump& image : std::exchange(images, {})) {
+            const double place = (image.at[axis] - geometry.box().lower[axis]) / geometry.side(axis);
+            const double margin = reach / geometry.side(axis);
+            for (int n = static_cast<int>(std::ceil(-margin - place)); n <= 1 + margin - place; ++n)
+                images.emplace_back(image).at = moved(image.at, n, lattice->steps()[axis]);
+        }
+    }
+    return images;
+}
+
 class GaussianSource final : public ProjectedSource {
 public:
-    GaussianSource(const Geometry& geometry, Norm norm, std::vector<Bump> bumps)
+    GaussianSource(const Geometry& geometry, Norm norm, std::vector<WrappedBump> bumps)
         : geometry_(geometry), norm_(norm), bumps_(std::move(bumps)) {}
 
     double project(const Box& box, int order, std::span<double> coefficients) const override {
         std::ranges::fill(coefficients, 0);
         const int dimension = geometry_.dimension();
         double hidden = 0;
-        for (const Bump& bump : bumps_) {
+        for (const WrappedBump& bump : bumps_) {
             if (!reaches(bump, box)) continue;
             // Absent axes come first, so that the innermost loop is a long one.
             std::array<Profile, 3> profiles{};
@@ -87,7 +140,7 @@ public:
 
     [[nodiscard]] double hidden_height(const Box& box, int order) const override {
         double sum = 0;
-        for (const Bump& bump : bumps_) {
+        for (const WrappedBump& bump : bumps_) {
             const auto [height, sharpness] = peak_in(bump, box, order);
             if (sharpness > 1) sum += height;
         }
@@ -95,26 +148,12 @@ public:
     }
 
 private:
-    [[nodiscard]] bool wraps(int axis) const { return geometry_.wraps(axis); }
-
-    [[nodiscard]] double distance(const Bump& bump, const Box& box, int axis) const {
-        double offset = bump.at[axis] - (box.lower[axis] + box.upper[axis]) / 2;
-        if (wraps(axis)) offset = std::remainder(offset, geometry_.side(axis));
-        return std::max(0.0, std::abs(offset) - (box.upper[axis] - box.lower[axis]) / 2);
-    }
-
-    [[nodiscard]] bool reaches(const Bump& bump, const Box& box) const {
-        double excess = 0;
-        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            const double to_box = distance(bump, box, axis);
-            const double to_domain = distance(bump, geometry_.box(), axis);
-            excess += to_box * to_box - to_domain * to_domain;
-        }
-        return bump.exponent * excess < last_exponent;
+    [[nodiscard]] bool reaches(const WrappedBump& bump, const Box& box) const {
+        return bump.exponent * (squared_distance(geometry_, bump, box) - bump.outside) < last_exponent;
     }
 
     /// In norms that weigh narrow features more than L2 does, the mean square would understate one.
-    [[nodiscard]] double hidden_size(const Bump& bump, const Box& box, int order, double mean_square) const {
+    [[nodiscard]] double hidden_size(const WrappedBump& bump, const Box& box, int order, double mean_square) const {
         const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
         if (norm_ == Norm::l2) return size;
         const auto [height, sharpness] = peak_in(bump, box, order);
@@ -126,30 +165,30 @@ private:
         double sharpness;  ///< How many times narrower it is than the gaps between the box's nodes, or 1.
     };
 
-    [[nodiscard]] Peak peak_in(const Bump& bump, const Box& box, int order) const {
+    [[nodiscard]] Peak peak_in(const WrappedBump& bump, const Box& box, int order) const {
         Peak peak{std::abs(bump.amplitude), 1};
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             peak.sharpness =
                 std::max(peak.sharpness, std::sqrt(bump.exponent) * (box.upper[axis] - box.lower[axis]) / order);
-            peak.height *= std::exp(-bump.exponent * std::pow(distance(bump, box, axis), 2));
+            peak.height *= std::exp(-bump.exponent * std::pow(distance(geometry_, bump, box, axis), 2));
         }
         return peak;
     }
 
-    [[nodiscard]] Profile profile(const Bump& bump, const Box& box, int axis, int order) const {
+    [[nodiscard]] Profile profile(const WrappedBump& bump, const Box& box, int axis, int order) const {
         const double width = box.upper[axis] - box.lower[axis];
         const double root = std::sqrt(bump.exponent);
-        const double outside = root * distance(bump, geometry_.box(), axis);
+        const double outside = root * distance(geometry_, bump, geometry_.box(), axis);
         const double reach = std::sqrt(last_exponent + outside * outside) / root;
         const double period = geometry_.side(axis);
         Profile sum;
-        if (wraps(axis) && std::pow(std::numbers::pi / (root * period), 2) > last_exponent) {
-            sum.means[0] = std::sqrt(std::numbers::pi) / (root * period);  // the images add up to a constant
+        if (bump.wraps[axis] && is_flat_over(bump, period)) {
+            sum.means[0] = std::sqrt(std::numbers::pi) / (root * period);
             return sum;
         }
         const double offset = bump.at[axis] - box.lower[axis];
-        const int first = wraps(axis) ? static_cast<int>(std::ceil((-reach - offset) / period)) : 0;
-        const int last = wraps(axis) ? static_cast<int>(std::floor((width + reach - offset) / period)) : 0;
+        const int first = bump.wraps[axis] ? static_cast<int>(std::ceil((-reach - offset) / period)) : 0;
+        const int last = bump.wraps[axis] ? static_cast<int>(std::floor((width + reach - offset) / period)) : 0;
         for (int image = first; image <= last; ++image) {
             add_image((offset + image * period) / width, root * width, reach / width, order, sum);
         }
@@ -181,27 +220,26 @@ private:
 
     Geometry geometry_;
     Norm norm_;
-    std::vector<Bump> bumps_;
+    std::vector<WrappedBump> bumps_;
 };
 
 }  // namespace
 
-std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, std::vector<Bump> bumps, Norm norm) {
+std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps,
+                                                       Norm norm) {
+    std::vector<WrappedBump> all;
     for (std::size_t n = 0; n < bumps.size(); ++n) {
-        Bump& bump = bumps[n];
+        const Bump& bump = bumps[n];
         if (!(bump.exponent > 0 &&
               std::isfinite(bump.exponent + bump.amplitude + bump.at[0] + bump.at[1] + bump.at[2]))) {
             throw InputError(
                 fmt::format("Gaussian {} has the exponent {} and the amplitude {} at {}; all must be "
                             "finite, and the exponent positive",
-                            n, bump.exponent, bump.amplitude, geometry.describe(bump.at)));
+                            n, bump.exponent, bump.amplitude, geometry.describe_given(bump.at)));
         }
-        for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const double turns = std::floor((bump.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
-            if (geometry.wraps(axis)) bump.at[axis] -= turns * geometry.side(axis);
-        }
+        std::ranges::copy(images_of(geometry, bump), std::back_inserter(all));
     }
-    return std::make_shared<const GaussianSource>(geometry, norm, std::move(bumps));
+    return std::make_shared<const GaussianSource>(geometry, norm, std::move(all));
 }
 
 }  // namespace greenleaf::internal::function

@@ -16,7 +16,7 @@ struct Bump {
 
 /// The sum of `bumps`, wrapped around periodic axes. Throws `InputError` unless all is finite and exponents positive.
 /// It reports what is too narrow for a box as `norm` would weigh it.
-std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, std::vector<Bump> bumps,
+std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps,
                                                        Norm norm = Norm::l2);
 
 }  // namespace greenleaf::internal::function

@@ -17,20 +17,6 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// Lengths within this part of a step are meant to be equal. A cube gives its step to six decimals, and that error
-/// adds up over hundreds of steps.
-constexpr double rounding_in_steps = 0.01;
-
-void require_finite(const Samples& samples, int dimension) {
-    const auto bad = std::ranges::find_if(samples.values, [](double value) { return !std::isfinite(value); });
-    if (bad == samples.values.end()) return;
-    const auto at = static_cast<std::size_t>(bad - samples.values.begin());
-    const Counts& counts = samples.grid.counts;
-    const Counts index{at / counts[2] / counts[1], at / counts[2] % counts[1], at % counts[2]};
-    throw InputError(fmt::format("the sample at index [{}] is {}; every sample must be finite",
-                                 fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
-}
-
 bool fills_the_side(const UniformGrid& grid, const Geometry& geometry, int axis) {
     return std::abs(static_cast<double>(grid.counts[axis]) - geometry.side(axis) / grid.step[axis]) <=
            rounding_in_steps;
@@ -161,6 +147,17 @@ std::string periodic_advice(std::span<const int> axes, const Geometry& geometry)
         names, std::ssize(axes) < geometry.dimension() ? " along " + names : "");
 }
 
+}  // namespace
+
+void require_finite(std::span<const double> values, const Counts& counts, int dimension) {
+    const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
+    if (bad == values.end()) return;
+    const auto at = static_cast<std::size_t>(bad - values.begin());
+    const Counts index{at / counts[2] / counts[1], at / counts[2] % counts[1], at % counts[2]};
+    throw InputError(fmt::format("the sample at index [{}] is {}; every sample must be finite",
+                                 fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
+}
+
 /// The grid is called too coarse only if periodic walls, where they suggest themselves, would not cure it.
 std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const SpaceData& space, Context& context) {
     const double tolerance = space.accuracy.tolerance;
@@ -187,12 +184,10 @@ std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const S
     return warnings;
 }
 
-}  // namespace
-
 GridSource grid_source(const SpaceData& space, Samples samples, Context& context) {
     const Geometry& geometry = space.geometry;
     const double tolerance = space.accuracy.tolerance;
-    require_finite(samples, geometry.dimension());
+    require_finite(samples.values, samples.grid.counts, geometry.dimension());
 
     SplineData data{.dimension = geometry.dimension(), .counts = samples.grid.counts, .ends = {}, .values = {}};
     for (int axis = 0; axis < data.dimension; ++axis) {

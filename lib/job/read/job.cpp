@@ -186,7 +186,7 @@ private:
                 root_.find("domain")->fail(
                     "the task esp is for three free axes; leave the domain out, or give such a box");
         }
-        const std::optional<Box> view = names_box(root_) ? std::optional(shown.box()) : std::nullopt;
+        const std::optional<Box> view = names_box(root_) ? std::optional(shown.bounds()) : std::nullopt;
         job_.esp = facade::pose_esp(density, read_accuracy(root_), probes_in(anywhere()), requested_outputs(), view);
         job_.space = job_.esp->space;
         job_.defaults = job_.esp->defaults;
@@ -240,10 +240,9 @@ private:
         } else if (probes) {
             for (const Entry& probe : probes->items()) {
                 points.push_back(probe.point(geometry.dimension()));
-                if (geometry.contains(points.back())) continue;
-                probe.fail(fmt::format("{} is outside the domain; give a point from {} to {}",
-                                       geometry.describe(points.back()), geometry.describe(geometry.box().lower),
-                                       geometry.describe(geometry.box().upper)));
+                if (geometry.holds(points.back())) continue;
+                probe.fail(fmt::format("{} is outside the domain, which {}", geometry.describe_given(points.back()),
+                                       geometry.describe_extent()));
             }
         }
         return points;

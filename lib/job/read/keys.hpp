@@ -19,7 +19,7 @@ inline Names job() {
 }
 
 // clang-format off
-inline Names domain() { return {"lower", "upper", "boundary"}; }
+inline Names domain() { return {"lower", "upper", "cell", "origin", "boundary"}; }
 inline Names formula() { return {"formula", "features"}; }
 inline Names feature() { return {"at", "width"}; }
 inline Names gaussians() { return {"gaussians"}; }
@@ -30,7 +30,7 @@ inline Names sum() { return {"sum", "factors"}; }
 inline Names nuclei() { return {"nuclei"}; }
 inline Names nucleus() { return {"charge", "at"}; }
 inline Names probe_file() { return {"file"}; }
-inline Names output() { return {"file", "points", "lower", "upper", "slice", "title"}; }
+inline Names output() { return {"file", "points", "lower", "upper", "slice", "average", "title"}; }
 inline Names wall_values() { return {wall_names.begin(), wall_names.end()}; }
 inline Names axes() { return {"x", "y", "z"}; }
 

@@ -36,6 +36,8 @@ OutputRequest read_output(const Entry& entry, const std::filesystem::path& folde
     if (const auto lower = find_per_axis(entry, "lower")) request.lower = lower->numbers();
     if (const auto upper = find_per_axis(entry, "upper")) request.upper = upper->numbers();
     if (const auto slice = entry.find("slice")) request.slice = read_slice(*slice);
+    if (const auto average = entry.find("average"))
+        request.average = static_cast<int>(average->choice(keys::axes(), "an axis"));
     if (const auto title = entry.find("title")) request.title = title->text();
     return request;
 }

@@ -39,22 +39,42 @@ Geometry read_box(const Entry& domain) {
     return domain.blame([&] { return Geometry(dimension, box); });
 }
 
+Geometry read_cell(const Entry& domain, const Entry& list) {
+    for (const char* key : {"lower", "upper"}) {
+        if (const auto corner = domain.find(key))
+            corner->fail(R"(give either "cell" or a box's corners; a cell's corner is "origin")");
+    }
+    const std::vector<Entry> vectors = list.is_list() ? list.items() : std::vector<Entry>();
+    const auto dimension = static_cast<int>(vectors.size());
+    if (dimension < 2 || dimension > 3 || !vectors.front().is_list())
+        list.expected("a list of 2 or 3 lattice vectors, such as [[2, 0], [1, 2]]");
+    UnitCell cell;
+    for (int n = 0; n < dimension; ++n) cell.vectors[n] = vectors[n].point(dimension);
+    if (const auto origin = domain.find("origin")) cell.origin = origin->point(dimension);
+    const auto boundary = domain.find("boundary");
+    const Walls walls = boundary ? read_walls(*boundary, dimension) : all_periodic;
+    return list.blame([&] { return Geometry::of_cell(dimension, cell, walls); });
+}
+
 }  // namespace
 
 Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
     if (default_geometry && !job.find("domain")) return *default_geometry;
     const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
     domain.allow_keys(keys::domain());
+    if (const auto cell = domain.find("cell")) return read_cell(domain, *cell);
+    if (const auto origin = domain.find("origin"))
+        origin->fail(R"(this is the corner of a "cell"; a box's is "lower")");
     const Geometry geometry = default_geometry && !names_box(job) ? *default_geometry : read_box(domain);
     const auto boundary = domain.find("boundary");
     if (!boundary) return geometry;
     const Walls walls = read_walls(*boundary, geometry.dimension());
-    return boundary->blame([&] { return Geometry(geometry.dimension(), geometry.box(), walls); });
+    return boundary->blame([&] { return geometry.with_walls(walls); });
 }
 
 bool names_box(const Entry& job) {
     const auto domain = job.find("domain");
-    return domain && (domain->find("lower") || domain->find("upper"));
+    return domain && (domain->find("lower") || domain->find("upper") || domain->find("cell"));
 }
 
 Accuracy read_accuracy(const Entry& job) {

@@ -15,7 +15,7 @@ SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geo
 Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry);
 Accuracy read_accuracy(const Entry& job);
 
-/// Whether the job gives corners of its own.
+/// Whether the job gives corners or a cell of its own.
 bool names_box(const Entry& job);
 
 }  // namespace greenleaf::internal::job

@@ -15,14 +15,22 @@ Json::Object describe_space(const SpaceData& space) {
     Json::List lower;
     Json::List upper;
     Json::List walls;
+    Json::List origin;
+    Json::List vectors;
+    const UnitCell cell = space.geometry.cell();
     for (int axis = 0; axis < space.geometry.dimension(); ++axis) {
         lower.emplace_back(space.geometry.box().lower[axis]);
         upper.emplace_back(space.geometry.box().upper[axis]);
-        const auto& [first, second] = space.geometry.walls(axis);
+        origin.emplace_back(cell.origin[axis]);
+        vectors.emplace_back(
+            Json::List(cell.vectors[axis].begin(), cell.vectors[axis].begin() + space.geometry.dimension()));
+        const auto& [first, second] = space.geometry.given_walls()[axis];
         const Json::List pair{std::string(name_of(first)), std::string(name_of(second))};
         walls.push_back(first == second ? pair.front() : Json(pair));
     }
-    return {{"domain", Json::Object{{"lower", lower}, {"upper", upper}, {"boundary", walls}}},
+    return {{"domain", space.geometry.lattice() != nullptr
+                           ? Json::Object{{"cell", vectors}, {"origin", origin}, {"boundary", walls}}
+                           : Json::Object{{"lower", lower}, {"upper", upper}, {"boundary", walls}}},
             {"tolerance", space.accuracy.tolerance},
             {"absolute_tolerance", space.accuracy.absolute_tolerance},
             {"norm", std::string(keys::norms()[static_cast<int>(space.accuracy.norm)])},

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "facade/functions.hpp"
-#include "formats/text.hpp"
+#include "formats/format.hpp"
 #include "job/read/keys.hpp"
 #include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
@@ -28,17 +28,6 @@ std::string counted(std::size_t n, std::string_view one, std::string_view many) 
 /// One more than the tolerance promises.
 int digits_for(const SpaceData& space) {
     return std::clamp(static_cast<int>(std::ceil(-std::log10(space.accuracy.tolerance) - 1e-9)) + 1, 4, 16);
-}
-
-std::string describe_domain(const Geometry& geometry) {
-    std::string walls;
-    bool all_alike = true;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        walls += fmt::format(", {} in {}", name_of(geometry.walls(axis)), keys::axes()[axis]);
-        all_alike = all_alike && geometry.walls(axis) == geometry.walls(0).lower;
-    }
-    if (all_alike) walls = fmt::format(", {}", name_of(geometry.walls(0)));
-    return geometry.describe(geometry.box().lower) + " to " + geometry.describe(geometry.box().upper) + walls;
 }
 
 std::string describe_trees(std::string_view label, std::span<const Field> components, int digits) {
@@ -91,7 +80,8 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
     const std::span<const Column> derivatives = outcome.probe_gradients;
     std::string text;
     for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
-        std::string values = job.space->geometry.describe(points[i]) + ": " + describe_row(outcome.probes, i, digits);
+        std::string values =
+            job.space->geometry.describe_given(points[i]) + ": " + describe_row(outcome.probes, i, digits);
         if (outcome.estimate) values += " ± " + describe_row(outcome.probe_errors, i, 1);
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
             values +=
@@ -121,7 +111,7 @@ std::string describe_time(const Job& job, const Outcome& outcome) {
 std::string describe_problem(const Job& job) {
     std::string text;
     for (const std::string& note : job.notes) text += line("read", note);
-    text += line("domain", describe_domain(job.space->geometry));
+    text += line("domain", job.space->geometry.describe_domain());
     if (job.convolution || job.dielectric) text += line("operator", job.operator_description);
     if (job.esp) return text + line("tolerance", fmt::format("{:g} hartree at every point", job.esp->tolerance));
     const Accuracy& accuracy = job.space->accuracy;
@@ -144,8 +134,13 @@ std::string summary_of(const Job& job, const Outcome& outcome) {
     text += describe_probes(job, outcome, digits);
     for (const std::string& advice : outcome.advice) text += line("note", advice);
     for (const OutputRequest& output : job.outputs) {
-        const bool is_cube = lower_case(output.file.extension().string()) == ".cube";
-        text += line("wrote", output.file.string() + (is_cube ? ", with lengths in bohr" : ""));
+        const std::optional<FileFormat> format = format_of(output.file);
+        const char* units = format == FileFormat::cube  ? ", with lengths in bohr"
+                            : format == FileFormat::xsf ? ", with lengths in angstrom"
+                            : format == FileFormat::locpot
+                                ? ", with lengths in angstrom and the values as computed, not converted to eV"
+                                : "";
+        text += line("wrote", output.file.string() + units);
     }
     if (outcome.work_over_span) text += line("work over span", fmt::format("{:.1f}", *outcome.work_over_span));
     return text + line("seconds", describe_time(job, outcome));

@@ -9,6 +9,7 @@
 #include "function/calculus/calculus.hpp"
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
+#include "operator/cell/cell_application.hpp"
 #include "operator/drive/application.hpp"
 #include "operator/drive/summary.hpp"
 #include "tasks/float_mode.hpp"
@@ -37,6 +38,7 @@ Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<c
                                      workspace.form.n_inputs));
     }
     const FloatMode mode;
+    if (space->geometry.is_sheared()) return apply_in_cell(space, workspace, sources.front(), context);
     return apply_operator(space, workspace, sources, context);
 }
 

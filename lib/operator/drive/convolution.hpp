@@ -58,7 +58,7 @@ public:
     /// its kernel was fitted too coarsely for that.
     [[nodiscard]] Convolution on(const SpacePtr& wanted) const;
 
-    /// The derivative along each axis of each of the results: entry component * dimension + axis.
+    /// The derivative along each of the box's axes of each of the results: entry component * dimension + axis.
     /// For an operator that smooths by at least one derivative the gradient meets the tolerance in its own right;
     /// for the others it is the weak derivative of the `results`, which are computed unless they are given.
     std::vector<Field> gradient(std::span<const Source> sources, Context& context,

@@ -1,0 +1,184 @@
+// A POSCAR, then the grid's counts and its values. More grids may follow, each after its counts. Between them come a
+// CHGCAR's augmentation occupancies, and a magnetic moment for each atom.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "formats/limits.hpp"
+#include "formats/read/crystal_file.hpp"
+#include "formats/read/elements.hpp"
+#include "formats/read/numbers.hpp"
+#include "formats/text.hpp"
+#include "tree/lattice.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+class VaspReader {
+public:
+    VaspReader(std::string_view text, std::string_view name, const CubeOptions& options)
+        : lines_(text, name), name_(name), options_(options) {}
+
+    CrystalFile read(VaspKind kind, Context& context) {
+        lines_.skip();
+        read_cell();
+        read_atoms();
+        lines_.expect("the grid's three counts");
+        const Counts counts = counts_here();
+        header_.grid = grid_spanning({cell_}, all_periodic, counts, 3);
+
+        const std::vector<Part> parts = find_grids();
+        const bool is_density = kind == VaspKind::density;
+        const std::size_t chosen =
+            chosen_grid(name_, is_density ? options_.component.value_or(1) : options_.component, parts.size(),
+                        is_density ? ": the total density, then the magnetisation" : ", for the spins");
+        std::vector<double> values =
+            transposed(read_values(parts[chosen], chosen + 1 < parts.size(), counts, context), counts, counts);
+        const double volume = std::abs(signed_volume(cell_));
+        for (std::size_t n = 0; is_density && n < values.size(); ++n) values[n] /= volume;
+        if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
+            lines_.refuse("the values overflow when they are divided by the cell's volume");
+
+        std::string description = describe_crystal(is_density ? "VASP density" : "VASP potential", header_, options_);
+        description += is_density ? "; electrons per cubic bohr" : "; values as in the file, which VASP writes in eV";
+        if (parts.size() > 1) description += fmt::format("; grid {} of {}", chosen + 1, parts.size());
+        return {{std::move(header_), std::move(values), std::move(description)}, {true, true, true}};
+    }
+
+private:
+    /// A grid's values, and the line of its counts.
+    struct Part {
+        Lines counts;
+        std::string_view text;
+    };
+
+    [[nodiscard]] std::size_t n_leading_numbers() const {
+        const auto& words = lines_.words();
+        return std::ranges::find_if(words, [](std::string_view word) { return !parse_number(word); }) - words.begin();
+    }
+
+    /// One factor, one for each of x, y and z, or minus the cell's volume.
+    void read_cell() {
+        lines_.expect("the scale");
+        const double first = lines_.real(0, "the scale, after one line of comment,");
+        const std::size_t n_factors = n_leading_numbers();
+        scales_ = n_factors == 3 ? vector_in(lines_, 0, "a scale") : Vector{first, first, first};
+        if (n_factors == 3 ? std::ranges::min(scales_) <= 0 : n_factors != 1 || first == 0)
+            lines_.refuse("the scale must be one factor, three positive ones, or minus the cell's volume");
+        for (Vector& vector : cell_) {
+            lines_.expect("a lattice vector");
+            vector = vector_in(lines_, 0, "a lattice vector's component");
+        }
+        if (first < 0 && spans_a_volume(cell_)) scales_.fill(std::cbrt(-first / std::abs(signed_volume(cell_))));
+        scales_ = stretched(scales_, unit_of_length(options_));
+        for (Vector& vector : cell_) vector = scaled(vector);
+        if (!spans_a_volume(cell_)) lines_.refuse("the lattice vectors span no volume");
+    }
+
+    [[nodiscard]] Vector scaled(const Vector& vector) const {
+        return {scales_[0] * vector[0], scales_[1] * vector[1], scales_[2] * vector[2]};
+    }
+
+    /// VASP 4 names no elements. Later versions may name a potential, as in "Fe_pv/8c1f", and wrap long lists.
+    void read_atoms() {
+        std::vector<int> elements;
+        for (lines_.expect("the elements"); n_leading_numbers() == 0;
+             lines_.expect("the number of each element's atoms")) {
+            for (const std::string_view word : lines_.words())
+                elements.push_back(atomic_number(word.substr(0, word.find_first_of("_/."))).value_or(0));
+        }
+        std::vector<int> numbers;
+        for (; n_leading_numbers() > 0; lines_.expect(R"("Direct" or "Cartesian")")) {
+            for (std::size_t n = 0, count = n_leading_numbers(); n < count; ++n)
+                numbers.push_back(lines_.whole(n, "a number of atoms"));
+        }
+        elements.resize(numbers.size());
+        const auto initial = [&] { return lower_case(lines_.line().substr(0, 1)); };
+        if (initial() == "s") lines_.expect(R"("Direct" or "Cartesian")");
+        const bool is_cartesian = initial() == "c" || initial() == "k";
+        for (std::size_t kind = 0; kind < numbers.size(); ++kind) {
+            for (int n = 0; n < numbers[kind]; ++n) {
+                lines_.expect("an atom's position");
+                const Vector at = vector_in(lines_, 0, "an atom's coordinate");
+                header_.atoms.push_back(
+                    {elements[kind], 1.0 * elements[kind], is_cartesian ? scaled(at) : combined(cell_, at)});
+            }
+        }
+    }
+
+    [[nodiscard]] Counts counts_here() const {
+        Counts counts{};
+        if (lines_.words().size() != 3 || lines_.line().find('.') != std::string_view::npos) {
+            lines_.refuse(fmt::format("found {} where the grid's three counts should be, after {} atom(s)",
+                                      in_quotes(lines_.line()), header_.atoms.size()));
+        }
+        for (int axis = 0; axis < 3; ++axis) counts[axis] = std::max(0, lines_.whole(axis, "a count of the grid"));
+        lines_.refuse_if(grid_size_fault(counts, 3));
+        return counts;
+    }
+
+    /// A grid ends at the augmentation occupancies, or where its counts come again.
+    [[nodiscard]] std::vector<Part> find_grids() const {
+        std::vector<Part> parts{{lines_, lines_.rest()}};
+        bool is_open = true;
+        std::size_t number = lines_.number();
+        for (std::string_view rest = lines_.rest(); !rest.empty(); ++number) {
+            const std::string_view from_here = rest;
+            const std::string_view line = take_line(rest);
+            if (line.find('.') != std::string_view::npos) continue;
+            Lines here(from_here, name_, number);
+            if (trim(line).empty() || !here.advance()) continue;
+            const bool begins = here.words() == lines_.words();
+            if (!begins && lower_case(here.words().front()) != "augmentation") continue;
+            if (is_open) parts.back().text.remove_suffix(from_here.size());
+            is_open = begins;
+            if (begins) parts.push_back({here, rest});
+        }
+        return parts;
+    }
+
+    [[nodiscard]] std::vector<double> read_values(const Part& part, bool is_followed, const Counts& counts,
+                                                  Context& context) const {
+        std::vector<double> values = values_in(part.text, part.counts, context);
+        const std::size_t wanted = n_points(counts);
+        const std::size_t n_atoms = header_.atoms.size();
+        const bool has_moments =
+            is_followed && (values.size() == wanted + n_atoms || values.size() == wanted + 3 * n_atoms);
+        if (values.size() != wanted && !has_moments) {
+            part.counts.refuse(
+                fmt::format("a grid of {} needs {} values, but {} follow{}", describe(counts, 3), wanted, values.size(),
+                            values.size() < wanted ? "; the file was cut short, or has lost a line" : ""));
+        }
+        if (ends_inside_a_number(part.text))
+            part.counts.refuse(
+                "the file seems to end inside this grid's last value; if that is whole, add a line break");
+        return values;
+    }
+
+    Lines lines_;
+    std::string_view name_;
+    const CubeOptions& options_;
+    Vector scales_{};  ///< To bohr, along x, y and z.
+    Frame cell_{};
+    CubeHeader header_;
+};
+
+}  // namespace
+
+bool looks_like_vasp(std::string_view text) {
+    take_line(text);
+    if (!parse_number(take_line(text))) return false;
+    for (int n = 0; n < 3; ++n) {
+        if (numbers_in(take_line(text)).values.size() != 3) return false;
+    }
+    return true;
+}
+
+CrystalFile parse_vasp(std::string_view text, std::string_view name, VaspKind kind, const CubeOptions& options,
+                       Context& context) {
+    return VaspReader(text, name, options).read(kind, context);
+}
+
+}  // namespace greenleaf::internal::formats

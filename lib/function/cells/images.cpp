@@ -1,0 +1,290 @@
+#include "function/cells/images.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <map>
+#include <numbers>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "function/evaluate.hpp"
+#include "function/orders.hpp"
+#include "function/refinement/box_errors.hpp"
+#include "tree/cost_model.hpp"
+#include "tree/vectors.hpp"
+
+namespace greenleaf::internal::function {
+namespace {
+
+/// Over this many of its widths, a window's flank is a polynomial for a Gauss rule with that many more nodes.
+constexpr double widths_per_panel = 3;
+constexpr int nodes_for_flank = 8;
+
+/// A box of an image that overlaps a box of the result.
+struct Overlap {
+    int target;  ///< The lane of the result's box.
+    BoxRef original;
+    Box box;        ///< Where the image has it.
+    bool is_plain;  ///< The window is 1 there.
+};
+
+/// What the overlaps of one box leave out, or hold in details that are too fine to show in its coefficients.
+struct FineDetails {
+    double squares = 0;  ///< As in the original's coefficients.
+    double height = 0;
+};
+
+class ImageCalculator final : public Calculator {
+public:
+    ImageCalculator(const SpaceData& space, const Images& images)
+        : space_(space),
+          images_(images),
+          from_(images.field.space->geometry),
+          dimension_(from_.dimension()),
+          order_(sampling_order(space)),
+          plain_rule_(basis_of(order_).rule()),
+          flank_rule_(gauss_legendre<double>(order_ + nodes_for_flank)),
+          slack_(4 * std::numeric_limits<double>::epsilon() *
+                 (length_of(from_.box().lower) + length_of(from_.box().upper) + from_.length())),
+          has_original_(std::ranges::count(images.shifts, Vector{}) > 0) {}
+
+    [[nodiscard]] int order() const override { return order_; }
+
+    /// The copy that is not shifted keeps its tree.
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        if (!has_original_) return false;
+        const Box parent = space_.geometry.box(parent_key(family), lane_towards(family, family.level - 1));
+        if (!from_.contains(centre_of(parent))) return false;
+        const int level = leaf_at(images_.field, centre_of(parent)).family->key.level;
+        return 1.5 * volume_on(from_, level) < volume_on(space_.geometry, family.level - 1);
+    }
+
+    void finish(Draft& draft) const override {
+        std::vector<Overlap> overlaps;
+        std::array<FineDetails, n_lanes> fine{};
+        std::array<bool, n_lanes> is_exact{};
+        LaneValues inherited{};
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!draft.wanted[lane]) continue;
+            const Box box = space_.geometry.box(draft.key, lane);
+            const std::size_t first = overlaps.size();
+            for (const Vector& shift : images_.shifts) {
+                const std::size_t own = overlaps.size();
+                collect({lane, box, shift, overlaps, fine[lane]}, *images_.field.root, moved(from_.box(), shift));
+                double error = 0;
+                for (const Overlap& overlap : std::span(overlaps).subspan(own))
+                    error = std::max(error, overlap.original.family->errors[overlap.original.lane]);
+                inherited[lane] += error;
+            }
+            is_exact[lane] = std::ranges::all_of(std::span(overlaps).subspan(first), [&](const Overlap& overlap) {
+                return overlap.is_plain && encloses(overlap.box, box);
+            });
+            draft.cubes[lane].assign(cube_size(dimension_, order_), 0);
+        }
+        project(overlaps, draft);
+        finish_from_coefficients(space_, order_, draft);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            BoxError& error = draft.errors[lane];
+            if (is_exact[lane]) error = {};
+            error.tail = std::max(error.tail, std::hypot(error.measured, tail_for(fine[lane], draft.key.level)));
+            error.height = inherited[lane];
+        }
+    }
+
+private:
+    /// The search for one image's overlaps with one box.
+    struct Search {
+        int lane;
+        const Box& box;
+        const Vector& shift;
+        std::vector<Overlap>& found;
+        FineDetails& fine;
+    };
+
+    static double volume_on(const Geometry& geometry, int level) {
+        return geometry.volume() * geometry.volume_fraction(level);
+    }
+
+    [[nodiscard]] bool encloses(const Box& outer, const Box& inner) const {
+        for (int axis = 0; axis < dimension_; ++axis) {
+            if (inner.lower[axis] < outer.lower[axis] - slack_ || inner.upper[axis] > outer.upper[axis] + slack_)
+                return false;
+        }
+        return true;
+    }
+
+    [[nodiscard]] double window_at(int axis, double x) const {
+        const SoftWindow& window = images_.window;
+        const double unit = std::numbers::sqrt2 * window.blur[axis];
+        return (std::erfc((window.box.lower[axis] - x) / unit) - std::erfc((window.box.upper[axis] - x) / unit)) / 2;
+    }
+
+    [[nodiscard]] bool is_plain(int axis, double from, double to) const {
+        const SoftWindow& window = images_.window;
+        const double margin = window.reach * window.blur[axis];
+        return margin == 0 || (from >= window.box.lower[axis] + margin && to <= window.box.upper[axis] - margin);
+    }
+
+    struct Weight {
+        double most = 1;  ///< A bound on the window where two boxes overlap; 0 if they do not.
+        bool is_plain = true;
+        bool is_smooth = true;  ///< The first box is so small that the window cannot see its details.
+    };
+
+    [[nodiscard]] Weight weight_of(const Box& first, const Box& second) const {
+        const SoftWindow& window = images_.window;
+        Weight weight;
+        for (int axis = 0; axis < dimension_; ++axis) {
+            const double from = std::max(first.lower[axis], second.lower[axis]);
+            const double to = std::min(first.upper[axis], second.upper[axis]);
+            if (to - from <= slack_) return {0};
+            if (is_plain(axis, from, to)) continue;
+            const double beyond =
+                std::max({0.0, window.box.lower[axis] - to, from - window.box.upper[axis]}) / window.blur[axis];
+            if (beyond >= window.reach) return {0};
+            weight = {weight.most * (beyond > 0 ? std::exp(-beyond * beyond / 2) / 2 : 1), false,
+                      weight.is_smooth && first.upper[axis] - first.lower[axis] <= window.blur[axis]};
+        }
+        return weight;
+    }
+
+    void count_detail(const Family& family, double weight, FineDetails& fine) const {
+        const double detail = weight * family.detail;
+        fine.squares += detail * detail;
+        fine.height = std::max(fine.height, detail / std::sqrt(from_.volume_fraction(family.key.level - 1)));
+    }
+
+    /// `whole` is where the image has the family. A box that lies within the target needs only its own projection.
+    void collect(const Search& search, const Family& family, const Box& whole) const {
+        if (weight_of(whole, search.box).most == 0) return;
+        const int level = family.key.level;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!from_.has_lane(level, lane)) continue;
+            const Box box = moved(from_.box(family.key, lane), search.shift);
+            const Weight weight = weight_of(box, search.box);
+            if (weight.most == 0) continue;
+            const Family* children = family.children[lane].get();
+            if (children != nullptr && !(weight.is_smooth && encloses(search.box, box))) {
+                const bool is_smaller = 1.5 * from_.widest(level) * from_.length() < length_of_longest_side(search.box);
+                if (is_smaller) count_detail(*children, weight.most, search.fine);
+                collect(search, *children, box);
+                continue;
+            }
+            if (children != nullptr) {
+                for (const Family* finer : families_of(*children)) count_detail(*finer, weight.most, search.fine);
+            }
+            if (weight.most * family.norms[lane] > images_.negligible * std::sqrt(from_.volume_fraction(level)))
+                search.found.push_back({search.lane, {&family, lane}, box, weight.is_plain});
+        }
+    }
+
+    static double length_of_longest_side(const Box& box) { return std::ranges::max(moved(box.upper, -1, box.lower)); }
+
+    [[nodiscard]] double tail_for(const FineDetails& fine, int level) const {
+        const double tail = std::sqrt(fine.squares * from_.volume() / space_.geometry.volume());
+        if (space_.accuracy.norm != Norm::max) return tail;
+        return std::max(tail, fine.height * std::sqrt(space_.geometry.volume_fraction(level)));
+    }
+
+    /// Entry (i, j) is the mean over the target of its scaling function i, the window, and the original's j.
+    [[nodiscard]] Matrix transfer(int axis, const Box& target, const Box& original) const {
+        const double from = std::max(target.lower[axis], original.lower[axis]);
+        const double to = std::min(target.upper[axis], original.upper[axis]);
+        const double target_side = target.upper[axis] - target.lower[axis];
+        const double original_side = original.upper[axis] - original.lower[axis];
+        const bool plain = is_plain(axis, from, to);
+        if (plain && std::max(target_side, original_side) - (to - from) <= 2 * slack_) return Matrix::identity(order_);
+        const Rule<double>& rule = plain ? plain_rule_ : flank_rule_;
+        const int n_panels =
+            plain ? 1 : 1 + static_cast<int>((to - from) / (widths_per_panel * images_.window.blur[axis]));
+        const double panel = (to - from) / n_panels;
+        Matrix matrix(order_);
+        std::array<double, max_order> rows{};
+        std::array<double, max_order> columns{};
+        for (int n = 0; n < n_panels; ++n) {
+            for (std::size_t q = 0; q < rule.nodes.size(); ++q) {
+                const double offset = (n + rule.nodes[q]) * panel;
+                legendre((from - target.lower[axis] + offset) / target_side, std::span(rows).first(order_));
+                legendre((from - original.lower[axis] + offset) / original_side, std::span(columns).first(order_));
+                const double weight =
+                    rule.weights[q] * panel / target_side * (plain ? 1 : window_at(axis, from + offset));
+                for (int i = 0; i < order_; ++i) {
+                    const double factor = weight * rows[i];
+                    double* row = &matrix(i, 0);
+                    for (int j = 0; j < order_; ++j) row[j] += factor * columns[j];
+                }
+            }
+        }
+        return matrix;
+    }
+
+    /// Adds the overlaps to their targets' cubes. Copies aside, they go eight at a time, one in each lane.
+    void project(std::vector<Overlap>& overlaps, Draft& draft) const {
+        std::array<Box, n_lanes> targets{};
+        for (int lane = 0; lane < n_lanes; ++lane) targets[lane] = space_.geometry.box(draft.key, lane);
+        const std::span<const Mode> all = modes(dimension_, space_.accuracy.order);
+        const auto unit_of = [&](const Family& family) {
+            return 1 / std::sqrt(from_.volume_fraction(family.key.level));
+        };
+        std::erase_if(overlaps, [&](const Overlap& overlap) {
+            const auto& [target, original, box, plain] = overlap;
+            if (!plain || !encloses(box, targets[target]) || !encloses(targets[target], box)) return false;
+            const double unit = unit_of(*original.family);
+            for (std::size_t m = 0; m < all.size(); ++m)
+                draft.cubes[target][place_in_cube(all[m], dimension_, order_)] +=
+                    unit * original.family->block[m].lane[original.lane];
+            return true;
+        });
+        if (overlaps.empty()) return;
+
+        std::map<std::array<double, 4>, Matrix> known;
+        std::array<LaneMatrix, 3> matrices{LaneMatrix(order_), LaneMatrix(order_), LaneMatrix(order_)};
+        Block in = Block::zeros(n_modes(dimension_, order_));
+        Block out(cube_size(dimension_, order_));
+        for (std::size_t first = 0; first < overlaps.size(); first += n_lanes) {
+            const int count = static_cast<int>(std::min<std::size_t>(n_lanes, overlaps.size() - first));
+            for (int lane = 0; lane < count; ++lane) {
+                const auto& [target, original, box, plain] = overlaps[first + lane];
+                const double unit = unit_of(*original.family);
+                const Lanes* from = original.family->block.data();
+                Lanes* to = in.data();
+                for (std::size_t m = 0; m < all.size(); ++m) to[m].lane[lane] = unit * from[m].lane[original.lane];
+                for (int axis = 0; axis < dimension_; ++axis) {
+                    const auto [entry, is_new] =
+                        known.try_emplace({1.0 * axis, targets[target].lower[axis], box.lower[axis], box.upper[axis]});
+                    if (is_new) entry->second = transfer(axis, targets[target], box);
+                    for (int j = 0; j < order_; ++j) {
+                        for (int i = 0; i < order_; ++i) matrices[axis](i, j, lane) = entry->second(i, j);
+                    }
+                }
+            }
+            apply_separable(MapKind::modes_to_cube, dimension_, order_, {&matrices[0], &matrices[1], &matrices[2]},
+                            in.data(), out.data());
+            const std::span<const Lanes> means = out.view();
+            for (int lane = 0; lane < count; ++lane) {
+                double* cube = draft.cubes[overlaps[first + lane].target].data();
+                for (std::size_t n = 0; n < means.size(); ++n) cube[n] += means[n].lane[lane];
+            }
+        }
+    }
+
+    const SpaceData& space_;
+    const Images& images_;
+    const Geometry& from_;
+    int dimension_;
+    int order_;
+    const Rule<double>& plain_rule_;
+    Rule<double> flank_rule_;
+    double slack_;  ///< Faces that are closer than this are one.
+    bool has_original_;
+};
+
+}  // namespace
+
+std::unique_ptr<Calculator> image_calculator(const SpaceData& space, const Images& images) {
+    return std::make_unique<ImageCalculator>(space, images);
+}
+
+}  // namespace greenleaf::internal::function

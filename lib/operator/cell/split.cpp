@@ -1,0 +1,161 @@
+#include "operator/cell/split.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "greenleaf/errors.hpp"
+#include "operator/plan/homes.hpp"
+#include "tuning.hpp"
+#include "tuning_cells.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+/// In widths: where a normal density is still of some size, and where it is under the rounding error.
+constexpr double least_reach = 3;
+constexpr double full_reach = 8.6;
+
+/// The size of the projection of `source` on `level`.
+double size_on_level(const Field& source, int level) {
+    const auto& [geometry, accuracy] = *source.space;
+    double size = 0;
+    for (const Family* family : families_of(*source.root)) {
+        if (family->key.level > level) continue;
+        size = accuracy.norm == Norm::max
+                   ? std::max(size, tuning::cost::peak_over_mean * std::ranges::max(family->norms) /
+                                        std::sqrt(geometry.volume_fraction(family->key.level)))
+                   : std::hypot(size, family->detail);
+    }
+    return size;
+}
+
+class Splitter {
+public:
+    Splitter(const OperatorForm& form, const Field& source, double budget)
+        : form_(form),
+          source_(source),
+          geometry_(source.space->geometry),
+          budget_(budget),
+          n_derivatives_(form.after_laplacian ? 2 : total_of(form.couplings.front().derivatives)),
+          unit_(form.after_laplacian ? std::pow(geometry_.length(), -2) : std::sqrt(form.couplings.size())),
+          split_{.ledger = Ledger(source.space->accuracy.norm)} {
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            if (geometry_.is_sheared(axis)) halo_ = std::min(halo_, geometry_.width(0, axis) / 2);
+        }
+    }
+
+    KernelSplit run(double expected) && {
+        const double wanted = expected > 0 ? tuning::share::kernel * budget_ / expected : 1;
+        const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon(), tuning::expansion::loosest);
+        Mixture terms = form_.kernel.terms(geometry_, precision);
+        for (Term& term : terms) term.weight *= form_.factor;
+        std::ranges::stable_sort(terms, {}, &Term::width);
+        split_.ledger.book(ErrorPart::kernel,
+                           expected * (form_.kernel.is_sum() ? form_.kernel.fit_error() : precision));
+        cut_in_distance(terms, expected);
+        if (!split_.wide.empty()) {
+            choose_level();
+            cut_in_wavenumber();
+        }
+        return std::move(split_);
+    }
+
+private:
+    /// A bound on what `term` makes of a unit source that has no features under the width `finest`.
+    [[nodiscard]] double strength(const Term& term, double finest) const {
+        return unit_ * std::abs(term.weight) / std::pow(std::max(term.width, finest), n_derivatives_);
+    }
+
+    /// The window and a term blur the brick together, as one density with the sum of their squared widths.
+    void cut_in_distance(const Mixture& terms, double expected) {
+        const double allowed = tuning::cell::cut * budget_;
+        const double finest = halo_ / (2 * full_reach);
+        const double size = size_on_level(source_, 2 - std::ilogb(halo_));
+        double gain = 0;
+        for (const Term& term : terms) gain += term.width < halo_ / least_reach ? strength(term, finest) : 0;
+        const double ratio = std::max({gain * size, expected, allowed}) / allowed;
+        const double reach =
+            ratio < HUGE_VAL ? std::clamp(std::sqrt(2 * std::log(ratio)), least_reach, full_reach) : full_reach;
+        const double blur = tuning::cell::flank * halo_ / reach;
+        // A step of any height where the window is cut would show in a Laplacian.
+        split_.window = {geometry_.box(), {}, form_.after_laplacian ? full_reach : reach};
+        for (int axis = 0; axis < geometry_.dimension(); ++axis)
+            split_.window.blur[axis] = geometry_.is_sheared(axis) ? blur * geometry_.length() : 0;
+
+        double lost = 0;
+        for (const Term& term : terms) {
+            const double spill = std::erfc(halo_ / std::sqrt(2 * (term.width * term.width + blur * blur)));
+            const double more = strength(term, finest) * size * spill * std::pow(reach, n_derivatives_);
+            if (!split_.wide.empty() || term.width > halo_ / least_reach ||
+                (lost + more > allowed && term.width > finest)) {
+                split_.wide.push_back(term);
+                continue;
+            }
+            split_.narrow.push_back(term);
+            split_.gain += strength(term, 0);
+            lost += more;
+        }
+        split_.ledger.book(ErrorPart::skipping, lost);
+    }
+
+    void choose_level() {
+        const int order = source_.space->accuracy.order;
+
+        for (int& level = split_.level;; ++level) {
+            if (order << std::min(level, 20) > tuning::cell::most_nodes) {
+                throw ToleranceError(
+                    fmt::format("the cell is {:.3g} times as long as it is wide, which is too much for one that is not "
+                                "rectangular; shorten it, or give a supercell that is wider or rectangular",
+                                0.5 / halo_));
+            }
+            const double size = size_on_level(source_, level + 1);
+            double missed = 0;
+            split_.wide_effect = 0;
+            for (const Term& term : split_.wide) {
+                missed += unit_ * size * unresolved(term, n_derivatives_, geometry_, level, order);
+                if (term.width < 1) split_.wide_effect += strength(term, 0) * size;
+            }
+            missed *= tuning::homes::felt;
+            if (missed >
+                std::max(tuning::cell::waves * budget_, std::numeric_limits<double>::epsilon() * split_.wide_effect))
+                continue;
+            split_.ledger.book(ErrorPart::homes, missed);
+            return;
+        }
+    }
+
+    void cut_in_wavenumber() {
+        const double size = size_on_level(source_, split_.level + 1);
+        const auto beyond = [&](double wavenumber) {
+            double sum = 0;
+            for (const Term& term : split_.wide)
+                sum += std::abs(term.weight) * std::exp(-std::pow(term.width * wavenumber, 2) / 2);
+            return unit_ * size * sum * std::pow(wavenumber, n_derivatives_);
+        };
+        double reach = least_reach;
+        const double width = split_.wide.front().width;
+        while (reach < full_reach + n_derivatives_ && beyond(reach / width) > tuning::cell::cut * budget_) reach += 0.1;
+        split_.wavenumber = reach / width;
+        split_.ledger.book(ErrorPart::skipping, beyond(split_.wavenumber));
+    }
+
+    const OperatorForm& form_;
+    const Field& source_;
+    const Geometry& geometry_;
+    double budget_;
+    int n_derivatives_;
+    double unit_;             ///< What the Laplacian or several outputs add to a term's weight.
+    double halo_ = HUGE_VAL;  ///< Half of the shortest sheared side.
+    KernelSplit split_;
+};
+
+}  // namespace
+
+KernelSplit split_kernel(const OperatorForm& form, const Field& source, double budget, double expected) {
+    return Splitter(form, source, budget).run(expected);
+}
+
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,322 @@
+// In the brick's frame, a wave of the reciprocal lattice has an x component that depends on its first index alone, and
+// a y component that depends on the first two. So the sum goes one axis at a time, from the Gauss nodes of one level.
+// A complex number is two real rows or columns, and the way back is by the transposed matrices.
+
+#include "operator/cell/waves.hpp"
+
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <numbers>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "tasks/graph.hpp"
+#include "tree/lattice.hpp"
+#include "tree/redundant.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+using WaveTable = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using WaveView = Eigen::Map<WaveTable>;
+using Complex = std::complex<double>;
+
+constexpr double full_turn = 2 * std::numbers::pi;
+
+/// The Gauss nodes of all boxes of one level, and values on them with a row for each x.
+class NodeGrid {
+public:
+    NodeGrid(const SpacePtr& space, int level) : space_(space), geometry_(space->geometry), level_(level) {
+        const Rule<double>& rule = basis_of(space->accuracy.order).rule();
+        for (int axis = 0; axis < 3; ++axis) {
+            const Rule<double> own = axis < geometry_.dimension() ? rule : Rule<double>{{0}, {1}};
+            const int n_boxes = 1 << geometry_.depth(level, axis);
+            orders_[axis] = std::ssize(own.nodes);
+            for (int n = 0; n < n_boxes * orders_[axis]; ++n) {
+                const auto [box, node] = std::div(std::ptrdiff_t{n}, orders_[axis]);
+                nodes_[axis].push_back((static_cast<double>(box) + own.nodes[node]) * geometry_.width(level, axis));
+                weights_[axis].push_back(own.weights[node] / n_boxes);
+            }
+        }
+    }
+
+    /// From the brick's corner, in units of its longest side.
+    [[nodiscard]] const std::vector<double>& nodes(int axis) const { return nodes_[axis]; }
+    [[nodiscard]] Eigen::Index count(int axis) const { return std::ssize(nodes_[axis]); }
+    [[nodiscard]] Eigen::Index order() const { return orders_[0]; }
+
+    /// The values of the projection of `field`, times the nodes' weights.
+    [[nodiscard]] WaveTable weighted_values(const Field& field, Context& context) const {
+        WaveTable table(count(0), count(1) * count(2));
+        Family root;
+        const std::vector<Family*> finest = grow(root);
+        for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
+            const Block values = values_on(field, finest[n]->key, space_->accuracy.order);
+            for_each_line(finest[n]->key,
+                          [&](int lane, Eigen::Index entry, Eigen::Index x, Eigen::Index y, Eigen::Index z) {
+                              const double weight = weights_[0][x] * weights_[1][y];
+                              const Lanes* from = values.data() + entry;
+                              double* to = &table(x, y * count(2) + z);
+                              for (Eigen::Index k = 0; k < orders_[2]; ++k)
+                                  to[k] = weight * weights_[2][k] * from[k].lane[lane];
+                          });
+        });
+        return table;
+    }
+
+    [[nodiscard]] Field field_of(const WaveTable& table, Context& context) const {
+        const int order = space_->accuracy.order;
+        const int dimension = geometry_.dimension();
+        const auto root = std::make_shared<Family>();
+        const std::vector<Family*> finest = grow(*root);
+        for (Family* family : families_of(*root)) family->block = Block::zeros(n_modes(dimension, order));
+        const LaneMatrix* matrix = &basis_of(order).from_values();
+        const double unit = std::sqrt(geometry_.volume_fraction(level_));
+        for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
+            Block cube = Block::zeros(cube_size(dimension, order));
+            for_each_line(finest[n]->key,
+                          [&](int lane, Eigen::Index entry, Eigen::Index x, Eigen::Index y, Eigen::Index z) {
+                              const double* from = &table(x, y * count(2) + z);
+                              Lanes* to = cube.data() + entry;
+                              for (Eigen::Index k = 0; k < orders_[2]; ++k) to[k].lane[lane] = unit * from[k];
+                          });
+            apply_separable(MapKind::cube_to_cube, dimension, order, {matrix, matrix, matrix}, cube.data(),
+                            cube.data());
+            Lanes* coefficient = finest[n]->block.data();
+            for (const Mode mode : modes(dimension, order))
+                *coefficient++ = cube[place_in_cube(mode, dimension, order)];
+        });
+        make_redundant(*root, geometry_, order, context);
+        return {space_, root, {}};
+    }
+
+private:
+    /// Gives `root` all families down to the level, and returns the last of them.
+    std::vector<Family*> grow(Family& root) const {
+        std::vector<Family*> families{&root};
+        for (int level = 0; level < level_; ++level) {
+            for (Family* family : std::exchange(families, {})) {
+                for (int lane = 0; lane < n_lanes; ++lane) {
+                    if (!geometry_.has_lane(level, lane)) continue;
+                    family->children[lane] = std::make_unique<Family>();
+                    families.emplace_back(family->children[lane].get())->key = child_key(family->key, lane);
+                }
+            }
+        }
+        return families;
+    }
+
+    /// Visits the first node of each line along z: its lane, its entry in a cube, and its indices in the grid.
+    template <class Visit>
+    void for_each_line(const Key& family, const Visit& visit) const {
+        for (Eigen::Index line = 0; line < orders_[0] * orders_[1]; ++line) {
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (!geometry_.has_lane(level_, lane)) continue;
+                const Index at = child_key(family, lane).at;
+                visit(lane, line * orders_[2], at[0] * orders_[0] + line / orders_[1],
+                      at[1] * orders_[1] + line % orders_[1], at[2] * orders_[2]);
+            }
+        }
+    }
+
+    const SpacePtr& space_;
+    const Geometry& geometry_;
+    int level_;
+    std::array<Eigen::Index, 3> orders_{};
+    std::array<std::vector<double>, 3> nodes_;
+    std::array<std::vector<double>, 3> weights_;
+};
+
+/// The wavenumbers offset + n * step, for all whole n, that are at most `limit` in size.
+std::vector<double> wavenumbers_within(double limit, double offset, double step) {
+    std::vector<double> all;
+    for (int n = static_cast<int>(std::ceil((-limit - offset) / step)); offset + n * step <= limit; ++n)
+        all.push_back(offset + n * step);
+    return all;
+}
+
+/// Takes the real and then the imaginary parts on `nodes` to those of each wave's sum, which alternate.
+WaveTable transform_for(const std::vector<double>& wavenumbers, const std::vector<double>& nodes) {
+    const Eigen::Index count = std::ssize(nodes);
+    WaveTable table(2 * std::ssize(wavenumbers), 2 * count);
+    for (Eigen::Index n = 0; n < std::ssize(wavenumbers); ++n) {
+        for (Eigen::Index i = 0; i < count; ++i) {
+            const Complex wave = std::polar(1.0, wavenumbers[n] * nodes[i]);
+            table(2 * n, i) = table(2 * n + 1, count + i) = wave.real();
+            table(2 * n, count + i) = wave.imag();
+            table(2 * n + 1, i) = -wave.imag();
+        }
+    }
+    return table;
+}
+
+class WaveSum {
+public:
+    WaveSum(const OperatorForm& form, const KernelSplit& split, const Field& source)
+        : form_(form),
+          split_(split),
+          source_(source),
+          geometry_(source.space->geometry),
+          grid_(source.space, split.level),
+          is_slab_(n_open_axes(geometry_) > 0) {
+        for (int axis = 0; axis < 3; ++axis)
+            steps_[axis] = stretched(geometry_.lattice()->steps()[axis], 1 / geometry_.length());
+        if (is_slab_) {
+            // A wave along the slab dies away from it, so with a gap it may as well repeat across it.
+            const double slowest = full_turn / std::max(steps_[0][0], steps_[1][1]);
+            steps_[2][2] += std::pow(split.wavenumber * split.wide.front().width, 2) / (2 * slowest);
+        }
+        const double step = full_turn / steps_[2][2];
+        along_z_ =
+            geometry_.dimension() == 3 ? wavenumbers_within(split.wavenumber + step / 2, 0, step) : std::vector{0.0};
+        to_z_ = transform_for(along_z_, grid_.nodes(2));
+    }
+
+    std::vector<Field> run(Context& context) const {
+        std::vector<double> along_x = wavenumbers_within(split_.wavenumber, 0, full_turn / steps_[0][0]);
+        std::erase_if(along_x, [](double wavenumber) { return wavenumber < 0; });  // the source is real
+        const WaveTable to_x = transform_for(along_x, grid_.nodes(0)).leftCols(grid_.count(0));
+        const MemoryCharge charge(sizeof(double) * grid_.count(1) * grid_.count(2) *
+                                  (grid_.count(0) + to_x.rows() * (1 + form_.couplings.size())));
+        WaveTable sums = to_x * grid_.weighted_values(source_, context);
+        std::vector<WaveTable> answers(form_.couplings.size(), WaveTable::Zero(sums.rows(), sums.cols()));
+        for_each_index(context, "wide terms", along_x.size(), [&](std::size_t n) {
+            answer_plane(along_x[n], 2 * static_cast<Eigen::Index>(n), sums, answers);
+        });
+        std::vector<Field> fields;
+        fields.reserve(answers.size());
+        for (std::size_t n = 0; n < answers.size(); ++n) {
+            if (is_slab_) add_flat_part(form_.couplings[n].derivatives, sums, answers[n]);
+            fields.push_back(grid_.field_of(to_x.transpose() * answers[n], context));
+        }
+        return fields;
+    }
+
+private:
+    /// What the wide terms do to a wave, before any derivative.
+    [[nodiscard]] double symbol(const Vector& wave) const {
+        const double square = scalar_product(wave, wave);
+        const bool is_flat = wave[0] == 0 && wave[1] == 0 && (is_slab_ || wave[2] == 0);
+        if (is_flat || square > split_.wavenumber * split_.wavenumber) return 0;
+        const double last = std::pow(split_.wavenumber * split_.wide.front().width, 2) + 20;
+        double sum = 0;
+        for (const Term& term : split_.wide) {
+            const double exponent = square * term.width * term.width;
+            if (exponent > last && !form_.kernel.is_sum()) break;
+            sum += term.weight * std::exp(-exponent / 2);
+        }
+        return form_.after_laplacian ? sum * square / std::pow(geometry_.length(), 2) : sum;
+    }
+
+    /// All waves with one component along x, whose sums along x are in `row` and the next.
+    void answer_plane(double along_x, Eigen::Index row, WaveTable& sums, std::vector<WaveTable>& answers) const {
+        const Eigen::Index n_y = grid_.count(1);
+        const Eigen::Index n_z = grid_.count(2);
+        const std::vector<double> along_y =
+            wavenumbers_within(std::sqrt(std::max(0.0, std::pow(split_.wavenumber, 2) - along_x * along_x)),
+                               -along_x * steps_[1][0] / steps_[1][1], full_turn / steps_[1][1]);
+        const Eigen::Index n_lines = std::ssize(along_y);
+        if (n_lines == 0) return;
+        const WaveTable to_y = transform_for(along_y, grid_.nodes(1));
+        WaveTable lines = to_y * WaveView(&sums(row, 0), 2 * n_y, n_z);
+
+        // Each line's wavenumbers along z are those of the table plus an offset.
+        std::vector<double> offsets(n_lines);
+        std::vector<Complex> phases(n_lines * n_z);
+        for (Eigen::Index j = 0; j < n_lines; ++j) {
+            offsets[j] = std::remainder(-along_x * steps_[2][0] - along_y[j] * steps_[2][1], full_turn) / steps_[2][2];
+            for (Eigen::Index z = 0; z < n_z; ++z)
+                phases[j * n_z + z] = std::polar(1.0, offsets[j] * grid_.nodes(2)[z]);
+        }
+        const auto turn = [&](double sign) {
+            for (Eigen::Index j = 0; j < n_lines; ++j) {
+                for (Eigen::Index z = 0; z < n_z; ++z) {
+                    const Complex phase = phases[j * n_z + z];
+                    const double real = lines(2 * j, z);
+                    lines(2 * j, z) = phase.real() * real - sign * phase.imag() * lines(2 * j + 1, z);
+                    lines(2 * j + 1, z) = phase.real() * lines(2 * j + 1, z) + sign * phase.imag() * real;
+                }
+            }
+        };
+        turn(-1);
+        const WaveTable spectrum = WaveView(lines.data(), n_lines, 2 * n_z) * to_z_.transpose();
+
+        const double unit = (along_x > 0 ? 2 : 1) * (is_slab_ ? geometry_.width(0, 2) / steps_[2][2] : 1);
+        std::vector<WaveTable> filtered(answers.size(), spectrum);
+        for (Eigen::Index j = 0; j < n_lines; ++j) {
+            for (Eigen::Index k = 0; k < std::ssize(along_z_); ++k) {
+                const Vector wave{along_x, along_y[j], offsets[j] + along_z_[k]};
+                const Complex plain = unit * symbol(wave) * Complex(spectrum(j, 2 * k), spectrum(j, 2 * k + 1));
+                for (std::size_t n = 0; n < answers.size(); ++n) {
+                    const Derivatives& derivatives = form_.couplings[n].derivatives;
+                    const auto axis = std::ranges::find(derivatives, 1) - derivatives.begin();
+                    const Complex value = axis < 3 ? Complex(-plain.imag(), plain.real()) * wave[axis] : plain;
+                    filtered[n](j, 2 * k) = value.real();
+                    filtered[n](j, 2 * k + 1) = value.imag();
+                }
+            }
+        }
+        for (std::size_t n = 0; n < answers.size(); ++n) {
+            WaveView(lines.data(), n_lines, 2 * n_z).noalias() = filtered[n] * to_z_;
+            turn(1);
+            WaveView(&answers[n](row, 0), 2 * n_y, n_z).noalias() = to_y.transpose() * lines;
+        }
+    }
+
+    /// The wide terms, with their derivatives, between planes that are `distance` apart.
+    [[nodiscard]] double between_planes(double distance, int n_derivatives) const {
+        double sum = 0;
+        for (const auto& [weight, width] : split_.wide) {
+            const double x = distance / width;
+            const double shape = form_.after_laplacian ? (1 - x * x) / std::pow(width * geometry_.length(), 2)
+                                 : n_derivatives > 0   ? -x / width
+                                                       : 1;
+            if (std::abs(x) < 10) sum += weight * shape * std::exp(-x * x / 2) / (std::sqrt(full_turn) * width);
+        }
+        return sum;
+    }
+
+    /// A slab's mean over each plane reaches across any gap, so it is summed directly.
+    void add_flat_part(const Derivatives& derivatives, WaveTable& sums, WaveTable& answer) const {
+        if (derivatives[0] + derivatives[1] > 0) return;
+        const Eigen::Index order = grid_.order();
+        const Eigen::Index n_boxes = grid_.count(2) / order;
+        const std::vector<double>& nodes = grid_.nodes(2);
+        const Eigen::RowVectorXd means = WaveView(sums.data(), grid_.count(1), grid_.count(2)).colwise().sum();
+        Eigen::RowVectorXd flat = Eigen::RowVectorXd::Zero(grid_.count(2));
+        for (Eigen::Index apart = 1 - n_boxes; apart < n_boxes; ++apart) {
+            const Eigen::Index first = std::max<Eigen::Index>(0, -apart);
+            for (Eigen::Index pair = 0; pair < order * order; ++pair) {
+                const Eigen::Index to = (first + apart) * order + pair / order;
+                const Eigen::Index from = first * order + pair % order;
+                const double weight = geometry_.width(0, 2) * between_planes(nodes[to] - nodes[from], derivatives[2]);
+                for (Eigen::Index box = 0; box < n_boxes - std::abs(apart); ++box)
+                    flat[to + box * order] += weight * means[from + box * order];
+            }
+        }
+        WaveView(answer.data(), grid_.count(1), grid_.count(2)).rowwise() += flat;
+    }
+
+    const OperatorForm& form_;
+    const KernelSplit& split_;
+    const Field& source_;
+    const Geometry& geometry_;
+    NodeGrid grid_;
+    bool is_slab_;
+    Frame steps_{};  ///< In units of the brick's longest side.
+    std::vector<double> along_z_;
+    WaveTable to_z_;
+};
+
+}  // namespace
+
+std::vector<Field> apply_wide_terms(const OperatorForm& form, const KernelSplit& split, const Field& source,
+                                    Context& context) {
+    return WaveSum(form, split, source).run(context);
+}
+
+}  // namespace greenleaf::internal::operators
