@@ -28,7 +28,8 @@ def lattice_within(cell, radius):
 
 
 def gaussians(charges):
-    return gl.Source.gaussians([{"at": at, "exponent": exponent, "charge": charge} for at, exponent, charge in charges])
+    places, exponents, sizes = zip(*charges)
+    return gl.Source.gaussians(places, exponents, charge=sizes)
 
 
 def fourier(cell, charges, symbol, points, axis=None):

@@ -97,8 +97,8 @@ def test_a_second_grid_is_picked_by_its_number():
     [
         ("density.dat", vasp([CHARGES]), "put either CHGCAR or LOCPOT in the name"),
         ("CHGCAR", vasp([CHARGES])[:-400], "needs 4320 values.*cut short"),
-        ("CHGCAR", vasp([CHARGES])[:-3], "inside this grid's last value"),
-        ("CHGCAR", vasp([CHARGES]).replace(rows(CHARGES.T)[:90], "") + AUGMENTATION, "needs 4320 values, but 4315"),
+        ("CHGCAR", vasp([CHARGES])[:-2], "inside this grid's last value"),
+        ("CHGCAR", vasp([CHARGES]).replace(rows(CHARGES.T)[:90], "", 1) + AUGMENTATION, "needs 4320 values, but 4315"),
         ("CHGCAR", vasp([CHARGES]).replace(rows(CHARGES.T)[:18], " ****", 1), "line 13: .* not a finite number"),
         ("CHGCAR", vasp([CHARGES], atoms="Si\n1\nDirect\n0 0 0\n0.5 0.5 0.5\n"), "three counts"),
         ("CHGCAR", vasp([CHARGES], "0"), "line 2: the scale"),
@@ -123,7 +123,7 @@ def test_an_xsf_grid_that_is_no_proper_period_is_warned_of():
 
 def test_a_crystal_fills_another_cell_of_its_lattice_and_a_supercell():
     Path("LOCPOT").write_text(vasp([VALUES]))
-    for multiples in ([[1, 1, 0], [0, 1, 0], [0, -2, 1]], [[-1, 1, 1], [1, -1, 1], [0, 0, 1]]):
+    for multiples in ([[1, 1, 0], [0, 1, 0], [0, -2, 1]], [[-1, 1, 1], [1, -1, 1], [1, 0, 0]]):
         check_wave(read("LOCPOT", domain={"cell": np.round(multiples @ CELL * ANGSTROM, 5), "origin": [1, 2, 3]}))
 
 
@@ -133,7 +133,7 @@ def test_what_is_written_reads_back_and_has_the_layout_of_its_format(cell):
     for name in ["LOCPOT", "out.xsf", "out.cube", "out.npy"]:
         gl.save(function, name, like=gl.Source.file("in.LOCPOT"))
         if name != "out.npy":
-            check_wave(read(name, domain={"boundary": "periodic"}), cell=cell)
+            check_wave(gl.project(function.space, gl.Source.file(name)), cell=cell)
     assert np.abs(np.load("out.npy") - VALUES).max() <= 1e-3
     lines = Path("LOCPOT").read_text().splitlines()
     assert np.allclose(np.loadtxt(lines[2:5]), cell) and lines[5].split() == ["Si", "O"]

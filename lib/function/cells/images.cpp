@@ -78,9 +78,8 @@ public:
                     error = std::max(error, overlap.original.family->errors[overlap.original.lane]);
                 inherited[lane] += error;
             }
-            is_exact[lane] = std::ranges::all_of(std::span(overlaps).subspan(first), [&](const Overlap& overlap) {
-                return overlap.is_plain && encloses(overlap.box, box);
-            });
+            is_exact[lane] = std::ranges::all_of(std::span(overlaps).subspan(first),
+                                                 [&](const Overlap& overlap) { return is_resolved(overlap, box); });
             draft.cubes[lane].assign(cube_size(dimension_, order_), 0);
         }
         project(overlaps, draft);
@@ -178,6 +177,14 @@ private:
             if (weight.most * family.norms[lane] > images_.negligible * std::sqrt(from_.volume_fraction(level)))
                 search.found.push_back({search.lane, {&family, lane}, box, weight.is_plain});
         }
+    }
+
+    /// In a box that is smaller than the leaves it cuts, only the steps between them are left, which are their own
+    /// error.
+    [[nodiscard]] bool is_resolved(const Overlap& overlap, const Box& target) const {
+        if (overlap.is_plain && encloses(overlap.box, target)) return true;
+        return 1.5 * length_of_longest_side(target) < length_of_longest_side(overlap.box) &&
+               (overlap.is_plain || weight_of(target, overlap.box).is_smooth);
     }
 
     static double length_of_longest_side(const Box& box) { return std::ranges::max(moved(box.upper, -1, box.lower)); }
