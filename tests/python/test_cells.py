@@ -34,7 +34,7 @@ def gaussians(charges):
 
 def fourier(cell, charges, symbol, points, axis=None):
     """The operator with this function of the squared wavenumber, or its derivative, on wide Gaussians."""
-    waves = lattice_within(2 * np.pi * np.linalg.inv(cell).T, (4 * 27 * max(a for _, a, _ in charges)) ** 0.5)
+    waves = lattice_within(2 * np.pi * np.linalg.inv(cell).T, (4 * 36 * max(a for _, a, _ in charges)) ** 0.5)
     square = np.sum(waves**2, axis=1)
     with np.errstate(divide="ignore"):
         factors = np.nan_to_num(symbol(square), posinf=0) * (1 if axis is None else 1j * waves[:, axis])

@@ -4,16 +4,16 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <mutex>
 #include <numbers>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "function/evaluate.hpp"
-#include "function/orders.hpp"
-#include "function/refinement/box_errors.hpp"
-#include "tree/cost_model.hpp"
+#include "tree/tail.hpp"
 #include "tree/vectors.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -43,7 +43,7 @@ public:
           images_(images),
           from_(images.field.space->geometry),
           dimension_(from_.dimension()),
-          order_(sampling_order(space)),
+          order_(space.accuracy.order),
           plain_rule_(basis_of(order_).rule()),
           flank_rule_(gauss_legendre<double>(order_ + nodes_for_flank)),
           slack_(4 * std::numeric_limits<double>::epsilon() *
@@ -80,14 +80,17 @@ public:
             }
             is_exact[lane] = std::ranges::all_of(std::span(overlaps).subspan(first),
                                                  [&](const Overlap& overlap) { return is_resolved(overlap, box); });
-            draft.cubes[lane].assign(cube_size(dimension_, order_), 0);
         }
         project(overlaps, draft);
-        finish_from_coefficients(space_, order_, draft);
+        const LaneValues squares = squared_norms(draft.block.view());
+        const std::array<Tail, n_lanes> tails =
+            tails_of(draft.block.view(), dimension_, order_, tuning::tail::least_ratio_of_source);
         for (int lane = 0; lane < n_lanes; ++lane) {
+            const bool is_noise =
+                tails[lane].worst <= std::sqrt(order_) * rounding_noise(std::sqrt(squares[lane]), order_);
             BoxError& error = draft.errors[lane];
-            if (is_exact[lane]) error = {};
-            error.tail = std::max(error.tail, std::hypot(error.measured, tail_for(fine[lane], draft.key.level)));
+            if (!is_exact[lane] && !is_noise) error = {.tail = tails[lane].error, .decay = tails[lane].decay};
+            error.tail = std::max(error.tail, tail_for(fine[lane], draft.key.level));
             error.height = inherited[lane];
         }
     }
@@ -227,53 +230,55 @@ private:
         return matrix;
     }
 
-    /// Adds the overlaps to their targets' cubes. Copies aside, they go eight at a time, one in each lane.
+    [[nodiscard]] const Matrix& known_transfer(int axis, const Box& target, const Box& original) const {
+        std::unique_lock lock(mutex_);
+        const Lazy<Matrix>& matrix = transfers_[{1.0 * axis, target.lower[axis], target.upper[axis],
+                                                 original.lower[axis], original.upper[axis]}];
+        lock.unlock();
+        return matrix.get([&] { return transfer(axis, target, original); });
+    }
+
+    static void add_lane(Block& to, int target, double factor, const Block& from, int lane) {
+        const std::span<Lanes> sums = to.view().first(std::min(to.size(), from.size()));
+        const Lanes* terms = from.data();
+        for (std::size_t m = 0; m < sums.size(); ++m) sums[m].lane[target] += factor * terms[m].lane[lane];
+    }
+
+    /// Sums the overlaps in the draft's block. Copies aside, they go eight at a time, one in each lane.
     void project(std::vector<Overlap>& overlaps, Draft& draft) const {
+        draft.block = Block::zeros(n_modes(dimension_, order_));
         std::array<Box, n_lanes> targets{};
         for (int lane = 0; lane < n_lanes; ++lane) targets[lane] = space_.geometry.box(draft.key, lane);
-        const std::span<const Mode> all = modes(dimension_, space_.accuracy.order);
-        const auto unit_of = [&](const Family& family) {
-            return 1 / std::sqrt(from_.volume_fraction(family.key.level));
+        const auto unit_of = [&](const BoxRef& original) {
+            return std::sqrt(space_.geometry.volume_fraction(draft.key.level) /
+                             from_.volume_fraction(original.family->key.level));
         };
         std::erase_if(overlaps, [&](const Overlap& overlap) {
             const auto& [target, original, box, plain] = overlap;
             if (!plain || !encloses(box, targets[target]) || !encloses(targets[target], box)) return false;
-            const double unit = unit_of(*original.family);
-            for (std::size_t m = 0; m < all.size(); ++m)
-                draft.cubes[target][place_in_cube(all[m], dimension_, order_)] +=
-                    unit * original.family->block[m].lane[original.lane];
+            add_lane(draft.block, target, unit_of(original), original.family->block, original.lane);
             return true;
         });
         if (overlaps.empty()) return;
 
-        std::map<std::array<double, 4>, Matrix> known;
         std::array<LaneMatrix, 3> matrices{LaneMatrix(order_), LaneMatrix(order_), LaneMatrix(order_)};
-        Block in = Block::zeros(n_modes(dimension_, order_));
-        Block out(cube_size(dimension_, order_));
         for (std::size_t first = 0; first < overlaps.size(); first += n_lanes) {
             const int count = static_cast<int>(std::min<std::size_t>(n_lanes, overlaps.size() - first));
+            Block batch = Block::zeros(draft.block.size());
             for (int lane = 0; lane < count; ++lane) {
                 const auto& [target, original, box, plain] = overlaps[first + lane];
-                const double unit = unit_of(*original.family);
-                const Lanes* from = original.family->block.data();
-                Lanes* to = in.data();
-                for (std::size_t m = 0; m < all.size(); ++m) to[m].lane[lane] = unit * from[m].lane[original.lane];
+                add_lane(batch, lane, unit_of(original), original.family->block, original.lane);
                 for (int axis = 0; axis < dimension_; ++axis) {
-                    const auto [entry, is_new] =
-                        known.try_emplace({1.0 * axis, targets[target].lower[axis], box.lower[axis], box.upper[axis]});
-                    if (is_new) entry->second = transfer(axis, targets[target], box);
+                    const Matrix& matrix = known_transfer(axis, targets[target], box);
                     for (int j = 0; j < order_; ++j) {
-                        for (int i = 0; i < order_; ++i) matrices[axis](i, j, lane) = entry->second(i, j);
+                        for (int i = 0; i < order_; ++i) matrices[axis](i, j, lane) = matrix(i, j);
                     }
                 }
             }
-            apply_separable(MapKind::modes_to_cube, dimension_, order_, {&matrices[0], &matrices[1], &matrices[2]},
-                            in.data(), out.data());
-            const std::span<const Lanes> means = out.view();
-            for (int lane = 0; lane < count; ++lane) {
-                double* cube = draft.cubes[overlaps[first + lane].target].data();
-                for (std::size_t n = 0; n < means.size(); ++n) cube[n] += means[n].lane[lane];
-            }
+            apply_separable(MapKind::modes_to_modes, dimension_, order_, {&matrices[0], &matrices[1], &matrices[2]},
+                            batch.data(), batch.data());
+            for (int lane = 0; lane < count; ++lane)
+                add_lane(draft.block, overlaps[first + lane].target, 1, batch, lane);
         }
     }
 
@@ -286,6 +291,8 @@ private:
     Rule<double> flank_rule_;
     double slack_;  ///< Faces that are closer than this are one.
     bool has_original_;
+    mutable std::mutex mutex_;  ///< Guards the map, not its values.
+    mutable std::map<std::array<double, 5>, Lazy<Matrix>> transfers_;
 };
 
 }  // namespace

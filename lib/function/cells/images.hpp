@@ -22,8 +22,8 @@ struct Images {
     double negligible = 0;  ///< Boxes of the function whose root mean square is under this are left out.
 };
 
-/// Projects `images` exactly on the boxes of `space`, which has their order and any box. A leaf's `height` is the error
-/// that its originals had at a point. The arguments must outlive the result.
+/// Projects `images` exactly on the boxes of `space`, which has at least their order, and any box. A leaf's `height` is
+/// the error that its originals had at a point. The arguments must outlive the result.
 std::unique_ptr<Calculator> image_calculator(const SpaceData& space, const Images& images);
 
 }  // namespace greenleaf::internal::function

@@ -6,11 +6,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
+#include "basis/legendre.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/error/judge.hpp"
+#include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
+#include "greenleaf/errors.hpp"
 #include "operator/cell/smooth_operand.hpp"
 #include "operator/cell/waves.hpp"
 #include "operator/drive/application.hpp"
@@ -54,10 +58,40 @@ public:
     [[nodiscard]] double seconds() const { return seconds_; }
     [[nodiscard]] Field source() const { return operands_->sources().front(); }
 
-    /// The results are not yet pruned.
-    Convolved apply(double wanted, Effort effort) {
-        budget_ = std::max(wanted, tuning::rounding::least_budget * rounding_of(terms_));
-        operands_->resolve(tuning::cell::source * budget_, size_for_messages(), effort);
+    [[nodiscard]] const SpacePtr& space() const { return space_; }
+
+    /// A size that the result almost surely has, from its slowest waves or else from a try with one digit.
+    double likely_size(const SpaceData& wanted) {
+        namespace rehearsal = tuning::rehearsal;
+        if (rehearsal::error * expected_ <= allowed_error(wanted, expected_)) return expected_;
+        if (n_open_axes(geometry_) == 0 && !form_.after_laplacian) {
+            const Field source{space_, operands_->root(0), {}};
+            double size = std::abs(gain_on_constant() * mean_of(source));
+            for (const Field& slow : apply_wide_terms(form_, slowest_waves_of(form_, *space_), source, context_))
+                size = std::hypot(size, size_of(*slow.root, geometry_, space_->accuracy.order, norm_));
+            if (size >= tuning::cell::trusted_first_look * expected_) return rehearsal::trusted * size;
+        }
+        const Trial first = apply(rehearsal::error * expected_, Effort::rough).trial;
+        return std::max(first.size - rehearsal::felt * first.ledger.total(), rehearsal::error * first.ledger.total());
+    }
+
+    /// The results are not yet pruned. If the engine finds the steps between the leaves that it is handed too high for
+    /// a Laplacian, they are made anew.
+    Convolved apply(double budget, Effort effort) {
+        for (int n_tries = 1;; ++n_tries) {
+            budget_ = std::max(budget, tuning::rounding::least_budget * rounding_of(terms_));
+            operands_->resolve(smoothing_ * tuning::cell::source * budget_, size_for_messages(), effort);
+            try {
+                return apply_to_resolved(effort);
+            } catch (const ToleranceError&) {
+                if (!form_.after_laplacian || n_tries == tuning::cell::most_smoothings) throw;
+                smoothing_ *= tuning::cell::under_laplacian;
+            }
+        }
+    }
+
+private:
+    Convolved apply_to_resolved(Effort effort) {
         const Clock::time_point start = Clock::now();
         const Field whole{space_, operands_->root(0), {}};
 
@@ -72,7 +106,7 @@ public:
         const KernelSplit split = split_kernel(form_, source, budget_, expected_);
         Convolved convolved{{}, {split.ledger}};
         Trial& trial = convolved.trial;
-        trial.terms = split.wide_effect + split.gain * std::abs(lifted) * (form_.after_laplacian ? 0 : 1);
+        trial.terms = split.wide_effect + (repeats ? std::abs(gain_on_constant()) * whole.root->detail : 0);
 
         std::vector<std::vector<Field>> parts(form_.n_outputs);
         if (!split.narrow.empty()) add_narrow_terms(split, source, parts, trial);
@@ -98,7 +132,6 @@ public:
         return convolved;
     }
 
-private:
     [[nodiscard]] double size_for_messages() const { return std::min(expected_, budget_ / space_->accuracy.tolerance); }
 
     [[nodiscard]] double gain_on_constant() const {
@@ -139,19 +172,20 @@ private:
         const SpacePtr wide = with_tolerances(
             around, expected_ > 0 ? std::min(tuning::rehearsal::error, allowed / (2 * expected_)) : 0, allowed);
         const OperatorForm form = narrow_form(split.narrow, wide->geometry);
-        const Workspace workspace(form, wide);
+        const int order = space_->accuracy.order - (form.after_laplacian ? tuning::cell::spare_order : 0);
+        const Workspace workspace(form, std::make_shared<const SpaceData>(with_order(*wide, order)));
         const Lattice& lattice = *geometry_.lattice();
         const double negligible = tuning::cell::negligible * budget_;
 
         const Images piece{source, lattice.shifts_between(geometry_.box(), wide->geometry.box()), split.window,
                            form.after_laplacian ? 0 : negligible / split.gain};
-        const Source spread = form.after_laplacian
-                                  ? resolved(wide, piece, cost_under_laplacian(form, *wide),
-                                             tuning::cell::under_laplacian * tuning::cell::spread * budget_,
-                                             ErrorPart::source, folded, trial.ledger)
-                                  : resolved(wide, piece, workspace.gain.source_cost_model(),
-                                             tuning::cell::spread * budget_, ErrorPart::source, folded, trial.ledger);
-        const std::vector<Field> results = apply_operator(wide, workspace, {&spread, 1}, context_).results;
+        const Source spread =
+            form.after_laplacian
+                ? resolved(wide, piece, cost_under_laplacian(form, *wide), smoothing_ * tuning::cell::spread * budget_,
+                           ErrorPart::source, folded, trial.ledger)
+                : resolved(wide, piece, workspace.gain.source_cost_model(), tuning::cell::spread * budget_,
+                           ErrorPart::source, folded, trial.ledger);
+        const std::vector<Field> results = apply_operator(workspace.space, workspace, {&spread, 1}, context_).results;
         Ledger spent(norm_);
         spent.carry(results.front().accounting->ledger, folded);
         trial.ledger.book(spent);
@@ -179,6 +213,7 @@ private:
     double budget_ = 0;  ///< Of the present try.
     double terms_ = 0;   ///< As in a `Trial`, once one has shown it.
     double seconds_ = 0;
+    double smoothing_ = form_.after_laplacian ? tuning::cell::under_laplacian : 1;  ///< On the source's shares.
 };
 
 /// Moves the results to `space`, with as few leaves as what is left of the allowed error buys.
@@ -212,27 +247,33 @@ Trial slimmed(Convolved convolved, const SpacePtr& working, const SpacePtr& spac
 
 Solution apply_in_cell(const SpacePtr& space, const Workspace& workspace, const Source& source, Context& context) {
     const Clock::time_point start = Clock::now();
-    CellApplicator applicator(workspace, source, context);
+    std::optional<Workspace> higher;
+    std::optional<CellApplicator> applicator;
+    const auto work_at = [&](int order) {
+        applicator.reset();
+        higher.emplace(workspace.form,
+                       std::make_shared<const SpaceData>(with_order(*space, std::min(order, max_order))));
+        applicator.emplace(*higher, source, context);
+    };
+    const int spare = workspace.form.after_laplacian ? tuning::cell::spare_order : 0;
+    spare > 0 ? work_at(workspace.space->accuracy.order + spare) : void(applicator.emplace(workspace, source, context));
 
-    // The budget is a part of the result's size, which a first try with one digit measures.
-    double size = applicator.expected();
-    if (const double rough = tuning::rehearsal::error * size; rough > allowed_error(*space, size)) {
-        const Trial first = applicator.apply(rough, Effort::rough).trial;
-        size = std::max(first.size - tuning::rehearsal::felt * first.ledger.total(),
-                        tuning::rehearsal::error * first.ledger.total());
-    }
+    const double size = applicator->likely_size(*space);
 
     Solution solution{.mean_removed = workspace.form.removes_mean && !workspace.form.after_laplacian};
-    const Judge judge(*space, workspace.space == space ? share_before_pruning(space->accuracy.norm)
-                                                       : tuning::share::before_conversion);
+    const Judge judge(*space, applicator->space() == space ? share_before_pruning(space->accuracy.norm)
+                                                           : tuning::share::before_conversion);
     solution.results = judge.settle(size, [&](double budget) {
-        return slimmed(applicator.apply(budget, Effort::full), workspace.space, space, judge, context);
+        // A result that cancels needs more digits of its terms than the order was chosen for.
+        const double precision = std::max(budget / applicator->expected(), tuning::verdict::zero);
+        if (precision < 1 && !is_adequate(applicator->space()->accuracy.order, tuning::order::leeway * precision))
+            work_at(default_order(space->geometry.dimension(), precision) + spare);
+        return slimmed(applicator->apply(budget, Effort::full), applicator->space(), space, judge, context);
     });
-    const Field resolved = applicator.source();
+    const Field resolved = applicator->source();
     for (Field& result : solution.results) add_warnings(result.warnings, resolved.warnings);
-    solution.sources = {workspace.space == space ? resolved
-                                                 : projected_on(solution.results.front(), resolved, context)};
-    solution.apply_seconds = applicator.seconds();
+    solution.sources = {resolved.space == space ? resolved : projected_on(solution.results.front(), resolved, context)};
+    solution.apply_seconds = applicator->seconds();
     solution.project_seconds = seconds_since(start) - solution.apply_seconds;
     return solution;
 }

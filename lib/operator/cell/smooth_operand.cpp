@@ -9,7 +9,6 @@
 #include "greenleaf/errors.hpp"
 #include "tree/redundant.hpp"
 #include "tuning.hpp"
-#include "tuning_cells.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -30,7 +29,7 @@ public:
     void resolve(double allowed, double size, Effort /*effort*/) override {
         const auto& [geometry, accuracy] = *workspace_.space;
         double best = HUGE_VAL;
-        for (int n_idle = 0; tree_.improve(costs_, tuning::cell::under_laplacian * allowed, size);) {
+        for (int n_idle = 0; tree_.improve(costs_, allowed, size);) {
             const double error = tree_.error(costs_);
             n_idle = error < best ? 0 : n_idle + (tree_.n_families() > tuning::refinement::large_tree ? 2 : 1);
             best = std::min(best, error);

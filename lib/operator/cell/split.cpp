@@ -32,6 +32,13 @@ double size_on_level(const Field& source, int level) {
     return size;
 }
 
+Mixture sorted_terms(const OperatorForm& form, const Geometry& geometry, double precision) {
+    Mixture terms = form.kernel.terms(geometry, precision);
+    for (Term& term : terms) term.weight *= form.factor;
+    std::ranges::stable_sort(terms, {}, &Term::width);
+    return terms;
+}
+
 class Splitter {
 public:
     Splitter(const OperatorForm& form, const Field& source, double budget)
@@ -50,9 +57,7 @@ public:
     KernelSplit run(double expected) && {
         const double wanted = expected > 0 ? tuning::share::kernel * budget_ / expected : 1;
         const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon(), tuning::expansion::loosest);
-        Mixture terms = form_.kernel.terms(geometry_, precision);
-        for (Term& term : terms) term.weight *= form_.factor;
-        std::ranges::stable_sort(terms, {}, &Term::width);
+        const Mixture terms = sorted_terms(form_, geometry_, precision);
         split_.ledger.book(ErrorPart::kernel,
                            expected * (form_.kernel.is_sum() ? form_.kernel.fit_error() : precision));
         cut_in_distance(terms, expected);
@@ -101,30 +106,34 @@ private:
         split_.ledger.book(ErrorPart::skipping, lost);
     }
 
-    void choose_level() {
-        const int order = source_.space->accuracy.order;
+    [[nodiscard]] double missed_at(int order, double size) const {
+        double missed = 0;
+        for (const Term& term : split_.wide) missed += unresolved(term, n_derivatives_, geometry_, split_.level, order);
+        return tuning::homes::felt * unit_ * size * missed;
+    }
 
-        for (int& level = split_.level;; ++level) {
-            if (order << std::min(level, 20) > tuning::cell::most_nodes) {
-                throw ToleranceError(
-                    fmt::format("the cell is {:.3g} times as long as it is wide, which is too much for one that is not "
-                                "rectangular; shorten it, or give a supercell that is wider or rectangular",
-                                0.5 / halo_));
-            }
-            const double size = size_on_level(source_, level + 1);
-            double missed = 0;
+    /// The coarsest level that resolves the wide terms, and there the lowest order.
+    void choose_level() {
+        int& order = split_.order = source_.space->accuracy.order;
+        for (; (order << split_.level) <= tuning::cell::most_nodes; ++split_.level) {
+            const double size = size_on_level(source_, split_.level + 1);
             split_.wide_effect = 0;
             for (const Term& term : split_.wide) {
-                missed += unit_ * size * unresolved(term, n_derivatives_, geometry_, level, order);
-                if (term.width < 1) split_.wide_effect += strength(term, 0) * size;
+                // Terms wider than a slab are large and of either sign, and see only its smoothest modes.
+                const double seen = term.width < 1 ? size : n_open_axes(geometry_) * source_.root->detail;
+                split_.wide_effect += strength(term, 0) * dilution(geometry_, term.width) * seen;
             }
-            missed *= tuning::homes::felt;
-            if (missed >
-                std::max(tuning::cell::waves * budget_, std::numeric_limits<double>::epsilon() * split_.wide_effect))
-                continue;
-            split_.ledger.book(ErrorPart::homes, missed);
+            const double allowed =
+                std::max(tuning::cell::waves * budget_, std::numeric_limits<double>::epsilon() * split_.wide_effect);
+            if (missed_at(order, size) > allowed) continue;
+            while (order > tuning::cell::lowest_order && missed_at(order - 1, size) <= allowed) --order;
+            split_.ledger.book(ErrorPart::homes, missed_at(order, size));
             return;
         }
+        throw ToleranceError(
+            fmt::format("the cell is {:.3g} times as long as it is wide, which is too much for one that is not "
+                        "rectangular; shorten it, or give a supercell that is wider or rectangular",
+                        0.5 / halo_));
     }
 
     void cut_in_wavenumber() {
@@ -156,6 +165,15 @@ private:
 
 KernelSplit split_kernel(const OperatorForm& form, const Field& source, double budget, double expected) {
     return Splitter(form, source, budget).run(expected);
+}
+
+KernelSplit slowest_waves_of(const OperatorForm& form, const SpaceData& space) {
+    const int order = std::min(space.accuracy.order, tuning::cell::order_of_first_look);
+    return {.wide = sorted_terms(form, space.geometry, tuning::expansion::loosest),
+            .level = 1,
+            .order = order,
+            .wavenumber = order / space.geometry.widest(1),
+            .ledger = Ledger(space.accuracy.norm)};
 }
 
 }  // namespace greenleaf::internal::operators

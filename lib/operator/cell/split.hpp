@@ -12,7 +12,8 @@ struct KernelSplit {
     double gain = 0;      ///< About the most that they make of a source.
 
     Mixture wide{};          ///< The narrowest first.
-    int level = 0;           ///< Its boxes resolve them.
+    int level = 0;           ///< Its boxes resolve them,
+    int order = 0;           ///< with this many polynomials.
     double wavenumber = 0;   ///< They leave nothing of faster waves.
     double wide_effect = 0;  ///< To which their rounding is proportional.
 
@@ -21,5 +22,8 @@ struct KernelSplit {
 
 /// `expected` is about the size of the result. Throws `ToleranceError` if the cell is too long for its width.
 KernelSplit split_kernel(const OperatorForm& form, const Field& source, double budget, double expected);
+
+/// All terms as wide ones, on the few waves that the coarsest boxes resolve to a digit. Not for a slab.
+KernelSplit slowest_waves_of(const OperatorForm& form, const SpaceData& space);
 
 }  // namespace greenleaf::internal::operators

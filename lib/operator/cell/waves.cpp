@@ -17,6 +17,7 @@
 #include "tasks/graph.hpp"
 #include "tree/lattice.hpp"
 #include "tree/redundant.hpp"
+#include "tree/two_scale.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -30,8 +31,8 @@ constexpr double full_turn = 2 * std::numbers::pi;
 /// The Gauss nodes of all boxes of one level, and values on them with a row for each x.
 class NodeGrid {
 public:
-    NodeGrid(const SpacePtr& space, int level) : space_(space), geometry_(space->geometry), level_(level) {
-        const Rule<double>& rule = basis_of(space->accuracy.order).rule();
+    NodeGrid(const SpacePtr& space, int level, int order) : space_(space), geometry_(space->geometry), level_(level) {
+        const Rule<double>& rule = basis_of(order).rule();
         for (int axis = 0; axis < 3; ++axis) {
             const Rule<double> own = axis < geometry_.dimension() ? rule : Rule<double>{{0}, {1}};
             const int n_boxes = 1 << geometry_.depth(level, axis);
@@ -47,18 +48,23 @@ public:
     /// From the brick's corner, in units of its longest side.
     [[nodiscard]] const std::vector<double>& nodes(int axis) const { return nodes_[axis]; }
     [[nodiscard]] Eigen::Index count(int axis) const { return std::ssize(nodes_[axis]); }
-    [[nodiscard]] Eigen::Index order() const { return orders_[0]; }
+    [[nodiscard]] int order() const { return static_cast<int>(orders_[0]); }
 
     /// The values of the projection of `field`, times the nodes' weights.
     [[nodiscard]] WaveTable weighted_values(const Field& field, Context& context) const {
         WaveTable table(count(0), count(1) * count(2));
+        const LaneMatrix* matrix = &basis_of(order()).to_values();
+        const double unit = 1 / std::sqrt(geometry_.volume_fraction(level_));
         Family root;
         const std::vector<Family*> finest = grow(root);
         for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
-            const Block values = values_on(field, finest[n]->key, space_->accuracy.order);
+            const Block block = block_at(geometry_, space_->accuracy.order, *field.root, finest[n]->key);
+            Block values(cube_size(geometry_.dimension(), order()));
+            apply_separable(MapKind::modes_to_cube, geometry_.dimension(), order(), {matrix, matrix, matrix},
+                            block.data(), values.data());
             for_each_line(finest[n]->key,
                           [&](int lane, Eigen::Index entry, Eigen::Index x, Eigen::Index y, Eigen::Index z) {
-                              const double weight = weights_[0][x] * weights_[1][y];
+                              const double weight = unit * weights_[0][x] * weights_[1][y];
                               const Lanes* from = values.data() + entry;
                               double* to = &table(x, y * count(2) + z);
                               for (Eigen::Index k = 0; k < orders_[2]; ++k)
@@ -69,11 +75,12 @@ public:
     }
 
     [[nodiscard]] Field field_of(const WaveTable& table, Context& context) const {
-        const int order = space_->accuracy.order;
+        const int order = this->order();
         const int dimension = geometry_.dimension();
         const auto root = std::make_shared<Family>();
         const std::vector<Family*> finest = grow(*root);
-        for (Family* family : families_of(*root)) family->block = Block::zeros(n_modes(dimension, order));
+        for (Family* family : families_of(*root))
+            family->block = Block::zeros(n_modes(dimension, space_->accuracy.order));
         const LaneMatrix* matrix = &basis_of(order).from_values();
         const double unit = std::sqrt(geometry_.volume_fraction(level_));
         for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
@@ -90,7 +97,7 @@ public:
             for (const Mode mode : modes(dimension, order))
                 *coefficient++ = cube[place_in_cube(mode, dimension, order)];
         });
-        make_redundant(*root, geometry_, order, context);
+        make_redundant(*root, geometry_, space_->accuracy.order, context);
         return {space_, root, {}};
     }
 
@@ -161,7 +168,7 @@ public:
           split_(split),
           source_(source),
           geometry_(source.space->geometry),
-          grid_(source.space, split.level),
+          grid_(source.space, split.level, split.order),
           is_slab_(n_open_axes(geometry_) > 0) {
         for (int axis = 0; axis < 3; ++axis)
             steps_[axis] = stretched(geometry_.lattice()->steps()[axis], 1 / geometry_.length());
