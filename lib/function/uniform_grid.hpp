@@ -17,6 +17,11 @@ inline std::size_t n_points(const Counts& counts) {
     return counts[0] * counts[1] * counts[2];
 }
 
+/// Of the value in place `n`, with the last axis running fastest.
+inline Counts index_in(const Counts& counts, std::size_t n) {
+    return {n / counts[2] / counts[1], n / counts[2] % counts[1], n % counts[2]};
+}
+
 /// As "42 x 20 x 20", for messages.
 std::string describe(const Counts& counts, int dimension);
 

@@ -108,9 +108,14 @@ TEST_CASE("a faulty cube is refused by its line, and never shifts the data") {
     check_refused([] { cube(clean_header + "1 2 3 4 5\n"); }, "after 5 values, but its header declares 6");
     check_refused([] { cube(clean_header + "1 2 3\n4 NaN 6\n"); }, "line 9: \"NaN\"");
     check_refused([] { cube(clean_header + "1 2 3\n4 ******** 6\n"); }, "line 9");
-    check_refused([] { cube(replaced(clean_header, "2 0.0 0.25", "2 0.1 0.25") + clean_data); }, "not orthogonal");
-    check_refused([] { cube(replaced(clean_header, "0.25", "-0.25") + clean_data); }, "does not point along +y");
+    check_refused([] { cube(replaced(clean_header, "2 0.0 0.25", "2 0.1 0.0") + clean_data); }, "span no volume");
     check_refused([] { cube(""); }, "the end of the file");
+}
+
+TEST_CASE("a cube keeps axes that are skewed or reversed") {
+    const Cube read = cube(replaced(clean_header, "2 0.0 0.25", "2 0.1 -0.25") + clean_data);
+    CHECK(steps_of(read.header.grid, 3) == Frame{{{0.5, 0, 0}, {0.1, -0.25, 0}, {0, 0, 2}}});
+    CHECK(read.values == clean_values);
 }
 
 TEST_CASE("a cube that claims more than it holds is refused without taking the memory") {

@@ -226,6 +226,8 @@ def test_a_constant_has_no_potential():
     space = gl.Space(cell=TRICLINIC, tolerance=1e-5)
     assert gl.norm(gl.Operator(space, kernels.poisson())("3", absolute_tolerance=1e-9)) <= 1e-9
     assert gl.norm(gl.Operator(space, kernels.poisson())("0")) == 0
+    with pytest.warns(gl.AccuracyWarning, match="cancels to zero"):
+        assert gl.norm(gl.Operator(space, kernels.poisson())("3")) <= 1e-11
     assert gl.Operator(space, kernels.helmholtz(2))("3")([9, 9, 9]) == pytest.approx(0.75, rel=1e-12)
 
 

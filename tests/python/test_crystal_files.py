@@ -184,3 +184,11 @@ def test_one_high_sample_of_a_skewed_grid_is_not_missed():
     with pytest.warns(gl.AccuracyWarning, match="too coarse"):
         found = gl.project(gl.Space(cell=[[2, 0], [0.7, 3]], tolerance=1e-4), gl.Source.samples(values))
     assert gl.integral(found) == pytest.approx(12, rel=1e-3)
+
+
+def test_a_skewed_grid_that_is_full_to_its_faces_keeps_its_charge_and_is_warned_of():
+    steps = 0.25 * np.array([[1, 0.2, 0], [-0.3, 1, 0], [0.2, 0.1, -1]])
+    Path("full.cube").write_text(cube(np.ones((9, 10, 11)), [-1, -1, 1], steps))
+    with pytest.warns(gl.AccuracyWarning, match="slanted faces"):
+        block = gl.project(gl.Space([-4] * 3, [4] * 3, tolerance=1e-3), gl.Source.file("full.cube"))
+    assert gl.integral(block) == pytest.approx(990 * abs(np.linalg.det(steps)), rel=1e-4)

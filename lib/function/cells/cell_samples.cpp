@@ -17,6 +17,25 @@ namespace {
 /// A step that is this near to an axis of the box, as a part of its length, is meant to be on it.
 constexpr double off_axis = 1e-9;
 
+/// The part of the samples' norm on those outer planes across which the spline fades.
+double part_on_faces(const SplineData& data, const SplinePlacement& at) {
+    const Counts& counts = data.counts;
+    double outer = 0;
+    double total = 0;
+    for (std::size_t n = 0; n < data.values.size(); ++n) {
+        const Counts index = index_in(counts, n);
+        bool fades = false;
+        for (int axis = 0; axis < data.dimension; ++axis) {
+            const bool is_first = index[axis] == 0 && std::isfinite(at.support.lower[axis]);
+            const bool is_last = index[axis] + 1 == counts[axis] && std::isfinite(at.support.upper[axis]);
+            fades = fades || (!at.repeats[axis] && (is_first || is_last));
+        }
+        total += data.values[n] * data.values[n];
+        outer += fades ? data.values[n] * data.values[n] : 0;
+    }
+    return outer > 0 ? std::sqrt(outer / total) : 0;
+}
+
 /// Fits a grid to a domain.
 class GridFitter {
 public:
@@ -41,7 +60,7 @@ public:
         GridSource result = axes ? grid_source(space_, in_order_of_box(*axes), context) : skewed_source(context);
         if (n_periodic_ > 0 && n_cells_ == 0 && (!axes || samples_.is_crystal[0])) {
             result.warnings.emplace_back(
-                "the grid's cell is not that of the periodic domain, so the source is zero outside it; for a crystal, "
+                "the grid's cell is not that of the periodic domain, so the source ends with the grid; for a crystal, "
                 "give no box or cell, or one of whole cells");
         }
         return result;
@@ -143,7 +162,7 @@ private:
         double lost = 0;
         double total = 0;
         for (std::size_t n = 0; n < samples_.values.size(); ++n) {
-            const Counts at{n / counts[2] / counts[1], n / counts[2] % counts[1], n % counts[2]};
+            const Counts at = index_in(counts, n);
             const Vector point = moved(
                 first_, 1,
                 combined(steps_, {static_cast<double>(at[0]), static_cast<double>(at[1]), static_cast<double>(at[2])}));
@@ -184,6 +203,12 @@ private:
         if (outside > space_.accuracy.tolerance)
             result.warnings.push_back(
                 fmt::format("samples that hold {:.2g} of the norm lie outside the domain and are left out", outside));
+        if (const double part = part_on_faces(data, placement); part > space_.accuracy.tolerance) {
+            result.warnings.push_back(fmt::format(
+                "samples that hold {:.2g} of the norm lie on the grid's slanted faces, where the source does not end "
+                "sharply but fades over about three steps; for a molecule, use a grid that holds more of its tails",
+                part));
+        }
         const auto source = skewed_spline_source(dimension_, fit_spline(data, context), placement);
         result.source = is_tiled ? repeated_source(geometry_, source) : source;
         return result;

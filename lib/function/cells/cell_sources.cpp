@@ -124,6 +124,34 @@ private:
     Frame frame_;
 };
 
+/// A slanted face on which a source may jump, as a box's nodes see it.
+struct Seam {
+    double step = 0;           ///< The largest difference between the two sides, at nodes near the face.
+    double size = 0;           ///< The largest value there.
+    std::size_t n_behind = 0;  ///< The nodes on one side.
+};
+
+/// A step with no node behind it does not show in the coefficients.
+void add_seam(Doubt& doubt, const Seam& seam) {
+    constexpr double mere_rounding = 1e-12;
+    if (!(seam.step > mere_rounding * seam.size && seam.step < HUGE_VAL)) return;
+    doubt.rough = true;
+    if (seam.n_behind == 0) doubt.unseen = std::max(doubt.unseen, seam.step);
+}
+
+/// How far from a face, in the components of `frame`, the nearest of the nodes of `grid` may be.
+Vector gaps_in(const Frame& frame, const Box& box, const Grid& grid) {
+    Box around;
+    for (int axis = 0; axis < 3; ++axis) {
+        double farthest = std::max(grid[axis].front() - box.lower[axis], box.upper[axis] - grid[axis].back());
+        for (std::size_t n = 1; n < grid[axis].size(); ++n)
+            farthest = std::max(farthest, (grid[axis][n] - grid[axis][n - 1]) / 2);
+        around.lower[axis] = -farthest;
+        around.upper[axis] = farthest;
+    }
+    return range_in(frame, around).upper;
+}
+
 class RepeatedSource final : public SourceInCell {
 public:
     using SourceInCell::SourceInCell;
@@ -136,6 +164,7 @@ public:
         append_points(grid, fractions);
         for (Vector& point : fractions) point = cell().fractions(point);
 
+        std::ranges::fill(values, 0);
         Doubt doubt{.finite = true};
         std::vector<std::pair<Vector, std::vector<double>>> images;
         const Vector gaps = gaps_in(cell().dual(), box, grid);
@@ -164,7 +193,7 @@ public:
                 seam.n_behind += is_within(fractions[i], image, rounding) ? 1 : 0;
                 highest = std::max(highest, std::abs(own[i]));
             }
-            add_seam(doubt, seam, own.size());
+            add_seam(doubt, seam);
             // A peak on the face may be seen only by nodes that belong to the other side.
             if (highest > 2 * seam.size && highest < HUGE_VAL) doubt.unseen = std::max(doubt.unseen, highest);
         }
@@ -197,26 +226,6 @@ private:
 };
 
 }  // namespace
-
-void add_seam(Doubt& doubt, const Seam& seam, std::size_t n_nodes) {
-    constexpr double mere_rounding = 1e-12;
-    constexpr std::size_t few = 16;  // as one in so many
-    if (!(seam.step > mere_rounding * seam.size && seam.step < HUGE_VAL)) return;
-    doubt.rough = true;
-    if (few * seam.n_behind < n_nodes) doubt.unseen = std::max(doubt.unseen, seam.step);
-}
-
-Vector gaps_in(const Frame& frame, const Box& box, const Grid& grid) {
-    Box around;
-    for (int axis = 0; axis < 3; ++axis) {
-        double farthest = std::max(grid[axis].front() - box.lower[axis], box.upper[axis] - grid[axis].back());
-        for (std::size_t n = 1; n < grid[axis].size(); ++n)
-            farthest = std::max(farthest, (grid[axis][n] - grid[axis][n - 1]) / 2);
-        around.lower[axis] = -farthest;
-        around.upper[axis] = farthest;
-    }
-    return range_in(frame, around).upper;
-}
 
 std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
                                                      std::shared_ptr<const SampledSource> source,

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "function/cells/cell_sources.hpp"
 #include "tree/vectors.hpp"
 #include "tuning_cells.hpp"
 
@@ -25,6 +24,26 @@ struct SampleBlock {
     double difference = 0;
 };
 
+/// The samples of zero that are added at each end of an axis that does not repeat. The spline is zero at the last.
+constexpr std::size_t n_faded = spline_margin + 1;
+
+/// Drops the B-splines whose centres lie outside the support, and makes room for the others to die away.
+void fade_out(int axis, Spline& spline, SplinePlacement& at) {
+    const Counts old = spline.shape;
+    const std::size_t stride = axis == 0 ? old[1] * old[2] : axis == 1 ? old[2] : 1;
+    spline.shape[axis] += 2 * n_faded;
+    std::vector<double> padded(n_points(spline.shape));
+    for (std::size_t n = 0; n < spline.coefficients.size(); ++n) {
+        const double centre = static_cast<double>(n / stride % old[axis]) - spline_margin;
+        const double inside = 0.5 + std::min(centre - at.support.lower[axis], at.support.upper[axis] - centre);
+        padded[n + (2 * (n / stride / old[axis]) + 1) * n_faded * stride] =
+            std::clamp(inside, 0.0, 1.0) * spline.coefficients[n];
+    }
+    spline.coefficients = std::move(padded);
+    at.grid.first = moved(at.grid.first, -static_cast<double>(n_faded), steps_of(at.grid, 3)[axis]);
+    at.grid.counts[axis] += 2 * n_faded;
+}
+
 class SkewedSpline final : public SampledSource {
 public:
     SkewedSpline(int dimension, Spline spline, const SplinePlacement& placement)
@@ -36,43 +55,19 @@ public:
         for (int axis = 0; axis < 3; ++axis) n_blocks_[axis] = (at_.grid.counts[axis] - 1) / samples_per_block + 1;
         blocks_.resize(n_points(n_blocks_));
         const Counts& counts = at_.grid.counts;
-        for (std::size_t n = 0; n < n_points(counts); ++n)
-            note_roughness({n / counts[2] / counts[1], n / counts[2] % counts[1], n % counts[2]});
+        for (std::size_t n = 0; n < n_points(counts); ++n) note_roughness(index_in(counts, n));
     }
 
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         const Box range = range_in(to_index_, moved(box, stretched(at_.grid.first, -1)));
-        for (int axis = 0; axis < dimension_; ++axis) {
-            if (at_.repeats[axis] ||
-                (range.upper[axis] > at_.support.lower[axis] && range.lower[axis] < at_.support.upper[axis]))
-                continue;
-            std::ranges::fill(values, 0);
-            return {.finite = true};
-        }
         std::vector<Vector> points;
         append_points(grid, points);
-        const Vector gaps = gaps_in(to_index_, box, grid);
-        const bool is_cut = depth_of(range.lower, {}) < 0 || depth_of(range.upper, {}) < 0;
-        Seam seam;
-        for (std::size_t n = 0; n < points.size(); ++n) {
-            const Vector index = index_of(points[n]);
-            const double value = !is_cut || depth_of(index, gaps) >= 0 ? value_at(index) : 0;
-            const bool inside = !is_cut || depth_of(index, {}) >= 0;
-            values[n] = inside ? value : 0;
-            seam.n_behind += inside ? 1 : 0;
-            if (is_cut && depth_of(index, stretched(gaps, -1)) < 0) seam.step = std::max(seam.step, std::abs(value));
-        }
-        seam.n_behind = std::min(seam.n_behind, points.size() - seam.n_behind);
-        Doubt doubt{.unseen = between_nodes(range, grid), .finite = true};
-        add_seam(doubt, seam, points.size());
-        return doubt;
+        sample_at(points, values);
+        return {.unseen = between_nodes(range, grid), .finite = true};
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        for (std::size_t n = 0; n < points.size(); ++n) {
-            const Vector index = index_of(points[n]);
-            values[n] = depth_of(index, {}) >= 0 ? value_at(index) : 0;
-        }
+        for (std::size_t n = 0; n < points.size(); ++n) values[n] = value_at(index_of(points[n]));
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
@@ -83,26 +78,13 @@ private:
         return components_in(to_index_, moved(point, -1, at_.grid.first));
     }
 
-    /// How far `index` lies inside the support, once that has grown by `margins`.
-    [[nodiscard]] double depth_of(const Vector& index, const Vector& margins) const {
-        double depth = HUGE_VAL;
-        for (int axis = 0; axis < dimension_; ++axis) {
-            if (at_.repeats[axis]) continue;
-            depth = std::min(depth, margins[axis] + std::min(index[axis] - at_.support.lower[axis],
-                                                             at_.support.upper[axis] - index[axis]));
-        }
-        return depth;
-    }
-
-    /// Beyond the support, it is the value on its face.
     [[nodiscard]] double value_at(const Vector& index) const {
         std::array<std::array<double, spline_support>, 3> weights{};
         const double* corner = spline_.coefficients.data();
         for (int axis = 0; axis < dimension_; ++axis) {
             const auto count = static_cast<double>(at_.grid.counts[axis]);
-            const double place = at_.repeats[axis] ? index[axis] - count * std::floor(index[axis] / count)
-                                                   : std::clamp(index[axis], std::max(-1.0, at_.support.lower[axis]),
-                                                                std::min(count, at_.support.upper[axis]));
+            const double place = index[axis] - (at_.repeats[axis] ? count * std::floor(index[axis] / count) : 0);
+            if (!at_.repeats[axis] && (place < 0 || place > count - 1)) return 0;
             const double knot = std::clamp(std::floor(place), -1.0, count - 1);
             weights[axis] = b_splines(place - knot);
             corner += static_cast<std::size_t>(knot + 1) * strides_[axis];
@@ -190,8 +172,10 @@ private:
 
 }  // namespace
 
-std::shared_ptr<const SampledSource> skewed_spline_source(int dimension, Spline spline,
-                                                          const SplinePlacement& placement) {
+std::shared_ptr<const SampledSource> skewed_spline_source(int dimension, Spline spline, SplinePlacement placement) {
+    for (int axis = 0; axis < dimension; ++axis) {
+        if (!placement.repeats[axis]) fade_out(axis, spline, placement);
+    }
     return std::make_shared<const SkewedSpline>(dimension, std::move(spline), placement);
 }
 

@@ -153,7 +153,7 @@ void require_finite(std::span<const double> values, const Counts& counts, int di
     const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
     if (bad == values.end()) return;
     const auto at = static_cast<std::size_t>(bad - values.begin());
-    const Counts index{at / counts[2] / counts[1], at / counts[2] % counts[1], at % counts[2]};
+    const Counts index = index_in(counts, at);
     throw InputError(fmt::format("the sample at index [{}] is {}; every sample must be finite",
                                  fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
 }

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <optional>
 
 #include "basis/legendre.hpp"
@@ -107,6 +108,12 @@ private:
         Convolved convolved{{}, {split.ledger}};
         Trial& trial = convolved.trial;
         trial.terms = split.wide_effect + (repeats ? std::abs(gain_on_constant()) * whole.root->detail : 0);
+
+        // What is left of a constant is rounding, which the slowest wave would show.
+        const double slowest = 2 * std::numbers::pi;
+        const int n_derivatives = form_.after_laplacian ? 2 : total_of(form_.couplings.front().derivatives);
+        trial.terms += std::abs(lifted * form_.factor * form_.kernel.symbol(slowest)) *
+                       std::pow(slowest / (form_.after_laplacian ? geometry_.length() : 1), n_derivatives);
 
         std::vector<std::vector<Field>> parts(form_.n_outputs);
         if (!split.narrow.empty()) add_narrow_terms(split, source, parts, trial);
