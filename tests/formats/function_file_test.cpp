@@ -38,12 +38,12 @@ TEST_CASE("a function's file is known by its content where its name says nothing
 }
 
 TEST_CASE("a file that holds no function is told what is read, and a faulty cube its line") {
-    for (const char* text : {"", "x y z value\n0 0 0 1\n", "Si\n1.0\n5.4 0 0\n0 5.4 0\n0 0 5.4\n"}) {
-        check_refused([&] { read_under_name("CHGCAR", text); },
-                      "a Gaussian cube, a Molden, an fchk, a .npy or a .glf file");
+    for (const char* text : {"", "x y z value\n0 0 0 1\n", "Si\n1.0\n5.4 0 0\n0 5.4 0\n"}) {
+        check_refused([&] { read_under_name("density", text); },
+                      "a Gaussian cube, an XSF, a CHGCAR, a LOCPOT, a Molden, an fchk, a .npy or a .glf file");
     }
     check_refused([] { read_under_name("rho.csv", tiny_cube); },
-                  "a Gaussian cube, a Molden, an fchk, a .npy or a .glf file");
+                  "a Gaussian cube, an XSF, a CHGCAR, a LOCPOT, a Molden, an fchk, a .npy or a .glf file");
     check_refused([] { read_under_name("rho.npy", tiny_cube); }, "NumPy");
     check_refused([] { read_under_name("rho.cube.gz", "\x1F\x8B\x08"); }, "gzip data is cut short");
     check_refused([] { read_under_name("rho", replaced(tiny_cube, "3 4", "3 ****")); }, "line 7");
