@@ -9,7 +9,7 @@
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
-#include "basis/separable.hpp"
+#include "basis/pencils.hpp"
 #include "function/evaluate.hpp"
 #include "tree/tail.hpp"
 #include "tree/vectors.hpp"
@@ -261,6 +261,7 @@ private:
         });
         if (overlaps.empty()) return;
 
+        const PencilPlan& plan = pencil_plan(MapKind::modes_to_modes, dimension_, order_);
         std::array<LaneMatrix, 3> matrices{LaneMatrix(order_), LaneMatrix(order_), LaneMatrix(order_)};
         for (std::size_t first = 0; first < overlaps.size(); first += n_lanes) {
             const int count = static_cast<int>(std::min<std::size_t>(n_lanes, overlaps.size() - first));
@@ -271,12 +272,16 @@ private:
                 for (int axis = 0; axis < dimension_; ++axis) {
                     const Matrix& matrix = known_transfer(axis, targets[target], box);
                     for (int j = 0; j < order_; ++j) {
-                        for (int i = 0; i < order_; ++i) matrices[axis](i, j, lane) = matrix(i, j);
+                        for (int i = 0; i < order_; ++i) matrices[axis](i, j).lane[lane] = matrix(i, j);
                     }
                 }
             }
-            apply_separable(MapKind::modes_to_modes, dimension_, order_, {&matrices[0], &matrices[1], &matrices[2]},
-                            batch.data(), batch.data());
+            for (int axis = 0; axis < dimension_; ++axis) {
+                Block swept(plan.size_before(axis + 1));
+                contraction_kernels().lane_sweep(
+                    {plan.along(axis), batch.data(), matrices[axis].data(), order_, Shape::full, swept.data()});
+                batch = std::move(swept);
+            }
             for (int lane = 0; lane < count; ++lane)
                 add_lane(draft.block, overlaps[first + lane].target, 1, batch, lane);
         }

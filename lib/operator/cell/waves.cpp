@@ -28,6 +28,23 @@ using Complex = std::complex<double>;
 
 constexpr double full_turn = 2 * std::numbers::pi;
 
+/// Writes `left` times the table at `right`, which has `n_columns`, to `out`.
+void multiply_tables(const WaveTable& left, const double* right, Eigen::Index n_columns, double* out) {
+    constexpr Eigen::Index strip = 256;  // a strip of all rows stays in the cache
+    const auto stride = static_cast<std::size_t>(n_columns);
+    for (Eigen::Index first = 0; first < n_columns; first += strip) {
+        contraction_kernels().sum_rows(
+            {left.data(), nullptr, static_cast<std::size_t>(left.rows()), static_cast<std::size_t>(left.cols()),
+             static_cast<std::size_t>(std::min(strip, n_columns - first)), right + first, stride, out + first, stride});
+    }
+}
+
+WaveTable product_of_tables(const WaveTable& left, const WaveTable& right) {
+    WaveTable product(left.rows(), right.cols());
+    multiply_tables(left, right.data(), right.cols(), product.data());
+    return product;
+}
+
 /// The Gauss nodes of all boxes of one level, and values on them with a row for each x.
 class NodeGrid {
 public:
@@ -53,18 +70,17 @@ public:
     /// The values of the projection of `field`, times the nodes' weights.
     [[nodiscard]] WaveTable weighted_values(const Field& field, Context& context) const {
         WaveTable table(count(0), count(1) * count(2));
-        const LaneMatrix* matrix = &basis_of(order()).to_values();
+
         const double unit = 1 / std::sqrt(geometry_.volume_fraction(level_));
         Family root;
         const std::vector<Family*> finest = grow(root);
         for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
             const Block block = block_at(geometry_, space_->accuracy.order, *field.root, finest[n]->key);
             Block values(cube_size(geometry_.dimension(), order()));
-            apply_separable(MapKind::modes_to_cube, geometry_.dimension(), order(), {matrix, matrix, matrix},
-                            block.data(), values.data());
+            to_nodes(geometry_.dimension(), basis_of(order()).to_values(), unit, block.data(), values.data());
             for_each_line(finest[n]->key,
                           [&](int lane, Eigen::Index entry, Eigen::Index x, Eigen::Index y, Eigen::Index z) {
-                              const double weight = unit * weights_[0][x] * weights_[1][y];
+                              const double weight = weights_[0][x] * weights_[1][y];
                               const Lanes* from = values.data() + entry;
                               double* to = &table(x, y * count(2) + z);
                               for (Eigen::Index k = 0; k < orders_[2]; ++k)
@@ -81,7 +97,7 @@ public:
         const std::vector<Family*> finest = grow(*root);
         for (Family* family : families_of(*root))
             family->block = Block::zeros(n_modes(dimension, space_->accuracy.order));
-        const LaneMatrix* matrix = &basis_of(order).from_values();
+
         const double unit = std::sqrt(geometry_.volume_fraction(level_));
         for_each_index(context, "wide terms", finest.size(), [&](std::size_t n) {
             Block cube = Block::zeros(cube_size(dimension, order));
@@ -89,13 +105,11 @@ public:
                           [&](int lane, Eigen::Index entry, Eigen::Index x, Eigen::Index y, Eigen::Index z) {
                               const double* from = &table(x, y * count(2) + z);
                               Lanes* to = cube.data() + entry;
-                              for (Eigen::Index k = 0; k < orders_[2]; ++k) to[k].lane[lane] = unit * from[k];
+                              for (Eigen::Index k = 0; k < orders_[2]; ++k) to[k].lane[lane] = from[k];
                           });
-            apply_separable(MapKind::cube_to_cube, dimension, order, {matrix, matrix, matrix}, cube.data(),
-                            cube.data());
-            Lanes* coefficient = finest[n]->block.data();
-            for (const Mode mode : modes(dimension, order))
-                *coefficient++ = cube[place_in_cube(mode, dimension, order)];
+            from_nodes(MapKind::cube_to_modes, dimension, basis_of(order).from_values(), unit, cube.data(),
+                       cube.data());
+            std::copy_n(cube.data(), n_modes(dimension, order), finest[n]->block.data());
         });
         make_redundant(*root, geometry_, space_->accuracy.order, context);
         return {space_, root, {}};
@@ -180,7 +194,8 @@ public:
         const double step = full_turn / steps_[2][2];
         along_z_ =
             geometry_.dimension() == 3 ? wavenumbers_within(split.wavenumber + step / 2, 0, step) : std::vector{0.0};
-        to_z_ = transform_for(along_z_, grid_.nodes(2));
+        from_z_ = transform_for(along_z_, grid_.nodes(2));
+        to_z_ = from_z_.transpose();
     }
 
     std::vector<Field> run(Context& context) const {
@@ -189,7 +204,7 @@ public:
         const WaveTable to_x = transform_for(along_x, grid_.nodes(0)).leftCols(grid_.count(0));
         const MemoryCharge charge(sizeof(double) * grid_.count(1) * grid_.count(2) *
                                   (grid_.count(0) + to_x.rows() * (1 + form_.couplings.size())));
-        WaveTable sums = to_x * grid_.weighted_values(source_, context);
+        WaveTable sums = product_of_tables(to_x, grid_.weighted_values(source_, context));
         std::vector<WaveTable> answers(form_.couplings.size(), WaveTable::Zero(sums.rows(), sums.cols()));
         for_each_index(context, "wide terms", along_x.size(), [&](std::size_t n) {
             answer_plane(along_x[n], 2 * static_cast<Eigen::Index>(n), sums, answers);
@@ -198,7 +213,7 @@ public:
         fields.reserve(answers.size());
         for (std::size_t n = 0; n < answers.size(); ++n) {
             if (is_slab_) add_flat_part(form_.couplings[n].derivatives, sums, answers[n]);
-            fields.push_back(grid_.field_of(to_x.transpose() * answers[n], context));
+            fields.push_back(grid_.field_of(product_of_tables(to_x.transpose(), answers[n]), context));
         }
         return fields;
     }
@@ -220,8 +235,7 @@ private:
     }
 
     /// All waves with one component along x, whose sums along x are in `row` and the next.
-    void answer_plane(double along_x, Eigen::Index row, WaveTable& sums, std::vector<WaveTable>& answers) const {
-        const Eigen::Index n_y = grid_.count(1);
+    void answer_plane(double along_x, Eigen::Index row, const WaveTable& sums, std::vector<WaveTable>& answers) const {
         const Eigen::Index n_z = grid_.count(2);
         const std::vector<double> along_y =
             wavenumbers_within(std::sqrt(std::max(0.0, std::pow(split_.wavenumber, 2) - along_x * along_x)),
@@ -229,7 +243,8 @@ private:
         const Eigen::Index n_lines = std::ssize(along_y);
         if (n_lines == 0) return;
         const WaveTable to_y = transform_for(along_y, grid_.nodes(1));
-        WaveTable lines = to_y * WaveView(&sums(row, 0), 2 * n_y, n_z);
+        WaveTable lines(2 * n_lines, n_z);
+        multiply_tables(to_y, &sums(row, 0), n_z, lines.data());
 
         // Each line's wavenumbers along z are those of the table plus an offset.
         std::vector<double> offsets(n_lines);
@@ -250,7 +265,7 @@ private:
             }
         };
         turn(-1);
-        const WaveTable spectrum = WaveView(lines.data(), n_lines, 2 * n_z) * to_z_.transpose();
+        const WaveTable spectrum = product_of_tables(WaveView(lines.data(), n_lines, 2 * n_z), to_z_);
 
         const double unit = (along_x > 0 ? 2 : 1) * (is_slab_ ? geometry_.width(0, 2) / steps_[2][2] : 1);
         std::vector<WaveTable> filtered(answers.size(), spectrum);
@@ -268,9 +283,9 @@ private:
             }
         }
         for (std::size_t n = 0; n < answers.size(); ++n) {
-            WaveView(lines.data(), n_lines, 2 * n_z).noalias() = filtered[n] * to_z_;
+            multiply_tables(filtered[n], from_z_.data(), 2 * n_z, lines.data());
             turn(1);
-            WaveView(&answers[n](row, 0), 2 * n_y, n_z).noalias() = to_y.transpose() * lines;
+            multiply_tables(to_y.transpose(), lines.data(), n_z, &answers[n](row, 0));
         }
     }
 
@@ -316,6 +331,7 @@ private:
     bool is_slab_;
     Frame steps_{};  ///< In units of the brick's longest side.
     std::vector<double> along_z_;
+    WaveTable from_z_;  ///< This and its transpose multiply from the right.
     WaveTable to_z_;
 };
 
