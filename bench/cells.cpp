@@ -24,40 +24,33 @@ Vectors with_volume_of_cube(Vectors vectors) {
     return vectors;
 }
 
-/// The time depends on how near to a face the peaks fall, so it is a mean over several places of a wide and a narrow
-/// one.
-double mean_ms(const Vectors& shape, double* worst_error = nullptr) {
-    constexpr int n_places = 8;
-    const auto domain = gl::Domain<3>::of_cell(with_volume_of_cube(shape));
-    const gl::Space<3> space(domain, {.tolerance = 1e-6});
+gl::Function<3> potential_in(const Vectors& shape, const gl::Source<3>& source, double tolerance = 1e-6) {
+    const gl::Space<3> space(gl::Domain<3>::of_cell(with_volume_of_cube(shape)), {.tolerance = tolerance});
+    return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = 1});
+}
+
+/// The time depends on where the peaks fall, so it is a mean over several places of a wide and a narrow one.
+void measure_cell(const Vectors& shape, Counters& counters) {
+    constexpr int n_places = 12;
     std::mt19937 random(5);
     const auto anywhere = [&] {
         gl::Point<3> at{};
         for (double& x : at) x = 100 * 0x1p-32 * static_cast<double>(random());
         return at;
     };
-    double total = 0;
     for (int n = 0; n < n_places; ++n) {
-        const auto source = gl::Source<3>::gaussians(
-            {gl::Gaussian<3>::with_charge(anywhere(), 3, 1), gl::Gaussian<3>::with_charge(anywhere(), 200, -0.6)});
-        const auto solve = [&] { return gl::Operator(space, gl::kernels::poisson())(source, {.max_threads = 1}); };
-        total += shortest_ms(solve, 0.3);
-        if (worst_error == nullptr || n > 1) continue;
-        const gl::Space<3> finer(domain, {.tolerance = 1e-8});
-        const gl::Function<3> reference = gl::Operator(finer, gl::kernels::poisson())(source);
-        *worst_error = std::max(*worst_error, gl::norm(gl::project(finer, solve()) - reference) / gl::norm(reference));
+        const auto source = gl::Source<3>::gaussians({gl::Gaussian<3>::with_charge(anywhere(), 3, 1), gl::Gaussian<3>::with_charge(anywhere(), 200, -0.6)});
+        counters["cubic_ms"] += shortest_ms([&] { potential_in(cubic, source); }, 0.25) / n_places;
+        counters["ms"] += shortest_ms([&] { potential_in(shape, source); }, 0.4) / n_places;
+        if (n > 0) continue;
+        const gl::Function<3> reference = potential_in(shape, source, 1e-8);
+        counters["error"] = gl::norm(gl::project(reference.space(), potential_in(shape, source)) - reference) / gl::norm(reference);
     }
-    return total / n_places;
+    counters["ratio"] = counters["ms"] / counters["cubic_ms"];
 }
 
 void add_cell(const std::string& name, const Vectors& shape) {
-    add("cell/" + name, [=](Counters& counters) {
-        double error = 0;
-        counters["cubic_ms"] = mean_ms(cubic);
-        counters["ms"] = mean_ms(shape, &error);
-        counters["error"] = error;
-        counters["ratio"] = counters["ms"] / counters["cubic_ms"];
-    });
+    add("cell/" + name, [=](Counters& counters) { measure_cell(shape, counters); });
 }
 
 const Registration cell_benchmarks([] {

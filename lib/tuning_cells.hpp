@@ -18,10 +18,15 @@ inline constexpr double cut = 0.05;
 inline constexpr double overlap = 1.5;
 
 /// A box whose values are under this part of the budget is not copied to its images.
-inline constexpr double negligible = 3e-3;
+inline constexpr double negligible = 0.01;
 
 /// The part of the halo that the window's flank takes. A steeper one copies fewer peaks, and needs more boxes itself.
 inline constexpr double flank = 0.5;
+
+/// In placing the window: a leaf within about this part of the brick from a flank is convolved twice, and one beyond it
+/// is shifted there and back, at this part of the cost.
+inline constexpr double costly_flank = 0.17;
+inline constexpr double cost_of_shift = 0.6;
 
 /// The fractional Laplacian gets its source this much more accurately than its shares say, since the engine cannot
 /// refine a function that it is handed.

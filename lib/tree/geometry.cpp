@@ -75,13 +75,13 @@ Geometry Geometry::with_walls(const Walls& walls) const {
     return lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls);
 }
 
-Geometry Geometry::widened() const {
+Geometry Geometry::widened(const Vector& offset) const {
     Geometry wide = *this;
     wide.sheared_ = {};
     for (int axis = 0; axis < dimension_; ++axis) {
         if (sheared_[axis]) {
-            wide.box_.lower[axis] -= side(axis) / 2;
-            wide.box_.upper[axis] += side(axis) / 2;
+            wide.box_.lower[axis] += offset[axis] - side(axis) / 2;
+            wide.box_.upper[axis] += offset[axis] + side(axis) / 2;
             wide.walls_[axis] = Boundary::free;
             wide.length_ = std::max(wide.length_, wide.side(axis));
         } else {

@@ -84,8 +84,9 @@ public:
     /// The same box or cell with other walls.
     [[nodiscard]] Geometry with_walls(const Walls& walls) const;
 
-    /// With half a side more, and free walls, at both ends of each sheared axis. Its small boxes are those of this.
-    [[nodiscard]] Geometry widened() const;
+    /// With half a side more, and free walls, at both ends of each sheared axis. It is moved along those by `offset`,
+    /// in whole quarters of a side, so its small boxes are those of this.
+    [[nodiscard]] Geometry widened(const Vector& offset) const;
 
     /// Null unless the user gave a cell.
     [[nodiscard]] const Lattice* lattice() const { return lattice_.get(); }

@@ -172,7 +172,7 @@ private:
     void add_narrow_terms(const KernelSplit& split, const Field& source, std::vector<std::vector<Field>>& parts,
                           Trial& trial) const {
         // The errors of the images add as squares, or where they overlap at a point, two at a time.
-        const SpaceData around{geometry_.widened(), space_->accuracy};
+        const SpaceData around{geometry_.widened(split.offset), space_->accuracy};
         const double folded =
             norm_ == Norm::max ? tuning::cell::overlap : std::sqrt(around.geometry.volume() / geometry_.volume());
         const double allowed = tuning::cell::near * budget_ / folded;

@@ -8,6 +8,7 @@
 
 #include "greenleaf/errors.hpp"
 #include "operator/plan/homes.hpp"
+#include "tree/vectors.hpp"
 #include "tuning.hpp"
 #include "tuning_cells.hpp"
 
@@ -37,6 +38,24 @@ Mixture sorted_terms(const OperatorForm& form, const Geometry& geometry, double 
     for (Term& term : terms) term.weight *= form.factor;
     std::ranges::stable_sort(terms, {}, &Term::width);
     return terms;
+}
+
+/// How far to move the window along `axis`, so that its flanks fall where the source has few leaves. A quarter of the
+/// brick keeps all but the largest boxes aligned.
+double quietest_offset(const Field& source, int axis) {
+    const Geometry& geometry = source.space->geometry;
+    constexpr std::array offsets{0.0, -0.25, 0.25};
+    std::array<double, offsets.size()> costs{};
+    for (const auto& [family, lane] : leaves_of(*source.root, geometry)) {
+        const double place =
+            (centre_of(geometry.box(family->key, lane))[axis] - geometry.box().lower[axis]) / geometry.side(axis);
+        for (std::size_t n = 0; n < offsets.size(); ++n) {
+            const double inside = place - offsets[n];
+            const double under_flank = std::exp(-std::pow(std::remainder(inside, 1.0) / tuning::cell::costly_flank, 2));
+            costs[n] += std::max(under_flank, inside < 0 || inside > 1 ? tuning::cell::cost_of_shift : 0);
+        }
+    }
+    return offsets[std::ranges::min_element(costs) - costs.begin()] * geometry.side(axis);
 }
 
 class Splitter {
@@ -86,9 +105,13 @@ private:
             ratio < HUGE_VAL ? std::clamp(std::sqrt(2 * std::log(ratio)), least_reach, full_reach) : full_reach;
         const double blur = tuning::cell::flank * halo_ / reach;
         // A step of any height where the window is cut would show in a Laplacian.
-        split_.window = {geometry_.box(), {}, form_.after_laplacian ? full_reach : reach};
-        for (int axis = 0; axis < geometry_.dimension(); ++axis)
-            split_.window.blur[axis] = geometry_.is_sheared(axis) ? blur * geometry_.length() : 0;
+        split_.window.reach = form_.after_laplacian ? full_reach : reach;
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            if (!geometry_.is_sheared(axis)) continue;
+            split_.window.blur[axis] = blur * geometry_.length();
+            split_.offset[axis] = quietest_offset(source_, axis);
+        }
+        split_.window.box = moved(geometry_.box(), split_.offset);
 
         double lost = 0;
         for (const Term& term : terms) {

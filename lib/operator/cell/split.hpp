@@ -8,7 +8,8 @@ namespace greenleaf::internal::operators {
 /// A kernel's terms, cut at a width for one source and one budget. Their weights include the form's factor.
 struct KernelSplit {
     Mixture narrow{};     ///< They take nothing from under the window as far as half a brick beyond it.
-    SoftWindow window{};  ///< On the brick, with a flank at each sheared face.
+    SoftWindow window{};  ///< On the brick, with a flank at each sheared face,
+    Vector offset{};      ///< and moved by this.
     double gain = 0;      ///< About the most that they make of a source.
 
     Mixture wide{};          ///< The narrowest first.
