@@ -194,7 +194,12 @@ const Geometry& domain_of(const Recipe& recipe) {
 
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call) {
     const Prepared prepared = prepare(space, recipe, call.context_for(*space));
-    Recipe fixed = fixed_recipe(recipe.dimension, prepared);
+    Recipe fixed{recipe.dimension, [prepared, own = space](const SpacePtr& wanted, Context&) {
+                     // In a cell even a formula is bound to its frame.
+                     if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
+                         require_same_box(own->geometry, wanted->geometry);
+                     return prepared;
+                 }};
     fixed.space = recipe.space;
     fixed.warnings = prepared.warnings;
     return shared(std::move(fixed));

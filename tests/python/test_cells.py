@@ -256,6 +256,7 @@ def test_what_a_cell_cannot_do_is_refused():
         ("boxes cannot", lambda: gl.leaves(one)),
         ("differ in their cell", lambda: same_brick + gl.project(gl.Space(cell=[[2, 0], [1, 3]]), "1")),
         ("no average across", lambda: gl.plane_average(gl.project(gl.Space(cell=TRICLINIC), "1"), 0)),
+        ("no average across", lambda: gl.plane_average(gl.project(gl.Space(cell=[[1, 5], [0, 10]]), "1"), 0)),
         ("outside the domain", lambda: one([1e30, 0])),
     ]:
         with pytest.raises(gl.InputError, match=words):

@@ -26,7 +26,8 @@ int axis_across(const Geometry& geometry, int axis) {
     for (int own = 0; own < dimension; ++own) {
         const double slant = std::hypot(normal[(own + 1) % 3], normal[(own + 2) % 3]);
         const double slack = geometry.given_walls() == all_periodic ? 1e-12 : 1e-4;
-        if (slant <= slack * normal[own]) return own;
+        // A brick that spans several of the planes' spacings holds only a part of each.
+        if (slant <= slack * normal[own] && normal[own] * geometry.side(own) < 1.5) return own;
     }
     throw InputError(
         fmt::format("this cell has no average across its vector {}; there is one across a vector that is normal "

@@ -132,7 +132,7 @@ private:
     [[nodiscard]] double missed_at(int order, double size) const {
         double missed = 0;
         for (const Term& term : split_.wide) missed += unresolved(term, n_derivatives_, geometry_, split_.level, order);
-        return tuning::homes::felt * unit_ * size * missed;
+        return unit_ * size * missed;
     }
 
     /// The coarsest level that resolves the wide terms, and there the lowest order.
