@@ -193,7 +193,7 @@ const Geometry& domain_of(const Recipe& recipe) {
 }
 
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call) {
-    const Prepared prepared = prepare(space, recipe, call.context_for(*space));
+    Prepared prepared = prepare(space, recipe, call.context_for(*space));
     Recipe fixed{recipe.dimension, [prepared, own = space](const SpacePtr& wanted, Context&) {
                      // In a cell even a formula is bound to its frame.
                      if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
@@ -201,7 +201,7 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
                      return prepared;
                  }};
     fixed.space = recipe.space;
-    fixed.warnings = prepared.warnings;
+    fixed.warnings = std::move(prepared.warnings);
     return shared(std::move(fixed));
 }
 

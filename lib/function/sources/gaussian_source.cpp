@@ -103,8 +103,8 @@ std::vector<WrappedBump> images_of(const Geometry& geometry, const Bump& bump) {
 
 class GaussianSource final : public ProjectedSource {
 public:
-    GaussianSource(const Geometry& geometry, Norm norm, std::vector<WrappedBump> bumps)
-        : geometry_(geometry), norm_(norm), bumps_(std::move(bumps)) {}
+    GaussianSource(Geometry geometry, Norm norm, std::vector<WrappedBump> bumps)
+        : geometry_(std::move(geometry)), norm_(norm), bumps_(std::move(bumps)) {}
 
     double project(const Box& box, int order, std::span<double> coefficients) const override {
         std::ranges::fill(coefficients, 0);

@@ -9,7 +9,8 @@ namespace {
 
 class WallSource final : public SampledSource {
 public:
-    WallSource(const Geometry& geometry, std::vector<WallTerm> terms) : geometry_(geometry), terms_(std::move(terms)) {
+    WallSource(Geometry geometry, std::vector<WallTerm> terms)
+        : geometry_(std::move(geometry)), terms_(std::move(terms)) {
         for (const WallTerm& term : terms_)
             hints_.insert(hints_.end(), term.data->hints().begin(), term.data->hints().end());
     }

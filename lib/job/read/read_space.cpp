@@ -65,7 +65,7 @@ Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_
     if (const auto cell = domain.find("cell")) return read_cell(domain, *cell);
     if (const auto origin = domain.find("origin"))
         origin->fail(R"(this is the corner of a "cell"; a box's is "lower")");
-    const Geometry geometry = default_geometry && !names_box(job) ? *default_geometry : read_box(domain);
+    Geometry geometry = default_geometry && !names_box(job) ? *default_geometry : read_box(domain);
     const auto boundary = domain.find("boundary");
     if (!boundary) return geometry;
     const Walls walls = read_walls(*boundary, geometry.dimension());
