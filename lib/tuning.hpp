@@ -465,8 +465,8 @@ inline constexpr double detail_rule_slack = 20;
 /// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
 /// that are not even gathered, those of a detail's answer that are not written, and a pair of terms in single
 /// precision.
-inline constexpr double order_slack = 1;
-inline constexpr double gather_slack = 2;
+inline constexpr double order_slack = 0.5;
+inline constexpr double gather_slack = 1;
 inline constexpr double lift_slack = 10;
 inline constexpr double rounding_slack = 2;
 
@@ -479,6 +479,9 @@ inline constexpr double single_precision = 2e-7;
 /// The parts of the bounds on skipping and on compression that the ledger takes as spent.
 inline constexpr double skip_felt = 0.3;
 inline constexpr double rule_felt = 0.3;
+
+/// The bound on modes that are left out is nearly reached by a single wave, so it counts this many times among those.
+inline constexpr double weight_of_modes = 2.5;
 
 /// A budget is divided as if there were this many more families, and more levels, than there are: a small tree's halo
 /// is larger than itself.

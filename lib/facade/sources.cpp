@@ -14,6 +14,7 @@
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/large_arrays.hpp"
 #include "tree/lattice.hpp"
 
 namespace greenleaf::internal::facade {
@@ -115,8 +116,8 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
     if (overflowed || n_expected != values.size()) {
         throw InputError(fmt::format("found {} samples; give as many as the product of the shape", values.size()));
     }
-    auto make = [counts, copy = std::vector(values.begin(), values.end())](const SpacePtr& space, Context& context) {
-        const GridSource spline = source_of_array(*space, counts, copy, context);
+    auto make = [counts, copy = large_copy(values)](const SpacePtr& space, Context& context) {
+        const GridSource spline = source_of_array(*space, counts, large_copy(copy), context);
         return Prepared{spline.source, spline.warnings};
     };
     return shared({.dimension = dimension, .make = std::move(make), .layout = {counts}});

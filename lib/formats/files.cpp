@@ -14,6 +14,7 @@
 #include "formats/limits.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
+#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -87,7 +88,9 @@ std::string read_file(const fs::path& file, std::size_t max_bytes) {
     if (const auto fault = memory_fault(static_cast<std::size_t>(status.st_size))) {
         throw InputError(fmt::format("{}: {}", file.string(), *fault));
     }
-    std::string bytes(static_cast<std::size_t>(status.st_size) + 1, '\0');
+    std::string bytes;
+    reserve_large(bytes, static_cast<std::size_t>(status.st_size) + 1);
+    bytes.resize(static_cast<std::size_t>(status.st_size) + 1);
     for (std::size_t filled = 0;;) {
         if (filled == bytes.size()) bytes.resize(std::min(2 * filled, limit + 1));
         const ssize_t count = ::read(descriptor.get(), &bytes[filled], bytes.size() - filled);

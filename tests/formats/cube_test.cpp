@@ -1,7 +1,10 @@
 #include "formats/read/cube_reader.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+#include <random>
 #include <utility>
 #include <vector>
 
@@ -158,6 +161,23 @@ TEST_CASE("a mutated cube is refused, or fills its grid with finite values") {
         REQUIRE(read.values.size() == n_points(read.header.grid.counts));
         REQUIRE(std::ranges::all_of(read.values, [](double value) { return std::isfinite(value); }));
     });
+}
+
+TEST_CASE("a value is written as printf rounds it") {
+    std::mt19937 random(1);
+    std::uniform_real_distribution<double> uniform(-1, 1);
+    std::vector<double> values{0, 1, 10, 1e-5, 9.9999951, 9.9999949, 1.000005, 0.5e-99, 1e99, -1.234565e-7, 999999.5};
+    for (int n = 0; n < 20000; ++n) values.push_back(uniform(random) * std::pow(10, 110 * uniform(random)));
+    for (int n = -100; n <= 100; ++n)
+        values.insert(values.end(), {std::pow(10, n), std::nextafter(std::pow(10, n), 0)});
+    for (const int n_decimals : {5, 7, 9, 12}) {
+        const auto differs = [&](double value) {
+            std::string text;
+            append_value(text, value, n_decimals);
+            return text != fmt::format(" {: .{}E}", value, n_decimals);
+        };
+        CHECK(std::ranges::count_if(values, differs) == 0);
+    }
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 #include "formats/text.hpp"
 #include "function/cells/cell_samples.hpp"
 #include "greenleaf/errors.hpp"
+#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -107,13 +108,13 @@ FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
     return sources;
 }
 
-FileSources sampled_sources(FunctionFile& file, const SpaceData& space, Context& context) {
+FileSources sampled_sources(const FunctionFile& file, const SpaceData& space, Context& context) {
     const std::optional<UniformGrid>& grid = file.layout.grid;
     const bool is_plain_cube = grid && file.geometry->lattice() == nullptr && space.geometry.lattice() == nullptr;
     GridSource spline =
-        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), std::move(file.values)}, context)
-        : grid ? source_of_samples(space, {*grid, file.support, file.is_crystal, std::move(file.values)}, context)
-               : source_of_array(space, *file.layout.counts, std::move(file.values), context);
+        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), large_copy(file.values)}, context)
+        : grid ? source_of_samples(space, {*grid, file.support, file.is_crystal, large_copy(file.values)}, context)
+               : source_of_array(space, *file.layout.counts, large_copy(file.values), context);
     add_warnings(spline.warnings, file.warnings);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
     return {{std::move(spline.source)}, std::move(spline.warnings)};
@@ -185,7 +186,7 @@ FunctionFile read_function_file(const std::filesystem::path& file, const CubeOpt
     return result;
 }
 
-FileSources sources_of(FunctionFile file, const SpaceData& space, Context& context) {
+FileSources sources_of(const FunctionFile& file, const SpaceData& space, Context& context) {
     return naming(file, [&] {
         if (file.dimension != space.geometry.dimension()) {
             throw InputError(fmt::format("is {}D ({}), but the domain is {}D", file.dimension, file.description,

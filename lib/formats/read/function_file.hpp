@@ -39,6 +39,6 @@ struct FileSources {
 };
 
 /// What to decompose in `space`. Throws `InputError` if the dimension differs, or the box of a saved function.
-FileSources sources_of(FunctionFile file, const SpaceData& space, Context& context);
+FileSources sources_of(const FunctionFile& file, const SpaceData& space, Context& context);
 
 }  // namespace greenleaf::internal::formats

@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
+#include <cmath>
 #include <optional>
 
 #include "formats/text.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -45,15 +48,28 @@ std::optional<LeadingNumber> leading_value(std::string_view text) {
     return value ? std::optional(LeadingNumber{*value, mantissa.size() + 4}) : std::nullopt;
 }
 
+/// Takes numbers in C's spelling from the front of `text`, as long as a blank follows each. That is nearly all of them.
+void take_plain_numbers(std::string_view& text, std::vector<double>& values) {
+    const char* end = text.data() + text.size();
+    const char* at = text.data();
+    for (;;) {
+        while (at != end && is_blank(*at)) ++at;
+        double value = 0;
+        const auto [after, error] = std::from_chars(at, end, value);
+        if (error != std::errc{} || after == end || !is_blank(*after) || !std::isfinite(value)) break;
+        values.push_back(value);
+        at = after;
+    }
+    text = {at, end};
+}
+
 }  // namespace
 
 Numbers numbers_in(std::string_view text) {
     Numbers numbers;
     numbers.values.reserve(text.size() / 12);  // the usual field has 13 characters
-    while (!text.empty()) {
-        if (is_blank(text[0])) {
-            text.remove_prefix(1);
-        } else if (const auto number = leading_value(text)) {
+    for (take_plain_numbers(text, numbers.values); !text.empty(); take_plain_numbers(text, numbers.values)) {
+        if (const auto number = leading_value(text)) {
             numbers.values.push_back(number->value);
             text.remove_prefix(number->length);
         } else {
@@ -77,7 +93,7 @@ Numbers many_numbers_in(std::string_view text, Context& context) {
         count += part.values.size();
     }
     Numbers all;
-    all.values.reserve(count);
+    reserve_large(all.values, count);
     for (Numbers& part : parts) {
         all.values.insert(all.values.end(), part.values.begin(), part.values.end());
         part = {};

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
+#include <optional>
 
 #include "formats/text.hpp"
 #include "formats/write/pieces.hpp"
@@ -36,13 +39,57 @@ std::string header_text(const CubeHeader& header, std::size_t n_components) {
     return text;
 }
 
+/// A positive number's significant digits, and the power of ten of the first.
+struct Decimal {
+    std::uint64_t digits;
+    int exponent;
+};
+
+/// Several times as quick as `to_chars`, with the same result. Nothing where one product cannot tell how to round.
+std::optional<Decimal> quickly_rounded(double size, int n_decimals) {
+    constexpr int most_decimals = 9;
+    constexpr int reach = 120;
+    constexpr double doubt = 1e-4;  // far over the product's error at that many decimals
+    static const std::array<double, 2 * reach> powers = [] {
+        std::array<double, 2 * reach> table{};
+        for (int n = 0; n < 2 * reach; ++n) table[n] = std::pow(10.0, n - reach);
+        return table;
+    }();
+    const auto power = [](int n) { return powers[reach + n]; };
+    if (n_decimals > most_decimals || !(size > 1e-98 && size < 1e98)) return std::nullopt;
+    const int binary = static_cast<int>(std::bit_cast<std::uint64_t>(size) >> 52U) - 1023;
+    int exponent = (binary * 78913) >> 18;  // times the logarithm of 2, rounded down
+    if (size >= power(exponent + 1)) ++exponent;
+    const double scaled = size * power(n_decimals - exponent) + 0.5;
+    const auto digits = static_cast<std::int64_t>(scaled);
+    const double rest = scaled - static_cast<double>(digits);
+    if (rest < doubt || rest > 1 - doubt || scaled < power(n_decimals) || scaled >= power(n_decimals + 1))
+        return std::nullopt;
+    return Decimal{static_cast<std::uint64_t>(digits), exponent};
+}
+
 }  // namespace
 
 /// As Fortran's E13.5 for five decimals, but with a space in front however long the exponent.
 void append_value(std::string& text, double value, int n_decimals) {
     std::array<char, 32> field{' ', ' '};
-    char* start = &field[std::signbit(value) ? 1 : 2];
-    char* end = std::to_chars(start, field.data() + field.size(), value, std::chars_format::scientific, n_decimals).ptr;
+    char* end = &field[8 + n_decimals];
+    if (auto decimal = quickly_rounded(std::abs(value), n_decimals)) {
+        const auto put = [](char* last, int count, std::uint64_t& number) {
+            for (int n = 0; n < count; ++n, number /= 10) last[-n] = static_cast<char>('0' + number % 10);
+        };
+        auto exponent = static_cast<std::uint64_t>(std::abs(decimal->exponent));
+        put(end - 1, 2, exponent);
+        put(end - 5, n_decimals, decimal->digits);
+        put(&field[2], 1, decimal->digits);
+        field[1] = value < 0 ? '-' : ' ';
+        field[3] = '.';
+        end[-3] = decimal->exponent < 0 ? '-' : '+';
+    } else {
+        end = std::to_chars(&field[std::signbit(value) ? 1 : 2], field.data() + field.size(), value,
+                            std::chars_format::scientific, n_decimals)
+                  .ptr;
+    }
     field[4 + n_decimals] = 'E';
     text.append(field.data(), end);
 }

@@ -138,7 +138,7 @@ int TermSweep::order_read(const SweepInput& input, double passed, double least, 
         lost = next;
         --order;
     }
-    skipped = std::max(skipped, input.skipped * passed + lost);
+    skipped = std::max(skipped, input.skipped * passed + tuning::sweeps::weight_of_modes * lost);
     return order;
 }
 
