@@ -39,12 +39,14 @@ void measure_cell(const Vectors& shape, Counters& counters) {
         return at;
     };
     for (int n = 0; n < n_places; ++n) {
-        const auto source = gl::Source<3>::gaussians({gl::Gaussian<3>::with_charge(anywhere(), 3, 1), gl::Gaussian<3>::with_charge(anywhere(), 200, -0.6)});
+        const auto source = gl::Source<3>::gaussians(
+            {gl::Gaussian<3>::with_charge(anywhere(), 3, 1), gl::Gaussian<3>::with_charge(anywhere(), 200, -0.6)});
         counters["cubic_ms"] += shortest_ms([&] { potential_in(cubic, source); }, 0.25) / n_places;
         counters["ms"] += shortest_ms([&] { potential_in(shape, source); }, 0.4) / n_places;
         if (n > 0) continue;
         const gl::Function<3> reference = potential_in(shape, source, 1e-8);
-        counters["error"] = gl::norm(gl::project(reference.space(), potential_in(shape, source)) - reference) / gl::norm(reference);
+        counters["error"] =
+            gl::norm(gl::project(reference.space(), potential_in(shape, source)) - reference) / gl::norm(reference);
     }
     counters["ratio"] = counters["ms"] / counters["cubic_ms"];
 }
