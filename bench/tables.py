@@ -119,6 +119,11 @@ def tables(figures: Figures) -> str:
         ],
     )
     text += molecules(figures)
+    text += table(
+        "Two Gaussians in a cell at 1e-6 on one thread, in the mean over 12 places",
+        "Cell|ms|Cubic, ms|Ratio|Error",
+        [[name, it["ms"], it["cubic_ms"], it["ratio"], it["error"]] for name, it in group(figures, "cell/").items()],
+    )
     many = figures["orbitals/many"]
     text += (
         f"The potentials of 16 products of orbitals take {number(many['together_ms'])} ms in one call, and "

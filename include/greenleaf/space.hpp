@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <tuple>
 
 #include "greenleaf/export.hpp"
 #include "greenleaf/options.hpp"
@@ -98,6 +99,12 @@ struct Domain {
                           const Point<D>& origin = {}) {
         return {{}, {}, walls, Cell<D>{vectors, origin}};
     }
+
+    /// A structured binding takes the corners and the boundary.
+    template <std::size_t N>
+    [[nodiscard]] auto& get() { return std::get<N>(std::tie(lower, upper, boundary)); }
+    template <std::size_t N>
+    [[nodiscard]] const auto& get() const { return std::get<N>(std::tie(lower, upper, boundary)); }
 };
 
 /// A box or a cell, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are
@@ -121,3 +128,11 @@ private:
 };
 
 }  // namespace greenleaf
+
+template <int D>
+struct std::tuple_size<greenleaf::Domain<D>> : std::integral_constant<std::size_t, 3> {};
+
+template <std::size_t N, int D>
+struct std::tuple_element<N, greenleaf::Domain<D>> {
+    using type = std::conditional_t<N == 2, greenleaf::Boundaries<D>, greenleaf::Point<D>>;
+};

@@ -92,9 +92,7 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
 }
 
 Field multiply(const Field& first, const Field& second, const Call& call) {
-    require_same_space(*first.space, *second.space);
-    return in_space(first.space,
-                    decompose(call.wanted_in(first.space), product_of(first, second), call.context_for(*first.space)));
+    return function::multiply(first, second, call.context_for(*first.space), call.wanted_in(first.space));
 }
 
 Field map(std::span<const Field> fields, const std::function<void(std::span<double>)>& change, const Call& call) {

@@ -23,6 +23,7 @@ Source product_of(const Field& first, const Field& second);
 /// decomposed in `space`.
 Source product_of(const SpacePtr& space, const Source& factor, const Field& field, Context& context);
 
+/// To the tolerances of `wanted`, if that is given.
 Field multiply(const Field& first, const Field& second, Context& context, const SpacePtr& wanted = {});
 
 /// The user's code. It gets all of the first function's values, then the second's and so on, and puts the result's in

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "tree/vectors.hpp"
-#include "tuning_cells.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

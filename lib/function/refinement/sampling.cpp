@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <random>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
@@ -35,12 +36,12 @@ int planes_per_piece(int dimension, int order, const SampledSource& source) {
 
 class SamplingCalculator final : public Calculator {
 public:
-    SamplingCalculator(const SpaceData& space, const SampledSource& source, const Field* field, int order,
+    SamplingCalculator(SpaceData space, const SampledSource& source, const Field* field, int order,
                        Context& context)
-        : space_(space),
+        : space_(std::move(space)),
           geometry_(space_.geometry),
           order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
-          sampled_(with_order(space, order_)),
+          sampled_(with_order(space_, order_)),
           field_(field),
           sampler_(geometry_, source, context),
           context_(context),

@@ -25,7 +25,6 @@
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
-#include "tuning_cells.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

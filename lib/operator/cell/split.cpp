@@ -10,7 +10,6 @@
 #include "operator/plan/homes.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
-#include "tuning_cells.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
