@@ -279,7 +279,6 @@ public:
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
-    [[nodiscard]] bool costs_by_the_box() const override { return true; }
     [[nodiscard]] bool knows_its_peaks() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
 

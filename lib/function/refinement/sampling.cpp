@@ -36,8 +36,7 @@ int planes_per_piece(int dimension, int order, const SampledSource& source) {
 
 class SamplingCalculator final : public Calculator {
 public:
-    SamplingCalculator(SpaceData space, const SampledSource& source, const Field* field, int order,
-                       Context& context)
+    SamplingCalculator(SpaceData space, const SampledSource& source, const Field* field, int order, Context& context)
         : space_(std::move(space)),
           geometry_(space_.geometry),
           order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
@@ -49,8 +48,9 @@ public:
 
     [[nodiscard]] int order() const override { return order_; }
 
+    /// A source that bounds itself spends more on that than on its samples.
     [[nodiscard]] std::unique_ptr<Calculator> at_order(int order) const override {
-        if (field_ != nullptr || sampler_.source().costs_by_the_box()) return nullptr;
+        if (field_ != nullptr || sampler_.source().is_bounded()) return nullptr;
         return sampling_calculator(with_order(space_, order), sampler_.source(), nullptr, context_, order);
     }
 

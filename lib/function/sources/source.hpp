@@ -57,9 +57,6 @@ public:
     /// Whether a call has a cost of its own, so that the points of many boxes should come in one `sample_at`.
     [[nodiscard]] virtual bool takes_batches() const { return false; }
 
-    /// Whether a box costs about the same however few its samples are.
-    [[nodiscard]] virtual bool costs_by_the_box() const { return false; }
-
     /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.
     [[nodiscard]] virtual bool is_bounded() const = 0;
 
