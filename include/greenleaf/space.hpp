@@ -102,9 +102,13 @@ struct Domain {
 
     /// A structured binding takes the corners and the boundary.
     template <std::size_t N>
-    [[nodiscard]] auto& get() { return std::get<N>(std::tie(lower, upper, boundary)); }
+    [[nodiscard]] auto& get() {
+        return std::get<N>(std::tie(lower, upper, boundary));
+    }
     template <std::size_t N>
-    [[nodiscard]] const auto& get() const { return std::get<N>(std::tie(lower, upper, boundary)); }
+    [[nodiscard]] const auto& get() const {
+        return std::get<N>(std::tie(lower, upper, boundary));
+    }
 };
 
 /// A box or a cell, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are

@@ -307,7 +307,8 @@ double interpolation_error(const SplineData& data, Context& context) {
                 lines.read(tile, data.values.data(), std::span(rows).subspan(spline_margin));
                 Lanes spare{};  // GCC 12 stores to a wrong alignment if a plain loop zeroes these lanes
                 std::fill(spare.lane + lines.width_of(tile), spare.lane + tile_width, -1);
-                if (spare.lane[tile_width - 1] != 0) contraction_kernels().add_by_lane(rows.data(), spare, rows.data(), rows.size());
+                if (spare.lane[tile_width - 1] != 0)
+                    contraction_kernels().add_by_lane(rows.data(), spare, rows.data(), rows.size());
                 parts[task].samples += sum_of_squares(rows);
                 filter(rows);
                 add_errors(parts[task], rows, data.ends[axis]);

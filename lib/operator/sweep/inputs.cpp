@@ -119,7 +119,8 @@ Inputs::Made Inputs::projection_on(Junction junction) const {
             filtered_order = std::max({filtered_order, needed, min_order});
     }
     const int dimension = geometry_.dimension();
-    Made made{pools().inputs.take_padded(n_modes(dimension, order)), 0, order, tuning::sweeps::weight_of_modes * std::sqrt(left_out)};
+    Made made{pools().inputs.take_padded(n_modes(dimension, order)), 0, order,
+              tuning::sweeps::weight_of_modes * std::sqrt(left_out)};
     gather_junction(geometry_, order, filtered_order, level_, junction, made.block.data());
     if (has_tails_) {
         const Spectrum spectrum = spectrum_of(made.block.view(), dimension, order);
