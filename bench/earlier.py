@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
-from program import figures_in, run_greenleaf
+from runner import figures_in, run_greenleaf
 from tables import Figures, group, table
 
 PATTERNS = [

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from molecules import run_molecules
 from plot import plot
-from program import figures_in, run_greenleaf
+from runner import figures_in, run_greenleaf
 from tables import Figures, tables
 
 # The order, threshold, projection threshold and truncation that were MADNESS's fastest for each row's measured error.

@@ -263,3 +263,15 @@ def test_what_a_cell_cannot_do_is_refused():
             call()
     with pytest.raises(gl.ToleranceError, match="too rough"):
         gl.Operator(space, kernels.fractional_laplacian(0.7))("x")
+
+
+@pytest.mark.parametrize("domain", [{"lower": [0, 0], "upper": [3, 4], "boundary": "periodic"}, {"cell": [[3, 0], [1.3, 4]]}])
+def test_the_rounding_of_a_close_dipole_s_charge_is_not_magnified_in_silence(domain):
+    def potential(distance):
+        dipole = gl.Source.gaussians([[1.1, 1.7], [1.1 + distance, 1.7]], 6, charge=[1, -1])
+        return gl.Operator(gl.Space(**domain, tolerance=1e-8), gl.kernels.helmholtz(0.01))(dipole)
+
+    wide = potential(0.1)
+    assert abs(gl.integral(wide)) / 12**0.5 <= 1e-8 * gl.norm(wide)
+    with pytest.raises(gl.ToleranceError, match="rounding"):
+        potential(1e-5)

@@ -106,6 +106,18 @@ public:
     GaussianSource(Geometry geometry, Norm norm, std::vector<WrappedBump> bumps)
         : geometry_(std::move(geometry)), norm_(norm), bumps_(std::move(bumps)) {}
 
+    [[nodiscard]] double mean_of_terms() const override {
+        double sum = 0;
+        for (const WrappedBump& bump : bumps_) {
+            if (!reaches(bump, geometry_.box())) continue;
+            double mean = bump.amplitude;
+            for (int axis = 0; axis < geometry_.dimension(); ++axis)
+                mean *= profile(bump, geometry_.box(), axis, min_order).means[0];
+            sum += std::abs(mean);
+        }
+        return sum;
+    }
+
     double project(const Box& box, int order, std::span<double> coefficients) const override {
         std::ranges::fill(coefficients, 0);
         const int dimension = geometry_.dimension();

@@ -76,6 +76,9 @@ public:
     /// too fast to show in the highest of these coefficients.
     virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
 
+    /// If it is a sum, the sizes of its terms' means over the domain, added up. Its own mean is rounded in proportion.
+    [[nodiscard]] virtual double mean_of_terms() const { return 0; }
+
     /// The height of the peaks in `box` that are narrower than its polynomials can be, as far as that is known.
     [[nodiscard]] virtual double hidden_height(const Box& /*box*/, int /*order*/) const { return 0; }
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "function/error/pointwise.hpp"
 #include "function/refinement/decompose.hpp"
@@ -12,6 +13,17 @@
 namespace greenleaf::internal::operators {
 
 namespace {
+
+/// What cancels in the mean of `source` is lost to rounding, which no tree shows.
+double mean_of_terms(const Source& source) {
+    if (const auto* projected = std::get_if<std::shared_ptr<const ProjectedSource>>(&source))
+        return (*projected)->mean_of_terms();
+    double total = 0;
+    if (const auto* sum = std::get_if<std::shared_ptr<const SumSource>>(&source)) {
+        for (const SumSource::Term& term : (*sum)->terms) total += std::abs(term.factor) * mean_of_terms(term.source);
+    }
+    return total;
+}
 
 class PlainOperands final : public Operands {
 public:
@@ -70,6 +82,9 @@ public:
             const Decomposition& tree = *growing.tree;
             ledger.book(tree.error_part(), std::max(tree.error(cost_model_), tree.noise() * size));
         }
+        for (const Source& source : sources_)
+            ledger.book(ErrorPart::rounding,
+                        std::numeric_limits<double>::epsilon() * cost_model_.moment[0] * mean_of_terms(source));
     }
 
     void pass_errors_to(Family& result) const override {
