@@ -138,5 +138,6 @@ struct std::tuple_size<greenleaf::Domain<D>> : std::integral_constant<std::size_
 
 template <std::size_t N, int D>
 struct std::tuple_element<N, greenleaf::Domain<D>> {
+    // NOLINTNEXTLINE(readability-identifier-naming): the standard's name
     using type = std::conditional_t<N == 2, greenleaf::Boundaries<D>, greenleaf::Point<D>>;
 };
