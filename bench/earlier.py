@@ -38,13 +38,14 @@ def comparison(now: Figures, then: Figures) -> str:
     keys = ("apply_ms", "whole_ms", "formula_ms")
     others = [(name, "ms", name) for name in now if name.startswith("job/")]
     others += [("orbitals/calculus", f"{what}_ms", f"{what} of orbitals, 1e-5") for what in ("product", "derivative")]
+    lines: list[list[str | float | None]] = [
+        [row.removeprefix("poisson/"), *(ratio(row, key) for key in keys), now[row]["error"], then[row]["error"]] for row in rows
+    ]
+    lines.append(["geometric mean", *(geometric_mean(ratio(row, key) for row in rows) for key in keys), None, None])
     return table(
         "Times as fast as the earlier commit",
         "Problem|Warm apply|Whole job|From a formula|Error|Its error",
-        [
-            *([row.removeprefix("poisson/"), *(ratio(row, key) for key in keys), now[row]["error"], then[row]["error"]] for row in rows),
-            ["geometric mean", *(geometric_mean(ratio(row, key) for row in rows) for key in keys), None, None],
-        ],
+        lines,
     ) + table(
         "Other work",
         "What|ms|Its ms|Ratio",

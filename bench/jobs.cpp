@@ -86,11 +86,11 @@ void measure_array(Counters& counters) {
     std::vector<double> density(side * side * side);
     std::vector<double> exact(density.size());
     for (std::size_t n = 0; n < density.size(); ++n) {
-        const std::array<std::size_t, 3> at{n / side / side, n / side % side, n % side};
+        const std::array<int, 3> at{static_cast<int>(n / side / side), static_cast<int>(n / side % side),
+                                    static_cast<int>(n % side)};
         for (const std::array<int, 3>& wave : waves) {
-            const double value = std::cos(1 + 2 * pi / side *
-                                                  std::inner_product(wave.begin(), wave.end(), at.begin(), 0.0,
-                                                                     std::plus(), std::multiplies<double>()));
+            const double value =
+                std::cos(1 + 2 * pi / side * std::inner_product(wave.begin(), wave.end(), at.begin(), 0));
             density[n] += value;
             exact[n] += value / (pi * std::inner_product(wave.begin(), wave.end(), wave.begin(), 0));
         }

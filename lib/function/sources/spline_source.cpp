@@ -283,7 +283,8 @@ private:
             evaluate_polynomial(polynomial_plane.data(), z.polynomials.width, projected.data());
             for (std::size_t k = 0; k < z.weights.size(); ++k) {
                 const double weight = x.weights[i] * z.weights[k];
-                const auto square = [&, first = k * sizes.size()](std::size_t j) {
+                const std::size_t first = k * sizes.size();
+                const auto square = [&](std::size_t j) {
                     return (exact[first + j] - projected[first + j]) * (exact[first + j] - projected[first + j]);
                 };
                 if (norm_ == Norm::max) {
