@@ -22,8 +22,8 @@ inline Source formula(const SpacePtr& space, std::string_view text) {
     return formula_source(Formula(text, {}, space->geometry.dimension()));
 }
 
-inline Source bumps(const SpacePtr& space, std::vector<Bump> list) {
-    return gaussian_source(space->geometry, std::move(list), space->accuracy.norm);
+inline Source bumps(const SpacePtr& space, const std::vector<Bump>& list) {
+    return gaussian_source(space->geometry, list, space->accuracy.norm);
 }
 
 /// The norm of first + factor * second, relative to the first's.
