@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "basis/modes.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
