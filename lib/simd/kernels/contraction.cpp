@@ -84,12 +84,12 @@ Batch sums_of(const double* values) {
     Lanes picks[n_lanes] = {};                   // NOLINT(*-avoid-c-arrays): std::array is shared inline code
     for (int lane = 0; lane < n_lanes; ++lane) picks[lane].lane[lane] = mask.lane[lane];
     for (std::size_t m = 0; m < n; ++m) {
-        store(to + m, 0, Wide::of([&](int p) {
+        store(to + m, 0, Wide::of([from, m, pick = &picks[0]](int p) {
                   Batch sum(0.0);
 #pragma GCC unroll 8
                   for (int lane = p * width; lane < (p + 1) * width; ++lane) {
                       __builtin_prefetch(from[lane] + m * n_lanes + ahead);
-                      sum = xsimd::fma(Batch(from[lane][m * n_lanes]), load_part(picks + lane, 0, p), sum);
+                      sum = xsimd::fma(Batch(from[lane][m * n_lanes]), load_part(pick + lane, 0, p), sum);
                   }
                   return sum;
               }));
