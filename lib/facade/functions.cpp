@@ -9,27 +9,11 @@
 #include "function/cells/frames.hpp"
 #include "function/cells/plane_average.hpp"
 #include "function/evaluate.hpp"
+#include "function/limits.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::facade {
-namespace {
-
-class ConstantSource final : public ProjectedSource {
-public:
-    explicit ConstantSource(double value) : value_(value) {}
-
-    double project(const Box& /*box*/, int /*order*/, std::span<double> coefficients) const override {
-        std::ranges::fill(coefficients, 0);
-        coefficients.front() = value_;
-        return 0;
-    }
-
-private:
-    double value_;
-};
-
-}  // namespace
 
 const SpacePtr& common_space(std::span<const Field> fields) {
     if (fields.empty()) throw InputError("the list of functions is empty; give at least one");
@@ -39,9 +23,12 @@ const SpacePtr& common_space(std::span<const Field> fields) {
 
 Field constant(const SpacePtr& space, double value) {
     const Call call(Execution{.max_threads = 1});
-    if (!std::isfinite(value)) throw InputError(fmt::format("the constant is {}; give a finite number", value));
-    Field field = decompose(space, std::make_shared<const ConstantSource>(value), call.context_for(*space));
-    field.warnings.clear();  // a zero that was asked for is no surprise
+    if (!(std::abs(value) <= largest_value))
+        throw InputError(
+            fmt::format("the constant is {}; give a finite number under {:g} in size", value, largest_value));
+    const FloatMode mode;
+    Field field = function::constant(space, value, call.context_for(*space));
+    require_squarable(*field.root);
     return field;
 }
 

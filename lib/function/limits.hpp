@@ -8,6 +8,9 @@
 
 namespace greenleaf::internal::function {
 
+/// Squares of values in this range, and of errors far below them, neither overflow nor vanish.
+inline constexpr double largest_value = 1e120;
+
 /// Throws the `InputError` for the setting `name` unless `holds` and its `value` is finite.
 void require_in_range(bool holds, std::string_view name, double value, std::string_view accepted);
 

@@ -9,7 +9,6 @@
 #include <cmath>
 #include <utility>
 
-#include "basis/modes.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
@@ -17,7 +16,6 @@
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
 #include "solver/medium.hpp"
-#include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
 
@@ -228,15 +226,6 @@ Field with_boltzmann_ions(const SpaceData& wanted, DielectricStep& step, Field u
     }
 }
 
-Field constant_in(const SpacePtr& space, double value, Context& context) {
-    const auto root = std::make_shared<Family>();
-    root->block = Block::zeros(n_modes(space->geometry.dimension(), space->accuracy.order));
-    root->block[0].lane[0] = value;
-    make_redundant(*root, space->geometry, space->accuracy.order, context);
-    return {
-        space, root, {}, std::make_shared<const Accounting>(Accounting{Ledger(space->accuracy.norm), std::abs(value)})};
-}
-
 /// `field` at the user's order, with its estimate.
 Field delivered(const SpacePtr& space, const Field& field, const Medium& medium, Context& context) {
     Accounting accounting = *field.accounting;
@@ -274,7 +263,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProble
     SumSource scaled;
     add_term(scaled, problem.scale, problem.source);
     if (outcome.mean_removed)
-        add_term(scaled, -problem.scale / geometry.volume(), constant_in(working, integral(density), context));
+        add_term(scaled, -problem.scale / geometry.volume(), constant(working, integral(density), context));
 
     const bool boltzmann = problem.boltzmann && medium.screening;
     std::optional<DielectricStep> step(std::in_place, working, std::move(medium), scaled, context);
@@ -287,7 +276,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProble
     }
     outcome.n_applications += step->n_applications();
     if (outcome.mean_removed)
-        u = difference_of(u, constant_in(working, integral(u) / geometry.volume(), context), context);
+        u = difference_of(u, constant(working, integral(u) / geometry.volume(), context), context);
     outcome.reaction_energy = dot(density, difference_of(u, vacuum.results.front(), context)) / 2;
     outcome.result = delivered(space, u, step->medium(), context);
     add_warnings(outcome.result.warnings, vacuum.results.front().warnings);

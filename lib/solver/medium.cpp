@@ -10,6 +10,7 @@
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
+#include "solver/walls.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
@@ -33,27 +34,16 @@ Field coefficient(std::string_view name, const SpacePtr& space, const Source& so
 
 /// Its value on the free walls, if there are any.
 std::optional<double> bulk_value(std::string_view name, const Field& field, double slack, Context& context) {
-    const Geometry& geometry = field.space->geometry;
-    std::array<std::vector<double>, 3> lines{{{0}, {0}, {0}}};
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        lines[axis].resize(n_points_on_wall);
-        for (int n = 0; n < n_points_on_wall; ++n)
-            lines[axis][n] =
-                std::lerp(geometry.box().lower[axis], geometry.box().upper[axis], n / (n_points_on_wall - 1.0));
-    }
     std::optional<double> bulk;
-    for (int wall = 0; wall < 2 * geometry.dimension(); ++wall) {
-        const int axis = wall / 2;
-        if (wall_at(geometry.walls(axis), wall % 2) != Boundary::free) continue;
-        Grid grid{lines[0], lines[1], lines[2]};
-        grid[axis] = wall % 2 == 0 ? grid[axis].first(1) : grid[axis].last(1);
-        for (const double value : evaluate_on_grid(field, grid, context)) {
+    for (const auto& [axis, at, values] :
+         samples_on_free_walls(field, field.space->geometry, n_points_on_wall, context)) {
+        for (const double value : values) {
             if (!bulk) bulk = value;
             if (std::abs(value - *bulk) <= slack) continue;
             throw InputError(
                 fmt::format("{}: it is {:.8g} on the free wall {} = {:g}, and {:.8g} elsewhere on such walls; enlarge "
                             "the box until it is constant there, or close the walls",
-                            name, value, "xyz"[axis], grid[axis].front(), *bulk));
+                            name, value, "xyz"[axis], at, *bulk));
         }
     }
     return bulk;

@@ -76,26 +76,30 @@ Geometry closed_geometry(const Geometry& geometry) {
     return {geometry.dimension(), geometry.box(), walls};
 }
 
-double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Context& context) {
+std::vector<WallSamples> samples_on_free_walls(const Field& field, const Geometry& geometry, int n_points,
+                                               Context& context) {
     std::array<std::vector<double>, 3> lines{{{0}, {0}, {0}}};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        lines[axis].resize(n_wall_points);
-        for (int n = 0; n < n_wall_points; ++n) {
+        lines[axis].resize(n_points);
+        for (int n = 0; n < n_points; ++n)
             lines[axis][n] =
-                std::lerp(wall_place(geometry, axis, 0), wall_place(geometry, axis, 1), n / (n_wall_points - 1.0));
-        }
+                std::lerp(wall_place(geometry, axis, 0), wall_place(geometry, axis, 1), n / (n_points - 1.0));
     }
-    double lowest = HUGE_VAL;
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        std::vector<double> ends;
-        for (int end = 0; end < 2; ++end) {
-            if (wall_at(geometry.walls(axis), end) == Boundary::free) ends.push_back(wall_place(geometry, axis, end));
-        }
-        if (ends.empty()) continue;
+    std::vector<WallSamples> walls;
+    for (int wall = 0; wall < 2 * geometry.dimension(); ++wall) {
+        const int axis = wall / 2;
+        if (wall_at(geometry.walls(axis), wall % 2) != Boundary::free) continue;
         Grid grid{lines[0], lines[1], lines[2]};
-        grid[axis] = ends;
-        lowest = std::min(lowest, std::ranges::min(evaluate_on_grid(potential, grid, context)));
+        grid[axis] = wall % 2 == 0 ? grid[axis].first(1) : grid[axis].last(1);
+        walls.push_back({axis, grid[axis].front(), evaluate_on_grid(field, grid, context)});
     }
+    return walls;
+}
+
+double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Context& context) {
+    double lowest = HUGE_VAL;
+    for (const WallSamples& wall : samples_on_free_walls(potential, geometry, n_wall_points, context))
+        lowest = std::min(lowest, std::ranges::min(wall.values));
     return lowest;
 }
 

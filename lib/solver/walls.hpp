@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
@@ -10,6 +12,16 @@ namespace greenleaf::internal::solver {
 /// The same box with Neumann walls for free ones. They lower each energy, so they hide no bound state, and they change
 /// nothing for a state that has decayed there.
 Geometry closed_geometry(const Geometry& geometry);
+
+struct WallSamples {
+    int axis;
+    double at;
+    std::vector<double> values;
+};
+
+/// The values of `field` on a grid with `n_points` along each side of each free wall.
+std::vector<WallSamples> samples_on_free_walls(const Field& field, const Geometry& geometry, int n_points,
+                                               Context& context);
 
 /// The potential's least value on the free walls, or infinity if there are none.
 double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Context& context);

@@ -144,6 +144,15 @@ private:
 
 }  // namespace
 
+Field constant(const SpacePtr& space, double value, Context& context) {
+    const auto& [geometry, accuracy] = *space;
+    const auto root = std::make_shared<Family>();
+    root->block = Block::zeros(n_modes(geometry.dimension(), accuracy.order));
+    root->block[0].lane[0] = value;
+    make_redundant(*root, geometry, accuracy.order, context);
+    return {space, root, {}, std::make_shared<const Accounting>(Accounting{Ledger(accuracy.norm), std::abs(value)})};
+}
+
 std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context) {
     const SpaceData& space = *fields[0].space;
     std::vector<Summation::Term> terms;

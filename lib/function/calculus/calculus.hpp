@@ -10,6 +10,8 @@ namespace greenleaf::internal::function {
 
 // The arguments of each call must share a space, which is also the result's.
 
+Field constant(const SpacePtr& space, double value, Context& context);
+
 /// Exact, on the union of the trees.
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context);
 

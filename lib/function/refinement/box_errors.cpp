@@ -10,6 +10,7 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/tail.hpp"
 #include "tuning.hpp"
@@ -17,9 +18,6 @@
 namespace greenleaf::internal::function {
 
 namespace {
-
-/// Squares of values in this range, and of errors far below them, neither overflow nor vanish.
-constexpr double largest_value = 1e120;
 
 /// The error in a box's mean, for each unit of its variation, that comes of rounding its coordinates. It matters only
 /// where the means of a neutral source are magnified, as by a tiny mu between Neumann walls.

@@ -9,19 +9,14 @@
 #include <numbers>
 #include <optional>
 
-#include "basis/legendre.hpp"
 #include "function/calculus/calculus.hpp"
-#include "function/error/judge.hpp"
 #include "function/orders.hpp"
-#include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/smooth_operand.hpp"
 #include "operator/cell/waves.hpp"
 #include "operator/drive/application.hpp"
-#include "operator/drive/convolve.hpp"
 #include "tree/lattice.hpp"
-#include "tree/prune.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
@@ -33,56 +28,33 @@ double mean_of(const Field& field) {
     return field.root->block[0].lane[0];
 }
 
-Field flat_field(const Field& like, double value, Context& context) {
-    const auto root = std::make_shared<Family>();
-    root->block = Block::zeros(like.root->block.size());
-    root->block[0].lane[0] = value;
-    make_redundant(*root, like.space->geometry, like.space->accuracy.order, context);
-    return {like.space, root, {}};
-}
-
-class CellApplicator {
+class CellApplicator final : public Applicator {
 public:
     CellApplicator(const Workspace& workspace, const Source& source, Context& context)
-        : workspace_(workspace),
+        : Applicator(workspace, workspace.form.after_laplacian ? smooth_operand(workspace, source, context)
+                                                               : plain_operands(workspace, {&source, 1}, context)),
           form_(workspace.form),
           space_(workspace.space),
           geometry_(space_->geometry),
           norm_(space_->accuracy.norm),
-          context_(context),
-          operands_(form_.after_laplacian ? smooth_operand(workspace, source, context)
-                                          : plain_operands(workspace, {&source, 1}, context)),
-          expected_(operands_->survey()) {}
+          context_(context) {}
 
-    [[nodiscard]] double expected() const { return expected_; }
-    [[nodiscard]] double seconds() const { return seconds_; }
-    [[nodiscard]] Field source() const { return operands_->sources().front(); }
-
-    [[nodiscard]] const SpacePtr& space() const { return space_; }
-
-    /// A size that the result almost surely has, from its slowest waves or else from a try with one digit.
-    double likely_size(const SpaceData& wanted) {
-        namespace rehearsal = tuning::rehearsal;
-        if (rehearsal::error * expected_ <= allowed_error(wanted, expected_)) return expected_;
-        if (n_open_axes(geometry_) == 0 && !form_.after_laplacian) {
-            const Field source{space_, operands_->root(0), {}};
-            double size = std::abs(gain_on_constant() * mean_of(source));
-            for (const Field& slow : apply_wide_terms(form_, slowest_waves_of(form_, *space_), source, context_))
-                size = std::hypot(size, size_of(*slow.root, geometry_, space_->accuracy.order, norm_));
-            if (size >= tuning::cell::trusted_first_look * expected_) return rehearsal::trusted * size;
-        }
-        const Trial first = apply(rehearsal::error * expected_, Effort::rough).trial;
-        return std::max(first.size - rehearsal::felt * first.ledger.total(), rehearsal::error * first.ledger.total());
+    /// From the slowest waves.
+    [[nodiscard]] std::optional<double> first_look() const override {
+        if (n_open_axes(geometry_) > 0 || form_.after_laplacian) return std::nullopt;
+        const Field source{space_, operands().root(0), {}};
+        double size = std::abs(gain_on_constant() * mean_of(source));
+        for (const Field& slow : apply_wide_terms(form_, slowest_waves_of(form_, *space_), source, context_))
+            size = std::hypot(size, size_of(*slow.root, geometry_, space_->accuracy.order, norm_));
+        if (size < tuning::cell::trusted_first_look * expected()) return std::nullopt;
+        return tuning::rehearsal::trusted * size;
     }
 
-    /// The results are not yet pruned. If the engine finds the steps between the leaves that it is handed too high for
-    /// a Laplacian, they are made anew.
-    Convolved apply(double budget, Effort effort) {
+    /// If the engine finds the steps between the leaves that it is handed too high for a Laplacian, they are made anew.
+    Convolved apply(double budget, Effort effort, double& seconds) override {
         for (int n_tries = 1;; ++n_tries) {
-            budget_ = std::max(budget, tuning::rounding::least_budget * rounding_of(terms_));
-            operands_->resolve(smoothing_ * tuning::cell::source * budget_, size_for_messages(), effort);
             try {
-                return apply_to_resolved(effort);
+                return Applicator::apply(useful(budget), effort, seconds);
             } catch (const ToleranceError&) {
                 if (!form_.after_laplacian || n_tries == tuning::cell::most_smoothings) throw;
                 smoothing_ *= tuning::cell::under_laplacian;
@@ -91,19 +63,20 @@ public:
     }
 
 private:
-    Convolved apply_to_resolved(Effort effort) {
-        const Clock::time_point start = Clock::now();
-        const Field whole{space_, operands_->root(0), {}};
+    [[nodiscard]] double share_of_source(Effort /*effort*/) const override { return smoothing_ * tuning::cell::source; }
+
+    [[nodiscard]] Convolved convolve_operands(double budget, Effort effort) const override {
+        const Field whole{space_, operands().root(0), {}};
 
         // A mean that is most of the source stays out of the window, where it would cost boxes and digits.
         const bool repeats = n_open_axes(geometry_) == 0;
-        const double lifted =
-            repeats && 2 * std::pow(mean_of(whole), 2) * geometry_.volume() > dot(whole, whole) ? mean_of(whole) : 0;
+        const double mean = repeats ? mean_of(whole) : 0;
+        const double lifted = 2 * mean * mean * geometry_.volume() > dot(whole, whole) ? mean : 0;
         const Field source = lifted == 0
                                  ? whole
                                  : linear_combination(std::array{1.0, -1.0},
-                                                      std::array{whole, flat_field(whole, lifted, context_)}, context_);
-        const KernelSplit split = split_kernel(form_, source, budget_, expected_);
+                                                      std::array{whole, constant(space_, lifted, context_)}, context_);
+        const KernelSplit split = split_kernel(form_, source, budget, expected());
         Convolved convolved{{}, {split.ledger}};
         Trial& trial = convolved.trial;
         trial.terms = split.wide_effect + (repeats ? std::abs(gain_on_constant()) * whole.root->detail : 0);
@@ -115,30 +88,27 @@ private:
                        std::pow(slowest / (form_.after_laplacian ? geometry_.length() : 1), n_derivatives);
 
         std::vector<std::vector<Field>> parts(form_.n_outputs);
-        if (!split.narrow.empty()) add_narrow_terms(split, source, parts, trial);
+        if (!split.narrow.empty()) add_narrow_terms(split, source, budget, parts, trial);
         if (!split.wide.empty()) {
             const std::vector<Field> wide = apply_wide_terms(form_, split, source, context_);
             for (int output = 0; output < form_.n_outputs; ++output) parts[output].push_back(wide[output]);
         }
         for (std::vector<Field>& own : parts) {
-            double lacking = repeats ? gain_on_constant() * mean_of(whole) : 0;
+            double lacking = repeats ? gain_on_constant() * mean : 0;
             for (const Field& part : own) lacking -= repeats ? mean_of(part) : 0;
-            own.push_back(flat_field(whole, lacking, context_));
+            own.push_back(constant(space_, lacking, context_));
             const std::shared_ptr<Family> sum = sum_of(std::vector(own.size(), 1.0), own, context_);
-            if (effort == Effort::full) operands_->pass_errors_to(*sum);
+            if (effort == Effort::full) operands().pass_errors_to(*sum);
             trial.size = std::hypot(trial.size, size_of(*sum, geometry_, space_->accuracy.order, norm_));
             convolved.results.push_back(sum);
         }
-        terms_ = trial.terms = std::max(trial.terms, trial.size);
+        trial.terms = std::max(trial.terms, trial.size);
         trial.n_scales = tuning::verdict::trusted_scales[geometry_.dimension() - 1];  // the engine has judged that
-        trial.ledger.book(ErrorPart::rounding, rounding_of(terms_));
-        operands_->book(trial.ledger, trial.size);
-        expected_ = std::max(expected_, trial.size);
-        seconds_ += seconds_since(start);
+        trial.ledger.book(ErrorPart::rounding, rounding_of(trial.terms));
+        operands().book(trial.ledger, trial.size);
+
         return convolved;
     }
-
-    [[nodiscard]] double size_for_messages() const { return std::min(expected_, budget_ / space_->accuracy.tolerance); }
 
     [[nodiscard]] double gain_on_constant() const {
         if (form_.removes_mean || form_.after_laplacian || total_of(form_.couplings.front().derivatives) > 0) return 0;
@@ -150,7 +120,7 @@ private:
                    double factor, Ledger& ledger) const {
         const std::unique_ptr<Calculator> calculator = image_calculator(*space, images);
         Decomposition tree(*space, *calculator, context_);
-        tree.refine(costs, allowed / factor, size_for_messages());
+        tree.refine(costs, allowed / factor, expected());
         tree.count_hidden_peaks();
         make_redundant(*tree.root(), space->geometry, space->accuracy.order, context_);
         ledger.book(tree.error_part() == ErrorPart::source ? part : tree.error_part(), factor * tree.error(costs));
@@ -168,30 +138,31 @@ private:
         return form;
     }
 
-    void add_narrow_terms(const KernelSplit& split, const Field& source, std::vector<std::vector<Field>>& parts,
-                          Trial& trial) const {
+    void add_narrow_terms(const KernelSplit& split, const Field& source, double budget,
+                          std::vector<std::vector<Field>>& parts, Trial& trial) const {
         // The errors of the images add as squares, or where they overlap at a point, two at a time.
         const SpaceData around{geometry_.widened(split.offset), space_->accuracy};
         const double folded =
             norm_ == Norm::max ? tuning::cell::overlap : std::sqrt(around.geometry.volume() / geometry_.volume());
-        const double allowed = tuning::cell::near * budget_ / folded;
+        const double allowed = tuning::cell::near * budget / folded;
         const SpacePtr wide = with_tolerances(
-            around, expected_ > 0 ? std::min(tuning::rehearsal::error, allowed / (2 * expected_)) : 0, allowed);
+            around, expected() > 0 ? std::min(tuning::rehearsal::error, allowed / (2 * expected())) : 0, allowed);
         const OperatorForm form = narrow_form(split.narrow, wide->geometry);
         const int order = space_->accuracy.order - (form.after_laplacian ? tuning::cell::spare_order : 0);
-        const Workspace workspace(form, std::make_shared<const SpaceData>(with_order(*wide, order)));
+        const Workspace inner(form, std::make_shared<const SpaceData>(with_order(*wide, order)));
         const Lattice& lattice = *geometry_.lattice();
-        const double negligible = tuning::cell::negligible * budget_;
+        const double negligible = tuning::cell::negligible * budget;
 
         const Images piece{source, lattice.shifts_between(geometry_.box(), wide->geometry.box()), split.window,
                            form.after_laplacian ? 0 : negligible / split.gain};
         const Source spread =
             form.after_laplacian
-                ? resolved(wide, piece, cost_under_laplacian(form, *wide), smoothing_ * tuning::cell::spread * budget_,
+                ? resolved(wide, piece, cost_under_laplacian(form, *wide), smoothing_ * tuning::cell::spread * budget,
                            ErrorPart::source, folded, trial.ledger)
-                : resolved(wide, piece, workspace.gain.source_cost_model(), tuning::cell::spread * budget_,
+                : resolved(wide, piece, inner.gain.source_cost_model(), tuning::cell::spread * budget,
                            ErrorPart::source, folded, trial.ledger);
-        const std::vector<Field> results = apply_operator(workspace.space, workspace, {&spread, 1}, context_).results;
+        const std::vector<Field> results =
+            apply_operator(inner.space, inner, {&spread, 1}, box_method(), context_).results;
         Ledger spent(norm_);
         spent.carry(results.front().accounting->ledger, folded);
         trial.ledger.book(spent);
@@ -200,88 +171,30 @@ private:
         // The copy that is not shifted is exact, and the others are smooth over most of its leaves.
         std::vector<Vector> shifts = lattice.shifts_between(wide->geometry.box(), geometry_.box());
         std::erase(shifts, Vector{});
-        const CostModel& costs = workspace_.gain.result_cost_model();
-        const double each = tuning::cell::fold * budget_ / std::sqrt(results.size());
+        const CostModel& costs = workspace().gain.result_cost_model();
+        const double each = tuning::cell::fold * budget / std::sqrt(results.size());
         for (std::size_t n = 0; n < results.size(); ++n) {
             for (const Images& images : {Images{results[n], {{}}}, Images{results[n], shifts, {}, negligible}})
                 parts[n].push_back(resolved(space_, images, costs, each, ErrorPart::result, 1, trial.ledger));
         }
     }
 
-    const Workspace& workspace_;
     const OperatorForm& form_;
     const SpacePtr& space_;
     const Geometry& geometry_;
     Norm norm_;
     Context& context_;
-    std::unique_ptr<Operands> operands_;
-    double expected_;    ///< The size that the result would have if nothing cancelled.
-    double budget_ = 0;  ///< Of the present try.
-    double terms_ = 0;   ///< As in a `Trial`, once one has shown it.
-    double seconds_ = 0;
     double smoothing_ = form_.after_laplacian ? tuning::cell::under_laplacian : 1;  ///< On the source's shares.
 };
 
-/// Moves the results to `space`, with as few leaves as what is left of the allowed error buys.
-Trial slimmed(Convolved convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge,
-              Context& context) {
-    const auto& [geometry, accuracy] = *space;
-    Trial trial = std::move(convolved.trial);
-    const bool same_order = working->accuracy.order == accuracy.order;
-    const double share = !same_order                 ? tuning::share::conversion
-                         : accuracy.norm == Norm::l2 ? tuning::share::pruning_of_result
-                                                     : tuning::share::pruning;
-    const double each = judge.left_for_pruning(trial, share) / std::sqrt(convolved.results.size());
-    for (const std::shared_ptr<Family>& root : convolved.results) {
-        if (same_order) {
-            const Pruning plan = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
-            trial.ledger.book(ErrorPart::pruning, plan.cost, plan.cost);
-            prune(*root, geometry, plan);
-            trial.results.push_back({space, root, {}});
-        } else if (each > 0 || trial.size == 0) {
-            const Field lower = decompose(with_tolerances(*space, 0, each), Field{working, root, {}}, context);
-            trial.ledger.book_as(ErrorPart::pruning, lower.accounting->ledger);
-            trial.results.push_back(in_space(space, lower));
-        } else {
-            trial.ledger.book(ErrorPart::pruning, allowed_error(*space, trial.size));  // so that this try cannot stand
-        }
-    }
-    return trial;
-}
-
 }  // namespace
 
-Solution apply_in_cell(const SpacePtr& space, const Workspace& workspace, const Source& source, Context& context) {
-    const Clock::time_point start = Clock::now();
-    std::optional<Workspace> higher;
-    std::optional<CellApplicator> applicator;
-    const auto work_at = [&](int order) {
-        applicator.reset();
-        higher.emplace(workspace.form,
-                       std::make_shared<const SpaceData>(with_order(*space, std::min(order, max_order))));
-        applicator.emplace(*higher, source, context);
-    };
-    const int spare = workspace.form.after_laplacian ? tuning::cell::spare_order : 0;
-    spare > 0 ? work_at(workspace.space->accuracy.order + spare) : void(applicator.emplace(workspace, source, context));
-
-    const double size = applicator->likely_size(*space);
-
-    Solution solution{.mean_removed = workspace.form.removes_mean && !workspace.form.after_laplacian};
-    const Judge judge(*space, applicator->space() == space ? share_before_pruning(space->accuracy.norm)
-                                                           : tuning::share::before_conversion);
-    solution.results = judge.settle(size, [&](double budget) {
-        // A result that cancels needs more digits of its terms than the order was chosen for.
-        const double precision = std::max(budget / applicator->expected(), tuning::verdict::zero);
-        if (precision < 1 && !is_adequate(applicator->space()->accuracy.order, tuning::order::leeway * precision))
-            work_at(default_order(space->geometry.dimension(), precision) + spare);
-        return slimmed(applicator->apply(budget, Effort::full), applicator->space(), space, judge, context);
-    });
-    const Field resolved = applicator->source();
-    for (Field& result : solution.results) add_warnings(result.warnings, resolved.warnings);
-    solution.sources = {resolved.space == space ? resolved : projected_on(solution.results.front(), resolved, context)};
-    solution.apply_seconds = applicator->seconds();
-    solution.project_seconds = seconds_since(start) - solution.apply_seconds;
-    return solution;
+Method cell_method(const OperatorForm& form) {
+    return {[](const Workspace& workspace, std::span<const Source> sources,
+               Context& context) -> std::unique_ptr<Applicator> {
+                return std::make_unique<CellApplicator>(workspace, sources.front(), context);
+            },
+            form.after_laplacian ? tuning::cell::spare_order : 0};
 }
 
 }  // namespace greenleaf::internal::operators

@@ -4,61 +4,18 @@
 #include <cmath>
 #include <optional>
 
+#include "basis/legendre.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
-#include "operator/drive/convolve.hpp"
+
 #include "tree/prune.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
 namespace {
-
-/// The operator and its operands at one order.
-class Applicator {
-public:
-    Applicator(const Workspace& workspace, std::span<const Source> sources, Context& context, double least_expected = 0)
-        : workspace_(workspace),
-          context_(context),
-          operands_(workspace.form.after_laplacian ? laplacian_operand(workspace, sources.front(), context)
-                                                   : plain_operands(workspace, sources, context)),
-          expected_(std::max(least_expected, operands_->survey())) {}
-
-    [[nodiscard]] const Operands& operands() const { return *operands_; }
-
-    /// The size that the result would have if nothing cancelled.
-    [[nodiscard]] double expected() const { return expected_; }
-
-    /// The order that `budget` calls for, if it is higher than this one.
-    [[nodiscard]] std::optional<int> higher_order_for(double budget) const {
-        const auto& [geometry, accuracy] = *workspace_.space;
-        const double precision = std::max(budget / std::max(expected_, terms_), tuning::verdict::zero);
-        if (!(precision < 1) || is_adequate(accuracy.order, tuning::order::leeway * precision)) return std::nullopt;
-        return default_order(geometry.dimension(), precision);
-    }
-
-    /// Adds the time of the convolution itself to `seconds`.
-    Convolved apply(double budget, Effort effort, double& seconds) {
-        const double share = effort == Effort::full ? tuning::share::source : 1;
-        operands_->resolve(share * std::max(budget, tuning::rounding::least_budget * rounding_of(terms_)),
-                           std::min(expected_, budget / workspace_.space->accuracy.tolerance), effort);
-        const Clock::time_point start = Clock::now();
-        Convolved convolved = convolve(workspace_, *operands_, budget, expected_, effort, context_);
-        expected_ = std::max(expected_, convolved.trial.size);
-        terms_ = convolved.trial.terms;
-        seconds += seconds_since(start);
-        return convolved;
-    }
-
-private:
-    const Workspace& workspace_;
-    Context& context_;
-    std::unique_ptr<Operands> operands_;
-    double expected_;
-    double terms_ = 0;  ///< As in a `Trial`, once a convolution has shown it.
-};
 
 /// A size that the result almost surely has, from applications with a digit or so.
 double rehearse(const SpaceData& space, Applicator& applicator, double& seconds) {
@@ -67,6 +24,7 @@ double rehearse(const SpaceData& space, Applicator& applicator, double& seconds)
     // In L2 the result is no larger than expected, so its size matters little if the absolute tolerance is near that.
     const bool is_absolute = allowed_error(space, size) <= rehearsal::least_saving * allowed_error(space, 0);
     if (space.accuracy.norm == Norm::l2 && is_absolute) return 0;
+    if (const std::optional<double> seen = applicator.first_look()) return *seen;
     for (int n = 0; n < rehearsal::most; ++n) {
         const double budget = rehearsal::error * size;
         if (budget <= rehearsal::least_saving * allowed_error(space, size)) break;
@@ -133,29 +91,38 @@ void attach_sources(std::vector<Field>& sources, Trial& trial, bool final, Conte
 }  // namespace
 
 Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        Context& context) {
+                        const Method& method, Context& context) {
     const Clock::time_point start = Clock::now();
     Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
     double& seconds = solution.apply_seconds;
 
     // The sources are resolved to about a digit, and the result's size is measured, since the budget is a part of it.
     std::optional<Workspace> higher;
-    std::optional<Applicator> applicator(std::in_place, first, sources, context);
+    std::unique_ptr<Applicator> applicator;
+    const auto work_at = [&](int order) {
+        applicator.reset();
+        order = std::min(order + method.spare_order, max_order);
+        const Workspace& workspace =
+            order == first.space->accuracy.order
+                ? first
+                : higher.emplace(first.form, std::make_shared<const SpaceData>(with_order(*space, order)));
+        applicator = method.applicator_for(workspace, sources, context);
+    };
+    work_at(first.space->accuracy.order);
     const double expected = rehearse(*space, *applicator, seconds);
 
     // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
-    const Judge judge(
-        *space, first.space == space ? share_before_pruning(space->accuracy.norm) : tuning::share::before_conversion);
+    const Judge judge(*space, applicator->workspace().space == space ? share_before_pruning(space->accuracy.norm)
+                                                                     : tuning::share::before_conversion);
     solution.results = judge.settle(expected, [&](double budget) {
         if (const std::optional<int> order = applicator->higher_order_for(budget)) {
             const double known = applicator->expected();
-            applicator.reset();
-            higher.emplace(first.form, std::make_shared<const SpaceData>(with_order(*space, *order)));
-            applicator.emplace(*higher, sources, context, known);
+            work_at(*order);
+            applicator->expect_at_least(known);
         }
         Convolved convolved = applicator->apply(budget, Effort::full, seconds);
         const Clock::time_point convolved_at = Clock::now();
-        Trial trial = finish(std::move(convolved), (higher ? *higher : first).space, space, judge, context);
+        Trial trial = finish(std::move(convolved), applicator->workspace().space, space, judge, context);
         seconds += seconds_since(convolved_at);
         solution.sources = applicator->operands().sources();
         attach_sources(solution.sources, trial, judge.is_final(trial), context);

@@ -2,14 +2,14 @@
 
 #include <span>
 
+#include "operator/drive/applicator.hpp"
 #include "operator/drive/convolution.hpp"
-#include "operator/drive/workspace.hpp"
 
 namespace greenleaf::internal::operators {
 
 /// Applies the operator of `first` to `sources`, and gives results in `space` that meet its tolerance or are zero to
 /// within rounding. Throws `ToleranceError` otherwise.
 Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        Context& context);
+                        const Method& method, Context& context);
 
 }  // namespace greenleaf::internal::operators

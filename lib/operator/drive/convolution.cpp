@@ -38,8 +38,8 @@ Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<c
                                      workspace.form.n_inputs));
     }
     const FloatMode mode;
-    if (space->geometry.is_sheared()) return apply_in_cell(space, workspace, sources.front(), context);
-    return apply_operator(space, workspace, sources, context);
+    return apply_operator(space, workspace, sources,
+                          space->geometry.is_sheared() ? cell_method(workspace.form) : box_method(), context);
 }
 
 }  // namespace
