@@ -26,9 +26,10 @@ inline constexpr double pruning = 0.4;
 /// there.
 inline constexpr double pruning_of_result = 0.2;
 
-/// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error. At 0.9
-/// some Hilbert transforms ran out of memory.
-inline constexpr double beside_pruning = 0.7;
+/// In the norms where pruning adds plainly to the other parts, those get this part of the allowed error, in 1D, 2D and
+/// 3D. At 0.9 some Hilbert transforms ran out of memory; in 3D a try would often leave pruning too little to show its
+/// estimate sharp.
+inline constexpr std::array<double, 3> beside_pruning = {0.7, 0.7, 0.85};
 
 /// Where an operator works at a higher order than the user's, it gets the first of these and the conversion the second:
 /// at a low order each digit costs many leaves.
@@ -185,6 +186,10 @@ namespace refinement {
 /// A pass aims this far under the allowed error, which saves many passes that would each split a few boxes.
 inline constexpr double aim = 0.85;
 
+/// A smooth box that is improved ends far under the threshold. On the ladder and in a 3D result, a pass expects this
+/// part of it, and is followed by a small one if that was too hopeful.
+inline constexpr double cost_left = 0.4;
+
 /// A pass gains at most this much, since the function's size, and so the allowed error, may not be known yet.
 inline constexpr double most_gain_per_pass = 1e4;
 
@@ -226,10 +231,6 @@ inline constexpr double slowest_decay = 0.7;
 
 /// A box is split untried if even the top rung would leave this many times the threshold.
 inline constexpr double hopeless = 200;
-
-/// A smooth box that is improved ends far under the threshold. A pass expects this part of it, and is followed by a
-/// small one if that was too hopeful.
-inline constexpr double cost_left = 0.4;
 
 /// If no child shows this part of its parent's error at a point, their nodes have missed what the parent's saw.
 inline constexpr double explained = 0.3;
@@ -468,7 +469,7 @@ inline constexpr double detail_rule_slack = 20;
 inline constexpr double order_slack = 0.35;
 inline constexpr double gather_slack = 0.7;
 inline constexpr double lift_slack = 10;
-inline constexpr double rounding_slack = 2;
+inline constexpr double rounding_slack = 6;
 
 /// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
 inline constexpr double least_correction = 0.05;

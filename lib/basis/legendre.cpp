@@ -9,7 +9,6 @@ namespace {
 
 constexpr std::size_t n_tabulated = 4 * static_cast<std::size_t>(max_order);
 
-/// The orthonormal recurrence is t p[n] = link(n + 1) p[n + 1] + link(n) p[n - 1], with t = 2x - 1.
 template <class Real>
 struct Step {
     Real link;
@@ -24,6 +23,15 @@ Step<Real> step(std::size_t n) {
 }
 
 }  // namespace
+
+std::span<const double> legendre_links() {
+    static const auto links = [] {
+        std::array<double, max_order + 1> table{};
+        for (std::size_t n = 1; n < table.size(); ++n) table[n] = step<double>(n).link;
+        return table;
+    }();
+    return links;
+}
 
 template <class Real>
 void legendre(Real x, std::span<Real> values) {

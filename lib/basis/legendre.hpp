@@ -17,6 +17,9 @@ using Extended = long double;
 template <class Real>
 void legendre(Real x, std::span<Real> values);
 
+/// Entry n, from 1 to `max_order`, links them: t p[n] = link(n + 1) p[n + 1] + link(n) p[n - 1], with t = 2x - 1.
+std::span<const double> legendre_links();
+
 /// A quadrature rule with ascending nodes.
 template <class Real>
 struct Rule {

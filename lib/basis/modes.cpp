@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "basis/lazy.hpp"
@@ -36,6 +37,16 @@ int degree_of(Mode mode) {
 std::span<const Mode> modes(int dimension, int order) {
     static const std::array<std::array<Lazy<std::vector<Mode>>, max_order + 1>, 3> lists;
     return lists[dimension - 1][order].get([&] { return list_modes(dimension, order); });
+}
+
+std::span<const std::size_t> degree_starts(int dimension, int order) {
+    static const std::array<std::array<Lazy<std::vector<std::size_t>>, max_order + 1>, 3> lists;
+    return lists[dimension - 1][order].get([&] {
+        std::vector<std::size_t> starts(order + 1);
+        for (const Mode mode : modes(dimension, order)) ++starts[degree_of(mode) + 1];
+        std::partial_sum(starts.begin(), starts.end(), starts.begin());
+        return starts;
+    });
 }
 
 }  // namespace greenleaf::internal::basis

@@ -55,10 +55,17 @@ void for_each_in_cube(int dimension, int order, int fastest, const Visit& visit)
 /// The layout once the first `n_swept` axes have been swept.
 Layout layout_after(MapKind kind, int dimension, int order, int n_swept) {
     Layout layout(order);
-    const bool from_modes = kind == MapKind::modes_to_modes || kind == MapKind::modes_to_cube;
+    const bool from_modes =
+        kind == MapKind::modes_to_modes || kind == MapKind::modes_to_cube || kind == MapKind::modes_to_planes;
     const bool to_modes = kind == MapKind::modes_to_modes;
     if (kind == MapKind::within_modes || (n_swept == 0 && from_modes) || (n_swept == dimension && to_modes)) {
         for (const Mode mode : modes(dimension, order)) layout.append(mode);
+        return layout;
+    }
+    if (kind == MapKind::modes_to_planes) {
+        for (int x = 0; x < order; ++x) {
+            for (const Mode mode : modes(2, order)) layout.append({static_cast<std::uint8_t>(x), mode[0], mode[1]});
+        }
         return layout;
     }
     if ((kind == MapKind::cube_to_modes && n_swept == dimension) || (kind == MapKind::planes_to_modes && n_swept > 0)) {
@@ -114,13 +121,19 @@ PencilPlan::PencilPlan(const PencilPlan& whole, Orders orders) : sizes_(whole.si
         for (Pencil pencil : whole.pencils_[axis]) {
             pencil.in = under(orders.in, pencil.unswept, pencil.in);
             pencil.out = under(orders.out, pencil.swept, pencil.out);
-            if (pencil.in.empty()) {
-                unwritten_[axis].insert(unwritten_[axis].end(), pencil.out.begin(), pencil.out.end());
-            } else if (!pencil.out.empty()) {
-                pencils.push_back(pencil);
-            }
+            if (!pencil.in.empty() && !pencil.out.empty()) pencils.push_back(pencil);
         }
-        std::ranges::sort(unwritten_[axis]);
+        std::vector<std::uint32_t>& written = written_[axis];
+        n_written_[axis].push_back(0);
+        for (int order = 1; order <= orders.in && axis < 2; ++order) {
+            const std::size_t n_before = written.size();
+            for (const Pencil& pencil : pencils) {
+                if (pencil.unswept <= order * (order - 1) && (order == 1 || pencil.unswept > (order - 1) * (order - 2)))
+                    written.insert(written.end(), pencil.out.begin(), pencil.out.end());
+            }
+            std::sort(written.begin() + n_before, written.end());
+            n_written_[axis].push_back(written.size());
+        }
         set_pencils(axis, std::move(pencils));
     }
 }
@@ -155,14 +168,14 @@ std::size_t PencilPlan::largest_size() const {
 }
 
 const PencilPlan& pencil_plan(MapKind kind, int dimension, int order) {
-    constexpr int n_kinds = 6;
+    constexpr int n_kinds = 7;
     static const std::array<std::array<std::array<Lazy<PencilPlan>, max_order + 1>, 3>, n_kinds> plans;
     return plans[static_cast<int>(kind)][dimension - 1][order].get([&] { return PencilPlan(kind, dimension, order); });
 }
 
 const PencilPlan& pencil_plan(int dimension, int order, Orders orders) {
     const PencilPlan& whole = pencil_plan(MapKind::modes_to_modes, dimension, order);
-    if (orders.in == order && orders.out == order) return whole;
+
     static const std::array<std::array<Lazy<std::vector<Lazy<PencilPlan>>>, max_order + 1>, 3> parts;
     const auto& own = parts[dimension - 1][order].get(
         [&] { return std::vector<Lazy<PencilPlan>>(static_cast<std::size_t>(order) * order); });

@@ -13,9 +13,10 @@ namespace greenleaf::internal::basis {
 
 /// What a separable map of blocks, applied axis by axis, takes and gives.
 enum class MapKind {
-    modes_to_modes,  ///< Keeps between the sweeps all that can reach the result, which is then exact.
-    within_modes,    ///< Keeps the modes' layout between the sweeps: exact for one axis or triangular matrices.
-    modes_to_cube,   ///< A cube has `order` entries per axis, with the last axis running fastest.
+    modes_to_modes,   ///< Keeps between the sweeps all that can reach the result, which is then exact.
+    within_modes,     ///< Keeps the modes' layout between the sweeps: exact for one axis or triangular matrices.
+    modes_to_cube,    ///< A cube has `order` entries per axis, with the last axis running fastest.
+    modes_to_planes,  ///< Only its first sweep, which gives for each node of that axis the modes of the other two.
     cube_to_cube,
     cube_to_modes,    ///< Gives the whole cube, but with the modes first and in their order.
     planes_to_modes,  ///< The same for a cube that is left to be swept along its first axis.
@@ -41,8 +42,11 @@ public:
     [[nodiscard]] std::size_t size_before(int axis) const { return sizes_[axis]; }
     [[nodiscard]] std::size_t largest_size() const;
 
-    /// The offsets of the entries that the sweep along `axis` would also write if its input had the full order.
-    [[nodiscard]] std::span<const std::uint32_t> unwritten(int axis) const { return unwritten_[axis]; }
+    /// The offsets of the entries that the sweep along `axis` writes, and would not if its input had the order `lower`.
+    /// Only for a part of a map.
+    [[nodiscard]] std::span<const std::uint32_t> written_beyond(int axis, int lower) const {
+        return std::span(written_[axis]).subspan(n_written_[axis][lower]);
+    }
 
 private:
     struct Pencil {
@@ -57,7 +61,8 @@ private:
     std::array<std::vector<Pencil>, 3> pencils_;
     std::array<std::vector<PencilRun>, 3> runs_;
     std::array<std::vector<std::uint32_t>, 3> offsets_;
-    std::array<std::vector<std::uint32_t>, 3> unwritten_;
+    std::array<std::vector<std::uint32_t>, 3> written_;  ///< By the order of input that they take.
+    std::array<std::vector<std::size_t>, 3> n_written_;  ///< For each order of input.
     std::array<std::size_t, 4> sizes_{};
 };
 

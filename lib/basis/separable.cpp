@@ -7,21 +7,25 @@ namespace greenleaf::internal::basis {
 
 namespace {
 
-/// Room for two blocks between sweeps.
+/// Room for a block between sweeps.
 Lanes* sweep_scratch(std::size_t size) {
     thread_local std::vector<Lanes> scratch;  // never held across a parallel call
-    if (scratch.size() < 2 * size) scratch.resize(2 * size);
+    if (scratch.size() < size) scratch.resize(size);
     return scratch.data();
 }
 
+Lanes* planes_scratch(int order) {
+    thread_local std::vector<Lanes> scratch;  // never held across a parallel call
+    if (scratch.size() < cube_size(3, order)) scratch.resize(cube_size(3, order));
+    return scratch.data();
+}
+
+/// Along one axis or two.
 void sweep_nodes(const PencilPlan& plan, int n_axes, const NodeMatrix& matrix, double factor, const Lanes* in,
                  Lanes* out) {
-    Lanes* scratch = sweep_scratch(plan.largest_size());
     for (int axis = 0; axis < n_axes; ++axis) {
         const bool last = axis == n_axes - 1;
-        // The first of three sweeps passes through the output, which leaves one block less in the cache.
-        Lanes* to =
-            last || (axis == n_axes - 3 && in != out) ? out : scratch + (n_axes - axis) % 2 * plan.largest_size();
+        Lanes* to = last ? out : sweep_scratch(plan.size_before(1));
         contraction_kernels().node_sweep(
             {plan.along(axis), in, matrix.data(), matrix.to_nodes(), last ? factor : 1, to});
         in = to;
@@ -44,12 +48,30 @@ void apply_separable(int dimension, int order, const AxisMatrices& matrices, con
 }
 
 void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
-    sweep_nodes(pencil_plan(MapKind::modes_to_cube, dimension, matrix.size()), dimension, matrix, factor, in, out);
+    const int order = matrix.size();
+    const PencilPlan& plan = pencil_plan(MapKind::modes_to_cube, std::min(dimension, 2), order);
+    if (dimension < 3) return sweep_nodes(plan, dimension, matrix, factor, in, out);
+    Lanes* planes = planes_scratch(order);
+    to_planes(matrix, factor, in, planes);
+    for (int x = 0; x < order; ++x)
+        sweep_nodes(plan, 2, matrix, 1, planes + x * plan.size_before(0), out + x * plan.size_before(2));
+}
+
+void to_planes(const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
+    sweep_nodes(pencil_plan(MapKind::modes_to_planes, 3, matrix.size()), 1, matrix, factor, in, out);
 }
 
 void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
-    sweep_nodes(pencil_plan(kind, dimension, matrix.size()), kind == MapKind::planes_to_modes ? 1 : dimension, matrix,
-                factor, in, out);
+    const int order = matrix.size();
+    if (dimension < 3) return sweep_nodes(pencil_plan(kind, dimension, order), dimension, matrix, factor, in, out);
+    if (kind != MapKind::planes_to_modes) {
+        const PencilPlan& plan = pencil_plan(MapKind::cube_to_cube, 2, order);
+        Lanes* planes = planes_scratch(order);
+        for (int x = 0; x < order; ++x)
+            sweep_nodes(plan, 2, matrix, 1, in + x * plan.size_before(0), planes + x * plan.size_before(0));
+        in = planes;
+    }
+    sweep_nodes(pencil_plan(MapKind::planes_to_modes, 3, order), 1, matrix, factor, in, out);
 }
 
 void sort_cube(int dimension, int order, const Lanes* in, Lanes* out) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "function/cells/frames.hpp"
+#include "function/sources/shared_samples.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/wall_values.hpp"
@@ -37,10 +38,11 @@ Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std:
     return group;
 }
 
-/// `working` is `convolution` at the call's accuracy.
+/// `working` is `convolution` at the call's accuracy. `samples` are those of a call with many sources.
 Solution solve_group(const Convolution& convolution, const Convolution& working, std::span<const RecipePtr> recipes,
-                     Context& context) {
-    const Group group = prepare_group(convolution, working.space(), recipes, context);
+                     Context& context, SharedSamples* samples = nullptr) {
+    Group group = prepare_group(convolution, working.space(), recipes, context);
+    if (samples != nullptr) group.sources.front() = samples->share(group.sources.front());
     Solution solution = working.solve(group.sources, context);
     for (Field& field : solution.sources) field = in_space(convolution.space(), with_warnings(field, group.warnings));
     for (Field& field : solution.results) field = in_space(convolution.space(), with_warnings(field, group.warnings));
@@ -107,9 +109,10 @@ Application apply(const Convolution& convolution, std::span<const RecipePtr> com
         append_solution(application, solve_group(convolution, working, components, context));
         return application;
     }
+    SharedSamples samples(context);
     std::vector<Solution> solutions(components.size());
     for_each_index(context, "apply to each", components.size(), [&](std::size_t i) {
-        solutions[i] = solve_group(convolution, working, components.subspan(i, 1), context);
+        solutions[i] = solve_group(convolution, working, components.subspan(i, 1), context, &samples);
     });
     for (const Solution& solution : solutions) append_solution(application, solution);
     return application;
@@ -160,9 +163,10 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
+    SharedSamples samples(context);
     std::vector<Field> results(sources.size());
     for_each_index(context, "apply to each", sources.size(), [&](std::size_t i) {
-        results[i] = solve_group(convolution, working, sources.subspan(i, 1), context).results.front();
+        results[i] = solve_group(convolution, working, sources.subspan(i, 1), context, &samples).results.front();
     });
     return results;
 }
@@ -175,10 +179,11 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
     }
     if (sources.empty()) return {};
     Context& context = call.context_for(*convolutions.front()->space());
+    SharedSamples samples(context);
     std::vector<Field> results(sources.size());
     for_each_index(context, "apply each", sources.size(), [&](std::size_t i) {
         const Convolution& own = *convolutions[i];
-        results[i] = solve_group(own, for_call(own, call), sources.subspan(i, 1), context).results.front();
+        results[i] = solve_group(own, for_call(own, call), sources.subspan(i, 1), context, &samples).results.front();
     });
     return results;
 }

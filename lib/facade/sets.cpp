@@ -33,8 +33,7 @@ Rows inner_products(std::span<const Field> left, const Recipe& between, std::spa
 }
 
 Rows kinetic_matrix(std::span<const Field> fields, const Call& call) {
-    Context& context = call.context_for(*common_space(fields));
-    return function::kinetic_matrix(on_one_tree(fields, context), context);
+    return function::kinetic_matrix(fields, call.context_for(*common_space(fields)));
 }
 
 std::vector<Field> combine(std::span<const Field> fields, const Rows& factors, const Call& call) {

@@ -11,6 +11,7 @@
 #include "function/cells/cell_samples.hpp"
 #include "function/cells/cell_sources.hpp"
 #include "function/refinement/decompose.hpp"
+#include "function/sources/shared_samples.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
@@ -211,11 +212,8 @@ Field project(const SpacePtr& space, const Recipe& recipe, const Call& call) {
 }
 
 std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call) {
-    Context& context = call.context_for(*space);
-    const SpacePtr wanted = call.wanted_in(space);
-    std::vector<Field> fields(recipes.size());
-    for_each_index(context, "project each", recipes.size(),
-                   [&](std::size_t n) { fields[n] = in_space(space, decomposed(wanted, *recipes[n], context)); });
+    std::vector<Field> fields = decomposed_each(call.wanted_in(space), recipes, call.context_for(*space));
+    for (Field& field : fields) field = in_space(space, field);
     return fields;
 }
 
@@ -228,6 +226,16 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
     const Prepared prepared = prepare(space, recipe, context);
     return with_warnings(decompose(space, prepared.source, context), prepared.warnings);
+}
+
+std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context) {
+    SharedSamples samples(context);
+    std::vector<Field> fields(recipes.size());
+    for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
+        const Prepared prepared = prepare(space, *recipes[n], context);
+        fields[n] = with_warnings(decompose(space, samples.share(prepared.source), context), prepared.warnings);
+    });
+    return fields;
 }
 
 void require_member(const SpaceData& space, const Recipe& recipe) {

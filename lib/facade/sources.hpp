@@ -78,6 +78,7 @@ RecipePtr shared(Recipe recipe);
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context);
 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context);
+std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context);
 
 /// Throws `InputError` if the source was made from a function that does not belong to `space`.
 void require_member(const SpaceData& space, const Recipe& recipe);

@@ -11,7 +11,7 @@
 #include "greenleaf/errors.hpp"
 #include "molecule/free_atoms.hpp"
 #include "solver/ritz.hpp"
-#include "tasks/graph.hpp"
+
 #include "tuning.hpp"
 
 namespace greenleaf::internal::facade {
@@ -31,13 +31,6 @@ int n_pairs(const MoleculeData& molecule) {
     return static_cast<int>(std::lround(electrons) / 2);
 }
 
-std::vector<Field> each_decomposed(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context) {
-    std::vector<Field> fields(recipes.size());
-    for_each_index(context, "starting orbitals", fields.size(),
-                   [&](std::size_t n) { fields[n] = decomposed(space, *recipes[n], context); });
-    return fields;
-}
-
 std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& molecule, int count, const Call& call) {
     if (count < 1 || count > std::ssize(molecule.orbitals)) refuse_count(count, molecule.orbitals.size());
     std::vector<int> numbers(molecule.orbitals.size());
@@ -46,7 +39,7 @@ std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& mole
                              [&](int number) { return molecule.orbitals[number - 1].occupation; });
     std::vector<RecipePtr> recipes(count);
     for (int n = 0; n < count; ++n) recipes[n] = from_molecule(molecule, {.orbital = numbers[n]}, call);
-    return each_decomposed(space, recipes, call.context());
+    return decomposed_each(space, recipes, call.context());
 }
 
 std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, const MoleculeData& molecule, int count,
@@ -54,11 +47,11 @@ std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, const MoleculeDat
     std::vector<RecipePtr> recipes;
     for (const std::string& text : slater_functions(molecule.atoms)) recipes.push_back(from_formula(3, text, {}, {}));
     if (count < 1 || count > std::ssize(recipes)) refuse_count(count, recipes.size());
-    const std::vector<Field> basis = each_decomposed(space, recipes, context);
+    const std::vector<Field> basis = decomposed_each(space, recipes, context);
     const Prepared potential = prepare(space, *from_formula(3, screened_potential(molecule.atoms), {}, {}), context);
 
     Rows hamiltonian = function::inner_products(*space, basis, potential.source, basis, context);
-    const Rows kinetic = function::kinetic_matrix(on_one_tree(basis, context), context);
+    const Rows kinetic = function::kinetic_matrix(basis, context);
     for (std::size_t i = 0; i < basis.size(); ++i)
         std::ranges::transform(hamiltonian[i], kinetic[i], hamiltonian[i].begin(), std::plus());
     const Rows lowest = lowest_combinations(Matrix::of(hamiltonian),

@@ -136,29 +136,21 @@ double evaluate_in(const SpaceData& space, const Key& family, std::span<const La
 
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
                           const std::array<Vector, n_lanes>& points) {
-    const int order = space.accuracy.order;
-    std::array<std::array<LaneValues, max_order>, 3> factors{};
-    std::array<double, max_order> values{};
+    static_assert(max_order <= LanePoints::highest_order && sizeof(Mode) == 3);
+    const auto& [geometry, accuracy] = space;
+    std::array<Lanes, 3> places{};
     for (int lane = 0; lane < n_lanes; ++lane) {
-        if (!space.geometry.has_lane(family.level, lane)) continue;
-        const Box box = space.geometry.box(family, lane);
-        for (int axis = 0; axis < 3; ++axis) {
-            const int n_functions = axis < space.geometry.dimension() ? order : 1;
-            scaling_functions(box, axis, points[lane][axis], std::span(values).first(n_functions));
-            for (int i = 0; i < n_functions; ++i) factors[axis][i][lane] = values[i];
-        }
+        if (!geometry.has_lane(family.level, lane)) continue;
+        const auto [lower, upper] = geometry.box(family, lane);
+        for (int axis = 0; axis < geometry.dimension(); ++axis)
+            places[axis].lane[lane] = 2 * ((points[lane][axis] - lower[axis]) / (upper[axis] - lower[axis])) - 1;
     }
-    const std::span<const Mode> all = modes(space.geometry.dimension(), order);
-    LaneValues sums{};
-    for (std::size_t m = all.size(); m-- > 0;) {
-        const auto [i, j, k] = all[m];
-#pragma GCC unroll 8
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            sums[lane] += block[m].lane[lane] * factors[0][i][lane] * factors[1][j][lane] * factors[2][k][lane];
-        }
-    }
-    for (double& sum : sums) sum /= std::sqrt(space.geometry.volume_fraction(family.level));
-    return sums;
+    const std::span<const Mode> all = modes(geometry.dimension(), accuracy.order);
+    Lanes values{};
+    contraction_kernels().evaluate({block.data(), reinterpret_cast<const std::uint8_t*>(all.data()), all.size(),
+                                    accuracy.order, legendre_links().data(), places.data(), &values});
+    scale({&values, 1}, 1 / std::sqrt(geometry.volume_fraction(family.level)));
+    return std::to_array(values.lane);
 }
 
 BoxRef leaf_at(const Field& field, const Vector& point) {

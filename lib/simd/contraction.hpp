@@ -133,6 +133,30 @@ struct EvenSweep {
     std::size_t out_step, out_gap;
 };
 
+/// to[m] is, or if accumulating gains, the sum over the columns c of weights[c] * columns[c][first + m * stride].
+struct Spread {
+    const double* const* columns;
+    const Lanes* weights;
+    int n_columns;  ///< From 1 to the number of lanes.
+    std::size_t first, stride;
+    bool accumulate;
+    Lanes* to;
+    std::size_t n;
+};
+
+/// The polynomials of a block, each at a point of its own.
+struct LanePoints {
+    static constexpr int highest_order = 32;
+
+    const Lanes* block;
+    const std::uint8_t* degrees;  ///< Three for each mode.
+    std::size_t n_modes;
+    int order;
+    const double* links;  ///< From index 1 on: t p[n] = links[n + 1] p[n + 1] + links[n] p[n - 1].
+    const Lanes* places;  ///< For each axis, t from -1 to 1.
+    Lanes* values;
+};
+
 struct ContractionKernels {
     void (*band_sweep)(const BandSweep&);
     void (*lane_sweep)(const LaneSweep&);
@@ -140,6 +164,8 @@ struct ContractionKernels {
     void (*node_sweep)(const NodeSweep&);
     void (*sum_rows)(const RowSums&);
     void (*add_gaussian)(const GaussianPatch&);
+    void (*spread)(const Spread&);
+    void (*evaluate)(const LanePoints&);
     /// `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
     void (*add_products)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
@@ -148,19 +174,13 @@ struct ContractionKernels {
     /// to[m].lane[l] += factors.lane[l] * from[m].lane[l]
     void (*add_by_lane)(Lanes* to, const Lanes& factors, const Lanes* from, std::size_t n);
 
-    /// to[m] += mask * from[m * stride]
-    void (*add_spread)(Lanes* to, const Lanes& mask, const double* from, std::size_t stride, std::size_t n);
-
     /// Each entry's sum over its lanes, in the same order with any instructions.
     void (*sum_lanes)(double* to, const Lanes* from, std::size_t n);
 
     void (*sum_products)(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums);
 
-    /// Fills each of `to` with one lane of `from` times `mask`.
-    void (*spread)(Lanes* to, const Lanes* from, int lane, const Lanes& mask, std::size_t n);
-
-    /// to[m].lane[l] is from[l][m * n_lanes] times mask.lane[l].
-    void (*gather)(Lanes* to, const double* const* from, const Lanes& mask, std::size_t n);
+    /// sums[k] is each lane's sum of squares from starts[k] to starts[n], for k under n.
+    void (*sum_squares_from)(const Lanes* entries, const std::size_t* starts, int n, Lanes* sums);
 
     /// `to` may be `from`.
     void (*copy_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);

@@ -57,7 +57,7 @@ std::vector<Field> shaped_products(const Field& potential, const Shaping& shapin
 
 Subspace subspace_of(std::span<const Field> functions, const Field& potential, double cap, Context& context) {
     const std::vector<Field> basis = on_one_tree(functions, context);
-    const Matrix kinetic = Matrix::of(kinetic_matrix(basis, context));
+    const Matrix kinetic = Matrix::of(kinetic_matrix(functions, context));
     const Shaping cut_off{.highest = [cap](int) { return cap; }};
     Matrix hamiltonian = Matrix::of(
         inner_products(basis, shaped_products(potential, cut_off, basis, context), context, Symmetry::symmetric));

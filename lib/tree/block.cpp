@@ -38,6 +38,11 @@ Block Block::copy_of(std::span<const Lanes> entries, std::size_t size) {
     return block;
 }
 
+// Real reads, since some processors drop a burst of prefetches.
+void warm(std::span<const Lanes> entries) {
+    for (const Lanes& entry : entries) (void)*static_cast<const volatile double*>(&entry.lane[0]);
+}
+
 LaneValues squared_norms(std::span<const Lanes> entries) {
     Lanes sums{};
     contraction_kernels().sum_products(entries.data(), entries.data(), entries.size(), sums);
@@ -57,12 +62,6 @@ double norm_of(std::span<const Lanes> entries) {
 
 void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from) {
     contraction_kernels().add_scaled(to.data(), factor, from.data(), std::min(to.size(), from.size()));
-}
-
-void add_to_lane(std::span<Lanes> to, int lane, const double* column, std::size_t stride) {
-    Lanes mask{};
-    mask.lane[lane] = 1;
-    contraction_kernels().add_spread(to.data(), mask, column, stride, to.size());
 }
 
 void scale(std::span<Lanes> entries, double factor) {

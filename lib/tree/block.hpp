@@ -62,6 +62,9 @@ private:
     std::unique_ptr<std::byte, Release> storage_;
 };
 
+/// Reads `entries` into the cache, before a sweep does so in an order that the processor cannot foresee.
+void warm(std::span<const Lanes> entries);
+
 /// Each lane's sum of squares.
 LaneValues squared_norms(std::span<const Lanes> entries);
 
@@ -73,9 +76,6 @@ double norm_of(std::span<const Lanes> entries);
 
 /// `to += factor * from`, over the entries that both have.
 void add_scaled(std::span<Lanes> to, double factor, std::span<const Lanes> from);
-
-/// Adds `column`, whose numbers lie `stride` apart, to one lane.
-void add_to_lane(std::span<Lanes> to, int lane, const double* column, std::size_t stride);
 
 void scale(std::span<Lanes> entries, double factor);
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <cstring>
+
 #include <utility>
 
 #include "basis/modes.hpp"
-#include "simd/contraction.hpp"
+#include "tree/columns.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -66,18 +66,13 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
 void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
                      Lanes* entries) {
     const auto gather = [&](std::size_t first, std::size_t end, bool with_filtered) {
-        std::array<const double*, n_lanes> from{};
-        Lanes mask{};
-        const double* any = nullptr;
+        Columns columns;
         for (int lane = 0; lane < n_lanes && first < end; ++lane) {
             const auto& [family, its_lane] = junction.holders[lane];
-            if (family == nullptr || (!with_filtered && needs_filter(junction.paths[lane], level))) continue;
-            any = from[lane] = &family->block[first].lane[its_lane];
-            mask.lane[lane] = 1;
+            if (family != nullptr && (with_filtered || !needs_filter(junction.paths[lane], level)))
+                columns.add(&family->block[first].lane[its_lane], lane);
         }
-        std::ranges::replace(from, nullptr, any);
-        any != nullptr ? contraction_kernels().gather(entries + first, from.data(), mask, end - first)
-                       : void(std::memset(entries + first, 0, (end - first) * sizeof(Lanes)));
+        columns.write_to({entries + first, end - first});
     };
     const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
     gather(0, n_filtered, true);

@@ -6,6 +6,7 @@
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "invariant.hpp"
+#include "tree/columns.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -52,18 +53,22 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         LaneMatrix& product = products[upwards ? 1 : 0][axis];
         if (product.size() < order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
         std::array<Matrix, n_lanes> long_paths;
-        std::array<const double*, n_lanes> ups{};
-        std::array<Lanes, 2> signs{};
+        Columns filters(upwards ? order : 1);
+        Lanes of_odd{};
         for (int lane = 0; lane < n_lanes; ++lane) {
-            ups[lane] = &basis.filter_path(n_steps(paths[lane]), paths[lane].box[axis], long_paths[lane])(0, 0);
-            for (int j = 0; j < 2; ++j) signs[j].lane[lane] = image_sign(paths[lane], axis, j);
+            const Path& path = paths[lane];
+            filters.add(&basis.filter_path(n_steps(path), path.box[axis], long_paths[lane])(0, 0), lane,
+                        image_sign(path, axis, 0));
+            of_odd.lane[lane] = image_sign(path, axis, 0) * image_sign(path, axis, 1);
         }
         for (int i = 0; i < order; ++i) {
-            for (int j = 0; j <= i; ++j) {
-                Lanes entry = signs[j % 2];
-#pragma GCC unroll 8
-                for (int lane = 0; lane < n_lanes; ++lane) entry.lane[lane] *= ups[lane][i * order + j];
-                (upwards ? product(i, j) : product(j, i)) = entry;
+            upwards ? filters.write_to({&product(i, i), &product(order - 1, i) + 1}, i * order + i)
+                    : filters.write_to({&product(0, i), &product(i, i) + 1}, i * order);
+        }
+        for (int j = 1; j < order && std::ranges::min(of_odd.lane) < 0; j += 2) {
+            for (int i = j; i < order; ++i) {
+                Lanes& entry = upwards ? product(i, j) : product(j, i);
+                for (int lane = 0; lane < n_lanes; ++lane) entry.lane[lane] *= of_odd.lane[lane];
             }
         }
         matrices[axis] = &product;
@@ -81,8 +86,7 @@ void interpolate(const Geometry& geometry, int order, std::span<const Lanes> blo
                  Lanes* out) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(block.size() >= size && level < target.level);
-    contraction_kernels().spread(out, block.data(), lane_towards(target, level), lane_mask(geometry, target.level),
-                                 size);
+    Columns(&block[0].lane[lane_towards(target, level)], lane_mask(geometry, target.level)).write_to({out, size});
     filter(geometry, order, level, target, Direction::down, out, out);
 }
 

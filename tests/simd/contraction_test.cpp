@@ -196,7 +196,9 @@ TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
         for (int axis = 0; axis < 3; ++axis) {
             for (const auto& [plan, entries] : {std::pair(&whole, &expected), std::pair(&part, &found)}) {
                 Entries out = random_entries(whole.size_before(axis + 1), random);
-                contraction_kernels().clear(out.data(), plan->unwritten(axis).data(), plan->unwritten(axis).size());
+                const auto lacking =
+                    pencil_plan(3, order, {order, orders.out}).written_beyond(std::min(axis, 1), orders.in);
+                if (axis < 2) contraction_kernels().clear(out.data(), lacking.data(), lacking.size());
                 contraction_kernels().lane_sweep(
                     {plan->along(axis), entries->data(), matrix.data(), order, Shape::full, out.data()});
                 *entries = out;

@@ -48,11 +48,6 @@ Field projected_on(const Field& shape, const Field& field, Context& context);
 /// The weak derivative with central flux.
 Field derivative(const Field& field, int axis, Context& context);
 
-/// The weak derivative whose square is a kinetic energy. It sees a step at a Dirichlet wall, and its one-sided flux
-/// sees every step between leaves, where the central flux has false waves of low energy. Only its leaves are filled in,
-/// so it is good for inner products with functions on the same tree, and nothing else.
-Field one_sided_derivative(const Field& field, int axis, Context& context);
-
 /// The weak Laplacian of `field` as its walls continue it: by zero, by copies or by mirror images. A step or a kink
 /// at a wall or between leaves shows as a spike in the leaves beside it.
 Field laplacian(const Field& field, Context& context);

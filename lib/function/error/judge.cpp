@@ -124,8 +124,8 @@ void Judge::refuse(const Trial& trial) const {
         obstacle(trial.ledger)));
 }
 
-double share_before_pruning(Norm norm) {
-    return norm == Norm::l2 ? 1 : tuning::share::beside_pruning;
+double share_before_pruning(const SpaceData& space) {
+    return space.accuracy.norm == Norm::l2 ? 1 : tuning::share::beside_pruning[space.geometry.dimension() - 1];
 }
 
 }  // namespace greenleaf::internal::function

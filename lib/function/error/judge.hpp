@@ -45,7 +45,7 @@ private:
     double share_;
 };
 
-/// The share of the allowed error that leaves room for pruning in `norm`.
-double share_before_pruning(Norm norm);
+/// The share of the allowed error that leaves room for pruning.
+double share_before_pruning(const SpaceData& space);
 
 }  // namespace greenleaf::internal::function

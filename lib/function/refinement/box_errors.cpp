@@ -131,6 +131,7 @@ void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
     Block cube(draft.planes.size());
     from_nodes(MapKind::planes_to_modes, 3, basis_of(order).from_values(), unit_on(space, draft), draft.planes.data(),
                cube.data());
+    draft.planes = {};
     finish_from_cube(space, order, cube, true, draft);
 }
 

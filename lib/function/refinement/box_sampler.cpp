@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "greenleaf/errors.hpp"
 
@@ -32,8 +33,7 @@ std::vector<double> BoxSampler::values_at(std::span<const Vector> points) const 
 }
 
 void BoxSampler::make_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
-    bool finite = true;
-    for (const double value : values) finite &= std::abs(value) < HUGE_VAL;
+    const bool finite = std::isfinite(std::reduce(values.begin(), values.end()));
     for (std::size_t n = 0; !finite && n < values.size(); ++n) {
         if (!std::isfinite(values[n])) values[n] = step_around(box, point_of(at, n));
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
@@ -77,6 +78,18 @@ private:
     bool screens_;
 };
 
+/// Those of `field` on `family` at `order`. Unless its tree has them they are kept in `made`.
+const Lanes* coefficients_on(const Field& field, const Key& family, int order, Block& made) {
+    const auto& [geometry, accuracy] = *field.space;
+    GREENLEAF_ASSERT(order >= accuracy.order);
+    const Family& holder = find_family(*field.root, family);
+    if (holder.key.level < family.level) made = block_at(geometry, accuracy.order, *field.root, family);
+    if (made.empty()) warm(holder.block.view());
+    if (order > accuracy.order)
+        made = Block::copy_of((made.empty() ? holder.block : made).view(), n_modes(geometry.dimension(), order));
+    return (made.empty() ? holder.block : made).data();
+}
+
 }  // namespace
 
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
@@ -144,16 +157,34 @@ double whole_debias(const Calculator& calculator, const Family& family, int lane
 }
 
 Block values_on(const Field& field, const Key& family, int order) {
-    const auto& [geometry, accuracy] = *field.space;
-    GREENLEAF_ASSERT(order >= accuracy.order);
-    const Family& holder = find_family(*field.root, family);
-    Block made = holder.key.level < family.level ? block_at(geometry, accuracy.order, *field.root, family) : Block();
-    if (order > accuracy.order)
-        made = Block::copy_of((made.empty() ? holder.block : made).view(), n_modes(geometry.dimension(), order));
+    const Geometry& geometry = field.space->geometry;
+    Block made;
+    const Lanes* coefficients = coefficients_on(field, family, order, made);
     Block values(cube_size(geometry.dimension(), order));
     to_nodes(geometry.dimension(), basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(family.level)),
-             (made.empty() ? holder.block : made).data(), values.data());
+             coefficients, values.data());
     return values;
+}
+
+PlaneValues::PlaneValues(const Field& field, const Key& family, int order) : order_(order) {
+    const Geometry& geometry = field.space->geometry;
+    if (geometry.dimension() < 3) {
+        values_ = values_on(field, family, order);
+        plane_ = 0;
+        return;
+    }
+    Block made;
+    const Lanes* coefficients = coefficients_on(field, family, order, made);
+    planes_ = Block(order * n_modes(2, order));
+    values_ = Block(cube_size(2, order));
+    to_planes(basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(family.level)), coefficients,
+              planes_.data());
+}
+
+std::span<const Lanes> PlaneValues::on(int plane) {
+    if (std::exchange(plane_, plane) != plane)
+        to_nodes(2, basis_of(order_).to_values(), 1, &planes_[plane * planes_.size() / order_], values_.data());
+    return values_.view();
 }
 
 bool has_family(const Field& field, const Key& family) {

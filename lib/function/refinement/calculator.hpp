@@ -133,6 +133,21 @@ double whole_debias(const Calculator& calculator, const Family& family, int lane
 /// The values of `field` on `family`, at the nodes of the Gauss rule of `order`, which is at least the field's.
 Block values_on(const Field& field, const Key& family, int order);
 
+/// The same a plane at a time, so that work on them stays in the nearest cache. Under 3D they are one plane.
+class PlaneValues {
+public:
+    PlaneValues(const Field& field, const Key& family, int order);
+
+    /// Valid until the next call with another `plane`.
+    std::span<const Lanes> on(int plane);
+
+private:
+    int order_;
+    Block planes_;  ///< In 3D, the modes of each.
+    Block values_;
+    int plane_ = -1;  ///< That of `values_`.
+};
+
 /// Whether the tree of `field` has `family`.
 bool has_family(const Field& field, const Key& family);
 

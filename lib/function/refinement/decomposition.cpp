@@ -98,7 +98,7 @@ bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
 
 double Decomposition::cost_left() const {
     const bool is_rough = std::ranges::any_of(leaves_, [](const Leaf& leaf) { return leaf.error.rough; });
-    return ladder_.top() > 0 && !is_rough ? tuning::ladder::cost_left : 1;
+    return ladder_.top() > 0 && !is_rough ? tuning::refinement::cost_left : 1;
 }
 
 double Decomposition::jitter(const CostModel& cost_model) const {
@@ -113,12 +113,13 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
     n_families_when_tested_ = n_families_;
     const auto& [geometry, accuracy] = space();
     const CostModel own = cost_model_of(geometry, accuracy.order, accuracy.norm);
-    const auto is_noisy = [&](std::size_t n) {
-        return holds_noise(space(), ladder_.at(ladder_.top()), leaves_[n].family->key, leaves_[n].lane,
-                           leaves_[n].error.tail);
-    };
     const std::vector<std::size_t> witnesses = witnesses_among(costs(cost_model), cost_model);
-    has_noise_ = 2 * std::ranges::count_if(witnesses, is_noisy) > std::ssize(witnesses);
+    std::atomic<std::size_t> n_noisy = 0;
+    for_each_index(context(), "test for noise", witnesses.size(), [&](std::size_t n) {
+        const Leaf& leaf = leaves_[witnesses[n]];
+        if (holds_noise(space(), ladder_.at(ladder_.top()), leaf.family->key, leaf.lane, leaf.error.tail)) ++n_noisy;
+    });
+    has_noise_ = 2 * n_noisy > witnesses.size();
     if (!has_noise_) return;
     const double level = error(own);
     const double whole = size();

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "function/orders.hpp"
@@ -17,8 +18,7 @@ namespace {
 
 /// One factor on one family.
 struct Factor {
-    Factor(const Field& field, const Key& key, int order)
-        : values(values_on(field, key, order)), height(heights_of(values.view())) {
+    Factor(const Field& field, const Key& key, int order) : values(field, key, order) {
         const auto& [geometry, accuracy] = *field.space;
         const Family& family = find_family(*field.root, key);
         if (family.key.level < key.level) return;
@@ -28,12 +28,12 @@ struct Factor {
             const Beneath beneath = beneath_of(family, lane, geometry);
             finer[lane] = std::sqrt(beneath.squares);
             fast[lane] = std::sqrt(beneath.squares + top[lane]);
-            height[lane] = std::max(height[lane], beneath.height);
+            height[lane] = beneath.height;
         }
     }
 
-    Block values;         ///< Of its polynomials.
-    LaneValues height{};  ///< About its largest value.
+    PlaneValues values;   ///< Of its polynomials.
+    LaneValues height{};  ///< About its largest value, once its planes have been seen.
     LaneValues finer{};   ///< The norm of what the polynomials leave out.
     LaneValues fast{};    ///< The same with their highest modes: what the other factor's finer details can beat with.
 };
@@ -57,8 +57,13 @@ public:
     }
 
     void finish(Draft& draft) const override {
-        std::array<BoxError, n_lanes> skipped{};
-        finish_from_values(space_, order_, sum_on(draft.key, skipped), draft);
+        Factors factors;
+        for (const SumSource::Product& product : products_) {
+            for (const Field* field : {&product.first, &product.second})
+                factors.try_emplace(field->root.get(), *field, draft.key, order_);
+        }
+        project_sum(factors, draft);
+        const std::array<BoxError, n_lanes> skipped = skipped_in(factors, draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
             // A detail that is skipped may be all in one spot.
@@ -69,23 +74,44 @@ public:
     }
 
 private:
-    /// The values on the family `key`. What the factors' finer details would add goes to `skipped`.
-    Block sum_on(const Key& key, std::array<BoxError, n_lanes>& skipped) const {
-        std::map<const Family*, Factor> factors;
-        const auto factor_of = [&](const Field& field) -> Factor& {
-            return factors.try_emplace(field.root.get(), field, key, order_).first->second;
-        };
-        const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(key.level));
+    using Factors = std::map<const Family*, Factor>;
+
+    /// Sets the draft's block, and its errors as the values show them.
+    void project_sum(Factors& factors, Draft& draft) const {
+        const int dimension = space_.geometry.dimension();
+        const std::size_t size = cube_size(std::min(dimension, 2), order_);
+        const bool skips =
+            std::ranges::any_of(factors, [](const auto& one) { return std::ranges::max(one.second.finer) > 0; });
         const ContractionKernels& kernels = contraction_kernels();
-        Block sum;
+        Block sum(size);
+        if (dimension == 3) draft.planes = Block(order_ * size);
+        for (int plane = 0; plane < (dimension == 3 ? order_ : 1); ++plane) {
+            for (const SumSource::Product& product : products_) {
+                const auto values_of = [&](const Field& field) {
+                    return factors.at(field.root.get()).values.on(plane).data();
+                };
+                const auto add = &product == &products_.front() ? kernels.multiply : kernels.add_products;
+                add(sum.data(), product.factor, values_of(product.first), values_of(product.second), size);
+            }
+            for (auto& [root, factor] : factors) {
+                if (skips)
+                    std::ranges::transform(factor.height, heights_of(factor.values.on(plane)), factor.height.begin(),
+                                           std::ranges::max);
+            }
+            if (dimension == 3)
+                from_nodes(MapKind::cube_to_cube, 2, basis_of(order_).from_values(), 1, sum.data(),
+                           &draft.planes[plane * size]);
+        }
+        dimension == 3 ? finish_from_planes(space_, order_, draft) : finish_from_values(space_, order_, sum, draft);
+    }
+
+    /// What the factors' finer details would add to the family `key`.
+    [[nodiscard]] std::array<BoxError, n_lanes> skipped_in(const Factors& factors, const Key& key) const {
+        const double unit = 1 / std::sqrt(space_.geometry.volume_fraction(key.level));
+        std::array<BoxError, n_lanes> skipped{};
         for (const SumSource::Product& product : products_) {
-            Factor& first = factor_of(product.first);
-            Factor& second = factor_of(product.second);
-            const std::array values{first.values.data(), second.values.data()};
-            const auto add = sum.empty() ? kernels.multiply : kernels.add_products;
-            // A block less keeps a lone product in the cache.
-            if (sum.empty()) sum = products_.size() == 1 ? std::move(second.values) : Block(first.values.size());
-            add(sum.data(), product.factor, values[0], values[1], sum.size());
+            const Factor& first = factors.at(product.first.root.get());
+            const Factor& second = factors.at(product.second.root.get());
             for (int lane = 0; lane < n_lanes; ++lane) {
                 for (const auto& [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
                     const double finer = std::abs(product.factor) * one->finer[lane];
@@ -94,7 +120,7 @@ private:
                 }
             }
         }
-        return sum;
+        return skipped;
     }
 
     const SpaceData& space_;

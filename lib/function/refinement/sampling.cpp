@@ -154,14 +154,15 @@ public:
         if (field_ != nullptr) return 0;
         const Index at = child_key(family.key, lane).at;
         std::seed_seq seed{std::int64_t{family.key.level}, at[0], at[1], at[2]};
-        std::mt19937 random(seed);
+        std::minstd_rand random(seed);  // a twister would take longer to seed than a piece to sample
         Coordinates places;
         std::array<std::vector<double>, 3> means;  // of the scaling functions over the places
         std::vector<double> values(order_);
         for (int axis = 0; axis < 3; ++axis) {
             means[axis].resize(order_);
             for (int n = 0; n < order_; ++n) {
-                places[axis].push_back((n + 0x1p-32 * (static_cast<double>(random()) + 0.5)) / order_);
+                places[axis].push_back((n + 0x1p-31 * static_cast<double>(random())) / order_);
+                if (piece > 0) continue;
                 legendre<double>(places[axis].back(), values);
                 for (int i = 0; i < order_; ++i) means[axis][i] += values[i] / order_;
             }

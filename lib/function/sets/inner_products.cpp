@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <functional>
 #include <numeric>
 
 #include "basis/basis.hpp"
-#include "function/calculus/calculus.hpp"
+#include "function/calculus/weak_derivative.hpp"
 #include "function/limits.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/calculator.hpp"
@@ -21,7 +22,7 @@ namespace {
 /// A matrix is summed in at most this many parts, whatever the number of threads.
 constexpr std::size_t most_parts = 64;
 
-/// Trees that a user of `on_one_tree` holds for each function: itself, twice, its derivative or product, and a result.
+/// Trees that a user of `on_one_tree` holds for each function: itself, twice, its product, and a result.
 constexpr std::size_t trees_per_function = 4;
 
 /// Fills the redundant tree of a function on a finer tree than its own, which is `own` as far as that goes.
@@ -50,6 +51,10 @@ Family union_of(std::span<const Field> left, std::span<const Field> right) {
     for (const Field& field : left) extend(shape, *field.root);
     for (const Field& field : right) extend(shape, *field.root);
     return shape;
+}
+
+bool is_all_split(const Family& family) {
+    return std::ranges::all_of(family.children, [](const auto& child) { return child != nullptr; });
 }
 
 Lanes lane_products(const Block& first, const Block& second) {
@@ -143,7 +148,7 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
     const int order = std::max(sampling_order(space), weight.space->accuracy.order);
 
     const auto add = [&](const Family& place, Rows& sums) {
-        if (std::ranges::all_of(place.children, [](const auto& child) { return child != nullptr; })) return;
+        if (is_all_split(place)) return;
         const Block weights = weighted_values(weight, place, order);
         std::vector<Block> columns;
         columns.reserve(right.size());
@@ -183,10 +188,25 @@ std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) 
 Rows kinetic_matrix(std::span<const Field> fields, Context& context) {
     Rows total(fields.size(), std::vector<double>(fields.size()));
     for (int axis = 0; axis < fields.front().space->geometry.dimension(); ++axis) {
-        std::vector<Field> slopes(fields.size());
-        for_each_index(context, "slopes", fields.size(),
-                       [&](std::size_t n) { slopes[n] = one_sided_derivative(fields[n], axis, context); });
-        const Rows products = inner_products(slopes, slopes, context);
+        std::deque<WeakDerivative> slopes;
+        Family shape;
+        for (const Field& field : fields)
+            slopes
+                .emplace_back(field, axis, fluxes_of(field, axis, Boundary::dirichlet, WallFlux::zero), FaceFlux::upper)
+                .extend(shape);
+        const auto add = [&](const Family& place, Rows& sums) {
+            if (is_all_split(place)) return;
+            std::vector<Block> blocks;
+            for (std::size_t i = 0; i < fields.size(); ++i) {
+                blocks.push_back(slopes[i].on(place.key));
+                for (std::size_t j = 0; j <= i; ++j) {
+                    const Lanes products = lane_products(blocks[i], blocks[j]);
+                    for (int lane = 0; lane < n_lanes; ++lane)
+                        sums[i][j] += place.children[lane] ? 0 : products.lane[lane];
+                }
+            }
+        };
+        const Rows products = summed_over(shape, fields, fields, true, context, add);
         for (std::size_t i = 0; i < fields.size(); ++i) {
             for (std::size_t j = 0; j < fields.size(); ++j) total[i][j] += products[i][j] / 2;
         }

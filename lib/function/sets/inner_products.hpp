@@ -25,10 +25,12 @@ Rows inner_products(std::span<const Field> left, std::span<const Field> right, C
 Rows inner_products(const SpaceData& space, std::span<const Field> left, const Source& between,
                     std::span<const Field> right, Context& context);
 
-/// The same functions, each on the union of all their trees. A weak derivative is linear only among such.
+/// The same functions, each on the union of all their trees.
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context);
 
-/// Half the integrals of the products of the gradients, for functions on one tree.
+/// Half the integrals of the products of the weak gradients, all on one tree. Their flux is one-sided, and so sees
+/// every step between leaves, where the central flux has false waves of low energy. It also sees a step at a Dirichlet
+/// wall.
 Rows kinetic_matrix(std::span<const Field> fields, Context& context);
 
 }  // namespace greenleaf::internal::function

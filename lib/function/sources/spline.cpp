@@ -12,6 +12,7 @@
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
 #include "tree/block.hpp"
+#include "tree/columns.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -136,11 +137,9 @@ private:
         }
         for (std::size_t k = 0; k < spline_margin; ++k) {
             const std::size_t reach = powers_[k].size();
-            contraction_kernels().add_spread(rows.data(), std::bit_cast<Lanes>(amplitudes[k]), powers_[k].data(), 1,
-                                             reach);
-            contraction_kernels().add_spread(&rows[length_ - reach],
-                                             std::bit_cast<Lanes>(amplitudes[spline_margin + k]),
-                                             upper_powers_[k].data(), 1, reach);
+            Columns(powers_[k].data(), std::bit_cast<Lanes>(amplitudes[k]), 1).add_to({rows.data(), reach});
+            Columns(upper_powers_[k].data(), std::bit_cast<Lanes>(amplitudes[spline_margin + k]), 1)
+                .add_to({&rows[length_ - reach], reach});
         }
     }
 

@@ -112,7 +112,7 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
     const double expected = rehearse(*space, *applicator, seconds);
 
     // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
-    const Judge judge(*space, applicator->workspace().space == space ? share_before_pruning(space->accuracy.norm)
+    const Judge judge(*space, applicator->workspace().space == space ? share_before_pruning(*space)
                                                                      : tuning::share::before_conversion);
     solution.results = judge.settle(expected, [&](double budget) {
         if (const std::optional<int> order = applicator->higher_order_for(budget)) {

@@ -7,6 +7,7 @@
 
 #include "operator/sweep/tile_sweep.hpp"
 #include "operator/sweep/tiles.hpp"
+#include "tree/columns.hpp"
 #include "tree/junction.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
@@ -73,22 +74,16 @@ void deliver(const Receivers& receivers, Corrected& corrected) {
     Block& block = corrected.family->block;
     for (const Receiver& receiver : receivers) {
         if (receiver.sum.empty()) continue;
-        std::array<std::pair<int, int>, n_lanes> moves{};
-        std::size_t n_moves = 0;
+        Columns boxes;
         for (int lane = 0; lane < n_lanes; ++lane) {
             const auto [family, its_lane] = receiver.leaves[lane];
             if (family != corrected.family) continue;
-            moves[n_moves++] = {lane, its_lane};
+            boxes.add(&receiver.sum[0].lane[lane], its_lane);
             corrected.unseen[its_lane] = std::max(corrected.unseen[its_lane], receiver.unseen[lane]);
         }
-        if (n_moves == 0) continue;
+        if (boxes.empty()) continue;
         if (block.empty()) block = Block::zeros(receiver.sum.size());
-        constexpr std::size_t in_first_cache = 128;
-        for (std::size_t first = 0; first < block.size(); first += in_first_cache) {
-            const std::span<Lanes> piece = block.view().subspan(first, std::min(in_first_cache, block.size() - first));
-            for (const auto& [lane, its_lane] : std::span(moves).first(n_moves))
-                add_to_lane(piece, its_lane, &receiver.sum[first].lane[lane], n_lanes);
-        }
+        boxes.add_to(block.view());
     }
 }
 

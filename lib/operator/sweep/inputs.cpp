@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 #include "basis/modes.hpp"
 #include "tuning.hpp"
@@ -27,33 +26,41 @@ Inputs::Inputs(const Round& round, int level, bool details)
       order_(round.space.accuracy.order),
       level_(level),
       details_(details),
-      has_tails_(!details && blocks_are_large(geometry_.dimension(), order_)),
+      has_tails_(blocks_are_large(geometry_.dimension(), order_)),
       unit_(round.plan.strongest(level, details ? TermGroup::both : TermGroup::home)),
-      negligible_(has_tails_ ? tuning::sweeps::gather_slack *
-                                   round.plan.thresholds(level, TermGroup::home, round.n_families).skip /
-                                   round.plan.mass(level, TermGroup::both)
-                             : 0) {}
+      negligible_(has_tails_ && !details ? tuning::sweeps::gather_slack *
+                                               round.plan.thresholds(level, TermGroup::home, round.n_families).skip /
+                                               round.plan.mass(level, TermGroup::both)
+                                         : 0) {
+    for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+        const Ends walls = geometry_.splits(level, axis) ? geometry_.walls(axis) : Boundary::free;
+        first_[axis] = walls.lower == Boundary::free ? 0 : std::numeric_limits<std::int64_t>::min();
+        last_[axis] = walls.upper == Boundary::free ? (std::int64_t{1} << geometry_.depth(level, axis)) / 2
+                                                    : std::numeric_limits<std::int64_t>::max();
+    }
+}
 
 void Inputs::announce(std::int64_t x, std::int64_t reach) {
-    for (std::int64_t offset = -reach; offset < reach; ++offset) ++n_readers_[x + stagger() + offset];
+    for (std::int64_t offset = -reach; offset < reach; ++offset) ++planes_[x + stagger() + offset].n_readers;
 }
 
 void Inputs::dismiss(std::int64_t x, std::int64_t reach) const {
-    constexpr std::int64_t lowest = std::numeric_limits<std::int64_t>::min();
     const std::scoped_lock lock(mutex_);
     for (std::int64_t plane = x + stagger() - reach; plane < x + stagger() + reach; ++plane) {
-        if (--n_readers_.find(plane)->second == 0)
-            places_.erase(places_.lower_bound({plane, lowest, lowest}),
-                          places_.lower_bound({plane + 1, lowest, lowest}));
+        const auto found = planes_.find(plane);
+        if (--found->second.n_readers == 0) planes_.erase(found);
     }
 }
 
 const Inputs::Place* Inputs::locate(const Index& at) const {
+    for (int axis = 0; axis < 3; ++axis) {
+        if (at[axis] < first_[axis] || at[axis] > last_[axis]) return nullptr;
+    }
     Path path;
     const Family* holder = details_ ? holder_at(at, path) : nullptr;
     if (details_ && holder == nullptr) return nullptr;
     const std::scoped_lock lock(mutex_);
-    const auto [entry, is_new] = places_.try_emplace(at);
+    const auto [entry, is_new] = planes_.at(at[0]).places.try_emplace(at);
     Place& place = entry->second;
     if (is_new) {
         place.at = at;
@@ -69,6 +76,8 @@ SweepInput Inputs::fetch(const Place& place, Precision precision) const {
         Made own =
             details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound, order_}
                      : projection_on(place.junction);
+        if (has_tails_) own.tails = tails_by_degree(own.block.view(), geometry_.dimension(), own.order);
+        if (!details_) own.norm = has_tails_ ? own.tails[0] : norm_of(own.block.view());
         if (precision == Precision::paired)
             contraction_kernels().to_pairs(own.block.data(), 1 / unit_, own.block.size());
         return own;
@@ -78,7 +87,7 @@ SweepInput Inputs::fetch(const Place& place, Precision precision) const {
 
 Graph::Task Inputs::fetch_in(Graph& graph, const Place& place, Precision precision) const {
     const std::scoped_lock lock(mutex_);
-    Graph::Task& task = places_.at(place.at).making[static_cast<int>(precision)];
+    Graph::Task& task = planes_.at(place.at[0]).places.at(place.at).making[static_cast<int>(precision)];
     if (task == nullptr)
         task = graph.add("gather",
                          [self = shared_from_this(), &place, precision] { (void)self->fetch(place, precision); });
@@ -111,24 +120,17 @@ Inputs::Made Inputs::projection_on(Junction junction) const {
         int needed = order_;
         if (has_tails_) {
             const Spectrum& spectrum = round_.spectra.of(*family);
-            while (needed > 0 && spectrum[needed - 1][its_lane] <= negligible_ * negligible_) --needed;
-            left_out = std::max(left_out, spectrum[needed][its_lane]);
+            while (needed > 0 && spectrum[needed - 1].lane[its_lane] <= negligible_ * negligible_) --needed;
+            left_out = std::max(left_out, spectrum[needed].lane[its_lane]);
         }
         if (needed == 0) junction.holders[lane] = {};
         order = std::max(order, needed);
         if (needed > 0 && needs_filter(junction.paths[lane], level_))
             filtered_order = std::max({filtered_order, needed, min_order});
     }
-    const int dimension = geometry_.dimension();
-    Made made{pools().inputs.take_padded(n_modes(dimension, order)), 0, order,
+    Made made{pools().inputs.take_padded(n_modes(geometry_.dimension(), order)), 0, order,
               tuning::sweeps::weight_of_modes * std::sqrt(left_out)};
     gather_junction(geometry_, order, filtered_order, level_, junction, made.block.data());
-    if (has_tails_) {
-        const Spectrum spectrum = spectrum_of(made.block.view(), dimension, order);
-        for (int degree = 0; degree < order; ++degree)
-            made.tails[degree] = std::sqrt(std::accumulate(spectrum[degree].begin(), spectrum[degree].end(), 0.0));
-    }
-    made.norm = has_tails_ ? made.tails[0] : norm_of(made.block.view());
     return made;
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <unordered_map>
 
 #include "basis/lazy.hpp"
 #include "basis/legendre.hpp"
@@ -64,6 +65,16 @@ public:
     [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place, Precision precision) const;
 
 private:
+    struct HashInPlane {
+        std::size_t operator()(const Index& at) const noexcept {
+            return static_cast<std::size_t>(at[1] * 1021 + at[2]);
+        }
+    };
+    struct Plane {
+        int n_readers = 0;
+        std::unordered_map<Index, Place, HashInPlane> places;
+    };
+
     [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
     [[nodiscard]] Made projection_on(Junction junction) const;
     [[nodiscard]] Block detail_of(const Family& holder, const Path& path) const;
@@ -74,11 +85,12 @@ private:
     int level_;
     bool details_;
     bool has_tails_;
+    Index first_{};  ///< Places before this, or after the next, lie beyond a free wall.
+    Index last_{};
     double unit_;
-    double negligible_;         ///< What all terms together may lack of one box.
-    mutable std::mutex mutex_;  ///< Guards the maps, not the places' blocks.
-    mutable std::map<Index, Place> places_;
-    mutable std::map<std::int64_t, int> n_readers_;  ///< Of each plane of places.
+    double negligible_;                             ///< What all terms together may lack of one box.
+    mutable std::mutex mutex_;                      ///< Guards the maps, not the places' blocks.
+    mutable std::map<std::int64_t, Plane> planes_;  ///< For each x that a tile still needs.
 };
 
 }  // namespace greenleaf::internal::operators

@@ -35,7 +35,7 @@ double felt_skipping(const Omissions& omissions) {
 }
 
 double felt_compression(const Omissions& omissions) {
-    return tuning::sweeps::rule_felt * omissions.compressed;
+    return tuning::sweeps::rule_felt * std::hypot(omissions.compressed, omissions.rounded);
 }
 
 /// The norm of `source` on the family `key`, as if it were spread evenly over any leaf that holds that.
@@ -98,7 +98,7 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
         const double unit = plan_.cost_model().tail[node.family->key.level];
         const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow_omissions : Omissions();
         skipped.push_back(unit * (felt_skipping(node.home_omissions) + felt_skipping(narrow)));
-        compressed.push_back(unit * felt_compression(narrow));
+        compressed.push_back(unit * (felt_compression(node.home_omissions) + felt_compression(narrow)));
     }
     ledger.book(ErrorPart::skipping, plan_.cost_model().total(std::move(skipped)));
     ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
@@ -114,6 +114,11 @@ bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double 
         static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
     return ended_in_noise_ ||
            (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
+}
+
+/// Only in 3D do the leaves that this saves outweigh the rounds that it may add.
+double ResultTree::cost_left() const {
+    return space().geometry.dimension() == 3 ? tuning::refinement::cost_left : 1;
 }
 
 /// Polynomials of the order k follow a layer of the thickness t in a box of the side h to exp(-k^2 t / h).

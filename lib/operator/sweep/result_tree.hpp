@@ -49,6 +49,7 @@ private:
 
     bool split_above(const CostModel& cost_model, double threshold) override;
     bool is_noise(const CostModel& cost_model, double error, double allowed) override;
+    [[nodiscard]] double cost_left() const override;
 
     [[nodiscard]] std::string obstacle(double error, double allowed) const override;
 

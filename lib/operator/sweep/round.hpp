@@ -1,5 +1,7 @@
 #pragma once
 
+#include "basis/modes.hpp"
+#include "basis/pencils.hpp"
 #include "operator/plan/plan.hpp"
 #include "operator/sweep/spectra.hpp"
 #include "tasks/graph.hpp"
@@ -8,11 +10,14 @@
 namespace greenleaf::internal::operators {
 
 /// The largest block between two sweeps.
-std::size_t scratch_size(int dimension, int order);
+inline std::size_t scratch_size(int dimension, int order) {
+    return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
+}
 
 /// The scratch blocks of one application.
 struct Pools {
-    Pools(int dimension, int order);
+    Pools(int dimension, int order)
+        : inputs(n_modes(dimension, order)), between_sweeps(scratch_size(dimension, order)) {}
 
     BlockPool inputs;  ///< Padded.
     BlockPool between_sweeps;

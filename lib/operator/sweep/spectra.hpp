@@ -4,15 +4,17 @@
 #include <vector>
 
 #include "basis/lazy.hpp"
+#include "basis/legendre.hpp"
 #include "function/space.hpp"
 #include "tree/family.hpp"
 
 namespace greenleaf::internal::operators {
 
 /// For each degree, each lane's sum of squares of the modes from there on.
-using Spectrum = std::vector<LaneValues>;
+using Spectrum = std::vector<Lanes>;
 
-Spectrum spectrum_of(std::span<const Lanes> block, int dimension, int order);
+/// For each degree, the norm of all lanes' modes from there on.
+std::array<double, max_order> tails_by_degree(std::span<const Lanes> block, int dimension, int order);
 
 /// Those of a tree's families, made on first use from any thread.
 class Spectra {

@@ -150,6 +150,18 @@ double TermSweep::norm_from(const Lanes& squares) const {
     return unit_ * (std::sqrt(sums[0]) + std::sqrt(sums[1]));
 }
 
+/// Fills with zeros what the sweeps before left unwritten, as far as a sweep by `plan` reads it.
+void TermSweep::pad_operands(int axis, int slot, const PencilPlan& plan, int order) {
+    for (int offset = -reach_[axis]; offset < reach_[axis]; ++offset) {
+        Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
+        if (read.result.empty() || read.order >= order) continue;
+        const std::scoped_lock lock(read.mutex);
+        if (read.padded >= order) continue;
+        const std::span<const std::uint32_t> lacking = plan.written_beyond(axis - 1, std::exchange(read.padded, order));
+        contraction_kernels().clear(read.result.data(), lacking.data(), lacking.size());
+    }
+}
+
 void TermSweep::sweep(int axis, int slot) {
     const ShiftMatrices& matrices = *term_.axes[axis];
     Step& own = step(axis, slot);
@@ -177,10 +189,9 @@ void TermSweep::sweep(int axis, int slot) {
     if (band < 0) return;
 
     const PencilPlan& plan = pencil_plan(plane_.dimension(), term_.order, {own.order, output_order_});
-    if (!last) {
-        own.result = plane_.take_buffer();
-        contraction_kernels().clear(own.result.data(), plan.unwritten(axis).data(), plan.unwritten(axis).size());
-    }
+    if (axis > 0) pad_operands(axis, slot, plan, own.order);
+    if (!last) own.result = plane_.take_buffer();
+    own.padded = own.order;
     Lanes squares{};
     contraction_kernels().band_sweep({.pencils = plan.along(axis),
                                       .axis = axis,

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <atomic>
+#include <mutex>
 #include <vector>
 
 #include "basis/pencils.hpp"
@@ -45,6 +46,8 @@ private:
         double norm = 0;
         double skipped = 0;  ///< A bound on what `result` lacks.
         int order = 0;       ///< As in a `SweepInput`.
+        std::mutex mutex;    ///< Guards `padded`.
+        int padded = 0;      ///< The order up to which `result` has been written, beyond `order` with zeros.
     };
 
     [[nodiscard]] const Step& step(int axis, int slot) const { return steps_[axis * plane_.n_slots() + slot]; }
@@ -55,6 +58,7 @@ private:
     [[nodiscard]] SweepInput operand(int axis, int slot, int offset) const;
     [[nodiscard]] int order_read(const SweepInput& input, double passed, double least, double& skipped) const;
     [[nodiscard]] double norm_from(const Lanes& squares) const;
+    void pad_operands(int axis, int slot, const PencilPlan& plan, int order);
     void sweep(int axis, int slot);
 
     TilePlane& plane_;

@@ -4,18 +4,11 @@
 #include <utility>
 
 #include "basis/modes.hpp"
-#include "basis/pencils.hpp"
+
 #include "invariant.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
-
-std::size_t scratch_size(int dimension, int order) {
-    return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
-}
-
-Pools::Pools(int dimension, int order)
-    : inputs(n_modes(dimension, order)), between_sweeps(scratch_size(dimension, order)) {}
 
 TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
                      const Index& reach)

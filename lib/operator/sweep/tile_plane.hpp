@@ -15,6 +15,7 @@ struct Omissions {
     double compressed = 0;    ///< By a rule in place of the terms.
     double terms = 0;         ///< With whole terms.
     double contractions = 0;  ///< With single contractions.
+    double rounded = 0;       ///< By single precision.
 };
 
 struct Target {

@@ -41,7 +41,7 @@ std::vector<const TermMatrices*> cheapest_terms(const LevelTerms::Selection& rul
             pair.gain() * plane.strongest() > threshold) {
             terms.push_back(&pair.together());
             for (const int slot : plane.target_slots())
-                plane.omissions_at(slot).terms += error * plane.strongest_at(slot);
+                plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
             continue;
         }
         all_paired = all_paired && !(pair.gain() * plane.strongest() > threshold);

@@ -25,11 +25,6 @@ namespace {
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(own, load(from + m), load(to + m)));
 }
 
-[[gnu::flatten]] void add_spread(Lanes* to, const Lanes& mask, const double* from, std::size_t stride, std::size_t n) {
-    const Wide own = load(&mask);
-    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(own, Wide::all(from[m * stride]), load(to + m)));
-}
-
 /// The even lanes of both, each added to the odd one beside it.
 template <int... Lane>
 Batch add_neighbours(Batch first, Batch second, std::integer_sequence<int, Lane...> /*lanes*/) {
@@ -74,26 +69,39 @@ Batch sums_of(const double* values) {
     store(&sums, 0, chains[0]);
 }
 
-[[gnu::flatten]] void spread(Lanes* to, const Lanes* from, int lane, const Lanes& mask, std::size_t n) {
-    const Wide factors = load(&mask);
-    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(from[m].lane[lane]) * factors);
+[[gnu::flatten]] void sum_squares_from(const Lanes* entries, const std::size_t* starts, int n, Lanes* sums) {
+    Wide even = Wide::all(0);
+    Wide odd = Wide::all(0);
+    for (int k = n - 1; k >= 0; --k) {
+        std::size_t m = starts[k];
+        for (; m + 2 <= starts[k + 1]; m += 2) {
+            even = fma(load(entries + m), load(entries + m), even);
+            odd = fma(load(entries + m + 1), load(entries + m + 1), odd);
+        }
+        if (m < starts[k + 1]) even = fma(load(entries + m), load(entries + m), even);
+        store(sums + k, 0, even + odd);
+    }
 }
 
-[[gnu::flatten]] void gather(Lanes* to, const double* const* from, const Lanes& mask, std::size_t n) {
-    constexpr std::size_t ahead = 16 * n_lanes;  // eight streams are more than some processors follow
-    Lanes picks[n_lanes] = {};                   // NOLINT(*-avoid-c-arrays): std::array is shared inline code
-    for (int lane = 0; lane < n_lanes; ++lane) picks[lane].lane[lane] = mask.lane[lane];
-    for (std::size_t m = 0; m < n; ++m) {
-        store(to + m, 0, Wide::of([from, m, pick = &picks[0]](int p) {
-                  Batch sum(0.0);
-#pragma GCC unroll 8
-                  for (int lane = p * width; lane < (p + 1) * width; ++lane) {
-                      __builtin_prefetch(from[lane] + m * n_lanes + ahead);
-                      sum = xsimd::fma(Batch(from[lane][m * n_lanes]), load_part(pick + lane, 0, p), sum);
-                  }
-                  return sum;
-              }));
+[[gnu::flatten]] void evaluate(const LanePoints& points) {
+    Lanes factors[3][LanePoints::highest_order];  // NOLINT(*-avoid-c-arrays): std::array is shared inline code
+    for (int axis = 0; axis < 3; ++axis) {
+        Wide below = Wide::all(0);
+        Wide here = Wide::all(1);
+        for (int n = 0; n < points.order; ++n) {
+            store(&factors[axis][n], 0, here);
+            const Wide next = (load(points.places + axis) * here - below) * Wide::all(1 / points.links[n + 1]);
+            below = Wide::all(points.links[n + 1]) * here;
+            here = next;
+        }
     }
+    Wide sum = Wide::all(0);
+    for (std::size_t m = points.n_modes; m-- > 0;) {
+        const std::uint8_t* degrees = points.degrees + 3 * m;
+        sum = sum + load(points.block + m) * load(&factors[0][degrees[0]]) *
+                        (load(&factors[1][degrees[1]]) * load(&factors[2][degrees[2]]));
+    }
+    store(points.values, 0, sum);
 }
 
 [[gnu::flatten]] void copy_scaled(Lanes* to, double factor, const Lanes* from, std::size_t n) {
@@ -158,13 +166,14 @@ void even_sweep(const EvenSweep& sweep);
 void node_sweep(const NodeSweep& sweep);
 void sum_rows(const RowSums& sums);
 void add_gaussian(const GaussianPatch& patch);
+void spread(const Spread& spread);
 void find_ends(const PencilEnds& ends, const Lanes* block);
 void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
 extern const ContractionKernels contractions;
 const ContractionKernels contractions = {
-    band_sweep, lane_sweep,  even_sweep,   node_sweep, sum_rows,     add_gaussian,  add_scaled, add_products,
-    multiply,   add_by_lane, add_spread,   sum_lanes,  sum_products, spread,        gather,     copy_scaled,
-    to_pairs,   clear,       find_heights, recur,      find_ends,    differentiate, saturate};
+    band_sweep, lane_sweep,   even_sweep,   node_sweep,  sum_rows,  add_gaussian,  spread,           evaluate,
+    add_scaled, add_products, multiply,     add_by_lane, sum_lanes, sum_products,  sum_squares_from, copy_scaled,
+    to_pairs,   clear,        find_heights, recur,       find_ends, differentiate, saturate};
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

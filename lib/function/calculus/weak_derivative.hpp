@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "basis/lazy.hpp"
+#include "function/field.hpp"
+#include "simd/contraction.hpp"
+
+namespace greenleaf::internal::function {
+
+/// The value that a function is given on a wall that is not periodic.
+enum class WallFlux { own, zero };
+using WallFluxes = std::array<WallFlux, 2>;
+
+/// `flux` on the walls of the kind `wall`, and the other on the rest.
+WallFluxes fluxes_of(const Field& field, int axis, Boundary wall, WallFlux flux);
+
+/// The value that it is given between two boxes: the mean of theirs, or the upper one's.
+enum class FaceFlux { central, upper };
+
+/// One function's weak derivative along one axis, family by family and from any thread.
+class WeakDerivative {
+public:
+    /// `field` must outlive it.
+    WeakDerivative(const Field& field, int axis, WallFluxes flux, FaceFlux faces);
+
+    /// Gives `family` and all below it the children that the derivative needs. A box is split until its neighbours
+    /// along the axis are no finer, so that each face has one polynomial on either side.
+    void extend(Family& family) const;
+
+    /// Right in the lanes that are leaves of such a tree, or of a finer one.
+    [[nodiscard]] Block on(const Key& key) const;
+
+private:
+    /// The polynomials' values on the lower and on the upper face of each box, with an entry for each pencil.
+    using Faces = std::array<Block, 2>;
+
+    void number_the_face();
+    [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const;
+    [[nodiscard]] bool needs(const Key& key) const;
+    [[nodiscard]] Faces faces_of(const Block& block) const;
+    [[nodiscard]] const Faces& faces_of(const Family& family) const;
+    [[nodiscard]] Block outer_face(const Key& key, int end) const;
+    [[nodiscard]] Block steps_at(const Key& key, const Faces& own, int end) const;
+
+    const Field& field_;
+    const Geometry& geometry_;
+    int order_;
+    int axis_;
+    WallFluxes flux_;
+    FaceFlux faces_;
+    Pencils pencils_;
+    std::vector<double> roots_;
+    std::vector<std::size_t> face_modes_;                  ///< Each pencil's place among the modes of the other axes.
+    std::unordered_map<const Family*, Lazy<Faces>> ends_;  ///< For each of the field's families.
+};
+
+}  // namespace greenleaf::internal::function

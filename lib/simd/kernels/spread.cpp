@@ -1,0 +1,48 @@
+#include "simd/contraction.hpp"
+#include "simd/kernels/wide.hpp"
+
+// NOLINTBEGIN(*-avoid-c-arrays): std::array is shared inline code
+
+namespace greenleaf::internal::simd::GREENLEAF_ISA {
+namespace {
+
+/// More streams than this are more than some processors follow.
+constexpr int most_unfetched = 3;
+constexpr std::size_t entries_ahead = 16;
+
+template <int N>
+[[gnu::flatten]] void spread_columns(const Spread& given) {
+    const Spread spread = given;  // a copy that no store can alias
+    const double* columns[N];
+    Wide weights[N];
+#pragma GCC unroll 8
+    for (int c = 0; c < N; ++c) {
+        columns[c] = spread.columns[c] + spread.first;
+        weights[c] = load(spread.weights + c);
+    }
+    for (std::size_t m = 0, at = 0; m < spread.n; ++m, at += spread.stride) {
+        Wide sum = spread.accumulate ? load(spread.to + m) : Wide::all(0);
+#pragma GCC unroll 8
+        for (int c = 0; c < N; ++c) {
+            if constexpr (N > most_unfetched) __builtin_prefetch(columns[c] + at + entries_ahead * n_lanes);
+            sum = fma(weights[c], Wide::all(columns[c][at]), sum);
+        }
+        store(spread.to + m, 0, sum);
+    }
+}
+
+template <int... N>
+void spread_by_count(const Spread& spread, std::integer_sequence<int, N...> /*counts*/) {
+    static constexpr decltype(&spread_columns<1>) by_count[] = {spread_columns<N + 1>...};
+    by_count[spread.n_columns - 1](spread);
+}
+
+}  // namespace
+
+void spread(const Spread& spread) {
+    spread_by_count(spread, std::make_integer_sequence<int, n_lanes>{});
+}
+
+}  // namespace greenleaf::internal::simd::GREENLEAF_ISA
+
+// NOLINTEND(*-avoid-c-arrays)
