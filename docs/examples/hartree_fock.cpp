@@ -18,15 +18,22 @@ using Sources = std::vector<gl::Source<3>>;
 /// What the other electrons do to each orbital: 2J - K.
 Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy) {
     const gl::Space<3> space = orbitals.front().space();
+    Sources squares;
     Sources pairs;
     for (std::size_t i = 0; i < orbitals.size(); ++i) {
-        for (std::size_t j = 0; j <= i; ++j) pairs.push_back(gl::Source<3>(orbitals[i]) * orbitals[j]);
+        for (std::size_t j = 0; j <= i; ++j)
+            (j == i ? squares : pairs).push_back(gl::Source<3>(orbitals[i]) * orbitals[j]);
     }
-    // The potential of one electron has a norm of about 17 here. Weaker ones need no smaller errors than that does.
-    const gl::Execution all_alike{.tolerance = accuracy.tolerance, .absolute_tolerance = 15 * accuracy.tolerance};
-    const Functions potentials = gl::Operator(space, gl::kernels::coulomb()).apply_to_each(pairs, all_alike);
+    // One electron's potential has a norm of about 17 here, and acts on all. A pair's acts only on its own weak
+    // density.
+    const gl::Operator coulomb(space, gl::kernels::coulomb());
+    const double tolerance = accuracy.tolerance;
+    const Functions own =
+        coulomb.apply_to_each(squares, {.tolerance = tolerance, .absolute_tolerance = 15 * tolerance});
+    const Functions mixed =
+        coulomb.apply_to_each(pairs, {.tolerance = tolerance, .absolute_tolerance = 200 * tolerance});
     const auto potential = [&](std::size_t i, std::size_t j) {
-        return potentials[std::max(i, j) * (std::max(i, j) + 1) / 2 + std::min(i, j)];
+        return i == j ? own[i] : mixed[std::max(i, j) * (std::max(i, j) - 1) / 2 + std::min(i, j)];
     };
 
     gl::Function<3> hartree(space);
@@ -37,7 +44,7 @@ Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy)
         for (std::size_t j = 0; j < orbitals.size(); ++j) terms[i] -= gl::Source<3>(potential(i, j)) * orbitals[j];
     }
     // These are only integrated or smoothed, and neither sees the finest details.
-    return gl::project_each(space, terms, {.tolerance = 10 * accuracy.tolerance});
+    return gl::project_each(space, terms, {.tolerance = 10 * tolerance});
 }
 
 struct Step {
@@ -85,7 +92,7 @@ double hartree_fock(const gl::Molecule& molecule, double tolerance) {
         for (std::size_t i = 0; i < orbitals.size(); ++i)
             residual = std::hypot(residual, gl::norm(step.orbitals[i] - orbitals[i]));
         std::cout << "step " << number << ": energy " << energy << ", residual " << residual << std::endl;
-        if (residual * residual < tolerance / 10 && std::abs(energy / previous - 1) < tolerance / 4) return energy;
+        if (residual * residual < tolerance / 100 && std::abs(energy / previous - 1) < tolerance / 4) return energy;
         previous = energy;
         orbitals = gl::orthonormalize(accelerator.next(orbitals, step.orbitals, accuracy), accuracy);
     }

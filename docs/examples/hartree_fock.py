@@ -14,11 +14,15 @@ import greenleaf as gl
 def repulsion_on(orbitals: list[gl.Function], accuracy: float) -> list[gl.Function]:
     """What the other electrons do to each orbital: 2J - K."""
     space, numbers = orbitals[0].space, range(len(orbitals))
-    pairs = [(i, j) for i in numbers for j in range(i + 1)]
     coulomb = gl.Operator(space, gl.kernels.coulomb())
-    # The potential of one electron has a norm of about 17 here. Weaker ones need no smaller errors than that does.
-    densities = [gl.Source(orbitals[i]) * orbitals[j] for i, j in pairs]
-    potentials = dict(zip(pairs, coulomb.apply_to_each(densities, absolute_tolerance=15 * accuracy)))
+
+    def potentials_of(pairs: list[tuple[int, int]], error: float) -> dict[tuple[int, int], gl.Function]:
+        densities = [gl.Source(orbitals[i]) * orbitals[j] for i, j in pairs]
+        return dict(zip(pairs, coulomb.apply_to_each(densities, absolute_tolerance=error)))
+
+    # One electron's potential has a norm of about 17 here, and acts on all. A pair's acts only on its own weak density.
+    potentials = potentials_of([(i, i) for i in numbers], 15 * accuracy)
+    potentials |= potentials_of([(i, j) for i in numbers for j in range(i)], 200 * accuracy)
     hartree = gl.linear_combination([2] * len(orbitals), [potentials[i, i] for i in numbers])
     exchange = [gl.Source.sum(gl.Source(potentials[max(i, j), min(i, j)]) * orbitals[j] for j in numbers) for i in numbers]
     # These are only integrated or smoothed, and neither sees the finest details.
@@ -53,7 +57,7 @@ def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
             energy, better = step_from(orbitals, nuclei, accuracy)
             energies.append(energy + molecule.nuclear_repulsion)
             residual = gl.norm([new - old for new, old in zip(better, orbitals)])
-            if residual**2 < tolerance / 10 and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance / 4:
+            if residual**2 < tolerance / 100 and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance / 4:
                 return energies
             orbitals = gl.orthonormalize(accelerator.next(orbitals, better))
     raise gl.ToleranceError("the orbitals do not converge")

@@ -170,10 +170,10 @@ TEST_CASE("a value is written as printf rounds it") {
     for (int n = 0; n < 20000; ++n) values.push_back(uniform(random) * std::pow(10, 110 * uniform(random)));
     for (int n = -100; n <= 100; ++n)
         values.insert(values.end(), {std::pow(10, n), std::nextafter(std::pow(10, n), 0)});
-    for (const int n_decimals : {5, 7, 9, 12}) {
+    for (const int n_decimals : {5, 6, 7, 8, 9, 12}) {
         const auto differs = [&](double value) {
-            std::string text;
-            append_value(text, value, n_decimals);
+            std::string text(room_for_value(n_decimals), '?');
+            text.resize(write_value(text.data(), value, n_decimals) - text.data());
             return text != fmt::format(" {: .{}E}", value, n_decimals);
         };
         CHECK(std::ranges::count_if(values, differs) == 0);

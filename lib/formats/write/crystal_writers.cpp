@@ -35,14 +35,16 @@ void write_columns(OutputFile& file, std::span<const double> values, const Count
     constexpr std::size_t values_per_line = 5;
     const std::size_t n_components = values.size() / n_points(counts);
     const auto encode = [&](std::size_t begin, std::size_t end) {
-        std::string text;
+        std::string text((end - begin) * room_for_value(n_decimals), ' ');
+        char* to = text.data();
         for (std::size_t n = begin; n < end; ++n) {
             const Counts at{n % written[0] % counts[0], n / written[0] % written[1] % counts[1],
                             n / written[0] / written[1] % counts[2]};
-            append_value(text, values[((at[0] * counts[1] + at[1]) * counts[2] + at[2]) * n_components + component],
-                         n_decimals);
-            if ((n + 1) % values_per_line == 0 || n + 1 == n_points(written)) text += '\n';
+            to = write_value(to, values[((at[0] * counts[1] + at[1]) * counts[2] + at[2]) * n_components + component],
+                             n_decimals);
+            if ((n + 1) % values_per_line == 0 || n + 1 == n_points(written)) *to++ = '\n';
         }
+        text.resize(to - text.data());
         return text;
     };
     write_in_pieces(file, n_points(written), encode, context);

@@ -8,7 +8,9 @@
 #include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <optional>
+#include <utility>
 
 #include "formats/text.hpp"
 #include "formats/write/pieces.hpp"
@@ -38,6 +40,12 @@ std::string header_text(const CubeHeader& header, std::size_t n_components) {
     }
     return text;
 }
+
+constexpr auto two_digits = [] {
+    std::array<std::array<char, 2>, 100> table{};
+    for (int n = 0; n < 100; ++n) table[n] = {static_cast<char>('0' + n / 10), static_cast<char>('0' + n % 10)};
+    return table;
+}();
 
 /// A positive number's significant digits, and the power of ten of the first.
 struct Decimal {
@@ -71,27 +79,25 @@ std::optional<Decimal> quickly_rounded(double size, int n_decimals) {
 }  // namespace
 
 /// As Fortran's E13.5 for five decimals, but with a space in front however long the exponent.
-void append_value(std::string& text, double value, int n_decimals) {
-    std::array<char, 32> field{' ', ' '};
-    char* end = &field[8 + n_decimals];
-    if (auto decimal = quickly_rounded(std::abs(value), n_decimals)) {
-        const auto put = [](char* last, int count, std::uint64_t& number) {
-            for (int n = 0; n < count; ++n, number /= 10) last[-n] = static_cast<char>('0' + number % 10);
-        };
-        auto exponent = static_cast<std::uint64_t>(std::abs(decimal->exponent));
-        put(end - 1, 2, exponent);
-        put(end - 5, n_decimals, decimal->digits);
-        put(&field[2], 1, decimal->digits);
+char* write_value(char* field, double value, int n_decimals) {
+    char* end = field + 8 + n_decimals;
+    field[0] = field[1] = ' ';
+    if (const auto decimal = quickly_rounded(std::abs(value), n_decimals)) {
+        const auto put_two = [](char* to, std::uint64_t number) { std::memcpy(to, two_digits[number].data(), 2); };
+        // From the last on, with the first digit where the point will be.
+        std::uint64_t digits = decimal->digits;
+        for (char* to = end - 6; to >= field + 2; to -= 2, digits /= 100) put_two(to, digits % 100);
         field[1] = value < 0 ? '-' : ' ';
-        field[3] = '.';
+        field[2] = std::exchange(field[3], '.');
         end[-3] = decimal->exponent < 0 ? '-' : '+';
+        put_two(end - 2, std::abs(decimal->exponent));
     } else {
-        end = std::to_chars(&field[std::signbit(value) ? 1 : 2], field.data() + field.size(), value,
+        end = std::to_chars(field + (std::signbit(value) ? 1 : 2), field + room_for_value(n_decimals), value,
                             std::chars_format::scientific, n_decimals)
                   .ptr;
     }
     field[4 + n_decimals] = 'E';
-    text.append(field.data(), end);
+    return end;
 }
 
 /// Rounding takes at most a twentieth of the tolerance.
@@ -107,13 +113,14 @@ void write_cube(OutputFile& file, const CubeHeader& header, std::span<const doub
     const int n_decimals = decimals_for(tolerance);
     file.write(header_text(header, n_components));
     const auto encode = [&](std::size_t begin, std::size_t end) {
-        std::string text;
-        text.reserve((end - begin) * (n_decimals + 9));
+        std::string text((end - begin) * room_for_value(n_decimals), ' ');
+        char* at = text.data();
         for (std::size_t i = begin, column = begin % row_length; i < end; ++i) {
-            append_value(text, values[i], n_decimals);
+            at = write_value(at, values[i], n_decimals);
             if (++column == row_length) column = 0;
-            if (column % values_per_line == 0) text += '\n';
+            if (column % values_per_line == 0) *at++ = '\n';
         }
+        text.resize(at - text.data());
         return text;
     };
     write_in_pieces(file, values.size(), encode, context);

@@ -16,8 +16,13 @@ void write_cube(OutputFile& file, const CubeHeader& header, std::span<const doub
 
 // For other formats with such numbers.
 
-/// With those digits, and a blank in front.
-void append_value(std::string& text, double value, int n_decimals);
+/// The most that a value takes, with a line's end.
+constexpr std::size_t room_for_value(int n_decimals) {
+    return n_decimals + 10;
+}
+
+/// With those digits, and a blank in front. Returns its end.
+char* write_value(char* field, double value, int n_decimals);
 int decimals_for(double tolerance);
 
 }  // namespace greenleaf::internal::formats

@@ -56,12 +56,12 @@ std::optional<Index> WeakDerivative::beside(Index box, int level, int step) cons
     return box[axis_] >= 0 && box[axis_] < count ? std::optional(box) : std::nullopt;
 }
 
-/// Whether the field has a box finer than the parent of `key` inside that box or on one of its two faces.
+/// Whether the field has a box finer than the parent of `key` inside that box or on a face whose flux it reads.
 bool WeakDerivative::needs(const Key& key) const {
     if (has_family(field_, key)) return true;
     for (const int step : {-1, 1}) {
         const std::optional<Index> other = beside(key.at, key.level - 1, step);
-        if (other && has_family(field_, {key.level, *other})) return true;
+        if (other && (step > 0 || faces_ == FaceFlux::central) && has_family(field_, {key.level, *other})) return true;
     }
     return false;
 }

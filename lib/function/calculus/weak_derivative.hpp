@@ -27,8 +27,8 @@ public:
     /// `field` must outlive it.
     WeakDerivative(const Field& field, int axis, WallFluxes flux, FaceFlux faces);
 
-    /// Gives `family` and all below it the children that the derivative needs. A box is split until its neighbours
-    /// along the axis are no finer, so that each face has one polynomial on either side.
+    /// Gives `family` and all below it the children that the derivative needs. A box is split until the neighbours that
+    /// it reads are no finer, so that each of its faces sees one polynomial.
     void extend(Family& family) const;
 
     /// Right in the lanes that are leaves of such a tree, or of a finer one.

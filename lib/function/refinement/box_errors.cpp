@@ -12,6 +12,7 @@
 #include "basis/separable.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/columns.hpp"
 #include "tree/tail.hpp"
 #include "tuning.hpp"
 
@@ -136,15 +137,11 @@ void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
 }
 
 void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {
-    const std::vector<double> zeros(std::ranges::all_of(draft.wanted, std::identity()) ? 0 : entries.size());
-    std::array<const double*, n_lanes> cubes{};
+    Columns cubes(1);
     for (int lane = 0; lane < n_lanes; ++lane) {
-        cubes[lane] = draft.wanted[lane] ? &draft.cubes[lane][first] : zeros.data();
+        if (draft.wanted[lane]) cubes.add(draft.cubes[lane].data(), lane);
     }
-    for (std::size_t n = 0; n < entries.size(); ++n) {
-#pragma GCC unroll 8
-        for (int lane = 0; lane < n_lanes; ++lane) entries[n].lane[lane] = cubes[lane][n];
-    }
+    cubes.write_to(entries, first);
 }
 
 }  // namespace greenleaf::internal::function

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <unordered_map>
 #include <utility>
 
 #include "operator/sweep/tile_sweep.hpp"
@@ -89,7 +90,7 @@ void deliver(const Receivers& receivers, Corrected& corrected) {
 
 /// Returns the task after which the receivers are lifted.
 Graph::Task add_tile(const Round& round, int level, TileWork work, const std::shared_ptr<Receivers>& receivers,
-                     Graph::Task planned) {
+                     std::span<const Graph::Task> awaited) {
     Graph::Task done = round.graph.reserve();
     const auto sweep = [&round, level, done, receivers, work = std::move(work)] {
         std::vector<Graph::Task> ends = sweep_tile(round, work, round.plan.terms(level, TermGroup::both));
@@ -108,7 +109,7 @@ Graph::Task add_tile(const Round& round, int level, TileWork work, const std::sh
         }
         round.graph.start(done, ends);
     };
-    round.graph.add("details", sweep, {&planned, 1});
+    round.graph.add("details", sweep, awaited);
     return done;
 }
 
@@ -131,6 +132,7 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
     if (reach[0] == 0) return;
     Graph::Task planned = round.graph.add("plan", [&plan, level] { (void)plan.terms(level, TermGroup::both); });
 
+    std::unordered_map<const Corrected*, Graph::Task> ready;  // before this level's corrections
     for (const Cluster& cluster : clusters_of(places, round.space.geometry.dimension())) {
         const auto inputs = std::make_shared<Inputs>(round, level, true);
         for (const Tile& tile : cluster) {
@@ -150,7 +152,12 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
                         corrected.push_back(fresh.at(family));
                 }
             }
-            Graph::Task lifted = add_tile(round, level, std::move(work), receivers, planned);
+            // Receivers are held until they are delivered, so in a large tree none is made before its leaves can take
+            // it.
+            std::vector<Graph::Task> awaited{planned};
+            for (std::size_t n = 0; n < corrected.size() && !round.cuts_tiles; ++n)
+                awaited.push_back(ready.try_emplace(corrected[n], corrected[n]->done).first->second);
+            Graph::Task lifted = add_tile(round, level, std::move(work), receivers, awaited);
             for (Corrected* one : corrected)
                 one->done = round.graph.add(
                     "deliver", [receivers, one] { deliver(*receivers, *one); }, std::array{lifted, one->done});
