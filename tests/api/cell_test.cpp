@@ -35,6 +35,18 @@ TEST_CASE("a plane wave in an oblique cell is divided by its squared wavenumber,
     CHECK(norm(plane_average(potential), Norm::max) * square <= 1e-9);
 }
 
+TEST_CASE("at an order that is too low to work at, a cell's errors at points are still covered") {
+    const Space<2> space(Domain<2>::of_cell(oblique), {.tolerance = 1e-5, .order = 4});
+    const Function<2> potential = Operator(space, kernels::poisson())(wave_in_cell);
+    const double square = 4 * pi * pi * (16 + 12.25) / 20.25;
+    int n_covered = 0;
+    for (int n = 0; n < 200; ++n) {
+        const Point<2> x{0.137 * n, 0.291 * n};
+        n_covered += std::abs(potential(x) - wave_in_cell(x) / square) <= potential.error_at(x).value_or(0) ? 1 : 0;
+    }
+    CHECK(n_covered >= 198);
+}
+
 TEST_CASE("a space gives its cell back") {
     const Domain<2> domain = Space<2>(Domain<2>::of_cell(oblique, Boundary::periodic, {1, 2})).domain();
     CHECK(domain.cell.value_or(Cell<2>{}).vectors == oblique);

@@ -46,6 +46,25 @@ TEST_CASE("high inverse powers in long closed boxes meet the tolerance, unless r
     }
 }
 
+TEST_CASE("a formula whose mean cancels, under a tiny mu, meets the tolerance or says that it does not") {
+    int n_met = 0;
+    for (int n = 0; n < 12; ++n) {
+        const double mu = std::pow(10.0, -2 - n / 3);
+        const SpacePtr space = space_of(1 + n % 3, {.tolerance = 1e-6}, all(periodic));
+        const auto exact = [=](const Vector& x) { return std::cos(2 * pi * x[0] + 0.3) / (4 * pi * pi + mu * mu); };
+        CAPTURE(n);
+        try {
+            const Field result = apply(space, {.kind = helmholtz, .mu = mu}, formula(space, "2*cos(pi*x+0.15)^2-1"));
+            if (!result.warnings.empty()) continue;
+            CHECK(error_of(result, exact) <= 1e-6);
+            ++n_met;
+        } catch (const ToleranceError& error) {
+            CHECK(std::string(error.what()).find("rounding") != std::string::npos);
+        }
+    }
+    CHECK(n_met >= 3);
+}
+
 TEST_CASE("a constant that the walls remove gives zero, with its absolute error") {
     const SpacePtr space = space_of(3, {}, all(periodic));
     const Source source = formula(space, "7");

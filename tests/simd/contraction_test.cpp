@@ -260,6 +260,60 @@ TEST_CASE("each instruction set's row sums equal a plain loop, and write nothing
     }
 }
 
+TEST_CASE("each instruction set spreads any number of columns as a plain loop does") {
+    std::mt19937 random(9);
+    constexpr std::size_t length = 13;
+    for (int trial = 0; trial < 48; ++trial) {
+        const int n_columns = 1 + trial % n_lanes;
+        const std::size_t stride = 1 + random() % 8;
+        const bool accumulate = trial / n_lanes % 2 == 1;
+        const Entries numbers = random_entries(length + 2, random);
+        const Entries weights = random_entries(n_columns, random);
+        std::vector<const double*> columns(n_columns);
+        for (const double*& column : columns) column = &numbers[0].lane[random() % n_lanes];
+        Entries out = random_entries(length, random);
+        Entries expected = accumulate ? out : Entries(length);
+        const auto set = static_cast<InstructionSet>(trial / 16 % (static_cast<int>(best_instruction_set()) + 1));
+        contraction_kernels(set).spread(
+            {columns.data(), weights.data(), n_columns, 3, stride, accumulate, out.data(), length});
+        for (std::size_t n = 0; n < length * n_lanes; ++n) {
+            for (int c = 0; c < n_columns; ++c)
+                expected[n / n_lanes].lane[n % n_lanes] +=
+                    weights[c].lane[n % n_lanes] * columns[c][3 + n / n_lanes * stride];
+        }
+        CHECK(distance(out, expected) < 1e-13);
+    }
+}
+
+TEST_CASE("each instruction set finds a block's spectrum, and its values at points") {
+    std::mt19937 random(10);
+    constexpr int order = 7;
+    const std::span<const Mode> all = modes(3, order);
+    const Entries block = random_entries(all.size(), random);
+    const Entries places = random_entries(3, random);
+    Entries spectrum(order);
+    Entries values(1);
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        std::array<std::array<double, order>, 3> factors{};
+        for (int axis = 0; axis < 3; ++axis) legendre<double>((places[axis].lane[lane] + 1) / 2, factors[axis]);
+        for (std::size_t m = 0; m < all.size(); ++m) {
+            const double entry = block[m].lane[lane];
+            for (int degree = 0; degree <= degree_of(all[m]); ++degree) spectrum[degree].lane[lane] += entry * entry;
+            values[0].lane[lane] += entry * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
+        }
+    }
+    for (int set = 0; set <= static_cast<int>(best_instruction_set()); ++set) {
+        const ContractionKernels& kernels = contraction_kernels(static_cast<InstructionSet>(set));
+        Entries found(order);
+        kernels.sum_squares_from(block.data(), degree_starts(3, order).data(), order, found.data());
+        CHECK(distance(found, spectrum) < 1e-11);
+        found.resize(1);
+        kernels.evaluate({block.data(), reinterpret_cast<const std::uint8_t*>(all.data()), all.size(), order,
+                          legendre_links().data(), places.data(), found.data()});
+        CHECK(distance(found, values) < 1e-11);
+    }
+}
+
 TEST_CASE("each instruction set finds the lanes' heights and the entries' sums") {
     std::mt19937 random(8);
     for (int set = 0; set <= static_cast<int>(best_instruction_set()); ++set) {
