@@ -46,10 +46,15 @@ void measure_many(Counters& counters) {
     const gl::Operator coulomb(orbitals[0].space(), gl::kernels::coulomb());
     const auto together = [&] { (void)coulomb.apply_to_each(products, {.max_threads = 1}); };
     const auto apart = [&] {
-        for (const gl::Function<3>& product : products) coulomb(product, {.max_threads = 1});
+        std::vector<gl::Function<3>> results;
+        results.reserve(products.size());
+        for (const gl::Function<3>& product : products) results.push_back(coulomb(product, {.max_threads = 1}));
     };
-    counters["together_ms"] = shortest_ms(together, 0);
-    counters["apart_ms"] = shortest_ms(apart, 0);
+    std::array shortest{HUGE_VAL, HUGE_VAL};
+    for (int turn = 0; turn < 3; ++turn)
+        shortest = {std::min(shortest[0], shortest_ms(together, 0)), std::min(shortest[1], shortest_ms(apart, 0))};
+    counters["together_ms"] = shortest[0];
+    counters["apart_ms"] = shortest[1];
 }
 
 const Registration orbital_benchmarks([] {
