@@ -24,8 +24,8 @@ Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy)
         for (std::size_t j = 0; j <= i; ++j)
             (j == i ? squares : pairs).push_back(gl::Source<3>(orbitals[i]) * orbitals[j]);
     }
-    // One electron's potential has a norm of about 17 here, and acts on all. A pair's acts only on its own weak
-    // density.
+    // One electron's potential has a norm of about 17 here, and acts on all.
+    // A pair's acts only on its own weak density.
     const gl::Operator coulomb(space, gl::kernels::coulomb());
     const double tolerance = accuracy.tolerance;
     const Functions own =

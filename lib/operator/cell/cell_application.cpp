@@ -106,7 +106,6 @@ private:
         trial.n_scales = tuning::verdict::trusted_scales[geometry_.dimension() - 1];  // the engine has judged that
         trial.ledger.book(ErrorPart::rounding, rounding_of(trial.terms));
         operands().book(trial.ledger, trial.size);
-
         return convolved;
     }
 

@@ -9,7 +9,6 @@
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
-
 #include "tree/prune.hpp"
 #include "tuning.hpp"
 

@@ -152,8 +152,7 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
                         corrected.push_back(fresh.at(family));
                 }
             }
-            // Receivers are held until they are delivered, so in a large tree none is made before its leaves can take
-            // it.
+            // Receivers are held until they are delivered, so none is made before its leaves can take it.
             std::vector<Graph::Task> awaited{planned};
             for (std::size_t n = 0; n < corrected.size() && !round.cuts_tiles; ++n)
                 awaited.push_back(ready.try_emplace(corrected[n], corrected[n]->done).first->second);

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "basis/modes.hpp"
-
 #include "invariant.hpp"
 #include "tuning.hpp"
 
