@@ -69,7 +69,7 @@ void Descriptor::reset(int number) {
     number_ = number;
 }
 
-std::string read_file(const fs::path& file, std::size_t max_bytes) {
+std::string read_file(const fs::path& file, std::size_t max_bytes, Context* context) {
     refuse_zero_in_name(file);
     const auto unreadable = [&] {
         const std::string reason = last_failure();
@@ -89,7 +89,7 @@ std::string read_file(const fs::path& file, std::size_t max_bytes) {
         throw InputError(fmt::format("{}: {}", file.string(), *fault));
     }
     std::string bytes;
-    reserve_large(bytes, static_cast<std::size_t>(status.st_size) + 1);
+    reserve_large(bytes, static_cast<std::size_t>(status.st_size) + 1, context);
     bytes.resize(static_cast<std::size_t>(status.st_size) + 1);
     for (std::size_t filled = 0;;) {
         if (filled == bytes.size()) bytes.resize(std::min(2 * filled, limit + 1));
@@ -165,11 +165,25 @@ void OutputFile::open_beside_target() {
 }
 
 void OutputFile::write(std::string_view bytes) {
+    n_written_ += bytes.size();
     while (!bytes.empty()) {
         const ssize_t count = ::write(descriptor_.get(), bytes.data(), bytes.size());
         if (count < 0 && errno != EINTR) fail();
         bytes.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
     }
+    if (!is_stream_) start_writeback();
+}
+
+/// The disk then works while the rest is encoded, and `commit`, which reports any failure, has little to wait for.
+void OutputFile::start_writeback() {
+    constexpr std::size_t batch = std::size_t{4} << 20;
+    const std::size_t end = n_written_ / batch * batch;
+    if (end == n_sent_) return;
+#ifdef SYNC_FILE_RANGE_WRITE
+    ::sync_file_range(descriptor_.get(), static_cast<off_t>(n_sent_), static_cast<off_t>(end - n_sent_),
+                      SYNC_FILE_RANGE_WRITE);
+#endif
+    n_sent_ = end;
 }
 
 void OutputFile::give_name() {

@@ -5,12 +5,13 @@
 #include <string>
 #include <string_view>
 
-#include "layers.hpp"
+#include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
 
 /// Throws `InputError`, beginning with the file's name, if it is missing, unreadable or longer than `max_bytes`.
-std::string read_file(const std::filesystem::path& file, std::size_t max_bytes);
+/// The threads of `context` help with the memory of a large one.
+std::string read_file(const std::filesystem::path& file, std::size_t max_bytes, Context* context = nullptr);
 
 /// Throws `InputError`, beginning with the file's name, if an `OutputFile` could not be made there.
 void require_writable(const std::filesystem::path& file);
@@ -52,6 +53,7 @@ public:
 
 private:
     void open_beside_target();
+    void start_writeback();
     void give_name();
     [[noreturn]] void fail() const;
 
@@ -59,6 +61,8 @@ private:
     std::filesystem::path target_;     ///< `name_` with links followed.
     std::filesystem::path temporary_;  ///< Empty while the file has no name.
     Descriptor descriptor_;
+    std::size_t n_written_ = 0;
+    std::size_t n_sent_ = 0;  ///< The bytes that are on their way to the disk.
     bool is_stream_ = false;  ///< A pipe or a device, which is written in place.
 };
 

@@ -181,7 +181,7 @@ std::vector<double> evaluate(const Field& field, std::span<const Vector> points,
 }
 
 std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context) {
-    std::vector<double> values = large_zeros(grid[0].size() * grid[1].size() * grid[2].size());
+    std::vector<double> values = large_zeros(grid[0].size() * grid[1].size() * grid[2].size(), context);
     if (values.empty()) return values;
     const Geometry& geometry = field.space->geometry;
     require_inside(geometry, {grid[0].front(), grid[1].front(), grid[2].front()});

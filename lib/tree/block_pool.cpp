@@ -63,7 +63,7 @@ void BlockPool::add_slab() {
     slabs_.push_back(std::move(slab));
     void* start = slabs_.back().get();
     std::align(alignment, bytes, start, room);
-    prefer_huge_pages(start, bytes);
+    prepare_pages(start, bytes, nullptr);
     for (std::size_t n = n_new; n-- > 0;)
         spare_.push_back({static_cast<std::byte*>(start) + n * slot_bytes_, slot_bytes_ / sizeof(Lanes)});
     n_slots_ += n_new;

@@ -111,10 +111,11 @@ FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
 FileSources sampled_sources(const FunctionFile& file, const SpaceData& space, Context& context) {
     const std::optional<UniformGrid>& grid = file.layout.grid;
     const bool is_plain_cube = grid && file.geometry->lattice() == nullptr && space.geometry.lattice() == nullptr;
+    std::vector<double> values = large_copy(file.values, &context);
     GridSource spline =
-        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), large_copy(file.values)}, context)
-        : grid ? source_of_samples(space, {*grid, file.support, file.is_crystal, large_copy(file.values)}, context)
-               : source_of_array(space, *file.layout.counts, large_copy(file.values), context);
+        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), std::move(values)}, context)
+        : grid        ? source_of_samples(space, {*grid, file.support, file.is_crystal, std::move(values)}, context)
+                      : source_of_array(space, *file.layout.counts, std::move(values), context);
     add_warnings(spline.warnings, file.warnings);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
     return {{std::move(spline.source)}, std::move(spline.warnings)};
@@ -170,7 +171,7 @@ FunctionFile read_function_file(const std::filesystem::path& file, const CubeOpt
     const std::optional<FileFormat> named =
         format_of(lower_case(file.extension().string()) == ".gz" ? file.stem() : file);
     if (named && (named == vti || named == csv || is_picture(*named))) refuse(readable_formats);
-    std::string bytes = read_file(file, max_data_bytes);
+    std::string bytes = read_file(file, max_data_bytes, &context);
     const FileFormat format = named && named != chgcar && named != locpot ? *named : format_by_magic(bytes);
     if (format == cube || format == xsf) {
         take_text(result, decode_text(std::move(bytes), result.name), named, options, context);

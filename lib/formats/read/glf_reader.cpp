@@ -194,7 +194,7 @@ std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Con
 }
 
 std::vector<Field> load_glf(const std::filesystem::path& file, Context& context) {
-    return decode_glf(read_file(file, max_data_bytes), file.string(), context);
+    return decode_glf(read_file(file, max_data_bytes, &context), file.string(), context);
 }
 
 }  // namespace greenleaf::internal::formats

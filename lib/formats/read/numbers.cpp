@@ -93,7 +93,7 @@ Numbers many_numbers_in(std::string_view text, Context& context) {
         count += part.values.size();
     }
     Numbers all;
-    reserve_large(all.values, count);
+    reserve_large(all.values, count, nullptr);  // page by page, as the parts are freed
     for (Numbers& part : parts) {
         all.values.insert(all.values.end(), part.values.begin(), part.values.end());
         part = {};

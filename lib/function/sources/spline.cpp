@@ -202,14 +202,14 @@ private:
     std::size_t lines_per_task_ = 0;
 };
 
-Spline samples_between_margins(const SplineData& data) {
+Spline samples_between_margins(const SplineData& data, Context& context) {
     Spline spline{.shape = data.counts, .coefficients = {}};
     Counts margin{};
     for (int axis = 0; axis < data.dimension; ++axis) {
         margin[axis] = spline_margin;
         spline.shape[axis] += 2 * spline_margin;
     }
-    spline.coefficients = large_zeros(n_points(spline.shape));
+    spline.coefficients = large_zeros(n_points(spline.shape), context);
     const double* from = data.values.data();
     for (std::size_t i = margin[0]; i < margin[0] + data.counts[0]; ++i) {
         for (std::size_t j = margin[1]; j < margin[1] + data.counts[1]; ++j, from += data.counts[2]) {
@@ -274,7 +274,7 @@ std::array<double, spline_support> b_splines(double t) {
 }
 
 Spline fit_spline(const SplineData& data, Context& context) {
-    Spline spline = samples_between_margins(data);
+    Spline spline = samples_between_margins(data, context);
     std::vector<double>& array = spline.coefficients;
     for (int axis = 0; axis < data.dimension; ++axis) {
         const LineFilter filter(data.counts[axis], data.ends[axis] == SplineEnds::periodic);
