@@ -117,8 +117,8 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
     if (overflowed || n_expected != values.size()) {
         throw InputError(fmt::format("found {} samples; give as many as the product of the shape", values.size()));
     }
-    auto make = [counts, copy = large_copy(values)](const SpacePtr& space, Context& context) {
-        const GridSource spline = source_of_array(*space, counts, large_copy(copy, &context), context);
+    auto make = [counts, copy = SharedArray(large_copy(values))](const SpacePtr& space, Context& context) {
+        const GridSource spline = source_of_array(*space, counts, copy, context);
         return Prepared{spline.source, spline.warnings};
     };
     return shared({.dimension = dimension, .make = std::move(make), .layout = {counts}});

@@ -74,11 +74,11 @@ Box box_around(const UniformGrid& grid) {
     return cell;
 }
 
-Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::vector<double> values) {
+Samples samples_spanning(const Geometry& geometry, const Counts& counts, SharedArray values) {
     const std::string shape = describe(counts, geometry.dimension());
     double n_expected = 1;  // a product of integers could wrap around
     for (const std::size_t count : counts) n_expected *= static_cast<double>(count);
-    if (values.empty() || n_expected != static_cast<double>(values.size())) {
+    if (n_expected == 0 || n_expected != static_cast<double>(values.size())) {
         throw InputError(fmt::format("{} samples do not fill a grid of {}", values.size(), shape));
     }
     for (int axis = 0; axis < geometry.dimension(); ++axis) {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "tasks/large_arrays.hpp"
 #include "tree/geometry.hpp"
 
 namespace greenleaf::internal::function {
@@ -70,10 +71,10 @@ Box box_around(const UniformGrid& grid);
 struct Samples {
     UniformGrid grid;
     Box box;
-    std::vector<double> values;
+    SharedArray values;
 };
 
 /// An array's samples, which span the geometry's box or cell. Throws `InputError` if `values` does not fit `counts`.
-Samples samples_spanning(const Geometry& geometry, const Counts& counts, std::vector<double> values);
+Samples samples_spanning(const Geometry& geometry, const Counts& counts, SharedArray values);
 
 }  // namespace greenleaf::internal::function

@@ -194,8 +194,9 @@ struct ContractionKernels {
     /// Each lane's largest magnitude.
     void (*find_heights)(const Lanes* entries, std::size_t n, Lanes& heights);
 
-    /// entries[m] = gain * entries[m] + pole * entries[m - 1] upwards, and then the like downwards with a gain of 1.
-    void (*recur)(Lanes* entries, std::size_t n, double gain, double pole);
+    /// Multiplies by `gain`. Then entries[m] += pole * entries[m - 1] upwards for each of three `poles`, and then the
+    /// like downwards.
+    void (*recur)(Lanes* entries, std::size_t n, double gain, const double* poles);
 
     /// Writes the `ends` of `block`.
     void (*find_ends)(const PencilEnds& ends, const Lanes* block);

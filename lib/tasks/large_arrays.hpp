@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "tasks/context.hpp"
@@ -26,11 +28,28 @@ inline std::vector<double> large_zeros(std::size_t size, Context& context) {
     return zeros;
 }
 
-inline std::vector<double> large_copy(std::span<const double> values, Context* context = nullptr) {
+inline std::vector<double> large_copy(std::span<const double> values) {
     std::vector<double> copy;
-    reserve_large(copy, values.size(), context);
+    reserve_large(copy, values.size(), nullptr);
     copy.assign(values.begin(), values.end());
     return copy;
 }
+
+/// Numbers that never change, so that copies share them.
+class SharedArray {
+public:
+    SharedArray() : SharedArray(std::vector<double>()) {}
+    SharedArray(std::vector<double> values)  // NOLINT(*-explicit-*): it stands in for the vector
+        : values_(std::make_shared<const std::vector<double>>(std::move(values))) {}
+
+    [[nodiscard]] const double* data() const { return values_->data(); }
+    [[nodiscard]] std::size_t size() const { return values_->size(); }
+    [[nodiscard]] const double* begin() const { return data(); }
+    [[nodiscard]] const double* end() const { return data() + size(); }
+    const double& operator[](std::size_t n) const { return (*values_)[n]; }
+
+private:
+    std::shared_ptr<const std::vector<double>> values_;
+};
 
 }  // namespace greenleaf::internal::tasks

@@ -30,8 +30,9 @@ TEST_CASE("a function's file is known by its content where its name says nothing
     const std::string saved = encode_glf({&field, 1});
     for (const char* name : {"rho", "rho.cube.txt", "rho.0001"}) {
         CHECK(read_under_name(name, tiny_cube).layout.grid.has_value());
-        CHECK(read_under_name(name, "\xEF\xBB\xBF" + replaced(tiny_cube, "\n", "\r\n")).values == samples);
-        CHECK(read_under_name(name, array).values == samples);
+        CHECK(std::ranges::equal(read_under_name(name, "\xEF\xBB\xBF" + replaced(tiny_cube, "\n", "\r\n")).values,
+                                 samples));
+        CHECK(std::ranges::equal(read_under_name(name, array).values, samples));
         CHECK(encode_glf(read_under_name(name, saved).fields) == saved);
     }
     check_refused([&] { read_under_name("rho", replaced(saved, "\r\n", "\n")); }, "copied as text");

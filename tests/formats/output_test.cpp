@@ -61,7 +61,8 @@ TEST_CASE("a cube written from a cube has its grid and atoms") {
     CHECK(read.layout.atoms.at(0).at == source.atoms[0].at);
     CHECK(read.geometry->box().lower == cuboid.box().lower);
     CHECK(read.geometry->box().upper == cuboid.box().upper);
-    CHECK(std::abs(read.values.at((2 * 3 + 1) * 2) - value_of(bump, {0.25, 1.5, 2.25})) < 1e-6);
+    REQUIRE(read.values.size() == n_points(source.grid.counts));
+    CHECK(std::abs(read.values[(2 * 3 + 1) * 2] - value_of(bump, {0.25, 1.5, 2.25})) < 1e-6);
 }
 
 TEST_CASE("a table holds the probes unless it asks for a grid") {

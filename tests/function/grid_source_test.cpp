@@ -29,9 +29,9 @@ std::vector<Vector> points_of(const UniformGrid& grid) {
 }
 
 Samples samples_of(const Exact& exact, const UniformGrid& grid, const Box& box) {
-    Samples samples{grid, box, {}};
-    for (const Vector& point : points_of(grid)) samples.values.push_back(exact(point));
-    return samples;
+    std::vector<double> values;
+    for (const Vector& point : points_of(grid)) values.push_back(exact(point));
+    return {grid, box, values};
 }
 
 /// With the warnings of the grid alone.

@@ -25,10 +25,9 @@ double spline_at(const Spline& spline, double position) {
 
 /// Samples at the centres of `n` knot spans of [0, 1].
 SplineData sampled(const Curve& curve, std::size_t n, SplineEnds ends) {
-    SplineData data{1, {n, 1, 1}, {ends}, {}};
-    for (std::size_t i = 0; i < n; ++i)
-        data.values.push_back(curve((static_cast<double>(i) + 0.5) / static_cast<double>(n)));
-    return data;
+    std::vector<double> values(n);
+    for (std::size_t i = 0; i < n; ++i) values[i] = curve((static_cast<double>(i) + 0.5) / static_cast<double>(n));
+    return {1, {n, 1, 1}, {ends}, values};
 }
 
 double relative_error(const Curve& curve, const SplineData& data) {

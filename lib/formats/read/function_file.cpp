@@ -14,7 +14,6 @@
 #include "formats/text.hpp"
 #include "function/cells/cell_samples.hpp"
 #include "greenleaf/errors.hpp"
-#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -111,11 +110,9 @@ FileSources saved_sources(const FunctionFile& file, const Geometry& geometry) {
 FileSources sampled_sources(const FunctionFile& file, const SpaceData& space, Context& context) {
     const std::optional<UniformGrid>& grid = file.layout.grid;
     const bool is_plain_cube = grid && file.geometry->lattice() == nullptr && space.geometry.lattice() == nullptr;
-    std::vector<double> values = large_copy(file.values, &context);
-    GridSource spline =
-        is_plain_cube ? grid_source(space, {*grid, box_around(*grid), std::move(values)}, context)
-        : grid        ? source_of_samples(space, {*grid, file.support, file.is_crystal, std::move(values)}, context)
-                      : source_of_array(space, *file.layout.counts, std::move(values), context);
+    GridSource spline = is_plain_cube ? grid_source(space, {*grid, box_around(*grid), file.values}, context)
+                        : grid ? source_of_samples(space, {*grid, file.support, file.is_crystal, file.values}, context)
+                               : source_of_array(space, *file.layout.counts, file.values, context);
     add_warnings(spline.warnings, file.warnings);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
     return {{std::move(spline.source)}, std::move(spline.warnings)};

@@ -24,7 +24,7 @@ struct FunctionFile {
     Box support;                       ///< Of a grid, in steps from its first sample.
     std::array<bool, 3> is_crystal{};  ///< The file says that its samples are one period.
     std::vector<std::string> warnings;
-    std::vector<double> values;            ///< The samples of a cube or an array.
+    SharedArray values;                    ///< The samples of a cube or an array.
     std::vector<Field> fields;             ///< The components of a saved function.
     std::optional<MoleculeData> molecule;  ///< If it has one, nothing but the name is filled in.
 };

@@ -142,13 +142,15 @@ private:
             for (std::size_t n = 0; n < size; ++n)
                 offsets[axis][n] = (step > 0 ? n : size - 1 - n) % counts[own] * strides[own];
         }
-        const std::vector<double> values = std::move(samples_.values);
-        sorted.values.reserve(n_points(sorted.grid.counts));
+        std::vector<double> values;
+        values.reserve(n_points(sorted.grid.counts));
         for (const std::size_t x : offsets[0]) {
             for (const std::size_t y : offsets[1]) {
-                for (const std::size_t z : offsets[2]) sorted.values.push_back(values[x + y + z]);
+                for (const std::size_t z : offsets[2]) values.push_back(samples_.values[x + y + z]);
             }
         }
+        samples_.values = {};
+        sorted.values = std::move(values);
         return sorted;
     }
 
@@ -228,7 +230,7 @@ private:
 
 }  // namespace
 
-GridSource source_of_array(const SpaceData& space, const Counts& counts, std::vector<double> values, Context& context) {
+GridSource source_of_array(const SpaceData& space, const Counts& counts, SharedArray values, Context& context) {
     const Geometry& geometry = space.geometry;
     Samples spanning = samples_spanning(geometry, counts, std::move(values));
     if (geometry.lattice() == nullptr) return grid_source(space, std::move(spanning), context);

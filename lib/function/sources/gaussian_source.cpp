@@ -24,6 +24,9 @@ constexpr double last_exponent = 41.5;
 /// Beyond the order, this many Gauss nodes integrate a Gaussian over its whole support to rounding.
 constexpr int most_extra_nodes = 44;
 
+/// Rules come in multiples of this many nodes.
+constexpr int node_step = 8;
+
 /// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
 struct Quadrature {
     Rule<double> rule;
@@ -31,18 +34,36 @@ struct Quadrature {
 };
 
 const Quadrature& quadrature_of(int n_nodes) {
-    constexpr int step = 8;
-    static const std::array<Lazy<Quadrature>, (max_order + most_extra_nodes) / step + 2> all;
-    const int index = (n_nodes + step - 1) / step;
+    static const std::array<Lazy<Quadrature>, (max_order + most_extra_nodes) / node_step + 2> all;
+    const int index = (n_nodes + node_step - 1) / node_step;
     return all[index].get([index] {
-        Quadrature made{gauss_legendre<double>(index * step), {}};
+        Quadrature made{gauss_legendre<double>(index * node_step), {}};
         std::array<double, max_order> values{};
-        for (int n = 0; n < index * step; ++n) {
+        for (int n = 0; n < index * node_step; ++n) {
             legendre<double>(made.rule.nodes[n], values);
             for (const double value : values) made.weighted.push_back(value * made.rule.weights[n]);
         }
         return made;
     });
+}
+
+using AtNodes = std::array<double, max_order + most_extra_nodes + node_step>;
+
+/// Adds to each of `moments` the sum of `weights` times that scaling function at `places`, from -1 to 1. The recurrence
+/// runs on all nodes side by side, since on one it waits for each step.
+void add_moments(const AtNodes& places, AtNodes weights, std::size_t n_nodes, std::span<double> moments) {
+    const auto& links = legendre_links();
+    AtNodes below{};
+    for (std::size_t i = 0; i < moments.size(); ++i) {
+        moments[i] += std::reduce(weights.begin(), weights.begin() + n_nodes);
+        const double link = links[i + 1];
+        const double inverse = 1 / link;
+        for (std::size_t n = 0; n < n_nodes; ++n) {
+            const double here = weights[n];
+            weights[n] = (places[n] * here - below[n]) * inverse;
+            below[n] = link * here;
+        }
+    }
 }
 
 /// One Gaussian along one side of a box.
@@ -217,17 +238,18 @@ private:
         const double steepness = sharpness * std::sqrt(length * std::max({length, std::abs(from), std::abs(to)}));
         const int extra = static_cast<int>(std::min<double>(most_extra_nodes, 8 + 3.5 * steepness));
         const Quadrature& quadrature = quadrature_of(order / 2 + extra + (whole ? 0 : order / 2));
-        std::array<double, max_order> values{};
-        for (std::size_t n = 0; n < quadrature.rule.nodes.size(); ++n) {
+        const std::size_t n_nodes = quadrature.rule.nodes.size();
+        AtNodes places;    // NOLINT(*-member-init): only the nodes' entries are used
+        AtNodes weighted;  // NOLINT(*-member-init)
+        for (std::size_t n = 0; n < n_nodes; ++n) {
             const double x = from + length * quadrature.rule.nodes[n];
             const double height = std::exp(-(sharpness * x) * (sharpness * x));
-            const double weight = length * quadrature.rule.weights[n];
-            sum.mean_square += weight * height * height;
-            if (!whole) legendre(centre + x, std::span(values).first(order));
-            const double* functions = whole ? &quadrature.weighted[n * max_order] : values.data();
-            const double factor = whole ? height : weight * height;
-            for (int i = 0; i < order; ++i) sum.means[i] += factor * functions[i];
+            places[n] = 2 * (centre + x) - 1;
+            weighted[n] = length * quadrature.rule.weights[n] * height;
+            sum.mean_square += weighted[n] * height;
+            for (int i = 0; i < order && whole; ++i) sum.means[i] += height * quadrature.weighted[n * max_order + i];
         }
+        if (!whole) add_moments(places, weighted, n_nodes, std::span(sum.means).first(order));
     }
 
     Geometry geometry_;

@@ -42,10 +42,13 @@ void wrap_into_box(Samples& samples, const Geometry& geometry, int axis) {
     const std::size_t stride = stride_along(grid.counts, axis);
     const auto new_first = static_cast<std::size_t>(std::fmod(std::fmod(shift, count) + count, count));
     const std::size_t period = grid.counts[axis] * stride;
-    for (std::size_t start = 0; new_first > 0 && start < samples.values.size(); start += period) {
-        double* values = &samples.values[start];
-        std::rotate(values, values + new_first * stride, values + period);
+    if (new_first == 0) return;
+    std::vector<double> rotated(samples.values.size());
+    for (std::size_t start = 0; start < rotated.size(); start += period) {
+        const double* values = &samples.values[start];
+        std::rotate_copy(values, values + new_first * stride, values + period, &rotated[start]);
     }
+    samples.values = std::move(rotated);
 }
 
 /// Moves the samples' box onto the walls that it nearly meets, so that no sliver of zeros lies between them.
@@ -72,9 +75,11 @@ double part_cut_off(const Samples& samples, const Geometry& geometry) {
                                     (x < geometry.box().lower[axis] - slack || x > geometry.box().upper[axis] + slack));
         }
     }
+    const auto is_cut = [](const std::vector<bool>& along) { return std::ranges::count(along, true) > 0; };
+    if (std::ranges::none_of(outside, is_cut)) return 0;
     double lost = 0;
     double total = 0;
-    auto value = samples.values.begin();
+    const double* value = samples.values.data();
     for (const bool x : outside[0]) {
         for (const bool y : outside[1]) {
             for (const bool z : outside[2]) {

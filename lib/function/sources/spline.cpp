@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <cstring>
 #include <functional>
 #include <numeric>
 #include <span>
@@ -59,8 +60,8 @@ public:
 
     /// `rows` holds the samples between margins of zeros.
     void operator()(std::span<Row> rows) const {
-        for (const double pole : poles)
-            contraction_kernels().recur(rows.data(), rows.size(), (1 - pole) * (1 - pole), pole);
+        constexpr double root_of_gain = (1 - poles[0]) * (1 - poles[1]) * (1 - poles[2]);
+        contraction_kernels().recur(rows.data(), rows.size(), root_of_gain * root_of_gain, poles.data());
         meet_conditions(rows);
     }
 
@@ -169,6 +170,13 @@ public:
     /// Copies the tile that begins with line `first`. Its last line stands in for those that it lacks.
     void read(std::size_t first, const double* array, std::span<Row> rows) const {
         const std::array<std::size_t, tile_width> starts = starts_of(first);
+        if (are_adjacent(starts)) {
+            for (std::size_t i = 0; i < length_; ++i) {
+                const double* row = array + starts[0] + i * stride_;
+                std::memcpy(&rows[i], row, sizeof(Row));
+            }
+            return;
+        }
         for (std::size_t i = 0; i < length_; ++i) {
 #pragma GCC unroll 8
             for (std::size_t l = 0; l < tile_width; ++l) rows[i].lane[l] = array[starts[l] + i * stride_];
@@ -177,6 +185,11 @@ public:
 
     void write(std::size_t first, std::span<const Row> rows, double* array) const {
         const std::array<std::size_t, tile_width> starts = starts_of(first);
+        if (are_adjacent(starts)) {
+            for (std::size_t i = 0; i < length_; ++i)
+                std::memcpy(array + starts[0] + i * stride_, &rows[i], sizeof(Row));
+            return;
+        }
         for (std::size_t i = 0; i < length_; ++i) {
 #pragma GCC unroll 8
             for (std::size_t l = 0; l < tile_width; ++l) array[starts[l] + i * stride_] = rows[i].lane[l];
@@ -187,6 +200,11 @@ public:
     [[nodiscard]] std::size_t width_of(std::size_t first) const { return std::min(tile_width, n_lines_ - first); }
 
 private:
+    static bool are_adjacent(const std::array<std::size_t, tile_width>& starts) {
+        return std::ranges::adjacent_find(starts, [](std::size_t a, std::size_t b) { return b != a + 1; }) ==
+               starts.end();
+    }
+
     [[nodiscard]] std::array<std::size_t, tile_width> starts_of(std::size_t first) const {
         std::array<std::size_t, tile_width> starts{};
         for (std::size_t l = 0; l < tile_width; ++l) {

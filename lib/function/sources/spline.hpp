@@ -37,7 +37,7 @@ struct SplineData {
     int dimension = 0;
     Counts counts{1, 1, 1};
     std::array<SplineEnds, 3> ends{};
-    std::vector<double> values;
+    SharedArray values;
 };
 
 /// The spline through the samples. Its error falls as step^8, and as step^6 next to an end that is not periodic.

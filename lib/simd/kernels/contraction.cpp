@@ -133,12 +133,22 @@ Batch sums_of(const double* values) {
     store(&heights, 0, largest);
 }
 
-[[gnu::flatten]] void recur(Lanes* entries, std::size_t n, double gain, double pole) {
-    Wide carried = Wide::all(0);
-    for (std::size_t m = 0; m < n; ++m)
-        store(entries + m, 0, carried = fma(Wide::all(pole), carried, Wide::all(gain) * load(entries + m)));
-    carried = Wide::all(0);
-    for (std::size_t m = n; m-- > 0;) store(entries + m, 0, carried = fma(Wide::all(pole), carried, load(entries + m)));
+/// The three recursions share a pass, in which their latencies overlap.
+[[gnu::flatten]] void recur(Lanes* entries, std::size_t n, double gain, const double* poles) {
+    const auto pass = [=, a = Wide::all(poles[0]), b = Wide::all(poles[1]), c = Wide::all(poles[2])](bool upwards) {
+        const Wide factor = Wide::all(upwards ? gain : 1);
+        Wide first = Wide::all(0);
+        Wide second = first;
+        Wide third = first;
+        for (std::size_t m = 0; m < n; ++m) {
+            Lanes* entry = entries + (upwards ? m : n - 1 - m);
+            first = fma(a, first, factor * load(entry));
+            second = fma(b, second, first);
+            store(entry, 0, third = fma(c, third, second));
+        }
+    };
+    pass(true);
+    pass(false);
 }
 
 [[gnu::flatten]] double saturate(std::size_t n_rounds) {
