@@ -15,9 +15,13 @@ namespace share {
 inline constexpr double projection = 0.6;    ///< What the leaves of a projection, a product or a map miss.
 inline constexpr double source = 0.5;        ///< What the leaves of an operator's source miss, as the operator sees it.
 inline constexpr double passed_over = 0.15;  ///< Details of the source that the operator leaves out.
+inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
 inline constexpr double kernel = 0.2;        ///< The sum of Gaussians.
 inline constexpr double sweeps = 0.25;       ///< Each of homes, compression and skipping.
-inline constexpr double result = 0.6;        ///< What the leaves of an operator's result miss.
+
+/// Those two are this much larger in L2 in 3D, where their bounds are the furthest from being reached. Elsewhere larger
+/// shares made too many results go again.
+inline constexpr double where_bounds_are_loose = 1.4;
 
 /// Pruning takes what the others left, up to this. That leaves room for their guesses to be too low.
 inline constexpr double pruning = 0.4;
@@ -156,6 +160,9 @@ inline constexpr double peak_over_mean = 8;
 /// Errors in boxes' means reach far, so in the max norm this many times more of them overlap than the power assumes.
 inline constexpr double overlap_of_moments = 3;
 
+/// Details count as equal in pruning if one costs this part of the other.
+inline constexpr double tie = 0.95;
+
 }  // namespace cost
 
 namespace order {
@@ -222,7 +229,7 @@ inline constexpr std::array<double, 2> rungs = {0.5, 0.75};
 inline constexpr int lowest_order = 5;
 
 /// A box stays on a lower rung if it costs under this part of the threshold: the budget is for those that cannot.
-inline constexpr double margin = 0.7;
+inline constexpr double margin = 0.9;
 
 /// On a higher rung the error is expected to have fallen this many times as fast as the coefficients do, since the
 /// decay of a smooth function's speeds up, and at least by `slowest_decay` for two degrees.
@@ -231,6 +238,9 @@ inline constexpr double slowest_decay = 0.7;
 
 /// A box is split untried if even the top rung would leave this many times the threshold.
 inline constexpr double hopeless = 200;
+
+/// The same where a peak hides between the nodes, with no hope that the decay speeds up. This took the fewest samples.
+inline constexpr double hopeless_if_hidden = 10;
 
 /// If no child shows this part of its parent's error at a point, their nodes have missed what the parent's saw.
 inline constexpr double explained = 0.3;
@@ -278,6 +288,10 @@ inline constexpr double aliasing_margin = 8;
 /// already.
 inline constexpr double trusted_decay = 0.25;
 inline constexpr double trusted_rough_decay = 0.5;
+
+/// In 3D only the modes that vary along one axis can be taken for the mean. They are few, and can be small by accident,
+/// so they count as at least this over the order of the highest modes' norm: half of what an even spread gives them.
+inline constexpr double least_on_axes = 0.7;
 
 /// The Gauss rule folds what lies beyond its order back onto the coefficients, which at a kink makes the error up to
 /// this much larger. The max norm's cost model allows for that already.
@@ -461,7 +475,12 @@ namespace sweeps {
 inline constexpr double skip_slack = 0.4;
 inline constexpr double rule_slack = 2;
 inline constexpr double detail_skip_slack = 3.5;
-inline constexpr double detail_rule_slack = 20;
+inline constexpr double detail_rule_slack = 16;
+
+/// In L2 in 3D what is booked for skipping grew as the square of the order, with the terms on a level and their
+/// degrees. So `skip_slack` holds at this order, and falls likewise from `lowest_for_skipping` on.
+inline constexpr double order_of_skip_slack = 13.5;
+inline constexpr int lowest_for_skipping = 9;
 
 /// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
 /// that are not even gathered, those of a detail's answer that are not written, and a pair of terms in single

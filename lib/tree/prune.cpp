@@ -9,6 +9,7 @@
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning.hpp"
 
 #include "tree/tail.hpp"
 
@@ -40,12 +41,21 @@ Pruning cheapest(const Family& root, const DetailCost& cost_of, const CostModel&
     std::vector<Candidate> candidates;
     collect(root, cost_of, cost_model.stacks, candidates);
     std::ranges::stable_sort(candidates, {}, &Candidate::rank);
+    double spent = 0;
+    auto kept = std::ranges::find_if(candidates, [&](const Candidate& candidate) {
+        spent += candidate.cost == 0 ? 0 : cost_model.raised(candidate.cost / allowed);
+        return !(spent <= 1);
+    });
+    if (kept != candidates.end()) {
+        // The few families around a symmetric peak stay together. Otherwise rounding would choose among them, and the
+        // value there would be far worse from one side.
+        const auto first = std::ranges::lower_bound(candidates, tuning::cost::tie * kept->rank, {}, &Candidate::rank);
+        const auto end = std::ranges::upper_bound(candidates, kept->rank / tuning::cost::tie, {}, &Candidate::rank);
+        if (end - first <= std::min<std::ptrdiff_t>(n_lanes, std::ssize(candidates) / 2)) kept = first;
+    }
     Pruning pruning;
     std::vector<double> costs;
-    double spent = 0;
-    for (const Candidate& candidate : candidates) {
-        spent += candidate.cost == 0 ? 0 : cost_model.raised(candidate.cost / allowed);
-        if (!(spent <= 1)) break;
+    for (const Candidate& candidate : std::span(candidates.begin(), kept)) {
         pruning.dropped.insert(candidate.family);
         costs.push_back(candidate.cost);
     }

@@ -56,6 +56,26 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
     return tails;
 }
 
+LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order) {
+    LaneValues parts{};
+    parts.fill(1);
+    if (dimension < 3) return parts;
+    const std::span<const Mode> all = modes(dimension, order);
+    const std::size_t first = n_modes(dimension, std::max(1, order - 2));
+    LaneValues on_axes{};
+    for (std::size_t m = first; m < all.size(); ++m) {
+        if (std::ranges::count(all[m], 0) < 2) continue;
+        for (int lane = 0; lane < n_lanes; ++lane) on_axes[lane] += block[m].lane[lane] * block[m].lane[lane];
+    }
+    const LaneValues squares = squared_norms(block.subspan(first));
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (!(squares[lane] > 0)) continue;
+        const double seen = std::sqrt(on_axes[lane] / squares[lane]);
+        parts[lane] = std::min(1.0, std::max(seen, tuning::sampling::least_on_axes / order));
+    }
+    return parts;
+}
+
 LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order, int degree) {
     const std::span<const Mode> all = modes(dimension, order);
     const std::size_t first = n_modes(dimension, std::max(1, degree));

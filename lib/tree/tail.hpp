@@ -19,6 +19,10 @@ struct Tail {
 /// Carries the decay of each box's coefficients on. The next are taken to be at least `least_ratio` of the last.
 std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio);
 
+/// About the part of each box's highest modes that vary along one axis only. The Gauss rule takes no others for the
+/// mean.
+LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order);
+
 /// How high each box's modes of `degree` and above can reach in its corners, as a part of the `tail_peak` that the max
 /// norm's cost model assumes. A few modes add up to far less than many.
 LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order, int degree);

@@ -109,5 +109,23 @@ TEST_CASE("functions of different spaces give an error that names the difference
                          InputError);
 }
 
+TEST_CASE("truncation leaves a symmetric peak the same from all sides") {
+    const Vector centre{0.5, 0.5, 0.5};
+    const auto cusp = [&](const Vector& x) { return std::exp(-20 * std::sqrt(squared_distance(x, centre, 3))); };
+    const Field field = project(space_of(3, {.tolerance = 1e-6}), cusp, {{centre, 0}});
+    std::size_t fewest = n_leaves(field);
+    for (int n = 0; n < 20; ++n) {
+        const Field shorter = truncate(field, 1e-6 * std::pow(1.3, n), context());
+        fewest = std::min(fewest, n_leaves(shorter));
+        const auto beside = [&](int side) {
+            Vector x = centre;
+            for (int axis = 0; axis < 3; ++axis) x[axis] += ((side >> axis) & 1) != 0 ? 1e-9 : -1e-9;
+            return evaluate(shorter, x);
+        };
+        for (int side = 1; side < 8; ++side) CHECK(std::abs(beside(side) - beside(0)) < 1e-9);
+    }
+    CHECK(fewest < n_leaves(field));
+}
+
 }  // namespace
 }  // namespace greenleaf::internal::testing

@@ -6,6 +6,8 @@
 #include "formula/formula.hpp"
 #include "function/sources/callable_source.hpp"
 #include "operator/drive/convolution.hpp"
+#include "tree/tail.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::testing {
 
@@ -38,6 +40,20 @@ TEST_CASE("a peak that one node of a box sees is not lost among the few nodes of
     const Field field =
         project(space, [&](const Vector& x) { return 1e-3 + std::exp(-exponent * squared_distance(x, centre, 3)); });
     CHECK(evaluate(field, centre) == doctest::Approx(1.001).epsilon(1e-3));
+}
+
+TEST_CASE("the part of a box's highest modes that lies along its axes is measured, and never taken for nothing") {
+    constexpr int order = 8;
+    const std::span<const Mode> all = modes(3, order);
+    Block block = Block::zeros(all.size());
+    for (std::size_t m = 0; m < all.size(); ++m) {
+        if (all[m] == Mode{0, 6, 0}) block[m].lane[0] = block[m].lane[1] = 3;
+        if (all[m] == Mode{4, 4, 4}) block[m].lane[1] = block[m].lane[2] = 4;
+    }
+    const LaneValues parts = parts_on_axes(block.view(), 3, order);
+    CHECK(parts[0] == doctest::Approx(1));
+    CHECK(parts[1] == doctest::Approx(0.6));
+    CHECK(parts[2] == doctest::Approx(tuning::sampling::least_on_axes / order));
 }
 
 }  // namespace

@@ -38,6 +38,7 @@ struct Evidence {
     double dropped;  ///< The norm of the modes beyond the space's order.
     double corners;  ///< That of the cube's entries that are no modes at all.
     double sharp;    ///< That of a feature that the samples touch but cannot follow.
+    double on_axes;  ///< The part of the highest modes that varies along one axis only.
     bool rough;
 };
 
@@ -51,7 +52,8 @@ BoxError error_of(const Evidence& box, int order, bool by_quadrature, double fol
     const double beyond = is_real ? guessed : 0;
 
     const double trusted = box.rough ? sampling::trusted_rough_decay : sampling::trusted_decay;
-    const double aliased = std::min(beyond, tail.worst / std::sqrt(order)) * std::pow(tail.decay, trusted * order);
+    const double aliased = (box.rough ? 1 : box.on_axes) * std::min(beyond, tail.worst / std::sqrt(order)) *
+                           std::pow(tail.decay, trusted * order);
     return {.tail = std::hypot(beyond * folding, box.dropped > noise ? box.dropped : 0),
             .measured = std::hypot(box.dropped, box.corners),
             .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::rough_moment * beyond / order : 0) : 0,
@@ -76,6 +78,7 @@ void finish_from_cube(const SpaceData& space, int order, const Block& cube, bool
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
 
+    const LaneValues on_axes = parts_on_axes(block, dimension, order);
     const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
     const double folding = folds ? tuning::sampling::folding : 1;
     const double jitter = jitter_of(geometry, draft.key);
@@ -89,7 +92,7 @@ void finish_from_cube(const SpaceData& space, int order, const Block& cube, bool
         const Doubt& doubt = draft.doubts[lane];
         BoxError& error = draft.errors[lane];
         error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), std::sqrt(corners[lane]),
-                          factor * doubt.sharp / std::sqrt(order), doubt.rough},
+                          factor * doubt.sharp / std::sqrt(order), on_axes[lane], doubt.rough},
                          order, by_quadrature, folding);
         error.jitter = jitter * std::sqrt(variations[lane]);
         error.moment = std::max(error.moment, error.jitter);

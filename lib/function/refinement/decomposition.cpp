@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <set>
 #include <tuple>
 #include <utility>
@@ -253,7 +254,7 @@ void Decomposition::run(Pass& pass) {
     } while (!pass.waiting.empty());
 }
 
-/// In the order of their keys, so that no batch depends on the threads.
+/// In the order of their keys, so that no batch depends on the threads. Too few for a batch join the one before.
 void Decomposition::add_batches(Pass& pass) {
     std::vector<Errand> wave = std::exchange(pass.waiting, {});
     std::ranges::sort(wave, {}, [](const Errand& one) { return std::tuple(one.family->key, one.draft->wanted); });
@@ -262,10 +263,14 @@ void Decomposition::add_batches(Pass& pass) {
     const auto n_samples = [&](const Errand& one) {
         return std::ranges::count(one.draft->wanted, true) * cube_size(dimension, ladder_.at(one.rung).order());
     };
+    const std::size_t full = top.batch_size() * cube_size(dimension, 2 * top.order());
+    std::size_t n_left = std::transform_reduce(wave.begin(), wave.end(), std::size_t{0}, std::plus(), n_samples);
     for (auto first = wave.begin(); first != wave.end();) {
         auto end = first;
-        for (std::size_t n = 0; end != wave.end() && n < top.batch_size() * cube_size(dimension, 2 * top.order());)
-            n += n_samples(*end++);
+        for (std::size_t n = 0; end != wave.end() && (n < full || n_left < full); ++end) {
+            n += n_samples(*end);
+            n_left -= n_samples(*end);
+        }
         std::vector<Errand> batch(std::make_move_iterator(first), std::make_move_iterator(end));
         pass.graph->add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); });
         first = end;

@@ -35,6 +35,8 @@ double Ladder::left_on(int higher, const BoxError& error, int rung) const {
 
 std::optional<int> Ladder::next_rung(const BoxError& error, int rung, double excess) const {
     if (rung == top() || excess * left_on(top(), error, rung) > tuning::ladder::hopeless) return std::nullopt;
+    const double decayed = std::pow(error.decay, (at(top()).order() - at(rung).order()) / 2.0);
+    if (error.height > 0 && excess * decayed > tuning::ladder::hopeless_if_hidden) return std::nullopt;
     int next = rung + 1;
     while (next < top() && excess * left_on(next, error, rung) > 1) ++next;
     return next;

@@ -28,6 +28,10 @@ void remove_mean(const Geometry& geometry, Family& root) {
     }
 }
 
+double widened(double share, const SpaceData& space) {
+    return has_loose_bounds(space) ? tuning::share::where_bounds_are_loose * share : share;
+}
+
 struct Expansion {
     Mixture terms;
     double error;  ///< Relative to the result, if nothing cancels.
@@ -36,7 +40,7 @@ struct Expansion {
 /// The kernel as Gaussians, to its share of `budget`.
 Expansion expand_kernel(const Workspace& workspace, double budget, double expected) {
     const RadialKernel& kernel = workspace.form.kernel;
-    const double wanted = expected > 0 ? tuning::share::kernel * budget / expected : 1;
+    const double wanted = expected > 0 ? widened(tuning::share::kernel, *workspace.space) * budget / expected : 1;
     const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon() / 2, tuning::expansion::loosest);
     Mixture terms = kernel.terms(workspace.space->geometry, precision);
     for (Term& term : terms) term.weight *= workspace.form.factor;
@@ -60,15 +64,14 @@ struct Convolver {
             plan_pruning(source, workspace.gain.source_cost_model(), (full ? tuning::share::passed_over : 1) * budget);
         const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
 
+        const double share = widened(tuning::share::sweeps, space);
         double useful = budget;
-        auto plan =
-            std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+        auto plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * useful);
         const double bound = plan->placement().bound;
         const double rounding = rounding_of(bound);
         if (useful < tuning::rounding::least_budget * rounding) {
             useful = tuning::rounding::least_budget * rounding;
-            plan =
-                std::make_unique<Plan>(space, terms, derivatives, source, n_families, tuning::share::sweeps * useful);
+            plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * useful);
         }
 
         ResultTree tree(space, *plan, source, passed_over, rounding, pools, context);

@@ -80,7 +80,9 @@ Thresholds Plan::thresholds(int level, TermGroup group, std::size_t n_families) 
                                    std::min(spread(n_families), tuning::sweeps::most_tightening * spread(n_families_)));
     if (group == TermGroup::both)
         return {tuning::sweeps::detail_skip_slack * each, tuning::sweeps::detail_rule_slack * each};
-    return {tuning::sweeps::skip_slack * each, tuning::sweeps::rule_slack * each};
+    const int order = std::max(space_.accuracy.order, tuning::sweeps::lowest_for_skipping);
+    const double fewer = has_loose_bounds(space_) ? tuning::sweeps::order_of_skip_slack / order : 1;
+    return {tuning::sweeps::skip_slack * fewer * fewer * each, tuning::sweeps::rule_slack * each};
 }
 
 double Plan::mass(int level, TermGroup group) const {
@@ -90,6 +92,23 @@ double Plan::mass(int level, TermGroup group) const {
         if (belongs(placed, group, level)) sum += size_of(placed.term, total_of(derivatives_), sharpest);
     }
     return sum;
+}
+
+const std::array<double, 4>& Plan::masses_across_gaps(int level) const {
+    return masses_across_gaps_[level].get([&] {
+        const double side = space_.geometry.narrowest(level);
+        const int n_derivatives = total_of(derivatives_);
+        std::array<double, 4> masses{mass(level, TermGroup::both)};
+        for (const PlacedTerm& placed : placement_.terms) {
+            const double gap = side / placed.term.width;
+            if (!belongs(placed, TermGroup::both, level) || gap > 9) continue;
+            // The part of a normal density beyond the gap, on one side.
+            const double beyond = std::exp(-gap * gap / 2) / 2;
+            double size = size_of(placed.term, n_derivatives, 0) * std::pow(1 + gap, n_derivatives);
+            for (int n_gaps = 1; n_gaps <= 3; ++n_gaps) masses[n_gaps] += size *= beyond;
+        }
+        return masses;
+    });
 }
 
 double Plan::layer_thickness() const {

@@ -15,6 +15,11 @@ struct Thresholds {
     double rule;  ///< The error that the compression of narrow terms may make in a target.
 };
 
+/// Whether the bounds on the errors of the kernel and the sweeps are so far from reached that those get larger shares.
+inline bool has_loose_bounds(const SpaceData& space) {
+    return space.geometry.dimension() == 3 && space.accuracy.norm == Norm::l2;
+}
+
 /// One scalar convolution of one source: where its terms are at home, and what may be left out on each level.
 class Plan {
 public:
@@ -29,6 +34,9 @@ public:
 
     /// A bound on the operator that the group's terms make together.
     [[nodiscard]] double mass(int level, TermGroup group) const;
+
+    /// The same for all terms of `level` and below, between boxes that have one between them along 0 to 3 axes.
+    [[nodiscard]] const std::array<double, 4>& masses_across_gaps(int level) const;
 
     /// Made on first use, from any thread.
     [[nodiscard]] const LevelTerms& terms(int level, TermGroup group) const;
@@ -58,6 +66,7 @@ private:
     PerLevel strongest_detail_{};
     Placement placement_;
     std::array<std::array<Lazy<LevelTerms>, 3>, deepest_level + 1> terms_;
+    std::array<Lazy<std::array<double, 4>>, deepest_level + 1> masses_across_gaps_;
 };
 
 }  // namespace greenleaf::internal::operators

@@ -134,7 +134,7 @@ void add_detail_sweeps(const Round& round, int level, std::span<const Index> jun
 
     std::unordered_map<const Corrected*, Graph::Task> ready;  // before this level's corrections
     for (const Cluster& cluster : clusters_of(places, round.space.geometry.dimension())) {
-        const auto inputs = std::make_shared<Inputs>(round, level, true);
+        const auto inputs = std::make_shared<Inputs>(round, level);
         for (const Tile& tile : cluster) {
             inputs->announce(places[tile.front()][0], reach[0]);
             std::vector<Corrected*> corrected;

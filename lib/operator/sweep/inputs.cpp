@@ -20,18 +20,20 @@ double bound_on(const Junction& junction) {
 
 }  // namespace
 
-Inputs::Inputs(const Round& round, int level, bool details)
+Inputs::Inputs(const Round& round, int level, std::vector<Index> targets)
     : round_(round),
       geometry_(round.space.geometry),
       order_(round.space.accuracy.order),
       level_(level),
-      details_(details),
+      targets_(std::move(targets)),
+      details_(targets_.empty()),
       has_tails_(blocks_are_large(geometry_.dimension(), order_)),
-      unit_(round.plan.strongest(level, details ? TermGroup::both : TermGroup::home)),
-      negligible_(has_tails_ && !details ? tuning::sweeps::gather_slack *
-                                               round.plan.thresholds(level, TermGroup::home, round.n_families).skip /
-                                               round.plan.mass(level, TermGroup::both)
-                                         : 0) {
+      unit_(round.plan.strongest(level, details_ ? TermGroup::both : TermGroup::home)) {
+    if (has_tails_ && !details_) {
+        const double threshold = round.plan.thresholds(level, TermGroup::home, round.n_families).skip;
+        std::ranges::transform(round.plan.masses_across_gaps(level), negligible_.begin(),
+                               [&](double mass) { return tuning::sweeps::gather_slack * threshold / mass; });
+    }
     for (int axis = 0; axis < geometry_.dimension(); ++axis) {
         const Ends walls = geometry_.splits(level, axis) ? geometry_.walls(axis) : Boundary::free;
         first_[axis] = walls.lower == Boundary::free ? 0 : std::numeric_limits<std::int64_t>::min();
@@ -75,7 +77,7 @@ SweepInput Inputs::fetch(const Place& place, Precision precision) const {
     const Made& made = place.made[static_cast<int>(precision)].get([&] {
         Made own =
             details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound, order_}
-                     : projection_on(place.junction);
+                     : projection_on(place);
         if (has_tails_) own.tails = tails_by_degree(own.block.view(), geometry_.dimension(), own.order);
         if (!details_) own.norm = has_tails_ ? own.tails[0] : norm_of(own.block.view());
         if (precision == Precision::paired)
@@ -109,8 +111,25 @@ const Family* Inputs::holder_at(const Index& at, Path& path) const {
     return family.key.level == level_ ? &family : nullptr;
 }
 
-/// A box's highest modes, or all of it, may be too weak to be worth gathering and interpolating.
-Inputs::Made Inputs::projection_on(Junction junction) const {
+/// Along how many axes, at the least, a box or more lies between the junction `at` and a target.
+int Inputs::n_gaps_to_targets(const Index& at) const {
+    int least = 3;
+    for (auto target = std::ranges::lower_bound(targets_, Index{at[0] - 2, at[1] - 2, at[2] - 2});
+         target != targets_.end() && (*target)[0] <= at[0] + 1 && least > 0; ++target) {
+        int n_gaps = 0;
+        for (int axis = 0; axis < 3; ++axis) {
+            const std::int64_t offset = at[axis] - stagger() - (*target)[axis];
+            n_gaps += offset == -1 || offset == 0 ? 0 : offset == -2 || offset == 1 ? 1 : 3;
+        }
+        least = std::min(least, n_gaps);
+    }
+    return least;
+}
+
+/// A box's highest modes, or all of it, may be too weak or too far to be worth gathering and interpolating.
+Inputs::Made Inputs::projection_on(const Place& place) const {
+    Junction junction = place.junction;
+    const double negligible = has_tails_ ? negligible_[n_gaps_to_targets(place.at)] : 0;
     int order = min_order;
     int filtered_order = 0;
     double left_out = 0;
@@ -120,7 +139,7 @@ Inputs::Made Inputs::projection_on(Junction junction) const {
         int needed = order_;
         if (has_tails_) {
             const Spectrum& spectrum = round_.spectra.of(*family);
-            while (needed > 0 && spectrum[needed - 1].lane[its_lane] <= negligible_ * negligible_) --needed;
+            while (needed > 0 && spectrum[needed - 1].lane[its_lane] <= negligible * negligible) --needed;
             left_out = std::max(left_out, spectrum[needed].lane[its_lane]);
         }
         if (needed == 0) junction.holders[lane] = {};

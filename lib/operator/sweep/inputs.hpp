@@ -42,7 +42,11 @@ public:
         std::array<Graph::Task, 2> making{};  ///< Guarded like the map.
     };
 
-    Inputs(const Round& round, int level, bool details);
+    /// The projection, for the families at `targets`, which ascend.
+    Inputs(const Round& round, int level, std::vector<Index> targets);
+
+    /// The details.
+    Inputs(const Round& round, int level) : Inputs(round, level, {}) {}
 
     [[nodiscard]] Pools& pools() const { return round_.pools; }
     [[nodiscard]] bool are_details() const { return details_; }
@@ -76,19 +80,22 @@ private:
     };
 
     [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
-    [[nodiscard]] Made projection_on(Junction junction) const;
+    [[nodiscard]] int n_gaps_to_targets(const Index& at) const;
+    [[nodiscard]] Made projection_on(const Place& place) const;
     [[nodiscard]] Block detail_of(const Family& holder, const Path& path) const;
 
     const Round& round_;
     const Geometry& geometry_;
     int order_;
     int level_;
+    std::vector<Index> targets_;
     bool details_;
     bool has_tails_;
     Index first_{};  ///< Places before this, or after the next, lie beyond a free wall.
     Index last_{};
     double unit_;
-    double negligible_;                             ///< What all terms together may lack of one box.
+    std::array<double, 4> negligible_{};  ///< What all terms together may lack of one box, by `n_gaps_to_targets`.
+
     mutable std::mutex mutex_;                      ///< Guards the maps, not the places' blocks.
     mutable std::map<std::int64_t, Plane> planes_;  ///< For each x that a tile still needs.
 };

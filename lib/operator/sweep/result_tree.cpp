@@ -221,7 +221,12 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
             plans[static_cast<int>(group)] = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
     }
     for (const Cluster& cluster : clusters_of(places, geometry.dimension())) {
-        const auto inputs = std::make_shared<Inputs>(round, level, false);
+        std::vector<Index> targets;
+        for (const Tile& tile : cluster) {
+            for (const std::size_t n : tile) targets.push_back(places[n]);
+        }
+        std::ranges::sort(targets);
+        const auto inputs = std::make_shared<Inputs>(round, level, std::move(targets));
         for (const Tile& tile : cluster) {
             for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
                 const bool is_home = group == TermGroup::home;

@@ -27,16 +27,14 @@ struct CutTile {
     std::deque<TermSweep> sweeps;
 };
 
-/// The terms of `rule`, in pairs where single precision errs by less than `threshold`, which is then booked.
+/// The terms of `rule`, in pairs where single precision errs by less than `threshold`, which is then booked. A term
+/// alone is no faster in it, but can then share its inputs with the others.
 std::vector<const TermMatrices*> cheapest_terms(const LevelTerms::Selection& rule, const TilePlane& plane,
                                                 double threshold) {
     std::vector<const TermMatrices*> terms;
-    bool all_paired = blocks_are_large(plane.dimension(), plane.order());
+    const bool pays = blocks_are_large(plane.dimension(), plane.order());
     for (const TermPair& pair : rule.pairs) {
         const double error = tuning::sweeps::single_precision * pair.gain();
-        // A term alone gains nothing by it, unless no other needs the inputs in doubles.
-        const bool pays =
-            pair.apart().size() > 1 ? blocks_are_large(plane.dimension(), plane.order()) : all_paired && !terms.empty();
         if (pays && error * plane.strongest_near() <= tuning::sweeps::rounding_slack * threshold &&
             pair.gain() * plane.strongest() > threshold) {
             terms.push_back(&pair.together());
@@ -44,7 +42,6 @@ std::vector<const TermMatrices*> cheapest_terms(const LevelTerms::Selection& rul
                 plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
             continue;
         }
-        all_paired = all_paired && !(pair.gain() * plane.strongest() > threshold);
         for (const TermMatrices& term : pair.apart()) terms.push_back(&term);
     }
     return terms;

@@ -66,37 +66,44 @@ void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_
     }
 }
 
-/// Whole pencils of length `N`, with only the matrix's triangle.
-template <int N, Shape Half>
-[[gnu::flatten]] void sweep_triangle(const LaneSweep& sweep, const PencilRun& run) {
-    const std::size_t stride = sweep.stride;
-    const Lanes* matrix = sweep.matrix;
-    const Lanes* in = sweep.in;
-    Lanes* out = sweep.out;
-    const Offset* inputs = run.in;
-    const Offset* outputs = run.out;
-    for (int n_left = run.n_pencils; n_left > 0; --n_left, inputs += N, outputs += N) {
+/// `R` whole pencils of length `N`, with only the matrix's triangle.
+template <int N, int R, Shape Half>
+void sweep_pencils(const LaneSweep& sweep, const Offset* inputs, const Offset* outputs) {
 #pragma GCC unroll 1
-        for (int part = 0; part < n_parts; ++part) {
-            Batch sums[N];
+    for (int part = 0; part < n_parts; ++part) {
+        Batch sums[R][N];
 #pragma GCC unroll 32
-            for (Batch& sum : sums) sum = Batch(0.0);
-            const Lanes* column = matrix;
+        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Batch(0.0);
+        const Lanes* column = sweep.matrix;
 #pragma GCC unroll 32
-            for (int j = 0; j < N; ++j, column += stride) {
-                asm volatile("" : "+r"(column));  // or each column's address is kept on the stack
-                const Batch value = load_part(in, inputs[j], part);
+        for (int j = 0; j < N; ++j, column += sweep.stride) {
+            asm volatile("" : "+r"(column));  // or each column's address is kept on the stack
+            Batch values[R];
+#pragma GCC unroll 4
+            for (int r = 0; r < R; ++r) values[r] = load_part(sweep.in, inputs[r * N + j], part);
 #pragma GCC unroll 32
-                for (int i = 0; i < N; ++i) {
-                    if (Half == Shape::lower ? i >= j : i <= j) {
-                        sums[i] = xsimd::fma(load_part(column + i, 0, part), value, sums[i]);
-                    }
-                }
+            for (int i = Half == Shape::lower ? j : 0; i < (Half == Shape::lower ? N : j + 1); ++i) {
+                auto entry = load_part(column + i, 0, part).data;
+                if constexpr (R > 1) asm("" : "+v"(entry));  // or it is loaded for each pencil
+#pragma GCC unroll 4
+                for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(Batch(entry), values[r], sums[r][i]);
             }
-#pragma GCC unroll 32
-            for (int i = 0; i < N; ++i) store_part(out, outputs[i], part, sums[i]);
         }
+#pragma GCC unroll 32
+        for (int n = 0; n < R * N; ++n) store_part(sweep.out, outputs[n], part, sums[n / N][n % N]);
     }
+}
+
+template <int N, Shape Half>
+[[gnu::flatten]] void sweep_triangle(const LaneSweep& given, const PencilRun& given_run) {
+    const LaneSweep sweep = given;  // copies that no store can alias
+    const PencilRun run = given_run;
+    int done = 0;
+    if constexpr (width == 8 && N <= most_outputs) {
+        for (; done + 2 <= run.n_pencils; done += 2)
+            sweep_pencils<N, 2, Half>(sweep, run.in + done * N, run.out + done * N);
+    }
+    for (; done < run.n_pencils; ++done) sweep_pencils<N, 1, Half>(sweep, run.in + done * N, run.out + done * N);
 }
 
 template <int... N>
