@@ -53,12 +53,17 @@ void filter_lanes(const Geometry& geometry, int order, int level, const Paths& p
         LaneMatrix& product = products[upwards ? 1 : 0][axis];
         if (product.size() < order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
         std::array<Matrix, n_lanes> long_paths;
+        std::array<const Matrix*, n_lanes> of_lanes{};
         Columns filters(upwards ? order : 1);
         Lanes of_odd{};
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Path& path = paths[lane];
-            filters.add(&basis.filter_path(n_steps(path), path.box[axis], long_paths[lane])(0, 0), lane,
-                        image_sign(path, axis, 0));
+            const auto is_alike = [&](const Path& other) {
+                return other.coarse == path.coarse && other.box[axis] == path.box[axis];
+            };
+            const auto first = std::ranges::find_if(paths, is_alike) - paths.begin();
+            if (first == lane) of_lanes[lane] = &basis.filter_path(n_steps(path), path.box[axis], long_paths[lane]);
+            filters.add(&(*of_lanes[first])(0, 0), lane, image_sign(path, axis, 0));
             of_odd.lane[lane] = image_sign(path, axis, 0) * image_sign(path, axis, 1);
         }
         for (int i = 0; i < order; ++i) {
