@@ -13,6 +13,9 @@ namespace {
 /// With this many families there are tiles enough for some hundreds of threads.
 constexpr std::size_t most_families_cut = 500;
 
+/// Fewer threads are kept busy by whole tiles, which take a tenth less time, once each has this many families.
+constexpr std::size_t families_per_thread = 8;
+
 /// A task sweeps up to this many entries, in 20 microseconds or more. Those along z are chained, so they take fewer.
 constexpr std::array<std::size_t, 3> entries_per_task = {3500, 3500, 2000};
 
@@ -121,8 +124,9 @@ private:
 }  // namespace
 
 bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Context& context) {
-    return context.wants_small_tasks() && n_families <= most_families_cut && space.geometry.dimension() == 3 &&
-           n_modes(3, space.accuracy.order) >= fewest_modes_cut;
+    const bool leaves_idle = context.tracing() || n_families <= families_per_thread * context.n_threads();
+    return context.wants_small_tasks() && leaves_idle && n_families <= most_families_cut &&
+           space.geometry.dimension() == 3 && n_modes(3, space.accuracy.order) >= fewest_modes_cut;
 }
 
 std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, const LevelTerms& terms) {
