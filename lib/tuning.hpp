@@ -68,8 +68,10 @@ inline constexpr std::array<int, 3> trusted_scales = {99, 3, 2};
 /// Going again aims this far under what was wanted, since the parts do not fall in proportion to the budget.
 inline constexpr double retry = 0.8;
 
-/// Going again must lower the error by this factor, or something that no budget governs is in the way.
+/// Going again must lower the error by this factor, or something that no budget governs is in the way. But the parts
+/// fall in steps, so that shows only once the budget has fallen by `telling_cut`.
 inline constexpr double least_progress = 0.9;
+inline constexpr double telling_cut = 0.3;
 
 /// A result is visible once it is this many times its error. Until then the budget falls by `blind_step` at a time.
 inline constexpr double visible = 2;
@@ -555,6 +557,10 @@ namespace walls {
 /// Slopes count as balancing the source up to this many times the allowed error. The integrals that are compared come
 /// from sources that were resolved for the result, and have errors of about that size themselves.
 inline constexpr double imbalance = 10;
+
+/// The walls' terms have errors that cancel at the edges, so the sum's estimate is blunt unless the source's term makes
+/// up this part of it. Under 3D going again is cheap, and it is never trusted.
+inline constexpr double telling_part = 0.4;
 
 }  // namespace walls
 

@@ -49,6 +49,25 @@ TEST_CASE("the judge refuses a miss, and warns only of a result that is zero to 
     CHECK(settle(ErrorPart::rounding, 1e-15, 1e-15).warnings.at(0).find("under 2.0e-15") != std::string::npos);
 }
 
+TEST_CASE("an error that falls in steps is not taken for one that has stalled") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    const auto try_with = [](double budget) {
+        const double error = budget > 5e-4 ? 1.1e-3 : 6e-4;
+        return trial_with(ErrorPart::skipping, error, 1, 1);
+    };
+    CHECK(Judge(*space, 1).settle(1, try_with).front().accounting->ledger.total() == Approx(6e-4));
+}
+
+TEST_CASE("a term of a sum is not tried again for a sharper estimate") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    const auto try_with = [](double budget) { return trial_with(ErrorPart::source, budget / 2, 1, 1); };
+    const auto estimate = [&](Role role) {
+        return Judge(*space, 1, role).settle(1, try_with).front().accounting->ledger.total();
+    };
+    CHECK(estimate(Role::term) == Approx(5e-4));
+    CHECK(estimate(Role::result) < 1e-4);
+}
+
 TEST_CASE("a result that meets the tolerance stands, even if a limit forbids a sharper estimate") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-3});
     int n_tries = 0;

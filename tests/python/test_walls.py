@@ -134,3 +134,12 @@ def test_single_precision_in_the_sweeps_suits_any_units(length, charge):
     result = gl.Operator(space, gl.kernels.coulomb())(gl.Source.gaussians(centre, exponent, charge=charge))
     distance = "sqrt((x - {})^2 + (y - {})^2 + (z - {})^2)".format(*centre)
     check(result, f"{charge} * erf({exponent**0.5} * {distance}) / {distance}")
+
+
+def test_values_and_slopes_may_face_each_other_along_all_three_axes():
+    rates = {"x": 1.333, "y": 1.4755, "z": -0.68}
+    exact = "exp(1.333*x + 1.4755*y - 0.68*z)"
+    values = {f"{axis}_lower": exact for axis in rates} | {f"{axis}_upper": f"{rate}*{exact}" for axis, rate in rates.items()}
+    space = gl.Space([-0.43, -0.778, -0.644], [0.85, 1.119, 1.218], boundary=[["dirichlet", "neumann"]] * 3, tolerance=1e-3)
+    source = f"{-sum(rate**2 for rate in rates.values())}*{exact}"
+    check(gl.Operator(space, gl.kernels.poisson())(source, wall_values=values), exact)

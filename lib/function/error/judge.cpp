@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include <fmt/core.h>
@@ -55,18 +56,20 @@ std::vector<Field> results_of(Trial trial, const std::vector<std::string>& warni
 
 std::vector<Field> Judge::settle(double expected, const std::function<Trial(double)>& try_with) const {
     double budget = share_ * allowed_error(space_, expected);
-    for (double last_error = HUGE_VAL;;) {
+    for (double last_error = HUGE_VAL, last_budget = HUGE_VAL;;) {
         Trial trial = try_with(budget);
         const double error = trial.ledger.total();
         if (meets_tolerance(trial))
             return results_of(is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
         if (is_zero(trial)) return results_of(trial, {warning_of_zero(trial)});
 
-        const bool stalled = !(error < verdict::least_progress * std::exchange(last_error, error));
+        const bool gained = error < verdict::least_progress * last_error;
+        const bool stalled = !gained && !(budget > verdict::telling_cut * last_budget);
         const bool drowned =
             is_visible(trial) && trial.ledger[ErrorPart::rounding] > allowed_error(space_, trial.size + error);
         if (stalled || drowned) refuse(trial);
-        budget = next_budget(trial, budget);
+        if (gained) std::tie(last_error, last_budget) = std::pair(error, budget);
+        budget = std::min(next_budget(trial, budget), gained ? HUGE_VAL : verdict::telling_cut * last_budget);
     }
 }
 
@@ -78,6 +81,7 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 /// Guesses err on the high side, by a factor that is not known. So an estimate that is little else says little, unless
 /// it is a mean over boxes of many sizes.
 bool Judge::is_blunt(const Trial& trial) const {
+    if (role_ == Role::term) return false;
     const Ledger& ledger = trial.ledger;
     const int dimension = space_.geometry.dimension();
     if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;

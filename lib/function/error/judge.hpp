@@ -16,11 +16,14 @@ struct Trial {
     int n_scales = 0;  ///< Of its leaves, before pruning.
 };
 
+/// A term of a sum is not tried again just to sharpen its estimate, since the sum's own judge sees to that.
+enum class Role { result, term };
+
 /// The one place that decides, from a ledger, whether a result stands, is tried again, is zero, or is refused.
 class Judge {
 public:
     /// The stages of a try get `share` of the allowed error, and pruning what they leave.
-    Judge(const SpaceData& space, double share) : space_(space), share_(share) {}
+    Judge(const SpaceData& space, double share, Role role = Role::result) : space_(space), share_(share), role_(role) {}
 
     /// Calls `try_with` on ever tighter budgets, starting from that for a result of the size `expected`, and returns
     /// the results that stand, with their accounting. Throws `ToleranceError` once a tighter budget would not help.
@@ -43,6 +46,7 @@ private:
 
     const SpaceData& space_;
     double share_;
+    Role role_;
 };
 
 /// The share of the allowed error that leaves room for pruning.

@@ -90,7 +90,7 @@ void attach_sources(std::vector<Field>& sources, Trial& trial, bool final, Conte
 }  // namespace
 
 Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        const Method& method, Context& context) {
+                        const Method& method, Context& context, Role role) {
     const Clock::time_point start = Clock::now();
     Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
     double& seconds = solution.apply_seconds;
@@ -111,8 +111,9 @@ Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span
     const double expected = rehearse(*space, *applicator, seconds);
 
     // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
-    const Judge judge(*space, applicator->workspace().space == space ? share_before_pruning(*space)
-                                                                     : tuning::share::before_conversion);
+    const Judge judge(
+        *space,
+        applicator->workspace().space == space ? share_before_pruning(*space) : tuning::share::before_conversion, role);
     solution.results = judge.settle(expected, [&](double budget) {
         if (const std::optional<int> order = applicator->higher_order_for(budget)) {
             const double known = applicator->expected();

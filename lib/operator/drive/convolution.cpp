@@ -31,15 +31,15 @@ std::optional<double> mu_of(const KernelSpec& spec, const Geometry& geometry) {
     return std::nullopt;
 }
 
-Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources,
-                  Context& context) {
+Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources, Context& context,
+                  Role role = Role::result) {
     if (std::ssize(sources) != workspace.form.n_inputs) {
         throw InputError(fmt::format("source: there are {} components, but the operator takes {}", sources.size(),
                                      workspace.form.n_inputs));
     }
     const FloatMode mode;
     return apply_operator(space, workspace, sources,
-                          space->geometry.is_sheared() ? cell_method(workspace.form) : box_method(), context);
+                          space->geometry.is_sheared() ? cell_method(workspace.form) : box_method(), context, role);
 }
 
 }  // namespace
@@ -80,8 +80,8 @@ int Convolution::n_components() const {
     return state_->form->n_inputs;
 }
 
-Solution Convolution::solve(std::span<const Source> sources, Context& context) const {
-    return solve_in(state_->space, state_->workspace, sources, context);
+Solution Convolution::solve(std::span<const Source> sources, Context& context, Role role) const {
+    return solve_in(state_->space, state_->workspace, sources, context, role);
 }
 
 Convolution Convolution::on(const SpacePtr& wanted) const {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "function/error/judge.hpp"
 #include "function/sources/source.hpp"
 #include "kernel/operator_form.hpp"
 #include "tasks/context.hpp"
@@ -52,7 +53,7 @@ public:
     [[nodiscard]] int n_components() const;
 
     /// Meets the space's tolerance against the exact operator on the exact sources.
-    Solution solve(std::span<const Source> sources, Context& context) const;
+    Solution solve(std::span<const Source> sources, Context& context, Role role = Role::result) const;
 
     /// The same operator on `wanted`, which differs from its space at most in the tolerances. Throws `InputError` if
     /// its kernel was fitted too coarsely for that.

@@ -111,7 +111,7 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
 }
 
 Solution solve_summand(const Summand& summand, const SpacePtr& wanted, Context& context) {
-    if (summand.convolution) return summand.convolution->on(wanted).solve({&summand.source, 1}, context);
+    if (summand.convolution) return summand.convolution->on(wanted).solve({&summand.source, 1}, context, Role::term);
     return {.results = {decompose(wanted, summand.source, context)}};
 }
 
@@ -167,7 +167,10 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
             Field& result = results.emplace_back(in_space(space, solutions[n].results.front()));
             // What is said of a wall's term, which may well be zero, is not true of the sum.
             if (n + 1 < summands.size()) result.warnings.clear();
-            trial.ledger.book(result.accounting->ledger);
+            // Even what was measured may cancel between the terms, so all is booked as guessed.
+            for (std::size_t part = 0; part < error_part_names.size(); ++part)
+                trial.ledger.book(static_cast<ErrorPart>(part),
+                                  result.accounting->ledger[static_cast<ErrorPart>(part)]);
             trial.terms += summands[n].size = result.accounting->size + result.accounting->ledger.total();
             whole.project_seconds += solutions[n].project_seconds;
             whole.apply_seconds += solutions[n].apply_seconds;
@@ -175,7 +178,10 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
         trial.results = {linear_combination(std::vector(results.size(), 1.0), results, context)};
         const Family& root = *trial.results.front().root;
         trial.size = size_of(root, geometry, accuracy.order, accuracy.norm);
-        trial.n_scales = std::max(n_scales(root, geometry), tuning::verdict::trusted_scales[geometry.dimension() - 1]);
+        const Field& of_source = results.back();
+        if (geometry.dimension() == 3 &&
+            of_source.accounting->ledger.total() >= tuning::walls::telling_part * trial.ledger.total())
+            trial.n_scales = n_scales(*of_source.root, geometry);
         return trial;
     };
 
