@@ -479,10 +479,10 @@ inline constexpr double rule_slack = 2;
 inline constexpr double detail_skip_slack = 3.5;
 inline constexpr double detail_rule_slack = 16;
 
-/// In L2 in 3D what is booked for skipping grew as the square of the order, with the terms on a level and their
-/// degrees. So `skip_slack` holds at this order, and falls likewise from `lowest_for_skipping` on.
-inline constexpr double order_of_skip_slack = 13.5;
-inline constexpr int lowest_for_skipping = 9;
+/// In L2 in 3D what is booked for skipping grew with the digits between the terms' effects and the budget,
+/// since each brings more terms. So `skip_slack` holds at the first number of digits, and rises down to the second.
+inline constexpr double digits_of_skip_slack = 7.6;
+inline constexpr double fewest_digits = 4;
 
 /// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
 /// that are not even gathered, those of a detail's answer that are not written, and a pair of terms in single
@@ -770,9 +770,9 @@ inline constexpr double energy_rounding = 1e-13;
 /// The states are given in the user's space to at least this tolerance, so that they stay orthonormal.
 inline constexpr double loosest_state = 1e-4;
 
-/// The working order lies on these lines in the digits of an energy: a little above the least that the operator works
-/// at, since a state needs fewer digits.
-inline constexpr std::array<double, 2> order_in_3d = {3.4, 0.95};
+/// The working order lies on these lines in the digits of an energy. They are under the operator's defaults, since the
+/// products with the potential cost more at a high order. In 3D this was the fastest for hydrogen at 1e-6.
+inline constexpr std::array<double, 2> order_in_3d = {3, 1.3};
 inline constexpr std::array<double, 2> order_under_3d = {5, 1.1};
 
 /// What a box leaves out of the potential binds nothing if it is under this part of the kinetic energy of a wave as

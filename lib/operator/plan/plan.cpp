@@ -26,6 +26,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
       derivatives_(derivatives),
       n_families_(n_families),
       budget_(budget),
+      skip_slack_(tuning::sweeps::skip_slack),
       cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
     if (space.accuracy.norm == Norm::max) {
         const int dimension = space.geometry.dimension();
@@ -61,6 +62,10 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
     placement_ = place_terms(terms, total_of(derivatives), space.geometry, space.accuracy.order, sizes,
                              std::sqrt(squared_norms(smooth)[0]),
                              tuning::homes::slack * budget / std::sqrt(depth + tuning::sweeps::halo));
+    if (has_loose_bounds(space) && placement_.bound > 0) {
+        const double digits = std::max(std::log10(placement_.bound / budget), tuning::sweeps::fewest_digits);
+        skip_slack_ *= tuning::sweeps::digits_of_skip_slack / digits;
+    }
 }
 
 const LevelTerms& Plan::terms(int level, TermGroup group) const {
@@ -80,9 +85,7 @@ Thresholds Plan::thresholds(int level, TermGroup group, std::size_t n_families) 
                                    std::min(spread(n_families), tuning::sweeps::most_tightening * spread(n_families_)));
     if (group == TermGroup::both)
         return {tuning::sweeps::detail_skip_slack * each, tuning::sweeps::detail_rule_slack * each};
-    const int order = std::max(space_.accuracy.order, tuning::sweeps::lowest_for_skipping);
-    const double fewer = has_loose_bounds(space_) ? tuning::sweeps::order_of_skip_slack / order : 1;
-    return {tuning::sweeps::skip_slack * fewer * fewer * each, tuning::sweeps::rule_slack * each};
+    return {skip_slack_ * each, tuning::sweeps::rule_slack * each};
 }
 
 double Plan::mass(int level, TermGroup group) const {

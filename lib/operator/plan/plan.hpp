@@ -61,6 +61,7 @@ private:
     Derivatives derivatives_;
     std::size_t n_families_;
     double budget_;
+    double skip_slack_;
     CostModel cost_model_;
     PerLevel strongest_{};
     PerLevel strongest_detail_{};
