@@ -16,7 +16,7 @@ PATTERNS = [
     "^job/hydrogen",
     "^job/256",
 ]
-N_TURNS = 2
+N_TURNS = 3
 
 
 def take_turns(builds: list[Path]) -> list[Figures]:

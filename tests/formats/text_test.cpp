@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "formats/bytes.hpp"
+#include "formats/read/numbers.hpp"
 #include "formats/read/probe_table.hpp"
 #include "formats/support.hpp"
 #include "formats/write/csv.hpp"
@@ -52,6 +53,23 @@ TEST_CASE("numbers are read as C and Fortran spell them, and nothing else is") {
     CHECK(parse_number("1e-400") == 0.0);
     for (const char* text : {"", "-", "nan", "inf", "1e400", "1,5", "0x10", "1.5 m", "--1", "1e", "1D"}) {
         CHECK_MESSAGE(!parse_number(text), std::string(text));
+    }
+}
+
+TEST_CASE("megabytes of numbers keep their order, and the first fault among them is the one found") {
+    constexpr std::size_t count = 100000;
+    const std::string gap(55, ' ');
+    std::string text;
+    std::vector<double> expected(count);
+    for (std::size_t n = 0; n < count; ++n) {
+        text += std::to_string(n) + gap;
+        expected[n] = static_cast<double>(n);
+    }
+    const std::string faulty = text.substr(0, text.size() / 2) + " first " + text + " second";
+    for (const int n_threads : {1, 2}) {
+        Context capped({.max_threads = n_threads});
+        CHECK(many_numbers_in(text, capped).values == expected);
+        CHECK(many_numbers_in(faulty, capped).fault == "first");
     }
 }
 
