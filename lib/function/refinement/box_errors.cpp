@@ -78,7 +78,7 @@ void finish_from_cube(const SpaceData& space, int order, const Block& cube, bool
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
 
-    const LaneValues on_axes = parts_on_axes(block, dimension, order);
+    const LaneValues on_axes = by_quadrature ? parts_on_axes(block, dimension, order) : LaneValues();
     const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
     const double folding = folds ? tuning::sampling::folding : 1;
     const double jitter = jitter_of(geometry, draft.key);

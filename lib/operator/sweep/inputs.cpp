@@ -113,15 +113,18 @@ const Family* Inputs::holder_at(const Index& at, Path& path) const {
 
 /// Along how many axes, at the least, a box or more lies between the junction `at` and a target.
 int Inputs::n_gaps_to_targets(const Index& at) const {
+    const auto gap = [&](int axis, std::int64_t target) {
+        return target == at[axis] - 1 || target == at[axis] ? 0 : 1;
+    };
     int least = 3;
-    for (auto target = std::ranges::lower_bound(targets_, Index{at[0] - 2, at[1] - 2, at[2] - 2});
-         target != targets_.end() && (*target)[0] <= at[0] + 1 && least > 0; ++target) {
-        int n_gaps = 0;
-        for (int axis = 0; axis < 3; ++axis) {
-            const std::int64_t offset = at[axis] - stagger() - (*target)[axis];
-            n_gaps += offset == -1 || offset == 0 ? 0 : offset == -2 || offset == 1 ? 1 : 3;
+    for (std::int64_t x = at[0] - 2; x <= at[0] + 1; ++x) {
+        for (std::int64_t y = at[1] - 2; y <= at[1] + 1; ++y) {
+            const int across = gap(0, x) + gap(1, y);
+            if (across >= least) continue;
+            for (auto target = std::ranges::lower_bound(targets_, Index{x, y, at[2] - 2});
+                 target != targets_.end() && *target <= Index{x, y, at[2] + 1}; ++target)
+                least = std::min(least, across + gap(2, (*target)[2]));
         }
-        least = std::min(least, n_gaps);
     }
     return least;
 }
