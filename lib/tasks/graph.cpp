@@ -1,6 +1,7 @@
 #include "tasks/graph.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <deque>
 #include <exception>
@@ -219,6 +220,20 @@ void Graph::start(Task reserved, std::span<const Task> prerequisites) {
 
 void Graph::run() {
     state_->run();
+}
+
+void Pipeline::run(Context& context, const char* stage, std::size_t n_pieces) const {
+    std::vector<Graph::Task> emptied(n_slots(context));
+    Graph graph(context, stage);
+    Graph::Task done = nullptr;
+    for (std::size_t piece = 0; piece < n_pieces; ++piece) {
+        const std::size_t slot = piece % emptied.size();
+        const auto fill = [=, this] { first(piece, slot); };
+        const auto empty = [=, this] { second(piece, slot); };
+        Graph::Task filled = graph.add(first_name, fill, std::array{emptied[slot]});
+        done = emptied[slot] = graph.add(second_name, empty, std::array{filled, done});
+    }
+    graph.run();
 }
 
 void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body) {

@@ -39,6 +39,21 @@ private:
     std::unique_ptr<State> state_;
 };
 
+/// Two steps on each of many pieces, which hand their work over in one of `n_slots` places.
+struct Pipeline {
+    using Step = std::function<void(std::size_t piece, std::size_t slot)>;
+
+    const char* first_name;
+    Step first;  ///< Runs on several pieces at once.
+    const char* second_name;
+    Step second;  ///< Runs on one piece after the other.
+
+    /// Few, so that their memory is used again.
+    static std::size_t n_slots(const Context& context) { return 4 * static_cast<std::size_t>(context.n_threads()); }
+
+    void run(Context& context, const char* stage, std::size_t n_pieces) const;
+};
+
 /// Runs `body(i)` for each i below `n` as one task apiece.
 void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body);
 

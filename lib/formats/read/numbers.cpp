@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <cmath>
 #include <optional>
@@ -86,28 +85,17 @@ Numbers many_numbers_in(std::string_view text, Context& context) {
     for (std::string_view rest = text; !rest.empty(); rest.remove_prefix(pieces.back().size())) {
         pieces.push_back(rest.substr(0, rest.find_first_of(whitespace, bytes_per_task)));
     }
-
-    // Only a few pieces are parsed ahead of those that have been appended, so that their memory is used again.
-    std::vector<Numbers> parts(4 * static_cast<std::size_t>(context.n_threads()));
-    std::vector<Graph::Task> emptied(parts.size());
+    std::vector<Numbers> parts(Pipeline::n_slots(context));
     Numbers all;
-    Graph graph(context, "read numbers");
-    Graph::Task appended = nullptr;
-    for (std::size_t n = 0; n < pieces.size(); ++n) {
-        const std::size_t slot = n % parts.size();
-        const auto parse = [&, n, slot] { parts[slot] = numbers_in(pieces[n]); };
-        const auto append = [&, n, slot] {
-            const Numbers& part = parts[slot];
-            if (!all.fault.empty()) return;
-            if (n == 0)
-                reserve_large(all.values, (part.values.size() + part.values.size() / 64) * pieces.size(), nullptr);
-            all.values.insert(all.values.end(), part.values.begin(), part.values.end());
-            all.fault = part.fault;
-        };
-        Graph::Task parsed = graph.add("read numbers", parse, std::array{emptied[slot]});
-        appended = emptied[slot] = graph.add("append numbers", append, std::array{parsed, appended});
-    }
-    graph.run();
+    const auto parse = [&](std::size_t piece, std::size_t slot) { parts[slot] = numbers_in(pieces[piece]); };
+    const auto append = [&](std::size_t piece, std::size_t slot) {
+        const auto& [values, fault] = parts[slot];
+        if (!all.fault.empty()) return;
+        if (piece == 0) reserve_large(all.values, (values.size() + values.size() / 64) * pieces.size(), nullptr);
+        all.values.insert(all.values.end(), values.begin(), values.end());
+        all.fault = fault;
+    };
+    Pipeline{"read numbers", parse, "append numbers", append}.run(context, "read numbers", pieces.size());
     return all;
 }
 
