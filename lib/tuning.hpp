@@ -93,6 +93,12 @@ inline constexpr int smooth_order = 4;
 /// The rounding of a projection's values and transforms, in units of the last place of its norm.
 inline constexpr double projection_ulps = 4;
 
+/// The error of a product in single precision, for each unit of its factors' root mean squares in a box.
+inline constexpr double single_product = 2e-7;
+
+/// That is only tried from this tolerance on. Under it later passes would split what earlier ones had rounded.
+inline constexpr double tightest_for_single = 1e-6;
+
 /// A budget under this part of the rounding error would buy nothing.
 inline constexpr double least_budget = 0.5;
 
@@ -198,6 +204,9 @@ inline constexpr double aim = 0.85;
 /// A smooth box that is improved ends far under the threshold. On the ladder and in a 3D result, a pass expects this
 /// part of it, and is followed by a small one if that was too hopeful.
 inline constexpr double cost_left = 0.4;
+
+/// A box may be computed in single precision if that costs under this part of the pass's threshold.
+inline constexpr double negligible = 0.3;
 
 /// A pass gains at most this much, since the function's size, and so the allowed error, may not be known yet.
 inline constexpr double most_gain_per_pass = 1e4;
@@ -772,7 +781,7 @@ inline constexpr double loosest_state = 1e-4;
 
 /// The working order lies on these lines in the digits of an energy. They are under the operator's defaults, since the
 /// products with the potential cost more at a high order. In 3D this was the fastest for hydrogen at 1e-6.
-inline constexpr std::array<double, 2> order_in_3d = {3, 1.3};
+inline constexpr std::array<double, 2> order_in_3d = {4, 1.2};
 inline constexpr std::array<double, 2> order_under_3d = {5, 1.1};
 
 /// What a box leaves out of the potential binds nothing if it is under this part of the kinetic energy of a wave as

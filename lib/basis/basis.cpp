@@ -91,6 +91,7 @@ Basis::Basis(int order) : order_(order), rule_(gauss_legendre<double>(order)), f
     }
     short_paths_.assign(2, Matrix::identity(order));
     for (int n = 2; n < 2 << longest_short_path; ++n) short_paths_.push_back(short_paths_[n / 2] * filters_[n % 2]);
+    for (const Matrix& path : short_paths_) transposed_paths_.push_back(path.transposed());
     for (int axis = 0; axis < 3; ++axis) {
         to_parent_[axis] = LaneMatrix(filters_[0], filters_[1], axis, Shape::lower);
         to_children_[axis] = LaneMatrix(filters_[0].transposed(), filters_[1].transposed(), axis, Shape::upper);
@@ -114,6 +115,11 @@ const Matrix& Basis::filter_path(int n_steps, std::int64_t index, Matrix& storag
     const Matrix& last = short_paths_[(1 << n_last) + (index & ((1 << n_last) - 1))];
     if (n_last == n_steps) return last;
     return storage = filter_path(n_steps - n_last, index >> n_last, storage) * last;
+}
+
+const Matrix& Basis::transposed_path(int n_steps, std::int64_t index, Matrix& storage) const {
+    if (n_steps > longest_short_path) return storage = filter_path(n_steps, index, storage).transposed();
+    return transposed_paths_[(1 << n_steps) + (index & ((1 << n_steps) - 1))];
 }
 
 std::span<const double> Basis::correlation(int i, int j) const {

@@ -27,6 +27,7 @@ public:
     /// The product of filters from a box `n_steps` levels down, of which the lowest bits of `index` tell the way.
     /// A long path's product is made in `storage`.
     [[nodiscard]] const Matrix& filter_path(int n_steps, std::int64_t index, Matrix& storage) const;
+    [[nodiscard]] const Matrix& transposed_path(int n_steps, std::int64_t index, Matrix& storage) const;
 
     /// The filters of both halves of `axis`, and their transposes, which take a parent to its children.
     [[nodiscard]] const LaneMatrix& to_parent(int axis) const { return to_parent_[axis]; }
@@ -45,6 +46,7 @@ private:
     Rule<double> rule_;
     std::array<Matrix, 2> filters_;
     std::vector<Matrix> short_paths_;  ///< That of n steps and the bits b is at 2^n + b.
+    std::vector<Matrix> transposed_paths_;
     std::array<LaneMatrix, 3> to_parent_;
     std::array<LaneMatrix, 3> to_children_;
     NodeMatrix to_values_;

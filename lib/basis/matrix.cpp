@@ -50,9 +50,9 @@ LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape
 NodeMatrix::NodeMatrix(const Matrix& matrix, bool to_nodes)
     : size_(matrix.size()), to_nodes_(to_nodes), entries_(static_cast<std::size_t>(size_) * NodeSweep::stride) {
     for (int j = 0; j < size_; ++j) {
-        const double weight = !to_nodes && 2 * j + 1 == size_ ? 0.5 : 1;  // the middle node is its own image
-        for (int i = 0; i < size_; ++i) entries_[j * NodeSweep::stride + i] = weight * matrix(i, j);
+        for (int i = 0; i < size_; ++i) entries_[j * NodeSweep::stride + i] = matrix(i, j);
     }
+    singles_.assign(entries_.begin(), entries_.end());
 }
 
 }  // namespace greenleaf::internal::basis

@@ -61,12 +61,15 @@ public:
 
     [[nodiscard]] int size() const { return size_; }
     [[nodiscard]] bool to_nodes() const { return to_nodes_; }
-    [[nodiscard]] const double* data() const { return entries_.data(); }
+    [[nodiscard]] const void* data(Precision precision = Precision::full) const {
+        return precision == Precision::single ? static_cast<const void*>(singles_.data()) : entries_.data();
+    }
 
 private:
     int size_ = 0;
     bool to_nodes_ = false;
     std::vector<double> entries_;
+    std::vector<float> singles_;
 };
 
 }  // namespace greenleaf::internal::basis

@@ -16,10 +16,10 @@ class Layout {
 public:
     explicit Layout(int order) : order_(order), places_(static_cast<std::size_t>(order) * order * order, absent) {}
 
-    void append(Mode mode) { places_[cell(mode)] = static_cast<std::uint32_t>(size_++ * sizeof(Lanes)); }
+    void append(Mode mode) { places_[cell(mode)] = static_cast<std::uint32_t>(size_++ * n_lanes); }
     [[nodiscard]] std::size_t size() const { return size_; }
 
-    /// The byte offsets of the pencil that starts at `mode`.
+    /// The offsets of the pencil that starts at `mode`.
     [[nodiscard]] std::vector<std::uint32_t> pencil(Mode mode, int axis) const {
         std::vector<std::uint32_t> offsets;
         offsets.reserve(order_);
@@ -140,7 +140,7 @@ PencilPlan::PencilPlan(const PencilPlan& whole, Orders orders) : sizes_(whole.si
 
 /// All inputs follow each other, as do all outputs, so that a kernel can prefetch across runs.
 void PencilPlan::set_pencils(int axis, std::vector<Pencil> pencils) {
-    std::ranges::stable_sort(pencils, {}, [](const Pencil& one) { return std::pair(one.in.size(), one.out.size()); });
+    std::ranges::stable_sort(pencils, {}, [](const Pencil& one) { return std::pair(one.out.size(), one.in.size()); });
     std::size_t n_inputs = 0;
     std::size_t n_outputs = 0;
     for (const Pencil& pencil : pencils) {

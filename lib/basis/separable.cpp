@@ -8,26 +8,29 @@ namespace greenleaf::internal::basis {
 namespace {
 
 /// Room for a block between sweeps.
-Lanes* sweep_scratch(std::size_t size) {
-    thread_local std::vector<Lanes> scratch;  // never held across a parallel call
+template <class Entry>
+Entry* sweep_scratch(std::size_t size) {
+    thread_local std::vector<Entry> scratch;  // never held across a parallel call
     if (scratch.size() < size) scratch.resize(size);
     return scratch.data();
 }
 
-Lanes* planes_scratch(int order) {
-    thread_local std::vector<Lanes> scratch;  // never held across a parallel call
+template <class Entry>
+Entry* planes_scratch(int order) {
+    thread_local std::vector<Entry> scratch;  // never held across a parallel call
     if (scratch.size() < cube_size(3, order)) scratch.resize(cube_size(3, order));
     return scratch.data();
 }
 
 /// Along one axis or two.
-void sweep_nodes(const PencilPlan& plan, int n_axes, const NodeMatrix& matrix, double factor, const Lanes* in,
-                 Lanes* out) {
+template <class Entry>
+void sweep_nodes(const PencilPlan& plan, int n_axes, const NodeMatrix& matrix, double factor, const Entry* in,
+                 Entry* out) {
     for (int axis = 0; axis < n_axes; ++axis) {
         const bool last = axis == n_axes - 1;
-        Lanes* to = last ? out : sweep_scratch(plan.size_before(1));
-        contraction_kernels().node_sweep(
-            {plan.along(axis), in, matrix.data(), matrix.to_nodes(), last ? factor : 1, to});
+        Entry* to = last ? out : sweep_scratch<Entry>(plan.size_before(1));
+        contraction_kernels().node_sweep({plan.along(axis), in, matrix.data(precision_of<Entry>), matrix.to_nodes(),
+                                          last ? factor : 1, to, precision_of<Entry>});
         in = to;
     }
 }
@@ -40,33 +43,36 @@ void apply_separable(int dimension, int order, const AxisMatrices& matrices, con
     for (int axis = 0; axis < dimension; ++axis) {
         if (matrices[axis] == nullptr) continue;
         const LaneMatrix& matrix = *matrices[axis];
-        Lanes* to = matrix.shape() != Shape::full || in != out ? out : sweep_scratch(size);
+        Lanes* to = matrix.shape() != Shape::full || in != out ? out : sweep_scratch<Lanes>(size);
         contraction_kernels().lane_sweep({plan.along(axis), in, matrix.data(), matrix.size(), matrix.shape(), to});
         in = to;
     }
     if (in != out) std::copy_n(in, size, out);
 }
 
-void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
+template <class Entry>
+void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Entry* in, Entry* out) {
     const int order = matrix.size();
     const PencilPlan& plan = pencil_plan(MapKind::modes_to_cube, std::min(dimension, 2), order);
     if (dimension < 3) return sweep_nodes(plan, dimension, matrix, factor, in, out);
-    Lanes* planes = planes_scratch(order);
+    auto* planes = planes_scratch<Entry>(order);
     to_planes(matrix, factor, in, planes);
     for (int x = 0; x < order; ++x)
         sweep_nodes(plan, 2, matrix, 1, planes + x * plan.size_before(0), out + x * plan.size_before(2));
 }
 
-void to_planes(const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
+template <class Entry>
+void to_planes(const NodeMatrix& matrix, double factor, const Entry* in, Entry* out) {
     sweep_nodes(pencil_plan(MapKind::modes_to_planes, 3, matrix.size()), 1, matrix, factor, in, out);
 }
 
-void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out) {
+template <class Entry>
+void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Entry* in, Entry* out) {
     const int order = matrix.size();
     if (dimension < 3) return sweep_nodes(pencil_plan(kind, dimension, order), dimension, matrix, factor, in, out);
     if (kind != MapKind::planes_to_modes) {
         const PencilPlan& plan = pencil_plan(MapKind::cube_to_cube, 2, order);
-        Lanes* planes = planes_scratch(order);
+        auto* planes = planes_scratch<Entry>(order);
         for (int x = 0; x < order; ++x)
             sweep_nodes(plan, 2, matrix, 1, in + x * plan.size_before(0), planes + x * plan.size_before(0));
         in = planes;
@@ -74,9 +80,16 @@ void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double fa
     sweep_nodes(pencil_plan(MapKind::planes_to_modes, 3, order), 1, matrix, factor, in, out);
 }
 
+template void to_nodes(int, const NodeMatrix&, double, const Lanes*, Lanes*);
+template void to_planes(const NodeMatrix&, double, const Lanes*, Lanes*);
+template void from_nodes(MapKind, int, const NodeMatrix&, double, const Lanes*, Lanes*);
+template void to_nodes(int, const NodeMatrix&, double, const SingleLanes*, SingleLanes*);
+template void to_planes(const NodeMatrix&, double, const SingleLanes*, SingleLanes*);
+template void from_nodes(MapKind, int, const NodeMatrix&, double, const SingleLanes*, SingleLanes*);
+
 void sort_cube(int dimension, int order, const Lanes* in, Lanes* out) {
     const PencilRun& run = *pencil_plan(MapKind::planes_to_modes, dimension, order).along(0).runs;
-    for (int n = 0; n < run.n_pencils * order; ++n) out[run.out[n] / sizeof(Lanes)] = in[run.in[n] / sizeof(Lanes)];
+    for (int n = 0; n < run.n_pencils * order; ++n) out[run.out[n] / n_lanes] = in[run.in[n] / n_lanes];
 }
 
 std::size_t cube_size(int dimension, int order) {

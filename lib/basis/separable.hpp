@@ -13,15 +13,20 @@ using AxisMatrices = std::array<const LaneMatrix*, 3>;
 /// Applies each axis's matrix in turn, within the modes. `out` may be `in`.
 void apply_separable(int dimension, int order, const AxisMatrices& matrices, const Lanes* in, Lanes* out);
 
+// These take `Lanes` or `SingleLanes`.
+
 /// `factor` times the cube of values that the modes `in` have at the nodes of `matrix`.
-void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out);
+template <class Entry>
+void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Entry* in, Entry* out);
 
 /// The first step of that in 3D: for each node along x, the modes of a plane. Planes fit in the nearest cache.
-void to_planes(const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out);
+template <class Entry>
+void to_planes(const NodeMatrix& matrix, double factor, const Entry* in, Entry* out);
 
 /// Takes a cube of values to `factor` times their coefficients. `out` may be `in` if two axes or more are swept. In 3D
 /// `kind` gives modes.
-void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Lanes* in, Lanes* out);
+template <class Entry>
+void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double factor, const Entry* in, Entry* out);
 
 /// Copies a cube of coefficients so that the modes come first, as `from_nodes` gives them.
 void sort_cube(int dimension, int order, const Lanes* in, Lanes* out);

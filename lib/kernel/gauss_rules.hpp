@@ -10,16 +10,20 @@ namespace greenleaf::internal::kernel {
 class GaussRules {
 public:
     /// Nodes and weights must be positive.
-    GaussRules(const Rule<double>& measure, int most_nodes);
+    explicit GaussRules(const Rule<double>& measure);
 
     /// With `n_nodes` nodes, or fewer if the measure has no more to tell apart.
-    [[nodiscard]] Rule<double> rule(int n_nodes) const;
+    [[nodiscard]] Rule<double> rule(int n_nodes);
 
 private:
+    void take_step();
+
+    std::vector<double> nodes_;    ///< In units of the highest.
+    std::vector<double> vectors_;  ///< Those of Lanczos, one after the other.
     double mass_ = 0;
     double lowest_ = 0;
     double highest_ = 0;
-    std::vector<double> diagonal_;  ///< The Jacobi matrix, for nodes in units of the highest.
+    std::vector<double> diagonal_;  ///< The Jacobi matrix so far.
     std::vector<double> beside_;
 };
 

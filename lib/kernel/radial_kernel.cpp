@@ -176,7 +176,7 @@ void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, doub
 
     // With tau r^2 at most 1, each node gains over two digits.
     const int n_nodes = 1 + static_cast<int>(-std::log10(precision) / 2.5);
-    const Rule<double> rule = GaussRules(slopes, n_nodes).rule(n_nodes);
+    const Rule<double> rule = GaussRules(slopes).rule(n_nodes);
     const auto add = [&](double height, double width) {
         if (height != 0) terms.push_back({height * std::pow(2 * pi * width * width, half_free), width});
     };

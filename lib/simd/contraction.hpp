@@ -12,7 +12,7 @@ namespace greenleaf::internal::simd {
 enum class InstructionSet;
 
 /// A pencil is a block's entries along one axis. Those of a run have the same lengths, and entry j of pencil n lies
-/// `in[n * n_in + j]` bytes into the input; likewise for the output.
+/// `in[n * n_in + j]` numbers into the input; likewise for the output.
 struct PencilRun {
     int n_in;
     int n_out;
@@ -29,9 +29,7 @@ struct Pencils {
 /// How far past a run's offsets a kernel may read, to prefetch.
 inline constexpr int offsets_ahead = 48;
 
-/// With `paired`, each double of a sweep's inputs, matrices and squares holds two floats, one for each of two terms.
-/// Its output does too, unless it accumulates: then the two terms are added to a double.
-enum class Precision { full, paired };
+// The blocks and matrices of a sweep hold numbers of its `precision`.
 
 /// One axis of a convolution on a row of blocks:
 ///     out(box) = sum over |l| <= band of F(l) in(box - l),
@@ -43,16 +41,15 @@ enum class Precision { full, paired };
 struct BandSweep {
     Pencils pencils;
     int axis;
-    const Lanes* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
-    const double* matrices;  ///< F(l)[i][j] is matrices[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
+    const void* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
+    const void* matrices;   ///< F(l)[i][j] is matrices[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
     int stride;
     int band;
     bool odd;
     double weight;
     bool accumulate;
-    Lanes* out;      ///< Aliases no input.
-    Lanes* squares;  ///< Unless accumulating, gains each lane's sum of squares.
-    bool cold;       ///< Whether the blocks are likely not in the cache, and so worth prefetching.
+    void* out;       ///< Aliases no input.
+    Lanes* squares;  ///< Unless accumulating, its numbers together gain the output's sum of squares.
     Precision precision = Precision::full;
 };
 
@@ -62,11 +59,12 @@ enum class Shape { full, lower, upper };
 /// out[i] = sum over j of matrix[j * stride + i] * in[j] on each pencil, with a matrix of its own in each lane.
 struct LaneSweep {
     Pencils pencils;
-    const Lanes* in;
-    const Lanes* matrix;
+    const void* in;
+    const void* matrix;  ///< Its entries are like a block's.
     int stride;
     Shape shape;  ///< Unless it is full, each pencil has as many outputs as inputs.
-    Lanes* out;   ///< Does not alias the input.
+    void* out;    ///< Does not alias the input.
+    Precision precision = Precision::full;
 };
 
 /// Between polynomials and their values at nodes that lie evenly about a box's middle, which halves the work: an odd
@@ -76,11 +74,12 @@ struct NodeSweep {
     static constexpr int stride = 32;
 
     Pencils pencils;  ///< Each has as many outputs as there are nodes, and as many inputs unless it goes `to_nodes`.
-    const Lanes* in;
-    const double* matrix;  ///< Row j holds what input j gives to each output, for the lower half of the nodes.
+    const void* in;
+    const void* matrix;  ///< Row j holds what input j gives to each output, for the lower half of the nodes.
     bool to_nodes;
     double factor;
-    Lanes* out;  ///< Does not alias the input.
+    void* out;  ///< Does not alias the input.
+    Precision precision = Precision::full;
 };
 
 /// The values of each pencil's polynomial at its lower and its upper end, in the order of the pencils.
@@ -135,13 +134,22 @@ struct EvenSweep {
 
 /// to[m] is, or if accumulating gains, the sum over the columns c of weights[c] * columns[c][first + m * stride].
 struct Spread {
-    const double* const* columns;
+    const void* const* columns;
     const Lanes* weights;
     int n_columns;  ///< From 1 to the number of lanes.
     std::size_t first, stride;
     bool accumulate;
     Lanes* to;
     std::size_t n;
+    Precision precision = Precision::full;  ///< Of the columns.
+};
+
+/// to[m].lane[l] = weights.lane[l] * columns[l][m], for m from `first` to `end`.
+struct Interleave {
+    const float* const* columns;
+    SingleLanes weights;
+    SingleLanes* to;
+    std::size_t first, end;
 };
 
 /// The polynomials of a block, each at a point of its own.
@@ -157,7 +165,35 @@ struct LanePoints {
     Lanes* values;
 };
 
-struct ContractionKernels {
+/// The kernels that go entry by entry in either precision.
+template <class Entry>
+struct EntryKernels {
+    void (*multiply)(Entry* to, double factor, const Entry* first, const Entry* second, std::size_t n);
+    void (*add_products)(Entry* to, double factor, const Entry* first, const Entry* second, std::size_t n);
+
+    /// sums[k] is each lane's sum of squares from starts[k] to starts[n], for k under n.
+    void (*sum_squares_from)(const Entry* entries, const std::size_t* starts, int n, Lanes* sums);
+
+    /// Each lane's largest magnitude.
+    void (*find_heights)(const Entry* entries, std::size_t n, Lanes& heights);
+};
+
+/// Those that take numbers to and from single precision.
+struct Conversions {
+    /// `to` may start where `from` does.
+    void (*to_single)(SingleLanes* to, double factor, const Lanes* from, std::size_t n);
+    void (*from_single)(Lanes* to, double factor, const SingleLanes* from, std::size_t n);
+    void (*add_single)(Lanes* to, double factor, const SingleLanes* from, std::size_t n);
+
+    /// columns[l * n + m] = factors.lane[l] * from[m].lane[l]
+    void (*to_columns)(float* columns, const Lanes& factors, const Lanes* from, std::size_t n);
+    void (*interleave)(const Interleave&);
+};
+
+struct ContractionKernels : EntryKernels<Lanes> {
+    EntryKernels<SingleLanes> singles;
+    const Conversions& conversions;
+
     void (*band_sweep)(const BandSweep&);
     void (*lane_sweep)(const LaneSweep&);
     void (*even_sweep)(const EvenSweep&);
@@ -168,8 +204,6 @@ struct ContractionKernels {
     void (*evaluate)(const LanePoints&);
     /// `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
-    void (*add_products)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
-    void (*multiply)(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n);
 
     /// to[m].lane[l] += factors.lane[l] * from[m].lane[l]
     void (*add_by_lane)(Lanes* to, const Lanes& factors, const Lanes* from, std::size_t n);
@@ -179,20 +213,11 @@ struct ContractionKernels {
 
     void (*sum_products)(const Lanes* first, const Lanes* second, std::size_t n, Lanes& sums);
 
-    /// sums[k] is each lane's sum of squares from starts[k] to starts[n], for k under n.
-    void (*sum_squares_from)(const Lanes* entries, const std::size_t* starts, int n, Lanes* sums);
-
     /// `to` may be `from`.
     void (*copy_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
 
-    /// Replaces each number by two floats, both `factor` times it.
-    void (*to_pairs)(Lanes* entries, double factor, std::size_t n);
-
-    /// Zeroes the entries at `offsets`, in bytes.
-    void (*clear)(Lanes* entries, const std::uint32_t* offsets, std::size_t n);
-
-    /// Each lane's largest magnitude.
-    void (*find_heights)(const Lanes* entries, std::size_t n, Lanes& heights);
+    /// Zeroes the entries at a pencil's `offsets`.
+    void (*clear)(void* entries, const std::uint32_t* offsets, std::size_t n, Precision precision);
 
     /// Multiplies by `gain`. Then entries[m] += pole * entries[m - 1] upwards for each of three `poles`, and then the
     /// like downwards.

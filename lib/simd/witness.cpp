@@ -17,25 +17,31 @@ __attribute__((no_sanitize("address", "thread", "undefined"))) Extents extents_o
     for (int r = 0; r < pencils.n_runs; ++r) {
         const PencilRun& run = pencils.runs[r];
         for (int n = 1; n <= run.n_pencils; ++n) {
-            const std::size_t in = run.n_in > 0 ? run.in[n * run.n_in - 1] / sizeof(Lanes) + 1 : 0;
-            const std::size_t out = run.out[n * run.n_out - 1] / sizeof(Lanes) + 1;
+            const std::size_t in = run.n_in > 0 ? run.in[n * run.n_in - 1] / n_lanes + 1 : 0;
+            const std::size_t out = run.out[n * run.n_out - 1] / n_lanes + 1;
             extents = {in > extents.in ? in : extents.in, out > extents.out ? out : extents.out};
         }
     }
     return extents;
 }
 
-void witness_reading(const Lanes* entries, std::size_t n) {
-    if (n == 0) return;
-    for (const volatile double* end : {&entries[0].lane[0], &entries[n - 1].lane[n_lanes - 1]}) {
-        [[maybe_unused]] const double value = *end;
+std::size_t bytes_of(std::size_t n_entries, Precision precision) {
+    return n_entries * (precision == Precision::single ? sizeof(SingleLanes) : sizeof(Lanes));
+}
+
+void witness_reading(const void* block, std::size_t n_bytes) {
+    if (n_bytes == 0) return;
+    const auto* bytes = static_cast<const volatile char*>(block);
+    for (const volatile char* end : {bytes, bytes + n_bytes - 1}) {
+        [[maybe_unused]] const char value = *end;
     }
 }
 
-void witness_writing(Lanes* entries, std::size_t n) {
-    if (n == 0) return;
-    for (volatile double* end : {&entries[0].lane[0], &entries[n - 1].lane[n_lanes - 1]}) {
-        const double value = *end;
+void witness_writing(void* block, std::size_t n_bytes) {
+    if (n_bytes == 0) return;
+    auto* bytes = static_cast<volatile char*>(block);
+    for (volatile char* end : {bytes, bytes + n_bytes - 1}) {
+        const char value = *end;
         *end = value;
     }
 }
@@ -45,15 +51,15 @@ void witness_writing(Lanes* entries, std::size_t n) {
 void witness(const BandSweep& sweep) {
     const Extents extents = extents_of(sweep.pencils);
     for (int offset = -1 - sweep.band / 2; offset <= sweep.band / 2; ++offset) {
-        witness_reading(sweep.in[offset], extents.in);
+        witness_reading(sweep.in[offset], bytes_of(extents.in, sweep.precision));
     }
-    witness_writing(sweep.out, extents.out);
+    witness_writing(sweep.out, bytes_of(extents.out, sweep.precision));
 }
 
 void witness(const LaneSweep& sweep) {
     const Extents extents = extents_of(sweep.pencils);
-    witness_reading(sweep.in, extents.in);
-    witness_writing(sweep.out, extents.out);
+    witness_reading(sweep.in, bytes_of(extents.in, sweep.precision));
+    witness_writing(sweep.out, bytes_of(extents.out, sweep.precision));
 }
 
 }  // namespace greenleaf::internal::simd

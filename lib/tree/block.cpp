@@ -49,6 +49,13 @@ LaneValues squared_norms(std::span<const Lanes> entries) {
     return std::to_array(sums.lane);
 }
 
+LaneValues squared_norms(std::span<const SingleLanes> entries) {
+    Lanes sums{};
+    contraction_kernels().singles.sum_squares_from(entries.data(), std::array{std::size_t{0}, entries.size()}.data(), 1,
+                                                   &sums);
+    return std::to_array(sums.lane);
+}
+
 LaneValues heights_of(std::span<const Lanes> entries) {
     Lanes heights{};
     contraction_kernels().find_heights(entries.data(), entries.size(), heights);

@@ -8,7 +8,7 @@
 
 #include "invariant.hpp"
 #include "layers.hpp"
-#include "simd/lanes.hpp"
+#include "simd/contraction.hpp"
 #include "tasks/memory.hpp"
 
 namespace greenleaf::internal::tree {
@@ -35,6 +35,17 @@ public:
     [[nodiscard]] const Lanes* data() const { return aligned(); }
     [[nodiscard]] std::span<Lanes> view() { return {data(), size()}; }
     [[nodiscard]] std::span<const Lanes> view() const { return {data(), size()}; }
+
+    /// Its room as entries of either precision.
+    template <class Entry>
+    [[nodiscard]] Entry* data_as() {
+        return reinterpret_cast<Entry*>(aligned());
+    }
+    template <class Entry>
+    [[nodiscard]] const Entry* data_as() const {
+        return reinterpret_cast<const Entry*>(aligned());
+    }
+
     Lanes& operator[](std::size_t i) { return entry(i); }
     const Lanes& operator[](std::size_t i) const { return entry(i); }
 
@@ -62,11 +73,26 @@ private:
     std::unique_ptr<std::byte, Release> storage_;
 };
 
+/// The size of a block that holds `n_entries` in `precision`.
+inline std::size_t room_for(std::size_t n_entries, Precision precision) {
+    return precision == Precision::single ? (n_entries + 1) / 2 : n_entries;
+}
+
+template <class Entry>
+const EntryKernels<Entry>& kernels_for() {
+    if constexpr (precision_of<Entry> == Precision::single) {
+        return contraction_kernels().singles;
+    } else {
+        return contraction_kernels();
+    }
+}
+
 /// Reads `entries` into the cache, before a sweep does so in an order that the processor cannot foresee.
 void warm(std::span<const Lanes> entries);
 
 /// Each lane's sum of squares.
 LaneValues squared_norms(std::span<const Lanes> entries);
+LaneValues squared_norms(std::span<const SingleLanes> entries);
 
 /// Each lane's largest magnitude.
 LaneValues heights_of(std::span<const Lanes> entries);

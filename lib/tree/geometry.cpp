@@ -118,17 +118,6 @@ double Geometry::volume() const {
     return product;
 }
 
-bool Geometry::has_lane(int level, int lane) const {
-    for (int axis = 0; axis < 3; ++axis) {
-        if (((lane >> axis) & 1) != 0 && !splits(level, axis)) return false;
-    }
-    return true;
-}
-
-double Geometry::width(int level, int axis) const {
-    return side(axis) / length_ / static_cast<double>(std::int64_t{1} << depth(level, axis));
-}
-
 double Geometry::widest(int level) const {
     return std::max({width(level, 0), width(level, 1), width(level, 2)});
 }
@@ -137,10 +126,6 @@ double Geometry::narrowest(int level) const {
     double least = width(level, 0);
     for (int axis = 1; axis < dimension_; ++axis) least = std::min(least, width(level, axis));
     return least;
-}
-
-double Geometry::volume_fraction(int level) const {
-    return std::ldexp(1.0, -(depth(level, 0) + depth(level, 1) + depth(level, 2)));
 }
 
 Box Geometry::box(const Key& family, int lane) const {

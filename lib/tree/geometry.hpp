@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <compare>
 #include <cstdint>
 #include <memory>
@@ -121,10 +122,12 @@ public:
     [[nodiscard]] bool splits(int level, int axis) const { return level > delay_[axis]; }
 
     /// Whether a family on `level` has a box in `lane`. The coefficients of other lanes are zero.
-    [[nodiscard]] bool has_lane(int level, int lane) const;
+    [[nodiscard]] bool has_lane(int level, int lane) const {
+        return (lane & ~((splits(level, 0) ? 1 : 0) | (splits(level, 1) ? 2 : 0) | (splits(level, 2) ? 4 : 0))) == 0;
+    }
 
     /// A box's side on `level`, in units of `length()`.
-    [[nodiscard]] double width(int level, int axis) const;
+    [[nodiscard]] double width(int level, int axis) const { return side(axis) / length_ * halved(depth(level, axis)); }
     [[nodiscard]] double widest(int level) const;
     [[nodiscard]] double narrowest(int level) const;
 
@@ -132,7 +135,9 @@ public:
     [[nodiscard]] double filled(int axis) const { return (walls_[axis] == Boundary::free ? 1 : 2) * width(0, axis); }
 
     /// The part of the volume that a box on `level` takes.
-    [[nodiscard]] double volume_fraction(int level) const;
+    [[nodiscard]] double volume_fraction(int level) const {
+        return halved(depth(level, 0) + depth(level, 1) + depth(level, 2));
+    }
 
     [[nodiscard]] Box box(const Key& family, int lane) const;
 
@@ -154,6 +159,9 @@ public:
     [[nodiscard]] std::string describe_given(const Vector& given) const;
 
 private:
+    /// 2 to the power of minus `n`. Plans ask for it too often to call the C library.
+    static double halved(int n) { return std::bit_cast<double>(static_cast<std::uint64_t>(1023 - n) << 52U); }
+
     int dimension_;
     Box box_;
     Walls walls_;

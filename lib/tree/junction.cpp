@@ -2,13 +2,31 @@
 
 #include <algorithm>
 #include <cstdlib>
-
+#include <cstring>
 #include <utility>
 
 #include "basis/modes.hpp"
 #include "tree/columns.hpp"
 
 namespace greenleaf::internal::tree {
+namespace {
+
+/// `gather(first, end, takes)` writes those modes of the lanes that it `takes`, and zeros in the others.
+template <class Entry, class Gather>
+void gather_and_filter(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
+                       Entry* entries, const Gather& gather) {
+    const auto is_held = [&](int lane) { return junction.holders[lane].family != nullptr; };
+    const auto is_plain = [&](int lane) { return is_held(lane) && !needs_filter(junction.paths[lane], level); };
+    const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
+    const std::size_t size = n_modes(geometry.dimension(), order);
+    if (n_filtered > 0) {
+        gather(0, n_filtered, is_held);
+        filter_lanes(geometry, filtered_order, level, junction.paths, Direction::down, entries);
+    }
+    if (n_filtered < size) gather(n_filtered, size, is_plain);
+}
+
+}  // namespace
 
 Image image_of(const Ends& walls, std::int64_t count, std::int64_t at) {
     if (at >= 0 && at < count) return {at};
@@ -65,20 +83,34 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
 
 void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
                      Lanes* entries) {
-    const auto gather = [&](std::size_t first, std::size_t end, bool with_filtered) {
-        Columns columns;
-        for (int lane = 0; lane < n_lanes && first < end; ++lane) {
-            const auto& [family, its_lane] = junction.holders[lane];
-            if (family != nullptr && (with_filtered || !needs_filter(junction.paths[lane], level)))
-                columns.add(&family->block[first].lane[its_lane], lane);
-        }
-        columns.write_to({entries + first, end - first});
-    };
-    const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
-    gather(0, n_filtered, true);
-    if (n_filtered > 0)
-        filter_lanes(geometry, filtered_order, level, junction.paths, Direction::down, entries, entries);
-    gather(n_filtered, n_modes(geometry.dimension(), order), false);
+    gather_and_filter(geometry, order, filtered_order, level, junction, entries,
+                      [&](std::size_t first, std::size_t end, const auto& takes) {
+                          Columns columns;
+                          for (int lane = 0; lane < n_lanes; ++lane) {
+                              const auto& [family, its_lane] = junction.holders[lane];
+                              if (takes(lane)) columns.add(&family->block[first].lane[its_lane], lane);
+                          }
+                          columns.write_to({entries + first, end - first});
+                      });
+}
+
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
+                     const std::array<SingleBox, n_lanes>& boxes, SingleLanes* entries) {
+    gather_and_filter(geometry, order, filtered_order, level, junction, entries,
+                      [&](std::size_t first, std::size_t end, const auto& takes) {
+                          std::array<const float*, n_lanes> columns{};
+                          SingleLanes weights{};
+                          const float* any = nullptr;
+                          for (int lane = 0; lane < n_lanes; ++lane) {
+                              if (!takes(lane)) continue;
+                              any = columns[lane] = boxes[lane].coefficients;
+                              weights.lane[lane] = static_cast<float>(boxes[lane].factor);
+                          }
+                          if (any == nullptr)
+                              return void(std::memset(entries + first, 0, (end - first) * sizeof(SingleLanes)));
+                          std::ranges::replace(columns, nullptr, any);
+                          contraction_kernels().conversions.interleave({columns.data(), weights, entries, first, end});
+                      });
 }
 
 Block image_of(const Geometry& geometry, int order, std::span<const Lanes> block, const Path& path) {

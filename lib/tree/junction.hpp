@@ -25,6 +25,16 @@ inline bool needs_filter(const Path& path, int level) {
 void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
                      Lanes* entries);
 
+/// A box's coefficients in single precision, one after the other, and what they are to be multiplied by.
+struct SingleBox {
+    const float* coefficients = nullptr;
+    double factor = 0;
+};
+
+/// The same from the `boxes` of its holders.
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
+                     const std::array<SingleBox, n_lanes>& boxes, SingleLanes* entries);
+
 /// What appears at a place along an axis.
 struct Image {
     std::int64_t of = -1;  ///< Which of the boxes or families between the walls; -1 for none.

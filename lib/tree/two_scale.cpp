@@ -18,7 +18,8 @@ void filter(const Geometry& geometry, int order, int level, const Key& fine, Dir
     if (fine.level > level + 1) {
         Paths paths{};
         for (int lane = 0; lane < n_lanes; ++lane) paths[lane] = {child_key(fine, lane).at, level};
-        return filter_lanes(geometry, order, fine.level, paths, direction, in, out);
+        if (in != out) std::copy_n(in, n_modes(geometry.dimension(), order), out);
+        return filter_lanes(geometry, order, fine.level, paths, direction, out);
     }
     AxisMatrices matrices{};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
@@ -34,52 +35,66 @@ Lanes* scratch_of(std::size_t size) {
     return scratch.data();
 }
 
+/// Writes each lane's filter along `axis` into `matrix`, as a `LaneSweep` takes it. Returns false if none does
+/// anything.
+bool make_filters(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction, int axis,
+                  Lanes* matrix) {
+    std::array<int, n_lanes> n_steps{};
+    bool acts = false;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Path& path = paths[lane];
+        n_steps[lane] = geometry.depth(level, axis) - geometry.depth(path.coarse, axis);
+        acts = acts || n_steps[lane] > 0 || (((path.mirrored | path.negated) >> axis) & 1U) != 0;
+    }
+    if (!acts) return false;
+
+    const bool upwards = direction == Direction::up;
+    const Basis& basis = basis_of(order);
+    std::array<Matrix, n_lanes> long_paths;
+    std::array<const Matrix*, n_lanes> of_lanes{};
+    Columns filters(1);
+    Lanes of_odd{};
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Path& path = paths[lane];
+        int first = 0;
+        while (n_steps[first] != n_steps[lane] || paths[first].box[axis] != path.box[axis]) ++first;
+        of_lanes[lane] = first < lane ? of_lanes[first]
+                         : upwards    ? &basis.transposed_path(n_steps[lane], path.box[axis], long_paths[lane])
+                                      : &basis.filter_path(n_steps[lane], path.box[axis], long_paths[lane]);
+        filters.add(&(*of_lanes[lane])(0, 0), lane, image_sign(path, axis, 0));
+        of_odd.lane[lane] = image_sign(path, axis, 0) * image_sign(path, axis, 1);
+    }
+    filters.write_to({matrix, cube_size(2, order)});
+    for (int j = 1; j < order && std::ranges::min(of_odd.lane) < 0; j += 2) {
+        for (int i = j; i < order; ++i) {
+            Lanes& entry = matrix[upwards ? j * order + i : i * order + j];
+            for (int lane = 0; lane < n_lanes; ++lane) entry.lane[lane] *= of_odd.lane[lane];
+        }
+    }
+    return true;
+}
+
 }  // namespace
 
+template <class Entry>
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
-                  const Lanes* in, Lanes* out) {
-    thread_local std::array<std::array<LaneMatrix, 3>, 2> products;  // never held across a parallel call
-    const Basis& basis = basis_of(order);
-    AxisMatrices matrices{};
+                  Entry* entries) {
+    thread_local std::vector<Lanes> room;  // never held across a parallel call
+    const std::size_t size = cube_size(2, order);
+    if (room.size() < size) room.resize(size);
+    const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry.dimension(), order);
+    const ContractionKernels& kernels = contraction_kernels();
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        const auto n_steps = [&](const Path& path) {
-            return geometry.depth(level, axis) - geometry.depth(path.coarse, axis);
-        };
-        const auto is_image = [&](const Path& path) { return (((path.mirrored | path.negated) >> axis) & 1U) != 0; };
-        if (std::ranges::none_of(paths, [&](const Path& path) { return n_steps(path) > 0 || is_image(path); }))
-            continue;
-
-        const bool upwards = direction == Direction::up;
-        LaneMatrix& product = products[upwards ? 1 : 0][axis];
-        if (product.size() < order) product = LaneMatrix(order, upwards ? Shape::lower : Shape::upper);
-        std::array<Matrix, n_lanes> long_paths;
-        std::array<const Matrix*, n_lanes> of_lanes{};
-        Columns filters(upwards ? order : 1);
-        Lanes of_odd{};
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            const Path& path = paths[lane];
-            const auto is_alike = [&](const Path& other) {
-                return other.coarse == path.coarse && other.box[axis] == path.box[axis];
-            };
-            const auto first = std::ranges::find_if(paths, is_alike) - paths.begin();
-            if (first == lane) of_lanes[lane] = &basis.filter_path(n_steps(path), path.box[axis], long_paths[lane]);
-            filters.add(&(*of_lanes[first])(0, 0), lane, image_sign(path, axis, 0));
-            of_odd.lane[lane] = image_sign(path, axis, 0) * image_sign(path, axis, 1);
-        }
-        for (int i = 0; i < order; ++i) {
-            upwards ? filters.write_to({&product(i, i), &product(order - 1, i) + 1}, i * order + i)
-                    : filters.write_to({&product(0, i), &product(i, i) + 1}, i * order);
-        }
-        for (int j = 1; j < order && std::ranges::min(of_odd.lane) < 0; j += 2) {
-            for (int i = j; i < order; ++i) {
-                Lanes& entry = upwards ? product(i, j) : product(j, i);
-                for (int lane = 0; lane < n_lanes; ++lane) entry.lane[lane] *= of_odd.lane[lane];
-            }
-        }
-        matrices[axis] = &product;
+        if (!make_filters(geometry, order, level, paths, direction, axis, room.data())) continue;
+        if (precision_of<Entry> == Precision::single)
+            kernels.conversions.to_single(reinterpret_cast<SingleLanes*>(room.data()), 1, room.data(), size);
+        kernels.lane_sweep({plan.along(axis), entries, room.data(), order,
+                            direction == Direction::up ? Shape::lower : Shape::upper, entries, precision_of<Entry>});
     }
-    apply_separable(geometry.dimension(), order, matrices, in, out);
 }
+
+template void filter_lanes(const Geometry&, int, int, const Paths&, Direction, Lanes*);
+template void filter_lanes(const Geometry&, int, int, const Paths&, Direction, SingleLanes*);
 
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target) {
     Block result(n_modes(geometry.dimension(), order));
@@ -88,10 +103,12 @@ Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> bl
 }
 
 void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
-                 Lanes* out) {
+                 Lanes* out, double factor) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(block.size() >= size && level < target.level);
-    Columns(&block[0].lane[lane_towards(target, level)], lane_mask(geometry, target.level)).write_to({out, size});
+    Lanes weights = lane_mask(geometry, target.level);
+    for (double& weight : weights.lane) weight *= factor;
+    Columns(&block[0].lane[lane_towards(target, level)], weights).write_to({out, size});
     filter(geometry, order, level, target, Direction::down, out, out);
 }
 

@@ -26,14 +26,16 @@ inline double image_sign(const Path& path, int axis, int degree) {
     return ((turned >> axis) & 1U) != 0 ? -1 : 1;
 }
 
-/// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane.
+/// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane. It works in
+/// place, on `Lanes` or `SingleLanes`.
+template <class Entry>
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
-                  const Lanes* in, Lanes* out);
+                  Entry* entries);
 
 /// The polynomial on the box of `block`, a family on `level`, that holds the finer family `target`, on `target`.
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target);
 void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
-                 Lanes* out);
+                 Lanes* out, double factor = 1);
 
 /// The projection of `fine`, the family `source`, on the box of `level` that holds it.
 std::vector<double> projection_of(const Geometry& geometry, int order, std::span<const Lanes> fine, const Key& source,

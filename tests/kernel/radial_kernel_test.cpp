@@ -56,7 +56,7 @@ TEST_CASE("a Gauss rule has its measure's moments") {
         return sum;
     };
     for (const int length : {1, 4, 12}) {
-        const Rule<double> rule = GaussRules(measure, 12).rule(length);
+        const Rule<double> rule = GaussRules(measure).rule(length);
         REQUIRE(std::ssize(rule.nodes) == length);
         for (int power = 0; power < 2 * length; ++power) {
             CHECK(moment(rule, power) == doctest::Approx(moment(measure, power)).epsilon(1e-13));

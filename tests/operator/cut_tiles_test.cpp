@@ -38,7 +38,7 @@ TEST_CASE("cut tiles give the bits of whole ones") {
                 CHECK(has_same_bits(*solve(n_threads, &trace).root, *whole.root));
                 const auto name = [](const Trace::Event& event) { return std::string_view(event.name); };
                 CHECK(std::ranges::count(trace.events, "sweep z", name) > 0);
-                CHECK(std::ranges::count(trace.events, "lift", name) > 0);
+                CHECK(std::ranges::count(trace.events, "close sum", name) > 0);
             }
         });
     }

@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <deque>
 #include <numeric>
 #include <random>
 #include <span>
@@ -30,6 +31,35 @@ Entries random_entries(std::size_t size, std::mt19937& random) {
     return entries;
 }
 
+/// Entries as a kernel takes them in one precision. Their numbers are rounded to it.
+class Stored {
+public:
+    Stored(Entries& entries, Precision precision) : precision_(precision), full_(entries), singles_(entries.size()) {
+        for (std::size_t n = 0; n < entries.size() * n_lanes; ++n)
+            singles_[n / n_lanes].lane[n % n_lanes] = static_cast<float>(entries[n / n_lanes].lane[n % n_lanes]);
+        entries = read();
+    }
+
+    void* data() { return precision_ == Precision::single ? static_cast<void*>(singles_.data()) : full_.data(); }
+
+    [[nodiscard]] Entries read() const {
+        Entries entries = full_;
+        for (std::size_t n = 0; n < entries.size() * n_lanes && precision_ == Precision::single; ++n)
+            entries[n / n_lanes].lane[n % n_lanes] = singles_[n / n_lanes].lane[n % n_lanes];
+        return entries;
+    }
+
+private:
+    Precision precision_;
+    Entries full_;
+    std::vector<SingleLanes> singles_;
+};
+
+/// How many times the rounding of doubles that of `precision` is.
+double coarseness(Precision precision) {
+    return precision == Precision::single ? 1e8 : 1;
+}
+
 /// Calls `visit(i, j, in, out)` for each entry of the matrix on each pencil.
 template <class Visit>
 void for_each_product(const Pencils& pencils, const Visit& visit) {
@@ -37,25 +67,26 @@ void for_each_product(const Pencils& pencils, const Visit& visit) {
         for (int n = 0; n < run.n_pencils; ++n) {
             for (int i = 0; i < run.n_out; ++i) {
                 for (int j = 0; j < run.n_in; ++j) {
-                    visit(i, j, run.in[n * run.n_in + j] / sizeof(Lanes), run.out[n * run.n_out + i] / sizeof(Lanes));
+                    visit(i, j, run.in[n * run.n_in + j] / n_lanes, run.out[n * run.n_out + i] / n_lanes);
                 }
             }
         }
     }
 }
 
-void add_plain_band(const BandSweep& sweep, Entries& out) {
+/// `in` are the blocks from -3 on.
+void add_plain_band(const BandSweep& sweep, const Entries& matrices, std::span<const Entries> in, Entries& out) {
     for_each_product(sweep.pencils, [&](int i, int j, std::size_t from, std::size_t to) {
         const bool flips = ((i + j) % 2 == 1) != sweep.odd;
         for (int shift = -sweep.band; shift <= sweep.band; ++shift) {
-            const double stored =
-                sweep.matrices[((std::abs(shift) / 2 * sweep.stride + j) * sweep.stride + i) * 2 + std::abs(shift) % 2];
+            const int at = ((std::abs(shift) / 2 * sweep.stride + j) * sweep.stride + i) * 2 + std::abs(shift) % 2;
+            const double stored = matrices[at / n_lanes].lane[at % n_lanes];
             const double entry = !flips || shift > 0 ? stored : shift < 0 ? -stored : 0;
             for (int lane = 0; lane < n_lanes; ++lane) {
-                const int box = ((lane >> sweep.axis) & 1) - shift - 1;  // counted from the lower box of in[0]
+                const int box = ((lane >> sweep.axis) & 1) - shift - 1;  // counted from the lower box of block 0
                 const int its_lane = (lane & ~(1 << sweep.axis)) | ((box & 1) << sweep.axis);
                 out[to].lane[lane] +=
-                    (sweep.accumulate ? sweep.weight : 1) * entry * sweep.in[box >> 1][from].lane[its_lane];
+                    (sweep.accumulate ? sweep.weight : 1) * entry * in[3 + (box >> 1)][from].lane[its_lane];
             }
         }
     });
@@ -75,9 +106,12 @@ void for_each_shape(const Test& test) {
         for (int order = 2; order <= 30; ++order) {
             const int dimension = order <= 9 || order == 13 ? 3 : 2;
             for (int axis = 0; axis < dimension; ++axis) {
-                INFO(name_of(static_cast<InstructionSet>(set)), ", order ", order, ", axis ", axis);
-                test(contraction_kernels(static_cast<InstructionSet>(set)),
-                     pencil_plan(MapKind::modes_to_modes, dimension, order), order, axis);
+                for (const Precision precision : {Precision::full, Precision::single}) {
+                    INFO(name_of(static_cast<InstructionSet>(set)), ", order ", order, ", axis ", axis, ", precision ",
+                         static_cast<int>(precision));
+                    test(contraction_kernels(static_cast<InstructionSet>(set)),
+                         pencil_plan(MapKind::modes_to_modes, dimension, order), order, axis, precision);
+                }
             }
         }
     }
@@ -85,102 +119,73 @@ void for_each_shape(const Test& test) {
 
 TEST_CASE("each instruction set's band sweep equals a plain loop") {
     std::mt19937 random(1);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis) {
+    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis,
+                       Precision precision) {
         std::array<Entries, 6> inputs;
-        std::array<const Lanes*, 6> in{};
-        for (int n = 0; n < 6; ++n) in[n] = (inputs[n] = random_entries(plan.size_before(axis), random)).data();
-        std::vector<double> matrices(6 * order * order);
-        for (double& entry : matrices) entry = std::uniform_real_distribution<double>(-1, 1)(random);
+        std::deque<Stored> stored;
+        std::array<const void*, 6> in{};
+        for (int n = 0; n < 6; ++n)
+            in[n] = stored.emplace_back(inputs[n] = random_entries(plan.size_before(axis), random), precision).data();
+        Entries matrices = random_entries(order * order, random);
+        Stored stored_matrices(matrices, precision);
 
         for (const int band : {0, 1, 2 + order % 4}) {
             const bool accumulate = random() % 2 == 0;
-            Entries out = random_entries(plan.size_before(axis + 1), random);
-            Entries expected = accumulate ? out : Entries(out.size());
+            Entries expected = random_entries(plan.size_before(axis + 1), random);
+            Stored out(expected, precision);
+            if (!accumulate) expected.assign(expected.size(), {});
             Lanes squares{};
-            const BandSweep sweep{plan.along(axis),  axis, &in[3],     matrices.data(), order,    band,
-                                  random() % 2 == 0, 0.7,  accumulate, out.data(),      &squares, order % 2 == 0};
+            const BandSweep sweep{plan.along(axis),
+                                  axis,
+                                  &in[3],
+                                  stored_matrices.data(),
+                                  order,
+                                  band,
+                                  random() % 2 == 0,
+                                  0.7,
+                                  accumulate,
+                                  out.data(),
+                                  &squares,
+                                  precision};
             kernels.band_sweep(sweep);
-            add_plain_band(sweep, expected);
-            CHECK(distance(out, expected) < 1e-13);
-            double square = 0;
-            for (const Lanes& entry : expected) square += entry.lane[5] * entry.lane[5];
-            if (!accumulate) CHECK(squares.lane[5] == doctest::Approx(square).epsilon(1e-12));
+            add_plain_band(sweep, matrices, inputs, expected);
+            CHECK(distance(out.read(), expected) < 1e-13 * coarseness(precision));
+            if (accumulate) continue;
+            const auto singles = std::bit_cast<std::array<float, 2 * n_lanes>>(squares);
+            const double found = precision == Precision::single ? std::reduce(singles.begin(), singles.end(), 0.0)
+                                                                : std::reduce(squares.lane, squares.lane + n_lanes);
+            const double square =
+                std::pow(distance(expected, Entries(expected.size())), 2) * static_cast<double>(expected.size());
+            CHECK(std::abs(found / square - 1) < 1e-13 * coarseness(precision));
         }
     });
 }
 
-TEST_CASE("each instruction set's lane sweep equals a plain loop") {
+TEST_CASE("each instruction set's lane sweep equals a plain loop, and so does a triangular one in place") {
     std::mt19937 random(2);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis) {
-        const Entries in = random_entries(plan.size_before(axis), random);
-        const Entries matrix = random_entries(order * order, random);
-        Entries out = random_entries(plan.size_before(axis + 1), random);
-        kernels.lane_sweep({plan.along(axis), in.data(), matrix.data(), order, Shape::full, out.data()});
-        Entries expected(out.size());
-        for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
-            for (int lane = 0; lane < n_lanes; ++lane) {
-                expected[to].lane[lane] += matrix[j * order + i].lane[lane] * in[from].lane[lane];
+    for_each_shape(
+        [&](const ContractionKernels& kernels, const PencilPlan& whole, int order, int axis, Precision precision) {
+            for (const Shape shape : {Shape::full, Shape::lower, Shape::upper}) {
+                const PencilPlan& plan =
+                    shape == Shape::full ? whole : pencil_plan(MapKind::within_modes, axis == 2 ? 3 : 2, order);
+                Entries matrix = random_entries(order * order, random);
+                for (int j = 0; j < order && shape != Shape::full; ++j) {
+                    for (int i = 0; i < j; ++i) matrix[shape == Shape::lower ? j * order + i : i * order + j] = {};
+                }
+                Entries in = random_entries(plan.size_before(axis), random);
+                Entries before = shape == Shape::full ? random_entries(plan.size_before(axis + 1), random) : in;
+                Stored stored(in, precision);
+                Stored out(before, precision);
+                kernels.lane_sweep({plan.along(axis), (shape == Shape::full ? stored : out).data(),
+                                    Stored(matrix, precision).data(), order, shape, out.data(), precision});
+                Entries expected(before.size());
+                for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
+                    for (int lane = 0; lane < n_lanes; ++lane)
+                        expected[to].lane[lane] += matrix[j * order + i].lane[lane] * in[from].lane[lane];
+                });
+                CHECK(distance(out.read(), expected) < 1e-13 * coarseness(precision));
             }
         });
-        CHECK(distance(out, expected) < 1e-13);
-    });
-}
-
-TEST_CASE("a triangular lane sweep in place equals a full one") {
-    std::mt19937 random(3);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis) {
-        const PencilPlan& plan = pencil_plan(MapKind::within_modes, axis == 2 ? 3 : 2, order);
-        const Entries in = random_entries(plan.largest_size(), random);
-        for (const Shape shape : {Shape::lower, Shape::upper}) {
-            Entries matrix = random_entries(order * order, random);
-            for (int j = 0; j < order; ++j) {
-                for (int i = 0; i < j; ++i) matrix[shape == Shape::lower ? j * order + i : i * order + j] = {};
-            }
-            Entries out = in;
-            Entries expected(in.size());
-            kernels.lane_sweep({plan.along(axis), out.data(), matrix.data(), order, shape, out.data()});
-            kernels.lane_sweep({plan.along(axis), in.data(), matrix.data(), order, Shape::full, expected.data()});
-            CHECK(distance(out, expected) < 1e-13);
-        }
-    });
-}
-
-double pair_of(double first, double second) {
-    return std::bit_cast<double>(std::array{static_cast<float>(first), static_cast<float>(second)});
-}
-
-TEST_CASE("a band sweep in pairs equals two plain ones, to single precision") {
-    std::mt19937 random(4);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis) {
-        std::array<Entries, 4> plain;
-        std::array<Entries, 4> paired;
-        for (int n = 0; n < 4; ++n) {
-            paired[n] = plain[n] = random_entries(plan.size_before(axis), random);
-            kernels.to_pairs(paired[n].data(), 0.5, paired[n].size());
-        }
-        std::array<std::vector<double>, 3> matrices;
-        std::uniform_real_distribution<double> uniform(-1, 1);
-        for (int n = 0; n < 4 * order * order; ++n) {
-            for (int term = 0; term < 2; ++term) matrices[term].push_back(uniform(random));
-            matrices[2].push_back(pair_of(matrices[0].back(), matrices[1].back()));
-        }
-        Entries out = random_entries(plan.size_before(axis + 1), random);
-        Entries expected = out;
-        const std::array<const Lanes*, 4> in{plain[0].data(), plain[1].data(), plain[2].data(), plain[3].data()};
-        BandSweep sweep{plan.along(axis), axis, &in[2], nullptr,    order,   order % 4,
-                        order % 3 == 0,   0.7,  true,   out.data(), nullptr, false};
-        for (int term = 0; term < 2; ++term) {
-            sweep.matrices = matrices[term].data();
-            add_plain_band(sweep, expected);
-        }
-        const std::array<const Lanes*, 4> pairs{paired[0].data(), paired[1].data(), paired[2].data(), paired[3].data()};
-        sweep.in = &pairs[2];
-        sweep.matrices = matrices[2].data();
-        sweep.weight *= 2;
-        sweep.precision = Precision::paired;
-        kernels.band_sweep(sweep);
-        CHECK(distance(out, expected) < 1e-5);
-    });
 }
 
 TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
@@ -198,7 +203,7 @@ TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
                 Entries out = random_entries(whole.size_before(axis + 1), random);
                 const auto lacking =
                     pencil_plan(3, order, {order, orders.out}).written_beyond(std::min(axis, 1), orders.in);
-                if (axis < 2) contraction_kernels().clear(out.data(), lacking.data(), lacking.size());
+                if (axis < 2) contraction_kernels().clear(out.data(), lacking.data(), lacking.size(), Precision::full);
                 contraction_kernels().lane_sweep(
                     {plan->along(axis), entries->data(), matrix.data(), order, Shape::full, out.data()});
                 *entries = out;
@@ -211,22 +216,24 @@ TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
 
 TEST_CASE("each instruction set's node sweep equals a plain loop") {
     std::mt19937 random(6);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis) {
+    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis,
+                       Precision precision) {
         const Matrix values = values_at(basis_of(order).rule().nodes);
         for (const bool to_nodes : {false, true}) {
             const PencilPlan& plan =
                 pencil_plan(to_nodes ? MapKind::modes_to_cube : MapKind::cube_to_modes, axis == 2 ? 3 : 2, order);
             const Matrix matrix = to_nodes ? values : values.transposed();
-            const Entries in = random_entries(plan.size_before(axis), random);
-            Entries out = random_entries(plan.size_before(axis + 1), random);
-            kernels.node_sweep(
-                {plan.along(axis), in.data(), NodeMatrix(matrix, to_nodes).data(), to_nodes, 0.3, out.data()});
-            Entries expected(out.size());
+            Entries in = random_entries(plan.size_before(axis), random);
+            Entries before = random_entries(plan.size_before(axis + 1), random);
+            Stored out(before, precision);
+            kernels.node_sweep({plan.along(axis), Stored(in, precision).data(),
+                                NodeMatrix(matrix, to_nodes).data(precision), to_nodes, 0.3, out.data(), precision});
+            Entries expected(before.size());
             for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
                 for (int lane = 0; lane < n_lanes; ++lane)
                     expected[to].lane[lane] += 0.3 * matrix(i, j) * in[from].lane[lane];
             });
-            CHECK(distance(out, expected) < 1e-12);
+            CHECK(distance(out.read(), expected) < 1e-12 * coarseness(precision));
         }
     });
 }
@@ -267,19 +274,28 @@ TEST_CASE("each instruction set spreads any number of columns as a plain loop do
         const int n_columns = 1 + trial % n_lanes;
         const std::size_t stride = 1 + random() % 8;
         const bool accumulate = trial / n_lanes % 2 == 1;
-        const Entries numbers = random_entries(length + 2, random);
+        const Precision precision = random() % 2 == 0 ? Precision::full : Precision::single;
+        Entries numbers = random_entries(length + 2, random);
+        Stored stored(numbers, precision);
         const Entries weights = random_entries(n_columns, random);
-        std::vector<const double*> columns(n_columns);
-        for (const double*& column : columns) column = &numbers[0].lane[random() % n_lanes];
+        std::vector<std::size_t> starts;
+        std::vector<const void*> columns;
+        for (int c = 0; c < n_columns; ++c) {
+            const std::size_t start = starts.emplace_back(random() % n_lanes);
+            columns.push_back(static_cast<const char*>(stored.data()) +
+                              start * (precision == Precision::single ? sizeof(float) : sizeof(double)));
+        }
         Entries out = random_entries(length, random);
         Entries expected = accumulate ? out : Entries(length);
         const auto set = static_cast<InstructionSet>(trial / 16 % (static_cast<int>(best_instruction_set()) + 1));
         contraction_kernels(set).spread(
-            {columns.data(), weights.data(), n_columns, 3, stride, accumulate, out.data(), length});
+            {columns.data(), weights.data(), n_columns, 3, stride, accumulate, out.data(), length, precision});
         for (std::size_t n = 0; n < length * n_lanes; ++n) {
-            for (int c = 0; c < n_columns; ++c)
+            for (int c = 0; c < n_columns; ++c) {
+                const std::size_t at = starts[c] + 3 + n / n_lanes * stride;
                 expected[n / n_lanes].lane[n % n_lanes] +=
-                    weights[c].lane[n % n_lanes] * columns[c][3 + n / n_lanes * stride];
+                    weights[c].lane[n % n_lanes] * numbers[at / n_lanes].lane[at % n_lanes];
+            }
         }
         CHECK(distance(out, expected) < 1e-13);
     }
@@ -311,6 +327,68 @@ TEST_CASE("each instruction set finds a block's spectrum, and its values at poin
         kernels.evaluate({block.data(), reinterpret_cast<const std::uint8_t*>(all.data()), all.size(), order,
                           legendre_links().data(), places.data(), found.data()});
         CHECK(distance(found, values) < 1e-11);
+    }
+}
+
+TEST_CASE("each instruction set takes a block to single precision and back, whole or by columns") {
+    std::mt19937 random(11);
+    for (int trial = 0; trial < 24; ++trial) {
+        const auto set = static_cast<InstructionSet>(trial % (static_cast<int>(best_instruction_set()) + 1));
+        const Conversions& conversions = contraction_kernels(set).conversions;
+        const std::size_t size = 3 + trial;
+        const Entries block = random_entries(size, random);
+        std::vector<SingleLanes> singles(size);
+        Entries back(size);
+        conversions.to_single(singles.data(), 0.5, block.data(), size);
+        conversions.from_single(back.data(), 3, singles.data(), size);
+        conversions.add_single(back.data(), -1, singles.data(), size);
+        CHECK(distance(back, block) < 1e-7);
+
+        // The lanes come back in reverse, from the third entry on.
+        const Lanes factors{{1, 2, 3, 4, 5, 6, 7, 8}};
+        std::vector<float> numbers(n_lanes * size);
+        conversions.to_columns(numbers.data(), factors, block.data(), size);
+        std::array<const float*, n_lanes> columns{};
+        SingleLanes weights{};
+        Entries expected = back;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            columns[lane] = &numbers[(7 - lane) * size];
+            weights.lane[lane] = static_cast<float>(0.5 / factors.lane[7 - lane]);
+            for (std::size_t m = 2; m < size; ++m) expected[m].lane[lane] = block[m].lane[7 - lane];
+        }
+        conversions.interleave({columns.data(), weights, singles.data(), 2, size});
+        conversions.from_single(back.data(), 2, singles.data(), size);
+        CHECK(distance(back, expected) < 3e-7);
+    }
+}
+
+TEST_CASE("each instruction set multiplies and measures entries alike in both precisions") {
+    std::mt19937 random(12);
+    constexpr std::size_t size = 21;
+    for (int set = 0; set <= static_cast<int>(best_instruction_set()); ++set) {
+        const ContractionKernels& kernels = contraction_kernels(static_cast<InstructionSet>(set));
+        Entries first = random_entries(size, random);
+        Entries second = random_entries(size, random);
+        const auto measures = [&]<class Entry>(const EntryKernels<Entry>& own) {
+            Stored left(first, precision_of<Entry>);
+            Stored right(second, precision_of<Entry>);
+            std::vector<Entry> product(size);
+            own.multiply(product.data(), 3, static_cast<Entry*>(left.data()), static_cast<Entry*>(right.data()), size);
+            own.add_products(product.data(), -1, static_cast<Entry*>(right.data()), static_cast<Entry*>(left.data()),
+                             size);
+            Entries found(2);
+            own.sum_squares_from(product.data(), std::array{std::size_t{0}, size}.data(), 1, found.data());
+            own.find_heights(product.data(), size, found[1]);
+            return found;
+        };
+        Entries expected(2);
+        for (std::size_t n = 0; n < size * n_lanes; ++n) {
+            const double product = 2 * first[n / n_lanes].lane[n % n_lanes] * second[n / n_lanes].lane[n % n_lanes];
+            expected[0].lane[n % n_lanes] += product * product;
+            expected[1].lane[n % n_lanes] = std::max(expected[1].lane[n % n_lanes], std::abs(product));
+        }
+        CHECK(distance(measures(kernels), expected) < 1e-13);
+        CHECK(distance(measures(kernels.singles), expected) < 1e-5);
     }
 }
 

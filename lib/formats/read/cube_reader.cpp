@@ -172,7 +172,8 @@ private:
         if (!fault.empty()) fail_at(fault, fmt::format("{} is not a finite number such as 1.5E-03", in_quotes(fault)));
         require_all_values(values.size());
         const std::size_t count = n_points(header_.grid.counts);
-        for (std::size_t n = 0; n_components_ > 1 && n < count; ++n) values[n] = values[n * n_components_ + component];
+        if (n_components_ == 1) return std::move(values);
+        for (std::size_t n = 0; n < count; ++n) values[n] = values[n * n_components_ + component];
         values.resize(count);
         values.shrink_to_fit();
         return std::move(values);

@@ -42,7 +42,7 @@ void WeakDerivative::number_the_face() {
     }
     for (const PencilRun& run : std::span(pencils_.runs, pencils_.n_runs)) {
         for (int n = 0; n < run.n_pencils; ++n) {
-            const Mode mode = all[run.in[n * run.n_in] / sizeof(Lanes)];
+            const Mode mode = all[run.in[n * run.n_in] / n_lanes];
             face_modes_.push_back(places[{mode[axis_ == 0 ? 1 : 0], mode[axis_ == 2 ? 1 : 2], 0}]);
         }
     }

@@ -66,7 +66,7 @@ double unit_on(const SpaceData& space, const Draft& draft) {
 }
 
 /// `cube` holds the modes and then the corners.
-void finish_from_cube(const SpaceData& space, int order, const Block& cube, bool by_quadrature, Draft& draft) {
+void keep_and_judge(const SpaceData& space, int order, const Block& cube, bool by_quadrature, Draft& draft) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const double factor = unit_on(space, draft);
@@ -114,14 +114,18 @@ void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
     Block cube(means.size());
     sort_cube(dimension, order, means.data(), cube.data());
     scale(cube.view(), unit_on(space, draft));
-    finish_from_cube(space, order, cube, false, draft);
+    keep_and_judge(space, order, cube, false, draft);
+}
+
+void finish_from_cube(const SpaceData& space, int order, const Block& cube, Draft& draft) {
+    keep_and_judge(space, order, cube, true, draft);
 }
 
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft) {
     Block cube(values.size());
     from_nodes(MapKind::cube_to_modes, space.geometry.dimension(), basis_of(order).from_values(), unit_on(space, draft),
                values.data(), cube.data());
-    finish_from_cube(space, order, cube, true, draft);
+    finish_from_cube(space, order, cube, draft);
 }
 
 void transform_plane(int order, Draft& draft, int plane) {
@@ -136,7 +140,7 @@ void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
     from_nodes(MapKind::planes_to_modes, 3, basis_of(order).from_values(), unit_on(space, draft), draft.planes.data(),
                cube.data());
     draft.planes = {};
-    finish_from_cube(space, order, cube, true, draft);
+    finish_from_cube(space, order, cube, draft);
 }
 
 void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {

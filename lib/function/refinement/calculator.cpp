@@ -25,6 +25,11 @@ public:
     [[nodiscard]] int order() const override { return order_; }
     [[nodiscard]] int n_pieces() const override { return 1; }
 
+    [[nodiscard]] bool requires_family(const Key& family) const override {
+        return family.level <= space_.accuracy.max_depth &&
+               source_.is_laborious(space_.geometry.box(parent_key(family), lane_towards(family, family.level - 1)));
+    }
+
     void gather(Draft& draft, int lane, int /*piece*/) const override {
         draft.doubts[lane].unseen = source_.project(space_.geometry.box(draft.key, lane), order_, draft.cubes[lane]);
     }
@@ -78,18 +83,6 @@ private:
     bool screens_;
 };
 
-/// Those of `field` on `family` at `order`. Unless its tree has them they are kept in `made`.
-const Lanes* coefficients_on(const Field& field, const Key& family, int order, Block& made) {
-    const auto& [geometry, accuracy] = *field.space;
-    GREENLEAF_ASSERT(order >= accuracy.order);
-    const Family& holder = find_family(*field.root, family);
-    if (holder.key.level < family.level) made = block_at(geometry, accuracy.order, *field.root, family);
-    if (made.empty()) warm(holder.block.view());
-    if (order > accuracy.order)
-        made = Block::copy_of((made.empty() ? holder.block : made).view(), n_modes(geometry.dimension(), order));
-    return (made.empty() ? holder.block : made).data();
-}
-
 }  // namespace
 
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
@@ -125,10 +118,11 @@ void reserve_samples(const Geometry& geometry, const Calculator& calculator, Dra
 }
 
 Draft compute_family(const Geometry& geometry, const Calculator& calculator, const Key& family,
-                     const std::array<bool, n_lanes>& wanted) {
+                     const std::array<bool, n_lanes>& wanted, double negligible) {
     Draft draft;
     draft.key = family;
     draft.wanted = wanted;
+    draft.negligible = negligible;
     reserve_samples(geometry, calculator, draft);
     if (calculator.batch_size() > 0) {
         calculator.gather_together(std::array{&draft});
@@ -156,35 +150,25 @@ double whole_debias(const Calculator& calculator, const Family& family, int lane
     return change;
 }
 
+std::span<const Lanes> coefficients_on(const Field& field, const Key& family, int order, Block& made) {
+    const auto& [geometry, accuracy] = *field.space;
+    GREENLEAF_ASSERT(order >= accuracy.order);
+    const Family& holder = find_family(*field.root, family);
+    if (holder.key.level < family.level) made = block_at(geometry, accuracy.order, *field.root, family);
+    if (order > accuracy.order)
+        made = Block::copy_of((made.empty() ? holder.block : made).view(), n_modes(geometry.dimension(), order));
+    return (made.empty() ? holder.block : made).view();
+}
+
 Block values_on(const Field& field, const Key& family, int order) {
     const Geometry& geometry = field.space->geometry;
     Block made;
-    const Lanes* coefficients = coefficients_on(field, family, order, made);
+    const std::span<const Lanes> coefficients = coefficients_on(field, family, order, made);
+    if (made.empty()) warm(coefficients);
     Block values(cube_size(geometry.dimension(), order));
     to_nodes(geometry.dimension(), basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(family.level)),
-             coefficients, values.data());
+             coefficients.data(), values.data());
     return values;
-}
-
-PlaneValues::PlaneValues(const Field& field, const Key& family, int order) : order_(order) {
-    const Geometry& geometry = field.space->geometry;
-    if (geometry.dimension() < 3) {
-        values_ = values_on(field, family, order);
-        plane_ = 0;
-        return;
-    }
-    Block made;
-    const Lanes* coefficients = coefficients_on(field, family, order, made);
-    planes_ = Block(order * n_modes(2, order));
-    values_ = Block(cube_size(2, order));
-    to_planes(basis_of(order).to_values(), 1 / std::sqrt(geometry.volume_fraction(family.level)), coefficients,
-              planes_.data());
-}
-
-std::span<const Lanes> PlaneValues::on(int plane) {
-    if (std::exchange(plane_, plane) != plane)
-        to_nodes(2, basis_of(order_).to_values(), 1, &planes_[plane * planes_.size() / order_], values_.data());
-    return values_.view();
 }
 
 bool has_family(const Field& field, const Key& family) {

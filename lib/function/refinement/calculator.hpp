@@ -40,6 +40,7 @@ struct Spot {
 /// A family in the making.
 struct Draft {
     Key key;
+    double negligible = 0;               ///< A box's error that the pass would hardly notice; 0 if that is not known.
     int order = 0;                       ///< Of its cubes, once there is room for them.
     std::array<bool, n_lanes> wanted{};  ///< The lanes of leaves. The others may be left as anything finite.
     std::array<std::vector<double>, n_lanes> cubes;  ///< From `gather` to `finish`, as are `doubts`.
@@ -122,7 +123,7 @@ void reserve_samples(const Geometry& geometry, const Calculator& calculator, Dra
 
 /// A finished but unchecked draft with the `wanted` lanes, computed on this thread.
 Draft compute_family(const Geometry& geometry, const Calculator& calculator, const Key& family,
-                     const std::array<bool, n_lanes>& wanted);
+                     const std::array<bool, n_lanes>& wanted, double negligible = 0);
 
 /// The same for one lane.
 Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane);
@@ -133,20 +134,8 @@ double whole_debias(const Calculator& calculator, const Family& family, int lane
 /// The values of `field` on `family`, at the nodes of the Gauss rule of `order`, which is at least the field's.
 Block values_on(const Field& field, const Key& family, int order);
 
-/// The same a plane at a time, so that work on them stays in the nearest cache. Under 3D they are one plane.
-class PlaneValues {
-public:
-    PlaneValues(const Field& field, const Key& family, int order);
-
-    /// Valid until the next call with another `plane`.
-    std::span<const Lanes> on(int plane);
-
-private:
-    int order_;
-    Block planes_;  ///< In 3D, the modes of each.
-    Block values_;
-    int plane_ = -1;  ///< That of `values_`.
-};
+/// The coefficients of `field` on `family`, at `order`. Unless its tree has them they are kept in `made`.
+std::span<const Lanes> coefficients_on(const Field& field, const Key& family, int order, Block& made);
 
 /// Whether the tree of `field` has `family`.
 bool has_family(const Field& field, const Key& family);

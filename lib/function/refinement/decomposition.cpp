@@ -233,6 +233,10 @@ void Decomposition::send(Pass& pass, Family& family, const std::array<bool, n_la
     const Errand errand{&family, std::make_shared<Draft>(), rung, descent};
     errand.draft->key = family.key;
     errand.draft->wanted = lanes;
+    const int level = family.key.level;
+    if (pass.threshold < HUGE_VAL)
+        errand.draft->negligible = tuning::refinement::negligible * pass.threshold /
+                                   std::max(pass.cost_model.tail[level], pass.cost_model.moment[level]);
     const std::size_t batch_size = ladder_.at(rung).batch_size();
     if (batch_size > 1 || (batch_size == 1 && ladder_.top() > 0)) {
         const std::scoped_lock lock(mutex_);

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <map>
+#include <optional>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
@@ -12,30 +15,95 @@
 #include "function/refinement/calculator.hpp"
 #include "simd/contraction.hpp"
 #include "tree/sizes.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
 /// One factor on one family.
 struct Factor {
-    Factor(const Field& field, const Key& key, int order) : values(field, key, order) {
+    Factor(const Field& field, const Key& key, int order) : coefficients(coefficients_on(field, key, order, made)) {
         const auto& [geometry, accuracy] = *field.space;
         const Family& family = find_family(*field.root, key);
-        if (family.key.level < key.level) return;
-        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
-        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
+        if (family.key.level < key.level) {
+            std::ranges::transform(squared_norms(coefficients), norms.begin(),
+                                   [](double square) { return std::sqrt(square); });
+            return;
+        }
+        norms = family.norms;
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Beneath beneath = beneath_of(family, lane, geometry);
             finer[lane] = std::sqrt(beneath.squares);
-            fast[lane] = std::sqrt(beneath.squares + top[lane]);
             height[lane] = beneath.height;
         }
+        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
+        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
+        for (int lane = 0; lane < n_lanes; ++lane) fast[lane] = std::sqrt(finer[lane] * finer[lane] + top[lane]);
     }
 
-    PlaneValues values;   ///< Of its polynomials.
+    /// What its coefficients are divided by, so that no float overflows.
+    [[nodiscard]] double unit() const { return std::max(std::ranges::max(norms), std::numeric_limits<double>::min()); }
+
+    Block made;
+    std::span<const Lanes> coefficients;
+    LaneValues norms{};
     LaneValues height{};  ///< About its largest value, once its planes have been seen.
     LaneValues finer{};   ///< The norm of what the polynomials leave out.
     LaneValues fast{};    ///< The same with their highest modes: what the other factor's finer details can beat with.
+};
+
+/// A factor's values a plane at a time, so that work on them stays in the nearest cache. Under 3D they are one plane.
+template <class Entry>
+class PlaneValues {
+public:
+    PlaneValues(const Factor& factor, int dimension, int order)
+        : dimension_(dimension),
+          order_(order),
+          unit_(is_single ? factor.unit() : 1),
+          values_(room_for(cube_size(std::min(dimension, 2), order), precision_of<Entry>)) {
+        const std::span<const Lanes> given = factor.coefficients;
+        if constexpr (is_single) {
+            Block singles(room_for(given.size(), Precision::single));
+            contraction_kernels().conversions.to_single(singles.data_as<Entry>(), 1 / unit_, given.data(),
+                                                        given.size());
+            start_from(singles.data_as<Entry>());
+        } else {
+            if (factor.made.empty()) warm(given);
+            start_from(given.data());
+        }
+    }
+
+    /// That of its values, beside the root of the box's volume.
+    [[nodiscard]] double unit() const { return unit_; }
+
+    /// Valid until the next call with another `plane`.
+    const Entry* on(int plane) {
+        if (std::exchange(plane_, plane) != plane) {
+            to_nodes(2, basis_of(order_).to_values(), 1, planes_.data_as<Entry>() + plane * n_modes(2, order_),
+                     values_.data_as<Entry>());
+        }
+        return values_.data_as<Entry>();
+    }
+
+private:
+    static constexpr bool is_single = precision_of<Entry> == Precision::single;
+
+    void start_from(const Entry* coefficients) {
+        const NodeMatrix& matrix = basis_of(order_).to_values();
+        if (dimension_ < 3) {
+            plane_ = 0;
+            return to_nodes(dimension_, matrix, 1, coefficients, values_.data_as<Entry>());
+        }
+        planes_ = Block(room_for(order_ * n_modes(2, order_), precision_of<Entry>));
+        to_planes(matrix, 1, coefficients, planes_.data_as<Entry>());
+    }
+
+    int dimension_;
+    int order_;
+    double unit_;
+    Block planes_;  ///< In 3D, the modes of each.
+    Block values_;
+    int plane_ = -1;  ///< That of `values_`.
 };
 
 class ProductCalculator final : public Calculator {
@@ -62,47 +130,95 @@ public:
             for (const Field* field : {&product.first, &product.second})
                 factors.try_emplace(field->root.get(), *field, draft.key, order_);
         }
-        project_sum(factors, draft);
+        const std::optional<LaneValues> rounding = rounding_in_single(factors, draft);
+        finish_from_cube(
+            space_, order_,
+            rounding ? project_sum<SingleLanes>(factors, draft.key) : project_sum<Lanes>(factors, draft.key), draft);
         const std::array<BoxError, n_lanes> skipped = skipped_in(factors, draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
             // A detail that is skipped may be all in one spot.
             if (skipped[lane].tail > error.tail) error.decay = 1;
-            error.tail = std::hypot(error.tail, skipped[lane].tail);
-            error.moment = std::hypot(error.moment, skipped[lane].moment);
+            const double rounded = rounding ? (*rounding)[lane] : 0;
+            error.tail = std::hypot(error.tail, skipped[lane].tail, rounded);
+            error.moment = std::hypot(error.moment, skipped[lane].moment, rounded);
         }
     }
 
 private:
     using Factors = std::map<const Family*, Factor>;
 
-    /// Sets the draft's block, and its errors as the values show them.
-    void project_sum(Factors& factors, Draft& draft) const {
+    [[nodiscard]] double root_of_volume(const Key& key) const {
+        return std::sqrt(space_.geometry.volume_fraction(key.level));
+    }
+
+    /// What single precision would do to each box, unless that is too much.
+    [[nodiscard]] std::optional<LaneValues> rounding_in_single(const Factors& factors, const Draft& draft) const {
+        if (space_.geometry.dimension() < 3 || space_.accuracy.tolerance < tuning::rounding::tightest_for_single)
+            return {};
+        LaneValues errors{};
+        for (const SumSource::Product& product : products_) {
+            const Factor& first = factors.at(product.first.root.get());
+            const Factor& second = factors.at(product.second.root.get());
+            const double underflow = std::sqrt(std::numeric_limits<float>::min()) * first.unit() * second.unit();
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (!draft.wanted[lane]) continue;
+                errors[lane] += std::abs(product.factor) / root_of_volume(draft.key) *
+                                (tuning::rounding::single_product * first.norms[lane] * second.norms[lane] + underflow);
+            }
+        }
+        return std::ranges::max(errors) < draft.negligible ? std::optional(errors) : std::nullopt;
+    }
+
+    /// The whole cube of its coefficients, with the modes first. Raises the factors' heights to their values.
+    template <class Entry>
+    Block project_sum(Factors& factors, const Key& key) const {
         const int dimension = space_.geometry.dimension();
-        const std::size_t size = cube_size(std::min(dimension, 2), order_);
+        std::map<const Family*, PlaneValues<Entry>> values;
+        for (const auto& [root, factor] : factors) values.try_emplace(root, factor, dimension, order_);
+        const auto values_of = [&](const Field& field) -> PlaneValues<Entry>& { return values.at(field.root.get()); };
+        const auto weight_of = [&](const SumSource::Product& product) {
+            return product.factor * values_of(product.first).unit() * values_of(product.second).unit() /
+                   root_of_volume(key);
+        };
+        double unit = std::numeric_limits<double>::min();
+        for (const SumSource::Product& product : products_) unit = std::max(unit, std::abs(weight_of(product)));
+
         const bool skips =
             std::ranges::any_of(factors, [](const auto& one) { return std::ranges::max(one.second.finer) > 0; });
-        const ContractionKernels& kernels = contraction_kernels();
-        Block sum(size);
-        if (dimension == 3) draft.planes = Block(order_ * size);
+        const EntryKernels<Entry>& kernels = kernels_for<Entry>();
+        const NodeMatrix& matrix = basis_of(order_).from_values();
+        const std::size_t size = cube_size(std::min(dimension, 2), order_);
+        const std::size_t n_entries = cube_size(dimension, order_);
+        Block room(room_for(n_entries, precision_of<Entry>));
         for (int plane = 0; plane < (dimension == 3 ? order_ : 1); ++plane) {
+            Entry* sum = room.data_as<Entry>() + plane * size;
             for (const SumSource::Product& product : products_) {
-                const auto values_of = [&](const Field& field) {
-                    return factors.at(field.root.get()).values.on(plane).data();
-                };
                 const auto add = &product == &products_.front() ? kernels.multiply : kernels.add_products;
-                add(sum.data(), product.factor, values_of(product.first), values_of(product.second), size);
+                add(sum, weight_of(product) / unit, values_of(product.first).on(plane),
+                    values_of(product.second).on(plane), size);
             }
-            for (auto& [root, factor] : factors) {
-                if (skips)
-                    std::ranges::transform(factor.height, heights_of(factor.values.on(plane)), factor.height.begin(),
-                                           std::ranges::max);
+            for (auto& [root, own] : values) {
+                if (!skips) break;
+                Lanes heights{};
+                kernels.find_heights(own.on(plane), size, heights);
+                LaneValues& known = factors.at(root).height;
+                for (int lane = 0; lane < n_lanes; ++lane)
+                    known[lane] = std::max(known[lane], own.unit() / root_of_volume(key) * heights.lane[lane]);
             }
-            if (dimension == 3)
-                from_nodes(MapKind::cube_to_cube, 2, basis_of(order_).from_values(), 1, sum.data(),
-                           &draft.planes[plane * size]);
+            if (dimension == 3) from_nodes(MapKind::cube_to_cube, 2, matrix, 1, sum, sum);
         }
-        dimension == 3 ? finish_from_planes(space_, order_, draft) : finish_from_values(space_, order_, sum, draft);
+
+        const MapKind kind = dimension == 3 ? MapKind::planes_to_modes : MapKind::cube_to_modes;
+        Block cube(n_entries);
+        if constexpr (precision_of<Entry> == Precision::single) {
+            Block singles(room.size());
+            from_nodes(kind, dimension, matrix, 1, room.data_as<Entry>(), singles.data_as<Entry>());
+            contraction_kernels().conversions.from_single(cube.data(), unit, singles.data_as<Entry>(), n_entries);
+        } else {
+            from_nodes(kind, dimension, matrix, unit, room.data(), cube.data());
+        }
+        return cube;
     }
 
     /// What the factors' finer details would add to the family `key`.

@@ -45,7 +45,8 @@ public:
         draft.block = Block::zeros(n_modes(space_.geometry.dimension(), order_));
         LaneValues summed{};
         for (const auto& [factor, calculator] : parts_) {
-            Draft own = compute_family(space_.geometry, *calculator, draft.key, draft.wanted);
+            Draft own = compute_family(space_.geometry, *calculator, draft.key, draft.wanted,
+                                       draft.negligible / std::abs(factor));
             calculator->check(own);
             add_scaled(draft.block.view(), factor, own.block.view());
             const LaneValues squares = squared_norms(own.block.view());

@@ -76,6 +76,9 @@ public:
     /// too fast to show in the highest of these coefficients.
     virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
 
+    /// Whether `box` takes so long that its children had better be projected in its place, side by side.
+    [[nodiscard]] virtual bool is_laborious(const Box& /*box*/) const { return false; }
+
     /// If it is a sum, the sizes of its terms' means over the domain, added up. Its own mean is rounded in proportion.
     [[nodiscard]] virtual double mean_of_terms() const { return 0; }
 

@@ -208,9 +208,7 @@ public:
     }
 
     double project(const Box& box, int order, std::span<double> coefficients) const override {
-        std::vector<Interval> intervals;
-        intervals.reserve(dimension_);
-        for (int axis = 0; axis < dimension_; ++axis) intervals.emplace_back(grid_, support_, box, axis);
+        const std::vector<Interval> intervals = intervals_of(box);
         if (std::ranges::any_of(intervals, &Interval::empty)) {
             std::ranges::fill(coefficients, 0.0);
             return 0;
@@ -220,11 +218,27 @@ public:
         return can_hide ? residual(intervals, order, coefficients) : 0;
     }
 
+    /// A box reads all of its coefficients, as its children do together.
+    [[nodiscard]] bool is_laborious(const Box& box) const override {
+        constexpr double most_coefficients = 5e5;  // a few milliseconds
+        double count = 1;
+        for (const Interval& interval : intervals_of(box))
+            count *= interval.empty() ? 0 : static_cast<double>(interval.n_coefficients());
+        return count > most_coefficients;
+    }
+
 private:
     /// Leaves room for callers that project at more than the space's order.
     static constexpr int max_rule = 2 * max_order;
 
     [[nodiscard]] const Rule<double>& rule(int n_nodes) const { return rules_.at(n_nodes - 1); }
+
+    [[nodiscard]] std::vector<Interval> intervals_of(const Box& box) const {
+        std::vector<Interval> intervals;
+        intervals.reserve(dimension_);
+        for (int axis = 0; axis < dimension_; ++axis) intervals.emplace_back(grid_, support_, box, axis);
+        return intervals;
+    }
 
     [[nodiscard]] Window window_of(std::span<const Interval> intervals) const {
         Window window{.corner = spline_.coefficients.data()};

@@ -43,7 +43,8 @@ double leak(double phase, int order) {
 double dilution(const Geometry& geometry, double width) {
     double factor = 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (geometry.is_open(axis)) factor *= std::min(1.0, normal_peak * geometry.filled(axis) / width);
+        const double held = normal_peak * geometry.filled(axis);
+        if (width > held && geometry.is_open(axis)) factor *= held / width;
     }
     return factor;
 }
@@ -53,8 +54,8 @@ double unresolved(const Term& term, int n_derivatives, const Geometry& geometry,
     const double side = geometry.widest(level);
     const double time = 0.5 * (term.width / side) * (term.width / side);
     const double leaking = std::sqrt((order + n_derivatives) / (2 * (time + curvature(order))));
-    const double phase =
-        std::max(std::min(leaking, tuning::homes::saturation * order), std::sqrt(n_derivatives / (2 * time)));
+    double phase = std::min(leaking, tuning::homes::saturation * order);
+    if (n_derivatives > 0) phase = std::max(phase, std::sqrt(n_derivatives / (2 * time)));
     double error = std::exp(log_leak(phase, order) - time * phase * phase);
     for (int n = 0; n < n_derivatives; ++n) error *= phase / side;
     return std::abs(term.weight) * dilution(geometry, term.width) * error;

@@ -95,11 +95,11 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     const auto [shortest, per_digit] = tuning::sweeps::longest_rule;
     const int longest =
         static_cast<int>(std::min<double>(rule_lengths.back(), shortest + per_digit * std::log10(mass / least_error_)));
-    const std::array rules{GaussRules(by_sign[0], longest), GaussRules(by_sign[1], longest)};
+    std::array rules{GaussRules(by_sign[0]), GaussRules(by_sign[1])};
     for (const int length : rule_lengths) {
         Mixture terms;
         for (int sign = 0; sign < 2; ++sign) {
-            const Rule<double> rule = rules[sign].rule(length);
+            const Rule<double> rule = rules[sign].rule(std::min(length, longest));
             for (std::size_t n = 0; n < rule.nodes.size(); ++n) {
                 const double width = knee * std::expm1(rule.nodes[n]);
                 terms.push_back({(1 - 2 * sign) * rule.weights[n] * unit(width), width});
@@ -117,21 +117,15 @@ LevelTerms::Selection LevelTerms::within(double error) const {
     const auto found = std::ranges::find_if(rungs_, [&](const Rung& rung) { return rung.error <= error; });
     const Rung& rung = found != rungs_.end() ? *found : rungs_.back();
     const auto make = [&] {
-        Matrices made;
+        std::vector<TermMatrices> made;
         for (const PlacedTerm& term : rung.terms) {
             for (TermMatrices& part :
                  matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_))
-                made.terms.push_back(std::move(part));
-        }
-        for (std::span<const TermMatrices> left = made.terms; !left.empty();) {
-            const std::size_t count = left.size() > 1 && TermPair::can_join(left[0], left[1]) ? 2 : 1;
-            made.pairs.emplace_back(left.first(count));
-            left = left.subspan(count);
+                made.push_back(std::move(part));
         }
         return made;
     };
-    const Matrices& matrices = rung.matrices.get(make);
-    return {matrices.terms, matrices.pairs, rung.error};
+    return {rung.matrices.get(make), rung.error};
 }
 
 }  // namespace greenleaf::internal::operators

@@ -6,7 +6,7 @@
 
 #include "basis/lazy.hpp"
 #include "operator/plan/homes.hpp"
-#include "operator/plan/term_pairs.hpp"
+#include "operator/plan/shift_matrices.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -32,23 +32,18 @@ public:
                TermGroup group, double least_error);
 
     struct Selection {
-        std::span<const TermMatrices> terms;
-        const std::deque<TermPair>& pairs;  ///< The same terms, from the narrowest on.
-        double error;                       ///< Against the whole group, in the operator norm.
+        std::span<const TermMatrices> terms;  ///< From the narrowest on.
+        double error;                         ///< Against the whole group, in the operator norm.
     };
 
     /// The fewest terms that are within `error` of the group.
     [[nodiscard]] Selection within(double error) const;
 
 private:
-    struct Matrices {
-        std::vector<TermMatrices> terms;
-        std::deque<TermPair> pairs;
-    };
     struct Rung {
         std::vector<PlacedTerm> terms;
         double error = 0;
-        Lazy<Matrices> matrices;
+        Lazy<std::vector<TermMatrices>> matrices;
     };
 
     void compress(const Mixture& narrow, const std::vector<PlacedTerm>& kept);

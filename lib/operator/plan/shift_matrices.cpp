@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "basis/basis.hpp"
@@ -225,8 +226,13 @@ std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& deriv
     const double relative = negligible / std::abs(term.weight) * std::pow(term.width, total_of(derivatives));
     const auto along = [&](int axis, bool odd) {
         const Gaussian kernel{term.width / geometry.width(level, axis), derivatives[axis]};
-        return std::make_shared<const ShiftMatrices>(
-            shift_matrices(kernel, geometry, level, axis, order, relative, odd));
+        ShiftMatrices made = shift_matrices(kernel, geometry, level, axis, order, relative, odd);
+        if (made.whole > std::numeric_limits<double>::min()) {
+            made.singles.resize(made.entries.size());
+            std::ranges::transform(made.entries, made.singles.begin(),
+                                   [unit = 1 / made.whole](double entry) { return static_cast<float>(unit * entry); });
+        }
+        return std::make_shared<const ShiftMatrices>(std::move(made));
     };
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double width = geometry.width(level, axis);

@@ -16,15 +16,15 @@ struct ShiftMatrices {
     std::vector<double> norms{};  ///< A bound on each F(l).
     double whole = 0;             ///< A bound on the operator that they make together.
     bool odd = false;
+    std::vector<float> singles{};  ///< The entries over `whole`, so that nothing overflows.
 };
 
-/// One term on one level, or two side by side in single precision.
+/// One term on one level.
 struct TermMatrices {
     double weight;
     int order;
     std::array<std::shared_ptr<const ShiftMatrices>, 3> axes;
     double gain = 0;  ///< A bound on its norm.
-    Precision precision = Precision::full;
 
     /// For each degree under `order`, the part of the gain that the modes from there on get. Empty if blocks are small.
     std::vector<double> damping{};

@@ -2,8 +2,11 @@
 
 #include <span>
 #include <unordered_map>
+#include <vector>
 
 #include "operator/sweep/round.hpp"
+#include "operator/sweep/tiles.hpp"
+#include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -16,9 +19,19 @@ struct Corrected {
 
 using FreshFamilies = std::unordered_map<const Family*, Corrected*>;
 
-/// Adds the tasks that apply the source's details on `level` to the boxes of `junctions` that `result` lacks, and
-/// project those up into their leaves. Only the `fresh` families get corrections.
-void add_detail_sweeps(const Round& round, int level, std::span<const Index> junctions, const Family& result,
-                       const FreshFamilies& fresh);
+/// The junctions of one level that have boxes inside the leaves of fresh families, and only those boxes.
+struct MissingBoxes {
+    std::vector<Index> places;
+    std::vector<Junction> junctions;
+    std::vector<Cluster> clusters;
+};
+
+/// Among the `candidates` on `level`, which ascend.
+MissingBoxes find_missing_boxes(const Geometry& geometry, const Family& result, const FreshFamilies& fresh, int level,
+                                std::span<const Index> candidates);
+
+/// Adds the tasks that apply the source's details on `level` to the `missing` boxes, and project those up into their
+/// leaves.
+void add_detail_sweeps(const Round& round, int level, const MissingBoxes& missing, const FreshFamilies& fresh);
 
 }  // namespace greenleaf::internal::operators

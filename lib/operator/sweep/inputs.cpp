@@ -18,6 +18,17 @@ double bound_on(const Junction& junction) {
     return std::sqrt(square);
 }
 
+/// For each degree, the norm of all lanes' modes from there on.
+template <class Entry>
+std::array<double, max_order> tails_by_degree(const Entry* entries, double unit, int dimension, int order) {
+    std::array<Lanes, max_order> spectrum;  // NOLINT(*-member-init): only those under the order are used
+    kernels_for<Entry>().sum_squares_from(entries, degree_starts(dimension, order).data(), order, spectrum.data());
+    std::array<double, max_order> tails{};
+    contraction_kernels().sum_lanes(tails.data(), spectrum.data(), order);
+    for (int degree = 0; degree < order; ++degree) tails[degree] = unit * std::sqrt(tails[degree]);
+    return tails;
+}
+
 }  // namespace
 
 Inputs::Inputs(const Round& round, int level, std::vector<Index> targets)
@@ -75,13 +86,13 @@ const Inputs::Place* Inputs::locate(const Index& at) const {
 
 SweepInput Inputs::fetch(const Place& place, Precision precision) const {
     const Made& made = place.made[static_cast<int>(precision)].get([&] {
-        Made own =
-            details_ ? Made{detail_of(*place.junction.holders[0].family, place.junction.paths[0]), place.bound, order_}
-                     : projection_on(place);
-        if (has_tails_) own.tails = tails_by_degree(own.block.view(), geometry_.dimension(), own.order);
+        Made own = details_ ? detail_on(place, precision) : projection_on(place, precision);
+        if (has_tails_) {
+            own.tails = precision == Precision::single
+                            ? tails_by_degree(own.block.data_as<SingleLanes>(), unit_, geometry_.dimension(), own.order)
+                            : tails_by_degree(own.block.data(), 1, geometry_.dimension(), own.order);
+        }
         if (!details_) own.norm = has_tails_ ? own.tails[0] : norm_of(own.block.view());
-        if (precision == Precision::paired)
-            contraction_kernels().to_pairs(own.block.data(), 1 / unit_, own.block.size());
         return own;
     });
     return {made.block.data(), made.norm, made.skipped, made.order, has_tails_ ? made.tails.data() : nullptr};
@@ -130,39 +141,56 @@ int Inputs::n_gaps_to_targets(const Index& at) const {
 }
 
 /// A box's highest modes, or all of it, may be too weak or too far to be worth gathering and interpolating.
-Inputs::Made Inputs::projection_on(const Place& place) const {
+Inputs::Made Inputs::projection_on(const Place& place, Precision precision) const {
     Junction junction = place.junction;
     const double negligible = has_tails_ ? negligible_[n_gaps_to_targets(place.at)] : 0;
     int order = min_order;
     int filtered_order = 0;
     double left_out = 0;
+    std::array<SingleBox, n_lanes> boxes{};
     for (int lane = 0; lane < n_lanes; ++lane) {
         const auto [family, its_lane] = junction.holders[lane];
         if (family == nullptr) continue;
         int needed = order_;
         if (has_tails_) {
-            const Spectrum& spectrum = round_.spectra.of(*family);
+            const Extract& extract = round_.extracts.at(family);
+            const std::vector<Lanes>& spectrum = extract.spectrum();
             while (needed > 0 && spectrum[needed - 1].lane[its_lane] <= negligible * negligible) --needed;
             left_out = std::max(left_out, spectrum[needed].lane[its_lane]);
+            if (needed > 0 && precision == Precision::single) boxes[lane] = extract.box(its_lane, unit_);
         }
         if (needed == 0) junction.holders[lane] = {};
         order = std::max(order, needed);
         if (needed > 0 && needs_filter(junction.paths[lane], level_))
             filtered_order = std::max({filtered_order, needed, min_order});
     }
-    Made made{pools().inputs.take_padded(n_modes(geometry_.dimension(), order)), 0, order,
-              tuning::sweeps::weight_of_modes * std::sqrt(left_out)};
-    gather_junction(geometry_, order, filtered_order, level_, junction, made.block.data());
+    Made made{take_block(order, precision), 0, order, tuning::sweeps::weight_of_modes * std::sqrt(left_out)};
+    if (precision == Precision::single) {
+        gather_junction(geometry_, order, filtered_order, level_, junction, boxes, made.block.data_as<SingleLanes>());
+    } else {
+        gather_junction(geometry_, order, filtered_order, level_, junction, made.block.data());
+    }
     return made;
 }
 
-Block Inputs::detail_of(const Family& holder, const Path& path) const {
+/// A detail is a small difference, so it is always taken in full precision.
+Inputs::Made Inputs::detail_on(const Place& place, Precision precision) const {
+    const Family& holder = *place.junction.holders[0].family;
+    const Path& path = place.junction.paths[0];
     const Family& parent = find_family(round_.source, parent_key(holder.key));
-    Block block = pools().inputs.take_padded(holder.block.size());
-    interpolate(geometry_, order_, parent.block.view(), level_ - 1, holder.key, block.data());
-    scale(block.view(), -1);
+    Block block = take_block(order_, Precision::full);
+    interpolate(geometry_, order_, parent.block.view(), level_ - 1, holder.key, block.data(), -1);
     add_scaled(block.view(), 1, holder.block.view());
-    if ((path.mirrored | path.negated) != 0) return image_of(geometry_, order_, block.view(), path);
+    if ((path.mirrored | path.negated) != 0) block = image_of(geometry_, order_, block.view(), path);
+    if (precision == Precision::full) return {std::move(block), place.bound, order_};
+    Block single = take_block(order_, precision);
+    contraction_kernels().conversions.to_single(single.data_as<SingleLanes>(), 1 / unit_, block.data(), block.size());
+    return {std::move(single), place.bound, order_};
+}
+
+Block Inputs::take_block(int order, Precision precision) const {
+    Block block = pools().inputs(precision).take_padded(room_for(n_modes(geometry_.dimension(), order), precision));
+    block.view().back() = {};  // half of it may lie beyond the modes
     return block;
 }
 

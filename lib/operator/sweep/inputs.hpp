@@ -15,7 +15,7 @@ namespace greenleaf::internal::operators {
 
 /// A block as a sweep reads it. Null stands for zero.
 struct SweepInput {
-    const Lanes* data = nullptr;
+    const void* data = nullptr;
     double norm = 0;
     double skipped = 0;  ///< A bound on what it lacks.
     int order = 0;       ///< Its modes from this degree on are zero, along the axes that are still to be swept.
@@ -81,8 +81,9 @@ private:
 
     [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
     [[nodiscard]] int n_gaps_to_targets(const Index& at) const;
-    [[nodiscard]] Made projection_on(const Place& place) const;
-    [[nodiscard]] Block detail_of(const Family& holder, const Path& path) const;
+    [[nodiscard]] Made projection_on(const Place& place, Precision precision) const;
+    [[nodiscard]] Made detail_on(const Place& place, Precision precision) const;
+    [[nodiscard]] Block take_block(int order, Precision precision) const;
 
     const Round& round_;
     const Geometry& geometry_;

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "tasks/graph.hpp"
 #include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
@@ -59,33 +58,23 @@ bool move_inside(const Geometry& geometry, int level, Index& junction) {
 
 }  // namespace
 
-std::vector<std::vector<Index>> junctions_near_details(const Geometry& geometry, const Plan& plan, const Family& source,
-                                                       const Family& result, std::size_t n_families, Context& context) {
-    std::vector<std::vector<const Family*>> holders;
-    for (const Family* family : families_of(source)) {
-        if (find_family(result, family->key).key.level < family->key.level) continue;
-        holders.resize(std::max<std::size_t>(holders.size(), family->key.level + 1));
-        holders[family->key.level].push_back(family);
-    }
-    std::vector<std::vector<Index>> junctions(holders.size());
-    for_each_index(context, "find neighbours", holders.size(), [&](std::size_t index) {
-        const int level = static_cast<int>(index);
-        if (level < 2) return;  // these have one family each
-        const double threshold = plan.thresholds(level, TermGroup::both, n_families).skip;
-        const std::vector<Offset> offsets = offsets_on(geometry, plan, level, threshold);
-        std::vector<Index>& found = junctions[level];
-        for (const Family* holder : holders[level]) {
-            for (const auto& [by, effect] : offsets) {
-                if (!(effect * holder->detail > threshold)) break;
-                const Index& at = holder->key.at;
-                Index junction{at[0] + by[0], at[1] + by[1], at[2] + by[2]};
-                if (move_inside(geometry, level, junction)) found.push_back(junction);
-            }
+std::vector<Index> junctions_near_details(const Geometry& geometry, const Plan& plan, int level,
+                                          std::span<const Family* const> holders, std::size_t n_families) {
+    if (level < 2) return {};  // these have one family each
+    const double threshold = plan.thresholds(level, TermGroup::both, n_families).skip;
+    const std::vector<Offset> offsets = offsets_on(geometry, plan, level, threshold);
+    std::vector<Index> found;
+    for (const Family* holder : holders) {
+        for (const auto& [by, effect] : offsets) {
+            if (!(effect * holder->detail > threshold)) break;
+            const Index& at = holder->key.at;
+            Index junction{at[0] + by[0], at[1] + by[1], at[2] + by[2]};
+            if (move_inside(geometry, level, junction)) found.push_back(junction);
         }
-        std::ranges::sort(found);
-        found.erase(std::unique(found.begin(), found.end()), found.end());
-    });
-    return junctions;
+    }
+    std::ranges::sort(found);
+    found.erase(std::unique(found.begin(), found.end()), found.end());
+    return found;
 }
 
 }  // namespace greenleaf::internal::operators

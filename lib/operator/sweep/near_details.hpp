@@ -1,16 +1,16 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "operator/plan/plan.hpp"
-#include "tasks/context.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// For each level, in ascending order, the junctions reached by the details of `source` on the families that `result`
-/// has. The paper's algorithm leaves out what a coarser leaf receives there, and its error then stalls on an unbalanced
+/// The junctions, in ascending order, that the details of `holders` reach, which are families of the source on `level`.
+/// The paper's algorithm leaves out what a coarser leaf receives there, and its error then stalls on an unbalanced
 /// tree.
-std::vector<std::vector<Index>> junctions_near_details(const Geometry& geometry, const Plan& plan, const Family& source,
-                                                       const Family& result, std::size_t n_families, Context& context);
+std::vector<Index> junctions_near_details(const Geometry& geometry, const Plan& plan, int level,
+                                          std::span<const Family* const> holders, std::size_t n_families);
 
 }  // namespace greenleaf::internal::operators

@@ -54,11 +54,11 @@ ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& s
     : AdaptiveTree(space, "result", context),
       plan_(plan),
       source_(source),
-      spectra_(space, source),
+      extracts_(extracts_of(space, source)),
       pools_(pools),
       rounding_(rounding) {
     copy_tree(nodes_.emplace_back(Node{root_.get(), nullptr}), source, passed_over);
-    near_details_ = junctions_near_details(space.geometry, plan, source, *root_, nodes_.size(), context);
+    near_details_.resize(details_.size());
     run_round();
 }
 
@@ -72,6 +72,8 @@ ResultTree::Node& ResultTree::split(Node& node, int lane) {
 }
 
 void ResultTree::copy_tree(Node& node, const Family& source, const Pruning& passed_over) {
+    if (source.key.level == std::ssize(details_)) details_.emplace_back();
+    details_[source.key.level].push_back(&source);
     for (int lane = 0; lane < n_lanes; ++lane) {
         const Family* child = source.children[lane].get();
         if (child != nullptr && !passed_over.dropped.contains(child)) copy_tree(split(node, lane), *child, passed_over);
@@ -164,6 +166,22 @@ bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
     return true;
 }
 
+/// For each level that has details.
+std::vector<MissingBoxes> ResultTree::find_neighbours(const FreshFamilies& fresh) {
+    const Geometry& geometry = space().geometry;
+    int coarsest = deepest_level;
+    for (const auto& [family, corrected] : fresh) coarsest = std::min(coarsest, family->key.level);
+    std::vector<MissingBoxes> missing(details_.size());
+    const int n_finer = std::max(0, static_cast<int>(details_.size()) - coarsest - 1);
+    for_each_index(context(), "find neighbours", n_finer, [&](std::size_t n) {
+        const int level = coarsest + 1 + static_cast<int>(n);
+        if (n_done_ == 0)
+            near_details_[level] = junctions_near_details(geometry, plan_, level, details_[level], nodes_.size());
+        missing[level] = find_missing_boxes(geometry, *root_, fresh, level, near_details_[level]);
+    });
+    return missing;
+}
+
 void ResultTree::run_round() {
     std::vector<std::vector<Node*>> levels(deepest_level + 1);
     FreshFamilies fresh;
@@ -172,13 +190,15 @@ void ResultTree::run_round() {
         fresh[nodes_[n].family] = &nodes_[n].corrected;
     }
 
+    const std::vector<MissingBoxes> missing = find_neighbours(fresh);
+
     Graph graph(context(), "application");
-    const Round round{space(), plan_, source_,       spectra_,
+    const Round round{space(), plan_, source_,       extracts_,
                       pools_,  graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
         if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
-        if (level < std::ssize(near_details_)) add_detail_sweeps(round, level, near_details_[level], *root_, fresh);
+        if (level < std::ssize(missing)) add_detail_sweeps(round, level, missing[level], fresh);
     }
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
         Node& node = nodes_[n];
@@ -235,17 +255,19 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
                 for (const std::size_t n : tile) {
                     Node& node = *nodes[n];
                     if (work.reach[0] == 0 || !(is_home || has_leaf(geometry, *node.family))) continue;
-                    work.targets.push_back(
-                        {places[n], is_home ? &node.home : &node.family->block, &node.omissions_of(group)});
+                    const auto keep = [&block = is_home ? node.home : node.family->block](Sum sum) {
+                        block = sum.take_in_full();
+                    };
+                    work.targets.push_back({places[n], keep, &node.omissions_of(group)});
                     if (done == nullptr) done = round.graph.reserve();
                     (is_home ? node.home_done : node.corrected.done) = done;
                 }
                 if (done == nullptr) continue;
                 inputs->announce(work.targets.front().at[0], work.reach[0]);
-                const auto sweep = [=, &round, work = std::move(work)] {
-                    round.graph.start(done, sweep_tile(round, work, round.plan.terms(level, group)));
+                auto sweep = [=, &round, work = std::move(work)]() mutable {
+                    round.graph.start(done, sweep_tile(round, std::move(work), round.plan.terms(level, group)));
                 };
-                round.graph.add(is_home ? "home terms" : "narrow terms", sweep, plans);
+                round.graph.add(is_home ? "home terms" : "narrow terms", std::move(sweep), plans);
             }
         }
     }

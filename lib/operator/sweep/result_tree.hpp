@@ -57,6 +57,7 @@ private:
     void copy_tree(Node& node, const Family& source, const Pruning& passed_over);
 
     void run_round();
+    [[nodiscard]] std::vector<MissingBoxes> find_neighbours(const FreshFamilies& fresh);
     void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const;
     void inherit(Node& node) const;
     void finish(Node& node) const;
@@ -64,7 +65,7 @@ private:
 
     const Plan& plan_;
     const Family& source_;
-    Spectra spectra_;
+    Extracts extracts_;
     Pools& pools_;
     double rounding_;
     std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.
@@ -77,7 +78,8 @@ private:
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
     std::deque<Node> nodes_;  ///< Parents come first.
     std::size_t n_done_ = 0;
-    std::vector<std::vector<Index>> near_details_;  ///< For each level, the junctions near a detail.
+    std::vector<std::vector<const Family*>> details_;  ///< For each level, the source's families that are applied.
+    std::vector<std::vector<Index>> near_details_;     ///< And the junctions that they reach.
 };
 
 }  // namespace greenleaf::internal::operators

@@ -3,7 +3,7 @@
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
 #include "operator/plan/plan.hpp"
-#include "operator/sweep/spectra.hpp"
+#include "operator/sweep/extracts.hpp"
 #include "tasks/graph.hpp"
 #include "tree/block_pool.hpp"
 
@@ -15,12 +15,21 @@ inline std::size_t scratch_size(int dimension, int order) {
 }
 
 /// The scratch blocks of one application.
-struct Pools {
-    Pools(int dimension, int order)
-        : inputs(n_modes(dimension, order)), between_sweeps(scratch_size(dimension, order)) {}
+class Pools {
+public:
+    Pools(int dimension, int order) : Pools(n_modes(dimension, order), scratch_size(dimension, order)) {}
 
-    BlockPool inputs;  ///< Padded.
-    BlockPool between_sweeps;
+    /// Its blocks are padded.
+    BlockPool& inputs(Precision precision) { return inputs_[static_cast<int>(precision)]; }
+    BlockPool& between_sweeps(Precision precision) { return between_sweeps_[static_cast<int>(precision)]; }
+
+private:
+    Pools(std::size_t n_modes, std::size_t n_between)
+        : inputs_{BlockPool(n_modes), BlockPool(room_for(n_modes, Precision::single))},
+          between_sweeps_{BlockPool(n_between), BlockPool(room_for(n_between, Precision::single))} {}
+
+    std::array<BlockPool, 2> inputs_;
+    std::array<BlockPool, 2> between_sweeps_;
 };
 
 /// What the tasks of one round of an application share. It outlives the run of its graph.
@@ -28,7 +37,7 @@ struct Round {
     const SpaceData& space;
     const Plan& plan;
     const Family& source;
-    const Spectra& spectra;  ///< Of the source.
+    const Extracts& extracts;  ///< Of the source.
     Pools& pools;
     Graph& graph;
     std::size_t n_families;  ///< Of the whole result so far.

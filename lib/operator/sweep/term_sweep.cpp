@@ -1,6 +1,7 @@
 #include "operator/sweep/term_sweep.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <numeric>
@@ -12,9 +13,6 @@
 
 namespace greenleaf::internal::operators {
 namespace {
-
-/// Under this many entries, a tile's blocks stay in the cache and prefetching them only costs time.
-constexpr std::size_t smallest_prefetched = 250;
 
 const Lanes* zeros(int dimension, int order) {
     static const std::array<std::array<Lazy<Block>, max_order + 1>, 3> blocks;
@@ -43,12 +41,8 @@ const std::vector<double>& felt_by_parent(int order) {
 
 }  // namespace
 
-TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshold)
-    : plane_(plane),
-      term_(term),
-      threshold_(threshold),
-      unit_(term.precision == Precision::paired ? plane.inputs().unit() : 1),
-      output_order_(term.order) {
+TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshold, Precision precision)
+    : plane_(plane), term_(term), threshold_(threshold), precision_(precision), output_order_(term.order) {
     GREENLEAF_ASSERT(term.order <= plane.order());
     const double whole = term.gain * plane.strongest();
     if (!(whole > threshold)) {
@@ -58,6 +52,8 @@ TermSweep::TermSweep(TilePlane& plane, const TermMatrices& term, double threshol
     }
     for (int axis = 0; axis < plane.dimension(); ++axis) {
         const ShiftMatrices& matrices = *term.axes[axis];
+        if (precision == Precision::single)
+            units_[axis] = (axis > 0 ? units_[axis - 1] : plane.inputs().unit()) * matrices.whole;
         int& reach = reach_[axis] = plane.reach(axis);
         while (reach > 1 && whole * passed(matrices, reach - 1) <= threshold * matrices.whole) --reach;
     }
@@ -100,13 +96,12 @@ const Inputs::Place* TermSweep::input(int slot, int offset) const {
 
 SweepInput TermSweep::operand(int axis, int slot, int offset) const {
     if (axis == 0) {
-        if (const Inputs::Place* place = input(slot, offset)) return plane_.inputs().fetch(*place, term_.precision);
+        if (const Inputs::Place* place = input(slot, offset)) return plane_.inputs().fetch(*place, precision_);
         const Inputs::Place* weak = plane_.place(slot, offset);
         return {.skipped = weak != nullptr ? weak->bound : 0};
     }
     const Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
-    GREENLEAF_ASSERT(read.n_readers > 0);
-    return {read.result.empty() ? nullptr : read.result.data(), read.norm, read.skipped, read.order};
+    return {read.result, read.norm, read.skipped, read.order};
 }
 
 void TermSweep::contract(int axis, int slot) {
@@ -114,7 +109,7 @@ void TermSweep::contract(int axis, int slot) {
     sweep(axis, slot);
     for (int offset = -reach_[axis]; axis > 0 && offset < reach_[axis]; ++offset) {
         Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
-        if (!read.result.empty() && --read.n_readers == 0) plane_.give_back(std::move(read.result));
+        if (read.result != nullptr && --std::atomic_ref(read.n_readers) == 0) plane_.give_back(read.result, precision_);
     }
 }
 
@@ -122,7 +117,7 @@ void TermSweep::contract_all() {
     for (int slot = 0; slot < plane_.n_slots(); ++slot) {
         for (int axis = 0, ready = slot; axis < plane_.dimension(); ++axis) {
             if (axis > 0) ready -= (reach_[axis] - 1) * plane_.stride(axis);
-            if (ready >= 0) contract(axis, ready);
+            if (ready >= 0 && is_used(axis, ready)) contract(axis, ready);
         }
     }
 }
@@ -142,23 +137,21 @@ int TermSweep::order_read(const SweepInput& input, double passed, double least, 
     return order;
 }
 
-double TermSweep::norm_from(const Lanes& squares) const {
-    if (term_.precision == Precision::full) return std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes));
-    std::array<double, 2> sums{};
-    for (const auto& [first, second] : std::bit_cast<std::array<std::array<float, 2>, n_lanes>>(squares))
-        sums = {sums[0] + first, sums[1] + second};
-    return unit_ * (std::sqrt(sums[0]) + std::sqrt(sums[1]));
+double TermSweep::norm_from(const Lanes& squares, int axis) const {
+    if (precision_ == Precision::full) return std::sqrt(std::reduce(squares.lane, squares.lane + n_lanes));
+    const auto singles = std::bit_cast<std::array<float, 2 * n_lanes>>(squares);
+    return units_[axis] * std::sqrt(std::reduce(singles.begin(), singles.end()));
 }
 
 /// Fills with zeros what the sweeps before left unwritten, as far as a sweep by `plan` reads it.
 void TermSweep::pad_operands(int axis, int slot, const PencilPlan& plan, int order) {
     for (int offset = -reach_[axis]; offset < reach_[axis]; ++offset) {
         Step& read = step(axis - 1, slot + offset * plane_.stride(axis));
-        if (read.result.empty() || read.order >= order) continue;
-        const std::scoped_lock lock(read.mutex);
+        if (read.result == nullptr || read.order >= order) continue;
+        const std::scoped_lock lock(padding_);
         if (read.padded >= order) continue;
         const std::span<const std::uint32_t> lacking = plan.written_beyond(axis - 1, std::exchange(read.padded, order));
-        contraction_kernels().clear(read.result.data(), lacking.data(), lacking.size());
+        contraction_kernels().clear(read.result, lacking.data(), lacking.size(), precision_);
     }
 }
 
@@ -166,8 +159,8 @@ void TermSweep::sweep(int axis, int slot) {
     const ShiftMatrices& matrices = *term_.axes[axis];
     Step& own = step(axis, slot);
     const int reach = reach_[axis];
-    std::array<const Lanes*, 2 * farthest_reach> in;  // NOLINT(*-member-init): few of its entries are used
-    std::array<double, farthest_reach> norms;         // NOLINT(*-member-init): the larger input at each remoteness
+    std::array<const void*, 2 * farthest_reach> in;  // NOLINT(*-member-init): few of its entries are used
+    std::array<double, farthest_reach> norms;        // NOLINT(*-member-init): the larger input at each remoteness
     std::fill_n(norms.begin(), reach, 0);
     const double least = threshold_ / own.use;
     for (int offset = -reach; offset < reach; ++offset) {
@@ -190,23 +183,24 @@ void TermSweep::sweep(int axis, int slot) {
 
     const PencilPlan& plan = pencil_plan(plane_.dimension(), term_.order, {own.order, output_order_});
     if (axis > 0) pad_operands(axis, slot, plan, own.order);
-    if (!last) own.result = plane_.take_buffer();
+    if (!last) own.result = plane_.take_buffer(precision_);
     own.padded = own.order;
+    const bool single = precision_ == Precision::single;
     Lanes squares{};
-    contraction_kernels().band_sweep({.pencils = plan.along(axis),
-                                      .axis = axis,
-                                      .in = &in[reach],
-                                      .matrices = matrices.entries.data(),
-                                      .stride = term_.order,
-                                      .band = band,
-                                      .odd = matrices.odd,
-                                      .weight = unit_ * term_.weight,
-                                      .accumulate = last,
-                                      .out = last ? plane_.sum_at(slot) : own.result.data(),
-                                      .squares = &squares,
-                                      .cold = plan.size_before(0) >= smallest_prefetched,
-                                      .precision = term_.precision});
-    own.norm = norm_from(squares);
+    contraction_kernels().band_sweep(
+        {.pencils = plan.along(axis),
+         .axis = axis,
+         .in = &in[reach],
+         .matrices = single ? static_cast<const void*>(matrices.singles.data()) : matrices.entries.data(),
+         .stride = term_.order,
+         .band = band,
+         .odd = matrices.odd,
+         .weight = single ? units_[axis] / plane_.unit_of_sums() * term_.weight : term_.weight,
+         .accumulate = last,
+         .out = last ? plane_.sum_at(slot).entries(precision_) : own.result,
+         .squares = &squares,
+         .precision = precision_});
+    own.norm = norm_from(squares, axis);
 }
 
 }  // namespace greenleaf::internal::operators

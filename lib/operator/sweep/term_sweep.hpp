@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <atomic>
 #include <mutex>
 #include <vector>
 
@@ -15,12 +14,12 @@ namespace greenleaf::internal::operators {
 class TermSweep {
 public:
     /// A contraction that can add less than `threshold` to a target is dropped.
-    TermSweep(TilePlane& plane, const TermMatrices& term, double threshold);
+    TermSweep(TilePlane& plane, const TermMatrices& term, double threshold, Precision precision);
 
     /// Whether the term is too weak to matter anywhere on the tile. If so, nothing else may be called.
     [[nodiscard]] bool empty() const { return steps_.empty(); }
 
-    [[nodiscard]] Precision precision() const { return term_.precision; }
+    [[nodiscard]] Precision precision() const { return precision_; }
 
     /// How many inputs on either side the sweep along `axis` reads.
     [[nodiscard]] int reach(int axis) const { return reach_[axis]; }
@@ -40,13 +39,12 @@ public:
 
 private:
     struct Step {
-        double use = 0;  ///< The most that its result can add to a target for each unit of its norm.
-        std::atomic<int> n_readers = 0;
-        Block result;  ///< Empty for zero.
+        double use = 0;          ///< The most that its result can add to a target for each unit of its norm.
+        void* result = nullptr;  ///< A buffer of the plane's, or null for zero.
         double norm = 0;
         double skipped = 0;  ///< A bound on what `result` lacks.
+        int n_readers = 0;   ///< Counted down atomically.
         int order = 0;       ///< As in a `SweepInput`.
-        std::mutex mutex;    ///< Guards `padded`.
         int padded = 0;      ///< The order up to which `result` has been written, beyond `order` with zeros.
     };
 
@@ -57,17 +55,19 @@ private:
     void find_uses();
     [[nodiscard]] SweepInput operand(int axis, int slot, int offset) const;
     [[nodiscard]] int order_read(const SweepInput& input, double passed, double least, double& skipped) const;
-    [[nodiscard]] double norm_from(const Lanes& squares) const;
+    [[nodiscard]] double norm_from(const Lanes& squares, int axis) const;
     void pad_operands(int axis, int slot, const PencilPlan& plan, int order);
     void sweep(int axis, int slot);
 
     TilePlane& plane_;
     const TermMatrices& term_;
     double threshold_;
-    double unit_;  ///< That of the blocks' entries.
+    Precision precision_;
+    std::array<double, 3> units_{1, 1, 1};  ///< Those of each sweep's result.
     int output_order_;
     std::array<int, 3> reach_{1, 1, 1};
     std::vector<Step> steps_;
+    std::mutex padding_;  ///< Guards each step's `padded`.
 };
 
 }  // namespace greenleaf::internal::operators

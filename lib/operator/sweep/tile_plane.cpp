@@ -9,17 +9,18 @@
 
 namespace greenleaf::internal::operators {
 
-TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
+TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::vector<Target> targets,
                      const Index& reach)
     : dimension_(space.geometry.dimension()),
       order_(space.accuracy.order),
       x_(targets.front().at[0]),
-      inputs_(std::move(inputs)) {
-    Index lower = targets.front().at;
+      inputs_(std::move(inputs)),
+      targets_(std::move(targets)) {
+    Index lower = targets_.front().at;
     Index upper = lower;
     Index first_input{};
     for (int axis = 0; axis < dimension_; ++axis) {
-        for (const Target& target : targets) {
+        for (const Target& target : targets_) {
             lower[axis] = std::min(lower[axis], target.at[axis]);
             upper[axis] = std::max(upper[axis], target.at[axis]);
         }
@@ -29,11 +30,12 @@ TilePlane::TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> input
         extent_[axis] = static_cast<int>(upper[axis] - lower[axis]) + reach_[axis];
         first_input[axis] = lower[axis] + inputs_->stagger();
     }
-    targets_.resize(n_slots());
-    for (const Target& target : targets) {
+    numbers_.resize(n_slots(), -1);
+    target_slots_.reserve(targets_.size());
+    for (const Target& target : targets_) {
         const int slot = static_cast<int>((target.at[2] - lower[2]) * extent_[1] + target.at[1] - lower[1]);
-        GREENLEAF_ASSERT(target.at[0] == targets.front().at[0] && targets_[slot].sum == nullptr);
-        targets_[slot] = target;
+        GREENLEAF_ASSERT(target.at[0] == x_ && numbers_[slot] < 0);
+        numbers_[slot] = static_cast<int>(target_slots_.size());
         target_slots_.push_back(slot);
     }
     locate_inputs(first_input);
@@ -49,7 +51,7 @@ void TilePlane::locate_inputs(const Index& first) {
             }
         }
     }
-    places_.resize(targets_.size() * extent_[0]);
+    places_.resize(numbers_.size() * extent_[0]);
     for (int slot = 0; slot < n_slots(); ++slot) {
         for (int x = 0; distances[slot] < farthest_reach && x < extent_[0]; ++x) {
             const Inputs::Place* place = places_[slot * extent_[0] + x] =
@@ -72,24 +74,31 @@ double TilePlane::strongest_at(int slot) const {
     return strongest;
 }
 
-Lanes* TilePlane::sum_at(int slot) {
-    Block* sum = targets_[slot].sum;
-    GREENLEAF_ASSERT(sum != nullptr);
-    if (sum->empty()) *sum = Block::zeros(n_modes(dimension_, order_));
-    return sum->data();
+void TilePlane::open_sums(double gain) {
+    unit_of_sums_ = inputs_->unit() * gain;
+    sums_.reserve(targets_.size());
+    while (sums_.size() < targets_.size()) sums_.emplace_back(n_modes(dimension_, order_), unit_of_sums_);
 }
 
-Block TilePlane::take_buffer() {
+void TilePlane::close_sum(int slot) {
+    if (!sum_at(slot).empty()) targets_[number_at(slot)].take(std::move(sum_at(slot)));
+}
+
+void* TilePlane::take_buffer(Precision precision) {
     const std::scoped_lock lock(mutex_);
-    if (spare_.empty()) return inputs_->pools().between_sweeps.take(scratch_size(dimension_, order_));
-    Block buffer = std::move(spare_.back());
-    spare_.pop_back();
+    std::vector<void*>& spare = spare_[static_cast<int>(precision)];
+    if (spare.empty()) {
+        const std::size_t size = room_for(scratch_size(dimension_, order_), precision);
+        return buffers_.emplace_back(inputs_->pools().between_sweeps(precision).take(size)).data();
+    }
+    void* buffer = spare.back();
+    spare.pop_back();
     return buffer;
 }
 
-void TilePlane::give_back(Block buffer) {
+void TilePlane::give_back(void* buffer, Precision precision) {
     const std::scoped_lock lock(mutex_);
-    spare_.push_back(std::move(buffer));
+    spare_[static_cast<int>(precision)].push_back(buffer);
 }
 
 }  // namespace greenleaf::internal::operators

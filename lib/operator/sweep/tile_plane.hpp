@@ -1,12 +1,14 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
 #include <vector>
 
 #include "operator/sweep/inputs.hpp"
+#include "operator/sweep/sum.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -20,7 +22,7 @@ struct Omissions {
 
 struct Target {
     Index at;
-    Block* sum;  ///< Left empty if nothing reaches it.
+    std::function<void(Sum)> take;  ///< Called once all terms are done, unless none reached it.
     Omissions* omissions;
 };
 
@@ -37,7 +39,7 @@ inline int remoteness(int offset) {
 class TilePlane {
 public:
     /// `reach` is how many inputs on either side of a target can matter.
-    TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::span<const Target> targets,
+    TilePlane(const SpaceData& space, std::shared_ptr<const Inputs> inputs, std::vector<Target> targets,
               const Index& reach);
 
     ~TilePlane() { inputs_->dismiss(x_, reach_[0]); }
@@ -73,17 +75,27 @@ public:
     /// A bound on the norms of the inputs around the target in `slot`.
     [[nodiscard]] double strongest_at(int slot) const;
 
-    [[nodiscard]] Omissions& omissions_at(int slot) const { return *targets_[slot].omissions; }
+    [[nodiscard]] Omissions& omissions_at(int slot) const { return *targets_[number_at(slot)].omissions; }
 
-    /// The sum of the target in `slot`, which starts as zeros.
-    Lanes* sum_at(int slot);
+    /// Before any term. `gain` is the largest of theirs.
+    void open_sums(double gain);
+    Sum& sum_at(int slot) { return sums_[number_at(slot)]; }
+    [[nodiscard]] double unit_of_sums() const { return unit_of_sums_; }
+
+    /// Hands the sum to its target.
+    void close_sum(int slot);
 
     /// Blocks for the results between sweeps. Those given back are likely still in the cache, so they go out first.
-    Block take_buffer();
-    void give_back(Block buffer);
+    void* take_buffer(Precision precision);
+    void give_back(void* buffer, Precision precision);
 
 private:
     void locate_inputs(const Index& first);
+
+    [[nodiscard]] int number_at(int slot) const {
+        GREENLEAF_ASSERT(numbers_[slot] >= 0);
+        return numbers_[slot];
+    }
 
     int dimension_;
     int order_;
@@ -91,13 +103,17 @@ private:
     std::shared_ptr<const Inputs> inputs_;
     std::array<int, 3> reach_{};
     std::array<int, 3> extent_{1, 1, 1};
+    std::vector<Target> targets_;
+    std::vector<Sum> sums_;
     std::vector<int> target_slots_;
-    std::vector<Target> targets_;               ///< For each slot; without a sum unless it is one.
+    std::vector<int> numbers_;                  ///< Of each slot's target, or -1.
     std::vector<const Inputs::Place*> places_;  ///< For each slot, along x.
+    double unit_of_sums_ = 1;
     double strongest_ = 0;
     double strongest_near_ = 0;
-    std::mutex mutex_;  ///< Guards `spare_`.
-    std::vector<Block> spare_;
+    std::mutex mutex_;  ///< Guards the members below.
+    std::vector<Block> buffers_;
+    std::array<std::vector<void*>, 2> spare_;  ///< In each precision.
 };
 
 }  // namespace greenleaf::internal::operators

@@ -24,30 +24,20 @@ constexpr std::size_t fewest_modes_cut = 800;
 
 /// What the tasks of a cut tile share.
 struct CutTile {
-    CutTile(const SpaceData& space, const TileWork& work) : plane(space, work.inputs, work.targets, work.reach) {}
+    CutTile(const SpaceData& space, TileWork& work) : plane(space, work.inputs, std::move(work.targets), work.reach) {}
 
     TilePlane plane;
     std::deque<TermSweep> sweeps;
 };
 
-/// The terms of `rule`, in pairs where single precision errs by less than `threshold`, which is then booked. A term
-/// alone is no faster in it, but can then share its inputs with the others.
-std::vector<const TermMatrices*> cheapest_terms(const LevelTerms::Selection& rule, const TilePlane& plane,
-                                                double threshold) {
-    std::vector<const TermMatrices*> terms;
-    const bool pays = blocks_are_large(plane.dimension(), plane.order());
-    for (const TermPair& pair : rule.pairs) {
-        const double error = tuning::sweeps::single_precision * pair.gain();
-        if (pays && error * plane.strongest_near() <= tuning::sweeps::rounding_slack * threshold &&
-            pair.gain() * plane.strongest() > threshold) {
-            terms.push_back(&pair.together());
-            for (const int slot : plane.target_slots())
-                plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
-            continue;
-        }
-        for (const TermMatrices& term : pair.apart()) terms.push_back(&term);
-    }
-    return terms;
+/// Single precision if that errs by less than `threshold`, which is then booked.
+Precision precision_for(const TermMatrices& term, const TilePlane& plane, double threshold) {
+    const double error = tuning::sweeps::single_precision * term.gain;
+    if (!blocks_are_large(plane.dimension(), plane.order()) || !(term.gain * plane.strongest() > threshold) ||
+        error * plane.strongest_near() > tuning::sweeps::rounding_slack * threshold)
+        return Precision::full;
+    for (const int slot : plane.target_slots()) plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
+    return Precision::single;
 }
 
 /// The tasks that make the inputs, or wait for another tile's to do so.
@@ -55,7 +45,7 @@ std::vector<Graph::Task> add_gathering(Graph& graph, const CutTile& tile) {
     std::vector<Graph::Task> tasks;
     for (int slot = 0; slot < tile.plane.n_slots(); ++slot) {
         for (int offset = -tile.plane.reach(0); offset < tile.plane.reach(0); ++offset) {
-            for (const Precision precision : {Precision::full, Precision::paired}) {
+            for (const Precision precision : {Precision::full, Precision::single}) {
                 const auto reads = [&](const TermSweep& sweep) {
                     return sweep.precision() == precision && remoteness(offset) < sweep.reach(0) &&
                            sweep.is_used(0, slot) && sweep.input(slot, offset) != nullptr;
@@ -78,7 +68,7 @@ public:
     }
 
     void add_term(TermSweep& sweep) {
-        const std::size_t size = n_modes(3, plane_.order());
+        const std::size_t size = room_for(n_modes(3, plane_.order()), sweep.precision());
         for (int axis = 0; axis < 3; ++axis) {
             if (axis < 2) std::ranges::fill(writers_[axis], nullptr);
             const int longest = static_cast<int>(std::max<std::size_t>(1, entries_per_task[axis] / size));
@@ -129,20 +119,26 @@ bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Co
            space.geometry.dimension() == 3 && n_modes(3, space.accuracy.order) >= fewest_modes_cut;
 }
 
-std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, const LevelTerms& terms) {
-    std::vector<Graph::Task> ends(work.targets.size());
+std::vector<Graph::Task> sweep_tile(const Round& round, TileWork work, const LevelTerms& terms) {
+    std::vector<Graph::Task> ends;
     const auto tile = std::make_shared<CutTile>(round.space, work);
     TilePlane& plane = tile->plane;
     if (plane.strongest_near() == 0) return ends;
     const LevelTerms::Selection rule = terms.within(work.thresholds.rule / plane.strongest_near());
     for (const int slot : plane.target_slots())
         plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
-    for (const TermMatrices* term : cheapest_terms(rule, plane, work.thresholds.skip)) {
-        TermSweep& sweep = tile->sweeps.emplace_back(plane, *term, work.thresholds.skip);
+    if (rule.terms.empty()) return ends;
+    plane.open_sums(std::ranges::max_element(rule.terms, {}, &TermMatrices::gain)->gain);
+    const double threshold = work.thresholds.skip;
+    for (const TermMatrices& term : rule.terms) {
+        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, threshold, precision_for(term, plane, threshold));
         if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();
         if (!round.cuts_tiles || sweep.empty()) tile->sweeps.pop_back();
     }
-    if (tile->sweeps.empty()) return ends;
+    if (tile->sweeps.empty()) {
+        for (const int slot : plane.target_slots()) plane.close_sum(slot);
+        return ends;
+    }
 
     // With all inputs made first, a thread goes through the terms in turn, and so holds few blocks.
     const std::vector<Graph::Task> gathering = add_gathering(round.graph, *tile);
@@ -150,7 +146,10 @@ std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, co
     Cutter cutter(round.graph, tile, gathered);
     for (TermSweep& sweep : tile->sweeps) cutter.add_term(sweep);
     round.graph.start(gathered, gathering);
-    std::ranges::transform(plane.target_slots(), ends.begin(), [&](int slot) { return cutter.last_writer(slot); });
+    std::ranges::transform(plane.target_slots(), std::back_inserter(ends), [&](int slot) {
+        return round.graph.add(
+            "close sum", [tile, slot] { tile->plane.close_sum(slot); }, std::array{cutter.last_writer(slot)});
+    });
     return ends;
 }
 

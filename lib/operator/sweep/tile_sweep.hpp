@@ -20,7 +20,7 @@ struct TileWork {
 bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Context& context);
 
 /// Applies `terms` at once or, if the round cuts its tiles, adds tasks that do so with the same arithmetic.
-/// Returns for each target the task after which its sum is complete, or null.
-std::vector<Graph::Task> sweep_tile(const Round& round, const TileWork& work, const LevelTerms& terms);
+/// Returns those after which the targets have their sums.
+std::vector<Graph::Task> sweep_tile(const Round& round, TileWork work, const LevelTerms& terms);
 
 }  // namespace greenleaf::internal::operators

@@ -11,13 +11,23 @@ namespace {
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, fma(Wide::all(factor), load(from + m), load(to + m)));
 }
 
-[[gnu::flatten]] void add_products(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n) {
-    for (std::size_t m = 0; m < n; ++m)
-        store(to + m, 0, fma(Wide::all(factor) * load(first + m), load(second + m), load(to + m)));
+template <bool Accumulate>
+[[gnu::flatten]] void multiply(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n) {
+    for (std::size_t m = 0; m < n; ++m) {
+        const Wide scaled = Wide::all(factor) * load(first + m);
+        store(to + m, 0, Accumulate ? fma(scaled, load(second + m), load(to + m)) : scaled * load(second + m));
+    }
 }
 
-[[gnu::flatten]] void multiply(Lanes* to, double factor, const Lanes* first, const Lanes* second, std::size_t n) {
-    for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(factor) * load(first + m) * load(second + m));
+template <bool Accumulate>
+void multiply(SingleLanes* to, double factor, const SingleLanes* first, const SingleLanes* second, std::size_t n) {
+    using Part = float __attribute__((vector_size(width < 4 ? 16 : 32), may_alias));
+    auto* parts = reinterpret_cast<Part*>(to);
+    for (std::size_t p = 0; p < n * sizeof(SingleLanes) / sizeof(Part); ++p) {
+        const Part product = static_cast<float>(factor) * reinterpret_cast<const Part*>(first)[p] *
+                             reinterpret_cast<const Part*>(second)[p];
+        parts[p] = Accumulate ? parts[p] + product : product;
+    }
 }
 
 [[gnu::flatten]] void add_by_lane(Lanes* to, const Lanes& factors, const Lanes* from, std::size_t n) {
@@ -69,7 +79,8 @@ Batch sums_of(const double* values) {
     store(&sums, 0, chains[0]);
 }
 
-[[gnu::flatten]] void sum_squares_from(const Lanes* entries, const std::size_t* starts, int n, Lanes* sums) {
+template <class Numbers>
+[[gnu::flatten]] void sum_squares_from(const Numbers* entries, const std::size_t* starts, int n, Lanes* sums) {
     Wide even = Wide::all(0);
     Wide odd = Wide::all(0);
     for (int k = n - 1; k >= 0; --k) {
@@ -108,27 +119,27 @@ Batch sums_of(const double* values) {
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(factor) * load(from + m));
 }
 
-[[gnu::flatten]] void to_pairs(Lanes* entries, double factor, std::size_t n) {
+template <class Number>
+[[gnu::flatten]] void clear_as(void* entries, const Offset* offsets, std::size_t n) {
     for (std::size_t m = 0; m < n; ++m)
-        store(entries + m, 0,
-              Wide::of([&](int p) { return pairs_of(factor * load_part(entries + m, 0, p), EachLane{}); }));
+        __builtin_memset(static_cast<Number*>(entries) + offsets[m], 0, n_lanes * sizeof(Number));
 }
 
-[[gnu::flatten]] void clear(Lanes* entries, const Offset* offsets, std::size_t n) {
-    for (std::size_t m = 0; m < n; ++m) store(entries, offsets[m], Wide::all(0));
+void clear(void* entries, const Offset* offsets, std::size_t n, Precision precision) {
+    precision == Precision::single ? clear_as<float>(entries, offsets, n) : clear_as<double>(entries, offsets, n);
 }
 
-[[gnu::flatten]] void find_heights(const Lanes* entries, std::size_t n, Lanes& heights) {
+template <class Numbers>
+[[gnu::flatten]] void find_heights(const Numbers* entries, std::size_t n, Lanes& heights) {
     Wide largest = Wide::all(0);
     const auto larger = [](Batch first, Batch second) {
         return Batch(first.data > second.data ? first.data : second.data);
     };
     for (std::size_t m = 0; m < n; m += 2) {
-        const Lanes* next = entries + (m + 1 < n ? m + 1 : m);
-        largest = Wide::of([&](int p) {
-            return larger(larger(xsimd::abs(load_part(entries + m, 0, p)), xsimd::abs(load_part(next, 0, p))),
-                          largest.part[p]);
-        });
+        const Wide own = load(entries + m);
+        const Wide next = load(entries + (m + 1 < n ? m + 1 : m));
+        largest = Wide::of(
+            [&](int p) { return larger(larger(xsimd::abs(own.part[p]), xsimd::abs(next.part[p])), largest.part[p]); });
     }
     store(&heights, 0, largest);
 }
@@ -168,7 +179,12 @@ Batch sums_of(const double* values) {
     return result.lane[0] > 0 ? 2.0 * width * n_chains * static_cast<double>(n_rounds) : 0;
 }
 
+template <class Numbers>
+constexpr EntryKernels<Numbers> entry_kernels = {multiply<false>, multiply<true>, sum_squares_from, find_heights};
+
 }  // namespace
+
+extern const Conversions conversions;
 
 void band_sweep(const BandSweep& sweep);
 void lane_sweep(const LaneSweep& sweep);
@@ -181,9 +197,26 @@ void find_ends(const PencilEnds& ends, const Lanes* block);
 void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
 extern const ContractionKernels contractions;
-const ContractionKernels contractions = {
-    band_sweep, lane_sweep,   even_sweep,   node_sweep,  sum_rows,  add_gaussian,  spread,           evaluate,
-    add_scaled, add_products, multiply,     add_by_lane, sum_lanes, sum_products,  sum_squares_from, copy_scaled,
-    to_pairs,   clear,        find_heights, recur,       find_ends, differentiate, saturate};
+constinit const ContractionKernels contractions = {entry_kernels<Lanes>,
+                                                   entry_kernels<SingleLanes>,
+                                                   conversions,
+                                                   band_sweep,
+                                                   lane_sweep,
+                                                   even_sweep,
+                                                   node_sweep,
+                                                   sum_rows,
+                                                   add_gaussian,
+                                                   spread,
+                                                   evaluate,
+                                                   add_scaled,
+                                                   add_by_lane,
+                                                   sum_lanes,
+                                                   sum_products,
+                                                   copy_scaled,
+                                                   clear,
+                                                   recur,
+                                                   find_ends,
+                                                   differentiate,
+                                                   saturate};
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

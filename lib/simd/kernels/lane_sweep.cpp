@@ -11,52 +11,82 @@ namespace {
 constexpr int most_outputs = width == 8 ? 14 : 6;
 constexpr int longest_triangle = width == 8 ? 24 : 14;
 
-/// `N` outputs from `first` on, of `R` pencils from `pencil` on.
-template <int N, int R>
-[[gnu::flatten]] void sweep_piece(const LaneSweep& sweep, const PencilRun& run, int pencil, int first) {
-    const std::size_t n_in = run.n_in;
-    const std::size_t n_out = run.n_out;
+/// The pencils of one strip, from `pencil` on. A row is a pencil, or a pencil and its twin.
+template <class Number, int R>
+class Rows {
+public:
+    using Part = xsimd::batch<Number>;
+    static constexpr int n_pencils = R * Entry<Number>::n_pencils;
+
+    /// The last pencil of a run may have to be its own twin.
+    Rows(const LaneSweep& sweep, const PencilRun& run, int pencil, std::size_t n_in, std::size_t n_out)
+        : sweep_(sweep),
+          in_(run.in + pencil * n_in),
+          out_(run.out + pencil * n_out),
+          n_in_(n_in),
+          n_out_(n_out),
+          twin_(R > 1 || pencil + 1 < run.n_pencils ? Entry<Number>::n_pencils - 1 : 0) {}
+
+    [[nodiscard]] Part input(int r, std::size_t j, int part) const {
+        const Offset* at = in_ + r * Entry<Number>::n_pencils * n_in_ + j;
+        return load_part<Number>(sweep_.in, at[0], at[twin_ * n_in_], part);
+    }
+
+    void set_output(int r, std::size_t i, int part, Part value) const {
+        const Offset* at = out_ + r * Entry<Number>::n_pencils * n_out_ + i;
+        store_part<Number>(sweep_.out, at[0], at[twin_ * n_out_], part, value);
+    }
+
+private:
+    const LaneSweep& sweep_;
+    const Offset* in_;
+    const Offset* out_;
+    std::size_t n_in_;
+    std::size_t n_out_;
+    std::size_t twin_;
+};
+
+/// `N` outputs from `first` on.
+template <class Number, int N, int R>
+[[gnu::flatten]] void sweep_piece(const LaneSweep& given, const PencilRun& run, int pencil, int first) {
+    using Part = xsimd::batch<Number>;
+    const LaneSweep sweep = given;  // a copy that no store can alias
+    const Rows<Number, R> rows(sweep, run, pencil, run.n_in, run.n_out);
     const std::size_t begin = sweep.shape == Shape::upper ? first : 0;
-    const std::size_t end = sweep.shape == Shape::lower ? first + N : n_in;
-    const Lanes* in = sweep.in;
-    Lanes* out = sweep.out;
+    const std::size_t end = sweep.shape == Shape::lower ? first + N : run.n_in;
 #pragma GCC unroll 1
-    for (int part = 0; part < n_parts; ++part) {
-        Batch sums[R][N];
+    for (int part = 0; part < Entry<Number>::n_parts; ++part) {
+        Part sums[R][N];
 #pragma GCC unroll 32
-        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Batch(0.0);
-        const Lanes* column = sweep.matrix + begin * sweep.stride + first;
-        const Offset* inputs = run.in + pencil * n_in;
-        for (const Offset* at = inputs + begin; at < inputs + end; ++at, column += sweep.stride) {
-            Batch values[R];
+        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Part(Number{0});
+        const Number* column = static_cast<const Number*>(sweep.matrix) + (begin * sweep.stride + first) * n_lanes;
+        for (std::size_t j = begin; j < end; ++j, column += sweep.stride * n_lanes) {
+            Part values[R];
 #pragma GCC unroll 4
-            for (int r = 0; r < R; ++r) values[r] = load_part(in, at[r * n_in], part);
+            for (int r = 0; r < R; ++r) values[r] = rows.input(r, j, part);
 #pragma GCC unroll 32
             for (int i = 0; i < N; ++i) {
-                const Batch entry = load_part(column + i, 0, part);
+                const Part entry = load_for_all(column + i * n_lanes, part);
 #pragma GCC unroll 4
                 for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(entry, values[r], sums[r][i]);
             }
         }
-#pragma GCC unroll 4
-        for (int r = 0; r < R; ++r) {
-            const Offset* at = opaque(run.out + (pencil + r) * n_out + first);
 #pragma GCC unroll 32
-            for (int i = 0; i < N; ++i) store_part(out, at[i], part, sums[r][i]);
-        }
+        for (int n = 0; n < R * N; ++n) rows.set_output(n / N, first + n % N, part, sums[n / N][n % N]);
     }
 }
 
-template <int N>
+template <class Number, int N>
 void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
-    int pencil = 0;
-    for (; pencil + 2 <= run.n_pencils; pencil += 2) sweep_piece<N, 2>(sweep, run, pencil, first);
-    if (pencil < run.n_pencils) sweep_piece<N, 1>(sweep, run, pencil, first);
+    constexpr int n_twins = Entry<Number>::n_pencils;
+    int done = 0;
+    for (; done + 2 * n_twins <= run.n_pencils; done += 2 * n_twins) sweep_piece<Number, N, 2>(sweep, run, done, first);
+    for (; done < run.n_pencils; done += n_twins) sweep_piece<Number, N, 1>(sweep, run, done, first);
 }
 
-template <int... N>
+template <class Number, int... N>
 void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
-    static constexpr decltype(&sweep_outputs<1>) by_length[] = {sweep_outputs<N + 1>...};
+    static constexpr decltype(&sweep_outputs<Number, 1>) by_length[] = {sweep_outputs<Number, N + 1>...};
     const int n_pieces = (run.n_out - 1) / most_outputs + 1;
     const int piece = (run.n_out - 1) / n_pieces + 1;
     for (int n = 0; n < n_pieces; ++n) {
@@ -66,65 +96,74 @@ void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_
     }
 }
 
-/// `R` whole pencils of length `N`, with only the matrix's triangle.
-template <int N, int R, Shape Half>
-void sweep_pencils(const LaneSweep& sweep, const Offset* inputs, const Offset* outputs) {
+/// Whole pencils of length `N`, with only the matrix's triangle.
+template <class Number, int N, int R, Shape Half>
+void sweep_pencils(const LaneSweep& sweep, const PencilRun& run, int pencil) {
+    using Part = xsimd::batch<Number>;
+    const Rows<Number, R> rows(sweep, run, pencil, N, N);
 #pragma GCC unroll 1
-    for (int part = 0; part < n_parts; ++part) {
-        Batch sums[R][N];
+    for (int part = 0; part < Entry<Number>::n_parts; ++part) {
+        Part sums[R][N];
 #pragma GCC unroll 32
-        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Batch(0.0);
-        const Lanes* column = sweep.matrix;
+        for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Part(Number{0});
+        const auto* column = static_cast<const Number*>(sweep.matrix);
 #pragma GCC unroll 32
-        for (int j = 0; j < N; ++j, column += sweep.stride) {
+        for (int j = 0; j < N; ++j, column += sweep.stride * n_lanes) {
             asm volatile("" : "+r"(column));  // or each column's address is kept on the stack
-            Batch values[R];
+            Part values[R];
 #pragma GCC unroll 4
-            for (int r = 0; r < R; ++r) values[r] = load_part(sweep.in, inputs[r * N + j], part);
+            for (int r = 0; r < R; ++r) values[r] = rows.input(r, j, part);
 #pragma GCC unroll 32
             for (int i = Half == Shape::lower ? j : 0; i < (Half == Shape::lower ? N : j + 1); ++i) {
-                auto entry = load_part(column + i, 0, part).data;
-                if constexpr (R > 1) asm("" : "+v"(entry));  // or it is loaded for each pencil
+                auto entry = load_for_all(column + i * n_lanes, part).data;
+                if constexpr (R > 1) asm("" : "+v"(entry));  // or it is loaded for each row
 #pragma GCC unroll 4
-                for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(Batch(entry), values[r], sums[r][i]);
+                for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(Part(entry), values[r], sums[r][i]);
             }
         }
 #pragma GCC unroll 32
-        for (int n = 0; n < R * N; ++n) store_part(sweep.out, outputs[n], part, sums[n / N][n % N]);
+        for (int n = 0; n < R * N; ++n) rows.set_output(n / N, n % N, part, sums[n / N][n % N]);
     }
 }
 
-template <int N, Shape Half>
+template <class Number, int N, Shape Half>
 [[gnu::flatten]] void sweep_triangle(const LaneSweep& given, const PencilRun& given_run) {
     const LaneSweep sweep = given;  // copies that no store can alias
     const PencilRun run = given_run;
+    constexpr int n_twins = Entry<Number>::n_pencils;
     int done = 0;
-    if constexpr (width == 8 && N <= most_outputs) {
-        for (; done + 2 <= run.n_pencils; done += 2)
-            sweep_pencils<N, 2, Half>(sweep, run.in + done * N, run.out + done * N);
+    if constexpr (width == 8 && n_twins == 1 && N <= most_outputs) {
+        for (; done + 2 <= run.n_pencils; done += 2) sweep_pencils<Number, N, 2, Half>(sweep, run, done);
     }
-    for (; done < run.n_pencils; ++done) sweep_pencils<N, 1, Half>(sweep, run.in + done * N, run.out + done * N);
+    for (; done < run.n_pencils; done += n_twins) sweep_pencils<Number, N, 1, Half>(sweep, run, done);
 }
 
-template <int... N>
+template <class Number, int... N>
 void sweep_triangles(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
-    using Kernel = decltype(&sweep_triangle<1, Shape::lower>);
-    static constexpr Kernel lower[] = {sweep_triangle<N + 1, Shape::lower>...};
-    static constexpr Kernel upper[] = {sweep_triangle<N + 1, Shape::upper>...};
+    using Kernel = decltype(&sweep_triangle<Number, 1, Shape::lower>);
+    static constexpr Kernel lower[] = {sweep_triangle<Number, N + 1, Shape::lower>...};
+    static constexpr Kernel upper[] = {sweep_triangle<Number, N + 1, Shape::upper>...};
     (sweep.shape == Shape::lower ? lower : upper)[run.n_out - 1](sweep, run);
+}
+
+template <class Number>
+void sweep_lanes(const LaneSweep& sweep) {
+    // Single precision serves few digits, and so low orders.
+    constexpr int longest = std::is_same_v<Number, float> ? 14 : longest_triangle;
+    for (int n = 0; n < sweep.pencils.n_runs; ++n) {
+        const PencilRun& run = sweep.pencils.runs[n];
+        if (sweep.shape != Shape::full && run.n_out <= longest) {
+            sweep_triangles<Number>(sweep, run, std::make_integer_sequence<int, longest>{});
+        } else {
+            sweep_in_strips<Number>(sweep, run, std::make_integer_sequence<int, most_outputs>{});
+        }
+    }
 }
 
 }  // namespace
 
 void lane_sweep(const LaneSweep& sweep) {
-    for (int n = 0; n < sweep.pencils.n_runs; ++n) {
-        const PencilRun& run = sweep.pencils.runs[n];
-        if (sweep.shape != Shape::full && run.n_out <= longest_triangle) {
-            sweep_triangles(sweep, run, std::make_integer_sequence<int, longest_triangle>{});
-        } else {
-            sweep_in_strips(sweep, run, std::make_integer_sequence<int, most_outputs>{});
-        }
-    }
+    sweep.precision == Precision::single ? sweep_lanes<float>(sweep) : sweep_lanes<double>(sweep);
 }
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

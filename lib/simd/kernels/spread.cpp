@@ -10,14 +10,14 @@ namespace {
 constexpr int most_unfetched = 3;
 constexpr std::size_t entries_ahead = 16;
 
-template <int N>
+template <class Number, int N>
 [[gnu::flatten]] void spread_columns(const Spread& given) {
     const Spread spread = given;  // a copy that no store can alias
-    const double* columns[N];
+    const Number* columns[N];
     Wide weights[N];
 #pragma GCC unroll 8
     for (int c = 0; c < N; ++c) {
-        columns[c] = spread.columns[c] + spread.first;
+        columns[c] = static_cast<const Number*>(spread.columns[c]) + spread.first;
         weights[c] = load(spread.weights + c);
     }
     for (std::size_t m = 0, at = 0; m < spread.n; ++m, at += spread.stride) {
@@ -31,16 +31,18 @@ template <int N>
     }
 }
 
-template <int... N>
+template <class Number, int... N>
 void spread_by_count(const Spread& spread, std::integer_sequence<int, N...> /*counts*/) {
-    static constexpr decltype(&spread_columns<1>) by_count[] = {spread_columns<N + 1>...};
+    static constexpr decltype(&spread_columns<Number, 1>) by_count[] = {spread_columns<Number, N + 1>...};
     by_count[spread.n_columns - 1](spread);
 }
 
 }  // namespace
 
 void spread(const Spread& spread) {
-    spread_by_count(spread, std::make_integer_sequence<int, n_lanes>{});
+    constexpr std::make_integer_sequence<int, n_lanes> counts;
+    spread.precision == Precision::single ? spread_by_count<float>(spread, counts)
+                                          : spread_by_count<double>(spread, counts);
 }
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA

@@ -17,22 +17,20 @@ namespace greenleaf::internal::simd::GREENLEAF_ISA {
 using Batch = xsimd::batch<double>;
 inline constexpr int width = static_cast<int>(Batch::size);
 inline constexpr int n_parts = n_lanes / width;
+inline constexpr int n_vector_registers = width == 8 ? 32 : 16;
 
-/// In bytes, from the start of a block.
+/// In numbers, from the start of a block, so that one table serves both precisions.
 using Offset = std::uint32_t;
 
-using Floats = xsimd::batch<float>;
+using EachLane = std::make_integer_sequence<int, width>;
 
-template <class Part>
-Batch bits_of(Part part) {
-    return __builtin_bit_cast(Batch::register_type, part.data);
-}
-
-/// One entry of a block in registers. With `Paired`, each double's bits are two floats.
-template <bool Paired>
+/// One entry of a block in registers. A register of 16 floats holds that of a twin pencil too.
+template <class Number>
 struct Entry {
-    /// Not doubles throughout, with a cast at each operation: GCC would then spill the sums.
-    using Part = std::conditional_t<Paired, Floats, Batch>;
+    using Part = xsimd::batch<Number>;
+    static constexpr int width = static_cast<int>(Part::size);
+    static constexpr int n_pencils = width > n_lanes ? 2 : 1;
+    static constexpr int n_parts = n_pencils * n_lanes / width;
 
     Part part[n_parts];
 
@@ -44,10 +42,8 @@ struct Entry {
         return entry;
     }
 
-    static Part from_bits(Batch bits) { return __builtin_bit_cast(typename Part::register_type, bits.data); }
-
-    static Entry all(double value) {
-        return of([&](int /*part*/) { return from_bits(Batch(value)); });
+    static Entry all(Number value) {
+        return of([&](int /*part*/) { return Part(value); });
     }
 
     friend Entry operator+(const Entry& a, const Entry& b) {
@@ -64,52 +60,89 @@ struct Entry {
     }
 };
 
-using Wide = Entry<false>;
+using Wide = Entry<double>;
 
-using EachLane = std::make_integer_sequence<int, width>;
-using HalfFloats = float __attribute__((vector_size(width * sizeof(float))));
-
-/// The sum of each pair, as a double.
-template <int... Lane>
-Batch sum_of_pairs(Floats pairs, std::integer_sequence<int, Lane...> /*lanes*/) {
-    const auto floats = pairs.data;
-    const auto swapped = __builtin_shufflevector(floats, floats, (Lane ^ 1)..., ((width + Lane) ^ 1)...);
-    const auto sums = floats + swapped;
-    const HalfFloats packed = __builtin_shufflevector(sums, sums, (2 * Lane)...);
+/// A register's width of the entry at `offset`, and of that at `twin` if it holds two.
+template <class Number>
+xsimd::batch<Number> load_part(const void* block, Offset offset, [[maybe_unused]] Offset twin, int part) {
+    const auto* numbers = static_cast<const Number*>(block);
 #ifdef __AVX512F__
-    return _mm512_maskz_cvtps_pd(0xFF, packed);  // GCC 12 would convert it in two halves
-#elif defined(__AVX__)
-    return _mm256_cvtps_pd(packed);
-#else
-    return __builtin_convertvector(packed, Batch::register_type);
+    if constexpr (Entry<Number>::n_pencils == 2) {
+        const auto half = [&](Offset at) { return _mm256_castps_pd(_mm256_load_ps(numbers + at)); };
+        return _mm512_castpd_ps(_mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(half(offset)), 0xF0, half(twin)));
+    }
 #endif
+    return xsimd::batch<Number>::load_aligned(numbers + offset + part * Entry<Number>::width);
 }
 
-/// Each number twice, as a float.
-template <int... Lane>
-Batch pairs_of(Batch values, std::integer_sequence<int, Lane...> /*lanes*/) {
-    const auto floats = __builtin_convertvector(values.data, HalfFloats);
-    return bits_of(Floats(__builtin_shufflevector(floats, floats, (Lane / 2)..., ((width + Lane) / 2)...)));
+/// The same for an entry that a pencil and its twin share.
+template <class Number>
+xsimd::batch<Number> load_for_all(const Number* entry, int part) {
+#ifdef __AVX512F__
+    if constexpr (Entry<Number>::n_pencils == 2)
+        return _mm512_castpd_ps(_mm512_maskz_broadcast_f64x4(0xFF, _mm256_castps_pd(_mm256_load_ps(entry))));
+#endif
+    return load_part<Number>(entry, 0, 0, part);
 }
+
+template <class Number>
+void store_part(void* block, Offset offset, [[maybe_unused]] Offset twin, int part, xsimd::batch<Number> value) {
+    auto* numbers = static_cast<Number*>(block);
+#ifdef __AVX512F__
+    if constexpr (Entry<Number>::n_pencils == 2) {
+        const __m512d both = _mm512_castps_pd(value);
+        _mm256_store_ps(numbers + offset, _mm256_castpd_ps(__builtin_shufflevector(both, both, 0, 1, 2, 3)));
+        _mm256_store_ps(numbers + twin, _mm256_castpd_ps(__builtin_shufflevector(both, both, 4, 5, 6, 7)));
+        return;
+    }
+#endif
+    value.store_aligned(numbers + offset + part * Entry<Number>::width);
+}
+
+template <class Number>
+Entry<Number> load(const void* block, Offset offset, Offset twin) {
+    return Entry<Number>::of([&](int p) { return load_part<Number>(block, offset, twin, p); });
+}
+
+template <class Number>
+void store(void* block, Offset offset, Offset twin, const Entry<Number>& value) {
+#pragma GCC unroll 4
+    for (int p = 0; p < Entry<Number>::n_parts; ++p) store_part<Number>(block, offset, twin, p, value.part[p]);
+}
+
+// The same for doubles, which have no twin.
 
 inline Batch load_part(const Lanes* block, Offset offset, int part) {
-    return Batch::load_aligned(reinterpret_cast<const double*>(reinterpret_cast<const char*>(block) + offset) +
-                               part * width);
+    return load_part<double>(block, offset, offset, part);
 }
 
 inline void store_part(Lanes* block, Offset offset, int part, Batch value) {
-    value.store_aligned(reinterpret_cast<double*>(reinterpret_cast<char*>(block) + offset) + part * width);
+    store_part<double>(block, offset, offset, part, value);
 }
 
-template <bool Paired = false>
-Entry<Paired> load(const Lanes* block, Offset offset = 0) {
-    return Entry<Paired>::of([&](int p) { return Entry<Paired>::from_bits(load_part(block, offset, p)); });
+inline Wide load(const Lanes* block, Offset offset = 0) {
+    return load<double>(block, offset, offset);
 }
 
-template <bool Paired>
-void store(Lanes* block, Offset offset, const Entry<Paired>& value) {
-#pragma GCC unroll 4
-    for (int p = 0; p < n_parts; ++p) store_part(block, offset, p, bits_of(value.part[p]));
+inline void store(Lanes* block, Offset offset, const Wide& value) {
+    store<double>(block, offset, offset, value);
+}
+
+/// As many floats as a register has doubles.
+using HalfFloats = float __attribute__((vector_size(width * sizeof(float)), may_alias));
+
+/// In double precision.
+inline Wide load(const SingleLanes* entry) {
+    return Wide::of([&](int p) -> Batch {
+        const HalfFloats floats = reinterpret_cast<const HalfFloats*>(entry)[p];
+#ifdef __AVX512F__
+        return _mm512_maskz_cvtps_pd(0xFF, floats);  // GCC 12 would convert it in two halves
+#elif defined(__AVX__)
+        return _mm256_cvtps_pd(floats);
+#else
+        return __builtin_convertvector(floats, Batch::register_type);
+#endif
+    });
 }
 
 /// `pointer`, of which the compiler knows nothing. It would otherwise hoist every address made from it out of a loop,
