@@ -253,8 +253,10 @@ inline constexpr double hopeless = 200;
 /// The same where a peak hides between the nodes, with no hope that the decay speeds up. This took the fewest samples.
 inline constexpr double hopeless_if_hidden = 10;
 
-/// If no child shows this part of its parent's error at a point, their nodes have missed what the parent's saw.
+/// If no child shows `explained` of its parent's error at a point, their nodes may have missed what the parent's saw.
+/// They have if their polynomials are off there by `miss_at_nodes` times their own errors.
 inline constexpr double explained = 0.3;
+inline constexpr double miss_at_nodes = 2;
 
 }  // namespace ladder
 
@@ -483,7 +485,7 @@ namespace sweeps {
 // Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
 // left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
 // with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
-inline constexpr double skip_slack = 0.4;
+inline constexpr double skip_slack = 0.3;
 inline constexpr double rule_slack = 2;
 inline constexpr double detail_skip_slack = 3.5;
 inline constexpr double detail_rule_slack = 16;
@@ -499,7 +501,7 @@ inline constexpr double fewest_digits = 4;
 inline constexpr double order_slack = 0.35;
 inline constexpr double gather_slack = 0.7;
 inline constexpr double lift_slack = 10;
-inline constexpr double rounding_slack = 6;
+inline constexpr double rounding_slack = 12;
 
 /// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
 inline constexpr double least_correction = 0.05;

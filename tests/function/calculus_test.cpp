@@ -38,6 +38,32 @@ TEST_CASE("the product of two narrow Gaussians with different trees meets the to
     CHECK(integral(product) / overlap == doctest::Approx(1).epsilon(1e-4));
 }
 
+TEST_CASE("a product meets its tolerance beyond the range of floats, and where a factor is too small to square") {
+    const SpacePtr space = space_of(3, {.tolerance = 1e-4});
+    const Vector here{0.2, 0.22, 0.19};
+    const Vector there{0.61, 0.58, 0.6};
+    const Field first = project(space, gaussian(here, 1500, 3), {{here, 0.02}});
+    const Field second = project(space, gaussian(there, 4000, 3), {{there, 0.01}});
+    for (const double scale : {1e-50, 1.0, 1e50}) {
+        const Field scaled = linear_combination(std::array{scale}, {&first, 1}, context());
+        const Source sum =
+            std::make_shared<const SumSource>(SumSource{{}, {{1 / scale, scaled, scaled}, {scale, second, second}}});
+        CHECK(error_of(decompose(space, sum, context()), [&](const Vector& x) {
+                  return scale * (std::pow(evaluate(first, x), 2) + std::pow(evaluate(second, x), 2));
+              }) <= 1e-4);
+    }
+}
+
+TEST_CASE("products that cancel to under a float's rounding still meet the tolerance") {
+    const SpacePtr space = space_of(3, {.tolerance = 1e-4});
+    const Vector centre{0.4, 0.52, 0.47};
+    const Field peak = project(space, gaussian(centre, 300, 3));
+    const Field more = linear_combination(std::array{1 + 1e-7}, {&peak, 1}, context());
+    const Source sum = std::make_shared<const SumSource>(SumSource{{}, {{1, peak, more}, {-1, peak, peak}}});
+    CHECK(error_of(decompose(space, sum, context()),
+                   [&](const Vector& x) { return 1e-7 * std::pow(evaluate(peak, x), 2); }) <= 1e-4);
+}
+
 TEST_CASE("a product and a map refine where their factors did not") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-10, .order = 8});
     const Field quintic = project(space, [](const Vector& x) { return std::pow(x[0], 5) + 1e-3; });

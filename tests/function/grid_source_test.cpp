@@ -70,6 +70,21 @@ TEST_CASE("samples of a quintic give it back, up to half a step beyond them") {
     }
 }
 
+TEST_CASE("a large grid starts below the root, unless the depth limit forbids it") {
+    const Geometry line(1, {{0, 0, 0}, {1, 0, 0}});
+    const Exact cubic = [](const Vector& x) { return x[0] * x[0] * x[0] - 0.3; };
+    const UniformGrid grid{{1200001, 1, 1}, {0, 0, 0}, {1.0 / 1200000, 0, 0}};
+    for (const int max_depth : {1, 30}) {
+        const SpacePtr space = make_space(line, {.tolerance = 1e-3, .max_depth = max_depth});
+        Context context;
+        const GridSource spline = grid_source(*space, samples_of(cubic, grid, line.box()), context);
+        const auto calculator = calculator_for(*space, spline.source, context);
+        CHECK(calculator->requires_family({2, {}}) == (max_depth > 1));
+        CHECK_FALSE(calculator->requires_family({3, {}}));
+        check_close(decompose(space, *calculator, context), cubic, 1e-9);
+    }
+}
+
 TEST_CASE("a lone sample on a fine grid is found, and so is noise") {
     const Geometry geometry(2, {{0, 0, 0}, {1, 1, 0}});
     std::vector<double> values(std::size_t{301} * 201);

@@ -4,6 +4,7 @@
 #include "basis/separable.hpp"
 #include "engine.hpp"
 #include "formula/formula.hpp"
+#include "function/refinement/parents_nodes.hpp"
 #include "function/sources/callable_source.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/tail.hpp"
@@ -40,6 +41,39 @@ TEST_CASE("a peak that one node of a box sees is not lost among the few nodes of
     const Field field =
         project(space, [&](const Vector& x) { return 1e-3 + std::exp(-exponent * squared_distance(x, centre, 3)); });
     CHECK(evaluate(field, centre) == doctest::Approx(1.001).epsilon(1e-3));
+}
+
+TEST_CASE("children are measured against their parent's samples, on even and odd orders and in a slab") {
+    const auto smooth = [](const Vector& x) { return std::cos(2 * x[0] - x[1]) + x[2]; };
+    for (const auto& [order, height] : {std::pair(12, 1.0), std::pair(11, 1.0), std::pair(11, 0.4)}) {
+        const SpacePtr space =
+            make_space(Geometry(3, {{0, 0, 0}, {1, 1, height}}), {.tolerance = 1e-4, .order = order});
+        const Rule<double>& rule = basis_of(order).rule();
+        const Vector node{rule.nodes[3], rule.nodes[5], height * rule.nodes[8]};
+        const auto miss_with = [&, whole = order](double spike) {
+            const auto source = callable_source(
+                [&](const Grid& grid, std::span<double> values) {
+                    std::vector<Vector> points;
+                    append_points(grid, points);
+                    std::ranges::transform(points, values.begin(), [&](const Vector& x) {
+                        return smooth(x) + (squared_distance(x, node, 3) < 1e-20 ? spike : 0);
+                    });
+                },
+                {});
+            Context context;
+            const auto calculator = sampling_calculator(*space, *source, nullptr, context, whole);
+            const Family parent{{}, compute_box(space->geometry, *calculator, {}, 0).block, {}};
+            std::array<bool, n_lanes> wanted{};
+            for (int lane = 0; lane < n_lanes; ++lane) wanted[lane] = space->geometry.has_lane(1, lane);
+            const Draft children = compute_family(space->geometry, *calculator->at_order(9), {1, {}}, wanted);
+            return miss_at_parents_nodes(space->geometry, children, {&parent, 0}, whole);
+        };
+        CHECK(miss_with(0) < 1e-6);
+        // The whole cube of coefficients would hold the root of the node's weight.
+        const double part = miss_with(1) / std::sqrt(rule.weights[3] * rule.weights[5] * rule.weights[8]);
+        CHECK(part > 0.5);
+        CHECK(part < 1);
+    }
 }
 
 TEST_CASE("the part of a box's highest modes that lies along its axes is measured, and never taken for nothing") {

@@ -58,6 +58,36 @@ TEST_CASE("a junction beyond a wall holds the copy or the mirror image of the fu
     }
 }
 
+TEST_CASE("a junction in single precision is the one in full, also beyond walls and at lower orders") {
+    constexpr int order = 7;
+    constexpr int level = 4;
+    const SpacePtr space = space_of(3, {.order = order}, {Boundary::periodic, Boundary::dirichlet, Boundary::neumann});
+    const Field field = random_field(space, 7, 12, 5);
+    const std::size_t size = n_modes(3, order);
+    std::mt19937 random(3);
+    for (int trial = 0; trial < 100; ++trial) {
+        Index at{};
+        for (std::int64_t& index : at) index = static_cast<std::int64_t>(random() % 11) - 1;
+        const Junction junction = locate_junction(space->geometry, *field.root, level, at);
+        std::vector<float> columns;
+        columns.reserve(n_lanes * size);
+        std::array<SingleBox, n_lanes> boxes{};
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            const auto [family, its_lane] = junction.holders[lane];
+            boxes[lane] = {columns.data() + columns.size(), 0.25};
+            for (const Lanes& entry : family->block.view()) columns.push_back(static_cast<float>(entry.lane[its_lane]));
+        }
+        const int filtered_order = 2 + trial % (order - 1);
+        Block full(size);
+        std::vector<SingleLanes> singles(size);
+        gather_junction(space->geometry, order, filtered_order, level, junction, full.data());
+        gather_junction(space->geometry, order, filtered_order, level, junction, boxes, singles.data());
+        const double whole = norm_of(full.view());
+        contraction_kernels().conversions.add_single(full.data(), -4, singles.data(), size);
+        CHECK(norm_of(full.view()) < 1e-6 * whole);
+    }
+}
+
 TEST_CASE("truncation stays within its tolerance and uses most of it") {
     const SpacePtr space = space_of(2, {.tolerance = 1e-9, .order = 6});
     const Field field = project(space, [](const Vector& x) { return 1 / (0.01 + squared_distance(x, {0.3, 0.6}, 2)); });

@@ -13,14 +13,15 @@ namespace greenleaf::internal::function {
 
 /// A box's estimated errors, as norms of coefficients.
 struct BoxError {
-    double tail = 0;        ///< What the polynomials of the space's order leave out.
-    double measured = 0;    ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
-    double peakedness = 1;  ///< The part of its cost in the max norm that the tail's shape bears out.
-    double moment = 0;      ///< What quadrature may have done to its mean.
-    double jitter = 0;      ///< What the rounding of its coordinates may have done to its mean; no more than `moment`.
-    double decay = 0;       ///< As in a `Tail`.
-    double height = 0;      ///< Of a peak that is too narrow for the box, in the function's own units.
-    bool rough = false;     ///< The source itself reports a jump, a kink or a singularity.
+    double tail = 0;         ///< What the polynomials of the space's order leave out.
+    double measured = 0;     ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
+    double peakedness = 1;   ///< The part of its cost in the max norm that the tail's shape bears out.
+    double moment = 0;       ///< What quadrature may have done to its mean.
+    double jitter = 0;       ///< What the rounding of its coordinates may have done to its mean; no more than `moment`.
+    double decay = 0;        ///< As in a `Tail`.
+    double height = 0;       ///< Of a peak that is too narrow for the box, in the function's own units.
+    bool rough = false;      ///< The source itself reports a jump, a kink or a singularity.
+    bool off_nodes = false;  ///< Something showed only at a spot, which the box's children will not check.
 };
 
 /// A feature that a box's nodes may have missed.
@@ -35,6 +36,7 @@ struct Spot {
     Vector point;
     double slack;   ///< How many times its estimated error the polynomial may miss by.
     Unseen unseen;  ///< What a larger miss is taken for.
+    bool at_hint = false;
 };
 
 /// A family in the making.

@@ -13,6 +13,7 @@
 #include "basis/separable.hpp"
 #include "function/limits.hpp"
 #include "function/refinement/noise.hpp"
+#include "function/refinement/parents_nodes.hpp"
 #include "invariant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
@@ -154,8 +155,9 @@ bool Decomposition::split_towards(std::span<const Key> families) {
     return !pass.out_of_memory;
 }
 
-double Decomposition::error_at_a_point(const BoxError& error, int level) const {
-    return std::max(error.tail, error.moment) / std::sqrt(space().geometry.volume_fraction(level));
+double Decomposition::error_at_a_point(const Leaf& leaf) const {
+    return std::max(leaf.error.tail, leaf.error.moment) /
+           std::sqrt(space().geometry.volume_fraction(leaf.family->key.level));
 }
 
 double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
@@ -171,7 +173,7 @@ bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
 void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent) {
     namespace refinement = tuning::refinement;
     const auto is_stagnant = [&](const Leaf& leaf) {
-        return error_at_a_point(leaf.error, leaf.family->key.level) > refinement::stagnant * descent.parent_error;
+        return descent.parent && error_at_a_point(leaf) > refinement::stagnant * error_at_a_point(*descent.parent);
     };
     Descent further = descent;
     further.n_stagnant *= std::max(1, static_cast<int>(std::ranges::count_if(leaves, is_stagnant)));
@@ -208,8 +210,7 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Desce
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    grow(pass, *child, 0,
-         {descent.generation + 1, descent.n_stagnant, error_at_a_point(leaf.error, leaf.family->key.level)});
+    grow(pass, *child, 0, {descent.generation + 1, descent.n_stagnant, leaf});
 }
 
 void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& descent) {
@@ -340,18 +341,31 @@ void Decomposition::settle(Pass& pass, const Errand& errand) {
     const Descent& descent = errand.descent;
     std::vector<Leaf> leaves;
 
-    double largest = 0;
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
         const Leaf& leaf = leaves.emplace_back(Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung});
         family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
-        largest = std::max(largest, error_at_a_point(leaf.error, level));
     }
-    if (errand.rung == 0 && ladder_.top() > 0 && largest < tuning::ladder::explained * descent.parent_error)
+    if (errand.rung == 0 && ladder_.top() > 0 && miss_what_parent_saw(errand, leaves))
         return send(pass, family, draft.wanted, ladder_.top(), descent);
 
     keep_boxes(family, draft, n_modes(geometry.dimension(), accuracy.order));
     improve_leaves(pass, leaves, descent);
+}
+
+/// Children that are far better than their parent have either resolved its feature, or have no node on it.
+bool Decomposition::miss_what_parent_saw(const Errand& errand, std::span<const Leaf> children) const {
+    if (!errand.descent.parent) return false;
+    const Leaf& parent = *errand.descent.parent;
+    double square = 0;
+    for (const Leaf& child : children) {
+        if (error_at_a_point(child) >= tuning::ladder::explained * error_at_a_point(parent)) return false;
+        square += child.error.tail * child.error.tail;
+    }
+    if (parent.error.off_nodes) return true;
+    const double miss = miss_at_parents_nodes(space().geometry, *errand.draft, {parent.family, parent.lane},
+                                              ladder_.at(parent.rung).order());
+    return miss > tuning::ladder::miss_at_nodes * std::sqrt(square);
 }
 
 void Decomposition::debias(const CostModel& cost_model, double allowed) {

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -62,7 +63,7 @@ private:
     struct Descent {
         int generation = 0;
         int n_stagnant = 1;  ///< The boxes that this leaf has become without a gain, if all went like this one.
-        double parent_error = HUGE_VAL;  ///< At a point.
+        std::optional<Leaf> parent{};
     };
 
     /// Some boxes of a family, to be sampled on one rung.
@@ -79,7 +80,7 @@ private:
     void test_for_noise(const CostModel& cost_model);
     [[nodiscard]] double jitter(const CostModel& cost_model) const;
 
-    [[nodiscard]] double error_at_a_point(const BoxError& error, int level) const;
+    [[nodiscard]] double error_at_a_point(const Leaf& leaf) const;
     [[nodiscard]] double cost_of(const Leaf& leaf, const CostModel& cost_model) const;
     [[nodiscard]] bool needs_more(const Pass& pass, const Leaf& leaf) const;
     void improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent);
@@ -91,6 +92,7 @@ private:
     void add_batches(Pass& pass);
     void gather_batch(Pass& pass, std::span<const Errand> batch);
     void settle(Pass& pass, const Errand& errand);
+    [[nodiscard]] bool miss_what_parent_saw(const Errand& errand, std::span<const Leaf> children) const;
 
     Ladder ladder_;
     std::shared_ptr<Family> root_ = std::make_shared<Family>();

@@ -23,26 +23,25 @@ namespace {
 /// One factor on one family.
 struct Factor {
     Factor(const Field& field, const Key& key, int order) : coefficients(coefficients_on(field, key, order, made)) {
+        norms = squared_norms(coefficients);
+        for (double& norm : norms) norm = std::sqrt(norm);
         const auto& [geometry, accuracy] = *field.space;
         const Family& family = find_family(*field.root, key);
-        if (family.key.level < key.level) {
-            std::ranges::transform(squared_norms(coefficients), norms.begin(),
-                                   [](double square) { return std::sqrt(square); });
-            return;
-        }
-        norms = family.norms;
+        if (family.key.level < key.level) return;
+        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
+        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
         for (int lane = 0; lane < n_lanes; ++lane) {
             const Beneath beneath = beneath_of(family, lane, geometry);
             finer[lane] = std::sqrt(beneath.squares);
+            fast[lane] = std::sqrt(beneath.squares + top[lane]);
             height[lane] = beneath.height;
         }
-        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
-        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
-        for (int lane = 0; lane < n_lanes; ++lane) fast[lane] = std::sqrt(finer[lane] * finer[lane] + top[lane]);
     }
 
-    /// What its coefficients are divided by, so that no float overflows.
-    [[nodiscard]] double unit() const { return std::max(std::ranges::max(norms), std::numeric_limits<double>::min()); }
+    /// No coefficient is larger, even one whose square vanished. So in this unit no float overflows.
+    [[nodiscard]] double unit() const {
+        return std::max(std::ranges::max(norms), std::sqrt(std::numeric_limits<double>::min()));
+    }
 
     Block made;
     std::span<const Lanes> coefficients;
@@ -68,7 +67,6 @@ public:
                                                         given.size());
             start_from(singles.data_as<Entry>());
         } else {
-            if (factor.made.empty()) warm(given);
             start_from(given.data());
         }
     }

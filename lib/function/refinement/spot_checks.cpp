@@ -68,7 +68,7 @@ public:
                 const double margin = 1e-9 * side(axis);
                 point[axis] = std::clamp(point[axis], box_.lower[axis] + margin, box_.upper[axis] - margin);
             }
-            spots_.push_back({lane_, point, slack, unseen});
+            spots_.push_back({lane_, point, slack, unseen, true});
         }
     }
 
@@ -153,8 +153,9 @@ void check_spots(const SpaceData& space, Draft& draft) {
         for (int lane = 0; lane < n_lanes; ++lane) {
             std::size_t& n = next[lane];
             if (n == spots.size()) continue;
-            add_unseen(space, draft, lane, surprise(space, draft, spots[n], draft.spot_values[n], fitted[lane]),
-                       spots[n].unseen);
+            const double miss = surprise(space, draft, spots[n], draft.spot_values[n], fitted[lane]);
+            add_unseen(space, draft, lane, miss, spots[n].unseen);
+            if (miss > 0 && !spots[n].at_hint) draft.errors[lane].off_nodes = true;
             if (++n < spots.size() && spots[n].lane != lane) n = spots.size();
         }
     }

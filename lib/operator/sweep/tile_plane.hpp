@@ -77,7 +77,7 @@ public:
 
     [[nodiscard]] Omissions& omissions_at(int slot) const { return *targets_[number_at(slot)].omissions; }
 
-    /// Before any term. `gain` is the largest of theirs.
+    /// Before any term. `gain` is the largest of those in single precision.
     void open_sums(double gain);
     Sum& sum_at(int slot) { return sums_[number_at(slot)]; }
     [[nodiscard]] double unit_of_sums() const { return unit_of_sums_; }

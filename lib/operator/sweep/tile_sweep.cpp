@@ -30,14 +30,27 @@ struct CutTile {
     std::deque<TermSweep> sweeps;
 };
 
-/// Single precision if that errs by less than `threshold`, which is then booked.
-Precision precision_for(const TermMatrices& term, const TilePlane& plane, double threshold) {
-    const double error = tuning::sweeps::single_precision * term.gain;
-    if (!blocks_are_large(plane.dimension(), plane.order()) || !(term.gain * plane.strongest() > threshold) ||
-        error * plane.strongest_near() > tuning::sweeps::rounding_slack * threshold)
-        return Precision::full;
+/// The weakest terms get single precision, as long as that errs by less than `threshold` in all. Returns the gain of
+/// the last of them, and books their error.
+double largest_gain_in_single(std::span<const TermMatrices> terms, const TilePlane& plane, double threshold) {
+    if (!blocks_are_large(plane.dimension(), plane.order())) return 0;
+    std::vector<double> gains;
+    gains.reserve(terms.size());
+    for (const TermMatrices& term : terms) {
+        if (term.gain * plane.strongest() > threshold) gains.push_back(term.gain);
+    }
+    std::ranges::sort(gains);
+    const double room = tuning::sweeps::rounding_slack * threshold / plane.strongest_near();
+    double largest = 0;
+    double error = 0;
+    for (const double gain : gains) {
+        // Terms of one gain go together.
+        if (gain > largest && error + tuning::sweeps::single_precision * gain > room) break;
+        error += tuning::sweeps::single_precision * gain;
+        largest = gain;
+    }
     for (const int slot : plane.target_slots()) plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
-    return Precision::single;
+    return largest;
 }
 
 /// The tasks that make the inputs, or wait for another tile's to do so.
@@ -127,11 +140,12 @@ std::vector<Graph::Task> sweep_tile(const Round& round, TileWork work, const Lev
     const LevelTerms::Selection rule = terms.within(work.thresholds.rule / plane.strongest_near());
     for (const int slot : plane.target_slots())
         plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
-    if (rule.terms.empty()) return ends;
-    plane.open_sums(std::ranges::max_element(rule.terms, {}, &TermMatrices::gain)->gain);
     const double threshold = work.thresholds.skip;
+    const double largest_in_single = largest_gain_in_single(rule.terms, plane, threshold);
+    plane.open_sums(largest_in_single);
     for (const TermMatrices& term : rule.terms) {
-        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, threshold, precision_for(term, plane, threshold));
+        const Precision precision = term.gain <= largest_in_single ? Precision::single : Precision::full;
+        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, threshold, precision);
         if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();
         if (!round.cuts_tiles || sweep.empty()) tile->sweeps.pop_back();
     }

@@ -10,7 +10,9 @@ namespace {
 /// The most outputs of a pencil in one strip. Longer pencils are swept a parity at a time.
 template <class Number>
 constexpr int longest_strip(int gap) {
-    return width == 8 ? (gap == 1 ? 10 : 9) : width == 4 ? (Entry<Number>::n_parts == 1 && gap == 1 ? 11 : 6) : 2;
+    if (width == 8) return gap == 1 ? 10 : 9;
+    if (width == 4) return gap == 1 && Entry<Number>::n_parts == 1 ? 11 : 6;
+    return 2;
 }
 
 /// Rows of one strip share the loads of the matrix, as the parts of an entry do where registers are narrow.
@@ -18,9 +20,9 @@ constexpr int most_rows = 3;
 
 template <class Number>
 constexpr int rows_per_strip(int gap, int n_out) {
-    if (width < 8) return n_out > 6 ? 1 : n_parts / Entry<Number>::n_parts;
+    if (width < 8) return n_out > longest_strip<double>(gap) ? 1 : n_parts / Entry<Number>::n_parts;
     const int fitting = (gap == 1 ? 20 : 24) / n_out;
-    const int most = Entry<Number>::n_pencils > 1 ? 2 : most_rows;
+    const int most = Entry<Number>::n_pencils > 1 ? 2 : most_rows;  // runs are short
     return fitting < most ? fitting : most;
 }
 

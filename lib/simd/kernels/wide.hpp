@@ -62,14 +62,21 @@ struct Entry {
 
 using Wide = Entry<double>;
 
+#ifdef __AVX512F__
+/// In both halves. Without more of AVX-512, a half register would have to be one of the first sixteen.
+inline __m512d load_twice(const float* entry) {
+    return _mm512_maskz_broadcast_f64x4(0xFF, _mm256_castps_pd(_mm256_load_ps(entry)));
+}
+#endif
+
 /// A register's width of the entry at `offset`, and of that at `twin` if it holds two.
 template <class Number>
 xsimd::batch<Number> load_part(const void* block, Offset offset, [[maybe_unused]] Offset twin, int part) {
     const auto* numbers = static_cast<const Number*>(block);
 #ifdef __AVX512F__
     if constexpr (Entry<Number>::n_pencils == 2) {
-        const auto half = [&](Offset at) { return _mm256_castps_pd(_mm256_load_ps(numbers + at)); };
-        return _mm512_castpd_ps(_mm512_mask_broadcast_f64x4(_mm512_castpd256_pd512(half(offset)), 0xF0, half(twin)));
+        const __m256d upper = _mm256_castps_pd(_mm256_load_ps(numbers + twin));
+        return _mm512_castpd_ps(_mm512_mask_broadcast_f64x4(load_twice(numbers + offset), 0xF0, upper));
     }
 #endif
     return xsimd::batch<Number>::load_aligned(numbers + offset + part * Entry<Number>::width);
@@ -79,8 +86,7 @@ xsimd::batch<Number> load_part(const void* block, Offset offset, [[maybe_unused]
 template <class Number>
 xsimd::batch<Number> load_for_all(const Number* entry, int part) {
 #ifdef __AVX512F__
-    if constexpr (Entry<Number>::n_pencils == 2)
-        return _mm512_castpd_ps(_mm512_maskz_broadcast_f64x4(0xFF, _mm256_castps_pd(_mm256_load_ps(entry))));
+    if constexpr (Entry<Number>::n_pencils == 2) return _mm512_castpd_ps(load_twice(entry));
 #endif
     return load_part<Number>(entry, 0, 0, part);
 }
@@ -91,8 +97,8 @@ void store_part(void* block, Offset offset, [[maybe_unused]] Offset twin, int pa
 #ifdef __AVX512F__
     if constexpr (Entry<Number>::n_pencils == 2) {
         const __m512d both = _mm512_castps_pd(value);
-        _mm256_store_ps(numbers + offset, _mm256_castpd_ps(__builtin_shufflevector(both, both, 0, 1, 2, 3)));
-        _mm256_store_ps(numbers + twin, _mm256_castpd_ps(__builtin_shufflevector(both, both, 4, 5, 6, 7)));
+        _mm256_store_ps(numbers + offset, _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xFF, both, 0)));
+        _mm256_store_ps(numbers + twin, _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xFF, both, 1)));
         return;
     }
 #endif
