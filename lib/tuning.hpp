@@ -496,8 +496,8 @@ inline constexpr double digits_of_skip_slack = 7.6;
 inline constexpr double fewest_digits = 4;
 
 /// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
-/// that are not even gathered, those of a detail's answer that are not written, and a pair of terms in single
-/// precision.
+/// that are not even gathered, those of a detail's answer that are not written, and all terms in single
+/// precision together.
 inline constexpr double order_slack = 0.35;
 inline constexpr double gather_slack = 0.7;
 inline constexpr double lift_slack = 10;
@@ -506,7 +506,7 @@ inline constexpr double rounding_slack = 12;
 /// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
 inline constexpr double least_correction = 0.05;
 
-/// The part of a term's gain times its input that three sweeps in single precision lose: three roundings.
+/// The part of a term's gain times its input that single precision loses, in three filters and three sweeps.
 inline constexpr double single_precision = 2e-7;
 
 /// The parts of the bounds on skipping and on compression that the ledger takes as spent.
