@@ -64,7 +64,8 @@ LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order)
     const std::size_t first = n_modes(dimension, std::max(1, order - 2));
     LaneValues on_axes{};
     for (std::size_t m = first; m < all.size(); ++m) {
-        if (std::ranges::count(all[m], 0) < 2) continue;
+        const auto [x, y, z] = all[m];
+        if (x * y + y * z + z * x != 0) continue;
         for (int lane = 0; lane < n_lanes; ++lane) on_axes[lane] += block[m].lane[lane] * block[m].lane[lane];
     }
     const LaneValues squares = squared_norms(block.subspan(first));

@@ -65,15 +65,12 @@ double unit_on(const SpaceData& space, const Draft& draft) {
     return std::sqrt(space.geometry.volume_fraction(draft.key.level));
 }
 
-/// `cube` holds the modes and then the corners.
-void keep_and_judge(const SpaceData& space, int order, const Block& cube, bool by_quadrature, Draft& draft) {
+/// Sets the errors of the draft's block. `corners` is each lane's sum of squares of the rest of the cube.
+void judge_block(const SpaceData& space, int order, const LaneValues& corners, bool by_quadrature, Draft& draft) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const double factor = unit_on(space, draft);
-    draft.block = Block::copy_of(cube.view(), n_modes(dimension, order));
-
     const std::span<const Lanes> block = draft.block.view();
-    const LaneValues corners = squared_norms(cube.view().subspan(block.size()));
     const LaneValues variations = squared_norms(block.subspan(1));
     const LaneValues dropped = squared_norms(block.subspan(n_modes(dimension, space.accuracy.order)));
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
@@ -105,6 +102,12 @@ void keep_and_judge(const SpaceData& space, int order, const Block& cube, bool b
     }
 }
 
+/// `cube` holds the modes and then the corners.
+void keep_and_judge(const SpaceData& space, int order, std::span<const Lanes> cube, bool by_quadrature, Draft& draft) {
+    draft.block = Block::copy_of(cube, n_modes(space.geometry.dimension(), order));
+    judge_block(space, order, squared_norms(cube.subspan(draft.block.size())), by_quadrature, draft);
+}
+
 }  // namespace
 
 void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
@@ -114,18 +117,26 @@ void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
     Block cube(means.size());
     sort_cube(dimension, order, means.data(), cube.data());
     scale(cube.view(), unit_on(space, draft));
-    keep_and_judge(space, order, cube, false, draft);
+    keep_and_judge(space, order, cube.view(), false, draft);
 }
 
-void finish_from_cube(const SpaceData& space, int order, const Block& cube, Draft& draft) {
+void finish_from_cube(const SpaceData& space, int order, std::span<const Lanes> cube, Draft& draft) {
     keep_and_judge(space, order, cube, true, draft);
+}
+
+void finish_from_cube(const SpaceData& space, int order, std::span<const SingleLanes> cube, double unit, Draft& draft) {
+    draft.block = Block(n_modes(space.geometry.dimension(), order));
+    contraction_kernels().conversions.from_single(draft.block.data(), unit, cube.data(), draft.block.size());
+    LaneValues corners = squared_norms(cube.subspan(draft.block.size()));
+    for (double& square : corners) square = std::pow(unit * std::sqrt(square), 2);
+    judge_block(space, order, corners, true, draft);
 }
 
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft) {
     Block cube(values.size());
     from_nodes(MapKind::cube_to_modes, space.geometry.dimension(), basis_of(order).from_values(), unit_on(space, draft),
                values.data(), cube.data());
-    finish_from_cube(space, order, cube, draft);
+    finish_from_cube(space, order, cube.view(), draft);
 }
 
 void transform_plane(int order, Draft& draft, int plane) {
@@ -140,7 +151,7 @@ void finish_from_planes(const SpaceData& space, int order, Draft& draft) {
     from_nodes(MapKind::planes_to_modes, 3, basis_of(order).from_values(), unit_on(space, draft), draft.planes.data(),
                cube.data());
     draft.planes = {};
-    finish_from_cube(space, order, cube, draft);
+    finish_from_cube(space, order, cube.view(), draft);
 }
 
 void interleave(const Draft& draft, std::size_t first, std::span<Lanes> entries) {

@@ -12,8 +12,9 @@ namespace greenleaf::internal::function {
 /// From the coefficients in the draft's cubes, which are exact.
 void finish_from_coefficients(const SpaceData& space, int order, Draft& draft);
 
-/// From the whole cube of coefficients that the Gauss rule gave, with the modes first.
-void finish_from_cube(const SpaceData& space, int order, const Block& cube, Draft& draft);
+/// From the whole cube of coefficients that the Gauss rule gave, with the modes first. Floats are in units of `unit`.
+void finish_from_cube(const SpaceData& space, int order, std::span<const Lanes> cube, Draft& draft);
+void finish_from_cube(const SpaceData& space, int order, std::span<const SingleLanes> cube, double unit, Draft& draft);
 
 /// From values at the nodes of the Gauss rule.
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft);

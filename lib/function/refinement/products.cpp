@@ -5,104 +5,17 @@
 #include <limits>
 #include <map>
 #include <optional>
-#include <utility>
 
 #include "basis/basis.hpp"
-#include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/calculator.hpp"
-#include "simd/contraction.hpp"
-#include "tree/sizes.hpp"
+#include "function/refinement/factor.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// One factor on one family.
-struct Factor {
-    Factor(const Field& field, const Key& key, int order) : coefficients(coefficients_on(field, key, order, made)) {
-        norms = squared_norms(coefficients);
-        for (double& norm : norms) norm = std::sqrt(norm);
-        const auto& [geometry, accuracy] = *field.space;
-        const Family& family = find_family(*field.root, key);
-        if (family.key.level < key.level) return;
-        const std::size_t n_low = n_modes(geometry.dimension(), std::max(1, accuracy.order - 2));
-        const LaneValues top = squared_norms(family.block.view().subspan(n_low));
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            const Beneath beneath = beneath_of(family, lane, geometry);
-            finer[lane] = std::sqrt(beneath.squares);
-            fast[lane] = std::sqrt(beneath.squares + top[lane]);
-            height[lane] = beneath.height;
-        }
-    }
-
-    /// No coefficient is larger, even one whose square vanished. So in this unit no float overflows.
-    [[nodiscard]] double unit() const {
-        return std::max(std::ranges::max(norms), std::sqrt(std::numeric_limits<double>::min()));
-    }
-
-    Block made;
-    std::span<const Lanes> coefficients;
-    LaneValues norms{};
-    LaneValues height{};  ///< About its largest value, once its planes have been seen.
-    LaneValues finer{};   ///< The norm of what the polynomials leave out.
-    LaneValues fast{};    ///< The same with their highest modes: what the other factor's finer details can beat with.
-};
-
-/// A factor's values a plane at a time, so that work on them stays in the nearest cache. Under 3D they are one plane.
-template <class Entry>
-class PlaneValues {
-public:
-    PlaneValues(const Factor& factor, int dimension, int order)
-        : dimension_(dimension),
-          order_(order),
-          unit_(is_single ? factor.unit() : 1),
-          values_(room_for(cube_size(std::min(dimension, 2), order), precision_of<Entry>)) {
-        const std::span<const Lanes> given = factor.coefficients;
-        if constexpr (is_single) {
-            Block singles(room_for(given.size(), Precision::single));
-            contraction_kernels().conversions.to_single(singles.data_as<Entry>(), 1 / unit_, given.data(),
-                                                        given.size());
-            start_from(singles.data_as<Entry>());
-        } else {
-            start_from(given.data());
-        }
-    }
-
-    /// That of its values, beside the root of the box's volume.
-    [[nodiscard]] double unit() const { return unit_; }
-
-    /// Valid until the next call with another `plane`.
-    const Entry* on(int plane) {
-        if (std::exchange(plane_, plane) != plane) {
-            to_nodes(2, basis_of(order_).to_values(), 1, planes_.data_as<Entry>() + plane * n_modes(2, order_),
-                     values_.data_as<Entry>());
-        }
-        return values_.data_as<Entry>();
-    }
-
-private:
-    static constexpr bool is_single = precision_of<Entry> == Precision::single;
-
-    void start_from(const Entry* coefficients) {
-        const NodeMatrix& matrix = basis_of(order_).to_values();
-        if (dimension_ < 3) {
-            plane_ = 0;
-            return to_nodes(dimension_, matrix, 1, coefficients, values_.data_as<Entry>());
-        }
-        planes_ = Block(room_for(order_ * n_modes(2, order_), precision_of<Entry>));
-        to_planes(matrix, 1, coefficients, planes_.data_as<Entry>());
-    }
-
-    int dimension_;
-    int order_;
-    double unit_;
-    Block planes_;  ///< In 3D, the modes of each.
-    Block values_;
-    int plane_ = -1;  ///< That of `values_`.
-};
 
 class ProductCalculator final : public Calculator {
 public:
@@ -129,9 +42,7 @@ public:
                 factors.try_emplace(field->root.get(), *field, draft.key, order_);
         }
         const std::optional<LaneValues> rounding = rounding_in_single(factors, draft);
-        finish_from_cube(
-            space_, order_,
-            rounding ? project_sum<SingleLanes>(factors, draft.key) : project_sum<Lanes>(factors, draft.key), draft);
+        rounding ? project_sum<SingleLanes>(factors, draft) : project_sum<Lanes>(factors, draft);
         const std::array<BoxError, n_lanes> skipped = skipped_in(factors, draft.key);
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
@@ -168,9 +79,10 @@ private:
         return std::ranges::max(errors) < draft.negligible ? std::optional(errors) : std::nullopt;
     }
 
-    /// The whole cube of its coefficients, with the modes first. Raises the factors' heights to their values.
+    /// Sets the draft's block, and its errors as the values show them. Raises the factors' heights to their values.
     template <class Entry>
-    Block project_sum(Factors& factors, const Key& key) const {
+    void project_sum(Factors& factors, Draft& draft) const {
+        const Key& key = draft.key;
         const int dimension = space_.geometry.dimension();
         std::map<const Family*, PlaneValues<Entry>> values;
         for (const auto& [root, factor] : factors) values.try_emplace(root, factor, dimension, order_);
@@ -208,15 +120,15 @@ private:
         }
 
         const MapKind kind = dimension == 3 ? MapKind::planes_to_modes : MapKind::cube_to_modes;
-        Block cube(n_entries);
+        Block cube(room.size());
+        const std::span<Entry> entries(cube.data_as<Entry>(), n_entries);
         if constexpr (precision_of<Entry> == Precision::single) {
-            Block singles(room.size());
-            from_nodes(kind, dimension, matrix, 1, room.data_as<Entry>(), singles.data_as<Entry>());
-            contraction_kernels().conversions.from_single(cube.data(), unit, singles.data_as<Entry>(), n_entries);
+            from_nodes(kind, dimension, matrix, 1, room.data_as<Entry>(), entries.data());
+            finish_from_cube(space_, order_, entries, unit, draft);
         } else {
-            from_nodes(kind, dimension, matrix, unit, room.data(), cube.data());
+            from_nodes(kind, dimension, matrix, unit, room.data(), entries.data());
+            finish_from_cube(space_, order_, entries, draft);
         }
-        return cube;
     }
 
     /// What the factors' finer details would add to the family `key`.
