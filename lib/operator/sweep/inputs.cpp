@@ -31,12 +31,13 @@ std::array<double, max_order> tails_by_degree(const Entry* entries, double unit,
 
 }  // namespace
 
-Inputs::Inputs(const Round& round, int level, std::vector<Index> targets)
+Inputs::Inputs(const Round& round, int level, std::vector<Index> targets, std::shared_ptr<SingleBoxes> single_boxes)
     : round_(round),
       geometry_(round.space.geometry),
       order_(round.space.accuracy.order),
       level_(level),
       targets_(std::move(targets)),
+      single_boxes_(std::move(single_boxes)),
       details_(targets_.empty()),
       has_tails_(blocks_are_large(geometry_.dimension(), order_)),
       unit_(round.plan.strongest(level, details_ ? TermGroup::both : TermGroup::home)) {
@@ -153,11 +154,11 @@ Inputs::Made Inputs::projection_on(const Place& place, Precision precision) cons
         if (family == nullptr) continue;
         int needed = order_;
         if (has_tails_) {
-            const Extract& extract = round_.extracts.at(family);
-            const std::vector<Lanes>& spectrum = extract.spectrum();
+            const Spectrum& spectrum = round_.spectra.of(*family);
             while (needed > 0 && spectrum[needed - 1].lane[its_lane] <= negligible * negligible) --needed;
             left_out = std::max(left_out, spectrum[needed].lane[its_lane]);
-            if (needed > 0 && precision == Precision::single) boxes[lane] = extract.box(its_lane, unit_);
+            if (needed > 0 && precision == Precision::single)
+                boxes[lane] = single_boxes_->at({family, its_lane}, unit_);
         }
         if (needed == 0) junction.holders[lane] = {};
         order = std::max(order, needed);

@@ -8,6 +8,7 @@
 #include "basis/lazy.hpp"
 #include "basis/legendre.hpp"
 #include "operator/sweep/round.hpp"
+#include "operator/sweep/single_boxes.hpp"
 #include "simd/contraction.hpp"
 #include "tree/junction.hpp"
 
@@ -43,10 +44,10 @@ public:
     };
 
     /// The projection, for the families at `targets`, which ascend.
-    Inputs(const Round& round, int level, std::vector<Index> targets);
+    Inputs(const Round& round, int level, std::vector<Index> targets, std::shared_ptr<SingleBoxes> single_boxes);
 
     /// The details.
-    Inputs(const Round& round, int level) : Inputs(round, level, {}) {}
+    Inputs(const Round& round, int level) : Inputs(round, level, {}, nullptr) {}
 
     [[nodiscard]] Pools& pools() const { return round_.pools; }
     [[nodiscard]] bool are_details() const { return details_; }
@@ -90,6 +91,7 @@ private:
     int order_;
     int level_;
     std::vector<Index> targets_;
+    std::shared_ptr<SingleBoxes> single_boxes_;
     bool details_;
     bool has_tails_;
     Index first_{};  ///< Places before this, or after the next, lie beyond a free wall.

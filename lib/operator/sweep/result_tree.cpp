@@ -19,6 +19,9 @@ namespace greenleaf::internal::operators {
 
 namespace {
 
+/// Levels share their boxes in single precision until they have this many families, or all would be held to the end.
+constexpr std::size_t most_sharing_boxes = 100;
+
 bool is_leaf(const Geometry& geometry, const Family& family, int lane) {
     return !family.children[lane] && geometry.has_lane(family.key.level, lane);
 }
@@ -54,7 +57,7 @@ ResultTree::ResultTree(const SpaceData& space, const Plan& plan, const Family& s
     : AdaptiveTree(space, "result", context),
       plan_(plan),
       source_(source),
-      extracts_(extracts_of(space, source)),
+      spectra_(space, source),
       pools_(pools),
       rounding_(rounding) {
     copy_tree(nodes_.emplace_back(Node{root_.get(), nullptr}), source, passed_over);
@@ -193,11 +196,17 @@ void ResultTree::run_round() {
     const std::vector<MissingBoxes> missing = find_neighbours(fresh);
 
     Graph graph(context(), "application");
-    const Round round{space(), plan_, source_,       extracts_,
+    const Round round{space(), plan_, source_,       spectra_,
                       pools_,  graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
+    auto single_boxes = std::make_shared<SingleBoxes>();
+    std::size_t n_sharing = 0;
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
-        if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
+        if (!levels[level].empty()) add_sweeps(round, level, levels[level], single_boxes);
+        if ((n_sharing += levels[level].size()) > most_sharing_boxes) {
+            single_boxes = std::make_shared<SingleBoxes>();
+            n_sharing = 0;
+        }
         if (level < std::ssize(missing)) add_detail_sweeps(round, level, missing[level], fresh);
     }
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
@@ -208,6 +217,7 @@ void ResultTree::run_round() {
         node.home_done = graph.add("pass down", pass_down, home_sums);
         graph.add("finish", sum_up, std::array{node.home_done, node.corrected.done});
     }
+    single_boxes.reset();
     graph.run();
 
     for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home_done = nullptr;
@@ -217,7 +227,8 @@ void ResultTree::run_round() {
 }
 
 /// The terms at home for every node, and the narrow ones for those with a leaf.
-void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const {
+void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes,
+                            const std::shared_ptr<SingleBoxes>& single_boxes) const {
     const Geometry& geometry = space().geometry;
     const Thresholds thresholds = plan_.thresholds(level, TermGroup::home, round.n_families);
     std::array<Index, 2> reaches{};
@@ -246,7 +257,7 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
             for (const std::size_t n : tile) targets.push_back(places[n]);
         }
         std::ranges::sort(targets);
-        const auto inputs = std::make_shared<Inputs>(round, level, std::move(targets));
+        const auto inputs = std::make_shared<Inputs>(round, level, std::move(targets), single_boxes);
         for (const Tile& tile : cluster) {
             for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
                 const bool is_home = group == TermGroup::home;

@@ -58,14 +58,15 @@ private:
 
     void run_round();
     [[nodiscard]] std::vector<MissingBoxes> find_neighbours(const FreshFamilies& fresh);
-    void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const;
+    void add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes,
+                    const std::shared_ptr<SingleBoxes>& single_boxes) const;
     void inherit(Node& node) const;
     void finish(Node& node) const;
     [[nodiscard]] double error_of(const Omissions& omissions, int level) const;
 
     const Plan& plan_;
     const Family& source_;
-    Extracts extracts_;
+    Spectra spectra_;
     Pools& pools_;
     double rounding_;
     std::size_t n_families_at_gain_ = 0;  ///< When the error last fell.

@@ -3,7 +3,7 @@
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
 #include "operator/plan/plan.hpp"
-#include "operator/sweep/extracts.hpp"
+#include "operator/sweep/spectra.hpp"
 #include "tasks/graph.hpp"
 #include "tree/block_pool.hpp"
 
@@ -37,7 +37,7 @@ struct Round {
     const SpaceData& space;
     const Plan& plan;
     const Family& source;
-    const Extracts& extracts;  ///< Of the source.
+    const Spectra& spectra;  ///< Of the source.
     Pools& pools;
     Graph& graph;
     std::size_t n_families;  ///< Of the whole result so far.
