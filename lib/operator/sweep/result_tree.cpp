@@ -203,7 +203,8 @@ void ResultTree::run_round() {
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
         if (!levels[level].empty()) add_sweeps(round, level, levels[level], single_boxes);
-        if ((n_sharing += levels[level].size()) > most_sharing_boxes) {
+        n_sharing += levels[level].size();
+        if (n_sharing > most_sharing_boxes) {
             single_boxes = std::make_shared<SingleBoxes>();
             n_sharing = 0;
         }
