@@ -104,6 +104,7 @@ private:
             if (names_box(root_)) job_.defaults.source.view.reset();
         }
         job_.space = read_space(root_, geometry);
+        job_.names_norm = root_.find("norm").has_value();
         if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
             root_.find("norm")->fail("h1 is only for the task project; use l2 or max");
         }

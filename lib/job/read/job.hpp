@@ -21,6 +21,7 @@ enum class Task { apply, project, bound_states, esp };
 struct Job {
     Task task = Task::apply;
     SpacePtr space;
+    bool names_norm = false;
 
     OperatorPtr convolution;  ///< For `apply`.
     std::string operator_description;

@@ -90,6 +90,7 @@ Json report_of(const Job& job, const Outcome& outcome) {
         report.emplace_back("iterations", outcome.n_iterations);
         report.emplace_back("applications", outcome.n_applications);
         report.emplace_back("reaction_energy", outcome.reaction_energy);
+        report.emplace_back("reaction_energy_error", outcome.reaction_energy_error);
     }
     if (const auto& estimate = outcome.estimate) {
         report.emplace_back("error_estimate", estimate->total);

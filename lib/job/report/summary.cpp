@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "facade/functions.hpp"
-#include "formats/format.hpp"
 #include "job/read/keys.hpp"
+#include "job/report/written.hpp"
 #include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
 
@@ -62,7 +62,8 @@ std::string describe_results(const Job& job, const Outcome& outcome, int digits)
     if (outcome.mean_removed) text += line("mean", "the source's mean was removed, and the result's mean is zero");
     text += describe_trees("result", outcome.results, digits);
     if (job.dielectric)
-        text += line("reaction", fmt::format("energy {:.{}g}, after {}", outcome.reaction_energy, digits,
+        text += line("reaction", fmt::format("energy {:.{}g} ± {:.1g}, after {}", outcome.reaction_energy, digits,
+                                             outcome.reaction_energy_error,
                                              counted(outcome.n_iterations, "iteration", "iterations")));
     return text + line("inner product", fmt::format("{:.{}g}", outcome.inner_product, digits));
 }
@@ -133,15 +134,7 @@ std::string summary_of(const Job& job, const Outcome& outcome) {
     }
     text += describe_probes(job, outcome, digits);
     for (const std::string& advice : outcome.advice) text += line("note", advice);
-    for (const OutputRequest& output : job.outputs) {
-        const std::optional<FileFormat> format = format_of(output.file);
-        const char* units = format == FileFormat::cube  ? ", with lengths in bohr"
-                            : format == FileFormat::xsf ? ", with lengths in angstrom"
-                            : format == FileFormat::locpot
-                                ? ", with lengths in angstrom and the values as computed, not converted to eV"
-                                : "";
-        text += line("wrote", output.file.string() + units);
-    }
+    for (const OutputRequest& output : job.outputs) text += line("wrote", describe_written(output));
     if (outcome.work_over_span) text += line("work over span", fmt::format("{:.1f}", *outcome.work_over_span));
     return text + line("seconds", describe_time(job, outcome));
 }

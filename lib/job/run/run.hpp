@@ -36,6 +36,7 @@ struct Outcome {
     int n_iterations = 0;
     int n_applications = 0;
     double reaction_energy = 0;
+    double reaction_energy_error = 0;
     bool mean_removed = false;
     double unit_of_estimate = 1;  ///< For `esp`, what makes the estimate absolute.
     Seconds seconds;

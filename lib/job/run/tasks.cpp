@@ -65,35 +65,4 @@ Outcome run_project(const Job& job, const RunOptions& options, const Call& call)
     return outcome;
 }
 
-Outcome run_dielectric(const Job& job, const Call& call) {
-    const auto start = Clock::now();
-    const DielectricOutcome done =
-        facade::solve_dielectric(job.space, *job.dielectric, *job.source.components.front(), call);
-    Outcome outcome;
-    outcome.sources = {done.source};
-    outcome.results = {done.result};
-    outcome.n_iterations = done.n_steps;
-    outcome.n_applications = done.n_applications;
-    outcome.reaction_energy = done.reaction_energy;
-    outcome.mean_removed = done.mean_removed;
-    outcome.seconds.apply = seconds_since(start);
-    return outcome;
-}
-
-Outcome run_esp(const Job& job, const RunOptions& options, const Call& call) {
-    Outcome outcome;
-    outcome.seconds.apply = std::numeric_limits<double>::infinity();
-    for (int repeat = 0; repeat < options.n_repeats; ++repeat) {
-        EspSolution solution = facade::solve_esp(*job.esp, job.wants_gradient && !job.defaults.probes.empty(), call);
-        outcome.sources = std::move(solution.electrons.sources);
-        outcome.results = std::move(solution.electrons.results);
-        outcome.gradients = std::move(solution.slopes);
-        outcome.unit_of_estimate = solution.peak;
-        outcome.seconds.project = solution.electrons.project_seconds;
-        outcome.seconds.apply = std::min(outcome.seconds.apply, solution.electrons.apply_seconds);
-    }
-    if (const auto note = facade::note_on_nuclei(*job.esp, job.outputs)) outcome.advice.push_back(*note);
-    return outcome;
-}
-
 }  // namespace greenleaf::internal::job

@@ -1,0 +1,17 @@
+#include "job/report/written.hpp"
+
+#include "formats/format.hpp"
+
+namespace greenleaf::internal::job {
+
+std::string describe_written(const OutputRequest& output) {
+    const std::optional<FileFormat> format = format_of(output.file);
+    const char* units = format == FileFormat::cube  ? ", with lengths in bohr"
+                        : format == FileFormat::xsf ? ", with lengths in angstrom"
+                        : format == FileFormat::locpot
+                            ? ", with lengths in angstrom and the values as computed, not converted to eV"
+                            : "";
+    return output.file.string() + units;
+}
+
+}  // namespace greenleaf::internal::job
