@@ -57,7 +57,7 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 
 set(greenleaf_common_headers <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory>
-    <mutex> <optional> <span> <stop_token> <string> <variant> <vector> <fmt/core.h>)
+    <mutex> <optional> <span> <stop_token> <string> <variant> <vector> <fmt/format.h>)
 
 # The program comes first so that its slow files do not keep one core busy at the end.
 if(GREENLEAF_BUILD_PROGRAM OR GREENLEAF_BUILD_TESTS)

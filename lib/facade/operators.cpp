@@ -1,6 +1,6 @@
 #include "facade/operators.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "facade/points.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "greenleaf/errors.hpp"
 

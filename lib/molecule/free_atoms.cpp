@@ -1,6 +1,6 @@
 #include "molecule/free_atoms.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "solver/bound_states.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

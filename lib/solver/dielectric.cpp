@@ -3,7 +3,7 @@
 
 #include "solver/dielectric.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

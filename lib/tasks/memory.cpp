@@ -1,6 +1,6 @@
 #include "tasks/memory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

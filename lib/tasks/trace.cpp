@@ -1,6 +1,6 @@
 #include "greenleaf/trace.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibration/true_error.hpp"
 #include "job/read/keys.hpp"

@@ -1,6 +1,6 @@
 #include "formats/draw/svg.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

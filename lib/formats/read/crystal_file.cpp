@@ -1,6 +1,6 @@
 #include "formats/read/crystal_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

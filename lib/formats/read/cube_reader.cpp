@@ -1,6 +1,6 @@
 #include "formats/read/cube_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "formats/read/dialects.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

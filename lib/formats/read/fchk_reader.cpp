@@ -1,6 +1,6 @@
 // Gaussian's formatted checkpoint: two lines of titles, then records with a label, a type and one value or an array.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "formats/read/function_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "formats/read/molecule_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/files.hpp"
 #include "formats/limits.hpp"

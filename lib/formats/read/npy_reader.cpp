@@ -1,6 +1,6 @@
 #include "formats/read/npy_reader.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 #include <cstdint>

@@ -1,7 +1,7 @@
 // A POSCAR, then the grid's counts and its values. More grids may follow, each after its counts. Between them come a
 // CHGCAR's augmentation occupancies, and a magnetic moment for each atom.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // XCrySDen's structure file. Its grids include both ends of each axis, so that a crystal's first plane is also its
 // last.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

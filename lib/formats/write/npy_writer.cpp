@@ -1,6 +1,6 @@
 #include "formats/write/npy_writer.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <vector>

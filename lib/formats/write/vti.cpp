@@ -1,6 +1,6 @@
 #include "formats/write/vti.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 

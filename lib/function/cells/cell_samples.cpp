@@ -1,6 +1,6 @@
 #include "function/cells/cell_samples.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "function/cells/plane_average.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

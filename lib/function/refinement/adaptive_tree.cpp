@@ -4,7 +4,7 @@
 #include <functional>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "function/limits.hpp"
 #include "tuning.hpp"

@@ -1,6 +1,6 @@
 #include "function/sets/combinations.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "job/json/entry.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

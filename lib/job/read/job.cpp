@@ -1,6 +1,6 @@
 #include "job/read/job.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "facade/spaces.hpp"
 #include "formats/read/probe_table.hpp"

@@ -1,6 +1,6 @@
 #include "job/read/read_function.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>

@@ -1,6 +1,6 @@
 #include "job/read/read_operator.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/text.hpp"
 #include "job/read/keys.hpp"

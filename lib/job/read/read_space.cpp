@@ -1,6 +1,6 @@
 #include "job/read/read_space.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "job/read/keys.hpp"
 

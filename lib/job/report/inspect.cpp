@@ -1,6 +1,6 @@
 #include "job/report/inspect.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "facade/inspection.hpp"
 #include "job/read/keys.hpp"

@@ -1,6 +1,6 @@
 #include "job/run/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 
 #include "facade/functions.hpp"

@@ -1,6 +1,6 @@
 #include "operator/cell/smooth_operand.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

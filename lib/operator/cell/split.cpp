@@ -1,6 +1,6 @@
 #include "operator/cell/split.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

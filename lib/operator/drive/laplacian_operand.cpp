@@ -2,7 +2,7 @@
 #include <cmath>
 #include <optional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"

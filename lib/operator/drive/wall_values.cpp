@@ -8,7 +8,7 @@
 
 #include "operator/drive/wall_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "operator/sweep/result_tree.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
