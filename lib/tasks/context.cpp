@@ -19,7 +19,7 @@ int thread_cap(int max_threads) {
     if (max_threads < 0) {
         throw InputError("max_threads is " + std::to_string(max_threads) + "; give a positive count, or 0 for all");
     }
-    return max_threads == 0 ? arena_size() : std::min(max_threads, arena_size());
+    return max_threads == 0 ? default_n_threads() : std::min(max_threads, arena_size());
 }
 
 }  // namespace

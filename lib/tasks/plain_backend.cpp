@@ -10,6 +10,8 @@
 #include <utility>
 #include <vector>
 
+#include "tasks/float_mode.hpp"
+
 namespace greenleaf::internal::tasks {
 namespace {
 
@@ -63,6 +65,10 @@ int arena_size() {
     return std::max(enough_to_race, static_cast<int>(std::thread::hardware_concurrency()));
 }
 
+int default_n_threads() {
+    return arena_size();
+}
+
 bool spawning_is_cheap() {
     return false;
 }
@@ -76,6 +82,7 @@ void fork_join(const std::function<void(const Spawn&)>& seed) {
 }
 
 void run_isolated(const Job& job) {
+    const FloatMode mode(FloatMode::Kind::standard);
     job();
 }
 

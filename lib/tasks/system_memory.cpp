@@ -4,13 +4,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
-#include <cstdint>
-#include <fstream>
-#include <optional>
-#include <sstream>
-#include <vector>
+
+#include "tasks/cgroups.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -30,36 +26,14 @@ constexpr double kibibyte = 1024;
 
 /// Where one version of cgroups keeps its figures.
 struct CgroupFiles {
-    const char* mount;
     const char* limit;
     const char* usage;
     const char* active_cache;
     const char* inactive_cache;
 };
-constexpr CgroupFiles cgroup_v1{"/sys/fs/cgroup/memory", "/memory.limit_in_bytes", "/memory.usage_in_bytes",
-                                "total_active_file ", "total_inactive_file "};
-constexpr CgroupFiles cgroup_v2{"/sys/fs/cgroup", "/memory.max", "/memory.current", "active_file ", "inactive_file "};
-
-/// None if the file cannot be read.
-std::vector<std::string> lines_of(const std::string& file) {
-    std::vector<std::string> lines;
-    std::ifstream stream(file);
-    for (std::string line; std::getline(stream, line);) lines.push_back(line);
-    return lines;
-}
-
-/// The number that follows `label` at the start of a line.
-std::optional<double> number_in(const std::vector<std::string>& lines, std::string_view label = {}) {
-    for (const std::string& line : lines) {
-        if (!line.starts_with(label)) continue;
-        const std::size_t start = std::min(line.find_first_not_of(" \t", label.size()), line.size());
-        std::uint64_t number = 0;
-        if (std::from_chars(line.data() + start, line.data() + line.size(), number).ec == std::errc()) {
-            return static_cast<double>(number);
-        }
-    }
-    return std::nullopt;
-}
+constexpr CgroupFiles cgroup_v1{"/memory.limit_in_bytes", "/memory.usage_in_bytes", "total_active_file ",
+                                "total_inactive_file "};
+constexpr CgroupFiles cgroup_v2{"/memory.max", "/memory.current", "active_file ", "inactive_file "};
 
 double machine_bytes() {
     return static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
@@ -70,35 +44,17 @@ void tighten(SystemLimit& tightest, std::string_view name, double bytes, double 
     if (room < tightest.room) tightest = {name, bytes, room};
 }
 
-/// A container may see its own group as the top, so folders that are missing on the way up are no fault.
-void tighten_by_cgroup(SystemLimit& tightest, const std::string& root, const CgroupFiles& files, std::string group) {
-    if (group == "/") group.clear();
-    for (;; group.erase(group.rfind('/'))) {
-        const std::string folder = std::string(root).append(files.mount).append(group);
-        const std::optional<double> limit = number_in(lines_of(folder + files.limit));
-        // Version 1 writes "no limit" as a number near 2^63.
-        if (limit && *limit < 0x1p62) {
-            // The system drops cached files before it kills.
-            const std::vector<std::string> figures = lines_of(folder + "/memory.stat");
-            const double cache = number_in(figures, files.active_cache).value_or(0) +
-                                 number_in(figures, files.inactive_cache).value_or(0);
-            const double used = number_in(lines_of(folder + files.usage)).value_or(0) - cache;
-            tighten(tightest, "the cgroup's memory limit", *limit, std::max(used, 0.0));
-        }
-        if (!group.starts_with('/')) return;
-    }
-}
-
-void tighten_by_cgroups(SystemLimit& tightest, const std::string& root) {
-    for (const std::string& line : lines_of(root + "/proc/self/cgroup")) {
-        std::istringstream fields(line);
-        std::string number;
-        std::string controllers;
-        std::string group;
-        std::getline(std::getline(std::getline(fields, number, ':'), controllers, ':'), group);
-        if (controllers.empty()) tighten_by_cgroup(tightest, root, cgroup_v2, group);
-        if (controllers.find("memory") != std::string::npos) tighten_by_cgroup(tightest, root, cgroup_v1, group);
-    }
+void tighten_by_cgroup(SystemLimit& tightest, const Cgroup& group) {
+    const CgroupFiles& files = group.version == 1 ? cgroup_v1 : cgroup_v2;
+    const std::optional<double> limit = number_in(lines_of(group.folder + files.limit));
+    // Version 1 writes "no limit" as a number near 2^63.
+    if (!limit || *limit >= 0x1p62) return;
+    // The system drops cached files before it kills.
+    const std::vector<std::string> figures = lines_of(group.folder + "/memory.stat");
+    const double cache =
+        number_in(figures, files.active_cache).value_or(0) + number_in(figures, files.inactive_cache).value_or(0);
+    const double used = number_in(lines_of(group.folder + files.usage)).value_or(0) - cache;
+    tighten(tightest, "the cgroup's memory limit", *limit, std::max(used, 0.0));
 }
 
 }  // namespace
@@ -117,7 +73,7 @@ SystemLimit tightest_system_limit(const std::string& root) {
     if (rlimit limit{}; getrlimit(RLIMIT_DATA, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
         tighten(tightest, "the data limit (ulimit -d)", static_cast<double>(limit.rlim_cur), in_use("VmData:"));
     }
-    tighten_by_cgroups(tightest, root);
+    for (const Cgroup& group : cgroups_of(root, "memory")) tighten_by_cgroup(tightest, group);
     return tightest;
 }
 

@@ -4,8 +4,16 @@
 #include <clocale>
 #include <cstdlib>
 #include <locale>
+#include <mutex>
+#include <thread>
 
 #include "api/support.hpp"
+
+#ifndef GREENLEAF_PLAIN_THREADS
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+#endif
 
 namespace greenleaf::test {
 namespace {
@@ -39,6 +47,75 @@ TEST_CASE("the caller's rounding and traps change no bit, and are left as they w
     CHECK(subnormal > 0);
     CHECK(tenth < 0.1);
 }
+
+/// Whether the thread computes with subnormals and rounds as `rounding` says, which is to nearest or upward.
+bool has_mode(int rounding) {
+    const volatile double smallest = std::numeric_limits<double>::min();
+    const volatile double subnormal = smallest / 4;
+    const volatile double sum = 1 + smallest;
+    return subnormal > 0 && (sum > 1) == (rounding == FE_UPWARD) && std::fegetround() == rounding;
+}
+
+TEST_CASE("a thread that a callable starts has the standard floating-point mode") {
+    std::once_flag once;
+    bool is_standard = false;
+    const auto source = [&](const Point<1>& x) {
+        std::call_once(once, [&] { std::thread([&] { is_standard = has_mode(FE_TONEAREST); }).join(); });
+        return x[0];
+    };
+    project(unit_space<1>(), source);
+    CHECK(is_standard);
+}
+
+#ifndef GREENLEAF_PLAIN_THREADS
+bool tasks_have_mode(int rounding) {
+    std::atomic<int> n_others = 0;
+    tbb::parallel_for(0, 1000, [&](int /*task*/) { n_others += has_mode(rounding) ? 0 : 1; });
+    return n_others == 0;
+}
+
+/// Runs `body` on a thread that has no arena yet, in an application that rounds as `rounding` says.
+template <class Body>
+void on_new_thread(int rounding, const Body& body) {
+    std::thread([&] {
+        std::fesetround(rounding);
+        body();
+    }).join();
+}
+
+TEST_CASE("the application's TBB tasks keep its floating-point mode, wherever its first call is made") {
+    const tbb::global_control workers(tbb::global_control::max_allowed_parallelism, 4);
+    const Space<2> space = unit_space<2>({.tolerance = 1e-3});
+    for (const int rounding : {FE_TONEAREST, FE_UPWARD}) {
+        for (const int cap : {0, 1}) {
+            CAPTURE(rounding);
+            CAPTURE(cap);
+            const auto keeps_mode = [&] {
+                project(space, bump<2>(30), {.max_threads = cap});
+                return has_mode(rounding) && tasks_have_mode(rounding);
+            };
+            on_new_thread(rounding, [&] { CHECK((keeps_mode() && keeps_mode())); });
+            on_new_thread(rounding, [&] {
+                tbb::task_arena arena(4);
+                CHECK(arena.execute(keeps_mode));
+                CHECK(arena.execute([&] { return tasks_have_mode(rounding); }));
+                CHECK(tasks_have_mode(rounding));
+            });
+            on_new_thread(rounding, [&] {
+                tbb::parallel_for(0, 8, [&](int /*task*/) { CHECK(keeps_mode()); });
+                CHECK(tasks_have_mode(rounding));
+            });
+        }
+    }
+}
+
+TEST_CASE("an arena that a callable is the first to use keeps its subnormals") {
+    tbb::task_arena arena(2);
+    const auto source = [&](const Point<1>& x) { return arena.execute([&] { return x[0]; }); };
+    project(unit_space<1>({.tolerance = 1e-3}), source, {.max_threads = 1});
+    CHECK(arena.execute([] { return tasks_have_mode(FE_TONEAREST); }));
+}
+#endif
 
 class DecimalCommas : public std::numpunct<char> {
     char do_decimal_point() const override { return ','; }

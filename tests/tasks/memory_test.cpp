@@ -3,44 +3,23 @@
 #include <doctest/doctest.h>
 
 #include <array>
-#include <filesystem>
-#include <fstream>
 #include <optional>
-#include <random>
 
 #include "greenleaf/errors.hpp"
 #include "tasks/arena.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/mock_system.hpp"
 #include "tree/block_pool.hpp"
 
 namespace greenleaf::internal::tasks {
 namespace {
 
 using doctest::Contains;
+using test::MockSystem;
 using tree::Block;
 
 constexpr std::size_t megabyte = 1000000;
 constexpr std::size_t lanes_in_a_megabyte = megabyte / sizeof(simd::Lanes);
-
-/// A folder with a `proc` and a `sys` of its own.
-class MockSystem {
-public:
-    MockSystem() = default;
-    ~MockSystem() { std::filesystem::remove_all(root_); }
-    MockSystem(const MockSystem&) = delete;
-    MockSystem& operator=(const MockSystem&) = delete;
-
-    [[nodiscard]] std::string root() const { return root_.string(); }
-
-    void write(const std::string& file, const std::string& text) const {
-        std::filesystem::create_directories((root_ / file).parent_path());
-        std::ofstream(root_ / file) << text;
-    }
-
-private:
-    std::filesystem::path root_ =
-        std::filesystem::temp_directory_path() / ("greenleaf-system-" + std::to_string(std::random_device{}()));
-};
 
 /// Whether `limit` is a cgroup's of 400 MB, and leaves what is not `used` but for its reserve.
 bool is_cgroup_with(const SystemLimit& limit, double used) {
