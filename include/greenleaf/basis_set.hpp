@@ -1,5 +1,8 @@
 #pragma once
 
+#include <map>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "greenleaf/space.hpp"
@@ -12,6 +15,12 @@ struct Atom {
     int number = 0;     ///< The element's.
     double charge = 0;  ///< The nucleus's, less any core electrons that are left out. A ghost atom has none.
     Point<3> at{};
+};
+
+/// The charges of a file's nuclei, less the core electrons that it leaves out. Give one of the two.
+struct NuclearCharges {
+    std::map<std::string, double> by_element{};  ///< As in {{"O", 6}}. Ghost atoms keep their lack of charge.
+    std::vector<double> by_atom{};
 };
 
 /// Contracted Gaussians of one angular momentum, from 0 for s to 5 for h. Each primitive and each whole function has
@@ -33,10 +42,10 @@ struct Orbital {
 
 /// A function that steps from `inside` to `outside`, as erf(distance / width) does, on spheres around the atoms. Their
 /// radii are van der Waals radii times `radius_factor`. If both values are positive, its logarithm takes
-/// that step. The defaults are the permittivity of water.
+/// that step.
 struct Cavity {
-    double outside = 78.4;
-    double inside = 1;
+    std::optional<double> outside{};  ///< By default water's permittivity, 78.4. A screening has no default.
+    std::optional<double> inside{};   ///< By default 1, but 0 in a screening.
     double width = 0.5;
     double radius_factor = 1.2;
 };

@@ -219,7 +219,8 @@ greenleaf_status greenleaf_accelerator_next(greenleaf_accelerator* accelerator, 
 
 /* Molecules, in bohr and hartree. docs/molecules.md gives the order and the norms of a shell's functions. */
 
-/* Reads a Molden, an fchk or an XYZ file. Options: execution. */
+/* Reads a Molden, an fchk or an XYZ file. Options: "charge", "nuclear_charges", "density" and "units" as in a job,
+ * and execution. */
 greenleaf_status greenleaf_molecule_read(const char* path, const char* options, greenleaf_molecule** molecule);
 
 /* `basis` is {"atoms": [{"number", "at", "charge"}], "shells": [{"atom", "angular_momentum", "spherical", "exponents",

@@ -31,13 +31,15 @@ public:
 
     /// From a Molden, an fchk or an XYZ file.
     static Molecule read(const std::filesystem::path& file, const Execution& execution = {});
+    static Molecule read(const std::filesystem::path& file, const ReadOptions& options,
+                         const Execution& execution = {});
 
     [[nodiscard]] std::vector<Atom> atoms() const;
 
-    /// One line, with the dialect of a Molden file.
+    /// One line, with all that was made of its file.
     [[nodiscard]] std::string description() const;
 
-    /// Without orbitals, those of the neutral molecule.
+    /// Without orbitals, those that give the molecule its net charge, which is by default 0.
     [[nodiscard]] double n_electrons() const;
     [[nodiscard]] double nuclear_repulsion() const;
 

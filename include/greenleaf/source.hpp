@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "greenleaf/basis_set.hpp"
 #include "greenleaf/function.hpp"
 
 namespace greenleaf {
@@ -73,11 +75,15 @@ struct GREENLEAF_API Gaussian {
     static Gaussian with_charge(const Point<D>& at, double exponent, double charge);
 };
 
-enum class CubeUnits { as_declared, bohr, angstrom };
+enum class CubeUnits { as_declared, bohr, angstrom, nm };
 
+/// What a file leaves open, as the keys beside a job's `file` say it.
 struct ReadOptions {
-    CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a grid's file. They are converted to bohr.
+    CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a grid's or an XYZ file. They become bohr.
     int component = 0;                         ///< Which of a file's several functions, counted from 1.
+    std::optional<double> charge{};            ///< The molecule's net charge. A file that contradicts it is refused.
+    NuclearCharges nuclear_charges{};
+    std::string density{};  ///< Which of an fchk file's, such as "scf" or "mp2". By default the most correlated.
 };
 
 /// A function as the user knows it, before any tree is chosen for it. It keeps a copy of what it is built from.
@@ -113,8 +119,8 @@ public:
     static Source file(const std::filesystem::path& path, const ReadOptions& options = {},
                        const Execution& execution = {});
 
-    /// That of a cube file or of a function, or one that holds a molecule. Other sources have none, which is an
-    /// `InputError`.
+    /// That of a grid's file or of a function, or one that holds a molecule. A cube's is periodic where its samples
+    /// continue across its faces. Other sources have none, which is an `InputError`.
     [[nodiscard]] Domain<D> domain() const;
 
     /// The pointwise product with `function`. A callable or a formula is not decomposed alone, so a singular potential

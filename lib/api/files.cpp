@@ -16,6 +16,7 @@ internal::OutputRequest request_of(const std::filesystem::path& file, const Save
     internal::OutputRequest request;
     request.file = file;
     request.title = options.title;
+    request.digits = options.digits;
     if (options.points) {
         constexpr std::size_t largest = std::numeric_limits<std::int64_t>::max();
         for (const std::size_t n : *options.points)

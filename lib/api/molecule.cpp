@@ -1,6 +1,7 @@
 #include "greenleaf/molecule.hpp"
 
 #include "api/access.hpp"
+#include "api/read_options.hpp"
 #include "facade/starting_orbitals.hpp"
 
 namespace greenleaf {
@@ -18,7 +19,12 @@ Molecule Molecule::from_density(std::vector<Atom> atoms, std::vector<Shell> shel
 }
 
 Molecule Molecule::read(const std::filesystem::path& file, const Execution& execution) {
-    return Molecule(internal::Handle(internal::frozen(facade::read_molecule(file, execution))));
+    return read(file, ReadOptions(), execution);
+}
+
+Molecule Molecule::read(const std::filesystem::path& file, const ReadOptions& options, const Execution& execution) {
+    return Molecule(
+        internal::Handle(internal::frozen(facade::read_molecule(file, internal::file_options_of(options), execution))));
 }
 
 std::vector<Atom> Molecule::atoms() const {

@@ -1,6 +1,7 @@
 #include "greenleaf/source.hpp"
 
 #include "api/access.hpp"
+#include "api/read_options.hpp"
 #include "facade/file_sources.hpp"
 
 namespace greenleaf {
@@ -75,11 +76,7 @@ Source<D> Source<D>::samples(std::span<const double> values, const PerAxis<std::
 
 template <int D>
 Source<D> Source<D>::file(const std::filesystem::path& path, const ReadOptions& options, const Execution& execution) {
-    internal::CubeOptions chosen;
-    if (options.units == CubeUnits::bohr) chosen.units = internal::LengthUnit::bohr;
-    if (options.units == CubeUnits::angstrom) chosen.units = internal::LengthUnit::angstrom;
-    if (options.component != 0) chosen.component = options.component;
-    return as_source<D>(facade::from_scalar_file(D, path, chosen, execution));
+    return as_source<D>(facade::from_scalar_file(D, path, internal::file_options_of(options), execution));
 }
 
 template <int D>

@@ -30,7 +30,8 @@ using namespace greenleaf::internal::c;
 greenleaf_status greenleaf_molecule_read(const char* path, const char* options, greenleaf_molecule** molecule) {
     return status_of([&] {
         const Slot slot(molecule, "molecule");
-        slot.fill(facade::read_molecule(required(path, "path"), execution_of(options)));
+        const Options chosen(options, Options::execution_keys({"charge", "nuclear_charges", "density", "units"}));
+        slot.fill(facade::read_molecule(required(path, "path"), read_file_options(chosen.entry()), chosen.execution()));
     });
 }
 

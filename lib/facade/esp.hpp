@@ -18,12 +18,14 @@ struct EspProblem {
     SpacePtr space;
     OutputDefaults defaults;  ///< With the nuclei and the probes.
     double tolerance = 0;     ///< In hartree.
+    CountedNuclei counted{};
 };
 
 /// Chooses a box that holds the density, the probes, the outputs and `view`, which is what outputs show by default.
-/// Of `accuracy` the relative tolerance and the norm are not used.
+/// Of `accuracy` the relative tolerance and the norm are not used. A periodic calculation's density is refused
+/// unless the user has said that it `stands_alone`.
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
-                    std::span<const OutputRequest> outputs, const std::optional<Box>& view);
+                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false);
 
 struct EspSolution {
     Application electrons;

@@ -5,45 +5,61 @@
 #include <algorithm>
 
 #include "formats/read/function_file.hpp"
+#include "formats/read/lines.hpp"
+#include "formats/read/net_charge.hpp"
+#include "formats/read/slabs.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
 
-RecipePtr file_component(const std::shared_ptr<const FunctionFile>& file, std::size_t component) {
+RecipePtr file_component(const std::shared_ptr<const FunctionFile>& file, std::size_t component,
+                         const FileOptions& options) {
     const auto make = [file, component](const SpacePtr& space, Context& context) {
         const FileSources sources = sources_of(*file, *space, context);
-        const Warnings& warnings = file->fields.empty() ? sources.warnings : file->fields[component].warnings;
-        return Prepared{sources.components[component], warnings};
+        Prepared prepared{sources.components[component],
+                          file->fields.empty() ? sources.warnings : file->fields[component].warnings};
+        if (sources.coarse) prepared.coarse = {*sources.coarse};
+        return prepared;
     };
-    return shared({.dimension = file->dimension,
-                   .make = make,
-                   .geometry = file->geometry,
-                   .layout = file->layout,
-                   .description = file->description,
-                   .is_whole_density = file->layout.grid && file->is_crystal == std::array<bool, 3>{}});
+    Recipe recipe{.dimension = file->dimension,
+                  .make = make,
+                  .geometry = file->geometry,
+                  .layout = file->layout,
+                  .description = file->description,
+                  .file = file->name,
+                  .why_periodic = file->why_periodic,
+                  .shift_into_vacuum = [file](const SpaceData& space) { return shift_into_vacuum(*file, space); }};
+    if (options.charge) recipe.layout.atoms = count_nuclei(*file, options).atoms;
+    set_nuclear_charges(recipe.layout.atoms, options.nuclear_charges);
+    if (!file->layout.atoms.empty() && !file->is_orbital && file->is_crystal == std::array<bool, 3>{})
+        recipe.nuclei = [file, options] { return naming(file->name, [&] { return count_nuclei(*file, options); }); };
+    return shared(std::move(recipe));
 }
 
 }  // namespace
 
-std::vector<RecipePtr> from_file(const std::filesystem::path& file, const CubeOptions& options, const Call& call,
+std::vector<RecipePtr> from_file(const std::filesystem::path& file, FileOptions options, const Call& call,
                                  const MoleculePart& part) {
+    options.wants_one_orbital = part.orbital && !options.charge && !options.names_nuclei();
     const auto contents = std::make_shared<const FunctionFile>(read_function_file(file, options, call.context()));
     call.context().check_stop();
-    try {
-        if (contents->molecule) return {from_molecule(*contents->molecule, part, call)};
+    return naming(file.string(), [&]() -> std::vector<RecipePtr> {
+        if (contents->molecule) {
+            Recipe recipe = *from_molecule(*contents->molecule, part, call);
+            recipe.file = file;
+            return {shared(std::move(recipe))};
+        }
         if (part.orbital || part.spin || part.with_nuclei)
             throw InputError(
                 R"("orbital", "spin" and "with_nuclei" are only for Molden and fchk files; a grid takes "component")");
-    } catch (const InputError& error) {
-        throw InputError(fmt::format("{}: {}", file.string(), error.what()));
-    }
-    std::vector<RecipePtr> components(std::max<std::size_t>(contents->fields.size(), 1));
-    for (std::size_t i = 0; i < components.size(); ++i) components[i] = file_component(contents, i);
-    return components;
+        std::vector<RecipePtr> components(std::max<std::size_t>(contents->fields.size(), 1));
+        for (std::size_t i = 0; i < components.size(); ++i) components[i] = file_component(contents, i, options);
+        return components;
+    });
 }
 
-RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const CubeOptions& options,
+RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const FileOptions& options,
                            const Call& call) {
     const std::vector<RecipePtr> components = from_file(file, options, call);
     if (const int found = components.front()->dimension; found != dimension) {

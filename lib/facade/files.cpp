@@ -18,12 +18,13 @@ void save(std::span<const Field> components, const OutputRequest& request, const
     save_as_planned(components, request, defaults, call);
 }
 
-void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults) {
+void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults,
+               std::span<const std::filesystem::path> inputs) {
     if (request.slice && (request.slice->axis < 0 || request.slice->axis > 2)) {
         throw InputError(fmt::format("slice: the axis is {}; give 0, 1 or 2", request.slice->axis));
     }
     try {
-        plan_saves(space, {&request, 1}, defaults, {});
+        plan_saves(space, {&request, 1}, defaults, inputs);
     } catch (const InputError& error) {
         constexpr std::string_view place_in_a_list = "outputs[0].";
         std::string_view message = error.what();

@@ -14,7 +14,8 @@ void save(std::span<const Field> components, const OutputRequest& request, const
           const Call& call);
 
 /// Throws what `save` would for a faulty request, and changes no file.
-void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults);
+void plan_save(const SpaceData& space, const OutputRequest& request, const OutputDefaults& defaults,
+               std::span<const std::filesystem::path> inputs = {});
 
 /// The smallest box around `box`, the `probes` and the corners that `outputs` name.
 Box box_for_outputs(Box box, std::span<const Vector> probes, std::span<const OutputRequest> outputs);

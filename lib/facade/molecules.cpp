@@ -23,6 +23,8 @@ constexpr double view_margin = 5;
 /// Beyond one bohr a Gaussian with this exponent is a point charge, to 1e-12.
 constexpr double nuclear_exponent = 30;
 
+constexpr double water_permittivity = 78.4;
+
 /// For a domain that is asked for before the tolerance is known.
 constexpr double any_tolerance = 1e-12;
 
@@ -60,7 +62,7 @@ int number_of(const MoleculeData& molecule, const std::variant<int, Frontier>& o
 Warnings warnings_of_cut(const GaussianExpansion& expansion, const Box& core, const SpaceData& space) {
     const Box needed = box_holding(expansion, space.accuracy.tolerance / tuning::molecule::outside_share, core);
     const Geometry& geometry = space.geometry;
-    if (geometry.contains(needed.lower) && geometry.contains(needed.upper)) return {};
+    if (lies_between_walls(needed.lower, geometry) && lies_between_walls(needed.upper, geometry)) return {};
     return {
         fmt::format("the domain cuts off a part of the molecule that may exceed the tolerance; to have all of it, "
                     "give a box from {} to {} or more",
@@ -75,13 +77,14 @@ RecipePtr total_charge(const MoleculeData& molecule, const RecipePtr& density) {
     Recipe sum = *sum_of(std::array{-1.0, 1.0}, std::array{density, from_gaussians(3, std::move(nuclei))});
     sum.description = density->description + "; with the nuclei";
     sum.extent = density->extent;
+    sum.why_periodic = density->why_periodic;
     return shared(std::move(sum));
 }
 
 }  // namespace
 
-MoleculeData read_molecule(const std::filesystem::path& file, const Call& call) {
-    return read_molecule_file(file, call.context());
+MoleculeData read_molecule(const std::filesystem::path& file, const FileOptions& options, const Call& call) {
+    return read_molecule_file(file, options, call.context());
 }
 
 void check_basis(const MoleculeData& given) {
@@ -140,24 +143,33 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
     }
     const Box core = box_around(molecule.atoms, 0);
     const Box view = box_around(molecule.atoms, view_margin);
-    const auto make = [=](const SpacePtr& space, Context&) {
+    const auto make = [=, uncertainty = molecule.uncertainty, why = molecule.why_uncertain](const SpacePtr& space,
+                                                                                            Context&) {
         if (const int dimension = space->geometry.dimension(); dimension != 3) {
             throw InputError(fmt::format(
                 "a molecule is 3D, but the domain is {}D; give three axes, or leave the domain out", dimension));
         }
         require_upright(space->geometry, "a molecule's density or orbital");
-        Prepared prepared{orbital_source(*space, expansion), warnings};
+        Prepared prepared{orbital_source(*space, expansion), warnings, {}, uncertainty};
+        if (uncertainty > space->accuracy.tolerance) {
+            prepared.warnings.push_back(fmt::format(
+                "the molecule's file fixes it only to about {:.1g} of its size, which is over the tolerance: {}",
+                uncertainty, why));
+        }
         add_warnings(prepared.warnings, warnings_of_cut(*expansion, core, *space));
         return prepared;
     };
     const auto extent = [=](double tolerance) { return box_holding(*expansion, tolerance, view); };
-    return shared({.dimension = 3,
-                   .make = make,
-                   .geometry = Geometry(3, extent(any_tolerance)),
-                   .layout = {.atoms = molecule.atoms, .view = view},
-                   .description = description,
-                   .extent = extent,
-                   .is_whole_density = !part.orbital && spin == Spin::total});
+    Recipe recipe{.dimension = 3,
+                  .make = make,
+                  .geometry = molecule.cell ? Geometry::of_cell(3, {*molecule.cell}, all_periodic)
+                                            : Geometry(3, extent(any_tolerance)),
+                  .layout = {.atoms = molecule.atoms, .view = view},
+                  .description = description,
+                  .extent = extent,
+                  .why_periodic = molecule.cell ? "the file's [Cell] makes it a periodic calculation's" : ""};
+    if (!part.orbital && spin == Spin::total) recipe.nuclei = [atoms = molecule.atoms] { return CountedNuclei{atoms}; };
+    return shared(std::move(recipe));
 }
 
 RecipePtr nuclear_potential(const MoleculeData& molecule) {
@@ -172,7 +184,30 @@ RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
     if (atoms.empty())
         throw InputError("a cavity needs atoms; give a source from a Molden, an fchk or a cube file that has some");
     const FloatMode mode;
-    return from_formula(3, cavity_formula(atoms, cavity), {}, {});
+    const std::vector<Atom> centres(atoms.begin(), atoms.end());
+    Cavity medium = cavity;
+    medium.outside = cavity.outside.value_or(water_permittivity);
+    medium.inside = cavity.inside.value_or(1);
+    const auto formula_in = [=](const Geometry& geometry) {
+        return from_formula(3, cavity_formula(centres, medium, geometry), {}, {});
+    };
+    Recipe recipe{3, [=, alone = formula_in({3, box_around(atoms, 1)})](const SpacePtr& space, Context& context) {
+                      const Geometry& geometry = space->geometry;
+                      const bool repeats = geometry.wraps(0) || geometry.wraps(1) || geometry.wraps(2);
+                      if (repeats) require_upright(geometry, "a cavity");
+                      return (repeats ? formula_in(geometry) : alone)->make(space, context);
+                  }};
+    recipe.as_screening = [=] {
+        if (!cavity.outside)
+            throw InputError(
+                R"(a screening's cavity has no default for "outside"; give the solvent's ε κ², such as 0.35 for 0.15 mol/L of salt in water)");
+        return cavity_around(centres, {cavity.outside, cavity.inside.value_or(0), cavity.width, cavity.radius_factor});
+    };
+    return shared(std::move(recipe));
+}
+
+RecipePtr as_screening(const RecipePtr& recipe) {
+    return recipe && recipe->as_screening ? recipe->as_screening() : recipe;
 }
 
 Geometry domain_for(const MoleculeData& molecule) {

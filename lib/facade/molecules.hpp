@@ -5,11 +5,12 @@
 #include <variant>
 
 #include "facade/sources.hpp"
+#include "formats/file_options.hpp"
 #include "molecule/molecule.hpp"
 
 namespace greenleaf::internal::facade {
 
-MoleculeData read_molecule(const std::filesystem::path& file, const Call& call);
+MoleculeData read_molecule(const std::filesystem::path& file, const FileOptions& options, const Call& call);
 
 /// Throws `InputError` unless the atoms and the shells are in range.
 void check_basis(const MoleculeData& given);
@@ -35,6 +36,9 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
 RecipePtr nuclear_potential(const MoleculeData& molecule);
 
 RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity);
+
+/// `recipe`, but for a cavity with the defaults of a screening: 0 inside, and none outside.
+RecipePtr as_screening(const RecipePtr& recipe);
 
 /// A box with free walls in which the molecule's bound orbitals have died away.
 Geometry domain_for(const MoleculeData& molecule);

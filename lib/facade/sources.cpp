@@ -67,10 +67,30 @@ void inherit(Recipe& sum, const Recipe& term) {
     if (!sum.space) sum.space = term.space;
     if (!sum.layout.counts && sum.layout.atoms.empty()) sum.layout = term.layout;
     if (!sum.geometry) sum.geometry = term.geometry;
-    if (term.extent && !sum.space) sum.geometry = Geometry(3, joined(sum.geometry->bounds(), term.geometry->bounds()));
+    if (term.extent && !sum.space && !sum.geometry->wraps(0))
+        sum.geometry = Geometry(3, joined(sum.geometry->bounds(), term.geometry->bounds()));
 }
 
 }  // namespace
+
+void add_doubts(Prepared& to, const Prepared& from) {
+    add_warnings(to.warnings, from.warnings);
+    to.coarse.insert(to.coarse.end(), from.coarse.begin(), from.coarse.end());
+    to.uncertainty = std::max(to.uncertainty, from.uncertainty);
+}
+
+Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu) {
+    Warnings warnings = prepared.warnings;
+    for (const Coarseness& coarse : prepared.coarse) {
+        if (mu && coarse.smoothed(*mu) <= field.space->accuracy.tolerance) std::erase(warnings, coarse.warning);
+    }
+    if (field.accounting && prepared.uncertainty > 0) {
+        Accounting accounting = *field.accounting;
+        accounting.ledger.book(ErrorPart::source, prepared.uncertainty * accounting.size);
+        field.accounting = std::make_shared<const Accounting>(accounting);
+    }
+    return with_warnings(std::move(field), warnings);
+}
 
 RecipePtr shared(Recipe recipe) {
     if (recipe.dimension < 1 || recipe.dimension > 3) {
@@ -119,7 +139,8 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
     }
     auto make = [counts, copy = SharedArray(large_copy(values))](const SpacePtr& space, Context& context) {
         const GridSource spline = source_of_array(*space, counts, copy, context);
-        return Prepared{spline.source, spline.warnings};
+        return Prepared{spline.source, spline.warnings,
+                        spline.coarse ? std::vector{*spline.coarse} : std::vector<Coarseness>()};
     };
     return shared({.dimension = dimension, .make = std::move(make), .layout = {counts}});
 }
@@ -148,7 +169,9 @@ RecipePtr times(const RecipePtr& factor, const Field& field) {
         const SpacePtr space = space_for_factor(field, *wanted);
         Prepared prepared = prepare(space, *factor, context);
         add_warnings(prepared.warnings, field.warnings);
-        return {product_of(space, prepared.source, field, context), prepared.warnings};
+        prepared.source = product_of(space, prepared.source, field, context);
+        prepared.coarse.clear();
+        return prepared;
     };
     return shared(std::move(recipe));
 }
@@ -170,13 +193,14 @@ RecipePtr sum_of(std::span<const double> factors, std::span<const RecipePtr> ter
     }
     sum.make = [all = sum.terms](const SpacePtr& space, Context& context) {
         SumSource source;
-        Warnings warnings;
+        Prepared whole;
         for (const auto& [factor, term] : all) {
             const Prepared prepared = prepare(space, *term, context);
             add_term(source, factor, prepared.source);
-            add_warnings(warnings, prepared.warnings);
+            add_doubts(whole, prepared);
         }
-        return Prepared{std::make_shared<const SumSource>(std::move(source)), warnings};
+        whole.source = std::make_shared<const SumSource>(std::move(source));
+        return whole;
     };
     return shared(std::move(sum));
 }
@@ -204,6 +228,8 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
                  }};
     fixed.space = recipe.space;
     fixed.warnings = std::move(prepared.warnings);
+    // Whether a grid is too coarse depends on what is done with it.
+    for (const Coarseness& coarse : prepared.coarse) std::erase(fixed.warnings, coarse.warning);
     return shared(std::move(fixed));
 }
 
@@ -225,7 +251,7 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
     const Prepared prepared = prepare(space, recipe, context);
-    return with_warnings(decompose(space, prepared.source, context), prepared.warnings);
+    return with_doubts(decompose(space, prepared.source, context), prepared);
 }
 
 std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context) {
@@ -233,7 +259,7 @@ std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const Recipe
     std::vector<Field> fields(recipes.size());
     for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
         const Prepared prepared = prepare(space, *recipes[n], context);
-        fields[n] = with_warnings(decompose(space, samples.share(prepared.source), context), prepared.warnings);
+        fields[n] = with_doubts(decompose(space, samples.share(prepared.source), context), prepared);
     });
     return fields;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -11,10 +12,12 @@
 
 #include "facade/call.hpp"
 #include "facade/warnings.hpp"
+#include "formats/read/grid_charge.hpp"
 #include "formats/source_layout.hpp"
 #include "formula/formula.hpp"
 #include "function/sources/callable_source.hpp"
 #include "function/sources/gaussian_source.hpp"
+#include "function/sources/grid_source.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -22,7 +25,16 @@ namespace greenleaf::internal::facade {
 struct Prepared {
     Source source;
     Warnings warnings{};
+    std::vector<Coarseness> coarse{};  ///< Those of the warnings that an operator may smooth away.
+    double uncertainty = 0;            ///< The part of the source that its file leaves open.
 };
+
+/// Adds all of `from` but its source.
+void add_doubts(Prepared& to, const Prepared& from);
+
+/// `field` with the warnings of its source, and with the source's uncertainty in its estimate. `mu` is given if it was
+/// made by the inverse of -Δ + mu².
+Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu = {});
 
 struct Recipe;
 using RecipePtr = std::shared_ptr<const Recipe>;
@@ -39,8 +51,13 @@ struct Recipe {
     Warnings warnings{};        ///< Those that `prepared_for` found.
 
     std::function<Box(double tolerance)> extent{};      ///< Of a molecule's function, which is negligible outside.
-    bool is_whole_density = false;                      ///< It may be all the electrons of the layout's atoms.
+    std::function<CountedNuclei()> nuclei{};            ///< If it may be all the electrons of the layout's atoms.
     std::vector<std::pair<double, RecipePtr>> terms{};  ///< If it is a sum; none of them is one.
+
+    std::filesystem::path file{};
+    std::string why_periodic{};  ///< If its file is, or seems to be, a periodic calculation's.
+    std::function<Vector(const SpaceData&)> shift_into_vacuum{};  ///< Of a grid's file.
+    std::function<RecipePtr()> as_screening{};                    ///< Of a cavity, whose defaults then differ.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);

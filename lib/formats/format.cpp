@@ -9,7 +9,7 @@ namespace greenleaf::internal::formats {
 
 std::optional<FileFormat> format_of(const std::filesystem::path& file) {
     using enum FileFormat;
-    constexpr std::array<std::pair<std::string_view, FileFormat>, 12> extensions{{{".cube", cube},
+    constexpr std::array<std::pair<std::string_view, FileFormat>, 11> extensions{{{".cube", cube},
                                                                                   {".cub", cube},
                                                                                   {".npy", npy},
                                                                                   {".glf", glf},
@@ -19,17 +19,18 @@ std::optional<FileFormat> format_of(const std::filesystem::path& file) {
                                                                                   {".png", png},
                                                                                   {".xsf", xsf},
                                                                                   {".locpot", locpot},
-                                                                                  {".chgcar", chgcar},
-                                                                                  {".chg", chgcar}}};
+                                                                                  {".chgcar", chgcar}}};
     const std::string given = lower_case(file.extension().string());
     for (const auto& [extension, format] : extensions) {
         if (given == extension) return format;
     }
     const std::string name = lower_case(file.filename().string());
     const auto holds = [&](std::string_view part) { return name.find(part) != std::string::npos; };
-    const bool is_density = holds("chg") || holds("aeccar");
-    if (given == ".gz" || is_density == holds("locpot")) return std::nullopt;
-    return is_density ? chgcar : locpot;
+    const bool is_density = holds("chgcar") || holds("parchg") || holds("aeccar");
+    if (given == ".gz" || (is_density && holds("locpot"))) return std::nullopt;
+    // Beside LOCPOT, "chg" stands for a charge, as in LOCPOT_chg+1.
+    if (holds("locpot")) return locpot;
+    return is_density || holds("chg") ? std::optional(chgcar) : std::nullopt;
 }
 
 }  // namespace greenleaf::internal::formats

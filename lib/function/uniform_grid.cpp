@@ -65,6 +65,16 @@ UniformGrid grid_spanning(const Geometry& geometry, const Counts& counts) {
     return grid_spanning(geometry.cell(), geometry.given_walls(), counts, geometry.dimension());
 }
 
+bool lies_in(const UniformGrid& grid, const Geometry& geometry) {
+    for (unsigned corner = 0; corner < 8; ++corner) {
+        Vector index{};
+        for (unsigned axis = 0; axis < 3; ++axis)
+            index[axis] = static_cast<double>((corner >> axis & 1U) * (grid.counts[axis] - 1));
+        if (!geometry.holds(point_at(grid, index))) return false;
+    }
+    return true;
+}
+
 Box box_around(const UniformGrid& grid) {
     Box cell;
     for (int axis = 0; axis < 3; ++axis) {

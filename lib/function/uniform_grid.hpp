@@ -64,6 +64,9 @@ UniformGrid grid_spanning(const Geometry& geometry, const Box& box, const Counts
 /// The same for the whole box, or along the vectors of a cell.
 UniformGrid grid_spanning(const Geometry& geometry, const Counts& counts);
 
+/// Whether the domain holds all the points of a grid in 3D.
+bool lies_in(const UniformGrid& grid, const Geometry& geometry);
+
 /// The box that extends half a step beyond the outer points.
 Box box_around(const UniformGrid& grid);
 

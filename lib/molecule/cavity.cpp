@@ -7,7 +7,9 @@
 #include <cmath>
 
 #include "function/limits.hpp"
+#include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -39,21 +41,26 @@ double van_der_waals_radius(int number) {
 
 }  // namespace
 
-std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity) {
-    require_in_range(true, "outside", cavity.outside, "finite");
-    require_in_range(true, "inside", cavity.inside, "finite");
+std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry) {
+    constexpr double step_reach = 6;  // in widths, beyond which the step is 1 to rounding
+    const double outside = cavity.outside.value();
+    const double inside = cavity.inside.value();
+    require_in_range(true, "outside", outside, "finite");
+    require_in_range(true, "inside", inside, "finite");
     require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
     require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
     std::string step = "1";
     for (const Atom& atom : atoms) {
         const double radius = cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
-        if (atom.charge != 0)
-            step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula(atom), radius, cavity.width);
+        if (atom.charge == 0) continue;
+        for (const Vector& shift : images_of(box_around({&atom, 1}, radius + step_reach * cavity.width), geometry)) {
+            step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula({.at = moved(atom.at, 1, shift)}),
+                                radius, cavity.width);
+        }
     }
     // What a solvent does goes with 1 / ε, which on a straight ramp would reach far into the cavity.
-    if (cavity.inside > 0 && cavity.outside > 0)
-        return fmt::format("{}*exp(({})*{})", cavity.inside, std::log(cavity.outside / cavity.inside), step);
-    return fmt::format("({}) + ({})*{}", cavity.inside, cavity.outside - cavity.inside, step);
+    if (inside > 0 && outside > 0) return fmt::format("{}*exp(({})*{})", inside, std::log(outside / inside), step);
+    return fmt::format("({}) + ({})*{}", inside, outside - inside, step);
 }
 
 }  // namespace greenleaf::internal::molecule

@@ -4,11 +4,12 @@
 #include <string>
 
 #include "greenleaf/basis_set.hpp"
-#include "layers.hpp"
+#include "tree/geometry.hpp"
 
 namespace greenleaf::internal::molecule {
 
-/// A product of one smooth step around each atom that has a charge, as the text of a formula.
-std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity);
+/// A product of one smooth step around each atom that has a charge, and around its periodic images, as the text
+/// of a formula. Both of the cavity's values must be given.
+std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry);
 
 }  // namespace greenleaf::internal::molecule

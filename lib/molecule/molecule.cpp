@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
+
+#include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -16,6 +19,9 @@ constexpr double greatest_exponent = 1e14;
 constexpr double greatest_coefficient = 1e30;
 constexpr std::size_t most_primitives = 200;
 constexpr int heaviest_element = 118;
+
+/// An orbital that depends on the others keeps finite coefficients.
+constexpr double least_square = 1e-8;
 
 /// Relaxed densities have occupations a little outside the physical range.
 constexpr double occupation_slack = 0.5;
@@ -68,7 +74,8 @@ std::optional<std::string> fault_of(const Orbital& orbital, std::size_t n_functi
         !std::isfinite(orbital.energy))
         return "a coefficient or the energy is out of range; give finite numbers";
     if (!(std::abs(orbital.occupation) <= 2 + occupation_slack))
-        return fmt::format("the occupation is {}; give one from 0 to 2", orbital.occupation);
+        return fmt::format("the occupation is {}, more charge than an orbital holds; give one from 0 to 2",
+                           orbital.occupation);
     return std::nullopt;
 }
 
@@ -92,6 +99,31 @@ Deviation deviation_of(const MoleculeData& molecule, const CartesianBasis& basis
                 const double size = std::abs(products(i, j) - (i == j ? 1 : 0)) / (sizes[i] * sizes[j]);
                 if (!(size <= worst.size))
                     worst = {std::isnan(size) ? HUGE_VAL : size, products(i, j), number(j), number(i), beta};
+            }
+        }
+    }
+    return worst;
+}
+
+double orthonormalise(MoleculeData& molecule, const CartesianBasis& basis, const Matrix& overlap, Context& context) {
+    double worst = 0;
+    for (std::vector<Orbital>* orbitals : {&molecule.orbitals, &molecule.beta_orbitals}) {
+        std::vector<Orbital*> sorted;
+        for (Orbital& orbital : *orbitals) sorted.push_back(&orbital);
+        std::ranges::stable_sort(sorted, std::greater(), &Orbital::occupation);
+        Rows vectors;
+        for (const Orbital* orbital : sorted) vectors.push_back(basis.convert(orbital->coefficients));
+        // Gram and Schmidt's method, as Cholesky's factor of the products, which takes their place row by row.
+        Matrix factor = products_under(overlap, vectors, context);
+        for (int i = 0; i < factor.size(); ++i) {
+            context.check_stop();
+            std::vector<double>& own = sorted[i]->coefficients;
+            for (int j = 0; j <= i; ++j) {
+                if (sorted[i]->occupation != 0) worst = std::max(worst, std::abs(factor(i, j) - (i == j ? 1 : 0)));
+                const double rest = factor(i, j) - std::inner_product(&factor(i, 0), &factor(i, j), &factor(j, 0), 0.0);
+                factor(i, j) = j < i ? rest / factor(j, j) : std::sqrt(std::max(rest, least_square));
+                for (std::size_t f = 0; f < own.size(); ++f)
+                    own[f] = j < i ? own[f] - factor(i, j) * sorted[j]->coefficients[f] : own[f] / factor(i, i);
             }
         }
     }
@@ -127,7 +159,7 @@ double nuclear_repulsion(std::span<const Atom> atoms) {
 }
 
 double n_electrons(const MoleculeData& molecule) {
-    if (molecule.orbitals.empty()) return nuclear_charge(molecule.atoms);
+    if (molecule.orbitals.empty()) return nuclear_charge(molecule.atoms) - molecule.charge.value_or(0);
     double sum = 0;
     for (const Orbital& orbital : molecule.orbitals) sum += orbital.occupation;
     for (const Orbital& orbital : molecule.beta_orbitals) sum += orbital.occupation;
@@ -137,11 +169,12 @@ double n_electrons(const MoleculeData& molecule) {
 std::string describe(const MoleculeData& molecule) {
     std::string text =
         fmt::format("{} with {}", molecule.origin, counted(static_cast<double>(molecule.atoms.size()), "atom"));
+    if (const double net = molecule.charge.value_or(0); net != 0) text += fmt::format(", a net charge of {:+g}", net);
     if (molecule.orbitals.empty()) return text;
-    return text + fmt::format(", {} and {}{}; lengths in bohr",
+    return text + fmt::format(", {} and {}{}{}; lengths in bohr",
                               counted(static_cast<double>(n_functions(molecule.shells)), "basis function"),
                               counted(n_electrons(molecule), "electron"),
-                              molecule.beta_orbitals.empty() ? "" : ", unrestricted");
+                              molecule.beta_orbitals.empty() ? "" : ", unrestricted", molecule.remarks);
 }
 
 std::vector<std::string> warnings_about(const MoleculeData& molecule) {
@@ -149,7 +182,7 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule) {
     constexpr double suspect_charge = 1.5;
     constexpr double suspect_fraction = 0.02;
     const double net = nuclear_charge(molecule.atoms) - n_electrons(molecule);
-    if (net < suspect_charge && std::abs(net - std::round(net)) < suspect_fraction) return {};
+    if (molecule.charge || (net < suspect_charge && std::abs(net - std::round(net)) < suspect_fraction)) return {};
     return {
         fmt::format("the molecule has {} and so a net charge of {:+.6g}; if that is not meant, orbitals are missing, "
                     "or the nuclear "
@@ -163,6 +196,33 @@ Box box_around(std::span<const Atom> atoms, double margin) {
     for (double& x : box.lower) x -= margin;
     for (double& x : box.upper) x += margin;
     return box;
+}
+
+bool lies_between_walls(Vector point, const Geometry& geometry) {
+    for (int axis = 0; axis < 3; ++axis) {
+        if (geometry.wraps(axis)) point[axis] = geometry.box().lower[axis];
+    }
+    return geometry.contains(point);
+}
+
+std::vector<Vector> images_of(const Box& extent, const Geometry& geometry) {
+    constexpr double most_images = 1e4;
+    std::vector<Vector> shifts{{}};
+    for (int axis = 0; axis < 3; ++axis) {
+        if (!geometry.wraps(axis)) continue;
+        const double period = geometry.side(axis);
+        const double first = std::ceil((geometry.box().lower[axis] - extent.upper[axis]) / period);
+        const double count = std::floor((geometry.box().upper[axis] - extent.lower[axis]) / period) - first + 1;
+        if (count * static_cast<double>(shifts.size()) > most_images)
+            throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
+        for (Vector shift : std::exchange(shifts, {})) {
+            for (int n = 0; n < count; ++n) {
+                shift[axis] = (first + n) * period;
+                shifts.push_back(shift);
+            }
+        }
+    }
+    return shifts;
 }
 
 Box joined(Box first, const Box& second) {

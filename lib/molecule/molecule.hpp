@@ -16,6 +16,16 @@ struct MoleculeData {
     std::vector<Orbital> orbitals{};  ///< Those of spin alpha, or if there are no `beta_orbitals` of both spins.
     std::vector<Orbital> beta_orbitals{};
     std::string origin{};  ///< Where it came from, as "a Molden file in ORCA's dialect".
+
+    /// If the density is not that of the orbitals, as a correlated one is not, its own orbitals in the same form.
+    std::vector<Orbital> natural{};
+    std::vector<Orbital> beta_natural{};
+
+    std::optional<double> charge{};  ///< The net charge, once it is settled.
+    std::optional<Frame> cell{};     ///< The lattice vectors of a periodic calculation.
+    std::string remarks{};           ///< What was made of the file, each part after a semicolon.
+    double uncertainty = 0;          ///< The part of the density that the file's numbers leave open.
+    std::string why_uncertain{};
 };
 
 // These say what is wrong, to follow a colon in a message, or nothing.
@@ -43,22 +53,32 @@ struct Deviation {
 Deviation deviation_of(const MoleculeData& molecule, const CartesianBasis& basis, const Matrix& overlap,
                        std::size_t most, Context& context);
 
+/// Makes the orbitals of each spin orthonormal, the most occupied first. Returns how far the occupied ones were off.
+double orthonormalise(MoleculeData& molecule, const CartesianBasis& basis, const Matrix& overlap, Context& context);
+
 /// As "orbital 3 has the norm 1.2".
 std::string describe(const Deviation& deviation);
 
 double nuclear_charge(std::span<const Atom> atoms);
 double nuclear_repulsion(std::span<const Atom> atoms);
 
-/// Without orbitals, those of the neutral molecule.
+/// Without orbitals, those that give the molecule its charge.
 double n_electrons(const MoleculeData& molecule);
 
 /// One line for a summary.
 std::string describe(const MoleculeData& molecule);
 
+/// Of electrons that do not fit the nuclei, unless the charge is settled.
 std::vector<std::string> warnings_about(const MoleculeData& molecule);
 
 /// The box that reaches `margin` beyond the atoms.
 Box box_around(std::span<const Atom> atoms, double margin);
+
+/// Whether a box holds `point`, or one of its images along the periodic axes.
+bool lies_between_walls(Vector point, const Geometry& geometry);
+
+/// The translations along the periodic axes of a box that make `extent` meet it. Throws `InputError` for too many.
+std::vector<Vector> images_of(const Box& extent, const Geometry& geometry);
 
 /// The smallest box that holds both.
 Box joined(Box first, const Box& second);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "basis/eigenpairs.hpp"
 #include "greenleaf/errors.hpp"
@@ -104,6 +105,18 @@ int frontier_of(const MoleculeData& molecule, Spin spin, bool occupied) {
 
 Squares density_of(const MoleculeData& molecule, const CartesianBasis& basis, Spin spin, Context& context) {
     const bool restricted = molecule.beta_orbitals.empty();
+    const auto require_spins = [&](bool is_open_shell) {
+        if (spin == Spin::total || !is_open_shell) return;
+        throw InputError(R"(the density is an open shell's, but does not say how its spins differ; leave "spin" out)");
+    };
+    if (!molecule.natural.empty()) {
+        const auto count = [&](bool beta) {
+            const std::vector<double> all = occupations_of(molecule, beta);
+            return std::lround(std::accumulate(all.begin(), all.end(), 0.0));
+        };
+        require_spins(molecule.beta_natural.empty() && count(false) != count(true));
+        return density_of({.orbitals = molecule.natural, .beta_orbitals = molecule.beta_natural}, basis, spin, context);
+    }
     const double of_alpha = spin == Spin::beta ? 0 : 1;
     const double of_beta = spin == Spin::alpha ? 0 : spin == Spin::difference ? -1 : 1;
     const std::vector<double> alphas = occupations_of(molecule, false);
@@ -119,6 +132,7 @@ Squares density_of(const MoleculeData& molecule, const CartesianBasis& basis, Sp
     for (std::size_t n = 0; n < molecule.beta_orbitals.size(); ++n) add(molecule.beta_orbitals[n], of_beta * betas[n]);
     if (spin == Spin::difference && !restricted) return without_cancelling(squares, basis, context);
     if (spin != Spin::total && restricted && !has_whole_occupations(molecule)) {
+        require_spins(std::lround(n_electrons(molecule)) % 2 != 0);
         squares.warnings.emplace_back(
             "the orbitals have fractional occupations and no spin, so each spin was given half, as in a singlet");
     }

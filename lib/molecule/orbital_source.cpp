@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "molecule/axis_factors.hpp"
+#include "tree/vectors.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::molecule {
@@ -272,10 +273,33 @@ public:
     OrbitalSource(const SpaceData& space, std::shared_ptr<const GaussianExpansion> expansion)
         : expansion_(std::move(expansion)),
           screening_{tuning::molecule::term_share * space.accuracy.tolerance,
-                     tuning::molecule::rank_share * space.accuracy.tolerance, mean_density(space.geometry)} {}
+                     tuning::molecule::rank_share * space.accuracy.tolerance, mean_density(space.geometry)} {
+        if (expansion_->primitives.empty()) return;
+        const Vector& centre = expansion_->primitives.front().centre;
+        extent_ = box_holding(*expansion_, tuning::molecule::term_share * space.accuracy.tolerance, {centre, centre});
+        shifts_ = images_of(extent_, space.geometry);
+    }
 
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        return BoxValues(*expansion_, screening_, grid).compute(box, values);
+        if (shifts_.size() == 1 && shifts_.front() == Vector{})
+            return BoxValues(*expansion_, screening_, grid).compute(box, values);
+        std::ranges::fill(values, 0);
+        Doubt doubt{.finite = true};
+        std::vector<double> image(values.size());
+        for (const Vector& shift : shifts_) {
+            const Box home = moved(box, stretched(shift, -1));
+            std::array<std::vector<double>, 3> points;
+            bool meets = true;
+            for (int axis = 0; axis < 3; ++axis) {
+                meets = meets && home.lower[axis] <= extent_.upper[axis] && home.upper[axis] >= extent_.lower[axis];
+                for (const double x : grid[axis]) points[axis].push_back(x - shift[axis]);
+            }
+            if (!meets) continue;
+            const Grid at_home{points[0], points[1], points[2]};
+            doubt.unseen += BoxValues(*expansion_, screening_, at_home).compute(home, image).unseen;
+            std::ranges::transform(values, image, values.begin(), std::plus());
+        }
+        return doubt;
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
@@ -285,8 +309,8 @@ public:
 private:
     /// A domain that cuts the molecule off may hold far less than its mass, so nothing is assumed of that.
     [[nodiscard]] double mean_density(const Geometry& geometry) const {
-        const bool holds_all = std::ranges::all_of(expansion_->primitives,
-                                                   [&](const Primitive& one) { return geometry.contains(one.centre); });
+        const bool holds_all = std::ranges::all_of(
+            expansion_->primitives, [&](const Primitive& one) { return lies_between_walls(one.centre, geometry); });
         return holds_all
                    ? expansion_->mass / std::max(geometry.volume(), tuning::molecule::least_volume * expansion_->mass)
                    : 0;
@@ -294,6 +318,8 @@ private:
 
     std::shared_ptr<const GaussianExpansion> expansion_;
     Screening screening_;
+    Box extent_;
+    std::vector<Vector> shifts_;
 };
 
 }  // namespace

@@ -14,7 +14,7 @@ from ._arrays import Array, points_of, real_array
 from ._errors import InputError, expect, warn
 from ._execution import Execution, calling
 from ._function import Function, functions_of
-from ._source import Source, Spin
+from ._source import NuclearCharges, Source, Spin, Units
 from ._space import Space
 
 if TYPE_CHECKING:
@@ -104,11 +104,27 @@ class Molecule:
                 self._molecule = _core.Molecule.from_density(caller, basis, first, beta[0] if beta else [])
 
     @staticmethod
-    def read(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> Molecule:
-        """From a Molden, an fchk or an XYZ file."""
+    def read(
+        file: str | os.PathLike[str],
+        *,
+        charge: float | None = None,
+        nuclear_charges: NuclearCharges | None = None,
+        density: str | None = None,
+        units: Units | None = None,
+        **execution: Unpack[Execution],
+    ) -> Molecule:
+        """From a Molden, an fchk or an XYZ file.
+
+        Args:
+            charge: The net charge. It settles an ambiguous file, and a file that contradicts it is refused.
+            nuclear_charges: By element, as in {"O": 6}, or one for each atom, if the file does not mark its cores.
+            density: Which of an fchk file's, such as "scf" or "mp2". By default the most correlated.
+            units: Of an XYZ file's lengths, if they are not ångström.
+        """
+        choice = {"charge": charge, "nuclear_charges": nuclear_charges, "density": density, "units": units}
         molecule = Molecule.__new__(Molecule)
         with calling(execution) as caller:
-            molecule._molecule = _core.Molecule.read(caller, os.fsencode(file))
+            molecule._molecule = _core.Molecule.read(caller, os.fsencode(file), choice)
         return molecule
 
     @property
@@ -118,7 +134,7 @@ class Molecule:
 
     @property
     def n_electrons(self) -> float:
-        """Without orbitals, those of the neutral molecule."""
+        """Without orbitals, those that give the molecule its net charge, which is by default 0."""
         return self._molecule.n_electrons()
 
     @property
@@ -143,8 +159,13 @@ class Molecule:
         """The nuclei, as Gaussians that are point charges beyond one bohr, less the density."""
         return self._source({"with_nuclei": True})
 
-    def cavity(self, outside: float = 78.4, inside: float = 1, *, width: float = 0.5, radius_factor: float = 1.2) -> Source:
-        """A smooth step of that `width`, on spheres of the van der Waals radii times `radius_factor`."""
+    def cavity(
+        self, outside: float | None = None, inside: float | None = None, *, width: float = 0.5, radius_factor: float = 1.2
+    ) -> Source:
+        """A smooth step of that `width`, on spheres of the van der Waals radii times `radius_factor`.
+
+        By default it runs from 1 to water's permittivity, 78.4. As a screening it is 0 inside, and needs `outside`.
+        """
         return self._source({"cavity": {"outside": outside, "inside": inside, "width": width, "radius_factor": radius_factor}})
 
     def nuclear_potential(self) -> Source:
@@ -169,14 +190,16 @@ class Molecule:
         return _core.molecule_part(caller, self._molecule, choice) if choice else self._molecule.nuclear_potential()
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self._molecule.contents()
+        return (*self._molecule.contents(), self._molecule.findings())
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        atoms, shells, spins = state
+        atoms, shells, spins, *findings = state
         basis = {"atoms": _entries(atoms, Atom), "shells": _entries(shells, Shell)}
         arrays: list[Any] = [tuple(np.array(column) for column in zip(*orbitals)) for orbitals in spins]
         with calling({}) as caller:
             self._molecule = _core.Molecule.from_orbitals(caller, basis, arrays)
+        if findings:
+            self._molecule.restore_findings(findings[0])
 
     def __repr__(self) -> str:
         return f"<Molecule from {self._molecule.description()}>"
@@ -207,7 +230,7 @@ def esp(density: DensityLike, points: ArrayLike, **execution: Unpack[Execution])
     """The electrostatic potential of nuclei and electrons, to an `absolute_tolerance` that is by default 1e-5.
 
     Args:
-        density: A molecule, or a Molden, an fchk or a density cube file.
+        density: A molecule, or a Molden, an fchk or a density cube file. `Source.file` takes a file's `charge`.
         points: An array whose last axis holds a point. On a nucleus, that one's own term is left out.
     """
     return _esp(density, points, None, execution)
@@ -222,9 +245,10 @@ def save_esp(
     upper: ArrayLike | None = None,
     slice: Mapping[str, float] | None = None,
     title: str | None = None,
+    digits: int | None = None,
     probes: ArrayLike | None = None,
     **execution: Unpack[Execution],
 ) -> Esp:
     """Writes the potential of `esp` as `save` would, by default around the atoms. It returns the values at `probes`."""
-    output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title}
+    output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title, "digits": digits}
     return _esp(density, probes, output, execution)

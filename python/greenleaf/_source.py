@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], float]
 Spin = Literal["total", "alpha", "beta", "difference"]
+Units = Literal["bohr", "angstrom", "nm"]
+NuclearCharges = Union[Mapping[str, float], ArrayLike]
 Features = Sequence[Union[Mapping[str, Any], ArrayLike]]
 
 
@@ -120,19 +122,24 @@ class Source:
     def file(
         path: str | os.PathLike[str],
         *,
-        units: Literal["bohr", "angstrom"] | None = None,
+        units: Units | None = None,
         component: int | None = None,
         orbital: int | Literal["homo", "lumo"] | None = None,
         spin: Spin | None = None,
+        charge: float | None = None,
+        nuclear_charges: NuclearCharges | None = None,
+        density: str | None = None,
         **execution: Unpack[Execution],
     ) -> Source:
         """The contents of a .cube, .npy or .glf file, or the density of a Molden or fchk file, which is read at once.
 
         `units` overrides those that a cube declares, and `component` picks one of several functions, counted from 1.
-        `orbital` picks a molecule's orbital in place of its density, and `spin` the spin of either.
+        `orbital` picks a molecule's orbital in place of its density, and `spin` the spin of either. `charge`,
+        `nuclear_charges` and `density` say what a file leaves open, as in `Molecule.read`.
         """
         choice = {"units": units, "component": component, "orbital": orbital, "spin": spin}
-        source = Source._of("file", {"file": os.path.abspath(path), **choice})
+        opened = {"charge": charge, "nuclear_charges": nuclear_charges, "density": density}
+        source = Source._of("file", {"file": os.path.abspath(path), **choice, **opened})
         with calling(execution) as caller:
             source._read(caller)
         return source

@@ -59,6 +59,28 @@ py::tuple contents_of(const MoleculeData& molecule) {
     return py::make_tuple(atoms, shells, spins);
 }
 
+using PlainOrbitals = std::vector<std::pair<std::vector<double>, double>>;
+
+/// What was found in a molecule's file beside its contents.
+using Findings = std::tuple<std::array<PlainOrbitals, 2>, std::optional<double>, std::optional<Frame>, std::string,
+                            double, std::string>;
+
+Findings findings_of(const MoleculeData& molecule) {
+    std::array<PlainOrbitals, 2> natural;
+    for (const Orbital& one : molecule.natural) natural[0].emplace_back(one.coefficients, one.occupation);
+    for (const Orbital& one : molecule.beta_natural) natural[1].emplace_back(one.coefficients, one.occupation);
+    return {natural, molecule.charge, molecule.cell, molecule.remarks, molecule.uncertainty, molecule.why_uncertain};
+}
+
+void restore_findings(MoleculeData& molecule, const Findings& findings) {
+    std::array<PlainOrbitals, 2> natural;
+    std::tie(natural, molecule.charge, molecule.cell, molecule.remarks, molecule.uncertainty, molecule.why_uncertain) =
+        findings;
+    for (const auto& [coefficients, occupation] : natural[0]) molecule.natural.push_back({coefficients, occupation});
+    for (const auto& [coefficients, occupation] : natural[1])
+        molecule.beta_natural.push_back({coefficients, occupation});
+}
+
 py::tuple esp_of(Caller& caller, const HeldRecipe& density, const py::buffer& rows, const py::object& output) {
     const Json json = json_of(output, "");
     const auto request = json.is_null() ? std::nullopt : std::optional(read_output(Entry(json), {}));
@@ -75,10 +97,14 @@ void bind_molecules(py::module_& module) {
         .def_static("from_orbitals", from_orbitals)
         .def_static("from_density", from_density)
         .def_static("read",
-                    [](Caller& caller, const std::string& file) {
-                        return caller.run([&](const Call& call) { return facade::read_molecule(file, call); });
+                    [](Caller& caller, const std::string& file, const py::dict& choice) {
+                        const Json json = json_of(choice, "");
+                        const FileOptions options = read_file_options(Entry(json));
+                        return caller.run([&](const Call& call) { return facade::read_molecule(file, options, call); });
                     })
         .def("contents", contents_of)
+        .def("findings", findings_of)
+        .def("restore_findings", restore_findings)
         .def("description", [](Held molecule) { return describe(molecule); })
         .def("n_electrons", [](Held molecule) { return n_electrons(molecule); })
         .def("nuclear_repulsion", [](Held molecule) { return nuclear_repulsion(molecule.atoms); })

@@ -151,4 +151,13 @@ TEST_CASE("a molecule from C's arrays has the potential of its Gaussian") {
     check_refused(greenleaf_molecule_read("missing.molden", nullptr, missing), "missing.molden");
 }
 
+TEST_CASE("a molecule is read with what its file leaves open") {
+    Owned<greenleaf_molecule> ion;
+    REQUIRE(greenleaf_molecule_read(GREENLEAF_SOURCE_DIR "/tests/fuzz/seeds/molecule/water.xyz",
+                                    R"({"charge": 1, "nuclear_charges": {"O": 6}})", ion) == GREENLEAF_OK);
+    double n_electrons = 0;
+    REQUIRE(greenleaf_molecule_properties(ion, &n_electrons, nullptr, nullptr, nullptr) == GREENLEAF_OK);
+    CHECK(n_electrons == 7);
+}
+
 }  // namespace

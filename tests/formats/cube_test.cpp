@@ -21,7 +21,7 @@ const std::string clean_header = "water\n\n    1 -1.0 -2.0 -3.0\n" + axes + atom
 const std::string clean_data = " 1.00000E+00 -2.00000E+00 3.00000E+00\n 4.00000E+00 -5.00000E-01 6.00000E+00\n";
 const std::vector<double> clean_values{1, -2, 3, 4, -0.5, 6};
 
-Cube cube(const std::string& text, const CubeOptions& options = {}) {
+Cube cube(const std::string& text, const FileOptions& options = {}) {
     Context context;
     return parse_cube(decode_text(text, "sample"), "sample", options, context);
 }
@@ -130,7 +130,7 @@ TEST_CASE("a cube that claims more than it holds is refused without taking the m
     check_refused([] { cube("\n\n2000000000 0 0 0\n" + axes + atom); }, "atom 2 of 2000000000");
 }
 
-TEST_CASE("a cube that was written is read back, to a twentieth of the tolerance") {
+TEST_CASE("a cube that was written with more digits is read back to those, on the same grid") {
     // Large enough to be written and read in several pieces.
     const CubeHeader written{{{37, 41, 43}, {-1.0 / 3, 2, 1e-7}, {0.1, 1.0 / 7, 3}}, {{1, 0.5, {1e5, -1.0 / 3, 0}}}};
     std::mt19937 random(5);
@@ -138,9 +138,9 @@ TEST_CASE("a cube that was written is read back, to a twentieth of the tolerance
     std::vector<double> samples(2 * n_points(written.grid.counts));
     for (double& sample : samples) sample = uniform(random) * std::pow(10, 150 * uniform(random));
     Context context;
-    for (const double tolerance : {1e-3, 1e-11}) {
+    for (const int digits : {6, 13}) {
         const std::string text =
-            written_by([&](OutputFile& file) { write_cube(file, written, samples, tolerance, context); });
+            written_by([&](OutputFile& file) { write_cube(file, written, samples, digits, context); });
         const Cube read = cube(text, {{}, 2});
         CHECK(read.header.grid.first == written.grid.first);
         CHECK(read.header.grid.step == written.grid.step);
@@ -148,7 +148,7 @@ TEST_CASE("a cube that was written is read back, to a twentieth of the tolerance
         REQUIRE(2 * read.values.size() == samples.size());
         std::size_t n_wrong = 0;
         for (std::size_t i = 0; i < read.values.size(); ++i) {
-            if (!(std::abs(read.values[i] / samples[2 * i + 1] - 1) <= tolerance / 20)) ++n_wrong;
+            if (!(std::abs(read.values[i] / samples[2 * i + 1] - 1) <= 5 * std::pow(10, -digits))) ++n_wrong;
         }
         CHECK(n_wrong == 0);
         check_refused([&] { cube(text.substr(0, text.rfind('E')), {{}, 2}); }, "inside its last value");

@@ -134,7 +134,7 @@ TEST_CASE("a saved vector field is a source whole or by component, on its own bo
     const SpaceData& space = *saved[0].space;
     save_glf(folder / "flow.GLF", saved);
     Context context;
-    const auto read = [&](const CubeOptions& options) {
+    const auto read = [&](const FileOptions& options) {
         return read_function_file(folder / "flow.GLF", options, context);
     };
     CHECK(sources_of(read({}), space, context).components.size() == 2);

@@ -136,7 +136,7 @@ class Interoperability(unittest.TestCase):
             self.assert_close(glf_values((self.folder / "a.glf").read_bytes(), points), exact(*points.T), 1e-5)
 
     def test_ase_reads_cubes(self) -> None:
-        with self.write(3, "a.cube", points=[5, 6, 7]).open() as file:
+        with self.write(3, "a.cube", points=[5, 6, 7], digits=12).open() as file:
             cube = read_cube(file)
         self.assert_close(cube["data"], on_grid([5, 6, 7]))
         self.assert_close(cube["origin"] / Bohr, LOWER)

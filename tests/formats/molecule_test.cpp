@@ -13,7 +13,7 @@ std::string sample_file(const std::string& name) {
 
 MoleculeData molecule_in(const std::string& text) {
     Context context({.max_threads = 1});
-    const auto molecule = parse_molecule(decode_text(text, "sample"), "sample", context);
+    const auto molecule = parse_molecule(decode_text(text, "sample"), "sample", {}, context);
     if (!molecule) throw InputError("sample: no molecule");
     return *molecule;
 }
@@ -55,7 +55,7 @@ TEST_CASE("an fchk file that is cut short at any line is refused with a line") {
     CHECK(molecule_in(whole).beta_orbitals.size() == 2);
     Context context({.max_threads = 1});
     for (std::size_t end = whole.find('\n'); end + 1 < whole.size(); end = whole.find('\n', end + 1))
-        check_refused([&] { parse_fchk(whole.substr(0, end + 1), "sample", context); }, "sample: line ");
+        check_refused([&] { parse_fchk(whole.substr(0, end + 1), "sample", {}, context); }, "sample: line ");
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "formats/write/output.hpp"
 
 #include "formats/bumps.hpp"
+#include "formats/read/function_file.hpp"
 #include "formats/read/npy_reader.hpp"
 #include "formats/support.hpp"
 #include "formats/write/planning.hpp"

@@ -21,7 +21,7 @@ std::string encoded(std::basic_string_view<Unit> text, std::endian order) {
 
 std::vector<Vector> table(std::string text, int dimension = 3) {
     const Geometry geometry(dimension, {{-2, -2, -2}, {2, 2, 2}});
-    return parse_probe_table(decode_text(std::move(text), "sample"), "sample", geometry);
+    return parse_probe_table(decode_text(std::move(text), "sample"), "sample", geometry).points;
 }
 
 TEST_CASE("text is the same in every encoding, with or without a mark") {
@@ -117,7 +117,7 @@ TEST_CASE("a faulty row of a probe table is refused by its line, never skipped")
 TEST_CASE("a comma that may set off thousands is refused, unless the table or the domain settles it") {
     const Geometry wide(2, {{0, 0, 0}, {5000, 5000, 0}});
     check_refused([&] { parse_probe_table("3\t1,250\n", "sample", wide); }, "line 1: \"1,250\" is ambiguous");
-    CHECK(parse_probe_table("0,5\t1,250\n", "sample", wide) == std::vector<Vector>{{0.5, 1.25, 0}});
+    CHECK(parse_probe_table("0,5\t1,250\n", "sample", wide).points == std::vector<Vector>{{0.5, 1.25, 0}});
     CHECK(table("1\t1,250\n", 2) == std::vector<Vector>{{1, 1.25, 0}});
 }
 
@@ -140,6 +140,28 @@ TEST_CASE("a table that was written gives back its points exactly") {
 TEST_CASE("a mutated probe table is read or refused") {
     check_mutations("Title\nx;y;z;name\n0,5;-1,25;1D-3;a\n\"1\";0;1,5;b\n",
                     [](const std::string& text) { table(text); });
+}
+
+TEST_CASE("a table's points are converted from the unit that it names, unless that is in doubt") {
+    const Geometry geometry(3, {{-99, -99, -99}, {99, 99, 99}});
+    const auto height = [&](const std::string& head, std::optional<LengthUnit> units = {}) {
+        const std::string text = decode_text(head + "\n0,1,2\n", "sample");
+        return parse_probe_table(text, "sample", geometry, {units, true}).points.at(0)[2] * 0.529177210903;
+    };
+    for (const char* head :
+         {"x (Å),y (Å),z (Å)", "X [Angstrom],Y [Angstrom],Z [Angstrom]", "x/A,y/A,z/A", "# x y z (Å)",
+          "x_ang,y_ang,z_ang", "x (\xC5),y (\xC5),z (\xC5)", "x,y,z\nÅ,Å,Å", "# points in ångström"}) {
+        CAPTURE(head);
+        CHECK(std::abs(height(head) - 2) < 1e-12);
+    }
+    CHECK(std::abs(height("z (nm) y (nm) x (nm)")) < 1e-12);
+    CHECK(std::abs(height("x (nm),y (nm),z (nm)") - 20) < 1e-12);
+    CHECK(std::abs(height("x (pm),y (pm),z (pm)", LengthUnit::angstrom) - 2) < 1e-12);
+    for (const char* head :
+         {"x,y,z", "x (a.u.),y (a.u.),z (a.u.)", "# 2 Å away\nx (bohr),y (bohr),z (bohr)", "A table"})
+        CHECK(std::abs(height(head) - 2 * 0.529177210903) < 1e-12);
+    for (const char* head : {"x (pm),y (pm),z (pm)", "x (Å),y (nm),z (Å)", "# 2 Å away"})
+        check_refused([&] { height(head); }, "give \"units\"");
 }
 
 }  // namespace

@@ -9,7 +9,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace greenleaf::internal::formats;
     return fuzz(data, size, [](const std::string& bytes, Context& context) {
-        const CubeOptions options{{}, bytes.size() % 3 == 0 ? std::optional(2) : std::nullopt};
+        const FileOptions options{{}, bytes.size() % 3 == 0 ? std::optional(2) : std::nullopt};
         const std::string text = decode_text(bytes, "input");
         const CrystalFile file =
             looks_like_xsf(text)

@@ -9,7 +9,7 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
     using namespace greenleaf::internal::formats;
     return fuzz(data, size, [](const std::string& bytes, Context& context) {
-        const CubeOptions options{{}, bytes.size() % 2 == 0 ? std::optional(2) : std::nullopt};
+        const FileOptions options{{}, bytes.size() % 2 == 0 ? std::optional(2) : std::nullopt};
         const Cube cube = parse_cube(decode_text(bytes, "input"), "input", options, context);
         require(cube.values.size() == n_points(cube.header.grid.counts));
         require(std::ranges::all_of(cube.values, [](double value) { return std::isfinite(value); }));

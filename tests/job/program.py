@@ -214,6 +214,15 @@ class Program(unittest.TestCase):
         self.assertEqual([line.split()[0] for line in header], ["1", "4", "4", "4", "2"])
         self.assertIn("-o FILE", self.call("esp", "he.molden").stderr)
 
+    def test_esp_takes_what_a_file_leaves_open(self) -> None:
+        (self.folder / "be.molden").write_text("[Atoms] AU\nBe 1 4 0 0 0\n[GTO]\n1 0\ns 1 1.0\n0.5 1\n[MO]\nOccup= 1\n1 1\n")
+        (self.folder / "points.csv").write_text("0, 0, 0.0529177210903\n")
+        words = ("esp", "be.molden", "--tolerance", "1e-3", "--probes", "points.csv", "--units", "nm", "--charge")
+        for more, nucleus, electrons in [(("0", "--nuclear-charges", "Be=2"), 2, 2), (("2", "--nuclear-charges", "3"), 3, 1)]:
+            self.assertLess(abs(self.report(*words, *more)["probes"][0] - nucleus + electrons * math.erf(1)), 1e-3)
+        self.assertIn("contradicts", self.call(*words, "-3").stderr)
+        self.assertIn("only for fchk", self.call(*words, "0", "--density", "mp2").stderr)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -164,7 +164,7 @@ TEST_CASE("the schema has the parser's keys and choices, and no others") {
     CHECK(texts_of(below(schema, {"properties", "task", "enum"})) == set_of(keys::tasks()));
     CHECK(texts_of(below(schema, {"properties", "norm", "enum"})) == set_of(keys::norms()));
     CHECK(texts_of(below(schema, {"$defs", "boundary", "enum"})) == set_of(keys::boundaries()));
-    CHECK(texts_of(below(schema, {"$defs", "file", "properties", "units", "enum"})) == set_of(keys::units()));
+    CHECK(texts_of(below(schema, {"$defs", "units", "enum"})) == set_of(keys::units()));
 }
 
 TEST_CASE("the schema has each operator with the parser's parameters") {

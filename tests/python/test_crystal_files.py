@@ -1,6 +1,7 @@
 """VASP's files, XSF and cubes with any axes. Each holds a function that is known in closed form."""
 
 import gzip
+import math
 from pathlib import Path
 
 import numpy as np
@@ -39,9 +40,9 @@ def xsf(values, spans=CELL, head="CRYSTAL"):
     return f"{structure}BEGIN_BLOCK_DATAGRID_3D\nname\nBEGIN_DATAGRID_3D_rho\n{grid}END_DATAGRID_3D\nEND_BLOCK_DATAGRID_3D\n"
 
 
-def cube(values, first, steps):
+def cube(values, first, steps, atoms="", labels=""):
     axes = "".join(f"{n} {rows(step, 3)}" for n, step in zip(values.shape, steps))
-    return f"one\ntwo\n0 {rows(first, 3)}{axes}{rows(values, 6)}"
+    return f"one\ntwo\n{len(atoms.splitlines())} {rows(first, 3)}{axes}{atoms}{labels}{rows(values, 6)}"
 
 
 def read(name, text=None, domain=None, **options):
@@ -73,7 +74,11 @@ AUGMENTATION = "augmentation occupancies   1   3\n 0.1E+00 0.2E+00 0.3E+00\naugm
         ("CHGCAR.gz", vasp([CHARGES, -CHARGES], between=AUGMENTATION + " 0.6E+00 0.6E+00\n") + AUGMENTATION),
         ("CHGCAR", vasp([CHARGES]).replace("a comment", "").replace("\n", "\r\n")),
         ("LOCPOT", vasp([VALUES])),
+        ("LOCPOT_chg+1", vasp([VALUES])),
+        ("CHG", vasp([2 * CHARGES, CHARGES], vectors=2 * CELL) * 2 + vasp([CHARGES, -CHARGES])),
         ("a.xsf", xsf(wave(fractions(more=1)))),
+        ("ase.xsf", xsf(VALUES, CELL * (1 + 1 / np.array(SHAPE))[:, None])),
+        ("a.cube", cube(VALUES, [0, 0, 0], CELL * ANGSTROM / np.array(SHAPE)[:, None])),
         ("unnamed.gz", xsf(wave(fractions(more=1)))),
         ("short.xsf", xsf(VALUES, CELL * (1 - 1 / np.array(SHAPE))[:, None])),
     ],
@@ -119,6 +124,8 @@ def test_an_xsf_grid_that_is_no_proper_period_is_warned_of():
         check_wave(read("a.xsf", xsf(VALUES)))
     with pytest.warns(gl.AccuracyWarning, match="does not span whole cells"):
         assert read("a.xsf", xsf(np.ones((9, 9, 9)), np.eye(3))).space.boundary == ("free",) * 3
+    with pytest.raises(gl.InputError, match='whole cells; give the domain.s "boundary"'):
+        gl.run({"source": {"file": "a.xsf"}, "operator": {"kind": "coulomb"}})
 
 
 def test_a_crystal_fills_another_cell_of_its_lattice_and_a_supercell():
@@ -192,3 +199,111 @@ def test_a_skewed_grid_that_is_full_to_its_faces_keeps_its_charge_and_is_warned_
     with pytest.warns(gl.AccuracyWarning, match="slanted faces"):
         block = gl.project(gl.Space([-4] * 3, [4] * 3, tolerance=1e-3), gl.Source.file("full.cube"))
     assert gl.integral(block) == pytest.approx(990 * abs(np.linalg.det(steps)), rel=1e-4)
+
+
+def test_a_job_must_say_whether_a_cube_that_seems_periodic_repeats():
+    at = fractions((16, 16, 16)) * 8
+    values = sum(np.exp(-0.8 * np.sum((at - 4 - 8 * (np.array(image) - 1)) ** 2, -1) / 3) for image in np.ndindex(3, 3, 3))
+    Path("in.cube").write_text(cube(values, [0, 0, 0], np.eye(3) / 2, "2 2 4 4 4\n"))
+    for job in [{"operator": {"kind": "coulomb"}}, {"task": "esp"}]:
+        with pytest.raises(gl.InputError, match='continue across its faces along x, y, z.*"boundary"'):
+            gl.run(job | {"source": {"file": "in.cube"}})
+    assert gl.Space(**gl.Source.file("in.cube").domain).boundary == ("periodic",) * 3
+
+
+@pytest.mark.parametrize(("name", "side"), [("CHGCAR", [0, 3, 0]), ("CHGCAR", [-1.5, 2.6, 0]), ("in.cube", [0, 3, 0])])
+def test_a_slab_across_the_face_of_its_cell_stays_whole(name, side):
+    vectors, heights = np.array([[3, 0, 0], side, [0, 0, 20]]), fractions((8, 8, 100))[..., 2] * 20
+    sheets = sum(q * np.exp(-((heights - z - 20 * n) ** 2)) / np.pi**0.5 for q, z in [(1, 1), (-1, -2)] for n in (0, 1))
+    text = vasp([sheets * np.linalg.det(vectors)], vectors=vectors / ANGSTROM) if name == "CHGCAR" else cube(sheets, [0, 0, 0], vectors / [[8], [8], [100]])
+    Path(name).write_text(text)
+    slab = {"boundary": ["periodic", "periodic", "free"]}
+    job = {"source": {"file": name}, "domain": slab, "operator": {"kind": "coulomb"}, "tolerance": 1e-4, "norm": "max"}
+    report = gl.run(job | {"probes": [[0, 0, 7], [1, 1, 13], [0, 0, -7], [0, 0, 19.5]]})
+    assert report["probes"] == pytest.approx([6 * np.pi, -6 * np.pi, -6 * np.pi, 0], abs=2e-3)
+    with pytest.raises(gl.InputError, match="cut it in two.*origin"):
+        read(name, domain=slab)
+
+
+def cloud(exponent, step, count):
+    first = np.full(3, -step * (count - 1) / 2)
+    points = first + fractions((count,) * 3) * count * step
+    return (exponent / np.pi) ** 1.5 * np.exp(-exponent * np.sum(points**2, -1)), first, step * np.eye(3)
+
+
+def test_an_orbital_s_labels_are_known_without_a_negative_count_of_atoms():
+    values, first, steps = cloud(0.5, 0.3, 41)
+    assert read("in.cube", cube(values, first, steps, "2 0 0 0 0\n", "  1   7\n"))(0, 0, 0) == pytest.approx(values.max(), rel=1e-3)
+    with pytest.raises(gl.InputError, match="whole density"):
+        gl.esp("in.cube", [0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("atom", "electrons", "options", "nucleus"),
+    [
+        ("10 0", 8, {}, 8),
+        ("14 14", 4, {}, 4),
+        ("9 9", 8, {"charge": -1}, 7),
+        ("12 0", 10, {"nuclear_charges": {"Mg": 10}}, 10),
+        ("9 9", 8, {}, None),
+        ("12 0", 10, {}, None),
+    ],
+)
+def test_a_valence_cube_gets_valence_charges_or_is_asked_about(atom, electrons, options, nucleus):
+    values, first, steps = cloud(0.5, 0.3, 41)
+    Path("in.cube").write_text(cube(electrons * values, first, steps, f"{atom} 0 0 0\n"))
+    source = gl.Source.file("in.cube", **options)
+    if nucleus is None:
+        with pytest.raises(gl.InputError, match='valence density.*"charge".*"nuclear_charges"'):
+            gl.esp(source, [0, 0, 2])
+    else:
+        assert gl.esp(source, [0, 0, 2], absolute_tolerance=1e-3).values == pytest.approx((nucleus - electrons * math.erf(2**0.5)) / 2, abs=1e-3)
+
+
+def test_the_potential_of_a_cube_that_cuts_its_tails_is_cheap_and_has_the_cut_in_its_estimate():
+    values, first, steps = cloud(0.5, 0.2, 36)
+    Path("in.cube").write_text(cube(2 * values, first, steps, "2 0 0 0 0\n"))
+    with pytest.warns(gl.AccuracyWarning, match="too small for the tails"):
+        report = gl.run({"task": "esp", "source": {"file": "in.cube"}, "probes": [[0, 0, 2], [0, 9, 0]]})
+    errors = np.abs(np.array(report["probes"]) - [math.erfc(2**0.5), 0])
+    assert errors[0] <= report["error_estimate"] < 0.01 and errors[1] < 1e-4 and report["source"]["leaves"] < 2000
+
+
+@pytest.mark.parametrize(
+    "domain",
+    [
+        {"lower": [-1 / 3, -2, 1 / 7], "upper": [1 / 3, 2, 1]},
+        {"lower": [-1 / 3] * 3, "upper": [1 / 3] * 3, "boundary": "periodic"},
+        {"cell": [[1 / 3, 0, 0], [-1 / 7, 1 / 3, 0], [0, 0, 2 / 3]], "origin": [0.1, 0, 1 / 7], "boundary": ["periodic", "periodic", "free"]},
+        {"lower": [-1e-9 / 3] * 3, "upper": [2e-9 / 3] * 3},
+        {"lower": [-1e4 / 3] * 3, "upper": [2e4 / 3] * 3},
+    ],
+)
+def test_a_cube_is_written_in_fixed_columns_on_the_grid_that_they_hold(domain):
+    size = domain.get("upper", [1])[-1]
+    job = {"task": "project", "domain": domain, "source": {"formula": f"z/{size} - 0.3"}, "tolerance": 1e-9}
+    assert '"digits": 11' in gl.run(job | {"outputs": [{"file": "out.cube", "points": 8}]})["notes"][0]
+    lines = Path("out.cube").read_text().splitlines()
+    assert [len(line) for line in lines[2:8]] == [41] * 4 + [78, 26]
+    first, *steps = (np.array([float(line[n : n + 12]) for n in (5, 17, 29)]) for line in lines[2:6])
+    values = np.array([float(line[n : n + 13]) for line in lines[6:] for n in range(0, len(line), 13)])
+    exact = (first + fractions((8, 8, 8)) * 8 @ np.array(steps))[..., 2].ravel() / size - 0.3
+    assert np.all(np.abs(values - exact) <= 5e-6 * np.abs(exact) + 1e-9)
+
+
+def test_a_locpot_of_the_electrostatic_potential_is_an_electron_s_energy_in_ev():
+    ion = gl.Molecule([("He", (0, 0, 0))], [gl.Shell(0, 0, [2], [1])], orbitals=[[1]], occupations=[1])
+    gl.save_esp(ion, "LOCPOT", points=4)
+    lines = Path("LOCPOT").read_text().splitlines()
+    distance = np.linalg.norm(np.loadtxt(lines[8:9]) @ np.loadtxt(lines[2:5])) * ANGSTROM
+    assert float(lines[11].split()[0]) == pytest.approx(-27.211386 / distance, abs=1e-3)
+
+
+@pytest.mark.parametrize("task", ["apply", "project"])
+@pytest.mark.parametrize("key", ["permittivity", "screening"])
+def test_no_output_replaces_a_file_that_the_job_names(task, key):
+    np.save("medium.npy", np.ones(9))
+    operator = {"kind": "dielectric", "permittivity": 1, key: {"file": "medium.npy"}}
+    job = {"task": task, "domain": {"lower": [0], "upper": [1], "boundary": "dirichlet"}, "operator": operator, "source": {"formula": "1"}}
+    with pytest.raises(gl.InputError, match="would overwrite the input"):
+        gl.run(job | {"outputs": [{"file": "./medium.npy"}]})

@@ -123,9 +123,9 @@ def test_the_electrostatic_potential_meets_its_absolute_tolerance_near_and_far(t
     assert np.abs(found.values - exact_esp(points)).max() <= 1.25 * found.error_estimate <= 1.25 * tolerance
 
 
-def test_a_cube_of_the_potential_has_the_atoms_enough_digits_and_no_pole():
+def test_a_cube_of_the_potential_has_the_atoms_the_digits_asked_for_and_no_pole():
     with pytest.warns(gl.AccuracyWarning, match="lies on a nucleus"):
-        gl.save_esp(far_atoms(), "esp.cube", points=5, lower=[-0.002] * 3, upper=[0.002] * 3)
+        gl.save_esp(far_atoms(), "esp.cube", points=5, lower=[-0.002] * 3, upper=[0.002] * 3, digits=10)
     lines = Path("esp.cube").read_text().splitlines()
     assert [line.split()[:2] for line in lines[6:9]] == [["4", "4.000000"], ["12", "2.000000"], ["2", "0.000000"]]
     grid = np.stack(np.meshgrid(*[np.linspace(-0.002, 0.002, 5)] * 3, indexing="ij"), axis=-1)
@@ -137,14 +137,16 @@ def test_a_picture_of_the_potential_names_the_atoms_in_its_plane():
     assert re.findall(r">(Be|Mg|He)<", Path("esp.svg").read_text()) == ["Be", "Mg"]
 
 
-def test_a_density_cube_gives_the_potential_and_says_when_electrons_are_missing():
+def test_a_density_cube_gives_the_potential_and_is_refused_when_electrons_are_missing():
     helium = gl.Molecule([("He", (0.1, 0, 0))], [gl.Shell(0, 0, [0.4], [1])], orbitals=[[1]], occupations=[2])
     density = gl.project(gl.Space(**helium.density().domain, tolerance=1e-7), helium.density())
     gl.save(density, "whole.cube", like=helium.density(), points=61)
     assert gl.esp("whole.cube", [[0.1, 0, 1], [0.1, 9, 0]]).values == pytest.approx([2 * math.erfc(math.sqrt(0.8)), 0], abs=1e-5)
     gl.save(0.9 * density, "less.cube", like=helium.density(), points=41)
-    with pytest.warns(gl.AccuracyWarning, match="holds 1.8 electrons"):
+    with pytest.raises(gl.InputError, match='holds 1.8 electrons.*"charge"'):
         gl.esp("less.cube", [0, 0, 1], absolute_tolerance=1e-3)
+    with pytest.raises(gl.InputError, match="would overwrite the input"):
+        gl.save_esp("whole.cube", "whole.cube")
 
 
 def test_jobs_choose_a_box_for_molecules_their_sums_and_their_probes():

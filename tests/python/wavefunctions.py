@@ -116,7 +116,12 @@ class Basis:
             lines += [f"Ene= {n - 2}", f"Spin= {spin}", f"Occup= {occupation}", *(f"{i + 1} {c:.14f}" for i, c in enumerate(column))]
         return "\n".join(lines) + "\n"
 
-    def fchk(self, n_alpha, n_beta):
+    def packed_density(self, occupations):
+        """The lower triangle of a density matrix, as an fchk file has it."""
+        written = self.written_orbitals(lambda n, label: 1, 3)
+        return list((written * occupations @ written.T)[np.tril_indices(len(written))])
+
+    def fchk(self, n_alpha, n_beta, method="ROHF", more=None):
         shells = self.shells
         records = {
             "Atomic numbers": [it.number for it in ATOMS],
@@ -128,8 +133,9 @@ class Basis:
             "Primitive exponents": [float(a) for it in shells for a in it.exponents],
             "Contraction coefficients": [c for it in shells for c in self.contraction(it)],
             "Alpha MO coefficients": list(self.written_orbitals(lambda n, label: 1, 3).T.ravel()),
+            **(more or {}),
         }
-        lines = ["A title", "SP        ROHF      Gen", f"{'Number of alpha electrons':43}I{n_alpha:17}", f"{'Number of beta electrons':43}I{n_beta:17}"]
+        lines = ["A title", f"SP        {method}      Gen", f"{'Number of alpha electrons':43}I{n_alpha:17}", f"{'Number of beta electrons':43}I{n_beta:17}"]
         for label, values in records.items():
             kind, form = ("I", "12") if isinstance(values[0], int) else ("R", "16.8E")
             lines.append(f"{label:43}{kind}   N={len(values):12}")

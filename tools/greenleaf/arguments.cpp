@@ -39,6 +39,12 @@ std::vector<Option> options_of(Arguments& arguments) {
         options.push_back({"--points", true, [&](Text text) { arguments.points = text; }});
         options.push_back({"--tolerance", true, [&](Text text) { arguments.absolute_tolerance = text; }});
         options.push_back({"--probes", true, [&](Text text) { arguments.probe_file = name_in(text, "--probes"); }});
+        options.push_back({"--digits", true, [&](Text text) { arguments.digits = text; }});
+        options.push_back({"--charge", true, [&](Text text) { arguments.charge = text; }});
+        for (const char* name : {"--nuclear-charges", "--nuclear_charges"})
+            options.push_back({name, true, [&](Text text) { arguments.nuclear_charges += text + ","; }});
+        options.push_back({"--density", true, [&](Text text) { arguments.density = text; }});
+        options.push_back({"--units", true, [&](Text text) { arguments.units = text; }});
     }
     options.push_back({"--threads", true, [&](Text text) { arguments.n_threads = count_in(text, "--threads"); }});
     options.push_back({"--repeat", true, [&](Text text) { arguments.n_repeats = count_in(text, "--repeat"); }});
@@ -117,7 +123,12 @@ Options of esp:
   -o, --output FILE  A .cube, .npy, .vti, .csv, .svg or .png file. May be repeated.
   --points N         Points along each axis; by default 81, or those of a density cube.
   --tolerance X      The error allowed at every point, in hartree; by default 1e-5.
-  --probes FILE      A table of points, in bohr, at which to report the potential.
+  --probes FILE      A table of points at which to report the potential; in bohr, unless its header has a unit.
+  --units UNIT       bohr, angstrom or nm: that of the table or, without one, of a cube's lengths.
+  --digits N         Of a cube's values, in place of Gaussian's six in fixed columns.
+  --charge Q         The molecule's net charge, if its file leaves that open.
+  --nuclear-charges LIST  For cores that the file leaves out: by element, as in O=6,Cl=7, or one for each atom.
+  --density NAME     Which of an fchk file's densities, such as scf or mp2; by default the most correlated.
 
 A job:
   {

@@ -23,6 +23,11 @@ struct Arguments {
     std::string points;
     std::string absolute_tolerance;
     std::string probe_file;
+    std::string digits;
+    std::string charge;
+    std::string nuclear_charges;
+    std::string density;
+    std::string units;
 };
 
 /// Throws `InputError`.

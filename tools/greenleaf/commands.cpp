@@ -2,11 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstdio>
 
 #include "formats/files.hpp"
+#include "formats/format.hpp"
 #include "formats/glf.hpp"
 #include "formats/limits.hpp"
+#include "formats/read/lines.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/version.hpp"
 #include "job/json/override.hpp"
@@ -37,22 +40,50 @@ JobFile open_job(const std::string& file) {
     return {name, {}, decode_text(std::move(bytes), name)};
 }
 
+/// From "O=6,Cl=7" or "6,1,1". The marks of JSON, as in {"O": 6}, are passed over.
+Json nuclear_charges_in(std::string text) {
+    const bool has_elements = text.find_first_of("=:") != std::string::npos;
+    std::ranges::replace_if(
+        text, [](char c) { return std::string_view(",=:{}[]\"").find(c) != std::string_view::npos; }, ' ');
+    Lines list(text, "--nuclear-charges");
+    list.expect("a charge");
+    Json::Object by_element;
+    Json::List by_atom;
+    for (std::size_t n = 0; n < list.words().size(); n += has_elements ? 2 : 1) {
+        const double charge = list.real(has_elements ? n + 1 : n, "a charge");
+        by_element.emplace_back(list.words()[n], charge);
+        by_atom.emplace_back(charge);
+    }
+    return has_elements ? Json(std::move(by_element)) : Json(std::move(by_atom));
+}
+
 /// The job that `greenleaf esp` stands for.
 Json esp_job(const Arguments& arguments) {
     const auto file_entry = [](const std::string& name) { return Json::Object{{"file", name}}; };
+    const auto add = [](Json::Object& entry, const char* key, const std::string& text) {
+        if (!text.empty()) entry.emplace_back(key, text);
+    };
     Json::List outputs;
     for (const std::string& name : arguments.outputs) {
         Json::Object output = file_entry(name);
-        if (!arguments.points.empty()) output.emplace_back("points", arguments.points);
+        add(output, "points", arguments.points);
+        if (format_of(name) == FileFormat::cube) add(output, "digits", arguments.digits);
         outputs.emplace_back(std::move(output));
     }
     if (outputs.empty() && arguments.probe_file.empty() && arguments.overrides.empty()) {
         throw InputError(
             "say where the potential is wanted: -o FILE for a grid, or --probes FILE for a table of points");
     }
-    Json::Object job{{"task", "esp"}, {"source", file_entry(arguments.file)}, {"outputs", std::move(outputs)}};
-    if (!arguments.absolute_tolerance.empty()) job.emplace_back("absolute_tolerance", arguments.absolute_tolerance);
-    if (!arguments.probe_file.empty()) job.emplace_back("probes", file_entry(arguments.probe_file));
+    Json::Object source = file_entry(arguments.file);
+    Json::Object probes = file_entry(arguments.probe_file);
+    add(source, "charge", arguments.charge);
+    add(source, "density", arguments.density);
+    add(arguments.probe_file.empty() ? source : probes, "units", arguments.units);
+    if (!arguments.nuclear_charges.empty())
+        source.emplace_back("nuclear_charges", nuclear_charges_in(arguments.nuclear_charges));
+    Json::Object job{{"task", "esp"}, {"source", std::move(source)}, {"outputs", std::move(outputs)}};
+    add(job, "absolute_tolerance", arguments.absolute_tolerance);
+    if (!arguments.probe_file.empty()) job.emplace_back("probes", std::move(probes));
     return job;
 }
 

@@ -16,8 +16,8 @@ Vector vector_in(const Lines& lines, std::size_t first, std::string_view what, d
     return {unit * lines.real(first, what), unit * lines.real(first + 1, what), unit * lines.real(first + 2, what)};
 }
 
-double unit_of_length(const CubeOptions& options) {
-    return options.units == LengthUnit::bohr ? 1 : bohr_per_angstrom;
+double unit_of_length(const FileOptions& options) {
+    return bohr_per(options.units.value_or(LengthUnit::angstrom));
 }
 
 std::vector<double> values_in(std::string_view block, const Lines& lines, Context& context) {
@@ -49,10 +49,10 @@ std::size_t chosen_grid(std::string_view name, std::optional<int> component, std
                                  component ? fmt::format(", not {}", *component) : ""));
 }
 
-std::string describe_crystal(std::string_view format, const CubeHeader& header, const CubeOptions& options) {
-    return fmt::format("{} of {} with {} atom{}; lengths in bohr{}", format, describe(header.grid.counts, 3),
-                       header.atoms.size(), header.atoms.size() == 1 ? "" : "s",
-                       options.units == LengthUnit::bohr ? "" : ", converted from angstrom");
+std::string describe_crystal(std::string_view format, const CubeHeader& header, const FileOptions& options) {
+    return fmt::format("{} of {} with {} atom{}; {}", format, describe(header.grid.counts, 3), header.atoms.size(),
+                       header.atoms.size() == 1 ? "" : "s",
+                       describe_lengths(options.units.value_or(LengthUnit::angstrom)));
 }
 
 }  // namespace greenleaf::internal::formats

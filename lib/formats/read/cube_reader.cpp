@@ -42,24 +42,24 @@ class CubeReader {
 public:
     CubeReader(std::string_view text, std::string_view name) : text_(text), rest_(text), line_(text), name_(name) {}
 
-    Cube read(const CubeOptions& options, Context& context) {
+    Cube read(const FileOptions& options, Context& context) {
         take_line(rest_);
         take_line(rest_);
         const int n_atoms = read_origin();
         const bool marked_angstrom = read_axes();
         read_atoms(std::abs(n_atoms));
-        if (n_atoms < 0) read_orbital_labels();
-        const bool in_angstrom = options.units ? *options.units == LengthUnit::angstrom : marked_angstrom;
-        if (in_angstrom) scale_lengths(bohr_per_angstrom);
+        if (n_atoms < 0 || has_unannounced_labels()) read_orbital_labels();
+        const LengthUnit unit = options.units.value_or(marked_angstrom ? LengthUnit::angstrom : LengthUnit::bohr);
+        scale_lengths(bohr_per(unit));
         const std::size_t component = choose_component(options.component);
 
-        std::string description = fmt::format(
-            "cube of {} with {} atom{}; lengths in bohr{}", describe(header_.grid.counts, 3), header_.atoms.size(),
-            header_.atoms.size() == 1 ? "" : "s", in_angstrom ? ", converted from angstrom" : "");
+        std::string description =
+            fmt::format("cube of {} with {} atom{}; {}", describe(header_.grid.counts, 3), header_.atoms.size(),
+                        header_.atoms.size() == 1 ? "" : "s", describe_lengths(unit));
         if (n_components_ > 1) description += fmt::format("; component {} of {}", component + 1, n_components_);
         if (!labels_.empty()) description += fmt::format("; orbital {}", labels_[component]);
         std::vector<double> values = read_values(component, context);
-        return {std::move(header_), std::move(values), std::move(description)};
+        return {std::move(header_), std::move(values), std::move(description), !labels_.empty()};
     }
 
 private:
@@ -128,6 +128,16 @@ private:
             const double* at = &columns[n_columns - 3];
             header_.atoms.push_back({static_cast<int>(columns[0]), columns[n_columns - 4], {at[0], at[1], at[2]}});
         }
+    }
+
+    /// The program Molden writes an orbital's labels without the negative count of atoms that should announce them.
+    [[nodiscard]] bool has_unannounced_labels() const {
+        std::string_view rest = rest_;
+        const std::string_view line = take_record(rest);
+        if (line.find_first_not_of("0123456789 \t") != std::string_view::npos) return false;
+        const std::vector<double> labels = numbers_in(line).values;
+        return labels.size() > 1 && labels.front() == static_cast<double>(labels.size() - 1) &&
+               numbers_in(rest).values.size() == n_points(header_.grid.counts) * (labels.size() - 1);
     }
 
     void read_orbital_labels() {
@@ -216,7 +226,7 @@ bool looks_like_cube(std::string_view text) {
     return true;
 }
 
-Cube parse_cube(std::string_view text, std::string_view name, const CubeOptions& options, Context& context) {
+Cube parse_cube(std::string_view text, std::string_view name, const FileOptions& options, Context& context) {
     return CubeReader(text, name).read(options, context);
 }
 

@@ -13,10 +13,11 @@ struct Cube {
     CubeHeader header;
     std::vector<double> values;
     std::string description;  ///< One line on the grid, the units and the component taken.
+    bool is_orbital = false;
 };
 
 /// Reads the decoded text of a Gaussian cube file. Throws `InputError`, beginning with `name` and the line.
-Cube parse_cube(std::string_view text, std::string_view name, const CubeOptions& options, Context& context);
+Cube parse_cube(std::string_view text, std::string_view name, const FileOptions& options, Context& context);
 
 /// Whether the lines of decoded `text` that follow two of comments begin as those of a cube do.
 bool looks_like_cube(std::string_view text);

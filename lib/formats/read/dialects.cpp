@@ -6,6 +6,7 @@
 #include <cmath>
 #include <optional>
 
+#include "molecule/occupations.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
@@ -19,6 +20,16 @@ constexpr double least_gain = 2;
 
 /// No dialect could be better than this by more than matters.
 constexpr double beyond_doubt = 1e-9;
+
+/// Beyond this a deviation is no longer put down to rounding, however few the digits.
+constexpr double roughest = 0.03;
+
+/// Four decimals give this rounding or more, and six a tenth of it.
+constexpr double few_digits = 9e-5;
+
+/// Files whose digits are all good deviate by less than the first, or by less than the second times their rounding.
+constexpr double least_lost = 1e-6;
+constexpr double beyond_rounding = 300;
 
 /// One function of a shell.
 struct Component {
@@ -106,6 +117,38 @@ MoleculeData converted(MoleculeData molecule, WavefunctionFormat format, const D
     return molecule;
 }
 
+std::vector<Orbital> natural_orbitals_of(const Rows& written, const MoleculeData& molecule, WavefunctionFormat format,
+                                         const Dialect& dialect, Context& context) {
+    const auto moves = conversion_of(molecule.shells, format, dialect);
+    Rows density = written;
+    for (std::size_t i = 0; i < moves.size(); ++i) {
+        for (std::size_t j = 0; j < moves.size(); ++j)
+            density[moves[i].first][moves[j].first] = moves[i].second * moves[j].second * written[i][j];
+    }
+    std::vector<Orbital> orbitals = natural_orbitals(molecule, density, context);
+    if (orbitals.empty()) orbitals.push_back({std::vector<double>(moves.size())});
+    return orbitals;
+}
+
+std::string why_not_orthonormal(const MoleculeData& molecule, const Deviation& worst) {
+    if (molecule.cell) {
+        return fmt::format(
+            "the calculation is periodic, as [Cell] says, and its orbitals overlap their images, so that alone {}; "
+            "write its density as a cube, and give that a periodic boundary",
+            describe(worst));
+    }
+    if (worst.first != worst.second && std::abs(worst.overlap) > 1 - roughest)
+        return fmt::format(
+            "{}, so one is listed twice and would add its charge twice; list it once, or give each its Spin=",
+            describe(worst));
+    return fmt::format(
+        "the orbitals are not orthonormal in any known dialect. At best, as {}, {}. The file may be cut short or "
+        "edited, "
+        "or be a periodic calculation's; its program may have dropped the h functions, or may order or scale its "
+        "functions in another way",
+        molecule.origin, describe(worst));
+}
+
 }  // namespace
 
 MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const Lines& file, Context& context) {
@@ -127,12 +170,29 @@ MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const
     }
     MoleculeData molecule = converted(std::move(written.molecule), format, *best);
     const Deviation worst = deviation(molecule, *best, most_basis_functions);
-    if (worst.size <= tuning::molecule::orthonormal) return molecule;
-    file.refuse(
-        fmt::format("the orbitals are not orthonormal in any known dialect. At best, as {}, {}. The file may be "
-                    "cut short or edited, or its program may order or scale its functions in another way",
-                    molecule.origin, describe(worst)),
-        written.orbital_lines[(worst.beta ? molecule.orbitals.size() : 0) + worst.second]);
+    if (worst.size > std::clamp(written.rounding, tuning::molecule::orthonormal, roughest)) {
+        file.refuse(why_not_orthonormal(molecule, worst),
+                    written.orbital_lines[(worst.beta ? molecule.orbitals.size() : 0) + worst.second]);
+    }
+    const bool is_rough = worst.size > tuning::molecule::orthonormal ||
+                          (written.rounding > few_digits && worst.size > written.rounding / beyond_rounding);
+    if (is_rough || (written.rounding > 0 && worst.size > std::max(least_lost, beyond_rounding * written.rounding))) {
+        const double off = orthonormalise(molecule, CartesianBasis(molecule.atoms, molecule.shells),
+                                          *overlaps[best->has_bare_primitives ? 1 : 0], context);
+        // A function that is lost changes the density as its coefficient, but the norm only as the square of that.
+        molecule.uncertainty = is_rough ? std::max(off, written.rounding / 10) : std::sqrt(off) / 10;
+        molecule.why_uncertain =
+            is_rough ? "the file has few digits; write it with more, as CP2K does with NDIGITS 9"
+            : molecule.cell
+                ? "the orbitals of the periodic calculation touch their images; use a larger cell, or a cube"
+                : "the orbitals miss being orthonormal by more than their digits explain, as when h functions "
+                  "were dropped; an fchk file or the arrays keep those";
+    }
+    for (std::size_t spin = 0; spin < written.densities.size(); ++spin) {
+        (spin == 0 ? molecule.natural : molecule.beta_natural) =
+            natural_orbitals_of(written.densities[spin], molecule, format, *best, context);
+    }
+    return molecule;
 }
 
 }  // namespace greenleaf::internal::formats

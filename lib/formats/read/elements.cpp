@@ -35,4 +35,21 @@ std::optional<int> atomic_number(std::string_view label) {
     return static_cast<int>(found - element_symbols.begin());
 }
 
+AtomLabel read_label(std::string_view label) {
+    constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
+    const std::string text = lower_case(label);
+    AtomLabel read{{}, text.starts_with('@') || text.ends_with(':')};
+    for (std::size_t start = text.find_first_of(letters); start != std::string::npos;) {
+        const std::size_t end = text.find_first_not_of(letters, start);
+        const std::string word = text.substr(start, end - start);
+        const bool marks_ghost = word.starts_with("gh") || word.ends_with("ghost") || word.starts_with("bq") ||
+                                 word.ends_with("bq") || word == "dummy" ||
+                                 (start == 0 && (word == "x" || word == "xx"));
+        read.is_ghost = read.is_ghost || marks_ghost;
+        if (!marks_ghost && !read.number) read.number = atomic_number(word);
+        start = text.find_first_of(letters, end);
+    }
+    return read;
+}
+
 }  // namespace greenleaf::internal::formats

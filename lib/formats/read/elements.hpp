@@ -15,4 +15,12 @@ std::string element_symbol(int number);
 /// Hydrogen's isotopes D and T give 1, and the dummy atoms X and Bq give 0.
 std::optional<int> atomic_number(std::string_view label);
 
+/// An atom's label as programs write it.
+struct AtomLabel {
+    std::optional<int> number;  ///< Of the element that it seems to name.
+    bool is_ghost = false;      ///< It is marked as in "Bq", "bq-H", "H-ghost", "Gh(H)", "X-H", "@H" or "H:".
+};
+
+AtomLabel read_label(std::string_view label);
+
 }  // namespace greenleaf::internal::formats

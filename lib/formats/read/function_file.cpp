@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "formats/files.hpp"
@@ -11,26 +12,23 @@
 #include "formats/read/crystal_file.hpp"
 #include "formats/read/molecule_file.hpp"
 #include "formats/read/npy_reader.hpp"
+#include "formats/read/slabs.hpp"
 #include "formats/text.hpp"
 #include "function/cells/cell_samples.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// Runs `step`, and puts the file's name before its complaint.
-template <class Step>
-auto naming(const FunctionFile& file, const Step& step) {
-    try {
-        return step();
-    } catch (const InputError& error) {
-        throw InputError(fmt::format("{}: {}", file.name, error.what()));
-    }
-}
-
 void take_grid(FunctionFile& file, Cube cube) {
     file.description = std::move(cube.description);
     file.dimension = 3;
+    file.is_orbital = cube.is_orbital;
+    // Many programs write zero for every charge.
+    if (std::ranges::all_of(cube.header.atoms, [](const Atom& atom) { return atom.charge == 0; })) {
+        for (Atom& atom : cube.header.atoms) atom.charge = atom.number;
+    }
     file.layout = {cube.header.grid.counts, cube.header.grid, std::move(cube.header.atoms)};
     file.values = std::move(cube.values);
 }
@@ -42,23 +40,45 @@ void take_cube(FunctionFile& file, Cube cube) {
         file.support.lower[axis] = -0.5;
         file.support.upper[axis] = static_cast<double>(grid.counts[axis]) - 0.5;
     }
-    file.geometry = naming(file, [&] {
-        return grid.skewed ? Geometry::of_cell(3, cell_between(grid, file.support, 3), {})
-                           : Geometry(3, box_around(grid));
+    const Frame steps = steps_of(grid, 3);
+    const std::array<bool, 3> seems =
+        seem_periodic({3, grid.counts, {}, file.values}, length_of(grid.first) < length_of(steps[0]));
+    std::vector<char> names;
+    Walls walls{};
+    for (int axis = 0; axis < 3; ++axis) {
+        if (!seems[axis]) continue;
+        names.push_back(axis_name(axis));
+        // A free wall must be normal to the periodic axes.
+        for (int other = 0; other < 3; ++other) {
+            if (scalar_product(steps[axis], steps[other]) != 0) walls[other] = Boundary::periodic;
+        }
+    }
+    if (std::ranges::count(walls, Ends(Boundary::periodic)) > std::ssize(names)) walls = all_periodic;
+    if (!names.empty()) {
+        file.is_cyclic.fill(true);
+        file.why_periodic =
+            fmt::format("the cube's samples continue across its faces along {}, as those of a periodic cell do",
+                        fmt::join(names, ", "));
+    }
+    file.geometry = naming(file.name, [&] {
+        return grid.skewed ? Geometry::of_cell(3, cell_between(grid, file.support, 3), walls)
+                           : Geometry(3, box_around(grid), walls);
     });
 }
 
 void take_crystal(FunctionFile& file, CrystalFile crystal) {
     const UniformGrid grid = crystal.cube.header.grid;
     take_grid(file, std::move(crystal.cube));
-    file.is_crystal = crystal.repeats;
+    file.is_crystal = file.is_cyclic = crystal.repeats;
+    if (crystal.is_part_of_crystal)
+        file.why_periodic = "the file is a periodic structure's, but its grid does not span whole cells";
     file.warnings = std::move(crystal.warnings);
     Walls walls{};
     for (int axis = 0; axis < 3; ++axis) {
         file.support.upper[axis] = static_cast<double>(grid.counts[axis] - (crystal.repeats[axis] ? 0 : 1));
         if (crystal.repeats[axis]) walls[axis] = Boundary::periodic;
     }
-    file.geometry = naming(file, [&] { return Geometry::of_cell(3, cell_between(grid, file.support, 3), walls); });
+    file.geometry = naming(file.name, [&] { return Geometry::of_cell(3, cell_between(grid, file.support, 3), walls); });
 }
 
 void take_array(FunctionFile& file, Array array) {
@@ -115,7 +135,8 @@ FileSources sampled_sources(const FunctionFile& file, const SpaceData& space, Co
                                : source_of_array(space, *file.layout.counts, file.values, context);
     add_warnings(spline.warnings, file.warnings);
     for (std::string& warning : spline.warnings) warning = fmt::format("{}: {}", file.name, warning);
-    return {{std::move(spline.source)}, std::move(spline.warnings)};
+    if (spline.coarse) spline.coarse->warning = fmt::format("{}: {}", file.name, spline.coarse->warning);
+    return {{std::move(spline.source)}, std::move(spline.warnings), std::move(spline.coarse)};
 }
 
 constexpr std::string_view readable_formats =
@@ -129,16 +150,14 @@ FileFormat format_by_magic(std::string_view bytes) {
 }
 
 /// A name says only whether a file of VASP's holds a density or a potential, and the content tells all else.
-void take_text(FunctionFile& file, std::string_view text, std::optional<FileFormat> named, const CubeOptions& options,
+void take_text(FunctionFile& file, std::string_view text, std::optional<FileFormat> named, const FileOptions& options,
                Context& context) {
     const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", file.name, why)); };
     if (named == FileFormat::cube) return take_cube(file, parse_cube(text, file.name, options, context));
     if (named == FileFormat::xsf) return take_crystal(file, parse_xsf(text, file.name, options, context));
     const bool is_vasp = looks_like_vasp(text);
     if (!(named && is_vasp)) {
-        file.molecule = parse_molecule(text, file.name, context);
-        if (file.molecule && (options.units || options.component))
-            refuse(R"(a molecule's file takes "orbital" and "spin", not "units" or "component")");
+        file.molecule = parse_molecule(text, file.name, options, context);
         if (file.molecule) return;
         if (looks_like_cube(text)) return take_cube(file, parse_cube(text, file.name, options, context));
         if (looks_like_xsf(text)) return take_crystal(file, parse_xsf(text, file.name, options, context));
@@ -160,7 +179,7 @@ void take_text(FunctionFile& file, std::string_view text, std::optional<FileForm
 
 }  // namespace
 
-FunctionFile read_function_file(const std::filesystem::path& file, const CubeOptions& options, Context& context) {
+FunctionFile read_function_file(const std::filesystem::path& file, const FileOptions& options, Context& context) {
     using enum FileFormat;
     FunctionFile result;
     result.name = file.string();
@@ -181,16 +200,21 @@ FunctionFile read_function_file(const std::filesystem::path& file, const CubeOpt
     } else {
         take_array(result, parse_npy(bytes, result.name));
     }
+    if (result.molecule) return result;
+    if (!options.density.empty()) refuse(R"("density" is only for fchk files; a grid takes "component")");
+    if ((options.charge || options.names_nuclei()) && result.layout.atoms.empty())
+        refuse(R"("charge" and "nuclear_charges" are only for a file that lists atoms)");
     return result;
 }
 
 FileSources sources_of(const FunctionFile& file, const SpaceData& space, Context& context) {
-    return naming(file, [&] {
+    return naming(file.name, [&] {
         if (file.dimension != space.geometry.dimension()) {
             throw InputError(fmt::format("is {}D ({}), but the domain is {}D", file.dimension, file.description,
                                          space.geometry.dimension()));
         }
-        return file.fields.empty() ? sampled_sources(file, space, context) : saved_sources(file, space.geometry);
+        return file.fields.empty() ? sampled_sources(rolled_into(file, space), space, context)
+                                   : saved_sources(file, space.geometry);
     });
 }
 

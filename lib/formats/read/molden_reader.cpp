@@ -1,12 +1,16 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "formats/read/dialects.hpp"
 #include "formats/read/elements.hpp"
 #include "formats/read/molecule_file.hpp"
+#include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
+#include "molecule/cores.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -19,6 +23,22 @@ struct ListedOrbital {
     double energy = 0;
     bool beta = false;
     std::vector<std::pair<int, double>> entries{};
+};
+
+/// The most decimals among numbers of one kind, since a program may drop the zeros at the end of some.
+class Decimals {
+public:
+    void note(std::string_view word) {
+        const std::size_t point = word.find('.');
+        if (point != std::string_view::npos)
+            most_ = std::max(most_, std::min(word.find_first_of("eEdD"), word.size()) - point - 1);
+    }
+
+    /// One in the last place. Numbers with only a decimal or two were typed, and are exact.
+    [[nodiscard]] double unit() const { return most_ < 3 ? 0 : std::pow(10.0, -static_cast<double>(most_)); }
+
+private:
+    std::size_t most_ = 0;
 };
 
 class MoldenReader {
@@ -37,18 +57,22 @@ public:
         name_ = name;
     }
 
-    MoleculeData read(Context& context) && {
+    MoleculeData read(const FileOptions& options, Context& context) && {
         if (const Section* slater = find("sto"))
             file_.refuse("Slater functions are not known; give Gaussians, in [GTO]", slater->line);
         read_atoms(require("atoms", "[Atoms]"));
-        read_cores();
+        if (const Section* cell = find("cell")) read_cell(*cell);
         read_shells(require("gto", "[GTO]"));
+        choose_elements();
+        read_cores();
         require("mo", "[MO]");
         for (const Section& section : sections_) {
             if (section.name == "mo") read_orbitals(section);
         }
         choose_spherical_shells();
-        return interpret(filled(), WavefunctionFormat::molden, file_, context);
+        MoleculeData molecule = interpret(filled(), WavefunctionFormat::molden, file_, context);
+        if (!options.wants_one_orbital) naming(name_, [&] { settle_charge(molecule, options, context); });
+        return molecule;
     }
 
 private:
@@ -74,19 +98,17 @@ private:
 
     void read_atoms(const Section& section) {
         Lines lines = lines_of(section);
-        const auto says = [&](std::string_view word) { return section.remark.find(word) != std::string::npos; };
-        if (!says("ang") && !says("au") && !says("a.u") && !says("bohr"))
+        const bool in_angstrom = section.remark.find("ang") != std::string::npos;
+        if (!in_angstrom && !says_bohr(section))
             lines.refuse("[Atoms] names no unit of length; write AU or Angs after it");
         while (lines.advance()) {
             const double charge = lines.real(2, "the atomic number");
-            const std::optional<int> number = atomic_number(lines.words().front());
+            const AtomLabel& label = atom_labels_.emplace_back(read_label(lines.words().front()));
             Atom& atom = molecule_.atoms.emplace_back(
-                Atom{number && *number >= charge ? *number : static_cast<int>(std::clamp(charge, -1.0, 1e3)), charge});
-            // Some programs mark a ghost atom by its label alone.
-            const std::string label = lower_case(lines.words().front());
-            if (number == 0 || label.starts_with("gh") || label.starts_with("x-")) atom.charge = 0;
+                Atom{static_cast<int>(std::clamp(charge, -1.0, 1e3)), label.is_ghost ? 0 : charge});
+            for (const std::string_view word : lines.words()) place_decimals_.note(word);
             for (int axis = 0; axis < 3; ++axis)
-                atom.at[axis] = lines.real(3 + axis, "a coordinate") * (says("ang") ? bohr_per_angstrom : 1);
+                atom.at[axis] = lines.real(3 + axis, "a coordinate") * (in_angstrom ? bohr_per_angstrom : 1);
             lines.refuse_if(fault_of(atom));
             labels_.emplace(lines.whole(1, "the atom's serial number"), molecule_.atoms.size() - 1);
         }
@@ -94,6 +116,37 @@ private:
         if (labels_.size() == molecule_.atoms.size()) return;
         labels_.clear();
         for (int n = 0; n < std::ssize(molecule_.atoms); ++n) labels_.emplace(n + 1, n);
+    }
+
+    /// The number beside a label is the element's, as in "HO 1", unless it is what a ghost or an effective core leaves
+    /// of the label's element. Where it can be both, as in "OS 8", the basis tells.
+    void choose_elements() {
+        for (int n = 0; n < std::ssize(molecule_.atoms); ++n) {
+            Atom& atom = molecule_.atoms[n];
+            const int named = atom_labels_[n].number.value_or(0);
+            const bool could_be_both = element_symbol(named).starts_with(element_symbol(atom.number));
+            if (atom.number == 0 || (is_valence_charge(named, atom.number) &&
+                                     !(could_be_both && has_core_function(molecule_.shells, n, atom.number))))
+                atom.number = named;
+        }
+    }
+
+    void read_cell(const Section& section) {
+        Lines lines = lines_of(section);
+        const double unit = says_bohr(section) ? 1 : bohr_per_angstrom;
+        Frame& cell = molecule_.cell.emplace();
+        for (Vector& vector : cell) {
+            if (!lines.advance() || lines.words().size() != 3) break;
+            for (int axis = 0; axis < 3; ++axis) vector[axis] = unit * lines.real(axis, "a periodic cell's vector");
+        }
+        if (!spans_a_volume(cell))
+            lines.refuse(
+                "[Cell] makes the calculation periodic, and must hold three lattice vectors, one on each line");
+    }
+
+    static bool says_bohr(const Section& section) {
+        return std::ranges::any_of(std::array{"au", "a.u", "bohr"},
+                                   [&](const char* word) { return section.remark.find(word) != std::string::npos; });
     }
 
     [[nodiscard]] int atom_named(const Lines& lines, int label) const {
@@ -153,6 +206,7 @@ private:
         if (letters == "sp") shells.push_back({atom, 1});
         for (int p = 0; p < count; ++p) {
             lines.expect("a primitive");
+            for (const std::string_view word : lines.words()) basis_decimals_.note(word);
             for (std::size_t n = 0; n < shells.size(); ++n) {
                 shells[n].exponents.push_back(lines.real(0, "an exponent") * (scale == 0 ? 1 : scale * scale));
                 shells[n].coefficients.push_back(lines.real(n + 1, "a coefficient"));
@@ -180,6 +234,7 @@ private:
                 if (number <= (entries.empty() ? 0 : entries.back().first))
                     lines.refuse("the functions' numbers must ascend from 1");
                 entries.emplace_back(number, lines.real(1, "a coefficient"));
+                if (listed_.size() == 1) orbital_decimals_.note(lines.words()[1]);
                 n_listed_ = std::max<std::size_t>(n_listed_, number);
             }
             listed_.back().last_line = lines.number();
@@ -218,6 +273,13 @@ private:
         }
     }
 
+    /// The last decimal counts most in the smallest exponent.
+    [[nodiscard]] double rounding() const {
+        double smallest = 1;
+        for (const Shell& shell : molecule_.shells) smallest = std::min(smallest, std::ranges::min(shell.exponents));
+        return std::max({basis_decimals_.unit() / smallest, 3 * orbital_decimals_.unit(), place_decimals_.unit()});
+    }
+
     WrittenMolecule filled() {
         const std::size_t size = n_functions(molecule_.shells);
         if (size > most_basis_functions)
@@ -225,7 +287,7 @@ private:
                          find("gto")->line);
         const auto is_whole = [&](const ListedOrbital& orbital) { return orbital.entries.size() == size; };
         const bool lists_zeros = listed_.size() > 1 && std::all_of(listed_.begin(), listed_.end() - 1, is_whole);
-        WrittenMolecule written{std::move(molecule_)};
+        WrittenMolecule written{.molecule = molecule_, .rounding = rounding()};
         std::ranges::stable_partition(listed_, [](const ListedOrbital& orbital) { return !orbital.beta; });
         if (listed_.front().beta)
             file_.refuse("all orbitals have the spin Beta; give the Alpha ones too", listed_.front().first_line);
@@ -244,8 +306,13 @@ private:
             if (!listed.occupation) file_.refuse("the orbital lacks its Occup=", listed.first_line);
             std::vector<Orbital>& orbitals = listed.beta ? written.molecule.beta_orbitals : written.molecule.orbitals;
             if (orbitals.size() == size)
-                file_.refuse(fmt::format("there are more orbitals of one spin than the {} functions", size),
-                             listed.first_line);
+                file_.refuse(
+                    fmt::format(
+                        "there are more orbitals of one spin than the {} functions, so the program has dropped the "
+                        "h functions, as PySCF does, or lists its orbitals and their charge twice; give an fchk file "
+                        "or the arrays",
+                        size),
+                    listed.first_line);
             Orbital& orbital =
                 orbitals.emplace_back(Orbital{std::vector<double>(size), *listed.occupation, listed.energy});
             for (const auto& [number, value] : listed.entries) orbital.coefficients[number - 1] = value;
@@ -260,14 +327,18 @@ private:
     std::vector<Section> sections_;
     MoleculeData molecule_{.origin = "a Molden file"};
     std::map<int, int> labels_;  ///< From the atoms' serial numbers to their places.
+    std::vector<AtomLabel> atom_labels_;
+    Decimals place_decimals_;
+    Decimals basis_decimals_;
+    Decimals orbital_decimals_;
     std::vector<ListedOrbital> listed_;
     std::size_t n_listed_ = 0;  ///< The highest function's number.
 };
 
 }  // namespace
 
-MoleculeData parse_molden(std::string_view text, std::string_view name, Context& context) {
-    return MoldenReader(text, name).read(context);
+MoleculeData parse_molden(std::string_view text, std::string_view name, const FileOptions& options, Context& context) {
+    return MoldenReader(text, name).read(options, context);
 }
 
 }  // namespace greenleaf::internal::formats

@@ -6,7 +6,9 @@
 #include <array>
 #include <optional>
 #include <string>
+#include <utility>
 
+#include "formats/read/unit_names.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 
@@ -86,9 +88,10 @@ bool names_a_total(std::string_view cell) {
     return name == "total" || name == "grand total" || name == "sum";
 }
 
-/// The axis that a cell such as "X" or "y (bohr)" names.
+/// The axis that a cell such as "X", "y (bohr)" or "z_nm" names.
 std::optional<int> axis_named(std::string_view cell) {
-    const std::string name = lower_case(cell.substr(0, cell.find_first_of(" ([/")));
+    const bool has_unit = cell.size() > 2 && cell[1] == '_' && unit_named(cell.substr(2));
+    const std::string name = lower_case(cell.substr(0, has_unit ? 1 : cell.find_first_of(" ([/")));
     if (name.size() != 1 || name[0] < 'x' || name[0] > 'z') return std::nullopt;
     return name[0] - 'x';
 }
@@ -99,6 +102,7 @@ struct Header {
     std::size_t n_columns = 0;
     std::array<std::size_t, 3> columns{0, 1, 2};
     int n_axes = 0;
+    Cells cells{};
 };
 
 std::optional<Header> header_in(std::string_view row) {
@@ -106,7 +110,15 @@ std::optional<Header> header_in(std::string_view row) {
     for (const char separator : {',', '|', '\t', ';'}) {
         if (has(row, separator) && (separator != '\t' || !has(row, ','))) header.separator = separator;
     }
-    const Cells cells = split(row, header.separator);
+    Cells& cells = header.cells;
+    for (const std::string_view cell : split(row, header.separator)) {
+        // Between blanks, "x (Å)" is one heading.
+        if (header.separator == any_blanks && !cells.empty() && cell.find_first_of("([") == 0) {
+            cells.back() = {cells.back().data(), cell.data() + cell.size()};
+        } else {
+            cells.push_back(cell);
+        }
+    }
     header.n_columns = cells.size();
     std::array<int, 3> n_mentions{};
     for (std::size_t column = 0; column < cells.size(); ++column) {
@@ -121,10 +133,10 @@ std::optional<Header> header_in(std::string_view row) {
 
 class TableReader {
 public:
-    TableReader(std::string_view name, const Geometry& geometry)
-        : name_(name), geometry_(&geometry), dimension_(geometry.dimension()) {}
+    TableReader(std::string_view name, const Geometry& geometry, const TableOptions& options)
+        : name_(name), geometry_(&geometry), options_(options), dimension_(geometry.dimension()) {}
 
-    std::vector<Vector> read(std::string_view text) {
+    ProbeTable read(std::string_view text) {
         std::vector<Vector> points;
         while (!text.empty()) {
             const std::string_view row = take_row(text);
@@ -135,7 +147,10 @@ public:
             } else if (points.empty() && is_title(row)) {
                 note_header(row);
             } else {
-                if (points.empty()) by_header_ = follows_header(row);
+                if (points.empty()) {
+                    by_header_ = follows_header(row);
+                    unit_ = options_.units ? *options_.units : declared_unit();
+                }
                 points.push_back(point_in(row));
             }
         }
@@ -147,7 +162,7 @@ public:
                             "no thousands separators",
                             in_quotes(doubtful_cell_)));
         }
-        return points;
+        return {std::move(points), unit_};
     }
 
 private:
@@ -187,6 +202,51 @@ private:
     void note_header(std::string_view row) {
         const auto header = header_in(row);
         if (header && static_cast<std::size_t>(header->n_axes) >= dimension_) header_ = header;
+        titles_.emplace_back(line_, row);
+    }
+
+    [[noreturn]] void doubt_unit(std::size_t line, std::string_view text) {
+        line_ = line;
+        fail(fmt::format(R"({} leaves the unit of the points in doubt; give "units" as "bohr", "angstrom" or "nm")",
+                         in_quotes(trim(text))));
+    }
+
+    /// That which the header gives its axes, or a row of units, or else a title.
+    LengthUnit declared_unit() {
+        std::optional<LengthUnit> found;
+        const auto take = [&](std::optional<LengthUnit> unit, std::size_t line, std::string_view row) {
+            if (unit && found.value_or(*unit) != *unit) doubt_unit(line, row);
+            if (unit) found = unit;
+            return unit.has_value();
+        };
+        for (const auto& [line, row] : titles_) {
+            const std::optional<Header> header = header_in(row);
+            for (std::size_t axis = 0;
+                 header && std::cmp_greater_equal(header->n_axes, dimension_) && axis < dimension_; ++axis) {
+                const std::string_view cell = header->cells[header->columns[axis]];
+                bool is_known = !options_.needs_bohr || cell.find_first_of("([/") == std::string_view::npos;
+                for (const std::string_view word : words_of_heading(cell))
+                    is_known |= take(unit_named(word), line, row);
+                if (!is_known) doubt_unit(line, cell);
+            }
+            const Cells words = words_of_heading(row);
+            if (words.size() >= dimension_ &&
+                std::ranges::all_of(words, [](std::string_view word) { return unit_named(word).has_value(); }))
+                take(unit_named(words.front()), line, row);
+        }
+        if (found || !options_.needs_bohr) return found.value_or(LengthUnit::bohr);
+        for (const auto& [line, row] : titles_) {
+            const Cells words = words_of_heading(row);
+            for (std::size_t n = 0; n < words.size(); ++n) {
+                // A measure, as in "2 Å from the surface", or another column's unit need not be that of the points.
+                const bool is_aside = (n > 0 && parse_number(words[n - 1])) ||
+                                      (header_ && row.find(header_->cells.back()) != std::string_view::npos &&
+                                       header_->n_columns > dimension_);
+                if (take(unit_named(words[n], true), line, row) && is_aside && found != LengthUnit::bohr)
+                    doubt_unit(line, row);
+            }
+        }
+        return found.value_or(LengthUnit::bohr);
     }
 
     [[nodiscard]] bool follows_header(std::string_view row) const {
@@ -216,8 +276,8 @@ private:
                             "no thousands separators",
                             in_quotes(cell)));
         }
-        if (has(cell, ',')) note_comma(cell, 1000 * *number, axis);
-        return *number;
+        if (has(cell, ',')) note_comma(cell, 1000 * bohr_per(unit_) * *number, axis);
+        return bohr_per(unit_) * *number;
     }
 
     /// One cell whose comma cannot set off thousands settles it for the table.
@@ -257,7 +317,11 @@ private:
 
     std::string_view name_;
     const Geometry* geometry_;
+    TableOptions options_;
     std::size_t dimension_;
+    std::vector<std::pair<std::size_t, std::string_view>>
+        titles_;  ///< The rows before the first point, with their lines.
+    LengthUnit unit_ = LengthUnit::bohr;
     std::size_t n_lines_ = 0;
     std::size_t line_ = 0;  ///< On which the row begins.
     std::optional<Header> header_;
@@ -271,12 +335,13 @@ private:
 
 }  // namespace
 
-std::vector<Vector> parse_probe_table(std::string_view text, std::string_view name, const Geometry& geometry) {
-    return TableReader(name, geometry).read(text);
+ProbeTable parse_probe_table(std::string_view text, std::string_view name, const Geometry& geometry,
+                             const TableOptions& options) {
+    return TableReader(name, geometry, options).read(text);
 }
 
-std::vector<Vector> read_probe_table(const std::filesystem::path& file, const Geometry& geometry) {
-    return parse_probe_table(read_text_file(file), file.string(), geometry);
+ProbeTable read_probe_table(const std::filesystem::path& file, const Geometry& geometry, const TableOptions& options) {
+    return parse_probe_table(read_text_file(file), file.string(), geometry, options);
 }
 
 }  // namespace greenleaf::internal::formats

@@ -1,17 +1,30 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <string_view>
 #include <vector>
 
+#include "formats/file_options.hpp"
 #include "tree/geometry.hpp"
 
 namespace greenleaf::internal::formats {
 
-/// The points in a decoded table with one on each row. Throws `InputError`, beginning with `name` and the line, for a
-/// row that is not a point in the box.
-std::vector<Vector> parse_probe_table(std::string_view text, std::string_view name, const Geometry& geometry);
+struct TableOptions {
+    std::optional<LengthUnit> units{};  ///< Whatever the table says itself.
+    bool needs_bohr = false;            ///< The domain is a molecule's or a crystal's, so no unit may be passed over.
+};
 
-std::vector<Vector> read_probe_table(const std::filesystem::path& file, const Geometry& geometry);
+struct ProbeTable {
+    std::vector<Vector> points;
+    LengthUnit unit;  ///< That from which they were converted to bohr.
+};
+
+/// The points in a decoded table with one on each row. Throws `InputError`, beginning with `name` and the line, for a
+/// row that is not a point in the box, or a unit that is in doubt.
+ProbeTable parse_probe_table(std::string_view text, std::string_view name, const Geometry& geometry,
+                             const TableOptions& options = {});
+
+ProbeTable read_probe_table(const std::filesystem::path& file, const Geometry& geometry, const TableOptions& options);
 
 }  // namespace greenleaf::internal::formats

@@ -1,5 +1,5 @@
 // A POSCAR, then the grid's counts and its values. More grids may follow, each after its counts. Between them come a
-// CHGCAR's augmentation occupancies, and a magnetic moment for each atom.
+// CHGCAR's augmentation occupancies, and a magnetic moment for each atom. A CHG repeats all that for each frame.
 
 #include <fmt/format.h>
 
@@ -18,13 +18,13 @@ namespace {
 
 class VaspReader {
 public:
-    VaspReader(std::string_view text, std::string_view name, const CubeOptions& options)
-        : lines_(text, name), name_(name), options_(options) {}
+    VaspReader(std::string_view text, std::string_view name, const FileOptions& options)
+        : text_(text), lines_(text, name), name_(name), options_(options) {}
 
     CrystalFile read(VaspKind kind, Context& context) {
-        lines_.skip();
-        read_cell();
-        read_atoms();
+        read_structure();
+        const std::size_t n_frames = pass_to_last_frame();
+        if (n_frames > 1) read_structure();
         lines_.expect("the grid's three counts");
         const Counts counts = counts_here();
         header_.grid = grid_spanning({cell_}, all_periodic, counts, 3);
@@ -43,6 +43,7 @@ public:
 
         std::string description = describe_crystal(is_density ? "VASP density" : "VASP potential", header_, options_);
         description += is_density ? "; electrons per cubic bohr" : "; values as in the file, which VASP writes in eV";
+        if (n_frames > 1) description += fmt::format("; the last of {} frames", n_frames);
         if (parts.size() > 1) description += fmt::format("; grid {} of {}", chosen + 1, parts.size());
         return {{std::move(header_), std::move(values), std::move(description)}, {true, true, true}};
     }
@@ -57,6 +58,31 @@ private:
     [[nodiscard]] std::size_t n_leading_numbers() const {
         const auto& words = lines_.words();
         return std::ranges::find_if(words, [](std::string_view word) { return !parse_number(word); }) - words.begin();
+    }
+
+    void read_structure() {
+        header_ = {};
+        lines_.skip();
+        read_cell();
+        read_atoms();
+    }
+
+    /// A frame is known by its line "Direct" or "Cartesian", which has as many lines before it as the first one's.
+    std::size_t pass_to_last_frame() {
+        const std::string_view word = mode_.words().front();
+        std::size_t n_frames = 1;
+        std::size_t last = 0;
+        for (std::size_t at = text_.find(word, text_.size() - lines_.rest().size()); at != std::string_view::npos;
+             at = text_.find(word, at + 1)) {
+            const std::size_t before = text_.find_last_not_of(" \t", at - 1);
+            if (text_[before] != '\n' || leading_number(word)) continue;
+            ++n_frames;
+            last = before;
+        }
+        if (n_frames == 1) return 1;
+        for (std::size_t n = 1; n < mode_.number(); ++n) last = text_.rfind('\n', last - 1);
+        lines_ = Lines(text_.substr(last + 1), name_, std::ranges::count(text_.substr(0, last + 1), '\n'));
+        return n_frames;
     }
 
     /// One factor, one for each of x, y and z, or minus the cell's volume.
@@ -97,6 +123,7 @@ private:
         elements.resize(numbers.size());
         const auto initial = [&] { return lower_case(lines_.line().substr(0, 1)); };
         if (initial() == "s") lines_.expect(R"("Direct" or "Cartesian")");
+        mode_ = lines_;
         const bool is_cartesian = initial() == "c" || initial() == "k";
         for (std::size_t kind = 0; kind < numbers.size(); ++kind) {
             for (int n = 0; n < numbers[kind]; ++n) {
@@ -157,9 +184,11 @@ private:
         return values;
     }
 
+    std::string_view text_;
     Lines lines_;
+    Lines mode_{{}, {}};  ///< At "Direct" or "Cartesian".
     std::string_view name_;
-    const CubeOptions& options_;
+    const FileOptions& options_;
     Vector scales_{};  ///< To bohr, along x, y and z.
     Frame cell_{};
     CubeHeader header_;
@@ -176,7 +205,7 @@ bool looks_like_vasp(std::string_view text) {
     return true;
 }
 
-CrystalFile parse_vasp(std::string_view text, std::string_view name, VaspKind kind, const CubeOptions& options,
+CrystalFile parse_vasp(std::string_view text, std::string_view name, VaspKind kind, const FileOptions& options,
                        Context& context) {
     return VaspReader(text, name, options).read(kind, context);
 }

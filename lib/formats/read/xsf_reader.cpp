@@ -25,7 +25,7 @@ constexpr double unlike_planes = 1e-3;
 
 class XsfReader {
 public:
-    XsfReader(std::string_view text, std::string_view name, const CubeOptions& options)
+    XsfReader(std::string_view text, std::string_view name, const FileOptions& options)
         : lines_(text, name), name_(name), options_(options), unit_(unit_of_length(options)) {}
 
     CrystalFile read(Context& context) {
@@ -36,6 +36,7 @@ public:
         read_grid(grids_[chosen], context);
         Cube& cube = file_.cube;
         cube.description = describe_crystal("XSF grid", cube.header, options_) + "; values as in the file";
+        if (is_ases_) cube.description += "; ASE's layout, which starts at the cell's corner";
         if (grids_.size() > 1) cube.description += fmt::format("; grid {} of {}", chosen + 1, grids_.size());
         return std::move(file_);
     }
@@ -154,6 +155,27 @@ private:
         return counts;
     }
 
+    /// ASE writes the n samples of a cell with spans of (n + 1) / n cells, and moves the origin by a step along the
+    /// axes that do not repeat. Returns the cell from the first sample to the last, if the grid is one of those.
+    [[nodiscard]] std::optional<UnitCell> as_ase_means_it(UnitCell cell, const Counts& counts,
+                                                          std::string_view name) const {
+        Vector shift{};
+        double slack = HUGE_VAL;
+        for (int axis = 0; axis < 3; ++axis) {
+            const auto count = static_cast<double>(counts[axis]);
+            const Vector step = stretched(cell.vectors[axis], 1 / (count + 1));
+            slack = std::min(slack, rounding_in_steps * length_of(step));
+            if (lattice_ && length_of(moved((*lattice_)[axis], -count, step)) > rounding_in_steps * length_of(step))
+                return std::nullopt;
+            if (axis >= n_periodic_) shift = moved(shift, 1, step);
+            cell.vectors[axis] = stretched(step, count - 1);
+        }
+        const bool is_shifted = length_of(moved(cell.origin, -1, shift)) <= slack;
+        if (!lattice_ && !(is_shifted && name.ends_with("grid#1"))) return std::nullopt;
+        if (is_shifted) cell.origin = {};
+        return cell;
+    }
+
     void read_grid(const Part& part, Context& context) {
         std::vector<double> values = values_in(part.text, part.heading, context);
         const Counts counts = counts_of(part.heading, values);
@@ -163,6 +185,9 @@ private:
         UnitCell cell{{vector_at(6), vector_at(9), vector_at(12)}, vector_at(3)};
         if (!spans_a_volume(cell.vectors)) part.heading.refuse("the vectors of this grid span no volume");
         values.erase(values.begin(), values.begin() + n_heading_numbers);
+        const std::optional<UnitCell> meant = as_ase_means_it(cell, counts, part.heading.line());
+        is_ases_ = meant.has_value();
+        cell = meant.value_or(cell);
 
         // Some programs stop one step short of a period, and say so in their vectors.
         Counts kept = counts;
@@ -185,6 +210,7 @@ private:
             file_.warnings.emplace_back(
                 "its grid does not span whole cells, so it stands alone in free space; for a crystal, write the grid "
                 "of one cell");
+            file_.is_part_of_crystal = true;
             file_.repeats = {};
             walls = {};
             periods = cell;
@@ -201,9 +227,10 @@ private:
 
     Lines lines_;
     std::string_view name_;
-    const CubeOptions& options_;
+    const FileOptions& options_;
     double unit_;
     int n_periodic_ = 0;
+    bool is_ases_ = false;
     std::optional<Frame> lattice_;
     std::vector<Part> grids_;
     CrystalFile file_;
@@ -215,7 +242,7 @@ bool looks_like_xsf(std::string_view text) {
     return text.find("DATAGRID_3D") != std::string_view::npos;
 }
 
-CrystalFile parse_xsf(std::string_view text, std::string_view name, const CubeOptions& options, Context& context) {
+CrystalFile parse_xsf(std::string_view text, std::string_view name, const FileOptions& options, Context& context) {
     return XsfReader(text, name, options).read(context);
 }
 

@@ -14,21 +14,34 @@
 
 #include "formats/text.hpp"
 #include "formats/write/pieces.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// Gaussian's six decimals where they are exact, and otherwise all the digits, so that no point moves.
-std::string length_field(double length) {
-    const std::string fixed = fmt::format("{:.6f}", length);
-    return parse_number(fixed) == length ? fmt::format(" {:>11}", fixed) : fmt::format(" {:11}", length);
+/// Six decimals hold a step of this length to a thousandth.
+constexpr double finest_fixed_step = 5e-4;
+
+/// In eleven columns, so that a blank is left in Gaussian's twelve. Fortran's F12.6 reads an exponent too.
+std::string short_length(double length, bool with_exponent) {
+    const std::string fixed = fmt::format("{:11.6f}", length).substr(0, 11);
+    return with_exponent || !(std::abs(length) < 1e6) ? fmt::format("{:11.4E}", length) : fixed;
 }
 
-std::string vector_fields(const Vector& vector) {
-    return length_field(vector[0]) + length_field(vector[1]) + length_field(vector[2]);
+/// Gaussian's six decimals where they are exact. Otherwise all the digits if there is room, so that no point moves.
+std::string length_field(double length, bool has_room) {
+    for (const bool with_exponent : {false, true}) {
+        if (parse_number(short_length(length, with_exponent)) == length)
+            return " " + short_length(length, with_exponent);
+    }
+    return has_room ? fmt::format(" {:11}", length) : " " + short_length(length, false);
 }
 
-std::string header_text(const CubeHeader& header, std::size_t n_components) {
+std::string header_text(const CubeHeader& header, std::size_t n_components, bool has_room) {
+    const auto vector_fields = [&](const Vector& vector) {
+        return length_field(vector[0], has_room) + length_field(vector[1], has_room) +
+               length_field(vector[2], has_room);
+    };
     std::string text = "Written by Greenleaf; lengths in bohr\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n";
     text += fmt::format("{:5}{}", header.atoms.size(), vector_fields(header.grid.first));
     text += n_components > 1 ? fmt::format("{:5}\n", n_components) : "\n";
@@ -36,7 +49,7 @@ std::string header_text(const CubeHeader& header, std::size_t n_components) {
         text += fmt::format("{:5}{}\n", header.grid.counts[axis], vector_fields(steps_of(header.grid, 3)[axis]));
     }
     for (const Atom& atom : header.atoms) {
-        text += fmt::format("{:5}{}{}\n", atom.number, length_field(atom.charge), vector_fields(atom.at));
+        text += fmt::format("{:5}{}{}\n", atom.number, length_field(atom.charge, has_room), vector_fields(atom.at));
     }
     return text;
 }
@@ -105,18 +118,51 @@ int decimals_for(double tolerance) {
     return std::clamp(static_cast<int>(std::ceil(0.999 - std::log10(tolerance))), 5, 16);
 }
 
-void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
+std::optional<UniformGrid> grid_for_columns(const UniformGrid& grid, const Geometry& geometry) {
+    Frame steps = steps_of(grid, 3);
+    double shortest = HUGE_VAL;
+    for (const Vector& step : steps) shortest = length_of(step) > 0 ? std::min(shortest, length_of(step)) : shortest;
+    const bool is_tiny = shortest < finest_fixed_step;
+    // To what the columns hold, after a move by about `n_units` of the last digit in the direction `towards`.
+    const auto rounded = [&](Vector vector, double n_units, const Vector& towards) {
+        for (int axis = 0; axis < 3; ++axis) {
+            const double size = std::abs(vector[axis]);
+            const double unit = is_tiny || size >= 1e6 ? 1e-4 * size : std::max(1e-6, 1e-8 * size);
+            const double move = towards[axis] == 0 ? 0 : n_units * std::copysign(unit, towards[axis]);
+            vector[axis] = parse_number(short_length(vector[axis] + move, is_tiny)).value_or(0) + 0.0;
+        }
+        return vector;
+    };
+    for (const double inset : {0, 1, 100}) {
+        const Vector first = rounded(grid.first, inset, moved(centre_of(geometry.bounds()), -1, grid.first));
+        if (!geometry.holds(first) || length_of(moved(first, -1, grid.first)) > shortest / 2) continue;
+        for (int axis = 0; axis < 3; ++axis) {
+            const Vector step = steps_of(grid, 3)[axis];
+            for (const double n_units : {0, 1, 3, 30, 300}) {
+                steps[axis] = rounded(step, -n_units, step);
+                if (geometry.holds(moved(first, static_cast<double>(grid.counts[axis] - 1), steps[axis]))) break;
+            }
+        }
+        const UniformGrid held = grid.skewed ? UniformGrid{grid.counts, first, {}, steps}
+                                             : UniformGrid{grid.counts, first, {steps[0][0], steps[1][1], steps[2][2]}};
+        if (lies_in(held, geometry)) return held;
+    }
+    return std::nullopt;
+}
+
+void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, int digits,
                 Context& context) {
     constexpr std::size_t values_per_line = 6;
     const std::size_t n_components = values.size() / n_points(header.grid.counts);
     const std::size_t row_length = header.grid.counts[2] * n_components;
-    const int n_decimals = decimals_for(tolerance);
-    file.write(header_text(header, n_components));
+    const int n_decimals = digits == 0 ? 5 : digits - 1;
+    const double least = digits == 0 ? 1e-99 : 0;  // a longer exponent would shift the columns
+    file.write(header_text(header, n_components, digits != 0));
     const auto encode = [&](std::size_t begin, std::size_t end) {
         std::string text((end - begin) * room_for_value(n_decimals), ' ');
         char* at = text.data();
         for (std::size_t i = begin, column = begin % row_length; i < end; ++i) {
-            at = write_value(at, values[i], n_decimals);
+            at = write_value(at, std::abs(values[i]) < least ? 0 : values[i], n_decimals);
             if (++column == row_length) column = 0;
             if (column % values_per_line == 0) *at++ = '\n';
         }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 
@@ -10,9 +11,12 @@
 namespace greenleaf::internal::formats {
 
 /// `values` holds one or more components for each point of the header's grid, which run fastest. They are written
-/// with the usual six digits, or with more if rounding would come near `tolerance`.
-void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
+/// in Gaussian's fixed columns if `digits` is 0, and otherwise with that many, and with lengths that are exact.
+void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, int digits,
                 Context& context);
+
+/// A grid near `grid` whose origin and steps Gaussian's columns hold exactly, if the domain has room for one.
+std::optional<UniformGrid> grid_for_columns(const UniformGrid& grid, const Geometry& geometry);
 
 // For other formats with such numbers.
 

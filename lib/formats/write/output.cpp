@@ -26,6 +26,9 @@
 namespace greenleaf::internal::formats {
 namespace {
 
+/// CODATA 2018.
+constexpr double ev_per_hartree = 27.211386245988;
+
 void check_path(const std::filesystem::path& file, std::span<const OutputRequest> earlier,
                 std::span<const std::filesystem::path> inputs) {
     for (const std::filesystem::path& input : inputs) {
@@ -71,14 +74,17 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
                 std::span<const Field> components, const OutputDefaults& defaults, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
 
-    const std::vector<double> values = sample_components(components, plan.grid, context, defaults.nuclei);
+    std::vector<double> values = sample_components(components, plan.grid, context, defaults.nuclei);
     if (plan.format == FileFormat::cube || plan.format == FileFormat::xsf || plan.format == FileFormat::locpot) {
         const CubeHeader header{with_all_steps(plan.grid), defaults.source.atoms};
         const auto [least, most] = std::ranges::minmax(values);
         const double tolerance =
             defaults.nuclei.empty() ? accuracy.tolerance : defaults.absolute_tolerance / std::max({1.0, -least, most});
-        if (plan.format == FileFormat::cube) write_cube(file, header, values, tolerance, context);
+        if (plan.format == FileFormat::cube) write_cube(file, header, values, request.digits, context);
         if (plan.format == FileFormat::xsf) write_xsf(file, header, plan.repeats, values, tolerance, context);
+        if (plan.format == FileFormat::locpot && !defaults.nuclei.empty()) {
+            for (double& value : values) value *= -ev_per_hartree;
+        }
         if (plan.format == FileFormat::locpot) write_locpot(file, header, values, tolerance, context);
     } else if (plan.format == FileFormat::npy) {
         write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size()), values,
@@ -109,6 +115,30 @@ void check_outputs(std::span<const OutputRequest> requests, const Geometry& geom
             throw InputError(fmt::format("outputs[{}].{}", i, error.what()));
         }
     }
+}
+
+std::optional<std::string> note_on_values(const OutputRequest& request, double tolerance,
+                                          const OutputDefaults& defaults) {
+    constexpr double highest_potential = 1e3;  // in hartree, at any likely point of a grid
+    const std::optional<FileFormat> format = format_of(request.file);
+    const std::string name = request.file.string();
+    const bool is_esp = !defaults.nuclei.empty();
+    if (format == FileFormat::locpot) {
+        return name + (is_esp ? " gets an electron's energy in eV, as VASP's does: -27.2114 times the potential"
+                              : " gets the values as computed, not converted to eV");
+    }
+    const int digits = request.digits == 0 ? 6 : request.digits;
+    const double rounding = 5 * std::pow(10.0, -digits);
+    const double relative = is_esp ? defaults.absolute_tolerance / highest_potential : tolerance;
+    if (format != FileFormat::cube || rounding <= relative) return std::nullopt;
+    const std::string where =
+        is_esp ? fmt::format("over {:g} hartree",
+                             std::pow(10.0, std::floor(std::log10(defaults.absolute_tolerance / rounding)) + 1))
+               : "near the peak";
+    return fmt::format(
+        R"({} gets {} digits, which round its values {} by more than the tolerance; "digits": {} would not, )"
+        "but suits no reader of fixed columns",
+        name, digits, where, decimals_for(relative) + 1);
 }
 
 bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {

@@ -28,6 +28,7 @@ struct OutputRequest {
     std::optional<Slice> slice;
     std::string title;             ///< Of a picture.
     std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
+    int digits = 0;                ///< Of a cube's values, or 0 for Gaussian's layout.
 };
 
 /// What outputs take from the rest of the job.
@@ -44,6 +45,10 @@ struct OutputDefaults {
 /// can be written without replacing one of `inputs` or another output. Changes no file.
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
                    std::span<const std::filesystem::path> inputs);
+
+/// What the user should know of how a checked request's values are written, if anything.
+std::optional<std::string> note_on_values(const OutputRequest& request, double tolerance,
+                                          const OutputDefaults& defaults);
 
 /// Whether a point of the grid of a checked request lies on one of the `nuclei`.
 bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "formats/limits.hpp"
+#include "formats/write/cube_writer.hpp"
 #include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
@@ -50,6 +51,10 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
                                    request.file.string(), dimension));
     }
     if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
+    if (request.digits != 0 && *format != FileFormat::cube)
+        refuse("digits", "is only for .cube files; the others have all the digits that the tolerance needs");
+    if (request.digits != 0 && (request.digits < 6 || request.digits > 17))
+        refuse("digits", fmt::format("found {}; give from 6 to 17", request.digits));
     if (*format == FileFormat::glf && grid_key(request) != nullptr) {
         refuse(grid_key(request), "a .glf file holds the whole function exactly, not a grid; leave this key out");
     }
@@ -184,16 +189,6 @@ UniformGrid pixel_centres(const Box& box, const Counts& counts) {
     return grid;
 }
 
-bool lies_in(const UniformGrid& grid, const Geometry& geometry) {
-    for (unsigned corner = 0; corner < n_lanes; ++corner) {
-        Vector index{};
-        for (unsigned axis = 0; axis < 3; ++axis)
-            index[axis] = static_cast<double>((corner >> axis & 1U) * (grid.counts[axis] - 1));
-        if (!geometry.holds(point_at(grid, index))) return false;
-    }
-    return true;
-}
-
 /// Whether as many steps as the grid has points along `axis` make that vector of the domain's cell.
 bool fills_cell(const UniformGrid& grid, const Geometry& geometry, int axis) {
     const Vector step = steps_of(grid, 3)[axis];
@@ -240,10 +235,7 @@ OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const O
     return plan_output(request, line, {});
 }
 
-}  // namespace
-
-OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
-    if (request.average) return plan_average(request, geometry, defaults);
+OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
     if (plan.format == FileFormat::glf && !defaults.nuclei.empty()) {
@@ -285,6 +277,20 @@ OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, c
     require_within_limits(counts, plan.format, geometry.dimension());
     const Geometry view = geometry.lattice() != nullptr ? Geometry(geometry.dimension(), geometry.bounds()) : geometry;
     plan.grid = is_picture(plan.format) ? pixel_centres(plan.box, counts) : grid_spanning(view, plan.box, counts);
+    return plan;
+}
+
+}  // namespace
+
+OutputPlan plan_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
+    if (request.average) return plan_average(request, geometry, defaults);
+    OutputPlan plan = plan_points(request, geometry, defaults);
+    if (plan.format != FileFormat::cube || request.digits != 0) return plan;
+    const std::optional<UniformGrid> held = grid_for_columns(plan.grid, geometry);
+    if (!held)
+        refuse("digits",
+               "a cube's fixed columns cannot hold this grid; give this key for a free layout, or write .vti");
+    plan.grid = *held;
     return plan;
 }
 

@@ -201,7 +201,9 @@ private:
                 placement.support.upper[axis] = HUGE_VAL;
         }
         const Geometry indices(dimension_, samples_.support, walls);
-        GridSource result{{}, grid_warnings(data, indices.box(), {indices, space_.accuracy}, context)};
+        GridSource result;
+        inspect_samples(result, data, indices.box(), {length_of(steps_[0]), length_of(steps_[1]), length_of(steps_[2])},
+                        {indices, space_.accuracy}, context);
         if (outside > space_.accuracy.tolerance)
             result.warnings.push_back(
                 fmt::format("samples that hold {:.2g} of the norm lie outside the domain and are left out", outside));

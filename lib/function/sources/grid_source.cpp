@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <iterator>
+#include <numbers>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -38,17 +38,7 @@ void wrap_into_box(Samples& samples, const Geometry& geometry, int axis) {
     grid.first[axis] += shift * grid.step[axis];
     samples.box.lower[axis] = geometry.box().lower[axis];
     samples.box.upper[axis] = geometry.box().upper[axis];
-
-    const std::size_t stride = stride_along(grid.counts, axis);
-    const auto new_first = static_cast<std::size_t>(std::fmod(std::fmod(shift, count) + count, count));
-    const std::size_t period = grid.counts[axis] * stride;
-    if (new_first == 0) return;
-    std::vector<double> rotated(samples.values.size());
-    for (std::size_t start = 0; start < rotated.size(); start += period) {
-        const double* values = &samples.values[start];
-        std::rotate_copy(values, values + new_first * stride, values + period, &rotated[start]);
-    }
-    samples.values = std::move(rotated);
+    samples.values = rolled(samples.values, grid.counts, axis, shift);
 }
 
 /// Moves the samples' box onto the walls that it nearly meets, so that no sliver of zeros lies between them.
@@ -92,11 +82,13 @@ double part_cut_off(const Samples& samples, const Geometry& geometry) {
     return lost > 0 ? std::sqrt(lost / total) : 0;
 }
 
-/// Whether the samples are large on the faces of `axis`, and about as smooth across them as beside them. Equal values
+/// Whether the samples matter on the faces of `axis`, and are about as smooth across them as beside them. Equal values
 /// would not tell, since the faces around a symmetric molecule have those too, but with a kink between them.
-bool continues_across_faces(const SplineData& data, int axis, double mean_square) {
-    constexpr double least_part = 0.25;  // of the typical sample; a molecule in a tight box has a twentieth
-    constexpr double most_rougher = 8;   // a barely resolved atom on the face gives about 4, and a kink 20 or more
+bool continues_across_faces(const SplineData& data, int axis, double mean_square, double least_size) {
+    constexpr double large_part = 0.25;  // of the typical sample; a molecule in a tight box has a twentieth
+    constexpr double rougher_if_small =
+        2.5;                            // overlapping tails give under 2, and cut ones more unless the grid is coarse
+    constexpr double most_rougher = 8;  // a barely resolved atom on the face gives about 4, and a kink 20 or more
     constexpr std::array<double, 7> sixth_difference{1, -6, 15, -20, 15, -6, 1};
     constexpr std::size_t depth = 8;  // of the samples on each side of the faces
     constexpr double n_across = sixth_difference.size() - 1;
@@ -108,10 +100,12 @@ bool continues_across_faces(const SplineData& data, int axis, double mean_square
     double on_faces = 0;
     double across = 0;
     double beside = 0;
+    double size = 0;
     for (std::size_t line = 0; line < n_lines; ++line) {
         const double* first = &data.values[line / stride * stride * count + line % stride];
         std::array<double, 2 * depth> near{};
         for (std::size_t i = 0; i < near.size(); ++i) near[i] = first[(count - depth + i) % count * stride];
+        size += (std::abs(near[depth - 1]) + std::abs(near[depth])) / 2;
         on_faces += (near[depth - 1] * near[depth - 1] + near[depth] * near[depth]) / 2;
         for (std::size_t i = 0; i + sixth_difference.size() <= near.size(); ++i) {
             const double roughness =
@@ -119,24 +113,46 @@ bool continues_across_faces(const SplineData& data, int axis, double mean_square
             (i < depth && i + sixth_difference.size() > depth ? across : beside) += roughness * roughness;
         }
     }
-    return on_faces > least_part * least_part * mean_square * static_cast<double>(n_lines) &&
-           across / n_across <= most_rougher * most_rougher * beside / n_beside;
+    const bool is_large = on_faces > large_part * large_part * mean_square * static_cast<double>(n_lines);
+    const double allowed = is_large ? most_rougher : rougher_if_small;
+    return (is_large || size > least_size * static_cast<double>(n_lines)) &&
+           across / n_across <= allowed * allowed * beside / n_beside;
 }
 
 /// The axes on which free walls stand at the faces of what seems to be a periodic cell.
 std::vector<int> seemingly_periodic_axes(const SplineData& data, const Box& box, const Geometry& geometry) {
-    // A uniform block is as likely to be meant as a uniform crystal.
-    if (std::ranges::adjacent_find(data.values, std::not_equal_to{}) == data.values.end()) return {};
-    const double mean_square = std::inner_product(data.values.begin(), data.values.end(), data.values.begin(), 0.0) /
-                               static_cast<double>(data.values.size());
     std::vector<int> axes;
     for (int axis = 0; axis < data.dimension; ++axis) {
         if (geometry.walls(axis) == Boundary::free && box.lower[axis] == geometry.box().lower[axis] &&
-            box.upper[axis] == geometry.box().upper[axis] && continues_across_faces(data, axis, mean_square)) {
+            box.upper[axis] == geometry.box().upper[axis]) {
             axes.push_back(axis);
         }
     }
+    if (!axes.empty()) std::erase_if(axes, [seems = seem_periodic(data, false)](int axis) { return !seems[axis]; });
     return axes;
+}
+
+Coarseness coarseness_of(const SplineData& data, const Vector& steps, double error) {
+    const SharedArray& values = data.values;
+    const double mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
+    const double squares = std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
+    const double variation = std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(),
+                                                   [&](double x) { return (x - mean) * (x - mean); });
+    double slopes = 0;
+    for (int axis = 0; axis < data.dimension; ++axis) {
+        const std::size_t stride = stride_along(data.counts, axis);
+        const std::size_t length = data.counts[axis] * stride;
+        for (const double* first = values.begin(); first != values.end(); first += length) {
+            slopes += std::transform_reduce(first + stride, first + length, first, 0.0, std::plus(),
+                                            [](double x, double y) { return (x - y) * (x - y); }) /
+                      (steps[axis] * steps[axis]);
+        }
+    }
+    if (!(variation > 0)) return {{}, error, 1, 1};
+    return {{},
+            error * std::sqrt(squares / variation),
+            std::sqrt(slopes / variation),
+            std::numbers::pi / *std::max_element(steps.begin(), steps.begin() + data.dimension)};
 }
 
 std::string periodic_advice(std::span<const int> axes, const Geometry& geometry) {
@@ -146,13 +162,28 @@ std::string periodic_advice(std::span<const int> axes, const Geometry& geometry)
         names += axis_name(axes[i]);
     }
     return fmt::format(
-        "the samples are large on the faces along {} and match across them, as in a periodic cell, but the walls there "
+        "the samples do not vanish on the faces along {} and match across them, as in a periodic cell, but the walls "
+        "there "
         "are free, so the cell stands alone in empty space; if it should repeat, set the domain's boundary to "
         "\"periodic\"{}",
         names, std::ssize(axes) < geometry.dimension() ? " along " + names : "");
 }
 
 }  // namespace
+
+SharedArray rolled(const SharedArray& values, const Counts& counts, int axis, double first) {
+    const auto count = static_cast<double>(counts[axis]);
+    const std::size_t stride = stride_along(counts, axis);
+    const auto new_first = static_cast<std::size_t>(std::fmod(std::fmod(first, count) + count, count));
+    const std::size_t period = counts[axis] * stride;
+    if (new_first == 0) return values;
+    std::vector<double> rotated(values.size());
+    for (std::size_t start = 0; start < rotated.size(); start += period) {
+        const double* line = &values[start];
+        std::rotate_copy(line, line + new_first * stride, line + period, &rotated[start]);
+    }
+    return rotated;
+}
 
 void require_finite(std::span<const double> values, const Counts& counts, int dimension) {
     const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
@@ -163,8 +194,25 @@ void require_finite(std::span<const double> values, const Counts& counts, int di
                                  fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
 }
 
+std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin) {
+    // Of the mean sample on the faces. A crystal of molecules has a tenth, and so may a molecule in a tight box.
+    const double least_part = starts_at_origin ? 0.02 : 0.25;
+    const SharedArray& values = data.values;
+    // A uniform block is as likely to be meant as a uniform crystal.
+    if (std::ranges::adjacent_find(values, std::not_equal_to{}) == values.end()) return {};
+    const auto count = static_cast<double>(values.size());
+    const double squares = std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
+    const double sizes =
+        std::transform_reduce(values.begin(), values.end(), 0.0, std::plus(), [](double x) { return std::abs(x); });
+    std::array<bool, 3> seems{};
+    for (int axis = 0; axis < data.dimension; ++axis)
+        seems[axis] = continues_across_faces(data, axis, squares / count, least_part * sizes / count);
+    return seems;
+}
+
 /// The grid is called too coarse only if periodic walls, where they suggest themselves, would not cure it.
-std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const SpaceData& space, Context& context) {
+void inspect_samples(GridSource& result, SplineData& data, const Box& box, const Vector& steps, const SpaceData& space,
+                     Context& context) {
     const double tolerance = space.accuracy.tolerance;
     const double error = interpolation_error(data, context);
     const std::string uncertainty = fmt::format(
@@ -172,7 +220,7 @@ std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const S
         "interpolant",
         std::min(error, 1.0), tolerance);
     bool is_coarse = error > tolerance;
-    std::vector<std::string> warnings;
+    std::vector<std::string>& warnings = result.warnings;
     const std::vector<int> axes = seemingly_periodic_axes(data, box, space.geometry);
     if (!axes.empty()) warnings.push_back(periodic_advice(axes, space.geometry));
     if (!axes.empty() && is_coarse) {
@@ -182,11 +230,11 @@ std::vector<std::string> grid_warnings(SplineData& data, const Box& box, const S
         data.ends = ends;
         if (!is_coarse) warnings.back() += ". Next to free walls " + uncertainty;
     }
-    if (is_coarse) {
-        warnings.push_back("the grid is too coarse for its data: between samples " + uncertainty +
-                           "; sample on a finer grid");
-    }
-    return warnings;
+    if (!is_coarse) return;
+    result.coarse = coarseness_of(data, steps, error);
+    result.coarse->warning =
+        "the grid is too coarse for its data: between samples " + uncertainty + "; sample on a finer grid";
+    warnings.push_back(result.coarse->warning);
 }
 
 GridSource grid_source(const SpaceData& space, Samples samples, Context& context) {
@@ -212,7 +260,7 @@ GridSource grid_source(const SpaceData& space, Samples samples, Context& context
                         part, geometry.describe(samples.grid.first), geometry.describe(samples.grid.step)));
     }
     data.values = std::move(samples.values);
-    std::ranges::move(grid_warnings(data, samples.box, space, context), std::back_inserter(result.warnings));
+    inspect_samples(result, data, samples.box, samples.grid.step, space, context);
     result.source = spline_source(space, fit_spline(data, context), samples.grid, samples.box);
     return result;
 }

@@ -82,7 +82,10 @@ public:
         : start_((box.lower[axis] - grid.first[axis]) / grid.step[axis]),
           n_steps_((box.upper[axis] - box.lower[axis]) / grid.step[axis]) {
         const auto part = [&](double x) {
-            return std::clamp((x - box.lower[axis]) / (box.upper[axis] - box.lower[axis]), 0.0, 1.0);
+            constexpr double sliver =
+                1e-9;  // what rounding leaves between the support and a face that is meant to be on it
+            const double place = (x - box.lower[axis]) / (box.upper[axis] - box.lower[axis]);
+            return place < sliver ? 0 : place > 1 - sliver ? 1 : place;
         };
         from_ = part(support.lower[axis]);
         to_ = part(support.upper[axis]);

@@ -2,15 +2,33 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "facade/spaces.hpp"
 #include "formats/read/probe_table.hpp"
+#include "formats/text.hpp"
 #include "job/read/keys.hpp"
 #include "job/read/read_operator.hpp"
 #include "job/read/read_outputs.hpp"
 #include "job/read/read_space.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
+
+/// Adds every file that `json` names, but for the outputs. One that this task does not read is still the user's input.
+void find_inputs(const Json& json, const std::filesystem::path& folder, std::vector<std::filesystem::path>& inputs) {
+    if (const auto* items = json.as<Json::List>()) {
+        for (const Json& item : *items) find_inputs(item, folder, inputs);
+    } else if (const auto* members = json.as<Json::Object>()) {
+        for (const auto& [name, value] : *members) {
+            const std::string key = lower_case(name);
+            if (key == "file" && value.as<std::string>() != nullptr)
+                inputs.push_back(folder / *value.as<std::string>());
+            if (key != "outputs" && key != "define") find_inputs(value, folder, inputs);
+        }
+    }
+}
 
 /// Fills a `Job` step by step.
 class JobReader {
@@ -18,6 +36,7 @@ public:
     JobReader(const Json& json, const JobOrigin& origin, const Call& call)
         : root_(json), folder_(origin.folder), call_(call) {
         if (!origin.file.empty()) job_.inputs.push_back(origin.file);
+        find_inputs(json, folder_, job_.inputs);
     }
 
     Job read(Purpose purpose) && {
@@ -41,7 +60,7 @@ public:
             read_source(source_entry());
             read_exact();
         }
-        job_.defaults.probes = probes_in(job_.space->geometry);
+        read_probes();
         read_gradient();
         read_and_check_outputs();
         if (job_.task == Task::apply) {
@@ -75,8 +94,9 @@ private:
     FunctionParts open(const Entry& entry) {
         FunctionParts parts = open_function(entry, folder_, call_);
         for (const FunctionPart* part : files_among(parts)) {
-            job_.inputs.push_back(part->file);
-            job_.notes.push_back(part->from_file.front()->description);
+            const Recipe& recipe = *part->from_file.front();
+            job_.notes.push_back(recipe.description);
+            is_in_bohr_ = is_in_bohr_ || recipe.layout.grid || !recipe.layout.atoms.empty();
         }
         return parts;
     }
@@ -93,17 +113,88 @@ private:
 
     static Geometry anywhere() { return {3, box_around(std::array{Atom{}}, farthest_point)}; }
 
+    [[nodiscard]] std::optional<Entry> find_in_domain(std::string_view key) const {
+        const auto domain = root_.find("domain");
+        return domain ? domain->find(key) : std::nullopt;
+    }
+
+    /// Whether the job says so itself.
+    [[nodiscard]] bool has_free_walls() const {
+        return find_in_domain("boundary") && read_geometry(root_, anywhere()).given_walls() == Walls{};
+    }
+
+    /// A projection is much the same between any walls, but a potential is not.
+    void require_known_walls(const FunctionPart& part) const {
+        const Recipe& recipe = *part.from_file.front();
+        if (recipe.why_periodic.empty() || !recipe.layout.grid || job_.task == Task::project) return;
+        if (find_in_domain("boundary") || find_in_domain("cell")) return;
+        part.entry.fail(fmt::format(
+            R"({}: {}; give the domain's "boundary": "periodic" for a crystal, a list such as ["periodic", "periodic", "free"] )"
+            R"(for a slab, or "free" if it stands alone)",
+            part.file.string(), recipe.why_periodic));
+    }
+
+    void move_walls_into_vacuum(const Recipe& recipe) {
+        const Vector shift = recipe.shift_into_vacuum ? recipe.shift_into_vacuum(*job_.space) : Vector{};
+        if (shift == Vector{}) return;
+        const Geometry own = job_.space->geometry;
+        const UnitCell cell{own.cell().vectors, moved(own.cell().origin, 1, shift)};
+        job_.space =
+            facade::make_space(own.lattice() != nullptr ? Geometry::of_cell(3, cell, own.given_walls())
+                                                        : Geometry(3, moved(own.box(), shift), own.given_walls()),
+                               read_accuracy(root_));
+        wall_shift_ = shift;
+        SourceLayout& layout = job_.defaults.source;
+        layout.grid->first = moved(layout.grid->first, 1, shift);
+        for (Atom& atom : layout.atoms) atom.at = between_moved_walls(atom.at);
+        job_.notes.push_back(
+            fmt::format("its density lies across a face of its cell, so the free walls were moved by {} into the "
+                        "vacuum; atoms and probes "
+                        "beyond them stand for their images between them",
+                        own.describe_given(shift)));
+    }
+
+    /// The image in the moved domain of a point in the file's own cell.
+    [[nodiscard]] Vector between_moved_walls(Vector point) const {
+        const UnitCell cell = job_.space->geometry.cell();
+        const Vector place = components_in(dual_of(cell.vectors), moved(point, -1, cell.origin));
+        const Vector shift = components_in(dual_of(cell.vectors), wall_shift_);
+        for (int axis = 0; axis < 3; ++axis) {
+            constexpr double rounding = 1e-6;
+            const bool is_outside = std::abs(place[axis] - 0.5) > 0.5;
+            if (is_outside && std::abs(shift[axis]) > rounding &&
+                std::abs(place[axis] + shift[axis] - 0.5) <= 0.5 + rounding)
+                point = moved(point, -std::floor(place[axis]), cell.vectors[axis]);
+        }
+        return point;
+    }
+
+    void read_probes() {
+        const Geometry& geometry = job_.space->geometry;
+        if (wall_shift_ == Vector{}) {
+            job_.defaults.probes = probes_in(geometry);
+            return;
+        }
+        for (const Vector& given : probes_in(anywhere())) {
+            const Vector& probe = job_.defaults.probes.emplace_back(between_moved_walls(given));
+            root_.find("probes")->blame([&] { return geometry.placed(probe); });
+        }
+    }
+
     /// The first of the source's files gives the defaults of the domain and of the outputs.
     void read_domain(const FunctionParts& source) {
         std::optional<Geometry> geometry;
         const std::vector<const FunctionPart*> files = files_among(source);
         if (!files.empty()) {
             const Recipe& first = *files.front()->from_file.front();
-            geometry = first.extent && !names_box(root_) ? Geometry(3, box_for_molecules(files)) : first.geometry;
+            const bool is_alone = first.extent && (first.why_periodic.empty() || has_free_walls());
+            geometry = is_alone && !names_box(root_) ? Geometry(3, box_for_molecules(files)) : first.geometry;
             job_.defaults.source = first.layout;
-            if (names_box(root_)) job_.defaults.source.view.reset();
+            if (names_box(root_) || !is_alone) job_.defaults.source.view.reset();
         }
+        for (const FunctionPart* file : files) require_known_walls(*file);
         job_.space = read_space(root_, geometry);
+        if (!files.empty() && !names_box(root_)) move_walls_into_vacuum(*files.front()->from_file.front());
         job_.names_norm = root_.find("norm").has_value();
         if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
             root_.find("norm")->fail("h1 is only for the task project; use l2 or max");
@@ -188,7 +279,9 @@ private:
                     "the task esp is for three free axes; leave the domain out, or give such a box");
         }
         const std::optional<Box> view = names_box(root_) ? std::optional(shown.bounds()) : std::nullopt;
-        job_.esp = facade::pose_esp(density, read_accuracy(root_), probes_in(anywhere()), requested_outputs(), view);
+        job_.esp = facade::pose_esp(density, read_accuracy(root_), probes_in(anywhere()), requested_outputs(), view,
+                                    has_free_walls());
+        job_.notes.front() += job_.esp->counted.remark;
         job_.space = job_.esp->space;
         job_.defaults = job_.esp->defaults;
     }
@@ -213,8 +306,9 @@ private:
             values->fail("only poisson, helmholtz and in 3D coulomb take values on walls");
         const auto screening = entry.find("screening");
         const auto ions = entry.find("ions");
+        const RecipePtr salt = screening ? read_coefficient(*screening) : nullptr;
         job_.dielectric = {read_coefficient(entry.require("permittivity", "a number or a function")),
-                           screening ? read_coefficient(*screening) : nullptr,
+                           screening ? screening->blame([&] { return facade::as_screening(salt); }) : nullptr,
                            ions && ions->choice(keys::ions(), "a model of ions") == 1, scale};
     }
 
@@ -236,8 +330,12 @@ private:
         if (probes && probes->is_object()) {
             probes->allow_keys(keys::probe_file());
             const std::filesystem::path file = folder_ / probes->require("file", "a table of points").text();
-            points = probes->blame([&] { return read_probe_table(file, geometry); });
-            job_.inputs.push_back(file);
+            const TableOptions options{read_file_options(*probes).units, is_in_bohr_};
+            ProbeTable table = probes->blame([&] { return read_probe_table(file, geometry, options); });
+            points = std::move(table.points);
+            if (table.unit != LengthUnit::bohr)
+                add_warnings(job_.notes,
+                             {fmt::format("the probes in {}; {}", file.string(), describe_lengths(table.unit))});
         } else if (probes) {
             for (const Entry& probe : probes->items()) {
                 points.push_back(probe.point(geometry.dimension()));
@@ -268,6 +366,10 @@ private:
             facade::plan_saves(*job_.space, files, job_.defaults, job_.inputs);
             job_.outputs.insert(job_.outputs.end(), files.begin(), files.end());
         }
+        for (const OutputRequest& request : requests) {
+            if (const auto note = note_on_values(request, job_.space->accuracy.tolerance, job_.defaults))
+                job_.notes.push_back(*note);
+        }
     }
 
     Entry root_;
@@ -275,6 +377,8 @@ private:
     std::filesystem::path folder_;
     const Call& call_;
     Definitions definitions_;
+    bool is_in_bohr_ = false;  ///< A file has fixed the unit of length.
+    Vector wall_shift_{};      ///< From the cell of the source's file to the domain.
     Job job_;
 };
 

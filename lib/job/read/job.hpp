@@ -38,8 +38,8 @@ struct Job {
     std::vector<OutputRequest> outputs;  ///< For `bound_states`, all of the first state's, then the next one's.
     OutputDefaults defaults;             ///< It holds the probes.
 
-    std::vector<std::filesystem::path> inputs;  ///< The files that were read.
-    std::vector<std::string> notes;             ///< A line on each of them.
+    std::vector<std::filesystem::path> inputs;  ///< The job's file, and all those that it names to be read.
+    std::vector<std::string> notes;             ///< A line on each that was, and on how outputs are written.
     Warnings warnings;
 };
 

@@ -24,13 +24,13 @@ inline Names formula() { return {"formula", "features"}; }
 inline Names feature() { return {"at", "width"}; }
 inline Names gaussians() { return {"gaussians"}; }
 inline Names gaussian() { return {"at", "exponent", "amplitude", "charge"}; }
-inline Names file() { return {"file", "units", "component", "orbital", "spin", "with_nuclei"}; }
+inline Names file() { return {"file", "units", "component", "orbital", "spin", "with_nuclei", "charge", "nuclear_charges", "density"}; }
 inline Names cavity() { return {"outside", "inside", "width", "radius_factor"}; }
 inline Names sum() { return {"sum", "factors"}; }
 inline Names nuclei() { return {"nuclei"}; }
 inline Names nucleus() { return {"charge", "at"}; }
-inline Names probe_file() { return {"file"}; }
-inline Names output() { return {"file", "points", "lower", "upper", "slice", "average", "title"}; }
+inline Names probe_file() { return {"file", "units"}; }
+inline Names output() { return {"file", "points", "lower", "upper", "slice", "average", "title", "digits"}; }
 inline Names wall_values() { return {wall_names.begin(), wall_names.end()}; }
 inline Names axes() { return {"x", "y", "z"}; }
 
@@ -41,7 +41,7 @@ inline Names norms() { return {"l2", "max", "h1"}; }
 inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
 inline Names frontiers() { return {"homo", "lumo"}; }
 inline Names ions() { return {"linear", "boltzmann"}; }
-inline Names units() { return {"bohr", "angstrom"}; }
+inline Names units() { return {"bohr", "angstrom", "nm"}; }
 // clang-format on
 
 struct OperatorKeys {

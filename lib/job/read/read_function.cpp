@@ -29,15 +29,6 @@ void check_form(const Entry& entry) {
     entry.allow_keys(given.front());
 }
 
-CubeOptions read_cube_options(const Entry& entry) {
-    CubeOptions options;
-    if (const auto units = entry.find("units")) {
-        options.units = static_cast<LengthUnit>(units->choice(keys::units(), "a unit of length"));
-    }
-    if (const auto component = entry.find("component")) options.component = component->count();
-    return options;
-}
-
 RecipePtr read_formula(const Entry& entry, const Entry& formula, const Definitions& definitions, int dimension) {
     const auto features = entry.find("features");
     std::vector<Hint> hints = features ? read_features(*features, dimension) : std::vector<Hint>();
@@ -69,7 +60,7 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
     check_form(function);
     FunctionPart part{function};
     if (const auto file = function.find("file")) {
-        const CubeOptions options = read_cube_options(function);
+        const FileOptions options = read_file_options(function);
         const MoleculePart chosen = read_molecule_part(function);
         part.file = folder / file->text();
         part.from_file = file->blame([&] { return facade::from_file(part.file, options, call, chosen); });
@@ -94,6 +85,26 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
 }
 
 }  // namespace
+
+FileOptions read_file_options(const Entry& entry) {
+    FileOptions options;
+    if (const auto units = entry.find("units")) {
+        options.units = static_cast<LengthUnit>(units->choice(keys::units(), "a unit of length"));
+    }
+    if (const auto component = entry.find("component")) options.component = component->count();
+    if (const auto charge = entry.find("charge")) options.charge = charge->number();
+    if (const auto density = entry.find("density")) options.density = density->text();
+    const auto charges = entry.find("nuclear_charges");
+    if (charges && charges->is_object()) {
+        for (const auto& [symbol, charge] : charges->members()) {
+            if (!options.nuclear_charges.by_element.emplace(lower_case(symbol), charge.number()).second)
+                charge.fail("the element is repeated; give it once");
+        }
+    } else if (charges) {
+        options.nuclear_charges.by_atom = charges->numbers();
+    }
+    return options;
+}
 
 MoleculePart read_molecule_part(const Entry& entry) {
     MoleculePart part;

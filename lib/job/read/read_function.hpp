@@ -16,6 +16,9 @@ Definitions read_definitions(const std::optional<Entry>& define);
 std::vector<Hint> read_features(const Entry& list, int dimension);
 std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
 
+/// From the keys "units", "component", "charge", "nuclear_charges" and "density".
+FileOptions read_file_options(const Entry& entry);
+
 /// From the keys "orbital", "spin" and "with_nuclei".
 MoleculePart read_molecule_part(const Entry& entry);
 Cavity read_cavity(const Entry& entry);

@@ -39,6 +39,7 @@ OutputRequest read_output(const Entry& entry, const std::filesystem::path& folde
     if (const auto average = entry.find("average"))
         request.average = static_cast<int>(average->choice(keys::axes(), "an axis"));
     if (const auto title = entry.find("title")) request.title = title->text();
+    if (const auto digits = entry.find("digits")) request.digits = digits->count();
     return request;
 }
 

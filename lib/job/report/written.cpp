@@ -6,11 +6,9 @@ namespace greenleaf::internal::job {
 
 std::string describe_written(const OutputRequest& output) {
     const std::optional<FileFormat> format = format_of(output.file);
-    const char* units = format == FileFormat::cube  ? ", with lengths in bohr"
-                        : format == FileFormat::xsf ? ", with lengths in angstrom"
-                        : format == FileFormat::locpot
-                            ? ", with lengths in angstrom and the values as computed, not converted to eV"
-                            : "";
+    const char* units = format == FileFormat::cube                                  ? ", with lengths in bohr"
+                        : format == FileFormat::xsf || format == FileFormat::locpot ? ", with lengths in angstrom"
+                                                                                    : "";
     return output.file.string() + units;
 }
 

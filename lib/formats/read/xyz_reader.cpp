@@ -1,0 +1,123 @@
+// The number of atoms, a comment, and a line for each atom. An extended file's comment has pairs of key=value.
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "formats/read/elements.hpp"
+#include "formats/read/lines.hpp"
+#include "formats/read/molecule_file.hpp"
+#include "formats/read/net_charge.hpp"
+#include "formats/text.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+/// Without its quotes. `comment` is in lower case.
+std::optional<std::string_view> value_in_comment(std::string_view comment, std::string_view key) {
+    for (std::size_t at = comment.find(key); at != std::string_view::npos; at = comment.find(key, at + 1)) {
+        std::string_view rest = trim(comment.substr(at + key.size()));
+        if ((at > 0 && comment[at - 1] != ' ' && comment[at - 1] != '\t') || !rest.starts_with('=')) continue;
+        rest = trim(rest.substr(1));
+        if (rest.starts_with('"')) return rest.substr(1, rest.find('"', 1) - 1);
+        return rest.substr(0, rest.find_first_of(" \t,;"));
+    }
+    return std::nullopt;
+}
+
+struct XyzColumns {
+    std::size_t element = 0;
+    std::size_t place = 1;
+};
+
+/// From a list such as "species:s:1:forces:r:3:pos:r:3".
+XyzColumns listed_columns(std::string_view properties, const Lines& lines) {
+    std::string text(properties);
+    std::ranges::replace(text, ':', ' ');
+    Lines list(text, "");
+    list.advance();
+    std::optional<std::size_t> element;
+    std::optional<std::size_t> place;
+    std::size_t column = 0;
+    for (std::size_t n = 0; n + 2 < list.words().size(); n += 3) {
+        const std::string_view name = list.words()[n];
+        if (name == "species" || (name == "z" && !element)) element = column;
+        if (name == "pos" || name == "positions") place = column;
+        column += static_cast<std::size_t>(std::clamp(parse_number(list.words()[n + 2]).value_or(0), 0.0, 1e6));
+    }
+    if (!element || !place) lines.refuse("Properties= must list species or Z, and pos, as in species:S:1:pos:R:3");
+    return {*element, *place};
+}
+
+/// Further columns follow the coordinates, but for a serial number in front or the atomic number before them.
+XyzColumns evident_columns(Lines lines, int count) {
+    bool all_serial = true;
+    bool all_atomic = true;
+    bool all_whole = true;
+    for (int n = 0; n < count && lines.advance(); ++n) {
+        const std::vector<std::string_view>& words = lines.words();
+        if (words.size() < 5 || !parse_number(words[4])) return {};
+        const std::optional<double> second = parse_number(words[1]);
+        all_serial = all_serial && parse_number(words[0]) && !second;
+        all_atomic = all_atomic && second && second == read_label(words[0]).number;
+        all_whole =
+            all_whole && words[1].find('.') == std::string_view::npos && words[2].find('.') != std::string_view::npos;
+    }
+    if (all_serial) return {1, 2};
+    if (all_atomic) return {0, 2};
+    if (all_whole)
+        lines.refuse(
+            "the column after the element may be x or a number of another kind; say which on line 2, as in "
+            "Properties=species:S:1:id:I:1:pos:R:3");
+    return {};
+}
+
+LengthUnit unit_of_xyz(std::string_view comment, const Lines& lines, const FileOptions& options) {
+    if (!options.units && comment.find("bohr") != std::string_view::npos)
+        lines.refuse(
+            R"(the comment speaks of bohr, but XYZ files are in ångström; give "units" as "bohr" or "angstrom")");
+    return options.units.value_or(LengthUnit::angstrom);
+}
+
+}  // namespace
+
+MoleculeData parse_xyz(std::string_view text, std::string_view name, const FileOptions& options) {
+    Lines lines(text, name);
+    lines.expect("the number of atoms");
+    const int count = lines.whole(0, "the number of atoms");
+    if (count < 1) lines.refuse("the number of atoms must be at least 1");
+    std::string_view rest = lines.rest();
+    const std::string comment = lower_case(take_line(rest));
+    lines.skip();
+    if (value_in_comment(comment, "lattice") &&
+        value_in_comment(comment, "pbc").value_or("t").find_first_of("t1") != std::string_view::npos)
+        lines.refuse(R"(Lattice= makes these atoms a periodic cell; for the molecule alone, write pbc="F F F")");
+    const auto properties = value_in_comment(comment, "properties");
+    const XyzColumns columns = properties ? listed_columns(*properties, lines) : evident_columns(lines, count);
+    const double unit = bohr_per(unit_of_xyz(comment, lines, options));
+    MoleculeData molecule{.origin = "an XYZ file",
+                          .charge = parse_number(value_in_comment(comment, "charge").value_or(""))};
+    if (options.charge && molecule.charge.value_or(*options.charge) != *options.charge)
+        lines.refuse(fmt::format(R"(the charge is {}, which contradicts the stated "charge" of {})", *molecule.charge,
+                                 *options.charge));
+    if (options.charge) molecule.charge = options.charge;
+    for (int n = 1; n <= count; ++n) {
+        lines.expect(fmt::format("atom {} of {}", n, count));
+        const AtomLabel label =
+            read_label(columns.element < lines.words().size() ? lines.words()[columns.element] : "");
+        const int number = label.number || label.is_ghost
+                               ? label.number.value_or(0)
+                               : lines.whole(columns.element, "an element's symbol or number");
+        Atom& atom = molecule.atoms.emplace_back(Atom{number, label.is_ghost ? 0.0 : number});
+        for (int axis = 0; axis < 3; ++axis) atom.at[axis] = unit * lines.real(columns.place + axis, "a coordinate");
+        lines.refuse_if(fault_of(atom));
+    }
+    if (lines.advance())
+        lines.refuse(fmt::format(
+            "more follows the {} atom(s) that the file declares; give one geometry, with its count", count));
+    naming(name, [&] { return set_nuclear_charges(molecule.atoms, options.nuclear_charges); });
+    if (!(n_electrons(molecule) >= 0)) lines.refuse("the charge exceeds that of the nuclei");
+    return molecule;
+}
+
+}  // namespace greenleaf::internal::formats
