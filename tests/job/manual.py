@@ -54,6 +54,11 @@ class Manual(unittest.TestCase):
                 with self.subTest(page):
                     self.assertTrue(any(squeezed(block) in program for program in programs), block)
 
+    def test_the_readme_shows_whole_examples_which_the_other_tests_compile_and_run(self) -> None:
+        for language, name in {"cpp": "quick_start.cpp", "python": "quick_start.py"}.items():
+            shown = [block for page, block in blocks(language) if page == "README.md"]
+            self.assertEqual(shown, [(EXAMPLES / name).read_text()])
+
     def test_each_whole_job_on_a_page_runs(self) -> None:
         run_elsewhere = [read_job(file.read_text()) for file in EXAMPLES.glob("*.json")]
         self.assertTrue(list(jobs_on_pages()))
