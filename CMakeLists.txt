@@ -47,6 +47,12 @@ if(NOT DEFINED CMAKE_UNITY_BUILD AND NOT GREENLEAF_BUILD_TESTS)
 endif()
 include(GNUInstallDirs)
 
+# A conda environment's compiler cannot use the system's libraries, which CMake would find first.
+get_filename_component(compilers_prefix ${CMAKE_CXX_COMPILER}/../.. ABSOLUTE)
+if(EXISTS ${compilers_prefix}/conda-meta)
+    list(APPEND CMAKE_PREFIX_PATH ${compilers_prefix})
+endif()
+
 find_package(TBB REQUIRED)
 find_package(Threads REQUIRED)
 find_package(xsimd REQUIRED)

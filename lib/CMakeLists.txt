@@ -12,6 +12,9 @@ target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wped
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     # GCC 12 sees an overlap or an overflow in every "text" + std::string.
     target_compile_options(greenleaf_warnings INTERFACE -Wno-restrict -Wno-stringop-overflow -Wno-array-bounds)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    # Later ones take the result of every look-up by a temporary key for a reference to that key.
+    target_compile_options(greenleaf_warnings INTERFACE -Wno-dangling-reference)
 endif()
 
 add_library(greenleaf_settings INTERFACE)

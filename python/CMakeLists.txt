@@ -25,6 +25,15 @@ foreach(file ${files})
 endforeach()
 
 if(SKBUILD)
-    install(TARGETS greenleaf_python DESTINATION greenleaf)
-    install(TARGETS greenleaf_program DESTINATION ${SKBUILD_SCRIPTS_DIR})
+    set_target_properties(greenleaf_python greenleaf_program PROPERTIES BUILD_RPATH $ORIGIN)
+    target_link_options(greenleaf_python PRIVATE LINKER:--disable-new-dtags)
+    target_link_options(greenleaf_program PRIVATE LINKER:--disable-new-dtags)
+    set(carried ${CMAKE_CURRENT_BINARY_DIR}/carried)
+    set(scripts ${PROJECT_SOURCE_DIR}/tools/cmake)
+    add_custom_target(greenleaf_carried ALL VERBATIM
+        COMMAND ${CMAKE_COMMAND} -E rm -rf ${carried}
+        COMMAND Python::Interpreter ${scripts}/carry_libraries.py ${CMAKE_STRIP} ${carried}
+            $<TARGET_FILE:greenleaf_python> $<TARGET_FILE:greenleaf_program>)
+    install(DIRECTORY ${carried}/ DESTINATION greenleaf USE_SOURCE_PERMISSIONS)
+    install(PROGRAMS ${scripts}/launcher.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME greenleaf)
 endif()

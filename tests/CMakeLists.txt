@@ -1,6 +1,6 @@
 find_package(doctest REQUIRED)
 find_package(OpenMP COMPONENTS CXX)
-# The system's own, since that is the one that sees the distribution's packages.
+# A conda environment's, or else the system's own, since that is the one that sees the distribution's packages.
 find_program(GREENLEAF_PYTHON python3 HINTS /usr/bin REQUIRED)
 
 # Assertions take long to optimise, and the time of a test goes to the library.

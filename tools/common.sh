@@ -4,6 +4,16 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 n_jobs=${CMAKE_BUILD_PARALLEL_LEVEL:-$(getconf _NPROCESSORS_ONLN)}
 
+# A conda environment made from environment.yml, if one is on the path, has all that is needed. Its builds are kept
+# apart, since a build stays with the compiler that it started with.
+environment=$(dirname "$(dirname "$(command -v cmake || echo /usr/bin/cmake)")")
+if compgen -G "$environment/conda-meta/xsimd-*" >/dev/null; then
+    builds=$root/build/conda/$(basename "$environment")
+else
+    environment=
+    builds=$root/build
+fi
+
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev
     zlib1g-dev libcli11-dev)
 # shellcheck disable=SC2034  # for the scripts that source this file
@@ -17,8 +27,11 @@ say() {
 
 # Installs those of the named Debian packages that are missing. On other systems it only names them.
 need_packages() {
+    [[ -z $environment ]] || return 0
+    local without_root="Without root, make and activate the conda environment of $root/environment.yml."
     if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
         say "This needs your system's equivalents of these Debian packages: $*"
+        say "$without_root"
         return
     fi
     local package missing=()
@@ -29,8 +42,9 @@ need_packages() {
 
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o Acquire::Retries=3 -o DPkg::Lock::Timeout=300)
     if ((EUID != 0)); then
-        if ! command -v sudo >/dev/null; then
+        if ! command -v sudo >/dev/null || ! sudo true; then
             say "Packages are missing. As root, run: apt-get install ${missing[*]}"
+            say "$without_root"
             return 1
         fi
         apt=(sudo "${apt[@]}")
@@ -94,12 +108,12 @@ configure_tests() {
     configure "$1" -DGREENLEAF_BUILD_TESTS=ON -DGREENLEAF_CHECK_INVARIANTS=ON "${@:2}"
 }
 
-# The system's own Python, since that is the one that sees the distribution's packages.
-system_python=$(PATH=/usr/bin:$PATH command -v python3 || echo /usr/bin/python3)
+# The environment's Python or the system's own, since that is the one that sees the packages.
+system_python=$(PATH=${environment:-/usr}/bin:$PATH command -v python3 || echo /usr/bin/python3)
 with_python=(-DGREENLEAF_BUILD_PYTHON=ON -DPython_EXECUTABLE="$system_python")
 
 # The build that tools/test and tools/verify share. It is a unity build unless it was first configured otherwise.
-test_folder=$root/build/test
+test_folder=$builds/test
 configure_test_folder() {
     [[ -f $test_folder/CMakeCache.txt ]] || set -- -DCMAKE_UNITY_BUILD=ON "$@"
     configure_tests "$test_folder" "${with_python[@]}" "$@"
