@@ -149,8 +149,8 @@ TEST_CASE("a table's points are converted from the unit that it names, unless th
         return parse_probe_table(text, "sample", geometry, {units, true}).points.at(0)[2] * 0.529177210903;
     };
     for (const char* head :
-         {"x (Å),y (Å),z (Å)", "X [Angstrom],Y [Angstrom],Z [Angstrom]", "x/A,y/A,z/A", "# x y z (Å)",
-          "x_ang,y_ang,z_ang", "x (\xC5),y (\xC5),z (\xC5)", "x,y,z\nÅ,Å,Å", "# points in ångström"}) {
+         {"x (Å),y (Å),z (Å)", "X [Angstrom],Y [Angstrom],Z [Angstrom]", "x/A,y/A,z/A", "x （Å）,y （Å）,z （Å）",
+          "# x y z (Å)", "x_ang,y_ang,z_ang", "x (\xC5),y (\xC5),z (\xC5)", "x,y,z\nÅ,Å,Å", "# points in ångström"}) {
         CAPTURE(head);
         CHECK(std::abs(height(head) - 2) < 1e-12);
     }

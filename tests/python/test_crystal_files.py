@@ -78,6 +78,7 @@ AUGMENTATION = "augmentation occupancies   1   3\n 0.1E+00 0.2E+00 0.3E+00\naugm
         ("CHG", vasp([2 * CHARGES, CHARGES], vectors=2 * CELL) * 2 + vasp([CHARGES, -CHARGES])),
         ("a.xsf", xsf(wave(fractions(more=1)))),
         ("ase.xsf", xsf(VALUES, CELL * (1 + 1 / np.array(SHAPE))[:, None])),
+        ("closed.cube", cube(wave(fractions(more=1) % 1), [0, 0, 0], CELL * ANGSTROM / np.array(SHAPE)[:, None], "14 4 0 0 0\n")),
         ("a.cube", cube(VALUES, [0, 0, 0], CELL * ANGSTROM / np.array(SHAPE)[:, None])),
         ("unnamed.gz", xsf(wave(fractions(more=1)))),
         ("short.xsf", xsf(VALUES, CELL * (1 - 1 / np.array(SHAPE))[:, None])),

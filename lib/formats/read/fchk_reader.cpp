@@ -238,7 +238,7 @@ private:
     void read_density(const std::string& theory, bool is_open_shell) {
         const std::size_t size = n_functions(written_.molecule.shells);
         const std::string label = fmt::format("Total {} Density", theory);
-        const bool is_rohf = is_open_shell && method_.starts_with("ro") && !is_multiconfigurational();
+        const bool is_rohf = is_open_shell && written_.molecule.beta_orbitals.empty() && !is_multiconfigurational();
         if (theory == "scf" && (find(label) == nullptr || !is_current(*find(label)) || is_rohf || lists_occupations_))
             return;
         const std::vector<double>& total = require(label, size * (size + 1) / 2).values;

@@ -33,7 +33,33 @@ void take_grid(FunctionFile& file, Cube cube) {
     file.values = std::move(cube.values);
 }
 
-void take_cube(FunctionFile& file, Cube cube) {
+/// Some periodic programs write each first plane again as the last. The faces around a symmetric molecule are equal
+/// too, but are no smoother across without the last.
+void drop_repeated_planes(Cube& cube, Context& context) {
+    constexpr double least_gain = 3;
+    Counts& counts = cube.header.grid.counts;
+    if (cube.header.atoms.empty() || cube.header.grid.first != Vector{} || std::ranges::min(counts) < 2) return;
+    const Counts kept{counts[0] - 1, counts[1] - 1, counts[2] - 1};
+    std::vector<double> values;
+    for (std::size_t n = 0; n < cube.values.size(); ++n) {
+        const auto [x, y, z] = index_in(counts, n);
+        const std::size_t first = (x % kept[0] * counts[1] + y % kept[1]) * counts[2] + z % kept[2];
+        if (cube.values[n] != cube.values[first]) return;
+        if (n == first) values.push_back(cube.values[n]);
+    }
+    constexpr std::array ends{SplineEnds::periodic, SplineEnds::periodic, SplineEnds::periodic};
+    const SplineData period{3, kept, ends, values};
+    if (seem_periodic(period, true) == std::array<bool, 3>{} ||
+        least_gain * interpolation_error(period, context) >=
+            interpolation_error({3, counts, ends, cube.values}, context))
+        return;
+    counts = kept;
+    cube.values = std::move(values);
+    cube.description += "; without its last planes, which repeat the first";
+}
+
+void take_cube(FunctionFile& file, Cube cube, Context& context) {
+    drop_repeated_planes(cube, context);
     const UniformGrid grid = cube.header.grid;
     take_grid(file, std::move(cube));
     for (int axis = 0; axis < 3; ++axis) {
@@ -153,13 +179,13 @@ FileFormat format_by_magic(std::string_view bytes) {
 void take_text(FunctionFile& file, std::string_view text, std::optional<FileFormat> named, const FileOptions& options,
                Context& context) {
     const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", file.name, why)); };
-    if (named == FileFormat::cube) return take_cube(file, parse_cube(text, file.name, options, context));
+    if (named == FileFormat::cube) return take_cube(file, parse_cube(text, file.name, options, context), context);
     if (named == FileFormat::xsf) return take_crystal(file, parse_xsf(text, file.name, options, context));
     const bool is_vasp = looks_like_vasp(text);
     if (!(named && is_vasp)) {
         file.molecule = parse_molecule(text, file.name, options, context);
         if (file.molecule) return;
-        if (looks_like_cube(text)) return take_cube(file, parse_cube(text, file.name, options, context));
+        if (looks_like_cube(text)) return take_cube(file, parse_cube(text, file.name, options, context), context);
         if (looks_like_xsf(text)) return take_crystal(file, parse_xsf(text, file.name, options, context));
     }
     if (named) {

@@ -11,9 +11,12 @@ namespace greenleaf::internal::formats {
 std::vector<std::string_view> words_of_heading(std::string_view text) {
     constexpr std::string_view marks = " \t,;|:=/_#\"'()[]{}";
     std::vector<std::string_view> words;
-    for (std::size_t start = text.find_first_not_of(marks); start != std::string_view::npos;) {
-        words.push_back(text.substr(start, text.find_first_of(marks, start) - start));
-        start = text.find_first_not_of(marks, start + words.back().size());
+    for (std::size_t start = 0, at = 0; at <= text.size(); ++at) {
+        const std::string_view rest = text.substr(at);
+        const bool is_wide = rest.starts_with("（") || rest.starts_with("）");
+        if (!rest.empty() && !is_wide && marks.find(rest.front()) == std::string_view::npos) continue;
+        if (at > start) words.push_back(text.substr(start, at - start));
+        start = at + (is_wide ? std::string_view("（").size() : 1);
     }
     return words;
 }
