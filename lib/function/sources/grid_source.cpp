@@ -214,7 +214,8 @@ std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin)
 void inspect_samples(GridSource& result, SplineData& data, const Box& box, const Vector& steps, const SpaceData& space,
                      Context& context) {
     const double tolerance = space.accuracy.tolerance;
-    const double error = interpolation_error(data, context);
+    double flatness = 0;
+    const double error = interpolation_error(data, context, &flatness);
     const std::string uncertainty = fmt::format(
         "the interpolant is uncertain by about {:.1g} of its norm, and the tolerance of {:g} holds only against that "
         "interpolant",
@@ -232,6 +233,9 @@ void inspect_samples(GridSource& result, SplineData& data, const Box& box, const
     }
     if (!is_coarse) return;
     result.coarse = coarseness_of(data, steps, error);
+    // Fitted to the potentials of cusps, whose error is all aliased, and of Gaussians, whose error hardly is.
+    constexpr double flatness_of_cusp = 0.9;
+    result.coarse->aliased = std::pow(flatness / flatness_of_cusp, 6);
     result.coarse->warning =
         "the grid is too coarse for its data: between samples " + uncertainty + "; sample on a finer grid";
     warnings.push_back(result.coarse->warning);

@@ -25,10 +25,11 @@ struct Coarseness {
     double error = 0;       ///< As a part of the samples' variation about their mean.
     double wavenumber = 0;  ///< The root mean square of the samples'.
     double nyquist = 0;     ///< The grid's, at or beyond which the error lies.
+    double aliased = 0;     ///< The part of the error that shows as long waves, as a missed charge does.
 
     /// The relative error that is left by the inverse of -Δ + mu².
     [[nodiscard]] double smoothed(double mu) const {
-        return error * std::min(1.0, (wavenumber * wavenumber + mu * mu) / (nyquist * nyquist + mu * mu));
+        return error * std::min(1.0, aliased + (wavenumber * wavenumber + mu * mu) / (nyquist * nyquist + mu * mu));
     }
 };
 

@@ -254,6 +254,9 @@ std::span<Row> take_differences(std::span<Row> rows, std::size_t order) {
 
 /// Sums of squares. Differences of the coefficients show the error; each one's factor was fitted to the true errors
 /// of Gaussians, cusps and cut-off Gaussians on 6 to 192 samples.
+constexpr double smooth_factor = 2e-6;
+constexpr double rough_factor = 3e-7;
+
 struct ErrorSums {
     double samples = 0;
     double smooth = 0;  ///< The leading term, from 8th differences.
@@ -262,8 +265,6 @@ struct ErrorSums {
 };
 
 void add_errors(ErrorSums& sums, std::span<Row> coefficients, SplineEnds ends) {
-    constexpr double smooth_factor = 2e-6;
-    constexpr double rough_factor = 3e-7;
     const double end_factor = ends == SplineEnds::beyond_samples ? 0.022 : 0.004;
     const std::size_t n_samples = coefficients.size() - 2 * spline_margin;
     const std::size_t end_order = std::min(end_degree + 1, n_samples - 1);
@@ -309,10 +310,11 @@ Spline fit_spline(const SplineData& data, Context& context) {
     return spline;
 }
 
-double interpolation_error(const SplineData& data, Context& context) {
+double interpolation_error(const SplineData& data, Context& context, double* flatness) {
     // Roughness up to here may be no more than the rounding of samples to five digits, which a finer grid cannot cure.
     constexpr double rounding = 1e-5;
     double squared_error = 0;
+    ErrorSums all;
     for (int axis = 0; axis < data.dimension; ++axis) {
         const LineFilter filter(data.counts[axis], data.ends[axis] == SplineEnds::periodic);
         const Lines lines(data.counts, axis);
@@ -339,7 +341,12 @@ double interpolation_error(const SplineData& data, Context& context) {
         if (size == 0) return 0;
         const double noisy = (total(&ErrorSums::rough) + total(&ErrorSums::ends)) / size;
         squared_error += total(&ErrorSums::smooth) / size + (noisy > rounding * rounding ? noisy : 0);
+        all.smooth += total(&ErrorSums::smooth);
+        all.rough += noisy > rounding * rounding ? total(&ErrorSums::rough) : 0;
     }
+    // Each further difference doubles the grid's fastest wave.
+    if (flatness != nullptr && all.smooth > 0)
+        *flatness = std::sqrt(all.rough / all.smooth) * smooth_factor / rough_factor / (1U << spline_support);
     return std::sqrt(squared_error);
 }
 

@@ -45,6 +45,8 @@ Spline fit_spline(const SplineData& data, Context& context);
 
 /// An estimate, good to a factor of about 5, of the relative L2 error against the function that was sampled.
 /// A cusp midway between samples looks smooth, and its error can be 20 times the estimate.
-double interpolation_error(const SplineData& data, Context& context);
+/// `flatness` gets how little the samples' spectrum has fallen at the grid's limit: about 0.9 for a cusp, and under 0.6
+/// for a Gaussian that the grid can hold.
+double interpolation_error(const SplineData& data, Context& context, double* flatness = nullptr);
 
 }  // namespace greenleaf::internal::function
