@@ -36,7 +36,7 @@ void take_grid(FunctionFile& file, Cube cube) {
 /// Some periodic programs write each first plane again as the last. The faces around a symmetric molecule are equal
 /// too, but are no smoother across without the last.
 void drop_repeated_planes(Cube& cube, Context& context) {
-    constexpr double least_gain = 3;
+    constexpr double times_smoother = 3;
     Counts& counts = cube.header.grid.counts;
     if (cube.header.atoms.empty() || cube.header.grid.first != Vector{} || std::ranges::min(counts) < 2) return;
     const Counts kept{counts[0] - 1, counts[1] - 1, counts[2] - 1};
@@ -50,7 +50,7 @@ void drop_repeated_planes(Cube& cube, Context& context) {
     constexpr std::array ends{SplineEnds::periodic, SplineEnds::periodic, SplineEnds::periodic};
     const SplineData period{3, kept, ends, values};
     if (seem_periodic(period, true) == std::array<bool, 3>{} ||
-        least_gain * interpolation_error(period, context) >=
+        times_smoother * interpolation_error(period, context) >=
             interpolation_error({3, counts, ends, cube.values}, context))
         return;
     counts = kept;
