@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <type_traits>
+#include <vector>
 
 #include "greenleaf/source.hpp"
 
@@ -17,6 +18,7 @@ struct Dielectric {
     std::optional<Source<D>> screening{};
     Ions ions = Ions::linear;
     double scale = 1;
+    bool with_gradient = false;  ///< Whether the solution is to have its `gradient`.
 };
 
 template <int D>
@@ -25,6 +27,10 @@ struct DielectricSolution {
     double reaction_energy = 0;  ///< Half the integral of f times the result's change from that in a vacuum.
     int n_iterations = 0;
     bool mean_removed = false;
+    double reaction_energy_error = 0;  ///< Its estimated absolute error.
+
+    /// Empty unless it was asked for. Each component meets the tolerance, and has an estimate.
+    std::vector<Function<D>> gradient{};
 };
 
 template <int D>

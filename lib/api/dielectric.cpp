@@ -10,10 +10,13 @@ DielectricSolution<D> solve_dielectric(const Space<D>& space, const std::type_id
                                        const std::type_identity_t<Source<D>>& source, const Execution& execution) {
     const facade::DielectricSpec spec{Access::data(medium.permittivity),
                                       medium.screening ? Access::data(*medium.screening) : nullptr,
-                                      medium.ions == Ions::boltzmann, medium.scale};
+                                      medium.ions == Ions::boltzmann, medium.scale, medium.with_gradient};
     const internal::DielectricOutcome done =
         facade::solve_dielectric(Access::data(space), spec, *Access::data(source), execution);
-    return {as_function<D>(done.result), done.reaction_energy, done.n_steps, done.mean_removed};
+    DielectricSolution<D> solution{as_function<D>(done.result), done.reaction_energy, done.n_steps, done.mean_removed,
+                                   done.reaction_energy_error};
+    for (const auto& slope : done.gradient) solution.gradient.push_back(as_function<D>(slope));
+    return solution;
 }
 
 template DielectricSolution<1> solve_dielectric(const Space<1>&, const Dielectric<1>&, const Source<1>&,

@@ -23,9 +23,13 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
     };
     const DielectricProblem problem{source_of(*spec.permittivity),
                                     spec.screening ? std::optional(source_of(*spec.screening)) : std::nullopt,
-                                    spec.boltzmann, spec.scale, source_of(source)};
+                                    spec.boltzmann,
+                                    spec.scale,
+                                    source_of(source),
+                                    spec.with_gradient};
     DielectricOutcome outcome = solver::solve_dielectric(wanted, problem, context);
     for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_warnings(*field, warnings));
+    for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;
 }
 

@@ -10,6 +10,7 @@ struct DielectricSpec {
     RecipePtr screening;  ///< Null for none.
     bool boltzmann = false;
     double scale = 1;
+    bool with_gradient = false;
 };
 
 DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& spec, const Recipe& source,

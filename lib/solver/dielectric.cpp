@@ -1,5 +1,4 @@
-// With s² = ε, the product s u solves (-Δ + μ²)(s u) = f / s - (Δs + κ² / s - μ² s) u, which has no derivative of u. So
-// u is a fixed point of Helmholtz's operator between two products, and Anderson's method finds it.
+// Says what the iteration must reach, and makes the user's results of its w.
 
 #include "solver/dielectric.hpp"
 
@@ -7,280 +6,244 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "function/calculus/calculus.hpp"
+#include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
-#include "function/sets/combinations.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/drive/convolution.hpp"
-#include "solver/medium.hpp"
-#include "tree/sizes.hpp"
+#include "solver/polarisation.hpp"
+#include "tree/prune.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
-double size_in_norm(const Field& field) {
-    return size_of(*field.root, field.space->geometry, field.space->accuracy.order, field.space->accuracy.norm);
+/// The working order is the default for this part of the tolerance, since the medium magnifies errors.
+constexpr double order_margin = 1e-2;
+
+/// The medium and the source are first resolved to this part of the tolerance, which is mostly enough. A coarser medium
+/// than `first_error_of_medium` seldom is.
+constexpr double first_share = 0.3;
+constexpr double first_error_of_medium = 1e-4;
+
+/// The part of a result's allowed error for the iteration's bound. That bound is seldom reached, so it is kept too low
+/// to make an estimate blunt. The step down to the user's order takes the rest, and its error is measured.
+constexpr double share_of_iteration = 0.07;
+
+/// The energy needs no more steps, and the iteration's aim for it only leaves room for the error of its size.
+constexpr double share_of_energy = 0.9;
+
+/// A gradient's component is held to its own size, or to this part of the largest one's if that is more.
+constexpr double weakest_component = 1e-3;
+
+/// Before the result's size is known, an absolute tolerance is measured against the vacuum's.
+double first_tolerance_of(const SpaceData& space, const Applied& rough) {
+    return first_share * (rough.size > 0 ? std::min(allowed_error(space, rough.size) / rough.size, 1e-2) : 1e-2);
 }
 
-Field difference_of(const Field& first, const Field& second, Context& context) {
-    return linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context);
+/// `field` with the leaves' errors of `source` too, times `gain`.
+std::shared_ptr<Family> with_errors_of(const Field& field, const Field& source, double gain) {
+    std::shared_ptr<Family> root = pruned_copy(*field.root, field.space->geometry, {});
+    PerLevel gains{};
+    gains.fill(gain);
+    inherit_errors(*root, *source.root, field.space->geometry, gains, true);
+    return root;
 }
 
-/// The fixed-point map, to any accuracy.
-class DielectricStep {
+/// A result in the working space, and all of its error there.
+struct Quotient {
+    Field field;
+    Accounting accounting;
+};
+
+/// `sum` is a function of `numerator` over s, and has the error `bound` before it is resolved to `allowed`.
+Quotient quotient_of(const Source& sum, const Field& numerator, const Medium& medium, double bound, double allowed,
+                     double size, Context& context) {
+    const SpacePtr& space = numerator.space;
+    const double tolerance = allowed < size ? allowed / size / 2 : 0.5;
+    const Field field = decompose(with_tolerances(*space, tolerance, allowed), sum, context);
+    Accounting accounting{Ledger(space->accuracy.norm), field.accounting->size};
+    accounting.ledger.book(ErrorPart::kernel, bound);
+    accounting.ledger.book_as(ErrorPart::result, field.accounting->ledger);
+    return {{space, with_errors_of(field, numerator, 1 / medium.least_root()), {}}, accounting};
+}
+
+/// `quotient` at the user's order, with as few leaves as what is left of `allowed` buys.
+Field delivered(const SpacePtr& space, const Quotient& quotient, double allowed, Context& context) {
+    Accounting accounting = quotient.accounting;
+    const double left = tuning::share::conversion * accounting.ledger.left_of(allowed);
+    const Field lower = decompose(with_tolerances(*space, 0, left), quotient.field, context);
+    accounting.ledger.book_as(ErrorPart::pruning, lower.accounting->ledger);
+    return {space, with_errors_of(lower, quotient.field, 1), {}, std::make_shared<const Accounting>(accounting)};
+}
+
+/// One problem, from its medium to its results.
+class DielectricSolver {
 public:
-    DielectricStep(const SpacePtr& space, Medium medium, const SumSource& source, Context& context)
+    DielectricSolver(const SpacePtr& space, const DielectricProblem& problem, const Applied& rough, const Green& vacuum,
+                     int& n_applications, Context& context)
         : space_(space),
-          medium_(std::move(medium)),
+          problem_(problem),
           context_(context),
-          green_(space, {.kind = KernelKind::helmholtz, .mu = medium_.mu}),
-          source_(over_root(source)),
-          bare_(applied(source_, with_tolerances(*space, tuning::dielectric::inexact, 0))),
-          terms_(size_in_norm(bare_)) {}
+          medium_(rough.result.space, problem.permittivity, problem.screening, rough.result,
+                  std::min(first_error_of_medium, first_tolerance_of(*space, rough)),
+                  std::min(space->accuracy.tolerance, 1e-2) / 2, context),
+          green_(rough.result.space, medium_.mu(), n_applications, context),
+          iteration_(problem, rough, first_tolerance_of(*space, rough), medium_, green_, vacuum, context) {}
 
-    [[nodiscard]] const Medium& medium() const { return medium_; }
-    [[nodiscard]] int n_applications() const { return n_applications_; }
-
-    /// Beyond this size of u, sinh is continued by its tangent. At first the ions are linear.
-    [[nodiscard]] double reach() const { return reach_; }
-    void set_reach(double reach) { reach_ = reach; }
-
-    [[nodiscard]] Field guess() const {
-        return divided(bare_, with_tolerances(*space_, tuning::dielectric::inexact, 0));
+    DielectricOutcome solve() {
+        // The energy is an integral, and costs far less in L2.
+        const Norm norm = space_->accuracy.norm;
+        iteration_.converge(Norm::l2, {.result = norm == Norm::l2 ? for_result_ : nullptr, .energy = [&](double size) {
+                                           return share_of_energy * allowed_for_energy(size);
+                                       }});
+        DielectricOutcome outcome;
+        const auto warnings = take_energy(outcome);
+        if (norm != Norm::l2) iteration_.converge(norm, {.result = for_result_});
+        Quotient u = potential();
+        if (problem_.with_gradient) {
+            outcome.gradient = gradient(u.field);
+            u = potential();
+        }
+        const Applied& uniform = iteration_.bare().uniform();
+        outcome.mean_removed = uniform.mean_removed;
+        outcome.result = delivered(space_, u, allowed_error(*space_, u.accounting.size), context_);
+        outcome.source = projected_on(outcome.result, uniform.source, context_);
+        outcome.n_steps = iteration_.n_steps();
+        outcome.result.warnings = warnings;
+        return outcome;
     }
 
-    /// Its error is about `allowed`, and is booked in its ledger. `last` is the least that will be allowed.
-    Field operator()(const Field& u, double allowed, double last) {
-        const double each = medium_.least_root * allowed / 2;
-        if (bare_.accounting->ledger.total() > each)
-            bare_ = applied(source_,
-                            allowing(medium_.least_root *
-                                     std::min(allowed, std::max(last, tuning::dielectric::inexact * allowed)) / 3));
-        SumSource scattered{{}, {{1, u, medium_.scattering}}};
-        if (reach_ > 0) scattered.terms.push_back({1, ions_beyond_linear(u, each)});
-        const Field screened = applied(std::make_shared<const SumSource>(std::move(scattered)), allowing(each));
-        terms_ = std::max(size_in_norm(bare_), size_in_norm(screened));
-        Field next = divided(difference_of(bare_, screened, context_),
-                             with_tolerances(*space_, allowed * medium_.least_root / (2 * terms_), allowed / 2));
-        Accounting accounting = *next.accounting;
-        for (const Field* term : {&std::as_const(bare_), &screened}) {
-            Ledger own(space_->accuracy.norm);
-            own.carry(term->accounting->ledger, 1 / medium_.least_root);
-            accounting.ledger.book(own);
-        }
-        next.accounting = std::make_shared<const Accounting>(accounting);
-        return next;
+    /// Then nothing is left of it once its mean is removed.
+    [[nodiscard]] bool is_source_constant() const {
+        const Applied& uniform = iteration_.bare().uniform();
+        return uniform.mean_removed && uniform.size <= uniform.least_error();
+    }
+
+    [[nodiscard]] DielectricOutcome zero() const {
+        const Field nothing = constant(space_, 0, context_);
+        return {.source = projected_on(nothing, iteration_.bare().uniform().source, context_),
+                .result = nothing,
+                .gradient = std::vector(problem_.with_gradient ? space_->geometry.dimension() : 0, nothing),
+                .mean_removed = true};
     }
 
 private:
-    [[nodiscard]] Source over_root(const SumSource& source) const {
-        SumSource sum;
-        for (const auto& [factor, term] : source.terms)
-            add_term(sum, factor, product_of(space_, term, medium_.inverse_root, context_));
-        if (!source.products.empty())
-            add_term(sum, 1,
-                     product_of(space_, std::make_shared<const SumSource>(SumSource{{}, source.products}),
-                                medium_.inverse_root, context_));
-        return std::make_shared<const SumSource>(std::move(sum));
+    /// Returns any warning about it.
+    std::vector<std::string> take_energy(DielectricOutcome& outcome) const {
+        const double unit = problem_.scale == 0 ? 0 : space_->geometry.volume() / (2 * problem_.scale);
+        const Polarisation::Bound& bound = iteration_.energy_bound();
+        outcome.reaction_energy = unit * iteration_.energy();
+        outcome.reaction_energy_error = std::abs(unit) * std::hypot(bound.error(), rounding_of_energy() / 10);
+        if (bound.error() <= allowed_for_energy(bound.size)) return {};
+        return {
+            fmt::format("the reaction energy is so small beside its terms that rounding leaves it an error of {:.1e}, "
+                        "which is over the tolerance. Set absolute_tolerance to say what is enough",
+                        outcome.reaction_energy_error)};
     }
 
-    [[nodiscard]] SpacePtr allowing(double error) const {
-        return with_tolerances(*space_, std::min(tuning::rehearsal::error, error / terms_), error);
+    [[nodiscard]] double rounding_of_energy() const { return tuning::verdict::zero * iteration_.bare().own_energy(); }
+
+    /// An absolute tolerance allows the energy what such an error of u can do to it.
+    [[nodiscard]] double allowed_for_energy(double size) const {
+        const double charge = std::abs(problem_.scale) * mean_size(iteration_.bare().uniform().source);
+        return std::max({space_->accuracy.tolerance * size, allowed_error(*space_, 0) * charge, rounding_of_energy()});
     }
 
-    Field applied(const Source& source, const SpacePtr& wanted) {
-        ++n_applications_;
-        return in_space(space_, green_.on(wanted).solve({&source, 1}, context_).results.front());
+    void require_within(std::string_view what, double error, double size) const {
+        if (error <= tuning::verdict::retry * allowed_error(*space_, size)) return;
+        throw ToleranceError(fmt::format(
+            "dielectric: the tolerance {:g} is out of reach for the {}, whose accuracy is {:.1e}. {}, loosen the "
+            "tolerance, or set absolute_tolerance",
+            space_->accuracy.tolerance, what, std::min(1.0, error / size / tuning::verdict::retry),
+            iteration_.obstacle()));
     }
 
-    [[nodiscard]] Field divided(const Field& field, const SpacePtr& wanted) const {
-        return in_space(space_, decompose(wanted, product_of(field, medium_.inverse_root), context_));
+    [[nodiscard]] Quotient potential() const {
+        const Field& w = iteration_.w();
+        const Polarisation::Bound& bound = iteration_.result_bound();
+        require_within("result", bound.error(), bound.size);
+        Quotient u = quotient_of(product_of(w, medium_.inverse_root()), w, medium_, bound.error(),
+                                 for_result_(bound.size) / 2, bound.size, context_);
+        if (!iteration_.bare().uniform().mean_removed) return u;
+        const double mean = integral(u.field) / space_->geometry.volume();
+        u.field =
+            linear_combination(std::array{1.0, -mean}, std::array{u.field, constant(w.space, 1, context_)}, context_);
+        u.accounting.size = size_in(space_->accuracy.norm, u.field);
+        return u;
     }
 
-    /// κ² (sinh u - u) / s. Its errors are fine details, which the operator damps.
-    [[nodiscard]] Field ions_beyond_linear(const Field& u, double allowed) const {
-        const auto change = [this](std::span<double> values) {
-            const std::size_t count = values.size() / 3;
-            for (std::size_t n = 0; n < count; ++n) {
-                const double own = std::clamp(values[n], -reach_, reach_);
-                values[n] = (std::sinh(own) + std::cosh(own) * (values[n] - own) - values[n]) *
-                            std::max(0.0, values[count + n]) * values[2 * count + n];
-            }
+    /// ∇u = ∇w / s + w ∇(1 / s), where ∇w takes the differentiated kernel. `size` is about the largest component's.
+    std::vector<Quotient> slopes_to(double aim, double size) {
+        const Norm norm = space_->accuracy.norm;
+        iteration_.converge(norm, {.result = for_result_, .gradient = [&](double) { return aim; }});
+        const double bound = iteration_.gradient_bound().error();
+        require_within("gradient", bound, size);
+        const Field& w = iteration_.w();
+        const double terms = size_in(norm, steepest_derivative(w, norm, context_));
+        const double each = std::max({aim, bound / 10, tuning::verdict::zero * terms / medium_.least_root()});
+        const std::vector<Field> of_w = green_.gradient(iteration_.right_side(each < size ? each / size / 3 : 0.1),
+                                                        each * medium_.least_root(), terms);
+        std::vector<Quotient> slopes;
+        for (const Field& slope : derivatives_of(medium_.inverse_root(), context_)) {
+            const Field& own = of_w[slopes.size()];
+            const auto sum =
+                std::make_shared<const SumSource>(SumSource{{}, {{1, own, medium_.inverse_root()}, {1, w, slope}}});
+            const double error = std::hypot(bound, own.accounting->ledger.total() / medium_.least_root());
+            slopes.push_back(quotient_of(sum, own, medium_, error, each, size, context_));
+        }
+        return slopes;
+    }
+
+    /// The components' sizes are first taken from the derivatives of `u`, in which noise may stand for a weak one.
+    std::vector<Field> gradient(const Field& u) {
+        std::vector<double> sizes;
+        for (const Field& slope : derivatives_of(u, context_)) sizes.push_back(size_in(space_->accuracy.norm, slope));
+        const auto allowed_for = [&](double size) {
+            return allowed_error(*space_, std::max(size, weakest_component * std::ranges::max(sizes)));
         };
-        const double damping = std::pow(space_->accuracy.order / space_->geometry.length(), 2);
-        const SpacePtr wanted =
-            with_tolerances(*space_, std::min(tuning::rehearsal::error, allowed / terms_), damping * allowed / 2);
-        return in_space(space_, map(wanted, std::array{u, *medium_.screening, medium_.inverse_root}, change, context_));
+        const auto for_weakest = [&] { return share_of_iteration * allowed_for(std::ranges::min(sizes)) / 2; };
+        std::vector<Quotient> slopes;
+        for (double aim = HUGE_VAL; aim > 2 * for_weakest();) {
+            aim = for_weakest();
+            slopes = slopes_to(aim, std::ranges::max(sizes));
+            std::ranges::transform(slopes, sizes.begin(), [](const Quotient& slope) { return slope.accounting.size; });
+        }
+        std::vector<Field> components;
+        for (const Quotient& slope : slopes) {
+            const double error = slope.accounting.ledger.total();
+            require_within("gradient", error, std::ranges::max(sizes));
+            // Where rounding has left a weak component more than it is allowed, a little more does no harm.
+            const double allowed = std::max(allowed_for(slope.accounting.size), error / tuning::verdict::retry);
+            components.push_back(delivered(space_, slope, allowed, context_));
+        }
+        return components;
     }
 
     SpacePtr space_;
-    Medium medium_;
-    double reach_ = 0;
+    const DielectricProblem& problem_;
     Context& context_;
-    int n_applications_ = 0;
-    Convolution green_;
-    Source source_;
-    Field bare_;    ///< The operator on f / s.
-    double terms_;  ///< The larger size of the two terms of s u.
+    Medium medium_;
+    Green green_;
+    Polarisation iteration_;
+    Polarisation::Aim for_result_ = [this](double size) { return share_of_iteration * allowed_error(*space_, size); };
 };
-
-[[noreturn]] void refuse_stalled(const Field& residual, double size, bool boltzmann) {
-    throw ToleranceError(fmt::format(
-        "dielectric: the iteration stalls with a residual of {:.1e} of the result, which is largest near {}. {}, or "
-        "loosen the tolerance",
-        size_in_norm(residual) / size, residual.space->geometry.describe(extremes_of(residual).farthest_at()),
-        boltzmann ? "The potential may be too large for sinh where there are ions: weaken the source, keep the ions "
-                    "further from it"
-                  : "The permittivity may change too quickly or too far there: smooth it"));
-}
-
-/// What the steps so far show of the iteration.
-class IterationRecord {
-public:
-    /// How many times an error exceeds its residual, at most.
-    [[nodiscard]] double magnification() const { return magnification_; }
-
-    /// The part of a residual, or of the allowed error, that a step's own errors may be.
-    [[nodiscard]] double care() const { return std::pow(tuning::dielectric::more_care, n_lulls_) / magnification_; }
-
-    [[nodiscard]] bool has_stalled() const { return n_lulls_ > tuning::dielectric::most_lulls; }
-
-    /// `error` bounds the residual at `u`.
-    void add(const Field& u, double error, Context& context) {
-        for (const auto& [earlier, its_error] : steps_) {
-            const double distance = size_in_norm(difference_of(u, earlier, context));
-            if (distance > 0) magnification_ = std::max(magnification_, distance / (error + its_error));
-        }
-        if (std::ssize(steps_) == tuning::dielectric::steps_kept) steps_.erase(steps_.begin());
-        steps_.emplace_back(u, error);
-        if (error < best_ / 2) {
-            std::tie(best_, n_idle_) = std::pair(error, 0);
-        } else if (++n_idle_ % tuning::dielectric::patience == 0) {
-            ++n_lulls_;
-        }
-    }
-
-private:
-    std::vector<std::pair<Field, double>> steps_;
-    double magnification_ = 1;
-    double best_ = HUGE_VAL;
-    int n_idle_ = 0;
-    int n_lulls_ = 0;
-};
-
-/// Iterates from `u` until the error is within the tolerance of `wanted`.
-Field fixed_point(const SpaceData& wanted, DielectricStep& step, Field u, int& n_steps, Context& context) {
-    namespace tuned = tuning::dielectric;
-    // No absolute tolerance excuses the steps that reveal how large an error can be.
-    const double loosest = std::max(wanted.accuracy.tolerance, tuned::revealing / step.medium().contrast);
-    const auto allowed_at = [&](double size) { return std::min(allowed_error(wanted, size), loosest * size); };
-    Accelerator accelerator(tuned::steps_kept);
-    IterationRecord record;
-    for (double error = n_steps > 0 ? u.accounting->ledger.total() : size_in_norm(u);;) {
-        const double last = tuned::steps * allowed_at(size_in_norm(u));
-        const auto allowed = [&] {
-            return record.care() * std::max(last, tuned::inexact * std::min(error, size_in_norm(u)));
-        };
-        Field next = step(u, allowed(), record.care() * last);
-        ++n_steps;
-        const Field residual = difference_of(next, u, context);
-        Ledger ledger = next.accounting->ledger;
-        ledger.book(ErrorPart::kernel, size_in_norm(residual));
-        record.add(u, error = ledger.total(), context);
-
-        Accounting accounting{Ledger(wanted.accuracy.norm), size_in_norm(next)};
-        accounting.ledger.carry(ledger, record.magnification());
-        if (accounting.ledger.total() <= allowed_at(accounting.size)) {
-            next.accounting = std::make_shared<const Accounting>(accounting);
-            return next;
-        }
-        if (record.has_stalled()) refuse_stalled(residual, accounting.size, step.reach() > 0);
-        u = accelerator.next(*with_tolerances(*u.space, 0, allowed()), {&u, 1}, {&next, 1}, context).front();
-    }
-}
-
-/// How many times sinh magnifies an error of κ² where u is largest, which may be where κ² should vanish.
-double gain_of_ions(const Field& u, double reach, const SpaceData& wanted) {
-    const double gain = std::sinh(reach) / reach;
-    if (wanted.accuracy.tolerance / gain > tuning::verdict::zero) return gain;
-    throw ToleranceError(
-        fmt::format("dielectric: the potential passes {:.3g} near {}, where its sinh magnifies the rounding of the "
-                    "screening; weaken the source, or take linear ions",
-                    reach, wanted.geometry.describe(extremes_of(u).farthest_at())));
-}
-
-/// Lets sinh take over bit by bit, each time from a rough solution, since a long step on it would overflow.
-Field with_boltzmann_ions(const SpaceData& wanted, DielectricStep& step, Field u, int& n_steps, Context& context) {
-    const SpacePtr rough = with_tolerances(wanted, tuning::dielectric::inexact, 0);
-    for (bool is_near = false;;) {
-        u = fixed_point(is_near ? wanted : *rough, step, u, n_steps, context);
-        const double peak = norm(u, Norm::max);
-        if (is_near && peak < step.reach()) return u;
-        is_near = peak + 1 <= step.reach() + tuning::dielectric::reach_step;
-        step.set_reach(is_near ? peak + 1 : step.reach() + tuning::dielectric::reach_step);
-        gain_of_ions(u, step.reach(), wanted);
-    }
-}
-
-/// `field` at the user's order, with its estimate.
-Field delivered(const SpacePtr& space, const Field& field, const Medium& medium, Context& context) {
-    Accounting accounting = *field.accounting;
-    accounting.ledger.book(ErrorPart::kernel, medium.error * accounting.size);
-    const double left = tuning::share::conversion * accounting.ledger.left_of(allowed_error(*space, accounting.size));
-    Field result = in_space(space, decompose(with_tolerances(*space, 0, left), field, context));
-    accounting.ledger.book_as(ErrorPart::pruning, result.accounting->ledger);
-    result.accounting = std::make_shared<const Accounting>(accounting);
-    return result;
-}
 
 }  // namespace
 
 DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context) {
-    namespace tuned = tuning::dielectric;
     const auto& [geometry, accuracy] = *space;
-    const double tight = tuned::order_margin * std::min(accuracy.tolerance, tuned::revealing);
+    const double tight = order_margin * std::min(accuracy.tolerance, 1e-3);
     const SpacePtr working = with_tolerances(
         with_order(*space, std::max(accuracy.order, default_order(geometry.dimension(), tight))), tight, 0);
-    const Source* screening = problem.screening ? &*problem.screening : nullptr;
-    const auto medium_for = [&](double gain) {
-        return medium_of(working, problem.permittivity, screening,
-                         tuned::coefficients * std::min(tuned::before_delivery * accuracy.tolerance, tuned::inexact),
-                         gain, context);
-    };
-    Medium medium = medium_for(1);
-    const SpacePtr wanted = with_tolerances(
-        *working, std::min(tuned::before_delivery * accuracy.tolerance, tuned::revealing / medium.contrast),
-        tuned::before_delivery * allowed_error(*space, 0));
-
-    const Solution vacuum = Convolution(working, {.scale = problem.scale}).solve({&problem.source, 1}, context);
-    const Field& density = vacuum.sources.front();
-    DielectricOutcome outcome{
-        .source = density, .result = {}, .n_applications = 1, .mean_removed = vacuum.mean_removed && !medium.screening};
-    SumSource scaled;
-    add_term(scaled, problem.scale, problem.source);
-    if (outcome.mean_removed)
-        add_term(scaled, -problem.scale / geometry.volume(), constant(working, integral(density), context));
-
-    const bool boltzmann = problem.boltzmann && medium.screening;
-    std::optional<DielectricStep> step(std::in_place, working, std::move(medium), scaled, context);
-    Field u = boltzmann ? with_boltzmann_ions(*wanted, *step, step->guess(), outcome.n_steps, context)
-                        : fixed_point(*wanted, *step, step->guess(), outcome.n_steps, context);
-    if (const double reach = step->reach(); boltzmann && gain_of_ions(u, reach, *wanted) > tuned::unfelt_gain) {
-        outcome.n_applications += step->n_applications();
-        step.emplace(working, medium_for(gain_of_ions(u, reach, *wanted)), scaled, context).set_reach(reach);
-        u = fixed_point(*wanted, *step, u, outcome.n_steps, context);
-    }
-    outcome.n_applications += step->n_applications();
-    if (outcome.mean_removed)
-        u = difference_of(u, constant(working, integral(u) / geometry.volume(), context), context);
-    outcome.reaction_energy = dot(density, difference_of(u, vacuum.results.front(), context)) / 2;
-    outcome.result = delivered(space, u, step->medium(), context);
-    add_warnings(outcome.result.warnings, vacuum.results.front().warnings);
-    outcome.source = projected_on(outcome.result, density, context);
+    int n_applications = 0;
+    const Green vacuum(working, 0, n_applications, context);
+    const Applied rough = vacuum.roughly(problem.source, first_tolerance);
+    DielectricSolver solver(space, problem, rough, vacuum, n_applications, context);
+    DielectricOutcome outcome = solver.is_source_constant() ? solver.zero() : solver.solve();
+    outcome.n_applications = n_applications;
+    add_warnings(outcome.result.warnings, warnings_about(problem.source, *rough.source.root));
     return outcome;
 }
 

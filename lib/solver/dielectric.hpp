@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
@@ -14,18 +15,21 @@ struct DielectricProblem {
     bool boltzmann = false;
     double scale = 1;
     Source source;
+    bool with_gradient = false;
 };
 
 struct DielectricOutcome {
-    Field source;  ///< As far as the vacuum's result needs it.
+    Field source;  ///< As far as a uniform medium's result needs it.
     Field result;
+    std::vector<Field> gradient{};  ///< One for each axis, if it was asked for.
     double reaction_energy = 0;
+    double reaction_energy_error = 0;
     int n_steps = 0;
     int n_applications = 0;
     bool mean_removed = false;
 };
 
-/// Throws as `medium_of` does, and `ToleranceError`, naming the place, if the iteration stalls.
+/// Throws as a `Medium` does, and `ToleranceError`, naming the place, if rounding or a stalled iteration forbids it.
 DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context);
 
 }  // namespace greenleaf::internal::solver

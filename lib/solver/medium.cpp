@@ -3,34 +3,37 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <limits>
 
-#include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "function/calculus/calculus.hpp"
-#include "function/evaluate.hpp"
-#include "function/refinement/decompose.hpp"
+#include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "solver/walls.hpp"
-#include "tuning.hpp"
+#include "tree/prune.hpp"
+#include "tree/redundant.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
 constexpr int n_points_on_wall = 33;
 
-SpacePtr pointwise_space(const SpaceData& space, double tolerance) {
-    SpaceData pointwise = space;
-    pointwise.accuracy.norm = Norm::max;
-    return with_tolerances(pointwise, tolerance, 0);
-}
+/// A formula such as 1 + 999 (erf(a) - erf(b)) has about this part of its largest value as noise everywhere.
+constexpr double coefficient_noise = 2 * std::numeric_limits<double>::epsilon();
 
-Field coefficient(std::string_view name, const SpacePtr& space, const Source& source, Context& context) {
-    try {
-        return decompose(space, source, context);
-    } catch (const ToleranceError& error) {
-        throw ToleranceError(fmt::format("{}: it must be smooth, and {}", name, error.what()));
-    }
-}
+/// The rounding of coordinates is noise too: about this, doubled for each level of the tree.
+constexpr double coordinate_noise = 8 * std::numeric_limits<double>::epsilon();
+
+/// The error of a first look, which shows the permittivity's range and its tree's depth.
+constexpr double first_look = 1e-2;
+
+/// A spike in Δs that stands for a step of this many times the slack is the user's. Projections stay under it.
+constexpr double roughness = 12;
+
+/// Degrees of Δs that are dropped leave an error in s of this times the step and the order's square. Over
+/// `most_ripple` times a leaf's own error they come of a function that was projected before, and no finer tree helps.
+constexpr double ripple_of_step = 0.03;
+constexpr double most_ripple = 4;
 
 /// Its value on the free walls, if there are any.
 std::optional<double> bulk_value(std::string_view name, const Field& field, double slack, Context& context) {
@@ -49,118 +52,138 @@ std::optional<double> bulk_value(std::string_view name, const Field& field, doub
     return bulk;
 }
 
-/// A step or a kink that lies between leaves is resolved exactly, and shows only as a spike in the Laplacian.
-void require_smooth(const Field& curvature, double step) {
-    const auto& [geometry, accuracy] = *curvature.space;
-    const std::size_t n_low = n_modes(geometry.dimension(), accuracy.order - 2);
-    for (const Family* family : families_of(*curvature.root)) {
-        const int level = family->key.level;
-        const double length = geometry.narrowest(level) * geometry.length() / (accuracy.order * accuracy.order);
-        const LaneValues top = squared_norms(family->block.view().subspan(n_low));
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (family->children[lane] ||
-                length * length * std::sqrt(top[lane] / geometry.volume_fraction(level)) <= step)
-                continue;
-            throw InputError(
-                fmt::format("permittivity: it has a step or a kink near {}; make it smooth, also across periodic "
-                            "walls, and flat at neumann walls",
-                            geometry.describe(centre_of(geometry.box(family->key, lane)))));
-        }
-    }
-}
-
-Field mapped(const SpacePtr& space, std::span<const Field> fields, const std::function<double(double, double)>& change,
-             Context& context) {
-    const auto change_all = [&](std::span<double> values) {
-        const std::size_t count = values.size() / fields.size();
-        for (std::size_t n = 0; n < count; ++n) values[n] = change(values[n], values[values.size() - count + n]);
-    };
-    return map(space, fields, change_all, context);
-}
-
-Field moved_to(const SpacePtr& space, const Field& field) {
-    return {space, field.root, field.warnings};
-}
-
 }  // namespace
 
-Extremes extremes_of(const Field& field) {
-    const auto& [geometry, accuracy] = *field.space;
-    const std::vector<double>& nodes = basis_of(accuracy.order).rule().nodes;
-    Extremes found;
-    for (const Family* family : families_of(*field.root)) {
-        const Block values = values_on(field, family->key, accuracy.order);
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (family->children[lane] || !geometry.has_lane(family->key.level, lane)) continue;
-            const Box box = geometry.box(family->key, lane);
-            const auto place_of = [&, dimension = geometry.dimension()](std::size_t n) {
-                Vector point{};
-                for (int axis = dimension - 1; axis >= 0; --axis, n /= nodes.size())
-                    point[axis] = std::lerp(box.lower[axis], box.upper[axis], nodes[n % nodes.size()]);
-                return point;
-            };
-            for (std::size_t n = 0; n < values.size(); ++n) {
-                const double value = values[n].lane[lane];
-                if (value < found.least) std::tie(found.least, found.least_at) = std::pair(value, place_of(n));
-                if (value > found.most) std::tie(found.most, found.most_at) = std::pair(value, place_of(n));
-            }
-        }
-    }
-    return found;
+Medium::Medium(const SpacePtr& space, const Source& permittivity, const std::optional<Source>& screening,
+               const Field& shape, double error, double slack, Context& context)
+    : context_(context),
+      slack_(slack),
+      epsilon_("permittivity", space, permittivity, Coefficient::Unit::local_root, shape, context) {
+    if (screening) kappa_.emplace("screening", space, *screening, Coefficient::Unit::largest, shape, context);
+    permittivity_ = epsilon_.resolved(first_look);
+    range_ = extremes_of(permittivity_);
+    finest_ = std::ldexp(coordinate_noise,
+                         std::max(depth(permittivity_), 3) + deepest_level - deepest_useful_level(space->geometry));
+    refine(error);
 }
 
-Medium medium_of(const SpacePtr& space, const Source& permittivity, const Source* screening, double tolerance,
-                 double gain, Context& context) {
-    const Geometry& geometry = space->geometry;
-    const Extremes range =
-        extremes_of(coefficient("permittivity", pointwise_space(*space, tolerance), permittivity, context));
-    if (!(range.least > 2 * tolerance * range.most)) {
-        throw InputError(
-            fmt::format("permittivity: it is {:.3g} at {}, and at most {:.3g}; it must be positive everywhere, and "
-                        "over the tolerance times its largest value",
-                        range.least, geometry.describe(range.least_at), range.most));
-    }
-    const double contrast = range.most / range.least;
-    const Field epsilon =
-        coefficient("permittivity", pointwise_space(*space, tolerance / contrast), permittivity, context);
-    const double bulk = bulk_value("permittivity", epsilon, 2 * tolerance * range.most, context).value_or(0);
-    const auto root_of = [&](double value) { return std::sqrt(std::max(value, range.least / 2)); };
-    const SpacePtr roots = pointwise_space(*space, tolerance / std::sqrt(contrast));
-    const Field curvature =
-        inner_laplacian(mapped(
-                            roots, {&epsilon, 1}, [&](double value, double) { return root_of(value); }, context),
-                        context);
-    require_smooth(curvature, tuning::dielectric::roughness * tolerance * std::sqrt(range.least));
-    Medium medium{
-        moved_to(space, mapped(
-                            roots, {&epsilon, 1}, [&](double value, double) { return 1 / root_of(value); }, context)),
-        moved_to(space, curvature),
-        std::nullopt,
-        0,
-        std::sqrt(range.least),
-        contrast,
-        tuning::dielectric::felt * tolerance};
-    if (screening == nullptr) return medium;
+bool Medium::refine(double error) {
+    const auto n_families = [&] { return epsilon_.n_families() + (kappa_ ? kappa_->n_families() : 0); };
+    const std::size_t before = curvature_.root ? n_families() : 0;
+    std::optional<Field> kappa;
+    error = std::min(error, asked_ * std::min(error / error_, 0.5));
+    do {
+        asked_ = std::max(error, finest_);
+        permittivity_ = epsilon_.resolved(asked_, coefficient_noise * range_.most);
+        if (kappa_) kappa = kappa_->resolved(asked_);
+        error /= 2;
+    } while (n_families() == before && asked_ > finest_);
+    if (n_families() == before) return false;
+    const auto& [geometry, accuracy] = *permittivity_.space;
+    range_ = extremes_of(permittivity_);
+    if (!(range_.least > 1e-12 * range_.most)) refuse_not_positive(range_.least, geometry, range_.least_at);
 
-    const SpacePtr screens = pointwise_space(*space, tolerance / gain);
-    const Field kappa = coefficient("screening", screens, *screening, context);
+    const auto root_of = [&](double value) { return std::sqrt(std::max(value, range_.least)); };
+    const auto inverse_of = [&](double value) { return 1 / root_of(value); };
+    inverse_root_ = at_nodes(permittivity_, inverse_of, context_);
+    // Beyond a free wall s is constant, so it has no slope there, as at a Neumann wall.
+    const auto closed = std::make_shared<const SpaceData>(SpaceData{closed_geometry(geometry), accuracy});
+    const Field laplacian = inner_laplacian(in_space(closed, at_nodes(permittivity_, root_of, context_)), context_);
+    take_curvature(product_at_nodes(projected_on(permittivity_, laplacian, context_), inverse_root_, context_));
+
+    const double slack = std::max(slack_, tail_peak(geometry.dimension(), accuracy.order) * error_);
+    const std::optional<double> bulk = bulk_value("permittivity", permittivity_, slack * range_.most, context_);
+    scattering_ = curvature_;
+    if (kappa) take_screening(*kappa, bulk.value_or(0));
+    return true;
+}
+
+/// The highest degrees of a weak Laplacian are mostly noise from the steps between leaves. They are dropped, since
+/// products would take them for a function that is not resolved. A step or a kink that lies between leaves is resolved
+/// exactly, and shows only there.
+void Medium::take_curvature(const Field& whole) {
+    const auto& [geometry, accuracy] = *whole.space;
+    const double squared_order = accuracy.order * accuracy.order;
+    const std::size_t n_low = n_modes(geometry.dimension(), accuracy.order - 2);
+    const double smooth = roughness * std::max({slack_, asked_, coefficient_noise * range_.most / range_.least});
+    const std::shared_ptr<Family> root = pruned_copy(*whole.root, geometry, {});
+    error_ = 0;
+    for (Family* family : families_of(*root)) {
+        const int level = family->key.level;
+        const double length = geometry.narrowest(level) * geometry.length() / squared_order;
+        const std::span<Lanes> top = family->block.view().subspan(n_low);
+        const LaneValues squares = squared_norms(top);
+        std::ranges::fill(top, Lanes{});
+        const LaneValues& own = find_family(*permittivity_.root, family->key).errors;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (family->children[lane]) continue;
+            const double step = length * length * std::sqrt(squares[lane] / geometry.volume_fraction(level));
+            if (step > smooth) refuse_rough("permittivity", geometry, geometry.box(family->key, lane));
+            family->errors[lane] =
+                std::clamp(ripple_of_step * squared_order * step, own[lane], most_ripple * own[lane]);
+            error_ = std::max(error_, family->errors[lane]);
+        }
+    }
+    make_redundant(*root, geometry, accuracy.order, context_);
+    curvature_ = {whole.space, root, {}};
+}
+
+void Medium::take_screening(const Field& kappa, double bulk) {
+    const auto& [geometry, accuracy] = *kappa.space;
     const Extremes salt = extremes_of(kappa);
-    const double slack = 2 * tolerance * std::max(salt.most, -salt.least);
+    const double slack = std::max(slack_, tail_peak(geometry.dimension(), accuracy.order) * asked_) * salt.farthest();
     if (salt.least < -slack)
         throw InputError(fmt::format("screening: it is {:.3g} at {}; it is a square, and must not be negative",
                                      salt.least, geometry.describe(salt.least_at)));
-    if (salt.most == 0) return medium;
-    const std::optional<double> far = bulk_value("screening", kappa, slack, context);
-    const double mu_squared = far ? (*far > slack ? *far / bulk : 0) : integral(kappa) / integral(epsilon);
-    const SpacePtr excesses = with_tolerances(*screens, tolerance, tolerance * salt.most / std::sqrt(range.most));
-    const Field excess = mapped(
-        excesses, std::array{epsilon, kappa},
-        [&](double value, double square) { return square / root_of(value) - mu_squared * root_of(value); }, context);
-    medium.scattering =
-        linear_combination(std::array{1.0, 1.0}, std::array{medium.scattering, moved_to(space, excess)}, context);
-    medium.screening = moved_to(space, kappa);
-    medium.mu = std::sqrt(mu_squared);
-    return medium;
+    if (salt.most == 0) return;
+    const std::optional<double> far = bulk_value("screening", kappa, slack, context_);
+    // The Green's function is made only once, so μ must not change with the tree.
+    if (!screening_)
+        mu_ = std::sqrt(far ? (*far > slack ? *far / bulk : 0) : integral(kappa) / integral(permittivity_));
+    if (!is_grounded()) {
+        throw InputError(
+            "screening: it vanishes on the free walls, and with under three open axes that leaves the ions' potential "
+            "without a zero; let it reach those walls, or make them neumann or dirichlet");
+    }
+    screening_ = kappa;
+    const auto add_ions = [&](auto values) {
+        for (std::size_t n = 0; n < values[0].size(); ++n)
+            values[0][n] += values[1][n] / std::max(values[2][n], range_.least) - mu_ * mu_;
+    };
+    scattering_ = at_nodes(std::array{scattering_, kappa, permittivity_}, add_ions, context_);
+    for (const Leaf& leaf : leaves_with(kappa)) error_ = std::max(error_, leaf.error);
+}
+
+bool Medium::is_grounded() const {
+    const Geometry& geometry = permittivity_.space->geometry;
+    int n_open = 0;
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (has_end(geometry.walls(axis), Boundary::dirichlet)) return true;
+        n_open += geometry.is_open(axis) ? 1 : 0;
+    }
+    return mu_ > 0 || n_open == 3;
+}
+
+std::vector<Medium::Leaf> Medium::leaves_with(const Field& other) const {
+    const Geometry& geometry = other.space->geometry;
+    std::vector<Leaf> leaves;
+    const auto add = [&](const Field& field, const auto& factor_on) {
+        for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
+            const Key& key = family->key;
+            const Family& holder = find_family(*other.root, key);
+            const int level = holder.key.level;
+            const double norm = holder.norms[level < key.level ? lane_towards(key, level) : lane];
+            leaves.push_back({key.level, factor_on(key.level) * family->errors[lane],
+                              norm * norm * geometry.volume_fraction(key.level) / geometry.volume_fraction(level)});
+        }
+    };
+    add(curvature_, [](int) { return 1.0; });
+    // An error of κ² does what one of s does whose Laplacian it is.
+    const auto per_screening = [&](int level) {
+        return std::pow(geometry.widest(level) * geometry.length() / other.space->accuracy.order, 2) / range_.least;
+    };
+    if (screening_) add(*screening_, per_screening);
+    return leaves;
 }
 
 }  // namespace greenleaf::internal::solver

@@ -1,39 +1,70 @@
 #pragma once
 
-#include <cmath>
 #include <optional>
+#include <vector>
 
-#include "function/sources/source.hpp"
-#include "tasks/context.hpp"
+#include "solver/coefficient.hpp"
+#include "solver/nodes.hpp"
 
 namespace greenleaf::internal::solver {
 
-/// A permittivity ε = s² and a screening κ², as the iteration takes them. All functions belong to one space.
-struct Medium {
-    Field inverse_root;              ///< 1 / s.
-    Field scattering;                ///< Δs + κ² / s - μ² s, which vanishes in the bulk.
-    std::optional<Field> screening;  ///< κ², unless it is zero.
-    double mu = 0;
-    double least_root = 1;
-    double contrast = 1;  ///< The largest permittivity over the least.
-    double error = 0;     ///< Of the coefficients, relative to their local values.
+/// A permittivity ε = s² and a screening κ², as the equation for w = s u takes them: (-Δ + μ² + V) w = f / s.
+class Medium {
+public:
+    /// The error of a box of s or of κ², and the part of another function's mean square that lies in it.
+    struct Leaf {
+        int level;
+        double error;  ///< A root mean square, relative to s there.
+        double square;
+    };
+
+    /// Resolves both as `refine` does, on at least the tree of `shape`. The sources must outlive it. Throws
+    /// `InputError`, naming the place, unless ε is positive and smooth, κ² is not negative, and both are constant on
+    /// the free walls to within `slack` of their largest values.
+    Medium(const SpacePtr& space, const Source& permittivity, const std::optional<Source>& screening,
+           const Field& shape, double error, double slack, Context& context);
+
+    /// To the relative `error` in each box, or to rounding. Returns whether that is finer than before.
+    bool refine(double error);
+
+    [[nodiscard]] const Field& inverse_root() const { return inverse_root_; }
+
+    /// V = Δs / s + κ² / ε - μ², which vanishes in the bulk.
+    [[nodiscard]] const Field& scattering() const { return scattering_; }
+
+    /// κ², unless it is zero.
+    [[nodiscard]] const std::optional<Field>& screening() const { return screening_; }
+
+    [[nodiscard]] double mu() const { return mu_; }
+    [[nodiscard]] double least_root() const { return std::sqrt(range_.least); }
+    [[nodiscard]] double most_root() const { return std::sqrt(range_.most); }
+
+    /// Whether walls, ions or three open axes fix the potential's zero. Then the Green's function is positive.
+    [[nodiscard]] bool is_grounded() const;
+
+    /// The largest of the leaves' errors.
+    [[nodiscard]] double error() const { return error_; }
+
+    [[nodiscard]] std::vector<Leaf> leaves_with(const Field& other) const;
+
+private:
+    void take_curvature(const Field& whole);
+    void take_screening(const Field& kappa, double bulk);
+
+    Context& context_;
+    double slack_;
+    Coefficient epsilon_;
+    std::optional<Coefficient> kappa_;
+    double finest_ = 0;
+    double asked_ = HUGE_VAL;
+    double error_ = 1;
+    Extremes range_;
+    Field permittivity_;
+    Field inverse_root_;
+    Field curvature_;  ///< Δs / s. Its leaves' `errors` are the relative ones of s.
+    Field scattering_;
+    std::optional<Field> screening_;
+    double mu_ = 0;
 };
-
-/// To the relative error `tolerance`, which for κ² is over `gain`. Throws `InputError`, naming the place, unless ε is
-/// positive and smooth, κ² is not negative, and both are constant on the free walls.
-Medium medium_of(const SpacePtr& space, const Source& permittivity, const Source* screening, double tolerance,
-                 double gain, Context& context);
-
-/// The least and the largest value at the leaves' nodes, and about where they are.
-struct Extremes {
-    double least = HUGE_VAL;
-    double most = -HUGE_VAL;
-    Vector least_at{};
-    Vector most_at{};
-
-    [[nodiscard]] const Vector& farthest_at() const { return most > -least ? most_at : least_at; }
-};
-
-Extremes extremes_of(const Field& field);
 
 }  // namespace greenleaf::internal::solver

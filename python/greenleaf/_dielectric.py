@@ -16,12 +16,17 @@ if TYPE_CHECKING:
 
 
 class DielectricSolution(NamedTuple):
-    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum."""
+    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum.
+
+    `reaction_energy_error` is its estimated absolute error. `gradient` is empty unless it was asked for.
+    """
 
     result: Function
     reaction_energy: float
     n_iterations: int
     mean_removed: bool
+    reaction_energy_error: float
+    gradient: tuple[Function, ...]
 
 
 def solve_dielectric(
@@ -32,15 +37,20 @@ def solve_dielectric(
     screening: SourceLike | None = None,
     ions: Literal["linear", "boltzmann"] = "linear",
     scale: float = 1,
+    with_gradient: bool = False,
     **execution: Unpack[Execution],
 ) -> DielectricSolution:
     """Solves -div(permittivity grad u) + screening * u = scale * source. Boltzmann's ions put sinh u for that u.
 
-    Both coefficients must be smooth, and constant on the free walls.
+    Both coefficients must be smooth, and constant on the free walls. `with_gradient` adds the gradient, each
+    of whose components meets the tolerance.
     """
     if ions not in ("linear", "boltzmann"):
         raise InputError(f"ions is {ions!r}; give 'linear' or 'boltzmann'")
     given = Sources([source, permittivity, *([] if screening is None else [screening])], expect(space, Space, "space"))
     with calling(execution) as caller:
-        field, energy, n_steps, removed = _core.solve_dielectric(caller, space._space, given.recipes(caller), ions == "boltzmann", scale)
-    return DielectricSolution(functions_of([field], given.functions)[0], energy, n_steps, removed)
+        field, energy, n_steps, removed, error, slopes = _core.solve_dielectric(
+            caller, space._space, given.recipes(caller), ions == "boltzmann", scale, with_gradient
+        )
+    result, *gradient = functions_of([field, *slopes], given.functions)
+    return DielectricSolution(result, energy, n_steps, removed, error, tuple(gradient))

@@ -87,12 +87,14 @@ void bind_operators(py::module_& module) {
     module.def("check_kernel", [](const py::dict& spec, const py::dict& define) { kernel_of(spec, define); });
     module.def("solve", solve);
     module.def("solve_dielectric", [](Caller& caller, const HeldSpace& space, Recipes given, bool boltzmann,
-                                      double scale) {
+                                      double scale, bool with_gradient) {
         const std::vector<RecipePtr> recipes = recipes_in(given);  // the source, the permittivity and any screening
-        const DielectricSpec spec{recipes.at(1), recipes.size() > 2 ? recipes[2] : nullptr, boltzmann, scale};
+        const DielectricSpec spec{recipes.at(1), recipes.size() > 2 ? recipes[2] : nullptr, boltzmann, scale,
+                                  with_gradient};
         const DielectricOutcome done =
             caller.run([&](const Call& call) { return facade::solve_dielectric(space.data, spec, *recipes[0], call); });
-        return py::make_tuple(done.result, done.reaction_energy, done.n_steps, done.mean_removed);
+        return py::make_tuple(done.result, done.reaction_energy, done.n_steps, done.mean_removed,
+                              done.reaction_energy_error, done.gradient);
     });
     module.def("apply_to_each", [](Caller& caller, const HeldOperator& op, Recipes sources) {
         return caller.run([&](const Call& call) { return facade::apply_to_each(*op.data, recipes_in(sources), call); });

@@ -1,0 +1,120 @@
+#include "solver/nodes.hpp"
+
+#include <algorithm>
+#include <tuple>
+
+#include "basis/basis.hpp"
+#include "basis/modes.hpp"
+#include "basis/separable.hpp"
+#include "function/calculus/calculus.hpp"
+#include "function/refinement/calculator.hpp"
+#include "tasks/graph.hpp"
+#include "tree/redundant.hpp"
+#include "tree/sizes.hpp"
+
+namespace greenleaf::internal::solver {
+
+Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context) {
+    const Geometry& geometry = fields.front().space->geometry;
+    const int order = fields.front().space->accuracy.order;
+    const auto root = std::make_shared<Family>();
+    for (const Field& field : fields) extend(*root, *field.root);
+    const std::vector<Family*> families = families_of(*root);
+    for_each_index(context, "nodes", families.size(), [&](std::size_t n) {
+        Family& family = *families[n];
+        std::vector<Block> blocks;
+        std::vector<std::span<double>> values;
+        for (const Field& field : fields) {
+            Block& block = blocks.emplace_back(values_on(field, family.key, order));
+            values.emplace_back(reinterpret_cast<double*>(block.data()), block.size() * n_lanes);
+        }
+        change(values);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (geometry.has_lane(family.key.level, lane)) continue;
+            for (Lanes& entry : blocks.front().view()) entry.lane[lane] = 0;
+        }
+        Block cube(blocks.front().size());
+        from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(order).from_values(),
+                   std::sqrt(geometry.volume_fraction(family.key.level)), blocks.front().data(), cube.data());
+        family.block = Block::copy_of(cube.view(), n_modes(geometry.dimension(), order));
+    });
+    make_redundant(*root, geometry, order, context);
+    return {fields.front().space, root, {}};
+}
+
+Field at_nodes(const Field& field, const std::function<double(double)>& change, Context& context) {
+    const auto change_all = [&](auto values) { std::ranges::transform(values[0], values[0].begin(), change); };
+    return at_nodes({&field, 1}, change_all, context);
+}
+
+Field product_at_nodes(const Field& first, const Field& second, Context& context) {
+    const auto multiply = [](auto values) {
+        std::ranges::transform(values[0], values[1], values[0].begin(), std::multiplies());
+    };
+    return at_nodes(std::array{first, second}, multiply, context);
+}
+
+Vector node_in(const Box& box, int dimension, int order, std::size_t n) {
+    const std::vector<double>& nodes = basis_of(order).rule().nodes;
+    Vector point{};
+    for (int axis = dimension - 1; axis >= 0; --axis, n /= nodes.size())
+        point[axis] = std::lerp(box.lower[axis], box.upper[axis], nodes[n % nodes.size()]);
+    return point;
+}
+
+Extremes extremes_of(const Field& field) {
+    const Geometry& geometry = field.space->geometry;
+    const int order = field.space->accuracy.order;
+    Extremes found;
+    for (const Family* family : families_of(*field.root)) {
+        const Block values = values_on(field, family->key, order);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (family->children[lane] || !geometry.has_lane(family->key.level, lane)) continue;
+            const Box box = geometry.box(family->key, lane);
+            const auto place_of = [&](std::size_t n) { return node_in(box, geometry.dimension(), order, n); };
+            for (std::size_t n = 0; n < values.size(); ++n) {
+                const double value = values[n].lane[lane];
+                if (value < found.least) std::tie(found.least, found.least_at) = std::pair(value, place_of(n));
+                if (value > found.most) std::tie(found.most, found.most_at) = std::pair(value, place_of(n));
+            }
+        }
+    }
+    return found;
+}
+
+Field sum_of_two(const Field& first, const Field& second, Context& context) {
+    return linear_combination(std::array{1.0, 1.0}, std::array{first, second}, context);
+}
+
+Field difference_of(const Field& first, const Field& second, Context& context) {
+    return linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context);
+}
+
+std::vector<Field> derivatives_of(const Field& field, Context& context) {
+    std::vector<Field> slopes(field.space->geometry.dimension());
+    for (int axis = 0; axis < std::ssize(slopes); ++axis) slopes[axis] = derivative(field, axis, context);
+    return slopes;
+}
+
+Field steepest_derivative(const Field& field, Norm norm, Context& context) {
+    return std::ranges::max(derivatives_of(field, context), {}, [&](const Field& one) { return size_in(norm, one); });
+}
+
+SpacePtr space_for(SpaceData space, Norm norm, double tolerance, double allowed) {
+    space.accuracy.norm = norm;
+    return with_tolerances(space, tolerance, allowed);
+}
+
+double size_in(Norm norm, const Field& field) {
+    return size_of(*field.root, field.space->geometry, field.space->accuracy.order, norm);
+}
+
+double mean_size(const Field& field) {
+    const Geometry& geometry = field.space->geometry;
+    double mean = 0;
+    for (const auto& [family, lane] : leaves_of(*field.root, geometry))
+        mean += family->norms[lane] * std::sqrt(geometry.volume_fraction(family->key.level));
+    return mean;
+}
+
+}  // namespace greenleaf::internal::solver
