@@ -121,8 +121,7 @@ Field BoltzmannIons::slope(const Field& w, double tolerance) {
             {}};
 }
 
-bool BoltzmannIons::passes_reach() const {
-    if (crowd_.crowding <= reach_) return false;
+void BoltzmannIons::extend_reach() {
     if (crowd_.screening < edge_of_screening * least_) {
         throw InputError(fmt::format(
             "screening: Boltzmann's ions would gather in its tail near {}, where it is {:.1e} and the potential is "
@@ -132,10 +131,6 @@ bool BoltzmannIons::passes_reach() const {
     }
     if (reach_ > longest_reach)
         throw ToleranceError(fmt::format("dielectric: sinh grows too steep. {}, or take linear ions", obstacle()));
-    return true;
-}
-
-void BoltzmannIons::extend_reach() {
     reach_ += reach_step;
 }
 

@@ -26,9 +26,11 @@ public:
     /// The term's derivative with respect to w, to the relative error `tolerance` in L2.
     [[nodiscard]] Field slope(const Field& w, double tolerance);
 
-    /// Whether the last term did. Throws `InputError`, naming the place, if the ions crowd most where κ² ends, since
-    /// then the result would depend on where that is taken to be, and `ToleranceError` if no reach would do.
-    [[nodiscard]] bool passes_reach() const;
+    /// How far the last term's crowding was over the reach.
+    [[nodiscard]] double beyond_reach() const { return crowd_.crowding - reach_; }
+
+    /// Throws `InputError`, naming the place, if the ions crowd most where κ² ends, since then the result would depend
+    /// on where that is taken to be, and `ToleranceError` if no reach would do.
     void extend_reach();
 
     /// Where the last term's ions were far denser than in the bulk, and what to do about it; or nothing.

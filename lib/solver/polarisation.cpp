@@ -10,6 +10,7 @@
 
 #include "function/calculus/calculus.hpp"
 #include "function/refinement/decompose.hpp"
+#include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -236,6 +237,19 @@ void Polarisation::correct(double target, bool is_slow) {
         trial_ = sum_of_two(trial_, krylov_.solve(residual_, part * size_in(Norm::l2, residual_)).solution, context_);
 }
 
+bool Polarisation::lags_behind_ions() const {
+    return problem_.boltzmann && medium_.screening() && (!ions_ || ions_->beyond_reach() > 0);
+}
+
+/// Lets sinh take over, or reach further, and returns whether it did. That waits until u is known well enough, since
+/// sinh would magnify a large error.
+bool Polarisation::advance_ions(bool is_done) {
+    const double error = noise_ * (amplification_.concentration * amplification_.peak + 1 / medium_.least_root());
+    if (!lags_behind_ions() || !(is_done || error < 1 + (ions_ ? ions_->beyond_reach() / 2 : 0))) return false;
+    ions_ ? ions_->extend_reach() : void(ions_.emplace(*problem_.screening, medium_, context_));
+    return true;
+}
+
 void Polarisation::converge(Norm norm, const Aims& aims) {
     if (std::exchange(norm_, norm) != norm) {
         bare_.set_norm(norm);
@@ -257,34 +271,29 @@ void Polarisation::converge(Norm norm, const Aims& aims) {
         // b is the same in all rounds, so it is best made only once.
         if (bare_.is_over(allowed)) bare_.refine(finest > 0 ? finest : allowed);
         evaluate(allowed);
-        const bool is_beyond = ions_ && ions_->passes_reach();
         needs = assess();
-
-        // sinh takes over once u is known to within 1, since it would magnify a larger error.
-        if (problem_.boltzmann && medium_.screening() && !ions_ &&
-            (needs.are_met || n_idle > 0 ||
-             noise_ * (amplification_.concentration * amplification_.peak + 1 / medium_.least_root()) < 1)) {
-            ions_.emplace(*problem_.screening, medium_, context_);
+        const double residual = size_in(norm_, residual_);
+        const bool is_done = needs.are_met || noise_ <= needs.noise || residual <= scattered_.least_error();
+        if (advance_ions(is_done)) {
             expected = gain_ * size_in(norm_, trial_);
             std::tie(best, n_idle) = std::pair(HUGE_VAL, 0);
             continue;
         }
-        if (needs.are_met && !is_beyond) return;
+        if (needs.are_met) return;
 
-        const bool has_changed = refine_inputs(needs) || is_beyond;
-        const double residual = size_in(norm_, residual_);
+        const bool has_changed = refine_inputs(needs);
         if (has_changed || residual < best / 2) {
             n_idle = 0;
         } else if (residual <= scattered_.least_error()) {
             return measure_errors(aims);
         } else if (noise_ <= needs.noise || ++n_idle > most_idle_rounds + (ions_ ? idle_newton_steps : 0)) {
-            return;
+            if (!lags_behind_ions()) return;
+            throw ToleranceError(fmt::format("dielectric: Newton's steps stall. {}, or take linear ions", obstacle()));
         } else if (n_idle > 1) {
             krylov_.sharpen(more_care);
         }
         expected = step_towards(share_of_correction * needs.noise, gain_ * residual);
-        correct(expected, residual > std::sqrt(gain_) * best || (ions_ && (is_beyond || std::isinf(best))));
-        if (is_beyond) ions_->extend_reach();
+        correct(expected, residual > std::sqrt(gain_) * best || (ions_ && std::isinf(best)));
         best = has_changed ? HUGE_VAL : std::min(best, residual);
     }
 }

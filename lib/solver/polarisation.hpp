@@ -86,6 +86,8 @@ private:
     [[nodiscard]] Needs needs_of(const Aims& aims) const;
     bool refine_inputs(const Needs& needs);
     void correct(double target, bool is_slow);
+    [[nodiscard]] bool lags_behind_ions() const;
+    bool advance_ions(bool is_done);
     void measure_errors(const Aims& aims);
 
     const DielectricProblem& problem_;
