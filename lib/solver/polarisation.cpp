@@ -37,6 +37,9 @@ constexpr double first_share_of_source = 0.2;
 constexpr std::size_t leaves_of_rough_source = 3000;
 constexpr double leeway_of_rough_source = 15;
 
+/// The ripples that an error of s leaves in u were up to this many times as large as itself.
+constexpr double margin_on_medium = 2;
+
 /// The field's square is smooth where it is large, and feels under this part of an error of s.
 constexpr double most_felt_by_field = 0.3;
 
@@ -119,6 +122,7 @@ std::function<double(double)> Polarisation::blur_of(const Field& field, Measure 
         double total = 0;
         for (const auto& [level, error, square] : leaves) {
             double own = std::min(error, most);
+            if (measure == Measure::value && norm == Norm::l2) own *= margin_on_medium;
             if (measure == Measure::felt) own = felt_of(own, accuracy.order);
             if (measure == Measure::slope)
                 own *= accuracy.order * accuracy.order / (geometry.narrowest(level) * geometry.length());
