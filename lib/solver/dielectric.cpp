@@ -137,7 +137,9 @@ private:
         outcome.reaction_energy = unit * iteration_.energy();
         outcome.reaction_energy_error = std::abs(unit) * std::hypot(bound.error(), rounding_of_energy() / 10);
         if (bound.error() <= allowed_for_energy(bound.size)) return {};
-        require_within("reaction energy", bound.error(), iteration_.bare().own_energy());
+        // A good potential is not withheld for an energy that rounding has only cost some digits.
+        const double terms = iteration_.bare().own_energy();
+        if (bound.error() > first_tolerance * terms) require_within("reaction energy", bound.error(), terms);
         return {
             fmt::format("the reaction energy is so small beside its terms that rounding leaves it an error of {:.1e}, "
                         "which is over the tolerance. Set absolute_tolerance to say what is enough",

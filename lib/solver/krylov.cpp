@@ -16,8 +16,7 @@ constexpr std::size_t most_steps = 600;
 /// Rounding allows no finer applications.
 constexpr double finest_precision = 1e-11;
 
-/// The errors of G may leave this part of the right side unsolved. If they leave more, they are cut to leave its
-/// square.
+/// The errors of G may leave this part of the right side unsolved.
 constexpr double tolerated_gap = 0.1;
 
 /// The next direction is the residual, which keeps the directions independent, unless a step left this part of it.
@@ -61,42 +60,74 @@ std::vector<double> Krylov::factors_for(std::vector<double> components) const {
     return components;
 }
 
-void Krylov::extend(const Field& direction) {
+Krylov::Step Krylov::step_along(const Field& direction, double precision) {
     const double size = size_in(Norm::l2, direction);
-    const Applied applied = green_(product_of(direction, potential_), Norm::l2, precision_ * size, size);
+    const Applied applied = green_(product_of(direction, potential_), Norm::l2, precision * size, size);
     ++n_steps_;
-    const Field whole = sum_of_two(direction, applied.result, context_);
-    std::vector<double> column;
-    Field rest = less_images(whole, column);
+    return {direction, sum_of_two(direction, applied.result, context_), {}, precision, applied.error};
+}
+
+/// Makes the image of `step` orthonormal to the others.
+void Krylov::append(Step step) {
+    step.column.clear();
+    Field rest = less_images(step.image, step.column);
     // Gram-Schmidt loses the digits that cancel, and a second pass restores them.
-    if (size_in(Norm::l2, rest) < 0.1 * size_in(Norm::l2, whole)) rest = less_images(rest, column);
-    column.push_back(size_in(Norm::l2, rest));
-    const Field image = linear_combination(std::array{1 / column.back()}, {&rest, 1}, context_);
-    steps_.push_back({direction, image, column, applied.error});
+    if (size_in(Norm::l2, rest) < 0.1 * size_in(Norm::l2, step.image)) rest = less_images(rest, step.column);
+    step.column.push_back(size_in(Norm::l2, rest));
+    step.image = linear_combination(std::array{1 / step.column.back()}, {&rest, 1}, context_);
+    steps_.push_back(std::move(step));
+}
+
+/// Applies G V anew to each direction whose error, times its factor, is over `allowed`. Returns whether there were any.
+bool Krylov::repair(std::span<const double> factors, double allowed) {
+    std::vector<Field> images;
+    std::vector<Step> later;
+    for (std::size_t n = 0; n < steps_.size(); ++n) {
+        const Step& step = steps_[n];
+        images.push_back(step.image);
+        const double excess = std::abs(factors[n]) * step.error / allowed;
+        if (excess > 1 && step.precision > finest_precision) {
+            later.push_back(
+                step_along(step.direction, std::max(finest_precision, tolerated_gap * step.precision / excess)));
+        } else if (!later.empty()) {
+            later.emplace_back(step).image = linear_combination(step.column, images, context_);
+        }
+    }
+    images.clear();
+    steps_.resize(steps_.size() - later.size());
+    for (Step& step : later) append(std::move(step));
+    return !later.empty();
 }
 
 Krylov::Answer Krylov::solve(const Field& right_side, double target) {
     if (steps_.size() > most_steps / 2) steps_.clear();
     const double whole = size_in(Norm::l2, right_side);
+    const std::size_t n_kept = steps_.size();
     std::vector<double> components;
     Field residual = less_images(right_side, components);
     for (double before = HUGE_VAL;;) {
-        std::vector<double> factors = factors_for(components);
+        const std::vector<double> factors = factors_for(components);
         double gap = 0;
         for (std::size_t n = 0; n < steps_.size(); ++n) gap = std::hypot(gap, factors[n] * steps_[n].error);
-        if (gap > std::max(target, tolerated_gap * whole) && precision_ > finest_precision) {
-            sharpen(tolerated_gap * tolerated_gap * whole / gap);
-            return solve(right_side, target);
+        if (gap > std::max(target, tolerated_gap * whole) &&
+            repair(factors, tolerated_gap * whole / std::sqrt(steps_.size()) / 2)) {
+            components.clear();
+            residual = less_images(right_side, components);
+            before = HUGE_VAL;
+            continue;
         }
         const double size = size_in(Norm::l2, residual);
         if (size <= std::max(target, tolerated_gap * gap) || steps_.size() >= most_steps) {
-            std::vector<Field> directions;
-            for (const Step& step : steps_) directions.push_back(step.direction);
+            std::vector<Field> directions(steps_.size());
+            std::ranges::transform(steps_, directions.begin(), &Step::direction);
             return {steps_.empty() ? constant(residual.space, 0, context_)
                                    : linear_combination(factors, directions, context_),
                     std::hypot(size, gap)};
         }
-        extend(size < stagnant_step * std::exchange(before, size) ? residual : steps_.back().image);
+        // A right side that has needed precise steps will need more.
+        const double precision = steps_.size() > n_kept ? steps_.back().precision : precision_;
+        append(
+            step_along(size < stagnant_step * std::exchange(before, size) ? residual : steps_.back().image, precision));
         const Field& image = steps_.back().image;
         components.push_back(mean_of_product(residual, image));
         residual = linear_combination(std::array{1.0, -components.back()}, std::array{residual, image}, context_);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "solver/green.hpp"
@@ -19,7 +20,7 @@ public:
         double residual;  ///< With what the errors of G may have added to it.
     };
 
-    /// G V is applied with an error of `precision` times its argument, or less if that proves too much.
+    /// G V is applied with an error of `precision` times its argument, and anew where that proves too much.
     Krylov(const Green& green, double precision, Context& context);
 
     /// Starts afresh with this V.
@@ -40,12 +41,15 @@ private:
         Field direction;
         Field image;
         std::vector<double> column;
-        double error;
+        double precision = 0;  ///< That which was asked for.
+        double error = 0;
     };
 
     [[nodiscard]] Field less_images(const Field& field, std::vector<double>& components) const;
     [[nodiscard]] std::vector<double> factors_for(std::vector<double> components) const;
-    void extend(const Field& direction);
+    Step step_along(const Field& direction, double precision);
+    void append(Step step);
+    bool repair(std::span<const double> factors, double allowed);
 
     const Green& green_;
     Field potential_;
