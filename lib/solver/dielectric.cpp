@@ -20,11 +20,11 @@ namespace greenleaf::internal::solver {
 namespace {
 
 /// The working order is the default for this part of the tolerance, since the medium magnifies errors.
-constexpr double order_margin = 1e-2;
+constexpr double order_margin = 0.03;
 
 /// The medium and the source are first resolved to this part of the tolerance, which is mostly enough. A coarser medium
 /// than `first_error_of_medium` seldom is.
-constexpr double first_share = 0.3;
+constexpr double first_share = 0.1;
 constexpr double first_error_of_medium = 1e-4;
 
 /// The part of a result's allowed error for the iteration's bound. That bound is seldom reached, so it is kept too low

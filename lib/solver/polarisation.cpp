@@ -30,7 +30,7 @@ constexpr double share_of_correction = 0.35;
 
 /// The source is first resolved to this part of the tolerance, since a solvent makes the result far smaller than f
 /// does.
-constexpr double first_share_of_source = 0.2;
+constexpr double first_share_of_source = 0.6;
 
 /// A source that needs this many leaves beyond the medium's has a jump or noise, and each digit costs many times more.
 /// Its error is no mere bound, and may be this many times its usual share of the result's.
