@@ -22,8 +22,8 @@ namespace {
 /// The working order is the default for this part of the tolerance, since the medium magnifies errors.
 constexpr double order_margin = 0.03;
 
-/// The medium and the source are first resolved to this part of the tolerance, which is mostly enough. A coarser medium
-/// than `first_error_of_medium` seldom is.
+/// The medium is first resolved to this part of the tolerance, which is mostly enough. One that is coarser than
+/// `first_error_of_medium` seldom is.
 constexpr double first_share = 0.1;
 constexpr double first_error_of_medium = 1e-4;
 
@@ -36,6 +36,9 @@ constexpr double share_of_energy = 0.9;
 
 /// A gradient's component is held to its own size, or to this part of the largest one's if that is more.
 constexpr double weakest_component = 1e-3;
+
+/// A gradient under this part of the result over the box's length is zero to within rounding.
+constexpr double flattest = 1e-11;
 
 /// Before the result's size is known, an absolute tolerance is measured against the vacuum's.
 double first_tolerance_of(const SpaceData& space, const Applied& rough) {
@@ -170,9 +173,7 @@ private:
         Quotient u = quotient_of(product_of(w, medium_.inverse_root()), w, medium_, bound.error(),
                                  for_result_(bound.size) / 2, bound.size, context_);
         if (!iteration_.bare().uniform().mean_removed) return u;
-        const double mean = integral(u.field) / space_->geometry.volume();
-        u.field =
-            linear_combination(std::array{1.0, -mean}, std::array{u.field, constant(w.space, 1, context_)}, context_);
+        u.field = less_its_mean(u.field, context_);
         u.accounting.size = size_in(space_->accuracy.norm, u.field);
         return u;
     }
@@ -203,20 +204,22 @@ private:
     std::vector<Field> gradient(const Field& u) {
         std::vector<double> sizes;
         for (const Field& slope : derivatives_of(u, context_)) sizes.push_back(size_in(space_->accuracy.norm, slope));
+        const double flat = flattest * size_in(space_->accuracy.norm, u) / space_->geometry.length();
+        const auto largest = [&] { return std::max(std::ranges::max(sizes), flat / space_->accuracy.tolerance); };
         const auto allowed_for = [&](double size) {
-            return allowed_error(*space_, std::max(size, weakest_component * std::ranges::max(sizes)));
+            return allowed_error(*space_, std::max(size, weakest_component * largest()));
         };
         const auto for_weakest = [&] { return share_of_iteration * allowed_for(std::ranges::min(sizes)) / 2; };
         std::vector<Quotient> slopes;
         for (double aim = HUGE_VAL; aim > 2 * for_weakest();) {
             aim = for_weakest();
-            slopes = slopes_to(aim, std::ranges::max(sizes));
+            slopes = slopes_to(aim, largest());
             std::ranges::transform(slopes, sizes.begin(), [](const Quotient& slope) { return slope.accounting.size; });
         }
         std::vector<Field> components;
         for (const Quotient& slope : slopes) {
             const double error = slope.accounting.ledger.total();
-            require_within("gradient", error, std::ranges::max(sizes));
+            require_within("gradient", error, largest());
             // Where rounding has left a weak component more than it is allowed, a little more does no harm.
             const double allowed = std::max(allowed_for(slope.accounting.size), error / tuning::verdict::retry);
             components.push_back(delivered(space_, slope, allowed, context_));

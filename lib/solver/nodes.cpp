@@ -90,6 +90,11 @@ Field difference_of(const Field& first, const Field& second, Context& context) {
     return linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context);
 }
 
+Field less_its_mean(const Field& field, Context& context) {
+    return difference_of(field, constant(field.space, integral(field) / field.space->geometry.volume(), context),
+                         context);
+}
+
 std::vector<Field> derivatives_of(const Field& field, Context& context) {
     std::vector<Field> slopes(field.space->geometry.dimension());
     for (int axis = 0; axis < std::ssize(slopes); ++axis) slopes[axis] = derivative(field, axis, context);

@@ -40,6 +40,7 @@ double size_in(Norm norm, const Field& field);
 
 Field sum_of_two(const Field& first, const Field& second, Context& context);
 Field difference_of(const Field& first, const Field& second, Context& context);
+Field less_its_mean(const Field& field, Context& context);
 std::vector<Field> derivatives_of(const Field& field, Context& context);
 Field steepest_derivative(const Field& field, Norm norm, Context& context);
 

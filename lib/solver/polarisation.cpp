@@ -28,8 +28,7 @@ constexpr double share_of_inputs = 0.4;
 constexpr double share_of_application = 0.5;
 constexpr double share_of_correction = 0.35;
 
-/// The source is first resolved to this part of the tolerance, since a solvent makes the result far smaller than f
-/// does.
+/// The source is first resolved to this part of the medium's first error. A solvent leaves little of its potential.
 constexpr double first_share_of_source = 0.6;
 
 /// A source that needs this many leaves beyond the medium's has a jump or noise, and each digit costs many times more.
@@ -144,8 +143,8 @@ void Polarisation::bound_result(bool with_gradient) {
                                   of_u = blur_of(u, measure)](double most) { return factor * of_w(most) + of_u(most); };
         return Bound{size, factor, factor * noise_, of_source, of_source * bare_.source_error(), 0, from_medium};
     };
-    result_bound_ =
-        bound(u.accounting->size, direct + amplification_.of(amplification_.shape, norm_), per_source, Measure::value);
+    result_bound_ = bound(size_in(norm_, bare_.uniform().mean_removed ? less_its_mean(u, context_) : u),
+                          direct + amplification_.of(amplification_.shape, norm_), per_source, Measure::value);
     if (!with_gradient) return;
     // Where V is, the residual leaves its own ripples, which are as steep as the medium. A load of both signs can make
     // the slow modes twice as steep as one of one sign.

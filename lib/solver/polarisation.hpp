@@ -41,8 +41,8 @@ public:
         Aim gradient{};
     };
 
-    /// `rough` is a first application of `vacuum` to the problem's source, and `tolerance` is about the relative
-    /// error that will be asked for. All arguments must outlive it.
+    /// `rough` is a first application of `vacuum` to the problem's source, and `tolerance` is the medium's first
+    /// error. All arguments must outlive it.
     Polarisation(const DielectricProblem& problem, const Applied& rough, double tolerance, Medium& medium,
                  const Green& green, const Green& vacuum, Context& context);
 

@@ -76,6 +76,13 @@ def test_a_weak_component_of_the_gradient_meets_its_own_tolerance(weakness):
     assert np.all(abs(weak(x, y) + weakness * np.sin(x) * np.sin(y)) <= estimates) and np.all(estimates <= 1.01e-4 * max(weakness, 1e-3))
 
 
+@pytest.mark.parametrize("source", [0, 6])
+def test_a_constant_potential_has_no_gradient(source):
+    space = gl.Space([0, 0], [6, 6], boundary="neumann")
+    solution = gl.solve_dielectric(space, source, permittivity=2, screening=3, with_gradient=True)
+    assert solution.result(1, 2) == pytest.approx(source / 3) and gl.norm(solution.gradient, "max") <= 1e-11
+
+
 def radial_solution(source, permittivity, screening, scale):
     """The potential at the centre and the reaction energy with Boltzmann's ions, by spectral elements. x is the radius."""
     ends = np.concatenate([np.arange(0, 10, 0.125), np.arange(10, 61, 2)])
