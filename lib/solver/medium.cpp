@@ -137,9 +137,11 @@ void Medium::take_screening(const Field& kappa, double bulk) {
                                      salt.least, geometry.describe(salt.least_at)));
     if (salt.most == 0) return;
     const std::optional<double> far = bulk_value("screening", kappa, slack, context_);
+    // Between closed walls any μ will do. One that is small for the box would magnify the rounding of Δs.
+    const double closed = std::max(integral(kappa) / integral(permittivity_),
+                                   std::min(std::pow(geometry.length(), -2), mean_size(curvature_)));
     // The Green's function is made only once, so μ must not change with the tree.
-    if (!screening_)
-        mu_ = std::sqrt(far ? (*far > slack ? *far / bulk : 0) : integral(kappa) / integral(permittivity_));
+    if (!screening_) mu_ = std::sqrt(far ? (*far > slack ? *far / bulk : 0) : closed);
     if (!is_grounded()) {
         throw InputError(
             "screening: it vanishes on the free walls, and with under three open axes that leaves the ions' potential "

@@ -48,6 +48,9 @@ constexpr double tolerance_of_sizes = 0.03;
 /// The residual need not fall while Newton's steps bring a potential down that sinh has overshot.
 constexpr int idle_newton_steps = 8;
 
+/// Where ions crowd over a wide region, each stage of the reach takes three times the steps of the last.
+constexpr int most_steps_of_stage = 500;
+
 /// Where errors are measured, it is with these times the least error of an application, and with this margin.
 constexpr std::array looser_applications{2.0, 5.0};
 constexpr double margin_on_change = 2;
@@ -244,11 +247,17 @@ bool Polarisation::lags_behind_ions() const {
     return problem_.boltzmann && medium_.screening() && (!ions_ || ions_->beyond_reach() > 0);
 }
 
+void Polarisation::refuse_ions() const {
+    throw ToleranceError(fmt::format("dielectric: Newton's steps stall. {}, or take linear ions", obstacle()));
+}
+
 /// Lets sinh take over, or reach further, and returns whether it did. That waits until u is known well enough, since
 /// sinh would magnify a large error.
 bool Polarisation::advance_ions(bool is_done) {
     const double error = noise_ * (amplification_.concentration * amplification_.peak + 1 / medium_.least_root());
     if (!lags_behind_ions() || !(is_done || error < 1 + (ions_ ? ions_->beyond_reach() / 2 : 0))) return false;
+    const int n_steps_of_stage = n_steps() - std::exchange(n_steps_before_stage_, n_steps());
+    if (ions_ && n_steps_of_stage > most_steps_of_stage) refuse_ions();
     ions_ ? ions_->extend_reach() : void(ions_.emplace(*problem_.screening, medium_, context_));
     return true;
 }
@@ -290,8 +299,8 @@ void Polarisation::converge(Norm norm, const Aims& aims) {
         } else if (residual <= scattered_.least_error()) {
             return measure_errors(aims);
         } else if (noise_ <= needs.noise || ++n_idle > most_idle_rounds + (ions_ ? idle_newton_steps : 0)) {
-            if (!lags_behind_ions()) return;
-            throw ToleranceError(fmt::format("dielectric: Newton's steps stall. {}, or take linear ions", obstacle()));
+            if (lags_behind_ions()) refuse_ions();
+            return;
         } else if (n_idle > 1) {
             krylov_.sharpen(more_care);
         }

@@ -87,6 +87,7 @@ private:
     bool refine_inputs(const Needs& needs);
     void correct(double target, bool is_slow);
     [[nodiscard]] bool lags_behind_ions() const;
+    [[noreturn]] void refuse_ions() const;
     bool advance_ions(bool is_done);
     void measure_errors(const Aims& aims);
 
@@ -107,6 +108,7 @@ private:
     Applied scattered_;  ///< G V on the trial.
     Field next_;
     Field residual_;
+    int n_steps_before_stage_ = 0;
     double noise_ = 0;
     double energy_ = 0;
     Bound result_bound_;
