@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <limits>
+#include <utility>
 
 #include "greenleaf/errors.hpp"
 #include "solver/nodes.hpp"
@@ -40,8 +41,8 @@ auto to_rounding(double allowed, const To& to, const Rounding& rounding_of) {
 
 }  // namespace
 
-Green::Green(const SpacePtr& space, double mu, int& count, Context& context)
-    : space_(space), mu_(mu), count_(count), context_(context) {}
+Green::Green(SpacePtr space, double mu, int& count, Context& context)
+    : space_(std::move(space)), mu_(mu), count_(count), context_(context) {}
 
 Convolution Green::within(Norm norm, double tolerance, double allowed) const {
     ++count_;

@@ -28,7 +28,7 @@ struct Applied {
 class Green {
 public:
     /// Each application adds one to `count`.
-    Green(const SpacePtr& space, double mu, int& count, Context& context);
+    Green(SpacePtr space, double mu, int& count, Context& context);
 
     /// To the relative error `tolerance` in L2.
     [[nodiscard]] Applied roughly(const Source& source, double tolerance) const;

@@ -29,6 +29,9 @@ constexpr double reach_step = 2;
 /// Ions this crowded screen within a millionth of the bulk's length.
 constexpr double longest_reach = 28;
 
+/// Where the tangent leaves a potential this large, the ions are at least this many times denser than in the bulk.
+constexpr double most_overshoot = 1e6;
+
 using SampledPtr = std::shared_ptr<const SampledSource>;
 
 }  // namespace
@@ -129,7 +132,7 @@ void BoltzmannIons::extend_reach() {
             "does, or take linear ions",
             medium_.inverse_root().space->geometry.describe(crowd_.at), crowd_.screening, crowd_.potential));
     }
-    if (reach_ > longest_reach)
+    if (reach_ > longest_reach || crowd_.crowding > most_overshoot)
         throw ToleranceError(fmt::format("dielectric: sinh grows too steep. {}, or take linear ions", obstacle()));
     reach_ += reach_step;
 }
