@@ -133,7 +133,7 @@ def test_a_charged_sheet_behind_a_gap_has_gouy_and_chapman_s_potential(height, a
 
 def test_water_has_its_energy_of_solvation():
     report = gl.run(Path(__file__).parents[2] / "docs/examples/solvation.json")
-    # At a tolerance of 1e-6, where an atom's energy agrees with that of radial elements.
+    # This is the value at a tolerance of 1e-6. The test above holds an atom's to radial elements.
     assert abs(report["reaction_energy"] + 0.0162677) <= report["reaction_energy_error"] <= 1e-3 * 0.0162677
 
 
