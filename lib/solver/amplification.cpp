@@ -41,7 +41,7 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
     const double concentration = size_in(Norm::l2, load) * geometry.volume() / integral(load);
     if (!medium.is_grounded()) load = lopsided(load, context);
 
-    const double enough = residual_of_bound / concentration;
+    double enough = residual_of_bound / concentration;
     Field residual = green.roughly(load, krylov.precision()).result;
     Field x = constant(load.space, 0, context);
     int n_idle = 0;
@@ -57,19 +57,28 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
                 geometry.describe(extremes_of(residual).farthest_at())));
         }
         best = std::min(best, size);
+        // A narrow gap can hold a residual that is small on average.
+        const double peak = size_in(Norm::max, residual);
+        if (peak > residual_of_bound && size <= 2 * enough)
+            enough = std::min(enough, residual_of_bound * size / peak / 3);
         const double target = std::max(enough, gain * size);
-        const auto [change, left] = krylov.solve(residual, target);
+        const auto [change, left, gap] = krylov.solve(residual, target);
         x = sum_of_two(x, change, context);
         moved = size_in(Norm::l2, change);
-        if (std::hypot(left, gain * size) <= 2 * enough) break;
+        if (std::hypot(gap, gain * size) <= 2 * enough && size_in(Norm::max, left) <= residual_of_bound) break;
         const auto source = std::make_shared<const SumSource>(SumSource{{{1, load}}, {{-1, x, potential}}});
         const Applied next = green(source, Norm::l2, std::max(enough, gain * target) / 2, size_in(Norm::l2, x));
         residual = difference_of(next.result, x, context);
-        if (size_in(Norm::l2, residual) <= enough) break;
+        if (size_in(Norm::max, residual) <= residual_of_bound) break;
     }
     const Field shape = product_at_nodes(linear_combination(std::array{1 / (1 - residual_of_bound)}, {&x, 1}, context),
                                          medium.inverse_root(), context);
-    return {shape, concentration, size_in(Norm::max, shape)};
+    // The slow modes weigh a residual by |V| x, which may be narrower than |V|.
+    const Field weight = at_nodes(
+        product_at_nodes(x, potential, context), [](double value) { return std::abs(value); }, context);
+    const double mean = integral(weight) / geometry.volume();
+    return {shape, mean > 0 ? std::max(concentration, size_in(Norm::l2, weight) / mean) : concentration,
+            size_in(Norm::max, shape)};
 }
 
 }  // namespace greenleaf::internal::solver

@@ -122,7 +122,7 @@ Krylov::Answer Krylov::solve(const Field& right_side, double target) {
             std::ranges::transform(steps_, directions.begin(), &Step::direction);
             return {steps_.empty() ? constant(residual.space, 0, context_)
                                    : linear_combination(factors, directions, context_),
-                    std::hypot(size, gap)};
+                    residual, gap};
         }
         // A right side that has needed precise steps will need more.
         const double precision = steps_.size() > n_kept ? steps_.back().precision : precision_;

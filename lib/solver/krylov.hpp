@@ -17,7 +17,8 @@ class Krylov {
 public:
     struct Answer {
         Field solution;
-        double residual;  ///< With what the errors of G may have added to it.
+        Field residual;
+        double gap = 0;  ///< What the errors of G may have added to that, as a root mean square.
     };
 
     /// G V is applied with an error of `precision` times its argument, and anew where that proves too much.

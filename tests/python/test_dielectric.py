@@ -48,7 +48,7 @@ def test_a_layer_whose_error_hides_behind_a_small_residual_still_meets_the_toler
     assert gl.measure_error(result, exact).l2 <= 1.25 * result.error_estimate <= 1.25 * tolerance
 
 
-@pytest.mark.parametrize(("dimension", "seed"), [(1, seed) for seed in range(15, 30)] + [(2, 7), (2, 11)])
+@pytest.mark.parametrize(("dimension", "seed"), [(1, seed) for seed in [*range(15, 30), 2153, 2293]] + [(2, 7), (2, 11)])
 def test_a_random_layered_medium_meets_the_tolerance_in_energy_potential_and_gradient(dimension, seed):
     errors, estimates = LayeredMedium(dimension, seed).errors(with_gradient=True).T
     assert np.all(errors <= estimates) and np.all(estimates <= 1)
