@@ -25,6 +25,17 @@ target_compile_definitions(greenleaf_settings INTERFACE $<$<BOOL:${GREENLEAF_PLA
     $<$<BOOL:${GREENLEAF_CHECK_INVARIANTS}>:GREENLEAF_CHECK_INVARIANTS>)
 # A parent project's -ffast-math would remove the checks for NaN.
 target_compile_options(greenleaf_settings INTERFACE -fno-fast-math)
+# Only the kernels gain by wider instructions, and they are chosen at run time. Elsewhere a user's -march=native would
+# fuse products that must round alike, and make Eigen's sums depend on the addresses of their terms.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    set(is_x86_64 ON)
+    set(plain_arithmetic -mno-sse3)  # and so nothing that came after it
+else()
+    set(plain_arithmetic -ffp-contract=off)
+endif()
+target_compile_options(greenleaf_settings INTERFACE ${plain_arithmetic})
+# The linker would merge Eigen's templates with those of a user's program, which may align its matrices otherwise.
+target_compile_definitions(greenleaf_settings INTERFACE Eigen=greenleaf_eigen)
 # The solver is of little use unoptimised, which is what a parent project without a build type would make it.
 target_compile_options(greenleaf_settings INTERFACE $<$<CONFIG:>:-O2>)
 target_compile_definitions(greenleaf_settings INTERFACE $<$<CONFIG:>:NDEBUG>)
@@ -52,8 +63,8 @@ macro(greenleaf_add_kernels isa)
     target_link_libraries(greenleaf_${isa} PRIVATE xsimd)
     target_compile_definitions(greenleaf_${isa} PRIVATE GREENLEAF_ISA=${isa})
     # Always optimised, so that all inline code is inlined and none is left for the linker to merge across sets.
-    # -fno-fast-math is named here so that it comes first: after -ffp-contract, clang would let it undo that.
-    target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math -ffp-contract=fast ${ARGN})
+    # The common settings are named here so that they come first, and do not undo what follows.
+    target_compile_options(greenleaf_${isa} PRIVATE -O2 -fno-fast-math ${plain_arithmetic} -ffp-contract=fast ${ARGN})
     if(NOT GREENLEAF_SANITIZE_KERNELS)
         target_compile_options(greenleaf_${isa} PRIVATE -fno-sanitize=all)
     endif()
@@ -67,7 +78,7 @@ if(NOT GREENLEAF_WIDEST_KERNELS MATCHES "^(baseline|avx2|avx512)$")
     message(FATAL_ERROR "GREENLEAF_WIDEST_KERNELS is \"${GREENLEAF_WIDEST_KERNELS}\"; use baseline, avx2 or avx512")
 endif()
 set(definitions GREENLEAF_VERSION="${PROJECT_VERSION}")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(is_x86_64)
     if(GREENLEAF_WIDEST_KERNELS STREQUAL "avx512")
         # With more AVX-512 flags than this, xsimd 8.1 picks a tag whose doubles do not compile.
         greenleaf_add_kernels(avx512 -mavx512f -mavx2 -mfma)

@@ -282,7 +282,11 @@ RadialFit fit_radial(const std::function<double(double)>& profile, int dimension
     }
     constexpr double loosest = 0.1;
     const FloatMode mode;
-    return Fitter(profile, dimension, std::min(finest, reach / 2), reach, std::min(precision, loosest)).run();
+    const std::function<double(double)> users_profile = [&profile](double r) {
+        const FloatMode standard(FloatMode::Kind::standard);
+        return profile(r);
+    };
+    return Fitter(users_profile, dimension, std::min(finest, reach / 2), reach, std::min(precision, loosest)).run();
 }
 
 }  // namespace greenleaf::internal::kernel

@@ -100,7 +100,7 @@ def test_an_exception_comes_back_as_itself_with_its_traceback(line, kind):
 
 
 def test_a_scalar_callable_shows_its_own_error(line):
-    with pytest.raises(ValueError, match="math domain error"):
+    with pytest.raises(ValueError, match="math domain error|expected a nonnegative input"):
         gl.project(line, lambda x: math.sqrt(x - 0.5))
 
 
