@@ -40,6 +40,10 @@ inline constexpr std::array<double, 3> beside_pruning = {0.7, 0.7, 0.85};
 inline constexpr double before_conversion = 0.4;
 inline constexpr double conversion = 0.8;
 
+/// A job that names no norm is solved in the max norm to this part of its tolerance. The rest is for blending that
+/// result with the one in L2.
+inline constexpr double at_every_point = 0.5;
+
 /// Of the source's share under the fractional Laplacian: for the source's own leaves, and for its Laplacian's.
 inline constexpr double under_laplacian = 0.6;
 inline constexpr double laplacian = 0.8;
@@ -219,18 +223,148 @@ inline constexpr int most_rough_generations = 1;
 inline constexpr double stagnant = 0.6;
 inline constexpr int most_stagnant_boxes = 8;
 
-/// Growth is extrapolated from trees of this size, over this factor in size, and only a need this far past the memory
-/// limit is refused early.
-inline constexpr double smallest_extrapolated_bytes = 1e8;
-inline constexpr double extrapolated_growth = 8;
-inline constexpr double hopeless_excess = 30;
-
 /// A source is too rough for the fractional Laplacian once this many passes in a row have not halved its error. A tree
 /// of `large_tree` families follows a surface, where each pass takes four times as long, and gets half as many.
 inline constexpr int most_idle_passes = 4;
 inline constexpr std::size_t large_tree = 1000;
 
 }  // namespace refinement
+
+/// The forecast of the memory that a tree will take along a jump, a kink or a thin layer.
+namespace forecast {
+
+/// It is made on a tree of at least this size whose error has fallen more slowly than `slow_power` of its growth. Along
+/// a singular line that power is 1, and for a smooth function it is the order over the dimension.
+inline constexpr double smallest_bytes = 4e6;
+inline constexpr std::size_t smallest_tree = 100;
+inline constexpr double slow_power = 1.5;
+
+/// A front holds the leaves that cost at least this part of its witness, and must have more families than surround a
+/// point.
+inline constexpr double faintest_on_front = 0.01;
+inline constexpr std::size_t smallest_front = 28;
+
+/// The dimension of a front shows after this many levels. Around a point the number of boxes that share the error
+/// doubles on under this part of the levels, and along a curve on over two thirds of them.
+inline constexpr int fewest_levels = 2;
+inline constexpr double doublings_at_a_point = 0.45;
+
+/// The worst of a box's children costs up to this many times a typical one.
+inline constexpr double worst_over_typical = 2;
+
+/// A forecast errs on the low side, but its front holds some leaves that need less. One this far past the limit
+/// refuses.
+inline constexpr double hopeless_excess = 1.5;
+
+}  // namespace forecast
+
+/// The places at which a function is exempt from the tolerance.
+namespace singular {
+
+/// A pole or a jump at a point is followed down to this level, and beside a probe down to the second. Any deeper, the
+/// height of 1/r would leave no digits for the rest of the function.
+inline constexpr int level_of_points = 16;
+inline constexpr int deepest_at_probes = 26;
+
+/// A result gives up a curve or a surface that would take over this part of the memory limit.
+inline constexpr double part_of_memory = 0.25;
+
+/// Such a place is then followed as far as this memory goes, which takes about a second.
+inline constexpr double bytes_for_a_place = 1e8;
+
+/// Where only probes are read, a front of this size ends the attempt to resolve the rest of the box.
+inline constexpr double bytes_beside_probes = 2.5e7;
+
+/// The errors of exempt boxes must not be felt as far away as the boxes this many levels up are wide.
+inline constexpr int levels_around = 2;
+
+/// A function with a pole is measured by its highest box on this level, or by its values at the probes.
+inline constexpr int level_of_peak = 4;
+
+/// Places are added this many times at most, since each takes another try.
+inline constexpr int most_tries = 24;
+
+}  // namespace singular
+
+/// The search for a callable's narrow peaks.
+namespace peaks {
+
+/// Points along the longest axis, in 1D, 2D and 3D. In 3D a Gaussian of 1/1000 of the box underflows just beyond the
+/// farthest that it can be from them.
+inline constexpr std::array<int, 3> scan = {4096, 128, 33};
+
+/// A climb starts where the first step of the scan from an extremum makes this part of the fall over two.
+inline constexpr double sudden = 0.6;
+
+/// A climb ends where a step falls by under `flat` of the peak's height, which for a Gaussian makes its width
+/// `width_over_step` steps. A pole is never flat, and gets `most_steps`.
+inline constexpr double flat = 0.2;
+inline constexpr double width_over_step = 2;
+inline constexpr int most_steps = 40;
+
+/// A peak that is this many steps of the scan wide shows in the tree's first samples.
+inline constexpr double widest = 1;
+
+}  // namespace peaks
+
+/// What a source has beyond the walls.
+namespace spills {
+
+/// A face of the root box is sampled at this many points, one of its children's at a quarter as many, and so on.
+inline constexpr int points_on_root = 16;
+
+/// A smaller step across a face, as a part of the values nearby, is the rounding of the coordinates.
+inline constexpr double least_step = 1e-9;
+
+/// A tail is taken to fall at least this many times by e across the domain, as 1/r² does from the middle.
+inline constexpr double slowest_decay = 4;
+
+/// Under this part of the tolerance times the source's whole size, a spill's effect is not even estimated.
+inline constexpr double negligible = 1e-3;
+
+/// That estimate is right to a factor of two, as any expected size is, so it counts this many times.
+inline constexpr double margin = 2;
+
+}  // namespace spills
+
+/// What the errors of a computation's inputs leave to be resolved.
+namespace inputs {
+
+/// A map's box can be drowned in its arguments' errors once its coefficients fall more slowly than this.
+inline constexpr double slow_decay = 0.1;
+
+/// Within this many levels of the arguments' leaves, those errors must also come to `magnified` times the allowed one.
+/// A smooth map is resolved by then, though a leaf's error at a point can be ten times the tolerance.
+inline constexpr int cheap_levels = 2;
+inline constexpr double magnified = 100;
+
+/// A sum of sources is zero under this part of the tolerance of its terms.
+inline constexpr double cancelled = 1e-3;
+
+/// An operator's own error need not be under this part of what the tolerance of a function's terms does to the result.
+inline constexpr double felt = 0.1;
+
+/// A product's estimate leaves out its factors' errors, which for a derivative are up to this many times as large.
+inline constexpr double over_estimate = 100;
+
+}  // namespace inputs
+
+namespace gradient {
+
+/// A component under this part of the largest is held to the tolerance of that size, and none to under `tightest` of
+/// the largest, where rounding sets in.
+inline constexpr double floor = 1e-3;
+inline constexpr double tightest = 1e-12;
+
+/// The first try aims this far under the tolerance of the whole, so that components of like size need no second.
+inline constexpr double first_aim = 0.4;
+
+/// A derivative of the result is checked against that of a result this many times more accurate. Even beside a
+/// singular corner its error then falls by `least_gain`.
+inline constexpr double refinement = 50;
+inline constexpr double least_gain = 4;
+
+}  // namespace gradient
 
 /// The lower orders at which a box is sampled first.
 namespace ladder {
@@ -626,49 +760,6 @@ inline constexpr int most_nodes = 12000;
 
 }  // namespace cell
 
-/// Dielectrics. The shares are of the allowed error.
-namespace dielectric {
-
-/// The working order is the default for the tolerance times this, since the iteration's terms cancel.
-inline constexpr double order_margin = 0.03;
-
-/// The iteration gets this share, which leaves room for the step down to the user's order.
-inline constexpr double before_delivery = 0.7;
-
-/// The screening is resolved anew if sinh magnifies its error by more than this.
-inline constexpr double unfelt_gain = 10;
-
-/// Each stage takes sinh this much further, which makes it seven times as steep.
-inline constexpr double reach_step = 2;
-
-/// The root of the permittivity errs by at most `coefficients` of its least value. Of that, `felt` was the most that
-/// reached the result, since such errors are local and oscillate.
-inline constexpr double coefficients = 0.3;
-inline constexpr double felt = 0.3;
-
-/// The last steps' own errors, once the iteration has magnified them. The residual cannot fall far under those.
-inline constexpr double steps = 0.4;
-
-/// An earlier step may err by this part of the last residual.
-inline constexpr double inexact = 0.01;
-
-/// A spike in the Laplacian that stands for a step of this many times the coefficient's error is the user's.
-inline constexpr double roughness = 30;
-
-inline constexpr int steps_kept = 24;
-
-/// After `patience` steps that do not halve the residual, the steps' own errors may be the cause, and are lowered by
-/// `more_care`. After `most_lulls` of those the iteration has stalled.
-inline constexpr int patience = 6;
-inline constexpr double more_care = 0.2;
-inline constexpr int most_lulls = 6;
-
-/// An error can exceed its residual by about the contrast, and shows that only once the iteration has found it. So the
-/// iteration goes on at least to this over the contrast.
-inline constexpr double revealing = 1e-3;
-
-}  // namespace dielectric
-
 /// Sets of functions.
 namespace sets {
 
@@ -777,6 +868,12 @@ inline constexpr double cancelled = 1e-4;
 
 /// Rounding errors in an energy stay under this part of its terms.
 inline constexpr double energy_rounding = 1e-13;
+
+/// A state's worst value errs by up to this times the root of its energy's tolerance, as hydrogen's does at the
+/// nucleus. For the values' sake that tolerance is tightened down to the second number, beyond which rounding often
+/// refuses it.
+inline constexpr double value_over_root = 2;
+inline constexpr double tightest_for_values = 4e-13;
 
 /// The states are given in the user's space to at least this tolerance, so that they stay orthonormal.
 inline constexpr double loosest_state = 1e-4;

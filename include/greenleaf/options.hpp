@@ -42,7 +42,7 @@ struct Trace;
 
 /// How one call runs. Only the tolerances change a bit of the result.
 struct Execution {
-    int max_threads = 0;           ///< 0 uses the caller's whole TBB arena.
+    int max_threads = 0;           ///< 0 uses the caller's TBB arena, within a CPU quota.
     bool serial_callable = false;  ///< Call the user's callable from one thread at a time.
     std::stop_token stop{};
     std::function<void(const Progress&)> on_progress{};  ///< Called from one thread at a time, not always the caller's.

@@ -1,6 +1,7 @@
 #include "c/handles.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 

@@ -1,5 +1,7 @@
 #include "facade/dielectric.hpp"
 
+#include "facade/input_errors.hpp"
+#include "facade/molecules.hpp"
 #include "function/cells/frames.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
@@ -14,21 +16,28 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
     require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
-    Warnings warnings;
+    Prepared doubts;
     const auto source_of = [&](const Recipe& recipe) {
         require_member(*space, recipe);
         const Prepared prepared = prepare(wanted, recipe, context);
-        add_warnings(warnings, prepared.warnings);
+        add_doubts(doubts, prepared);
         return prepared.source;
     };
-    const DielectricProblem problem{source_of(*spec.permittivity),
-                                    spec.screening ? std::optional(source_of(*spec.screening)) : std::nullopt,
-                                    spec.boltzmann,
-                                    spec.scale,
-                                    source_of(source),
-                                    spec.with_gradient};
+    const DielectricProblem problem{
+        source_of(*spec.permittivity),
+        spec.screening ? std::optional(source_of(*as_screening(spec.screening))) : std::nullopt,
+        spec.boltzmann,
+        spec.scale,
+        source_of(source),
+        spec.with_gradient};
     DielectricOutcome outcome = solver::solve_dielectric(wanted, problem, context);
-    for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_warnings(*field, warnings));
+    // What a wall cuts off is taken to be the same part of the result as it would be in a vacuum.
+    const Convolution vacuum(wanted, {.kind = KernelKind::poisson});
+    const double in_vacuum = vacuum.expected_size(outcome.source, context);
+    const double scale = in_vacuum > 0 ? outcome.result.accounting->size / in_vacuum : 1;
+    count_spills({wanted, {.kind = KernelKind::poisson, .scale = scale}}, {&problem.source, 1}, {&outcome.source, 1},
+                 {&outcome.result, 1}, context);
+    for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_doubts(*field, doubts));
     for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;
 }

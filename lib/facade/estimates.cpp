@@ -19,7 +19,7 @@ std::optional<ErrorEstimate> error_estimate(std::span<const Field> components) {
         ledger.book(field.accounting->ledger);
         size = std::hypot(size, field.accounting->size);
     }
-    const auto relative = [&](double error) { return error == 0 ? 0 : error / size; };
+    const auto relative = [&](double error) { return error == 0 ? 0 : error / (size > 0 ? size : ledger.total()); };
     ErrorEstimate estimate{relative(ledger.total()), {}};
     for (std::size_t n = 0; n < error_part_names.size(); ++n) {
         estimate.parts.emplace_back(error_part_names[n], relative(ledger[static_cast<ErrorPart>(n)]));

@@ -4,11 +4,14 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "facade/functions.hpp"
 #include "formats/sampling.hpp"
 #include "greenleaf/errors.hpp"
+#include "operator/drive/convolution.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -31,6 +34,51 @@ void require_grid_size(std::string_view name, std::size_t size, const Counts& co
     if (size == n_points(counts)) return;
     throw InputError(fmt::format("the {} has {} values; give {}, for the grid of {}", name, size, n_points(counts),
                                  describe(counts, dimension)));
+}
+
+/// The root mean square of what `source` has, or may have, beyond the leaves of `result`.
+double beyond_leaves(const Family& source, const Family* result, const Geometry& geometry) {
+    double norm = result == nullptr ? source.detail : 0;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const Family* below = result != nullptr ? result->children[lane].get() : nullptr;
+        norm = std::hypot(norm, source.children[lane]
+                                    ? beyond_leaves(*source.children[lane], below, geometry)
+                                    : source.errors[lane] * std::sqrt(geometry.volume_fraction(source.key.level)));
+    }
+    return norm;
+}
+
+/// Short waves can hold much of the energy and next to nothing of the potential, which then leaves them out. So the
+/// potential is solved for again, more accurately, while they could add more than the tolerance to the energy.
+std::pair<Application, double> apply_for_energy(const Convolution& convolution, std::span<const RecipePtr> density,
+                                                const Call& call) {
+    const SpacePtr wanted = call.wanted_in(convolution.space());
+    const Geometry& geometry = wanted->geometry;
+    Application done = facade::apply(convolution, density, call);
+    for (;;) {
+        const Field& source = done.sources.front();
+        Field& result = done.results.front();
+        const double product = inner_product(source, result, done.mean_removed);
+        const double error = result.accounting->ledger.total();
+        const double hidden = beyond_leaves(*source.root, result.root.get(), geometry) * geometry.volume();
+        const double enough =
+            std::max({wanted->accuracy.tolerance * std::abs(product) / hidden, allowed_error(*wanted, 0),
+                      tuning::gradient::tightest * result.accounting->size});
+        const bool is_zero = error > allowed_error(*wanted, result.accounting->size);
+        if (is_zero || !(error > enough)) {
+            result = in_space(convolution.space(), result);
+            return {done, product / 2};
+        }
+        // The hidden part shrinks too as the tree grows.
+        const double allowed =
+            tuning::verdict::retry * std::max(enough, tuning::verdict::telling_cut * std::sqrt(enough * error));
+        Execution plain = call.context().execution();
+        plain.tolerance = plain.absolute_tolerance = 0;
+        const Warnings warnings = result.warnings;
+        done = facade::apply(*on(convolution, with_tolerances(*wanted, allowed / result.accounting->size, allowed)),
+                             density, plain);
+        done.results.front().warnings = warnings;
+    }
 }
 
 }  // namespace
@@ -73,7 +121,7 @@ GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density,
     require_grid_size("density", density.size(), plan.counts, geometry.dimension());
     require_grid_size("potential", potential.size(), plan.counts, geometry.dimension());
     const std::array sources{from_array(geometry.dimension(), density, plan.counts, plan.order)};
-    const Application done = facade::apply(*plan.convolution, sources, call);
+    const auto [done, energy] = apply_for_energy(*plan.convolution, sources, call);
 
     const std::vector<double> values =
         sample_components(done.results, grid_spanning(geometry, plan.counts), call.context());
@@ -82,7 +130,7 @@ GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density,
     } else {
         reverse_axes(values, plan.counts, potential);
     }
-    return {done.results.front(), facade::dot(done.sources.front(), done.results.front()) / 2};
+    return {done.results.front(), energy};
 }
 
 }  // namespace greenleaf::internal::facade

@@ -4,8 +4,13 @@
 
 #include <utility>
 
+#include "facade/functions.hpp"
+#include "facade/input_errors.hpp"
+#include "facade/singular_results.hpp"
 #include "function/cells/frames.hpp"
+#include "function/singular_places.hpp"
 #include "function/sources/shared_samples.hpp"
+#include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/wall_values.hpp"
@@ -17,7 +22,7 @@ namespace {
 /// The sources that an operator acts on together.
 struct Group {
     std::vector<Source> sources;
-    Warnings warnings;
+    Prepared doubts;  ///< Those of all the sources.
 };
 
 Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std::span<const RecipePtr> recipes,
@@ -32,8 +37,8 @@ Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std:
     for (const RecipePtr& recipe : recipes) {
         require_member(*convolution.space(), *recipe);
         Prepared prepared = prepare(wanted, *recipe, context);
+        add_doubts(group.doubts, prepared);
         group.sources.push_back(std::move(prepared.source));
-        add_warnings(group.warnings, prepared.warnings);
     }
     return group;
 }
@@ -43,14 +48,34 @@ Solution solve_group(const Convolution& convolution, const Convolution& working,
                      Context& context, SharedSamples* samples = nullptr) {
     Group group = prepare_group(convolution, working.space(), recipes, context);
     if (samples != nullptr) group.sources.front() = samples->share(group.sources.front());
-    Solution solution = working.solve(group.sources, context);
-    for (Field& field : solution.sources) field = in_space(convolution.space(), with_warnings(field, group.warnings));
-    for (Field& field : solution.results) field = in_space(convolution.space(), with_warnings(field, group.warnings));
+    Solution solution = solve_within_input_errors(working, group.sources, context);
+    count_spills(working, group.sources, solution.sources, solution.results, context);
+    for (Field& field : solution.sources)
+        field = in_space(convolution.space(), with_doubts(field, group.doubts, convolution.mu()));
+    for (Field& field : solution.results)
+        field = in_space(convolution.space(), with_doubts(field, group.doubts, convolution.mu()));
     return solution;
 }
 
 Convolution for_call(const Convolution& convolution, const Call& call) {
-    return convolution.on(call.wanted_in(convolution.space()));
+    const SpacePtr wanted = call.wanted_in(convolution.space());
+    if (wanted != convolution.space() && wanted->accuracy.tolerance < convolution.fitted_to()) {
+        throw InputError(fmt::format(
+            "tolerance: the radial kernel was fitted for {:g}; give no less, or make the operator in a tighter space",
+            convolution.fitted_to()));
+    }
+    return convolution.on(wanted);
+}
+
+/// Null for a wall without any.
+std::shared_ptr<const SampledSource> data_of(const SpacePtr& space, const WallValues& values, std::size_t wall,
+                                             Context& context) {
+    if (!values[wall]) return nullptr;
+    const Source prepared = prepare(space, *values[wall], context).source;
+    const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared);
+    if (sampled == nullptr || values[wall]->geometry)
+        throw InputError(fmt::format("wall_values.{}: give a number, a formula or a callable", wall_names[wall]));
+    return *sampled;
 }
 
 void append_solution(Application& application, const Solution& solution) {
@@ -95,6 +120,10 @@ OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const C
 
 const SpacePtr& space_of(const Convolution& convolution) {
     return convolution.space();
+}
+
+OperatorPtr on(const Convolution& convolution, const SpacePtr& space) {
+    return std::make_shared<const Convolution>(convolution.on(space));
 }
 
 int n_coupled(const Convolution& convolution) {
@@ -144,20 +173,41 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
     const RecipePtr given = source ? source : from_formula(working.space()->geometry.dimension(), "0", {}, {});
     const Group group = prepare_group(convolution, working.space(), {&given, 1}, context);
     WallData data;
-    for (std::size_t n = 0; n < values.size(); ++n) {
-        if (!values[n]) continue;
-        const Source prepared = prepare(working.space(), *values[n], context).source;
-        const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared);
-        if (sampled == nullptr || values[n]->geometry)
-            throw InputError(fmt::format("wall_values.{}: give a number, a formula or a callable", wall_names[n]));
-        data[n / 2][n % 2] = *sampled;
-    }
+    for (std::size_t n = 0; n < values.size(); ++n) data[n / 2][n % 2] = data_of(working.space(), values, n, context);
     Solution solution = solve_with_walls(working, group.sources.front(), data, context);
+    count_spills(working, group.sources, solution.sources, solution.results, context);
     for (Field* field : {&solution.sources.front(), &solution.results.front()})
-        *field = in_space(convolution.space(), with_warnings(*field, group.warnings));
+        *field = in_space(convolution.space(), with_doubts(*field, group.doubts, convolution.mu()));
     Application application;
     append_solution(application, solution);
     return application;
+}
+
+WallValues without_offset(const Convolution& convolution, WallValues values, const Call& call) {
+    const SpacePtr& space = convolution.space();
+    const Geometry& geometry = space->geometry;
+    if (convolution.mu() != 0 || n_open_axes(geometry) > 0) return values;
+    const WallValues given = values;
+    const WallValues one{from_formula(geometry.dimension(), "1", {}, {})};
+    std::optional<double> offset;
+    for (int wall = 0; wall < 2 * geometry.dimension(); ++wall) {
+        if (wall_at(geometry.walls(wall / 2), wall % 2) != Boundary::dirichlet) continue;
+        const std::shared_ptr<const SampledSource> data = data_of(space, given, wall, call.context());
+        if (!data) return given;
+        Vector middle = centre_of(geometry.box());
+        middle[wall / 2] = (wall % 2 == 0 ? geometry.box().lower : geometry.box().upper)[wall / 2];
+        if (!offset) data->sample_at({&middle, 1}, {&offset.emplace(), 1});
+        if (!std::isfinite(*offset)) return given;
+        const Source lowered = wall_source(geometry, {{data}, {data_of(space, one, 0, call.context()), -*offset}});
+        values[wall] =
+            shared({geometry.dimension(), [lowered](const SpacePtr&, Context&) { return Prepared{lowered}; }});
+    }
+    return values;
+}
+
+double inner_product(const Field& source, const Field& result, bool mean_removed) {
+    const double of_means = mean_removed ? function::integral(source) * function::integral(result) : 0;
+    return function::dot(source, result) - of_means / source.space->geometry.volume();
 }
 
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
@@ -189,12 +239,30 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
 }
 
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
-                                       const Call& call, std::span<const Field> results) {
+                                       const Call& call) {
+    std::vector<Field> slopes;
+    if (!convolution.smooths()) {
+        for (const Field& result : apply(convolution, coupled, call).results)
+            std::ranges::copy(facade::gradient(result, call), std::back_inserter(slopes));
+        return slopes;
+    }
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
-    const Group group = prepare_group(convolution, working.space(), coupled, context);
-    std::vector<Field> slopes = cartesian_components(working.gradient(group.sources, context, results), context);
-    for (Field& field : slopes) field = in_space(convolution.space(), with_warnings(field, group.warnings));
+    Group group = prepare_group(convolution, working.space(), coupled, context);
+    Solution solution;
+    const auto solve = [&](const SpacePtr& space) {
+        return (solution = working.on(space).solve_gradient(group.sources, context)).results;
+    };
+    if (working.space()->accuracy.exempt) {
+        slopes = solve(working.space());
+    } else {
+        slopes = solve_around_singularities(working.space(), {}, solve, context);
+        if (const SingularPlaces* places = singular_places_of(slopes.front()))
+            group.doubts.warnings.push_back("the gradient jumps or is unbounded " + places->describe() +
+                                            ", and meets the tolerance elsewhere");
+    }
+    count_spills(working.first_derivatives(), group.sources, solution.sources, slopes, context);
+    for (Field& field : slopes) field = in_space(convolution.space(), with_doubts(field, group.doubts));
     return slopes;
 }
 

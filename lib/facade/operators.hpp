@@ -28,6 +28,9 @@ OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const C
 
 const SpacePtr& space_of(const Convolution& convolution);
 
+/// The same operator in `space`, which has the same box and walls.
+OperatorPtr on(const Convolution& convolution, const SpacePtr& space);
+
 /// How many sources it acts on together: 1, or for `divergence_free` one for each axis.
 int n_coupled(const Convolution& convolution);
 
@@ -56,6 +59,9 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
 Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
                              const Call& call);
 
+/// `values` less a constant that would only be added to the result, and cost its gradient digits.
+WallValues without_offset(const Convolution& convolution, WallValues values, const Call& call);
+
 /// On each source alone, side by side. Keeps only the results.
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call);
 
@@ -63,9 +69,13 @@ std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const
 std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::span<const RecipePtr> sources,
                               const Call& call);
 
-/// Entry result * dimension + axis, for sources that the operator couples. `results` are those of `apply`, if they
-/// are at hand: an operator that does not smooth needs them.
+/// Entry result * dimension + axis, for sources that the operator couples. Unless it smooths, these are the results'
+/// derivatives. No polynomial follows a jump, so single points at which the gradient has one are exempt, with a
+/// warning.
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
-                                       const Call& call, std::span<const Field> results = {});
+                                       const Call& call);
+
+/// The integral of `source` times `result`, for an operator that may have removed the mean of both.
+double inner_product(const Field& source, const Field& result, bool mean_removed);
 
 }  // namespace greenleaf::internal::facade

@@ -35,7 +35,7 @@ public:
             const auto& [lower, upper] = geometry.given_walls()[axis];
             put_count(static_cast<int>(lower) + n_boundaries * (static_cast<int>(lower) ^ static_cast<int>(upper)));
         }
-        const auto& [tolerance, absolute_tolerance, kind, order, max_depth, max_memory_gb] = accuracy;
+        const auto& [tolerance, absolute_tolerance, kind, order, max_depth, max_memory_gb] = Accuracy(accuracy);
         put(tolerance);
         put(absolute_tolerance);
         put_count(kind);
@@ -45,7 +45,7 @@ public:
     }
 
     void put_field(const Field& field) {
-        const auto& [space, root, warnings, accounting] = field;
+        const auto& [space, root, warnings, accounting, cuts, terms] = field;
         put_space(*space);
         put_count(warnings.size());
         for (const std::string& warning : warnings) {
@@ -55,7 +55,7 @@ public:
         put_count(accounting != nullptr);
         if (accounting) {
             // The ledger's measured share steers only the call that kept it.
-            const auto& [ledger, size] = *accounting;
+            const auto& [ledger, size, exempt] = *accounting;
             for (std::size_t n = 0; n < error_part_names.size(); ++n) put(ledger[static_cast<ErrorPart>(n)]);
             put(size);
         }

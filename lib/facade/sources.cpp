@@ -84,11 +84,8 @@ Field with_doubts(Field field, const Prepared& prepared, std::optional<double> m
     for (const Coarseness& coarse : prepared.coarse) {
         if (mu && coarse.smoothed(*mu) <= field.space->accuracy.tolerance) std::erase(warnings, coarse.warning);
     }
-    if (field.accounting && prepared.uncertainty > 0) {
-        Accounting accounting = *field.accounting;
-        accounting.ledger.book(ErrorPart::source, prepared.uncertainty * accounting.size);
-        field.accounting = std::make_shared<const Accounting>(accounting);
-    }
+    if (field.accounting && prepared.uncertainty > 0)
+        field = with_error(field, prepared.uncertainty * field.accounting->size);
     return with_warnings(std::move(field), warnings);
 }
 
@@ -220,12 +217,17 @@ const Geometry& domain_of(const Recipe& recipe) {
 
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call) {
     Prepared prepared = prepare(space, recipe, call.context_for(*space));
-    Recipe fixed{recipe.dimension, [prepared, own = space](const SpacePtr& wanted, Context&) {
-                     // In a cell even a formula is bound to its frame.
-                     if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
-                         require_same_box(own->geometry, wanted->geometry);
-                     return prepared;
-                 }};
+    Recipe fixed{
+        recipe.dimension, [prepared, own = space, make = recipe.make](const SpacePtr& wanted, Context& context) {
+            // In a cell even a formula is bound to its frame.
+            if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
+                require_same_box(own->geometry, wanted->geometry);
+            // A job solves again in another norm, or more tightly, under the warnings that it has given.
+            Prepared again = prepared;
+            if (wanted->accuracy.norm != own->accuracy.norm || wanted->accuracy.tolerance < own->accuracy.tolerance)
+                again.source = make(wanted, context).source;
+            return again;
+        }};
     fixed.space = recipe.space;
     fixed.warnings = std::move(prepared.warnings);
     // Whether a grid is too coarse depends on what is done with it.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fmt/ranges.h>
 #include <cstddef>
 #include <filesystem>
 #include <optional>

@@ -1,6 +1,7 @@
 #include "formula/compile.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <numbers>
 #include <set>

@@ -32,6 +32,13 @@ void add_warnings(std::vector<std::string>& warnings, const std::vector<std::str
     }
 }
 
+Field with_error(Field field, double error) {
+    Accounting accounting = *field.accounting;
+    accounting.ledger.book(ErrorPart::source, error);
+    field.accounting = std::make_shared<const Accounting>(std::move(accounting));
+    return field;
+}
+
 std::size_t n_leaves(const Field& field) {
     return leaves_of(*field.root, field.space->geometry).size();
 }

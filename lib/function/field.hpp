@@ -16,6 +16,18 @@ namespace greenleaf::internal::function {
 struct Accounting {
     Ledger ledger;
     double size;  ///< That of the function, which a relative error is measured against.
+    std::shared_ptr<const SingularPlaces>
+        exempt{};  ///< Where the ledger does not hold; null if there is no such place.
+};
+
+/// Where a function may go on in another way than an operator takes it to.
+struct Cuts {
+    bool at_free_walls = false;  ///< It comes from an operator's result, which does not end with the box.
+    bool across_faces = false;   ///< It comes from a formula or a callable that jumps across a periodic face.
+
+    Cuts& operator|=(const Cuts& other) {
+        return *this = {at_free_walls || other.at_free_walls, across_faces || other.across_faces};
+    }
 };
 
 /// A scalar function: a redundant tree that never changes, so copies share it.
@@ -24,6 +36,8 @@ struct Field {
     std::shared_ptr<const Family> root;
     std::vector<std::string> warnings;               ///< What the user should know about how it was made.
     std::shared_ptr<const Accounting> accounting{};  ///< Null if nothing is known.
+    Cuts cuts{};
+    double terms = 0;  ///< If it is a sum, its terms' root mean squares added up, which show how far it has cancelled.
 };
 
 /// Adds those of `more` that `warnings` lacks.
@@ -34,6 +48,9 @@ inline Field in_space(const SpacePtr& space, Field field) {
     field.space = space;
     return field;
 }
+
+/// `field`, which must have an accounting, with a further `error` of its source in its estimate.
+Field with_error(Field field, double error);
 
 std::size_t n_leaves(const Field& field);
 int depth(const Field& field);

@@ -34,13 +34,15 @@ std::size_t room_for_families(const SpaceData& space, const Context& context) {
     return static_cast<std::size_t>(std::min(part_for_trees * context.memory_room() / family_bytes(space), 1e15));
 }
 
-void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
-                      std::string_view reason, const Context& context) {
-    throw ToleranceError(fmt::format(
-        "the {} cannot be resolved to the tolerance {:g}: {}. The accuracy reached is {:.1e}, and the error is largest "
-        "near {}. Loosen the tolerance, smooth the function there, raise max_depth (now {}), or {}",
-        subject, space.accuracy.tolerance, reason, reached < 1 ? reached : 1.0,
-        space.geometry.describe(centre_of(worst)), space.accuracy.max_depth, context.memory().describe_limit()));
+std::string describe_unresolved(const SpaceData& space, std::string_view subject, std::string_view reason,
+                                double excess, const Vector& place, std::string_view remedy) {
+    const std::string shortfall =
+        excess < 1e3 ? fmt::format("{:g} times too large", std::ceil(excess)) : "far too large";
+    return fmt::format(
+        "the {} cannot be resolved to the tolerance near {}: {}, and its error is still {}. Loosen the "
+        "tolerance, {}smooth the function there{}{}",
+        subject, space.geometry.describe(place), reason, shortfall, remedy.empty() ? "or " : "",
+        remedy.empty() ? "" : ", or ", remedy);
 }
 
 }  // namespace greenleaf::internal::function

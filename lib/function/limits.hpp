@@ -23,9 +23,9 @@ double family_bytes(const SpaceData& space);
 /// How many more families of `space` the call's memory limit has room for, with the scratch that computing them takes.
 std::size_t room_for_families(const SpaceData& space, const Context& context);
 
-/// Throws the `ToleranceError` for a tree that ran into a limit. `subject` is "source" or the like, `reached` the
-/// relative error so far, and `worst` the box where it is largest.
-[[noreturn]] void throw_unresolved(const SpaceData& space, std::string_view subject, const Box& worst, double reached,
-                                   std::string_view reason, const Context& context);
+/// The message for a tree that ran into a limit. `subject` is "source" or the like, `excess` its error over that which
+/// is allowed, and `remedy` the setting that could help, if there is one.
+std::string describe_unresolved(const SpaceData& space, std::string_view subject, std::string_view reason,
+                                double excess, const Vector& place, std::string_view remedy);
 
 }  // namespace greenleaf::internal::function

@@ -92,7 +92,8 @@ SpacePtr with_tolerances(const SpaceData& space, double tolerance, double allowe
 }
 
 double allowed_error(const SpaceData& space, double size) {
-    return std::max(space.accuracy.tolerance * size, space.accuracy.absolute_tolerance / norm_unit(space));
+    return std::max(space.accuracy.tolerance * std::min(size, space.accuracy.peak),
+                    space.accuracy.absolute_tolerance / norm_unit(space));
 }
 
 }  // namespace greenleaf::internal::function

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "greenleaf/options.hpp"
@@ -7,9 +8,20 @@
 
 namespace greenleaf::internal::function {
 
+class SingularPlaces;
+
+/// The user's settings, and where a computation of the library's own departs from them.
+struct Demands : Accuracy {
+    Demands(const Accuracy& users = {}) : Accuracy(users) {}
+
+    std::shared_ptr<const SingularPlaces> exempt;  ///< Null if the tolerance holds in all of the box.
+    double peak = HUGE_VAL;                        ///< A function with a pole counts as no larger than this.
+    bool walls_are_meant = false;  ///< The job chose its free walls, so what they cut off a Gaussian is no error.
+};
+
 struct SpaceData {
     Geometry geometry;
-    Accuracy accuracy;  ///< With `order`, `max_depth` and `max_memory_gb` filled in.
+    Demands accuracy;  ///< With `order`, `max_depth` and `max_memory_gb` filled in.
 };
 using SpacePtr = std::shared_ptr<const SpaceData>;
 

@@ -1,6 +1,7 @@
 #include "function/uniform_grid.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <utility>
 

@@ -39,10 +39,22 @@ double van_der_waals_radius(int number) {
     return found != radii.end() ? found->second : 2;
 }
 
+/// In widths, beyond which the step is 1 to rounding.
+constexpr double step_reach = 6;
+
+double radius_of(const Atom& atom, const Cavity& cavity) {
+    return cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
+}
+
 }  // namespace
 
+Box box_holding(Box box, std::span<const Atom> atoms, const Cavity& cavity) {
+    for (const Atom& atom : atoms)
+        box = joined(box, box_around({&atom, 1}, radius_of(atom, cavity) + step_reach * cavity.width));
+    return box;
+}
+
 std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry) {
-    constexpr double step_reach = 6;  // in widths, beyond which the step is 1 to rounding
     const double outside = cavity.outside.value();
     const double inside = cavity.inside.value();
     require_in_range(true, "outside", outside, "finite");
@@ -51,7 +63,7 @@ std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, co
     require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
     std::string step = "1";
     for (const Atom& atom : atoms) {
-        const double radius = cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
+        const double radius = radius_of(atom, cavity);
         if (atom.charge == 0) continue;
         for (const Vector& shift : images_of(box_around({&atom, 1}, radius + step_reach * cavity.width), geometry)) {
             step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula({.at = moved(atom.at, 1, shift)}),

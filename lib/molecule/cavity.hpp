@@ -12,4 +12,7 @@ namespace greenleaf::internal::molecule {
 /// of a formula. Both of the cavity's values must be given.
 std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry);
 
+/// `box`, enlarged until the cavity has its outside value on the walls.
+Box box_holding(Box box, std::span<const Atom> atoms, const Cavity& cavity);
+
 }  // namespace greenleaf::internal::molecule

@@ -143,7 +143,7 @@ Field Coefficient::resolved(double allowed, double noise) {
     try {
         for (bool changed = true; changed;) {
             refuse_if_hopeless(allowed * unit());
-            changed = tree_.improve(cost_model_, allowed * unit(), unit());
+            changed = tree_.improve(cost_model_, allowed * unit());
         }
     } catch (const ToleranceError& error) {
         throw ToleranceError(fmt::format("{}: it must be smooth, and {}", name_, error.what()));

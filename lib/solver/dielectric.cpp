@@ -11,6 +11,7 @@
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "solver/polarisation.hpp"
 #include "tree/prune.hpp"
@@ -238,7 +239,7 @@ private:
 
 }  // namespace
 
-DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context) {
+DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context) try {
     const auto& [geometry, accuracy] = *space;
     const double tight = order_margin * std::min(accuracy.tolerance, 1e-3);
     const SpacePtr working = with_tolerances(
@@ -251,6 +252,12 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProble
     outcome.n_applications = n_applications;
     add_warnings(outcome.result.warnings, warnings_about(problem.source, *rough.source.root));
     return outcome;
+} catch (const SingularityError& error) {
+    if (!problem.boltzmann) throw;
+    throw ToleranceError(
+        fmt::format("{}. Boltzmann's ions make such a layer if their screening reaches too near the charge; "
+                    "give its cavity a larger radius_factor, such as 2.5",
+                    error.what()));
 }
 
 }  // namespace greenleaf::internal::solver

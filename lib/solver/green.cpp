@@ -52,7 +52,7 @@ Convolution Green::within(Norm norm, double tolerance, double allowed) const {
 Applied Green::apply(const Convolution& convolution, const Source& source) const {
     const Solution solution = convolution.solve({&source, 1}, context_, Role::term);
     const Field& result = solution.results.front();
-    const auto& [ledger, size] = *result.accounting;
+    const auto& [ledger, size, exempt] = *result.accounting;
     const Field resolved{space_, solution.sources.front().root, {}};
     // The source's own rounding does not cancel where the source does.
     const double of_source = source_ulps * std::numeric_limits<double>::epsilon() * mean_size(resolved) /

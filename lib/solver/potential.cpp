@@ -185,7 +185,7 @@ Field resolve_potential(const SpacePtr& space, const Source& potential, const So
 
     Decomposition tree(*space, calculator, context);
     try {
-        tree.refine(cost_model, tuning::states::refinement_share, 1 / space->accuracy.tolerance);
+        tree.refine(cost_model, tuning::states::refinement_share);
     } catch (const ToleranceError& error) {
         throw ToleranceError(std::string("potential: ") + error.what());
     }

@@ -61,15 +61,23 @@ void MemoryAccount::refund(std::size_t bytes) noexcept {
     if (before == bytes) delete this;
 }
 
+void MemoryAccount::read_limits() {
+    const std::scoped_lock lock(mutex_);
+    update_limit(held());
+    next_review_ = std::min(next_review_.load(), limit_.load());
+}
+
+void MemoryAccount::update_limit(double held) {
+    system_ = tightest_system_limit(system_root_);
+    if (held + system_.room < max_bytes_) system_.room += spare_heap_bytes();
+    limit_ = std::min(max_bytes_, held + std::max(system_.room, 0.0));
+}
+
 /// Whether the call may grow from `before` to `after`.
 bool MemoryAccount::review(double before, double after) {
     const std::scoped_lock lock(mutex_);
     if (after <= next_review_) return true;  // another thread has just reviewed
-    if (after > first_review_bytes) {
-        system_ = tightest_system_limit(system_root_);
-        if (before + system_.room < max_bytes_) system_.room += spare_heap_bytes();
-        limit_ = std::min(max_bytes_, before + std::max(system_.room, 0.0));
-    }
+    if (after > first_review_bytes) update_limit(before);
     const double step = std::max(share_between_reviews * system_.room, least_bytes_between_reviews);
     next_review_ = std::min(limit_.load(), after + step);
     return after <= limit_;

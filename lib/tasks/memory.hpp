@@ -31,6 +31,9 @@ public:
     [[nodiscard]] double held() const { return static_cast<double>(held_.load() - owners_byte); }
     [[nodiscard]] double limit() const { return limit_; }
 
+    /// Reads the system's limits now, for a call that must know them before it has grown.
+    void read_limits();
+
     /// Which limit applies and what to do about it, as the end of a message.
     [[nodiscard]] std::string describe_limit() const;
 
@@ -42,6 +45,7 @@ private:
 
     void charge(std::size_t bytes);
     void refund(std::size_t bytes) noexcept;
+    void update_limit(double held);
     [[nodiscard]] bool review(double before, double after);
 
     std::atomic<std::size_t> held_ = owners_byte;

@@ -15,18 +15,21 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class DielectricSolution(NamedTuple):
-    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum.
-
-    `reaction_energy_error` is its estimated absolute error. `gradient` is empty unless it was asked for.
-    """
-
+class _Solved(NamedTuple):
     result: Function
     reaction_energy: float
     n_iterations: int
     mean_removed: bool
-    reaction_energy_error: float
-    gradient: tuple[Function, ...]
+
+
+class DielectricSolution(_Solved):
+    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum.
+
+    Beside the tuple's four entries it has that energy's estimated absolute error, and the `gradient` if it was asked for.
+    """
+
+    reaction_energy_error: float = 0
+    gradient: tuple[Function, ...] = ()
 
 
 def solve_dielectric(
@@ -53,4 +56,6 @@ def solve_dielectric(
             caller, space._space, given.recipes(caller), ions == "boltzmann", scale, with_gradient
         )
     result, *gradient = functions_of([field, *slopes], given.functions)
-    return DielectricSolution(result, energy, n_steps, removed, error, tuple(gradient))
+    solution = DielectricSolution(result, energy, n_steps, removed)
+    solution.reaction_energy_error, solution.gradient = error, tuple(gradient)
+    return solution

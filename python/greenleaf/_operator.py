@@ -115,7 +115,7 @@ class Operator:
             return functions_of(_core.apply_to_each(caller, self._operator, each.recipes(caller)), each.functions)
 
     def gradient(self, source: SourceLike, **execution: Unpack[Execution]) -> tuple[Function, ...]:
-        """The result's gradient. For kernels that smooth, such as Poisson's, it meets the tolerance in its own right."""
+        """The result's gradient. For kernels that smooth, such as Poisson's, each component meets the tolerance."""
         sources = Sources([source], self._space)
         with calling(execution) as caller:
             slopes = _core.gradient_of_result(caller, self._operator, sources.recipes(caller))

@@ -61,7 +61,7 @@ std::optional<Row> run(unsigned seed, const std::string& only) {
         const Clock::time_point start = Clock::now();
         const std::vector<Field> results = problem.solve();
         const double seconds = seconds_since(start);
-        const auto& [ledger, size] = *results.front().accounting;
+        const auto& [ledger, size, exempt] = *results.front().accounting;
         TrueError found = true_error_of(problem, results);
         row.error = found.relative / accuracy.tolerance;
         row.estimate = ledger.total() / size / accuracy.tolerance;

@@ -62,7 +62,7 @@ struct Refinement {
         CostModel cost_model;
         std::fill_n(cost_model.tail.begin(), 40, 1);
         Decomposition tree(*space, *calculator, context());
-        tree.refine(cost_model, threshold, 1);
+        tree.refine(cost_model, threshold);
         make_redundant(*tree.root(), space->geometry, order, context());
         const Field field{space, tree.root(), {}};
         return {integral(field), static_cast<double>(n_leaves(field))};

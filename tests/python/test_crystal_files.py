@@ -308,3 +308,13 @@ def test_no_output_replaces_a_file_that_the_job_names(task, key):
     job = {"task": task, "domain": {"lower": [0], "upper": [1], "boundary": "dirichlet"}, "operator": operator, "source": {"formula": "1"}}
     with pytest.raises(gl.InputError, match="would overwrite the input"):
         gl.run(job | {"outputs": [{"file": "./medium.npy"}]})
+
+
+def test_a_grid_is_too_coarse_only_for_a_result_that_misses_its_tolerance():
+    values, first, steps = cloud(1, 0.4, 25)
+    Path("in.cube").write_text(cube(values, first, steps))
+    job = {"source": {"file": "in.cube"}, "operator": {"kind": "coulomb"}, "tolerance": 2e-5, "probes": [[0.2, 0, 0]]}
+    report = gl.run(job)
+    assert report["warnings"] == [] and report["probes"][0] == pytest.approx(math.erf(0.2) / 0.2, abs=2e-5)
+    with pytest.warns(gl.AccuracyWarning, match="too coarse"):
+        gl.run(job | {"operator": {"kind": "helmholtz", "mu": 100}})

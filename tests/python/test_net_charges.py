@@ -250,8 +250,15 @@ def test_each_layout_of_an_xyz_file_gives_the_same_atoms(comment, rows, options)
 
 @pytest.mark.parametrize(
     ("comment", "row", "words"),
-    [("", "O 3 0.0 0.0 1.0", "Properties="), ("in Bohr", "O 0 0 1", '"units"'), ('Lattice="9 0 0 0 9 0 0 0 9"', "O 0 0 1", "periodic")],
+    [("", "O 3 0.0 0.0 1.0", "Properties="), ("in Bohr", "O 0 0 1", '"units"'), ("R = 1 bohr", "O 0 0 1", '"units"'), ('Lattice="9 0 0 0 9 0 0 0 9"', "O 0 0 1", "periodic")],
 )
 def test_an_xyz_file_that_can_be_read_in_two_ways_is_refused(comment, row, words):
     Path("in.xyz").write_text(f"1\n{comment}\n{row}\n")
     refused("in.xyz", words)
+
+
+def test_a_program_s_cavity_is_empty_inside_as_a_screening():
+    helium = gl.Molecule.read(Chain(("He", 2, [0.7], [])).molden([2]))
+    space = gl.Space(**helium.density().domain, tolerance=1e-2)
+    first, second = (gl.solve_dielectric(space, helium.density(), permittivity=1, screening=it)[0] for it in (helium.cavity(0.2), helium.cavity(0.2, 0)))
+    assert first(0, 0, 0) == second(0, 0, 0)

@@ -2,6 +2,7 @@
 // An optimisation may repeat them for each step, and the last stands.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "formats/read/net_charge.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "formats/read/elements.hpp"
 #include "formats/read/lines.hpp"
 #include "formats/read/molecule_file.hpp"
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -72,11 +74,17 @@ XyzColumns evident_columns(Lines lines, int count) {
     return {};
 }
 
-LengthUnit unit_of_xyz(std::string_view comment, const Lines& lines, const FileOptions& options) {
-    if (!options.units && comment.find("bohr") != std::string_view::npos)
-        lines.refuse(
-            R"(the comment speaks of bohr, but XYZ files are in ångström; give "units" as "bohr" or "angstrom")");
-    return options.units.value_or(LengthUnit::angstrom);
+/// Whether `comment` speaks of bohr, other than to quote a distance that two of the `atoms` have as they were read.
+bool may_be_in_bohr(std::string_view comment, const std::vector<Atom>& atoms) {
+    const std::size_t unit = comment.find("bohr");
+    if (unit == std::string_view::npos) return false;
+    const std::string_view before = trim(comment.substr(0, unit));
+    const std::optional<double> quoted = parse_number(before.substr(before.find_last_not_of("0123456789.") + 1));
+    return !quoted || std::ranges::none_of(atoms, [&](const Atom& first) {
+        return std::ranges::any_of(atoms, [&](const Atom& second) {
+            return std::abs(length_of(moved(first.at, -1, second.at)) - *quoted) < 0.05 * *quoted;
+        });
+    });
 }
 
 }  // namespace
@@ -89,12 +97,13 @@ MoleculeData parse_xyz(std::string_view text, std::string_view name, const FileO
     std::string_view rest = lines.rest();
     const std::string comment = lower_case(take_line(rest));
     lines.skip();
+    const Lines at_comment = lines;
     if (value_in_comment(comment, "lattice") &&
         value_in_comment(comment, "pbc").value_or("t").find_first_of("t1") != std::string_view::npos)
         lines.refuse(R"(Lattice= makes these atoms a periodic cell; for the molecule alone, write pbc="F F F")");
     const auto properties = value_in_comment(comment, "properties");
     const XyzColumns columns = properties ? listed_columns(*properties, lines) : evident_columns(lines, count);
-    const double unit = bohr_per(unit_of_xyz(comment, lines, options));
+    const double unit = bohr_per(options.units.value_or(LengthUnit::angstrom));
     MoleculeData molecule{.origin = "an XYZ file",
                           .charge = parse_number(value_in_comment(comment, "charge").value_or(""))};
     if (options.charge && molecule.charge.value_or(*options.charge) != *options.charge)
@@ -115,6 +124,9 @@ MoleculeData parse_xyz(std::string_view text, std::string_view name, const FileO
     if (lines.advance())
         lines.refuse(fmt::format(
             "more follows the {} atom(s) that the file declares; give one geometry, with its count", count));
+    if (!options.units && may_be_in_bohr(comment, molecule.atoms))
+        at_comment.refuse(
+            R"(the comment speaks of bohr, but XYZ files are in ångström; give "units" as "bohr" or "angstrom")");
     naming(name, [&] { return set_nuclear_charges(molecule.atoms, options.nuclear_charges); });
     if (!(n_electrons(molecule) >= 0)) lines.refuse("the charge exceeds that of the nuclei");
     return molecule;

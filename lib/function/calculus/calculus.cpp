@@ -32,12 +32,14 @@ std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<cons
                                                 std::span<const Field> terms) {
     const auto& [geometry, accuracy] = *sum.space;
     Ledger ledger(accuracy.norm);
+    std::shared_ptr<const SingularPlaces> exempt;
     for (std::size_t n = 0; n < terms.size(); ++n) {
         if (!terms[n].accounting) return nullptr;
         ledger.carry(terms[n].accounting->ledger, factors[n]);
+        if (!exempt) exempt = terms[n].accounting->exempt;
     }
     return std::make_shared<const Accounting>(
-        Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm)});
+        Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm), exempt});
 }
 
 /// Sums trees from the root down. A term that stops at a leaf joins a remainder, which is interpolated just once.
@@ -91,57 +93,6 @@ private:
     Graph graph_;
 };
 
-/// A function of the values of some fields, on at least the union of their trees.
-class MapCalculator final : public Calculator {
-public:
-    MapCalculator(const SpaceData& space, std::span<const Field> fields, const Change& change, Context& context)
-        : space_(space), fields_(fields), order_(sampling_order(space)), change_(change), context_(context) {}
-
-    [[nodiscard]] int order() const override { return order_; }
-
-    [[nodiscard]] bool requires_family(const Key& family) const override {
-        return std::ranges::any_of(fields_, [&](const Field& field) { return has_family(field, family); });
-    }
-
-    void finish(Draft& draft) const override {
-        std::vector<Block> arguments;
-        std::vector<double> all;
-        for (const Field& field : fields_) {
-            const Block& values = arguments.emplace_back(values_on(field, draft.key, order_));
-            all.reserve(fields_.size() * values.size() << space_.geometry.dimension());
-            for (int lane = 0; lane < n_lanes; ++lane) {
-                for (std::size_t n = 0; n < values.size() && draft.wanted[lane]; ++n)
-                    all.push_back(values[n].lane[lane]);
-            }
-        }
-        context_.call_user([&] { change_(all); });
-        Block results = Block::zeros(arguments.front().size());
-        auto next = all.begin();
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            for (std::size_t n = 0; n < results.size() && draft.wanted[lane]; ++n) {
-                const double value = results[n].lane[lane] = *next++;
-                if (std::isfinite(value)) continue;
-                std::string given;
-                for (const Block& values : arguments)
-                    given += fmt::format("{}{}", given.empty() ? "" : ", ", values[n].lane[lane]);
-                throw InputError(fmt::format(
-                    "the map takes {} to {} near {}; it must be finite, also for values that are off by the tolerance, "
-                    "such as a density just under 0",
-                    given, std::isnan(value) ? "NaN" : fmt::to_string(value),
-                    space_.geometry.describe(space_.geometry.box(draft.key, lane).lower)));
-            }
-        }
-        finish_from_values(space_, order_, results, draft);
-    }
-
-private:
-    const SpaceData& space_;
-    std::span<const Field> fields_;
-    int order_;
-    const Change& change_;
-    Context& context_;
-};
-
 }  // namespace
 
 Field constant(const SpacePtr& space, double value, Context& context) {
@@ -176,6 +127,12 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
     }
     Field sum{fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
     sum.accounting = accounting_of(sum, factors, fields);
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+        sum.cuts |= fields[n].cuts;
+        // Only a multiple inherits the terms of its argument, or a recurrence would make them grow without bound.
+        const double own = norm(fields[n]) / std::sqrt(sum.space->geometry.volume());
+        sum.terms += std::abs(factors[n]) * (fields.size() == 1 ? std::max(own, fields[n].terms) : own);
+    }
     return sum;
 }
 
@@ -193,12 +150,6 @@ Source product_of(const SpacePtr& space, const Source& factor, const Field& fiel
 Field multiply(const Field& first, const Field& second, Context& context, const SpacePtr& wanted) {
     require_same_space(*first.space, *second.space);
     return in_space(first.space, decompose(wanted ? wanted : first.space, product_of(first, second), context));
-}
-
-Field map(const SpacePtr& space, std::span<const Field> fields, const Change& change, Context& context) {
-    Field result = decompose(space, MapCalculator(*space, fields, change, context), context);
-    add_warnings(result.warnings, warnings_of(fields));
-    return result;
 }
 
 Field projected_on(const Field& shape, const Field& field, Context& context) {
@@ -227,7 +178,8 @@ Field pruned_by(const Field& field, double allowed, Context& context) {
     const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, allowed, context);
     context.check_stop();
     if (pruning.dropped.empty()) return field;
-    Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), field.warnings};
+    Field shorter = field;
+    shorter.root = pruned_copy(*field.root, geometry, pruning);
     if (field.accounting) {
         Accounting accounting = *field.accounting;
         Ledger dropped(accuracy.norm);

@@ -17,7 +17,7 @@ Field differentiate(const Field& field, int axis, WallFluxes flux, Context& cont
     for_each_index(context, "derivative", families.size(),
                    [&](std::size_t n) { families[n]->block = slope.on(families[n]->key); });
     make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
-    return {field.space, std::move(root), field.warnings};
+    return {field.space, std::move(root), field.warnings, nullptr, field.cuts};
 }
 
 Field sum_over_axes(const Field& field, Context& context, const std::function<Field(int)>& part_for) {

@@ -43,8 +43,9 @@ const char* obstacle(const Ledger& ledger) {
     }
 }
 
-std::vector<Field> results_of(Trial trial, const std::vector<std::string>& warnings = {}) {
-    const auto accounting = std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size});
+std::vector<Field> results_of(const SpaceData& space, Trial trial, const std::vector<std::string>& warnings = {}) {
+    const auto accounting =
+        std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size, space.accuracy.exempt});
     for (Field& result : trial.results) {
         result.accounting = accounting;
         add_warnings(result.warnings, warnings);
@@ -60,8 +61,9 @@ std::vector<Field> Judge::settle(double expected, const std::function<Trial(doub
         Trial trial = try_with(budget);
         const double error = trial.ledger.total();
         if (meets_tolerance(trial))
-            return results_of(is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
-        if (is_zero(trial)) return results_of(trial, {warning_of_zero(trial)});
+            return results_of(space_,
+                              is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
+        if (is_zero(trial)) return results_of(space_, trial, {warning_of_zero(trial)});
 
         const bool gained = error < verdict::least_progress * last_error;
         const bool stalled = !gained && !(budget > verdict::telling_cut * last_budget);
@@ -81,7 +83,8 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 /// Guesses err on the high side, by a factor that is not known. So an estimate that is little else says little, unless
 /// it is a mean over boxes of many sizes.
 bool Judge::is_blunt(const Trial& trial) const {
-    if (role_ == Role::term) return false;
+    // A result that may have singular places is costly enough, and its estimate is a bound elsewhere only.
+    if (role_ == Role::term || space_.accuracy.exempt) return false;
     const Ledger& ledger = trial.ledger;
     const int dimension = space_.geometry.dimension();
     if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "function/evaluate.hpp"
+#include "function/singular_places.hpp"
 #include "invariant.hpp"
 #include "tree/tail.hpp"
 #include "tuning.hpp"
@@ -69,7 +70,7 @@ void inherit_errors(Family& result, const Family& source, const Geometry& geomet
 
 double error_at(const Field& field, const Vector& point) {
     GREENLEAF_ASSERT(field.accounting != nullptr);
-    const auto& [ledger, size] = *field.accounting;
+    const auto& [ledger, size, exempt] = *field.accounting;
     const auto [family, lane] = leaf_at(field, point);
     const double height =
         std::max(std::abs(evaluate(field, point)),
@@ -81,7 +82,8 @@ double error_at(const Field& field, const Vector& point) {
     }
     const double error = local_error(field, point) +
                          tuning::pointwise::distant * distant * (size > 0 ? std::max(1.0, height / size) : 1);
-    return field.space->accuracy.norm == Norm::max ? std::min(error, ledger.total()) : error;
+    const bool is_exempt = exempt && exempt->remoteness(field.space->geometry.box(family->key, lane)) > 0;
+    return field.space->accuracy.norm == Norm::max && !is_exempt ? std::min(error, ledger.total()) : error;
 }
 
 }  // namespace greenleaf::internal::function

@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <functional>
 #include <tuple>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "function/limits.hpp"
+#include "function/refinement/forecast.hpp"
+#include "function/refinement/noise.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
@@ -29,42 +32,56 @@ double total_of(const CostModel& cost_model, const std::vector<LeafCost>& leaves
 
 }  // namespace
 
-bool AdaptiveTree::improve(const CostModel& cost_model, double allowed, double size) {
+bool AdaptiveTree::improve(const CostModel& cost_model, double allowed) {
     using tuning::refinement::aim;
-    const std::vector<LeafCost> leaves = costs(cost_model);
+    std::vector<LeafCost> leaves = costs(cost_model);
     const double before = total_of(cost_model, leaves);
     if (before <= allowed || is_noise(cost_model, before, allowed)) return false;
-    const auto refuse = [&](std::string_view reason) {
-        throw_unresolved(space_, subject_, worst_box(cost_model), std::min(before, error(cost_model)) / size, reason,
-                         context_);
+
+    const auto refusal = [&](std::string_view reason, const Vector& place, std::string_view remedy) {
+        return describe_unresolved(space_, subject_, reason, before / allowed, place, remedy);
     };
-
-    const double needed = gigabytes_for_jumps(cost_model, leaves, allowed);
-    if (needed > tuning::refinement::hopeless_excess * 1e-9 * context_.memory_limit()) {
-        refuse(fmt::format("a jump or a singularity would take about {:.0e} GB of memory", needed));
+    if (const std::string reason = obstacle(before, allowed); !reason.empty())
+        throw ToleranceError(refusal(reason, centre_of(worst_box(cost_model)), context_.memory().describe_limit()));
+    if (grows_in_vain(before)) {
+        context_.memory().read_limits();
+        if (const std::optional<Forecast> forecast = forecast_excess(*this, cost_model, leaves, allowed)) {
+            const std::string reason = fmt::format(
+                "following a jump, a kink or a thin layer would take over {:.2g} GB of memory", 1e-9 * forecast->bytes);
+            throw SingularityError(refusal(reason, forecast->place.points.front(), context_.memory().describe_limit()),
+                                   forecast->place);
+        }
+        leaves = costs(cost_model);
     }
-
-    if (const std::string reason = obstacle(before, allowed); !reason.empty()) refuse(reason);
 
     const auto can_split = [&](const LeafCost& leaf) {
         return leaf.leaf.family->key.level < space_.accuracy.max_depth;
     };
     const std::vector<double> free = costs_where(leaves, can_split);
     const double stuck = cost_model.total(costs_where(leaves, std::not_fn(can_split)));
-    if (stuck >= aim * allowed && stuck >= cost_model.total(free)) refuse("the depth limit is reached");
+    if (stuck >= aim * allowed && 2 * stuck >= cost_model.total(free)) {
+        const int depth = space_.accuracy.max_depth;
+        const bool is_users = depth < deepest_useful_level(space_.geometry);
+        throw SingularityError(is_users ? refusal("the depth limit is reached", centre_of(worst_box(cost_model)),
+                                                  fmt::format("raise max_depth (now {})", depth))
+                                        : refusal("a jump or a pole is too rough even for the boxes at the depth limit",
+                                                  centre_of(worst_box(cost_model)), {}),
+                               points_at_depth_limit(space_, leaves, allowed));
+    }
 
     const double room =
         allowed > 0 ? std::pow(std::max(0.0, 1 - cost_model.raised(stuck / allowed)), 1 / cost_model.power) : 0;
     const double largest = free.empty() ? 0 : std::ranges::max(free);
     const double threshold = std::clamp(cost_model.ceiling(free, aim * room * allowed, cost_left()),
                                         largest / tuning::refinement::most_gain_per_pass, aim * largest);
-    if (!split_above(cost_model, threshold)) refuse("the memory limit is reached");
-    return true;
+    if (split_above(cost_model, threshold)) return true;
+    throw ToleranceError(refusal("the memory limit is reached", centre_of(fullest_box(costs(cost_model), cost_model)),
+                                 context_.memory().describe_limit()));
 }
 
-bool AdaptiveTree::refine(const CostModel& cost_model, double allowed, double size) {
+bool AdaptiveTree::refine(const CostModel& cost_model, double allowed) {
     bool changed = false;
-    while (improve(cost_model, allowed, size)) changed = true;
+    while (improve(cost_model, allowed)) changed = true;
     return changed;
 }
 
@@ -80,22 +97,27 @@ Box AdaptiveTree::worst_box(const CostModel& cost_model) const {
     return space_.geometry.box(worst.family->key, worst.lane);
 }
 
-/// Along a jump the error falls as a power of the tree's size, so a hopeless case shows before its memory is taken.
-/// Gives 0 until the growth is clear.
-double AdaptiveTree::gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs,
-                                         double allowed) {
-    const Growth now{static_cast<double>(n_families()) * family_bytes(space_),
-                     cost_model.total(costs_where(costs, std::mem_fn(&LeafCost::rough)))};
-    growth_.push_back(now);
-    const auto earlier = std::find_if(growth_.rbegin(), growth_.rend(), [&](const Growth& then) {
-        return tuning::refinement::extrapolated_growth * then.bytes <= now.bytes;
-    });
-    if (now.bytes < tuning::refinement::smallest_extrapolated_bytes || earlier == growth_.rend() ||
-        !(allowed > 0 && allowed < now.error && now.error < earlier->error)) {
-        return 0;
-    }
-    const double rate = std::log(now.bytes / earlier->bytes) / std::log(earlier->error / now.error);
-    return 1e-9 * now.bytes * std::pow(now.error / allowed, rate);
+/// A leaf that is typical of where the memory went, which need not be where the error is largest.
+Box AdaptiveTree::fullest_box(const std::vector<LeafCost>& leaves, const CostModel& cost_model) const {
+    if (leaves.empty()) return worst_box(cost_model);
+    const std::vector<std::size_t> witnesses = witnesses_among(leaves, {.power = 0.5});
+    const BoxRef& leaf = leaves[witnesses[witnesses.size() / 2]].leaf;
+    return space_.geometry.box(leaf.family->key, leaf.lane);
+}
+
+int AdaptiveTree::remoteness(const Key& family, int lane) const {
+    const SingularPlaces* exempt = space_.accuracy.exempt.get();
+    return exempt != nullptr ? std::min(family.level, exempt->remoteness(space_.geometry.box(family, lane))) : 0;
+}
+
+/// Whether a tree of some size has doubled for little gain, as it does along a jump. A smooth function's error falls as
+/// a high power of the tree's size.
+bool AdaptiveTree::grows_in_vain(double error) {
+    const Growth now{static_cast<double>(n_families()) * family_bytes(space_), error};
+    if (now.bytes < 2 * mark_.bytes) return false;
+    const Growth then = std::exchange(mark_, now);
+    return now.bytes >= tuning::forecast::smallest_bytes && n_families() >= tuning::forecast::smallest_tree &&
+           then.error < now.error * std::pow(now.bytes / then.bytes, tuning::forecast::slow_power);
 }
 
 }  // namespace greenleaf::internal::function

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -16,7 +17,6 @@ namespace greenleaf::internal::function {
 struct LeafCost {
     double cost;
     BoxRef leaf;
-    bool rough = false;  ///< The function has a jump, a kink or a singularity there.
 };
 
 /// The one adaptive loop: a tree that grows, pass by pass, where its errors cost most. A kind of tree says what its
@@ -31,11 +31,11 @@ public:
     AdaptiveTree& operator=(AdaptiveTree&&) = delete;
 
     /// Runs one pass, unless the error is at most `allowed` or only noise is left, and returns whether it did. Throws
-    /// `ToleranceError` if the limits forbid it; `size` is what its message measures the error against.
-    bool improve(const CostModel& cost_model, double allowed, double size);
+    /// `ToleranceError` if the limits forbid it, and a `SingularityError` if it can tell the place.
+    bool improve(const CostModel& cost_model, double allowed);
 
     /// As many passes as it takes. Returns whether there were any.
-    bool refine(const CostModel& cost_model, double allowed, double size);
+    bool refine(const CostModel& cost_model, double allowed);
 
     [[nodiscard]] double error(const CostModel& cost_model) const;
     [[nodiscard]] Box worst_box(const CostModel& cost_model) const;
@@ -43,6 +43,13 @@ public:
     /// In no fixed order. Leaves without an error may be left out.
     [[nodiscard]] virtual std::vector<LeafCost> costs(const CostModel& cost_model) const = 0;
     [[nodiscard]] virtual std::size_t n_families() const = 0;
+    [[nodiscard]] virtual int n_blocks_per_family() const { return 1; }
+
+    /// Splits each leaf that holds one of `families`, whatever its error. Returns whether the limits allowed it.
+    virtual bool split_towards(std::span<const Key> /*families*/) { return false; }
+
+    [[nodiscard]] const SpaceData& space() const { return space_; }
+    [[nodiscard]] Context& context() const { return context_; }
 
 protected:
     /// `subject` names the function in messages.
@@ -63,23 +70,23 @@ protected:
     /// The part of the threshold that a leaf above it is expected to cost once it has been improved.
     [[nodiscard]] virtual double cost_left() const { return 1; }
 
-    [[nodiscard]] const SpaceData& space() const { return space_; }
-    [[nodiscard]] Context& context() const { return context_; }
+    /// As in `SingularPlaces`; 0 unless the box is exempt from the tolerance.
+    [[nodiscard]] int remoteness(const Key& family, int lane) const;
 
 private:
-    /// The tree's size before a pass, and the error along its jumps.
+    /// The tree's size before a pass, and its error.
     struct Growth {
         double bytes;
         double error;
     };
 
-    [[nodiscard]] double gigabytes_for_jumps(const CostModel& cost_model, const std::vector<LeafCost>& costs,
-                                             double allowed);
+    [[nodiscard]] bool grows_in_vain(double error);
+    [[nodiscard]] Box fullest_box(const std::vector<LeafCost>& leaves, const CostModel& cost_model) const;
 
     const SpaceData& space_;
     std::string_view subject_;
     Context& context_;
-    std::vector<Growth> growth_;
+    Growth mark_{0, 0};  ///< When the tree was last found to have doubled.
 };
 
 }  // namespace greenleaf::internal::function

@@ -20,6 +20,8 @@ struct BoxError {
     double jitter = 0;       ///< What the rounding of its coordinates may have done to its mean; no more than `moment`.
     double decay = 0;        ///< As in a `Tail`.
     double height = 0;       ///< Of a peak that is too narrow for the box, in the function's own units.
+    double terms = 0;        ///< For a sum, the norms of its terms added up.
+    double sum = 0;          ///< And its own norm.
     bool rough = false;      ///< The source itself reports a jump, a kink or a singularity.
     bool off_nodes = false;  ///< Something showed only at a spot, which the box's children will not check.
 };

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "function/error/judge.hpp"
+#include "function/error/spills.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/float_mode.hpp"
@@ -38,11 +39,11 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
     const CostModel cost_model = cost_model_of(geometry, accuracy.order, accuracy.norm);
     Decomposition tree(*space, Ladder(*space, calculator), context);
     double size = tree.size();
-    while (tree.improve(cost_model, tuning::share::projection * allowed_error(*space, size), size)) size = tree.size();
+    while (tree.improve(cost_model, tuning::share::projection * allowed_error(*space, size))) size = tree.size();
 
     const Judge judge(*space, 1);
     const auto try_with = [&](double budget) {
-        if (tree.refine(cost_model, tuning::share::projection * budget, size)) size = tree.size();
+        if (tree.refine(cost_model, tuning::share::projection * budget)) size = tree.size();
         Family& root = *tree.root();
         make_redundant(root, geometry, accuracy.order, context);
         require_squarable(root);
@@ -64,6 +65,12 @@ Field decompose(const SpacePtr& space, const Source& source, Context& context) {
     if (const Field* field = std::get_if<Field>(&source); field != nullptr && field->space == space) return *field;
     Field field = decompose(space, *calculator_for(*space, source, context), context);
     add_warnings(field.warnings, warnings_about(source, *field.root));
+    field.cuts = cuts_of(source);
+    const Geometry& geometry = space->geometry;
+    if (!field.cuts.across_faces && std::ranges::count(geometry.given_walls(), Ends(Boundary::periodic)) > 0) {
+        const std::vector<Spill> spills = spills_of(source, field, context);
+        field.cuts.across_faces = std::ranges::count(spills, Spill::Cause::jump, &Spill::cause) > 0;
+    }
     return field;
 }
 

@@ -48,6 +48,7 @@ struct Decomposition::Pass {
     CostModel cost_model;
     double threshold;
     std::size_t most_families;
+    int first_rung = 0;  ///< For the children of a box that is split.
     std::atomic<bool> out_of_memory = false;
     std::vector<Errand> waiting{};  ///< For a batch.
 };
@@ -62,7 +63,7 @@ Decomposition::Decomposition(const SpaceData& space, Ladder ladder, Context& con
 std::vector<LeafCost> Decomposition::costs(const CostModel& cost_model) const {
     std::vector<LeafCost> all(leaves_.size());
     std::ranges::transform(leaves_, all.begin(), [&](const Leaf& leaf) {
-        return LeafCost{cost_of(leaf, cost_model), {leaf.family, leaf.lane}, leaf.error.rough};
+        return LeafCost{cost_of(leaf, cost_model), {leaf.family, leaf.lane}};
     });
     return all;
 }
@@ -128,6 +129,21 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
     if (level > tuning::share::projection * allowed_error(space(), whole)) noise_ = level / whole;
 }
 
+/// A sum that is far smaller than the tolerance of its terms has no digits of its own to find.
+bool Decomposition::has_cancelled() const {
+    if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::forecast::smallest_bytes ||
+        std::ranges::none_of(leaves_, [](const Leaf& leaf) { return leaf.error.terms > 0; }))
+        return false;
+    const auto total = [&](double BoxError::*part) {
+        std::vector<double> parts(leaves_.size());
+        std::ranges::transform(leaves_, parts.begin(), [&](const Leaf& leaf) { return leaf.error.*part; });
+        return total_size(std::move(parts), Norm::l2);
+    };
+    const double of_terms = space().accuracy.tolerance * total(&BoxError::terms);
+    const double error = total(&BoxError::tail);
+    return error <= of_terms && total(&BoxError::sum) <= std::min(error, tuning::inputs::cancelled * of_terms);
+}
+
 /// Noise under the tolerance, and jitter, may still matter to an operator. More leaves average them out for it, but
 /// only as the root of their number.
 bool Decomposition::is_noise(const CostModel& cost_model, double error, double allowed) {
@@ -138,7 +154,7 @@ bool Decomposition::is_noise(const CostModel& cost_model, double error, double a
     const double bytes = static_cast<double>(n_families_) * family_bytes(space());
     const bool hopeless = random > tuning::noise::most_of_the_error * error &&
                           bytes * random * random > tuning::noise::most_bytes_to_average * allowed * allowed;
-    return stopped_by_noise_ = noise_ > 0 || hopeless;
+    return stopped_by_noise_ = noise_ > 0 || hopeless || has_cancelled();
 }
 
 bool Decomposition::split_towards(std::span<const Key> families) {
@@ -148,7 +164,7 @@ bool Decomposition::split_towards(std::span<const Key> families) {
         if (family.key.level >= space().accuracy.max_depth) return false;
         if (family.key.level < key.level) chosen.emplace(&family, lane_towards(key, family.key.level));
     }
-    Pass pass{new_graph(context()), {}, HUGE_VAL, n_families_ + room_for_families(space(), context())};
+    Pass pass{new_graph(context()), {}, HUGE_VAL, n_families_ + room_for_families(space(), context()), ladder_.top()};
     for (const Leaf& leaf : std::exchange(leaves_, {}))
         split(pass, leaf, chosen.contains({leaf.family, leaf.lane}), {});
     run(pass);
@@ -160,8 +176,14 @@ double Decomposition::error_at_a_point(const Leaf& leaf) const {
            std::sqrt(space().geometry.volume_fraction(leaf.family->key.level));
 }
 
+/// From afar only the error in a box's mean is felt, and as if it were spread over a box as wide as the distance.
 double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
-    return ladder_.cost_of(leaf.error, leaf.rung, leaf.family->key.level, cost_model);
+    const int level = leaf.family->key.level;
+    if (leaf.remoteness == 0) return ladder_.cost_of(leaf.error, leaf.rung, level, cost_model);
+    const Geometry& geometry = space().geometry;
+    const int seen_from = level - leaf.remoteness;
+    return leaf.error.moment * cost_model.moment[seen_from] *
+           std::sqrt(geometry.volume_fraction(level) / geometry.volume_fraction(seen_from));
 }
 
 bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
@@ -210,7 +232,7 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Desce
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    grow(pass, *child, 0, {descent.generation + 1, descent.n_stagnant, leaf});
+    grow(pass, *child, pass.first_rung, {descent.generation + 1, descent.n_stagnant, leaf});
 }
 
 void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& descent) {
@@ -343,7 +365,8 @@ void Decomposition::settle(Pass& pass, const Errand& errand) {
 
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
-        const Leaf& leaf = leaves.emplace_back(Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung});
+        const Leaf& leaf = leaves.emplace_back(
+            Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung, remoteness(family.key, lane)});
         family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
     }
     if (errand.rung == 0 && ladder_.top() > 0 && miss_what_parent_saw(errand, leaves))

@@ -24,8 +24,7 @@ public:
     [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override;
     [[nodiscard]] std::size_t n_families() const override { return n_families_; }
 
-    /// Splits each leaf that holds one of `families`, whatever its error. Returns whether the limits allowed it.
-    bool split_towards(std::span<const Key> families);
+    bool split_towards(std::span<const Key> families) override;
 
     /// The function's size in the space's norm, per unit of volume.
     [[nodiscard]] double size() const;
@@ -55,6 +54,7 @@ private:
         BoxError error;
         double size;
         int rung;
+        int remoteness;
         bool debiased = false;
     };
     struct Pass;
@@ -78,6 +78,7 @@ private:
     bool is_noise(const CostModel& cost_model, double error, double allowed) override;
     [[nodiscard]] double cost_left() const override;
     void test_for_noise(const CostModel& cost_model);
+    [[nodiscard]] bool has_cancelled() const;
     [[nodiscard]] double jitter(const CostModel& cost_model) const;
 
     [[nodiscard]] double error_at_a_point(const Leaf& leaf) const;

@@ -14,6 +14,7 @@
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "function/refinement/calculator.hpp"
+#include "function/refinement/peak_search.hpp"
 #include "function/refinement/spot_checks.hpp"
 #include "tuning.hpp"
 
@@ -34,9 +35,17 @@ int planes_per_piece(int dimension, int order, const SampledSource& source) {
     return static_cast<int>(std::max<std::size_t>(1, points_per_piece / cube_size(dimension - 1, order)));
 }
 
+/// The user's own, or else those of a search. A source that bounds itself needs none.
+std::vector<Hint> hints_for(const Geometry& geometry, const BoxSampler& sampler, Context& context) {
+    const std::span<const Hint> given = sampler.source().hints();
+    if (sampler.source().is_bounded() || !given.empty()) return {given.begin(), given.end()};
+    return find_peaks(geometry, sampler, context);
+}
+
 class SamplingCalculator final : public Calculator {
 public:
-    SamplingCalculator(SpaceData space, const SampledSource& source, const Field* field, int order, Context& context)
+    SamplingCalculator(SpaceData space, const SampledSource& source, const Field* field, int order, Context& context,
+                       const std::vector<Hint>* known_hints = nullptr)
         : space_(std::move(space)),
           geometry_(space_.geometry),
           order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
@@ -44,14 +53,16 @@ public:
           field_(field),
           sampler_(geometry_, source, context),
           context_(context),
-          planes_per_piece_(planes_per_piece(dimension(), order_, source)) {}
+          planes_per_piece_(planes_per_piece(dimension(), order_, source)),
+          hints_(known_hints != nullptr ? *known_hints : hints_for(geometry_, sampler_, context)) {}
 
     [[nodiscard]] int order() const override { return order_; }
 
     /// A source that bounds itself spends more on that than on its samples.
     [[nodiscard]] std::unique_ptr<Calculator> at_order(int order) const override {
         if (field_ != nullptr || sampler_.source().is_bounded()) return nullptr;
-        return sampling_calculator(with_order(space_, order), sampler_.source(), nullptr, context_, order);
+        return std::make_unique<SamplingCalculator>(with_order(space_, order), sampler_.source(), nullptr, order,
+                                                    context_, &hints_);
     }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
@@ -82,7 +93,8 @@ public:
         std::vector<Vector> points;
         std::size_t n_spots = 0;
         for (Draft* draft : drafts)
-            n_spots += (draft->spots = spots_of(with_order(space_, draft->order), sampler_.source(), *draft)).size();
+            n_spots +=
+                (draft->spots = spots_of(with_order(space_, draft->order), sampler_.source(), hints_, *draft)).size();
         points.reserve(n_spots + batch_size() * cube_size(dimension(), 2 * order_));
         for (const Draft* draft : drafts) {
             for (const Spot& spot : draft->spots) points.push_back(spot.point);
@@ -140,7 +152,7 @@ public:
 
     void check(Draft& draft) const override {
         if (!sampler_.source().takes_batches()) {
-            draft.spots = spots_of(sampled_, sampler_.source(), draft);
+            draft.spots = spots_of(sampled_, sampler_.source(), hints_, draft);
             draft.spot_values = sampler_.values_at(points_of(draft.spots));
         }
         for (std::size_t n = 0; field_ != nullptr && n < draft.spots.size(); ++n) {
@@ -215,6 +227,7 @@ private:
     BoxSampler sampler_;
     Context& context_;
     int planes_per_piece_;
+    std::vector<Hint> hints_;
 };
 
 }  // namespace

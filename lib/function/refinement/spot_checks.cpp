@@ -121,7 +121,8 @@ void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, c
     error.moment = std::max(error.moment, whole * unseen.fraction);
 }
 
-std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, const Draft& draft) {
+std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, std::span<const Hint> hints,
+                           const Draft& draft) {
     std::vector<Spot> spots;
     for (int lane = 0; lane < n_lanes && !source.knows_its_peaks(); ++lane) {
         if (!draft.wanted[lane]) continue;
@@ -130,7 +131,7 @@ std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, 
         // Right beside a pole, a value says nothing of how much the samples missed.
         if (draft.doubts[lane].rough && !draft.doubts[lane].finite) continue;
         if (space.accuracy.norm != Norm::l2) lister.add_corners();
-        for (const Hint& hint : source.hints()) lister.add_near(hint);
+        for (const Hint& hint : hints) lister.add_near(hint);
     }
     return spots;
 }

@@ -12,7 +12,8 @@ namespace greenleaf::internal::function {
 void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, const Unseen& unseen);
 
 /// For each wanted lane in turn.
-std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, const Draft& draft);
+std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, std::span<const Hint> hints,
+                           const Draft& draft);
 
 /// Compares the draft's polynomials with the values at its spots, in the lanes that are still wanted.
 void check_spots(const SpaceData& space, Draft& draft);

@@ -58,6 +58,8 @@ public:
         // Where the parts cancel, their rounding is more than the sum's own, and no smaller box has less of it.
         const LaneValues squares = squared_norms(draft.block.view());
         for (int lane = 0; lane < n_lanes; ++lane) {
+            draft.errors[lane].terms = summed[lane];
+            draft.errors[lane].sum = std::sqrt(squares[lane]);
             const double cancelled = summed[lane] - tuning::rounding::projection_ulps * std::sqrt(squares[lane]);
             if (cancelled > 0 && squares[lane] > 0)
                 draft.errors[lane].tail += std::numeric_limits<double>::epsilon() * cancelled;

@@ -101,7 +101,7 @@ Field resolved_between(const SpaceData& space, const Source& source, std::span<c
     Decomposition tree(*own, calculator, context);
     for (bool changed = true; changed;) {
         const double mean = weighted_size(*tree.root(), geometry, calculator) / static_cast<double>(fields.size());
-        changed = tree.improve(cost_model, std::max(accuracy.tolerance * mean, absolute), mean);
+        changed = tree.improve(cost_model, std::max(accuracy.tolerance * mean, absolute));
     }
     if (tree.error_part() == ErrorPart::rounding) {
         throw ToleranceError(

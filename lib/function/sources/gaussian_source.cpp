@@ -180,6 +180,27 @@ public:
         return sum;
     }
 
+    [[nodiscard]] std::vector<Spill> spills() const override {
+        const auto& [lower, upper] = geometry_.box();
+        std::vector<Spill> spills;
+        for (const WrappedBump& bump : bumps_) {
+            const double root = std::sqrt(bump.exponent);
+            const double whole =
+                std::abs(bump.amplitude) * std::pow(std::sqrt(std::numbers::pi) / root, geometry_.dimension());
+            for (int wall = 0; wall < 2 * geometry_.dimension(); ++wall) {
+                const auto [axis, end] = std::div(wall, 2);
+                if (wall_at(geometry_.walls(axis), end) != Boundary::free) continue;
+                Vector at{};
+                for (int other = 0; other < 3; ++other)
+                    at[other] = std::clamp(bump.at[other], lower[other], upper[other]);
+                at[axis] = (end == 0 ? lower : upper)[axis];
+                const double beyond = std::erfc(root * (bump.at[axis] - at[axis]) * (end == 0 ? 1 : -1)) / 2;
+                if (beyond > 0) spills.push_back({Spill::Cause::gaussian, wall, at, whole * beyond, 1 / root});
+            }
+        }
+        return spills;
+    }
+
 private:
     [[nodiscard]] bool reaches(const WrappedBump& bump, const Box& box) const {
         return bump.exponent * (squared_distance(geometry_, bump, box) - bump.outside) < last_exponent;

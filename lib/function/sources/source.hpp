@@ -38,6 +38,21 @@ struct Doubt {
     bool finite = false;  ///< It is known to have no pole in the box.
 };
 
+/// A part of a source that lies beyond a wall, and that an operator therefore misses.
+struct Spill {
+    enum class Cause {
+        gaussian,  ///< A free wall cuts a Gaussian.
+        tail,      ///< An operator's result is not small at a free wall.
+        jump       ///< A formula or a callable jumps across a periodic face.
+    };
+
+    Cause cause;
+    int wall;  ///< 2 * axis + end.
+    Vector at;
+    double amount;  ///< Its integral. Only a tail's has a sign, since the others' parts may cancel by chance.
+    double width;
+};
+
 /// A function known by its values. Calls come from many threads at once.
 class SampledSource {
 public:
@@ -84,6 +99,9 @@ public:
 
     /// The height of the peaks in `box` that are narrower than its polynomials can be, as far as that is known.
     [[nodiscard]] virtual double hidden_height(const Box& /*box*/, int /*order*/) const { return 0; }
+
+    /// What it has beyond the free walls.
+    [[nodiscard]] virtual std::vector<Spill> spills() const { return {}; }
 };
 
 /// A pointwise product, such as a potential times an orbital, which is never decomposed factor by factor.

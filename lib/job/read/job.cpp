@@ -11,6 +11,7 @@
 #include "job/read/read_operator.hpp"
 #include "job/read/read_outputs.hpp"
 #include "job/read/read_space.hpp"
+#include "molecule/cavity.hpp"
 #include "tree/vectors.hpp"
 
 namespace greenleaf::internal::job {
@@ -28,6 +29,15 @@ void find_inputs(const Json& json, const std::filesystem::path& folder, std::vec
             if (key != "outputs" && key != "define") find_inputs(value, folder, inputs);
         }
     }
+}
+
+/// Boltzmann's ions would pile up in the tail of the solvent's own cavity. This keeps them about 2 Å further out, which
+/// is the usual Stern layer.
+constexpr double radius_factor_of_ions = 2.5;
+
+bool has_boltzmann_ions(const Entry& dielectric) {
+    const auto ions = dielectric.find("ions");
+    return ions && ions->choice(keys::ions(), "a model of ions") == 1;
 }
 
 /// Fills a `Job` step by step.
@@ -101,12 +111,33 @@ private:
         return parts;
     }
 
-    /// It holds them all, the probes and the outputs.
+    /// That of the operator's coefficient `key`, if it is one.
+    std::optional<Cavity> cavity_of(std::string_view key) {
+        const auto inside = [](const std::optional<Entry>& entry, std::string_view name) {
+            return entry && entry->is_object() ? entry->find(name) : std::nullopt;
+        };
+        const auto entry = job_.task == Task::apply ? root_.find("operator") : std::nullopt;
+        const auto given = inside(inside(entry, key), "cavity");
+        if (!given) return std::nullopt;
+        Cavity cavity = read_cavity(*given);
+        if (key == "screening" && has_boltzmann_ions(*entry) && !given->find("radius_factor")) {
+            cavity.radius_factor = radius_factor_of_ions;
+            add_warnings(job_.remarks, {fmt::format("the ions stay outside a cavity with the radius_factor {}",
+                                                    radius_factor_of_ions)});
+        }
+        return cavity;
+    }
+
+    /// It holds them all, their cavities, the probes and the outputs.
     Box box_for_molecules(std::span<const FunctionPart* const> files) {
         const double tolerance = facade::make_space(anywhere(), read_accuracy(root_))->accuracy.tolerance;
         Box box = files.front()->from_file.front()->extent(tolerance);
         for (const FunctionPart* file : files) {
             if (const auto& extent = file->from_file.front()->extent) box = joined(box, extent(tolerance));
+        }
+        for (const char* key : {"permittivity", "screening"}) {
+            if (const std::optional<Cavity> cavity = cavity_of(key))
+                box = box_holding(box, files.front()->from_file.front()->layout.atoms, *cavity);
         }
         return facade::box_for_outputs(box, probes_in(anywhere()), requested_outputs());
     }
@@ -147,7 +178,7 @@ private:
         SourceLayout& layout = job_.defaults.source;
         layout.grid->first = moved(layout.grid->first, 1, shift);
         for (Atom& atom : layout.atoms) atom.at = between_moved_walls(atom.at);
-        job_.notes.push_back(
+        job_.remarks.push_back(
             fmt::format("its density lies across a face of its cell, so the free walls were moved by {} into the "
                         "vacuum; atoms and probes "
                         "beyond them stand for their images between them",
@@ -195,6 +226,11 @@ private:
         for (const FunctionPart* file : files) require_known_walls(*file);
         job_.space = read_space(root_, geometry);
         if (!files.empty() && !names_box(root_)) move_walls_into_vacuum(*files.front()->from_file.front());
+        if (const auto domain = root_.find("domain"); domain && domain->find("boundary")) {
+            SpaceData chosen = *job_.space;
+            chosen.accuracy.walls_are_meant = true;
+            job_.space = std::make_shared<const SpaceData>(chosen);
+        }
         job_.names_norm = root_.find("norm").has_value();
         if (job_.space->accuracy.norm == Norm::h1 && job_.task != Task::project) {
             root_.find("norm")->fail("h1 is only for the task project; use l2 or max");
@@ -286,12 +322,12 @@ private:
         job_.defaults = job_.esp->defaults;
     }
 
-    RecipePtr read_coefficient(const Entry& entry) {
+    RecipePtr read_coefficient(const Entry& entry, std::string_view key) {
         if (!entry.is_object())
             return facade::from_formula(job_.space->geometry.dimension(), fmt::format("{}", entry.number()), {}, {});
         if (const auto cavity = entry.find("cavity")) {
             entry.allow_keys({"cavity"});
-            const Cavity shape = read_cavity(*cavity);
+            const Cavity shape = cavity_of(key).value();
             return cavity->blame([&] { return facade::cavity_around(job_.defaults.source.atoms, shape); });
         }
         const JobFunction read = finish(entry, open(entry));
@@ -305,11 +341,10 @@ private:
         if (const auto values = root_.find("wall_values"))
             values->fail("only poisson, helmholtz and in 3D coulomb take values on walls");
         const auto screening = entry.find("screening");
-        const auto ions = entry.find("ions");
-        const RecipePtr salt = screening ? read_coefficient(*screening) : nullptr;
-        job_.dielectric = {read_coefficient(entry.require("permittivity", "a number or a function")),
+        const RecipePtr salt = screening ? read_coefficient(*screening, "screening") : nullptr;
+        job_.dielectric = {read_coefficient(entry.require("permittivity", "a number or a function"), "permittivity"),
                            screening ? screening->blame([&] { return facade::as_screening(salt); }) : nullptr,
-                           ions && ions->choice(keys::ions(), "a model of ions") == 1, scale};
+                           has_boltzmann_ions(entry), scale};
     }
 
     void read_convolution() {
@@ -334,7 +369,7 @@ private:
             ProbeTable table = probes->blame([&] { return read_probe_table(file, geometry, options); });
             points = std::move(table.points);
             if (table.unit != LengthUnit::bohr)
-                add_warnings(job_.notes,
+                add_warnings(job_.remarks,
                              {fmt::format("the probes in {}; {}", file.string(), describe_lengths(table.unit))});
         } else if (probes) {
             for (const Entry& probe : probes->items()) {
@@ -368,7 +403,7 @@ private:
         }
         for (const OutputRequest& request : requests) {
             if (const auto note = note_on_values(request, job_.space->accuracy.tolerance, job_.defaults))
-                job_.notes.push_back(*note);
+                job_.remarks.push_back(*note);
         }
     }
 

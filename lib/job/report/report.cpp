@@ -21,26 +21,32 @@ Json list_or_only_item(Json::List list, bool as_list) {
     return as_list ? Json(std::move(list)) : std::move(list.front());
 }
 
+/// For each probe, a row of derivatives for each component.
+Json::List gradients_of(const Job& job, std::span<const Column> derivatives, bool as_list) {
+    const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
+    Json::List gradients;
+    for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
+        Json::List rows;
+        for (std::size_t first = 0; first < derivatives.size(); first += dimension)
+            rows.emplace_back(row_of(derivatives.subspan(first, dimension), probe));
+        gradients.push_back(list_or_only_item(std::move(rows), as_list));
+    }
+    return gradients;
+}
+
 void add_probes(Json::Object& report, const Job& job, const Outcome& outcome) {
     const bool as_list = job.source.is_vector || job.task == Task::bound_states;
-    const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
-    const std::span<const Column> derivatives = outcome.probe_gradients;
     Json::List values;
     Json::List errors;
-    Json::List gradients;
     for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
         values.push_back(list_or_only_item(row_of(outcome.probes, probe), as_list));
         if (outcome.estimate) errors.push_back(list_or_only_item(row_of(outcome.probe_errors, probe), as_list));
-        if (!job.wants_gradient) continue;
-        Json::List rows;
-        for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
-            rows.emplace_back(row_of(derivatives.subspan(first, dimension), probe));
-        }
-        gradients.push_back(list_or_only_item(std::move(rows), as_list));
     }
     report.emplace_back("probes", std::move(values));
     if (outcome.estimate) report.emplace_back("probe_errors", std::move(errors));
-    if (job.wants_gradient) report.emplace_back("probe_gradients", std::move(gradients));
+    if (job.wants_gradient) report.emplace_back("probe_gradients", gradients_of(job, outcome.probe_gradients, as_list));
+    if (!outcome.probe_gradient_errors.empty())
+        report.emplace_back("probe_gradient_errors", gradients_of(job, outcome.probe_gradient_errors, as_list));
 }
 
 Json describe_error(const MeasuredError& error) {
@@ -105,6 +111,7 @@ Json report_of(const Job& job, const Outcome& outcome) {
     warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
     report.emplace_back("outputs", std::move(files));
     Json::List notes(job.notes.begin(), job.notes.end());
+    notes.insert(notes.end(), job.remarks.begin(), job.remarks.end());
     notes.insert(notes.end(), outcome.advice.begin(), outcome.advice.end());
     report.emplace_back("notes", std::move(notes));
     report.emplace_back("warnings", std::move(warnings));

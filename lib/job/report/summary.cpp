@@ -79,6 +79,7 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
     const std::vector<Vector>& points = job.defaults.probes;
     const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
     const std::span<const Column> derivatives = outcome.probe_gradients;
+    const std::span<const Column> errors = outcome.probe_gradient_errors;
     std::string text;
     for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
         std::string values =
@@ -87,6 +88,7 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
             values +=
                 (first == 0 ? ", gradient " : ", ") + describe_row(derivatives.subspan(first, dimension), i, digits);
+            if (!errors.empty()) values += " ± " + describe_row(errors.subspan(first, dimension), i, 1);
         }
         text += line("probe", values);
     }
@@ -112,22 +114,28 @@ std::string describe_time(const Job& job, const Outcome& outcome) {
 std::string describe_problem(const Job& job) {
     std::string text;
     for (const std::string& note : job.notes) text += line("read", note);
+    for (const std::string& remark : job.remarks) text += line("note", remark);
     text += line("domain", job.space->geometry.describe_domain());
     if (job.convolution || job.dielectric) text += line("operator", job.operator_description);
     if (job.esp) return text + line("tolerance", fmt::format("{:g} hartree at every point", job.esp->tolerance));
     const Accuracy& accuracy = job.space->accuracy;
     const std::string absolute =
         accuracy.absolute_tolerance > 0 ? fmt::format(" or {:g} absolute", accuracy.absolute_tolerance) : "";
-    return text + line("tolerance", fmt::format("{:g}{} in the {} norm, at order {}", accuracy.tolerance, absolute,
-                                                keys::norms()[static_cast<int>(accuracy.norm)], accuracy.order));
+    const std::string norm = holds_in_both_norms(job)
+                                 ? "on average and at every point"
+                                 : fmt::format("in the {} norm", keys::norms()[static_cast<int>(accuracy.norm)]);
+    return text +
+           line("tolerance", fmt::format("{:g}{} {}, at order {}", accuracy.tolerance, absolute, norm, accuracy.order));
 }
 
 std::string summary_of(const Job& job, const Outcome& outcome) {
     const int digits = digits_for(*job.space);
     std::string text = describe_problem(job) + describe_results(job, outcome, digits);
     if (outcome.estimate)
-        text += line("error estimate",
-                     fmt::format("{:.2g} {}", outcome.estimate->total, job.esp ? "hartree" : "of the result's norm"));
+        text += line("error estimate", fmt::format("{:.2g} {}", outcome.estimate->total,
+                                                   job.esp                    ? "hartree"
+                                                   : holds_in_both_norms(job) ? "of the result's size"
+                                                                              : "of the result's norm"));
     if (const auto& error = outcome.error) {
         const std::string h1 = error->h1 ? fmt::format(", h1 {:.2g}", *error->h1) : "";
         text += line("error", fmt::format("l2 {:.2g}, max {:.2g}{}, against exact", error->l2, error->max, h1));

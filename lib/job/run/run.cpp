@@ -11,7 +11,7 @@
 namespace greenleaf::internal::job {
 namespace {
 
-Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
+Outcome dispatch(const Job& job, const RunOptions& options, const Call& call) {
     switch (job.task) {
         case Task::project:
             return run_project(job, options, call);
@@ -27,14 +27,8 @@ Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
 void probe(const Job& job, Outcome& outcome, const Call& call) {
     const std::vector<Vector>& points = job.defaults.probes;
     if (points.empty()) return;
-    if (job.wants_gradient && outcome.gradients.empty()) {
-        for (const Field& result : outcome.results) {
-            for (const Field& slope : facade::gradient(result, call)) outcome.gradients.push_back(slope);
-        }
-    }
+    if (job.wants_gradient) probe_gradients(job, outcome, call);
     for (const Field& field : outcome.results) outcome.probes.push_back(facade::evaluate(field, points, call));
-    for (const Field& field : outcome.gradients)
-        outcome.probe_gradients.push_back(facade::evaluate(field, points, call));
     for (std::size_t n = 0; job.esp && n < points.size(); ++n) {
         outcome.probes.front()[n] += potential_of_nuclei(job.defaults.nuclei, points[n]);
         for (std::size_t axis = 0; axis < outcome.probe_gradients.size(); ++axis)
@@ -44,17 +38,17 @@ void probe(const Job& job, Outcome& outcome, const Call& call) {
 
 /// Under l2 a value can be worse than the tolerance. If the max norm would mend that, the user is told.
 void estimate_probes(const Job& job, Outcome& outcome) {
+    if (!outcome.probe_errors.empty()) return;
     double worst = 0;
     for (const Field& field : outcome.results) {
-        Column& errors = outcome.probe_errors.emplace_back();
-        for (const Vector& point : job.defaults.probes)
-            worst = std::max(worst, errors.emplace_back(*facade::error_at(field, point)));
+        for (const double error : outcome.probe_errors.emplace_back(errors_at_probes(job, field)))
+            worst = std::max(worst, error);
     }
     const Accuracy& accuracy = job.space->accuracy;
     if (accuracy.norm == Norm::max || worst <= accuracy.absolute_tolerance) return;
     if (worst <= accuracy.tolerance * facade::norm(outcome.results, Norm::max)) return;
     outcome.advice.push_back(fmt::format(
-        R"(a probe may be off by {:.1g}: the tolerance holds on average over the box. For it to hold at every point, use "norm": "max")",
+        R"(a probe may be off by {:.1g}: the tolerance holds on average over the box. For it to hold at every point, use "norm": "max" or none)",
         worst));
 }
 
@@ -80,19 +74,36 @@ void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
 
 }  // namespace
 
-Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
-    const double setup_seconds = call.seconds();
-    Outcome outcome = run_task(job, options, call);
-    for (std::size_t i = 0; i < outcome.sources.size(); ++i) {
-        outcome.inner_product += facade::dot(outcome.sources[i], outcome.results[i]);
-    }
-    probe(job, outcome, call);
+Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
+    Outcome outcome = dispatch(job, options, call);
+    for (std::size_t i = 0; i < outcome.sources.size(); ++i)
+        outcome.inner_product += facade::inner_product(outcome.sources[i], outcome.results[i], outcome.mean_removed);
     outcome.estimate = facade::error_estimate(outcome.results);
     if (outcome.estimate) {
         outcome.estimate->total *= outcome.unit_of_estimate;
         for (auto& [name, part] : outcome.estimate->parts) part *= outcome.unit_of_estimate;
-        estimate_probes(job, outcome);
     }
+    return outcome;
+}
+
+Column errors_at_probes(const Job& job, const Field& field) {
+    Column errors;
+    for (const Vector& point : job.defaults.probes) errors.push_back(*facade::error_at(field, point));
+    return errors;
+}
+
+bool holds_in_both_norms(const Job& job) {
+    return !job.names_norm && (job.task == Task::apply || job.task == Task::project);
+}
+
+Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
+    const double setup_seconds = call.seconds();
+    Job first = job;
+    first.wants_gradient = job.wants_gradient && !holds_in_both_norms(job);
+    Outcome outcome = run_task(first, options, call);
+    if (holds_in_both_norms(job)) hold_at_every_point(job, outcome, options, call);
+    probe(job, outcome, call);
+    if (outcome.estimate) estimate_probes(job, outcome);
     write_outputs(job, outcome.results, call);
 
     for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);

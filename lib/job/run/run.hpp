@@ -31,7 +31,7 @@ struct Outcome {
     // What a task gives.
     std::vector<Field> sources;    ///< One for each result, or none.
     std::vector<Field> results;    ///< The components, or the states.
-    std::vector<Field> gradients;  ///< Entry result * dimension + axis. If left empty, the weak derivatives are taken.
+    std::vector<Field> gradients;  ///< Entry result * dimension + axis. Only some tasks make them.
     std::vector<double> energies;
     int n_iterations = 0;
     int n_applications = 0;
@@ -42,9 +42,10 @@ struct Outcome {
     Seconds seconds;
 
     // What is then made of it.
-    std::vector<Column> probes;           ///< One for each result.
-    std::vector<Column> probe_errors;     ///< Likewise, or none if there is no `estimate`.
-    std::vector<Column> probe_gradients;  ///< In the order of `gradients`.
+    std::vector<Column> probes;                 ///< One for each result.
+    std::vector<Column> probe_errors;           ///< Likewise, or none if there is no `estimate`.
+    std::vector<Column> probe_gradients;        ///< In the order of `gradients`.
+    std::vector<Column> probe_gradient_errors;  ///< Likewise, or none.
     std::optional<ErrorEstimate> estimate;
     std::optional<MeasuredError> error;
     double inner_product = 0;  ///< Of the sources with the results.
@@ -55,6 +56,9 @@ struct Outcome {
     int n_threads = 1;
     std::optional<double> work_over_span;
 };
+
+/// Whether the tolerance is to hold on average and at every point, as it does unless the job names a norm.
+bool holds_in_both_norms(const Job& job);
 
 /// Solves the job, probes and measures the result, and writes the outputs. `call` is the one that read the job.
 Outcome run_job(const Job& job, const RunOptions& options, const Call& call);

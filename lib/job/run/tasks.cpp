@@ -37,12 +37,6 @@ Outcome run_apply(const Job& job, const RunOptions& options, const Call& call) {
         const Application application = apply_repeatedly(job, sources, options.n_repeats, call);
         append(outcome.sources, application.sources);
         append(outcome.results, application.results);
-        if (job.wants_gradient && !job.defaults.probes.empty() && !job.wall_values) {
-            const auto start = Clock::now();
-            append(outcome.gradients,
-                   facade::gradient_of_results(*job.convolution, sources, call, application.results));
-            outcome.seconds.gradient += seconds_since(start);
-        }
         outcome.mean_removed = outcome.mean_removed || application.mean_removed;
         outcome.seconds.project += application.project_seconds;
         outcome.seconds.apply += application.apply_seconds;

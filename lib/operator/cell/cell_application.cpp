@@ -119,7 +119,7 @@ private:
                    double factor, Ledger& ledger) const {
         const std::unique_ptr<Calculator> calculator = image_calculator(*space, images);
         Decomposition tree(*space, *calculator, context_);
-        tree.refine(costs, allowed / factor, expected());
+        tree.refine(costs, allowed / factor);
         tree.count_hidden_peaks();
         make_redundant(*tree.root(), space->geometry, space->accuracy.order, context_);
         ledger.book(tree.error_part() == ErrorPart::source ? part : tree.error_part(), factor * tree.error(costs));

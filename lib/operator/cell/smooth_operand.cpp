@@ -1,7 +1,5 @@
 #include "operator/cell/smooth_operand.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 
 #include "function/refinement/decompose.hpp"
@@ -26,18 +24,15 @@ public:
     double survey() override { return laplacian_operand(workspace_, source_, context_)->survey(); }
 
     /// At a jump the cost grows with each level, which shows long before any limit is reached.
-    void resolve(double allowed, double size, Effort /*effort*/) override {
+    void resolve(double allowed, Effort /*effort*/) override {
         const auto& [geometry, accuracy] = *workspace_.space;
         double best = HUGE_VAL;
-        for (int n_idle = 0; tree_.improve(costs_, allowed, size);) {
+        for (int n_idle = 0; tree_.improve(costs_, allowed);) {
             const double error = tree_.error(costs_);
             n_idle = error < best ? 0 : n_idle + (tree_.n_families() > tuning::refinement::large_tree ? 2 : 1);
             best = std::min(best, error);
-            if (n_idle < tuning::refinement::most_idle_passes) continue;
-            throw ToleranceError(fmt::format(
-                "the source is too rough for fractional_laplacian near {}. It must have no jump, also from one face "
-                "of the cell to the other; smooth it, or loosen the tolerance",
-                geometry.describe(centre_of(tree_.worst_box(costs_)))));
+            if (n_idle >= tuning::refinement::most_idle_passes)
+                refuse_as_too_rough(*workspace_.space, tree_.worst_box(costs_));
         }
         make_redundant(*tree_.root(), geometry, accuracy.order, context_);
     }

@@ -29,19 +29,21 @@ using Complex = std::complex<double>;
 constexpr double full_turn = 2 * std::numbers::pi;
 
 /// Writes `left` times the table at `right`, which has `n_columns`, to `out`.
-void multiply_tables(const WaveTable& left, const double* right, Eigen::Index n_columns, double* out) {
+void multiply_tables(const WaveTable& left, const double* right, Eigen::Index n_columns, double* out,
+                     const Context& context) {
     constexpr Eigen::Index strip = 256;  // a strip of all rows stays in the cache
     const auto stride = static_cast<std::size_t>(n_columns);
     for (Eigen::Index first = 0; first < n_columns; first += strip) {
+        context.check_stop();
         contraction_kernels().sum_rows(
             {left.data(), nullptr, static_cast<std::size_t>(left.rows()), static_cast<std::size_t>(left.cols()),
              static_cast<std::size_t>(std::min(strip, n_columns - first)), right + first, stride, out + first, stride});
     }
 }
 
-WaveTable product_of_tables(const WaveTable& left, const WaveTable& right) {
+WaveTable product_of_tables(const WaveTable& left, const WaveTable& right, const Context& context) {
     WaveTable product(left.rows(), right.cols());
-    multiply_tables(left, right.data(), right.cols(), product.data());
+    multiply_tables(left, right.data(), right.cols(), product.data(), context);
     return product;
 }
 
@@ -161,10 +163,12 @@ std::vector<double> wavenumbers_within(double limit, double offset, double step)
 }
 
 /// Takes the real and then the imaginary parts on `nodes` to those of each wave's sum, which alternate.
-WaveTable transform_for(const std::vector<double>& wavenumbers, const std::vector<double>& nodes) {
+WaveTable transform_for(const std::vector<double>& wavenumbers, const std::vector<double>& nodes,
+                        const Context& context) {
     const Eigen::Index count = std::ssize(nodes);
     WaveTable table(2 * std::ssize(wavenumbers), 2 * count);
     for (Eigen::Index n = 0; n < std::ssize(wavenumbers); ++n) {
+        context.check_stop();
         for (Eigen::Index i = 0; i < count; ++i) {
             const Complex wave = std::polar(1.0, wavenumbers[n] * nodes[i]);
             table(2 * n, i) = table(2 * n + 1, count + i) = wave.real();
@@ -175,10 +179,23 @@ WaveTable transform_for(const std::vector<double>& wavenumbers, const std::vecto
     return table;
 }
 
+/// In a long cell a table takes seconds to copy, so that goes in strips between which the call can be stopped.
+WaveTable transposed(const WaveTable& table, const Context& context) {
+    constexpr Eigen::Index strip = 64;
+    WaveTable other(table.cols(), table.rows());
+    for (Eigen::Index first = 0; first < table.cols(); first += strip) {
+        context.check_stop();
+        const Eigen::Index width = std::min(strip, table.cols() - first);
+        other.middleRows(first, width) = table.middleCols(first, width).transpose();
+    }
+    return other;
+}
+
 class WaveSum {
 public:
-    WaveSum(const OperatorForm& form, const KernelSplit& split, const Field& source)
-        : form_(form),
+    WaveSum(const OperatorForm& form, const KernelSplit& split, const Field& source, Context& context)
+        : context_(context),
+          form_(form),
           split_(split),
           source_(source),
           geometry_(source.space->geometry),
@@ -194,26 +211,28 @@ public:
         const double step = full_turn / steps_[2][2];
         along_z_ =
             geometry_.dimension() == 3 ? wavenumbers_within(split.wavenumber + step / 2, 0, step) : std::vector{0.0};
-        from_z_ = transform_for(along_z_, grid_.nodes(2));
-        to_z_ = from_z_.transpose();
+        tables_.add(8 * sizeof(double) * along_z_.size() * grid_.count(2));
+        from_z_ = transform_for(along_z_, grid_.nodes(2), context);
+        to_z_ = transposed(from_z_, context);
     }
 
-    std::vector<Field> run(Context& context) const {
+    [[nodiscard]] std::vector<Field> run() const {
         std::vector<double> along_x = wavenumbers_within(split_.wavenumber, 0, full_turn / steps_[0][0]);
         std::erase_if(along_x, [](double wavenumber) { return wavenumber < 0; });  // the source is real
-        const WaveTable to_x = transform_for(along_x, grid_.nodes(0)).leftCols(grid_.count(0));
+        const WaveTable to_x = transform_for(along_x, grid_.nodes(0), context_).leftCols(grid_.count(0));
         const MemoryCharge charge(sizeof(double) * grid_.count(1) * grid_.count(2) *
                                   (grid_.count(0) + to_x.rows() * (1 + form_.couplings.size())));
-        WaveTable sums = product_of_tables(to_x, grid_.weighted_values(source_, context));
+        WaveTable sums = product_of_tables(to_x, grid_.weighted_values(source_, context_), context_);
         std::vector<WaveTable> answers(form_.couplings.size(), WaveTable::Zero(sums.rows(), sums.cols()));
-        for_each_index(context, "wide terms", along_x.size(), [&](std::size_t n) {
+        for_each_index(context_, "wide terms", along_x.size(), [&](std::size_t n) {
             answer_plane(along_x[n], 2 * static_cast<Eigen::Index>(n), sums, answers);
         });
         std::vector<Field> fields;
         fields.reserve(answers.size());
         for (std::size_t n = 0; n < answers.size(); ++n) {
             if (is_slab_) add_flat_part(form_.couplings[n].derivatives, sums, answers[n]);
-            fields.push_back(grid_.field_of(product_of_tables(to_x.transpose(), answers[n]), context));
+            fields.push_back(
+                grid_.field_of(product_of_tables(transposed(to_x, context_), answers[n], context_), context_));
         }
         return fields;
     }
@@ -242,9 +261,9 @@ private:
                                -along_x * steps_[1][0] / steps_[1][1], full_turn / steps_[1][1]);
         const Eigen::Index n_lines = std::ssize(along_y);
         if (n_lines == 0) return;
-        const WaveTable to_y = transform_for(along_y, grid_.nodes(1));
+        const WaveTable to_y = transform_for(along_y, grid_.nodes(1), context_);
         WaveTable lines(2 * n_lines, n_z);
-        multiply_tables(to_y, &sums(row, 0), n_z, lines.data());
+        multiply_tables(to_y, &sums(row, 0), n_z, lines.data(), context_);
 
         // Each line's wavenumbers along z are those of the table plus an offset.
         std::vector<double> offsets(n_lines);
@@ -265,7 +284,7 @@ private:
             }
         };
         turn(-1);
-        const WaveTable spectrum = product_of_tables(WaveView(lines.data(), n_lines, 2 * n_z), to_z_);
+        const WaveTable spectrum = product_of_tables(WaveView(lines.data(), n_lines, 2 * n_z), to_z_, context_);
 
         const double unit = (along_x > 0 ? 2 : 1) * (is_slab_ ? geometry_.width(0, 2) / steps_[2][2] : 1);
         std::vector<WaveTable> filtered(answers.size(), spectrum);
@@ -283,9 +302,9 @@ private:
             }
         }
         for (std::size_t n = 0; n < answers.size(); ++n) {
-            multiply_tables(filtered[n], from_z_.data(), 2 * n_z, lines.data());
+            multiply_tables(filtered[n], from_z_.data(), 2 * n_z, lines.data(), context_);
             turn(1);
-            multiply_tables(to_y.transpose(), lines.data(), n_z, &answers[n](row, 0));
+            multiply_tables(transposed(to_y, context_), lines.data(), n_z, &answers[n](row, 0), context_);
         }
     }
 
@@ -311,6 +330,7 @@ private:
         const Eigen::RowVectorXd means = WaveView(sums.data(), grid_.count(1), grid_.count(2)).colwise().sum();
         Eigen::RowVectorXd flat = Eigen::RowVectorXd::Zero(grid_.count(2));
         for (Eigen::Index apart = 1 - n_boxes; apart < n_boxes; ++apart) {
+            context_.check_stop();
             const Eigen::Index first = std::max<Eigen::Index>(0, -apart);
             for (Eigen::Index pair = 0; pair < order * order; ++pair) {
                 const Eigen::Index to = (first + apart) * order + pair / order;
@@ -323,6 +343,7 @@ private:
         WaveView(answer.data(), grid_.count(1), grid_.count(2)).rowwise() += flat;
     }
 
+    Context& context_;
     const OperatorForm& form_;
     const KernelSplit& split_;
     const Field& source_;
@@ -331,6 +352,7 @@ private:
     bool is_slab_;
     Frame steps_{};  ///< In units of the brick's longest side.
     std::vector<double> along_z_;
+    MemoryCharge tables_;
     WaveTable from_z_;  ///< This and its transpose multiply from the right.
     WaveTable to_z_;
 };
@@ -339,7 +361,7 @@ private:
 
 std::vector<Field> apply_wide_terms(const OperatorForm& form, const KernelSplit& split, const Field& source,
                                     Context& context) {
-    return WaveSum(form, split, source).run(context);
+    return WaveSum(form, split, source, context).run();
 }
 
 }  // namespace greenleaf::internal::operators

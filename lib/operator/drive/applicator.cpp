@@ -45,8 +45,7 @@ std::optional<int> Applicator::higher_order_for(double budget) const {
 }
 
 Convolved Applicator::apply(double budget, Effort effort, double& seconds) {
-    operands_->resolve(share_of_source(effort) * useful(budget),
-                       std::min(expected_, budget / workspace_.space->accuracy.tolerance), effort);
+    operands_->resolve(share_of_source(effort) * useful(budget), effort);
     const Clock::time_point start = Clock::now();
     Convolved convolved = convolve_operands(budget, effort);
     expect_at_least(convolved.trial.size);

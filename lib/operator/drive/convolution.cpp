@@ -6,7 +6,6 @@
 #include <cmath>
 #include <numbers>
 
-#include "function/calculus/calculus.hpp"
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_application.hpp"
@@ -53,13 +52,14 @@ struct Convolution::State {
           form(std::make_shared<const OperatorForm>(form_of(spec, *working))),
           workspace(*form, working) {}
 
-    State(const State& other, SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form)
+    State(const State& other, SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form,
+          const SpacePtr& working = {})
         : space(std::move(wanted)),
           fitted_to(other.fitted_to),
           mu(other.mu),
           scale(other.scale),
           form(std::move(its_form)),
-          workspace(*form, working_space(space)) {}
+          workspace(*form, working ? working : working_space(space)) {}
 
     SpacePtr space;
     double fitted_to;
@@ -86,27 +86,31 @@ Solution Convolution::solve(std::span<const Source> sources, Context& context, R
 
 Convolution Convolution::on(const SpacePtr& wanted) const {
     if (wanted == state_->space) return *this;
-    if (wanted->accuracy.tolerance < state_->fitted_to) {
-        throw InputError(fmt::format(
-            "tolerance: the radial kernel was fitted for {:g}; give no less, or make the operator in a tighter space",
-            state_->fitted_to));
-    }
     return Convolution(std::make_shared<const State>(*state_, wanted, state_->form));
 }
 
-std::vector<Field> Convolution::gradient(std::span<const Source> sources, Context& context,
-                                         std::span<const Field> results) const {
-    const Geometry& geometry = state_->space->geometry;
-    if (state_->form->smooths) {
-        const OperatorForm form = gradient_of(*state_->form, geometry);
-        return solve_in(state_->space, Workspace(form, state_->workspace.space), sources, context).results;
+Convolution Convolution::tightened_to(const SpacePtr& wanted) const {
+    const int order = default_order(wanted->geometry.dimension(), wanted->accuracy.tolerance);
+    if (order <= wanted->accuracy.order) return on(wanted);
+    const auto working = std::make_shared<const SpaceData>(with_order(*wanted, order));
+    return Convolution(std::make_shared<const State>(*state_, wanted, state_->form, working));
+}
+
+double Convolution::fitted_to() const {
+    return state_->fitted_to;
+}
+
+bool Convolution::smooths() const {
+    return state_->form->smooths;
+}
+
+Convolution Convolution::first_derivatives(std::optional<int> axis) const {
+    const auto form = std::make_shared<OperatorForm>(gradient_of(*state_->form, state_->space->geometry));
+    if (axis) {
+        form->couplings = {{0, 0, form->couplings[*axis].derivatives}};
+        form->n_outputs = 1;
     }
-    const std::vector<Field> solved = results.empty() ? solve(sources, context).results : std::vector<Field>();
-    std::vector<Field> slopes;
-    for (const Field& result : results.empty() ? solved : results) {
-        for (int axis = 0; axis < geometry.dimension(); ++axis) slopes.push_back(derivative(result, axis, context));
-    }
-    return slopes;
+    return Convolution(std::make_shared<const State>(*state_, state_->space, form));
 }
 
 Convolution Convolution::second_derivative(int axis) const {
@@ -121,6 +125,26 @@ std::optional<double> Convolution::mu() const {
 
 double Convolution::scale() const {
     return state_->scale;
+}
+
+double Convolution::expected_size(const Source& source, Context& context) const {
+    // A source of the fractional Laplacian is refused unless it is smooth across the walls.
+    if (state_->form->after_laplacian) return 0;
+    return plain_operands(state_->workspace, {&source, 1}, context)->survey();
+}
+
+double Convolution::gain_on_errors(const Field& field) const {
+    if (state_->form->after_laplacian) return 0;
+    const Geometry& geometry = field.space->geometry;
+    const PerLevel& gains = state_->workspace.gain.on_tails();
+    double before = 0;
+    double after = 0;
+    for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
+        const double square = std::pow(family->errors[lane], 2) * geometry.volume_fraction(family->key.level);
+        before += square;
+        after += square * std::pow(gains[family->key.level], 2);
+    }
+    return before > 0 ? std::sqrt(after / before) : gains[depth(field)];
 }
 
 OperatorSummary Convolution::summary() const {

@@ -55,15 +55,27 @@ public:
     /// Meets the space's tolerance against the exact operator on the exact sources.
     Solution solve(std::span<const Source> sources, Context& context, Role role = Role::result) const;
 
-    /// The same operator on `wanted`, which differs from its space at most in the tolerances. Throws `InputError` if
-    /// its kernel was fitted too coarsely for that.
+    /// The same operator on `wanted`, which has the same box and walls.
     [[nodiscard]] Convolution on(const SpacePtr& wanted) const;
 
-    /// The derivative along each of the box's axes of each of the results: entry component * dimension + axis.
-    /// For an operator that smooths by at least one derivative the gradient meets the tolerance in its own right;
-    /// for the others it is the weak derivative of the `results`, which are computed unless they are given.
-    std::vector<Field> gradient(std::span<const Source> sources, Context& context,
-                                std::span<const Field> results = {}) const;
+    /// The same, but working at the order that suits the tolerance of `wanted`, if that is higher than its own.
+    [[nodiscard]] Convolution tightened_to(const SpacePtr& wanted) const;
+
+    /// The tolerance that its kernel was fitted for, or 0 if it needed no fit.
+    [[nodiscard]] double fitted_to() const;
+
+    /// Whether it smooths by at least one derivative, so that its kernel can be differentiated.
+    [[nodiscard]] bool smooths() const;
+
+    /// For an operator that smooths, the result's derivatives along x, y and z. Each meets the tolerance as
+    /// `allowed_for_component` says, and has an accounting of its own.
+    Solution solve_gradient(std::span<const Source> sources, Context& context) const;
+    std::vector<Field> gradient(std::span<const Source> sources, Context& context) const {
+        return solve_gradient(sources, context).results;
+    }
+
+    /// For such an operator, the one whose results are the derivatives along the box's own axes, or along one.
+    [[nodiscard]] Convolution first_derivatives(std::optional<int> axis = {}) const;
 
     /// The derivative of the result, twice along `axis`. Only for an operator that has a `mu`.
     [[nodiscard]] Convolution second_derivative(int axis) const;
@@ -72,6 +84,12 @@ public:
     [[nodiscard]] std::optional<double> mu() const;
     [[nodiscard]] double scale() const;  ///< That multiple.
 
+    /// The size of the result for one component `source`, to about a factor of two and without applying anything.
+    [[nodiscard]] double expected_size(const Source& source, Context& context) const;
+
+    /// The factor by which it scales the errors of `field`, which are as fine as its leaves.
+    [[nodiscard]] double gain_on_errors(const Field& field) const;
+
     [[nodiscard]] OperatorSummary summary() const;
 
 private:
@@ -79,5 +97,8 @@ private:
     explicit Convolution(std::shared_ptr<const State> state) : state_(std::move(state)) {}
     std::shared_ptr<const State> state_;
 };
+
+/// The error allowed in a component of a gradient, of the size `size`, beside one of the size `largest`.
+double allowed_for_component(const SpaceData& space, double size, double largest);
 
 }  // namespace greenleaf::internal::operators

@@ -76,7 +76,7 @@ struct Convolver {
 
         ResultTree tree(space, *plan, source, passed_over, rounding, pools, context);
         const CostModel& cost_model = workspace.gain.result_cost_model();
-        if (full) tree.refine(cost_model, tuning::share::result * useful, useful / space.accuracy.tolerance);
+        if (full) tree.refine(cost_model, tuning::share::result * useful);
 
         trial.terms += bound;
         trial.ledger.book(ErrorPart::source, passed_over.cost);
@@ -85,7 +85,8 @@ struct Convolver {
         if (full) tree.book(cost_model, trial.ledger);
 
         std::shared_ptr<Family> root = tree.take_result();
-        if (workspace.form.removes_mean) remove_mean(space.geometry, *root);
+        // The second pass takes out the rounding of the first, which a source's large mean would magnify in an energy.
+        for (int pass = 0; pass < 2 && workspace.form.removes_mean; ++pass) remove_mean(space.geometry, *root);
         make_redundant(*root, space.geometry, space.accuracy.order, context);
         return root;
     }

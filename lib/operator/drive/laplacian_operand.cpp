@@ -8,6 +8,7 @@
 #include "function/error/pointwise.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/operands.hpp"
 #include "tree/redundant.hpp"
@@ -43,7 +44,7 @@ private:
 
     bool split_above(const CostModel& cost_model, double threshold) override {
         std::vector<Key> families;
-        for (const auto& [cost, leaf, rough] : costs(cost_model)) {
+        for (const auto& [cost, leaf] : costs(cost_model)) {
             const Key key = child_key(leaf.family->key, leaf.lane);
             if (cost > threshold && key.level <= space().accuracy.max_depth) families.push_back(key);
         }
@@ -62,7 +63,7 @@ private:
             const std::array<Tail, n_lanes> tails = tails_of(family->block.view(), geometry.dimension(), accuracy.order,
                                                              tuning::tail::least_ratio_of_source);
             for (int lane = 0; lane < n_lanes; ++lane) {
-                if (family->children[lane] || tails[lane].error == 0) continue;
+                if (family->children[lane] || tails[lane].error == 0 || remoteness(family->key, lane) > 0) continue;
                 tails_.push_back({tails[lane].error, {family, lane}});
                 family->errors[lane] = tails[lane].error * concentration(tails[lane].decay, family->block.size()) /
                                        std::sqrt(geometry.volume_fraction(family->key.level));
@@ -91,6 +92,7 @@ public:
         for (int level = 0; level <= deepest_level; ++level) {
             on_tails_[level] = symbol(order * order / space_.geometry.narrowest(level));
             cost_model_.tail[level] *= on_tails_[level];
+            if (space_.accuracy.exempt) cost_model_.moment[level] = cost_model_.tail[level];
         }
     }
 
@@ -98,7 +100,7 @@ public:
     double survey() override {
         const int order = space_.accuracy.order;
         const CostModel own = cost_model_of(space_.geometry, order, Norm::l2);
-        while (tree_.improve(own, tuning::gain::rough_source * tree_.size(), tree_.size())) {
+        while (tree_.improve(own, tuning::gain::rough_source * tree_.size())) {
         }
         make_redundant(*tree_.root(), space_.geometry, order, context_);
         double size = 0;
@@ -112,10 +114,10 @@ public:
         return size;
     }
 
-    void resolve(double allowed, double size, Effort /*effort*/) override {
-        refine(tree_, cost_model_, tuning::share::under_laplacian * allowed, size, 1);
+    void resolve(double allowed, Effort /*effort*/) override {
+        refine(tree_, cost_model_, tuning::share::under_laplacian * allowed, 1);
         laplacian_.emplace(workspace_.space, tree_, context_);
-        refine(*laplacian_, workspace_.gain.source_cost_model(), tuning::share::laplacian * allowed, size, 2);
+        refine(*laplacian_, workspace_.gain.source_cost_model(), tuning::share::laplacian * allowed, 2);
     }
 
     [[nodiscard]] std::shared_ptr<const Family> root(int /*input*/) const override { return laplacian_->root(); }
@@ -143,25 +145,17 @@ private:
 
     /// At a jump the cost grows with each level, which shows long before any limit is reached. A pass is idle unless
     /// it brings the error under the best so far by the factor `gain`.
-    void refine(AdaptiveTree& tree, const CostModel& cost_model, double allowed, double size, double gain) const {
+    void refine(AdaptiveTree& tree, const CostModel& cost_model, double allowed, double gain) const {
         double best = HUGE_VAL;
-        for (int n_idle = 0; tree.improve(cost_model, allowed, size);) {
+        for (int n_idle = 0; tree.improve(cost_model, allowed);) {
             const double error = tree.error(cost_model);
             n_idle = gain * error < best ? 0 : n_idle + 1;
             if (n_idle == 0) best = error;
             const bool large = tree.n_families() > tuning::refinement::large_tree;
             if (error > allowed && n_idle * (large ? 2 : 1) >= tuning::refinement::most_idle_passes) {
-                refuse(tree.worst_box(cost_model), best / size);
+                refuse_as_too_rough(space_, tree.worst_box(cost_model));
             }
         }
-    }
-
-    [[noreturn]] void refuse(const Box& box, double reached) const {
-        throw ToleranceError(fmt::format(
-            "the source is too rough for fractional_laplacian near {}: the accuracy reached is {:.1e}, and the "
-            "tolerance {:g}. It must have no jump, also at a free or dirichlet wall, where it must fall to 0. "
-            "Smooth it, enlarge the box or loosen the tolerance",
-            space_.geometry.describe(centre_of(box)), std::min(reached, 1.0), space_.accuracy.tolerance));
     }
 
     const Workspace& workspace_;
@@ -176,6 +170,18 @@ private:
 };
 
 }  // namespace
+
+void refuse_as_too_rough(const SpaceData& space, const Box& box) {
+    const double side =
+        std::max(longest_side(box), std::ldexp(space.geometry.length(), -tuning::singular::level_of_points));
+    throw SingularityError(
+        fmt::format("the source is too rough for fractional_laplacian near {}, where its error does not fall. It must "
+                    "have no jump, also across a periodic face, and must fall to 0 at a free or dirichlet wall. Smooth "
+                    "it, enlarge the "
+                    "box or loosen the tolerance",
+                    space.geometry.describe(centre_of(box))),
+        {{centre_of(box)}, side, side});
+}
 
 std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const Source& source, Context& context) {
     return std::make_unique<LaplacianOperand>(workspace, source, context);

@@ -57,18 +57,18 @@ public:
             if (error <= std::max(tuning::rehearsal::error * size, finest)) return size;
             const double aim = each(std::max(tuning::rehearsal::survey * size, tuning::refinement::aim * finest));
             bool changed = false;
-            for (const Growing& growing : growing_) changed |= growing.tree->improve(cost_model_, aim, size);
+            for (const Growing& growing : growing_) changed |= growing.tree->improve(cost_model_, aim);
             if (!changed) return size;
         }
     }
 
-    void resolve(double allowed, double size, Effort effort) override {
+    void resolve(double allowed, Effort effort) override {
         for (const Growing& growing : growing_) {
             Decomposition& tree = *growing.tree;
-            const bool changed = tree.refine(cost_model_, each(allowed), size);
+            const bool changed = tree.refine(cost_model_, each(allowed));
             if (effort == Effort::full) {
                 do tree.debias(cost_model_, tuning::sampling::biased * each(allowed));
-                while (tree.refine(cost_model_, each(allowed), size));
+                while (tree.refine(cost_model_, each(allowed)));
             }
             if (changed || effort == Effort::full) make_redundant(tree);
         }

@@ -19,8 +19,8 @@ public:
     /// then expected to have.
     virtual double survey() = 0;
 
-    /// Resolves them until their errors cost at most `allowed` in a result of about the size `size`.
-    virtual void resolve(double allowed, double size, Effort effort) = 0;
+    /// Resolves them until their errors cost at most `allowed`.
+    virtual void resolve(double allowed, Effort effort) = 0;
 
     [[nodiscard]] virtual std::shared_ptr<const Family> root(int input) const = 0;
 
@@ -42,5 +42,8 @@ std::unique_ptr<Operands> plain_operands(const Workspace& workspace, std::span<c
 /// Minus the weak Laplacian of the source, for the fractional Laplacian. The source is resolved the more tightly the
 /// finer the scale, and one that is too rough gets a `ToleranceError`.
 std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const Source& source, Context& context);
+
+/// Throws that error, for a source that is roughest in `box`.
+[[noreturn]] void refuse_as_too_rough(const SpaceData& space, const Box& box);
 
 }  // namespace greenleaf::internal::operators

@@ -11,7 +11,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
+#include <exception>
 #include <numbers>
 #include <optional>
 
@@ -19,6 +21,7 @@
 #include "function/error/judge.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
+#include "function/singular_places.hpp"
 #include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
@@ -158,9 +161,27 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
     std::vector<Solution> solutions(summands.size());
     Solution whole;
     const auto sum_up = [&](const std::function<SpacePtr(const Summand&)>& wanted_for) {
-        for_each_index(context, "walls", summands.size(), [&](std::size_t n) {
+        // Which refusal is passed on must not depend on the threads, so later terms yield to earlier ones.
+        std::vector<std::exception_ptr> refusals(summands.size());
+        std::atomic<bool> refused = false;
+        const auto solve = [&](std::size_t n) {
             solutions[n] = solve_summand(summands[n], wanted_for(summands[n]), context);
+        };
+        std::vector<char> done(summands.size());
+        for_each_index(context, "walls", summands.size(), [&](std::size_t n) {
+            try {
+                if (refused) return;
+                solve(n);
+                done[n] = 1;
+            } catch (const ToleranceError&) {
+                refusals[n] = std::current_exception();
+                refused = true;
+            }
         });
+        for (std::size_t n = 0; n < summands.size(); ++n) {
+            if (refusals[n]) std::rethrow_exception(refusals[n]);
+            if (done[n] == 0) solve(n);
+        }
         Trial trial{Ledger(accuracy.norm)};
         std::vector<Field> results;
         for (std::size_t n = 0; n < summands.size(); ++n) {
@@ -200,11 +221,12 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
     if (solutions.back().mean_removed && summands.size() > 1)
         require_balance(convolution, whole.sources.front(), solutions.front().sources.front(), whole.results.front());
     return whole;
-} catch (const ToleranceError& error) {
-    throw ToleranceError(
+} catch (const SingularityError& error) {
+    throw SingularityError(
         fmt::format("{}. If a wall's value jumps, also to that of the next wall or to 0 at a free one, the result is "
-                    "singular there; smooth it",
-                    error.what()));
+                    "singular there; smooth wall_values",
+                    error.what()),
+        error.singularity());
 }
 
 }  // namespace greenleaf::internal::operators

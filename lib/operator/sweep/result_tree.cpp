@@ -155,15 +155,28 @@ std::string ResultTree::obstacle(double error, double allowed) const {
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
+    return split_where([&](const Node& node, int lane) {
+        return node.tails[lane] * cost_model.tail[node.family->key.level] > threshold;
+    });
+}
+
+bool ResultTree::split_towards(std::span<const Key> families) {
+    return std::ranges::max(families, {}, &Key::level).level <= space().accuracy.max_depth &&
+           split_where([&](const Node& node, int lane) {
+               return is_leaf(space().geometry, *node.family, lane) &&
+                      std::ranges::count(families, child_key(node.family->key, lane)) > 0;
+           });
+}
+
+bool ResultTree::split_where(const std::function<bool(const Node&, int lane)>& is_chosen) {
     std::vector<std::pair<Node*, int>> chosen;
     for (Node& node : nodes_) {
         const int level = node.family->key.level;
         for (int lane = 0; lane < n_lanes && level < space().accuracy.max_depth; ++lane) {
-            if (node.tails[lane] * cost_model.tail[level] > threshold) chosen.emplace_back(&node, lane);
+            if (is_chosen(node, lane)) chosen.emplace_back(&node, lane);
         }
     }
-    // A new family holds its own block, and the home terms for its children.
-    if (2 * chosen.size() > room_for_families(space(), context())) return false;
+    if (n_blocks_per_family() * chosen.size() > room_for_families(space(), context())) return false;
     for (const auto& [node, lane] : chosen) split(*node, lane);
     run_round();
     return true;
@@ -323,6 +336,7 @@ void ResultTree::finish(Node& node) const {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);
         node.tails[lane] = is_leaf(geometry, family, lane) && !noise ? peakedness[lane] * tails[lane].error : 0;
         node.tails[lane] = std::max(node.tails[lane], node.corrected.unseen[lane]);
+        if (remoteness(family.key, lane) > 0) node.tails[lane] = 0;
         family.errors[lane] =
             omitted + unit * tails[lane].error * concentration(tails[lane].decay, family.block.size());
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -23,6 +24,11 @@ public:
 
     [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override;
     [[nodiscard]] std::size_t n_families() const override { return nodes_.size(); }
+
+    /// Its own, and the home terms for its children.
+    [[nodiscard]] int n_blocks_per_family() const override { return 2; }
+
+    bool split_towards(std::span<const Key> families) override;
 
     /// Books what the leaves miss and what the sweeps left out.
     void book(const CostModel& cost_model, Ledger& ledger) const;
@@ -53,6 +59,7 @@ private:
 
     [[nodiscard]] std::string obstacle(double error, double allowed) const override;
 
+    bool split_where(const std::function<bool(const Node&, int lane)>& is_chosen);
     Node& split(Node& node, int lane);
     void copy_tree(Node& node, const Family& source, const Pruning& passed_over);
 
