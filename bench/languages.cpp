@@ -1,6 +1,7 @@
 // The whole Poisson jobs from C++, C and Fortran. run.py alternates these with Python's.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 

@@ -193,8 +193,9 @@ const Registration poisson_benchmarks([] {
 
 std::vector<Point> hints_of(const Problem& problem) {
     std::vector<Point> places;
-    for (std::size_t n = 0; !problem.neutral && n < problem.shells.size(); n += 3)
-        places.push_back(problem.shells[n].at);
+    for (const Shell& shell : problem.shells) {
+        if (places.empty() || places.back() != shell.at) places.push_back(shell.at);
+    }
     return places;
 }
 

@@ -5,7 +5,7 @@
 
 namespace bench {
 
-/// The hints that the peer gets too: the atoms' places, without widths.
+/// The places of the atoms or the Gaussians, without widths.
 std::vector<Point> hints_of(const Problem& problem);
 
 greenleaf::Source<3> callable_of(const Problem& problem);
