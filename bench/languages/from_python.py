@@ -60,7 +60,7 @@ if __name__ == "__main__":
         molecule = gl.Source(ring, features=list(ATOMS))
         potential, points = whole_job(molecule), np.random.default_rng(5).random((10**6, 3))
         figures = {
-            "three": measure(gl.Source(three), 12),
+            "three": measure(gl.Source(three, features=list(BUMPS)), 12),
             "ring": measure(molecule, 3),
             "a million points": {"python_ms": shortest_ms(lambda: potential(points), 2)},
         }
