@@ -183,11 +183,11 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
     return application;
 }
 
-WallValues without_offset(const Convolution& convolution, WallValues values, const Call& call) {
+WallValues without_offset(const Convolution& convolution, const WallValues& given, const Call& call) {
     const SpacePtr& space = convolution.space();
     const Geometry& geometry = space->geometry;
-    if (convolution.mu() != 0 || n_open_axes(geometry) > 0) return values;
-    const WallValues given = values;
+    if (convolution.mu() != 0 || n_open_axes(geometry) > 0) return given;
+    WallValues values = given;
     const WallValues one{from_formula(geometry.dimension(), "1", {}, {})};
     std::optional<double> offset;
     for (int wall = 0; wall < 2 * geometry.dimension(); ++wall) {

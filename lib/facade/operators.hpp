@@ -59,8 +59,8 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
 Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
                              const Call& call);
 
-/// `values` less a constant that would only be added to the result, and cost its gradient digits.
-WallValues without_offset(const Convolution& convolution, WallValues values, const Call& call);
+/// `given` less a constant that would only be added to the result, and cost its gradient digits.
+WallValues without_offset(const Convolution& convolution, const WallValues& given, const Call& call);
 
 /// On each source alone, side by side. Keeps only the results.
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call);

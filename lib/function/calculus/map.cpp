@@ -58,7 +58,8 @@ public:
         std::size_t next = 0;
         for (int lane = 0; lane < n_lanes; ++lane) {
             for (std::size_t n = 0; n < results.size() && draft.wanted[lane]; ++n, ++next) {
-                if (!std::isfinite(results[n].lane[lane] = values[next])) refuse(draft, lane, arguments, values, next);
+                if (!std::isfinite(values[next])) refuse(draft, lane, arguments, values, next);
+                results[n].lane[lane] = values[next];
             }
         }
         finish_from_values(space_, order_, results, draft);
