@@ -145,3 +145,10 @@ def test_the_field_in_a_spherical_cavity_is_that_of_gauss_law():
     enclosed = erf(math.sqrt(2) * r) - math.sqrt(8 / math.pi) * r * np.exp(-2 * r**2)
     exact = -(enclosed / (4 * np.pi * 10 ** ((1 + erf((r - 2) / 0.5)) / 2) * r**3))[:, None] * probes
     assert_close(report, "probe_gradients", exact, 1e-2 * np.abs(exact).max())
+
+
+@pytest.mark.filterwarnings("ignore:the gradient's weak")
+def test_the_components_that_vanish_beside_a_charged_slab_do_not_fill_the_memory():
+    job = {"domain": box(3, 1, boundary=["periodic", "periodic", "free"]), "tolerance": 1e-2, "operator": {"kind": "poisson"}}
+    report = gl.run(job | {"source": {"formula": "abs(z)<0.3?1:0"}, "probes": [[0, 0, 0.2]], "gradient": True})
+    assert_close(report, "probe_gradients", np.array([[0, 0, -0.2]]), 3e-3)

@@ -24,6 +24,38 @@ std::vector<Field> apart(const SpacePtr& space, std::vector<Field> components, C
     return components;
 }
 
+/// Showing that a component is zero to the floor can cost far more than the gradient itself, as it does beside a
+/// charged slab. One that seems to be zero gets this much memory for that, beyond what the call holds.
+constexpr double gigabytes_for_a_zero = 0.5;
+
+/// Whether `component` cannot be told from its error. Exempt boxes have errors of any size, so then only the boxes
+/// above them count.
+bool seems_zero(const Field& component) {
+    const auto& [ledger, size, exempt] = *component.accounting;
+    if (!exempt || exempt->empty()) return size <= ledger.total();
+    double coarse = 0;
+    for (const Family* family : families_of(*component.root))
+        coarse = std::hypot(coarse, family->key.level < tuning::singular::level_of_peak ? family->detail : 0);
+    return coarse <= ledger.total();
+}
+
+/// Lowers the call's memory limit for as long as it lives.
+class LowerLimit {
+public:
+    LowerLimit(MemoryAccount& account, double usual_gb, double more_gb) : account_(account), usual_gb_(usual_gb) {
+        account.set_max_memory_gb(std::min(usual_gb, 1e-9 * account.held() + more_gb));
+    }
+    ~LowerLimit() { account_.set_max_memory_gb(usual_gb_); }
+    LowerLimit(const LowerLimit&) = delete;
+    LowerLimit& operator=(const LowerLimit&) = delete;
+    LowerLimit(LowerLimit&&) = delete;
+    LowerLimit& operator=(LowerLimit&&) = delete;
+
+private:
+    MemoryAccount& account_;
+    double usual_gb_;
+};
+
 }  // namespace
 
 double allowed_for_component(const SpaceData& space, double size, double largest) {
@@ -52,6 +84,8 @@ Solution Convolution::solve_gradient(std::span<const Source> sources, Context& c
         const double allowed = allowed_for_component(own, size - error, largest);
         const SpacePtr wanted = with_tolerances(own, allowed / whole.size, allowed);
         try {
+            const LowerLimit limit(context.memory(), own.accuracy.max_memory_gb,
+                                   seems_zero(components[axis]) ? gigabytes_for_a_zero : HUGE_VAL);
             if (own.geometry.is_turned()) {
                 components =
                     apart(space(), first_derivatives().tightened_to(wanted).solve(sources, context).results, context);
