@@ -13,7 +13,7 @@ from numpy.polynomial import legendre
 import greenleaf as gl
 
 DEGREE = 12
-NODES = np.concatenate([[-1], legendre.Legendre.basis(DEGREE).deriv().roots(), [1]])
+NODES = np.concatenate([[-1], legendre.Legendre.basis(DEGREE).deriv().roots().real, [1]])
 TO_MODES = np.linalg.inv(legendre.legvander(NODES, DEGREE))
 WEIGHTS = 2 * TO_MODES[0]
 SLOPES = legendre.legvander(NODES, DEGREE - 1) @ legendre.legder(TO_MODES)
