@@ -16,6 +16,11 @@ namespace {
 /// The bound holds for the error of x too, so x is known once its own residual is under 1. It is brought to this.
 constexpr double residual_of_bound = 0.4;
 
+Field absolute(const Field& field, Context& context) {
+    return at_nodes(
+        field, [](double value) { return std::abs(value); }, context);
+}
+
 /// Where nothing grounds the potential, the slow modes have both signs, and a symmetric load would miss them.
 Field lopsided(const Field& load, Context& context) {
     const auto& [geometry, accuracy] = *load.space;
@@ -34,8 +39,7 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
                                Context& context) {
     const Field& potential = medium.scattering();
     const Geometry& geometry = potential.space->geometry;
-    Field load = at_nodes(
-        potential, [](double value) { return std::abs(value); }, context);
+    Field load = absolute(potential, context);
     if (!(integral(load) > 0)) return {load};
     // A residual of unit mean square can be this large on average over V.
     const double concentration = size_in(Norm::l2, load) * geometry.volume() / integral(load);
@@ -74,8 +78,7 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
     const Field shape = product_at_nodes(linear_combination(std::array{1 / (1 - residual_of_bound)}, {&x, 1}, context),
                                          medium.inverse_root(), context);
     // The slow modes weigh a residual by |V| x, which may be narrower than |V|.
-    const Field weight = at_nodes(
-        product_at_nodes(x, potential, context), [](double value) { return std::abs(value); }, context);
+    const Field weight = absolute(product_at_nodes(x, potential, context), context);
     const double mean = integral(weight) / geometry.volume();
     return {shape, mean > 0 ? std::max(concentration, size_in(Norm::l2, weight) / mean) : concentration,
             size_in(Norm::max, shape)};

@@ -226,7 +226,7 @@ private:
         for (const FunctionPart* file : files) require_known_walls(*file);
         job_.space = read_space(root_, geometry);
         if (!files.empty() && !names_box(root_)) move_walls_into_vacuum(*files.front()->from_file.front());
-        if (const auto domain = root_.find("domain"); domain && domain->find("boundary")) {
+        if (find_in_domain("boundary")) {
             SpaceData chosen = *job_.space;
             chosen.accuracy.walls_are_meant = true;
             job_.space = std::make_shared<const SpaceData>(chosen);

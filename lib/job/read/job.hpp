@@ -39,7 +39,7 @@ struct Job {
     OutputDefaults defaults;             ///< It holds the probes.
 
     std::vector<std::filesystem::path> inputs;  ///< The job's file, and all those that it names to be read.
-    std::vector<std::string> notes;             ///< A line on each that was, and on how outputs are written.
+    std::vector<std::string> notes;             ///< A line on each that was.
     std::vector<std::string> remarks;           ///< On what was chosen for the user.
     Warnings warnings;
 };

@@ -32,7 +32,6 @@ void blend_results(const Job& job, Outcome& outcome, const Outcome& pointwise, c
     whole.accuracy.tolerance = job.space->accuracy.tolerance;
     whole.accuracy.absolute_tolerance = job.space->accuracy.absolute_tolerance;
     double departure = 0;
-    outcome.probe_errors.clear();
     for (std::size_t n = 0; n < outcome.results.size(); ++n) {
         const Field& everywhere = pointwise.results[n];
         const double size = everywhere.accounting->size;
