@@ -61,6 +61,9 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW3 REQUIRED IMPORTED_TARGET fftw3)
+find_library(GREENLEAF_FFTW_THREADS fftw3_threads HINTS ${FFTW3_LIBRARY_DIRS} REQUIRED)
 
 set(greenleaf_common_headers <algorithm> <array> <atomic> <chrono> <cmath> <filesystem> <functional> <map> <memory>
     <mutex> <optional> <span> <stop_token> <string> <variant> <vector> <fmt/format.h>)
@@ -70,11 +73,11 @@ if(GREENLEAF_BUILD_PROGRAM OR GREENLEAF_BUILD_TESTS)
     add_subdirectory(tools/greenleaf)
 endif()
 if(GREENLEAF_BUILD_PYTHON)
-    add_subdirectory(python python-module)  # the build's folder "python" is for the package
+    add_subdirectory(lib/bindings/python python-module)  # the build's folder "python" is for the package
 endif()
 add_subdirectory(lib)
 if(GREENLEAF_BUILD_FORTRAN)
-    add_subdirectory(fortran)
+    add_subdirectory(lib/bindings/fortran fortran)
 endif()
 if(GREENLEAF_BUILD_TESTS)
     enable_testing()

@@ -9,8 +9,8 @@
 
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
-#include "job/json/entry.hpp"
 #include "problems.hpp"
+#include "spec/entry.hpp"
 
 namespace bench {
 namespace {

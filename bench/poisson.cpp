@@ -5,8 +5,8 @@
 
 #include <thread>
 
-#include "api/access.hpp"
 #include "basis/modes.hpp"
+#include "bindings/cpp/access.hpp"
 #include "facade/functions.hpp"
 #include "facade/operators.hpp"
 #include "facade/spaces.hpp"

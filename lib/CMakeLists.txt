@@ -4,7 +4,8 @@
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(linked_libraries TBB::tbb Threads::Threads fmt::fmt PNG::PNG ZLIB::ZLIB)
+set(linked_libraries TBB::tbb TBB::tbbmalloc Threads::Threads fmt::fmt ${GREENLEAF_FFTW_THREADS} PkgConfig::FFTW3
+    PNG::PNG ZLIB::ZLIB)
 
 add_library(greenleaf_warnings INTERFACE)
 target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wpedantic
@@ -41,6 +42,7 @@ target_compile_options(greenleaf_settings INTERFACE $<$<CONFIG:>:-O2>)
 target_compile_definitions(greenleaf_settings INTERFACE $<$<CONFIG:>:NDEBUG>)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+list(FILTER sources EXCLUDE REGEX "^bindings/python/")
 
 # Moves those of `sources` that match `pattern` into a target. A build starts the targets in the order of these calls,
 # so the slowest come first. In a unity build each layer is one unit, so its files must not share a private name.
@@ -51,7 +53,8 @@ function(greenleaf_add_objects target pattern)
     target_link_libraries(${target} PRIVATE greenleaf_settings)
     set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
     foreach(source ${own})
-        string(REGEX MATCH "^[a-z_]+" layer ${source})
+        string(REGEX MATCH "^(bindings/)?[a-z_]+" layer ${source})
+        string(REPLACE / _ layer ${layer})
         set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
     endforeach()
     set(objects ${objects} $<TARGET_OBJECTS:${target}> PARENT_SCOPE)
@@ -102,15 +105,21 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
 endif()
 
 # These layers only pass work on, and compile in half the time when they are optimised less.
-set(thin_layers "^(api|c|facade|job)/")
+set(thin_layers "^(bindings|facade|job|spec)/")
 greenleaf_add_objects(greenleaf_thin ${thin_layers})
 target_compile_options(greenleaf_thin PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 list(FILTER sources EXCLUDE REGEX ${thin_layers})
 greenleaf_add_objects(greenleaf_objects ".")
 
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS job/job.schema.json)
-file(READ job/job.schema.json schema)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS spec/job.schema.json)
+file(READ spec/job.schema.json schema)
 file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
+
+# Each file of kernel/kinds defines the kind of operator that it is named for, so that a new one touches no list.
+file(GLOB kinds CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/kernel/kinds kernel/kinds/*.cpp)
+list(TRANSFORM kinds REPLACE "(.*)\\.cpp" "GREENLEAF_KIND(\\1)\n")
+string(JOIN "" kinds ${kinds})
+file(CONFIGURE OUTPUT generated/kinds.inc CONTENT "${kinds}")
 
 foreach(target greenleaf_thin greenleaf_objects)
     target_link_libraries(${target} PRIVATE ${linked_libraries} Eigen3::Eigen nlohmann_json::nlohmann_json)

@@ -46,14 +46,23 @@ namespace formats {
 using namespace molecule;
 }
 
+namespace chemistry {
+using namespace molecule;
+using namespace solver;
+}  // namespace chemistry
+
 namespace facade {
+using namespace chemistry;
 using namespace formats;
 using namespace formula;
-using namespace solver;
 }  // namespace facade
 
-namespace job {
+namespace spec {
 using namespace facade;
+}
+
+namespace job {
+using namespace spec;
 }
 
 }  // namespace greenleaf::internal

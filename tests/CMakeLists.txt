@@ -31,8 +31,11 @@ add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
 # One program for each folder, which mirrors one of lib/ or holds what the release saved.
-foreach(folder simd tasks basis tree function kernel operator solver formula formats job api c release)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+foreach(path simd tasks basis tree function kernel operator solver formula molecule chemistry formats facade spec
+        job bindings/cpp bindings/c release)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${path}/*.cpp)
+    list(FILTER sources EXCLUDE REGEX "/(outside|examples)/")
+    cmake_path(GET path FILENAME folder)
     if(sources)
         add_executable(test_${folder} ${sources})
         target_include_directories(test_${folder} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -48,15 +51,15 @@ endforeach()
 
 # ThreadSanitizer cannot see into a packaged OpenMP runtime either.
 if(OpenMP_CXX_FOUND AND NOT GREENLEAF_PLAIN_THREADS)
-    target_link_libraries(test_api PRIVATE OpenMP::OpenMP_CXX)
+    target_link_libraries(test_cpp PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
 # A locale with decimal commas, since few machines have one installed.
 find_program(GREENLEAF_LOCALEDEF localedef)
 if(GREENLEAF_LOCALEDEF AND EXISTS /usr/share/i18n/locales/de_DE)
     add_custom_command(OUTPUT commas/LC_NUMERIC COMMAND ${GREENLEAF_LOCALEDEF} -i de_DE -f ISO-8859-1 ./commas)
-    target_sources(test_api PRIVATE commas/LC_NUMERIC)
-    target_compile_definitions(test_api PRIVATE GREENLEAF_LOCALE_FOLDER="${CMAKE_CURRENT_BINARY_DIR}")
+    target_sources(test_cpp PRIVATE commas/LC_NUMERIC)
+    target_compile_definitions(test_cpp PRIVATE GREENLEAF_LOCALE_FOLDER="${CMAKE_CURRENT_BINARY_DIR}")
 endif()
 
 # Each script takes the program as its first argument.
@@ -70,7 +73,7 @@ greenleaf_add_script_test(manual job/manual.py)
 greenleaf_add_script_test(interop formats/interop.py)
 
 if(TARGET greenleaf_fortran)
-    add_executable(test_fortran fortran/module_test.f90)
+    add_executable(test_fortran bindings/fortran/module_test.f90)
     target_link_libraries(test_fortran PRIVATE greenleaf::fortran)
     greenleaf_add_test(fortran test_fortran test_fortran)
 endif()
@@ -78,7 +81,7 @@ endif()
 # They also run the manual's Python examples.
 if(TARGET greenleaf_python)
     greenleaf_add_test(python greenleaf_python
-        ${GREENLEAF_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+        ${GREENLEAF_PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/bindings/python)
     set_tests_properties(python PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;MPLBACKEND=Agg")
 endif()
 
@@ -120,12 +123,12 @@ foreach(file ${released_examples})
 endforeach()
 
 if(GREENLEAF_INSTALL)
-    greenleaf_add_test(install greenleaf ${CMAKE_CURRENT_SOURCE_DIR}/api/outside/check ${PROJECT_BINARY_DIR} install)
+    greenleaf_add_test(install greenleaf ${CMAKE_CURRENT_SOURCE_DIR}/bindings/cpp/outside/check ${PROJECT_BINARY_DIR} install)
     set_tests_properties(install PROPERTIES ENVIRONMENT "CXX=${CMAKE_CXX_COMPILER};FC=${CMAKE_Fortran_COMPILER}")
 endif()
 
 # Programs that scripts build. This target only gives them entries in compile_commands.json, and so to the linter.
-add_library(greenleaf_lint_only OBJECT EXCLUDE_FROM_ALL api/outside/main.cpp)
+add_library(greenleaf_lint_only OBJECT EXCLUDE_FROM_ALL bindings/cpp/outside/main.cpp)
 target_include_directories(greenleaf_lint_only PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(greenleaf_lint_only PRIVATE greenleaf_settings)
 

@@ -15,9 +15,9 @@ else
 fi
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev
-    zlib1g-dev libcli11-dev)
+    zlib1g-dev libcli11-dev libfftw3-dev pkg-config)
 # shellcheck disable=SC2034  # for the scripts that source this file
-test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
+test_packages=("${build_packages[@]}" doctest-dev dpkg-dev file locales
     gfortran python3 python3-jsonschema python3-numpy python3-ase python3-vtk9 python3-dev pybind11-dev python3-pytest
     python3-matplotlib python3-mpi4py)
 
@@ -28,7 +28,7 @@ say() {
 # Installs those of the named Debian packages that are missing. On other systems it only names them.
 need_packages() {
     [[ -z $environment ]] || return 0
-    local without_root="Without root, make and activate the conda environment of $root/environment.yml."
+    local without_root="Without root, make and activate the conda environment of $root/tools/environment.yml."
     if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
         say "This needs your system's equivalents of these Debian packages: $*"
         say "$without_root"

@@ -32,11 +32,11 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
         spec.with_gradient};
     DielectricOutcome outcome = solver::solve_dielectric(wanted, problem, context);
     // What a wall cuts off is taken to be the same part of the result as it would be in a vacuum.
-    const Convolution vacuum(wanted, {.kind = KernelKind::poisson});
+    const Convolution vacuum(wanted, {"poisson"});
     const double in_vacuum = vacuum.expected_size(outcome.source, context);
     const double scale = in_vacuum > 0 ? outcome.result.accounting->size / in_vacuum : 1;
-    count_spills({wanted, {.kind = KernelKind::poisson, .scale = scale}}, {&problem.source, 1}, {&outcome.source, 1},
-                 {&outcome.result, 1}, context);
+    count_spills({wanted, {"poisson", {}, scale}}, {&problem.source, 1}, {&outcome.source, 1}, {&outcome.result, 1},
+                 context);
     for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_doubts(*field, doubts));
     for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;

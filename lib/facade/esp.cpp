@@ -13,7 +13,7 @@
 #include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
 #include "operator/drive/convolution.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -148,7 +148,7 @@ EspSolution solve_esp(const EspProblem& problem, bool with_slopes, const Call& c
         space = space_for_peak(space->geometry, looser, expected);
     }
     for (;;) {
-        const Convolution coulomb(space, {.kind = KernelKind::coulomb, .scale = -1});
+        const Convolution coulomb(space, {"coulomb", {}, -1});
         const Solution solution = coulomb.solve({&density.source, 1}, context);
         const double peak = solution.results.front().accounting->size;
         if (allowed_error(*space, peak) > tolerance) {

@@ -1,5 +1,6 @@
 #include "facade/estimates.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -21,8 +22,9 @@ std::optional<ErrorEstimate> error_estimate(std::span<const Field> components) {
     }
     const auto relative = [&](double error) { return error == 0 ? 0 : error / (size > 0 ? size : ledger.total()); };
     ErrorEstimate estimate{relative(ledger.total()), {}};
-    for (std::size_t n = 0; n < error_part_names.size(); ++n) {
-        estimate.parts.emplace_back(error_part_names[n], relative(ledger[static_cast<ErrorPart>(n)]));
+    for (const ErrorPart part : error_part::standard) estimate.parts.emplace_back(part, relative(ledger[part]));
+    for (const auto& [part, error] : ledger.parts()) {
+        if (std::ranges::count(error_part::standard, part) == 0) estimate.parts.emplace_back(part, relative(error));
     }
     return estimate;
 }

@@ -2,7 +2,7 @@
 
 #include <optional>
 #include <span>
-#include <string_view>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -13,7 +13,7 @@ namespace greenleaf::internal::facade {
 /// Relative to the function's norm, in that of its space.
 struct ErrorEstimate {
     double total = 0;
-    std::vector<std::pair<std::string_view, double>> parts;  ///< Every stage's, in the order in which they run.
+    std::vector<std::pair<std::string, double>> parts;  ///< The standard ones, and then any others.
 };
 
 /// Of a function, or of a vector field as a whole. Nothing if a component has none, as a derivative does.

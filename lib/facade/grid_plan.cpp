@@ -11,7 +11,8 @@
 #include "formats/sampling.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "facade/operators.hpp"
 #include "function/error/spills.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

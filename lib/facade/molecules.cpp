@@ -12,7 +12,7 @@
 #include "molecule/cavity.hpp"
 #include "molecule/nuclei.hpp"
 #include "molecule/orbital_source.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

@@ -90,7 +90,7 @@ void append_solution(Application& application, const Solution& solution) {
 
 KernelSpec radial_kernel(std::function<double(double)> profile) {
     if (!profile) throw InputError("the radial kernel's profile is empty; give a callable of the distance");
-    return {.kind = KernelKind::radial, .profile = std::move(profile)};
+    return {"radial", {{"formula", std::move(profile)}}};
 }
 
 KernelSpec radial_kernel(std::string_view text, const Definitions& definitions) {
@@ -109,11 +109,13 @@ OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const C
     const Context& context = call.context_for(*space);
     KernelSpec stoppable = spec;
     // Only a fit takes long, and it returns to the profile at every stage.
-    if (spec.profile) {
-        stoppable.profile = [&](double r) {
-            context.check_stop();
-            return spec.profile(r);
-        };
+    for (auto& [name, argument] : stoppable.arguments) {
+        if (const auto* const profile = std::get_if<Profile>(&argument)) {
+            argument = [&context, profile = *profile](double r) {
+                context.check_stop();
+                return profile(r);
+            };
+        }
     }
     return std::make_shared<const Convolution>(space, stoppable);
 }

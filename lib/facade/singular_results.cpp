@@ -6,7 +6,7 @@
 #include "facade/functions.hpp"
 #include "function/evaluate.hpp"
 #include "function/singular_places.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

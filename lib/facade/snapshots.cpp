@@ -56,7 +56,7 @@ public:
         if (accounting) {
             // The ledger's measured share steers only the call that kept it.
             const auto& [ledger, size, exempt] = *accounting;
-            for (std::size_t n = 0; n < error_part_names.size(); ++n) put(ledger[static_cast<ErrorPart>(n)]);
+            for (const ErrorPart part : error_part::standard) put(ledger[part]);
             put(size);
         }
         put_family(*root, space->geometry);
@@ -127,7 +127,7 @@ public:
         for (int n = take_count(); n > 0; --n) field.warnings.emplace_back(take_text(take_count()));
         if (take_count(1) == 1) {
             Ledger::Parts parts{};
-            for (double& part : parts) part = take();
+            for (const ErrorPart part : error_part::standard) parts.emplace(part, take());
             const Ledger ledger(field.space->accuracy.norm, parts);
             field.accounting = std::make_shared<const Accounting>(Accounting{ledger, take()});
         }

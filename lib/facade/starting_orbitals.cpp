@@ -12,7 +12,7 @@
 #include "molecule/free_atoms.hpp"
 #include "solver/ritz.hpp"
 
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "formula/rules.hpp"
-#include "tuning.hpp"
+#include "tuning/formula.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {

@@ -34,7 +34,7 @@ void add_warnings(std::vector<std::string>& warnings, const std::vector<std::str
 
 Field with_error(Field field, double error) {
     Accounting accounting = *field.accounting;
-    accounting.ledger.book(ErrorPart::source, error);
+    accounting.ledger.book(error_part::source, error);
     field.accounting = std::make_shared<const Accounting>(std::move(accounting));
     return field;
 }

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "basis/legendre.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

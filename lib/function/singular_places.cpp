@@ -7,7 +7,7 @@
 
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <memory>
 
+#include "error_policy.hpp"
 #include "greenleaf/options.hpp"
 #include "tree/geometry.hpp"
 
@@ -22,6 +23,8 @@ struct Demands : Accuracy {
 struct SpaceData {
     Geometry geometry;
     Demands accuracy;  ///< With `order`, `max_depth` and `max_memory_gb` filled in.
+
+    [[nodiscard]] ErrorPolicy policy() const { return {geometry.dimension(), accuracy.norm, accuracy.order}; }
 };
 using SpacePtr = std::shared_ptr<const SpaceData>;
 

@@ -1,38 +1,32 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <string>
+#include <variant>
 #include <vector>
 
 #include "layers.hpp"
 
 namespace greenleaf::internal::kernel {
 
-enum class KernelKind {
-    poisson,
-    coulomb,
-    helmholtz,
-    fractional,
-    fractional_laplacian,
-    power,
-    heat,
-    gaussians,
-    radial,
-    hilbert,
-    divergence_free,
-    dielectric  ///< Only a name: it is no convolution, and has a solver of its own.
-};
+/// A radial kernel's value at a distance. It is called only while an operator is set up.
+using Profile = std::function<double(double)>;
 
-/// An operator as the user describes it, in the user's units. Each kind reads only its own parameters.
+/// An operator as the user describes it, in the user's units and apart from any space.
 struct KernelSpec {
-    KernelKind kind = KernelKind::poisson;
+    /// The alternatives are in the order of `Parameter::Type`.
+    using Argument = std::variant<double, std::vector<double>, Profile, std::vector<KernelSpec>>;
+
+    std::string kind = "poisson";
+    std::map<std::string, Argument> arguments{};
     double scale = 1;
-    double mu = 0;
-    double alpha = 0;
-    double exponent = 0;
-    double time = 0;
-    std::vector<double> weights{};
-    std::vector<double> exponents{};
-    std::function<double(double)> profile{};  ///< `radial`'s value at a distance; called only during set-up.
+
+    /// `form_of` has checked the arguments and filled in their defaults before a kind reads them.
+    template <class T = double>
+    [[nodiscard]] const T& get(const std::string& name) const {
+        return std::get<T>(arguments.at(name));
+    }
 };
 
 }  // namespace greenleaf::internal::kernel

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "function/space.hpp"
-#include "kernel/kernel_spec.hpp"
 #include "kernel/radial_kernel.hpp"
 
 namespace greenleaf::internal::kernel {
@@ -44,10 +45,30 @@ struct OperatorForm {
     bool smooths = false;           ///< The kernel's first derivatives are bounded operators too.
     std::string description{};      ///< Of the radial kernel.
     std::vector<Decade> decades{};  ///< For a fitted kernel, whose profile is not kept.
+    double fitted_to = 0;           ///< The tolerance that the kernel was fitted for, or 0 if it needed no fit.
+    std::optional<double> mu{};     ///< If the operator is `scale` times the inverse of -Laplacian + mu^2.
+    double scale = 1;
 };
 
-/// Throws as `Convolution`'s constructor does.
-OperatorForm form_of(const KernelSpec& spec, const SpaceData& space);
+/// `factor` times (-Laplacian + mu^2)^-alpha.
+OperatorForm power_form(const Geometry& geometry, double factor, double alpha, double mu, std::string description);
+
+/// The same for alpha = 1, which alone takes values on walls.
+OperatorForm screened_form(const Geometry& geometry, double scale, double mu, std::string description);
+
+/// `scale` times r^-exponent, which is a multiple of (-Laplacian)^-alpha.
+OperatorForm inverse_power_form(const Geometry& geometry, double scale, double exponent);
+
+/// The sum of scale * weights[m] * exp(-exponents[m] r^2), in the engine's units.
+Mixture mixture_of(const Geometry& geometry, double scale, const std::vector<double>& weights,
+                   const std::vector<double>& exponents);
+
+/// Throws `InputError` if (-Laplacian)^-alpha does not decay along the free axes. Only Poisson has a convention for
+/// that.
+void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted);
+void require_no_mirrors(const Geometry& geometry, std::string_view kind);
+
+double diagonal_of(const Geometry& geometry);
 
 /// The gradient of a scalar operator that smooths.
 OperatorForm gradient_of(OperatorForm form, const Geometry& geometry);

@@ -15,7 +15,7 @@
 #include "kernel/radial_fit_ridge.hpp"
 #include "kernel/radial_fit_survey.hpp"
 #include "tasks/float_mode.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 // The exponents lie on a geometric grid, and the weights come from least squares with a penalty on each term's mass,
 // which keeps them from cancelling. The grid is refined until the fit passes on the survey's own, denser samples.

@@ -11,7 +11,7 @@
 
 #include "basis/legendre.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "tasks/graph.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {

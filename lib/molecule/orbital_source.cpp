@@ -10,7 +10,7 @@
 
 #include "molecule/axis_factors.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {

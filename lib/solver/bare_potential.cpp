@@ -7,7 +7,7 @@
 #include "function/calculus/calculus.hpp"
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {

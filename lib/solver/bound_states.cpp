@@ -15,7 +15,8 @@
 #include "solver/potential.hpp"
 #include "solver/walls.hpp"
 #include "tasks/float_mode.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {

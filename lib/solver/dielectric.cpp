@@ -15,7 +15,7 @@
 #include "greenleaf/errors.hpp"
 #include "solver/polarisation.hpp"
 #include "tree/prune.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -68,8 +68,8 @@ Quotient quotient_of(const Source& sum, const Field& numerator, const Medium& me
     const double tolerance = allowed < size ? allowed / size / 2 : 0.5;
     const Field field = decompose(with_tolerances(*space, tolerance, allowed), sum, context);
     Accounting accounting{Ledger(space->accuracy.norm), field.accounting->size};
-    accounting.ledger.book(ErrorPart::kernel, bound);
-    accounting.ledger.book_as(ErrorPart::result, field.accounting->ledger);
+    accounting.ledger.book(error_part::kernel, bound);
+    accounting.ledger.book_as(error_part::result, field.accounting->ledger);
     return {{space, with_errors_of(field, numerator, 1 / medium.least_root()), {}}, accounting};
 }
 
@@ -78,7 +78,7 @@ Field delivered(const SpacePtr& space, const Quotient& quotient, double allowed,
     Accounting accounting = quotient.accounting;
     const double left = tuning::share::conversion * accounting.ledger.left_of(allowed);
     const Field lower = decompose(with_tolerances(*space, 0, left), quotient.field, context);
-    accounting.ledger.book_as(ErrorPart::pruning, lower.accounting->ledger);
+    accounting.ledger.book_as(error_part::pruning, lower.accounting->ledger);
     return {space, with_errors_of(lower, quotient.field, 1), {}, std::make_shared<const Accounting>(accounting)};
 }
 

@@ -46,7 +46,7 @@ Green::Green(SpacePtr space, double mu, int& count, Context& context)
 
 Convolution Green::within(Norm norm, double tolerance, double allowed) const {
     ++count_;
-    return {space_for(*space_, norm, tolerance, allowed), {.kind = KernelKind::helmholtz, .mu = mu_}};
+    return {space_for(*space_, norm, tolerance, allowed), {"helmholtz", {{"mu", mu_}}}};
 }
 
 Applied Green::apply(const Convolution& convolution, const Source& source) const {
@@ -61,8 +61,8 @@ Applied Green::apply(const Convolution& convolution, const Source& source) const
             {space_, result.root, result.warnings},
             size,
             ledger.total(),
-            std::max(ledger[ErrorPart::rounding], of_source),
-            ledger[ErrorPart::source],
+            std::max(ledger[error_part::rounding], of_source),
+            ledger[error_part::source],
             solution.mean_removed};
 }
 
@@ -80,7 +80,7 @@ std::vector<Field> Green::gradient(const Source& source, double allowed, double 
         return within(space_->accuracy.norm, tolerance_under(error, size), error).gradient({&source, 1}, context_);
     };
     std::vector<Field> slopes = to_rounding(allowed, to, [](const std::vector<Field>& some) {
-        return some.front().accounting->ledger[ErrorPart::rounding];
+        return some.front().accounting->ledger[error_part::rounding];
     });
     for (Field& slope : slopes) slope.space = space_;
     return slopes;

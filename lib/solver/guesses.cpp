@@ -310,7 +310,7 @@ Field bump_of(const Candidate& candidate, std::size_t number, const SpacePtr& sp
     }
     const double mu = bump_mu / candidate.side;
     const Source source = gaussian_source(geometry, {bump});
-    const Convolution helmholtz(space, {.kind = KernelKind::helmholtz, .scale = mu * mu, .mu = mu});
+    const Convolution helmholtz(space, {"helmholtz", {{"mu", mu}}, mu * mu});
     return helmholtz.solve({&source, 1}, context).results.front();
 }
 

@@ -13,7 +13,7 @@
 #include "tasks/graph.hpp"
 #include "tree/cost_model.hpp"
 #include "tree/prune.hpp"
-#include "tuning.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -107,7 +107,7 @@ Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const 
     accuracy.absolute_tolerance = tolerance_for(n, shift, goal);
     accuracy.tolerance = accuracy.absolute_tolerance / tuning::states::absolute_lead;
     const Convolution helmholtz(make_space(state.space->geometry, accuracy),
-                                {.kind = KernelKind::helmholtz, .scale = -2, .mu = std::sqrt(2 * shift)});
+                                {"helmholtz", {{"mu", std::sqrt(2 * shift)}}, -2});
     const Source source = shaped_products(potential_, shifted, {&state, 1}, context_).front();
     Field next = helmholtz.solve({&source, 1}, context_).results.front();
     next.space = state.space;

@@ -12,7 +12,8 @@
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {

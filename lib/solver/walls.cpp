@@ -9,7 +9,7 @@
 #include "basis/modes.hpp"
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {

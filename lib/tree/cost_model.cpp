@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "basis/modes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

@@ -9,7 +9,7 @@
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 #include "tree/tail.hpp"
 

@@ -7,7 +7,7 @@
 #include "basis/modes.hpp"
 #include "invariant.hpp"
 #include "tree/cost_model.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

@@ -9,7 +9,7 @@
 #include <fmt/format.h>
 
 #include "calibration/true_error.hpp"
-#include "job/read/keys.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::testing {
 namespace {
@@ -71,9 +71,8 @@ std::optional<Row> run(unsigned seed, const std::string& only) {
         row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
                                        n_leaves(results.front()), 1e3 * seconds, row.error, row.estimate,
                                        std::ranges::max(row.at_points));
-        for (std::size_t part = 0; part < error_part_names.size(); ++part) {
-            row.description += fmt::format(" {:.3f}", ledger[static_cast<ErrorPart>(part)] / size / accuracy.tolerance);
-        }
+        for (const auto& [part, error] : ledger.parts())
+            row.description += fmt::format(" {} {:.3f}", part, error / size / accuracy.tolerance);
     } catch (const Error& error) {
         row.fault = error.what();
     }

@@ -3,14 +3,12 @@
 #include "calibration/shapes.hpp"
 #include "formula/formula.hpp"
 #include "function/calculus/calculus.hpp"
-#include "job/read/keys.hpp"
 #include "operator/drive/convolution.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::testing {
 
 namespace {
-
-using enum KernelKind;
 
 enum class WallChoice { any, closed, free, periodic };
 
@@ -34,8 +32,8 @@ SpacePtr draw_space(Dice& dice, int dimension, WallChoice choice, std::array<dou
     return make_space(Geometry(dimension, box, walls), accuracy);
 }
 
-Problem start(KernelKind kind, const SpacePtr& space) {
-    return {std::string(keys::operators()[static_cast<int>(kind)].name), "", space};
+Problem start(const std::string& kind, const SpacePtr& space) {
+    return {kind, "", space};
 }
 
 void apply_to(Problem& problem, const KernelSpec& spec, const std::vector<Source>& sources) {
@@ -59,21 +57,21 @@ Multiplier draw_multiplier(Dice& dice, const Geometry& geometry) {
     const double half = 0.5 * geometry.dimension();
     switch (dice.under(7)) {
         case 0:
-            return {{poisson}, [](double e) { return 1 / e; }};
+            return {{"poisson"}, [](double e) { return 1 / e; }};
         case 1:
-            return {{.kind = helmholtz, .mu = mu}, [=](double e) { return 1 / (e + mu * mu); }};
+            return {{"helmholtz", {{"mu", mu}}}, [=](double e) { return 1 / (e + mu * mu); }};
         case 2:
-            return {{.kind = fractional, .alpha = 1.5 * alpha}, [=](double e) { return std::pow(e, -1.5 * alpha); }};
+            return {{"fractional", {{"alpha", 1.5 * alpha}}}, [=](double e) { return std::pow(e, -1.5 * alpha); }};
         case 3:
-            return {{.kind = fractional, .mu = mu, .alpha = 2 * alpha},
+            return {{"fractional", {{"mu", mu}, {"alpha", 2 * alpha}}},
                     [=](double e) { return std::pow(e + mu * mu, -2 * alpha); }};
         case 4:
-            return {{.kind = fractional_laplacian, .alpha = alpha}, [=](double e) { return std::pow(e, alpha); }};
+            return {{"fractional_laplacian", {{"alpha", alpha}}}, [=](double e) { return std::pow(e, alpha); }};
         case 5:
-            return {{.kind = heat, .time = time}, [=](double e) { return std::exp(-time * e); }};
+            return {{"heat", {{"time", time}}}, [=](double e) { return std::exp(-time * e); }};
         default:
             const double rate = 30 * mu;
-            return {{.kind = radial, .profile = [=](double r) { return std::exp(-rate * r); }}, [=](double e) {
+            return {{"radial", {{"formula", [=](double r) { return std::exp(-rate * r); }}}}, [=](double e) {
                         return std::pow(4 * pi, half) * std::tgamma(half + 0.5) / std::sqrt(pi) * rate /
                                std::pow(rate * rate + e, half + 0.5);
                     }};
@@ -98,7 +96,7 @@ Problem undone_laplacian(Dice& dice, int dimension) {
     const Geometry& geometry = space->geometry;
     const bool has_inverse = n_axes_with(geometry, Boundary::free) + n_axes_with(geometry, Boundary::dirichlet) > 0;
     const double mu = has_inverse && dice.one_in(2) ? 0 : dice.log_between(3, 3000) / geometry.length();
-    const KernelSpec spec{.kind = mu > 0 ? helmholtz : poisson, .mu = mu};
+    const KernelSpec spec{mu > 0 ? "helmholtz" : "poisson", {{"mu", mu}}};
     const std::vector<Bump> bumps = draw_bumps(dice, geometry);
     const Shape shape = shape_of(bumps, dimension, mu * mu, 2 * dimension, -4);
     Problem problem = start(spec.kind, space);
@@ -131,18 +129,18 @@ Problem power_in_free_space(Dice& dice, int dimension) {
     const std::vector<Bump> bumps = draw_bumps(dice, space->geometry);
     const double half = 0.5 * dimension;
     double alpha = half * dice.between(0.05, 0.95);
-    KernelSpec spec{.kind = fractional, .alpha = alpha};
+    KernelSpec spec{"fractional", {{"alpha", alpha}}};
     const int choice = dice.under(4);
     if (choice == 0 && dimension > 1) {
         alpha = half - 0.5;
-        spec = {coulomb};
+        spec = {"coulomb"};
     }
-    if (choice == 1) spec = {.kind = power, .exponent = dimension - 2 * alpha};
+    if (choice == 1) spec = {"power", {{"exponent", dimension - 2 * alpha}}};
     if (choice == 2) {
         alpha /= -half;
-        spec = {.kind = fractional_laplacian, .alpha = -alpha};
+        spec = {"fractional_laplacian", {{"alpha", -alpha}}};
     }
-    const bool of_distance = spec.kind == coulomb || spec.kind == power;
+    const bool of_distance = spec.kind == "coulomb" || spec.kind == "power";
     const double factor =
         of_distance ? std::pow(4, alpha) * std::pow(pi, half) * std::tgamma(alpha) / std::tgamma(half - alpha) : 1;
     Problem problem = start(spec.kind, space);
@@ -157,10 +155,11 @@ Problem blurred_gaussians(Dice& dice, int dimension) {
     const Geometry& geometry = space->geometry;
     const std::vector<Bump> bumps = draw_bumps(dice, geometry);
     const double unit = std::pow(geometry.narrowest(0) * geometry.length(), -2);
-    const KernelSpec spec{.kind = gaussians,
-                          .weights = {1, dice.between(-3, 3)},
-                          .exponents = {unit * dice.log_between(10, 1e5), unit * dice.log_between(10, 1e5)}};
-    Problem problem = start(gaussians, space);
+    const KernelSpec spec{
+        "gaussians",
+        {{"weights", std::vector<double>{1, dice.between(-3, 3)}},
+         {"exponents", std::vector<double>{unit * dice.log_between(10, 1e5), unit * dice.log_between(10, 1e5)}}}};
+    Problem problem = start("gaussians", space);
     apply_to(problem, spec, dice, shape_of(bumps, dimension));
     const auto along = [geometry](int axis, double x, double at, double exponent) {
         const Boundary wall = geometry.walls(axis).lower;
@@ -179,8 +178,8 @@ Problem blurred_gaussians(Dice& dice, int dimension) {
         double sum = 0;
         for (const auto& [at, a, amplitude] : bumps) {
             for (int m = 0; m < 2; ++m) {
-                const double b = spec.exponents[m];
-                double product = amplitude * spec.weights[m];
+                const double b = spec.get<std::vector<double>>("exponents")[m];
+                double product = amplitude * spec.get<std::vector<double>>("weights")[m];
                 for (int axis = 0; axis < dimension && product != 0; ++axis)
                     product *= std::sqrt(pi / (a + b)) * along(axis, x[axis], at[axis], a * b / (a + b));
                 sum += product;
@@ -196,11 +195,11 @@ Problem rough_source(Dice& dice, int dimension) {
     const SpacePtr space = draw_space(dice, dimension, WallChoice::free, {9, 6, 6});
     const Box box = space->geometry.box();
     const double shortest = space->geometry.narrowest(0) * space->geometry.length();
-    Problem problem = start(std::array{poisson, heat, coulomb}[dimension - 1], space);
+    Problem problem = start(std::array{"poisson", "heat", "coulomb"}[dimension - 1], space);
     if (dimension == 1) {
         const double a = box.lower[0] + shortest * dice.between(0.1, 0.4);
         const double b = a + shortest * dice.between(0.1, 0.5);
-        apply_to(problem, {poisson}, dice,
+        apply_to(problem, {"poisson"}, dice,
                  {[=](const Vector& x) { return x[0] > a && x[0] < b ? 1.0 : 0.0; },
                   fmt::format("x > {} && x < {}", a, b),
                   {{{a}, 0}, {{b}, 0}}});
@@ -208,7 +207,7 @@ Problem rough_source(Dice& dice, int dimension) {
             [=](const Vector& x) { return ((x[0] - b) * std::abs(x[0] - b) - (x[0] - a) * std::abs(x[0] - a)) / 4; }};
     } else if (dimension == 2) {
         const double width = shortest * dice.log_between(0.01, 0.3);
-        apply_to(problem, {.kind = heat, .time = width * width / 4}, dice, {[](const Vector&) { return 1.0; }, "1"});
+        apply_to(problem, {"heat", {{"time", width * width / 4}}}, dice, {[](const Vector&) { return 1.0; }, "1"});
         const auto along = [=](const Vector& x, int axis) {
             return (std::erf((x[axis] - box.lower[axis]) / width) + std::erf((box.upper[axis] - x[axis]) / width)) / 2;
         };
@@ -217,7 +216,7 @@ Problem rough_source(Dice& dice, int dimension) {
         const double width = shortest * dice.log_between(1e-3, 1.5e-2);
         Vector at = centre_of(box);
         for (double& x : at) x += dice.one_in(3) ? 0 : shortest * dice.between(-0.05, 0.05);
-        apply_to(problem, {coulomb}, dice, cusp_at(at, width, 3));
+        apply_to(problem, {"coulomb"}, dice, cusp_at(at, width, 3));
         problem.exact = {[=](const Vector& x) {
             const double s = std::sqrt(squared_distance(x, at, 3)) / width + 1e-30;
             return 4 * pi * width * width * (-2 * std::expm1(-s) / s - std::exp(-s));
@@ -230,10 +229,10 @@ Problem rough_source(Dice& dice, int dimension) {
 Problem singular_kernel(Dice& dice, int dimension) {
     const SpacePtr space =
         draw_space(dice, dimension, dimension == 1 ? WallChoice::free : WallChoice::periodic, {11, 7, 4});
-    Problem problem = start(dimension == 1 ? hilbert : divergence_free, space);
+    Problem problem = start(dimension == 1 ? "hilbert" : "divergence_free", space);
     if (dimension == 1) {
         const std::vector<Bump> bumps = draw_bumps(dice, space->geometry);
-        apply_to(problem, {hilbert}, dice, shape_of(bumps, 1));
+        apply_to(problem, {"hilbert"}, dice, shape_of(bumps, 1));
         problem.exact = {[=](const Vector& x) {
             double sum = 0;
             for (const auto& [at, exponent, amplitude] : bumps) {
@@ -257,7 +256,7 @@ Problem singular_kernel(Dice& dice, int dimension) {
         sources.push_back(draw_source(dice, shape_of({vortex, potential.slope(axis)}, dimension), problem));
         problem.exact.push_back(shape_of({vortex}, dimension).value);
     }
-    apply_to(problem, {divergence_free}, sources);
+    apply_to(problem, {"divergence_free"}, sources);
     return problem;
 }
 

@@ -17,11 +17,11 @@ Trial trial_with(ErrorPart part, double error, double size, double terms, double
 TEST_CASE("a ledger's parts add as squares, but pruning adds plainly in the max norm") {
     for (const Norm kind : {Norm::l2, Norm::max}) {
         Ledger ledger(kind);
-        ledger.book(ErrorPart::source, 3);
-        ledger.book(ErrorPart::result, 4);
+        ledger.book(error_part::source, 3);
+        ledger.book(error_part::result, 4);
         const double left = ledger.left_of(13);
-        ledger.book(ErrorPart::pruning, left, left);
-        CHECK(ledger[ErrorPart::pruning] == Approx(kind == Norm::l2 ? 12 : 8));
+        ledger.book(error_part::pruning, left, left);
+        CHECK(ledger[error_part::pruning] == Approx(kind == Norm::l2 ? 12 : 8));
         CHECK(ledger.total() == Approx(13));
     }
 }
@@ -31,7 +31,7 @@ TEST_CASE("the judge goes again until the ledger suits the size that was found")
     int n_tries = 0;
     const auto try_with = [&](double budget) {
         ++n_tries;
-        return trial_with(ErrorPart::pruning, budget / 2, 1e-6, 1, budget / 2);
+        return trial_with(error_part::pruning, budget / 2, 1e-6, 1, budget / 2);
     };
     const Field result = Judge(*space, 1).settle(1, try_with).front();
     CHECK(result.accounting->ledger.total() <= 1e-9);
@@ -44,23 +44,23 @@ TEST_CASE("the judge refuses a miss, and warns only of a result that is zero to 
     const auto settle = [&](ErrorPart part, double error, double size) {
         return Judge(*space, 1).settle(1, [=](double) { return trial_with(part, error, size, 1); }).front();
     };
-    CHECK_THROWS_WITH_AS(settle(ErrorPart::rounding, 1e-15, 1e-11), Contains("rounding"), ToleranceError);
-    CHECK_THROWS_WITH_AS(settle(ErrorPart::kernel, 1e-9, 1e-9), Contains("fit"), ToleranceError);
-    CHECK(settle(ErrorPart::rounding, 1e-15, 1e-15).warnings.at(0).find("under 2.0e-15") != std::string::npos);
+    CHECK_THROWS_WITH_AS(settle(error_part::rounding, 1e-15, 1e-11), Contains("rounding"), ToleranceError);
+    CHECK_THROWS_WITH_AS(settle(error_part::kernel, 1e-9, 1e-9), Contains("fit"), ToleranceError);
+    CHECK(settle(error_part::rounding, 1e-15, 1e-15).warnings.at(0).find("under 2.0e-15") != std::string::npos);
 }
 
 TEST_CASE("an error that falls in steps is not taken for one that has stalled") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-3});
     const auto try_with = [](double budget) {
         const double error = budget > 5e-4 ? 1.1e-3 : 6e-4;
-        return trial_with(ErrorPart::skipping, error, 1, 1);
+        return trial_with(error_part::skipping, error, 1, 1);
     };
     CHECK(Judge(*space, 1).settle(1, try_with).front().accounting->ledger.total() == Approx(6e-4));
 }
 
 TEST_CASE("a term of a sum is not tried again for a sharper estimate") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-3});
-    const auto try_with = [](double budget) { return trial_with(ErrorPart::source, budget / 2, 1, 1); };
+    const auto try_with = [](double budget) { return trial_with(error_part::source, budget / 2, 1, 1); };
     const auto estimate = [&](Role role) {
         return Judge(*space, 1, role).settle(1, try_with).front().accounting->ledger.total();
     };
@@ -73,7 +73,7 @@ TEST_CASE("a result that meets the tolerance stands, even if a limit forbids a s
     int n_tries = 0;
     const auto try_with = [&](double budget) {
         if (++n_tries > 1) throw ToleranceError("the depth limit is reached");
-        return trial_with(ErrorPart::source, budget / 2, 1, 1);
+        return trial_with(error_part::source, budget / 2, 1, 1);
     };
     CHECK(Judge(*space, 1).settle(1, try_with).front().accounting->ledger.total() == Approx(5e-4));
     CHECK(n_tries == 2);

@@ -8,7 +8,7 @@
 #include "function/sources/callable_source.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::testing {
 

@@ -6,9 +6,9 @@
 #include <random>
 #include <set>
 
-#include "job/read/keys.hpp"
-#include "job/read/schema.hpp"
 #include "job/support.hpp"
+#include "spec/keys.hpp"
+#include "spec/schema.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -172,14 +172,16 @@ TEST_CASE("the schema has each operator with the parser's parameters") {
     const std::vector<Entry> forms = below(Entry(json), {"$defs", "operator", "oneof"}).items();
     const std::vector<keys::OperatorKeys> kinds = keys::operators();
     REQUIRE(forms.size() == kinds.size());
-    for (std::size_t i = 0; i < kinds.size(); ++i) {
-        CHECK(below(forms[i], {"properties", "kind", "const"}).text() == kinds[i].name);
-        NameSet names = set_of(kinds[i].required);
+    for (const Entry& form : forms) {
+        const auto kind =
+            std::ranges::find(kinds, below(form, {"properties", "kind", "const"}).text(), &keys::OperatorKeys::name);
+        REQUIRE(kind != kinds.end());
+        NameSet names = set_of(kind->required);
         names.insert("kind");
-        CHECK(texts_of(below(forms[i], {"required"})) == names);
-        names.merge(set_of(kinds[i].optional));
+        CHECK(texts_of(below(form, {"required"})) == names);
+        names.merge(set_of(kind->optional));
         names.insert("scale");
-        CHECK(properties_of(forms[i]) == names);
+        CHECK(properties_of(form) == names);
     }
 }
 

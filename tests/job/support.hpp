@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "job/json/override.hpp"
-#include "job/read/job.hpp"
+#include "spec/job.hpp"
+#include "spec/override.hpp"
 
 namespace greenleaf::internal::job {
 

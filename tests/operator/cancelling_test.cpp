@@ -16,7 +16,7 @@ TEST_CASE("a result far under its terms meets the tolerance or is refused, and i
                                  formula(space, "cos(2*pi*(x+y))")};
         CAPTURE(vortex);
         try {
-            const Field result = Convolution(space, {divergence_free}).solve(sources, context()).results[0];
+            const Field result = Convolution(space, {"divergence_free"}).solve(sources, context()).results[0];
             CHECK(result.warnings.empty());
             CHECK(result.space == space);
             CHECK(error_of(result, [=](const Vector& x) { return vortex * std::sin(2 * pi * x[1]); }) <= 1e-3);
@@ -36,7 +36,7 @@ TEST_CASE("high inverse powers in long closed boxes meet the tolerance, unless r
         const auto exact = [=](const Vector& x) { return std::cos(2 * pi * x[1]) * std::pow(2 * pi, -2 * alpha); };
         INFO("alpha ", alpha, ", tolerance ", tolerance);
         try {
-            const Field result = apply(space, {.kind = fractional, .alpha = alpha}, formula(space, "cos(2*pi*y)"));
+            const Field result = apply(space, {"fractional", {{"alpha", alpha}}}, formula(space, "cos(2*pi*y)"));
             CHECK(error_of(result, exact) <= tolerance);
         } catch (const ToleranceError& error) {
             CHECK(std::string(error.what()).find("rounding") != std::string::npos);
@@ -54,7 +54,7 @@ TEST_CASE("a formula whose mean cancels, under a tiny mu, meets the tolerance or
         const auto exact = [=](const Vector& x) { return std::cos(2 * pi * x[0] + 0.3) / (4 * pi * pi + mu * mu); };
         CAPTURE(n);
         try {
-            const Field result = apply(space, {.kind = helmholtz, .mu = mu}, formula(space, "2*cos(pi*x+0.15)^2-1"));
+            const Field result = apply(space, {"helmholtz", {{"mu", mu}}}, formula(space, "2*cos(pi*x+0.15)^2-1"));
             if (!result.warnings.empty()) continue;
             CHECK(error_of(result, exact) <= 1e-6);
             ++n_met;
@@ -68,7 +68,7 @@ TEST_CASE("a formula whose mean cancels, under a tiny mu, meets the tolerance or
 TEST_CASE("a constant that the walls remove gives zero, with its absolute error") {
     const SpacePtr space = space_of(3, {}, all(periodic));
     const Source source = formula(space, "7");
-    const Field result = Convolution(space, {poisson}).solve({&source, 1}, context()).results[0];
+    const Field result = Convolution(space, {"poisson"}).solve({&source, 1}, context()).results[0];
     CHECK(norm(result) <= 1e-14);
     REQUIRE(result.warnings.size() == 1);
     CHECK(result.warnings[0].find("absolute error") != std::string::npos);

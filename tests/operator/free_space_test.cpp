@@ -29,7 +29,7 @@ TEST_CASE("the potential of a Gaussian meets every tolerance from 1e-1 to 1e-12,
     for (int digits = 1; digits <= 12; ++digits) {
         const double tolerance = std::pow(10.0, -digits);
         const SpacePtr space = space_of(3, {.tolerance = tolerance});
-        const double error = error_of(apply(space, {poisson}, bumps(space, list)), potential_of(list));
+        const double error = error_of(apply(space, {"poisson"}, bumps(space, list)), potential_of(list));
         INFO("tolerance ", tolerance);
         CHECK(error <= tolerance);
         CHECK(error >= 0.01 * tolerance);
@@ -48,8 +48,10 @@ TEST_CASE("Poisson and Helmholtz undo their differential operators at every tole
         };
         INFO("dimension ", dimension, ", tolerance ", tolerance, ", mu ", mu);
         // In 1D and 2D a tiny mu magnifies the rounding of the source's zero charge.
-        const KernelSpec spec{.kind = helmholtz, .mu = dimension < 3 && mu < 1 ? 0 : mu};
-        const auto matching = [=](const Vector& x) { return source(x) - (mu * mu - spec.mu * spec.mu) * exact(x); };
+        const KernelSpec spec{"helmholtz", {{"mu", dimension < 3 && mu < 1 ? 0 : mu}}};
+        const auto matching = [=](const Vector& x) {
+            return source(x) - (mu * mu - std::pow(spec.get("mu"), 2)) * exact(x);
+        };
         const SpacePtr space = space_of(dimension, {.tolerance = tolerance, .norm = kind});
         const Source sampled = callable(matching);
         CHECK(error_of(Convolution(space, spec).solve({&sampled, 1}, context()).results[0], exact, kind) <= tolerance);
@@ -67,7 +69,7 @@ TEST_CASE("a narrow peak's far field is found in a huge leaf beside it") {
             const SpacePtr space = space_of(2, {.tolerance = tolerance, .norm = Norm::max, .order = order});
             const Vector at{0.116, 0.7503};
             const Field result =
-                apply(space, {.kind = fractional_laplacian, .alpha = alpha}, bumps(space, {{at, exponent, 1}}));
+                apply(space, {"fractional_laplacian", {{"alpha", alpha}}}, bumps(space, {{at, exponent, 1}}));
             const double gap = 3.1e-4;
             const double exact = -c * pi / exponent / std::pow(gap, 2 + 2 * alpha);
             INFO("order ", order, ", tolerance ", tolerance);
@@ -96,7 +98,7 @@ TEST_CASE("a source that fits in the root box alone gets a result on a tree of i
         const Field constant = decompose(space, formula(space, "1"), context());
         REQUIRE(n_leaves(constant) == 1);
         INFO("digits ", digits);
-        CHECK(error_of(apply(space, {poisson}, constant), solid_cube, Norm::l2, 20000) <= space->accuracy.tolerance);
+        CHECK(error_of(apply(space, {"poisson"}, constant), solid_cube, Norm::l2, 20000) <= space->accuracy.tolerance);
     }
 }
 
@@ -113,7 +115,7 @@ TEST_CASE("the promise holds for a close dipole, a wide and a narrow charge, a s
                            {{1e-9, 1e-9, 1e-9}, {{{4e-10, 5e-10, 5e-10}, 3e20, 1e28}}}}) {
         const SpacePtr space = space_of(3, {.tolerance = 1e-5}, {}, sides);
         INFO("sides ", sides[0], " and ", sides[2], ", last exponent ", list.back().exponent);
-        CHECK(error_of(apply(space, {poisson}, bumps(space, list)), potential_of(list)) <= 1e-5);
+        CHECK(error_of(apply(space, {"poisson"}, bumps(space, list)), potential_of(list)) <= 1e-5);
     }
 }
 
@@ -123,7 +125,8 @@ TEST_CASE("a jump that is hopeless in L2 is cheap under Poisson") {
         const double r = std::sqrt(squared_distance(x, {0.5, 0.5, 0.5}, 3));
         return r < 0.3 ? (0.27 - r * r) / 6 : 0.009 / r;
     };
-    CHECK(error_of(apply(space, {poisson}, formula(space, "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 < 0.09")), ball) <= 1e-3);
+    CHECK(error_of(apply(space, {"poisson"}, formula(space, "(x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2 < 0.09")), ball) <=
+          1e-3);
 }
 
 TEST_CASE("the errors of quadrature along a plane jump do not add up") {
@@ -132,7 +135,7 @@ TEST_CASE("the errors of quadrature along a plane jump do not add up") {
         const auto exact = [=](const Vector& x) {
             return at * (1 - at / 2) * x[0] - (x[0] < at ? x[0] * x[0] / 2 : at * (x[0] - at / 2));
         };
-        CHECK(error_of(apply(space, {poisson}, callable([=](const Vector& x) { return x[0] < at ? 1.0 : 0.0; })),
+        CHECK(error_of(apply(space, {"poisson"}, callable([=](const Vector& x) { return x[0] < at ? 1.0 : 0.0; })),
                        exact) <= 1e-5);
     }
 }
@@ -145,7 +148,7 @@ TEST_CASE("narrow charges under wider ones keep their total, from a formula alon
         const std::vector<Bump> list{{at, 3e4, 1.7e6}, {at, 1e6, 3.6e7}};
         const Definitions square{{"s", fmt::format("(x - {})^2 + (y - {})^2 + (z - {})^2", at[0], at[1], at[2])}};
         const Source source = formula_source(Formula("1.7e6 * exp(-3e4 * s) + 3.6e7 * exp(-1e6 * s)", square, 3));
-        CHECK(error_of(apply(space_of(3, {.tolerance = tolerance}), {poisson}, source), potential_of(list)) <=
+        CHECK(error_of(apply(space_of(3, {.tolerance = tolerance}), {"poisson"}, source), potential_of(list)) <=
               tolerance);
     }
 }
@@ -158,9 +161,9 @@ TEST_CASE("powers of the Laplacian and of the distance give their closed forms o
         for (const double part : {0.03, 0.5, 0.95}) {
             INFO("dimension ", dimension, ", part ", part);
             const double alpha = part * dimension / 2;
-            CHECK(error_of(apply(space, {.kind = fractional, .alpha = alpha}, source),
+            CHECK(error_of(apply(space, {"fractional", {{"alpha", alpha}}}, source),
                            power_of_gaussian(dimension, -alpha, 200)) <= tolerance);
-            CHECK(error_of(apply(space, {.kind = fractional_laplacian, .alpha = part}, source),
+            CHECK(error_of(apply(space, {"fractional_laplacian", {{"alpha", part}}}, source),
                            power_of_gaussian(dimension, part, 200)) <= tolerance);
         }
         // At the centre, the integral of r^-0.7 exp(-200 r^2) fixes the constant.
@@ -168,11 +171,11 @@ TEST_CASE("powers of the Laplacian and of the distance give their closed forms o
         const double at_centre =
             std::pow(pi, half) / std::tgamma(half) * std::tgamma(half - 0.35) / std::pow(200, half - 0.35);
         const double factor = at_centre / power_of_gaussian(dimension, 0.35 - half, 200)(centre);
-        CHECK(error_of(apply(space, {.kind = power, .exponent = 0.7}, source),
+        CHECK(error_of(apply(space, {"power", {{"exponent", 0.7}}}, source),
                        power_of_gaussian(dimension, 0.35 - half, 200, factor)) <= tolerance);
     }
     const SpacePtr plane = space_of(2, {});
-    CHECK(error_of(apply(plane, {coulomb}, bumps(plane, {{centre, 200, 1}})),
+    CHECK(error_of(apply(plane, {"coulomb"}, bumps(plane, {{centre, 200, 1}})),
                    power_of_gaussian(2, -0.5, 200, 2 * pi)) <= 1e-6);
 }
 
@@ -182,9 +185,9 @@ TEST_CASE("the free Hilbert transform of a Gaussian is Dawson's function, and of
         const double u = std::sqrt(200.0) * (x[0] - centre[0]);
         return 2 / std::sqrt(pi) * u * hypergeometric(1, 1.5, u * u);
     };
-    CHECK(error_of(apply(space, {hilbert}, bumps(space, {{centre, 200, 1}})), dawson) <= 1e-11);
+    CHECK(error_of(apply(space, {"hilbert"}, bumps(space, {{centre, 200, 1}})), dawson) <= 1e-11);
     const SpacePtr loose = space_of(1, {.tolerance = 1e-4});
-    CHECK(error_of(apply(loose, {hilbert}, formula(loose, "1")),
+    CHECK(error_of(apply(loose, {"hilbert"}, formula(loose, "1")),
                    [](const Vector& x) { return std::log(x[0] / (1 - x[0])) / pi; }) <= 1e-4);
 }
 
@@ -195,13 +198,16 @@ TEST_CASE("heat, Gaussians of both signs and a fitted kernel give their closed f
         return std::pow(pi / (300 + exponent), 1.5) *
                std::exp(-300 * exponent / (300 + exponent) * squared_distance(x, centre, 3));
     };
-    CHECK(error_of(apply(space, {.kind = heat, .time = 1e-3}, source),
+    CHECK(error_of(apply(space, {"heat", {{"time", 1e-3}}}, source),
                    [&](const Vector& x) { return std::pow(250 / pi, 1.5) * blurred(x, 250); }) <= 1e-5);
-    const KernelSpec mixed{.kind = gaussians, .scale = -2, .weights = {1, -5, 1e7}, .exponents = {0.5, 90, 1e7}};
+    const KernelSpec mixed{
+        "gaussians",
+        {{"weights", std::vector<double>{1, -5, 1e7}}, {"exponents", std::vector<double>{0.5, 90, 1e7}}},
+        -2};
     CHECK(error_of(apply(space, mixed, source), [&](const Vector& x) {
               return -2 * (blurred(x, 0.5) - 5 * blurred(x, 90) + 1e7 * blurred(x, 1e7));
           }) <= 1e-5);
-    const KernelSpec softened{.kind = radial, .profile = [](double r) { return std::erf(10 * r) / (4 * pi * r); }};
+    const KernelSpec softened{"radial", {{"formula", [](double r) { return std::erf(10 * r) / (4 * pi * r); }}}};
     CHECK(error_of(apply(space, softened, source), potential_of({{centre, 75, std::pow(0.25, 1.5)}})) <= 1e-5);
 }
 
@@ -220,7 +226,7 @@ TEST_CASE("the layers of a cooling block meet the tolerance at any thickness") {
         };
         const SpacePtr space = space_of(dimension, {.tolerance = tolerance});
         INFO("case ", n);
-        CHECK(error_of(apply(space, {.kind = heat, .time = time}, formula(space, "1")), exact) <= tolerance);
+        CHECK(error_of(apply(space, {"heat", {{"time", time}}}, formula(space, "1")), exact) <= tolerance);
     }
 }
 
@@ -240,7 +246,7 @@ TEST_CASE("the projector keeps a vortex and removes a gradient") {
                        3 * (x[axis] - 0.45) * std::exp(-250 * squared_distance(x, {0.45, 0.45, 0.45}, dimension));
             }));
         }
-        const std::vector<Field> results = Convolution(space, {divergence_free}).solve(sources, context()).results;
+        const std::vector<Field> results = Convolution(space, {"divergence_free"}).solve(sources, context()).results;
         for (int axis = 0; axis < 2; ++axis)
             CHECK(error_of(results[axis], [&](const Vector& x) { return vortex(x, axis); }) <= tolerance);
         if (dimension == 3) CHECK(norm(results[2]) <= tolerance * norm(results[0]));
@@ -251,7 +257,7 @@ TEST_CASE("the gradient of a potential meets the tolerance in its own right") {
     const SpacePtr space = space_of(3, {.tolerance = 1e-5}, {}, {2, 1, 1});
     const std::vector<Bump> list{{centre, 2000, 1}};
     const Source source = bumps(space, list);
-    const Convolution convolution(space, {poisson});
+    const Convolution convolution(space, {"poisson"});
     const std::vector<Field> field = convolution.gradient({&source, 1}, context());
     for (int axis = 0; axis < 3; ++axis) {
         const auto exact = [&](const Vector& x) {
@@ -266,7 +272,7 @@ TEST_CASE("the gradient of a potential meets the tolerance in its own right") {
 
 TEST_CASE("an order that is low for the tolerance still meets it") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-8, .order = 3});
-    const Field result = apply(space, {poisson}, formula(space, "x^2"));
+    const Field result = apply(space, {"poisson"}, formula(space, "x^2"));
     CHECK(result.space->accuracy.order == 3);
     CHECK(error_of(result, [](const Vector& x) { return -std::pow(x[0], 4) / 12 + x[0] / 6 - 0.125; }) <= 1e-8);
 }

@@ -31,14 +31,14 @@ Field without_mean(const Field& field) {
 }
 
 TEST_CASE("operators are linear and symmetric, and the Hilbert transform is skew") {
-    const std::vector<KernelSpec> specs{{poisson},
-                                        {.kind = helmholtz, .mu = 20},
-                                        {.kind = fractional, .mu = 1, .alpha = 0.4},
-                                        {.kind = heat, .time = 1e-3},
-                                        {hilbert}};
+    const std::vector<KernelSpec> specs{{"poisson"},
+                                        {"helmholtz", {{"mu", 20.0}}},
+                                        {"fractional", {{"mu", 1.0}, {"alpha", 0.4}}},
+                                        {"heat", {{"time", 1e-3}}},
+                                        {"hilbert"}};
     for (unsigned seed = 0; seed < 20; ++seed) {
         const KernelSpec& spec = specs[seed % specs.size()];
-        const bool skew = spec.kind == hilbert;
+        const bool skew = spec.kind == "hilbert";
         const Walls walls{static_cast<Boundary>(seed % (skew ? 2 : 4)), static_cast<Boundary>(seed / 4 % 4)};
         const SpacePtr space = space_of(skew ? 1 : 2, {.tolerance = common_tolerance}, walls, {1, 1.6});
         const std::array inputs{random_function(space, seed), random_function(space, seed + 100)};
@@ -58,8 +58,8 @@ TEST_CASE("on a periodic box a shift across the seam shifts the result") {
     const SpacePtr space = space_of(2, {.tolerance = common_tolerance}, all(periodic));
     for (unsigned seed = 0; seed < 4; ++seed) {
         const double shift = 0.43 + 0.03 * seed;
-        const Field still = apply(space, {poisson}, bumps(space, random_bumps(seed)));
-        const Field moved = apply(space, {poisson}, bumps(space, random_bumps(seed, shift)));
+        const Field still = apply(space, {"poisson"}, bumps(space, random_bumps(seed)));
+        const Field moved = apply(space, {"poisson"}, bumps(space, random_bumps(seed, shift)));
         CHECK(error_of(moved, [&](const Vector& x) {
                   return evaluate(still, {std::fmod(x[0] + 1 - shift, 1), x[1]});
               }) <= 2 * common_tolerance);
@@ -70,8 +70,8 @@ TEST_CASE("two half powers make a whole one") {
     const SpacePtr space = space_of(2, {.tolerance = common_tolerance}, all(periodic));
     for (unsigned seed = 0; seed < 4; ++seed) {
         const Field source = random_function(space, seed);
-        const KernelSpec half{.kind = fractional, .mu = 3.0 * seed, .alpha = 0.5};
-        const Field whole = apply(space, {.kind = helmholtz, .mu = half.mu}, source);
+        const KernelSpec half{"fractional", {{"mu", 3.0 * seed}, {"alpha", 0.5}}};
+        const Field whole = apply(space, {"helmholtz", {{"mu", half.get("mu")}}}, source);
         CHECK(residual(whole, -1, apply(space, half, apply(space, half, source))) <= 3 * common_tolerance);
     }
 }
@@ -80,13 +80,14 @@ TEST_CASE("the periodic Hilbert transform twice is minus the identity on functio
     const SpacePtr space = space_of(1, {.tolerance = common_tolerance}, all(periodic));
     for (unsigned seed = 0; seed < 6; ++seed) {
         const Field source = without_mean(random_function(space, seed));
-        CHECK(residual(source, 1, apply(space, {hilbert}, apply(space, {hilbert}, source))) <= 2 * common_tolerance);
+        CHECK(residual(source, 1, apply(space, {"hilbert"}, apply(space, {"hilbert"}, source))) <=
+              2 * common_tolerance);
     }
 }
 
 TEST_CASE("the periodic projector is idempotent and keeps the mean flow") {
     const SpacePtr space = space_of(2, {.tolerance = common_tolerance}, all(periodic));
-    const Convolution projector(space, {divergence_free});
+    const Convolution projector(space, {"divergence_free"});
     for (unsigned seed = 0; seed < 3; ++seed) {
         const std::array inputs{random_function(space, seed), random_function(space, seed + 100)};
         const std::vector<Field> once = projector.solve(std::array<Source, 2>{inputs[0], inputs[1]}, context()).results;

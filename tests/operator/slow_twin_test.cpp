@@ -75,7 +75,7 @@ TEST_CASE("the fast application equals the slow one on random unbalanced trees")
         const SpacePtr space =
             space_of(dimension, {.tolerance = tolerance}, walls[seed % 4], {1, seed < 6 ? 1 : 0.3, 1.5});
         const Field source = random_field(space, seed, 3, 8 - dimension);
-        const KernelSpec spec{.kind = helmholtz, .mu = 9};
+        const KernelSpec spec{"helmholtz", {{"mu", 9.0}}};
         Mixture terms = form_of(spec, *space).kernel.terms(space->geometry, 0.01 * tolerance);
         std::erase_if(terms, [&](const Term& term) { return std::abs(term.weight) < 1e-5 * tolerance; });
         INFO("seed ", seed);

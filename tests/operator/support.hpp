@@ -10,8 +10,6 @@ namespace greenleaf::internal::testing {
 
 using namespace job;
 
-using enum KernelKind;
-
 inline Field apply(const SpacePtr& space, const KernelSpec& spec, const Source& source) {
     Field result = Convolution(space, spec).solve({&source, 1}, context()).results.front();
     CHECK(result.warnings.empty());

@@ -18,7 +18,8 @@ if(TARGET greenleaf_fortran)
     install(TARGETS greenleaf_fortran EXPORT greenleaf-targets INCLUDES DESTINATION ${module_folder})
     install(DIRECTORY ${PROJECT_BINARY_DIR}/fortran/modules/ DESTINATION ${module_folder})
 endif()
-install(FILES fortran/greenleaf_c.f90 fortran/greenleaf.f90 DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/greenleaf/fortran)
+install(FILES lib/bindings/fortran/greenleaf_c.f90 lib/bindings/fortran/greenleaf.f90
+    DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/greenleaf/fortran)
 
 install(EXPORT greenleaf-targets NAMESPACE greenleaf:: DESTINATION ${package_folder})
 configure_file(${CMAKE_CURRENT_LIST_DIR}/greenleaf-config.cmake.in package/greenleaf-config.cmake @ONLY)

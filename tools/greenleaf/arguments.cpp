@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "formats/text.hpp"
-#include "job/json/entry.hpp"
 #include "options.hpp"
+#include "spec/entry.hpp"
 
 namespace greenleaf::program {
 namespace {

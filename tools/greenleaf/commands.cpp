@@ -12,11 +12,11 @@
 #include "formats/read/lines.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/version.hpp"
-#include "job/json/override.hpp"
-#include "job/read/schema.hpp"
 #include "job/report/inspect.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
+#include "spec/override.hpp"
+#include "spec/schema.hpp"
 
 namespace greenleaf::program {
 namespace {

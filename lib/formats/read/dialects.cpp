@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "molecule/occupations.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

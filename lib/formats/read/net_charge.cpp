@@ -11,7 +11,7 @@
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/cores.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -183,7 +183,7 @@ Field pruned_by(const Field& field, double allowed, Context& context) {
     if (field.accounting) {
         Accounting accounting = *field.accounting;
         Ledger dropped(accuracy.norm);
-        dropped.book(ErrorPart::pruning, pruning.cost, pruning.cost);
+        dropped.book(error_part::pruning, pruning.cost, pruning.cost);
         accounting.ledger.carry(dropped, 1);
         shorter.accounting = std::make_shared<const Accounting>(accounting);
     }

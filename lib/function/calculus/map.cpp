@@ -15,7 +15,7 @@
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

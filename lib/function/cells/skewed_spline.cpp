@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

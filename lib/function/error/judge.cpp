@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "greenleaf/errors.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -24,23 +24,22 @@ bool is_visible(const Trial& trial) {
 bool is_zero(const Trial& trial) {
     const double error = trial.ledger.total();
     return trial.size + error <= verdict::zero * trial.terms ||
-           (!is_visible(trial) && error <= verdict::visible * trial.ledger[ErrorPart::rounding]);
+           (!is_visible(trial) && error <= verdict::visible * trial.ledger[error_part::rounding]);
 }
 
 /// No stage aims far under the rounding error, so that is the obstacle even if it is not quite the largest part.
 const char* obstacle(const Ledger& ledger) {
-    const bool is_rounded = ledger[ErrorPart::rounding] > tuning::rounding::least_budget * ledger[ledger.largest()];
-    switch (is_rounded ? ErrorPart::rounding : ledger.largest()) {
-        case ErrorPart::rounding:
-            return "rounding allows no better. The source's values may be noisy, as a difference of nearly equal "
-                   "terms is, or the result may be far smaller than the terms that it is summed from. Rewrite such a "
-                   "difference";
-        case ErrorPart::kernel:
-            return "the kernel's fit allows no better, since the result is far smaller than its terms. Give the kernel "
-                   "as Gaussians";
-        default:
-            return "the order allows no better. Raise it";
+    const bool is_rounded = ledger[error_part::rounding] > tuning::rounding::least_budget * ledger[ledger.largest()];
+    if (is_rounded) {
+        return "rounding allows no better. The source's values may be noisy, as a difference of nearly equal "
+               "terms is, or the result may be far smaller than the terms that it is summed from. Rewrite such a "
+               "difference";
     }
+    if (ledger.largest() == error_part::kernel) {
+        return "the kernel's fit allows no better, since the result is far smaller than its terms. Give the kernel "
+               "as Gaussians";
+    }
+    return "the order allows no better. Raise it";
 }
 
 std::vector<Field> results_of(const SpaceData& space, Trial trial, const std::vector<std::string>& warnings = {}) {
@@ -68,7 +67,7 @@ std::vector<Field> Judge::settle(double expected, const std::function<Trial(doub
         const bool gained = error < verdict::least_progress * last_error;
         const bool stalled = !gained && !(budget > verdict::telling_cut * last_budget);
         const bool drowned =
-            is_visible(trial) && trial.ledger[ErrorPart::rounding] > allowed_error(space_, trial.size + error);
+            is_visible(trial) && trial.ledger[error_part::rounding] > allowed_error(space_, trial.size + error);
         if (stalled || drowned) refuse(trial);
         if (gained) std::tie(last_error, last_budget) = std::pair(error, budget);
         budget = std::min(next_budget(trial, budget), gained ? HUGE_VAL : verdict::telling_cut * last_budget);
@@ -90,7 +89,7 @@ bool Judge::is_blunt(const Trial& trial) const {
     if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;
     return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
            ledger.total() >
-               verdict::most_doubt[dimension - 1] * std::max(ledger.measured(), ledger[ErrorPart::rounding]);
+               verdict::most_doubt[dimension - 1] * std::max(ledger.measured(), ledger[error_part::rounding]);
 }
 
 /// `trial` meets the tolerance, so it stands if a limit forbids a better one.

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "invariant.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -12,14 +12,14 @@ void Ledger::book(ErrorPart part, double error, double measured) {
     GREENLEAF_ASSERT(error >= 0 && measured >= 0);
     measured = std::min(measured, error);
     const double guessed = std::sqrt(error - measured) * std::sqrt(error + measured);
-    double& spent = parts_[static_cast<int>(part)];
+    double& spent = parts_[std::string(part)];
     spent = std::hypot(spent, guessed, tuning::verdict::margin_on_measured * measured);
     measured_ = norm_ == Norm::l2 ? std::hypot(measured_, measured) : std::max(measured_, measured);
 }
 
 void Ledger::book(const Ledger& other) {
     GREENLEAF_ASSERT(other.norm_ == norm_);
-    for (std::size_t n = 0; n < parts_.size(); ++n) parts_[n] = std::hypot(parts_[n], other.parts_[n]);
+    for (const auto& [part, error] : other.parts_) parts_[part] = std::hypot(parts_[part], error);
     measured_ = std::hypot(measured_, other.measured_);
 }
 
@@ -29,23 +29,29 @@ void Ledger::book_as(ErrorPart part, const Ledger& other) {
 }
 
 void Ledger::carry(const Ledger& other, double factor) {
-    for (std::size_t n = 0; n < parts_.size(); ++n) parts_[n] += std::abs(factor) * other.parts_[n];
+    for (const auto& [part, error] : other.parts_) parts_[part] += std::abs(factor) * error;
+}
+
+double Ledger::operator[](ErrorPart part) const {
+    const auto found = parts_.find(part);
+    return found != parts_.end() ? found->second : 0;
 }
 
 ErrorPart Ledger::largest() const {
-    return static_cast<ErrorPart>(std::ranges::max_element(parts_) - parts_.begin());
+    if (parts_.empty()) return error_part::source;
+    return std::ranges::max_element(parts_, {}, &Parts::value_type::second)->first;
 }
 
 double Ledger::before_pruning() const {
     double sum = 0;
-    for (std::size_t n = 0; n < parts_.size(); ++n) {
-        if (static_cast<ErrorPart>(n) != ErrorPart::pruning) sum = std::hypot(sum, parts_[n]);
+    for (const auto& [part, error] : parts_) {
+        if (part != error_part::pruning) sum = std::hypot(sum, error);
     }
     return sum;
 }
 
 double Ledger::total() const {
-    const double pruned = (*this)[ErrorPart::pruning];
+    const double pruned = (*this)[error_part::pruning];
     return norm_ == Norm::l2 ? std::hypot(before_pruning(), pruned) : before_pruning() + pruned;
 }
 

@@ -1,34 +1,41 @@
 #pragma once
 
 #include <array>
+#include <map>
+#include <string>
 #include <string_view>
+#include <utility>
 
 #include "greenleaf/options.hpp"
 #include "layers.hpp"
 
 namespace greenleaf::internal::function {
 
-enum class ErrorPart {
-    source,       ///< What the leaves of the source, or of a projection, miss.
-    kernel,       ///< The sum of Gaussians against the kernel.
-    homes,        ///< What the polynomials miss of each Gaussian, on the scale where it is applied.
-    compression,  ///< A few narrow Gaussians in place of many.
-    skipping,     ///< Contractions that were too weak to do.
-    result,       ///< What the leaves of an operator's result miss.
-    pruning,      ///< Details that were dropped at the end.
-    rounding
-};
+/// The name under which a stage or a solver books its error. Any name will do, and users see it in `error_parts`.
+using ErrorPart = std::string_view;
 
-/// In the order of `ErrorPart`.
-inline constexpr std::array<std::string_view, 8> error_part_names{"source",   "kernel", "homes",   "compression",
-                                                                  "skipping", "result", "pruning", "rounding"};
+/// The parts that every estimate lists, even where they are zero.
+namespace error_part {
+
+inline constexpr ErrorPart source = "source";  ///< What the leaves of the source, or of a projection, miss.
+inline constexpr ErrorPart kernel = "kernel";  ///< The sum of Gaussians against the kernel.
+inline constexpr ErrorPart homes = "homes";    ///< What the polynomials miss of each Gaussian where it is applied.
+inline constexpr ErrorPart compression = "compression";  ///< A few narrow Gaussians in place of many.
+inline constexpr ErrorPart skipping = "skipping";        ///< Contractions that were too weak to do.
+inline constexpr ErrorPart result = "result";            ///< What the leaves of an operator's result miss.
+inline constexpr ErrorPart pruning = "pruning";          ///< Details that were dropped at the end.
+inline constexpr ErrorPart rounding = "rounding";
+
+inline constexpr std::array standard{source, kernel, homes, compression, skipping, result, pruning, rounding};
+
+}  // namespace error_part
 
 /// What the stages of one computation spent of its error, in its norm and per unit of volume.
 class Ledger {
 public:
-    using Parts = std::array<double, error_part_names.size()>;
+    using Parts = std::map<std::string, double, std::less<>>;
 
-    explicit Ledger(Norm norm, const Parts& parts = {}) : norm_(norm), parts_(parts) {}
+    explicit Ledger(Norm norm, Parts parts = {}) : norm_(norm), parts_(std::move(parts)) {}
 
     /// `error` is independent of what the part holds already. Of it, `measured` is known to be there, and gets a
     /// margin.
@@ -41,7 +48,10 @@ public:
     /// Adds `factor` times `other` part by part, as if all errors had one sign.
     void carry(const Ledger& other, double factor);
 
-    [[nodiscard]] double operator[](ErrorPart part) const { return parts_[static_cast<int>(part)]; }
+    [[nodiscard]] double operator[](ErrorPart part) const;
+    [[nodiscard]] const Parts& parts() const { return parts_; }
+
+    /// The name lasts as long as this ledger.
     [[nodiscard]] ErrorPart largest() const;
 
     /// The parts add as squares. Outside L2, pruning is not orthogonal to the others and adds to them plainly.

@@ -8,7 +8,7 @@
 #include "function/singular_places.hpp"
 #include "invariant.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -77,7 +77,7 @@ double error_at(const Field& field, const Vector& point) {
                  family->norms[lane] / std::sqrt(field.space->geometry.volume_fraction(family->key.level)));
 
     double distant = 0;
-    for (const ErrorPart part : {ErrorPart::source, ErrorPart::kernel, ErrorPart::homes, ErrorPart::rounding}) {
+    for (const ErrorPart part : {error_part::source, error_part::kernel, error_part::homes, error_part::rounding}) {
         distant = std::hypot(distant, ledger[part]);
     }
     const double error = local_error(field, point) +

@@ -11,7 +11,8 @@
 #include "function/sources/gaussian_source.hpp"
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -10,7 +10,7 @@
 #include "function/limits.hpp"
 #include "function/refinement/forecast.hpp"
 #include "function/refinement/noise.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -14,7 +14,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/columns.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -11,7 +11,7 @@
 #include "tasks/float_mode.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -26,7 +26,7 @@ bool is_zero(const Family& root) {
 Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_model, double size) {
     Ledger ledger(norm);
     const double last_place = std::numeric_limits<double>::epsilon() * size;
-    ledger.book(ErrorPart::rounding, tuning::rounding::projection_ulps * last_place);
+    ledger.book(error_part::rounding, tuning::rounding::projection_ulps * last_place);
     ledger.book(tree.error_part(), tree.error(cost_model), tree.measured_error());
     return ledger;
 }
@@ -51,7 +51,7 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
         Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size, {}, n_scales(root, geometry)};
         const double left = judge.left_for_pruning(trial, tuning::share::pruning);
         const Pruning pruning = plan_pruning(root, geometry, accuracy.order, accuracy.norm, left, context);
-        trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
+        trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
         // Another try would grow the same tree further.
         const bool final = judge.is_final(trial);
         if (final) prune(root, geometry, pruning);

@@ -17,7 +17,8 @@
 #include "invariant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

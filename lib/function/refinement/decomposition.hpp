@@ -36,7 +36,7 @@ public:
     [[nodiscard]] double noise() const { return noise_; }
 
     /// Where a ledger books its error: as rounding if that is what stopped it.
-    [[nodiscard]] ErrorPart error_part() const { return stopped_by_noise_ ? ErrorPart::rounding : ErrorPart::source; }
+    [[nodiscard]] ErrorPart error_part() const { return stopped_by_noise_ ? error_part::rounding : error_part::source; }
 
     /// Raises each leaf's error at a point to the height of any peak that it hides. An operator flattens those.
     void count_hidden_peaks();

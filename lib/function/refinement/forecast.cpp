@@ -6,7 +6,8 @@
 
 #include "function/limits.hpp"
 #include "function/refinement/noise.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

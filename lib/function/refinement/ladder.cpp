@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

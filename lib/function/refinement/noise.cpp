@@ -8,7 +8,7 @@
 #include "function/limits.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -12,7 +12,7 @@
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/factor.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

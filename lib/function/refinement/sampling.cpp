@@ -16,7 +16,7 @@
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/peak_search.hpp"
 #include "function/refinement/spot_checks.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

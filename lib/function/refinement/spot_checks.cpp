@@ -6,7 +6,7 @@
 #include "function/evaluate.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "tree/cost_model.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -12,7 +12,8 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -6,7 +6,7 @@
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/redundant.hpp"
-#include "tuning.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -103,7 +103,7 @@ Field resolved_between(const SpaceData& space, const Source& source, std::span<c
         const double mean = weighted_size(*tree.root(), geometry, calculator) / static_cast<double>(fields.size());
         changed = tree.improve(cost_model, std::max(accuracy.tolerance * mean, absolute));
     }
-    if (tree.error_part() == ErrorPart::rounding) {
+    if (tree.error_part() == error_part::rounding) {
         throw ToleranceError(
             "the source between the functions is too noisy for the tolerance, as a difference of nearly equal terms "
             "is; rewrite it, or loosen the tolerance");

@@ -13,7 +13,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
 #include "tree/lattice.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

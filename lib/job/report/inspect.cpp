@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include "facade/inspection.hpp"
-#include "job/read/keys.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::job {
 namespace {

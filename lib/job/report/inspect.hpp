@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "job/read/job.hpp"
+#include "spec/job.hpp"
 
 namespace greenleaf::internal::job {
 

@@ -4,9 +4,9 @@
 
 #include "facade/functions.hpp"
 #include "greenleaf/version.hpp"
-#include "job/read/keys.hpp"
 #include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::job {
 namespace {

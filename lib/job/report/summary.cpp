@@ -6,10 +6,10 @@
 #include <cmath>
 
 #include "facade/functions.hpp"
-#include "job/read/keys.hpp"
 #include "job/report/written.hpp"
 #include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::job {
 namespace {

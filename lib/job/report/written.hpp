@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "job/read/job.hpp"
+#include "spec/job.hpp"
 
 namespace greenleaf::internal::job {
 

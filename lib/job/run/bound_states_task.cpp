@@ -6,7 +6,8 @@
 
 #include "facade/spaces.hpp"
 #include "job/run/tasks.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::job {
 namespace {

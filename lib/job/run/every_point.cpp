@@ -8,7 +8,7 @@
 #include "function/calculus/blend.hpp"
 #include "function/singular_places.hpp"
 #include "job/run/tasks.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 // A job that names no norm is solved in `l2` and again in `max`, and the two results are blended. One run in `max`
 // could promise both only at a tolerance as much tighter as the result's peak is above its mean.
@@ -48,7 +48,7 @@ void blend_results(const Job& job, Outcome& outcome, const Outcome& pointwise, c
     }
     ErrorEstimate at_worst = *facade::error_estimate(pointwise.results);
     at_worst.total += departure;
-    at_worst.parts[static_cast<int>(ErrorPart::pruning)].second += departure;
+    for (auto& [name, error] : at_worst.parts) error += name == error_part::pruning ? departure : 0;
     if (at_worst.total > outcome.estimate->total) outcome.estimate = at_worst;
 }
 

@@ -9,7 +9,8 @@
 #include "job/run/tasks.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::job {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "facade/estimates.hpp"
 #include "facade/measure.hpp"
-#include "job/read/job.hpp"
+#include "spec/job.hpp"
 
 namespace greenleaf::internal::job {
 

@@ -19,7 +19,8 @@
 #include "tree/lattice.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -104,7 +105,7 @@ private:
         }
         trial.terms = std::max(trial.terms, trial.size);
         trial.n_scales = tuning::verdict::trusted_scales[geometry_.dimension() - 1];  // the engine has judged that
-        trial.ledger.book(ErrorPart::rounding, rounding_of(trial.terms));
+        trial.ledger.book(error_part::rounding, rounding_of(trial.terms));
         operands().book(trial.ledger, trial.size);
         return convolved;
     }
@@ -122,7 +123,7 @@ private:
         tree.refine(costs, allowed / factor);
         tree.count_hidden_peaks();
         make_redundant(*tree.root(), space->geometry, space->accuracy.order, context_);
-        ledger.book(tree.error_part() == ErrorPart::source ? part : tree.error_part(), factor * tree.error(costs));
+        ledger.book(tree.error_part() == error_part::source ? part : tree.error_part(), factor * tree.error(costs));
         return {space, tree.root(), {}};
     }
 
@@ -157,9 +158,9 @@ private:
         const Source spread =
             form.after_laplacian
                 ? resolved(wide, piece, cost_under_laplacian(form, *wide), smoothing_ * tuning::cell::spread * budget,
-                           ErrorPart::source, folded, trial.ledger)
+                           error_part::source, folded, trial.ledger)
                 : resolved(wide, piece, inner.gain.source_cost_model(), tuning::cell::spread * budget,
-                           ErrorPart::source, folded, trial.ledger);
+                           error_part::source, folded, trial.ledger);
         const std::vector<Field> results =
             apply_operator(inner.space, inner, {&spread, 1}, box_method(), context_).results;
         Ledger spent(norm_);
@@ -174,7 +175,7 @@ private:
         const double each = tuning::cell::fold * budget / std::sqrt(results.size());
         for (std::size_t n = 0; n < results.size(); ++n) {
             for (const Images& images : {Images{results[n], {{}}}, Images{results[n], shifts, {}, negligible}})
-                parts[n].push_back(resolved(space_, images, costs, each, ErrorPart::result, 1, trial.ledger));
+                parts[n].push_back(resolved(space_, images, costs, each, error_part::result, 1, trial.ledger));
         }
     }
 

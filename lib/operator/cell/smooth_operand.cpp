@@ -6,7 +6,7 @@
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/redundant.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -9,7 +9,8 @@
 #include "greenleaf/errors.hpp"
 #include "operator/plan/homes.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -76,7 +77,7 @@ public:
         const double wanted = expected > 0 ? tuning::share::kernel * budget_ / expected : 1;
         const double precision = std::clamp(wanted, std::numeric_limits<double>::epsilon(), tuning::expansion::loosest);
         const Mixture terms = sorted_terms(form_, geometry_, precision);
-        split_.ledger.book(ErrorPart::kernel,
+        split_.ledger.book(error_part::kernel,
                            expected * (form_.kernel.is_sum() ? form_.kernel.fit_error() : precision));
         cut_in_distance(terms, expected);
         if (!split_.wide.empty()) {
@@ -125,7 +126,7 @@ private:
             split_.gain += strength(term, 0);
             lost += more;
         }
-        split_.ledger.book(ErrorPart::skipping, lost);
+        split_.ledger.book(error_part::skipping, lost);
     }
 
     [[nodiscard]] double missed_at(int order, double size) const {
@@ -149,7 +150,7 @@ private:
                 std::max(tuning::cell::waves * budget_, std::numeric_limits<double>::epsilon() * split_.wide_effect);
             if (missed_at(order, size) > allowed) continue;
             while (order > tuning::cell::lowest_order && missed_at(order - 1, size) <= allowed) --order;
-            split_.ledger.book(ErrorPart::homes, missed_at(order, size));
+            split_.ledger.book(error_part::homes, missed_at(order, size));
             return;
         }
         throw ToleranceError(
@@ -170,7 +171,7 @@ private:
         const double width = split_.wide.front().width;
         while (reach < full_reach + n_derivatives_ && beyond(reach / width) > tuning::cell::cut * budget_) reach += 0.1;
         split_.wavenumber = reach / width;
-        split_.ledger.book(ErrorPart::skipping, beyond(split_.wavenumber));
+        split_.ledger.book(error_part::skipping, beyond(split_.wavenumber));
     }
 
     const OperatorForm& form_;

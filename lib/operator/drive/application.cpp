@@ -10,7 +10,8 @@
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
 #include "tree/prune.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -41,7 +42,7 @@ std::shared_ptr<const Family> converted(const Field& field, const SpaceData& spa
     exact.accuracy.absolute_tolerance = allowed * norm_unit(space);
     exact.accuracy.tolerance = allowed > 0 ? std::min(space.accuracy.tolerance, allowed / trial.size) : 1;
     const Field lower = decompose(std::make_shared<const SpaceData>(exact), field, context);
-    trial.ledger.book_as(ErrorPart::pruning, lower.accounting->ledger);
+    trial.ledger.book_as(error_part::pruning, lower.accounting->ledger);
     const std::shared_ptr<Family> root = pruned_copy(*lower.root, space.geometry, {});
     PerLevel unchanged{};
     unchanged.fill(1);
@@ -62,12 +63,12 @@ Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space
         if (!converts) {
             const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
             prune(*root, geometry, pruning);
-            trial.ledger.book(ErrorPart::pruning, pruning.cost, pruning.cost);
+            trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
             trial.results.push_back({space, root, {}});
         } else if (left > 0 || trial.size == 0) {
             trial.results.push_back({space, converted({working, root, {}}, *space, each, trial, context), {}});
         } else {
-            trial.ledger.book(ErrorPart::pruning, allowed_error(*space, trial.size));  // so that this try cannot stand
+            trial.ledger.book(error_part::pruning, allowed_error(*space, trial.size));  // so that this try cannot stand
         }
     }
     return trial;

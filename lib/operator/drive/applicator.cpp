@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "function/orders.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

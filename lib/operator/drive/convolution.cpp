@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
@@ -24,12 +23,6 @@ SpacePtr working_space(const SpacePtr& space) {
         with_order(*space, default_order(geometry.dimension(), accuracy.tolerance)));
 }
 
-std::optional<double> mu_of(const KernelSpec& spec, const Geometry& geometry) {
-    if (spec.kind == KernelKind::helmholtz) return spec.mu;
-    if (spec.kind == KernelKind::poisson || (spec.kind == KernelKind::coulomb && geometry.dimension() == 3)) return 0;
-    return std::nullopt;
-}
-
 Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources, Context& context,
                   Role role = Role::result) {
     if (std::ssize(sources) != workspace.form.n_inputs) {
@@ -46,25 +39,15 @@ Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<c
 struct Convolution::State {
     State(SpacePtr users, const SpacePtr& working, const KernelSpec& spec)
         : space(std::move(users)),
-          fitted_to(spec.kind == KernelKind::radial ? space->accuracy.tolerance : 0),
-          mu(mu_of(spec, space->geometry)),
-          scale(spec.scale * (spec.kind == KernelKind::coulomb ? 4 * std::numbers::pi : 1)),
           form(std::make_shared<const OperatorForm>(form_of(spec, *working))),
           workspace(*form, working) {}
 
-    State(const State& other, SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form,
-          const SpacePtr& working = {})
+    State(SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form, const SpacePtr& working = {})
         : space(std::move(wanted)),
-          fitted_to(other.fitted_to),
-          mu(other.mu),
-          scale(other.scale),
           form(std::move(its_form)),
           workspace(*form, working ? working : working_space(space)) {}
 
     SpacePtr space;
-    double fitted_to;
-    std::optional<double> mu;
-    double scale;
     std::shared_ptr<const OperatorForm> form;
     Workspace workspace;
 };
@@ -86,18 +69,18 @@ Solution Convolution::solve(std::span<const Source> sources, Context& context, R
 
 Convolution Convolution::on(const SpacePtr& wanted) const {
     if (wanted == state_->space) return *this;
-    return Convolution(std::make_shared<const State>(*state_, wanted, state_->form));
+    return Convolution(std::make_shared<const State>(wanted, state_->form));
 }
 
 Convolution Convolution::tightened_to(const SpacePtr& wanted) const {
     const int order = default_order(wanted->geometry.dimension(), wanted->accuracy.tolerance);
     if (order <= wanted->accuracy.order) return on(wanted);
     const auto working = std::make_shared<const SpaceData>(with_order(*wanted, order));
-    return Convolution(std::make_shared<const State>(*state_, wanted, state_->form, working));
+    return Convolution(std::make_shared<const State>(wanted, state_->form, working));
 }
 
 double Convolution::fitted_to() const {
-    return state_->fitted_to;
+    return state_->form->fitted_to;
 }
 
 bool Convolution::smooths() const {
@@ -110,21 +93,21 @@ Convolution Convolution::first_derivatives(std::optional<int> axis) const {
         form->couplings = {{0, 0, form->couplings[*axis].derivatives}};
         form->n_outputs = 1;
     }
-    return Convolution(std::make_shared<const State>(*state_, state_->space, form));
+    return Convolution(std::make_shared<const State>(state_->space, form));
 }
 
 Convolution Convolution::second_derivative(int axis) const {
     const auto form =
         std::make_shared<const OperatorForm>(second_derivative_of(*state_->form, state_->space->geometry, axis));
-    return Convolution(std::make_shared<const State>(*state_, state_->space, form));
+    return Convolution(std::make_shared<const State>(state_->space, form));
 }
 
 std::optional<double> Convolution::mu() const {
-    return state_->mu;
+    return state_->form->mu;
 }
 
 double Convolution::scale() const {
-    return state_->scale;
+    return state_->form->scale;
 }
 
 double Convolution::expected_size(const Source& source, Context& context) const {

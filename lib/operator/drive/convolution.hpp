@@ -8,7 +8,7 @@
 
 #include "function/error/judge.hpp"
 #include "function/sources/source.hpp"
-#include "kernel/operator_form.hpp"
+#include "kernel/kinds.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::operators {

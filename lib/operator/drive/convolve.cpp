@@ -9,7 +9,8 @@
 #include "operator/sweep/result_tree.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -79,9 +80,9 @@ struct Convolver {
         if (full) tree.refine(cost_model, tuning::share::result * useful);
 
         trial.terms += bound;
-        trial.ledger.book(ErrorPart::source, passed_over.cost);
-        trial.ledger.book(ErrorPart::homes, plan->placement().error);
-        trial.ledger.book(ErrorPart::rounding, rounding);
+        trial.ledger.book(error_part::source, passed_over.cost);
+        trial.ledger.book(error_part::homes, plan->placement().error);
+        trial.ledger.book(error_part::rounding, rounding);
         if (full) tree.book(cost_model, trial.ledger);
 
         std::shared_ptr<Family> root = tree.take_result();
@@ -137,7 +138,7 @@ Convolved convolve(const Workspace& workspace, const Operands& operands, double 
     if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130)) {
         throw InputError("the result is outside the range from 1e-130 to 1e140; choose other units or another scale");
     }
-    trial.ledger.book(ErrorPart::kernel, expansion.error * std::max(expected, trial.size));
+    trial.ledger.book(error_part::kernel, expansion.error * std::max(expected, trial.size));
     if (effort == Effort::full) operands.book(trial.ledger, trial.size);
     return convolved;
 }

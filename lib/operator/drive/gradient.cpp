@@ -7,7 +7,7 @@
 #include "function/singular_places.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -13,7 +13,8 @@
 #include "operator/drive/operands.hpp"
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 

@@ -8,7 +8,8 @@
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "tree/redundant.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -83,7 +84,7 @@ public:
             ledger.book(tree.error_part(), std::max(tree.error(cost_model_), tree.noise() * size));
         }
         for (const Source& source : sources_)
-            ledger.book(ErrorPart::rounding,
+            ledger.book(error_part::rounding,
                         std::numeric_limits<double>::epsilon() * cost_model_.moment[0] * mean_of_terms(source));
     }
 

@@ -6,7 +6,8 @@
 
 #include "basis/modes.hpp"
 #include "operator/plan/homes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

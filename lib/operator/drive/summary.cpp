@@ -5,7 +5,8 @@
 #include <numbers>
 
 #include "operator/plan/level_terms.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

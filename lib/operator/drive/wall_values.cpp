@@ -26,7 +26,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
-#include "tuning.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -83,7 +83,7 @@ struct Summand {
 
 std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const WallData& data) {
     const Geometry& geometry = space->geometry;
-    const Convolution inverse(space, {.kind = KernelKind::helmholtz, .mu = mu});
+    const Convolution inverse(space, {"helmholtz", {{"mu", mu}}});
     const WallTerms joints = edges_and_corners(geometry, data);
     const auto w_without = [&](int left_out) {
         WallTerms terms = joints;
@@ -189,9 +189,7 @@ Solution solve_with_walls(const Convolution& convolution, const Source& source, 
             // What is said of a wall's term, which may well be zero, is not true of the sum.
             if (n + 1 < summands.size()) result.warnings.clear();
             // Even what was measured may cancel between the terms, so all is booked as guessed.
-            for (std::size_t part = 0; part < error_part_names.size(); ++part)
-                trial.ledger.book(static_cast<ErrorPart>(part),
-                                  result.accounting->ledger[static_cast<ErrorPart>(part)]);
+            for (const auto& [part, error] : result.accounting->ledger.parts()) trial.ledger.book(part, error);
             trial.terms += summands[n].size = result.accounting->size + result.accounting->ledger.total();
             whole.project_seconds += solutions[n].project_seconds;
             whole.apply_seconds += solutions[n].apply_seconds;

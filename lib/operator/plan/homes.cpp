@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "basis/legendre.hpp"
-#include "tuning.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kernel/gauss_rules.hpp"
-#include "tuning.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -5,7 +5,9 @@
 #include <numeric>
 
 #include "basis/modes.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 

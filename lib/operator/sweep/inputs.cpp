@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "basis/modes.hpp"
-#include "tuning.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

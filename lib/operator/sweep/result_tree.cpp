@@ -13,7 +13,9 @@
 #include "operator/sweep/tiles.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning.hpp"
+#include "tuning/function.hpp"
+#include "tuning/operator.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -96,7 +98,7 @@ std::vector<LeafCost> ResultTree::costs(const CostModel& cost_model) const {
 }
 
 void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
-    ledger.book(ended_in_noise_ ? ErrorPart::rounding : ErrorPart::result, error(cost_model));
+    ledger.book(ended_in_noise_ ? error_part::rounding : error_part::result, error(cost_model));
     std::vector<double> skipped;
     std::vector<double> compressed;
     for (const Node& node : nodes_) {
@@ -105,8 +107,8 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
         skipped.push_back(unit * (felt_skipping(node.home_omissions) + felt_skipping(narrow)));
         compressed.push_back(unit * (felt_compression(node.home_omissions) + felt_compression(narrow)));
     }
-    ledger.book(ErrorPart::skipping, plan_.cost_model().total(std::move(skipped)));
-    ledger.book(ErrorPart::compression, plan_.cost_model().total(std::move(compressed)));
+    ledger.book(error_part::skipping, plan_.cost_model().total(std::move(skipped)));
+    ledger.book(error_part::compression, plan_.cost_model().total(std::move(compressed)));
 }
 
 bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double allowed) {

@@ -9,7 +9,7 @@
 
 #include "basis/basis.hpp"
 #include "invariant.hpp"
-#include "tuning.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "basis/modes.hpp"
 #include "operator/sweep/term_sweep.hpp"
-#include "tuning.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

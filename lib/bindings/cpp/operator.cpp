@@ -1,0 +1,73 @@
+#include "greenleaf/operator.hpp"
+
+#include "bindings/cpp/access.hpp"
+#include "facade/operators.hpp"
+#include "job/report/inspect.hpp"
+
+namespace greenleaf {
+
+template <int D>
+Operator<D>::Operator(const Space<D>& space, const Kernel& kernel, const Execution& execution)
+    : data_(facade::make_operator(Access::data(space), *Access::data(kernel), execution)) {}
+
+template <int D>
+Space<D> Operator<D>::space() const {
+    return Access::wrap<Space<D>>(facade::space_of(*data_.get()));
+}
+
+template <int D>
+Function<D> Operator<D>::operator()(const Source<D>& source, const Execution& execution) const {
+    return solve(source, execution).result;
+}
+
+template <int D>
+VectorField<D> Operator<D>::operator()(const PerAxis<Source<D>, D>& components, const Execution& execution) const {
+    return solve(components, execution).result;
+}
+
+template <int D>
+Solution<Function<D>> Operator<D>::solve(const Source<D>& source, const Execution& execution) const {
+    const facade::Application done = facade::apply(*data_.get(), {&Access::data(source), 1}, execution);
+    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
+            done.project_seconds, done.apply_seconds};
+}
+
+template <int D>
+Solution<VectorField<D>> Operator<D>::solve(const PerAxis<Source<D>, D>& components, const Execution& execution) const {
+    const facade::Application done = facade::apply(*data_.get(), recipes_of<D>(components), execution);
+    return {as_vector_field<D>(done.sources), as_vector_field<D>(done.results), done.mean_removed, done.project_seconds,
+            done.apply_seconds};
+}
+
+template <int D>
+Solution<Function<D>> Operator<D>::solve_with_walls(const std::map<Wall, Source<D>>& values, const Source<D>& source,
+                                                    const Execution& execution) const {
+    facade::WallValues recipes;
+    for (const auto& [wall, value] : values) recipes.at(static_cast<std::size_t>(wall)) = Access::data(value);
+    const facade::Application done = facade::apply_with_walls(*data_.get(), Access::data(source), recipes, execution);
+    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
+            done.project_seconds, done.apply_seconds};
+}
+
+template <int D>
+std::vector<Function<D>> Operator<D>::apply_to_each(std::span<const Source<D>> sources,
+                                                    const Execution& execution) const {
+    return as_functions<D>(facade::apply_to_each(*data_.get(), recipes_of(sources), execution));
+}
+
+template <int D>
+VectorField<D> Operator<D>::gradient(const Source<D>& source, const Execution& execution) const {
+    return as_vector_field<D>(facade::gradient_of_results(*data_.get(), {&Access::data(source), 1}, execution));
+}
+
+template <int D>
+std::string Operator<D>::inspect() const {
+    const internal::FloatMode mode;  // for the numbers in the text
+    return internal::job::to_text(internal::job::inspect_as_json(*data_.get()));
+}
+
+template class Operator<1>;
+template class Operator<2>;
+template class Operator<3>;
+
+}  // namespace greenleaf

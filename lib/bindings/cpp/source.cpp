@@ -1,0 +1,112 @@
+#include "greenleaf/source.hpp"
+
+#include "bindings/cpp/access.hpp"
+#include "bindings/cpp/read_options.hpp"
+#include "facade/file_sources.hpp"
+
+namespace greenleaf {
+namespace {
+
+template <int D>
+std::vector<internal::Hint> hints_of(const std::vector<Feature<D>>& features) {
+    std::vector<internal::Hint> hints;
+    hints.reserve(features.size());
+    for (const Feature<D>& feature : features) hints.push_back({internal::as_vector<D>(feature.at), feature.width});
+    return hints;
+}
+
+/// The engine's points always have three coordinates.
+template <int D>
+internal::BatchCallable on_vectors(typename Source<D>::Batch callable) {
+    if constexpr (D == 3) {
+        return callable;
+    } else {
+        if (!callable) return {};
+        return [fill = std::move(callable)](std::span<const internal::Vector> vectors, std::span<double> values) {
+            std::vector<Point<D>> points(vectors.size());
+            std::ranges::transform(vectors, points.begin(), internal::as_point<D>);
+            fill(points, values);
+        };
+    }
+}
+
+}  // namespace
+
+template <int D>
+Gaussian<D> Gaussian<D>::with_charge(const Point<D>& at, double exponent, double charge) {
+    return {at, exponent, facade::bump_with_charge(D, internal::as_vector<D>(at), exponent, charge).amplitude};
+}
+
+template <int D>
+Source<D>::Source(const Function<D>& function) : data_(facade::from_function(field_of(function))) {}
+
+template <int D>
+Source<D> Source<D>::from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features) {
+    std::vector<internal::Hint> hints = hints_of(features);
+    return as_source<D>(facade::from_callable(D, std::move(sampler), std::move(hints)));
+}
+
+template <int D>
+Source<D> Source<D>::batch(Batch callable, const std::vector<Feature<D>>& features) {
+    return as_source<D>(facade::from_batch(D, on_vectors<D>(std::move(callable)), hints_of(features)));
+}
+
+template <int D>
+Source<D> Source<D>::formula(std::string_view text, const std::map<std::string, std::string>& defines,
+                             const std::vector<Feature<D>>& features) {
+    return as_source<D>(facade::from_formula(D, text, defines, hints_of(features)));
+}
+
+template <int D>
+Source<D> Source<D>::gaussians(const std::vector<Gaussian<D>>& terms) {
+    std::vector<internal::Bump> bumps;
+    bumps.reserve(terms.size());
+    for (const Gaussian<D>& term : terms) {
+        bumps.push_back({internal::as_vector<D>(term.at), term.exponent, term.amplitude});
+    }
+    return as_source<D>(facade::from_gaussians(D, std::move(bumps)));
+}
+
+template <int D>
+Source<D> Source<D>::samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape) {
+    internal::Counts counts{1, 1, 1};
+    std::ranges::copy(shape, counts.begin());
+    return as_source<D>(facade::from_samples(D, values, counts));
+}
+
+template <int D>
+Source<D> Source<D>::file(const std::filesystem::path& path, const ReadOptions& options, const Execution& execution) {
+    return as_source<D>(facade::from_scalar_file(D, path, internal::file_options_of(options), execution));
+}
+
+template <int D>
+Domain<D> Source<D>::domain() const {
+    return internal::as_domain<D>(facade::domain_of(*data_.get()));
+}
+
+template <int D>
+Source<D> Source<D>::times(const Function<D>& function) const {
+    return as_source<D>(facade::times(data_.get(), field_of(function)));
+}
+
+template <int D>
+Source<D> Source<D>::sum(const std::vector<double>& factors, const std::vector<Source>& terms) {
+    return as_source<D>(facade::sum_of(factors, recipes_of<D>(terms)));
+}
+
+template <int D>
+Function<D> project(const Space<D>& space, const std::type_identity_t<Source<D>>& source, const Execution& execution) {
+    return as_function<D>(facade::project(Access::data(space), *Access::data(source), execution));
+}
+
+template struct Gaussian<1>;
+template struct Gaussian<2>;
+template struct Gaussian<3>;
+template class Source<1>;
+template class Source<2>;
+template class Source<3>;
+template Function<1> project(const Space<1>&, const Source<1>&, const Execution&);
+template Function<2> project(const Space<2>&, const Source<2>&, const Execution&);
+template Function<3> project(const Space<3>&, const Source<3>&, const Execution&);
+
+}  // namespace greenleaf

@@ -1,0 +1,27 @@
+#include <fmt/format.h>
+
+#include "greenleaf/errors.hpp"
+#include "kernel/kinds.hpp"
+
+namespace greenleaf::internal::kernel::kinds {
+namespace {
+
+OperatorForm hilbert_form(const KernelSpec& spec, const SpaceData& space) {
+    const Geometry& geometry = space.geometry;
+    if (geometry.dimension() != 1) {
+        throw InputError(fmt::format("hilbert: the domain is {}D, but must be 1D", geometry.dimension()));
+    }
+    require_no_mirrors(geometry, "hilbert");
+    return {.kernel = RadialKernel::power(spec.scale, 0.5, 0, geometry.length()),
+            .couplings = {{0, 0, {1, 0, 0}}},
+            .factor = -1 / geometry.length(),
+            .description = "-ln(r) / pi, of which the operator is minus the derivative"};
+}
+
+}  // namespace
+
+Kind hilbert() {
+    return {"hilbert", "the principal value of 1/(πx), in 1D", {}, hilbert_form};
+}
+
+}  // namespace greenleaf::internal::kernel::kinds

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "facade/bound_states.hpp"
+#include "facade/file_sources.hpp"
+#include "spec/entry.hpp"
+
+namespace greenleaf::internal::spec {
+
+/// From a job's `define`, if it has one.
+Definitions read_definitions(const std::optional<Entry>& define);
+
+std::vector<Hint> read_features(const Entry& list, int dimension);
+std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
+
+/// From the keys "units", "component", "charge", "nuclear_charges" and "density".
+FileOptions read_file_options(const Entry& entry);
+
+/// From the keys "orbital", "spin" and "with_nuclei".
+MoleculePart read_molecule_part(const Entry& entry);
+Cavity read_cavity(const Entry& entry);
+
+/// A formula or Gaussians, which unlike a file have no dimension of their own.
+RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
+
+// A job's function, or its list of them, is read in two steps, since a file among them may give the domain.
+
+/// One function of the list.
+struct FunctionPart {
+    Entry entry;
+    std::filesystem::path file{};
+    std::vector<RecipePtr> from_file{};  ///< Empty unless it is a file.
+    std::vector<FunctionPart> terms{};   ///< Empty unless it is a sum.
+};
+using FunctionParts = std::vector<FunctionPart>;
+
+/// Reads the files, whose paths are relative to `folder`.
+FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call);
+
+/// Those of `parts` and of their terms that are files.
+std::vector<const FunctionPart*> files_among(const FunctionParts& parts);
+
+/// A scalar function, or a vector field with a component for each axis.
+struct JobFunction {
+    std::vector<RecipePtr> components;  ///< Prepared for the job's space.
+    bool is_vector = false;
+};
+
+JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
+                          const Definitions& definitions, const Call& call);
+
+}  // namespace greenleaf::internal::spec

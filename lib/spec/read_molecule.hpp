@@ -1,0 +1,17 @@
+#pragma once
+
+#include "facade/molecules.hpp"
+#include "spec/entry.hpp"
+
+namespace greenleaf::internal::spec {
+
+/// The "atoms" and "shells" of a molecule that C or Python describes. Its arrays come apart.
+MoleculeData read_basis(const Entry& entry);
+
+/// From a row of coefficients for each occupation. `energies` may be empty.
+std::vector<Orbital> orbitals_in_rows(std::span<const double> coefficients, std::span<const double> occupations,
+                                      std::span<const double> energies);
+
+Rows matrix_in_rows(std::span<const double> entries, std::size_t n_rows);
+
+}  // namespace greenleaf::internal::spec
