@@ -10,7 +10,7 @@ namespace {
 
 /// Columns are turned four by four, which every instruction set does well.
 constexpr int side = 4;
-using Four = float __attribute__((vector_size(side * sizeof(float)), aligned(sizeof(float)), may_alias));
+using Four = float __attribute__((vector_size(side * sizeof(float))));
 
 /// Calls `write(i, row)` with the numbers at i of each `read(j)`.
 template <class Read, class Write>
@@ -27,11 +27,13 @@ void transpose(const Read& read, const Write& write) {
 }
 
 Four load_four(const float* numbers) {
-    return *reinterpret_cast<const Four*>(numbers);
+    Four four;
+    __builtin_memcpy(&four, numbers, sizeof(four));
+    return four;
 }
 
 void store_four(float* numbers, Four four) {
-    *reinterpret_cast<Four*>(numbers) = four;
+    __builtin_memcpy(numbers, &four, sizeof(four));
 }
 
 void store_single(SingleLanes* to, const Wide& entry) {
