@@ -83,7 +83,7 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
 /// it is a mean over boxes of many sizes.
 bool Judge::is_blunt(const Trial& trial) const {
     // A result that may have singular places is costly enough, and its estimate is a bound elsewhere only.
-    if (role_ == Role::term || space_.accuracy.exempt) return false;
+    if (role_ != Role::result || trial.is_sharp || space_.accuracy.exempt) return false;
     const Ledger& ledger = trial.ledger;
     const int dimension = space_.geometry.dimension();
     if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;
@@ -127,7 +127,7 @@ void Judge::refuse(const Trial& trial) const {
         "the tolerance {:g} is out of reach for this source. The accuracy reached is {:.1e}, or {:.1e} absolute: {}, "
         "loosen the tolerance, or set absolute_tolerance",
         space_.accuracy.tolerance, std::min(1.0, error / trial.size), error * norm_unit(space_),
-        obstacle(trial.ledger)));
+        trial.obstacle.empty() ? obstacle(trial.ledger) : trial.obstacle));
 }
 
 double share_before_pruning(const SpaceData& space) {

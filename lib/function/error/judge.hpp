@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "function/field.hpp"
@@ -14,10 +15,15 @@ struct Trial {
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
     std::vector<Field> results{};
     int n_scales = 0;  ///< Of its leaves, before pruning.
+    bool is_sharp =
+        false;  ///< The estimate is known to be close to the error, as when a stage's judge has seen to that.
+    std::string
+        obstacle{};  ///< A solver's own words for what limits the accuracy and what to do, which a refusal quotes.
 };
 
-/// A term of a sum is not tried again just to sharpen its estimate, since the sum's own judge sees to that.
-enum class Role { result, term };
+/// Only a `result` is tried again just to sharpen its estimate. For a `term` the sum's own judge sees to that, and an
+/// `iteration` costs too much to repeat.
+enum class Role { result, term, iteration };
 
 /// The one place that decides, from a ledger, whether a result stands, is tried again, is zero, or is refused.
 class Judge {
