@@ -10,6 +10,52 @@ struct ErrorPolicy {
     int dimension;
     Norm norm;
     int order;
+
+    // Orders.
+
+    /// The fastest order for `tolerance`, whatever this policy's own.
+    [[nodiscard]] int default_order(double tolerance) const;
+
+    /// Whether an operator can work at this order to the relative `precision`.
+    [[nodiscard]] bool is_adequate(double precision) const;
+
+    /// The order at which a box is sampled. The degrees beyond the policy's own measure the box's error.
+    [[nodiscard]] int sampling_order(double tolerance) const;
+
+    // Sampling.
+
+    /// Whether a box's highest pair of degrees holds so many modes that its norm is never small by accident.
+    [[nodiscard]] bool has_many_modes() const { return dimension == 3; }
+
+    /// Whether a box's samples cost enough to repay trying a lower order, or single precision, first.
+    [[nodiscard]] bool has_costly_boxes() const { return dimension == 3; }
+
+    /// Whether a narrow error counts for more than its mean square. Only if it does not may a function's fine details
+    /// be booked without being visited, and a box's corners go unchecked.
+    [[nodiscard]] bool weighs_narrow_errors() const { return norm != Norm::l2; }
+
+    /// The points along the longest axis on which a callable is first sampled, and on which it is scanned for peaks.
+    [[nodiscard]] int first_resolution() const;
+    [[nodiscard]] int scan_resolution() const;
+
+    /// The factor on a tail that is estimated from oversampled values. The Gauss rule aliases higher degrees onto the
+    /// kept ones, which can double the error at a kink. The cost of the `max` norm allows for that already.
+    [[nodiscard]] double aliasing_factor() const;
+
+    /// About the value that the first omitted polynomials reach in a box's corners, for a unit mean square.
+    [[nodiscard]] double tail_peak() const;
+
+    /// How many times a box's estimated error its polynomial may miss a value at a check point on its boundary.
+    [[nodiscard]] double slack_on_faces() const;
+
+    // Results.
+
+    /// The fraction of the allowed error that leaves room for pruning, where that adds linearly to the other parts.
+    [[nodiscard]] double share_before_pruning() const;
+
+    /// Whether an `estimate` is known to be within ten times the true error, given its `measured` part and the number
+    /// of scales of the result's leaves.
+    [[nodiscard]] bool is_sharp(double estimate, double measured, int n_scales) const;
 };
 
 }  // namespace greenleaf::internal

@@ -11,11 +11,12 @@
 #include "simd/contraction.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-constexpr std::size_t points_per_task = 256;
+using tuning::sampling::points_per_task;
 
 void require_inside(const Geometry& geometry, const Vector& point) {
     if (geometry.contains(point)) return;
@@ -64,7 +65,7 @@ void collect_patches(const Geometry& geometry, const Grid& grid, const Family& f
     }
 }
 
-/// Sums over one axis at a time.
+/// Evaluates a leaf on its patch by sum factorisation, one axis at a time.
 class PatchEvaluator {
 public:
     PatchEvaluator(const SpaceData& space, const Grid& grid, const Patch& patch) : grid_(grid), patch_(patch) {
@@ -118,10 +119,11 @@ private:
 
 }  // namespace
 
-double evaluate_in(const SpaceData& space, const Key& family, std::span<const Lanes> block, int lane,
-                   const Vector& point) {
+double evaluate(const Field& field, const Vector& point) {
+    const SpaceData& space = *field.space;
+    const auto [family, lane] = leaf_at(field, point);
     const int order = space.accuracy.order;
-    const Box box = space.geometry.box(family, lane);
+    const Box box = space.geometry.box(family->key, lane);
     std::array<std::array<double, max_order>, 3> factors{};
     for (int axis = 0; axis < 3; ++axis) {
         scaling_functions(box, axis, point[axis], std::span(factors[axis]).first(order));
@@ -129,9 +131,9 @@ double evaluate_in(const SpaceData& space, const Key& family, std::span<const La
     const std::span<const Mode> all = modes(space.geometry.dimension(), order);
     double sum = 0;
     for (std::size_t m = all.size(); m-- > 0;) {
-        sum += block[m].lane[lane] * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
+        sum += family->block[m].lane[lane] * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
     }
-    return sum / std::sqrt(space.geometry.volume_fraction(family.level));
+    return sum / std::sqrt(space.geometry.volume_fraction(family->key.level));
 }
 
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
@@ -163,11 +165,6 @@ BoxRef leaf_at(const Field& field, const Vector& point) {
         if (!family->children[lane]) return {family, lane};
         family = family->children[lane].get();
     }
-}
-
-double evaluate(const Field& field, const Vector& point) {
-    const auto [family, lane] = leaf_at(field, point);
-    return evaluate_in(*field.space, family->key, family->block.view(), lane, point);
 }
 
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context) {

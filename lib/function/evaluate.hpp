@@ -13,14 +13,10 @@ BoxRef leaf_at(const Field& field, const Vector& point);
 double evaluate(const Field& field, const Vector& point);
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context);
 
-/// Far faster than point by point. Each axis's coordinates must ascend.
+/// This is far faster than evaluating point by point. Each axis's coordinates must ascend.
 std::vector<double> evaluate_on_grid(const Field& field, const Grid& grid, Context& context);
 
-/// The polynomial in one lane of `block`, at a point that need not lie in its box.
-double evaluate_in(const SpaceData& space, const Key& family, std::span<const Lanes> block, int lane,
-                   const Vector& point);
-
-/// `evaluate_in` for every lane of `family`, each at a point of its own.
+/// Evaluates the polynomial in every lane of `block`, each at a point of its own.
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
                           const std::array<Vector, n_lanes>& points);
 

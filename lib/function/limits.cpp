@@ -8,6 +8,7 @@
 #include "basis/modes.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/family.hpp"
+#include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -30,8 +31,7 @@ double family_bytes(const SpaceData& space) {
 }
 
 std::size_t room_for_families(const SpaceData& space, const Context& context) {
-    constexpr double part_for_trees = 0.9;
-    return static_cast<std::size_t>(std::min(part_for_trees * context.memory_room() / family_bytes(space), 1e15));
+    return static_cast<std::size_t>(std::min(tuning::aim * context.memory_room() / family_bytes(space), 1e15));
 }
 
 std::string describe_unresolved(const SpaceData& space, std::string_view subject, std::string_view reason,

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "basis/modes.hpp"
+#include "error_policy.hpp"
 #include "tuning/function.hpp"
 
 namespace greenleaf::internal::tree {
@@ -45,8 +46,7 @@ double CostModel::ceiling(std::vector<double> costs, double allowed, double kept
 }
 
 double tail_peak(int dimension, int order) {
-    return std::max(tuning::tail::peak_of_few * std::pow(order, 0.5 * dimension),
-                    tuning::tail::peak_of_many * std::pow(order, dimension - 0.5));
+    return ErrorPolicy{dimension, Norm::max, order}.tail_peak();
 }
 
 CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
@@ -54,15 +54,14 @@ CostModel cost_model_of(const Geometry& geometry, int order, Norm norm) {
     const int dimension = geometry.dimension();
     const double unit_peak = tail_peak(dimension, order);
     if (norm == Norm::max) {
-        cost_model.worst =
-            std::max(tuning::cost::corner_in_max + 0.5 * order, highest_spike(dimension, order) / unit_peak);
+        cost_model.worst = highest_spike(dimension, order) / unit_peak;
         cost_model.power = tuning::cost::power_in_max;
         cost_model.stacks = true;
     }
-    if (norm == Norm::h1) cost_model.worst = tuning::cost::corner_in_h1;
     for (int level = 0; level <= deepest_level; ++level) {
         const double peak = unit_peak / std::sqrt(geometry.volume_fraction(level));
-        const double slope = tuning::tail::slope * std::pow(order, 1.5) / geometry.narrowest(level);
+        // The derivative of a normalised Legendre polynomial of degree k has a norm of about 2 k^(3/2).
+        const double slope = tuning::safety * 2 * std::pow(order, 1.5) / geometry.narrowest(level);
         cost_model.tail[level] = norm == Norm::max ? peak : norm == Norm::h1 ? slope : 1;
     }
     return cost_model;

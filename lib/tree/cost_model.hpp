@@ -12,16 +12,17 @@ using PerLevel = std::array<double, deepest_level + 1>;
 /// What an error in one box costs, for each unit of its coefficients' norm, in the norm that the tolerance is about.
 /// Costs are per unit of volume: an L2 norm is a root mean square.
 struct CostModel {
-    PerLevel tail{};      ///< For an error that is orthogonal to the box's polynomials.
-    PerLevel moment{};    ///< For an error in the box's mean, which a smoothing operator does not damp.
+    PerLevel tail{};      ///< The cost of an error that is orthogonal to the box's polynomials.
+    PerLevel moment{};    ///< That of an error in the box's mean, which no smoothing operator damps.
     double worst = 1;     ///< How many times a tail's cost a detail can have, if it is all in one corner.
     double power = 2;     ///< Boxes' costs add as this power. If it is infinite, the largest alone counts.
-    bool stacks = false;  ///< Whether the costs of boxes within each other add up plainly, as under a narrow peak.
+    bool stacks = false;  ///< Whether the costs of boxes within each other add linearly, as under a narrow peak.
 
-    /// The same for any order of `costs`.
+    /// The result does not depend on the order of `costs`.
     [[nodiscard]] double total(std::vector<double> costs) const;
 
-    /// The height to which the largest `costs` must be cut for a total of `allowed`.
+    /// The height to which the largest `costs` must be cut for a total of `allowed`, if each that is cut ends at the
+    /// fraction `kept` of that height.
     [[nodiscard]] double ceiling(std::vector<double> costs, double allowed, double kept = 1) const;
 
     [[nodiscard]] double raised(double cost) const;

@@ -8,10 +8,9 @@
 #include "invariant.hpp"
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
+#include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
 #include "tuning/function.hpp"
-
-#include "tree/tail.hpp"
 
 namespace greenleaf::internal::tree {
 
@@ -49,8 +48,8 @@ Pruning cheapest(const Family& root, const DetailCost& cost_of, const CostModel&
     if (kept != candidates.end()) {
         // The few families around a symmetric peak stay together. Otherwise rounding would choose among them, and the
         // value there would be far worse from one side.
-        const auto first = std::ranges::lower_bound(candidates, tuning::cost::tie * kept->rank, {}, &Candidate::rank);
-        const auto end = std::ranges::upper_bound(candidates, kept->rank / tuning::cost::tie, {}, &Candidate::rank);
+        const auto first = std::ranges::lower_bound(candidates, tuning::aim * kept->rank, {}, &Candidate::rank);
+        const auto end = std::ranges::upper_bound(candidates, kept->rank / tuning::aim, {}, &Candidate::rank);
         if (end - first <= std::min<std::ptrdiff_t>(n_lanes, std::ssize(candidates) / 2)) kept = first;
     }
     Pruning pruning;

@@ -17,7 +17,7 @@ double size_of(const Family& root, const Geometry& geometry, int order, Norm nor
 
 /// What a redundant tree holds in a box beyond its polynomial there.
 struct Beneath {
-    double squares = 0;  ///< Of all finer details.
+    double squares = 0;  ///< The sum of squares of all finer details.
     double height = 0;   ///< The largest root mean square in a finer box.
 };
 

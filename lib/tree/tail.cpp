@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "basis/modes.hpp"
+#include "error_policy.hpp"
 #include "invariant.hpp"
 #include "tree/cost_model.hpp"
 #include "tuning/function.hpp"
@@ -35,23 +37,23 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
     const LaneValues largest = heights_of(pair_of(block, dimension, order, 1));
     const auto ratio = [](double upper, double lower) { return upper < lower ? upper / lower : 1.0; };
 
-    const bool has_trend = order >= tuning::tail::order_with_trend;
+    // A trend takes the constant and three pairs of degrees.
+    const bool has_trend = order >= 7;
+    const bool has_many_modes = ErrorPolicy{dimension, Norm::l2, order}.has_many_modes();
     std::array<Tail, n_lanes> tails{};
     for (int lane = 0; lane < n_lanes; ++lane) {
         const double expected = has_trend ? second[lane] * ratio(second[lane], third[lane]) : 0;
-        const bool lone = largest[lane] * largest[lane] > tuning::tail::lone_mode * second[lane] * second[lane];
-        const bool few = dimension < 3 || lone;
-        const double least = has_trend && dimension < 3 ? tuning::tail::least_decay * second[lane] : 0;
-        const double size = few ? tuning::tail::few_modes_margin * std::max({last[lane], expected, least})
-                                : std::max(last[lane], tuning::tail::trend * expected);
+        const bool lone = tuning::margin * largest[lane] > (1 - tuning::noise_floor) * second[lane];
+        // The last pair can be small by accident, the more so if it is only a few numbers.
+        const bool few = !has_many_modes || lone;
+        const double least = has_trend && !has_many_modes ? tuning::negligible * second[lane] : 0;
+        const double size = few ? tuning::safety * std::max({last[lane], expected, least})
+                                : std::max(last[lane], expected / tuning::safety);
         if (size == 0) continue;
         const double decay = ratio(size, second[lane]);
-        // The geometric series, up to the sum of a jump's 1 / degree^2.
-        const double series =
-            decay /
-            std::sqrt(std::max(1 - decay * decay, tuning::tail::decay_margin * tuning::tail::decay_margin / order));
-        tails[lane] = {size * std::max(least_ratio, tuning::tail::decay_margin * series), size * std::sqrt(order),
-                       decay, lone};
+        // The tail is the geometric series with a margin, since decay may slow down, and at most that of a jump.
+        const double series = std::min(tuning::margin / std::sqrt(1 - decay * decay), std::sqrt(order)) * decay;
+        tails[lane] = {size * std::max(least_ratio, series), size * std::sqrt(order), decay, lone};
     }
     return tails;
 }
@@ -59,7 +61,7 @@ std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, 
 LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order) {
     LaneValues parts{};
     parts.fill(1);
-    if (dimension < 3) return parts;
+    if (!ErrorPolicy{dimension, Norm::l2, order}.has_many_modes()) return parts;
     const std::span<const Mode> all = modes(dimension, order);
     const std::size_t first = n_modes(dimension, std::max(1, order - 2));
     LaneValues on_axes{};
@@ -72,7 +74,8 @@ LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order)
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!(squares[lane] > 0)) continue;
         const double seen = std::sqrt(on_axes[lane] / squares[lane]);
-        parts[lane] = std::min(1.0, std::max(seen, tuning::sampling::least_on_axes / order));
+        // They are few, and count as at least half of the sqrt(2) / order that an even spread gives them.
+        parts[lane] = std::min(1.0, std::max(seen, std::numbers::sqrt2 / order / tuning::safety));
     }
     return parts;
 }
@@ -86,21 +89,21 @@ LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order,
         for (int lane = 0; lane < n_lanes; ++lane) peaks[lane] += at_corner * std::abs(block[m].lane[lane]);
     }
     const LaneValues norms = norms_of(block.subspan(first));
-    const double unit = tuning::tail::peak_margin / tail_peak(dimension, order);
+    const double unit = tuning::margin / tail_peak(dimension, order);
     for (int lane = 0; lane < n_lanes; ++lane)
         peaks[lane] = norms[lane] > 0 ? std::min(1.0, unit * peaks[lane] / norms[lane]) : 1;
     return peaks;
 }
 
 double concentration(double decay, std::size_t n_modes) {
-    using tuning::pointwise::spread_decay;
+    constexpr double spread_decay = tuning::negligible;
     if (decay <= spread_decay) return 1;
     return std::pow(n_modes,
-                    0.5 * std::min(1.0, (decay - spread_decay) / (tuning::pointwise::spot_decay - spread_decay)));
+                    0.5 * std::min(1.0, (decay - spread_decay) / (tuning::tail::decay_of_a_spot - spread_decay)));
 }
 
 double stacked(double detail, double below, std::size_t n_modes) {
-    return below + std::clamp(tuning::pointwise::growth * below, detail, detail * std::sqrt(n_modes));
+    return below + std::clamp(tuning::tail::growth_above_a_spot * below, detail, detail * std::sqrt(n_modes));
 }
 
 double rounding_noise(double norm, int order) {

@@ -13,18 +13,18 @@ struct Tail {
     double error = 0;   ///< Their likely norm.
     double worst = 0;   ///< Their norm if the function has a jump.
     double decay = 0;   ///< The factor by which coefficients fall over two degrees, at most 1.
-    bool lone = false;  ///< It varies along one axis only, so these rest on a few coefficients.
+    bool lone = false;  ///< One mode holds half of the square, as if it varied along one axis only.
 };
 
-/// Carries the decay of each box's coefficients on. The next are taken to be at least `least_ratio` of the last.
+/// Extrapolates the decay of each box's coefficients. The next are taken to be at least `least_ratio` of the last.
 std::array<Tail, n_lanes> tails_of(std::span<const Lanes> block, int dimension, int order, double least_ratio);
 
-/// About the part of each box's highest modes that vary along one axis only. The Gauss rule takes no others for the
+/// About the fraction of each box's highest modes that vary along one axis only. The Gauss rule takes no others for the
 /// mean.
 LaneValues parts_on_axes(std::span<const Lanes> block, int dimension, int order);
 
-/// How high each box's modes of `degree` and above can reach in its corners, as a part of the `tail_peak` that the max
-/// norm's cost model assumes. A few modes add up to far less than many.
+/// How high each box's modes of `degree` and above can reach in its corners, as a fraction of the `tail_peak` that the
+/// max norm's cost model assumes. A few modes add up to far less than many.
 LaneValues peakedness_of(std::span<const Lanes> block, int dimension, int order, int degree);
 
 /// How many times its root mean square the error of a box with `n_modes` and this `decay` may be at a point inside.

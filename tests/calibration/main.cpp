@@ -9,7 +9,6 @@
 #include <fmt/format.h>
 
 #include "calibration/true_error.hpp"
-#include "spec/keys.hpp"
 
 namespace greenleaf::internal::testing {
 namespace {
@@ -21,6 +20,9 @@ constexpr double most_in_the_median = 3;
 constexpr double negligible = 0.01;  // of the tolerance
 constexpr double rounding = 1e-13;   // the exact answers have errors too
 constexpr double least_probes_covered = 0.995;
+
+/// Every so many seeds also draw an application, which takes longer than the other problems.
+constexpr unsigned seeds_per_application = 10;
 
 /// Errors are in tolerances.
 struct Row {
@@ -43,19 +45,18 @@ std::string fault_of(const Row& row) {
 }
 
 /// Nothing unless the description has the text `only`.
-std::optional<Row> run(unsigned seed, const std::string& only) {
-    const Problem problem = draw_problem(seed);
+std::optional<Row> run(const Problem& problem, unsigned seed, const std::string& only) {
     const auto& [geometry, accuracy] = *problem.space;
+    const char* const norm_name = std::array{"l2", "max", "h1"}[static_cast<int>(accuracy.norm)];
     Row row;
     row.groups = {"all",
                   fmt::format("dimension {}", geometry.dimension()),
                   "kind " + problem.kind,
-                  fmt::format("norm {}", keys::norms()[static_cast<int>(accuracy.norm)]),
+                  fmt::format("norm {}", norm_name),
                   "source " + problem.source,
-                  fmt::format("wall {}", keys::boundaries()[static_cast<int>(geometry.walls(0).lower)])};
-    row.description =
-        fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(), problem.kind,
-                    problem.source, keys::norms()[static_cast<int>(accuracy.norm)], accuracy.tolerance, accuracy.order);
+                  fmt::format("wall {}", tree::name_of(geometry.walls(0).lower))};
+    row.description = fmt::format("{:5} {}D {:20} {:9} {:3} {:.0e} order {:2}", seed, geometry.dimension(),
+                                  problem.kind, problem.source, norm_name, accuracy.tolerance, accuracy.order);
     if (row.description.find(only) == std::string::npos) return std::nullopt;
     try {
         const Clock::time_point start = Clock::now();
@@ -111,9 +112,8 @@ void print(const std::map<std::string, Spread>& spreads) {
 bool calibrate(unsigned first, unsigned count, bool each, const std::string& only) {
     std::map<std::string, Spread> spreads;
     int n_failed = 0;
-    for (unsigned seed = first; seed < first + count; ++seed) {
-        const std::optional<Row> found = run(seed, only);
-        if (!found) continue;
+    const auto count_in = [&](const std::optional<Row>& found) {
+        if (!found) return;
         const Row& row = *found;
         if (each || !row.fault.empty()) fmt::print("{} {}\n", row.description, row.fault);
         std::fflush(stdout);
@@ -124,6 +124,11 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
             if (row.error > negligible) spread.over_estimates.push_back(row.error / row.estimate);
             spread.at_points.insert(spread.at_points.end(), row.at_points.begin(), row.at_points.end());
         }
+    };
+    for (unsigned seed = first; seed < first + count; ++seed) {
+        count_in(run(draw_problem(seed), seed, only));
+        if (seed % seeds_per_application == 0)
+            count_in(run(draw_application(seed / seeds_per_application), seed, only));
     }
     print(spreads);
     const Spread& all = spreads.at("all");

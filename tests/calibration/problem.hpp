@@ -35,6 +35,10 @@ private:
     std::mt19937_64 random_;
 };
 
+/// An operator, a projection, a product or a map in a box.
 Problem draw_problem(unsigned seed);
+
+/// A skewed cell, values on walls, a dielectric or a molecule.
+Problem draw_application(unsigned seed);
 
 }  // namespace greenleaf::internal::testing

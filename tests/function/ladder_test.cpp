@@ -8,7 +8,6 @@
 #include "function/sources/callable_source.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/tail.hpp"
-#include "tuning/function.hpp"
 
 namespace greenleaf::internal::testing {
 
@@ -87,7 +86,7 @@ TEST_CASE("the part of a box's highest modes that lies along its axes is measure
     const LaneValues parts = parts_on_axes(block.view(), 3, order);
     CHECK(parts[0] == doctest::Approx(1));
     CHECK(parts[1] == doctest::Approx(0.6));
-    CHECK(parts[2] == doctest::Approx(tuning::sampling::least_on_axes / order));
+    CHECK(parts[2] == doctest::Approx(std::sqrt(0.5) / order));
 }
 
 }  // namespace

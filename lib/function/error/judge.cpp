@@ -14,22 +14,24 @@ namespace greenleaf::internal::function {
 
 namespace {
 
-namespace verdict = tuning::verdict;
+/// An estimate under this fraction of the allowed error is small enough, however far over the true error it is.
+constexpr double sharp_level = tuning::aim * tuning::negligible;
 
+/// Whether the result stands out from its error, so that its size is known.
 bool is_visible(const Trial& trial) {
-    return trial.size > verdict::visible * trial.ledger.total();
+    return trial.size > tuning::safety * trial.ledger.total();
 }
 
-/// Either it is next to nothing beside its terms, or it cannot be told from the noise in its source.
+/// A result is zero if it is rounding noise beside its terms, or cannot be told from the noise in its source.
 bool is_zero(const Trial& trial) {
     const double error = trial.ledger.total();
-    return trial.size + error <= verdict::zero * trial.terms ||
-           (!is_visible(trial) && error <= verdict::visible * trial.ledger[error_part::rounding]);
+    return trial.size + error <= tuning::noise_floor * trial.terms ||
+           (!is_visible(trial) && error <= tuning::safety * trial.ledger[error_part::rounding]);
 }
 
 /// No stage aims far under the rounding error, so that is the obstacle even if it is not quite the largest part.
 const char* obstacle(const Ledger& ledger) {
-    const bool is_rounded = ledger[error_part::rounding] > tuning::rounding::least_budget * ledger[ledger.largest()];
+    const bool is_rounded = ledger[error_part::rounding] * tuning::safety > ledger[ledger.largest()];
     if (is_rounded) {
         return "rounding allows no better. The source's values may be noisy, as a difference of nearly equal "
                "terms is, or the result may be far smaller than the terms that it is summed from. Rewrite such a "
@@ -60,42 +62,42 @@ std::vector<Field> Judge::settle(double expected, const std::function<Trial(doub
         Trial trial = try_with(budget);
         const double error = trial.ledger.total();
         if (meets_tolerance(trial))
-            return results_of(space_,
-                              is_blunt(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
+            return results_of(
+                space_, needs_sharpening(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
         if (is_zero(trial)) return results_of(space_, trial, {warning_of_zero(trial)});
 
-        const bool gained = error < verdict::least_progress * last_error;
-        const bool stalled = !gained && !(budget > verdict::telling_cut * last_budget);
-        const bool drowned =
+        // The parts fall in steps, so a stall shows only once the budget has fallen far.
+        const bool gained = error < tuning::aim * last_error;
+        const bool stalled = !gained && !(budget > tuning::minor * last_budget);
+        const bool rounding_dominates =
             is_visible(trial) && trial.ledger[error_part::rounding] > allowed_error(space_, trial.size + error);
-        if (stalled || drowned) refuse(trial);
+        if (stalled || rounding_dominates) refuse(trial);
         if (gained) std::tie(last_error, last_budget) = std::pair(error, budget);
-        budget = std::min(next_budget(trial, budget), gained ? HUGE_VAL : verdict::telling_cut * last_budget);
+        budget = std::min(next_budget(trial, budget), gained ? HUGE_VAL : tuning::minor * last_budget);
     }
 }
 
 double Judge::left_for_pruning(const Trial& trial, double share) const {
     if (is_zero(trial)) return std::max(trial.size, trial.ledger.total());
-    return std::min(share * allowed_for(trial), trial.ledger.left_of(verdict::fill * allowed_for(trial)));
+    // Rounding must not lift the total over the tolerance.
+    const double allowed = (1 - tuning::noise_floor) * allowed_for(trial);
+    return std::min(share * allowed, trial.ledger.left_of(allowed));
 }
 
-/// Guesses err on the high side, by a factor that is not known. So an estimate that is little else says little, unless
-/// it is a mean over boxes of many sizes.
-bool Judge::is_blunt(const Trial& trial) const {
+/// Extrapolated errors are too high by an unknown factor, so an estimate that has little else says little.
+bool Judge::needs_sharpening(const Trial& trial) const {
     // A result that may have singular places is costly enough, and its estimate is a bound elsewhere only.
     if (role_ != Role::result || trial.is_sharp || space_.accuracy.exempt) return false;
     const Ledger& ledger = trial.ledger;
-    const int dimension = space_.geometry.dimension();
-    if (space_.accuracy.norm == Norm::l2 && trial.n_scales >= verdict::trusted_scales[dimension - 1]) return false;
-    return ledger.total() > verdict::blunt_from * allowed_for(trial) &&
-           ledger.total() >
-               verdict::most_doubt[dimension - 1] * std::max(ledger.measured(), ledger[error_part::rounding]);
+    const double measured = std::max(ledger.measured(), ledger[error_part::rounding]);
+    return ledger.total() > sharp_level * allowed_for(trial) &&
+           !space_.policy().is_sharp(ledger.total(), measured, trial.n_scales);
 }
 
 /// `trial` meets the tolerance, so it stands if a limit forbids a better one.
 Trial Judge::sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const {
     try {
-        Trial sharper = try_with(std::min(verdict::retry * budget, verdict::blunt_from * allowed_for(trial)));
+        Trial sharper = try_with(std::min(tuning::aim * budget, sharp_level * allowed_for(trial)));
         return meets_tolerance(sharper) && sharper.ledger.total() < trial.ledger.total() ? std::move(sharper)
                                                                                          : std::move(trial);
     } catch (const ToleranceError&) {
@@ -106,12 +108,12 @@ Trial Judge::sharpened(Trial trial, double budget, const std::function<Trial(dou
 double Judge::next_budget(const Trial& trial, double budget) const {
     const double error = trial.ledger.total();
     if (!is_visible(trial)) {
-        const double enough = std::max(allowed_error(space_, 0), verdict::zero * trial.terms / verdict::visible);
-        return std::min(verdict::retry * budget,
-                        std::max(verdict::blind_step * error, verdict::retry * share_ * enough));
+        const double enough = std::max(allowed_error(space_, 0), tuning::noise_floor * trial.terms / tuning::safety);
+        return std::min(tuning::aim * budget,
+                        std::max(error / tuning::refinement::most_gain, tuning::aim * share_ * enough));
     }
     const double allowed = allowed_error(space_, trial.size - error);
-    return verdict::retry * std::min(share_ * allowed, budget * allowed / error);
+    return tuning::aim * std::min(share_ * allowed, budget * allowed / error);
 }
 
 std::string Judge::warning_of_zero(const Trial& trial) const {
@@ -131,7 +133,7 @@ void Judge::refuse(const Trial& trial) const {
 }
 
 double share_before_pruning(const SpaceData& space) {
-    return space.accuracy.norm == Norm::l2 ? 1 : tuning::share::beside_pruning[space.geometry.dimension() - 1];
+    return space.policy().share_before_pruning();
 }
 
 }  // namespace greenleaf::internal::function

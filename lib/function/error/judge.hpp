@@ -8,13 +8,13 @@
 
 namespace greenleaf::internal::function {
 
-/// What one try at a result came to.
+/// One attempt at a result, with its error estimate.
 struct Trial {
     Ledger ledger;
-    double size = 0;   ///< The result's.
+    double size = 0;   ///< The result's norm, per unit of volume.
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
     std::vector<Field> results{};
-    int n_scales = 0;  ///< Of its leaves, before pruning.
+    int n_scales = 0;  ///< The number of levels that its leaves span before pruning.
     bool is_sharp =
         false;  ///< The estimate is known to be close to the error, as when a stage's judge has seen to that.
     std::string
@@ -39,12 +39,12 @@ public:
     [[nodiscard]] double left_for_pruning(const Trial& trial, double share) const;
 
     /// Whether `trial` will surely be the last.
-    [[nodiscard]] bool is_final(const Trial& trial) const { return meets_tolerance(trial) && !is_blunt(trial); }
+    [[nodiscard]] bool is_final(const Trial& trial) const { return meets_tolerance(trial) && !needs_sharpening(trial); }
 
 private:
     [[nodiscard]] double allowed_for(const Trial& trial) const { return allowed_error(space_, trial.size); }
     [[nodiscard]] bool meets_tolerance(const Trial& trial) const { return trial.ledger.total() <= allowed_for(trial); }
-    [[nodiscard]] bool is_blunt(const Trial& trial) const;
+    [[nodiscard]] bool needs_sharpening(const Trial& trial) const;
     [[nodiscard]] Trial sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const;
     [[nodiscard]] double next_budget(const Trial& trial, double budget) const;
     [[nodiscard]] std::string warning_of_zero(const Trial& trial) const;

@@ -11,9 +11,9 @@ namespace greenleaf::internal::function {
 void Ledger::book(ErrorPart part, double error, double measured) {
     GREENLEAF_ASSERT(error >= 0 && measured >= 0);
     measured = std::min(measured, error);
-    const double guessed = std::sqrt(error - measured) * std::sqrt(error + measured);
+    const double extrapolated = std::sqrt(error - measured) * std::sqrt(error + measured);
     double& spent = parts_[std::string(part)];
-    spent = std::hypot(spent, guessed, tuning::verdict::margin_on_measured * measured);
+    spent = std::hypot(spent, extrapolated, tuning::margin * measured);
     measured_ = norm_ == Norm::l2 ? std::hypot(measured_, measured) : std::max(measured_, measured);
 }
 
@@ -59,7 +59,7 @@ double Ledger::left_of(double allowed) const {
     const double spent = total();
     if (!(spent < allowed)) return 0;
     const double left = norm_ == Norm::l2 ? std::sqrt(allowed - spent) * std::sqrt(allowed + spent) : allowed - spent;
-    return left / tuning::verdict::margin_on_measured;
+    return left / tuning::margin;
 }
 
 }  // namespace greenleaf::internal::function

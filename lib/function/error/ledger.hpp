@@ -37,12 +37,12 @@ public:
 
     explicit Ledger(Norm norm, Parts parts = {}) : norm_(norm), parts_(std::move(parts)) {}
 
-    /// `error` is independent of what the part holds already. Of it, `measured` is known to be there, and gets a
-    /// margin.
+    /// `error` is independent of what the part holds already. Its `measured` part gets a safety factor, since it is not
+    /// quite orthogonal to the other parts, and a grid of points misses a little of a peak.
     void book(ErrorPart part, double error, double measured = 0);
     void book(const Ledger& other);
 
-    /// All of `other` in one part.
+    /// Books the total of `other` under one name.
     void book_as(ErrorPart part, const Ledger& other);
 
     /// Adds `factor` times `other` part by part, as if all errors had one sign.
@@ -54,10 +54,10 @@ public:
     /// The name lasts as long as this ledger.
     [[nodiscard]] ErrorPart largest() const;
 
-    /// The parts add as squares. Outside L2, pruning is not orthogonal to the others and adds to them plainly.
+    /// The parts add as squares. Outside `l2`, pruning is not orthogonal to the others and adds to them linearly.
     [[nodiscard]] double total() const;
 
-    /// The part of `total` that was measured and not guessed.
+    /// The part of `total` that was measured and not extrapolated.
     [[nodiscard]] double measured() const { return measured_; }
 
     /// How much more pruning would bring the total to `allowed`.

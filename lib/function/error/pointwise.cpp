@@ -19,12 +19,12 @@ double envelope(double t, int order) {
     return std::sqrt(std::min<double>(order, 1 / (std::numbers::pi * std::sqrt(std::max(t * (1 - t), 1e-30)))));
 }
 
-/// The error that arose in the leaf that holds `point`.
+/// The error that arose in the leaf that holds `point`. Its size and its shape in the box each get a safety factor.
 double local_error(const Field& field, const Vector& point) {
     const auto& [geometry, accuracy] = *field.space;
     const auto [family, lane] = leaf_at(field, point);
     const Box box = geometry.box(family->key, lane);
-    double error = tuning::pointwise::local * family->errors[lane];
+    double error = tuning::safety * tuning::safety * family->errors[lane];
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         error *= envelope((point[axis] - box.lower[axis]) / (box.upper[axis] - box.lower[axis]), accuracy.order);
     }
@@ -80,8 +80,8 @@ double error_at(const Field& field, const Vector& point) {
     for (const ErrorPart part : {error_part::source, error_part::kernel, error_part::homes, error_part::rounding}) {
         distant = std::hypot(distant, ledger[part]);
     }
-    const double error = local_error(field, point) +
-                         tuning::pointwise::distant * distant * (size > 0 ? std::max(1.0, height / size) : 1);
+    const double error =
+        local_error(field, point) + tuning::safety * distant * (size > 0 ? std::max(1.0, height / size) : 1);
     const bool is_exempt = exempt && exempt->remoteness(field.space->geometry.box(family->key, lane)) > 0;
     return field.space->accuracy.norm == Norm::max && !is_exempt ? std::min(error, ledger.total()) : error;
 }

@@ -33,7 +33,7 @@ double total_of(const CostModel& cost_model, const std::vector<LeafCost>& leaves
 }  // namespace
 
 bool AdaptiveTree::improve(const CostModel& cost_model, double allowed) {
-    using tuning::refinement::aim;
+    using tuning::aim;
     std::vector<LeafCost> leaves = costs(cost_model);
     const double before = total_of(cost_model, leaves);
     if (before <= allowed || is_noise(cost_model, before, allowed)) return false;
@@ -43,7 +43,7 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed) {
     };
     if (const std::string reason = obstacle(before, allowed); !reason.empty())
         throw ToleranceError(refusal(reason, centre_of(worst_box(cost_model)), context_.memory().describe_limit()));
-    if (grows_in_vain(before)) {
+    if (converges_slowly(before)) {
         context_.memory().read_limits();
         if (const std::optional<Forecast> forecast = forecast_excess(*this, cost_model, leaves, allowed)) {
             const std::string reason = fmt::format(
@@ -54,6 +54,7 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed) {
         leaves = costs(cost_model);
     }
 
+    // Leaves at the depth limit keep their errors, and the others must make up for those.
     const auto can_split = [&](const LeafCost& leaf) {
         return leaf.leaf.family->key.level < space_.accuracy.max_depth;
     };
@@ -73,7 +74,7 @@ bool AdaptiveTree::improve(const CostModel& cost_model, double allowed) {
         allowed > 0 ? std::pow(std::max(0.0, 1 - cost_model.raised(stuck / allowed)), 1 / cost_model.power) : 0;
     const double largest = free.empty() ? 0 : std::ranges::max(free);
     const double threshold = std::clamp(cost_model.ceiling(free, aim * room * allowed, cost_left()),
-                                        largest / tuning::refinement::most_gain_per_pass, aim * largest);
+                                        largest / tuning::refinement::most_gain, aim * largest);
     if (split_above(cost_model, threshold)) return true;
     throw ToleranceError(refusal("the memory limit is reached", centre_of(fullest_box(costs(cost_model), cost_model)),
                                  context_.memory().describe_limit()));
@@ -100,8 +101,8 @@ Box AdaptiveTree::worst_box(const CostModel& cost_model) const {
 /// A leaf that is typical of where the memory went, which need not be where the error is largest.
 Box AdaptiveTree::fullest_box(const std::vector<LeafCost>& leaves, const CostModel& cost_model) const {
     if (leaves.empty()) return worst_box(cost_model);
-    const std::vector<std::size_t> witnesses = witnesses_among(leaves, {.power = 0.5});
-    const BoxRef& leaf = leaves[witnesses[witnesses.size() / 2]].leaf;
+    const std::vector<std::size_t> chosen = representatives_of(leaves, {.power = 0.5});
+    const BoxRef& leaf = leaves[chosen[chosen.size() / 2]].leaf;
     return space_.geometry.box(leaf.family->key, leaf.lane);
 }
 
@@ -110,14 +111,15 @@ int AdaptiveTree::remoteness(const Key& family, int lane) const {
     return exempt != nullptr ? std::min(family.level, exempt->remoteness(space_.geometry.box(family, lane))) : 0;
 }
 
-/// Whether a tree of some size has doubled for little gain, as it does along a jump. A smooth function's error falls as
-/// a high power of the tree's size.
-bool AdaptiveTree::grows_in_vain(double error) {
+/// Whether a tree of some size has doubled for little gain, as it does along a jump. Along a singular line the
+/// error falls as the first power of the tree's size, and for a smooth function as the order over the dimension.
+bool AdaptiveTree::converges_slowly(double error) {
     const Growth now{static_cast<double>(n_families()) * family_bytes(space_), error};
     if (now.bytes < 2 * mark_.bytes) return false;
     const Growth then = std::exchange(mark_, now);
-    return now.bytes >= tuning::forecast::smallest_bytes && n_families() >= tuning::forecast::smallest_tree &&
-           then.error < now.error * std::pow(now.bytes / then.bytes, tuning::forecast::slow_power);
+    return now.bytes >= tuning::refinement::smallest_tested_bytes &&
+           n_families() >= tuning::refinement::smallest_tested_tree &&
+           then.error < now.error * std::pow(now.bytes / then.bytes, tuning::margin);
 }
 
 }  // namespace greenleaf::internal::function

@@ -34,13 +34,13 @@ public:
     /// `ToleranceError` if the limits forbid it, and a `SingularityError` if it can tell the place.
     bool improve(const CostModel& cost_model, double allowed);
 
-    /// As many passes as it takes. Returns whether there were any.
+    /// Runs as many passes as it takes. Returns whether there were any.
     bool refine(const CostModel& cost_model, double allowed);
 
     [[nodiscard]] double error(const CostModel& cost_model) const;
     [[nodiscard]] Box worst_box(const CostModel& cost_model) const;
 
-    /// In no fixed order. Leaves without an error may be left out.
+    /// The leaves' costs, in no fixed order. Leaves without an error may be left out.
     [[nodiscard]] virtual std::vector<LeafCost> costs(const CostModel& cost_model) const = 0;
     [[nodiscard]] virtual std::size_t n_families() const = 0;
     [[nodiscard]] virtual int n_blocks_per_family() const { return 1; }
@@ -70,7 +70,8 @@ protected:
     /// The part of the threshold that a leaf above it is expected to cost once it has been improved.
     [[nodiscard]] virtual double cost_left() const { return 1; }
 
-    /// As in `SingularPlaces`; 0 unless the box is exempt from the tolerance.
+    /// For a box that is exempt from the tolerance, how many levels coarser a box must be to reach beyond the singular
+    /// place; otherwise 0.
     [[nodiscard]] int remoteness(const Key& family, int lane) const;
 
 private:
@@ -80,7 +81,7 @@ private:
         double error;
     };
 
-    [[nodiscard]] bool grows_in_vain(double error);
+    [[nodiscard]] bool converges_slowly(double error);
     [[nodiscard]] Box fullest_box(const std::vector<LeafCost>& leaves, const CostModel& cost_model) const;
 
     const SpaceData& space_;

@@ -28,7 +28,7 @@ double jitter_of(const Geometry& geometry, const Key& family) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         largest = std::max(largest, std::abs(box.upper[axis]) / (box.upper[axis] - box.lower[axis]));
     }
-    return tuning::rounding::jitter_ulps * std::numeric_limits<double>::epsilon() * largest;
+    return 0.5 * std::numeric_limits<double>::epsilon() * largest;
 }
 
 /// What the coefficients of a box, up to the order at which it was sampled, and its source say about it.
@@ -36,29 +36,32 @@ struct Evidence {
     Tail tail;
     double norm;
     double dropped;  ///< The norm of the modes beyond the space's order.
-    double corners;  ///< That of the cube's entries that are no modes at all.
-    double sharp;    ///< That of a feature that the samples touch but cannot follow.
+    double corners;  ///< The norm of the cube's entries that are no modes at all.
+    double sharp;    ///< The norm of a feature that the samples touch but cannot follow.
     double on_axes;  ///< The part of the highest modes that varies along one axis only.
     bool rough;
 };
 
-BoxError error_of(const Evidence& box, int order, bool by_quadrature, double folding) {
+BoxError error_of(const Evidence& box, int order, bool by_quadrature, double aliasing) {
     namespace sampling = tuning::sampling;
     const Tail& tail = box.tail;
     const double noise = rounding_noise(box.norm, order);
-    const double guessed = std::max({box.rough ? tail.worst : tail.error, box.corners,
-                                     tail.lone ? std::min(sampling::aliasing_margin * tail.worst, box.sharp) : 0});
-    const bool is_real = tail.worst > noise * std::sqrt(order) || guessed > tuning::rounding::above_noise * noise;
-    const double beyond = is_real ? guessed : 0;
+    const double extrapolated = std::max({box.rough ? tail.worst : tail.error, box.corners,
+                                          tail.lone ? std::min(sampling::aliasing_margin * tail.worst, box.sharp) : 0});
+    const bool is_above_noise = tail.worst > noise * std::sqrt(order) || extrapolated > tuning::rounding::ulps * noise;
+    const double beyond = is_above_noise ? extrapolated : 0;
 
-    const double trusted = box.rough ? sampling::trusted_rough_decay : sampling::trusted_decay;
+    // The Gauss rule takes degree 2 order for the mean, which is order / 2 pairs of degrees further on. A jump's decay
+    // is the slowest there is. Any other is trusted only half of the way, since a narrow feature's may lie under it.
+    const double trusted = box.rough ? 0.5 : 0.5 / tuning::safety;
     const double aliased = (box.rough ? 1 : box.on_axes) * std::min(beyond, tail.worst / std::sqrt(order)) *
                            std::pow(tail.decay, trusted * order);
-    return {.tail = std::hypot(beyond * folding, box.dropped > noise ? box.dropped : 0),
-            .measured = std::hypot(box.dropped, box.corners),
-            .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::rough_moment * beyond / order : 0) : 0,
-            .decay = box.rough ? 1 : tail.decay,
-            .rough = box.rough};
+    return {
+        .tail = std::hypot(beyond * aliasing, box.dropped > noise ? box.dropped : 0),
+        .measured = std::hypot(box.dropped, box.corners),
+        .moment = by_quadrature ? std::max(aliased, box.rough ? sampling::mean_error_of_jump * beyond / order : 0) : 0,
+        .decay = box.rough ? 1 : tail.decay,
+        .rough = box.rough};
 }
 
 double unit_on(const SpaceData& space, const Draft& draft) {
@@ -66,7 +69,7 @@ double unit_on(const SpaceData& space, const Draft& draft) {
 }
 
 /// Sets the errors of the draft's block. `corners` is each lane's sum of squares of the rest of the cube.
-void judge_block(const SpaceData& space, int order, const LaneValues& corners, bool by_quadrature, Draft& draft) {
+void estimate_errors(const SpaceData& space, int order, const LaneValues& corners, bool by_quadrature, Draft& draft) {
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const double factor = unit_on(space, draft);
@@ -76,8 +79,7 @@ void judge_block(const SpaceData& space, int order, const LaneValues& corners, b
     const std::array<Tail, n_lanes> tails = tails_of(block, dimension, order, tuning::tail::least_ratio_of_source);
 
     const LaneValues on_axes = by_quadrature ? parts_on_axes(block, dimension, order) : LaneValues();
-    const bool folds = by_quadrature && order > space.accuracy.order && space.accuracy.norm != Norm::max;
-    const double folding = folds ? tuning::sampling::folding : 1;
+    const double aliasing = by_quadrature && order > space.accuracy.order ? space.policy().aliasing_factor() : 1;
     const double jitter = jitter_of(geometry, draft.key);
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
@@ -90,7 +92,7 @@ void judge_block(const SpaceData& space, int order, const LaneValues& corners, b
         BoxError& error = draft.errors[lane];
         error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), std::sqrt(corners[lane]),
                           factor * doubt.sharp / std::sqrt(order), on_axes[lane], doubt.rough},
-                         order, by_quadrature, folding);
+                         order, by_quadrature, aliasing);
         error.jitter = jitter * std::sqrt(variations[lane]);
         error.moment = std::max(error.moment, error.jitter);
     }
@@ -103,9 +105,9 @@ void judge_block(const SpaceData& space, int order, const LaneValues& corners, b
 }
 
 /// `cube` holds the modes and then the corners.
-void keep_and_judge(const SpaceData& space, int order, std::span<const Lanes> cube, bool by_quadrature, Draft& draft) {
+void keep_modes(const SpaceData& space, int order, std::span<const Lanes> cube, bool by_quadrature, Draft& draft) {
     draft.block = Block::copy_of(cube, n_modes(space.geometry.dimension(), order));
-    judge_block(space, order, squared_norms(cube.subspan(draft.block.size())), by_quadrature, draft);
+    estimate_errors(space, order, squared_norms(cube.subspan(draft.block.size())), by_quadrature, draft);
 }
 
 }  // namespace
@@ -117,11 +119,11 @@ void finish_from_coefficients(const SpaceData& space, int order, Draft& draft) {
     Block cube(means.size());
     sort_cube(dimension, order, means.data(), cube.data());
     scale(cube.view(), unit_on(space, draft));
-    keep_and_judge(space, order, cube.view(), false, draft);
+    keep_modes(space, order, cube.view(), false, draft);
 }
 
 void finish_from_cube(const SpaceData& space, int order, std::span<const Lanes> cube, Draft& draft) {
-    keep_and_judge(space, order, cube, true, draft);
+    keep_modes(space, order, cube, true, draft);
 }
 
 void finish_from_cube(const SpaceData& space, int order, std::span<const SingleLanes> cube, double unit, Draft& draft) {
@@ -129,7 +131,7 @@ void finish_from_cube(const SpaceData& space, int order, std::span<const SingleL
     contraction_kernels().conversions.from_single(draft.block.data(), unit, cube.data(), draft.block.size());
     LaneValues corners = squared_norms(cube.subspan(draft.block.size()));
     for (double& square : corners) square = std::pow(unit * std::sqrt(square), 2);
-    judge_block(space, order, corners, true, draft);
+    estimate_errors(space, order, corners, true, draft);
 }
 
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft) {

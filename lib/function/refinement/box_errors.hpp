@@ -9,14 +9,15 @@ namespace greenleaf::internal::function {
 // These finish a draft of `space` from its samples, of which there are `order` along each axis: they set its block,
 // and estimate each box's errors. They throw `InputError` if the function is too large to square.
 
-/// From the coefficients in the draft's cubes, which are exact.
+/// This one takes exact coefficients from the draft's cubes.
 void finish_from_coefficients(const SpaceData& space, int order, Draft& draft);
 
-/// From the whole cube of coefficients that the Gauss rule gave, with the modes first. Floats are in units of `unit`.
+/// These take the whole cube of coefficients that the Gauss rule gave, with the modes first. Floats are in units of
+/// `unit`.
 void finish_from_cube(const SpaceData& space, int order, std::span<const Lanes> cube, Draft& draft);
 void finish_from_cube(const SpaceData& space, int order, std::span<const SingleLanes> cube, double unit, Draft& draft);
 
-/// From values at the nodes of the Gauss rule.
+/// This one takes values at the nodes of the Gauss rule.
 void finish_from_values(const SpaceData& space, int order, const Block& values, Draft& draft);
 
 /// The same in 3D, in two steps: along y and z on each plane of the draft's cubes, and then along x.

@@ -8,22 +8,26 @@
 
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::function {
 
 /// A box's estimated errors, as norms of coefficients.
 struct BoxError {
-    double tail = 0;         ///< What the polynomials of the space's order leave out.
-    double measured = 0;     ///< The part of `tail` that was seen in higher coefficients, and not guessed from decay.
-    double peakedness = 1;   ///< The part of its cost in the max norm that the tail's shape bears out.
-    double moment = 0;       ///< What quadrature may have done to its mean.
-    double jitter = 0;       ///< What the rounding of its coordinates may have done to its mean; no more than `moment`.
-    double decay = 0;        ///< As in a `Tail`.
-    double height = 0;       ///< Of a peak that is too narrow for the box, in the function's own units.
+    double tail = 0;      ///< What the polynomials of the space's order leave out.
+    double measured = 0;  ///< The part of `tail` that was seen in higher coefficients, and not extrapolated from decay.
+    double peakedness = 1;   ///< The tail's peak as a fraction of what the `max` norm's cost assumes.
+    double moment = 0;       ///< The quadrature error in the box's mean.
+    double jitter = 0;       ///< The error in its mean from rounded coordinates; in `moment` too.
+    double decay = 0;        ///< The factor by which its coefficients fall over two degrees.
+    double height = 0;       ///< The height of a peak too narrow for the box, in the function's own units.
     double terms = 0;        ///< For a sum, the norms of its terms added up.
-    double sum = 0;          ///< And its own norm.
+    double sum = 0;          ///< For a sum, its own norm.
     bool rough = false;      ///< The source itself reports a jump, a kink or a singularity.
     bool off_nodes = false;  ///< Something showed only at a spot, which the box's children will not check.
+
+    /// Where coefficients decay quickly, the Gauss rule integrates far better than a random rule.
+    [[nodiscard]] bool decays_slowly() const { return rough || moment > tuning::negligible * tail; }
 };
 
 /// A feature that a box's nodes may have missed.
@@ -37,22 +41,22 @@ struct Spot {
     int lane;
     Vector point;
     double slack;   ///< How many times its estimated error the polynomial may miss by.
-    Unseen unseen;  ///< What a larger miss is taken for.
+    Unseen unseen;  ///< The feature that a larger miss is taken for.
     bool at_hint = false;
 };
 
-/// A family in the making.
+/// A family while its coefficients are computed, with the samples that they come from.
 struct Draft {
     Key key;
     double negligible = 0;               ///< A box's error that the pass would hardly notice; 0 if that is not known.
-    int order = 0;                       ///< Of its cubes, once there is room for them.
+    int order = 0;                       ///< The number of samples along each axis.
     std::array<bool, n_lanes> wanted{};  ///< The lanes of leaves. The others may be left as anything finite.
-    std::array<std::vector<double>, n_lanes> cubes;  ///< From `gather` to `finish`, as are `doubts`.
+    std::array<std::vector<double>, n_lanes> cubes;  ///< Each lane's samples, from `gather` on.
     std::array<Doubt, n_lanes> doubts{};
-    Block planes;             ///< From `merge` to `finish`.
-    std::vector<Spot> spots;  ///< With their values, from `gather` if they come in one batch with the cubes.
+    Block planes;             ///< In 3D, the samples transformed along y and z by `merge`.
+    std::vector<Spot> spots;  ///< Check points. They and their values may come in one batch with the cubes.
     std::vector<double> spot_values;
-    Block block;  ///< Of the calculator's order.
+    Block block;  ///< The coefficients, at the calculator's order.
     std::array<BoxError, n_lanes> errors{};
 };
 
@@ -98,12 +102,12 @@ public:
 /// Whether a product or a sum may leave out its functions' finer details, and count them as the error of the box above.
 enum class Details { screened, all };
 
-/// Only in L2: other norms weigh a detail by how narrow it is, which a box's error does not tell.
 inline bool can_screen(const SpaceData& space, Details details) {
-    return details == Details::screened && space.accuracy.norm == Norm::l2;
+    return details == Details::screened && !space.policy().weighs_narrow_errors();
 }
 
-/// For `source`, which must outlive it. Its boxes are sampled at `order`, which is by default the `sampling_order`.
+/// The calculator for `source`, which must outlive it. Its boxes are sampled at `order`, which is by default the
+/// `sampling_order`.
 std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source& source, Context& context,
                                            std::optional<int> order = {}, Details details = Details::screened);
 
@@ -111,14 +115,14 @@ std::unique_ptr<Calculator> calculator_for(const SpaceData& space, const Source&
 std::unique_ptr<Calculator> sampling_calculator(const SpaceData& space, const SampledSource& source, const Field* field,
                                                 Context& context, std::optional<int> order = {});
 
-/// For a function among the terms of a sum.
+/// The calculator for a function among the terms of a sum.
 std::unique_ptr<Calculator> copying_calculator(const SpaceData& space, const Field& field, Details details);
 
-/// For a sum, which must outlive it.
+/// The calculator for a sum, which must outlive it.
 std::unique_ptr<Calculator> sum_calculator(const SpaceData& space, const SumSource& sum, Context& context,
                                            std::optional<int> order, Details details);
 
-/// For the sum of `products`, which must outlive it.
+/// The calculator for the sum of `products`, which must outlive it.
 std::unique_ptr<Calculator> product_calculator(const SpaceData& space, std::span<const SumSource::Product> products,
                                                std::optional<int> order, Details details);
 
@@ -132,7 +136,7 @@ Draft compute_family(const Geometry& geometry, const Calculator& calculator, con
 /// The same for one lane.
 Draft compute_box(const Geometry& geometry, const Calculator& calculator, const Key& family, int lane);
 
-/// All the pieces of `debias`.
+/// The sum of `debias` over all pieces.
 double whole_debias(const Calculator& calculator, const Family& family, int lane);
 
 /// The values of `field` on `family`, at the nodes of the Gauss rule of `order`, which is at least the field's.

@@ -26,7 +26,7 @@ bool is_zero(const Family& root) {
 Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_model, double size) {
     Ledger ledger(norm);
     const double last_place = std::numeric_limits<double>::epsilon() * size;
-    ledger.book(error_part::rounding, tuning::rounding::projection_ulps * last_place);
+    ledger.book(error_part::rounding, tuning::rounding::ulps * last_place);
     ledger.book(tree.error_part(), tree.error(cost_model), tree.measured_error());
     return ledger;
 }

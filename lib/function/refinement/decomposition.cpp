@@ -1,7 +1,5 @@
 #include "function/refinement/decomposition.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -18,13 +16,9 @@
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
 #include "tuning/function.hpp"
-#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// A lane with fewer samples than this is not worth a task.
-constexpr std::size_t smallest_lane_task = 1000;
 
 std::unique_ptr<Graph> new_graph(Context& context) {
     return std::make_unique<Graph>(context, "decomposition");
@@ -51,8 +45,15 @@ struct Decomposition::Pass {
     std::size_t most_families;
     int first_rung = 0;  ///< For the children of a box that is split.
     std::atomic<bool> out_of_memory = false;
-    std::vector<Errand> waiting{};  ///< For a batch.
+    std::vector<Request> waiting{};  ///< For a batch.
 };
+
+template <class Get>
+std::vector<double> Decomposition::of_leaves(const Get& get) const {
+    std::vector<double> values(leaves_.size());
+    std::ranges::transform(leaves_, values.begin(), get);
+    return values;
+}
 
 Decomposition::Decomposition(const SpaceData& space, Ladder ladder, Context& context)
     : AdaptiveTree(space, "source", context), ladder_(std::move(ladder)) {
@@ -75,15 +76,11 @@ void Decomposition::count_hidden_peaks() {
 }
 
 double Decomposition::measured_error() const {
-    std::vector<double> errors(leaves_.size());
-    std::ranges::transform(leaves_, errors.begin(), [](const Leaf& leaf) { return leaf.error.measured; });
-    return total_size(std::move(errors), Norm::l2);
+    return CostModel().total(of_leaves([](const Leaf& leaf) { return leaf.error.measured; }));
 }
 
 double Decomposition::size() const {
-    std::vector<double> sizes(leaves_.size());
-    std::ranges::transform(leaves_, sizes.begin(), &Leaf::size);
-    return total_size(std::move(sizes), space().accuracy.norm);
+    return total_size(of_leaves(&Leaf::size), space().accuracy.norm);
 }
 
 bool Decomposition::split_above(const CostModel& cost_model, double threshold) {
@@ -105,25 +102,17 @@ double Decomposition::cost_left() const {
     return ladder_.top() > 0 && !is_rough ? tuning::refinement::cost_left : 1;
 }
 
-double Decomposition::jitter(const CostModel& cost_model) const {
-    std::vector<double> costs(leaves_.size());
-    std::ranges::transform(leaves_, costs.begin(), [&](const Leaf& leaf) {
-        return leaf.error.jitter * cost_model.moment[leaf.family->key.level];
-    });
-    return cost_model.total(std::move(costs));
-}
-
 void Decomposition::test_for_noise(const CostModel& cost_model) {
     n_families_when_tested_ = n_families_;
     const auto& [geometry, accuracy] = space();
     const CostModel own = cost_model_of(geometry, accuracy.order, accuracy.norm);
-    const std::vector<std::size_t> witnesses = witnesses_among(costs(cost_model), cost_model);
+    const std::vector<std::size_t> tested = representatives_of(costs(cost_model), cost_model);
     std::atomic<std::size_t> n_noisy = 0;
-    for_each_index(context(), "test for noise", witnesses.size(), [&](std::size_t n) {
-        const Leaf& leaf = leaves_[witnesses[n]];
+    for_each_index(context(), "test for noise", tested.size(), [&](std::size_t n) {
+        const Leaf& leaf = leaves_[tested[n]];
         if (holds_noise(space(), ladder_.at(ladder_.top()), leaf.family->key, leaf.lane, leaf.error.tail)) ++n_noisy;
     });
-    has_noise_ = 2 * n_noisy > witnesses.size();
+    has_noise_ = 2 * n_noisy > tested.size();
     if (!has_noise_) return;
     const double level = error(own);
     const double whole = size();
@@ -132,29 +121,29 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
 
 /// A sum that is far smaller than the tolerance of its terms has no digits of its own to find.
 bool Decomposition::has_cancelled() const {
-    if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::forecast::smallest_bytes ||
+    if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::refinement::smallest_tested_bytes ||
         std::ranges::none_of(leaves_, [](const Leaf& leaf) { return leaf.error.terms > 0; }))
         return false;
     const auto total = [&](double BoxError::*part) {
-        std::vector<double> parts(leaves_.size());
-        std::ranges::transform(leaves_, parts.begin(), [&](const Leaf& leaf) { return leaf.error.*part; });
-        return total_size(std::move(parts), Norm::l2);
+        return CostModel().total(of_leaves([&](const Leaf& leaf) { return leaf.error.*part; }));
     };
     const double of_terms = space().accuracy.tolerance * total(&BoxError::terms);
     const double error = total(&BoxError::tail);
-    return error <= of_terms && total(&BoxError::sum) <= std::min(error, tuning::inputs::cancelled * of_terms);
+    return error <= of_terms && total(&BoxError::sum) <= std::min(error, std::pow(tuning::negligible, 3) * of_terms);
 }
 
-/// Noise under the tolerance, and jitter, may still matter to an operator. More leaves average them out for it, but
-/// only as the root of their number.
+/// Noise under the tolerance, and that of rounded coordinates, may still matter to an operator. More leaves average
+/// them out for it, but only as the root of their number.
 bool Decomposition::is_noise(const CostModel& cost_model, double error, double allowed) {
-    if (noise_ == 0 && n_families_ >= std::max(tuning::noise::smallest_tree, 2 * n_families_when_tested_)) {
+    if (noise_ == 0 && n_families_ >= std::max(tuning::refinement::smallest_tested_tree, 2 * n_families_when_tested_)) {
         test_for_noise(cost_model);
     }
-    const double random = has_noise_ ? error : jitter(cost_model);
+    const double random = has_noise_ ? error : cost_model.total(of_leaves([&](const Leaf& leaf) {
+        return leaf.error.jitter * cost_model.moment[leaf.family->key.level];
+    }));
     const double bytes = static_cast<double>(n_families_) * family_bytes(space());
-    const bool hopeless = random > tuning::noise::most_of_the_error * error &&
-                          bytes * random * random > tuning::noise::most_bytes_to_average * allowed * allowed;
+    const bool hopeless = random * tuning::margin > error &&
+                          bytes * random * random > tuning::refinement::most_bytes_to_average * allowed * allowed;
     return stopped_by_noise_ = noise_ > 0 || hopeless || has_cancelled();
 }
 
@@ -177,7 +166,8 @@ double Decomposition::error_at_a_point(const Leaf& leaf) const {
            std::sqrt(space().geometry.volume_fraction(leaf.family->key.level));
 }
 
-/// From afar only the error in a box's mean is felt, and as if it were spread over a box as wide as the distance.
+/// Of an exempt box only the error in its mean acts outside the singular place, as if it were spread over a box as wide
+/// as the distance.
 double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
     const int level = leaf.family->key.level;
     if (leaf.remoteness == 0) return ladder_.cost_of(leaf.error, leaf.rung, level, cost_model);
@@ -187,39 +177,44 @@ double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) con
            std::sqrt(geometry.volume_fraction(level) / geometry.volume_fraction(seen_from));
 }
 
+/// A box stays at a lower order only with some room to spare, since the budget is for those that cannot.
 bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
-    return cost_of(leaf, pass.cost_model) > (leaf.rung < ladder_.top() ? tuning::ladder::margin : 1) * pass.threshold;
+    return cost_of(leaf, pass.cost_model) > (leaf.rung < ladder_.top() ? tuning::aim : 1) * pass.threshold;
 }
 
 /// Keeps, samples anew or splits each of some leaves of one family. Boxes that multiply without a gain, as along a jump
-/// or in noise, wait for the next pass, which takes stock first.
-void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent) {
-    namespace refinement = tuning::refinement;
+/// or in noise, wait for the next pass, which first tests for those.
+void Decomposition::improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Lineage& lineage) {
+    // At a cusp the error at a point halves with each level, and a box that gains less is stagnant.
     const auto is_stagnant = [&](const Leaf& leaf) {
-        return descent.parent && error_at_a_point(leaf) > refinement::stagnant * error_at_a_point(*descent.parent);
+        return lineage.parent && error_at_a_point(leaf) * 2 * tuning::aim > error_at_a_point(*lineage.parent);
     };
-    Descent further = descent;
+    Lineage further = lineage;
     further.n_stagnant *= std::max(1, static_cast<int>(std::ranges::count_if(leaves, is_stagnant)));
     std::vector<std::array<bool, n_lanes>> again(ladder_.top() + 1);
     for (const Leaf& leaf : leaves) {
         const bool needed = needs_more(pass, leaf);
         const bool can_split = leaf.family->key.level < space().accuracy.max_depth;
-        const std::optional<int> rung =
-            !needed || leaf.rung == ladder_.top() ? std::nullopt
-            : !can_split                          ? ladder_.top()
-                         : ladder_.next_rung(leaf.error, leaf.rung, cost_of(leaf, pass.cost_model) / pass.threshold);
-        const bool waits = (leaf.error.rough && descent.generation >= refinement::most_rough_generations) ||
-                           further.n_stagnant >= refinement::most_stagnant_boxes;
-        rung ? void(again[*rung][leaf.lane] = true) : split(pass, leaf, needed && can_split && !waits, further);
+        std::optional<int> rung;
+        if (needed && leaf.rung < ladder_.top()) {
+            const double excess = cost_of(leaf, pass.cost_model) / pass.threshold;
+            rung = can_split ? ladder_.next_rung(leaf.error, leaf.rung, excess) : ladder_.top();
+        }
+        const bool waits = (leaf.error.rough && lineage.parent) || further.n_stagnant >= n_lanes;
+        if (rung) {
+            again[*rung][leaf.lane] = true;
+        } else {
+            split(pass, leaf, needed && can_split && !waits, further);
+        }
     }
     for (int rung = 1; rung <= ladder_.top(); ++rung) {
         if (std::ranges::any_of(again[rung], std::identity()))
-            send(pass, *leaves.front().family, again[rung], rung, descent);
+            request_boxes(pass, *leaves.front().family, again[rung], rung, lineage);
     }
 }
 
 /// Splits `leaf` if that is `wanted` and memory allows, and otherwise keeps it.
-void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent) {
+void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Lineage& lineage) {
     if (wanted && ++n_families_ > pass.most_families) {
         pass.out_of_memory = true;
         wanted = false;
@@ -233,10 +228,10 @@ void Decomposition::split(Pass& pass, const Leaf& leaf, bool wanted, const Desce
     GREENLEAF_ASSERT(child == nullptr);
     child = std::make_unique<Family>();
     child->key = child_key(leaf.family->key, leaf.lane);
-    grow(pass, *child, pass.first_rung, {descent.generation + 1, descent.n_stagnant, leaf});
+    grow(pass, *child, pass.first_rung, {lineage.n_stagnant, leaf});
 }
 
-void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& descent) {
+void Decomposition::grow(Pass& pass, Family& family, int rung, const Lineage& lineage) {
     std::array<bool, n_lanes> wanted{};
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!space().geometry.has_lane(family.key.level, lane)) continue;
@@ -246,30 +241,30 @@ void Decomposition::grow(Pass& pass, Family& family, int rung, const Descent& de
         ++n_families_;
         family.children[lane] = std::make_unique<Family>();
         family.children[lane]->key = key;
-        grow(pass, *family.children[lane], rung, descent);
+        grow(pass, *family.children[lane], rung, lineage);
     }
-    if (std::ranges::any_of(wanted, std::identity())) return send(pass, family, wanted, rung, descent);
+    if (std::ranges::any_of(wanted, std::identity())) return request_boxes(pass, family, wanted, rung, lineage);
     family.block = Block::zeros(n_modes(space().geometry.dimension(), space().accuracy.order));
 }
 
-void Decomposition::send(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung,
-                         const Descent& descent) {
-    const Errand errand{&family, std::make_shared<Draft>(), rung, descent};
-    errand.draft->key = family.key;
-    errand.draft->wanted = lanes;
+void Decomposition::request_boxes(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung,
+                                  const Lineage& lineage) {
+    const Request request{&family, std::make_shared<Draft>(), rung, lineage};
+    request.draft->key = family.key;
+    request.draft->wanted = lanes;
     const int level = family.key.level;
     if (pass.threshold < HUGE_VAL)
-        errand.draft->negligible = tuning::refinement::negligible * pass.threshold /
-                                   std::max(pass.cost_model.tail[level], pass.cost_model.moment[level]);
+        request.draft->negligible =
+            tuning::minor * pass.threshold / std::max(pass.cost_model.tail[level], pass.cost_model.moment[level]);
     const std::size_t batch_size = ladder_.at(rung).batch_size();
     if (batch_size > 1 || (batch_size == 1 && ladder_.top() > 0)) {
         const std::scoped_lock lock(mutex_);
-        pass.waiting.push_back(errand);
+        pass.waiting.push_back(request);
         return;
     }
     // The pieces' tasks are added only when the family's turn comes, so that few drafts hold samples at once.
     pass.graph->add("decompose", [=, this, &pass] {
-        batch_size == 1 ? gather_batch(pass, {&errand, 1}) : gather(pass, errand);
+        batch_size == 1 ? gather_batch(pass, {&request, 1}) : gather(pass, request);
     });
 }
 
@@ -282,13 +277,14 @@ void Decomposition::run(Pass& pass) {
     } while (!pass.waiting.empty());
 }
 
-/// In the order of their keys, so that no batch depends on the threads. Too few for a batch join the one before.
+/// Batches take the requests in the order of their keys, so that none depends on the threads. A remainder joins the
+/// last.
 void Decomposition::add_batches(Pass& pass) {
-    std::vector<Errand> wave = std::exchange(pass.waiting, {});
-    std::ranges::sort(wave, {}, [](const Errand& one) { return std::tuple(one.family->key, one.draft->wanted); });
+    std::vector<Request> wave = std::exchange(pass.waiting, {});
+    std::ranges::sort(wave, {}, [](const Request& one) { return std::tuple(one.family->key, one.draft->wanted); });
     const int dimension = space().geometry.dimension();
     const Calculator& top = ladder_.at(ladder_.top());
-    const auto n_samples = [&](const Errand& one) {
+    const auto n_samples = [&](const Request& one) {
         return std::ranges::count(one.draft->wanted, true) * cube_size(dimension, ladder_.at(one.rung).order());
     };
     const std::size_t full = top.batch_size() * cube_size(dimension, 2 * top.order());
@@ -299,30 +295,30 @@ void Decomposition::add_batches(Pass& pass) {
             n += n_samples(*end);
             n_left -= n_samples(*end);
         }
-        std::vector<Errand> batch(std::make_move_iterator(first), std::make_move_iterator(end));
+        std::vector<Request> batch(std::make_move_iterator(first), std::make_move_iterator(end));
         pass.graph->add("decompose", [this, &pass, batch = std::move(batch)] { gather_batch(pass, batch); });
         first = end;
     }
 }
 
-void Decomposition::gather_batch(Pass& pass, std::span<const Errand> batch) {
+void Decomposition::gather_batch(Pass& pass, std::span<const Request> batch) {
     std::vector<Draft*> drafts;
-    for (const Errand& one : batch)
+    for (const Request& one : batch)
         reserve_samples(space().geometry, ladder_.at(one.rung), *drafts.emplace_back(one.draft.get()));
     ladder_.at(ladder_.top()).gather_together(drafts);
-    for (const Errand& one : batch) {
+    for (const Request& one : batch) {
         const Calculator& calculator = ladder_.at(one.rung);
         for (int slab = 0; slab < calculator.n_slabs(); ++slab) calculator.merge(*one.draft, slab);
-        settle(pass, one);
+        finish_boxes(pass, one);
     }
 }
 
-void Decomposition::gather(Pass& pass, const Errand& errand) {
-    const Calculator& calculator = ladder_.at(errand.rung);
-    const std::shared_ptr<Draft>& draft = errand.draft;
+void Decomposition::gather(Pass& pass, const Request& request) {
+    const Calculator& calculator = ladder_.at(request.rung);
+    const std::shared_ptr<Draft>& draft = request.draft;
     const std::size_t size = cube_size(space().geometry.dimension(), calculator.order());
     const int n_pieces = calculator.n_pieces();
-    const bool apart = n_pieces > 0 && context().wants_small_tasks() && size >= smallest_lane_task;
+    const bool apart = n_pieces > 0 && context().wants_small_tasks() && size >= 2 * tuning::sampling::points_per_task;
     const auto add = [&](const char* name, const auto& body, std::span<const Graph::Task> awaited) -> Graph::Task {
         if (apart) return pass.graph->add(name, body, awaited);
         body();
@@ -345,14 +341,14 @@ void Decomposition::gather(Pass& pass, const Errand& errand) {
         slabs.push_back(add("transform planes", merge, {&sampled, 1}));
     }
     add(
-        "transform", [this, &pass, errand] { settle(pass, errand); }, slabs);
+        "transform", [this, &pass, request] { finish_boxes(pass, request); }, slabs);
 }
 
-void Decomposition::settle(Pass& pass, const Errand& errand) {
+void Decomposition::finish_boxes(Pass& pass, const Request& request) {
     const auto& [geometry, accuracy] = space();
-    const Calculator& calculator = ladder_.at(errand.rung);
-    Family& family = *errand.family;
-    Draft& draft = *errand.draft;
+    const Calculator& calculator = ladder_.at(request.rung);
+    Family& family = *request.family;
+    Draft& draft = *request.draft;
     const int level = family.key.level;
     calculator.finish(draft);
     calculator.check(draft);
@@ -361,52 +357,49 @@ void Decomposition::settle(Pass& pass, const Errand& errand) {
     const std::span<const Lanes> kept = draft.block.view().first(n_modes(geometry.dimension(), order));
     const LaneValues sizes = lane_sizes(geometry, order, level, kept, accuracy.norm);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(level));
-    const Descent& descent = errand.descent;
+    const Lineage& lineage = request.lineage;
     std::vector<Leaf> leaves;
 
     for (int lane = 0; lane < n_lanes; ++lane) {
         if (!draft.wanted[lane]) continue;
         const Leaf& leaf = leaves.emplace_back(
-            Leaf{&family, lane, draft.errors[lane], sizes[lane], errand.rung, remoteness(family.key, lane)});
+            Leaf{&family, lane, draft.errors[lane], sizes[lane], request.rung, remoteness(family.key, lane)});
         family.errors[lane] = unit * leaf.error.tail * concentration(leaf.error.decay, kept.size());
     }
-    if (errand.rung == 0 && ladder_.top() > 0 && miss_what_parent_saw(errand, leaves))
-        return send(pass, family, draft.wanted, ladder_.top(), descent);
+    if (request.rung == 0 && ladder_.top() > 0 && miss_parents_feature(request, leaves))
+        return request_boxes(pass, family, draft.wanted, ladder_.top(), lineage);
 
     keep_boxes(family, draft, n_modes(geometry.dimension(), accuracy.order));
-    improve_leaves(pass, leaves, descent);
+    improve_leaves(pass, leaves, lineage);
 }
 
 /// Children that are far better than their parent have either resolved its feature, or have no node on it.
-bool Decomposition::miss_what_parent_saw(const Errand& errand, std::span<const Leaf> children) const {
-    if (!errand.descent.parent) return false;
-    const Leaf& parent = *errand.descent.parent;
+bool Decomposition::miss_parents_feature(const Request& request, std::span<const Leaf> children) const {
+    if (!request.lineage.parent) return false;
+    const Leaf& parent = *request.lineage.parent;
     double square = 0;
     for (const Leaf& child : children) {
-        if (error_at_a_point(child) >= tuning::ladder::explained * error_at_a_point(parent)) return false;
+        if (error_at_a_point(child) >= tuning::minor * error_at_a_point(parent)) return false;
         square += child.error.tail * child.error.tail;
     }
     if (parent.error.off_nodes) return true;
-    const double miss = miss_at_parents_nodes(space().geometry, *errand.draft, {parent.family, parent.lane},
+    const double miss = miss_at_parents_nodes(space().geometry, *request.draft, {parent.family, parent.lane},
                                               ladder_.at(parent.rung).order());
-    return miss > tuning::ladder::miss_at_nodes * std::sqrt(square);
+    return miss > tuning::safety * std::sqrt(square);
 }
 
 void Decomposition::debias(const CostModel& cost_model, double allowed) {
     const auto cost = [&](const Leaf& leaf) {
         return leaf.debiased ? 0 : leaf.error.moment * cost_model.moment[leaf.family->key.level];
     };
-    std::vector<double> all(leaves_.size());
-    std::ranges::transform(leaves_, all.begin(), cost);
+    std::vector<double> all = of_leaves(cost);
     std::ranges::sort(all);
     const auto first = std::ranges::find_if(all, [&](double part) { return (allowed -= part) < 0; });
     if (first == all.end()) return;
 
     std::vector<Leaf*> chosen;
     for (Leaf& leaf : leaves_) {
-        // Where coefficients fall quickly the Gauss rule is far better than a random one.
-        const bool slow = leaf.error.rough || leaf.error.moment > tuning::sampling::slow_moment * leaf.error.tail;
-        if (slow && cost(leaf) >= *first) chosen.push_back(&leaf);
+        if (leaf.error.decays_slowly() && cost(leaf) >= *first) chosen.push_back(&leaf);
     }
     const std::size_t n_pieces = std::max(1, ladder_.at(ladder_.top()).n_pieces());
     std::vector<double> parts(chosen.size() * n_pieces);

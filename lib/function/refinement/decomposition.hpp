@@ -13,7 +13,9 @@
 
 namespace greenleaf::internal::function {
 
-/// The paper's adaptive decomposition of whatever a calculator computes. A pass is one graph.
+/// The paper's adaptive decomposition: a tree of the coefficients that a calculator computes, refined where their
+/// estimated errors cost most. Each pass is one graph of tasks, in which a new box that is still over the threshold is
+/// refined at once.
 class Decomposition final : public AdaptiveTree {
 public:
     /// Computes the root box and the families that the calculator requires.
@@ -44,7 +46,7 @@ public:
     /// Makes the errors of leaves' means independent, unless they cost under `allowed` even if they all add up.
     void debias(const CostModel& cost_model, double allowed);
 
-    /// Not redundant until it is made so.
+    /// Only its leaves hold coefficients, until `make_redundant` has run.
     [[nodiscard]] const std::shared_ptr<Family>& root() const { return root_; }
 
 private:
@@ -60,18 +62,17 @@ private:
     struct Pass;
 
     /// How a box descends from a leaf of the pass before.
-    struct Descent {
-        int generation = 0;
-        int n_stagnant = 1;  ///< The boxes that this leaf has become without a gain, if all went like this one.
+    struct Lineage {
+        int n_stagnant = 1;  ///< How many boxes that leaf would have become without a gain, if all went like this.
         std::optional<Leaf> parent{};
     };
 
-    /// Some boxes of a family, to be sampled on one rung.
-    struct Errand {
+    /// A request to sample some boxes of a family on one rung of the ladder.
+    struct Request {
         Family* family;
         std::shared_ptr<Draft> draft;
         int rung;
-        Descent descent;
+        Lineage lineage;
     };
 
     bool split_above(const CostModel& cost_model, double threshold) override;
@@ -79,26 +80,28 @@ private:
     [[nodiscard]] double cost_left() const override;
     void test_for_noise(const CostModel& cost_model);
     [[nodiscard]] bool has_cancelled() const;
-    [[nodiscard]] double jitter(const CostModel& cost_model) const;
+    template <class Get>
+    [[nodiscard]] std::vector<double> of_leaves(const Get& get) const;
 
     [[nodiscard]] double error_at_a_point(const Leaf& leaf) const;
     [[nodiscard]] double cost_of(const Leaf& leaf, const CostModel& cost_model) const;
     [[nodiscard]] bool needs_more(const Pass& pass, const Leaf& leaf) const;
-    void improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Descent& descent);
-    void split(Pass& pass, const Leaf& leaf, bool wanted, const Descent& descent);
-    void grow(Pass& pass, Family& family, int rung, const Descent& descent);
-    void send(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung, const Descent& descent);
-    void gather(Pass& pass, const Errand& errand);
+    void improve_leaves(Pass& pass, std::span<const Leaf> leaves, const Lineage& lineage);
+    void split(Pass& pass, const Leaf& leaf, bool wanted, const Lineage& lineage);
+    void grow(Pass& pass, Family& family, int rung, const Lineage& lineage);
+    void request_boxes(Pass& pass, Family& family, const std::array<bool, n_lanes>& lanes, int rung,
+                       const Lineage& lineage);
+    void gather(Pass& pass, const Request& request);
     void run(Pass& pass);
     void add_batches(Pass& pass);
-    void gather_batch(Pass& pass, std::span<const Errand> batch);
-    void settle(Pass& pass, const Errand& errand);
-    [[nodiscard]] bool miss_what_parent_saw(const Errand& errand, std::span<const Leaf> children) const;
+    void gather_batch(Pass& pass, std::span<const Request> batch);
+    void finish_boxes(Pass& pass, const Request& request);
+    [[nodiscard]] bool miss_parents_feature(const Request& request, std::span<const Leaf> children) const;
 
     Ladder ladder_;
     std::shared_ptr<Family> root_ = std::make_shared<Family>();
     std::atomic<std::size_t> n_families_ = 1;
-    std::size_t n_families_when_tested_ = 0;  ///< For noise.
+    std::size_t n_families_when_tested_ = 0;  ///< The size of the tree at the last test for noise.
     double noise_ = 0;
     bool has_noise_ = false;  ///< Its error is mostly noise, which may be under the tolerance.
     bool stopped_by_noise_ = false;

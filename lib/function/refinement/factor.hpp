@@ -27,7 +27,7 @@ struct Factor {
     LaneValues norms{};
     LaneValues height{};  ///< About its largest value, once its planes have been seen.
     LaneValues finer{};   ///< The norm of what the polynomials leave out.
-    LaneValues fast{};    ///< The same with their highest modes: what the other factor's finer details can beat with.
+    LaneValues fast{};    ///< The same with their highest modes, which alias with the other factor's details.
 };
 
 /// A factor's values a plane at a time, so that work on them stays in the nearest cache. Under 3D they are one plane.
@@ -50,7 +50,7 @@ public:
         }
     }
 
-    /// That of its values, beside the root of the box's volume.
+    /// The unit of the values, apart from the root of the box's volume.
     [[nodiscard]] double unit() const { return unit_; }
 
     /// Valid until the next call with another `plane`.
@@ -80,7 +80,7 @@ private:
     double unit_;
     Block planes_;  ///< In 3D, the modes of each.
     Block values_;
-    int plane_ = -1;  ///< That of `values_`.
+    int plane_ = -1;  ///< The plane that `values_` holds.
 };
 
 }  // namespace greenleaf::internal::function

@@ -12,6 +12,8 @@
 namespace greenleaf::internal::function {
 namespace {
 
+constexpr std::size_t n_around_a_point = 27;
+
 Box box_of(const Geometry& geometry, const LeafCost& leaf) {
     return geometry.box(leaf.leaf.family->key, leaf.leaf.lane);
 }
@@ -23,14 +25,14 @@ struct Front {
     double cost = 0;
 };
 
-Front front_around(const LeafCost& witness, const Geometry& geometry, const CostModel& cost_model,
+Front front_around(const LeafCost& start_leaf, const Geometry& geometry, const CostModel& cost_model,
                    const std::vector<LeafCost>& leaves) {
-    const Key& start = witness.leaf.family->key;
+    const Key& start = start_leaf.leaf.family->key;
     std::map<Index, std::vector<const LeafCost*>> unvisited;
     for (const LeafCost& leaf : leaves) {
         const auto [level, at] = leaf.leaf.family->key;
         const int finer = level - start.level;
-        if (finer >= 0 && leaf.cost >= tuning::forecast::faintest_on_front * witness.cost)
+        if (finer >= 0 && leaf.cost >= std::pow(tuning::negligible, 2) * start_leaf.cost)
             unvisited[{at[0] >> finer, at[1] >> finer, at[2] >> finer}].push_back(&leaf);
     }
     Front front;
@@ -43,19 +45,20 @@ Front front_around(const LeafCost& witness, const Geometry& geometry, const Cost
         front.points.push_back(centre_of(geometry.box({start.level, at}, 0)));
         for (const LeafCost* leaf : found.mapped()) {
             costs.push_back(leaf->cost);
-            front.n_leaves += leaf->cost >= std::sqrt(tuning::forecast::faintest_on_front) * witness.cost ? 1 : 0;
+            front.n_leaves += leaf->cost >= tuning::negligible * start_leaf.cost ? 1 : 0;
         }
         for (int n = 0; n < 27; ++n) waiting.push_back({at[0] + n % 3 - 1, at[1] + n / 3 % 3 - 1, at[2] + n / 9 - 1});
     }
-    front.points.front() = centre_of(box_of(geometry, witness));
+    front.points.front() = centre_of(box_of(geometry, start_leaf));
     front.cost = cost_model.total(std::move(costs));
     return front;
 }
 
 /// The path from a leaf of a front down through the worst box of each level.
-class Sounding {
+class Descent {
 public:
-    Sounding(const LeafCost& witness, Front front) : first_(witness), last_(witness), front_(std::move(front)) {}
+    Descent(const LeafCost& start_leaf, Front front)
+        : first_(start_leaf), last_(start_leaf), front_(std::move(front)) {}
 
     [[nodiscard]] Key next_family() const { return child_key(last_.leaf.family->key, last_.leaf.lane); }
 
@@ -78,17 +81,18 @@ public:
         sure_doublings_ += std::log2(sums[1] * sums[1] / sums[2]);
     }
 
-    /// Whether the front's error would still be over `allowed` if all of it had been split this far.
+    /// Whether the front's error would still be over `allowed` if all of it had been split this far. The worst
+    /// child overstates a typical one, hence the safety factor.
     [[nodiscard]] bool falls_short(const CostModel& cost_model, double allowed) const {
         const double error = front_.cost * last_.cost / first_.cost * std::pow(growth(), n_levels() / cost_model.power);
-        return error > tuning::forecast::worst_over_typical * allowed;
+        return error > tuning::safety * allowed;
     }
 
-    /// The families that the whole front would have with one more level; 0 at a point. Until its dimension shows,
-    /// only its present leaves count.
+    /// The families that the whole front would have with one more level; 0 at a point. Its dimension shows after two
+    /// levels, and until then only its present leaves count.
     [[nodiscard]] double n_families() const {
-        if (front_.points.size() < tuning::forecast::smallest_front) return 0;
-        if (n_levels() < tuning::forecast::fewest_levels) return front_.n_leaves;
+        if (front_.points.size() <= n_around_a_point) return 0;
+        if (n_levels() < 2) return front_.n_leaves;
         return growth() == 1 ? 0 : front_.n_leaves * std::pow(growth(), n_levels() + 1) / (growth() - 1);
     }
 
@@ -99,18 +103,17 @@ public:
         return {front_.points, 2 * side, side / std::exp2(std::clamp<double>(n_finer, 0, n_levels()))};
     }
 
-    [[nodiscard]] const LeafCost& witness() const { return first_; }
+    [[nodiscard]] const LeafCost& start_leaf() const { return first_; }
 
 private:
     [[nodiscard]] int n_levels() const { return last_.leaf.family->key.level - first_.leaf.family->key.level; }
 
     /// How many boxes of the front each one becomes: 2 along a curve, and 4 on a surface.
     [[nodiscard]] double growth() const {
-        const bool is_point = front_.points.size() < tuning::forecast::smallest_front ||
-                              sure_doublings_ <= tuning::forecast::doublings_at_a_point * n_levels();
+        const bool is_point = front_.points.size() <= n_around_a_point || 2 * sure_doublings_ < n_levels();
         // The worst boxes are cut more than most, so the front's own leaves for each family set a limit.
-        const double most = std::log2(front_.n_leaves / static_cast<double>(front_.points.size()));
-        return is_point ? 1 : std::exp2(std::max(1.0, std::round(std::min(doublings_ / n_levels(), most + 0.2))));
+        const double most = std::log2(front_.n_leaves / (tuning::aim * static_cast<double>(front_.points.size())));
+        return is_point ? 1 : std::exp2(std::max(1.0, std::round(std::min(doublings_ / n_levels(), most))));
     }
 
     LeafCost first_;
@@ -123,7 +126,7 @@ private:
 /// A place that may be given up gets far less memory than one that decides whether there is a result at all.
 double most_bytes_for(const AdaptiveTree& tree, const LeafCost& leaf) {
     const auto& [geometry, accuracy] = tree.space();
-    const double hopeless = tuning::forecast::hopeless_excess * tree.context().memory_limit();
+    const double hopeless = tuning::margin * tree.context().memory_limit();
     const Box box = box_of(geometry, leaf);
     if (!accuracy.exempt || accuracy.exempt->remoteness(box) > 0) return hopeless;
     // Only the leaves beside a probe go on in a place that has been given up, so they form no front.
@@ -135,27 +138,27 @@ double most_bytes_for(const AdaptiveTree& tree, const LeafCost& leaf) {
 std::optional<Forecast> forecast_excess(AdaptiveTree& tree, const CostModel& cost_model,
                                         const std::vector<LeafCost>& leaves, double allowed) {
     const SpaceData& space = tree.space();
-    const std::vector<std::size_t> witnesses = witnesses_among(leaves, cost_model);
-    std::vector<Sounding> soundings;
-    soundings.reserve(witnesses.size());
-    for (const std::size_t n : witnesses)
-        soundings.emplace_back(leaves[n], front_around(leaves[n], space.geometry, cost_model, leaves));
+    const std::vector<std::size_t> chosen = representatives_of(leaves, cost_model);
+    std::vector<Descent> descents;
+    descents.reserve(chosen.size());
+    for (const std::size_t n : chosen)
+        descents.emplace_back(leaves[n], front_around(leaves[n], space.geometry, cost_model, leaves));
     std::vector<Forecast> excesses;
-    const std::size_t majority = witnesses.size() / 2 + 1;
+    const std::size_t majority = chosen.size() / 2 + 1;
     for (;;) {
-        std::erase_if(soundings, [&](const Sounding& sounding) {
-            if (!sounding.falls_short(cost_model, allowed)) return true;
-            const double bytes = sounding.n_families() * tree.n_blocks_per_family() * family_bytes(space);
-            if (bytes <= most_bytes_for(tree, sounding.witness())) return false;
-            excesses.push_back({bytes, sounding.place(space)});
+        std::erase_if(descents, [&](const Descent& descent) {
+            if (!descent.falls_short(cost_model, allowed)) return true;
+            const double bytes = descent.n_families() * tree.n_blocks_per_family() * family_bytes(space);
+            if (bytes <= most_bytes_for(tree, descent.start_leaf())) return false;
+            excesses.push_back({bytes, descent.place(space)});
             return true;
         });
         if (excesses.size() >= majority) return excesses[majority - 1];
-        std::vector<Key> families(soundings.size());
-        std::ranges::transform(soundings, families.begin(), &Sounding::next_family);
-        if (excesses.size() + soundings.size() < majority || !tree.split_towards(families)) return std::nullopt;
+        std::vector<Key> families(descents.size());
+        std::ranges::transform(descents, families.begin(), &Descent::next_family);
+        if (excesses.size() + descents.size() < majority || !tree.split_towards(families)) return std::nullopt;
         const std::vector<LeafCost> finer = tree.costs(cost_model);
-        for (Sounding& sounding : soundings) sounding.descend(finer);
+        for (Descent& descent : descents) descent.descend(finer);
     }
 }
 

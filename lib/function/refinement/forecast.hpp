@@ -19,7 +19,7 @@ struct Forecast {
 std::optional<Forecast> forecast_excess(AdaptiveTree& tree, const CostModel& cost_model,
                                         const std::vector<LeafCost>& leaves, double allowed);
 
-/// The points at which `leaves` have been split down to the depth limit, or nearly, in vain.
+/// The points at which `leaves` have been split down to the depth limit, or nearly, without converging.
 Singularity points_at_depth_limit(const SpaceData& space, const std::vector<LeafCost>& leaves, double allowed);
 
 }  // namespace greenleaf::internal::function

@@ -9,11 +9,12 @@ namespace greenleaf::internal::function {
 
 Ladder::Ladder(const SpaceData& space, const Calculator& calculator) : top_(calculator) {
     const int order = space.accuracy.order;
-    // Only in 3D do a cube's corners measure its error, and do samples cost more than the choice of their number.
-    if (space.geometry.dimension() < 3 || calculator.order() != order) return;
+    if (!space.policy().has_costly_boxes() || calculator.order() != order) return;
     int last = 0;
-    for (const double part : tuning::ladder::rungs) {
-        const int lower = std::max(tuning::ladder::lowest_order, static_cast<int>(std::ceil(part * order)));
+    // At half the order a child's nodes lie as close as its parent's did, and the next rung is midway to the top. It
+    // takes the constant and two pairs of degrees to see coefficients decay.
+    for (const int rung_order : {(order + 1) / 2, (3 * order + 3) / 4}) {
+        const int lower = std::max(5, rung_order);
         if (lower < last + 2 || lower > order - 2) continue;
         if (std::unique_ptr<Calculator> made = calculator.at_order(lower)) lower_.push_back(std::move(made));
         last = lower;
@@ -27,16 +28,19 @@ double Ladder::cost_of(const BoxError& error, int rung, int level, const CostMod
     return std::max(error.peakedness * error.tail * tail, error.moment * cost_model.moment[level]);
 }
 
+/// A smooth function's coefficients decay ever faster, so their present decay over two degrees is expected for each
+/// further one. Even a hidden peak loses about half of its square with each.
 double Ladder::left_on(int higher, const BoxError& error, int rung) const {
     const double decay = error.height > 0 ? 1 : error.decay;
-    return std::pow(std::min(decay, tuning::ladder::slowest_decay),
-                    tuning::ladder::hope * (at(higher).order() - at(rung).order()) / 2);
+    return std::pow(std::min(decay, 1 / tuning::margin), at(higher).order() - at(rung).order());
 }
 
 std::optional<int> Ladder::next_rung(const BoxError& error, int rung, double excess) const {
-    if (rung == top() || excess * left_on(top(), error, rung) > tuning::ladder::hopeless) return std::nullopt;
+    if (rung == top() || excess * left_on(top(), error, rung) > tuning::refinement::hopeless_excess)
+        return std::nullopt;
+    // Where a peak hides between the nodes, the decay does not speed up.
     const double decayed = std::pow(error.decay, (at(top()).order() - at(rung).order()) / 2.0);
-    if (error.height > 0 && excess * decayed > tuning::ladder::hopeless_if_hidden) return std::nullopt;
+    if (error.height > 0 && excess * decayed > 1 / tuning::negligible) return std::nullopt;
     int next = rung + 1;
     while (next < top() && excess * left_on(next, error, rung) > 1) ++next;
     return next;

@@ -19,7 +19,7 @@ struct Roughness {
     bool flat;
 };
 
-/// That of a box on `level` at `place` inside the given one.
+/// The roughness of a box on `level` at `place` inside the given one.
 Roughness roughness_inside(const SpaceData& space, const Calculator& calculator, Key family, int lane, Vector place,
                            int level) {
     while (family.level < level) {
@@ -42,7 +42,7 @@ Roughness roughness_inside(const SpaceData& space, const Calculator& calculator,
 
 }  // namespace
 
-std::vector<std::size_t> witnesses_among(const std::vector<LeafCost>& leaves, const CostModel& cost_model) {
+std::vector<std::size_t> representatives_of(const std::vector<LeafCost>& leaves, const CostModel& cost_model) {
     std::vector<std::size_t> places(leaves.size());
     std::iota(places.begin(), places.end(), 0);
     std::ranges::sort(places, std::greater(), [&](std::size_t n) {
@@ -54,19 +54,19 @@ std::vector<std::size_t> witnesses_among(const std::vector<LeafCost>& leaves, co
     sums.reserve(places.size());
     for (const std::size_t n : places)
         sums.push_back((sums.empty() ? 0 : sums.back()) + cost_model.raised(leaves[n].cost / largest));
-    std::vector<std::size_t> witnesses(tuning::noise::n_witnesses);
-    for (int n = 0; n < tuning::noise::n_witnesses; ++n) {
-        const double sum = sums.back() * (n + 0.5) / tuning::noise::n_witnesses;
-        witnesses[n] = places[std::ranges::lower_bound(sums, sum) - sums.begin()];
+    std::vector<std::size_t> chosen(tuning::refinement::n_tested_leaves);
+    for (int n = 0; n < tuning::refinement::n_tested_leaves; ++n) {
+        const double sum = sums.back() * (n + 0.5) / tuning::refinement::n_tested_leaves;
+        chosen[n] = places[std::ranges::lower_bound(sums, sum) - sums.begin()];
     }
-    return witnesses;
+    return chosen;
 }
 
 bool holds_noise(const SpaceData& space, const Calculator& calculator, const Key& family, int lane, double tail) {
-    const int deep = deepest_useful_level(space.geometry) - tuning::noise::levels_above_limit;
-    const int middle = family.level + tuning::noise::levels_below_leaf;
+    const int deep = deepest_useful_level(space.geometry) - tuning::refinement::levels_to_noise;
+    const int middle = family.level + tuning::refinement::levels_to_noise;
     if (!(tail > 0) || middle > deep) return false;
-    const double strength = tuning::noise::persistence * tail / std::sqrt(space.geometry.volume_fraction(family.level));
+    const double strength = tuning::negligible * tail / std::sqrt(space.geometry.volume_fraction(family.level));
     const auto inside = [&](const Vector& place, int level) {
         return roughness_inside(space, calculator, family, lane, place, level);
     };

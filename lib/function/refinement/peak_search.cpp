@@ -9,8 +9,9 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// A task of the scan takes about this many samples, which hides an interpreter's cost for a call.
-constexpr std::size_t points_per_slab = 8000;
+/// A climb ends where a step falls by under this fraction of the peak's height. For a Gaussian that is 1 - exp(-1/4),
+/// at a step of half its width.
+constexpr double flat_top = 0.2212;
 
 /// A compass search for the top of one peak.
 struct Climber {
@@ -24,9 +25,10 @@ struct Climber {
 
 class PeakSearch {
 public:
-    PeakSearch(const Geometry& geometry, const BoxSampler& sampler) : geometry_(geometry), sampler_(sampler) {
+    PeakSearch(const SpaceData& space, const BoxSampler& sampler) : geometry_(space.geometry), sampler_(sampler) {
+        const Geometry& geometry = space.geometry;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const double full = tuning::peaks::scan[geometry.dimension() - 1];
+            const double full = space.policy().scan_resolution();
             const auto count = static_cast<int>(std::ceil(full * std::max(0.5, geometry.width(0, axis))));
             spacing_[axis] = geometry.side(axis) / count;
             for (int n = 0; n < count; ++n) grid_[axis].push_back((n + 0.45 + 0.1 * off_grid[axis]) / count);
@@ -37,14 +39,14 @@ public:
     std::vector<Hint> run(Context& context) const {
         std::vector<Climber> climbers = extrema_of(scan(context));
         std::vector<Hint> hints;
-        for (int n = 0; n < tuning::peaks::most_steps && !climbers.empty(); ++n) {
+        for (int n = 0; n < deepest_level && !climbers.empty(); ++n) {
             context.check_stop();
             step(climbers);
             for (const Climber& climber : climbers) {
-                const double width = tuning::peaks::width_over_step * climber.step;
-                const bool is_last = climber.arrived || n + 1 == tuning::peaks::most_steps;
-                if (is_last && width < tuning::peaks::widest)
-                    hints.push_back({climber.at, width * std::ranges::max(spacing_)});
+                const double width = 2 * climber.step;
+                const bool is_last = climber.arrived || n + 1 == deepest_level;
+                // A peak that is a step of the scan wide shows in the tree's first samples. A pole is never flat.
+                if (is_last && width < 1) hints.push_back({climber.at, width * std::ranges::max(spacing_)});
             }
             std::erase_if(climbers, std::mem_fn(&Climber::arrived));
         }
@@ -55,7 +57,7 @@ private:
     [[nodiscard]] std::vector<double> scan(Context& context) const {
         std::vector<double> values(size_of(grid_));
         const std::size_t plane = values.size() / grid_[0].size();
-        const std::size_t n_planes = std::max<std::size_t>(1, points_per_slab / plane);
+        const std::size_t n_planes = std::max<std::size_t>(1, tuning::sampling::points_per_batch / plane);
         for_each_index(context, "scan for peaks", (grid_[0].size() - 1) / n_planes + 1, [&](std::size_t slab) {
             const std::span<const double> rest = std::span(grid_[0]).subspan(slab * n_planes);
             const std::span<const double> own = rest.first(std::min(n_planes, rest.size()));
@@ -73,7 +75,7 @@ private:
     /// the scan resolves it is half of that or less.
     [[nodiscard]] bool is_sharp(const std::vector<double>& values, std::size_t n) const {
         const auto is_sudden = [&](std::size_t first, std::size_t second) {
-            return std::abs(values[first] - values[n]) > tuning::peaks::sudden * std::abs(values[second] - values[n]);
+            return 2 * tuning::aim * std::abs(values[first] - values[n]) > std::abs(values[second] - values[n]);
         };
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             const std::size_t index = n / stride(axis) % grid_[axis].size();
@@ -99,13 +101,14 @@ private:
                 is_top = before >= 0 && (after > 0 || (is_last && before == 0));
                 fall = std::max({fall, before, after});
             }
-            if (is_top && fall > tuning::sampling::spot_noise * std::abs(value) && is_sharp(values, n))
+            if (is_top && fall > tuning::noise_floor * std::abs(value) && is_sharp(values, n))
                 climbers.push_back({point_of(grid_, n), sign, sign * value, 0.5, fall});
         }
         return climbers;
     }
 
-    /// Each goes to the best of its neighbours, or else looks closer, until the function is nearly flat around it.
+    /// Each climber goes to the best of its neighbours, or else looks closer, until the function is nearly flat around
+    /// it.
     void step(std::vector<Climber>& climbers) const {
         const int n_neighbours = 2 * geometry_.dimension();
         std::vector<Vector> points;
@@ -131,7 +134,7 @@ private:
             }
             climber.prominence = std::max(climber.prominence, fall) + (climber.height - height);
             if (climber.height > height) continue;
-            climber.arrived = fall <= tuning::peaks::flat * climber.prominence;
+            climber.arrived = fall <= flat_top * climber.prominence;
             if (!climber.arrived) climber.step /= 2;
         }
     }
@@ -144,8 +147,8 @@ private:
 
 }  // namespace
 
-std::vector<Hint> find_peaks(const Geometry& geometry, const BoxSampler& sampler, Context& context) {
-    return PeakSearch(geometry, sampler).run(context);
+std::vector<Hint> find_peaks(const SpaceData& space, const BoxSampler& sampler, Context& context) {
+    return PeakSearch(space, sampler).run(context);
 }
 
 }  // namespace greenleaf::internal::function

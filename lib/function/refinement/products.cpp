@@ -61,9 +61,11 @@ private:
         return std::sqrt(space_.geometry.volume_fraction(key.level));
     }
 
-    /// What single precision would do to each box, unless that is too much.
+    /// Each box's rounding error in single precision, or nothing if that is too large.
     [[nodiscard]] std::optional<LaneValues> rounding_in_single(const Factors& factors, const Draft& draft) const {
-        if (space_.geometry.dimension() < 3 || space_.accuracy.tolerance < tuning::rounding::tightest_for_single)
+        constexpr double roundoff = tuning::safety * std::numeric_limits<float>::epsilon();
+        // At a tolerance near its rounding error, later passes would split what earlier ones had rounded.
+        if (!space_.policy().has_costly_boxes() || space_.accuracy.tolerance < tuning::rounding::ulps * roundoff)
             return {};
         LaneValues errors{};
         for (const SumSource::Product& product : products_) {
@@ -73,7 +75,7 @@ private:
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (!draft.wanted[lane]) continue;
                 errors[lane] += std::abs(product.factor) / root_of_volume(draft.key) *
-                                (tuning::rounding::single_product * first.norms[lane] * second.norms[lane] + underflow);
+                                (roundoff * first.norms[lane] * second.norms[lane] + underflow);
             }
         }
         return std::ranges::max(errors) < draft.negligible ? std::optional(errors) : std::nullopt;

@@ -21,25 +21,20 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// A callable of ordinary cost takes some 20 microseconds for this many points.
-constexpr std::size_t points_per_piece = 400;
-
-/// An interpreter's cost for a call vanishes beside this many points, whose arrays still fit in the cache.
-constexpr std::size_t points_per_batch = 12000;
-
-constexpr int planes_per_slab = 3;
+using tuning::sampling::points_per_batch;
+using tuning::sampling::points_per_task;
 
 /// A box is cut along x. A source that bounds itself is quick and judges its samples together, so it gets one piece.
 int planes_per_piece(int dimension, int order, const SampledSource& source) {
     if (source.is_bounded() || source.takes_batches()) return order;
-    return static_cast<int>(std::max<std::size_t>(1, points_per_piece / cube_size(dimension - 1, order)));
+    return static_cast<int>(std::max<std::size_t>(1, points_per_task / cube_size(dimension - 1, order)));
 }
 
-/// The user's own, or else those of a search. A source that bounds itself needs none.
-std::vector<Hint> hints_for(const Geometry& geometry, const BoxSampler& sampler, Context& context) {
+/// The hints are the user's own, or else those of a search. A source that bounds itself needs none.
+std::vector<Hint> hints_for(const SpaceData& space, const BoxSampler& sampler, Context& context) {
     const std::span<const Hint> given = sampler.source().hints();
     if (sampler.source().is_bounded() || !given.empty()) return {given.begin(), given.end()};
-    return find_peaks(geometry, sampler, context);
+    return find_peaks(space, sampler, context);
 }
 
 class SamplingCalculator final : public Calculator {
@@ -54,7 +49,7 @@ public:
           sampler_(geometry_, source, context),
           context_(context),
           planes_per_piece_(planes_per_piece(dimension(), order_, source)),
-          hints_(known_hints != nullptr ? *known_hints : hints_for(geometry_, sampler_, context)) {}
+          hints_(known_hints != nullptr ? *known_hints : hints_for(space_, sampler_, context)) {}
 
     [[nodiscard]] int order() const override { return order_; }
 
@@ -68,7 +63,7 @@ public:
     [[nodiscard]] bool requires_family(const Key& family) const override {
         if (field_ != nullptr && has_family(*field_, family)) return true;
         return !sampler_.source().is_bounded() &&
-               (order_ << std::min(family.level - 1, 20)) < tuning::sampling::first_resolution[dimension() - 1];
+               (order_ << std::min(family.level - 1, 20)) < space_.policy().first_resolution();
     }
 
     [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
@@ -88,7 +83,7 @@ public:
         return std::max<std::size_t>(1, points_per_batch / cube_size(dimension(), 2 * order_));
     }
 
-    /// All wanted lanes, and their spots.
+    /// Samples all wanted lanes and their check points in one call of the source.
     void gather_together(std::span<Draft* const> drafts) const override {
         std::vector<Vector> points;
         std::size_t n_spots = 0;
@@ -122,12 +117,12 @@ public:
 
     /// A product's other factor comes as a whole cube.
     [[nodiscard]] int n_slabs() const override {
-        return dimension() == 3 && field_ == nullptr ? (order_ - 1) / planes_per_slab + 1 : 0;
+        return dimension() == 3 && field_ == nullptr ? (order_ - 1) / planes_per_slab() + 1 : 0;
     }
 
     void merge(Draft& draft, int slab) const override {
-        const int first = slab * planes_per_slab;
-        for (int plane = first; plane < std::min(order_, first + planes_per_slab); ++plane) {
+        const int first = slab * planes_per_slab();
+        for (int plane = first; plane < std::min(order_, first + planes_per_slab()); ++plane) {
             transform_plane(order_, draft, plane);
         }
     }
@@ -196,6 +191,8 @@ public:
 
 private:
     [[nodiscard]] int dimension() const { return geometry_.dimension(); }
+
+    [[nodiscard]] int planes_per_slab() const { return static_cast<int>(1 + points_per_task / cube_size(2, order_)); }
 
     [[nodiscard]] std::vector<double> piece_of(const std::vector<double>& planes, int piece) const {
         const int first = piece * planes_per_piece_;

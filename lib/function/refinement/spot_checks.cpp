@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "basis/basis.hpp"
 #include "function/evaluate.hpp"
 #include "function/refinement/box_sampler.hpp"
-#include "tree/cost_model.hpp"
 #include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 
 namespace {
-
-namespace sampling = tuning::sampling;
 
 /// Places on the faces, of which 3D needs only three since each is on an edge. A jump or a kink can lie between a face
 /// and the outermost nodes.
@@ -26,41 +24,42 @@ std::span<const Vector> face_places(int dimension) {
 class SpotLister {
 public:
     SpotLister(const SpaceData& space, const Key& family, int lane, std::vector<Spot>& spots)
-        : dimension_(space.geometry.dimension()),
+        : policy_(space.policy()),
+          dimension_(space.geometry.dimension()),
           order_(space.accuracy.order),
-          gap_(sampling::outer_gap / (order_ * order_)),
+          gap_(basis_of(order_).rule().nodes.front()),
           box_(space.geometry.box(family, lane)),
           lane_(lane),
           spots_(spots) {}
 
     void add_inside_and_on_faces() {
-        add_at(off_grid, sampling::slack_inside, {1.0 / order_});
-        const double slack = sampling::slack_on_face * (dimension_ == 3 ? order_ : std::sqrt(order_));
-        for (const Vector& place : face_places(dimension_)) add_at(place, slack, {gap_});
+        add_at(off_grid, 1 / tuning::negligible, {1.0 / order_});
+        for (const Vector& place : face_places(dimension_)) add_at(place, policy_.slack_on_faces(), {gap_});
     }
 
     /// A peak that only the outermost nodes see gives coefficients that seem to decay, and it is large outside L2.
     void add_corners() {
-        const double slack = tail_peak(dimension_, order_);
+        const double slack = policy_.tail_peak();
         const Unseen unseen{std::pow(gap_, dimension_), static_cast<double>(order_)};
         for (int corner = 0; corner < 1 << dimension_; ++corner) {
             add_at({1.0 * (corner & 1), 1.0 * ((corner >> 1) & 1), 1.0 * (corner >> 2)}, slack, unseen);
         }
     }
 
-    /// At the hint and about a width to either side along each axis, or as near to these as the box gets.
+    /// Adds the hint itself and points about a width to either side along each axis, or as near to these as the box
+    /// gets.
     void add_near(const Hint& hint) {
         Unseen unseen{1};
         bool resolved = hint.width > 0;
         for (int axis = 0; axis < dimension_; ++axis) {
-            const double reach = hint.width > 0 ? sampling::hint_reach * hint.width : side(axis) / order_;
+            const double reach = hint.width > 0 ? tuning::sampling::hint_reach * hint.width : side(axis) / order_;
             if (hint.at[axis] < box_.lower[axis] - 2 * reach || hint.at[axis] > box_.upper[axis] + 2 * reach) return;
             unseen.fraction *= std::min(1.0, reach / side(axis));
             if (hint.width > 0) unseen.sharpness = std::max(unseen.sharpness, side(axis) / (hint.width * order_));
-            resolved = resolved && sampling::nodes_per_hint * side(axis) < hint.width * order_;
+            resolved = resolved && 2 * side(axis) < hint.width * order_;  // two nodes to a width
         }
         if (resolved) return;
-        const double slack = sampling::slack_at_hint * std::pow(order_, 0.5 * dimension_);
+        const double slack = tuning::safety * std::pow(order_, 0.5 * dimension_);
         for (int n = 0; n <= (hint.width > 0 ? 2 * dimension_ : 0); ++n) {
             Vector point = hint.at;
             if (n > 0) point[(n - 1) / 2] += (n % 2 == 0 ? 0.9 : -1.1) * hint.width;  // no symmetry hides both
@@ -75,9 +74,9 @@ public:
 private:
     [[nodiscard]] double side(int axis) const { return box_.upper[axis] - box_.lower[axis]; }
 
-    /// `place` is in the unit box.
+    /// `place` is in the unit box. It keeps clear of the faces, where the source may jump at no cost.
     void add_at(const Vector& place, double slack, const Unseen& unseen) {
-        const double inset = sampling::inset * gap_;
+        const double inset = tuning::negligible * tuning::negligible * gap_;
         Vector point{};
         for (int axis = 0; axis < dimension_; ++axis) {
             point[axis] = box_.lower[axis] + std::clamp(place[axis], inset, 1 - inset) * side(axis);
@@ -85,6 +84,7 @@ private:
         spots_.push_back({lane_, point, slack, unseen});
     }
 
+    ErrorPolicy policy_;
     int dimension_;
     int order_;
     double gap_;  ///< Between a face and the nearest nodes, as a part of the box.
@@ -94,13 +94,13 @@ private:
 };
 
 /// By how much the polynomial's `fitted` misses `value`, if that is more than its estimated error explains.
-double surprise(const SpaceData& space, const Draft& draft, const Spot& spot, double value, double fitted) {
+double unexplained_miss(const SpaceData& space, const Draft& draft, const Spot& spot, double value, double fitted) {
     const double miss = std::abs(value - fitted);
     const double unit = 1 / std::sqrt(space.geometry.volume_fraction(draft.key.level));
     const BoxError& error = draft.errors[spot.lane];
-    const double highest = error.peakedness * tail_peak(space.geometry.dimension(), space.accuracy.order);
+    const double highest = error.peakedness * space.policy().tail_peak();
     const double slack = error.peakedness < 1 ? std::min(spot.slack, highest) : spot.slack;
-    const double noise = sampling::spot_noise * (std::abs(value) + unit * std::abs(draft.block[0].lane[spot.lane]));
+    const double noise = tuning::noise_floor * (std::abs(value) + unit * std::abs(draft.block[0].lane[spot.lane]));
     return std::isfinite(miss) && miss > unit * slack * error.tail + noise ? miss : 0;
 }
 
@@ -130,7 +130,7 @@ std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, 
         if (!source.is_bounded()) lister.add_inside_and_on_faces();
         // Right beside a pole, a value says nothing of how much the samples missed.
         if (draft.doubts[lane].rough && !draft.doubts[lane].finite) continue;
-        if (space.accuracy.norm != Norm::l2) lister.add_corners();
+        if (space.policy().weighs_narrow_errors()) lister.add_corners();
         for (const Hint& hint : hints) lister.add_near(hint);
     }
     return spots;
@@ -154,7 +154,7 @@ void check_spots(const SpaceData& space, Draft& draft) {
         for (int lane = 0; lane < n_lanes; ++lane) {
             std::size_t& n = next[lane];
             if (n == spots.size()) continue;
-            const double miss = surprise(space, draft, spots[n], draft.spot_values[n], fitted[lane]);
+            const double miss = unexplained_miss(space, draft, spots[n], draft.spot_values[n], fitted[lane]);
             add_unseen(space, draft, lane, miss, spots[n].unseen);
             if (miss > 0 && !spots[n].at_hint) draft.errors[lane].off_nodes = true;
             if (++n < spots.size() && spots[n].lane != lane) n = spots.size();

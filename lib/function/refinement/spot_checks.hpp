@@ -6,12 +6,13 @@
 
 namespace greenleaf::internal::function {
 
-// In these, `space` has the order of the draft.
+// A spot check compares a box's polynomial with the source off its nodes, to catch false convergence. In these
+// functions `space` has the order of the draft.
 
 /// Raises the errors of the draft's lane to those of a feature of `height`.
 void add_unseen(const SpaceData& space, Draft& draft, int lane, double height, const Unseen& unseen);
 
-/// For each wanted lane in turn.
+/// The check points of each wanted lane in turn.
 std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, std::span<const Hint> hints,
                            const Draft& draft);
 

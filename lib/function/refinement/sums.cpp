@@ -11,7 +11,7 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// As if the parts' errors had one sign.
+/// Adds linearly, since the terms' errors may have one sign.
 void add_box_error(BoxError& to, double factor, const BoxError& from) {
     const double tail = factor * from.tail;
     if (tail > 0) to.peakedness += (from.peakedness - to.peakedness) * tail / (to.tail + tail);
@@ -60,7 +60,7 @@ public:
         for (int lane = 0; lane < n_lanes; ++lane) {
             draft.errors[lane].terms = summed[lane];
             draft.errors[lane].sum = std::sqrt(squares[lane]);
-            const double cancelled = summed[lane] - tuning::rounding::projection_ulps * std::sqrt(squares[lane]);
+            const double cancelled = summed[lane] - tuning::rounding::ulps * std::sqrt(squares[lane]);
             if (cancelled > 0 && squares[lane] > 0)
                 draft.errors[lane].tail += std::numeric_limits<double>::epsilon() * cancelled;
         }
@@ -71,8 +71,7 @@ public:
         for (const auto& [factor, calculator] : parts_) {
             if (calculator->n_pieces() == 0) continue;
             Draft own = compute_box(space_.geometry, *calculator, family.key, lane);
-            const BoxError& error = own.errors[lane];
-            if (!error.rough && error.moment <= tuning::sampling::slow_moment * error.tail) continue;
+            if (!own.errors[lane].decays_slowly()) continue;
             change += factor * whole_debias(*calculator, {family.key, std::move(own.block), {}}, lane);
         }
         return change;
