@@ -163,11 +163,6 @@ void Lattice::lay_bricks() {
         brick_.upper[axis] = brick_.lower[axis] + steps_[axis][axis];
         if (axis >= n_periodic_) std::fill_n(steps_[axis].begin(), axis, 0);
     }
-    if (is_sheared(1) && brick_walls_[2] != Boundary::periodic && brick_walls_[2] != Boundary::free) {
-        throw InputError(
-            fmt::format("the walls of an oblique slab must be free, not {}; for those, give a rectangular supercell",
-                        name_of(brick_walls_[2])));
-    }
 }
 
 bool Lattice::is_sheared(int axis) const {

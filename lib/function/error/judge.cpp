@@ -44,34 +44,42 @@ const char* obstacle(const Ledger& ledger) {
     return "the order allows no better. Raise it";
 }
 
-std::vector<Field> results_of(const SpaceData& space, Trial trial, const std::vector<std::string>& warnings = {}) {
+}  // namespace
+
+std::vector<Field> Judge::settle(double expected, const std::function<Trial(double)>& try_with) const {
+    Trial trial = decide(expected, try_with);
     const auto accounting =
-        std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size, space.accuracy.exempt});
+        std::make_shared<const Accounting>(Accounting{trial.ledger, trial.size, space_.accuracy.exempt});
     for (Field& result : trial.results) {
         result.accounting = accounting;
-        add_warnings(result.warnings, warnings);
+        add_warnings(result.warnings, trial.warnings);
     }
     return std::move(trial.results);
 }
 
-}  // namespace
-
-std::vector<Field> Judge::settle(double expected, const std::function<Trial(double)>& try_with) const {
+Trial Judge::decide(double expected, const std::function<Trial(double)>& try_with) const {
     double budget = share_ * allowed_error(space_, expected);
     for (double last_error = HUGE_VAL, last_budget = HUGE_VAL;;) {
         Trial trial = try_with(budget);
         const double error = trial.ledger.total();
         if (meets_tolerance(trial))
-            return results_of(
-                space_, needs_sharpening(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial));
-        if (is_zero(trial)) return results_of(space_, trial, {warning_of_zero(trial)});
+            return needs_sharpening(trial) ? sharpened(std::move(trial), budget, try_with) : std::move(trial);
+        if (is_zero(trial))
+            return with_warning(trial, "cancels to zero, to within rounding, so it has no relative accuracy",
+                                error + trial.size);
 
         // The parts fall in steps, so a stall shows only once the budget has fallen far.
         const bool gained = error < tuning::aim * last_error;
         const bool stalled = !gained && !(budget > tuning::minor * last_budget);
         const bool rounding_dominates =
             is_visible(trial) && trial.ledger[error_part::rounding] > allowed_error(space_, trial.size + error);
-        if (stalled || rounding_dominates) refuse(trial);
+        if (stalled || rounding_dominates) {
+            if (!(error <= trial.excused)) refuse(trial);
+            return with_warning(trial,
+                                fmt::format("is so small beside its terms that it has no relative accuracy of {:g}",
+                                            space_.accuracy.tolerance),
+                                error);
+        }
         if (gained) std::tie(last_error, last_budget) = std::pair(error, budget);
         budget = std::min(next_budget(trial, budget), gained ? HUGE_VAL : tuning::minor * last_budget);
     }
@@ -116,19 +124,20 @@ double Judge::next_budget(const Trial& trial, double budget) const {
     return tuning::aim * std::min(share_ * allowed, budget * allowed / error);
 }
 
-std::string Judge::warning_of_zero(const Trial& trial) const {
-    return fmt::format(
-        "the result cancels to zero, to within rounding, so it has no relative accuracy; its absolute error is under "
-        "{:.1e}. Set absolute_tolerance to say what is enough",
-        (trial.ledger.total() + trial.size) * norm_unit(space_));
+Trial Judge::with_warning(Trial trial, std::string_view finding, double error) const {
+    trial.warnings.push_back(
+        fmt::format("{} {}; its absolute error is under {:.1e}. Set absolute_tolerance to say what is enough",
+                    trial.subject, finding, error * norm_unit(space_)));
+    return trial;
 }
 
 void Judge::refuse(const Trial& trial) const {
     const double error = trial.ledger.total();
     throw ToleranceError(fmt::format(
-        "the tolerance {:g} is out of reach for this source. The accuracy reached is {:.1e}, or {:.1e} absolute: {}, "
+        "the tolerance {:g} is out of reach for {}. The accuracy reached is {:.1e}, or {:.1e} absolute: {}, "
         "loosen the tolerance, or set absolute_tolerance",
-        space_.accuracy.tolerance, std::min(1.0, error / trial.size), error * norm_unit(space_),
+        space_.accuracy.tolerance, trial.subject == "the result" ? "this source" : trial.subject,
+        std::min(1.0, error / trial.size), error * norm_unit(space_),
         trial.obstacle.empty() ? obstacle(trial.ledger) : trial.obstacle));
 }
 

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "function/field.hpp"
@@ -19,6 +20,9 @@ struct Trial {
         false;  ///< The estimate is known to be close to the error, as when a stage's judge has seen to that.
     std::string
         obstacle{};  ///< A solver's own words for what limits the accuracy and what to do, which a refusal quotes.
+    std::string subject = "the result";  ///< What was computed, for messages.
+    double excused = 0;  ///< An error up to this stands, with a warning, once no tighter budget lowers it.
+    std::vector<std::string> warnings{};  ///< For all the results. The judge adds its own.
 };
 
 /// Only a `result` is tried again just to sharpen its estimate. For a `term` the sum's own judge sees to that, and an
@@ -35,6 +39,9 @@ public:
     /// the results that stand, with their accounting. Throws `ToleranceError` once a tighter budget would not help.
     [[nodiscard]] std::vector<Field> settle(double expected, const std::function<Trial(double budget)>& try_with) const;
 
+    /// The same for a quantity that is no function: returns the trial that stands.
+    [[nodiscard]] Trial decide(double expected, const std::function<Trial(double budget)>& try_with) const;
+
     /// What pruning may add to `trial`: what the others left, up to `share` of the allowed error.
     [[nodiscard]] double left_for_pruning(const Trial& trial, double share) const;
 
@@ -47,7 +54,7 @@ private:
     [[nodiscard]] bool needs_sharpening(const Trial& trial) const;
     [[nodiscard]] Trial sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const;
     [[nodiscard]] double next_budget(const Trial& trial, double budget) const;
-    [[nodiscard]] std::string warning_of_zero(const Trial& trial) const;
+    [[nodiscard]] Trial with_warning(Trial trial, std::string_view finding, double error) const;
     [[noreturn]] void refuse(const Trial& trial) const;
 
     const SpaceData& space_;

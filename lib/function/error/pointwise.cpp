@@ -14,6 +14,10 @@ namespace greenleaf::internal::function {
 
 namespace {
 
+/// The leaves keep these parts of the error where they arose. All others reach far.
+constexpr std::array local_parts{error_part::compression, error_part::skipping, error_part::result,
+                                 error_part::pruning};
+
 /// How many times its root mean square a polynomial of `order` reaches around the place `t` of [0, 1].
 double envelope(double t, int order) {
     return std::sqrt(std::min<double>(order, 1 / (std::numbers::pi * std::sqrt(std::max(t * (1 - t), 1e-30)))));
@@ -77,8 +81,8 @@ double error_at(const Field& field, const Vector& point) {
                  family->norms[lane] / std::sqrt(field.space->geometry.volume_fraction(family->key.level)));
 
     double distant = 0;
-    for (const ErrorPart part : {error_part::source, error_part::kernel, error_part::homes, error_part::rounding}) {
-        distant = std::hypot(distant, ledger[part]);
+    for (const auto& [part, spent] : ledger.parts()) {
+        if (std::ranges::count(local_parts, part) == 0) distant = std::hypot(distant, spent);
     }
     const double error =
         local_error(field, point) + tuning::safety * distant * (size > 0 ? std::max(1.0, height / size) : 1);
