@@ -59,7 +59,7 @@ double ErrorPolicy::share_before_pruning() const {
 /// they are too few for that.
 bool ErrorPolicy::is_sharp(double estimate, double measured, int n_scales) const {
     return estimate <= tuning::judge::most_over_measured * dimension * measured ||
-           (norm == Norm::l2 && dimension > 1 && n_scales >= tuning::judge::sharp_scales);
+           (norm == Norm::l2 && dimension > 1 && n_scales + dimension >= tuning::judge::sharp_scales);
 }
 
 }  // namespace greenleaf::internal

@@ -21,8 +21,9 @@ namespace judge {
 /// dimensions it rests on fewer numbers, and a second try is cheaper.
 inline constexpr double most_over_measured = 2.5;
 
-/// With leaves on this many scales, estimates in `l2` stay under ten times the error however little was measured.
-inline constexpr int sharp_scales = 3;
+/// An operator's estimate in `l2` stays under ten times its error, however little was measured, once the dimension and
+/// the number of scales of its leaves add up to this.
+inline constexpr int sharp_scales = 5;
 
 }  // namespace judge
 
@@ -229,7 +230,7 @@ namespace verdict {
 inline constexpr double telling_cut = 0.3;
 }
 namespace verdict {
-inline constexpr std::array<int, 3> trusted_scales = {99, 3, 3};
+inline constexpr std::array<int, 3> trusted_scales = {99, 3, 2};
 }
 namespace verdict {
 inline constexpr double visible = 2;

@@ -68,6 +68,30 @@ TEST_CASE("a term of a sum is not tried again for a sharper estimate") {
     CHECK(estimate(Role::result) < 1e-4);
 }
 
+TEST_CASE("a second try stands if its estimate is sharp, though it is no lower") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    const auto try_with = [](double budget) {
+        return budget > 5e-4 ? trial_with(error_part::source, 4e-4, 1, 1)
+                             : trial_with(error_part::pruning, 5e-4, 1, 1, 5e-4);
+    };
+    CHECK(Judge(*space, 1).decide(1, try_with).ledger.largest() == error_part::pruning);
+}
+
+TEST_CASE("a solver's part counts under its own name, and its refusal is in its own words") {
+    const SpacePtr space = space_of(1, {.tolerance = 1e-3});
+    Trial trial = trial_with("iteration", 0.03, 1, 1);
+    trial.ledger.book("medium", 0.04);
+    trial.subject = "the energy";
+    trial.obstacle = "the iteration stalls. Smooth the medium";
+    const auto decide = [&] { return Judge(*space, 1, Role::iteration).decide(1, [&](double) { return trial; }); };
+    CHECK(trial.ledger.total() == Approx(0.05));
+    CHECK_THROWS_WITH_AS(
+        decide(), Contains("the energy. The accuracy reached is 5.0e-02, or 5.0e-02 absolute: the iteration stalls"),
+        ToleranceError);
+    trial.excused = 0.06;
+    CHECK(decide().warnings.at(0).starts_with("the energy is so small"));
+}
+
 TEST_CASE("a result that meets the tolerance stands, even if a limit forbids a sharper estimate") {
     const SpacePtr space = space_of(1, {.tolerance = 1e-3});
     int n_tries = 0;

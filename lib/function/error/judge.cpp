@@ -106,8 +106,9 @@ bool Judge::needs_sharpening(const Trial& trial) const {
 Trial Judge::sharpened(Trial trial, double budget, const std::function<Trial(double)>& try_with) const {
     try {
         Trial sharper = try_with(std::min(tuning::aim * budget, sharp_level * allowed_for(trial)));
-        return meets_tolerance(sharper) && sharper.ledger.total() < trial.ledger.total() ? std::move(sharper)
-                                                                                         : std::move(trial);
+        // Pruning takes what the other stages leave, so a sharper estimate need not be lower.
+        const bool is_better = !needs_sharpening(sharper) || sharper.ledger.total() < trial.ledger.total();
+        return meets_tolerance(sharper) && is_better ? std::move(sharper) : std::move(trial);
     } catch (const ToleranceError&) {
         return trial;
     }

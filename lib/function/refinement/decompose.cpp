@@ -48,7 +48,7 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
         make_redundant(root, geometry, accuracy.order, context);
         require_squarable(root);
         tree.count_hidden_peaks();
-        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size, {}, n_scales(root, geometry)};
+        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size};
         const double left = judge.left_for_pruning(trial, tuning::share::pruning);
         const Pruning pruning = plan_pruning(root, geometry, accuracy.order, accuracy.norm, left, context);
         trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
