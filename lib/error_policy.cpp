@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "basis/legendre.hpp"
 #include "tuning/function.hpp"
 
 namespace greenleaf::internal {
@@ -23,7 +22,7 @@ bool ErrorPolicy::is_adequate(double precision) const {
 /// One more pair of degrees measures the error, and another shows its decay. Where the modes are many, the corners of
 /// their cube serve instead.
 int ErrorPolicy::sampling_order(double tolerance) const {
-    return has_many_modes() && is_adequate(tolerance) ? order : std::min(order + 4, basis::max_order);
+    return has_many_modes() && is_adequate(tolerance) ? order : order + 4;
 }
 
 int ErrorPolicy::first_resolution() const {

@@ -12,19 +12,25 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize" OR CMAKE_BUILD_TYPE STREQUAL "Debug")
     set(time_limit 3600)
 endif()
 
-# These are quick to build and to run even under the sanitizers, where CI runs them. They get the label "quick".
-set(quick_tests tasks basis tree formula formats job c program example/divergence_free.json example/heat.json
+# CI runs the tests of the label "quick" under AddressSanitizer and UndefinedBehaviorSanitizer, and those of "threads"
+# under ThreadSanitizer. Each label has a target that builds just what they need.
+set(threads_tests tasks example/heat.json example/oscillator.json example/poisson.json example/threads.cpp)
+set(quick_tests tasks basis tree kernel quick_operator quick_solver formula formats spec job c program
+    example/divergence_free.json example/heat.json
     example/hilbert.json example/oscillator.json example/poisson.json example/threads.cpp example/tutorial.cpp)
 add_custom_target(quick_tests)
+add_custom_target(threads_tests)
 
 # A test that runs the command in the further arguments, for which `target` must have been built.
 function(greenleaf_add_test name target)
     add_test(NAME ${name} COMMAND ${ARGN})
     set_tests_properties(${name} PROPERTIES TIMEOUT ${time_limit})
-    if(name IN_LIST quick_tests)
-        set_tests_properties(${name} PROPERTIES LABELS quick)
-        add_dependencies(quick_tests ${target})
-    endif()
+    foreach(label quick threads)
+        if(name IN_LIST ${label}_tests)
+            set_property(TEST ${name} APPEND PROPERTY LABELS ${label})
+            add_dependencies(${label}_tests ${target})
+        endif()
+    endforeach()
 endfunction()
 
 add_library(greenleaf_test_main OBJECT main.cpp)
@@ -48,6 +54,10 @@ foreach(path simd tasks basis tree function kernel operator solver formula molec
         endif()
     endif()
 endforeach()
+
+# The engine's tests that take under a second, and so under a minute with the sanitizers.
+greenleaf_add_test(quick_operator test_operator test_operator --source-file=*properties*,*slow_twin*,*cut_tiles*)
+greenleaf_add_test(quick_solver test_solver test_solver --source-file=*behaviour*,*dielectric*)
 
 # ThreadSanitizer cannot see into a packaged OpenMP runtime either.
 if(OpenMP_CXX_FOUND AND NOT GREENLEAF_PLAIN_THREADS)
@@ -108,18 +118,12 @@ file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*.json 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${examples})
 foreach(file ${examples})
     greenleaf_add_example(example ${file})
-    cmake_path(GET file FILENAME name)
-    file(SHA256 ${file} manuals_${name})
 endforeach()
 
-# The release's examples must work unchanged. Those that the manual still has, byte for byte, have just been added.
+# Examples that a release's manual had in another form must work unchanged too.
 file(GLOB released_examples CONFIGURE_DEPENDS release/examples/*)
 foreach(file ${released_examples})
-    cmake_path(GET file FILENAME name)
-    file(SHA256 ${file} released)
-    if(NOT released STREQUAL "${manuals_${name}}")
-        greenleaf_add_example(release ${file})
-    endif()
+    greenleaf_add_example(release ${file})
 endforeach()
 
 if(GREENLEAF_INSTALL)

@@ -43,7 +43,7 @@ def flags_of(command: str) -> list[str]:
 
 def group_of(file: Path) -> Path:
     parts = file.relative_to(ROOT).parts
-    return ROOT.joinpath(*parts[:2]) if parts[0] == "lib" else file.parent
+    return ROOT.joinpath(*parts[:2]) if parts[0] == "lib" and parts[1] != "bindings" else file.parent
 
 
 def units_of(build: Path, folders: list[Path]) -> list[Unit]:
@@ -83,7 +83,7 @@ def parse_errors(file: Path, flags: list[str]) -> str:
 
 
 def is_shipped(file: Path) -> bool:
-    return file.relative_to(ROOT).parts[0] in ("lib", "python", "tools")
+    return file.relative_to(ROOT).parts[0] in ("lib", "tools")
 
 
 def is_clean_as_one(unit: Unit, joined: Path) -> bool:

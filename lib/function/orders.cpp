@@ -1,5 +1,9 @@
 #include "function/orders.hpp"
 
+#include <algorithm>
+
+#include "basis/legendre.hpp"
+
 namespace greenleaf::internal::function {
 
 int default_order(int dimension, double tolerance) {
@@ -9,7 +13,7 @@ bool is_adequate(int order, double precision) {
     return ErrorPolicy{1, Norm::l2, order}.is_adequate(precision);
 }
 int sampling_order(const SpaceData& space) {
-    return space.policy().sampling_order(space.accuracy.tolerance);
+    return std::min(space.policy().sampling_order(space.accuracy.tolerance), max_order);
 }
 
 SpaceData with_order(SpaceData space, int order) {
