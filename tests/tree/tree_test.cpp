@@ -53,7 +53,9 @@ TEST_CASE("a junction beyond a wall holds the copy or the mirror image of the fu
             const auto fold = [](double y) { return std::abs(std::remainder(y, 2)); };
             const double sign = x[1] < 0 || x[1] > 1 ? -1 : 1;
             const double expected = sign * evaluate(field, {x[0] - std::floor(x[0]), fold(x[1]), fold(x[2])});
-            CHECK(evaluate_in(*space, {level, {}}, block.view(), lane, in_first_family) == doctest::Approx(expected));
+            std::array<Vector, n_lanes> points{};
+            points[lane] = in_first_family;
+            CHECK(evaluate_lanes(*space, {level, {}}, block.view(), points)[lane] == doctest::Approx(expected));
         }
     }
 }
