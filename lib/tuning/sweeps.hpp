@@ -3,6 +3,8 @@
 #include <array>
 #include <cstddef>
 
+#include "error_policy.hpp"
+
 namespace greenleaf::internal::tuning {
 
 /// The scale on which each Gaussian is applied.
@@ -30,6 +32,12 @@ inline constexpr double lowering_share = 0.1;
 
 /// What the sweeps leave out.
 namespace sweeps {
+
+/// The part of an application's budget that the homes, compression and skipping each get. Their bounds overestimate
+/// most in L2 in 3D.
+inline double share(const ErrorPolicy& policy) {
+    return policy.dimension == 3 && policy.norm == Norm::l2 ? 0.35 : 0.25;
+}
 
 // Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
 // left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
