@@ -11,8 +11,6 @@
 #include "formats/sampling.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
-#include "tuning/function.hpp"
-#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -37,48 +35,23 @@ void require_grid_size(std::string_view name, std::size_t size, const Counts& co
                                  describe(counts, dimension)));
 }
 
-/// The root mean square of what `source` has, or may have, beyond the leaves of `result`.
-double beyond_leaves(const Family& source, const Family* result, const Geometry& geometry) {
-    double norm = result == nullptr ? source.detail : 0;
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        const Family* below = result != nullptr ? result->children[lane].get() : nullptr;
-        norm = std::hypot(norm, source.children[lane]
-                                    ? beyond_leaves(*source.children[lane], below, geometry)
-                                    : source.errors[lane] * std::sqrt(geometry.volume_fraction(source.key.level)));
-    }
-    return norm;
-}
-
-/// Short waves can hold much of the energy and next to nothing of the potential, which then leaves them out. So the
-/// potential is solved for again, more accurately, while they could add more than the tolerance to the energy.
+/// The solution and its energy, which both meet the tolerance.
 std::pair<Application, double> apply_for_energy(const Convolution& convolution, std::span<const RecipePtr> density,
                                                 const Call& call) {
     const SpacePtr wanted = call.wanted_in(convolution.space());
-    const Geometry& geometry = wanted->geometry;
+    Execution plain = call.context().execution();
+    plain.tolerance = plain.absolute_tolerance = 0;
     Application done = facade::apply(convolution, density, call);
+    const Warnings warnings = done.results.front().warnings;
     for (;;) {
-        const Field& source = done.sources.front();
-        Field& result = done.results.front();
-        const double product = inner_product(source, result, done.mean_removed);
-        const double error = result.accounting->ledger.total();
-        const double hidden = beyond_leaves(*source.root, result.root.get(), geometry) * geometry.volume();
-        const double enough =
-            std::max({wanted->accuracy.tolerance * std::abs(product) / hidden, allowed_error(*wanted, 0),
-                      tuning::gradient::tightest * result.accounting->size});
-        const bool is_zero = error > allowed_error(*wanted, result.accounting->size);
-        if (is_zero || !(error > enough)) {
-            result = in_space(convolution.space(), result);
+        const double product = inner_product(done.sources.front(), done.results.front(), done.mean_removed);
+        const SpacePtr tighter = space_for_energy(*wanted, done.sources.front(), done.results.front(), product);
+        if (!tighter) {
+            done.results.front().space = convolution.space();
+            done.results.front().warnings = warnings;
             return {done, product / 2};
         }
-        // The hidden part shrinks too as the tree grows.
-        const double allowed =
-            tuning::verdict::retry * std::max(enough, tuning::verdict::telling_cut * std::sqrt(enough * error));
-        Execution plain = call.context().execution();
-        plain.tolerance = plain.absolute_tolerance = 0;
-        const Warnings warnings = result.warnings;
-        done = facade::apply(*on(convolution, with_tolerances(*wanted, allowed / result.accounting->size, allowed)),
-                             density, plain);
-        done.results.front().warnings = warnings;
+        done = facade::apply(convolution.on(tighter), density, plain);
     }
 }
 
@@ -110,7 +83,7 @@ RecipePtr from_array(int dimension, std::span<const double> values, const Counts
 
 GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrder order) {
     if (n_coupled(*convolution) > 1) {
-        throw InputError("divergence_free acts on a vector field; give a plan a kernel for one density");
+        throw InputError("the operator acts on a vector field; give a plan a kernel for one density");
     }
     check_grid(space_of(*convolution)->geometry, counts);
     return {std::move(convolution), counts, order};

@@ -1,21 +1,3 @@
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "operator/drive/convolution.hpp"
-
-namespace greenleaf::internal::facade {
-
-// A user's source may be the end of a chain of calls, or reach beyond the box. The engine takes it as exact.
-
-/// Applies `convolution`, but no further than the errors of those `sources` that are functions leave any sense in. If
-/// that is short of the tolerance, the results' estimate has those errors.
-Solution solve_within_input_errors(const Convolution& convolution, std::span<const Source> sources, Context& context);
-
-/// If the walls cut off more of `sources` than the tolerance allows, adds that to the estimate of `results`, with a
-/// warning. `resolved` are the sources' decompositions.
-void count_spills(const Convolution& convolution, std::span<const Source> sources, std::span<const Field> resolved,
-                  std::span<Field> results, Context& context);
-
-}  // namespace greenleaf::internal::facade
+#include "operator/drive/input_errors.hpp"

@@ -4,7 +4,8 @@
 
 namespace greenleaf::internal::facade {
 
-/// The operator's terms, their error in each decade of r, and its bands by scale.
-OperatorSummary inspect(const Convolution& convolution);
+inline OperatorSummary inspect(const Convolution& convolution) {
+    return convolution.summary();
+}
 
 }  // namespace greenleaf::internal::facade

@@ -5,14 +5,13 @@
 #include <utility>
 
 #include "facade/functions.hpp"
-#include "facade/input_errors.hpp"
-#include "facade/singular_results.hpp"
-#include "function/cells/frames.hpp"
 #include "function/singular_places.hpp"
 #include "function/sources/shared_samples.hpp"
 #include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
+#include "operator/drive/input_errors.hpp"
+#include "operator/drive/singular_results.hpp"
 #include "operator/drive/wall_values.hpp"
 #include "tasks/graph.hpp"
 
@@ -22,14 +21,14 @@ namespace {
 /// The sources that an operator acts on together.
 struct Group {
     std::vector<Source> sources;
-    Prepared doubts;  ///< Those of all the sources.
+    Prepared caveats;  ///< The warnings and the uncertainty of all the sources.
 };
 
 Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std::span<const RecipePtr> recipes,
                     Context& context) {
     if (std::ssize(recipes) != convolution.n_components()) {
         if (convolution.n_components() > 1) {
-            throw InputError("divergence_free acts on a vector field; call it with a source for each axis");
+            throw InputError("the operator acts on a vector field; call it with a source for each axis");
         }
         throw InputError(fmt::format("found {} sources; give one", recipes.size()));
     }
@@ -37,10 +36,22 @@ Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std:
     for (const RecipePtr& recipe : recipes) {
         require_member(*convolution.space(), *recipe);
         Prepared prepared = prepare(wanted, *recipe, context);
-        add_doubts(group.doubts, prepared);
+        add_doubts(group.caveats, prepared);
         group.sources.push_back(std::move(prepared.source));
     }
     return group;
+}
+
+/// Adds what the walls cut off, and the sources' caveats, to a `solution` of `working`, and moves it to the user's
+/// space.
+Solution for_user(Solution solution, const Convolution& convolution, const Convolution& working, const Group& group,
+                  Context& context) {
+    count_spills(working, group.sources, solution.sources, solution.results, context);
+    for (std::vector<Field>* fields : {&solution.sources, &solution.results}) {
+        for (Field& field : *fields)
+            field = in_space(convolution.space(), with_doubts(field, group.caveats, convolution.mu()));
+    }
+    return solution;
 }
 
 /// `working` is `convolution` at the call's accuracy. `samples` are those of a call with many sources.
@@ -48,13 +59,21 @@ Solution solve_group(const Convolution& convolution, const Convolution& working,
                      Context& context, SharedSamples* samples = nullptr) {
     Group group = prepare_group(convolution, working.space(), recipes, context);
     if (samples != nullptr) group.sources.front() = samples->share(group.sources.front());
-    Solution solution = solve_within_input_errors(working, group.sources, context);
-    count_spills(working, group.sources, solution.sources, solution.results, context);
-    for (Field& field : solution.sources)
-        field = in_space(convolution.space(), with_doubts(field, group.doubts, convolution.mu()));
-    for (Field& field : solution.results)
-        field = in_space(convolution.space(), with_doubts(field, group.doubts, convolution.mu()));
-    return solution;
+    return for_user(solve_within_input_errors(working, group.sources, context), convolution, working, group, context);
+}
+
+/// Only a fit takes long to set up, and it returns to its profile at every step.
+void make_stoppable(KernelSpec& spec, const Context& context) {
+    for (auto& [name, argument] : spec.arguments) {
+        if (auto* const inner = std::get_if<std::vector<KernelSpec>>(&argument)) {
+            for (KernelSpec& own : *inner) make_stoppable(own, context);
+        } else if (const auto* const given = std::get_if<Profile>(&argument)) {
+            argument = [&context, profile = *given](double r) {
+                context.check_stop();
+                return profile(r);
+            };
+        }
+    }
 }
 
 Convolution for_call(const Convolution& convolution, const Call& call) {
@@ -106,17 +125,8 @@ KernelSpec scaled(KernelSpec spec, double factor) {
 }
 
 OperatorPtr make_operator(const SpacePtr& space, const KernelSpec& spec, const Call& call) {
-    const Context& context = call.context_for(*space);
     KernelSpec stoppable = spec;
-    // Only a fit takes long, and it returns to the profile at every stage.
-    for (auto& [name, argument] : stoppable.arguments) {
-        if (const auto* const profile = std::get_if<Profile>(&argument)) {
-            argument = [&context, profile = *profile](double r) {
-                context.check_stop();
-                return profile(r);
-            };
-        }
-    }
+    make_stoppable(stoppable, call.context_for(*space));
     return std::make_shared<const Convolution>(space, stoppable);
 }
 
@@ -153,13 +163,12 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
     if (!convolution.mu())
         throw InputError("wall_values: only poisson, helmholtz and in 3D coulomb take values on walls");
     const Geometry& geometry = convolution.space()->geometry;
-    require_upright(geometry, "wall_values: values on walls");
     for (int n = 0; n < std::ssize(values); ++n) {
         if (!values[n]) continue;
         if (n / 2 >= geometry.dimension())
             throw InputError(
                 fmt::format("wall_values.{}: a domain in {}D has no such wall", wall_names[n], geometry.dimension()));
-        const Boundary wall = wall_at(geometry.walls(n / 2), n % 2);
+        const Boundary wall = wall_at(geometry.given_walls()[n / 2], n % 2);
         if (wall == Boundary::dirichlet || wall == Boundary::neumann) continue;
         throw InputError(
             fmt::format("wall_values.{}: this wall is {}; make it dirichlet for a value, or neumann for a slope",
@@ -175,13 +184,13 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
     const RecipePtr given = source ? source : from_formula(working.space()->geometry.dimension(), "0", {}, {});
     const Group group = prepare_group(convolution, working.space(), {&given, 1}, context);
     WallData data;
-    for (std::size_t n = 0; n < values.size(); ++n) data[n / 2][n % 2] = data_of(working.space(), values, n, context);
-    Solution solution = solve_with_walls(working, group.sources.front(), data, context);
-    count_spills(working, group.sources, solution.sources, solution.results, context);
-    for (Field* field : {&solution.sources.front(), &solution.results.front()})
-        *field = in_space(convolution.space(), with_doubts(*field, group.doubts, convolution.mu()));
+    for (int n = 0; n < std::ssize(values); ++n) {
+        if (values[n])
+            data[axis_of_wall(working.space()->geometry, n / 2)][n % 2] = data_of(working.space(), values, n, context);
+    }
     Application application;
-    append_solution(application, solution);
+    append_solution(application, for_user(solve_with_walls(working, group.sources.front(), data, context), convolution,
+                                          working, group, context));
     return application;
 }
 
@@ -193,11 +202,12 @@ WallValues without_offset(const Convolution& convolution, const WallValues& give
     const WallValues one{from_formula(geometry.dimension(), "1", {}, {})};
     std::optional<double> offset;
     for (int wall = 0; wall < 2 * geometry.dimension(); ++wall) {
-        if (wall_at(geometry.walls(wall / 2), wall % 2) != Boundary::dirichlet) continue;
+        if (wall_at(geometry.given_walls()[wall / 2], wall % 2) != Boundary::dirichlet) continue;
         const std::shared_ptr<const SampledSource> data = data_of(space, given, wall, call.context());
         if (!data) return given;
         Vector middle = centre_of(geometry.box());
-        middle[wall / 2] = (wall % 2 == 0 ? geometry.box().lower : geometry.box().upper)[wall / 2];
+        const int axis = axis_of_wall(geometry, wall / 2);
+        middle[axis] = (wall % 2 == 0 ? geometry.box().lower : geometry.box().upper)[axis];
         if (!offset) data->sample_at({&middle, 1}, {&offset.emplace(), 1});
         if (!std::isfinite(*offset)) return given;
         const Source lowered = wall_source(geometry, {{data}, {data_of(space, one, 0, call.context()), -*offset}});
@@ -205,11 +215,6 @@ WallValues without_offset(const Convolution& convolution, const WallValues& give
             shared({geometry.dimension(), [lowered](const SpacePtr&, Context&) { return Prepared{lowered}; }});
     }
     return values;
-}
-
-double inner_product(const Field& source, const Field& result, bool mean_removed) {
-    const double of_means = mean_removed ? function::integral(source) * function::integral(result) : 0;
-    return function::dot(source, result) - of_means / source.space->geometry.volume();
 }
 
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
@@ -260,11 +265,11 @@ std::vector<Field> gradient_of_results(const Convolution& convolution, std::span
     } else {
         slopes = solve_around_singularities(working.space(), {}, solve, context);
         if (const SingularPlaces* places = singular_places_of(slopes.front()))
-            group.doubts.warnings.push_back("the gradient jumps or is unbounded " + places->describe() +
-                                            ", and meets the tolerance elsewhere");
+            group.caveats.warnings.push_back("the gradient jumps or is unbounded " + places->describe() +
+                                             ", and meets the tolerance elsewhere");
     }
     count_spills(working.first_derivatives(), group.sources, solution.sources, slopes, context);
-    for (Field& field : slopes) field = in_space(convolution.space(), with_doubts(field, group.doubts));
+    for (Field& field : slopes) field = in_space(convolution.space(), with_doubts(field, group.caveats));
     return slopes;
 }
 

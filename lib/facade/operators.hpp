@@ -8,7 +8,9 @@
 #include <vector>
 
 #include "facade/sources.hpp"
+#include "function/error/spills.hpp"
 #include "kernel/kernel_spec.hpp"
+#include "operator/drive/energy.hpp"
 
 namespace greenleaf::internal::operators {
 class Convolution;
@@ -31,7 +33,7 @@ const SpacePtr& space_of(const Convolution& convolution);
 /// The same operator in `space`, which has the same box and walls.
 OperatorPtr on(const Convolution& convolution, const SpacePtr& space);
 
-/// How many sources it acts on together: 1, or for `divergence_free` one for each axis.
+/// How many sources it acts on together: 1, or for an operator on vector fields one for each axis.
 int n_coupled(const Convolution& convolution);
 
 /// `sources` and `results` have an entry for each source that was given.
@@ -46,11 +48,9 @@ struct Application {
 /// On a function, or on the components of a vector field. Unless the operator couples those, they run side by side.
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call);
 
-/// Entry 2 * axis + end: the result's value on a Dirichlet wall, or its outward slope on a Neumann wall. Null is zero.
+/// Entry 2 * axis + end, where a cell's axes are its vectors: the result's value on a Dirichlet wall, or its outward
+/// slope on a Neumann wall. Null is zero.
 using WallValues = std::array<RecipePtr, 6>;
-
-inline constexpr std::array<std::string_view, 6> wall_names{"x_lower", "x_upper", "y_lower",
-                                                            "y_upper", "z_lower", "z_upper"};
 
 /// Throws `InputError` unless the operator and its walls can take `values`.
 void check_wall_values(const Convolution& convolution, const WallValues& values);
@@ -74,8 +74,5 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
 /// warning.
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
                                        const Call& call);
-
-/// The integral of `source` times `result`, for an operator that may have removed the mean of both.
-double inner_product(const Field& source, const Field& result, bool mean_removed);
 
 }  // namespace greenleaf::internal::facade

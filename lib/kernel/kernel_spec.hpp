@@ -21,6 +21,7 @@ struct KernelSpec {
     std::string kind = "poisson";
     std::map<std::string, Argument> arguments{};
     double scale = 1;
+    bool is_factor = false;  ///< It is part of a product, so its kernel is needed beyond the box too.
 
     /// `form_of` has checked the arguments and filled in their defaults before a kind reads them.
     template <class T = double>

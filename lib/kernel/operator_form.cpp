@@ -7,12 +7,29 @@
 #include <limits>
 #include <numbers>
 #include <string_view>
+#include <utility>
 
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::kernel {
 
+namespace {
+
 using std::numbers::pi;
+
+OperatorForm on_each_component(OperatorForm form, int n_components) {
+    if (form.after_laplacian) {
+        throw InputError(
+            "kind: an unbounded operator cannot act on a vector field; apply it to each component on its own");
+    }
+    for (const Coupling& coupling : std::exchange(form.couplings, {})) {
+        for (int n = 0; n < n_components; ++n) form.couplings.push_back({n, n, coupling.derivatives});
+    }
+    form.n_inputs = form.n_outputs = n_components;
+    return form;
+}
+
+}  // namespace
 
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
@@ -29,12 +46,25 @@ double diagonal_of(const Geometry& geometry) {
     return std::sqrt(square);
 }
 
+Mixture OperatorForm::terms(const Geometry& geometry, double precision) const {
+    Mixture all = kernel.terms(geometry, precision);
+    const double unit = std::pow(geometry.length(), -n_derivatives());
+    for (Term& term : all) term.weight *= unit;
+    return all;
+}
+
+OperatorForm& OperatorForm::operator*=(double factor) {
+    kernel *= factor;
+    identity *= factor;
+    scale *= factor;
+    for (OperatorForm& addend : addends) addend *= factor;
+    return *this;
+}
+
 OperatorForm power_form(const Geometry& geometry, double factor, double alpha, double mu, std::string description) {
-    const bool keeps_constants = n_open_axes(geometry) + n_axes_with(geometry, Boundary::dirichlet) == 0;
     return {.kernel = RadialKernel::power(factor, alpha, mu, geometry.length()),
-            .removes_mean = keeps_constants && mu == 0,
-            .smooths = alpha >= 0.5,
-            .description = std::move(description)};
+            .description = std::move(description),
+            .removes_mean = keeps_constants(geometry) && mu == 0};
 }
 
 void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted) {
@@ -46,51 +76,71 @@ void require_convergence(const Geometry& geometry, double alpha, std::string_vie
                                  n_free == 1 ? "axis" : "axes", accepted));
 }
 
-OperatorForm inverse_power_form(const Geometry& geometry, double scale, double exponent) {
+OperatorForm inverse_power_form(const Geometry& geometry, double exponent) {
     const double alpha = (geometry.dimension() - exponent) / 2;
     const double factor =
         std::pow(4, alpha) * std::pow(pi, 0.5 * geometry.dimension()) * std::tgamma(alpha) / std::tgamma(exponent / 2);
-    return power_form(geometry, scale * factor, alpha, 0, fmt::format("r^-{}", exponent));
+    return power_form(geometry, factor, alpha, 0, fmt::format("r^-{}", exponent));
 }
 
-Mixture mixture_of(const Geometry& geometry, double scale, const std::vector<double>& weights,
-                   const std::vector<double>& exponents) {
+Mixture mixture_of(const Geometry& geometry, const std::vector<double>& weights, const std::vector<double>& exponents) {
     Mixture terms;
     for (std::size_t m = 0; m < weights.size(); ++m) {
-        // Any wider than a constant is a constant, of the same height along the free axes.
+        // A term that is wider than a constant becomes one, of the same height along the free axes.
         const double width = 1 / (std::sqrt(2 * exponents[m]) * geometry.length());
         const double cut = std::pow(std::min(1.0, constant_width / width), n_open_axes(geometry));
-        terms.push_back({scale * weights[m] * std::pow(pi / exponents[m], 0.5 * geometry.dimension()) * cut,
+        terms.push_back({weights[m] * std::pow(pi / exponents[m], 0.5 * geometry.dimension()) * cut,
                          std::min(width, constant_width)});
     }
     return terms;
 }
 
-OperatorForm screened_form(const Geometry& geometry, double scale, double mu, std::string description) {
-    OperatorForm form = power_form(geometry, scale, 1, mu, std::move(description));
+OperatorForm screened_form(const Geometry& geometry, double factor, double mu, std::string description) {
+    OperatorForm form = power_form(geometry, factor, 1, mu, std::move(description));
     form.mu = mu;
-    form.scale = scale;
+    form.scale = factor;
     return form;
 }
 
-OperatorForm gradient_of(OperatorForm form, const Geometry& geometry) {
+OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& derivatives) {
     form.couplings.clear();
-    for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        form.couplings.emplace_back(Coupling{axis, 0, {}}).derivatives[axis] = 1;
-    }
-    form.n_outputs = geometry.dimension();
-    form.factor /= geometry.length();
+    form.n_outputs = 0;
+    for (const Derivatives& own : derivatives) form.couplings.push_back({form.n_outputs++, 0, own});
     form.removes_mean = false;
-    form.smooths = false;
     return form;
 }
 
-OperatorForm second_derivative_of(OperatorForm form, const Geometry& geometry, int axis) {
-    form.couplings.front().derivatives[axis] = 2;
-    form.factor /= geometry.length() * geometry.length();
-    form.removes_mean = false;
-    form.smooths = false;
-    return form;
+std::vector<OperatorForm> summands_of(OperatorForm form) {
+    std::vector<OperatorForm> summands = std::exchange(form.addends, {});
+    summands.insert(summands.begin(), std::move(form));
+    return summands;
+}
+
+OperatorForm sum_of(const std::vector<OperatorForm>& forms) {
+    const int n_components = std::ranges::max_element(forms, {}, &OperatorForm::n_inputs)->n_inputs;
+    std::vector<OperatorForm> merged;
+    for (const OperatorForm& form : forms) {
+        for (OperatorForm& own : summands_of(form)) {
+            if (own.n_inputs < n_components) own = on_each_component(std::move(own), n_components);
+            const auto alike = std::ranges::find_if(merged, [&](const OperatorForm& other) {
+                return own.couplings == other.couplings && own.after_laplacian == other.after_laplacian &&
+                       own.removes_mean == other.removes_mean && own.identity == 0 && other.identity == 0;
+            });
+            if (alike == merged.end()) {
+                merged.push_back(std::move(own));
+                continue;
+            }
+            alike->kernel += own.kernel;
+            alike->description += ", plus " + own.description;
+            alike->fitted_to = std::max(alike->fitted_to, own.fitted_to);
+            alike->decades.clear();
+            alike->mu.reset();
+        }
+    }
+    OperatorForm sum = std::move(merged.front());
+    sum.addends.assign(merged.begin() + 1, merged.end());
+    if (!sum.addends.empty()) sum.mu.reset();
+    return sum;
 }
 
 std::vector<Decade> compare_by_decade(const Geometry& geometry, const Mixture& fit,

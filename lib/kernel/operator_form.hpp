@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -18,11 +19,13 @@ inline int total_of(const Derivatives& derivatives) {
     return derivatives[0] + derivatives[1] + derivatives[2];
 }
 
-/// One scalar convolution: output += derivatives of the kernel on input, with lengths in units of the longest side.
+/// One scalar convolution, which adds these derivatives of the kernel on the component `input` to `output`.
 struct Coupling {
     int output = 0;
     int input = 0;
     Derivatives derivatives{};
+
+    friend bool operator==(const Coupling&, const Coupling&) = default;
 };
 
 /// The largest relative error of a fit between two radii, in the user's units.
@@ -32,49 +35,64 @@ struct Decade {
     double error;
 };
 
-/// Every operator as derivatives of one radial kernel. All couplings have as many derivatives.
+/// An operator as the engine applies it: derivatives of one radial kernel, plus a multiple of the identity.
 struct OperatorForm {
     RadialKernel kernel;
-    std::vector<Coupling> couplings{Coupling{}};
+    std::string description{};                    ///< What the kernel is, in words.
+    std::vector<Coupling> couplings{Coupling{}};  ///< All have as many derivatives.
     int n_inputs = 1;
     int n_outputs = 1;
-    double factor = 1;              ///< On every coupling.
     double identity = 0;            ///< This multiple of each input is added to its output.
     bool after_laplacian = false;   ///< The kernel acts on minus the source's Laplacian.
     bool removes_mean = false;      ///< The walls keep a constant, on which the kernel has no inverse.
-    bool smooths = false;           ///< The kernel's first derivatives are bounded operators too.
-    std::string description{};      ///< Of the radial kernel.
-    std::vector<Decade> decades{};  ///< For a fitted kernel, whose profile is not kept.
+    std::vector<Decade> decades{};  ///< The errors of a fitted kernel, whose profile is not kept.
     double fitted_to = 0;           ///< The tolerance that the kernel was fitted for, or 0 if it needed no fit.
-    std::optional<double> mu{};     ///< If the operator is `scale` times the inverse of -Laplacian + mu^2.
+    std::optional<double> mu{};     ///< It is set if the operator is `scale` times the inverse of -Laplacian + mu^2.
     double scale = 1;
+    std::vector<OperatorForm> addends{};  ///< Further terms of a sum, which need other couplings than these.
+
+    /// The derivatives in each coupling, without and with those of the Laplacian.
+    [[nodiscard]] int n_derivatives() const { return couplings.empty() ? 0 : total_of(couplings[0].derivatives); }
+    [[nodiscard]] int order() const { return n_derivatives() + (after_laplacian ? 2 : 0); }
+
+    /// Whether the operator is a radial kernel whose first derivatives are bounded operators too.
+    [[nodiscard]] bool smooths() const { return order() == 0 && identity == 0 && kernel.smoothing() >= 1; }
+
+    /// The kernel's Gaussians, weighted for derivatives that are taken in the engine's units.
+    [[nodiscard]] Mixture terms(const Geometry& geometry, double precision) const;
+
+    OperatorForm& operator*=(double factor);
 };
 
 /// `factor` times (-Laplacian + mu^2)^-alpha.
 OperatorForm power_form(const Geometry& geometry, double factor, double alpha, double mu, std::string description);
 
 /// The same for alpha = 1, which alone takes values on walls.
-OperatorForm screened_form(const Geometry& geometry, double scale, double mu, std::string description);
+OperatorForm screened_form(const Geometry& geometry, double factor, double mu, std::string description);
 
-/// `scale` times r^-exponent, which is a multiple of (-Laplacian)^-alpha.
-OperatorForm inverse_power_form(const Geometry& geometry, double scale, double exponent);
+/// r^-exponent, which is a multiple of (-Laplacian)^-alpha.
+OperatorForm inverse_power_form(const Geometry& geometry, double exponent);
 
-/// The sum of scale * weights[m] * exp(-exponents[m] r^2), in the engine's units.
-Mixture mixture_of(const Geometry& geometry, double scale, const std::vector<double>& weights,
-                   const std::vector<double>& exponents);
+/// The sum of weights[m] * exp(-exponents[m] r^2), in the engine's units.
+Mixture mixture_of(const Geometry& geometry, const std::vector<double>& weights, const std::vector<double>& exponents);
+
+/// The derivatives of a scalar `form` that has none yet, as one output for each entry.
+OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& derivatives);
+
+/// `form` and its addends, each without addends.
+std::vector<OperatorForm> summands_of(OperatorForm form);
+
+/// Forms that differ only in their kernels share one kernel in the sum. Beside an operator on vector fields, a scalar
+/// one acts on each component.
+OperatorForm sum_of(const std::vector<OperatorForm>& forms);
 
 /// Throws `InputError` if (-Laplacian)^-alpha does not decay along the free axes. Only Poisson has a convention for
 /// that.
 void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted);
 void require_no_mirrors(const Geometry& geometry, std::string_view kind);
 
+/// The longest distance between a point of the box and one of the source or its mirror image, in the engine's units.
 double diagonal_of(const Geometry& geometry);
-
-/// The gradient of a scalar operator that smooths.
-OperatorForm gradient_of(OperatorForm form, const Geometry& geometry);
-
-/// The same operator, differentiated twice along `axis`. `form` must smooth by two derivatives, and have none yet.
-OperatorForm second_derivative_of(OperatorForm form, const Geometry& geometry, int axis);
 
 /// Compares `fit` with `exact` in each decade of distance from 1e-9 of the box's diagonal up, relative to the largest
 /// size of r^dimension times the kernel up to there. Both take and give the engine's units.

@@ -33,7 +33,7 @@ struct FitSettings {
 constexpr auto fit_settings = std::to_array<FitSettings>(
     {{1, 0.2}, {0.8, 0.2}, {0.6, 0.2}, {0.47, 0.1}, {0.36, 0.03}, {0.27, 0.01}, {0.27, 3e-4}});
 
-/// Below this the penalty drowns in the rounding of the factorisation.
+/// A smaller penalty is lost in the rounding of the factorisation.
 constexpr double least_ridge = 1e-16;
 
 /// A penalty that keeps the terms within the most cancellation allowed for nearly any kernel.
@@ -49,15 +49,15 @@ constexpr double rows_per_term = 2.5;
 constexpr double vanishing_exponent = 45;
 
 /// A kernel that dies away is fitted out to this many times its extent, where even the widest term has vanished.
-constexpr double quiet_margin = 10;
+constexpr double outer_margin = 10;
 
 /// The step in the exponents' logarithm with which the trapezoid rule reaches `precision` for 1/r.
 double step_for(double precision) {
     return std::numbers::pi * std::numbers::pi / (std::log(1 / precision) + 3);
 }
 
-/// What the survey makes of a fit.
-struct Verdict {
+/// A fit, with its errors on the samples of the survey.
+struct CheckedFit {
     RadialFit fit;
     double ratio = std::numeric_limits<double>::infinity();  ///< Of error to mass, in the worst ball.
     double radius = 0;                                       ///< Where most of that error arises.
@@ -73,39 +73,39 @@ public:
           finest_(finest),
           precision_(precision),
           survey_(profile, dimension, finest, reach, precision),
-          dies_away_(quiet_margin * survey_.extent < reach),
-          outermost_(std::min(quiet_margin * survey_.extent, reach)) {}
+          dies_away_(outer_margin * survey_.extent < reach),
+          outermost_(std::min(outer_margin * survey_.extent, reach)) {}
 
     [[nodiscard]] RadialFit run() const {
         if (survey_.mass == 0) return {};
         const double unit_step = step_for(precision_);
-        Verdict best;
+        CheckedFit best;
         for (const FitSettings& settings : fit_settings) {
             const double step = settings.step * unit_step;
             const std::vector<double> exponents = exponent_grid(step);
             if (exponents.size() > max_terms) break;
             const std::vector<RadialSample> rows = sample_rows(step);
             const double ridge = std::max(settings.ridge * precision_, least_ridge);
-            Verdict verdict = solve(exponents, rows, ridge);
-            if (passes(verdict)) return thinned(std::move(verdict), rows, ridge);
-            if (verdict.cancellation <= tuning::expansion::most_cancellation && verdict.ratio < best.ratio)
-                best = std::move(verdict);
+            CheckedFit checked = solve(exponents, rows, ridge);
+            if (passes(checked)) return thinned(std::move(checked), rows, ridge);
+            if (checked.cancellation <= tuning::fit::most_cancellation && checked.ratio < best.ratio)
+                best = std::move(checked);
         }
-        // Every try may have bought its fit with cancellation. Then a stiff penalty shows what can be had without.
+        // If every fit cancelled too much, a stiff penalty shows what accuracy can be had without cancellation.
         const double step = fit_settings.back().step * step_for(stiff_ridge);
         const std::vector<double> exponents = exponent_grid(step);
         for (double ridge = stiff_ridge; std::isinf(best.ratio) && ridge < 1; ridge *= 10) {
             if (exponent_grid(unit_step).size() > max_terms || exponents.size() > max_terms) break;
-            Verdict verdict = solve(exponents, sample_rows(step), ridge);
-            if (passes(verdict)) return std::move(verdict.fit);
-            if (verdict.cancellation <= tuning::expansion::most_cancellation) best = std::move(verdict);
+            CheckedFit checked = solve(exponents, sample_rows(step), ridge);
+            if (passes(checked)) return std::move(checked.fit);
+            if (checked.cancellation <= tuning::fit::most_cancellation) best = std::move(checked);
         }
         refuse(best);
     }
 
 private:
-    [[nodiscard]] bool passes(const Verdict& verdict) const {
-        return verdict.ratio <= precision_ && verdict.cancellation <= tuning::expansion::most_cancellation;
+    [[nodiscard]] bool passes(const CheckedFit& checked) const {
+        return checked.ratio <= precision_ && checked.cancellation <= tuning::fit::most_cancellation;
     }
 
     /// Terms wider than the reach differ little inside it, so there the grid thins out doubly exponentially.
@@ -133,10 +133,10 @@ private:
             }
             require_finite(shell);
             for (RadialSample row : std::views::reverse(shell.samples)) {
-                const auto home = std::ranges::lower_bound(survey_.shells.begin(), survey_.shells.end() - 1, row.radius,
-                                                           {}, &RadialShell::outer);
-                const double density = std::pow(row.radius, dimension_) / home->reference;
-                row.volume = std::sqrt(row.volume / home->reference * density) * std::min(1.0, row.radius / finest_);
+                const auto holder = std::ranges::lower_bound(survey_.shells.begin(), survey_.shells.end() - 1,
+                                                             row.radius, {}, &RadialShell::outer);
+                const double density = std::pow(row.radius, dimension_) / holder->reference;
+                row.volume = std::sqrt(row.volume / holder->reference * density) * std::min(1.0, row.radius / finest_);
                 rows.push_back(row);
             }
         }
@@ -154,8 +154,8 @@ private:
         }
     }
 
-    [[nodiscard]] Verdict solve(const std::vector<double>& exponents, const std::vector<RadialSample>& rows,
-                                double ridge) const {
+    [[nodiscard]] CheckedFit solve(const std::vector<double>& exponents, const std::vector<RadialSample>& rows,
+                                   double ridge) const {
         std::vector<std::vector<double>> matrix(rows.size());
         std::vector<double> norms(exponents.size());
         for (std::size_t i = 0; i < rows.size(); ++i) {
@@ -174,9 +174,9 @@ private:
         RadialFit fit{shares, exponents};
         fit.exponents.resize(shares.size());
         for (std::size_t m = 0; m < shares.size(); ++m) fit.weights[m] /= norms[m];
-        Verdict verdict = verify(std::move(fit));
-        verdict.shares = std::move(shares);
-        return verdict;
+        CheckedFit checked = verify(std::move(fit));
+        checked.shares = std::move(shares);
+        return checked;
     }
 
     /// Integrals over one shell.
@@ -206,8 +206,8 @@ private:
         return misfit;
     }
 
-    [[nodiscard]] Verdict verify(RadialFit fit) const {
-        Verdict verdict{.fit = {}, .ratio = 0};
+    [[nodiscard]] CheckedFit verify(RadialFit fit) const {
+        CheckedFit checked{.fit = {}, .ratio = 0};
         Misfit ball{.deficit = survey_.core_integral, .error = std::abs(survey_.core_integral)};
         double worst_part = 0;
         for (const RadialShell& shell : survey_.shells) {
@@ -215,42 +215,42 @@ private:
             ball = {ball.deficit + misfit.deficit, ball.error + misfit.error, ball.moment + misfit.moment,
                     ball.terms + misfit.terms};
             const double part = std::min(misfit.error, misfit.moment / finest_) / shell.reference;
-            if (part > worst_part) std::tie(worst_part, verdict.radius) = std::pair(part, shell.inner);
+            if (part > worst_part) std::tie(worst_part, checked.radius) = std::pair(part, shell.inner);
             if (shell.outer < finest_) continue;
             // The point mass is left out where the fit does well enough without it.
             if (shell.outer == finest_ && ball.error > precision_ * shell.reference / 2) {
                 fit.point_mass = ball.deficit;
-                ball.error = ball.moment / finest_ + survey_.core_doubt;
+                ball.error = ball.moment / finest_ + survey_.core_error;
             }
-            verdict.ratio = std::max(verdict.ratio, ball.error / shell.reference);
-            verdict.cancellation = std::max(verdict.cancellation, ball.terms / (shell.reference + shell.mass));
+            checked.ratio = std::max(checked.ratio, ball.error / shell.reference);
+            checked.cancellation = std::max(checked.cancellation, ball.terms / (shell.reference + shell.mass));
         }
         if (!std::isfinite(ball.error)) return {};
         fit.error = ball.error;
         fit.mass = survey_.mass;
-        verdict.fit = std::move(fit);
-        return verdict;
+        checked.fit = std::move(fit);
+        return checked;
     }
 
     /// Drops the smallest terms for as long as the others can make up for them.
-    [[nodiscard]] RadialFit thinned(Verdict verdict, const std::vector<RadialSample>& rows, double ridge) const {
+    [[nodiscard]] RadialFit thinned(CheckedFit checked, const std::vector<RadialSample>& rows, double ridge) const {
         constexpr int n_rounds = 5;
         double least_share = precision_ / 100;
         for (int round = 0; round < n_rounds; ++round, least_share *= 10) {
             std::vector<double> kept;
-            for (std::size_t m = 0; m < verdict.shares.size(); ++m) {
-                if (std::abs(verdict.shares[m]) >= least_share) kept.push_back(verdict.fit.exponents[m]);
+            for (std::size_t m = 0; m < checked.shares.size(); ++m) {
+                if (std::abs(checked.shares[m]) >= least_share) kept.push_back(checked.fit.exponents[m]);
             }
             // A solve is worth its time if it saves a twentieth of the terms.
-            if (20 * kept.size() > 19 * verdict.shares.size()) continue;
-            Verdict thinner = solve(kept, rows, ridge);
-            if (!passes(thinner) || thinner.cancellation > 1.5 * verdict.cancellation) break;
-            verdict = std::move(thinner);
+            if (20 * kept.size() > 19 * checked.shares.size()) continue;
+            CheckedFit thinner = solve(kept, rows, ridge);
+            if (!passes(thinner) || thinner.cancellation > 1.5 * checked.cancellation) break;
+            checked = std::move(thinner);
         }
-        return std::move(verdict.fit);
+        return std::move(checked.fit);
     }
 
-    [[noreturn]] void refuse(const Verdict& best) const {
+    [[noreturn]] void refuse(const CheckedFit& best) const {
         if (std::isinf(best.ratio)) {
             throw ToleranceError(fmt::format(
                 "the kernel cannot be fitted to {:.1e} from r = {:.3g} to r = {:.3g} with {} Gaussians that do not "

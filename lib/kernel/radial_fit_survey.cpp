@@ -11,7 +11,7 @@
 
 #include "basis/legendre.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning/operator.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {
@@ -24,7 +24,7 @@ constexpr int shells_per_octave = 4;
 constexpr int core_octaves = 100;
 
 /// An endless kernel has ended after this many negligible octaves, and must do so within the second number.
-constexpr int quiet_octaves = 40;
+constexpr int negligible_octaves = 40;
 constexpr int max_octaves = 240;
 
 /// Shells that hold less than this part of the mass change no digit of it.
@@ -34,15 +34,15 @@ constexpr double negligible = 1e-18;
 struct Scan {
     std::vector<RadialShell> shells;
     double mass = 0;
-    int n_quiet = 0;
+    int n_negligible = 0;
 
     /// Returns false at the end of the kernel. Formulas overflow far from where they matter, as exp(r)/(1 + exp(2r))
     /// does, so a value that is not finite is no fault once the kernel has died away.
     bool add(RadialShell shell) {
-        if (!std::isfinite(shell.mass) && n_quiet > 0) return false;
+        if (!std::isfinite(shell.mass) && n_negligible > 0) return false;
         require_finite(shell);
         mass += shell.mass;
-        n_quiet = shell.mass < negligible * mass ? n_quiet + 1 : 0;
+        n_negligible = shell.mass < negligible * mass ? n_negligible + 1 : 0;
         shells.push_back(std::move(shell));
         return true;
     }
@@ -50,15 +50,15 @@ struct Scan {
 
 [[noreturn]] void fail_on_tail(const std::vector<RadialShell>& shells, int dimension) {
     const RadialShell& last = shells.back();
-    if (last.mass < 0.5 * shells[shells.size() - quiet_octaves * shells_per_octave].mass) {
-        throw ToleranceError(
-            fmt::format("the kernel decays too slowly to be summed over periodic or mirrored images: it still counts "
-                        "at r = {:.3g}; use free walls, or screen the kernel",
-                        last.outer));
+    if (last.mass < 0.5 * shells[shells.size() - negligible_octaves * shells_per_octave].mass) {
+        throw ToleranceError(fmt::format(
+            "the kernel decays too slowly for periodic or mirrored images, or for a product: it still counts "
+            "at r = {:.3g}; use it alone between free walls, or screen it",
+            last.outer));
     }
     throw InputError(
-        fmt::format("the kernel has no finite integral over all space, which periodic or mirrored images need; "
-                    "it must fall faster than r^-{}, or the walls be free",
+        fmt::format("the kernel has no finite integral over all space, which images in walls and products need; "
+                    "it must fall faster than r^-{}, or stand alone between free walls",
                     dimension));
 }
 
@@ -71,10 +71,10 @@ Scan scan_outwards(const std::function<double(double)>& profile, int dimension, 
     for (int i = 1; i <= n_shells; ++i) {
         const double outer = i == n_shells && !endless ? reach : finest * std::exp2(n_octaves * i / n_shells);
         if (!scan.add(sample_shell(profile, dimension, inner, outer, nodes_per_shell))) break;
-        if (endless && scan.n_quiet >= quiet_octaves * shells_per_octave) break;
+        if (endless && scan.n_negligible >= negligible_octaves * shells_per_octave) break;
         inner = outer;
     }
-    if (endless && scan.n_quiet == 0 && scan.mass > 0) fail_on_tail(scan.shells, dimension);
+    if (endless && scan.n_negligible == 0 && scan.mass > 0) fail_on_tail(scan.shells, dimension);
     return scan;
 }
 
@@ -83,7 +83,7 @@ Scan scan_inwards(const std::function<double(double)>& profile, int dimension, d
     for (int i = 0; i < core_octaves; ++i) {
         const double outer = std::ldexp(finest, -i);
         if (!scan.add(sample_shell(profile, dimension, outer / 2, outer, nodes_per_shell))) break;
-        if (scan.mass == 0 && mass_outside > 0) scan.n_quiet = 1;
+        if (scan.mass == 0 && mass_outside > 0) scan.n_negligible = 1;
     }
     return scan;
 }
@@ -95,14 +95,14 @@ double series_after(const RadialShell& first, const RadialShell& second) {
 
 void extrapolate_core(const Scan& core, int dimension, RadialSurvey& survey) {
     constexpr double slowest_decay = 1 - 1e-6;  // Per octave. Rounding cannot fake this.
-    if (core.n_quiet > 0 || core.mass == 0) return;
+    if (core.n_negligible > 0 || core.mass == 0) return;
     const auto last = core.shells.rbegin();
     if (!(last[0].mass < slowest_decay * last[1].mass && last[1].mass < slowest_decay * last[2].mass)) {
         throw InputError(fmt::format(
             "the kernel is not integrable at r = 0; in {0}D it must grow more slowly than r^-{0} there", dimension));
     }
     survey.core_integral = series_after(last[1], last[0]);
-    survey.core_doubt = std::abs(series_after(last[2], last[1]) - last[0].integral - survey.core_integral);
+    survey.core_error = std::abs(series_after(last[2], last[1]) - last[0].integral - survey.core_integral);
 }
 
 /// Returns the whole mass.
@@ -125,7 +125,7 @@ double find_narrowest(const std::vector<RadialShell>& shells, double finest, dou
     double moment = 0;
     for (const RadialShell& shell : shells) {
         moment += shell.mass * shell.outer / finest;
-        if (moment > tuning::expansion::end_share * precision * shell.reference || shell.inner >= finest)
+        if (moment > tuning::negligible * tuning::negligible * precision * shell.reference || shell.inner >= finest)
             return shell.inner;
     }
     return finest;
@@ -179,7 +179,7 @@ RadialSurvey::RadialSurvey(const std::function<double(double)>& profile, int dim
     shells.insert(shells.end(), outside.shells.begin(), outside.shells.end());
     mass = set_references(shells, dimension, finest, std::abs(core_integral));
     narrowest = find_narrowest(shells, finest, precision);
-    extent = std::max(find_extent(shells, tuning::expansion::end_share * precision * mass), 2 * narrowest);
+    extent = std::max(find_extent(shells, tuning::negligible * tuning::negligible * precision * mass), 2 * narrowest);
 }
 
 }  // namespace greenleaf::internal::kernel

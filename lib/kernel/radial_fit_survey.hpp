@@ -32,7 +32,7 @@ struct RadialSurvey {
 
     std::vector<RadialShell> shells;  ///< From the inside out.
     double core_integral = 0;         ///< Inside the first shell, by extrapolation.
-    double core_doubt = 0;            ///< How far off that may be.
+    double core_error = 0;            ///< The error estimate of that.
     double mass = 0;
     double narrowest = 0;  ///< Inside this radius a point mass can stand for the kernel.
     double extent = 0;     ///< Outside this one the kernel is negligible, or out of reach.

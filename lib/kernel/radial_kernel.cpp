@@ -5,14 +5,18 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
+#include <limits>
 #include <numbers>
 
 #include "kernel/gauss_rules.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {
 
 using std::numbers::pi;
+using Power = RadialKernel::Power;
 
 /// exp(-this) is under the rounding error.
 constexpr double vanishing = 40;
@@ -30,23 +34,107 @@ double step_for(double alpha, double precision) {
     return 2 * pi / high;
 }
 
-/// From this time on a term is flat along the axes with walls, and has at most one e-folding along the free ones.
-double tail_time(const Geometry& geometry) {
+/// From this time on a term is flat along the axes with walls. Along the free ones it then has at most one e-folding
+/// over the box and a `margin` around it.
+double tail_time(const Geometry& geometry, double margin) {
     double free_square = 0;
     double time = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const Ends& walls = geometry.walls(axis);
-        const double slowest = (geometry.wraps(axis)         ? 2
-                                : walls.lower == walls.upper ? 1
-                                                             : 0.5) *
-                               pi / geometry.width(0, axis);
+        const double half_waves = geometry.wraps(axis) ? 2 : walls.lower == walls.upper ? 1 : 0.5;
         if (geometry.is_open(axis)) {
-            free_square += geometry.filled(axis) * geometry.filled(axis);
+            free_square += std::pow(geometry.filled(axis) + margin, 2);
         } else {
-            time = std::max(time, vanishing / (slowest * slowest));
+            time = std::max(time, vanishing / std::pow(half_waves * pi / geometry.width(0, axis), 2));
         }
     }
     return std::max(time, free_square / 4);
+}
+
+double symbol_of_powers(const std::vector<Power>& powers, double wavenumber) {
+    double exponent = 0;
+    for (const auto& [alpha, mu, log_length] : powers)
+        exponent += 2 * alpha * (log_length - std::log(std::hypot(wavenumber, mu)));
+    return std::exp(exponent);
+}
+
+double weight_at(const Power& power, double log_time, double step) {
+    const double damping = power.mu > 0 ? std::exp(2 * std::log(power.mu) + log_time) : 0;
+    return step *
+           std::exp(power.alpha * (2 * power.log_length + log_time) - damping - std::log(std::tgamma(power.alpha)));
+}
+
+/// Screening leaves nothing of the terms after this.
+double last_log_time(const Power& power) {
+    return power.mu > 0 ? std::log(2 * power.alpha + vanishing) - 2 * std::log(power.mu) : HUGE_VAL;
+}
+
+/// The terms from `log_time` on are the sum of c exp(-tau r^2) over the free axes. That is its value at 0, plus the sum
+/// of c tau times (exp(-tau r^2) - 1) / tau, which converges for every kernel here and takes a short Gauss rule in tau.
+/// A term of the width `flat` stands for a constant.
+Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time, double step, double precision,
+                  double flat) {
+    const double half_free = 0.5 * n_open_axes(geometry);
+    if (half_free == 0 && power.mu == 0) return {};
+    const auto height_at = [&](double at) {
+        return weight_at(power, at, step) * std::exp(-half_free * (std::log(4 * pi) + at));
+    };
+
+    Rule<double> slopes;
+    for (int n = 0; half_free > 0 && n * step < 2 * vanishing; ++n) {
+        const double rate = std::exp(-(log_time + n * step)) / 4;
+        const double slope = height_at(log_time + n * step) * rate;
+        if (!(slope > 0)) break;
+        slopes.nodes.push_back(rate);
+        slopes.weights.push_back(slope);
+    }
+
+    double constant = 0;
+    if (power.mu > 0) {
+        for (int n = 0; log_time + n * step < last_log_time(power); ++n) constant += height_at(log_time + n * step);
+    } else if (power.alpha == half_free) {
+        constant = height_at(log_time) *
+                   ((std::numbers::egamma - std::log(4.0) - log_time - 2 * power.log_length) / step + 0.5);
+    } else {
+        constant = -height_at(log_time) / std::expm1((power.alpha - half_free) * step);
+    }
+
+    // With tau r^2 at most 1, each node gains over two digits.
+    const Rule<double> rule = GaussRules(slopes).rule(1 + static_cast<int>(-std::log10(precision) / 2.5));
+    Mixture terms;
+    const auto add = [&](double height, double width) {
+        terms.push_back({height * std::pow(2 * pi * width * width, half_free), width});
+    };
+    for (std::size_t n = 0; n < rule.nodes.size(); ++n) {
+        const double width = 1 / std::sqrt(2 * rule.nodes[n]);
+        if (width >= flat) continue;
+        add(rule.weights[n] / rule.nodes[n], width);
+        constant -= rule.weights[n] / rule.nodes[n];
+    }
+    add(constant, flat);
+    return terms;
+}
+
+/// The terms hold over the box and a `margin` around it, which may be infinite if the power is screened.
+Mixture trapezoidal_terms(const Power& power, const Geometry& geometry, double precision, double margin) {
+    // In space, not in frequency, the exponent is d/2 - alpha.
+    const double step = step_for(std::max({power.alpha, 0.5 * geometry.dimension() - power.alpha, 1.0}), precision);
+    const double tail = std::log(tail_time(geometry, margin));
+    const double last = last_log_time(power);
+    Mixture terms;
+    if (last > tail && !is_grounded(geometry))
+        terms = wide_tail(power, geometry, tail, step, precision, constant_width * (1 + margin));
+
+    // The rest is a geometric series once mu^2 t is nothing, and may be cut where a term is as good as a point.
+    const double first = std::min(2 * std::log(point_width), last - 2 * vanishing);
+    const double start = std::min(tail - step, last);
+    for (int n = 0;; ++n) {
+        const double log_time = start - n * step;
+        const double weight = weight_at(power, log_time, step);
+        const double width = std::max(point_width, std::exp(log_time / 2) * std::numbers::sqrt2);
+        terms.push_back({log_time < first ? -weight / std::expm1(-power.alpha * step) : weight, width});
+        if (log_time < first) return terms;
+    }
 }
 
 }  // namespace
@@ -64,129 +152,110 @@ bool is_grounded(const Geometry& geometry) {
     return false;
 }
 
-double value_of(const Mixture& terms, int dimension, double distance) {
-    double sum = 0;
-    for (const Term& term : terms) {
-        const double ratio = distance / term.width;
-        sum += term.weight * std::exp(-ratio * ratio / 2) / std::pow(std::sqrt(2 * pi) * term.width, dimension);
-    }
-    return sum;
-}
-
 RadialKernel RadialKernel::power(double factor, double alpha, double mu, double length) {
-    if (factor == 0) return {};
     RadialKernel kernel;
-    kernel.alpha_ = alpha;
-    kernel.mu_ = mu * length;
-    kernel.sign_ = factor < 0 ? -1 : 1;
-    kernel.log_length_ = std::log(length);
-    kernel.log_factor_ = std::log(std::abs(factor)) + 2 * alpha * kernel.log_length_;
+    kernel.parts_.push_back({{{factor, point_width}}, {{alpha, mu * length, std::log(length)}}, 2 * alpha});
     return kernel;
 }
 
-RadialKernel RadialKernel::sum(Mixture terms, double error) {
-    RadialKernel kernel;
+RadialKernel RadialKernel::gaussians(Mixture terms, double fit_error) {
     std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
     for (Term& term : terms) term.width = std::max(term.width, point_width);
-    kernel.terms_ = std::move(terms);
-    kernel.fit_error_ = error;
+    double smoothing = std::ranges::count(terms, point_width, &Term::width) == 0 ? HUGE_VAL : 0;
+    if (fit_error > 0) {
+        // A fit may stand for a singular kernel, so the decay of its symbol is read within the range that was fitted.
+        const double decay = std::log10(std::abs(symbol_of(terms, 1e4) / symbol_of(terms, 1e8)) * tuning::safety) / 4;
+        smoothing = std::isnan(decay) ? HUGE_VAL : std::max(0.0, std::floor(decay));
+    }
+    RadialKernel kernel;
+    kernel.parts_.push_back({std::move(terms), {}, smoothing, fit_error});
     return kernel;
+}
+
+RadialKernel& RadialKernel::operator+=(const RadialKernel& other) {
+    parts_.insert(parts_.end(), other.parts_.begin(), other.parts_.end());
+    return *this;
+}
+
+RadialKernel& RadialKernel::operator*=(double factor) {
+    if (factor == 0) parts_.clear();
+    for (Part& part : parts_) {
+        for (Term& term : part.mixture) term.weight *= factor;
+    }
+    return *this;
+}
+
+RadialKernel RadialKernel::operator*(const RadialKernel& other) const {
+    RadialKernel product;
+    for (const Part& first : parts_) {
+        for (const Part& second : other.parts_) {
+            Part part{composed(first.mixture, second.mixture, 0), first.powers, first.smoothing + second.smoothing,
+                      first.fit_error + second.fit_error};
+            for (const Power& power : second.powers) {
+                const auto same = std::ranges::find(part.powers, power.mu, &Power::mu);
+                same != part.powers.end() ? void(same->alpha += power.alpha) : part.powers.push_back(power);
+            }
+            std::erase_if(part.powers, [](const Power& power) { return power.alpha == 0; });
+            std::ranges::sort(part.powers, std::greater(), &Power::mu);
+            product.parts_.push_back(std::move(part));
+        }
+    }
+    return product;
 }
 
 double RadialKernel::symbol(double wavenumber) const {
-    if (alpha_ > 0) return sign_ * std::exp(log_factor_ - 2 * alpha_ * std::log(std::hypot(wavenumber, mu_)));
     double sum = 0;
-    for (const Term& term : terms_) {
-        const double phase = term.width * wavenumber;
-        if (phase < 38) sum += term.weight * std::exp(-phase * phase / 2);
-    }
+    for (const Part& part : parts_)
+        sum += symbol_of(part.mixture, wavenumber) * symbol_of_powers(part.powers, wavenumber);
     return sum;
 }
 
-double RadialKernel::value(int dimension, double distance) const {
-    if (alpha_ == 0) return value_of(terms_, dimension, distance);
-    const double excess = 0.5 * dimension - alpha_;
-    const double factor = sign_ * std::exp(log_factor_) / (std::pow(4 * pi, 0.5 * dimension) * std::tgamma(alpha_));
-    if (mu_ * distance > 600) return 0;
-    if (mu_ > 0) {
-        return 2 * factor * std::pow(2 * mu_ / distance, excess) * std::cyl_bessel_k(std::abs(excess), mu_ * distance);
-    }
-    if (excess == 0) return -2 * factor * (std::log(distance) + log_length_);
-    return factor * std::tgamma(excess) * std::pow(2 / distance, 2 * excess);
+double RadialKernel::envelope(double wavenumber) const {
+    double sum = 0;
+    for (const Part& part : parts_)
+        sum += std::abs(symbol_of(part.mixture, wavenumber)) * symbol_of_powers(part.powers, wavenumber);
+    return sum;
 }
 
-double RadialKernel::weight_at(double log_time, double step) const {
-    const double damping = mu_ > 0 ? std::exp(2 * std::log(mu_) + log_time) : 0;
-    return sign_ * step * std::exp(log_factor_ + alpha_ * log_time - damping - std::log(std::tgamma(alpha_)));
-}
-
+/// Only the last power of a part has its wide terms shortened, and those must hold as far as the other factors reach.
 Mixture RadialKernel::terms(const Geometry& geometry, double precision) const {
-    if (alpha_ == 0) return terms_;
-    // In space, not in frequency, the exponent is d/2 - alpha.
-    const double step = step_for(std::max({alpha_, 0.5 * geometry.dimension() - alpha_, 1.0}), precision);
-    const double tail = std::log(tail_time(geometry));
-    const double last = mu_ > 0 ? std::log(2 * alpha_ + vanishing) - 2 * std::log(mu_) : HUGE_VAL;
-    Mixture terms;
-    if (last > tail && !is_grounded(geometry)) {
-        add_wide_tail(geometry, tail, step, precision, terms);
+    Mixture all;
+    for (const Part& part : parts_) {
+        Mixture terms = part.mixture;
+        const double each = precision / std::max<double>(1, part.powers.size());
+        // The compression's error is relative to the absolute values of the terms, which may cancel.
+        double mass = std::numeric_limits<double>::min();
+        for (const Term& term : terms) mass += std::abs(term.weight);
+        const double compression = tuning::negligible * each * std::abs(symbol_of(terms, 0)) / mass;
+        for (const Power& power : part.powers) {
+            double reach = 0;
+            for (const Term& term : terms) reach = std::max(reach, full_reach * term.width);
+            const bool is_last = &power == &part.powers.back();
+            const double margin = n_open_axes(geometry) == 0 ? 0 : is_last ? reach : HUGE_VAL;
+            terms = composed(terms, trapezoidal_terms(power, geometry, each, margin), compression);
+        }
+        all.insert(all.end(), terms.begin(), terms.end());
     }
-
-    // The rest is a geometric series once mu^2 t is nothing, and may be cut where a term is as good as a point.
-    const double first = std::min(2 * std::log(point_width), last - 2 * vanishing);
-    const double start = std::min(tail - step, last);
-    for (int n = 0;; ++n) {
-        const double log_time = start - n * step;
-        const double weight = weight_at(log_time, step);
-        const double width = std::max(point_width, std::exp(log_time / 2) * std::numbers::sqrt2);
-        const double whole = log_time < first ? -weight / std::expm1(-alpha_ * step) : weight;
-        if (whole != 0) terms.push_back({whole, width});
-        if (log_time < first) return terms;
-    }
+    return all;
 }
 
-/// The tail is the sum of c exp(-tau r^2) over the free axes. It is its value at 0 plus the sum of c tau times
-/// (exp(-tau r^2) - 1) / tau, which converges for every kernel here, and takes a short Gauss rule in tau.
-void RadialKernel::add_wide_tail(const Geometry& geometry, double log_time, double step, double precision,
-                                 Mixture& terms) const {
-    const double half_free = 0.5 * n_open_axes(geometry);
-    if (half_free == 0 && mu_ == 0) return;
-    const auto height_at = [&](double at) {
-        return weight_at(at, step) * std::exp(-half_free * (std::log(4 * pi) + at));
-    };
+double RadialKernel::error(double precision) const {
+    double error = 0;
+    for (const Part& part : parts_) error = std::max(error, part.fit_error + (part.powers.empty() ? 0 : precision));
+    return error;
+}
 
-    Rule<double> slopes;
-    for (int n = 0; half_free > 0 && n * step < 2 * vanishing; ++n) {
-        const double rate = std::exp(-(log_time + n * step)) / 4;
-        const double slope = sign_ * height_at(log_time + n * step) * rate;
-        if (!(slope > 0)) break;
-        slopes.nodes.push_back(rate);
-        slopes.weights.push_back(slope);
-    }
+double RadialKernel::smoothing() const {
+    return parts_.empty() ? HUGE_VAL : std::ranges::min_element(parts_, {}, &Part::smoothing)->smoothing;
+}
 
-    double constant = 0;
-    if (mu_ > 0) {
-        const double last = std::log(2 * alpha_ + vanishing) - 2 * std::log(mu_);
-        for (int n = 0; log_time + n * step < last; ++n) constant += height_at(log_time + n * step);
-    } else if (alpha_ == half_free) {
-        constant =
-            height_at(log_time) * ((std::numbers::egamma - std::log(4.0) - log_time - 2 * log_length_) / step + 0.5);
-    } else {
-        constant = -height_at(log_time) / std::expm1((alpha_ - half_free) * step);
+std::pair<double, double> RadialKernel::unscreened_powers() const {
+    std::pair range(HUGE_VAL, 0.0);
+    for (const Part& part : parts_) {
+        const double alpha = !part.powers.empty() && part.powers.back().mu == 0 ? part.powers.back().alpha : 0;
+        range = {std::min(range.first, alpha), std::max(range.second, alpha)};
     }
-
-    // With tau r^2 at most 1, each node gains over two digits.
-    const int n_nodes = 1 + static_cast<int>(-std::log10(precision) / 2.5);
-    const Rule<double> rule = GaussRules(slopes).rule(n_nodes);
-    const auto add = [&](double height, double width) {
-        if (height != 0) terms.push_back({height * std::pow(2 * pi * width * width, half_free), width});
-    };
-    for (std::size_t n = 0; n < rule.nodes.size(); ++n) {
-        const double width = 1 / std::sqrt(2 * rule.nodes[n]);
-        if (width >= constant_width) continue;
-        add(sign_ * rule.weights[n] / rule.nodes[n], width);
-        constant -= sign_ * rule.weights[n] / rule.nodes[n];
-    }
-    add(constant, constant_width);
+    return range;
 }
 
 }  // namespace greenleaf::internal::kernel

@@ -11,6 +11,7 @@
 #include "function/sources/gaussian_source.hpp"
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
+#include "tuning/common.hpp"
 #include "tuning/function.hpp"
 #include "tuning/operator.hpp"
 
@@ -73,7 +74,7 @@ std::vector<FacePoint> patches_on(const Face& face, const Field& resolved) {
         };
         if (std::abs(height_of(centre_of(box))) > 0.501 * thickness) continue;
         const double fraction = geometry.volume_fraction(family->key.level);
-        const int n_points = std::max(1, tuning::spills::points_on_root >> (2 * family->key.level));
+        const int n_points = std::max(1, resolved.space->accuracy.order >> family->key.level);
         for (int n = 1; n <= n_points; ++n) {
             Vector point{};
             for (int axis = 0; axis < geometry.dimension(); ++axis)
@@ -90,18 +91,18 @@ std::vector<FacePoint> patches_on(const Face& face, const Field& resolved) {
 using Values = std::function<std::vector<double>(std::span<const Vector>)>;
 
 /// Beyond `face`, the function is taken to fall as fast as it does towards it. A value counts only as far as it exceeds
-/// `doubt` times the resolved function's error.
-void add_spills(const Face& face, const Field& resolved, const Values& values_at, double doubt,
+/// `error_factor` times the resolved function's error.
+void add_spills(const Face& face, const Field& resolved, const Values& values_at, double error_factor,
                 std::vector<Spill>& spills) {
     const Geometry& geometry = resolved.space->geometry;
     std::vector<FacePoint> patches = patches_on(face, resolved);
-    std::erase_if(patches, [&](const FacePoint& patch) { return patch.scale < doubt * patch.error; });
+    std::erase_if(patches, [&](const FacePoint& patch) { return patch.scale < error_factor * patch.error; });
     const int n_sides = face.cause == Spill::Cause::jump ? 2 : 1;
-    const double hair = 1e-13 * (length_of(geometry.box().lower) + geometry.length());
+    const double inset = tuning::noise_floor * (length_of(geometry.box().lower) + geometry.length());
     std::vector<Vector> points;
     for (const FacePoint& patch : patches) {
         for (int side = 0; side < n_sides; ++side) {
-            for (const double distance : {hair, patch.step})
+            for (const double distance : {inset, patch.step})
                 points.push_back(wrapped(geometry, moved(patch.at, side == 0 ? distance : -distance, face.normal)));
         }
     }
@@ -111,10 +112,14 @@ void add_spills(const Face& face, const Field& resolved, const Values& values_at
         const double* first = &values[2 * n * n_sides];
         const double* second = first + (n_sides == 2 ? 2 : 0);
         const double* higher = std::abs(*first) >= std::abs(*second) ? first : second;
-        const double step = std::abs(*first - (n_sides == 2 ? *second : 0)) - doubt * patch.error;
-        if (!(step > tuning::spills::least_step * (patch.scale + std::abs(*higher)) && step < HUGE_VAL)) continue;
+        const double step = std::abs(*first - (n_sides == 2 ? *second : 0)) - error_factor * patch.error;
+        // A smooth function changes too between the two sides, by at most its size for each `patch.step`, times the
+        // order.
+        const double smooth_change =
+            inset / patch.step * resolved.space->accuracy.order * (patch.scale + std::abs(*higher));
+        if (!(tuning::negligible * step > smooth_change && step < HUGE_VAL)) continue;
         const double rate = std::log(std::abs(higher[1] / higher[0])) / patch.step;
-        const double reach = 1 / std::max(tuning::spills::slowest_decay / face.depth, rate);
+        const double reach = 1 / std::max(tuning::inputs::slowest_decay / face.depth, rate);
         const double sign = n_sides == 1 && *first < 0 ? -1 : 1;
         spills.push_back(
             {face.cause, face.wall, patch.at, sign * step * patch.area * reach, std::max(reach, patch.step)});
@@ -191,7 +196,8 @@ std::vector<Spill> spills_of(const Source& source, const Field& resolved, Contex
     double held = 0;
     for (const auto& [family, lane] : leaves_of(*resolved.root, geometry))
         held += family->norms[lane] * std::sqrt(geometry.volume_fraction(family->key.level)) * geometry.volume();
-    return lost > tuning::spills::negligible * accuracy.tolerance * held ? spills : std::vector<Spill>();
+    // The effect of a spill that is three digits under the tolerance is not even estimated.
+    return lost > std::pow(tuning::negligible, 3) * accuracy.tolerance * held ? spills : std::vector<Spill>();
 }
 
 Source stand_in_for(const SpaceData& space, const std::vector<Spill>& spills) {
@@ -213,7 +219,7 @@ Source stand_in_for(const SpaceData& space, const std::vector<Spill>& spills) {
         }
         if (!(amount > 0)) continue;
         const double exponent =
-            std::max(amount / square, std::pow(tuning::spills::slowest_decay / geometry.length(), 2));
+            std::max(amount / square, std::pow(tuning::inputs::slowest_decay / geometry.length(), 2));
         double inside = 1;
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             const auto below = [&](const Vector& corner) {

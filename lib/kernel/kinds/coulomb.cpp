@@ -6,13 +6,13 @@
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
-OperatorForm coulomb_form(const KernelSpec& spec, const SpaceData& space) {
+OperatorForm coulomb_form(const KernelSpec& /*spec*/, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     if (geometry.dimension() == 1)
         throw InputError("coulomb: 1/r has no integral in 1D; use a 2D or 3D domain, or poisson");
-    if (geometry.dimension() == 3) return screened_form(geometry, 4 * std::numbers::pi * spec.scale, 0, "1/r");
+    if (geometry.dimension() == 3) return screened_form(geometry, 4 * std::numbers::pi, 0, "1/r");
     require_convergence(geometry, 0.5, "coulomb", "both axes free, or neither, or a dirichlet wall");
-    return inverse_power_form(geometry, spec.scale, 1);
+    return inverse_power_form(geometry, 1);
 }
 
 }  // namespace

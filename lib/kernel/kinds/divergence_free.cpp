@@ -4,26 +4,22 @@
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
-OperatorForm divergence_free_form(const KernelSpec& spec, const SpaceData& space) {
-    const Geometry& geometry = space.geometry;
-    const int dimension = geometry.dimension();
+OperatorForm divergence_free_form(const KernelSpec& /*spec*/, const SpaceData& space) {
+    const int dimension = space.geometry.dimension();
     if (dimension == 1) throw InputError("divergence_free: the domain is 1D, but must be 2D or 3D");
-    require_no_mirrors(geometry, "divergence_free");
-    if (geometry.is_sheared() || geometry.is_turned())
-        throw InputError("divergence_free: it takes no cell that is skewed or turned; give a box along x, y and z");
+    require_no_mirrors(space.geometry, "divergence_free");
     std::vector<Coupling> couplings;
     for (int n = 0; n < dimension * dimension; ++n) {
         Coupling& part = couplings.emplace_back(Coupling{n / dimension, n % dimension, {}});
         ++part.derivatives[part.output];
         ++part.derivatives[part.input];
     }
-    return {.kernel = RadialKernel::power(spec.scale, 1, 0, geometry.length()),
+    return {.kernel = RadialKernel::power(1, 1, 0, space.geometry.length()),
+            .description = "the Poisson kernel, whose second derivatives are added to the identity",
             .couplings = couplings,
             .n_inputs = dimension,
             .n_outputs = dimension,
-            .factor = 1 / (geometry.length() * geometry.length()),
-            .identity = spec.scale,
-            .description = "the Poisson kernel, whose second derivatives are added to the identity"};
+            .identity = 1};
 }
 
 }  // namespace

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include "function/limits.hpp"
 #include "kernel/kinds.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
@@ -10,15 +9,13 @@ OperatorForm fractional_form(const KernelSpec& spec, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     const double alpha = spec.get("alpha");
     const double mu = spec.get("mu");
-    require_in_range(alpha > 0 && alpha <= 100, "alpha", alpha, "over 0 and at most 100");
-    require_in_range(mu >= 0, "mu", mu, "finite and at least 0");
     // With alpha = 1 this is poisson, which in 3D has a rule for slabs and wires.
     if (mu == 0 && !(alpha == 1 && n_open_axes(geometry) < geometry.dimension())) {
         require_convergence(
             geometry, alpha, "alpha",
             fmt::format("mu over 0, or in place of {} an alpha under {}", alpha, 0.5 * n_open_axes(geometry)));
     }
-    return power_form(geometry, spec.scale, alpha, mu, fmt::format("the kernel of (-Laplacian + {}^2)^-{}", mu, alpha));
+    return power_form(geometry, 1, alpha, mu, fmt::format("the kernel of (-Laplacian + {}^2)^-{}", mu, alpha));
 }
 
 }  // namespace
@@ -26,8 +23,8 @@ OperatorForm fractional_form(const KernelSpec& spec, const SpaceData& space) {
 Kind fractional() {
     return {"fractional",
             "(-Δ + μ²)^(-α)",
-            {{"alpha", "the power, over 0 and at most 100"},
-             {"mu", "the inverse of the screening length, at least 0", Parameter::Type::number, 0.0}},
+            {{.name = "alpha", .description = "the power, over 0 and at most 100", .range = {0, 100, true}},
+             {"mu", "the inverse of the screening length, at least 0", Parameter::Type::number, 0.0, {0}}},
             fractional_form};
 }
 

@@ -1,23 +1,22 @@
 #include <cmath>
 
-#include "function/limits.hpp"
 #include "kernel/kinds.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
 OperatorForm heat_form(const KernelSpec& spec, const SpaceData& space) {
-    const double time = spec.get("time");
-    require_in_range(time >= 0, "time", time, "finite and at least 0");
-    return {.kernel = RadialKernel::sum({{spec.scale, std::sqrt(2 * time) / space.geometry.length()}}),
-            .smooths = time > 0,
-            .description = "the heat kernel"};
+    const double width = std::sqrt(2 * spec.get("time")) / space.geometry.length();
+    return {RadialKernel::gaussians({{1, width}}), "the heat kernel"};
 }
 
 }  // namespace
 
 Kind heat() {
-    return {"heat", "exp(time Δ)", {{"time", "the time of diffusion, at least 0"}}, heat_form};
+    return {"heat",
+            "exp(time Δ)",
+            {{.name = "time", .description = "the time of diffusion, at least 0", .range = {0}}},
+            heat_form};
 }
 
 }  // namespace greenleaf::internal::kernel::kinds

@@ -6,16 +6,13 @@
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
-OperatorForm hilbert_form(const KernelSpec& spec, const SpaceData& space) {
+OperatorForm hilbert_form(const KernelSpec& /*spec*/, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
-    if (geometry.dimension() != 1) {
+    if (geometry.dimension() != 1)
         throw InputError(fmt::format("hilbert: the domain is {}D, but must be 1D", geometry.dimension()));
-    }
     require_no_mirrors(geometry, "hilbert");
-    return {.kernel = RadialKernel::power(spec.scale, 0.5, 0, geometry.length()),
-            .couplings = {{0, 0, {1, 0, 0}}},
-            .factor = -1 / geometry.length(),
-            .description = "-ln(r) / pi, of which the operator is minus the derivative"};
+    return derivatives_of(power_form(geometry, -1, 0.5, 0, "ln(r) / pi, of which the operator is the derivative"),
+                          {{1, 0, 0}});
 }
 
 }  // namespace

@@ -3,9 +3,8 @@
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
-OperatorForm poisson_form(const KernelSpec& spec, const SpaceData& space) {
-    const Geometry& geometry = space.geometry;
-    return screened_form(geometry, spec.scale, 0, "the Poisson kernel");
+OperatorForm poisson_form(const KernelSpec& /*spec*/, const SpaceData& space) {
+    return screened_form(space.geometry, 1, 0, "the Poisson kernel");
 }
 
 }  // namespace

@@ -1,42 +1,45 @@
 #include <cmath>
+#include <utility>
 
 #include "greenleaf/errors.hpp"
 #include "kernel/kinds.hpp"
 #include "kernel/radial_fit.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
 namespace {
 
-OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
+OperatorForm fitted_form(const KernelSpec& spec, const SpaceData& space, double precision) {
     const auto& profile = spec.get<Profile>("formula");
     const Geometry& geometry = space.geometry;
     const int dimension = geometry.dimension();
     const double length = geometry.length();
-    const double reach = n_open_axes(geometry) == dimension ? diagonal_of(geometry) * length : HUGE_VAL;
-    for (const double share : tuning::expansion::fit_shares) {
-        const double precision = share * space.accuracy.tolerance;
-        if (precision < 1e-13 && share != tuning::expansion::fit_shares.back()) continue;
+    const bool ends_with_box = n_open_axes(geometry) == dimension && !spec.is_factor;
+    const double reach = ends_with_box ? diagonal_of(geometry) * length : HUGE_VAL;
+    const RadialFit fit = fit_radial(profile, dimension, tuning::fit::finest * length, reach, precision);
+    Mixture terms = mixture_of(geometry, fit.weights, fit.exponents);
+    const auto exact = [&](double r) { return profile(r * length) * std::pow(length, dimension); };
+    std::vector<Decade> decades = compare_by_decade(geometry, terms, exact);
+    terms.push_back({fit.point_mass, point_width});
+    return {.kernel = RadialKernel::gaussians(std::move(terms), precision),
+            .description = "the given profile",
+            .decades = std::move(decades),
+            .fitted_to = space.accuracy.tolerance};
+}
+
+/// A close fit leaves room for results that cancel, so that is tried first, and then one digit less at a time.
+OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
+    const double tolerance = space.accuracy.tolerance;
+    for (int n_digits = 3; n_digits > 1; --n_digits) {
+        const double precision = tolerance * std::pow(tuning::negligible, n_digits);
         try {
-            const RadialFit fit =
-                fit_radial(profile, dimension, tuning::expansion::finest_fitted * length, reach, precision);
-            Mixture terms = mixture_of(geometry, spec.scale, fit.weights, fit.exponents);
-            const auto exact = [&](double r) { return spec.scale * profile(r * length) * std::pow(length, dimension); };
-            std::vector<Decade> decades = compare_by_decade(geometry, terms, exact);
-            terms.push_back({spec.scale * fit.point_mass, point_width});
-            const RadialKernel kernel = RadialKernel::sum(std::move(terms), precision);
-            // A gradient is bounded if the symbol falls as fast as the wavenumber rises.
-            const bool smooths = std::abs(kernel.symbol(1e8)) * 1e8 <= 2 * std::abs(kernel.symbol(1e4)) * 1e4;
-            return {.kernel = kernel,
-                    .smooths = smooths,
-                    .description = "the given profile",
-                    .decades = decades,
-                    .fitted_to = space.accuracy.tolerance};
+            if (precision >= tuning::noise_floor) return fitted_form(spec, space, precision);
         } catch (const ToleranceError&) {
-            if (share == tuning::expansion::fit_shares.back()) throw;
+            continue;
         }
     }
-    return {};
+    return fitted_form(spec, space, tuning::negligible * tolerance);
 }
 
 }  // namespace

@@ -2,29 +2,27 @@
 
 #include "function/cells/images.hpp"
 #include "kernel/operator_form.hpp"
+#include "operator/stage/waves.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// A kernel's terms, cut at a width for one source and one budget. Their weights include the form's factor.
+/// A kernel's terms, split at a width for one source and one budget.
 struct KernelSplit {
-    Mixture narrow{};     ///< They take nothing from under the window as far as half a brick beyond it.
-    SoftWindow window{};  ///< On the brick, with a flank at each sheared face,
-    Vector offset{};      ///< and moved by this.
-    double gain = 0;      ///< About the most that they make of a source.
+    Mixture narrow{};     ///< They carry nothing from under the window as far as half a brick beyond it.
+    SoftWindow window{};  ///< It covers the brick, moved by `offset`, and has a flank at each sheared face.
+    Vector offset{};
+    double gain = 0;  ///< About the most that the narrow terms make of a source.
 
-    Mixture wide{};          ///< The narrowest first.
-    int level = 0;           ///< Its boxes resolve them,
-    int order = 0;           ///< with this many polynomials.
-    double wavenumber = 0;   ///< They leave nothing of faster waves.
-    double wide_effect = 0;  ///< To which their rounding is proportional.
-
-    Ledger ledger;  ///< What the expansion, the cuts and that level cost.
+    Mixture wide{};  ///< The narrowest first.
+    WaveBand band{};
 };
 
-/// `expected` is about the size of the result. Throws `ToleranceError` if the cell is too long for its width.
-KernelSplit split_kernel(const OperatorForm& form, const Field& source, double budget, double expected);
+/// `terms` are those of `form`. What the split leaves out is booked in `trial`.
+KernelSplit split_kernel(const OperatorForm& form, Mixture terms, const Fields& sources, const Goal& goal,
+                         Trial& trial);
 
-/// All terms as wide ones, on the few waves that the coarsest boxes resolve to a digit. Not for a slab.
-KernelSplit slowest_waves_of(const OperatorForm& form, const SpaceData& space);
+/// The symbol of the wide terms, with the form's derivatives. Unless a wall is free, it is zero on a constant.
+Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const KernelSplit& split,
+                   const Context& context);
 
 }  // namespace greenleaf::internal::operators

@@ -2,38 +2,212 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <deque>
+#include <iterator>
+#include <limits>
+#include <utility>
 
 #include "basis/legendre.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
+#include "greenleaf/errors.hpp"
+#include "operator/cell/cell_terms.hpp"
+#include "operator/drive/operands.hpp"
+#include "operator/stage/tree_terms.hpp"
+#include "tasks/float_mode.hpp"
+#include "tree/lattice.hpp"
 #include "tree/prune.hpp"
-#include "tuning/function.hpp"
+#include "tree/sizes.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
-
 namespace {
 
-/// A size that the result almost surely has, from applications with a digit or so.
-double rehearse(const SpaceData& space, Applicator& applicator, double& seconds) {
-    namespace rehearsal = tuning::rehearsal;
-    double size = applicator.expected();
-    // In L2 the result is no larger than expected, so its size matters little if the absolute tolerance is near that.
-    const bool is_absolute = allowed_error(space, size) <= rehearsal::least_saving * allowed_error(space, 0);
-    if (space.accuracy.norm == Norm::l2 && is_absolute) return 0;
-    if (const std::optional<double> seen = applicator.first_look()) return *seen;
-    for (int n = 0; n < rehearsal::most; ++n) {
-        const double budget = rehearsal::error * size;
-        if (budget <= rehearsal::least_saving * allowed_error(space, size)) break;
-        const double found = applicator.apply(budget, Effort::rough, seconds).trial.size;
-        if (found > tuning::verdict::visible * budget) return rehearsal::trusted * found - rehearsal::felt * budget;
-        size = std::max(found, budget / tuning::verdict::visible);
+/// The whole operator as one stage, with its kernel expanded to `precision`.
+Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
+    const OperatorForm& form = workspace.form;
+    const Geometry& geometry = workspace.space->geometry;
+    std::vector<Stage> terms;
+    if (!form.couplings.empty()) {
+        const auto stage_of_terms = geometry.is_sheared() ? terms_in_cell : terms_on_tree;
+        terms.push_back(stage_of_terms(workspace, form.terms(geometry, precision), goal));
     }
-    return rehearsal::untrusted * size;
+    if (form.identity != 0) terms.push_back(multiple_of_identity(form.identity));
+    Stage sum = sum_of_stages(std::move(terms));
+    if (form.n_inputs == 1 || !geometry.is_turned()) return sum;
+
+    // Users give and get a vector field's components along x, y and z, and the couplings are along the brick's axes.
+    const Frame& frame = geometry.lattice()->frame();
+    Frame back{};
+    for (int axis = 0; axis < 3; ++axis) back[axis] = components_in(frame, cartesian_frame[axis]);
+    return product_of_stages({rotation(back), sum, rotation(frame)}, goal.context);
 }
+
+/// Whether a cell's stage takes the Laplacian of a copy of the source, which it cannot refine any further.
+bool needs_smooth_copy(const Workspace& workspace) {
+    return workspace.form.after_laplacian && workspace.space->geometry.is_sheared();
+}
+
+/// One summand with its operands, which makes one try after another.
+struct Applicator {
+    const Workspace& workspace;
+    std::unique_ptr<Operands> operands;
+    double expected;   ///< The size that the result would have if nothing cancelled.
+    double terms = 0;  ///< As in a `Trial`, once a try has shown it.
+    double smoothing = needs_smooth_copy(workspace) ? tuning::negligible : 1;  ///< A factor on the source's share.
+
+    /// Adds the time of the stages to `seconds`.
+    Pieces apply(double budget, Effort effort, Trial& trial, double& seconds, Context& context) {
+        budget = useful_budget(budget, terms);
+        const double precision = std::clamp(expected > 0 ? tuning::stages::small_share * budget / expected : 1,
+                                            std::numeric_limits<double>::epsilon() / 2, tuning::negligible);
+        for (int n_failures = 1;; ++n_failures) {
+            const double share = smoothing * (effort == Effort::full ? tuning::stages::large_share : 1);
+            const Goal goal{budget, expected, effort, share, context};
+            operands->resolve(share * budget, effort);
+            try {
+                const Clock::time_point start = Clock::now();
+                trial = {Ledger(workspace.space->accuracy.norm)};
+                Pieces results = applied(stage_of(workspace, precision, goal), *operands, goal, trial);
+                seconds += seconds_since(start);
+                expected = std::max(expected, trial.size);
+                terms = trial.terms;
+                trial.ledger.book(error_part::kernel, workspace.form.kernel.error(precision) * expected);
+                return results;
+            } catch (const ToleranceError&) {
+                // The steps between the copy's leaves were too high for the Laplacian.
+                if (!needs_smooth_copy(workspace) || n_failures == tuning::stages::most_failures) throw;
+                smoothing *= tuning::negligible;
+            }
+        }
+    }
+};
+
+/// All summands at one order.
+class Application {
+public:
+    Application(std::span<const Summand> summands, double negligible_size, Context& context)
+        : summands_(summands), enough_(tuning::stages::pilot_error * negligible_size), context_(context) {
+        work_at(summands.front().workspace->space->accuracy.order);
+    }
+
+    [[nodiscard]] const SpacePtr& space() const { return applicators_.front().workspace.space; }
+    [[nodiscard]] double seconds() const { return seconds_; }
+
+    /// A size that the result in `users` almost surely has, from pilot runs with about one digit.
+    double measure_size(const SpaceData& users) {
+        double size = total(&Applicator::expected);
+        // In L2 the result is no larger than expected, so its size matters little if the absolute tolerance is near
+        // that.
+        if (users.accuracy.norm == Norm::l2 && tuning::minor * allowed_error(users, size) <= allowed_error(users, 0))
+            return 0;
+        if (users.geometry.is_sheared() && applicators_.size() == 1) {
+            const double slow =
+                size_of_slow_waves(applicators_[0].workspace, applicators_[0].operands->fields(), context_);
+            if (tuning::safety * slow >= size) return slow;
+        }
+        for (int n = 0; n < tuning::stages::most_failures; ++n) {
+            const double budget = tuning::stages::pilot_error * size;
+            if (tuning::minor * budget <= allowed_error(users, size)) break;  // The real run is hardly dearer.
+            const double found = attempt(budget, Effort::pilot).second.size;
+            if (found > tuning::safety * budget) return found - budget / tuning::safety;
+            size = std::max(found, budget / tuning::safety);
+        }
+        return size / tuning::safety;
+    }
+
+    /// Starts again at the default order for `budget`, if the present one is far too low for it.
+    void raise_order_for(double budget) {
+        const double size = std::max(total(&Applicator::expected), total(&Applicator::terms));
+        const double precision = std::max(budget / size, tuning::noise_floor);
+        if (precision < 1 && !is_adequate(space()->accuracy.order, precision / tuning::negligible))
+            work_at(default_order(space()->geometry.dimension(), precision));
+    }
+
+    /// One try, whose results are redundant and not yet pruned. The summands' errors add as squares.
+    std::pair<std::vector<std::shared_ptr<Family>>, Trial> attempt(double budget, Effort effort) {
+        const auto& [geometry, accuracy] = *space();
+        Trial trial{Ledger(accuracy.norm)};
+        const bool is_sum = applicators_.size() > 1;
+        Pieces pieces;
+        for (Applicator& applicator : applicators_) {
+            Trial own{Ledger(accuracy.norm)};
+            std::ranges::move(
+                applicator.apply(budget / std::sqrt(applicators_.size()), effort, own, seconds_, context_),
+                std::back_inserter(pieces));
+            // Even errors that were measured may cancel between the summands, so they are booked as estimates.
+            for (const auto& [part, error] : own.ledger.parts()) trial.ledger.book(part, error);
+            trial.terms += own.terms;
+            if (!is_sum) trial = own;
+        }
+        std::vector<std::shared_ptr<Family>> roots = summed(std::move(pieces), context_);
+        for (const std::shared_ptr<Family>& root : roots) {
+            if (is_sum)
+                trial.size = std::hypot(trial.size, size_of(*root, geometry, accuracy.order, accuracy.norm));
+            else
+                trial.n_scales = std::max(trial.n_scales, n_scales(*root, geometry));
+        }
+        if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130))
+            throw InputError(
+                "the result is outside the range from 1e-130 to 1e140; choose other units or another scale");
+        return {std::move(roots), std::move(trial)};
+    }
+
+    /// The sources, at the order of `results`, which get the warnings of the first summand's. Unless the try is `final`
+    /// they are copies, since another would change them.
+    Fields sources_for(Fields& results, bool final) const {
+        Fields all;
+        for (const Applicator& applicator : applicators_) {
+            for (Field& source : applicator.operands->sources()) {
+                if (results.empty()) continue;
+                for (Field& result : results) {
+                    if (&applicator == &applicators_.front()) add_warnings(result.warnings, source.warnings);
+                }
+                const Field& result = results[all.size() % results.size()];
+                if (source.space != result.space) {
+                    source = projected_on(result, source, context_);
+                } else if (!final) {
+                    source.root = pruned_copy(*source.root, source.space->geometry, {});
+                }
+                all.push_back(std::move(source));
+            }
+        }
+        return all;
+    }
+
+private:
+    [[nodiscard]] double total(double Applicator::*size) const {
+        double sum = 0;
+        for (const Applicator& applicator : applicators_) sum += applicator.*size;
+        return sum;
+    }
+
+    void work_at(int order) {
+        if (std::ranges::any_of(summands_, [](const Summand& one) { return needs_smooth_copy(*one.workspace); }))
+            order = std::min(order + tuning::stages::spare_order, max_order);
+        SpacePtr working = summands_.front().workspace->space;
+        if (order != working->accuracy.order) working = std::make_shared<const SpaceData>(with_order(*working, order));
+        std::vector<double> known(summands_.size());
+        std::ranges::transform(applicators_, known.begin(), &Applicator::expected);
+        applicators_.clear();
+        for (const auto& [given, sources] : summands_) {
+            const Workspace& workspace = given->space == working ? *given : higher_.emplace_back(given->form, working);
+            std::unique_ptr<Operands> operands = operands_of(workspace, sources, context_);
+            const double expected = std::max(operands->survey(enough_), known[applicators_.size()]);
+            applicators_.push_back({workspace, std::move(operands), expected});
+        }
+    }
+
+    std::span<const Summand> summands_;
+    double enough_;
+    Context& context_;
+    std::deque<Workspace> higher_;
+    std::vector<Applicator> applicators_;
+    double seconds_ = 0;
+};
 
 /// The tree of `field` at the lower order of `space`, with an error of at most `allowed`, which is added to `trial`.
 std::shared_ptr<const Family> converted(const Field& field, const SpaceData& space, double allowed, Trial& trial,
@@ -50,16 +224,16 @@ std::shared_ptr<const Family> converted(const Field& field, const SpaceData& spa
     return root;
 }
 
-/// Moves the results from `working` to `space`, with as few leaves as what is left of the allowed error buys.
-Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space, const Judge& judge,
-             Context& context) {
+/// Moves `roots` from `working` to the results of `trial` in `space`, with as few leaves as the rest of the allowed
+/// error permits.
+void finish(const std::vector<std::shared_ptr<Family>>& roots, const SpacePtr& working, const SpacePtr& space,
+            const Judge& judge, Trial& trial, Context& context) {
     const auto& [geometry, accuracy] = *space;
-    Trial trial = std::move(convolved.trial);
     const bool converts = working->accuracy.order != accuracy.order;
-    const double pruning_share = accuracy.norm == Norm::l2 ? tuning::share::pruning_of_result : tuning::share::pruning;
-    const double left = judge.left_for_pruning(trial, converts ? tuning::share::conversion : pruning_share);
-    const double each = left / std::sqrt(convolved.results.size());
-    for (const std::shared_ptr<Family>& root : convolved.results) {
+    const double left =
+        judge.left_for_pruning(trial, converts ? tuning::aim : tuning::stages::pruning_share(space->policy()));
+    const double each = left / std::sqrt(roots.size());
+    for (const std::shared_ptr<Family>& root : roots) {
         if (!converts) {
             const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
             prune(*root, geometry, pruning);
@@ -68,68 +242,39 @@ Trial finish(Convolved convolved, const SpacePtr& working, const SpacePtr& space
         } else if (left > 0 || trial.size == 0) {
             trial.results.push_back({space, converted({working, root, {}}, *space, each, trial, context), {}});
         } else {
-            trial.ledger.book(error_part::pruning, allowed_error(*space, trial.size));  // so that this try cannot stand
-        }
-    }
-    return trial;
-}
-
-/// Gives the results their sources' warnings, and the sources the results' order. Unless the try is `final` the sources
-/// are copied, since another would change them.
-void attach_sources(std::vector<Field>& sources, Trial& trial, bool final, Context& context) {
-    for (std::size_t n = 0; n < sources.size() && n < trial.results.size(); ++n) {
-        Field& source = sources[n];
-        for (Field& result : trial.results) add_warnings(result.warnings, source.warnings);
-        if (source.space != trial.results[n].space) {
-            source = projected_on(trial.results[n], source, context);
-        } else if (!final) {
-            source.root = pruned_copy(*source.root, source.space->geometry, {});
+            trial.ledger.book(error_part::pruning, allowed_error(*space, trial.size));  // So this try is not accepted.
         }
     }
 }
 
 }  // namespace
 
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        const Method& method, Context& context, Role role) {
+Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands, Context& context, Role role,
+                        double negligible_size) {
+    const FloatMode mode;
     const Clock::time_point start = Clock::now();
-    Solution solution{.mean_removed = first.form.removes_mean && !first.form.after_laplacian};
-    double& seconds = solution.apply_seconds;
+    Solution solution{.mean_removed = std::ranges::all_of(summands, [](const Summand& summand) {
+                          return summand.workspace->form.removes_mean && summand.workspace->form.order() == 0;
+                      })};
 
     // The sources are resolved to about a digit, and the result's size is measured, since the budget is a part of it.
-    std::optional<Workspace> higher;
-    std::unique_ptr<Applicator> applicator;
-    const auto work_at = [&](int order) {
-        applicator.reset();
-        order = std::min(order + method.spare_order, max_order);
-        const Workspace& workspace =
-            order == first.space->accuracy.order
-                ? first
-                : higher.emplace(first.form, std::make_shared<const SpaceData>(with_order(*space, order)));
-        applicator = method.applicator_for(workspace, sources, context);
-    };
-    work_at(first.space->accuracy.order);
-    const double expected = rehearse(*space, *applicator, seconds);
+    Application application(summands, negligible_size, context);
+    const double size = application.measure_size(*space);
 
-    // Each try resolves the sources, convolves them and prunes the results, and the judge reads its ledger.
-    const Judge judge(
-        *space,
-        applicator->workspace().space == space ? share_before_pruning(*space) : tuning::share::before_conversion, role);
-    solution.results = judge.settle(expected, [&](double budget) {
-        if (const std::optional<int> order = applicator->higher_order_for(budget)) {
-            const double known = applicator->expected();
-            work_at(*order);
-            applicator->expect_at_least(known);
-        }
-        Convolved convolved = applicator->apply(budget, Effort::full, seconds);
-        const Clock::time_point convolved_at = Clock::now();
-        Trial trial = finish(std::move(convolved), applicator->workspace().space, space, judge, context);
-        seconds += seconds_since(convolved_at);
-        solution.sources = applicator->operands().sources();
-        attach_sources(solution.sources, trial, judge.is_final(trial), context);
-        return trial;
+    // Each try resolves the sources, applies the stages and prunes the results, and the judge reads its ledger. At a
+    // low order each digit costs many leaves, so a conversion to that gets most of the error.
+    const Judge judge(*space, application.space() == space ? share_before_pruning(*space) : tuning::minor, role);
+    solution.results = judge.settle(size, [&](double budget) {
+        application.raise_order_for(budget);
+        auto [roots, trial] = application.attempt(budget, Effort::full);
+        const Clock::time_point applied_at = Clock::now();
+        finish(roots, application.space(), space, judge, trial, context);
+        solution.apply_seconds += seconds_since(applied_at);
+        solution.sources = application.sources_for(trial.results, judge.is_final(trial));
+        return std::move(trial);
     });
-    solution.project_seconds = seconds_since(start) - seconds;
+    solution.apply_seconds += application.seconds();
+    solution.project_seconds = seconds_since(start) - solution.apply_seconds;
     return solution;
 }
 

@@ -2,14 +2,21 @@
 
 #include <span>
 
-#include "operator/drive/applicator.hpp"
 #include "operator/drive/convolution.hpp"
+#include "operator/drive/workspace.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// Applies the operator of `first` to `sources`, and gives results in `space` that meet its tolerance or are zero to
-/// within rounding. Throws `ToleranceError` otherwise.
-Solution apply_operator(const SpacePtr& space, const Workspace& first, std::span<const Source> sources,
-                        const Method& method, Context& context, Role role = Role::result);
+/// One operator on its sources, as a term of a sum.
+struct Summand {
+    const Workspace* workspace;
+    std::span<const Source> sources;
+};
+
+/// The sum of `summands`, whose workspaces share a space. The results are in `space`, and meet its tolerance or are
+/// zero to within rounding; otherwise it throws `ToleranceError`. The solution has the sources of all summands in turn,
+/// and the warnings of the first's. A summand that is under `negligible_size` is not sized any more closely.
+Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands, Context& context,
+                        Role role = Role::result, double negligible_size = 0);
 
 }  // namespace greenleaf::internal::operators

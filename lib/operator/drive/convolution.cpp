@@ -4,122 +4,96 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/cell/cell_application.hpp"
 #include "operator/drive/application.hpp"
-#include "operator/drive/summary.hpp"
-#include "tasks/float_mode.hpp"
+#include "operator/drive/operands.hpp"
 
 namespace greenleaf::internal::operators {
-namespace {
-
-SpacePtr working_space(const SpacePtr& space) {
-    const auto& [geometry, accuracy] = *space;
-    if (accuracy.norm == Norm::h1) throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
-    if (is_adequate(accuracy.order, accuracy.tolerance)) return space;
-    return std::make_shared<const SpaceData>(
-        with_order(*space, default_order(geometry.dimension(), accuracy.tolerance)));
-}
-
-Solution solve_in(const SpacePtr& space, const Workspace& workspace, std::span<const Source> sources, Context& context,
-                  Role role = Role::result) {
-    if (std::ssize(sources) != workspace.form.n_inputs) {
-        throw InputError(fmt::format("source: there are {} components, but the operator takes {}", sources.size(),
-                                     workspace.form.n_inputs));
-    }
-    const FloatMode mode;
-    return apply_operator(space, workspace, sources,
-                          space->geometry.is_sheared() ? cell_method(workspace.form) : box_method(), context, role);
-}
-
-}  // namespace
-
-struct Convolution::State {
-    State(SpacePtr users, const SpacePtr& working, const KernelSpec& spec)
-        : space(std::move(users)),
-          form(std::make_shared<const OperatorForm>(form_of(spec, *working))),
-          workspace(*form, working) {}
-
-    State(SpacePtr wanted, std::shared_ptr<const OperatorForm> its_form, const SpacePtr& working = {})
-        : space(std::move(wanted)),
-          form(std::move(its_form)),
-          workspace(*form, working ? working : working_space(space)) {}
-
-    SpacePtr space;
-    std::shared_ptr<const OperatorForm> form;
-    Workspace workspace;
-};
 
 Convolution::Convolution(const SpacePtr& space, const KernelSpec& spec)
-    : state_(std::make_shared<const State>(space, working_space(space), spec)) {}
+    : Convolution(space, summands_of(form_of(spec, *space)), space->accuracy.order) {}
 
-const SpacePtr& Convolution::space() const {
-    return state_->space;
+Convolution::Convolution(SpacePtr space, const std::vector<OperatorForm>& forms, int order) : space_(std::move(space)) {
+    const auto& [geometry, accuracy] = *space_;
+    if (accuracy.norm == Norm::h1) throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
+    if (!is_adequate(order, accuracy.tolerance)) order = default_order(geometry.dimension(), accuracy.tolerance);
+    const SpacePtr working =
+        order == accuracy.order ? space_ : std::make_shared<const SpaceData>(with_order(*space_, order));
+    const auto workspaces = std::make_shared<std::vector<Workspace>>();
+    for (const OperatorForm& form : forms) workspaces->emplace_back(form, working);
+    workspaces_ = workspaces;
+}
+
+std::vector<OperatorForm> Convolution::forms() const {
+    std::vector<OperatorForm> all;
+    for (const Workspace& workspace : workspaces()) all.push_back(workspace.form);
+    return all;
 }
 
 int Convolution::n_components() const {
-    return state_->form->n_inputs;
+    return workspaces().front().form.n_inputs;
 }
 
 Solution Convolution::solve(std::span<const Source> sources, Context& context, Role role) const {
-    return solve_in(state_->space, state_->workspace, sources, context, role);
+    if (std::ssize(sources) != n_components()) {
+        throw InputError(
+            fmt::format("source: there are {} components, but the operator takes {}", sources.size(), n_components()));
+    }
+    std::vector<Summand> summands;
+    for (const Workspace& workspace : workspaces()) summands.push_back({&workspace, sources});
+    Solution solution = apply_operator(space_, summands, context, role);
+
+    // Each summand has resolved the sources for itself, and the finest copies are kept.
+    for (std::size_t n = sources.size(); n < solution.sources.size(); ++n) {
+        Field& kept = solution.sources[n % sources.size()];
+        if (n_leaves(solution.sources[n]) > n_leaves(kept)) kept = solution.sources[n];
+    }
+    solution.sources.resize(sources.size());
+    return solution;
 }
 
 Convolution Convolution::on(const SpacePtr& wanted) const {
-    if (wanted == state_->space) return *this;
-    return Convolution(std::make_shared<const State>(wanted, state_->form));
-}
-
-Convolution Convolution::tightened_to(const SpacePtr& wanted) const {
-    const int order = default_order(wanted->geometry.dimension(), wanted->accuracy.tolerance);
-    if (order <= wanted->accuracy.order) return on(wanted);
-    const auto working = std::make_shared<const SpaceData>(with_order(*wanted, order));
-    return Convolution(std::make_shared<const State>(wanted, state_->form, working));
+    return wanted == space_ ? *this : Convolution(wanted, forms(), wanted->accuracy.order);
 }
 
 double Convolution::fitted_to() const {
-    return state_->form->fitted_to;
+    double loosest = 0;
+    for (const Workspace& workspace : workspaces()) loosest = std::max(loosest, workspace.form.fitted_to);
+    return loosest;
 }
 
 bool Convolution::smooths() const {
-    return state_->form->smooths;
-}
-
-Convolution Convolution::first_derivatives(std::optional<int> axis) const {
-    const auto form = std::make_shared<OperatorForm>(gradient_of(*state_->form, state_->space->geometry));
-    if (axis) {
-        form->couplings = {{0, 0, form->couplings[*axis].derivatives}};
-        form->n_outputs = 1;
-    }
-    return Convolution(std::make_shared<const State>(state_->space, form));
-}
-
-Convolution Convolution::second_derivative(int axis) const {
-    const auto form =
-        std::make_shared<const OperatorForm>(second_derivative_of(*state_->form, state_->space->geometry, axis));
-    return Convolution(std::make_shared<const State>(state_->space, form));
+    return n_components() == 1 && std::ranges::all_of(workspaces(), &OperatorForm::smooths, &Workspace::form);
 }
 
 std::optional<double> Convolution::mu() const {
-    return state_->form->mu;
+    return workspaces().front().form.mu;
 }
 
 double Convolution::scale() const {
-    return state_->form->scale;
+    return workspaces().front().form.scale;
 }
 
+// An operator on the Laplacian adds nothing to the next two, since it refuses a source that is cut off or noisy.
+
 double Convolution::expected_size(const Source& source, Context& context) const {
-    // A source of the fractional Laplacian is refused unless it is smooth across the walls.
-    if (state_->form->after_laplacian) return 0;
-    return plain_operands(state_->workspace, {&source, 1}, context)->survey();
+    double size = 0;
+    for (const Workspace& workspace : workspaces()) {
+        if (!workspace.form.after_laplacian) size += operands_of(workspace, {&source, 1}, context)->survey(0);
+    }
+    return size;
 }
 
 double Convolution::gain_on_errors(const Field& field) const {
-    if (state_->form->after_laplacian) return 0;
+    PerLevel gains{};
+    for (const Workspace& workspace : workspaces()) {
+        for (int level = 0; level <= deepest_level && !workspace.form.after_laplacian; ++level)
+            gains[level] += workspace.gain_on_tails[level];
+    }
     const Geometry& geometry = field.space->geometry;
-    const PerLevel& gains = state_->workspace.gain.on_tails();
     double before = 0;
     double after = 0;
     for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
@@ -128,11 +102,6 @@ double Convolution::gain_on_errors(const Field& field) const {
         after += square * std::pow(gains[family->key.level], 2);
     }
     return before > 0 ? std::sqrt(after / before) : gains[depth(field)];
-}
-
-OperatorSummary Convolution::summary() const {
-    const FloatMode mode;
-    return summarise(*state_->workspace.space, *state_->form);
 }
 
 }  // namespace greenleaf::internal::operators

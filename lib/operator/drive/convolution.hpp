@@ -9,11 +9,12 @@
 #include "function/error/judge.hpp"
 #include "function/sources/source.hpp"
 #include "kernel/kinds.hpp"
+#include "operator/drive/workspace.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// `sources` and `results` have one field, or for `divergence_free` one per axis.
+/// `sources` and `results` have one field, or for an operator on vector fields one for each axis.
 struct Solution {
     std::vector<Field> sources{};  ///< Resolved as far as the operator can see, which may be less than the tolerance.
     std::vector<Field> results{};  ///< Their warnings include the sources'.
@@ -46,10 +47,10 @@ struct OperatorSummary {
 class Convolution {
 public:
     /// Throws `InputError`, with a message that begins with the parameter's or the kind's name, for a bad parameter
-    /// or a combination without meaning, and `ToleranceError` for a `radial` kernel that cannot be fitted.
+    /// or a combination without meaning, and `ToleranceError` for a kernel that cannot be fitted.
     Convolution(const SpacePtr& space, const KernelSpec& spec);
 
-    [[nodiscard]] const SpacePtr& space() const;
+    [[nodiscard]] const SpacePtr& space() const { return space_; }
     [[nodiscard]] int n_components() const;
 
     /// Meets the space's tolerance against the exact operator on the exact sources.
@@ -57,9 +58,6 @@ public:
 
     /// The same operator on `wanted`, which has the same box and walls.
     [[nodiscard]] Convolution on(const SpacePtr& wanted) const;
-
-    /// The same, but working at the order that suits the tolerance of `wanted`, if that is higher than its own.
-    [[nodiscard]] Convolution tightened_to(const SpacePtr& wanted) const;
 
     /// The tolerance that its kernel was fitted for, or 0 if it needed no fit.
     [[nodiscard]] double fitted_to() const;
@@ -77,12 +75,9 @@ public:
     /// For such an operator, the one whose results are the derivatives along the box's own axes, or along one.
     [[nodiscard]] Convolution first_derivatives(std::optional<int> axis = {}) const;
 
-    /// The derivative of the result, twice along `axis`. Only for an operator that has a `mu`.
-    [[nodiscard]] Convolution second_derivative(int axis) const;
-
-    /// That of -Laplacian + mu^2, if the operator is a multiple of its inverse.
+    /// It is set if the operator is `scale` times the inverse of -Laplacian + mu^2.
     [[nodiscard]] std::optional<double> mu() const;
-    [[nodiscard]] double scale() const;  ///< That multiple.
+    [[nodiscard]] double scale() const;
 
     /// The size of the result for one component `source`, to about a factor of two and without applying anything.
     [[nodiscard]] double expected_size(const Source& source, Context& context) const;
@@ -92,11 +87,20 @@ public:
 
     [[nodiscard]] OperatorSummary summary() const;
 
+    /// There is one for each term of a sum that needs its own couplings.
+    [[nodiscard]] const std::vector<Workspace>& workspaces() const { return *workspaces_; }
+
 private:
-    struct State;
-    explicit Convolution(std::shared_ptr<const State> state) : state_(std::move(state)) {}
-    std::shared_ptr<const State> state_;
+    /// It works at `order`, or higher if that is too low for the tolerance.
+    Convolution(SpacePtr space, const std::vector<OperatorForm>& forms, int order);
+    [[nodiscard]] std::vector<OperatorForm> forms() const;
+
+    SpacePtr space_;
+    std::shared_ptr<const std::vector<Workspace>> workspaces_;
 };
+
+/// No result is held to an error under this part of the size of what it is computed with, where rounding sets in.
+inline constexpr double tightest_relative_error = 1e-12;
 
 /// The error allowed in a component of a gradient, of the size `size`, beside one of the size `largest`.
 double allowed_for_component(const SpaceData& space, double size, double largest);

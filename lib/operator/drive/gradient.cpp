@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "function/cells/frames.hpp"
+#include "function/orders.hpp"
 #include "function/singular_places.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/sizes.hpp"
@@ -24,9 +25,8 @@ std::vector<Field> apart(const SpacePtr& space, std::vector<Field> components, C
     return components;
 }
 
-/// Showing that a component is zero to the floor can cost far more than the gradient itself, as it does beside a
-/// charged slab. One that seems to be zero gets this much memory for that, beyond what the call holds.
-constexpr double gigabytes_for_a_zero = 0.5;
+/// The manual holds a component under this part of the largest only to the tolerance of that size.
+constexpr double weakest_component = 1e-3;
 
 /// Whether `component` cannot be told from its error. Exempt boxes have errors of any size, so then only the boxes
 /// above them count.
@@ -39,36 +39,39 @@ bool seems_zero(const Field& component) {
     return coarse <= ledger.total();
 }
 
-/// Lowers the call's memory limit for as long as it lives.
-class LowerLimit {
-public:
-    LowerLimit(MemoryAccount& account, double usual_gb, double more_gb) : account_(account), usual_gb_(usual_gb) {
-        account.set_max_memory_gb(std::min(usual_gb, 1e-9 * account.held() + more_gb));
-    }
-    ~LowerLimit() { account_.set_max_memory_gb(usual_gb_); }
-    LowerLimit(const LowerLimit&) = delete;
-    LowerLimit& operator=(const LowerLimit&) = delete;
-    LowerLimit(LowerLimit&&) = delete;
-    LowerLimit& operator=(LowerLimit&&) = delete;
-
-private:
-    MemoryAccount& account_;
-    double usual_gb_;
-};
+/// The depth at which the trees of `solution` would take the memory that a zero is worth, if they grew along a surface.
+int depth_for_a_zero(const Solution& solution, int axis) {
+    const Field& source = solution.sources.front();
+    const Field& component = solution.results[axis];
+    const double growth = tuning::stages::bytes_for_a_zero / static_cast<double>(n_bytes(source) + n_bytes(component));
+    const int n_levels = std::max(0, std::ilogb(growth)) / (source.space->geometry.dimension() - 1);
+    return std::min(source.space->accuracy.max_depth, std::max(depth(source), depth(component)) + n_levels);
+}
 
 }  // namespace
 
 double allowed_for_component(const SpaceData& space, double size, double largest) {
-    const double rounding = std::min(1.0, tuning::gradient::tightest / space.accuracy.tolerance);
-    return allowed_error(space, std::max(size, std::max(tuning::gradient::floor, rounding) * largest));
+    const double rounding = std::min(1.0, tightest_relative_error / space.accuracy.tolerance);
+    return allowed_error(space, std::max(size, std::max(weakest_component, rounding) * largest));
+}
+
+Convolution Convolution::first_derivatives(std::optional<int> axis) const {
+    std::vector<Derivatives> derivatives;
+    for (int own = 0; own < space_->geometry.dimension(); ++own) {
+        if (own == axis.value_or(own)) derivatives.emplace_back()[own] = 1;
+    }
+    std::vector<OperatorForm> all = forms();
+    for (OperatorForm& form : all) form = derivatives_of(form, derivatives);
+    return {space_, all, space_->accuracy.order};
 }
 
 Solution Convolution::solve_gradient(std::span<const Source> sources, Context& context) const {
     const SpaceData& own = *space();
     const double tolerance = own.accuracy.tolerance;
-    const double aim = own.geometry.dimension() > 1 ? tuning::gradient::first_aim : 1;
-    const SpacePtr first = with_tolerances(
-        own, std::max(aim * tolerance, std::min(tolerance, tuning::gradient::tightest)), allowed_error(own, 0));
+    // The first solve aims low enough that components of like size need no second.
+    const double aim = 1.0 / own.geometry.dimension();
+    const SpacePtr first = with_tolerances(own, std::max(aim * tolerance, std::min(tolerance, tightest_relative_error)),
+                                           allowed_error(own, 0));
     Solution solution = first_derivatives().on(first).solve(sources, context);
     const Accounting whole = *solution.results.front().accounting;
     std::vector<Field>& components = solution.results = apart(space(), solution.results, context);
@@ -82,16 +85,21 @@ Solution Convolution::solve_gradient(std::span<const Source> sources, Context& c
         const double size = components[axis].accounting->size;
         if (error <= allowed_for_component(own, size, largest)) continue;
         const double allowed = allowed_for_component(own, size - error, largest);
-        const SpacePtr wanted = with_tolerances(own, allowed / whole.size, allowed);
+        SpaceData tighter = *with_tolerances(own, allowed / whole.size, allowed);
+        if (components.size() > 1 && seems_zero(components[axis]))
+            tighter.accuracy.max_depth = depth_for_a_zero(solution, axis);
+        const int order =
+            std::max(own.accuracy.order, default_order(own.geometry.dimension(), tighter.accuracy.tolerance));
+        const auto solve_again = [&](std::optional<int> along) {
+            const Convolution again(std::make_shared<const SpaceData>(tighter), first_derivatives(along).forms(),
+                                    order);
+            return again.solve(sources, context).results;
+        };
         try {
-            const LowerLimit limit(context.memory(), own.accuracy.max_memory_gb,
-                                   seems_zero(components[axis]) ? gigabytes_for_a_zero : HUGE_VAL);
             if (own.geometry.is_turned()) {
-                components =
-                    apart(space(), first_derivatives().tightened_to(wanted).solve(sources, context).results, context);
+                components = apart(space(), solve_again({}), context);
             } else {
-                const Solution alone = first_derivatives(axis).tightened_to(wanted).solve(sources, context);
-                components[axis] = in_space(space(), alone.results.front());
+                components[axis] = in_space(space(), solve_again(axis).front());
             }
         } catch (const ToleranceError& refusal) {
             // A caller that can give places up, and has not yet, will come back with fewer to resolve.

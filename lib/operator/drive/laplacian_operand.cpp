@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 
@@ -6,6 +7,7 @@
 
 #include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
+#include "function/limits.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "function/singular_places.hpp"
@@ -13,6 +15,7 @@
 #include "operator/drive/operands.hpp"
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
+#include "tuning/common.hpp"
 #include "tuning/function.hpp"
 #include "tuning/operator.hpp"
 
@@ -29,7 +32,7 @@ public:
         differentiate();
     }
 
-    [[nodiscard]] const std::shared_ptr<const Family>& root() const { return field_.root; }
+    [[nodiscard]] const Field& field() const { return field_; }
     [[nodiscard]] std::size_t n_families() const override { return source_.n_families(); }
 
     [[nodiscard]] std::vector<LeafCost> costs(const CostModel& cost_model) const override {
@@ -78,6 +81,46 @@ private:
     std::vector<LeafCost> tails_;
 };
 
+/// The factor that the whole operator gives a wave.
+double gain_under_laplacian(const OperatorForm& form, const Geometry& geometry, double wavenumber) {
+    return form.kernel.envelope(wavenumber) * std::pow(wavenumber / geometry.length(), 2);
+}
+
+/// A leaf's error has steps at its faces, which the weak Laplacian sees at about order^2 radians to a box.
+PerLevel gains_on_steps(const OperatorForm& form, const SpaceData& space) {
+    const auto& [geometry, accuracy] = space;
+    PerLevel gains{};
+    for (int level = 0; level <= deepest_level; ++level)
+        gains[level] =
+            gain_under_laplacian(form, geometry, accuracy.order * accuracy.order / geometry.narrowest(level));
+    return gains;
+}
+
+[[noreturn]] void refuse_as_too_rough(const SpaceData& space, const Box& box) {
+    const double side =
+        std::max(longest_side(box), std::ldexp(space.geometry.length(), -tuning::singular::level_of_points));
+    throw SingularityError(
+        fmt::format("the source is too rough for fractional_laplacian near {}, where its error does not fall. It must "
+                    "have no jump, also across a periodic face, and must fall to 0 at a free or dirichlet wall. Smooth "
+                    "it, enlarge the box or loosen the tolerance",
+                    space.geometry.describe(centre_of(box))),
+        {{centre_of(box)}, side, side});
+}
+
+/// At a jump the cost grows with each level, which shows long before any limit is reached. A pass fails unless it
+/// brings the error under the best so far by the factor `gain`, and counts twice on a costly tree.
+void refine_unless_rough(AdaptiveTree& tree, const CostModel& cost_model, double allowed, double gain) {
+    double best = HUGE_VAL;
+    for (int n_failures = 0; tree.improve(cost_model, allowed);) {
+        const double error = tree.error(cost_model);
+        n_failures = gain * error < best ? 0 : n_failures + 1;
+        if (n_failures == 0) best = error;
+        const bool is_costly = tree.n_families() * family_bytes(tree.space()) > tuning::stages::costly_bytes;
+        if (error > allowed && n_failures * (is_costly ? 2 : 1) >= tuning::stages::most_failures)
+            refuse_as_too_rough(tree.space(), tree.worst_box(cost_model));
+    }
+}
+
 class LaplacianOperand final : public Operands {
 public:
     LaplacianOperand(const Workspace& workspace, const Source& source, Context& context)
@@ -85,85 +128,62 @@ public:
           space_(*workspace.space),
           source_(source),
           context_(context),
-          cost_model_(cost_model_of(space_.geometry, space_.accuracy.order, space_.accuracy.norm)),
+          cost_model_(costs_under_laplacian(workspace.form, space_)),
           calculator_(calculator_for(space_, source, context, {}, Details::all)),
-          tree_(space_, *calculator_, context) {
-        // A leaf's error has steps at its faces, which the weak Laplacian sees at about order^2 radians to a box.
-        const int order = space_.accuracy.order;
-        for (int level = 0; level <= deepest_level; ++level) {
-            on_tails_[level] = symbol(order * order / space_.geometry.narrowest(level));
-            cost_model_.tail[level] *= on_tails_[level];
-            if (space_.accuracy.exempt) cost_model_.moment[level] = cost_model_.tail[level];
-        }
-    }
+          tree_(space_, *calculator_, context) {}
 
-    /// The source is resolved in its own norm, where a jump does no harm.
-    double survey() override {
-        const int order = space_.accuracy.order;
-        const CostModel own = cost_model_of(space_.geometry, order, Norm::l2);
-        while (tree_.improve(own, tuning::gain::rough_source * tree_.size())) {
+    /// The source is resolved in its own norm, where a jump does no harm. Each detail is taken for its slowest wave,
+    /// since the operator magnifies the others.
+    double survey(double /*enough*/) override {
+        const auto& [geometry, accuracy] = space_;
+        const CostModel own = cost_model_of(geometry, accuracy.order, Norm::l2);
+        while (tree_.improve(own, tuning::stages::pilot_error * tree_.size())) {
         }
-        make_redundant(*tree_.root(), space_.geometry, order, context_);
+        make_redundant(*tree_.root(), geometry, accuracy.order, context_);
         double size = 0;
         for (const Family* family : families_of(*tree_.root())) {
             const int level = family->key.level;
-            const double wavenumber =
-                level == 0 ? tuning::gain::first_wave
-                           : tuning::gain::detail_wavenumber_under_laplacian * order / space_.geometry.widest(level);
-            size = std::hypot(size, family->detail * symbol(wavenumber));
+            const double wavenumber = level == 0 ? 2 : accuracy.order / geometry.widest(level - 1);
+            size = std::hypot(size, family->detail * gain_under_laplacian(workspace_.form, geometry, wavenumber));
         }
         return size;
     }
 
+    /// The source's leaves and those of its Laplacian share the error as squares.
     void resolve(double allowed, Effort /*effort*/) override {
-        refine(tree_, cost_model_, tuning::share::under_laplacian * allowed, 1);
+        if (space_.geometry.is_sheared()) {
+            refine_unless_rough(tree_, cost_model_, allowed, 1);
+            return make_redundant(*tree_.root(), space_.geometry, space_.accuracy.order, context_);
+        }
+        refine_unless_rough(tree_, cost_model_, allowed / std::sqrt(2), 1);
         laplacian_.emplace(workspace_.space, tree_, context_);
-        refine(*laplacian_, workspace_.gain.source_cost_model(), tuning::share::laplacian * allowed, 2);
+        refine_unless_rough(*laplacian_, workspace_.source_costs, allowed / std::sqrt(2), tuning::safety);
     }
 
-    [[nodiscard]] std::shared_ptr<const Family> root(int /*input*/) const override { return laplacian_->root(); }
+    [[nodiscard]] Fields fields() const override {
+        return {laplacian_ ? laplacian_->field() : Field{workspace_.space, tree_.root(), {}}};
+    }
 
     void book(Ledger& ledger, double /*size*/) const override {
-        const ErrorPart part = tree_.error_part();
-        ledger.book(part, tree_.error(cost_model_));
-        ledger.book(part, laplacian_->error(workspace_.gain.source_cost_model()));
+        ledger.book(tree_.error_part(), tree_.error(cost_model_));
+        if (laplacian_) ledger.book(tree_.error_part(), laplacian_->error(workspace_.source_costs));
     }
 
     void pass_errors_to(Family& result) const override {
-        inherit_errors(result, *laplacian_->root(), space_.geometry, workspace_.gain.on_tails(), true);
-        inherit_errors(result, *tree_.root(), space_.geometry, on_tails_, true);
+        if (!laplacian_) return;  // A smooth copy's errors are a tenth of the others.
+        inherit_errors(result, *laplacian_->field().root, space_.geometry, workspace_.gain_on_tails, true);
+        inherit_errors(result, *tree_.root(), space_.geometry, gains_on_steps(workspace_.form, space_), true);
     }
 
-    [[nodiscard]] std::vector<Field> sources() const override {
+    [[nodiscard]] Fields sources() const override {
         return {{workspace_.space, tree_.root(), warnings_about(source_, *tree_.root())}};
     }
 
 private:
-    /// That of the whole operator.
-    [[nodiscard]] double symbol(double wavenumber) const {
-        return std::abs(workspace_.form.kernel.symbol(wavenumber)) * std::pow(wavenumber / space_.geometry.length(), 2);
-    }
-
-    /// At a jump the cost grows with each level, which shows long before any limit is reached. A pass is idle unless
-    /// it brings the error under the best so far by the factor `gain`.
-    void refine(AdaptiveTree& tree, const CostModel& cost_model, double allowed, double gain) const {
-        double best = HUGE_VAL;
-        for (int n_idle = 0; tree.improve(cost_model, allowed);) {
-            const double error = tree.error(cost_model);
-            n_idle = gain * error < best ? 0 : n_idle + 1;
-            if (n_idle == 0) best = error;
-            const bool large = tree.n_families() > tuning::refinement::large_tree;
-            if (error > allowed && n_idle * (large ? 2 : 1) >= tuning::refinement::most_idle_passes) {
-                refuse_as_too_rough(space_, tree.worst_box(cost_model));
-            }
-        }
-    }
-
     const Workspace& workspace_;
     const SpaceData& space_;
     const Source& source_;
     Context& context_;
-    PerLevel on_tails_{};
     CostModel cost_model_;
     std::unique_ptr<Calculator> calculator_;
     Decomposition tree_;
@@ -172,16 +192,12 @@ private:
 
 }  // namespace
 
-void refuse_as_too_rough(const SpaceData& space, const Box& box) {
-    const double side =
-        std::max(longest_side(box), std::ldexp(space.geometry.length(), -tuning::singular::level_of_points));
-    throw SingularityError(
-        fmt::format("the source is too rough for fractional_laplacian near {}, where its error does not fall. It must "
-                    "have no jump, also across a periodic face, and must fall to 0 at a free or dirichlet wall. Smooth "
-                    "it, enlarge the "
-                    "box or loosen the tolerance",
-                    space.geometry.describe(centre_of(box))),
-        {{centre_of(box)}, side, side});
+CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space) {
+    CostModel costs = cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm);
+    const PerLevel gains = gains_on_steps(form, space);
+    for (int level = 0; level <= deepest_level; ++level) costs.tail[level] *= gains[level];
+    if (space.accuracy.exempt) costs.moment = costs.tail;
+    return costs;
 }
 
 std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const Source& source, Context& context) {

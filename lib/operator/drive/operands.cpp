@@ -8,7 +8,8 @@
 #include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "tree/redundant.hpp"
-#include "tuning/function.hpp"
+#include "tree/sizes.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
@@ -29,9 +30,9 @@ double mean_of_terms(const Source& source) {
 class PlainOperands final : public Operands {
 public:
     PlainOperands(const Workspace& workspace, std::span<const Source> sources, Context& context)
-        : space_(workspace.space),
-          gain_(workspace.gain),
-          cost_model_(gain_.source_cost_model()),
+        : workspace_(workspace),
+          space_(workspace.space),
+          cost_model_(workspace.source_costs),
           sources_(sources),
           context_(context) {
         for (const Source& source : sources) {
@@ -47,16 +48,17 @@ public:
         }
     }
 
-    double survey() override {
+    double survey(double enough) override {
         for (;;) {
             for (const Growing& growing : growing_) make_redundant(*growing.tree);
             double size = 0;
-            for (const auto& root : roots_) size = std::hypot(size, gain_.expected_size(*root));
-            const double finest = tuning::share::source * allowed_error(*space_, size);
+            for (const auto& root : roots_) size = std::hypot(size, workspace_.expected_size(*root));
+            const double finest = std::max(enough, tuning::stages::large_share * allowed_error(*space_, size));
             double error = 0;
             for (const Growing& growing : growing_) error = std::hypot(error, growing.tree->error(cost_model_));
-            if (error <= std::max(tuning::rehearsal::error * size, finest)) return size;
-            const double aim = each(std::max(tuning::rehearsal::survey * size, tuning::refinement::aim * finest));
+            const double rough = tuning::stages::pilot_error * size;
+            if (error <= std::max(rough, finest)) return size;
+            const double aim = each(std::max(tuning::minor * rough, tuning::aim * finest));
             bool changed = false;
             for (const Growing& growing : growing_) changed |= growing.tree->improve(cost_model_, aim);
             if (!changed) return size;
@@ -68,14 +70,18 @@ public:
             Decomposition& tree = *growing.tree;
             const bool changed = tree.refine(cost_model_, each(allowed));
             if (effort == Effort::full) {
-                do tree.debias(cost_model_, tuning::sampling::biased * each(allowed));
+                do tree.debias(cost_model_, each(allowed) / tuning::safety);
                 while (tree.refine(cost_model_, each(allowed)));
             }
             if (changed || effort == Effort::full) make_redundant(tree);
         }
     }
 
-    [[nodiscard]] std::shared_ptr<const Family> root(int input) const override { return roots_[input]; }
+    [[nodiscard]] Fields fields() const override {
+        Fields all;
+        for (const auto& root : roots_) all.push_back({space_, root, {}});
+        return all;
+    }
 
     /// Noise in the values need not average out, so it counts in full however little of it the operator lets through.
     void book(Ledger& ledger, double size) const override {
@@ -91,17 +97,18 @@ public:
     void pass_errors_to(Family& result) const override {
         for (const auto& root : roots_) {
             const auto owns = [&](const Growing& growing) { return growing.tree->root() == root; };
-            inherit_errors(result, *root, space_->geometry, gain_.on_tails(), std::ranges::any_of(growing_, owns));
+            inherit_errors(result, *root, space_->geometry, workspace_.gain_on_tails,
+                           std::ranges::any_of(growing_, owns));
         }
     }
 
-    [[nodiscard]] std::vector<Field> sources() const override {
-        std::vector<Field> fields;
-        for (std::size_t n = 0; n < roots_.size(); ++n) {
+    [[nodiscard]] Fields sources() const override {
+        Fields all = fields();
+        for (std::size_t n = 0; n < all.size(); ++n) {
             require_squarable(*roots_[n]);
-            fields.push_back({space_, roots_[n], warnings_about(sources_[n], *roots_[n])});
+            all[n].warnings = warnings_about(sources_[n], *roots_[n]);
         }
-        return fields;
+        return all;
     }
 
 private:
@@ -117,8 +124,8 @@ private:
         tree::make_redundant(*tree.root(), space_->geometry, space_->accuracy.order, context_);
     }
 
+    const Workspace& workspace_;
     const SpacePtr& space_;
-    const OperatorGain& gain_;
     const CostModel& cost_model_;
     std::span<const Source> sources_;
     Context& context_;
@@ -128,9 +135,23 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Operands> plain_operands(const Workspace& workspace, std::span<const Source> sources,
-                                         Context& context) {
+std::unique_ptr<Operands> operands_of(const Workspace& workspace, std::span<const Source> sources, Context& context) {
+    if (workspace.form.after_laplacian) return laplacian_operand(workspace, sources.front(), context);
     return std::make_unique<PlainOperands>(workspace, sources, context);
+}
+
+Pieces applied(const Stage& stage, const Operands& operands, const Goal& goal, Trial& trial) {
+    const Fields inputs = operands.fields();
+    const SpacePtr& space = inputs.front().space;
+    Pieces results;
+    for (const std::shared_ptr<Family>& root : summed(stage(inputs, trial), goal.context)) {
+        trial.size =
+            std::hypot(trial.size, size_of(*root, space->geometry, space->accuracy.order, space->accuracy.norm));
+        if (goal.effort == Effort::full) operands.pass_errors_to(*root);
+        results.push_back({static_cast<int>(results.size()), {space, root, {}}});
+    }
+    if (goal.effort == Effort::full) operands.book(trial.ledger, trial.size);
+    return results;
 }
 
 }  // namespace greenleaf::internal::operators

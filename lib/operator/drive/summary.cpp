@@ -1,12 +1,13 @@
-#include "operator/drive/summary.hpp"
-
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
+#include "operator/drive/convolution.hpp"
 #include "operator/plan/level_terms.hpp"
-#include "tuning/function.hpp"
-#include "tuning/sweeps.hpp"
+#include "tasks/float_mode.hpp"
+#include "tuning/common.hpp"
+#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -29,10 +30,13 @@ int band_of(std::span<const TermMatrices> terms, int dimension, double negligibl
 
 }  // namespace
 
-OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
+OperatorSummary Convolution::summary() const {
+    const FloatMode mode;
+    const OperatorForm& form = workspaces().front().form;
+    const SpaceData& space = *workspaces().front().space;
     const auto& [geometry, accuracy] = space;
     const int dimension = geometry.dimension();
-    const double precision = tuning::share::kernel * accuracy.tolerance;
+    const double precision = tuning::stages::small_share * accuracy.tolerance;
     const Derivatives& derivatives = form.couplings.front().derivatives;
     const Mixture terms = form.kernel.terms(geometry, precision);
 
@@ -40,10 +44,11 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
     sizes.fill(1);
     const double largest =
         place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, 1, HUGE_VAL).bound;
-    const double budget = tuning::homes::lowering_share * precision * largest;
+    const double budget = tuning::negligible * precision * largest;
     const Placement placement = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes, 1, budget);
 
     OperatorSummary summary{form.description, {}, form.decades, {}};
+    if (workspaces().size() > 1) summary.fitted += ", beside other terms of the sum that are not shown";
     for (const auto& [term, home, order] : placement.terms) {
         const double width = term.width * geometry.length();
         summary.terms.push_back({term.weight / std::pow(std::sqrt(2 * std::numbers::pi) * width, dimension),
@@ -55,8 +60,9 @@ OperatorSummary summarise(const SpaceData& space, const OperatorForm& form) {
         const Geometry open(dimension, geometry.box());
         const Mixture unwalled = form.kernel.terms(open, precision);
         if (std::isfinite(value_of(unwalled, dimension, 1))) {
+            const Mixture exact = form.kernel.terms(open, std::numeric_limits<double>::epsilon());
             summary.decades =
-                compare_by_decade(open, unwalled, [&](double r) { return form.kernel.value(dimension, r); });
+                compare_by_decade(open, unwalled, [&](double r) { return value_of(exact, dimension, r); });
         }
     }
     for (int level = 0; level <= std::min(last_level_shown, accuracy.max_depth); ++level) {

@@ -11,21 +11,18 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <atomic>
 #include <cmath>
-#include <exception>
 #include <numbers>
-#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
 
-#include "function/calculus/calculus.hpp"
-#include "function/error/judge.hpp"
-#include "function/refinement/decompose.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "function/singular_places.hpp"
 #include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
-#include "tasks/graph.hpp"
-#include "tree/sizes.hpp"
+#include "operator/drive/application.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
@@ -74,16 +71,10 @@ WallTerms edges_and_corners(const Geometry& geometry, const WallData& data) {
     return all;
 }
 
-/// One term of the result.
-struct Summand {
-    std::optional<Convolution> convolution;  ///< Without one, the source itself.
-    Source source;
-    double size = 0;  ///< Of its result, once that is roughly known.
-};
-
-std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const WallData& data) {
+/// The operators and the sources whose results the data adds. The first is the inverse on the curvatures.
+std::vector<std::pair<Workspace, Source>> terms_of_walls(const SpacePtr& space, double mu, const WallData& data) {
     const Geometry& geometry = space->geometry;
-    const Convolution inverse(space, {"helmholtz", {{"mu", mu}}});
+    const OperatorForm inverse = screened_form(geometry, 1, mu, {});
     const WallTerms joints = edges_and_corners(geometry, data);
     const auto w_without = [&](int left_out) {
         WallTerms terms = joints;
@@ -92,9 +83,9 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
         }
         return terms;
     };
-    std::vector<Summand> summands;
-    const auto add = [&](std::optional<Convolution> convolution, const WallTerms& terms) {
-        if (!terms.empty()) summands.push_back({std::move(convolution), wall_source(geometry, terms)});
+    std::vector<std::pair<Workspace, Source>> all;
+    const auto add = [&](OperatorForm form, const WallTerms& terms) {
+        if (!terms.empty()) all.emplace_back(Workspace(std::move(form), space), wall_source(geometry, terms));
     };
     WallTerms curvatures;
     if (mu > 0) append_scaled(curvatures, -mu * mu, w_without(-1));
@@ -103,19 +94,15 @@ std::vector<Summand> summands_of_walls(const SpacePtr& space, double mu, const W
             append_scaled(curvatures, 2 / std::pow(geometry.side(axis), 2), lifted(geometry, data, axis, kind, 0));
     }
     add(inverse, curvatures);
-    add(std::nullopt, w_without(-1));
+    add({.kernel = {}, .couplings = {}, .identity = 1}, w_without(-1));
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         WallTerms w_less_v = w_without(axis);
-
         append_scaled(w_less_v, -1, lifted(geometry, data, axis, Boundary::neumann));
-        add(inverse.second_derivative(axis), w_less_v);
+        Derivatives twice{};
+        twice[axis] = 2;
+        add(derivatives_of(inverse, {twice}), w_less_v);
     }
-    return summands;
-}
-
-Solution solve_summand(const Summand& summand, const SpacePtr& wanted, Context& context) {
-    if (summand.convolution) return summand.convolution->on(wanted).solve({&summand.source, 1}, context, Role::term);
-    return {.results = {decompose(wanted, summand.source, context)}};
+    return all;
 }
 
 /// The size of the data, as a value. Terms far under it are rounding, and need no accuracy of their own.
@@ -133,7 +120,7 @@ double size_of_data(const SpaceData& space, const WallData& data, Context& conte
     return size;
 }
 
-/// Between walls that keep a constant, the slopes must lead off all that the source puts in. What is left over was
+/// Between walls that keep a constant, the slopes must carry off all that the source puts in. What is left over was
 /// taken out evenly, which bends the result by about that much times the longest side's square.
 void require_balance(const Convolution& convolution, const Field& source, const Field& curvatures,
                      const Field& result) {
@@ -142,7 +129,8 @@ void require_balance(const Convolution& convolution, const Field& source, const 
     const double flux = integral(curvatures);
     const double bend =
         std::abs(charge + flux) / space.geometry.volume() * std::pow(space.geometry.length() / std::numbers::pi, 2);
-    if (bend <= tuning::walls::imbalance * allowed_error(space, result.accounting->size)) return;
+    // The integrals come from sources that were resolved for the result, so they have errors of the allowed size too.
+    if (tuning::negligible * bend <= allowed_error(space, result.accounting->size)) return;
     throw InputError(fmt::format(
         "wall_values: there is no solution, since the outward slopes add up to {:.8g} over the walls, and the source "
         "needs {:.8g}; balance them, or make a wall dirichlet or free",
@@ -151,74 +139,29 @@ void require_balance(const Convolution& convolution, const Field& source, const 
 
 }  // namespace
 
+int axis_of_wall(const Geometry& geometry, int given_axis) {
+    if (geometry.lattice() == nullptr) return given_axis;
+    // A brick has the periodic axes first, and then the others in their given order.
+    int axis = given_axis;
+    for (int later = given_axis + 1; later < geometry.dimension(); ++later)
+        axis += geometry.given_walls()[later] == Boundary::periodic ? 1 : 0;
+    return axis;
+}
+
 Solution solve_with_walls(const Convolution& convolution, const Source& source, const WallData& data,
                           Context& context) try {
-    const SpacePtr& space = convolution.space();
-    const auto& [geometry, accuracy] = *space;
-    std::vector<Summand> summands = summands_of_walls(space, convolution.mu().value(), data);
-    summands.push_back({convolution, source});
+    const Workspace& own = convolution.workspaces().front();
+    const auto terms = terms_of_walls(own.space, convolution.mu().value(), data);
+    std::vector<Summand> summands{{&own, {&source, 1}}};
+    for (const auto& [workspace, lifted_data] : terms) summands.push_back({&workspace, {&lifted_data, 1}});
 
-    std::vector<Solution> solutions(summands.size());
-    Solution whole;
-    const auto sum_up = [&](const std::function<SpacePtr(const Summand&)>& wanted_for) {
-        // Which refusal is passed on must not depend on the threads, so later terms yield to earlier ones.
-        std::vector<std::exception_ptr> refusals(summands.size());
-        std::atomic<bool> refused = false;
-        const auto solve = [&](std::size_t n) {
-            solutions[n] = solve_summand(summands[n], wanted_for(summands[n]), context);
-        };
-        std::vector<char> done(summands.size());
-        for_each_index(context, "walls", summands.size(), [&](std::size_t n) {
-            try {
-                if (refused) return;
-                solve(n);
-                done[n] = 1;
-            } catch (const ToleranceError&) {
-                refusals[n] = std::current_exception();
-                refused = true;
-            }
-        });
-        for (std::size_t n = 0; n < summands.size(); ++n) {
-            if (refusals[n]) std::rethrow_exception(refusals[n]);
-            if (done[n] == 0) solve(n);
-        }
-        Trial trial{Ledger(accuracy.norm)};
-        std::vector<Field> results;
-        for (std::size_t n = 0; n < summands.size(); ++n) {
-            Field& result = results.emplace_back(in_space(space, solutions[n].results.front()));
-            // What is said of a wall's term, which may well be zero, is not true of the sum.
-            if (n + 1 < summands.size()) result.warnings.clear();
-            // Even what was measured may cancel between the terms, so all is booked as guessed.
-            for (const auto& [part, error] : result.accounting->ledger.parts()) trial.ledger.book(part, error);
-            trial.terms += summands[n].size = result.accounting->size + result.accounting->ledger.total();
-            whole.project_seconds += solutions[n].project_seconds;
-            whole.apply_seconds += solutions[n].apply_seconds;
-        }
-        trial.results = {linear_combination(std::vector(results.size(), 1.0), results, context)};
-        const Family& root = *trial.results.front().root;
-        trial.size = size_of(root, geometry, accuracy.order, accuracy.norm);
-        const Field& of_source = results.back();
-        if (geometry.dimension() == 3 &&
-            of_source.accounting->ledger.total() >= tuning::walls::telling_part * trial.ledger.total())
-            trial.n_scales = n_scales(*of_source.root, geometry);
-        return trial;
-    };
-
-    const double rough = tuning::rehearsal::error;
-    const double negligible = rough * rough * size_of_data(*space, data, context);
-    const Trial first = sum_up([&](const Summand&) { return with_tolerances(*space, rough, negligible); });
-    const double expected =
-        std::max(first.size - tuning::rehearsal::felt * first.ledger.total(), rough * first.ledger.total());
-    whole.results = Judge(*space, 1).settle(expected, [&](double budget) {
-        const double each = budget / std::sqrt(summands.size());
-        return sum_up([&](const Summand& summand) {
-            return with_tolerances(*space, summand.size > 0 ? std::min(rough, each / summand.size) : rough, each);
-        });
-    });
-    whole.sources = {in_space(space, solutions.back().sources.front())};
-    if (solutions.back().mean_removed && summands.size() > 1)
-        require_balance(convolution, whole.sources.front(), solutions.front().sources.front(), whole.results.front());
-    return whole;
+    const double negligible = tuning::stages::pilot_error * size_of_data(*own.space, data, context);
+    Solution solution = apply_operator(convolution.space(), summands, context, Role::result, negligible);
+    if (own.form.removes_mean && !terms.empty())
+        require_balance(convolution, solution.sources[0], solution.sources[1], solution.results.front());
+    solution.sources.resize(1);
+    solution.mean_removed = false;
+    return solution;
 } catch (const SingularityError& error) {
     throw SingularityError(
         fmt::format("{}. If a wall's value jumps, also to that of the next wall or to 0 at a free one, the result is "

@@ -1,24 +1,30 @@
 #pragma once
 
-#include <memory>
-#include <utility>
+#include <vector>
 
-#include "operator/drive/operator_gain.hpp"
+#include "kernel/operator_form.hpp"
+#include "tree/cost_model.hpp"
+#include "tree/family.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// An operator at the order at which it works, which may be higher than the user's.
+/// An operator without addends at the order at which it works, which may be higher than the user's. It knows how
+/// strongly it answers to each scale of a source, which is all that can be known before it is applied.
 struct Workspace {
-    /// `its_form` must outlive it.
-    Workspace(const OperatorForm& its_form, SpacePtr its_space)
-        : form(its_form), space(std::move(its_space)), gain(form, *space) {}
+    Workspace(OperatorForm its_form, SpacePtr its_space);
 
-    const OperatorForm& form;
+    /// The size of the result for the redundant tree `source`, usually right to a factor of two.
+    [[nodiscard]] double expected_size(const Family& source) const;
+
+    OperatorForm form;
     SpacePtr space;
-    OperatorGain gain;
-};
+    CostModel source_costs;  ///< What errors in a source cost in the result's norm.
+    CostModel result_costs;  ///< What the tails of a result's leaves cost, with the thin layers that they may hide.
 
-/// A rough application only measures the result, which it leaves unrefined.
-enum class Effort { rough, full };
+    // The factors by which the operator multiplies the parts of a source.
+    PerLevel gain_on_tails{};  ///< At most, on what the polynomials of each level miss.
+    PerLevel gain_on_details{};
+    std::vector<double> gain_on_root_modes;  ///< Only the lower modes are told apart.
+};
 
 }  // namespace greenleaf::internal::operators

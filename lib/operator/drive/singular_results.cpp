@@ -1,31 +1,35 @@
-#include "facade/singular_results.hpp"
+#include "operator/drive/singular_results.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <utility>
 
-#include "facade/functions.hpp"
 #include "function/evaluate.hpp"
 #include "function/singular_places.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
-namespace greenleaf::internal::facade {
+namespace greenleaf::internal::operators {
 namespace {
 
 double peak_away_from_poles(const Field& field, const std::vector<Vector>& probes) {
     double peak = coarse_peak(field);
     for (const Vector& probe : probes) {
-        if (!is_exempt_at(field, probe)) peak = std::max(peak, std::abs(facade::evaluate(field, probe)));
+        if (!is_exempt_at(field, probe))
+            peak = std::max(peak, std::abs(evaluate(field, field.space->geometry.placed(probe))));
     }
     return peak;
 }
 
-/// Adds to `places` what `leniency` gives up for `singularity`, and returns whether that is anything.
+/// Adds to `places` what `reach` gives up for `singularity`, and returns whether that is anything.
 bool give_up(SingularPlaces& places, const Singularity& singularity, Leniency::Reach reach, const Geometry& geometry) {
     const auto side_on = [&](int level) { return std::ldexp(geometry.length(), -level); };
     if (reach == Leniency::Reach::all_but_probes)
         return places.empty() &&
                places.add({{centre_of(geometry.box())}, side_on(0), side_on(tuning::singular::level_of_peak)});
-    const bool is_point = singularity.covering < side_on(tuning::singular::level_of_points - 2);
+    const bool is_point =
+        singularity.covering < side_on(tuning::singular::level_of_points - tuning::singular::levels_around);
     return (is_point || reach == Leniency::Reach::surfaces) && places.add(singularity);
 }
 
@@ -37,8 +41,7 @@ std::vector<Field> solve_around_singularities(const SpacePtr& space, const Lenie
     const Geometry& geometry = space->geometry;
     std::vector<Vector> probes = leniency.probes;
     for (Vector& probe : probes) probe = geometry.placed(probe);
-    const std::array most_bytes{HUGE_VAL, tuning::singular::part_of_memory * context.memory_limit(),
-                                tuning::singular::bytes_beside_probes};
+    const std::array most_bytes{HUGE_VAL, tuning::minor * context.memory_limit(), tuning::stages::costly_bytes};
     SingularPlaces places(geometry, std::move(probes), most_bytes.at(static_cast<std::size_t>(leniency.reach)));
     if (leniency.at_once) give_up(places, {}, leniency.reach, geometry);
     SpaceData wanted = *space;
@@ -49,11 +52,13 @@ std::vector<Field> solve_around_singularities(const SpacePtr& space, const Lenie
             if (places.empty() || wanted.accuracy.peak < HUGE_VAL) return results;
             double peak = 0;
             for (const Field& result : results) peak = std::max(peak, peak_away_from_poles(result, leniency.probes));
-            const auto counts_a_pole = [&](const Field& result) { return result.accounting->size > 2 * peak; };
+            const auto counts_a_pole = [&](const Field& result) {
+                return result.accounting->size > tuning::safety * peak;
+            };
             if (!(peak > 0) || std::ranges::none_of(results, counts_a_pole)) return results;
             wanted.accuracy.peak = peak;
         } catch (const SingularityError& error) {
-            if (n_tries >= tuning::singular::most_tries ||
+            if (n_tries >= tuning::singular::most_places ||
                 !give_up(places, error.singularity(), leniency.reach, geometry))
                 throw;
         }
@@ -83,4 +88,4 @@ double coarse_peak(const Field& field) {
     return peak;
 }
 
-}  // namespace greenleaf::internal::facade
+}  // namespace greenleaf::internal::operators

@@ -1,19 +1,23 @@
-#include "facade/input_errors.hpp"
+#include "operator/drive/input_errors.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <string>
+#include <utility>
+#include <vector>
 
-#include "facade/operators.hpp"
 #include "function/error/spills.hpp"
+#include "tuning/common.hpp"
 #include "tuning/operator.hpp"
 
-namespace greenleaf::internal::facade {
+namespace greenleaf::internal::operators {
 namespace {
 
 /// The error that `field` has for having been made to `tolerance`, from terms that may have cancelled since.
-double noise_of(const Field& field, double tolerance) {
+double inherited_error(const Field& field, double tolerance) {
     const SpaceData& space = *field.space;
     const double mean = function::norm(field) / std::sqrt(space.geometry.volume());
     if (!(mean > 0)) return 0;
@@ -69,11 +73,12 @@ Solution solve_within_input_errors(const Convolution& convolution, std::span<con
     for (const Source& source : sources) {
         const auto* field = std::get_if<Field>(&source);
         if (field == nullptr) continue;
-        inherited = std::hypot(inherited, noise_of(*field, tolerance) * convolution.gain_on_errors(*field));
+        inherited = std::hypot(inherited, inherited_error(*field, tolerance) * convolution.gain_on_errors(*field));
         // A projector can cancel what its source does not, and no size can be expected of it.
-        if (convolution.n_components() == 1) expected = convolution.expected_size(source, context);
+        if (convolution.n_components() > 1) continue;
+        for (const Workspace& workspace : convolution.workspaces()) expected += workspace.expected_size(*field->root);
     }
-    const double enough = tuning::inputs::felt * inherited;
+    const double enough = tuning::negligible * inherited;
     if (enough <= allowed_error(space, expected)) return convolution.solve(sources, context);
 
     Solution solution = convolution.on(with_tolerances(space, tolerance, enough)).solve(sources, context);
@@ -91,7 +96,8 @@ void count_spills(const Convolution& convolution, std::span<const Source> source
         std::ranges::copy(spills_of(sources[n], resolved[n], context), std::back_inserter(spills));
     if (spills.empty()) return;
 
-    const double effect = tuning::spills::margin * convolution.expected_size(stand_in_for(space, spills), context);
+    // An expected size is right only to a factor of two.
+    const double effect = tuning::safety * convolution.expected_size(stand_in_for(space, spills), context);
     double size = 0;
     for (const Field& result : results) size = std::max(size, result.accounting->size);
     if (effect <= allowed_error(space, size)) return;
@@ -102,4 +108,4 @@ void count_spills(const Convolution& convolution, std::span<const Source> source
     for (Field& result : results) add_warnings(result.warnings, {warning_of(worst, is_counted)});
 }
 
-}  // namespace greenleaf::internal::facade
+}  // namespace greenleaf::internal::operators

@@ -1,0 +1,73 @@
+#include "operator/stage/tree_terms.hpp"
+
+#include <cmath>
+#include <memory>
+#include <utility>
+
+#include "operator/sweep/result_tree.hpp"
+#include "tree/redundant.hpp"
+#include "tuning/operator.hpp"
+#include "tuning/sweeps.hpp"
+
+namespace greenleaf::internal::operators {
+namespace {
+
+void remove_mean(const Geometry& geometry, Family& root) {
+    long double mean = 0;
+    for (const auto& [family, lane] : leaves_of(root, geometry)) {
+        mean += family->block[0].lane[lane] * std::sqrt(geometry.volume_fraction(family->key.level));
+    }
+    for (Family* family : families_of(root)) {
+        const double part = static_cast<double>(mean) * std::sqrt(geometry.volume_fraction(family->key.level));
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (geometry.has_lane(family->key.level, lane)) family->block[0].lane[lane] -= part;
+        }
+    }
+}
+
+/// One coupling, which gets its part of the goal's budget.
+Field convolve(const Workspace& workspace, const Mixture& terms, const Derivatives& derivatives, const Family& source,
+               const Goal& goal, Pools& pools, Trial& trial) {
+    const SpaceData& space = *workspace.space;
+    const bool full = goal.effort == Effort::full;
+    const double budget = goal.budget / std::sqrt(workspace.form.couplings.size());
+    const Pruning passed_over =
+        plan_pruning(source, workspace.source_costs, (full ? tuning::stages::small_share : 1) * budget);
+    const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
+
+    const double share = tuning::sweeps::share(space.policy());
+    auto plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * budget);
+    const double bound = plan->placement().bound;
+    const double useful = useful_budget(budget, bound);
+    if (useful > budget) plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * useful);
+
+    ResultTree tree(space, *plan, source, passed_over, rounding_of(bound), pools, goal.context);
+    if (full) tree.refine(workspace.result_costs, tuning::stages::large_share * useful);
+
+    trial.terms += bound;
+    trial.ledger.book(error_part::source, passed_over.cost);
+    trial.ledger.book(error_part::homes, plan->placement().error);
+    trial.ledger.book(error_part::rounding, rounding_of(bound));
+    if (full) tree.book(workspace.result_costs, trial.ledger);
+
+    const std::shared_ptr<Family> root = tree.take_result();
+    // The second pass takes out the rounding of the first, which a source's large mean would magnify in an energy.
+    for (int pass = 0; pass < 2 && workspace.form.removes_mean; ++pass) remove_mean(space.geometry, *root);
+    make_redundant(*root, space.geometry, space.accuracy.order, goal.context);
+    return {workspace.space, root, {}};
+}
+
+}  // namespace
+
+Stage terms_on_tree(const Workspace& workspace, Mixture terms, const Goal& goal) {
+    return [&workspace, mixture = std::move(terms), goal](const Fields& inputs, Trial& trial) {
+        Pools pools(workspace.space->geometry.dimension(), workspace.space->accuracy.order);
+        Pieces pieces;
+        for (const auto& [output, input, derivatives] : workspace.form.couplings)
+            pieces.push_back(
+                {output, convolve(workspace, mixture, derivatives, *inputs[input].root, goal, pools, trial)});
+        return pieces;
+    };
+}
+
+}  // namespace greenleaf::internal::operators

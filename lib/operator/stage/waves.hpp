@@ -1,0 +1,29 @@
+#pragma once
+
+#include <complex>
+#include <functional>
+
+#include "operator/stage/stage.hpp"
+
+namespace greenleaf::internal::operators {
+
+using Complex = std::complex<double>;
+
+/// Adds to `outputs` what an operator makes of the amplitudes that its `inputs` have of exp(i wave·x). The wave is in
+/// the box's frame and in units of its longest side. The opposite wave must get the conjugate answer. Calls come from
+/// many threads at once.
+using Symbol = std::function<void(const Vector& wave, const Complex* inputs, Complex* outputs)>;
+
+/// The waves that are kept, and the polynomials that they are taken from and projected on.
+struct WaveBand {
+    double limit = 0;  ///< The highest wavenumber.
+    int level = 0;
+    int order = 0;   ///< At most that of the inputs.
+    double gap = 0;  ///< Along an axis with a free end, the source repeats after at least this much empty space.
+};
+
+/// The stage that multiplies each wave of the band by `symbol`, in a box or a cell with any walls. It is exact for the
+/// projection of its inputs, so the caller books what the band and the polynomials leave out.
+Stage waves(Symbol symbol, int n_outputs, const WaveBand& band, Context& context);
+
+}  // namespace greenleaf::internal::operators
