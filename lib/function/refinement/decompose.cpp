@@ -26,7 +26,7 @@ bool is_zero(const Family& root) {
 Ledger ledger_of(Norm norm, const Decomposition& tree, const CostModel& cost_model, double size) {
     Ledger ledger(norm);
     const double last_place = std::numeric_limits<double>::epsilon() * size;
-    ledger.book(error_part::rounding, tuning::rounding::projection_ulps * last_place);
+    ledger.book(error_part::rounding, tuning::rounding::ulps * last_place);
     ledger.book(tree.error_part(), tree.error(cost_model), tree.measured_error());
     return ledger;
 }
@@ -48,7 +48,7 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
         make_redundant(root, geometry, accuracy.order, context);
         require_squarable(root);
         tree.count_hidden_peaks();
-        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size, {}, n_scales(root, geometry)};
+        Trial trial{ledger_of(accuracy.norm, tree, cost_model, size), size, size};
         const double left = judge.left_for_pruning(trial, tuning::share::pruning);
         const Pruning pruning = plan_pruning(root, geometry, accuracy.order, accuracy.norm, left, context);
         trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
