@@ -61,7 +61,8 @@ struct Applicator {
 
     /// Adds the time of the stages to `seconds`.
     Pieces apply(double budget, Effort effort, Trial& trial, double& seconds, Context& context) {
-        budget = useful_budget(budget, terms);
+        // The couplings round independently.
+        budget = useful_budget(budget, terms / std::sqrt(std::max<std::size_t>(1, workspace.form.couplings.size())));
         const double precision = std::clamp(expected > 0 ? tuning::stages::small_share * budget / expected : 1,
                                             std::numeric_limits<double>::epsilon() / 2, tuning::negligible);
         for (int n_failures = 1;; ++n_failures) {
@@ -132,6 +133,7 @@ public:
         const auto& [geometry, accuracy] = *space();
         Trial trial{Ledger(accuracy.norm)};
         const bool is_sum = applicators_.size() > 1;
+        double largest_error = 0;
         Pieces pieces;
         for (Applicator& applicator : applicators_) {
             Trial own{Ledger(accuracy.norm)};
@@ -141,13 +143,14 @@ public:
             // Even errors that were measured may cancel between the summands, so they are booked as estimates.
             for (const auto& [part, error] : own.ledger.parts()) trial.ledger.book(part, error);
             trial.terms += own.terms;
+            largest_error = std::max(largest_error, own.ledger.total());
             if (!is_sum) trial = own;
         }
         std::vector<std::shared_ptr<Family>> roots = summed(std::move(pieces), context_);
         for (const std::shared_ptr<Family>& root : roots) {
-            if (is_sum)
-                trial.size = std::hypot(trial.size, size_of(*root, geometry, accuracy.order, accuracy.norm));
-            else
+            if (is_sum) trial.size = std::hypot(trial.size, size_of(*root, geometry, accuracy.order, accuracy.norm));
+            // The leaves vouch for the estimate only if that is mostly one summand's, which no other can cancel.
+            if (tuning::margin * largest_error >= trial.ledger.total())
                 trial.n_scales = std::max(trial.n_scales, n_scales(*root, geometry));
         }
         if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130))
@@ -227,17 +230,19 @@ std::shared_ptr<const Family> converted(const Field& field, const SpaceData& spa
 /// Moves `roots` from `working` to the results of `trial` in `space`, with as few leaves as the rest of the allowed
 /// error permits.
 void finish(const std::vector<std::shared_ptr<Family>>& roots, const SpacePtr& working, const SpacePtr& space,
-            const Judge& judge, Trial& trial, Context& context) {
+            const Judge& judge, bool is_sum, Trial& trial, Context& context) {
     const auto& [geometry, accuracy] = *space;
     const bool converts = working->accuracy.order != accuracy.order;
     const double left =
         judge.left_for_pruning(trial, converts ? tuning::aim : tuning::stages::pruning_share(space->policy()));
     const double each = left / std::sqrt(roots.size());
+    // The details that pruning drops from a sum may be the summands' own errors, and then they are no measured error.
+    const double spurious = is_sum ? trial.ledger.total() : 0;
     for (const std::shared_ptr<Family>& root : roots) {
         if (!converts) {
             const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
             prune(*root, geometry, pruning);
-            trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
+            trial.ledger.book(error_part::pruning, pruning.cost, std::max(0.0, pruning.cost - spurious));
             trial.results.push_back({space, root, {}});
         } else if (left > 0 || trial.size == 0) {
             trial.results.push_back({space, converted({working, root, {}}, *space, each, trial, context), {}});
@@ -268,7 +273,7 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
         application.raise_order_for(budget);
         auto [roots, trial] = application.attempt(budget, Effort::full);
         const Clock::time_point applied_at = Clock::now();
-        finish(roots, application.space(), space, judge, trial, context);
+        finish(roots, application.space(), space, judge, summands.size() > 1, trial, context);
         solution.apply_seconds += seconds_since(applied_at);
         solution.sources = application.sources_for(trial.results, judge.is_final(trial));
         return std::move(trial);
