@@ -10,10 +10,10 @@ namespace stages {
 
 /// The share of the budget for the leaves of the source, and that for the leaves of the result. A digit of these costs
 /// the most time, so they get the most.
-inline constexpr double large_share = 0.55;
+inline constexpr double large_share = 0.6;
 
-/// The share for each error that is cheap to lower: the kernel's expansion, and the details that are dropped from the
-/// source or from the result.
+/// The share for the details that are dropped from the source, and for those that are dropped from the result. They are
+/// measured and not estimated, so they are really spent, and dropping more would save little time.
 inline constexpr double small_share = 0.2;
 
 /// In L2 pruning takes the small boxes at peaks first, and users read values there, so it gets less.

@@ -63,7 +63,7 @@ struct Applicator {
     Pieces apply(double budget, Effort effort, Trial& trial, double& seconds, Context& context) {
         // The couplings round independently.
         budget = useful_budget(budget, terms / std::sqrt(std::max<std::size_t>(1, workspace.form.couplings.size())));
-        const double precision = std::clamp(expected > 0 ? tuning::stages::small_share * budget / expected : 1,
+        const double precision = std::clamp(expected > 0 ? tuning::minor * budget / expected : 1,
                                             std::numeric_limits<double>::epsilon() / 2, tuning::negligible);
         for (int n_failures = 1;; ++n_failures) {
             const double share = smoothing * (effort == Effort::full ? tuning::stages::large_share : 1);
@@ -114,7 +114,7 @@ public:
             const double budget = tuning::stages::pilot_error * size;
             if (tuning::minor * budget <= allowed_error(users, size)) break;  // The real run is hardly dearer.
             const double found = attempt(budget, Effort::pilot).second.size;
-            if (found > tuning::safety * budget) return found - budget / tuning::safety;
+            if (found > tuning::safety * budget) return found - tuning::minor * budget;
             size = std::max(found, budget / tuning::safety);
         }
         return size / tuning::safety;

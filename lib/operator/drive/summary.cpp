@@ -7,7 +7,6 @@
 #include "operator/plan/level_terms.hpp"
 #include "tasks/float_mode.hpp"
 #include "tuning/common.hpp"
-#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -36,7 +35,7 @@ OperatorSummary Convolution::summary() const {
     const SpaceData& space = *workspaces().front().space;
     const auto& [geometry, accuracy] = space;
     const int dimension = geometry.dimension();
-    const double precision = tuning::stages::small_share * accuracy.tolerance;
+    const double precision = tuning::minor * accuracy.tolerance;
     const Derivatives& derivatives = form.couplings.front().derivatives;
     const Mixture terms = form.kernel.terms(geometry, precision);
 

@@ -30,8 +30,6 @@
 namespace greenleaf::internal::operators {
 namespace {
 
-using Table = std::vector<Complex>;
-
 /// The FFT of each column of a table, in place. It goes in strips, between which the call can be stopped.
 class ColumnFft {
 public:
@@ -47,8 +45,8 @@ public:
         std::call_once(locked, fftw_make_planner_thread_safe);
         const fftw_iodim64 rows{n_rows, n_columns, n_columns};
         const fftw_iodim64 columns{strip_, 1, 1};
-        fftw_complex unused{};
-        plan_.reset(fftw_plan_guru64_dft(1, &rows, 1, &columns, &unused, &unused, sign, FFTW_ESTIMATE | FFTW_UNALIGNED),
+        alignas(16) fftw_complex unused{};  // Every entry of a table is aligned like this.
+        plan_.reset(fftw_plan_guru64_dft(1, &rows, 1, &columns, &unused, &unused, sign, FFTW_ESTIMATE),
                     fftw_destroy_plan);
     }
 
@@ -77,7 +75,10 @@ std::array<double, max_order> legendre_spectra(double x, int order) {
         above = std::exchange(value, value - x * x / ((2.0 * j + 1) * (2 * j + 3)) * above);
     }
     double factor = 1 / std::hypot(x * above, value);
-    for (int j = 0; j < order; factor *= x / (2 * ++j + 1)) spectra[j] *= factor * std::sqrt(2 * j + 1);
+    for (int j = 0; j < order; ++j) {
+        spectra[j] *= factor * std::sqrt(2 * j + 1);
+        factor *= x / (2 * j + 3);
+    }
     return spectra;
 }
 
@@ -91,8 +92,8 @@ struct WaveAxis {
     std::ptrdiff_t n_boxes;  ///< Those of the domain, which come first in the period.
     std::ptrdiff_t period;   ///< With the mirror images and the gap.
     double side;
-    Vector shear{};              ///< How far the next period is shifted along the earlier axes.
-    std::ptrdiff_t n_later = 1;  ///< The coefficients of the later axes, for each component.
+    Vector shear{};                ///< How far the next period is shifted along the earlier axes.
+    std::ptrdiff_t n_columns = 1;  ///< The entries for one degree.
     ColumnFft forward{};
     ColumnFft backward{};
 };
@@ -104,10 +105,10 @@ public:
           inputs_(inputs),
           geometry_(inputs.front().space->geometry),
           band_(band),
-          n_in_(std::ssize(inputs)),
-          n_out_(n_outputs),
+          n_outputs_(n_outputs),
+          n_components_(std::max<std::ptrdiff_t>(n_outputs, std::ssize(inputs))),
           context_(context) {
-        double n_entries = 1;
+        auto n_entries = static_cast<double>(n_components_);
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             const Ends& walls = geometry_.walls(axis);
             const std::ptrdiff_t n_boxes = std::ptrdiff_t{1} << geometry_.depth(band.level, axis);
@@ -119,38 +120,38 @@ public:
                 axes_.back().shear = stretched(geometry_.lattice()->steps()[axis], 1 / geometry_.length());
             n_entries *= static_cast<double>(band.order * (axis == 0 ? period : n_boxes));
         }
-        tables_.add(static_cast<std::size_t>(std::min(0x1p62, n_entries * sizeof(Complex) * (n_in_ + n_out_))));
-        for (int axis = geometry_.dimension() - 1; axis >= 0; --axis) {
-            WaveAxis& own = axes_[axis];
-            if (axis > 0) axes_[axis - 1].n_later = own.n_boxes * band.order * own.n_later;
-            own.forward = ColumnFft(own.period, row_size(axis, n_in_), FFTW_FORWARD);
-            own.backward = ColumnFft(own.period, row_size(axis, n_out_), FFTW_BACKWARD);
+        charge_.add(static_cast<std::size_t>(std::min(0x1p62, n_entries * sizeof(Complex))));
+        std::ptrdiff_t n_columns = n_components_;
+        for (auto own = axes_.rbegin(); own != axes_.rend(); ++own) {
+            own->n_columns = n_columns;
+            own->forward = ColumnFft(own->period, band.order * n_columns, FFTW_FORWARD);
+            own->backward = ColumnFft(own->period, band.order * n_columns, FFTW_BACKWARD);
+            n_columns *= own->n_boxes * band.order;
         }
     }
 
     [[nodiscard]] Pieces run() const {
         const SpacePtr& space = inputs_.front().space;
-        std::vector<std::shared_ptr<Family>> roots(n_out_);
+        std::vector<std::shared_ptr<Family>> roots(n_outputs_);
         std::vector<std::vector<Family*>> leaves;
         for (auto& root : roots) leaves.push_back(grow(*(root = std::make_shared<Family>())));
 
-        Table table = zeros(0, n_in_);
+        std::vector<Complex> table(table_size(0));
         for_each_index(context_, "waves", leaves.front().size(), [&](std::size_t n) {
             const Key& key = leaves.front()[n]->key;
-            for (std::ptrdiff_t input = 0; input < n_in_; ++input) {
+            for (std::ptrdiff_t input = 0; input < std::ssize(inputs_); ++input) {
                 const Block block = block_at(geometry_, space->accuracy.order, *inputs_[input].root, key);
                 for_each_coefficient(key, [&](std::size_t m, int lane, std::ptrdiff_t place, Complex phase) {
-                    table[place * n_in_ + input] = phase * block[m].lane[lane];
+                    table[place + input] = phase * block[m].lane[lane];
                 });
             }
         });
-        Table answers = zeros(0, n_out_);
-        filter(0, {}, table, answers);
+        filter(0, {}, table.data());
         for_each_index(context_, "waves", leaves.front().size(), [&](std::size_t n) {
-            for (std::ptrdiff_t output = 0; output < n_out_; ++output) {
+            for (std::ptrdiff_t output = 0; output < n_outputs_; ++output) {
                 Family& family = *leaves[output][n];
                 for_each_coefficient(family.key, [&](std::size_t m, int lane, std::ptrdiff_t place, Complex phase) {
-                    const Complex answer = answers[place * n_out_ + output];
+                    const Complex answer = table[place + output];
                     family.block[m].lane[lane] = phase.real() * answer.real() + phase.imag() * answer.imag();
                 });
             }
@@ -164,13 +165,9 @@ public:
     }
 
 private:
-    [[nodiscard]] std::ptrdiff_t row_size(int axis, std::ptrdiff_t n_components) const {
-        return band_.order * axes_[axis].n_later * n_components;
-    }
-
     /// Past the last axis, a table holds one amplitude for each component.
-    [[nodiscard]] Table zeros(int axis, std::ptrdiff_t n_components) const {
-        return Table(axis < std::ssize(axes_) ? axes_[axis].period * row_size(axis, n_components) : n_components);
+    [[nodiscard]] std::ptrdiff_t table_size(int axis) const {
+        return axis < std::ssize(axes_) ? axes_[axis].period * band_.order * axes_[axis].n_columns : n_components_;
     }
 
     /// Gives `root` zero blocks down to the band's level, and returns the families there.
@@ -198,7 +195,7 @@ private:
         constexpr std::array<Complex, 4> phases{{{1, 0}, {0, -1}, {-1, 0}, {0, 1}}};
         const std::span<const Mode> kept = modes(geometry_.dimension(), band_.order);
         Index strides{};
-        for (std::size_t axis = 0; axis < axes_.size(); ++axis) strides[axis] = axes_[axis].n_later;
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis) strides[axis] = axes_[axis].n_columns;
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!geometry_.has_lane(band_.level, lane)) continue;
             const Index box = child_key(family, lane).at;
@@ -212,9 +209,9 @@ private:
     }
 
     /// Fills the rows beyond the domain with its images in the walls. A lower wall's image ends the period.
-    void add_images(int axis, Table& table) const {
+    void add_images(int axis, Complex* table) const {
         const WaveAxis& own = axes_[axis];
-        const std::ptrdiff_t count = own.n_later * n_in_;
+        const std::ptrdiff_t count = own.n_columns;
         const auto mirror = [&](Boundary wall, std::ptrdiff_t n_mirrored, std::ptrdiff_t last) {
             if (wall != Boundary::dirichlet && wall != Boundary::neumann) return;
             for (std::ptrdiff_t box = 0; box < n_mirrored; ++box) {
@@ -231,18 +228,21 @@ private:
     }
 
     /// Multiplies row b of `table` by exp(i b `angle`).
-    void twist(int axis, double angle, Table& table) const {
-        const std::ptrdiff_t count = std::ssize(table) / axes_[axis].period;
+    void twist(int axis, double angle, Complex* table) const {
+        const std::ptrdiff_t count = band_.order * axes_[axis].n_columns;
         for (std::ptrdiff_t box = 1; angle != 0 && box < axes_[axis].period; ++box) {
             const Complex phase = std::polar(1.0, angle * static_cast<double>(box));
-            for (Complex& entry : std::span(table).subspan(box * count, count)) entry *= phase;
+            for (Complex& entry : std::span(table + box * count, count)) entry *= phase;
         }
     }
 
-    /// Sets `answers`, which must be zero, to the filtered `table`. That holds the waves whose components along the
-    /// earlier axes are those of `earlier`.
-    void filter(int axis, const Vector& earlier, Table& table, Table& answers) const {
-        if (axis == std::ssize(axes_)) return symbol_(earlier, table.data(), answers.data());
+    /// Filters `table` in place. It holds the waves whose components along the earlier axes are those of `earlier`.
+    void filter(int axis, const Vector& earlier, Complex* table) const {
+        if (axis == std::ssize(axes_)) {
+            std::array<Complex, 3> amplitudes{};
+            std::swap_ranges(table, table + n_components_, amplitudes.begin());
+            return symbol_(earlier, amplitudes.data(), table);
+        }
         const WaveAxis& own = axes_[axis];
         const double length = own.side * static_cast<double>(own.period);
         const double step = 2 * std::numbers::pi / length;
@@ -251,52 +251,55 @@ private:
 
         // The inputs are real, so along the first axis a wave stands for its opposite too.
         const std::ptrdiff_t first = axis == 0 ? 0 : std::llround(std::ceil((-limit - offset) / step));
-        const std::ptrdiff_t n_waves = std::llround(std::floor((limit - offset) / step)) + 1 - first;
-        const std::ptrdiff_t n_in = own.n_later * n_in_;
-        const std::ptrdiff_t n_out = own.n_later * n_out_;
+        const std::ptrdiff_t last = std::llround(std::floor((limit - offset) / step));
 
         // Waves whose indices differ by whole periods share a row of the FFT.
-        const auto filter_row = [&](std::ptrdiff_t start, Table& inner, Table& inner_answers) {
-            const std::ptrdiff_t row = ((first + start) % own.period + own.period) % own.period * band_.order;
-            for (std::ptrdiff_t n = first + start; n < first + n_waves; n += own.period) {
-                Vector wave = earlier;
-                wave[axis] = offset + step * static_cast<double>(n);
-                const std::array spectra = legendre_spectra(wave[axis] * own.side / 2, band_.order);
-                const double weight = (axis == 0 && n > 0 ? 2 : 1) / static_cast<double>(own.period);
-                std::ranges::fill(inner, 0);
-                std::ranges::fill(inner_answers, 0);
-                for (int j = 0; j < band_.order; ++j)
-                    add_multiple(inner.data(), weight * spectra[j], &table[(row + j) * n_in], n_in);
-                filter(axis + 1, wave, inner, inner_answers);
-                for (int j = 0; j < band_.order; ++j)
-                    add_multiple(&answers[(row + j) * n_out], spectra[j], inner_answers.data(), n_out);
-            }
-        };
         const auto filter_rows = [&](std::ptrdiff_t from, std::ptrdiff_t to) {
-            Table inner = zeros(axis + 1, n_in_);
-            Table inner_answers = zeros(axis + 1, n_out_);
-            for (std::ptrdiff_t start = from; start < to; ++start) filter_row(start, inner, inner_answers);
+            const std::ptrdiff_t n_inner = table_size(axis + 1);
+            std::vector<Complex> inner;
+            std::vector<std::array<double, max_order>> spectra;
+            for (std::ptrdiff_t start = first + from; start < first + to; ++start) {
+                Complex* const row =
+                    table + (start % own.period + own.period) % own.period * band_.order * own.n_columns;
+                inner.assign((last - start + own.period) / own.period * n_inner, 0);
+                spectra.clear();
+                for (std::ptrdiff_t n = start; n <= last; n += own.period) {
+                    Vector wave = earlier;
+                    wave[axis] = offset + step * static_cast<double>(n);
+                    Complex* const sums = &inner[spectra.size() * n_inner];
+                    spectra.push_back(legendre_spectra(wave[axis] * own.side / 2, band_.order));
+                    const double weight = (axis == 0 && n > 0 ? 2 : 1) / static_cast<double>(own.period);
+                    for (int j = 0; j < band_.order; ++j)
+                        add_multiple(sums, weight * spectra.back()[j], row + j * own.n_columns, own.n_columns);
+                    filter(axis + 1, wave, sums);
+                }
+                std::fill_n(row, band_.order * own.n_columns, 0);
+                for (int j = 0; j < band_.order; ++j) {
+                    for (std::size_t n = 0; n < spectra.size(); ++n)
+                        add_multiple(row + j * own.n_columns, spectra[n][j], &inner[n * n_inner], own.n_columns);
+                }
+            }
         };
 
         add_images(axis, table);
         twist(axis, -offset * own.side, table);
-        own.forward(table.data(), context_);
-        const std::ptrdiff_t n_rows = std::min(n_waves, own.period);
-        axis > 0 ? filter_rows(0, n_rows)
-                 : for_each_index(context_, "waves", n_rows, [&](std::ptrdiff_t row) { filter_rows(row, row + 1); });
-        own.backward(answers.data(), context_);
-        twist(axis, offset * own.side, answers);
+        own.forward(table, context_);
+        axis > 0
+            ? filter_rows(0, own.period)
+            : for_each_index(context_, "waves", own.period, [&](std::ptrdiff_t row) { filter_rows(row, row + 1); });
+        own.backward(table, context_);
+        twist(axis, offset * own.side, table);
     }
 
     const Symbol& symbol_;
     const Fields& inputs_;
     const Geometry& geometry_;
     WaveBand band_;
-    std::ptrdiff_t n_in_;
-    std::ptrdiff_t n_out_;
+    int n_outputs_;
+    std::ptrdiff_t n_components_;  ///< A table has room for the inputs and for the outputs.
     Context& context_;
     std::vector<WaveAxis> axes_;
-    MemoryCharge tables_;
+    MemoryCharge charge_;
 };
 
 }  // namespace

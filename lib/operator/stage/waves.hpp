@@ -22,8 +22,9 @@ struct WaveBand {
     double gap = 0;  ///< Along an axis with a free end, the source repeats after at least this much empty space.
 };
 
-/// The stage that multiplies each wave of the band by `symbol`, in a box or a cell with any walls. It is exact for the
-/// projection of its inputs, so the caller books what the band and the polynomials leave out.
+/// The stage that multiplies each wave of the band by `symbol`, in a box or a cell with any walls, for up to three
+/// inputs and outputs. It is exact for the projection of its inputs, so the caller books what the band and the
+/// polynomials leave out.
 Stage waves(Symbol symbol, int n_outputs, const WaveBand& band, Context& context);
 
 }  // namespace greenleaf::internal::operators

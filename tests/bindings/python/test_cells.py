@@ -184,6 +184,32 @@ def test_a_tilted_hexagonal_slab_is_its_rectangular_supercell(kernel):
         found(np.array([0, 0, 12.01]) @ turn)
 
 
+@pytest.mark.parametrize("ends", ["dirichlet", "neumann", ("dirichlet", "free"), ("free", "neumann"), ("dirichlet", "neumann")])
+def test_a_hexagonal_slab_between_walls_is_its_rectangular_supercell(ends):
+    cell = HEXAGONAL * [1, 1, 0.4]
+    charges = [(np.array([0.1, 3.4, 1.8]), 6, 1), (np.array([2, 1, 2.9]), 6, -0.6)]
+    box = gl.Space([0, 0, 0], [4, 4 * 3**0.5, 4.8], boundary=["periodic", "periodic", ends], tolerance=1e-5)
+    exact = gl.Operator(box, kernels.poisson())(gaussians(charges + [(at + cell[1], a, q) for at, a, q in charges]))
+    slab = gl.Space(cell=cell, boundary=["periodic", "periodic", ends], tolerance=1e-4)
+    found, points = gl.Operator(slab, kernels.poisson())(gaussians(charges)), scattered(np.diag(box.upper))
+    assert relative(found(points), exact(points)) <= found.error_estimate <= 1e-4
+
+
+def test_the_walls_of_a_cell_are_named_by_its_vectors():
+    space = gl.Space(cell=[[3, 4], [-8, 6]], boundary=["dirichlet", "periodic"], tolerance=1e-7)
+    along, across = "(-0.8*x + 0.6*y)", "(0.6*x + 0.8*y)"
+    exact = f"2*{across} + cos(pi*{along}/5) * sinh(pi*{across}/5)"
+    found = gl.Operator(space, kernels.poisson())("0", wall_values={"x_upper": exact})
+    assert gl.measure_error(found, exact).l2 <= 1e-7
+
+
+def test_a_very_long_cell_has_its_waves():
+    cell = np.array([[1, 0], [0.3, 2000]])
+    wave = 2 * np.pi * np.linalg.inv(cell) @ [0, 3]
+    found = gl.Operator(gl.Space(cell=cell, tolerance=1e-5), kernels.poisson())(f"cos({wave[1]}*y)")
+    assert relative(found(scattered(cell)), np.cos(scattered(cell) @ wave) / (wave @ wave)) <= 1e-5
+
+
 def test_a_dipole_layer_s_plane_average_steps_by_its_moment(tmp_path):
     charges = [{"at": [0, 1, 5], "exponent": 4, "charge": 1}, {"at": [2, 1, 6.5], "exponent": 9, "charge": -1}]
     domain = {"cell": HEXAGONAL, "boundary": ["periodic", "periodic", "free"]}
@@ -249,11 +275,6 @@ def test_what_a_cell_cannot_do_is_refused():
         ("2 or 3 lattice vectors", lambda: gl.Space(cell=[1, 2, 3])),
         ('either "cell" or', lambda: gl.Space([0, 0], [1, 1], cell=OBLIQUE)),
         ("normal to the others", lambda: gl.Space(cell=TRICLINIC, boundary=["periodic", "periodic", "free"])),
-        ("must be free", lambda: gl.Space(cell=HEXAGONAL, boundary=["periodic", "periodic", "dirichlet"])),
-        ("bound states cannot", lambda: gl.bound_states(space, "-1")),
-        ("a dielectric cannot", lambda: gl.solve_dielectric(space, "1", permittivity=2)),
-        ("divergence_free", lambda: gl.Operator(space, kernels.divergence_free())),
-        ("boxes cannot", lambda: gl.leaves(one)),
         ("differ in their cell", lambda: same_brick + gl.project(gl.Space(cell=[[2, 0], [1, 3]]), "1")),
         ("no average across", lambda: gl.plane_average(gl.project(gl.Space(cell=TRICLINIC), "1"), 0)),
         ("no average across", lambda: gl.plane_average(gl.project(gl.Space(cell=[[1, 5], [0, 10]]), "1"), 0)),
