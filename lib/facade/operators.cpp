@@ -97,12 +97,28 @@ std::shared_ptr<const SampledSource> data_of(const SpacePtr& space, const WallVa
     return *sampled;
 }
 
-void append_solution(Application& application, const Solution& solution) {
-    application.sources.insert(application.sources.end(), solution.sources.begin(), solution.sources.end());
-    application.results.insert(application.results.end(), solution.results.begin(), solution.results.end());
-    application.mean_removed = application.mean_removed || solution.mean_removed;
-    application.project_seconds += solution.project_seconds;
-    application.apply_seconds += solution.apply_seconds;
+Application application_of(const std::vector<Solution>& solutions) {
+    Application application;
+    for (const Solution& solution : solutions) {
+        application.sources.insert(application.sources.end(), solution.sources.begin(), solution.sources.end());
+        application.results.insert(application.results.end(), solution.results.begin(), solution.results.end());
+        application.mean_removed = application.mean_removed || solution.mean_removed;
+        application.project_seconds += solution.project_seconds;
+        application.apply_seconds += solution.apply_seconds;
+    }
+    return application;
+}
+
+/// Solves for each source alone, side by side. `solve` gets its index, and the samples that all of them share.
+Application solve_each(std::size_t n_sources, bool keeps_sources, Context& context,
+                       const std::function<Solution(std::size_t, SharedSamples*)>& solve) {
+    SharedSamples samples(context);
+    std::vector<Solution> solutions(n_sources);
+    for_each_index(context, "apply to each", n_sources, [&](std::size_t n) {
+        solutions[n] = solve(n, &samples);
+        if (!keeps_sources) solutions[n].sources.clear();
+    });
+    return application_of(solutions);
 }
 
 }  // namespace
@@ -145,18 +161,11 @@ int n_coupled(const Convolution& convolution) {
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call) {
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
-    Application application;
-    if (components.size() <= 1 || convolution.n_components() > 1) {
-        append_solution(application, solve_group(convolution, working, components, context));
-        return application;
-    }
-    SharedSamples samples(context);
-    std::vector<Solution> solutions(components.size());
-    for_each_index(context, "apply to each", components.size(), [&](std::size_t i) {
-        solutions[i] = solve_group(convolution, working, components.subspan(i, 1), context, &samples);
+    if (components.size() <= 1 || convolution.n_components() > 1)
+        return application_of({solve_group(convolution, working, components, context)});
+    return solve_each(components.size(), true, context, [&](std::size_t n, SharedSamples* samples) {
+        return solve_group(convolution, working, components.subspan(n, 1), context, samples);
     });
-    for (const Solution& solution : solutions) append_solution(application, solution);
-    return application;
 }
 
 void check_wall_values(const Convolution& convolution, const WallValues& values) {
@@ -188,10 +197,8 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
         if (values[n])
             data[axis_of_wall(working.space()->geometry, n / 2)][n % 2] = data_of(working.space(), values, n, context);
     }
-    Application application;
-    append_solution(application, for_user(solve_with_walls(working, group.sources.front(), data, context), convolution,
-                                          working, group, context));
-    return application;
+    const Solution solution = solve_with_walls(working, group.sources.front(), data, context);
+    return application_of({for_user(solution, convolution, working, group, context)});
 }
 
 WallValues without_offset(const Convolution& convolution, const WallValues& given, const Call& call) {
@@ -220,12 +227,10 @@ WallValues without_offset(const Convolution& convolution, const WallValues& give
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
-    SharedSamples samples(context);
-    std::vector<Field> results(sources.size());
-    for_each_index(context, "apply to each", sources.size(), [&](std::size_t i) {
-        results[i] = solve_group(convolution, working, sources.subspan(i, 1), context, &samples).results.front();
-    });
-    return results;
+    const auto solve = [&](std::size_t n, SharedSamples* samples) {
+        return solve_group(convolution, working, sources.subspan(n, 1), context, samples);
+    };
+    return solve_each(sources.size(), false, context, solve).results;
 }
 
 std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::span<const RecipePtr> sources,
@@ -236,13 +241,10 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
     }
     if (sources.empty()) return {};
     Context& context = call.context_for(*convolutions.front()->space());
-    SharedSamples samples(context);
-    std::vector<Field> results(sources.size());
-    for_each_index(context, "apply each", sources.size(), [&](std::size_t i) {
-        const Convolution& own = *convolutions[i];
-        results[i] = solve_group(own, for_call(own, call), sources.subspan(i, 1), context, &samples).results.front();
-    });
-    return results;
+    const auto solve = [&](std::size_t n, SharedSamples* samples) {
+        return solve_group(*convolutions[n], for_call(*convolutions[n], call), sources.subspan(n, 1), context, samples);
+    };
+    return solve_each(sources.size(), false, context, solve).results;
 }
 
 std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,

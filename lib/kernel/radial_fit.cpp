@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/QR>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -12,7 +14,7 @@
 #include <utility>
 
 #include "greenleaf/errors.hpp"
-#include "kernel/radial_fit_ridge.hpp"
+
 #include "kernel/radial_fit_survey.hpp"
 #include "tasks/float_mode.hpp"
 #include "tuning/operator.hpp"
@@ -54,6 +56,20 @@ constexpr double outer_margin = 10;
 /// The step in the exponents' logarithm with which the trapezoid rule reaches `precision` for 1/r.
 double step_for(double precision) {
     return std::numbers::pi * std::numbers::pi / (std::log(1 / precision) + 3);
+}
+
+/// The solution, less as many of its last entries as add no more than `slack` to the residual. A second step takes out
+/// the rounding of the first, which a weak penalty would see.
+std::vector<double> least_squares(const Eigen::MatrixXd& matrix, const Eigen::VectorXd& targets, double slack) {
+    const Eigen::HouseholderQR<Eigen::MatrixXd> factors(matrix);
+    Eigen::VectorXd rotated = factors.householderQ().transpose() * targets;
+    Eigen::Index size = matrix.cols();
+    for (double lost = 0; size > 0 && (lost = std::hypot(lost, rotated[size - 1])) < slack;) --size;
+    const auto triangle = factors.matrixQR().topLeftCorner(size, size).triangularView<Eigen::Upper>();
+    Eigen::VectorXd solution = triangle.solve(rotated.head(size));
+    rotated = factors.householderQ().transpose() * (targets - matrix.leftCols(size) * solution);
+    solution += triangle.solve(rotated.head(size));
+    return {solution.begin(), solution.end()};
 }
 
 /// A fit, with its errors on the samples of the survey.
@@ -156,21 +172,19 @@ private:
 
     [[nodiscard]] CheckedFit solve(const std::vector<double>& exponents, const std::vector<RadialSample>& rows,
                                    double ridge) const {
-        std::vector<std::vector<double>> matrix(rows.size());
-        std::vector<double> norms(exponents.size());
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            evaluate(exponents, rows[i].radius, matrix[i]);
-            for (std::size_t m = 0; m < matrix[i].size(); ++m) {
-                matrix[i][m] *= rows[i].volume;
-                norms[m] = std::max(norms[m], matrix[i][m]);
-            }
+        const Eigen::Index n_terms = std::ssize(exponents);
+        Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(n_terms + std::ssize(rows), n_terms);
+        Eigen::VectorXd targets = Eigen::VectorXd::Zero(matrix.rows());
+        std::vector<double> values;
+        for (Eigen::Index i = 0; i < std::ssize(rows); ++i) {
+            evaluate(exponents, rows[i].radius, values);
+            for (Eigen::Index m = 0; m < std::ssize(values); ++m) matrix(n_terms + i, m) = rows[i].volume * values[m];
+            targets[n_terms + i] = rows[i].volume * rows[i].value;
         }
-        std::vector<double> targets;
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            for (std::size_t m = 0; m < matrix[i].size(); ++m) matrix[i][m] /= norms[m];
-            targets.push_back(rows[i].volume * rows[i].value);
-        }
-        std::vector<double> shares = ridge_regression(matrix, targets, ridge, ridge / 4);
+        const Eigen::VectorXd norms = matrix.colwise().maxCoeff();
+        matrix *= norms.cwiseInverse().asDiagonal();
+        matrix.diagonal().setConstant(ridge);
+        std::vector<double> shares = least_squares(matrix, targets, ridge / 4);
         RadialFit fit{shares, exponents};
         fit.exponents.resize(shares.size());
         for (std::size_t m = 0; m < shares.size(); ++m) fit.weights[m] /= norms[m];

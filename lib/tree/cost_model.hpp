@@ -17,6 +17,7 @@ struct CostModel {
     double worst = 1;     ///< How many times a tail's cost a detail can have, if it is all in one corner.
     double power = 2;     ///< Boxes' costs add as this power. If it is infinite, the largest alone counts.
     bool stacks = false;  ///< Whether the costs of boxes within each other add linearly, as under a narrow peak.
+    bool magnifies_noise = false;  ///< Splitting would raise the cost of a tail that is rounding, so that is left out.
 
     /// The result does not depend on the order of `costs`.
     [[nodiscard]] double total(std::vector<double> costs) const;

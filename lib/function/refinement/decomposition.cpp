@@ -170,6 +170,7 @@ double Decomposition::error_at_a_point(const Leaf& leaf) const {
 /// as the distance.
 double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
     const int level = leaf.family->key.level;
+    if (cost_model.magnifies_noise && leaf.error.tail <= space().accuracy.order * leaf.error.jitter) return 0;
     if (leaf.remoteness == 0) return ladder_.cost_of(leaf.error, leaf.rung, level, cost_model);
     const Geometry& geometry = space().geometry;
     const int seen_from = level - leaf.remoteness;

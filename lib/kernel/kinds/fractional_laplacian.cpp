@@ -3,24 +3,20 @@
 #include "kernel/kinds.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
-namespace {
-
-OperatorForm fractional_laplacian_form(const KernelSpec& spec, const SpaceData& space) {
-    const double rest = 1 - spec.get("alpha");
-    OperatorForm form =
-        power_form(space.geometry, 1, rest, 0,
-                   fmt::format("the kernel of (-Laplacian)^-{:g}, which acts on minus the Laplacian", rest));
-    form.after_laplacian = true;
-    return form;
-}
-
-}  // namespace
 
 Kind fractional_laplacian() {
+    const auto form = [](const KernelSpec& spec, const SpaceData& space) -> OperatorForm {
+        const double rest = 1 - spec.get("alpha");
+        OperatorForm form =
+            power_form(space.geometry, 1, rest, 0,
+                       fmt::format("the kernel of (-Laplacian)^-{:g}, which acts on minus the Laplacian", rest));
+        form.after_laplacian = true;
+        return form;
+    };
     return {"fractional_laplacian",
             "(-Δ)^α",
             {{.name = "alpha", .description = "the power, between 0 and 1", .range = {0, 1, true, true}}},
-            fractional_laplacian_form};
+            form};
 }
 
 }  // namespace greenleaf::internal::kernel::kinds

@@ -80,30 +80,29 @@ std::vector<OperatorForm> kernels_of(const OperatorForm& form) {
     return kernels;
 }
 
-OperatorForm product_form(const KernelSpec& spec, const SpaceData& space) {
-    KernelSpec unbounded = spec;
-    unbounded.is_factor = true;
-    const std::vector<OperatorForm> factors = forms_in(unbounded, "factors", space);
-    OperatorForm product = factors.front();
-    for (std::size_t n = 1; n < factors.size(); ++n) {
-        std::vector<OperatorForm> pairs;
-        for (const OperatorForm& first : kernels_of(product)) {
-            for (const OperatorForm& second : kernels_of(factors[n]))
-                pairs.push_back(product_of_kernels(first, second, space.geometry));
-        }
-        product = sum_of(pairs);
-    }
-    return product;
-}
-
 }  // namespace
 
 Kind product() {
+    const auto form = [](const KernelSpec& spec, const SpaceData& space) -> OperatorForm {
+        KernelSpec unbounded = spec;
+        unbounded.is_factor = true;
+        const std::vector<OperatorForm> factors = forms_in(unbounded, "factors", space);
+        OperatorForm product = factors.front();
+        for (std::size_t n = 1; n < factors.size(); ++n) {
+            std::vector<OperatorForm> pairs;
+            for (const OperatorForm& first : kernels_of(product)) {
+                for (const OperatorForm& second : kernels_of(factors[n]))
+                    pairs.push_back(product_of_kernels(first, second, space.geometry));
+            }
+            product = sum_of(pairs);
+        }
+        return product;
+    };
     return {"product",
             "some operators, applied one after the other",
             {{"factors", "a list of the operators to compose, of which the last is applied first",
               Parameter::Type::operators}},
-            product_form};
+            form};
 }
 
 }  // namespace greenleaf::internal::kernel::kinds

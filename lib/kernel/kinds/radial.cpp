@@ -28,27 +28,26 @@ OperatorForm fitted_form(const KernelSpec& spec, const SpaceData& space, double 
             .fitted_to = space.accuracy.tolerance};
 }
 
-/// A close fit leaves room for results that cancel, so that is tried first, and then one digit less at a time.
-OperatorForm radial_form(const KernelSpec& spec, const SpaceData& space) {
-    const double tolerance = space.accuracy.tolerance;
-    for (int n_digits = 3; n_digits > 1; --n_digits) {
-        const double precision = tolerance * std::pow(tuning::negligible, n_digits);
-        try {
-            if (precision >= tuning::noise_floor) return fitted_form(spec, space, precision);
-        } catch (const ToleranceError&) {
-            continue;
-        }
-    }
-    return fitted_form(spec, space, tuning::negligible * tolerance);
-}
-
 }  // namespace
 
+/// A close fit leaves room for results that cancel, so that is tried first, and then one digit less at a time.
 Kind radial() {
+    const auto form = [](const KernelSpec& spec, const SpaceData& space) -> OperatorForm {
+        const double tolerance = space.accuracy.tolerance;
+        for (int n_digits = 3; n_digits > 1; --n_digits) {
+            const double precision = tolerance * std::pow(tuning::negligible, n_digits);
+            try {
+                if (precision >= tuning::noise_floor) return fitted_form(spec, space, precision);
+            } catch (const ToleranceError&) {
+                continue;
+            }
+        }
+        return fitted_form(spec, space, tuning::negligible * tolerance);
+    };
     return {"radial",
             "any function of the distance, which is fitted by Gaussians",
             {{"formula", "the kernel's value at the distance r", Parameter::Type::profile}},
-            radial_form};
+            form};
 }
 
 }  // namespace greenleaf::internal::kernel::kinds

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <optional>
 
 #include <fmt/format.h>
@@ -15,6 +16,7 @@
 #include "operator/drive/operands.hpp"
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
+#include "tree/vectors.hpp"
 #include "tuning/common.hpp"
 #include "tuning/function.hpp"
 #include "tuning/operator.hpp"
@@ -41,7 +43,25 @@ public:
         return all;
     }
 
+    /// The cost of the tails that come from the source's rounding. Splitting would only raise them.
+    [[nodiscard]] double rounding(const CostModel& cost_model) const {
+        std::vector<double> all;
+        for (const auto& [tail, leaf] : noise_) all.push_back(tail * cost_model.tail[leaf.family->key.level]);
+        return cost_model.total(all);
+    }
+
 private:
+    /// A bound on what the Laplacian makes of the rounding of the source's values and coordinates on `key`.
+    [[nodiscard]] double noise_on(const Key& key) const {
+        const auto& [geometry, accuracy] = space();
+        const Family& family = find_family(*source_.root(), key);
+        const Box box = geometry.box(family.key, 0);
+        const double variation = std::sqrt(std::ranges::max(squared_norms(family.block.view().subspan(1))));
+        const double noise = std::ranges::max(family.norms) + variation * length_of(box.upper) / longest_side(box);
+        const double wavenumber = accuracy.order * accuracy.order / (geometry.narrowest(key.level) * geometry.length());
+        return std::numeric_limits<double>::epsilon() * noise * wavenumber * wavenumber;
+    }
+
     bool is_noise(const CostModel& /*cost_model*/, double /*error*/, double /*allowed*/) override {
         return source_.noise() > 0;
     }
@@ -63,12 +83,14 @@ private:
         const Field positive = laplacian({field_.space, source_.root(), {}}, context());
         const std::shared_ptr<Family> root = sum_of(std::array{-1.0}, {&positive, 1}, context());
         tails_.clear();
+        noise_.clear();
         for (Family* family : families_of(*root)) {
             const std::array<Tail, n_lanes> tails = tails_of(family->block.view(), geometry.dimension(), accuracy.order,
                                                              tuning::tail::least_ratio_of_source);
+            const double noise = noise_on(family->key);
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (family->children[lane] || tails[lane].error == 0 || remoteness(family->key, lane) > 0) continue;
-                tails_.push_back({tails[lane].error, {family, lane}});
+                (tails[lane].error > noise ? tails_ : noise_).push_back({tails[lane].error, {family, lane}});
                 family->errors[lane] = tails[lane].error * concentration(tails[lane].decay, family->block.size()) /
                                        std::sqrt(geometry.volume_fraction(family->key.level));
             }
@@ -79,6 +101,7 @@ private:
     Decomposition& source_;
     Field field_;
     std::vector<LeafCost> tails_;
+    std::vector<LeafCost> noise_;
 };
 
 /// The factor that the whole operator gives a wave.
@@ -166,7 +189,9 @@ public:
 
     void book(Ledger& ledger, double /*size*/) const override {
         ledger.book(tree_.error_part(), tree_.error(cost_model_));
-        if (laplacian_) ledger.book(tree_.error_part(), laplacian_->error(workspace_.source_costs));
+        if (!laplacian_) return;
+        ledger.book(tree_.error_part(), laplacian_->error(workspace_.source_costs));
+        ledger.book(error_part::rounding, laplacian_->rounding(workspace_.source_costs));
     }
 
     void pass_errors_to(Family& result) const override {
@@ -197,6 +222,7 @@ CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space
     const PerLevel gains = gains_on_steps(form, space);
     for (int level = 0; level <= deepest_level; ++level) costs.tail[level] *= gains[level];
     if (space.accuracy.exempt) costs.moment = costs.tail;
+    costs.magnifies_noise = true;  // The Laplacian's own tails show what the noise does.
     return costs;
 }
 
