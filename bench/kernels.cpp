@@ -21,7 +21,7 @@ constexpr double seconds_per_turn = 0.02;
 double gigaflops(const ContractionKernels& kernels, int order, int band) {
     const PencilPlan& plan = pencil_plan(MapKind::modes_to_modes, 3, order);
     const std::array inputs{Block::zeros(plan.largest_size()), Block::zeros(plan.largest_size())};
-    const std::array<const void*, 4> in{inputs[0].data(), inputs[1].data(), inputs[0].data(), inputs[1].data()};
+    const std::array<const Lanes*, 4> in{inputs[0].data(), inputs[1].data(), inputs[0].data(), inputs[1].data()};
     Block out = Block::zeros(plan.largest_size());
     const std::vector<double> matrices(static_cast<std::size_t>(band + 1) * order * order, 0.1);
     constexpr int n_rounds = 20;
@@ -32,11 +32,10 @@ double gigaflops(const ContractionKernels& kernels, int order, int band) {
         }
     }
     const auto sweep = [&] {
-        Lanes squares{};
         for (int n = 0; n < 3 * n_rounds; ++n) {
             const int axis = n % 3;
-            kernels.band_sweep({plan.along(axis), axis, &in[2], matrices.data(), order, band, false, 1, axis == 2,
-                                out.data(), &squares});
+            kernels.band_sweep(
+                {plan.along(axis), axis, &in[2], matrices.data(), order, band, false, 1, axis == 2, out.data()});
         }
     };
     return 1e-6 * flops / shortest_ms(sweep, seconds_per_turn);

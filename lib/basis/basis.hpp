@@ -24,8 +24,8 @@ public:
     /// The two-scale filter: takes the coefficients of a child in `half` to its share of its parent's.
     [[nodiscard]] const Matrix& filter(int half) const { return filters_[half]; }
 
-    /// The product of filters from a box `n_steps` levels down, of which the lowest bits of `index` tell the way.
-    /// A long path's product is made in `storage`.
+    /// The product of the filters between a box and its descendant `n_steps` levels down, whose index along the axis is
+    /// `index`. Short products are tabulated, and a long one is made in `storage`.
     [[nodiscard]] const Matrix& filter_path(int n_steps, std::int64_t index, Matrix& storage) const;
     [[nodiscard]] const Matrix& transposed_path(int n_steps, std::int64_t index, Matrix& storage) const;
 
@@ -33,7 +33,7 @@ public:
     [[nodiscard]] const LaneMatrix& to_parent(int axis) const { return to_parent_[axis]; }
     [[nodiscard]] const LaneMatrix& to_children(int axis) const { return to_children_[axis]; }
 
-    /// Between coefficients and values at the nodes of `rule`.
+    /// These convert between coefficients and values at the nodes of `rule`.
     [[nodiscard]] const NodeMatrix& to_values() const { return to_values_; }
     [[nodiscard]] const NodeMatrix& from_values() const { return from_values_; }
 
@@ -45,7 +45,7 @@ private:
     int order_;
     Rule<double> rule_;
     std::array<Matrix, 2> filters_;
-    std::vector<Matrix> short_paths_;  ///< That of n steps and the bits b is at 2^n + b.
+    std::vector<Matrix> short_paths_;  ///< The product for n steps and the index b is at 2^n + b.
     std::vector<Matrix> transposed_paths_;
     std::array<LaneMatrix, 3> to_parent_;
     std::array<LaneMatrix, 3> to_children_;

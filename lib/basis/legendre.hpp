@@ -10,14 +10,15 @@ namespace greenleaf::internal::basis {
 inline constexpr int min_order = 2;
 inline constexpr int max_order = 30;
 
-/// Tables are computed in this, so that they are right to the last bit of a double.
+/// Tables are computed in this type, so that they are right to the last bit of a double.
 using Extended = long double;
 
 /// The scaling functions at `x`: the first `values.size()` Legendre polynomials, orthonormal on [0, 1].
 template <class Real>
 void legendre(Real x, std::span<Real> values);
 
-/// Entry n, from 1 to `max_order`, links them: t p[n] = link(n + 1) p[n + 1] + link(n) p[n - 1], with t = 2x - 1.
+/// The coefficients of their three-term recurrence, for n from 1 to `max_order`:
+///     (2x - 1) p[n] = links[n + 1] p[n + 1] + links[n] p[n - 1].
 std::span<const double> legendre_links();
 
 /// A quadrature rule with ascending nodes.

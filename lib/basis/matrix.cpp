@@ -47,12 +47,13 @@ LaneMatrix::LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape
     }
 }
 
-NodeMatrix::NodeMatrix(const Matrix& matrix, bool to_nodes)
-    : size_(matrix.size()), to_nodes_(to_nodes), entries_(static_cast<std::size_t>(size_) * NodeSweep::stride) {
+NodeMatrix::NodeMatrix(const Matrix& matrix, bool to_nodes) : size_(matrix.size()), to_nodes_(to_nodes) {
+    auto& [doubles, floats] = entries_;
+    doubles.resize(static_cast<std::size_t>(size_) * node_stride);
     for (int j = 0; j < size_; ++j) {
-        for (int i = 0; i < size_; ++i) entries_[j * NodeSweep::stride + i] = matrix(i, j);
+        for (int i = 0; i < size_; ++i) doubles[j * node_stride + i] = matrix(i, j);
     }
-    singles_.assign(entries_.begin(), entries_.end());
+    floats.assign(doubles.begin(), doubles.end());
 }
 
 }  // namespace greenleaf::internal::basis

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <tuple>
 #include <vector>
 
 #include "layers.hpp"
@@ -36,10 +37,10 @@ public:
     explicit LaneMatrix(int size = 0, Shape shape = Shape::full)
         : size_(size), shape_(shape), entries_(static_cast<std::size_t>(size) * size) {}
 
-    /// `lower` in the lanes of the lower half of `axis`, and `upper` in the others.
+    /// It has `lower` in the lanes of the lower half of `axis`, and `upper` in the others.
     LaneMatrix(const Matrix& lower, const Matrix& upper, int axis, Shape shape);
 
-    /// The same in every lane.
+    /// It has `matrix` in every lane.
     explicit LaneMatrix(const Matrix& matrix) : LaneMatrix(matrix, matrix, 0, Shape::full) {}
 
     [[nodiscard]] int size() const { return size_; }
@@ -53,7 +54,7 @@ private:
     std::vector<Lanes> entries_;
 };
 
-/// Between polynomials and their values at nodes that lie evenly about a box's middle, as `NodeSweep` takes it.
+/// A matrix between coefficients and values at symmetric nodes, in both precisions, as `NodeSweep` takes it.
 class NodeMatrix {
 public:
     NodeMatrix() = default;
@@ -61,15 +62,15 @@ public:
 
     [[nodiscard]] int size() const { return size_; }
     [[nodiscard]] bool to_nodes() const { return to_nodes_; }
-    [[nodiscard]] const void* data(Precision precision = Precision::full) const {
-        return precision == Precision::single ? static_cast<const void*>(singles_.data()) : entries_.data();
+    template <class Number>
+    [[nodiscard]] const Number* data() const {
+        return std::get<std::vector<Number>>(entries_).data();
     }
 
 private:
     int size_ = 0;
     bool to_nodes_ = false;
-    std::vector<double> entries_;
-    std::vector<float> singles_;
+    std::tuple<std::vector<double>, std::vector<float>> entries_;
 };
 
 }  // namespace greenleaf::internal::basis

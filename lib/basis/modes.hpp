@@ -20,7 +20,7 @@ int degree_of(Mode mode);
 /// lower order's are a prefix of a higher order's.
 std::span<const Mode> modes(int dimension, int order);
 
-/// Where the modes of each degree begin, and then where they end.
+/// Entry k is the index of the first mode of degree k. The last entry, at `order`, is the number of modes.
 std::span<const std::size_t> degree_starts(int dimension, int order);
 
 inline std::size_t n_modes(int dimension, int order) {

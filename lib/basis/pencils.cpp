@@ -11,7 +11,7 @@
 namespace greenleaf::internal::basis {
 namespace {
 
-/// Where each mode of the cube lies in a block, if the block has it.
+/// The offset of each mode of the cube in a block, if the block has it.
 class Layout {
 public:
     explicit Layout(int order) : order_(order), places_(static_cast<std::size_t>(order) * order * order, absent) {}
@@ -138,7 +138,7 @@ PencilPlan::PencilPlan(const PencilPlan& whole, Orders orders) : sizes_(whole.si
     }
 }
 
-/// All inputs follow each other, as do all outputs, so that a kernel can prefetch across runs.
+/// The offsets of all inputs are contiguous, as are those of all outputs, so that a kernel can prefetch across runs.
 void PencilPlan::set_pencils(int axis, std::vector<Pencil> pencils) {
     std::ranges::stable_sort(pencils, {}, [](const Pencil& one) { return std::pair(one.out.size(), one.in.size()); });
     std::size_t n_inputs = 0;

@@ -1,36 +1,23 @@
 #include "basis/separable.hpp"
 
 #include <algorithm>
-#include <vector>
 
 namespace greenleaf::internal::basis {
 
 namespace {
 
-/// Room for a block between sweeps.
-template <class Entry>
-Entry* sweep_scratch(std::size_t size) {
-    thread_local std::vector<Entry> scratch;  // never held across a parallel call
-    if (scratch.size() < size) scratch.resize(size);
-    return scratch.data();
-}
+struct BetweenSweeps;
+struct Planes;
 
-template <class Entry>
-Entry* planes_scratch(int order) {
-    thread_local std::vector<Entry> scratch;  // never held across a parallel call
-    if (scratch.size() < cube_size(3, order)) scratch.resize(cube_size(3, order));
-    return scratch.data();
-}
-
-/// Along one axis or two.
+/// Applies `matrix` along the first axis, or along the first two.
 template <class Entry>
 void sweep_nodes(const PencilPlan& plan, int n_axes, const NodeMatrix& matrix, double factor, const Entry* in,
                  Entry* out) {
     for (int axis = 0; axis < n_axes; ++axis) {
         const bool last = axis == n_axes - 1;
-        Entry* to = last ? out : sweep_scratch<Entry>(plan.size_before(1));
-        contraction_kernels().node_sweep({plan.along(axis), in, matrix.data(precision_of<Entry>), matrix.to_nodes(),
-                                          last ? factor : 1, to, precision_of<Entry>});
+        Entry* to = last ? out : scratch<Entry, BetweenSweeps>(plan.size_before(1));
+        kernels_for<Entry>().node_sweep(
+            {plan.along(axis), in, matrix.data<typename Entry::Number>(), matrix.to_nodes(), last ? factor : 1, to});
         in = to;
     }
 }
@@ -43,7 +30,7 @@ void apply_separable(int dimension, int order, const AxisMatrices& matrices, con
     for (int axis = 0; axis < dimension; ++axis) {
         if (matrices[axis] == nullptr) continue;
         const LaneMatrix& matrix = *matrices[axis];
-        Lanes* to = matrix.shape() != Shape::full || in != out ? out : sweep_scratch<Lanes>(size);
+        Lanes* to = matrix.shape() != Shape::full || in != out ? out : scratch<Lanes, BetweenSweeps>(size);
         contraction_kernels().lane_sweep({plan.along(axis), in, matrix.data(), matrix.size(), matrix.shape(), to});
         in = to;
     }
@@ -55,7 +42,7 @@ void to_nodes(int dimension, const NodeMatrix& matrix, double factor, const Entr
     const int order = matrix.size();
     const PencilPlan& plan = pencil_plan(MapKind::modes_to_cube, std::min(dimension, 2), order);
     if (dimension < 3) return sweep_nodes(plan, dimension, matrix, factor, in, out);
-    auto* planes = planes_scratch<Entry>(order);
+    auto* planes = scratch<Entry, Planes>(cube_size(3, order));
     to_planes(matrix, factor, in, planes);
     for (int x = 0; x < order; ++x)
         sweep_nodes(plan, 2, matrix, 1, planes + x * plan.size_before(0), out + x * plan.size_before(2));
@@ -72,7 +59,7 @@ void from_nodes(MapKind kind, int dimension, const NodeMatrix& matrix, double fa
     if (dimension < 3) return sweep_nodes(pencil_plan(kind, dimension, order), dimension, matrix, factor, in, out);
     if (kind != MapKind::planes_to_modes) {
         const PencilPlan& plan = pencil_plan(MapKind::cube_to_cube, 2, order);
-        auto* planes = planes_scratch<Entry>(order);
+        auto* planes = scratch<Entry, Planes>(cube_size(3, order));
         for (int x = 0; x < order; ++x)
             sweep_nodes(plan, 2, matrix, 1, in + x * plan.size_before(0), planes + x * plan.size_before(0));
         in = planes;

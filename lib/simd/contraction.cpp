@@ -1,7 +1,7 @@
 #include "simd/contraction.hpp"
 
 #include "simd/instruction_set.hpp"
-#include "simd/witness.hpp"
+#include "simd/sanitized.hpp"
 
 namespace greenleaf::internal::simd {
 
@@ -20,7 +20,13 @@ namespace {
 template <const ContractionKernels& Kernels>
 const ContractionKernels& wide_kernels() {
 #ifdef GREENLEAF_SANITIZED
-    return witnessed<Kernels>();
+    static const ContractionKernels sanitized = [] {
+        ContractionKernels kernels = Kernels;
+        sanitize_sweeps<Kernels, Lanes>(kernels);
+        sanitize_sweeps<Kernels>(kernels.singles);
+        return kernels;
+    }();
+    return sanitized;
 #else
     return Kernels;
 #endif

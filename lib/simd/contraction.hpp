@@ -11,8 +11,8 @@ namespace greenleaf::internal::simd {
 
 enum class InstructionSet;
 
-/// A pencil is a block's entries along one axis. Those of a run have the same lengths, and entry j of pencil n lies
-/// `in[n * n_in + j]` numbers into the input; likewise for the output.
+/// A pencil is a line of a block's entries along one axis, and a run is a set of pencils with the same lengths. Entry j
+/// of pencil n lies `in[n * n_in + j]` numbers into the input block, and likewise for the output.
 struct PencilRun {
     int n_in;
     int n_out;
@@ -26,10 +26,8 @@ struct Pencils {
     int n_runs;
 };
 
-/// How far past a run's offsets a kernel may read, to prefetch.
+/// A kernel may read this many offsets past the end of a run, in order to prefetch.
 inline constexpr int offsets_ahead = 48;
-
-// The blocks and matrices of a sweep hold numbers of its `precision`.
 
 /// One axis of a convolution on a row of blocks:
 ///     out(box) = sum over |l| <= band of F(l) in(box - l),
@@ -38,48 +36,47 @@ inline constexpr int offsets_ahead = 48;
 /// of in[0]. So a band of 1 reads two blocks, not three, and a cluster's halo is half as thick.
 /// Only l >= 0 is stored, since F(-l) = D F(l) D with D = diag((-1)^i), or minus that for an odd kernel. So a pair
 /// of shifts costs as much as one, and F(0), a checkerboard, half as much.
+template <class Entry>
 struct BandSweep {
     Pencils pencils;
     int axis;
-    const void* const* in;  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
-    const void* matrices;   ///< F(l)[i][j] is matrices[((l / 2 * stride + j) * stride + i) * 2 + l % 2].
+    const Entry* const* in;                  ///< From in[-1 - band / 2] to in[band / 2]. None is null.
+    const typename Entry::Number* matrices;  ///< F(l)[i][j] is at ((l / 2 * stride + j) * stride + i) * 2 + l % 2.
     int stride;
     int band;
     bool odd;
     double weight;
     bool accumulate;
-    void* out;       ///< Aliases no input.
-    Lanes* squares;  ///< Unless accumulating, its numbers together gain the output's sum of squares.
-    Precision precision = Precision::full;
+    Entry* out;  ///< Aliases no input.
 };
 
 /// Where a matrix can be other than zero: everywhere, for i >= j, or for i <= j.
 enum class Shape { full, lower, upper };
 
 /// out[i] = sum over j of matrix[j * stride + i] * in[j] on each pencil, with a matrix of its own in each lane.
+template <class Entry>
 struct LaneSweep {
     Pencils pencils;
-    const void* in;
-    const void* matrix;  ///< Its entries are like a block's.
+    const Entry* in;
+    const Entry* matrix;
     int stride;
     Shape shape;  ///< Unless it is full, each pencil has as many outputs as inputs.
-    void* out;    ///< Does not alias the input.
-    Precision precision = Precision::full;
+    Entry* out;   ///< Does not alias the input.
 };
 
-/// Between polynomials and their values at nodes that lie evenly about a box's middle, which halves the work: an odd
-/// polynomial differs at a node and its mirror image only in sign. The result is multiplied by `factor`.
-struct NodeSweep {
-    /// A row of the matrix is as long as this, and zero beyond its entries.
-    static constexpr int stride = 32;
+/// Each row of a `NodeSweep`'s matrix is padded with zeros to this length.
+inline constexpr int node_stride = 32;
 
+/// Converts between coefficients and values at nodes, and multiplies by `factor`. The nodes are symmetric about the
+/// box's middle, which halves the work: a Legendre polynomial differs at a node and its mirror image at most in sign.
+template <class Entry>
+struct NodeSweep {
     Pencils pencils;  ///< Each has as many outputs as there are nodes, and as many inputs unless it goes `to_nodes`.
-    const void* in;
-    const void* matrix;  ///< Row j holds what input j gives to each output, for the lower half of the nodes.
+    const Entry* in;
+    const typename Entry::Number* matrix;  ///< Row j holds the weights of input j, for the lower half of the nodes.
     bool to_nodes;
     double factor;
-    void* out;  ///< Does not alias the input.
-    Precision precision = Precision::full;
+    Entry* out;  ///< Does not alias the input.
 };
 
 /// The values of each pencil's polynomial at its lower and its upper end, in the order of the pencils.
@@ -110,7 +107,7 @@ struct GaussianPatch {
     /// The Gaussian's factor along one axis.
     struct Axis {
         const double* factors;  ///< Entry n of the factor times the p-th power is factors[p * stride + n].
-        const double* bounds;   ///< On all entries from n on, for all powers.
+        const double* bounds;   ///< Entry n bounds the factors from n on, for all powers.
         int count;
     };
 
@@ -127,32 +124,24 @@ struct EvenSweep {
     const double* matrix;
     int n_in, n_out, n_pencils;
     const Lanes* in;
-    std::size_t in_step, in_gap;  ///< Along a pencil, and from one to the next.
+    std::size_t in_step, in_gap;  ///< The distance between entries of a pencil, and between pencils.
     Lanes* out;                   ///< Does not alias the input.
     std::size_t out_step, out_gap;
 };
 
-/// to[m] is, or if accumulating gains, the sum over the columns c of weights[c] * columns[c][first + m * stride].
+/// Writes or adds to to[m] the sum over the columns c of weights[c] * columns[c][first + m * stride].
+template <class Entry>
 struct Spread {
-    const void* const* columns;
+    const typename Entry::Number* const* columns;
     const Lanes* weights;
     int n_columns;  ///< From 1 to the number of lanes.
     std::size_t first, stride;
     bool accumulate;
     Lanes* to;
     std::size_t n;
-    Precision precision = Precision::full;  ///< Of the columns.
 };
 
-/// to[m].lane[l] = weights.lane[l] * columns[l][m], for m from `first` to `end`.
-struct Interleave {
-    const float* const* columns;
-    SingleLanes weights;
-    SingleLanes* to;
-    std::size_t first, end;
-};
-
-/// The polynomials of a block, each at a point of its own.
+/// Evaluates the polynomial of each lane of a block at a point of its own.
 struct LanePoints {
     static constexpr int highest_order = 32;
 
@@ -165,9 +154,13 @@ struct LanePoints {
     Lanes* values;
 };
 
-/// The kernels that go entry by entry in either precision.
+/// The kernels that exist in both precisions.
 template <class Entry>
 struct EntryKernels {
+    void (*band_sweep)(const BandSweep<Entry>&);
+    void (*lane_sweep)(const LaneSweep<Entry>&);
+    void (*node_sweep)(const NodeSweep<Entry>&);
+    void (*spread)(const Spread<Entry>&);
     void (*multiply)(Entry* to, double factor, const Entry* first, const Entry* second, std::size_t n);
     void (*add_products)(Entry* to, double factor, const Entry* first, const Entry* second, std::size_t n);
 
@@ -178,31 +171,30 @@ struct EntryKernels {
     void (*find_heights)(const Entry* entries, std::size_t n, Lanes& heights);
 };
 
-/// Those that take numbers to and from single precision.
+/// The kernels that convert to and from single precision.
 struct Conversions {
     /// `to` may start where `from` does.
     void (*to_single)(SingleLanes* to, double factor, const Lanes* from, std::size_t n);
     void (*from_single)(Lanes* to, double factor, const SingleLanes* from, std::size_t n);
     void (*add_single)(Lanes* to, double factor, const SingleLanes* from, std::size_t n);
 
-    /// columns[l * n + m] = factors.lane[l] * from[m].lane[l]
-    void (*to_columns)(float* columns, const Lanes& factors, const Lanes* from, std::size_t n);
-    void (*interleave)(const Interleave&);
+    /// columns[l * n + m] = factor * from[m].lane[l]
+    void (*to_columns)(float* columns, double factor, const Lanes* from, std::size_t n);
+
+    /// to[m].lane[l] = columns[l][m], for m from `first` to `end`.
+    void (*interleave)(SingleLanes* to, const float* const* columns, std::size_t first, std::size_t end);
 };
 
 struct ContractionKernels : EntryKernels<Lanes> {
     EntryKernels<SingleLanes> singles;
     const Conversions& conversions;
 
-    void (*band_sweep)(const BandSweep&);
-    void (*lane_sweep)(const LaneSweep&);
     void (*even_sweep)(const EvenSweep&);
-    void (*node_sweep)(const NodeSweep&);
     void (*sum_rows)(const RowSums&);
     void (*add_gaussian)(const GaussianPatch&);
-    void (*spread)(const Spread&);
     void (*evaluate)(const LanePoints&);
-    /// `from` may lie after `to` in one block.
+
+    /// to += factor * from, where `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
 
     /// to[m].lane[l] += factors.lane[l] * from[m].lane[l]
@@ -216,27 +208,23 @@ struct ContractionKernels : EntryKernels<Lanes> {
     /// `to` may be `from`.
     void (*copy_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);
 
-    /// Zeroes the entries at a pencil's `offsets`.
-    void (*clear)(void* entries, const std::uint32_t* offsets, std::size_t n, Precision precision);
-
-    /// Multiplies by `gain`. Then entries[m] += pole * entries[m - 1] upwards for each of three `poles`, and then the
-    /// like downwards.
+    /// A recursive filter. It multiplies by `gain`, runs entries[m] += pole * entries[m - 1] upwards for each of three
+    /// `poles`, and then does the same downwards.
     void (*recur)(Lanes* entries, std::size_t n, double gain, const double* poles);
 
-    /// Writes the `ends` of `block`.
     void (*find_ends)(const PencilEnds& ends, const Lanes* block);
 
-    /// `factor` times the weak derivative of `in`, given by how much the flux exceeds its own value at the ends.
-    /// `out` may be `in`.
+    /// Writes `factor` times the weak derivative of `in`. `steps` holds the flux minus the polynomial's own value at
+    /// each end. `out` may be `in`.
     void (*differentiate)(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
-    /// Runs `n_rounds` of independent multiply-adds on registers and returns their flops: the core's peak.
+    /// Runs `n_rounds` of independent multiply-adds on registers and returns their flops, to measure a core's peak.
     double (*saturate)(std::size_t n_rounds);
 };
 
 const ContractionKernels& contraction_kernels(InstructionSet set);
 
-/// Those of the active instruction set.
+/// The kernels of the active instruction set.
 const ContractionKernels& contraction_kernels();
 
 }  // namespace greenleaf::internal::simd

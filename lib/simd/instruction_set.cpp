@@ -40,14 +40,7 @@ InstructionSet active_instruction_set() {
 }
 
 std::string_view name_of(InstructionSet set) {
-    switch (set) {
-        case InstructionSet::avx512:
-            return "avx512";
-        case InstructionSet::avx2:
-            return "avx2";
-        default:
-            return "baseline";
-    }
+    return set == InstructionSet::avx512 ? "avx512" : set == InstructionSet::avx2 ? "avx2" : "baseline";
 }
 
 }  // namespace greenleaf::internal::simd

@@ -9,7 +9,7 @@ namespace greenleaf::internal::simd {
 /// Every length given to `VectorMath` is a multiple of this, so that no loop has a tail.
 inline constexpr std::size_t vector_padding = 8;
 
-/// A table of rows and columns, either of which may be one repeated.
+/// A table of numbers. A `row_stride` of 0 repeats one row, and `one_per_row` repeats one column.
 struct Operand {
     const double* data = nullptr;
     std::size_t row_stride = 0;
@@ -27,7 +27,7 @@ struct VectorMath {
     Unary abs, floor, is_negative, is_zero, is_positive;
     Unary sqrt, exp, log, sin, cos, cosh, tanh, erf;
 
-    /// By repeated squaring, which loses up to `exponent` / 2 units in the last place.
+    /// It works by repeated squaring, which loses up to `exponent` / 2 units in the last place.
     void (*power)(double* out, const double* in, std::size_t n, unsigned exponent);
 
     /// Widens [`lower`, `upper`] to hold every entry that is not NaN.

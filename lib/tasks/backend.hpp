@@ -15,7 +15,7 @@ using Spawn = std::function<void(Job)>;
 /// How many threads the caller's arena has.
 int arena_size();
 
-/// How many of them a call uses unless it is told: all, but within the CPU quota if nobody chose the arena's size.
+/// How many threads a call uses by default. That is the arena's size, held to the CPU quota if nobody chose that size.
 int default_n_threads();
 
 /// Whether spawning more jobs than there are threads costs nothing.
@@ -25,8 +25,8 @@ bool spawning_is_cheap();
 /// run if the application cancels the group that this call is in.
 void fork_join(const std::function<void(const Spawn&)>& seed);
 
-/// Runs a user's `job` in the standard floating-point mode and so that, should it wait for tasks of its own, its thread
-/// takes up no others.
+/// Runs a user's `job` in the standard floating-point mode. If it waits for tasks of its own, its thread takes up none
+/// of the library's meanwhile.
 void run_isolated(const Job& job);
 
 }  // namespace greenleaf::internal::tasks

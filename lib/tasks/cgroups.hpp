@@ -11,7 +11,7 @@ namespace greenleaf::internal::tasks {
 
 // The limits that batch systems and containers set. Throughout, `root` is the folder that holds `proc` and `sys`.
 
-/// None if the file cannot be read.
+/// The list is empty if the file cannot be read.
 std::vector<std::string> lines_of(const std::string& file);
 
 /// The whole number, 0 or more, that follows `label` at the start of a line.

@@ -29,17 +29,19 @@ public:
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
 
-    /// Whether work is to be cut finely. One thread gains nothing by it, but its trace shows the graph that more run.
+    /// Whether work is cut into small tasks. One thread gains nothing by that, but its trace should show the graph that
+    /// more threads would run.
     [[nodiscard]] bool wants_small_tasks() const { return n_threads_ > 1 || tracing(); }
 
     /// The most threads that this call's graphs can use.
     [[nodiscard]] int n_threads() const { return n_threads_; }
 
-    /// Under a cap, each of a graph's threads but the first is borrowed, so that nested graphs share the cap.
+    /// If `max_threads` is set, a graph borrows each of its threads but the first, so that nested graphs share the
+    /// limit.
     [[nodiscard]] bool borrow_thread();
     void return_thread();
 
-    /// What blocks are charged to in this call's tasks.
+    /// The account that is charged for the blocks of this call's tasks.
     [[nodiscard]] MemoryAccount& memory() const { return *memory_; }
 
     /// The bytes that this call may hold, and those of them that are still free. Both are cheap, and both can change
@@ -50,7 +52,7 @@ public:
     /// Throws `Cancelled` once a stop has been requested.
     void check_stop() const;
 
-    /// Runs `call`, which enters the user's code, alone if the user asked for that.
+    /// Runs `call`, which enters the user's code, on one thread at a time if the user asked for that.
     void call_user(const std::function<void()>& call);
 
     /// Counts a finished task, and now and then reports progress.

@@ -14,7 +14,7 @@ FloatMode::State current_mode() {
 }
 
 void set_mode(const FloatMode::State& mode) {
-    // A flag left standing would spring an x87 trap as soon as that is enabled.
+    // An exception flag that is still set would raise an x87 trap as soon as that is enabled.
     if (mode.x87 != current_mode().x87) asm volatile("fnclex; fldcw %0" : : "m"(mode.x87));
     asm volatile("ldmxcsr %0" : : "m"(mode.sse));
 }

@@ -13,10 +13,11 @@ public:
         /// Rounds to nearest, traps nothing and, on x86-64, flushes subnormals, which would otherwise slow the kernels
         /// in every Gaussian's tail.
         engine,
-        /// The same with subnormals, as a program starts. It is for users' callables, since a thread or an arena that
+        /// The mode in which a program starts, which keeps subnormals. It is for users' callables, since a thread or an
+        /// arena that
         /// they start keeps their mode for good.
         standard,
-        /// What the thread had before its outermost `FloatMode`.
+        /// The mode that the thread had before its outermost `FloatMode`.
         application,
     };
 

@@ -22,14 +22,14 @@ struct Graph::Node {
     bool started = false;
     std::mutex mutex;  ///< Guards the members below.
     std::vector<Node*> successors;
-    int n_awaited = 1;  ///< Counts one for `start` itself, until all edges are in.
+    int n_awaited = 1;  ///< It counts one for `start` itself, until all edges are in.
     bool done = false;
-    double chain = 0;  ///< The longest chain's time up to its start or, once done, its end.
+    double chain = 0;  ///< The time along the critical path up to its start or, once it is done, its end.
 };
 
 namespace {
 
-/// The task that this thread is in, which precedes those that it adds.
+/// The task that this thread is running. On the critical path it precedes the tasks that it adds.
 struct Running {
     const void* graph = nullptr;
     Clock::time_point start;
@@ -84,7 +84,7 @@ public:
             spawn_ = nullptr;
         }
         if (error_) std::rethrow_exception(error_);
-        // Only TBB can leave tasks undone; on one thread they would be a circle, or reserved and never started.
+        // Only TBB can leave tasks undone; on one thread they would form a cycle, or be reserved and never started.
         GREENLEAF_ASSERT(n_done_ == nodes_.size() || context_.n_threads() > 1);
         if (n_done_ != nodes_.size()) throw Cancelled("the TBB group that the call ran in was cancelled");
         if (context_.tracing() && !nodes_.empty()) {
@@ -188,7 +188,7 @@ private:
 
     Context& context_;
     const char* stage_;
-    bool capped_;  ///< Then a bounded number of runners take tasks from `waiting_`; else each task is TBB's own.
+    bool capped_;  ///< If so, a few runners take the tasks from `waiting_`. Otherwise each task is spawned in TBB.
     const Spawn* spawn_ = nullptr;
     std::atomic<std::size_t> n_done_ = 0;
     std::atomic<bool> failed_ = false;

@@ -27,7 +27,7 @@ public:
     /// Null prerequisites are ignored. A task without a body only joins the others.
     Task add(const char* name, std::function<void()> body, std::span<const Task> prerequisites = {});
 
-    /// `add` in two steps, for a task that others await before its own prerequisites are known.
+    /// These are `add` in two steps, for a task that others await before its own prerequisites are known.
     Task reserve(const char* name = nullptr, std::function<void()> body = {});
     void start(Task reserved, std::span<const Task> prerequisites);
 
@@ -39,7 +39,7 @@ private:
     std::unique_ptr<State> state_;
 };
 
-/// Two steps on each of many pieces, which hand their work over in one of `n_slots` places.
+/// Runs two steps on each of many pieces. The first hands its output to the second in one of `n_slots` buffers.
 struct Pipeline {
     using Step = std::function<void(std::size_t piece, std::size_t slot)>;
 
@@ -48,7 +48,7 @@ struct Pipeline {
     const char* second_name;
     Step second;  ///< Runs on one piece after the other.
 
-    /// Few, so that their memory is used again.
+    /// There are few slots, so that their memory is reused.
     static std::size_t n_slots(const Context& context) { return 4 * static_cast<std::size_t>(context.n_threads()); }
 
     void run(Context& context, const char* stage, std::size_t n_pieces) const;

@@ -10,9 +10,13 @@
 
 namespace greenleaf::internal::tasks {
 
-/// For memory that is not touched yet, since the page faults of a grid's array cost more than filling it does. It asks
-/// for huge pages, and lets the threads of `context`, if there is one, take the faults side by side.
-void prepare_pages(void* start, std::size_t bytes, Context* context);
+inline constexpr std::size_t page_bytes = 4096;
+inline constexpr std::size_t huge_page_bytes = 512 * page_bytes;
+
+/// Asks for huge pages for memory that has not been touched, since a large array's page faults cost more than filling
+/// it. The threads of `context`, if there is one, take the faults in parallel. Returns the part that is whole huge
+/// pages.
+std::span<std::byte> prepare_pages(void* start, std::size_t bytes, Context* context);
 
 /// Reserves room in an empty vector or string.
 template <class Array>

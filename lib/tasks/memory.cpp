@@ -6,14 +6,15 @@
 
 #include "greenleaf/errors.hpp"
 #include "invariant.hpp"
+#include "tasks/storage.hpp"
 
 namespace greenleaf::internal::tasks {
 namespace {
 
-/// To fill this much takes a hundred times as long as to read the system's limits.
+/// The system's limits are first read at this size, which takes a hundred times as long to fill as they take to read.
 constexpr double first_review_bytes = 16e6;
 
-/// The part of its room that a call takes between readings, which leaves some for a few calls side by side.
+/// A call takes at most this fraction of the free memory between readings, so that a few calls can run side by side.
 constexpr double share_between_reviews = 0.125;
 constexpr double least_bytes_between_reviews = 1e6;
 
@@ -69,7 +70,10 @@ void MemoryAccount::read_limits() {
 
 void MemoryAccount::update_limit(double held) {
     system_ = tightest_system_limit(system_root_);
-    if (held + system_.room < max_bytes_) system_.room += spare_heap_bytes();
+    if (system_.room < held && held + system_.room < max_bytes_) {
+        release_freed_memory();  // the system counts that as used
+        system_ = tightest_system_limit(system_root_);
+    }
     limit_ = std::min(max_bytes_, held + std::max(system_.room, 0.0));
 }
 

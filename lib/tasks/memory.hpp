@@ -11,7 +11,7 @@
 
 namespace greenleaf::internal::tasks {
 
-/// The bytes that one call holds, and the most that it may. Any thread may use it.
+/// The bytes that one call holds, and its limit. Any thread may use it.
 ///
 /// The system's limits are first read when the call holds 16 MB, so that small calls do not pay for it, and again as
 /// it nears them, so that what other calls and the application take meanwhile counts too.
@@ -23,7 +23,7 @@ public:
     };
     using Owner = std::unique_ptr<MemoryAccount, Close>;
 
-    /// `system_root` is for `tightest_system_limit`.
+    /// `system_root` is passed to `tightest_system_limit`.
     static Owner open(double max_memory_gb, std::string system_root = {});
 
     void set_max_memory_gb(double max_memory_gb);
@@ -72,7 +72,8 @@ private:
     MemoryAccount* outer_;
 };
 
-/// Bytes that count against a call for as long as this lives. It may end on any thread, and after the call.
+/// Bytes that count against a call for as long as this object lives. It may be destroyed on any thread, also after the
+/// call.
 class MemoryCharge {
 public:
     MemoryCharge() = default;

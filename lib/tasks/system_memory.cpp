@@ -15,7 +15,7 @@
 namespace greenleaf::internal::tasks {
 namespace {
 
-/// For what grows between two readings without being counted: tasks, matrices, stacks and the pool's untouched slots.
+/// A reserve for what grows between two readings without being counted: tasks, matrices, stacks and the pools' slabs.
 constexpr double reserved_bytes = 32e6;
 constexpr double reserved_share = 0.05;
 

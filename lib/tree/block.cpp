@@ -2,43 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <numeric>
 
 #include "simd/contraction.hpp"
-#include "tree/block_cache.hpp"
-#include "tree/block_pool.hpp"
 
 namespace greenleaf::internal::tree {
-namespace {
 
-/// The tree's node that holds a block, and its entries in the lists of a refinement. In 1D they outweigh the block.
-constexpr std::size_t bookkeeping_bytes = 512;
-
-}  // namespace
-
-// Aligned by hand, because the C library's aligned allocation took a tenth of a small application's time.
-Block::Block(std::size_t size)
-    : charge_(size * sizeof(Lanes) + bookkeeping_bytes),
-      storage_(take_storage((size + 1) * sizeof(Lanes)), Release{nullptr, size}) {}
-
-void Block::Release::operator()(std::byte* storage) const {
-    pool != nullptr ? pool->give_back({storage, size}) : release_storage(storage, (size + 1) * sizeof(Lanes));
-}
-
-Block Block::zeros(std::size_t size) {
-    return copy_of({}, size);
-}
-
-Block Block::copy_of(std::span<const Lanes> entries, std::size_t size) {
-    Block block(size);
-    const std::size_t n_copied = std::min(size, entries.size());
-    std::copy_n(entries.data(), n_copied, block.data());
-    std::memset(block.data() + n_copied, 0, (size - n_copied) * sizeof(Lanes));
-    return block;
-}
-
-// Real reads, since some processors drop a burst of prefetches.
+// These are real reads, since some processors drop a burst of prefetches.
 void warm(std::span<const Lanes> entries) {
     for (const Lanes& entry : entries) (void)*static_cast<const volatile double*>(&entry.lane[0]);
 }

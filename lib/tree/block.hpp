@@ -1,93 +1,83 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstdint>
-#include <memory>
+#include <cstring>
 #include <span>
 
+#include "basis/legendre.hpp"
+#include "basis/pencils.hpp"
 #include "invariant.hpp"
-#include "layers.hpp"
-#include "simd/contraction.hpp"
 #include "tasks/memory.hpp"
+#include "tasks/storage.hpp"
 
 namespace greenleaf::internal::tree {
 
-class BlockPool;
-
 using LaneValues = std::array<double, n_lanes>;
 
-/// A family's coefficients, one `Lanes` for each mode, or its values, one for each quadrature node.
-class Block {
+/// A family's coefficients, with one entry for each mode, or its values, with one entry for each quadrature node.
+template <class Entry>
+class BlockOf {
 public:
-    Block() = default;
+    BlockOf() = default;
 
-    /// The contents are indeterminate. It counts against the memory limit of the call that it is made in.
-    explicit Block(std::size_t size);
-    static Block zeros(std::size_t size);
+    /// The contents are indeterminate. The block counts against the memory limit of the call that it is made in.
+    explicit BlockOf(std::size_t size)
+        : charge_(size * sizeof(Entry) + overhead_bytes), storage_(allocate(size * sizeof(Entry))) {}
 
-    /// The first `size` entries of `entries`, padded with zeros: the same polynomials at another order.
-    static Block copy_of(std::span<const Lanes> entries, std::size_t size);
+    static BlockOf zeros(std::size_t size) { return copy_of({}, size); }
+
+    /// The first `size` entries of `entries`, padded with zeros. These are the same polynomials at another order.
+    static BlockOf copy_of(std::span<const Entry> entries, std::size_t size) {
+        BlockOf block(size);
+        const std::size_t n_copied = std::min(size, entries.size());
+        std::memset(std::copy_n(entries.data(), n_copied, block.data()), 0, (size - n_copied) * sizeof(Entry));
+        return block;
+    }
 
     [[nodiscard]] bool empty() const { return !storage_; }
-    [[nodiscard]] std::size_t size() const { return storage_ ? storage_.get_deleter().size : 0; }
-    [[nodiscard]] Lanes* data() { return aligned(); }
-    [[nodiscard]] const Lanes* data() const { return aligned(); }
-    [[nodiscard]] std::span<Lanes> view() { return {data(), size()}; }
-    [[nodiscard]] std::span<const Lanes> view() const { return {data(), size()}; }
+    [[nodiscard]] std::size_t size() const { return storage_ ? storage_.get_deleter().bytes / sizeof(Entry) : 0; }
+    [[nodiscard]] Entry* data() { return reinterpret_cast<Entry*>(storage_.get()); }
+    [[nodiscard]] const Entry* data() const { return reinterpret_cast<const Entry*>(storage_.get()); }
+    [[nodiscard]] std::span<Entry> view() { return {data(), size()}; }
+    [[nodiscard]] std::span<const Entry> view() const { return {data(), size()}; }
 
-    /// Its room as entries of either precision.
-    template <class Entry>
-    [[nodiscard]] Entry* data_as() {
-        return reinterpret_cast<Entry*>(aligned());
-    }
-    template <class Entry>
-    [[nodiscard]] const Entry* data_as() const {
-        return reinterpret_cast<const Entry*>(aligned());
+    template <class Other>
+    [[nodiscard]] Other* data_as() const {
+        return reinterpret_cast<Other*>(storage_.get());
     }
 
-    Lanes& operator[](std::size_t i) { return entry(i); }
-    const Lanes& operator[](std::size_t i) const { return entry(i); }
+    Entry& operator[](std::size_t i) { return data()[checked(i)]; }
+    const Entry& operator[](std::size_t i) const { return data()[checked(i)]; }
 
 private:
-    friend class BlockPool;
-    struct Release {
-        BlockPool* pool;  ///< Null for the heap.
-        std::size_t size;
-        void operator()(std::byte* storage) const;
-    };
+    /// The size of the tree's node that holds a block, and of its entries in lists. In 1D they outweigh the block.
+    static constexpr std::size_t overhead_bytes = 512;
 
-    Block(BlockPool& pool, std::byte* slot, std::size_t size) : storage_(slot, Release{&pool, size}) {}
-
-    [[nodiscard]] Lanes* aligned() const {
-        const std::size_t padding = -reinterpret_cast<std::uintptr_t>(storage_.get()) % alignof(Lanes);
-        return reinterpret_cast<Lanes*>(storage_.get() + padding);
-    }
-
-    [[nodiscard]] Lanes& entry(std::size_t i) const {
+    [[nodiscard]] std::size_t checked(std::size_t i) const {
         GREENLEAF_ASSERT(i < size());
-        return aligned()[i];
+        return i;
     }
 
-    MemoryCharge charge_;  ///< Nothing for a pool's block, which the pool is charged for.
-    std::unique_ptr<std::byte, Release> storage_;
+    MemoryCharge charge_;
+    Storage storage_;
 };
 
-/// The size of a block that holds `n_entries` in `precision`.
+using Block = BlockOf<Lanes>;
+
 inline std::size_t room_for(std::size_t n_entries, Precision precision) {
     return precision == Precision::single ? (n_entries + 1) / 2 : n_entries;
 }
 
+/// Zeros that can stand in for any block. They take no memory, since the system maps them all to one page.
 template <class Entry>
-const EntryKernels<Entry>& kernels_for() {
-    if constexpr (precision_of<Entry> == Precision::single) {
-        return contraction_kernels().singles;
-    } else {
-        return contraction_kernels();
-    }
+const Entry* zero_entries() {
+    static std::array<Entry, static_cast<std::size_t>(max_order) * max_order * max_order> zeros;
+    return zeros.data();
 }
 
-/// Reads `entries` into the cache, before a sweep does so in an order that the processor cannot foresee.
+/// Reads `entries` into the cache, before a sweep reads them in an order that the processor cannot foresee.
 void warm(std::span<const Lanes> entries);
 
 /// Each lane's sum of squares.

@@ -1,41 +1,61 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <span>
 
-#include "layers.hpp"
-#include "simd/lanes.hpp"
+#include "basis/pencils.hpp"
+#include "invariant.hpp"
 
 namespace greenleaf::internal::tree {
 
 /// Up to eight columns of numbers, such as lanes of other blocks, that go into a block's lanes in one pass.
-class Columns {
+template <class Number>
+class ColumnsOf {
 public:
     /// A column's numbers lie `stride` apart.
-    explicit Columns(std::size_t stride = n_lanes, Precision precision = Precision::full)
-        : stride_(stride), precision_(precision) {}
+    explicit ColumnsOf(std::size_t stride = n_lanes) : stride_(stride) {}
 
     /// One column, with a weight for each lane.
-    Columns(const double* column, const Lanes& weights, std::size_t stride = n_lanes);
+    ColumnsOf(const Number* column, const Lanes& weights, std::size_t stride = n_lanes)
+        : columns_{column}, stride_(stride), n_columns_(1) {
+        weights_[0] = weights;
+    }
 
-    void add(const void* column, int lane, double weight = 1);
+    void add(const Number* column, int lane, double weight = 1) {
+        const auto place = std::find(columns_.begin(), columns_.begin() + n_columns_, column) - columns_.begin();
+        GREENLEAF_ASSERT(place < n_lanes);
+        if (place == n_columns_) {
+            columns_[n_columns_] = column;
+            weights_[n_columns_++] = {};
+        }
+        weights_[place].lane[lane] += weight;
+    }
 
     [[nodiscard]] bool empty() const { return n_columns_ == 0; }
     [[nodiscard]] bool full() const { return n_columns_ == n_lanes; }
 
-    /// These skip `offset` numbers of each column.
-    void write_to(std::span<Lanes> entries, std::size_t offset = 0) const { spread(entries, offset, false); }
-    void add_to(std::span<Lanes> entries) const { spread(entries, 0, true); }
+    /// It skips the first `offset` numbers of each column.
+    void write_to(std::span<Lanes> entries, std::size_t offset = 0) const {
+        empty() ? void(std::ranges::fill(entries, Lanes{})) : spread(entries, offset, false);
+    }
+    void add_to(std::span<Lanes> entries) const {
+        if (!empty()) spread(entries, 0, true);
+    }
 
 private:
-    void spread(std::span<Lanes> entries, std::size_t offset, bool accumulate) const;
+    void spread(std::span<Lanes> entries, std::size_t offset, bool accumulate) const {
+        kernels_for<LanesOf<Number>>().spread({columns_.data(), weights_.data(), n_columns_, offset, stride_,
+                                               accumulate, entries.data(), entries.size()});
+    }
 
-    std::array<Lanes, n_lanes> weights_;  ///< Set only for the columns that there are.
-    std::array<const void*, n_lanes> columns_{};
+    std::array<Lanes, n_lanes> weights_;  ///< Only the first `n_columns_` are set.
+    std::array<const Number*, n_lanes> columns_{};
     std::size_t stride_;
-    Precision precision_ = Precision::full;
     int n_columns_ = 0;
 };
+
+using Columns = ColumnsOf<double>;
 
 }  // namespace greenleaf::internal::tree

@@ -19,7 +19,7 @@ struct Family {
     std::array<std::unique_ptr<Family>, n_lanes> children;  ///< Null for a leaf and for a lane without a box.
     LaneValues norms{};                                     ///< Of each lane of `block`; set with the redundant tree.
     double detail = 0;    ///< The norm of `block` minus its interpolated parent; set with the redundant tree.
-    LaneValues errors{};  ///< For each leaf, about the error that arose in its box, at a point inside.
+    LaneValues errors{};  ///< For each leaf, an estimate of the pointwise error that arose in its box.
 };
 
 /// A box of the tree.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <cstring>
 #include <utility>
 
 #include "basis/modes.hpp"
@@ -11,19 +10,17 @@
 namespace greenleaf::internal::tree {
 namespace {
 
-/// `gather(first, end, takes)` writes those modes of the lanes that it `takes`, and zeros in the others.
-template <class Entry, class Gather>
-void gather_and_filter(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
-                       Entry* entries, const Gather& gather) {
-    const auto is_held = [&](int lane) { return junction.holders[lane].family != nullptr; };
-    const auto is_plain = [&](int lane) { return is_held(lane) && !needs_filter(junction.paths[lane], level); };
-    const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
-    const std::size_t size = n_modes(geometry.dimension(), order);
-    if (n_filtered > 0) {
-        gather(0, n_filtered, is_held);
-        filter_lanes(geometry, filtered_order, level, junction.paths, Direction::down, entries);
+void gather(const Boxes<Lanes>& boxes, std::size_t first, std::size_t end, Lanes* entries) {
+    Columns columns;
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (boxes[lane] != nullptr) columns.add(boxes[lane], lane);
     }
-    if (n_filtered < size) gather(n_filtered, size, is_plain);
+    columns.write_to({entries + first, end - first}, first * n_lanes);
+}
+
+void gather(Boxes<SingleLanes> boxes, std::size_t first, std::size_t end, SingleLanes* entries) {
+    std::ranges::replace(boxes, nullptr, &zero_entries<SingleLanes>()->lane[0]);
+    contraction_kernels().conversions.interleave(entries, boxes.data(), first, end);
 }
 
 }  // namespace
@@ -46,14 +43,12 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
     const std::array<Image, 2> absent{Image{0}, Image{}};
     std::array images{absent, absent, absent};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        // The blocks of an axis that is not split hold the walls' images already.
-        const Ends walls = geometry.splits(level, axis) ? geometry.walls(axis) : Boundary::free;
         const std::int64_t count = std::int64_t{1} << geometry.depth(level, axis);
         for (int half = 0; half < 2; ++half) {
-            images[axis][half] = image_of(walls, count, 2 * at[axis] - 1 + half);
+            images[axis][half] = image_of(walls_on(geometry, level, axis), count, 2 * at[axis] - 1 + half);
         }
     }
-    // The boxes' ways down from the root part only at their last common ancestor.
+    // The search for all eight boxes starts from their last common ancestor.
     Key shared{level + 1, {}};
     std::uint64_t differing = 0;
     for (int axis = 0; axis < 3; ++axis) {
@@ -81,47 +76,32 @@ Junction locate_junction(const Geometry& geometry, const Family& root, int level
     return junction;
 }
 
-void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
-                     Lanes* entries) {
-    gather_and_filter(geometry, order, filtered_order, level, junction, entries,
-                      [&](std::size_t first, std::size_t end, const auto& takes) {
-                          Columns columns;
-                          for (int lane = 0; lane < n_lanes; ++lane) {
-                              const auto& [family, its_lane] = junction.holders[lane];
-                              if (takes(lane)) columns.add(&family->block[first].lane[its_lane], lane);
-                          }
-                          columns.write_to({entries + first, end - first});
-                      });
+template <class Entry>
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Paths& paths,
+                     Boxes<Entry> boxes, Entry* entries) {
+    const std::size_t n_filtered = filtered_order > 0 ? n_modes(geometry.dimension(), filtered_order) : 0;
+    const std::size_t size = n_modes(geometry.dimension(), order);
+    if (n_filtered > 0) {
+        gather(boxes, 0, n_filtered, entries);
+        filter_lanes(geometry, filtered_order, level, paths, Direction::down, entries);
+    }
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        if (needs_filter(paths[lane], level)) boxes[lane] = nullptr;
+    }
+    if (n_filtered < size) gather(boxes, n_filtered, size, entries);
 }
 
-void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
-                     const std::array<SingleBox, n_lanes>& boxes, SingleLanes* entries) {
-    gather_and_filter(geometry, order, filtered_order, level, junction, entries,
-                      [&](std::size_t first, std::size_t end, const auto& takes) {
-                          std::array<const float*, n_lanes> columns{};
-                          SingleLanes weights{};
-                          const float* any = nullptr;
-                          for (int lane = 0; lane < n_lanes; ++lane) {
-                              if (!takes(lane)) continue;
-                              any = columns[lane] = boxes[lane].coefficients;
-                              weights.lane[lane] = static_cast<float>(boxes[lane].factor);
-                          }
-                          if (any == nullptr)
-                              return void(std::memset(entries + first, 0, (end - first) * sizeof(SingleLanes)));
-                          std::ranges::replace(columns, nullptr, any);
-                          contraction_kernels().conversions.interleave({columns.data(), weights, entries, first, end});
-                      });
-}
+template void gather_junction(const Geometry&, int, int, int, const Paths&, Boxes<Lanes>, Lanes*);
+template void gather_junction(const Geometry&, int, int, int, const Paths&, Boxes<SingleLanes>, SingleLanes*);
 
-Block image_of(const Geometry& geometry, int order, std::span<const Lanes> block, const Path& path) {
+void reflect(const Geometry& geometry, int order, const Path& path, std::span<Lanes> block) {
     const std::span<const Mode> all = modes(geometry.dimension(), order);
-    Block image(all.size());
     for (std::size_t m = 0; m < all.size(); ++m) {
         double sign = 1;
         for (int axis = 0; axis < 3; ++axis) sign *= image_sign(path, axis, all[m][axis]);
-        for (int lane = 0; lane < n_lanes; ++lane) image[m].lane[lane] = sign * block[m].lane[lane ^ path.mirrored];
+        const Lanes original = block[m];
+        for (int lane = 0; lane < n_lanes; ++lane) block[m].lane[lane] = sign * original.lane[lane ^ path.mirrored];
     }
-    return image;
 }
 
 }  // namespace greenleaf::internal::tree

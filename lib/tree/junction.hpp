@@ -14,6 +14,11 @@ struct Junction {
     Paths paths{};
 };
 
+/// The walls whose images the sweeps read on `level`. Along an axis that is not split, the matrices include the images.
+inline Ends walls_on(const Geometry& geometry, int level, int axis) {
+    return geometry.splits(level, axis) ? geometry.walls(axis) : Boundary::free;
+}
+
 Junction locate_junction(const Geometry& geometry, const Family& root, int level, const Index& at);
 
 /// Whether a lane's polynomial is a coarser leaf's or a mirror image, and so must be filtered.
@@ -21,27 +26,23 @@ inline bool needs_filter(const Path& path, int level) {
     return path.coarse < level || (path.mirrored | path.negated) != 0;
 }
 
-/// The redundant tree's coefficients on `junction`. Lanes that need a filter are read only under `filtered_order`.
-void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
-                     Lanes* entries);
+/// The first coefficient of each lane's box, or null for zero. Doubles lie in a lane of their family's block. Floats
+/// follow each other, so that a box is read from a sixteenth as much memory.
+template <class Entry>
+using Boxes = std::array<const typename Entry::Number*, n_lanes>;
 
-/// A box's coefficients in single precision, one after the other, and what they are to be multiplied by.
-struct SingleBox {
-    const float* coefficients = nullptr;
-    double factor = 0;
-};
+/// Writes a junction's coefficients under `order`. Lanes that need a filter are read only under `filtered_order`.
+template <class Entry>
+void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Paths& paths,
+                     Boxes<Entry> boxes, Entry* entries);
 
-/// The same from the `boxes` of its holders.
-void gather_junction(const Geometry& geometry, int order, int filtered_order, int level, const Junction& junction,
-                     const std::array<SingleBox, n_lanes>& boxes, SingleLanes* entries);
-
-/// What appears at a place along an axis.
+/// The box or family that appears at an index along an axis, which may lie beyond a wall.
 struct Image {
-    std::int64_t of = -1;  ///< Which of the boxes or families between the walls; -1 for none.
+    std::int64_t of = -1;  ///< The original's index between the walls, or -1 for none.
     bool mirrored = false;
     bool negated = false;
 
-    /// Notes in `path` what `axis` does to it.
+    /// Records in `path` that the image along `axis` is mirrored or negated.
     void mark(Path& path, int axis) const {
         path.mirrored |= (mirrored ? 1U : 0U) << axis;
         path.negated |= (negated ? 1U : 0U) << axis;
@@ -51,7 +52,7 @@ struct Image {
 /// `count`, the number of places between the walls, is a power of two.
 Image image_of(const Ends& walls, std::int64_t count, std::int64_t at);
 
-/// A family's `block` as it appears at the end of `path`.
-Block image_of(const Geometry& geometry, int order, std::span<const Lanes> block, const Path& path);
+/// Replaces a family's `block` by its image in the walls that `path` records.
+void reflect(const Geometry& geometry, int order, const Path& path, std::span<Lanes> block);
 
 }  // namespace greenleaf::internal::tree

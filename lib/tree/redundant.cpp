@@ -8,17 +8,13 @@
 #include "invariant.hpp"
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning/common.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
 
-/// Pythagoras gives a detail to two digits if its square is at least this part of the block's.
-constexpr double least_trusted_detail = 1e-12;
-
-/// A family of fewer modes than this takes under 10 microseconds, so childless ones join their parent's task.
-constexpr std::size_t smallest_own_task = 400;
-
-/// One lane of a parent, apart from it, so that siblings never write to one cache line.
+/// One lane of a parent, in memory of its own, so that siblings never write to one cache line.
 using Column = std::vector<double>;
 
 class Upsweep {
@@ -52,8 +48,9 @@ private:
         return graph_.add("project up", body, children);
     }
 
+    /// A small family without children is projected in its parent's task.
     static bool has_own_task(const Family& family) {
-        return family.block.size() >= smallest_own_task ||
+        return family.block.size() >= tuning::sweeps::large_block ||
                std::ranges::any_of(family.children, [](const auto& child) { return child != nullptr; });
     }
 
@@ -69,8 +66,9 @@ private:
         }
 
         Column column = projection_of(geometry_, order_, family.block.view(), family.key, level - 1);
+        // Pythagoras's theorem gives the detail, unless the difference is lost in rounding noise.
         const double rest = whole - std::transform_reduce(column.begin(), column.end(), column.begin(), 0.0);
-        if (rest >= least_trusted_detail * whole) {
+        if (rest >= tuning::noise_floor * whole) {
             family.detail = std::sqrt(rest);
         } else {
             Block parent(column.size());

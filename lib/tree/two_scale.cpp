@@ -29,14 +29,11 @@ void filter(const Geometry& geometry, int order, int level, const Key& fine, Dir
     apply_separable(geometry.dimension(), order, matrices, in, out);
 }
 
-Lanes* scratch_of(std::size_t size) {
-    thread_local std::vector<Lanes> scratch;  // never held across a parallel call
-    if (scratch.size() < size) scratch.resize(size);
-    return scratch.data();
-}
+struct Filters;
+struct Projections;
 
-/// Writes each lane's filter along `axis` into `matrix`, as a `LaneSweep` takes it. Returns false if none does
-/// anything.
+/// Writes each lane's filter along `axis` into `matrix`, as a `LaneSweep` takes it. Returns false if all of them
+/// are the identity.
 bool make_filters(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction, int axis,
                   Lanes* matrix) {
     std::array<int, n_lanes> n_steps{};
@@ -79,17 +76,15 @@ bool make_filters(const Geometry& geometry, int order, int level, const Paths& p
 template <class Entry>
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
                   Entry* entries) {
-    thread_local std::vector<Lanes> room;  // never held across a parallel call
-    const std::size_t size = cube_size(2, order);
-    if (room.size() < size) room.resize(size);
+    Lanes* matrix = scratch<Lanes, Filters>(cube_size(2, order));
+    auto* converted = reinterpret_cast<Entry*>(matrix);
     const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry.dimension(), order);
-    const ContractionKernels& kernels = contraction_kernels();
+    const Shape shape = direction == Direction::up ? Shape::lower : Shape::upper;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (!make_filters(geometry, order, level, paths, direction, axis, room.data())) continue;
-        if (precision_of<Entry> == Precision::single)
-            kernels.conversions.to_single(reinterpret_cast<SingleLanes*>(room.data()), 1, room.data(), size);
-        kernels.lane_sweep({plan.along(axis), entries, room.data(), order,
-                            direction == Direction::up ? Shape::lower : Shape::upper, entries, precision_of<Entry>});
+        if (!make_filters(geometry, order, level, paths, direction, axis, matrix)) continue;
+        if constexpr (is_single<Entry>)
+            contraction_kernels().conversions.to_single(converted, 1, matrix, cube_size(2, order));
+        kernels_for<Entry>().lane_sweep({plan.along(axis), entries, converted, order, shape, entries});
     }
 }
 
@@ -116,7 +111,7 @@ std::vector<double> projection_of(const Geometry& geometry, int order, std::span
                                   int level) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(fine.size() >= size && level < source.level);
-    Lanes* pieces = scratch_of(size);
+    Lanes* pieces = scratch<Lanes, Projections>(size);
     filter(geometry, order, level, source, Direction::up, fine.data(), pieces);
     std::vector<double> column(size);
     contraction_kernels().sum_lanes(column.data(), pieces, size);

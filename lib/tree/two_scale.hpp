@@ -7,16 +7,16 @@
 
 namespace greenleaf::internal::tree {
 
-// Both directions act on the modes of `order`, which every block must have at least.
+// These functions act on the modes of `order`, which every block must have at least.
 
 enum class Direction { down, up };
 
-/// The way between a fine box and the coarser one that holds it.
+/// The relation between a fine box and the coarser one that contains it, perhaps through the images in walls.
 struct Path {
     Index box{};
     int coarse = 0;         ///< The coarser box's level.
     unsigned mirrored = 0;  ///< A bit for each axis in whose wall the fine box's polynomial is mirrored.
-    unsigned negated = 0;   ///< Likewise for those whose Dirichlet walls turn its sign.
+    unsigned negated = 0;   ///< A bit for each axis whose Dirichlet walls change its sign.
 };
 using Paths = std::array<Path, n_lanes>;
 
@@ -27,12 +27,13 @@ inline double image_sign(const Path& path, int axis, int degree) {
 }
 
 /// Interpolates down to boxes on `level`, or projects up from them, with a path of its own in each lane. It works in
-/// place, on `Lanes` or `SingleLanes`.
+/// place.
 template <class Entry>
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
                   Entry* entries);
 
-/// The polynomial on the box of `block`, a family on `level`, that holds the finer family `target`, on `target`.
+/// Interpolates to the family `target` from the box that contains it in `block`, which is a family on the coarser
+/// `level`.
 Block interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target);
 void interpolate(const Geometry& geometry, int order, std::span<const Lanes> block, int level, const Key& target,
                  Lanes* out, double factor = 1);

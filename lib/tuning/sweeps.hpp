@@ -1,101 +1,75 @@
 #pragma once
 
-#include <array>
 #include <cstddef>
 
 #include "error_policy.hpp"
+#include "tuning/common.hpp"
 
-namespace greenleaf::internal::tuning {
+/// The numbers that decide on which level each term is applied, and what the sweeps leave out. They are not sharp:
+/// raising any one threshold by half changes the time by about 2%.
+namespace greenleaf::internal::tuning::sweeps {
 
-/// The scale on which each Gaussian is applied.
-namespace homes {
-
-/// The bound on a term's error is for the worst wave, of which real sources hold this many times less.
-inline constexpr double slack = 4;
-
-/// The ledger takes this part of that bound as spent, since a single wave can come near it.
-inline constexpr double felt = 0.5;
-
-/// Past this many radians for each polynomial, a wave is missed altogether.
-inline constexpr double saturation = 2.4;
-
-/// A term narrower than this many boxes over the order is barely resolved, and is cheaper among the narrow terms.
-inline constexpr double narrowest = 1.2;
-
-/// A term this many boxes wide moves to no finer scale, which bounds its band.
-inline constexpr double widest_to_move = 1.75;
-
-/// Only one term on a scale is near its budget, but all are once their orders are lowered, and their errors add.
-inline constexpr double lowering_share = 0.1;
-
-}  // namespace homes
-
-/// What the sweeps leave out.
-namespace sweeps {
-
-/// The part of an application's budget that the homes, compression and skipping each get. Their bounds overestimate
-/// most in L2 in 3D.
+/// The fraction of an application's budget that the homes, compression and skipping each get. Their bounds overestimate
+/// most in L2 in 3D, where the larger share saves 7% of the time.
 inline double share(const ErrorPolicy& policy) {
-    return policy.dimension == 3 && policy.norm == Norm::l2 ? 0.35 : 0.25;
+    return policy.dimension == 3 && policy.norm == Norm::l2 ? 0.35 : minor;
 }
 
-// Each threshold is compared with a worst case, which real sources do not reach. These factors are the largest that
-// left the measured errors of sharp, smooth and discontinuous sources all but unchanged. Skipped contractions add up
-// with one sign, so theirs is under 1; what a detail adds is mostly lost again on the way up to a coarse leaf.
-inline constexpr double skip_slack = 0.3;
-inline constexpr double rule_slack = 2;
-inline constexpr double detail_skip_slack = 3.5;
-inline constexpr double detail_rule_slack = 16;
+/// The bounds on skipping and compression are for the worst input. The ledger books this fraction of them, which
+/// covers the true errors of the calibration's sharp, smooth and discontinuous sources.
+inline constexpr double attained = 0.3;
 
-/// In L2 in 3D what is booked for skipping grew with the digits between the terms' effects and the budget,
-/// since each brings more terms. So `skip_slack` holds at the first number of digits, and rises down to the second.
-inline constexpr double digits_of_skip_slack = 7.6;
-inline constexpr double fewest_digits = 4;
+/// The fraction of the bound on a term's error at its home that is booked. That bound is for the worst plane wave. In
+/// 1D a source can consist of little else, while in more dimensions only part of it varies along any one axis.
+inline double attained_at_home(const ErrorPolicy& policy) {
+    return policy.dimension == 1 ? 1 : 0.5;
+}
 
-/// The same, as multiples of the threshold for skipping: for the modes that a contraction does not read, those of a box
-/// that are not even gathered, those of a detail's answer that are not written, and all terms in single
-/// precision together.
-inline constexpr double order_slack = 0.35;
-inline constexpr double gather_slack = 0.7;
-inline constexpr double lift_slack = 10;
-inline constexpr double rounding_slack = 12;
+/// A level has about this many home terms, and its compressed rule one term for each digit. The contractions that they
+/// skip add up with one sign, so they divide that error among them.
+inline constexpr double n_home_terms = 3;
 
-/// A box whose correction was measured under this part of the details' threshold is not projected on its leaf.
-inline constexpr double least_correction = 0.05;
+/// Thresholds for corrections are this many times as high as the others. Most of what a detail adds to a small box is
+/// lost when that box is projected on its coarser leaf.
+inline constexpr double correction_slack = 10;
 
-/// The part of a term's gain times its input that single precision loses, in three filters and three sweeps.
-inline constexpr double single_precision = 2e-7;
+/// The width of the narrowest Gaussian that a box resolves, in units of its side over the order. A narrower term is
+/// cheaper among the narrow terms than at home, and its matrices are close to polynomials in its width.
+inline constexpr double resolution = 1.5;
 
-/// The parts of the bounds on skipping and on compression that the ledger takes as spent.
-inline constexpr double skip_felt = 0.3;
-inline constexpr double rule_felt = 0.3;
+/// A compressed rule is tested on this many waves, half an octave apart, from the fastest that a box resolves down.
+inline constexpr int n_test_waves = 6;
 
-/// The bound on modes that are left out is reached by a single wave, so it counts this many times among those.
-inline constexpr double weight_of_modes = 3.5;
+/// The rounding error of a term that is wider than the domain is proportional to the source's modes under this degree.
+inline constexpr int smooth_order = 4;
 
-/// A budget is divided as if there were this many more families, and more levels, than there are: a small tree's halo
-/// is larger than itself.
-inline constexpr double halo = 8;
+/// A result's first omitted coefficients are taken to be at least this fraction of its last ones. That is less than for
+/// a source, whose small features the result's tree has already.
+inline constexpr double least_decay = 0.2;
 
-/// Thresholds fall as the result's tree grows, but by no more than this.
-inline constexpr double most_tightening = 30;
+/// An error that stops falling within this factor of a known floor is attributed to it, and refinement ends.
+inline constexpr double stall_margin = 20;
 
-/// In choosing a rule, inputs beyond the nearest count with this weight.
-inline constexpr double remote_input = 0.1;
+/// Whether refinement ends at spikes. An operator that does not smooth turns the source's jumps between leaves into
+/// spikes, which no depth resolves in the max norm, so the judge must tighten the source instead. In 1D a spike takes
+/// few leaves, and it is safer to go on.
+inline bool stops_at_spikes(const ErrorPolicy& policy) {
+    return policy.norm == Norm::max && policy.dimension > 1;
+}
 
-/// A Gauss rule may gather its neighbours' weights into a term, up to this many times its own.
-inline constexpr double gathered = 2;
+/// With fewer modes than this, a block's arithmetic costs less than choosing a lower order or precision for it, or than
+/// scheduling a task.
+inline constexpr std::size_t large_block = 100;
 
-/// A matrix levels off once a term's width passes this many boxes over the order. In the logarithm of the width plus
-/// that, a rule's error was a third of that in the width.
-inline constexpr double knee = 1.5;
+/// The side of a square tile, in families. Larger tiles repeat less of their halo, but outgrow the cache and leave
+/// fewer tasks. Other shapes gain under 2%.
+inline constexpr int tile_side = 8;
 
-/// Rules are tried on waves up to this many radians to a box for each polynomial.
-inline constexpr double fastest_test_wave = 2.5;
+/// A task of a cut tile sweeps up to this many entries. That takes some 20 microseconds, well over its scheduling.
+inline constexpr std::size_t entries_per_task = 3200;
 
-/// No rule is tried that is longer than this line in its number of digits.
-inline constexpr std::array<double, 2> longest_rule = {4, 1.5};
+}  // namespace greenleaf::internal::tuning::sweeps
 
-}  // namespace sweeps
-
-}  // namespace greenleaf::internal::tuning
+namespace greenleaf::internal::tuning::homes {
+inline constexpr double lowering_share = 0.1;
+}

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <deque>
 #include <numeric>
@@ -32,33 +31,30 @@ Entries random_entries(std::size_t size, std::mt19937& random) {
 }
 
 /// Entries as a kernel takes them in one precision. Their numbers are rounded to it.
+template <class Entry>
 class Stored {
 public:
-    Stored(Entries& entries, Precision precision) : precision_(precision), full_(entries), singles_(entries.size()) {
-        for (std::size_t n = 0; n < entries.size() * n_lanes; ++n)
-            singles_[n / n_lanes].lane[n % n_lanes] = static_cast<float>(entries[n / n_lanes].lane[n % n_lanes]);
+    explicit Stored(Entries& entries) : entries_(entries.size()) {
+        for (std::size_t n = 0; n < entries.size(); ++n) std::ranges::copy(entries[n].lane, entries_[n].lane);
         entries = read();
     }
 
-    void* data() { return precision_ == Precision::single ? static_cast<void*>(singles_.data()) : full_.data(); }
+    Entry* data() { return entries_.data(); }
+    typename Entry::Number* numbers() { return reinterpret_cast<typename Entry::Number*>(data()); }
 
     [[nodiscard]] Entries read() const {
-        Entries entries = full_;
-        for (std::size_t n = 0; n < entries.size() * n_lanes && precision_ == Precision::single; ++n)
-            entries[n / n_lanes].lane[n % n_lanes] = singles_[n / n_lanes].lane[n % n_lanes];
+        Entries entries(entries_.size());
+        for (std::size_t n = 0; n < entries.size(); ++n) std::ranges::copy(entries_[n].lane, entries[n].lane);
         return entries;
     }
 
 private:
-    Precision precision_;
-    Entries full_;
-    std::vector<SingleLanes> singles_;
+    std::vector<Entry> entries_;
 };
 
-/// How many times the rounding of doubles that of `precision` is.
-double coarseness(Precision precision) {
-    return precision == Precision::single ? 1e8 : 1;
-}
+/// The rounding error of `Entry` over that of doubles.
+template <class Entry>
+constexpr double coarseness = is_single<Entry> ? 1e8 : 1;
 
 /// Calls `visit(i, j, in, out)` for each entry of the matrix on each pencil.
 template <class Visit>
@@ -75,7 +71,8 @@ void for_each_product(const Pencils& pencils, const Visit& visit) {
 }
 
 /// `in` are the blocks from -3 on.
-void add_plain_band(const BandSweep& sweep, const Entries& matrices, std::span<const Entries> in, Entries& out) {
+template <class Entry>
+void add_plain_band(const BandSweep<Entry>& sweep, const Entries& matrices, std::span<const Entries> in, Entries& out) {
     for_each_product(sweep.pencils, [&](int i, int j, std::size_t from, std::size_t to) {
         const bool flips = ((i + j) % 2 == 1) != sweep.odd;
         for (int shift = -sweep.band; shift <= sweep.band; ++shift) {
@@ -106,12 +103,12 @@ void for_each_shape(const Test& test) {
         for (int order = 2; order <= 30; ++order) {
             const int dimension = order <= 9 || order == 13 ? 3 : 2;
             for (int axis = 0; axis < dimension; ++axis) {
-                for (const Precision precision : {Precision::full, Precision::single}) {
-                    INFO(name_of(static_cast<InstructionSet>(set)), ", order ", order, ", axis ", axis, ", precision ",
-                         static_cast<int>(precision));
-                    test(contraction_kernels(static_cast<InstructionSet>(set)),
-                         pencil_plan(MapKind::modes_to_modes, dimension, order), order, axis, precision);
-                }
+                INFO(name_of(static_cast<InstructionSet>(set)), ", order ", order, ", axis ", axis);
+                const ContractionKernels& kernels = contraction_kernels(static_cast<InstructionSet>(set));
+                const PencilPlan& plan = pencil_plan(MapKind::modes_to_modes, dimension, order);
+                test(kernels, plan, order, axis);
+                INFO("in single precision");
+                test(kernels.singles, plan, order, axis);
             }
         }
     }
@@ -119,73 +116,54 @@ void for_each_shape(const Test& test) {
 
 TEST_CASE("each instruction set's band sweep equals a plain loop") {
     std::mt19937 random(1);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& plan, int order, int axis,
-                       Precision precision) {
+    for_each_shape([&]<class Entry>(const EntryKernels<Entry>& kernels, const PencilPlan& plan, int order, int axis) {
         std::array<Entries, 6> inputs;
-        std::deque<Stored> stored;
-        std::array<const void*, 6> in{};
+        std::deque<Stored<Entry>> stored;
+        std::array<const Entry*, 6> in{};
         for (int n = 0; n < 6; ++n)
-            in[n] = stored.emplace_back(inputs[n] = random_entries(plan.size_before(axis), random), precision).data();
+            in[n] = stored.emplace_back(inputs[n] = random_entries(plan.size_before(axis), random)).data();
         Entries matrices = random_entries(order * order, random);
-        Stored stored_matrices(matrices, precision);
+        Stored<Entry> stored_matrices(matrices);
 
         for (const int band : {0, 1, 2 + order % 4}) {
             const bool accumulate = random() % 2 == 0;
             Entries expected = random_entries(plan.size_before(axis + 1), random);
-            Stored out(expected, precision);
+            Stored<Entry> out(expected);
             if (!accumulate) expected.assign(expected.size(), {});
-            Lanes squares{};
-            const BandSweep sweep{plan.along(axis),
-                                  axis,
-                                  &in[3],
-                                  stored_matrices.data(),
-                                  order,
-                                  band,
-                                  random() % 2 == 0,
-                                  0.7,
-                                  accumulate,
-                                  out.data(),
-                                  &squares,
-                                  precision};
+            const BandSweep<Entry> sweep{
+                plan.along(axis), axis,      &in[3], stored_matrices.numbers(), order, band, random() % 2 == 0, 0.7,
+                accumulate,       out.data()};
             kernels.band_sweep(sweep);
             add_plain_band(sweep, matrices, inputs, expected);
-            CHECK(distance(out.read(), expected) < 1e-13 * coarseness(precision));
-            if (accumulate) continue;
-            const auto singles = std::bit_cast<std::array<float, 2 * n_lanes>>(squares);
-            const double found = precision == Precision::single ? std::reduce(singles.begin(), singles.end(), 0.0)
-                                                                : std::reduce(squares.lane, squares.lane + n_lanes);
-            const double square =
-                std::pow(distance(expected, Entries(expected.size())), 2) * static_cast<double>(expected.size());
-            CHECK(std::abs(found / square - 1) < 1e-13 * coarseness(precision));
+            CHECK(distance(out.read(), expected) < 1e-13 * coarseness<Entry>);
         }
     });
 }
 
 TEST_CASE("each instruction set's lane sweep equals a plain loop, and so does a triangular one in place") {
     std::mt19937 random(2);
-    for_each_shape(
-        [&](const ContractionKernels& kernels, const PencilPlan& whole, int order, int axis, Precision precision) {
-            for (const Shape shape : {Shape::full, Shape::lower, Shape::upper}) {
-                const PencilPlan& plan =
-                    shape == Shape::full ? whole : pencil_plan(MapKind::within_modes, axis == 2 ? 3 : 2, order);
-                Entries matrix = random_entries(order * order, random);
-                for (int j = 0; j < order && shape != Shape::full; ++j) {
-                    for (int i = 0; i < j; ++i) matrix[shape == Shape::lower ? j * order + i : i * order + j] = {};
-                }
-                Entries in = random_entries(plan.size_before(axis), random);
-                Entries before = shape == Shape::full ? random_entries(plan.size_before(axis + 1), random) : in;
-                Stored stored(in, precision);
-                Stored out(before, precision);
-                kernels.lane_sweep({plan.along(axis), (shape == Shape::full ? stored : out).data(),
-                                    Stored(matrix, precision).data(), order, shape, out.data(), precision});
-                Entries expected(before.size());
-                for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
-                    for (int lane = 0; lane < n_lanes; ++lane)
-                        expected[to].lane[lane] += matrix[j * order + i].lane[lane] * in[from].lane[lane];
-                });
-                CHECK(distance(out.read(), expected) < 1e-13 * coarseness(precision));
+    for_each_shape([&]<class Entry>(const EntryKernels<Entry>& kernels, const PencilPlan& whole, int order, int axis) {
+        for (const Shape shape : {Shape::full, Shape::lower, Shape::upper}) {
+            const PencilPlan& plan =
+                shape == Shape::full ? whole : pencil_plan(MapKind::within_modes, axis == 2 ? 3 : 2, order);
+            Entries matrix = random_entries(order * order, random);
+            for (int j = 0; j < order && shape != Shape::full; ++j) {
+                for (int i = 0; i < j; ++i) matrix[shape == Shape::lower ? j * order + i : i * order + j] = {};
             }
-        });
+            Entries in = random_entries(plan.size_before(axis), random);
+            Entries before = shape == Shape::full ? random_entries(plan.size_before(axis + 1), random) : in;
+            Stored<Entry> stored(in);
+            Stored<Entry> out(before);
+            kernels.lane_sweep({plan.along(axis), (shape == Shape::full ? stored : out).data(),
+                                Stored<Entry>(matrix).data(), order, shape, out.data()});
+            Entries expected(before.size());
+            for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
+                for (int lane = 0; lane < n_lanes; ++lane)
+                    expected[to].lane[lane] += matrix[j * order + i].lane[lane] * in[from].lane[lane];
+            });
+            CHECK(distance(out.read(), expected) < 1e-13 * coarseness<Entry>);
+        }
+    });
 }
 
 TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
@@ -203,7 +181,7 @@ TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
                 Entries out = random_entries(whole.size_before(axis + 1), random);
                 const auto lacking =
                     pencil_plan(3, order, {order, orders.out}).written_beyond(std::min(axis, 1), orders.in);
-                if (axis < 2) contraction_kernels().clear(out.data(), lacking.data(), lacking.size(), Precision::full);
+                for (std::size_t n = 0; axis < 2 && n < lacking.size(); ++n) out[lacking[n] / n_lanes] = {};
                 contraction_kernels().lane_sweep(
                     {plan->along(axis), entries->data(), matrix.data(), order, Shape::full, out.data()});
                 *entries = out;
@@ -216,26 +194,27 @@ TEST_CASE("a plan for lower orders is the whole one on the lower modes") {
 
 TEST_CASE("each instruction set's node sweep equals a plain loop") {
     std::mt19937 random(6);
-    for_each_shape([&](const ContractionKernels& kernels, const PencilPlan& /*plan*/, int order, int axis,
-                       Precision precision) {
-        const Matrix values = values_at(basis_of(order).rule().nodes);
-        for (const bool to_nodes : {false, true}) {
-            const PencilPlan& plan =
-                pencil_plan(to_nodes ? MapKind::modes_to_cube : MapKind::cube_to_modes, axis == 2 ? 3 : 2, order);
-            const Matrix matrix = to_nodes ? values : values.transposed();
-            Entries in = random_entries(plan.size_before(axis), random);
-            Entries before = random_entries(plan.size_before(axis + 1), random);
-            Stored out(before, precision);
-            kernels.node_sweep({plan.along(axis), Stored(in, precision).data(),
-                                NodeMatrix(matrix, to_nodes).data(precision), to_nodes, 0.3, out.data(), precision});
-            Entries expected(before.size());
-            for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
-                for (int lane = 0; lane < n_lanes; ++lane)
-                    expected[to].lane[lane] += 0.3 * matrix(i, j) * in[from].lane[lane];
-            });
-            CHECK(distance(out.read(), expected) < 1e-12 * coarseness(precision));
-        }
-    });
+    for_each_shape(
+        [&]<class Entry>(const EntryKernels<Entry>& kernels, const PencilPlan& /*plan*/, int order, int axis) {
+            const Matrix values = values_at(basis_of(order).rule().nodes);
+            for (const bool to_nodes : {false, true}) {
+                const PencilPlan& plan =
+                    pencil_plan(to_nodes ? MapKind::modes_to_cube : MapKind::cube_to_modes, axis == 2 ? 3 : 2, order);
+                const Matrix matrix = to_nodes ? values : values.transposed();
+                Entries in = random_entries(plan.size_before(axis), random);
+                Entries before = random_entries(plan.size_before(axis + 1), random);
+                Stored<Entry> out(before);
+                kernels.node_sweep({plan.along(axis), Stored<Entry>(in).data(),
+                                    NodeMatrix(matrix, to_nodes).data<typename Entry::Number>(), to_nodes, 0.3,
+                                    out.data()});
+                Entries expected(before.size());
+                for_each_product(plan.along(axis), [&](int i, int j, std::size_t from, std::size_t to) {
+                    for (int lane = 0; lane < n_lanes; ++lane)
+                        expected[to].lane[lane] += 0.3 * matrix(i, j) * in[from].lane[lane];
+                });
+                CHECK(distance(out.read(), expected) < 1e-12 * coarseness<Entry>);
+            }
+        });
 }
 
 TEST_CASE("each instruction set's row sums equal a plain loop, and write nothing else") {
@@ -274,30 +253,29 @@ TEST_CASE("each instruction set spreads any number of columns as a plain loop do
         const int n_columns = 1 + trial % n_lanes;
         const std::size_t stride = 1 + random() % 8;
         const bool accumulate = trial / n_lanes % 2 == 1;
-        const Precision precision = random() % 2 == 0 ? Precision::full : Precision::single;
         Entries numbers = random_entries(length + 2, random);
-        Stored stored(numbers, precision);
         const Entries weights = random_entries(n_columns, random);
-        std::vector<std::size_t> starts;
-        std::vector<const void*> columns;
-        for (int c = 0; c < n_columns; ++c) {
-            const std::size_t start = starts.emplace_back(random() % n_lanes);
-            columns.push_back(static_cast<const char*>(stored.data()) +
-                              start * (precision == Precision::single ? sizeof(float) : sizeof(double)));
-        }
-        Entries out = random_entries(length, random);
-        Entries expected = accumulate ? out : Entries(length);
-        const auto set = static_cast<InstructionSet>(trial / 16 % (static_cast<int>(best_instruction_set()) + 1));
-        contraction_kernels(set).spread(
-            {columns.data(), weights.data(), n_columns, 3, stride, accumulate, out.data(), length, precision});
-        for (std::size_t n = 0; n < length * n_lanes; ++n) {
-            for (int c = 0; c < n_columns; ++c) {
-                const std::size_t at = starts[c] + 3 + n / n_lanes * stride;
-                expected[n / n_lanes].lane[n % n_lanes] +=
-                    weights[c].lane[n % n_lanes] * numbers[at / n_lanes].lane[at % n_lanes];
+        std::vector<std::size_t> starts(n_columns);
+        for (std::size_t& start : starts) start = random() % n_lanes;
+        const auto check = [&]<class Entry>(const EntryKernels<Entry>& kernels) {
+            Stored<Entry> stored(numbers);
+            std::vector<const typename Entry::Number*> columns(n_columns);
+            for (int c = 0; c < n_columns; ++c) columns[c] = stored.numbers() + starts[c];
+            Entries out = random_entries(length, random);
+            Entries expected = accumulate ? out : Entries(length);
+            kernels.spread({columns.data(), weights.data(), n_columns, 3, stride, accumulate, out.data(), length});
+            for (std::size_t n = 0; n < length * n_lanes; ++n) {
+                for (int c = 0; c < n_columns; ++c) {
+                    const std::size_t at = starts[c] + 3 + n / n_lanes * stride;
+                    expected[n / n_lanes].lane[n % n_lanes] +=
+                        weights[c].lane[n % n_lanes] * numbers[at / n_lanes].lane[at % n_lanes];
+                }
             }
-        }
-        CHECK(distance(out, expected) < 1e-13);
+            CHECK(distance(out, expected) < 1e-13);
+        };
+        const auto set = static_cast<InstructionSet>(trial / 16 % (static_cast<int>(best_instruction_set()) + 1));
+        check(contraction_kernels(set));
+        check(contraction_kernels(set).singles);
     }
 }
 
@@ -345,18 +323,15 @@ TEST_CASE("each instruction set takes a block to single precision and back, whol
         CHECK(distance(back, block) < 1e-7);
 
         // The lanes come back in reverse, from the third entry on.
-        const Lanes factors{{1, 2, 3, 4, 5, 6, 7, 8}};
         std::vector<float> numbers(n_lanes * size);
-        conversions.to_columns(numbers.data(), factors, block.data(), size);
+        conversions.to_columns(numbers.data(), 0.5, block.data(), size);
         std::array<const float*, n_lanes> columns{};
-        SingleLanes weights{};
         Entries expected = back;
         for (int lane = 0; lane < n_lanes; ++lane) {
             columns[lane] = &numbers[(7 - lane) * size];
-            weights.lane[lane] = static_cast<float>(0.5 / factors.lane[7 - lane]);
             for (std::size_t m = 2; m < size; ++m) expected[m].lane[lane] = block[m].lane[7 - lane];
         }
-        conversions.interleave({columns.data(), weights, singles.data(), 2, size});
+        conversions.interleave(singles.data(), columns.data(), 2, size);
         conversions.from_single(back.data(), 2, singles.data(), size);
         CHECK(distance(back, expected) < 3e-7);
     }
@@ -370,12 +345,11 @@ TEST_CASE("each instruction set multiplies and measures entries alike in both pr
         Entries first = random_entries(size, random);
         Entries second = random_entries(size, random);
         const auto measures = [&]<class Entry>(const EntryKernels<Entry>& own) {
-            Stored left(first, precision_of<Entry>);
-            Stored right(second, precision_of<Entry>);
+            Stored<Entry> left(first);
+            Stored<Entry> right(second);
             std::vector<Entry> product(size);
-            own.multiply(product.data(), 3, static_cast<Entry*>(left.data()), static_cast<Entry*>(right.data()), size);
-            own.add_products(product.data(), -1, static_cast<Entry*>(right.data()), static_cast<Entry*>(left.data()),
-                             size);
+            own.multiply(product.data(), 3, left.data(), right.data(), size);
+            own.add_products(product.data(), -1, right.data(), left.data(), size);
             Entries found(2);
             own.sum_squares_from(product.data(), std::array{std::size_t{0}, size}.data(), 1, found.data());
             own.find_heights(product.data(), size, found[1]);

@@ -1,12 +1,16 @@
 #include "tasks/memory.hpp"
 
 #include <doctest/doctest.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 
 #include "greenleaf/errors.hpp"
 #include "tasks/arena.hpp"
+#include "tasks/cgroups.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/mock_system.hpp"
 #include "tree/block_pool.hpp"
@@ -61,7 +65,7 @@ TEST_CASE("a call is held to what its cgroup leaves, also when others take it me
     const MemoryScope scope(*account);
     MemoryCharge charge(100 * megabyte);
     CHECK(account->limit() > 700e6);
-    CHECK(account->limit() < 900e6 + spare_heap_bytes());
+    CHECK(account->limit() < 900e6);
 
     system.write("sys/fs/cgroup/job/memory.current", "900000000\n");
     CHECK_THROWS_WITH_AS(charge.add(400 * megabyte),
@@ -89,23 +93,47 @@ TEST_CASE("a pool is charged for the most blocks that were out at once") {
     const Context context({}, nullptr, 0.0035);
     const MemoryScope scope(context.memory());
     {
-        tree::BlockPool pool(lanes_in_a_megabyte);
-        for (int n = 0; n < 20; ++n) pool.take(1);
+        tree::BlockPool<simd::Lanes> pool(lanes_in_a_megabyte - 1);  // it adds a cache line
+        for (int n = 0; n < 20; ++n) pool.take();
         CHECK(context.memory().held() == 1e6);
-        const std::array out{pool.take(1), pool.take(1), pool.take(1)};
+        const std::array out{pool.take(), pool.take(), pool.take()};
         CHECK(context.memory().held() == 3e6);
-        CHECK_THROWS_AS(pool.take(1), ToleranceError);
+        CHECK_THROWS_AS(pool.take(), ToleranceError);
     }
     CHECK(context.memory().held() == 0);
 }
 
 TEST_CASE("a padded block is zero beyond its size, whatever was there before") {
-    tree::BlockPool pool(50);
+    tree::BlockPool<simd::Lanes> pool(50);
     for (const std::size_t size : {20, 50, 3, 30, 10}) {
-        Block block = pool.take_padded(size);
-        CHECK(tree::norm_of({block.data() + size, 50 - size}) == 0);
-        std::ranges::fill(block.view(), simd::Lanes{{1, 1, 1, 1, 1, 1, 1, 1}});
+        const auto block = pool.take(size);
+        CHECK(tree::norm_of({block.get() + size, 50 - size}) == 0);
+        std::fill_n(block.get(), size, simd::Lanes{{1, 1, 1, 1, 1, 1, 1, 1}});
     }
+}
+
+TEST_CASE("freed blocks beyond 128 MB go back to the system") {
+    if (!allocate(1).get_deleter().is_scalable) return;  // a sanitizer keeps freed memory
+    const auto resident = [] { return 1024 * *number_in(lines_of("/proc/self/status"), "VmRSS:"); };
+    const double before = resident();
+    std::vector<Block> blocks(4000);
+    for (Block& block : blocks) block = Block::zeros(lanes_in_a_megabyte / 10);
+    CHECK(resident() > before + 270e6);
+    blocks.clear();
+    CHECK(resident() < before + 150e6);
+}
+
+TEST_CASE("a child that is forked while the allocator is in use can free its parent's blocks and make its own") {
+    Block inherited = Block::zeros(1000);
+    const AllocatorInUse other_thread;
+    const pid_t child = fork();
+    if (child == 0) {
+        inherited = Block::zeros(2000);
+        _exit(!allocate(1).get_deleter().is_scalable && tree::norm_of(inherited.view()) == 0 ? 0 : 1);
+    }
+    int status = -1;
+    CHECK(waitpid(child, &status, 0) == child);
+    CHECK(status == 0);
 }
 
 TEST_CASE("a block stays with the call that made it, which may be nested or over") {

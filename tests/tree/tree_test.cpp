@@ -41,8 +41,10 @@ TEST_CASE("a junction beyond a wall holds the copy or the mirror image of the fu
     constexpr int level = 4;
     for (const Index& at : {Index{0, 0, 0}, Index{8, 8, 3}, Index{-2, 9, -1}}) {
         Block block(n_modes(3, 4));
-        gather_junction(space->geometry, 4, 4, level, locate_junction(space->geometry, *field.root, level, at),
-                        block.data());
+        const auto [holders, paths] = locate_junction(space->geometry, *field.root, level, at);
+        Boxes<Lanes> boxes{};
+        std::ranges::transform(holders, boxes.begin(), [](BoxRef box) { return &box.family->block[0].lane[box.lane]; });
+        gather_junction(space->geometry, 4, 4, level, paths, boxes, block.data());
         for (int lane = 0; lane < n_lanes; ++lane) {
             Vector x{};
             Vector in_first_family{};
@@ -71,19 +73,21 @@ TEST_CASE("a junction in single precision is the one in full, also beyond walls 
         const Junction junction = locate_junction(space->geometry, *field.root, level, at);
         std::vector<float> columns;
         columns.reserve(n_lanes * size);
-        std::array<SingleBox, n_lanes> boxes{};
+        Boxes<Lanes> boxes{};
+        Boxes<SingleLanes> single_boxes{};
         for (int lane = 0; lane < n_lanes; ++lane) {
             const auto [family, its_lane] = junction.holders[lane];
-            boxes[lane] = {columns.data() + columns.size(), 0.25};
+            boxes[lane] = &family->block[0].lane[its_lane];
+            single_boxes[lane] = columns.data() + columns.size();
             for (const Lanes& entry : family->block.view()) columns.push_back(static_cast<float>(entry.lane[its_lane]));
         }
         const int filtered_order = 2 + trial % (order - 1);
         Block full(size);
         std::vector<SingleLanes> singles(size);
-        gather_junction(space->geometry, order, filtered_order, level, junction, full.data());
-        gather_junction(space->geometry, order, filtered_order, level, junction, boxes, singles.data());
+        gather_junction(space->geometry, order, filtered_order, level, junction.paths, boxes, full.data());
+        gather_junction(space->geometry, order, filtered_order, level, junction.paths, single_boxes, singles.data());
         const double whole = norm_of(full.view());
-        contraction_kernels().conversions.add_single(full.data(), -4, singles.data(), size);
+        contraction_kernels().conversions.add_single(full.data(), -1, singles.data(), size);
         CHECK(norm_of(full.view()) < 1e-6 * whole);
     }
 }

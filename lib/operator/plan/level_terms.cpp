@@ -1,21 +1,21 @@
 #include "operator/plan/level_terms.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <limits>
 
 #include "kernel/gauss_rules.hpp"
+#include "tuning/common.hpp"
 #include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
-/// Each length that is used costs its own matrices, so not every one is offered.
-constexpr std::array rule_lengths = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 17, 20, 24};
-
-constexpr int n_test_waves = 6;
-
+using tuning::sweeps::n_test_waves;
 using Symbols = std::array<double, n_test_waves>;
 
+/// The Fourier symbol of `terms` at the test waves.
 Symbols symbols_of(const Mixture& terms, double fastest, int n_derivatives) {
     Symbols symbols{};
     for (const Term& term : terms) {
@@ -59,18 +59,19 @@ LevelTerms::LevelTerms(std::span<const PlacedTerm> terms, const Derivatives& der
 
 void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& kept) {
     const int order = space_.accuracy.order;
-    const auto add_rung = [&](const Mixture& terms, double error) {
-        Rung& rung = rungs_.emplace_back();
-        rung.terms = kept;
-        for (const Term& term : terms) rung.terms.push_back({term, level_, order});
-        std::ranges::stable_sort(rung.terms, {}, [](const PlacedTerm& one) { return one.term.width; });
-        rung.error = error;
+    const auto add_candidate = [&](const Mixture& terms, double error) {
+        Candidate& candidate = candidates_.emplace_back();
+        candidate.terms = kept;
+        for (const Term& term : terms) candidate.terms.push_back({term, level_, order});
+        std::ranges::stable_sort(candidate.terms, {}, [](const PlacedTerm& one) { return one.term.width; });
+        candidate.error = error;
     };
-    if (narrow.empty()) return add_rung({}, 0);
+    if (narrow.empty()) return add_candidate({}, 0);
 
-    // A matrix is a polynomial in a small width, and for a second derivative that over the width, up to the knee.
+    // Under the width `knee`, a matrix is close to a polynomial in the width, or for a second derivative to one divided
+    // by the width. Above it the matrix levels off, so the rule's variable is the logarithm of width + knee.
     const int n_derivatives = total_of(derivatives_);
-    const double knee = tuning::sweeps::knee * space_.geometry.narrowest(level_) / order;
+    const double knee = tuning::sweeps::resolution * space_.geometry.narrowest(level_) / order;
     const auto unit = [&](double width) { return (n_derivatives == 2 ? width : width + knee) * (width + knee); };
     std::array<Rule<double>, 2> by_sign;
     for (const Term& term : narrow) {
@@ -78,7 +79,8 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
         measure.nodes.push_back(std::log1p(term.width / knee));
         measure.weights.push_back(std::abs(term.weight) / unit(term.width));
     }
-    const double fastest = tuning::sweeps::fastest_test_wave * order / space_.geometry.narrowest(level_);
+    // A wave's Legendre coefficients are spherical Bessel functions. Their turning point is the fastest wave resolved.
+    const double fastest = (2 * order + 1) / space_.geometry.narrowest(level_);
     const Symbols exact = symbols_of(narrow, fastest, n_derivatives);
     const auto error_of = [&](const Mixture& terms) {
         const Symbols symbols = symbols_of(terms, fastest, n_derivatives);
@@ -90,42 +92,41 @@ void LevelTerms::compress(const Mixture& narrow, const std::vector<PlacedTerm>& 
     double mass = 0;
     for (const Term& term : narrow) mass += std::abs(term.weight);
     mass *= std::pow(fastest, n_derivatives);
-    add_rung({}, mass);
+    add_candidate({}, mass);
     if (mass <= least_error_) return;
-    const auto [shortest, per_digit] = tuning::sweeps::longest_rule;
-    const int longest =
-        static_cast<int>(std::min<double>(rule_lengths.back(), shortest + per_digit * std::log10(mass / least_error_)));
+    const double rounding = n_test_waves * std::numeric_limits<double>::epsilon() * mass;
     std::array rules{GaussRules(by_sign[0]), GaussRules(by_sign[1])};
-    for (const int length : rule_lengths) {
+    // Each candidate that is used costs its own matrices, so lengths that differ negligibly are passed over.
+    for (int length = 1; length <= max_order; length += 1 + static_cast<int>(tuning::negligible * length)) {
         Mixture terms;
         for (int sign = 0; sign < 2; ++sign) {
-            const Rule<double> rule = rules[sign].rule(std::min(length, longest));
+            const Rule<double> rule = rules[sign].rule(length);
             for (std::size_t n = 0; n < rule.nodes.size(); ++n) {
                 const double width = knee * std::expm1(rule.nodes[n]);
                 terms.push_back({(1 - 2 * sign) * rule.weights[n] * unit(width), width});
             }
         }
         if (terms.size() >= narrow.size()) break;
-        add_rung(terms, error_of(terms));
-        if (rungs_.back().error <= std::max(least_error_, 1e-15 * mass)) return;
-        if (length >= longest) break;
+        add_candidate(terms, error_of(terms));
+        if (candidates_.back().error <= std::max(least_error_, rounding)) return;
     }
-    add_rung(narrow, 0);
+    add_candidate(narrow, 0);
 }
 
 LevelTerms::Selection LevelTerms::within(double error) const {
-    const auto found = std::ranges::find_if(rungs_, [&](const Rung& rung) { return rung.error <= error; });
-    const Rung& rung = found != rungs_.end() ? *found : rungs_.back();
+    const auto found =
+        std::ranges::find_if(candidates_, [&](const Candidate& candidate) { return candidate.error <= error; });
+    const Candidate& candidate = found != candidates_.end() ? *found : candidates_.back();
     const auto make = [&] {
         std::vector<TermMatrices> made;
-        for (const PlacedTerm& term : rung.terms) {
+        for (const PlacedTerm& term : candidate.terms) {
             for (TermMatrices& part :
                  matrices_of(term.term, derivatives_, space_.geometry, level_, term.order, least_error_))
                 made.push_back(std::move(part));
         }
         return made;
     };
-    return {rung.matrices.get(make), rung.error};
+    return {candidate.matrices.get(make), candidate.error};
 }
 
 }  // namespace greenleaf::internal::operators

@@ -12,9 +12,9 @@ namespace greenleaf::internal::operators {
 
 /// The terms that one pass applies on one level.
 enum class TermGroup {
-    home,    ///< Those at home there, whose results pass down the tree.
-    narrow,  ///< The narrower ones, which only a leaf adds.
-    both,    ///< Both, as they take a family's detail to the coarser leaves around it.
+    home,    ///< The terms at home there, whose results pass down the tree.
+    narrow,  ///< The narrower terms, which only a leaf adds.
+    both,    ///< Both groups, applied to a family's detail to correct the coarser leaves around it.
 };
 
 /// Whether a sweep of `group` on `level` applies `term`.
@@ -23,8 +23,9 @@ inline bool belongs(const PlacedTerm& term, TermGroup group, int level) {
                               : term.home > level && group != TermGroup::home;
 }
 
-/// One group's terms on one level. Narrow terms are compressed into Gauss rules in their width, of which a weak source
-/// gets a shorter one. Matrices are made on first use, from any thread.
+/// One group's terms on one level. The narrow terms are compressed into Gauss rules in their width, of several lengths,
+/// so that a weak source can take a short one. Home terms are not, since a short rule for them misses slow waves and
+/// saves little. Matrices are made on first use, from any thread.
 class LevelTerms {
 public:
     /// No caller will ask for an operator error under `least_error`.
@@ -33,14 +34,14 @@ public:
 
     struct Selection {
         std::span<const TermMatrices> terms;  ///< From the narrowest on.
-        double error;                         ///< Against the whole group, in the operator norm.
+        double error;                         ///< The distance from the whole group, in the operator norm.
     };
 
     /// The fewest terms that are within `error` of the group.
     [[nodiscard]] Selection within(double error) const;
 
 private:
-    struct Rung {
+    struct Candidate {
         std::vector<PlacedTerm> terms;
         double error = 0;
         Lazy<std::vector<TermMatrices>> matrices;
@@ -52,7 +53,7 @@ private:
     const SpaceData& space_;
     int level_;
     double least_error_;
-    std::deque<Rung> rungs_;  ///< From the shortest to the closest.
+    std::deque<Candidate> candidates_;  ///< From the shortest to the most accurate.
 };
 
 }  // namespace greenleaf::internal::operators

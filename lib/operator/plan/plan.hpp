@@ -10,17 +10,19 @@
 
 namespace greenleaf::internal::operators {
 
+/// How large the bound on the error of each saving may be, for one target.
 struct Thresholds {
-    double skip;  ///< A contraction that can add less than this to a target is dropped.
-    double rule;  ///< The error that the compression of narrow terms may make in a target.
+    double skip;  ///< For a contraction that is dropped.
+    double rule;  ///< For the compression of the narrow terms, and for single precision.
 };
 
-/// Whether the bounds on the errors of the kernel and the sweeps are so far from reached that those get larger shares.
+/// Whether the bounds on the errors of the kernel and the sweeps overestimate so much that they get larger shares.
 inline bool has_loose_bounds(const SpaceData& space) {
     return space.geometry.dimension() == 3 && space.accuracy.norm == Norm::l2;
 }
 
-/// One scalar convolution of one source: where its terms are at home, and what may be left out on each level.
+/// One scalar convolution of one source: where its terms are at home, and what may be left out on each level. Planning
+/// for each source costs a few percent, and sharing sweeps among sources could gain at most a quarter of the time.
 class Plan {
 public:
     /// The errors of homes, of compression and of skipping are each about `budget`, for a result with `n_families`.
@@ -32,23 +34,20 @@ public:
     /// What the sweeps' errors on a family cost.
     [[nodiscard]] const CostModel& cost_model() const { return cost_model_; }
 
-    /// A bound on the operator that the group's terms make together.
+    /// A bound on the norm of the sum of the group's terms.
     [[nodiscard]] double mass(int level, TermGroup group) const;
 
-    /// The same for all terms of `level` and below, between boxes that have one between them along 0 to 3 axes.
+    /// The mass of both groups between boxes that are separated by another box along 0, 1, 2 or 3 axes.
     [[nodiscard]] const std::array<double, 4>& masses_across_gaps(int level) const;
 
-    /// Made on first use, from any thread.
+    /// They are made on first use, from any thread.
     [[nodiscard]] const LevelTerms& terms(int level, TermGroup group) const;
 
-    /// For a result that has grown to `n_families`.
+    /// The thresholds for a result that has grown to `n_families`.
     [[nodiscard]] Thresholds thresholds(int level, TermGroup group, std::size_t n_families) const;
 
-    /// How many blocks on either side of a target, along each axis, matter if they have the norm `norm`; 0 if none.
-    [[nodiscard]] Index reach(int level, TermGroup group, double norm, double threshold) const;
-
-    /// The width around which most of the terms' weight lies; 0 if there is no such width, or they are differentiated.
-    [[nodiscard]] double layer_thickness() const;
+    /// How many blocks on either side of a target, along each axis, can add over `threshold` to it; 0 if none.
+    [[nodiscard]] Index reach(int level, TermGroup group, double threshold) const;
 
     /// The largest norm of any family of the source's projection, or of its details, on `level`.
     [[nodiscard]] double strongest(int level, TermGroup group) const;
@@ -57,11 +56,13 @@ public:
     [[nodiscard]] double detail_effect(int level, double gap) const;
 
 private:
+    [[nodiscard]] double size_of(const Term& term, int level) const;
+
     const SpaceData& space_;
     Derivatives derivatives_;
     std::size_t n_families_;
     double budget_;
-    double skip_slack_;
+    double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
     CostModel cost_model_;
     PerLevel strongest_{};
     PerLevel strongest_detail_{};

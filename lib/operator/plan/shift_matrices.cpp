@@ -6,28 +6,22 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <numeric>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "operator/plan/homes.hpp"
 #include "tree/junction.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
-/// A Gaussian is under the rounding error beyond this many standard deviations.
-constexpr double support = 9;
-
 /// Beyond the order, this many Gauss nodes integrate one side of a Gaussian to rounding.
 constexpr int extra_nodes = 24;
 
-/// Between walls, a Gaussian that is this many times as wide as half the period of the images is flat.
-constexpr double flat_width = 3;
-
 /// Under this width a derivative is moved onto the polynomials, since its own large values would cancel.
 constexpr double by_parts_width = 1e-2;
-
-constexpr int widest_band = 62;
 
 /// The integrals over [0, 1] of the first 2 * order scaling functions times the kernel at shift + z.
 using Moments = std::array<double, 2 * max_order>;
@@ -60,8 +54,8 @@ struct Gaussian {
 
 Moments integrate(const Gaussian& kernel, int shift, int order) {
     Moments moments{};
-    const double length = std::min(1.0, support * kernel.width);
-    if (shift >= support * kernel.width) return moments;
+    const double length = std::min(1.0, gaussian_support * kernel.width);
+    if (shift >= gaussian_support * kernel.width) return moments;
     const Quadrature& quadrature = quadrature_for(order);
     Moments squeezed{};
     for (std::size_t n = 0; n < quadrature.functions.size(); ++n) {
@@ -93,7 +87,7 @@ struct Halves {
     Moments behind{};
 };
 
-/// Steps `halves` on to `shift`, from the one before.
+/// Updates `halves` from the shift before to `shift`.
 void advance(Halves& halves, const Gaussian& kernel, int shift, int order) {
     const Moments before = halves.ahead;
     halves.ahead = moments_of(kernel, shift, order);
@@ -103,7 +97,7 @@ void advance(Halves& halves, const Gaussian& kernel, int shift, int order) {
     }
 }
 
-/// F[i][j] at j * order + i.
+/// Entry F[i][j] is at j * order + i.
 std::vector<double> matrix_of(const Halves& halves, int order) {
     std::array<Moments, 2> by_parity{};
     for (int k = 0; k < 2 * order; ++k) {
@@ -116,8 +110,7 @@ std::vector<double> matrix_of(const Halves& halves, int order) {
         for (int j = 0; j <= i; ++j) {
             const std::span<const double> correlation = basis.correlation(i, j);
             const Moments& moments = by_parity[(i + j) % 2];
-            double sum = 0;
-            for (std::size_t k = 0; k < correlation.size(); ++k) sum += correlation[k] * moments[k];
+            const double sum = std::transform_reduce(correlation.begin(), correlation.end(), moments.begin(), 0.0);
             matrix[i * order + j] = (i + j) % 2 == 0 ? sum : -sum;
             matrix[j * order + i] = sum;
         }
@@ -129,7 +122,8 @@ std::vector<double> matrix_of(const Halves& halves, int order) {
 std::vector<double> matrix_with_images(const Gaussian& kernel, const Ends& walls, int order) {
     const bool is_open = has_end(walls, Boundary::free);
     const int period = walls.lower == walls.upper ? 2 : 4;
-    if (!is_open && kernel.width > flat_width * period / 2) {
+    // The sum over the images is flat once the symbol at their lowest wavenumber is under the rounding error.
+    if (!is_open && 2 * std::numbers::pi * kernel.width / period > gaussian_support) {
         std::vector<double> flat(static_cast<std::size_t>(order) * order);
         flat[0] = !has_end(walls, Boundary::dirichlet) && kernel.n_derivatives == 0 ? 1 : 0;
         return flat;
@@ -138,7 +132,7 @@ std::vector<double> matrix_with_images(const Gaussian& kernel, const Ends& walls
     advance(halves, kernel, 0, order);
     std::vector<double> sum = matrix_of(halves, order);
     std::vector<Halves> alike(is_open ? 1 : period);  // shifts that are a period apart have the same images
-    for (int shift = 1; shift < (is_open ? 2 : support * kernel.width + 1); ++shift) {
+    for (int shift = 1; shift < (is_open ? 2 : gaussian_support * kernel.width + 1); ++shift) {
         advance(halves, kernel, shift, order);
         Halves& own = alike[(shift - 1) % period];
         for (int k = 0; k < 2 * order; ++k) {
@@ -162,7 +156,7 @@ std::vector<double> matrix_with_images(const Gaussian& kernel, const Ends& walls
     return sum;
 }
 
-/// The entries whose degrees add up to an `odd` number, or to an even one.
+/// Keeps only the entries whose degrees add up to an `odd` number, or to an even one.
 std::vector<double> checkerboard_of(std::vector<double> matrix, int order, bool odd) {
     for (int j = 0; j < order; ++j) {
         for (int i = (j + (odd ? 0 : 1)) % 2; i < order; i += 2) matrix[j * order + i] = 0;
@@ -170,29 +164,27 @@ std::vector<double> checkerboard_of(std::vector<double> matrix, int order, bool 
     return matrix;
 }
 
-double frobenius_norm(const std::vector<double>& matrix) {
-    double sum = 0;
-    for (const double entry : matrix) sum += entry * entry;
-    return std::sqrt(sum);
-}
-
-/// Whether the walls make F(0) no checkerboard, so that it takes two.
-bool is_lopsided(const Geometry& geometry, int level, int axis) {
+/// Whether the images in the two walls differ, so that F(0) is the sum of two checkerboards.
+bool has_unlike_images(const Geometry& geometry, int level, int axis) {
     return !geometry.splits(level, axis) && geometry.walls(axis).lower != geometry.walls(axis).upper;
 }
 
 ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, int level, int axis, int order,
                              double negligible, bool odd) {
-    const double bound = std::pow(0.74 / kernel.width, kernel.n_derivatives);  // the symbol's peak, or a little over
+    // No matrix has a larger norm than the peak of the symbol.
+    const double bound =
+        std::pow(std::sqrt(kernel.n_derivatives / std::numbers::e) / kernel.width, kernel.n_derivatives);
     ShiftMatrices matrices{.odd = odd};
+    std::vector<double>& entries = std::get<0>(matrices.entries);
     const auto append = [&](const std::vector<double>& matrix) {
         const std::size_t shift = matrices.norms.size();
-        matrices.entries.resize((shift / 2 + 1) * 2 * matrix.size());
+        entries.resize((shift / 2 + 1) * 2 * matrix.size());
         for (std::size_t n = 0; n < matrix.size(); ++n) {
-            matrices.entries[(shift / 2 * matrix.size() + n) * 2 + shift % 2] = matrix[n];
+            entries[(shift / 2 * matrix.size() + n) * 2 + shift % 2] = matrix[n];
         }
-        matrices.norms.push_back(std::min(frobenius_norm(matrix), 1.2 * bound));
-        matrices.whole = std::min(matrices.whole + (shift == 0 ? 1 : 2) * matrices.norms.back(), 1.2 * bound);
+        const double frobenius = std::sqrt(std::transform_reduce(matrix.begin(), matrix.end(), matrix.begin(), 0.0));
+        matrices.norms.push_back(std::min(frobenius, bound));
+        matrices.whole = std::min(matrices.whole + (shift == 0 ? 1 : 2) * matrices.norms.back(), bound);
     };
     const bool split = geometry.splits(level, axis);
     if (!split && geometry.walls(axis) != Boundary::free) {
@@ -200,11 +192,11 @@ ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, i
         return matrices;
     }
     Halves halves;
-    for (int shift = 0; shift <= (split ? widest_band : 0); ++shift) {
+    for (int shift = 0; shift <= (split ? 2 * (farthest_reach - 1) : 0); ++shift) {
         // The part of the Gaussian that lies beyond the boxes in between.
         const double gap = (shift - 1) / kernel.width;
-        if (shift > 1 &&
-            (gap > support || std::exp(-gap * gap / 2) * std::pow(1 + gap, kernel.n_derivatives - 1) < negligible)) {
+        if (shift > 1 && (gap > gaussian_support ||
+                          std::exp(-gap * gap / 2) * std::pow(1 + gap, kernel.n_derivatives - 1) < negligible)) {
             break;
         }
         advance(halves, kernel, shift, order);
@@ -216,20 +208,21 @@ ShiftMatrices shift_matrices(const Gaussian& kernel, const Geometry& geometry, i
 }  // namespace
 
 bool blocks_are_large(int dimension, int order) {
-    constexpr std::size_t fewest_modes = 100;
-    return n_modes(dimension, order) >= fewest_modes;
+    return n_modes(dimension, order) >= tuning::sweeps::large_block;
 }
 
 std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& derivatives, const Geometry& geometry,
                                       int level, int order, double negligible) {
     TermMatrices matrices{term.weight, order, {}};
     const double relative = negligible / std::abs(term.weight) * std::pow(term.width, total_of(derivatives));
+    const bool is_large = blocks_are_large(geometry.dimension(), order);
     const auto along = [&](int axis, bool odd) {
         const Gaussian kernel{term.width / geometry.width(level, axis), derivatives[axis]};
         ShiftMatrices made = shift_matrices(kernel, geometry, level, axis, order, relative, odd);
         if (made.whole > std::numeric_limits<double>::min()) {
-            made.singles.resize(made.entries.size());
-            std::ranges::transform(made.entries, made.singles.begin(),
+            auto& [doubles, floats] = made.entries;
+            floats.resize(doubles.size());
+            std::ranges::transform(doubles, floats.begin(),
                                    [unit = 1 / made.whole](double entry) { return static_cast<float>(unit * entry); });
         }
         return std::make_shared<const ShiftMatrices>(std::move(made));
@@ -248,7 +241,7 @@ std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& deriv
     }
     std::vector parts{matrices};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (!is_lopsided(geometry, level, axis)) continue;
+        if (!has_unlike_images(geometry, level, axis)) continue;
         const auto other = along(axis, derivatives[axis] % 2 == 0);
         for (std::size_t n = 0, count = parts.size(); n < count; ++n) {
             parts.push_back(parts[n]);
@@ -258,7 +251,7 @@ std::vector<TermMatrices> matrices_of(const Term& term, const Derivatives& deriv
     for (TermMatrices& part : parts) {
         part.gain = std::abs(part.weight);
         for (int axis = 0; axis < geometry.dimension(); ++axis) part.gain *= part.axes[axis]->whole;
-        for (int degree = 0; degree < order && blocks_are_large(geometry.dimension(), order); ++degree) {
+        for (int degree = 0; is_large && degree < order; ++degree) {
             const double passed =
                 degree > 0 ? unresolved(term, total_of(derivatives), geometry, level, degree) : HUGE_VAL;
             part.damping.push_back(passed < part.gain ? passed / part.gain : 1);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -8,66 +10,91 @@
 #include "basis/lazy.hpp"
 #include "basis/legendre.hpp"
 #include "operator/sweep/round.hpp"
-#include "operator/sweep/single_boxes.hpp"
-#include "simd/contraction.hpp"
-#include "tree/junction.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// A block as a sweep reads it. Null stands for zero.
-struct SweepInput {
-    const void* data = nullptr;
+/// What is known of a block when a sweep decides how to read it.
+struct Measures {
     double norm = 0;
-    double skipped = 0;  ///< A bound on what it lacks.
-    int order = 0;       ///< Its modes from this degree on are zero, along the axes that are still to be swept.
-    const double* tails = nullptr;  ///< If known, the norm of its modes from each degree on.
+    double skipped = 0;             ///< A bound on what the block lacks.
+    int order = 0;                  ///< Modes of this degree and above are zero, along the axes still to be swept.
+    const double* tails = nullptr;  ///< If it is known, entry k is the norm of the modes of degree k and above.
 };
 
-/// What the sweeps of one cluster read on one level, inside the box or beyond its walls: the source's projection on
-/// junctions, for targets that are families, or its details on families, for targets that are junctions. Blocks are
-/// made on first use, from any thread, and kept until the last tile that can read them is done.
+/// An input's coefficients in one precision. Floats are in units of the plan's `strongest` input.
+template <class Entry>
+struct Coefficients {
+    typename BlockPool<Entry>::Lease entries;
+    double norm = 0;
+    double skipped = 0;
+    int order = 0;
+    bool has_tails = false;
+    std::array<double, max_order> tails{};
+
+    /// Sets the norm and the tails from the entries, which are in units of `unit`.
+    void measure_tails(int dimension, double unit);
+
+    [[nodiscard]] Measures measures() const { return {norm, skipped, order, has_tails ? tails.data() : nullptr}; }
+};
+
+/// One block that the sweeps along x read.
+class Input {
+public:
+    virtual ~Input() = default;
+
+    /// They are made on first use, from any thread.
+    template <class Entry>
+    const Coefficients<Entry>& coefficients() {
+        return made_.in<Entry>().coefficients.get([this] { return make(As<Entry>{}); });
+    }
+
+    /// The task that makes the coefficients, if a cut tile has added one. `Inputs` guards it.
+    template <class Entry>
+    Graph::Task& task() {
+        return made_.in<Entry>().task;
+    }
+
+    double bound = 0;  ///< A bound on the norm that is known without making the coefficients.
+
+private:
+    template <class Entry>
+    struct Made {
+        Lazy<Coefficients<Entry>> coefficients;
+        Graph::Task task = nullptr;
+    };
+
+    [[nodiscard]] virtual Coefficients<Lanes> make(As<Lanes> precision) const = 0;
+    [[nodiscard]] virtual Coefficients<SingleLanes> make(As<SingleLanes> precision) const = 0;
+
+    ForEachPrecision<Made> made_;
+};
+
+/// The inputs of one cluster of tiles, inside the domain or beyond its walls. Each is kept until the last tile that can
+/// read it is done. Any thread may use it.
 class Inputs : public std::enable_shared_from_this<Inputs> {
 public:
-    struct Made {
-        Block block;  ///< Padded, unless it has all modes.
-        double norm;
-        int order;
-        double skipped = 0;
-        std::array<double, max_order> tails{};
-    };
-    struct Place {
-        Index at{};
-        double bound = 0;                     ///< On the norm.
-        Junction junction{};                  ///< A detail's family and its path are in the first lane.
-        std::array<Lazy<Made>, 2> made{};     ///< In each precision.
-        std::array<Graph::Task, 2> making{};  ///< Guarded like the map.
-    };
+    /// It returns null where there is no input.
+    using Locate = std::function<std::unique_ptr<Input>(const Index&)>;
 
-    /// The projection, for the families at `targets`, which ascend.
-    Inputs(const Round& round, int level, std::vector<Index> targets, std::shared_ptr<SingleBoxes> single_boxes);
+    /// Target n along an axis lies between the inputs n + `stagger` - 1 and n + `stagger`.
+    Inputs(Locate locate, int stagger) : locate_(std::move(locate)), stagger_(stagger) {}
 
-    /// The details.
-    Inputs(const Round& round, int level) : Inputs(round, level, {}, nullptr) {}
-
-    [[nodiscard]] Pools& pools() const { return round_.pools; }
-    [[nodiscard]] bool are_details() const { return details_; }
-
-    /// Of the blocks in single precision: about the largest of their norms.
-    [[nodiscard]] double unit() const { return unit_; }
-
-    /// Target n along an axis lies between the inputs n + this - 1 and n + this.
-    [[nodiscard]] int stagger() const { return details_ ? 0 : 1; }
-
-    /// Each tile, with its targets' `x` and its `reach` along that axis, is announced before any runs.
+    /// Before any tile runs, each one is announced with the `x` of its targets and its `reach` along that axis.
     void announce(std::int64_t x, std::int64_t reach);
-    void dismiss(std::int64_t x, std::int64_t reach) const;
+    void dismiss(std::int64_t x, std::int64_t reach);
 
-    /// Null where the input is zero.
-    [[nodiscard]] const Place* locate(const Index& at) const;
-    [[nodiscard]] SweepInput fetch(const Place& place, Precision precision) const;
+    /// The input just above `target` along each of the first `dimension` axes, or null if that is zero.
+    [[nodiscard]] Input* above(Index target, int dimension);
 
-    /// The one task of `graph` that fetches `place`, so that tasks which follow it do not all make it at once.
-    [[nodiscard]] Graph::Task fetch_in(Graph& graph, const Place& place, Precision precision) const;
+    /// The one task of `graph` that makes the coefficients of `input`, so that several tiles do not all make them.
+    template <class Entry>
+    [[nodiscard]] Graph::Task gather_in(Graph& graph, Input& input) {
+        const std::scoped_lock lock(mutex_);
+        Graph::Task& task = input.task<Entry>();
+        if (task == nullptr)
+            task = graph.add("gather", [self = shared_from_this(), &input] { input.coefficients<Entry>(); });
+        return task;
+    }
 
 private:
     struct HashInPlane {
@@ -77,30 +104,19 @@ private:
     };
     struct Plane {
         int n_readers = 0;
-        std::unordered_map<Index, Place, HashInPlane> places;
+        std::unordered_map<Index, std::unique_ptr<Input>, HashInPlane> inputs;
     };
 
-    [[nodiscard]] const Family* holder_at(const Index& at, Path& path) const;
-    [[nodiscard]] int n_gaps_to_targets(const Index& at) const;
-    [[nodiscard]] Made projection_on(const Place& place, Precision precision) const;
-    [[nodiscard]] Made detail_on(const Place& place, Precision precision) const;
-    [[nodiscard]] Block take_block(int order, Precision precision) const;
-
-    const Round& round_;
-    const Geometry& geometry_;
-    int order_;
-    int level_;
-    std::vector<Index> targets_;
-    std::shared_ptr<SingleBoxes> single_boxes_;
-    bool details_;
-    bool has_tails_;
-    Index first_{};  ///< Places before this, or after the next, lie beyond a free wall.
-    Index last_{};
-    double unit_;
-    std::array<double, 4> negligible_{};  ///< What all terms together may lack of one box, by `n_gaps_to_targets`.
-
-    mutable std::mutex mutex_;                      ///< Guards the maps, not the places' blocks.
-    mutable std::map<std::int64_t, Plane> planes_;  ///< For each x that a tile still needs.
+    Locate locate_;
+    int stagger_;
+    std::mutex mutex_;                      ///< Guards the planes, but not their inputs' coefficients.
+    std::map<std::int64_t, Plane> planes_;  ///< One for each x that a tile still needs.
 };
+
+/// The source's projection on the junctions of `level`, for the families at `targets`, which ascend.
+std::shared_ptr<Inputs> projection_inputs(const Round& round, int level, std::vector<Index> targets);
+
+/// The details of the source's families on `level`, for targets that are junctions.
+std::shared_ptr<Inputs> detail_inputs(const Round& round, int level);
 
 }  // namespace greenleaf::internal::operators

@@ -14,9 +14,9 @@ struct Offset {
     double effect;
 };
 
-/// The junctions that the level's strongest detail reaches, from its family, the most affected first.
+/// The offsets from a family to the junctions that the level's strongest detail can reach, by decreasing effect.
 std::vector<Offset> offsets_on(const Geometry& geometry, const Plan& plan, int level, double threshold) {
-    const Index reach = plan.reach(level, TermGroup::both, plan.strongest(level, TermGroup::both), threshold);
+    const Index reach = plan.reach(level, TermGroup::both, threshold);
     if (reach[0] == 0) return {};
     Index first{};
     Index last{};
@@ -46,7 +46,8 @@ std::vector<Offset> offsets_on(const Geometry& geometry, const Plan& plan, int l
     return offsets;
 }
 
-/// A mirror image reaches nothing that its original does not.
+/// Wraps `junction` around periodic axes, and returns whether it is then inside. Other junctions need no correction,
+/// since a mirror image reaches nothing that its original does not.
 bool move_inside(const Geometry& geometry, int level, Index& junction) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const std::int64_t n_families = std::int64_t{1} << geometry.depth(level - 1, axis);
@@ -60,7 +61,7 @@ bool move_inside(const Geometry& geometry, int level, Index& junction) {
 
 std::vector<Index> junctions_near_details(const Geometry& geometry, const Plan& plan, int level,
                                           std::span<const Family* const> holders, std::size_t n_families) {
-    if (level < 2) return {};  // these have one family each
+    if (level < 2) return {};  // these levels have one family each
     const double threshold = plan.thresholds(level, TermGroup::both, n_families).skip;
     const std::vector<Offset> offsets = offsets_on(geometry, plan, level, threshold);
     std::vector<Index> found;

@@ -1,7 +1,5 @@
 #include "operator/sweep/result_tree.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -13,16 +11,13 @@
 #include "operator/sweep/tiles.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning/common.hpp"
 #include "tuning/function.hpp"
-#include "tuning/operator.hpp"
 #include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 
 namespace {
-
-/// Levels share their boxes in single precision until they have this many families, or all would be held to the end.
-constexpr std::size_t most_sharing_boxes = 100;
 
 bool is_leaf(const Geometry& geometry, const Family& family, int lane) {
     return !family.children[lane] && geometry.has_lane(family.key.level, lane);
@@ -33,14 +28,6 @@ bool has_leaf(const Geometry& geometry, const Family& family) {
         if (is_leaf(geometry, family, lane)) return true;
     }
     return false;
-}
-
-double felt_skipping(const Omissions& omissions) {
-    return tuning::sweeps::skip_felt * (omissions.terms + omissions.contractions);
-}
-
-double felt_compression(const Omissions& omissions) {
-    return tuning::sweeps::rule_felt * std::hypot(omissions.compressed, omissions.rounded);
 }
 
 /// The norm of `source` on the family `key`, as if it were spread evenly over any leaf that holds that.
@@ -103,57 +90,29 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
     std::vector<double> compressed;
     for (const Node& node : nodes_) {
         const double unit = plan_.cost_model().tail[node.family->key.level];
-        const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.narrow_omissions : Omissions();
-        skipped.push_back(unit * (felt_skipping(node.home_omissions) + felt_skipping(narrow)));
-        compressed.push_back(unit * (felt_compression(node.home_omissions) + felt_compression(narrow)));
+        const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.of_narrow : Omissions();
+        skipped.push_back(unit * (node.of_home.skipped + narrow.skipped));
+        compressed.push_back(unit * (node.of_home.compressed + narrow.compressed));
     }
     ledger.book(error_part::skipping, plan_.cost_model().total(std::move(skipped)));
     ledger.book(error_part::compression, plan_.cost_model().total(std::move(compressed)));
 }
 
 bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double allowed) {
-    const bool stalled = !rounds_.empty() && error > tuning::verdict::least_progress * rounds_.back().error;
-    rounds_.push_back({n_families(), error});
-    ended_in_noise_ = stalled && error < tuning::rounding::noise_margin * rounding_;
-    if (!stalled) n_families_at_gain_ = n_families();
-    const bool spreads =
-        space().geometry.dimension() > 1 &&
-        static_cast<double>(n_families()) > tuning::gain::spike_growth * static_cast<double>(n_families_at_gain_);
+    using tuning::sweeps::stall_margin;
+    if (error <= tuning::aim * std::exchange(last_error_, error)) {
+        n_families_at_gain_ = n_families();
+        return false;
+    }
+    ended_in_noise_ = error < stall_margin * rounding_;
+    const bool has_doubled = n_families() >= 2 * n_families_at_gain_;
     return ended_in_noise_ ||
-           (spreads && space().accuracy.norm == Norm::max && error < tuning::gain::spike_margin * allowed);
+           (tuning::sweeps::stops_at_spikes(space().policy()) && has_doubled && error < stall_margin * allowed);
 }
 
-/// Only in 3D do the leaves that this saves outweigh the rounds that it may add.
+/// The leaves that this saves outweigh the rounds that it may add only where boxes are costly.
 double ResultTree::cost_left() const {
     return space().geometry.dimension() == 3 ? tuning::refinement::cost_left : 1;
-}
-
-/// Polynomials of the order k follow a layer of the thickness t in a box of the side h to exp(-k^2 t / h).
-std::string ResultTree::obstacle(double error, double allowed) const {
-    const auto& [geometry, accuracy] = space();
-    const std::size_t n = rounds_.size();
-    const auto spread = [&](std::size_t round) {
-        return static_cast<double>(rounds_[round].n_families) >=
-               tuning::gain::surface_growth * static_cast<double>(rounds_[round - 1].n_families);
-    };
-    if (n < 3 || geometry.dimension() < 3 || !spread(n - 1) || !spread(n - 2) || 2 * error < rounds_[n - 2].error ||
-        !(allowed > 0))
-        return {};
-    const double thickness = plan_.layer_thickness();
-    if (thickness == 0) return {};
-    const double side = accuracy.order * accuracy.order * thickness / std::log(error / allowed);
-    double bytes =
-        2 * static_cast<double>(rounds_[n - 1].n_families - rounds_[n - 2].n_families) * family_bytes(space());
-    const int deepest = std::ranges::max_element(nodes_, {}, [](const Node& node) {
-                            return node.family->key.level;
-                        })->family->key.level;
-    if (geometry.widest(deepest) <= side) return {};
-    for (int level = deepest; level < deepest_level && geometry.widest(level) > side; ++level) bytes *= 4;
-    if (bytes <= context().memory_limit()) return {};
-    return fmt::format(
-        "a layer about {:.1g} thick, along a wall or a jump where the source does not vanish, would take over {:.2g} "
-        "GB of memory",
-        thickness * geometry.length(), 1e-9 * bytes);
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
@@ -184,7 +143,7 @@ bool ResultTree::split_where(const std::function<bool(const Node&, int lane)>& i
     return true;
 }
 
-/// For each level that has details.
+/// The boxes that need corrections, for each level that has details.
 std::vector<MissingBoxes> ResultTree::find_neighbours(const FreshFamilies& fresh) {
     const Geometry& geometry = space().geometry;
     int coarsest = deepest_level;
@@ -200,6 +159,8 @@ std::vector<MissingBoxes> ResultTree::find_neighbours(const FreshFamilies& fresh
     return missing;
 }
 
+/// On a leaf, the result is the sum of the home terms of its own and all coarser levels, the narrow terms, and the
+/// corrections from its finer neighbours.
 void ResultTree::run_round() {
     std::vector<std::vector<Node*>> levels(deepest_level + 1);
     FreshFamilies fresh;
@@ -207,33 +168,24 @@ void ResultTree::run_round() {
         levels[nodes_[n].family->key.level].push_back(&nodes_[n]);
         fresh[nodes_[n].family] = &nodes_[n].corrected;
     }
-
     const std::vector<MissingBoxes> missing = find_neighbours(fresh);
 
     Graph graph(context(), "application");
-    const Round round{space(), plan_, source_,       spectra_,
-                      pools_,  graph, nodes_.size(), tiles_need_cutting(space(), fresh.size(), context())};
-    auto single_boxes = std::make_shared<SingleBoxes>();
-    std::size_t n_sharing = 0;
+    const bool cuts_tiles = tiles_need_cutting(space(), fresh.size(), context());
+    const Round round{space(), plan_, source_, spectra_, pools_, graph, nodes_.size(), cuts_tiles};
     for (int level = 0; level <= deepest_level; ++level) {
         std::ranges::sort(levels[level], {}, [](const Node* node) { return node->family->key.at; });
-        if (!levels[level].empty()) add_sweeps(round, level, levels[level], single_boxes);
-        n_sharing += levels[level].size();
-        if (n_sharing > most_sharing_boxes) {
-            single_boxes = std::make_shared<SingleBoxes>();
-            n_sharing = 0;
-        }
-        if (level < std::ssize(missing)) add_detail_sweeps(round, level, missing[level], fresh);
+        if (!levels[level].empty()) add_sweeps(round, level, levels[level]);
+        if (level < std::ssize(missing)) add_corrections(round, level, missing[level], fresh);
     }
     for (std::size_t n = n_done_; n < nodes_.size(); ++n) {
         Node& node = nodes_[n];
-        const auto pass_down = [this, &node] { inherit(node); };
-        const auto sum_up = [this, &node] { finish(node); };
         const std::array home_sums{node.home_done, node.parent != nullptr ? node.parent->home_done : nullptr};
-        node.home_done = graph.add("pass down", pass_down, home_sums);
+        const auto inherit = [this, &node] { pass_down(node); };
+        const auto sum_up = [this, &node] { finish(node); };
+        node.home_done = graph.add("pass down", inherit, home_sums);
         graph.add("finish", sum_up, std::array{node.home_done, node.corrected.done});
     }
-    single_boxes.reset();
     graph.run();
 
     for (; n_done_ < nodes_.size(); ++n_done_) nodes_[n_done_].home_done = nullptr;
@@ -242,82 +194,79 @@ void ResultTree::run_round() {
     }
 }
 
-/// The terms at home for every node, and the narrow ones for those with a leaf.
-void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes,
-                            const std::shared_ptr<SingleBoxes>& single_boxes) const {
+/// Adds the tasks that apply the home terms to all `nodes` of one level, and the narrow terms to those with a leaf.
+void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Node*>& nodes) const {
+    using tuning::sweeps::attained;
     const Geometry& geometry = space().geometry;
-    const Thresholds thresholds = plan_.thresholds(level, TermGroup::home, round.n_families);
-    std::array<Index, 2> reaches{};
-    for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
-        const Index& reach = reaches[static_cast<int>(group)] =
-            plan_.reach(level, group, plan_.strongest(level, group), thresholds.skip);
-        if (reach[0] > 0) continue;
-        const double mass = plan_.mass(level, group);
-        for (Node* node : nodes) node->omissions_of(group).terms = mass * norm_on(geometry, source_, node->family->key);
+    const auto needs = [&](const GroupSweep& sweep, const Node* node) {
+        return !sweep.is_negligible() && (sweep.group == TermGroup::home || has_leaf(geometry, *node->family));
+    };
+    const std::array sweeps{GroupSweep(round, level, TermGroup::home), GroupSweep(round, level, TermGroup::narrow)};
+    // Each group waits for both plans, so that they go through the tiles together and few inputs are held.
+    std::vector<Graph::Task> plans;
+    for (const GroupSweep& sweep : sweeps) {
+        const TermGroup group = sweep.group;
+        if (std::ranges::any_of(nodes, [&](const Node* node) { return needs(sweep, node); }))
+            plans.push_back(round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); }));
+        if (!sweep.is_negligible()) continue;
+        const double error = attained * plan_.mass(level, group);
+        for (Node* node : nodes)
+            (group == TermGroup::home ? node->of_home : node->of_narrow).skipped =
+                error * norm_on(geometry, source_, node->family->key);
     }
 
-    std::vector<Index> places(nodes.size());
-    std::ranges::transform(nodes, places.begin(), [](const Node* node) { return node->family->key.at; });
-    // The groups wait for both plans, so that they go through the tiles together and few inputs are held.
-    std::array<Graph::Task, 2> plans{};
-    for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
-        const auto is_target = [&](const Node* node) {
-            return group == TermGroup::home || has_leaf(geometry, *node->family);
-        };
-        if (reaches[static_cast<int>(group)][0] > 0 && std::ranges::any_of(nodes, is_target))
-            plans[static_cast<int>(group)] = round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); });
-    }
-    for (const Cluster& cluster : clusters_of(places, geometry.dimension())) {
-        std::vector<Index> targets;
+    const auto places_of = [](const std::vector<Node*>& some) {
+        std::vector<Index> places(some.size());
+        std::ranges::transform(some, places.begin(), [](const Node* node) { return node->family->key.at; });
+        return places;
+    };
+    for (const Cluster& cluster : clusters_of(places_of(nodes), geometry.dimension())) {
+        std::vector<Index> all;
         for (const Tile& tile : cluster) {
-            for (const std::size_t n : tile) targets.push_back(places[n]);
+            for (const std::size_t n : tile) all.push_back(nodes[n]->family->key.at);
         }
-        std::ranges::sort(targets);
-        const auto inputs = std::make_shared<Inputs>(round, level, std::move(targets), single_boxes);
+        std::ranges::sort(all);
+        const std::shared_ptr<Inputs> inputs = projection_inputs(round, level, std::move(all));
         for (const Tile& tile : cluster) {
-            for (const TermGroup group : {TermGroup::home, TermGroup::narrow}) {
-                const bool is_home = group == TermGroup::home;
-                TileWork work{inputs, {}, reaches[static_cast<int>(group)], thresholds};
-                Graph::Task done = nullptr;
+            for (const GroupSweep& sweep : sweeps) {
+                std::vector<Node*> targets;
                 for (const std::size_t n : tile) {
-                    Node& node = *nodes[n];
-                    if (work.reach[0] == 0 || !(is_home || has_leaf(geometry, *node.family))) continue;
-                    const auto keep = [&block = is_home ? node.home : node.family->block](Sum sum) {
-                        block = sum.take_in_full();
-                    };
-                    work.targets.push_back({places[n], keep, &node.omissions_of(group)});
-                    if (done == nullptr) done = round.graph.reserve();
-                    (is_home ? node.home_done : node.corrected.done) = done;
+                    if (needs(sweep, nodes[n])) targets.push_back(nodes[n]);
                 }
-                if (done == nullptr) continue;
-                inputs->announce(work.targets.front().at[0], work.reach[0]);
-                auto sweep = [=, &round, work = std::move(work)]() mutable {
-                    round.graph.start(done, sweep_tile(round, std::move(work), round.plan.terms(level, group)));
+                if (targets.empty()) continue;
+                const bool is_home = sweep.group == TermGroup::home;
+                const auto take = [targets, is_home](std::size_t n, Sum& sum) {
+                    Node& node = *targets[n];
+                    sum.widen();
+                    (is_home ? node.home : node.family->block) = std::move(sum.blocks.full);
+                    (is_home ? node.of_home : node.of_narrow) = {attained * sum.skipped, attained * sum.compressed};
                 };
-                round.graph.add(is_home ? "home terms" : "narrow terms", std::move(sweep), plans);
+                Graph::Task done = add_tile(round, {sweep, inputs, places_of(targets), take}, plans);
+                for (Node* node : targets) (is_home ? node->home_done : node->corrected.done) = done;
             }
         }
     }
 }
 
-/// As a root mean square over the family.
-double ResultTree::error_of(const Omissions& omissions, int level) const {
-    return (felt_skipping(omissions) + felt_compression(omissions)) /
+/// The root mean square of `omissions` over a family on `level`.
+double ResultTree::mean_error(const Omissions& omissions, int level) const {
+    return (omissions.skipped + omissions.compressed) /
            std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
 }
 
-void ResultTree::inherit(Node& node) const {
+/// Adds the home terms of all coarser levels, interpolated from the parent, to those of the node's own level.
+void ResultTree::pass_down(Node& node) const {
     const Key& key = node.family->key;
     node.home_error =
-        std::hypot(error_of(node.home_omissions, key.level), node.parent != nullptr ? node.parent->home_error : 0);
+        std::hypot(mean_error(node.of_home, key.level), node.parent != nullptr ? node.parent->home_error : 0);
     if (node.parent == nullptr || node.parent->home.empty()) return;
-    Block inherited(source_.block.size());
-    interpolate(space().geometry, space().accuracy.order, node.parent->home.view(), key.level - 1, key,
-                inherited.data());
+    Block inherited =
+        interpolate(space().geometry, space().accuracy.order, node.parent->home.view(), key.level - 1, key);
     add_scaled(inherited.view(), 1, node.home.view());
     node.home = std::move(inherited);
 }
 
+/// Completes the family's block, and estimates the tails and the pointwise errors of its leaves.
 void ResultTree::finish(Node& node) const {
     const Geometry& geometry = space().geometry;
     const int order = space().accuracy.order;
@@ -327,12 +276,12 @@ void ResultTree::finish(Node& node) const {
 
     const LaneValues squares = squared_norms(family.block.view());
     const std::array<Tail, n_lanes> tails =
-        tails_of(family.block.view(), geometry.dimension(), order, tuning::tail::least_ratio_of_result);
+        tails_of(family.block.view(), geometry.dimension(), order, tuning::sweeps::least_decay);
     LaneValues peakedness{};
     peakedness.fill(1);
     if (space().accuracy.norm == Norm::max)
         peakedness = peakedness_of(family.block.view(), geometry.dimension(), order, order - 2);
-    const double omitted = node.home_error + error_of(node.narrow_omissions, family.key.level);
+    const double omitted = node.home_error + mean_error(node.of_narrow, family.key.level);
     const double unit = 1 / std::sqrt(geometry.volume_fraction(family.key.level));
     for (int lane = 0; lane < n_lanes; ++lane) {
         const bool noise = tails[lane].worst <= rounding_noise(std::sqrt(squares[lane]), order) * std::sqrt(order);

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <tuple>
+#include <type_traits>
+
 #include "basis/modes.hpp"
 #include "basis/pencils.hpp"
 #include "operator/plan/plan.hpp"
@@ -9,27 +12,34 @@
 
 namespace greenleaf::internal::operators {
 
-/// The largest block between two sweeps.
-inline std::size_t scratch_size(int dimension, int order) {
-    return pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size();
-}
+/// An argument that only chooses the precision, where a function cannot take a template argument.
+template <class Entry>
+using As = std::type_identity<Entry>;
+
+/// One `Of<Entry>` for each precision.
+template <template <class> class Of>
+struct ForEachPrecision {
+    Of<Lanes> full;
+    Of<SingleLanes> single;
+
+    template <class Entry>
+    Of<Entry>& in() {
+        return std::get<Of<Entry>&>(std::tie(full, single));
+    }
+};
 
 /// The scratch blocks of one application.
-class Pools {
-public:
-    Pools(int dimension, int order) : Pools(n_modes(dimension, order), scratch_size(dimension, order)) {}
+struct Pools {
+    Pools(int dimension, int order)
+        : inputs(of_size(n_modes(dimension, order))),
+          between_sweeps(of_size(pencil_plan(MapKind::modes_to_modes, dimension, order).largest_size())) {}
 
-    /// Its blocks are padded.
-    BlockPool& inputs(Precision precision) { return inputs_[static_cast<int>(precision)]; }
-    BlockPool& between_sweeps(Precision precision) { return between_sweeps_[static_cast<int>(precision)]; }
+    static ForEachPrecision<BlockPool> of_size(std::size_t size) {
+        return {BlockPool<Lanes>(size), BlockPool<SingleLanes>(size)};
+    }
 
-private:
-    Pools(std::size_t n_modes, std::size_t n_between)
-        : inputs_{BlockPool(n_modes), BlockPool(room_for(n_modes, Precision::single))},
-          between_sweeps_{BlockPool(n_between), BlockPool(room_for(n_between, Precision::single))} {}
-
-    std::array<BlockPool, 2> inputs_;
-    std::array<BlockPool, 2> between_sweeps_;
+    ForEachPrecision<BlockPool> inputs;
+    ForEachPrecision<BlockPool> between_sweeps;
 };
 
 /// What the tasks of one round of an application share. It outlives the run of its graph.
@@ -37,11 +47,11 @@ struct Round {
     const SpaceData& space;
     const Plan& plan;
     const Family& source;
-    const Spectra& spectra;  ///< Of the source.
+    const Spectra& spectra;  ///< The spectra of the source's families.
     Pools& pools;
     Graph& graph;
-    std::size_t n_families;  ///< Of the whole result so far.
-    bool cuts_tiles;         ///< Whether a tile is many tasks.
+    std::size_t n_families;  ///< The size of the whole result so far.
+    bool cuts_tiles;         ///< Whether each tile is cut into many tasks.
 };
 
 }  // namespace greenleaf::internal::operators

@@ -9,10 +9,10 @@
 
 namespace greenleaf::internal::operators {
 
-/// For each degree, each lane's sum of squares of the modes from there on.
+/// Entry k holds each lane's sum of squares of the modes of degree k and above.
 using Spectrum = std::vector<Lanes>;
 
-/// Those of a tree's families, made on first use from any thread.
+/// The spectra of a tree's families, made on first use from any thread.
 class Spectra {
 public:
     Spectra(const SpaceData& space, const Family& root);

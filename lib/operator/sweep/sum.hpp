@@ -1,43 +1,26 @@
 #pragma once
 
-#include "tree/block.hpp"
+#include "operator/sweep/round.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// What the terms add up to on one target. Those of each precision have a block of their own, which is empty for zero.
-class Sum {
-public:
-    Sum() = default;
+/// The sum of all terms on one target, and bounds on what it lacks.
+struct Sum {
+    ForEachPrecision<BlockOf> blocks{};  ///< The terms of each precision have a block of their own, empty for zero.
+    double unit = 1;                     ///< The block of floats must be multiplied by this.
+    double skipped = 0;                  ///< The effect of the terms, contractions and modes that were left out.
+    double compressed = 0;               ///< The error of the compressed rule and of single precision.
 
-    /// `unit` is that of the terms in single precision.
-    Sum(std::size_t n_entries, double unit) : n_entries_(n_entries), unit_(unit) {}
-
-    [[nodiscard]] bool empty() const { return full_.empty() && single_.empty(); }
-    [[nodiscard]] std::size_t size() const { return n_entries_; }
-
-    /// To add a term to. It starts as zeros.
-    void* entries(Precision precision);
-
-    /// Leaves it with one block, in full precision if it has such terms or that is `wanted`.
-    void merge(Precision wanted = Precision::single);
-
-    /// Those of the one block, once it is merged.
-    [[nodiscard]] Precision precision() const { return single_.empty() ? Precision::full : Precision::single; }
-    [[nodiscard]] double unit() const { return single_.empty() ? 1 : unit_; }
-
-    /// Calls `visitor` with that block's entries, as a span of their type.
-    template <class Visitor>
-    auto visit(const Visitor& visitor) {
-        return single_.empty() ? visitor(full_.view()) : visitor(std::span(single_.data_as<SingleLanes>(), n_entries_));
+    /// Moves the floats into the block of doubles.
+    void widen() {
+        auto& [full, single] = blocks;
+        if (single.empty()) return;
+        const Conversions& conversions = contraction_kernels().conversions;
+        const auto convert = full.empty() ? conversions.from_single : conversions.add_single;
+        if (full.empty()) full = Block(single.size());
+        convert(full.data(), unit, single.data(), single.size());
+        single = {};
     }
-
-    Block take_in_full();
-
-private:
-    std::size_t n_entries_ = 0;
-    double unit_ = 1;
-    Block full_;
-    Block single_;
 };
 
 }  // namespace greenleaf::internal::operators

@@ -1,73 +1,120 @@
 #pragma once
 
+// The arithmetic of a sweep. It decides nothing.
+
+#include <algorithm>
 #include <array>
+#include <atomic>
 #include <mutex>
+#include <span>
 #include <vector>
 
-#include "basis/pencils.hpp"
-#include "operator/plan/shift_matrices.hpp"
-#include "operator/sweep/tile_plane.hpp"
+#include "operator/sweep/contractions.hpp"
+#include "operator/sweep/sum.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// One term on one tile: along x, then y, then z, with neighbours sharing the blocks in between.
-class TermSweep {
+/// One tile's blocks for the results between sweeps. The one given back last goes out first, as it is still in the
+/// cache.
+template <class Entry>
+class Buffers {
 public:
-    /// A contraction that can add less than `threshold` to a target is dropped.
-    TermSweep(TilePlane& plane, const TermMatrices& term, double threshold, Precision precision);
+    explicit Buffers(BlockPool<Entry>& pool) : pool_(pool) {}
 
-    /// Whether the term is too weak to matter anywhere on the tile. If so, nothing else may be called.
-    [[nodiscard]] bool empty() const { return steps_.empty(); }
+    Entry* take() {
+        const std::scoped_lock lock(mutex_);
+        if (spare_.empty()) return leases_.emplace_back(pool_.take()).get();
+        Entry* last = spare_.back();
+        spare_.pop_back();
+        return last;
+    }
 
-    [[nodiscard]] Precision precision() const { return precision_; }
-
-    /// How many inputs on either side the sweep along `axis` reads.
-    [[nodiscard]] int reach(int axis) const { return reach_[axis]; }
-
-    /// Whether a target depends on the sweep along `axis` in `slot`.
-    [[nodiscard]] bool is_used(int axis, int slot) const { return step(axis, slot).use > 0; }
-
-    /// The input at `offset` along x from `slot`, which is used; null if it would add too little.
-    [[nodiscard]] const Inputs::Place* input(int slot, int offset) const;
-
-    /// Does the sweep along `axis` in `slot`, if it is used. Those that it reads must be done, and others may run
-    /// beside it.
-    void contract(int axis, int slot);
-
-    /// All contractions, each as soon as it can be, so that it finds its operands in the cache.
-    void contract_all();
+    void give_back(Entry* buffer) {
+        const std::scoped_lock lock(mutex_);
+        spare_.push_back(buffer);
+    }
 
 private:
-    struct Step {
-        double use = 0;          ///< The most that its result can add to a target for each unit of its norm.
-        void* result = nullptr;  ///< A buffer of the plane's, or null for zero.
-        double norm = 0;
-        double skipped = 0;  ///< A bound on what `result` lacks.
-        int n_readers = 0;   ///< Counted down atomically.
-        int order = 0;       ///< As in a `SweepInput`.
-        int padded = 0;      ///< The order up to which `result` has been written, beyond `order` with zeros.
+    BlockPool<Entry>& pool_;
+    std::mutex mutex_;  ///< Guards the members below.
+    std::vector<typename BlockPool<Entry>::Lease> leases_;
+    std::vector<Entry*> spare_;
+};
+
+/// Applies one term on one tile: along x, then y, then z, with neighbouring targets sharing the blocks in between.
+template <class Entry>
+class TermSweep {
+public:
+    /// The results along the last axis are multiplied by `weight` and added to `sums`.
+    TermSweep(const TilePlane& plane, const TermMatrices& term, double weight, int output_order,
+              Buffers<Entry>& buffers, std::span<Sum> sums)
+        : plane_(plane),
+          term_(term),
+          weight_(weight),
+          output_order_(output_order),
+          buffers_(buffers),
+          sums_(sums),
+          results_(plane.step(plane.dimension - 1, 0)) {}
+
+    /// The contractions that `one` reads must be done. Others may run at the same time, but not for the same target.
+    void carry_out(const Contraction& one) {
+        const auto [axis, slot, band, order, operands, target, n_readers, highest_read] = one;
+        std::array<const Entry*, 2 * farthest_reach> in;  // NOLINT(*-member-init): few of its entries are used
+        for (int offset = -one.reach(); offset < one.reach(); ++offset)
+            in[farthest_reach + offset] = operand(one, offset);
+        Entry* out = target >= 0 ? sum_of(target) : buffers_.take();
+        const ShiftMatrices& matrices = *term_.axes[axis];
+        kernels_for<Entry>().band_sweep(
+            {.pencils = plan_for(order).along(axis),
+             .axis = axis,
+             .in = &in[farthest_reach],
+             .matrices = std::get<std::vector<typename Entry::Number>>(matrices.entries).data(),
+             .stride = term_.order,
+             .band = band,
+             .odd = matrices.odd,
+             .weight = weight_,
+             .accumulate = target >= 0,
+             .out = out});
+        if (highest_read > order) {
+            for (const std::uint32_t offset : plan_for(highest_read).written_beyond(axis, order))
+                out[offset / n_lanes] = {};
+        }
+        if (target < 0) results_[plane_.step(axis, slot)] = {out, n_readers};
+        for (int offset = -one.reach(); axis > 0 && offset < one.reach(); ++offset) {
+            Result& read = results_[plane_.step_read(axis, slot, offset)];
+            if (one.reads(offset) && --std::atomic_ref(read.n_readers) == 0) buffers_.give_back(read.entries);
+        }
+    }
+
+private:
+    struct Result {
+        Entry* entries = nullptr;
+        int n_readers = 0;  ///< How many have yet to read it.
     };
 
-    [[nodiscard]] const Step& step(int axis, int slot) const { return steps_[axis * plane_.n_slots() + slot]; }
-    Step& step(int axis, int slot) { return steps_[axis * plane_.n_slots() + slot]; }
+    [[nodiscard]] const PencilPlan& plan_for(int order) const {
+        return pencil_plan(plane_.dimension, term_.order, {order, output_order_});
+    }
 
-    [[nodiscard]] int lifted_order(double effect) const;
-    void find_uses();
-    [[nodiscard]] SweepInput operand(int axis, int slot, int offset) const;
-    [[nodiscard]] int order_read(const SweepInput& input, double passed, double least, double& skipped) const;
-    [[nodiscard]] double norm_from(const Lanes& squares, int axis) const;
-    void pad_operands(int axis, int slot, const PencilPlan& plan, int order);
-    void sweep(int axis, int slot);
+    [[nodiscard]] const Entry* operand(const Contraction& one, int offset) const {
+        if (!one.reads(offset)) return zero_entries<Entry>();
+        if (one.axis > 0) return results_[plane_.step_read(one.axis, one.slot, offset)].entries;
+        return plane_.input(one.slot, offset)->coefficients<Entry>().entries.get();
+    }
 
-    TilePlane& plane_;
+    [[nodiscard]] Entry* sum_of(int target) const {
+        BlockOf<Entry>& block = sums_[target].blocks.template in<Entry>();
+        if (block.empty()) block = BlockOf<Entry>::zeros(n_modes(plane_.dimension, plane_.order));
+        return block.data();
+    }
+
+    const TilePlane& plane_;
     const TermMatrices& term_;
-    double threshold_;
-    Precision precision_;
-    std::array<double, 3> units_{1, 1, 1};  ///< Those of each sweep's result.
+    double weight_;
     int output_order_;
-    std::array<int, 3> reach_{1, 1, 1};
-    std::vector<Step> steps_;
-    std::mutex padding_;  ///< Guards each step's `padded`.
+    Buffers<Entry>& buffers_;
+    std::span<Sum> sums_;
+    std::vector<Result> results_;  ///< For each of the plane's steps.
 };
 
 }  // namespace greenleaf::internal::operators

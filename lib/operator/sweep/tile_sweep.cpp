@@ -1,170 +1,199 @@
 #include "operator/sweep/tile_sweep.hpp"
 
 #include <algorithm>
-#include <deque>
+#include <cmath>
+#include <limits>
 
-#include "basis/modes.hpp"
 #include "operator/sweep/term_sweep.hpp"
 #include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
-/// With this many families there are tiles enough for some hundreds of threads.
-constexpr std::size_t most_families_cut = 500;
+/// The relative error of a term in single precision. The roundings of three filters and three sweeps add as squares.
+const double single_rounding = std::sqrt(6.0) * std::numeric_limits<float>::epsilon() / 2;
 
-/// Fewer threads are kept busy by whole tiles, which take a tenth less time, once each has this many families.
-constexpr std::size_t families_per_thread = 8;
-
-/// A task sweeps up to this many entries, in 20 microseconds or more. Those along z are chained, so they take fewer.
-constexpr std::array<std::size_t, 3> entries_per_task = {3500, 3500, 2000};
-
-/// Under this many modes a whole row is too little for a task.
-constexpr std::size_t fewest_modes_cut = 800;
-
-/// What the tasks of a cut tile share.
-struct CutTile {
-    CutTile(const SpaceData& space, TileWork& work) : plane(space, work.inputs, std::move(work.targets), work.reach) {}
-
-    TilePlane plane;
-    std::deque<TermSweep> sweeps;
-};
-
-/// The weakest terms get single precision, as long as that errs by less than `threshold` in all. Returns the gain of
-/// the last of them, and books their error.
-double largest_gain_in_single(std::span<const TermMatrices> terms, const TilePlane& plane, double threshold) {
-    if (!blocks_are_large(plane.dimension(), plane.order())) return 0;
-    std::vector<double> gains;
-    gains.reserve(terms.size());
-    for (const TermMatrices& term : terms) {
-        if (term.gain * plane.strongest() > threshold) gains.push_back(term.gain);
-    }
-    std::ranges::sort(gains);
-    const double room = tuning::sweeps::rounding_slack * threshold / plane.strongest_near();
-    double largest = 0;
-    double error = 0;
-    for (const double gain : gains) {
-        // Terms of one gain go together.
-        if (gain > largest && error + tuning::sweeps::single_precision * gain > room) break;
-        error += tuning::sweeps::single_precision * gain;
-        largest = gain;
-    }
-    for (const int slot : plane.target_slots()) plane.omissions_at(slot).rounded += error * plane.strongest_at(slot);
-    return largest;
-}
-
-/// The tasks that make the inputs, or wait for another tile's to do so.
-std::vector<Graph::Task> add_gathering(Graph& graph, const CutTile& tile) {
-    std::vector<Graph::Task> tasks;
-    for (int slot = 0; slot < tile.plane.n_slots(); ++slot) {
-        for (int offset = -tile.plane.reach(0); offset < tile.plane.reach(0); ++offset) {
-            for (const Precision precision : {Precision::full, Precision::single}) {
-                const auto reads = [&](const TermSweep& sweep) {
-                    return sweep.precision() == precision && remoteness(offset) < sweep.reach(0) &&
-                           sweep.is_used(0, slot) && sweep.input(slot, offset) != nullptr;
-                };
-                if (std::ranges::any_of(tile.sweeps, reads)) {
-                    tasks.push_back(tile.plane.inputs().fetch_in(graph, *tile.plane.place(slot, offset), precision));
-                }
-            }
-        }
-    }
-    return tasks;
-}
-
-/// Cuts each sweep of each term into runs of slots.
-class Cutter {
+/// Applies a group of terms on one tile.
+class TileSweep : public std::enable_shared_from_this<TileSweep> {
 public:
-    Cutter(Graph& graph, const std::shared_ptr<CutTile>& tile, Graph::Task gathered)
-        : graph_(graph), tile_(tile), plane_(tile->plane), gathered_(gathered) {
-        for (std::vector<Graph::Task>& writers : writers_) writers.resize(plane_.n_slots());
+    TileSweep(const Round& round, TileWork work)
+        : round_(round),
+          work_(std::move(work)),
+          plane_(round.space, *work_.inputs, work_.targets, work_.sweep.reach),
+          buffers_{Buffers(round.pools.between_sweeps.full), Buffers(round.pools.between_sweeps.single)},
+          sums_(work_.targets.size()),
+          skipped_(sums_.size()) {
+        if (plane_.strongest == 0) return;
+        const LevelTerms& all = round.plan.terms(work_.sweep.level, work_.sweep.group);
+        const auto [terms, error] = all.within(work_.sweep.thresholds.rule / plane_.strongest);
+        terms_ = terms;
+        error_ = std::hypot(error, choose_single_precision());
+    }
+    ~TileSweep() { work_.inputs->dismiss(work_.targets.front()[0], plane_.reach[0]); }
+
+    /// Does all of the work at once.
+    void run() {
+        for_each_term([&]<class Entry>(const TermMatrices& term, As<Entry> /*precision*/) {
+            const ContractionList list = choose<Entry>(term);
+            if (list.contractions.empty()) return;
+            TermSweep<Entry> sweep = sweep_for<Entry>(term, list);
+            for (const Contraction& one : list.contractions) sweep.carry_out(one);
+        });
+        for (std::size_t target = 0; target < sums_.size(); ++target) hand_over(target);
     }
 
-    void add_term(TermSweep& sweep) {
-        const std::size_t size = room_for(n_modes(3, plane_.order()), sweep.precision());
-        for (int axis = 0; axis < 3; ++axis) {
-            if (axis < 2) std::ranges::fill(writers_[axis], nullptr);
-            const int longest = static_cast<int>(std::max<std::size_t>(1, entries_per_task[axis] / size));
-            for (int begin = 0; begin < plane_.n_slots();) {
-                int end = begin;
-                while (end < plane_.n_slots() && end - begin < longest && sweep.is_used(axis, end)) ++end;
-                if (end > begin) add_run(sweep, axis, begin, end);
-                begin = std::max(end, begin + 1);
-            }
-        }
+    /// Adds tasks that do the same arithmetic as `run`, and starts `done` after them.
+    void cut(Graph::Task done) {
+        // The decisions need the inputs' norms, so a dry run first finds the inputs to gather.
+        std::vector<Graph::Task> gathering;
+        for_each_term([&]<class Entry>(const TermMatrices& term, As<Entry> /*precision*/) {
+            const auto gather = [&](Input& input) {
+                const Graph::Task task = work_.inputs->gather_in<Entry>(round_.graph, input);
+                if (std::ranges::find(gathering, task) == gathering.end()) gathering.push_back(task);
+                return Measures{};
+            };
+            choose_contractions(plane_, term, work_.sweep.thresholds.skip, false, gather, {});
+        });
+        round_.graph.add(
+            "choose", [self = shared_from_this(), done] { self->add_contractions(done); }, gathering);
     }
-
-    [[nodiscard]] Graph::Task last_writer(int slot) const { return writers_[2][slot]; }
 
 private:
-    void add_run(TermSweep& sweep, int axis, int begin, int end) {
-        awaited_.clear();
-        const auto await = [this](Graph::Task task) {
-            if (std::ranges::find(awaited_, task) == awaited_.end()) awaited_.push_back(task);
-        };
-        if (axis == 0) await(gathered_);
-        for (int slot = begin; axis > 0 && slot < end; ++slot) {
-            for (int offset = -sweep.reach(axis); offset < sweep.reach(axis); ++offset) {
-                await(writers_[axis - 1][slot + offset * plane_.stride(axis)]);
-            }
-            if (axis == 2) await(writers_[2][slot]);  // terms are summed in a fixed order
+    /// The weakest terms get single precision, as long as its total error is within the threshold. Returns that error.
+    double choose_single_precision() {
+        if (!blocks_are_large(plane_.dimension, plane_.order)) return 0;
+        std::vector<double> gains;
+        gains.reserve(terms_.size());
+        for (const TermMatrices& term : terms_) {
+            if (term.gain * plane_.strongest > work_.sweep.thresholds.skip) gains.push_back(term.gain);
         }
-        const auto run = [tile = tile_, &sweep, axis, begin, end] {
-            for (int slot = begin; slot < end; ++slot) sweep.contract(axis, slot);
-        };
-        Graph::Task task = graph_.add(std::array{"sweep x", "sweep y", "sweep z"}[axis], run, awaited_);
-        std::fill(writers_[axis].begin() + begin, writers_[axis].begin() + end, task);
+        std::ranges::sort(gains);
+        const double allowed = work_.sweep.thresholds.rule / plane_.strongest;
+        double error = 0;
+        for (const double gain : gains) {
+            // Terms of equal gain go together.
+            if (gain > largest_single_gain_ && error + single_rounding * gain > allowed) break;
+            error += single_rounding * gain;
+            largest_single_gain_ = gain;
+        }
+        return error;
     }
 
-    Graph& graph_;
-    const std::shared_ptr<CutTile>& tile_;
-    const TilePlane& plane_;
-    Graph::Task gathered_;
-    std::array<std::vector<Graph::Task>, 3> writers_;  ///< For each sweep and slot.
-    std::vector<Graph::Task> awaited_;
+    template <class Visit>
+    void for_each_term(const Visit& visit) const {
+        for (const TermMatrices& term : terms_)
+            term.gain <= largest_single_gain_ ? visit(term, As<SingleLanes>{}) : visit(term, As<Lanes>{});
+    }
+
+    template <class Entry>
+    ContractionList choose(const TermMatrices& term) {
+        const auto measure = [](Input& input) { return input.coefficients<Entry>().measures(); };
+        return choose_contractions(plane_, term, work_.sweep.thresholds.skip, work_.sweep.group == TermGroup::both,
+                                   measure, skipped_);
+    }
+
+    /// Floats are scaled to about 1: the inputs by the strongest, the matrices by their norms, and the sums by the
+    /// strongest input times the largest gain.
+    template <class Entry>
+    TermSweep<Entry> sweep_for(const TermMatrices& term, const ContractionList& list) {
+        const double weight =
+            is_single<Entry> ? std::copysign(term.gain / largest_single_gain_, term.weight) : term.weight;
+        return {plane_, term, weight, list.output_order, buffers_.in<Entry>(), sums_};
+    }
+
+    void hand_over(std::size_t target) {
+        Sum sum = std::move(sums_[target]);
+        sum.unit = round_.plan.strongest(work_.sweep.level, work_.sweep.group) * largest_single_gain_;
+        sum.skipped = skipped_[target];
+        sum.compressed = error_ * plane_.around[target];
+        work_.take(target, sum);
+    }
+
+    void add_contractions(Graph::Task done) {
+        Graph& graph = round_.graph;
+        // No task starts before all are added. A thread then goes through the terms in turn, and so holds few blocks.
+        Graph::Task gate = graph.reserve();
+        std::vector<Graph::Task> writers(plane_.step(plane_.dimension, 0));
+        for_each_term([&]<class Entry>(const TermMatrices& term, As<Entry> /*precision*/) {
+            add_term<Entry>(term, gate, writers);
+        });
+        std::vector<Graph::Task> ends(sums_.size());
+        for (std::size_t n = 0; n < ends.size(); ++n) {
+            const std::array last{writers[plane_.step(2, plane_.target_slots[n])]};
+            ends[n] = graph.add(
+                "close sum", [self = shared_from_this(), n] { self->hand_over(n); }, last);
+        }
+        graph.start(done, ends);
+        graph.start(gate, {});
+    }
+
+    /// Each task is a run of neighbouring contractions along one axis. `writers` has the last task for each step.
+    template <class Entry>
+    void add_term(const TermMatrices& term, Graph::Task gate, std::vector<Graph::Task>& writers) {
+        ContractionList list = choose<Entry>(term);
+        const auto sweep = std::make_shared<TermSweep<Entry>>(sweep_for<Entry>(term, list));
+        std::ranges::stable_sort(list.contractions, {}, &Contraction::axis);
+        const std::size_t longest =
+            tuning::sweeps::entries_per_task * sizeof(Lanes) / (n_modes(3, plane_.order) * sizeof(Entry));
+        for (auto next = list.contractions.begin(); next != list.contractions.end();) {
+            std::vector<Contraction> run{*next++};
+            const int axis = run.front().axis;
+            while (next != list.contractions.end() && run.size() < longest && next->axis == axis &&
+                   next->slot == run.back().slot + 1)
+                run.push_back(*next++);
+            std::vector<Graph::Task> awaited;
+            for (const Contraction& one : run) {
+                if (axis != 1)
+                    awaited.push_back(axis == 0 ? gate : writers[plane_.step(2, one.slot)]);  // terms add in order
+                for (int offset = -one.reach(); axis > 0 && offset < one.reach(); ++offset) {
+                    if (one.reads(offset)) awaited.push_back(writers[plane_.step_read(axis, one.slot, offset)]);
+                }
+            }
+            std::ranges::sort(awaited);
+            awaited.erase(std::unique(awaited.begin(), awaited.end()), awaited.end());
+            const auto written = writers.begin() + plane_.step(axis, run.front().slot);
+            const std::size_t length = run.size();
+            auto body = [self = shared_from_this(), sweep, all = std::move(run)] {
+                for (const Contraction& one : all) sweep->carry_out(one);
+            };
+            std::fill_n(written, length,
+                        round_.graph.add(std::array{"sweep x", "sweep y", "sweep z"}[axis], std::move(body), awaited));
+        }
+    }
+
+    const Round& round_;
+    TileWork work_;
+    TilePlane plane_;
+    ForEachPrecision<Buffers> buffers_;
+    std::vector<Sum> sums_;
+    std::vector<double> skipped_;
+    std::span<const TermMatrices> terms_;
+    double largest_single_gain_ = 0;
+    double error_ = 0;  ///< The error of the rule and of single precision, for a unit input.
 };
 
 }  // namespace
 
+// Whole tiles take a tenth less time, and keep the threads busy once each thread has a tile's row of families. A trace
+// shows the graph for as many threads as a tile has families. A row must fill two tasks to be worth cutting.
 bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Context& context) {
-    const bool leaves_idle = context.tracing() || n_families <= families_per_thread * context.n_threads();
-    return context.wants_small_tasks() && leaves_idle && n_families <= most_families_cut &&
-           space.geometry.dimension() == 3 && n_modes(3, space.accuracy.order) >= fewest_modes_cut;
+    constexpr std::size_t side = tuning::sweeps::tile_side;
+    const std::size_t n_threads =
+        context.tracing() ? side * side : std::min<std::size_t>(context.n_threads(), side * side);
+    return n_threads > 1 && n_families <= side * n_threads && space.geometry.dimension() == 3 &&
+           side * n_modes(3, space.accuracy.order) >= 2 * tuning::sweeps::entries_per_task;
 }
 
-std::vector<Graph::Task> sweep_tile(const Round& round, TileWork work, const LevelTerms& terms) {
-    std::vector<Graph::Task> ends;
-    const auto tile = std::make_shared<CutTile>(round.space, work);
-    TilePlane& plane = tile->plane;
-    if (plane.strongest_near() == 0) return ends;
-    const LevelTerms::Selection rule = terms.within(work.thresholds.rule / plane.strongest_near());
-    for (const int slot : plane.target_slots())
-        plane.omissions_at(slot).compressed = rule.error * plane.strongest_at(slot);
-    const double threshold = work.thresholds.skip;
-    const double largest_in_single = largest_gain_in_single(rule.terms, plane, threshold);
-    plane.open_sums(largest_in_single);
-    for (const TermMatrices& term : rule.terms) {
-        const Precision precision = term.gain <= largest_in_single ? Precision::single : Precision::full;
-        TermSweep& sweep = tile->sweeps.emplace_back(plane, term, threshold, precision);
-        if (!round.cuts_tiles && !sweep.empty()) sweep.contract_all();
-        if (!round.cuts_tiles || sweep.empty()) tile->sweeps.pop_back();
-    }
-    if (tile->sweeps.empty()) {
-        for (const int slot : plane.target_slots()) plane.close_sum(slot);
-        return ends;
-    }
-
-    // With all inputs made first, a thread goes through the terms in turn, and so holds few blocks.
-    const std::vector<Graph::Task> gathering = add_gathering(round.graph, *tile);
-    Graph::Task gathered = round.graph.reserve();
-    Cutter cutter(round.graph, tile, gathered);
-    for (TermSweep& sweep : tile->sweeps) cutter.add_term(sweep);
-    round.graph.start(gathered, gathering);
-    std::ranges::transform(plane.target_slots(), std::back_inserter(ends), [&](int slot) {
-        return round.graph.add(
-            "close sum", [tile, slot] { tile->plane.close_sum(slot); }, std::array{cutter.last_writer(slot)});
-    });
-    return ends;
+Graph::Task add_tile(const Round& round, TileWork work, std::span<const Graph::Task> awaited) {
+    const char* name = std::array{"home terms", "narrow terms", "details"}[static_cast<int>(work.sweep.group)];
+    work.inputs->announce(work.targets.front()[0], work.sweep.reach[0]);
+    Graph::Task done = round.cuts_tiles ? round.graph.reserve() : nullptr;
+    auto body = [&round, done, own = std::move(work)]() mutable {
+        round.cuts_tiles ? std::make_shared<TileSweep>(round, std::move(own))->cut(done)
+                         : TileSweep(round, std::move(own)).run();
+    };
+    Graph::Task task = round.graph.add(name, std::move(body), awaited);
+    return round.cuts_tiles ? done : task;
 }
 
 }  // namespace greenleaf::internal::operators

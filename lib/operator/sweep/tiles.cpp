@@ -6,14 +6,12 @@
 #include <numeric>
 
 #include "invariant.hpp"
+#include "tuning/sweeps.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
-/// Families along a tile's side. Longer tiles repeat less of their halo, but leave fewer tasks and outgrow the cache.
-constexpr std::array<std::int64_t, 3> longest_side = {1, 32, 8};
-
-/// Each target's first companion among those that it touches, directly or through others.
+/// Labels each target with the first one of its connected component, by union-find.
 std::vector<std::size_t> components_of(std::span<const Index> targets) {
     std::vector<std::size_t> first(targets.size());
     std::iota(first.begin(), first.end(), 0);
@@ -49,12 +47,14 @@ Cluster tiles_of(std::span<const Index> targets, const std::vector<std::size_t>&
             upper[axis] = std::max(upper[axis], targets[n][axis]);
         }
     }
+    using tuning::sweeps::tile_side;
+    const int longest = dimension == 3 ? tile_side : tile_side * tile_side;  // a tile in 2D is one row
     std::map<Index, Tile> tiles;
     for (const std::size_t n : members) {
         Index corner = targets[n];
         for (int axis = 1; axis < 3; ++axis) {
             const std::int64_t length = upper[axis] - lower[axis] + 1;
-            const std::int64_t n_pieces = (length - 1) / longest_side[dimension - 1] + 1;
+            const std::int64_t n_pieces = (length - 1) / longest + 1;
             corner[axis] = (corner[axis] - lower[axis]) / ((length - 1) / n_pieces + 1);
         }
         tiles[corner].push_back(n);

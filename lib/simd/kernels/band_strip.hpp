@@ -84,9 +84,12 @@ private:
 template <class Number, int Step, int Gap, int N, int R>
 class BandStrip {
 public:
+    using Stored = LanesOf<Number>;
+    using Sweep = BandSweep<Stored>;
+
     /// Sweeps the run's pencils from `begin` to `end`, from their output `first` on. They must fill the strips, but a
     /// lone pencil is its own twin.
-    [[gnu::flatten]] static void run(const BandSweep& sweep, const PencilRun& pencils, int begin, int end, int first) {
+    [[gnu::flatten]] static void run(const Sweep& sweep, const PencilRun& pencils, int begin, int end, int first) {
         BandStrip self(sweep, pencils, begin, end, first);
         do {
             self.sweep_strip();
@@ -106,13 +109,13 @@ private:
     /// Whether the registers beside the sums are too few to keep an input's two blocks while they are in use.
     static constexpr bool crowded = (R * N + 3 * R) * n_parts >= n_vector_registers;
 
-    BandStrip(const BandSweep& sweep, const PencilRun& pencils, int begin, int end, int first)
+    BandStrip(const Sweep& sweep, const PencilRun& pencils, int begin, int end, int first)
         : sweep_(sweep),
           in_(pencils.in + begin * pencils.n_in),
           out_(pencils.out + begin * pencils.n_out + first),
           n_in_(pencils.n_in),
           n_out_(pencils.n_out),
-          matrices_(static_cast<const Number*>(sweep.matrices) + 2 * first),
+          matrices_(sweep.matrices + 2 * first),
           stride_(2 * static_cast<std::size_t>(sweep.stride)),
           starts_flipped_((first % 2 == 1) != sweep.odd),
           has_twin_(n_twins > 1 && (R > 1 || end - begin > 1)),
@@ -129,21 +132,21 @@ private:
         if (sweep_.band > 1) [[unlikely]] {
             for (int shift = 2; shift <= sweep_.band; ++shift) add_far(shift);
         }
-        sweep_.accumulate ? add_to_output() : write();
+        sweep_.accumulate ? write<true>() : write<false>();
     }
 
     [[nodiscard]] Value straddle(const Value& lower, const Value& upper) const {
         return Value::of([&](int p) { return straddler_.part(lower.part, upper.part, p); });
     }
 
-    /// That of row `r`, where the first pencil has the offset `at`.
-    [[nodiscard]] Value input(const void* block, const Offset* at, int r) const {
+    /// The input of row `r`, where the first pencil has the offset `at`.
+    [[nodiscard]] Value input(const Stored* block, const Offset* at, int r) const {
         at += r * n_twins * n_in_;
         return load<Number>(block, at[0], at[has_twin_ ? n_in_ : 0]);
     }
 
     /// Makes the compiler load from `block` again, where it would spill sums to keep what it has loaded.
-    static void forget([[maybe_unused]] const void*& block) {
+    static void forget([[maybe_unused]] const Stored*& block) {
         if constexpr (crowded) asm volatile("" : "+r"(block));
     }
 
@@ -184,7 +187,7 @@ private:
         }
     }
 
-    /// The shifts l and -l, which read `below(r)` and `above(r)` from `blocks`.
+    /// Adds the shifts l and -l, which read `below(r)` and `above(r)` from `blocks`.
     template <int Flip, class Below, class Above, class... Blocks>
     void add_pair(const Number* column, const Below& below, const Above& above, Blocks&... blocks) {
         add<Flip>(column, [&](int r) { return below(r) + above(r); });
@@ -192,20 +195,20 @@ private:
         add<1 - Flip>(column, [&](int r) { return below(r) - above(r); });
     }
 
-    [[gnu::always_inline]] static void prefetch(const void* block, const Offset* at) {
-        if constexpr (prefetches) __builtin_prefetch(static_cast<const Number*>(block) + at[offsets_ahead]);
+    [[gnu::always_inline]] static void prefetch(const Stored* block, const Offset* at) {
+        if constexpr (prefetches) __builtin_prefetch(reinterpret_cast<const Number*>(block) + at[offsets_ahead]);
     }
 
-    [[gnu::always_inline]] void prefetch_inputs(const void* block, const Offset* at) const {
+    [[gnu::always_inline]] void prefetch_inputs(const Stored* block, const Offset* at) const {
 #pragma GCC unroll 4
         for (int r = 0; r < R; ++r) prefetch(block, at + r * n_in_);
     }
 
-    /// Shift 0 and, with `Next`, shift 1, which read the same two blocks.
+    /// Adds shift 0 and, with `Next`, shift 1, which read the same two blocks.
     template <bool Next>
     void add_nearest() {
-        const void* lower = sweep_.in[-1];
-        const void* upper = sweep_.in[0];
+        const Stored* lower = sweep_.in[-1];
+        const Stored* upper = sweep_.in[0];
         for_each_input(0, [&](const Offset* at, const Number* column, auto flip) {
             const auto below = [&](int r) { return input(lower, at, r); };
             const auto above = [&](int r) { return input(upper, at, r); };
@@ -221,8 +224,8 @@ private:
 
     void add_far(int shift) {
         const int reach = shift / 2;
-        const void* lowest = sweep_.in[-1 - reach];
-        const void* highest = sweep_.in[reach];
+        const Stored* lowest = sweep_.in[-1 - reach];
+        const Stored* highest = sweep_.in[reach];
         if (shift % 2 == 1) {
             return for_each_input(shift, [&](const Offset* at, const Number* column, auto flip) {
                 const auto below = [&](int r) { return input(lowest, at, r); };
@@ -230,10 +233,10 @@ private:
                 add_pair<flip>(column, below, above, lowest, highest);
             });
         }
-        const void* lower = sweep_.in[-reach];
-        const void* upper = sweep_.in[reach - 1];
+        const Stored* lower = sweep_.in[-reach];
+        const Stored* upper = sweep_.in[reach - 1];
         for_each_input(shift, [&](const Offset* at, const Number* column, auto flip) {
-            const auto between = [&](const void* first, const void* second, int r) {
+            const auto between = [&](const Stored* first, const Stored* second, int r) {
                 return straddle(input(first, at, r), input(second, at, r));
             };
             const auto below = [&](int r) { return between(lowest, lower, r); };
@@ -242,9 +245,10 @@ private:
         });
     }
 
-    /// Calls `visit(offset, twin, sum, i)` for each output i of each row.
-    template <class Visit>
-    void for_each_output(const void* out, const Visit& visit) const {
+    template <bool Accumulate>
+    void write() const {
+        Stored* out = sweep_.out;
+        const Value weight = Value::all(static_cast<Number>(sweep_.weight));
 #pragma GCC unroll 4
         for (int r = 0; r < R; ++r) {
             const Offset* at = opaque(out_ + r * n_twins * n_out_);
@@ -252,36 +256,16 @@ private:
 #pragma GCC unroll 32
             for (int i = 0; i < N; ++i) {
                 prefetch(out, at + Gap * i);
-                visit(at[Gap * i], twin[Gap * i], sums_[r][i], i);
+                const Offset own = at[Gap * i];
+                const Offset other = twin[Gap * i];
+                store(out, own, other, Accumulate ? fma(weight, sums_[r][i], load(out, own, other)) : sums_[r][i]);
             }
         }
     }
 
-    void add_to_output() const {
-        void* out = sweep_.out;
-        const Value weight = Value::all(static_cast<Number>(sweep_.weight));
-        for_each_output(out, [&](Offset at, Offset twin, const Value& sum, int /*i*/) {
-            store(out, at, twin, fma(weight, sum, load<Number>(out, at, twin)));
-        });
-    }
-
-    void write() const {
-        void* out = sweep_.out;
-        Lanes* total = sweep_.squares;
-        Value squares[2] = {Value::all(0), Value::all(0)};  // two chains hide half the latency
-        for_each_output(out, [&](Offset at, Offset twin, const Value& sum, int i) {
-            store(out, at, twin, sum);
-            Value& square = squares[n_parts == 1 ? i % 2 : 0];
-            square = fma(sum, sum, square);
-        });
-        Value own = n_parts == 1 ? squares[0] + squares[1] : squares[0];
-        if (n_twins > 1 && !has_twin_) own = own * Value::all(0.5);
-        store(total, 0, n_lanes, load<Number>(total, 0, n_lanes) + own);
-    }
-
-    const BandSweep& sweep_;
+    const Sweep& sweep_;
     const Offset* in_;   ///< The first pencil's offsets.
-    const Offset* out_;  ///< Likewise, from the first output on.
+    const Offset* out_;  ///< Its outputs' offsets, from the strip's first on.
     std::size_t n_in_;
     std::size_t n_out_;
     const Number* matrices_;  ///< From the first output's row on.

@@ -1,4 +1,4 @@
-// Cuts a band sweep into strips.
+// Cuts a band sweep into strips, whose sums fit in the registers. The sizes here follow from the number of those.
 
 #include "simd/kernels/band_strip.hpp"
 
@@ -27,13 +27,14 @@ constexpr int rows_per_strip(int gap, int n_out) {
 }
 
 /// The strips of one length.
+template <class Number>
 struct Strips {
     int n_rows;
-    decltype(&BandStrip<double, 1, 1, 1, 1>::run) by_rows[most_rows];
+    void (*by_rows[most_rows])(const BandSweep<LanesOf<Number>>&, const PencilRun&, int begin, int end, int first);
 };
 
 template <class Number, int Step, int Gap, int N>
-constexpr Strips strips_of() {
+constexpr Strips<Number> strips_of() {
     constexpr int most = rows_per_strip<Number>(Gap, N);
     return {most,
             {BandStrip<Number, Step, Gap, N, 1>::run, BandStrip<Number, Step, Gap, N, (most > 1 ? 2 : 1)>::run,
@@ -41,10 +42,10 @@ constexpr Strips strips_of() {
 }
 
 template <class Number, int Step, int Gap, int... N>
-constexpr Strips table[] = {strips_of<Number, Step, Gap, N + 1>()...};
+constexpr Strips<Number> table[] = {strips_of<Number, Step, Gap, N + 1>()...};
 
 template <class Number, int Step, int Gap, int... N>
-constexpr const Strips* table_of(std::integer_sequence<int, N...> /*lengths*/) {
+constexpr const Strips<Number>* table_of(std::integer_sequence<int, N...> /*lengths*/) {
     return table<Number, Step, Gap, N...>;
 }
 
@@ -54,13 +55,14 @@ constexpr int step_along(int axis) {
 
 /// For each axis, the strips of each length from 1 on.
 template <class Number, int Gap, class Lengths = std::make_integer_sequence<int, longest_strip<Number>(Gap)>>
-constexpr const Strips* by_axis[] = {table_of<Number, step_along(0), Gap>(Lengths{}),
-                                     table_of<Number, step_along(1), Gap>(Lengths{}),
-                                     table_of<Number, step_along(2), Gap>(Lengths{})};
+constexpr const Strips<Number>* by_axis[] = {table_of<Number, step_along(0), Gap>(Lengths{}),
+                                             table_of<Number, step_along(1), Gap>(Lengths{}),
+                                             table_of<Number, step_along(2), Gap>(Lengths{})};
 
-/// The pencils from `begin` to `end`, in the largest strips that they fill.
+/// Sweeps the pencils from `begin` to `end`, in the largest strips that they fill.
 template <class Number>
-void sweep_strips(const Strips& strips, const BandSweep& sweep, const PencilRun& run, int begin, int end, int first) {
+void sweep_strips(const Strips<Number>& strips, const BandSweep<LanesOf<Number>>& sweep, const PencilRun& run,
+                  int begin, int end, int first) {
     constexpr int n_twins = Entry<Number>::n_pencils;
     for (int n_rows = strips.n_rows; n_rows > 0 && begin < end; --n_rows) {
         const int n_left = end - begin;
@@ -71,12 +73,12 @@ void sweep_strips(const Strips& strips, const BandSweep& sweep, const PencilRun&
     if (n_twins > 1 && begin < end) strips.by_rows[0](sweep, run, begin, end, first);
 }
 
-/// So many pencils stay in the nearest cache from one parity to the other.
+/// This many pencils stay in the nearest cache from one parity to the other.
 constexpr int pencils_at_once = 12;
 
 template <class Number>
-void sweep_by_parity(const BandSweep& sweep, const PencilRun& run) {
-    const Strips* strips = by_axis<Number, 2>[sweep.axis];
+void sweep_by_parity(const BandSweep<LanesOf<Number>>& sweep, const PencilRun& run) {
+    const Strips<Number>* strips = by_axis<Number, 2>[sweep.axis];
     const int n_even = (run.n_out + 1) / 2;
     const int n_pieces = (n_even - 1) / longest_strip<Number>(2) + 1;
     const int piece = n_pieces == 1 ? n_even : (n_even - 1) / n_pieces + 1;
@@ -89,8 +91,10 @@ void sweep_by_parity(const BandSweep& sweep, const PencilRun& run) {
     }
 }
 
+}  // namespace
+
 template <class Number>
-void sweep_runs(const BandSweep& sweep) {
+void band_sweep(const BandSweep<LanesOf<Number>>& sweep) {
     for (int n = 0; n < sweep.pencils.n_runs; ++n) {
         const PencilRun& run = sweep.pencils.runs[n];
         if (run.n_out <= longest_strip<Number>(1)) {
@@ -101,11 +105,8 @@ void sweep_runs(const BandSweep& sweep) {
     }
 }
 
-}  // namespace
-
-void band_sweep(const BandSweep& sweep) {
-    sweep.precision == Precision::single ? sweep_runs<float>(sweep) : sweep_runs<double>(sweep);
-}
+template void band_sweep(const BandSweep<Lanes>&);
+template void band_sweep(const BandSweep<SingleLanes>&);
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 

@@ -119,16 +119,6 @@ template <class Numbers>
     for (std::size_t m = 0; m < n; ++m) store(to + m, 0, Wide::all(factor) * load(from + m));
 }
 
-template <class Number>
-[[gnu::flatten]] void clear_as(void* entries, const Offset* offsets, std::size_t n) {
-    for (std::size_t m = 0; m < n; ++m)
-        __builtin_memset(static_cast<Number*>(entries) + offsets[m], 0, n_lanes * sizeof(Number));
-}
-
-void clear(void* entries, const Offset* offsets, std::size_t n, Precision precision) {
-    precision == Precision::single ? clear_as<float>(entries, offsets, n) : clear_as<double>(entries, offsets, n);
-}
-
 template <class Numbers>
 [[gnu::flatten]] void find_heights(const Numbers* entries, std::size_t n, Lanes& heights) {
     Wide largest = Wide::all(0);
@@ -175,45 +165,45 @@ template <class Numbers>
 #pragma GCC unroll 32
     for (const Batch& chain : chains) total += chain;
     Lanes result{};
-    store_part(&result, 0, 0, total);
+    store_part(&result, 0, 0, 0, total);
     return result.lane[0] > 0 ? 2.0 * width * n_chains * static_cast<double>(n_rounds) : 0;
 }
-
-template <class Numbers>
-constexpr EntryKernels<Numbers> entry_kernels = {multiply<false>, multiply<true>, sum_squares_from, find_heights};
 
 }  // namespace
 
 extern const Conversions conversions;
 
-void band_sweep(const BandSweep& sweep);
-void lane_sweep(const LaneSweep& sweep);
+template <class Number>
+void band_sweep(const BandSweep<LanesOf<Number>>& sweep);
+template <class Number>
+void lane_sweep(const LaneSweep<LanesOf<Number>>& sweep);
+template <class Number>
+void node_sweep(const NodeSweep<LanesOf<Number>>& sweep);
+template <class Number>
+void spread(const Spread<LanesOf<Number>>& spread);
 void even_sweep(const EvenSweep& sweep);
-void node_sweep(const NodeSweep& sweep);
 void sum_rows(const RowSums& sums);
 void add_gaussian(const GaussianPatch& patch);
-void spread(const Spread& spread);
 void find_ends(const PencilEnds& ends, const Lanes* block);
 void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
+
+template <class Numbers>
+constexpr EntryKernels<Numbers> entry_kernels = {band_sweep,      lane_sweep,     node_sweep,       spread,
+                                                 multiply<false>, multiply<true>, sum_squares_from, find_heights};
 
 extern const ContractionKernels contractions;
 constinit const ContractionKernels contractions = {entry_kernels<Lanes>,
                                                    entry_kernels<SingleLanes>,
                                                    conversions,
-                                                   band_sweep,
-                                                   lane_sweep,
                                                    even_sweep,
-                                                   node_sweep,
                                                    sum_rows,
                                                    add_gaussian,
-                                                   spread,
                                                    evaluate,
                                                    add_scaled,
                                                    add_by_lane,
                                                    sum_lanes,
                                                    sum_products,
                                                    copy_scaled,
-                                                   clear,
                                                    recur,
                                                    find_ends,
                                                    differentiate,

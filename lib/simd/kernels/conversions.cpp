@@ -8,7 +8,7 @@
 namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
-/// Columns are turned four by four, which every instruction set does well.
+/// Columns are transposed four by four, which every instruction set does well.
 constexpr int side = 4;
 using Four = float __attribute__((vector_size(side * sizeof(float))));
 
@@ -54,13 +54,12 @@ template <bool Accumulate>
     }
 }
 
-[[gnu::flatten]] void to_columns(float* columns, const Lanes& factors, const Lanes* from, std::size_t n) {
-    const Wide own = load(&factors);
+[[gnu::flatten]] void to_columns(float* columns, double factor, const Lanes* from, std::size_t n) {
     std::size_t m = 0;
     for (; m + side <= n; m += side) {
         SingleLanes entries[side];
 #pragma GCC unroll 4
-        for (int j = 0; j < side; ++j) store_single(entries + j, own * load(from + m + j));
+        for (int j = 0; j < side; ++j) store_single(entries + j, Wide::all(factor) * load(from + m + j));
 #pragma GCC unroll 2
         for (int lane = 0; lane < n_lanes; lane += side) {
             transpose([&](int j) { return load_four(entries[j].lane + lane); },
@@ -69,27 +68,25 @@ template <bool Accumulate>
     }
     for (; m < n; ++m) {
         for (int lane = 0; lane < n_lanes; ++lane)
-            columns[lane * n + m] = static_cast<float>(factors.lane[lane] * from[m].lane[lane]);
+            columns[lane * n + m] = static_cast<float>(factor * from[m].lane[lane]);
     }
 }
 
-[[gnu::flatten]] void interleave(const Interleave& given) {
-    const Interleave own = given;  // a copy that no store can alias
-    const float* columns[n_lanes];
+[[gnu::flatten]] void interleave(SingleLanes* to, const float* const* given, std::size_t first, std::size_t end) {
+    const float* columns[n_lanes];  // a copy that no store can alias
 #pragma GCC unroll 8
-    for (int lane = 0; lane < n_lanes; ++lane) columns[lane] = own.columns[lane];
-    std::size_t m = own.first;
-    for (; m + side <= own.end; m += side) {
+    for (int lane = 0; lane < n_lanes; ++lane) columns[lane] = given[lane];
+    std::size_t m = first;
+    for (; m + side <= end; m += side) {
 #pragma GCC unroll 2
         for (int lane = 0; lane < n_lanes; lane += side) {
-            const Four weights = load_four(own.weights.lane + lane);
             transpose([&](int j) { return load_four(columns[lane + j] + m); },
-                      [&](int i, Four row) { store_four(own.to[m + i].lane + lane, weights * row); });
+                      [&](int i, Four row) { store_four(to[m + i].lane + lane, row); });
         }
     }
-    for (; m < own.end; ++m) {
+    for (; m < end; ++m) {
 #pragma GCC unroll 8
-        for (int lane = 0; lane < n_lanes; ++lane) own.to[m].lane[lane] = own.weights.lane[lane] * columns[lane][m];
+        for (int lane = 0; lane < n_lanes; ++lane) to[m].lane[lane] = columns[lane][m];
     }
 }
 

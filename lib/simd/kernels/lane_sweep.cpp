@@ -19,7 +19,7 @@ public:
     static constexpr int n_pencils = R * Entry<Number>::n_pencils;
 
     /// The last pencil of a run may have to be its own twin.
-    Rows(const LaneSweep& sweep, const PencilRun& run, int pencil, std::size_t n_in, std::size_t n_out)
+    Rows(const LaneSweep<LanesOf<Number>>& sweep, const PencilRun& run, int pencil, std::size_t n_in, std::size_t n_out)
         : sweep_(sweep),
           in_(run.in + pencil * n_in),
           out_(run.out + pencil * n_out),
@@ -38,7 +38,7 @@ public:
     }
 
 private:
-    const LaneSweep& sweep_;
+    const LaneSweep<LanesOf<Number>>& sweep_;
     const Offset* in_;
     const Offset* out_;
     std::size_t n_in_;
@@ -46,11 +46,12 @@ private:
     std::size_t twin_;
 };
 
-/// `N` outputs from `first` on.
+/// Computes `N` outputs from `first` on.
 template <class Number, int N, int R>
-[[gnu::flatten]] void sweep_piece(const LaneSweep& given, const PencilRun& run, int pencil, int first) {
+[[gnu::flatten]] void sweep_piece(const LaneSweep<LanesOf<Number>>& given, const PencilRun& run, int pencil,
+                                  int first) {
     using Part = xsimd::batch<Number>;
-    const LaneSweep sweep = given;  // a copy that no store can alias
+    const auto sweep = given;  // a copy that no store can alias
     const Rows<Number, R> rows(sweep, run, pencil, run.n_in, run.n_out);
     const std::size_t begin = sweep.shape == Shape::upper ? first : 0;
     const std::size_t end = sweep.shape == Shape::lower ? first + N : run.n_in;
@@ -59,14 +60,14 @@ template <class Number, int N, int R>
         Part sums[R][N];
 #pragma GCC unroll 32
         for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Part(Number{0});
-        const Number* column = static_cast<const Number*>(sweep.matrix) + (begin * sweep.stride + first) * n_lanes;
-        for (std::size_t j = begin; j < end; ++j, column += sweep.stride * n_lanes) {
+        const auto* column = sweep.matrix + begin * sweep.stride + first;
+        for (std::size_t j = begin; j < end; ++j, column += sweep.stride) {
             Part values[R];
 #pragma GCC unroll 4
             for (int r = 0; r < R; ++r) values[r] = rows.input(r, j, part);
 #pragma GCC unroll 32
             for (int i = 0; i < N; ++i) {
-                const Part entry = load_for_all(column + i * n_lanes, part);
+                const Part entry = load_for_all(column + i, part);
 #pragma GCC unroll 4
                 for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(entry, values[r], sums[r][i]);
             }
@@ -77,7 +78,7 @@ template <class Number, int N, int R>
 }
 
 template <class Number, int N>
-void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
+void sweep_outputs(const LaneSweep<LanesOf<Number>>& sweep, const PencilRun& run, int first) {
     constexpr int n_twins = Entry<Number>::n_pencils;
     int done = 0;
     for (; done + 2 * n_twins <= run.n_pencils; done += 2 * n_twins) sweep_piece<Number, N, 2>(sweep, run, done, first);
@@ -85,7 +86,8 @@ void sweep_outputs(const LaneSweep& sweep, const PencilRun& run, int first) {
 }
 
 template <class Number, int... N>
-void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
+void sweep_in_strips(const LaneSweep<LanesOf<Number>>& sweep, const PencilRun& run,
+                     std::integer_sequence<int, N...> /*lengths*/) {
     static constexpr decltype(&sweep_outputs<Number, 1>) by_length[] = {sweep_outputs<Number, N + 1>...};
     const int n_pieces = (run.n_out - 1) / most_outputs + 1;
     const int piece = (run.n_out - 1) / n_pieces + 1;
@@ -96,9 +98,9 @@ void sweep_in_strips(const LaneSweep& sweep, const PencilRun& run, std::integer_
     }
 }
 
-/// Whole pencils of length `N`, with only the matrix's triangle.
+/// Sweeps whole pencils of length `N`, with only the matrix's triangle.
 template <class Number, int N, int R, Shape Half>
-void sweep_pencils(const LaneSweep& sweep, const PencilRun& run, int pencil) {
+void sweep_pencils(const LaneSweep<LanesOf<Number>>& sweep, const PencilRun& run, int pencil) {
     using Part = xsimd::batch<Number>;
     const Rows<Number, R> rows(sweep, run, pencil, N, N);
 #pragma GCC unroll 1
@@ -106,16 +108,16 @@ void sweep_pencils(const LaneSweep& sweep, const PencilRun& run, int pencil) {
         Part sums[R][N];
 #pragma GCC unroll 32
         for (int n = 0; n < R * N; ++n) sums[n / N][n % N] = Part(Number{0});
-        const auto* column = static_cast<const Number*>(sweep.matrix);
+        const auto* column = sweep.matrix;
 #pragma GCC unroll 32
-        for (int j = 0; j < N; ++j, column += sweep.stride * n_lanes) {
+        for (int j = 0; j < N; ++j, column += sweep.stride) {
             asm volatile("" : "+r"(column));  // or each column's address is kept on the stack
             Part values[R];
 #pragma GCC unroll 4
             for (int r = 0; r < R; ++r) values[r] = rows.input(r, j, part);
 #pragma GCC unroll 32
             for (int i = Half == Shape::lower ? j : 0; i < (Half == Shape::lower ? N : j + 1); ++i) {
-                auto entry = load_for_all(column + i * n_lanes, part).data;
+                auto entry = load_for_all(column + i, part).data;
                 if constexpr (R > 1) asm("" : "+v"(entry));  // or it is loaded for each row
 #pragma GCC unroll 4
                 for (int r = 0; r < R; ++r) sums[r][i] = xsimd::fma(Part(entry), values[r], sums[r][i]);
@@ -127,8 +129,8 @@ void sweep_pencils(const LaneSweep& sweep, const PencilRun& run, int pencil) {
 }
 
 template <class Number, int N, Shape Half>
-[[gnu::flatten]] void sweep_triangle(const LaneSweep& given, const PencilRun& given_run) {
-    const LaneSweep sweep = given;  // copies that no store can alias
+[[gnu::flatten]] void sweep_triangle(const LaneSweep<LanesOf<Number>>& given, const PencilRun& given_run) {
+    const auto sweep = given;  // copies that no store can alias
     const PencilRun run = given_run;
     constexpr int n_twins = Entry<Number>::n_pencils;
     int done = 0;
@@ -139,15 +141,18 @@ template <class Number, int N, Shape Half>
 }
 
 template <class Number, int... N>
-void sweep_triangles(const LaneSweep& sweep, const PencilRun& run, std::integer_sequence<int, N...> /*lengths*/) {
+void sweep_triangles(const LaneSweep<LanesOf<Number>>& sweep, const PencilRun& run,
+                     std::integer_sequence<int, N...> /*lengths*/) {
     using Kernel = decltype(&sweep_triangle<Number, 1, Shape::lower>);
     static constexpr Kernel lower[] = {sweep_triangle<Number, N + 1, Shape::lower>...};
     static constexpr Kernel upper[] = {sweep_triangle<Number, N + 1, Shape::upper>...};
     (sweep.shape == Shape::lower ? lower : upper)[run.n_out - 1](sweep, run);
 }
 
+}  // namespace
+
 template <class Number>
-void sweep_lanes(const LaneSweep& sweep) {
+void lane_sweep(const LaneSweep<LanesOf<Number>>& sweep) {
     // Single precision serves few digits, and so low orders.
     constexpr int longest = std::is_same_v<Number, float> ? 14 : longest_triangle;
     for (int n = 0; n < sweep.pencils.n_runs; ++n) {
@@ -160,11 +165,8 @@ void sweep_lanes(const LaneSweep& sweep) {
     }
 }
 
-}  // namespace
-
-void lane_sweep(const LaneSweep& sweep) {
-    sweep.precision == Precision::single ? sweep_lanes<float>(sweep) : sweep_lanes<double>(sweep);
-}
+template void lane_sweep(const LaneSweep<Lanes>&);
+template void lane_sweep(const LaneSweep<SingleLanes>&);
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 

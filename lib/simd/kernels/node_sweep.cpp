@@ -17,7 +17,7 @@ public:
     using Part = xsimd::batch<Number>;
 
     /// The last pencil of a run may have to be its own twin.
-    Column(const NodeSweep& sweep, const PencilRun& run, int pencil, int part)
+    Column(const NodeSweep<LanesOf<Number>>& sweep, const PencilRun& run, int pencil, int part)
         : out_(sweep.out), at_(run.out + pencil * run.n_out), part_(part) {
         const bool has_twin = Entry<Number>::n_pencils > 1 && pencil + 1 < run.n_pencils;
         twin_ = has_twin ? at_ + run.n_out : at_;
@@ -34,8 +34,8 @@ public:
     void to_nodes(const Number* matrix, std::size_t n_nodes) const {
         for (std::size_t i = 0; 2 * i < n_nodes; ++i) {
             const Number* row = opaque(matrix + i);
-            const Part even = sum<(N + 1) / 2>([&](int j) { return row[2 * j * stride]; }, 0, 2);
-            const Part odd = sum<N / 2>([&](int j) { return row[(2 * j + 1) * stride]; }, 1, 2);
+            const Part even = sum<(N + 1) / 2>([&](int j) { return row[2 * j * node_stride]; }, 0, 2);
+            const Part odd = sum<N / 2>([&](int j) { return row[(2 * j + 1) * node_stride]; }, 1, 2);
             write(n_nodes - 1 - i, even - odd);
             write(i, even + odd);
         }
@@ -52,16 +52,14 @@ public:
 #pragma GCC unroll 1
         for (int i = 0; i < N; i += 2) {
             const Number* row = opaque(matrix + i);
-            write(i, sum<(N + 1) / 2>([&](int j) { return row[j * stride]; }, 0, 1));
+            write(i, sum<(N + 1) / 2>([&](int j) { return row[j * node_stride]; }, 0, 1));
             if (N % 2 == 1 && i + 1 == N) break;
-            write(i + 1, sum<N / 2>([&](int j) { return row[j * stride + 1]; }, N - 1, -1));
+            write(i + 1, sum<N / 2>([&](int j) { return row[j * node_stride + 1]; }, N - 1, -1));
         }
     }
 
 private:
-    static constexpr int stride = NodeSweep::stride;
-
-    /// Of `weight(j)` times input `first + j * step`.
+    /// The sum over j of `weight(j)` times input `first + j * step`.
     template <int Count, class Weight>
     [[nodiscard]] Part sum(const Weight& weight, int first, int step) const {
         if constexpr (Count == 0) {
@@ -76,7 +74,7 @@ private:
 
     void write(std::size_t i, Part value) const { store_part<Number>(out_, at_[i], twin_[i], part_, value); }
 
-    void* out_;
+    LanesOf<Number>* out_;
     const Offset* at_;
     const Offset* twin_;
     int part_;
@@ -84,25 +82,24 @@ private:
 };
 
 template <class Number, int N, bool ToNodes>
-[[gnu::flatten]] void sweep_node_run(const NodeSweep& given, const PencilRun& given_run) {
-    const NodeSweep sweep = given;  // copies that no store can alias
+[[gnu::flatten]] void sweep_node_run(const NodeSweep<LanesOf<Number>>& given, const PencilRun& given_run) {
+    const auto sweep = given;  // copies that no store can alias
     const PencilRun run = given_run;
-    const auto* matrix = static_cast<const Number*>(sweep.matrix);
     for (int pencil = 0; pencil < run.n_pencils; pencil += Entry<Number>::n_pencils) {
 #pragma GCC unroll 1
         for (int part = 0; part < Entry<Number>::n_parts; ++part) {
             Column<Number, N> column(sweep, run, pencil, part);
             if constexpr (ToNodes) {
-                column.to_nodes(matrix, run.n_out);
+                column.to_nodes(sweep.matrix, run.n_out);
             } else {
-                column.from_nodes(matrix);
+                column.from_nodes(sweep.matrix);
             }
         }
     }
 }
 
 template <class Number, int... N>
-void sweep_node_runs(const NodeSweep& sweep, std::integer_sequence<int, N...> /*lengths*/) {
+void sweep_node_runs(const NodeSweep<LanesOf<Number>>& sweep, std::integer_sequence<int, N...> /*lengths*/) {
     using Kernel = decltype(&sweep_node_run<Number, 1, true>);
     static constexpr Kernel to_nodes[] = {sweep_node_run<Number, N + 1, true>...};
     static constexpr Kernel from_nodes[] = {sweep_node_run<Number, N + 1, false>...};
@@ -112,11 +109,13 @@ void sweep_node_runs(const NodeSweep& sweep, std::integer_sequence<int, N...> /*
 
 }  // namespace
 
-void node_sweep(const NodeSweep& sweep) {
-    constexpr std::make_integer_sequence<int, longest_pencil> lengths;
-    sweep.precision == Precision::single ? sweep_node_runs<float>(sweep, lengths)
-                                         : sweep_node_runs<double>(sweep, lengths);
+template <class Number>
+void node_sweep(const NodeSweep<LanesOf<Number>>& sweep) {
+    sweep_node_runs(sweep, std::make_integer_sequence<int, longest_pencil>{});
 }
+
+template void node_sweep(const NodeSweep<Lanes>&);
+template void node_sweep(const NodeSweep<SingleLanes>&);
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 

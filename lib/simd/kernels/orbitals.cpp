@@ -10,7 +10,7 @@ namespace {
 
 constexpr int longest_even_strip = 6;
 
-/// `N` outputs from `first` on, of every pencil.
+/// Computes `N` outputs from `first` on, of every pencil.
 template <int N>
 [[gnu::flatten]] void sweep_even_strip(const EvenSweep& given, int first) {
     const EvenSweep sweep = given;  // a copy that no store can alias

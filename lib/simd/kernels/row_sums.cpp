@@ -6,7 +6,7 @@
 namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
-/// `R` rows from `row` on, which have one start, in `C` registers from `column` on.
+/// Sums `R` rows from `row` on, which have one start, in `C` registers from `column` on.
 template <int R, int C>
 void sum_tile(const RowSums& sums, std::size_t row, std::size_t column) {
     Batch tile[R][C];

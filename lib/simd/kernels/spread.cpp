@@ -6,18 +6,18 @@
 namespace greenleaf::internal::simd::GREENLEAF_ISA {
 namespace {
 
-/// More streams than this are more than some processors follow.
+/// Some processors' prefetchers follow no more streams than this.
 constexpr int most_unfetched = 3;
 constexpr std::size_t entries_ahead = 16;
 
 template <class Number, int N>
-[[gnu::flatten]] void spread_columns(const Spread& given) {
-    const Spread spread = given;  // a copy that no store can alias
+[[gnu::flatten]] void spread_columns(const Spread<LanesOf<Number>>& given) {
+    const auto spread = given;  // a copy that no store can alias
     const Number* columns[N];
     Wide weights[N];
 #pragma GCC unroll 8
     for (int c = 0; c < N; ++c) {
-        columns[c] = static_cast<const Number*>(spread.columns[c]) + spread.first;
+        columns[c] = spread.columns[c] + spread.first;
         weights[c] = load(spread.weights + c);
     }
     for (std::size_t m = 0, at = 0; m < spread.n; ++m, at += spread.stride) {
@@ -32,18 +32,20 @@ template <class Number, int N>
 }
 
 template <class Number, int... N>
-void spread_by_count(const Spread& spread, std::integer_sequence<int, N...> /*counts*/) {
+void spread_by_count(const Spread<LanesOf<Number>>& spread, std::integer_sequence<int, N...> /*counts*/) {
     static constexpr decltype(&spread_columns<Number, 1>) by_count[] = {spread_columns<Number, N + 1>...};
     by_count[spread.n_columns - 1](spread);
 }
 
 }  // namespace
 
-void spread(const Spread& spread) {
-    constexpr std::make_integer_sequence<int, n_lanes> counts;
-    spread.precision == Precision::single ? spread_by_count<float>(spread, counts)
-                                          : spread_by_count<double>(spread, counts);
+template <class Number>
+void spread(const Spread<LanesOf<Number>>& spread) {
+    spread_by_count(spread, std::make_integer_sequence<int, n_lanes>{});
 }
+
+template void spread(const Spread<Lanes>&);
+template void spread(const Spread<SingleLanes>&);
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA
 

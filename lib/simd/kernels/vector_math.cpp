@@ -95,7 +95,7 @@ Batch keep_nan(Batch x, Batch result) {
     upper = most;
 }
 
-/// For the rare arguments outside the range of a vector method.
+/// A scalar fallback for the rare arguments outside the range of a vector method.
 Batch lane_by_lane(double (*function)(double) noexcept, Batch x) {
     double lanes[width];
     x.store_unaligned(lanes);
@@ -105,7 +105,7 @@ Batch lane_by_lane(double (*function)(double) noexcept, Batch x) {
 
 // NOLINTEND(*-avoid-c-arrays)
 
-/// 1 - x/(n (n+1)) (1 - x/((n+2) (n+3)) (...)) less its leading 1, over x: the Taylor series of sine and cosine.
+/// The Taylor series of sine (n = 2) or cosine (n = 1) in x, the squared argument, without its leading 1 and over x.
 template <int n>
 Batch alternating_tail(Batch x, double coefficient = 1) {
     constexpr int last = 17;  // The next term is under 1e-19 for arguments up to pi/4.
@@ -117,7 +117,7 @@ Batch alternating_tail(Batch x, double coefficient = 1) {
     }
 }
 
-/// `x` within +-`limit`, and NaN as `limit`. Inside xsimd, others would overflow a conversion to an integer.
+/// Clamps `x` to +-`limit`, and NaN to `limit`. Larger arguments would overflow a conversion to an integer in xsimd.
 Batch clamped(Batch x, double limit) {
     return xsimd::max(xsimd::select(x < Batch(limit), x, Batch(limit)), Batch(-limit));
 }
@@ -127,7 +127,7 @@ Batch floor(Batch x) {
     return xsimd::select(xsimd::abs(x) < Batch(all_whole), xsimd::floor(clamped(x, all_whole)), x);
 }
 
-/// sin(x + `quarter_turns` pi/2). xsimd's own brings tables with vague linkage.
+/// sin(x + `quarter_turns` pi/2). xsimd's sine has tables that the linker would merge across sets.
 template <int quarter_turns>
 Batch sine(Batch x) {
     // pi/2 in three parts. The first two have 33 bits, so their products with a count under 2^20 are exact.
@@ -207,7 +207,7 @@ Batch erfc_of_large(Batch x) {
     return xsimd::exp(-x * x) * std::numbers::inv_sqrtpi * denominator / numerator;
 }
 
-/// xsimd's is off by up to 12 last places below 1, and by 34 between 2 and 3.
+/// xsimd's erf is off by up to 12 units in the last place below 1, and by 34 between 2 and 3.
 Batch erf(Batch x) {
     const Batch size = clamped(xsimd::abs(x), 6);
     Batch result = size * erf_series<0>(size * size, 2 * std::numbers::inv_sqrtpi);

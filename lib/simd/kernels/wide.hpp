@@ -19,12 +19,12 @@ inline constexpr int width = static_cast<int>(Batch::size);
 inline constexpr int n_parts = n_lanes / width;
 inline constexpr int n_vector_registers = width == 8 ? 32 : 16;
 
-/// In numbers, from the start of a block, so that one table serves both precisions.
+/// An offset counts numbers from the start of a block, so that one table serves both precisions.
 using Offset = std::uint32_t;
 
 using EachLane = std::make_integer_sequence<int, width>;
 
-/// One entry of a block in registers. A register of 16 floats holds that of a twin pencil too.
+/// One entry of a block in registers. A register of 16 floats also holds the entry of a second pencil, its twin.
 template <class Number>
 struct Entry {
     using Part = xsimd::batch<Number>;
@@ -63,16 +63,16 @@ struct Entry {
 using Wide = Entry<double>;
 
 #ifdef __AVX512F__
-/// In both halves. Without more of AVX-512, a half register would have to be one of the first sixteen.
+/// Loads `entry` into both halves. With only AVX-512F, a half register would have to be one of the first sixteen.
 inline __m512d load_twice(const float* entry) {
     return _mm512_maskz_broadcast_f64x4(0xFF, _mm256_castps_pd(_mm256_load_ps(entry)));
 }
 #endif
 
-/// A register's width of the entry at `offset`, and of that at `twin` if it holds two.
+/// Loads one register of the entry at `offset`, together with the entry at `twin` if a register holds two.
 template <class Number>
-xsimd::batch<Number> load_part(const void* block, Offset offset, [[maybe_unused]] Offset twin, int part) {
-    const auto* numbers = static_cast<const Number*>(block);
+xsimd::batch<Number> load_part(const LanesOf<Number>* block, Offset offset, [[maybe_unused]] Offset twin, int part) {
+    const auto* numbers = reinterpret_cast<const Number*>(block);
 #ifdef __AVX512F__
     if constexpr (Entry<Number>::n_pencils == 2) {
         const __m256d upper = _mm256_castps_pd(_mm256_load_ps(numbers + twin));
@@ -82,18 +82,19 @@ xsimd::batch<Number> load_part(const void* block, Offset offset, [[maybe_unused]
     return xsimd::batch<Number>::load_aligned(numbers + offset + part * Entry<Number>::width);
 }
 
-/// The same for an entry that a pencil and its twin share.
+/// Loads one register of an entry that a pencil and its twin share.
 template <class Number>
-xsimd::batch<Number> load_for_all(const Number* entry, int part) {
+xsimd::batch<Number> load_for_all(const LanesOf<Number>* entry, int part) {
 #ifdef __AVX512F__
-    if constexpr (Entry<Number>::n_pencils == 2) return _mm512_castpd_ps(load_twice(entry));
+    if constexpr (Entry<Number>::n_pencils == 2) return _mm512_castpd_ps(load_twice(entry->lane));
 #endif
     return load_part<Number>(entry, 0, 0, part);
 }
 
 template <class Number>
-void store_part(void* block, Offset offset, [[maybe_unused]] Offset twin, int part, xsimd::batch<Number> value) {
-    auto* numbers = static_cast<Number*>(block);
+void store_part(LanesOf<Number>* block, Offset offset, [[maybe_unused]] Offset twin, int part,
+                xsimd::batch<Number> value) {
+    auto* numbers = reinterpret_cast<Number*>(block);
 #ifdef __AVX512F__
     if constexpr (Entry<Number>::n_pencils == 2) {
         const __m512d both = _mm512_castps_pd(value);
@@ -106,25 +107,17 @@ void store_part(void* block, Offset offset, [[maybe_unused]] Offset twin, int pa
 }
 
 template <class Number>
-Entry<Number> load(const void* block, Offset offset, Offset twin) {
+Entry<Number> load(const LanesOf<Number>* block, Offset offset, Offset twin) {
     return Entry<Number>::of([&](int p) { return load_part<Number>(block, offset, twin, p); });
 }
 
 template <class Number>
-void store(void* block, Offset offset, Offset twin, const Entry<Number>& value) {
+void store(LanesOf<Number>* block, Offset offset, Offset twin, const Entry<Number>& value) {
 #pragma GCC unroll 4
     for (int p = 0; p < Entry<Number>::n_parts; ++p) store_part<Number>(block, offset, twin, p, value.part[p]);
 }
 
-// The same for doubles, which have no twin.
-
-inline Batch load_part(const Lanes* block, Offset offset, int part) {
-    return load_part<double>(block, offset, offset, part);
-}
-
-inline void store_part(Lanes* block, Offset offset, int part, Batch value) {
-    store_part<double>(block, offset, offset, part, value);
-}
+// Entries of doubles have no twin.
 
 inline Wide load(const Lanes* block, Offset offset = 0) {
     return load<double>(block, offset, offset);
@@ -137,7 +130,7 @@ inline void store(Lanes* block, Offset offset, const Wide& value) {
 /// As many floats as a register has doubles.
 using HalfFloats = float __attribute__((vector_size(width * sizeof(float)), may_alias));
 
-/// In double precision.
+/// Converts the entry to double precision.
 inline Wide load(const SingleLanes* entry) {
     return Wide::of([&](int p) -> Batch {
         const HalfFloats floats = reinterpret_cast<const HalfFloats*>(entry)[p];
@@ -151,8 +144,8 @@ inline Wide load(const SingleLanes* entry) {
     });
 }
 
-/// `pointer`, of which the compiler knows nothing. It would otherwise hoist every address made from it out of a loop,
-/// and then keep them on the stack.
+/// Hides the value of `pointer` from the compiler, which would otherwise hoist every address made from it out of a
+/// loop and then keep them all on the stack.
 template <class Value>
 Value* opaque(Value* pointer) {
     asm("" : "+r"(pointer));
