@@ -5,7 +5,6 @@
 
 #include "basis/basis.hpp"
 #include "basis/separable.hpp"
-#include "function/cells/frames.hpp"
 #include "tasks/graph.hpp"
 #include "tree/wavelet_transform.hpp"
 
@@ -29,7 +28,7 @@ void sample_leaves(const SpaceData& space, const Family& family, std::span<BoxNu
     }
 }
 
-/// From the engine's coefficients, which are per unit of volume.
+/// The engine's coefficients are those of a box of unit volume, and the user's are those of the real one.
 std::vector<double> in_users_units(std::vector<double> coefficients, const Geometry& geometry) {
     const double factor = std::sqrt(geometry.volume());
     for (double& coefficient : coefficients) coefficient *= factor;
@@ -40,7 +39,6 @@ std::vector<double> in_users_units(std::vector<double> coefficients, const Geome
 
 std::vector<BoxNumbers> leaf_boxes(const Field& field) {
     const Geometry& geometry = field.space->geometry;
-    require_upright(geometry, "a function's boxes");
     std::vector<BoxNumbers> boxes;
     for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
         boxes.push_back({geometry.box(family->key, lane), family->key.level, {}});
@@ -50,7 +48,6 @@ std::vector<BoxNumbers> leaf_boxes(const Field& field) {
 
 std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call) {
     const SpaceData& space = *field.space;
-    require_upright(space.geometry, "a function's boxes");
     Context& context = call.context_for(space);
     const std::vector<BoxRef> boxes = leaves_of(*field.root, space.geometry);
     const std::size_t n_values = cube_size(space.geometry.dimension(), space.accuracy.order);
@@ -77,7 +74,6 @@ SideRule side_rule(const SpaceData& space, const Box& box, int axis) {
 
 WaveletNumbers wavelet_numbers(const Field& field, const Call& call) {
     const Geometry& geometry = field.space->geometry;
-    require_upright(geometry, "wavelet coefficients");
     WaveletTree tree =
         wavelet_transform(*field.root, geometry, field.space->accuracy.order, call.context_for(*field.space));
     WaveletNumbers wavelets{in_users_units(std::move(tree.root), geometry), {}};

@@ -3,11 +3,13 @@
 #include <vector>
 
 #include "facade/call.hpp"
+#include "function/cells/frames.hpp"
 #include "function/field.hpp"
 
 namespace greenleaf::internal::facade {
 
-// include/greenleaf/coefficients.hpp gives the layout and the normalisation.
+// include/greenleaf/coefficients.hpp gives the layout and the normalisation. In a cell, boxes, nodes and
+// polynomials run along the brick's axes, which `frame_of` gives in terms of x, y and z.
 
 /// Numbers that belong to one box of a tree.
 struct BoxNumbers {
@@ -22,7 +24,7 @@ struct SideRule {
     std::vector<double> weights;
 };
 
-/// Without numbers.
+/// The leaves' boxes, with no numbers in them.
 std::vector<BoxNumbers> leaf_boxes(const Field& field);
 
 /// The function's values at the combinations of each leaf's `side_rule` nodes.
@@ -31,8 +33,8 @@ std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call);
 SideRule side_rule(const SpaceData& space, const Box& box, int axis);
 
 struct WaveletNumbers {
-    std::vector<double> scaling;      ///< Of the whole box.
-    std::vector<BoxNumbers> details;  ///< Of each box that is split, coarse ones first.
+    std::vector<double> scaling;      ///< The coefficients of the root box's polynomials.
+    std::vector<BoxNumbers> details;  ///< One for each box that is split, coarse ones first.
 };
 
 WaveletNumbers wavelet_numbers(const Field& field, const Call& call);

@@ -2,12 +2,15 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
+#include "facade/estimates.hpp"
 #include "facade/files.hpp"
 #include "facade/operators.hpp"
 
-// The electrostatic potential of a molecule. Its electrons' part is a function, and the nuclei's is added to values.
+// The electrostatic potential of a molecule. The electrons' part is a function. The nuclei's part has poles, so it is
+// added to the function's values where those are read.
 
 namespace greenleaf::internal::facade {
 
@@ -21,22 +24,32 @@ struct EspProblem {
     CountedNuclei counted{};
 };
 
-/// Chooses a box that holds the density, the probes, the outputs and `view`, which is what outputs show by default.
-/// Of `accuracy` the relative tolerance and the norm are not used. A periodic calculation's density is refused
-/// unless the user has said that it `stands_alone`.
+/// Checks the arguments, and chooses a box that holds the density, the probes, the outputs and `view`, which is the
+/// region that outputs show by default. The relative tolerance and the norm of `accuracy` are ignored. A density from
+/// a periodic calculation is refused unless the user has said that it `stands_alone`.
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
                     std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false);
 
 struct EspSolution {
     Application electrons;
-    std::vector<Field> slopes;  ///< Of the electrons' part, if they were asked for.
-    double peak = 0;            ///< What its estimate is relative to.
+    std::vector<Field> slopes;  ///< The gradient of the electrons' part, if it was asked for.
+    double peak = 0;            ///< The largest size of that part. Its relative estimate times this is in hartree.
 };
 
 EspSolution solve_esp(const EspProblem& problem, bool with_slopes, const Call& call);
 
-/// Says so if a probe, or a point of an output, lies on a nucleus.
+/// A note for the user if a probe, or a point of an output, lies on a nucleus.
 std::optional<std::string> note_on_nuclei(const EspProblem& problem, std::span<const OutputRequest> outputs);
+
+struct EspResult {
+    std::vector<double> values;
+    ErrorEstimate estimate;  ///< In hartree, at any point.
+    Warnings warnings;
+};
+
+/// Takes all the steps above, to the absolute tolerance of `call`, and writes `output` if there is one.
+EspResult electrostatic_potential(const RecipePtr& density, std::vector<Vector> probes,
+                                  const std::optional<OutputRequest>& output, const Call& call);
 
 struct EspValues {
     std::vector<double> values;
@@ -44,7 +57,7 @@ struct EspValues {
     Warnings warnings;
 };
 
-/// All the steps above, to the absolute tolerance of `call`. It also writes `output`, if there is one.
+/// The same without the estimate's parts.
 EspValues esp(const RecipePtr& density, std::vector<Vector> probes, const std::optional<OutputRequest>& output,
               const Call& call);
 

@@ -9,6 +9,16 @@
 
 namespace greenleaf::internal::facade {
 
+ErrorEstimate estimate_from(const Ledger& ledger, double size) {
+    const auto relative = [&](double error) { return error == 0 ? 0 : error / size; };
+    ErrorEstimate estimate{relative(ledger.total()), {}};
+    for (const ErrorPart part : error_part::standard) estimate.parts.emplace_back(part, relative(ledger[part]));
+    for (const auto& [part, error] : ledger.parts()) {
+        if (std::ranges::count(error_part::standard, part) == 0) estimate.parts.emplace_back(part, relative(error));
+    }
+    return estimate;
+}
+
 std::optional<ErrorEstimate> error_estimate(std::span<const Field> components) {
     const FloatMode mode;
     Ledger ledger(components.front().space->accuracy.norm);
@@ -20,13 +30,7 @@ std::optional<ErrorEstimate> error_estimate(std::span<const Field> components) {
         ledger.book(field.accounting->ledger);
         size = std::hypot(size, field.accounting->size);
     }
-    const auto relative = [&](double error) { return error == 0 ? 0 : error / (size > 0 ? size : ledger.total()); };
-    ErrorEstimate estimate{relative(ledger.total()), {}};
-    for (const ErrorPart part : error_part::standard) estimate.parts.emplace_back(part, relative(ledger[part]));
-    for (const auto& [part, error] : ledger.parts()) {
-        if (std::ranges::count(error_part::standard, part) == 0) estimate.parts.emplace_back(part, relative(error));
-    }
-    return estimate;
+    return estimate_from(ledger, size > 0 ? size : ledger.total());
 }
 
 std::optional<double> error_at(const Field& field, const Vector& point) {

@@ -10,13 +10,16 @@
 
 namespace greenleaf::internal::facade {
 
-/// Relative to the function's norm, in that of its space.
 struct ErrorEstimate {
     double total = 0;
-    std::vector<std::pair<std::string, double>> parts;  ///< The standard ones, and then any others.
+    std::vector<std::pair<std::string, double>> parts;  ///< The standard parts come first, and then any others.
 };
 
-/// Of a function, or of a vector field as a whole. Nothing if a component has none, as a derivative does.
+/// The errors in `ledger`, each divided by `size`.
+ErrorEstimate estimate_from(const Ledger& ledger, double size);
+
+/// The relative error of a function, or of a vector field as a whole, in the norm of its space. There is none if some
+/// component lacks an estimate, as a derivative does.
 std::optional<ErrorEstimate> error_estimate(std::span<const Field> components);
 
 /// The estimated absolute error of the value at `point`.

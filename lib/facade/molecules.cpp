@@ -6,26 +6,29 @@
 #include <cmath>
 #include <utility>
 
+#include "chemistry/molecular_sources.hpp"
 #include "formats/read/molecule_file.hpp"
-#include "function/cells/frames.hpp"
+#include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
-#include "molecule/cavity.hpp"
-#include "molecule/nuclei.hpp"
-#include "molecule/orbital_source.hpp"
 #include "tuning/sources.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
 
-/// How far outputs reach beyond the atoms by default, in bohr: past the surfaces on which potentials are drawn.
+// Defaults that the manual states.
+
+/// Outputs reach this many bohr beyond the atoms, which is past the surfaces on which potentials are drawn.
 constexpr double view_margin = 5;
+
+/// An orbital that is bound by 0.2 hartree or more has under 1e-10 of its weight beyond this many bohr.
+constexpr double orbital_reach = 20;
 
 /// Beyond one bohr a Gaussian with this exponent is a point charge, to 1e-12.
 constexpr double nuclear_exponent = 30;
 
 constexpr double water_permittivity = 78.4;
 
-/// For a domain that is asked for before the tolerance is known.
+/// A source's own domain is chosen before the tolerance is known, so it suits this one and all looser ones.
 constexpr double any_tolerance = 1e-12;
 
 constexpr std::string_view conventions =
@@ -59,22 +62,9 @@ int number_of(const MoleculeData& molecule, const std::variant<int, Frontier>& o
     return std::get<Frontier>(orbital) == Frontier::homo ? homo_of(molecule, spin) : lumo_of(molecule, spin);
 }
 
-Warnings warnings_of_cut(const GaussianExpansion& expansion, const Box& core, const SpaceData& space) {
-    const Box needed = box_holding(expansion, space.accuracy.tolerance / tuning::molecule::outside_share, core);
-    const Geometry& geometry = space.geometry;
-    if (lies_between_walls(needed.lower, geometry) && lies_between_walls(needed.upper, geometry)) return {};
-    return {
-        fmt::format("the domain cuts off a part of the molecule that may exceed the tolerance; to have all of it, "
-                    "give a box from {} to {} or more",
-                    geometry.describe(needed.lower), geometry.describe(needed.upper))};
-}
-
 RecipePtr total_charge(const MoleculeData& molecule, const RecipePtr& density) {
-    std::vector<Bump> nuclei(molecule.atoms.size());
-    std::ranges::transform(molecule.atoms, nuclei.begin(), [](const Atom& atom) {
-        return bump_with_charge(3, atom.at, nuclear_exponent, atom.charge);
-    });
-    Recipe sum = *sum_of(std::array{-1.0, 1.0}, std::array{density, from_gaussians(3, std::move(nuclei))});
+    const RecipePtr nuclei = from_gaussians(3, charges_on(molecule.atoms, nuclear_exponent, &Atom::charge));
+    Recipe sum = *sum_of(std::array{-1.0, 1.0}, std::array{density, nuclei});
     sum.description = density->description + "; with the nuclei";
     sum.extent = density->extent;
     sum.why_periodic = density->why_periodic;
@@ -126,40 +116,19 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
     if (part.with_nuclei && (part.orbital || spin != Spin::total))
         throw InputError(R"("with_nuclei" is for the whole density; leave "orbital" and "spin" out)");
     if (part.with_nuclei) return total_charge(molecule, from_molecule(molecule, {}, call));
-    const CartesianBasis basis(molecule.atoms, molecule.shells);
-    Warnings warnings;
+    const int number = part.orbital ? number_of(molecule, *part.orbital, spin) : 0;
+    const MolecularFunction chosen = part.orbital ? MolecularFunction::orbital(molecule, number, spin)
+                                                  : MolecularFunction::density(molecule, spin, call.context());
     std::string description = describe(molecule);
-    std::shared_ptr<const GaussianExpansion> expansion;
-    if (part.orbital) {
-        const int number = number_of(molecule, *part.orbital, spin);
-        expansion = std::make_shared<const GaussianExpansion>(
-            expand_orbital(basis, basis.convert(orbital_of(molecule, number, spin).coefficients)));
-        description += fmt::format("; {}orbital {}", spin == Spin::beta ? "beta " : "", number);
-    } else {
-        const Squares squares = density_of(molecule, basis, spin, call.context());
-        expansion = std::make_shared<const GaussianExpansion>(expand_density(basis, squares, call.context()));
-        warnings = warnings_about(molecule);
-        add_warnings(warnings, squares.warnings);
-    }
-    const Box core = box_around(molecule.atoms, 0);
-    const Box view = box_around(molecule.atoms, view_margin);
-    const auto make = [=, uncertainty = molecule.uncertainty, why = molecule.why_uncertain](const SpacePtr& space,
-                                                                                            Context&) {
-        if (const int dimension = space->geometry.dimension(); dimension != 3) {
-            throw InputError(fmt::format(
-                "a molecule is 3D, but the domain is {}D; give three axes, or leave the domain out", dimension));
-        }
-        require_upright(space->geometry, "a molecule's density or orbital");
-        Prepared prepared{orbital_source(*space, expansion), warnings, {}, uncertainty};
-        if (uncertainty > space->accuracy.tolerance) {
-            prepared.warnings.push_back(fmt::format(
-                "the molecule's file fixes it only to about {:.1g} of its size, which is over the tolerance: {}",
-                uncertainty, why));
-        }
-        add_warnings(prepared.warnings, warnings_of_cut(*expansion, core, *space));
-        return prepared;
+    if (part.orbital) description += fmt::format("; {}orbital {}", spin == Spin::beta ? "beta " : "", number);
+    const auto make = [chosen](const SpacePtr& space, Context&) {
+        if (space->geometry.dimension() == 3) return chosen.prepare(*space);
+        throw InputError(
+            fmt::format("a molecule is 3D, but the domain is {}D; give three axes, or leave the domain out",
+                        space->geometry.dimension()));
     };
-    const auto extent = [=](double tolerance) { return box_holding(*expansion, tolerance, view); };
+    const Box view = box_around(molecule.atoms, view_margin);
+    const auto extent = [=](double tolerance) { return chosen.extent(tolerance, view); };
     Recipe recipe{.dimension = 3,
                   .make = make,
                   .geometry = molecule.cell ? Geometry::of_cell(3, {*molecule.cell}, all_periodic)
@@ -173,11 +142,7 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
 }
 
 RecipePtr nuclear_potential(const MoleculeData& molecule) {
-    std::string text = "0";
-    for (const Atom& atom : molecule.atoms) {
-        if (atom.charge != 0) text += fmt::format(" - ({})/{}", atom.charge, distance_formula(atom));
-    }
-    return from_formula(3, text, {}, {});
+    return from_formula(3, nuclear_attraction(molecule.atoms), {}, {});
 }
 
 RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
@@ -188,15 +153,12 @@ RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
     Cavity medium = cavity;
     medium.outside = cavity.outside.value_or(water_permittivity);
     medium.inside = cavity.inside.value_or(1);
-    const auto formula_in = [=](const Geometry& geometry) {
-        return from_formula(3, cavity_formula(centres, medium, geometry), {}, {});
-    };
-    Recipe recipe{3, [=, alone = formula_in({3, box_around(atoms, 1)})](const SpacePtr& space, Context& context) {
-                      const Geometry& geometry = space->geometry;
-                      const bool repeats = geometry.wraps(0) || geometry.wraps(1) || geometry.wraps(2);
-                      if (repeats) require_upright(geometry, "a cavity");
-                      return (repeats ? formula_in(geometry) : alone)->make(space, context);
-                  }};
+    require_in_range(true, "outside", *medium.outside, "finite");
+    require_in_range(true, "inside", *medium.inside, "finite");
+    require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
+    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
+    Recipe recipe{
+        3, [=](const SpacePtr& space, Context&) { return Prepared{cavity_source(space->geometry, centres, medium)}; }};
     recipe.as_screening = [=] {
         if (!cavity.outside)
             throw InputError(
@@ -212,7 +174,7 @@ RecipePtr as_screening(const RecipePtr& recipe) {
 
 Geometry domain_for(const MoleculeData& molecule) {
     const FloatMode mode;
-    return {3, box_around(molecule.atoms, tuning::molecule::orbital_reach)};
+    return {3, box_around(molecule.atoms, orbital_reach)};
 }
 
 }  // namespace greenleaf::internal::facade

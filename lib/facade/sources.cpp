@@ -27,10 +27,9 @@ Recipe fixed_recipe(int dimension, Prepared prepared) {
 }
 
 Recipe recipe_for_callable(int dimension, std::shared_ptr<const SampledSource> source) {
-    return {
-        dimension, [given = std::move(source)](const SpacePtr& space, Context&) {
-            return Prepared{space->geometry.lattice() != nullptr ? repeated_callable(space->geometry, given) : given};
-        }};
+    return {dimension, [given = std::move(source)](const SpacePtr& space, Context&) {
+                return Prepared{repeated_callable(space->geometry, given)};
+            }};
 }
 
 std::vector<Hint> checked(std::vector<Hint> hints) {
@@ -72,22 +71,6 @@ void inherit(Recipe& sum, const Recipe& term) {
 }
 
 }  // namespace
-
-void add_doubts(Prepared& to, const Prepared& from) {
-    add_warnings(to.warnings, from.warnings);
-    to.coarse.insert(to.coarse.end(), from.coarse.begin(), from.coarse.end());
-    to.uncertainty = std::max(to.uncertainty, from.uncertainty);
-}
-
-Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu) {
-    Warnings warnings = prepared.warnings;
-    for (const Coarseness& coarse : prepared.coarse) {
-        if (mu && coarse.smoothed(*mu) <= field.space->accuracy.tolerance) std::erase(warnings, coarse.warning);
-    }
-    if (field.accounting && prepared.uncertainty > 0)
-        field = with_error(field, prepared.uncertainty * field.accounting->size);
-    return with_warnings(std::move(field), warnings);
-}
 
 RecipePtr shared(Recipe recipe) {
     if (recipe.dimension < 1 || recipe.dimension > 3) {
@@ -240,8 +223,14 @@ Field project(const SpacePtr& space, const Recipe& recipe, const Call& call) {
 }
 
 std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call) {
-    std::vector<Field> fields = decomposed_each(call.wanted_in(space), recipes, call.context_for(*space));
-    for (Field& field : fields) field = in_space(space, field);
+    const SpacePtr wanted = call.wanted_in(space);
+    Context& context = call.context_for(*space);
+    SharedSamples samples(context);
+    std::vector<Field> fields(recipes.size());
+    for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
+        const Prepared prepared = prepare(wanted, *recipes[n], context);
+        fields[n] = in_space(space, with_doubts(decompose(wanted, samples.share(prepared.source), context), prepared));
+    });
     return fields;
 }
 
@@ -254,16 +243,6 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
     const Prepared prepared = prepare(space, recipe, context);
     return with_doubts(decompose(space, prepared.source, context), prepared);
-}
-
-std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context) {
-    SharedSamples samples(context);
-    std::vector<Field> fields(recipes.size());
-    for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
-        const Prepared prepared = prepare(space, *recipes[n], context);
-        fields[n] = with_doubts(decompose(space, samples.share(prepared.source), context), prepared);
-    });
-    return fields;
 }
 
 void require_member(const SpaceData& space, const Recipe& recipe) {

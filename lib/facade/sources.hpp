@@ -11,30 +11,15 @@
 #include <vector>
 
 #include "facade/call.hpp"
-#include "facade/warnings.hpp"
 #include "formats/read/grid_charge.hpp"
 #include "formats/source_layout.hpp"
 #include "formula/formula.hpp"
 #include "function/sources/callable_source.hpp"
 #include "function/sources/gaussian_source.hpp"
 #include "function/sources/grid_source.hpp"
+#include "function/sources/prepared.hpp"
 
 namespace greenleaf::internal::facade {
-
-/// A source as the engine takes it, with what its results should warn of.
-struct Prepared {
-    Source source;
-    Warnings warnings{};
-    std::vector<Coarseness> coarse{};  ///< Those of the warnings that an operator may smooth away.
-    double uncertainty = 0;            ///< The part of the source that its file leaves open.
-};
-
-/// Adds all of `from` but its source.
-void add_doubts(Prepared& to, const Prepared& from);
-
-/// `field` with the warnings of its source, and with the source's uncertainty in its estimate. `mu` is given if it was
-/// made by the inverse of -Δ + mu².
-Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu = {});
 
 struct Recipe;
 using RecipePtr = std::shared_ptr<const Recipe>;
@@ -95,7 +80,6 @@ RecipePtr shared(Recipe recipe);
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context);
 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context);
-std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context);
 
 /// Throws `InputError` if the source was made from a function that does not belong to `space`.
 void require_member(const SpaceData& space, const Recipe& recipe);

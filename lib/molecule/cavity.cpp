@@ -2,11 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <array>
 #include <cmath>
+#include <map>
 
-#include "function/limits.hpp"
+#include "function/cells/frames.hpp"
 #include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
 #include "tree/vectors.hpp"
@@ -16,30 +15,14 @@ namespace {
 
 /// Bondi's van der Waals radius in ångström, or 2 for an element that is not listed.
 double van_der_waals_radius(int number) {
-    constexpr std::array<std::pair<int, double>, 19> radii{{{1, 1.2},
-                                                            {2, 1.4},
-                                                            {3, 1.82},
-                                                            {6, 1.7},
-                                                            {7, 1.55},
-                                                            {8, 1.52},
-                                                            {9, 1.47},
-                                                            {10, 1.54},
-                                                            {11, 2.27},
-                                                            {12, 1.73},
-                                                            {14, 2.1},
-                                                            {15, 1.8},
-                                                            {16, 1.8},
-                                                            {17, 1.75},
-                                                            {18, 1.88},
-                                                            {19, 2.75},
-                                                            {34, 1.9},
-                                                            {35, 1.85},
-                                                            {53, 1.98}}};
-    const auto* found = std::ranges::find(radii, number, &std::pair<int, double>::first);
-    return found != radii.end() ? found->second : 2;
+    static const std::map<int, double> radii{{1, 1.2},   {2, 1.4},  {3, 1.82},  {6, 1.7},   {7, 1.55},
+                                             {8, 1.52},  {9, 1.47}, {10, 1.54}, {11, 2.27}, {12, 1.73},
+                                             {14, 2.1},  {15, 1.8}, {16, 1.8},  {17, 1.75}, {18, 1.88},
+                                             {19, 2.75}, {34, 1.9}, {35, 1.85}, {53, 1.98}};
+    return radii.contains(number) ? radii.at(number) : 2;
 }
 
-/// In widths, beyond which the step is 1 to rounding.
+/// This many widths from its middle, the error function is 1 to rounding.
 constexpr double step_reach = 6;
 
 double radius_of(const Atom& atom, const Cavity& cavity) {
@@ -57,20 +40,18 @@ Box box_holding(Box box, std::span<const Atom> atoms, const Cavity& cavity) {
 std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry) {
     const double outside = cavity.outside.value();
     const double inside = cavity.inside.value();
-    require_in_range(true, "outside", outside, "finite");
-    require_in_range(true, "inside", inside, "finite");
-    require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
-    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
     std::string step = "1";
     for (const Atom& atom : atoms) {
         const double radius = radius_of(atom, cavity);
         if (atom.charge == 0) continue;
-        for (const Vector& shift : images_of(box_around({&atom, 1}, radius + step_reach * cavity.width), geometry)) {
-            step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula({.at = moved(atom.at, 1, shift)}),
+        const Vector centre = components_in(frame_of(geometry), atom.at);
+        for (const Vector& shift :
+             images_of(enlarged({centre, centre}, radius + step_reach * cavity.width), geometry)) {
+            step += fmt::format("*(0.5 + 0.5*erf(({} - {})/{}))", distance_formula({.at = moved(centre, 1, shift)}),
                                 radius, cavity.width);
         }
     }
-    // What a solvent does goes with 1 / ε, which on a straight ramp would reach far into the cavity.
+    // A solvent's effect goes with 1 / ε, so a linear ramp would let it reach far into the cavity.
     if (inside > 0 && outside > 0) return fmt::format("{}*exp(({})*{})", inside, std::log(outside / inside), step);
     return fmt::format("({}) + ({})*{}", inside, outside - inside, step);
 }

@@ -8,8 +8,8 @@
 
 namespace greenleaf::internal::molecule {
 
-/// A product of one smooth step around each atom that has a charge, and around its periodic images, as the text
-/// of a formula. Both of the cavity's values must be given.
+/// The cavity as a formula in the engine's frame: a product of smooth steps, one around each atom that has a charge and
+/// around each of its periodic images. The cavity's values inside and outside must both be set.
 std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry);
 
 /// `box`, enlarged until the cavity has its outside value on the walls.

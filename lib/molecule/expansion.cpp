@@ -4,9 +4,11 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <utility>
 
+#include "function/cells/frames.hpp"
 #include "tasks/graph.hpp"
-#include "tuning/sources.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -28,6 +30,23 @@ void add_primitives(GaussianExpansion& expansion, const CartesianBasis& basis) {
         }
     }
     std::erase_if(expansion.primitives, [](const auto& primitive) { return primitive.uses.empty(); });
+}
+
+/// Expands a monomial in x, y and z as a polynomial in the coordinates along the axes of `frame`.
+std::map<Powers, double> rotated_monomial(const Powers& powers, const Frame& frame) {
+    std::map<Powers, double> polynomial{{Powers{}, 1}};
+    for (int axis = 0; axis < 3; ++axis) {
+        for (int n = 0; n < powers[axis]; ++n) {
+            for (const auto& [lower, factor] : std::exchange(polynomial, {})) {
+                for (int along = 0; along < 3; ++along) {
+                    Powers raised = lower;
+                    ++raised[along];
+                    if (frame[along][axis] != 0) polynomial[raised] += factor * frame[along][axis];
+                }
+            }
+        }
+    }
+    return polynomial;
 }
 
 }  // namespace
@@ -72,20 +91,34 @@ GaussianExpansion expand_orbital(const CartesianBasis& basis, std::vector<double
     return expansion;
 }
 
-Box box_holding(const GaussianExpansion& expansion, double tolerance, Box core) {
-    constexpr double step = 0.25;  // of a primitive's width
-    const double allowed = tuning::molecule::outside_share * tolerance * std::min(1.0, expansion.mass);
+std::vector<GaussianExpansion::Primitive> rotated(std::vector<GaussianExpansion::Primitive> primitives,
+                                                  const Frame& frame) {
+    if (frame == cartesian_frame) return primitives;
+    for (GaussianExpansion::Primitive& primitive : primitives) {
+        primitive.centre = components_in(frame, primitive.centre);
+        for (const GaussianExpansion::Use& use : std::exchange(primitive.uses, {})) {
+            for (const auto& [powers, factor] : rotated_monomial(use.powers, frame))
+                primitive.uses.push_back({use.function, powers, factor * use.weight});
+        }
+    }
+    return primitives;
+}
+
+Box box_holding(const GaussianExpansion& expansion, std::span<const GaussianExpansion::Primitive> primitives,
+                double share) {
+    const double allowed = share * std::min(1.0, expansion.mass);
     const double power = expansion.orbital.empty() ? 2 : 1;
-    for (const GaussianExpansion::Primitive& primitive : expansion.primitives) {
-        // What lies beyond one plane, which for a Gaussian is its height there times about its own volume.
+    Box box{primitives.front().centre, primitives.front().centre};
+    for (const GaussianExpansion::Primitive& primitive : primitives) {
+        // A Gaussian's integral beyond a plane is about its height there, times its volume, times width / distance.
         const double width = 1 / std::sqrt(power * primitive.exponent);
         const double volume = std::pow(std::sqrt(std::numbers::pi) * width, 3);
         double radius = width;
         while (volume * std::pow(primitive.height_beyond(radius * radius), power) * width / radius > allowed)
-            radius += step * width;
-        core = joined(core, box_around(std::array{Atom{.at = primitive.centre}}, radius));
+            radius += width / 4;
+        box = joined(box, enlarged({primitive.centre, primitive.centre}, radius));
     }
-    return core;
+    return box;
 }
 
 }  // namespace greenleaf::internal::molecule

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "molecule/occupations.hpp"
@@ -45,8 +46,13 @@ struct GaussianExpansion {
 GaussianExpansion expand_density(const CartesianBasis& basis, const Squares& squares, Context& context);
 GaussianExpansion expand_orbital(const CartesianBasis& basis, std::vector<double> coefficients);
 
-/// A box outside which lies a negligible part of the `tolerance`, for its norm and for any operator on it. It holds
-/// at least `core`.
-Box box_holding(const GaussianExpansion& expansion, double tolerance, Box core);
+/// The same primitives with their centres and monomials expressed along the axes of the orthonormal `frame`.
+std::vector<GaussianExpansion::Primitive> rotated(std::vector<GaussianExpansion::Primitive> primitives,
+                                                  const Frame& frame);
+
+/// A box outside which each of `primitives` holds under the fraction `share` of an electron, or of the function if
+/// that is smaller. They are those of `expansion` in any frame, and there must be at least one.
+Box box_holding(const GaussianExpansion& expansion, std::span<const GaussianExpansion::Primitive> primitives,
+                double share);
 
 }  // namespace greenleaf::internal::molecule

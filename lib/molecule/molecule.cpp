@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
+#include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::molecule {
@@ -193,36 +193,18 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule) {
 Box box_around(std::span<const Atom> atoms, double margin) {
     Box box{atoms.front().at, atoms.front().at};
     for (const Atom& atom : atoms) box = joined(box, {atom.at, atom.at});
-    for (double& x : box.lower) x -= margin;
-    for (double& x : box.upper) x += margin;
-    return box;
-}
-
-bool lies_between_walls(Vector point, const Geometry& geometry) {
-    for (int axis = 0; axis < 3; ++axis) {
-        if (geometry.wraps(axis)) point[axis] = geometry.box().lower[axis];
-    }
-    return geometry.contains(point);
+    return enlarged(box, margin);
 }
 
 std::vector<Vector> images_of(const Box& extent, const Geometry& geometry) {
     constexpr double most_images = 1e4;
-    std::vector<Vector> shifts{{}};
+    double count = 1;
     for (int axis = 0; axis < 3; ++axis) {
-        if (!geometry.wraps(axis)) continue;
-        const double period = geometry.side(axis);
-        const double first = std::ceil((geometry.box().lower[axis] - extent.upper[axis]) / period);
-        const double count = std::floor((geometry.box().upper[axis] - extent.lower[axis]) / period) - first + 1;
-        if (count * static_cast<double>(shifts.size()) > most_images)
-            throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
-        for (Vector shift : std::exchange(shifts, {})) {
-            for (int n = 0; n < count; ++n) {
-                shift[axis] = (first + n) * period;
-                shifts.push_back(shift);
-            }
-        }
+        if (geometry.walls(axis) == Boundary::periodic)
+            count *= 1 + (extent.upper[axis] - extent.lower[axis]) / geometry.side(axis);
     }
-    return shifts;
+    if (count <= most_images) return image_shifts(geometry, extent);
+    throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
 }
 
 Box joined(Box first, const Box& second) {

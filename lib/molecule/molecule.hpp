@@ -74,10 +74,7 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule);
 /// The box that reaches `margin` beyond the atoms.
 Box box_around(std::span<const Atom> atoms, double margin);
 
-/// Whether a box holds `point`, or one of its images along the periodic axes.
-bool lies_between_walls(Vector point, const Geometry& geometry);
-
-/// The translations along the periodic axes of a box that make `extent` meet it. Throws `InputError` for too many.
+/// The `image_shifts` of a part of a molecule. Throws `InputError` if the cell is so small that there are thousands.
 std::vector<Vector> images_of(const Box& extent, const Geometry& geometry);
 
 /// The smallest box that holds both.

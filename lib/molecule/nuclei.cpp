@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include "tasks/graph.hpp"
-#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -53,19 +52,6 @@ void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double>
             for (const double z : grid[2]) *value++ += potential_of_nuclei(atoms, {grid[0][i], y, z});
         }
     });
-}
-
-double expected_peak(std::span<const Atom> atoms) {
-    double peak = 1;
-    for (const Atom& atom : atoms) {
-        double sum = tuning::molecule::potential_at_nucleus * std::pow(std::abs(atom.charge), 4.0 / 3);
-        for (const Atom& other : atoms) {
-            if (&other != &atom)
-                sum += std::abs(other.charge) / std::max(1.0, std::sqrt(squared_distance(other, atom.at)));
-        }
-        peak = std::max(peak, sum);
-    }
-    return peak;
 }
 
 std::string distance_formula(const Atom& atom) {

@@ -24,9 +24,6 @@ Vector slope_of_nuclei(std::span<const Atom> atoms, const Vector& point);
 /// Adds that sum to the `values` on `grid`.
 void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context);
 
-/// A height that the potential of the atoms' electrons seldom exceeds.
-double expected_peak(std::span<const Atom> atoms);
-
 /// As the text of a formula.
 std::string distance_formula(const Atom& atom);
 

@@ -3,11 +3,15 @@
 
 #include "molecule/orbital_source.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <numeric>
 #include <utility>
 
+#include "function/cells/frames.hpp"
 #include "molecule/axis_factors.hpp"
 #include "tree/vectors.hpp"
 #include "tuning/sources.hpp"
@@ -24,6 +28,10 @@ constexpr double exhausted = 1e-14;
 
 /// exp(-x) underflows beyond this, whatever stands before it.
 constexpr double vanishing_exponent = 300;
+
+/// No point of a box is further than √3 π side / 4n from the nearest of n³ Gauss nodes. So the nodes see at least 1/e
+/// of a Gaussian's peak while the side is under this times n times its width.
+constexpr double resolved_side = 4 / (std::numbers::sqrt3 * std::numbers::pi);
 
 /// The parts of the density, and the least amplitude, that a box may leave out.
 struct Screening {
@@ -48,8 +56,9 @@ public:
           side_(std::max({axes_[0].size(), axes_[1].size(), axes_[2].size()})),
           places_(expansion.amplitudes.size(), -1) {}
 
-    Doubt compute(const Box& box, std::span<double> values) {
-        const Doubt doubt = find_primitives(box);
+    /// Writes the values, and returns the height of the peaks that are too narrow for the grid to show.
+    double compute(std::span<const Primitive> primitives, const Box& box, std::span<double> values) {
+        const double unseen = find_primitives(primitives, box);
         std::ranges::fill(values, 0);
         for (std::size_t f = 0; f < functions_.size(); ++f)
             density_ += std::pow(sizes_[f] * expansion_.amplitudes[functions_[f]], 2);
@@ -67,7 +76,7 @@ public:
                 add_values(values, part.sign, true);
             }
         }
-        return doubt;
+        return unseen;
     }
 
 private:
@@ -82,14 +91,14 @@ private:
         return &tables_[near.tables + (axis * (near.primitive->degree + 2) + power + 1) * side_];
     }
 
-    /// The doubt is the height that those add which are too narrow for the grid.
-    Doubt find_primitives(const Box& box) {
+    /// Collects the primitives that reach `box`, and returns the height that the too narrow ones add.
+    double find_primitives(std::span<const Primitive> primitives, const Box& box) {
         const double least = screening_.term * std::sqrt(screening_.mean_density);
         double widest = 0;
         for (int axis = 0; axis < 3; ++axis) widest = std::max(widest, box.upper[axis] - box.lower[axis]);
         double height = 0;
         double narrow = 0;
-        for (const Primitive& primitive : expansion_.primitives) {
+        for (const Primitive& primitive : primitives) {
             double squared = 0;
             for (int axis = 0; axis < 3; ++axis) {
                 const double x = primitive.centre[axis];
@@ -99,10 +108,10 @@ private:
             if (own <= least) continue;
             const double width = 1 / std::sqrt(primitive.exponent);
             height += own;
-            if (widest > tuning::molecule::resolved_side * side_ * width) narrow += own;
+            if (widest > resolved_side * side_ * width) narrow += own;
             add_near(primitive, std::sqrt(squared) + width);
         }
-        return {.unseen = expansion_.orbital.empty() ? narrow * (2 * height - narrow) : narrow, .finite = true};
+        return expansion_.orbital.empty() ? narrow * (2 * height - narrow) : narrow;
     }
 
     void add_near(const Primitive& primitive, double reach) {
@@ -271,62 +280,70 @@ private:
 class OrbitalSource final : public SampledSource {
 public:
     OrbitalSource(const SpaceData& space, std::shared_ptr<const GaussianExpansion> expansion)
-        : expansion_(std::move(expansion)),
-          screening_{tuning::molecule::term_share * space.accuracy.tolerance,
-                     tuning::molecule::rank_share * space.accuracy.tolerance, mean_density(space.geometry)} {
-        if (expansion_->primitives.empty()) return;
-        const Vector& centre = expansion_->primitives.front().centre;
-        extent_ = box_holding(*expansion_, tuning::molecule::term_share * space.accuracy.tolerance, {centre, centre});
-        shifts_ = images_of(extent_, space.geometry);
+        : expansion_(std::move(expansion)), primitives_(rotated(expansion_->primitives, frame_of(space.geometry))) {
+        if (primitives_.empty()) return;
+        const Geometry& geometry = space.geometry;
+        const double tolerance = space.accuracy.tolerance;
+        const auto is_inside = [&](const Vector& point) { return lies_between_walls(point, geometry); };
+        const auto [lower, upper] = box_holding(*expansion_, primitives_, tolerance);
+        is_cut_ = !is_inside(lower) || !is_inside(upper);
+        screening_ = {tuning::molecule::negligible * tolerance, tuning::molecule::rank_share * tolerance, 0};
+        // A domain that leaves atoms out may hold hardly any of the electrons, and a small one holds only a part.
+        if (std::ranges::all_of(primitives_, is_inside, &Primitive::centre)) {
+            const Vector sides = moved(upper, -1, lower);
+            screening_.mean_density = expansion_->mass / std::max(geometry.volume(), sides[0] * sides[1] * sides[2]);
+        }
+        // Many images may each lose a tail, so they reach further than one molecule needs to.
+        extent_ = box_holding(*expansion_, primitives_, tuning::molecule::negligible * screening_.term);
+        shifts_ = images_of(extent_, geometry);
     }
 
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         if (shifts_.size() == 1 && shifts_.front() == Vector{})
-            return BoxValues(*expansion_, screening_, grid).compute(box, values);
+            return {.unseen = BoxValues(*expansion_, screening_, grid).compute(primitives_, box, values),
+                    .finite = true};
         std::ranges::fill(values, 0);
-        Doubt doubt{.finite = true};
+        double unseen = 0;
         std::vector<double> image(values.size());
         for (const Vector& shift : shifts_) {
-            const Box home = moved(box, stretched(shift, -1));
-            std::array<std::vector<double>, 3> points;
+            const ShiftedGrid home(box, grid, stretched(shift, -1));
             bool meets = true;
-            for (int axis = 0; axis < 3; ++axis) {
-                meets = meets && home.lower[axis] <= extent_.upper[axis] && home.upper[axis] >= extent_.lower[axis];
-                for (const double x : grid[axis]) points[axis].push_back(x - shift[axis]);
-            }
+            for (int axis = 0; axis < 3; ++axis)
+                meets =
+                    meets && home.box.lower[axis] <= extent_.upper[axis] && home.box.upper[axis] >= extent_.lower[axis];
             if (!meets) continue;
-            const Grid at_home{points[0], points[1], points[2]};
-            doubt.unseen += BoxValues(*expansion_, screening_, at_home).compute(home, image).unseen;
+            unseen += BoxValues(*expansion_, screening_, home.grid()).compute(primitives_, home.box, image);
             std::ranges::transform(values, image, values.begin(), std::plus());
         }
-        return doubt;
+        return {.unseen = unseen, .finite = true};
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
     [[nodiscard]] bool knows_its_peaks() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
 
-private:
-    /// A domain that cuts the molecule off may hold far less than its mass, so nothing is assumed of that.
-    [[nodiscard]] double mean_density(const Geometry& geometry) const {
-        const bool holds_all = std::ranges::all_of(
-            expansion_->primitives, [&](const Primitive& one) { return lies_between_walls(one.centre, geometry); });
-        return holds_all
-                   ? expansion_->mass / std::max(geometry.volume(), tuning::molecule::least_volume * expansion_->mass)
-                   : 0;
-    }
+    /// Whether more than the tolerance may lie beyond a wall.
+    [[nodiscard]] bool is_cut() const { return is_cut_; }
 
+private:
     std::shared_ptr<const GaussianExpansion> expansion_;
-    Screening screening_;
+    std::vector<Primitive> primitives_;  ///< In the engine's frame, as are the extent and the shifts.
+    Screening screening_{};
     Box extent_;
     std::vector<Vector> shifts_;
+    bool is_cut_ = false;
 };
 
 }  // namespace
 
-std::shared_ptr<const SampledSource> orbital_source(const SpaceData& space,
-                                                    std::shared_ptr<const GaussianExpansion> expansion) {
-    return std::make_shared<const OrbitalSource>(space, std::move(expansion));
+Prepared orbital_source(const SpaceData& space, const std::shared_ptr<const GaussianExpansion>& expansion) {
+    const auto source = std::make_shared<const OrbitalSource>(space, expansion);
+    if (!source->is_cut()) return {source};
+    const Box needed = box_holding(*expansion, expansion->primitives, space.accuracy.tolerance);
+    return {source,
+            {fmt::format("the domain cuts off a part of the molecule that may exceed the tolerance; to have all of it, "
+                         "put the walls around a box from {} to {} or more",
+                         space.geometry.describe_given(needed.lower), space.geometry.describe_given(needed.upper))}};
 }
 
 }  // namespace greenleaf::internal::molecule

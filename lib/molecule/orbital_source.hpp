@@ -2,14 +2,13 @@
 
 #include <memory>
 
-#include "function/sources/source.hpp"
+#include "function/sources/prepared.hpp"
 #include "molecule/expansion.hpp"
 
 namespace greenleaf::internal::molecule {
 
-/// `expansion` as a source in `space`, whose tolerance says what may be left out of a box. It is summed over its
-/// images along periodic axes.
-std::shared_ptr<const SampledSource> orbital_source(const SpaceData& space,
-                                                    std::shared_ptr<const GaussianExpansion> expansion);
+/// The sum of `expansion` over its periodic images, as a source in `space`, whose tolerance decides which terms a box
+/// may drop. It warns if the walls cut the molecule off.
+Prepared orbital_source(const SpaceData& space, const std::shared_ptr<const GaussianExpansion>& expansion);
 
 }  // namespace greenleaf::internal::molecule

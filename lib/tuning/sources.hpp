@@ -1,59 +1,54 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
-
 namespace greenleaf::internal::tuning {
 
 /// Sets of functions.
 namespace sets {
 
-/// A source's tail is orthogonal to the polynomials, so it meets only the fast part of a product of two functions.
-/// With this part of it counted, integrals over poles and cusps stayed under a tenth of their allowed error.
-inline constexpr double felt_tail = 0.1;
-
-/// Orthonormalising magnifies errors by one over the root of the overlap's least eigenvalue over its largest.
-inline constexpr double least_independence = 1e-12;
-
-/// Added to the cosines between an accelerator's residuals. It keeps its factors under about a thousand.
-inline constexpr double ridge = 1e-7;
+/// The fraction of a source's tail that counts in its integral against two functions. The tail is orthogonal to the
+/// polynomials, so it meets only the fast part of their product. With this value, integrals over poles and cusps stay
+/// under a tenth of their allowed error.
+inline constexpr double tail_in_integrals = 0.1;
 
 }  // namespace sets
 
-/// Gaussian basis sets. What they leave out is not booked, so each part of the tolerance here is far under 1.
+/// Pointwise maps, whose boxes are not refined below the noise that they inherit from their arguments.
+namespace maps {
+
+/// A box is checked for noise only if its coefficients decay more slowly than by this factor. The check calls the
+/// user's code again, and a box with fast decay is cheap to resolve anyway.
+inline constexpr double slow_decay = 0.1;
+
+/// Within `free_levels` of the arguments' leaves, noise stops refinement only if it is `large_noise` times the allowed
+/// error. That many levels resolve a smooth map, although an argument's error at a point can be ten times the
+/// tolerance.
+inline constexpr int free_levels = 2;
+inline constexpr double large_noise = 100;
+
+}  // namespace maps
+
 namespace molecule {
 
-/// A term is left out of a box under this part of the tolerance. Many are, and in the max norm they peak together.
-inline constexpr double term_share = 1e-3;
+/// The fraction of the tolerance under which a Gaussian is dropped from a box, or a tail from the domain. Such losses
+/// are not in the ledger, there are many of them, and in the max norm they peak together.
+inline constexpr double negligible = 1e-3;
 
-/// The orbitals that a box leaves out hold at most this part of the tolerance of its density.
+/// The fraction of the tolerance at which a box's density matrix is truncated. It is one loss, not a sum of many.
 inline constexpr double rank_share = 1e-2;
 
-/// An electron is taken to be spread over at least this many cubic bohr, since a tiny box holds only a part of it.
-inline constexpr double least_volume = 100;
+/// The tolerance where the input itself is far less accurate: a minimal basis for starting orbitals, or, in hartree,
+/// a grid that is too coarse for the cores but still good outside the molecule.
+inline constexpr double rough_tolerance = 1e-3;
 
-/// The electrons beyond the chosen box are this part of the tolerance.
-inline constexpr double outside_share = 1e-3;
+/// The potential of a coarse grid is resolved to this fraction of the grid's own error, which then dominates.
+inline constexpr double share_of_grid_error = 0.1;
 
-/// The samples see a third or more of the peak of exp(-a r²) once a box's side times the root of a is
-/// under this for each node.
-inline constexpr double resolved_side = 0.75;
+/// The electrons that a grid misses are put back as Gaussians of this exponent, a compromise between cores and tails.
+inline constexpr double missed_exponent = 2;
 
-/// The overlaps of a file's orbitals may miss the identity by this. Six decimals give 1e-5, and a wrong dialect 1e-3
-/// or more, unless the functions that it gets wrong hardly count.
+/// A limit on input: the overlaps of orbitals may differ from the identity by this. Six decimals give 1e-5, and a wrong
+/// convention 1e-3 or more, unless the functions that it gets wrong hardly count.
 inline constexpr double orthonormal = 2e-4;
-
-/// In bohr. An orbital that is bound by 0.2 hartree or more has under 1e-10 of its weight beyond it.
-inline constexpr double orbital_reach = 20;
-
-/// The error of starting orbitals is that of their small basis, so their integrals need few digits.
-inline constexpr double guess_tolerance = 1e-3;
-
-/// Of an electrostatic potential's tolerance. The rest is for the digits of a cube file.
-inline constexpr double potential_share = 0.95;
-
-/// The electrons' potential at a nucleus is under this times Z^(4/3), as Thomas and Fermi found for heavy atoms.
-inline constexpr double potential_at_nucleus = 1.8;
 
 }  // namespace molecule
 

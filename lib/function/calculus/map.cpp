@@ -15,7 +15,7 @@
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
-#include "tuning/operator.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -130,14 +130,14 @@ private:
     /// leaves, unless the map magnifies their errors far beyond the tolerance.
     void drown(Draft& draft, const std::vector<double>& arguments, const std::vector<double>& values) const {
         const auto is_slow = [&](const BoxError& error) {
-            return error.tail > draft.negligible && error.decay > tuning::inputs::slow_decay;
+            return error.tail > draft.negligible && error.decay > tuning::maps::slow_decay;
         };
         if (std::ranges::none_of(draft.errors, is_slow)) return;
         const LaneValues inherited = inherited_on(draft.key, draft.wanted, arguments, values);
         const double unit = std::sqrt(space_.geometry.volume_fraction(draft.key.level));
         Key above = draft.key;
-        for (int n = 0; n < tuning::inputs::cheap_levels && above.level > 0; ++n) above = parent_key(above);
-        const double least = requires_family(above) ? tuning::inputs::magnified * allowed_.get([&] {
+        for (int n = 0; n < tuning::maps::free_levels && above.level > 0; ++n) above = parent_key(above);
+        const double least = requires_family(above) ? tuning::maps::large_noise * allowed_.get([&] {
             return allowed_error(space_, total_size(sizes_, space_.accuracy.norm));
         })
                                                     : 0;

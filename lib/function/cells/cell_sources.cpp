@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
 
@@ -61,18 +62,16 @@ private:
 
 /// The brick's faces may cut a feature, so its images near them are hints too.
 std::vector<Hint> hints_in_brick(const Geometry& geometry, std::span<const Hint> given) {
-    const Lattice& lattice = *geometry.lattice();
     std::vector<Hint> hints;
     for (const Hint& hint : given) {
-        const Vector at = lattice.wrapped(components_in(lattice.frame(), hint.at));
+        const Vector at = geometry.lattice()->wrapped(components_in(frame_of(geometry), hint.at));
         Box around{at, at};
         for (int axis = 0; axis < geometry.dimension(); ++axis) {
             const double reach = std::min(geometry.side(axis) / 2, hint.width > 0 ? 20 * hint.width : HUGE_VAL);
             around.lower[axis] -= reach;
             around.upper[axis] += reach;
         }
-        for (const Vector& shift : lattice.shifts_between(around, geometry.box()))
-            hints.push_back({moved(at, 1, shift), hint.width});
+        for (const Vector& shift : image_shifts(geometry, around)) hints.push_back({moved(at, 1, shift), hint.width});
     }
     return hints;
 }
@@ -215,13 +214,8 @@ private:
     }
 
     Doubt sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
-        const Vector shift = cell().way_home(image);
-        std::array<std::vector<double>, 3> at;
-        for (int axis = 0; axis < 3; ++axis) {
-            at[axis].assign(grid[axis].begin(), grid[axis].end());
-            for (double& x : at[axis]) x += shift[axis];
-        }
-        return source().sample(moved(box, shift), {at[0], at[1], at[2]}, values);
+        const ShiftedGrid home(box, grid, cell().way_home(image));
+        return source().sample(home.box, home.grid(), values);
     }
 };
 
@@ -230,6 +224,7 @@ private:
 std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
                                                      std::shared_ptr<const SampledSource> source,
                                                      std::span<const Hint> hints) {
+    if (geometry.lattice() == nullptr) return source;
     const auto [first, last] = CellImages(geometry).images_near(geometry.box());
     if ((1 + last[0] - first[0]) * (1 + last[1] - first[1]) * (1 + last[2] - first[2]) > most_cells_in_brick)
         throw InputError("the cell is too thin and slanted for this source; give the lattice by shorter vectors");
@@ -238,6 +233,7 @@ std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
 
 std::shared_ptr<const SampledSource> repeated_callable(const Geometry& geometry,
                                                        const std::shared_ptr<const SampledSource>& source) {
+    if (geometry.lattice() == nullptr) return source;
     return std::make_shared<const RepeatedCallable>(geometry, source);
 }
 

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "function/calculus/calculus.hpp"
 #include "function/evaluate.hpp"
@@ -12,12 +14,12 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// The component along the user's `axis` of the vector whose own components `along` gives.
+/// The component along x, y or z of a vector field, from those along the brick's axes, which `along` computes.
 Field turned_component(const Geometry& geometry, int axis, const std::function<Field(int)>& along, Context& context) {
     std::vector<double> factors;
     std::vector<Field> terms;
     for (int own = 0; own < geometry.dimension(); ++own) {
-        const double factor = geometry.lattice()->frame()[own][axis];
+        const double factor = frame_of(geometry)[own][axis];
         if (factor == 0) continue;
         factors.push_back(factor);
         terms.push_back(along(own));
@@ -26,6 +28,44 @@ Field turned_component(const Geometry& geometry, int axis, const std::function<F
 }
 
 }  // namespace
+
+const Frame& frame_of(const Geometry& geometry) {
+    return geometry.lattice() != nullptr ? geometry.lattice()->frame() : cartesian_frame;
+}
+
+Box enlarged(const Box& box, double margin) {
+    return {moved(box.lower, -margin, {1, 1, 1}), moved(box.upper, margin, {1, 1, 1})};
+}
+
+std::vector<Vector> image_shifts(const Geometry& geometry, const Box& extent, const std::array<bool, 3>& skipped) {
+    const Frame steps = geometry.lattice() != nullptr ? geometry.lattice()->steps() : geometry.cell().vectors;
+    std::vector<Vector> shifts{{}};
+    // A step has no component along a later axis, so the last axis can be settled first.
+    for (int axis = geometry.dimension() - 1; axis >= 0; --axis) {
+        if (geometry.walls(axis) != Boundary::periodic || skipped[axis]) continue;
+        for (const Vector& shift : std::exchange(shifts, {})) {
+            const double first = (geometry.box().lower[axis] - extent.upper[axis] - shift[axis]) / steps[axis][axis];
+            const double last = (geometry.box().upper[axis] - extent.lower[axis] - shift[axis]) / steps[axis][axis];
+            for (int n = 0; n <= last - std::ceil(first); ++n)
+                shifts.push_back(moved(shift, std::ceil(first) + n, steps[axis]));
+        }
+    }
+    return shifts;
+}
+
+ShiftedGrid::ShiftedGrid(const Box& original, const Grid& nodes, const Vector& shift) : box(moved(original, shift)) {
+    for (int axis = 0; axis < 3; ++axis) {
+        coordinates[axis].assign(nodes[axis].begin(), nodes[axis].end());
+        for (double& x : coordinates[axis]) x += shift[axis];
+    }
+}
+
+bool lies_between_walls(Vector point, const Geometry& geometry) {
+    for (int axis = 0; axis < 3; ++axis) {
+        if (geometry.walls(axis) == Boundary::periodic) point[axis] = geometry.box().lower[axis];
+    }
+    return geometry.contains(point);
+}
 
 std::vector<double> evaluate_given(const Field& field, std::span<const Vector> points, Context& context) {
     const Geometry& geometry = field.space->geometry;
@@ -50,7 +90,7 @@ std::vector<Field> cartesian_components(std::vector<Field> fields, Context& cont
         const int first = n - n % dimension;
         turned[n] = turned_component(
             geometry, n - first, [&](int own) { return fields[first + own]; }, context);
-        turned[n].accounting = fields[n].accounting;  // that of the whole vector, whose length is kept
+        turned[n].accounting = fields[n].accounting;  // It describes the whole vector, whose length is unchanged.
     }
     return turned;
 }

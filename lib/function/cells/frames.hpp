@@ -1,23 +1,48 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <string_view>
 #include <vector>
 
-#include "function/field.hpp"
+#include "function/sources/source.hpp"
 #include "tasks/context.hpp"
 
-// Between the user's frame and that of a cell's brick. In a box they are the same.
+// The engine holds a function in a cell on a rectangular brick, whose axes may differ from x, y and z. These functions
+// convert between the two frames and list periodic images. They treat a plain box as a brick along x, y and z, so a
+// source that uses them needs no case of its own for cells.
 
 namespace greenleaf::internal::function {
 
-/// The values at points of the user's. Throws `InputError` for one that the domain does not hold.
+/// The engine's axes as unit vectors in the user's frame. The engine's point p is the user's `combined(frame, p)`.
+const Frame& frame_of(const Geometry& geometry);
+
+/// `box` with `margin` added on every side.
+Box enlarged(const Box& box, double margin);
+
+/// The periodic translations, in the engine's frame, that move `extent` onto some part of the geometry's box. Axes
+/// that are `skipped` are not translated along, since the caller sums those images itself.
+std::vector<Vector> image_shifts(const Geometry& geometry, const Box& extent, const std::array<bool, 3>& skipped = {});
+
+/// A box and a grid in it, both translated, on which a source is sampled to get one of its images.
+struct ShiftedGrid {
+    ShiftedGrid(const Box& original, const Grid& nodes, const Vector& shift);
+    [[nodiscard]] Grid grid() const { return {coordinates[0], coordinates[1], coordinates[2]}; }
+
+    Box box;
+    std::array<std::vector<double>, 3> coordinates;
+};
+
+/// Whether the box holds `point`, which is in the engine's frame, or one of its periodic images.
+bool lies_between_walls(Vector point, const Geometry& geometry);
+
+/// The values at points in the user's frame. Throws `InputError` for a point outside the domain.
 std::vector<double> evaluate_given(const Field& field, std::span<const Vector> points, Context& context);
 
 /// The derivative along x, y or z.
 Field cartesian_derivative(const Field& field, int axis, Context& context);
 
-/// Vector fields, one after the other, from their components along the brick's axes to those along x, y and z.
+/// Converts the components of one or more vector fields from the brick's axes to x, y and z.
 std::vector<Field> cartesian_components(std::vector<Field> fields, Context& context);
 
 /// Throws `InputError`, which says that `what` needs one, unless the engine's box is one that the user could give.

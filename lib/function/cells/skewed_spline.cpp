@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "tree/vectors.hpp"
-#include "tuning/operator.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -146,7 +145,8 @@ private:
                     gap = std::max(gap, std::abs(to_index_[own][axis]) * (grid[axis][n] - grid[axis][n - 1]));
             }
         }
-        if (gap <= tuning::cell::steps_between_nodes) return 0;
+        // The shortest wave on a grid spans two steps, so closer nodes see even a peak of one sample.
+        if (gap <= 2) return 0;
         const double per_difference = std::pow(gap / 2, 8) / difference_of_peak;
         const std::array blocks{blocks_along(0, range), blocks_along(1, range), blocks_along(2, range)};
         double height = 0;

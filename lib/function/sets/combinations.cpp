@@ -13,10 +13,16 @@
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
 #include "tuning/function.hpp"
-#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
+
+/// A limit on input: the smallest eigenvalue of an overlap matrix over its largest. Orthonormalising magnifies errors
+/// by the inverse square root of that ratio.
+constexpr double least_independence = 1e-12;
+
+/// The square root of the machine epsilon, which regularises the normal equations of Anderson's method.
+constexpr double ridge = 0x1p-26;
 
 /// Terms with a factor of zero would only add leaves.
 Field pruned_sum(const SpaceData& wanted, std::span<const double> factors, std::span<const Field> fields,
@@ -48,7 +54,7 @@ std::vector<Field> combine(const SpaceData& wanted, std::span<const Field> field
 
 std::vector<Field> orthonormalize(const SpaceData& wanted, std::span<const Field> fields, Context& context) {
     const auto [values, vectors] = eigenpairs_of(Matrix::of(inner_products(fields, fields, context)));
-    if (!(values.front() > tuning::sets::least_independence * values.back())) {
+    if (!(values.front() > least_independence * values.back())) {
         throw InputError(fmt::format(
             "the functions are not independent: their overlap's eigenvalues run from {:.1e} to {:.1e}; leave out those "
             "that the others nearly span, and scale the rest to like sizes",
@@ -84,7 +90,7 @@ std::vector<double> Accelerator::mixture_of(std::span<const Step> steps) {
     for (int n = 0; n < size; ++n) {
         double along = 0;
         for (int i = 0; i < size; ++i) along += vectors(i, n) * scales[i];
-        along /= std::max(values[n], 0.0) + tuning::sets::ridge;
+        along /= std::max(values[n], 0.0) + ridge;
         for (int i = 0; i < size; ++i) factors[i] += scales[i] * vectors(i, n) * along;
     }
     const double sum = std::accumulate(factors.begin(), factors.end(), 0.0);

@@ -94,7 +94,7 @@ Field resolved_between(const SpaceData& space, const Source& source, std::span<c
     CostModel cost_model{.power = 1};
     for (int level = 0; level <= deepest_level; ++level) {
         cost_model.moment[level] = std::sqrt(geometry.volume_fraction(level));
-        cost_model.tail[level] = tuning::sets::felt_tail * cost_model.moment[level];
+        cost_model.tail[level] = tuning::sets::tail_in_integrals * cost_model.moment[level];
     }
     const double largest_norms = calculator.largest_square() * geometry.volume();
     const double absolute = largest_norms > 0 ? accuracy.absolute_tolerance / largest_norms : 0;

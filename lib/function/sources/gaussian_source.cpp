@@ -4,15 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <numbers>
 #include <numeric>
 #include <utility>
 
 #include "basis/basis.hpp"
+#include "function/cells/frames.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
-#include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
 #include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
@@ -95,31 +96,20 @@ double squared_distance(const Geometry& geometry, const WrappedBump& bump, const
     return sum;
 }
 
-/// `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
-std::vector<WrappedBump> images_of(const Geometry& geometry, const Bump& bump) {
-    const Lattice* lattice = geometry.lattice();
+/// Appends `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
+void append_images(const Geometry& geometry, const Bump& bump, std::vector<WrappedBump>& images) {
     WrappedBump first{bump};
-    if (lattice != nullptr) first.at = lattice->wrapped(components_in(lattice->frame(), bump.at));
-    bool is_flat = true;  // along the axes so far, where a shift then changes nothing
+    first.at = wrapped(geometry, components_in(frame_of(geometry), bump.at));
+    // If the images add up to a constant along all earlier axes, the sideways shift of a sheared axis changes nothing.
+    bool is_flat = true;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         first.wraps[axis] = geometry.wraps(axis) || (geometry.is_sheared(axis) && is_flat);
         is_flat = is_flat && is_flat_over(bump, geometry.side(axis));
-        const double turns = std::floor((first.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
-        if (geometry.wraps(axis)) first.at[axis] -= turns * geometry.side(axis);
     }
     first.outside = squared_distance(geometry, first, geometry.box());
-    std::vector<WrappedBump> images{first};
-    const double reach = std::sqrt(last_exponent / bump.exponent);
-    for (int axis = geometry.dimension() - 1; axis > 0; --axis) {
-        if (!geometry.is_sheared(axis) || first.wraps[axis]) continue;
-        for (const WrappedBump& image : std::exchange(images, {})) {
-            const double place = (image.at[axis] - geometry.box().lower[axis]) / geometry.side(axis);
-            const double margin = reach / geometry.side(axis);
-            for (int n = static_cast<int>(std::ceil(-margin - place)); n <= 1 + margin - place; ++n)
-                images.emplace_back(image).at = moved(image.at, n, lattice->steps()[axis]);
-        }
-    }
-    return images;
+    const Box extent = enlarged({first.at, first.at}, std::sqrt(last_exponent / bump.exponent));
+    for (const Vector& shift : image_shifts(geometry, extent, first.wraps))
+        images.emplace_back(first).at = moved(first.at, 1, shift);
 }
 
 class GaussianSource final : public ProjectedSource {
@@ -292,7 +282,7 @@ std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry,
                             "finite, and the exponent positive",
                             n, bump.exponent, bump.amplitude, geometry.describe_given(bump.at)));
         }
-        std::ranges::copy(images_of(geometry, bump), std::back_inserter(all));
+        append_images(geometry, bump, all);
     }
     return std::make_shared<const GaussianSource>(geometry, norm, std::move(all));
 }

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <memory>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "function/sources/source.hpp"
+#include "function/sources/prepared.hpp"
 #include "function/sources/spline.hpp"
 #include "function/uniform_grid.hpp"
 #include "tasks/context.hpp"
@@ -18,20 +16,6 @@ namespace greenleaf::internal::function {
 /// Lengths within this part of a step are meant to be equal. A cube gives its step to six decimals, and that error
 /// adds up over hundreds of steps.
 inline constexpr double rounding_in_steps = 0.01;
-
-/// How far a spline may be from the function that was sampled, if that exceeds the tolerance.
-struct Coarseness {
-    std::string warning;
-    double error = 0;       ///< As a part of the samples' variation about their mean.
-    double wavenumber = 0;  ///< The root mean square of the samples'.
-    double nyquist = 0;     ///< The grid's, at or beyond which the error lies.
-    double aliased = 0;     ///< The part of the error that shows as long waves, as a missed charge does.
-
-    /// The relative error that is left by the inverse of -Δ + mu².
-    [[nodiscard]] double smoothed(double mu) const {
-        return error * std::min(1.0, aliased + (wavenumber * wavenumber + mu * mu) / (nyquist * nyquist + mu * mu));
-    }
-};
 
 struct GridSource {
     Source source;

@@ -4,6 +4,7 @@ import pickle
 import re
 import runpy
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -187,3 +188,83 @@ def test_starting_orbitals_from_a_file_are_its_occupied_ones():
     orbitals = molecule.starting_orbitals(gl.Space(**molecule.domain, tolerance=1e-6))
     far = POINTS[np.linalg.norm(POINTS - ATOMS[0].at, axis=1) > 0.3]
     assert np.array([it(far) for it in orbitals]).T == pytest.approx(own.values(far)[:, [1, 3]], abs=1e-4)
+
+
+TRICLINIC = np.array([[5.9, 1.3, -0.8], [2.1, 6.2, 1.1], [-1.4, 2.3, 6.6]])
+TURNED = np.array([[0, 3.6, 4.8], [0, -5.6, 4.2], [6.5, 0, 0]])
+SLAB = np.array([[0, 0, 16], [5.9, 1.3, 0], [2.1, 6.2, 0]])
+
+
+def translations(vectors, reach=2):
+    return np.array(list(product(range(-reach, reach + 1), repeat=len(vectors)))) @ vectors
+
+
+@pytest.mark.parametrize(
+    ("domain", "periods"),
+    [
+        ({"cell": TRICLINIC}, TRICLINIC),
+        ({"cell": TURNED, "origin": [40, -3, 7]}, TURNED),
+        ({"cell": SLAB, "origin": [0, 0, -8], "boundary": ["free", "periodic", "periodic"]}, SLAB[1:]),
+    ],
+)
+def test_orbitals_and_densities_in_a_cell_are_sums_over_their_images(domain, periods):
+    own, occupations, points = basis(3, True), np.array([2, 1.5, 0.5, 0]), POINTS[::6]
+    molecule = gl.Molecule(ATOMS, own.shells, orbitals=own.orbitals, occupations=occupations)
+    images = np.array([own.values(points + shift) for shift in translations(periods)])
+    space = gl.Space(**domain, tolerance=1e-4, norm="max")
+    for source, exact in [(molecule.orbital(4), images[..., 3]), (molecule.density(), images**2 @ occupations)]:
+        function = gl.project(space, source)
+        assert np.abs(function(points) - exact.sum(axis=0)).max() <= 1e-4 * gl.norm(function, "max")
+
+
+def test_a_molecule_has_the_same_potential_in_a_skewed_cell_as_in_the_rectangular_cell_of_its_lattice():
+    shells, hexagonal = [gl.Shell(0, 1, [0.7], [1])], np.array([[6, 0, 0], [3, 5, 0], [0, 0, 7]])
+
+    def density(at):
+        return gl.Molecule([("He", at)], shells, orbitals=[[0.6], [0], [0.8]], occupations=[2]).density()
+
+    def potential(source, **domain):
+        return gl.Operator(gl.Space(**domain, tolerance=1e-5, norm="max"), gl.kernels.coulomb())(source)
+
+    skewed = potential(density((0.5, 0.2, 0)), cell=hexagonal[[1, 0, 2]])
+    doubled = potential(density((0.5, 0.2, 0)) + density((3.5, 5.2, 0)), lower=[0, 0, 0], upper=[6, 10, 7], boundary="periodic")
+    assert np.abs(skewed(POINTS) - doubled(POINTS % [6, 10, 7])).max() <= 2e-5 * gl.norm(doubled, "max")
+
+
+def test_the_walls_of_a_slab_that_cut_a_molecule_are_warned_of():
+    space = gl.Space(cell=SLAB, origin=[0, 0, -1], boundary=["free", "periodic", "periodic"], tolerance=1e-2)
+    with pytest.warns(gl.AccuracyWarning, match="cuts off"):
+        gl.project(space, read(basis(1, True).molden([2, 2, 0, 0])).density())
+
+
+def test_a_cavity_in_a_skewed_cell_is_the_product_over_its_images():
+    at, points = np.array([0.3, 9, -0.4]), RANDOM.uniform(-5, 5, (200, 3))
+    function = gl.project(gl.Space(cell=TRICLINIC, tolerance=1e-4, norm="max"), gl.Molecule([("H", at)]).cavity(10, width=0.8))
+    distances = np.linalg.norm(points[:, None] + translations(TRICLINIC, 4) - at, axis=-1)
+    steps = (1 + np.vectorize(math.erf)((distances - 1.2 * 1.2 / 0.529177210903) / 0.8)) / 2
+    assert np.abs(function(points) - 10 ** steps.prod(axis=1)).max() <= 1e-3
+
+
+def test_starting_orbitals_in_a_turned_cell_are_those_of_the_same_atom_in_a_box():
+    turned = gl.Space(cell=2 * TURNED, origin=-TURNED.sum(axis=0), tolerance=1e-3)
+    helium, points = gl.Molecule([("He", (0.1, 0.2, 0))]), POINTS[np.linalg.norm(POINTS, axis=1) > 0.5]
+    exact = math.sqrt(1.7**3 / math.pi) * np.exp(-1.7 * np.linalg.norm(points - [0.1, 0.2, 0], axis=1))
+    assert np.abs(helium.starting_orbitals(turned)[0](points)) == pytest.approx(exact, abs=5e-3)
+
+
+def test_a_potential_far_above_that_of_any_real_atom_still_meets_the_absolute_tolerance():
+    tight = gl.Molecule([("He", (0, 0, 0))], [gl.Shell(0, 0, [1e6], [1])], orbitals=[[1]], occupations=[2])
+    r = np.geomspace(1e-5, 3, 50)
+    found = gl.esp(tight, np.outer(r, [0.6, 0, 0.8]), absolute_tolerance=1e-3)
+    exact = 2 * np.vectorize(math.erfc)(math.sqrt(2e6) * r) / r
+    assert np.abs(found.values - exact).max() <= found.error_estimate <= 1e-3
+
+
+def test_the_error_of_a_coarse_cube_has_a_part_of_its_own_in_the_estimate_of_the_potential():
+    helium = gl.Molecule([("He", (0.1, 0, 0))], [gl.Shell(0, 0, [1.5], [1])], orbitals=[[1]], occupations=[2])
+    density = gl.project(gl.Space(**helium.density().domain), helium.density())
+    gl.save(density, "coarse.cube", like=helium.density(), points=21)
+    with pytest.warns(gl.AccuracyWarning, match="too coarse for the cores"):
+        report = gl.run({"task": "esp", "source": {"file": "coarse.cube"}, "probes": [[0.1, 0, 0.4]]})
+    error = abs(report["probes"][0] - 2 * math.erfc(math.sqrt(3) * 0.4) / 0.4)
+    assert report["error_parts"]["source"] < error <= report["error_parts"]["grid"] <= report["error_estimate"]
