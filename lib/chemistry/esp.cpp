@@ -11,6 +11,7 @@
 #include "chemistry/molecular_sources.hpp"
 #include "function/error/judge.hpp"
 #include "tree/vectors.hpp"
+#include "tuning/common.hpp"
 #include "tuning/sources.hpp"
 
 namespace greenleaf::internal::chemistry {
@@ -74,10 +75,11 @@ double expected_peak(std::span<const Atom> atoms) {
 }
 
 Box box_for_molecule(Box needed, std::span<const Atom> atoms) {
+    using tuning::molecule::on_plane;
     for (int axis = 0; axis < 3; ++axis) {
         const double side = needed.upper[axis] - needed.lower[axis];
         const auto is_central = [&](const Atom& atom) {
-            return std::abs(atom.at[axis] - centre_of(needed)[axis]) < tuning::molecule::negligible * side;
+            return std::abs(atom.at[axis] - centre_of(needed)[axis]) < on_plane * side;
         };
         if (2 * std::ranges::count_if(atoms, is_central) > std::ssize(atoms)) needed.upper[axis] += side / 6;
     }
@@ -110,8 +112,7 @@ ElectronPotential electron_potential(const SpacePtr& space, const ElectronDensit
     Prepared prepared = completed_density(space, density, tolerance, context);
 
     // Resolving a grid far beyond its own error would only follow the ringing of its spline.
-    const double useful =
-        tuning::molecule::share_of_grid_error * error_of_grid(density.missed, prepared, expected, tolerance);
+    const double useful = tuning::negligible * error_of_grid(density.missed, prepared, expected, tolerance);
     const double target = std::max(tolerance, std::min(tuning::molecule::rough_tolerance, useful));
 
     // The judge allows the error `target` however high the potential turns out to be.

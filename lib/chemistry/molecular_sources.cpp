@@ -46,7 +46,7 @@ Prepared MolecularFunction::prepare(const SpaceData& space) const {
 
 Box MolecularFunction::extent(double tolerance, const Box& least) const {
     if (expansion_->primitives.empty()) return least;
-    return joined(least, box_holding(*expansion_, expansion_->primitives, tuning::molecule::negligible * tolerance));
+    return joined(least, box_holding(*expansion_, expansion_->primitives, tuning::molecule::screening * tolerance));
 }
 
 std::vector<Bump> charges_on(std::span<const Atom> atoms, double exponent,

@@ -19,10 +19,10 @@ public:
     /// Throws `Cancelled` if a stop has already been requested.
     Call(const Execution& execution);
 
-    /// For work before the space is known.
+    /// The context for work that is done before the space is known.
     [[nodiscard]] Context& context() const { return context_; }
 
-    /// From now on the call has the memory limit of `space`.
+    /// The context, which from now on has the memory limit of `space`.
     [[nodiscard]] Context& context_for(const SpaceData& space) const;
 
     /// `space` itself, or one like it with this call's own tolerances.
@@ -33,7 +33,7 @@ public:
 private:
     FloatMode mode_;
     Clock::time_point start_ = Clock::now();
-    mutable Context context_;  ///< So that a temporary call can be used.
+    mutable Context context_;  ///< It is mutable so that a temporary call can be used.
     MemoryScope scope_;
 };
 

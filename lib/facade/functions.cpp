@@ -26,7 +26,6 @@ Field constant(const SpacePtr& space, double value) {
     if (!(std::abs(value) <= largest_value))
         throw InputError(
             fmt::format("the constant is {}; give a finite number under {:g} in size", value, largest_value));
-    const FloatMode mode;
     Field field = function::constant(space, value, call.context_for(*space));
     require_squarable(*field.root);
     return field;
@@ -71,9 +70,6 @@ Field linear_combination(std::span<const double> factors, std::span<const Field>
     if (fields.empty() || factors.size() != fields.size()) {
         throw InputError(fmt::format("found {} factor(s) and {} function(s); give as many of each, and at least one",
                                      factors.size(), fields.size()));
-    }
-    for (const double factor : factors) {
-        if (!std::isfinite(factor)) throw InputError(fmt::format("a factor is {}; give finite numbers", factor));
     }
     return function::linear_combination(factors, fields, call.context_for(*common_space(fields)));
 }

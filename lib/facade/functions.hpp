@@ -23,7 +23,7 @@ double integral(const Field& field);
 double dot(const Field& first, const Field& second);
 double norm(const Field& field, Norm kind = Norm::l2);
 
-/// Of a vector field: the root of the components' squared norms, or for `max` the largest.
+/// The norm of a vector field, which is the root of its components' squared norms, or for `max` the largest.
 double norm(std::span<const Field> components, Norm kind);
 
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, const Call& call);

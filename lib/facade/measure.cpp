@@ -12,11 +12,12 @@
 namespace greenleaf::internal::facade {
 namespace {
 
-/// How much more accurate than the result the comparison is made; the first that can be reached is taken.
+/// The factors by which the comparison should be more accurate than the result. The first that can be reached is used.
 constexpr std::array margins{100.0, 10.0, 1.0};
 constexpr double tightest_tolerance = 1e-14;
 
-/// A smooth function grows a few times for two more digits and a jump without bound, which should not take long to see.
+/// Limits on the comparison's memory. Two more digits make a smooth function a few times larger, but a jump grows
+/// without bound and should fail early.
 constexpr double most_growth = 50;
 constexpr double least_memory_gb = 1;
 
@@ -34,27 +35,22 @@ SpacePtr tighter_space(std::span<const Field> results, double margin) {
     return function::make_space(space.geometry, accuracy);
 }
 
-struct Comparison {
+MeasuredError compare(const SpacePtr& space, std::span<const Field> results, std::span<const RecipePtr> recipes,
+                      const Call& call) {
+    Context& context = call.context_for(*space);
     std::vector<Field> exact;
     std::vector<Field> differences;
-};
-
-Comparison compare(const SpacePtr& space, std::span<const Field> results, std::span<const RecipePtr> exact,
-                   const Call& call) {
-    Comparison comparison;
+    Warnings warnings;
     for (std::size_t i = 0; i < results.size(); ++i) {
-        Context& context = call.context_for(*space);
-        const std::array pair{decomposed(space, *exact[i], context),
+        const std::array pair{decomposed(space, *recipes[i], context),
                               decomposed(space, *from_function(results[i]), context)};
-        comparison.exact.push_back(pair[0]);
-        comparison.differences.push_back(facade::linear_combination(std::array{-1.0, 1.0}, pair, call));
+        exact.push_back(pair[0]);
+        differences.push_back(facade::linear_combination(std::array{-1.0, 1.0}, pair, call));
+        add_warnings(warnings, pair[0].warnings);
     }
-    return comparison;
-}
-
-MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, Warnings warnings) {
-    const double size = facade::norm(comparison.exact, wanted.norm);
-    const double error = facade::norm(comparison.differences, wanted.norm);
+    const Accuracy& wanted = results.front().space->accuracy;
+    const double size = facade::norm(exact, wanted.norm);
+    const double error = facade::norm(differences, wanted.norm);
     const double allowed = std::max(wanted.tolerance * size, wanted.absolute_tolerance);
     if (size == 0) {
         warnings.emplace_back("exact is zero, so the errors given are absolute");
@@ -65,7 +61,7 @@ MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, Wa
             error / allowed));
     }
     const auto relative = [&](Norm kind) {
-        return facade::norm(comparison.differences, kind) / (size == 0 ? 1 : facade::norm(comparison.exact, kind));
+        return facade::norm(differences, kind) / (size == 0 ? 1 : facade::norm(exact, kind));
     };
     return {relative(Norm::l2), relative(Norm::max),
             wanted.norm == Norm::h1 ? std::optional(relative(Norm::h1)) : std::nullopt, std::move(warnings)};
@@ -74,7 +70,7 @@ MeasuredError errors_of(const Comparison& comparison, const Accuracy& wanted, Wa
 }  // namespace
 
 MeasuredError measure_error(std::span<const Field> results, std::span<const RecipePtr> exact, const Call& call) {
-    const SpacePtr& own = common_space(results);
+    common_space(results);
     if (exact.size() != results.size()) {
         throw InputError(
             fmt::format("exact: found {} component(s), but the result has {}", exact.size(), results.size()));
@@ -83,15 +79,13 @@ MeasuredError measure_error(std::span<const Field> results, std::span<const Reci
     for (const double margin : margins) {
         try {
             const SpacePtr space = tighter_space(results, margin);
-            const Comparison comparison = compare(space, results, exact, call);
-            Warnings warnings;
-            for (const Field& field : comparison.exact) add_warnings(warnings, field.warnings);
+            MeasuredError measured = compare(space, results, exact, call);
             if (!obstacle.empty()) {
-                warnings.push_back(
+                measured.warnings.push_back(
                     fmt::format("exact could be resolved only to {:g}, so the measured error is uncertain by that much",
                                 space->accuracy.tolerance));
             }
-            return errors_of(comparison, own->accuracy, std::move(warnings));
+            return measured;
         } catch (const ToleranceError& error) {
             obstacle = error.what();
         } catch (const InputError& error) {

@@ -15,32 +15,33 @@ MoleculeData read_molecule(const std::filesystem::path& file, const FileOptions&
 /// Throws `InputError` unless the atoms and the shells are in range.
 void check_basis(const MoleculeData& given);
 
-/// The user's arrays, once they are known to be in range and the orbitals orthonormal.
+/// Returns the user's arrays, or throws `InputError` unless they are in range and the orbitals orthonormal.
 MoleculeData checked_molecule(MoleculeData given, const Call& call);
 
-/// From a matrix over the shells' functions: that of all electrons or, if `beta_density` has rows, of spin alpha.
+/// The molecule with a density matrix over its shells' functions. `density` is that of all electrons or, if
+/// `beta_density` has rows, of spin alpha.
 MoleculeData molecule_with_density(MoleculeData given, const Rows& density, const Rows& beta_density, const Call& call);
 
 enum class Frontier { homo, lumo };
 
-/// A density, or else the orbital with that number or place.
+/// Selects a molecule's density, or one orbital by its number or as the HOMO or the LUMO.
 struct MoleculePart {
     std::optional<std::variant<int, Frontier>> orbital{};
     std::optional<Spin> spin{};
-    bool with_nuclei = false;  ///< The charge of the nuclei, less the density.
+    bool with_nuclei = false;  ///< Selects the total charge, which is the nuclei's less the density.
 };
 
 RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, const Call& call);
 
-/// What an electron feels: minus the sum of Z / |x - R|.
+/// An electron's potential energy among the nuclei, which is minus the sum of Z / |x - R|.
 RecipePtr nuclear_potential(const MoleculeData& molecule);
 
 RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity);
 
-/// `recipe`, but for a cavity with the defaults of a screening: 0 inside, and none outside.
+/// `recipe` for use as a screening. A cavity then defaults to 0 inside, and has no default outside.
 RecipePtr as_screening(const RecipePtr& recipe);
 
-/// A box with free walls in which the molecule's bound orbitals have died away.
+/// A box with free walls in which the molecule's bound orbitals have decayed.
 Geometry domain_for(const MoleculeData& molecule);
 
 }  // namespace greenleaf::internal::facade

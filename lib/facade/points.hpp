@@ -12,7 +12,7 @@ namespace greenleaf::internal::facade {
 
 std::vector<Vector> points_in_rows(std::span<const double> rows, int dimension);
 
-/// It returns 0, or else stops the call.
+/// The user's code in C. A return value other than 0 stops the call.
 using RowCallback = int (*)(std::size_t n_points, const double* points, double* values, void* user);
 
 BatchCallable batch_on_rows(RowCallback callback, void* user, int dimension);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -9,7 +8,8 @@
 
 namespace greenleaf::internal::facade {
 
-// A set has at least one function, and all those of a call share a space. A matrix has a row for each of the first.
+// A set has at least one function, and all those of a call share a space. A matrix has a row for each function
+// of the first set.
 
 Rows inner_products(std::span<const Field> left, std::span<const Field> right, const Call& call);
 Rows inner_products(std::span<const Field> left, const Recipe& between, std::span<const Field> right, const Call& call);

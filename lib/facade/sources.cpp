@@ -10,26 +10,21 @@
 #include "function/calculus/calculus.hpp"
 #include "function/cells/cell_samples.hpp"
 #include "function/cells/cell_sources.hpp"
+#include "function/cells/frames.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/sources/shared_samples.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
-#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
 
-/// For a source that is the same in every space.
-Recipe fixed_recipe(int dimension, Prepared prepared) {
-    return {dimension, [fixed = std::move(prepared)](const SpacePtr&, Context&) { return fixed; }};
-}
-
-Recipe recipe_for_callable(int dimension, std::shared_ptr<const SampledSource> source) {
-    return {dimension, [given = std::move(source)](const SpacePtr& space, Context&) {
-                return Prepared{repeated_callable(space->geometry, given)};
-            }};
+RecipePtr recipe_for_callable(int dimension, const std::shared_ptr<const SampledSource>& source) {
+    return shared({dimension, [source](const SpacePtr& space, Context&) {
+                       return Prepared{repeated_source(space->geometry, source, source->hints())};
+                   }});
 }
 
 std::vector<Hint> checked(std::vector<Hint> hints) {
@@ -82,26 +77,26 @@ RecipePtr shared(Recipe recipe) {
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the callable is empty; give one that returns the source's value");
     const FloatMode mode;
-    return shared(recipe_for_callable(dimension, callable_source(std::move(callable), checked(std::move(hints)))));
+    return recipe_for_callable(dimension, callable_source(std::move(callable), checked(std::move(hints))));
 }
 
 RecipePtr from_batch(int dimension, BatchCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the batch's callable is empty; give one that fills in the values");
     const FloatMode mode;
-    return shared(recipe_for_callable(dimension, batch_source(std::move(callable), checked(std::move(hints)))));
+    return recipe_for_callable(dimension, batch_source(std::move(callable), checked(std::move(hints))));
 }
 
 RecipePtr from_formula(int dimension, std::string_view text, const Definitions& definitions, std::vector<Hint> hints) {
     const FloatMode mode;
     check_definitions(definitions);
     const Formula parsed(text, definitions, dimension);
-    return shared({dimension, [=, copy = std::string(text), plain = formula_source(parsed, checked(std::move(hints)))](
-                                  const SpacePtr& space, Context&) {
-                       const Lattice* lattice = space->geometry.lattice();
-                       if (lattice == nullptr) return Prepared{plain};
-                       const Formula turned(copy, definitions, dimension, lattice->frame());
-                       return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
-                   }});
+    const auto plain = formula_source(parsed, checked(std::move(hints)));
+    const auto make = [=, copy = std::string(text)](const SpacePtr& space, Context&) {
+        if (space->geometry.lattice() == nullptr) return Prepared{plain};
+        const Formula turned(copy, definitions, dimension, frame_of(space->geometry));
+        return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
+    };
+    return shared({dimension, make});
 }
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
@@ -126,10 +121,8 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
 }
 
 RecipePtr from_function(const Field& field) {
-    Recipe recipe = fixed_recipe(field.space->geometry.dimension(), {field, field.warnings});
-    recipe.space = field.space;
-    recipe.geometry = field.space->geometry;
-    return shared(std::move(recipe));
+    const auto make = [field](const SpacePtr&, Context&) { return Prepared{field, field.warnings}; };
+    return shared({field.space->geometry.dimension(), make, field.space, field.space->geometry});
 }
 
 RecipePtr times(const RecipePtr& factor, const Field& field) {
@@ -202,10 +195,10 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
     Prepared prepared = prepare(space, recipe, call.context_for(*space));
     Recipe fixed{
         recipe.dimension, [prepared, own = space, make = recipe.make](const SpacePtr& wanted, Context& context) {
-            // In a cell even a formula is bound to its frame.
+            // In a cell even a formula is compiled for one frame.
             if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
                 require_same_box(own->geometry, wanted->geometry);
-            // A job solves again in another norm, or more tightly, under the warnings that it has given.
+            // A job may solve again in another norm or to a tighter tolerance. It keeps the warnings of the first time.
             Prepared again = prepared;
             if (wanted->accuracy.norm != own->accuracy.norm || wanted->accuracy.tolerance < own->accuracy.tolerance)
                 again.source = make(wanted, context).source;
@@ -235,7 +228,7 @@ std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr
 }
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) {
-    // A file's own complaint names it.
+    // A source from a file checks the dimension itself, so that its message can name the file.
     if (recipe.description.empty()) require_dimension(recipe, *space);
     return recipe.make(space, context);
 }

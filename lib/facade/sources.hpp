@@ -29,20 +29,20 @@ struct Recipe {
     int dimension = 0;
     std::function<Prepared(const SpacePtr&, Context&)> make;
 
-    SpacePtr space{};                    ///< Of the function that it was made from.
-    std::optional<Geometry> geometry{};  ///< Of that function, or of its file.
+    SpacePtr space{};                    ///< The space of the function that it was made from, if any.
+    std::optional<Geometry> geometry{};  ///< The domain of that function, or of its file.
     SourceLayout layout{};
-    std::string description{};  ///< One line on its file.
-    Warnings warnings{};        ///< Those that `prepared_for` found.
+    std::string description{};  ///< One line that describes its file.
+    Warnings warnings{};        ///< The warnings that `prepared_for` found.
 
-    std::function<Box(double tolerance)> extent{};      ///< Of a molecule's function, which is negligible outside.
-    std::function<CountedNuclei()> nuclei{};            ///< If it may be all the electrons of the layout's atoms.
-    std::vector<std::pair<double, RecipePtr>> terms{};  ///< If it is a sum; none of them is one.
+    std::function<Box(double tolerance)> extent{};      ///< A box outside which a molecule is negligible.
+    std::function<CountedNuclei()> nuclei{};            ///< Set if it may be a molecule's whole density.
+    std::vector<std::pair<double, RecipePtr>> terms{};  ///< The terms of a sum, none of which is a sum.
 
     std::filesystem::path file{};
-    std::string why_periodic{};  ///< If its file is, or seems to be, a periodic calculation's.
-    std::function<Vector(const SpaceData&)> shift_into_vacuum{};  ///< Of a grid's file.
-    std::function<RecipePtr()> as_screening{};                    ///< Of a cavity, whose defaults then differ.
+    std::string why_periodic{};  ///< Why its file seems to come from a periodic calculation, if it does.
+    std::function<Vector(const SpaceData&)> shift_into_vacuum{};  ///< Moves a slab's walls into its vacuum.
+    std::function<RecipePtr()> as_screening{};                    ///< A cavity with a screening's defaults.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);
@@ -64,16 +64,16 @@ Bump bump_with_charge(int dimension, const Vector& at, double exponent, double c
 /// Throws `InputError` unless the source has a domain of its own.
 const Geometry& domain_of(const Recipe& recipe);
 
-/// The same source for `space` alone. Its faults and `warnings` show now, and no later use pays for its set-up.
+/// The same source, set up once for `space`. Its errors and `warnings` appear now, and later uses share the set-up.
 RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& call);
 
-/// Also moves a function to another space on the same box.
+/// Projects any source. This also moves a function to another space on the same box.
 Field project(const SpacePtr& space, const Recipe& recipe, const Call& call);
 
-/// The same results as one call apiece, side by side.
+/// Projects the sources in parallel, with the same results as separate calls.
 std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call);
 
-// For the facade's other files.
+// The rest is for the facade's other files.
 
 RecipePtr shared(Recipe recipe);
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-
 #include "function/space.hpp"
 
 namespace greenleaf::internal::facade {

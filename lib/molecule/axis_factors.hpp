@@ -8,7 +8,7 @@
 
 namespace greenleaf::internal::molecule {
 
-/// The polynomials that are orthonormal under the mean over one axis of a grid. A Gaussian that is wide beside the
+/// The polynomials that are orthonormal under the mean over one axis of a grid. A Gaussian that is wider than the
 /// grid needs only the first few of them, however many points there are.
 class AxisPolynomials {
 public:
@@ -27,9 +27,9 @@ private:
     std::span<const double> points_;
     double middle_;
     std::vector<double> values_;
-    std::vector<double> by_point_;  ///< Their transpose, over the number of points.
-    std::vector<double> diagonal_;  ///< With `beside_`, the matrix that multiplies by x - `middle_`.
-    std::vector<double> beside_;    ///< Entry n joins n - 1 and n.
+    std::vector<double> by_point_;  ///< The transpose of the values, divided by the number of points.
+    std::vector<double> diagonal_;  ///< The diagonal of the Jacobi matrix, which multiplies by x - `middle_`.
+    std::vector<double> beside_;    ///< Its off-diagonal. Entry n couples the degrees n - 1 and n.
     std::vector<double> heights_;   ///< Scratch, padded for `exp_`.
     VectorMath::Unary exp_;
 };

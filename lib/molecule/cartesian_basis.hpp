@@ -23,14 +23,15 @@ double contraction_norm(const Shell& shell);
 /// A basis set as the engine takes it: each function is a monomial times a sum of bare Gaussians.
 class CartesianBasis {
 public:
+    /// The Cartesian functions of one shell.
     struct Group {
         Vector centre;
         int momentum;
-        bool spherical;  ///< Of the shell that it stands for.
+        bool spherical;  ///< Whether the original shell is spherical.
         std::vector<Powers> powers;
         std::vector<double> exponents;
         std::vector<double> weights;
-        int first;  ///< Its first function's number.
+        int first;  ///< The index of its first function.
     };
 
     CartesianBasis(std::span<const Atom> atoms, std::span<const Shell> shells);
@@ -38,7 +39,7 @@ public:
     [[nodiscard]] int size() const { return size_; }
     [[nodiscard]] const std::vector<Group>& groups() const { return groups_; }
 
-    /// From the coefficients of the shells' own functions.
+    /// Converts coefficients of the shells' own functions to those of this basis.
     [[nodiscard]] std::vector<double> convert(std::span<const double> coefficients) const;
 
     [[nodiscard]] Matrix overlap(Context& context) const;

@@ -11,7 +11,7 @@
 namespace greenleaf::internal::molecule {
 namespace {
 
-/// The electrons in the closed shells that effective cores stand for.
+/// The numbers of electrons that effective cores can replace.
 constexpr std::array closed_cores{2, 10, 18, 28, 36, 46, 54, 60, 68, 78, 86};
 
 /// A squared overlap with the 1s orbital is about 0.95 for a core orbital, and under 0.15 for valence ones.
@@ -22,7 +22,7 @@ bool has_open_f_shell(int number) {
     return (number > 57 && number < 72) || (number > 89 && number < 104);
 }
 
-/// By Slater's rules.
+/// The exponent of the 1s orbital, by Slater's rules.
 double core_decay(int number) {
     return std::max(1.0, number - 0.3);
 }
@@ -40,7 +40,7 @@ bool is_valence_charge(int number, double charge) {
 }
 
 std::optional<double> valence_charge_near(int number, double population) {
-    constexpr double most_partial_charge = 3;  // half of the least step between two cores
+    constexpr double most_partial_charge = 3;  // This is half of the least difference between two cores.
     if (number <= closed_cores[1]) return number - closed_cores[0];
     for (const int core : closed_cores) {
         const bool is_clear = core < number && (core == 28 || core == 60 || !has_open_f_shell(number));

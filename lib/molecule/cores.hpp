@@ -6,17 +6,18 @@
 
 #include "molecule/molecule.hpp"
 
-// What a basis and its orbitals show of core electrons that a file leaves out without saying so.
+// Some files leave out core electrons without saying so. These functions detect that from the basis and the orbitals.
 
 namespace greenleaf::internal::molecule {
 
 /// Whether an effective core could leave the element `number` this charge.
 bool is_valence_charge(int number, double charge);
 
-/// The charge beyond a closed core that is near the atom's `population`, unless none is, or f electrons confuse it.
+/// The valence charge of a closed core that is near the atom's `population`. There is none if no core fits, or if an
+/// open f shell makes the choice ambiguous.
 std::optional<double> valence_charge_near(int number, double population);
 
-/// The charge beyond the element's largest closed core.
+/// The valence charge outside the element's largest closed core.
 double least_valence_charge(int number);
 
 /// The density of a pair of 1s electrons at a `distance` from the nucleus.
@@ -26,7 +27,7 @@ double core_density(int number, double distance);
 bool has_core_function(std::span<const Shell> shells, int atom, int number);
 
 struct AtomsShare {
-    double population = 0;  ///< Mulliken's.
+    double population = 0;  ///< The Mulliken population.
     bool has_core = false;  ///< The occupied orbitals of a spin hold most of its 1s orbital.
 };
 

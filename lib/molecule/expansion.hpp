@@ -10,14 +10,14 @@ namespace greenleaf::internal::molecule {
 
 /// A density or an orbital, arranged for sampling. It does not depend on a space.
 struct GaussianExpansion {
-    /// A bare Gaussian's part in one basis function.
+    /// One term of a basis function: `weight` times a monomial times the primitive.
     struct Use {
         int function;
         Powers powers;
         double weight;
     };
 
-    /// A bare Gaussian, which the shells of an atom may share.
+    /// An uncontracted Gaussian, which the shells of an atom may share.
     struct Primitive {
         Vector centre;
         double exponent;
@@ -37,9 +37,9 @@ struct GaussianExpansion {
     };
 
     std::vector<Primitive> primitives;
-    std::vector<Part> parts;         ///< Of a density.
-    std::vector<double> orbital;     ///< Its coefficients, if it is no density.
-    std::vector<double> amplitudes;  ///< Of each basis function: the root of the sum of its coefficients' squares.
+    std::vector<Part> parts;         ///< Empty for an orbital.
+    std::vector<double> orbital;     ///< The orbital's coefficients; empty for a density.
+    std::vector<double> amplitudes;  ///< For each basis function, the 2-norm of its weighted coefficients.
     double mass = 0;                 ///< The number of electrons, whatever their sign; 1 for an orbital.
 };
 

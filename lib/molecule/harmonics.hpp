@@ -9,7 +9,7 @@ namespace greenleaf::internal::molecule {
 
 inline constexpr int highest_momentum = 5;
 
-/// Of x, y and z.
+/// The powers of x, y and z in a monomial.
 using Powers = std::array<int, 3>;
 
 /// The monomials of a degree, in the order of a Cartesian shell.

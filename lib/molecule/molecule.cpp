@@ -12,7 +12,7 @@
 namespace greenleaf::internal::molecule {
 namespace {
 
-// Limits that are far outside real use, and keep every square finite.
+// These limits on input are far outside real use, and keep every square finite.
 
 constexpr double least_exponent = 1e-8;
 constexpr double greatest_exponent = 1e14;
@@ -20,7 +20,7 @@ constexpr double greatest_coefficient = 1e30;
 constexpr std::size_t most_primitives = 200;
 constexpr int heaviest_element = 118;
 
-/// An orbital that depends on the others keeps finite coefficients.
+/// This floor on a squared norm keeps the coefficients of a linearly dependent orbital finite.
 constexpr double least_square = 1e-8;
 
 /// Relaxed densities have occupations a little outside the physical range.
@@ -113,7 +113,7 @@ double orthonormalise(MoleculeData& molecule, const CartesianBasis& basis, const
         std::ranges::stable_sort(sorted, std::greater(), &Orbital::occupation);
         Rows vectors;
         for (const Orbital* orbital : sorted) vectors.push_back(basis.convert(orbital->coefficients));
-        // Gram and Schmidt's method, as Cholesky's factor of the products, which takes their place row by row.
+        // Gram-Schmidt by the Cholesky factor of the overlaps, which overwrites them row by row.
         Matrix factor = products_under(overlap, vectors, context);
         for (int i = 0; i < factor.size(); ++i) {
             context.check_stop();
@@ -185,8 +185,7 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule) {
     if (molecule.charge || (net < suspect_charge && std::abs(net - std::round(net)) < suspect_fraction)) return {};
     return {
         fmt::format("the molecule has {} and so a net charge of {:+.6g}; if that is not meant, orbitals are missing, "
-                    "or the nuclear "
-                    "charges count core electrons that the orbitals leave out",
+                    "or the nuclear charges count core electrons that the orbitals leave out",
                     counted(n_electrons(molecule), "electron"), net)};
 }
 

@@ -13,28 +13,28 @@ namespace greenleaf::internal::molecule {
 struct MoleculeData {
     std::vector<Atom> atoms{};
     std::vector<Shell> shells{};
-    std::vector<Orbital> orbitals{};  ///< Those of spin alpha, or if there are no `beta_orbitals` of both spins.
+    std::vector<Orbital> orbitals{};  ///< Of spin alpha, or of both spins if there are no `beta_orbitals`.
     std::vector<Orbital> beta_orbitals{};
     std::string origin{};  ///< Where it came from, as "a Molden file in ORCA's dialect".
 
-    /// If the density is not that of the orbitals, as a correlated one is not, its own orbitals in the same form.
+    /// The natural orbitals of a density that differs from that of the orbitals above, such as a correlated one.
     std::vector<Orbital> natural{};
     std::vector<Orbital> beta_natural{};
 
-    std::optional<double> charge{};  ///< The net charge, once it is settled.
+    std::optional<double> charge{};  ///< The net charge, if it is known.
     std::optional<Frame> cell{};     ///< The lattice vectors of a periodic calculation.
-    std::string remarks{};           ///< What was made of the file, each part after a semicolon.
-    double uncertainty = 0;          ///< The part of the density that the file's numbers leave open.
+    std::string remarks{};           ///< How the file was interpreted, each remark after a semicolon.
+    double uncertainty = 0;          ///< The density's relative error from the file's few digits.
     std::string why_uncertain{};
 };
 
-// These say what is wrong, to follow a colon in a message, or nothing.
+// These return what is wrong with their argument, worded to follow a colon, or nothing if it is valid.
 
 std::optional<std::string> fault_of(const Atom& atom);
 std::optional<std::string> fault_of(const Shell& shell, std::size_t n_atoms);
 std::optional<std::string> fault_of(const Orbital& orbital, std::size_t n_functions);
 
-/// In bohr. It is far outside real use, and leaves a coordinate eight decimals.
+/// The largest coordinate, in bohr. It is far outside real use, and still has eight decimals.
 inline constexpr double farthest_point = 1e8;
 
 /// Dense matrices of this size take some gigabytes.
@@ -49,26 +49,26 @@ struct Deviation {
     bool beta = false;
 };
 
-/// `overlap` is that of `basis`. If a spin has more than `most` orbitals, only so many are tried, spread evenly.
+/// `overlap` is that of `basis`. At most `most` orbitals of each spin are checked, spread evenly over the list.
 Deviation deviation_of(const MoleculeData& molecule, const CartesianBasis& basis, const Matrix& overlap,
                        std::size_t most, Context& context);
 
 /// Makes the orbitals of each spin orthonormal, the most occupied first. Returns how far the occupied ones were off.
 double orthonormalise(MoleculeData& molecule, const CartesianBasis& basis, const Matrix& overlap, Context& context);
 
-/// As "orbital 3 has the norm 1.2".
+/// A phrase such as "orbital 3 has the norm 1.2".
 std::string describe(const Deviation& deviation);
 
 double nuclear_charge(std::span<const Atom> atoms);
 double nuclear_repulsion(std::span<const Atom> atoms);
 
-/// Without orbitals, those that give the molecule its charge.
+/// The sum of the occupations or, without orbitals, the number that gives the molecule its charge.
 double n_electrons(const MoleculeData& molecule);
 
 /// One line for a summary.
 std::string describe(const MoleculeData& molecule);
 
-/// Of electrons that do not fit the nuclei, unless the charge is settled.
+/// Warns if the number of electrons does not fit the nuclei, unless the charge is known.
 std::vector<std::string> warnings_about(const MoleculeData& molecule);
 
 /// The box that reaches `margin` beyond the atoms.

@@ -16,7 +16,7 @@ double squared_distance(const Atom& atom, const Vector& point) {
     return sum;
 }
 
-/// Or 0 on the nucleus.
+/// 1 / r, but 0 on the nucleus, whose own term is left out.
 double inverse_distance(double squared) {
     return squared > nuclear_radius * nuclear_radius ? 1 / std::sqrt(squared) : 0;
 }

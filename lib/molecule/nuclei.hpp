@@ -17,14 +17,14 @@ inline constexpr double nuclear_radius = 1e-8;
 
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point);
 
-/// The sum of Z / |x - R|.
+/// The sum of Z / |x - R|, and its gradient.
 double potential_of_nuclei(std::span<const Atom> atoms, const Vector& point);
 Vector slope_of_nuclei(std::span<const Atom> atoms, const Vector& point);
 
 /// Adds that sum to the `values` on `grid`.
 void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context);
 
-/// As the text of a formula.
+/// The distance from the atom, as the text of a formula.
 std::string distance_formula(const Atom& atom);
 
 }  // namespace greenleaf::internal::molecule

@@ -12,7 +12,7 @@
 namespace greenleaf::internal::molecule {
 namespace {
 
-/// Under this part of the largest, an eigenvalue is rounding.
+/// An eigenvalue under this fraction of the largest is rounding noise.
 constexpr double least_eigenvalue = 1e-14;
 
 /// Occupations are written with two decimals or more.
@@ -36,7 +36,7 @@ const std::vector<Orbital>& orbitals_of(const MoleculeData& molecule, Spin spin)
     return spin == Spin::beta && !molecule.beta_orbitals.empty() ? molecule.beta_orbitals : molecule.orbitals;
 }
 
-/// Of each of `orbitals_of` that spin. In restricted orbitals, unpaired electrons have the spin alpha.
+/// The occupations of the `orbitals_of` one spin. In restricted orbitals, unpaired electrons have the spin alpha.
 std::vector<double> occupations_of(const MoleculeData& molecule, bool beta) {
     const bool restricted = molecule.beta_orbitals.empty();
     const bool whole = has_whole_occupations(molecule);
@@ -48,7 +48,8 @@ std::vector<double> occupations_of(const MoleculeData& molecule, bool beta) {
     return occupations;
 }
 
-/// The sum of weights(i, j) v_i v_j, where `products` are those of the v, as orthonormal combinations of the v.
+/// Rewrites the sum of weights(i, j) v_i v_j as squares of orthonormal combinations of the v, whose inner `products`
+/// are given.
 Squares diagonalised(const Matrix& weights, const Matrix& products) {
     const auto [values, axes] = eigenpairs_of(products);
     const int size = products.size();

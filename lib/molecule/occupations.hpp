@@ -16,7 +16,7 @@ struct Squares {
     std::vector<std::string> warnings{};
 };
 
-/// Nothing cancels in it: a spin density comes as its own natural orbitals.
+/// The density of `spin`. A spin difference is given by its own natural orbitals, so that no large terms cancel.
 Squares density_of(const MoleculeData& molecule, const CartesianBasis& basis, Spin spin, Context& context);
 
 /// `number` counts from 1 among the orbitals of `spin`, where `total` means alpha.

@@ -23,30 +23,30 @@ using Primitive = GaussianExpansion::Primitive;
 constexpr int n_powers = GaussianPatch::n_powers;
 static_assert(GaussianPatch::highest_degree == highest_momentum);
 
-/// What is left of a matrix's diagonal entry is rounding under this part of it.
+/// In a Cholesky factorisation, a diagonal entry that has fallen to this fraction of its start is rounding noise.
 constexpr double exhausted = 1e-14;
 
-/// exp(-x) underflows beyond this, whatever stands before it.
+/// Beyond this exponent a Gaussian is negligible, whatever its polynomial factor.
 constexpr double vanishing_exponent = 300;
 
 /// No point of a box is further than √3 π side / 4n from the nearest of n³ Gauss nodes. So the nodes see at least 1/e
 /// of a Gaussian's peak while the side is under this times n times its width.
 constexpr double resolved_side = 4 / (std::numbers::sqrt3 * std::numbers::pi);
 
-/// The parts of the density, and the least amplitude, that a box may leave out.
+/// Thresholds for what a box may leave out, relative to its own density plus `mean_density`.
 struct Screening {
-    double term;
-    double rank;
-    double mean_density;  ///< Over the whole domain. An error under a part of it is small in sum, too.
+    double term;          ///< For one term of a Gaussian.
+    double rank;          ///< For the remainder of the density matrix.
+    double mean_density;  ///< The domain's mean. Errors that are small against it are small in their integral too.
 };
 
 /// Eight orbitals, with a `Lanes` of coefficients for each basis function that reaches the box.
 struct Bundle {
     std::vector<Lanes> coefficients;
-    double mean_square;  ///< About that of their sum on the box.
+    double mean_square;  ///< An estimate of the mean density that they hold on the box.
 };
 
-/// One box's values.
+/// Computes the values of a density or an orbital on one box.
 class BoxValues {
 public:
     BoxValues(const GaussianExpansion& expansion, const Screening& screening, const Grid& grid)
@@ -142,8 +142,8 @@ private:
         }
     }
 
-    /// Orbitals with the same density here, by Cholesky's method with the largest function first. However large the
-    /// molecule is, only those around the box come out.
+    /// A few orbitals that have the same density on this box, from a pivoted Cholesky factorisation. Their number
+    /// depends on the atoms near the box, not on the size of the molecule.
     [[nodiscard]] std::vector<Bundle> local_orbitals(const GaussianExpansion::Part& part) const {
         const std::size_t count = functions_.size();
         std::vector<double> left(count);
@@ -152,7 +152,7 @@ private:
             left[f] = part.matrix(functions_[f], functions_[f]);
             floors[f] = exhausted * std::pow(expansion_.amplitudes[functions_[f]], 2);
         }
-        std::vector<double> orbitals;  // each as long as `left`
+        std::vector<double> orbitals;  // Each has `count` coefficients.
         std::vector<double> along;
         std::vector<Bundle> bundles;
         for (std::size_t n_found = 0; std::cmp_less(n_found, part.rank); ++n_found) {
@@ -187,7 +187,8 @@ private:
         return bundles;
     }
 
-    /// Fills the cube with the bundle's coefficients of `axes_`, but for those under `cutoff`.
+    /// Fills the scratch cube with the bundle's coefficients in the polynomials of `axes_`, dropping those under
+    /// `cutoff`.
     void sum_primitives(const Bundle& bundle, double cutoff) {
         std::vector<Lanes>& cube = scratch(0, side_ * side_ * side_);
         std::fill_n(cube.begin(), side_ * side_ * side_, Lanes{});
@@ -259,7 +260,7 @@ private:
     }
 
     static std::vector<Lanes>& scratch(int which, std::size_t size) {
-        thread_local std::array<std::vector<Lanes>, 2> kept;  // never held across a parallel call
+        thread_local std::array<std::vector<Lanes>, 2> kept;  // It is never held across a parallel call.
         if (kept[which].size() < size) kept[which].resize(size);
         return kept[which];
     }
@@ -270,11 +271,11 @@ private:
     int side_;
     std::vector<Near> near_;
     std::vector<double> tables_;
-    std::vector<int> functions_;    ///< Those that reach the box.
+    std::vector<int> functions_;    ///< The basis functions that reach the box.
     std::vector<double> sizes_;     ///< Their root mean squares there, or a little more.
-    std::vector<int> places_;       ///< Of each of the basis's functions among those, or -1.
-    double density_ = 0;            ///< About the mean on the box.
-    std::array<int, 3> extents_{};  ///< Of what is not zero in the cube.
+    std::vector<int> places_;       ///< Each basis function's index in `functions_`, or -1.
+    double density_ = 0;            ///< An estimate of the box's mean density.
+    std::array<int, 3> extents_{};  ///< The extent of the nonzero entries in the cube.
 };
 
 class OrbitalSource final : public SampledSource {
@@ -287,14 +288,14 @@ public:
         const auto is_inside = [&](const Vector& point) { return lies_between_walls(point, geometry); };
         const auto [lower, upper] = box_holding(*expansion_, primitives_, tolerance);
         is_cut_ = !is_inside(lower) || !is_inside(upper);
-        screening_ = {tuning::molecule::negligible * tolerance, tuning::molecule::rank_share * tolerance, 0};
+        screening_ = {tuning::molecule::screening * tolerance, tuning::molecule::rank_share * tolerance, 0};
         // A domain that leaves atoms out may hold hardly any of the electrons, and a small one holds only a part.
         if (std::ranges::all_of(primitives_, is_inside, &Primitive::centre)) {
             const Vector sides = moved(upper, -1, lower);
             screening_.mean_density = expansion_->mass / std::max(geometry.volume(), sides[0] * sides[1] * sides[2]);
         }
         // Many images may each lose a tail, so they reach further than one molecule needs to.
-        extent_ = box_holding(*expansion_, primitives_, tuning::molecule::negligible * screening_.term);
+        extent_ = box_holding(*expansion_, primitives_, tuning::molecule::screening * screening_.term);
         shifts_ = images_of(extent_, geometry);
     }
 
@@ -306,13 +307,13 @@ public:
         double unseen = 0;
         std::vector<double> image(values.size());
         for (const Vector& shift : shifts_) {
-            const ShiftedGrid home(box, grid, stretched(shift, -1));
+            const ShiftedGrid original(box, grid, stretched(shift, -1));
             bool meets = true;
             for (int axis = 0; axis < 3; ++axis)
-                meets =
-                    meets && home.box.lower[axis] <= extent_.upper[axis] && home.box.upper[axis] >= extent_.lower[axis];
+                meets = meets && original.box.lower[axis] <= extent_.upper[axis] &&
+                        original.box.upper[axis] >= extent_.lower[axis];
             if (!meets) continue;
-            unseen += BoxValues(*expansion_, screening_, home.grid()).compute(primitives_, home.box, image);
+            unseen += BoxValues(*expansion_, screening_, original.grid()).compute(primitives_, original.box, image);
             std::ranges::transform(values, image, values.begin(), std::plus());
         }
         return {.unseen = unseen, .finite = true};

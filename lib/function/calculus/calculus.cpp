@@ -21,13 +21,7 @@
 namespace greenleaf::internal::function {
 namespace {
 
-std::vector<std::string> warnings_of(std::span<const Field> fields) {
-    std::vector<std::string> all;
-    for (const Field& field : fields) add_warnings(all, field.warnings);
-    return all;
-}
-
-/// A sum loses nothing, so its error is that of its terms.
+/// A sum is exact, so its error is that of its terms.
 std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<const double> factors,
                                                 std::span<const Field> terms) {
     const auto& [geometry, accuracy] = *sum.space;
@@ -42,7 +36,7 @@ std::shared_ptr<const Accounting> accounting_of(const Field& sum, std::span<cons
         Accounting{ledger, size_of(*sum.root, geometry, accuracy.order, accuracy.norm), exempt});
 }
 
-/// Sums trees from the root down. A term that stops at a leaf joins a remainder, which is interpolated just once.
+/// Sums trees from the root down. Terms that end at a box are added up there, and interpolated together below it.
 class Summation {
 public:
     struct Term {
@@ -109,7 +103,8 @@ std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const 
     std::vector<Summation::Term> terms;
     for (std::size_t n = 0; n < fields.size(); ++n) {
         require_same_space(space, *fields[n].space);
-        if (!std::isfinite(factors[n])) throw InputError(fmt::format("a factor is {}, but must be finite", factors[n]));
+        if (!std::isfinite(factors[n]))
+            throw InputError(fmt::format("a factor is {}; give finite numbers", factors[n]));
         terms.push_back({factors[n], fields[n].root.get()});
     }
     auto root = std::make_shared<Family>();
@@ -119,17 +114,12 @@ std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const 
 }
 
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context) {
-    if (fields.empty() || factors.size() != fields.size()) {
-        throw InputError(
-            fmt::format("a linear combination has {} factors and {} functions; it needs as many of each, "
-                        "and at least one",
-                        factors.size(), fields.size()));
-    }
-    Field sum{fields[0].space, sum_of(factors, fields, context), warnings_of(fields)};
+    Field sum{fields[0].space, sum_of(factors, fields, context), {}};
     sum.accounting = accounting_of(sum, factors, fields);
     for (std::size_t n = 0; n < fields.size(); ++n) {
+        add_warnings(sum.warnings, fields[n].warnings);
         sum.cuts |= fields[n].cuts;
-        // Only a multiple inherits the terms of its argument, or a recurrence would make them grow without bound.
+        // Only a plain multiple inherits its argument's `terms`, since in a recurrence they would grow without bound.
         const double own = norm(fields[n]) / std::sqrt(sum.space->geometry.volume());
         sum.terms += std::abs(factors[n]) * (fields.size() == 1 ? std::max(own, fields[n].terms) : own);
     }
@@ -165,9 +155,6 @@ Field projected_on(const Field& shape, const Field& field, Context& context) {
 }
 
 Field truncate(const Field& field, double tolerance, Context& context) {
-    if (!(tolerance >= 0 && tolerance < 1)) {
-        throw InputError(fmt::format("tolerance: {} is out of range; it must be at least 0 and under 1", tolerance));
-    }
     const FloatMode mode;
     const auto& [geometry, accuracy] = *field.space;
     return pruned_by(field, tolerance * size_of(*field.root, geometry, accuracy.order, accuracy.norm), context);

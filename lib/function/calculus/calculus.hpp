@@ -12,33 +12,33 @@ namespace greenleaf::internal::function {
 
 Field constant(const SpacePtr& space, double value, Context& context);
 
-/// Exact, on the union of the trees.
+/// The exact sum, on the union of the trees. There must be one factor for each field, and at least one.
 Field linear_combination(std::span<const double> factors, std::span<const Field> fields, Context& context);
 
-/// The same as a redundant tree that the caller may still change.
+/// That sum as a redundant tree that the caller may still change.
 std::shared_ptr<Family> sum_of(std::span<const double> factors, std::span<const Field> fields, Context& context);
 
 /// The product as a source, which is refined only where it needs to be.
 Source product_of(const Field& first, const Field& second);
 
-/// The same for any factor. One that is not sampled has no singularity that the function could tame, and is first
-/// decomposed in `space`.
+/// The product with any source. A sampled factor may have a pole that only the product makes resolvable, so it is
+/// kept as it is. Any other is first decomposed in `space`.
 Source product_of(const SpacePtr& space, const Source& factor, const Field& field, Context& context);
 
-/// To the tolerances of `wanted`, if that is given.
+/// The product, to the tolerances of `wanted` if that is given.
 Field multiply(const Field& first, const Field& second, Context& context, const SpacePtr& wanted = {});
 
 /// The user's code. It gets all of the first function's values, then the second's and so on, and puts the result's in
 /// the place of the first's.
 using Change = std::function<void(std::span<double>)>;
 
-/// `space` has the accuracy wanted, and is otherwise that of `fields`.
+/// Applies `change` pointwise. `space` is that of `fields`, except that it may have other tolerances.
 Field map(const SpacePtr& space, std::span<const Field> fields, const Change& change, Context& context);
 
 /// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
 Field truncate(const Field& field, double tolerance, Context& context);
 
-/// The same up to an error of `allowed`, per unit of volume.
+/// Drops the finest details, up to the absolute error `allowed` per unit of volume.
 Field pruned_by(const Field& field, double allowed, Context& context);
 
 /// The projection of `field` on the leaves and the order of `shape`, whose space need only have the same box. Its inner
@@ -52,7 +52,7 @@ Field derivative(const Field& field, int axis, Context& context);
 /// at a wall or between leaves shows as a spike in the leaves beside it.
 Field laplacian(const Field& field, Context& context);
 
-/// The same within the box: only a Neumann wall continues the function, and a slope there shows as a spike.
+/// The weak Laplacian inside the box. Only a Neumann wall continues the function, so a slope there shows as a spike.
 Field inner_laplacian(const Field& field, Context& context);
 
 }  // namespace greenleaf::internal::function

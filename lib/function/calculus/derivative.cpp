@@ -1,8 +1,9 @@
-#include <fmt/format.h>
+#include <functional>
+#include <utility>
+#include <vector>
 
 #include "function/calculus/calculus.hpp"
 #include "function/calculus/weak_derivative.hpp"
-#include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/redundant.hpp"
 
@@ -29,10 +30,6 @@ Field sum_over_axes(const Field& field, Context& context, const std::function<Fi
 }  // namespace
 
 Field derivative(const Field& field, int axis, Context& context) {
-    const Geometry& geometry = field.space->geometry;
-    if (axis < 0 || axis >= geometry.dimension()) {
-        throw InputError(fmt::format("the axis is {}, but must be from 0 to {}", axis, geometry.dimension() - 1));
-    }
     // The function need not obey the wall's condition: the derivative of one that does obeys the other kind.
     return differentiate(field, axis, {WallFlux::own, WallFlux::own}, context);
 }

@@ -15,12 +15,14 @@
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
+#include "tuning/common.hpp"
 #include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-/// About the error of `field` at a point of each box of `key`. Without a record of it, its last coefficients tell.
+/// The pointwise error of `field` in each box of `key`. If none is recorded, it is estimated from the last
+/// coefficients.
 LaneValues errors_on(const Field& field, const Key& key) {
     const auto& [geometry, accuracy] = *field.space;
     const Family& family = find_family(*field.root, key);
@@ -36,8 +38,8 @@ LaneValues errors_on(const Field& field, const Key& key) {
 
 /// A function of the values of some fields, on at least the union of their trees.
 ///
-/// A map with a kink or a root, such as the cube root of a density, makes sharp features of its arguments' noise. A box
-/// is drowned, and is refined no further, once it misses less than the arguments' own errors change.
+/// A map with a kink or a root, such as the cube root of a density, turns its arguments' noise into sharp features. So
+/// a box is refined no further once its own error is below the error that it inherits from the arguments.
 class MapCalculator final : public Calculator {
 public:
     using Wanted = std::array<bool, n_lanes>;
@@ -63,7 +65,7 @@ public:
             }
         }
         finish_from_values(space_, order_, results, draft);
-        requires_family(draft.key) ? note_sizes(draft) : drown(draft, arguments, values);
+        requires_family(draft.key) ? note_sizes(draft) : stop_at_noise(draft, arguments, values);
     }
 
     /// The root mean square by which the arguments' errors change the map in each of the `wanted` boxes.
@@ -72,13 +74,13 @@ public:
         return inherited_on(key, wanted, arguments, mapped(arguments));
     }
 
-    /// What the drowned boxes miss, in the space's norm.
-    [[nodiscard]] double drowned() const { return cost_model_.total(drowned_); }
+    /// The error of the boxes whose refinement was stopped at the noise, in the space's norm.
+    [[nodiscard]] double unresolved() const { return cost_model_.total(unresolved_); }
 
 private:
     [[nodiscard]] std::size_t n_nodes() const { return cube_size(space_.geometry.dimension(), order_); }
 
-    /// Field by field, and in each box by box.
+    /// The arguments' values at the nodes, ordered by field, then by box, then by node.
     [[nodiscard]] std::vector<double> arguments_on(const Key& key, const Wanted& wanted) const {
         std::vector<double> all;
         all.reserve(fields_.size() * n_nodes() * std::ranges::count(wanted, true));
@@ -118,7 +120,7 @@ private:
         return inherited;
     }
 
-    /// The arguments' own leaves all come before any finer box, and give the result's size.
+    /// Records the result's size on the arguments' own leaves, which are all computed before any finer box.
     void note_sizes(const Draft& draft) const {
         const LaneValues sizes =
             lane_sizes(space_.geometry, order_, draft.key.level, draft.block.view(), space_.accuracy.norm);
@@ -126,26 +128,25 @@ private:
         sizes_.insert(sizes_.end(), sizes.begin(), sizes.end());
     }
 
-    /// What is cheap to resolve is not drowned: a box whose coefficients fall quickly, or one just under the arguments'
-    /// leaves, unless the map magnifies their errors far beyond the tolerance.
-    void drown(Draft& draft, const std::vector<double>& arguments, const std::vector<double>& values) const {
+    /// Accepts the boxes whose error is below the inherited noise. Boxes that are cheap to resolve are refined anyway:
+    /// those whose coefficients fall by an order of magnitude per pair of degrees, and those just under the arguments'
+    /// leaves, unless the map magnifies the noise far beyond the tolerance.
+    void stop_at_noise(Draft& draft, const std::vector<double>& arguments, const std::vector<double>& values) const {
         const auto is_slow = [&](const BoxError& error) {
-            return error.tail > draft.negligible && error.decay > tuning::maps::slow_decay;
+            return error.tail > draft.negligible && error.decay > tuning::negligible;
         };
         if (std::ranges::none_of(draft.errors, is_slow)) return;
         const LaneValues inherited = inherited_on(draft.key, draft.wanted, arguments, values);
         const double unit = std::sqrt(space_.geometry.volume_fraction(draft.key.level));
         Key above = draft.key;
         for (int n = 0; n < tuning::maps::free_levels && above.level > 0; ++n) above = parent_key(above);
-        const double least = requires_family(above) ? tuning::maps::large_noise * allowed_.get([&] {
-            return allowed_error(space_, total_size(sizes_, space_.accuracy.norm));
-        })
-                                                    : 0;
+        const auto allowed = [&] { return allowed_error(space_, total_size(sizes_, space_.accuracy.norm)); };
+        const double least = requires_family(above) ? tuning::maps::large_noise * allowed_.get(allowed) : 0;
         for (int lane = 0; lane < n_lanes; ++lane) {
             BoxError& error = draft.errors[lane];
             if (!is_slow(error) || error.tail > unit * inherited[lane] || inherited[lane] < least) continue;
             const std::scoped_lock lock(mutex_);
-            drowned_.push_back(error.peakedness * error.tail * cost_model_.tail[draft.key.level]);
+            unresolved_.push_back(error.peakedness * error.tail * cost_model_.tail[draft.key.level]);
             error = {.height = error.tail / unit};
         }
     }
@@ -170,7 +171,7 @@ private:
     CostModel cost_model_ = cost_model_of(space_.geometry, space_.accuracy.order, space_.accuracy.norm);
     mutable std::mutex mutex_;
     mutable std::vector<double> sizes_;
-    mutable std::vector<double> drowned_;
+    mutable std::vector<double> unresolved_;
     Lazy<double> allowed_;
 };
 
@@ -208,8 +209,8 @@ Field map(const SpacePtr& space, std::span<const Field> fields, const Change& ch
         add_warnings(result.warnings, field.warnings);
         result.cuts |= field.cuts;
     }
-    if (const double drowned = calculator.drowned(); drowned > 0) {
-        result = with_error(result, drowned);
+    if (const double unresolved = calculator.unresolved(); unresolved > 0) {
+        result = with_error(result, unresolved);
         if (result.accounting->ledger.total() > allowed_error(*space, result.accounting->size)) {
             const double inherited = inherit_from_arguments(result, calculator, context);
             result = with_error(result, inherited);

@@ -8,35 +8,30 @@
 #include <utility>
 
 #include "function/cells/cell_sources.hpp"
+#include "function/cells/frames.hpp"
 #include "function/cells/skewed_spline.hpp"
-#include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-/// A step that is this near to an axis of the box, as a part of its length, is meant to be on it.
+/// A step whose angle to an axis of the box is under this many radians is taken to lie along that axis.
 constexpr double off_axis = 1e-9;
 
-/// The part of the samples' norm on those outer planes across which the spline fades.
+/// The fraction of the samples' norm that lies on the outer planes across which the spline fades.
 double part_on_faces(const SplineData& data, const SplinePlacement& at) {
-    const Counts& counts = data.counts;
-    double outer = 0;
-    double total = 0;
-    for (std::size_t n = 0; n < data.values.size(); ++n) {
-        const Counts index = index_in(counts, n);
-        bool fades = false;
+    return fraction_of_norm(data.values, data.counts, [&](const Counts& index) {
         for (int axis = 0; axis < data.dimension; ++axis) {
             const bool is_first = index[axis] == 0 && std::isfinite(at.support.lower[axis]);
-            const bool is_last = index[axis] + 1 == counts[axis] && std::isfinite(at.support.upper[axis]);
-            fades = fades || (!at.repeats[axis] && (is_first || is_last));
+            const bool is_last = index[axis] + 1 == data.counts[axis] && std::isfinite(at.support.upper[axis]);
+            if (!at.repeats[axis] && (is_first || is_last)) return true;
         }
-        total += data.values[n] * data.values[n];
-        outer += fades ? data.values[n] * data.values[n] : 0;
-    }
-    return outer > 0 ? std::sqrt(outer / total) : 0;
+        return false;
+    });
 }
 
-/// Fits a grid to a domain.
+/// Places a grid in a domain. A grid along the box's axes is reordered and integrated exactly, and any other is
+/// sampled.
 class GridFitter {
 public:
     GridFitter(const SpaceData& space, CellSamples samples)
@@ -44,7 +39,7 @@ public:
           geometry_(space.geometry),
           dimension_(geometry_.dimension()),
           samples_(std::move(samples)),
-          frame_(geometry_.lattice() != nullptr ? geometry_.lattice()->frame() : cartesian_frame),
+          frame_(frame_of(geometry_)),
           first_(components_in(frame_, samples_.grid.first)),
           steps_(steps_of(samples_.grid, dimension_)),
           n_periodic_(std::ranges::count(geometry_.given_walls(), Ends(Boundary::periodic))) {
@@ -69,7 +64,8 @@ public:
 private:
     [[nodiscard]] double count(int axis) const { return static_cast<double>(samples_.grid.counts[axis]); }
 
-    /// Finds whether each period of the domain is a whole number of the grid's, and if so takes the rounding out.
+    /// Finds whether each period of the domain is a whole number of the grid's, and if so corrects the steps'
+    /// rounding so that the periods match exactly.
     void match_periods() {
         const Frame to_index = dual_of(steps_);
         Frame periods{};
@@ -88,7 +84,7 @@ private:
             }
         }
         if (std::ranges::count(used, true) != n_periodic_ || n_periodic_ == 0) return;
-        // The axes that do not repeat complete both frames.
+        // The axes that do not repeat fill the empty rows, so that both matrices can be inverted.
         for (int axis = 0, n = 0; axis < 3; ++axis) {
             if (used[axis]) continue;
             while (multiples[n] != Vector{}) ++n;
@@ -108,7 +104,7 @@ private:
         }
     }
 
-    /// For each axis of the box, the grid's axis that runs along it either way.
+    /// For each axis of the box, the grid's axis that is parallel to it, unless some axis has none.
     [[nodiscard]] std::optional<std::array<int, 3>> axes_along_box() const {
         std::array<int, 3> axes{0, 1, 2};
         for (int axis = 0; axis < dimension_; ++axis) {
@@ -121,11 +117,12 @@ private:
         return axes;
     }
 
-    /// A crystal that is cut open gets its first plane again as its last.
+    /// The samples in the order of the box's axes. A crystal that does not repeat here gets its first plane again at
+    /// the end.
     [[nodiscard]] Samples in_order_of_box(const std::array<int, 3>& axes) {
         Samples sorted;
         const Counts& counts = samples_.grid.counts;
-        const Counts strides{counts[1] * counts[2], counts[2], 1};
+        const Counts strides = strides_of(counts);
         std::array<std::vector<std::size_t>, 3> offsets{{{0}, {0}, {0}}};
         for (int axis = 0; axis < dimension_; ++axis) {
             const int own = axes[axis];
@@ -154,31 +151,22 @@ private:
         return sorted;
     }
 
-    /// The part of the samples' norm that lies outside the domain's cell, or outside its box if nothing repeats.
+    /// The fraction of the samples' norm that lies outside the domain's cell, or outside its box if nothing repeats.
     [[nodiscard]] double part_outside() const {
         UnitCell cell = n_periodic_ == 0 ? Geometry(dimension_, geometry_.box()).cell() : geometry_.cell();
         for (int n = 0; n < dimension_ && n_periodic_ > 0; ++n)
             cell.vectors[n] = components_in(frame_, cell.vectors[n]);
         const Frame to_fraction = dual_of(cell.vectors);
-        const Counts& counts = samples_.grid.counts;
-        double lost = 0;
-        double total = 0;
-        for (std::size_t n = 0; n < samples_.values.size(); ++n) {
-            const Counts at = index_in(counts, n);
-            const Vector point = moved(
-                first_, 1,
-                combined(steps_, {static_cast<double>(at[0]), static_cast<double>(at[1]), static_cast<double>(at[2])}));
+        return fraction_of_norm(samples_.values, samples_.grid.counts, [&](const Counts& at) {
+            const Vector index{static_cast<double>(at[0]), static_cast<double>(at[1]), static_cast<double>(at[2])};
+            const Vector point = moved(first_, 1, combined(steps_, index));
             const Vector fractions = components_in(to_fraction, moved(point, -1, geometry_.box().lower));
-            bool is_outside = false;
             for (int axis = 0; axis < dimension_; ++axis) {
-                const bool counts_here = n_cells_ == 0 || geometry_.given_walls()[axis] != Boundary::periodic;
-                is_outside = is_outside || (counts_here && std::abs(fractions[axis] - 0.5) > 0.5 + 1e-4);
+                const bool has_walls = n_cells_ == 0 || geometry_.given_walls()[axis] != Boundary::periodic;
+                if (has_walls && std::abs(fractions[axis] - 0.5) > 0.5 + rounding_in_steps / count(axis)) return true;
             }
-            const double square = samples_.values[n] * samples_.values[n];
-            total += square;
-            lost += is_outside ? square : 0;
-        }
-        return lost > 0 ? std::sqrt(lost / total) : 0;
+            return false;
+        });
     }
 
     GridSource skewed_source(Context& context) {
@@ -194,7 +182,7 @@ private:
                               : samples_.support.lower[axis] < 0 ? SplineEnds::beyond_samples
                                                                  : SplineEnds::at_samples;
             walls[axis] = repeats_[axis] ? Boundary::periodic : Boundary::free;
-            // No sliver of zeros may lie between the samples and a wall.
+            // The spline must not fade at a wall of the domain.
             if (!is_tiled && samples_.support.lower[axis] < domain.lower[axis] + rounding_in_steps)
                 placement.support.lower[axis] = -HUGE_VAL;
             if (!is_tiled && samples_.support.upper[axis] > domain.upper[axis] - rounding_in_steps)
@@ -223,7 +211,7 @@ private:
     int dimension_;
     CellSamples samples_;
     Frame frame_;
-    Vector first_;  ///< In that frame, as are the steps.
+    Vector first_;  ///< In the engine's frame, as are the steps.
     Frame steps_;
     std::ptrdiff_t n_periodic_;
     double n_cells_ = 0;  ///< How many of the grid's periods fill the domain's; 0 if they do not.

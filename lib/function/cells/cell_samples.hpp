@@ -8,11 +8,11 @@ namespace greenleaf::internal::function {
 struct CellSamples {
     UniformGrid grid;
     Box support;                       ///< In steps from the first sample.
-    std::array<bool, 3> is_crystal{};  ///< The samples are known to be one period, and `support` is that.
+    std::array<bool, 3> is_crystal{};  ///< Whether the samples are known to fill one period, which is `support`.
     SharedArray values{};
 };
 
-/// For an array, which spans the box or the cell. Throws `InputError` if `values` does not fit `counts`.
+/// The spline through an array that spans the box or the cell. Throws `InputError` if `values` does not fit `counts`.
 GridSource source_of_array(const SpaceData& space, const Counts& counts, SharedArray values, Context& context);
 
 /// The spline through `samples`. It repeats if they fill the periods of the domain, and is otherwise zero beyond their

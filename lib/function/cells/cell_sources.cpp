@@ -7,14 +7,15 @@
 #include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-/// Each is sampled on the coarsest boxes.
+/// A limit on input, since the coarsest boxes sample every image of the cell that meets the brick.
 constexpr double most_cells_in_brick = 3000;
 
-/// The user's cell in the brick's frame.
+/// The user's cell and its periodic images, in the brick's frame. An image is named by its three integer indices.
 class CellImages {
 public:
     explicit CellImages(const Geometry& geometry) : origin_(geometry.box().lower) {
@@ -28,20 +29,20 @@ public:
 
     [[nodiscard]] const Frame& dual() const { return dual_; }
 
-    /// In cells along each vector that repeats, and 0 along the others.
+    /// The fractional coordinates of `point` along the periodic vectors, and 0 along the others.
     [[nodiscard]] Vector fractions(const Vector& point) const {
         return components_in(dual_, moved(point, -1, origin_));
     }
 
-    [[nodiscard]] Vector image_at(const Vector& point) const {
+    /// The translation from `image` to the cell itself.
+    [[nodiscard]] Vector shift_from(const Vector& image) const { return stretched(combined(vectors_, image), -1); }
+
+    /// The image of `point` that lies in the cell itself.
+    [[nodiscard]] Vector in_cell(const Vector& point) const {
         Vector image = fractions(point);
         for (double& index : image) index = std::floor(index);
-        return image;
+        return moved(point, 1, shift_from(image));
     }
-
-    /// What takes a point from `image` to the cell itself.
-    [[nodiscard]] Vector way_home(const Vector& image) const { return stretched(combined(vectors_, image), -1); }
-    [[nodiscard]] Vector home_of(const Vector& point) const { return moved(point, 1, way_home(image_at(point))); }
 
     /// The first and the last of the images that may meet `box`, by more than rounding.
     [[nodiscard]] Box images_near(const Box& box) const {
@@ -62,83 +63,17 @@ private:
 
 /// The brick's faces may cut a feature, so its images near them are hints too.
 std::vector<Hint> hints_in_brick(const Geometry& geometry, std::span<const Hint> given) {
+    const Vector sides = moved(geometry.box().upper, -1, geometry.box().lower);
     std::vector<Hint> hints;
     for (const Hint& hint : given) {
         const Vector at = geometry.lattice()->wrapped(components_in(frame_of(geometry), hint.at));
-        Box around{at, at};
-        for (int axis = 0; axis < geometry.dimension(); ++axis) {
-            const double reach = std::min(geometry.side(axis) / 2, hint.width > 0 ? 20 * hint.width : HUGE_VAL);
-            around.lower[axis] -= reach;
-            around.upper[axis] += reach;
-        }
-        for (const Vector& shift : image_shifts(geometry, around)) hints.push_back({moved(at, 1, shift), hint.width});
+        for (const Vector& shift : image_shifts(geometry, {moved(at, -0.5, sides), moved(at, 0.5, sides)}))
+            hints.push_back({moved(at, 1, shift), hint.width});
     }
     return hints;
 }
 
-class SourceInCell : public SampledSource {
-public:
-    SourceInCell(const Geometry& geometry, std::shared_ptr<const SampledSource> source, std::span<const Hint> hints)
-        : cell_(geometry), source_(std::move(source)), hints_(hints_in_brick(geometry, hints)) {}
-
-    [[nodiscard]] bool takes_batches() const override { return source_->takes_batches(); }
-    [[nodiscard]] bool is_bounded() const override { return source_->is_bounded(); }
-    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
-
-protected:
-    /// With the points of the cell in the components that the source takes, which `frame` gives them.
-    void sample_at_home(const Frame& frame, std::span<const Vector> points, std::span<double> values) const {
-        std::vector<Vector> homes(points.size());
-        std::ranges::transform(points, homes.begin(),
-                               [&](const Vector& point) { return combined(frame, cell_.home_of(point)); });
-        source_->sample_at(homes, values.first(homes.size()));
-    }
-
-    [[nodiscard]] const CellImages& cell() const { return cell_; }
-    [[nodiscard]] const SampledSource& source() const { return *source_; }
-
-private:
-    CellImages cell_;
-    std::shared_ptr<const SampledSource> source_;
-    std::vector<Hint> hints_;
-};
-
-class RepeatedCallable final : public SourceInCell {
-public:
-    RepeatedCallable(const Geometry& geometry, const std::shared_ptr<const SampledSource>& source)
-        : SourceInCell(geometry, source, source->hints()), frame_(geometry.lattice()->frame()) {}
-
-    Doubt sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
-        std::vector<Vector> points;
-        append_points(grid, points);
-        sample_at(points, values);
-        return {};
-    }
-
-    void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        sample_at_home(frame_, points, values);
-    }
-
-private:
-    Frame frame_;
-};
-
-/// A slanted face on which a source may jump, as a box's nodes see it.
-struct Seam {
-    double step = 0;           ///< The largest difference between the two sides, at nodes near the face.
-    double size = 0;           ///< The largest value there.
-    std::size_t n_behind = 0;  ///< The nodes on one side.
-};
-
-/// A step with no node behind it does not show in the coefficients.
-void add_seam(Doubt& doubt, const Seam& seam) {
-    constexpr double mere_rounding = 1e-12;
-    if (!(seam.step > mere_rounding * seam.size && seam.step < HUGE_VAL)) return;
-    doubt.rough = true;
-    if (seam.n_behind == 0) doubt.unseen = std::max(doubt.unseen, seam.step);
-}
-
-/// How far from a face, in the components of `frame`, the nearest of the nodes of `grid` may be.
+/// The largest distance from a point of `box` to the nearest node of `grid`, in the components of `frame`.
 Vector gaps_in(const Frame& frame, const Box& box, const Grid& grid) {
     Box around;
     for (int axis = 0; axis < 3; ++axis) {
@@ -151,22 +86,30 @@ Vector gaps_in(const Frame& frame, const Box& box, const Grid& grid) {
     return range_in(frame, around).upper;
 }
 
-class RepeatedSource final : public SourceInCell {
+class RepeatedSource final : public SampledSource {
 public:
-    using SourceInCell::SourceInCell;
+    RepeatedSource(const Geometry& geometry, std::shared_ptr<const SampledSource> source, std::span<const Hint> hints)
+        : cell_(geometry),
+          source_(std::move(source)),
+          frame_(source_->is_bounded() ? cartesian_frame : frame_of(geometry)),
+          hints_(hints_in_brick(geometry, hints)) {}
 
-    /// Each image that meets the box is sampled on the whole grid, and each node takes the value of its own.
+    /// Each image that meets the box is sampled on the whole grid, and each node takes the value of the one it lies in.
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        const auto [first, last] = cell().images_near(box);
+        if (!is_bounded()) {
+            sample_as_points(grid, values);
+            return {};
+        }
+        const auto [first, last] = cell_.images_near(box);
         if (first == last) return sample_image(first, box, grid, values);
         std::vector<Vector> fractions;
         append_points(grid, fractions);
-        for (Vector& point : fractions) point = cell().fractions(point);
+        for (Vector& point : fractions) point = cell_.fractions(point);
 
         std::ranges::fill(values, 0);
-        Doubt doubt{.finite = true};
+        Doubt report{.finite = true};
         std::vector<std::pair<Vector, std::vector<double>>> images;
-        const Vector gaps = gaps_in(cell().dual(), box, grid);
+        const Vector gaps = gaps_in(cell_.dual(), box, grid);
         const Vector counts = moved({1, 1, 1}, 1, moved(last, -1, first));
         const auto n_y = static_cast<int>(counts[1]);
         const auto n_z = static_cast<int>(counts[2]);
@@ -176,34 +119,48 @@ public:
             if (std::ranges::none_of(fractions, [&](const Vector& at) { return is_within(at, image, gaps); })) continue;
             std::vector<double>& own = images.emplace_back(image, fractions.size()).second;
             const Doubt more = sample_image(image, box, grid, own);
-            doubt = {std::max(doubt.unseen, more.unseen), doubt.rough || more.rough, std::max(doubt.sharp, more.sharp),
-                     doubt.finite && more.finite};
+            report = {std::max(report.unseen, more.unseen), report.rough || more.rough,
+                      std::max(report.sharp, more.sharp), report.finite && more.finite};
             for (std::size_t i = 0; i < own.size(); ++i) {
                 if (is_within(fractions[i], image, rounding)) values[i] = own[i];
             }
         }
         for (const auto& [image, own] : images) {
-            Seam seam;
+            // Near the faces of each image, its values are compared with those of its neighbours.
+            double step = 0;
+            double size = 0;
             double highest = 0;
+            bool has_node = false;
             for (std::size_t i = 0; i < own.size(); ++i) {
                 if (!is_within(fractions[i], image, gaps)) continue;
-                seam.step = std::max(seam.step, std::abs(own[i] - values[i]));
-                seam.size = std::max(seam.size, std::abs(values[i]));
-                seam.n_behind += is_within(fractions[i], image, rounding) ? 1 : 0;
+                step = std::max(step, std::abs(own[i] - values[i]));
+                size = std::max(size, std::abs(values[i]));
                 highest = std::max(highest, std::abs(own[i]));
+                has_node = has_node || is_within(fractions[i], image, rounding);
             }
-            add_seam(doubt, seam);
+            const bool jumps = step > mere_rounding * size && step < HUGE_VAL;
+            report.rough = report.rough || jumps;
+            // A jump with no node behind it does not show in the coefficients.
+            if (jumps && !has_node) report.unseen = std::max(report.unseen, step);
             // A peak on the face may be seen only by nodes that belong to the other side.
-            if (highest > 2 * seam.size && highest < HUGE_VAL) doubt.unseen = std::max(doubt.unseen, highest);
+            if (highest > tuning::safety * size && highest < HUGE_VAL) report.unseen = std::max(report.unseen, highest);
         }
-        return doubt;
+        return report;
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        sample_at_home(cartesian_frame, points, values);
+        std::vector<Vector> inside(points.size());
+        std::ranges::transform(points, inside.begin(),
+                               [&](const Vector& point) { return combined(frame_, cell_.in_cell(point)); });
+        source_->sample_at(inside, values.first(inside.size()));
     }
 
+    [[nodiscard]] bool takes_batches() const override { return source_->takes_batches(); }
+    [[nodiscard]] bool is_bounded() const override { return source_->is_bounded(); }
+    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
+
 private:
+    static constexpr double mere_rounding = 1e-12;
     static constexpr Vector rounding{1e-15, 1e-15, 1e-15};
 
     static bool is_within(const Vector& fractions, const Vector& image, const Vector& margins) {
@@ -214,9 +171,14 @@ private:
     }
 
     Doubt sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
-        const ShiftedGrid home(box, grid, cell().way_home(image));
-        return source().sample(home.box, home.grid(), values);
+        const ShiftedGrid image_grid(box, grid, cell_.shift_from(image));
+        return source_->sample(image_grid.box, image_grid.grid(), values);
     }
+
+    CellImages cell_;
+    std::shared_ptr<const SampledSource> source_;
+    Frame frame_;  ///< Takes a point of the brick to the coordinates that the source expects.
+    std::vector<Hint> hints_;
 };
 
 }  // namespace
@@ -226,15 +188,10 @@ std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
                                                      std::span<const Hint> hints) {
     if (geometry.lattice() == nullptr) return source;
     const auto [first, last] = CellImages(geometry).images_near(geometry.box());
-    if ((1 + last[0] - first[0]) * (1 + last[1] - first[1]) * (1 + last[2] - first[2]) > most_cells_in_brick)
+    const double n_images = (1 + last[0] - first[0]) * (1 + last[1] - first[1]) * (1 + last[2] - first[2]);
+    if (source->is_bounded() && n_images > most_cells_in_brick)
         throw InputError("the cell is too thin and slanted for this source; give the lattice by shorter vectors");
     return std::make_shared<const RepeatedSource>(geometry, std::move(source), hints);
-}
-
-std::shared_ptr<const SampledSource> repeated_callable(const Geometry& geometry,
-                                                       const std::shared_ptr<const SampledSource>& source) {
-    if (geometry.lattice() == nullptr) return source;
-    return std::make_shared<const RepeatedCallable>(geometry, source);
 }
 
 }  // namespace greenleaf::internal::function

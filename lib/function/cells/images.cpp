@@ -18,7 +18,7 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// Over this many of its widths, a window's flank is a polynomial for a Gauss rule with that many more nodes.
+/// A window's flank is integrated on panels of this many widths, by a Gauss rule with this many extra nodes.
 constexpr double widths_per_panel = 3;
 constexpr int nodes_for_flank = 8;
 
@@ -26,13 +26,13 @@ constexpr int nodes_for_flank = 8;
 struct Overlap {
     int target;  ///< The lane of the result's box.
     BoxRef original;
-    Box box;        ///< Where the image has it.
+    Box box;        ///< The original box after the shift.
     bool is_plain;  ///< The window is 1 there.
 };
 
-/// What the overlaps of one box leave out, or hold in details that are too fine to show in its coefficients.
+/// The details of the original that are too fine to show in the coefficients of one box of the result.
 struct FineDetails {
-    double squares = 0;  ///< As in the original's coefficients.
+    double squares = 0;  ///< In the units of the original's coefficients.
     double height = 0;
 };
 
@@ -52,7 +52,8 @@ public:
 
     [[nodiscard]] int order() const override { return order_; }
 
-    /// The copy that is not shifted keeps its tree.
+    /// The result is at least as fine as the unshifted copy. Sizes differ by powers of two, so here and below a factor
+    /// of 1.5 tells a smaller box from an equal one despite rounding.
     [[nodiscard]] bool requires_family(const Key& family) const override {
         if (!has_original_) return false;
         const Box parent = space_.geometry.box(parent_key(family), lane_towards(family, family.level - 1));
@@ -132,7 +133,7 @@ private:
     struct Weight {
         double most = 1;  ///< A bound on the window where two boxes overlap; 0 if they do not.
         bool is_plain = true;
-        bool is_smooth = true;  ///< The first box is so small that the window cannot see its details.
+        bool is_smooth = true;  ///< The window is nearly constant across the first box.
     };
 
     [[nodiscard]] Weight weight_of(const Box& first, const Box& second) const {
@@ -158,7 +159,8 @@ private:
         fine.height = std::max(fine.height, detail / std::sqrt(from_.volume_fraction(family.key.level - 1)));
     }
 
-    /// `whole` is where the image has the family. A box that lies within the target needs only its own projection.
+    /// Finds the overlaps below `family`, whose shifted extent is `whole`. The search stops at a box inside the target,
+    /// since finer details are orthogonal to the polynomials there.
     void collect(const Search& search, const Family& family, const Box& whole) const {
         if (weight_of(whole, search.box).most == 0) return;
         const int level = family.key.level;
@@ -182,8 +184,8 @@ private:
         }
     }
 
-    /// In a box that is smaller than the leaves it cuts, only the steps between them are left, which are their own
-    /// error.
+    /// Whether refining `target` would gain nothing for this overlap. A box that is smaller than the leaves it cuts
+    /// misses only the jumps between them, which belong to the original's own error.
     [[nodiscard]] bool is_resolved(const Overlap& overlap, const Box& target) const {
         if (overlap.is_plain && encloses(overlap.box, target)) return true;
         return 1.5 * length_of_longest_side(target) < length_of_longest_side(overlap.box) &&
@@ -244,7 +246,8 @@ private:
         for (std::size_t m = 0; m < sums.size(); ++m) sums[m].lane[target] += factor * terms[m].lane[lane];
     }
 
-    /// Sums the overlaps in the draft's block. Copies aside, they go eight at a time, one in each lane.
+    /// Sums the overlaps into the draft's block. Identical boxes are copied, and the rest are projected eight at a
+    /// time.
     void project(std::vector<Overlap>& overlaps, Draft& draft) const {
         draft.block = Block::zeros(n_modes(dimension_, order_));
         std::array<Box, n_lanes> targets{};

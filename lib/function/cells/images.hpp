@@ -7,14 +7,14 @@
 
 namespace greenleaf::internal::function {
 
-/// The indicator of `box`, blurred along some axes by a normal density. A brick's images add up to 1.
+/// The indicator of `box`, blurred along some axes by a normal density. The images of a brick's window add up to 1.
 struct SoftWindow {
     Box box{};
     Vector blur{};     ///< The density's width; 0 on an axis where the window is 1 everywhere.
-    double reach = 0;  ///< It is taken for 0 or 1 this many widths from a face.
+    double reach = 0;  ///< Beyond this many widths from a face, the window counts as 0 or 1.
 };
 
-/// The sum of some copies of a function, each zero outside its own box, times a window.
+/// The sum of shifted copies of a function, each zero outside its own box, times a window.
 struct Images {
     Field field;
     std::vector<Vector> shifts;
@@ -22,8 +22,8 @@ struct Images {
     double negligible = 0;  ///< Boxes of the function whose root mean square is under this are left out.
 };
 
-/// Projects `images` exactly on the boxes of `space`, which has at least their order, and any box. A leaf's `height` is
-/// the error that its originals had at a point. The arguments must outlive the result.
+/// Projects `images` exactly on the boxes of `space`, which may cover any region but needs at least their order. A
+/// leaf's `height` is the pointwise error that it inherits from the original. The arguments must outlive the result.
 std::unique_ptr<Calculator> image_calculator(const SpaceData& space, const Images& images);
 
 }  // namespace greenleaf::internal::function

@@ -35,6 +35,7 @@ int axis_across(const Geometry& geometry, int axis) {
                     axis + 1));
 }
 
+/// The family with `key`, which is created with its ancestors if need be.
 Family& family_for(Family& root, const Key& key) {
     Family* family = &root;
     while (family->key.level < key.level) {
@@ -47,7 +48,7 @@ Family& family_for(Family& root, const Key& key) {
     return *family;
 }
 
-/// Adds each box's own polynomial to all that lie in it.
+/// Adds each box's own polynomial to all its descendants.
 void hand_down(Family& family, const SpaceData& line) {
     for (int lane = 0; lane < n_lanes; ++lane) {
         Family* child = family.children[lane].get();

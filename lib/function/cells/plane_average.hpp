@@ -5,8 +5,9 @@
 
 namespace greenleaf::internal::function {
 
-/// The line across the planes that all axes or cell vectors but `axis` span, with the height along their normal as its
-/// coordinate. Throws `InputError` for an axis out of range, or for planes that cut the bricks at a slant.
+/// The 1D domain of a planar average. The planes are spanned by all axes, or cell vectors, other than `axis`, and the
+/// coordinate is the height along their normal. Throws `InputError` for an axis out of range, or for planes that cut
+/// the bricks at a slant.
 Geometry line_across(const Geometry& geometry, int axis);
 
 /// The exact mean of `field` over each of those planes, as a function on that line.

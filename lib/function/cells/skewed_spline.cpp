@@ -9,12 +9,12 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// The samples along each side of a block whose roughness is kept.
+/// Roughness is recorded for blocks with this many samples along each side.
 constexpr std::size_t samples_per_block = 4;
 
 constexpr std::array<double, 9> eighth_difference{1, -8, 28, -56, 70, -56, 28, -8, 1};
 
-/// That difference at the top of a Gaussian of unit height and width.
+/// The eighth derivative of exp(-x² / 2) at its peak.
 constexpr double difference_of_peak = 105;
 
 /// The largest coefficient, and the largest eighth difference of them, in a part of the grid.
@@ -23,13 +23,13 @@ struct SampleBlock {
     double difference = 0;
 };
 
-/// The samples of zero that are added at each end of an axis that does not repeat. The spline is zero at the last.
+/// This many zeros are added at each end of an axis that does not repeat, so that the spline vanishes at the last.
 constexpr std::size_t n_faded = spline_margin + 1;
 
-/// Drops the B-splines whose centres lie outside the support, and makes room for the others to die away.
+/// Drops the B-splines whose centres lie outside the support, and pads the axis so that the others can decay.
 void fade_out(int axis, Spline& spline, SplinePlacement& at) {
     const Counts old = spline.shape;
-    const std::size_t stride = axis == 0 ? old[1] * old[2] : axis == 1 ? old[2] : 1;
+    const std::size_t stride = strides_of(old)[axis];
     spline.shape[axis] += 2 * n_faded;
     std::vector<double> padded(n_points(spline.shape));
     for (std::size_t n = 0; n < spline.coefficients.size(); ++n) {
@@ -50,7 +50,7 @@ public:
           spline_(std::move(spline)),
           at_(placement),
           to_index_(dual_of(steps_of(placement.grid, dimension))),
-          strides_{spline_.shape[1] * spline_.shape[2], spline_.shape[2], 1} {
+          strides_(strides_of(spline_.shape)) {
         for (int axis = 0; axis < 3; ++axis) n_blocks_[axis] = (at_.grid.counts[axis] - 1) / samples_per_block + 1;
         blocks_.resize(n_points(n_blocks_));
         const Counts& counts = at_.grid.counts;
@@ -59,24 +59,19 @@ public:
 
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         const Box range = range_in(to_index_, moved(box, stretched(at_.grid.first, -1)));
-        std::vector<Vector> points;
-        append_points(grid, points);
-        sample_at(points, values);
+        sample_as_points(grid, values);
         return {.unseen = between_nodes(range, grid), .finite = true};
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        for (std::size_t n = 0; n < points.size(); ++n) values[n] = value_at(index_of(points[n]));
+        for (std::size_t n = 0; n < points.size(); ++n)
+            values[n] = value_at(components_in(to_index_, moved(points[n], -1, at_.grid.first)));
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
 
 private:
-    [[nodiscard]] Vector index_of(const Vector& point) const {
-        return components_in(to_index_, moved(point, -1, at_.grid.first));
-    }
-
     [[nodiscard]] double value_at(const Vector& index) const {
         std::array<std::array<double, spline_support>, 3> weights{};
         const double* corner = spline_.coefficients.data();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -24,7 +25,7 @@ constexpr double least_independence = 1e-12;
 /// The square root of the machine epsilon, which regularises the normal equations of Anderson's method.
 constexpr double ridge = 0x1p-26;
 
-/// Terms with a factor of zero would only add leaves.
+/// The pruned linear combination. Terms with the factor zero are left out, since they would only add leaves.
 Field pruned_sum(const SpaceData& wanted, std::span<const double> factors, std::span<const Field> fields,
                  Context& context) {
     std::vector<double> used_factors;
@@ -72,30 +73,21 @@ std::vector<Field> orthonormalize(const SpaceData& wanted, std::span<const Field
 
 /// Minimises the square of the mixed residual, with factors that add up to 1.
 std::vector<double> Accelerator::mixture_of(std::span<const Step> steps) {
-    const auto size = static_cast<int>(steps.size());
-    std::vector<double> factors(size);
-    std::vector<double> scales(size);
+    const auto size = std::ssize(steps);
+    Eigen::MatrixXd products(size, size);
     for (int i = 0; i < size; ++i) {
-        if (!(steps[i].products.front() > 0)) {
-            factors.back() = 1;
-            return factors;
-        }
-        scales[i] = 1 / std::sqrt(steps[i].products.front());
+        for (int j = 0; j <= i; ++j) products(i, j) = products(j, i) = steps[i].products[i - j];
     }
-    Matrix cosines(size);
-    for (int i = 0; i < size; ++i) {
-        for (int j = 0; j <= i; ++j) cosines(i, j) = cosines(j, i) = scales[i] * steps[i].products[i - j] * scales[j];
+    // Scaling the residuals to unit length lets one ridge suit them all. A zero residual leaves the last step as it is.
+    const Eigen::VectorXd scales = products.diagonal().cwiseSqrt().cwiseInverse();
+    Eigen::VectorXd factors = Eigen::VectorXd::Unit(size, size - 1);
+    if (scales.allFinite()) {
+        Eigen::MatrixXd cosines = scales.asDiagonal() * products * scales.asDiagonal();
+        cosines.diagonal().array() += ridge;
+        factors = scales.cwiseProduct(cosines.lu().solve(scales));
+        factors /= factors.sum();
     }
-    const auto [values, vectors] = eigenpairs_of(cosines);
-    for (int n = 0; n < size; ++n) {
-        double along = 0;
-        for (int i = 0; i < size; ++i) along += vectors(i, n) * scales[i];
-        along /= std::max(values[n], 0.0) + ridge;
-        for (int i = 0; i < size; ++i) factors[i] += scales[i] * vectors(i, n) * along;
-    }
-    const double sum = std::accumulate(factors.begin(), factors.end(), 0.0);
-    for (double& factor : factors) factor /= sum;
-    return factors;
+    return {factors.begin(), factors.end()};
 }
 
 std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Field> before,

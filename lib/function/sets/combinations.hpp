@@ -15,10 +15,11 @@ namespace greenleaf::internal::function {
 std::vector<Field> combine(const SpaceData& wanted, std::span<const Field> fields, const Rows& factors,
                            Context& context);
 
-/// The orthonormal set that is nearest to `fields`. Throws `InputError` if they are not independent.
+/// The orthonormal set that is nearest to `fields`, by Löwdin's method. Throws `InputError` if they are not
+/// independent.
 std::vector<Field> orthonormalize(const SpaceData& wanted, std::span<const Field> fields, Context& context);
 
-/// Anderson's method: of the last steps of an iteration, the mixture whose residual is least.
+/// Anderson acceleration, which mixes the last steps of an iteration so that the residual is least.
 class Accelerator {
 public:
     explicit Accelerator(std::size_t n_kept) : n_kept_(n_kept) {}
@@ -37,7 +38,7 @@ private:
     struct Step {
         std::vector<Field> after;
         std::vector<Field> residuals;
-        std::vector<double> products{};  ///< Of its residuals with its own, the step before's, and so on back.
+        std::vector<double> products{};  ///< Entry n is the inner product with the residuals n steps earlier.
     };
 
     [[nodiscard]] static std::vector<double> mixture_of(std::span<const Step> steps);

@@ -19,13 +19,13 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// A matrix is summed in at most this many parts, whatever the number of threads.
+/// A matrix is summed in at most this many parts. The number is fixed so that the bits do not depend on the threads.
 constexpr std::size_t most_parts = 64;
 
-/// Trees that a user of `on_one_tree` holds for each function: itself, twice, its product, and a result.
+/// A caller of `on_one_tree` holds this many trees for each function: two copies, a product and a result.
 constexpr std::size_t trees_per_function = 4;
 
-/// Fills the redundant tree of a function on a finer tree than its own, which is `own` as far as that goes.
+/// Fills `family` and its descendants with a function. They copy its `own` families, and interpolate below those.
 void spread(const SpaceData& space, Family& family, const Family* own, const Family* parent) {
     if (own != nullptr) {
         family.block = Block::copy_of(own->block.view(), own->block.size());
@@ -63,7 +63,8 @@ Lanes lane_products(const Block& first, const Block& second) {
     return sums;
 }
 
-/// The walk over several trees. `add` adds one family of `shape` to a matrix, or if `symmetric` to its lower triangle.
+/// Sums a matrix over the families of `shape`. `add` adds one family's share to it, or if `symmetric` to its lower
+/// triangle.
 Rows summed_over(const Family& shape, std::span<const Field> left, std::span<const Field> right, bool symmetric,
                  Context& context, const std::function<void(const Family&, Rows&)>& add) {
     const std::vector<const Family*> families = families_of(shape);
@@ -84,7 +85,7 @@ Rows summed_over(const Family& shape, std::span<const Field> left, std::span<con
     return total;
 }
 
-/// Null for a function whose tree stops above `key`.
+/// Each function's family at `key`, or null if its tree stops above that.
 std::vector<const Family*> families_at(std::span<const Field> fields, const Key& key) {
     std::vector<const Family*> found(fields.size());
     for (std::size_t n = 0; n < fields.size(); ++n) {

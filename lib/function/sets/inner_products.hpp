@@ -11,11 +11,11 @@ namespace greenleaf::internal::function {
 // All functions of a call must share a space, and neither set may be empty. A matrix has a row for each of `left`.
 
 enum class Symmetry {
-    unknown,  ///< It is still noticed if both sets are the same.
+    unknown,  ///< Symmetry is still used if both sets are the same.
     symmetric
 };
 
-/// Exact. It goes family by family, so that each block is read from memory once.
+/// The exact inner products. They are summed family by family, so that each block is read from memory once.
 Rows inner_products(std::span<const Field> left, std::span<const Field> right, Context& context,
                     Symmetry symmetry = Symmetry::unknown);
 
@@ -28,9 +28,8 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
 /// The same functions, each on the union of all their trees.
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context);
 
-/// Half the integrals of the products of the weak gradients, all on one tree. Their flux is one-sided, and so sees
-/// every step between leaves, where the central flux has false waves of low energy. It also sees a step at a Dirichlet
-/// wall.
+/// Half the integrals of the products of the weak gradients, all on one tree. The flux is one-sided, which
+/// penalises every jump between leaves and at a Dirichlet wall. The central flux would admit spurious low-energy modes.
 Rows kinetic_matrix(std::span<const Field> fields, Context& context);
 
 }  // namespace greenleaf::internal::function

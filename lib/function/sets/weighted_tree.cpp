@@ -11,7 +11,7 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// The source's own calculator, with each box's errors as they show in an integral.
+/// Wraps the source's own calculator, and weights each box's errors by their effect on the integrals.
 class WeightedCalculator final : public Calculator {
 public:
     WeightedCalculator(const Geometry& geometry, const Calculator& inner, std::span<const Field> fields)

@@ -6,60 +6,39 @@ namespace greenleaf::internal::function {
 
 namespace {
 
-class UsersSource : public SampledSource {
+/// Holds one of the two kinds of callable, and leaves the other empty.
+class CallableSource final : public SampledSource {
 public:
-    explicit UsersSource(std::vector<Hint> hints) : hints_(std::move(hints)) {}
-
-    [[nodiscard]] bool is_bounded() const override { return false; }
-    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
-
-private:
-    std::vector<Hint> hints_;
-};
-
-class CallableSource final : public UsersSource {
-public:
-    CallableSource(GridCallable callable, std::vector<Hint> hints)
-        : UsersSource(std::move(hints)), callable_(std::move(callable)) {}
+    CallableSource(GridCallable on_grid, BatchCallable on_batch, std::vector<Hint> hints)
+        : on_grid_(std::move(on_grid)), on_batch_(std::move(on_batch)), hints_(std::move(hints)) {}
 
     Doubt sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
-        callable_(grid, values);
-        return {};
-    }
-
-private:
-    GridCallable callable_;
-};
-
-class BatchSource final : public UsersSource {
-public:
-    BatchSource(BatchCallable callable, std::vector<Hint> hints)
-        : UsersSource(std::move(hints)), callable_(std::move(callable)) {}
-
-    Doubt sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
-        std::vector<Vector> points;
-        append_points(grid, points);
-        callable_(points, values.first(points.size()));
+        on_grid_ ? on_grid_(grid, values) : sample_as_points(grid, values);
         return {};
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        callable_(points, values);
+        on_batch_ ? on_batch_(points, values) : SampledSource::sample_at(points, values);
     }
-    [[nodiscard]] bool takes_batches() const override { return true; }
+
+    [[nodiscard]] bool takes_batches() const override { return !on_grid_; }
+    [[nodiscard]] bool is_bounded() const override { return false; }
+    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
 
 private:
-    BatchCallable callable_;
+    GridCallable on_grid_;
+    BatchCallable on_batch_;
+    std::vector<Hint> hints_;
 };
 
 }  // namespace
 
 std::shared_ptr<const SampledSource> callable_source(GridCallable callable, std::vector<Hint> hints) {
-    return std::make_shared<const CallableSource>(std::move(callable), std::move(hints));
+    return std::make_shared<const CallableSource>(std::move(callable), nullptr, std::move(hints));
 }
 
 std::shared_ptr<const SampledSource> batch_source(BatchCallable callable, std::vector<Hint> hints) {
-    return std::make_shared<const BatchSource>(std::move(callable), std::move(hints));
+    return std::make_shared<const CallableSource>(nullptr, std::move(callable), std::move(hints));
 }
 
 }  // namespace greenleaf::internal::function

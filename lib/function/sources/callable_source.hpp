@@ -12,7 +12,7 @@ namespace greenleaf::internal::function {
 /// The user's code, which fills in its values on a grid.
 using GridCallable = std::function<void(const Grid&, std::span<double>)>;
 
-/// The user's code, which fills in its values at a list of points and costs something for each call.
+/// The user's code, which fills in its values at a list of points and has an overhead for each call.
 using BatchCallable = std::function<void(std::span<const Vector>, std::span<double>)>;
 
 std::shared_ptr<const SampledSource> callable_source(GridCallable callable, std::vector<Hint> hints = {});

@@ -19,21 +19,22 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// A Gaussian counts down to exp(-this), or 1e-18, of its largest value in the domain.
+/// A Gaussian is cut off at exp(-this), or 1e-18, of its largest value in the domain.
 constexpr double last_exponent = 41.5;
 
 /// Beyond the order, this many Gauss nodes integrate a Gaussian over its whole support to rounding.
 constexpr int most_extra_nodes = 44;
 
-/// Rules come in multiples of this many nodes.
+/// Quadrature rules are cached for multiples of this many nodes.
 constexpr int node_step = 8;
 
-/// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
+/// A Gauss rule, and the scaling functions at its nodes.
 struct Quadrature {
     Rule<double> rule;
     std::vector<double> weighted;  ///< Entry n * max_order + i is weight n times phi_i at node n.
 };
 
+/// A cached rule with at least `n_nodes`.
 const Quadrature& quadrature_of(int n_nodes) {
     static const std::array<Lazy<Quadrature>, (max_order + most_extra_nodes) / node_step + 2> all;
     const int index = (n_nodes + node_step - 1) / node_step;
@@ -51,7 +52,7 @@ const Quadrature& quadrature_of(int n_nodes) {
 using AtNodes = std::array<double, max_order + most_extra_nodes + node_step>;
 
 /// Adds to each of `moments` the sum of `weights` times that scaling function at `places`, from -1 to 1. The recurrence
-/// runs on all nodes side by side, since on one it waits for each step.
+/// advances all nodes together, so that it vectorises.
 void add_moments(const AtNodes& places, AtNodes weights, std::size_t n_nodes, std::span<double> moments) {
     const auto& links = legendre_links();
     AtNodes below{};
@@ -69,11 +70,11 @@ void add_moments(const AtNodes& places, AtNodes weights, std::size_t n_nodes, st
 
 /// One Gaussian along one side of a box.
 struct Profile {
-    std::array<double, max_order> means{};  ///< Of its products with the scaling functions.
+    std::array<double, max_order> means{};  ///< The means of its products with the scaling functions.
     double mean_square = 0;
 };
 
-/// A Gaussian, and the axes along which its images are summed with it.
+/// A Gaussian in the engine's frame. Along the axes that it `wraps`, its 1D factor includes the sum over images.
 struct WrappedBump : Bump {
     std::array<bool, 3> wraps{};
     double outside = 0;  ///< The squared distance to the domain of the nearest of all its images.
@@ -196,7 +197,7 @@ private:
         return bump.exponent * (squared_distance(geometry_, bump, box) - bump.outside) < last_exponent;
     }
 
-    /// In norms that weigh narrow features more than L2 does, the mean square would understate one.
+    /// The size of an unresolved Gaussian in the norm. Its mean square would understate it in the max and H1 norms.
     [[nodiscard]] double hidden_size(const WrappedBump& bump, const Box& box, int order, double mean_square) const {
         const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
         if (norm_ == Norm::l2) return size;
@@ -247,6 +248,7 @@ private:
         const bool whole = from == -centre && to == 1 - centre;
         const double length = whole ? 1 : to - from;
         const double steepness = sharpness * std::sqrt(length * std::max({length, std::abs(from), std::abs(to)}));
+        // These many nodes integrate a Gaussian of that steepness to rounding.
         const int extra = static_cast<int>(std::min<double>(most_extra_nodes, 8 + 3.5 * steepness));
         const Quadrature& quadrature = quadrature_of(order / 2 + extra + (whole ? 0 : order / 2));
         const std::size_t n_nodes = quadrature.rule.nodes.size();

@@ -7,15 +7,15 @@
 
 namespace greenleaf::internal::function {
 
-/// amplitude * exp(-exponent |x - at|^2)
+/// The Gaussian amplitude * exp(-exponent |x - at|^2)
 struct Bump {
     Vector at{};
     double exponent = 1;
     double amplitude = 1;
 };
 
-/// The sum of `bumps`, wrapped around periodic axes. Throws `InputError` unless all is finite and exponents positive.
-/// It reports what is too narrow for a box as `norm` would weigh it.
+/// The sum of `bumps` and all their periodic images. What is too narrow for a box is measured in `norm`. Throws
+/// `InputError` unless all numbers are finite and the exponents positive.
 std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps,
                                                        Norm norm = Norm::l2);
 

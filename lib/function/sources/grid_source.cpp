@@ -14,6 +14,8 @@
 
 #include "function/sources/spline_source.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -21,13 +23,6 @@ namespace {
 bool fills_the_side(const UniformGrid& grid, const Geometry& geometry, int axis) {
     return std::abs(static_cast<double>(grid.counts[axis]) - geometry.side(axis) / grid.step[axis]) <=
            rounding_in_steps;
-}
-
-/// How far apart neighbours along `axis` are stored.
-std::size_t stride_along(const Counts& counts, int axis) {
-    std::size_t stride = 1;
-    for (int later = axis + 1; later < 3; ++later) stride *= counts[later];
-    return stride;
 }
 
 /// Rotates the samples along a periodic axis so that the first lies within a step of the lower wall.
@@ -42,7 +37,7 @@ void wrap_into_box(Samples& samples, const Geometry& geometry, int axis) {
     samples.values = rolled(samples.values, grid.counts, axis, shift);
 }
 
-/// Moves the samples' box onto the walls that it nearly meets, so that no sliver of zeros lies between them.
+/// Moves the samples' box onto the walls that it nearly meets, so that no thin layer of zeros lies between.
 SplineEnds meet_walls(Samples& samples, const Geometry& geometry, int axis) {
     const double slack = rounding_in_steps * samples.grid.step[axis];
     double& lower = samples.box.lower[axis];
@@ -54,49 +49,32 @@ SplineEnds meet_walls(Samples& samples, const Geometry& geometry, int axis) {
     return beyond ? SplineEnds::beyond_samples : SplineEnds::at_samples;
 }
 
-/// The part of the samples' norm that lies outside the geometry's box.
+/// The fraction of the samples' norm that lies outside the geometry's box.
 double part_cut_off(const Samples& samples, const Geometry& geometry) {
     const UniformGrid& grid = samples.grid;
-    std::array<std::vector<bool>, 3> outside;
-    for (int axis = 0; axis < 3; ++axis) {
-        const double slack = rounding_in_steps * grid.step[axis];
-        for (std::size_t i = 0; i < grid.counts[axis]; ++i) {
-            const double x = coordinate(grid, axis, i);
-            outside[axis].push_back(axis < geometry.dimension() &&
-                                    (x < geometry.box().lower[axis] - slack || x > geometry.box().upper[axis] + slack));
+    const Box held = {moved(geometry.box().lower, -rounding_in_steps, grid.step),
+                      moved(geometry.box().upper, rounding_in_steps, grid.step)};
+    const auto is_outside = [&](const Counts& index) {
+        for (int axis = 0; axis < geometry.dimension(); ++axis) {
+            const double x = coordinate(grid, axis, index[axis]);
+            if (x < held.lower[axis] || x > held.upper[axis]) return true;
         }
-    }
-    const auto is_cut = [](const std::vector<bool>& along) { return std::ranges::count(along, true) > 0; };
-    if (std::ranges::none_of(outside, is_cut)) return 0;
-    double lost = 0;
-    double total = 0;
-    const double* value = samples.values.data();
-    for (const bool x : outside[0]) {
-        for (const bool y : outside[1]) {
-            for (const bool z : outside[2]) {
-                total += *value * *value;
-                if (x || y || z) lost += *value * *value;
-                ++value;
-            }
-        }
-    }
-    return lost > 0 ? std::sqrt(lost / total) : 0;
+        return false;
+    };
+    const bool is_cut = is_outside({}) || is_outside({grid.counts[0] - 1, grid.counts[1] - 1, grid.counts[2] - 1});
+    return is_cut ? fraction_of_norm(samples.values, grid.counts, is_outside) : 0;
 }
 
-/// Whether the samples matter on the faces of `axis`, and are about as smooth across them as beside them. Equal values
-/// would not tell, since the faces around a symmetric molecule have those too, but with a kink between them.
+/// Whether the samples are significant on the faces of `axis`, and about as smooth across those as beside them. Equal
+/// values would prove nothing, since the faces around a symmetric molecule are equal too, but have a kink between them.
 bool continues_across_faces(const SplineData& data, int axis, double mean_square, double least_size) {
-    constexpr double large_part = 0.25;  // of the typical sample; a molecule in a tight box has a twentieth
-    constexpr double rougher_if_small =
-        2.5;                            // overlapping tails give under 2, and cut ones more unless the grid is coarse
-    constexpr double most_rougher = 8;  // a barely resolved atom on the face gives about 4, and a kink 20 or more
     constexpr std::array<double, 7> sixth_difference{1, -6, 15, -20, 15, -6, 1};
-    constexpr std::size_t depth = 8;  // of the samples on each side of the faces
+    constexpr std::size_t depth = 8;  // This many samples on each side of the faces are read.
     constexpr double n_across = sixth_difference.size() - 1;
     constexpr double n_beside = 2 * (depth - n_across);
     const std::size_t count = data.counts[axis];
     if (count < depth) return false;
-    const std::size_t stride = stride_along(data.counts, axis);
+    const std::size_t stride = strides_of(data.counts)[axis];
     const std::size_t n_lines = data.values.size() / count;
     double on_faces = 0;
     double across = 0;
@@ -114,8 +92,9 @@ bool continues_across_faces(const SplineData& data, int axis, double mean_square
             (i < depth && i + sixth_difference.size() > depth ? across : beside) += roughness * roughness;
         }
     }
-    const bool is_large = on_faces > large_part * large_part * mean_square * static_cast<double>(n_lines);
-    const double allowed = is_large ? most_rougher : rougher_if_small;
+    const bool is_large =
+        on_faces > std::pow(tuning::grids::large_on_faces, 2) * mean_square * static_cast<double>(n_lines);
+    const double allowed = is_large ? tuning::grids::rougher_if_large : tuning::grids::rougher_if_small;
     return (is_large || size > least_size * static_cast<double>(n_lines)) &&
            across / n_across <= allowed * allowed * beside / n_beside;
 }
@@ -141,7 +120,7 @@ Coarseness coarseness_of(const SplineData& data, const Vector& steps, double err
                                                    [&](double x) { return (x - mean) * (x - mean); });
     double slopes = 0;
     for (int axis = 0; axis < data.dimension; ++axis) {
-        const std::size_t stride = stride_along(data.counts, axis);
+        const std::size_t stride = strides_of(data.counts)[axis];
         const std::size_t length = data.counts[axis] * stride;
         for (const double* first = values.begin(); first != values.end(); first += length) {
             slopes += std::transform_reduce(first + stride, first + length, first, 0.0, std::plus(),
@@ -164,8 +143,7 @@ std::string periodic_advice(std::span<const int> axes, const Geometry& geometry)
     }
     return fmt::format(
         "the samples do not vanish on the faces along {} and match across them, as in a periodic cell, but the walls "
-        "there "
-        "are free, so the cell stands alone in empty space; if it should repeat, set the domain's boundary to "
+        "there are free, so the cell stands alone in empty space; if it should repeat, set the domain's boundary to "
         "\"periodic\"{}",
         names, std::ssize(axes) < geometry.dimension() ? " along " + names : "");
 }
@@ -174,7 +152,7 @@ std::string periodic_advice(std::span<const int> axes, const Geometry& geometry)
 
 SharedArray rolled(const SharedArray& values, const Counts& counts, int axis, double first) {
     const auto count = static_cast<double>(counts[axis]);
-    const std::size_t stride = stride_along(counts, axis);
+    const std::size_t stride = strides_of(counts)[axis];
     const auto new_first = static_cast<std::size_t>(std::fmod(std::fmod(first, count) + count, count));
     const std::size_t period = counts[axis] * stride;
     if (new_first == 0) return values;
@@ -189,15 +167,13 @@ SharedArray rolled(const SharedArray& values, const Counts& counts, int axis, do
 void require_finite(std::span<const double> values, const Counts& counts, int dimension) {
     const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
     if (bad == values.end()) return;
-    const auto at = static_cast<std::size_t>(bad - values.begin());
-    const Counts index = index_in(counts, at);
+    const Counts index = index_in(counts, bad - values.begin());
     throw InputError(fmt::format("the sample at index [{}] is {}; every sample must be finite",
                                  fmt::join(index.begin(), index.begin() + dimension, ", "), *bad));
 }
 
 std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin) {
-    // Of the mean sample on the faces. A crystal of molecules has a tenth, and so may a molecule in a tight box.
-    const double least_part = starts_at_origin ? 0.02 : 0.25;
+    const double least_part = starts_at_origin ? tuning::grids::small_on_faces : tuning::grids::large_on_faces;
     const SharedArray& values = data.values;
     // A uniform block is as likely to be meant as a uniform crystal.
     if (std::ranges::adjacent_find(values, std::not_equal_to{}) == values.end()) return {};
@@ -211,7 +187,6 @@ std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin)
     return seems;
 }
 
-/// The grid is called too coarse only if periodic walls, where they suggest themselves, would not cure it.
 void inspect_samples(GridSource& result, SplineData& data, const Box& box, const Vector& steps, const SpaceData& space,
                      Context& context) {
     const double tolerance = space.accuracy.tolerance;
@@ -225,6 +200,7 @@ void inspect_samples(GridSource& result, SplineData& data, const Box& box, const
     std::vector<std::string>& warnings = result.warnings;
     const std::vector<int> axes = seemingly_periodic_axes(data, box, space.geometry);
     if (!axes.empty()) warnings.push_back(periodic_advice(axes, space.geometry));
+    // If periodic walls would cure the error, the advice to use those replaces the advice to refine the grid.
     if (!axes.empty() && is_coarse) {
         const auto ends = data.ends;
         for (const int axis : axes) data.ends[axis] = SplineEnds::periodic;
@@ -234,9 +210,7 @@ void inspect_samples(GridSource& result, SplineData& data, const Box& box, const
     }
     if (!is_coarse) return;
     result.coarse = coarseness_of(data, steps, error);
-    // Fitted to the potentials of cusps, whose error is all aliased, and of Gaussians, whose error hardly is.
-    constexpr double flatness_of_cusp = 0.9;
-    result.coarse->aliased = std::pow(flatness / flatness_of_cusp, 6);
+    result.coarse->aliased = std::pow(flatness / tuning::grids::flatness_of_cusp, tuning::grids::aliasing_power);
     result.coarse->warning =
         "the grid is too coarse for its data: between samples " + uncertainty + "; sample on a finer grid";
     warnings.push_back(result.coarse->warning);

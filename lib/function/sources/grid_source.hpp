@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <span>
 #include <string>
@@ -13,13 +14,13 @@
 
 namespace greenleaf::internal::function {
 
-/// Lengths within this part of a step are meant to be equal. A cube gives its step to six decimals, and that error
-/// adds up over hundreds of steps.
+/// Lengths within this fraction of a step are taken to be equal. A cube file gives its step to six decimals, and that
+/// error adds up over hundreds of steps.
 inline constexpr double rounding_in_steps = 0.01;
 
 struct GridSource {
     Source source;
-    /// The box cuts samples off, free walls stand around a periodic cell, or the grid is too coarse for the tolerance.
+    /// These say if the box cuts samples off, free walls enclose a periodic cell, or the grid is too coarse.
     std::vector<std::string> warnings;
     std::optional<Coarseness> coarse{};
 };
@@ -29,13 +30,30 @@ struct GridSource {
 GridSource grid_source(const SpaceData& space, Samples samples, Context& context);
 
 /// For each axis, whether the samples continue across its faces as those of a periodic cell do. Periodic programs
-/// start their grids at the origin and molecular ones do not, so there less is enough.
+/// start their grids at the origin and molecular ones do not, so for those weaker evidence suffices.
 std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin);
 
-/// Samples that repeat along `axis`, from the plane with the whole index `first` on.
+/// `values`, which are periodic along `axis`, rotated so that the plane with the integer index `first` comes first.
 SharedArray rolled(const SharedArray& values, const Counts& counts, int axis, double first);
 
-// The steps of `grid_source`.
+// These steps of `grid_source` also serve for grids that are skewed.
+
+/// The norm of the samples whose index `is_counted`, over the norm of all.
+template <class Predicate>
+double fraction_of_norm(const SharedArray& values, const Counts& counts, const Predicate& is_counted) {
+    double counted = 0;
+    double total = 0;
+    const double* value = values.data();
+    for (std::size_t i = 0; i < counts[0]; ++i) {
+        for (std::size_t j = 0; j < counts[1]; ++j) {
+            for (std::size_t k = 0; k < counts[2]; ++k, ++value) {
+                total += *value * *value;
+                if (is_counted(Counts{i, j, k})) counted += *value * *value;
+            }
+        }
+    }
+    return counted > 0 ? std::sqrt(counted / total) : 0;
+}
 
 void require_finite(std::span<const double> values, const Counts& counts, int dimension);
 

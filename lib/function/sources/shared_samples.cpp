@@ -7,15 +7,16 @@
 namespace greenleaf::internal::function {
 namespace {
 
-/// That holds a small molecule's boxes. Once it is full, further boxes are sampled for each source.
-constexpr double most_bytes_remembered = 64e6;
+/// Limits on the cache, in bytes and as a fraction of the call's memory. They suffice for a small molecule. Once the
+/// cache is full, each source samples further boxes for itself.
+constexpr double most_bytes_cached = 64e6;
 constexpr double most_of_the_limit = 1.0 / 32;
 
 }  // namespace
 
-class SharedSamples::Remembered final : public SampledSource {
+class SharedSamples::Cached final : public SampledSource {
 public:
-    Remembered(std::shared_ptr<const SampledSource> inner, SharedSamples& owner)
+    Cached(std::shared_ptr<const SampledSource> inner, SharedSamples& owner)
         : inner_(std::move(inner)), owner_(owner) {}
 
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
@@ -55,11 +56,11 @@ private:
 
     std::shared_ptr<const SampledSource> inner_;
     SharedSamples& owner_;
-    mutable std::map<std::vector<double>, Samples> known_;  ///< By the grid's and the box's coordinates.
+    mutable std::map<std::vector<double>, Samples> known_;  ///< The key lists the grid's and the box's coordinates.
 };
 
 SharedSamples::SharedSamples(const Context& context)
-    : room_(std::min(most_bytes_remembered, most_of_the_limit * context.memory_limit())) {}
+    : room_(std::min(most_bytes_cached, most_of_the_limit * context.memory_limit())) {}
 
 Source SharedSamples::share(const Source& source) {
     if (const auto* sum = std::get_if<std::shared_ptr<const SumSource>>(&source)) {
@@ -71,7 +72,7 @@ Source SharedSamples::share(const Source& source) {
     if (product == nullptr) return source;
     const std::scoped_lock lock(mutex_);
     std::shared_ptr<const SampledSource>& factor = factors_[product->factor.get()];
-    if (!factor) factor = std::make_shared<const Remembered>(product->factor, *this);
+    if (!factor) factor = std::make_shared<const Cached>(product->factor, *this);
     return ProductSource{factor, product->field};
 }
 

@@ -15,15 +15,15 @@ class SharedSamples {
 public:
     explicit SharedSamples(const Context& context);
 
-    /// The same source, whose products' factors remember their values. It must not outlive this.
+    /// `source` with a cache on each of its products' factors. The result must not outlive this object.
     [[nodiscard]] Source share(const Source& source);
 
 private:
-    class Remembered;
+    class Cached;
 
-    std::mutex mutex_;  ///< Guards the members below, and what the factors remember.
+    std::mutex mutex_;  ///< Guards the members below, and the factors' caches.
     std::map<const SampledSource*, std::shared_ptr<const SampledSource>> factors_;
-    double room_;  ///< In bytes.
+    double room_;  ///< The bytes that may still be cached.
 };
 
 }  // namespace greenleaf::internal::function

@@ -10,7 +10,8 @@
 
 namespace greenleaf::internal::function {
 
-/// All combinations of the coordinates, with the last axis running fastest. An axis that the space lacks has one, 0.
+/// A tensor grid: all combinations of these coordinates, with the last axis running fastest. An axis that the space
+/// lacks has the one coordinate 0.
 using Grid = std::array<std::span<const double>, 3>;
 
 inline void append_points(const Grid& grid, std::vector<Vector>& points) {
@@ -24,18 +25,18 @@ inline void append_points(const Grid& grid, std::vector<Vector>& points) {
     }
 }
 
-/// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
+/// The user's hint that a source has a narrow feature at `at`. A `width` of 0 means that the width is not known.
 struct Hint {
     Vector at{};
     double width = 0;
 };
 
-/// What a source knows about a box beyond its samples there.
+/// What a source can report about a box beyond its sampled values.
 struct Doubt {
     double unseen = 0;    ///< The height of a peak or step that may hide between the samples.
-    bool rough = false;   ///< It may have a jump, a kink or a singularity in the box.
-    double sharp = 0;     ///< The height of a feature that the samples may touch but cannot follow.
-    bool finite = false;  ///< It is known to have no pole in the box.
+    bool rough = false;   ///< The source may have a jump, a kink or a singularity in the box.
+    double sharp = 0;     ///< The height of a feature that the samples may touch but cannot resolve.
+    bool finite = false;  ///< The source is known to have no pole in the box.
 };
 
 /// A part of a source that lies beyond a wall, and that an operator therefore misses.
@@ -49,7 +50,7 @@ struct Spill {
     Cause cause;
     int wall;  ///< 2 * axis + end.
     Vector at;
-    double amount;  ///< Its integral. Only a tail's has a sign, since the others' parts may cancel by chance.
+    double amount;  ///< The integral of that part. Only a tail keeps its sign, since others may cancel by chance.
     double width;
 };
 
@@ -58,10 +59,10 @@ class SampledSource {
 public:
     virtual ~SampledSource() = default;
 
-    /// Writes the values on `grid`, which lies in `box`. They need not be finite: the caller steps around those.
+    /// Writes the values on `grid`, which lies in `box`. They need not be finite, since the caller avoids poles.
     virtual Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const = 0;
 
-    /// The same at scattered points, with nothing to report.
+    /// Writes the values at scattered points.
     virtual void sample_at(std::span<const Vector> points, std::span<double> values) const {
         for (std::size_t n = 0; n < points.size(); ++n) {
             const Vector& at = points[n];
@@ -69,16 +70,26 @@ public:
         }
     }
 
-    /// Whether a call has a cost of its own, so that the points of many boxes should come in one `sample_at`.
+    /// Whether each call has a fixed overhead, so that the points of many boxes should come in one `sample_at`.
     [[nodiscard]] virtual bool takes_batches() const { return false; }
 
-    /// Whether `sample` reports all that its samples miss. If not, it is the user's code and is checked off the grid.
+    /// Whether the report of `sample` bounds all that the samples miss. The user's code gives no such bound, and so is
+    /// also checked at points off the grid.
     [[nodiscard]] virtual bool is_bounded() const = 0;
 
-    /// Whether it also reports a peak that only the outermost samples touch, so that no value off the grid is needed.
+    /// Whether the report also covers a peak that only the outermost samples touch, so that no check off the grid is
+    /// needed at all.
     [[nodiscard]] virtual bool knows_its_peaks() const { return false; }
 
     [[nodiscard]] virtual std::span<const Hint> hints() const = 0;
+
+protected:
+    /// Samples `grid` through `sample_at`, for a source that overrides that and gains nothing from a tensor grid.
+    void sample_as_points(const Grid& grid, std::span<double> values) const {
+        std::vector<Vector> points;
+        append_points(grid, points);
+        sample_at(points, values.first(points.size()));
+    }
 };
 
 /// A function whose integrals against polynomials are known exactly. Calls come from many threads at once.
@@ -91,20 +102,20 @@ public:
     /// too fast to show in the highest of these coefficients.
     virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
 
-    /// Whether `box` takes so long that its children had better be projected in its place, side by side.
+    /// Whether `box` is so expensive that its children should be projected instead, in parallel.
     [[nodiscard]] virtual bool is_laborious(const Box& /*box*/) const { return false; }
 
-    /// If it is a sum, the sizes of its terms' means over the domain, added up. Its own mean is rounded in proportion.
+    /// For a sum, the total of the absolute values of its terms' means, which sets the rounding error of its own mean.
     [[nodiscard]] virtual double mean_of_terms() const { return 0; }
 
-    /// The height of the peaks in `box` that are narrower than its polynomials can be, as far as that is known.
+    /// The height of any known peaks in `box` that are too narrow for polynomials of this order.
     [[nodiscard]] virtual double hidden_height(const Box& /*box*/, int /*order*/) const { return 0; }
 
-    /// What it has beyond the free walls.
+    /// The parts of the function that the free walls cut off.
     [[nodiscard]] virtual std::vector<Spill> spills() const { return {}; }
 };
 
-/// A pointwise product, such as a potential times an orbital, which is never decomposed factor by factor.
+/// A pointwise product, such as a potential times an orbital, whose factor is never decomposed on its own.
 struct ProductSource {
     std::shared_ptr<const SampledSource> factor;
     Field field;
@@ -120,7 +131,7 @@ using Source = std::variant<std::shared_ptr<const SampledSource>, std::shared_pt
 struct SumSource {
     struct Term {
         double factor;
-        Source source;  ///< No sum.
+        Source source;  ///< Never itself a sum.
     };
     struct Product {
         double factor;

@@ -1,5 +1,6 @@
 #include "function/sources/spline.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -14,6 +15,8 @@
 #include "tasks/large_arrays.hpp"
 #include "tree/block.hpp"
 #include "tree/columns.hpp"
+#include "tuning/common.hpp"
+#include "tuning/sources.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -25,14 +28,14 @@ constexpr std::array<double, 3> poles{-0.53528043079643816554, -0.12255461519232
 constexpr std::size_t pole_reach = 72;
 constexpr double least_power = 1e-20;
 
-/// Next to an end the coefficients follow a polynomial of this degree. Each degree more doubles the noise there.
+/// Next to an end the coefficients follow a polynomial of this degree. Each further degree doubles the noise there.
 constexpr std::size_t end_degree = 5;
 
-/// The lines that are filtered side by side, so that their recursions overlap and vectorise.
+/// This many lines are filtered together, so that their recursions overlap and vectorise.
 constexpr std::size_t tile_width = n_lanes;
 using Row = Lanes;
 
-/// About 100 microseconds of filtering.
+/// The grain of parallel work, which is about 100 microseconds of filtering.
 constexpr std::size_t values_per_task = 1 << 15;
 
 /// Turns lines of samples into lines of coefficients. Recursive filters give coefficients that fit the samples. Adding
@@ -48,7 +51,11 @@ public:
                 conditions_[j] = difference(j < spline_margin ? j : length_ - order - 1 - (j - spline_margin), order);
             }
         }
-        invert_conditions();
+        Square matrix = Square::Zero();
+        for (int j = 0; j < matrix.rows(); ++j) {
+            for (const auto& [index, weight] : conditions_[j]) matrix.row(j) += weight * free_modes(index);
+        }
+        inverse_ = matrix.inverse();
         for (std::size_t k = 0; k < spline_margin; ++k) {
             for (std::size_t i = 0; i < length_ && std::abs(free_modes(i)[k]) > least_power; ++i)
                 powers_[k].push_back(free_modes(i)[k]);
@@ -70,7 +77,8 @@ private:
 
     /// A weighted sum of coefficients that must vanish.
     using Condition = std::vector<std::pair<std::size_t, double>>;
-    using Weights = std::array<double, n_conditions>;
+    using Weights = Eigen::Matrix<double, 1, n_conditions>;
+    using Square = Eigen::Matrix<double, n_conditions, n_conditions>;
 
     static Condition difference(std::size_t start, std::size_t order) {
         Condition condition;
@@ -82,10 +90,10 @@ private:
         return condition;
     }
 
-    /// Entry `i` of the lines of coefficients that vanish at all samples: from either end, the powers of a pole or of
-    /// 0.
+    /// Entry `i` of each free mode, which is a line of coefficients whose spline vanishes at all samples. The modes are
+    /// the powers of each pole, and of 0, counted from either end.
     [[nodiscard]] Weights free_modes(std::size_t i) const {
-        Weights modes{};
+        Weights modes;
         for (std::size_t k = 0; k < spline_margin; ++k) {
             const auto power = [k](std::size_t distance) {
                 if (k == poles.size()) return distance == 0 ? 1.0 : 0.0;
@@ -97,35 +105,8 @@ private:
         return modes;
     }
 
-    /// Gauss-Jordan elimination on the conditions' values for the free modes.
-    void invert_conditions() {
-        std::array<Weights, n_conditions> matrix{};
-        for (std::size_t j = 0; j < n_conditions; ++j) {
-            inverse_[j][j] = 1;
-            for (const auto& [index, weight] : conditions_[j]) add_multiple(matrix[j], weight, free_modes(index));
-        }
-        for (std::size_t column = 0; column < n_conditions; ++column) {
-            std::size_t pivot = column;
-            for (std::size_t j = column; j < n_conditions; ++j) {
-                if (std::abs(matrix[j][column]) > std::abs(matrix[pivot][column])) pivot = j;
-            }
-            std::swap(matrix[column], matrix[pivot]);
-            std::swap(inverse_[column], inverse_[pivot]);
-            for (std::size_t j = 0; j < n_conditions; ++j) {
-                if (j == column) continue;
-                const double factor = -matrix[j][column] / matrix[column][column];
-                add_multiple(matrix[j], factor, matrix[column]);
-                add_multiple(inverse_[j], factor, inverse_[column]);
-            }
-        }
-        for (std::size_t j = 0; j < n_conditions; ++j) {
-            for (double& entry : inverse_[j]) entry /= matrix[j][j];
-        }
-    }
-
-    template <std::size_t N>
-    static void add_multiple(std::array<double, N>& to, double factor, const std::array<double, N>& from) {
-        for (std::size_t i = 0; i < N; ++i) to[i] += factor * from[i];
+    static void add_multiple(LaneValues& to, double factor, const LaneValues& from) {
+        for (int lane = 0; lane < n_lanes; ++lane) to[lane] += factor * from[lane];
     }
 
     void meet_conditions(std::span<Row> rows) const {
@@ -134,7 +115,7 @@ private:
             LaneValues defect{};
             for (const auto& [index, weight] : conditions_[j])
                 add_multiple(defect, weight, std::to_array(rows[index].lane));
-            for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(amplitudes[k], -inverse_[k][j], defect);
+            for (std::size_t k = 0; k < n_conditions; ++k) add_multiple(amplitudes[k], -inverse_(k, j), defect);
         }
         for (std::size_t k = 0; k < spline_margin; ++k) {
             const std::size_t reach = powers_[k].size();
@@ -146,7 +127,7 @@ private:
 
     std::size_t length_;
     std::array<Condition, n_conditions> conditions_;
-    std::array<Weights, n_conditions> inverse_{};
+    Square inverse_;  ///< Takes the defects of the conditions to the amplitudes of the free modes.
     std::array<std::vector<double>, spline_margin> powers_;  ///< The free modes of the lower end, as far as they reach.
     std::array<std::vector<double>, spline_margin> upper_powers_;
 };
@@ -154,10 +135,11 @@ private:
 /// The lines along one axis of an array.
 class Lines {
 public:
-    Lines(const Counts& shape, int axis) : length_(shape[axis]), n_lines_(n_points(shape) / length_) {
-        for (int later = axis + 1; later < 3; ++later) stride_ *= shape[later];
-        lines_per_task_ = tile_width * std::max<std::size_t>(1, values_per_task / (tile_width * length_));
-    }
+    Lines(const Counts& shape, int axis)
+        : length_(shape[axis]),
+          n_lines_(n_points(shape) / length_),
+          stride_(strides_of(shape)[axis]),
+          lines_per_task_(tile_width * std::max<std::size_t>(1, values_per_task / (tile_width * length_))) {}
 
     [[nodiscard]] std::size_t n_tasks() const { return (n_lines_ + lines_per_task_ - 1) / lines_per_task_; }
 
@@ -167,14 +149,12 @@ public:
         for (std::size_t line = task * lines_per_task_; line < end; line += tile_width) body(line);
     }
 
-    /// Copies the tile that begins with line `first`. Its last line stands in for those that it lacks.
+    /// Copies the tile that begins with line `first`. A tile that is not full repeats its last line.
     void read(std::size_t first, const double* array, std::span<Row> rows) const {
         const std::array<std::size_t, tile_width> starts = starts_of(first);
         if (are_adjacent(starts)) {
-            for (std::size_t i = 0; i < length_; ++i) {
-                const double* row = array + starts[0] + i * stride_;
-                std::memcpy(&rows[i], row, sizeof(Row));
-            }
+            for (std::size_t i = 0; i < length_; ++i)
+                std::memcpy(&rows[i], array + starts[0] + i * stride_, sizeof(Row));
             return;
         }
         for (std::size_t i = 0; i < length_; ++i) {
@@ -216,8 +196,8 @@ private:
 
     std::size_t length_;
     std::size_t n_lines_;
-    std::size_t stride_ = 1;
-    std::size_t lines_per_task_ = 0;
+    std::size_t stride_;
+    std::size_t lines_per_task_;
 };
 
 Spline samples_between_margins(const SplineData& data, Context& context) {
@@ -252,11 +232,14 @@ std::span<Row> take_differences(std::span<Row> rows, std::size_t order) {
     return rows;
 }
 
-/// Sums of squares. Differences of the coefficients show the error; each one's factor was fitted to the true errors
-/// of Gaussians, cusps and cut-off Gaussians on 6 to 192 samples.
-constexpr double smooth_factor = 2e-6;
-constexpr double rough_factor = 3e-7;
+/// To leading order the interpolation error is the 8th difference times (B₈(t) - B₈(0)) / 8!, where B₈ is Bernoulli's
+/// polynomial. That factor has the root mean square 1.01e-6.
+constexpr double smooth_factor = tuning::safety * 1.01e-6;
 
+/// The norm of a quintic's interpolation error near an end grows by this factor if it is used half a step further.
+constexpr double extrapolation_gain = 4.54;
+
+/// Sums of squares of the samples, and of the errors that differences of the spline's coefficients reveal.
 struct ErrorSums {
     double samples = 0;
     double smooth = 0;  ///< The leading term, from 8th differences.
@@ -265,7 +248,7 @@ struct ErrorSums {
 };
 
 void add_errors(ErrorSums& sums, std::span<Row> coefficients, SplineEnds ends) {
-    const double end_factor = ends == SplineEnds::beyond_samples ? 0.022 : 0.004;
+    const double end_factor = tuning::grids::end_error * (ends == SplineEnds::beyond_samples ? extrapolation_gain : 1);
     const std::size_t n_samples = coefficients.size() - 2 * spline_margin;
     const std::size_t end_order = std::min(end_degree + 1, n_samples - 1);
     std::span<Row> rows = take_differences(coefficients, end_order);
@@ -275,7 +258,7 @@ void add_errors(ErrorSums& sums, std::span<Row> coefficients, SplineEnds ends) {
     }
     rows = take_differences(rows, spline_support - end_order);
     sums.smooth += smooth_factor * smooth_factor * sum_of_squares(rows);
-    sums.rough += rough_factor * rough_factor * sum_of_squares(take_differences(rows, spline_support));
+    sums.rough += std::pow(tuning::grids::rough_error, 2) * sum_of_squares(take_differences(rows, spline_support));
 }
 
 }  // namespace
@@ -344,9 +327,10 @@ double interpolation_error(const SplineData& data, Context& context, double* fla
         all.smooth += total(&ErrorSums::smooth);
         all.rough += noisy > rounding * rounding ? total(&ErrorSums::rough) : 0;
     }
-    // Each further difference doubles the grid's fastest wave.
+    // Each difference doubles a wave at the Nyquist frequency, so for such a wave alone this ratio is 1.
     if (flatness != nullptr && all.smooth > 0)
-        *flatness = std::sqrt(all.rough / all.smooth) * smooth_factor / rough_factor / (1U << spline_support);
+        *flatness =
+            std::sqrt(all.rough / all.smooth) * smooth_factor / tuning::grids::rough_error / (1U << spline_support);
     return std::sqrt(squared_error);
 }
 

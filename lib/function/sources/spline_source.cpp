@@ -5,31 +5,28 @@
 #include <numeric>
 #include <utility>
 
+#include "basis/lazy.hpp"
 #include "basis/legendre.hpp"
 #include "simd/contraction.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-/// Row r has `width` entries, from column `starts[r]` on.
+/// Row r has `width` entries, from column `starts[r]` on. The default is the 1 x 1 identity, for an absent axis.
 struct BandMatrix {
     std::size_t width = 1;
-    std::vector<std::size_t> starts;
-    std::vector<double> entries;
+    std::vector<std::size_t> starts{0};
+    std::vector<double> entries{1.0};
 };
 
-BandMatrix unit_matrix() {
-    return {1, {0}, {1.0}};
-}
-
-/// Applies `matrix` to the slow index of `rows`, each of `length` values.
+/// Applies `matrix` to the slow index of an array whose rows hold `length` values and lie `stride` apart.
 void apply(const BandMatrix& matrix, const double* rows, std::size_t stride, std::size_t length, double* result) {
     const bool is_dense = std::ranges::max(matrix.starts) == 0;
     contraction_kernels().sum_rows({matrix.entries.data(), is_dense ? nullptr : matrix.starts.data(),
                                     matrix.starts.size(), matrix.width, length, rows, stride, result, length});
 }
 
-/// The same for row `r` of the matrix alone.
+/// Computes only row `r` of that product.
 void apply_row(const BandMatrix& matrix, std::size_t r, const double* rows, std::size_t stride, std::size_t length,
                double* result) {
     contraction_kernels().sum_rows(
@@ -50,7 +47,7 @@ void transpose(std::span<const double> from, std::size_t n_rows, std::span<doubl
     }
 }
 
-/// Applies one matrix to each index of a plane, and swaps the two.
+/// Applies one matrix along each index of a plane. The result is transposed.
 class PlaneMap {
 public:
     PlaneMap(const BandMatrix& slow, const BandMatrix& fast, std::size_t length)
@@ -82,8 +79,8 @@ public:
         : start_((box.lower[axis] - grid.first[axis]) / grid.step[axis]),
           n_steps_((box.upper[axis] - box.lower[axis]) / grid.step[axis]) {
         const auto part = [&](double x) {
-            constexpr double sliver =
-                1e-9;  // what rounding leaves between the support and a face that is meant to be on it
+            // Rounding leaves such a gap between the support and a face that is meant to be on it.
+            constexpr double sliver = 1e-9;
             const double place = (x - box.lower[axis]) / (box.upper[axis] - box.lower[axis]);
             return place < sliver ? 0 : place > 1 - sliver ? 1 : place;
         };
@@ -100,7 +97,7 @@ public:
     [[nodiscard]] std::size_t first_coefficient() const { return static_cast<std::size_t>(first_knot_span_ + 1); }
     [[nodiscard]] std::size_t n_coefficients() const { return n_knot_spans() - 1 + spline_support; }
 
-    /// Whether something can hide from the top coefficients of this order, which see about half as many knot spans.
+    /// Whether the highest coefficients of this order can miss a detail. They resolve about order / 2 knot spans.
     [[nodiscard]] bool can_hide(int order) const { return from_ > 0 || to_ < 1 || 2 * n_steps_ > order; }
 
     /// The means of each scaling function times each B-spline, by a `rule` that is exact on a knot span.
@@ -109,17 +106,16 @@ public:
         BandMatrix matrix{width, std::vector<std::size_t>(order), std::vector<double>(order * width)};
         std::vector<double> polynomials(order);
         for (std::size_t knot_span = 0; knot_span < n_knot_spans(); ++knot_span) {
-            const double begin = knot_span == 0 ? from_ : edge(knot_span);
-            const double length = (knot_span + 1 == n_knot_spans() ? to_ : edge(knot_span + 1)) - begin;
+            const double begin = edge(knot_span);
+            const double length = edge(knot_span + 1) - begin;
             for (std::size_t q = 0; q < rule.nodes.size(); ++q) {
                 const double u = begin + length * rule.nodes[q];
                 legendre<double>(u, polynomials);
                 const auto splines = splines_at(u, knot_span);
                 for (std::size_t n = 0; n < polynomials.size(); ++n) {
                     const double weight = length * rule.weights[q] * polynomials[n];
-                    for (std::size_t k = 0; k < spline_support; ++k) {
-                        matrix.entries[n * width + knot_span + k] += weight * splines[k];
-                    }
+                    double* row = &matrix.entries[n * width + knot_span];
+                    for (std::size_t k = 0; k < spline_support; ++k) row[k] += weight * splines[k];
                 }
             }
         }
@@ -128,7 +124,7 @@ public:
 
     /// Points on which the spline is compared with its projection.
     struct Checks {
-        std::vector<double> weights;
+        std::vector<double> weights{1.0};
         BandMatrix splines;
         BandMatrix polynomials;
     };
@@ -149,8 +145,8 @@ public:
         }
         // A quarter into each knot span, both alternating samples and the ringing between samples show their true size.
         for (std::size_t knot_span = 0; knot_span < n_knot_spans(); ++knot_span) {
-            const double begin = knot_span == 0 ? from_ : edge(knot_span);
-            const double length = (knot_span + 1 == n_knot_spans() ? to_ : edge(knot_span + 1)) - begin;
+            const double begin = edge(knot_span);
+            const double length = edge(knot_span + 1) - begin;
             add_check(checks, begin + length / 4, std::max(length, 0.0), true);
         }
         return checks;
@@ -161,8 +157,9 @@ private:
         return static_cast<std::size_t>(last_knot_span_ - first_knot_span_) + 1;
     }
 
-    /// Where the interval's `knot span` begins, with the box as [0, 1].
+    /// Where a knot span begins within the support, with the box as [0, 1].
     [[nodiscard]] double edge(std::size_t knot_span) const {
+        if (knot_span == 0 || knot_span == n_knot_spans()) return knot_span == 0 ? from_ : to_;
         return (first_knot_span_ + static_cast<double>(knot_span) - start_) / n_steps_;
     }
 
@@ -185,7 +182,7 @@ private:
 
     double start_;
     double n_steps_;
-    double from_ = 0;  ///< With the box as [0, 1].
+    double from_ = 0;  ///< The ends of the support, with the box as [0, 1].
     double to_ = 1;
     double first_knot_span_ = 0;
     double last_knot_span_ = 0;
@@ -206,9 +203,7 @@ public:
           norm_(space.accuracy.norm),
           spline_(std::move(spline)),
           grid_(grid),
-          support_(support) {
-        for (int n_nodes = 1; n_nodes <= max_rule; ++n_nodes) rules_.push_back(gauss_legendre<double>(n_nodes));
-    }
+          support_(support) {}
 
     double project(const Box& box, int order, std::span<double> coefficients) const override {
         const std::vector<Interval> intervals = intervals_of(box);
@@ -221,9 +216,9 @@ public:
         return can_hide ? residual(intervals, order, coefficients) : 0;
     }
 
-    /// A box reads all of its coefficients, as its children do together.
+    /// A box reads as many spline coefficients as all its children do, so splitting it costs nothing.
     [[nodiscard]] bool is_laborious(const Box& box) const override {
-        constexpr double most_coefficients = 5e5;  // a few milliseconds
+        constexpr double most_coefficients = 5e5;  // This grain of parallel work takes a few milliseconds.
         double count = 1;
         for (const Interval& interval : intervals_of(box))
             count *= interval.empty() ? 0 : static_cast<double>(interval.n_coefficients());
@@ -231,10 +226,11 @@ public:
     }
 
 private:
-    /// Leaves room for callers that project at more than the space's order.
-    static constexpr int max_rule = 2 * max_order;
-
-    [[nodiscard]] const Rule<double>& rule(int n_nodes) const { return rules_.at(n_nodes - 1); }
+    /// Callers may project at more than the space's order, so there are rules for up to twice the highest.
+    static const Rule<double>& rule(int n_nodes) {
+        static const std::array<Lazy<Rule<double>>, 2 * max_order> rules;
+        return rules.at(n_nodes - 1).get([n_nodes] { return gauss_legendre<double>(n_nodes); });
+    }
 
     [[nodiscard]] std::vector<Interval> intervals_of(const Box& box) const {
         std::vector<Interval> intervals;
@@ -257,7 +253,7 @@ private:
     }
 
     void integrate(std::span<const Interval> intervals, int order, std::span<double> coefficients) const {
-        std::array<BandMatrix, 3> integrals{unit_matrix(), unit_matrix(), unit_matrix()};
+        std::array<BandMatrix, 3> integrals;
         for (int axis = 0; axis < dimension_; ++axis) {
             integrals[3 - dimension_ + axis] = intervals[axis].integrals(order, rule((order + spline_degree + 1) / 2));
         }
@@ -273,11 +269,10 @@ private:
         apply(integrals[0], planes.data(), plane_size, plane_size, coefficients.data());
     }
 
-    /// The size of the spline minus its projection, a plane of checks at a time.
+    /// The size of the spline minus its projection, computed on one plane of check points at a time.
     [[nodiscard]] double residual(std::span<const Interval> intervals, int order,
                                   std::span<const double> coefficients) const {
         std::array<Interval::Checks, 3> checks;
-        checks.fill({{1.0}, unit_matrix(), unit_matrix()});
         for (int axis = 0; axis < dimension_; ++axis) {
             checks[3 - dimension_ + axis] = intervals[axis].checks(order, rule(order + 1));
         }
@@ -289,7 +284,7 @@ private:
         std::vector<double> polynomial_plane(y.polynomials.width * z.polynomials.width);
         std::vector<double> exact(y.weights.size() * z.weights.size());
         std::vector<double> projected(exact.size());
-        std::vector<double> sizes(y.weights.size());  // squares, summed or the largest
+        std::vector<double> sizes(y.weights.size());  // Sums of squares, or in the max norm the largest square.
         for (std::size_t i = 0; i < x.weights.size(); ++i) {
             for (std::size_t j = 0; j < window.counts[1]; ++j)
                 apply_row(x.splines, i, window.corner + j * window.row_stride, window.plane_stride, window.counts[2],
@@ -320,7 +315,6 @@ private:
     Spline spline_;
     UniformGrid grid_;
     Box support_;
-    std::vector<Rule<double>> rules_;
 };
 
 }  // namespace

@@ -7,8 +7,9 @@
 
 namespace greenleaf::internal::function {
 
-/// `spline`, with its samples on `grid`, inside `support` and zero outside. `support` ends at most one step beyond
-/// the outer samples. For the `max` norm `project` returns the height of what is hidden, not its root mean square.
+/// The source that equals `spline` inside `support` and is zero outside. The spline's samples lie on `grid`, and
+/// `support` ends at most one step beyond them. In the max norm, `project` returns the height of what the polynomials
+/// miss, not its root mean square.
 std::shared_ptr<const ProjectedSource> spline_source(const SpaceData& space, Spline spline, const UniformGrid& grid,
                                                      const Box& support);
 

@@ -9,9 +9,10 @@
 
 namespace greenleaf::internal::function {
 
-/// A function's values on a wall, an edge or a corner of the box, carried into the box.
+/// A function's values on a wall, an edge or a corner of the box, extended into the box. In a cell, the axes are the
+/// brick's.
 struct WallTerm {
-    /// The coordinate along an axis is held at one end, and the term falls from there as (1 - distance / side)^power.
+    /// The data are read at one end of an axis, and the term decays from there as (1 - distance / side)^power.
     struct Pin {
         int end;
         int power;
