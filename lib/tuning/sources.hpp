@@ -31,7 +31,7 @@ namespace grids {
 /// Nyquist frequency, and of their 6th differences at an end. Both are fitted to the true errors of Gaussians, cusps
 /// and truncated Gaussians on 6 to 192 samples.
 inline constexpr double rough_error = 3e-7;
-inline constexpr double end_error = 0.0045;
+inline constexpr double end_error = 0.005;
 
 /// The aliased fraction of the error is (flatness / `flatness_of_cusp`)^`aliasing_power`. That is fitted to the
 /// potentials of cusps, whose error is all aliased, and of Gaussians, whose error hardly is.
@@ -57,7 +57,8 @@ namespace molecule {
 /// are not in the ledger, there are many of them, and in the max norm they peak together.
 inline constexpr double screening = 1e-3;
 
-/// The fraction of the tolerance at which a box's density matrix is truncated. It is one loss, not a sum of many.
+/// The fraction of the tolerance at which a box's density matrix is truncated. It is one loss, not a sum of many,
+/// so it can exceed `screening`, which would make benzene's potential 4% slower.
 inline constexpr double rank_share = 1e-2;
 
 /// The tolerance where the input itself is far less accurate: a minimal basis for starting orbitals, or, in hartree,

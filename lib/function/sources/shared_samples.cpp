@@ -25,13 +25,13 @@ public:
             key.insert(key.end(), part.begin(), part.end());
         if (const Samples* known = find(key)) {
             std::ranges::copy(known->values, values.begin());
-            return known->doubt;
+            return known->report;
         }
-        const Doubt doubt = inner_->sample(box, grid, values);
+        const Doubt report = inner_->sample(box, grid, values);
         const std::scoped_lock lock(owner_.mutex_);
         owner_.room_ -= static_cast<double>(values.size_bytes() + key.size() * sizeof(double) + sizeof(Samples));
-        if (owner_.room_ >= 0) known_.try_emplace(std::move(key), Samples{{values.begin(), values.end()}, doubt});
-        return doubt;
+        if (owner_.room_ >= 0) known_.try_emplace(std::move(key), Samples{{values.begin(), values.end()}, report});
+        return report;
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
@@ -45,7 +45,7 @@ public:
 private:
     struct Samples {
         std::vector<double> values;
-        Doubt doubt;
+        Doubt report;
     };
 
     [[nodiscard]] const Samples* find(const std::vector<double>& key) const {

@@ -69,7 +69,7 @@ private:
             box.lower[axis] = box.upper[axis] = flat[axis].front();
         }
         std::vector<double> own(flat[0].size() * flat[1].size() * flat[2].size());
-        const Doubt doubt = term.data->sample(box, flat, own);
+        const Doubt report = term.data->sample(box, flat, own);
         const auto index = [&](int axis, std::size_t n) { return term.pins[axis] ? 0 : n; };
         double* value = values.data();
         for (std::size_t i = 0; i < grid[0].size(); ++i) {
@@ -79,7 +79,7 @@ private:
                 for (std::size_t k = 0; k < grid[2].size(); ++k) *value++ += factor * factors[2][k] * line[index(2, k)];
             }
         }
-        return {largest * doubt.unseen, doubt.rough, largest * doubt.sharp, doubt.finite};
+        return {largest * report.unseen, report.rough, largest * report.sharp, report.finite};
     }
 
     Geometry geometry_;
