@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "tasks/graph.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -28,9 +29,8 @@ AxisOverlaps axis_overlaps(int n_first, int n_second, double first, double secon
 }
 
 void add_overlaps(const CartesianBasis::Group& left, const CartesianBasis::Group& right, Matrix& overlap) {
-    Vector apart{};
-    for (int axis = 0; axis < 3; ++axis) apart[axis] = right.centre[axis] - left.centre[axis];
-    const double squared = std::inner_product(apart.begin(), apart.end(), apart.begin(), 0.0);
+    const Vector apart = moved(right.centre, -1, left.centre);
+    const double squared = scalar_product(apart, apart);
     for (std::size_t p = 0; p < left.exponents.size(); ++p) {
         for (std::size_t q = 0; q < right.exponents.size(); ++q) {
             const double sum = left.exponents[p] + right.exponents[q];

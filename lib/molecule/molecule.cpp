@@ -8,6 +8,7 @@
 
 #include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -149,10 +150,8 @@ double nuclear_repulsion(std::span<const Atom> atoms) {
     double sum = 0;
     for (std::size_t i = 0; i < atoms.size(); ++i) {
         for (const Atom& other : atoms.first(i)) {
-            const Vector& at = atoms[i].at;
             const double charges = atoms[i].charge * other.charge;
-            if (charges != 0)
-                sum += charges / std::hypot(at[0] - other.at[0], at[1] - other.at[1], at[2] - other.at[2]);
+            if (charges != 0) sum += charges / length_of(moved(atoms[i].at, -1, other.at));
         }
     }
     return sum;

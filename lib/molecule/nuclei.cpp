@@ -6,41 +6,34 @@
 #include <cmath>
 
 #include "tasks/graph.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
 
-double squared_distance(const Atom& atom, const Vector& point) {
-    double sum = 0;
-    for (int axis = 0; axis < 3; ++axis) sum += (point[axis] - atom.at[axis]) * (point[axis] - atom.at[axis]);
-    return sum;
-}
-
-/// 1 / r, but 0 on the nucleus, whose own term is left out.
-double inverse_distance(double squared) {
-    return squared > nuclear_radius * nuclear_radius ? 1 / std::sqrt(squared) : 0;
+/// 1 / |point - R|, but 0 on the nucleus, whose own term is left out.
+double inverse_distance(const Atom& atom, const Vector& point) {
+    const double distance = length_of(moved(point, -1, atom.at));
+    return distance > nuclear_radius ? 1 / distance : 0;
 }
 
 }  // namespace
 
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point) {
-    return std::ranges::any_of(atoms, [&](const Atom& atom) {
-        return atom.charge != 0 && inverse_distance(squared_distance(atom, point)) == 0;
-    });
+    return std::ranges::any_of(
+        atoms, [&](const Atom& atom) { return atom.charge != 0 && inverse_distance(atom, point) == 0; });
 }
 
 double potential_of_nuclei(std::span<const Atom> atoms, const Vector& point) {
     double sum = 0;
-    for (const Atom& atom : atoms) sum += atom.charge * inverse_distance(squared_distance(atom, point));
+    for (const Atom& atom : atoms) sum += atom.charge * inverse_distance(atom, point);
     return sum;
 }
 
 Vector slope_of_nuclei(std::span<const Atom> atoms, const Vector& point) {
     Vector slope{};
-    for (const Atom& atom : atoms) {
-        const double factor = atom.charge * std::pow(inverse_distance(squared_distance(atom, point)), 3);
-        for (int axis = 0; axis < 3; ++axis) slope[axis] -= factor * (point[axis] - atom.at[axis]);
-    }
+    for (const Atom& atom : atoms)
+        slope = moved(slope, atom.charge * std::pow(inverse_distance(atom, point), 3), moved(atom.at, -1, point));
     return slope;
 }
 
