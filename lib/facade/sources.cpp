@@ -10,27 +10,21 @@
 #include "function/calculus/calculus.hpp"
 #include "function/cells/cell_samples.hpp"
 #include "function/cells/cell_sources.hpp"
+#include "function/cells/frames.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/sources/shared_samples.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
-#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
 
-/// For a source that is the same in every space.
-Recipe fixed_recipe(int dimension, Prepared prepared) {
-    return {dimension, [fixed = std::move(prepared)](const SpacePtr&, Context&) { return fixed; }};
-}
-
-Recipe recipe_for_callable(int dimension, std::shared_ptr<const SampledSource> source) {
-    return {
-        dimension, [given = std::move(source)](const SpacePtr& space, Context&) {
-            return Prepared{space->geometry.lattice() != nullptr ? repeated_callable(space->geometry, given) : given};
-        }};
+RecipePtr recipe_for_callable(int dimension, const std::shared_ptr<const SampledSource>& source) {
+    return shared({dimension, [source](const SpacePtr& space, Context&) {
+                       return Prepared{repeated_source(space->geometry, source, source->hints())};
+                   }});
 }
 
 std::vector<Hint> checked(std::vector<Hint> hints) {
@@ -73,22 +67,6 @@ void inherit(Recipe& sum, const Recipe& term) {
 
 }  // namespace
 
-void add_doubts(Prepared& to, const Prepared& from) {
-    add_warnings(to.warnings, from.warnings);
-    to.coarse.insert(to.coarse.end(), from.coarse.begin(), from.coarse.end());
-    to.uncertainty = std::max(to.uncertainty, from.uncertainty);
-}
-
-Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu) {
-    Warnings warnings = prepared.warnings;
-    for (const Coarseness& coarse : prepared.coarse) {
-        if (mu && coarse.smoothed(*mu) <= field.space->accuracy.tolerance) std::erase(warnings, coarse.warning);
-    }
-    if (field.accounting && prepared.uncertainty > 0)
-        field = with_error(field, prepared.uncertainty * field.accounting->size);
-    return with_warnings(std::move(field), warnings);
-}
-
 RecipePtr shared(Recipe recipe) {
     if (recipe.dimension < 1 || recipe.dimension > 3) {
         throw InputError(fmt::format("the dimension is {}; give 1, 2 or 3", recipe.dimension));
@@ -99,26 +77,26 @@ RecipePtr shared(Recipe recipe) {
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the callable is empty; give one that returns the source's value");
     const FloatMode mode;
-    return shared(recipe_for_callable(dimension, callable_source(std::move(callable), checked(std::move(hints)))));
+    return recipe_for_callable(dimension, callable_source(std::move(callable), checked(std::move(hints))));
 }
 
 RecipePtr from_batch(int dimension, BatchCallable callable, std::vector<Hint> hints) {
     if (!callable) throw InputError("the batch's callable is empty; give one that fills in the values");
     const FloatMode mode;
-    return shared(recipe_for_callable(dimension, batch_source(std::move(callable), checked(std::move(hints)))));
+    return recipe_for_callable(dimension, batch_source(std::move(callable), checked(std::move(hints))));
 }
 
 RecipePtr from_formula(int dimension, std::string_view text, const Definitions& definitions, std::vector<Hint> hints) {
     const FloatMode mode;
     check_definitions(definitions);
     const Formula parsed(text, definitions, dimension);
-    return shared({dimension, [=, copy = std::string(text), plain = formula_source(parsed, checked(std::move(hints)))](
-                                  const SpacePtr& space, Context&) {
-                       const Lattice* lattice = space->geometry.lattice();
-                       if (lattice == nullptr) return Prepared{plain};
-                       const Formula turned(copy, definitions, dimension, lattice->frame());
-                       return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
-                   }});
+    const auto plain = formula_source(parsed, checked(std::move(hints)));
+    const auto make = [=, copy = std::string(text)](const SpacePtr& space, Context&) {
+        if (space->geometry.lattice() == nullptr) return Prepared{plain};
+        const Formula turned(copy, definitions, dimension, frame_of(space->geometry));
+        return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
+    };
+    return shared({dimension, make});
 }
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
@@ -143,10 +121,8 @@ RecipePtr from_samples(int dimension, std::span<const double> values, const Coun
 }
 
 RecipePtr from_function(const Field& field) {
-    Recipe recipe = fixed_recipe(field.space->geometry.dimension(), {field, field.warnings});
-    recipe.space = field.space;
-    recipe.geometry = field.space->geometry;
-    return shared(std::move(recipe));
+    const auto make = [field](const SpacePtr&, Context&) { return Prepared{field, field.warnings}; };
+    return shared({field.space->geometry.dimension(), make, field.space, field.space->geometry});
 }
 
 RecipePtr times(const RecipePtr& factor, const Field& field) {
@@ -219,10 +195,10 @@ RecipePtr prepared_for(const SpacePtr& space, const Recipe& recipe, const Call& 
     Prepared prepared = prepare(space, recipe, call.context_for(*space));
     Recipe fixed{
         recipe.dimension, [prepared, own = space, make = recipe.make](const SpacePtr& wanted, Context& context) {
-            // In a cell even a formula is bound to its frame.
+            // In a cell even a formula is compiled for one frame.
             if (own->geometry.lattice() != nullptr || wanted->geometry.lattice() != nullptr)
                 require_same_box(own->geometry, wanted->geometry);
-            // A job solves again in another norm, or more tightly, under the warnings that it has given.
+            // A job may solve again in another norm or to a tighter tolerance. It keeps the warnings of the first time.
             Prepared again = prepared;
             if (wanted->accuracy.norm != own->accuracy.norm || wanted->accuracy.tolerance < own->accuracy.tolerance)
                 again.source = make(wanted, context).source;
@@ -240,13 +216,19 @@ Field project(const SpacePtr& space, const Recipe& recipe, const Call& call) {
 }
 
 std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr> recipes, const Call& call) {
-    std::vector<Field> fields = decomposed_each(call.wanted_in(space), recipes, call.context_for(*space));
-    for (Field& field : fields) field = in_space(space, field);
+    const SpacePtr wanted = call.wanted_in(space);
+    Context& context = call.context_for(*space);
+    SharedSamples samples(context);
+    std::vector<Field> fields(recipes.size());
+    for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
+        const Prepared prepared = prepare(wanted, *recipes[n], context);
+        fields[n] = in_space(space, with_doubts(decompose(wanted, samples.share(prepared.source), context), prepared));
+    });
     return fields;
 }
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) {
-    // A file's own complaint names it.
+    // A source from a file checks the dimension itself, so that its message can name the file.
     if (recipe.description.empty()) require_dimension(recipe, *space);
     return recipe.make(space, context);
 }
@@ -254,16 +236,6 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
     const Prepared prepared = prepare(space, recipe, context);
     return with_doubts(decompose(space, prepared.source, context), prepared);
-}
-
-std::vector<Field> decomposed_each(const SpacePtr& space, std::span<const RecipePtr> recipes, Context& context) {
-    SharedSamples samples(context);
-    std::vector<Field> fields(recipes.size());
-    for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
-        const Prepared prepared = prepare(space, *recipes[n], context);
-        fields[n] = with_doubts(decompose(space, samples.share(prepared.source), context), prepared);
-    });
-    return fields;
 }
 
 void require_member(const SpaceData& space, const Recipe& recipe) {
