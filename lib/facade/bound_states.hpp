@@ -1,20 +1,15 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "facade/sources.hpp"
-#include "greenleaf/bound_states.hpp"
+#include "solver/bound_states.hpp"
 
 namespace greenleaf::internal::facade {
 
-struct BoundStates {
-    std::vector<double> energies;  ///< Ascending.
-    std::vector<Field> functions;  ///< Orthonormal.
-    int n_steps = 0;
-};
-
-int most_bound_states();
+inline int most_bound_states() {
+    return most_states;
+}
 
 /// Throws `InputError` unless `space` is 3D with free walls.
 void require_space_for_nuclei(const SpaceData& space);

@@ -2,7 +2,7 @@
 
 #include "facade/input_errors.hpp"
 #include "facade/molecules.hpp"
-#include "function/cells/frames.hpp"
+#include "function/error/spills.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 
@@ -12,7 +12,6 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
                                    const Call& call) {
     if (space->accuracy.norm == Norm::h1)
         throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
-    require_upright(space->geometry, "a dielectric");
     require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
@@ -31,12 +30,14 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
         source_of(source),
         spec.with_gradient};
     DielectricOutcome outcome = solver::solve_dielectric(wanted, problem, context);
-    // What a wall cuts off is taken to be the same part of the result as it would be in a vacuum.
-    const Convolution vacuum(wanted, {"poisson"});
-    const double in_vacuum = vacuum.expected_size(outcome.source, context);
-    const double scale = in_vacuum > 0 ? outcome.result.accounting->size / in_vacuum : 1;
-    count_spills({wanted, {"poisson", {}, scale}}, {&problem.source, 1}, {&outcome.source, 1}, {&outcome.result, 1},
-                 context);
+    outcome.result.cuts.at_free_walls = n_open_axes(space->geometry) > 0;
+    if (!spills_of(problem.source, outcome.source, context).empty()) {
+        // What a wall cuts off is taken to be the same fraction of the result as it would be in a vacuum.
+        const double in_vacuum = Convolution(wanted, {"poisson"}).expected_size(outcome.source, context);
+        const double scale = in_vacuum > 0 ? outcome.result.accounting->size / in_vacuum : 1;
+        count_spills({wanted, {"poisson", {}, scale}}, {&problem.source, 1}, {&outcome.source, 1}, {&outcome.result, 1},
+                     context);
+    }
     for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_doubts(*field, doubts));
     for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;

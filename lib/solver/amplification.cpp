@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "basis/modes.hpp"
 #include "function/calculus/calculus.hpp"
@@ -13,8 +12,8 @@
 namespace greenleaf::internal::solver {
 namespace {
 
-/// The bound holds for the error of x too, so x is known once its own residual is under 1. It is brought to this.
-constexpr double residual_of_bound = 0.4;
+/// The bound holds for the error of x too, so x is known once its own residual is well under 1 everywhere.
+constexpr double residual_of_bound = tuning::minor;
 
 Field absolute(const Field& field, Context& context) {
     return at_nodes(
@@ -22,7 +21,7 @@ Field absolute(const Field& field, Context& context) {
 }
 
 /// Where nothing grounds the potential, the slow modes have both signs, and a symmetric load would miss them.
-Field lopsided(const Field& load, Context& context) {
+Field asymmetric(const Field& load, Context& context) {
     const auto& [geometry, accuracy] = *load.space;
     const auto root = std::make_shared<Family>();
     const std::span<const Mode> all = modes(geometry.dimension(), accuracy.order);
@@ -35,15 +34,15 @@ Field lopsided(const Field& load, Context& context) {
 
 }  // namespace
 
-Amplification amplification_of(const Medium& medium, const Green& green, Krylov& krylov, double gain,
-                               Context& context) {
+Amplification amplification_of(const Medium& medium, const Green& green, Krylov& krylov, Context& context) {
+    using tuning::iteration::gain;
     const Field& potential = medium.scattering();
     const Geometry& geometry = potential.space->geometry;
     Field load = absolute(potential, context);
     if (!(integral(load) > 0)) return {load};
     // A residual of unit mean square can be this large on average over V.
     const double concentration = size_in(Norm::l2, load) * geometry.volume() / integral(load);
-    if (!medium.is_grounded()) load = lopsided(load, context);
+    if (!medium.is_grounded()) load = asymmetric(load, context);
 
     double enough = residual_of_bound / concentration;
     Field residual = green.roughly(load, krylov.precision()).result;
@@ -53,8 +52,8 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
         const double size = size_in(Norm::l2, residual);
         // Rounding can keep the residual of a very large x from falling that far, long after x has settled.
         if (size > best / 2 && moved < residual_of_bound * size_in(Norm::l2, x)) break;
-        if (size > best / 2) krylov.sharpen(more_care);
-        if (size > best / 2 && ++n_idle > most_idle_rounds) {
+        if (size > best / 2) krylov.sharpen();
+        if (size > best / 2 && ++n_idle > tuning::iteration::patience) {
             throw ToleranceError(fmt::format(
                 "dielectric: the iteration stalls near {}, where the permittivity or the screening changes too far for "
                 "the width of its layers; lower the contrast, or widen them",
@@ -63,20 +62,22 @@ Amplification amplification_of(const Medium& medium, const Green& green, Krylov&
         best = std::min(best, size);
         // A narrow gap can hold a residual that is small on average.
         const double peak = size_in(Norm::max, residual);
-        if (peak > residual_of_bound && size <= 2 * enough)
-            enough = std::min(enough, residual_of_bound * size / peak / 3);
+        if (peak > residual_of_bound && size <= tuning::safety * enough)
+            enough = std::min(enough, tuning::minor * residual_of_bound * size / peak);
         const double target = std::max(enough, gain * size);
         const auto [change, left, gap] = krylov.solve(residual, target);
-        x = sum_of_two(x, change, context);
+        x = plus(x, 1, change, context);
         moved = size_in(Norm::l2, change);
-        if (std::hypot(gap, gain * size) <= 2 * enough && size_in(Norm::max, left) <= residual_of_bound) break;
+        if (std::hypot(gap, gain * size) <= tuning::safety * enough && size_in(Norm::max, left) <= residual_of_bound)
+            break;
         const auto source = std::make_shared<const SumSource>(SumSource{{{1, load}}, {{-1, x, potential}}});
-        const Applied next = green(source, Norm::l2, std::max(enough, gain * target) / 2, size_in(Norm::l2, x));
-        residual = difference_of(next.result, x, context);
+        const Applied next =
+            green(source, Norm::l2, std::max(enough, gain * target) / tuning::safety, size_in(Norm::l2, x));
+        residual = plus(next.result, -1, x, context);
         if (size_in(Norm::max, residual) <= residual_of_bound) break;
     }
-    const Field shape = product_at_nodes(linear_combination(std::array{1 / (1 - residual_of_bound)}, {&x, 1}, context),
-                                         medium.inverse_root(), context);
+    const Field shape =
+        product_at_nodes(times(1 / (1 - residual_of_bound), x, context), medium.inverse_root(), context);
     // The slow modes weigh a residual by |V| x, which may be narrower than |V|.
     const Field weight = absolute(product_at_nodes(x, potential, context), context);
     const double mean = integral(weight) / geometry.volume();

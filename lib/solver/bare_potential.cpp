@@ -12,12 +12,8 @@
 namespace greenleaf::internal::solver {
 namespace {
 
-/// A pole has no L2 norm. What lies beyond this many times the norm that a first application saw is too fine to meet
-/// the errors of a potential.
-constexpr double most_growth_of_norm = 10;
-
-/// A product of this and a function is zero on at least that function's tree.
-class Nothing final : public SampledSource {
+/// A product of this and a function is zero, but makes a sum's tree include that function's.
+class ZeroSource final : public SampledSource {
 public:
     Doubt sample(const Box& /*box*/, const Grid& /*grid*/, std::span<double> values) const override {
         std::ranges::fill(values, 0);
@@ -30,7 +26,7 @@ public:
 
 }  // namespace
 
-BarePotential::BarePotential(const Source& source, double scale, const Applied& rough, double tolerance,
+BarePotential::BarePotential(const Source& source, double scale, const Applied& pilot, double tolerance,
                              const Medium& medium, const Green& green, const Green& vacuum, Context& context)
     : source_(source),
       scale_(scale),
@@ -38,26 +34,26 @@ BarePotential::BarePotential(const Source& source, double scale, const Applied& 
       green_(green),
       vacuum_green_(vacuum),
       context_(context),
-      inverse_root_(evaluate(medium.inverse_root(), extremes_of(rough.source).farthest_at())),
-      rough_size_(size_in(Norm::l2, rough.source)),
-      resolved_(rough) {
-    resolve_source(std::max(tolerance * rough.size, rough.least_error()));
+      inverse_root_(evaluate(medium.inverse_root(), extremes_of(pilot.source).farthest_at())),
+      pilot_size_(size_in(Norm::l2, pilot.source)),
+      resolved_(pilot) {
+    resolve_source(std::max(tolerance * pilot.size, pilot.least_error()));
 }
 
 /// The tree has the medium's leaves too, so that what it misses of f stays orthogonal to polynomials when s divides it.
 void BarePotential::resolve_source(double allowed) {
-    SumSource sum{{{1, ProductSource{std::make_shared<const Nothing>(), medium_.inverse_root()}}}};
+    SumSource sum{{{1, ProductSource{std::make_shared<const ZeroSource>(), medium_.inverse_root()}}}};
     add_term(sum, 1, source_);
-    // A gap in the screening feels as much as a vacuum does. But a closed vacuum is blind to the mean, which weak
-    // screening magnifies.
+    // An error of f matters as much in a gap in the screening as in a vacuum. But a vacuum between closed walls ignores
+    // the mean, which weak screening magnifies.
     const double length = medium_.inverse_root().space->geometry.length();
     const Green& green = medium_.mu() * length < std::numbers::pi ? green_ : vacuum_green_;
     resolved_ =
         green(std::make_shared<const SumSource>(std::move(sum)), norm_, allowed, size_in(norm_, resolved_.result));
-    uniform_ = &green == &green_ ? resolved_ : green_.roughly(resolved_.source, first_tolerance);
+    uniform_ = &green == &green_ ? resolved_ : green_.roughly(resolved_.source);
     if (norm_ != Norm::l2 && &green != &green_) uniform_.error = HUGE_VAL;
     if (norm_ == Norm::l2 && medium_.mu() > 0)
-        vacuum_ = &green == &green_ ? vacuum_green_.roughly(resolved_.source, first_tolerance) : resolved_;
+        vacuum_ = &green == &green_ ? vacuum_green_.roughly(resolved_.source) : resolved_;
     forget_medium();
 }
 
@@ -85,7 +81,7 @@ bool BarePotential::improve(Applied& applied, const Green& green, double allowed
     return true;
 }
 
-/// That which is taken out of it.
+/// The mean that G removes from the source, if any.
 double BarePotential::mean_of_source() const {
     return uniform_.mean_removed ? integral(resolved_.source) / resolved_.source.space->geometry.volume() : 0;
 }
@@ -108,8 +104,9 @@ void BarePotential::refine(double allowed) {
     const double gain = std::abs(scale_) * inverse_root_;
     const double each = allowed / std::numbers::sqrt2;
     improve(uniform_, green_, each / gain);
-    // The source's own energy may have asked for more leaves than the iteration needs.
-    const double spare = uniform_.error < each / gain / 10 && gain > 0 ? each / gain / 2 : 0;
+    // The source's self-energy may have asked for more leaves than the iteration needs, so those are pruned.
+    const double spare =
+        !X("SPARE") && uniform_.error < tuning::negligible * each / gain && gain > 0 ? each / gain / tuning::safety : 0;
     const auto total = [&] { return std::hypot(gain * (uniform_.error + spare), rest_.error); };
     const double for_rest = std::max({each, rest_.least_error(), gain * uniform_.least_error()});
     if (rest_.error <= for_rest && total() >= error_) return;
@@ -123,21 +120,22 @@ void BarePotential::refine(double allowed) {
     }
     const SpacePtr& space = uniform_.result.space;
     const Field first = pruned_by(in_space(space_for(*space, norm_, 0, 0), uniform_.result), spare, context_);
-    potential_ = linear_combination(std::array{scale_ * inverse_root_, 1.0},
-                                    std::array{in_space(space, first), rest_.result}, context_);
+    potential_ = plus(rest_.result, scale_ * inverse_root_, in_space(space, first), context_);
     error_ = total();
 }
 
+/// A pole has no L2 norm. What lies far beyond the norm that the pilot run saw is too narrow to meet the errors of a
+/// potential.
 double BarePotential::size_of_source() const {
-    return std::min(size_in(Norm::l2, resolved_.source), most_growth_of_norm * rough_size_);
+    return std::min(size_in(Norm::l2, resolved_.source), pilot_size_ / tuning::negligible);
 }
 
-/// The factor on the energy of the source in its uniform potential.
-double BarePotential::weight_of_own() const {
+/// The factor on ⟨f, G f⟩ in the reaction energy.
+double BarePotential::weight_of_self() const {
     return scale_ * scale_ * (inverse_root_ * inverse_root_ - (vacuum_ ? 0 : 1));
 }
 
-double BarePotential::own_energy() const {
+double BarePotential::self_energy() const {
     const Applied& own = vacuum_ ? *vacuum_ : uniform_;
     return scale_ * scale_ * std::max(1.0, inverse_root_ * inverse_root_) *
            std::abs(mean_of_product(own.source, own.result));
@@ -150,7 +148,7 @@ double BarePotential::uniform_charge() const {
 }
 
 double BarePotential::energy() const {
-    return weight_of_own() * mean_of_product(uniform_.source, uniform_.result) -
+    return weight_of_self() * mean_of_product(uniform_.source, uniform_.result) -
            (vacuum_ ? scale_ * scale_ * mean_of_product(vacuum_->source, vacuum_->result) : 0) +
            2 * scale_ * inverse_root_ * mean_of_product(rest_.source, uniform_.result) +
            mean_of_product(rest_.source, rest_.result);
@@ -158,13 +156,13 @@ double BarePotential::energy() const {
 
 double BarePotential::energy_error() const {
     return size_of_source() *
-           (std::abs(weight_of_own()) * uniform_.error + (vacuum_ ? scale_ * scale_ * vacuum_->error : 0));
+           (std::abs(weight_of_self()) * uniform_.error + (vacuum_ ? scale_ * scale_ * vacuum_->error : 0));
 }
 
 bool BarePotential::refine_energy(double allowed) {
     const double each = allowed / size_of_source() / (vacuum_ ? 2 : 1);
     const bool has_changed = vacuum_ && improve(*vacuum_, vacuum_green_, each / (scale_ * scale_));
-    return improve(uniform_, green_, each / std::abs(weight_of_own())) || has_changed;
+    return improve(uniform_, green_, each / std::abs(weight_of_self())) || has_changed;
 }
 
 }  // namespace greenleaf::internal::solver

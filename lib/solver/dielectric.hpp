@@ -19,9 +19,9 @@ struct DielectricProblem {
 };
 
 struct DielectricOutcome {
-    Field source;  ///< As far as a uniform medium's result needs it.
+    Field source;  ///< It is resolved as far as the result in a uniform medium needs.
     Field result;
-    std::vector<Field> gradient{};  ///< One for each axis, if it was asked for.
+    std::vector<Field> gradient{};  ///< The derivatives along x, y and z, if they were asked for.
     double reaction_energy = 0;
     double reaction_energy_error = 0;
     int n_steps = 0;
@@ -29,7 +29,8 @@ struct DielectricOutcome {
     bool mean_removed = false;
 };
 
-/// Throws as a `Medium` does, and `ToleranceError`, naming the place, if rounding or a stalled iteration forbids it.
+/// Throws `InputError` for a medium that is not allowed, and `ToleranceError` if rounding or a stalled iteration
+/// forbids the tolerance. Both name the place.
 DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricProblem& problem, Context& context);
 
 }  // namespace greenleaf::internal::solver

@@ -1,10 +1,8 @@
 #include "solver/green.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <limits>
-#include <utility>
 
 #include "greenleaf/errors.hpp"
 #include "solver/nodes.hpp"
@@ -12,54 +10,45 @@
 namespace greenleaf::internal::solver {
 namespace {
 
-/// Asked for under this many units in the last place of its terms, the engine refines a source's rounding errors.
-constexpr double source_ulps = 8;
-
-/// A loose application can show this many times less rounding than a tight one has.
-constexpr double near_rounding = 30;
-
-/// The relative tolerance that goes with an absolute one is kept under it, since `size` is a guess. The engine chooses
-/// its order and its precision by it.
+/// The engine chooses its order and its precision by the relative tolerance. That is kept well under the absolute one,
+/// since `size` is a guess.
 double tolerance_under(double allowed, double size) {
-    return 0.3 * (allowed < 0.1 * size ? allowed / size : 0.1);
+    return tuning::minor * (allowed < tuning::negligible * size ? allowed / size : tuning::negligible);
 }
 
-/// Calls `to` with the error `allowed`, or with what rounding allows. Where a source cancels, only an application tells
-/// what that is.
-template <class To, class Rounding>
-auto to_rounding(double allowed, const To& to, const Rounding& rounding_of) {
+/// Calls `apply_to` with the error `allowed`, or with the least error that rounding allows. Where a source cancels,
+/// only a loose application can tell what that is, and it may tell two digits too little.
+template <class Apply, class LeastError>
+auto to_rounding(double allowed, const Apply& apply_to, const LeastError& least_error_of) {
     for (;;) {
         try {
-            return to(allowed);
+            return apply_to(allowed);
         } catch (const ToleranceError&) {
-            const double least = rounding_of(to(allowed / (first_tolerance * first_tolerance)));
-            if (!(allowed < near_rounding * least)) throw;
-            allowed = std::max(least, 3 * allowed);
+            const double least = least_error_of(apply_to(allowed / std::pow(tuning::iteration::pilot_tolerance, 2)));
+            if (!(tuning::iteration::gain * allowed < least)) throw;
+            allowed = std::max(least, allowed / tuning::minor);
         }
     }
 }
 
 }  // namespace
 
-Green::Green(SpacePtr space, double mu, int& count, Context& context)
-    : space_(std::move(space)), mu_(mu), count_(count), context_(context) {}
-
 Convolution Green::within(Norm norm, double tolerance, double allowed) const {
-    ++count_;
+    ++n_applications_;
     return {space_for(*space_, norm, tolerance, allowed), {"helmholtz", {{"mu", mu_}}}};
 }
 
 Applied Green::apply(const Convolution& convolution, const Source& source) const {
     const Solution solution = convolution.solve({&source, 1}, context_, Role::term);
     const Field& result = solution.results.front();
-    const auto& [ledger, size, exempt] = *result.accounting;
+    const Ledger& ledger = result.accounting->ledger;
     const Field resolved{space_, solution.sources.front().root, {}};
-    // The source's own rounding does not cancel where the source does.
-    const double of_source = source_ulps * std::numeric_limits<double>::epsilon() * mean_size(resolved) /
-                             (mu_ * mu_ + std::pow(space_->geometry.length(), -2));
+    // The rounding errors of the source's values do not cancel where the source does.
+    const double of_source = tuning::iteration::sampling_ulps * std::numeric_limits<double>::epsilon() *
+                             mean_size(resolved) / (mu_ * mu_ + std::pow(space_->geometry.length(), -2));
     return {resolved,
             {space_, result.root, result.warnings},
-            size,
+            result.accounting->size,
             ledger.total(),
             std::max(ledger[error_part::rounding], of_source),
             ledger[error_part::source],

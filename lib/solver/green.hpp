@@ -1,43 +1,47 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "operator/drive/convolution.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 
-/// The relative error of the applications that only show a source's shape and size.
-inline constexpr double first_tolerance = 3e-3;
+inline bool X(const char* n) { return std::getenv(n) != nullptr; }
+/// No tolerance is tighter than this, since the results would only show rounding errors.
+inline constexpr double finest_tolerance = tuning::negligible * tuning::noise_floor;
 
 /// One application of a Green's function. Sizes and errors are per unit of volume.
 struct Applied {
-    Field source;  ///< As far as the operator sees it.
-    Field result;  ///< Without an accounting, which sums would spend time on.
+    Field source;  ///< It is resolved only as far as the result needs.
+    Field result;  ///< It has no accounting, which sums would spend time on.
     double size = 0;
     double error = 0;
     double rounding = 0;      ///< The part of `error` that no tighter tolerance would lower.
-    double source_error = 0;  ///< The part that comes of the source.
+    double source_error = 0;  ///< The part of `error` that comes from the source's leaves.
     bool mean_removed = false;
 
-    /// About the least error that a like application can be asked for.
-    [[nodiscard]] double least_error() const { return std::max(3 * rounding, 1e-14 * size); }
+    /// About the least error that a similar application can be asked for.
+    [[nodiscard]] double least_error() const { return std::max(rounding / tuning::minor, finest_tolerance * size); }
 };
 
-/// (-Δ + μ²)⁻¹, to an error that each call names. All functions belong to one space.
+/// The operator G = (-Δ + μ²)⁻¹, to an error that each call names. All results belong to one space.
 class Green {
 public:
-    /// Each application adds one to `count`.
-    Green(SpacePtr space, double mu, int& count, Context& context);
+    Green(SpacePtr space, double mu, Context& context) : space_(std::move(space)), mu_(mu), context_(context) {}
 
-    /// To the relative error `tolerance` in L2.
-    [[nodiscard]] Applied roughly(const Source& source, double tolerance) const;
+    /// Applies it to the relative error `tolerance` in L2.
+    [[nodiscard]] Applied roughly(const Source& source, double tolerance = tuning::iteration::pilot_tolerance) const;
 
-    /// To the error `allowed` in `norm`, or to rounding. `size` is about that of the result or of its terms.
+    /// Applies it to the error `allowed` in `norm`, or to rounding. `size` is about that of the result or of its terms.
     [[nodiscard]] Applied operator()(const Source& source, Norm norm, double allowed, double size) const;
 
-    /// The result's derivatives, likewise, in the space's norm and with their accountings.
+    /// The same for the result's derivatives, which have their accountings in the space's norm.
     [[nodiscard]] std::vector<Field> gradient(const Source& source, double allowed, double size) const;
+
+    [[nodiscard]] int n_applications() const { return n_applications_; }
 
 private:
     [[nodiscard]] Convolution within(Norm norm, double tolerance, double allowed) const;
@@ -45,8 +49,8 @@ private:
 
     SpacePtr space_;
     double mu_;
-    int& count_;
     Context& context_;
+    mutable int n_applications_ = 0;
 };
 
 }  // namespace greenleaf::internal::solver

@@ -11,8 +11,9 @@
 #include "function/evaluate.hpp"
 #include "function/refinement/calculator.hpp"
 #include "function/sources/gaussian_source.hpp"
-#include "operator/drive/convolution.hpp"
+#include "solver/green.hpp"
 #include "tasks/graph.hpp"
+#include "tree/lattice.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -22,40 +23,24 @@ namespace {
 constexpr double bump_variance = 2.0 / 3;
 constexpr double bump_kinetic = 0.375;
 
-/// The Helmholtz kernel with this mu times h gives a bump the states' tails and walls, and most of its variance.
-constexpr double bump_mu = 2.2;
-constexpr double source_variance = 0.3;
-
-/// A bump is left out unless this part of its square is orthogonal to those before it.
-constexpr double least_novelty = 0.1;
-
-/// A dip counts as a well if it is this deep in a bump's kinetic energies, which is well short of binding in 3D.
-constexpr double shallowest_well = 0.2;
-
-/// Bumps that overlap more are in the same well, as are those of one place on neighbouring levels.
-constexpr double same_well = 0.55;
-
-/// Bumps need no more digits than their energies have.
-constexpr double bump_tolerance = 2e-3;
-
-/// Here a `Key` names a corner: `at` counts boxes on `level` from the lower wall.
+/// A bump that may be chosen. Its `Key` names a corner, where `at` counts boxes on `level` from the lower wall.
 struct Candidate {
     Key corner;
     Vector centre{};
     double side = 0;
     double potential = 0;
     double kinetic = 0;
-    std::vector<double> shadow{};  ///< Its overlaps with the chosen bumps, made orthonormal.
-    double novelty = 1;
+    std::vector<double> overlaps{};  ///< Its overlaps with the chosen bumps, made orthonormal.
+    double independence = 1;         ///< The fraction of its square that is orthogonal to the chosen bumps.
 
     /// What is orthogonal to other bumps has nodes, and so more kinetic energy.
-    [[nodiscard]] double energy() const { return potential + kinetic / novelty; }
+    [[nodiscard]] double energy() const { return potential + kinetic / independence; }
 };
 
-/// The potential as bumps feel it.
-class Landscape {
+/// Makes the candidate on any corner, with the mean of the potential under it.
+class Candidates {
 public:
-    explicit Landscape(const Field& potential) : potential_(potential), geometry_(potential.space->geometry) {}
+    explicit Candidates(const Field& potential) : potential_(potential), geometry_(potential.space->geometry) {}
 
     /// The corners on `level` up to one box from `middle`, apart from those that the walls rule out.
     [[nodiscard]] std::vector<Key> around(int level, const Index& middle, int step = 1) const {
@@ -82,6 +67,7 @@ public:
         return entry->second;
     }
 
+    /// Whether the potential is lowest here among the neighbours, by a depth that could help to bind a state.
     bool is_well(const Key& corner) {
         const Candidate& here = at(corner);
         for (const Key& other : around(corner.level, corner.at)) {
@@ -90,23 +76,27 @@ public:
         const std::vector<Key> rim = around(corner.level, corner.at, 2);
         double rise = 0;
         for (const Key& other : rim) rise += at(other).potential - here.potential;
-        return rise > shallowest_well * here.kinetic * static_cast<double>(rim.size());
+        return rise > tuning::negligible * here.kinetic * static_cast<double>(rim.size());
     }
 
     [[nodiscard]] double overlap(const Candidate& first, const Candidate& second) const {
         const double squares = first.side * first.side + second.side * second.side;
-        double product = 1;
-        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            const double distance = first.centre[axis] - second.centre[axis];
-            const auto image = [&](double at) { return std::exp(-at * at / (2 * bump_variance * squares)); };
-            const bool wraps = geometry_.wraps(axis);
-            product *= std::sqrt(2 * first.side * second.side / squares) *
-                       image(wraps ? std::remainder(distance, geometry_.side(axis)) : distance);
-        }
-        return product;
+        const Vector apart = to_nearest_image(moved(first.centre, -1, second.centre));
+        return std::pow(2 * first.side * second.side / squares, geometry_.dimension() / 2.0) *
+               std::exp(-scalar_product(apart, apart) / (2 * bump_variance * squares));
     }
 
 private:
+    [[nodiscard]] Vector to_nearest_image(Vector apart) const {
+        for (int axis = geometry_.dimension() - 1; axis >= 0; --axis) {
+            if (geometry_.walls(axis) != Boundary::periodic) continue;
+            const Vector step =
+                geometry_.lattice() ? geometry_.lattice()->steps()[axis] : geometry_.cell().vectors[axis];
+            apart = moved(apart, -std::round(apart[axis] / step[axis]), step);
+        }
+        return apart;
+    }
+
     [[nodiscard]] std::int64_t n_boxes(int level, int axis) const {
         return std::int64_t{1} << geometry_.depth(level, axis);
     }
@@ -120,8 +110,7 @@ private:
         const int lane = lane_towards({level + 1, box}, level);
         const Family& family = find_family(*potential_.root, key);
         if (family.key.level == level) return family.block[0].lane[lane] / std::sqrt(geometry_.volume_fraction(level));
-        const auto [lower, upper] = geometry_.box(key, lane);
-        return evaluate(potential_, {(lower[0] + upper[0]) / 2, (lower[1] + upper[1]) / 2, (lower[2] + upper[2]) / 2});
+        return evaluate(potential_, centre_of(geometry_.box(key, lane)));
     }
 
     [[nodiscard]] Candidate survey(const Key& corner) const {
@@ -144,7 +133,8 @@ private:
             candidate.side = std::max(candidate.side, width);
             if (!whole) candidate.kinetic += bump_kinetic / (width * width);
             // Between near Dirichlet walls a bump has the lowest mode across, as it does on the next finer level.
-            if (whole && geometry_.walls(axis) == Boundary::dirichlet) candidate.potential += 1.5 / (width * width);
+            if (whole && geometry_.walls(axis) == Boundary::dirichlet)
+                candidate.potential += bump_kinetic / std::pow(width / 2, 2);
         }
         return candidate;
     }
@@ -198,8 +188,8 @@ std::vector<Key> dips_in(const Field& potential, const Family& family) {
 /// Picks bumps greedily, with a Cholesky factorisation of their overlaps that grows a row at a time.
 class Selection {
 public:
-    explicit Selection(const Field& potential) : landscape_(potential), deepest_(potential.space->accuracy.max_depth) {
-        offer(landscape_.around(1, {1, 1, 1}));
+    explicit Selection(const Field& potential) : candidates_(potential), deepest_(potential.space->accuracy.max_depth) {
+        offer(candidates_.around(1, {1, 1, 1}));
         for (const Family* family : families_of(*potential.root)) {
             if (family->key.level > 1) offer(finer_around(family->key.level - 1, family->key.at, 1));
             for (const Key& corner : dips_in(potential, *family)) descend(corner);
@@ -207,16 +197,16 @@ public:
     }
 
     /// A narrow well's bump has far too high an energy, so wells do not compete with the other bumps. Each well's best
-    /// bump comes first.
+    /// bump comes first. Bumps that overlap by over a half are in the same well.
     void choose_wells(std::size_t most) {
         std::vector<Candidate> bumps;
         for (const Key& corner : offered_) {
-            if (landscape_.is_well(corner)) bumps.push_back(landscape_.at(corner));
+            if (candidates_.is_well(corner)) bumps.push_back(candidates_.at(corner));
         }
         std::ranges::stable_sort(bumps, {}, &Candidate::energy);
         std::vector<Candidate> others;
         for (auto bump = bumps.begin(); bump != bumps.end() && chosen_.size() < most; ++bump) {
-            const auto is_near = [&](const Candidate& lower) { return landscape_.overlap(*bump, lower) > same_well; };
+            const auto is_near = [&](const Candidate& lower) { return candidates_.overlap(*bump, lower) > 0.5; };
             Candidate copy = *bump;
             (std::none_of(bumps.begin(), bump, is_near) && update(copy) ? chosen_ : others).push_back(copy);
         }
@@ -225,14 +215,14 @@ public:
         }
     }
 
-    /// Returns a potential that is well above all their energies.
+    /// Chooses `count` more bumps, and returns a potential that is well above all their energies.
     double choose_lowest(std::size_t count) {
         double bottom = HUGE_VAL;
         double top = -HUGE_VAL;
         for (const std::size_t wanted = chosen_.size() + count; chosen_.size() < wanted && !queue_.empty();) {
             Candidate candidate = queue_.top();
             queue_.pop();
-            offer(landscape_.around(candidate.corner.level, candidate.corner.at));
+            offer(candidates_.around(candidate.corner.level, candidate.corner.at));
             offer(finer_around(candidate.corner.level, candidate.corner.at, 0));
             if (!update(candidate)) continue;
             if (!queue_.empty() && candidate.energy() > queue_.top().energy()) {
@@ -258,16 +248,16 @@ private:
     /// The corners on the next level around the corner `at`, or with `shift` 1 around the middle of the box `at`.
     [[nodiscard]] std::vector<Key> finer_around(int level, const Index& at, int shift) const {
         if (level >= deepest_) return {};
-        return landscape_.around(level + 1, {2 * at[0] + shift, 2 * at[1] + shift, 2 * at[2] + shift});
+        return candidates_.around(level + 1, {2 * at[0] + shift, 2 * at[1] + shift, 2 * at[2] + shift});
     }
 
     /// Offers the lowest corner near `corner` on each level, for as long as narrower bumps are better.
     void descend(Key corner) {
-        const auto energy = [&](const Key& key) { return landscape_.at(key).energy(); };
-        for (std::vector<Key> near = landscape_.around(corner.level, corner.at); !near.empty();) {
+        const auto energy = [&](const Key& key) { return candidates_.at(key).energy(); };
+        for (std::vector<Key> near = candidates_.around(corner.level, corner.at); !near.empty();) {
             corner = std::ranges::min(near, {}, energy);
             offer({corner});
-            near = landscape_.around(corner.level, corner.at);
+            near = candidates_.around(corner.level, corner.at);
             if (energy(std::ranges::min(near, {}, energy)) < energy(corner)) continue;
             near = finer_around(corner.level, corner.at, 0);
             if (near.empty() || energy(std::ranges::min(near, {}, energy)) >= energy(corner)) return;
@@ -276,58 +266,59 @@ private:
 
     void offer(const std::vector<Key>& corners) {
         for (const Key& corner : corners) {
-            if (offered_.insert(corner).second) queue_.push(landscape_.at(corner));
+            if (offered_.insert(corner).second) queue_.push(candidates_.at(corner));
         }
     }
 
-    /// Returns whether it still adds enough to the chosen bumps.
+    /// Orthogonalises it against the bumps that were chosen since, and returns whether enough of it is left.
     bool update(Candidate& candidate) const {
-        for (std::size_t n = candidate.shadow.size(); n < chosen_.size() && candidate.novelty >= least_novelty; ++n) {
+        for (std::size_t n = candidate.overlaps.size();
+             n < chosen_.size() && candidate.independence >= tuning::negligible; ++n) {
             const Candidate& other = chosen_[n];
             const double shared =
-                std::inner_product(other.shadow.begin(), other.shadow.end(), candidate.shadow.begin(), 0.0);
-            candidate.shadow.push_back((landscape_.overlap(candidate, other) - shared) / std::sqrt(other.novelty));
-            candidate.novelty -= candidate.shadow.back() * candidate.shadow.back();
+                std::inner_product(other.overlaps.begin(), other.overlaps.end(), candidate.overlaps.begin(), 0.0);
+            candidate.overlaps.push_back((candidates_.overlap(candidate, other) - shared) /
+                                         std::sqrt(other.independence));
+            candidate.independence -= candidate.overlaps.back() * candidate.overlaps.back();
         }
-        return candidate.novelty >= least_novelty;
+        return candidate.independence >= tuning::negligible;
     }
 
-    Landscape landscape_;
+    Candidates candidates_;
     int deepest_;
     std::set<Key> offered_;
     std::priority_queue<Candidate, std::vector<Candidate>, Higher> queue_;
     std::vector<Candidate> chosen_;
 };
 
-/// Each is moved a little in its own way: the iteration would keep any symmetry, and so miss the states that lack it.
+/// A Gaussian has half of the bump's variance. The Helmholtz kernel adds the other half, and the states' tails and
+/// walls. Each bump is moved a little by a quasi-random sequence, since the iteration would keep any symmetry, and so
+/// miss the states that lack it.
 Field bump_of(const Candidate& candidate, std::size_t number, const SpacePtr& space, Context& context) {
     const Geometry& geometry = space->geometry;
-    constexpr Vector strides{0.8191725134, 0.6710436067, 0.5497004779};
-    Bump bump{candidate.centre, 1 / (2 * source_variance * candidate.side * candidate.side), 1};
+    const double variance = bump_variance / 2 * candidate.side * candidate.side;
+    constexpr Vector strides{0.8191725134, 0.6710436067,
+                             0.5497004779};  // The inverse powers of the root of x⁴ = x + 1.
+    Vector at = candidate.centre;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double offset = std::remainder(static_cast<double>(number + 1) * strides[axis], 1.0);
-        bump.at[axis] += 0.15 * offset * geometry.width(candidate.corner.level, axis) * geometry.length();
+        at[axis] += tuning::minor * offset * geometry.width(candidate.corner.level, axis) * geometry.length();
     }
-    const double mu = bump_mu / candidate.side;
-    const Source source = gaussian_source(geometry, {bump});
-    const Convolution helmholtz(space, {"helmholtz", {{"mu", mu}}, mu * mu});
-    return helmholtz.solve({&source, 1}, context).results.front();
+    if (geometry.is_turned()) at = combined(geometry.lattice()->frame(), at);
+    const Green green(space, std::sqrt(2 / variance), context);
+    return green.roughly(gaussian_source(geometry, {{at, 1 / (2 * variance), 2 / variance}})).result;
 }
 
 }  // namespace
 
 Guesses first_guesses(const Field& potential, int n_states, Context& context) {
+    const std::size_t count = tuning::states::n_guesses(potential.space->policy(), n_states);
     Selection selection(potential);
-    selection.choose_wells(4 * n_states + 16);
-    const double cap = selection.choose_lowest((potential.space->geometry.dimension() + 3) * n_states / 2 + 6);
-
-    Accuracy accuracy = potential.space->accuracy;
-    accuracy.tolerance = bump_tolerance;
-    const SpacePtr loose = make_space(potential.space->geometry, accuracy);
+    selection.choose_wells(2 * count);
+    const double cap = selection.choose_lowest(count);
     Guesses guesses{std::vector<Field>(selection.chosen().size()), cap};
     for_each_index(context, "first guesses", guesses.functions.size(), [&](std::size_t n) {
-        guesses.functions[n] = bump_of(selection.chosen()[n], n, loose, context);
-        guesses.functions[n].space = potential.space;
+        guesses.functions[n] = bump_of(selection.chosen()[n], n, potential.space, context);
     });
     return guesses;
 }

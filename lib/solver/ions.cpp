@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <memory>
+#include <numbers>
 #include <tuple>
 #include <utility>
 
@@ -10,27 +12,16 @@
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
-/// Under this part of its largest value κ² counts as zero. There 1 + erf(x) has four digits left.
-constexpr double negligible_screening = 1e-12;
+/// The manual defines κ² under this fraction of its largest value as zero. There 1 + erf(x) has four digits left.
+constexpr double least_screening = 1e-12;
 
-/// Polynomials are trusted from this many times their most negative value on, which shows their noise.
-constexpr double above_screening_noise = 10;
-
-/// Up to this many times the least κ² that counts is where κ² ends.
-constexpr double edge_of_screening = 100;
-
-/// The reach grows by this at a time, which makes sinh seven times as steep.
-constexpr double reach_step = 2;
-
-/// Ions this crowded screen within a millionth of the bulk's length.
-constexpr double longest_reach = 28;
-
-/// Where the tangent leaves a potential this large, the ions are at least this many times denser than in the bulk.
-constexpr double most_overshoot = 1e6;
+/// Each rise of the cutoff makes sinh an order of magnitude steeper.
+constexpr double cutoff_step = std::numbers::ln10;
 
 using SampledPtr = std::shared_ptr<const SampledSource>;
 
@@ -54,14 +45,15 @@ public:
         }
         const std::vector<double> w = evaluate_on_grid(w_, grid, ions_.context_);
         const std::vector<double> inverse_root = evaluate_on_grid(ions_.medium_.inverse_root(), grid, ions_.context_);
-        Crowd crowd;
+        Densest densest;
         for (std::size_t n = 0; n < values.size(); ++n) {
             const double screening = std::exchange(values[n], 0);
             if (screening <= ions_.least_) continue;
             const double u = w[n] * inverse_root[n];
-            const double rarity = std::abs(u) > 1 ? std::log(ions_.most_ / screening) : 0;
-            if (std::abs(u) - rarity > crowd.crowding) crowd = {std::abs(u) - rarity, point_of(at, n), u, screening};
-            const double own = std::clamp(u, -ions_.reach_ - rarity, ions_.reach_ + rarity);
+            const double depletion = std::abs(u) > 1 ? std::log(ions_.most_ / screening) : 0;
+            if (std::abs(u) - depletion > densest.log_density)
+                densest = {std::abs(u) - depletion, point_of(at, n), u, screening};
+            const double own = std::clamp(u, -ions_.cutoff_ - depletion, ions_.cutoff_ + depletion);
             const double sinh = std::sinh(own);
             const double steeper = sinh * sinh / (1 + std::sqrt(1 + sinh * sinh));  // cosh - 1
             values[n] = screening * inverse_root[n] *
@@ -69,7 +61,8 @@ public:
         }
         if (is_slope_) return {};
         const std::scoped_lock lock(ions_.mutex_);
-        if (std::tie(crowd.crowding, crowd.at) > std::tie(ions_.crowd_.crowding, ions_.crowd_.at)) ions_.crowd_ = crowd;
+        if (std::tie(densest.log_density, densest.at) > std::tie(ions_.densest_.log_density, ions_.densest_.at))
+            ions_.densest_ = densest;
         return {};
     }
 
@@ -80,7 +73,7 @@ private:
 };
 
 BoltzmannIons::BoltzmannIons(const Source& screening, const Medium& medium, Context& context)
-    : medium_(medium), context_(context), reach_(reach_step) {
+    : medium_(medium), context_(context), cutoff_(cutoff_step) {
     add_term(screening_, 1, screening);
     const auto is_sampled = [](const SumSource::Term& term) { return std::holds_alternative<SampledPtr>(term.source); };
     if (!screening_.products.empty() || !std::ranges::all_of(screening_.terms, is_sampled)) screening_ = {};
@@ -104,19 +97,19 @@ void BoltzmannIons::sample_screening(const Box& box, const Coordinates& at, std:
 Source BoltzmannIons::sampled(const Field& w, bool is_slope) {
     const Extremes range = extremes_of(*medium_.screening());
     most_ = range.most;
-    least_ =
-        std::max(negligible_screening * most_, screening_.terms.empty() ? -above_screening_noise * range.least : 0);
-    const Field one = linear_combination(std::array{1.0, 0.0}, std::array{constant(w.space, 1, context_), w}, context_);
+    // The most negative value of the polynomials shows their noise, and they are trusted only well above that.
+    least_ = std::max(least_screening * most_, screening_.terms.empty() ? -range.least / tuning::negligible : 0);
+    const Field one = plus(constant(w.space, 1, context_), 0, w, context_);
     return ProductSource{std::make_shared<const Sampler>(*this, w, is_slope), one};
 }
 
 Source BoltzmannIons::term(const Field& w) {
-    crowd_ = {};
+    densest_ = {};
     return sampled(w, false);
 }
 
 Field BoltzmannIons::slope(const Field& w, double tolerance) {
-    // Beside the linear term, that of weak ions needs no digits.
+    // The term of weak ions needs no digits of its own, since it is added to the linear one.
     const double linear =
         size_in(Norm::l2, *medium_.screening()) * std::pow(extremes_of(medium_.inverse_root()).least, 2);
     return {w.space,
@@ -124,23 +117,25 @@ Field BoltzmannIons::slope(const Field& w, double tolerance) {
             {}};
 }
 
-void BoltzmannIons::extend_reach() {
-    if (crowd_.screening < edge_of_screening * least_) {
+void BoltzmannIons::raise_cutoff() {
+    if (tuning::iteration::gain * densest_.screening < least_) {
         throw InputError(fmt::format(
             "screening: Boltzmann's ions would gather in its tail near {}, where it is {:.1e} and the potential is "
             "{:.3g}. Keep them further from the charge, as a larger radius_factor or a smaller width of its cavity "
             "does, or take linear ions",
-            medium_.inverse_root().space->geometry.describe(crowd_.at), crowd_.screening, crowd_.potential));
+            medium_.inverse_root().space->geometry.describe(densest_.at), densest_.screening, densest_.potential));
     }
-    if (reach_ > longest_reach || crowd_.crowding > most_overshoot)
-        throw ToleranceError(fmt::format("dielectric: sinh grows too steep. {}, or take linear ions", obstacle()));
-    reach_ += reach_step;
+    // Ions that are 1e12 times as dense as in the bulk screen within a millionth of its length. Where the tangent
+    // leaves a potential of a million, the ions are at least a million times as dense.
+    if (cutoff_ > -std::log(least_screening) || densest_.log_density > 1 / std::sqrt(least_screening))
+        throw ToleranceError(fmt::format("dielectric: sinh grows too steep: {}, or take linear ions", obstacle()));
+    cutoff_ += cutoff_step;
 }
 
 std::string BoltzmannIons::obstacle() const {
-    if (crowd_.crowding <= reach_step) return {};
-    return fmt::format("The ions crowd near {}: weaken the source, keep them further from it",
-                       medium_.inverse_root().space->geometry.describe(crowd_.at));
+    if (densest_.log_density <= cutoff_step) return {};
+    return fmt::format("the ions crowd near {}; weaken the source, keep them further from it",
+                       medium_.inverse_root().space->geometry.describe(densest_.at));
 }
 
 }  // namespace greenleaf::internal::solver

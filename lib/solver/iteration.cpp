@@ -1,40 +1,23 @@
 #include "solver/iteration.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <numbers>
 
 #include "function/calculus/calculus.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/drive/convolution.hpp"
+#include "solver/green.hpp"
+#include "solver/hamiltonian.hpp"
+#include "solver/nodes.hpp"
 #include "solver/potential.hpp"
 #include "solver/ritz.hpp"
-#include "solver/subspace.hpp"
 #include "tasks/graph.hpp"
 #include "tree/cost_model.hpp"
 #include "tree/prune.hpp"
-#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
 
-/// A higher potential than this many kinetic energies is a narrow spike or a pole as often as a wall, and there a
-/// larger shift took three times as many steps.
-constexpr double most_confinement = 256;
-
-/// The cap's height above the states grows by this factor at a time.
-constexpr double cap_growth = 2;
-
-std::unique_ptr<Family> copy_with(const Family& family, std::size_t n_kept) {
-    auto copy = std::make_unique<Family>(
-        Family{family.key, Block::copy_of(family.block.view(), n_kept), {}, family.norms, family.detail});
-    for (int lane = 0; lane < n_lanes; ++lane) {
-        if (family.children[lane]) copy->children[lane] = copy_with(*family.children[lane], n_kept);
-    }
-    return copy;
-}
-
-/// The root of the energy that a unit of error costs on each level, where the potential is up to `height`.
+/// A unit of error on each level costs the square root of its energy, where the potential is up to `height`.
 CostModel energy_costs(const SpaceData& space, double height) {
     CostModel cost_model = cost_model_of(space.geometry, space.accuracy.order, Norm::h1);
     for (double& cost : cost_model.tail) cost = std::sqrt(std::pow(cost / space.geometry.length(), 2) / 2 + height);
@@ -45,15 +28,11 @@ CostModel energy_costs(const SpaceData& space, double height) {
 
 Iteration::Iteration(Field potential, double cap, std::span<const Field> functions, int n_states, Context& context)
     : potential_(std::move(potential)),
-      highest_(highest_value(potential_)),
+      highest_(extremes_of(potential_).most),
       cap_(cap < highest_ ? cap : HUGE_VAL),
       context_(context) {
     std::vector<Field> start;
-    for (const Field& function : functions) {
-        const Field copy{potential_.space, copy_with(*function.root, potential_.root->block.size()), {}};
-        // The sum restores the redundant tree at the new order.
-        start.push_back(linear_combination(std::array{1.0}, {&copy, 1}, context));
-    }
+    for (const Field& function : functions) start.push_back(at_order_of(potential_.space, function, context));
     const Subspace subspace = subspace_of(start, potential_, cap_, context);
     const std::vector<Combination> lowest = lowest_combinations(subspace.hamiltonian, subspace.overlap, n_states);
     states_.resize(lowest.size());
@@ -65,59 +44,56 @@ Iteration::Iteration(Field potential, double cap, std::span<const Field> functio
     }
 }
 
-double Iteration::scale(std::size_t n) const {
-    return std::max(estimates_[n].kinetic, std::pow(std::numbers::pi / potential_.space->geometry.length(), 2) / 2);
+/// The kinetic energy of the longest wave that fits into the box.
+double Iteration::longest_wave() const {
+    return std::pow(std::numbers::pi / potential_.space->geometry.length(), 2) / 2;
 }
 
-/// This is mu^2 / 2. The paper's choice, the depth under the walls' potential, gives a state its true tail; in a
-/// confining potential that is so large that G would hardly smooth, and the kinetic energy serves better.
+/// The shift is μ² / 2. The paper's choice, the depth under the walls' potential, gives a state its true tail. In a
+/// confining potential that is so large that G would hardly smooth, and a geometric mean of the kinetic energy and the
+/// potential's height serves better.
 double Iteration::shift_of(std::size_t n, const Goal& goal) const {
-    const double longest_wave = std::pow(std::numbers::pi / potential_.space->geometry.length(), 2) / 2;
-    const double height = std::min(cap_, highest_) - estimates_[n].energy;
-    const double confined = std::sqrt(scale(n) * std::max(scale(n), std::min(height / 2, most_confinement * scale(n))));
-    return std::max(std::min(goal.threshold - estimates_[n].energy, confined), longest_wave);
+    const double height = std::clamp(height_over(n) / 2, scale(n), tuning::states::most_confinement * scale(n));
+    return std::max(std::min(goal.threshold - estimates_[n].energy, std::sqrt(scale(n) * height)), longest_wave());
 }
 
-/// The operator spreads its error evenly over the leaves, and on small ones an error has much kinetic energy.
+/// The L2 error of an application that costs the energy a minor part of what is allowed. The operator spreads its error
+/// evenly over the leaves, and on small ones an error has much kinetic energy.
 double Iteration::tolerance_for(std::size_t n, double shift, const Goal& goal) const {
     const SpaceData& space = *potential_.space;
-    const EnergyEstimate& estimate = estimates_[n];
     const CostModel cost_model = energy_costs(space, 0);
     const std::vector<BoxRef> leaves = leaves_of(*states_[n].root, space.geometry);
     double stiffness = 0;
     for (const BoxRef& leaf : leaves) stiffness += std::pow(cost_model.tail[leaf.family->key.level], 2);
     stiffness /= static_cast<double>(leaves.size());
 
-    // An error where the potential is high comes back magnified as a residual.
-    const double height = std::max({std::min(cap_, highest_) - estimate.energy, shift + scale(n)});
-    const double gap = std::max(goal.next_level - estimate.energy, goal.allowed[n]);
-    stiffness += tuning::states::residual_margin * height * height * std::max(1 / gap, 1 / shift);
-    const double tolerance = std::sqrt(tuning::states::operator_share * goal.allowed[n] / stiffness) / sharpness_;
-    return std::clamp(tolerance, tuning::states::tightest_tolerance,
-                      tuning::states::loosest_tolerance / sharpness_ + tuning::states::tightest_tolerance);
+    // An error where the potential is high comes back magnified as a residual, which must stay negligible.
+    const double height = std::max(height_over(n), shift + scale(n));
+    const double gap = std::max(goal.next_level - estimates_[n].energy, goal.allowed[n]);
+    stiffness += height * height / std::min(gap, shift) / tuning::negligible;
+    const double tolerance = std::sqrt(tuning::minor * goal.allowed[n] / stiffness);
+    return std::max(std::min(tolerance, tuning::minor * tuning::iteration::pilot_tolerance) / sharpness_,
+                    tuning::noise_floor);
 }
 
 /// With V - E - shift in place of V, the state's energy is -shift, whatever its sign was.
 Field Iteration::change_of(std::size_t n, double shift, const Goal& goal) const {
     const Field& state = states_[n];
     const double zero = estimates_[n].energy + shift;
-    const Shaping shifted{.zero = zero, .highest = [&](int) { return cap_ - zero; }};
-    Accuracy accuracy = state.space->accuracy;
-    // The result's norm is known to be about 1, which saves the operator from finding that out.
-    accuracy.absolute_tolerance = tolerance_for(n, shift, goal);
-    accuracy.tolerance = accuracy.absolute_tolerance / tuning::states::absolute_lead;
-    const Convolution helmholtz(make_space(state.space->geometry, accuracy),
-                                {"helmholtz", {{"mu", std::sqrt(2 * shift)}}, -2});
-    const Source source = shaped_products(potential_, shifted, {&state, 1}, context_).front();
-    Field next = helmholtz.solve({&source, 1}, context_).results.front();
-    next.space = state.space;
-    return linear_combination(std::array{1.0, -1.0}, std::array{next, state}, context_);
+    const Clamp shifted{.zero = zero, .highest = [&](int) { return cap_ - zero; }};
+    // The result is about -1/2 times the state, whose norm is 1.
+    const double size = 0.5 / std::sqrt(state.space->geometry.volume());
+    const Applied applied = Green(state.space, std::sqrt(2 * shift), context_)(
+        times_potential({&state, 1}, potential_, shifted, context_)[0], Norm::l2, tolerance_for(n, shift, goal) * size,
+        size);
+    return linear_combination(std::array{-2.0, -1.0}, std::array{applied.result, state}, context_);
 }
 
+/// What is pruned shows in the next residual, so its energy must be negligible beside the iteration's own share.
 Field Iteration::pruned(const Field& field, double allowed) const {
-    const double height = std::max(0.0, std::min(cap_, highest_) - estimates_.front().energy);
+    const double height = std::max(0.0, height_over(0));
     const double size =
-        std::sqrt(tuning::states::state_pruning_share * allowed / field.space->geometry.volume()) / sharpness_;
+        std::sqrt(tuning::negligible * tuning::minor * allowed / field.space->geometry.volume()) / sharpness_;
     return {field.space,
             pruned_copy(*field.root, field.space->geometry,
                         plan_pruning(*field.root, energy_costs(*field.space, height), size)),
@@ -141,8 +117,8 @@ void Iteration::step(const Goal& goal) {
 
     const double fastest = std::ranges::max(estimates_, {}, &EnergyEstimate::kinetic).kinetic;
     for (int n = 0; n < n_states; ++n) {
-        // The residual (H - E) psi is (T + shift) times the change. Its short waves cost their own energy, and its
-        // long ones Temple's bound.
+        // The residual (H - E) psi is (T + shift) times the change. Its short waves cost their own energy, and
+        // for its long ones Temple's inequality gives a bound.
         const double square = subspace.overlap(n_states + n, n_states + n);
         const double kinetic = subspace.kinetic(n_states + n, n_states + n);
         const double slow = square > 0 ? (shifts[n] + std::min(kinetic / square, fastest)) * std::sqrt(square) : 0;
@@ -168,17 +144,18 @@ void Iteration::keep(std::size_t count) {
     last_steps_.resize(std::min(count, last_steps_.size()));
 }
 
-/// The part above the cap costs its expectation, or if that is less, what it takes to push the state out of there:
-/// for a thick region twice the cap's height, and for a thin one a wavenumber over its thickness.
+/// The potential above the cap changes an energy by its expectation value, but by no more than it takes to push the
+/// state out of there. For a thick region that is twice the cap's height, and for a thin one a wavenumber over its
+/// thickness. Each rise doubles the cap's height above the states.
 bool Iteration::raise_cap(std::span<const double> allowed) {
     for (std::size_t n = 0; n < allowed.size() && cap_ < HUGE_VAL; ++n) {
         const double height = std::max(cap_ - estimates_[n].energy, scale(n));
-        const Shaping excess{cap_, 0, [&](int level) {
-                                 return 2 * height + 4 * std::sqrt(height * finest_energy(*potential_.space, level));
-                             }};
-        if (dot(states_[n], shaped_products(potential_, excess, {&states_[n], 1}, context_)[0]) <= allowed[n]) continue;
+        const Clamp excess{cap_, 0, [&](int level) {
+                               return 2 * height + 4 * std::sqrt(height * finest_energy(*potential_.space, level));
+                           }};
+        if (dot(states_[n], times_potential({&states_[n], 1}, potential_, excess, context_)[0]) <= allowed[n]) continue;
         const double top = estimates_[allowed.size() - 1].energy;
-        cap_ = top + cap_growth * std::max(cap_ - top, scale(n));
+        cap_ = top + 2 * std::max(cap_ - top, scale(n));
         if (cap_ >= highest_) cap_ = HUGE_VAL;
         return true;
     }

@@ -1,23 +1,25 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
 #include "function/field.hpp"
 #include "tasks/context.hpp"
+#include "tuning/solver.hpp"
 
 namespace greenleaf::internal::solver {
 
 struct EnergyEstimate {
     double energy = 0;
     double kinetic = 0;
-    double residual = 0;  ///< The norm of the change that the Helmholtz kernel made to the state before this one.
-    double error = 0;     ///< Of that earlier state's energy, and so a bound for this one.
+    double residual = 0;  ///< The norm of the change that the Helmholtz kernel made to the previous state.
+    double error = 0;     ///< The error of the previous state's energy, which bounds that of this one.
 };
 
 /// What a step is to achieve.
 struct Goal {
-    std::vector<double> allowed;  ///< The error of each state's energy.
+    std::vector<double> allowed;  ///< The error that each state's energy may have.
     double next_level = 0;        ///< The lowest energy that is not among the states.
     double threshold = 0;         ///< The potential's least value on the free walls.
 };
@@ -28,7 +30,7 @@ struct Goal {
 class Iteration {
 public:
     /// Starts from the lowest `n_states` combinations of `functions`, which may have another order than `potential`.
-    /// The potential is cut off at `cap`, which is raised as far as the states can tell.
+    /// The potential is cut off at `cap`, since a very high one would slow the iteration down.
     Iteration(Field potential, double cap, std::span<const Field> functions, int n_states, Context& context);
 
     void step(const Goal& goal);
@@ -36,8 +38,8 @@ public:
     /// Drops all but the lowest `count` states.
     void keep(std::size_t count);
 
-    /// Makes later steps more exact than their goal seems to need.
-    void sharpen() { sharpness_ *= 2; }
+    /// Makes later steps more accurate than their goal seems to need.
+    void sharpen() { sharpness_ *= tuning::safety; }
 
     [[nodiscard]] const std::vector<Field>& states() const { return states_; }
     [[nodiscard]] const std::vector<EnergyEstimate>& estimates() const { return estimates_; }
@@ -45,12 +47,14 @@ public:
     [[nodiscard]] double cap() const { return cap_; }
 
     /// The kinetic energy of state `n`, or that of the longest wave in the box if that is more.
-    [[nodiscard]] double scale(std::size_t n) const;
+    [[nodiscard]] double scale(std::size_t n) const { return std::max(estimates_[n].kinetic, longest_wave()); }
 
     /// Raises the cap if it changes an energy by more than `allowed`, and returns whether it did.
     bool raise_cap(std::span<const double> allowed);
 
 private:
+    [[nodiscard]] double height_over(std::size_t n) const { return std::min(cap_, highest_) - estimates_[n].energy; }
+    [[nodiscard]] double longest_wave() const;
     [[nodiscard]] double shift_of(std::size_t n, const Goal& goal) const;
     [[nodiscard]] double tolerance_for(std::size_t n, double shift, const Goal& goal) const;
     [[nodiscard]] Field change_of(std::size_t n, double shift, const Goal& goal) const;

@@ -8,32 +8,17 @@
 #include "solver/nodes.hpp"
 
 namespace greenleaf::internal::solver {
-namespace {
 
-/// Strong screening beside a gap takes about one step for each screening length of the gap.
-constexpr std::size_t most_steps = 600;
-
-/// Rounding allows no finer applications.
-constexpr double finest_precision = 1e-11;
-
-/// The errors of G may leave this part of the right side unsolved.
-constexpr double tolerated_gap = 0.1;
-
-/// The next direction is the residual, which keeps the directions independent, unless a step left this part of it.
-constexpr double stagnant_step = 0.9;
-
-}  // namespace
-
-Krylov::Krylov(const Green& green, double precision, Context& context)
-    : green_(green), precision_(precision), context_(context) {}
+/// With a finer precision, rounding would keep a step from gaining its digits.
+constexpr double finest_precision = tuning::noise_floor / tuning::iteration::gain;
 
 void Krylov::reset(Field potential) {
     potential_ = std::move(potential);
     steps_.clear();
 }
 
-void Krylov::sharpen(double factor) {
-    precision_ = std::max(finest_precision, factor * precision_);
+void Krylov::sharpen() {
+    precision_ = std::max(finest_precision, tuning::iteration::gain * precision_);
     steps_.clear();
 }
 
@@ -51,7 +36,7 @@ Field Krylov::less_images(const Field& field, std::vector<double>& components) c
     return linear_combination(factors, terms, context_);
 }
 
-/// The directions' factors in the function whose image has these `components`.
+/// Returns the factors on the directions of the function whose image has these `components`.
 std::vector<double> Krylov::factors_for(std::vector<double> components) const {
     for (std::size_t n = steps_.size(); n-- > 0;) {
         components[n] /= steps_[n].column[n];
@@ -64,7 +49,7 @@ Krylov::Step Krylov::step_along(const Field& direction, double precision) {
     const double size = size_in(Norm::l2, direction);
     const Applied applied = green_(product_of(direction, potential_), Norm::l2, precision * size, size);
     ++n_steps_;
-    return {direction, sum_of_two(direction, applied.result, context_), {}, precision, applied.error};
+    return {direction, plus(direction, 1, applied.result, context_), {}, precision, applied.error};
 }
 
 /// Makes the image of `step` orthonormal to the others.
@@ -72,9 +57,10 @@ void Krylov::append(Step step) {
     step.column.clear();
     Field rest = less_images(step.image, step.column);
     // Gram-Schmidt loses the digits that cancel, and a second pass restores them.
-    if (size_in(Norm::l2, rest) < 0.1 * size_in(Norm::l2, step.image)) rest = less_images(rest, step.column);
+    if (size_in(Norm::l2, rest) < tuning::negligible * size_in(Norm::l2, step.image))
+        rest = less_images(rest, step.column);
     step.column.push_back(size_in(Norm::l2, rest));
-    step.image = linear_combination(std::array{1 / step.column.back()}, {&rest, 1}, context_);
+    step.image = times(1 / step.column.back(), rest, context_);
     steps_.push_back(std::move(step));
 }
 
@@ -88,7 +74,7 @@ bool Krylov::repair(std::span<const double> factors, double allowed) {
         const double excess = std::abs(factors[n]) * step.error / allowed;
         if (excess > 1 && step.precision > finest_precision) {
             later.push_back(
-                step_along(step.direction, std::max(finest_precision, tolerated_gap * step.precision / excess)));
+                step_along(step.direction, std::max(finest_precision, tuning::negligible * step.precision / excess)));
         } else if (!later.empty()) {
             later.emplace_back(step).image = linear_combination(step.column, images, context_);
         }
@@ -100,7 +86,8 @@ bool Krylov::repair(std::span<const double> factors, double allowed) {
 }
 
 Krylov::Answer Krylov::solve(const Field& right_side, double target) {
-    if (steps_.size() > most_steps / 2) steps_.clear();
+    constexpr std::size_t most_kept = tuning::iteration::most_idle_steps;
+    if (steps_.size() > most_kept) steps_.clear();
     const double whole = size_in(Norm::l2, right_side);
     const std::size_t n_kept = steps_.size();
     std::vector<double> components;
@@ -109,15 +96,15 @@ Krylov::Answer Krylov::solve(const Field& right_side, double target) {
         const std::vector<double> factors = factors_for(components);
         double gap = 0;
         for (std::size_t n = 0; n < steps_.size(); ++n) gap = std::hypot(gap, factors[n] * steps_[n].error);
-        if (gap > std::max(target, tolerated_gap * whole) &&
-            repair(factors, tolerated_gap * whole / std::sqrt(steps_.size()) / 2)) {
+        if (!X("REPAIR") && gap > std::max(target, tuning::negligible * whole) &&
+            repair(factors, tuning::negligible * whole / std::sqrt(steps_.size()) / tuning::safety)) {
             components.clear();
             residual = less_images(right_side, components);
             before = HUGE_VAL;
             continue;
         }
         const double size = size_in(Norm::l2, residual);
-        if (size <= std::max(target, tolerated_gap * gap) || steps_.size() >= most_steps) {
+        if (size <= std::max(target, tuning::negligible * gap) || steps_.size() >= n_kept + 2 * most_kept) {
             std::vector<Field> directions(steps_.size());
             std::ranges::transform(steps_, directions.begin(), &Step::direction);
             return {steps_.empty() ? constant(residual.space, 0, context_)
@@ -126,11 +113,12 @@ Krylov::Answer Krylov::solve(const Field& right_side, double target) {
         }
         // A right side that has needed precise steps will need more.
         const double precision = steps_.size() > n_kept ? steps_.back().precision : precision_;
+        // The residual as the next direction keeps the directions independent, unless the last step left it unchanged.
         append(
-            step_along(size < stagnant_step * std::exchange(before, size) ? residual : steps_.back().image, precision));
+            step_along(size < tuning::aim * std::exchange(before, size) ? residual : steps_.back().image, precision));
         const Field& image = steps_.back().image;
         components.push_back(mean_of_product(residual, image));
-        residual = linear_combination(std::array{1.0, -components.back()}, std::array{residual, image}, context_);
+        residual = plus(residual, -components.back(), image, context_);
     }
 }
 

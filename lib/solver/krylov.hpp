@@ -7,32 +7,28 @@
 
 namespace greenleaf::internal::solver {
 
-/// A round that does not halve the residual is followed by one with this part of its errors, but only so often.
-inline constexpr double more_care = 0.03;
-inline constexpr int most_idle_rounds = 4;
-
-/// Solves (1 + G V) x = r for a digit or two by GMRES in L2, and keeps its subspace for the next r. Nothing rests on
-/// its answers, since the caller computes their residuals anew.
+/// Solves (1 + G V) x = r for a digit or two by GMRES in L2, and keeps its subspace for the next r. No error estimate
+/// rests on its answers, since the caller computes their residuals anew.
 class Krylov {
 public:
     struct Answer {
         Field solution;
         Field residual;
-        double gap = 0;  ///< What the errors of G may have added to that, as a root mean square.
+        double gap = 0;  ///< By how much the errors of G may make the true residual differ, as a root mean square.
     };
 
-    /// G V is applied with an error of `precision` times its argument, and anew where that proves too much.
-    Krylov(const Green& green, double precision, Context& context);
+    Krylov(const Green& green, Context& context) : green_(green), context_(context) {}
 
     /// Starts afresh with this V.
     void reset(Field potential);
 
-    /// Starts afresh with `factor` times the errors.
-    void sharpen(double factor);
+    /// Starts afresh with more accurate applications.
+    void sharpen();
 
-    /// Aims at a residual of `target`, as a root mean square.
+    /// Aims at a residual whose root mean square is `target`.
     Answer solve(const Field& right_side, double target);
 
+    [[nodiscard]] const Field& potential() const { return potential_; }
     [[nodiscard]] double precision() const { return precision_; }
     [[nodiscard]] int n_steps() const { return n_steps_; }
 
@@ -42,7 +38,7 @@ private:
         Field direction;
         Field image;
         std::vector<double> column;
-        double precision = 0;  ///< That which was asked for.
+        double precision = 0;
         double error = 0;
     };
 
@@ -54,8 +50,8 @@ private:
 
     const Green& green_;
     Field potential_;
-    double precision_;
     Context& context_;
+    double precision_ = tuning::iteration::gain / tuning::safety;  ///< The error of G V, relative to its argument.
     std::vector<Step> steps_;
     int n_steps_ = 0;
 };

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 
 #include "basis/modes.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "solver/green.hpp"
 #include "solver/walls.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
@@ -16,54 +18,39 @@
 namespace greenleaf::internal::solver {
 namespace {
 
-constexpr int n_points_on_wall = 33;
+/// A formula such as 1 + 999 (erf(a) - erf(b)) has about this fraction of its largest value as noise everywhere.
+constexpr double coefficient_noise = tuning::safety * std::numeric_limits<double>::epsilon();
 
-/// A formula such as 1 + 999 (erf(a) - erf(b)) has about this part of its largest value as noise everywhere.
-constexpr double coefficient_noise = 2 * std::numeric_limits<double>::epsilon();
-
-/// The rounding of coordinates is noise too: about this, doubled for each level of the tree.
-constexpr double coordinate_noise = 8 * std::numeric_limits<double>::epsilon();
-
-/// The error of a first look, which shows the permittivity's range and its tree's depth.
-constexpr double first_look = 1e-2;
-
-/// A spike in Δs that stands for a step of this many times the slack is the user's. Projections stay under it.
-constexpr double roughness = 12;
-
-/// Degrees of Δs that are dropped leave an error in s of this times the step and the order's square. Over
-/// `most_ripple` times a leaf's own error they come of a function that was projected before, and no finer tree helps.
-constexpr double ripple_of_step = 0.03;
-constexpr double most_ripple = 4;
-
-/// Its value on the free walls, if there are any.
+/// Returns the value of `field` on the free walls, if there are any.
 std::optional<double> bulk_value(std::string_view name, const Field& field, double slack, Context& context) {
     std::optional<double> bulk;
-    for (const auto& [axis, at, values] :
-         samples_on_free_walls(field, field.space->geometry, n_points_on_wall, context)) {
-        for (const double value : values) {
-            if (!bulk) bulk = value;
-            if (std::abs(value - *bulk) <= slack) continue;
-            throw InputError(
-                fmt::format("{}: it is {:.8g} on the free wall {} = {:g}, and {:.8g} elsewhere on such walls; enlarge "
-                            "the box until it is constant there, or close the walls",
-                            name, value, "xyz"[axis], at, *bulk));
-        }
+    for (const WallTrace& wall : on_free_walls(field, field.space->geometry, context)) {
+        if (!bulk) bulk = std::midpoint(wall.least, wall.most);
+        const double farthest = wall.most - *bulk > *bulk - wall.least ? wall.most : wall.least;
+        if (std::abs(farthest - *bulk) <= slack) continue;
+        throw InputError(
+            fmt::format("{}: it is {:.8g} on the free wall {}, and {:.8g} elsewhere on such walls; enlarge the box "
+                        "until it is constant there, or close the walls",
+                        name, farthest, wall.name, *bulk));
     }
     return bulk;
 }
 
 }  // namespace
 
-Medium::Medium(const SpacePtr& space, const Source& permittivity, const std::optional<Source>& screening,
-               const Field& shape, double error, double slack, Context& context)
+Medium::Medium(const Source& permittivity, const std::optional<Source>& screening, const Field& shape, double error,
+               double slack, Context& context)
     : context_(context),
       slack_(slack),
-      epsilon_("permittivity", space, permittivity, Coefficient::Unit::local_root, shape, context) {
-    if (screening) kappa_.emplace("screening", space, *screening, Coefficient::Unit::largest, shape, context);
-    permittivity_ = epsilon_.resolved(first_look);
+      epsilon_("permittivity", permittivity, Coefficient::Unit::local_root, shape, context) {
+    if (screening) kappa_.emplace("screening", *screening, Coefficient::Unit::largest, shape, context);
+    permittivity_ = epsilon_.resolved(tuning::iteration::pilot_tolerance);
     range_ = extremes_of(permittivity_);
-    finest_ = std::ldexp(coordinate_noise,
-                         std::max(depth(permittivity_), 3) + deepest_level - deepest_useful_level(space->geometry));
+    // The rounding of coordinates is noise too, and it doubles with each level of the tree.
+    finest_ =
+        std::ldexp(tuning::iteration::sampling_ulps * std::numeric_limits<double>::epsilon(), depth(permittivity_));
+    finest_ =
+        std::ldexp(std::max(finest_, finest_tolerance), deepest_level - deepest_useful_level(shape.space->geometry));
     refine(error);
 }
 
@@ -71,6 +58,7 @@ bool Medium::refine(double error) {
     const auto n_families = [&] { return epsilon_.n_families() + (kappa_ ? kappa_->n_families() : 0); };
     const std::size_t before = curvature_.root ? n_families() : 0;
     std::optional<Field> kappa;
+    // A leaf's error may be over what was asked for, so this asks for less in proportion.
     error = std::min(error, asked_ * std::min(error / error_, 0.5));
     do {
         asked_ = std::max(error, finest_);
@@ -105,7 +93,8 @@ void Medium::take_curvature(const Field& whole) {
     const auto& [geometry, accuracy] = *whole.space;
     const double squared_order = accuracy.order * accuracy.order;
     const std::size_t n_low = n_modes(geometry.dimension(), accuracy.order - 2);
-    const double smooth = roughness * std::max({slack_, asked_, coefficient_noise * range_.most / range_.least});
+    // The steps between the leaves of a projection are up to `order` times its error, so a larger one is the user's.
+    const double smooth = accuracy.order * std::max({slack_, asked_, coefficient_noise * range_.most / range_.least});
     const std::shared_ptr<Family> root = pruned_copy(*whole.root, geometry, {});
     error_ = 0;
     for (Family* family : families_of(*root)) {
@@ -114,13 +103,17 @@ void Medium::take_curvature(const Field& whole) {
         const std::span<Lanes> top = family->block.view().subspan(n_low);
         const LaneValues squares = squared_norms(top);
         std::ranges::fill(top, Lanes{});
-        const LaneValues& own = find_family(*permittivity_.root, family->key).errors;
+        const Family& leaves = find_family(*permittivity_.root, family->key);
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (family->children[lane]) continue;
+            if (family->children[lane] || !geometry.has_lane(level, lane)) continue;
             const double step = length * length * std::sqrt(squares[lane] / geometry.volume_fraction(level));
             if (step > smooth) refuse_rough("permittivity", geometry, geometry.box(family->key, lane));
-            family->errors[lane] =
-                std::clamp(ripple_of_step * squared_order * step, own[lane], most_ripple * own[lane]);
+            // The dropped degrees leave a ripple in s, also where the leaf's own error was taken for noise. One that is far
+            // over both comes from a function that was projected before, and no finer tree would lower it.
+            const double noise = coefficient_noise * range_.most * std::sqrt(geometry.volume_fraction(level)) / std::abs(leaves.block[0].lane[lane]);
+            family->errors[lane] = std::clamp(tuning::dielectric::first_order * squared_order * step, leaves.errors[lane],
+                                              tuning::safety * tuning::safety * (leaves.errors[lane] + (X("NONOISE") ? 0 : noise)));
+            if (X("DBG") && std::abs(centre_of(geometry.box(family->key, lane))[0] - .64) < .012) fmt::print("leaf {:.5f} l{} own {:.1e} ripple {:.1e} noise {:.1e} asked {:.1e}\n", geometry.box(family->key, lane).lower[0], level, leaves.errors[lane], .03 * squared_order * step, noise, asked_);
             error_ = std::max(error_, family->errors[lane]);
         }
     }
@@ -180,7 +173,7 @@ std::vector<Medium::Leaf> Medium::leaves_with(const Field& other) const {
         }
     };
     add(curvature_, [](int) { return 1.0; });
-    // An error of κ² does what one of s does whose Laplacian it is.
+    // An error of κ² acts as the Laplacian of an error of s would.
     const auto per_screening = [&](int level) {
         return std::pow(geometry.widest(level) * geometry.length() / other.space->accuracy.order, 2) / range_.least;
     };

@@ -8,23 +8,23 @@
 
 namespace greenleaf::internal::solver {
 
-/// A permittivity ε = s² and a screening κ², as the equation for w = s u takes them: (-Δ + μ² + V) w = f / s.
+/// A permittivity ε = s² and a screening κ², in the form that the equation (-Δ + μ² + V) w = f / s for w = s u needs.
 class Medium {
 public:
     /// The error of a box of s or of κ², and the part of another function's mean square that lies in it.
     struct Leaf {
         int level;
-        double error;  ///< A root mean square, relative to s there.
+        double error;  ///< It is a root mean square, relative to s there.
         double square;
     };
 
-    /// Resolves both as `refine` does, on at least the tree of `shape`. The sources must outlive it. Throws
-    /// `InputError`, naming the place, unless ε is positive and smooth, κ² is not negative, and both are constant on
-    /// the free walls to within `slack` of their largest values.
-    Medium(const SpacePtr& space, const Source& permittivity, const std::optional<Source>& screening,
-           const Field& shape, double error, double slack, Context& context);
+    /// Resolves both as `refine` does, in the space of `shape` and on at least its tree. The sources must outlive it.
+    /// Throws `InputError`, naming the place, unless ε is positive and smooth, κ² is not negative, and both are
+    /// constant on the free walls to within `slack` of their largest values.
+    Medium(const Source& permittivity, const std::optional<Source>& screening, const Field& shape, double error,
+           double slack, Context& context);
 
-    /// To the relative `error` in each box, or to rounding. Returns whether that is finer than before.
+    /// Refines it to the relative `error` in each box, or to rounding, and returns whether any tree has grown.
     bool refine(double error);
 
     [[nodiscard]] const Field& inverse_root() const { return inverse_root_; }
@@ -45,6 +45,7 @@ public:
     /// The largest of the leaves' errors.
     [[nodiscard]] double error() const { return error_; }
 
+    /// The leaves of s and of κ², each with its part of the mean square of `other`.
     [[nodiscard]] std::vector<Leaf> leaves_with(const Field& other) const;
 
 private:
@@ -55,8 +56,8 @@ private:
     double slack_;
     Coefficient epsilon_;
     std::optional<Coefficient> kappa_;
-    double finest_ = 0;
-    double asked_ = HUGE_VAL;
+    double finest_ = 0;        ///< The least error that rounding allows.
+    double asked_ = HUGE_VAL;  ///< The error that the coefficients were last resolved to.
     double error_ = 1;
     Extremes range_;
     Field permittivity_;

@@ -1,18 +1,28 @@
 #include "solver/nodes.hpp"
 
-#include <algorithm>
 #include <tuple>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
 #include "function/calculus/calculus.hpp"
+#include "function/cells/frames.hpp"
 #include "function/refinement/calculator.hpp"
 #include "tasks/graph.hpp"
+#include "tree/prune.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 
 namespace greenleaf::internal::solver {
+
+Block modes_of(const SpaceData& space, int level, const Block& values) {
+    const auto& [geometry, accuracy] = space;
+    Block cube(values.size());
+    from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(accuracy.order).from_values(),
+               std::sqrt(geometry.volume_fraction(level)), values.data(), cube.data());
+    return Block::copy_of(cube.view(), n_modes(geometry.dimension(), accuracy.order));
+}
 
 Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context) {
     const Geometry& geometry = fields.front().space->geometry;
@@ -33,10 +43,7 @@ Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context
             if (geometry.has_lane(family.key.level, lane)) continue;
             for (Lanes& entry : blocks.front().view()) entry.lane[lane] = 0;
         }
-        Block cube(blocks.front().size());
-        from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(order).from_values(),
-                   std::sqrt(geometry.volume_fraction(family.key.level)), blocks.front().data(), cube.data());
-        family.block = Block::copy_of(cube.view(), n_modes(geometry.dimension(), order));
+        family.block = modes_of(*fields.front().space, family.key.level, blocks.front());
     });
     make_redundant(*root, geometry, order, context);
     return {fields.front().space, root, {}};
@@ -82,27 +89,37 @@ Extremes extremes_of(const Field& field) {
     return found;
 }
 
-Field sum_of_two(const Field& first, const Field& second, Context& context) {
-    return linear_combination(std::array{1.0, 1.0}, std::array{first, second}, context);
+Field plus(const Field& first, double factor, const Field& second, Context& context) {
+    return linear_combination(std::array{1.0, factor}, std::array{first, second}, context);
 }
 
-Field difference_of(const Field& first, const Field& second, Context& context) {
-    return linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context);
+Field times(double factor, const Field& field, Context& context) {
+    return linear_combination({&factor, 1}, {&field, 1}, context);
 }
 
 Field less_its_mean(const Field& field, Context& context) {
-    return difference_of(field, constant(field.space, integral(field) / field.space->geometry.volume(), context),
-                         context);
+    return plus(field, -integral(field) / field.space->geometry.volume(), constant(field.space, 1, context), context);
+}
+
+Field at_order_of(const SpacePtr& space, const Field& field, Context& context) {
+    const auto& [geometry, accuracy] = *space;
+    const std::shared_ptr<Family> root = pruned_copy(*field.root, geometry, {});
+    for (Family* family : families_of(*root))
+        family->block = Block::copy_of(family->block.view(), n_modes(geometry.dimension(), accuracy.order));
+    make_redundant(*root, geometry, accuracy.order, context);
+    return {space, root, {}};
 }
 
 std::vector<Field> derivatives_of(const Field& field, Context& context) {
     std::vector<Field> slopes(field.space->geometry.dimension());
     for (int axis = 0; axis < std::ssize(slopes); ++axis) slopes[axis] = derivative(field, axis, context);
-    return slopes;
+    return cartesian_components(std::move(slopes), context);
 }
 
-Field steepest_derivative(const Field& field, Norm norm, Context& context) {
-    return std::ranges::max(derivatives_of(field, context), {}, [&](const Field& one) { return size_in(norm, one); });
+double steepest_slope(const Field& field, Norm norm, Context& context) {
+    double steepest = 0;
+    for (const Field& slope : derivatives_of(field, context)) steepest = std::max(steepest, size_in(norm, slope));
+    return steepest;
 }
 
 SpacePtr space_for(SpaceData space, Norm norm, double tolerance, double allowed) {

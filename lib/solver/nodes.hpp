@@ -1,28 +1,33 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <functional>
 #include <span>
+#include <vector>
 
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
+// Arithmetic on trees as they are, with no refinement and no pruning. Sizes are per unit of volume.
+
 namespace greenleaf::internal::solver {
 
-// Work on the Gauss nodes of trees as they are, with no refinement and no pruning.
-
-/// Gets each function's values on one family, and puts the result's in the place of the first's.
+/// Gets each function's values on one family, and overwrites the first function's with the result's.
 using NodalChange = std::function<void(std::span<const std::span<double>>)>;
 
-/// A function of `fields`, which have one order, on the union of their trees and in the first one's space.
+/// A function of `fields` by the Gauss rule, on the union of their trees. They must have one order.
 Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context);
 Field at_nodes(const Field& field, const std::function<double(double)>& change, Context& context);
 Field product_at_nodes(const Field& first, const Field& second, Context& context);
 
-/// Where entry `n` of a cube of values lies.
+/// The coefficients of a family on `level` that has these `values` at its Gauss nodes.
+Block modes_of(const SpaceData& space, int level, const Block& values);
+
+/// The place of entry `n` in a box's cube of values.
 Vector node_in(const Box& box, int dimension, int order, std::size_t n);
 
-/// The least and the largest value at the leaves' nodes, and about where they are.
+/// The least and the largest value at the leaves' nodes, and where they are.
 struct Extremes {
     double least = HUGE_VAL;
     double most = -HUGE_VAL;
@@ -35,23 +40,30 @@ struct Extremes {
 
 Extremes extremes_of(const Field& field);
 
-/// The size of `field` in `norm`, per unit of volume.
+/// Returns `first` + `factor` times `second`.
+Field plus(const Field& first, double factor, const Field& second, Context& context);
+Field times(double factor, const Field& field, Context& context);
+Field less_its_mean(const Field& field, Context& context);
+
+/// `field` on its own tree but in `space`, which has the same box and any order. It keeps no accounting.
+Field at_order_of(const SpacePtr& space, const Field& field, Context& context);
+
+/// The derivatives along the user's x, y and z.
+std::vector<Field> derivatives_of(const Field& field, Context& context);
+
+/// The size of the largest of them.
+double steepest_slope(const Field& field, Norm norm, Context& context);
+
+/// `space` with another norm, and with other tolerances as `with_tolerances` takes them.
+SpacePtr space_for(SpaceData space, Norm norm, double tolerance, double allowed);
+
 double size_in(Norm norm, const Field& field);
 
-Field sum_of_two(const Field& first, const Field& second, Context& context);
-Field difference_of(const Field& first, const Field& second, Context& context);
-Field less_its_mean(const Field& field, Context& context);
-std::vector<Field> derivatives_of(const Field& field, Context& context);
-Field steepest_derivative(const Field& field, Norm norm, Context& context);
-
-/// `space` with another norm, and other tolerances as `with_tolerances` takes them.
-SpacePtr space_for(SpaceData space, Norm norm, double tolerance, double allowed);
+/// A close upper bound on the mean of the absolute value.
+double mean_size(const Field& field);
 
 inline double mean_of_product(const Field& first, const Field& second) {
     return dot(first, second) / first.space->geometry.volume();
 }
-
-/// A close bound on the mean of the absolute value.
-double mean_size(const Field& field);
 
 }  // namespace greenleaf::internal::solver

@@ -1,13 +1,11 @@
 #include "solver/nuclei.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <vector>
 
-#include "greenleaf/errors.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -17,28 +15,22 @@ namespace {
 /// energy against both the density and its cusp.
 constexpr std::array<double, 3> corrections = {0.64208790929946, -3.1002746777330845, 8.14571438665038};
 
-/// What is left, by perturbation theory: pi * density * Z^2 * c^3 * (`cubic_error` + `quartic_error` * Z * c).
+/// By perturbation theory in Z c, an energy then changes by π density Z² c³ (`cubic_error` + `quartic_error` Z c).
 constexpr double cubic_error = 0.0242;
 constexpr double quartic_error = 0.354;
-
-/// Up to this Z * c that theory holds.
-constexpr double widest_smoothing = 0.15;
 
 /// Beyond this r, u is 1/r to rounding.
 constexpr double reach = 6.2;
 
-/// In a box this many times c wide, the samples of any order see the narrowest of those Gaussians.
-constexpr double widest_seeing_box = 2;
-
 double smoothed_inverse(double r) {
     const double first = std::exp(-r * r);
     const double second = first * first;
-    return (r > 1e-8 ? std::erf(r) / r : 2 * std::numbers::inv_sqrtpi) + corrections[0] * first +
+    return (r > 0 ? std::erf(r) / r : 2 * std::numbers::inv_sqrtpi) + corrections[0] * first +
            second * (corrections[1] + corrections[2] * second);
 }
 
 struct SmoothedCharge {
-    PointCharge nucleus;
+    Nucleus nucleus;
     double radius;
 };
 
@@ -74,7 +66,8 @@ private:
         }
     }
 
-    /// The peak is narrow, so it counts as the potential at about the distance between two samples.
+    /// Samples may miss the peak in a box that is wider than its diameter. It is narrow, so it counts only as high as
+    /// the potential is between two samples.
     static double unseen(const SmoothedCharge& smoothed, const Box& box) {
         double side = 0;
         for (int axis = 0; axis < 3; ++axis) {
@@ -82,7 +75,7 @@ private:
             if (std::max(box.lower[axis] - at, at - box.upper[axis]) > 2 * smoothed.radius) return 0;
             side = std::max(side, box.upper[axis] - box.lower[axis]);
         }
-        return side > widest_seeing_box * smoothed.radius ? 4 * std::abs(smoothed.nucleus.charge) / side : 0;
+        return side > 2 * smoothed.radius ? 4 * std::abs(smoothed.nucleus.charge) / side : 0;
     }
 
     std::vector<SmoothedCharge> charges_;
@@ -90,22 +83,7 @@ private:
 
 }  // namespace
 
-void check_nuclei(std::span<const PointCharge> nuclei, const Geometry& geometry) {
-    for (int axis = 0; axis < 3; ++axis) {
-        if (geometry.dimension() != 3 || geometry.walls(axis) != Boundary::free) {
-            throw InputError("nuclei need 3 dimensions and free walls; elsewhere give the potential as a formula");
-        }
-    }
-    if (nuclei.empty()) throw InputError("nuclei: the list is empty; give at least one nucleus");
-    for (std::size_t n = 0; n < nuclei.size(); ++n) {
-        const auto& [charge, at] = nuclei[n];
-        if (std::isfinite(charge + at[0] + at[1] + at[2])) continue;
-        throw InputError(fmt::format("nuclei[{}]: found the charge {} at {}; give finite numbers", n, charge,
-                                     geometry.describe(at)));
-    }
-}
-
-std::shared_ptr<const SampledSource> nuclear_potential(std::span<const PointCharge> nuclei,
+std::shared_ptr<const SampledSource> nuclear_potential(std::span<const Nucleus> nuclei,
                                                        std::span<const double> densities, double allowed) {
     std::vector<SmoothedCharge> charges;
     for (std::size_t n = 0; n < nuclei.size(); ++n) {
@@ -116,11 +94,13 @@ std::shared_ptr<const SampledSource> nuclear_potential(std::span<const PointChar
         for (const auto& [charge, at] : nuclei) {
             const double distance =
                 std::hypot(at[0] - nuclei[n].at[0], at[1] - nuclei[n].at[1], at[2] - nuclei[n].at[2]);
-            joint += std::abs(charge) / std::max(1.0, own * distance / widest_smoothing);
+            joint += std::abs(charge) / std::max(1.0, own * distance / tuning::negligible);
         }
-        double radius = widest_smoothing / joint;
+        // The radius starts where perturbation theory begins to hold.
+        double radius = tuning::negligible / joint;
         const double weight = std::numbers::pi * densities[n] * own * joint * static_cast<double>(nuclei.size());
-        while (weight * std::pow(radius, 3) * (cubic_error + quartic_error * joint * radius) > allowed) radius *= 0.95;
+        while (weight * std::pow(radius, 3) * (cubic_error + quartic_error * joint * radius) > allowed)
+            radius *= tuning::aim;
         charges.push_back({nuclei[n], radius});
     }
     return std::make_shared<const NuclearPotential>(std::move(charges));

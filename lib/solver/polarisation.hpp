@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "solver/amplification.hpp"
 #include "solver/bare_potential.hpp"
@@ -12,38 +14,37 @@
 namespace greenleaf::internal::solver {
 
 /// With s² = ε, the product w = s u solves (-Δ + μ² + V) w = f / s, which has no derivative of u. This is the iteration
-/// on w = b - G V w. Each round computes the residual as exactly as it needs to, bounds the errors by it, and corrects
-/// w for two or three digits. With Boltzmann's ions the corrections are Newton's steps.
+/// on w = b - G V w. Each round computes the residual as accurately as it needs to, bounds the errors by it, and
+/// corrects w for two digits. With Boltzmann's ions the corrections are Newton's steps.
 class Polarisation {
 public:
-    /// The bound on a quantity's error, per unit of volume.
+    /// The parts of the bound on a quantity's error, per unit of volume.
     struct Bound {
-        double size = 0;
-        double per_noise = 0;  ///< The noise is the residual with the applications' errors.
-        double from_noise = 0;
-        double per_source = 0;
+        double size = 0;          ///< The quantity's own size.
+        double per_residual = 0;  ///< The factor by which the residual and the errors of G reach it.
+        double from_residual = 0;
+        double per_source = 0;  ///< The same factor for the error of f.
         double from_source = 0;
-        double from_own_energy = 0;
+        double from_self_energy = 0;
 
-        /// With no leaf of the medium worse than the argument.
+        /// The medium's part, if it were refined until no leaf's error is over the argument.
         std::function<double(double)> from_medium = [](double) { return 0; };
 
-        [[nodiscard]] double error() const {
-            return std::hypot(std::hypot(from_noise, from_source), from_own_energy, from_medium(HUGE_VAL));
-        }
+        [[nodiscard]] Ledger ledger(Norm norm) const;
+        [[nodiscard]] double error() const { return ledger(Norm::l2).total(); }
     };
 
-    /// The error that a quantity may have at a size. It is empty for one that is not wanted.
+    /// Gives the error that a quantity may have if it has some size. It is empty for a quantity that is not wanted.
     using Aim = std::function<double(double)>;
     struct Aims {
         Aim result{};
-        Aim energy{};  ///< Only in L2.
+        Aim energy{};  ///< It needs the L2 norm.
         Aim gradient{};
     };
 
-    /// `rough` is a first application of `vacuum` to the problem's source, and `tolerance` is the medium's first
-    /// error. All arguments must outlive it.
-    Polarisation(const DielectricProblem& problem, const Applied& rough, double tolerance, Medium& medium,
+    /// `pilot` is a rough application of `vacuum` to the problem's source, and `tolerance` is the relative error that
+    /// the source is first resolved to. All arguments must outlive it.
+    Polarisation(const DielectricProblem& problem, const Applied& pilot, double tolerance, Medium& medium,
                  const Green& green, const Green& vacuum, Context& context);
 
     /// Goes on until all aims are met in `norm`, or until rounding or a stall ends the progress.
@@ -53,42 +54,41 @@ public:
     [[nodiscard]] const BarePotential& bare() const { return bare_; }
     [[nodiscard]] int n_steps() const { return krylov_.n_steps(); }
 
-    /// The mean of f times the change of u from that in a vacuum. Like the bounds, it is that of the last aim at it.
+    // The energy and the bounds are those of the last call that had an aim for them.
+
+    /// The mean of f times the difference between u and the potential in a vacuum.
     [[nodiscard]] double energy() const { return energy_; }
-
-    [[nodiscard]] const Bound& result_bound() const { return result_bound_; }
     [[nodiscard]] const Bound& energy_bound() const { return energy_bound_; }
-    [[nodiscard]] const Bound& gradient_bound() const { return gradient_bound_; }  ///< Of each component, with no size.
+    [[nodiscard]] const Bound& result_bound() const { return result_bound_; }
+    [[nodiscard]] const Bound& gradient_bound() const { return gradient_bound_; }  ///< It holds for each component.
 
-    /// What G takes to w, with f to the relative error `tolerance`.
+    /// The source f / s - V w that G takes to w, with f to the relative error `tolerance`.
     [[nodiscard]] Source right_side(double tolerance);
 
-    /// Where the error arises, and what would lower it, for a message.
+    /// Says where the error arises and what would lower it.
     [[nodiscard]] std::string obstacle() const;
 
 private:
-    enum class Measure { value, slope, felt };
-
-    /// What the aims ask for, after a round.
-    struct Needs {
+    /// The errors that the aims allow, or infinity for those that need not be lowered.
+    struct Targets {
         bool are_met = true;
-        double noise = HUGE_VAL;
-        double medium = HUGE_VAL;  ///< The error of its leaves.
+        double residual = HUGE_VAL;
+        double medium = HUGE_VAL;
         double source = HUGE_VAL;
-        double own_energy = HUGE_VAL;
+        double self_energy = HUGE_VAL;
     };
 
-    [[nodiscard]] Source scattering_of_trial();
+    [[nodiscard]] Source scattering_source();
     void evaluate(double allowed);
-    [[nodiscard]] std::function<double(double)> blur_of(const Field& field, Measure measure) const;
     void bound_result(bool with_gradient);
     void bound_energy();
-    [[nodiscard]] Needs needs_of(const Aims& aims) const;
-    bool refine_inputs(const Needs& needs);
+    [[nodiscard]] Targets assess(const Aims& aims);
+    bool refine_inputs(const Targets& targets);
     void correct(double target, bool is_slow);
-    [[nodiscard]] bool lags_behind_ions() const;
+    [[nodiscard]] bool is_sinh_cut_off() const;
     [[noreturn]] void refuse_ions() const;
     bool advance_ions(bool is_done);
+    [[nodiscard]] double effect_on_gradient(const Field& change, double allowed) const;
     void measure_errors(const Aims& aims);
 
     const DielectricProblem& problem_;
@@ -96,20 +96,19 @@ private:
     const Green& green_;
     Context& context_;
     Norm norm_ = Norm::l2;
-    double gain_;  ///< What a round leaves of the residual.
     BarePotential bare_;
     Krylov krylov_;
-    bool is_krylov_stale_ = false;       ///< Its V is that of a coarser medium, or lacks the ions.
-    std::optional<BoltzmannIons> ions_;  ///< Empty while they are taken to be linear.
+    bool is_krylov_stale_ = false;       ///< Its V is that of a coarser medium.
+    std::optional<BoltzmannIons> ions_;  ///< It is empty while the ions are taken to be linear.
     std::vector<Field> vacuum_field_;
     Amplification amplification_;
 
-    Field trial_;
-    Applied scattered_;  ///< G V on the trial.
-    Field next_;
+    Field iterate_;
+    Applied scattered_;  ///< G V applied to the iterate.
+    Field next_;         ///< b less that.
     Field residual_;
-    int n_steps_before_stage_ = 0;
-    double noise_ = 0;
+    double residual_bound_ = 0;  ///< The size of the residual together with the errors of G.
+    int n_steps_before_cutoff_ = 0;
     double energy_ = 0;
     Bound result_bound_;
     Bound energy_bound_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <string>
 #include <vector>
 
 #include "function/field.hpp"
@@ -7,37 +9,18 @@
 
 namespace greenleaf::internal::solver {
 
-// `geometry` is the user's, and says which walls are free.
-
-/// The same box with Neumann walls for free ones. They lower each energy, so they hide no bound state, and they change
-/// nothing for a state that has decayed there.
+/// The same box or cell, with Neumann walls in place of free ones.
 Geometry closed_geometry(const Geometry& geometry);
 
-struct WallSamples {
-    int axis;
-    double at;
-    std::vector<double> values;
+/// A function on one wall.
+struct WallTrace {
+    std::string name;  ///< It follows "the wall" in a message.
+    double least = HUGE_VAL;
+    double most = -HUGE_VAL;
+    double square = 0;  ///< The integral of the function's square over the wall.
 };
 
-/// The values of `field` on a grid with `n_points` along each side of each free wall.
-std::vector<WallSamples> samples_on_free_walls(const Field& field, const Geometry& geometry, int n_points,
-                                               Context& context);
-
-/// The potential's least value on the free walls, or infinity if there are none.
-double lowest_on_free_walls(const Field& potential, const Geometry& geometry, Context& context);
-
-/// Throws `ToleranceError` unless state `n`, counted from 0, is more than `noise` under that `threshold`.
-void require_bound(double energy, double threshold, double noise, int n, int n_wanted);
-
-struct Decay {
-    int n = 0;
-    double energy = 0;
-    double barrier = 0;   ///< The potential that the state's tail runs into.
-    double wanted = 0;    ///< By how much the walls may change the energy in the end.
-    double resolved = 0;  ///< The least such change that can be told at the state's present accuracy.
-};
-
-/// Throws `ToleranceError` if `state` is so large on the free walls that the box is too small.
-void require_decay(const Field& state, const Decay& decay, const Geometry& geometry);
+/// The traces of `field` on the walls that are free in `geometry`, which need only have the field's box.
+std::vector<WallTrace> on_free_walls(const Field& field, const Geometry& geometry, Context& context);
 
 }  // namespace greenleaf::internal::solver

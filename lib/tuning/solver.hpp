@@ -1,100 +1,93 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
+#include "error_policy.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::tuning {
 
-/// Bound states.
+/// These serve both iterative solvers.
+namespace iteration {
+
+/// The relative error of a pilot run, which only has to show sizes, shapes and the order of the energy levels. Levels
+/// that are a percent of their kinetic energy apart can still be told apart.
+inline constexpr double pilot_tolerance = 3e-3;
+
+/// Between two restarts an iteration reduces the error of its function by this factor, and so that of an energy by the
+/// square. Two digits take a few steps whose applications are still cheap.
+inline constexpr double gain = 1e-2;
+
+/// A quantity that has not halved in this many steps, or levels of a tree, has stopped falling at its usual rate.
+inline constexpr int patience = 6;
+
+/// An iteration that has not halved its error in this many steps has stalled. A high step in a potential, or strong
+/// screening beside a gap, takes about one step for each decay length that fits into the region beside it.
+inline constexpr int most_idle_steps = 250;
+
+/// The units in the last place that a sampled value or coordinate has lost by the time it is a coefficient.
+inline constexpr double sampling_ulps = 8;
+
+}  // namespace iteration
+
+namespace dielectric {
+
+/// A leaf's error in the root of the permittivity is orthogonal to the polynomials, so it nearly cancels in an
+/// integral. Of a relative error e there remains e (`first_order` + `second_order` k⁴ e) at the order k, where the
+/// second term comes from the Laplacian. Both factors cover the random media of `layered_media.py`.
+inline constexpr double first_order = 0.03;
+inline constexpr double second_order = 4;
+
+/// The iteration's error is only a bound, which is seldom reached. It gets so small a share of the allowed error that
+/// with as much again it is negligible, and the estimate is then mostly the measured error of the last projection.
+inline constexpr double share = negligible / margin;
+
+/// The ripple that an error of that root leaves in the potential is up to this many times as large as that error. In
+/// the max norm the cost of a tail has enough of a margin already.
+inline double ripple(const ErrorPolicy& policy) {
+    return policy.norm == Norm::l2 ? safety : 1;
+}
+
+}  // namespace dielectric
+
 namespace states {
 
-// The parts of an energy's allowed error. They add plainly.
-inline constexpr double iteration_share = 0.3;
-inline constexpr double wall_share = 0.3;
-inline constexpr double potential_share = 0.2;
-inline constexpr double smoothing_share = 0.1;
-inline constexpr double cap_share = 0.1;
+/// The working order is an operator's default for this fraction of the energy's digits, since the products with the
+/// potential cost more at a high order. This was the fastest for hydrogen at 1e-6.
+inline constexpr double digits_of_order = 0.75;
 
-/// The parts of the same error for the operator's errors and for pruning a state. Both rest on bounds that are far from
-/// reached.
-inline constexpr double operator_share = 0.3;
-inline constexpr double state_pruning_share = 0.03;
+/// The shift of the Helmholtz kernel follows the potential's height up to this many kinetic energies. A higher
+/// potential is as often a spike or a pole as a wall, and there a larger shift takes three times as many steps.
+inline constexpr double most_confinement = 256;
 
-/// The parts of the potential's share for its leaves and for pruning them. Their squares add up to under 1.
-inline constexpr double refinement_share = 0.8;
-inline constexpr double pruning_share = 0.5;
-
-/// The operator's tolerance stays between these, and its absolute one is `absolute_lead` times looser so that it rules.
-inline constexpr double loosest_tolerance = 1e-3;
-inline constexpr double tightest_tolerance = 1e-13;
-inline constexpr double absolute_lead = 3;
-
-/// An error where the potential is high comes back as a residual, magnified up to this many times the estimate.
-inline constexpr double residual_margin = 10;
-
-/// The search finds each level to this part of its kinetic energy, and each later stage gains at most `stage_gain`.
-inline constexpr double search_accuracy = 3e-3;
-inline constexpr double stage_gain = 3e3;
-
-/// A stage aims this far under what is promised, since the energy itself still changes in it.
-inline constexpr double stage_margin = 0.9;
-
-/// A constant added to the potential loosens the promise, but a state is held to this many tolerances of its kinetic
-/// energy.
-inline constexpr double kinetic_tolerances = 4;
-
-/// A level is clear of the walls' potential once it is this many of its allowed errors away.
-inline constexpr double clearance = 4;
-
-/// A spare state needs only to be known to lie above the wanted ones. These parts of its distance from them are what
-/// its steps aim at, and what the bound on its error must come under.
-inline constexpr double spare_accuracy = 0.05;
-inline constexpr double spare_error = 0.1;
-
-/// Gaps above the wanted states, in their kinetic energy. Under the first the search takes in the next state, and if
-/// all are under the second it is repeated with more spare states.
-inline constexpr double good_gap = 0.15;
-inline constexpr double least_gap = 0.01;
-
-/// An energy under this part of its terms has cancelled, and is followed no further.
+/// An energy under this fraction of its kinetic and potential parts has cancelled, and gets no further digits.
 inline constexpr double cancelled = 1e-4;
 
-/// Rounding errors in an energy stay under this part of its terms.
-inline constexpr double energy_rounding = 1e-13;
-
-/// A state's worst value errs by up to this times the root of its energy's tolerance, as hydrogen's does at the
-/// nucleus. For the values' sake that tolerance is tightened down to the second number, beyond which rounding often
-/// refuses it.
-inline constexpr double value_over_root = 2;
-inline constexpr double tightest_for_values = 4e-13;
-
-/// The states are given in the user's space to at least this tolerance, so that they stay orthonormal.
-inline constexpr double loosest_state = 1e-4;
-
-/// The working order lies on these lines in the digits of an energy. They are under the operator's defaults, since the
-/// products with the potential cost more at a high order. In 3D this was the fastest for hydrogen at 1e-6.
-inline constexpr std::array<double, 2> order_in_3d = {4, 1.2};
-inline constexpr std::array<double, 2> order_under_3d = {5, 1.1};
-
-/// What a box leaves out of the potential binds nothing if it is under this part of the kinetic energy of a wave as
-/// short. That test stops on the level `deepest_surveyed`, since a pole such as 1/x^2 fails it on all; below, a detail
-/// over `polar_detail` of its box is a pole's, and is kept.
+/// What a box leaves out of the potential binds no state if it is under this fraction of the kinetic energy of the
+/// shortest wave in that box. A well in 3D needs a fraction near 1, and the rest allows for poor estimates.
 inline constexpr double harmless = 0.03;
-inline constexpr int deepest_surveyed = 24;
-inline constexpr double polar_detail = 0.1;
 
-/// The bound on a density's short waves, from its Laplacian, is far from reached: with this factor smooth wells and
-/// steps stayed under a third of the allowed error.
-inline constexpr double bound_reached = 0.1;
+/// The spare states of a first search. They cover the rest of a degenerate level, as of an oscillator or of hydrogen,
+/// which is larger the more axes and states there are.
+inline int n_spare(const ErrorPolicy& policy, int n_states) {
+    return (policy.dimension + 3) / 2 + policy.dimension * n_states / 6;
+}
 
-/// Along a jump the estimate of what is left out is a bound, about this many times too large.
-inline constexpr double rough_excess = 3;
+/// The guesses that are tried for `n_states` states, besides those in wells. Round bumps fit a state's nodes worse the
+/// more axes there are, and the constant covers the degenerate levels just above a few states.
+inline int n_guesses(const ErrorPolicy& policy, int n_states) {
+    return (policy.dimension + 3) * n_states / 2 + 6;
+}
 
-/// Coefficients that fall faster than this are integrated better by the Gauss rule than by a random one.
-inline constexpr double slow_decay = 0.3;
+/// A state's error is bounded in L2 by the root of its energy's. In other norms it is larger at a cusp, such as
+/// hydrogen's at the nucleus, by up to this factor.
+inline constexpr double value_over_root = safety;
 
-/// With more on the walls than this times its rate of decay, several percent of a state would lie beyond them.
-inline constexpr double largest_leak = 0.3;
+inline double state_over_root(const ErrorPolicy& policy) {
+    return policy.norm == Norm::l2 ? 1 : value_over_root;
+}
+
+/// For the sake of the states' values, a job tightens the energies' tolerance down to this. An energy is often a third
+/// of its terms, whose rounding would forbid more.
+inline constexpr double tightest_for_values = 4e-13;
 
 }  // namespace states
 

@@ -2,9 +2,11 @@
 #include <array>
 #include <stop_token>
 
+#include "facade/bound_states.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/sources/gaussian_source.hpp"
 #include "solver/iteration.hpp"
+#include "solver/nodes.hpp"
 #include "solver/support.hpp"
 #include "tasks/arena.hpp"
 
@@ -71,6 +73,35 @@ TEST_CASE("an energy of zero comes with a warning, unless there is an absolute t
     CHECK(quiet.function.warnings().empty());
 }
 
+TEST_CASE("a tolerance that rounding forbids is refused") {
+    const auto too_tight = [] { return bound_states(cube<1>(9, 2e-14), Source<1>::formula("x^2/2")); };
+    check_refusal<ToleranceError>(too_tight, "out of reach for the energy of state 1");
+}
+
+TEST_CASE("each energy and each state is within its estimate, in every norm") {
+    for (const Norm kind : {Norm::l2, Norm::max, Norm::h1}) {
+        for (const double tolerance : {1e-3, 1e-8}) {
+            CAPTURE(tolerance);
+            const internal::solver::Geometry geometry(1, {{-14}, {15}});
+            const auto space = internal::solver::make_space(geometry, {.tolerance = tolerance, .norm = kind});
+            const internal::facade::Call call({});
+            const auto formula = [](const char* text) { return internal::facade::from_formula(1, text, {}, {}); };
+            const auto found = internal::facade::bound_states(space, *formula("-3/cosh(x)^2"), {.n_states = 2}, call);
+            for (int n = 0; n < 2; ++n) {
+                const double energy = n == 0 ? -2 : -0.5;
+                CHECK(std::abs(found.energies[n] - energy) <= found.energy_errors[n]);
+                CHECK(found.energy_errors[n] <= tolerance * -energy);
+                const auto& state = found.functions[n];
+                const auto exact = internal::facade::project(
+                    space, *formula(n == 0 ? "sqrt(3/4)/cosh(x)^2" : "sqrt(3/2)*tanh(x)/cosh(x)"), call);
+                const auto error = internal::solver::plus(state, dot(state, exact) > 0 ? -1 : 1, exact, call.context());
+                CHECK(internal::solver::size_in(kind, error) <= state.accounting->ledger.total());
+                CHECK(state.accounting->ledger.total() <= 4 * std::sqrt(tolerance) * state.accounting->size);
+            }
+        }
+    }
+}
+
 TEST_CASE("each step is reported, and a stop ends the iteration") {
     std::vector<BoundStateStep> steps;
     const auto keep = [&](const BoundStateStep& step) { steps.push_back(step); };
@@ -90,8 +121,8 @@ TEST_CASE("the states have the same bits on any number of threads") {
         std::vector<double> all;
         in_arena(n_threads, [&] {
             const auto potential = Source<2>::formula("-8 * exp(-(x-0.3)^2 - 2*y^2)");
-            for (const auto& [energy, state] : bound_states(cube<2>(9, 1e-4), potential, {.n_states = 2})) {
-                all.insert(all.end(), {energy, state({0.1, 0.7}), integral(state)});
+            for (const auto& state : bound_states(cube<2>(9, 1e-4), potential, {.n_states = 2})) {
+                all.insert(all.end(), {state.energy, state.function({0.1, 0.7}), integral(state.function)});
             }
         });
         return all;

@@ -1,12 +1,9 @@
 #include <algorithm>
-#include <numbers>
 
 #include "solver/support.hpp"
 
 namespace greenleaf::test {
 namespace {
-
-constexpr double pi = std::numbers::pi;
 
 /// Level `n` of a well of half-width 1, by bisection on the matching condition at its edge.
 double square_well_level(double depth, int n) {

@@ -3,12 +3,15 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <numbers>
 #include <string>
 #include <vector>
 
 #include "greenleaf/greenleaf.hpp"
 
 namespace greenleaf::test {
+
+using std::numbers::pi;
 
 template <int D>
 Space<D> cube(double half, double tolerance, Boundaries<D> walls = {}) {

@@ -8,8 +8,10 @@
 #include "basis/basis.hpp"
 #include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "function/evaluate.hpp"
 #include "function/refinement/calculator.hpp"
 #include "tree/columns.hpp"
+#include "tree/lattice.hpp"
 #include "tree/two_scale.hpp"
 
 namespace greenleaf::internal::function {
@@ -31,6 +33,13 @@ WeakDerivative::WeakDerivative(const Field& field, int axis, WallFluxes flux, Fa
     for (int i = 0; i < order_; ++i) roots_.push_back(std::sqrt(2.0 * i + 1));
     for (const Family* family : families_of(*field.root)) ends_[family];
     number_the_face();
+    for (int end = 0; end < 2 && geometry_.is_sheared(axis); ++end) {
+        Vector across{};
+        across[axis] = (2 * end - 1) * geometry_.side(axis);
+        beyond_[end] = {field, geometry_.lattice()->shifts_between(geometry_.box(), moved(geometry_.box(), across))};
+        for (Vector& shift : beyond_[end].shifts) shift[axis] = 0;
+        beyond_calculators_[end] = image_calculator(*field.space, beyond_[end]);
+    }
 }
 
 void WeakDerivative::number_the_face() {
@@ -61,9 +70,37 @@ bool WeakDerivative::needs(const Key& key) const {
     if (has_family(field_, key)) return true;
     for (const int step : {-1, 1}) {
         const std::optional<Index> other = beside(key.at, key.level - 1, step);
-        if (other && (step > 0 || faces_ == FaceFlux::central) && has_family(field_, {key.level, *other})) return true;
+        if (step < 0 && faces_ != FaceFlux::central) continue;
+        if (other ? has_family(field_, {key.level, *other}) : is_finer_across_shear(key, (step + 1) / 2)) return true;
     }
     return false;
+}
+
+/// The same for the face at `end` of the axis. If that is sheared, each box beyond holds one of the face's corners.
+bool WeakDerivative::is_finer_across_shear(const Key& key, int end) const {
+    if (!geometry_.is_sheared(axis_)) return false;
+    const Box box = geometry_.box(parent_key(key), lane_towards(key, key.level - 1));
+    for (int corner = 0; corner < 1 << geometry_.dimension(); ++corner) {
+        Vector point{};
+        for (int axis = 0; axis < geometry_.dimension(); ++axis) {
+            constexpr double inset = 1e-9;  // It keeps a corner off the faces of boxes that are not shifted.
+            const double place = axis == axis_ ? 2 * end - 0.5 : ((corner >> axis) & 1) != 0 ? 1 - inset : inset;
+            point[axis] = std::lerp(box.lower[axis], box.upper[axis], place);
+        }
+        if (leaf_at(field_, geometry_.lattice()->wrapped(point)).family->key.level >= key.level) return true;
+    }
+    return false;
+}
+
+/// The values that the next brick has on the sheared face at `end`, projected exactly on the boxes of the family `key`.
+Block WeakDerivative::face_across_shear(const Key& key, int end) const {
+    const bool split = geometry_.splits(key.level, axis_);
+    Key opposite = key;
+    opposite.at[axis_] = end == 0 && split ? (std::int64_t{1} << geometry_.depth(key.level - 1, axis_)) - 1 : 0;
+    std::array<bool, n_lanes> wanted{};
+    for (int lane = 0; lane < n_lanes; ++lane)
+        wanted[lane] = geometry_.has_lane(key.level, lane) && (!split || ((lane >> axis_) & 1) != end);
+    return std::move(faces_of(compute_family(geometry_, *beyond_calculators_[end], opposite, wanted).block)[1 - end]);
 }
 
 void WeakDerivative::extend(Family& family) const {
@@ -124,8 +161,11 @@ Block WeakDerivative::steps_at(const Key& key, const Faces& own, int end) const 
     const bool split = geometry_.splits(key.level, axis_);
     const std::optional<Index> next = beside(key.at, split ? key.level - 1 : key.level, 2 * end - 1);
     const double part = faces_ == FaceFlux::central ? 0.5 : end;
-    const Block others = next && part != 0 ? outer_face({key.level, *next}, 1 - end) : Block();
-    const double outer_part = !others.empty() ? part : !next && flux_[end] == WallFlux::zero ? 1 : 0;
+    Block others;
+    if (part != 0 && next) others = outer_face({key.level, *next}, 1 - end);
+    if (part != 0 && !next && geometry_.is_sheared(axis_)) others = face_across_shear(key, end);
+    const bool is_on_wall = !next && !geometry_.is_sheared(axis_);
+    const double outer_part = !others.empty() ? part : is_on_wall && flux_[end] == WallFlux::zero ? 1 : 0;
     Columns across;
     Lanes lost{};
     for (int lane = 0; lane < n_lanes; ++lane) {

@@ -1,11 +1,13 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <optional>
 #include <unordered_map>
 #include <vector>
 
 #include "basis/lazy.hpp"
+#include "function/cells/images.hpp"
 #include "function/field.hpp"
 #include "simd/contraction.hpp"
 
@@ -15,10 +17,10 @@ namespace greenleaf::internal::function {
 enum class WallFlux { own, zero };
 using WallFluxes = std::array<WallFlux, 2>;
 
-/// `flux` on the walls of the kind `wall`, and the other on the rest.
+/// Returns `flux` for the walls of the kind `wall`, and the other flux for the rest.
 WallFluxes fluxes_of(const Field& field, int axis, Boundary wall, WallFlux flux);
 
-/// The value that it is given between two boxes: the mean of theirs, or the upper one's.
+/// The value that a function is given between two boxes: the mean of theirs, or the upper one's.
 enum class FaceFlux { central, upper };
 
 /// One function's weak derivative along one axis, family by family and from any thread.
@@ -31,7 +33,7 @@ public:
     /// it reads are no finer, so that each of its faces sees one polynomial.
     void extend(Family& family) const;
 
-    /// Right in the lanes that are leaves of such a tree, or of a finer one.
+    /// The derivative's coefficients. They are right in the lanes that are leaves of such a tree, or of a finer one.
     [[nodiscard]] Block on(const Key& key) const;
 
 private:
@@ -41,6 +43,8 @@ private:
     void number_the_face();
     [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const;
     [[nodiscard]] bool needs(const Key& key) const;
+    [[nodiscard]] bool is_finer_across_shear(const Key& key, int end) const;
+    [[nodiscard]] Block face_across_shear(const Key& key, int end) const;
     [[nodiscard]] Faces faces_of(const Block& block) const;
     [[nodiscard]] const Faces& faces_of(const Family& family) const;
     [[nodiscard]] Block outer_face(const Key& key, int end) const;
@@ -55,7 +59,11 @@ private:
     Pencils pencils_;
     std::vector<double> roots_;
     std::vector<std::size_t> face_modes_;                  ///< Each pencil's place among the modes of the other axes.
-    std::unordered_map<const Family*, Lazy<Faces>> ends_;  ///< For each of the field's families.
+    std::unordered_map<const Family*, Lazy<Faces>> ends_;  ///< Each of the field's families has an entry.
+
+    /// On a sheared axis, what lies beyond its lower and its upper face, moved back into the brick by one side.
+    std::array<Images, 2> beyond_;
+    std::array<std::unique_ptr<Calculator>, 2> beyond_calculators_;
 };
 
 }  // namespace greenleaf::internal::function

@@ -11,19 +11,19 @@
 
 namespace greenleaf::internal::solver {
 
-/// The potential less `zero`, held between `lowest` and `highest`, which may depend on the level of the box.
-struct Shaping {
+/// Stands for the potential less `zero`, held between `lowest` and the `highest` value for the box's level.
+struct Clamp {
     double zero = 0;
     double lowest = -HUGE_VAL;
     std::function<double(int level)> highest;
 };
 
-/// Each of `fields` times the shaped `potential`, by the Gauss rule on the union of the potential's tree and the
-/// first field's. All fields must have one tree.
-std::vector<Field> shaped_products(const Field& potential, const Shaping& shaping, std::span<const Field> fields,
+/// Each of `fields`, which must have one tree, times the clamped `potential`. The Gauss rule is taken on the union of
+/// that tree and the potential's.
+std::vector<Field> times_potential(std::span<const Field> fields, const Field& potential, const Clamp& clamp,
                                    Context& context);
 
-/// Some functions on one tree, and the matrices of -Δ/2 + V between them. These are one quadratic form however
+/// Some functions on one tree, and the matrices of -Δ/2 + V between them. These belong to one quadratic form however
 /// inexact the functions are, so an error in a function is of second order in an energy.
 struct Subspace {
     std::vector<Field> basis;

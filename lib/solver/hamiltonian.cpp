@@ -1,33 +1,17 @@
-#include "solver/subspace.hpp"
+#include "solver/hamiltonian.hpp"
 
 #include <algorithm>
-#include <cmath>
-
-#include "basis/basis.hpp"
-#include "basis/modes.hpp"
-#include "basis/separable.hpp"
 
 #include "function/refinement/calculator.hpp"
 #include "function/sets/inner_products.hpp"
+#include "simd/contraction.hpp"
+#include "solver/nodes.hpp"
 #include "tasks/graph.hpp"
 #include "tree/redundant.hpp"
 
 namespace greenleaf::internal::solver {
-namespace {
 
-Block product_on(const Field& field, const Key& key, const Block& factors) {
-    const auto& [geometry, accuracy] = *field.space;
-    Block values = values_on(field, key, accuracy.order);
-    contraction_kernels().multiply(values.data(), 1, values.data(), factors.data(), values.size());
-    Block cube(values.size());
-    from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(accuracy.order).from_values(),
-               std::sqrt(geometry.volume_fraction(key.level)), values.data(), cube.data());
-    return Block::copy_of(cube.view(), n_modes(geometry.dimension(), accuracy.order));
-}
-
-}  // namespace
-
-std::vector<Field> shaped_products(const Field& potential, const Shaping& shaping, std::span<const Field> fields,
+std::vector<Field> times_potential(std::span<const Field> fields, const Field& potential, const Clamp& clamp,
                                    Context& context) {
     const SpacePtr& space = fields.front().space;
     std::vector<std::shared_ptr<Family>> roots;
@@ -41,11 +25,15 @@ std::vector<Field> shaped_products(const Field& potential, const Shaping& shapin
     for_each_index(context, "potential", families[0].size(), [&](std::size_t i) {
         const Key key = families[0][i]->key;
         Block factors = values_on(potential, key, potential.space->accuracy.order);
-        const double highest = shaping.highest(key.level);
+        const double highest = clamp.highest(key.level);
         for (Lanes& entry : factors.view()) {
-            for (double& value : entry.lane) value = std::clamp(value - shaping.zero, shaping.lowest, highest);
+            for (double& value : entry.lane) value = std::clamp(value - clamp.zero, clamp.lowest, highest);
         }
-        for (std::size_t n = 0; n < fields.size(); ++n) families[n][i]->block = product_on(fields[n], key, factors);
+        for (std::size_t n = 0; n < fields.size(); ++n) {
+            Block values = values_on(fields[n], key, space->accuracy.order);
+            contraction_kernels().multiply(values.data(), 1, values.data(), factors.data(), values.size());
+            families[n][i]->block = modes_of(*space, key.level, values);
+        }
     });
     std::vector<Field> products(fields.size());
     for_each_index(context, "potential", fields.size(), [&](std::size_t n) {
@@ -58,9 +46,9 @@ std::vector<Field> shaped_products(const Field& potential, const Shaping& shapin
 Subspace subspace_of(std::span<const Field> functions, const Field& potential, double cap, Context& context) {
     const std::vector<Field> basis = on_one_tree(functions, context);
     const Matrix kinetic = Matrix::of(kinetic_matrix(functions, context));
-    const Shaping cut_off{.highest = [cap](int) { return cap; }};
+    const Clamp cut_off{.highest = [cap](int) { return cap; }};
     Matrix hamiltonian = Matrix::of(
-        inner_products(basis, shaped_products(potential, cut_off, basis, context), context, Symmetry::symmetric));
+        inner_products(basis, times_potential(basis, potential, cut_off, context), context, Symmetry::symmetric));
     for (int i = 0; i < kinetic.size(); ++i) {
         for (int j = 0; j < kinetic.size(); ++j) hamiltonian(i, j) += kinetic(i, j);
     }
