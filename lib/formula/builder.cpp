@@ -113,7 +113,8 @@ NodeId Builder::multiply(NodeId a, NodeId b) {
     return apply(Operation::multiply, a, b);
 }
 
-/// `factor` times a separated exponential, taken with its part in x: n products on a grid of n^3 points.
+/// Multiplies a separated exponential by `factor` through its part in x, which takes n products on a grid of n^3
+/// points.
 std::optional<NodeId> Builder::scaled_on_a_line(double factor, NodeId product) {
     const Node node = nodes_[product];
     if (node.operation != Operation::multiply || !(std::abs(std::log(std::abs(factor))) < 2 * max_separated_exponent)) {
@@ -177,8 +178,8 @@ NodeId Builder::call(std::string_view name, NodeId a) {
     if (name == "exp" && std::popcount(nodes_[a].axes) > 1) {
         if (const auto product = separated_exp(a)) return *product;
     }
-    return insert(
-        {.operation = Operation::elementary, .operands = {a, no_node, no_node}, .function = find_elementary(name)});
+    const Elementary& function = *std::ranges::find(elementary_functions(), name, &Elementary::name);
+    return insert({.operation = Operation::elementary, .operands = {a, no_node, no_node}, .function = &function});
 }
 
 /// The terms of `sum`, each on at most one axis, or nothing if it has no such form.
@@ -206,7 +207,7 @@ std::vector<Builder::Scaled> Builder::terms_by_axis(NodeId sum) const {
     return terms;
 }
 
-/// exp(u(x) + v(y) + w(z)) as a product, which takes 3n exponentials on a grid of n^3 points.
+/// Writes exp(u(x) + v(y) + w(z)) as a product, which takes 3n exponentials on a grid of n^3 points.
 std::optional<NodeId> Builder::separated_exp(NodeId argument) {
     const std::vector<Scaled> terms = terms_by_axis(argument);
     if (terms.empty()) return std::nullopt;
@@ -228,7 +229,7 @@ NodeId Builder::max(NodeId a, NodeId b) {
     return apply(Operation::max, a, b, subtract(a, b));
 }
 
-// Both orders of the operands test the same difference, by which two uses of one step are known as such.
+// Both orders of the operands test the same difference, so that two uses of one step share a node.
 NodeId Builder::less(NodeId a, NodeId b) {
     return a < b ? apply(Operation::is_negative, subtract(a, b)) : apply(Operation::is_positive, subtract(b, a));
 }

@@ -62,9 +62,9 @@ private:
     std::optional<NodeId> separated_exp(NodeId argument);
 
     std::vector<Node> nodes_;
-    std::vector<Interval> ranges_;  ///< Of each node, over all space.
+    std::vector<Interval> ranges_;  ///< The bound of each node over all space.
     std::unordered_map<Node, NodeId, Hash> ids_;
-    NodeId not_a_number_ = no_node;  ///< Kept apart, as it equals no key.
+    NodeId not_a_number_ = no_node;  ///< NaN is kept apart, as it equals no key.
 };
 
 }  // namespace greenleaf::internal::formula

@@ -1,5 +1,3 @@
-#include "formula/compile.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -13,6 +11,9 @@
 
 namespace greenleaf::internal::formula {
 namespace {
+
+/// With this for its dimension a formula is in `r` alone, which is then the first coordinate.
+constexpr int radial_only = 0;
 
 constexpr std::array<std::string_view, 3> axis_names{"x", "y", "z"};
 
@@ -120,9 +121,13 @@ private:
 
 }  // namespace
 
-Program compile(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame) {
+Formula::Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame) {
     Compiler compiler(definitions, dimension, frame);
-    return compiler.finish(compiler.read({text}));
+    program_ = std::make_shared<const Program>(compiler.finish(compiler.read({text})));
+}
+
+std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions) {
+    return [formula = Formula(text, definitions, radial_only)](double r) { return formula({r, 0, 0}); };
 }
 
 void check_definitions(const Definitions& definitions) {

@@ -84,11 +84,4 @@ std::span<const Elementary> elementary_functions() {
     return all_elementary;
 }
 
-const Elementary* find_elementary(std::string_view name) {
-    for (const Elementary& function : all_elementary) {
-        if (function.name == name) return &function;
-    }
-    return nullptr;
-}
-
 }  // namespace greenleaf::internal::formula

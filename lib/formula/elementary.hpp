@@ -13,9 +13,9 @@ namespace greenleaf::internal::formula {
 struct Elementary {
     enum class Shape : std::uint8_t {
         monotone,
-        sigmoid,      ///< Monotone, and a step when seen from afar.
-        exponential,  ///< A step too, once it is in a denominator.
-        even,         ///< Grows with the argument's magnitude.
+        sigmoid,      ///< It is monotone, and a step over a wide interval.
+        exponential,  ///< It makes a step too, once it is in a denominator.
+        even,         ///< It grows with the argument's magnitude.
         sine,
         cosine,
         tangent
@@ -33,13 +33,10 @@ struct Elementary {
     /// How far `arguments` are from a singular point.
     [[nodiscard]] double clearance(Interval arguments) const;
 
-    /// Whether a change of about 1 in the argument changes the function's look, however large the argument is.
+    /// Whether the function varies on a scale of 1 however large the argument is, unlike a root or a logarithm.
     [[nodiscard]] bool has_unit_scale() const { return domain.lower == -Interval::infinity; }
 };
 
 std::span<const Elementary> elementary_functions();
-
-/// Null if there is none.
-const Elementary* find_elementary(std::string_view name);
 
 }  // namespace greenleaf::internal::formula

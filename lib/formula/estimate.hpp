@@ -1,66 +1,70 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "formula/program.hpp"
 
 namespace greenleaf::internal::formula {
 
-/// Stands for infinity in sizes and heights, so that 0 times any of them is 0.
+/// This stands for infinity in sizes and heights, so that 0 times any of them is 0.
 inline constexpr double huge_height = 1e300;
 
-/// The heights of a node's features in a box. They pass through the program as error bounds do.
+/// The heights of the features that a node may have in a box. They propagate through the program as error bounds do.
 struct Heights {
-    double unseen = 0;      ///< What may hide between the samples.
+    double unseen = 0;      ///< A peak may lie between the samples.
     double singular = 0;    ///< The same, where a pole is the cause. A selection may cut the pole off.
-    double unresolved = 0;  ///< What changes too fast for the samples to tell its range.
-    double hasty = 0;       ///< What is smooth, but on a scale below the samples' spacing.
-    double step = 0;        ///< A jump or a kink that the samples do show.
+    double unresolved = 0;  ///< The node changes too fast for the samples to give its range.
+    double sharp = 0;       ///< The node is smooth, but on a scale below the samples' spacing.
+    double step = 0;        ///< The samples show a jump or a kink.
 
-    [[nodiscard]] bool any() const { return unseen + singular + unresolved + hasty + step > 0; }
+    [[nodiscard]] bool any() const { return unseen + singular + unresolved + sharp + step > 0; }
 
     /// Adds `gain` times `other`.
     void add(const Heights& other, double gain) {
         unseen += gain * other.unseen;
         singular += gain * other.singular;
         unresolved += gain * other.unresolved;
-        hasty += gain * other.hasty;
+        sharp += gain * other.sharp;
         step += gain * other.step;
     }
 
     void limit(double most) {
-        for (double* height : {&unseen, &singular, &unresolved, &hasty, &step}) *height = std::min(*height, most);
+        for (double* height : {&unseen, &singular, &unresolved, &sharp, &step}) *height = std::min(*height, most);
     }
 };
 
-/// All that is known of one node over one box.
+/// An enclosure of one node's values over one box, and the features that the samples there may miss.
 struct Estimate {
     Interval bound;
-    Interval gap = Interval::none();  ///< Strictly inside this it has no value.
-    double size = 0;                  ///< The bound's magnitude, or at a pole that of the samples. Always finite.
+    /// The node has no value strictly inside this. Across its jump x - round(x) is near -1/2 or 1/2, and without the
+    /// gap a Gaussian of it would seem to have a peak there in every box.
+    Interval gap = Interval::none();
+    double size = 0;  ///< The bound's magnitude, or at a pole that of the samples. It is always finite.
     Heights heights{};
     NodeId step_source = no_node;  ///< The node at whose zero the step is, unless there are several.
     unsigned step_axes = 0;
-    bool bare = false;      ///< What is unseen lies outside the range of the samples, where the next check sees it too.
-    bool rough = false;     ///< It may not be smooth.
-    bool grazes = false;    ///< A loose bound reaches 0 and the samples do not, so it may just come close.
-    bool broken = false;    ///< It may not be continuous, so its bound need not shrink with the box.
-    bool switches = false;  ///< It changes from one expression to another, so it may stay at an end of its bound.
+    bool is_outlier =
+        false;           ///< The unseen peak leaves the samples' range, so the next node's own check finds it again.
+    bool rough = false;  ///< The node may not be smooth.
+    bool nears_zero = false;     ///< A wide bound reaches 0 and the samples do not, so the node may only come close.
+    bool discontinuous = false;  ///< The node may jump, so its bound need not shrink with the box.
+    bool piecewise = false;      ///< The node changes its expression, so it may stay at an end of its bound.
 
-    [[nodiscard]] bool is_plain() const {
-        return !(rough || broken || switches || grazes || heights.any()) && gap.is_empty();
+    [[nodiscard]] bool is_featureless() const {
+        return !(rough || discontinuous || piecewise || nears_zero || heights.any()) && gap.is_empty();
     }
 
-    /// How much it varies. Always finite.
+    /// How much the node varies, as a finite number.
     [[nodiscard]] double spread() const { return std::min({bound.width(), 2 * size, huge_height}); }
 
-    [[nodiscard]] double hasty_share() const { return heights.hasty > 0 ? heights.hasty / spread() : 0; }
+    [[nodiscard]] double sharp_fraction() const { return heights.sharp > 0 ? heights.sharp / spread() : 0; }
 
-    /// Takes on the features of an operand, `gain` times as high.
+    /// Adds the features of an operand, `gain` times as high.
     void inherit(const Estimate& operand, double gain) {
         rough = rough || operand.rough;
-        broken = broken || operand.broken;
-        switches = switches || operand.switches;
+        discontinuous = discontinuous || operand.discontinuous;
+        piecewise = piecewise || operand.piecewise;
         if (!operand.heights.any()) return;
         gain = std::min(gain, huge_height);
         const double other_step = gain * operand.heights.step;
@@ -75,7 +79,7 @@ struct Estimate {
         heights.limit(huge_height);
     }
 
-    /// Notes a step of its own where `source`, which depends on `axes`, is zero. A step with a width has no source.
+    /// Records a step of its own where `source`, which depends on `axes`, is zero. A step with a width has no source.
     void add_step(double height, NodeId source, unsigned axes) {
         step_source = heights.step == 0 || step_source == source ? source : no_node;
         step_axes |= axes;
@@ -83,5 +87,37 @@ struct Estimate {
         heights.unresolved = std::max(heights.unresolved, height);
     }
 };
+
+/// How well a grid covers its box.
+struct Coverage {
+    double n_points = 0;   ///< The fewest along any axis.
+    double overshoot = 0;  ///< How far a smooth function may go beyond the range of its samples, as a fraction of it.
+
+    /// An enclosure of a smooth function with these samples.
+    [[nodiscard]] Interval around(Interval samples, double margin = 0) const;
+};
+
+/// A node, and what is known of its operands.
+struct RuleInput {
+    const Node* node;
+    std::array<const Estimate*, 3> operands;
+    Interval samples;                         ///< The range of the node's samples, if `needs_samples`.
+    std::array<Interval, 3> operand_samples;  ///< For the operand that `sampled_operand` names.
+};
+
+/// A sum such as 1 + (1e6 x)^2 has a scale of its own, where the `term` is as small as the `offset`.
+void record_offset(Estimate& sum, const Estimate& term, double offset, const Coverage& coverage);
+
+/// Sums and products of smooth functions hide nothing new. Every other node's bound is checked against its samples.
+bool needs_samples(Operation operation);
+
+/// The position of the operand whose samples the rule for `operation` reads, or -1.
+int sampled_operand(Operation operation);
+
+/// Applies the rule for the node's operation. The node is neither a constant nor a coordinate.
+Estimate estimate(const RuleInput& input, const Coverage& coverage);
+
+/// Sets only the bound and the gap. It bounds `node` on either side of an operand's gap, or of its own jump or pole.
+Estimate gapped_bound(const Node& node, const std::array<const Estimate*, 3>& operands);
 
 }  // namespace greenleaf::internal::formula

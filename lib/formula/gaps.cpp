@@ -1,11 +1,11 @@
-#include "formula/gaps.hpp"
-
 #include <numbers>
+
+#include "formula/estimate.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
 
-GappedBound either(Interval a, Interval b) {
+Estimate either(Interval a, Interval b) {
     const Interval gap{std::min(a.upper, b.upper), std::max(a.lower, b.lower)};
     return {hull(a, b), gap.lower < gap.upper ? gap : Interval::none()};
 }
@@ -27,7 +27,7 @@ double least_magnitude(const Node& node, Interval first, Interval second) {
 
 }  // namespace
 
-GappedBound gapped_bound(const Node& node, const std::array<const Estimate*, 3>& operands) {
+Estimate gapped_bound(const Node& node, const std::array<const Estimate*, 3>& operands) {
     std::array<Interval, 3> bounds{operands[0]->bound, operands[1]->bound, operands[2]->bound};
     if (node.operation == Operation::select) {
         if (!bounds[0].is_point()) return either(bounds[1], bounds[2]);

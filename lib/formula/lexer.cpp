@@ -7,13 +7,13 @@
 #include <charconv>
 #include <system_error>
 
-#include "formula/limits.hpp"
+#include "formula/formula.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
 
-/// Bytes shown on each side of a fault.
+/// A message shows this many bytes on each side of an error.
 constexpr std::size_t excerpt_radius = 30;
 
 struct Spelling {
@@ -37,7 +37,7 @@ constexpr auto spellings = std::to_array<Spelling>({
 });
 // clang-format on
 
-// Not <cctype>, whose answers depend on the locale.
+// These replace <cctype>, whose answers depend on the locale.
 bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
@@ -120,7 +120,7 @@ private:
         return spelling->meant;
     }
 
-    /// Such as "e-3", from "E-3" or Fortran's "D-3", or nothing if no exponent follows.
+    /// Gives "e-3" for "E-3" or Fortran's "D-3", or nothing if no exponent follows.
     std::string read_exponent() {
         if (std::string_view("eEdD").find(peek(0)) == std::string_view::npos) return "";
         const Spelling* sign = find_spelling(rest().substr(1));

@@ -1,14 +1,12 @@
 #include "formula/parser.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "formula/functions.hpp"
-#include "formula/limits.hpp"
 #include "formula/spelling.hpp"
 
 namespace greenleaf::internal::formula {
@@ -25,24 +23,22 @@ std::string advice_on_function(std::string_view name, const Scope& scope) {
     if (scope.values.contains(name) || scope.definitions->contains(std::string(name))) {
         return fmt::format("write {}*(...) to multiply", name);
     }
-    std::vector<std::string_view> names;
+    Names names;
     for (const NamedFunction& function : named_functions()) names.push_back(function.name);
-    if (const auto meant = nearest_spelling(name, names)) return fmt::format("did you mean \"{}\"?", *meant);
-    return fmt::format("the functions are {}", fmt::join(names, ", "));
+    return suggest(name, names);
 }
 
 std::string advice_on_name(std::string_view name, const Scope& scope) {
     if (name == "x" || name == "y" || name == "z") return fmt::format("this formula may use only {}", scope.variables);
     if (find_function(name) != nullptr) return fmt::format("it is a function, so write {}(...)", name);
     if (name == "e") return R"(write exp(x) for e^x, or give "e" under "define")";
-    std::vector<std::string_view> names;
+    Names names;
     for (const auto& [defined, text] : *scope.definitions) names.push_back(defined);
     for (const auto& [known, id] : scope.values) names.push_back(known);
-    if (const auto meant = nearest_spelling(name, names)) return fmt::format("did you mean \"{}\"?", *meant);
-    return fmt::format("use {}, pi, or a name given under \"define\"", scope.variables);
+    return suggest(name, names, fmt::format("use {}, pi, or a name given under \"define\"", scope.variables));
 }
 
-/// Recursive descent, with one method for each precedence from the loosest to the tightest.
+/// This parses by recursive descent, with one method for each precedence from the loosest to the tightest.
 class Parser {
 public:
     Parser(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder)
@@ -148,28 +144,20 @@ private:
 
     NodeId sum() {
         NodeId result = product();
-        while (true) {
-            if (accept("+")) {
-                result = builder_->add(result, product());
-            } else if (accept("-")) {
-                result = builder_->subtract(result, product());
-            } else {
-                return result;
-            }
+        while (next().text == "+" || next().text == "-") {
+            const bool adds = tokens_[position_++].text == "+";
+            result = adds ? builder_->add(result, product()) : builder_->subtract(result, product());
         }
+        return result;
     }
 
     NodeId product() {
         NodeId result = signed_power();
-        while (true) {
-            if (accept("*")) {
-                result = builder_->multiply(result, signed_power());
-            } else if (accept("/")) {
-                result = builder_->divide(result, signed_power());
-            } else {
-                return result;
-            }
+        while (next().text == "*" || next().text == "/") {
+            const bool multiplies = tokens_[position_++].text == "*";
+            result = multiplies ? builder_->multiply(result, signed_power()) : builder_->divide(result, signed_power());
         }
+        return result;
     }
 
     NodeId signed_power() {
@@ -214,15 +202,15 @@ private:
                          advice_on_function(name.text, *scope_));
         }
         std::vector<NodeId> arguments{nested(&Parser::conditional)};
-        const Token* suspect = nullptr;
+        const Token* odd_comma = nullptr;
         while (accept(",")) {
-            if (follows_decimal_comma()) suspect = &tokens_[position_ - 1];
+            if (follows_decimal_comma()) odd_comma = &tokens_[position_ - 1];
             arguments.push_back(nested(&Parser::conditional));
         }
         expect(")");
         check_count(name, *function, arguments.size());
-        if (suspect != nullptr && arguments.size() > function->n_arguments) {
-            source_.fail(suspect->offset, "ambiguous \",\"",
+        if (odd_comma != nullptr && arguments.size() > function->n_arguments) {
+            source_.fail(odd_comma->offset, "ambiguous \",\"",
                          fmt::format("{}, or put a space after the comma", decimal_comma_advice));
         }
         return function->build(*builder_, arguments);

@@ -2,13 +2,12 @@
 
 #include <bit>
 
+#include "tuning/common.hpp"
+
 namespace greenleaf::internal::formula {
 namespace {
 
-/// A bound is given up when rounding is more than this part of its width.
-constexpr double max_rounding_share = 1e-3;
-
-/// slope t + curvature t^2 for |t| <= radius.
+/// Bounds slope t + curvature t^2 for |t| <= radius.
 Interval bound_parabola(double slope, double curvature, double radius) {
     const auto at = [&](double t) { return t * (slope + curvature * t); };
     const Interval ends = between(at(-radius), at(radius));
@@ -89,7 +88,7 @@ Interval Quadratic::bound(const Box& box) const {
         lower += along.lower;
         upper += along.upper;
     }
-    const bool is_meaningful = rounding < max_rounding_share * (upper - lower) && std::isfinite(upper - lower);
+    const bool is_meaningful = rounding < tuning::negligible * (upper - lower) && std::isfinite(upper - lower);
     if (!is_meaningful) return {};
     return {std::abs(lower) <= rounding ? 0 : lower - rounding, std::abs(upper) <= rounding ? 0 : upper + rounding};
 }

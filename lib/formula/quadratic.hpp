@@ -14,7 +14,7 @@ public:
     static std::optional<Quadratic> of(const Node& node, const std::optional<Quadratic>& first,
                                        const std::optional<Quadratic>& second);
 
-    /// Exact but for the terms that mix axes, whose excess falls as the square of the box's size.
+    /// The bound is exact but for the terms that mix axes, whose excess falls as the square of the box's size.
     [[nodiscard]] Interval bound(const Box& box) const;
 
     [[nodiscard]] int degree() const { return degree_; }
@@ -28,7 +28,7 @@ private:
 
     int degree_ = 0;
     Matrix coefficients_{};  ///< Up to degree 1, only row 0 is used.
-    Matrix magnitudes_{};    ///< The coefficients had nothing cancelled, which tell how much rounding they hold.
+    Matrix magnitudes_{};    ///< The sums of each coefficient's terms' magnitudes, which bound its rounding.
 };
 
 }  // namespace greenleaf::internal::formula

@@ -21,7 +21,7 @@ void pad(double* entries, std::size_t n) {
     std::fill(entries + n, entries + padded(n), entries[n - 1]);
 }
 
-/// At least `n` numbers, aligned for SIMD and good until this thread's next call.
+/// Returns at least `n` numbers, aligned for SIMD and valid until this thread's next call.
 double* scratch(std::size_t n) {
     thread_local std::vector<double> numbers;
     if (numbers.size() < n + vector_padding) numbers.resize(n + vector_padding);
@@ -31,41 +31,21 @@ double* scratch(std::size_t n) {
 }
 
 VectorMath::Binary binary_kernel(const VectorMath& math, Operation operation) {
-    switch (operation) {
-        case Operation::add:
-            return math.add;
-        case Operation::subtract:
-            return math.subtract;
-        case Operation::multiply:
-            return math.multiply;
-        case Operation::divide:
-            return math.divide;
-        case Operation::max:
-            return math.max;
-        case Operation::select:
-            return math.select;
-        default:
-            return nullptr;
-    }
+    if (operation == Operation::add) return math.add;
+    if (operation == Operation::subtract) return math.subtract;
+    if (operation == Operation::multiply) return math.multiply;
+    if (operation == Operation::divide) return math.divide;
+    if (operation == Operation::max) return math.max;
+    return operation == Operation::select ? math.select : nullptr;
 }
 
 VectorMath::Unary unary_kernel(const VectorMath& math, const Node& node) {
-    switch (node.operation) {
-        case Operation::elementary:
-            return node.function->kernel == nullptr ? nullptr : math.*node.function->kernel;
-        case Operation::abs:
-            return math.abs;
-        case Operation::floor:
-            return math.floor;
-        case Operation::is_negative:
-            return math.is_negative;
-        case Operation::is_zero:
-            return math.is_zero;
-        case Operation::is_positive:
-            return math.is_positive;
-        default:
-            return nullptr;
-    }
+    if (node.function != nullptr && node.function->kernel != nullptr) return math.*node.function->kernel;
+    if (node.operation == Operation::abs) return math.abs;
+    if (node.operation == Operation::floor) return math.floor;
+    if (node.operation == Operation::is_negative) return math.is_negative;
+    if (node.operation == Operation::is_zero) return math.is_zero;
+    return node.operation == Operation::is_positive ? math.is_positive : nullptr;
 }
 
 double entry(const Operand& operand, std::size_t row, std::size_t column) {
@@ -95,7 +75,7 @@ public:
             const Place& place = sampler_->places_[id];
             if (place.layout == single) continue;
             compute(sampler_->program_->nodes[id], place);
-            if (place.watched) {
+            if (place.needs_range) {
                 sampler_->math_->widen(data(place), sizes_[place.layout], ranges[id].lower, ranges[id].upper);
             }
         }
@@ -190,7 +170,7 @@ Sampler::Layout Sampler::layout_of(unsigned axes) {
     return layouts[axes];
 }
 
-Sampler::Sampler(const Program& program, const std::vector<bool>& watched)
+Sampler::Sampler(const Program& program, const std::vector<bool>& needs_range)
     : program_(&program), math_(&vector_math(active_instruction_set())) {
     std::vector<int> n_users(program.nodes.size());
     for (const Node& node : program.nodes) {
@@ -204,7 +184,7 @@ Sampler::Sampler(const Program& program, const std::vector<bool>& watched)
             if (operand == no_node || --n_users[operand] > 0) continue;
             free_slots[places_[operand].layout].push_back(places_[operand].slot);
         }
-        Place place{layout_of(node.axes), watched[places_.size()]};
+        Place place{layout_of(node.axes), needs_range[places_.size()]};
         if (place.layout != single) {
             auto& slots = free_slots[place.layout];
             if (slots.empty()) slots.push_back(n_slots_[place.layout]++);

@@ -14,10 +14,10 @@ namespace greenleaf::internal::formula {
 /// Evaluates a program on a tensor grid, a node at a time, and each node only along the axes that it depends on.
 class Sampler {
 public:
-    /// `program` must outlive this. `watched` marks the nodes whose range `sample` reports.
-    Sampler(const Program& program, const std::vector<bool>& watched);
+    /// `program` must outlive this. `needs_range` marks the nodes whose range `sample` reports.
+    Sampler(const Program& program, const std::vector<bool>& needs_range);
 
-    /// Writes the result's `values`, and for each watched node the range of its samples that are not NaN.
+    /// Writes the result's `values`, and for each marked node the range of its samples that are not NaN.
     void sample(const Grid& grid, std::span<double> values, std::span<Interval> ranges) const;
 
 private:
@@ -27,7 +27,7 @@ private:
     /// Nodes take turns with the slots of their layout, so that few are in use and they stay in cache.
     struct Place {
         Layout layout = single;
-        bool watched = false;
+        bool needs_range = false;
         std::uint32_t slot = 0;
     };
 

@@ -1,8 +1,10 @@
 #include "formula/spelling.hpp"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
-#include <numeric>
-#include <vector>
+#include <optional>
 
 namespace greenleaf::internal::formula {
 namespace {
@@ -10,34 +12,27 @@ namespace {
 /// Comparing takes the product of the lengths, so longer words get no suggestion.
 constexpr std::size_t longest_word = 64;
 
-bool same_letter(char a, char b) {
-    const auto lower = [](char c) { return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c; };
-    return lower(a) == lower(b);
-}
-
-/// The letters to insert, drop, change or swap with a neighbour, whatever their case.
+/// Counts the letters to insert, drop, change or swap with a neighbour, whatever their case. This is the
+/// optimal string alignment distance.
 std::size_t n_edits(std::string_view a, std::string_view b) {
-    std::vector<std::size_t> before(b.size() + 1);
-    std::vector<std::size_t> last(b.size() + 1);
-    std::vector<std::size_t> row(b.size() + 1);
-    std::iota(row.begin(), row.end(), 0);
-    for (std::size_t i = 1; i <= a.size(); ++i) {
-        before.swap(last);
-        last.swap(row);
-        row[0] = i;
-        for (std::size_t j = 1; j <= b.size(); ++j) {
-            row[j] = std::min({last[j] + 1, row[j - 1] + 1, last[j - 1] + (same_letter(a[i - 1], b[j - 1]) ? 0 : 1)});
-            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) && same_letter(a[i - 2], b[j - 1])) {
-                row[j] = std::min(row[j], before[j - 2] + 1);
-            }
+    const auto same = [&](std::size_t i, std::size_t j) {
+        return (a[i - 1] | ('a' - 'A')) == (b[j - 1] | ('a' - 'A'));
+    };
+    std::vector edits(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+    for (std::size_t i = 0; i <= a.size(); ++i) {
+        for (std::size_t j = 0; j <= b.size(); ++j) {
+            std::size_t& least = edits[i][j] = i + j;
+            if (i == 0 || j == 0) continue;
+            least = std::min({edits[i - 1][j] + 1, edits[i][j - 1] + 1, edits[i - 1][j - 1] + (same(i, j) ? 0 : 1)});
+            if (i > 1 && j > 1 && same(i, j - 1) && same(i - 1, j)) least = std::min(least, edits[i - 2][j - 2] + 1);
         }
     }
-    return row.back();
+    return edits.back().back();
 }
 
 }  // namespace
 
-std::optional<std::string_view> nearest_spelling(std::string_view word, std::span<const std::string_view> candidates) {
+std::string suggest(std::string_view word, const Names& candidates, std::string_view otherwise) {
     std::optional<std::string_view> nearest;
     std::size_t to_beat = word.size() / 3 + 1;
     for (const std::string_view candidate : candidates) {
@@ -47,7 +42,10 @@ std::optional<std::string_view> nearest_spelling(std::string_view word, std::spa
             nearest = candidate;
         }
     }
-    return nearest;
+    if (nearest) return fmt::format("did you mean \"{}\"?", *nearest);
+    if (!otherwise.empty() || candidates.empty()) return std::string(otherwise);
+    return fmt::format("use {}{}{}", fmt::join(candidates.begin(), candidates.end() - 1, ", "),
+                       candidates.size() > 1 ? " or " : "", candidates.back());
 }
 
 }  // namespace greenleaf::internal::formula

@@ -1,14 +1,17 @@
 #pragma once
 
-#include <optional>
-#include <span>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "layers.hpp"
 
 namespace greenleaf::internal::formula {
 
-/// The first of the `candidates` that differ least from `word`, if a slip of the hand or of case could explain it.
-std::optional<std::string_view> nearest_spelling(std::string_view word, std::span<const std::string_view> candidates);
+using Names = std::vector<std::string_view>;
+
+/// Gives `did you mean "x"?` if a typing error could explain how `word` differs from one of the `candidates`. If not,
+/// it gives `otherwise` or, without that, lists them all.
+std::string suggest(std::string_view word, const Names& candidates, std::string_view otherwise = {});
 
 }  // namespace greenleaf::internal::formula

@@ -5,55 +5,83 @@
 #include <string>
 #include <vector>
 
-#include "facade/bound_states.hpp"
-#include "facade/dielectric.hpp"
-#include "facade/esp.hpp"
 #include "facade/files.hpp"
 #include "facade/operators.hpp"
-#include "spec/json.hpp"
-#include "spec/read_function.hpp"
+#include "spec/job_domain.hpp"
+#include "spec/read_operator.hpp"
 
 namespace greenleaf::internal::spec {
 
-enum class Task { apply, project, bound_states, esp };
-
-/// A job that has been checked as far as it can be without solving it.
+/// What the tasks have in common. It has been checked as far as it can be without solving it.
 struct Job {
-    Task task = Task::apply;
+    std::string_view task;
     SpacePtr space;
     bool names_norm = false;
+    bool holds_in_both_norms = false;            ///< The tolerance is to hold on average and at every point.
+    std::optional<double> tolerance_in_hartree;  ///< If a task has this, it replaces the tolerances of the space.
 
-    OperatorPtr convolution;  ///< For `apply`.
+    OperatorPtr convolution;
     std::string operator_description;
     std::optional<WallValues> wall_values;
-    std::optional<DielectricSpec> dielectric;  ///< In place of `convolution`.
-
-    JobFunction source;  ///< For `bound_states` the potential, unless that is given by `nuclei`.
-    JobFunction exact;   ///< Without components if the job has none.
-    std::vector<Nucleus> nuclei;
-    int n_states = 1;
-    std::optional<EspProblem> esp;
+    JobFunction source;
+    JobFunction exact;  ///< It has no components if the job gives none.
+    int n_states = 0;   ///< The results are this many separate functions, or else the components of one.
 
     bool wants_gradient = false;
-    std::vector<OutputRequest> outputs;  ///< For `bound_states`, all of the first state's, then the next one's.
-    OutputDefaults defaults;             ///< It holds the probes.
+    std::vector<OutputRequest> outputs;  ///< With states, all of the first one's come before the next one's.
+    OutputDefaults defaults;             ///< This also holds the probes.
 
     std::vector<std::filesystem::path> inputs;  ///< The job's file, and all those that it names to be read.
-    std::vector<std::string> notes;             ///< A line on each that was.
-    std::vector<std::string> remarks;           ///< On what was chosen for the user.
+    std::vector<std::string> notes;             ///< A line on each file that was read.
+    std::vector<std::string> remarks;           ///< A line on each choice that was made for the user.
     Warnings warnings;
 };
 
-/// To inspect a job's operator, it needs no source and its outputs need not be writable.
-enum class Purpose { run, inspect };
-
-/// Where a job came from.
 struct JobOrigin {
     std::filesystem::path folder{};  ///< Paths in the job are relative to it.
-    std::filesystem::path file{};    ///< No output may replace it. Empty if the job is only text.
+    std::filesystem::path file{};    ///< No output may replace it. It is empty if the job is only text.
 };
 
-/// Throws `InputError`, naming the key.
-Job read_job(const Json& json, const JobOrigin& origin, Purpose purpose, const Call& call);
+/// The steps from which a task puts together its reading of a job. Each throws `InputError`, naming the key.
+class JobReader {
+public:
+    /// Checks the job's keys, and reads its task and definitions. The arguments must outlive the reader.
+    JobReader(const Json& json, const JobOrigin& origin, const Call& call);
+
+    /// Reads the files that a function names.
+    FunctionParts open(const Entry& function);
+
+    /// `source` may be empty. A box that is chosen for it holds the probes, the outputs and the `cavities`.
+    void read_domain(const FunctionParts& source, const std::vector<Cavity>& cavities = {});
+
+    /// A function in the domain. Unless it `may_be_vector`, it has one component.
+    JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector);
+
+    /// Reads the source, the domain and the exact result.
+    void read_source(const Entry& source, const std::vector<Cavity>& cavities = {});
+
+    /// Reads the probes, the gradient and the outputs, once the domain is known.
+    void read_requests();
+
+    [[nodiscard]] Entry source_entry() const;
+    [[nodiscard]] Entry operator_entry() const;
+    KernelSpec read_kernel();
+    void make_convolution(const KernelSpec& kernel);
+
+    std::vector<Vector> probes_in(const Geometry& geometry);
+    [[nodiscard]] std::vector<OutputRequest> requested_outputs() const;
+
+    const Entry root;
+    Definitions definitions;
+    Job job;
+
+private:
+    void read_task();
+
+    std::filesystem::path folder_;
+    const Call& call_;
+    JobDomain domain_;
+    bool is_in_bohr_ = false;  ///< A file has fixed the unit of length.
+};
 
 }  // namespace greenleaf::internal::spec

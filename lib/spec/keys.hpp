@@ -3,62 +3,56 @@
 #include <string_view>
 #include <vector>
 
-#include "facade/operators.hpp"
-#include "kernel/kinds.hpp"
 #include "spec/entry.hpp"
 
-// Every key and choice that a job may have. A test holds the schema to these lists.
+// The table of all that a job may say: the choices and tasks here, and the keys in keys.cpp. The readers, the schema
+// and the help all come from it. The rows of the operators are those of `all_kinds()`.
 
 namespace greenleaf::internal::spec::keys {
 
-inline Names job() {
-    return {"$schema",  "task",      "domain",    "tolerance",     "absolute_tolerance",
-            "norm",     "order",     "max_depth", "max_memory_gb", "define",
-            "operator", "source",    "exact",     "probes",        "gradient",
-            "outputs",  "potential", "states",    "wall_values"};
-}
-
+// Each list of choices is in the order of its enumeration.
 // clang-format off
-inline Names domain() { return {"lower", "upper", "cell", "origin", "boundary"}; }
-inline Names formula() { return {"formula", "features"}; }
-inline Names feature() { return {"at", "width"}; }
-inline Names gaussians() { return {"gaussians"}; }
-inline Names gaussian() { return {"at", "exponent", "amplitude", "charge"}; }
-inline Names file() { return {"file", "units", "component", "orbital", "spin", "with_nuclei", "charge", "nuclear_charges", "density"}; }
-inline Names cavity() { return {"outside", "inside", "width", "radius_factor"}; }
-inline Names sum() { return {"sum", "factors"}; }
-inline Names nuclei() { return {"nuclei"}; }
-inline Names nucleus() { return {"charge", "at"}; }
-inline Names probe_file() { return {"file", "units"}; }
-inline Names output() { return {"file", "points", "lower", "upper", "slice", "average", "title", "digits"}; }
-inline Names wall_values() { return {wall_names.begin(), wall_names.end()}; }
 inline Names axes() { return {"x", "y", "z"}; }
-
-// Each in the order of its enumeration.
-inline Names tasks() { return {"apply", "project", "bound_states", "esp"}; }
 inline Names boundaries() { return {"free", "periodic", "dirichlet", "neumann"}; }
-inline Names norms() { return {"l2", "max", "h1"}; }
-inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
 inline Names frontiers() { return {"homo", "lumo"}; }
 inline Names ions() { return {"linear", "boltzmann"}; }
+inline Names norms() { return {"l2", "max", "h1"}; }
+inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
 inline Names units() { return {"bohr", "angstrom", "nm"}; }
 // clang-format on
 
-struct OperatorKeys {
+struct Task {
     std::string_view name;
-    Names required{};
-    Names optional{};  ///< Beside `scale`, which every kind takes.
+    std::string_view meaning;
+    Names keys;  ///< The keys that it reads, of those that not every task does. Another task's key gives a warning.
 };
 
-inline std::vector<OperatorKeys> operators() {
-    std::vector<OperatorKeys> all;
-    for (const Kind& kind : all_kinds()) {
-        OperatorKeys& own = all.emplace_back(OperatorKeys{kind.name});
-        for (const Parameter& parameter : kind.parameters)
-            (parameter.by_default ? own.optional : own.required).push_back(parameter.name);
-    }
-    all.push_back({"dielectric", {"permittivity"}, {"screening", "ions"}});
-    return all;
+/// The first is the default.
+std::vector<Task> tasks();
+
+/// The names of `all_kinds()`, and then those of the operators that only a job has.
+Names operator_kinds();
+
+/// The whole table as a JSON Schema. Each object that a job may hold has a name under "$defs", such as "domain".
+/// The functions below also know "job", and each kind of operator as in "operator.poisson".
+const Json& schema();
+
+/// The keys of the object with that name.
+Names of(std::string_view object);
+
+inline Names cavity() {
+    return of("cavity");
 }
+
+/// Throws `InputError` if `entry` has a key that `object` lacks, repeats one, or lacks one that is required.
+void check(const Entry& entry, std::string_view object);
+
+/// The value of `key` in `entry`, which is such an `object`, or else the table's default.
+Entry value_or_default(const Entry& entry, std::string_view object, std::string_view key);
+
+/// Reads the keys that stand for the members of `Struct`, and ignores any others. It is an `Accuracy`, a `Cavity`,
+/// `FileOptions`, a `MoleculePart` or an `OutputRequest`.
+template <class Struct>
+Struct read(const Entry& entry);
 
 }  // namespace greenleaf::internal::spec::keys

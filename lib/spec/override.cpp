@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include <nlohmann/json.hpp>
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 
@@ -33,7 +34,7 @@ Json json_or_text(std::string_view text) {
     }
 }
 
-Json& item_at(Json::List& list, const std::string& key) {
+Json& item_at(Json& list, const std::string& key) {
     std::size_t index = 0;
     const auto [end, error] = std::from_chars(key.data(), key.data() + key.size(), index);
     if (error != std::errc{} || end != key.data() + key.size() || index >= list.size()) {
@@ -42,30 +43,30 @@ Json& item_at(Json::List& list, const std::string& key) {
     return list[index];
 }
 
-/// Adds the member, as an empty object, if it is missing.
-Json::Object::iterator member_at(Json::Object& object, const std::string& key, bool match_case) {
-    const auto found = std::ranges::find_if(object, [&](const auto& member) {
-        return match_case ? member.first == key : lower_case(member.first) == lower_case(key);
-    });
-    return found != object.end() ? found : object.emplace(object.end(), key, Json::Object{});
+/// The key of `object` that is `key` in any letter case, or else `key` itself.
+std::string spelt_as_in(const Json& object, const std::string& key) {
+    for (const auto& member : object.items()) {
+        if (lower_case(member.key()) == lower_case(key)) return member.key();
+    }
+    return key;
 }
 
 void assign(Json& job, const std::vector<std::string>& keys, Json value) {
     Json* place = &job;
     for (std::size_t i = 0; i < keys.size(); ++i) {
-        if (auto* list = place->as<Json::List>()) {
-            place = &item_at(*list, keys[i]);
-        } else if (auto* object = place->as<Json::Object>()) {
-            const bool is_defined_name = i == 1 && lower_case(keys[0]) == "define";
-            const auto member = member_at(*object, keys[i], is_defined_name);
-            if (i + 1 == keys.size() && value.is_null()) {
-                object->erase(member);
-                return;
-            }
-            place = &member->second;
-        } else {
-            throw InputError(fmt::format("there is no object or list to hold {}", in_quotes(keys[i])));
+        if (place->is_array()) {
+            place = &item_at(*place, keys[i]);
+            continue;
         }
+        if (!place->is_object())
+            throw InputError(fmt::format("there is no object or list to hold {}", in_quotes(keys[i])));
+        const bool is_defined_name = i == 1 && lower_case(keys[0]) == "define";
+        const std::string key = is_defined_name ? keys[i] : spelt_as_in(*place, keys[i]);
+        if (i + 1 == keys.size() && value.is_null()) {
+            place->erase(key);
+            return;
+        }
+        place = &*place->emplace(key, Json::object()).first;
     }
     *place = std::move(value);
 }

@@ -6,7 +6,6 @@
 #include <iterator>
 #include <utility>
 
-#include "formats/text.hpp"
 #include "spec/keys.hpp"
 
 namespace greenleaf::internal::spec {
@@ -16,30 +15,21 @@ constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]}, 
 
 void check_form(const Entry& entry) {
     if (!entry.is_object()) entry.expected(fmt::format("a function: {}", forms));
-    const std::vector<Names> keys_by_form{keys::formula(), keys::gaussians(), keys::file(), keys::sum()};
     Names all;
-    for (const Names& form : keys_by_form) all.insert(all.end(), form.begin(), form.end());
-    entry.allow_keys(all);
-
-    std::vector<Names> given;
-    for (const Names& form : keys_by_form) {
-        if (entry.find(form.front())) given.push_back(form);
+    Names given;
+    for (const std::string_view form : {"formula", "gaussians", "file", "sum"}) {
+        std::ranges::copy(keys::of(form), std::back_inserter(all));
+        if (entry.find(form)) given.push_back(form);
     }
+    entry.allow_keys(all);
     if (given.size() != 1) entry.fail(fmt::format("give exactly one of {}", forms));
-    entry.allow_keys(given.front());
-}
-
-RecipePtr read_formula(const Entry& entry, const Entry& formula, const Definitions& definitions, int dimension) {
-    const auto features = entry.find("features");
-    std::vector<Hint> hints = features ? read_features(*features, dimension) : std::vector<Hint>();
-    const std::string text = formula.formula();
-    return formula.blame([&] { return facade::from_formula(dimension, text, definitions, std::move(hints)); });
+    keys::check(entry, given.front());
 }
 
 Bump read_gaussian(const Entry& entry, int dimension) {
-    entry.allow_keys(keys::gaussian());
-    const Vector at = entry.require("at", "the Gaussian's centre").point(dimension);
-    const double exponent = entry.require("exponent", "the a of exp(-a r^2)").positive_number();
+    keys::check(entry, "gaussian");
+    const Vector at = entry["at"].point(dimension);
+    const double exponent = entry["exponent"].positive_number();
     const auto amplitude = entry.find("amplitude");
     const auto charge = entry.find("charge");
     if (amplitude.has_value() == charge.has_value()) {
@@ -71,7 +61,7 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
     return part;
 }
 
-/// Of a part that is no file, or a file with one function.
+/// A file must hold one function.
 RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, int dimension) {
     if (part.from_file.size() > 1) part.entry.fail(R"(this is a vector field; pick one function with "component")");
     if (!part.from_file.empty()) return part.from_file.front();
@@ -87,47 +77,16 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
 }  // namespace
 
 FileOptions read_file_options(const Entry& entry) {
-    FileOptions options;
-    if (const auto units = entry.find("units")) {
-        options.units = static_cast<LengthUnit>(units->choice(keys::units(), "a unit of length"));
-    }
-    if (const auto component = entry.find("component")) options.component = component->count();
-    if (const auto charge = entry.find("charge")) options.charge = charge->number();
-    if (const auto density = entry.find("density")) options.density = density->text();
-    const auto charges = entry.find("nuclear_charges");
-    if (charges && charges->is_object()) {
-        for (const auto& [symbol, charge] : charges->members()) {
-            if (!options.nuclear_charges.by_element.emplace(lower_case(symbol), charge.number()).second)
-                charge.fail("the element is repeated; give it once");
-        }
-    } else if (charges) {
-        options.nuclear_charges.by_atom = charges->numbers();
-    }
-    return options;
+    return keys::read<FileOptions>(entry);
 }
 
 MoleculePart read_molecule_part(const Entry& entry) {
-    MoleculePart part;
-    if (const auto spin = entry.find("spin")) part.spin = static_cast<Spin>(spin->choice(keys::spins(), "a spin"));
-    if (const auto nuclei = entry.find("with_nuclei")) part.with_nuclei = nuclei->truth();
-    const auto orbital = entry.find("orbital");
-    if (!orbital) return part;
-    if (orbital->is_text() && !parse_number(orbital->text())) {
-        part.orbital = static_cast<Frontier>(orbital->choice(keys::frontiers(), "an orbital's number or name"));
-    } else {
-        part.orbital = orbital->count();
-    }
-    return part;
+    return keys::read<MoleculePart>(entry);
 }
 
 Cavity read_cavity(const Entry& entry) {
-    entry.allow_keys(keys::cavity());
-    Cavity cavity;
-    if (const auto outside = entry.find("outside")) cavity.outside = outside->number();
-    if (const auto inside = entry.find("inside")) cavity.inside = inside->number();
-    if (const auto width = entry.find("width")) cavity.width = width->positive_number();
-    if (const auto factor = entry.find("radius_factor")) cavity.radius_factor = factor->positive_number();
-    return cavity;
+    keys::check(entry, "cavity");
+    return keys::read<Cavity>(entry);
 }
 
 Definitions read_definitions(const std::optional<Entry>& define) {
@@ -143,10 +102,9 @@ Definitions read_definitions(const std::optional<Entry>& define) {
 std::vector<Hint> read_features(const Entry& list, int dimension) {
     std::vector<Hint> hints;
     for (const Entry& feature : list.items()) {
-        feature.allow_keys(keys::feature());
+        keys::check(feature, "feature");
         const auto width = feature.find("width");
-        hints.push_back(
-            {feature.require("at", "the feature's place").point(dimension), width ? width->positive_number() : 0});
+        hints.push_back({feature["at"].point(dimension), width ? width->positive_number() : 0});
     }
     return hints;
 }
@@ -155,22 +113,28 @@ std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space) {
     list.blame([&] { facade::require_space_for_nuclei(space); });
     std::vector<Nucleus> nuclei;
     for (const Entry& nucleus : list.items()) {
-        nucleus.allow_keys(keys::nucleus());
-        nuclei.push_back({nucleus.require("charge", "the nucleus's charge").number(),
-                          nucleus.require("at", "the nucleus's place").point(3)});
+        keys::check(nucleus, "nucleus");
+        nuclei.push_back({nucleus["charge"].number(), nucleus["at"].point(3)});
     }
     if (nuclei.empty()) list.expected("at least one nucleus");
     return nuclei;
 }
 
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension) {
-    const auto list = entry.find("gaussians");
-    return list ? read_gaussians(*list, dimension)
-                : read_formula(entry, entry.require("formula", "a formula in quotes"), definitions, dimension);
+    if (const auto list = entry.find("gaussians")) return read_gaussians(*list, dimension);
+    const Entry formula = entry.require("formula", "a formula in quotes");
+    const auto features = entry.find("features");
+    const std::vector<Hint> hints = features ? read_features(*features, dimension) : std::vector<Hint>();
+    const std::string text = formula.formula();
+    return formula.blame([&] { return facade::from_formula(dimension, text, definitions, hints); });
+}
+
+RecipePtr read_constant(const Entry& entry, int dimension) {
+    return facade::from_formula(dimension, fmt::format("{}", entry.number()), {}, {});
 }
 
 FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call) {
-    const std::vector<Entry> entries = entry.is_list() ? entry.items() : std::vector{entry};
+    const std::vector<Entry> entries = entry.one_or_many();
     if (entries.empty() || entries.size() > 3) entry.expected("a function, or a list with one for each axis");
     FunctionParts parts;
     for (const Entry& function : entries) parts.push_back(open_part(function, folder, call));

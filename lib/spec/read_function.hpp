@@ -10,21 +10,21 @@
 
 namespace greenleaf::internal::spec {
 
-/// From a job's `define`, if it has one.
+/// Reads a job's `define`, if it has one.
 Definitions read_definitions(const std::optional<Entry>& define);
 
 std::vector<Hint> read_features(const Entry& list, int dimension);
 std::vector<Nucleus> read_nuclei(const Entry& list, const SpaceData& space);
 
-/// From the keys "units", "component", "charge", "nuclear_charges" and "density".
+// These two ignore keys that are not theirs, since they share an object.
 FileOptions read_file_options(const Entry& entry);
-
-/// From the keys "orbital", "spin" and "with_nuclei".
 MoleculePart read_molecule_part(const Entry& entry);
+
 Cavity read_cavity(const Entry& entry);
 
-/// A formula or Gaussians, which unlike a file have no dimension of their own.
+/// Reads a formula or Gaussians, which unlike a file have no dimension of their own.
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
+RecipePtr read_constant(const Entry& entry, int dimension);
 
 // A job's function, or its list of them, is read in two steps, since a file among them may give the domain.
 

@@ -2,24 +2,16 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "formats/read/elements.hpp"
 
 namespace greenleaf::internal::spec {
 namespace {
 
-int whole_from_zero(const Entry& entry) {
-    const double number = entry.number();
-    if (!(number >= 0 && number < 1e9 && number == std::floor(number))) entry.expected("a whole number from 0 up");
-    return static_cast<int>(number);
-}
-
 Atom read_atom(const Entry& entry) {
     entry.allow_keys({"number", "at", "charge"});
     const Entry element = entry.require("number", "the element's number or symbol");
     const std::optional<int> named = element.is_text() ? atomic_number(element.text()) : std::nullopt;
-    const int number = named ? *named : whole_from_zero(element);
+    const int number = named ? *named : element.count(0);
     const auto charge = entry.find("charge");
     return {number, charge ? charge->number() : number, entry.require("at", "the atom's place, in bohr").point(3)};
 }
@@ -27,9 +19,9 @@ Atom read_atom(const Entry& entry) {
 Shell read_shell(const Entry& entry) {
     entry.allow_keys({"atom", "angular_momentum", "spherical", "exponents", "coefficients"});
     const auto spherical = entry.find("spherical");
-    return {whole_from_zero(entry.require("atom", "its atom, counted from 0")),
-            whole_from_zero(entry.require("angular_momentum", "0 for s, 1 for p and so on")),
-            !spherical || spherical->truth(), entry.require("exponents", "a list of numbers").numbers(),
+    return {entry.require("atom", "its atom, counted from 0").count(0),
+            entry.require("angular_momentum", "0 for s, 1 for p and so on").count(0), !spherical || spherical->truth(),
+            entry.require("exponents", "a list of numbers").numbers(),
             entry.require("coefficients", "one for each exponent").numbers()};
 }
 

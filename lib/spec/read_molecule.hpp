@@ -5,7 +5,7 @@
 
 namespace greenleaf::internal::spec {
 
-/// The "atoms" and "shells" of a molecule that C or Python describes. Its arrays come apart.
+/// The "atoms" and "shells" of a molecule that C or Python describes. Its orbitals are passed as arrays.
 MoleculeData read_basis(const Entry& entry);
 
 /// From a row of coefficients for each occupation. `energies` may be empty.

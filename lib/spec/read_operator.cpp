@@ -3,50 +3,61 @@
 #include <fmt/format.h>
 
 #include "formats/text.hpp"
+#include "kernel/kinds.hpp"
 #include "spec/keys.hpp"
 
 namespace greenleaf::internal::spec {
 namespace {
 
-keys::OperatorKeys read_kind(const Entry& entry) {
-    const std::vector<keys::OperatorKeys> all = keys::operators();
-    Names names;
-    for (const auto& kind : all) names.push_back(kind.name);
-    return all[entry.require("kind", "the operator's name, such as \"poisson\"").choice(names, "an operator")];
+/// Adds the argument to `spec`, and to its description unless it is a list of numbers.
+void read_argument(const Entry& given, const Parameter& parameter, const Definitions& definitions, OperatorSpec& spec) {
+    KernelSpec::Argument& argument = spec.kernel.arguments[std::string(parameter.name)];
+    switch (parameter.type) {
+        case Parameter::Type::number:
+            argument = given.number();
+            spec.description += fmt::format(", {} = {:g}", parameter.name, given.number());
+            break;
+        case Parameter::Type::numbers:
+            argument = given.numbers();
+            break;
+        case Parameter::Type::profile: {
+            const std::string text = given.formula();
+            argument = given.blame([&] { return radial_profile(text, definitions); });
+            spec.description += ", " + in_quotes(text);
+            break;
+        }
+        case Parameter::Type::operators: {
+            std::vector<KernelSpec> parts;
+            for (const Entry& item : given.items()) {
+                const OperatorSpec part = read_operator(item, definitions);
+                spec.description += fmt::format(" {} ({})", parts.empty() ? "of" : "and", part.description);
+                parts.push_back(part.kernel);
+            }
+            argument = std::move(parts);
+        }
+    }
 }
 
 }  // namespace
 
 OperatorSpec read_operator(const Entry& entry, const Definitions& definitions) {
+    const FloatMode mode;  // A formula's constants are computed here.
     if (!entry.is_object()) entry.expected(R"(an object such as {"kind": "poisson"})");
-    const keys::OperatorKeys kind = read_kind(entry);
-    Names allowed{"kind", "scale"};
-    allowed.insert(allowed.end(), kind.required.begin(), kind.required.end());
-    allowed.insert(allowed.end(), kind.optional.begin(), kind.optional.end());
-    entry.allow_keys(allowed);
-    for (const std::string_view key : kind.required) {
-        static_cast<void>(entry.require(key, fmt::format("one, since {} has no default for it", kind.name)));
-    }
+    const Names names = keys::operator_kinds();
+    const std::size_t index =
+        entry.require("kind", R"(the operator's name, such as "poisson")").choice(names, "an operator");
+    const std::string name(names[index]);
+    keys::check(entry, "operator." + name);
 
-    OperatorSpec spec{{std::string(kind.name)}, std::string(kind.name)};
-    for (const std::string_view key : allowed) {
-        const auto given = entry.find(key);
-        if (!given || key == "kind" || (kind.name == "dielectric" && key != "scale")) continue;
-        KernelSpec::Argument argument;
-        if (key == "weights" || key == "exponents") {
-            argument = given->numbers();
-        } else if (key == "formula") {
-            const std::string text = given->formula();
-            argument = given->blame([&] { return facade::radial_kernel(text, definitions).get<Profile>("formula"); });
-            spec.description += ", " + in_quotes(text);
-        } else {
-            argument = given->number();
-            spec.description += fmt::format(", {} = {:g}", key, given->number());
+    OperatorSpec spec{{name}, name};
+    if (index < all_kinds().size()) {
+        for (const Parameter& parameter : all_kinds()[index].parameters) {
+            if (const auto given = entry.find(parameter.name)) read_argument(*given, parameter, definitions, spec);
         }
-        if (key == "scale")
-            spec.kernel.scale = given->number();
-        else
-            spec.kernel.arguments.emplace(key, argument);
+    }
+    if (const auto scale = entry.find("scale")) {
+        spec.kernel.scale = scale->number();
+        spec.description += fmt::format(", scale = {:g}", spec.kernel.scale);
     }
     return spec;
 }

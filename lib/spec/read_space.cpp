@@ -23,13 +23,11 @@ Walls read_walls(const Entry& entry, int dimension) {
         entry.expected(fmt::format("one boundary, or a list of {} with one or a pair for each axis", dimension));
     }
     Walls walls{};
-    for (int axis = 0; axis < dimension; ++axis) {
-        walls[axis] = read_ends(names[axis]);
-    }
+    for (int axis = 0; axis < dimension; ++axis) walls[axis] = read_ends(names[axis]);
     return walls;
 }
 
-/// With free walls.
+/// The box has free walls.
 Geometry read_box(const Entry& domain) {
     const Entry lower = domain.require("lower", "the box's lower corner, such as [0, 0, 0]");
     const Entry upper = domain.require("upper", "the box's upper corner, such as [1, 1, 1]");
@@ -61,7 +59,7 @@ Geometry read_cell(const Entry& domain, const Entry& list) {
 Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
     if (default_geometry && !job.find("domain")) return *default_geometry;
     const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
-    domain.allow_keys(keys::domain());
+    keys::check(domain, "domain");
     if (const auto cell = domain.find("cell")) return read_cell(domain, *cell);
     if (const auto origin = domain.find("origin"))
         origin->fail(R"(this is the corner of a "cell"; a box's is "lower")");
@@ -77,20 +75,9 @@ bool names_box(const Entry& job) {
     return domain && (domain->find("lower") || domain->find("upper") || domain->find("cell"));
 }
 
-Accuracy read_accuracy(const Entry& job) {
-    Accuracy accuracy;
-    if (const auto entry = job.find("tolerance")) accuracy.tolerance = entry->number();
-    if (const auto entry = job.find("absolute_tolerance")) accuracy.absolute_tolerance = entry->number();
-    if (const auto entry = job.find("norm")) accuracy.norm = static_cast<Norm>(entry->choice(keys::norms(), "a norm"));
-    if (const auto entry = job.find("order")) accuracy.order = entry->count();
-    if (const auto entry = job.find("max_depth")) accuracy.max_depth = entry->count();
-    if (const auto entry = job.find("max_memory_gb")) accuracy.max_memory_gb = entry->positive_number();
-    return accuracy;
-}
-
 SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geometry) {
     const Geometry geometry = read_geometry(job, default_geometry);
-    return facade::make_space(geometry, read_accuracy(job));
+    return facade::make_space(geometry, keys::read<Accuracy>(job));
 }
 
 }  // namespace greenleaf::internal::spec

@@ -7,13 +7,11 @@
 
 namespace greenleaf::internal::spec {
 
-/// From a job's `domain` and its keys on accuracy. `default_geometry` is that of the source's file, if it has one.
+/// Reads a job's `domain` and its keys on accuracy. `default_geometry` is that of the source's file, if it has one.
 SpacePtr read_space(const Entry& job, const std::optional<Geometry>& default_geometry);
 
-// Its steps.
-
+/// The same without the accuracy.
 Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry);
-Accuracy read_accuracy(const Entry& job);
 
 /// Whether the job gives corners or a cell of its own.
 bool names_box(const Entry& job);

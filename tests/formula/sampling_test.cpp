@@ -63,7 +63,7 @@ Expression random_expression(std::mt19937& random, int depth) {
 struct Table {
     std::vector<Vector> points;
     std::vector<double> values;
-    Doubt doubt;
+    Doubt report;
 
     Table(const SampledSource& source, const std::array<std::size_t, 3>& shape) {
         std::array<std::vector<double>, 3> axes;
@@ -76,7 +76,7 @@ struct Table {
             }
         }
         values.resize(points.size());
-        doubt = source.sample({{-1, -1, -1}, {1, 1, 1}}, {axes[0], axes[1], axes[2]}, values);
+        report = source.sample({{-1, -1, -1}, {1, 1, 1}}, {axes[0], axes[1], axes[2]}, values);
     }
 
     [[nodiscard]] int n_wrong(const std::function<double(const Vector&)>& expected) const {
@@ -97,7 +97,7 @@ TEST_CASE("a random formula has the values of its C++ twin, at a point and on gr
         const Table table(*formula_source(formula), {1 + random() % 9, 1 + random() % 9, 1 + random() % 9});
         CHECK(table.n_wrong(expression.at) == 0);
         CHECK(table.n_wrong(formula) == 0);
-        CHECK(std::isfinite(table.doubt.unseen));
+        CHECK(std::isfinite(table.report.unseen));
     }
 }
 
@@ -121,7 +121,7 @@ TEST_CASE("threads that share a source get the same bits as one alone") {
     CHECK(n_different == std::array<int, 3>{});
 }
 
-TEST_CASE("a mutated formula is either refused or sampled with finite doubt") {
+TEST_CASE("a mutated formula is either refused or sampled with a finite unseen height") {
     const std::string alphabet = "xyzr0129.e+-*/^(),<>=!?:&| \xE2\x88";
     std::mt19937 random(4);
     int n_accepted = 0;
@@ -134,7 +134,7 @@ TEST_CASE("a mutated formula is either refused or sampled with finite doubt") {
         text.replace(at, n_removed, n_added, alphabet[random() % alphabet.size()]);
         CAPTURE(text);
         try {
-            const double unseen = Table(*formula_source(Formula(text, {}, 3)), {3, 4, 5}).doubt.unseen;
+            const double unseen = Table(*formula_source(Formula(text, {}, 3)), {3, 4, 5}).report.unseen;
             CHECK((unseen >= 0 && std::isfinite(unseen)));
             ++n_accepted;
         } catch (const InputError& error) {

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "formula/formula.hpp"
-#include "formula/limits.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formula {

@@ -75,8 +75,8 @@ class Program(unittest.TestCase):
 
     def test_a_job_saved_by_windows_gives_the_same_result(self) -> None:
         text = "// a comment\r\n" + json.dumps(JOB, indent=2).replace("\n", "\r\n")
-        for encoding in ["utf-8-sig", "utf-16", "utf-16-be"]:
-            (self.folder / "job.json").write_bytes(text.encode(encoding))
+        for start, encoding in [("", "utf-8-sig"), ("", "utf-16"), ("\ufeff", "utf-16-be"), ("// café\r\n", "cp1252")]:
+            (self.folder / "job.json").write_bytes((start + text).encode(encoding))
             self.assert_peak(self.report("run", "job.json"))
 
     def test_options_override_the_job_and_are_reported(self) -> None:
@@ -184,6 +184,12 @@ class Program(unittest.TestCase):
         job = re.findall(r"^  \{.*^  \}", self.call("--help").stdout, re.M | re.S)[0]
         report = self.report("run", "-", "--set", "tolerance=1e-3", input=job)
         self.assertLessEqual(abs(report["probes"][0] - (1 - 2 * math.exp(-2))), 1e-2)
+
+    def test_the_help_lists_keys_with_their_defaults(self) -> None:
+        self.assertRegex(self.call("help", "job").stdout, r"\n  tolerance +the error allowed.*by default 1e-06")
+        self.assertRegex(self.call("help", "operator").stdout, r'"helmholtz".*\n  mu +.*\(required\)')
+        self.assertIn("bound_states", self.call("help", "task").stdout)
+        self.assert_refused(2, 'did you mean "operator"', "help", "operators")
 
     def test_the_schema_and_the_program_agree_on_the_limits_of_values(self) -> None:
         validator = jsonschema.Draft202012Validator(json.loads(self.call("schema").stdout))

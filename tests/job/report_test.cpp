@@ -23,7 +23,7 @@ constexpr double height = 1 / (4 * pi * pi);
 class Run {
 public:
     explicit Run(std::string_view text, const std::vector<std::string>& assignments = {}) {
-        const Job job = job_from(text, assignments);
+        const RunnableJob job = job_from(text, assignments);
         const Outcome outcome = run_job(job, {}, Execution{});
         report_ = parse_json(to_text(report_of(job, outcome)));
         summary_ = summary_of(job, outcome);

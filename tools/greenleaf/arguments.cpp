@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
 #include "formats/text.hpp"
 #include "options.hpp"
 #include "spec/entry.hpp"
@@ -95,9 +96,11 @@ Arguments parse_arguments(std::span<const std::string_view> words) {
 
     if (arguments.command <= Command::inspect) {
         read_file_and_options(arguments, words.subspan(1));
-    } else if (words.size() > 1) {
-        refuse_surplus(words[1]);
+        return arguments;
     }
+    const std::size_t n_allowed = arguments.command == Command::help ? 2 : 1;
+    if (words.size() > n_allowed) refuse_surplus(words[n_allowed]);
+    if (words.size() == 2) arguments.topic = words[1];
     return arguments;
 }
 
@@ -110,6 +113,8 @@ Usage:
   greenleaf inspect JOB.json           Show a job's operator without applying it.
   greenleaf inspect FILE.glf           Describe a saved function.
   greenleaf schema                     Print the JSON Schema of jobs, for editors.
+  greenleaf help job                   List a job's keys, with their meanings and defaults.
+  greenleaf help KEY                   The same for all that one key may hold, as in: greenleaf help operator
   greenleaf --help | --version
 
 Options (inspect takes the first two):

@@ -11,7 +11,8 @@ enum class Command { run, esp, inspect, schema, help, version };
 
 struct Arguments {
     Command command = Command::help;
-    std::string file;  ///< "-" stands for standard input.
+    std::string file;   ///< "-" stands for standard input.
+    std::string topic;  ///< What `help` is asked about, if anything.
     bool json = false;
     int n_threads = 0;
     int n_repeats = 1;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstdio>
 
+#include <nlohmann/json.hpp>
 #include "formats/files.hpp"
 #include "formats/format.hpp"
 #include "formats/glf.hpp"
@@ -15,8 +16,9 @@
 #include "job/report/inspect.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
+#include "spec/help.hpp"
+#include "spec/keys.hpp"
 #include "spec/override.hpp"
-#include "spec/schema.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -47,8 +49,8 @@ Json nuclear_charges_in(std::string text) {
         text, [](char c) { return std::string_view(",=:{}[]\"").find(c) != std::string_view::npos; }, ' ');
     Lines list(text, "--nuclear-charges");
     list.expect("a charge");
-    Json::Object by_element;
-    Json::List by_atom;
+    Json::object_t by_element;
+    Json::array_t by_atom;
     for (std::size_t n = 0; n < list.words().size(); n += has_elements ? 2 : 1) {
         const double charge = list.real(has_elements ? n + 1 : n, "a charge");
         by_element.emplace_back(list.words()[n], charge);
@@ -59,13 +61,13 @@ Json nuclear_charges_in(std::string text) {
 
 /// The job that `greenleaf esp` stands for.
 Json esp_job(const Arguments& arguments) {
-    const auto file_entry = [](const std::string& name) { return Json::Object{{"file", name}}; };
-    const auto add = [](Json::Object& entry, const char* key, const std::string& text) {
-        if (!text.empty()) entry.emplace_back(key, text);
+    const auto file_entry = [](const std::string& name) { return Json{{"file", name}}; };
+    const auto add = [](Json& entry, const char* key, const std::string& text) {
+        if (!text.empty()) entry[key] = text;
     };
-    Json::List outputs;
+    Json::array_t outputs;
     for (const std::string& name : arguments.outputs) {
-        Json::Object output = file_entry(name);
+        Json output = file_entry(name);
         add(output, "points", arguments.points);
         if (format_of(name) == FileFormat::cube) add(output, "digits", arguments.digits);
         outputs.emplace_back(std::move(output));
@@ -74,28 +76,27 @@ Json esp_job(const Arguments& arguments) {
         throw InputError(
             "say where the potential is wanted: -o FILE for a grid, or --probes FILE for a table of points");
     }
-    Json::Object source = file_entry(arguments.file);
-    Json::Object probes = file_entry(arguments.probe_file);
+    Json source = file_entry(arguments.file);
+    Json probes = file_entry(arguments.probe_file);
     add(source, "charge", arguments.charge);
     add(source, "density", arguments.density);
     add(arguments.probe_file.empty() ? source : probes, "units", arguments.units);
-    if (!arguments.nuclear_charges.empty())
-        source.emplace_back("nuclear_charges", nuclear_charges_in(arguments.nuclear_charges));
-    Json::Object job{{"task", "esp"}, {"source", std::move(source)}, {"outputs", std::move(outputs)}};
+    if (!arguments.nuclear_charges.empty()) source["nuclear_charges"] = nuclear_charges_in(arguments.nuclear_charges);
+    Json job{{"task", "esp"}, {"source", std::move(source)}, {"outputs", std::move(outputs)}};
     add(job, "absolute_tolerance", arguments.absolute_tolerance);
-    if (!arguments.probe_file.empty()) job.emplace_back("probes", std::move(probes));
+    if (!arguments.probe_file.empty()) job["probes"] = std::move(probes);
     return job;
 }
 
-/// Reads the job and hands it to `use`, putting the file's name before any complaint.
+/// Parses the job and hands it to `use`, putting the file's name before the message of any error.
 template <class Use>
-void with_job(const Arguments& arguments, Purpose purpose, const Call& call, Use use) {
+void with_job(const Arguments& arguments, Use use) {
     const bool is_esp = arguments.command == Command::esp;
     const JobFile file = is_esp ? JobFile{"esp", {}, {}} : open_job(arguments.file);
     try {
         Json json = is_esp ? esp_job(arguments) : parse_json(file.text);
         for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
-        use(read_job(json, {file.path.parent_path(), file.path}, purpose, call));
+        use(json, JobOrigin{file.path.parent_path(), file.path});
     } catch (const InputError& error) {
         throw InputError(file.name + ": " + error.what());
     } catch (const ToleranceError& error) {
@@ -125,7 +126,8 @@ void run(const Arguments& arguments, Console& console) {
                               .on_progress = [&](const Progress& progress) { console.show(progress); },
                               .trace = tracing ? &trace : nullptr});
 
-    with_job(arguments, Purpose::run, call, [&](const Job& job) {
+    with_job(arguments, [&](const Json& json, const JobOrigin& origin) {
+        const RunnableJob job = read_job(json, origin, call);
         if (tracing) check_trace_file(arguments.trace_file, job);
         warn(console, job.warnings);
         const Outcome outcome =
@@ -144,7 +146,8 @@ void inspect(const Arguments& arguments, Console& console) {
         console.print(arguments.json ? to_text(inspect_as_json(components)) : describe_glf(components));
         return;
     }
-    with_job(arguments, Purpose::inspect, call, [&](const Job& job) {
+    with_job(arguments, [&](const Json& json, const JobOrigin& origin) {
+        const Job job = read_job_to_inspect(json, origin, call);
         console.print(arguments.json ? to_text(inspect_as_json(*job.convolution, job.operator_description))
                                      : inspect_as_text(job));
     });
@@ -160,11 +163,11 @@ void carry_out(const Arguments& arguments, Console& console) {
         case Command::inspect:
             return inspect(arguments, console);
         case Command::schema:
-            return console.print(job_schema());
+            return console.print(to_text(keys::schema()));
         case Command::version:
             return console.print(fmt::format("greenleaf {}\n", version()));
         case Command::help:
-            return console.print(help_text());
+            return console.print(arguments.topic.empty() ? std::string(help_text()) : help_on(arguments.topic));
     }
 }
 

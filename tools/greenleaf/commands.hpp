@@ -5,7 +5,7 @@
 
 namespace greenleaf::program {
 
-/// Throws as the library does. A complaint about a job begins with its file's name.
+/// Throws as the library does. A message about a job begins with its file's name.
 void carry_out(const Arguments& arguments, Console& console);
 
 }  // namespace greenleaf::program

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <nlohmann/json.hpp>
 #include "facade/inspection.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
@@ -10,34 +11,39 @@
 namespace greenleaf::internal::job {
 namespace {
 
-/// With a job's keys.
-Json::Object describe_space(const SpaceData& space) {
-    Json::List lower;
-    Json::List upper;
-    Json::List walls;
-    Json::List origin;
-    Json::List vectors;
-    const UnitCell cell = space.geometry.cell();
-    for (int axis = 0; axis < space.geometry.dimension(); ++axis) {
-        lower.emplace_back(space.geometry.box().lower[axis]);
-        upper.emplace_back(space.geometry.box().upper[axis]);
-        origin.emplace_back(cell.origin[axis]);
-        vectors.emplace_back(
-            Json::List(cell.vectors[axis].begin(), cell.vectors[axis].begin() + space.geometry.dimension()));
-        const auto& [first, second] = space.geometry.given_walls()[axis];
-        const Json::List pair{std::string(name_of(first)), std::string(name_of(second))};
-        walls.push_back(first == second ? pair.front() : Json(pair));
+/// The keys are those of a job.
+Json describe_space(const SpaceData& space) {
+    const auto& [geometry, accuracy] = space;
+    const UnitCell cell = geometry.cell();
+    const auto point = [n = geometry.dimension()](const Vector& at) {
+        return Json::array_t(at.begin(), at.begin() + n);
+    };
+    Json domain = geometry.lattice() != nullptr
+                      ? Json{{"cell", Json::array()}, {"origin", point(cell.origin)}}
+                      : Json{{"lower", point(geometry.box().lower)}, {"upper", point(geometry.box().upper)}};
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (geometry.lattice() != nullptr) domain["cell"].push_back(point(cell.vectors[axis]));
+        const auto& [lower, upper] = geometry.given_walls()[axis];
+        domain["boundary"].push_back(lower == upper ? Json(name_of(lower))
+                                                    : Json::array({name_of(lower), name_of(upper)}));
     }
-    return {{"domain", space.geometry.lattice() != nullptr
-                           ? Json::Object{{"cell", vectors}, {"origin", origin}, {"boundary", walls}}
-                           : Json::Object{{"lower", lower}, {"upper", upper}, {"boundary", walls}}},
-            {"tolerance", space.accuracy.tolerance},
-            {"absolute_tolerance", space.accuracy.absolute_tolerance},
-            {"norm", std::string(keys::norms()[static_cast<int>(space.accuracy.norm)])},
-            {"order", space.accuracy.order}};
+    return {{"domain", domain},
+            {"tolerance", accuracy.tolerance},
+            {"absolute_tolerance", accuracy.absolute_tolerance},
+            {"norm", keys::norms()[static_cast<int>(accuracy.norm)]},
+            {"order", accuracy.order}};
 }
 
 }  // namespace
+
+Job read_job_to_inspect(const Json& json, const JobOrigin& origin, const Call& call) {
+    JobReader reader(json, origin, call);
+    const auto source = reader.root.find("source");
+    reader.read_domain(source ? reader.open(*source) : FunctionParts());
+    reader.job.holds_in_both_norms = !reader.job.names_norm;
+    reader.make_convolution(reader.read_kernel());
+    return std::move(reader.job);
+}
 
 std::string inspect_as_text(const Job& job) {
     const OperatorSummary summary = facade::inspect(*job.convolution);
@@ -66,34 +72,27 @@ std::string inspect_as_text(const Job& job) {
 
 Json inspect_as_json(const Convolution& convolution, const std::string& description) {
     const OperatorSummary summary = facade::inspect(convolution);
-    Json::List terms;
-    Json::List decades;
-    Json::List scales;
-    for (const auto& term : summary.terms) {
-        terms.emplace_back(Json::Object{{"weight", term.weight}, {"exponent", term.exponent}, {"home", term.home}});
-    }
-    for (const auto& decade : summary.decades) {
-        decades.emplace_back(Json::Object{{"from", decade.from}, {"to", decade.to}, {"error", decade.error}});
-    }
+    Json object = describe_space(*facade::space_of(convolution));
+    if (!description.empty()) object["operator"] = description;
+    object["fitted"] = summary.fitted;
+    for (const char* key : {"terms", "fit_error", "scales"}) object[key] = Json::array();
+    for (const auto& term : summary.terms)
+        object["terms"].push_back({{"weight", term.weight}, {"exponent", term.exponent}, {"home", term.home}});
+    for (const auto& decade : summary.decades)
+        object["fit_error"].push_back({{"from", decade.from}, {"to", decade.to}, {"error", decade.error}});
     for (const auto& scale : summary.scales) {
-        scales.emplace_back(Json::Object{{"scale", scale.level},
-                                         {"band", scale.band},
-                                         {"terms_at_home", scale.n_terms_at_home},
-                                         {"narrow_terms", scale.n_narrow_terms}});
+        object["scales"].push_back({{"scale", scale.level},
+                                    {"band", scale.band},
+                                    {"terms_at_home", scale.n_terms_at_home},
+                                    {"narrow_terms", scale.n_narrow_terms}});
     }
-    Json::Object object = describe_space(*facade::space_of(convolution));
-    if (!description.empty()) object.emplace_back("operator", description);
-    object.emplace_back("fitted", summary.fitted);
-    object.emplace_back("terms", std::move(terms));
-    object.emplace_back("fit_error", std::move(decades));
-    object.emplace_back("scales", std::move(scales));
     return object;
 }
 
 Json inspect_as_json(std::span<const Field> components) {
-    Json::Object object = describe_space(*components.front().space);
-    object.emplace_back("components", components.size());
-    object.emplace_back("function", describe_tree(components, components.size() > 1));
+    Json object = describe_space(*components.front().space);
+    object["components"] = components.size();
+    object["function"] = describe_tree(components, components.size() > 1);
     return object;
 }
 

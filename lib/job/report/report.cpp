@@ -2,57 +2,29 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
 #include "facade/functions.hpp"
 #include "greenleaf/version.hpp"
-#include "molecule/molecule.hpp"
 #include "simd/instruction_set.hpp"
-#include "spec/keys.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-Json::List row_of(std::span<const Column> columns, std::size_t probe) {
-    Json::List row;
-    for (const Column& column : columns) row.emplace_back(column[probe]);
-    return row;
-}
+/// An object that grows copies its values, which may be millions of probes, so a report has room from the start.
+constexpr std::size_t most_report_keys = 64;
 
-Json list_or_only_item(Json::List list, bool as_list) {
-    return as_list ? Json(std::move(list)) : std::move(list.front());
-}
-
-/// For each probe, a row of derivatives for each component.
-Json::List gradients_of(const Job& job, std::span<const Column> derivatives, bool as_list) {
-    const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
-    Json::List gradients;
-    for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
-        Json::List rows;
-        for (std::size_t first = 0; first < derivatives.size(); first += dimension)
-            rows.emplace_back(row_of(derivatives.subspan(first, dimension), probe));
-        gradients.push_back(list_or_only_item(std::move(rows), as_list));
+/// An item for each probe, which is a list over the results if there are several of a kind. For a `gradient` each
+/// result has a column for each axis, and its value is a list of those.
+Json by_probe(const Job& job, std::span<const Column> columns, bool gradient) {
+    const std::size_t n_axes = gradient ? job.space->geometry.dimension() : 1;
+    Json::array_t items(job.defaults.probes.size());
+    for (std::size_t probe = 0; probe < items.size(); ++probe) {
+        for (std::size_t n = 0; n < columns.size(); ++n) {
+            Json& result = job.source.is_vector || job.n_states > 0 ? items[probe][n / n_axes] : items[probe];
+            (gradient ? result[n % n_axes] : result) = columns[n][probe];
+        }
     }
-    return gradients;
-}
-
-void add_probes(Json::Object& report, const Job& job, const Outcome& outcome) {
-    const bool as_list = job.source.is_vector || job.task == Task::bound_states;
-    Json::List values;
-    Json::List errors;
-    for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
-        values.push_back(list_or_only_item(row_of(outcome.probes, probe), as_list));
-        if (outcome.estimate) errors.push_back(list_or_only_item(row_of(outcome.probe_errors, probe), as_list));
-    }
-    report.emplace_back("probes", std::move(values));
-    if (outcome.estimate) report.emplace_back("probe_errors", std::move(errors));
-    if (job.wants_gradient) report.emplace_back("probe_gradients", gradients_of(job, outcome.probe_gradients, as_list));
-    if (!outcome.probe_gradient_errors.empty())
-        report.emplace_back("probe_gradient_errors", gradients_of(job, outcome.probe_gradient_errors, as_list));
-}
-
-Json describe_error(const MeasuredError& error) {
-    Json::Object object{{"l2", error.l2}, {"max", error.max}};
-    if (error.h1) object.emplace_back("h1", *error.h1);
-    return object;
+    return items;
 }
 
 }  // namespace
@@ -60,77 +32,62 @@ Json describe_error(const MeasuredError& error) {
 Json describe_tree(std::span<const Field> components, bool is_vector) {
     std::size_t leaves = 0;
     int deepest = 0;
-    Json::List integrals;
+    Json::array_t integrals;
     for (const Field& field : components) {
         leaves += n_leaves(field);
         deepest = std::max(deepest, depth(field));
         integrals.emplace_back(facade::integral(field));
     }
-    return Json::Object{{"leaves", leaves},
-                        {"depth", deepest},
-                        {"order", components.front().space->accuracy.order},
-                        {"integral", list_or_only_item(std::move(integrals), is_vector)},
-                        {"norm", facade::norm(components, Norm::l2)}};
+    return {{"leaves", leaves},
+            {"depth", deepest},
+            {"order", components.front().space->accuracy.order},
+            {"integral", is_vector ? Json(integrals) : integrals.front()},
+            {"norm", facade::norm(components, Norm::l2)}};
 }
 
 Json report_of(const Job& job, const Outcome& outcome) {
-    Json::Object report{{"task", std::string(keys::tasks()[static_cast<int>(job.task)])}};
-    if (job.task == Task::bound_states) {
-        Json::List states;
-        for (const Field& state : outcome.results) states.push_back(describe_tree({&state, 1}, false));
-        report.emplace_back("energies", Json::List(outcome.energies.begin(), outcome.energies.end()));
-        report.emplace_back("iterations", outcome.n_iterations);
-        report.emplace_back("states", std::move(states));
-    } else if (job.esp) {
-        report.emplace_back("source", describe_tree(outcome.sources, false));
-        report.emplace_back("result", describe_tree(outcome.results, false));
-        report.emplace_back("electrons", facade::integral(outcome.sources.front()));
-        report.emplace_back("nuclear_charge", nuclear_charge(job.defaults.nuclei));
-    } else {
-        report.emplace_back("source", describe_tree(outcome.sources, job.source.is_vector));
-        report.emplace_back("result", describe_tree(outcome.results, job.source.is_vector));
-        report.emplace_back("inner_product", outcome.inner_product);
-        report.emplace_back("mean_removed", outcome.mean_removed);
-    }
-    if (job.dielectric) {
-        report.emplace_back("iterations", outcome.n_iterations);
-        report.emplace_back("applications", outcome.n_applications);
-        report.emplace_back("reaction_energy", outcome.reaction_energy);
-        report.emplace_back("reaction_energy_error", outcome.reaction_energy_error);
-    }
+    Json::object_t room;
+    room.reserve(most_report_keys);
+    Json report(std::move(room));
+    report["task"] = job.task;
+    report.update(outcome.report);
     if (const auto& estimate = outcome.estimate) {
-        report.emplace_back("error_estimate", estimate->total);
-        report.emplace_back("error_parts", Json::Object(estimate->parts.begin(), estimate->parts.end()));
+        report["error_estimate"] = estimate->total;
+        report["error_parts"] = Json::object_t(estimate->parts.begin(), estimate->parts.end());
     }
-    if (outcome.error) report.emplace_back("error", describe_error(*outcome.error));
-    add_probes(report, job, outcome);
+    if (const auto& error = outcome.error) {
+        report["error"] = {{"l2", error->l2}, {"max", error->max}};
+        if (error->h1) report["error"]["h1"] = *error->h1;
+    }
+    report["probes"] = by_probe(job, outcome.probes, false);
+    if (outcome.estimate) report["probe_errors"] = by_probe(job, outcome.probe_errors, false);
+    if (job.wants_gradient) report["probe_gradients"] = by_probe(job, outcome.probe_gradients, true);
+    if (!outcome.probe_gradient_errors.empty())
+        report["probe_gradient_errors"] = by_probe(job, outcome.probe_gradient_errors, true);
 
-    Json::List files;
-    for (const OutputRequest& output : job.outputs) files.emplace_back(output.file.string());
-    Json::List warnings(job.warnings.begin(), job.warnings.end());
-    warnings.insert(warnings.end(), outcome.warnings.begin(), outcome.warnings.end());
-    report.emplace_back("outputs", std::move(files));
-    Json::List notes(job.notes.begin(), job.notes.end());
-    notes.insert(notes.end(), job.remarks.begin(), job.remarks.end());
-    notes.insert(notes.end(), outcome.advice.begin(), outcome.advice.end());
-    report.emplace_back("notes", std::move(notes));
-    report.emplace_back("warnings", std::move(warnings));
-
+    for (const char* key : {"outputs", "notes", "warnings"}) report[key] = Json::array();
+    for (const OutputRequest& output : job.outputs) report["outputs"].push_back(output.file.string());
+    for (const auto& lines : {job.notes, job.remarks, outcome.advice}) {
+        for (const std::string& line : lines) report["notes"].push_back(line);
+    }
+    for (const auto& lines : {job.warnings, outcome.warnings}) {
+        for (const std::string& line : lines) report["warnings"].push_back(line);
+    }
     const Seconds& seconds = outcome.seconds;
-    report.emplace_back("seconds", Json::Object{{"setup", seconds.setup},
-                                                {"project", seconds.project},
-                                                {"apply", seconds.apply},
-                                                {"gradient", seconds.gradient},
-                                                {"total", seconds.total}});
-    if (outcome.work_over_span) report.emplace_back("work_over_span", *outcome.work_over_span);
-    report.emplace_back("version", std::string(version()));
-    report.emplace_back("threads", outcome.n_threads);
-    report.emplace_back("instruction_set", std::string(name_of(active_instruction_set())));
+    report["seconds"] = {{"setup", seconds.setup},
+                         {"project", seconds.project},
+                         {"apply", seconds.apply},
+                         {"gradient", seconds.gradient},
+                         {"total", seconds.total}};
+    if (outcome.work_over_span) report["work_over_span"] = *outcome.work_over_span;
+    report["version"] = std::string(version());
+    report["threads"] = outcome.n_threads;
+    report["instruction_set"] = std::string(name_of(active_instruction_set()));
     return report;
 }
 
 std::string report_text(const Json& json, const JobOrigin& origin, const Call& call) {
-    const Job job = read_job(json, origin, Purpose::run, call);
+    const RunnableJob job = read_job(json, origin, call);
     return to_text(report_of(job, run_job(job, {}, call)));
 }
 

@@ -1,16 +1,19 @@
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <limits>
+#include <utility>
 
 #include "facade/functions.hpp"
 #include "facade/singular_results.hpp"
 #include "function/evaluate.hpp"
 #include "function/orders.hpp"
 #include "function/singular_places.hpp"
-#include "job/run/tasks.hpp"
+#include "job/run/steps.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/function.hpp"
-#include "tuning/operator.hpp"
+#include "tuning/common.hpp"
+#include "tuning/formula.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -34,20 +37,21 @@ std::vector<Field> derivatives_of(const std::vector<Field>& results, const Call&
     return all;
 }
 
-/// How far `before` is from `after` around `probe`. At the probe alone they could agree by chance.
+/// The largest difference at `probe`, and halfway from it to the centre and two corners of its leaf. At the probe alone
+/// the functions could agree by chance.
 double change_around(const Field& before, const Field& after, const Vector& probe) {
     const Vector at = after.space->geometry.placed(probe);
     const auto [family, lane] = leaf_at(after, at);
     const Box box = after.space->geometry.box(family->key, lane);
     double change = 0;
     for (const Vector& towards : {at, box.lower, box.upper, centre_of(box)}) {
-        const Vector point = moved(at, 0.4, moved(towards, -1, at));
+        const Vector point = moved(at, 0.5, moved(towards, -1, at));
         change = std::max(change, std::abs(function::evaluate(after, point) - function::evaluate(before, point)));
     }
     return change;
 }
 
-/// The least that the error of the leaf at `probe` does to a derivative, which two equal trees would not show.
+/// The error that the leaf at `probe` gives a derivative. It is a floor on the estimate, since two equal trees agree.
 double slope_of_error(const Field& result, const Vector& probe) {
     const auto& [geometry, accuracy] = *result.space;
     const auto [family, lane] = leaf_at(result, geometry.placed(probe));
@@ -58,8 +62,8 @@ double slope_of_error(const Field& result, const Vector& probe) {
 
 /// Sets the errors of the outcome's derivatives of `results`, from their change since `before`, and tells if they are
 /// small enough.
-bool have_settled(const Job& job, const std::vector<Field>& results, const std::vector<Field>& before,
-                  Outcome& outcome) {
+bool have_converged(const Job& job, const std::vector<Field>& results, const std::vector<Field>& before,
+                    Outcome& outcome) {
     const std::vector<Field>& after = outcome.gradients;
     std::vector<double> sizes;
     outcome.probe_gradient_errors.assign(after.size(), {});
@@ -69,7 +73,7 @@ bool have_settled(const Job& job, const std::vector<Field>& results, const std::
             const double change = change_around(before[n], after[n], probe);
             size = std::max(size, std::abs(facade::evaluate(after[n], probe)) - change);
             outcome.probe_gradient_errors[n].push_back(
-                std::max(change / tuning::gradient::least_gain,
+                std::max(change / std::cbrt(tuning::gradient_refinement),
                          slope_of_error(results[n * results.size() / after.size()], probe)));
         }
     }
@@ -81,27 +85,27 @@ bool have_settled(const Job& job, const std::vector<Field>& results, const std::
     return true;
 }
 
-/// Where no kernel can be differentiated, the result is, and ever more accurate results until that settles.
-void differentiate_results(Job job, Outcome& outcome, const Call& call) {
+/// Differentiates ever more accurate results until the derivatives converge, for lack of a kernel to differentiate.
+void differentiate_results(Job job, const Solve& solve, Outcome& outcome, const Call& call) {
     if (job.wall_values) job.wall_values = facade::without_offset(*job.convolution, *job.wall_values, call);
     outcome.gradients = derivatives_of(outcome.results, call);
-    const auto solve = [&](const SpacePtr& space) { return run_task(posed_in(job, space), {}, call).results; };
+    const auto solve_in = [&](const SpacePtr& space) { return solve(posed_in(job, space)).results; };
     const Leniency leniency{Leniency::Reach::all_but_probes, job.defaults.probes, true};
-    for (double share = 1; share == 1 || share * job.space->accuracy.tolerance > tuning::verdict::zero;) {
-        share /= tuning::gradient::refinement;
+    for (double share = 1; share == 1 || share * job.space->accuracy.tolerance > tuning::noise_floor;) {
+        share /= tuning::gradient_refinement;
         SpaceData tighter = *at_every_point(*job.space, share);
         tighter.accuracy.order =
             std::max(tighter.accuracy.order, default_order(tighter.geometry.dimension(), tighter.accuracy.tolerance));
         std::vector<Field> results;
         try {
-            results =
-                solve_around_singularities(std::make_shared<const SpaceData>(tighter), leniency, solve, call.context());
+            results = solve_around_singularities(std::make_shared<const SpaceData>(tighter), leniency, solve_in,
+                                                 call.context());
         } catch (const ToleranceError&) {
             break;
         }
         const std::vector<Field> before = std::exchange(outcome.gradients, derivatives_of(results, call));
         for (Field& gradient : outcome.gradients) gradient.warnings.clear();
-        if (have_settled(job, results, before, outcome)) return;
+        if (have_converged(job, results, before, outcome)) return;
     }
     outcome.warnings.emplace_back(
         "the gradient misses the tolerance, since a probe lies where it is singular or rounding allows no better");
@@ -109,23 +113,14 @@ void differentiate_results(Job job, Outcome& outcome, const Call& call) {
 
 }  // namespace
 
-void probe_gradients(const Job& job, Outcome& outcome, const Call& call) {
-    const std::vector<Vector>& probes = job.defaults.probes;
+void find_gradients(const Job& job, const Solve& solve, Outcome& outcome, const Call& call) {
     const auto start = Clock::now();
-    if (job.task == Task::bound_states) {
-        outcome.gradients = derivatives_of(outcome.results, call);
-    } else if (outcome.gradients.empty() && job.convolution && job.convolution->smooths() && !job.wall_values) {
+    if (job.convolution && job.convolution->smooths() && !job.wall_values) {
         outcome.gradients = from_differentiated_kernel(job, call);
-    } else if (outcome.gradients.empty()) {
-        differentiate_results(job, outcome, call);
+    } else {
+        differentiate_results(job, solve, outcome, call);
     }
-    outcome.seconds.gradient += seconds_since(start);
-
-    for (const Field& field : outcome.gradients) {
-        outcome.probe_gradients.push_back(facade::evaluate(field, probes, call));
-        if (field.accounting) outcome.probe_gradient_errors.push_back(errors_at_probes(job, field));
-    }
-    warn_of_singular_probes(job, outcome.gradients, "gradient", outcome);
+    outcome.seconds.gradient = seconds_since(start);
 }
 
 }  // namespace greenleaf::internal::job

@@ -1,61 +1,17 @@
 #include "job/run/run.hpp"
 
-#include <fmt/format.h>
 #include <algorithm>
+#include <map>
 
-#include "facade/functions.hpp"
 #include "greenleaf/errors.hpp"
-#include "job/run/tasks.hpp"
-#include "molecule/nuclei.hpp"
+#include "job/tasks/tasks.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-Outcome dispatch(const Job& job, const RunOptions& options, const Call& call) {
-    switch (job.task) {
-        case Task::project:
-            return run_project(job, options, call);
-        case Task::bound_states:
-            return run_bound_states(job, options, call);
-        case Task::esp:
-            return run_esp(job, options, call);
-        default:
-            return job.dielectric ? run_dielectric(job, call) : run_apply(job, options, call);
-    }
-}
-
-void probe(const Job& job, Outcome& outcome, const Call& call) {
-    const std::vector<Vector>& points = job.defaults.probes;
-    if (points.empty()) return;
-    if (job.wants_gradient) probe_gradients(job, outcome, call);
-    for (const Field& field : outcome.results) outcome.probes.push_back(facade::evaluate(field, points, call));
-    for (std::size_t n = 0; job.esp && n < points.size(); ++n) {
-        outcome.probes.front()[n] += potential_of_nuclei(job.defaults.nuclei, points[n]);
-        for (std::size_t axis = 0; axis < outcome.probe_gradients.size(); ++axis)
-            outcome.probe_gradients[axis][n] += slope_of_nuclei(job.defaults.nuclei, points[n])[axis];
-    }
-}
-
-/// Under l2 a value can be worse than the tolerance. If the max norm would mend that, the user is told.
-void estimate_probes(const Job& job, Outcome& outcome) {
-    if (!outcome.probe_errors.empty()) return;
-    double worst = 0;
-    for (const Field& field : outcome.results) {
-        for (const double error : outcome.probe_errors.emplace_back(errors_at_probes(job, field)))
-            worst = std::max(worst, error);
-    }
-    const Accuracy& accuracy = job.space->accuracy;
-    if (accuracy.norm == Norm::max || worst <= accuracy.absolute_tolerance) return;
-    if (worst <= accuracy.tolerance * facade::norm(outcome.results, Norm::max)) return;
-    outcome.advice.push_back(fmt::format(
-        R"(a probe may be off by {:.1g}: the tolerance holds on average over the box. For it to hold at every point, use "norm": "max" or none)",
-        worst));
-}
-
 void write_outputs(const Job& job, std::span<const Field> results, const Call& call) {
-    const std::size_t n_per_state = job.outputs.size() / job.n_states;
     for (std::size_t i = 0; i < job.outputs.size(); ++i) {
-        const auto fields = job.task == Task::bound_states ? results.subspan(i / n_per_state, 1) : results;
+        const auto fields = job.n_states > 0 ? results.subspan(i * job.n_states / job.outputs.size(), 1) : results;
         facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
     }
 }
@@ -74,36 +30,17 @@ void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
 
 }  // namespace
 
-Outcome run_task(const Job& job, const RunOptions& options, const Call& call) {
-    Outcome outcome = dispatch(job, options, call);
-    for (std::size_t i = 0; i < outcome.sources.size(); ++i)
-        outcome.inner_product += facade::inner_product(outcome.sources[i], outcome.results[i], outcome.mean_removed);
-    outcome.estimate = facade::error_estimate(outcome.results);
-    if (outcome.estimate) {
-        outcome.estimate->total *= outcome.unit_of_estimate;
-        for (auto& [name, part] : outcome.estimate->parts) part *= outcome.unit_of_estimate;
-    }
-    return outcome;
+RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call) {
+    const std::map<std::string_view, TaskRun (*)(JobReader&)> tasks{
+        {"apply", read_apply}, {"project", read_project}, {"bound_states", read_bound_states}, {"esp", read_esp}};
+    JobReader reader(json, origin, call);
+    TaskRun run = tasks.at(reader.job.task)(reader);
+    return {std::move(reader.job), std::move(run)};
 }
 
-Column errors_at_probes(const Job& job, const Field& field) {
-    Column errors;
-    for (const Vector& point : job.defaults.probes) errors.push_back(*facade::error_at(field, point));
-    return errors;
-}
-
-bool holds_in_both_norms(const Job& job) {
-    return !job.names_norm && (job.task == Task::apply || job.task == Task::project);
-}
-
-Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
+Outcome run_job(const RunnableJob& job, const RunOptions& options, const Call& call) {
     const double setup_seconds = call.seconds();
-    Job first = job;
-    first.wants_gradient = job.wants_gradient && !holds_in_both_norms(job);
-    Outcome outcome = run_task(first, options, call);
-    if (holds_in_both_norms(job)) hold_at_every_point(job, outcome, options, call);
-    probe(job, outcome, call);
-    if (outcome.estimate) estimate_probes(job, outcome);
+    Outcome outcome = job.run(job, options, call);
     write_outputs(job, outcome.results, call);
 
     for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);
@@ -115,9 +52,8 @@ Outcome run_job(const Job& job, const RunOptions& options, const Call& call) {
     outcome.seconds.setup = setup_seconds;
     outcome.seconds.total = call.seconds();
     outcome.n_threads = call.context().n_threads();
-    if (const Trace* trace = call.context().execution().trace) {
+    if (const Trace* trace = call.context().execution().trace)
         outcome.work_over_span = trace->span > 0 ? trace->work / trace->span : 1;
-    }
     return outcome;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <nlohmann/json.hpp>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -28,39 +29,40 @@ struct Seconds {
 using Column = std::vector<double>;
 
 struct Outcome {
-    // What a task gives.
     std::vector<Field> sources;    ///< One for each result, or none.
     std::vector<Field> results;    ///< The components, or the states.
-    std::vector<Field> gradients;  ///< Entry result * dimension + axis. Only some tasks make them.
-    std::vector<double> energies;
-    int n_iterations = 0;
-    int n_applications = 0;
-    double reaction_energy = 0;
-    double reaction_energy_error = 0;
+    std::vector<Field> gradients;  ///< Entry result * dimension + axis, or none.
+    double inner_product = 0;      ///< That of the sources with the results.
     bool mean_removed = false;
-    double unit_of_estimate = 1;  ///< For `esp`, what makes the estimate absolute.
-    Seconds seconds;
+    std::optional<ErrorEstimate> estimate;
+    std::optional<MeasuredError> error;
 
-    // What is then made of it.
     std::vector<Column> probes;                 ///< One for each result.
     std::vector<Column> probe_errors;           ///< Likewise, or none if there is no `estimate`.
     std::vector<Column> probe_gradients;        ///< In the order of `gradients`.
     std::vector<Column> probe_gradient_errors;  ///< Likewise, or none.
-    std::optional<ErrorEstimate> estimate;
-    std::optional<MeasuredError> error;
-    double inner_product = 0;  ///< Of the sources with the results.
-    Warnings warnings;         ///< Those that the job does not have already.
+
+    Json report = Json::object();  ///< The task's own keys of the report.
+    std::string summary;           ///< The task's own lines of the summary.
+    Warnings warnings;             ///< Those that the job does not have already.
     std::vector<std::string> advice;
 
-    // How it ran.
+    Seconds seconds;
     int n_threads = 1;
     std::optional<double> work_over_span;
 };
 
-/// Whether the tolerance is to hold on average and at every point, as it does unless the job names a norm.
-bool holds_in_both_norms(const Job& job);
+/// Solves a job that has been read, probes the result, and describes it.
+using TaskRun = std::function<Outcome(const Job&, const RunOptions&, const Call&)>;
 
-/// Solves the job, probes and measures the result, and writes the outputs. `call` is the one that read the job.
-Outcome run_job(const Job& job, const RunOptions& options, const Call& call);
+struct RunnableJob : Job {
+    TaskRun run;
+};
+
+/// Throws `InputError`, naming the key.
+RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call);
+
+/// Runs the job's task, writes the outputs and measures the error. `call` is the one that read the job.
+Outcome run_job(const RunnableJob& job, const RunOptions& options, const Call& call);
 
 }  // namespace greenleaf::internal::job

@@ -1,14 +1,14 @@
-#include "formula/auditor.hpp"
+#include "formula/bound_checker.hpp"
 
 #include <bit>
 
-#include "formula/rules.hpp"
+#include "formula/estimate.hpp"
 #include "tuning/formula.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
 
-/// Keeps the square of a reported height finite.
+/// This limit keeps the square of a reported height finite.
 constexpr double max_unseen = 1e150;
 
 Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
@@ -23,7 +23,8 @@ Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
                                               (box.upper[axis] - last) / (last - first), 1 / (n_points * n_points)})
                                   : Interval::infinity;
         coverage.n_points = std::min(coverage.n_points, n_points);
-        coverage.overhang = std::max(coverage.overhang, tuning::bounds::overhang_per_margin * margin);
+        // A power that is least in the middle of the grid grows by this fraction over the margin, to first order.
+        coverage.overshoot = std::max(coverage.overshoot, 2 * tuning::low_degree * margin);
     }
     return coverage;
 }
@@ -41,20 +42,20 @@ void narrow(Estimate& estimate, Interval other) {
     estimate.size = std::min(estimate.size, both.magnitude());
 }
 
-/// The nodes in which some coordinate occurs more than once.
-std::vector<bool> find_loose(const Program& program) {
-    std::vector<bool> loose;
+/// Finds the nodes in which some coordinate occurs more than once, and whose interval bound is therefore too wide.
+std::vector<bool> find_overestimated(const Program& program) {
+    std::vector<bool> overestimated;
     for (const Node& node : program.nodes) {
         unsigned axes = 0;
         bool repeats = false;
         for (const NodeId operand : node.operands) {
             if (operand == no_node) continue;
-            repeats = repeats || loose[operand] || (axes & program.nodes[operand].axes) != 0;
+            repeats = repeats || overestimated[operand] || (axes & program.nodes[operand].axes) != 0;
             axes |= program.nodes[operand].axes;
         }
-        loose.push_back(repeats);
+        overestimated.push_back(repeats);
     }
-    return loose;
+    return overestimated;
 }
 
 /// The bound of a sum or a product. Any other node gets an infinite one.
@@ -73,9 +74,9 @@ int term_beside_constant(const Program& program, const Node& node) {
 
 }  // namespace
 
-Auditor::Auditor(const Program& program)
-    : program_(&program), watched_(program.nodes.size()), remedies_(program.nodes.size()) {
-    const std::vector<bool> loose = find_loose(program);
+BoundChecker::BoundChecker(const Program& program)
+    : program_(&program), needs_range_(program.nodes.size()), tightenings_(program.nodes.size()) {
+    const std::vector<bool> overestimated = find_overestimated(program);
     std::vector<std::optional<Quadratic>> polynomials;
     for (std::size_t id = 0; id < program.nodes.size(); ++id) {
         const Node& node = program.nodes[id];
@@ -83,23 +84,23 @@ Auditor::Auditor(const Program& program)
             return node.operands[i] == no_node ? std::nullopt : polynomials[node.operands[i]];
         };
         const auto quadratic = polynomials.emplace_back(Quadratic::of(node, polynomial(0), polynomial(1)));
-        if (quadratic && loose[id]) {
-            remedies_[id].quadratic = static_cast<int>(quadratics_.size());
+        if (quadratic && overestimated[id]) {
+            tightenings_[id].quadratic = static_cast<int>(quadratics_.size());
             quadratics_.push_back(*quadratic);
         }
         offset_terms_.push_back(quadratic && quadratic->degree() < 2 ? -1 : term_beside_constant(program, node));
         // The square of a linear function is always resolved.
-        watched_[id] = needs_samples(node.operation) && !quadratic;
+        needs_range_[id] = needs_samples(node.operation) && !quadratic;
         const int sampled = sampled_operand(node.operation);
-        if (sampled >= 0) watched_[node.operands[sampled]] = true;
+        if (sampled >= 0) needs_range_[node.operands[sampled]] = true;
         for (const NodeId operand : node.operands) {
-            if (operand == no_node || !loose[operand] || (!watched_[id] && sampled < 0)) continue;
-            watched_[operand] = remedies_[operand].by_samples = true;
+            if (operand == no_node || !overestimated[operand] || (!needs_range_[id] && sampled < 0)) continue;
+            needs_range_[operand] = tightenings_[operand].by_samples = true;
         }
     }
 }
 
-Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval> ranges) const {
+Doubt BoundChecker::check(const Box& box, const Grid& grid, std::span<const Interval> ranges) const {
     const std::vector<Node>& nodes = program_->nodes;
     const Coverage coverage = coverage_of(box, grid, nodes.back().axes);
     thread_local std::vector<Estimate> scratch;
@@ -113,41 +114,42 @@ Doubt Auditor::audit(const Box& box, const Grid& grid, std::span<const Interval>
             result = leaf(node, box);
             continue;
         }
-        // Most nodes are sums and products with nothing to pass on.
+        // Most nodes are sums and products of operands without features, which need only their bound.
         const Estimate& first = estimates[node.operands[0]];
         const Estimate& second = estimates[node.operands[node.operands[1] == no_node ? 0 : 1]];
-        if (remedies_[id].is_needless() && offset_terms_[id] < 0 && first.is_plain() && second.is_plain()) {
+        const Tightening& tightening = tightenings_[id];
+        if (tightening.quadratic < 0 && !tightening.by_samples && offset_terms_[id] < 0 && first.is_featureless() &&
+            second.is_featureless()) {
             if (const auto bound = polynomial_bound(node, first.bound, second.bound); bound.magnitude() < huge_height) {
                 result = {.bound = bound, .size = bound.magnitude()};
                 continue;
             }
         }
-        Evidence evidence{&node, {}, ranges[id], {}};
+        RuleInput input{&node, {}, ranges[id], {}};
         for (int i = 0; i < 3; ++i) {
             const NodeId operand = node.operands[i] == no_node ? node.operands[0] : node.operands[i];
-            evidence.operands[i] = &estimates[operand];
-            evidence.operand_samples[i] = ranges[operand];
+            input.operands[i] = &estimates[operand];
+            input.operand_samples[i] = ranges[operand];
         }
-        result = estimate(evidence, coverage);
+        result = estimate(input, coverage);
         if (const int term = offset_terms_[id]; term >= 0) {
-            note_offset(result, *evidence.operands[term], evidence.operands[1 - term]->bound.lower, coverage);
+            record_offset(result, *input.operands[term], input.operands[1 - term]->bound.lower, coverage);
         }
 
-        const Remedy& remedy = remedies_[id];
         const Heights& heights = result.heights;
-        if (remedy.quadratic >= 0) narrow(result, quadratics_[remedy.quadratic].bound(box));
-        if (remedy.by_samples && result.bound.is_finite()) {
+        if (tightening.quadratic >= 0) narrow(result, quadratics_[tightening.quadratic].bound(box));
+        if (tightening.by_samples && result.bound.is_finite()) {
             narrow(result, coverage.around(ranges[id], heights.unseen + heights.singular + heights.unresolved));
         }
-        if (remedy.by_samples && result.bound.changes_sign()) result.grazes = !ranges[id].contains(0);
+        if (tightening.by_samples && result.bound.changes_sign()) result.nears_zero = !ranges[id].contains(0);
         if (heights.any()) result.heights.limit(result.spread());
     }
     const Estimate& whole = estimates.back();
     const double unseen = std::min(whole.heights.unseen + whole.heights.singular, max_unseen);
-    // On a line a kink is a point, where caution costs a few boxes. Otherwise it would cost a whole surface of them.
-    const bool on_line = grid[1].size() == 1 && grid[2].size() == 1;
-    const double kink = on_line && whole.switches && !whole.broken ? whole.heights.unresolved : 0;
-    return {unseen, whole.rough, std::max(whole.heights.hasty, kink), whole.bound.is_finite()};
+    const int dimension = grid[2].size() > 1 ? 3 : (grid[1].size() > 1 ? 2 : 1);
+    const bool has_kink = whole.piecewise && !whole.discontinuous;
+    const double kink = has_kink && tuning::counts_kinks_as_sharp(dimension) ? whole.heights.unresolved : 0;
+    return {unseen, whole.rough, std::max(whole.heights.sharp, kink), whole.bound.is_finite()};
 }
 
 }  // namespace greenleaf::internal::formula

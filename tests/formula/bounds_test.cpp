@@ -16,7 +16,7 @@ namespace {
 
 constexpr int order = 8;
 
-Doubt doubt_of(const std::string& text, int dimension, const Box& box) {
+Doubt report_on(const std::string& text, int dimension, const Box& box) {
     std::array<std::vector<double>, 3> points{{{0}, {0}, {0}}};
     for (int axis = 0; axis < dimension; ++axis) {
         points[axis] = gauss_legendre<double>(order).nodes;
@@ -26,14 +26,14 @@ Doubt doubt_of(const std::string& text, int dimension, const Box& box) {
     return formula_source(Formula(text, {}, dimension))->sample(box, {points[0], points[1], points[2]}, values);
 }
 
-/// A formula that fears nothing between its samples.
-class Confident final : public SampledSource {
+/// A formula whose bounds are ignored.
+class SamplesOnly final : public SampledSource {
 public:
-    explicit Confident(const SampledSource& formula) : formula_(formula) {}
+    explicit SamplesOnly(const SampledSource& formula) : formula_(formula) {}
     Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        Doubt doubt = formula_.sample(box, grid, values);
-        doubt.unseen = 0;
-        return doubt;
+        Doubt report = formula_.sample(box, grid, values);
+        report.unseen = 0;
+        return report;
     }
     [[nodiscard]] bool is_bounded() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
@@ -47,7 +47,7 @@ private:
 struct Refinement {
     int dimension = 1;
     double threshold = 1e-6;  ///< For the absolute error in the L2 norm.
-    bool heeds_doubt = true;
+    bool uses_bounds = true;
 
     struct Result {
         double integral = 0;
@@ -57,8 +57,8 @@ struct Refinement {
     Result operator()(const std::string& text) const {
         const SpacePtr space = space_of(dimension, {.tolerance = 1e-3, .order = order, .max_memory_gb = 1});
         const auto source = formula_source(Formula(text, {}, dimension));
-        const Confident confident(*source);
-        const auto calculator = sampling_calculator(*space, heeds_doubt ? *source : confident, nullptr, context());
+        const SamplesOnly samples_only(*source);
+        const auto calculator = sampling_calculator(*space, uses_bounds ? *source : samples_only, nullptr, context());
         CostModel cost_model;
         std::fill_n(cost_model.tail.begin(), 40, 1);
         Decomposition tree(*space, *calculator, context());
@@ -69,8 +69,8 @@ struct Refinement {
     }
 };
 
-Doubt doubt_of(const std::string& text, double lower, double upper) {
-    return doubt_of(text, 1, {{lower}, {upper}});
+Doubt report_on(const std::string& text, double lower, double upper) {
+    return report_on(text, 1, {{lower}, {upper}});
 }
 
 /// `shape` with `argument` in place of each U.
@@ -196,12 +196,12 @@ TEST_CASE("a peak that the samples alone miss is found in 2D and 3D, however its
         const auto result = refine(text);
         CHECK(std::abs(result.integral - 1 - peak.integral) < 1e-3);
         CHECK(result.n_leaves < 3000);
-        refine.heeds_doubt = false;
+        refine.uses_bounds = false;
         CHECK(std::abs(refine(text).integral - 1) < 1e-3);
     }
 }
 
-TEST_CASE("doubt adds few leaves where the samples see everything") {
+TEST_CASE("the bounds add few leaves where the samples see everything") {
     for (const char* text : {"exp(-300*((x-0.5)^2+(y-0.6)^2))",
                              "(6-1200*((x-0.4)^2+(y-0.6)^2))*exp(-300*((x-0.4)^2+(y-0.6)^2))",
                              "sin(30*x)*cos(20*y)",
@@ -235,7 +235,7 @@ TEST_CASE("doubt adds few leaves where the samples see everything") {
                              "cosh(9*x)^2/cosh(9*x)^2"}) {
         const std::string formula = text;
         CAPTURE(formula);
-        const int plain = Refinement{.dimension = 2, .threshold = 1e-7, .heeds_doubt = false}(formula).n_leaves;
+        const int plain = Refinement{.dimension = 2, .threshold = 1e-7, .uses_bounds = false}(formula).n_leaves;
         CHECK(Refinement{.dimension = 2, .threshold = 1e-7}(formula).n_leaves <= 1.3 * plain + 6);
     }
 }
@@ -244,11 +244,11 @@ TEST_CASE("nothing is suspected in the range that a jump or a pole skips") {
     for (const char* text : {"exp(-1e4*(x-round(x))^2)", "abs(mod(x+0.5, 1)-0.5) < 0.1", "exp(-tan(pi*x)^2)",
                              "exp(-99*sign(x-0.5)^2)", "exp(-9*atan2(x-0.5, -1)^2)", "exp(-(1/(x-0.5))^2)"}) {
         CAPTURE(std::string(text));
-        CHECK(doubt_of(text, 0.49, 0.52).unseen < 1e-15);
+        CHECK(report_on(text, 0.49, 0.52).unseen < 1e-15);
     }
 }
 
-TEST_CASE("a resolved smooth function leaves no doubt") {
+TEST_CASE("a resolved smooth function has nothing to report") {
     std::mt19937 random(2);
     for (const char* text : {"exp(-300*((x-0.5)^2+(y-0.6)^2+(z-0.4)^2))", "sin(9*x)*cos(7*y+z)", "1/(1+r^2)", "1", "x",
                              "cos(x*y*z)^2", "tanh(5*(x-y))", "erfc(3*z)*log(2+x)", "exp(x*(1-x))", "(x-y)^4"}) {
@@ -259,9 +259,9 @@ TEST_CASE("a resolved smooth function leaves no doubt") {
                 box.upper[axis] = box.lower[axis] + std::ldexp(1, -6 - i % 30);
             }
             CAPTURE(std::string(text));
-            const Doubt doubt = doubt_of(text, 3, box);
-            CHECK(doubt.unseen < 1e-15);
-            CHECK_FALSE(doubt.rough);
+            const Doubt report = report_on(text, 3, box);
+            CHECK(report.unseen < 1e-15);
+            CHECK_FALSE(report.rough);
         }
     }
 }
@@ -272,31 +272,31 @@ TEST_CASE("a step on a face of the box is no feature of it") {
                              "sin(4*pi*x) > 0", "abs(x-0.5) < 0.25", "(x-0.5)^2 < 0.0625"}) {
         for (const double lower : {0.25, 0.5}) {
             CAPTURE(std::string(text));
-            const Doubt doubt = doubt_of(text, lower, lower + 0.25);
-            CHECK(doubt.unseen == 0);
-            CHECK_FALSE(doubt.rough);
+            const Doubt report = report_on(text, lower, lower + 0.25);
+            CHECK(report.unseen == 0);
+            CHECK_FALSE(report.rough);
         }
     }
-    CHECK(doubt_of("x < 0.3", 0, 0.1 + 0.2).unseen == 0);
+    CHECK(report_on("x < 0.3", 0, 0.1 + 0.2).unseen == 0);
 }
 
 TEST_CASE("a step between a face and the nearest sample is reported at its height") {
-    CHECK(doubt_of("x < 0.001 ? 7 : 0", 0, 1).unseen == doctest::Approx(7));
-    CHECK(doubt_of("3*floor(x+0.001)", 0, 1).unseen == doctest::Approx(3));
+    CHECK(report_on("x < 0.001 ? 7 : 0", 0, 1).unseen == doctest::Approx(7));
+    CHECK(report_on("3*floor(x+0.001)", 0, 1).unseen == doctest::Approx(3));
 }
 
-TEST_CASE("jumps, kinks and singularities are rough, and their doubt is finite") {
+TEST_CASE("jumps, kinks and singularities are rough, and their unseen height is finite") {
     for (const char* text : {"x < 0.3", "floor(3*x)", "abs(x-0.3)", "min(x, 0.3)", "sqrt(x)", "x^1.5", "log(x)", "1/x",
                              "1/(x-0.3)", "1/sqrt(abs(x-0.3))", "tan(3*x)", "cbrt(x-0.3)", "asin(x)", "x^-0.25"}) {
         CAPTURE(std::string(text));
-        const Doubt doubt = doubt_of(text, 0, 1);
-        CHECK(doubt.rough);
-        CHECK(doubt.unseen < 1e4);
+        const Doubt report = report_on(text, 0, 1);
+        CHECK(report.rough);
+        CHECK(report.unseen < 1e4);
     }
     const Box around_origin{{-1, -1, -1}, {2, 2, 2}};
-    CHECK(doubt_of("exp(-r)", 3, around_origin).rough);
-    CHECK(doubt_of("1/r", 3, around_origin).unseen < 100);
-    CHECK_FALSE(doubt_of("exp(-r^2)", 3, around_origin).rough);
+    CHECK(report_on("exp(-r)", 3, around_origin).rough);
+    CHECK(report_on("1/r", 3, around_origin).unseen < 100);
+    CHECK_FALSE(report_on("exp(-r^2)", 3, around_origin).rough);
 }
 
 TEST_CASE("refinement ends at an integrable singularity, with the right integral") {

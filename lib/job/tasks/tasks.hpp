@@ -1,0 +1,18 @@
+#pragma once
+
+#include "job/run/run.hpp"
+
+// Each task is one file of this folder, with a row in `keys::tasks` and one in `read_job`. It reads the job with the
+// steps of `reader`, and returns how to run it.
+
+namespace greenleaf::internal::job {
+
+TaskRun read_apply(JobReader& reader);
+TaskRun read_project(JobReader& reader);
+TaskRun read_bound_states(JobReader& reader);
+TaskRun read_esp(JobReader& reader);
+
+/// The task `apply` for the one operator that is no convolution.
+TaskRun read_dielectric(JobReader& reader, double scale);
+
+}  // namespace greenleaf::internal::job

@@ -1,0 +1,262 @@
+#include "spec/keys.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "basis/legendre.hpp"
+#include "facade/bound_states.hpp"
+#include "facade/operators.hpp"
+#include "kernel/kinds.hpp"
+#include "spec/rows.hpp"
+
+namespace greenleaf::internal::spec::keys {
+namespace {
+
+constexpr bool required = true;
+
+// clang-format off
+Json truth() { return {{"type", "boolean"}, {"default", false}}; }
+Json text() { return {{"type", "string"}}; }
+Json number() { return {{"type", "number"}}; }
+Json positive() { return with(number(), {{"exclusiveMinimum", 0}}); }
+Json count() { return {{"type", "integer"}, {"minimum", 1}}; }
+Json count(int least, int most) { return with(count(), {{"minimum", least}, {"maximum", most}}); }
+Json expression() { return {{"type", Json::array({"string", "number"})}}; }
+Json point() { return list_of(number(), 1, 3); }
+Json map_of(const Json& value) { return {{"type", "object"}, {"additionalProperties", value}}; }
+Json length_unit() { return choice(units(), "a unit of length"); }
+
+Table rows_of(Accuracy& accuracy) {
+    return {
+        row_for(accuracy.tolerance, "tolerance", with(number(), {{"minimum", 1e-14}, {"exclusiveMaximum", 1}}),
+                "the error allowed, relative to the result's norm"),
+        row_for(accuracy.absolute_tolerance, "absolute_tolerance", with(number(), {{"minimum", 0}}),
+                "an error that is allowed in any case; by default 0, but for esp 1e-5 hartree"),
+        row_for(accuracy.norm, "norm", choice(norms(), "a norm"),
+                "the norm of the tolerance, by default both l2 and max; h1 is only for project"),
+        row_for(accuracy.order, "order", count(min_order, max_order),
+                "the polynomials per axis; by default chosen from the tolerance"),
+        row_for(accuracy.max_depth, "max_depth", count(1, deepest_level), "the most levels of refinement"),
+        row_for(accuracy.max_memory_gb, "max_memory_gb", positive(),
+                "the most memory to use; by default half of the machine's")};
+}
+
+Table rows_of(FileOptions& options) {
+    return {
+        row_for(options.units, "units", length_unit(), "the unit of the lengths in a grid's file, whatever it says"),
+        row_for(options.component, "component", count(), "which of several values per point or grids, counted from 1"),
+        row_for(options.charge, "charge", number(), "the molecule's net charge; a file that contradicts it is refused"),
+        row_for(options.nuclear_charges, "nuclear_charges", one_of({map_of(number()), list_of(number())}),
+                "the charges by element or for each atom, for valence densities and unmarked cores"),
+        row_for(options.density, "density", text(), "which of an fchk file's densities, such as scf, mp2, cc or ci")};
+}
+
+Table rows_of(MoleculePart& part) {
+    return {
+        row_for(part.orbital, "orbital", one_of({count(), choice(frontiers(), "an orbital")}),
+                "a molecule's orbital in place of its density: its number from 1, homo or lumo"),
+        row_for(part.spin, "spin", choice(spins(), "a spin"), "which electrons; by default the total density"),
+        row_for(part.with_nuclei, "with_nuclei", truth(), "whether to take the nuclei's charge less the density")};
+}
+
+Table rows_of(Cavity& cavity) {
+    return {
+        row_for(cavity.outside, "outside", number(), "its value in the solvent; by default 78.4, but a screening needs one"),
+        row_for(cavity.inside, "inside", number(), "its value in the molecule; by default 1, but 0 in a screening"),
+        row_for(cavity.width, "width", positive(), "the width of the step, in bohr"),
+        row_for(cavity.radius_factor, "radius_factor", positive(), "the factor on van der Waals radii")};
+}
+
+Table rows_of(OutputRequest& output) {
+    Table rows{
+        row_for(output.file, "file", text(), "a name ending in .cube, .xsf, .npy, .vti, .csv, .svg, .png or .glf, or with LOCPOT"),
+        row_for(output.points, "points", one_of({count(), list_of(count(), 1, 3)}), "the points per axis, or one count for all"),
+        row_for(output.lower, "lower", point(), "the lower corner of the part to write"),
+        row_for(output.upper, "upper", point(), "the upper corner of that part"),
+        row_for(output.slice, "slice", named("slice"), "the plane of a picture of a 3D result"),
+        row_for(output.average, "average", choice(axes(), "an axis"), "the axis or cell vector across which to average"),
+        row_for(output.title, "title", text(), "the title of a picture"),
+        row_for(output.digits, "digits", count(6, 17), "the digits of a cube's values, in place of Gaussian's layout")};
+    rows.front().is_required = true;
+    return rows;
+}
+
+/// `before`, the rows of a `Struct` with its defaults, and `after`.
+template <class Struct>
+Table rows_around(Table before, const Table& after = {}) {
+    Struct defaults;
+    for (const Row& row : rows_of(defaults)) before.push_back({row.key, row.type, row.meaning, row.is_required});
+    before.insert(before.end(), after.begin(), after.end());
+    return before;
+}
+
+/// A row for each of `names`, with the same type and meaning.
+Table rows_alike(const Names& names, const Json& type, std::string_view meaning) {
+    Table rows;
+    for (const std::string_view name : names) rows.push_back({name, type, meaning});
+    return rows;
+}
+
+Json type_of(const Parameter& parameter) {
+    Json one = number();
+    if (parameter.by_default) one["default"] = *parameter.by_default;
+    // This is in the order of `Parameter::Type`.
+    const Json::array_t types{one, list_of(one, 1), expression(), list_of(named("operator"), 1)};
+    return types.at(static_cast<std::size_t>(parameter.type));
+}
+
+Json operator_of(std::string_view kind, std::string_view meaning, Table rows) {
+    rows.insert(rows.begin(), {"kind", {{"const", kind}}, "the operator's name", required});
+    rows.push_back({"scale", with(number(), {{"default", KernelSpec().scale}}), "a factor on the operator"});
+    return object_of(rows, meaning);
+}
+
+Json operators() {
+    Json::array_t all;
+    for (const Kind& kind : all_kinds()) {
+        Table rows;
+        for (const Parameter& parameter : kind.parameters)
+            rows.push_back({parameter.name, type_of(parameter), parameter.description, !parameter.by_default});
+        all.push_back(operator_of(kind.name, kind.description, rows));
+    }
+    const Json coefficient = one_of({number(), named("function"), named("coefficient")});
+    all.push_back(operator_of("dielectric", "the solution u of -∇·(permittivity ∇u) + screening u = f", {
+        {"permittivity", coefficient, "a number, a function or a cavity", required},
+        {"screening", coefficient, "the same for the ions in a solvent; by default 0"},
+        {"ions", with(choice(ions(), "a model of ions"), {{"default", ions().front()}}), "boltzmann puts sinh u for u"}}));
+    return one_of(all);
+}
+
+Table rows_of_job() {
+    Json::array_t names;
+    for (const Task& task : tasks()) names.push_back({{"const", task.name}, {"description", task.meaning}});
+    const Json field = one_of({named("function"), list_of(named("function"), 1, 3)});
+    return rows_around<Accuracy>({
+        {"$schema", text(), "the path of this schema, for an editor"},
+        {"task", with(one_of(names), {{"default", tasks().front().name}}), "what to do"},
+        {"domain", named("domain"), "the box or the cell, and its walls; a source's file gives a default"}}, {
+        {"define", map_of(expression()), "named numbers or formulas that formulas may use"},
+        {"operator", named("operator"), "the operator to apply"},
+        {"source", field, "a function, or for a vector field a list with one for each axis"},
+        {"wall_values", named("wall_values"), "the result's values or slopes on the walls"},
+        {"exact", field, "the exact result, against which the error is measured"},
+        {"probes", one_of({list_of(point()), named("probe_file")}), "the points at which to report the result"},
+        {"gradient", truth(), "whether to report the gradient at the probes too"},
+        {"outputs", list_of(named("output")), "the files to write"},
+        {"potential", one_of({named("function"), named("nuclei")}), "the potential in which to find bound states"},
+        {"states", with(count(1, facade::most_bound_states()), {{"default", 1}}), "how many of the lowest states to find"}});
+}
+
+Json objects() {
+    const Json wall = choice(boundaries(), "a boundary");
+    Json all{{"operator", operators()}, {"function", one_of({named("formula"), named("gaussians"), named("file"), named("sum")})}};
+    const auto add = [&](const char* name, std::string_view meaning, const Table& rows) -> Json& {
+        return all[name] = object_of(rows, meaning);
+    };
+    add("domain", "a box or a cell", {
+        {"lower", point(), "the box's lower corner, with a coordinate for each dimension"},
+        {"upper", point(), "the box's upper corner"},
+        {"cell", list_of(point(), 2, 3), "the lattice vectors, in place of the corners"},
+        {"origin", point(), "the cell's corner; by default 0"},
+        {"boundary", one_of({wall, list_of(one_of({wall, list_of(wall, 2, 2)}), 1, 3)}),
+         "one for all walls, or one or a pair for each axis; by default free in a box and periodic in a cell"}});
+    add("formula", "a function given by a formula", {
+        {"formula", expression(), "a formula in x, y, z, r, pi and the names in define", required},
+        {"features", list_of(named("feature")), "hints at narrow features"}});
+    add("feature", "a place where a function changes quickly", {
+        {"at", point(), "the feature's place", required},
+        {"width", positive(), "the feature's width"}});
+    add("gaussians", "a sum of Gaussians", {{"gaussians", list_of(named("gaussian"), 1), "a list of Gaussians", required}});
+    add("gaussian", "one Gaussian, with either an amplitude or a charge", {
+        {"at", point(), "the Gaussian's centre", required},
+        {"exponent", positive(), "the a of exp(-a r^2)", required},
+        {"amplitude", number(), "the value at the centre"},
+        {"charge", number(), "the integral over all space"}})
+        .update(one_of({{{"required", Json::array({"amplitude"})}}, {{"required", Json::array({"charge"})}}}));
+    add("file", "a function from a file", rows_around<FileOptions>(
+        {{"file", text(), "a Molden, fchk, cube, XSF, VASP, .npy or .glf file", required}}, rows_around<MoleculePart>({})));
+    add("sum", "a sum of functions", {
+        {"sum", list_of(named("function"), 1), "a list of functions", required},
+        {"factors", list_of(number()), "a factor for each term; by default 1"}});
+    add("nuclei", "the potential of point nuclei", {{"nuclei", list_of(named("nucleus"), 1), "a list of nuclei", required}});
+    add("nucleus", "one nucleus", {
+        {"charge", number(), "the nucleus's charge", required},
+        {"at", point(), "the nucleus's place", required}});
+    add("coefficient", "a dielectric's coefficient around a molecule", {{"cavity", named("cavity"), "its shape", required}});
+    add("cavity", "a smooth step around the source's atoms", rows_around<Cavity>({}));
+    add("wall_values", "a number or a formula for each wall; by default 0", rows_alike({wall_names.begin(), wall_names.end()},
+        one_of({number(), named("formula")}), "the value on a dirichlet wall, or the outward slope on a neumann wall"));
+    add("probe_file", "probes from a file", {
+        {"file", text(), "a table with a point on each row", required},
+        {"units", length_unit(), "the unit of its points, whatever it says"}});
+    add("output", "a file to write", rows_around<OutputRequest>({}));
+    add("slice", "a plane, given by one axis", rows_alike(axes(), number(), "the coordinate along this axis"))
+        .update({{"minProperties", 1}, {"maxProperties", 1}});
+    return all;
+}
+// clang-format on
+
+const Json& definition_of(std::string_view object) {
+    if (object == "job") return schema();
+    const Json& all = schema()["$defs"];
+    if (!object.starts_with("operator.")) return all.at(object);
+    const Names kinds = operator_kinds();
+    return all["operator"]["oneOf"].at(std::ranges::find(kinds, object.substr(object.find('.') + 1)) - kinds.begin());
+}
+
+}  // namespace
+
+std::vector<Task> tasks() {
+    return {{"apply", "apply the operator to the source", {"source", "exact", "norm", "operator", "wall_values"}},
+            {"project", "only represent the source to the tolerance", {"source", "exact", "norm"}},
+            {"bound_states", "find the lowest states in the potential", {"potential", "states", "norm"}},
+            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source"}}};
+}
+
+Names operator_kinds() {
+    Names kinds;
+    for (const Json& form : schema()["$defs"]["operator"]["oneOf"])
+        kinds.push_back(form["properties"]["kind"]["const"].get<std::string_view>());
+    return kinds;
+}
+
+const Json& schema() {
+    static const Json whole = with({{"$schema", "https://json-schema.org/draft/2020-12/schema"}},
+                                   with(object_of(rows_of_job(), "a Greenleaf job"), {{"$defs", objects()}}));
+    return whole;
+}
+
+Names of(std::string_view object) {
+    Names names;
+    for (const auto& [key, row] : definition_of(object)["properties"].get_ref<const Json::object_t&>())
+        names.push_back(key);
+    return names;
+}
+
+void check(const Entry& entry, std::string_view object) {
+    entry.allow_keys(of(object));
+    const Json& definition = definition_of(object);
+    for (const std::string_view key : definition["required"].get<Names>())
+        static_cast<void>(entry.require(key, definition["properties"].at(key)["description"].get<std::string_view>()));
+}
+
+Entry value_or_default(const Entry& entry, std::string_view object, std::string_view key) {
+    return entry.find(key).value_or(Entry(definition_of(object)["properties"].at(key).at("default")));
+}
+
+template <class Struct>
+Struct read(const Entry& entry) {
+    Struct members;
+    for (const Row& row : rows_of(members)) {
+        if (const auto given = entry.find(row.key)) row.store(*given);
+    }
+    return members;
+}
+
+template Accuracy read(const Entry&);
+template Cavity read(const Entry&);
+template FileOptions read(const Entry&);
+template MoleculePart read(const Entry&);
+template OutputRequest read(const Entry&);
+
+}  // namespace greenleaf::internal::spec::keys
