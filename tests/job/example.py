@@ -15,6 +15,9 @@ from typing import Any, Sequence
 # The exact energies of the jobs that find bound states, by the names of their files.
 ENERGIES = {"hydrogen.json": [-0.5], "oscillator.json": [0.5, 1.5, 2.5, 3.5]}
 
+# A job without an `exact` result names a number of its report in such a comment.
+EXPECTATION = r"// The tests expect (the first probe|\w+) to be (\S+) within (\S+)"
+
 
 def read_job(text: str) -> Any:
     """The manual's jobs keep their comments on lines of their own."""
@@ -32,9 +35,10 @@ def faults_of(program: str, text: str, inputs: Path, energies: Sequence[float] =
         report = json.loads(done.stdout)
         faults = [f"{name} was not written" for name in report["outputs"] if not Path(name).is_file()]
 
-    if expected := re.search(r"// The tests expect the first probe to be (\S+) within (\S+)", text):
-        if not abs(report["probes"][0] - float(expected[1])) <= float(expected[2]):
-            faults.append(f"the first probe is {report['probes'][0]}, not {expected[1]}")
+    for name, value, within in re.findall(EXPECTATION, text):
+        found = report["probes"][0] if name == "the first probe" else report[name]
+        if not abs(found - float(value)) <= float(within):
+            faults.append(f"{name} is {found}, not {value}")
 
     job = read_job(text)
     norm, tolerance = job.get("norm", "l2"), job.get("tolerance", 1e-6)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Iterator
 
 import jsonschema
-from example import faults_of, read_job
+from example import ENERGIES, EXPECTATION, faults_of, read_job
 
 PROGRAM = sys.argv.pop(1)
 ROOT = Path(__file__).resolve().parents[2]
@@ -67,6 +67,11 @@ class Manual(unittest.TestCase):
                 job = read_job(text)
                 if job.keys() & {"operator", "task"} and job not in run_elsewhere:
                     self.assertEqual(faults_of(PROGRAM, text, EXAMPLES), [], text)
+
+    def test_each_example_job_checks_its_result(self) -> None:
+        for file in EXAMPLES.glob("*.json"):
+            text = file.read_text()
+            self.assertTrue("exact" in read_job(text) or re.search(EXPECTATION, text) or file.name in ENERGIES, file)
 
     def test_each_job_satisfies_the_schema(self) -> None:
         jsonschema.Draft202012Validator.check_schema(SCHEMA)
