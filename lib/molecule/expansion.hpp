@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
 #include "molecule/occupations.hpp"
@@ -9,14 +10,14 @@ namespace greenleaf::internal::molecule {
 
 /// A density or an orbital, arranged for sampling. It does not depend on a space.
 struct GaussianExpansion {
-    /// A bare Gaussian's part in one basis function.
+    /// One term of a basis function: `weight` times a monomial times the primitive.
     struct Use {
         int function;
         Powers powers;
         double weight;
     };
 
-    /// A bare Gaussian, which the shells of an atom may share.
+    /// An uncontracted Gaussian, which the shells of an atom may share.
     struct Primitive {
         Vector centre;
         double exponent;
@@ -36,17 +37,22 @@ struct GaussianExpansion {
     };
 
     std::vector<Primitive> primitives;
-    std::vector<Part> parts;         ///< Of a density.
-    std::vector<double> orbital;     ///< Its coefficients, if it is no density.
-    std::vector<double> amplitudes;  ///< Of each basis function: the root of the sum of its coefficients' squares.
+    std::vector<Part> parts;         ///< Empty for an orbital.
+    std::vector<double> orbital;     ///< The orbital's coefficients; empty for a density.
+    std::vector<double> amplitudes;  ///< For each basis function, the 2-norm of its weighted coefficients.
     double mass = 0;                 ///< The number of electrons, whatever their sign; 1 for an orbital.
 };
 
 GaussianExpansion expand_density(const CartesianBasis& basis, const Squares& squares, Context& context);
 GaussianExpansion expand_orbital(const CartesianBasis& basis, std::vector<double> coefficients);
 
-/// A box outside which lies a negligible part of the `tolerance`, for its norm and for any operator on it. It holds
-/// at least `core`.
-Box box_holding(const GaussianExpansion& expansion, double tolerance, Box core);
+/// The same primitives with their centres and monomials expressed along the axes of the orthonormal `frame`.
+std::vector<GaussianExpansion::Primitive> rotated(std::vector<GaussianExpansion::Primitive> primitives,
+                                                  const Frame& frame);
+
+/// A box outside which each of `primitives` holds under the fraction `share` of an electron, or of the function if
+/// that is smaller. They are those of `expansion` in any frame, and there must be at least one.
+Box box_holding(const GaussianExpansion& expansion, std::span<const GaussianExpansion::Primitive> primitives,
+                double share);
 
 }  // namespace greenleaf::internal::molecule

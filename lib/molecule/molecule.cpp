@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
+#include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
 
-// Limits that are far outside real use, and keep every square finite.
+// These limits on input are far outside real use, and keep every square finite.
 
 constexpr double least_exponent = 1e-8;
 constexpr double greatest_exponent = 1e14;
@@ -20,7 +20,7 @@ constexpr double greatest_coefficient = 1e30;
 constexpr std::size_t most_primitives = 200;
 constexpr int heaviest_element = 118;
 
-/// An orbital that depends on the others keeps finite coefficients.
+/// This floor on a squared norm keeps the coefficients of a linearly dependent orbital finite.
 constexpr double least_square = 1e-8;
 
 /// Relaxed densities have occupations a little outside the physical range.
@@ -113,7 +113,7 @@ double orthonormalise(MoleculeData& molecule, const CartesianBasis& basis, const
         std::ranges::stable_sort(sorted, std::greater(), &Orbital::occupation);
         Rows vectors;
         for (const Orbital* orbital : sorted) vectors.push_back(basis.convert(orbital->coefficients));
-        // Gram and Schmidt's method, as Cholesky's factor of the products, which takes their place row by row.
+        // Gram-Schmidt by the Cholesky factor of the overlaps, which overwrites them row by row.
         Matrix factor = products_under(overlap, vectors, context);
         for (int i = 0; i < factor.size(); ++i) {
             context.check_stop();
@@ -185,44 +185,25 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule) {
     if (molecule.charge || (net < suspect_charge && std::abs(net - std::round(net)) < suspect_fraction)) return {};
     return {
         fmt::format("the molecule has {} and so a net charge of {:+.6g}; if that is not meant, orbitals are missing, "
-                    "or the nuclear "
-                    "charges count core electrons that the orbitals leave out",
+                    "or the nuclear charges count core electrons that the orbitals leave out",
                     counted(n_electrons(molecule), "electron"), net)};
 }
 
 Box box_around(std::span<const Atom> atoms, double margin) {
     Box box{atoms.front().at, atoms.front().at};
     for (const Atom& atom : atoms) box = joined(box, {atom.at, atom.at});
-    for (double& x : box.lower) x -= margin;
-    for (double& x : box.upper) x += margin;
-    return box;
-}
-
-bool lies_between_walls(Vector point, const Geometry& geometry) {
-    for (int axis = 0; axis < 3; ++axis) {
-        if (geometry.wraps(axis)) point[axis] = geometry.box().lower[axis];
-    }
-    return geometry.contains(point);
+    return enlarged(box, margin);
 }
 
 std::vector<Vector> images_of(const Box& extent, const Geometry& geometry) {
     constexpr double most_images = 1e4;
-    std::vector<Vector> shifts{{}};
+    double count = 1;
     for (int axis = 0; axis < 3; ++axis) {
-        if (!geometry.wraps(axis)) continue;
-        const double period = geometry.side(axis);
-        const double first = std::ceil((geometry.box().lower[axis] - extent.upper[axis]) / period);
-        const double count = std::floor((geometry.box().upper[axis] - extent.lower[axis]) / period) - first + 1;
-        if (count * static_cast<double>(shifts.size()) > most_images)
-            throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
-        for (Vector shift : std::exchange(shifts, {})) {
-            for (int n = 0; n < count; ++n) {
-                shift[axis] = (first + n) * period;
-                shifts.push_back(shift);
-            }
-        }
+        if (geometry.walls(axis) == Boundary::periodic)
+            count *= 1 + (extent.upper[axis] - extent.lower[axis]) / geometry.side(axis);
     }
-    return shifts;
+    if (count <= most_images) return image_shifts(geometry, extent);
+    throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
 }
 
 Box joined(Box first, const Box& second) {

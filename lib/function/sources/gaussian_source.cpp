@@ -4,35 +4,37 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <numbers>
 #include <numeric>
 #include <utility>
 
 #include "basis/basis.hpp"
+#include "function/cells/frames.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
-#include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
 #include "tuning/function.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
 
-/// A Gaussian counts down to exp(-this), or 1e-18, of its largest value in the domain.
+/// A Gaussian is cut off at exp(-this), or 1e-18, of its largest value in the domain.
 constexpr double last_exponent = 41.5;
 
 /// Beyond the order, this many Gauss nodes integrate a Gaussian over its whole support to rounding.
 constexpr int most_extra_nodes = 44;
 
-/// Rules come in multiples of this many nodes.
+/// Quadrature rules are cached for multiples of this many nodes.
 constexpr int node_step = 8;
 
-/// A Gauss rule with at least `n_nodes`, and each scaling function at its nodes.
+/// A Gauss rule, and the scaling functions at its nodes.
 struct Quadrature {
     Rule<double> rule;
     std::vector<double> weighted;  ///< Entry n * max_order + i is weight n times phi_i at node n.
 };
 
+/// A cached rule with at least `n_nodes`.
 const Quadrature& quadrature_of(int n_nodes) {
     static const std::array<Lazy<Quadrature>, (max_order + most_extra_nodes) / node_step + 2> all;
     const int index = (n_nodes + node_step - 1) / node_step;
@@ -50,7 +52,7 @@ const Quadrature& quadrature_of(int n_nodes) {
 using AtNodes = std::array<double, max_order + most_extra_nodes + node_step>;
 
 /// Adds to each of `moments` the sum of `weights` times that scaling function at `places`, from -1 to 1. The recurrence
-/// runs on all nodes side by side, since on one it waits for each step.
+/// advances all nodes together, so that it vectorises.
 void add_moments(const AtNodes& places, AtNodes weights, std::size_t n_nodes, std::span<double> moments) {
     const auto& links = legendre_links();
     AtNodes below{};
@@ -68,11 +70,11 @@ void add_moments(const AtNodes& places, AtNodes weights, std::size_t n_nodes, st
 
 /// One Gaussian along one side of a box.
 struct Profile {
-    std::array<double, max_order> means{};  ///< Of its products with the scaling functions.
+    std::array<double, max_order> means{};  ///< The means of its products with the scaling functions.
     double mean_square = 0;
 };
 
-/// A Gaussian, and the axes along which its images are summed with it.
+/// A Gaussian in the engine's frame. Along the axes that it `wraps`, its 1D factor includes the sum over images.
 struct WrappedBump : Bump {
     std::array<bool, 3> wraps{};
     double outside = 0;  ///< The squared distance to the domain of the nearest of all its images.
@@ -95,31 +97,20 @@ double squared_distance(const Geometry& geometry, const WrappedBump& bump, const
     return sum;
 }
 
-/// `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
-std::vector<WrappedBump> images_of(const Geometry& geometry, const Bump& bump) {
-    const Lattice* lattice = geometry.lattice();
+/// Appends `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
+void append_images(const Geometry& geometry, const Bump& bump, std::vector<WrappedBump>& images) {
     WrappedBump first{bump};
-    if (lattice != nullptr) first.at = lattice->wrapped(components_in(lattice->frame(), bump.at));
-    bool is_flat = true;  // along the axes so far, where a shift then changes nothing
+    first.at = wrapped(geometry, components_in(frame_of(geometry), bump.at));
+    // If the images add up to a constant along all earlier axes, the sideways shift of a sheared axis changes nothing.
+    bool is_flat = true;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         first.wraps[axis] = geometry.wraps(axis) || (geometry.is_sheared(axis) && is_flat);
         is_flat = is_flat && is_flat_over(bump, geometry.side(axis));
-        const double turns = std::floor((first.at[axis] - geometry.box().lower[axis]) / geometry.side(axis));
-        if (geometry.wraps(axis)) first.at[axis] -= turns * geometry.side(axis);
     }
     first.outside = squared_distance(geometry, first, geometry.box());
-    std::vector<WrappedBump> images{first};
-    const double reach = std::sqrt(last_exponent / bump.exponent);
-    for (int axis = geometry.dimension() - 1; axis > 0; --axis) {
-        if (!geometry.is_sheared(axis) || first.wraps[axis]) continue;
-        for (const WrappedBump& image : std::exchange(images, {})) {
-            const double place = (image.at[axis] - geometry.box().lower[axis]) / geometry.side(axis);
-            const double margin = reach / geometry.side(axis);
-            for (int n = static_cast<int>(std::ceil(-margin - place)); n <= 1 + margin - place; ++n)
-                images.emplace_back(image).at = moved(image.at, n, lattice->steps()[axis]);
-        }
-    }
-    return images;
+    const Box extent = enlarged({first.at, first.at}, std::sqrt(last_exponent / bump.exponent));
+    for (const Vector& shift : image_shifts(geometry, extent, first.wraps))
+        images.emplace_back(first).at = moved(first.at, 1, shift);
 }
 
 class GaussianSource final : public ProjectedSource {
@@ -206,7 +197,7 @@ private:
         return bump.exponent * (squared_distance(geometry_, bump, box) - bump.outside) < last_exponent;
     }
 
-    /// In norms that weigh narrow features more than L2 does, the mean square would understate one.
+    /// The size of an unresolved Gaussian in the norm. Its mean square would understate it in the max and H1 norms.
     [[nodiscard]] double hidden_size(const WrappedBump& bump, const Box& box, int order, double mean_square) const {
         const double size = std::abs(bump.amplitude) * std::sqrt(mean_square);
         if (norm_ == Norm::l2) return size;
@@ -257,6 +248,7 @@ private:
         const bool whole = from == -centre && to == 1 - centre;
         const double length = whole ? 1 : to - from;
         const double steepness = sharpness * std::sqrt(length * std::max({length, std::abs(from), std::abs(to)}));
+        // These many nodes integrate a Gaussian of that steepness to rounding.
         const int extra = static_cast<int>(std::min<double>(most_extra_nodes, 8 + 3.5 * steepness));
         const Quadrature& quadrature = quadrature_of(order / 2 + extra + (whole ? 0 : order / 2));
         const std::size_t n_nodes = quadrature.rule.nodes.size();
@@ -292,7 +284,7 @@ std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry,
                             "finite, and the exponent positive",
                             n, bump.exponent, bump.amplitude, geometry.describe_given(bump.at)));
         }
-        std::ranges::copy(images_of(geometry, bump), std::back_inserter(all));
+        append_images(geometry, bump, all);
     }
     return std::make_shared<const GaussianSource>(geometry, norm, std::move(all));
 }
