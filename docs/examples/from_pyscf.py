@@ -28,4 +28,6 @@ if __name__ == "__main__":
 
     nuclei = (mol.atom_charges() / np.linalg.norm(points[:, None] - mol.atom_coords(), axis=-1)).sum(axis=1)
     exact = nuclei - np.einsum("pij,ij->p", mol.intor("int1e_grids", grids=points), density_matrix)
-    print("largest error:", np.abs(potential - exact).max())
+    error = np.abs(potential - exact).max()
+    print("largest error:", error)
+    assert error <= 1e-5

@@ -1,6 +1,6 @@
 """The closed-shell Hartree-Fock energy of a small molecule, at the basis-set limit; docs/hartree-fock.md explains it.
 
-usage: hartree_fock.py [FILE [TOLERANCE]]      FILE is an XYZ, a Molden or an fchk file.
+usage: hartree_fock.py [FILE [TOLERANCE [EXPECTED_ENERGY]]]      FILE is an XYZ, a Molden or an fchk file.
 """
 
 import sys
@@ -64,5 +64,10 @@ def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
 
 
 if __name__ == "__main__":
-    file = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("lithium_hydride.xyz")
-    print(*hartree_fock(gl.Molecule.read(file), float(sys.argv[2]) if len(sys.argv) > 2 else 1e-4), sep="\n")
+    lithium_hydride = [str(Path(__file__).with_name("lithium_hydride.xyz")), "1e-4", "-7.987352238"]
+    file, *numbers = sys.argv[1:] or lithium_hydride
+    tolerance = float(numbers[0]) if numbers else 1e-4
+    energies = hartree_fock(gl.Molecule.read(file), tolerance)
+    print(*energies, sep="\n")
+    for expected in numbers[1:]:
+        assert abs(energies[-1] / float(expected) - 1) <= tolerance

@@ -22,4 +22,5 @@ if densities and potentials:
     for n, density in enumerate(densities):
         theirs, ours = potentials[n % world.size][n // world.size], coulomb(density)
         assert gl.leaves(theirs).values.tobytes() == gl.leaves(ours).values.tobytes()
+        assert abs(theirs(0.3 * n, 0, 5) - 1 / 5) < 1e-3  # that of a point charge
     print(f"{world.size} rank(s) gave the bits of one process.")

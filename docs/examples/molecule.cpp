@@ -1,4 +1,4 @@
-// Water's electrostatic potential and its highest orbital. The argument is a Molden or an fchk file.
+// Water's electrostatic potential and its highest orbital. The argument is the path of water.molden.
 // The tests run this with: water.molden
 
 #include <cmath>
@@ -16,7 +16,8 @@ int main(int argc, char** argv) try {
     const gl::Function<3> homo = gl::project(space, water.homo());
 
     std::cout << water.description() << "\npotential " << potential.values[0] << ", " << potential.values[1] << '\n';
-    return potential.values[0] < 0 && potential.values[1] > 0 && std::abs(gl::norm(homo) - 1) < 1e-5 ? 0 : 1;
+    const bool has_potential = std::abs(potential.values[0] + 0.11020554) < 1e-5 && potential.values[1] > 0;
+    return has_potential && std::abs(gl::norm(homo) - 1) < 1e-5 ? 0 : 1;
 } catch (const gl::Error& error) {
     std::cerr << error.what() << '\n';
     return 1;

@@ -12,8 +12,8 @@
 namespace greenleaf {
 
 struct Atom {
-    int number = 0;     ///< The element's.
-    double charge = 0;  ///< The nucleus's, less any core electrons that are left out. A ghost atom has none.
+    int number = 0;     ///< The atomic number.
+    double charge = 0;  ///< The nuclear charge, less any core electrons that are left out. A ghost atom has none.
     Point<3> at{};
 };
 

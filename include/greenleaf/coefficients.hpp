@@ -4,7 +4,9 @@
 
 #include "greenleaf/function.hpp"
 
-// A function's own numbers. In every array the last axis runs fastest, and `order` is that of the function's space.
+// The numbers that represent a function. In every array the last axis runs fastest, and `order` is that of the
+// function's space.
+// Corners and nodes are along the space's `frame()`: p stands for the point that is the sum of p[i] * frame[i].
 
 namespace greenleaf {
 
@@ -19,7 +21,7 @@ struct Leaf {
     std::vector<double> values{};               ///< At all combinations of the nodes.
 };
 
-/// They tile the box.
+/// The leaves fill the box without overlap.
 template <int D>
 GREENLEAF_API std::vector<Leaf<D>> leaves(const Function<D>& function, const Execution& execution = {});
 

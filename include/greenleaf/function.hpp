@@ -29,9 +29,9 @@ public:
     [[nodiscard]] std::size_t n_leaves() const;
     [[nodiscard]] int depth() const;
 
-    /// The estimated error in the space's norm, relative to the function's own. It is against the exact outcome of the
-    /// call that made the function; a sum or a truncation carries that of its terms on. A derivative, a bound state
-    /// and a loaded function have none.
+    /// The estimated distance from the exact result of the call that made the function, in the space's norm and
+    /// relative to the function's. A sum or a truncation includes its terms' errors. A derivative or a loaded function
+    /// has none.
     [[nodiscard]] std::optional<double> error_estimate() const;
 
     /// What each stage adds to that estimate, by the names of a job's `error_parts`. Empty if there is none.
@@ -40,7 +40,7 @@ public:
     /// The estimated absolute error of the value at `point`.
     [[nodiscard]] std::optional<double> error_at(const Point<D>& point) const;
 
-    /// What casts doubt on the result without disproving it, such as a grid that is too coarse for its data.
+    /// Reasons why the result may be less accurate than its estimate, such as a grid that is too coarse for its data.
     [[nodiscard]] std::vector<std::string> warnings() const;
 
 private:

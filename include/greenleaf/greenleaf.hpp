@@ -11,7 +11,7 @@
 #include "greenleaf/function.hpp"
 #include "greenleaf/grid_plan.hpp"
 #include "greenleaf/job.hpp"
-#include "greenleaf/kernel.hpp"
+#include "greenleaf/kernels.hpp"
 #include "greenleaf/measure.hpp"
 #include "greenleaf/molecule.hpp"
 #include "greenleaf/operator.hpp"

@@ -4,7 +4,7 @@
 #include <span>
 
 #include "greenleaf/function.hpp"
-#include "greenleaf/kernel.hpp"
+#include "greenleaf/kernels.hpp"
 
 namespace greenleaf {
 

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <functional>
+#include <initializer_list>
 #include <map>
 #include <string>
 #include <string_view>
+#include <type_traits>
+#include <utility>
+#include <variant>
 #include <vector>
 
 #include "greenleaf/space.hpp"
@@ -17,6 +21,13 @@ struct KernelSpec;
 /// Which operator, apart from any space. The ranges of its parameters are checked when an `Operator` is built.
 class GREENLEAF_API Kernel {
 public:
+    struct Argument;
+
+    /// By the names of a job's `operator`, as in `Kernel("helmholtz", {{"mu", 2}})`. kernels.hpp has each as a
+    /// function.
+    Kernel(std::string_view kind, const std::map<std::string, Argument>& arguments);
+    explicit Kernel(std::string_view kind);
+
     /// From the JSON of a job's `operator`, such as {"kind": "helmholtz", "mu": 2}.
     static Kernel from_json(std::string_view spec);
 
@@ -26,45 +37,45 @@ private:
     internal::Handle<internal::kernel::KernelSpec> data_;
 };
 
+/// The value of a parameter: a number, a list of numbers, a function of the distance, or a list of kernels.
+struct GREENLEAF_API Kernel::Argument {
+    Argument(double number) : value(number) {}
+    Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
+    Argument(std::initializer_list<double> numbers) : value(std::vector(numbers)) {}
+    Argument(std::vector<Kernel> kernels) : value(std::move(kernels)) {}
+    Argument(std::initializer_list<Kernel> kernels) : value(std::vector(kernels)) {}
+
+    template <class Callable>
+        requires std::is_invocable_r_v<double, Callable&, double>
+    Argument(Callable profile) : value(std::function<double(double)>(std::move(profile))) {}
+
+    /// A formula in `r`. `defines` names further formulas that `text` may use.
+    static Argument formula(std::string_view text, const std::map<std::string, std::string>& defines = {});
+
+    std::variant<double, std::vector<double>, std::function<double(double)>, std::vector<Kernel>> value;
+};
+
 GREENLEAF_API Kernel operator*(double scale, const Kernel& kernel);
 
-namespace kernels {
+inline Kernel operator*(const Kernel& kernel, double scale) {
+    return scale * kernel;
+}
 
-/// (-Δ)⁻¹: in free space 1/(4πr) in 3D, -ln(r)/(2π) in 2D and -|x|/2 in 1D.
-GREENLEAF_API Kernel poisson();
+inline Kernel operator-(const Kernel& kernel) {
+    return -1.0 * kernel;
+}
 
-/// 1/r, in 2D and 3D.
-GREENLEAF_API Kernel coulomb();
+inline Kernel operator+(const Kernel& first, const Kernel& second) {
+    return Kernel("sum", {{"terms", {first, second}}});
+}
 
-/// (-Δ + μ²)⁻¹
-GREENLEAF_API Kernel helmholtz(double mu);
+inline Kernel operator-(const Kernel& first, const Kernel& second) {
+    return first + -second;
+}
 
-/// (-Δ + μ²)^(-α)
-GREENLEAF_API Kernel fractional(double alpha, double mu = 0);
+/// The operator that applies `second`, and then `first`.
+inline Kernel operator*(const Kernel& first, const Kernel& second) {
+    return Kernel("product", {{"factors", {first, second}}});
+}
 
-/// (-Δ)^α, for 0 < α < 1.
-GREENLEAF_API Kernel fractional_laplacian(double alpha);
-
-/// r^(-exponent)
-GREENLEAF_API Kernel power(double exponent);
-
-/// exp(time Δ)
-GREENLEAF_API Kernel heat(double time);
-
-/// The sum of weights[m] * exp(-exponents[m] r²).
-GREENLEAF_API Kernel gaussians(std::vector<double> weights, std::vector<double> exponents);
-
-/// `profile(r)`, which is fitted by Gaussians and verified when an `Operator` is built.
-GREENLEAF_API Kernel radial(std::function<double(double)> profile);
-
-/// The same for a formula in `r`. `defines` names further formulas that `text` may use.
-GREENLEAF_API Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines = {});
-
-/// The principal value of 1/(πx), in 1D.
-GREENLEAF_API Kernel hilbert();
-
-/// I - ∇Δ⁻¹∇· on vector fields, in 2D and 3D.
-GREENLEAF_API Kernel divergence_free();
-
-}  // namespace kernels
 }  // namespace greenleaf

@@ -14,7 +14,7 @@ struct MeasuredError {
     double l2 = 0;
     double max = 0;
     std::optional<double> h1{};           ///< If that is the space's norm.
-    std::vector<std::string> warnings{};  ///< The error is above the tolerance, or is itself in doubt.
+    std::vector<std::string> warnings{};  ///< The error is above the tolerance, or is itself uncertain.
 };
 
 /// The distance from `result` to `exact`, which is resolved a hundred times as accurately where it can be. Throws

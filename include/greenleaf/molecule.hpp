@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -36,7 +37,7 @@ public:
 
     [[nodiscard]] std::vector<Atom> atoms() const;
 
-    /// One line, with all that was made of its file.
+    /// One line that says how its file was interpreted.
     [[nodiscard]] std::string description() const;
 
     /// Without orbitals, those that give the molecule its net charge, which is by default 0.
@@ -59,7 +60,7 @@ public:
     [[nodiscard]] Source<3> homo(Spin spin = Spin::alpha) const;
     [[nodiscard]] Source<3> lumo(Spin spin = Spin::alpha) const;
 
-    /// What an electron feels: minus the sum of Z / |x - R|.
+    /// The potential energy of an electron among the nuclei: minus the sum of Z / |x - R|.
     [[nodiscard]] Source<3> nuclear_potential() const;
 
     /// `count` orthonormal orbitals to start an iteration from, by default one for each pair of electrons. They are the
@@ -76,6 +77,7 @@ struct Esp {
     std::vector<double> values;
     double error_estimate = 0;  ///< At any point.
     std::vector<std::string> warnings;
+    std::map<std::string, double> error_parts;  ///< What each stage adds to the estimate.
 };
 
 /// The electrostatic potential of nuclei and electrons at `points`. `density` is a molecule's, or a cube file's. The

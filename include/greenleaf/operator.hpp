@@ -8,7 +8,7 @@
 #include <tuple>
 #include <vector>
 
-#include "greenleaf/kernel.hpp"
+#include "greenleaf/kernels.hpp"
 #include "greenleaf/source.hpp"
 
 namespace greenleaf {
@@ -17,7 +17,7 @@ namespace internal::operators {
 class Convolution;
 }
 
-/// An operator's result, with what else is learnt on the way. `Value` is a `Function` or a `VectorField`.
+/// An operator's result, with its resolved source and its timings. `Value` is a `Function` or a `VectorField`.
 template <class Value>
 struct Solution {
     Value source;  ///< Resolved only as far as the result needs, which may be less than the tolerance.
@@ -55,7 +55,7 @@ public:
         return (*this)(std::apply(as_sources, components), execution);
     }
 
-    /// The same results, with more about them.
+    /// The same results, each as a `Solution`.
     [[nodiscard]] Solution<Function<D>> solve(const Source<D>& source, const Execution& execution = {}) const;
     [[nodiscard]] Solution<VectorField<D>> solve(const PerAxis<Source<D>, D>& components,
                                                  const Execution& execution = {}) const;

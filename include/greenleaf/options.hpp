@@ -40,7 +40,7 @@ struct Progress {
 
 struct Trace;
 
-/// How one call runs. Only the tolerances change a bit of the result.
+/// How one call runs. Only the tolerances affect the result.
 struct Execution {
     int max_threads = 0;           ///< 0 uses the caller's TBB arena, within a CPU quota.
     bool serial_callable = false;  ///< Call the user's callable from one thread at a time.

@@ -77,7 +77,7 @@ struct GREENLEAF_API Gaussian {
 
 enum class CubeUnits { as_declared, bohr, angstrom, nm };
 
-/// What a file leaves open, as the keys beside a job's `file` say it.
+/// Facts that a file may not state, as in the keys beside a job's `file`.
 struct ReadOptions {
     CubeUnits units = CubeUnits::as_declared;  ///< Of the lengths in a grid's or an XYZ file. They become bohr.
     int component = 0;                         ///< Which of a file's several functions, counted from 1.
@@ -119,8 +119,8 @@ public:
     static Source file(const std::filesystem::path& path, const ReadOptions& options = {},
                        const Execution& execution = {});
 
-    /// That of a grid's file or of a function, or one that holds a molecule. A cube's is periodic where its samples
-    /// continue across its faces. Other sources have none, which is an `InputError`.
+    /// The domain of a grid's file or of a function, or one that holds a molecule. A cube's is periodic where its
+    /// samples continue across its faces. Other sources have none, which is an `InputError`.
     [[nodiscard]] Domain<D> domain() const;
 
     /// The pointwise product with `function`. A callable or a formula is not decomposed alone, so a singular potential

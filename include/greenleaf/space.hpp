@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <tuple>
+#include <utility>
 
 #include "greenleaf/export.hpp"
 #include "greenleaf/options.hpp"
@@ -20,7 +20,7 @@ namespace function {
 struct SpaceData;
 }
 
-/// What a public type holds. Moving it copies it, so that no object is ever left empty.
+/// The shared, constant data of a public object. Moving a handle copies it, so that no object is ever left empty.
 template <class Data>
 class Handle {
 public:
@@ -53,29 +53,20 @@ public:
 
     Boundaries(Ends x)
         requires(D == 1)
-        : walls_{x.lower}, uppers_{upper_of(x)} {}
+        : walls_{x} {}
     Boundaries(Ends x, Ends y)
         requires(D == 2)
-        : walls_{x.lower, y.lower}, uppers_{upper_of(x), upper_of(y)} {}
+        : walls_{x, y} {}
     Boundaries(Ends x, Ends y, Ends z)
         requires(D == 3)
-        : walls_{x.lower, y.lower, z.lower}, uppers_{upper_of(x), upper_of(y), upper_of(z)} {}
+        : walls_{x, y, z} {}
 
-    [[nodiscard]] Ends ends(int axis) const {
-        return {(*this)[axis], uppers_.at(static_cast<std::size_t>(axis)).value_or((*this)[axis])};
-    }
-
-    /// The lower wall, which is also the upper one unless that was given apart.
-    Boundary operator[](int axis) const { return walls_.at(static_cast<std::size_t>(axis)); }
-    Boundary& operator[](int axis) { return walls_.at(static_cast<std::size_t>(axis)); }
+    [[nodiscard]] Ends ends(int axis) const { return (*this)[axis]; }
+    const Ends& operator[](int axis) const { return walls_.at(static_cast<std::size_t>(axis)); }
+    Ends& operator[](int axis) { return walls_.at(static_cast<std::size_t>(axis)); }
 
 private:
-    static std::optional<Boundary> upper_of(Ends ends) {
-        return ends.upper != ends.lower ? std::optional(ends.upper) : std::nullopt;
-    }
-
-    PerAxis<Boundary, D> walls_{};
-    PerAxis<std::optional<Boundary>, D> uppers_{};
+    PerAxis<Ends, D> walls_;
 };
 
 /// A crystal's unit cell, in 2D or 3D. Its vectors may be skewed, left-handed and not reduced.
@@ -99,16 +90,6 @@ struct Domain {
                           const Point<D>& origin = {}) {
         return {{}, {}, walls, Cell<D>{vectors, origin}};
     }
-
-    /// A structured binding takes the corners and the boundary.
-    template <std::size_t N>
-    [[nodiscard]] auto& get() {
-        return std::get<N>(std::tie(lower, upper, boundary));
-    }
-    template <std::size_t N>
-    [[nodiscard]] const auto& get() const {
-        return std::get<N>(std::tie(lower, upper, boundary));
-    }
 };
 
 /// A box or a cell, its walls, and the accuracy of all that is computed on it. Spaces built from equal arguments are
@@ -125,6 +106,9 @@ public:
     /// With the order and the limits that were chosen.
     [[nodiscard]] Accuracy accuracy() const;
 
+    /// The unit vectors of the axes along which leaves lie. They are x, y and z, except in some cells.
+    [[nodiscard]] PerAxis<Point<D>, D> frame() const;
+
 private:
     friend internal::Access;
     explicit Space(const internal::Handle<internal::function::SpaceData>& data) : data_(data) {}
@@ -132,12 +116,3 @@ private:
 };
 
 }  // namespace greenleaf
-
-template <int D>
-struct std::tuple_size<greenleaf::Domain<D>> : std::integral_constant<std::size_t, 3> {};
-
-template <std::size_t N, int D>
-struct std::tuple_element<N, greenleaf::Domain<D>> {
-    // NOLINTNEXTLINE(readability-identifier-naming): the standard's name
-    using type = std::conditional_t<N == 2, greenleaf::Boundaries<D>, greenleaf::Point<D>>;
-};

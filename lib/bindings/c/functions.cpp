@@ -1,39 +1,45 @@
 #include "facade/functions.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
-#include <limits>
+#include <cmath>
 
 #include "bindings/c/arguments.hpp"
-#include "bindings/c/status.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
-
+#include "spec/keys.hpp"
 #include "spec/read_outputs.hpp"
-
-namespace greenleaf::internal::c {
-namespace {
-
-constexpr double no_estimate = std::numeric_limits<double>::quiet_NaN();
-
-std::size_t index_of_part(std::string_view part) {
-    const auto* const found = std::ranges::find(error_part::standard, part);
-    if (found != error_part::standard.end()) return found - error_part::standard.begin();
-    throw InputError(fmt::format(R"("{}" is not a part of the error; {})", part,
-                                 suggest(part, {error_part::standard.begin(), error_part::standard.end()})));
-}
-
-}  // namespace
-}  // namespace greenleaf::internal::c
 
 using namespace greenleaf;
 using namespace greenleaf::internal;
 using namespace greenleaf::internal::c;
 
+greenleaf_status greenleaf_function_create(const greenleaf_space* space, double constant,
+                                           greenleaf_function** function) {
+    return give_handle(function, [&] { return facade::constant(held(space), constant); });
+}
+
+greenleaf_status greenleaf_function_space(const greenleaf_function* function, greenleaf_space** space) {
+    return give_handle(space, [&] { return held(function).space; });
+}
+
 greenleaf_status greenleaf_function_dimension(const greenleaf_function* function, int* dimension) {
-    return status_of([&] { *required(dimension, "dimension") = held(function).space->geometry.dimension(); });
+    return give_number(dimension, "dimension", [&] { return held(function).space->geometry.dimension(); });
+}
+
+greenleaf_status greenleaf_function_n_leaves(const greenleaf_function* function, size_t* n_leaves) {
+    return give_number(n_leaves, "n_leaves", [&] { return facade::n_leaves(held(function)); });
+}
+
+greenleaf_status greenleaf_function_depth(const greenleaf_function* function, int* depth) {
+    return give_number(depth, "depth", [&] { return facade::depth(held(function)); });
+}
+
+greenleaf_status greenleaf_function_integral(const greenleaf_function* function, double* integral) {
+    return give_number(integral, "integral", [&] { return facade::integral(held(function)); });
 }
 
 greenleaf_status greenleaf_function_evaluate(const greenleaf_function* function, size_t n_points, const double* points,
@@ -45,50 +51,86 @@ greenleaf_status greenleaf_function_evaluate(const greenleaf_function* function,
     });
 }
 
-greenleaf_status greenleaf_function_integral(const greenleaf_function* function, double* integral) {
-    return status_of([&] { *required(integral, "integral") = facade::integral(held(function)); });
+greenleaf_status greenleaf_function_dot(const greenleaf_function* function, const greenleaf_function* other,
+                                        double* dot) {
+    return give_number(dot, "dot", [&] { return facade::dot(held(function), held(other, "other")); });
 }
 
-greenleaf_status greenleaf_function_dot(const greenleaf_function* first, const greenleaf_function* second,
-                                        double* dot) {
-    return status_of([&] { *required(dot, "dot") = facade::dot(held(first, "first"), held(second, "second")); });
+greenleaf_status greenleaf_function_norm(const greenleaf_function* function, const char* kind, double* norm) {
+    return give_number(norm, "norm", [&] {
+        const Json name = is_given(kind) ? kind : "l2";
+        return facade::norm(held(function), static_cast<Norm>(Entry(name, "kind").choice(keys::norms(), "a norm")));
+    });
 }
 
 greenleaf_status greenleaf_function_add(double first_factor, const greenleaf_function* first, double second_factor,
                                         const greenleaf_function* second, const char* options,
-                                        greenleaf_function** result) {
-    return status_of([&] {
-        const Slot slot(result, "result");
+                                        greenleaf_function** function) {
+    return give_handle(function, [&] {
         const std::array terms{held(first, "first"), held(second, "second")};
-        slot.fill(with_warnings_text(
-            facade::linear_combination(std::array{first_factor, second_factor}, terms, execution_of(options))));
+        return facade::linear_combination(std::array{first_factor, second_factor}, terms, execution_of(options));
+    });
+}
+
+greenleaf_status greenleaf_function_linear_combination(size_t n_terms, const double* factors,
+                                                       greenleaf_function* const* terms, const char* options,
+                                                       greenleaf_function** function) {
+    return give_handle(function, [&] {
+        const std::vector<Field> fields = set_argument(n_terms, terms, "terms");
+        return facade::linear_combination({required(factors, "factors"), n_terms}, fields, execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_function_multiply(const greenleaf_function* first, const greenleaf_function* second,
-                                             const char* options, greenleaf_function** result) {
-    return status_of([&] {
-        const Slot slot(result, "result");
-        slot.fill(
-            with_warnings_text(facade::multiply(held(first, "first"), held(second, "second"), execution_of(options))));
+                                             const char* options, greenleaf_function** function) {
+    return give_handle(function, [&] {
+        return facade::multiply(held(first, "first"), held(second, "second"), execution_of(options));
+    });
+}
+
+greenleaf_status greenleaf_function_truncate(const greenleaf_function* function, double tolerance, const char* options,
+                                             greenleaf_function** result) {
+    return give_handle(result, [&] { return facade::truncate(held(function), tolerance, execution_of(options)); });
+}
+
+greenleaf_status greenleaf_function_derivative(const greenleaf_function* function, int axis, const char* options,
+                                               greenleaf_function** result) {
+    return give_handle(result, [&] { return facade::derivative(held(function), axis, execution_of(options)); });
+}
+
+greenleaf_status greenleaf_function_gradient(const greenleaf_function* function, const char* options,
+                                             greenleaf_function** components) {
+    return give_components(components, function,
+                           [&] { return facade::gradient(held(function), execution_of(options)); });
+}
+
+greenleaf_status greenleaf_function_divergence(size_t count, greenleaf_function* const* components, const char* options,
+                                               greenleaf_function** function) {
+    return give_handle(function, [&] {
+        return facade::divergence(set_argument(count, components, "components"), execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_function_plane_average(const greenleaf_function* function, int axis, const char* options,
                                                   greenleaf_function** result) {
-    return status_of([&] {
-        const Slot slot(result, "result");
-        slot.fill(with_warnings_text(facade::plane_average(held(function), axis, execution_of(options))));
-    });
+    return give_handle(result, [&] { return facade::plane_average(held(function), axis, execution_of(options)); });
 }
 
 greenleaf_status greenleaf_function_error_estimate(const greenleaf_function* function, const char* part,
                                                    double* estimate) {
-    return status_of([&] {
+    return give_number(estimate, "estimate", [&] {
         const auto found = facade::error_estimate({&held(function), 1});
-        const std::size_t index = part != nullptr ? index_of_part(part) : 0;
-        *required(estimate, "estimate") = no_estimate;
-        if (found) *estimate = part != nullptr ? found->parts[index].second : found->total;
+        if (!found || !is_given(part)) return found ? found->total : std::nan("");
+        Names names;
+        for (const auto& named : found->parts) names.push_back(named.first);
+        return found->parts[Entry(Json(part), "part").choice(names, "a part of this function's error")].second;
+    });
+}
+
+greenleaf_status greenleaf_function_error_parts(const greenleaf_function* function, greenleaf_report** report) {
+    return give_handle(report, [&] {
+        const auto parts = facade::error_estimate({&held(function), 1}).value_or(ErrorEstimate()).parts;
+        return Json::object_t(parts.begin(), parts.end());
     });
 }
 
@@ -96,32 +138,45 @@ greenleaf_status greenleaf_function_error_at(const greenleaf_function* function,
                                              double* errors) {
     return status_of([&] {
         const Field& field = held(function);
-        std::ranges::transform(
-            points_argument(field.space->geometry.dimension(), n_points, points, errors), errors,
-            [&](const Vector& point) { return facade::error_at(field, point).value_or(no_estimate); });
+        for (const Vector& point : points_argument(field.space->geometry.dimension(), n_points, points, errors))
+            *errors++ = facade::error_at(field, point).value_or(std::nan(""));
     });
 }
 
 greenleaf_status greenleaf_function_warnings(const greenleaf_function* function, const char** text) {
-    return status_of([&] { *required(text, "text") = held_warnings(function).c_str(); });
+    return give_text(function, text,
+                     [](const Field& field) { return fmt::format("{}", fmt::join(field.warnings, "\n")); });
 }
 
 greenleaf_status greenleaf_function_save(const greenleaf_function* function, const char* json, const char* options) {
+    return greenleaf_save(1, const_cast<greenleaf_function* const*>(&function), json, nullptr, options);
+}
+
+greenleaf_status greenleaf_save(size_t count, greenleaf_function* const* components, const char* json,
+                                const greenleaf_source* like, const char* options) {
     return status_of([&] {
-        const Json output = json_argument(json, "json");
-        const OutputRequest request = read_output(Entry(output), {});
-        facade::save({&held(function), 1}, request, {}, execution_of(options));
+        const std::vector<Field> fields = set_argument(count, components, "functions");
+        const Options chosen = Options::with_execution(options, {"probes"});
+        OutputDefaults defaults;
+        if (like != nullptr) defaults.source = held(like, "like").recipe->layout;
+        const auto probes = chosen.find("probes");
+        for (const Entry& probe : probes ? probes->items() : std::vector<Entry>())
+            defaults.probes.push_back(probe.point(fields.front().space->geometry.dimension()));
+        facade::save(fields, read_output(Entry(json_argument(json, "json")), {}), defaults, chosen.execution());
     });
 }
 
 greenleaf_status greenleaf_function_load(const char* path, const char* options, greenleaf_function** function) {
-    return status_of([&] {
-        const Slot slot(function, "function");
+    return give_handle(function, [&] {
         const std::vector<Field> components = facade::load(required(path, "path"), execution_of(options));
-        if (components.size() > 1) {
-            throw InputError(fmt::format(
-                R"({}: this is a vector field; read a "component" of it with greenleaf_source_from_json)", path));
-        }
-        slot.fill(with_warnings_text(components.front()));
+        if (components.size() == 1) return components.front();
+        throw InputError(fmt::format("{}: this is a vector field; read it with greenleaf_load_vector_field", path));
+    });
+}
+
+greenleaf_status greenleaf_load_vector_field(const char* path, int dimension, const char* options,
+                                             greenleaf_function** components) {
+    return give_functions(components, dimension, [&] {
+        return facade::load(dimension, dimension, required(path, "path"), execution_of(options));
     });
 }

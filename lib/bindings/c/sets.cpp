@@ -3,46 +3,40 @@
 #include <algorithm>
 
 #include "bindings/c/arguments.hpp"
-#include "bindings/c/status.hpp"
 #include "facade/functions.hpp"
 #include "spec/read_molecule.hpp"
-
-namespace greenleaf::internal::c {
-namespace {
-
-void write_matrix(const Rows& rows, double* matrix) {
-    for (const std::vector<double>& row : rows) matrix = std::ranges::copy(row, matrix).out;
-}
-
-}  // namespace
-}  // namespace greenleaf::internal::c
 
 using namespace greenleaf;
 using namespace greenleaf::internal;
 using namespace greenleaf::internal::c;
 
+namespace {
+
+void write_matrix(const Rows& rows, double* matrix) {
+    required(matrix, "matrix");
+    for (const std::vector<double>& row : rows) matrix = std::ranges::copy(row, matrix).out;
+}
+
+}  // namespace
+
 greenleaf_status greenleaf_project_each(const greenleaf_space* space, size_t count, greenleaf_source* const* sources,
                                         const char* options, greenleaf_function** results) {
-    return status_of([&] {
-        const FunctionSlots slots(results, count, "results");
-        std::vector<RecipePtr> recipes(count);
-        for (std::size_t n = 0; n < count; ++n) recipes[n] = held(required(sources, "sources")[n], *held(space));
-        slots.fill(facade::project_each(held(space), recipes, execution_of(options)));
+    return give_functions(results, count, [&] {
+        return facade::project_each(held(space), sources_argument(*held(space), count, sources), execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_apply_each(size_t count, greenleaf_operator* const* operators,
                                       greenleaf_source* const* sources, const char* options,
                                       greenleaf_function** results) {
-    return status_of([&] {
-        const FunctionSlots slots(results, count, "results");
+    return give_functions(results, count, [&] {
         std::vector<OperatorPtr> convolutions(count);
         std::vector<RecipePtr> recipes(count);
         for (std::size_t n = 0; n < count; ++n) {
-            convolutions[n] = held_pointer(required(operators, "operators")[n]);
-            recipes[n] = held(required(sources, "sources")[n], *facade::space_of(*convolutions[n]));
+            convolutions[n] = held(required(operators, "operators")[n]);
+            recipes[n] = recipe_for(*facade::space_of(*convolutions[n]), required(sources, "sources")[n]);
         }
-        slots.fill(facade::apply_each(convolutions, recipes, execution_of(options)));
+        return facade::apply_each(convolutions, recipes, execution_of(options));
     });
 }
 
@@ -50,48 +44,41 @@ greenleaf_status greenleaf_inner_products(size_t n_left, greenleaf_function* con
                                           const greenleaf_source* between, size_t n_right,
                                           greenleaf_function* const* right, const char* options, double* matrix) {
     return status_of([&] {
-        required(matrix, "matrix");
         const std::vector<Field> rows = set_argument(n_left, left, "left");
         const std::vector<Field> columns = set_argument(n_right, right, "right");
         const Call call(execution_of(options));
-        write_matrix(between != nullptr
-                         ? facade::inner_products(rows, *held(between, *rows.front().space), columns, call)
-                         : facade::inner_products(rows, columns, call),
-                     matrix);
+        if (between == nullptr) return write_matrix(facade::inner_products(rows, columns, call), matrix);
+        write_matrix(facade::inner_products(rows, *recipe_for(*rows.front().space, between), columns, call), matrix);
     });
 }
 
 greenleaf_status greenleaf_kinetic_matrix(size_t count, greenleaf_function* const* functions, const char* options,
                                           double* matrix) {
     return status_of([&] {
-        required(matrix, "matrix");
-        write_matrix(facade::kinetic_matrix(set_argument(count, functions, "functions"), execution_of(options)),
-                     matrix);
+        const std::vector<Field> fields = set_argument(count, functions, "functions");
+        write_matrix(facade::kinetic_matrix(fields, execution_of(options)), matrix);
     });
 }
 
 greenleaf_status greenleaf_combine(size_t count, greenleaf_function* const* functions, size_t n_results,
                                    const double* factors, const char* options, greenleaf_function** results) {
-    return status_of([&] {
-        const FunctionSlots slots(results, n_results, "results");
+    return give_functions(results, n_results, [&] {
         const std::vector<Field> fields = set_argument(count, functions, "functions");
-        slots.fill(facade::combine(fields, matrix_in_rows({required(factors, "factors"), count * n_results}, count),
-                                   execution_of(options)));
+        const Rows matrix = matrix_in_rows({required(factors, "factors"), count * n_results}, count);
+        return facade::combine(fields, matrix, execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_orthonormalize(size_t count, greenleaf_function* const* functions, const char* options,
                                           greenleaf_function** results) {
-    return status_of([&] {
-        const FunctionSlots slots(results, count, "results");
-        slots.fill(facade::orthonormalize(set_argument(count, functions, "functions"), execution_of(options)));
+    return give_functions(results, count, [&] {
+        return facade::orthonormalize(set_argument(count, functions, "functions"), execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
                                void* user, const char* options, greenleaf_function** result) {
-    return status_of([&] {
-        const Slot slot(result, "result");
+    return give_handle(result, [&] {
         required(callback, "callback");
         const auto change = [&](std::span<double> values) {
             const std::size_t n_points = values.size() / count;
@@ -100,24 +87,20 @@ greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* function
             const int code = callback(n_points, rows.data(), values.data(), user);
             if (code != 0) throw Cancelled(fmt::format("the callback returned {}, which stops the call", code));
         };
-        slot.fill(with_warnings_text(
-            facade::map(set_argument(count, functions, "functions"), change, execution_of(options))));
+        return facade::map(set_argument(count, functions, "functions"), change, execution_of(options));
     });
 }
 
 greenleaf_status greenleaf_accelerator_create(int n_steps_kept, greenleaf_accelerator** accelerator) {
-    return status_of([&] {
-        const Slot slot(accelerator, "accelerator");
-        slot.fill(HeldAccelerator{std::make_shared<Accelerator>(facade::make_accelerator(n_steps_kept))});
-    });
+    return give_handle(accelerator,
+                       [&] { return std::make_shared<Accelerator>(facade::make_accelerator(n_steps_kept)); });
 }
 
 greenleaf_status greenleaf_accelerator_next(greenleaf_accelerator* accelerator, size_t count,
                                             greenleaf_function* const* before, greenleaf_function* const* after,
                                             const char* options, greenleaf_function** results) {
-    return status_of([&] {
-        const FunctionSlots slots(results, count, "results");
-        slots.fill(facade::accelerate(held(accelerator), set_argument(count, before, "before"),
-                                      set_argument(count, after, "after"), execution_of(options)));
+    return give_functions(results, count, [&] {
+        return facade::accelerate(*held(accelerator), set_argument(count, before, "before"),
+                                  set_argument(count, after, "after"), execution_of(options));
     });
 }

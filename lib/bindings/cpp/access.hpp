@@ -9,11 +9,27 @@
 #include "facade/sources.hpp"
 #include "greenleaf/source.hpp"
 
+// These instantiate a template for each dimension. An overloaded function needs its type, as an alias template.
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names
+#define GREENLEAF_CLASS(name) \
+    template name<1>;         \
+    template name<2>;         \
+    template name<3>;
+#define GREENLEAF_FUNCTION(name)        \
+    template decltype(name<1>) name<1>; \
+    template decltype(name<2>) name<2>; \
+    template decltype(name<3>) name<3>;
+#define GREENLEAF_OVERLOAD(name, Type) \
+    template Type<1> name<1>;          \
+    template Type<2> name<2>;          \
+    template Type<3> name<3>;
+// NOLINTEND(bugprone-macro-parentheses)
+
 namespace greenleaf::internal {
 
 using namespace facade;
 
-/// The way between a public object and what it holds.
+/// Converts between a public object and the data that it holds.
 struct Access {
     template <class Public>
     static const auto& data(const Public& object) {
@@ -87,6 +103,13 @@ std::vector<Vector> as_vectors(std::span<const Point<D>> points) {
     std::vector<Vector> vectors(points.size());
     std::ranges::transform(points, vectors.begin(), as_vector<D>);
     return vectors;
+}
+
+template <int D>
+Counts as_counts(const PerAxis<std::size_t, D>& shape) {
+    Counts counts{1, 1, 1};
+    std::ranges::copy(shape, counts.begin());
+    return counts;
 }
 
 template <int D>

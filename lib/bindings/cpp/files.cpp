@@ -1,12 +1,17 @@
-#include "greenleaf/files.hpp"
+// Files and jobs, and the version.
 
 #include <cstdint>
 #include <limits>
+#include <nlohmann/json.hpp>
 
 #include "bindings/cpp/access.hpp"
 #include "facade/esp.hpp"
 #include "facade/files.hpp"
+#include "greenleaf/files.hpp"
+#include "greenleaf/job.hpp"
 #include "greenleaf/molecule.hpp"
+#include "greenleaf/version.hpp"
+#include "job/report/report.hpp"
 
 namespace greenleaf {
 namespace {
@@ -37,6 +42,16 @@ void save_components(std::span<const Function<D>> components, const std::filesys
     facade::save(fields_of(components), request_of(file, options), defaults, execution);
 }
 
+Esp as_esp(facade::EspResult found) {
+    const auto& [total, parts] = found.estimate;
+    return {std::move(found.values), total, std::move(found.warnings), {parts.begin(), parts.end()}};
+}
+
+template <int D>
+using SaveFunction = void(const Function<D>&, const std::filesystem::path&, const SaveOptions<D>&, const Execution&);
+template <int D>
+using SaveField = void(const VectorField<D>&, const std::filesystem::path&, const SaveOptions<D>&, const Execution&);
+
 }  // namespace
 
 template <int D>
@@ -62,26 +77,28 @@ VectorField<D> load_vector_field(const std::filesystem::path& file, const Execut
 }
 
 Esp esp(const Source<3>& density, const std::vector<Point<3>>& points, const Execution& execution) {
-    auto [values, estimate, warnings] = facade::esp(Access::data(density), points, std::nullopt, execution);
-    return {std::move(values), estimate, std::move(warnings)};
+    return as_esp(facade::electrostatic_potential(Access::data(density), points, std::nullopt, execution));
 }
 
 Esp save_esp(const Source<3>& density, const std::filesystem::path& file, const SaveOptions<3>& options,
              const Execution& execution) {
-    auto [values, estimate, warnings] =
-        facade::esp(Access::data(density), options.probes, request_of(file, options), execution);
-    return {std::move(values), estimate, std::move(warnings)};
+    const internal::OutputRequest request = request_of(file, options);
+    return as_esp(facade::electrostatic_potential(Access::data(density), options.probes, request, execution));
 }
 
-#define GREENLEAF_INSTANTIATE(D)                                                                                      \
-    template void save(const Function<D>&, const std::filesystem::path&, const SaveOptions<D>&, const Execution&);    \
-    template void save(const VectorField<D>&, const std::filesystem::path&, const SaveOptions<D>&, const Execution&); \
-    template Function<D> load<D>(const std::filesystem::path&, const Execution&);                                     \
-    template VectorField<D> load_vector_field<D>(const std::filesystem::path&, const Execution&);
+std::string run_job(std::string_view job, const std::filesystem::path& folder, const Execution& execution) {
+    using namespace internal::job;
+    const Call call(execution);
+    return report_text(parse_json(job), {folder}, call);
+}
 
-GREENLEAF_INSTANTIATE(1)
-GREENLEAF_INSTANTIATE(2)
-GREENLEAF_INSTANTIATE(3)
-#undef GREENLEAF_INSTANTIATE
+std::string_view version() {
+    return GREENLEAF_VERSION;
+}
+
+GREENLEAF_FUNCTION(load)
+GREENLEAF_FUNCTION(load_vector_field)
+GREENLEAF_OVERLOAD(save, SaveFunction)
+GREENLEAF_OVERLOAD(save, SaveField)
 
 }  // namespace greenleaf

@@ -1,10 +1,18 @@
-#include "greenleaf/sets.hpp"
-
+#include "facade/sets.hpp"
 #include "bindings/cpp/access.hpp"
 #include "facade/operators.hpp"
-#include "facade/sets.hpp"
+#include "greenleaf/sets.hpp"
 
 namespace greenleaf {
+namespace {
+
+template <int D>
+using TwoFactors = Matrix(const std::vector<Function<D>>&, const std::vector<Function<D>>&, const Execution&);
+template <int D>
+using ThreeFactors = Matrix(const std::vector<Function<D>>&, const Source<D>&, const std::vector<Function<D>>&,
+                            const Execution&);
+
+}  // namespace
 
 template <int D>
 std::vector<Function<D>> project_each(const Space<D>& space, const std::vector<Source<D>>& sources,
@@ -62,22 +70,13 @@ std::vector<Function<D>> Accelerator<D>::next(const std::vector<Function<D>>& be
     return mixed;
 }
 
-template <int D>
-using Set = std::vector<Function<D>>;
-
-#define GREENLEAF_INSTANTIATE(D)                                                                                      \
-    template Set<D> project_each(const Space<D>&, const std::vector<Source<(D)>>&, const Execution&);                 \
-    template Set<D> apply_each(const std::vector<Operator<(D)>>&, const std::vector<Source<(D)>>&, const Execution&); \
-    template Matrix inner_products(const Set<D>&, const Set<D>&, const Execution&);                                   \
-    template Matrix inner_products(const Set<D>&, const Source<D>&, const Set<D>&, const Execution&);                 \
-    template Matrix kinetic_matrix(const Set<D>&, const Execution&);                                                  \
-    template Set<D> combine(const Set<D>&, const Matrix&, const Execution&);                                          \
-    template Set<D> orthonormalize(const Set<D>&, const Execution&);                                                  \
-    template class Accelerator<D>;
-
-GREENLEAF_INSTANTIATE(1)
-GREENLEAF_INSTANTIATE(2)
-GREENLEAF_INSTANTIATE(3)
-#undef GREENLEAF_INSTANTIATE
+GREENLEAF_FUNCTION(project_each)
+GREENLEAF_FUNCTION(apply_each)
+GREENLEAF_FUNCTION(kinetic_matrix)
+GREENLEAF_FUNCTION(combine)
+GREENLEAF_FUNCTION(orthonormalize)
+GREENLEAF_OVERLOAD(inner_products, TwoFactors)
+GREENLEAF_OVERLOAD(inner_products, ThreeFactors)
+GREENLEAF_CLASS(class Accelerator)
 
 }  // namespace greenleaf

@@ -1,6 +1,8 @@
 # The module greenleaf, on the C interface.
 
-add_library(greenleaf_fortran greenleaf_c.f90 greenleaf.f90)
+include(${PROJECT_SOURCE_DIR}/tools/generate_fortran.cmake)
+greenleaf_generate_fortran(${CMAKE_CURRENT_BINARY_DIR})
+add_library(greenleaf_fortran ${CMAKE_CURRENT_BINARY_DIR}/greenleaf_c.f90 ${CMAKE_CURRENT_BINARY_DIR}/greenleaf.f90)
 add_library(greenleaf::fortran ALIAS greenleaf_fortran)
 target_link_libraries(greenleaf_fortran PUBLIC greenleaf)
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/modules)

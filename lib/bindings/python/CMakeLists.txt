@@ -24,7 +24,15 @@ foreach(file ${files})
     target_sources(greenleaf_python PRIVATE ${package}/${file})
 endforeach()
 
+# The stubs come from the compiled module, which cannot be loaded if it is for another machine or needs a sanitizer.
+if(NOT CMAKE_CROSSCOMPILING AND NOT CMAKE_CXX_FLAGS MATCHES "-fsanitize")
+    set(generate ${PROJECT_SOURCE_DIR}/tools/generate)
+    add_custom_command(TARGET greenleaf_python POST_BUILD COMMAND Python::Interpreter -B ${generate} stubs ${package})
+    set_property(TARGET greenleaf_python APPEND PROPERTY LINK_DEPENDS ${generate} ${package}/_kinds.py)
+endif()
+
 if(SKBUILD)
+    install(FILES ${package}/_core.pyi ${package}/kernels.pyi DESTINATION greenleaf OPTIONAL)
     set_target_properties(greenleaf_python greenleaf_program PROPERTIES BUILD_RPATH $ORIGIN)
     target_link_options(greenleaf_python PRIVATE LINKER:--disable-new-dtags)
     target_link_options(greenleaf_program PRIVATE LINKER:--disable-new-dtags)

@@ -56,6 +56,15 @@ void check_against_cpp() {
     CHECK(value == expected(point));
     REQUIRE(greenleaf_function_error_estimate(result, "homes", &value) == 0);
     CHECK(value == expected.error_parts().at("homes"));
+    Owned<greenleaf_report> parts;
+    REQUIRE(greenleaf_function_error_parts(result, parts) == 0);
+    for (const auto& [part, error] : expected.error_parts()) {
+        REQUIRE(greenleaf_function_error_estimate(result, part.c_str(), &value) == 0);
+        CHECK(value == error);
+        REQUIRE(greenleaf_report_number(parts, part.c_str(), &value) == 0);
+        CHECK(value == error);
+    }
+    check_refused(greenleaf_function_error_estimate(result, "sorce", &value), R"(did you mean "source")");
 }
 
 TEST_CASE("a C callback gives the bits of a C++ callable, in each dimension") {
@@ -118,6 +127,27 @@ TEST_CASE("null and mismatched handles, and bad options, are errors that say so"
     check_refused(greenleaf_function_load("no such file.glf", nullptr, result), "no such file.glf");
     CHECK(result.handle == nullptr);
     std::jthread([] { CHECK(std::string(greenleaf_last_error()).empty()); }).join();
+}
+
+TEST_CASE("a callback's data is released once, when the last source that needs it is gone or the call fails") {
+    Owned<greenleaf_space> space;
+    REQUIRE(greenleaf_space_create(1, lower.data(), upper.data(), nullptr, space) == 0);
+    int n_released = 0;
+    const greenleaf_release count = [](void* user) { ++*static_cast<int*>(user); };
+    const double factor = 2;
+    {
+        Owned<greenleaf_source> sum;
+        {
+            Owned<greenleaf_source> term;
+            REQUIRE(greenleaf_source_from_callback_in_full(space, bump, &n_released, count, nullptr, term) == 0);
+            REQUIRE(greenleaf_source_sum(1, &factor, &term.handle, sum) == 0);
+        }
+        CHECK(n_released == 0);
+    }
+    CHECK(n_released == 1);
+    Owned<greenleaf_source> none;
+    check_refused(greenleaf_source_from_callback_in_full(space, bump, &n_released, count, "{", none), "options");
+    CHECK(n_released == 2);
 }
 
 TEST_CASE("each kind of failure has its status, and no exception crosses") {

@@ -16,16 +16,6 @@ double wave_in_cell(const Point<2>& x) {
     return std::cos(2 * pi * (4 * x[0] - 3.5 * x[1]) / 4.5);
 }
 
-TEST_CASE("a domain still unpacks into its corners and its boundary") {
-    greenleaf::Domain<2> domain{{0, 1}, {2, 3}};
-    auto& [lower, upper, boundary] = domain;
-    lower[0] = -1;
-    const auto [first, last, walls] = domain;
-    CHECK(first[0] == -1);
-    CHECK(last == upper);
-    CHECK(&boundary == &domain.boundary);
-}
-
 TEST_CASE("a plane wave in an oblique cell is divided by its squared wavenumber, in every image") {
     const Space<2> space(Domain<2>::of_cell(oblique), {.tolerance = 1e-9, .norm = Norm::max});
     const Function<2> potential = Operator(space, kernels::poisson())(wave_in_cell);

@@ -1,7 +1,10 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <chrono>
+#include <condition_variable>
 #include <latch>
+#include <mutex>
 #include <optional>
 #include <thread>
 
@@ -123,21 +126,36 @@ TEST_CASE("a source's callable may itself build and apply operators") {
 
 TEST_CASE("a call keeps to its cap on threads, and can enter a callable from one thread at a time") {
     const Operator poisson(unit_space<2>({.tolerance = 1e-7}), kernels::poisson());
-    const auto most_at_once = [&](const Execution& execution) {
-        Crowd crowd;
+    const auto solve = [&](const auto& on_entry, const Execution& execution) {
         std::atomic<int> n_batches = 0;
         const auto source = Source<2>::batch([&](std::span<const Point<2>> points, std::span<double> values) {
-            if (++n_batches <= 1000) crowd.visit();
+            if (++n_batches <= 1000) on_entry();
             std::ranges::transform(points, values.begin(), bump<2>(3000));
         });
         static_cast<void>(poisson.apply_to_each(std::vector(4, source), execution));
+    };
+    const auto most_at_once = [&](const Execution& execution) {
+        Crowd crowd;
+        solve([&] { crowd.visit(); }, execution);
         return crowd.most();
+    };
+
+    // The first thread stays inside until a second one enters, so a busy machine only delays the meeting.
+    std::mutex mutex;
+    std::condition_variable entered;
+    int n_entered = 0;
+    bool met = false;
+    const auto meet = [&] {
+        std::unique_lock lock(mutex);
+        if (++n_entered == 1) met = entered.wait_for(lock, std::chrono::minutes(1), [&] { return n_entered > 1; });
+        entered.notify_all();
     };
     in_arena(8, [&] {
         CHECK(most_at_once({.max_threads = 1}) == 1);
         CHECK(most_at_once({.max_threads = 2}) <= 2);
         CHECK(most_at_once({.serial_callable = true}) == 1);
-        CHECK(most_at_once({}) > 1);  // so no cap outlives its call
+        solve(meet, {});
+        CHECK(met);  // so no cap outlives its call
     });
 }
 

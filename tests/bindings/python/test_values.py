@@ -113,7 +113,7 @@ def test_vector_fields_are_sequences():
     for slopes in (poisson.gradient("sin(2*y)"), gl.gradient(solution.result)):
         assert [slope(1, 1) for slope in slopes] == approx([0, math.cos(2) / 2], abs=1e-4)
     gl.save(kept, "field.glf")
-    assert [part(1, 2) for part in gl.load("field.glf")] == [part(1, 2) for part in kept]
+    assert [part(1, 2) for part in gl.load_vector_field("field.glf")] == [part(1, 2) for part in kept]
 
 
 @pytest.mark.parametrize(
@@ -125,6 +125,8 @@ def test_vector_fields_are_sequences():
         (gl.kernels.heat(0.1), math.exp(-0.9)),
         (gl.kernels.gaussians([2], np.array([9])), 2 * pi**0.5 / 3 * math.exp(-1 / 4)),
         (gl.kernels.radial("exp(-a*r)", {"a": 4}), 8 / 25),
+        (gl.kernels.radial_formula("exp(-a*r)", {"a": 4}), 8 / 25),
+        (gl.Kernel.from_json('{"kind": "helmholtz", "mu": 4}'), 1 / 25),
         (gl.kernels.radial(lambda r: math.exp(-4 * r)) * 2, 16 / 25),
     ],
 )
@@ -132,6 +134,20 @@ def test_kernels_multiply_a_wave_by_their_symbols(kernel, gain):
     operator = gl.Operator(gl.Space(0, 2 * pi, boundary="periodic"), kernel)
     assert operator("cos(3*x)")(0) == approx(gain, rel=1e-5)
     assert operator.inspect()["terms"]
+
+
+def test_the_calls_that_are_named_as_in_cpp_give_their_closed_forms(line):
+    poisson = gl.Operator(line, gl.kernels.poisson())
+    assert poisson.solve_with_walls({"x_upper": 4}, gl.Source.batch(lambda rows: 6 * rows[:, 0])).result(X) == approx(5 * X - X**3, abs=1e-7)
+    assert gl.Space(**line.domain, **line.accuracy) == line and gl.version() == gl.__version__
+    job = {"domain": line.domain, "operator": {"kind": "poisson"}, "source": {"formula": 2}, "probes": [[0.5]]}
+    assert gl.run_job(json.dumps(job))["probes"] == approx([0.25])
+    helium = gl.Molecule.from_density([("He", (0, 0, 0))], [(0, 0, [0.5], [1])], [[1]], [[1]])
+    assert helium.n_electrons == approx(2) and helium.description in repr(helium)
+    assert gl.project(gl.Space(**helium.domain, tolerance=1e-3), helium.homo())(0, 0, 0) ** 2 == approx(pi**-1.5, rel=1e-2)
+    gl.save(gl.Function(gl.Space([0, 0], [1, 1])), "scalar.glf")
+    with pytest.raises(gl.InputError, match="scalar"):
+        gl.load_vector_field("scalar.glf")
 
 
 def test_estimates_and_coefficients_describe_the_function(plane):

@@ -27,16 +27,22 @@ from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coeffici
 from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
 from ._execution import Progress, Trace, execution
-from ._files import load, run, save
+from ._files import load, load_vector_field, run, run_job, save
 from ._function import Function
+from ._kernel import Kernel
 from ._molecule import Atom, Esp, Molecule, Shell, esp, save_esp
 from ._operator import GridPlan, GridSolution, Operator, Solution
 from ._sets import Accelerator, apply_each, combine, inner_products, kinetic_matrix, orthonormalize, project_each
 from ._source import MeasuredError, Source, measure_error, project
 from ._space import Space
-from .kernels import Kernel
 
 __version__: str = _core.version
+
+
+def version() -> str:
+    """The library's version, as "major.minor.patch"."""
+    return __version__
+
 
 __all__ = [
     "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "DielectricSolution",
@@ -44,8 +50,9 @@ __all__ = [
     "Molecule", "Operator", "Progress", "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace",
     "WaveletCoefficients", "apply_each", "bound_states", "combine", "derivative", "divergence", "dot", "esp",
     "execution", "gradient", "inner_products", "integral", "kernels", "kinetic_matrix", "leaves",
-    "linear_combination", "load", "map", "measure_error", "multiply", "norm", "orthonormalize", "plane_average",
-    "project", "project_each", "run", "save", "save_esp", "solve_dielectric", "truncate", "wavelet_coefficients",
+    "linear_combination", "load", "load_vector_field", "map", "measure_error", "multiply", "norm", "orthonormalize",
+    "plane_average", "project", "project_each", "run", "run_job", "save", "save_esp", "solve_dielectric", "truncate",
+    "version", "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

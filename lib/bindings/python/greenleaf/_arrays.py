@@ -11,7 +11,7 @@ Array = NDArray[np.float64]
 
 
 def real_array(values: Any, name: str) -> Array:
-    """Contiguous float64. What is masked becomes NaN. `name` begins a complaint, and ends in a verb."""
+    """Contiguous float64. What is masked becomes NaN. `name` begins any message, and ends in a verb."""
     try:
         array = np.asanyarray(values)
     except ValueError as error:

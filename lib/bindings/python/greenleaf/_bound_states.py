@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._errors import InputError, expect
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, functions_of
 from ._source import SourceLike, Sources
 from ._space import Space
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class BoundState(NamedTuple):
@@ -58,6 +55,6 @@ def bound_states(
             on_step(BoundStateStep(number, energies, residuals))
 
     with calling(execution) as caller:
-        given = listed if potential is None else sources.recipes(caller)[0]
-        energies, fields = _core.bound_states(caller, space._space, given, n_states, max_steps, tell)
+        recipe = None if potential is None else sources.recipes(caller)[0]
+        energies, fields = _core.bound_states(caller, space._space, recipe, {"nuclei": listed}, n_states, max_steps, tell)
     return [BoundState(*state) for state in zip(energies, functions_of(fields, sources.functions))]

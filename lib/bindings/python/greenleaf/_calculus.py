@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import real_array
 from ._callables import Vectorised
-from ._execution import Execution, Running, calling
+from ._execution import Execution, Running, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of
 from ._space import Norm
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def linear_combination(factors: ArrayLike, functions: Iterable[Function], **execution: Unpack[Execution]) -> Function:
@@ -51,7 +48,7 @@ def truncate(function: Function, tolerance: float, **execution: Unpack[Running])
 
 def integral(function: Function) -> float:
     """The integral over the box."""
-    return _core.integral(field_of(function))
+    return field_of(function).integral()
 
 
 def dot(first: Function, second: Function) -> float:
@@ -72,8 +69,8 @@ def derivative(function: Function, axis: int = 0, **execution: Unpack[Execution]
 
 def gradient(function: Function, **execution: Unpack[Execution]) -> tuple[Function, ...]:
     """The derivative along each axis. For an operator's result, `Operator.gradient` is more accurate."""
-    field_of(function)
-    return tuple(derivative(function, axis, **execution) for axis in range(function.space.dimension))
+    with calling(execution) as caller:
+        return tuple(functions_of(_core.gradient(caller, field_of(function)), [function]))
 
 
 def divergence(field: Sequence[Function], **execution: Unpack[Execution]) -> Function:
@@ -87,4 +84,4 @@ def plane_average(function: Function, axis: int | None = None, **execution: Unpa
     """The exact mean over the planes across an axis or a cell's vector, by default the last, as a function of the height."""
     field = field_of(function)
     with calling(cast(Execution, execution)) as caller:
-        return functions_of([_core.plane_average(caller, field, function.space.dimension - 1 if axis is None else axis)])[0]
+        return functions_of([_core.plane_average(caller, field, field.dimension() - 1 if axis is None else axis)])[0]

@@ -52,7 +52,7 @@ class Vectorised:
         self._n_arguments = n_arguments
         self._takes_arrays: bool | None = None
 
-    def __call__(self, numbers: _core.Doubles) -> Array:
+    def __call__(self, numbers: Any) -> Array:
         columns = np.asarray(numbers).reshape(self._n_arguments, -1)
         if self._takes_arrays is not False:
             try:
@@ -83,7 +83,7 @@ class Vectorised:
         return np.array([real_number(self._function(*point)) for point in columns.T.tolist()])
 
     def _after_failure(self, columns: Array, error: Exception) -> Array:
-        """Raises `error` itself, unless scalars mend it or it says that arrays were the trouble."""
+        """Raises `error` itself, unless the callable works on scalars or the error blames the arrays."""
         blames_arrays = SCALARS_ONLY.search(str(error)) is not None
         if blames_arrays or self._takes_arrays is None:
             try:
@@ -120,17 +120,17 @@ def _is_pointer(kind: Any) -> bool:
 
 def recipe_of(caller: _core.Caller, function: Callable[..., Any], dimension: int, features: Any) -> _core.Recipe:
     """A compiled function runs on all of the library's threads, and any other on the caller's."""
-    pointer = _compiled_form(function)
+    pointer, options = _compiled_form(function), {"features": features}
     if pointer is None:
         sample = Vectorised(function, dimension, f"the coordinates, as in lambda {', '.join('xyz'[:dimension])}: ...")
-        return _core.Recipe.from_python(caller, dimension, sample, features)
+        return _core.Recipe.from_python(caller, dimension, sample, options)
     address = ctypes.cast(pointer, ctypes.c_void_p).value
     kinds = list(pointer.argtypes or ())
     if address and pointer.restype is ctypes.c_double and kinds == [ctypes.c_double] * dimension:
-        return _core.Recipe.from_compiled_point(dimension, address, features)
+        return _core.Recipe.from_compiled_point(dimension, address, options)
     takes_rows = len(kinds) == 4 and kinds[0] in (ctypes.c_size_t, ctypes.c_ssize_t) and all(map(_is_pointer, kinds[1:]))
     if address and pointer.restype is ctypes.c_int and takes_rows:
-        return _core.Recipe.from_compiled_rows(dimension, address, features)
+        return _core.Recipe.from_compiled_rows(dimension, address, options)
     raise InputError(
         f"a compiled callback must be double({', '.join(['double'] * dimension)}), or int(size_t n_points, double* "
         "points, double* values, void* user); with ctypes, set its argtypes and restype to say so"

@@ -1,20 +1,17 @@
-"""A function's own numbers."""
+"""The numbers that represent a function."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import Array
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, field_of
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 @dataclass(frozen=True)
@@ -23,7 +20,7 @@ class Leaves:
 
     Attributes:
         depth: 0 for the whole box.
-        lower, upper: The corners.
+        lower, upper: The corners. They and the nodes are along the space's axes, so p is the point `p @ space.frame`.
         values: The function at all combinations of the nodes, as values[leaf, i, j, k]. They determine the polynomial.
         nodes, weights: The Gauss-Legendre rule along each side, as nodes[leaf, axis, i].
     """
@@ -53,7 +50,7 @@ class WaveletCoefficients:
     scaling: Array
 
 
-def _columns(table: _core.Doubles, dimension: int, side: int) -> tuple[NDArray[np.int_], Array, Array, Array]:
+def _columns(table: Any, dimension: int, side: int) -> tuple[NDArray[np.int_], Array, Array, Array]:
     rows = np.asarray(table).reshape(-1, 1 + 2 * dimension + side**dimension)
     depth, lower, upper, numbers = np.split(rows, [1, 1 + dimension, 1 + 2 * dimension], axis=1)
     return depth[:, 0].astype(int), lower, upper, numbers.reshape(-1, *[side] * dimension)
@@ -62,10 +59,9 @@ def _columns(table: _core.Doubles, dimension: int, side: int) -> tuple[NDArray[n
 def leaves(function: Function, **execution: Unpack[Execution]) -> Leaves:
     """The function's boxes, which fill its space, and its values in each."""
     with calling(execution) as caller:
-        table = _core.leaf_values(caller, field_of(function))
+        table, nodes, weights = _core.leaves(caller, field_of(function))
     space = function.space
     depth, lower, upper, values = _columns(table, space.dimension, space.order)
-    nodes, weights = _core.unit_rule(space._space)
     sides = (upper - lower)[..., np.newaxis]
     return Leaves(depth, lower, upper, values, lower[..., np.newaxis] + sides * nodes, sides * weights)
 
@@ -73,7 +69,7 @@ def leaves(function: Function, **execution: Unpack[Execution]) -> Leaves:
 def wavelet_coefficients(function: Function, **execution: Unpack[Execution]) -> WaveletCoefficients:
     """The function's multiwavelet transform."""
     with calling(execution) as caller:
-        scaling, table = _core.wavelet_numbers(caller, field_of(function))
+        scaling, table = _core.wavelet_coefficients(caller, field_of(function))
     space = function.space
     shaped = np.asarray(scaling).reshape([space.order] * space.dimension)
     return WaveletCoefficients(*_columns(table, space.dimension, 2 * space.order), shaped)

@@ -2,32 +2,26 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from . import _core
 from ._errors import InputError, expect
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, functions_of
 from ._source import SourceLike, Sources
 from ._space import Space
 
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
+class DielectricSolution(NamedTuple):
+    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum.
 
-class _Solved(NamedTuple):
+    `reaction_energy_error` is its estimated absolute error. `gradient` is empty unless it was asked for.
+    """
+
     result: Function
     reaction_energy: float
     n_iterations: int
     mean_removed: bool
-
-
-class DielectricSolution(_Solved):
-    """`reaction_energy` is half the integral of the source times the result's change from that in a vacuum.
-
-    Beside the tuple's four entries it has that energy's estimated absolute error, and the `gradient` if it was asked for.
-    """
-
     reaction_energy_error: float = 0
     gradient: tuple[Function, ...] = ()
 
@@ -52,10 +46,9 @@ def solve_dielectric(
         raise InputError(f"ions is {ions!r}; give 'linear' or 'boltzmann'")
     given = Sources([source, permittivity, *([] if screening is None else [screening])], expect(space, Space, "space"))
     with calling(execution) as caller:
-        field, energy, n_steps, removed, error, slopes = _core.solve_dielectric(
-            caller, space._space, given.recipes(caller), ions == "boltzmann", scale, with_gradient
+        density, medium, *salt = given.recipes(caller)
+        field, slopes, energy, n_iterations, mean_removed, error = _core.solve_dielectric(
+            caller, space._space, density, medium, salt[0] if salt else None, ions == "boltzmann", scale, with_gradient
         )
     result, *gradient = functions_of([field, *slopes], given.functions)
-    solution = DielectricSolution(result, energy, n_steps, removed)
-    solution.reaction_energy_error, solution.gradient = error, tuple(gradient)
-    return solution
+    return DielectricSolution(result, energy, n_iterations, mean_removed, error, tuple(gradient))

@@ -25,7 +25,7 @@ class Cancelled(Error):
 
 
 class AccuracyWarning(UserWarning):
-    """Something casts doubt on a result without disproving it, such as a grid that is too coarse for its data."""
+    """A result may be less accurate than its estimate, as when a grid is too coarse for its data."""
 
 
 def warn(messages: Iterable[str], known: Iterable[str] = ()) -> None:

@@ -17,11 +17,12 @@ from . import _core
 from ._errors import Cancelled, InputError, expect
 
 if TYPE_CHECKING:
-    from typing_extensions import Unpack
+    from typing_extensions import Unpack as Unpack
+else:
+    Unpack = None  # It appears only in annotations, and Python 3.10 lacks it.
 
-# A shorter call shows no progress.
-QUIET_SECONDS = 0.5
-SECONDS_TO_STOP = 2
+QUIET_SECONDS = 0.5  # A shorter call shows no progress.
+SECONDS_TO_STOP = 2  # An exit waits this long for the calls of daemon threads.
 
 
 class Progress(NamedTuple):
@@ -78,7 +79,7 @@ def _with_defaults(options: Execution) -> Execution:
 
 @contextmanager
 def execution(**options: Unpack[Execution]) -> Iterator[None]:
-    """Sets how this thread's calls run inside a `with` block. Only the tolerances change a bit of any result.
+    """Sets how this thread's calls run inside a `with` block. Only the tolerances affect a result.
 
     Each call that can take long takes the same keyword arguments, for itself alone.
 
@@ -122,7 +123,7 @@ _exiting = threading.Event()
 
 @atexit.register
 def _stop_daemon_threads() -> None:
-    """The library's tables end with the process, so its work must end first."""
+    """Stops the calls of daemon threads, since the process is about to free the library's tables."""
     _exiting.set()
     deadline = time.monotonic() + SECONDS_TO_STOP
     while _running and time.monotonic() < deadline:
@@ -134,7 +135,7 @@ os.register_at_fork(after_in_child=_running.clear)
 
 @contextmanager
 def calling(options: Execution) -> Iterator[_core.Caller]:
-    """The frame of one call of the library."""
+    """Sets up one call of the library, and erases its line of progress at the end."""
     options = _with_defaults(options)
     progress, stop, trace = options.get("progress", False), options.get("stop"), options.get("trace")
     line = _ProgressLine()
@@ -156,9 +157,8 @@ def calling(options: Execution) -> Iterator[_core.Caller]:
     record = None if trace is None else expect(trace, Trace, "trace")._trace
     _running.add(line)
     try:
-        caller = _core.Caller(max_threads, bool(options.get("serial_callable")), record, bool(progress), poll)
-        caller.set_tolerances(float(options.get("tolerance", 0)), float(options.get("absolute_tolerance", 0)))
-        yield caller
+        tolerances = float(options.get("tolerance", 0)), float(options.get("absolute_tolerance", 0))
+        yield _core.Caller(max_threads, bool(options.get("serial_callable")), record, *tolerances, bool(progress), poll)
     finally:
         _running.discard(line)
         line.erase()

@@ -5,20 +5,17 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import points_of
-from ._errors import expect, warn
-from ._execution import Execution, calling
+from ._errors import InputError, expect, warn
+from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of
 from ._source import Source
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def save(
@@ -64,6 +61,26 @@ def load(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> Any:
     return components[0] if len(components) == 1 else tuple(components)
 
 
+def load_vector_field(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> tuple[Function, ...]:
+    """The same for a file that must hold a function for each axis."""
+    components = components_of(load(file, **execution))
+    if len(components) != components[0].space.dimension:
+        raise InputError(f"{file}: this is a scalar function; read it with load")
+    return tuple(components)
+
+
+def _report_of(text: str) -> dict[str, Any]:
+    report = dict(json.loads(text))
+    warn(report["warnings"])
+    return report
+
+
+def run_job(job: str, folder: str | os.PathLike[str] = "", **execution: Unpack[Execution]) -> dict[str, Any]:
+    """As `run`, for a job that is given as JSON text."""
+    with calling(execution) as caller:
+        return _report_of(_core.run_job(caller, expect(job, str, "the job"), os.fsencode(folder)))
+
+
 def run(
     job: Mapping[str, Any] | str | os.PathLike[str],
     *,
@@ -79,6 +96,4 @@ def run(
     if not isinstance(job, (Mapping, str, os.PathLike)):
         raise TypeError(f"the job is a {type(job).__name__}; give a dict, or the path of a JSON file")
     with calling(execution) as caller:
-        report = dict(json.loads(_core.run(caller, job, os.fspath(folder)).decode(errors="replace")))
-    warn(report["warnings"])
-    return report
+        return _report_of(_core.run(caller, job, os.fsencode(folder)))

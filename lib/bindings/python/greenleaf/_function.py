@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,12 +15,9 @@ import greenleaf as gl  # for the modules that stand on this one
 from . import _core
 from ._arrays import points_of
 from ._errors import InputError, expect, warn
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._plot import plot
 from ._space import Space
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 _ARITHMETIC: dict[Any, Callable[[Any, Any], Any]] = {
     np.add: operator.add,
@@ -45,7 +42,7 @@ class Function:
     @property
     def space(self) -> Space:
         """The box, the walls and the accuracy."""
-        return Space._of(self._field.space())
+        return Space._of(self._field.space)
 
     @property
     def n_leaves(self) -> int:
@@ -61,17 +58,17 @@ class Function:
     def error_estimate(self) -> float | None:
         """The error in the space's norm, as a part of the function's size. A derivative or a loaded one has None."""
         estimate = self._field.estimate()
-        return None if estimate is None else estimate[0]
+        return None if estimate is None else estimate.total
 
     @property
     def error_parts(self) -> dict[str, float]:
         """What each stage adds to `error_estimate`."""
         estimate = self._field.estimate()
-        return {} if estimate is None else dict(estimate[1])
+        return {} if estimate is None else dict(estimate.parts)
 
     @property
     def warnings(self) -> list[str]:
-        """What casts doubt on the function, or on any that it was made from."""
+        """Why the function, or one that it was made from, may be less accurate than its estimate."""
         return self._field.warnings
 
     def __call__(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
@@ -82,8 +79,8 @@ class Function:
         """The estimated absolute errors of those values, or None if there is no `error_estimate`."""
         return None if self.error_estimate is None else self._at(_core.error_at, points, execution)
 
-    def _at(self, find: Callable[..., _core.Doubles], points: tuple[ArrayLike, ...], execution: Execution) -> Any:
-        rows = points_of(points, self.space.dimension)
+    def _at(self, find: Callable[..., Any], points: tuple[ArrayLike, ...], execution: Execution) -> Any:
+        rows = points_of(points, self._field.dimension())
         with calling(execution) as caller:
             return np.asarray(find(caller, self._field, rows)).reshape(rows.shape[:-1])[()]
 
@@ -190,8 +187,8 @@ class Function:
     def __repr__(self) -> str:
         space, estimate = self.space, self.error_estimate
         error = "" if estimate is None else f", error about {estimate:.1e} in {space.norm}"
-        doubts = f", {len(self.warnings)} warning(s)" if self.warnings else ""
-        return f"<Function from {space.lower} to {space.upper}: {self.n_leaves} leaves, depth {self.depth}{error}{doubts}>"
+        warned = f", {len(self.warnings)} warning(s)" if self.warnings else ""
+        return f"<Function from {space.lower} to {space.upper}: {self.n_leaves} leaves, depth {self.depth}{error}{warned}>"
 
 
 def functions_of(fields: Iterable[_core.Field], made_from: Iterable[Function] = ()) -> list[Function]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +12,10 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, points_of, real_array
 from ._errors import InputError, expect, warn
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, functions_of
 from ._source import NuclearCharges, Source, Spin, Units
 from ._space import Space
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 class Atom(NamedTuple):
@@ -58,14 +55,14 @@ def _by_spin(values: Any, n_axes: int, name: str) -> list[Array]:
     return arrays
 
 
-def _orbital_arrays(orbitals: ArrayLike, occupations: Any, energies: Any) -> list[tuple[Array, Array, Array]]:
+def _orbital_arrays(orbitals: ArrayLike, occupations: Any, energies: Any) -> list[Any]:
     if occupations is None:
         raise InputError("the occupations are missing; give one for each orbital")
     columns, counts = _by_spin(orbitals, 2, "orbitals"), _by_spin(occupations, 1, "occupations")
     levels = [np.empty(0)] * len(counts) if energies is None else _by_spin(energies, 1, "energies")
     if [it.shape[1] for it in columns] != [len(it) for it in counts] or len(levels) != len(counts):
         raise InputError("give a column of coefficients for each occupation, and for one spin or two alike")
-    return [(np.ascontiguousarray(matrix.T), count, level) for matrix, count, level in zip(columns, counts, levels)]
+    return [(matrix.T.ravel().tolist(), count.tolist(), level.tolist()) for matrix, count, level in zip(columns, counts, levels)]
 
 
 class Molecule:
@@ -104,6 +101,18 @@ class Molecule:
                 self._molecule = _core.Molecule.from_density(caller, basis, first, beta[0] if beta else [])
 
     @staticmethod
+    def from_density(
+        atoms: Iterable[Atom | Sequence[Any]],
+        shells: Iterable[Shell | Sequence[Any]],
+        density: ArrayLike,
+        beta_density: ArrayLike | None = None,
+        **execution: Unpack[Execution],
+    ) -> Molecule:
+        """From the density matrix of all electrons or, beside `beta_density`, of spin alpha."""
+        matrices: Any = density if beta_density is None else (density, beta_density)
+        return Molecule(atoms, shells, density=matrices, **execution)
+
+    @staticmethod
     def read(
         file: str | os.PathLike[str],
         *,
@@ -133,6 +142,11 @@ class Molecule:
         return [Atom(number, tuple(at), charge) for number, at, charge in self._molecule.contents()[0]]
 
     @property
+    def description(self) -> str:
+        """One line that says how its file was interpreted."""
+        return self._molecule.description()
+
+    @property
     def n_electrons(self) -> float:
         """Without orbitals, those that give the molecule its net charge, which is by default 0."""
         return self._molecule.n_electrons()
@@ -145,7 +159,7 @@ class Molecule:
     @property
     def domain(self) -> dict[str, Any]:
         """A box in which bound orbitals have died away, as in `Space(**molecule.domain, tolerance=1e-5)`."""
-        return self._molecule.domain()
+        return dict(self._molecule.domain())
 
     def density(self, spin: Spin = "total") -> Source:
         """The electrons of both spins or of one, or alpha's less beta's."""
@@ -154,6 +168,14 @@ class Molecule:
     def orbital(self, number: int | Literal["homo", "lumo"], spin: Literal["alpha", "beta"] = "alpha") -> Source:
         """One orbital, counted from 1."""
         return self._source({"orbital": number, "spin": spin})
+
+    def homo(self, spin: Literal["alpha", "beta"] = "alpha") -> Source:
+        """The highest occupied orbital."""
+        return self.orbital("homo", spin)
+
+    def lumo(self, spin: Literal["alpha", "beta"] = "alpha") -> Source:
+        """The lowest unoccupied orbital."""
+        return self.orbital("lumo", spin)
 
     def charge(self) -> Source:
         """The nuclei, as Gaussians that are point charges beyond one bohr, less the density."""
@@ -169,7 +191,7 @@ class Molecule:
         return self._source({"cavity": {"outside": outside, "inside": inside, "width": width, "radius_factor": radius_factor}})
 
     def nuclear_potential(self) -> Source:
-        """What an electron feels: minus the sum of Z / |x - R|."""
+        """The potential energy of an electron among the nuclei: minus the sum of Z / |x - R|."""
         return self._source({})
 
     def starting_orbitals(self, space: Space, count: int = 0, **execution: Unpack[Execution]) -> list[Function]:
@@ -195,21 +217,22 @@ class Molecule:
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         atoms, shells, spins, *findings = state
         basis = {"atoms": _entries(atoms, Atom), "shells": _entries(shells, Shell)}
-        arrays: list[Any] = [tuple(np.array(column) for column in zip(*orbitals)) for orbitals in spins]
+        arrays: list[Any] = [[np.ravel(column).tolist() for column in zip(*orbitals)] for orbitals in spins]
         with calling({}) as caller:
             self._molecule = _core.Molecule.from_orbitals(caller, basis, arrays)
         if findings:
             self._molecule.restore_findings(findings[0])
 
     def __repr__(self) -> str:
-        return f"<Molecule from {self._molecule.description()}>"
+        return f"<Molecule from {self.description}>"
 
 
 class Esp(NamedTuple):
-    """The potential at the points that were asked for, and its estimated error at any point."""
+    """The potential at the points that were asked for, its estimated error at any point, and each stage's part of that."""
 
     values: Array
     error_estimate: float
+    error_parts: dict[str, float]
 
 
 DensityLike = Molecule | Source | str | os.PathLike[str]
@@ -223,7 +246,7 @@ def _esp(density: DensityLike, points: ArrayLike | None, output: dict[str, Any] 
     with calling(execution) as caller:
         values, estimate, warnings = _core.esp(caller, source._recipe(caller, 3), rows, output)
     warn(warnings)
-    return Esp(np.asarray(values).reshape(rows.shape[:-1]), estimate)
+    return Esp(np.asarray(values).reshape(rows.shape[:-1]), estimate.total, dict(estimate.parts))
 
 
 def esp(density: DensityLike, points: ArrayLike, **execution: Unpack[Execution]) -> Esp:

@@ -6,23 +6,19 @@ import json
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real_array
-from ._callables import real_number
 from ._errors import InputError, expect
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, functions_of
+from ._kernel import Kernel
 from ._source import SourceLike, Sources
 from ._space import Space
-from .kernels import Kernel, coulomb
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 WALLS = ("x_lower", "x_upper", "y_lower", "y_upper", "z_lower", "z_upper")
 WallValues = Mapping[str, SourceLike]
@@ -30,7 +26,7 @@ WallValues = Mapping[str, SourceLike]
 
 @dataclass(frozen=True)
 class Solution:
-    """An operator's result, with what else is learnt on the way.
+    """An operator's result, with its resolved source and its timings.
 
     Attributes:
         source: Resolved only as far as the result needs, which may be less than the tolerance.
@@ -56,13 +52,8 @@ class Operator:
     def __init__(self, space: Space, kernel: Kernel | Mapping[str, Any], **execution: Unpack[Execution]) -> None:
         self._space = expect(space, Space, "space")
         self._kernel = Kernel(kernel) if isinstance(kernel, Mapping) else expect(kernel, Kernel, "kernel", ", such as kernels.poisson()")
-        spec = self._kernel._spec
-        if "profile" in spec:
-            profile, scale = spec["profile"], spec.get("scale", 1)
-            self._operator = _core.Operator.from_profile(space._space, lambda r: real_number(profile(r)), scale)
-            return
         with calling(execution) as caller:
-            self._operator = _core.Operator.from_spec(caller, space._space, spec, self._kernel._define)
+            self._operator = _core.Operator.of(caller, space._space, self._kernel._kernel, self._kernel._calls_python)
 
     @property
     def space(self) -> Space:
@@ -94,7 +85,7 @@ class Operator:
     def solve(
         self, source: SourceLike | Sequence[SourceLike] = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]
     ) -> Solution:
-        """The same result, with more about it."""
+        """The same result, as a `Solution`."""
         sources = Sources.of_field(source, self._space)
         given = dict(wall_values or {})
         if given.keys() - set(WALLS) or (given and isinstance(source, (list, tuple))):
@@ -108,6 +99,10 @@ class Operator:
             return Solution(tuple(both[: len(resolved)]), tuple(both[len(resolved) :]), mean_removed, *seconds)
         return Solution(both[0], both[1], mean_removed, *seconds)
 
+    def solve_with_walls(self, values: WallValues, source: SourceLike = 0, **execution: Unpack[Execution]) -> Solution:
+        """The `Solution` for those `wall_values`."""
+        return self.solve(source, wall_values=values, **execution)
+
     def apply_to_each(self, sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
         """The same results as one call apiece, computed side by side to keep all threads busy."""
         each = Sources(list(sources), self._space)
@@ -118,7 +113,7 @@ class Operator:
         """The result's gradient. For kernels that smooth, such as Poisson's, each component meets the tolerance."""
         sources = Sources([source], self._space)
         with calling(execution) as caller:
-            slopes = _core.gradient_of_result(caller, self._operator, sources.recipes(caller))
+            slopes = _core.gradient_of_results(caller, self._operator, sources.recipes(caller))
         return tuple(functions_of(slopes, sources.functions))
 
     def inspect(self) -> dict[str, Any]:
@@ -144,11 +139,11 @@ class GridPlan:
     """A kernel, by default Coulomb's, on a uniform grid of `shape` that spans the box as `Source.samples` does."""
 
     def __init__(self, space: Space, shape: Sequence[int], kernel: Kernel | Mapping[str, Any] | None = None) -> None:
-        self._operator = Operator(space, coulomb() if kernel is None else kernel)
+        self._operator = Operator(space, {"kind": "coulomb"} if kernel is None else kernel)
         self._shape = tuple(operator.index(count) for count in np.ravel(shape))
         if len(self._shape) != space.dimension or min(self._shape) < 1:
             raise InputError(f"the shape is {self._shape}; give a positive count for each of the {space.dimension} axes")
-        self._plan = _core.GridPlan(self._operator._operator, (*self._shape, 1, 1)[:3])
+        self._plan = _core.GridPlan(self._operator._operator, [*self._shape, 1, 1])
 
     def __call__(self, density: ArrayLike, **execution: Unpack[Execution]) -> GridSolution:
         """Solves for an array of the plan's shape."""

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
 from ._arrays import Array, points_of
 from ._errors import InputError
 
@@ -34,7 +33,7 @@ def _leaves_cut(function: Function, fixed: dict[int, float]) -> tuple[Array, Arr
     space = function.space
     if space.cell:  # its leaves may lie at any slant
         return np.empty((0, space.dimension)), np.empty((0, space.dimension))
-    rows = np.asarray(_core.leaf_boxes(function._field)).reshape(-1, 1 + 2 * space.dimension)
+    rows = np.asarray(function._field.leaf_boxes()).reshape(-1, 1 + 2 * space.dimension)
     lower, upper = np.split(rows[:, 1:], 2, axis=1)
     cut = np.ones(len(rows), dtype=bool)
     for axis, at in fixed.items():

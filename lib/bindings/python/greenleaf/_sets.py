@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +11,11 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, real_array
 from ._errors import InputError, expect
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of
 from ._operator import Operator
 from ._source import SourceLike, Sources
 from ._space import Space
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 
 def _fields(functions: Sequence[Function]) -> list[_core.Field]:
@@ -92,5 +88,5 @@ class Accelerator:
     def next(self, before: Sequence[Function], after: Sequence[Function], **execution: Unpack[Execution]) -> list[Function]:
         """Records that a step took `before` to `after`, and returns where to start the next."""
         with calling(execution) as caller:
-            mixed = _core.accelerate(caller, self._accelerator, _fields(before), _fields(after))
+            mixed = self._accelerator.next(caller, _fields(before), _fields(after))
         return functions_of(mixed, components_of(after))

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Literal, Union
+from typing import Any, Literal, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,12 +15,9 @@ from . import _core
 from ._arrays import real_array
 from ._callables import recipe_of
 from ._errors import InputError, expect, warn
-from ._execution import Execution, calling
+from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of
 from ._space import Space
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
 
 SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], float]
 Spin = Literal["total", "alpha", "beta", "difference"]
@@ -79,6 +76,11 @@ class Source:
         return source
 
     @staticmethod
+    def batch(function: Callable[[NDArray[np.float64]], Any], features: Features = ()) -> Source:
+        """From a callable of one array, which has a row of coordinates for each point."""
+        return Source(lambda *columns: function(np.column_stack(columns)), features)
+
+    @staticmethod
     def formula(text: str, define: Mapping[str, str | float] | None = None, features: Features = ()) -> Source:
         """A formula in x, y, z and r, such as "exp(-2*r)". Its narrow peaks are found without hints.
 
@@ -135,7 +137,7 @@ class Source:
 
         `units` overrides those that a cube declares, and `component` picks one of several functions, counted from 1.
         `orbital` picks a molecule's orbital in place of its density, and `spin` the spin of either. `charge`,
-        `nuclear_charges` and `density` say what a file leaves open, as in `Molecule.read`.
+        `nuclear_charges` and `density` give what a file does not state, as in `Molecule.read`.
         """
         choice = {"units": units, "component": component, "orbital": orbital, "spin": spin}
         opened = {"charge": charge, "nuclear_charges": nuclear_charges, "density": density}
@@ -159,11 +161,11 @@ class Source:
         """The box and the walls of a file, a molecule or a function, as in `Space(**source.domain, tolerance=1e-5)`."""
         with calling({}) as caller:
             if self._kind in ("file", "molecule"):
-                return self._read(caller).domain()
+                return dict(self._read(caller).domain())
             if functions := self._functions():
-                return _core.Recipe.from_function(functions[0]._field).domain()
+                return functions[0].space.domain
             if self._kind == "sum" and any(it._kind in ("file", "molecule") for it in self._details[1:]):
-                return self._recipe(caller, 3).domain()
+                return dict(self._recipe(caller, 3).domain())
         raise InputError("only a file, a molecule or a function has a domain of its own; give the box yourself")
 
     def _recipe(self, caller: _core.Caller, dimension: int) -> _core.Recipe:
@@ -172,19 +174,19 @@ class Source:
             case "callable":
                 return recipe_of(caller, first, dimension, last)
             case "description":
-                return _core.Recipe.from_description(dimension, first, last)
+                return _core.Recipe.from_description(dimension, first, {"define": last})
             case "samples":
                 return _core.Recipe.from_samples(first)
             case "function":
                 return _core.Recipe.from_function(first._field)
             case "product":
-                return Source._recipe(first, caller, dimension).times(last._field)
+                return _core.Recipe.times(first._recipe(caller, dimension), last._field)
             case "sum":
                 return _core.Recipe.sum(list(first), [it._recipe(caller, dimension) for it in self._details[1:]])
         return self._read(caller)
 
     def _functions(self) -> list[Function]:
-        """Those that it is made from."""
+        """The functions that it is made from."""
         nested = [function for it in self._details if isinstance(it, Source) for function in it._functions()]
         return nested + [it for it in self._details if isinstance(it, Function)]
 
@@ -217,10 +219,13 @@ class Source:
     def __neg__(self) -> Source:
         return self * -1
 
+    def times(self, function: Function) -> Source:
+        """The pointwise product, which * also makes. A singular potential times an orbital costs only what that needs."""
+        return Source._of("product", self, expect(function, Function, "the factor"))
+
     def __mul__(self, other: Function | float) -> Source:
-        """The pointwise product. A singular potential times an orbital costs only what the product needs."""
         if isinstance(other, Function):
-            return Source._of("product", self, other)
+            return self.times(other)
         if isinstance(other, (float, int, Real)):
             return Source.sum([self], [float(other)])
         return NotImplemented
@@ -302,9 +307,6 @@ def measure_error(
     fields = [field_of(it) for it in components]
     sources = Sources.of_field(exact, components[0].space)
     with calling(execution) as caller:
-        recipes = sources.recipes(caller)
-        if len(recipes) != len(fields):
-            raise InputError(f"found {len(fields)} function(s) and {len(recipes)} exact one(s); give as many of each")
-        error = MeasuredError(*_core.measure_error(caller, fields, recipes))
+        error = MeasuredError(*_core.measure_error(caller, fields, sources.recipes(caller)))
     warn(error.warnings)
     return error

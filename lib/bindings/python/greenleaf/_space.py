@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._arrays import Array
 
 Norm = Literal["l2", "max", "h1"]
 
@@ -68,10 +70,10 @@ class Space:
             "max_depth": max_depth,
             "max_memory_gb": max_memory_gb,
         }
-        self._hold(_core.Space(job))
+        self._hold(_core.Space.of_job(job))
 
     def _hold(self, space: _core.Space) -> Space:
-        vars(self).update(space.settings(), _space=space)
+        vars(self).update({"cell": None, "origin": None} | space.settings(), _space=space)
         return self
 
     @staticmethod
@@ -82,6 +84,22 @@ class Space:
     def dimension(self) -> int:
         """The number of axes."""
         return len(self.lower)
+
+    @property
+    def domain(self) -> dict[str, Any]:
+        """The box or the cell, and its walls, as in `Space(**space.domain, tolerance=1e-9)`."""
+        return {name: getattr(self, name) for name in (("cell", "origin") if self.cell else ("lower", "upper")) + ("boundary",)}
+
+    @property
+    def accuracy(self) -> dict[str, Any]:
+        """The other arguments, as in `Space(lower, upper, **space.accuracy)`."""
+        names = "tolerance", "absolute_tolerance", "norm", "order", "max_depth", "max_memory_gb"
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def frame(self) -> Array:
+        """A row for each axis along which leaves lie, with its unit vector. They are x, y and z, except in some cells."""
+        return np.array(self._space.frame())[: self.dimension, : self.dimension]
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Space never changes; make a new one with another {name}")

@@ -2,12 +2,14 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <exception>
 #include <thread>
 #include <utility>
 
 #include "greenleaf/errors.hpp"
+#include "values.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
@@ -42,8 +44,11 @@ void without_gil(const std::function<void()>& work) {
     if (failure) std::rethrow_exception(failure);
 }
 
-Caller::Caller(int max_threads, bool serial_callable, Trace* trace, bool counts_tasks, py::function poll)
-    : execution_{max_threads, serial_callable, stop_.get_token(), {}, trace}, poll_(std::move(poll)) {
+Caller::Caller(int max_threads, bool serial_callable, std::optional<Trace*> trace, double tolerance,
+               double absolute_tolerance, bool counts_tasks, py::object poll)
+    : execution_{max_threads, serial_callable,   stop_.get_token(), {}, trace.value_or(nullptr),
+                 tolerance,   absolute_tolerance},
+      poll_(std::move(poll)) {
     if (!counts_tasks) return;
     execution_.on_progress = [this](const Progress& progress) {
         stage_ = progress.stage.data();  // a literal
@@ -63,6 +68,13 @@ void Caller::ask(const std::function<void()>& body) {
     asked_.notify_one();
     answered_.wait(lock, [&] { return request.answered; });
     if (stop_.stop_requested()) throw Cancelled("the call was stopped from Python");
+}
+
+void Caller::call_on_arrays(py::handle function, std::vector<double> arguments, std::span<double> results) {
+    ask([&] {
+        const py::buffer_info array = py::buffer(function(Doubles{std::move(arguments)})).request();
+        std::ranges::copy(ArrayView::of(array).values.first(results.size()), results.begin());
+    });
 }
 
 void Caller::poll() const {

@@ -8,8 +8,10 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <stop_token>
 #include <type_traits>
+#include <vector>
 
 #include "facade/call.hpp"
 
@@ -35,12 +37,8 @@ class Caller {
 public:
     /// `poll(stage, n_tasks_done)` is called now and then, and may raise to stop the call. The stage is empty unless
     /// the call `counts_tasks`.
-    Caller(int max_threads, bool serial_callable, Trace* trace, bool counts_tasks, py::function poll);
-
-    void set_tolerances(double tolerance, double absolute_tolerance) {
-        execution_.tolerance = tolerance;
-        execution_.absolute_tolerance = absolute_tolerance;
-    }
+    Caller(int max_threads, bool serial_callable, std::optional<Trace*> trace, double tolerance,
+           double absolute_tolerance, bool counts_tasks, py::object poll);
 
     /// Returns `work(call)`. An exception from Python takes the place of the library's own.
     template <class Work>
@@ -52,6 +50,9 @@ public:
 
     /// From inside `work`: has the Python thread run `body`, and throws `Cancelled` if anything there has raised.
     void ask(const std::function<void()>& body);
+
+    /// The same for `results = function(arguments)`.
+    void call_on_arrays(py::handle function, std::vector<double> arguments, std::span<double> results);
 
     /// Keeps `object` alive as long as this, so that the library's threads can copy the handle without the lock.
     py::handle keep(const py::object& object);
@@ -68,7 +69,7 @@ private:
 
     std::stop_source stop_;
     Execution execution_;
-    py::function poll_;
+    py::object poll_;
     py::list kept_;
 
     std::mutex mutex_;  ///< Guards the members below.

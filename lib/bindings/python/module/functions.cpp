@@ -1,63 +1,45 @@
 #include "facade/functions.hpp"
 
+#include <algorithm>
+
 #include "facade/coefficients.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
 #include "facade/points.hpp"
+#include "facade/sets.hpp"
 #include "facade/snapshots.hpp"
 #include "spec/keys.hpp"
-#include "spec/read_outputs.hpp"
 #include "values.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
 
-/// To start a thread takes longer than this many points do.
-constexpr std::size_t few_points = 64;
+using Fields = const std::vector<Field>&;
 
 int dimension_of(const Field& field) {
     return field.space->geometry.dimension();
 }
 
-Doubles values_at(Caller& caller, const Field& field, const py::buffer& rows) {
-    const ArrayView view(rows);
+Doubles values_at(Caller& caller, const Field& field, const ArrayView& rows) {
     const auto evaluate = [&](const Call& call) {
-        return Doubles{facade::evaluate(field, points_in_rows(view.values(), dimension_of(field)), call)};
+        return Doubles{facade::evaluate(field, points_in_rows(rows.values, dimension_of(field)), call)};
     };
-    return view.values().size() <= few_points ? evaluate(Execution{.max_threads = 1}) : caller.run(evaluate);
+    constexpr std::size_t few_coordinates = 64;  // so few that starting a thread would take longer
+    return rows.values.size() <= few_coordinates ? evaluate(Execution{.max_threads = 1}) : caller.run(evaluate);
 }
 
-Doubles errors_at(Caller& caller, const Field& field, const py::buffer& rows) {
-    const ArrayView view(rows);
-    return caller.run([&](const Call& call) {
-        Doubles errors;
-        for (const Vector& point : points_in_rows(view.values(), dimension_of(field))) {
-            call.context().check_stop();
-            errors.values.push_back(facade::error_at(field, point).value());
-        }
-        return errors;
-    });
+Doubles errors_at(const Field& field, const ArrayView& rows, const Call& call) {
+    Doubles errors;
+    for (const Vector& point : points_in_rows(rows.values, dimension_of(field))) {
+        call.context().check_stop();
+        errors.values.push_back(facade::error_at(field, point).value());
+    }
+    return errors;
 }
 
-py::object estimate_of(const Field& field) {
-    const std::optional<ErrorEstimate> estimate = facade::error_estimate({&field, 1});
-    if (!estimate) return py::none();
-    return py::make_tuple(estimate->total, estimate->parts);
-}
-
-double norm_of(const std::vector<Field>& components, const py::object& kind) {
-    const Json json = json_of(kind, "norm");
-    const auto chosen = static_cast<Norm>(Entry(json).choice(keys::norms(), "a norm"));
-    return unlocked([&] { return facade::norm(components, chosen); });
-}
-
-Field map_values(Caller& caller, const std::vector<Field>& fields, const py::object& change) {
+Field map_values(Caller& caller, Fields fields, const py::object& change) {
     const auto change_all = [&](std::span<double> values) {
-        Doubles given{{values.begin(), values.end()}};
-        caller.ask([&] {
-            std::ranges::copy(ArrayView(change(std::move(given))).values().first(values.size() / fields.size()),
-                              values.begin());
-        });
+        caller.call_on_arrays(change, {values.begin(), values.end()}, values.first(values.size() / fields.size()));
     };
     return caller.run([&](const Call& call) { return facade::map(fields, change_all, call); });
 }
@@ -74,87 +56,74 @@ Doubles as_table(const std::vector<BoxNumbers>& boxes, int dimension) {
     return table;
 }
 
-void save_as(Caller& caller, const std::vector<Field>& components, const py::dict& output, const HeldRecipe* like,
-             const py::buffer& probes) {
-    const Json json = json_of(output, "");
-    const OutputRequest request = read_output(Entry(json), {});
-    const OutputDefaults defaults{like != nullptr ? like->data->layout : SourceLayout(),
-                                  points_in_rows(ArrayView(probes).values(), dimension_of(components.at(0)))};
-    caller.run([&](const Call& call) {
-        facade::save(components, request, defaults, call);
-        return true;
-    });
+/// The table, and the nodes and weights of the Gauss rule on [0, 1].
+auto leaves_of(const Field& field, const Call& call) {
+    const SideRule rule = facade::side_rule(*field.space, {{}, {1, 1, 1}}, 0);
+    return std::tuple(as_table(facade::leaf_values(field, call), dimension_of(field)), rule.nodes, rule.weights);
 }
 
-void bind_calculus(py::module_& module) {
-    using Fields = const std::vector<Field>&;
-    module.def("integral", [](const Field& field) { return facade::integral(field); });
-    module.def("dot", [](const Field& first, const Field& second) {
-        return unlocked([&] { return facade::dot(first, second); });
-    });
-    module.def("norm", norm_of);
-    module.def("map", map_values);
-    module.def("linear_combination", [](Caller& caller, const std::vector<double>& factors, Fields fields) {
-        return caller.run([&](const Call& call) { return facade::linear_combination(factors, fields, call); });
-    });
-    module.def("multiply", [](Caller& caller, const Field& first, const Field& second) {
-        return caller.run([&](const Call& call) { return facade::multiply(first, second, call); });
-    });
-    module.def("truncate", [](Caller& caller, const Field& field, double tolerance) {
-        return caller.run([&](const Call& call) { return facade::truncate(field, tolerance, call); });
-    });
-    module.def("derivative", [](Caller& caller, const Field& field, int axis) {
-        return caller.run([&](const Call& call) { return facade::derivative(field, axis, call); });
-    });
-    module.def("plane_average", [](Caller& caller, const Field& field, int axis) {
-        return caller.run([&](const Call& call) { return facade::plane_average(field, axis, call); });
-    });
-    module.def("divergence", [](Caller& caller, Fields components) {
-        return caller.run([&](const Call& call) { return facade::divergence(components, call); });
-    });
+auto wavelets_of(const Field& field, const Call& call) {
+    WaveletNumbers numbers = facade::wavelet_numbers(field, call);
+    return std::pair(Doubles{std::move(numbers.scaling)}, as_table(numbers.details, dimension_of(field)));
 }
 
-void bind_numbers(py::module_& module) {
-    module.def("leaf_boxes",
-               [](const Field& field) { return as_table(facade::leaf_boxes(field), dimension_of(field)); });
-    module.def("leaf_values", [](Caller& caller, const Field& field) {
-        return caller.run(
-            [&](const Call& call) { return as_table(facade::leaf_values(field, call), dimension_of(field)); });
-    });
-    module.def("unit_rule", [](const HeldSpace& space) {
-        SideRule rule = facade::side_rule(*space.data, {{}, {1, 1, 1}}, 0);
-        return std::pair(std::move(rule.nodes), std::move(rule.weights));
-    });
-    module.def("wavelet_numbers", [](Caller& caller, const Field& field) {
-        return caller.run([&](const Call& call) {
-            WaveletNumbers numbers = facade::wavelet_numbers(field, call);
-            return std::pair(Doubles{std::move(numbers.scaling)}, as_table(numbers.details, dimension_of(field)));
-        });
-    });
+/// The state changes only under the interpreter's lock, so threads that share an accelerator cannot corrupt it.
+std::vector<Field> next_step(Accelerator& accelerator, Caller& caller, Fields before, Fields after) {
+    Accelerator state = accelerator;
+    std::vector<Field> mixed = with_caller(facade::accelerate)(caller, state, before, after);
+    accelerator = std::move(state);
+    return mixed;
 }
 
 }  // namespace
 
 void bind_functions(py::module_& module) {
+    py::class_<ErrorEstimate>(module, "ErrorEstimate")
+        .def_readonly("total", &ErrorEstimate::total)
+        .def_readonly("parts", &ErrorEstimate::parts);
     py::class_<Field>(module, "Field")
-        .def(py::init([](const HeldSpace& space, double value) { return facade::constant(space.data, value); }))
+        .def(py::init(&facade::constant))
         .def_readonly("warnings", &Field::warnings)
-        .def("space", [](const Field& field) { return HeldSpace{field.space}; })
+        .def_readonly("space", &Field::space)
+        .def("dimension", dimension_of)
         .def("n_leaves", [](const Field& field) { return n_leaves(field); })
         .def("depth", [](const Field& field) { return depth(field); })
-        .def("estimate", estimate_of)
+        .def("estimate",
+             [](const Field& field) {
+                 return facade::error_estimate({&field, 1});
+             })
+        .def("integral", facade::integral)
+        .def("leaf_boxes", [](const Field& field) { return as_table(facade::leaf_boxes(field), dimension_of(field)); })
         .def("snapshot", [](const Field& field) { return py::bytes(unlocked([&] { return snapshot(field); })); })
-        .def_static("restore", [](std::string_view bytes) {
-            return unlocked([&] { return restore_field(bytes, Execution{.max_threads = 1}); });
+        .def_static("restore", [](const py::bytes& bytes) {
+            return unlocked(
+                [view = std::string_view(bytes)] { return restore_field(view, Execution{.max_threads = 1}); });
         });
+    py::class_<Accelerator>(module, "Accelerator").def(py::init(&facade::make_accelerator)).def("next", next_step);
     module.def("evaluate", values_at);
-    module.def("error_at", errors_at);
-    module.def("save", save_as);
-    module.def("load", [](Caller& caller, const std::string& file) {
-        return caller.run([&](const Call& call) { return facade::load(file, call); });
+    module.def("error_at", with_caller(errors_at));
+    module.def("dot", [](const Field& first, const Field& second) {
+        return unlocked([&] { return facade::dot(first, second); });
     });
-    bind_calculus(module);
-    bind_numbers(module);
+    module.def("norm", [](Fields components, const Entry& kind) {
+        return unlocked(
+            [&] { return facade::norm(components, static_cast<Norm>(kind.choice(keys::norms(), "a norm"))); });
+    });
+    module.def("map", map_values);
+    module.def("linear_combination", with_caller(facade::linear_combination));
+    module.def("multiply", with_caller(facade::multiply));
+    module.def("truncate", with_caller(facade::truncate));
+    module.def("derivative", with_caller(facade::derivative));
+    module.def("gradient", with_caller(facade::gradient));
+    module.def("divergence", with_caller(facade::divergence));
+    module.def("plane_average", with_caller(facade::plane_average));
+    module.def("kinetic_matrix", with_caller(facade::kinetic_matrix));
+    module.def("combine", with_caller(facade::combine));
+    module.def("orthonormalize", with_caller(facade::orthonormalize));
+    module.def("leaves", with_caller(leaves_of));
+    module.def("wavelet_coefficients", with_caller(wavelets_of));
+    module.def("load",
+               with_caller(+[](const std::string& file, const Call& call) { return facade::load(file, call); }));
 }
 
 }  // namespace greenleaf::internal::python

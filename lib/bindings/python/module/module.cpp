@@ -1,11 +1,12 @@
 // greenleaf._core: the facade as it is. The package beside this folder gives it its Python form.
 
+#include "bindings/descriptions.hpp"
 #include "facade/snapshots.hpp"
 #include "formats/files.hpp"
 #include "formats/text.hpp"
+#include "function/cells/frames.hpp"
 #include "greenleaf/version.hpp"
 #include "job/report/report.hpp"
-#include "spec/keys.hpp"
 #include "spec/read_space.hpp"
 #include "values.hpp"
 
@@ -33,38 +34,26 @@ void translate(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-
     }
 }
 
-py::dict describe_space(const HeldSpace& space) {
-    const auto& [geometry, accuracy] = *space.data;
-    py::dict settings = describe_domain(geometry, true);
-    settings["cell"] = py::none();
-    settings["origin"] = py::none();
-    settings.attr("update")(describe_domain(geometry));
-    settings["tolerance"] = accuracy.tolerance;
-    settings["absolute_tolerance"] = accuracy.absolute_tolerance;
-    settings["norm"] = keys::norms()[static_cast<int>(accuracy.norm)];
-    settings["order"] = accuracy.order;
-    settings["max_depth"] = accuracy.max_depth;
-    settings["max_memory_gb"] = accuracy.max_memory_gb;
-    return settings;
+py::object settings_of(const SpaceData& space) {
+    Json settings = corners_of(space.geometry.bounds(), space.geometry.dimension());
+    settings.update(domain_as_json(space.geometry));
+    settings.update(accuracy_as_json(space.accuracy));
+    return python_of(settings);
 }
 
-HeldSpace space_of_job(const py::dict& job) {
-    const Json json = json_of(job, "");
-    const FloatMode mode;
-    return {read_space(Entry(json), std::nullopt)};
+std::string run_text(const std::string& text, const std::string& folder, const Call& call) {
+    return report_text(parse_json(text), {folder}, call);
 }
 
 /// `job` is a dict, or the name of a file.
-py::bytes run(Caller& caller, const py::object& job, const py::object& folder) {
-    const Json given = json_of(job, "");
-    const std::filesystem::path base = *json_of(folder, "folder").as<std::string>();
+std::string run(Caller& caller, const py::object& job, const std::string& folder) {
+    const Json given = json_of(job);
     return caller.run([&](const Call& call) {
-        const auto* file = given.as<std::string>();
-        if (file == nullptr) return report_text(given, {base}, call);
-        const std::string text = read_text_file(*file);
-        const std::filesystem::path path = *file;
-        return Entry(given, *file).blame([&] {
-            return report_text(parse_json(text), {path.parent_path(), path}, call);
+        if (!given.is_string()) return report_text(given, {folder}, call);
+        const std::filesystem::path file = given.get<std::string>();
+        const std::string text = read_text_file(file);
+        return Entry(given, file).blame([&] {
+            return report_text(parse_json(text), {file.parent_path(), file}, call);
         });
     });
 }
@@ -87,18 +76,19 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: the names in this macro are Python'
         .def_readonly("span", &Trace::span)
         .def("json", &Trace::json);
     py::class_<Caller>(module, "Caller")
-        .def(py::init<int, bool, Trace*, bool, py::function>(), py::keep_alive<1, 4>())
-        .def("set_tolerances", &Caller::set_tolerances);
-    py::class_<HeldSpace>(module, "Space")
-        .def(py::init(&space_of_job))
-        .def("settings", describe_space)
-        .def("snapshot", [](const HeldSpace& space) { return py::bytes(snapshot(*space.data)); })
-        .def_static("restore", [](std::string_view bytes) { return HeldSpace{restore_space(bytes)}; });
+        .def(py::init<int, bool, std::optional<Trace*>, double, double, bool, py::object>(), py::keep_alive<1, 4>());
+    py::class_<SpaceData, std::shared_ptr<SpaceData>>(module, "Space")
+        .def_static(
+            "of_job", [](const Entry& job) { return read_space(job, std::nullopt); }, InFloatMode())
+        .def_static("restore", [](const py::bytes& bytes) { return restore_space(std::string_view(bytes)); })
+        .def("settings", settings_of)
+        .def("frame", [](const SpaceData& space) { return frame_of(space.geometry); })
+        .def("snapshot", [](const SpaceData& space) { return py::bytes(snapshot(space)); });
     module.def("run", run);
+    module.def("run_job", with_caller(run_text));
 
     bind_functions(module);
     bind_sources(module);
     bind_operators(module);
-    bind_sets(module);
     bind_molecules(module);
 }

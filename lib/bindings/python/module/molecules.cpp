@@ -1,3 +1,4 @@
+#include "bindings/descriptions.hpp"
 #include "facade/esp.hpp"
 #include "facade/points.hpp"
 #include "facade/starting_orbitals.hpp"
@@ -10,39 +11,32 @@ namespace greenleaf::internal::python {
 namespace {
 
 /// A row of coefficients for each orbital, the occupations and the energies.
-using OrbitalArrays = std::tuple<py::buffer, py::buffer, py::buffer>;
+using OrbitalArrays = std::array<std::vector<double>, 3>;
 
-MoleculeData basis_of(const py::dict& description) {
-    const Json json = json_of(description, "");
-    return read_basis(Entry(json));
-}
-
-MoleculeData from_orbitals(Caller& caller, const py::dict& description, const std::vector<OrbitalArrays>& spins) {
-    MoleculeData given = basis_of(description);
+MoleculeData from_orbitals(const Entry& basis, std::span<const OrbitalArrays> spins, const Call& call) {
+    MoleculeData given = read_basis(basis);
     for (std::size_t spin = 0; spin < spins.size(); ++spin) {
         const auto& [rows, occupations, energies] = spins[spin];
-        (spin == 0 ? given.orbitals : given.beta_orbitals) =
-            orbitals_in_rows(ArrayView(rows).values(), ArrayView(occupations).values(), ArrayView(energies).values());
+        (spin == 0 ? given.orbitals : given.beta_orbitals) = orbitals_in_rows(rows, occupations, energies);
     }
-    return caller.run([&](const Call& call) { return facade::checked_molecule(given, call); });
+    return facade::checked_molecule(std::move(given), call);
 }
 
-MoleculeData from_density(Caller& caller, const py::dict& description, const Rows& density, const Rows& beta_density) {
-    const MoleculeData given = basis_of(description);
-    return caller.run(
-        [&](const Call& call) { return facade::molecule_with_density(given, density, beta_density, call); });
+MoleculeData from_density(const Entry& basis, const Rows& density, const Rows& beta_density, const Call& call) {
+    return facade::molecule_with_density(read_basis(basis), density, beta_density, call);
 }
 
-HeldRecipe part_of(Caller& caller, const MoleculeData& molecule, const py::dict& choice) {
-    const Json json = json_of(choice, "");
-    if (const auto cavity = Entry(json).find("cavity"))
-        return {facade::cavity_around(molecule.atoms, read_cavity(*cavity))};
-    const MoleculePart part = read_molecule_part(Entry(json));
-    return caller.run([&](const Call& call) { return HeldRecipe{facade::from_molecule(molecule, part, call)}; });
+MoleculeData from_molecule_file(const std::string& file, const Entry& options, const Call& call) {
+    return facade::read_molecule(file, read_file_options(options), call);
 }
 
-/// All that a molecule is made of, as plain values.
-py::tuple contents_of(const MoleculeData& molecule) {
+RecipePtr part_of(const MoleculeData& molecule, const Entry& choice, const Call& call) {
+    if (const auto cavity = choice.find("cavity")) return facade::cavity_around(molecule.atoms, read_cavity(*cavity));
+    return facade::from_molecule(molecule, read_molecule_part(choice), call);
+}
+
+/// The atoms, shells and orbitals as plain values, in the layout that pickles keep.
+py::object contents_of(const MoleculeData& molecule) {
     py::list atoms;
     py::list shells;
     py::list spins;
@@ -61,7 +55,7 @@ py::tuple contents_of(const MoleculeData& molecule) {
 
 using PlainOrbitals = std::vector<std::pair<std::vector<double>, double>>;
 
-/// What was found in a molecule's file beside its contents.
+/// The rest of what a molecule's file gave, likewise.
 using Findings = std::tuple<std::array<PlainOrbitals, 2>, std::optional<double>, std::optional<Frame>, std::string,
                             double, std::string>;
 
@@ -81,41 +75,31 @@ void restore_findings(MoleculeData& molecule, const Findings& findings) {
         molecule.beta_natural.push_back({coefficients, occupation});
 }
 
-py::tuple esp_of(Caller& caller, const HeldRecipe& density, const py::buffer& rows, const py::object& output) {
-    const Json json = json_of(output, "");
-    const auto request = json.is_null() ? std::nullopt : std::optional(read_output(Entry(json), {}));
-    const std::vector<Vector> points = points_in_rows(ArrayView(rows).values(), 3);
-    EspValues found = caller.run([&](const Call& call) { return facade::esp(density.data, points, request, call); });
-    return py::make_tuple(Doubles{std::move(found.values)}, found.error_estimate, found.warnings);
+auto esp_of(const RecipePtr& density, const ArrayView& rows, const Entry& output, const Call& call) {
+    const auto request = output.is_object() ? std::optional(read_output(output, {})) : std::nullopt;
+    EspResult found = facade::electrostatic_potential(density, points_in_rows(rows.values, 3), request, call);
+    return std::tuple(Doubles{std::move(found.values)}, found.estimate, found.warnings);
 }
 
 }  // namespace
 
 void bind_molecules(py::module_& module) {
-    using Held = const MoleculeData&;
+    using Data = const MoleculeData&;
     py::class_<MoleculeData>(module, "Molecule")
-        .def_static("from_orbitals", from_orbitals)
-        .def_static("from_density", from_density)
-        .def_static("read",
-                    [](Caller& caller, const std::string& file, const py::dict& choice) {
-                        const Json json = json_of(choice, "");
-                        const FileOptions options = read_file_options(Entry(json));
-                        return caller.run([&](const Call& call) { return facade::read_molecule(file, options, call); });
-                    })
+        .def_static("from_orbitals", with_caller(from_orbitals))
+        .def_static("from_density", with_caller(from_density))
+        .def_static("read", with_caller(from_molecule_file))
         .def("contents", contents_of)
         .def("findings", findings_of)
         .def("restore_findings", restore_findings)
-        .def("description", [](Held molecule) { return describe(molecule); })
-        .def("n_electrons", [](Held molecule) { return n_electrons(molecule); })
-        .def("nuclear_repulsion", [](Held molecule) { return nuclear_repulsion(molecule.atoms); })
-        .def("domain", [](Held molecule) { return describe_domain(facade::domain_for(molecule)); })
-        .def("nuclear_potential", [](Held molecule) { return HeldRecipe{facade::nuclear_potential(molecule)}; });
-    module.def("molecule_part", part_of);
-    module.def("starting_orbitals", [](Caller& caller, const HeldSpace& space, Held molecule, int count) {
-        return caller.run(
-            [&](const Call& call) { return facade::starting_orbitals(space.data, molecule, count, call); });
-    });
-    module.def("esp", esp_of);
+        .def("description", [](Data molecule) { return describe(molecule); })
+        .def("n_electrons", [](Data molecule) { return n_electrons(molecule); })
+        .def("nuclear_repulsion", [](Data molecule) { return nuclear_repulsion(molecule.atoms); })
+        .def("domain", [](Data molecule) { return python_of(domain_as_json(facade::domain_for(molecule))); })
+        .def("nuclear_potential", facade::nuclear_potential);
+    module.def("molecule_part", with_caller(part_of));
+    module.def("starting_orbitals", with_caller(facade::starting_orbitals));
+    module.def("esp", with_caller(esp_of));
 }
 
 }  // namespace greenleaf::internal::python

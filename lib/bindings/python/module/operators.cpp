@@ -1,9 +1,15 @@
-// Operators, plans and bound states.
+// Kernels, operators, plans and solvers.
 
+#include <algorithm>
+
+#include "bindings/cpp/access.hpp"
 #include "facade/bound_states.hpp"
 #include "facade/dielectric.hpp"
 #include "facade/grid_plan.hpp"
+#include "greenleaf/kernel.hpp"
 #include "job/report/inspect.hpp"
+#include "kernel/kinds.hpp"
+#include "operator/drive/convolution.hpp"
 #include "spec/read_function.hpp"
 #include "spec/read_operator.hpp"
 #include "values.hpp"
@@ -11,102 +17,96 @@
 namespace greenleaf::internal::python {
 namespace {
 
-using Recipes = const std::vector<HeldRecipe>&;
+using OptionalRecipe = std::optional<RecipePtr>;
 
-KernelSpec kernel_of(const py::dict& spec, const py::dict& define) {
-    const Json json = json_of(spec, "");
-    const Json names = json_of(define, "define");
-    const FloatMode mode;
-    return read_operator(Entry(json), read_definitions(Entry(names, "define"))).kernel;
+/// From a job's `operator` and its `define`.
+greenleaf::Kernel kernel_of(const Entry& spec, const Entry& job) {
+    return Access::wrap<greenleaf::Kernel>(frozen(read_operator(spec, read_definitions(job.find("define"))).kernel));
 }
 
-HeldOperator from_spec(Caller& caller, const HeldSpace& space, const py::dict& spec, const py::dict& define) {
-    const KernelSpec kernel = kernel_of(spec, define);
-    return {caller.run([&](const Call& call) { return facade::make_operator(space.data, kernel, call); })};
+/// For arguments that JSON cannot hold: callables and other kernels.
+greenleaf::Kernel kernel_by_name(const std::string& kind,
+                                 const std::map<std::string, decltype(greenleaf::Kernel::Argument::value)>& given) {
+    std::map<std::string, greenleaf::Kernel::Argument> arguments;
+    for (const auto& [key, value] : given) arguments.emplace(key, 0.0).first->second.value = value;
+    return {kind, arguments};
 }
 
-/// A fit asks for thousands of single values from one thread, so it stays on the caller's.
-HeldOperator from_profile(const HeldSpace& space, const py::function& profile, double scale) {
-    const auto value_at = [&](double distance) {
-        const py::gil_scoped_acquire lock;
-        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-        return profile(distance).cast<double>();
-    };
-    const KernelSpec kernel = facade::scaled(facade::radial_kernel(value_at), scale);
-    return {unlocked([&] { return facade::make_operator(space.data, kernel, Execution{.max_threads = 1}); })};
+/// A fit asks a Python callable for thousands of single values, so it then runs on Python's thread alone.
+OperatorPtr operator_of(Caller& caller, const SpacePtr& space, const greenleaf::Kernel& kernel, bool calls_python) {
+    const auto make = [&](const Call& call) { return facade::make_operator(space, *Access::data(kernel), call); };
+    return calls_python ? unlocked([&] { return make(Execution{.max_threads = 1}); }) : caller.run(make);
 }
 
 /// `walls` is empty, or has an entry for each wall.
-py::tuple solve(Caller& caller, const HeldOperator& op, Recipes sources,
-                const std::vector<std::optional<HeldRecipe>>& walls) {
+auto solution_of(const Convolution& op, std::span<const RecipePtr> sources, std::span<const OptionalRecipe> walls,
+                 const Call& call) {
     WallValues values;
-    for (std::size_t n = 0; n < walls.size(); ++n) values.at(n) = walls[n].value_or(HeldRecipe{}).data;
-    const Application done = caller.run([&](const Call& call) {
-        return walls.empty() ? facade::apply(*op.data, recipes_in(sources), call)
-                             : facade::apply_with_walls(*op.data, sources.at(0).data, values, call);
-    });
-    return py::make_tuple(done.sources, done.results, done.mean_removed, done.project_seconds, done.apply_seconds);
+    for (std::size_t n = 0; n < walls.size(); ++n) values.at(n) = walls[n].value_or(nullptr);
+    const Application done =
+        walls.empty() ? facade::apply(op, sources, call) : facade::apply_with_walls(op, sources.front(), values, call);
+    return std::tuple(done.sources, done.results, done.mean_removed, done.project_seconds, done.apply_seconds);
 }
 
-py::tuple solve_on_grid(Caller& caller, const facade::GridPlan& plan, const py::buffer& density,
-                        const py::buffer& potential) {
-    const ArrayView input(density);
-    const ArrayView output(potential, true);
-    const GridOutcome outcome = caller.run(
-        [&](const Call& call) { return facade::apply_on_grid(plan, input.values(), output.values(), call); });
-    return py::make_tuple(outcome.energy, outcome.potential);
+auto solution_on_grid(const facade::GridPlan& plan, const ArrayView& density, const ArrayView& potential,
+                      const Call& call) {
+    const GridOutcome outcome = facade::apply_on_grid(plan, density.values, potential.values, call);
+    return std::pair(outcome.energy, outcome.potential);
 }
 
-/// `potential` is a recipe, or a job's list of nuclei.
-py::tuple find_states(Caller& caller, const HeldSpace& space, const py::object& potential, int n_states, int max_steps,
-                      const py::function& on_step) {
+auto solution_in_dielectric(const SpacePtr& space, const Recipe& source, const RecipePtr& permittivity,
+                            const OptionalRecipe& screening, bool boltzmann, double scale, bool with_gradient,
+                            const Call& call) {
+    const DielectricSpec spec{permittivity, screening.value_or(nullptr), boltzmann, scale, with_gradient};
+    const auto done = facade::solve_dielectric(space, spec, source, call);
+    return std::tuple(done.result, done.gradient, done.reaction_energy, done.n_steps, done.mean_removed,
+                      done.reaction_energy_error);
+}
+
+/// Without a `potential`, `job` has a list of "nuclei".
+auto find_states(Caller& caller, const SpacePtr& space, const OptionalRecipe& potential, const Entry& job, int n_states,
+                 int max_steps, const py::object& on_step) {
     const auto tell = [&](const BoundStateStep& step) {
         caller.ask([&] { on_step(step.number, step.energies, step.residuals); });
     };
     const BoundStateOptions options{n_states, max_steps, tell};
-    const RecipePtr recipe = py::isinstance<HeldRecipe>(potential) ? potential.cast<HeldRecipe>().data : nullptr;
-    const Json nuclei = recipe ? Json() : json_of(potential, "nuclei");
     const BoundStates states = caller.run([&](const Call& call) {
-        return recipe
-                   ? facade::bound_states(space.data, *recipe, options, call)
-                   : facade::bound_states(space.data, read_nuclei(Entry(nuclei, "nuclei"), *space.data), options, call);
+        if (potential) return facade::bound_states(space, **potential, options, call);
+        return facade::bound_states(space, read_nuclei(job.require("nuclei", "a list"), *space), options, call);
     });
-    return py::make_tuple(states.energies, states.functions);
+    return std::tuple(states.energies, states.functions);
 }
 
 }  // namespace
 
 void bind_operators(py::module_& module) {
-    py::class_<HeldOperator>(module, "Operator")
-        .def_static("from_spec", from_spec)
-        .def_static("from_profile", from_profile)
-        .def("inspect", [](const HeldOperator& op) {
-            const FloatMode mode;
-            return to_text(inspect_as_json(*op.data));
-        });
-    module.def("check_kernel", [](const py::dict& spec, const py::dict& define) { kernel_of(spec, define); });
-    module.def("solve", solve);
-    module.def("solve_dielectric", [](Caller& caller, const HeldSpace& space, Recipes given, bool boltzmann,
-                                      double scale, bool with_gradient) {
-        const std::vector<RecipePtr> recipes = recipes_in(given);  // the source, the permittivity and any screening
-        const DielectricSpec spec{recipes.at(1), recipes.size() > 2 ? recipes[2] : nullptr, boltzmann, scale,
-                                  with_gradient};
-        const DielectricOutcome done =
-            caller.run([&](const Call& call) { return facade::solve_dielectric(space.data, spec, *recipes[0], call); });
-        return py::make_tuple(done.result, done.reaction_energy, done.n_steps, done.mean_removed,
-                              done.reaction_energy_error, done.gradient);
-    });
-    module.def("apply_to_each", [](Caller& caller, const HeldOperator& op, Recipes sources) {
-        return caller.run([&](const Call& call) { return facade::apply_to_each(*op.data, recipes_in(sources), call); });
-    });
-    module.def("gradient_of_result", [](Caller& caller, const HeldOperator& op, Recipes sources) {
-        return caller.run(
-            [&](const Call& call) { return facade::gradient_of_results(*op.data, recipes_in(sources), call); });
-    });
-    py::class_<facade::GridPlan>(module, "GridPlan").def(py::init([](const HeldOperator& op, const Counts& counts) {
-        return facade::make_grid_plan(op.data, counts, ArrayOrder::c);
-    }));
-    module.def("solve_on_grid", solve_on_grid);
+    py::class_<Parameter>(module, "Parameter")
+        .def_readonly("name", &Parameter::name)
+        .def_readonly("description", &Parameter::description)
+        .def_readonly("default", &Parameter::by_default)
+        .def_property_readonly("type", [](const Parameter& parameter) { return static_cast<int>(parameter.type); });
+    py::class_<Kind>(module, "Kind")
+        .def_readonly("name", &Kind::name)
+        .def_readonly("description", &Kind::description)
+        .def_readonly("parameters", &Kind::parameters);
+    module.def("all_kinds", all_kinds);
+    py::class_<greenleaf::Kernel>(module, "Kernel")
+        .def_static("from_spec", kernel_of, InFloatMode())
+        .def_static("by_name", kernel_by_name);
+    py::class_<Convolution, std::shared_ptr<Convolution>>(module, "Operator")
+        .def_static("of", operator_of)
+        .def(
+            "inspect", [](const Convolution& op) { return to_text(inspect_as_json(op)); }, InFloatMode());
+    py::class_<facade::GridPlan>(module, "GridPlan")
+        .def(py::init([](const OperatorPtr& op, const std::vector<std::size_t>& shape) {
+            return facade::make_grid_plan(op, {shape.at(0), shape.at(1), shape.at(2)}, ArrayOrder::c);
+        }));
+    module.def("solve", with_caller(solution_of));
+    module.def("apply_to_each", with_caller(facade::apply_to_each));
+    module.def("apply_each", with_caller(facade::apply_each));
+    module.def("gradient_of_results", with_caller(facade::gradient_of_results));
+    module.def("solve_on_grid", with_caller(solution_on_grid));
+    module.def("solve_dielectric", with_caller(solution_in_dielectric));
     module.def("bound_states", find_states);
 }
 

@@ -1,33 +1,36 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cstdint>
 
-#include "facade/grid_plan.hpp"
+#include "bindings/descriptions.hpp"
+#include "facade/files.hpp"
 #include "facade/measure.hpp"
 #include "facade/points.hpp"
+#include "facade/sets.hpp"
+#include "greenleaf/source.hpp"
 #include "spec/read_function.hpp"
+#include "spec/read_outputs.hpp"
 #include "values.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
 
-std::vector<Hint> hints_of(const py::object& features, int dimension) {
-    const Json json = json_of(features, "features");
-    return read_features(Entry(json, "features"), dimension);
+std::vector<Hint> hints_of(const Entry& options, int dimension) {
+    return read_features(options.require("features", "a list"), dimension);
 }
 
 /// `sample` takes all of the points' first coordinates, then their second and so on. It serves this caller alone.
-HeldRecipe from_python(Caller& caller, int dimension, const py::object& sample, const py::object& features) {
-    const auto batch = [&caller, dimension, call = caller.keep(sample)](std::span<const Vector> points,
-                                                                        std::span<double> values) {
-        Doubles columns{std::vector<double>(points.size() * dimension)};
+RecipePtr from_python(Caller& caller, int dimension, const py::object& sample, const Entry& options) {
+    const auto batch = [&caller, dimension, kept = caller.keep(sample)](auto points, std::span<double> values) {
+        std::vector<double> columns(points.size() * dimension);
+        double* next = columns.data();
         for (int axis = 0; axis < dimension; ++axis) {
-            double* column = &columns.values[axis * points.size()];
-            for (const Vector& point : points) *column++ = point[axis];
+            for (const Vector& point : points) *next++ = point[axis];
         }
-        caller.ask([&] {
-            std::ranges::copy(ArrayView(call(std::move(columns))).values().first(values.size()), values.begin());
-        });
+        caller.call_on_arrays(kept, std::move(columns), values);
     };
-    return {facade::from_batch(dimension, batch, hints_of(features, dimension))};
+    return facade::from_batch(dimension, batch, hints_of(options, dimension));
 }
 
 template <class... Coordinates>
@@ -36,79 +39,79 @@ double call_at(std::uintptr_t address, Coordinates... x) {
 }
 
 /// From a compiled function of one number for each axis.
-HeldRecipe from_compiled_point(int dimension, std::uintptr_t address, const py::object& features) {
+RecipePtr from_compiled_point(int dimension, std::uintptr_t address, const Entry& options) {
     const auto sample = [=](const Grid& grid, std::span<double> values) {
         double* value = values.data();
-        for (const double x : grid[0]) {
-            for (const double y : grid[1]) {
-                for (const double z : grid[2]) {
-                    *value++ = dimension == 3   ? call_at(address, x, y, z)
-                               : dimension == 2 ? call_at(address, x, y)
-                                                : call_at(address, x);
-                }
-            }
-        }
+        internal::for_each_point<3>(grid, [&](const Vector& x) {
+            *value++ = dimension == 3   ? call_at(address, x[0], x[1], x[2])
+                       : dimension == 2 ? call_at(address, x[0], x[1])
+                                        : call_at(address, x[0]);
+        });
     };
-    return {facade::from_callable(dimension, sample, hints_of(features, dimension))};
+    return facade::from_callable(dimension, sample, hints_of(options, dimension));
 }
 
 /// From a compiled `greenleaf_callback`.
-HeldRecipe from_compiled_rows(int dimension, std::uintptr_t address, const py::object& features) {
+RecipePtr from_compiled_rows(int dimension, std::uintptr_t address, const Entry& options) {
     const auto callback = reinterpret_cast<RowCallback>(address);  // NOLINT(performance-no-int-to-ptr)
-    return {facade::from_batch(dimension, batch_on_rows(callback, nullptr, dimension), hints_of(features, dimension))};
+    return facade::from_batch(dimension, batch_on_rows(callback, nullptr, dimension), hints_of(options, dimension));
 }
 
-/// From a job's formula or Gaussians.
-HeldRecipe from_description(int dimension, const py::dict& description, const py::dict& define) {
-    const Json json = json_of(description, "");
-    const Json names = json_of(define, "define");
-    const FloatMode mode;
-    return {read_described(Entry(json), read_definitions(Entry(names, "define")), dimension)};
+/// From a job's formula or Gaussians, and its `define`.
+RecipePtr from_description(int dimension, const Entry& description, const Entry& job) {
+    return read_described(description, read_definitions(job.find("define")), dimension);
 }
 
-HeldRecipe from_values(const py::buffer& array) {
-    const ArrayView view(array);
-    return {facade::from_samples(view.n_axes(), view.values(), view.counts())};
+RecipePtr from_values(const ArrayView& array) {
+    const auto n_axes = static_cast<int>(array.shape.size());
+    if (n_axes < 1 || n_axes > 3) throw InputError(fmt::format("the array has {} axes; give 1, 2 or 3", n_axes));
+    Counts counts{1, 1, 1};
+    std::ranges::copy(array.shape, counts.begin());
+    return facade::from_samples(n_axes, array.values, counts);
 }
 
-std::vector<HeldRecipe> from_file_entry(Caller& caller, const py::dict& description) {
-    const Json json = json_of(description, "");
-    return caller.run([&](const Call& call) {
-        std::vector<HeldRecipe> components;
-        const FunctionParts parts = open_function(Entry(json), {}, call);
-        for (const RecipePtr& recipe : parts.front().from_file) components.push_back({recipe});
-        return components;
-    });
+std::vector<RecipePtr> from_file_entry(const Entry& description, const Call& call) {
+    return open_function(description, {}, call).front().from_file;
 }
 
-py::tuple measure(Caller& caller, const std::vector<Field>& results, const std::vector<HeldRecipe>& exact) {
-    const MeasuredError error =
-        caller.run([&](const Call& call) { return facade::measure_error(results, recipes_in(exact), call); });
-    return py::make_tuple(error.l2, error.max, error.h1, error.warnings);
+auto measured(std::span<const Field> results, std::span<const RecipePtr> exact, const Call& call) {
+    const MeasuredError error = facade::measure_error(results, exact, call);
+    return std::tuple(error.l2, error.max, error.h1, error.warnings);
+}
+
+Rows matrix_of(std::span<const Field> left, const std::optional<RecipePtr>& between, std::span<const Field> right,
+               const Call& call) {
+    return between ? facade::inner_products(left, **between, right, call) : facade::inner_products(left, right, call);
+}
+
+std::monostate save_as(std::span<const Field> components, const Entry& output, const std::optional<RecipePtr>& like,
+                       const ArrayView& probes, const Call& call) {
+    const OutputDefaults defaults{like ? (*like)->layout : SourceLayout(),
+                                  points_in_rows(probes.values, components.front().space->geometry.dimension())};
+    facade::save(components, read_output(output, {}), defaults, call);
+    return {};
 }
 
 }  // namespace
 
 void bind_sources(py::module_& module) {
-    py::class_<HeldRecipe>(module, "Recipe")
+    using Numbers = const std::vector<double>&;
+    py::class_<Recipe, std::shared_ptr<Recipe>>(module, "Recipe")
         .def_static("from_python", from_python, py::keep_alive<0, 1>())
         .def_static("from_compiled_point", from_compiled_point)
         .def_static("from_compiled_rows", from_compiled_rows)
-        .def_static("from_description", from_description)
+        .def_static("from_description", from_description, InFloatMode())
         .def_static("from_samples", from_values)
-        .def_static("from_file", from_file_entry)
-        .def_static("from_function", [](const Field& field) { return HeldRecipe{facade::from_function(field)}; })
-        .def_static("sum",
-                    [](const std::vector<double>& factors, const std::vector<HeldRecipe>& terms) {
-                        return HeldRecipe{facade::sum_of(factors, recipes_in(terms))};
-                    })
-        .def("times",
-             [](const HeldRecipe& factor, const Field& field) { return HeldRecipe{facade::times(factor.data, field)}; })
-        .def("domain", [](const HeldRecipe& recipe) { return describe_domain(facade::domain_of(*recipe.data)); });
-    module.def("project", [](Caller& caller, const HeldSpace& space, const HeldRecipe& recipe) {
-        return caller.run([&](const Call& call) { return facade::project(space.data, *recipe.data, call); });
-    });
-    module.def("measure_error", measure);
+        .def_static("from_file", with_caller(from_file_entry))
+        .def_static("from_function", facade::from_function)
+        .def_static("sum", [](Numbers factors, const std::vector<RecipePtr>& terms) { return sum_of(factors, terms); })
+        .def_static("times", facade::times)
+        .def("domain", [](const Recipe& recipe) { return python_of(domain_as_json(facade::domain_of(recipe))); });
+    module.def("project", with_caller(facade::project));
+    module.def("project_each", with_caller(facade::project_each));
+    module.def("measure_error", with_caller(measured));
+    module.def("inner_products", with_caller(matrix_of));
+    module.def("save", with_caller(save_as));
 }
 
 }  // namespace greenleaf::internal::python

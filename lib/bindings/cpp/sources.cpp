@@ -1,11 +1,28 @@
-#include "greenleaf/source.hpp"
+// Spaces, and the sources in them.
 
 #include "bindings/cpp/access.hpp"
 #include "bindings/cpp/read_options.hpp"
 #include "facade/file_sources.hpp"
+#include "facade/spaces.hpp"
+#include "function/cells/frames.hpp"
+#include "greenleaf/source.hpp"
+#include "greenleaf/space.hpp"
 
 namespace greenleaf {
 namespace {
+
+template <int D>
+internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
+    internal::Walls walls{};
+    for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary.ends(axis);
+    if (domain.cell) {
+        internal::UnitCell cell{.origin = internal::as_vector<D>(domain.cell->origin)};
+        for (int n = 0; n < D; ++n) cell.vectors[n] = internal::as_vector<D>(domain.cell->vectors[n]);
+        return facade::make_space_in_cell(D, cell, walls, accuracy);
+    }
+    const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
+    return facade::make_space(D, box, walls, accuracy);
+}
 
 template <int D>
 std::vector<internal::Hint> hints_of(const std::vector<Feature<D>>& features) {
@@ -33,6 +50,26 @@ internal::BatchCallable on_vectors(typename Source<D>::Batch callable) {
 }  // namespace
 
 template <int D>
+Space<D>::Space(const Domain<D>& domain, const Accuracy& accuracy) : data_(space_of(domain, accuracy)) {}
+
+template <int D>
+Domain<D> Space<D>::domain() const {
+    return internal::as_domain<D>(data_.get()->geometry);
+}
+
+template <int D>
+Accuracy Space<D>::accuracy() const {
+    return data_.get()->accuracy;
+}
+
+template <int D>
+PerAxis<Point<D>, D> Space<D>::frame() const {
+    PerAxis<Point<D>, D> axes{};
+    for (int n = 0; n < D; ++n) axes[n] = internal::as_point<D>(internal::frame_of(data_.get()->geometry)[n]);
+    return axes;
+}
+
+template <int D>
 Gaussian<D> Gaussian<D>::with_charge(const Point<D>& at, double exponent, double charge) {
     return {at, exponent, facade::bump_with_charge(D, internal::as_vector<D>(at), exponent, charge).amplitude};
 }
@@ -42,8 +79,8 @@ Source<D>::Source(const Function<D>& function) : data_(facade::from_function(fie
 
 template <int D>
 Source<D> Source<D>::from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features) {
-    std::vector<internal::Hint> hints = hints_of(features);
-    return as_source<D>(facade::from_callable(D, std::move(sampler), std::move(hints)));
+    const std::vector<internal::Hint> hints = hints_of(features);
+    return as_source<D>(facade::from_callable(D, std::move(sampler), hints));
 }
 
 template <int D>
@@ -69,9 +106,7 @@ Source<D> Source<D>::gaussians(const std::vector<Gaussian<D>>& terms) {
 
 template <int D>
 Source<D> Source<D>::samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape) {
-    internal::Counts counts{1, 1, 1};
-    std::ranges::copy(shape, counts.begin());
-    return as_source<D>(facade::from_samples(D, values, counts));
+    return as_source<D>(facade::from_samples(D, values, internal::as_counts<D>(shape)));
 }
 
 template <int D>
@@ -99,14 +134,9 @@ Function<D> project(const Space<D>& space, const std::type_identity_t<Source<D>>
     return as_function<D>(facade::project(Access::data(space), *Access::data(source), execution));
 }
 
-template struct Gaussian<1>;
-template struct Gaussian<2>;
-template struct Gaussian<3>;
-template class Source<1>;
-template class Source<2>;
-template class Source<3>;
-template Function<1> project(const Space<1>&, const Source<1>&, const Execution&);
-template Function<2> project(const Space<2>&, const Source<2>&, const Execution&);
-template Function<3> project(const Space<3>&, const Source<3>&, const Execution&);
+GREENLEAF_CLASS(class Space)
+GREENLEAF_CLASS(struct Gaussian)
+GREENLEAF_CLASS(class Source)
+GREENLEAF_FUNCTION(project)
 
 }  // namespace greenleaf

@@ -1,10 +1,24 @@
-#include "greenleaf/operator.hpp"
+// Operators, on sources and on grids.
+
+#include <nlohmann/json.hpp>
 
 #include "bindings/cpp/access.hpp"
+#include "facade/grid_plan.hpp"
 #include "facade/operators.hpp"
+#include "greenleaf/grid_plan.hpp"
+#include "greenleaf/operator.hpp"
 #include "job/report/inspect.hpp"
 
 namespace greenleaf {
+namespace {
+
+template <int D>
+Solution<Function<D>> as_solution(const facade::Application& done) {
+    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
+            done.project_seconds, done.apply_seconds};
+}
+
+}  // namespace
 
 template <int D>
 Operator<D>::Operator(const Space<D>& space, const Kernel& kernel, const Execution& execution)
@@ -27,9 +41,7 @@ VectorField<D> Operator<D>::operator()(const PerAxis<Source<D>, D>& components, 
 
 template <int D>
 Solution<Function<D>> Operator<D>::solve(const Source<D>& source, const Execution& execution) const {
-    const facade::Application done = facade::apply(*data_.get(), {&Access::data(source), 1}, execution);
-    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
-            done.project_seconds, done.apply_seconds};
+    return as_solution<D>(facade::apply(*data_.get(), {&Access::data(source), 1}, execution));
 }
 
 template <int D>
@@ -44,9 +56,7 @@ Solution<Function<D>> Operator<D>::solve_with_walls(const std::map<Wall, Source<
                                                     const Execution& execution) const {
     facade::WallValues recipes;
     for (const auto& [wall, value] : values) recipes.at(static_cast<std::size_t>(wall)) = Access::data(value);
-    const facade::Application done = facade::apply_with_walls(*data_.get(), Access::data(source), recipes, execution);
-    return {as_function<D>(done.sources.front()), as_function<D>(done.results.front()), done.mean_removed,
-            done.project_seconds, done.apply_seconds};
+    return as_solution<D>(facade::apply_with_walls(*data_.get(), Access::data(source), recipes, execution));
 }
 
 template <int D>
@@ -66,8 +76,21 @@ std::string Operator<D>::inspect() const {
     return internal::job::to_text(internal::job::inspect_as_json(*data_.get()));
 }
 
-template class Operator<1>;
-template class Operator<2>;
-template class Operator<3>;
+template <int D>
+GridPlan<D>::GridPlan(const Space<D>& space, const PerAxis<std::size_t, D>& shape, const Kernel& kernel,
+                      const Execution& execution)
+    : data_(internal::frozen(
+          facade::make_grid_plan(facade::make_operator(Access::data(space), *Access::data(kernel), execution),
+                                 internal::as_counts<D>(shape), facade::ArrayOrder::c))) {}
+
+template <int D>
+GridSolution<D> GridPlan<D>::operator()(std::span<const double> density, std::span<double> potential,
+                                        const Execution& execution) const {
+    const facade::GridOutcome outcome = facade::apply_on_grid(*data_.get(), density, potential, execution);
+    return {outcome.energy, as_function<D>(outcome.potential)};
+}
+
+GREENLEAF_CLASS(class Operator)
+GREENLEAF_CLASS(class GridPlan)
 
 }  // namespace greenleaf

@@ -1,0 +1,81 @@
+#pragma once
+
+// tools/generate writes this file from the kinds of operator in lib/kernel/kinds.
+// clang-format off
+
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "greenleaf/kernel.hpp"
+
+namespace greenleaf::kernels {
+
+/// This kernel is 1/r, in 2D and 3D.
+inline Kernel coulomb() {
+    return Kernel("coulomb");
+}
+
+/// This kernel is I - ∇Δ⁻¹∇· on vector fields, in 2D and 3D.
+inline Kernel divergence_free() {
+    return Kernel("divergence_free");
+}
+
+/// This kernel is (-Δ + μ²)^(-α). `alpha` is the power, over 0 and at most 100. `mu` is the inverse of the screening
+/// length, at least 0.
+inline Kernel fractional(double alpha, double mu = 0.0) {
+    return Kernel("fractional", {{"alpha", alpha}, {"mu", mu}});
+}
+
+/// This kernel is (-Δ)^α. `alpha` is the power, between 0 and 1.
+inline Kernel fractional_laplacian(double alpha) {
+    return Kernel("fractional_laplacian", {{"alpha", alpha}});
+}
+
+/// This kernel is the sum of weights[m] exp(-exponents[m] r²). `weights` is the height of each Gaussian. `exponents` is
+/// the positive exponent of each Gaussian.
+inline Kernel gaussians(std::vector<double> weights, std::vector<double> exponents) {
+    return Kernel("gaussians", {{"weights", std::move(weights)}, {"exponents", std::move(exponents)}});
+}
+
+/// This kernel is exp(time Δ). `time` is the time of diffusion, at least 0.
+inline Kernel heat(double time) {
+    return Kernel("heat", {{"time", time}});
+}
+
+/// This kernel is (-Δ + μ²)⁻¹. `mu` is the inverse of the screening length, at least 0.
+inline Kernel helmholtz(double mu) {
+    return Kernel("helmholtz", {{"mu", mu}});
+}
+
+/// This kernel is the principal value of 1/(πx), in 1D.
+inline Kernel hilbert() {
+    return Kernel("hilbert");
+}
+
+/// This kernel is (-Δ)⁻¹: in free space 1/(4πr) in 3D, -ln(r)/(2π) in 2D and -|x|/2 in 1D.
+inline Kernel poisson() {
+    return Kernel("poisson");
+}
+
+/// This kernel is r^(-exponent). `exponent` is a number between 0 and the dimension.
+inline Kernel power(double exponent) {
+    return Kernel("power", {{"exponent", exponent}});
+}
+
+/// This kernel is any function of the distance, which is fitted by Gaussians. `profile` is the kernel's value at the
+/// distance r.
+inline Kernel radial(std::function<double(double)> profile) {
+    return Kernel("radial", {{"formula", std::move(profile)}});
+}
+
+/// This kernel is any function of the distance, which is fitted by Gaussians. `text` is the kernel's value at the
+/// distance r. `defines` names further formulas that it may use.
+inline Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines = {}) {
+    return Kernel("radial", {{"formula", Kernel::Argument::formula(text, defines)}});
+}
+
+}  // namespace greenleaf::kernels

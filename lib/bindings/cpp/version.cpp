@@ -1,9 +1,0 @@
-#include "greenleaf/version.hpp"
-
-namespace greenleaf {
-
-std::string_view version() {
-    return GREENLEAF_VERSION;
-}
-
-}  // namespace greenleaf
