@@ -27,25 +27,25 @@ TEST_CASE("every way to combine sources and functions passes each warning on onc
     const Operator poisson(space, kernels::poisson());
     const Source<1> samples = coarse_samples();
     const Source<1> formula = Source<1>::formula("1 + x");
-    const Function<1> doubtful = project(space, samples);
+    const Function<1> warned = project(space, samples);
     const Function<1> sound = project(space, formula);
-    const Words warning = doubtful.warnings();
+    const Words warning = warned.warnings();
     REQUIRE(warning.size() == 1);
     REQUIRE(sound.warnings().empty());
 
     const Scratch folder;
-    save(doubtful, folder / "f.glf");
+    save(warned, folder / "f.glf");
     const std::vector<Source<1>> sources{samples,
-                                         doubtful,
+                                         warned,
                                          Source<1>::file(folder / "f.glf"),
-                                         formula * doubtful,
-                                         Source<1>(bump<1>()) * doubtful,
-                                         Source<1>::gaussians({{.at = {0.5}}}) * doubtful,
+                                         formula * warned,
+                                         Source<1>(bump<1>()) * warned,
+                                         Source<1>::gaussians({{.at = {0.5}}}) * warned,
                                          samples * sound,
-                                         samples * doubtful,
-                                         Source<1>(doubtful) * sound,
-                                         formula * doubtful * sound,
-                                         formula * sound * doubtful};
+                                         samples * warned,
+                                         Source<1>(warned) * sound,
+                                         formula * warned * sound,
+                                         formula * sound * warned};
     for (std::size_t i = 0; i < sources.size(); ++i) {
         CAPTURE(i);
         CHECK(project(space, sources[i]).warnings() == warning);
@@ -54,17 +54,17 @@ TEST_CASE("every way to combine sources and functions passes each warning on onc
         CHECK(poisson.gradient(sources[i])[0].warnings() == warning);
         CHECK(poisson.apply_to_each({&sources[i], 1})[0].warnings() == warning);
     }
-    const std::vector<Function<1>> functions{sound + doubtful,
-                                             doubtful - 2 * doubtful,
-                                             sound * doubtful,
-                                             doubtful * doubtful,
-                                             doubtful + 1,
-                                             map(doubtful, [](double value) { return value * value; }),
-                                             truncate(doubtful, 1e-2),
-                                             derivative(doubtful, 0),
-                                             divergence(gradient(doubtful)),
-                                             project(unit_space<1>({.order = 5}), doubtful),
-                                             bound_states(space, doubtful)[0].function};
+    const std::vector<Function<1>> functions{sound + warned,
+                                             warned - 2 * warned,
+                                             sound * warned,
+                                             warned * warned,
+                                             warned + 1,
+                                             map(warned, [](double value) { return value * value; }),
+                                             truncate(warned, 1e-2),
+                                             derivative(warned, 0),
+                                             divergence(gradient(warned)),
+                                             project(unit_space<1>({.order = 5}), warned),
+                                             bound_states(space, warned)[0].function};
     for (std::size_t i = 0; i < functions.size(); ++i) {
         CAPTURE(i);
         CHECK(functions[i].warnings() == warning);
@@ -73,7 +73,7 @@ TEST_CASE("every way to combine sources and functions passes each warning on onc
     const Function<1> zero = project(space, [](Point<1>) { return 0.0; });
     const Words both = sorted({warning[0], zero.warnings().at(0)});
     CHECK(sorted(project(space, samples * zero).warnings()) == both);
-    CHECK(sorted((doubtful + zero).warnings()) == both);
+    CHECK(sorted((warned + zero).warnings()) == both);
 }
 
 TEST_CASE("a formula times a function is a source at any order") {
@@ -93,11 +93,11 @@ TEST_CASE("a formula times a function is a source at any order") {
 
 TEST_CASE("a formula times a function is a potential, whose states have the function's warnings") {
     const Space<1> space({.lower = {-9}, .upper = {9}}, {.order = 7});
-    const Function<1> doubtful = project(space, Source<1>::formula("x")) + project(space, [](Point<1>) { return 0.0; });
-    const BoundState<1> ground = bound_states(space, Source<1>::formula("x/2") * doubtful).at(0);
+    const Function<1> warned = project(space, Source<1>::formula("x")) + project(space, [](Point<1>) { return 0.0; });
+    const BoundState<1> ground = bound_states(space, Source<1>::formula("x/2") * warned).at(0);
     CHECK(std::abs(ground.energy / 0.5 - 1) <= 1e-6);
-    REQUIRE(doubtful.warnings().size() == 1);
-    CHECK(ground.function.warnings() == doubtful.warnings());
+    REQUIRE(warned.warnings().size() == 1);
+    CHECK(ground.function.warnings() == warned.warnings());
 }
 
 TEST_CASE("a map takes several functions, and sources add up with them") {

@@ -1,4 +1,4 @@
-"""Sources that hide a peak, that a wall cuts, or that are the noisy end of a chain of calls; and hopeless ones."""
+"""Sources that hide a peak, that a wall cuts, that end a noisy chain of calls, or that cannot be resolved."""
 
 import math
 
@@ -104,7 +104,7 @@ VOLTAGES = {"operator": {"kind": "poisson"}, "wall_values": {"x_lower": 1}}
 
 @pytest.mark.parametrize("job", [STEP, VOLTAGES])
 @pytest.mark.parametrize("dimension, norm", [(2, "max"), (3, "max"), (3, "l2")])
-def test_a_hopeless_job_is_refused_for_its_jump_long_before_the_memory_limit(job, dimension, norm):
+def test_an_unresolvable_job_is_refused_for_its_jump_long_before_the_memory_limit(job, dimension, norm):
     domain = {"lower": [-2] * dimension, "upper": [2] * dimension, "boundary": "dirichlet"}
     with pytest.raises(gl.ToleranceError, match="a jump") as refusal:
         gl.run(job | {"domain": domain, "norm": norm, "max_memory_gb": 1})

@@ -24,9 +24,10 @@ from ._calculus import (
     truncate,
 )
 from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
+from ._core import Trace
 from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
-from ._execution import Progress, Trace, execution
+from ._execution import Progress, execution
 from ._files import load, load_vector_field, run, run_job, save
 from ._function import Function
 from ._kernel import Kernel

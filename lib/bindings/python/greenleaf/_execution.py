@@ -14,6 +14,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 from . import _core
+from ._core import Trace
 from ._errors import Cancelled, InputError, expect
 
 if TYPE_CHECKING:
@@ -30,27 +31,6 @@ class Progress(NamedTuple):
 
     stage: str
     n_tasks_done: int
-
-
-class Trace:
-    """A record of the tasks that calls ran. Calls that share one must take turns."""
-
-    def __init__(self) -> None:
-        self._trace = _core.Trace()
-
-    @property
-    def work(self) -> float:
-        """The seconds of all tasks."""
-        return self._trace.work
-
-    @property
-    def span(self) -> float:
-        """The seconds of the longest chain of tasks. No number of threads gains more than work over span."""
-        return self._trace.span
-
-    def json(self) -> str:
-        """In Chrome's trace format, which Perfetto reads."""
-        return self._trace.json()
 
 
 class Running(TypedDict, total=False):
@@ -154,7 +134,7 @@ def calling(options: Execution) -> Iterator[_core.Caller]:
     max_threads = operator.index(options.get("max_threads", 0))
     if not 0 <= max_threads < 2**31:
         raise InputError(f"max_threads is {max_threads}; give a positive count, or 0 for all")
-    record = None if trace is None else expect(trace, Trace, "trace")._trace
+    record = None if trace is None else expect(trace, Trace, "trace")
     _running.add(line)
     try:
         tolerances = float(options.get("tolerance", 0)), float(options.get("absolute_tolerance", 0))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from numbers import Real
 from typing import Any, overload
 
@@ -12,11 +12,10 @@ from numpy.typing import ArrayLike
 
 import greenleaf as gl  # for the modules that stand on this one
 
-from . import _core
+from . import _core, _plot
 from ._arrays import points_of
 from ._errors import InputError, expect, warn
 from ._execution import Execution, Unpack, calling
-from ._plot import plot
 from ._space import Space
 
 _ARITHMETIC: dict[Any, Callable[[Any, Any], Any]] = {
@@ -84,29 +83,7 @@ class Function:
         with calling(execution) as caller:
             return np.asarray(find(caller, self._field, rows)).reshape(rows.shape[:-1])[()]
 
-    def plot(
-        self,
-        ax: Any = None,
-        *,
-        slice: Mapping[str, float] | None = None,
-        leaves: bool = False,
-        lower: ArrayLike | None = None,
-        upper: ArrayLike | None = None,
-        points: int = 400,
-        **style: Any,
-    ) -> Any:
-        """Draws a curve, or a plane in colour, with matplotlib. Returns the axes.
-
-        Args:
-            ax: The axes to draw in; by default the current ones.
-            slice: The coordinates to hold fixed. {"z": 0.5} leaves a plane of a 3D function, and {"y": 0, "z": 0} a
-                line. The default is the middle along z.
-            leaves: Also draw the edges of the function's boxes.
-            lower, upper: The corners of the part to show.
-            points: The samples along each axis.
-            style: Goes on to matplotlib's `plot` or `imshow`.
-        """
-        return plot(self, ax, slice, leaves, lower, upper, points, style)
+    plot = _plot.plot
 
     def _combine(self, own_factor: float, other: object, other_factor: float) -> Function:
         term = Function(self.space, float(other)) if isinstance(other, Real) else other

@@ -43,20 +43,32 @@ def _leaves_cut(function: Function, fixed: dict[int, float]) -> tuple[Array, Arr
 
 def plot(
     function: Function,
-    ax: Any,
-    plane: Mapping[str, float] | None,
-    leaves: bool,
-    lower: ArrayLike | None,
-    upper: ArrayLike | None,
-    points: int,
-    style: dict[str, Any],
+    ax: Any = None,
+    *,
+    slice: Mapping[str, float] | None = None,
+    leaves: bool = False,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    points: int = 400,
+    **style: Any,
 ) -> Any:
+    """Draws a curve, or a plane in colour, with matplotlib. Returns the axes.
+
+    Args:
+        ax: The axes to draw in; by default the current ones.
+        slice: The coordinates to hold fixed. {"z": 0.5} leaves a plane of a 3D function, and {"y": 0, "z": 0} a
+            line. The default is the middle along z.
+        leaves: Also draw the edges of the function's boxes.
+        lower, upper: The corners of the part to show.
+        points: The samples along each axis.
+        style: Goes on to matplotlib's `plot` or `imshow`.
+    """
     try:
         from matplotlib import collections, pyplot
     except ImportError as error:
         raise ImportError("plot needs matplotlib; install it, or save the function as a .png or .svg file") from error
     space = function.space
-    fixed = _fixed_axes(function, plane)
+    fixed = _fixed_axes(function, slice)
     shown = [axis for axis in range(space.dimension) if axis not in fixed]
     first = points_of((space.lower if lower is None else lower,), space.dimension).ravel()
     last = points_of((space.upper if upper is None else upper,), space.dimension).ravel()

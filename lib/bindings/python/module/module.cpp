@@ -70,11 +70,11 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: the names in this macro are Python'
     py::class_<Doubles>(module, "Doubles", py::buffer_protocol()).def_buffer([](Doubles& numbers) {
         return py::buffer_info(numbers.values.data(), std::ssize(numbers.values));
     });
-    py::class_<Trace>(module, "Trace")
+    py::class_<Trace>(module, "Trace", "A record of the tasks that calls ran. Calls that share one must take turns.")
         .def(py::init())
-        .def_readonly("work", &Trace::work)
-        .def_readonly("span", &Trace::span)
-        .def("json", &Trace::json);
+        .def_readonly("work", &Trace::work, "The seconds of all tasks.")
+        .def_readonly("span", &Trace::span, "The seconds of the longest chain of tasks.")
+        .def("json", &Trace::json, "In Chrome's trace format, which Perfetto reads.");
     py::class_<Caller>(module, "Caller")
         .def(py::init<int, bool, std::optional<Trace*>, double, double, bool, py::object>(), py::keep_alive<1, 4>());
     py::class_<SpaceData, std::shared_ptr<SpaceData>>(module, "Space")
