@@ -44,9 +44,8 @@ struct Estimate {
     Heights heights{};
     NodeId step_source = no_node;  ///< The node at whose zero the step is, unless there are several.
     unsigned step_axes = 0;
-    bool is_outlier =
-        false;           ///< The unseen peak leaves the samples' range, so the next node's own check finds it again.
-    bool rough = false;  ///< The node may not be smooth.
+    bool is_outlier = false;     ///< The unseen peak leaves the samples' range, so the next check finds it again.
+    bool rough = false;          ///< The node may not be smooth.
     bool nears_zero = false;     ///< A wide bound reaches 0 and the samples do not, so the node may only come close.
     bool discontinuous = false;  ///< The node may jump, so its bound need not shrink with the box.
     bool piecewise = false;      ///< The node changes its expression, so it may stay at an end of its bound.

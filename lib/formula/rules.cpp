@@ -64,6 +64,7 @@ Estimate smooth(Interval bound, Interval samples, const Estimate& argument, doub
     return result;
 }
 
+/// A function is sharp if its argument crosses the range in which it is smooth within two of the samples' spacings.
 void record_sharpness(Estimate& result, const Estimate& argument, double smooth_range, const Coverage& coverage) {
     if (argument.discontinuous || !argument.bound.is_finite() || smooth_range == 0) return;
     if (argument.bound.width() > smooth_range * coverage.n_points / 2) result.heights.sharp = result.spread();
@@ -116,6 +117,7 @@ Estimate power(const RuleInput& input, Interval bound) {
     return result;
 }
 
+/// The rule for atan2, which jumps across the negative x axis and is singular at the origin.
 Estimate angle(const RuleInput& input, Interval bound) {
     const Estimate& y = *input.operands[0];
     const Estimate& x = *input.operands[1];
@@ -147,6 +149,7 @@ Estimate product(Interval bound, const Estimate& a, const Estimate& b) {
     return result;
 }
 
+/// The height of a peak that a sharp operand may make where the denominator vanishes.
 double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
     const double height = numerator.heights.sharp + denominator.sharp_fraction() * numerator.size;
     return height > 0 ? std::min(tuning::max_contrast * height / std::min(denominator.size, 1.0), huge_height) : 0;
@@ -206,6 +209,7 @@ Interval values_almost_everywhere(const Node& node, const Estimate& argument, In
     return {value, value};
 }
 
+/// The rule for a test or for `floor`.
 Estimate jump(const RuleInput& input, Interval bound) {
     const Node& node = *input.node;
     const Estimate& argument = *input.operands[0];

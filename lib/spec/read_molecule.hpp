@@ -5,10 +5,10 @@
 
 namespace greenleaf::internal::spec {
 
-/// The "atoms" and "shells" of a molecule that C or Python describes. Its orbitals are passed as arrays.
+/// Reads the "atoms" and "shells" of a molecule that C or Python describes. Its orbitals are passed as arrays.
 MoleculeData read_basis(const Entry& entry);
 
-/// From a row of coefficients for each occupation. `energies` may be empty.
+/// There is a row of coefficients for each occupation. `energies` may be empty.
 std::vector<Orbital> orbitals_in_rows(std::span<const double> coefficients, std::span<const double> occupations,
                                       std::span<const double> energies);
 
