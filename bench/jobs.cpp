@@ -7,6 +7,7 @@
 #include <numeric>
 #include <optional>
 
+#include <nlohmann/json.hpp>
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
 #include "problems.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
 #include "facade/points.hpp"
 #include "formats/text.hpp"
 #include "spec/read_space.hpp"
@@ -20,7 +21,7 @@ Json json_argument(const char* text, std::string_view name) {
 }
 
 Options::Options(const char* text, const Names& allowed)
-    : json_(text == nullptr || *text == '\0' ? Json(Json::Object{}) : json_argument(text, "options")) {
+    : json_(text == nullptr || *text == '\0' ? Json(Json::object_t{}) : json_argument(text, "options")) {
     Entry(json_, "options").allow_keys(allowed);
 }
 
@@ -64,18 +65,18 @@ SpacePtr Options::space_in_cell(int dimension, const double* vectors) const {
     if (dimension < 2 || dimension > 3)
         throw InputError(fmt::format("the dimension is {}; a cell has 2 or 3", dimension));
     const double* next = required(vectors, "vectors");
-    Json::List cell(dimension);
+    Json::array_t cell(dimension);
     for (Json& vector : cell) {
-        vector = Json::List(next, next + dimension);
+        vector = Json::array_t(next, next + dimension);
         next += dimension;
     }
     const Json json = as_job({{"cell", cell}});
     return read_space(Entry(json), std::nullopt);
 }
 
-Json Options::as_job(Json::Object domain) const {
-    Json::Object job;
-    for (const auto& member : *json_.as<Json::Object>()) {
+Json Options::as_job(Json::object_t domain) const {
+    Json::object_t job;
+    for (const auto& member : json_.get_ref<const Json::object_t&>()) {
         const std::string key = lower_case(member.first);
         (key == "boundary" || key == "origin" ? domain : job).push_back(member);
     }

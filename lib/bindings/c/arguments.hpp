@@ -4,6 +4,7 @@
 #include <span>
 #include <string_view>
 
+#include <nlohmann/json.hpp>
 #include "bindings/c/handles.hpp"
 #include "spec/entry.hpp"
 
@@ -31,7 +32,7 @@ public:
 
 private:
     /// A job has the same keys, but keeps some in its domain, to which `domain` is the start.
-    [[nodiscard]] Json as_job(Json::Object domain) const;
+    [[nodiscard]] Json as_job(Json::object_t domain) const;
 
     Json json_;
 };

@@ -11,6 +11,7 @@
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
 
+#include <nlohmann/json.hpp>
 #include "spec/read_outputs.hpp"
 
 namespace greenleaf::internal::c {

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
 #include "bindings/c/status.hpp"
 #include "facade/esp.hpp"
@@ -125,8 +126,8 @@ greenleaf_status greenleaf_molecule_esp(const greenleaf_molecule* molecule, size
             facade::esp(facade::from_molecule(held(molecule), {}, call), points_argument(3, n_points, points, values),
                         output ? std::optional(read_output(*output, {})) : std::nullopt, call);
         std::ranges::copy(found.values, values);
-        const Json json = Json::Object{{"error_estimate", found.error_estimate},
-                                       {"warnings", Json::List(found.warnings.begin(), found.warnings.end())}};
+        const Json json = Json::object_t{{"error_estimate", found.error_estimate},
+                                         {"warnings", Json::array_t(found.warnings.begin(), found.warnings.end())}};
         if (report != nullptr) Slot(report, "report").fill(HeldReport{to_text(json)});
     });
 }

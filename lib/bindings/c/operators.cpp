@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <memory>
 
+#include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
 #include "bindings/c/status.hpp"
 #include "facade/dielectric.hpp"

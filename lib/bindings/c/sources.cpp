@@ -1,5 +1,6 @@
 // Spaces, and the sources in them.
 
+#include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
 #include "bindings/c/status.hpp"
 #include "facade/points.hpp"

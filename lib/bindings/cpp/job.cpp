@@ -1,5 +1,6 @@
 #include "greenleaf/job.hpp"
 
+#include <nlohmann/json.hpp>
 #include "job/report/report.hpp"
 
 namespace greenleaf {

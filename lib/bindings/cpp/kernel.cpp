@@ -1,5 +1,6 @@
 #include "greenleaf/kernel.hpp"
 
+#include <nlohmann/json.hpp>
 #include "bindings/cpp/access.hpp"
 #include "facade/operators.hpp"
 #include "spec/read_operator.hpp"

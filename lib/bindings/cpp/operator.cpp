@@ -1,5 +1,6 @@
 #include "greenleaf/operator.hpp"
 
+#include <nlohmann/json.hpp>
 #include "bindings/cpp/access.hpp"
 #include "facade/operators.hpp"
 #include "job/report/inspect.hpp"

@@ -1,5 +1,6 @@
 #include "facade/functions.hpp"
 
+#include <nlohmann/json.hpp>
 #include "facade/coefficients.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"

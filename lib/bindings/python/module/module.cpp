@@ -1,5 +1,6 @@
 // greenleaf._core: the facade as it is. The package beside this folder gives it its Python form.
 
+#include <nlohmann/json.hpp>
 #include "facade/snapshots.hpp"
 #include "formats/files.hpp"
 #include "formats/text.hpp"
@@ -57,9 +58,9 @@ HeldSpace space_of_job(const py::dict& job) {
 /// `job` is a dict, or the name of a file.
 py::bytes run(Caller& caller, const py::object& job, const py::object& folder) {
     const Json given = json_of(job, "");
-    const std::filesystem::path base = *json_of(folder, "folder").as<std::string>();
+    const std::filesystem::path base = json_of(folder, "folder").get<std::string>();
     return caller.run([&](const Call& call) {
-        const auto* file = given.as<std::string>();
+        const auto* file = given.get_ptr<const std::string*>();
         if (file == nullptr) return report_text(given, {base}, call);
         const std::string text = read_text_file(*file);
         const std::filesystem::path path = *file;

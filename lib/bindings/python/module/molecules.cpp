@@ -1,3 +1,4 @@
+#include <nlohmann/json.hpp>
 #include "facade/esp.hpp"
 #include "facade/points.hpp"
 #include "facade/starting_orbitals.hpp"

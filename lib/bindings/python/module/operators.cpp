@@ -1,5 +1,6 @@
 // Operators, plans and bound states.
 
+#include <nlohmann/json.hpp>
 #include "facade/bound_states.hpp"
 #include "facade/dielectric.hpp"
 #include "facade/grid_plan.hpp"

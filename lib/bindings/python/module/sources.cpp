@@ -1,5 +1,6 @@
 #include <cstdint>
 
+#include <nlohmann/json.hpp>
 #include "facade/grid_plan.hpp"
 #include "facade/measure.hpp"
 #include "facade/points.hpp"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <nlohmann/json.hpp>
 
 namespace greenleaf::internal::python {
 namespace {
@@ -25,7 +26,7 @@ Json convert(py::handle value, const std::string& name, std::size_t depth) {
     }
     if (py::hasattr(value, "tolist")) return convert(value.attr("tolist")(), name, depth + 1);
     if (py::hasattr(value, "items")) {
-        Json::Object members;
+        Json::object_t members;
         for (const py::handle item : value.attr("items")()) {
             const auto [key, member] = item.cast<std::pair<py::object, py::object>>();
             const std::string text = py::str(key);
@@ -39,7 +40,7 @@ Json convert(py::handle value, const std::string& name, std::size_t depth) {
         throw refuse(
             fmt::format("found a {}; give a real number, text, a list or a dict", Py_TYPE(value.ptr())->tp_name));
     }
-    Json::List items;
+    Json::array_t items;
     for (const py::handle item : value) items.push_back(convert(item, name, depth + 1));
     return items;
 }

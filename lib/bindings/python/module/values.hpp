@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include <nlohmann/json.hpp>
 #include "caller.hpp"
 #include "facade/operators.hpp"
 #include "spec/entry.hpp"
