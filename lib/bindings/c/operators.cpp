@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
 #include "job/report/inspect.hpp"
 #include "spec/read_operator.hpp"

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include <nlohmann/json.hpp>
 #include "bindings/cpp/access.hpp"
 #include "facade/grid_plan.hpp"
 #include "facade/operators.hpp"

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <vector>
 
+#include <nlohmann/json.hpp>
 #include "caller.hpp"
 #include "facade/operators.hpp"
 #include "spec/entry.hpp"
