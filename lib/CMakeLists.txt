@@ -1,11 +1,12 @@
 # greenleaf            the public API, static or shared
-# greenleaf_internal   the same objects with lib/'s headers too, for the program, the tests and the benchmarks
+# greenleaf_core       the same without pictures, and so without Cairo
+# greenleaf_internal   the objects of greenleaf with lib/'s headers too, for the program, the tests and the benchmarks
 
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(linked_libraries TBB::tbb TBB::tbbmalloc Threads::Threads fmt::fmt ${GREENLEAF_FFTW_THREADS} PkgConfig::FFTW3
-    PNG::PNG ZLIB::ZLIB)
+set(linked_libraries TBB::tbb TBB::tbbmalloc Threads::Threads fmt::fmt imported::fftw3_threads imported::fftw3 ICU::uc
+    ZLIB::ZLIB)
 
 add_library(greenleaf_warnings INTERFACE)
 target_compile_options(greenleaf_warnings INTERFACE -Wall -Wextra -Wshadow -Wpedantic
@@ -104,6 +105,21 @@ if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
     endif()
 endif()
 
+# The two libraries differ only in these objects.
+add_library(greenleaf_no_pictures OBJECT formats/no_pictures.cpp)
+target_link_libraries(greenleaf_no_pictures PRIVATE greenleaf_settings)
+set(pictures $<TARGET_OBJECTS:greenleaf_no_pictures>)
+set(cairo "")
+if(GREENLEAF_BUILD_PICTURES)
+    set(drawing ${sources})
+    list(FILTER drawing INCLUDE REGEX "^formats/draw/")
+    add_library(greenleaf_pictures OBJECT ${drawing})
+    target_link_libraries(greenleaf_pictures PRIVATE greenleaf_settings fmt::fmt imported::cairo)
+    set(pictures $<TARGET_OBJECTS:greenleaf_pictures>)
+    set(cairo imported::cairo)
+endif()
+list(FILTER sources EXCLUDE REGEX "^formats/(draw/|no_pictures)")
+
 # These layers only pass work on, and compile in half the time when they are optimised less.
 set(thin_layers "^(bindings|facade|job|spec)/")
 greenleaf_add_objects(greenleaf_thin ${thin_layers})
@@ -130,19 +146,28 @@ foreach(target greenleaf_thin greenleaf_objects)
     endif()
 endforeach()
 
-add_library(greenleaf_internal STATIC EXCLUDE_FROM_ALL ${objects})
-target_link_libraries(greenleaf_internal PUBLIC greenleaf_settings ${linked_libraries} Eigen3::Eigen
+add_library(greenleaf_internal STATIC EXCLUDE_FROM_ALL ${objects} ${pictures})
+target_link_libraries(greenleaf_internal PUBLIC greenleaf_settings ${linked_libraries} ${cairo} Eigen3::Eigen
     nlohmann_json::nlohmann_json)
 
-add_library(greenleaf ${objects})
+add_library(greenleaf ${objects} ${pictures})
 add_library(greenleaf::greenleaf ALIAS greenleaf)
-target_compile_features(greenleaf PUBLIC cxx_std_20)
-target_include_directories(greenleaf PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(greenleaf PRIVATE ${linked_libraries})
-set_target_properties(greenleaf PROPERTIES VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-if(BUILD_SHARED_LIBS AND NOT APPLE)
-    set(exports ${PROJECT_SOURCE_DIR}/tools/cmake/exports.map)
-    target_link_options(greenleaf PRIVATE LINKER:--version-script=${exports})
-    set_target_properties(greenleaf PROPERTIES LINK_DEPENDS ${exports})
-endif()
+target_link_libraries(greenleaf PRIVATE ${cairo})
+
+add_library(greenleaf_core ${objects} $<TARGET_OBJECTS:greenleaf_no_pictures>)
+add_library(greenleaf::core ALIAS greenleaf_core)
+set_target_properties(greenleaf_core PROPERTIES EXPORT_NAME core)
+add_dependencies(greenleaf greenleaf_core)  # They are installed together.
+
+foreach(target greenleaf greenleaf_core)
+    target_compile_features(${target} PUBLIC cxx_std_20)
+    target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+    target_link_libraries(${target} PRIVATE ${linked_libraries})
+    set_target_properties(${target} PROPERTIES VERSION ${PROJECT_VERSION}
+        SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    if(BUILD_SHARED_LIBS AND NOT APPLE)
+        set(exports ${PROJECT_SOURCE_DIR}/tools/cmake/exports.map)
+        target_link_options(${target} PRIVATE LINKER:--version-script=${exports})
+        set_target_properties(${target} PROPERTIES LINK_DEPENDS ${exports})
+    endif()
+endforeach()

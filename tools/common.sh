@@ -14,10 +14,10 @@ else
     builds=$root/build
 fi
 
-build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libpng-dev
-    zlib1g-dev libcli11-dev libfftw3-dev pkg-config)
+build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libfftw3-dev
+    libicu-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libcli11-dev)
 # shellcheck disable=SC2034  # for the scripts that source this file
-test_packages=("${build_packages[@]}" doctest-dev dpkg-dev file locales
+test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
     gfortran python3 python3-jsonschema python3-numpy python3-ase python3-vtk9 python3-dev pybind11-dev python3-pytest
     python3-matplotlib python3-mpi4py)
 
@@ -121,5 +121,6 @@ configure_test_folder() {
 
 # run_tests FOLDER [CTEST_OPTION...]
 run_tests() {
-    ctest --output-on-failure --no-tests=error --parallel "$n_jobs" --test-dir "$@"
+    LSAN_OPTIONS="suppressions='$root/tests/formats/fontconfig.supp':print_suppressions=0" \
+        ctest --output-on-failure --no-tests=error --parallel "$n_jobs" --test-dir "$@"
 }

@@ -20,8 +20,9 @@ dependencies:
   - eigen
   - nlohmann_json
   - fftw
-  - libpng
+  - icu
   - zlib
+  - cairo
   - cli11
   # The Python package and its wheel.
   - python>=3.10

@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "facade/functions.hpp"
+#include "formats/files.hpp"
 #include "formats/glf.hpp"
+#include "formats/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 
@@ -63,7 +65,7 @@ void save_as_planned(std::span<const Field> components, const OutputRequest& req
 }
 
 std::vector<Field> load(const std::filesystem::path& file, const Call& call) {
-    return load_glf(file, call.context());
+    return decode_glf(read_file(file, max_data_bytes, &call.context()), file.string(), call.context());
 }
 
 std::vector<Field> load(int dimension, int n_components, const std::filesystem::path& file, const Call& call) {

@@ -4,19 +4,29 @@
 #include <string_view>
 
 #include "facade/call.hpp"
-#include "function/field.hpp"
+#include "formats/glf.hpp"
+#include "tasks/float_mode.hpp"
+
+// A snapshot is the .glf data of a pickle. It takes a value to another process bit for bit, with its error estimate.
+// Restoring one throws `InputError` if it is damaged or comes from a later version.
 
 namespace greenleaf::internal::facade {
 
-// A snapshot takes a value to another process with every bit that a later call reads. Unlike a .glf file it holds the
-// error's accounts too. A memory limit that was left to the machine becomes that of the machine that restores it.
-// Users keep pickles, so a change to the layout needs a new version, and a reader for the old one.
+inline std::string snapshot(const SpaceData& space) {
+    return encode_glf_with_estimates(space, {});
+}
 
-std::string snapshot(const SpaceData& space);
-std::string snapshot(const Field& field);
+inline std::string snapshot(const Field& field) {
+    return encode_glf_with_estimates(*field.space, {&field, 1});
+}
 
-/// Both throw `InputError` if the bytes are damaged or come from a later version.
-SpacePtr restore_space(std::string_view bytes);
-Field restore_field(std::string_view bytes, const Call& call);
+inline SpacePtr restore_space(std::string_view bytes) {
+    const FloatMode mode;
+    return decode_glf_space(bytes, "the pickle");
+}
+
+inline Field restore_field(std::string_view bytes, const Call& call) {
+    return decode_glf(bytes, "the pickle", call.context()).front();
+}
 
 }  // namespace greenleaf::internal::facade

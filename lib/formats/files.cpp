@@ -4,17 +4,19 @@
 #include <fmt/format.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <memory>
 #include <system_error>
 #include <utility>
 
-#include "formats/gzip.hpp"
 #include "formats/limits.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/large_arrays.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -71,38 +73,36 @@ void Descriptor::reset(int number) {
 
 std::string read_file(const fs::path& file, std::size_t max_bytes, Context* context) {
     refuse_zero_in_name(file);
-    const auto unreadable = [&] {
-        const std::string reason = last_failure();
-        return InputError(fmt::format("{}: cannot be read: {}", file.string(), reason));
+    // zlib unpacks a file that gzip wrote, and passes any other through.
+    const std::unique_ptr<gzFile_s, decltype(&gzclose)> stream(gzopen(file.c_str(), "rbe"), gzclose);
+    if (!stream) refuse(file.native(), "cannot be read: " + last_failure());
+    std::error_code no_size;
+    std::size_t size = fs::file_size(file, no_size);
+    // The length of a pipe is known only once its memory has been taken, so its limit is lower.
+    if (no_size)
+        std::tie(size, max_bytes) = std::pair<std::size_t, std::size_t>(0, std::min(max_bytes, max_text_bytes));
+    const auto check_size = [&](std::size_t n_bytes, std::size_t memory) {
+        if (n_bytes > max_bytes)
+            refuse(file.native(), fmt::format("is larger than the limit of {} MiB", max_bytes >> 20));
+        if (const auto fault = memory_fault(memory)) refuse(file.native(), *fault);
     };
-    const Descriptor descriptor(open_file(file, O_RDONLY));
-    struct stat status {};
-    if (!descriptor.is_open() || ::fstat(descriptor.get(), &status) != 0) throw unreadable();
-    // The length of a pipe is known only once its memory has been taken.
-    const std::size_t limit = S_ISREG(status.st_mode) ? max_bytes : std::min(max_bytes, max_text_bytes);
-    const auto require_within_limit = [&](std::size_t n_bytes) {
-        if (n_bytes > limit)
-            throw InputError(fmt::format("{}: is larger than the limit of {} MiB", file.string(), limit >> 20));
-    };
-    require_within_limit(static_cast<std::size_t>(status.st_size));
-    if (const auto fault = memory_fault(static_cast<std::size_t>(status.st_size))) {
-        throw InputError(fmt::format("{}: {}", file.string(), *fault));
-    }
+    check_size(size, size);
     std::string bytes;
-    reserve_large(bytes, static_cast<std::size_t>(status.st_size) + 1, context);
-    bytes.resize(static_cast<std::size_t>(status.st_size) + 1);
-    for (std::size_t filled = 0;;) {
-        if (filled == bytes.size()) bytes.resize(std::min(2 * filled, limit + 1));
-        const ssize_t count = ::read(descriptor.get(), &bytes[filled], bytes.size() - filled);
-        if (count < 0 && errno != EINTR) throw unreadable();
-        if (count == 0) {
-            bytes.resize(filled);
-            if (is_gzip(bytes)) return unpack_gzip(bytes, file.string(), max_bytes);
-            return bytes;
-        }
-        filled += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
-        require_within_limit(filled);
+    reserve_large(bytes, size + 1, context);
+    for (std::size_t filled = 0, wanted = size + 1; filled == bytes.size(); wanted = tuning::formats::bytes_per_piece) {
+        // While a string grows, it holds its old memory and twice as much again.
+        check_size(filled, filled + wanted > bytes.capacity() ? 3 * filled : 0);
+        bytes.resize(filled + wanted);
+        size = filled += gzfread(&bytes[filled], 1, wanted, stream.get());
     }
+    int status = Z_OK;
+    gzerror(stream.get(), &status);
+    if (status == Z_ERRNO) refuse(file.native(), "cannot be read: " + last_failure());
+    if (status != Z_OK)
+        refuse(file.native(), status == Z_BUF_ERROR ? "its gzip data is cut short" : "its gzip data is damaged");
+    check_size(size, 0);
+    bytes.resize(size);
+    return bytes;
 }
 
 void require_writable(const fs::path& file) {

@@ -12,9 +12,6 @@ enum class FileFormat { cube, npy, glf, vti, csv, svg, png, xsf, locpot, chgcar 
 
 inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
-/// As in PNG's, the high bit and the line ends show a transfer as text.
-inline constexpr std::string_view glf_magic = "\x89GLF\r\n\x1A\n";
-
 /// The format that the extension names, or else one of VASP's that the name holds, in either letter case.
 std::optional<FileFormat> format_of(const std::filesystem::path& file);
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,26 +8,25 @@
 #include "function/field.hpp"
 #include "tasks/context.hpp"
 
+// The .glf format, in which files and pickles hold functions. docs/file-formats.md gives its layout.
+
 namespace greenleaf::internal::formats {
 
-/// docs/file-formats.md gives the layouts.
-inline constexpr int latest_glf_version = 2;
+/// As in PNG's, the high bit and the line ends reveal a file that was transferred as text.
+inline constexpr std::string_view glf_magic = "\x89GLF\r\n\x1A\n";
 
-/// The earliest version that can hold a function on `geometry`, which is the one written.
-int glf_version_for(const Geometry& geometry);
-
-/// The bytes of a .glf file. `components` must share a space.
+/// The bytes of a file, in the earliest version that can hold the domain. `components` must share a space.
 std::string encode_glf(std::span<const Field> components);
 
-/// Throws `InputError`, beginning with `name`, for bytes that were cut or altered.
+/// The bytes of version 3, which also holds the error estimates and the memory limit. `components` may be empty.
+std::string encode_glf_with_estimates(const SpaceData& space, std::span<const Field> components);
+
+// Both throw `InputError`, beginning with `name`, for bytes that were cut or altered.
+
 std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Context& context);
+SpacePtr decode_glf_space(std::string_view bytes, std::string_view name);
 
-/// Writes the file whole or not at all.
-void save_glf(const std::filesystem::path& file, std::span<const Field> components);
-
-std::vector<Field> load_glf(const std::filesystem::path& file, Context& context);
-
-/// Lines for a reader: the box, walls and accuracy, and each component's leaves, depth, integral and norm.
+/// A summary for people: the domain, the accuracy, and each component's leaves, depth, integral and norm.
 std::string describe_glf(std::span<const Field> components);
 
 }  // namespace greenleaf::internal::formats

@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <zlib.h>
 
 #include <csignal>
 #include <cstdlib>
@@ -87,6 +88,22 @@ TEST_CASE("a path that cannot be written is refused, and checking leaves nothing
     check_refused([&] { require_writable(folder / "absent/new"); }, "does not exist");
     check_refused([&] { require_writable(folder / "."); }, "is a folder");
     check_refused([&] { require_writable(folder / std::string(300, 'n')); }, "cannot be written");
+}
+
+TEST_CASE("a file that gzip wrote is unpacked with all its members, within the limit and only if it is whole") {
+    const ScratchFolder folder;
+    const std::string first(3'000'000, 'a');
+    for (const std::string& member : {first, std::string("b")}) {
+        gzFile file = gzopen((folder / "packed").c_str(), "ab");
+        gzfwrite(member.data(), 1, member.size(), file);
+        gzclose(file);
+    }
+    CHECK((contents_of(folder / "packed") == first + "b"));
+    check_refused([&] { read_file(folder / "packed", 2 << 20); }, "limit of 2 MiB");
+    fs::resize_file(folder / "packed", fs::file_size(folder / "packed") - 1);
+    check_refused([&] { contents_of(folder / "packed"); }, "cut short");
+    write_file(folder / "packed", "\x1F\x8B is no gzip data");
+    check_refused([&] { contents_of(folder / "packed"); }, "damaged");
 }
 
 TEST_CASE("a file that is missing or too large is refused before it is read") {

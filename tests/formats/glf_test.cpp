@@ -82,6 +82,34 @@ TEST_CASE("a saved function comes back bit for bit, with its space and warnings"
     }
 }
 
+TEST_CASE("version 3 also keeps a ledger with any names, the local errors and the memory limit") {
+    Field saved = random_fields(3, 1, 0).front();
+    Accuracy accuracy = saved.space->accuracy;
+    accuracy.max_memory_gb = 0.25;
+    saved.space = make_space(saved.space->geometry, accuracy);
+    std::mt19937 random(1);
+    std::unique_ptr<Family> root = random_family(*saved.space, {}, 3, random);
+    for (Family* family : families_of(*root)) family->errors[0] = family->detail = 1e-3 * (family->key.level + 1);
+    saved.root = std::move(root);
+    saved.warnings.assign(300, "a warning");
+    const Ledger::Parts parts{{"source", 1e-4}, {"waves", 3e-5}};
+    saved.accounting = std::make_shared<const Accounting>(Accounting{Ledger(Norm::max, parts), 2.5});
+
+    const std::string bytes = encode_glf_with_estimates(*saved.space, {&saved, 1});
+    const Field loaded = decoded(bytes).at(0);
+    CHECK(same_trees(*loaded.root, *saved.root));
+    CHECK(loaded.root->children[0]->errors[0] == 2e-3);
+    CHECK(loaded.root->children[0]->detail == 2e-3);
+    CHECK(loaded.warnings == saved.warnings);
+    CHECK(loaded.accounting->ledger.parts() == parts);
+    CHECK(loaded.accounting->size == 2.5);
+    CHECK(decode_glf_space(encode_glf_with_estimates(*saved.space, {}), "sample")->accuracy.max_memory_gb == 0.25);
+
+    const std::vector<Field> small = random_fields(1, 1, 1);
+    check_mutations(encode_glf_with_estimates(*small[0].space, small),
+                    [](const std::string& changed) { decoded(resealed(changed)); });
+}
+
 // The sample is never to be made anew: it stands for the files that users keep.
 TEST_CASE("a file of version 1 still holds its piecewise polynomial") {
     const std::string bytes = contents_of(kept_sample);
@@ -120,7 +148,7 @@ TEST_CASE("a right checksum does not excuse wrong contents") {
         return resealed(std::string(bytes).replace(at, patch.size(), patch));
     };
     constexpr std::size_t tree_offset = 60;
-    check_refused([&] { decoded(with(8, "\3")); }, "version 3");
+    check_refused([&] { decoded(with(8, "\4")); }, "version 4");
     check_refused([&] { decoded(with(21, "\x7F")); }, "order is 127");
     check_refused([&] { decoded(with(tree_offset + 1, std::string(8, '\xFF'))); }, "not finite");
     check_refused([&] { decoded(resealed(bytes.substr(0, tree_offset) + std::string(100000, '\1'))); }, "deeper");
@@ -132,7 +160,7 @@ TEST_CASE("a saved vector field is a source whole or by component, on its own bo
     const ScratchFolder folder;
     const std::vector<Field> saved = random_fields(2, 2, 2);
     const SpaceData& space = *saved[0].space;
-    save_glf(folder / "flow.GLF", saved);
+    write_file(folder / "flow.GLF", encode_glf(saved));
     Context context;
     const auto read = [&](const FileOptions& options) {
         return read_function_file(folder / "flow.GLF", options, context);

@@ -7,6 +7,7 @@ import base64
 import itertools
 import json
 import math
+import os
 import struct
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import unittest
 import zlib
 from pathlib import Path
 from typing import Any, Iterator, Sequence
+from unittest import mock
 from xml.etree import ElementTree
 
 import numpy as np
@@ -173,6 +175,13 @@ class Interoperability(unittest.TestCase):
         link = drawing.findall(".//{*}image")[0].attrib["{http://www.w3.org/1999/xlink}href"]
         (self.folder / "b.png").write_bytes(base64.b64decode(link.split(",")[1], validate=True))
         self.assertEqual(self.read_image(vtkPNGReader(), self.folder / "b.png").GetDimensions(), (20, 20, 1))
+
+    def test_a_machine_without_fonts_still_gets_its_labels(self) -> None:
+        (self.folder / "fonts.conf").write_text(f"<fontconfig><cachedir>{self.folder}</cachedir></fontconfig>")
+        with mock.patch.dict(os.environ, FONTCONFIG_FILE=str(self.folder / "fonts.conf")):
+            image = self.read_image(vtkPNGReader(), self.write(1, "a.png", title="A title"))
+        rows = vtk_to_numpy(image.GetPointData().GetScalars()).reshape(image.GetDimensions()[1], -1)
+        self.assertGreater(int(np.sum(rows[-40:] < 160)), 100)
 
     def test_greenleaf_reads_numpys_arrays(self) -> None:
         cases = [([40], "<f8", 1, 1), ([40, 30], ">f8", 1, 2), ([40, 30, 20], "<f8", 1, 3), ([40, 30, 20], ">f4", 1, 1),

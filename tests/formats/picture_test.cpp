@@ -1,16 +1,14 @@
 #include "formats/draw/picture.hpp"
 
-#include <png.h>
+#include <cairo/cairo.h>
 
 #include <algorithm>
+#include <cstdint>
+#include <future>
 #include <set>
 
 #include "formats/bumps.hpp"
-#include "formats/draw/font.hpp"
-#include "formats/draw/layout.hpp"
-#include "formats/draw/png.hpp"
-#include "formats/draw/raster.hpp"
-#include "formats/draw/svg.hpp"
+#include "formats/draw/figure.hpp"
 #include "formats/support.hpp"
 #include "formats/write/planning.hpp"
 
@@ -34,15 +32,24 @@ double lightness(const Colour& colour) {
     return 116 * std::cbrt(0.2126 * linear(colour[0]) + 0.7152 * linear(colour[1]) + 0.0722 * linear(colour[2])) - 16;
 }
 
+struct Raster {
+    std::size_t width = 0;
+    std::vector<Colour> pixels;
+};
+
 Raster decoded_png(const std::string& bytes) {
-    png_image image{};
-    image.version = PNG_IMAGE_VERSION;
-    REQUIRE(png_image_begin_read_from_memory(&image, bytes.data(), bytes.size()) != 0);
-    image.format = PNG_FORMAT_RGB;
-    std::vector<Colour> pixels(std::size_t{image.width} * image.height);
-    REQUIRE(png_image_finish_read(&image, nullptr, pixels.data(), 0, nullptr) != 0);
-    CHECK(image.warning_or_error == 0);
-    return {image.width, pixels};
+    const ScratchFolder folder;
+    write_file(folder / "a.png", bytes);
+    cairo_surface_t* surface = cairo_image_surface_create_from_png((folder / "a.png").c_str());
+    REQUIRE(cairo_surface_status(surface) == CAIRO_STATUS_SUCCESS);
+    Raster raster{static_cast<std::size_t>(cairo_image_surface_get_width(surface)), {}};
+    for (const std::uint32_t pixel : std::span(reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(surface)),
+                                               raster.width * cairo_image_surface_get_height(surface))) {
+        raster.pixels.push_back({static_cast<std::uint8_t>(pixel >> 16), static_cast<std::uint8_t>(pixel >> 8),
+                                 static_cast<std::uint8_t>(pixel)});
+    }
+    cairo_surface_destroy(surface);
+    return raster;
 }
 
 /// A picture's PNG, whose frame is found by its black border.
@@ -182,32 +189,35 @@ TEST_CASE("a PNG has every sample, labelled axes, a colour bar and its title") {
     CHECK(Sheet(picture).ink(350, -100, 450, -5) == 0);
 }
 
-TEST_CASE("each character that is drawn has a shape of its own, and any other is a box") {
-    const auto strokes = [](const std::string& text) { return lettering_of({.text = text, .size = 14}).lines; };
-    std::vector<std::string> characters{"ρ", "Δ", "∇", "Å", "å", "ö", "é", "è", "²", "₂", "⁻", "°", "水"};
-    for (char ascii = '!'; ascii <= '~'; ++ascii) characters.emplace_back(1, ascii);
-    std::set<std::vector<Polyline>> shapes;
-    for (const std::string& character : characters) shapes.insert(strokes(character));
-    CHECK(shapes.size() == characters.size() - 1);  // I and l are one stroke
-    CHECK(strokes("😀") == strokes("水"));
-    CHECK(strokes("\u00B5") == strokes("μ"));
+TEST_CASE("Greek letters, accents and signs in a title each have a shape of their own") {
+    Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {2, 50});
+    const std::vector<std::string> titles{"ρ", "Δ", "∇", "Å", "ö", "²", "₂", "°"};
+    std::set<std::vector<Colour>> shapes;
+    for (const std::string& title : titles) {
+        picture.title = title;
+        shapes.insert(decoded_png(png_of(picture)).pixels);
+    }
+    CHECK(shapes.size() == titles.size());
 }
 
 TEST_CASE("a title of any length stays inside a PNG, and is whole in its text field") {
     for (const std::string& title :
-         {std::string(60, 'W'), std::string(3000, 'm'), std::string("Å 水"), std::string(" ")}) {
-        const Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {2, 50}, {}, title);
-        const Figure figure = lay_out(picture);
-        bool is_inside = true;
-        for (const Polyline& line : lettering_of(std::get<TextMark>(figure.marks.back())).lines) {
-            for (const auto& [x, y] : line) {
-                is_inside &=
-                    x > figure.corner[0] - 1e-9 && x < figure.corner[0] + figure.size[0] + 1e-9 && y > figure.corner[1];
-            }
-        }
-        CHECK(is_inside);
-        CHECK(png_of(picture).find(std::string("Title\0\0\0\0\0", 10) + title) != std::string::npos);
+         {std::string(60, 'W'), std::string(3000, 'm'), std::string("Å 水 <b>"), std::string(" ")}) {
+        const std::string bytes = png_of(drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {2, 50}, {}, title));
+        const Raster raster = decoded_png(bytes);
+        int n_dark_on_edges = 0;
+        for (std::size_t n = 0; n < raster.pixels.size(); n += raster.width)
+            n_dark_on_edges += std::min(raster.pixels[n][1], raster.pixels[n + raster.width - 1][1]) < 160 ? 1 : 0;
+        CHECK(n_dark_on_edges == 0);
+        CHECK(bytes.find(std::string("Title\0\0\0\0\0", 10) + title) != std::string::npos);
     }
+}
+
+TEST_CASE("threads that draw at once get the same PNG as one alone") {
+    const Picture picture = drawn(field_of_bumps(plane, {{{1, 0.5, 0}, 9, 1}}), {2, 50}, {}, "A bump");
+    std::vector<std::future<std::string>> files(4);
+    for (auto& file : files) file = std::async(std::launch::async, [&] { return png_of(picture); });
+    for (auto& file : files) CHECK((file.get() == png_of(picture)));
 }
 
 TEST_CASE("a constant and a zero are drawn on a scale of finite width") {

@@ -24,26 +24,47 @@ std::vector<Vector> table(std::string text, int dimension = 3) {
     return parse_probe_table(decode_text(std::move(text), "sample"), "sample", geometry).points;
 }
 
-TEST_CASE("text is the same in every encoding, with or without a mark") {
+TEST_CASE("text is the same in every encoding that a byte-order mark names") {
     const std::string expected = "a \xC3\x85\n\xF0\x9D\x9C\x8C\n";
     CHECK(decode_text("\xEF\xBB\xBF" + replaced(expected, "\n", "\r\n"), "t") == expected);
     CHECK(decode_text(replaced(expected, "\n", "\r"), "t") == expected);
     const std::u16string_view narrow = u"\uFEFFa \u00C5\r\n\U0001D70C\r\n";
     const std::u32string_view wide = U"\uFEFFa \u00C5\r\n\U0001D70C\r\n";
     for (const std::endian order : {std::endian::little, std::endian::big}) {
-        for (const std::size_t start : {0, 1}) {
-            CHECK(decode_text(encoded(narrow.substr(start), order), "t") == expected);
-            CHECK(decode_text(encoded(wide.substr(start), order), "t") == expected);
-        }
+        CHECK(decode_text(encoded(narrow, order), "t") == expected);
+        CHECK(decode_text(encoded(wide, order), "t") == expected);
     }
-    CHECK(decode_text("in \xC5 units", "t") == "in \xEF\xBF\xBD units");
+    CHECK(decode_text("\xFF\xFE", "t").empty());
+}
+
+TEST_CASE("an invalid byte is replaced, and takes no valid character with it") {
+    CHECK(decode_text("in \xC5 units", "t") == "in \uFFFD units");
+    CHECK(decode_text("caf\xE9\n1\x96"
+                      "2\xE9",
+                      "t") == "caf\uFFFD\n1\uFFFD2\uFFFD");
+    CHECK(decode_text("\xFF\xFEx", "t") == "\uFFFD");
+    CHECK(printable("a\t\xE9z\uFFFF\u03C1") == "a \uFFFDz\uFFFD\u03C1");
+}
+
+TEST_CASE("megabytes of text are decoded whole, wherever their characters begin") {
+    std::string expected = "a";
+    std::u16string narrow = u"\uFEFFa";
+    std::string replacements;
+    for (int n = 0; n < 600000; ++n) {
+        expected += "\U0001D70C";
+        narrow += u"\U0001D70C";
+        replacements += "\uFFFD\uFFFD";
+    }
+    CHECK((decode_text(expected, "t") == expected));
+    CHECK((decode_text(encoded<char16_t>(narrow, std::endian::little), "t") == expected));
+    CHECK((decode_text(std::string(1200000, '\xE9'), "t") == replacements));
 }
 
 TEST_CASE("data that is not text is refused with its cause") {
     check_refused([] { decode_text("\x1F\x8B\x08", "t"); }, "gunzip");
     check_refused([] { decode_text("PK\x03\x04", "t"); }, "workbook");
     check_refused([] { decode_text(std::string("one\ntwo\0", 8), "t"); }, "t: line 2");
-    check_refused([] { decode_text("\xFF\xFEx", "t"); }, "middle of a character");
+    check_refused([] { decode_text(encoded<char16_t>(u"x,y", std::endian::little), "t"); }, "with a byte-order mark");
 }
 
 TEST_CASE("numbers are read as C and Fortran spell them, and nothing else is") {

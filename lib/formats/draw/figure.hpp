@@ -8,7 +8,7 @@
 #include <variant>
 #include <vector>
 
-#include "formats/draw/colour.hpp"
+#include "formats/draw/picture.hpp"
 
 namespace greenleaf::internal::formats {
 
@@ -59,5 +59,16 @@ inline double text_width(std::string_view text, double size) {
     const auto n_characters = std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
     return static_cast<double>(n_characters) * character_width * size;
 }
+
+/// Gives the picture its title, labelled axes, and a colour bar or a legend.
+Figure lay_out(const Picture& picture);
+
+/// The PNG has at least one pixel for each sample. Its text fields also hold the title and the ranges.
+std::string png_of(const Picture& picture);
+
+/// A PNG of the pixels alone, for an SVG to embed.
+std::string png_of(const ImageMark& image);
+
+std::string svg_of(const Picture& picture);
 
 }  // namespace greenleaf::internal::formats

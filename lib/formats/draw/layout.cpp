@@ -1,11 +1,11 @@
-#include "formats/draw/layout.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <utility>
+
+#include "formats/draw/figure.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -194,7 +194,7 @@ private:
 
     /// Centres them over the frame, smaller if they would not fit. Returns how far up they reach.
     double draw_headings(double left, double right) {
-        const double room = 2 * std::min(width_ / 2 - left, right - width_ / 2);
+        const double room = 2 * std::min(width_ / 2 - left, right - width_ / 2) - gap;
         double y = -1.5 * gap;
         const auto heading = [&](const std::string& content, double size) {
             if (content.empty()) return;

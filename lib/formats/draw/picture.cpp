@@ -6,6 +6,8 @@
 #include <cmath>
 #include <functional>
 
+#include "formats/draw/figure.hpp"
+#include "formats/pictures.hpp"
 #include "formats/read/elements.hpp"
 #include "formats/sampling.hpp"
 #include "formats/text.hpp"
@@ -268,6 +270,18 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, st
         picture.outlines = outlines_of(components, plan, picture);
     picture.atoms = marks_of(atoms.shown, plan);
     return picture;
+}
+
+bool can_draw() {
+    return true;
+}
+
+std::string draw(std::span<const Field> components, const OutputRequest& request, const OutputPlan& plan,
+                 const OutputDefaults& defaults, Context& context) {
+    const PictureAtoms atoms{defaults.source.atoms, defaults.nuclei};
+    Picture picture = picture_of(components, plan, request.title, context, request.average ? PictureAtoms() : atoms);
+    if (request.average) picture.across.label = "height";
+    return plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture);
 }
 
 }  // namespace greenleaf::internal::formats

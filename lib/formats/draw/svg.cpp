@@ -1,40 +1,25 @@
-#include "formats/draw/svg.hpp"
-
 #include <fmt/format.h>
 
 #include <array>
 
 #include "formats/bytes.hpp"
-#include "formats/draw/layout.hpp"
-#include "formats/draw/png.hpp"
-#include "formats/text.hpp"
+#include "formats/draw/figure.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// `text`, which is printable, as the content of an element.
+/// Escapes printable text for the content of an XML element.
 std::string escaped(std::string_view text) {
     std::string result;
-    for (; !text.empty(); text.remove_prefix(1)) {
-        if (text.starts_with("\xEF\xBF\xBE") || text.starts_with("\xEF\xBF\xBF")) {  // XML forbids these two
-            result += replacement_character;
-            text.remove_prefix(2);
-        } else if (text[0] == '&') {
-            result += "&amp;";
-        } else if (text[0] == '<' || text[0] == '>') {
-            result += text[0] == '<' ? "&lt;" : "&gt;";
-        } else {
-            result += text[0];
-        }
-    }
+    for (const char byte : text)
+        result += byte == '&' ? "&amp;" : byte == '<' ? "&lt;" : byte == '>' ? "&gt;" : std::string(1, byte);
     return result;
 }
 
 std::string element_of(const ImageMark& image) {
     return fmt::format(R"(<image x="{:g}" y="{:g}" width="{:g}" height="{:g}" preserveAspectRatio="none" )"
                        R"(xlink:href="data:image/png;base64,{}"/>)",
-                       image.corner[0], image.corner[1], image.size[0], image.size[1],
-                       base64(encode_png(image.pixels, image.n_columns)));
+                       image.corner[0], image.corner[1], image.size[0], image.size[1], base64(png_of(image)));
 }
 
 std::string element_of(const LineMark& mark) {

@@ -170,7 +170,8 @@ private:
     [[nodiscard]] std::size_t choose_component(std::optional<int> component) const {
         if (!component && n_components_ == 1) return 0;
         if (component && *component >= 1 && std::cmp_less_equal(*component, n_components_)) return *component - 1;
-        const std::string orbitals = labels_.empty() ? "" : fmt::format(", for the orbitals {}", joined(labels_, ", "));
+        const std::string orbitals =
+            labels_.empty() ? "" : fmt::format(", for the orbitals {}", fmt::join(labels_, ", "));
         throw InputError(fmt::format("{}: has {} value{} per point{}; \"component\" must pick one from 1 to {}{}",
                                      name_, n_components_, n_components_ == 1 ? "" : "s", orbitals, n_components_,
                                      component ? fmt::format(", not {}", *component) : ""));

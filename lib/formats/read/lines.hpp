@@ -6,20 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "greenleaf/errors.hpp"
-#include "layers.hpp"
+#include "formats/text.hpp"
 
 namespace greenleaf::internal::formats {
-
-/// Runs `step`, and puts a file's name before its complaint.
-template <class Step>
-auto naming(std::string_view name, const Step& step) {
-    try {
-        return step();
-    } catch (const InputError& error) {
-        throw InputError(std::string(name) + ": " + error.what());
-    }
-}
 
 /// Reads a decoded text line by line, and refuses it with its name and the line.
 class Lines {

@@ -16,8 +16,8 @@ void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<c
     constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes
     std::string header = std::string(npy_magic) + '\1' + '\0';
     append_bytes(header, static_cast<std::uint16_t>(data_offset - header.size() - 2));
-    header += fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}",
-                          joined(std::vector<double>(shape.begin(), shape.end()), ", "), shape.size() == 1 ? "," : "");
+    header += fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}", fmt::join(shape, ", "),
+                          shape.size() == 1 ? "," : "");
     header.resize(data_offset - 1, ' ');
     file.write(header + '\n');
     const auto encode = [&](std::size_t begin, std::size_t end) {

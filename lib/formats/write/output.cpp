@@ -5,11 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/draw/picture.hpp"
-#include "formats/draw/png.hpp"
-#include "formats/draw/svg.hpp"
 #include "formats/files.hpp"
 #include "formats/glf.hpp"
+#include "formats/pictures.hpp"
 #include "formats/sampling.hpp"
 #include "formats/write/crystal_writers.hpp"
 #include "formats/write/csv.hpp"
@@ -67,9 +65,6 @@ std::vector<std::size_t> array_shape(const OutputRequest& request, const Counts&
     return shape;
 }
 
-/// The coordinate of a plane average.
-constexpr std::string_view height_name = "height";
-
 void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan& plan,
                 std::span<const Field> components, const OutputDefaults& defaults, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
@@ -99,7 +94,7 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
             const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
             append_points({coordinates[0], coordinates[1], coordinates[2]}, points);
         }
-        write_csv(file, geometry.dimension(), points, values, context, request.average ? height_name : "x");
+        write_csv(file, geometry.dimension(), points, values, context, request.average ? "height" : "x");
     }
 }
 
@@ -176,11 +171,7 @@ void write_output(const OutputRequest& request, std::span<const Field> component
         const std::vector<double> values = sample_components(components, defaults.probes, context, defaults.nuclei);
         write_csv(file, geometry.dimension(), defaults.probes, values, context);
     } else if (is_picture(plan.format)) {
-        const PictureAtoms atoms{defaults.source.atoms, defaults.nuclei};
-        Picture picture =
-            picture_of(components, plan, request.title, context, request.average ? PictureAtoms() : atoms);
-        if (request.average) picture.across.label = height_name;
-        file.write(plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture));
+        file.write(draw(components, request, plan, defaults, context));
     } else {
         write_grid(file, request, plan, components, defaults, context);
     }

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "formats/limits.hpp"
+#include "formats/pictures.hpp"
+#include "formats/text.hpp"
 #include "formats/write/cube_writer.hpp"
 #include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
@@ -22,10 +24,6 @@ constexpr std::array<std::size_t, 3> default_counts{1001, 201, 81};
 /// The pixels along a picture's longer side, and the most that it is longer than the other before that is stretched.
 constexpr double default_pixels = 800;
 constexpr double most_oblong = 4;
-
-[[noreturn]] void refuse(std::string_view key, std::string_view why) {
-    throw InputError(fmt::format("{}: {}", key, why));
-}
 
 /// The first key given among those that shape a grid, or null.
 const char* grid_key(const OutputRequest& request) {
@@ -49,6 +47,11 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
     if ((*format == FileFormat::xsf || *format == FileFormat::locpot) && dimension != 3) {
         refuse("file", fmt::format("{}: this format is 3D, but the function is {}D; write .npy, .vti or .csv",
                                    request.file.string(), dimension));
+    }
+    if (is_picture(*format) && !can_draw()) {
+        refuse("file", fmt::format("{}: this program was linked without Cairo, which pictures need; link "
+                                   "greenleaf::greenleaf from a build with GREENLEAF_BUILD_PICTURES, or write .vti",
+                                   request.file.string()));
     }
     if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
     if (request.digits != 0 && *format != FileFormat::cube)

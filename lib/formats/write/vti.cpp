@@ -22,7 +22,8 @@ void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double
         <DataArray type="Float64" Name="value" NumberOfComponents="{components}" format="binary">
 )",
                     fmt::arg("extent", fmt::format("0 {} 0 {} 0 {}", counts[0] - 1, counts[1] - 1, counts[2] - 1)),
-                    fmt::arg("origin", joined(grid.first, " ")), fmt::arg("spacing", joined(grid.step, " ")),
+                    fmt::arg("origin", fmt::to_string(fmt::join(grid.first, " "))),
+                    fmt::arg("spacing", fmt::to_string(fmt::join(grid.step, " "))),
                     fmt::arg("role", n_components == 3 ? "Vectors" : "Scalars"), fmt::arg("components", n_components)));
 
     // One base64 stream holds the number of bytes and then the values, with x running fastest.

@@ -29,3 +29,6 @@ endif()
 
 add_executable(outside main.cpp)
 target_link_libraries(outside PRIVATE greenleaf::greenleaf)
+
+add_executable(outside_core main.cpp)
+target_link_libraries(outside_core PRIVATE greenleaf::core)

@@ -17,6 +17,14 @@ int main() {
     const double error = std::abs(potential({0, 0, 0}) / (2 * std::sqrt(a / std::numbers::pi)) - 1);
     std::cout << "Greenleaf " << gl::version() << " is off by " << error << '\n';
 
+    // A program that links greenleaf::core is told why it cannot draw.
+    try {
+        gl::save(potential, "potential.png", {.points = {{20, 20, 20}}});
+        std::cout << "It drew potential.png\n";
+    } catch (const gl::InputError& refusal) {
+        std::cout << refusal.what() << '\n';
+    }
+
     // An exception's type must be the same on both sides of a shared library.
     try {
         potential({0, 0, 5});

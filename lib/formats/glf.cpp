@@ -1,0 +1,420 @@
+#include "formats/glf.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include "basis/legendre.hpp"
+#include "basis/modes.hpp"
+#include "formats/bytes.hpp"
+#include "formats/limits.hpp"
+#include "formats/text.hpp"
+#include "function/uniform_grid.hpp"
+#include "greenleaf/errors.hpp"
+#include "tasks/system_memory.hpp"
+#include "tree/redundant.hpp"
+
+namespace greenleaf::internal::formats {
+namespace {
+
+constexpr std::uint32_t version_with_estimates = 3;
+
+/// Every version begins with the magic, the version and the file's length, and ends with a checksum.
+constexpr std::size_t length_offset = glf_magic.size() + sizeof(std::uint32_t);
+constexpr std::size_t preamble_size = length_offset + sizeof(std::uint64_t);
+
+/// The pickles of release 0.2.0 begin with this. They differ from version 3 only in the space and the ledger.
+constexpr std::string_view old_pickle_magic = "Greenleaf snapshot 1\n";
+
+/// A file's codes are indices into these lists, so they do not depend on the enumerations' values.
+constexpr std::array wall_codes{Boundary::free, Boundary::periodic, Boundary::dirichlet, Boundary::neumann};
+constexpr std::array norm_codes{Norm::l2, Norm::max, Norm::h1};
+
+template <class Value, std::size_t N>
+std::size_t code_of(Value value, const std::array<Value, N>& codes) {
+    return std::ranges::find(codes, value) - codes.begin();
+}
+
+/// The number of levels on which `axis` is not halved.
+int delay_of(const Geometry& geometry, int axis) {
+    return deepest_level - geometry.depth(deepest_level, axis);
+}
+
+std::uint32_t earliest_version_for(const Geometry& geometry) {
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
+        if (geometry.walls(axis).lower != geometry.walls(axis).upper) return 2;
+    }
+    return geometry.lattice() != nullptr ? 2 : 1;
+}
+
+class GlfWriter {
+public:
+    GlfWriter(const SpaceData& space, std::uint32_t version)
+        : space_(space), version_(version), has_estimates_(version == version_with_estimates) {}
+
+    std::string write(std::span<const Field> components) && {
+        append_bytes(bytes_, version_);
+        bytes_.resize(preamble_size);
+        put_space();
+        put_byte(components.size());
+        for (const Field& field : components) put_field(field);
+        std::string length;
+        append_bytes(length, std::uint64_t{bytes_.size() + sizeof(std::uint32_t)});
+        bytes_.replace(length_offset, length.size(), length);
+        append_bytes(bytes_, checksum(bytes_));
+        return std::move(bytes_);
+    }
+
+private:
+    void put(double number) { append_bytes(bytes_, number); }
+    void put_byte(std::size_t value) { bytes_ += static_cast<char>(value); }
+    void put_count(std::size_t count) {
+        has_estimates_ ? append_bytes(bytes_, static_cast<std::uint32_t>(count)) : put_byte(count);
+    }
+
+    void put_text(std::string_view text) {
+        append_bytes(bytes_, static_cast<std::uint32_t>(text.size()));
+        bytes_ += text;
+    }
+
+    void put_space() {
+        const auto& [geometry, accuracy] = space_;
+        put_byte(geometry.dimension());
+        put_byte(accuracy.order);
+        put_byte(accuracy.max_depth);
+        put_byte(code_of(accuracy.norm, norm_codes));
+        put(accuracy.tolerance);
+        put(accuracy.absolute_tolerance);
+        if (has_estimates_) put(accuracy.max_memory_gb == default_memory_gb() ? 0 : accuracy.max_memory_gb);
+        if (version_ > 1) put_byte(geometry.lattice() != nullptr);
+        for (int n = 0; geometry.lattice() != nullptr && n < geometry.dimension(); ++n) {
+            put(geometry.cell().origin[n]);
+            for (int axis = 0; axis < geometry.dimension(); ++axis) put(geometry.cell().vectors[n][axis]);
+        }
+        for (int axis = 0; axis < geometry.dimension(); ++axis) {
+            put(geometry.box().lower[axis]);
+            put(geometry.box().upper[axis]);
+            put_byte(code_of(geometry.given_walls()[axis].lower, wall_codes));
+            if (version_ > 1) put_byte(code_of(geometry.given_walls()[axis].upper, wall_codes));
+            put_byte(delay_of(geometry, axis));
+        }
+    }
+
+    void put_field(const Field& field) {
+        require_same_space(space_, *field.space);
+        const std::size_t n_warnings =
+            std::min<std::size_t>(field.warnings.size(), has_estimates_ ? UINT32_MAX : UINT8_MAX);
+        put_count(n_warnings);
+        for (std::size_t n = 0; n < n_warnings; ++n) put_text(field.warnings[n]);
+        if (has_estimates_) put_count(field.accounting != nullptr);
+        if (has_estimates_ && field.accounting) {
+            put_count(field.accounting->ledger.parts().size());
+            for (const auto& [name, error] : field.accounting->ledger.parts()) {
+                put_text(name);
+                put(error);
+            }
+            put(field.accounting->size);
+        }
+        put_family(*field.root);
+    }
+
+    /// Version 3 also stores what the leaves determine, because computing that again could change its last bits.
+    void put_family(const Family& family) {
+        if (has_estimates_) put(family.detail);
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (has_estimates_) {
+                put(family.norms[lane]);
+                put(family.errors[lane]);
+            }
+            if (!space_.geometry.has_lane(family.key.level, lane)) continue;
+            const Family* children = family.children[lane].get();
+            if (has_estimates_) put_coefficients(family.block, lane);
+            put_count(children != nullptr);
+            if (children != nullptr) put_family(*children);
+            if (children == nullptr && !has_estimates_) put_coefficients(family.block, lane);
+        }
+    }
+
+    void put_coefficients(const Block& block, int lane) {
+        for (std::size_t m = 0; m < n_coefficients_; ++m) {
+            const double coefficient = m < block.size() ? block[m].lane[lane] : 0;
+            if (!std::isfinite(coefficient)) throw Error("a function that is not finite cannot be saved");
+            put(coefficient);
+        }
+    }
+
+    const SpaceData& space_;
+    std::uint32_t version_;
+    bool has_estimates_;
+    std::size_t n_coefficients_ = n_modes(space_.geometry.dimension(), space_.accuracy.order);
+    std::string bytes_{glf_magic};
+};
+
+/// Another program may have written the file and its checksum, so every number is checked too.
+class GlfReader {
+public:
+    explicit GlfReader(std::string_view bytes) : rest_(bytes), is_old_pickle_(bytes.starts_with(old_pickle_magic)) {
+        if (!is_old_pickle_) check_preamble();
+        rest_.remove_suffix(sizeof(std::uint32_t));
+        if (checksum(rest_) != from_bytes<std::uint32_t>(&bytes[rest_.size()]))
+            throw InputError("does not match its checksum; it was altered or damaged after it was saved");
+        take(is_old_pickle_ ? old_pickle_magic.size() : preamble_size);
+        if (!is_old_pickle_) version_ = from_bytes<std::uint32_t>(&bytes[glf_magic.size()]);
+        if (version_ < 1 || version_ > version_with_estimates) {
+            throw InputError(
+                fmt::format("is in version {} of the format, and this Greenleaf reads up to version {}; update it",
+                            version_, version_with_estimates));
+        }
+        space_ = is_old_pickle_ ? take_old_space() : take_space();
+        n_coefficients_ = n_modes(space_->geometry.dimension(), space_->accuracy.order);
+    }
+
+    [[nodiscard]] const SpacePtr& space() const { return space_; }
+
+    std::vector<Field> take_components(Context& context) {
+        const int n_components = is_old_pickle_ ? 1 : take_code("number of components", 1, 3);
+        if (n_components != 1 && n_components != space_->geometry.dimension())
+            throw InputError(fmt::format("has {} components in {}D", n_components, space_->geometry.dimension()));
+        std::vector<Field> components(n_components);
+        for (Field& field : components) field = take_field(context);
+        if (!rest_.empty()) throw InputError(fmt::format("has {} bytes after its last component", rest_.size()));
+        return components;
+    }
+
+private:
+    [[nodiscard]] bool has_estimates() const { return version_ == version_with_estimates; }
+
+    void check_preamble() const {
+        if (rest_.empty() || !glf_magic.starts_with(rest_.substr(0, glf_magic.size())))
+            throw InputError("does not begin as a saved function does; it is damaged, or was copied as text");
+        if (rest_.size() < preamble_size + sizeof(std::uint32_t)) throw InputError("was cut short inside its header");
+        if (const auto length = from_bytes<std::uint64_t>(&rest_[length_offset]); length != rest_.size()) {
+            throw InputError(fmt::format("has {} bytes, but was saved with {}; it was {}", rest_.size(), length,
+                                         rest_.size() < length ? "cut short" : "altered"));
+        }
+    }
+
+    std::string_view take(std::size_t n_bytes) {
+        if (rest_.size() < n_bytes) throw InputError("declares more data than it holds");
+        return std::exchange(rest_, rest_.substr(n_bytes)).substr(0, n_bytes);
+    }
+
+    template <class Number = double>
+    Number take() {
+        return from_bytes<Number>(take(sizeof(Number)).data());
+    }
+
+    std::uint32_t take_count() { return has_estimates() ? take<std::uint32_t>() : take<std::uint8_t>(); }
+    std::string take_text() { return printable(take(take<std::uint32_t>())); }
+
+    int take_code(std::string_view what, std::uint32_t least, std::uint32_t most) {
+        const std::uint32_t value = is_old_pickle_ ? take<std::uint32_t>() : take<std::uint8_t>();
+        if (value >= least && value <= most) return static_cast<int>(value);
+        throw InputError(fmt::format("its {} is {}, but must be from {} to {}", what, value, least, most));
+    }
+
+    bool take_flag() {
+        const std::uint32_t flag = take_count();
+        if (flag > 1) throw InputError(fmt::format("has {} where a flag must be 0 or 1", flag));
+        return flag == 1;
+    }
+
+    double take_size() {
+        const double size = take();
+        if (!(size >= 0)) throw InputError(fmt::format("has an error or a norm of {}", size));
+        return size;
+    }
+
+    SpacePtr take_space() {
+        const int dimension = take_code("dimension", 1, 3);
+        Accuracy accuracy;
+        accuracy.order = take_code("order", min_order, max_order);
+        accuracy.max_depth = take_code("depth limit", 0, deepest_level);
+        accuracy.norm = norm_codes[take_code("norm", 0, 2)];
+        accuracy.tolerance = take();
+        accuracy.absolute_tolerance = take();
+        if (has_estimates()) accuracy.max_memory_gb = take();
+        const bool has_cell = version_ > 1 && take_code("mark of a cell", 0, 1) == 1;
+        UnitCell cell;
+        for (int n = 0; has_cell && n < dimension; ++n) {
+            cell.origin[n] = take();
+            for (int axis = 0; axis < dimension; ++axis) cell.vectors[n][axis] = take();
+        }
+        Box box;
+        Walls walls{};
+        std::array<int, 3> delays{};
+        for (int axis = 0; axis < dimension; ++axis) {
+            box.lower[axis] = take();
+            box.upper[axis] = take();
+            walls[axis] = wall_codes[take_code("kind of wall", 0, 3)];
+            if (version_ > 1) walls[axis].upper = wall_codes[take_code("kind of wall", 0, 3)];
+            delays[axis] = take<std::uint8_t>();
+        }
+        const Geometry geometry =
+            has_cell ? Geometry::of_cell(dimension, cell, walls) : Geometry(dimension, box, walls);
+        for (int axis = 0; axis < dimension; ++axis) {
+            const Box& brick = geometry.box();
+            const double difference =
+                std::abs(box.lower[axis] - brick.lower[axis]) + std::abs(box.upper[axis] - brick.upper[axis]);
+            if (!(difference <= 1e-9 * (geometry.length() + std::abs(brick.lower[axis]))))
+                throw InputError("its box is not the one that its cell calls for");
+            if (delays[axis] != delay_of(geometry, axis)) {
+                throw InputError(fmt::format("leaves {} whole on {} levels, where its box calls for {}",
+                                             axis_name(axis), delays[axis], delay_of(geometry, axis)));
+            }
+        }
+        return make_space(geometry, accuracy);
+    }
+
+    /// A cell adds 4 to the dimension. An axis's code is its lower wall's, plus 4 times its XOR with the upper one's.
+    SpacePtr take_old_space() {
+        const int shape = take_code("dimension", 1, 7);
+        const int dimension = shape % 4;
+        const bool has_cell = shape > 4;
+        UnitCell cell;
+        Box box;
+        Walls walls{};
+        for (int axis = 0; axis < dimension; ++axis) {
+            box.lower[axis] = cell.origin[axis] = take();
+            if (!has_cell) box.upper[axis] = take();
+            for (int n = 0; has_cell && n < dimension; ++n) cell.vectors[axis][n] = take();
+            const int code = take_code("kind of wall", 0, 15);
+            walls[axis] = {wall_codes[code % 4], wall_codes[(code % 4) ^ (code / 4)]};
+        }
+        const Accuracy accuracy{take(), take(), norm_codes[take_code("norm", 0, 2)], take<int>(), take<int>(), take()};
+        return make_space(has_cell ? Geometry::of_cell(dimension, cell, walls) : Geometry(dimension, box, walls),
+                          accuracy);
+    }
+
+    Ledger take_ledger() {
+        constexpr std::array old_parts{"source",   "kernel", "homes",   "compression",
+                                       "skipping", "result", "pruning", "rounding"};
+        Ledger::Parts parts;
+        for (std::size_t n = 0, count = is_old_pickle_ ? old_parts.size() : take_count(); n < count; ++n) {
+            const std::string name = is_old_pickle_ ? old_parts[n] : take_text();
+            parts[name] = take_size();
+        }
+        return Ledger(space_->accuracy.norm, std::move(parts));
+    }
+
+    Field take_field(Context& context) {
+        Field field{.space = space_, .root = {}, .warnings = {}};
+        for (std::uint32_t n = take_count(); n > 0; --n) field.warnings.push_back(take_text());
+        if (has_estimates() && take_flag())
+            field.accounting = std::make_shared<const Accounting>(Accounting{take_ledger(), take_size()});
+        if (!has_estimates()) {
+            // One byte of such a file can stand for a whole family, so the families are counted before they are made.
+            n_tree_bytes_ += GlfReader(*this).skip_family(0) * (sizeof(Family) + n_coefficients_ * sizeof(Lanes));
+            if (const auto fault = memory_fault(n_tree_bytes_)) throw InputError("its tree " + *fault);
+        }
+        std::unique_ptr<Family> root = take_family({}, context);
+        if (!has_estimates()) make_redundant(*root, space_->geometry, space_->accuracy.order, context);
+        field.root = std::move(root);
+        return field;
+    }
+
+    static void check_level(int level) {
+        if (level > deepest_level) throw InputError(fmt::format("its tree is deeper than {} levels", deepest_level));
+    }
+
+    /// Returns the number of families that it passed.
+    std::size_t skip_family(int level) {
+        check_level(level);
+        std::size_t n_families = 1;
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (!space_->geometry.has_lane(level, lane)) continue;
+            if (take_flag()) {
+                n_families += skip_family(level + 1);
+            } else {
+                take(n_coefficients_ * sizeof(double));
+            }
+        }
+        return n_families;
+    }
+
+    std::unique_ptr<Family> take_family(const Key& key, const Context& context) {
+        context.check_stop();
+        check_level(key.level);
+        auto family = std::make_unique<Family>();
+        family->key = key;
+        family->block = Block::zeros(n_coefficients_);
+        if (has_estimates()) family->detail = take_size();
+        for (int lane = 0; lane < n_lanes; ++lane) {
+            if (has_estimates()) {
+                family->norms[lane] = take_size();
+                family->errors[lane] = take_size();
+            }
+            if (!space_->geometry.has_lane(key.level, lane)) continue;
+            if (has_estimates()) take_coefficients(family->block, lane);
+            if (take_flag()) {
+                family->children[lane] = take_family(child_key(key, lane), context);
+            } else if (!has_estimates()) {
+                take_coefficients(family->block, lane);
+            }
+        }
+        return family;
+    }
+
+    void take_coefficients(Block& block, int lane) {
+        for (Lanes& mode : block.view()) {
+            mode.lane[lane] = take();
+            if (!std::isfinite(mode.lane[lane])) throw InputError("has a coefficient that is not finite");
+        }
+    }
+
+    std::string_view rest_;
+    bool is_old_pickle_;
+    std::uint32_t version_ = version_with_estimates;
+    SpacePtr space_;
+    std::size_t n_coefficients_ = 0;
+    std::size_t n_tree_bytes_ = 0;
+};
+
+}  // namespace
+
+std::string encode_glf(std::span<const Field> components) {
+    const SpaceData& space = *components.front().space;
+    return GlfWriter(space, earliest_version_for(space.geometry)).write(components);
+}
+
+std::string encode_glf_with_estimates(const SpaceData& space, std::span<const Field> components) {
+    return GlfWriter(space, version_with_estimates).write(components);
+}
+
+std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Context& context) {
+    return naming(name, [&] { return GlfReader(bytes).take_components(context); });
+}
+
+SpacePtr decode_glf_space(std::string_view bytes, std::string_view name) {
+    return naming(name, [&] { return GlfReader(bytes).space(); });
+}
+
+std::string describe_glf(std::span<const Field> components) {
+    const auto& [geometry, accuracy] = *components.front().space;
+    std::string text = fmt::format(
+        "saved {} in {}D, format version {}\n", components.size() > 1 ? "vector field" : "function",
+        geometry.dimension(), components.front().accounting ? version_with_estimates : earliest_version_for(geometry));
+    if (geometry.lattice() != nullptr) text += fmt::format("domain     {}\n", geometry.describe_domain());
+    for (int axis = 0; geometry.lattice() == nullptr && axis < geometry.dimension(); ++axis) {
+        text += fmt::format("{:<11}{} to {}, {}\n", axis_name(axis), geometry.box().lower[axis],
+                            geometry.box().upper[axis], name_of(geometry.walls(axis)));
+    }
+    text += fmt::format("tolerance  {:g} in the {} norm", accuracy.tolerance,
+                        std::array{"l2", "max", "h1"}[code_of(accuracy.norm, norm_codes)]);
+    if (accuracy.absolute_tolerance > 0) text += fmt::format(", or {:g} absolute", accuracy.absolute_tolerance);
+    text += fmt::format(", order {}\n", accuracy.order);
+    for (int c = 0; c < std::ssize(components); ++c) {
+        const Field& field = components[c];
+        text += fmt::format("{:<11}{} {}, depth {}, integral {:.10g}, norm {:.10g}\n",
+                            components.size() > 1 ? fmt::format("value_{}", c + 1) : "value", n_leaves(field),
+                            n_leaves(field) == 1 ? "leaf" : "leaves", depth(field), integral(field), norm(field));
+        for (const std::string& warning : field.warnings) text += fmt::format("warning    {}\n", warning);
+    }
+    return text;
+}
+
+}  // namespace greenleaf::internal::formats
