@@ -5,9 +5,9 @@
 #include <algorithm>
 
 #include "formats/read/function_file.hpp"
-#include "formats/read/lines.hpp"
+#include "formats/read/grid_charge.hpp"
 #include "formats/read/net_charge.hpp"
-#include "formats/read/slabs.hpp"
+#include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::facade {
@@ -16,10 +16,9 @@ namespace {
 RecipePtr file_component(const std::shared_ptr<const FunctionFile>& file, std::size_t component,
                          const FileOptions& options) {
     const auto make = [file, component](const SpacePtr& space, Context& context) {
-        const FileSources sources = sources_of(*file, *space, context);
-        Prepared prepared{sources.components[component],
-                          file->fields.empty() ? sources.warnings : file->fields[component].warnings};
-        if (sources.coarse) prepared.coarse = {*sources.coarse};
+        GridSource source = source_of_file(*file, component, *space, context);
+        Prepared prepared{std::move(source.source), std::move(source.warnings)};
+        if (source.coarse) prepared.coarse = {*source.coarse};
         return prepared;
     };
     Recipe recipe{.dimension = file->dimension,

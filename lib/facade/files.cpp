@@ -25,19 +25,13 @@ void plan_save(const SpaceData& space, const OutputRequest& request, const Outpu
     if (request.slice && (request.slice->axis < 0 || request.slice->axis > 2)) {
         throw InputError(fmt::format("slice: the axis is {}; give 0, 1 or 2", request.slice->axis));
     }
-    try {
-        plan_saves(space, {&request, 1}, defaults, inputs);
-    } catch (const InputError& error) {
-        constexpr std::string_view place_in_a_list = "outputs[0].";
-        std::string_view message = error.what();
-        if (message.starts_with(place_in_a_list)) message.remove_prefix(place_in_a_list.size());
-        throw InputError(std::string(message));
-    }
+    const FloatMode mode;
+    check_output(request, space.geometry, defaults, inputs);
 }
 
 Box box_for_outputs(Box box, std::span<const Vector> probes, std::span<const OutputRequest> outputs) {
     const auto take = [&](std::span<const double> point) {
-        if (point.size() != 3) return;  // planning tells of that
+        if (point.size() != 3) return;  // Planning reports that fault.
         if (!std::ranges::all_of(point, [](double x) { return std::abs(x) <= farthest_point; })) {
             throw InputError(fmt::format("a point is at ({}, {}, {}); give finite coordinates under {:g} bohr",
                                          point[0], point[1], point[2], farthest_point));

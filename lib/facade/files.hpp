@@ -30,7 +30,7 @@ void save_as_planned(std::span<const Field> components, const OutputRequest& req
 /// The components in a .glf file, in the space that they were saved from and with this machine's memory limit.
 std::vector<Field> load(const std::filesystem::path& file, const Call& call);
 
-/// The same for a file whose shape is known.
+/// Also throws `InputError` unless the file has this dimension and number of components.
 std::vector<Field> load(int dimension, int n_components, const std::filesystem::path& file, const Call& call);
 
 }  // namespace greenleaf::internal::facade

@@ -1,6 +1,6 @@
 #include "formats/format.hpp"
 
-#include <array>
+#include <initializer_list>
 #include <utility>
 
 #include "formats/text.hpp"
@@ -9,17 +9,10 @@ namespace greenleaf::internal::formats {
 
 std::optional<FileFormat> format_of(const std::filesystem::path& file) {
     using enum FileFormat;
-    constexpr std::array<std::pair<std::string_view, FileFormat>, 11> extensions{{{".cube", cube},
-                                                                                  {".cub", cube},
-                                                                                  {".npy", npy},
-                                                                                  {".glf", glf},
-                                                                                  {".vti", vti},
-                                                                                  {".csv", csv},
-                                                                                  {".svg", svg},
-                                                                                  {".png", png},
-                                                                                  {".xsf", xsf},
-                                                                                  {".locpot", locpot},
-                                                                                  {".chgcar", chgcar}}};
+    const std::initializer_list<std::pair<std::string_view, FileFormat>> extensions = {
+        {".cube", cube}, {".cub", cube}, {".npy", npy}, {".glf", glf},       {".vti", vti},       {".csv", csv},
+        {".svg", svg},   {".png", png},  {".xsf", xsf}, {".locpot", locpot}, {".chgcar", chgcar},
+    };
     const std::string given = lower_case(file.extension().string());
     for (const auto& [extension, format] : extensions) {
         if (given == extension) return format;

@@ -5,14 +5,14 @@
 #include <algorithm>
 
 #include "tasks/system_memory.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 
 std::optional<std::string> memory_fault(std::size_t n_bytes) {
-    // Reading the system's limits takes longer than a small grid does.
-    constexpr double always_fits = 16e6;
+    // Reading the system's limits takes longer than reading a small file.
+    if (n_bytes <= tuning::formats::bytes_per_piece) return std::nullopt;
     const auto needed = static_cast<double>(n_bytes);
-    if (needed <= always_fits) return std::nullopt;
     const SystemLimit limit = tightest_system_limit({});
     if (needed <= limit.bytes / 2 && (needed <= limit.room || needed <= limit.room + spare_heap_bytes()))
         return std::nullopt;

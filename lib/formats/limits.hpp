@@ -8,7 +8,7 @@
 
 namespace greenleaf::internal::formats {
 
-// Each limit is far above real use, and docs/file-formats.md lists it.
+// The limits on input and output, which docs/file-formats.md lists.
 
 /// A job or a probe table: a few million points.
 inline constexpr std::size_t max_text_bytes = std::size_t{256} << 20;
@@ -28,10 +28,19 @@ inline constexpr std::size_t max_table_rows = std::size_t{1} << 24;
 /// The points along one side of a picture.
 inline constexpr std::size_t max_picture_points = 8192;
 
-/// What is wrong with holding `n_bytes` on this machine, to follow the name of what needs them, or nothing.
+/// The dictionary at the start of a .npy file.
+inline constexpr std::size_t max_npy_header_bytes = 1 << 16;
+
+/// The beginning of a molecule's file, in which its format is looked for.
+inline constexpr std::size_t max_head_bytes = 2000;
+
+/// A wavefunction with a higher net charge is more often miscounted than an ion, so the user must state the charge.
+inline constexpr double max_unstated_charge = 4;
+
+/// If this machine cannot hold `n_bytes`, the rest of a sentence that begins with what needs them.
 std::optional<std::string> memory_fault(std::size_t n_bytes);
 
-/// What is wrong with a grid of these counts, to follow a colon in a message, or nothing if it is within the limits.
+/// If a grid of these counts is empty or exceeds a limit, a message that says so.
 std::optional<std::string> grid_size_fault(const Counts& counts, int dimension);
 
 }  // namespace greenleaf::internal::formats

@@ -3,8 +3,7 @@
 #include <span>
 #include <string>
 
-#include "formats/output_plan.hpp"
-#include "formats/write/output.hpp"
+#include "formats/write/planning.hpp"
 
 // This is the only way into the folder draw, which needs Cairo. The library greenleaf::core has no_pictures.cpp in the
 // place of that folder.

@@ -10,8 +10,8 @@ namespace greenleaf::internal::formats {
 
 /// What outputs inherit from the file that the source came from.
 struct SourceLayout {
-    std::optional<Counts> counts{};     ///< Of a cube or an array.
-    std::optional<UniformGrid> grid{};  ///< Of a cube.
+    std::optional<Counts> counts{};     ///< The shape of a grid or an array.
+    std::optional<UniformGrid> grid{};  ///< An array has none.
     std::vector<Atom> atoms{};
     std::optional<Box> view{};  ///< The part of the domain that is of interest.
 };

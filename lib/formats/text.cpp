@@ -9,6 +9,7 @@
 #include <array>
 #include <charconv>
 #include <cstdint>
+#include <limits>
 #include <utility>
 
 #include "formats/files.hpp"
@@ -66,30 +67,19 @@ void unify_line_ends(std::string& text) {
     text.resize(kept);
 }
 
-bool is_digit(char character) {
-    return character >= '0' && character <= '9';
+/// Removes a sign from `text`, and returns whether it was a minus.
+bool take_sign(std::string_view& text) {
+    for (const std::string_view sign : {"+"sv, "-"sv, "\u2212"sv}) {
+        if (!text.starts_with(sign)) continue;
+        text.remove_prefix(sign.size());
+        return sign != "+";
+    }
+    return false;
 }
 
-/// The length of the exponent, such as "D-03", with which `text` begins, or 0.
-std::size_t fortran_exponent_length(std::string_view text) {
-    if (text.size() < 2 || (text[0] != 'D' && text[0] != 'd')) return 0;
-    const std::size_t first_digit = text[1] == '+' || text[1] == '-' ? 2 : 1;
-    std::size_t end = first_digit;
-    while (end < text.size() && is_digit(text[end])) ++end;
-    return end > first_digit ? end : 0;
-}
-
-/// Reads an unsigned number in C's notation. A number that is too small for a double becomes 0.
-std::optional<LeadingNumber> leading_magnitude(std::string_view text) {
-    if (text.empty() || (!is_digit(text[0]) && text[0] != '.')) return std::nullopt;
-    LeadingNumber number;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number.value);
-    number.length = static_cast<std::size_t>(end - text.data());
-    if (error == std::errc{}) return number;
-    constexpr std::size_t longest_mantissa = 300;  // A longer one could overflow in spite of its exponent.
-    const bool underflow =
-        error == std::errc::result_out_of_range && text.substr(0, number.length).find('-') < longest_mantissa;
-    return underflow ? std::optional(number) : std::nullopt;
+bool starts_with_digits(std::string_view text) {
+    if (text.starts_with('.')) text.remove_prefix(1);
+    return !text.empty() && text.front() >= '0' && text.front() <= '9';
 }
 
 }  // namespace
@@ -114,27 +104,27 @@ std::string read_text_file(const std::filesystem::path& file) {
     return decode_text(read_file(file, max_text_bytes), file.string());
 }
 
-std::optional<LeadingNumber> leading_number(std::string_view text) {
-    constexpr std::string_view typographic_minus = "\xE2\x88\x92";
-    std::size_t sign_length = text.starts_with('-') || text.starts_with('+') ? 1 : 0;
-    if (text.starts_with(typographic_minus)) sign_length = typographic_minus.size();
-    const std::string_view digits = text.substr(sign_length);
-    auto number = leading_magnitude(digits);
-    if (!number) return std::nullopt;
-    if (const std::size_t exponent = fortran_exponent_length(digits.substr(number->length)); exponent > 0) {
-        std::string respelt(digits.substr(0, number->length + exponent));
-        respelt[number->length] = 'e';
-        number = leading_magnitude(respelt);
-        if (!number) return std::nullopt;
-    }
-    const bool negative = sign_length > 0 && text[0] != '+';
-    return LeadingNumber{negative ? -number->value : number->value, sign_length + number->length};
+bool starts_with_number(std::string_view text) {
+    take_sign(text);
+    return starts_with_digits(text);
 }
 
 std::optional<double> parse_number(std::string_view text) {
     text = trim(text);
-    const auto number = leading_number(text);
-    return number && number->length == text.size() ? std::optional(number->value) : std::nullopt;
+    const double sign = take_sign(text) ? -1 : 1;
+    if (!starts_with_digits(text)) return std::nullopt;
+    double value = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+    if (end != text.end()) {
+        if (*end != 'D' && *end != 'd') return std::nullopt;
+        const std::string_view exponent(end + 1, text.end());
+        if (exponent.find_first_not_of("+-0123456789") != std::string_view::npos) return std::nullopt;
+        const auto number = parse_number(std::string(text).replace(end - text.begin(), 1, "e"));
+        return number ? std::optional(sign * *number) : std::nullopt;
+    }
+    // A number that is too small for a double is 0. Only a long mantissa could overflow with a negative exponent.
+    const bool underflows = text.find('-') < std::numeric_limits<double>::max_exponent10;
+    return error == std::errc{} || underflows ? std::optional(sign * value) : std::nullopt;
 }
 
 std::string_view take_line(std::string_view& text) {

@@ -42,13 +42,8 @@ std::string read_text_file(const std::filesystem::path& file);
 /// The finite number that `text` holds in C's or Fortran's notation (1e-3, +1.0D-3). Blanks around it are ignored.
 std::optional<double> parse_number(std::string_view text);
 
-struct LeadingNumber {
-    double value = 0;
-    std::size_t length = 0;
-};
-
-/// The finite number with which `text` begins, in the same notation.
-std::optional<LeadingNumber> leading_number(std::string_view text);
+/// Whether `text` begins as such a number does.
+bool starts_with_number(std::string_view text);
 
 /// Removes the first line from `text` and returns it without its line break.
 std::string_view take_line(std::string_view& text);

@@ -6,7 +6,7 @@
 #include "formats/bumps.hpp"
 #include "formats/glf.hpp"
 #include "formats/support.hpp"
-#include "formats/write/npy_writer.hpp"
+#include "formats/write/writers.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -165,14 +165,22 @@ TEST_CASE("a saved vector field is a source whole or by component, on its own bo
     const auto read = [&](const FileOptions& options) {
         return read_function_file(folder / "flow.GLF", options, context);
     };
-    CHECK(sources_of(read({}), space, context).components.size() == 2);
-    const FileSources second = sources_of(read({{}, 2}), space, context);
-    CHECK(same_trees(*std::get<Field>(second.components.at(0)).root, *saved[1].root));
+    CHECK(read({}).fields.size() == 2);
+    const GridSource second = source_of_file(read({{}, 2}), 0, space, context);
+    CHECK(same_trees(*std::get<Field>(second.source).root, *saved[1].root));
     CHECK(second.warnings == saved[1].warnings);
     check_refused([&] { read({{}, 3}); }, "from 1 to 2");
     check_refused([&] { read({LengthUnit::bohr, {}}); }, "only for cube files");
-    check_refused([&] { sources_of(read({}), *make_space({2, {{0, 0, 0}, {1, 1, 0}}}, {}), context); }, "same box");
-    check_refused([&] { sources_of(read({}), *make_space({1, {{0, 0, 0}, {1, 0, 0}}}, {}), context); }, "domain is 1D");
+    check_refused(
+        [&] {
+            source_of_file(read({}), 0, *make_space({2, {{0, 0, 0}, {1, 1, 0}}}, {}), context);
+        },
+        "same box");
+    check_refused(
+        [&] {
+            source_of_file(read({}), 0, *make_space({1, {{0, 0, 0}, {1, 0, 0}}}, {}), context);
+        },
+        "domain is 1D");
 }
 
 }  // namespace

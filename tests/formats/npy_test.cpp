@@ -1,11 +1,11 @@
-#include "formats/read/npy_reader.hpp"
+#include "formats/read/grid_file.hpp"
 
 #include <cstdint>
 #include <vector>
 
 #include "formats/bytes.hpp"
 #include "formats/support.hpp"
-#include "formats/write/npy_writer.hpp"
+#include "formats/write/writers.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -28,7 +28,7 @@ void check_type(const std::string& code, Number extreme) {
         for (const Number number : {Number{1}, extreme}) append_bytes(data, number, order);
         for (const char version : {'\1', '\2', '\3'}) {
             const std::string bytes = npy((order == std::endian::big ? ">" : "<") + code, "(2,)", data, false, version);
-            CHECK(parse_npy(bytes, "sample").values == std::vector{1.0, static_cast<double>(extreme)});
+            CHECK(values_of(parse_npy(bytes, "sample")) == std::vector{1.0, static_cast<double>(extreme)});
         }
     }
 }
@@ -47,10 +47,10 @@ TEST_CASE("arrays of every number type, byte order and version are read") {
 }
 
 TEST_CASE("an array in Fortran's order has its first index running fastest") {
-    const Array array = parse_npy(npy("|u1", "(2, 3, 2)", "\1\2\3\4\5\6\7\10\11\12\13\14", true), "sample");
+    const FunctionFile array = parse_npy(npy("|u1", "(2L, 3L, 2L)", "\1\2\3\4\5\6\7\10\11\12\13\14", true), "sample");
     CHECK(array.dimension == 3);
-    CHECK(array.counts == Counts{2, 3, 2});
-    CHECK(array.values == std::vector<double>{1, 7, 3, 9, 5, 11, 2, 8, 4, 10, 6, 12});
+    CHECK(*array.layout.counts == Counts{2, 3, 2});
+    CHECK(values_of(array) == std::vector<double>{1, 7, 3, 9, 5, 11, 2, 8, 4, 10, 6, 12});
 }
 
 TEST_CASE("an array that cannot be a function's samples is refused with the cause") {
@@ -66,6 +66,9 @@ TEST_CASE("an array that cannot be a function's samples is refused with the caus
     refused(npy("<f8", "(300, 300, 300)", "123"), "3 bytes of data");
     refused(npy("<f8", "(4294967296, 4294967296)", ""), "too many points");
     refused(npy("|u1", "(1,)", "1", false, 4), "version 4");
+    refused(npy("|u1", "(-1,)", "1"), "not a dictionary");
+    refused(replaced(npy("|u1", "(1,)", "1"), "shape", "sizes"), "not a dictionary");
+    refused(replaced(npy("|u1", "(1,)", "1"), "'|u1'", "[('a'"), "records");
     refused("1 2 3\n", "numpy.save");
 }
 
@@ -76,10 +79,10 @@ TEST_CASE("an array that was written is read back exactly") {
     for (double& value : values) value = normal(random);
     Context context;
     for (const std::vector<std::size_t>& shape : {std::vector<std::size_t>{30, 41, 52}, {1230, 52}, {values.size()}}) {
-        const Array array =
+        const FunctionFile array =
             parse_npy(written_by([&](OutputFile& file) { write_npy(file, shape, values, context); }), "sample");
-        CHECK(std::vector(array.counts.begin(), array.counts.begin() + array.dimension) == shape);
-        CHECK(array.values == values);
+        CHECK(std::vector(array.layout.counts->begin(), array.layout.counts->begin() + array.dimension) == shape);
+        CHECK(values_of(array) == values);
     }
 }
 
@@ -89,8 +92,8 @@ TEST_CASE("a cut array is refused, and a mutated one is refused or fills its sha
         check_refused([&] { parse_npy(sample.substr(0, length), "sample"); }, "sample: ");
     }
     check_mutations(sample, [](const std::string& bytes) {
-        const Array array = parse_npy(bytes, "sample");
-        REQUIRE(array.values.size() == n_points(array.counts));
+        const FunctionFile array = parse_npy(bytes, "sample");
+        REQUIRE(array.values.size() == n_points(*array.layout.counts));
     });
 }
 

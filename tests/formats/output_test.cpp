@@ -2,7 +2,7 @@
 
 #include "formats/bumps.hpp"
 #include "formats/read/function_file.hpp"
-#include "formats/read/npy_reader.hpp"
+#include "formats/read/grid_file.hpp"
 #include "formats/support.hpp"
 #include "formats/write/planning.hpp"
 
@@ -35,8 +35,8 @@ TEST_CASE("an array holds the values at its points, with x as the first index an
         write_output(request, components, {}, context);
         return parse_npy(contents_of(request.file), "a.npy");
     };
-    const Array whole = array(request_for(folder / "a.npy", {3, 4, 5}), field);
-    REQUIRE(whole.counts == Counts{3, 4, 5});
+    const FunctionFile whole = array(request_for(folder / "a.npy", {3, 4, 5}), field);
+    REQUIRE(*whole.layout.counts == Counts{3, 4, 5});
     auto value = whole.values.begin();
     for (const double x : {-1, 0, 1}) {
         for (const double y : {0, 1, 2, 3}) {
@@ -45,15 +45,15 @@ TEST_CASE("an array holds the values at its points, with x as the first index an
         }
     }
     const std::vector<Field> vector{field_of_bumps(cuboid, {{bump.at, 2, -1}}), field[0], field[0]};
-    const Array plane = array(request_for(folder / "a.npy", {3, 5}, {}, {}, Slice{1, 1.0}), vector);
-    REQUIRE(plane.counts == Counts{3, 5, 3});
+    const FunctionFile plane = array(request_for(folder / "a.npy", {3, 5}, {}, {}, Slice{1, 1.0}), vector);
+    REQUIRE(*plane.layout.counts == Counts{3, 5, 3});
     CHECK(std::abs(plane.values[(1 * 5 + 2) * 3] + value_of(bump, {0, 1, 2.5})) < 1e-6);
     CHECK(std::abs(plane.values[(2 * 5 + 1) * 3 + 1] - value_of(bump, {1, 1, 2.25})) < 1e-6);
 }
 
 TEST_CASE("a cube written from a cube has its grid and atoms") {
     const ScratchFolder folder;
-    const CubeHeader source{{{4, 3, 2}, {-0.75, 0.5, 2.25}, {0.5, 1, 0.5}}, {{6, 4, {0, 1, 2}}}};
+    const GridHeader source{{{4, 3, 2}, {-0.75, 0.5, 2.25}, {0.5, 1, 0.5}}, {{6, 4, {0, 1, 2}}}};
     Context context;
     write_output(request_for(folder / "a.cube"), std::vector{field_of_bumps(cuboid, {bump})},
                  {{source.grid.counts, source.grid, source.atoms}}, context);

@@ -151,7 +151,7 @@ TEST_CASE("the outlines on a slice are the faces of the leaves that it cuts") {
 
 TEST_CASE("a curve shows a peak that is far narrower than a pixel") {
     const Picture picture = drawn(field_of_bumps({1, plane.box()}, {{{0.6011, 0, 0}, 1e12, 3}}), {200});
-    const Spot top = std::ranges::max(picture.curves.at(0), {}, [](const Spot& spot) { return spot[1]; });
+    const FramePoint top = std::ranges::max(picture.curves.at(0), {}, [](const FramePoint& spot) { return spot[1]; });
     CHECK(std::abs(2 * top[0] - 0.6011) < 1e-6);
     CHECK(std::abs(std::lerp(picture.up.lower, picture.up.upper, top[1]) - 3) < 0.03);
     CHECK(Sheet(picture).at(192, 60) == curve_colours[0]);

@@ -9,9 +9,11 @@
 #include <random>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "formats/files.hpp"
 #include "formats/limits.hpp"
+#include "formats/read/function_file.hpp"
 #include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formats {
@@ -44,6 +46,10 @@ private:
 
 inline std::string contents_of(const std::filesystem::path& file) {
     return read_file(file, max_text_bytes);
+}
+
+inline std::vector<double> values_of(const FunctionFile& file) {
+    return {file.values.begin(), file.values.end()};
 }
 
 /// The bytes that `write` puts into a file.

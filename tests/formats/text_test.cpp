@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "formats/bytes.hpp"
-#include "formats/read/numbers.hpp"
+#include "formats/read/lines.hpp"
 #include "formats/read/probe_table.hpp"
 #include "formats/support.hpp"
-#include "formats/write/csv.hpp"
+#include "formats/write/writers.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -72,7 +72,8 @@ TEST_CASE("numbers are read as C and Fortran spell them, and nothing else is") {
     CHECK(parse_number("\xE2\x88\x92"
                        "2.5") == -2.5);
     CHECK(parse_number("1e-400") == 0.0);
-    for (const char* text : {"", "-", "nan", "inf", "1e400", "1,5", "0x10", "1.5 m", "--1", "1e", "1D"}) {
+    for (const char* text :
+         {"", "-", "nan", "inf", "1e400", "1,5", "0x10", "1.5 m", "--1", "1e", "1D", "1D2D3", "1e2D3", "1.5-100"}) {
         CHECK_MESSAGE(!parse_number(text), std::string(text));
     }
 }
@@ -89,8 +90,8 @@ TEST_CASE("megabytes of numbers keep their order, and the first fault among them
     const std::string faulty = text.substr(0, text.size() / 2) + " first " + text + " second";
     for (const int n_threads : {1, 2}) {
         Context capped({.max_threads = n_threads});
-        CHECK(many_numbers_in(text, capped).values == expected);
-        CHECK(many_numbers_in(faulty, capped).fault == "first");
+        CHECK(Lines("", "t").numbers_in(text, capped) == expected);
+        check_refused([&] { static_cast<void>(Lines("", "t").numbers_in(faulty, capped)); }, "line 1: \"first\"");
     }
 }
 

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "formats/read/crystal_file.hpp"
+#include "formats/read/grid_file.hpp"
 #include "formats/text.hpp"
 #include "support.hpp"
 
@@ -11,14 +11,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     return fuzz(data, size, [](const std::string& bytes, Context& context) {
         const FileOptions options{{}, bytes.size() % 3 == 0 ? std::optional(2) : std::nullopt};
         const std::string text = decode_text(bytes, "input");
-        const CrystalFile file =
+        const FunctionFile file =
             looks_like_xsf(text)
                 ? parse_xsf(text, "input", options, context)
                 : parse_vasp(text, "input", looks_like_vasp(text) ? VaspKind::density : VaspKind::potential, options,
                              context);
-        const UniformGrid& grid = file.cube.header.grid;
-        require(file.cube.values.size() == n_points(grid.counts));
-        require(std::ranges::all_of(file.cube.values, [](double value) { return std::isfinite(value); }));
+        const UniformGrid& grid = *file.layout.grid;
+        require(file.values.size() == n_points(grid.counts));
+        require(std::ranges::all_of(file.values, [](double value) { return std::isfinite(value); }));
         try {
             const Geometry cell = Geometry::of_cell(3, cell_between(grid, {{}, {2, 3, 5}}, 3), all_periodic);
             require(cell.volume() > 0);

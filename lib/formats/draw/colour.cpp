@@ -13,7 +13,7 @@ std::uint8_t encode_srgb(double linear) {
     return static_cast<std::uint8_t>(std::lround(255 * encoded));
 }
 
-/// From CIE L*C*h under daylight D65, with the hue in degrees.
+/// Converts from CIE L*C*h under daylight D65, with the hue in degrees.
 Colour from_lch(double lightness, double chroma, double hue) {
     const auto expand = [](double t) { return t > 6.0 / 29 ? t * t * t : 108.0 / 841 * (t - 4.0 / 29); };
     const double angle = hue * std::numbers::pi / 180;
@@ -25,7 +25,7 @@ Colour from_lch(double lightness, double chroma, double hue) {
             encode_srgb(0.0557 * x - 0.2040 * y + 1.0570 * z)};
 }
 
-/// The chroma dips in the cyans, where sRGB has little to give.
+/// The chroma dips in the cyans, where the gamut of sRGB is narrow.
 Colour sequential(double t) {
     return from_lch(14 + 79 * t, 24 + 110 * (t - 0.4) * (t - 0.4), 305 - 205 * t);
 }
@@ -39,7 +39,7 @@ Colour diverging(double t) {
 }  // namespace
 
 Colour colour_at(ColourMap map, double position) {
-    constexpr int n_steps = 1024;  // finer than eight bits can show
+    constexpr int n_steps = 1024;  // That is finer than eight bits can show.
     static const auto tables = [] {
         std::array<std::array<Colour, n_steps + 1>, 2> colours{};
         for (int i = 0; i <= n_steps; ++i) {

@@ -12,7 +12,7 @@
 
 namespace greenleaf::internal::formats {
 
-/// Rightwards and downwards, in a figure's units. Those are an SVG's pixels at its natural size.
+/// Coordinates run rightwards and downwards in a figure's units, which are an SVG's pixels at its natural size.
 using Place = std::array<double, 2>;
 
 using Polyline = std::vector<Place>;
@@ -47,7 +47,7 @@ using Mark = std::variant<ImageMark, LineMark, TextMark>;
 
 /// All that a picture's file shows, on a white ground and in the order in which it is drawn.
 struct Figure {
-    Place corner{};  ///< The top left one. The origin is that of the frame.
+    Place corner{};  ///< The top left corner. The origin is the frame's top left corner.
     Place size{};
     Place frame{};  ///< The size of the rectangle that shows the function.
     std::vector<Mark> marks;
@@ -55,7 +55,7 @@ struct Figure {
 
 /// The room that a figure leaves for `text`.
 inline double text_width(std::string_view text, double size) {
-    constexpr double character_width = 0.64;  // of a digit in the widest common sans-serif font, per unit of size
+    constexpr double character_width = 0.64;  // A digit of DejaVu Sans is this wide for its size.
     const auto n_characters = std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
     return static_cast<double>(n_characters) * character_width * size;
 }

@@ -25,9 +25,9 @@ struct Tick {
     std::string label;
 };
 
-/// At most `n_steps` steps of 1, 2 or 5 times a power of ten, labelled with the digits that tell them apart.
+/// Makes at most `n_steps` steps of 1, 2 or 5 times a power of ten, labelled with the digits that tell them apart.
 std::vector<Tick> ticks_of(const PictureScale& scale, double n_steps) {
-    constexpr double slack = 1e-4;  // of a step: an end that is round up to its error gets its tick
+    constexpr double slack = 1e-4;  // An end that misses a round number by this much of a step gets its tick.
     const double range = scale.upper - scale.lower;
     const double exponent = std::floor(std::log10(range / n_steps));
     double step = std::pow(10, exponent);
@@ -84,7 +84,7 @@ public:
     }
 
 private:
-    [[nodiscard]] Place place(const Spot& spot) const { return {spot[0] * width_, (1 - spot[1]) * height_}; }
+    [[nodiscard]] Place place(const FramePoint& point) const { return {point[0] * width_, (1 - point[1]) * height_}; }
 
     void text(std::string content, const Place& at, Anchor anchor, double size = font_size) {
         marks_.emplace_back(TextMark{std::move(content), at, anchor, size});
@@ -105,7 +105,7 @@ private:
         std::vector<Polyline> lines;
         lines.reserve(picture_.outlines.size());
         for (const auto& [from, to] : picture_.outlines) lines.push_back({place(from), place(to)});
-        // One of the two shows on any colour.
+        // On any colour, either the black or the white line is visible.
         marks_.emplace_back(LineMark{lines, black, 1, 0.22});
         if (picture_.curves.empty() && picture_.map == ColourMap::sequential) {
             marks_.emplace_back(LineMark{lines, white, 0.6, 0.65});
@@ -115,7 +115,7 @@ private:
     void draw_curves() {
         for (std::size_t c = 0; c < picture_.curves.size(); ++c) {
             Polyline places;
-            for (const Spot& spot : picture_.curves[c]) places.push_back(place(spot));
+            for (const FramePoint& point : picture_.curves[c]) places.push_back(place(point));
             line(std::move(places), curve_colours[c], curve_width);
         }
     }
@@ -130,10 +130,10 @@ private:
         line(std::move(places), colour, width);
     }
 
-    /// White discs with the symbol, or small ones for atoms off the plane. Under a curve they stand on the axis.
+    /// Atoms are white discs with their symbol, or small ones if off the plane. Under a curve they stand on the axis.
     void draw_atoms() {
-        for (const auto& [spot, symbol] : picture_.atoms) {
-            Place centre = place(spot);
+        for (const auto& [point, symbol] : picture_.atoms) {
+            Place centre = place(point);
             if (!picture_.curves.empty()) centre[1] -= atom_size;
             const double radius = symbol.empty() ? atom_size / 3 : atom_size;
             circle(centre, radius / 2, white, radius);
@@ -192,7 +192,7 @@ private:
         return x + text_width("value_1", font_size);
     }
 
-    /// Centres them over the frame, smaller if they would not fit. Returns how far up they reach.
+    /// Centres the headings over the frame, and shrinks those that would not fit. Returns how far up they reach.
     double draw_headings(double left, double right) {
         const double room = 2 * std::min(width_ / 2 - left, right - width_ / 2) - gap;
         double y = -1.5 * gap;

@@ -20,7 +20,7 @@ namespace {
 /// Outlines that are closer than this many pixels would hide the function.
 constexpr double finest_outline = 4;
 
-/// A sign that reaches less than this part of the other's height would not show in a diverging map.
+/// Values of one sign would not show in a diverging map if they stay under this fraction of those of the other.
 constexpr double visible_part = 0.005;
 
 /// The height of a curve's frame as a part of its width, and the room left above and below the curve.
@@ -30,7 +30,7 @@ constexpr double curve_margin = 0.05;
 /// An atom within this many bohr of a picture's plane or line counts as on it.
 constexpr double atom_radius = 0.7;
 
-/// The part of a potential's values that is left as it is, when its poles are cut off.
+/// When a potential's poles are cut off, this fraction of its values stays as it is.
 constexpr double uncut_part = 0.75;
 
 double position_on(const PictureScale& scale, double value) {
@@ -46,7 +46,7 @@ bool meets(const Box& box, const Box& view, const Geometry& geometry) {
     return true;
 }
 
-/// Is given a box in view and its family of children, or null for a leaf. Returns whether to visit those too.
+/// A visitor gets a box in view and its children, which are null for a leaf. It returns whether to visit those too.
 using BoxVisitor = std::function<bool(const Box&, const Family*)>;
 
 void visit_boxes(const Family& family, const Geometry& geometry, const Box& view, const BoxVisitor& visit) {
@@ -118,18 +118,18 @@ constexpr std::string_view potential_label = "hartree, cut off near the nuclei";
 std::vector<AtomMark> marks_of(std::span<const Atom> atoms, const OutputPlan& plan) {
     std::vector<AtomMark> marks;
     for (const Atom& atom : atoms) {
-        Spot spot{};
+        FramePoint point{};
         double distance = 0;
         for (int axis = 0, n_open = 0; axis < 3; ++axis) {
             const double offset = atom.at[axis] - plan.box.lower[axis];
             const double side = plan.box.upper[axis] - plan.box.lower[axis];
-            if (side > 0) spot[n_open++] = offset / side;
+            if (side > 0) point[n_open++] = offset / side;
             if (side == 0) distance = std::hypot(distance, offset);
         }
         const bool is_near = distance <= atom_radius;
-        if (std::ranges::min(spot) < 0 || std::ranges::max(spot) > 1 || (!is_near && plan.open_axes.size() == 1))
+        if (std::ranges::min(point) < 0 || std::ranges::max(point) > 1 || (!is_near && plan.open_axes.size() == 1))
             continue;
-        marks.push_back({spot, is_near ? element_symbol(atom.number) : ""});
+        marks.push_back({point, is_near ? element_symbol(atom.number) : ""});
     }
     return marks;
 }
@@ -139,7 +139,7 @@ void walk_through_leaves(const Field& field, const OutputPlan& plan, int n_per_l
     const Geometry& geometry = field.space->geometry;
     const int axis = plan.open_axes[0];
     const double least = 1e-12 * std::max(std::abs(plan.box.lower[axis]), std::abs(plan.box.upper[axis]));
-    constexpr std::size_t most_places = 1 << 22;  // a line through very many cells shows no single peak
+    constexpr std::size_t most_places = 1 << 22;  // A line through very many cells shows no single peak.
     for (Vector at = plan.box.lower; at[axis] < plan.box.upper[axis] && places.size() < most_places;) {
         places.push_back(at[axis]);
         const int level = leaf_at(field, geometry.placed(at)).family->key.level;
@@ -147,7 +147,7 @@ void walk_through_leaves(const Field& field, const OutputPlan& plan, int n_per_l
     }
 }
 
-/// The pixels' centres and the frame's ends, and more in each small leaf, so that no narrow peak falls between them.
+/// Adds the frame's ends to the pixels' centres, and more points in each small leaf so that no narrow peak is missed.
 std::vector<double> curve_coordinates(std::span<const Field> components, const OutputPlan& plan,
                                       std::vector<double> centres) {
     const int axis = plan.open_axes[0];
@@ -170,15 +170,15 @@ std::vector<double> curve_coordinates(std::span<const Field> components, const O
     return centres;
 }
 
-/// Keeps the lowest and highest spot in each of `n_columns`, which draws the same.
-std::vector<Spot> thinned(std::span<const Spot> curve, std::size_t n_columns) {
-    const auto column = [&](const Spot& spot) { return std::floor(spot[0] * static_cast<double>(n_columns)); };
-    std::vector<Spot> kept;
+/// Keeps only the lowest and the highest point in each of `n_columns` of pixels, which looks the same.
+std::vector<FramePoint> thinned(std::span<const FramePoint> curve, std::size_t n_columns) {
+    const auto column = [&](const FramePoint& point) { return std::floor(point[0] * static_cast<double>(n_columns)); };
+    std::vector<FramePoint> kept;
     for (auto begin = curve.begin(); begin != curve.end();) {
         const auto end =
-            std::find_if(begin, curve.end(), [&](const Spot& spot) { return column(spot) != column(*begin); });
+            std::find_if(begin, curve.end(), [&](const FramePoint& point) { return column(point) != column(*begin); });
         const auto [low, high] =
-            std::minmax_element(begin, end, [](const Spot& a, const Spot& b) { return a[1] < b[1]; });
+            std::minmax_element(begin, end, [](const FramePoint& a, const FramePoint& b) { return a[1] < b[1]; });
         kept.push_back(*std::min(low, high));
         if (low != high) kept.push_back(*std::max(low, high));
         begin = end;
@@ -200,7 +200,7 @@ void add_curves(Picture& picture, std::span<const Field> components, const Outpu
     picture.up.lower -= margin;
     picture.up.upper += margin;
     for (std::size_t c = 0; c < components.size(); ++c) {
-        std::vector<Spot> curve(along.size());
+        std::vector<FramePoint> curve(along.size());
         for (std::size_t i = 0; i < along.size(); ++i) {
             curve[i] = {position_on(picture.across, along[i]),
                         position_on(picture.up, values[i * components.size() + c])};

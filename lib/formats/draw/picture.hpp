@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "formats/draw/colour.hpp"
-#include "formats/output_plan.hpp"
+#include "formats/write/planning.hpp"
 #include "function/field.hpp"
 #include "greenleaf/basis_set.hpp"
 #include "tasks/context.hpp"
@@ -16,10 +16,10 @@
 namespace greenleaf::internal::formats {
 
 /// A place in a picture's frame, which runs from 0 to 1 rightwards and upwards.
-using Spot = std::array<double, 2>;
+using FramePoint = std::array<double, 2>;
 
 /// A straight line, from the lower or left end.
-using Stroke = std::array<Spot, 2>;
+using Stroke = std::array<FramePoint, 2>;
 
 struct PictureScale {
     std::string label;
@@ -28,7 +28,7 @@ struct PictureScale {
 };
 
 struct AtomMark {
-    Spot spot;
+    FramePoint point;
     std::string symbol;  ///< Empty for an atom that is far from the picture's plane.
 };
 
@@ -40,8 +40,8 @@ struct Picture {
     std::size_t height = 0;
     PictureScale across;
     PictureScale up;
-    std::vector<Stroke> outlines;           ///< Between leaves, but not between those too small to see.
-    std::vector<std::vector<Spot>> curves;  ///< One for each component.
+    std::vector<Stroke> outlines;                 ///< The borders between leaves, unless those are too small to see.
+    std::vector<std::vector<FramePoint>> curves;  ///< One for each component.
     PictureScale shades;
     ColourMap map = ColourMap::sequential;
     std::vector<Colour> pixels;  ///< Row by row from the top; empty if there are curves.
@@ -53,7 +53,7 @@ struct PictureAtoms {
     std::span<const Atom> nuclei{};  ///< Their potential is added to the values, and its poles are cut off.
 };
 
-/// The colour map of a vector shows its magnitude.
+/// Samples the function for a picture. A vector field's colour map shows its magnitude.
 Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context,
                    const PictureAtoms& atoms = {});
 

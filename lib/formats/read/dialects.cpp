@@ -7,41 +7,24 @@
 #include <optional>
 
 #include "molecule/occupations.hpp"
+#include "tuning/common.hpp"
+#include "tuning/formats.hpp"
 #include "tuning/sources.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// A dialect is chosen on this many orbitals of each spin, and then all are checked.
-constexpr std::size_t n_orbitals_tried = 64;
-
-/// A later dialect must be this many times better, or rounding would choose among equals.
-constexpr double least_gain = 2;
-
-/// No dialect could be better than this by more than matters.
-constexpr double beyond_doubt = 1e-9;
-
-/// Beyond this a deviation is no longer put down to rounding, however few the digits.
-constexpr double roughest = 0.03;
-
-/// Four decimals give this rounding or more, and six a tenth of it.
-constexpr double few_digits = 9e-5;
-
-/// Files whose digits are all good deviate by less than the first, or by less than the second times their rounding.
-constexpr double least_lost = 1e-6;
-constexpr double beyond_rounding = 300;
-
 /// One function of a shell.
 struct Component {
     const Shell& shell;
-    int m;          ///< If it is spherical.
-    Powers powers;  ///< If it is not.
+    int m;          ///< Only a spherical function has this.
+    Powers powers;  ///< Only a Cartesian one has these.
 };
 
 struct Dialect {
     const char* name;
     bool has_bare_primitives;          ///< The contraction's coefficients include the primitives' norms.
-    double (*norm)(const Component&);  ///< That of the program's function, with its sign.
+    double (*norm)(const Component&);  ///< The norm of the program's function, with its sign.
 };
 
 double unit_norm(const Component& /*function*/) {
@@ -137,15 +120,14 @@ std::string why_not_orthonormal(const MoleculeData& molecule, const Deviation& w
             "write its density as a cube, and give that a periodic boundary",
             describe(worst));
     }
-    if (worst.first != worst.second && std::abs(worst.overlap) > 1 - roughest)
+    if (worst.first != worst.second && std::abs(worst.overlap) > 1 - tuning::formats::same_count)
         return fmt::format(
             "{}, so one is listed twice and would add its charge twice; list it once, or give each its Spin=",
             describe(worst));
     return fmt::format(
         "the orbitals are not orthonormal in any known dialect. At best, as {}, {}. The file may be cut short or "
-        "edited, "
-        "or be a periodic calculation's; its program may have dropped the h functions, or may order or scale its "
-        "functions in another way",
+        "edited, or be a periodic calculation's; its program may have dropped the h functions, or may order or scale "
+        "its functions in another way",
         molecule.origin, describe(worst));
 }
 
@@ -164,25 +146,32 @@ MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const
     const Dialect* best = tried.data();
     double least = HUGE_VAL;
     for (const Dialect& dialect : tried) {
-        if (least <= beyond_doubt) break;
-        const double size = deviation(converted(written.molecule, format, dialect), dialect, n_orbitals_tried).size;
-        if (least_gain * size < least) std::tie(least, best) = std::pair(size, &dialect);
+        const double size =
+            deviation(converted(written.molecule, format, dialect), dialect, tuning::formats::n_trial_orbitals).size;
+        // A later dialect must be clearly better, or rounding would choose among equals.
+        if (tuning::safety * size < least) std::tie(least, best) = std::pair(size, &dialect);
     }
     MoleculeData molecule = converted(std::move(written.molecule), format, *best);
     const Deviation worst = deviation(molecule, *best, most_basis_functions);
-    if (worst.size > std::clamp(written.rounding, tuning::molecule::orthonormal, roughest)) {
+    using tuning::formats::rounding_spread;
+    using tuning::molecule::orthonormal;
+    // However few the digits are, rounding is not allowed to change the count of electrons.
+    if (worst.size > std::clamp(written.rounding, orthonormal, tuning::formats::same_count)) {
         file.refuse(why_not_orthonormal(molecule, worst),
                     written.orbital_lines[(worst.beta ? molecule.orbitals.size() : 0) + worst.second]);
     }
-    const bool is_rough = worst.size > tuning::molecule::orthonormal ||
-                          (written.rounding > few_digits && worst.size > written.rounding / beyond_rounding);
-    if (is_rough || (written.rounding > 0 && worst.size > std::max(least_lost, beyond_rounding * written.rounding))) {
+    const bool has_few_digits = worst.size > orthonormal || (written.rounding > tuning::minor * orthonormal &&
+                                                             worst.size > written.rounding / rounding_spread);
+    const bool lost_functions = written.rounding > 0 && worst.size > std::max(tuning::formats::calculation_noise,
+                                                                              rounding_spread * written.rounding);
+    if (has_few_digits || lost_functions) {
         const double off = orthonormalise(molecule, CartesianBasis(molecule.atoms, molecule.shells),
                                           *overlaps[best->has_bare_primitives ? 1 : 0], context);
-        // A function that is lost changes the density as its coefficient, but the norm only as the square of that.
-        molecule.uncertainty = is_rough ? std::max(off, written.rounding / 10) : std::sqrt(off) / 10;
+        // A lost function changes the density in first order of its coefficient, but the norm only in second order.
+        molecule.uncertainty =
+            has_few_digits ? std::max(off, tuning::negligible * written.rounding) : tuning::negligible * std::sqrt(off);
         molecule.why_uncertain =
-            is_rough ? "the file has few digits; write it with more, as CP2K does with NDIGITS 9"
+            has_few_digits ? "the file has few digits; write it with more, as CP2K does with NDIGITS 9"
             : molecule.cell
                 ? "the orbitals of the periodic calculation touch their images; use a larger cell, or a cube"
                 : "the orbitals miss being orthonormal by more than their digits explain, as when h functions "

@@ -8,7 +8,7 @@
 
 namespace greenleaf::internal::formats {
 
-/// As "Cl", or "X" for a number that is no element's.
+/// Returns a symbol such as "Cl", or "X" if no element has that number.
 std::string element_symbol(int number);
 
 /// The atomic number for an element's symbol in either letter case, which may have a serial number as in "C12".
@@ -17,7 +17,7 @@ std::optional<int> atomic_number(std::string_view label);
 
 /// An atom's label as programs write it.
 struct AtomLabel {
-    std::optional<int> number;  ///< Of the element that it seems to name.
+    std::optional<int> number;  ///< The atomic number of the element that it seems to name.
     bool is_ghost = false;      ///< It is marked as in "Bq", "bq-H", "H-ghost", "Gh(H)", "X-H", "@H" or "H:".
 };
 

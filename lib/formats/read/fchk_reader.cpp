@@ -1,5 +1,5 @@
 // Gaussian's formatted checkpoint: two lines of titles, then records with a label, a type and one value or an array.
-// An optimisation may repeat them for each step, and the last stands.
+// An optimisation may repeat them for each step, and then the last one counts.
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -13,6 +13,7 @@
 #include "formats/read/molecule_file.hpp"
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -20,10 +21,7 @@ namespace {
 /// The names of densities, from the least correlated up. Others rank just above the first.
 constexpr std::array<std::string_view, 8> theories{"scf", "ci rho(1)", "mp2", "mp3", "mp4", "ci", "qci", "cc"};
 
-/// A density matrix that is this near to the orbitals' own is theirs, to the file's nine digits.
-constexpr double same_matrix = 1e-6;
-
-/// As "mp2" for "total mp2 density".
+/// Returns "mp2" for the label "total mp2 density".
 std::optional<std::string> theory_in(std::string_view label) {
     constexpr std::string_view start = "total ";
     constexpr std::string_view end = " density";
@@ -33,7 +31,7 @@ std::optional<std::string> theory_in(std::string_view label) {
 
 class FchkReader {
 public:
-    FchkReader(std::string_view text, std::string_view name) : lines_(text, name), name_(name) {
+    FchkReader(std::string_view text, std::string_view name) : lines_(text, name) {
         while (lines_.advance()) read_record();
     }
 
@@ -47,14 +45,15 @@ public:
             written_.molecule.beta_orbitals = read_orbitals("Beta", n_beta, 0);
         } else {
             written_.molecule.orbitals = read_orbitals("Alpha", n_alpha, n_beta);
-            require_restricted();
+            // An unrestricted file that is cut short before its beta orbitals would pass for a restricted one.
+            if (method_.starts_with('u')) static_cast<void>(require("Beta MO coefficients"));
         }
         const std::string theory = chosen_theory(options.density);
         if (!options.wants_one_orbital) read_density(theory, n_alpha != n_beta);
         MoleculeData molecule = interpret(std::move(written_), WavefunctionFormat::fchk, lines_, context);
         if (options.wants_one_orbital) return molecule;
         check_density(molecule, theory);
-        naming(name_, [&] { count_charges(molecule, options, context); });
+        naming(lines_.name(), [&] { count_charges(molecule, options, context); });
         return molecule;
     }
 
@@ -195,11 +194,13 @@ private:
 
     static bool are_occupations(std::span<const double> values, int n_electrons) {
         return n_electrons > 0 &&
-               std::abs(std::accumulate(values.begin(), values.end(), 0.0) - n_electrons) < same_count &&
-               std::ranges::all_of(values, [](double value) { return std::abs(value - 1) < 1 + same_count; });
+               std::abs(std::accumulate(values.begin(), values.end(), 0.0) - n_electrons) <
+                   tuning::formats::same_count &&
+               std::ranges::all_of(values,
+                                   [](double value) { return std::abs(value - 1) < 1 + tuning::formats::same_count; });
     }
 
-    /// Among the densities of the last geometry. The orbitals themselves give "scf".
+    /// Chooses among the densities of the last geometry, by default the most correlated. The orbitals give "scf".
     [[nodiscard]] std::string chosen_theory(std::string_view wanted) const {
         std::vector<std::string> found{"scf"};
         for (const auto& [label, record] : records_) {
@@ -212,7 +213,7 @@ private:
         });
         if (wanted.empty()) return found.back();
         if (std::ranges::count(found, lower_case(wanted)) > 0) return lower_case(wanted);
-        throw InputError(fmt::format(R"({}: density: the file has no {}; give "{}")", name_, in_quotes(wanted),
+        throw InputError(fmt::format(R"({}: density: the file has no {}; give "{}")", lines_.name(), in_quotes(wanted),
                                      fmt::join(found, R"(" or ")")));
     }
 
@@ -221,7 +222,7 @@ private:
                std::min(require("Current cartesian coordinates").line, require("Alpha MO coefficients").line);
     }
 
-    /// The lower triangle of the orbitals' own density matrix differs from `packed` by at most this part of its size.
+    /// The relative difference between the lower triangle `packed` and that of the orbitals' own density matrix.
     [[nodiscard]] double distance_from_orbitals(std::vector<double> packed) const {
         const double largest = std::max({1.0, std::ranges::max(packed), -std::ranges::min(packed)});
         for (const auto* orbitals : {&written_.molecule.orbitals, &written_.molecule.beta_orbitals}) {
@@ -243,7 +244,7 @@ private:
         if (theory == "scf" && (find(label) == nullptr || !is_current(*find(label)) || is_rohf || lists_occupations_))
             return;
         const std::vector<double>& total = require(label, size * (size + 1) / 2).values;
-        if (theory == "scf" && distance_from_orbitals(total) <= same_matrix) {
+        if (theory == "scf" && distance_from_orbitals(total) <= tuning::formats::calculation_noise) {
             has_own_matrix_ = true;
             return;
         }
@@ -265,10 +266,11 @@ private:
                                    [&](const char* word) { return method_.find(word) != std::string::npos; });
     }
 
-    /// A matrix that does not hold the electrons is a stale or a wrong one, and a single determinant does without.
+    /// A density matrix with the wrong count of electrons is stale or wrong. A single determinant can do without it.
     void check_density(MoleculeData& molecule, const std::string& theory) const {
         const double held = n_electrons({.orbitals = molecule.natural, .beta_orbitals = molecule.beta_natural});
-        if (molecule.natural.empty() || !(std::abs(held - n_electrons(molecule)) < 1e-3)) {
+        if (molecule.natural.empty() ||
+            !(std::abs(held - n_electrons(molecule)) < tuning::formats::coarsest_rounding)) {
             if (theory != "scf") {
                 lines_.refuse(
                     fmt::format(
@@ -296,16 +298,11 @@ private:
         if (!options.charge && !options.names_nuclei() && find("Charge") != nullptr)
             options.charge = require("Charge", 1).values.front();
         molecule.charge = options.charge.value_or(std::round(net));
-        if (options.charge && std::abs(net - *options.charge) > same_count) settle_charge(molecule, options, context);
-    }
-
-    /// An unrestricted file that is cut short before its beta orbitals would pass for a restricted one.
-    void require_restricted() const {
-        if (method_.starts_with('u')) static_cast<void>(require("Beta MO coefficients"));
+        if (options.charge && std::abs(net - *options.charge) > tuning::formats::same_count)
+            settle_charge(molecule, options, context);
     }
 
     Lines lines_;
-    std::string_view name_;
     std::string method_;
     bool lists_occupations_ = false;
     bool has_own_matrix_ = false;  ///< The file's SCF density is that of its orbitals.

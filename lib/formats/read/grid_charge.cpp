@@ -7,17 +7,14 @@
 #include "formats/read/net_charge.hpp"
 #include "molecule/cores.hpp"
 #include "tree/vectors.hpp"
+#include "tuning/common.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// The electrons by which an even grid may miss a neutral molecule's, and those of one whose charge is stated.
-constexpr double most_missed = 0.1;
-constexpr double most_missed_of_stated = 0.5;
-
 /// Whether the sample nearest to the nucleus is far too low for its 1s electrons.
 bool lacks_core(const FunctionFile& file, const Atom& atom) {
-    constexpr double least_part = 0.25;
     const UniformGrid& grid = *file.layout.grid;
     Vector index = components_in(dual_of(steps_of(grid, 3)), moved(atom.at, -1, grid.first));
     std::size_t place = 0;
@@ -27,7 +24,7 @@ bool lacks_core(const FunctionFile& file, const Atom& atom) {
         place = place * grid.counts[axis] + static_cast<std::size_t>(index[axis]);
     }
     return file.values[place] <
-           least_part * core_density(atom.number, length_of(moved(atom.at, -1, point_at(grid, index))));
+           tuning::minor * core_density(atom.number, length_of(moved(atom.at, -1, point_at(grid, index))));
 }
 
 }  // namespace
@@ -45,12 +42,13 @@ CountedNuclei count_nuclei(const FunctionFile& file, const FileOptions& options)
         lacks_cores = lacks_cores || lacks_core(file, written[n]);
     }
     const double charge = options.charge.value_or(0);
-    const double allowed = options.charge ? most_missed_of_stated : most_missed;
+    // A stated charge need only be the nearest whole number, but a molecule must be clearly neutral to count as such.
+    const double allowed = options.charge ? 0.5 : tuning::negligible;
     const double net = nuclear_charge(written) - electrons;
     if (std::abs(net - charge) < allowed && (charge == 0 || !lacks_cores)) return {written, net - charge};
     if (const double missed = nuclear_charge(valence) - electrons - charge; lacks_cores && std::abs(missed) < allowed)
         return {valence, missed, describe_valence(valence, written)};
-    if (!options.charge && !lacks_cores && std::abs(std::abs(net) - 1) < same_count)
+    if (!options.charge && !lacks_cores && std::abs(std::abs(net) - 1) < tuning::formats::same_count)
         return {written, net - std::round(net)};
     refuse_charge(electrons, written, options,
                   lacks_cores

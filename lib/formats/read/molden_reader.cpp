@@ -1,3 +1,5 @@
+// A Molden file has sections such as [Atoms], [GTO] and [MO], in any order.
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -11,6 +13,7 @@
 #include "formats/text.hpp"
 #include "molecule/cores.hpp"
 #include "tree/lattice.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -25,7 +28,8 @@ struct ListedOrbital {
     std::vector<std::pair<int, double>> entries{};
 };
 
-/// The most decimals among numbers of one kind, since a program may drop the zeros at the end of some.
+/// Finds the precision of numbers of one kind. The longest counts, since a program may drop the zeros at the end of
+/// some.
 class Decimals {
 public:
     void note(std::string_view word) {
@@ -34,8 +38,11 @@ public:
             most_ = std::max(most_, std::min(word.find_first_of("eEdD"), word.size()) - point - 1);
     }
 
-    /// One in the last place. Numbers with only a decimal or two were typed, and are exact.
-    [[nodiscard]] double unit() const { return most_ < 3 ? 0 : std::pow(10.0, -static_cast<double>(most_)); }
+    /// One unit in the last place, or 0 for numbers so short that they must be exact.
+    [[nodiscard]] double unit() const {
+        const double last_place = 1 / std::pow(10.0, static_cast<double>(most_));
+        return last_place > tuning::formats::coarsest_rounding ? 0 : last_place;
+    }
 
 private:
     std::size_t most_ = 0;
@@ -54,7 +61,6 @@ public:
             sections_.push_back(
                 {lower_case(trim(line.substr(1, end - 1))), lower_case(line.substr(end + 1)), rest, file_.number()});
         }
-        name_ = name;
     }
 
     MoleculeData read(const FileOptions& options, Context& context) && {
@@ -70,8 +76,8 @@ public:
             if (section.name == "mo") read_orbitals(section);
         }
         choose_spherical_shells();
-        MoleculeData molecule = interpret(filled(), WavefunctionFormat::molden, file_, context);
-        if (!options.wants_one_orbital) naming(name_, [&] { settle_charge(molecule, options, context); });
+        MoleculeData molecule = interpret(written_molecule(), WavefunctionFormat::molden, file_, context);
+        if (!options.wants_one_orbital) naming(file_.name(), [&] { settle_charge(molecule, options, context); });
         return molecule;
     }
 
@@ -94,7 +100,7 @@ private:
             fmt::format("the file ends without the section {}; a wavefunction needs [Atoms], [GTO] and [MO]", spelt));
     }
 
-    [[nodiscard]] Lines lines_of(const Section& section) const { return {section.body, name_, section.line}; }
+    [[nodiscard]] Lines lines_of(const Section& section) const { return {section.body, file_.name(), section.line}; }
 
     void read_atoms(const Section& section) {
         Lines lines = lines_of(section);
@@ -107,8 +113,7 @@ private:
             Atom& atom = molecule_.atoms.emplace_back(
                 Atom{static_cast<int>(std::clamp(charge, -1.0, 1e3)), label.is_ghost ? 0 : charge});
             for (const std::string_view word : lines.words()) place_decimals_.note(word);
-            for (int axis = 0; axis < 3; ++axis)
-                atom.at[axis] = lines.real(3 + axis, "a coordinate") * (in_angstrom ? bohr_per_angstrom : 1);
+            atom.at = lines.vector(3, "a coordinate", in_angstrom ? bohr_per_angstrom : 1);
             lines.refuse_if(fault_of(atom));
             labels_.emplace(lines.whole(1, "the atom's serial number"), molecule_.atoms.size() - 1);
         }
@@ -118,8 +123,8 @@ private:
         for (int n = 0; n < std::ssize(molecule_.atoms); ++n) labels_.emplace(n + 1, n);
     }
 
-    /// The number beside a label is the element's, as in "HO 1", unless it is what a ghost or an effective core leaves
-    /// of the label's element. Where it can be both, as in "OS 8", the basis tells.
+    /// The number beside a label is usually the atomic number, as in "HO 1". It may also be the charge that a ghost or
+    /// an effective core leaves to the label's element. Where both fit, as in "OS 8", the basis decides.
     void choose_elements() {
         for (int n = 0; n < std::ssize(molecule_.atoms); ++n) {
             Atom& atom = molecule_.atoms[n];
@@ -137,7 +142,7 @@ private:
         Frame& cell = molecule_.cell.emplace();
         for (Vector& vector : cell) {
             if (!lines.advance() || lines.words().size() != 3) break;
-            for (int axis = 0; axis < 3; ++axis) vector[axis] = unit * lines.real(axis, "a periodic cell's vector");
+            vector = lines.vector(0, "a periodic cell's vector", unit);
         }
         if (!spans_a_volume(cell))
             lines.refuse(
@@ -162,7 +167,7 @@ private:
             if (!is_core && section.name != "pseudo" && section.name != "nval") continue;
             std::string body(section.body);
             std::ranges::replace(body, ':', ' ');
-            for (Lines lines(body, name_, section.line); lines.advance();) {
+            for (Lines lines(body, file_.name(), section.line); lines.advance();) {
                 const std::size_t place = section.name == "pseudo" ? 1 : 0;
                 const double count = lines.real(place + 1, "a number of electrons");
                 const std::optional<int> element = atomic_number(lines.words()[place]);
@@ -245,7 +250,7 @@ private:
     void read_property(const Lines& lines, std::string_view key, std::string_view value) {
         ListedOrbital& orbital = listed_.back();
         if (key.starts_with("ene"))
-            orbital.energy = parse_number(value).value_or(0);  // Fortran's stars, when too large
+            orbital.energy = parse_number(value).value_or(0);  // Fortran prints stars if it is too large.
         if (key.starts_with("occ")) orbital.occupation = parse_number(value);
         if (key.starts_with("occ") && !orbital.occupation)
             lines.refuse(fmt::format("found {} where the occupation should be", in_quotes(value)));
@@ -255,7 +260,7 @@ private:
             lines.refuse(fmt::format("the spin is {}; give Alpha or Beta", in_quotes(value)));
     }
 
-    /// As the flags say, unless the orbitals' lengths show that they are missing or wrong.
+    /// Follows the flags [5D], [7F] and [9G], unless the orbitals' lengths show that those are missing or wrong.
     void choose_spherical_shells() {
         const auto flagged = [&](std::string_view flag) {
             return std::ranges::any_of(sections_, [&](const Section& section) {
@@ -273,14 +278,15 @@ private:
         }
     }
 
-    /// The last decimal counts most in the smallest exponent.
+    /// How far the file's rounding may change an overlap. Of the exponents, the smallest suffers most from it.
     [[nodiscard]] double rounding() const {
         double smallest = 1;
         for (const Shell& shell : molecule_.shells) smallest = std::min(smallest, std::ranges::min(shell.exponents));
-        return std::max({basis_decimals_.unit() / smallest, 3 * orbital_decimals_.unit(), place_decimals_.unit()});
+        return std::max({basis_decimals_.unit() / smallest,
+                         tuning::formats::overlap_per_digit * orbital_decimals_.unit(), place_decimals_.unit()});
     }
 
-    WrittenMolecule filled() {
+    WrittenMolecule written_molecule() {
         const std::size_t size = n_functions(molecule_.shells);
         if (size > most_basis_functions)
             file_.refuse(fmt::format("the basis has {} functions; at most {} are taken", size, most_basis_functions),
@@ -322,11 +328,10 @@ private:
         return written;
     }
 
-    Lines file_;  ///< At its last line.
-    std::string_view name_;
+    Lines file_;  ///< This stands at the last line.
     std::vector<Section> sections_;
     MoleculeData molecule_{.origin = "a Molden file"};
-    std::map<int, int> labels_;  ///< From the atoms' serial numbers to their places.
+    std::map<int, int> labels_;  ///< This maps the atoms' serial numbers to their indices.
     std::vector<AtomLabel> atom_labels_;
     Decimals place_decimals_;
     Decimals basis_decimals_;

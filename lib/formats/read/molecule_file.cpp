@@ -1,20 +1,13 @@
 #include "formats/read/molecule_file.hpp"
 
-#include <fmt/format.h>
-
 #include "formats/files.hpp"
 #include "formats/limits.hpp"
-#include "formats/read/cube_reader.hpp"
 #include "formats/read/elements.hpp"
-#include "formats/read/lines.hpp"
+#include "formats/read/grid_file.hpp"
 #include "formats/text.hpp"
-#include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
-
-/// Enough for the first sections' names, after any title.
-constexpr std::size_t length_of_head = 2000;
 
 bool is_xyz(std::string_view head) {
     Lines lines(head, "");
@@ -28,7 +21,7 @@ enum class MoleculeFormat { molden, fchk, xyz };
 
 std::optional<MoleculeFormat> molecule_format(std::string_view text, std::string_view name) {
     using enum MoleculeFormat;
-    const std::string head = lower_case(text.substr(0, length_of_head));
+    const std::string head = lower_case(text.substr(0, max_head_bytes));
     const std::string whole = lower_case(name);
     const std::string file = whole.substr(0, whole.size() - (whole.ends_with(".gz") ? 3 : 0));
     const auto has = [&](std::string_view words) { return head.find(words) != std::string::npos; };
@@ -47,11 +40,10 @@ std::optional<MoleculeData> parse_molecule(std::string_view text, std::string_vi
     using enum MoleculeFormat;
     const std::optional<MoleculeFormat> format = molecule_format(text, name);
     if (!format) return std::nullopt;
-    const auto refuse = [&](std::string_view why) { throw InputError(fmt::format("{}: {}", name, why)); };
     if (options.component || (options.units && format != xyz))
-        refuse(R"(a wavefunction's file takes "orbital" and "spin", not "units" or "component")");
+        refuse(name, R"(a wavefunction's file takes "orbital" and "spin", not "units" or "component")");
     if (!options.density.empty() && format != fchk)
-        refuse(R"("density" is only for fchk files, which may hold several)");
+        refuse(name, R"("density" is only for fchk files, which may hold several)");
     if (format == xyz) return parse_xyz(text, name, options);
     return format == molden ? parse_molden(text, name, options, context) : parse_fchk(text, name, options, context);
 }
@@ -60,8 +52,7 @@ MoleculeData read_molecule_file(const std::filesystem::path& file, const FileOpt
     const std::string name = file.string();
     std::optional<MoleculeData> molecule =
         parse_molecule(decode_text(read_file(file, max_data_bytes), name), name, options, context);
-    if (!molecule)
-        throw InputError(name + ": a molecule is read from a Molden, an fchk or an XYZ file, and this is none of them");
+    if (!molecule) refuse(name, "a molecule is read from a Molden, an fchk or an XYZ file, and this is none of them");
     return *std::move(molecule);
 }
 

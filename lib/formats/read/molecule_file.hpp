@@ -15,7 +15,7 @@ MoleculeData parse_molden(std::string_view text, std::string_view name, const Fi
 MoleculeData parse_fchk(std::string_view text, std::string_view name, const FileOptions& options, Context& context);
 MoleculeData parse_xyz(std::string_view text, std::string_view name, const FileOptions& options);
 
-/// By what the text begins with or, if that says nothing, by its name. Nothing if neither is one of those three's.
+/// Picks one of those formats by the beginning of the text, or else by the name. Returns nothing if none fits.
 std::optional<MoleculeData> parse_molecule(std::string_view text, std::string_view name, const FileOptions& options,
                                            Context& context);
 

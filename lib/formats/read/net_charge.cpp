@@ -7,23 +7,20 @@
 #include <cmath>
 #include <optional>
 
+#include "formats/limits.hpp"
 #include "formats/read/elements.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/cores.hpp"
+#include "tuning/common.hpp"
+#include "tuning/formats.hpp"
 #include "tuning/sources.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// A larger net charge is likelier a miscount than an ion.
-constexpr double likeliest_charge = 4;
-
-/// In hartree. A cation binds even its first empty orbital more tightly, and an anion its last full one less.
-constexpr double bound_in_cation = -0.15;
-
-/// A hydrogen atom with fewer electrons on its functions seems to be a ghost.
-constexpr double least_population = 0.1;
+using tuning::formats::cation_binding;
+using tuning::formats::same_count;
 
 bool is_occupied(const Orbital& orbital) {
     return orbital.occupation > same_count;
@@ -33,9 +30,9 @@ double largest_occupation(std::span<const Orbital> orbitals) {
     return orbitals.empty() ? 0 : std::ranges::max(orbitals, {}, &Orbital::occupation).occupation;
 }
 
-/// One way to read a file.
-struct Reading {
-    double factor;  ///< On the occupations.
+/// One way to understand the occupations and nuclear charges of a file.
+struct Interpretation {
+    double factor;  ///< The occupations are multiplied by this.
     std::vector<Atom> atoms;
     double net;
 
@@ -64,7 +61,7 @@ public:
     }
 
     void settle() {
-        const Reading reading = options_.charge ? with_charge(*options_.charge) : likeliest();
+        const Interpretation reading = options_.charge ? with_charge(*options_.charge) : likeliest();
         if (!options_.charge) require_plausible(reading);
         for (std::vector<Orbital>* orbitals : {&molecule_.orbitals, &molecule_.beta_orbitals}) {
             for (Orbital& orbital : *orbitals) orbital.occupation *= reading.factor;
@@ -77,13 +74,13 @@ public:
         molecule_.charge = options_.charge.value_or(std::round(reading.net) + 0.0);
         const double missed = std::abs(reading.net - *molecule_.charge);
         if (missed <= tuning::molecule::orthonormal || missed / 2 <= molecule_.uncertainty) return;
-        molecule_.uncertainty = missed / 2;  // of a pair of electrons
+        molecule_.uncertainty = missed / 2;  // It is relative to a pair of electrons.
         molecule_.why_uncertain = fmt::format(
             "the occupations miss {:.1g} of an electron; write more of the orbitals, or more digits", missed);
     }
 
 private:
-    [[noreturn]] void refuse(const Reading& reading, std::string_view cause) const {
+    [[noreturn]] void refuse(const Interpretation& reading, std::string_view cause) const {
         refuse_charge(reading.factor * electrons_, reading.atoms, options_, cause);
     }
 
@@ -94,12 +91,12 @@ private:
         return {1};
     }
 
-    [[nodiscard]] Reading as_written(double factor) const {
+    [[nodiscard]] Interpretation as_written(double factor) const {
         return {factor, molecule_.atoms, nuclear_charge(molecule_.atoms) - factor * electrons_};
     }
 
-    [[nodiscard]] std::optional<Reading> with_cores(double factor) const {
-        Reading reading = as_written(factor);
+    [[nodiscard]] std::optional<Interpretation> with_cores(double factor) const {
+        Interpretation reading = as_written(factor);
         for (const int n : coreless_) {
             Atom& atom = reading.atoms[n];
             const std::optional<double> valence = valence_charge_near(atom.number, factor * shares_[n].population);
@@ -110,7 +107,7 @@ private:
         return reading;
     }
 
-    [[nodiscard]] Reading with_charge(double charge) const {
+    [[nodiscard]] Interpretation with_charge(double charge) const {
         for (const double factor : factors()) {
             if (const auto reading = with_cores(factor); reading && reading->has(charge)) return *reading;
             if (as_written(factor).has(charge) && (n_valence_bases_ == 0 || charge == 0)) return as_written(factor);
@@ -120,18 +117,18 @@ private:
                "Orbitals may be missing, or a core be of another size");
     }
 
-    /// Unless the cores leave a choice.
-    [[nodiscard]] std::optional<Reading> clear_reading(double factor) const {
-        const Reading written = as_written(factor);
+    /// Returns nothing if it is unclear whether the atoms have effective cores.
+    [[nodiscard]] std::optional<Interpretation> unambiguous(double factor) const {
+        const Interpretation written = as_written(factor);
         if (coreless_.empty() || (written.has(0) && n_valence_bases_ == 0)) return written;
         return n_valence_bases_ == coreless_.size() && !written.has(0) ? with_cores(factor) : std::nullopt;
     }
 
-    [[nodiscard]] Reading likeliest() const {
+    [[nodiscard]] Interpretation likeliest() const {
         const std::vector<double> all = factors();
-        const std::optional<Reading> first = clear_reading(all.front());
+        const std::optional<Interpretation> first = unambiguous(all.front());
         if (first && (all.size() == 1 || first->has(0))) return *first;
-        const std::optional<Reading> last = clear_reading(all.back());
+        const std::optional<Interpretation> last = unambiguous(all.back());
         if (last && last->has(0) && !(first && first->has(1))) return *last;
         if (first) {
             refuse(
@@ -157,31 +154,31 @@ private:
         if (last.size() >= n_spherical) return false;
         if (!is_occupied(last.back()))
             return net > 1 && !(std::ranges::is_sorted(last, {}, &Orbital::energy) &&
-                                std::ranges::find_if_not(last, is_occupied)->energy < bound_in_cation);
+                                std::ranges::find_if_not(last, is_occupied)->energy < cation_binding);
         if (net != 1) return net > 1;
         if (!is_occupied(alpha.back())) return true;
-        // Of a cation with only its occupied orbitals, it takes a closed shell or a doublet whose spins differ.
+        // A cation that lists only occupied orbitals is accepted as a closed shell, or as a doublet whose spins differ.
         const double highest = std::ranges::max(last, {}, &Orbital::energy).energy;
-        return (highest > bound_in_cation && highest != 0) ||
+        return (highest > cation_binding && highest != 0) ||
                (!beta.empty() && (alpha.size() != beta.size() + 1 || alpha.front().energy == beta.front().energy));
     }
 
-    void require_plausible(const Reading& reading) const {
+    void require_plausible(const Interpretation& reading) const {
         const double net = std::round(reading.net);
         if (!reading.has(net)) refuse(reading, "That is not whole, so orbitals with small occupations may be missing");
         if (may_be_cut(net)) refuse(reading, "The file may be cut short between two orbitals");
-        if (std::abs(net) > likeliest_charge) refuse(reading, "So high a charge is more often a miscount");
+        if (std::abs(net) > max_unstated_charge) refuse(reading, "So high a charge is more often a miscount");
         for (std::size_t n = 0; net > 0 && n < shares_.size(); ++n) {
             const Atom& atom = reading.atoms[n];
             if (!options_.names_nuclei() && atom.number <= 2 && atom.charge != 0 &&
-                std::abs(shares_[n].population) < least_population)
+                std::abs(shares_[n].population) < tuning::negligible)
                 refuse(reading, fmt::format("Atom {} has no electrons, so it may be a ghost", n + 1));
         }
     }
 
     MoleculeData& molecule_;
     const FileOptions& options_;
-    double electrons_;  ///< As written.
+    double electrons_;  ///< This is the sum of the occupations as they were written.
     std::vector<AtomsShare> shares_;
     std::vector<int> coreless_;        ///< The atoms that have their whole charge, but no core in the orbitals.
     std::size_t n_valence_bases_ = 0;  ///< How many of those have no function for a core either.

@@ -12,20 +12,17 @@
 
 namespace greenleaf::internal::formats {
 
-/// Occupations have as few as two decimals, so counts of electrons that are this near are meant to be equal.
-inline constexpr double same_count = 0.02;
-
 /// Returns for each atom whether it was given a charge.
 std::vector<bool> set_nuclear_charges(std::vector<Atom>& atoms, const NuclearCharges& charges);
 
-/// Gives a wavefunction the occupations and the nuclear charges that its basis and orbitals call for, or that fit
-/// `options`, and sets its `charge`. Refuses it, with the keys that would settle it, if that leaves a choice.
+/// Corrects a wavefunction's occupations and nuclear charges to fit its basis, its orbitals and `options`, and sets its
+/// `charge`. If more than one interpretation fits, it refuses the file and names the keys that would decide.
 void settle_charge(MoleculeData& molecule, const FileOptions& options, Context& context);
 
-/// As "; valence charges O 6, Cl 7", for those of `atoms` that differ from the `written` ones.
+/// A remark that lists those charges of `atoms` that differ from the `written` ones, as in "O 6, Cl 7".
 std::string describe_valence(std::span<const Atom> atoms, std::span<const Atom> written);
 
-/// Says what the counts are, then the `cause` for doubt, then the keys that settle it.
+/// The message gives the counts of electrons and protons, the likely `cause`, and the keys that would decide.
 [[noreturn]] void refuse_charge(double electrons, std::span<const Atom> atoms, const FileOptions& options,
                                 std::string_view cause);
 

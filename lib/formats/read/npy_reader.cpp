@@ -1,119 +1,65 @@
-#include "formats/read/npy_reader.hpp"
+// NumPy's array: a magic string, the version, a header that is a Python dictionary, and the raw values.
 
 #include <fmt/format.h>
 
-#include <charconv>
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <cstdint>
-#include <optional>
+#include <utility>
 
 #include "formats/bytes.hpp"
 #include "formats/format.hpp"
 #include "formats/limits.hpp"
-#include "formats/text.hpp"
-#include "greenleaf/errors.hpp"
+#include "formats/read/grid_file.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-struct NpyHeader {
-    std::string_view type;
-    bool fortran_order = false;
-    std::vector<std::size_t> shape;
-};
-
-/// Reads the Python dictionary in a file's header.
-class HeaderReader {
-public:
-    HeaderReader(std::string_view text, std::string_view name) : text_(text), rest_(text), name_(name) {}
-
-    NpyHeader read() {
-        std::optional<std::string_view> type;
-        std::optional<bool> fortran_order;
-        std::optional<std::vector<std::size_t>> shape;
-        expect("{");
-        while (!take("}")) {
-            const std::string_view key = string();
-            expect(":");
-            if (key == "descr" && !type) {
-                if (take("[")) throw InputError(fmt::format("{}: holds records; save one field of them", name_));
-                type = string();
-            } else if (key == "fortran_order" && !fortran_order) {
-                fortran_order = take("True");
-                if (!*fortran_order) expect("False");
-            } else if (key == "shape" && !shape) {
-                shape = tuple();
-            } else {
-                fail();
-            }
-            take(",");
-        }
-        if (!type || !fortran_order || !shape || !trim(rest_).empty()) fail();
-        return {*type, *fortran_order, *shape};
-    }
-
-private:
-    [[noreturn]] void fail() const {
-        throw InputError(fmt::format("{}: its header {} is not a dictionary of descr, fortran_order and shape", name_,
-                                     in_quotes(trim(text_))));
-    }
-
-    bool take(std::string_view token) {
-        rest_ = trim(rest_);
-        if (!rest_.starts_with(token)) return false;
-        rest_.remove_prefix(token.size());
-        return true;
-    }
-
-    void expect(std::string_view token) {
-        if (!take(token)) fail();
-    }
-
-    std::string_view string() {
-        const std::string_view quote = take("'") ? "'" : "\"";
-        if (quote == "\"") expect(quote);
-        const std::string_view content = rest_.substr(0, rest_.find(quote));
-        rest_.remove_prefix(content.size());
-        expect(quote);
-        return content;
-    }
-
-    std::vector<std::size_t> tuple() {
-        std::vector<std::size_t> counts;
-        expect("(");
-        for (bool more = true; !take(")"); more = take(",")) {
-            const auto [end, error] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), counts.emplace_back());
-            if (error != std::errc{} || !more) fail();
-            rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
-            take("L");  // Python 2's long integers
-        }
-        return counts;
-    }
-
-    std::string_view text_;
-    std::string_view rest_;
-    std::string_view name_;
-};
-
-/// Removes all up to the data from `bytes`.
-NpyHeader take_header(std::string_view& bytes, std::string_view name) {
-    if (!bytes.starts_with(npy_magic)) {
-        throw InputError(fmt::format("{}: does not begin as a NumPy array does; write it with numpy.save", name));
-    }
+/// Removes all before the values from `bytes`, and returns the dictionary.
+std::string_view take_npy_header(std::string_view& bytes) {
+    if (!bytes.starts_with(npy_magic))
+        throw InputError("does not begin as a NumPy array does; write it with numpy.save");
     const auto take = [&](std::size_t n_bytes) {
-        if (bytes.size() < n_bytes) throw InputError(fmt::format("{}: ends inside its header", name));
-        const std::string_view taken = bytes.substr(0, n_bytes);
-        bytes.remove_prefix(n_bytes);
-        return taken;
+        if (bytes.size() < n_bytes) throw InputError("ends inside its header");
+        return std::exchange(bytes, bytes.substr(n_bytes)).substr(0, n_bytes);
     };
     const int version = static_cast<unsigned char>(take(npy_magic.size() + 2)[npy_magic.size()]);
-    if (version < 1 || version > 3) {
-        throw InputError(fmt::format("{}: is in version {} of NumPy's format; 1 to 3 can be read", name, version));
-    }
+    if (version < 1 || version > 3)
+        throw InputError(fmt::format("is in version {} of NumPy's format; 1 to 3 can be read", version));
     const std::size_t length =
         version == 1 ? from_bytes<std::uint16_t>(take(2).data()) : from_bytes<std::uint32_t>(take(4).data());
-    constexpr std::size_t longest = 1 << 16;
-    if (length > longest) throw InputError(fmt::format("{}: its header is longer than {} bytes", name, longest));
-    return HeaderReader(take(length), name).read();
+    if (length > max_npy_header_bytes)
+        throw InputError(fmt::format("its header is longer than {} bytes", max_npy_header_bytes));
+    return take(length);
+}
+
+[[noreturn]] void refuse_npy_header(std::string_view header) {
+    throw InputError(
+        fmt::format("its header {} is not a dictionary of descr, fortran_order and shape", in_quotes(trim(header))));
+}
+
+/// The value of `key`, which must begin with one of the characters `openers`. It stops before one of `closers`.
+std::string_view entry_in(std::string_view header, std::string_view key, std::string_view openers,
+                          std::string_view closers) {
+    const std::size_t start = header.find_first_not_of(": ", header.find(':', header.find(key)));
+    if (start == std::string_view::npos || openers.find(header[start]) == std::string_view::npos)
+        refuse_npy_header(header);
+    return header.substr(start, header.find_first_of(closers, start + 1) - start);
+}
+
+std::vector<std::size_t> shape_in(std::string_view header) {
+    std::string tuple(entry_in(header, "shape", "(", ")").substr(1));
+    if (tuple.find_first_not_of("0123456789, L") != std::string::npos) refuse_npy_header(header);
+    // Python 2 wrote an L after each count.
+    std::ranges::replace_if(
+        tuple, [](char c) { return c == ',' || c == 'L'; }, ' ');
+    Lines counts(tuple, "");
+    counts.advance();
+    std::vector<std::size_t> shape;
+    for (const std::string_view count : counts.words())
+        shape.push_back(static_cast<std::size_t>(std::min(parse_number(count).value_or(HUGE_VAL), 1e18)));
+    return shape;
 }
 
 template <class Number>
@@ -148,37 +94,45 @@ constexpr std::array number_types{
     number_type<std::uint64_t>("u8"), number_type<std::uint32_t>("u4"), number_type<std::uint16_t>("u2"),
     number_type<std::uint8_t>("u1"),  number_type<std::uint8_t>("b1")};
 
-const NumberType& find_type(std::string_view type, std::string_view name) {
+const NumberType& find_type(std::string_view type) {
     const bool has_order = type.starts_with('<') || type.starts_with('>');
     for (const NumberType& known : number_types) {
         if ((has_order || (type.starts_with('|') && known.size == 1)) && type.substr(1) == known.code) return known;
     }
     throw InputError(
-        fmt::format("{}: holds values of type {}; float32, float64 and integers can be read", name, in_quotes(type)));
+        fmt::format("holds values of type {}; float32, float64 and integers can be read", in_quotes(type)));
+}
+
+FunctionFile read_array(std::string_view bytes) {
+    const std::string_view header = take_npy_header(bytes);
+    const std::string_view descr = entry_in(header, "descr", "'\"[", "'\"");
+    if (descr.starts_with('[')) throw InputError("holds records; save one field of them");
+    const NumberType& type = find_type(descr.substr(1));
+    const std::vector<std::size_t> shape = shape_in(header);
+    const auto dimension = static_cast<int>(shape.size());
+    if (dimension < 1 || dimension > 3)
+        throw InputError(fmt::format("has {} dimensions; 1 to 3 can be read", dimension));
+    Counts counts{1, 1, 1};
+    std::ranges::copy(shape, counts.begin());
+    if (const auto fault = grid_size_fault(counts, dimension)) throw InputError(*fault);
+    if (bytes.size() != n_points(counts) * type.size) {
+        throw InputError(fmt::format("has {} bytes of data, but its shape of {} needs {}", bytes.size(),
+                                     describe(counts, dimension), n_points(counts) * type.size));
+    }
+    const Counts strides = entry_in(header, "fortran_order", "TF", ",}").starts_with('T')
+                               ? Counts{1, counts[0], counts[0] * counts[1]}
+                               : Counts{counts[1] * counts[2], counts[2], 1};
+    const std::endian order = descr[1] == '>' ? std::endian::big : std::endian::little;
+    return {.description = "array of " + describe(counts, dimension),
+            .dimension = dimension,
+            .layout = {counts},
+            .values = type.read(bytes.data(), order, counts, strides)};
 }
 
 }  // namespace
 
-Array parse_npy(std::string_view bytes, std::string_view name) {
-    const NpyHeader header = take_header(bytes, name);
-    const NumberType& type = find_type(header.type, name);
-    Array array{.dimension = static_cast<int>(header.shape.size()), .values = {}};
-    if (array.dimension < 1 || array.dimension > 3) {
-        throw InputError(fmt::format("{}: has {} dimensions; 1 to 3 can be read", name, array.dimension));
-    }
-    Counts& counts = array.counts;
-    std::ranges::copy(header.shape, counts.begin());
-    if (const auto fault = grid_size_fault(counts, array.dimension))
-        throw InputError(fmt::format("{}: {}", name, *fault));
-    if (bytes.size() != n_points(counts) * type.size) {
-        throw InputError(fmt::format("{}: has {} bytes of data, but its shape of {} needs {}", name, bytes.size(),
-                                     describe(counts, array.dimension), n_points(counts) * type.size));
-    }
-    const Counts strides = header.fortran_order ? Counts{1, counts[0], counts[0] * counts[1]}
-                                                : Counts{counts[1] * counts[2], counts[2], 1};
-    array.values =
-        type.read(bytes.data(), header.type[0] == '>' ? std::endian::big : std::endian::little, counts, strides);
-    return array;
+FunctionFile parse_npy(std::string_view bytes, std::string_view name) {
+    return naming(name, [&] { return read_array(bytes); });
 }
 
 }  // namespace greenleaf::internal::formats

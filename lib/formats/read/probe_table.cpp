@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <initializer_list>
 #include <optional>
 #include <string>
 #include <utility>
 
-#include "formats/read/unit_names.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 
@@ -56,7 +56,7 @@ Cells split_point(std::string_view row, std::size_t dimension) {
     return decimal_commas || !has(row, ',') ? cells : split(row, ',');
 }
 
-/// What a spreadsheet or a program leaves in the place of a number.
+/// Whether `cell` is what a spreadsheet or a program writes in the place of a missing number.
 bool is_missing_value(std::string_view cell) {
     constexpr std::array marks{"#n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?"};
     const std::string lower = lower_case(cell.substr(0, 8));
@@ -71,8 +71,9 @@ bool is_comment(std::string_view row) {
 /// True for a mistyped number too, so that a faulty first point is refused, not skipped as a title.
 bool resembles_number(std::string_view cell) {
     const std::size_t point = cell.find('.');
-    const bool has_decimals = point != std::string_view::npos && !has(cell, ' ') && leading_number(cell.substr(point));
-    return has_decimals || is_missing_value(cell) || leading_number(cell.starts_with('(') ? cell.substr(1) : cell);
+    const bool has_decimals =
+        point != std::string_view::npos && !has(cell, ' ') && starts_with_number(cell.substr(point));
+    return has_decimals || is_missing_value(cell) || starts_with_number(cell.starts_with('(') ? cell.substr(1) : cell);
 }
 
 /// Whether the comma in `cell` could as well set off thousands, as in 1,250.
@@ -86,6 +87,35 @@ bool could_be_thousands(std::string_view cell) {
 bool names_a_total(std::string_view cell) {
     const std::string name = lower_case(cell);
     return name == "total" || name == "grand total" || name == "sum";
+}
+
+/// The words of a heading such as "x/Å" or "units: [nm]".
+Cells words_of_heading(std::string_view text) {
+    constexpr std::string_view marks = " \t,;|:=/_#\"'()[]{}";
+    Cells words;
+    for (std::size_t start = 0, at = 0; at <= text.size(); ++at) {
+        const std::string_view rest = text.substr(at);
+        const bool is_wide = rest.starts_with("（") || rest.starts_with("）");
+        if (!rest.empty() && !is_wide && marks.find(rest.front()) == std::string_view::npos) continue;
+        if (at > start) words.push_back(text.substr(start, at - start));
+        start = at + (is_wide ? std::string_view("（").size() : 1);
+    }
+    return words;
+}
+
+/// Short forms such as "A" and "au" are not taken for units `in_prose`.
+std::optional<LengthUnit> unit_named(std::string_view word, bool in_prose = false) {
+    const std::string name = lower_case(word.substr(0, word.find_last_not_of('.') + 1));
+    const auto is_among = [&](std::initializer_list<std::string_view> names) {
+        return std::ranges::find(names, name) != names.end();
+    };
+    if (name.starts_with("bohr") || (!in_prose && is_among({"au", "a.u", "a0", "a₀"}))) return LengthUnit::bohr;
+    if (name == "nm" || name.starts_with("nanomet")) return LengthUnit::nm;
+    // Å has three forms in Unicode, and in Windows-1252 it is decoded as the replacement character.
+    if (is_among({"\u00C5", "\u00E5", "\u212B", "a\u030A"}) || name.find("ngstr") <= replacement_character.size() ||
+        (!in_prose && (word == "A" || is_among({"ang", "angs", "aa", "\\aa", replacement_character}))))
+        return LengthUnit::angstrom;
+    return std::nullopt;
 }
 
 /// The axis that a cell such as "X", "y (bohr)" or "z_nm" names.
@@ -155,12 +185,12 @@ public:
             }
         }
         if (points.empty()) throw InputError(fmt::format("{}: has no points; {}", name_, expectation()));
-        if (!doubtful_cell_.empty() && !comma_is_decimal_) {
-            line_ = doubtful_line_;
+        if (!comma_cell_.empty() && !comma_is_decimal_) {
+            line_ = comma_line_;
             fail(
                 fmt::format("{} is ambiguous, as its comma may set off decimals or thousands; use decimal points, and "
                             "no thousands separators",
-                            in_quotes(doubtful_cell_)));
+                            in_quotes(comma_cell_)));
         }
         return {std::move(points), unit_};
     }
@@ -170,7 +200,7 @@ private:
         throw InputError(fmt::format("{}: line {}: {}", name_, line_, message));
     }
 
-    /// A line, or more if a cell of text in quotes has line breaks.
+    /// A row is one line, unless a cell in quotes has line breaks.
     std::string_view take_row(std::string_view& text) {
         const char* start = text.data();
         line_ = ++n_lines_;
@@ -205,17 +235,17 @@ private:
         titles_.emplace_back(line_, row);
     }
 
-    [[noreturn]] void doubt_unit(std::size_t line, std::string_view text) {
+    [[noreturn]] void refuse_unit(std::size_t line, std::string_view text) {
         line_ = line;
         fail(fmt::format(R"({} leaves the unit of the points in doubt; give "units" as "bohr", "angstrom" or "nm")",
                          in_quotes(trim(text))));
     }
 
-    /// That which the header gives its axes, or a row of units, or else a title.
+    /// The unit in the headings of the axes, or in a row of units, or else in a title.
     LengthUnit declared_unit() {
         std::optional<LengthUnit> found;
         const auto take = [&](std::optional<LengthUnit> unit, std::size_t line, std::string_view row) {
-            if (unit && found.value_or(*unit) != *unit) doubt_unit(line, row);
+            if (unit && found.value_or(*unit) != *unit) refuse_unit(line, row);
             if (unit) found = unit;
             return unit.has_value();
         };
@@ -227,7 +257,7 @@ private:
                 bool is_known = !options_.needs_bohr || cell.find_first_of("([/") == std::string_view::npos;
                 for (const std::string_view word : words_of_heading(cell))
                     is_known |= take(unit_named(word), line, row);
-                if (!is_known) doubt_unit(line, cell);
+                if (!is_known) refuse_unit(line, cell);
             }
             const Cells words = words_of_heading(row);
             if (words.size() >= dimension_ &&
@@ -243,7 +273,7 @@ private:
                                       (header_ && row.find(header_->cells.back()) != std::string_view::npos &&
                                        header_->n_columns > dimension_);
                 if (take(unit_named(words[n], true), line, row) && is_aside && found != LengthUnit::bohr)
-                    doubt_unit(line, row);
+                    refuse_unit(line, row);
             }
         }
         return found.value_or(LengthUnit::bohr);
@@ -280,13 +310,13 @@ private:
         return bohr_per(unit_) * *number;
     }
 
-    /// One cell whose comma cannot set off thousands settles it for the table.
+    /// One comma that cannot be a thousands separator shows that all the commas of the table are decimal.
     void note_comma(std::string_view cell, double as_thousands, std::size_t axis) {
         const Box& box = geometry_->box();
         comma_is_decimal_ |=
             !could_be_thousands(cell) || as_thousands < box.lower[axis] || as_thousands > box.upper[axis];
-        doubtful_cell_ = cell;
-        doubtful_line_ = line_;
+        comma_cell_ = cell;
+        comma_line_ = line_;
     }
 
     Vector point_in(std::string_view row) {
@@ -319,18 +349,18 @@ private:
     const Geometry* geometry_;
     TableOptions options_;
     std::size_t dimension_;
-    std::vector<std::pair<std::size_t, std::string_view>>
-        titles_;  ///< The rows before the first point, with their lines.
+    /// The rows before the first point, with their line numbers.
+    std::vector<std::pair<std::size_t, std::string_view>> titles_;
     LengthUnit unit_ = LengthUnit::bohr;
     std::size_t n_lines_ = 0;
-    std::size_t line_ = 0;  ///< On which the row begins.
+    std::size_t line_ = 0;  ///< The present row begins on this line.
     std::optional<Header> header_;
-    bool by_header_ = false;  ///< The first point has the header's columns, so it was no title that mentions x.
+    bool by_header_ = false;  ///< The first point has the header's columns, so that is not just a title with an x.
     bool has_decimal_comma_ = false;
     bool has_decimal_point_ = false;
     bool comma_is_decimal_ = false;
-    std::string_view doubtful_cell_;  ///< The last with a comma.
-    std::size_t doubtful_line_ = 0;
+    std::string_view comma_cell_;  ///< The last number that had a comma.
+    std::size_t comma_line_ = 0;
 };
 
 }  // namespace

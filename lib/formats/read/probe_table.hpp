@@ -11,17 +11,17 @@
 namespace greenleaf::internal::formats {
 
 struct TableOptions {
-    std::optional<LengthUnit> units{};  ///< Whatever the table says itself.
-    bool needs_bohr = false;            ///< The domain is a molecule's or a crystal's, so no unit may be passed over.
+    std::optional<LengthUnit> units{};  ///< This overrides any unit that the table names.
+    bool needs_bohr = false;            ///< The domain is a molecule's or a crystal's, so an unknown unit is an error.
 };
 
 struct ProbeTable {
     std::vector<Vector> points;
-    LengthUnit unit;  ///< That from which they were converted to bohr.
+    LengthUnit unit;  ///< The points were converted from this unit to bohr.
 };
 
 /// The points in a decoded table with one on each row. Throws `InputError`, beginning with `name` and the line, for a
-/// row that is not a point in the box, or a unit that is in doubt.
+/// row that is not a point in the box, or an ambiguous unit.
 ProbeTable parse_probe_table(std::string_view text, std::string_view name, const Geometry& geometry,
                              const TableOptions& options = {});
 

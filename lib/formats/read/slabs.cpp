@@ -1,5 +1,3 @@
-#include "formats/read/slabs.hpp"
-
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -8,23 +6,15 @@
 #include <optional>
 #include <vector>
 
+#include "formats/read/function_file.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
+#include "tuning/common.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
-
-/// A vacuum has under this part of the fullest plane's density, over at least this many bohr.
-constexpr double vacuum_level = 1e-2;
-constexpr double narrowest_vacuum = 4;
-
-/// A wall stays in a vacuum that has this part of the widest one's width, if its density is at most this many times
-/// that in the middle.
-constexpr double nearly_as_wide = 0.8;
-constexpr double nearly_as_empty = 10;
-
-/// Plane waves leave about this part of the density everywhere.
-constexpr double vacuum_noise = 1e-6;
 
 std::int64_t wrapped_index(std::int64_t index, std::int64_t count) {
     return (index % count + count) % count;
@@ -44,28 +34,30 @@ std::optional<std::int64_t> plane_at_wall(const FunctionFile& file, const Geomet
     return std::llround(index - file.support.lower[axis]);
 }
 
-/// The number of planes by which to move the wall at the plane `wall`.
+/// By how many planes the wall at the plane `wall` must move to reach the middle of the widest vacuum.
 std::int64_t planes_to_vacuum(const FunctionFile& file, int axis, std::int64_t wall, double tolerance) {
     const UniformGrid& grid = *file.layout.grid;
     const auto count = static_cast<std::int64_t>(grid.counts[axis]);
-    std::vector<double> heights(count);
+    std::vector<double> densities(count);
     for (std::size_t n = 0; n < file.values.size(); ++n)
-        heights[index_in(grid.counts, n)[axis]] += std::abs(file.values[n]);
-    const auto height = [&](std::int64_t plane) { return heights[wrapped_index(wall + plane, count)]; };
-    const double fullest = std::ranges::max(heights);
+        densities[index_in(grid.counts, n)[axis]] += std::abs(file.values[n]);
+    const auto density = [&](std::int64_t plane) { return densities[wrapped_index(wall + plane, count)]; };
+    const double densest = std::ranges::max(densities);
     std::int64_t widest = 0;
     std::int64_t middle = 0;
-    std::int64_t own = 0;
+    std::int64_t width_at_wall = 0;
     for (std::int64_t plane = -count, width = 0; plane < 2 * count; ++plane) {
-        width = height(plane) < vacuum_level * fullest ? width + 1 : 0;
-        if (plane >= 0 && plane < width) own = width;
+        width = density(plane) < tuning::formats::vacuum_density * densest ? width + 1 : 0;
+        if (plane >= 0 && plane < width) width_at_wall = width;
         if (width > widest) std::tie(widest, middle) = std::pair(width, wrapped_index(plane - (width - 1) / 2, count));
     }
     const double step = 1 / length_of(dual_of(steps_of(grid, 3))[axis]);
+    // A wall stays where it is if its vacuum is about as wide as the widest, and about as empty as that one's middle.
     const bool is_in_vacuum =
-        static_cast<double>(own) >= nearly_as_wide * static_cast<double>(widest) &&
-        height(0) <= nearly_as_empty * height(middle) + std::max(tolerance, vacuum_noise) * fullest;
-    if (is_in_vacuum || static_cast<double>(widest) * step < narrowest_vacuum) return 0;
+        static_cast<double>(widest - width_at_wall) <= tuning::negligible * static_cast<double>(widest) &&
+        density(0) <=
+            density(middle) / tuning::negligible + std::max(tolerance, tuning::formats::calculation_noise) * densest;
+    if (is_in_vacuum || static_cast<double>(widest) * step < tuning::formats::narrowest_vacuum) return 0;
     return 3 * middle > count ? middle - count : middle;
 }
 

@@ -1,5 +1,5 @@
-// A POSCAR, then the grid's counts and its values. More grids may follow, each after its counts. Between them come a
-// CHGCAR's augmentation occupancies, and a magnetic moment for each atom. A CHG repeats all that for each frame.
+// VASP's files hold a POSCAR, the grid's counts and its values. More grids may follow, each after its counts. Between
+// them come a CHGCAR's augmentation occupancies and the atoms' magnetic moments. A CHG repeats all that for each frame.
 
 #include <fmt/format.h>
 
@@ -7,11 +7,10 @@
 #include <cmath>
 
 #include "formats/limits.hpp"
-#include "formats/read/crystal_file.hpp"
 #include "formats/read/elements.hpp"
-#include "formats/read/numbers.hpp"
-#include "formats/text.hpp"
+#include "formats/read/grid_file.hpp"
 #include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -19,21 +18,20 @@ namespace {
 class VaspReader {
 public:
     VaspReader(std::string_view text, std::string_view name, const FileOptions& options)
-        : text_(text), lines_(text, name), name_(name), options_(options) {}
+        : text_(text), lines_(text, name), options_(options) {}
 
-    CrystalFile read(VaspKind kind, Context& context) {
+    FunctionFile read(VaspKind kind, Context& context) {
         read_structure();
         const std::size_t n_frames = pass_to_last_frame();
         if (n_frames > 1) read_structure();
         lines_.expect("the grid's three counts");
         const Counts counts = counts_here();
-        header_.grid = grid_spanning({cell_}, all_periodic, counts, 3);
 
         const std::vector<Part> parts = find_grids();
         const bool is_density = kind == VaspKind::density;
-        const std::size_t chosen =
-            chosen_grid(name_, is_density ? options_.component.value_or(1) : options_.component, parts.size(),
-                        is_density ? ": the total density, then the magnetisation" : ", for the spins");
+        const std::size_t chosen = chosen_component(
+            lines_.name(), is_density ? options_.component.value_or(1) : options_.component, parts.size(),
+            is_density ? "grid(s): the total density, then any magnetisation" : "grid(s), one for each spin");
         std::vector<double> values =
             transposed(read_values(parts[chosen], chosen + 1 < parts.size(), counts, context), counts, counts);
         const double volume = std::abs(signed_volume(cell_));
@@ -41,27 +39,25 @@ public:
         if (!std::ranges::all_of(values, [](double value) { return std::isfinite(value); }))
             lines_.refuse("the values overflow when they are divided by the cell's volume");
 
-        std::string description = describe_crystal(is_density ? "VASP density" : "VASP potential", header_, options_);
-        description += is_density ? "; electrons per cubic bohr" : "; values as in the file, which VASP writes in eV";
-        if (n_frames > 1) description += fmt::format("; the last of {} frames", n_frames);
-        if (parts.size() > 1) description += fmt::format("; grid {} of {}", chosen + 1, parts.size());
-        return {{std::move(header_), std::move(values), std::move(description)}, {true, true, true}};
+        FunctionFile file = grid_file(is_density ? "VASP density" : "VASP potential", unit_,
+                                      grid_spanning({cell_}, all_periodic, counts, 3), atoms_, std::move(values));
+        file.is_crystal.fill(true);
+        file.description +=
+            is_density ? "; electrons per cubic bohr" : "; values as in the file, which VASP writes in eV";
+        if (n_frames > 1) file.description += fmt::format("; the last of {} frames", n_frames);
+        if (parts.size() > 1) file.description += fmt::format("; grid {} of {}", chosen + 1, parts.size());
+        return file;
     }
 
 private:
-    /// A grid's values, and the line of its counts.
+    /// The text of one grid's values, and a reader at the line of its counts.
     struct Part {
         Lines counts;
         std::string_view text;
     };
 
-    [[nodiscard]] std::size_t n_leading_numbers() const {
-        const auto& words = lines_.words();
-        return std::ranges::find_if(words, [](std::string_view word) { return !parse_number(word); }) - words.begin();
-    }
-
     void read_structure() {
-        header_ = {};
+        atoms_.clear();
         lines_.skip();
         read_cell();
         read_atoms();
@@ -75,30 +71,30 @@ private:
         for (std::size_t at = text_.find(word, text_.size() - lines_.rest().size()); at != std::string_view::npos;
              at = text_.find(word, at + 1)) {
             const std::size_t before = text_.find_last_not_of(" \t", at - 1);
-            if (text_[before] != '\n' || leading_number(word)) continue;
+            if (text_[before] != '\n' || starts_with_number(word)) continue;
             ++n_frames;
             last = before;
         }
         if (n_frames == 1) return 1;
         for (std::size_t n = 1; n < mode_.number(); ++n) last = text_.rfind('\n', last - 1);
-        lines_ = Lines(text_.substr(last + 1), name_, std::ranges::count(text_.substr(0, last + 1), '\n'));
+        lines_ = Lines(text_.substr(last + 1), lines_.name(), std::ranges::count(text_.substr(0, last + 1), '\n'));
         return n_frames;
     }
 
-    /// One factor, one for each of x, y and z, or minus the cell's volume.
+    /// The line of the scale has one factor, one for each of x, y and z, or minus the cell's volume.
     void read_cell() {
         lines_.expect("the scale");
         const double first = lines_.real(0, "the scale, after one line of comment,");
-        const std::size_t n_factors = n_leading_numbers();
-        scales_ = n_factors == 3 ? vector_in(lines_, 0, "a scale") : Vector{first, first, first};
+        const std::size_t n_factors = lines_.n_numbers();
+        scales_ = n_factors == 3 ? lines_.vector(0, "a scale") : Vector{first, first, first};
         if (n_factors == 3 ? std::ranges::min(scales_) <= 0 : n_factors != 1 || first == 0)
             lines_.refuse("the scale must be one factor, three positive ones, or minus the cell's volume");
         for (Vector& vector : cell_) {
             lines_.expect("a lattice vector");
-            vector = vector_in(lines_, 0, "a lattice vector's component");
+            vector = lines_.vector(0, "a lattice vector's component");
         }
         if (first < 0 && spans_a_volume(cell_)) scales_.fill(std::cbrt(-first / std::abs(signed_volume(cell_))));
-        scales_ = stretched(scales_, unit_of_length(options_));
+        scales_ = stretched(scales_, bohr_per(unit_));
         for (Vector& vector : cell_) vector = scaled(vector);
         if (!spans_a_volume(cell_)) lines_.refuse("the lattice vectors span no volume");
     }
@@ -110,14 +106,14 @@ private:
     /// VASP 4 names no elements. Later versions may name a potential, as in "Fe_pv/8c1f", and wrap long lists.
     void read_atoms() {
         std::vector<int> elements;
-        for (lines_.expect("the elements"); n_leading_numbers() == 0;
+        for (lines_.expect("the elements"); lines_.n_numbers() == 0;
              lines_.expect("the number of each element's atoms")) {
             for (const std::string_view word : lines_.words())
                 elements.push_back(atomic_number(word.substr(0, word.find_first_of("_/."))).value_or(0));
         }
         std::vector<int> numbers;
-        for (; n_leading_numbers() > 0; lines_.expect(R"("Direct" or "Cartesian")")) {
-            for (std::size_t n = 0, count = n_leading_numbers(); n < count; ++n)
+        for (; lines_.n_numbers() > 0; lines_.expect(R"("Direct" or "Cartesian")")) {
+            for (std::size_t n = 0, count = lines_.n_numbers(); n < count; ++n)
                 numbers.push_back(lines_.whole(n, "a number of atoms"));
         }
         elements.resize(numbers.size());
@@ -128,8 +124,8 @@ private:
         for (std::size_t kind = 0; kind < numbers.size(); ++kind) {
             for (int n = 0; n < numbers[kind]; ++n) {
                 lines_.expect("an atom's position");
-                const Vector at = vector_in(lines_, 0, "an atom's coordinate");
-                header_.atoms.push_back(
+                const Vector at = lines_.vector(0, "an atom's coordinate");
+                atoms_.push_back(
                     {elements[kind], 1.0 * elements[kind], is_cartesian ? scaled(at) : combined(cell_, at)});
             }
         }
@@ -139,7 +135,7 @@ private:
         Counts counts{};
         if (lines_.words().size() != 3 || lines_.line().find('.') != std::string_view::npos) {
             lines_.refuse(fmt::format("found {} where the grid's three counts should be, after {} atom(s)",
-                                      in_quotes(lines_.line()), header_.atoms.size()));
+                                      in_quotes(lines_.line()), atoms_.size()));
         }
         for (int axis = 0; axis < 3; ++axis) counts[axis] = std::max(0, lines_.whole(axis, "a count of the grid"));
         lines_.refuse_if(grid_size_fault(counts, 3));
@@ -155,7 +151,7 @@ private:
             const std::string_view from_here = rest;
             const std::string_view line = take_line(rest);
             if (line.find('.') != std::string_view::npos) continue;
-            Lines here(from_here, name_, number);
+            Lines here(from_here, lines_.name(), number);
             if (trim(line).empty() || !here.advance()) continue;
             const bool begins = here.words() == lines_.words();
             if (!begins && lower_case(here.words().front()) != "augmentation") continue;
@@ -168,30 +164,21 @@ private:
 
     [[nodiscard]] std::vector<double> read_values(const Part& part, bool is_followed, const Counts& counts,
                                                   Context& context) const {
-        std::vector<double> values = values_in(part.text, part.counts, context);
-        const std::size_t wanted = n_points(counts);
-        const std::size_t n_atoms = header_.atoms.size();
-        const bool has_moments =
-            is_followed && (values.size() == wanted + n_atoms || values.size() == wanted + 3 * n_atoms);
-        if (values.size() != wanted && !has_moments) {
-            part.counts.refuse(
-                fmt::format("a grid of {} needs {} values, but {} follow{}", describe(counts, 3), wanted, values.size(),
-                            values.size() < wanted ? "; the file was cut short, or has lost a line" : ""));
-        }
-        if (ends_inside_a_number(part.text))
-            part.counts.refuse(
-                "the file seems to end inside this grid's last value; if that is whole, add a line break");
+        std::vector<double> values = part.counts.numbers_in(part.text, context);
+        const std::size_t n_extra = values.size() - n_points(counts);
+        const bool has_moments = is_followed && (n_extra == atoms_.size() || n_extra == 3 * atoms_.size());
+        require_whole_grid(part.counts, part.text, values.size() - (has_moments ? n_extra : 0), counts);
         return values;
     }
 
     std::string_view text_;
     Lines lines_;
-    Lines mode_{{}, {}};  ///< At "Direct" or "Cartesian".
-    std::string_view name_;
+    Lines mode_{{}, {}};  ///< This stands at the line "Direct" or "Cartesian".
     const FileOptions& options_;
-    Vector scales_{};  ///< To bohr, along x, y and z.
+    LengthUnit unit_ = options_.units.value_or(LengthUnit::angstrom);
+    Vector scales_{};  ///< These convert the lengths along x, y and z to bohr.
     Frame cell_{};
-    CubeHeader header_;
+    std::vector<Atom> atoms_;
 };
 
 }  // namespace
@@ -200,13 +187,14 @@ bool looks_like_vasp(std::string_view text) {
     take_line(text);
     if (!parse_number(take_line(text))) return false;
     for (int n = 0; n < 3; ++n) {
-        if (numbers_in(take_line(text)).values.size() != 3) return false;
+        Lines lines(take_line(text), "");
+        if (!lines.advance() || lines.n_numbers() != 3) return false;
     }
     return true;
 }
 
-CrystalFile parse_vasp(std::string_view text, std::string_view name, VaspKind kind, const FileOptions& options,
-                       Context& context) {
+FunctionFile parse_vasp(std::string_view text, std::string_view name, VaspKind kind, const FileOptions& options,
+                        Context& context) {
     return VaspReader(text, name, options).read(kind, context);
 }
 

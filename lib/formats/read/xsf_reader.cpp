@@ -8,41 +8,35 @@
 #include <optional>
 
 #include "formats/limits.hpp"
-#include "formats/read/crystal_file.hpp"
 #include "formats/read/elements.hpp"
-#include "formats/text.hpp"
+#include "formats/read/grid_file.hpp"
 #include "function/sources/grid_source.hpp"
 #include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
+#include "tuning/formats.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// The counts, the origin and the three vectors that come before a grid's values.
+/// The counts, the origin and the three vectors come before a grid's values.
 constexpr std::size_t n_heading_numbers = 15;
-
-/// Planes that differ by more than this part of the largest value are not the same one, rounded.
-constexpr double unlike_planes = 1e-3;
 
 class XsfReader {
 public:
-    XsfReader(std::string_view text, std::string_view name, const FileOptions& options)
-        : lines_(text, name), name_(name), options_(options), unit_(unit_of_length(options)) {}
+    XsfReader(std::string_view text, std::string_view name, LengthUnit unit) : lines_(text, name), unit_(unit) {}
 
-    CrystalFile read(Context& context) {
+    FunctionFile read(std::optional<int> component, Context& context) {
         while (next()) read_keyword();
         if (grids_.empty())
             lines_.refuse("the file has no DATAGRID_3D; a structure alone, or a grid in 2D, is no source");
-        const std::size_t chosen = chosen_grid(name_, options_.component, grids_.size(), "");
-        read_grid(grids_[chosen], context);
-        Cube& cube = file_.cube;
-        cube.description = describe_crystal("XSF grid", cube.header, options_) + "; values as in the file";
-        if (is_ases_) cube.description += "; ASE's layout, which starts at the cell's corner";
-        if (grids_.size() > 1) cube.description += fmt::format("; grid {} of {}", chosen + 1, grids_.size());
-        return std::move(file_);
+        const std::size_t chosen = chosen_component(lines_.name(), component, grids_.size(), "grid(s)");
+        FunctionFile file = read_grid(grids_[chosen], context);
+        if (grids_.size() > 1) file.description += fmt::format("; grid {} of {}", chosen + 1, grids_.size());
+        return file;
     }
 
 private:
-    /// A grid's numbers, and the line before them.
+    /// The text of one grid's numbers, and a reader at the line before them.
     struct Part {
         Lines heading;
         std::string_view text;
@@ -72,7 +66,7 @@ private:
         } else if (key == "primvec") {
             for (Vector& vector : lattice_.emplace()) {
                 expect("a lattice vector");
-                vector = vector_in(lines_, 0, "a lattice vector's component", unit_);
+                vector = lines_.vector(0, "a lattice vector's component", bohr_per(unit_));
             }
             if (!spans_a_volume(*lattice_)) lines_.refuse("the vectors of PRIMVEC span no volume");
         } else if (key == "primcoord" || key == "atoms") {
@@ -101,22 +95,23 @@ private:
             const std::string_view label = lines_.words().front();
             const int number =
                 parse_number(label) ? lines_.whole(0, "an atomic number") : atomic_number(label).value_or(0);
-            atoms.push_back({number, 1.0 * number, vector_in(lines_, 1, "an atom's coordinate", unit_)});
+            atoms.push_back({number, 1.0 * number, lines_.vector(1, "an atom's coordinate", bohr_per(unit_))});
         }
-        if (file_.cube.header.atoms.empty()) file_.cube.header.atoms = std::move(atoms);
+        if (atoms_.empty()) atoms_ = std::move(atoms);
     }
 
     void pass_grid() {
         const std::string_view all = lines_.rest();
-        const std::size_t mark = all.find('_');  // no number has one
+        const std::size_t mark = all.find('_');  // No number has an underscore.
         const std::size_t end = mark == std::string_view::npos || mark < 3 ? 0 : mark - 3;
         if (lower_case(all.substr(end, 12)) != "end_datagrid")
             lines_.refuse("no END_DATAGRID_3D closes this grid, so the file seems to be cut short");
         grids_.push_back({lines_, all.substr(0, end)});
-        lines_ = Lines(all.substr(end), name_, lines_.number() + std::ranges::count(all.substr(0, end), '\n'));
+        lines_ = Lines(all.substr(end), lines_.name(), lines_.number() + std::ranges::count(all.substr(0, end), '\n'));
     }
 
-    /// The vector of the lattice that `span` is, to within a hundredth of its `n_steps`th part.
+    /// The lattice vector that equals `span` up to rounding, if there is one. `span` is `n_steps` steps of the grid
+    /// long.
     [[nodiscard]] std::optional<Vector> period_near(const Vector& span, double n_steps) const {
         if (!lattice_) return span;
         Vector multiples = components_in(dual_of(*lattice_), span);
@@ -135,7 +130,7 @@ private:
             if (n / stride % counts[axis] == 0)
                 difference = std::max(difference, std::abs(values[n] - values[n + (counts[axis] - 1) * stride]));
         }
-        return difference <= unlike_planes * largest;
+        return difference <= tuning::formats::coarsest_rounding * largest;
     }
 
     [[nodiscard]] static Counts counts_of(const Lines& heading, const std::vector<double>& numbers) {
@@ -149,16 +144,14 @@ private:
             counts[axis] = static_cast<std::size_t>(numbers[axis]);
         }
         heading.refuse_if(grid_size_fault(counts, 3));
-        if (const std::size_t found = numbers.size() - n_heading_numbers; found != n_points(counts))
-            heading.refuse(fmt::format("a grid of {} needs {} values, but this has {}", describe(counts, 3),
-                                       n_points(counts), found));
+        require_whole_grid(heading, "", numbers.size() - n_heading_numbers, counts);
         return counts;
     }
 
     /// ASE writes the n samples of a cell with spans of (n + 1) / n cells, and moves the origin by a step along the
     /// axes that do not repeat. Returns the cell from the first sample to the last, if the grid is one of those.
-    [[nodiscard]] std::optional<UnitCell> as_ase_means_it(UnitCell cell, const Counts& counts,
-                                                          std::string_view name) const {
+    [[nodiscard]] std::optional<UnitCell> cell_of_ase(UnitCell cell, const Counts& counts,
+                                                      std::string_view name) const {
         Vector shift{};
         double slack = HUGE_VAL;
         for (int axis = 0; axis < 3; ++axis) {
@@ -176,25 +169,25 @@ private:
         return cell;
     }
 
-    void read_grid(const Part& part, Context& context) {
-        std::vector<double> values = values_in(part.text, part.heading, context);
+    [[nodiscard]] FunctionFile read_grid(const Part& part, Context& context) const {
+        std::vector<double> values = part.heading.numbers_in(part.text, context);
         const Counts counts = counts_of(part.heading, values);
         const auto vector_at = [&](std::size_t n) {
-            return stretched({values[n], values[n + 1], values[n + 2]}, unit_);
+            return stretched({values[n], values[n + 1], values[n + 2]}, bohr_per(unit_));
         };
         UnitCell cell{{vector_at(6), vector_at(9), vector_at(12)}, vector_at(3)};
         if (!spans_a_volume(cell.vectors)) part.heading.refuse("the vectors of this grid span no volume");
         values.erase(values.begin(), values.begin() + n_heading_numbers);
-        const std::optional<UnitCell> meant = as_ase_means_it(cell, counts, part.heading.line());
-        is_ases_ = meant.has_value();
-        cell = meant.value_or(cell);
+        const std::optional<UnitCell> ases_cell = cell_of_ase(cell, counts, part.heading.line());
+        cell = ases_cell.value_or(cell);
 
         // Some programs stop one step short of a period, and say so in their vectors.
         Counts kept = counts;
         UnitCell periods = cell;
         Walls walls{};
+        int n_periods = 0;
         bool lacks_plane = false;
-        for (int axis = 0; axis < 3 && std::ranges::count(file_.repeats, true) < n_periodic_; ++axis) {
+        for (int axis = 0; axis < 3 && n_periods < n_periodic_; ++axis) {
             const auto count = static_cast<double>(counts[axis]);
             const std::optional<Vector> whole = period_near(cell.vectors[axis], count - 1);
             const std::optional<Vector> period =
@@ -202,38 +195,38 @@ private:
             if (!period) continue;
             periods.vectors[axis] = *period;
             walls[axis] = Boundary::periodic;
-            file_.repeats[axis] = true;
+            ++n_periods;
             if (whole) --kept[axis];
             lacks_plane = lacks_plane || (whole && !repeats_first_plane(values, counts, axis));
         }
-        if (std::ranges::count(file_.repeats, true) < n_periodic_) {
-            file_.warnings.emplace_back(
+        const bool is_partial = n_periods < n_periodic_;
+        if (is_partial) walls = {};
+        if (is_partial || lacks_plane) kept = counts;
+
+        FunctionFile file = grid_file("XSF grid", unit_, grid_spanning(is_partial ? cell : periods, walls, kept, 3),
+                                      atoms_, transposed(values, counts, kept));
+        file.description += "; values as in the file";
+        if (ases_cell) file.description += "; ASE's layout, which starts at the cell's corner";
+        for (int axis = 0; axis < 3; ++axis) file.is_crystal[axis] = walls[axis] == Boundary::periodic;
+        if (is_partial) {
+            file.why_periodic = "the file is a periodic structure's, but its grid does not span whole cells";
+            file.warnings.emplace_back(
                 "its grid does not span whole cells, so it stands alone in free space; for a crystal, write the grid "
                 "of one cell");
-            file_.is_part_of_crystal = true;
-            file_.repeats = {};
-            walls = {};
-            periods = cell;
-            kept = counts;
         } else if (lacks_plane) {
-            file_.warnings.emplace_back(
+            file.warnings.emplace_back(
                 "its grid's last planes do not repeat the first, as XSF demands of a crystal; they are taken to lie "
                 "one step before the cell's end");
-            kept = counts;
         }
-        file_.cube.header.grid = grid_spanning(periods, walls, kept, 3);
-        file_.cube.values = transposed(values, counts, kept);
+        return file;
     }
 
     Lines lines_;
-    std::string_view name_;
-    const FileOptions& options_;
-    double unit_;
+    LengthUnit unit_;
     int n_periodic_ = 0;
-    bool is_ases_ = false;
     std::optional<Frame> lattice_;
+    std::vector<Atom> atoms_;
     std::vector<Part> grids_;
-    CrystalFile file_;
 };
 
 }  // namespace
@@ -242,8 +235,8 @@ bool looks_like_xsf(std::string_view text) {
     return text.find("DATAGRID_3D") != std::string_view::npos;
 }
 
-CrystalFile parse_xsf(std::string_view text, std::string_view name, const FileOptions& options, Context& context) {
-    return XsfReader(text, name, options).read(context);
+FunctionFile parse_xsf(std::string_view text, std::string_view name, const FileOptions& options, Context& context) {
+    return XsfReader(text, name, options.units.value_or(LengthUnit::angstrom)).read(options.component, context);
 }
 
 }  // namespace greenleaf::internal::formats

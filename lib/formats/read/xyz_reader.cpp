@@ -1,4 +1,5 @@
-// The number of atoms, a comment, and a line for each atom. An extended file's comment has pairs of key=value.
+// An XYZ file has the number of atoms, a comment, and a line for each atom. An extended file has
+// pairs of key=value in its comment.
 
 #include <fmt/format.h>
 
@@ -11,11 +12,12 @@
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
 #include "tree/vectors.hpp"
+#include "tuning/common.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
 
-/// Without its quotes. `comment` is in lower case.
+/// The value of `key` without its quotes. `comment` must be in lower case.
 std::optional<std::string_view> value_in_comment(std::string_view comment, std::string_view key) {
     for (std::size_t at = comment.find(key); at != std::string_view::npos; at = comment.find(key, at + 1)) {
         std::string_view rest = trim(comment.substr(at + key.size()));
@@ -32,7 +34,7 @@ struct XyzColumns {
     std::size_t place = 1;
 };
 
-/// From a list such as "species:s:1:forces:r:3:pos:r:3".
+/// Finds the columns in a list such as "species:s:1:forces:r:3:pos:r:3".
 XyzColumns listed_columns(std::string_view properties, const Lines& lines) {
     std::string text(properties);
     std::ranges::replace(text, ':', ' ');
@@ -51,7 +53,7 @@ XyzColumns listed_columns(std::string_view properties, const Lines& lines) {
     return {*element, *place};
 }
 
-/// Further columns follow the coordinates, but for a serial number in front or the atomic number before them.
+/// Extra columns are taken to follow the coordinates, unless they are clearly serial numbers or atomic numbers.
 XyzColumns evident_columns(Lines lines, int count) {
     bool all_serial = true;
     bool all_atomic = true;
@@ -82,7 +84,7 @@ bool may_be_in_bohr(std::string_view comment, const std::vector<Atom>& atoms) {
     const std::optional<double> quoted = parse_number(before.substr(before.find_last_not_of("0123456789.") + 1));
     return !quoted || std::ranges::none_of(atoms, [&](const Atom& first) {
         return std::ranges::any_of(atoms, [&](const Atom& second) {
-            return std::abs(length_of(moved(first.at, -1, second.at)) - *quoted) < 0.05 * *quoted;
+            return std::abs(length_of(moved(first.at, -1, second.at)) - *quoted) < tuning::negligible;
         });
     });
 }
@@ -118,7 +120,7 @@ MoleculeData parse_xyz(std::string_view text, std::string_view name, const FileO
                                ? label.number.value_or(0)
                                : lines.whole(columns.element, "an element's symbol or number");
         Atom& atom = molecule.atoms.emplace_back(Atom{number, label.is_ghost ? 0.0 : number});
-        for (int axis = 0; axis < 3; ++axis) atom.at[axis] = unit * lines.real(columns.place + axis, "a coordinate");
+        atom.at = lines.vector(columns.place, "a coordinate", unit);
         lines.refuse_if(fault_of(atom));
     }
     if (lines.advance())

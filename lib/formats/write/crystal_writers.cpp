@@ -1,12 +1,9 @@
-#include "formats/write/crystal_writers.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "formats/read/elements.hpp"
-#include "formats/write/cube_writer.hpp"
-#include "formats/write/pieces.hpp"
+#include "formats/write/writers.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
 
@@ -21,7 +18,7 @@ std::string lines_of(const Frame& vectors) {
     return line_of(vectors[0]) + line_of(vectors[1]) + line_of(vectors[2]);
 }
 
-/// The vectors that are `n_steps` steps of the grid, less `fewer`.
+/// The vectors that span `n_steps` minus `fewer` steps of the grid.
 Frame spans_of(const UniformGrid& grid, const Counts& n_steps, std::size_t fewer) {
     Frame spans = steps_of(grid, 3);
     for (int axis = 0; axis < 3; ++axis)
@@ -29,7 +26,7 @@ Frame spans_of(const UniformGrid& grid, const Counts& n_steps, std::size_t fewer
     return spans;
 }
 
-/// One component, with x running fastest, on `written` points along each axis; those beyond `counts` begin again.
+/// Writes one component with x running fastest. Where `written` exceeds `counts`, the grid repeats.
 void write_columns(OutputFile& file, std::span<const double> values, const Counts& counts, const Counts& written,
                    std::size_t component, int n_decimals, Context& context) {
     constexpr std::size_t values_per_line = 5;
@@ -47,12 +44,12 @@ void write_columns(OutputFile& file, std::span<const double> values, const Count
         text.resize(to - text.data());
         return text;
     };
-    write_in_pieces(file, n_points(written), encode, context);
+    file.write_in_pieces(n_points(written), encode, context);
 }
 
 }  // namespace
 
-void write_locpot(OutputFile& file, const CubeHeader& header, std::span<const double> values, double tolerance,
+void write_locpot(OutputFile& file, const GridHeader& header, std::span<const double> values, double tolerance,
                   Context& context) {
     constexpr int vasps_decimals = 10;
     const Counts& counts = header.grid.counts;
@@ -77,7 +74,7 @@ void write_locpot(OutputFile& file, const CubeHeader& header, std::span<const do
     write_columns(file, values, counts, counts, 0, std::max(vasps_decimals, decimals_for(tolerance)), context);
 }
 
-void write_xsf(OutputFile& file, const CubeHeader& header, const std::array<bool, 3>& repeats,
+void write_xsf(OutputFile& file, const GridHeader& header, const std::array<bool, 3>& repeats,
                std::span<const double> values, double tolerance, Context& context) {
     const Counts& counts = header.grid.counts;
     Counts written = counts;

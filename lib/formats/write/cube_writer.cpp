@@ -1,5 +1,3 @@
-#include "formats/write/cube_writer.hpp"
-
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -13,7 +11,7 @@
 #include <utility>
 
 #include "formats/text.hpp"
-#include "formats/write/pieces.hpp"
+#include "formats/write/writers.hpp"
 #include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
@@ -22,13 +20,13 @@ namespace {
 /// Six decimals hold a step of this length to a thousandth.
 constexpr double finest_fixed_step = 5e-4;
 
-/// In eleven columns, so that a blank is left in Gaussian's twelve. Fortran's F12.6 reads an exponent too.
+/// Prints eleven characters, which leaves a blank in Gaussian's twelve. Fortran's F12.6 reads an exponent too.
 std::string short_length(double length, bool with_exponent) {
     const std::string fixed = fmt::format("{:11.6f}", length).substr(0, 11);
     return with_exponent || !(std::abs(length) < 1e6) ? fmt::format("{:11.4E}", length) : fixed;
 }
 
-/// Gaussian's six decimals where they are exact. Otherwise all the digits if there is room, so that no point moves.
+/// Prints Gaussian's six decimals if they are exact. Otherwise it prints all digits if it may, so that no point moves.
 std::string length_field(double length, bool has_room) {
     for (const bool with_exponent : {false, true}) {
         if (parse_number(short_length(length, with_exponent)) == length)
@@ -37,7 +35,7 @@ std::string length_field(double length, bool has_room) {
     return has_room ? fmt::format(" {:11}", length) : " " + short_length(length, false);
 }
 
-std::string header_text(const CubeHeader& header, std::size_t n_components, bool has_room) {
+std::string header_text(const GridHeader& header, std::size_t n_components, bool has_room) {
     const auto vector_fields = [&](const Vector& vector) {
         return length_field(vector[0], has_room) + length_field(vector[1], has_room) +
                length_field(vector[2], has_room);
@@ -66,11 +64,11 @@ struct Decimal {
     int exponent;
 };
 
-/// Several times as quick as `to_chars`, with the same result. Nothing where one product cannot tell how to round.
+/// Gives the digits that `to_chars` would, several times as fast. Returns nothing for a number too near a tie.
 std::optional<Decimal> quickly_rounded(double size, int n_decimals) {
     constexpr int most_decimals = 9;
     constexpr int reach = 120;
-    constexpr double doubt = 1e-4;  // far over the product's error at that many decimals
+    constexpr double near_tie = 1e-4;  // This is far above the product's rounding error at that many decimals.
     static const std::array<double, 2 * reach> powers = [] {
         std::array<double, 2 * reach> table{};
         for (int n = 0; n < 2 * reach; ++n) table[n] = std::pow(10.0, n - reach);
@@ -79,25 +77,24 @@ std::optional<Decimal> quickly_rounded(double size, int n_decimals) {
     const auto power = [](int n) { return powers[reach + n]; };
     if (n_decimals > most_decimals || !(size > 1e-98 && size < 1e98)) return std::nullopt;
     const int binary = static_cast<int>(std::bit_cast<std::uint64_t>(size) >> 52U) - 1023;
-    int exponent = (binary * 78913) >> 18;  // times the logarithm of 2, rounded down
+    int exponent = (binary * 78913) >> 18;  // This multiplies by log10(2) and rounds down.
     if (size >= power(exponent + 1)) ++exponent;
     const double scaled = size * power(n_decimals - exponent) + 0.5;
     const auto digits = static_cast<std::int64_t>(scaled);
     const double rest = scaled - static_cast<double>(digits);
-    if (rest < doubt || rest > 1 - doubt || scaled < power(n_decimals) || scaled >= power(n_decimals + 1))
+    if (rest < near_tie || rest > 1 - near_tie || scaled < power(n_decimals) || scaled >= power(n_decimals + 1))
         return std::nullopt;
     return Decimal{static_cast<std::uint64_t>(digits), exponent};
 }
 
 }  // namespace
 
-/// As Fortran's E13.5 for five decimals, but with a space in front however long the exponent.
 char* write_value(char* field, double value, int n_decimals) {
     char* end = field + 8 + n_decimals;
     field[0] = field[1] = ' ';
     if (const auto decimal = quickly_rounded(std::abs(value), n_decimals)) {
         const auto put_two = [](char* to, std::uint64_t number) { std::memcpy(to, two_digits[number].data(), 2); };
-        // From the last on, with the first digit where the point will be.
+        // The digits are written from the last one on, and the first lands where the point will be.
         std::uint64_t digits = decimal->digits;
         for (char* to = end - 6; to >= field + 2; to -= 2, digits /= 100) put_two(to, digits % 100);
         field[1] = value < 0 ? '-' : ' ';
@@ -113,7 +110,6 @@ char* write_value(char* field, double value, int n_decimals) {
     return end;
 }
 
-/// Rounding takes at most a twentieth of the tolerance.
 int decimals_for(double tolerance) {
     return std::clamp(static_cast<int>(std::ceil(0.999 - std::log10(tolerance))), 5, 16);
 }
@@ -123,7 +119,7 @@ std::optional<UniformGrid> grid_for_columns(const UniformGrid& grid, const Geome
     double shortest = HUGE_VAL;
     for (const Vector& step : steps) shortest = length_of(step) > 0 ? std::min(shortest, length_of(step)) : shortest;
     const bool is_tiny = shortest < finest_fixed_step;
-    // To what the columns hold, after a move by about `n_units` of the last digit in the direction `towards`.
+    // Moves by about `n_units` of the last digit in the direction `towards`, and rounds to what the columns hold.
     const auto rounded = [&](Vector vector, double n_units, const Vector& towards) {
         for (int axis = 0; axis < 3; ++axis) {
             const double size = std::abs(vector[axis]);
@@ -150,13 +146,13 @@ std::optional<UniformGrid> grid_for_columns(const UniformGrid& grid, const Geome
     return std::nullopt;
 }
 
-void write_cube(OutputFile& file, const CubeHeader& header, std::span<const double> values, int digits,
+void write_cube(OutputFile& file, const GridHeader& header, std::span<const double> values, int digits,
                 Context& context) {
     constexpr std::size_t values_per_line = 6;
     const std::size_t n_components = values.size() / n_points(header.grid.counts);
     const std::size_t row_length = header.grid.counts[2] * n_components;
     const int n_decimals = digits == 0 ? 5 : digits - 1;
-    const double least = digits == 0 ? 1e-99 : 0;  // a longer exponent would shift the columns
+    const double least = digits == 0 ? 1e-99 : 0;  // A longer exponent would shift the columns.
     file.write(header_text(header, n_components, digits != 0));
     const auto encode = [&](std::size_t begin, std::size_t end) {
         std::string text((end - begin) * room_for_value(n_decimals), ' ');
@@ -169,7 +165,7 @@ void write_cube(OutputFile& file, const CubeHeader& header, std::span<const doub
         text.resize(at - text.data());
         return text;
     };
-    write_in_pieces(file, values.size(), encode, context);
+    file.write_in_pieces(values.size(), encode, context);
 }
 
 }  // namespace greenleaf::internal::formats

@@ -9,12 +9,9 @@
 #include "formats/glf.hpp"
 #include "formats/pictures.hpp"
 #include "formats/sampling.hpp"
-#include "formats/write/crystal_writers.hpp"
-#include "formats/write/csv.hpp"
-#include "formats/write/cube_writer.hpp"
-#include "formats/write/npy_writer.hpp"
+#include "formats/text.hpp"
 #include "formats/write/planning.hpp"
-#include "formats/write/vti.hpp"
+#include "formats/write/writers.hpp"
 #include "function/cells/plane_average.hpp"
 #include "function/sources/source.hpp"
 #include "greenleaf/errors.hpp"
@@ -26,27 +23,6 @@ namespace {
 
 /// CODATA 2018.
 constexpr double ev_per_hartree = 27.211386245988;
-
-void check_path(const std::filesystem::path& file, std::span<const OutputRequest> earlier,
-                std::span<const std::filesystem::path> inputs) {
-    for (const std::filesystem::path& input : inputs) {
-        if (same_file(file, input)) {
-            throw InputError(fmt::format("file: {} would overwrite the input {}; choose another name", file.string(),
-                                         input.string()));
-        }
-    }
-    for (std::size_t i = 0; i < earlier.size(); ++i) {
-        if (same_file(file, earlier[i].file)) {
-            throw InputError(
-                fmt::format("file: {} is written by outputs[{}] too; choose another name", file.string(), i));
-        }
-    }
-    try {
-        require_writable(file);
-    } catch (const InputError& error) {
-        throw InputError(fmt::format("file: {}", error.what()));
-    }
-}
 
 /// Viewers need a step along a flat axis too.
 UniformGrid with_all_steps(UniformGrid grid) {
@@ -71,7 +47,7 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
 
     std::vector<double> values = sample_components(components, plan.grid, context, defaults.nuclei);
     if (plan.format == FileFormat::cube || plan.format == FileFormat::xsf || plan.format == FileFormat::locpot) {
-        const CubeHeader header{with_all_steps(plan.grid), defaults.source.atoms};
+        const GridHeader header{with_all_steps(plan.grid), defaults.source.atoms};
         const auto [least, most] = std::ranges::minmax(values);
         const double tolerance =
             defaults.nuclei.empty() ? accuracy.tolerance : defaults.absolute_tolerance / std::max({1.0, -least, most});
@@ -100,12 +76,26 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
 
 }  // namespace
 
+void check_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults,
+                  std::span<const std::filesystem::path> inputs, std::span<const OutputRequest> earlier) {
+    plan_output(request, geometry, defaults);
+    const std::string name = request.file.string();
+    for (const std::filesystem::path& input : inputs) {
+        if (same_file(request.file, input))
+            refuse("file", fmt::format("{} would overwrite the input {}; choose another name", name, input.string()));
+    }
+    for (std::size_t i = 0; i < earlier.size(); ++i) {
+        if (same_file(request.file, earlier[i].file))
+            refuse("file", fmt::format("{} is written by outputs[{}] too; choose another name", name, i));
+    }
+    naming("file", [&] { require_writable(request.file); });
+}
+
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
                    std::span<const std::filesystem::path> inputs) {
     for (std::size_t i = 0; i < requests.size(); ++i) {
         try {
-            plan_output(requests[i], geometry, defaults);
-            check_path(requests[i].file, requests.first(i), inputs);
+            check_output(requests[i], geometry, defaults, inputs, requests.first(i));
         } catch (const InputError& error) {
             throw InputError(fmt::format("outputs[{}].{}", i, error.what()));
         }
@@ -114,7 +104,7 @@ void check_outputs(std::span<const OutputRequest> requests, const Geometry& geom
 
 std::optional<std::string> note_on_values(const OutputRequest& request, double tolerance,
                                           const OutputDefaults& defaults) {
-    constexpr double highest_potential = 1e3;  // in hartree, at any likely point of a grid
+    constexpr double highest_potential = 1e3;  // In hartree. A grid point is hardly ever so near a nucleus.
     const std::optional<FileFormat> format = format_of(request.file);
     const std::string name = request.file.string();
     const bool is_esp = !defaults.nuclei.empty();
@@ -139,20 +129,12 @@ std::optional<std::string> note_on_values(const OutputRequest& request, double t
 bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     const OutputPlan plan = plan_output(request, geometry, defaults);
     if (plan.at_probes || is_picture(plan.format)) return false;
-    if (plan.grid.skewed) {
-        return std::ranges::any_of(defaults.nuclei, [&](const Atom& atom) {
-            Vector index = components_in(dual_of(*plan.grid.skewed), moved(atom.at, -1, plan.grid.first));
-            for (int axis = 0; axis < 3; ++axis)
-                index[axis] = std::clamp(std::round(index[axis]), 0.0, static_cast<double>(plan.grid.counts[axis] - 1));
-            return is_on_nucleus({&atom, 1}, point_at(plan.grid, index));
-        });
-    }
-    const GridCoordinates grid = coordinates_of(plan.grid, geometry);
+    const Frame dual = dual_of(steps_of(with_all_steps(plan.grid), 3));
     return std::ranges::any_of(defaults.nuclei, [&](const Atom& atom) {
-        Vector nearest{};
+        Vector nearest = components_in(dual, moved(atom.at, -1, plan.grid.first));
         for (int axis = 0; axis < 3; ++axis)
-            nearest[axis] = std::ranges::min(grid[axis], {}, [&](double x) { return std::abs(x - atom.at[axis]); });
-        return is_on_nucleus({&atom, 1}, nearest);
+            nearest[axis] = std::clamp(std::round(nearest[axis]), 0.0, static_cast<double>(plan.grid.counts[axis] - 1));
+        return is_on_nucleus({&atom, 1}, point_at(plan.grid, nearest));
     });
 }
 

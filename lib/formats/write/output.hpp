@@ -26,9 +26,9 @@ struct OutputRequest {
     std::vector<double> lower;
     std::vector<double> upper;
     std::optional<Slice> slice;
-    std::string title;             ///< Of a picture.
+    std::string title;             ///< Only a picture has one.
     std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
-    int digits = 0;                ///< Of a cube's values, or 0 for Gaussian's layout.
+    int digits = 0;                ///< The digits of a cube's values, or 0 for Gaussian's layout.
 };
 
 /// What outputs take from the rest of the job.
@@ -41,8 +41,12 @@ struct OutputDefaults {
     double absolute_tolerance = 0;
 };
 
-/// Throws `InputError`, with a message that begins "outputs[i].key: ", unless every request can be met and its file
-/// can be written without replacing one of `inputs` or another output. Changes no file.
+/// Throws `InputError`, with a message that begins with the key at fault, unless the request can be met and its file
+/// can be written without replacing one of `inputs` or an `earlier` output. It changes no file.
+void check_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults,
+                  std::span<const std::filesystem::path> inputs, std::span<const OutputRequest> earlier = {});
+
+/// Checks each request in that way. A message begins "outputs[i].key: ".
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,
                    std::span<const std::filesystem::path> inputs);
 

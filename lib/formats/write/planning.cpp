@@ -10,7 +10,7 @@
 #include "formats/limits.hpp"
 #include "formats/pictures.hpp"
 #include "formats/text.hpp"
-#include "formats/write/cube_writer.hpp"
+#include "formats/write/writers.hpp"
 #include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
@@ -18,10 +18,11 @@
 namespace greenleaf::internal::formats {
 namespace {
 
-/// Along each axis of a line, a plane and a volume: round steps on a round box, and a few megabytes at most.
+/// The points along each axis of a line, a plane and a volume. They give round steps and a few megabytes at most.
 constexpr std::array<std::size_t, 3> default_counts{1001, 201, 81};
 
-/// The pixels along a picture's longer side, and the most that it is longer than the other before that is stretched.
+/// A picture has this many pixels along its longer side. Its shorter side is stretched if it is under a quarter of
+/// that.
 constexpr double default_pixels = 800;
 constexpr double most_oblong = 4;
 
@@ -40,13 +41,10 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
                                    ".svg, .png or .glf, unless the name is a LOCPOT's",
                                    request.file.string()));
     }
-    if (*format == FileFormat::cube && dimension != 3) {
-        refuse("file", fmt::format("{}: a cube is 3D, but the domain is {}D; write .npy, .vti or .csv",
-                                   request.file.string(), dimension));
-    }
-    if ((*format == FileFormat::xsf || *format == FileFormat::locpot) && dimension != 3) {
-        refuse("file", fmt::format("{}: this format is 3D, but the function is {}D; write .npy, .vti or .csv",
-                                   request.file.string(), dimension));
+    if ((format == FileFormat::cube || format == FileFormat::xsf || format == FileFormat::locpot) && dimension != 3) {
+        refuse("file",
+               fmt::format("{}: {} is 3D, but the function is {}D; write .npy, .vti or .csv", request.file.string(),
+                           format == FileFormat::cube ? "a cube" : "this format", dimension));
     }
     if (is_picture(*format) && !can_draw()) {
         refuse("file", fmt::format("{}: this program was linked without Cairo, which pictures need; link "
@@ -81,7 +79,7 @@ Vector corner(std::string_view key, std::span<const double> given, const Vector&
     return point;
 }
 
-/// As much of the source's view as lies in the domain. A slice may lie outside it.
+/// The part of the source's view that lies in the domain. A slice may lie outside the view.
 Box default_box(const OutputRequest& request, const Geometry& geometry, const SourceLayout& source) {
     Box box = geometry.bounds();
     for (int axis = 0; source.view && axis < geometry.dimension(); ++axis) {
@@ -171,16 +169,19 @@ Counts given_counts(std::span<const std::int64_t> points, const OutputPlan& plan
     return counts;
 }
 
-void require_within_limits(const Counts& counts, FileFormat format, int dimension) {
-    if (is_picture(format) && std::ranges::max(counts) > max_picture_points) {
+Counts counts_for(const OutputRequest& request, const OutputPlan& plan, const SourceLayout& source, int dimension) {
+    const Counts counts =
+        request.points.empty() ? default_counts_of(plan, source) : given_counts(request.points, plan, dimension);
+    if (is_picture(plan.format) && std::ranges::max(counts) > max_picture_points) {
         refuse("points", fmt::format("found {}; a picture has at most {} along a side", std::ranges::max(counts),
                                      max_picture_points));
     }
     if (const auto fault = grid_size_fault(counts, dimension)) refuse("points", *fault);
-    if (format == FileFormat::csv && n_points(counts) > max_table_rows) {
+    if (plan.format == FileFormat::csv && n_points(counts) > max_table_rows) {
         refuse("points", fmt::format("a grid of {} has too many rows for a .csv, whose limit is {}; write .npy or .vti",
                                      describe(counts, dimension), max_table_rows));
     }
+    return counts;
 }
 
 UniformGrid pixel_centres(const Box& box, const Counts& counts) {
@@ -199,7 +200,7 @@ bool fills_cell(const UniformGrid& grid, const Geometry& geometry, int axis) {
            1e-9 * length_of(step);
 }
 
-/// The whole domain along the vectors of its cell, on the source's own grid where that will do.
+/// Covers the whole domain along the vectors of its cell, with the source's own grid if that fits.
 OutputPlan plan_whole_cell(OutputPlan plan, const OutputRequest& request, const Geometry& geometry,
                            const SourceLayout& source) {
     const int dimension = geometry.dimension();
@@ -212,9 +213,7 @@ OutputPlan plan_whole_cell(OutputPlan plan, const OutputRequest& request, const 
         keeps_grid = keeps_grid &&
                      (plan.repeats[axis] ? fills_cell(*source.grid, geometry, axis) : source.grid->counts[axis] > 1);
     }
-    const Counts counts =
-        request.points.empty() ? default_counts_of(plan, source) : given_counts(request.points, plan, dimension);
-    require_within_limits(counts, plan.format, dimension);
+    const Counts counts = counts_for(request, plan, source, dimension);
     plan.grid = keeps_grid ? *source.grid : grid_spanning(geometry.cell(), walls, counts, dimension);
     if (!lies_in(plan.grid, geometry)) {
         refuse("file",
@@ -228,13 +227,8 @@ OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const O
     if (!defaults.nuclei.empty())
         refuse("average", "is not for the task esp; apply the operator coulomb to a density with its nuclei");
     if (request.slice) refuse("slice", "an average over planes is a curve; leave this key out");
-    const Geometry line = [&] {
-        try {
-            return line_across(geometry, *std::exchange(request.average, std::nullopt));
-        } catch (const InputError& error) {
-            refuse("average", error.what());
-        }
-    }();
+    const int axis = *std::exchange(request.average, std::nullopt);
+    const Geometry line = naming("average", [&] { return line_across(geometry, axis); });
     return plan_output(request, line, {});
 }
 
@@ -275,9 +269,7 @@ OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, c
         plan.grid = *grid;
         return plan;
     }
-    const Counts counts = request.points.empty() ? default_counts_of(plan, defaults.source)
-                                                 : given_counts(request.points, plan, geometry.dimension());
-    require_within_limits(counts, plan.format, geometry.dimension());
+    const Counts counts = counts_for(request, plan, defaults.source, geometry.dimension());
     const Geometry view = geometry.lattice() != nullptr ? Geometry(geometry.dimension(), geometry.bounds()) : geometry;
     plan.grid = is_picture(plan.format) ? pixel_centres(plan.box, counts) : grid_spanning(view, plan.box, counts);
     return plan;

@@ -1,0 +1,97 @@
+// The formats that hold every digit of the values, and no atoms.
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <iterator>
+
+#include "formats/bytes.hpp"
+#include "formats/format.hpp"
+#include "formats/write/writers.hpp"
+
+namespace greenleaf::internal::formats {
+
+void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, std::span<const double> values,
+               Context& context, std::string_view first_name) {
+    const std::size_t n_components = values.size() / points.size();
+    std::string header = fmt::format("{},", first_name);
+    for (int axis = 1; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
+    for (std::size_t c = 0; c < n_components; ++c) {
+        header += n_components == 1 ? "value," : fmt::format("value_{},", c + 1);
+    }
+    header.back() = '\n';
+    file.write(header);
+    const auto encode = [&](std::size_t begin, std::size_t end) {
+        std::string text;
+        const auto append = [&](double number) {
+            fmt::format_to(std::back_inserter(text), "{}", number);
+            text += ',';
+        };
+        for (std::size_t i = begin; i < end; ++i) {
+            for (int axis = 0; axis < dimension; ++axis) append(points[i][axis]);
+            for (const double value : values.subspan(i * n_components, n_components)) append(value);
+            text.back() = '\n';
+        }
+        return text;
+    };
+    file.write_in_pieces(points.size(), encode, context);
+}
+
+void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context) {
+    constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes.
+    std::string header = std::string(npy_magic) + '\1' + '\0';
+    append_bytes(header, static_cast<std::uint16_t>(data_offset - header.size() - 2));
+    header += fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}", fmt::join(shape, ", "),
+                          shape.size() == 1 ? "," : "");
+    header.resize(data_offset - 1, ' ');
+    file.write(header + '\n');
+    const auto encode = [&](std::size_t begin, std::size_t end) {
+        std::string bytes;
+        bytes.reserve((end - begin) * sizeof(double));
+        for (std::size_t i = begin; i < end; ++i) append_bytes(bytes, values[i]);
+        return bytes;
+    };
+    file.write_in_pieces(values.size(), encode, context);
+}
+
+void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double> values, Context& context) {
+    const Counts& counts = grid.counts;
+    const std::size_t n_components = values.size() / n_points(counts);
+    file.write(
+        fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+    <Piece Extent="{extent}">
+      <PointData {role}="value">
+        <DataArray type="Float64" Name="value" NumberOfComponents="{components}" format="binary">
+)",
+                    fmt::arg("extent", fmt::format("0 {} 0 {} 0 {}", counts[0] - 1, counts[1] - 1, counts[2] - 1)),
+                    fmt::arg("origin", fmt::to_string(fmt::join(grid.first, " "))),
+                    fmt::arg("spacing", fmt::to_string(fmt::join(grid.step, " "))),
+                    fmt::arg("role", n_components == 3 ? "Vectors" : "Scalars"), fmt::arg("components", n_components)));
+
+    // One base64 stream holds the number of bytes and then the values, with x running fastest.
+    const auto encode = [&](std::size_t begin, std::size_t end) {
+        std::string bytes;
+        if (begin == 0) append_bytes(bytes, std::uint64_t{values.size_bytes()});
+        for (std::size_t item = std::max<std::size_t>(begin, 1); item < end; ++item) {
+            const std::size_t point = (item - 1) / n_components;
+            const std::size_t row = point / counts[0];
+            const std::size_t ours = (point % counts[0] * counts[1] + row % counts[1]) * counts[2] + row / counts[1];
+            append_bytes(bytes, values[ours * n_components + (item - 1) % n_components]);
+        }
+        return base64(bytes);
+    };
+    file.write_in_pieces(1 + values.size(), encode, context);
+    file.write(R"(
+        </DataArray>
+      </PointData>
+    </Piece>
+  </ImageData>
+</VTKFile>
+)");
+}
+
+}  // namespace greenleaf::internal::formats
