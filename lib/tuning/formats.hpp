@@ -15,8 +15,7 @@ inline constexpr double same_count = 0.02;
 /// Programs print at least three decimals. A larger difference is real, and a number with fewer was typed and is exact.
 inline constexpr double coarsest_rounding = 1e-3;
 
-/// A converged calculation leaves about this relative noise in its orbitals and densities, however many digits it
-/// prints.
+/// A converged calculation leaves about this relative noise in its orbitals and densities, whatever digits it prints.
 inline constexpr double calculation_noise = 1e-6;
 
 /// Rounding the orbitals' coefficients changes an overlap by up to about this many units of their last digit.
@@ -29,8 +28,10 @@ inline constexpr double rounding_spread = 300;
 /// A Molden file's dialect is chosen on this many orbitals, because checking all takes cubic time for each dialect.
 inline constexpr std::size_t n_trial_orbitals = 64;
 
-/// In hartree. Even the first empty orbital of a cation lies below this energy, and the last full one of an anion
-/// above.
+/// No other dialect is tried once the overlaps are this exact, which halves the time to read most files.
+inline constexpr double exact_overlap = 1e-9;
+
+/// In hartree. Even a cation's first empty orbital lies below this energy, and an anion's last full one above it.
 inline constexpr double cation_binding = -0.15;
 
 /// In a vacuum the density is under this fraction of that on the densest plane.

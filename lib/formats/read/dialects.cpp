@@ -146,6 +146,7 @@ MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const
     const Dialect* best = tried.data();
     double least = HUGE_VAL;
     for (const Dialect& dialect : tried) {
+        if (least <= tuning::formats::exact_overlap) break;
         const double size =
             deviation(converted(written.molecule, format, dialect), dialect, tuning::formats::n_trial_orbitals).size;
         // A later dialect must be clearly better, or rounding would choose among equals.

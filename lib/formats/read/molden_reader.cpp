@@ -28,8 +28,7 @@ struct ListedOrbital {
     std::vector<std::pair<int, double>> entries{};
 };
 
-/// Finds the precision of numbers of one kind. The longest counts, since a program may drop the zeros at the end of
-/// some.
+/// Finds the precision of numbers of one kind. The longest counts, since a program may drop trailing zeros.
 class Decimals {
 public:
     void note(std::string_view word) {

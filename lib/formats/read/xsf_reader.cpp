@@ -1,5 +1,4 @@
-// XCrySDen's structure file. Its grids include both ends of each axis, so that a crystal's first plane is also its
-// last.
+// In XCrySDen's files a grid includes both ends of each axis, so a crystal's first plane is also its last.
 
 #include <fmt/format.h>
 
@@ -79,7 +78,7 @@ private:
         }
     }
 
-    /// Some files list the atoms twice, and the first list stands.
+    /// Some files list the atoms twice, and then the first list counts.
     void read_atoms(bool is_counted) {
         if (is_counted) expect("the number of atoms");
         const int count = is_counted ? lines_.whole(0, "the number of atoms") : 0;
@@ -110,8 +109,7 @@ private:
         lines_ = Lines(all.substr(end), lines_.name(), lines_.number() + std::ranges::count(all.substr(0, end), '\n'));
     }
 
-    /// The lattice vector that equals `span` up to rounding, if there is one. `span` is `n_steps` steps of the grid
-    /// long.
+    /// The lattice vector that equals `span` up to rounding, if there is one. `span` covers `n_steps` of the grid.
     [[nodiscard]] std::optional<Vector> period_near(const Vector& span, double n_steps) const {
         if (!lattice_) return span;
         Vector multiples = components_in(dual_of(*lattice_), span);

@@ -21,8 +21,7 @@ namespace {
 /// The points along each axis of a line, a plane and a volume. They give round steps and a few megabytes at most.
 constexpr std::array<std::size_t, 3> default_counts{1001, 201, 81};
 
-/// A picture has this many pixels along its longer side. Its shorter side is stretched if it is under a quarter of
-/// that.
+/// A picture has this many pixels along its longer side. The other is stretched to at least a quarter of that.
 constexpr double default_pixels = 800;
 constexpr double most_oblong = 4;
 
