@@ -176,7 +176,8 @@ void OutputFile::write_in_pieces(std::size_t n_items, const Encoder& encode, Con
     std::size_t n_unsent = 0;
     const auto flush = [&](std::size_t /*piece*/, std::size_t slot) {
         write(buffers[slot]);
-        if ((n_unsent += buffers[slot].size()) < tuning::formats::bytes_per_piece) return;
+        n_unsent += buffers[slot].size();
+        if (n_unsent < tuning::formats::bytes_per_piece) return;
         // The disk then works while the rest is encoded, and `commit` has little to wait for.
         ::sync_file_range(descriptor_, 0, 0, SYNC_FILE_RANGE_WRITE);
         n_unsent = 0;
