@@ -127,10 +127,6 @@ target_compile_options(greenleaf_thin PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 list(FILTER sources EXCLUDE REGEX ${thin_layers})
 greenleaf_add_objects(greenleaf_objects ".")
 
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS spec/job.schema.json)
-file(READ spec/job.schema.json schema)
-file(CONFIGURE OUTPUT generated/job.schema.inc CONTENT "R\"json(@schema@)json\"\n" @ONLY)
-
 # Each file of kernel/kinds defines the kind of operator that it is named for, so that a new one touches no list.
 file(GLOB kinds CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/kernel/kinds kernel/kinds/*.cpp)
 list(TRANSFORM kinds REPLACE "(.*)\\.cpp" "GREENLEAF_KIND(\\1)\n")

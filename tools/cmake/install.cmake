@@ -18,7 +18,9 @@ if(TARGET greenleaf_fortran)
     install(TARGETS greenleaf_fortran EXPORT greenleaf-targets INCLUDES DESTINATION ${module_folder})
     install(DIRECTORY ${PROJECT_BINARY_DIR}/fortran/modules/ DESTINATION ${module_folder})
 endif()
-install(FILES lib/bindings/fortran/greenleaf_c.f90 lib/bindings/fortran/greenleaf.f90
+include(${PROJECT_SOURCE_DIR}/tools/generate_fortran.cmake)
+greenleaf_generate_fortran(${PROJECT_BINARY_DIR}/fortran)
+install(FILES ${PROJECT_BINARY_DIR}/fortran/greenleaf_c.f90 ${PROJECT_BINARY_DIR}/fortran/greenleaf.f90
     DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/greenleaf/fortran)
 
 install(EXPORT greenleaf-targets NAMESPACE greenleaf:: DESTINATION ${package_folder})
