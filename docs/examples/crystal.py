@@ -13,3 +13,11 @@ step = curve(30) - curve(0)
 
 print(f"The step is {step:.6f} hartree")
 assert abs(step / (4 * np.pi * 0.1 / (4.65 * 4.027)) - 1) < 1e-5
+
+boxes = gl.leaves(potential)
+centres = (boxes.lower + boxes.upper) / 2 @ space.frame
+
+# The leaves fill one cell's volume, and far above the layer the potential is flat.
+assert np.isclose(np.prod(boxes.upper - boxes.lower, axis=1).sum(), abs(np.linalg.det(cell)))
+far_above = centres[centres[:, 2] > 25]
+assert len(far_above) > 0 and np.allclose(potential(far_above), curve(30), rtol=1e-3)
