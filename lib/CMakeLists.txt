@@ -96,7 +96,7 @@ endif()
 greenleaf_add_kernels(baseline)
 list(FILTER sources EXCLUDE REGEX "^simd/kernels/")
 
-# See simd/witness.hpp.
+# See simd/sanitized.hpp.
 if(CMAKE_CXX_FLAGS MATCHES "-fsanitize")
     list(APPEND definitions GREENLEAF_SANITIZED)
     if(GREENLEAF_SANITIZE_KERNELS)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal {
 
@@ -48,17 +48,50 @@ double ErrorPolicy::slack_on_faces() const {
     return tuning::sampling::slack_on_faces * (dimension == 3 ? order : std::sqrt(order));
 }
 
+double ErrorPolicy::share_of_sweeps() const {
+    return dimension == 3 && norm == Norm::l2 ? tuning::share::loose_bounds : tuning::minor;
+}
+
+/// The bound is for the worst plane wave. In 1D a source can consist of little else, while in more dimensions at most
+/// about half of it varies along any one axis.
+double ErrorPolicy::attained_at_home() const {
+    return 1.0 / std::min(dimension, 2);
+}
+
+double ErrorPolicy::spike_factor() const {
+    return norm == Norm::max ? tuning::stages::spike_factor : 1;
+}
+
+/// Along a curve or a surface the tree soon doubles. At points it grows slowly, and there is time to be sure.
+bool ErrorPolicy::shows_spikes(int n_idle_passes, bool has_doubled) const {
+    return norm == Norm::max && (jumps_are_points() ? n_idle_passes >= tuning::iteration::patience : has_doubled);
+}
+
+double ErrorPolicy::state_over_root() const {
+    return weighs_narrow_errors() ? tuning::safety : 1;
+}
+
+/// In L2 pruning takes the small boxes at peaks first, and users read values there, so it gets less.
+double ErrorPolicy::share_of_pruning() const {
+    return weighs_narrow_errors() ? tuning::share::pruning : tuning::share::details;
+}
+
 double ErrorPolicy::share_before_pruning() const {
     if (norm == Norm::l2) return 1;
     // Under 3D a result's error is often all in one box, and then a second try would be the rule.
     return dimension == 3 ? tuning::aim : 1 / tuning::margin;
 }
 
-/// Bounds are reached by the worst wave, and a result with leaves on several scales holds waves of all lengths. In 1D
-/// they are too few for that.
+bool ErrorPolicy::spans_many_scales(int n_scales) const {
+    return n_scales + dimension >= tuning::judge::sharp_scales;
+}
+
+/// Bounds are reached by the worst wave, and a result with leaves on several scales holds waves of all lengths. Only in
+/// 3D are there enough of them to do without any measured part.
 bool ErrorPolicy::is_sharp(double estimate, double measured, int n_scales) const {
-    return estimate <= tuning::judge::most_over_measured * dimension * measured ||
-           (norm == Norm::l2 && dimension > 1 && n_scales + dimension >= tuning::judge::sharp_scales);
+    if (estimate <= tuning::judge::most_over_measured * dimension * measured) return true;
+    return norm == Norm::l2 && spans_many_scales(n_scales) &&
+           (has_many_modes() || tuning::negligible * estimate <= measured);
 }
 
 }  // namespace greenleaf::internal

@@ -48,7 +48,7 @@ class Callable final : public SampledSource {
 public:
     Callable(Exact function, std::vector<Hint> hints) : function_(std::move(function)), hints_(std::move(hints)) {}
 
-    Doubt sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
         std::size_t n = 0;
         for (const double x : grid[0]) {
             for (const double y : grid[1]) {

@@ -18,6 +18,7 @@ template <int D>
 struct BoundState {
     double energy;
     Function<D> function;
+    double energy_error = 0;  ///< The estimate of the absolute error of `energy`.
 };
 
 /// Where the iteration stands, with an entry for each state asked for.

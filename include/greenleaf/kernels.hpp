@@ -66,6 +66,12 @@ inline Kernel power(double exponent) {
     return Kernel("power", {{"exponent", exponent}});
 }
 
+/// This kernel is some operators, applied one after the other. `factors` is a list of the operators to compose, of
+/// which the last is applied first.
+inline Kernel product(std::vector<Kernel> factors) {
+    return Kernel("product", {{"factors", std::move(factors)}});
+}
+
 /// This kernel is any function of the distance, which is fitted by Gaussians. `profile` is the kernel's value at the
 /// distance r.
 inline Kernel radial(std::function<double(double)> profile) {
@@ -76,6 +82,11 @@ inline Kernel radial(std::function<double(double)> profile) {
 /// distance r. `defines` names further formulas that it may use.
 inline Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines = {}) {
     return Kernel("radial", {{"formula", Kernel::Argument::formula(text, defines)}});
+}
+
+/// This kernel is the sum of some operators. `terms` is a list of the operators to add.
+inline Kernel sum(std::vector<Kernel> terms) {
+    return Kernel("sum", {{"terms", std::move(terms)}});
 }
 
 }  // namespace greenleaf::kernels

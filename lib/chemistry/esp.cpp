@@ -11,8 +11,7 @@
 #include "chemistry/molecular_sources.hpp"
 #include "function/error/judge.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::chemistry {
 namespace {

@@ -10,7 +10,7 @@
 #include "molecule/cavity.hpp"
 #include "molecule/nuclei.hpp"
 #include "molecule/orbital_source.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::chemistry {
 
@@ -35,7 +35,7 @@ MolecularFunction MolecularFunction::orbital(const MoleculeData& molecule, int n
 
 Prepared MolecularFunction::prepare(const SpaceData& space) const {
     Prepared prepared = orbital_source(space, expansion_);
-    add_doubts(prepared, {{}, warnings_, {}, uncertainty_});
+    add_caveats(prepared, {{}, warnings_, {}, uncertainty_});
     if (uncertainty_ > space.accuracy.tolerance) {
         prepared.warnings.push_back(fmt::format(
             "the molecule's file fixes it only to about {:.1g} of its size, which is over the tolerance: {}",

@@ -21,7 +21,7 @@
 #include "molecule/nuclei.hpp"
 #include "solver/ritz.hpp"
 #include "tasks/graph.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::chemistry {
 namespace {
@@ -124,7 +124,7 @@ std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& mole
     std::vector<Field> orbitals(count);
     for_each_index(context, "orbitals", orbitals.size(), [&](std::size_t n) {
         const Prepared orbital = MolecularFunction::orbital(molecule, numbers[n], Spin::total).prepare(*space);
-        orbitals[n] = with_doubts(decompose(space, orbital.source, context), orbital);
+        orbitals[n] = with_caveats(decompose(space, orbital.source, context), orbital);
     });
     return orbitals;
 }

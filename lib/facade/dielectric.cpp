@@ -15,11 +15,11 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
     require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
-    Prepared doubts;
+    Prepared caveats;
     const auto source_of = [&](const Recipe& recipe) {
         require_member(*space, recipe);
         const Prepared prepared = prepare(wanted, recipe, context);
-        add_doubts(doubts, prepared);
+        add_caveats(caveats, prepared);
         return prepared.source;
     };
     const DielectricProblem problem{
@@ -38,7 +38,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
         count_spills({wanted, {"poisson", {}, scale}}, {&problem.source, 1}, {&outcome.source, 1}, {&outcome.result, 1},
                      context);
     }
-    for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_doubts(*field, doubts));
+    for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_caveats(*field, caveats));
     for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;
 }

@@ -10,7 +10,7 @@
 #include "formats/read/molecule_file.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -98,7 +98,7 @@ MoleculeData checked_molecule(MoleculeData given, const Call& call) {
         refuse_if("beta_orbitals", n, fault_of(given.beta_orbitals[n], size));
     const CartesianBasis basis(given.atoms, given.shells);
     const Deviation deviation = deviation_of(given, basis, basis.overlap(call.context()), size + 1, call.context());
-    if (deviation.size <= tuning::molecule::orthonormal) return given;
+    if (deviation.size <= most_overlap_error) return given;
     throw InputError(fmt::format("the orbitals are not orthonormal, since {}; {}", describe(deviation), conventions));
 }
 

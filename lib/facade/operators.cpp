@@ -36,7 +36,7 @@ Group prepare_group(const Convolution& convolution, const SpacePtr& wanted, std:
     for (const RecipePtr& recipe : recipes) {
         require_member(*convolution.space(), *recipe);
         Prepared prepared = prepare(wanted, *recipe, context);
-        add_doubts(group.caveats, prepared);
+        add_caveats(group.caveats, prepared);
         group.sources.push_back(std::move(prepared.source));
     }
     return group;
@@ -49,7 +49,7 @@ Solution for_user(Solution solution, const Convolution& convolution, const Convo
     count_spills(working, group.sources, solution.sources, solution.results, context);
     for (std::vector<Field>* fields : {&solution.sources, &solution.results}) {
         for (Field& field : *fields)
-            field = in_space(convolution.space(), with_doubts(field, group.caveats, convolution.mu()));
+            field = in_space(convolution.space(), with_caveats(field, group.caveats, convolution.mu()));
     }
     return solution;
 }
@@ -271,7 +271,7 @@ std::vector<Field> gradient_of_results(const Convolution& convolution, std::span
                                              ", and meets the tolerance elsewhere");
     }
     count_spills(working.first_derivatives(), group.sources, solution.sources, slopes, context);
-    for (Field& field : slopes) field = in_space(convolution.space(), with_doubts(field, group.caveats));
+    for (Field& field : slopes) field = in_space(convolution.space(), with_caveats(field, group.caveats));
     return slopes;
 }
 

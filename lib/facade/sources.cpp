@@ -170,7 +170,7 @@ RecipePtr sum_of(std::span<const double> factors, std::span<const RecipePtr> ter
         for (const auto& [factor, term] : all) {
             const Prepared prepared = prepare(space, *term, context);
             add_term(source, factor, prepared.source);
-            add_doubts(whole, prepared);
+            add_caveats(whole, prepared);
         }
         whole.source = std::make_shared<const SumSource>(std::move(source));
         return whole;
@@ -222,7 +222,7 @@ std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr
     std::vector<Field> fields(recipes.size());
     for_each_index(context, "project each", recipes.size(), [&](std::size_t n) {
         const Prepared prepared = prepare(wanted, *recipes[n], context);
-        fields[n] = in_space(space, with_doubts(decompose(wanted, samples.share(prepared.source), context), prepared));
+        fields[n] = in_space(space, with_caveats(decompose(wanted, samples.share(prepared.source), context), prepared));
     });
     return fields;
 }
@@ -235,7 +235,7 @@ Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) 
 
 Field decomposed(const SpacePtr& space, const Recipe& recipe, Context& context) {
     const Prepared prepared = prepare(space, recipe, context);
-    return with_doubts(decompose(space, prepared.source, context), prepared);
+    return with_caveats(decompose(space, prepared.source, context), prepared);
 }
 
 void require_member(const SpaceData& space, const Recipe& recipe) {

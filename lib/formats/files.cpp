@@ -18,7 +18,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

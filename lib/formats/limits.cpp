@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "tasks/system_memory.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 

@@ -14,7 +14,7 @@
 
 #include "formats/files.hpp"
 #include "formats/limits.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

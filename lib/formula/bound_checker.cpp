@@ -3,7 +3,7 @@
 #include <bit>
 
 #include "formula/estimate.hpp"
-#include "tuning/formula.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
@@ -14,7 +14,8 @@ constexpr double max_unseen = 1e150;
 Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
     Coverage coverage{.n_points = Interval::infinity};
     for (int axis = 0; axis < 3; ++axis) {
-        if (((axes >> axis) & 1U) == 0) continue;
+        // A box on a wall has no extent across it, so nothing can hide in that direction.
+        if (((axes >> axis) & 1U) == 0 || box.lower[axis] == box.upper[axis]) continue;
         const auto [first, last] = std::ranges::minmax(grid[axis]);
         const auto n_points = static_cast<double>(grid[axis].size());
         // An extreme between two points is missed by about 1/n^2 of the range, even if the grid reaches the faces.
@@ -24,7 +25,7 @@ Coverage coverage_of(const Box& box, const Grid& grid, unsigned axes) {
                                   : Interval::infinity;
         coverage.n_points = std::min(coverage.n_points, n_points);
         // A power that is least in the middle of the grid grows by this fraction over the margin, to first order.
-        coverage.overshoot = std::max(coverage.overshoot, 2 * tuning::low_degree * margin);
+        coverage.overshoot = std::max(coverage.overshoot, 2 * tuning::formulas::low_degree * margin);
     }
     return coverage;
 }
@@ -100,7 +101,7 @@ BoundChecker::BoundChecker(const Program& program)
     }
 }
 
-Doubt BoundChecker::check(const Box& box, const Grid& grid, std::span<const Interval> ranges) const {
+Roughness BoundChecker::check(const Box& box, const Grid& grid, std::span<const Interval> ranges) const {
     const std::vector<Node>& nodes = program_->nodes;
     const Coverage coverage = coverage_of(box, grid, nodes.back().axes);
     thread_local std::vector<Estimate> scratch;
@@ -148,7 +149,7 @@ Doubt BoundChecker::check(const Box& box, const Grid& grid, std::span<const Inte
     const double unseen = std::min(whole.heights.unseen + whole.heights.singular, max_unseen);
     const int dimension = grid[2].size() > 1 ? 3 : (grid[1].size() > 1 ? 2 : 1);
     const bool has_kink = whole.piecewise && !whole.discontinuous;
-    const double kink = has_kink && tuning::counts_kinks_as_sharp(dimension) ? whole.heights.unresolved : 0;
+    const double kink = has_kink && ErrorPolicy{dimension}.jumps_are_points() ? whole.heights.unresolved : 0;
     return {unseen, whole.rough, std::max(whole.heights.sharp, kink), whole.bound.is_finite()};
 }
 

@@ -19,7 +19,7 @@ public:
     /// The nodes whose ranges `check` reads.
     [[nodiscard]] const std::vector<bool>& needs_range() const { return needs_range_; }
 
-    [[nodiscard]] Doubt check(const Box& box, const Grid& grid, std::span<const Interval> ranges) const;
+    [[nodiscard]] Roughness check(const Box& box, const Grid& grid, std::span<const Interval> ranges) const;
 
 private:
     /// How to tighten a bound that is too wide because a coordinate occurs twice in the node.

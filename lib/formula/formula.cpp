@@ -16,11 +16,11 @@ public:
           checker_(formula_.program()),
           sampler_(formula_.program(), checker_.needs_range()) {}
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         thread_local std::vector<Interval> ranges;
         ranges.resize(formula_.program().nodes.size());
         sampler_.sample(grid, values, ranges);
-        return values.empty() ? Doubt{} : checker_.check(box, grid, ranges);
+        return values.empty() ? Roughness{} : checker_.check(box, grid, ranges);
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {

@@ -1,8 +1,7 @@
 #include <bit>
 
 #include "formula/estimate.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formula.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formula {
 namespace {
@@ -45,7 +44,7 @@ void add_excess(Estimate& result, double height, bool from_pole) {
 double size_at_pole(const RuleInput& input) {
     const Estimate& argument = *input.operands[0];
     const double seen = finite_magnitude(input.samples);
-    if (argument.heights.sharp > 0) return std::max(seen, tuning::max_contrast * argument.sharp_fraction());
+    if (argument.heights.sharp > 0) return std::max(seen, tuning::formulas::max_contrast * argument.sharp_fraction());
     if (argument.heights.unseen == 0) return seen;
     return std::max(seen, finite_magnitude(bound_of(*input.node, {-argument.size, argument.size}, {}, {})));
 }
@@ -87,18 +86,20 @@ Estimate elementary(const RuleInput& input, Interval bound, const Coverage& cove
         argument.bound.lower = std::max(argument.bound.lower, -huge_height);
     }
     const double clearance = function.clearance(argument.bound);
-    const double smooth_range = function.has_unit_scale() ? std::min(clearance, tuning::smooth_width) : clearance;
+    const double smooth_range =
+        function.has_unit_scale() ? std::min(clearance, tuning::formulas::smooth_width) : clearance;
     Estimate result = smooth(bound, input.samples, argument, clearance, smooth_range, size_at_pole(input));
     const bool can_step =
         function.shape == Elementary::Shape::sigmoid || function.shape == Elementary::Shape::exponential;
     if (can_step && argument.bound.lower < -1 && argument.bound.upper > 1 &&
-        argument.bound.width() > tuning::smooth_width * coverage.n_points) {
+        argument.bound.width() > tuning::formulas::smooth_width * coverage.n_points) {
         result.add_step(result.spread(), no_node, input.node->axes);
     }
     // Far from 0, a sigmoid or an exponential has no feature, though an exponential may be scaled up from there.
-    const bool near_zero = argument.bound.distance_to(0) < tuning::smooth_width;
+    const bool near_zero = argument.bound.distance_to(0) < tuning::formulas::smooth_width;
     if (!can_step || near_zero) record_sharpness(result, argument, smooth_range, coverage);
-    if (smooth_range == tuning::smooth_width && (near_zero || function.shape == Elementary::Shape::exponential)) {
+    if (smooth_range == tuning::formulas::smooth_width &&
+        (near_zero || function.shape == Elementary::Shape::exponential)) {
         record_spike(result, argument, coverage, input.node->axes);
     }
     return result;
@@ -109,9 +110,10 @@ Estimate power(const RuleInput& input, Interval bound) {
     const double exponent = input.node->number;
     const bool whole = exponent == std::floor(exponent);
     const double clearance = whole ? Interval::infinity : std::max(base.bound.lower, 0.0);
-    const double smooth_range = whole && exponent <= tuning::low_degree
-                                    ? Interval::infinity
-                                    : base.bound.distance_to(0) * std::min(1.0, tuning::smooth_width / exponent);
+    const double smooth_range =
+        whole && exponent <= tuning::formulas::low_degree
+            ? Interval::infinity
+            : base.bound.distance_to(0) * std::min(1.0, tuning::formulas::smooth_width / exponent);
     Estimate result = smooth(bound, input.samples, base, clearance, smooth_range, size_at_pole(input));
     result.nears_zero = whole && base.nears_zero;
     return result;
@@ -152,7 +154,8 @@ Estimate product(Interval bound, const Estimate& a, const Estimate& b) {
 /// The height of a peak that a sharp operand may make where the denominator vanishes.
 double hidden_in_quotient(const Estimate& numerator, const Estimate& denominator) {
     const double height = numerator.heights.sharp + denominator.sharp_fraction() * numerator.size;
-    return height > 0 ? std::min(tuning::max_contrast * height / std::min(denominator.size, 1.0), huge_height) : 0;
+    return height > 0 ? std::min(tuning::formulas::max_contrast * height / std::min(denominator.size, 1.0), huge_height)
+                      : 0;
 }
 
 /// The rule for a quotient whose denominator may vanish.
@@ -320,7 +323,8 @@ Interval Coverage::around(Interval samples, double margin) const {
 
 void record_offset(Estimate& sum, const Estimate& term, double offset, const Coverage& coverage) {
     const double width = term.spread();
-    if (term.discontinuous || !term.bound.contains(0) || std::abs(offset) < width / tuning::max_contrast) return;
+    if (term.discontinuous || !term.bound.contains(0) || std::abs(offset) < width / tuning::formulas::max_contrast)
+        return;
     if (width > std::abs(offset) * coverage.n_points * coverage.n_points) sum.heights.sharp = width;
 }
 

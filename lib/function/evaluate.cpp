@@ -11,7 +11,7 @@
 #include "simd/contraction.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -8,7 +8,7 @@
 #include "basis/modes.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/family.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 

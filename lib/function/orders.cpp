@@ -7,7 +7,7 @@
 namespace greenleaf::internal::function {
 
 int default_order(int dimension, double tolerance) {
-    return ErrorPolicy{dimension, Norm::l2, 0}.default_order(tolerance);
+    return ErrorPolicy{dimension}.default_order(tolerance);
 }
 bool is_adequate(int order, double precision) {
     return ErrorPolicy{1, Norm::l2, order}.is_adequate(precision);

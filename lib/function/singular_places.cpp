@@ -7,7 +7,7 @@
 
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 

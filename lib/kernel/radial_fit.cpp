@@ -17,13 +17,16 @@
 
 #include "kernel/radial_fit_survey.hpp"
 #include "tasks/float_mode.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 // The exponents lie on a geometric grid, and the weights come from least squares with a penalty on each term's mass,
 // which keeps them from cancelling. The grid is refined until the fit passes on the survey's own, denser samples.
 
 namespace greenleaf::internal::kernel {
 namespace {
+
+/// The terms' masses may add up to this many times the kernel's, since their errors in the sweeps add up likewise.
+constexpr double most_cancellation = 1000;
 
 struct FitSettings {
     double step;   ///< In units of `step_for`.
@@ -104,8 +107,7 @@ public:
             const double ridge = std::max(settings.ridge * precision_, least_ridge);
             CheckedFit checked = solve(exponents, rows, ridge);
             if (passes(checked)) return thinned(std::move(checked), rows, ridge);
-            if (checked.cancellation <= tuning::fit::most_cancellation && checked.ratio < best.ratio)
-                best = std::move(checked);
+            if (checked.cancellation <= most_cancellation && checked.ratio < best.ratio) best = std::move(checked);
         }
         // If every fit cancelled too much, a stiff penalty shows what accuracy can be had without cancellation.
         const double step = fit_settings.back().step * step_for(stiff_ridge);
@@ -114,14 +116,14 @@ public:
             if (exponent_grid(unit_step).size() > max_terms || exponents.size() > max_terms) break;
             CheckedFit checked = solve(exponents, sample_rows(step), ridge);
             if (passes(checked)) return std::move(checked.fit);
-            if (checked.cancellation <= tuning::fit::most_cancellation) best = std::move(checked);
+            if (checked.cancellation <= most_cancellation) best = std::move(checked);
         }
         refuse(best);
     }
 
 private:
     [[nodiscard]] bool passes(const CheckedFit& checked) const {
-        return checked.ratio <= precision_ && checked.cancellation <= tuning::fit::most_cancellation;
+        return checked.ratio <= precision_ && checked.cancellation <= most_cancellation;
     }
 
     /// Terms wider than the reach differ little inside it, so there the grid thins out doubly exponentially.

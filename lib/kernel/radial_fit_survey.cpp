@@ -11,7 +11,7 @@
 
 #include "basis/legendre.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {

@@ -10,7 +10,7 @@
 #include <numbers>
 
 #include "kernel/gauss_rules.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel {
 namespace {

@@ -37,6 +37,10 @@ std::optional<std::string> fault_of(const Orbital& orbital, std::size_t n_functi
 /// The largest coordinate, in bohr. It is far outside real use, and still has eight decimals.
 inline constexpr double farthest_point = 1e8;
 
+/// The overlaps of orbitals may differ from the identity by this. Six decimals give 1e-5, and a wrong convention 1e-3
+/// or more, unless the functions that it gets wrong hardly count.
+inline constexpr double most_overlap_error = 2e-4;
+
 /// Dense matrices of this size take some gigabytes.
 inline constexpr std::size_t most_basis_functions = 20000;
 

@@ -14,7 +14,7 @@
 #include "function/cells/frames.hpp"
 #include "molecule/axis_factors.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -299,7 +299,7 @@ public:
         shifts_ = images_of(extent_, geometry);
     }
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         if (shifts_.size() == 1 && shifts_.front() == Vector{})
             return {.unseen = BoxValues(*expansion_, screening_, grid).compute(primitives_, box, values),
                     .finite = true};

@@ -7,7 +7,7 @@
 #include "function/calculus/calculus.hpp"
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 /// A product of this and a function is zero, but makes a sum's tree include that function's.
 class ZeroSource final : public SampledSource {
 public:
-    Doubt sample(const Box& /*box*/, const Grid& /*grid*/, std::span<double> values) const override {
+    Roughness sample(const Box& /*box*/, const Grid& /*grid*/, std::span<double> values) const override {
         std::ranges::fill(values, 0);
         return {};
     }
@@ -69,7 +69,7 @@ bool BarePotential::refine_source(double allowed) {
     allowed = std::max(allowed / std::abs(scale_), resolved_.least_error());
     if (resolved_.source_error <= allowed) return false;
     // The engine keeps the source's error under its share of the whole.
-    resolve_source(allowed / tuning::share::projection);
+    resolve_source(allowed / tuning::share::leaves);
     if (resolved_.source_error > allowed) resolve_source(allowed);
     return true;
 }
@@ -106,7 +106,7 @@ void BarePotential::refine(double allowed) {
     improve(uniform_, green_, each / gain);
     // The source's self-energy may have asked for more leaves than the iteration needs, so those are pruned.
     const double spare =
-        !X("SPARE") && uniform_.error < tuning::negligible * each / gain && gain > 0 ? each / gain / tuning::safety : 0;
+        uniform_.error < tuning::negligible * each / gain && gain > 0 ? each / gain / tuning::safety : 0;
     const auto total = [&] { return std::hypot(gain * (uniform_.error + spare), rest_.error); };
     const double for_rest = std::max({each, rest_.least_error(), gain * uniform_.least_error()});
     if (rest_.error <= for_rest && total() >= error_) return;

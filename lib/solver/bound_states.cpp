@@ -49,8 +49,9 @@ public:
           wall_errors_(n_wanted_) {}
 
     BoundStates solve() {
-        // Spare states show the gap above the wanted ones. While no gap shows, the search is repeated with more of them.
-        const int n_first = tuning::states::n_spare(space_->policy(), n_wanted_);
+        // Spare states show the gap above the wanted ones. While no gap shows, the search is repeated with more of
+        // them.
+        const int n_first = space_->policy().n_spare_states(n_wanted_);
         for (int n_spare = n_first; n_spare * tuning::negligible < n_first; n_spare *= 3) {
             search(n_wanted_ + n_spare);
             cut_at_gap();
@@ -333,7 +334,7 @@ private:
     [[nodiscard]] Accounting accounting_of(int n, const Field& state, const Ledger& of_energy) const {
         const Norm norm = space_->accuracy.norm;
         Accounting accounting{Ledger(norm), size_in(norm, state)};
-        const double unit = tuning::states::state_over_root(space_->policy()) * accounting.size;
+        const double unit = space_->policy().state_over_root() * accounting.size;
         const double gap = std::clamp(std::min(goal_.next_level, goal_.threshold) - energy(n),
                                       std::min(of_energy.total(), scale(n)), scale(n));
         for (const auto& [part, error] : of_energy.parts()) accounting.ledger.book(part, unit * std::sqrt(error / gap));
@@ -374,7 +375,7 @@ private:
             found.energies.push_back(energy(n));
             found.energy_errors.push_back(trials[n].ledger.total());
         }
-        // Rounding may have swapped equal levels.
+        // Rounding may have swapped equal levels, whose states and errors are then as good for one as for the other.
         std::ranges::sort(found.energies);
         return found;
     }

@@ -16,7 +16,7 @@
 #include "solver/nodes.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 
@@ -138,7 +138,8 @@ void Coefficient::refuse_if_rough(double allowed) const {
         descend({});
         if (cost <= smooth) return;
     }
-    if (geometry.dimension() == 1 || n_boxes > std::exp2(patience / 2.0)) refuse_rough(name_, geometry, place);
+    if (pointwise_->policy().jumps_are_points() || n_boxes > std::exp2(patience / 2.0))
+        refuse_rough(name_, geometry, place);
 }
 
 void refuse_rough(std::string_view name, const Geometry& geometry, const Box& box) {

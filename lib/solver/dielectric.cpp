@@ -11,7 +11,6 @@
 #include "function/calculus/calculus.hpp"
 #include "function/error/judge.hpp"
 #include "function/error/pointwise.hpp"
-#include "function/evaluate.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/singular_places.hpp"
@@ -179,7 +178,6 @@ private:
             const auto sum =
                 std::make_shared<const SumSource>(SumSource{{}, {{1, own, medium_.inverse_root()}, {1, w, slope}}});
             slopes.push_back(quotient(sum, own, ledger, each, size));
-            if (X("DBG")) for (const Field* f : {&own, &slope, &w, &medium_.inverse_root(), (const Field*)&slopes.back().results[0]}) { const double a = function::evaluate(*f, Vector{.640625 - 1e-15}), b = function::evaluate(*f, Vector{.640625 + 1e-15}); fmt::print("jump {:.2e} of {:.10e} level {} {}\n", b - a, a, leaf_at(*f, {.6406}).family->key.level, leaf_at(*f, {.6407}).family->key.level); }
         }
         return slopes;
     }

@@ -44,7 +44,7 @@ Applied Green::apply(const Convolution& convolution, const Source& source) const
     const Ledger& ledger = result.accounting->ledger;
     const Field resolved{space_, solution.sources.front().root, {}};
     // The rounding errors of the source's values do not cancel where the source does.
-    const double of_source = tuning::iteration::sampling_ulps * std::numeric_limits<double>::epsilon() *
+    const double of_source = tuning::safety * tuning::rounding::ulps * std::numeric_limits<double>::epsilon() *
                              mean_size(resolved) / (mu_ * mu_ + std::pow(space_->geometry.length(), -2));
     return {resolved,
             {space_, result.root, result.warnings},

@@ -5,11 +5,10 @@
 #include <vector>
 
 #include "operator/drive/convolution.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 
-inline bool X(const char* n) { return std::getenv(n) != nullptr; }
 /// No tolerance is tighter than this, since the results would only show rounding errors.
 inline constexpr double finest_tolerance = tuning::negligible * tuning::noise_floor;
 

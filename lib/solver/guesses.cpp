@@ -312,7 +312,7 @@ Field bump_of(const Candidate& candidate, std::size_t number, const SpacePtr& sp
 }  // namespace
 
 Guesses first_guesses(const Field& potential, int n_states, Context& context) {
-    const std::size_t count = tuning::states::n_guesses(potential.space->policy(), n_states);
+    const std::size_t count = potential.space->policy().n_guesses(n_states);
     Selection selection(potential);
     selection.choose_wells(2 * count);
     const double cap = selection.choose_lowest(count);

@@ -12,7 +12,7 @@
 #include "function/evaluate.hpp"
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -35,7 +35,7 @@ public:
     [[nodiscard]] bool knows_its_peaks() const override { return true; }
     [[nodiscard]] std::span<const Hint> hints() const override { return {}; }
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         Coordinates at;
         for (int axis = 0; axis < 3; ++axis) at[axis].assign(grid[axis].begin(), grid[axis].end());
         ions_.sample_screening(box, at, values);

@@ -6,7 +6,7 @@
 
 #include "function/field.hpp"
 #include "tasks/context.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 

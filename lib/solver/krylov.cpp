@@ -96,7 +96,7 @@ Krylov::Answer Krylov::solve(const Field& right_side, double target) {
         const std::vector<double> factors = factors_for(components);
         double gap = 0;
         for (std::size_t n = 0; n < steps_.size(); ++n) gap = std::hypot(gap, factors[n] * steps_[n].error);
-        if (!X("REPAIR") && gap > std::max(target, tuning::negligible * whole) &&
+        if (gap > std::max(target, tuning::negligible * whole) &&
             repair(factors, tuning::negligible * whole / std::sqrt(steps_.size()) / tuning::safety)) {
             components.clear();
             residual = less_images(right_side, components);

@@ -47,8 +47,8 @@ Medium::Medium(const Source& permittivity, const std::optional<Source>& screenin
     permittivity_ = epsilon_.resolved(tuning::iteration::pilot_tolerance);
     range_ = extremes_of(permittivity_);
     // The rounding of coordinates is noise too, and it doubles with each level of the tree.
-    finest_ =
-        std::ldexp(tuning::iteration::sampling_ulps * std::numeric_limits<double>::epsilon(), depth(permittivity_));
+    finest_ = std::ldexp(tuning::safety * tuning::rounding::ulps * std::numeric_limits<double>::epsilon(),
+                         depth(permittivity_));
     finest_ =
         std::ldexp(std::max(finest_, finest_tolerance), deepest_level - deepest_useful_level(shape.space->geometry));
     refine(error);
@@ -108,12 +108,13 @@ void Medium::take_curvature(const Field& whole) {
             if (family->children[lane] || !geometry.has_lane(level, lane)) continue;
             const double step = length * length * std::sqrt(squares[lane] / geometry.volume_fraction(level));
             if (step > smooth) refuse_rough("permittivity", geometry, geometry.box(family->key, lane));
-            // The dropped degrees leave a ripple in s, also where the leaf's own error was taken for noise. One that is far
-            // over both comes from a function that was projected before, and no finer tree would lower it.
-            const double noise = coefficient_noise * range_.most * std::sqrt(geometry.volume_fraction(level)) / std::abs(leaves.block[0].lane[lane]);
-            family->errors[lane] = std::clamp(tuning::dielectric::first_order * squared_order * step, leaves.errors[lane],
-                                              tuning::safety * tuning::safety * (leaves.errors[lane] + (X("NONOISE") ? 0 : noise)));
-            if (X("DBG") && std::abs(centre_of(geometry.box(family->key, lane))[0] - .64) < .012) fmt::print("leaf {:.5f} l{} own {:.1e} ripple {:.1e} noise {:.1e} asked {:.1e}\n", geometry.box(family->key, lane).lower[0], level, leaves.errors[lane], .03 * squared_order * step, noise, asked_);
+            // The dropped degrees leave a ripple in s, also where the leaf's own error was taken for noise. One that is
+            // far over both comes from a function that was projected before, and no finer tree would lower it.
+            const double noise = coefficient_noise * range_.most * std::sqrt(geometry.volume_fraction(level)) /
+                                 std::abs(leaves.block[0].lane[lane]);
+            family->errors[lane] =
+                std::clamp(tuning::dielectric::first_order * squared_order * step, leaves.errors[lane],
+                           tuning::safety * tuning::safety * (leaves.errors[lane] + noise));
             error_ = std::max(error_, family->errors[lane]);
         }
     }

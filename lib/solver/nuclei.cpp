@@ -5,7 +5,7 @@
 #include <numbers>
 #include <vector>
 
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -38,14 +38,14 @@ class NuclearPotential final : public SampledSource {
 public:
     explicit NuclearPotential(std::vector<SmoothedCharge> charges) : charges_(std::move(charges)) {}
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         std::ranges::fill(values, 0);
-        Doubt doubt;
+        Roughness roughness;
         for (const SmoothedCharge& charge : charges_) {
             add(charge, grid, values.data());
-            doubt.unseen += unseen(charge, box);
+            roughness.unseen += unseen(charge, box);
         }
-        return doubt;
+        return roughness;
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }

@@ -116,7 +116,8 @@ void Polarisation::bound_result(bool with_gradient) {
     const double direct = (ions_ ? 2 : 1) / medium_.least_root();
     const double per_source = std::pow(medium_.least_root(), -2);
     const double per_residual = amplification_.per_residual(norm_);
-    const double ripple_size = tuning::dielectric::ripple({space->geometry.dimension(), norm_, order});
+    // An error in the root of the permittivity leaves a ripple in the potential, which aliasing can double.
+    const double ripple_size = ErrorPolicy{space->geometry.dimension(), norm_, order}.aliasing_factor();
     result_bound_ = bound(size_in(norm_, bare_.uniform().mean_removed ? less_its_mean(u, context_) : u),
                           direct + per_residual * size_in(norm_, amplification_.shape), per_source,
                           [ripple_size](double error, int) { return ripple_size * error; });
@@ -181,7 +182,7 @@ Polarisation::Targets Polarisation::assess(const Aims& aims) {
     for (const auto& [bound, aim] : {std::tie(result_bound_, aims.result), std::tie(energy_bound_, aims.energy),
                                      std::tie(gradient_bound_, aims.gradient)}) {
         if (!aim) continue;
-        const double leeway = (X("LEE") || is_source_rough) && &bound == &result_bound_ ? tuning::aim / tuning::dielectric::share : 1;
+        const double leeway = is_source_rough && &bound == &result_bound_ ? tuning::aim / tuning::dielectric::share : 1;
         Bound eased = bound;
         eased.from_source /= leeway;
         targets.are_met = targets.are_met && eased.error() <= aim(bound.size);
@@ -195,13 +196,13 @@ Polarisation::Targets Polarisation::assess(const Aims& aims) {
         if (bound.from_self_energy > each) targets.self_energy = each;
         if (eased.from_source > each) targets.source = std::min(targets.source, leeway * each / bound.per_source);
         // A medium that is a little over its share may yet pass, if the other parts leave room.
-        if (bound.from_medium(HUGE_VAL) <= (!X("ROOM") && bound.from_residual > for_residual ? for_residual : each)) continue;
+        if (bound.from_medium(HUGE_VAL) <= (bound.from_residual > for_residual ? for_residual : each)) continue;
         double most = medium_.error();
         while (bound.from_medium(most) > each) most /= 2;
         targets.medium = std::min(targets.medium, most);
     }
     // The inputs are costly to refine, so that waits until the sizes are known or the residual is at rounding.
-    if (!X("EARLY") && is_size_unknown && size_in(norm_, residual_) > scattered_.least_error())
+    if (is_size_unknown && size_in(norm_, residual_) > scattered_.least_error())
         return {targets.are_met, targets.residual};
     return targets;
 }
@@ -301,8 +302,9 @@ void Polarisation::converge(Norm norm, const Aims& aims) {
 /// The size of what a `change` of the iterate does to ∇u = ∇G(f / s - V w) / s + w ∇(1 / s), with an error that is
 /// negligible beside `allowed`. Differentiating the change itself would mostly measure the steps between its leaves.
 double Polarisation::effect_on_gradient(const Field& change, double allowed) const {
-    const std::vector<Field> of_w = green_.gradient(product_of(change, krylov_.potential()),
-        tuning::negligible * allowed * medium_.least_root(), steepest_slope(change, norm_, context_));
+    const std::vector<Field> of_w =
+        green_.gradient(product_of(change, krylov_.potential()), tuning::negligible * allowed * medium_.least_root(),
+                        steepest_slope(change, norm_, context_));
     const std::vector<Field> of_root = derivatives_of(medium_.inverse_root(), context_);
     double largest = 0;
     for (std::size_t axis = 0; axis < of_w.size(); ++axis) {
@@ -328,7 +330,6 @@ void Polarisation::measure_errors(const Aims& aims) {
         if (aims.gradient) in_gradient = std::max(in_gradient, effect_on_gradient(change, aims.gradient(0)));
         in_energy = std::max(in_energy, std::abs(mean_of_product(scattered_.source, residual)));
     }
-    if (X("DBG")) fmt::print("measured u {:.1e} g {:.1e} | bare u {:.1e} g {:.1e} | bound g {:.1e} res {:.1e} least {:.1e} bareerr {:.1e}\n", in_result, in_gradient, result_bound_.per_residual * bare_.error(), gradient_bound_.per_residual * bare_.error(), gradient_bound_.from_residual, size_in(norm_, residual_), scattered_.least_error(), bare_.error());
     const auto lower = [&](Bound& bound, double change) {
         bound.from_residual =
             std::min(bound.from_residual, std::hypot(tuning::safety * change, bound.per_residual * bare_.error()));

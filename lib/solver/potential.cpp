@@ -13,8 +13,7 @@
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning/function.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::solver {
 namespace {
@@ -172,8 +171,7 @@ Field resolve_potential(const SpacePtr& space, const Source& potential, const So
     } catch (const ToleranceError& error) {
         throw ToleranceError(std::string("potential: ") + error.what());
     }
-    // A jump in 1D cuts too few boxes for their errors to add up.
-    if (space->geometry.dimension() > 1) tree.debias(cost_model, for_leaves);
+    if (!space->policy().jumps_are_points()) tree.debias(cost_model, for_leaves);
     make_redundant(*tree.root(), space->geometry, space->accuracy.order, context);
     const std::vector<Family*> families = families_of(*tree.root());
     for_each_index(context, "potential", families.size(),

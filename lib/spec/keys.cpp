@@ -99,6 +99,9 @@ Table rows_alike(const Names& names, const Json& type, std::string_view meaning)
 
 Json type_of(const Parameter& parameter) {
     Json one = number();
+    const auto& [lower, upper, excludes_lower, excludes_upper] = parameter.range;
+    if (lower > -HUGE_VAL) one[excludes_lower ? "exclusiveMinimum" : "minimum"] = lower;
+    if (upper < HUGE_VAL) one[excludes_upper ? "exclusiveMaximum" : "maximum"] = upper;
     if (parameter.by_default) one["default"] = *parameter.by_default;
     // This is in the order of `Parameter::Type`.
     const Json::array_t types{one, list_of(one, 1), expression(), list_of(named("operator"), 1)};

@@ -5,7 +5,7 @@
 
 #include "basis/modes.hpp"
 #include "error_policy.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

@@ -10,7 +10,7 @@
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
 

@@ -8,8 +8,7 @@
 #include "invariant.hpp"
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

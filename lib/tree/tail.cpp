@@ -9,7 +9,7 @@
 #include "error_policy.hpp"
 #include "invariant.hpp"
 #include "tree/cost_model.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {

@@ -71,7 +71,7 @@ Problem in_a_cell(Dice& dice, int dimension) {
 
 /// Gaussians and a solution of the homogeneous equation, whose values or slopes the walls are given.
 Problem with_wall_values(Dice& dice, int dimension) {
-    SpacePtr space = draw_space(dice, dimension, WallChoice::free, {9, 7, 4});
+    SpacePtr space = draw_space(dice, dimension, WallChoice::free, {7, 7, 4});
     Walls walls{};
     for (int axis = 0; axis < dimension; ++axis)
         walls[axis] = axis == 0 || dice.one_in(2) ? Boundary::dirichlet : Boundary::neumann;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr int order = 8;
 
-Doubt report_on(const std::string& text, int dimension, const Box& box) {
+Roughness report_on(const std::string& text, int dimension, const Box& box) {
     std::array<std::vector<double>, 3> points{{{0}, {0}, {0}}};
     for (int axis = 0; axis < dimension; ++axis) {
         points[axis] = gauss_legendre<double>(order).nodes;
@@ -30,8 +30,8 @@ Doubt report_on(const std::string& text, int dimension, const Box& box) {
 class SamplesOnly final : public SampledSource {
 public:
     explicit SamplesOnly(const SampledSource& formula) : formula_(formula) {}
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        Doubt report = formula_.sample(box, grid, values);
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+        Roughness report = formula_.sample(box, grid, values);
         report.unseen = 0;
         return report;
     }
@@ -69,7 +69,7 @@ struct Refinement {
     }
 };
 
-Doubt report_on(const std::string& text, double lower, double upper) {
+Roughness report_on(const std::string& text, double lower, double upper) {
     return report_on(text, 1, {{lower}, {upper}});
 }
 
@@ -259,7 +259,7 @@ TEST_CASE("a resolved smooth function has nothing to report") {
                 box.upper[axis] = box.lower[axis] + std::ldexp(1, -6 - i % 30);
             }
             CAPTURE(std::string(text));
-            const Doubt report = report_on(text, 3, box);
+            const Roughness report = report_on(text, 3, box);
             CHECK(report.unseen < 1e-15);
             CHECK_FALSE(report.rough);
         }
@@ -272,7 +272,7 @@ TEST_CASE("a step on a face of the box is no feature of it") {
                              "sin(4*pi*x) > 0", "abs(x-0.5) < 0.25", "(x-0.5)^2 < 0.0625"}) {
         for (const double lower : {0.25, 0.5}) {
             CAPTURE(std::string(text));
-            const Doubt report = report_on(text, lower, lower + 0.25);
+            const Roughness report = report_on(text, lower, lower + 0.25);
             CHECK(report.unseen == 0);
             CHECK_FALSE(report.rough);
         }
@@ -289,7 +289,7 @@ TEST_CASE("jumps, kinks and singularities are rough, and their unseen height is 
     for (const char* text : {"x < 0.3", "floor(3*x)", "abs(x-0.3)", "min(x, 0.3)", "sqrt(x)", "x^1.5", "log(x)", "1/x",
                              "1/(x-0.3)", "1/sqrt(abs(x-0.3))", "tan(3*x)", "cbrt(x-0.3)", "asin(x)", "x^-0.25"}) {
         CAPTURE(std::string(text));
-        const Doubt report = report_on(text, 0, 1);
+        const Roughness report = report_on(text, 0, 1);
         CHECK(report.rough);
         CHECK(report.unseen < 1e4);
     }

@@ -63,7 +63,7 @@ Expression random_expression(std::mt19937& random, int depth) {
 struct Table {
     std::vector<Vector> points;
     std::vector<double> values;
-    Doubt report;
+    Roughness report;
 
     Table(const SampledSource& source, const std::array<std::size_t, 3>& shape) {
         std::array<std::vector<double>, 3> axes;

@@ -1,5 +1,5 @@
 // The input's first line is a formula, and the next three define a, b and c. Whatever they hold, the formula is either
-// refused as bad input or sampled with a doubt that is a finite number.
+// refused as bad input or sampled with a roughness that is a finite number.
 
 #include <array>
 #include <cmath>

@@ -83,6 +83,17 @@ class Manual(unittest.TestCase):
         page = (ROOT / "docs" / "jobs.md").read_text()
         self.assertEqual([key for key in keys_in(SCHEMA) if f"`{key}`" not in page and f'"{key}"' not in page], [])
 
+    def test_each_kind_of_operator_has_a_row_on_their_page(self) -> None:
+        page = (ROOT / "docs" / "operators.md").read_text()
+        kinds = [form["properties"]["kind"]["const"] for form in SCHEMA["$defs"]["operator"]["oneOf"]]
+        self.assertEqual([kind for kind in kinds if not re.search(rf"^\| \[?`{kind}`", page, re.M)], [])
+
+    def test_each_excerpt_of_the_library_is_current(self) -> None:
+        files = [squeezed(file.read_text()) for file in (ROOT / "lib").rglob("*.cpp")]
+        self.assertTrue(list(blocks(r"c\+\+")))
+        for page, block in blocks(r"c\+\+"):
+            self.assertTrue(any(squeezed(block) in file for file in files), page)
+
     def test_each_link_leads_to_a_file(self) -> None:
         for page in PAGES:
             prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)

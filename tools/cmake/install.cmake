@@ -25,7 +25,7 @@ install(FILES ${PROJECT_BINARY_DIR}/fortran/greenleaf_c.f90 ${PROJECT_BINARY_DIR
 
 install(EXPORT greenleaf-targets NAMESPACE greenleaf:: DESTINATION ${package_folder})
 configure_file(${CMAKE_CURRENT_LIST_DIR}/greenleaf-config.cmake.in package/greenleaf-config.cmake @ONLY)
-write_basic_package_version_file(package/greenleaf-config-version.cmake COMPATIBILITY SameMajorVersion)
+write_basic_package_version_file(package/greenleaf-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/greenleaf-config.cmake
     ${PROJECT_BINARY_DIR}/package/greenleaf-config-version.cmake ${CMAKE_CURRENT_LIST_DIR}/import_library.cmake
     DESTINATION ${package_folder})

@@ -59,7 +59,7 @@ greenleaf_status greenleaf_bound_states(const greenleaf_space* space, const gree
             nuclei ? facade::bound_states(target, read_nuclei(*nuclei, *target), wanted, call)
                    : facade::bound_states(target, *recipe_for(*target, potential, "potential"), wanted, call);
         std::ranges::copy(found.energies, energies);
-        static_cast<void>(energy_errors);  // ENERGY_ERRORS
+        if (energy_errors != nullptr) std::ranges::copy(found.energy_errors, energy_errors);
         slots.fill(found.functions);
     });
 }

@@ -11,7 +11,7 @@ template <int D>
 std::vector<BoundState<D>> as_states(const facade::BoundStates& found) {
     std::vector<BoundState<D>> states;
     for (std::size_t n = 0; n < found.functions.size(); ++n) {
-        states.push_back({found.energies[n], as_function<D>(found.functions[n])});
+        states.push_back({found.energies[n], as_function<D>(found.functions[n]), found.energy_errors[n]});
     }
     return states;
 }

@@ -7,9 +7,7 @@
 #include <optional>
 
 #include "molecule/occupations.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formats.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -155,14 +153,14 @@ MoleculeData interpret(WrittenMolecule written, WavefunctionFormat format, const
     MoleculeData molecule = converted(std::move(written.molecule), format, *best);
     const Deviation worst = deviation(molecule, *best, most_basis_functions);
     using tuning::formats::rounding_spread;
-    using tuning::molecule::orthonormal;
     // However few the digits are, rounding is not allowed to change the count of electrons.
-    if (worst.size > std::clamp(written.rounding, orthonormal, tuning::formats::same_count)) {
+    if (worst.size > std::clamp(written.rounding, most_overlap_error, tuning::formats::same_count)) {
         file.refuse(why_not_orthonormal(molecule, worst),
                     written.orbital_lines[(worst.beta ? molecule.orbitals.size() : 0) + worst.second]);
     }
-    const bool has_few_digits = worst.size > orthonormal || (written.rounding > tuning::minor * orthonormal &&
-                                                             worst.size > written.rounding / rounding_spread);
+    const bool has_few_digits =
+        worst.size > most_overlap_error ||
+        (written.rounding > tuning::minor * most_overlap_error && worst.size > written.rounding / rounding_spread);
     const bool lost_functions = written.rounding > 0 && worst.size > std::max(tuning::formats::calculation_noise,
                                                                               rounding_spread * written.rounding);
     if (has_few_digits || lost_functions) {

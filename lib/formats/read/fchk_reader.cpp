@@ -13,7 +13,7 @@
 #include "formats/read/molecule_file.hpp"
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -16,7 +16,7 @@
 #include "function/cells/cell_samples.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

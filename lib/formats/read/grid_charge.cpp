@@ -7,8 +7,7 @@
 #include "formats/read/net_charge.hpp"
 #include "molecule/cores.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

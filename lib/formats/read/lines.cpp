@@ -8,7 +8,7 @@
 
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

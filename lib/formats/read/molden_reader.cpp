@@ -13,7 +13,7 @@
 #include "formats/text.hpp"
 #include "molecule/cores.hpp"
 #include "tree/lattice.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -12,9 +12,7 @@
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/cores.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formats.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -73,7 +71,7 @@ public:
         molecule_.atoms = reading.atoms;
         molecule_.charge = options_.charge.value_or(std::round(reading.net) + 0.0);
         const double missed = std::abs(reading.net - *molecule_.charge);
-        if (missed <= tuning::molecule::orthonormal || missed / 2 <= molecule_.uncertainty) return;
+        if (missed <= most_overlap_error || missed / 2 <= molecule_.uncertainty) return;
         molecule_.uncertainty = missed / 2;  // It is relative to a pair of electrons.
         molecule_.why_uncertain = fmt::format(
             "the occupations miss {:.1g} of an electron; write more of the orbitals, or more digits", missed);

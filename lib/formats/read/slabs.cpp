@@ -10,8 +10,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

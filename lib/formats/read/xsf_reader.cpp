@@ -12,7 +12,7 @@
 #include "function/sources/grid_source.hpp"
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/formats.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

@@ -12,7 +12,7 @@
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {

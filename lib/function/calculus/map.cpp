@@ -15,8 +15,7 @@
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -7,7 +7,7 @@
 #include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -95,7 +95,7 @@ public:
           hints_(hints_in_brick(geometry, hints)) {}
 
     /// Each image that meets the box is sampled on the whole grid, and each node takes the value of the one it lies in.
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         if (!is_bounded()) {
             sample_as_points(grid, values);
             return {};
@@ -107,7 +107,7 @@ public:
         for (Vector& point : fractions) point = cell_.fractions(point);
 
         std::ranges::fill(values, 0);
-        Doubt report{.finite = true};
+        Roughness report{.finite = true};
         std::vector<std::pair<Vector, std::vector<double>>> images;
         const Vector gaps = gaps_in(cell_.dual(), box, grid);
         const Vector counts = moved({1, 1, 1}, 1, moved(last, -1, first));
@@ -118,7 +118,7 @@ public:
             const Vector image{first[0] + offsets[0], first[1] + offsets[1], first[2] + offsets[2]};
             if (std::ranges::none_of(fractions, [&](const Vector& at) { return is_within(at, image, gaps); })) continue;
             std::vector<double>& own = images.emplace_back(image, fractions.size()).second;
-            const Doubt more = sample_image(image, box, grid, own);
+            const Roughness more = sample_image(image, box, grid, own);
             report = {std::max(report.unseen, more.unseen), report.rough || more.rough,
                       std::max(report.sharp, more.sharp), report.finite && more.finite};
             for (std::size_t i = 0; i < own.size(); ++i) {
@@ -170,7 +170,7 @@ private:
         return true;
     }
 
-    Doubt sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
+    Roughness sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
         const ShiftedGrid image_grid(box, grid, cell_.shift_from(image));
         return source_->sample(image_grid.box, image_grid.grid(), values);
     }

@@ -95,12 +95,4 @@ std::vector<Field> cartesian_components(std::vector<Field> fields, Context& cont
     return turned;
 }
 
-void require_upright(const Geometry& geometry, std::string_view what) {
-    if (!geometry.is_sheared() && !geometry.is_turned()) return;
-    throw InputError(
-        fmt::format("{} cannot be had in a cell that is skewed or turned; give a box along x, y and z, "
-                    "such as a rectangular supercell",
-                    what));
-}
-
 }  // namespace greenleaf::internal::function

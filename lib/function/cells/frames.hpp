@@ -45,7 +45,4 @@ Field cartesian_derivative(const Field& field, int axis, Context& context);
 /// Converts the components of one or more vector fields from the brick's axes to x, y and z.
 std::vector<Field> cartesian_components(std::vector<Field> fields, Context& context);
 
-/// Throws `InputError`, which says that `what` needs one, unless the engine's box is one that the user could give.
-void require_upright(const Geometry& geometry, std::string_view what);
-
 }  // namespace greenleaf::internal::function

@@ -13,7 +13,7 @@
 #include "function/evaluate.hpp"
 #include "tree/tail.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

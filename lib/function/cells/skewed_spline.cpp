@@ -57,7 +57,7 @@ public:
         for (std::size_t n = 0; n < n_points(counts); ++n) note_roughness(index_in(counts, n));
     }
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         const Box range = range_in(to_index_, moved(box, stretched(at_.grid.first, -1)));
         sample_as_points(grid, values);
         return {.unseen = between_nodes(range, grid), .finite = true};

@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "greenleaf/errors.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -140,10 +140,6 @@ void Judge::refuse(const Trial& trial) const {
         space_.accuracy.tolerance, trial.subject == "the result" ? "this source" : trial.subject,
         std::min(1.0, error / trial.size), error * norm_unit(space_),
         trial.obstacle.empty() ? obstacle(trial.ledger) : trial.obstacle));
-}
-
-double share_before_pruning(const SpaceData& space) {
-    return space.policy().share_before_pruning();
 }
 
 }  // namespace greenleaf::internal::function

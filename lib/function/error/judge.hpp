@@ -62,7 +62,4 @@ private:
     Role role_;
 };
 
-/// The share of the allowed error that leaves room for pruning.
-double share_before_pruning(const SpaceData& space);
-
 }  // namespace greenleaf::internal::function

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "invariant.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <map>
 #include <string>
@@ -59,6 +60,9 @@ public:
 
     /// The part of `total` that was measured and not extrapolated.
     [[nodiscard]] double measured() const { return measured_; }
+
+    /// Up to `amount` of what was measured may be other parts' errors, and so says nothing of the true error.
+    void distrust(double amount) { measured_ = std::max(0.0, measured_ - amount); }
 
     /// How much more pruning would bring the total to `allowed`.
     [[nodiscard]] double left_of(double allowed) const;

@@ -8,7 +8,7 @@
 #include "function/singular_places.hpp"
 #include "invariant.hpp"
 #include "tree/tail.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 

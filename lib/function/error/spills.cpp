@@ -11,9 +11,7 @@
 #include "function/sources/gaussian_source.hpp"
 #include "tree/lattice.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/function.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -186,7 +184,7 @@ std::vector<Spill> spills_of(const Source& source, const Field& resolved, Contex
         return sampled_values(box, terms, points, context);
     };
     for (const Face& face : faces_of(geometry, inherited))
-        add_spills(face, resolved, of_tree, tuning::pointwise::local, spills);
+        add_spills(face, resolved, of_tree, tuning::sampling::slack_on_faces, spills);
     for (const Face& face : faces_of(geometry, {.across_faces = has_samples && !inherited.across_faces}))
         add_spills(face, resolved, of_samples, 0, spills);
 

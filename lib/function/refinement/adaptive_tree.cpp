@@ -10,7 +10,7 @@
 #include "function/limits.hpp"
 #include "function/refinement/forecast.hpp"
 #include "function/refinement/noise.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -117,8 +117,7 @@ bool AdaptiveTree::converges_slowly(double error) {
     const Growth now{static_cast<double>(n_families()) * family_bytes(space_), error};
     if (now.bytes < 2 * mark_.bytes) return false;
     const Growth then = std::exchange(mark_, now);
-    return now.bytes >= tuning::refinement::smallest_tested_bytes &&
-           n_families() >= tuning::refinement::smallest_tested_tree &&
+    return now.bytes >= tuning::bytes::tested && n_families() >= tuning::refinement::smallest_tested_tree &&
            then.error < now.error * std::pow(now.bytes / then.bytes, tuning::margin);
 }
 

@@ -14,7 +14,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/columns.hpp"
 #include "tree/tail.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -88,10 +88,10 @@ void estimate_errors(const SpaceData& space, int order, const LaneValues& corner
             throw InputError(fmt::format("the function is over {:g} in size near {}; it must be finite and smaller",
                                          largest_value, geometry.describe(geometry.box(draft.key, lane).lower)));
         }
-        const Doubt& doubt = draft.doubts[lane];
+        const Roughness& roughness = draft.roughness[lane];
         BoxError& error = draft.errors[lane];
         error = error_of({tails[lane], norm, std::sqrt(dropped[lane]), std::sqrt(corners[lane]),
-                          factor * doubt.sharp / std::sqrt(order), on_axes[lane], doubt.rough},
+                          factor * roughness.sharp / std::sqrt(order), on_axes[lane], roughness.rough},
                          order, by_quadrature, aliasing);
         error.jitter = jitter * std::sqrt(variations[lane]);
         error.moment = std::max(error.moment, error.jitter);
@@ -99,8 +99,9 @@ void estimate_errors(const SpaceData& space, int order, const LaneValues& corner
     if (space.accuracy.norm != Norm::max) return;
     const LaneValues peakedness = peakedness_of(block, dimension, order, std::min(space.accuracy.order, order - 2));
     for (int lane = 0; lane < n_lanes; ++lane) {
-        const Doubt& doubt = draft.doubts[lane];
-        if (!doubt.rough && doubt.sharp == 0 && doubt.unseen == 0) draft.errors[lane].peakedness = peakedness[lane];
+        const Roughness& roughness = draft.roughness[lane];
+        if (!roughness.rough && roughness.sharp == 0 && roughness.unseen == 0)
+            draft.errors[lane].peakedness = peakedness[lane];
     }
 }
 

@@ -39,11 +39,11 @@ void BoxSampler::make_finite(const Box& box, const Coordinates& at, std::span<do
     }
 }
 
-Doubt BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
-    Doubt doubt;
-    enter_source([&] { doubt = source_.sample(box, {at[0], at[1], at[2]}, values); });
+Roughness BoxSampler::sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const {
+    Roughness roughness;
+    enter_source([&] { roughness = source_.sample(box, {at[0], at[1], at[2]}, values); });
     make_finite(box, at, values);
-    return doubt;
+    return roughness;
 }
 
 /// The mean of two values on either side of a point where the function has none.

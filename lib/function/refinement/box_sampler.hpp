@@ -39,7 +39,7 @@ public:
     /// Steps around isolated points of the grid whose `values` are not finite, and throws `InputError` at any others.
     void make_finite(const Box& box, const Coordinates& at, std::span<double> values) const;
 
-    Doubt sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const;
+    Roughness sample_finite(const Box& box, const Coordinates& at, std::span<double> values) const;
 
 private:
     void enter_source(const std::function<void()>& call) const;

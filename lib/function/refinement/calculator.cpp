@@ -31,17 +31,17 @@ public:
     }
 
     void gather(Draft& draft, int lane, int /*piece*/) const override {
-        draft.doubts[lane].unseen = source_.project(space_.geometry.box(draft.key, lane), order_, draft.cubes[lane]);
+        draft.roughness[lane].unseen = source_.project(space_.geometry.box(draft.key, lane), order_, draft.cubes[lane]);
     }
 
     void finish(Draft& draft) const override {
         finish_from_coefficients(space_, order_, draft);
         const double factor = std::sqrt(space_.geometry.volume_fraction(draft.key.level));
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (!(draft.doubts[lane].unseen > 0)) continue;
+            if (!(draft.roughness[lane].unseen > 0)) continue;
             BoxError& error = draft.errors[lane];
             error.height = source_.hidden_height(space_.geometry.box(draft.key, lane), order_);
-            error.tail = std::max(error.tail, std::hypot(error.measured, factor * draft.doubts[lane].unseen));
+            error.tail = std::max(error.tail, std::hypot(error.measured, factor * draft.roughness[lane].unseen));
         }
     }
 

@@ -8,7 +8,7 @@
 
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -52,7 +52,7 @@ struct Draft {
     int order = 0;                       ///< The number of samples along each axis.
     std::array<bool, n_lanes> wanted{};  ///< The lanes of leaves. The others may be left as anything finite.
     std::array<std::vector<double>, n_lanes> cubes;  ///< Each lane's samples, from `gather` on.
-    std::array<Doubt, n_lanes> doubts{};
+    std::array<Roughness, n_lanes> roughness{};
     Block planes;             ///< In 3D, the samples transformed along y and z by `merge`.
     std::vector<Spot> spots;  ///< Check points. They and their values may come in one batch with the cubes.
     std::vector<double> spot_values;

@@ -11,7 +11,7 @@
 #include "tasks/float_mode.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -39,11 +39,11 @@ Field decompose(const SpacePtr& space, const Calculator& calculator, Context& co
     const CostModel cost_model = cost_model_of(geometry, accuracy.order, accuracy.norm);
     Decomposition tree(*space, Ladder(*space, calculator), context);
     double size = tree.size();
-    while (tree.improve(cost_model, tuning::share::projection * allowed_error(*space, size))) size = tree.size();
+    while (tree.improve(cost_model, tuning::share::leaves * allowed_error(*space, size))) size = tree.size();
 
     const Judge judge(*space, 1);
     const auto try_with = [&](double budget) {
-        if (tree.refine(cost_model, tuning::share::projection * budget)) size = tree.size();
+        if (tree.refine(cost_model, tuning::share::leaves * budget)) size = tree.size();
         Family& root = *tree.root();
         make_redundant(root, geometry, accuracy.order, context);
         require_squarable(root);

@@ -15,7 +15,7 @@
 #include "invariant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -116,12 +116,12 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
     if (!has_noise_) return;
     const double level = error(own);
     const double whole = size();
-    if (level > tuning::share::projection * allowed_error(space(), whole)) noise_ = level / whole;
+    if (level > tuning::share::leaves * allowed_error(space(), whole)) noise_ = level / whole;
 }
 
 /// A sum that is far smaller than the tolerance of its terms has no digits of its own to find.
 bool Decomposition::has_cancelled() const {
-    if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::refinement::smallest_tested_bytes ||
+    if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::bytes::tested ||
         std::ranges::none_of(leaves_, [](const Leaf& leaf) { return leaf.error.terms > 0; }))
         return false;
     const auto total = [&](double BoxError::*part) {
@@ -142,8 +142,8 @@ bool Decomposition::is_noise(const CostModel& cost_model, double error, double a
         return leaf.error.jitter * cost_model.moment[leaf.family->key.level];
     }));
     const double bytes = static_cast<double>(n_families_) * family_bytes(space());
-    const bool hopeless = random * tuning::margin > error &&
-                          bytes * random * random > tuning::refinement::most_bytes_to_average * allowed * allowed;
+    const bool hopeless =
+        random * tuning::margin > error && bytes * random * random > tuning::bytes::affordable * allowed * allowed;
     return stopped_by_noise_ = noise_ > 0 || hopeless || has_cancelled();
 }
 

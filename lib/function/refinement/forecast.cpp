@@ -6,8 +6,7 @@
 
 #include "function/limits.hpp"
 #include "function/refinement/noise.hpp"
-#include "tuning/function.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -97,7 +96,7 @@ public:
     }
 
     [[nodiscard]] Singularity place(const SpaceData& space) const {
-        const double n_affordable = tuning::singular::bytes_for_a_place / family_bytes(space);
+        const double n_affordable = tuning::bytes::costly / family_bytes(space);
         const double n_finer = std::floor(std::log(n_affordable / front_.n_leaves) / std::log(std::max(2.0, growth())));
         const double side = longest_side(box_of(space.geometry, first_));
         return {front_.points, 2 * side, side / std::exp2(std::clamp<double>(n_finer, 0, n_levels()))};
@@ -110,7 +109,8 @@ private:
 
     /// How many boxes of the front each one becomes: 2 along a curve, and 4 on a surface.
     [[nodiscard]] double growth() const {
-        const bool is_point = front_.points.size() <= n_around_a_point || 2 * sure_doublings_ < n_levels();
+        const bool is_point = front_.points.size() <= n_around_a_point ||
+                              sure_doublings_ <= tuning::refinement::doublings_at_a_point * n_levels();
         // The worst boxes are cut more than most, so the front's own leaves for each family set a limit.
         const double most = std::log2(front_.n_leaves / (tuning::aim * static_cast<double>(front_.points.size())));
         return is_point ? 1 : std::exp2(std::max(1.0, std::round(std::min(doublings_ / n_levels(), most))));

@@ -8,20 +8,20 @@
 #include "function/limits.hpp"
 #include "function/refinement/box_sampler.hpp"
 #include "tree/tail.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
 namespace {
 
-struct Roughness {
+struct Misfit {
     double missed;  ///< The root mean square of what a box's polynomials miss.
     bool flat;
 };
 
 /// The roughness of a box on `level` at `place` inside the given one.
-Roughness roughness_inside(const SpaceData& space, const Calculator& calculator, Key family, int lane, Vector place,
-                           int level) {
+Misfit roughness_inside(const SpaceData& space, const Calculator& calculator, Key family, int lane, Vector place,
+                        int level) {
     while (family.level < level) {
         family = child_key(family, lane);
         lane = 0;
@@ -74,7 +74,7 @@ bool holds_noise(const SpaceData& space, const Calculator& calculator, const Key
     const Vector elsewhere{off_grid[2], off_grid[0], 1 - off_grid[1]};
     if (inside(off_grid, middle).missed < strength || inside(elsewhere, middle).missed < strength) return false;
     // A wave that is too fast for those boxes is smooth in this one, where a step of single precision is flat.
-    const Roughness finest = inside(off_grid, deep);
+    const Misfit finest = inside(off_grid, deep);
     return finest.missed >= strength || finest.flat;
 }
 

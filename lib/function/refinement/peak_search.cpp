@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "tasks/graph.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -12,7 +12,7 @@
 #include "function/refinement/box_errors.hpp"
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/factor.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

@@ -16,7 +16,7 @@
 #include "function/refinement/calculator.hpp"
 #include "function/refinement/peak_search.hpp"
 #include "function/refinement/spot_checks.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -73,9 +73,9 @@ public:
         const std::vector<double>& nodes = basis_of(order_).rule().nodes;
         const Coordinates at = sampler_.place(box, {piece_of(nodes, piece), nodes, nodes});
         const std::size_t plane = cube_size(dimension() - 1, order_);
-        const Doubt doubt = sampler_.sample_finite(
+        const Roughness roughness = sampler_.sample_finite(
             box, at, std::span(draft.cubes[lane]).subspan(plane * piece * planes_per_piece_, size_of(at)));
-        if (piece == 0) draft.doubts[lane] = doubt;
+        if (piece == 0) draft.roughness[lane] = roughness;
     }
 
     [[nodiscard]] std::size_t batch_size() const override {
@@ -141,7 +141,7 @@ public:
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (!draft.wanted[lane]) continue;
             // What hides between the samples fills at most the gap between two planes of them.
-            add_unseen(sampled_, draft, lane, draft.doubts[lane].unseen * amplitudes[lane], {1.0 / order_});
+            add_unseen(sampled_, draft, lane, draft.roughness[lane].unseen * amplitudes[lane], {1.0 / order_});
         }
     }
 

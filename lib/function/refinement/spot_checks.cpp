@@ -6,7 +6,7 @@
 #include "basis/basis.hpp"
 #include "function/evaluate.hpp"
 #include "function/refinement/box_sampler.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -129,7 +129,7 @@ std::vector<Spot> spots_of(const SpaceData& space, const SampledSource& source, 
         SpotLister lister(space, draft.key, lane, spots);
         if (!source.is_bounded()) lister.add_inside_and_on_faces();
         // Right beside a pole, a value says nothing of how much the samples missed.
-        if (draft.doubts[lane].rough && !draft.doubts[lane].finite) continue;
+        if (draft.roughness[lane].rough && !draft.roughness[lane].finite) continue;
         if (space.policy().weighs_narrow_errors()) lister.add_corners();
         for (const Hint& hint : hints) lister.add_near(hint);
     }

@@ -6,7 +6,7 @@
 
 #include "basis/modes.hpp"
 #include "function/refinement/calculator.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

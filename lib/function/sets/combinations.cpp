@@ -13,7 +13,7 @@
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

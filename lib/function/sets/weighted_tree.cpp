@@ -6,7 +6,7 @@
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/redundant.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -94,7 +94,8 @@ Field resolved_between(const SpaceData& space, const Source& source, std::span<c
     CostModel cost_model{.power = 1};
     for (int level = 0; level <= deepest_level; ++level) {
         cost_model.moment[level] = std::sqrt(geometry.volume_fraction(level));
-        cost_model.tail[level] = tuning::sets::tail_in_integrals * cost_model.moment[level];
+        // A tail is orthogonal to the polynomials, so it meets only the fast part of the functions' product.
+        cost_model.tail[level] = tuning::negligible * cost_model.moment[level];
     }
     const double largest_norms = calculator.largest_square() * geometry.volume();
     const double absolute = largest_norms > 0 ? accuracy.absolute_tolerance / largest_norms : 0;

@@ -12,7 +12,7 @@ public:
     CallableSource(GridCallable on_grid, BatchCallable on_batch, std::vector<Hint> hints)
         : on_grid_(std::move(on_grid)), on_batch_(std::move(on_batch)), hints_(std::move(hints)) {}
 
-    Doubt sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& /*box*/, const Grid& grid, std::span<double> values) const override {
         on_grid_ ? on_grid_(grid, values) : sample_as_points(grid, values);
         return {};
     }

@@ -14,7 +14,7 @@
 #include "greenleaf/errors.hpp"
 #include "tree/cost_model.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

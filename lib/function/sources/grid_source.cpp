@@ -15,7 +15,7 @@
 #include "function/sources/spline_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

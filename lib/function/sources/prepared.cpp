@@ -9,13 +9,13 @@ double Coarseness::smoothed(double mu) const {
     return error * std::min(1.0, aliased + (wavenumber * wavenumber + mu * mu) / (nyquist * nyquist + mu * mu));
 }
 
-void add_doubts(Prepared& to, const Prepared& from) {
+void add_caveats(Prepared& to, const Prepared& from) {
     add_warnings(to.warnings, from.warnings);
     to.coarse.insert(to.coarse.end(), from.coarse.begin(), from.coarse.end());
     to.uncertainty = std::max(to.uncertainty, from.uncertainty);
 }
 
-Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu) {
+Field with_caveats(Field field, const Prepared& prepared, std::optional<double> mu) {
     Warnings warnings = prepared.warnings;
     for (const Coarseness& coarse : prepared.coarse) {
         if (mu && coarse.smoothed(*mu) <= field.space->accuracy.tolerance) std::erase(warnings, coarse.warning);

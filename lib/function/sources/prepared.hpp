@@ -31,11 +31,11 @@ struct Prepared {
 };
 
 /// Adds the caveats of `from` to those of `to`, whose source stays as it is.
-void add_doubts(Prepared& to, const Prepared& from);
+void add_caveats(Prepared& to, const Prepared& from);
 
 /// `field` with the warnings of its source, and with the source's uncertainty in its estimate. Give `mu` if the field
 /// is the result of the inverse of -Δ + mu², which damps the error of a coarse grid.
-Field with_doubts(Field field, const Prepared& prepared, std::optional<double> mu = {});
+Field with_caveats(Field field, const Prepared& prepared, std::optional<double> mu = {});
 
 /// `field` with its own warnings and `more`, each once.
 Field with_warnings(Field field, const Warnings& more);

@@ -19,7 +19,7 @@ public:
     Cached(std::shared_ptr<const SampledSource> inner, SharedSamples& owner)
         : inner_(std::move(inner)), owner_(owner) {}
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         std::vector<double> key;
         for (const std::span<const double> part : {grid[0], grid[1], grid[2], {box.lower}, {box.upper}})
             key.insert(key.end(), part.begin(), part.end());
@@ -27,7 +27,7 @@ public:
             std::ranges::copy(known->values, values.begin());
             return known->report;
         }
-        const Doubt report = inner_->sample(box, grid, values);
+        const Roughness report = inner_->sample(box, grid, values);
         const std::scoped_lock lock(owner_.mutex_);
         owner_.room_ -= static_cast<double>(values.size_bytes() + key.size() * sizeof(double) + sizeof(Samples));
         if (owner_.room_ >= 0) known_.try_emplace(std::move(key), Samples{{values.begin(), values.end()}, report});
@@ -45,7 +45,7 @@ public:
 private:
     struct Samples {
         std::vector<double> values;
-        Doubt report;
+        Roughness report;
     };
 
     [[nodiscard]] const Samples* find(const std::vector<double>& key) const {

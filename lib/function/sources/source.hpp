@@ -32,7 +32,7 @@ struct Hint {
 };
 
 /// What a source can report about a box beyond its sampled values.
-struct Doubt {
+struct Roughness {
     double unseen = 0;    ///< The height of a peak or step that may hide between the samples.
     bool rough = false;   ///< The source may have a jump, a kink or a singularity in the box.
     double sharp = 0;     ///< The height of a feature that the samples may touch but cannot resolve.
@@ -60,7 +60,7 @@ public:
     virtual ~SampledSource() = default;
 
     /// Writes the values on `grid`, which lies in `box`. They need not be finite, since the caller avoids poles.
-    virtual Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const = 0;
+    virtual Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const = 0;
 
     /// Writes the values at scattered points.
     virtual void sample_at(std::span<const Vector> points, std::span<double> values) const {

@@ -15,8 +15,7 @@
 #include "tasks/large_arrays.hpp"
 #include "tree/block.hpp"
 #include "tree/columns.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sources.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {

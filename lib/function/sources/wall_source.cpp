@@ -15,11 +15,11 @@ public:
             hints_.insert(hints_.end(), term.data->hints().begin(), term.data->hints().end());
     }
 
-    Doubt sample(const Box& box, const Grid& grid, std::span<double> values) const override {
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         std::fill_n(values.begin(), grid[0].size() * grid[1].size() * grid[2].size(), 0);
-        Doubt all{.finite = true};
+        Roughness all{.finite = true};
         for (const WallTerm& term : terms_) {
-            const Doubt own = add(term, box, grid, values);
+            const Roughness own = add(term, box, grid, values);
             all = {all.unseen + own.unseen, all.rough || own.rough, all.sharp + own.sharp, all.finite && own.finite};
         }
         return all;
@@ -55,7 +55,7 @@ private:
         return std::pow(1 - std::abs(x - place_of(pin, axis)) / geometry_.side(axis), pin.power);
     }
 
-    Doubt add(const WallTerm& term, Box box, const Grid& grid, std::span<double> values) const {
+    Roughness add(const WallTerm& term, Box box, const Grid& grid, std::span<double> values) const {
         Grid flat = grid;
         std::array<std::vector<double>, 3> factors;
         double largest = std::abs(term.factor);
@@ -69,7 +69,7 @@ private:
             box.lower[axis] = box.upper[axis] = flat[axis].front();
         }
         std::vector<double> own(flat[0].size() * flat[1].size() * flat[2].size());
-        const Doubt report = term.data->sample(box, flat, own);
+        const Roughness report = term.data->sample(box, flat, own);
         const auto index = [&](int axis, std::size_t n) { return term.pins[axis] ? 0 : n; };
         double* value = values.data();
         for (std::size_t i = 0; i < grid[0].size(); ++i) {

@@ -12,8 +12,7 @@
 #include "job/run/steps.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/formula.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -73,7 +72,7 @@ bool have_converged(const Job& job, const std::vector<Field>& results, const std
             const double change = change_around(before[n], after[n], probe);
             size = std::max(size, std::abs(facade::evaluate(after[n], probe)) - change);
             outcome.probe_gradient_errors[n].push_back(
-                std::max(change / std::cbrt(tuning::gradient_refinement),
+                std::max(change / std::cbrt(tuning::inputs::gradient_refinement),
                          slope_of_error(results[n * results.size() / after.size()], probe)));
         }
     }
@@ -92,7 +91,7 @@ void differentiate_results(Job job, const Solve& solve, Outcome& outcome, const 
     const auto solve_in = [&](const SpacePtr& space) { return solve(posed_in(job, space)).results; };
     const Leniency leniency{Leniency::Reach::all_but_probes, job.defaults.probes, true};
     for (double share = 1; share == 1 || share * job.space->accuracy.tolerance > tuning::noise_floor;) {
-        share /= tuning::gradient_refinement;
+        share /= tuning::inputs::gradient_refinement;
         SpaceData tighter = *at_every_point(*job.space, share);
         tighter.accuracy.order =
             std::max(tighter.accuracy.order, default_order(tighter.geometry.dimension(), tighter.accuracy.tolerance));

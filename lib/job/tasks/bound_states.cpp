@@ -13,8 +13,7 @@
 #include "job/run/steps.hpp"
 #include "job/tasks/tasks.hpp"
 #include "spec/keys.hpp"
-#include "tuning/common.hpp"
-#include "tuning/solver.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -38,9 +37,10 @@ BoundStates states_for_values(const Job& job, const FindStates& find, Warnings& 
                                        tuning::safety * std::sqrt(tolerance), cause));
     };
     const double needed = std::pow(asked.tolerance / tuning::safety, 2);
+    const double tightest = tuning::noise_floor / tuning::minor;  // An energy is often a minor part of its terms.
     Accuracy tighter = asked;
     tighter.order = 0;
-    tighter.tolerance = std::min(asked.tolerance, std::max(needed, tuning::states::tightest_for_values));
+    tighter.tolerance = std::min(asked.tolerance, std::max(needed, tightest));
     tighter.absolute_tolerance *= tighter.tolerance / asked.tolerance;
     try {
         BoundStates states = find(facade::make_space(job.space->geometry, tighter));
@@ -57,7 +57,9 @@ BoundStates states_for_values(const Job& job, const FindStates& find, Warnings& 
 Field in_space_of(const Job& job, const Field& state, const Call& call) {
     Field pruned = facade::project(at_every_point(*job.space, equal_share), *facade::from_function(state), call);
     pruned.space = job.space;
-    pruned.accounting = nullptr;
+    Accounting accounting = *state.accounting;
+    accounting.ledger.book_as(error_part::pruning, pruned.accounting->ledger);
+    pruned.accounting = std::make_shared<const Accounting>(std::move(accounting));
     return pruned;
 }
 
@@ -83,7 +85,8 @@ Outcome run_bound_states(const std::vector<Nucleus>& nuclei, const Job& job, con
     }
     evaluate_probes(job, outcome, call);
 
-    outcome.report = {{"energies", states.energies}, {"iterations", states.n_steps}};
+    outcome.report = {
+        {"energies", states.energies}, {"energy_errors", states.energy_errors}, {"iterations", states.n_steps}};
     for (std::size_t n = 0; n < outcome.results.size(); ++n) {
         Field& state = outcome.results[n];
         if (state.space != job.space) state = in_space_of(job, state, call);

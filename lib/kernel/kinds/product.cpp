@@ -8,7 +8,7 @@
 
 #include "greenleaf/errors.hpp"
 #include "kernel/kinds.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
 namespace {

@@ -4,8 +4,7 @@
 #include "greenleaf/errors.hpp"
 #include "kernel/kinds.hpp"
 #include "kernel/radial_fit.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::kernel::kinds {
 namespace {
@@ -17,7 +16,8 @@ OperatorForm fitted_form(const KernelSpec& spec, const SpaceData& space, double 
     const double length = geometry.length();
     const bool ends_with_box = n_open_axes(geometry) == dimension && !spec.is_factor;
     const double reach = ends_with_box ? diagonal_of(geometry) * length : HUGE_VAL;
-    const RadialFit fit = fit_radial(profile, dimension, tuning::fit::finest * length, reach, precision);
+    constexpr double finest_resolved = 1e-10;  // Within this part of the box the kernel is a point mass.
+    const RadialFit fit = fit_radial(profile, dimension, finest_resolved * length, reach, precision);
     Mixture terms = mixture_of(geometry, fit.weights, fit.exponents);
     const auto exact = [&](double r) { return profile(r * length) * std::pow(length, dimension); };
     std::vector<Decade> decades = compare_by_decade(geometry, terms, exact);

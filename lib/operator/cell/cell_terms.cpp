@@ -19,8 +19,7 @@
 #include "tree/lattice.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -84,7 +83,7 @@ Stage windowed_terms(const Workspace& whole, const KernelSplit& split, const Goa
                                            own.ledger, goal.context));
         }
         const std::unique_ptr<Operands> operands = operands_of(narrow, windowed, goal.context);
-        operands->resolve(tuning::stages::large_share * inner.budget, goal.effort);
+        operands->resolve(tuning::share::leaves * inner.budget, goal.effort);
         Pieces pieces =
             applied(terms_on_tree(narrow, narrow.form.terms(wide->geometry, 0), inner), *operands, inner, own);
 

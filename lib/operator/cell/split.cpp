@@ -10,8 +10,7 @@
 #include "basis/legendre.hpp"
 #include "operator/plan/homes.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/function.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -20,8 +20,7 @@
 #include "tree/lattice.hpp"
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -66,7 +65,7 @@ struct Applicator {
         const double precision = std::clamp(expected > 0 ? tuning::minor * budget / expected : 1,
                                             std::numeric_limits<double>::epsilon() / 2, tuning::negligible);
         for (int n_failures = 1;; ++n_failures) {
-            const double share = smoothing * (effort == Effort::full ? tuning::stages::large_share : 1);
+            const double share = smoothing * (effort == Effort::full ? tuning::share::leaves : 1);
             const Goal goal{budget, expected, effort, share, context};
             operands->resolve(share * budget, effort);
             try {
@@ -189,9 +188,10 @@ private:
     }
 
     void work_at(int order) {
-        if (std::ranges::any_of(summands_, [](const Summand& one) { return needs_smooth_copy(*one.workspace); }))
-            order = std::min(order + tuning::stages::spare_order, max_order);
         SpacePtr working = summands_.front().workspace->space;
+        const int fastest = working->policy().default_order(working->accuracy.tolerance);
+        if (std::ranges::any_of(summands_, [](const Summand& one) { return needs_smooth_copy(*one.workspace); }))
+            order = std::min(std::max(order, fastest) + tuning::stages::spare_order, max_order);
         if (order != working->accuracy.order) working = std::make_shared<const SpaceData>(with_order(*working, order));
         std::vector<double> known(summands_.size());
         std::ranges::transform(applicators_, known.begin(), &Applicator::expected);
@@ -233,16 +233,21 @@ void finish(const std::vector<std::shared_ptr<Family>>& roots, const SpacePtr& w
             const Judge& judge, bool is_sum, Trial& trial, Context& context) {
     const auto& [geometry, accuracy] = *space;
     const bool converts = working->accuracy.order != accuracy.order;
-    const double left =
-        judge.left_for_pruning(trial, converts ? tuning::aim : tuning::stages::pruning_share(space->policy()));
+    const double left = judge.left_for_pruning(trial, converts ? tuning::aim : space->policy().share_of_pruning());
     const double each = left / std::sqrt(roots.size());
-    // The details that pruning drops from a sum may be the summands' own errors, and then they are no measured error.
-    const double spurious = is_sum ? trial.ledger.total() : 0;
+    const double before = trial.ledger.total();
     for (const std::shared_ptr<Family>& root : roots) {
         if (!converts) {
-            const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, each, context);
+            // The summands' singular places may cancel, and a larger leaf would spread their estimates over its box.
+            const double spare = is_sum && accuracy.exempt ? 0 : each;
+            const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, spare, context);
             prune(*root, geometry, pruning);
-            trial.ledger.book(error_part::pruning, pruning.cost, std::max(0.0, pruning.cost - spurious));
+            // What pruning drops may be the errors of summands, or those of a cell's window if little else is left.
+            const bool was_window = geometry.is_sheared() && n_scales(*root, geometry) <= 2 &&
+                                    families_of(*root).size() < tuning::refinement::smallest_tested_tree;
+            if (was_window) trial.n_scales = 0;
+            trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
+            if (is_sum || was_window) trial.ledger.distrust(before);
             trial.results.push_back({space, root, {}});
         } else if (left > 0 || trial.size == 0) {
             trial.results.push_back({space, converted({working, root, {}}, *space, each, trial, context), {}});
@@ -268,7 +273,8 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
 
     // Each try resolves the sources, applies the stages and prunes the results, and the judge reads its ledger. At a
     // low order each digit costs many leaves, so a conversion to that gets most of the error.
-    const Judge judge(*space, application.space() == space ? share_before_pruning(*space) : tuning::minor, role);
+    const Judge judge(*space, application.space() == space ? space->policy().share_before_pruning() : tuning::minor,
+                      role);
     solution.results = judge.settle(size, [&](double budget) {
         application.raise_order_for(budget);
         auto [roots, trial] = application.attempt(budget, Effort::full);

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "operator/drive/convolution.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

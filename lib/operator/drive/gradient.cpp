@@ -8,7 +8,7 @@
 #include "function/singular_places.hpp"
 #include "operator/drive/convolution.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -43,7 +43,7 @@ bool seems_zero(const Field& component) {
 int depth_for_a_zero(const Solution& solution, int axis) {
     const Field& source = solution.sources.front();
     const Field& component = solution.results[axis];
-    const double growth = tuning::stages::bytes_for_a_zero / static_cast<double>(n_bytes(source) + n_bytes(component));
+    const double growth = tuning::bytes::affordable / static_cast<double>(n_bytes(source) + n_bytes(component));
     const int n_levels = std::max(0, std::ilogb(growth)) / (source.space->geometry.dimension() - 1);
     return std::min(source.space->accuracy.max_depth, std::max(depth(source), depth(component)) + n_levels);
 }

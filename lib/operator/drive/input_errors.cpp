@@ -10,8 +10,7 @@
 #include <vector>
 
 #include "function/error/spills.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -17,9 +17,7 @@
 #include "tree/redundant.hpp"
 #include "tree/tail.hpp"
 #include "tree/vectors.hpp"
-#include "tuning/common.hpp"
-#include "tuning/function.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -29,8 +27,9 @@ namespace {
 /// spike in the tails beside it.
 class LaplacianTree final : public AdaptiveTree {
 public:
-    LaplacianTree(const SpacePtr& space, Decomposition& source, Context& context)
-        : AdaptiveTree(*space, "source's Laplacian", context), source_(source), field_{space, nullptr, {}} {
+    /// If it `spares_noise`, the tails that may come from the source's rounding are left alone.
+    LaplacianTree(const SpacePtr& space, Decomposition& source, bool spares_noise, Context& context)
+        : AdaptiveTree(*space, "source's Laplacian", context), source_(source), field_{space, nullptr, {}}, spares_noise_(spares_noise) {
         differentiate();
     }
 
@@ -43,7 +42,7 @@ public:
         return all;
     }
 
-    /// The cost of the tails that come from the source's rounding. Splitting would only raise them.
+    /// The cost of the tails that are left alone.
     [[nodiscard]] double rounding(const CostModel& cost_model) const {
         std::vector<double> all;
         for (const auto& [tail, leaf] : noise_) all.push_back(tail * cost_model.tail[leaf.family->key.level]);
@@ -87,7 +86,7 @@ private:
         for (Family* family : families_of(*root)) {
             const std::array<Tail, n_lanes> tails = tails_of(family->block.view(), geometry.dimension(), accuracy.order,
                                                              tuning::tail::least_ratio_of_source);
-            const double noise = noise_on(family->key);
+            const double noise = spares_noise_ ? noise_on(family->key) : 0;
             for (int lane = 0; lane < n_lanes; ++lane) {
                 if (family->children[lane] || tails[lane].error == 0 || remoteness(family->key, lane) > 0) continue;
                 (tails[lane].error > noise ? tails_ : noise_).push_back({tails[lane].error, {family, lane}});
@@ -100,6 +99,7 @@ private:
 
     Decomposition& source_;
     Field field_;
+    bool spares_noise_;
     std::vector<LeafCost> tails_;
     std::vector<LeafCost> noise_;
 };
@@ -133,12 +133,19 @@ PerLevel gains_on_steps(const OperatorForm& form, const SpaceData& space) {
 /// At a jump the cost grows with each level, which shows long before any limit is reached. A pass fails unless it
 /// brings the error under the best so far by the factor `gain`, and counts twice on a costly tree.
 void refine_unless_rough(AdaptiveTree& tree, const CostModel& cost_model, double allowed, double gain) {
+    const auto improve = [&] {
+        try {
+            return tree.improve(cost_model, allowed);
+        } catch (const SingularityError&) {
+            refuse_as_too_rough(tree.space(), tree.worst_box(cost_model));
+        }
+    };
     double best = HUGE_VAL;
-    for (int n_failures = 0; tree.improve(cost_model, allowed);) {
+    for (int n_failures = 0; improve();) {
         const double error = tree.error(cost_model);
         n_failures = gain * error < best ? 0 : n_failures + 1;
         if (n_failures == 0) best = error;
-        const bool is_costly = tree.n_families() * family_bytes(tree.space()) > tuning::stages::costly_bytes;
+        const bool is_costly = tree.n_families() * family_bytes(tree.space()) > tuning::bytes::costly;
         if (error > allowed && n_failures * (is_costly ? 2 : 1) >= tuning::stages::most_failures)
             refuse_as_too_rough(tree.space(), tree.worst_box(cost_model));
     }
@@ -174,24 +181,28 @@ public:
 
     /// The source's leaves and those of its Laplacian share the error as squares.
     void resolve(double allowed, Effort /*effort*/) override {
-        if (space_.geometry.is_sheared()) {
-            refine_unless_rough(tree_, cost_model_, allowed, 1);
-            return make_redundant(*tree_.root(), space_.geometry, space_.accuracy.order, context_);
-        }
-        refine_unless_rough(tree_, cost_model_, allowed / std::sqrt(2), 1);
-        laplacian_.emplace(workspace_.space, tree_, context_);
-        refine_unless_rough(*laplacian_, workspace_.source_costs, allowed / std::sqrt(2), tuning::safety);
+        const bool is_sheared = space_.geometry.is_sheared();
+        const double each = is_sheared ? allowed : allowed / std::sqrt(2);
+        refine_unless_rough(tree_, cost_model_, each, 1);
+        if (is_sheared) return make_redundant(*tree_.root(), space_.geometry, space_.accuracy.order, context_);
+
+        laplacian_.emplace(workspace_.space, tree_, spares_noise_, context_);
+        refine_unless_rough(*laplacian_, workspace_.source_costs, each, tuning::safety);
     }
 
     [[nodiscard]] Fields fields() const override {
         return {laplacian_ ? laplacian_->field() : Field{workspace_.space, tree_.root(), {}}};
     }
 
-    void book(Ledger& ledger, double /*size*/) const override {
+    void book(Ledger& ledger, double size) override {
         ledger.book(tree_.error_part(), tree_.error(cost_model_));
         if (!laplacian_) return;
         ledger.book(tree_.error_part(), laplacian_->error(workspace_.source_costs));
-        ledger.book(error_part::rounding, laplacian_->rounding(workspace_.source_costs));
+        // Splitting raises rounding errors, but those are only bounded. Where they would rule out any result, the next
+        // try takes the tails for real ones.
+        const double rounding = laplacian_->rounding(workspace_.source_costs);
+        spares_noise_ = spares_noise_ && rounding <= allowed_error(space_, size);
+        ledger.book(spares_noise_ ? error_part::rounding : error_part::source, rounding);
     }
 
     void pass_errors_to(Family& result) const override {
@@ -213,6 +224,7 @@ private:
     std::unique_ptr<Calculator> calculator_;
     Decomposition tree_;
     std::optional<LaplacianTree> laplacian_;
+    bool spares_noise_ = true;
 };
 
 }  // namespace

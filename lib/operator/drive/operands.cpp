@@ -9,8 +9,7 @@
 #include "function/refinement/decomposition.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -53,7 +52,7 @@ public:
             for (const Growing& growing : growing_) make_redundant(*growing.tree);
             double size = 0;
             for (const auto& root : roots_) size = std::hypot(size, workspace_.expected_size(*root));
-            const double finest = std::max(enough, tuning::stages::large_share * allowed_error(*space_, size));
+            const double finest = std::max(enough, tuning::share::leaves * allowed_error(*space_, size));
             double error = 0;
             for (const Growing& growing : growing_) error = std::hypot(error, growing.tree->error(cost_model_));
             const double rough = tuning::stages::pilot_error * size;
@@ -84,7 +83,7 @@ public:
     }
 
     /// Noise in the values need not average out, so it counts in full however little of it the operator lets through.
-    void book(Ledger& ledger, double size) const override {
+    void book(Ledger& ledger, double size) override {
         for (const Growing& growing : growing_) {
             const Decomposition& tree = *growing.tree;
             ledger.book(tree.error_part(), std::max(tree.error(cost_model_), tree.noise() * size));
@@ -140,7 +139,7 @@ std::unique_ptr<Operands> operands_of(const Workspace& workspace, std::span<cons
     return std::make_unique<PlainOperands>(workspace, sources, context);
 }
 
-Pieces applied(const Stage& stage, const Operands& operands, const Goal& goal, Trial& trial) {
+Pieces applied(const Stage& stage, Operands& operands, const Goal& goal, Trial& trial) {
     const Fields inputs = operands.fields();
     const SpacePtr& space = inputs.front().space;
     Pieces results;

@@ -24,7 +24,7 @@ public:
     [[nodiscard]] virtual Fields fields() const = 0;
 
     /// Books what their errors cost in a result of the size `size`.
-    virtual void book(Ledger& ledger, double size) const = 0;
+    virtual void book(Ledger& ledger, double size) = 0;
 
     /// Adds to the errors of a result's leaves what arises from them there.
     virtual void pass_errors_to(Family& result) const = 0;
@@ -45,6 +45,6 @@ std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const So
 CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space);
 
 /// The results of `stage` on `operands`, one piece for each component. Their size and all errors go into `trial`.
-Pieces applied(const Stage& stage, const Operands& operands, const Goal& goal, Trial& trial);
+Pieces applied(const Stage& stage, Operands& operands, const Goal& goal, Trial& trial);
 
 }  // namespace greenleaf::internal::operators

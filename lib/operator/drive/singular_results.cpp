@@ -7,11 +7,13 @@
 
 #include "function/evaluate.hpp"
 #include "function/singular_places.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
+
+/// Each place that is made exempt takes another solve.
+constexpr int most_places = 24;
 
 double peak_away_from_poles(const Field& field, const std::vector<Vector>& probes) {
     double peak = coarse_peak(field);
@@ -41,7 +43,7 @@ std::vector<Field> solve_around_singularities(const SpacePtr& space, const Lenie
     const Geometry& geometry = space->geometry;
     std::vector<Vector> probes = leniency.probes;
     for (Vector& probe : probes) probe = geometry.placed(probe);
-    const std::array most_bytes{HUGE_VAL, tuning::minor * context.memory_limit(), tuning::stages::costly_bytes};
+    const std::array most_bytes{HUGE_VAL, tuning::minor * context.memory_limit(), tuning::bytes::costly};
     SingularPlaces places(geometry, std::move(probes), most_bytes.at(static_cast<std::size_t>(leniency.reach)));
     if (leniency.at_once) give_up(places, {}, leniency.reach, geometry);
     SpaceData wanted = *space;
@@ -58,9 +60,7 @@ std::vector<Field> solve_around_singularities(const SpacePtr& space, const Lenie
             if (!(peak > 0) || std::ranges::none_of(results, counts_a_pole)) return results;
             wanted.accuracy.peak = peak;
         } catch (const SingularityError& error) {
-            if (n_tries >= tuning::singular::most_places ||
-                !give_up(places, error.singularity(), leniency.reach, geometry))
-                throw;
+            if (n_tries >= most_places || !give_up(places, error.singularity(), leniency.reach, geometry)) throw;
         }
     }
 }

@@ -6,7 +6,7 @@
 #include "operator/drive/convolution.hpp"
 #include "operator/plan/level_terms.hpp"
 #include "tasks/float_mode.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -22,8 +22,7 @@
 #include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/application.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -8,8 +8,7 @@
 
 #include "basis/modes.hpp"
 #include "operator/plan/homes.hpp"
-#include "tuning/common.hpp"
-#include "tuning/operator.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -40,7 +39,7 @@ PerLevel gains_on_tails(const OperatorForm& form, const SpaceData& space) {
         for (int n = level * per_octave; n < last; ++n) {
             if (gains[n] > gain) gain = std::max(gain, gains[n] * leak(wavenumber(n) * side, space.accuracy.order));
         }
-        worst[level] = form.n_derivatives() == 2 ? tuning::stages::spike_factor(space.policy()) * gain : gain;
+        worst[level] = form.n_derivatives() == 2 ? space.policy().spike_factor() * gain : gain;
     }
     return worst;
 }

@@ -6,8 +6,7 @@
 #include <numbers>
 
 #include "basis/legendre.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -80,7 +79,9 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         using tuning::sweeps::resolution;
         int home = std::clamp(std::ilogb(resolution * longest / (order * term.width)), 0, deepest_level + 1);
         while (home <= deepest_level && boxes_wide(home) * order < resolution) ++home;
-        while (home <= deepest_level && error(home, order) > budget && boxes_wide(home) <= 2) ++home;
+        // Where the bound is attained, the errors of neighbouring terms are alike too, and add up with one sign.
+        const double most = budget / std::pow(tuning::safety * attained, 2);
+        while (home <= deepest_level && error(home, order) > most && boxes_wide(home) <= 2) ++home;
 
         // Rounding errors are proportional to what a term does on the source's own scales.
         const double weight = term.weight * dilution(geometry, term.width);

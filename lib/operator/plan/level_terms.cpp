@@ -6,8 +6,7 @@
 #include <limits>
 
 #include "kernel/gauss_rules.hpp"
-#include "tuning/common.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -5,9 +5,7 @@
 #include <numeric>
 
 #include "basis/modes.hpp"
-#include "tuning/common.hpp"
-#include "tuning/function.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -16,7 +14,8 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
     : space_(space),
       derivatives_(derivatives),
       n_families_(n_families),
-      budget_(budget),
+      excess_(std::max(1.0, 1 / (tuning::sweeps::attained * std::sqrt(std::max<std::size_t>(1, terms.size()))))),
+      budget_(budget / excess_),
       cost_model_(cost_model_of(space.geometry, space.accuracy.order, space.accuracy.norm)) {
     const auto& [geometry, accuracy] = space;
     // What the sweeps leave out is spread over all modes, whose peaks add up at random.
@@ -47,8 +46,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
     }
     const std::size_t n_smooth = n_modes(geometry.dimension(), std::min(accuracy.order, tuning::sweeps::smooth_order));
     placement_ = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes,
-                             norm_of(source.block.view().first(n_smooth)), budget,
-                             tuning::sweeps::attained_at_home(space.policy()));
+                             norm_of(source.block.view().first(n_smooth)), budget, space.policy().attained_at_home());
     const double n_digits = placement_.bound > budget ? std::log10(placement_.bound / budget) : 0;
     n_terms_ = tuning::sweeps::n_home_terms + n_digits;
 }

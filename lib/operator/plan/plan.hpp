@@ -16,11 +16,6 @@ struct Thresholds {
     double rule;  ///< For the compression of the narrow terms, and for single precision.
 };
 
-/// Whether the bounds on the errors of the kernel and the sweeps overestimate so much that they get larger shares.
-inline bool has_loose_bounds(const SpaceData& space) {
-    return space.geometry.dimension() == 3 && space.accuracy.norm == Norm::l2;
-}
-
 /// One scalar convolution of one source: where its terms are at home, and what may be left out on each level. Planning
 /// for each source costs a few percent, and sharing sweeps among sources could gain at most a quarter of the time.
 class Plan {
@@ -33,6 +28,10 @@ public:
 
     /// What the sweeps' errors on a family cost.
     [[nodiscard]] const CostModel& cost_model() const { return cost_model_; }
+
+    /// The factor on what the sweeps book. The errors of a few terms have no others to average out with, so they come
+    /// closer to their bounds.
+    [[nodiscard]] double excess() const { return excess_; }
 
     /// A bound on the norm of the sum of the group's terms.
     [[nodiscard]] double mass(int level, TermGroup group) const;
@@ -61,6 +60,7 @@ private:
     const SpaceData& space_;
     Derivatives derivatives_;
     std::size_t n_families_;
+    double excess_;
     double budget_;
     double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
     CostModel cost_model_;

@@ -12,7 +12,7 @@
 #include "basis/modes.hpp"
 #include "operator/plan/homes.hpp"
 #include "tree/junction.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

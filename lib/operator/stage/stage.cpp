@@ -9,7 +9,7 @@
 #include "function/calculus/calculus.hpp"
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 

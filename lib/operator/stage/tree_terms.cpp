@@ -6,8 +6,7 @@
 
 #include "operator/sweep/result_tree.hpp"
 #include "tree/redundant.hpp"
-#include "tuning/operator.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -32,17 +31,17 @@ Field convolve(const Workspace& workspace, const Mixture& terms, const Derivativ
     const bool full = goal.effort == Effort::full;
     const double budget = goal.budget / std::sqrt(workspace.form.couplings.size());
     const Pruning passed_over =
-        plan_pruning(source, workspace.source_costs, (full ? tuning::stages::small_share : 1) * budget);
+        plan_pruning(source, workspace.source_costs, (full ? tuning::share::details : 1) * budget);
     const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
 
-    const double share = tuning::sweeps::share(space.policy());
+    const double share = space.policy().share_of_sweeps();
     auto plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * budget);
     const double bound = plan->placement().bound;
     const double useful = useful_budget(budget, bound);
     if (useful > budget) plan = std::make_unique<Plan>(space, terms, derivatives, source, n_families, share * useful);
 
     ResultTree tree(space, *plan, source, passed_over, rounding_of(bound), pools, goal.context);
-    if (full) tree.refine(workspace.result_costs, tuning::stages::large_share * useful);
+    if (full) tree.refine(workspace.result_costs, tuning::share::leaves * useful);
 
     trial.terms += bound;
     trial.ledger.book(error_part::source, passed_over.cost);

@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "basis/basis.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -10,7 +10,7 @@
 #include "tree/columns.hpp"
 #include "tree/sizes.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning/common.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "operator/sweep/inputs.hpp"
 #include "tree/junction.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

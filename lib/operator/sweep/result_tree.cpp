@@ -11,9 +11,7 @@
 #include "operator/sweep/tiles.hpp"
 #include "tree/tail.hpp"
 #include "tree/two_scale.hpp"
-#include "tuning/common.hpp"
-#include "tuning/function.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -89,7 +87,7 @@ void ResultTree::book(const CostModel& cost_model, Ledger& ledger) const {
     std::vector<double> skipped;
     std::vector<double> compressed;
     for (const Node& node : nodes_) {
-        const double unit = plan_.cost_model().tail[node.family->key.level];
+        const double unit = plan_.excess() * plan_.cost_model().tail[node.family->key.level];
         const Omissions narrow = has_leaf(space().geometry, *node.family) ? node.of_narrow : Omissions();
         skipped.push_back(unit * (node.of_home.skipped + narrow.skipped));
         compressed.push_back(unit * (node.of_home.compressed + narrow.compressed));
@@ -102,17 +100,18 @@ bool ResultTree::is_noise(const CostModel& /*cost_model*/, double error, double 
     using tuning::sweeps::stall_margin;
     if (error <= tuning::aim * std::exchange(last_error_, error)) {
         n_families_at_gain_ = n_families();
+        n_idle_passes_ = 0;
         return false;
     }
     ended_in_noise_ = error < stall_margin * rounding_;
     const bool has_doubled = n_families() >= 2 * n_families_at_gain_;
     return ended_in_noise_ ||
-           (tuning::sweeps::stops_at_spikes(space().policy()) && has_doubled && error < stall_margin * allowed);
+           (space().policy().shows_spikes(++n_idle_passes_, has_doubled) && error < stall_margin * allowed);
 }
 
 /// The leaves that this saves outweigh the rounds that it may add only where boxes are costly.
 double ResultTree::cost_left() const {
-    return space().geometry.dimension() == 3 ? tuning::refinement::cost_left : 1;
+    return space().policy().has_costly_boxes() ? tuning::refinement::cost_left : 1;
 }
 
 bool ResultTree::split_above(const CostModel& cost_model, double threshold) {
@@ -250,7 +249,7 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
 
 /// The root mean square of `omissions` over a family on `level`.
 double ResultTree::mean_error(const Omissions& omissions, int level) const {
-    return (omissions.skipped + omissions.compressed) /
+    return plan_.excess() * (omissions.skipped + omissions.compressed) /
            std::sqrt(space().geometry.volume_fraction(std::max(0, level - 1)));
 }
 

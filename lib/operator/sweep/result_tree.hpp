@@ -78,6 +78,7 @@ private:
     double rounding_;
     double last_error_ = HUGE_VAL;
     std::size_t n_families_at_gain_ = 0;  ///< The tree's size when the error last fell.
+    int n_idle_passes_ = 0;               ///< The passes since then.
     bool ended_in_noise_ = false;
     std::unique_ptr<Family> root_ = std::make_unique<Family>();
     std::deque<Node> nodes_;  ///< Parents come first.

@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "operator/sweep/term_sweep.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -180,7 +180,7 @@ bool tiles_need_cutting(const SpaceData& space, std::size_t n_families, const Co
     constexpr std::size_t side = tuning::sweeps::tile_side;
     const std::size_t n_threads =
         context.tracing() ? side * side : std::min<std::size_t>(context.n_threads(), side * side);
-    return n_threads > 1 && n_families <= side * n_threads && space.geometry.dimension() == 3 &&
+    return n_threads > 1 && n_families <= side * n_threads && space.policy().has_costly_boxes() &&
            side * n_modes(3, space.accuracy.order) >= 2 * tuning::sweeps::entries_per_task;
 }
 

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "invariant.hpp"
-#include "tuning/sweeps.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {

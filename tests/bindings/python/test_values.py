@@ -166,6 +166,11 @@ def test_bound_states_are_the_oscillator_s_and_hydrogen_s():
     steps = []
     states = gl.bound_states(gl.Space(-9, 9), lambda x: x**2 / 2, n_states=2, on_step=steps.append)
     assert [energy for energy, _ in states] == approx([0.5, 1.5]) and steps[0].number == 1
+    assert all(abs(it.energy - exact) <= it.energy_error <= 1e-6 * exact for it, exact in zip(states, [0.5, 1.5]))
+    job = {"task": "bound_states", "domain": {"lower": [-9], "upper": [9]}, "potential": {"formula": "x^2/2"}, "tolerance": 1e-4}
+    report = gl.run(job | {"probes": [[0.4]]})
+    assert abs(report["energies"][0] - 0.5) <= report["energy_errors"][0] <= 5e-5 and report["error_estimate"] <= 1e-4
+    assert abs(report["probes"][0][0] - pi**-0.25 * np.exp(-0.08)) <= report["probe_errors"][0][0]
     space = gl.Space([-16] * 3, [16] * 3, tolerance=1e-2)
     assert gl.bound_states(space, nuclei=[(1, [0, 0, 0])])[0].energy == approx(-0.5, rel=1e-2)
 

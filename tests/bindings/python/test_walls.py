@@ -118,7 +118,7 @@ def test_files_are_read_through_gzip():
 @pytest.mark.parametrize("kernel", [gl.kernels.helmholtz(1e5), gl.kernels.heat(1e-10)])
 def test_a_layer_that_no_memory_could_hold_is_refused_before_it_fills_any(kernel):
     space = gl.Space([0] * 3, [1] * 3, boundary="dirichlet", tolerance=1e-4, max_memory_gb=0.3)
-    with pytest.raises(gl.ToleranceError, match=r"a layer about 1e-05 thick"):
+    with pytest.raises(gl.ToleranceError, match=r"a thin layer would take over"):
         gl.Operator(space, kernel)("1 + x*y")
 
 

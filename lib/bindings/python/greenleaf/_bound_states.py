@@ -15,11 +15,15 @@ from ._source import SourceLike, Sources
 from ._space import Space
 
 
-class BoundState(NamedTuple):
-    """An energy, and its normalised state."""
-
+class _Pair(NamedTuple):
     energy: float
     function: Function
+
+
+class BoundState(_Pair):
+    """The pair of an energy and its normalised state. `energy_error` estimates the energy's absolute error."""
+
+    energy_error: float = 0
 
 
 class BoundStateStep(NamedTuple):
@@ -56,5 +60,8 @@ def bound_states(
 
     with calling(execution) as caller:
         recipe = None if potential is None else sources.recipes(caller)[0]
-        energies, fields = _core.bound_states(caller, space._space, recipe, {"nuclei": listed}, n_states, max_steps, tell)
-    return [BoundState(*state) for state in zip(energies, functions_of(fields, sources.functions))]
+        energies, fields, errors = _core.bound_states(caller, space._space, recipe, {"nuclei": listed}, n_states, max_steps, tell)
+    states = [BoundState(*state) for state in zip(energies, functions_of(fields, sources.functions))]
+    for state, error in zip(states, errors):
+        state.energy_error = error
+    return states

@@ -74,7 +74,7 @@ auto find_states(Caller& caller, const SpacePtr& space, const OptionalRecipe& po
         if (potential) return facade::bound_states(space, **potential, options, call);
         return facade::bound_states(space, read_nuclei(job.require("nuclei", "a list"), *space), options, call);
     });
-    return std::tuple(states.energies, states.functions);
+    return std::tuple(states.energies, states.functions, states.energy_errors);
 }
 
 }  // namespace
