@@ -86,11 +86,11 @@ bool ErrorPolicy::spans_many_scales(int n_scales) const {
     return n_scales + dimension >= tuning::judge::sharp_scales;
 }
 
-/// Bounds are reached by the worst wave, and a result with leaves on several scales holds waves of all lengths. Only in
-/// 3D are there enough of them to do without any measured part.
+/// Bounds are reached by the worst wave, and a result with leaves on several scales holds waves of all lengths. In 1D
+/// they are too few for that, and only in 3D are there enough to do without any measured part.
 bool ErrorPolicy::is_sharp(double estimate, double measured, int n_scales) const {
     if (estimate <= tuning::judge::most_over_measured * dimension * measured) return true;
-    return norm == Norm::l2 && spans_many_scales(n_scales) &&
+    return norm == Norm::l2 && dimension > 1 && spans_many_scales(n_scales) &&
            (has_many_modes() || tuning::negligible * estimate <= measured);
 }
 

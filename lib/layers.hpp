@@ -1,7 +1,7 @@
 #pragma once
 
 // The library's layers, from the bottom up. Each is a folder with a namespace of its own, and speaks in the words of
-// those that it stands on. `api`, `c`, the Python module, the program, the tests and the benchmarks stand on all.
+// those that it stands on. The bindings, the program, the tests and the benchmarks stand on all.
 
 namespace greenleaf::internal {
 
@@ -47,6 +47,7 @@ using namespace molecule;
 }
 
 namespace chemistry {
+using namespace formula;
 using namespace molecule;
 using namespace solver;
 }  // namespace chemistry
@@ -54,7 +55,6 @@ using namespace solver;
 namespace facade {
 using namespace chemistry;
 using namespace formats;
-using namespace formula;
 }  // namespace facade
 
 namespace spec {

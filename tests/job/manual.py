@@ -86,7 +86,7 @@ class Manual(unittest.TestCase):
     def test_each_kind_of_operator_has_a_row_on_their_page(self) -> None:
         page = (ROOT / "docs" / "operators.md").read_text()
         kinds = [form["properties"]["kind"]["const"] for form in SCHEMA["$defs"]["operator"]["oneOf"]]
-        self.assertEqual([kind for kind in kinds if not re.search(rf"^\| \[?`{kind}`", page, re.M)], [])
+        self.assertEqual([kind for kind in kinds if not re.search(rf"^\| `{kind}`|\[`{kind}`\]\(", page, re.M)], [])
 
     def test_each_excerpt_of_the_library_is_current(self) -> None:
         files = [squeezed(file.read_text()) for file in (ROOT / "lib").rglob("*.cpp")]

@@ -79,8 +79,8 @@ Placement place_terms(const Mixture& terms, int n_derivatives, const Geometry& g
         using tuning::sweeps::resolution;
         int home = std::clamp(std::ilogb(resolution * longest / (order * term.width)), 0, deepest_level + 1);
         while (home <= deepest_level && boxes_wide(home) * order < resolution) ++home;
-        // Where the bound is attained, the errors of neighbouring terms are alike too, and add up with one sign.
-        const double most = budget / std::pow(tuning::safety * attained, 2);
+        // The errors of a few terms come near this limit, and they add up.
+        const double most = budget / (tuning::safety * attained);
         while (home <= deepest_level && error(home, order) > most && boxes_wide(home) <= 2) ++home;
 
         // Rounding errors are proportional to what a term does on the source's own scales.

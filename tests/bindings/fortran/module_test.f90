@@ -363,6 +363,7 @@ contains
         errors = 0
         call greenleaf_bound_states(space, energies, two, errors, states)
         call require(all(abs(energies - [0.5, 1.5]) < 1e-5), 'the levels of an oscillator')
+        call require(all(abs(energies - [0.5, 1.5]) <= errors .and. errors < 2e-6), 'their estimates')
         call require(abs(abs(value_at(states(1), [0.0])) - pi**(-0.25)) < 1e-2, 'its ground state')
         call greenleaf_bound_states(space, energies, stat=stat, errmsg=message)
         call require_refusal('either a potential or')

@@ -112,7 +112,7 @@ def test_python_has_the_calls_of_cpp_under_the_same_names_and_no_others():
 def test_results_have_the_same_members_in_each_language(result):
     members = {re.findall(r"\w+", text.split("=")[0])[-1] for owner, text in cpp_statements() if owner == result and text.strip()}
     kind = getattr(gl, result)
-    in_python = {it.name for it in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set(kind._fields)
+    in_python = {it.name for it in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set(dir(kind))
     assert len(members) > 1 and members - in_python <= {"warnings"}  # Python raises those
     assert [name for name in members if not re.search(rf'[ "]{name}s?[",)]', C_HEADER)] == []
 
