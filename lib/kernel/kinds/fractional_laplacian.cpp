@@ -7,11 +7,11 @@ namespace greenleaf::internal::kernel::kinds {
 Kind fractional_laplacian() {
     const auto form = [](const KernelSpec& spec, const SpaceData& space) -> OperatorForm {
         const double rest = 1 - spec.get("alpha");
-        OperatorForm form =
+        OperatorForm smoothing =
             power_form(space.geometry, 1, rest, 0,
                        fmt::format("the kernel of (-Laplacian)^-{:g}, which acts on minus the Laplacian", rest));
-        form.after_laplacian = true;
-        return form;
+        smoothing.after_laplacian = true;
+        return smoothing;
     };
     return {"fractional_laplacian",
             "(-Δ)^α",
