@@ -107,7 +107,8 @@ struct RuleInput {
 /// A sum such as 1 + (1e6 x)^2 has a scale of its own, where the `term` is as small as the `offset`.
 void record_offset(Estimate& sum, const Estimate& term, double offset, const Coverage& coverage);
 
-/// Sums and products of smooth functions hide nothing new. Every other node's bound is checked against its samples.
+/// Whether a node's bound is checked against its own samples. Sums and products hide no new features, and `abs` and
+/// `max` are checked against an operand's samples.
 bool needs_samples(Operation operation);
 
 /// The position of the operand whose samples the rule for `operation` reads, or -1.

@@ -6,7 +6,7 @@
 namespace greenleaf::internal::formula {
 namespace {
 
-/// An excess below this is the difference between one underflow and another.
+/// A bound that exceeds the samples by less than this differs from them only through underflow.
 constexpr double underflow = 1e-290;
 
 double finite_magnitude(Interval values) {

@@ -36,7 +36,7 @@ std::function<double(double)> error_from(const Medium& medium, const Field& fiel
     };
 }
 
-/// Returns a round's `usual` error, unless the `last` one is so near that stopping short of it would waste a round.
+/// Returns a round's `usual` target, or the final target `last` if that is so near that another round would be wasted.
 double step_towards(double last, double usual) {
     return tuning::minor * usual < last ? last : usual;
 }
@@ -60,7 +60,7 @@ Polarisation::Polarisation(const DielectricProblem& problem, const Applied& pilo
       bare_(problem.source, problem.scale, pilot, tolerance, medium, green, vacuum, context),
       krylov_(green, context),
       vacuum_field_(derivatives_of(pilot.result, context)) {
-    // A slow mode is only right in a medium whose errors it does not magnify to order 1.
+    // The medium is refined until its error, times the amplification of the slowest mode, is at most 1.
     do {
         krylov_.reset(medium.scattering());
         amplification_ = amplification_of(medium, green, krylov_, context);
@@ -168,8 +168,8 @@ void Polarisation::bound_energy() {
                      from_medium};
 }
 
-/// Bounds the quantities that have aims. The residual gets half of an aim's square, and the three inputs share the
-/// rest.
+/// Bounds the quantities that have aims. The residual gets half of the squared allowed error, and the source, the
+/// medium and the self-energy share the rest.
 Polarisation::Targets Polarisation::assess(const Aims& aims) {
     if (aims.result) bound_result(static_cast<bool>(aims.gradient));
     if (aims.energy) bound_energy();

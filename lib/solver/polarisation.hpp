@@ -13,9 +13,10 @@
 
 namespace greenleaf::internal::solver {
 
-/// With s² = ε, the product w = s u solves (-Δ + μ² + V) w = f / s, which has no derivative of u. This is the iteration
-/// on w = b - G V w. Each round computes the residual as accurately as it needs to, bounds the errors by it, and
-/// corrects w for two digits. With Boltzmann's ions the corrections are Newton's steps.
+/// With s² = ε, the product w = s u solves (-Δ + μ² + V) w = f / s, which has no derivative of u. Here
+/// V = Δs / s + κ² / ε - μ². With G = (-Δ + μ²)⁻¹ and b = G (f / s), this class solves w = b - G V w by iterative
+/// refinement. Each round computes the residual, bounds the errors by it, and gains about two digits by GMRES.
+/// With Boltzmann's ions the corrections are Newton's steps.
 class Polarisation {
 public:
     /// The parts of the bound on a quantity's error, per unit of volume.

@@ -92,10 +92,10 @@ double Judge::left_for_pruning(const Trial& trial, double share) const {
     return std::min(share * allowed, trial.ledger.left_of(allowed));
 }
 
-/// Extrapolated errors are too high by an unknown factor, so an estimate that has little else says little.
+/// Extrapolation overestimates by an unknown factor, so an estimate that is mostly extrapolated may be far too high.
 bool Judge::needs_sharpening(const Trial& trial) const {
-    // A result that may have singular places is costly enough, and its estimate is a bound elsewhere only.
-    if (role_ != Role::result || trial.is_sharp || space_.accuracy.exempt) return false;
+    // A result with exempt singular places is costly to repeat, and its estimate holds only away from them.
+    if (role_ != Role::result || space_.accuracy.exempt) return false;
     const Ledger& ledger = trial.ledger;
     const double measured = std::max(ledger.measured(), ledger[error_part::rounding]);
     return ledger.total() > sharp_level * allowed_for(trial) &&

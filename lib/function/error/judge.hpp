@@ -16,17 +16,14 @@ struct Trial {
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
     std::vector<Field> results{};
     int n_scales = 0;  ///< The number of levels that its leaves span before pruning.
-    bool is_sharp =
-        false;  ///< The estimate is known to be close to the error, as when a stage's judge has seen to that.
-    std::string
-        obstacle{};  ///< A solver's own words for what limits the accuracy and what to do, which a refusal quotes.
+    std::string obstacle{};  ///< A solver's own words for what limits the accuracy, and what to do.
     std::string subject = "the result";  ///< What was computed, for messages.
     double excused = 0;  ///< An error up to this stands, with a warning, once no tighter budget lowers it.
     std::vector<std::string> warnings{};  ///< For all the results. The judge adds its own.
 };
 
-/// Only a `result` is tried again just to sharpen its estimate. For a `term` the sum's own judge sees to that, and an
-/// `iteration` costs too much to repeat.
+/// Only a `result` is recomputed just to sharpen its error estimate. A `term` is a part of a larger computation that
+/// has its own judge, and an `iteration` costs too much to repeat.
 enum class Role { result, term, iteration };
 
 /// The one place that decides, from a ledger, whether a result stands, is tried again, is zero, or is refused.

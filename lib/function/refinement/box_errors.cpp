@@ -38,7 +38,7 @@ struct Evidence {
     double dropped;  ///< The norm of the modes beyond the space's order.
     double corners;  ///< The norm of the cube's entries that are no modes at all.
     double sharp;    ///< The norm of a feature that the samples touch but cannot follow.
-    double on_axes;  ///< The part of the highest modes that varies along one axis only.
+    double on_axes;  ///< The fraction of the highest modes' norm that varies along one axis only.
     bool rough;
 };
 
@@ -51,8 +51,9 @@ BoxError error_of(const Evidence& box, int order, bool by_quadrature, double ali
     const bool is_above_noise = tail.worst > noise * std::sqrt(order) || extrapolated > tuning::rounding::ulps * noise;
     const double beyond = is_above_noise ? extrapolated : 0;
 
-    // The Gauss rule takes degree 2 order for the mean, which is order / 2 pairs of degrees further on. A jump's decay
-    // is the slowest there is. Any other is trusted only half of the way, since a narrow feature's may lie under it.
+    // The Gauss rule aliases degree 2 * order onto the mean, and that degree is order / 2 pairs beyond the last one.
+    // A rough box's decay is extrapolated all that way, since none is slower. Any other is extrapolated only half of
+    // the way, since it may mask the slower decay of a narrow feature.
     const double trusted = box.rough ? 0.5 : 0.5 / tuning::safety;
     const double aliased = (box.rough ? 1 : box.on_axes) * std::min(beyond, tail.worst / std::sqrt(order)) *
                            std::pow(tail.decay, trusted * order);

@@ -6,8 +6,9 @@
 
 namespace greenleaf::internal::function {
 
-// These finish a draft of `space` from its samples, of which there are `order` along each axis: they set its block,
-// and estimate each box's errors. They throw `InputError` if the function is too large to square.
+// The `finish_` functions set a draft's Legendre coefficients and estimate each box's errors. A cube is a box's full
+// tensor of `order` samples or coefficients along each axis.
+// They throw `InputError` if the function is too large to square.
 
 /// This one takes exact coefficients from the draft's cubes.
 void finish_from_coefficients(const SpaceData& space, int order, Draft& draft);

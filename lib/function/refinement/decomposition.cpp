@@ -119,7 +119,7 @@ void Decomposition::test_for_noise(const CostModel& cost_model) {
     if (level > tuning::share::leaves * allowed_error(space(), whole)) noise_ = level / whole;
 }
 
-/// A sum that is far smaller than the tolerance of its terms has no digits of its own to find.
+/// Whether the function is a sum that cancels to far below the tolerance times its terms, so that refining is futile.
 bool Decomposition::has_cancelled() const {
     if (static_cast<double>(n_families_) * family_bytes(space()) < tuning::bytes::tested ||
         std::ranges::none_of(leaves_, [](const Leaf& leaf) { return leaf.error.terms > 0; }))
@@ -132,8 +132,8 @@ bool Decomposition::has_cancelled() const {
     return error <= of_terms && total(&BoxError::sum) <= std::min(error, std::pow(tuning::negligible, 3) * of_terms);
 }
 
-/// Noise under the tolerance, and that of rounded coordinates, may still matter to an operator. More leaves average
-/// them out for it, but only as the root of their number.
+/// Whether noise should end the refinement. Noise under the tolerance, or from rounded coordinates, may still affect an
+/// operator's result. That effect falls only as the square root of the number of leaves, which may be unaffordable.
 bool Decomposition::is_noise(const CostModel& cost_model, double error, double allowed) {
     if (noise_ == 0 && n_families_ >= std::max(tuning::refinement::smallest_tested_tree, 2 * n_families_when_tested_)) {
         test_for_noise(cost_model);
@@ -166,8 +166,8 @@ double Decomposition::error_at_a_point(const Leaf& leaf) const {
            std::sqrt(space().geometry.volume_fraction(leaf.family->key.level));
 }
 
-/// Of an exempt box only the error in its mean acts outside the singular place, as if it were spread over a box as wide
-/// as the distance.
+/// An exempt box acts outside its singular place only through the error in its mean. That error is spread over a box
+/// as wide as the distance to the nearest point where the tolerance holds.
 double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) const {
     const int level = leaf.family->key.level;
     if (cost_model.magnifies_noise && leaf.error.tail <= space().accuracy.order * leaf.error.jitter) return 0;
@@ -178,7 +178,7 @@ double Decomposition::cost_of(const Leaf& leaf, const CostModel& cost_model) con
            std::sqrt(geometry.volume_fraction(level) / geometry.volume_fraction(seen_from));
 }
 
-/// A box stays at a lower order only with some room to spare, since the budget is for those that cannot.
+/// A box below the full order must meet a stricter threshold, which leaves more of the budget to the other boxes.
 bool Decomposition::needs_more(const Pass& pass, const Leaf& leaf) const {
     return cost_of(leaf, pass.cost_model) > (leaf.rung < ladder_.top() ? tuning::aim : 1) * pass.threshold;
 }
@@ -269,7 +269,7 @@ void Decomposition::request_boxes(Pass& pass, Family& family, const std::array<b
     });
 }
 
-/// Small families go in waves, each of which is complete once the graph before it has run.
+/// Runs one graph after another, since the requests that one graph queues for batching are sampled in the next.
 void Decomposition::run(Pass& pass) {
     do {
         add_batches(pass);

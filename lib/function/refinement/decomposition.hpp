@@ -14,8 +14,8 @@
 namespace greenleaf::internal::function {
 
 /// The paper's adaptive decomposition: a tree of the coefficients that a calculator computes, refined where their
-/// estimated errors cost most. Each pass is one graph of tasks, in which a new box that is still over the threshold is
-/// refined at once.
+/// estimated errors cost most. A new box that is still over the threshold is refined in the same pass, unless it is
+/// rough or its error stagnates.
 class Decomposition final : public AdaptiveTree {
 public:
     /// Computes the root box and the families that the calculator requires.
@@ -40,7 +40,8 @@ public:
     /// Where a ledger books its error: as rounding if that is what stopped it.
     [[nodiscard]] ErrorPart error_part() const { return stopped_by_noise_ ? error_part::rounding : error_part::source; }
 
-    /// Raises each leaf's error at a point to the height of any peak that it hides. An operator flattens those.
+    /// Raises each leaf's error at a point to the height of any peak that its nodes miss. An operator's source does
+    /// not need this, since the operator smooths such peaks.
     void count_hidden_peaks();
 
     /// Makes the errors of leaves' means independent, unless they cost under `allowed` even if they all add up.
@@ -63,7 +64,7 @@ private:
 
     /// How a box descends from a leaf of the pass before.
     struct Lineage {
-        int n_stagnant = 1;  ///< How many boxes that leaf would have become without a gain, if all went like this.
+        int n_stagnant = 1;  ///< The product, over the levels since that leaf, of the numbers of stagnant siblings.
         std::optional<Leaf> parent{};
     };
 

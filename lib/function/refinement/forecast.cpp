@@ -20,7 +20,7 @@ Box box_of(const Geometry& geometry, const LeafCost& leaf) {
 /// The connected families around a leaf whose errors are like its own.
 struct Front {
     std::vector<Vector> points;
-    double n_leaves = 0;  ///< Those that are as small as the leaf and nearly as costly.
+    double n_leaves = 0;  ///< The number of leaves no larger than that leaf, with at least a tenth of its cost.
     double cost = 0;
 };
 
@@ -111,7 +111,7 @@ private:
     [[nodiscard]] double growth() const {
         const bool is_point = front_.points.size() <= n_around_a_point ||
                               sure_doublings_ <= tuning::refinement::doublings_at_a_point * n_levels();
-        // The worst boxes are cut more than most, so the front's own leaves for each family set a limit.
+        // The singularity crosses more children of the worst box than of most, so leaves per family cap the growth.
         const double most = std::log2(front_.n_leaves / (tuning::aim * static_cast<double>(front_.points.size())));
         return is_point ? 1 : std::exp2(std::max(1.0, std::round(std::min(doublings_ / n_levels(), most))));
     }
@@ -129,7 +129,7 @@ double most_bytes_for(const AdaptiveTree& tree, const LeafCost& leaf) {
     const double hopeless = tuning::margin * tree.context().memory_limit();
     const Box box = box_of(geometry, leaf);
     if (!accuracy.exempt || accuracy.exempt->remoteness(box) > 0) return hopeless;
-    // Only the leaves beside a probe go on in a place that has been given up, so they form no front.
+    // In a place that is already exempt, only the few leaves beside a probe are refined, so they need no limit.
     return accuracy.exempt->covers(box) ? HUGE_VAL : std::min(hopeless, accuracy.exempt->most_bytes());
 }
 

@@ -14,8 +14,9 @@ struct Forecast {
 };
 
 /// Follows a few typical `leaves` of `tree` down, splitting only the worst box of each level. That shows how fast the
-/// error falls there and how many boxes share it, at the price of a few families. Gives the median's forecast if that
-/// is over what the call may spend on it. A singular point is thereby followed to the depth limit at once.
+/// error falls there and how many boxes share it, at the price of a few families. Once most of the paths predict more
+/// memory than is allowed, it returns the forecast that completed the majority. A singular point
+/// is followed to the depth limit at once.
 std::optional<Forecast> forecast_excess(AdaptiveTree& tree, const CostModel& cost_model,
                                         const std::vector<LeafCost>& leaves, double allowed);
 

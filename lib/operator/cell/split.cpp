@@ -132,7 +132,7 @@ private:
                     missed += unresolved(term, form_.order(), geometry_, band.level, order);
                 return unit_ * size * missed;
             };
-            // Terms wider than a slab are large and of either sign, and see only its smoothest modes.
+            // Terms wider than the domain have large weights of either sign, but act only on its smoothest modes.
             const double smooth_size = n_open_axes(geometry_) * sources_.front().root->detail;
             double terms = 0;
             for (const Term& term : split_.wide)
@@ -164,8 +164,8 @@ private:
         trial_.ledger.book("waves", beyond(band.limit));
         if (!geometry_.is_open(2) || geometry_.dimension() < 3) return;
 
-        // A wave along a slab dies away from it, so with a gap it may as well repeat across it. The gap also holds the
-        // flank of `slab_window`, which widens the spectrum of the terms that reach it.
+        // The response to a wave along a slab decays away from the slab, so a padded slab can be treated as periodic.
+        // The gap also holds the taper of `slab_window`, which widens the spectrum of the terms that reach it.
         const double slowest = 2 * std::numbers::pi / std::max(geometry_.width(0, 0), geometry_.width(0, 1));
         const double thickness = geometry_.filled(2);
         band.gap = std::max(reach * reach / (2 * slowest), thickness + 4 * full_reach * width);
@@ -178,7 +178,7 @@ private:
     const Goal& goal_;
     Trial& trial_;
     double cut_;              ///< The error of each cut. It falls as a Gaussian, so a small share costs little.
-    double unit_;             ///< What the Laplacian or several couplings add to a term's weight.
+    double unit_;             ///< The factor on a term's weight for the Laplacian or for several couplings.
     double halo_ = HUGE_VAL;  ///< Half of the shortest sheared side.
     KernelSplit split_;
 };

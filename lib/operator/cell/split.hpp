@@ -8,7 +8,7 @@ namespace greenleaf::internal::operators {
 
 /// A kernel's terms, split at a width for one source and one budget.
 struct KernelSplit {
-    Mixture narrow{};     ///< They carry nothing from under the window as far as half a brick beyond it.
+    Mixture narrow{};     ///< Their response to the windowed source dies away within half a brick's width of a face.
     SoftWindow window{};  ///< It covers the brick, moved by `offset`, and has a flank at each sheared face.
     Vector offset{};
     double gain = 0;  ///< About the most that the narrow terms make of a source.

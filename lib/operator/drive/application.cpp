@@ -97,7 +97,7 @@ public:
     [[nodiscard]] const SpacePtr& space() const { return applicators_.front().workspace.space; }
     [[nodiscard]] double seconds() const { return seconds_; }
 
-    /// A size that the result in `users` almost surely has, from pilot runs with about one digit.
+    /// A likely lower bound on the result's norm, from pilot runs with about one digit. `users` is the user's space.
     double measure_size(const SpaceData& users) {
         double size = total(&Applicator::expected);
         // In L2 the result is no larger than expected, so its size matters little if the absolute tolerance is near
@@ -148,7 +148,7 @@ public:
         std::vector<std::shared_ptr<Family>> roots = summed(std::move(pieces), context_);
         for (const std::shared_ptr<Family>& root : roots) {
             if (is_sum) trial.size = std::hypot(trial.size, size_of(*root, geometry, accuracy.order, accuracy.norm));
-            // The leaves vouch for the estimate only if that is mostly one summand's, which no other can cancel.
+            // Many scales imply a sharp estimate only if one summand's error dominates, so that none can cancel it.
             if (tuning::margin * largest_error >= trial.ledger.total())
                 trial.n_scales = std::max(trial.n_scales, n_scales(*root, geometry));
         }
@@ -158,13 +158,12 @@ public:
         return {std::move(roots), std::move(trial)};
     }
 
-    /// The sources, at the order of `results`, which get the warnings of the first summand's. Unless the try is `final`
-    /// they are copies, since another would change them.
+    /// Returns the sources at the order of `results`, and adds the warnings of the first summand's sources to
+    /// `results`. Unless the attempt is `final` the sources are copied, since a further attempt would refine them.
     Fields sources_for(Fields& results, bool final) const {
         Fields all;
         for (const Applicator& applicator : applicators_) {
             for (Field& source : applicator.operands->sources()) {
-                if (results.empty()) continue;
                 for (Field& result : results) {
                     if (&applicator == &applicators_.front()) add_warnings(result.warnings, source.warnings);
                 }
@@ -242,7 +241,8 @@ void finish(const std::vector<std::shared_ptr<Family>>& roots, const SpacePtr& w
             const double spare = is_sum && accuracy.exempt ? 0 : each;
             const Pruning pruning = plan_pruning(*root, geometry, accuracy.order, accuracy.norm, spare, context);
             prune(*root, geometry, pruning);
-            // What pruning drops may be the errors of summands, or those of a cell's window if little else is left.
+            // The pruned details may themselves be errors: those of the summands, or of a cell's window if the tree
+            // is small. They are then no evidence that the estimate is sharp.
             const bool was_window = geometry.is_sheared() && n_scales(*root, geometry) <= 2 &&
                                     families_of(*root).size() < tuning::refinement::smallest_tested_tree;
             if (was_window) trial.n_scales = 0;
@@ -272,7 +272,7 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
     const double size = application.measure_size(*space);
 
     // Each try resolves the sources, applies the stages and prunes the results, and the judge reads its ledger. At a
-    // low order each digit costs many leaves, so a conversion to that gets most of the error.
+    // low order each digit costs many leaves, so a final projection on a lower order gets most of the allowed error.
     const Judge judge(*space, application.space() == space ? space->policy().share_before_pruning() : tuning::minor,
                       role);
     solution.results = judge.settle(size, [&](double budget) {
@@ -281,7 +281,7 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
         const Clock::time_point applied_at = Clock::now();
         finish(roots, application.space(), space, judge, summands.size() > 1, trial, context);
         solution.apply_seconds += seconds_since(applied_at);
-        solution.sources = application.sources_for(trial.results, judge.is_final(trial));
+        if (!trial.results.empty()) solution.sources = application.sources_for(trial.results, judge.is_final(trial));
         return std::move(trial);
     });
     solution.apply_seconds += application.seconds();

@@ -15,7 +15,8 @@ struct Summand {
 
 /// The sum of `summands`, whose workspaces share a space. The results are in `space`, and meet its tolerance or are
 /// zero to within rounding; otherwise it throws `ToleranceError`. The solution has the sources of all summands in turn,
-/// and the warnings of the first's. A summand that is under `negligible_size` is not sized any more closely.
+/// and its results carry the warnings of the first summand's sources. The first estimate of a summand's size need not
+/// be more accurate than a fraction of `negligible_size`.
 Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands, Context& context,
                         Role role = Role::result, double negligible_size = 0);
 

@@ -89,7 +89,7 @@ private:
         }
     }
 
-    /// It works back from the targets.
+    /// Sets each step's influence, working back from the targets.
     void find_influences() {
         for (const int slot : plane_.target_slots) steps_[plane_.step(last_, slot)].influence = std::abs(term_.weight);
         for (int axis = last_; axis > 0; --axis) {
@@ -112,7 +112,7 @@ private:
                                                                         : Measures{.skipped = input->bound};
     }
 
-    /// Lowers the order of `operand` as long as the term leaves at most `allowed` of the modes that are dropped.
+    /// Lowers the order of `operand` as long as the dropped modes would add at most `allowed` to the result.
     void truncate(Measures& operand, double gain, double allowed) const {
         operand.order = std::min(operand.order, term_.order);
         if (operand.tails == nullptr || term_.damping.empty()) return;

@@ -36,8 +36,9 @@ struct ContractionList {
 using Measure = std::function<Measures(Input&)>;
 
 /// Decides which contractions of `term` can add over `threshold` to a target, and with what bands and orders. It calls
-/// `measure` for each input that may be read, and adds to `skipped` a bound on what each target loses. The targets of
-/// a correction are projected on coarser leaves, so they need fewer modes.
+/// `measure` for each input that may be read, and adds to `skipped` an estimate of what each target, or output block,
+/// loses. That takes the largest loss over a contraction's operands, and not their sum. The targets of a correction are
+/// projected on coarser leaves, so they need fewer modes.
 ContractionList choose_contractions(const TilePlane& plane, const TermMatrices& term, double threshold,
                                     bool is_correction, const Measure& measure, std::span<double> skipped);
 

@@ -18,7 +18,7 @@ namespace {
 /// A junction that receives corrections, and the leaves that its boxes lie in.
 struct Receiver {
     Junction junction;
-    Sum sum{};  ///< What it lacks is not booked, since the projection on the leaves would lose most of that.
+    Sum sum{};  ///< Its errors are not entered in the ledger, since the projection on the leaves removes most of them.
     LaneValues unseen{};
 };
 
@@ -55,8 +55,8 @@ void drop_weak_boxes(int level, double least, Receiver& receiver) {
     if (std::ranges::none_of(receiver.junction.holders, &BoxRef::family)) sum = {};
 }
 
-/// Projects the receiver's boxes on their leaves. A box leaves next to no trace in a leaf that is over `order` times as
-/// wide, so there its size is noted as unseen.
+/// Projects the receiver's boxes on their leaves. A leaf that is over `order` times as wide cannot represent a box's
+/// correction, so the correction's norm is recorded in `unseen`, and counts as an error of that leaf.
 void project_on_leaves(const SpaceData& space, int level, Receiver& receiver) {
     const Geometry& geometry = space.geometry;
     const int order = space.accuracy.order;
