@@ -113,7 +113,7 @@ public:
             const double budget = tuning::stages::pilot_error * size;
             if (tuning::minor * budget <= allowed_error(users, size)) break;  // The real run is hardly dearer.
             const double found = attempt(budget, Effort::pilot).second.size;
-            if (found > tuning::safety * budget) return found - tuning::minor * budget;
+            if (found > tuning::margin * budget) return found - tuning::minor * budget;
             size = std::max(found, budget / tuning::safety);
         }
         return size / tuning::safety;
@@ -149,7 +149,7 @@ public:
         for (const std::shared_ptr<Family>& root : roots) {
             if (is_sum) trial.size = std::hypot(trial.size, size_of(*root, geometry, accuracy.order, accuracy.norm));
             // Many scales imply a sharp estimate only if one summand's error dominates, so that none can cancel it.
-            if (tuning::margin * largest_error >= trial.ledger.total())
+            if (tuning::safety * largest_error >= trial.ledger.total())
                 trial.n_scales = std::max(trial.n_scales, n_scales(*root, geometry));
         }
         if (!(trial.size < 1e140) || (trial.terms > 0 && trial.terms < 1e-130))
