@@ -2,7 +2,6 @@ find_package(benchmark REQUIRED)
 option(GREENLEAF_BENCHMARK_MADNESS "Build the driver that times Debian's MADNESS" OFF)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "fftw.cpp$")
 add_executable(greenleaf_bench ${sources} languages/from_c.c)
 target_link_libraries(greenleaf_bench PRIVATE greenleaf_internal benchmark::benchmark)
 
@@ -12,14 +11,6 @@ if(TARGET greenleaf_fortran)
     target_sources(greenleaf_bench PRIVATE languages/from_fortran.f90)
     target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_FORTRAN)
     target_link_libraries(greenleaf_bench PRIVATE greenleaf::fortran)
-endif()
-
-find_library(GREENLEAF_FFTW fftw3)
-find_path(GREENLEAF_FFTW_HEADERS fftw3.h)
-if(GREENLEAF_FFTW AND GREENLEAF_FFTW_HEADERS)
-    target_sources(greenleaf_bench PRIVATE fftw.cpp)
-    target_include_directories(greenleaf_bench SYSTEM PRIVATE ${GREENLEAF_FFTW_HEADERS})
-    target_link_libraries(greenleaf_bench PRIVATE ${GREENLEAF_FFTW})
 endif()
 
 # The peer gets this machine's own instructions, while Greenleaf is timed as the portable build.

@@ -385,6 +385,10 @@ inline constexpr double small_on_faces = 0.02;
 inline constexpr double rougher_if_large = 8;
 inline constexpr double rougher_if_small = 2.5;
 
+/// The precision of a plan's tables, as a fraction of the tolerance. The bound on what their errors do at a point
+/// grows as the root of the number of samples, and each digit costs only a few more terms.
+inline constexpr double table_precision = 1e-5;
+
 }  // namespace grids
 
 namespace molecule {

@@ -5,14 +5,15 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "greenleaf/space.hpp"
 
 namespace greenleaf {
 
-namespace internal::function {
-struct Field;
+namespace internal::facade {
+class DeferredField;
 }
 
 /// A piecewise polynomial on an adaptive tree. It is a value: no call changes it, and copies are cheap.
@@ -24,6 +25,10 @@ public:
     /// A point outside the box is an `InputError`.
     double operator()(const Point<D>& point) const;
     std::vector<double> operator()(std::span<const Point<D>> points, const Execution& execution = {}) const;
+
+    /// The values, and the slopes of the same polynomials, which have a digit or two fewer.
+    [[nodiscard]] std::pair<std::vector<double>, std::vector<Point<D>>> values_and_gradients(
+        std::span<const Point<D>> points, const Execution& execution = {}) const;
 
     [[nodiscard]] Space<D> space() const;
     [[nodiscard]] std::size_t n_leaves() const;
@@ -45,8 +50,8 @@ public:
 
 private:
     friend internal::Access;
-    explicit Function(const internal::Handle<internal::function::Field>& data) : data_(data) {}
-    internal::Handle<internal::function::Field> data_;
+    explicit Function(const internal::Handle<internal::facade::DeferredField>& data) : data_(data) {}
+    internal::Handle<internal::facade::DeferredField> data_;
 };
 
 template <int D>

@@ -217,6 +217,12 @@ greenleaf_status greenleaf_function_integral(const greenleaf_function* function,
 greenleaf_status greenleaf_function_evaluate(const greenleaf_function* function, size_t n_points, const double* points,
                                              const char* options, double* values);
 
+/* The gradients are the slopes of the same polynomials.
+ * Sizes: points[n_points][dimension], values[n_points], gradients[n_points][dimension]. */
+greenleaf_status greenleaf_function_values_and_gradients(const greenleaf_function* function, size_t n_points,
+                                                         const double* points, const char* options, double* values,
+                                                         double* gradients);
+
 /* The integral of the product. */
 greenleaf_status greenleaf_function_dot(const greenleaf_function* function, const greenleaf_function* other,
                                         double* dot);

@@ -5,13 +5,17 @@
 #include <algorithm>
 #include <cmath>
 
+#include "facade/points.hpp"
 #include "function/calculus/calculus.hpp"
 #include "function/cells/frames.hpp"
 #include "function/cells/plane_average.hpp"
 #include "function/evaluate.hpp"
 #include "function/limits.hpp"
 #include "function/refinement/decompose.hpp"
+#include "function/scattered_points.hpp"
 #include "greenleaf/errors.hpp"
+#include "tasks/large_arrays.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -38,6 +42,34 @@ double evaluate(const Field& field, const Vector& point) {
 
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, const Call& call) {
     return evaluate_given(field, points, call.context_for(*field.space));
+}
+
+std::vector<double> evaluate(const Field& field, std::span<const double> rows, const Call& call) {
+    std::vector<Vector> copy;
+    return facade::evaluate(field, as_points(rows, field.space->geometry.dimension(), copy), call);
+}
+
+std::pair<std::vector<double>, std::vector<double>> values_and_gradients(const Field& field,
+                                                                         std::span<const double> rows,
+                                                                         const Call& call) {
+    Context& context = call.context_for(*field.space);
+    const Geometry& geometry = field.space->geometry;
+    const int dimension = geometry.dimension();
+    std::vector<Vector> copy;
+    std::span<const Vector> points = as_points(rows, dimension, copy);
+    if (geometry.lattice() != nullptr) {
+        copy.resize(points.size());
+        std::ranges::transform(points, copy.begin(), [&](const Vector& point) { return geometry.placed(point); });
+        points = copy;
+    }
+    std::vector<double> values = large_zeros(points.size(), context);
+    std::vector<double> gradients = large_zeros(3 * points.size(), context);
+    const std::span slopes(reinterpret_cast<Vector*>(gradients.data()), points.size());
+    evaluate_scattered(field, points, values, slopes, context);
+    for (std::size_t n = 0; n < points.size() && (dimension < 3 || geometry.is_turned()); ++n)
+        std::copy_n(combined(frame_of(geometry), slopes[n]).begin(), dimension, &gradients[n * dimension]);
+    gradients.resize(points.size() * dimension);
+    return {std::move(values), std::move(gradients)};
 }
 
 double integral(const Field& field) {

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "facade/call.hpp"
@@ -18,6 +19,14 @@ Field constant(const SpacePtr& space, double value);
 
 double evaluate(const Field& field, const Vector& point);
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, const Call& call);
+
+/// The same for points that are rows of as many coordinates as the space has axes.
+std::vector<double> evaluate(const Field& field, std::span<const double> rows, const Call& call);
+
+/// The values, and the gradients in rows like those of the points.
+std::pair<std::vector<double>, std::vector<double>> values_and_gradients(const Field& field,
+                                                                         std::span<const double> rows,
+                                                                         const Call& call);
 
 double integral(const Field& field);
 double dot(const Field& first, const Field& second);

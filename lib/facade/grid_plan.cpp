@@ -55,6 +55,30 @@ std::pair<Application, double> apply_for_energy(const Convolution& convolution, 
     }
 }
 
+/// The outcome whose function is left for later, unless the transforms cannot meet the tolerance.
+std::optional<GridOutcome> by_transforms(const GridPlan& plan, std::span<const double> density,
+                                         std::span<double> potential, const Call& call) {
+    if (!plan.by_transforms) return std::nullopt;
+    const SpacePtr wanted = call.wanted_in(plan.convolution->space());
+    const auto result = (*plan.by_transforms)(density, potential, *wanted, call.context_for(*wanted));
+    if (!result) return std::nullopt;
+    Warnings warnings;
+    const std::optional<double> mu = plan.convolution->mu();
+    if (result->coarse && !(mu && result->coarse->smoothed(*mu) <= wanted->accuracy.tolerance))
+        warnings.push_back(result->coarse->warning);
+
+    const Execution& own = call.context().execution();
+    const Execution later{
+        .max_threads = own.max_threads, .tolerance = own.tolerance, .absolute_tolerance = own.absolute_tolerance};
+    const auto solve = [=, convolution = plan.convolution, counts = plan.counts, order = plan.order,
+                        copy = result->input] {
+        const int dimension = wanted->geometry.dimension();
+        const std::array sources{from_array(dimension, {copy.get(), n_points(counts)}, counts, order)};
+        return facade::apply(*convolution, sources, later).results.front();
+    };
+    return GridOutcome{{solve, std::move(warnings)}, result->energy};
+}
+
 }  // namespace
 
 void check_grid(const Geometry& geometry, const Counts& counts) {
@@ -86,7 +110,9 @@ GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrde
         throw InputError("the operator acts on a vector field; give a plan a kernel for one density");
     }
     check_grid(space_of(*convolution)->geometry, counts);
-    return {std::move(convolution), counts, order};
+    const FloatMode mode;
+    std::shared_ptr by_transforms = GridConvolution::of(*convolution, counts, order == ArrayOrder::fortran);
+    return {std::move(convolution), counts, order, std::move(by_transforms)};
 }
 
 GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density, std::span<double> potential,
@@ -94,6 +120,7 @@ GridOutcome apply_on_grid(const GridPlan& plan, std::span<const double> density,
     const Geometry& geometry = space_of(*plan.convolution)->geometry;
     require_grid_size("density", density.size(), plan.counts, geometry.dimension());
     require_grid_size("potential", potential.size(), plan.counts, geometry.dimension());
+    if (std::optional<GridOutcome> outcome = by_transforms(plan, density, potential, call)) return *outcome;
     const std::array sources{from_array(geometry.dimension(), density, plan.counts, plan.order)};
     const auto [done, energy] = apply_for_energy(*plan.convolution, sources, call);
 

@@ -3,7 +3,9 @@
 #include <span>
 #include <vector>
 
+#include "facade/deferred_field.hpp"
 #include "facade/operators.hpp"
+#include "operator/grid/grid_convolution.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -21,12 +23,13 @@ struct GridPlan {
     OperatorPtr convolution;
     Counts counts;
     ArrayOrder order;
+    std::shared_ptr<const GridConvolution> by_transforms;  ///< Null if the operator or the grid rules those out.
 };
 
 GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrder order);
 
 struct GridOutcome {
-    Field potential;
+    DeferredField potential;
     double energy = 0;  ///< Half of the integral of the density times the potential.
 };
 

@@ -14,6 +14,11 @@ std::vector<Vector> points_in_rows(std::span<const double> rows, int dimension) 
     return points;
 }
 
+std::span<const Vector> as_points(std::span<const double> rows, int dimension, std::vector<Vector>& copy) {
+    if (dimension == 3) return {reinterpret_cast<const Vector*>(rows.data()), rows.size() / 3};
+    return copy = points_in_rows(rows, dimension);
+}
+
 BatchCallable batch_on_rows(RowCallback callback, void* user, int dimension) {
     return [=](std::span<const Vector> points, std::span<double> values) {
         static_assert(sizeof(Vector) == 3 * sizeof(double), "points in 3D are rows as they are");

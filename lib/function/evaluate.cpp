@@ -1,13 +1,12 @@
 #include "function/evaluate.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "basis/legendre.hpp"
 #include "basis/modes.hpp"
-#include "greenleaf/errors.hpp"
+#include "function/scattered_points.hpp"
 #include "simd/contraction.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
@@ -15,24 +14,6 @@
 
 namespace greenleaf::internal::function {
 namespace {
-
-using tuning::sampling::points_per_task;
-
-void require_inside(const Geometry& geometry, const Vector& point) {
-    if (geometry.contains(point)) return;
-    throw InputError(fmt::format("the point {} is outside the domain, which runs from {} to {}",
-                                 geometry.describe(point), geometry.describe(geometry.box().lower),
-                                 geometry.describe(geometry.box().upper)));
-}
-
-/// Where the upper half of a family begins; infinity on an axis that it does not split.
-Vector middle_of(const Geometry& geometry, const Key& family) {
-    Vector middle = geometry.box(family, 0).upper;
-    for (int axis = 0; axis < 3; ++axis) {
-        if (!geometry.splits(family.level, axis)) middle[axis] = HUGE_VAL;
-    }
-    return middle;
-}
 
 /// The scaling functions of `box` along `axis` at `x`; just the constant on an axis that the space lacks.
 void scaling_functions(const Box& box, int axis, double x, std::span<double> values) {
@@ -117,23 +98,61 @@ private:
     std::vector<double> cube_;
 };
 
+/// Points that are a tensor product of ascending coordinates, with the axes nested in any order.
+struct TensorPoints {
+    std::array<std::vector<double>, 3> coordinates;
+    std::array<std::size_t, 3> strides{};
+};
+
+std::optional<TensorPoints> as_tensor(std::span<const Vector> points) {
+    TensorPoints tensor;
+    std::size_t n_covered = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+        const auto differs = [&](const Vector& point) { return point[axis] != points[0][axis]; };
+        const std::size_t stride = tensor.strides[axis] = std::ranges::find_if(points, differs) - points.begin();
+        std::vector<double>& own = tensor.coordinates[axis] = {points[0][axis]};
+        for (std::size_t n = stride; n > 0 && n < points.size() && points[n][axis] > own.back(); n += stride)
+            own.push_back(points[n][axis]);
+        // Along a single line the sums would not factorise.
+        if (own.size() == points.size()) return std::nullopt;
+        n_covered *= own.size();
+    }
+    if (n_covered != points.size()) return std::nullopt;
+    std::array nesting{0, 1, 2};
+    std::ranges::sort(nesting, std::greater(), [&](int axis) { return tensor.strides[axis]; });
+    const auto [outer, middle, inner] = nesting;
+    const Vector* next = points.data();
+    bool agree = true;
+    for (const double first : tensor.coordinates[outer]) {
+        for (const double second : tensor.coordinates[middle]) {
+            for (const double third : tensor.coordinates[inner]) {
+                agree = agree && (*next)[outer] == first && (*next)[middle] == second && (*next)[inner] == third;
+                ++next;
+            }
+        }
+    }
+    return agree ? std::optional(std::move(tensor)) : std::nullopt;
+}
+
+std::vector<double> evaluate_tensor(const Field& field, const TensorPoints& tensor, Context& context) {
+    const auto& [x, y, z] = tensor.coordinates;
+    std::vector<double> values = evaluate_on_grid(field, {x, y, z}, context);
+    const auto [across, along, within] = tensor.strides;
+    if ((x.size() == 1 || across == y.size() * z.size()) && (y.size() == 1 || along == z.size())) return values;
+    std::vector<double> reordered = large_zeros(values.size(), context);
+    const double* next = values.data();
+    for (std::size_t i = 0; i < x.size(); ++i) {
+        for (std::size_t j = 0; j < y.size(); ++j) {
+            for (std::size_t k = 0; k < z.size(); ++k) reordered[i * across + j * along + k * within] = *next++;
+        }
+    }
+    return reordered;
+}
+
 }  // namespace
 
 double evaluate(const Field& field, const Vector& point) {
-    const SpaceData& space = *field.space;
-    const auto [family, lane] = leaf_at(field, point);
-    const int order = space.accuracy.order;
-    const Box box = space.geometry.box(family->key, lane);
-    std::array<std::array<double, max_order>, 3> factors{};
-    for (int axis = 0; axis < 3; ++axis) {
-        scaling_functions(box, axis, point[axis], std::span(factors[axis]).first(order));
-    }
-    const std::span<const Mode> all = modes(space.geometry.dimension(), order);
-    double sum = 0;
-    for (std::size_t m = all.size(); m-- > 0;) {
-        sum += family->block[m].lane[lane] * factors[0][all[m][0]] * factors[1][all[m][1]] * factors[2][all[m][2]];
-    }
-    return sum / std::sqrt(space.geometry.volume_fraction(family->key.level));
+    return value_in_leaf(*field.space, leaf_at(field, point), point);
 }
 
 LaneValues evaluate_lanes(const SpaceData& space, const Key& family, std::span<const Lanes> block,
@@ -159,21 +178,19 @@ BoxRef leaf_at(const Field& field, const Vector& point) {
     const Geometry& geometry = field.space->geometry;
     require_inside(geometry, point);
     for (const Family* family = field.root.get();;) {
-        const Vector middle = middle_of(geometry, family->key);
-        int lane = 0;
-        for (int axis = 0; axis < 3; ++axis) lane |= (point[axis] >= middle[axis] ? 1 : 0) << axis;
+        const int lane = lane_holding(point, middle_of(geometry, family->key));
         if (!family->children[lane]) return {family, lane};
         family = family->children[lane].get();
     }
 }
 
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context) {
-    for (const Vector& point : points) require_inside(field.space->geometry, point);
-    std::vector<double> values(points.size());
-    for_each_index(context, "evaluate", (points.size() + points_per_task - 1) / points_per_task, [&](std::size_t task) {
-        const std::size_t end = std::min(points.size(), (task + 1) * points_per_task);
-        for (std::size_t i = task * points_per_task; i < end; ++i) values[i] = evaluate(field, points[i]);
-    });
+    if (points.size() >= tuning::sampling::points_per_task) {
+        if (const std::optional<TensorPoints> tensor = as_tensor(points))
+            return evaluate_tensor(field, *tensor, context);
+    }
+    std::vector<double> values = large_zeros(points.size(), context);
+    evaluate_scattered(field, points, values, {}, context);
     return values;
 }
 

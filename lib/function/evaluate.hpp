@@ -11,6 +11,8 @@ namespace greenleaf::internal::function {
 /// All of these throw `InputError` for a point outside the box.
 BoxRef leaf_at(const Field& field, const Vector& point);
 double evaluate(const Field& field, const Vector& point);
+
+/// Points that form a grid are recognised.
 std::vector<double> evaluate(const Field& field, std::span<const Vector> points, Context& context);
 
 /// This is far faster than evaluating point by point. Each axis's coordinates must ascend.

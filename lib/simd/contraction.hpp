@@ -154,6 +154,21 @@ struct LanePoints {
     Lanes* values;
 };
 
+/// Evaluates the polynomial of one box at many points, which fill the lanes of `n_entries` entries.
+struct BoxPoints {
+    const double* coefficients;
+    /// The number of degrees along z. For each, that along y. For each of those, that along x and as many offsets.
+    const std::uint32_t* nesting;
+    int dimension;
+    int order;
+    const double* links;  ///< As in `LanePoints`.
+    const double* inverse_links;
+    const Lanes* places;  ///< For each entry and each of three axes, t from -1 to 1.
+    std::size_t n_entries;
+    bool with_slopes;
+    Lanes* results;  ///< For each entry the value, and if wanted its three derivatives in t.
+};
+
 /// The kernels that exist in both precisions.
 template <class Entry>
 struct EntryKernels {
@@ -193,6 +208,7 @@ struct ContractionKernels : EntryKernels<Lanes> {
     void (*sum_rows)(const RowSums&);
     void (*add_gaussian)(const GaussianPatch&);
     void (*evaluate)(const LanePoints&);
+    void (*evaluate_box)(const BoxPoints&);
 
     /// to += factor * from, where `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);

@@ -100,12 +100,16 @@ std::vector<RecipePtr> sources_argument(const SpaceData& space, std::size_t coun
     return recipes;
 }
 
-std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output) {
+std::span<const double> rows_argument(int dimension, std::size_t count, const double* points, const double* output) {
     constexpr std::size_t most_points = std::size_t{1} << 40;
     if (count == 0) return {};
     if (count > most_points) throw InputError(fmt::format("n_points is {}; give at most {}", count, most_points));
     required(output, "the array for the results");
-    return points_in_rows({required(points, "points"), count * dimension}, dimension);
+    return {required(points, "points"), count * dimension};
+}
+
+std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output) {
+    return points_in_rows(rows_argument(dimension, count, points, output), dimension);
 }
 
 FunctionSlots::FunctionSlots(greenleaf_function** places, std::size_t count)
@@ -116,7 +120,7 @@ FunctionSlots::FunctionSlots(greenleaf_function** places, std::size_t count)
 void FunctionSlots::fill(const std::vector<Field>& fields) const {
     std::vector<std::unique_ptr<Held>> made(places_.size());
     for (std::size_t n = 0; n < made.size(); ++n)
-        made[n] = std::make_unique<Held>(Held::Value(std::in_place_type<Field>, fields.at(n)));
+        made[n] = std::make_unique<Held>(Held::Value(std::in_place_type<DeferredField>, fields.at(n)));
     for (std::size_t n = 0; n < made.size(); ++n) places_[n] = reinterpret_cast<greenleaf_function*>(made[n].release());
 }
 

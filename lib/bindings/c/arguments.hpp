@@ -53,6 +53,7 @@ std::vector<Field> set_argument(std::size_t count, greenleaf_function* const* fu
 std::vector<RecipePtr> sources_argument(const SpaceData& space, std::size_t count, greenleaf_source* const* sources);
 
 /// Both arrays may be null if there are no points.
+std::span<const double> rows_argument(int dimension, std::size_t count, const double* points, const double* output);
 std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output);
 
 /// The caller's places for new functions, which are all NULL until all are filled. A null array declines them.

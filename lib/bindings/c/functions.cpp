@@ -46,8 +46,21 @@ greenleaf_status greenleaf_function_evaluate(const greenleaf_function* function,
                                              const char* options, double* values) {
     return status_of([&] {
         const Field& field = held(function);
-        const std::vector<Vector> places = points_argument(field.space->geometry.dimension(), n_points, points, values);
-        std::ranges::copy(facade::evaluate(field, places, execution_of(options)), values);
+        const auto rows = rows_argument(field.space->geometry.dimension(), n_points, points, values);
+        std::ranges::copy(facade::evaluate(field, rows, execution_of(options)), values);
+    });
+}
+
+greenleaf_status greenleaf_function_values_and_gradients(const greenleaf_function* function, size_t n_points,
+                                                         const double* points, const char* options, double* values,
+                                                         double* gradients) {
+    return status_of([&] {
+        const Field& field = held(function);
+        const auto rows = rows_argument(field.space->geometry.dimension(), n_points, points, values);
+        if (n_points > 0) required(gradients, "gradients");
+        const auto found = facade::values_and_gradients(field, rows, execution_of(options));
+        std::ranges::copy(found.first, values);
+        std::ranges::copy(found.second, gradients);
     });
 }
 
@@ -145,7 +158,7 @@ greenleaf_status greenleaf_function_error_at(const greenleaf_function* function,
 
 greenleaf_status greenleaf_function_warnings(const greenleaf_function* function, const char** text) {
     return give_text(function, text,
-                     [](const Field& field) { return fmt::format("{}", fmt::join(field.warnings, "\n")); });
+                     [](const DeferredField& field) { return fmt::format("{}", fmt::join(field.warnings(), "\n")); });
 }
 
 greenleaf_status greenleaf_function_save(const greenleaf_function* function, const char* json, const char* options) {

@@ -89,7 +89,7 @@ greenleaf_status greenleaf_dimension(const void* handle, int* dimension) {
         const Held::Value& value = any_held(handle, "handle").value;
         if (const auto* source = std::get_if<HeldSource>(&value)) return source->recipe->dimension;
         if (const auto* space = std::get_if<SpacePtr>(&value)) return (*space)->geometry.dimension();
-        if (const auto* field = std::get_if<Field>(&value)) return field->space->geometry.dimension();
+        if (const auto* field = std::get_if<DeferredField>(&value)) return field->get().space->geometry.dimension();
         const auto* plan = std::get_if<greenleaf::internal::facade::GridPlan>(&value);
         const auto* op = plan != nullptr ? &plan->convolution : std::get_if<OperatorPtr>(&value);
         if (op != nullptr) return space_of(**op)->geometry.dimension();

@@ -9,6 +9,7 @@
 #include <utility>
 #include <variant>
 
+#include "facade/deferred_field.hpp"
 #include "facade/grid_plan.hpp"
 #include "facade/molecules.hpp"
 #include "facade/sets.hpp"
@@ -29,7 +30,7 @@ struct HeldSource {
 };
 
 struct Held {
-    using Value = std::variant<SpacePtr, HeldSource, Field, OperatorPtr, facade::GridPlan, Json, MoleculeData,
+    using Value = std::variant<SpacePtr, HeldSource, DeferredField, OperatorPtr, facade::GridPlan, Json, MoleculeData,
                                std::shared_ptr<Accelerator>>;
     static constexpr std::uint64_t valid = 0x6661656c6e657267;
 
@@ -59,7 +60,12 @@ const Held& held_of_kind(const void* handle, std::size_t kind, std::string_view 
 
 template <class Opaque>
 const auto& held(const Opaque* handle, std::string_view name = kind_names[kind_of<Opaque>]) {
-    return std::get<kind_of<Opaque>>(held_of_kind(handle, kind_of<Opaque>, name).value);
+    const auto& value = std::get<kind_of<Opaque>>(held_of_kind(handle, kind_of<Opaque>, name).value);
+    if constexpr (std::is_same_v<Opaque, greenleaf_function>) {
+        return value.get();
+    } else {
+        return value;
+    }
 }
 
 /// Also throws if the source was made for another space.
@@ -108,7 +114,7 @@ template <class Opaque, class Make>
 greenleaf_status give_text(const Opaque* handle, const char** place, const Make& make) noexcept {
     return status_of([&] {
         const Held& owner = held_of_kind(handle, kind_of<Opaque>, kind_names[kind_of<Opaque>]);
-        std::call_once(owner.has_text, [&] { owner.text = make(held(handle)); });
+        std::call_once(owner.has_text, [&] { owner.text = make(std::get<kind_of<Opaque>>(owner.value)); });
         *required(place, "the place for the text") = owner.text.c_str();
     });
 }

@@ -128,13 +128,13 @@ greenleaf_status greenleaf_grid_plan_counts(const greenleaf_grid_plan* plan, siz
 
 greenleaf_status greenleaf_grid_plan_apply(const greenleaf_grid_plan* plan, const double* density, const char* options,
                                            double* potential, double* energy, greenleaf_function** result) {
+    write_if_wanted(result, nullptr);
     return status_of([&] {
-        const FunctionSlots slot(result, 1);
         const std::size_t size = n_points(held(plan).counts);
         const GridOutcome outcome =
             facade::apply_on_grid(held(plan), {required(density, "density"), size},
                                   {required(potential, "potential"), size}, execution_of(options));
         write_if_wanted(energy, outcome.energy);
-        slot.fill({outcome.potential});
+        if (result != nullptr) *result = new_handle<greenleaf_function>(outcome.potential);
     });
 }

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "facade/deferred_field.hpp"
 #include "facade/sources.hpp"
 #include "greenleaf/source.hpp"
 
@@ -49,7 +50,7 @@ std::shared_ptr<const Data> frozen(Data data) {
 
 template <int D>
 const Field& field_of(const Function<D>& function) {
-    return *Access::data(function);
+    return Access::data(function)->get();
 }
 
 template <int D>
@@ -67,7 +68,7 @@ std::vector<RecipePtr> recipes_of(std::span<const greenleaf::Source<D>> sources)
 }
 
 template <int D>
-Function<D> as_function(Field field) {
+Function<D> as_function(DeferredField field) {
     return Access::wrap<Function<D>>(frozen(std::move(field)));
 }
 

@@ -18,58 +18,71 @@ using MeasureFunction = MeasuredError(const Function<D>&, const Source<D>&, cons
 template <int D>
 using MeasureField = MeasuredError(const VectorField<D>&, const PerAxis<Source<D>, D>&, const Execution&);
 
+template <int D>
+std::span<const double> as_rows(std::span<const Point<D>> points) {
+    return {reinterpret_cast<const double*>(points.data()), D * points.size()};
+}
+
 }  // namespace
 
 template <int D>
 Function<D>::Function(const Space<D>& space, double constant)
-    : data_(internal::frozen(facade::constant(Access::data(space), constant))) {}
+    : data_(internal::frozen<facade::DeferredField>(facade::constant(Access::data(space), constant))) {}
 
 template <int D>
 double Function<D>::operator()(const Point<D>& point) const {
-    return facade::evaluate(*data_.get(), internal::as_vector<D>(point));
+    return facade::evaluate(field_of(*this), internal::as_vector<D>(point));
 }
 
 template <int D>
 std::vector<double> Function<D>::operator()(std::span<const Point<D>> points, const Execution& execution) const {
-    return facade::evaluate(*data_.get(), internal::as_vectors<D>(points), execution);
+    return facade::evaluate(field_of(*this), as_rows<D>(points), execution);
+}
+
+template <int D>
+std::pair<std::vector<double>, std::vector<Point<D>>> Function<D>::values_and_gradients(
+    std::span<const Point<D>> points, const Execution& execution) const {
+    auto [values, rows] = facade::values_and_gradients(field_of(*this), as_rows<D>(points), execution);
+    const auto* const gradients = reinterpret_cast<const Point<D>*>(rows.data());
+    return {std::move(values), {gradients, gradients + points.size()}};
 }
 
 template <int D>
 Space<D> Function<D>::space() const {
-    return Access::wrap<Space<D>>(data_.get()->space);
+    return Access::wrap<Space<D>>(field_of(*this).space);
 }
 
 template <int D>
 std::size_t Function<D>::n_leaves() const {
-    return facade::n_leaves(*data_.get());
+    return facade::n_leaves(field_of(*this));
 }
 
 template <int D>
 int Function<D>::depth() const {
-    return facade::depth(*data_.get());
+    return facade::depth(field_of(*this));
 }
 
 template <int D>
 std::vector<std::string> Function<D>::warnings() const {
-    return data_.get()->warnings;
+    return data_.get()->warnings();
 }
 
 template <int D>
 std::optional<double> Function<D>::error_estimate() const {
-    const auto estimate = facade::error_estimate({data_.get().get(), 1});
+    const auto estimate = facade::error_estimate({&field_of(*this), 1});
     return estimate ? std::optional(estimate->total) : std::nullopt;
 }
 
 template <int D>
 std::map<std::string, double> Function<D>::error_parts() const {
-    const auto estimate = facade::error_estimate({data_.get().get(), 1});
+    const auto estimate = facade::error_estimate({&field_of(*this), 1});
     if (!estimate) return {};
     return {estimate->parts.begin(), estimate->parts.end()};
 }
 
 template <int D>
 std::optional<double> Function<D>::error_at(const Point<D>& point) const {
-    return facade::error_at(*data_.get(), internal::as_vector<D>(point));
+    return facade::error_at(field_of(*this), internal::as_vector<D>(point));
 }
 
 template <int D>

@@ -112,7 +112,33 @@ std::vector<int> seemingly_periodic_axes(const SplineData& data, const Box& box,
     return axes;
 }
 
-Coarseness coarseness_of(const SplineData& data, const Vector& steps, double error) {
+std::string describe_uncertainty(double error, double tolerance) {
+    return fmt::format(
+        "the interpolant is uncertain by about {:.1g} of its norm, and the tolerance of {:g} holds only against that "
+        "interpolant",
+        std::min(error, 1.0), tolerance);
+}
+
+/// Sums of squares of the samples, of their variation about the mean, and of their slopes.
+struct SampleSquares {
+    double samples;
+    double variation;
+    double slopes;
+};
+
+Coarseness coarseness_from(const SampleSquares& squares, double longest_step, double error, double flatness,
+                           double tolerance) {
+    Coarseness coarse{"the grid is too coarse for its data: between samples " + describe_uncertainty(error, tolerance) +
+                          "; sample on a finer grid",
+                      error, 1, 1, std::pow(flatness / tuning::grids::flatness_of_cusp, tuning::grids::aliasing_power)};
+    if (!(squares.variation > 0)) return coarse;
+    coarse.error *= std::sqrt(squares.samples / squares.variation);
+    coarse.wavenumber = std::sqrt(squares.slopes / squares.variation);
+    coarse.nyquist = std::numbers::pi / longest_step;
+    return coarse;
+}
+
+SampleSquares squares_of(const SplineData& data, const Vector& steps) {
     const SharedArray& values = data.values;
     const double mean = std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
     const double squares = std::transform_reduce(values.begin(), values.end(), values.begin(), 0.0);
@@ -128,11 +154,7 @@ Coarseness coarseness_of(const SplineData& data, const Vector& steps, double err
                       (steps[axis] * steps[axis]);
         }
     }
-    if (!(variation > 0)) return {{}, error, 1, 1};
-    return {{},
-            error * std::sqrt(squares / variation),
-            std::sqrt(slopes / variation),
-            std::numbers::pi / *std::max_element(steps.begin(), steps.begin() + data.dimension)};
+    return {squares, variation, slopes};
 }
 
 std::string periodic_advice(std::span<const int> axes, const Geometry& geometry) {
@@ -192,10 +214,6 @@ void inspect_samples(GridSource& result, SplineData& data, const Box& box, const
     const double tolerance = space.accuracy.tolerance;
     double flatness = 0;
     const double error = interpolation_error(data, context, &flatness);
-    const std::string uncertainty = fmt::format(
-        "the interpolant is uncertain by about {:.1g} of its norm, and the tolerance of {:g} holds only against that "
-        "interpolant",
-        std::min(error, 1.0), tolerance);
     bool is_coarse = error > tolerance;
     std::vector<std::string>& warnings = result.warnings;
     const std::vector<int> axes = seemingly_periodic_axes(data, box, space.geometry);
@@ -206,14 +224,24 @@ void inspect_samples(GridSource& result, SplineData& data, const Box& box, const
         for (const int axis : axes) data.ends[axis] = SplineEnds::periodic;
         is_coarse = interpolation_error(data, context) > tolerance;
         data.ends = ends;
-        if (!is_coarse) warnings.back() += ". Next to free walls " + uncertainty;
+        if (!is_coarse) warnings.back() += ". Next to free walls " + describe_uncertainty(error, tolerance);
     }
     if (!is_coarse) return;
-    result.coarse = coarseness_of(data, steps, error);
-    result.coarse->aliased = std::pow(flatness / tuning::grids::flatness_of_cusp, tuning::grids::aliasing_power);
-    result.coarse->warning =
-        "the grid is too coarse for its data: between samples " + uncertainty + "; sample on a finer grid";
+    const double longest = *std::max_element(steps.begin(), steps.begin() + data.dimension);
+    result.coarse = coarseness_from(squares_of(data, steps), longest, error, flatness, tolerance);
     warnings.push_back(result.coarse->warning);
+}
+
+std::optional<Coarseness> coarseness_of(std::span<const LineSpectrum> spectra, double power_of_mean, double tolerance) {
+    double flatness = 0;
+    const double error = interpolation_error(spectra, &flatness);
+    if (!(error > tolerance)) return std::nullopt;
+    const double power = std::reduce(spectra[0].powers.begin(), spectra[0].powers.end());
+    SampleSquares squares{power, power - power_of_mean, 0};
+    for (const LineSpectrum& line : spectra)
+        squares.slopes += line.weighted([&](double phase) { return std::pow(2 * std::sin(phase / 2) / line.step, 2); });
+    return coarseness_from(squares, std::ranges::max_element(spectra, {}, &LineSpectrum::step)->step, error, flatness,
+                           tolerance);
 }
 
 GridSource grid_source(const SpaceData& space, Samples samples, Context& context) {

@@ -36,6 +36,9 @@ std::array<bool, 3> seem_periodic(const SplineData& data, bool starts_at_origin)
 /// `values`, which are periodic along `axis`, rotated so that the plane with the integer index `first` comes first.
 SharedArray rolled(const SharedArray& values, const Counts& counts, int axis, double first);
 
+/// For periodic samples with these spectra, whether their grid is too coarse for the `tolerance`.
+std::optional<Coarseness> coarseness_of(std::span<const LineSpectrum> spectra, double power_of_mean, double tolerance);
+
 // These steps of `grid_source` also serve for grids that are skewed.
 
 /// The norm of the samples whose index `is_counted`, over the norm of all.

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstring>
 #include <functional>
+#include <numbers>
 #include <numeric>
 #include <span>
 #include <utility>
@@ -19,9 +20,6 @@
 
 namespace greenleaf::internal::function {
 namespace {
-
-/// The roots inside the unit circle of the polynomial whose coefficients are the B-spline's values at the integers.
-constexpr std::array<double, 3> poles{-0.53528043079643816554, -0.12255461519232669052, -0.0091486948096082769286};
 
 /// After this many steps the largest pole's powers are below rounding.
 constexpr std::size_t pole_reach = 72;
@@ -66,8 +64,8 @@ public:
 
     /// `rows` holds the samples between margins of zeros.
     void operator()(std::span<Row> rows) const {
-        constexpr double root_of_gain = (1 - poles[0]) * (1 - poles[1]) * (1 - poles[2]);
-        contraction_kernels().recur(rows.data(), rows.size(), root_of_gain * root_of_gain, poles.data());
+        constexpr double root_of_gain = (1 - spline_poles[0]) * (1 - spline_poles[1]) * (1 - spline_poles[2]);
+        contraction_kernels().recur(rows.data(), rows.size(), root_of_gain * root_of_gain, spline_poles.data());
         meet_conditions(rows);
     }
 
@@ -95,8 +93,8 @@ private:
         Weights modes;
         for (std::size_t k = 0; k < spline_margin; ++k) {
             const auto power = [k](std::size_t distance) {
-                if (k == poles.size()) return distance == 0 ? 1.0 : 0.0;
-                return distance < pole_reach ? std::pow(poles[k], static_cast<double>(distance)) : 0.0;
+                if (k == spline_poles.size()) return distance == 0 ? 1.0 : 0.0;
+                return distance < pole_reach ? std::pow(spline_poles[k], static_cast<double>(distance)) : 0.0;
             };
             modes[k] = power(i);
             modes[spline_margin + k] = power(length_ - 1 - i);
@@ -260,6 +258,26 @@ void add_errors(ErrorSums& sums, std::span<Row> coefficients, SplineEnds ends) {
     sums.rough += std::pow(tuning::grids::rough_error, 2) * sum_of_squares(take_differences(rows, spline_support));
 }
 
+/// The relative error and the flatness, from the sums along each axis.
+double error_from(const std::vector<ErrorSums>& axes, double* flatness) {
+    // Roughness up to here may be no more than the rounding of samples to five digits, which a finer grid cannot cure.
+    constexpr double rounding = 1e-5;
+    double squared_error = 0;
+    ErrorSums all;
+    for (const auto& [samples, smooth, rough, ends] : axes) {
+        if (samples == 0) return 0;
+        const double noisy = (rough + ends) / samples;
+        squared_error += smooth / samples + (noisy > rounding * rounding ? noisy : 0);
+        all.smooth += smooth;
+        all.rough += noisy > rounding * rounding ? rough : 0;
+    }
+    // Each difference doubles a wave at the Nyquist frequency, so for such a wave alone this ratio is 1.
+    if (flatness != nullptr && all.smooth > 0)
+        *flatness =
+            std::sqrt(all.rough / all.smooth) * smooth_factor / tuning::grids::rough_error / (1U << spline_support);
+    return std::sqrt(squared_error);
+}
+
 }  // namespace
 
 std::array<double, spline_support> b_splines(double t) {
@@ -292,11 +310,15 @@ Spline fit_spline(const SplineData& data, Context& context) {
     return spline;
 }
 
+double sampled_b_spline(double phase) {
+    static const std::array<double, spline_support> at_knots = b_splines(0);
+    double sum = 0;
+    for (int n = 0; n < spline_degree; ++n) sum += at_knots[n] * std::cos((n - spline_degree / 2) * phase);
+    return sum;
+}
+
 double interpolation_error(const SplineData& data, Context& context, double* flatness) {
-    // Roughness up to here may be no more than the rounding of samples to five digits, which a finer grid cannot cure.
-    constexpr double rounding = 1e-5;
-    double squared_error = 0;
-    ErrorSums all;
+    std::vector<ErrorSums> axes(data.dimension);
     for (int axis = 0; axis < data.dimension; ++axis) {
         const LineFilter filter(data.counts[axis], data.ends[axis] == SplineEnds::periodic);
         const Lines lines(data.counts, axis);
@@ -315,22 +337,34 @@ double interpolation_error(const SplineData& data, Context& context, double* fla
                 add_errors(parts[task], rows, data.ends[axis]);
             });
         });
-        const auto total = [&](double ErrorSums::*member) {
-            return std::accumulate(parts.begin(), parts.end(), 0.0,
-                                   [&](double sum, const ErrorSums& part) { return sum + part.*member; });
-        };
-        const double size = total(&ErrorSums::samples);
-        if (size == 0) return 0;
-        const double noisy = (total(&ErrorSums::rough) + total(&ErrorSums::ends)) / size;
-        squared_error += total(&ErrorSums::smooth) / size + (noisy > rounding * rounding ? noisy : 0);
-        all.smooth += total(&ErrorSums::smooth);
-        all.rough += noisy > rounding * rounding ? total(&ErrorSums::rough) : 0;
+        for (const ErrorSums& part : parts) {
+            for (const auto member : {&ErrorSums::samples, &ErrorSums::smooth, &ErrorSums::rough, &ErrorSums::ends})
+                axes[axis].*member += part.*member;
+        }
     }
-    // Each difference doubles a wave at the Nyquist frequency, so for such a wave alone this ratio is 1.
-    if (flatness != nullptr && all.smooth > 0)
-        *flatness =
-            std::sqrt(all.rough / all.smooth) * smooth_factor / tuning::grids::rough_error / (1U << spline_support);
-    return std::sqrt(squared_error);
+    return error_from(axes, flatness);
+}
+
+double LineSpectrum::weighted(const std::function<double(double)>& weight) const {
+    double sum = 0;
+    for (std::size_t n = 0; n < powers.size(); ++n)
+        sum += powers[n] * weight(2 * std::numbers::pi * static_cast<double>(n) / static_cast<double>(period));
+    return sum;
+}
+
+double interpolation_error(std::span<const LineSpectrum> spectra, double* flatness) {
+    std::vector<ErrorSums> axes;
+    for (const LineSpectrum& spectrum : spectra) {
+        const auto differences = [&](double factor, std::size_t order) {
+            return spectrum.weighted([=](double phase) {
+                return std::pow(factor * std::pow(2 * std::sin(phase / 2), order) / sampled_b_spline(phase), 2);
+            });
+        };
+        axes.push_back({std::reduce(spectrum.powers.begin(), spectrum.powers.end()),
+                        differences(smooth_factor, spline_support),
+                        differences(tuning::grids::rough_error, 2 * spline_support)});
+    }
+    return error_from(axes, flatness);
 }
 
 }  // namespace greenleaf::internal::function

@@ -8,13 +8,10 @@
 
 #include "operator/stage/waves.hpp"
 
-#include <fftw3.h>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <memory>
-#include <mutex>
 #include <numbers>
 #include <span>
 #include <utility>
@@ -34,34 +31,25 @@ namespace {
 class ColumnFft {
 public:
     ColumnFft() = default;
-    ColumnFft(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, int sign) : n_columns_(n_columns), strip_(n_columns) {
+    ColumnFft(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, Fft::Sign sign)
+        : n_columns_(n_columns), strip_(n_columns) {
         constexpr std::ptrdiff_t cached_entries = 1 << 16;
         for (std::ptrdiff_t divisor = 2; strip_ > 1 && strip_ * n_rows > cached_entries;)
             strip_ % divisor == 0 ? strip_ /= divisor : ++divisor;
-
-        // FFTW's own lock also guards the planner against the host program. An estimated plan touches no data, and
-        // gives the same bits on every run.
-        static std::once_flag locked;
-        std::call_once(locked, fftw_make_planner_thread_safe);
-        const fftw_iodim64 rows{n_rows, n_columns, n_columns};
-        const fftw_iodim64 columns{strip_, 1, 1};
-        alignas(16) fftw_complex unused{};  // Every entry of a table is aligned like this.
-        plan_.reset(fftw_plan_guru64_dft(1, &rows, 1, &columns, &unused, &unused, sign, FFTW_ESTIMATE),
-                    fftw_destroy_plan);
+        fft_ = Fft::of_columns(n_rows, strip_, n_columns, sign);
     }
 
     void operator()(Complex* table, const Context& context) const {
         for (std::ptrdiff_t first = 0; first < n_columns_; first += strip_) {
             context.check_stop();
-            auto* const strip = reinterpret_cast<fftw_complex*>(table + first);
-            fftw_execute_dft(plan_.get(), strip, strip);
+            fft_(table + first);
         }
     }
 
 private:
     std::ptrdiff_t n_columns_ = 0;
     std::ptrdiff_t strip_ = 0;
-    std::shared_ptr<fftw_plan_s> plan_;
+    Fft fft_;
 };
 
 /// √(2j + 1) j_j(x) for each degree under `order`, by Miller's recurrence on j_j(x) (2j + 1)!! / x^j. That ends with
@@ -124,8 +112,8 @@ public:
         std::ptrdiff_t n_columns = n_components_;
         for (auto own = axes_.rbegin(); own != axes_.rend(); ++own) {
             own->n_columns = n_columns;
-            own->forward = ColumnFft(own->period, band.order * n_columns, FFTW_FORWARD);
-            own->backward = ColumnFft(own->period, band.order * n_columns, FFTW_BACKWARD);
+            own->forward = ColumnFft(own->period, band.order * n_columns, Fft::Sign::forward);
+            own->backward = ColumnFft(own->period, band.order * n_columns, Fft::Sign::backward);
             n_columns *= own->n_boxes * band.order;
         }
     }

@@ -1,13 +1,11 @@
 #pragma once
 
-#include <complex>
 #include <functional>
 
+#include "operator/stage/fft.hpp"
 #include "operator/stage/stage.hpp"
 
 namespace greenleaf::internal::operators {
-
-using Complex = std::complex<double>;
 
 /// Adds to `outputs` what an operator makes of the amplitudes that its `inputs` have of exp(i wave·x). The wave is in
 /// the box's frame and in units of its longest side. The opposite wave must get the conjugate answer. Calls come from

@@ -184,6 +184,7 @@ void spread(const Spread<LanesOf<Number>>& spread);
 void even_sweep(const EvenSweep& sweep);
 void sum_rows(const RowSums& sums);
 void add_gaussian(const GaussianPatch& patch);
+void evaluate_box(const BoxPoints& box);
 void find_ends(const PencilEnds& ends, const Lanes* block);
 void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
@@ -199,6 +200,7 @@ constinit const ContractionKernels contractions = {entry_kernels<Lanes>,
                                                    sum_rows,
                                                    add_gaussian,
                                                    evaluate,
+                                                   evaluate_box,
                                                    add_scaled,
                                                    add_by_lane,
                                                    sum_lanes,

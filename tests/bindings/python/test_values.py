@@ -242,3 +242,24 @@ def test_all_that_is_public_has_a_docstring():
     public = [getattr(module, name) for module in (gl, gl.kernels) for name in module.__all__]
     members = [it for kind in public if isinstance(kind, type) for name, it in vars(kind).items() if name[0] != "_"]
     assert [it for it in public + members if not it.__doc__ and not isinstance(it, staticmethod)] == []
+
+
+@pytest.mark.parametrize("domain", [{"lower": [-1], "upper": [2]}, {"lower": [-1] * 3, "upper": [1, 2, 3]}, {"cell": [[2, 1], [-0.7, 3]]}])
+def test_points_in_any_order_have_the_values_and_slopes_of_a_wave(domain):
+    space = gl.Space(**domain, tolerance=1e-9, norm="max")
+    dimension = space.dimension
+    wave = 2 * pi * np.linalg.inv(domain["cell"]) @ [1, 2] if "cell" in domain else np.array([5, -3, 2])[:dimension]
+    f = gl.project(space, lambda *x: np.sin(sum(k * it for k, it in zip(wave, x))))
+    points = np.random.default_rng(3).uniform(-1, 1, (70001, dimension))
+    values, gradients = f.values_and_gradients(points)
+    assert np.abs(values - np.sin(points @ wave)).max() <= 1e-9
+    assert np.abs(gradients - np.cos(points @ wave)[:, None] * wave).max() <= 1e-6
+    assert np.array_equal(values, f(points)) and f(points[77]) == values[77]
+
+    axes = [np.linspace(-1, 1, n) for n in (23, 19, 5)[:dimension]]
+    for indexing in ("ij", "xy"):
+        grid = np.stack(np.meshgrid(*axes, indexing=indexing), axis=-1)
+        moved = grid.copy()
+        moved.reshape(-1, dimension)[-3] = 0.123
+        for some in (grid, moved, grid[::-1], np.swapaxes(grid, 0, -2)):
+            assert np.abs(f(some) - np.sin(some @ wave)).max() <= 1e-9

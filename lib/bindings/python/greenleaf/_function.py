@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from numbers import Real
 from typing import Any, overload
 
@@ -37,6 +38,13 @@ class Function:
 
     def __init__(self, space: Space, constant: float = 0) -> None:
         self._field = _core.Field(expect(space, Space, "space")._space, float(constant))
+
+    _deferred: _core.DeferredField
+
+    @cached_property
+    def _field(self) -> _core.Field:
+        """Only a plan's result is made without its field, which is computed when it is first used."""
+        return self._deferred.get()
 
     @property
     def space(self) -> Space:
@@ -73,6 +81,13 @@ class Function:
     def __call__(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
         """The values at points in the box, as `f(points)`, whose last axis holds a point, or as `f(x, y, z)`."""
         return self._at(_core.evaluate, points, execution)
+
+    def values_and_gradients(self, *points: ArrayLike, **execution: Unpack[Execution]) -> tuple[Any, Any]:
+        """The values, and along one more axis the slopes of the same polynomials, which have a digit or two fewer."""
+        rows = points_of(points, self._field.dimension())
+        with calling(execution) as caller:
+            values, gradients = _core.values_and_gradients(caller, self._field, rows)
+        return np.asarray(values).reshape(rows.shape[:-1])[()], np.asarray(gradients).reshape(rows.shape)
 
     def error_at(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
         """The estimated absolute errors of those values, or None if there is no `error_estimate`."""
@@ -176,6 +191,14 @@ def functions_of(fields: Iterable[_core.Field], made_from: Iterable[Function] = 
         functions[-1]._field = field
     warn((text for it in functions for text in it.warnings), (text for it in made_from for text in it.warnings))
     return functions
+
+
+def deferred_function(deferred: _core.DeferredField) -> Function:
+    """A result that is computed when it is first used. Its warnings are raised now."""
+    function = Function.__new__(Function)
+    function._deferred = deferred
+    warn(deferred.warnings())
+    return function
 
 
 def field_of(function: object) -> _core.Field:

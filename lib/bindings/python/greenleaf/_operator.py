@@ -15,7 +15,7 @@ from . import _core
 from ._arrays import Array, real_array
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
-from ._function import Function, functions_of
+from ._function import Function, deferred_function, functions_of
 from ._kernel import Kernel
 from ._source import SourceLike, Sources
 from ._space import Space
@@ -153,7 +153,7 @@ class GridPlan:
         potential = np.empty(self._shape)
         with calling(execution) as caller:
             energy, field = _core.solve_on_grid(caller, self._plan, values, potential)
-        return GridSolution(potential, energy, functions_of([field])[0])
+        return GridSolution(potential, energy, deferred_function(field))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return GridPlan, (self._operator.space, self._shape, self._operator.kernel)

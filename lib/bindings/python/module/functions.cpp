@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "facade/coefficients.hpp"
+#include "facade/deferred_field.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
 #include "facade/points.hpp"
@@ -22,10 +23,15 @@ int dimension_of(const Field& field) {
 
 Doubles values_at(Caller& caller, const Field& field, const ArrayView& rows) {
     const auto evaluate = [&](const Call& call) {
-        return Doubles{facade::evaluate(field, points_in_rows(rows.values, dimension_of(field)), call)};
+        return Doubles{facade::evaluate(field, std::span<const double>(rows.values), call)};
     };
     constexpr std::size_t few_coordinates = 64;  // so few that starting a thread would take longer
     return rows.values.size() <= few_coordinates ? evaluate(Execution{.max_threads = 1}) : caller.run(evaluate);
+}
+
+auto values_with_gradients(const Field& field, const ArrayView& rows, const Call& call) {
+    auto [values, gradients] = facade::values_and_gradients(field, rows.values, call);
+    return std::pair(Doubles{std::move(values)}, Doubles{std::move(gradients)});
 }
 
 Doubles errors_at(const Field& field, const ArrayView& rows, const Call& call) {
@@ -99,8 +105,12 @@ void bind_functions(py::module_& module) {
             return unlocked(
                 [view = std::string_view(bytes)] { return restore_field(view, Execution{.max_threads = 1}); });
         });
+    py::class_<DeferredField>(module, "DeferredField")
+        .def("warnings", &DeferredField::warnings)
+        .def("get", [](const DeferredField& field) { return unlocked([&] { return field.get(); }); });
     py::class_<Accelerator>(module, "Accelerator").def(py::init(&facade::make_accelerator)).def("next", next_step);
     module.def("evaluate", values_at);
+    module.def("values_and_gradients", with_caller(values_with_gradients));
     module.def("error_at", with_caller(errors_at));
     module.def("dot", [](const Field& first, const Field& second) {
         return unlocked([&] { return facade::dot(first, second); });
