@@ -10,6 +10,7 @@
 #include "molecule/cavity.hpp"
 #include "molecule/nuclei.hpp"
 #include "molecule/orbital_source.hpp"
+#include "tree/vectors.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::chemistry {
@@ -66,7 +67,7 @@ std::string nuclear_attraction(std::span<const Atom> atoms) {
 }
 
 Source cavity_source(const Geometry& geometry, std::span<const Atom> atoms, const Cavity& cavity) {
-    return formula::formula_source({cavity_formula(atoms, cavity, geometry), {}, 3});
+    return formula::formula_source({cavity_formula(atoms, cavity, geometry), {}, 3}, {}, geometry.box());
 }
 
 }  // namespace greenleaf::internal::chemistry

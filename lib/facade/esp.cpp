@@ -10,6 +10,7 @@
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {

@@ -11,6 +11,7 @@
 #include "formats/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::facade {
 

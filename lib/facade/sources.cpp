@@ -17,6 +17,7 @@
 #include "molecule/molecule.hpp"
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -90,11 +91,14 @@ RecipePtr from_formula(int dimension, std::string_view text, const Definitions& 
     const FloatMode mode;
     check_definitions(definitions);
     const Formula parsed(text, definitions, dimension);
-    const auto plain = formula_source(parsed, checked(std::move(hints)));
-    const auto make = [=, copy = std::string(text)](const SpacePtr& space, Context&) {
-        if (space->geometry.lattice() == nullptr) return Prepared{plain};
-        const Formula turned(copy, definitions, dimension, frame_of(space->geometry));
-        return Prepared{repeated_source(space->geometry, formula_source(turned), plain->hints())};
+    const auto make = [=, own = checked(std::move(hints)), copy = std::string(text)](const SpacePtr& space, Context&) {
+        const Geometry& geometry = space->geometry;
+        if (geometry.lattice() == nullptr) return Prepared{formula_source(parsed, own, geometry.box())};
+        // The user's cell lies within its longest extent of the brick.
+        const Box around =
+            enlarged(geometry.box(), length_of(moved(geometry.bounds().upper, -1, geometry.bounds().lower)));
+        const Formula turned(copy, definitions, dimension, frame_of(geometry));
+        return Prepared{repeated_source(geometry, formula_source(turned, {}, around), own)};
     };
     return shared({dimension, make});
 }

@@ -47,8 +47,10 @@ private:
 /// Throws `InputError`, starting with "define.NAME: ", for a bad name, a bad formula or a circle, in use or not.
 void check_definitions(const Definitions& definitions);
 
-/// Samples `formula` a grid at a time, and bounds it over each box to report what the samples miss.
-std::shared_ptr<const SampledSource> formula_source(Formula formula, std::vector<Hint> hints = {});
+/// Samples `formula` a grid at a time, and bounds it over each box to report what the samples miss. A box within
+/// `region` pays only for the terms that reach it.
+std::shared_ptr<const SampledSource> formula_source(Formula formula, std::vector<Hint> hints = {},
+                                                    const Box& region = {});
 
 /// A formula in `r` alone. Throws as `Formula` does, also if `text` uses `x`, `y` or `z`.
 std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions);

@@ -205,12 +205,4 @@ std::vector<Vector> images_of(const Box& extent, const Geometry& geometry) {
     throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
 }
 
-Box joined(Box first, const Box& second) {
-    for (int axis = 0; axis < 3; ++axis) {
-        first.lower[axis] = std::min(first.lower[axis], second.lower[axis]);
-        first.upper[axis] = std::max(first.upper[axis], second.upper[axis]);
-    }
-    return first;
-}
-
 }  // namespace greenleaf::internal::molecule

@@ -81,7 +81,4 @@ Box box_around(std::span<const Atom> atoms, double margin);
 /// The `image_shifts` of a part of a molecule. Throws `InputError` if the cell is so small that there are thousands.
 std::vector<Vector> images_of(const Box& extent, const Geometry& geometry);
 
-/// The smallest box that holds both.
-Box joined(Box first, const Box& second);
-
 }  // namespace greenleaf::internal::molecule

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "tree/geometry.hpp"
 
@@ -26,6 +27,31 @@ inline Vector stretched(const Vector& vector, double factor) {
 
 inline Box moved(const Box& box, const Vector& by) {
     return {moved(box.lower, 1, by), moved(box.upper, 1, by)};
+}
+
+/// `box` with `margin` added on every side.
+inline Box enlarged(const Box& box, double margin) {
+    return {moved(box.lower, -margin, {1, 1, 1}), moved(box.upper, margin, {1, 1, 1})};
+}
+
+/// The smallest box that holds both.
+inline Box joined(Box first, const Box& second) {
+    for (int axis = 0; axis < 3; ++axis) {
+        first.lower[axis] = std::min(first.lower[axis], second.lower[axis]);
+        first.upper[axis] = std::max(first.upper[axis], second.upper[axis]);
+    }
+    return first;
+}
+
+/// Whether the boxes have a point in common.
+inline bool meet(const Box& first, const Box& second) {
+    return std::ranges::equal(first.lower, second.upper, std::less_equal()) &&
+           std::ranges::equal(second.lower, first.upper, std::less_equal());
+}
+
+inline bool encloses(const Box& outer, const Box& inner) {
+    return std::ranges::equal(outer.lower, inner.lower, std::less_equal()) &&
+           std::ranges::equal(inner.upper, outer.upper, std::less_equal());
 }
 
 /// The sum of the frame's vectors, each times its factor.

@@ -10,8 +10,16 @@
 namespace greenleaf::internal::function {
 namespace {
 
-Field differentiate(const Field& field, int axis, WallFluxes flux, Context& context) {
-    const WeakDerivative slope(field, axis, flux, FaceFlux::central);
+Field sum_over_axes(const Field& field, Context& context, const std::function<Field(int)>& part_for) {
+    std::vector<Field> parts(field.space->geometry.dimension());
+    for (int axis = 0; axis < std::ssize(parts); ++axis) parts[axis] = part_for(axis);
+    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
+}
+
+}  // namespace
+
+Field differentiate(const Field& field, int axis, WallFluxes flux, Context& context, FaceFlux faces) {
+    const WeakDerivative slope(field, axis, flux, faces);
     auto root = std::make_shared<Family>();
     slope.extend(*root);
     const std::vector<Family*> families = families_of(*root);
@@ -20,14 +28,6 @@ Field differentiate(const Field& field, int axis, WallFluxes flux, Context& cont
     make_redundant(*root, field.space->geometry, field.space->accuracy.order, context);
     return {field.space, std::move(root), field.warnings, nullptr, field.cuts};
 }
-
-Field sum_over_axes(const Field& field, Context& context, const std::function<Field(int)>& part_for) {
-    std::vector<Field> parts(field.space->geometry.dimension());
-    for (int axis = 0; axis < std::ssize(parts); ++axis) parts[axis] = part_for(axis);
-    return linear_combination(std::vector<double>(parts.size(), 1), parts, context);
-}
-
-}  // namespace
 
 Field derivative(const Field& field, int axis, Context& context) {
     // The function need not obey the wall's condition: the derivative of one that does obeys the other kind.

@@ -23,6 +23,10 @@ WallFluxes fluxes_of(const Field& field, int axis, Boundary wall, WallFlux flux)
 /// The value that a function is given between two boxes: the mean of theirs, or the upper one's.
 enum class FaceFlux { central, upper };
 
+/// The weak derivative as a function, on the tree that it needs.
+Field differentiate(const Field& field, int axis, WallFluxes flux, Context& context,
+                    FaceFlux faces = FaceFlux::central);
+
 /// One function's weak derivative along one axis, family by family and from any thread.
 class WeakDerivative {
 public:

@@ -33,10 +33,6 @@ const Frame& frame_of(const Geometry& geometry) {
     return geometry.lattice() != nullptr ? geometry.lattice()->frame() : cartesian_frame;
 }
 
-Box enlarged(const Box& box, double margin) {
-    return {moved(box.lower, -margin, {1, 1, 1}), moved(box.upper, margin, {1, 1, 1})};
-}
-
 std::vector<Vector> image_shifts(const Geometry& geometry, const Box& extent, const std::array<bool, 3>& skipped) {
     const Frame steps = geometry.lattice() != nullptr ? geometry.lattice()->steps() : geometry.cell().vectors;
     std::vector<Vector> shifts{{}};

@@ -17,9 +17,6 @@ namespace greenleaf::internal::function {
 /// The engine's axes as unit vectors in the user's frame. The engine's point p is the user's `combined(frame, p)`.
 const Frame& frame_of(const Geometry& geometry);
 
-/// `box` with `margin` added on every side.
-Box enlarged(const Box& box, double margin);
-
 /// The periodic translations, in the engine's frame, that move `extent` onto some part of the geometry's box. Axes
 /// that are `skipped` are not translated along, since the caller sums those images itself.
 std::vector<Vector> image_shifts(const Geometry& geometry, const Box& extent, const std::array<bool, 3>& skipped = {});

@@ -24,6 +24,7 @@ public:
 
     [[nodiscard]] int order() const override { return order_; }
     [[nodiscard]] int n_pieces() const override { return 1; }
+    [[nodiscard]] bool vanishes_on(const Box& box) const override { return source_.vanishes_on(box); }
 
     [[nodiscard]] bool requires_family(const Key& family) const override {
         return family.level <= space_.accuracy.max_depth &&

@@ -75,6 +75,9 @@ public:
     /// Whether the tree must have `family`, whatever its parent's error seems to be.
     [[nodiscard]] virtual bool requires_family(const Key& /*family*/) const { return false; }
 
+    /// Whether a sum may leave this term out on `box`.
+    [[nodiscard]] virtual bool vanishes_on(const Box& /*box*/) const { return false; }
+
     /// How many pieces of work fill a lane's cube, or 0 if the cubes are not used. All lanes' pieces may run at once.
     [[nodiscard]] virtual int n_pieces() const { return 0; }
     virtual void gather(Draft& /*draft*/, int /*lane*/, int /*piece*/) const {}

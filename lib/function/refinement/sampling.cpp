@@ -66,6 +66,8 @@ public:
                (order_ << std::min(family.level - 1, 20)) < space_.policy().first_resolution();
     }
 
+    [[nodiscard]] bool vanishes_on(const Box& box) const override { return sampler_.source().vanishes_on(box); }
+
     [[nodiscard]] int n_pieces() const override { return (order_ - 1) / planes_per_piece_ + 1; }
 
     void gather(Draft& draft, int lane, int piece) const override {

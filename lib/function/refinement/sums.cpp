@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 #include "basis/modes.hpp"
 #include "function/refinement/calculator.hpp"
+#include "tree/vectors.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::function {
@@ -44,7 +46,12 @@ public:
     void finish(Draft& draft) const override {
         draft.block = Block::zeros(n_modes(space_.geometry.dimension(), order_));
         LaneValues summed{};
+        std::array<Box, n_lanes> boxes;
+        for (int lane = 0; lane < n_lanes; ++lane)
+            boxes[lane] = space_.geometry.box(draft.key, draft.wanted[lane] ? lane : 0);
+        const Box whole = std::reduce(boxes.begin(), boxes.end(), boxes[0], joined);
         for (const auto& [factor, calculator] : parts_) {
+            if (calculator->vanishes_on(whole)) continue;
             Draft own = compute_family(space_.geometry, *calculator, draft.key, draft.wanted,
                                        draft.negligible / std::abs(factor));
             calculator->check(own);
@@ -68,8 +75,9 @@ public:
 
     [[nodiscard]] double debias(const Family& family, int lane, int /*piece*/) const override {
         double change = 0;
+        const Box box = space_.geometry.box(family.key, lane);
         for (const auto& [factor, calculator] : parts_) {
-            if (calculator->n_pieces() == 0) continue;
+            if (calculator->n_pieces() == 0 || calculator->vanishes_on(box)) continue;
             Draft own = compute_box(space_.geometry, *calculator, family.key, lane);
             if (!own.errors[lane].decays_slowly()) continue;
             change += factor * whole_debias(*calculator, {family.key, std::move(own.block), {}}, lane);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <functional>
 #include <numeric>
 
@@ -11,10 +10,12 @@
 #include "function/limits.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/calculator.hpp"
+#include "function/sets/presence.hpp"
 #include "function/sets/weighted_tree.hpp"
 #include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
 #include "tree/two_scale.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::function {
 namespace {
@@ -148,24 +149,30 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
     const Field weight = given != nullptr ? *given : resolved_between(space, between, all, context);
     const int order = std::max(sampling_order(space), weight.space->accuracy.order);
 
+    // A function is left out of a family where it cannot change any entry by more than its share of the tolerance.
+    const Family shape = union_of(all, {&weight, 1});
+    const Presence presence(shape, weight, all,
+                            tuning::negligible * space.accuracy.tolerance * mean_between(weight, all), context);
+    const std::size_t first_right = symmetric ? 0 : left.size();
     const auto add = [&](const Family& place, Rows& sums) {
-        if (is_all_split(place)) return;
+        const std::vector<std::size_t>& present = presence.in(place);
+        const auto on_the_right = std::ranges::lower_bound(present, first_right);
+        if (is_all_split(place) || on_the_right == present.end() || present.front() >= left.size()) return;
         const Block weights = weighted_values(weight, place, order);
-        std::vector<Block> columns;
-        columns.reserve(right.size());
-        for (const Field& field : right) columns.push_back(values_on(field, place.key, order));
-        for (std::size_t i = 0; i < left.size(); ++i) {
-            const Block own = symmetric ? Block() : values_on(left[i], place.key, order);
-            Block row(weights.size());
-            contraction_kernels().multiply(row.data(), 1, weights.data(), (symmetric ? columns[i] : own).data(),
-                                           row.size());
-            for (std::size_t j = 0; j < (symmetric ? i + 1 : columns.size()); ++j) {
-                const Lanes products = lane_products(row, columns[j]);
-                sums[i][j] += std::accumulate(std::begin(products.lane), std::end(products.lane), 0.0);
+        std::vector<Block> values;
+        values.reserve(present.size());
+        for (const std::size_t n : present) values.push_back(values_on(all[n], place.key, order));
+        Block row(weights.size());
+        for (std::size_t i = 0; i < present.size() && present[i] < left.size(); ++i) {
+            contraction_kernels().multiply(row.data(), 1, weights.data(), values[i].data(), row.size());
+            for (std::size_t j = on_the_right - present.begin(); j < (symmetric ? i + 1 : present.size()); ++j) {
+                const Lanes products = lane_products(row, values[j]);
+                sums[present[i]][present[j] - first_right] +=
+                    std::accumulate(std::begin(products.lane), std::end(products.lane), 0.0);
             }
         }
     };
-    return summed_over(union_of(all, {&weight, 1}), left, right, symmetric, context, add);
+    return summed_over(shape, left, right, symmetric, context, add);
 }
 
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) {
@@ -189,25 +196,12 @@ std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) 
 Rows kinetic_matrix(std::span<const Field> fields, Context& context) {
     Rows total(fields.size(), std::vector<double>(fields.size()));
     for (int axis = 0; axis < fields.front().space->geometry.dimension(); ++axis) {
-        std::deque<WeakDerivative> slopes;
-        Family shape;
-        for (const Field& field : fields)
-            slopes
-                .emplace_back(field, axis, fluxes_of(field, axis, Boundary::dirichlet, WallFlux::zero), FaceFlux::upper)
-                .extend(shape);
-        const auto add = [&](const Family& place, Rows& sums) {
-            if (is_all_split(place)) return;
-            std::vector<Block> blocks;
-            for (std::size_t i = 0; i < fields.size(); ++i) {
-                blocks.push_back(slopes[i].on(place.key));
-                for (std::size_t j = 0; j <= i; ++j) {
-                    const Lanes products = lane_products(blocks[i], blocks[j]);
-                    for (int lane = 0; lane < n_lanes; ++lane)
-                        sums[i][j] += place.children[lane] ? 0 : products.lane[lane];
-                }
-            }
-        };
-        const Rows products = summed_over(shape, fields, fields, true, context, add);
+        std::vector<Field> slopes(fields.size());
+        for_each_index(context, "derivatives", fields.size(), [&](std::size_t n) {
+            const WallFluxes flux = fluxes_of(fields[n], axis, Boundary::dirichlet, WallFlux::zero);
+            slopes[n] = differentiate(fields[n], axis, flux, context, FaceFlux::upper);
+        });
+        const Rows products = inner_products(slopes, slopes, context);
         for (std::size_t i = 0; i < fields.size(); ++i) {
             for (std::size_t j = 0; j < fields.size(); ++j) total[i][j] += products[i][j] / 2;
         }

@@ -28,7 +28,7 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
 /// The same functions, each on the union of all their trees.
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context);
 
-/// Half the integrals of the products of the weak gradients, all on one tree. The flux is one-sided, which
+/// Half the integrals of the products of the weak gradients, each on its own tree. The flux is one-sided, which
 /// penalises every jump between leaves and at a Dirichlet wall. The central flux would admit spurious low-energy modes.
 Rows kinetic_matrix(std::span<const Field> fields, Context& context);
 

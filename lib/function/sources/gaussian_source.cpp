@@ -162,6 +162,10 @@ public:
         return hidden;
     }
 
+    [[nodiscard]] bool vanishes_on(const Box& box) const override {
+        return std::ranges::none_of(bumps_, [&](const WrappedBump& bump) { return reaches(bump, box); });
+    }
+
     [[nodiscard]] double hidden_height(const Box& box, int order) const override {
         double sum = 0;
         for (const WrappedBump& bump : bumps_) {

@@ -70,6 +70,9 @@ public:
         }
     }
 
+    /// Whether the function is known to be far under its rounding error on all of `box`.
+    [[nodiscard]] virtual bool vanishes_on(const Box& /*box*/) const { return false; }
+
     /// Whether each call has a fixed overhead, so that the points of many boxes should come in one `sample_at`.
     [[nodiscard]] virtual bool takes_batches() const { return false; }
 
@@ -101,6 +104,9 @@ public:
     /// space, with the last axis running fastest. Returns the root mean square over the box of what is too narrow or
     /// too fast to show in the highest of these coefficients.
     virtual double project(const Box& box, int order, std::span<double> coefficients) const = 0;
+
+    /// As for a `SampledSource`.
+    [[nodiscard]] virtual bool vanishes_on(const Box& /*box*/) const { return false; }
 
     /// Whether `box` is so expensive that its children should be projected instead, in parallel.
     [[nodiscard]] virtual bool is_laborious(const Box& /*box*/) const { return false; }

@@ -1,0 +1,182 @@
+#include "formula/local_terms.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "tree/vectors.hpp"
+#include "tuning.hpp"
+
+namespace greenleaf::internal::formula {
+namespace {
+
+/// A shorter chain costs less to evaluate whole than to cut for each box.
+constexpr std::size_t shortest_chain = 8;
+
+/// A support's face is found to a millionth of the region.
+constexpr int n_bisections = 20;
+
+bool is_sum(Operation operation) {
+    return operation == Operation::add || operation == Operation::subtract;
+}
+
+/// Copies the nodes that `root` needs into a program of their own. `operands_of` lists those that a node needs, and
+/// `copy` appends the node once they have their new ids.
+template <class Operands, class Copy>
+Program extracted(NodeId root, const Operands& operands_of, const Copy& copy) {
+    std::map<NodeId, NodeId> new_ids;
+    for (std::vector<NodeId> waiting{root}; !waiting.empty();) {
+        const NodeId id = waiting.back();
+        waiting.pop_back();
+        if (id != no_node && new_ids.emplace(id, no_node).second) operands_of(id, waiting);
+    }
+    Program program;
+    for (auto& [id, new_id] : new_ids) new_id = copy(id, new_ids, program);
+    return program;
+}
+
+/// Appends `node`, whose operands are in `program`. It becomes a constant if they all are.
+NodeId append(Node node, Program& program) {
+    std::array<double, 3> numbers{};
+    if (node.operands[0] != no_node) node.axes = 0;
+    for (int i = 0; i < 3 && node.operands[i] != no_node; ++i) {
+        node.axes |= program.nodes[node.operands[i]].axes;
+        numbers[i] = program.nodes[node.operands[i]].number;
+    }
+    program.nodes.push_back(node.axes != 0 ? node : Node{.number = value_of(node, numbers[0], numbers[1], numbers[2])});
+    return static_cast<NodeId>(program.nodes.size() - 1);
+}
+
+NodeId append_renumbered(Node node, const std::map<NodeId, NodeId>& new_ids, Program& program) {
+    for (NodeId& operand : node.operands) operand = operand == no_node ? no_node : new_ids.at(operand);
+    return append(node, program);
+}
+
+Interval bound_on(const Program& program, const Box& box) {
+    std::vector<Interval> bounds;
+    bounds.reserve(program.nodes.size());
+    for (const Node& node : program.nodes) {
+        const auto operand = [&](int i) { return node.operands[i] == no_node ? Interval{} : bounds[node.operands[i]]; };
+        const int axis = std::countr_zero(node.axes);
+        bounds.push_back(node.operation == Operation::coordinate ? Interval{box.lower[axis], box.upper[axis]}
+                                                                 : bound_of(node, operand(0), operand(1), operand(2)));
+    }
+    return bounds.back();
+}
+
+/// Moves each face of `region` in for as long as the term stays within `allowed` of `constant` on the part that it
+/// cuts.
+Box support_above(const Program& term, double constant, double allowed, const Box& region) {
+    const auto is_flat = [&](const Box& box) {
+        return (bound_on(term, box) - Interval{constant, constant}).magnitude() <= allowed;
+    };
+    if (is_flat(region)) return {{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
+    Box support = region;
+    for (int axis = 0; axis < 3; ++axis) {
+        for (const auto& [own, other] : {std::pair(&Box::lower, &Box::upper), {&Box::upper, &Box::lower}}) {
+            Box cut = region;
+            double& face = (support.*own)[axis];
+            double beyond = (region.*other)[axis];
+            (cut.*other)[axis] = face;
+            if (face == beyond || !is_flat(cut)) continue;
+            for (int n = 0; n < n_bisections; ++n) {
+                const double middle = (cut.*other)[axis] = (face + beyond) / 2;
+                (is_flat(cut) ? face : beyond) = middle;
+            }
+        }
+    }
+    return support;
+}
+
+}  // namespace
+
+Box support_of(const Program& program, NodeId id, double constant, const Box& region) {
+    const auto operands_of = [&](NodeId own, std::vector<NodeId>& list) {
+        list.insert(list.end(), program.nodes[own].operands.begin(), program.nodes[own].operands.end());
+    };
+    const Program term = extracted(id, operands_of, [&](NodeId own, const auto& new_ids, Program& to) {
+        return append_renumbered(program.nodes[own], new_ids, to);
+    });
+    if (constant != 0) return support_above(term, constant, 0, region);
+
+    // A bound can be far too high, so the term's size comes from values near the middle of where it is not zero.
+    const Box wide = support_above(term, 0, 0, region);
+    if (wide.lower[0] > wide.upper[0]) return wide;
+    double size = 0;
+    for (const double offset : {-0.013, 0.0, 0.007}) {
+        const double value = value_at(term, moved(centre_of(wide), offset, moved(wide.upper, -1, wide.lower)));
+        if (std::isfinite(value)) size = std::max(size, std::abs(value));
+    }
+    return support_above(term, 0, size / tuning::formulas::max_contrast, wide);
+}
+
+LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&program), region_(region) {
+    // A link is a sum or a product whose one user continues it.
+    const std::vector<Node>& nodes = program.nodes;
+    std::vector<int> n_users(nodes.size());
+    std::vector<bool> is_link(nodes.size());
+    for (const Node& node : nodes) {
+        for (const NodeId id : node.operands) {
+            if (id == no_node) continue;
+            const Operation own = nodes[id].operation;
+            is_link[id] = ++n_users[id] == 1 &&
+                          (is_sum(own) ? is_sum(node.operation) : own == Operation::multiply && node.operation == own);
+        }
+    }
+    for (NodeId last = 0; last < std::ssize(nodes); ++last) {
+        const bool adds = is_sum(nodes[last].operation);
+        if (is_link[last] || !(adds || nodes[last].operation == Operation::multiply)) continue;
+        std::vector<Term> terms;
+        for (std::vector<std::pair<NodeId, bool>> waiting{{last, false}}; !waiting.empty();) {
+            const auto [id, is_negated] = waiting.back();
+            waiting.pop_back();
+            if (id != last && !is_link[id]) {
+                terms.push_back({id,
+                                 !adds        ? Operation::multiply
+                                 : is_negated ? Operation::subtract
+                                              : Operation::add,
+                                 {}});
+                continue;
+            }
+            waiting.emplace_back(nodes[id].operands[1], is_negated != (nodes[id].operation == Operation::subtract));
+            waiting.emplace_back(nodes[id].operands[0], is_negated);
+        }
+        if (terms.size() < shortest_chain) continue;
+        for (Term& term : terms) term.support = support_of(program, term.id, adds ? 0 : 1, region);
+        n_terms_ += terms.size();
+        chains_.emplace(last, std::move(terms));
+    }
+}
+
+std::optional<Program> LocalTerms::within(const Box& box) const {
+    if (chains_.empty() || !encloses(region_, box)) return std::nullopt;
+    std::unordered_map<NodeId, std::vector<const Term*>> reaching;
+    std::size_t n_reaching = 0;
+    for (const auto& [last, terms] : chains_) {
+        std::vector<const Term*>& own = reaching[last];
+        for (const Term& term : terms) {
+            if (meet(term.support, box)) own.push_back(&term);
+        }
+        n_reaching += own.size();
+    }
+    if (2 * n_reaching > n_terms_) return std::nullopt;
+
+    const std::vector<Node>& nodes = program_->nodes;
+    const auto operands_of = [&](NodeId id, std::vector<NodeId>& list) {
+        if (!reaching.contains(id))
+            return void(list.insert(list.end(), nodes[id].operands.begin(), nodes[id].operands.end()));
+        for (const Term* term : reaching.at(id)) list.push_back(term->id);
+    };
+    const auto copy = [&](NodeId id, const std::map<NodeId, NodeId>& new_ids, Program& to) {
+        if (!reaching.contains(id)) return append_renumbered(nodes[id], new_ids, to);
+        NodeId whole = append({.number = is_sum(nodes[id].operation) ? 0.0 : 1.0}, to);
+        for (const Term* term : reaching.at(id))
+            whole = append({term->operation, {whole, new_ids.at(term->id), no_node}}, to);
+        return whole;
+    };
+    return extracted(static_cast<NodeId>(nodes.size() - 1), operands_of, copy);
+}
+
+}  // namespace greenleaf::internal::formula
