@@ -114,8 +114,9 @@ Krylov::Answer Krylov::solve(const Field& right_side, double target) {
         // A right side that has needed precise steps will need more.
         const double precision = steps_.size() > n_kept ? steps_.back().precision : precision_;
         // The residual as the next direction keeps the directions independent, unless the last step left it unchanged.
-        append(
-            step_along(size < tuning::aim * std::exchange(before, size) ? residual : steps_.back().image, precision));
+        const Field& next = size < tuning::aim * std::exchange(before, size) ? residual : steps_.back().image;
+        // Any direction will do, so it loses the leaves that its step would not resolve anyway.
+        append(step_along(pruned_by(next, precision * size_in(Norm::l2, next), context_), precision));
         const Field& image = steps_.back().image;
         components.push_back(mean_of_product(residual, image));
         residual = plus(residual, -components.back(), image, context_);

@@ -32,6 +32,7 @@ Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context
     const std::vector<Family*> families = families_of(*root);
     for_each_index(context, "nodes", families.size(), [&](std::size_t n) {
         Family& family = *families[n];
+        if (is_all_split(family)) return void(family.block = Block::zeros(n_modes(geometry.dimension(), order)));
         std::vector<Block> blocks;
         std::vector<std::span<double>> values;
         for (const Field& field : fields) {
@@ -47,11 +48,6 @@ Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context
     });
     make_redundant(*root, geometry, order, context);
     return {fields.front().space, root, {}};
-}
-
-Field at_nodes(const Field& field, const std::function<double(double)>& change, Context& context) {
-    const auto change_all = [&](auto values) { std::ranges::transform(values[0], values[0].begin(), change); };
-    return at_nodes({&field, 1}, change_all, context);
 }
 
 Field product_at_nodes(const Field& first, const Field& second, Context& context) {
@@ -74,6 +70,7 @@ Extremes extremes_of(const Field& field) {
     const int order = field.space->accuracy.order;
     Extremes found;
     for (const Family* family : families_of(*field.root)) {
+        if (is_all_split(*family)) continue;
         const Block values = values_on(field, family->key, order);
         for (int lane = 0; lane < n_lanes; ++lane) {
             if (family->children[lane] || !geometry.has_lane(family->key.level, lane)) continue;

@@ -18,8 +18,14 @@ using NodalChange = std::function<void(std::span<const std::span<double>>)>;
 
 /// A function of `fields` by the Gauss rule, on the union of their trees. They must have one order.
 Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context);
-Field at_nodes(const Field& field, const std::function<double(double)>& change, Context& context);
 Field product_at_nodes(const Field& first, const Field& second, Context& context);
+
+/// The same for a `change` of each value of one field.
+template <class Change>
+Field at_nodes(const Field& field, const Change& change, Context& context) {
+    const auto change_all = [&](auto values) { std::ranges::transform(values[0], values[0].begin(), change); };
+    return at_nodes(std::span(&field, 1), NodalChange(change_all), context);
+}
 
 /// The coefficients of a family on `level` that has these `values` at its Gauss nodes.
 Block modes_of(const SpaceData& space, int level, const Block& values);

@@ -12,7 +12,6 @@
 
 #include "tasks/cgroups.hpp"
 #include "tasks/float_mode.hpp"
-#include "tasks/storage.hpp"
 
 namespace greenleaf::internal::tasks {
 namespace {
@@ -53,7 +52,6 @@ bool spawning_is_cheap() {
 
 void fork_join(const std::function<void(const Spawn&)>& seed) {
     watch_for_fork();
-    const AllocatorInUse user;  // TBB allocates its tasks there
     // Without isolation the waiting thread would take up the application's tasks, perhaps under one of its locks.
     enter_isolated([&] {
         tbb::task_group group;

@@ -12,6 +12,7 @@
 #include "greenleaf/trace.hpp"
 #include "layers.hpp"
 #include "tasks/memory.hpp"
+#include "tasks/storage.hpp"
 
 namespace greenleaf::internal::tasks {
 
@@ -25,6 +26,9 @@ inline double seconds_since(Clock::time_point start) {
 class Context {
 public:
     explicit Context(Execution execution = {}, Trace* trace = nullptr, double max_memory_gb = default_memory_gb());
+    ~Context() { release_surplus(); }
+    Context(const Context&) = delete;
+    Context& operator=(const Context&) = delete;
 
     [[nodiscard]] const Execution& execution() const { return execution_; }
     [[nodiscard]] bool tracing() const { return trace_ != nullptr; }
@@ -65,6 +69,7 @@ public:
     [[nodiscard]] double seconds_in_graphs() const { return seconds_in_graphs_; }
 
 private:
+    AllocatorInUse allocator_user_;  ///< It also stands for oneTBB, which allocates its tasks there.
     Execution execution_;
     Trace* trace_;
     MemoryAccount::Owner memory_;

@@ -6,6 +6,7 @@
 #include <deque>
 #include <exception>
 #include <mutex>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -84,18 +85,35 @@ public:
             spawn_ = nullptr;
         }
         if (error_) std::rethrow_exception(error_);
-        // Only TBB can leave tasks undone; on one thread they would form a cycle, or be reserved and never started.
-        GREENLEAF_ASSERT(n_done_ == nodes_.size() || context_.n_threads() > 1);
-        if (n_done_ != nodes_.size()) throw Cancelled("the TBB group that the call ran in was cancelled");
-        if (context_.tracing() && !nodes_.empty()) {
-            context_.record_graph(std::ranges::max_element(nodes_, {}, &Node::chain)->chain, seconds_since(start));
+        bool is_done = true;
+        std::optional<double> span;
+        for (const Shelf& shelf : shelves_) {
+            if (!shelf.nodes) continue;
+            for (const Node& node : *shelf.nodes) {
+                is_done = is_done && node.done;
+                span = std::max(span.value_or(0), node.chain);
+            }
         }
+        // Only TBB can leave tasks undone; on one thread they would form a cycle, or be reserved and never started.
+        GREENLEAF_ASSERT(is_done || context_.n_threads() > 1);
+        if (!is_done) throw Cancelled("the TBB group that the call ran in was cancelled");
+        if (context_.tracing() && span) context_.record_graph(*span, seconds_since(start));
     }
 
 private:
+    /// Threads keep the tasks that they add on shelves of their own, as far as there are enough, so that they share no
+    /// lock.
+    struct alignas(64) Shelf {
+        std::mutex mutex;
+        std::optional<std::deque<Node>> nodes;  ///< Even an empty one would allocate.
+    };
+
     Node* new_node() {
-        const std::scoped_lock lock(mutex_);
-        return &nodes_.emplace_back();
+        static std::atomic<std::size_t> n_threads_seen = 0;
+        thread_local const std::size_t thread = n_threads_seen++;
+        Shelf& shelf = shelves_[thread % shelves_.size()];
+        const std::scoped_lock lock(shelf.mutex);
+        return &(shelf.nodes ? *shelf.nodes : shelf.nodes.emplace()).emplace_back();
     }
 
     void release(Node& node, double chain) {
@@ -150,7 +168,6 @@ private:
                 node.chain = chain;
                 successors = std::move(node.successors);
             }
-            ++n_done_;
             context_.count_task(stage_);
             // A thread takes the task released last, which should be the one added first.
             std::ranges::reverse(successors);
@@ -190,12 +207,11 @@ private:
     const char* stage_;
     bool capped_;  ///< If so, a few runners take the tasks from `waiting_`. Otherwise each task is spawned in TBB.
     const Spawn* spawn_ = nullptr;
-    std::atomic<std::size_t> n_done_ = 0;
+    std::vector<Shelf> shelves_ = std::vector<Shelf>(context_.n_threads() > 1 ? 2 * arena_size() : 1);
     std::atomic<bool> failed_ = false;
     std::exception_ptr error_;
 
     std::mutex mutex_;  ///< Guards the members below.
-    std::deque<Node> nodes_;
     std::vector<Node*> waiting_;
     int n_runners_ = 0;
 };

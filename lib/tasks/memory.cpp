@@ -93,6 +93,10 @@ MemoryScope::~MemoryScope() {
     scoped_account = outer_;
 }
 
+bool MemoryScope::is_open() {
+    return scoped_account != nullptr;
+}
+
 void MemoryCharge::add(std::size_t bytes) {
     MemoryAccount* account = account_ != nullptr ? account_ : scoped_account;
     if (account == nullptr || bytes == 0) return;

@@ -68,6 +68,9 @@ public:
     MemoryScope(MemoryScope&&) = delete;
     MemoryScope& operator=(MemoryScope&&) = delete;
 
+    /// Whether this thread is working for a call.
+    static bool is_open();
+
 private:
     MemoryAccount* outer_;
 };

@@ -7,6 +7,10 @@
 #include <atomic>
 #include <cstdint>
 #include <new>
+#include <optional>
+#include <utility>
+
+#include "tasks/memory.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -39,6 +43,19 @@ void clean_allocator() {
     if (allocator_is_usable) scalable_allocation_command(TBBMALLOC_CLEAN_ALL_BUFFERS, nullptr);
 }
 
+/// A thread adds to the shared count only a megabyte at a time.
+void count_bytes(std::int64_t change) {
+    thread_local std::int64_t uncounted = 0;
+    uncounted += change;
+    if (std::abs(uncounted) < 1 << 20) return;
+    if (const std::int64_t now = bytes_in_use += std::exchange(uncounted, 0); now > peak_bytes) peak_bytes = now;
+}
+
+/// A call's context has registered for all its threads.
+std::optional<AllocatorInUse> register_unless_in_call() {
+    return MemoryScope::is_open() ? std::optional<AllocatorInUse>() : std::optional<AllocatorInUse>(std::in_place);
+}
+
 }  // namespace
 
 AllocatorInUse::AllocatorInUse() {
@@ -52,20 +69,25 @@ AllocatorInUse::~AllocatorInUse() {
 Storage allocate(std::size_t bytes) {
     if (!allocator_is_usable)
         return {static_cast<std::byte*>(operator new(bytes, std::align_val_t{cache_line})), {bytes, false}};
-    const AllocatorInUse user;
+    const auto user = register_unless_in_call();
     void* start = scalable_aligned_malloc(std::max(bytes, cache_line), cache_line);
     if (start == nullptr) throw std::bad_alloc();
-    if (const std::int64_t now = bytes_in_use += static_cast<std::int64_t>(bytes); now > peak_bytes) peak_bytes = now;
+    count_bytes(static_cast<std::int64_t>(bytes));
     return {static_cast<std::byte*>(start), {bytes, true}};
 }
 
 void FreeStorage::operator()(std::byte* start) const noexcept {
     if (!is_scalable) return operator delete(start, std::align_val_t{cache_line});
     if (!allocator_is_usable) return;
-    const AllocatorInUse user;
+    const auto user = register_unless_in_call();
     scalable_aligned_free(start);
-    const std::int64_t left = bytes_in_use -= static_cast<std::int64_t>(bytes);
-    if (peak_bytes - left > std::max(most_bytes_kept, left)) clean_allocator();
+    count_bytes(-static_cast<std::int64_t>(bytes));
+    release_surplus();
+}
+
+void release_surplus() {
+    if (MemoryScope::is_open()) return;
+    if (const std::int64_t left = bytes_in_use; peak_bytes - left > std::max(most_bytes_kept, left)) clean_allocator();
 }
 
 void release_freed_memory() {

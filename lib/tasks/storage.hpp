@@ -22,8 +22,12 @@ Storage allocate(std::size_t bytes);
 /// Gives the system the freed memory that oneTBB's allocator and the C library hold.
 void release_freed_memory();
 
-/// A thread holds one of these while it may hold a lock of oneTBB's allocator. A child that is forked meanwhile would
-/// wait for that lock for ever, so it keeps out of the allocator.
+/// Gives back what that allocator holds if it is over the manual's limit. Inside a call it does nothing, since the call
+/// will mostly need that memory again.
+void release_surplus();
+
+/// A thread or a call holds one of these while it may hold a lock of oneTBB's allocator. A child that is forked
+/// meanwhile would wait for that lock for ever, so it keeps out of the allocator.
 struct AllocatorInUse {
     AllocatorInUse();
     ~AllocatorInUse();

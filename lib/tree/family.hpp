@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <vector>
@@ -27,6 +28,10 @@ struct BoxRef {
     const Family* family = nullptr;
     int lane = 0;
 };
+
+inline bool is_all_split(const Family& family) {
+    return std::ranges::all_of(family.children, [](const auto& child) { return child != nullptr; });
+}
 
 /// Parents come before their children, and siblings in the order of their lanes.
 std::vector<const Family*> families_of(const Family& root);

@@ -54,10 +54,6 @@ Family union_of(std::span<const Field> left, std::span<const Field> right) {
     return shape;
 }
 
-bool is_all_split(const Family& family) {
-    return std::ranges::all_of(family.children, [](const auto& child) { return child != nullptr; });
-}
-
 Lanes lane_products(const Block& first, const Block& second) {
     Lanes sums{};
     contraction_kernels().sum_products(first.data(), second.data(), first.size(), sums);
