@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from statistics import geometric_mean
 
-from runner import figures_in, run_greenleaf
+from runner import figures_in, run_features, run_greenleaf
 from tables import Figures, group, table
 
 PATTERNS = [
@@ -27,6 +27,8 @@ def take_turns(builds: list[Path]) -> list[Figures]:
             for name, turn in figures_in(run_greenleaf(build, pattern)).items():
                 known = figures.setdefault(name, turn)
                 known |= {key: min(it, known[key]) for key, it in turn.items()}
+    for build, figures in zip(builds, best):
+        figures |= {f"job/{name}": {"ms": ms} for name, ms in run_features(build).items()}
     return best
 
 
@@ -36,7 +38,7 @@ def comparison(now: Figures, then: Figures) -> str:
 
     rows = [f"poisson/{row}" for row in group(now, "poisson/")]
     keys = ("apply_ms", "whole_ms", "formula_ms")
-    others = [(name, "ms", name) for name in now if name.startswith("job/")]
+    others = [(name, "ms", name) for name in now if name.startswith("job/") and name in then]
     others += [("orbitals/calculus", f"{what}_ms", f"{what} of orbitals, 1e-5") for what in ("product", "derivative")]
     lines: list[list[str | float | None]] = [
         [row.removeprefix("poisson/"), *(ratio(row, key) for key in keys), now[row]["error"], then[row]["error"]] for row in rows

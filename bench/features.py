@@ -25,7 +25,7 @@ WATER = Path(__file__).parents[1] / "docs" / "examples" / "water.molden"
 
 
 def shortest_ms(work: Work, budget: float = 0.5) -> float:
-    times = []
+    times: list[float] = []
     first = time.perf_counter()
     while not times or time.perf_counter() - first < budget:
         start = time.perf_counter()

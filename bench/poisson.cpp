@@ -105,6 +105,7 @@ struct Job {
 };
 
 Job job_with(std::string_view kind) {
+    if (kind == "atoms") return {unit_cube, gaussians_of(scattered(60))};
     if (kind != "molecule")
         return {unit_cube, kind == "callable"  ? callable_of(ring())
                            : kind == "formula" ? formula_of(ring())
@@ -121,14 +122,16 @@ void measure_threads(const Job& job, Counters& counters) {
         const double ms = shortest_ms(work, 0);
         counters[name] = counters.contains(name) ? std::min(counters[name].value, ms) : ms;
     };
-    counters["n_threads"] = arena_size();
     for (int turn = 0; turn < n_turns; ++turn) {
         keep_shortest("one_ms", [&] { job(one_thread); });
-        keep_shortest("all_ms", [&] { job(gl::Execution{}); });
-        keep_shortest("apart_ms", [&] {
-            std::vector<std::jthread> threads(arena_size());
-            for (std::jthread& thread : threads) thread = std::jthread([&] { job(one_thread); });
-        });
+        for (int count = 1; count < arena_size();) {
+            count = std::min(2 * count, arena_size());
+            keep_shortest(fmt::format("shared_{}", count), [&] { job(gl::Execution{.max_threads = count}); });
+            keep_shortest(fmt::format("apart_{}", count), [&] {
+                std::vector<std::jthread> threads(count);
+                for (std::jthread& thread : threads) thread = std::jthread([&] { job(one_thread); });
+            });
+        }
     }
 }
 
@@ -177,7 +180,7 @@ const Registration poisson_benchmarks([] {
         add(fmt::format("poisson/ring/{:.0e}", tolerance),
             [=](Counters& counters) { measure_stages(ring(), tolerance, counters); });
     }
-    for (const std::string kind : {"callable", "formula", "gaussians", "molecule"}) {
+    for (const std::string kind : {"callable", "formula", "gaussians", "molecule", "atoms"}) {
         add("threads/" + kind, [=](Counters& counters) {
             measure_threads(job_with(kind), counters);
             measure_span(job_with(kind), counters);

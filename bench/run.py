@@ -14,7 +14,7 @@ from pathlib import Path
 
 from molecules import run_molecules
 from plot import plot
-from runner import figures_in, run_greenleaf
+from runner import figures_in, run_features, run_greenleaf
 from tables import Figures, tables
 
 # The order, threshold, projection threshold and truncation that were MADNESS's fastest for each row's measured error.
@@ -26,6 +26,10 @@ PEER_ARGUMENTS = {
     "ring/1e-03": "ring 4 3e-2 1e2 1",
     "ring/1e-06": "ring 8 1e-4 1 1",
 }
+
+# OpenBLAS's names for the kernels that are at least as wide as each of Greenleaf's instruction sets.
+BLAS_KERNELS = {"avx512": {"SkylakeX", "Cooperlake", "SapphireRapids"}}
+BLAS_KERNELS["avx2"] = {"Haswell", "Zen", *BLAS_KERNELS["avx512"]}
 
 # The peer gets a second run if its first was shorter than this, which bounds the whole benchmark's time.
 SECONDS_TO_REPEAT = 12
@@ -49,11 +53,16 @@ def run_languages(build: Path) -> Figures:
     return figures
 
 
-def run_peer(program: Path, arguments: str) -> dict[str, float]:
+def run_peer(program: Path, arguments: str, instruction_set: str) -> dict[str, float]:
+    """Stops if OpenBLAS has not known the processor, and has taken kernels that are narrower than Greenleaf's."""
     runs: list[dict[str, float]] = []
     deadline = time.monotonic() + SECONDS_TO_REPEAT
     while len(runs) < 2 and time.monotonic() < deadline:
         output = subprocess.check_output([program, *arguments.split()], text=True)
+        kernels = output.split("BLAS kernels: ")[1].split()[0]
+        if kernels not in BLAS_KERNELS.get(instruction_set, {kernels}):
+            wanted = " or ".join(sorted(BLAS_KERNELS[instruction_set]))
+            sys.exit(f"MADNESS's OpenBLAS took its kernels for {kernels}, which is unfair; set OPENBLAS_CORETYPE to {wanted}")
         runs.append(json.loads(output[output.rindex("{") : output.rindex("}") + 1]))
     return {key: min(run[key] for run in runs) for key in runs[0]}
 
@@ -71,9 +80,11 @@ def main(build: Path, output: Path) -> None:
         result = run_greenleaf(build, pattern)
         figures |= figures_in(result)
     figures |= run_languages(build)
+    figures["features"] = run_features(build)
     figures |= run_molecules(build)
     if (peer := build / "bench" / "time_madness").exists():
-        figures |= {f"peer/{row}": run_peer(peer, arguments) for row, arguments in PEER_ARGUMENTS.items()}
+        instruction_set = result["context"]["instruction_set"]
+        figures |= {f"peer/{row}": run_peer(peer, arguments, instruction_set) for row, arguments in PEER_ARGUMENTS.items()}
 
     machine = {"processor": processor(), **{key: result["context"][key] for key in ("instruction_set", "threads")}}
     text = "{processor}, {instruction_set}, {threads} threads\n\n".format(**machine) + tables(figures)

@@ -1,6 +1,7 @@
 """Runs a build's benchmark program."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,12 @@ def run_greenleaf(build: Path, pattern: str) -> Any:
         command = [str(build / "bench" / "greenleaf_bench"), f"--benchmark_filter={pattern}", f"--benchmark_out={scratch}"]
         subprocess.run(command, check=True, stdout=sys.stderr)
         return json.loads(scratch.read_text())
+
+
+def run_features(build: Path) -> dict[str, float]:
+    script = [sys.executable, "-B", str(Path(__file__).parent / "features.py")]
+    found: dict[str, float] = json.loads(subprocess.check_output(script, env=os.environ | {"PYTHONPATH": str(build / "python")}))
+    return found
 
 
 def figures_in(result: Any) -> Figures:

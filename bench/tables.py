@@ -26,7 +26,9 @@ def table(title: str, header: str, rows: list[list[str | float | None]]) -> str:
 def in_the_mean(ratios: dict[str, float]) -> str:
     if not ratios:
         return "; MADNESS is not installed"
-    return f": {geometric_mean(ratios.values()):.1f} times as fast as MADNESS, in the geometric mean of {len(ratios)} rows"
+    rings = " and ".join(f"{ratio:.1f}" for row, ratio in ratios.items() if row.startswith("ring"))
+    mean = geometric_mean(ratios.values())
+    return f": {mean:.1f} times as fast as MADNESS in the geometric mean of {len(ratios)} rows, and {rings} on ring"
 
 
 def against_peers(figures: Figures) -> str:
@@ -90,14 +92,15 @@ def tables(figures: Figures) -> str:
         [[row, *(it[key] for key in stages)] for row, it in group(figures, "poisson/").items()],
     )
     text += table(
-        "Whole jobs at 1e-6 on all threads: ring from three kinds of source, and water's density",
+        "Whole jobs at 1e-6: ring from three kinds of source, water's density, and 60 scattered atoms",
         "Source|Threads|One thread, ms|Speed-up|That of separate jobs|Work over span|Within the graphs",
         [
             [
-                *(kind, it["n_threads"], it["one_ms"], it["one_ms"] / it["all_ms"]),
-                *(it["n_threads"] * it["one_ms"] / it["apart_ms"], it["work_over_span"], it["in_graphs"]),
+                *(kind, count, it["one_ms"], it["one_ms"] / it[f"shared_{count}"]),
+                *(count * it["one_ms"] / it[f"apart_{count}"], it["work_over_span"], it["in_graphs"]),
             ]
             for kind, it in group(figures, "threads/").items()
+            for count in sorted(int(key.removeprefix("shared_")) for key in it if key.startswith("shared_"))
         ],
     )
     text += table(
@@ -143,9 +146,9 @@ def tables(figures: Figures) -> str:
             for name, it in kernels
         ],
     )
-    if fftw := figures.get("fftw"):
-        rate = number(1e3 * fftw["points"] / fftw["ms"])
-        array = figures["job/periodic 128^3 array to its potential, 1e-6"]["ms"] / fftw["ms"]
-        text += f"FFTW takes {number(fftw['ms'])} ms for 128^3 real points there and back: {rate} points/s. "
-        text += f"The periodic array takes {array:.1f} times that.\n"
-    return text
+    text += table(
+        "Plans at 1e-6 on one thread, against FFTW's two transforms",
+        "Grid|First call, ms|Later calls, ms|FFTW, ms|Ratio",
+        [[name, it["first_ms"], it["ms"], it["fftw_ms"], it["ms"] / it["fftw_ms"]] for name, it in group(figures, "plan/").items()],
+    )
+    return text + table("Everyday calls from Python, on one thread", "Call|ms", [list(row) for row in figures["features"].items()])

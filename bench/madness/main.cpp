@@ -14,6 +14,8 @@
 
 #include "problems.hpp"
 
+extern "C" char* openblas_get_corename();
+
 namespace {
 
 /// Runs before the statically linked OpenBLAS starts.
@@ -77,6 +79,7 @@ void measure(madness::World& world, const bench::Problem& problem, int order, do
     }
     const double error = bench::relative_error(
         problem, [&](const bench::Point& x) { return potential.eval_local_only(coord_3d(x), 30).second / (4 * M_PI); });
+    std::printf("BLAS kernels: %s\n", openblas_get_corename());
     std::printf("{\"whole_ms\": %g, \"apply_ms\": %g, \"points\": %g, \"error\": %g}\n", prepared + times[0],
                 *std::min_element(times.begin() + 1, times.end()), n_points, error);
 }

@@ -8,6 +8,7 @@
 #include "facade/functions.hpp"
 #include "function/sets/inner_products.hpp"
 #include "greenleaf/errors.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -33,7 +34,10 @@ Rows inner_products(std::span<const Field> left, const Recipe& between, std::spa
 }
 
 Rows kinetic_matrix(std::span<const Field> fields, const Call& call) {
-    return function::kinetic_matrix(fields, call.context_for(*common_space(fields)));
+    const SpacePtr wanted = call.wanted_in(common_space(fields));
+    // Users may invert the matrix of a nearly dependent set, which magnifies what is left out.
+    return function::kinetic_matrix(fields, call.context_for(*wanted),
+                                    std::pow(tuning::negligible, 2) * wanted->accuracy.tolerance);
 }
 
 std::vector<Field> combine(std::span<const Field> fields, const Rows& factors, const Call& call) {

@@ -77,7 +77,7 @@ bool Medium::refine(double error) {
     // Beyond a free wall s is constant, so it has no slope there, as at a Neumann wall.
     const auto closed = std::make_shared<const SpaceData>(SpaceData{closed_geometry(geometry), accuracy});
     const Field laplacian = inner_laplacian(in_space(closed, at_nodes(permittivity_, root_of, context_)), context_);
-    take_curvature(product_at_nodes(projected_on(permittivity_, laplacian, context_), inverse_root_, context_));
+    take_curvature(product_at_nodes(in_space(permittivity_.space, laplacian), inverse_root_, context_));
 
     const double slack = std::max(slack_, tail_peak(geometry.dimension(), accuracy.order) * error_);
     const std::optional<double> bulk = bulk_value("permittivity", permittivity_, slack * range_.most, context_);

@@ -52,7 +52,8 @@ Field derivative(const Field& field, int axis, Context& context);
 /// at a wall or between leaves shows as a spike in the leaves beside it.
 Field laplacian(const Field& field, Context& context);
 
-/// The weak Laplacian inside the box. Only a Neumann wall continues the function, so a slope there shows as a spike.
+/// The weak Laplacian inside the box, projected on the tree of `field`. Only a Neumann wall continues the function, so
+/// a slope there shows as a spike.
 Field inner_laplacian(const Field& field, Context& context);
 
 }  // namespace greenleaf::internal::function

@@ -44,8 +44,8 @@ Field laplacian(const Field& field, Context& context) {
 
 Field inner_laplacian(const Field& field, Context& context) {
     return sum_over_axes(field, context, [&](int axis) {
-        return differentiate(derivative(field, axis, context), axis,
-                             fluxes_of(field, axis, Boundary::neumann, WallFlux::zero), context);
+        const WallFluxes flux = fluxes_of(field, axis, Boundary::neumann, WallFlux::zero);
+        return projected_on(field, differentiate(derivative(field, axis, context), axis, flux, context), context);
     });
 }
 

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <functional>
 #include <numeric>
 
 #include "basis/basis.hpp"
+#include "function/calculus/calculus.hpp"
 #include "function/calculus/weak_derivative.hpp"
 #include "function/limits.hpp"
 #include "function/orders.hpp"
@@ -189,15 +191,36 @@ std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) 
     return results;
 }
 
-Rows kinetic_matrix(std::span<const Field> fields, Context& context) {
+Rows kinetic_matrix(std::span<const Field> fields, Context& context, double screening) {
+    std::vector<std::size_t> everyone(fields.size());
+    std::iota(everyone.begin(), everyone.end(), 0);
     Rows total(fields.size(), std::vector<double>(fields.size()));
     for (int axis = 0; axis < fields.front().space->geometry.dimension(); ++axis) {
-        std::vector<Field> slopes(fields.size());
-        for_each_index(context, "derivatives", fields.size(), [&](std::size_t n) {
-            const WallFluxes flux = fluxes_of(fields[n], axis, Boundary::dirichlet, WallFlux::zero);
-            slopes[n] = differentiate(fields[n], axis, flux, context, FaceFlux::upper);
+        std::deque<WeakDerivative> slopes;
+        Family shape;
+        const WallFluxes flux = fluxes_of(fields.front(), axis, Boundary::dirichlet, WallFlux::zero);
+        for (const Field& field : fields) slopes.emplace_back(field, axis, flux, FaceFlux::upper).extend(shape);
+
+        // A function's derivative on its own tree shows where that on the common tree matters.
+        std::vector<Field> alone(screening > 0 ? fields.size() : 0);
+        for_each_index(context, "derivatives", alone.size(), [&](std::size_t n) {
+            alone[n] = differentiate(fields[n], axis, flux, context, FaceFlux::upper);
         });
-        const Rows products = inner_products(slopes, slopes, context);
+        const Presence presence(shape, constant(fields.front().space, 1, context), alone, screening, context);
+        const auto add = [&](const Family& place, Rows& sums) {
+            if (is_all_split(place)) return;
+            const std::vector<std::size_t>& present = screening > 0 ? presence.in(place) : everyone;
+            std::vector<Block> blocks;
+            for (const std::size_t i : present) {
+                blocks.push_back(slopes[i].on(place.key));
+                for (std::size_t j = 0; j < blocks.size(); ++j) {
+                    const Lanes products = lane_products(blocks.back(), blocks[j]);
+                    for (int lane = 0; lane < n_lanes; ++lane)
+                        sums[i][present[j]] += place.children[lane] ? 0 : products.lane[lane];
+                }
+            }
+        };
+        const Rows products = summed_over(shape, fields, fields, true, context, add);
         for (std::size_t i = 0; i < fields.size(); ++i) {
             for (std::size_t j = 0; j < fields.size(); ++j) total[i][j] += products[i][j] / 2;
         }

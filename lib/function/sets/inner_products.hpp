@@ -28,8 +28,9 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
 /// The same functions, each on the union of all their trees.
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context);
 
-/// Half the integrals of the products of the weak gradients, each on its own tree. The flux is one-sided, which
+/// Half the integrals of the products of the weak gradients, all on one tree. The flux is one-sided, which
 /// penalises every jump between leaves and at a Dirichlet wall. The central flux would admit spurious low-energy modes.
-Rows kinetic_matrix(std::span<const Field> fields, Context& context);
+/// Each gradient may lose the part `screening` of its norm where it is small.
+Rows kinetic_matrix(std::span<const Field> fields, Context& context, double screening = 0);
 
 }  // namespace greenleaf::internal::function

@@ -1,3 +1,4 @@
+import math
 import pickle
 
 import numpy as np
@@ -101,3 +102,40 @@ def test_the_accelerator_finds_a_fixed_point_that_plain_steps_leave(line):
     assert gl.norm(guess[0] - gl.project(line, "sin(pi*x) + sin(2*pi*x)")) <= 1e-6
     with pytest.raises(gl.InputError, match="1 of each"):
         accelerator.next(guess * 2, guess * 2)
+
+
+def test_the_matrices_of_functions_that_are_far_apart_have_their_closed_forms():
+    places = np.random.default_rng(4).uniform(-9, 9, (14, 2))
+    space = gl.Space([-13] * 2, [13] * 2, tolerance=1e-7)
+    functions = [gl.project(space, gl.Source.gaussians(at, 2, amplitude=1)) for at in places]
+    squares = ((places[:, None] - places) ** 2).sum(-1)
+    overlaps = np.pi / 4 * np.exp(-squares)
+    middles = (places[:, None, 0] + places[:, 0]) / 2
+    assert np.abs(gl.kinetic_matrix(functions) - overlaps * (2 - 2 * squares)).max() <= 1e-6
+    for between in ("x^2", gl.project(space, "x^2")):
+        exact = overlaps * (middles**2 + 1 / 8)
+        assert np.abs(gl.inner_products(functions, between=between) - exact).max() <= 1e-7 * exact.max()
+        assert np.abs(gl.inner_products(functions[:5], functions[3:], between=between) - exact[:5, 3:]).max() <= 1e-7 * exact.max()
+
+
+@pytest.mark.parametrize("norm", ["l2", "max"])
+def test_many_local_terms_keep_a_slow_tail_a_narrow_peak_and_their_signs(norm):
+    random = np.random.default_rng(5)
+    places, signs = random.uniform(-20, 20, (30, 2)), random.choice([-1, 1], 30)
+    exponents = 10 ** random.uniform(0, 5, 30)
+    squares = [f"((x - ({x}))^2 + (y - ({y}))^2)" for x, y in places]
+    terms = [f"{'-' if sign < 0 else '+'} exp(-{exponent}*{square})" for sign, exponent, square in zip(signs, exponents, squares)]
+    terms += [f"+ 1/(1 + 9*{squares[0]})^2", "- 1e-3*sin(x/7)"]
+    space = gl.Space([-22] * 2, [22] * 2, tolerance=1e-6, norm=norm)
+    points = np.concatenate([places + 1e-3, random.uniform(-22, 22, (3000, 2))])
+    apart = ((points[:, None] - places) ** 2).sum(-1)
+    exact = np.exp(-exponents * apart) @ signs + 1 / (1 + 9 * apart[:, 0]) ** 2 - 1e-3 * np.sin(points[:, 0] / 7)
+    added = gl.Source("0")
+    for term in terms:
+        added = added + gl.Source("0" + term)
+    for source in ("0" + " ".join(terms), added):
+        assert np.abs(gl.project(space, source)(points) - exact).max() <= (2e-6 if norm == "max" else 1e-4)
+
+    steps = "*".join(f"(0.5 + 0.5*erf((sqrt{square} - 3)/0.5))" for square in squares)
+    exact = np.exp(np.vectorize(math.erfc)((3 - np.sqrt(apart)) / 0.5).prod(-1) / 2**30)
+    assert np.abs(gl.project(space, f"exp({steps})")(points) - exact).max() <= (3e-6 if norm == "max" else 1e-3)
