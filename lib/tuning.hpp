@@ -2,7 +2,8 @@
 
 // The numbers that steer the error control, the speed and the reading of files. After changing one, run
 // tools/calibrate and tools/bench. Those that depend on the dimension, the norm or the order are applied by
-// error_policy.hpp. Limits on input and constants of mathematics or physics stand beside their code.
+// error_policy.hpp. Limits, constants of mathematics or physics, and numbers that serve one routine stand beside their
+// code.
 
 #include <array>
 #include <cstddef>
