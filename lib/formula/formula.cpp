@@ -29,47 +29,58 @@ private:
     Sampler sampler_;
 };
 
+/// What a formula's source shares with its twin without tails.
+struct Compiled {
+    Compiled(Formula given, std::vector<Hint> hints, const Box& region)
+        : formula(std::move(given)),
+          hints(std::move(hints)),
+          region(region),
+          whole(formula.program()),
+          terms(formula.program(), region) {}
+
+    Formula formula;
+    std::vector<Hint> hints;
+    Box region;
+    Evaluator whole;
+    LocalTerms terms;
+};
+
 class FormulaSource final : public SampledSource {
 public:
-    FormulaSource(Formula formula, std::vector<Hint> hints, const Box& region)
-        : formula_(std::move(formula)),
-          hints_(std::move(hints)),
-          region_(region),
-          whole_(formula_.program()),
-          terms_(formula_.program(), region) {}
+    FormulaSource(const std::shared_ptr<const Compiled>& compiled, Tails tails)
+        : compiled_(compiled),
+          tails_(tails),
+          twin_(tails == Tails::kept ? std::make_unique<FormulaSource>(compiled, Tails::cut) : nullptr) {}
 
     Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        const std::optional<Program> local = terms_.within(box);
-        return local ? Evaluator(*local)(box, grid, values) : whole_(box, grid, values);
+        const std::optional<Program> local = compiled_->terms.within(box, tails_);
+        return local ? Evaluator(*local)(box, grid, values) : compiled_->whole(box, grid, values);
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
         if (points.empty()) return;
         Box around{points[0], points[0]};
         for (const Vector& point : points) around = joined(around, {point, point});
-        const std::optional<Program> local = terms_.within(around);
+        const std::optional<Program> local = compiled_->terms.within(around, tails_);
         for (std::size_t n = 0; n < points.size(); ++n)
-            values[n] = value_at(local ? *local : formula_.program(), points[n]);
+            values[n] = value_at(local ? *local : compiled_->formula.program(), points[n]);
     }
 
+    [[nodiscard]] const SampledSource& without_tails() const override { return twin_ ? *twin_ : *this; }
+
     [[nodiscard]] bool vanishes_on(const Box& box) const override {
-        const Program& program = formula_.program();
-        const auto find = [&] {
-            return support_of(program, static_cast<NodeId>(program.nodes.size() - 1), 0, region_);
-        };
-        return !meet(support_.get(find), box) && encloses(region_, box);
+        const auto find = [&] { return core_of(compiled_->formula.program(), compiled_->region); };
+        return tails_ == Tails::cut && !meet(core_.get(find), box) && encloses(compiled_->region, box);
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
-    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
+    [[nodiscard]] std::span<const Hint> hints() const override { return compiled_->hints; }
 
 private:
-    Formula formula_;
-    std::vector<Hint> hints_;
-    Box region_;
-    Evaluator whole_;
-    LocalTerms terms_;
-    Lazy<Box> support_;
+    std::shared_ptr<const Compiled> compiled_;
+    Tails tails_;
+    std::unique_ptr<const FormulaSource> twin_;
+    Lazy<Box> core_;
 };
 
 }  // namespace
@@ -79,7 +90,8 @@ double Formula::operator()(const Vector& point) const {
 }
 
 std::shared_ptr<const SampledSource> formula_source(Formula formula, std::vector<Hint> hints, const Box& region) {
-    return std::make_shared<const FormulaSource>(std::move(formula), std::move(hints), region);
+    return std::make_shared<const FormulaSource>(
+        std::make_shared<const Compiled>(std::move(formula), std::move(hints), region), Tails::kept);
 }
 
 }  // namespace greenleaf::internal::formula

@@ -90,26 +90,48 @@ Box support_above(const Program& term, double constant, double allowed, const Bo
     return support;
 }
 
-}  // namespace
-
-Box support_of(const Program& program, NodeId id, double constant, const Box& region) {
+Program part_of(const Program& program, NodeId id) {
     const auto operands_of = [&](NodeId own, std::vector<NodeId>& list) {
         list.insert(list.end(), program.nodes[own].operands.begin(), program.nodes[own].operands.end());
     };
-    const Program term = extracted(id, operands_of, [&](NodeId own, const auto& new_ids, Program& to) {
+    return extracted(id, operands_of, [&](NodeId own, const auto& new_ids, Program& to) {
         return append_renumbered(program.nodes[own], new_ids, to);
     });
-    if (constant != 0) return support_above(term, constant, 0, region);
+}
 
-    // A bound can be far too high, so the term's size comes from values near the middle of where it is not zero.
-    const Box wide = support_above(term, 0, 0, region);
-    if (wide.lower[0] > wide.upper[0]) return wide;
-    double size = 0;
+/// The part of the term's `support` outside which it is far below the rounding error of its largest value.
+Box core_within(const Program& term, const Box& support) {
+    if (support.lower[0] > support.upper[0]) return support;
+    // A bound can be far too high, and so can one value at a pole, so the size is the least of some near the middle.
+    double size = HUGE_VAL;
     for (const double offset : {-0.013, 0.0, 0.007}) {
-        const double value = value_at(term, moved(centre_of(wide), offset, moved(wide.upper, -1, wide.lower)));
-        if (std::isfinite(value)) size = std::max(size, std::abs(value));
+        const double value = value_at(term, moved(centre_of(support), offset, moved(support.upper, -1, support.lower)));
+        if (std::abs(value) > 0) size = std::min(size, std::abs(value));
     }
-    return support_above(term, 0, size / tuning::formulas::max_contrast, wide);
+    return size < HUGE_VAL ? support_above(term, 0, size / tuning::formulas::max_contrast, support) : support;
+}
+
+/// Whether each node enters the result other than as a term with a constant factor. A logarithm, a quotient or a
+/// varying factor can make its far tails all that there is.
+std::vector<bool> magnified_nodes(const std::vector<Node>& nodes) {
+    std::vector<bool> is_magnified(nodes.size());
+    for (NodeId user = static_cast<NodeId>(nodes.size()) - 1; user >= 0; --user) {
+        const auto& [first, second, third] = nodes[user].operands;
+        const Operation operation = nodes[user].operation;
+        const bool is_linear =
+            is_sum(operation) || (operation == Operation::divide && nodes[second].axes == 0) ||
+            (operation == Operation::multiply && (nodes[first].axes == 0 || nodes[second].axes == 0));
+        for (const NodeId id : {first, second, third}) {
+            if (id != no_node && (is_magnified[user] || !is_linear)) is_magnified[id] = true;
+        }
+    }
+    return is_magnified;
+}
+
+}  // namespace
+
+Box core_of(const Program& program, const Box& region) {
+    return core_within(program, support_above(program, 0, 0, region));
 }
 
 LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&program), region_(region) {
@@ -125,6 +147,7 @@ LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&pr
                           (is_sum(own) ? is_sum(node.operation) : own == Operation::multiply && node.operation == own);
         }
     }
+    const std::vector<bool> is_magnified = magnified_nodes(nodes);
     for (NodeId last = 0; last < std::ssize(nodes); ++last) {
         const bool adds = is_sum(nodes[last].operation);
         if (is_link[last] || !(adds || nodes[last].operation == Operation::multiply)) continue;
@@ -133,31 +156,31 @@ LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&pr
             const auto [id, is_negated] = waiting.back();
             waiting.pop_back();
             if (id != last && !is_link[id]) {
-                terms.push_back({id,
-                                 !adds        ? Operation::multiply
-                                 : is_negated ? Operation::subtract
-                                              : Operation::add,
-                                 {}});
+                terms.push_back({id, !adds ? Operation::multiply : is_negated ? Operation::subtract : Operation::add});
                 continue;
             }
             waiting.emplace_back(nodes[id].operands[1], is_negated != (nodes[id].operation == Operation::subtract));
             waiting.emplace_back(nodes[id].operands[0], is_negated);
         }
         if (terms.size() < shortest_chain) continue;
-        for (Term& term : terms) term.support = support_of(program, term.id, adds ? 0 : 1, region);
+        for (Term& term : terms) {
+            const Program own = part_of(program, term.id);
+            term.support = support_above(own, adds ? 0 : 1, 0, region);
+            term.core = adds && !is_magnified[last] ? core_within(own, term.support) : term.support;
+        }
         n_terms_ += terms.size();
         chains_.emplace(last, std::move(terms));
     }
 }
 
-std::optional<Program> LocalTerms::within(const Box& box) const {
+std::optional<Program> LocalTerms::within(const Box& box, Tails tails) const {
     if (chains_.empty() || !encloses(region_, box)) return std::nullopt;
     std::unordered_map<NodeId, std::vector<const Term*>> reaching;
     std::size_t n_reaching = 0;
     for (const auto& [last, terms] : chains_) {
         std::vector<const Term*>& own = reaching[last];
         for (const Term& term : terms) {
-            if (meet(term.support, box)) own.push_back(&term);
+            if (meet(tails == Tails::cut ? term.core : term.support, box)) own.push_back(&term);
         }
         n_reaching += own.size();
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -8,9 +9,11 @@
 
 namespace greenleaf::internal::formula {
 
-/// The part of `region` outside which node `id` is `constant`, to far below the rounding error of its largest value.
-/// The box is inverted if that holds everywhere.
-Box support_of(const Program& program, NodeId id, double constant, const Box& region);
+/// Whether a formula is needed where it is far below the rounding error of its largest value.
+enum class Tails : std::uint8_t { kept, cut };
+
+/// The part of `region` outside which `program` has only such tails. The box is inverted if that holds everywhere.
+Box core_of(const Program& program, const Box& region);
 
 /// The long sums and products of a program, with the box that each of their terms reaches. A sum of many Gaussians, or
 /// a product with a step around each atom, then costs only as much in a small box as the few terms that vary there.
@@ -20,13 +23,14 @@ public:
     LocalTerms(const Program& program, const Box& region);
 
     /// The program without the terms that do not reach `box`, unless that would save little.
-    [[nodiscard]] std::optional<Program> within(const Box& box) const;
+    [[nodiscard]] std::optional<Program> within(const Box& box, Tails tails) const;
 
 private:
     struct Term {
         NodeId id;
         Operation operation;  ///< How it joins the terms before it.
-        Box support;
+        Box support{};        ///< Outside, it is exactly 0 in a sum, and exactly 1 in a product.
+        Box core{};           ///< Outside, it adds only to the tails of the whole formula.
     };
 
     const Program* program_;

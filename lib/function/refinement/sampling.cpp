@@ -46,7 +46,7 @@ public:
           order_(std::max(order, field != nullptr ? field->space->accuracy.order : 0)),
           sampled_(with_order(space_, order_)),
           field_(field),
-          sampler_(geometry_, source, context),
+          sampler_(geometry_, field != nullptr ? source : source.without_tails(), context),
           context_(context),
           planes_per_piece_(planes_per_piece(dimension(), order_, source)),
           hints_(known_hints != nullptr ? *known_hints : hints_for(space_, sampler_, context)) {}

@@ -150,7 +150,7 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
     // A function is left out of a family where it cannot change any entry by more than its share of the tolerance.
     const Family shape = union_of(all, {&weight, 1});
     const Presence presence(shape, weight, all,
-                            tuning::negligible * space.accuracy.tolerance * mean_between(weight, all), context);
+                            tuning::negligible * space.accuracy.tolerance * least_mean_between(weight, all), context);
     const std::size_t first_right = symmetric ? 0 : left.size();
     const auto add = [&](const Family& place, Rows& sums) {
         const std::vector<std::size_t>& present = presence.in(place);

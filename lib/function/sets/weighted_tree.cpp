@@ -92,8 +92,10 @@ private:
 
 }  // namespace
 
-double mean_between(const Field& between, std::span<const Field> fields) {
-    return Density(fields).mean_of(*between.root);
+double least_mean_between(const Field& between, std::span<const Field> fields) {
+    double least = HUGE_VAL;
+    for (const Field& field : fields) least = std::min(least, Density({&field, 1}).mean_of(*between.root));
+    return least;
 }
 
 Field resolved_between(const SpaceData& space, const Source& source, std::span<const Field> fields, Context& context) {

@@ -11,7 +11,7 @@ namespace greenleaf::internal::function {
 /// `space`. Each box's error is weighted by the fields' squares there, and the errors are added linearly.
 Field resolved_between(const SpaceData& space, const Source& source, std::span<const Field> fields, Context& context);
 
-/// The mean size of `between` where the `fields` live.
-double mean_between(const Field& between, std::span<const Field> fields);
+/// The smallest of the mean sizes of `between` where each of the `fields` lives.
+double least_mean_between(const Field& between, std::span<const Field> fields);
 
 }  // namespace greenleaf::internal::function

@@ -70,7 +70,11 @@ public:
         }
     }
 
-    /// Whether the function is known to be far under its rounding error on all of `box`.
+    /// The same function, but maybe faster, for being 0 where it is far under the rounding error of its largest value.
+    /// A factor needs those tails, since the other factor may live only there.
+    [[nodiscard]] virtual const SampledSource& without_tails() const { return *this; }
+
+    /// Whether the function is known to be 0 on all of `box`.
     [[nodiscard]] virtual bool vanishes_on(const Box& /*box*/) const { return false; }
 
     /// Whether each call has a fixed overhead, so that the points of many boxes should come in one `sample_at`.

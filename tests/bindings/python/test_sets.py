@@ -139,3 +139,26 @@ def test_many_local_terms_keep_a_slow_tail_a_narrow_peak_and_their_signs(norm):
     steps = "*".join(f"(0.5 + 0.5*erf((sqrt{square} - 3)/0.5))" for square in squares)
     exact = np.exp(np.vectorize(math.erfc)((3 - np.sqrt(apart)) / 0.5).prod(-1) / 2**30)
     assert np.abs(gl.project(space, f"exp({steps})")(points) - exact).max() <= (3e-6 if norm == "max" else 1e-3)
+
+
+def test_the_far_tails_of_many_terms_count_where_they_are_magnified():
+    space, places = gl.Space(-16, 16, norm="max"), np.arange(-14, 15, 4)
+    points = np.linspace(-15.97, 15.98, 1001)
+    terms = [f"exp(-30*(x - ({place}))^2)" for place in places]
+    values = np.exp(-30 * (points[:, None] - places) ** 2)
+    total = " + ".join(terms)
+    for formula, exact in [
+        (f"log({total})", np.log(values.sum(1))),
+        (f"({total})^0.02", values.sum(1) ** 0.02),
+        (f"({' + '.join(f'{n}*{term}' for n, term in enumerate(terms))})/({total})", values @ np.arange(8) / values.sum(1)),
+    ]:
+        assert np.abs(gl.project(space, formula)(points) - exact).max() <= 1e-6 * np.abs(exact).max()
+    tail = (gl.Source("exp(-x^2)") + gl.Source("exp(-2*x^2)")) * gl.project(space, "x > 12")
+    assert gl.project(space, tail)(12.1) / math.exp(-(12.1**2)) == pytest.approx(1, rel=1e-4)
+
+
+def test_an_entry_does_not_suffer_from_a_function_that_lives_where_the_weight_is_huge():
+    space = gl.Space(-10, 10)
+    functions = [gl.project(space, "exp(-x^2)"), gl.project(space, "exp(-(x - 6)^2)")]
+    entry = gl.inner_products(functions, between="exp(3*x)")[0, 0]
+    assert entry == pytest.approx(math.sqrt(math.pi / 2) * math.exp(9 / 8), rel=1e-5)
