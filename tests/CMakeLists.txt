@@ -55,7 +55,7 @@ foreach(path simd tasks basis tree function kernel operator solver formula molec
     endif()
 endforeach()
 
-# The engine's tests that take under a second, and so under a minute with the sanitizers.
+# The engine's tests that take under a minute with the sanitizers.
 greenleaf_add_test(quick_operator test_operator test_operator --source-file=*properties*,*slow_twin*,*cut_tiles*)
 greenleaf_add_test(quick_solver test_solver test_solver --source-file=*behaviour*,*dielectric*)
 

@@ -24,12 +24,12 @@ Coefficient::Coefficient(std::string_view name, const Source& source, Unit unit,
     : Coefficient(name, source, unit, shape, space_for(*shape.space, Norm::max, shape.space->accuracy.tolerance, 0),
                   context) {}
 
-Coefficient::Coefficient(std::string_view name, const Source& source, Unit unit, const Field& shape, SpacePtr pointwise,
+Coefficient::Coefficient(std::string_view name, const Source& source, Unit unit, Field shape, SpacePtr pointwise,
                          Context& context)
     : WrappedCalculator(calculator_for(*pointwise, source, context, {}, Details::all)),
       name_(name),
       unit_(unit),
-      shape_(shape),
+      shape_(std::move(shape)),
       pointwise_(std::move(pointwise)),
       context_(context),
       cost_model_(cost_model_of(pointwise_->geometry, pointwise_->accuracy.order, Norm::max)),
@@ -39,7 +39,7 @@ Coefficient::Coefficient(std::string_view name, const Source& source, Unit unit,
 }
 
 bool Coefficient::requires_family(const Key& family) const {
-    return inner_->requires_family(family) || has_family(shape_, family);
+    return inner().requires_family(family) || has_family(shape_, family);
 }
 
 /// Errors count as root mean squares, whatever their shape. With `Unit::local_root` a box's error becomes the relative

@@ -25,7 +25,7 @@ public:
     [[nodiscard]] std::size_t n_families() const { return tree_.n_families(); }
 
 private:
-    Coefficient(std::string_view name, const Source& source, Unit unit, const Field& shape, SpacePtr pointwise,
+    Coefficient(std::string_view name, const Source& source, Unit unit, Field shape, SpacePtr pointwise,
                 Context& context);
 
     [[nodiscard]] bool requires_family(const Key& family) const override;

@@ -82,7 +82,7 @@ public:
     [[nodiscard]] double debias(const Family& family, int lane, int piece) const override {
         const Tail tail = tails_of(family.block.view(), space_.geometry.dimension(), space_.accuracy.order,
                                    tuning::tail::least_ratio_of_source)[lane];
-        return tail.decay > tuning::minor ? inner_->debias(family, lane, piece) : 0;
+        return tail.decay > tuning::minor ? inner().debias(family, lane, piece) : 0;
     }
 
     /// Replaces the `detail` of each child of `family` by its cost, for pruning.

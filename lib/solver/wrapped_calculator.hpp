@@ -31,6 +31,9 @@ public:
 protected:
     virtual void reweigh(Draft& draft) const = 0;
 
+    [[nodiscard]] const Calculator& inner() const { return *inner_; }
+
+private:
     std::unique_ptr<Calculator> inner_;
 };
 

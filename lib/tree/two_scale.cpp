@@ -76,7 +76,7 @@ bool make_filters(const Geometry& geometry, int order, int level, const Paths& p
 template <class Entry>
 void filter_lanes(const Geometry& geometry, int order, int level, const Paths& paths, Direction direction,
                   Entry* entries) {
-    Lanes* matrix = scratch<Lanes, Filters>(cube_size(2, order));
+    auto* matrix = scratch<Lanes, Filters>(cube_size(2, order));
     auto* converted = reinterpret_cast<Entry*>(matrix);
     const PencilPlan& plan = pencil_plan(MapKind::within_modes, geometry.dimension(), order);
     const Shape shape = direction == Direction::up ? Shape::lower : Shape::upper;
@@ -111,7 +111,7 @@ std::vector<double> projection_of(const Geometry& geometry, int order, std::span
                                   int level) {
     const std::size_t size = n_modes(geometry.dimension(), order);
     GREENLEAF_ASSERT(fine.size() >= size && level < source.level);
-    Lanes* pieces = scratch<Lanes, Projections>(size);
+    auto* pieces = scratch<Lanes, Projections>(size);
     filter(geometry, order, level, source, Direction::up, fine.data(), pieces);
     std::vector<double> column(size);
     contraction_kernels().sum_lanes(column.data(), pieces, size);

@@ -54,6 +54,7 @@ TEST_CASE("in a skewed or turned cell the projector takes the longitudinal part 
             return in_brick(space, [=](const Vector& x) { return 0.3 + amplitude * std::sin(scalar_product(k, x)); });
         };
         std::vector<Source> sources;
+        sources.reserve(dimension);
         for (int n = 0; n < dimension; ++n) sources.push_back(callable(flow(amplitudes[n])));
         const std::vector<Field> results = Convolution(space, {"divergence_free"}).solve(sources, context()).results;
         double square = 0;

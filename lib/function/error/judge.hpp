@@ -15,8 +15,8 @@ struct Trial {
     double size = 0;   ///< The result's norm, per unit of volume.
     double terms = 0;  ///< The size of what was summed to make it, which is far more if it cancels.
     std::vector<Field> results{};
-    int n_scales = 0;  ///< The number of levels that its leaves span before pruning.
-    std::string obstacle{};  ///< A solver's own words for what limits the accuracy, and what to do.
+    int n_scales = 0;                    ///< The number of levels that its leaves span before pruning.
+    std::string obstacle{};              ///< A solver's own words for what limits the accuracy, and what to do.
     std::string subject = "the result";  ///< What was computed, for messages.
     double excused = 0;  ///< An error up to this stands, with a warning, once no tighter budget lowers it.
     std::vector<std::string> warnings{};  ///< For all the results. The judge adds its own.

@@ -313,7 +313,8 @@ Spline fit_spline(const SplineData& data, Context& context) {
 double sampled_b_spline(double phase) {
     static const std::array<double, spline_support> at_knots = b_splines(0);
     double sum = 0;
-    for (int n = 0; n < spline_degree; ++n) sum += at_knots[n] * std::cos((n - spline_degree / 2) * phase);
+    constexpr int middle = spline_degree / 2;
+    for (int n = 0; n < spline_degree; ++n) sum += at_knots[n] * std::cos((n - middle) * phase);
     return sum;
 }
 

@@ -29,7 +29,10 @@ class LaplacianTree final : public AdaptiveTree {
 public:
     /// If it `spares_noise`, the tails that may come from the source's rounding are left alone.
     LaplacianTree(const SpacePtr& space, Decomposition& source, bool spares_noise, Context& context)
-        : AdaptiveTree(*space, "source's Laplacian", context), source_(source), field_{space, nullptr, {}}, spares_noise_(spares_noise) {
+        : AdaptiveTree(*space, "source's Laplacian", context),
+          source_(source),
+          field_{space, nullptr, {}},
+          spares_noise_(spares_noise) {
         differentiate();
     }
 
@@ -45,6 +48,7 @@ public:
     /// The cost of the tails that are left alone.
     [[nodiscard]] double rounding(const CostModel& cost_model) const {
         std::vector<double> all;
+        all.reserve(noise_.size());
         for (const auto& [tail, leaf] : noise_) all.push_back(tail * cost_model.tail[leaf.family->key.level]);
         return cost_model.total(all);
     }

@@ -13,6 +13,7 @@
 #include <cmath>
 #include <memory>
 #include <numbers>
+#include <ranges>
 #include <span>
 #include <utility>
 #include <vector>
@@ -110,11 +111,11 @@ public:
         }
         charge_.add(static_cast<std::size_t>(std::min(0x1p62, n_entries * sizeof(Complex))));
         std::ptrdiff_t n_columns = n_components_;
-        for (auto own = axes_.rbegin(); own != axes_.rend(); ++own) {
-            own->n_columns = n_columns;
-            own->forward = ColumnFft(own->period, band.order * n_columns, Fft::Sign::forward);
-            own->backward = ColumnFft(own->period, band.order * n_columns, Fft::Sign::backward);
-            n_columns *= own->n_boxes * band.order;
+        for (auto& own : std::views::reverse(axes_)) {
+            own.n_columns = n_columns;
+            own.forward = ColumnFft(own.period, band.order * n_columns, Fft::Sign::forward);
+            own.backward = ColumnFft(own.period, band.order * n_columns, Fft::Sign::backward);
+            n_columns *= own.n_boxes * band.order;
         }
     }
 
@@ -122,6 +123,7 @@ public:
         const SpacePtr& space = inputs_.front().space;
         std::vector<std::shared_ptr<Family>> roots(n_outputs_);
         std::vector<std::vector<Family*>> leaves;
+        leaves.reserve(roots.size());
         for (auto& root : roots) leaves.push_back(grow(*(root = std::make_shared<Family>())));
 
         std::vector<Complex> table(table_size(0));

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 
 #include "basis/basis.hpp"
 #include "tuning.hpp"
@@ -159,13 +160,13 @@ private:
     /// It works back from the targets, and drops the contractions that nothing reads.
     void count_readers() {
         const auto is_unread = [&](const Contraction& one) { return one.axis < last_ && one.n_readers == 0; };
-        for (auto reader = list_.rbegin(); reader != list_.rend(); ++reader) {
-            if (reader->axis == 0 || is_unread(*reader)) continue;
-            for (int offset = -reader->reach(); offset < reader->reach(); ++offset) {
-                if (!reader->reads(offset)) continue;
-                Contraction& read = list_[steps_[plane_.step_read(reader->axis, reader->slot, offset)].place];
+        for (const Contraction& reader : std::views::reverse(list_)) {
+            if (reader.axis == 0 || is_unread(reader)) continue;
+            for (int offset = -reader.reach(); offset < reader.reach(); ++offset) {
+                if (!reader.reads(offset)) continue;
+                Contraction& read = list_[steps_[plane_.step_read(reader.axis, reader.slot, offset)].place];
                 ++read.n_readers;
-                read.highest_read = std::max(read.highest_read, reader->order);
+                read.highest_read = std::max(read.highest_read, reader.order);
             }
         }
         std::erase_if(list_, is_unread);

@@ -8,7 +8,6 @@
 #include <tuple>
 #include <vector>
 
-#include <nlohmann/json.hpp>
 #include "caller.hpp"
 #include "facade/operators.hpp"
 #include "spec/entry.hpp"
@@ -77,7 +76,7 @@ namespace pybind11::detail {
 
 /// Any value that can be JSON passes for an `Entry`, which lasts as long as the call.
 template <>
-struct type_caster<greenleaf::internal::spec::Entry> {
+struct type_caster<greenleaf::internal::spec::Entry> {  // NOLINT(bugprone-exception-escape): in JSON's destructor
     static constexpr auto name = const_name("Any");
     template <class>
     using cast_op_type = greenleaf::internal::spec::Entry;  // NOLINT(readability-identifier-naming): pybind11's name
