@@ -31,12 +31,12 @@ private:
 
 /// What a formula's source shares with its twin without tails.
 struct Compiled {
-    Compiled(Formula given, std::vector<Hint> hints, const Box& region)
-        : formula(std::move(given)),
-          hints(std::move(hints)),
-          region(region),
+    Compiled(Formula parsed, std::vector<Hint> features, const Box& box)
+        : formula(std::move(parsed)),
+          hints(std::move(features)),
+          region(box),
           whole(formula.program()),
-          terms(formula.program(), region) {}
+          terms(formula.program(), box) {}
 
     Formula formula;
     std::vector<Hint> hints;
