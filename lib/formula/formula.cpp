@@ -1,5 +1,8 @@
 #include "formula/formula.hpp"
 
+#include <map>
+#include <mutex>
+#include <shared_mutex>
 #include <utility>
 
 #include "basis/lazy.hpp"
@@ -29,20 +32,71 @@ private:
     Sampler sampler_;
 };
 
-/// What a formula's source shares with its twin without tails.
-struct Compiled {
-    Compiled(Formula parsed, std::vector<Hint> features, const Box& box)
-        : formula(std::move(parsed)),
-          hints(std::move(features)),
-          region(box),
-          whole(formula.program()),
-          terms(formula.program(), box) {}
+/// A formula with only some of its terms.
+struct Shortened {
+    explicit Shortened(Program rest) : program(std::move(rest)), evaluator(program) {}
 
-    Formula formula;
-    std::vector<Hint> hints;
-    Box region;
-    Evaluator whole;
-    LocalTerms terms;
+    Program program;
+    Evaluator evaluator;
+};
+
+/// What a formula's source shares with its twin without tails.
+class Compiled {
+public:
+    Compiled(Formula formula, std::vector<Hint> hints, const Box& region)
+        : formula_(std::move(formula)),
+          hints_(std::move(hints)),
+          region_(region),
+          whole_(formula_.program()),
+          terms_(formula_.program(), region) {}
+
+    Roughness sample(const Box& box, const Grid& grid, std::span<double> values, Tails tails) const {
+        const std::shared_ptr<const Shortened> local = shortened_for(box, tails);
+        return (local ? local->evaluator : whole_)(box, grid, values);
+    }
+
+    void sample_at(std::span<const Vector> points, std::span<double> values, Tails tails) const {
+        if (points.empty()) return;
+        Box around{points[0], points[0]};
+        for (const Vector& point : points) around = joined(around, {point, point});
+        const std::shared_ptr<const Shortened> local = shortened_for(around, tails);
+        for (std::size_t n = 0; n < points.size(); ++n)
+            values[n] = value_at(local ? local->program : formula_.program(), points[n]);
+    }
+
+    [[nodiscard]] bool has_only_tails_on(const Box& box) const {
+        return !meet(core_.get([&] { return core_of(formula_.program(), region_); }), box) && encloses(region_, box);
+    }
+
+    [[nodiscard]] std::span<const Hint> hints() const { return hints_; }
+
+private:
+    /// An evaluator takes longer to make than to use, and the boxes around one feature need the same one.
+    [[nodiscard]] std::shared_ptr<const Shortened> shortened_for(const Box& box, Tails tails) const {
+        const std::optional<std::vector<std::size_t>> numbers = terms_.reaching(box, tails);
+        if (!numbers) return nullptr;
+        {
+            const std::shared_lock lock(mutex_);
+            if (const auto found = recent_.find(*numbers); found != recent_.end()) return found->second;
+        }
+        auto made = std::make_shared<const Shortened>(terms_.with_only(*numbers));
+        const std::scoped_lock lock(mutex_);
+        if (recent_.size() >= n_recent) recent_.clear();
+        recent_.emplace(*numbers, made);
+        return made;
+    }
+
+    /// Enough for the features that many threads refine at one time.
+    static constexpr std::size_t n_recent = 256;
+
+    Formula formula_;
+    std::vector<Hint> hints_;
+    Box region_;
+    Evaluator whole_;
+    LocalTerms terms_;
+    Lazy<Box> core_;
+    mutable std::shared_mutex mutex_;
+    mutable std::map<std::vector<std::size_t>, std::shared_ptr<const Shortened>> recent_;
 };
 
 class FormulaSource final : public SampledSource {
@@ -53,34 +107,26 @@ public:
           twin_(tails == Tails::kept ? std::make_unique<FormulaSource>(compiled, Tails::cut) : nullptr) {}
 
     Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
-        const std::optional<Program> local = compiled_->terms.within(box, tails_);
-        return local ? Evaluator(*local)(box, grid, values) : compiled_->whole(box, grid, values);
+        return compiled_->sample(box, grid, values, tails_);
     }
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
-        if (points.empty()) return;
-        Box around{points[0], points[0]};
-        for (const Vector& point : points) around = joined(around, {point, point});
-        const std::optional<Program> local = compiled_->terms.within(around, tails_);
-        for (std::size_t n = 0; n < points.size(); ++n)
-            values[n] = value_at(local ? *local : compiled_->formula.program(), points[n]);
+        compiled_->sample_at(points, values, tails_);
     }
 
     [[nodiscard]] const SampledSource& without_tails() const override { return twin_ ? *twin_ : *this; }
 
     [[nodiscard]] bool vanishes_on(const Box& box) const override {
-        const auto find = [&] { return core_of(compiled_->formula.program(), compiled_->region); };
-        return tails_ == Tails::cut && !meet(core_.get(find), box) && encloses(compiled_->region, box);
+        return tails_ == Tails::cut && compiled_->has_only_tails_on(box);
     }
 
     [[nodiscard]] bool is_bounded() const override { return true; }
-    [[nodiscard]] std::span<const Hint> hints() const override { return compiled_->hints; }
+    [[nodiscard]] std::span<const Hint> hints() const override { return compiled_->hints(); }
 
 private:
     std::shared_ptr<const Compiled> compiled_;
     Tails tails_;
     std::unique_ptr<const FormulaSource> twin_;
-    Lazy<Box> core_;
 };
 
 }  // namespace

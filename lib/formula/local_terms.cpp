@@ -134,7 +134,8 @@ Box core_of(const Program& program, const Box& region) {
     return core_within(program, support_above(program, 0, 0, region));
 }
 
-LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&program), region_(region) {
+LocalTerms::LocalTerms(const Program& program, const Box& region)
+    : program_(&program), region_(region), ends_chain_(program.nodes.size()) {
     // A link is a sum or a product whose one user continues it.
     const std::vector<Node>& nodes = program.nodes;
     std::vector<int> n_users(nodes.size());
@@ -156,7 +157,10 @@ LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&pr
             const auto [id, is_negated] = waiting.back();
             waiting.pop_back();
             if (id != last && !is_link[id]) {
-                terms.push_back({id, !adds ? Operation::multiply : is_negated ? Operation::subtract : Operation::add});
+                terms.push_back({last, id,
+                                 !adds        ? Operation::multiply
+                                 : is_negated ? Operation::subtract
+                                              : Operation::add});
                 continue;
             }
             waiting.emplace_back(nodes[id].operands[1], is_negated != (nodes[id].operation == Operation::subtract));
@@ -168,35 +172,34 @@ LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&pr
             term.support = support_above(own, adds ? 0 : 1, 0, region);
             term.core = adds && !is_magnified[last] ? core_within(own, term.support) : term.support;
         }
-        n_terms_ += terms.size();
-        chains_.emplace(last, std::move(terms));
+        terms_.insert(terms_.end(), terms.begin(), terms.end());
+        ends_chain_[last] = true;
     }
 }
 
-std::optional<Program> LocalTerms::within(const Box& box, Tails tails) const {
-    if (chains_.empty() || !encloses(region_, box)) return std::nullopt;
-    std::unordered_map<NodeId, std::vector<const Term*>> reaching;
-    std::size_t n_reaching = 0;
-    for (const auto& [last, terms] : chains_) {
-        std::vector<const Term*>& own = reaching[last];
-        for (const Term& term : terms) {
-            if (meet(tails == Tails::cut ? term.core : term.support, box)) own.push_back(&term);
-        }
-        n_reaching += own.size();
+std::optional<std::vector<std::size_t>> LocalTerms::reaching(const Box& box, Tails tails) const {
+    if (terms_.empty() || !encloses(region_, box)) return std::nullopt;
+    std::vector<std::size_t> numbers;
+    for (std::size_t n = 0; n < terms_.size(); ++n) {
+        if (meet(tails == Tails::cut ? terms_[n].core : terms_[n].support, box)) numbers.push_back(n);
     }
-    if (2 * n_reaching > n_terms_) return std::nullopt;
+    if (2 * numbers.size() > terms_.size()) return std::nullopt;
+    return numbers;
+}
 
+Program LocalTerms::with_only(const std::vector<std::size_t>& numbers) const {
+    std::map<NodeId, std::vector<const Term*>> kept;
+    for (const std::size_t n : numbers) kept[terms_[n].chain].push_back(&terms_[n]);
     const std::vector<Node>& nodes = program_->nodes;
     const auto operands_of = [&](NodeId id, std::vector<NodeId>& list) {
-        if (!reaching.contains(id))
+        if (!ends_chain_[id])
             return void(list.insert(list.end(), nodes[id].operands.begin(), nodes[id].operands.end()));
-        for (const Term* term : reaching.at(id)) list.push_back(term->id);
+        for (const Term* term : kept[id]) list.push_back(term->id);
     };
     const auto copy = [&](NodeId id, const std::map<NodeId, NodeId>& new_ids, Program& to) {
-        if (!reaching.contains(id)) return append_renumbered(nodes[id], new_ids, to);
+        if (!ends_chain_[id]) return append_renumbered(nodes[id], new_ids, to);
         NodeId whole = append({.number = is_sum(nodes[id].operation) ? 0.0 : 1.0}, to);
-        for (const Term* term : reaching.at(id))
-            whole = append({term->operation, {whole, new_ids.at(term->id), no_node}}, to);
+        for (const Term* term : kept[id]) whole = append({term->operation, {whole, new_ids.at(term->id), no_node}}, to);
         return whole;
     };
     return extracted(static_cast<NodeId>(nodes.size() - 1), operands_of, copy);

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
 #include "formula/program.hpp"
@@ -22,11 +21,15 @@ public:
     /// `program` must outlive this.
     LocalTerms(const Program& program, const Box& region);
 
-    /// The program without the terms that do not reach `box`, unless that would save little.
-    [[nodiscard]] std::optional<Program> within(const Box& box, Tails tails) const;
+    /// The numbers of the terms that reach `box`, in ascending order, unless leaving out the others would save little.
+    [[nodiscard]] std::optional<std::vector<std::size_t>> reaching(const Box& box, Tails tails) const;
+
+    /// The program without the other terms.
+    [[nodiscard]] Program with_only(const std::vector<std::size_t>& numbers) const;
 
 private:
     struct Term {
+        NodeId chain;  ///< The last sum or product of its chain.
         NodeId id;
         Operation operation;  ///< How it joins the terms before it.
         Box support{};        ///< Outside, it is exactly 0 in a sum, and exactly 1 in a product.
@@ -35,8 +38,8 @@ private:
 
     const Program* program_;
     Box region_;
-    std::unordered_map<NodeId, std::vector<Term>> chains_;  ///< The key is the last sum or product of the chain.
-    std::size_t n_terms_ = 0;
+    std::vector<Term> terms_;
+    std::vector<bool> ends_chain_;  ///< For each node.
 };
 
 }  // namespace greenleaf::internal::formula
