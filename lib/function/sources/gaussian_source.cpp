@@ -169,6 +169,7 @@ public:
     [[nodiscard]] double hidden_height(const Box& box, int order) const override {
         double sum = 0;
         for (const WrappedBump& bump : bumps_) {
+            if (!reaches(bump, box)) continue;
             const auto [height, sharpness] = peak_in(bump, box, order);
             if (sharpness > 1) sum += height;
         }
