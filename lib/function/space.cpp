@@ -26,10 +26,6 @@ void require_same(std::string_view what, const Value& first, const Value& second
                                  what, first, second));
 }
 
-std::string_view name_of(Norm norm) {
-    return std::array{"l2", "max", "h1"}[static_cast<int>(norm)];
-}
-
 /// The brick's axes and the steps between bricks, unless they are those of a box.
 std::optional<std::array<Frame, 2>> tiling_of(const Geometry& geometry) {
     if (!geometry.is_sheared() && !geometry.is_turned()) return std::nullopt;
@@ -37,6 +33,10 @@ std::optional<std::array<Frame, 2>> tiling_of(const Geometry& geometry) {
 }
 
 }  // namespace
+
+std::string_view name_of(Norm norm) {
+    return std::array{"l2", "max", "h1"}[static_cast<int>(norm)];
+}
 
 SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy) {
     Accuracy filled = accuracy;

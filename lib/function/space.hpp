@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <memory>
+#include <string_view>
 
 #include "error_policy.hpp"
 #include "greenleaf/options.hpp"
@@ -27,6 +28,9 @@ struct SpaceData {
     [[nodiscard]] ErrorPolicy policy() const { return {geometry.dimension(), accuracy.norm, accuracy.order}; }
 };
 using SpacePtr = std::shared_ptr<const SpaceData>;
+
+using tree::name_of;
+std::string_view name_of(Norm norm);
 
 /// Throws `InputError`, with a message that begins with the member's name, for a value out of range.
 SpacePtr make_space(const Geometry& geometry, const Accuracy& accuracy);
