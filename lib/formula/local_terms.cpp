@@ -22,21 +22,6 @@ bool is_sum(Operation operation) {
     return operation == Operation::add || operation == Operation::subtract;
 }
 
-/// Copies the nodes that `root` needs into a program of their own. `operands_of` lists those that a node needs, and
-/// `copy` appends the node once they have their new ids.
-template <class Operands, class Copy>
-Program extracted(NodeId root, const Operands& operands_of, const Copy& copy) {
-    std::map<NodeId, NodeId> new_ids;
-    for (std::vector<NodeId> waiting{root}; !waiting.empty();) {
-        const NodeId id = waiting.back();
-        waiting.pop_back();
-        if (id != no_node && new_ids.emplace(id, no_node).second) operands_of(id, waiting);
-    }
-    Program program;
-    for (auto& [id, new_id] : new_ids) new_id = copy(id, new_ids, program);
-    return program;
-}
-
 /// Appends `node`, whose operands are in `program`. It becomes a constant if they all are.
 NodeId append(Node node, Program& program) {
     std::array<double, 3> numbers{};
@@ -49,9 +34,35 @@ NodeId append(Node node, Program& program) {
     return static_cast<NodeId>(program.nodes.size() - 1);
 }
 
-NodeId append_renumbered(Node node, const std::map<NodeId, NodeId>& new_ids, Program& program) {
-    for (NodeId& operand : node.operands) operand = operand == no_node ? no_node : new_ids.at(operand);
-    return append(node, program);
+/// For the last node of a chain, the terms that it keeps and how each joins those before it.
+using Chains = std::map<NodeId, std::vector<std::pair<NodeId, Operation>>>;
+
+/// Copies the nodes that `root` needs into a program of their own, with only the listed terms in each of `chains`.
+Program extracted(const std::vector<Node>& nodes, NodeId root, const Chains& chains = {}) {
+    std::map<NodeId, NodeId> new_ids;
+    for (std::vector<NodeId> waiting{root}; !waiting.empty();) {
+        const NodeId id = waiting.back();
+        waiting.pop_back();
+        if (id == no_node || !new_ids.emplace(id, no_node).second) continue;
+        if (chains.contains(id)) {
+            for (const auto& [term, operation] : chains.at(id)) waiting.push_back(term);
+        } else {
+            waiting.insert(waiting.end(), nodes[id].operands.begin(), nodes[id].operands.end());
+        }
+    }
+    Program program;
+    for (auto& [id, new_id] : new_ids) {
+        Node node = nodes[id];
+        if (chains.contains(id)) {
+            new_id = append({.number = is_sum(node.operation) ? 0.0 : 1.0}, program);
+            for (const auto& [term, operation] : chains.at(id))
+                new_id = append({operation, {new_id, new_ids.at(term), no_node}}, program);
+        } else {
+            for (NodeId& operand : node.operands) operand = operand == no_node ? no_node : new_ids.at(operand);
+            new_id = append(node, program);
+        }
+    }
+    return program;
 }
 
 Interval bound_on(const Program& program, const Box& box) {
@@ -90,15 +101,6 @@ Box support_above(const Program& term, double constant, double allowed, const Bo
     return support;
 }
 
-Program part_of(const Program& program, NodeId id) {
-    const auto operands_of = [&](NodeId own, std::vector<NodeId>& list) {
-        list.insert(list.end(), program.nodes[own].operands.begin(), program.nodes[own].operands.end());
-    };
-    return extracted(id, operands_of, [&](NodeId own, const auto& new_ids, Program& to) {
-        return append_renumbered(program.nodes[own], new_ids, to);
-    });
-}
-
 /// The part of the term's `support` outside which it is far below the rounding error of its largest value.
 Box core_within(const Program& term, const Box& support) {
     if (support.lower[0] > support.upper[0]) return support;
@@ -134,8 +136,7 @@ Box core_of(const Program& program, const Box& region) {
     return core_within(program, support_above(program, 0, 0, region));
 }
 
-LocalTerms::LocalTerms(const Program& program, const Box& region)
-    : program_(&program), region_(region), ends_chain_(program.nodes.size()) {
+LocalTerms::LocalTerms(const Program& program, const Box& region) : program_(&program), region_(region) {
     // A link is a sum or a product whose one user continues it.
     const std::vector<Node>& nodes = program.nodes;
     std::vector<int> n_users(nodes.size());
@@ -168,12 +169,11 @@ LocalTerms::LocalTerms(const Program& program, const Box& region)
         }
         if (terms.size() < shortest_chain) continue;
         for (Term& term : terms) {
-            const Program own = part_of(program, term.id);
+            const Program own = extracted(nodes, term.id);
             term.support = support_above(own, adds ? 0 : 1, 0, region);
             term.core = adds && !is_magnified[last] ? core_within(own, term.support) : term.support;
         }
         terms_.insert(terms_.end(), terms.begin(), terms.end());
-        ends_chain_[last] = true;
     }
 }
 
@@ -188,21 +188,10 @@ std::optional<std::vector<std::size_t>> LocalTerms::reaching(const Box& box, Tai
 }
 
 Program LocalTerms::with_only(const std::vector<std::size_t>& numbers) const {
-    std::map<NodeId, std::vector<const Term*>> kept;
-    for (const std::size_t n : numbers) kept[terms_[n].chain].push_back(&terms_[n]);
-    const std::vector<Node>& nodes = program_->nodes;
-    const auto operands_of = [&](NodeId id, std::vector<NodeId>& list) {
-        if (!ends_chain_[id])
-            return void(list.insert(list.end(), nodes[id].operands.begin(), nodes[id].operands.end()));
-        for (const Term* term : kept[id]) list.push_back(term->id);
-    };
-    const auto copy = [&](NodeId id, const std::map<NodeId, NodeId>& new_ids, Program& to) {
-        if (!ends_chain_[id]) return append_renumbered(nodes[id], new_ids, to);
-        NodeId whole = append({.number = is_sum(nodes[id].operation) ? 0.0 : 1.0}, to);
-        for (const Term* term : kept[id]) whole = append({term->operation, {whole, new_ids.at(term->id), no_node}}, to);
-        return whole;
-    };
-    return extracted(static_cast<NodeId>(nodes.size() - 1), operands_of, copy);
+    Chains chains;
+    for (const Term& term : terms_) chains.try_emplace(term.chain);
+    for (const std::size_t n : numbers) chains[terms_[n].chain].emplace_back(terms_[n].id, terms_[n].operation);
+    return extracted(program_->nodes, static_cast<NodeId>(program_->nodes.size() - 1), chains);
 }
 
 }  // namespace greenleaf::internal::formula

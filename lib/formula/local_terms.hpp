@@ -39,7 +39,6 @@ private:
     const Program* program_;
     Box region_;
     std::vector<Term> terms_;
-    std::vector<bool> ends_chain_;  ///< For each node.
 };
 
 }  // namespace greenleaf::internal::formula
