@@ -5,6 +5,7 @@
 #include <deque>
 #include <functional>
 #include <numeric>
+#include <optional>
 
 #include "basis/basis.hpp"
 #include "function/calculus/calculus.hpp"
@@ -201,15 +202,18 @@ Rows kinetic_matrix(std::span<const Field> fields, Context& context, double scre
         const WallFluxes flux = fluxes_of(fields.front(), axis, Boundary::dirichlet, WallFlux::zero);
         for (const Field& field : fields) slopes.emplace_back(field, axis, flux, FaceFlux::upper).extend(shape);
 
-        // A function's derivative on its own tree shows where that on the common tree matters.
-        std::vector<Field> alone(screening > 0 ? fields.size() : 0);
-        for_each_index(context, "derivatives", alone.size(), [&](std::size_t n) {
-            alone[n] = differentiate(fields[n], axis, flux, context, FaceFlux::upper);
-        });
-        const Presence presence(shape, constant(fields.front().space, 1, context), alone, screening, context);
+        std::optional<Presence> presence;
+        if (screening > 0) {
+            // A function's derivative on its own tree shows where that on the common tree matters.
+            std::vector<Field> alone(fields.size());
+            for_each_index(context, "derivatives", alone.size(), [&](std::size_t n) {
+                alone[n] = differentiate(fields[n], axis, flux, context, FaceFlux::upper);
+            });
+            presence.emplace(shape, constant(fields.front().space, 1, context), alone, screening, context);
+        }
         const auto add = [&](const Family& place, Rows& sums) {
             if (is_all_split(place)) return;
-            const std::vector<std::size_t>& present = screening > 0 ? presence.in(place) : everyone;
+            const std::vector<std::size_t>& present = presence ? presence->in(place) : everyone;
             std::vector<Block> blocks;
             for (const std::size_t i : present) {
                 blocks.push_back(slopes[i].on(place.key));
