@@ -2,6 +2,7 @@
 
 usage: pyscf_side.py make FOLDER    Computes the Molden files that FOLDER lacks.
        pyscf_side.py time FILE      Prints the seconds that exact integrals take for one point of the potential.
+       pyscf_side.py pcm FILE Q     Writes a Molden file beside an XYZ file of the charge Q, and prints its IEF-PCM energy.
 """
 
 import sys
@@ -11,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from pyscf import gto, lib, scf
+from pyscf.solvent import pcm
 from pyscf.tools import molden
 
 N_BATCHES, POINTS_PER_BATCH = 20, 200
@@ -50,8 +52,20 @@ def seconds_per_point(file: str) -> float:
     return (time.perf_counter() - start) / (N_BATCHES * POINTS_PER_BATCH)
 
 
+def reaction_energy(file: Path, charge: int) -> float:
+    """In water, for the frozen Hartree-Fock density. Anions get diffuse functions."""
+    molecule = gto.M(atom=str(file), charge=charge, basis="def2-svpd" if charge < 0 else "def2-svp", verbose=0)
+    state = scf.RHF(molecule).run()
+    molden.from_scf(state, str(file.with_suffix(".molden")))
+    solvent = pcm.PCM(molecule)
+    solvent.method, solvent.eps = "IEF-PCM", 78.4
+    return float(solvent.kernel(state.make_rdm1())[0])
+
+
 if __name__ == "__main__":
-    if sys.argv[1] == "make":
+    if sys.argv[1] == "pcm":
+        print(reaction_energy(Path(sys.argv[2]), int(sys.argv[3])))
+    elif sys.argv[1] == "make":
         make(Path(sys.argv[2]))
     else:
         print(seconds_per_point(sys.argv[2]))

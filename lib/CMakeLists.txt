@@ -5,7 +5,8 @@
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
-set(linked_libraries TBB::tbb TBB::tbbmalloc Threads::Threads fmt::fmt imported::fftw3_threads imported::fftw3 ICU::uc
+set(linked_libraries TBB::tbb TBB::tbbmalloc Threads::Threads fmt::fmt imported::fftw3_threads imported::fftw3
+    imported::xc ICU::uc
     ZLIB::ZLIB)
 
 add_library(greenleaf_warnings INTERFACE)

@@ -52,8 +52,11 @@ using namespace molecule;
 using namespace solver;
 }  // namespace chemistry
 
-namespace facade {
+namespace scf {
 using namespace chemistry;
+}
+namespace facade {
+using namespace scf;
 using namespace formats;
 }  // namespace facade
 

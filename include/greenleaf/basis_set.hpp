@@ -4,8 +4,10 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include <string_view>
 
 #include "greenleaf/space.hpp"
+#include "greenleaf/export.hpp"
 
 // What a molecule is made of. Lengths are in bohr.
 
@@ -17,11 +19,14 @@ struct Atom {
     Point<3> at{};
 };
 
-/// The charges of a file's nuclei, less the core electrons that it leaves out. Give one of the two.
-struct NuclearCharges {
-    std::map<std::string, double> by_element{};  ///< As in {{"O", 6}}. Ghost atoms keep their lack of charge.
+/// A number for some elements, or one for each atom. Give one of the two.
+struct PerAtom {
+    std::map<std::string, double> by_element{};  ///< As in {{"O", 6}}. Ghost atoms are passed over.
     std::vector<double> by_atom{};
 };
+
+/// The charges of a file's nuclei, less the core electrons that it leaves out.
+using NuclearCharges = PerAtom;
 
 /// Contracted Gaussians of one angular momentum, from 0 for s to 5 for h. Each primitive and each whole function has
 /// the norm 1. Cartesian functions come in the order xx, xy, xz, yy, yz, zz, and so on for other degrees. Spherical
@@ -47,7 +52,19 @@ struct Cavity {
     std::optional<double> outside{};  ///< By default water's permittivity, 78.4. A screening has no default.
     std::optional<double> inside{};   ///< By default 1, but 0 in a screening.
     double width = 0.5;
-    double radius_factor = 1.2;
+    double radius_factor = 1.31;
+    PerAtom radii{};  ///< In ångström, in place of the van der Waals radii.
+};
+
+/// A uniform medium around a molecule's `cavity`, whose values inside and outside are not used.
+struct GREENLEAF_API Solvent {
+    double permittivity = 78.4;
+    double salt = 0;              ///< The ionic strength, in mol/L.
+    double temperature = 298.15;  ///< In kelvin. It matters only to the salt.
+    Cavity cavity{};
+
+    /// A common solvent at 25 °C, such as "water" or "acetonitrile".
+    static Solvent named(std::string_view name);
 };
 
 /// `difference` is alpha less beta.

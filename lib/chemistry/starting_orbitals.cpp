@@ -33,8 +33,8 @@ struct Subshell {
 };
 
 /// An element's subshells in the order in which they fill. The empty p shell beside an outer s shell is included, since
-/// bonds mix it in.
-std::vector<Subshell> subshells_of(int number) {
+/// bonds mix it in, and so is the next shell if the atom `is_extended`.
+std::vector<Subshell> subshells_of(int number, bool is_extended) {
     constexpr std::array<Subshell, 12> order{
         {{1, 0}, {2, 0}, {2, 1}, {3, 0}, {3, 1}, {4, 0}, {3, 2}, {4, 1}, {5, 0}, {4, 2}, {5, 1}, {6, 0}}};
     std::vector<Subshell> filled;
@@ -49,6 +49,10 @@ std::vector<Subshell> subshells_of(int number) {
         throw InputError(
             fmt::format("element {} is too heavy to guess orbitals for; start from a Molden or an fchk file", number));
     if (!filled.empty() && filled.back().l == 0 && filled.back().n > 1) filled.push_back({filled.back().n, 1});
+    if (is_extended && !filled.empty()) {
+        const int next = std::ranges::max(filled, {}, &Subshell::n).n + 1;
+        filled.insert(filled.end(), {{next, 0}, {next, 1}});
+    }
     return filled;
 }
 
@@ -62,7 +66,7 @@ double shielding(const Subshell& own, const Subshell& other) {
 double slater_exponent(int number, const Subshell& own, std::span<const Subshell> all) {
     double charge = number + shielding(own, own);
     for (const Subshell& other : all) charge -= other.n_electrons * shielding(own, other);
-    return charge / own.n;
+    return std::max(charge, 1.0) / own.n;
 }
 
 std::vector<std::string> angular_formulas(const Atom& atom, int l) {
@@ -76,12 +80,12 @@ std::vector<std::string> angular_formulas(const Atom& atom, int l) {
 }
 
 /// The formulas of a minimal basis of Slater functions.
-std::vector<std::string> slater_functions(std::span<const Atom> atoms) {
+std::vector<std::string> slater_functions(std::span<const Atom> atoms, bool is_extended) {
     std::vector<std::string> functions;
     for (const Atom& atom : atoms) {
         if (atom.charge == 0) continue;
         const std::string r = distance_formula(atom);
-        const std::vector<Subshell> subshells = subshells_of(atom.number);
+        const std::vector<Subshell> subshells = subshells_of(atom.number, is_extended);
         for (const Subshell& own : subshells) {
             const double exponent = slater_exponent(atom.number, own, subshells);
             // The factor gives all functions about the same norm.
@@ -115,26 +119,29 @@ void require_available(int count, std::size_t available) {
     throw InputError(fmt::format("{} starting orbitals were asked for; give a number from 1 to {}", count, available));
 }
 
-std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& molecule, int count, Context& context) {
-    require_available(count, molecule.orbitals.size());
-    std::vector<int> numbers(molecule.orbitals.size());
+}  // namespace
+
+std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& molecule, Spin spin, int count,
+                                 Context& context) {
+    const std::vector<Orbital>& all = spin == Spin::beta ? molecule.beta_orbitals : molecule.orbitals;
+    require_available(count, all.size());
+    std::vector<int> numbers(all.size());
     std::iota(numbers.begin(), numbers.end(), 1);
-    std::ranges::stable_sort(numbers, std::greater(),
-                             [&](int number) { return molecule.orbitals[number - 1].occupation; });
+    std::ranges::stable_sort(numbers, std::greater(), [&](int number) { return all[number - 1].occupation; });
     std::vector<Field> orbitals(count);
     for_each_index(context, "orbitals", orbitals.size(), [&](std::size_t n) {
-        const Prepared orbital = MolecularFunction::orbital(molecule, numbers[n], Spin::total).prepare(*space);
+        const Prepared orbital = MolecularFunction::orbital(molecule, numbers[n], spin).prepare(*space);
         orbitals[n] = with_caveats(decompose(space, orbital.source, context), orbital);
     });
     return orbitals;
 }
 
-std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const Atom> atoms, int count,
-                                        Context& context) {
+std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const Atom> atoms, int count, int n_spare, Context& context) {
     const auto source_for = [&](const std::string& text) {
         return repeated_source(space->geometry, formula::formula_source({text, {}, 3, frame_of(space->geometry)}));
     };
-    const std::vector<std::string> formulas = slater_functions(atoms);
+    std::vector<std::string> formulas = slater_functions(atoms, false);
+    if (std::ssize(formulas) < count) formulas = slater_functions(atoms, true);
     require_available(count, formulas.size());
     std::vector<Field> basis(formulas.size());
     for_each_index(context, "minimal basis", basis.size(),
@@ -145,7 +152,7 @@ std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const A
     for (std::size_t i = 0; i < basis.size(); ++i)
         std::ranges::transform(hamiltonian[i], kinetic[i], hamiltonian[i].begin(), std::plus());
     const Rows lowest =
-        lowest_combinations(Matrix::of(hamiltonian), Matrix::of(inner_products(basis, basis, context)), count);
+        lowest_combinations(Matrix::of(hamiltonian), Matrix::of(inner_products(basis, basis, context)), count + n_spare);
     require_available(count, lowest.size());
 
     Rows factors(basis.size());
@@ -155,15 +162,13 @@ std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const A
     return combine(*space, basis, factors, context);
 }
 
-}  // namespace
-
 std::vector<Field> initial_guess(const SpacePtr& space, const MoleculeData& molecule, int count, Context& context) {
     if (!molecule.orbitals.empty())
-        return orthonormalize(*space, most_occupied(space, molecule, count, context), context);
+        return orthonormalize(*space, most_occupied(space, molecule, Spin::total, count, context), context);
     Accuracy accuracy = space->accuracy;
     accuracy.tolerance = std::max(accuracy.tolerance, tuning::molecule::rough_tolerance);
     const SpacePtr rough = make_space(space->geometry, accuracy);
-    return orthonormalize(*rough, lowest_of_free_atoms(rough, molecule.atoms, count, context), context);
+    return orthonormalize(*rough, lowest_of_free_atoms(rough, molecule.atoms, count, 0, context), context);
 }
 
 }  // namespace greenleaf::internal::chemistry

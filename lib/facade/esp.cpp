@@ -34,7 +34,7 @@ CountedNuclei nuclei_of(const Recipe& density, bool stands_alone) {
 }  // namespace
 
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
-                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone) {
+                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone, std::span<const Vector> further_points) {
     const FloatMode mode;
     if (accuracy.absolute_tolerance == 0) accuracy.absolute_tolerance = default_esp_tolerance;
     const double tolerance = accuracy.absolute_tolerance;
@@ -50,7 +50,9 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
     if (!defaults.source.view) defaults.source.view = density->geometry->bounds();
 
     const Box held = density->extent ? density->extent(tolerance / expected_peak(atoms)) : density->geometry->bounds();
-    const Box needed = box_for_outputs(joined(held, *defaults.source.view), defaults.probes, outputs);
+    const Box needed = box_for_outputs(box_for_outputs(joined(held, *defaults.source.view), further_points, {}), defaults.probes, outputs);
+    if (density->space && !encloses(held, needed))
+        throw InputError("a point lies outside the box of the density, which " + density->geometry->describe_extent());
     const Box box = density->extent ? box_for_molecule(needed, atoms) : box_for_grid(held, needed);
     return {density, space_for_potential(box, accuracy, atoms), std::move(defaults), tolerance, counted};
 }

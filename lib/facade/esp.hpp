@@ -24,11 +24,11 @@ struct EspProblem {
     CountedNuclei counted{};
 };
 
-/// Checks the arguments, and chooses a box that holds the density, the probes, the outputs and `view`, which is the
+/// Checks the arguments, and chooses a box that holds the density, the points, the outputs and `view`, which is the
 /// region that outputs show by default. The relative tolerance and the norm of `accuracy` are ignored. A density from
 /// a periodic calculation is refused unless the user has said that it `stands_alone`.
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
-                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false);
+                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false, std::span<const Vector> further_points = {});
 
 struct EspSolution {
     Application electrons;

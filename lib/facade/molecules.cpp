@@ -11,6 +11,10 @@
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
 #include "tuning.hpp"
+#include "chemistry/solvation.hpp"
+#include "formats/read/elements.hpp"
+#include "molecule/cavity.hpp"
+#include "formats/text.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -22,9 +26,6 @@ constexpr double view_margin = 5;
 
 /// An orbital that is bound by 0.2 hartree or more has under 1e-10 of its weight beyond this many bohr.
 constexpr double orbital_reach = 20;
-
-/// Beyond one bohr a Gaussian with this exponent is a point charge, to 1e-12.
-constexpr double nuclear_exponent = 30;
 
 constexpr double water_permittivity = 78.4;
 
@@ -62,16 +63,16 @@ int number_of(const MoleculeData& molecule, const std::variant<int, Frontier>& o
     return std::get<Frontier>(orbital) == Frontier::homo ? homo_of(molecule, spin) : lumo_of(molecule, spin);
 }
 
-RecipePtr total_charge(const MoleculeData& molecule, const RecipePtr& density) {
-    const RecipePtr nuclei = from_gaussians(3, charges_on(molecule.atoms, nuclear_exponent, &Atom::charge));
+}  // namespace
+
+RecipePtr total_charge(std::span<const Atom> atoms, const RecipePtr& density) {
+    const RecipePtr nuclei = from_gaussians(3, charges_on(atoms, nuclear_exponent, &Atom::charge));
     Recipe sum = *sum_of(std::array{-1.0, 1.0}, std::array{density, nuclei});
     sum.description = density->description + "; with the nuclei";
     sum.extent = density->extent;
     sum.why_periodic = density->why_periodic;
     return shared(std::move(sum));
 }
-
-}  // namespace
 
 MoleculeData read_molecule(const std::filesystem::path& file, const FileOptions& options, const Call& call) {
     return read_molecule_file(file, options, call.context());
@@ -115,7 +116,7 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
     const Spin spin = part.spin.value_or(Spin::total);
     if (part.with_nuclei && (part.orbital || spin != Spin::total))
         throw InputError(R"("with_nuclei" is for the whole density; leave "orbital" and "spin" out)");
-    if (part.with_nuclei) return total_charge(molecule, from_molecule(molecule, {}, call));
+    if (part.with_nuclei) return total_charge(molecule.atoms, from_molecule(molecule, {}, call));
     const int number = part.orbital ? number_of(molecule, *part.orbital, spin) : 0;
     const MolecularFunction chosen = part.orbital ? MolecularFunction::orbital(molecule, number, spin)
                                                   : MolecularFunction::density(molecule, spin, call.context());
@@ -145,25 +146,54 @@ RecipePtr nuclear_potential(const MoleculeData& molecule) {
     return from_formula(3, nuclear_attraction(molecule.atoms), {}, {});
 }
 
+SourceLayout layout_of(std::span<const Atom> atoms) {
+ return {.atoms = {atoms.begin(), atoms.end()}, .view = box_around(atoms, view_margin)};
+}
+
+RecipePtr density_among(std::span<const Atom> atoms, const Field& density) {
+    if (density.space->geometry.dimension() != 3 || density.space->geometry.given_walls() != Walls{})
+        throw InputError("a molecule's density needs a box with three free axes");
+    Recipe recipe = *from_function(density);
+    recipe.layout = layout_of(atoms);
+    recipe.nuclei = [own = recipe.layout.atoms] { return CountedNuclei{own}; };
+    return shared(std::move(recipe));
+}
+
+Cavity cavity_for(std::span<const Atom> atoms, Cavity cavity) {
+    require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
+    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
+    auto& [by_element, by_atom] = cavity.radii;
+    if (!by_atom.empty() && (by_atom.size() != atoms.size() || !by_element.empty())) {
+        throw InputError(fmt::format("radii: found {}; give one for each of the {} atom(s), or give them by element", by_atom.size(), atoms.size()));
+    }
+    for (std::size_t n = by_atom.size(); n < atoms.size(); ++n) by_atom.push_back(cavity_radius(atoms[n].number));
+    for (const auto& [symbol, radius] : std::exchange(by_element, {})) {
+        const std::optional<int> number = atomic_number(symbol);
+        if (!number || symbol.find_first_of("0123456789") != std::string::npos)
+            throw InputError(fmt::format(R"(radii: {} is no element; give symbols such as "O")", in_quotes(symbol)));
+        for (std::size_t n = 0; n < atoms.size(); ++n) by_atom[n] = atoms[n].number == *number ? radius : by_atom[n];
+    }
+    for (const double radius : by_atom) require_in_range(radius > 0 && radius < 100, "radii", radius, "positive, in ångström");
+    return cavity;
+}
+
 RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
     if (atoms.empty())
         throw InputError("a cavity needs atoms; give a source from a Molden, an fchk or a cube file that has some");
     const FloatMode mode;
     const std::vector<Atom> centres(atoms.begin(), atoms.end());
-    Cavity medium = cavity;
+    Cavity medium = cavity_for(atoms, cavity);
     medium.outside = cavity.outside.value_or(water_permittivity);
     medium.inside = cavity.inside.value_or(1);
     require_in_range(true, "outside", *medium.outside, "finite");
     require_in_range(true, "inside", *medium.inside, "finite");
-    require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
-    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
     Recipe recipe{
         3, [=](const SpacePtr& space, Context&) { return Prepared{cavity_source(space->geometry, centres, medium)}; }};
     recipe.as_screening = [=] {
         if (!cavity.outside)
             throw InputError(
                 R"(a screening's cavity has no default for "outside"; give the solvent's ε κ², such as 0.35 for 0.15 mol/L of salt in water)");
-        return cavity_around(centres, {cavity.outside, cavity.inside.value_or(0), cavity.width, cavity.radius_factor});
+        return cavity_around(centres, {cavity.outside, cavity.inside.value_or(0), cavity.width, cavity.radius_factor, cavity.radii});
     };
     return shared(std::move(recipe));
 }

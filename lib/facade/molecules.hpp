@@ -36,6 +36,18 @@ RecipePtr from_molecule(const MoleculeData& molecule, const MoleculePart& part, 
 /// An electron's potential energy among the nuclei, which is minus the sum of Z / |x - R|.
 RecipePtr nuclear_potential(const MoleculeData& molecule);
 
+/// The nuclei, as Gaussians that are point charges beyond one bohr, less their `density`.
+RecipePtr total_charge(std::span<const Atom> atoms, const RecipePtr& density);
+
+/// The atoms, and the part of space around them that outputs show by default.
+SourceLayout layout_of(std::span<const Atom> atoms);
+
+/// A function as the whole density of a molecule with these atoms, as the electrostatic potential needs it.
+RecipePtr density_among(std::span<const Atom> atoms, const Field& density);
+
+/// `cavity` with a radius for each atom. Throws `InputError` for a number out of range.
+Cavity cavity_for(std::span<const Atom> atoms, Cavity cavity);
+
 RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity);
 
 /// `recipe` for use as a screening. A cavity then defaults to 0 inside, and has no default outside.

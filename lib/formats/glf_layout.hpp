@@ -12,6 +12,9 @@ namespace greenleaf::internal::formats {
 
 inline constexpr std::uint32_t version_with_estimates = 3;
 
+/// This one says what its functions stand for and whether they have estimates, and may have Bloch's wave vector.
+inline constexpr std::uint32_t version_with_contents = 4;
+
 /// Every version begins with the magic, the version and the file's length, and ends with a checksum.
 inline constexpr std::size_t length_offset = glf_magic.size() + sizeof(std::uint32_t);
 inline constexpr std::size_t preamble_size = length_offset + sizeof(std::uint64_t);

@@ -13,7 +13,17 @@
 namespace greenleaf::internal::molecule {
 namespace {
 
-/// Bondi's van der Waals radius in ångström, or 2 for an element that is not listed.
+/// This many widths from its middle, the error function is 1 to rounding.
+constexpr double step_reach = 6;
+
+double radius_of(const Atom& atom, std::span<const Atom> atoms, const Cavity& cavity) {
+    const std::vector<double>& given = cavity.radii.by_atom;
+    const double radius = given.empty() ? cavity_radius(atom.number) : given.at(&atom - atoms.data());
+    return cavity.radius_factor * radius * bohr_per_angstrom;
+}
+
+}  // namespace
+
 double van_der_waals_radius(int number) {
     static const std::map<int, double> radii{{1, 1.2},   {2, 1.4},  {3, 1.82},  {6, 1.7},   {7, 1.55},
                                              {8, 1.52},  {9, 1.47}, {10, 1.54}, {11, 2.27}, {12, 1.73},
@@ -22,18 +32,9 @@ double van_der_waals_radius(int number) {
     return radii.contains(number) ? radii.at(number) : 2;
 }
 
-/// This many widths from its middle, the error function is 1 to rounding.
-constexpr double step_reach = 6;
-
-double radius_of(const Atom& atom, const Cavity& cavity) {
-    return cavity.radius_factor * van_der_waals_radius(atom.number) * bohr_per_angstrom;
-}
-
-}  // namespace
-
 Box box_holding(Box box, std::span<const Atom> atoms, const Cavity& cavity) {
     for (const Atom& atom : atoms)
-        box = joined(box, box_around({&atom, 1}, radius_of(atom, cavity) + step_reach * cavity.width));
+        box = joined(box, box_around({&atom, 1}, radius_of(atom, atoms, cavity) + step_reach * cavity.width));
     return box;
 }
 
@@ -42,7 +43,7 @@ std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, co
     const double inside = cavity.inside.value();
     std::string step = "1";
     for (const Atom& atom : atoms) {
-        const double radius = radius_of(atom, cavity);
+        const double radius = radius_of(atom, atoms, cavity);
         if (atom.charge == 0) continue;
         const Vector centre = components_in(frame_of(geometry), atom.at);
         for (const Vector& shift :

@@ -8,6 +8,14 @@
 
 namespace greenleaf::internal::molecule {
 
+/// Bondi's van der Waals radius in ångström, or 2 for an element that is not listed.
+double van_der_waals_radius(int number);
+
+/// The default radius of a cavity. Hydrogen's is Rowland and Taylor's 1.1 Å, as in other programs' cavities.
+inline double cavity_radius(int number) { return number == 1 ? 1.1 : van_der_waals_radius(number); }
+
+// A cavity's radii must be given by atom, if at all.
+
 /// The cavity as a formula in the engine's frame: a product of smooth steps, one around each atom that has a charge and
 /// around each of its periodic images. The cavity's values inside and outside must both be set.
 std::string cavity_formula(std::span<const Atom> atoms, const Cavity& cavity, const Geometry& geometry);

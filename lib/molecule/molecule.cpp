@@ -9,6 +9,7 @@
 #include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
+#include "basis/eigenpairs.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {
@@ -203,6 +204,22 @@ std::vector<Vector> images_of(const Box& extent, const Geometry& geometry) {
     }
     if (count <= most_images) return image_shifts(geometry, extent);
     throw InputError("the molecule reaches across thousands of periodic cells; give the cell in bohr");
+}
+
+Frame principal_axes(std::span<const Atom> atoms) {
+    constexpr double preference = 1e-3;  // In bohr², far under the spread that one bond gives.
+    Vector centre{};
+    for (const Atom& atom : atoms) centre = moved(centre, 1.0 / static_cast<double>(atoms.size()), atom.at);
+    Matrix spread(3);
+    for (int i = 0; i < 3; ++i) {
+        spread(i, i) = -preference * i;
+        for (int j = 0; j < 3; ++j) {
+            for (const Atom& atom : atoms) spread(i, j) += (atom.at[i] - centre[i]) * (atom.at[j] - centre[j]);
+        }
+    }
+    const Matrix vectors = eigenpairs_of(spread).vectors;
+    const auto axis = [&](int n) { return Vector{vectors(0, n), vectors(1, n), vectors(2, n)}; };
+    return {axis(2), axis(1), cross_product(axis(2), axis(1))};
 }
 
 }  // namespace greenleaf::internal::molecule

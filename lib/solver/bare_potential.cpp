@@ -124,6 +124,18 @@ void BarePotential::refine(double allowed) {
     error_ = total();
 }
 
+Field BarePotential::beyond_vacuum(Norm norm, double allowed) const {
+    const Field unscreened = plus(rest_.result, scale_ * (inverse_root_ - 1), uniform_.result, context_);
+    if (medium_.mu() == 0) return unscreened;
+    // The difference of the two Green's functions is -μ² times their product.
+    const std::vector<KernelSpec> factors{{"helmholtz", {{"mu", medium_.mu()}}}, {"poisson"}};
+    const SpacePtr& space = unscreened.space;
+    const Convolution difference(space_for(*space, norm, space->accuracy.tolerance, allowed),
+                                 {"product", {{"factors", factors}}, -scale_ * medium_.mu() * medium_.mu()});
+    const Source source = resolved_.source;
+    return plus(unscreened, 1, in_space(space, difference.solve({&source, 1}, context_, Role::term).results.front()), context_);
+}
+
 /// A pole has no L2 norm. What lies far beyond the norm that the pilot run saw is too narrow to meet the errors of a
 /// potential.
 double BarePotential::size_of_source() const {

@@ -53,6 +53,10 @@ public:
     /// G applied to the source, without its scale.
     [[nodiscard]] const Applied& uniform() const { return uniform_; }
 
+    /// What b has beyond the potential of f in a vacuum, to the error `allowed` in `norm`. It is found without that
+    /// potential, so it has none of its errors beside narrow charges.
+    [[nodiscard]] Field beyond_vacuum(Norm norm, double allowed) const;
+
     /// f / s to the relative error `tolerance`, for an operator that needs more of its details than G does.
     [[nodiscard]] SumSource source_to(double tolerance) const;
 

@@ -13,6 +13,7 @@
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
+#include "function/sets/inner_products.hpp"
 
 namespace greenleaf::internal::solver {
 
@@ -24,37 +25,61 @@ Block modes_of(const SpaceData& space, int level, const Block& values) {
     return Block::copy_of(cube.view(), n_modes(geometry.dimension(), accuracy.order));
 }
 
-Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context) {
-    const Geometry& geometry = fields.front().space->geometry;
-    const int order = fields.front().space->accuracy.order;
-    const auto root = std::make_shared<Family>();
-    for (const Field& field : fields) extend(*root, *field.root);
-    const std::vector<Family*> families = families_of(*root);
-    for_each_index(context, "nodes", families.size(), [&](std::size_t n) {
-        Family& family = *families[n];
-        if (is_all_split(family)) return void(family.block = Block::zeros(n_modes(geometry.dimension(), order)));
-        std::vector<Block> blocks;
+std::vector<Field> at_nodes(const Family& shape, std::span<const Field> fields, std::size_t n_results,
+                            const NodalChange& change, Context& context) {
+    const SpacePtr& space = fields.front().space;
+    const Geometry& geometry = space->geometry;
+    const int order = space->accuracy.order;
+    std::vector<std::shared_ptr<Family>> roots(n_results);
+    std::vector<std::vector<Family*>> families;
+    families.reserve(n_results);
+    for (std::shared_ptr<Family>& root : roots) {
+        extend(*(root = std::make_shared<Family>()), shape);
+        families.push_back(families_of(*root));
+    }
+    for_each_index(context, "nodes", families.front().size(), [&](std::size_t n) {
+        const Family& place = *families.front()[n];
+        if (is_all_split(place)) {
+            for (const auto& own : families) own[n]->block = Block::zeros(n_modes(geometry.dimension(), order));
+            return;
+        }
+        std::vector<Block> blocks(std::max(fields.size(), n_results));
         std::vector<std::span<double>> values;
-        for (const Field& field : fields) {
-            Block& block = blocks.emplace_back(values_on(field, family.key, order));
+        for (Block& block : blocks) {
+            block = values.size() < fields.size() ? values_on(fields[values.size()], place.key, order)
+                                                  : Block::zeros(blocks.front().size());
             values.emplace_back(reinterpret_cast<double*>(block.data()), block.size() * n_lanes);
         }
         change(values);
-        for (int lane = 0; lane < n_lanes; ++lane) {
-            if (geometry.has_lane(family.key.level, lane)) continue;
-            for (Lanes& entry : blocks.front().view()) entry.lane[lane] = 0;
+        for (std::size_t result = 0; result < n_results; ++result) {
+            for (int lane = 0; lane < n_lanes; ++lane) {
+                if (geometry.has_lane(place.key.level, lane)) continue;
+                for (Lanes& entry : blocks[result].view()) entry.lane[lane] = 0;
+            }
+            families[result][n]->block = modes_of(*space, place.key.level, blocks[result]);
         }
-        family.block = modes_of(*fields.front().space, family.key.level, blocks.front());
     });
-    make_redundant(*root, geometry, order, context);
-    return {fields.front().space, root, {}};
+    std::vector<Field> results(n_results);
+    for_each_index(context, "nodes", n_results, [&](std::size_t n) {
+        make_redundant(*roots[n], geometry, order, context);
+        results[n] = {space, roots[n], {}};
+    });
+    return results;
 }
 
-Field product_at_nodes(const Field& first, const Field& second, Context& context) {
+Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context) {
+    return at_nodes(union_of(fields), fields, 1, change, context).front();
+}
+
+Field product_at_nodes(const Family& shape, const Field& first, const Field& second, Context& context) {
     const auto multiply = [](auto values) {
         std::ranges::transform(values[0], values[1], values[0].begin(), std::multiplies());
     };
-    return at_nodes(std::array{first, second}, multiply, context);
+    return at_nodes(shape, std::array{first, second}, 1, multiply, context).front();
+}
+
+Field product_at_nodes(const Field& first, const Field& second, Context& context) {
+    return product_at_nodes(union_of(std::array{first, second}), first, second, context);
 }
 
 Vector node_in(const Box& box, int dimension, int order, std::size_t n) {

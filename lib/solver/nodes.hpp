@@ -13,10 +13,16 @@
 
 namespace greenleaf::internal::solver {
 
-/// Gets each function's values on one family, and overwrites the first function's with the result's.
+/// Gets each function's values on one family, and overwrites the first ones with those of the results.
 using NodalChange = std::function<void(std::span<const std::span<double>>)>;
 
-/// A function of `fields` by the Gauss rule, on the union of their trees. They must have one order.
+/// Functions of `fields` by the Gauss rule on the leaves of `shape`, where finer fields count by their projections.
+/// They must have one order. `change` gets room for at least `n_results` functions.
+std::vector<Field> at_nodes(const Family& shape, std::span<const Field> fields, std::size_t n_results,
+                            const NodalChange& change, Context& context);
+Field product_at_nodes(const Family& shape, const Field& first, const Field& second, Context& context);
+
+/// The same for one result, on the union of the fields' trees.
 Field at_nodes(std::span<const Field> fields, const NodalChange& change, Context& context);
 Field product_at_nodes(const Field& first, const Field& second, Context& context);
 

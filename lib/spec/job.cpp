@@ -21,7 +21,7 @@ void find_inputs(const Json& json, const std::filesystem::path& folder, std::vec
         for (const auto& [name, value] : json.items()) {
             const std::string key = lower_case(name);
             if (key == "file" && value.is_string()) inputs.push_back(folder / value.get<std::string>());
-            if (key != "outputs" && key != "define") find_inputs(value, folder, inputs);
+            if (key != "outputs" && key != "define" && key != "surface") find_inputs(value, folder, inputs);
         }
     }
 }
@@ -180,7 +180,12 @@ std::vector<Vector> JobReader::probes_in(const Geometry& geometry) {
 std::vector<OutputRequest> JobReader::requested_outputs() const {
     std::vector<OutputRequest> requests;
     if (const auto outputs = root.find("outputs")) {
-        for (const Entry& output : outputs->items()) requests.push_back(read_output(output, folder_));
+        for (const Entry& output : outputs->items()) {
+            requests.push_back(read_output(output, folder_));
+            for (const char* key : {"function", "orbital", "spin"}) {
+                if (output.find(key) && job.task != "scf") output[key].fail("this is only for the task scf; leave it out");
+            }
+        }
     }
     return requests;
 }

@@ -71,6 +71,12 @@ public:
     std::vector<Vector> probes_in(const Geometry& geometry);
     [[nodiscard]] std::vector<OutputRequest> requested_outputs() const;
 
+    [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+    [[nodiscard]] const Call& call() const { return call_; }
+
+    /// Says that lengths are in bohr, so that a table of probes must not leave its unit in doubt.
+    void fix_unit_of_length() { is_in_bohr_ = true; }
+
     const Entry root;
     Definitions definitions;
     Job job;

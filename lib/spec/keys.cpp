@@ -8,6 +8,8 @@
 #include "facade/operators.hpp"
 #include "kernel/kinds.hpp"
 #include "spec/rows.hpp"
+#include "facade/esp_analysis.hpp"
+#include "greenleaf/scf.hpp"
 
 namespace greenleaf::internal::spec::keys {
 namespace {
@@ -24,6 +26,7 @@ Json count(int least, int most) { return with(count(), {{"minimum", least}, {"ma
 Json expression() { return {{"type", Json::array({"string", "number"})}}; }
 Json point() { return list_of(number(), 1, 3); }
 Json map_of(const Json& value) { return {{"type", "object"}, {"additionalProperties", value}}; }
+Json per_atom() { return one_of({map_of(number()), list_of(number())}); }
 Json length_unit() { return choice(units(), "a unit of length"); }
 
 Table rows_of(Accuracy& accuracy) {
@@ -31,7 +34,7 @@ Table rows_of(Accuracy& accuracy) {
         row_for(accuracy.tolerance, "tolerance", with(number(), {{"minimum", 1e-14}, {"exclusiveMaximum", 1}}),
                 "the error allowed, relative to the result's norm"),
         row_for(accuracy.absolute_tolerance, "absolute_tolerance", with(number(), {{"minimum", 0}}),
-                "an error that is allowed in any case; by default 0, but for esp 1e-5 hartree"),
+                "an error that is allowed in any case; by default 0, but for esp and scf 1e-5 hartree"),
         row_for(accuracy.norm, "norm", choice(norms(), "a norm"),
                 "the norm of the tolerance, by default both l2 and max; h1 is only for project"),
         row_for(accuracy.order, "order", count(min_order, max_order),
@@ -46,7 +49,7 @@ Table rows_of(FileOptions& options) {
         row_for(options.units, "units", length_unit(), "the unit of the lengths in a grid's file, whatever it says"),
         row_for(options.component, "component", count(), "which of several values per point or grids, counted from 1"),
         row_for(options.charge, "charge", number(), "the molecule's net charge; a file that contradicts it is refused"),
-        row_for(options.nuclear_charges, "nuclear_charges", one_of({map_of(number()), list_of(number())}),
+        row_for(options.nuclear_charges, "nuclear_charges", per_atom(),
                 "the charges by element or for each atom, for valence densities and unmarked cores"),
         row_for(options.density, "density", text(), "which of an fchk file's densities, such as scf, mp2, cc or ci")};
 }
@@ -64,7 +67,34 @@ Table rows_of(Cavity& cavity) {
         row_for(cavity.outside, "outside", number(), "its value in the solvent; by default 78.4, but a screening needs one"),
         row_for(cavity.inside, "inside", number(), "its value in the molecule; by default 1, but 0 in a screening"),
         row_for(cavity.width, "width", positive(), "the width of the step, in bohr"),
-        row_for(cavity.radius_factor, "radius_factor", positive(), "the factor on van der Waals radii")};
+        row_for(cavity.radius_factor, "radius_factor", positive(), "the factor on van der Waals radii"),
+        row_for(cavity.radii, "radii", per_atom(), "radii in ångström in place of those, by element or for each atom")};
+}
+
+Table rows_of(Solvent& solvent) {
+    return {
+        row_for(solvent.permittivity, "permittivity", positive(), "the relative permittivity, in place of a name"),
+        row_for(solvent.salt, "salt", with(number(), {{"minimum", 0}}), "the ionic strength, in mol/L"),
+        row_for(solvent.temperature, "temperature", positive(), "the temperature for the salt, in kelvin"),
+        row_for(solvent.cavity.width, "width", positive(), "the width of the cavity's step, in bohr"),
+        row_for(solvent.cavity.radius_factor, "radius_factor", positive(), "the factor on van der Waals radii"),
+        row_for(solvent.cavity.radii, "radii", per_atom(), "radii in ångström in place of those, by element or for each atom")};
+}
+
+Table rows_of(ScfOptions& options) {
+    return {
+        row_for(options.method, "method", with(text(), {{"default", options.method}}),
+                "hf, lda, pbe, pbe0, blyp, b3lyp, or libxc's names joined by +"),
+        row_for(options.forces, "forces", truth(), "whether to report the force on each atom"),
+        row_for(options.save, "save", text(), "a .glf file that gets the orbitals after each step"),
+        row_for(options.start, "start", text(), "such a file to start from"),
+        row_for(options.max_steps, "max_steps", with(count(), {{"default", options.max_steps}}), "the most steps to take")};
+}
+
+Table rows_of(SurfaceRequest& surface) {
+    return {
+        row_for(surface.density, "density", positive(), "the density on the surface, in electrons per cubic bohr"),
+        row_for(surface.file, "file", text(), "a name ending in .vtp, for the surface as a mesh with the potential")};
 }
 
 Table rows_of(OutputRequest& output) {
@@ -76,6 +106,7 @@ Table rows_of(OutputRequest& output) {
         row_for(output.slice, "slice", named("slice"), "the plane of a picture of a 3D result"),
         row_for(output.average, "average", choice(axes(), "an axis"), "the axis or cell vector across which to average"),
         row_for(output.title, "title", text(), "the title of a picture"),
+        row_for(output.range, "range", list_of(number(), 2, 2), "the lowest and the highest value that a picture shows"),
         row_for(output.digits, "digits", count(6, 17), "the digits of a cube's values, in place of Gaussian's layout")};
     rows.front().is_required = true;
     return rows;
@@ -137,7 +168,7 @@ Table rows_of_job() {
     return rows_around<Accuracy>({
         {"$schema", text(), "the path of this schema, for an editor"},
         {"task", with(one_of(names), {{"default", tasks().front().name}}), "what to do"},
-        {"domain", named("domain"), "the box or the cell, and its walls; a source's file gives a default"}}, {
+        {"domain", named("domain"), "the box or the cell, and its walls; a source's file gives a default"}}, rows_around<ScfOptions>({
         {"define", map_of(expression()), "named numbers or formulas that formulas may use"},
         {"operator", named("operator"), "the operator to apply"},
         {"source", field, "a function, or for a vector field a list with one for each axis"},
@@ -147,7 +178,11 @@ Table rows_of_job() {
         {"gradient", truth(), "whether to report the gradient at the probes too"},
         {"outputs", list_of(named("output")), "the files to write"},
         {"potential", one_of({named("function"), named("nuclei")}), "the potential in which to find bound states"},
-        {"states", with(count(1, facade::most_bound_states()), {{"default", 1}}), "how many of the lowest states to find"}});
+        {"states", with(count(1, facade::most_bound_states()), {{"default", 1}}), "how many of the lowest states to find"},
+        {"molecule", named("molecule"), "the atoms whose self-consistent state to find"},
+        {"solvent", one_of({text(), named("solvent")}), "a solvent's name, such as water, or its properties"},
+        {"surface", named("surface"), "the isosurface of the density on which to report the potential"},
+        {"charges", named("charges"), "how to fit atomic charges to the potential"}}));
 }
 
 Json objects() {
@@ -192,7 +227,21 @@ Json objects() {
     add("probe_file", "probes from a file", {
         {"file", text(), "a table with a point on each row", required},
         {"units", length_unit(), "the unit of its points, whatever it says"}});
-    add("output", "a file to write", rows_around<OutputRequest>({}));
+    add("molecule", "a molecule from a file", {
+        {"file", text(), "an XYZ, a Molden or an fchk file", required},
+        {"charge", {{"type", "integer"}}, "the net charge; by default the file's, or 0"},
+        {"multiplicity", count(), "the unpaired electrons plus 1; by default the file's, or the lowest"},
+        {"units", length_unit(), "the unit of an XYZ file's lengths, if it is not ångström"}});
+    add("solvent", "a solvent", rows_around<Solvent>({{"name", text(), "a common solvent, such as water or acetonitrile"}}));
+    add("surface", "an isosurface of the density", rows_around<SurfaceRequest>({}));
+    add("charges", "atomic charges that are fitted to the potential", {
+        {"points", with(choice(fit_points(), "a set of points"), {{"default", fit_points().front()}}), "where to fit them"},
+        {"restraint", with(choice(restraints(), "a restraint"), {{"default", restraints().front()}}), "resp pulls buried atoms towards 0"},
+        {"equal", list_of(list_of(count(), 1)), "groups of atoms, counted from 1, that get one charge"}});
+    add("output", "a file to write", rows_around<OutputRequest>({}, {
+        {"function", choice(scf_functions(), "a function of the task scf"), "what the task scf writes; by default the density"},
+        {"orbital", one_of({count(), {{"const", "homo"}}}), "an occupied orbital of the task scf, by its number from 1"},
+        {"spin", choice({"alpha", "beta"}, "a spin"), "that orbital's spin"}}));
     add("slice", "a plane, given by one axis", rows_alike(axes(), number(), "the coordinate along this axis"))
         .update({{"minProperties", 1}, {"maxProperties", 1}});
     return all;
@@ -213,7 +262,9 @@ std::vector<Task> tasks() {
     return {{"apply", "apply the operator to the source", {"source", "exact", "norm", "operator", "wall_values"}},
             {"project", "only represent the source to the tolerance", {"source", "exact", "norm"}},
             {"bound_states", "find the lowest states in the potential", {"potential", "states", "norm"}},
-            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source"}}};
+            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source", "surface", "charges"}},
+            {"scf", "find a molecule's Hartree-Fock or Kohn-Sham state", {"molecule", "method", "forces", "solvent", "save", "start", "max_steps", "surface", "charges"}},
+            {"solvation", "give the reaction energy of the molecule in the source's file", {"source", "solvent", "norm"}}};
 }
 
 Names operator_kinds() {
@@ -261,5 +312,8 @@ template Cavity read(const Entry&);
 template FileOptions read(const Entry&);
 template MoleculePart read(const Entry&);
 template OutputRequest read(const Entry&);
+template ScfOptions read(const Entry&);
+template Solvent read(const Entry&);
+template SurfaceRequest read(const Entry&);
 
 }  // namespace greenleaf::internal::spec::keys

@@ -14,9 +14,12 @@ namespace greenleaf::internal::spec::keys {
 // clang-format off
 inline Names axes() { return {"x", "y", "z"}; }
 inline Names boundaries() { return {"free", "periodic", "dirichlet", "neumann"}; }
+inline Names fit_points() { return {"merz_kollman", "chelpg", "probes"}; }
 inline Names frontiers() { return {"homo", "lumo"}; }
 inline Names ions() { return {"linear", "boltzmann"}; }
 inline Names norms() { return {"l2", "max", "h1"}; }
+inline Names restraints() { return {"none", "resp"}; }
+inline Names scf_functions() { return {"density", "spin_density", "potential"}; }
 inline Names spins() { return {"total", "alpha", "beta", "difference"}; }
 inline Names units() { return {"bohr", "angstrom", "nm"}; }
 // clang-format on
@@ -51,7 +54,7 @@ void check(const Entry& entry, std::string_view object);
 Entry value_or_default(const Entry& entry, std::string_view object, std::string_view key);
 
 /// Reads the keys that stand for the members of `Struct`, and ignores any others. It is an `Accuracy`, a `Cavity`,
-/// `FileOptions`, a `MoleculePart` or an `OutputRequest`.
+/// `FileOptions`, a `MoleculePart`, an `OutputRequest`, `ScfOptions`, a `Solvent` or a `SurfaceRequest`.
 template <class Struct>
 Struct read(const Entry& entry);
 

@@ -64,6 +64,10 @@ inline Vector components_in(const Frame& frame, const Vector& vector) {
     return {scalar_product(frame[0], vector), scalar_product(frame[1], vector), scalar_product(frame[2], vector)};
 }
 
+inline Frame transposed(const Frame& frame) {
+    return {components_in(frame, cartesian_frame[0]), components_in(frame, cartesian_frame[1]), components_in(frame, cartesian_frame[2])};
+}
+
 inline Vector cross_product(const Vector& a, const Vector& b) {
     return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }

@@ -6,7 +6,7 @@ add_library(greenleaf_options STATIC options.cpp)
 target_link_libraries(greenleaf_options PRIVATE greenleaf_settings CLI11::CLI11)
 target_compile_options(greenleaf_options PRIVATE -O0)
 
-add_executable(greenleaf_program arguments.cpp commands.cpp console.cpp main.cpp)
+add_executable(greenleaf_program arguments.cpp commands.cpp console.cpp main.cpp molecule_jobs.cpp)
 target_link_libraries(greenleaf_program PRIVATE greenleaf_internal greenleaf_options)
 target_compile_options(greenleaf_program PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 set_target_properties(greenleaf_program PROPERTIES OUTPUT_NAME greenleaf RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -8,6 +8,7 @@
 #include "formats/text.hpp"
 #include "options.hpp"
 #include "spec/entry.hpp"
+#include "molecule_jobs.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -33,19 +34,15 @@ std::vector<Option> options_of(Arguments& arguments) {
     std::vector<Option> options{{"--json", false, [&](Text) { arguments.json = true; }},
                                 {"--set", true, [&](Text text) { arguments.overrides.push_back(text); }}};
     if (arguments.command == Command::inspect) return options;
-    if (arguments.command == Command::esp) {
+    if (arguments.command != Command::run) {
         for (const char* name : {"-o", "--output"})
-            options.push_back(
-                {name, true, [&arguments, name](Text text) { arguments.outputs.push_back(name_in(text, name)); }});
-        options.push_back({"--points", true, [&](Text text) { arguments.points = text; }});
-        options.push_back({"--tolerance", true, [&](Text text) { arguments.absolute_tolerance = text; }});
-        options.push_back({"--probes", true, [&](Text text) { arguments.probe_file = name_in(text, "--probes"); }});
-        options.push_back({"--digits", true, [&](Text text) { arguments.digits = text; }});
-        options.push_back({"--charge", true, [&](Text text) { arguments.charge = text; }});
-        for (const char* name : {"--nuclear-charges", "--nuclear_charges"})
-            options.push_back({name, true, [&](Text text) { arguments.nuclear_charges += text + ","; }});
-        options.push_back({"--density", true, [&](Text text) { arguments.density = text; }});
-        options.push_back({"--units", true, [&](Text text) { arguments.units = text; }});
+            options.push_back({name, true, [&arguments, name](Text text) { arguments.outputs.push_back(name_in(text, name)); }});
+        for (const JobOption& option : job_options(arguments.command)) {
+            options.push_back({std::string(option.name), option.form != JobOption::Form::flag, [&arguments, option](Text text) {
+                                   std::string& typed = arguments.typed[std::string(option.name)];
+                                   typed = option.form == JobOption::Form::per_atom ? typed + text + "," : name_in(text, option.name.data());
+                               }});
+        }
     }
     options.push_back({"--threads", true, [&](Text text) { arguments.n_threads = count_in(text, "--threads"); }});
     options.push_back({"--repeat", true, [&](Text text) { arguments.n_repeats = count_in(text, "--repeat"); }});
@@ -71,8 +68,10 @@ void read_file_and_options(Arguments& arguments, std::span<const std::string_vie
         if (!arguments.file.empty()) refuse_surplus(word);
         arguments.file = word;
     }
-    if (arguments.command == Command::esp && arguments.file.empty())
-        throw InputError("give a molecule's file, as in: greenleaf esp water.molden -o esp.cube");
+    if (arguments.command != Command::run && arguments.command != Command::inspect && arguments.file.empty()) {
+        throw InputError(fmt::format("give a molecule's file, as in: greenleaf {}", arguments.command == Command::esp ? "esp water.molden -o esp.cube"
+            : arguments.command == Command::scf ? "scf water.xyz --method pbe" : "solvation water.molden --solvent water"));
+    }
     if (arguments.file.empty()) throw InputError("give a job's file, or - for standard input");
 }
 
@@ -82,7 +81,7 @@ Command read_command(std::string_view word) {
     }
     const Json json = std::string(word);
     return static_cast<Command>(
-        Entry(json).choice({"run", "esp", "inspect", "schema", "help", "version"}, "a command"));
+        Entry(json).choice({"run", "esp", "scf", "solvation", "inspect", "schema", "help", "version"}, "a command"));
 }
 
 }  // namespace
@@ -110,6 +109,8 @@ std::string_view help_text() {
 Usage:
   greenleaf run JOB.json [options]     Solve a job. JOB.json may be - for standard input.
   greenleaf esp FILE -o OUT [options]  The electrostatic potential of a Molden, fchk or density cube file.
+  greenleaf scf FILE [options]         The Hartree-Fock or Kohn-Sham energy of an XYZ, Molden or fchk file.
+  greenleaf solvation FILE [options]   The energy of a Molden or fchk file's density in a solvent.
   greenleaf inspect JOB.json           Show a job's operator without applying it.
   greenleaf inspect FILE.glf           Describe a saved function.
   greenleaf schema                     Print the JSON Schema of jobs, for editors.
@@ -124,16 +125,42 @@ Options (inspect takes the first two):
   --repeat N         Apply the operator N times and report the fastest.
   --trace FILE       Write the task graph's run, for Perfetto.
 
-Options of esp:
+Options of esp, scf and solvation:
   -o, --output FILE  A .cube, .npy, .vti, .csv, .svg or .png file. May be repeated.
   --points N         Points along each axis; by default 81, or those of a density cube.
-  --tolerance X      The error allowed at every point, in hartree; by default 1e-5.
-  --probes FILE      A table of points at which to report the potential; in bohr, unless its header has a unit.
-  --units UNIT       bohr, angstrom or nm: that of the table or, without one, of a cube's lengths.
+  --range LOW,HIGH   The values that a picture shows.
+  --tolerance X      In hartree, by default 1e-5: at every point for esp, and in the energy for scf.
+                     For solvation it is relative, by default 1e-3.
+  --probes FILE      A table of points at which to report the result; in bohr, unless its header has a unit.
+  --units UNIT       bohr, angstrom or nm: that of the table or, without one, of a cube's or an XYZ file's lengths.
   --digits N         Of a cube's values, in place of Gaussian's six in fixed columns.
-  --charge Q         The molecule's net charge, if its file leaves that open.
+  --charge Q         The molecule's net charge.
+
+Options of esp and solvation:
   --nuclear-charges LIST  For cores that the file leaves out: by element, as in O=6,Cl=7, or one for each atom.
   --density NAME     Which of an fchk file's densities, such as scf or mp2; by default the most correlated.
+
+Options of esp and scf:
+  --surface X        Report the potential where the density is X, such as 0.001.
+  --mesh FILE        Write that surface as a .vtp file.
+  --charges POINTS   Fit atomic charges on the points of merz_kollman, chelpg or probes.
+  --restraint resp   Fit them with RESP's restraints.
+
+Options of scf:
+  --method NAME      hf, lda, pbe, pbe0, blyp, b3lyp, or libxc's names joined by +; by default pbe.
+  --multiplicity N   The unpaired electrons plus 1; by default the file's, or the lowest.
+  --forces           Report the force on each atom.
+  --function NAME    What the outputs show: density, spin_density or potential.
+  --orbital N        Or else this occupied orbital.
+  --save FILE        A .glf file that gets the orbitals after each step.
+  --start FILE       Such a file to start from.
+
+Options of scf and solvation:
+  --solvent NAME     Such as water, methanol or toluene.
+  --permittivity X   In place of a name.
+  --salt X           The ionic strength, in mol/L.
+  --temperature X    In kelvin; by default 298.15.
+  --radii LIST       In ångström: by element, as in O=1.6,H=1.2, or one for each atom.
 
 A job:
   {

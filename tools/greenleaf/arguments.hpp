@@ -4,10 +4,11 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <map>
 
 namespace greenleaf::program {
 
-enum class Command { run, esp, inspect, schema, help, version };
+enum class Command { run, esp, scf, solvation, inspect, schema, help, version };
 
 struct Arguments {
     Command command = Command::help;
@@ -19,16 +20,9 @@ struct Arguments {
     std::vector<std::string> overrides;
     std::string trace_file;
 
-    // For `esp`, as they were typed.
+    // For the commands that stand for a job, as they were typed.
     std::vector<std::string> outputs;
-    std::string points;
-    std::string absolute_tolerance;
-    std::string probe_file;
-    std::string digits;
-    std::string charge;
-    std::string nuclear_charges;
-    std::string density;
-    std::string units;
+    std::map<std::string, std::string> typed;  ///< By the option's name. Repeated lists are joined by commas.
 };
 
 /// Throws `InputError`.

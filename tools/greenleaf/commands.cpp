@@ -19,6 +19,7 @@
 #include "spec/help.hpp"
 #include "spec/keys.hpp"
 #include "spec/override.hpp"
+#include "molecule_jobs.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -42,59 +43,13 @@ JobFile open_job(const std::string& file) {
     return {name, {}, decode_text(std::move(bytes), name)};
 }
 
-/// From "O=6,Cl=7" or "6,1,1". The marks of JSON, as in {"O": 6}, are passed over.
-Json nuclear_charges_in(std::string text) {
-    const bool has_elements = text.find_first_of("=:") != std::string::npos;
-    std::ranges::replace_if(
-        text, [](char c) { return std::string_view(",=:{}[]\"").find(c) != std::string_view::npos; }, ' ');
-    Lines list(text, "--nuclear-charges");
-    list.expect("a charge");
-    Json::object_t by_element;
-    Json::array_t by_atom;
-    for (std::size_t n = 0; n < list.words().size(); n += has_elements ? 2 : 1) {
-        const double charge = list.real(has_elements ? n + 1 : n, "a charge");
-        by_element.emplace_back(list.words()[n], charge);
-        by_atom.emplace_back(charge);
-    }
-    return has_elements ? Json(std::move(by_element)) : Json(std::move(by_atom));
-}
-
-/// The job that `greenleaf esp` stands for.
-Json esp_job(const Arguments& arguments) {
-    const auto file_entry = [](const std::string& name) { return Json{{"file", name}}; };
-    const auto add = [](Json& entry, const char* key, const std::string& text) {
-        if (!text.empty()) entry[key] = text;
-    };
-    Json::array_t outputs;
-    for (const std::string& name : arguments.outputs) {
-        Json output = file_entry(name);
-        add(output, "points", arguments.points);
-        if (format_of(name) == FileFormat::cube) add(output, "digits", arguments.digits);
-        outputs.emplace_back(std::move(output));
-    }
-    if (outputs.empty() && arguments.probe_file.empty() && arguments.overrides.empty()) {
-        throw InputError(
-            "say where the potential is wanted: -o FILE for a grid, or --probes FILE for a table of points");
-    }
-    Json source = file_entry(arguments.file);
-    Json probes = file_entry(arguments.probe_file);
-    add(source, "charge", arguments.charge);
-    add(source, "density", arguments.density);
-    add(arguments.probe_file.empty() ? source : probes, "units", arguments.units);
-    if (!arguments.nuclear_charges.empty()) source["nuclear_charges"] = nuclear_charges_in(arguments.nuclear_charges);
-    Json job{{"task", "esp"}, {"source", std::move(source)}, {"outputs", std::move(outputs)}};
-    add(job, "absolute_tolerance", arguments.absolute_tolerance);
-    if (!arguments.probe_file.empty()) job["probes"] = std::move(probes);
-    return job;
-}
-
 /// Parses the job and hands it to `use`, putting the file's name before the message of any error.
 template <class Use>
 void with_job(const Arguments& arguments, Use use) {
-    const bool is_esp = arguments.command == Command::esp;
-    const JobFile file = is_esp ? JobFile{"esp", {}, {}} : open_job(arguments.file);
+    const bool has_file = arguments.command == Command::run || arguments.command == Command::inspect;
+ const JobFile file = has_file ? open_job(arguments.file) : JobFile{task_of(arguments.command), {}, {}};
     try {
-        Json json = is_esp ? esp_job(arguments) : parse_json(file.text);
+        Json json = has_file ? parse_json(file.text) : molecule_job(arguments);
         for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
         use(json, JobOrigin{file.path.parent_path(), file.path});
     } catch (const InputError& error) {
@@ -159,6 +114,8 @@ void carry_out(const Arguments& arguments, Console& console) {
     switch (arguments.command) {
         case Command::run:
         case Command::esp:
+case Command::scf:
+case Command::solvation:
             return run(arguments, console);
         case Command::inspect:
             return inspect(arguments, console);

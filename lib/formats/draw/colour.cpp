@@ -48,7 +48,8 @@ Colour colour_at(ColourMap map, double position) {
         }
         return colours;
     }();
-    return tables[map == ColourMap::diverging ? 1 : 0][std::lround(n_steps * std::clamp(position, 0.0, 1.0))];
+    if (map == ColourMap::reversed) position = 1 - position;
+    return tables[map == ColourMap::sequential ? 0 : 1][std::lround(n_steps * std::clamp(position, 0.0, 1.0))];
 }
 
 }  // namespace greenleaf::internal::formats

@@ -14,7 +14,8 @@ inline constexpr Colour white{255, 255, 255};
 inline constexpr Colour black{0, 0, 0};
 
 /// Both have even steps of perceived lightness: from dark violet to light yellow, and from blue through white to red.
-enum class ColourMap { sequential, diverging };
+/// Chemists reverse the second for a potential.
+enum class ColourMap { sequential, diverging, reversed };
 
 /// `position` runs from 0 to 1.
 Colour colour_at(ColourMap map, double position);

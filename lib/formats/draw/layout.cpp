@@ -100,11 +100,17 @@ private:
         marks_.emplace_back(ImageMark{{x, 0}, {width, height_}, n_columns, std::move(pixels)});
     }
 
-    void draw_outlines() {
-        if (picture_.outlines.empty()) return;
+    [[nodiscard]] std::vector<Polyline> lines_of(std::span<const Stroke> strokes) const {
         std::vector<Polyline> lines;
-        lines.reserve(picture_.outlines.size());
-        for (const auto& [from, to] : picture_.outlines) lines.push_back({place(from), place(to)});
+        lines.reserve(strokes.size());
+        for (const auto& [from, to] : strokes) lines.push_back({place(from), place(to)});
+        return lines;
+    }
+
+    void draw_outlines() {
+        if (!picture_.contour.empty()) marks_.emplace_back(LineMark{lines_of(picture_.contour), black, curve_width});
+        if (picture_.outlines.empty()) return;
+        const std::vector<Polyline> lines = lines_of(picture_.outlines);
         // On any colour, either the black or the white line is visible.
         marks_.emplace_back(LineMark{lines, black, 1, 0.22});
         if (picture_.curves.empty() && picture_.map == ColourMap::sequential) {

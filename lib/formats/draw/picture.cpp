@@ -13,6 +13,7 @@
 #include "formats/text.hpp"
 #include "function/evaluate.hpp"
 #include "greenleaf/errors.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -121,7 +122,7 @@ std::vector<AtomMark> marks_of(std::span<const Atom> atoms, const OutputPlan& pl
         FramePoint point{};
         double distance = 0;
         for (int axis = 0, n_open = 0; axis < 3; ++axis) {
-            const double offset = atom.at[axis] - plan.box.lower[axis];
+            const double offset = scalar_product(plan.turned.value_or(cartesian_frame)[axis], atom.at) - plan.box.lower[axis];
             const double side = plan.box.upper[axis] - plan.box.lower[axis];
             if (side > 0) point[n_open++] = offset / side;
             if (side == 0) distance = std::hypot(distance, offset);
@@ -186,19 +187,20 @@ std::vector<FramePoint> thinned(std::span<const FramePoint> curve, std::size_t n
     return kept;
 }
 
-void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
-                std::span<const Atom> nuclei, Context& context) {
+void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan, std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
     GridCoordinates grid = coordinates_of(plan.grid, geometry);
     std::vector<double>& along = grid[plan.open_axes[0]];
     along = curve_coordinates(components, plan, along);
     std::vector<double> values = sample_components(components, grid, context, nuclei);
-    if (!nuclei.empty()) cut_off_poles(values);
+    if (!nuclei.empty() && range.empty()) cut_off_poles(values);
     picture.height = std::lround(curve_aspect * static_cast<double>(picture.width));
     picture.up = scale_for(values, nuclei.empty() ? "value" : potential_label, accuracy.tolerance);
     const double margin = curve_margin * (picture.up.upper - picture.up.lower);
     picture.up.lower -= margin;
     picture.up.upper += margin;
+    if (!range.empty()) picture.up = {picture.up.label, range[0], range[1]};
+    for (double& value : values) value = std::clamp(value, picture.up.lower, picture.up.upper);
     for (std::size_t c = 0; c < components.size(); ++c) {
         std::vector<FramePoint> curve(along.size());
         for (std::size_t i = 0; i < along.size(); ++i) {
@@ -216,11 +218,40 @@ std::vector<double> magnitudes(std::span<const double> values, std::size_t n_com
     return sizes;
 }
 
-void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
-                 std::span<const Atom> nuclei, Context& context) {
-    const auto& [geometry, accuracy] = *components.front().space;
-    std::vector<double> values = sample_components(components, coordinates_of(plan.grid, geometry), context, nuclei);
-    if (!nuclei.empty()) cut_off_poles(values);
+/// The values at the pixels, column by column from the bottom.
+std::vector<double> pixel_values(std::span<const Field> components, const OutputPlan& plan, std::span<const Atom> nuclei, Context& context) {
+    if (!plan.turned) return sample_components(components, coordinates_of(plan.grid, components.front().space->geometry), context, nuclei);
+    std::vector<Vector> points = points_of(plan.grid, 0, plan.grid.counts[0]);
+    for (Vector& point : points) point = combined(*plan.turned, point);
+    return sample_components(components, points, context, nuclei);
+}
+
+/// Joins the places where the edges of each square of pixels cross `level`.
+std::vector<Stroke> contour_of(std::span<const double> values, double level, std::size_t width, std::size_t height) {
+    constexpr std::array<std::array<std::size_t, 2>, 5> corners{{{0, 0}, {1, 0}, {1, 1}, {0, 1}, {0, 0}}};
+    std::vector<Stroke> strokes;
+    for (std::size_t column = 0; column + 1 < width; ++column) {
+        for (std::size_t row = 0; row + 1 < height; ++row) {
+            for (std::size_t edge = 0, n_crossings = 0; edge < 4; ++edge) {
+                const auto& [from, to] = std::tie(corners[edge], corners[edge + 1]);
+                const double first = values[(column + from[0]) * height + row + from[1]] - level;
+                const double second = values[(column + to[0]) * height + row + to[1]] - level;
+                if ((first > 0) == (second > 0)) continue;
+                const auto place = [&, part = first / (first - second)](std::size_t start, std::size_t axis, std::size_t count) {
+                    return (0.5 + std::lerp(start + corners[edge][axis], start + corners[edge + 1][axis], part)) / static_cast<double>(count);
+                };
+                if (n_crossings % 2 == 0) strokes.emplace_back();
+                strokes.back()[n_crossings++ % 2] = {place(column, 0, width), place(row, 1, height)};
+            }
+        }
+    }
+    return strokes;
+}
+
+void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan, std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
+    const Accuracy& accuracy = components.front().space->accuracy;
+    std::vector<double> values = pixel_values(components, plan, nuclei, context);
+    if (!nuclei.empty() && range.empty()) cut_off_poles(values);
     if (components.size() > 1) values = magnitudes(values, components.size());
     PictureScale& shades = picture.shades;
     shades = scale_for(values,
@@ -229,11 +260,11 @@ void add_colours(Picture& picture, std::span<const Field> components, const Outp
                                              : potential_label,
                        accuracy.tolerance);
     const double size = std::max(-shades.lower, shades.upper);
-    if (std::min(-shades.lower, shades.upper) > std::max(visible_part, accuracy.tolerance) * size) {
-        picture.map = ColourMap::diverging;
-        shades.lower = -size;
-        shades.upper = size;
+    if (!nuclei.empty() || std::min(-shades.lower, shades.upper) > std::max(visible_part, accuracy.tolerance) * size) {
+        picture.map = nuclei.empty() ? ColourMap::diverging : ColourMap::reversed;
+        shades = {shades.label, -size, size};
     }
+    if (!range.empty()) shades = {shades.label, range[0], range[1]};
     picture.pixels.reserve(values.size());
     for (std::size_t row = picture.height; row-- > 0;) {
         for (std::size_t column = 0; column < picture.width; ++column) {
@@ -245,30 +276,35 @@ void add_colours(Picture& picture, std::span<const Field> components, const Outp
 
 }  // namespace
 
-Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context,
-                   const PictureAtoms& atoms) {
+Picture picture_of(std::span<const Field> components, const OutputPlan& plan, const OutputRequest& request,
+                   const OutputDefaults& defaults, Context& context) {
+    const Geometry& geometry = components.front().space->geometry;
     const auto scale_along = [&](int axis) {
-        return PictureScale{{axis_name(axis)}, plan.box.lower[axis], plan.box.upper[axis]};
+        const std::string name = plan.turned ? std::array{"along the molecule", "across it"}[axis] : std::string{axis_name(axis)};
+        return PictureScale{name + (defaults.source.atoms.empty() ? "" : ", in bohr"), plan.box.lower[axis], plan.box.upper[axis]};
     };
     Picture picture;
-    picture.title = printable(title);
-    for (int axis = 0; axis < components.front().space->geometry.dimension(); ++axis) {
+    picture.title = printable(request.title);
+    for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (plan.box.lower[axis] < plan.box.upper[axis]) continue;
-        picture.place +=
-            fmt::format("{}{} = {:.9g}", picture.place.empty() ? "" : ", ", axis_name(axis), plan.box.lower[axis]);
+        picture.place += fmt::format("{}{} = {:.9g}", picture.place.empty() ? "" : ", ", axis_name(axis), plan.box.lower[axis]);
     }
+    if (plan.turned) picture.place = fmt::format("the plane normal to ({:.3f})", fmt::join((*plan.turned)[2], ", "));
     picture.width = plan.grid.counts[plan.open_axes[0]];
     picture.across = scale_along(plan.open_axes[0]);
     if (plan.open_axes.size() == 1) {
-        add_curves(picture, components, plan, atoms.nuclei, context);
+        add_curves(picture, components, plan, request.range, defaults.nuclei, context);
     } else {
         picture.height = plan.grid.counts[plan.open_axes[1]];
         picture.up = scale_along(plan.open_axes[1]);
-        add_colours(picture, components, plan, atoms.nuclei, context);
+        add_colours(picture, components, plan, request.range, defaults.nuclei, context);
     }
-    if (atoms.nuclei.empty() && components.front().space->geometry.lattice() == nullptr)
-        picture.outlines = outlines_of(components, plan, picture);
-    picture.atoms = marks_of(atoms.shown, plan);
+    if (defaults.density && plan.open_axes.size() == 2) {
+        picture.contour = contour_of(pixel_values({&*defaults.density, 1}, plan, {}, context), defaults.contour, picture.width, picture.height);
+        picture.place += fmt::format("; the line is the density {:g}", defaults.contour);
+    }
+    if (defaults.nuclei.empty() && geometry.lattice() == nullptr && !plan.turned) picture.outlines = outlines_of(components, plan, picture);
+    picture.atoms = marks_of(defaults.source.atoms, plan);
     return picture;
 }
 
@@ -278,9 +314,8 @@ bool can_draw() {
 
 std::string draw(std::span<const Field> components, const OutputRequest& request, const OutputPlan& plan,
                  const OutputDefaults& defaults, Context& context) {
-    const PictureAtoms atoms{defaults.source.atoms, defaults.nuclei};
-    Picture picture = picture_of(components, plan, request.title, context, request.average ? PictureAtoms() : atoms);
-    if (request.average) picture.across.label = "height";
+    Picture picture = picture_of(components, plan, request, request.average ? OutputDefaults() : defaults, context);
+if (request.average) picture.across.label = "height";
     return plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture);
 }
 

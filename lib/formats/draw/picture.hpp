@@ -45,16 +45,13 @@ struct Picture {
     PictureScale shades;
     ColourMap map = ColourMap::sequential;
     std::vector<Colour> pixels;  ///< Row by row from the top; empty if there are curves.
-    std::vector<AtomMark> atoms;
+    std::vector<Stroke> contour;
+std::vector<AtomMark> atoms;
 };
 
-struct PictureAtoms {
-    std::span<const Atom> shown{};
-    std::span<const Atom> nuclei{};  ///< Their potential is added to the values, and its poles are cut off.
-};
-
-/// Samples the function for a picture. A vector field's colour map shows its magnitude.
-Picture picture_of(std::span<const Field> components, const OutputPlan& plan, std::string_view title, Context& context,
-                   const PictureAtoms& atoms = {});
+/// Samples the function for a picture. A vector field's colour map shows its magnitude, and the poles of a potential's
+/// nuclei are cut off.
+Picture picture_of(std::span<const Field> components, const OutputPlan& plan, const OutputRequest& request,
+                   const OutputDefaults& defaults, Context& context);
 
 }  // namespace greenleaf::internal::formats

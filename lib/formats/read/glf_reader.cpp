@@ -31,29 +31,38 @@ public:
             throw InputError("does not match its checksum; it was altered or damaged after it was saved");
         take(is_old_pickle_ ? old_pickle_magic.size() : preamble_size);
         if (!is_old_pickle_) version_ = from_bytes<std::uint32_t>(&bytes[glf_magic.size()]);
-        if (version_ < 1 || version_ > version_with_estimates) {
+        if (version_ < 1 || version_ > version_with_contents) {
             throw InputError(
                 fmt::format("is in version {} of the format, and this Greenleaf reads up to version {}; update it",
-                            version_, version_with_estimates));
+                            version_, version_with_contents));
         }
+        if (version_ == version_with_contents) contents_ = static_cast<Contents>(take_code("kind of contents", 0, 2));
+        has_estimates_ = version_ == version_with_contents ? take_code("mark of estimates", 0, 1) == 1 : version_ == version_with_estimates;
         space_ = is_old_pickle_ ? take_old_space() : take_space();
         n_coefficients_ = n_modes(space_->geometry.dimension(), space_->accuracy.order);
     }
 
     [[nodiscard]] const SpacePtr& space() const { return space_; }
 
-    std::vector<Field> take_components(Context& context) {
-        const int n_components = is_old_pickle_ ? 1 : take_code("number of components", 1, 3);
-        if (n_components != 1 && n_components != space_->geometry.dimension())
-            throw InputError(fmt::format("has {} components in {}D", n_components, space_->geometry.dimension()));
-        std::vector<Field> components(n_components);
-        for (Field& field : components) field = take_field(context);
+    [[nodiscard]] Contents contents() const { return contents_; }
+
+    std::vector<Field> take_components(Contents wanted, Context& context) {
+        constexpr std::array names{"a real function", "a complex function", "the orbitals of the task scf"};
+        if (contents_ != wanted) {
+            throw InputError(fmt::format("holds {}, where {} should be", names[static_cast<int>(contents_)], names[static_cast<int>(wanted)]));
+        }
+        const std::uint32_t count = version_ == version_with_contents ? take<std::uint32_t>() : is_old_pickle_ ? 1 : take_code("number of components", 1, 3);
+        const std::uint32_t n_parts = contents_ == Contents::complex_parts ? 2 : 1;
+        if (contents_ == Contents::orbitals ? count == 0 : count != n_parts && count != n_parts * space_->geometry.dimension())
+            throw InputError(fmt::format("has {} components in {}D", count, space_->geometry.dimension()));
+        std::vector<Field> components;
+        while (components.size() < count) components.push_back(take_field(context));
         if (!rest_.empty()) throw InputError(fmt::format("has {} bytes after its last component", rest_.size()));
         return components;
     }
 
 private:
-    [[nodiscard]] bool has_estimates() const { return version_ == version_with_estimates; }
+    
 
     void check_preamble() const {
         if (rest_.empty() || !glf_magic.starts_with(rest_.substr(0, glf_magic.size())))
@@ -75,7 +84,7 @@ private:
         return from_bytes<Number>(take(sizeof(Number)).data());
     }
 
-    std::uint32_t take_count() { return has_estimates() ? take<std::uint32_t>() : take<std::uint8_t>(); }
+    std::uint32_t take_count() { return has_estimates_ ? take<std::uint32_t>() : take<std::uint8_t>(); }
     std::string take_text() { return printable(take(take<std::uint32_t>())); }
 
     int take_code(std::string_view what, std::uint32_t least, std::uint32_t most) {
@@ -104,7 +113,7 @@ private:
         accuracy.norm = norm_codes[take_code("norm", 0, 2)];
         accuracy.tolerance = take();
         accuracy.absolute_tolerance = take();
-        if (has_estimates()) accuracy.max_memory_gb = take();
+        if (has_estimates_) accuracy.max_memory_gb = take();
         const bool has_cell = version_ > 1 && take_code("mark of a cell", 0, 1) == 1;
         UnitCell cell;
         for (int n = 0; has_cell && n < dimension; ++n) {
@@ -171,15 +180,15 @@ private:
     Field take_field(Context& context) {
         Field field{.space = space_, .root = {}, .warnings = {}};
         for (std::uint32_t n = take_count(); n > 0; --n) field.warnings.push_back(take_text());
-        if (has_estimates() && take_flag())
+        if (has_estimates_ && take_flag())
             field.accounting = std::make_shared<const Accounting>(Accounting{take_ledger(), take_size()});
-        if (!has_estimates()) {
+        if (!has_estimates_) {
             // One byte of such a file can stand for a whole family, so the families are counted before they are made.
             n_tree_bytes_ += GlfReader(*this).skip_family(0) * (sizeof(Family) + n_coefficients_ * sizeof(Lanes));
             if (const auto fault = memory_fault(n_tree_bytes_)) throw InputError("its tree " + *fault);
         }
         std::unique_ptr<Family> root = take_family({}, context);
-        if (!has_estimates()) make_redundant(*root, space_->geometry, space_->accuracy.order, context);
+        if (!has_estimates_) make_redundant(*root, space_->geometry, space_->accuracy.order, context);
         field.root = std::move(root);
         return field;
     }
@@ -209,17 +218,17 @@ private:
         auto family = std::make_unique<Family>();
         family->key = key;
         family->block = Block::zeros(n_coefficients_);
-        if (has_estimates()) family->detail = take_size();
+        if (has_estimates_) family->detail = take_size();
         for (int lane = 0; lane < n_lanes; ++lane) {
-            if (has_estimates()) {
+            if (has_estimates_) {
                 family->norms[lane] = take_size();
                 family->errors[lane] = take_size();
             }
             if (!space_->geometry.has_lane(key.level, lane)) continue;
-            if (has_estimates()) take_coefficients(family->block, lane);
+            if (has_estimates_) take_coefficients(family->block, lane);
             if (take_flag()) {
                 family->children[lane] = take_family(child_key(key, lane), context);
-            } else if (!has_estimates()) {
+            } else if (!has_estimates_) {
                 take_coefficients(family->block, lane);
             }
         }
@@ -236,6 +245,8 @@ private:
     std::string_view rest_;
     bool is_old_pickle_;
     std::uint32_t version_ = version_with_estimates;
+Contents contents_ = Contents::components;
+bool has_estimates_ = false;
     SpacePtr space_;
     std::size_t n_coefficients_ = 0;
     std::size_t n_tree_bytes_ = 0;
@@ -243,8 +254,12 @@ private:
 
 }  // namespace
 
-std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Context& context) {
-    return naming(name, [&] { return GlfReader(bytes).take_components(context); });
+Contents contents_of_glf(std::string_view bytes, std::string_view name) {
+    return naming(name, [&] { return GlfReader(bytes).contents(); });
+}
+
+std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Context& context, Contents wanted) {
+    return naming(name, [&] { return GlfReader(bytes).take_components(wanted, context); });
 }
 
 SpacePtr decode_glf_space(std::string_view bytes, std::string_view name) {

@@ -94,4 +94,30 @@ void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double
 )");
 }
 
+void write_vtp(OutputFile& file, std::span<const Vector> points, std::span<const std::array<std::int64_t, 3>> triangles,
+               std::span<const double> values) {
+    const auto array = [](std::string_view attributes, const auto& items) {
+        const std::span bytes = std::as_bytes(std::span(items));
+        std::string data;
+        append_bytes(data, std::uint64_t{bytes.size()});
+        data.append(reinterpret_cast<const char*>(bytes.data()), bytes.size());
+        return fmt::format(R"(<DataArray {} format="binary">{}</DataArray>)", attributes, base64(data));
+    };
+    std::vector<std::int64_t> ends(triangles.size());
+    std::ranges::generate(ends, [end = std::int64_t{0}]() mutable { return end += 3; });
+    file.write(fmt::format(R"(<?xml version="1.0"?>
+<VTKFile type="PolyData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <PolyData>
+    <Piece NumberOfPoints="{}" NumberOfPolys="{}">
+      <PointData Scalars="potential">{}</PointData>
+      <Points>{}</Points>
+      <Polys>{}{}</Polys>
+    </Piece>
+  </PolyData>
+</VTKFile>
+)", points.size(), triangles.size(), array(R"(type="Float64" Name="potential")", values),
+        array(R"(type="Float64" NumberOfComponents="3")", points), array(R"(type="Int64" Name="connectivity")", triangles),
+        array(R"(type="Int64" Name="offsets")", ends)));
+}
+
 }  // namespace greenleaf::internal::formats

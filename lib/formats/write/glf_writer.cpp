@@ -20,14 +20,22 @@ std::size_t code_of(Value value, const std::array<Value, N>& codes) {
 
 class GlfWriter {
 public:
-    GlfWriter(const SpaceData& space, std::uint32_t version)
-        : space_(space), version_(version), has_estimates_(version == version_with_estimates) {}
+    GlfWriter(const SpaceData& space, Contents contents, bool has_estimates)
+        : space_(space),
+          contents_(contents),
+          version_(contents != Contents::components ? version_with_contents
+                   : has_estimates ? version_with_estimates : earliest_version_for(space.geometry)),
+          has_estimates_(has_estimates) {}
 
     std::string write(std::span<const Field> components) && {
         append_bytes(bytes_, version_);
         bytes_.resize(preamble_size);
+        if (version_ == version_with_contents) {
+            put_byte(static_cast<std::size_t>(contents_));
+            put_byte(has_estimates_);
+        }
         put_space();
-        put_byte(components.size());
+        version_ == version_with_contents ? append_bytes(bytes_, static_cast<std::uint32_t>(components.size())) : put_byte(components.size());
         for (const Field& field : components) put_field(field);
         std::string length;
         append_bytes(length, std::uint64_t{bytes_.size() + sizeof(std::uint32_t)});
@@ -115,7 +123,8 @@ private:
     }
 
     const SpaceData& space_;
-    std::uint32_t version_;
+    Contents contents_;
+std::uint32_t version_;
     bool has_estimates_;
     std::size_t n_coefficients_ = n_modes(space_.geometry.dimension(), space_.accuracy.order);
     std::string bytes_{glf_magic};
@@ -123,13 +132,12 @@ private:
 
 }  // namespace
 
-std::string encode_glf(std::span<const Field> components) {
-    const SpaceData& space = *components.front().space;
-    return GlfWriter(space, earliest_version_for(space.geometry)).write(components);
+std::string encode_glf(std::span<const Field> components, Contents contents) {
+    return GlfWriter(*components.front().space, contents, false).write(components);
 }
 
 std::string encode_glf_with_estimates(const SpaceData& space, std::span<const Field> components) {
-    return GlfWriter(space, version_with_estimates).write(components);
+    return GlfWriter(space, Contents::components, true).write(components);
 }
 
 }  // namespace greenleaf::internal::formats

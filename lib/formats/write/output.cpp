@@ -76,19 +76,23 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
 
 }  // namespace
 
+void check_target(const std::filesystem::path& file, std::span<const std::filesystem::path> inputs) {
+    for (const std::filesystem::path& input : inputs) {
+        if (!same_file(file, input)) continue;
+        throw InputError(fmt::format("{} would overwrite the input {}; choose another name", file.string(), input.string()));
+    }
+    require_writable(file);
+}
+
 void check_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults,
                   std::span<const std::filesystem::path> inputs, std::span<const OutputRequest> earlier) {
     plan_output(request, geometry, defaults);
     const std::string name = request.file.string();
-    for (const std::filesystem::path& input : inputs) {
-        if (same_file(request.file, input))
-            refuse("file", fmt::format("{} would overwrite the input {}; choose another name", name, input.string()));
-    }
     for (std::size_t i = 0; i < earlier.size(); ++i) {
         if (same_file(request.file, earlier[i].file))
             refuse("file", fmt::format("{} is written by outputs[{}] too; choose another name", name, i));
     }
-    naming("file", [&] { require_writable(request.file); });
+    naming("file", [&] { check_target(request.file, inputs); });
 }
 
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,

@@ -29,7 +29,11 @@ struct OutputRequest {
     std::string title;             ///< Only a picture has one.
     std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
     int digits = 0;                ///< The digits of a cube's values, or 0 for Gaussian's layout.
+    std::vector<double> range{};   ///< The lowest and the highest value that a picture shows.
 };
+
+/// The density, in electrons per cubic bohr, that is usually taken for a molecule's surface.
+inline constexpr double usual_isodensity = 1e-3;
 
 /// What outputs take from the rest of the job.
 struct OutputDefaults {
@@ -39,12 +43,17 @@ struct OutputDefaults {
     // For an electrostatic potential.
     std::vector<Atom> nuclei{};  ///< Their potential is added to the function's values.
     double absolute_tolerance = 0;
+    std::optional<Field> density{};  ///< A picture shows where it equals `contour`.
+    double contour = usual_isodensity;
 };
 
 /// Throws `InputError`, with a message that begins with the key at fault, unless the request can be met and its file
 /// can be written without replacing one of `inputs` or an `earlier` output. It changes no file.
 void check_output(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults,
                   std::span<const std::filesystem::path> inputs, std::span<const OutputRequest> earlier = {});
+
+/// Throws `InputError` unless `file` can be written without replacing one of `inputs`.
+void check_target(const std::filesystem::path& file, std::span<const std::filesystem::path> inputs);
 
 /// Checks each request in that way. A message begins "outputs[i].key: ".
 void check_outputs(std::span<const OutputRequest> requests, const Geometry& geometry, const OutputDefaults& defaults,

@@ -14,6 +14,7 @@
 #include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
+#include "molecule/molecule.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -24,6 +25,10 @@ constexpr std::array<std::size_t, 3> default_counts{1001, 201, 81};
 /// A picture has this many pixels along its longer side. The other is stretched to at least a quarter of that.
 constexpr double default_pixels = 800;
 constexpr double most_oblong = 4;
+
+/// A molecule's slanted plane is shown this many bohr beyond its atoms. One within a degree of two axes is not slanted.
+constexpr double plane_margin = 4.5;
+constexpr double aligned_cosine = 0.99985;
 
 /// The first key given among those that shape a grid, or null.
 const char* grid_key(const OutputRequest& request) {
@@ -51,6 +56,9 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
                                    request.file.string()));
     }
     if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
+    if (!request.range.empty() && !is_picture(*format)) refuse("range", "is only for .svg and .png files");
+    if (!request.range.empty() && !(request.range.size() == 2 && request.range[0] < request.range[1] && std::isfinite(request.range[1] - request.range[0])))
+        refuse("range", "give the lowest and then the highest value, such as [-0.05, 0.05]");
     if (request.digits != 0 && *format != FileFormat::cube)
         refuse("digits", "is only for .cube files; the others have all the digits that the tolerance needs");
     if (request.digits != 0 && (request.digits < 6 || request.digits > 17))
@@ -231,6 +239,26 @@ OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const O
     return plan_output(request, line, {});
 }
 
+/// Cuts the plan's box in the plane that lies nearest to the atoms, as far as the domain has room for it.
+void cut_through_molecule(OutputPlan& plan, std::span<const Atom> atoms, const Geometry& geometry) {
+    const Frame frame = principal_axes(atoms);
+    std::vector<Atom> turned(atoms.begin(), atoms.end());
+    Vector centre{};
+    for (Atom& atom : turned) {
+        centre = moved(centre, 1.0 / static_cast<double>(atoms.size()), atom.at);
+        atom.at = components_in(frame, atom.at);
+    }
+    Box plane = box_around(turned, plane_margin);
+    plane.lower[2] = plane.upper[2] = scalar_product(frame[2], centre);
+    const auto axis = std::ranges::max_element(frame[2], {}, [](double x) { return std::abs(x); }) - frame[2].begin();
+    if (std::abs(frame[2][axis]) < aligned_cosine && encloses(geometry.box(), range_in(tree::transposed(frame), plane))) {
+        plan.box = plane;
+        plan.turned = frame;
+    } else {
+        plan.box.lower[axis] = plan.box.upper[axis] = std::clamp(centre[axis], plan.box.lower[axis], plan.box.upper[axis]);
+    }
+}
+
 OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
@@ -252,6 +280,8 @@ OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, c
         return plan_whole_cell(plan, request, geometry, defaults.source);
 
     plan.box = box_of(request, geometry, default_box(request, geometry, defaults.source));
+    if (is_picture(plan.format) && !names_part && defaults.source.view && !defaults.source.atoms.empty() && geometry.lattice() == nullptr)
+        cut_through_molecule(plan, defaults.source.atoms, geometry);
     find_open_axes(plan);
     if (plan.format == FileFormat::xsf && plan.open_axes.size() < 3)
         refuse("file", "an XSF grid needs a volume; write a plane as .cube, .npy or .vti");

@@ -17,6 +17,7 @@ struct OutputPlan {
     std::vector<int> open_axes;     ///< The axes along which `box` is not flat.
     UniformGrid grid;               ///< For a picture, these are the centres of the pixels.
     std::array<bool, 3> repeats{};  ///< For VASP and XSF, whether the grid is one period along that axis.
+    std::optional<Frame> turned{};  ///< The axes of `box` and `grid`, for a picture in a molecule's slanted plane.
 };
 
 /// Throws `InputError`, with a message that begins with the key at fault. It looks at no file.

@@ -26,6 +26,10 @@ void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<c
 /// Writes VTK's XML image data with one array, named "value".
 void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double> values, Context& context);
 
+/// Writes VTK's XML polygons, with one array on the points, named "potential". Each triangle lists three points.
+void write_vtp(OutputFile& file, std::span<const Vector> points, std::span<const std::array<std::int64_t, 3>> triangles,
+               std::span<const double> values);
+
 /// What the chemists' formats hold besides the values. Lengths are in bohr.
 struct GridHeader {
     UniformGrid grid;

@@ -164,6 +164,11 @@ Field pruned_by(const Field& field, double allowed, Context& context) {
     const auto& [geometry, accuracy] = *field.space;
     const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, allowed, context);
     context.check_stop();
+    return without(field, pruning);
+}
+
+Field without(const Field& field, const Pruning& pruning) {
+    const auto& [geometry, accuracy] = *field.space;
     if (pruning.dropped.empty()) return field;
     Field shorter = field;
     shorter.root = pruned_copy(*field.root, geometry, pruning);

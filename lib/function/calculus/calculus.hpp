@@ -5,6 +5,7 @@
 
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
+#include "tree/prune.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -40,6 +41,9 @@ Field truncate(const Field& field, double tolerance, Context& context);
 
 /// Drops the finest details, up to the absolute error `allowed` per unit of volume.
 Field pruned_by(const Field& field, double allowed, Context& context);
+
+/// `field` less the details that `pruning` drops, whose cost is added to its estimate.
+Field without(const Field& field, const Pruning& pruning);
 
 /// The projection of `field` on the leaves and the order of `shape`, whose space need only have the same box. Its inner
 /// product with `shape` is that of `field`.

@@ -25,22 +25,32 @@ constexpr double least_independence = 1e-12;
 /// The square root of the machine epsilon, which regularises the normal equations of Anderson's method.
 constexpr double ridge = 0x1p-26;
 
-/// The pruned linear combination. Terms with the factor zero are left out, since they would only add leaves.
+/// The linear combination, pruned in the norm of `wanted`.
 Field pruned_sum(const SpaceData& wanted, std::span<const double> factors, std::span<const Field> fields,
                  Context& context) {
+    const auto& [geometry, accuracy] = wanted;
+    const Field sum = screened_sum(factors, fields, cost_model_of(geometry, accuracy.order, accuracy.norm),
+                                   tuning::negligible * allowed_error(wanted, 0), context);
+    const double size = size_of(*sum.root, geometry, accuracy.order, accuracy.norm);
+    const double allowed = tuning::share::pruning * allowed_error(wanted, size);
+    return without(sum, plan_pruning(*sum.root, geometry, accuracy.order, accuracy.norm, allowed, context));
+}
+
+}  // namespace
+
+Field screened_sum(std::span<const double> factors, std::span<const Field> fields, const CostModel& costs,
+                   double allowed, Context& context) {
+    const double each = allowed / std::pow(fields.size(), costs.stacks ? 1 : 1 / costs.power);
     std::vector<double> used_factors;
     std::vector<Field> used;
     for (std::size_t n = 0; n < fields.size(); ++n) {
         if (factors[n] == 0 && (n + 1 < fields.size() || !used.empty())) continue;
         used_factors.push_back(factors[n]);
-        used.push_back(fields[n]);
+        used.push_back(each > 0 ? without(fields[n], plan_pruning(*fields[n].root, costs, each / std::abs(factors[n])))
+                                : fields[n]);
     }
-    const Field sum = linear_combination(used_factors, used, context);
-    const double size = size_of(*sum.root, wanted.geometry, wanted.accuracy.order, wanted.accuracy.norm);
-    return pruned_by(sum, tuning::share::pruning * allowed_error(wanted, size), context);
+    return linear_combination(used_factors, used, context);
 }
-
-}  // namespace
 
 std::vector<Field> combine(const SpaceData& wanted, std::span<const Field> fields, const Rows& factors,
                            Context& context) {
@@ -93,25 +103,35 @@ std::vector<double> Accelerator::mixture_of(std::span<const Step> steps) {
 std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Field> before,
                                      std::span<const Field> after, Context& context) {
     std::vector<Step> steps(steps_.begin() + (steps_.size() < n_kept_ ? 0 : 1), steps_.end());
-    Step& step = steps.emplace_back(Step{{after.begin(), after.end()}, std::vector<Field>(after.size())});
+    Step& step = steps.emplace_back(Step{std::vector<Field>(after.size()), std::vector<Field>(after.size())});
+    const auto difference = [&](const Field& first, const Field& second) {
+        return truncate(linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context), precision_, context);
+    };
     Rows products(steps.size(), std::vector<double>(after.size()));
     for_each_index(context, "residuals", after.size(), [&](std::size_t n) {
-        step.residuals[n] = linear_combination(std::array{1.0, -1.0}, std::array{after[n], before[n]}, context);
+        step.residuals[n] = difference(after[n], before[n]);
+ if (!last_.empty()) step.changes[n] = difference(after[n], last_[n]);
         for (std::size_t back = 0; back < steps.size(); ++back)
             products[back][n] = dot(step.residuals[n], steps[steps.size() - 1 - back].residuals[n]);
     });
     for (const std::vector<double>& row : products)
         step.products.push_back(std::accumulate(row.begin(), row.end(), 0.0));
 
-    const std::vector<double> factors = mixture_of(steps);
+    // The mixture is the last result, less each change times the factors of all the steps before it.
+    std::vector<double> factors = mixture_of(steps);
+    std::partial_sum(factors.begin(), factors.end(), factors.begin());
+    std::ranges::transform(factors, factors.begin(), std::negate());
+    factors.back() = 1;
     std::vector<Field> mixed(after.size());
     for_each_index(context, "mix", after.size(), [&](std::size_t n) {
         std::vector<Field> terms;
         terms.reserve(steps.size());
-        for (const Step& earlier : steps) terms.push_back(earlier.after[n]);
+        for (const Step& later : std::span(steps).subspan(1)) terms.push_back(later.changes[n]);
+ terms.push_back(after[n]);
         mixed[n] = pruned_sum(wanted, factors, terms, context);
     });
-    steps_ = std::move(steps);
+    last_.assign(after.begin(), after.end());
+steps_ = std::move(steps);
     return mixed;
 }
 

@@ -50,13 +50,6 @@ bool are_the_same(std::span<const Field> left, std::span<const Field> right) {
     return std::ranges::equal(left, right, {}, &Field::root, &Field::root);
 }
 
-Family union_of(std::span<const Field> left, std::span<const Field> right) {
-    Family shape;
-    for (const Field& field : left) extend(shape, *field.root);
-    for (const Field& field : right) extend(shape, *field.root);
-    return shape;
-}
-
 Lanes lane_products(const Block& first, const Block& second) {
     Lanes sums{};
     contraction_kernels().sum_products(first.data(), second.data(), first.size(), sums);
@@ -120,6 +113,13 @@ Block weighted_values(const Field& field, const Family& family, int order) {
 
 }  // namespace
 
+Family union_of(std::span<const Field> left, std::span<const Field> right) {
+    Family shape;
+    for (const Field& field : left) extend(shape, *field.root);
+    for (const Field& field : right) extend(shape, *field.root);
+    return shape;
+}
+
 Rows inner_products(std::span<const Field> left, std::span<const Field> right, Context& context, Symmetry symmetry) {
     const bool symmetric = symmetry == Symmetry::symmetric || are_the_same(left, right);
     // Where either tree stops, the other's projection is all that counts.
@@ -136,7 +136,7 @@ Rows inner_products(std::span<const Field> left, std::span<const Field> right, C
             }
         }
     };
-    return summed_over(union_of(left, {}), left, right, symmetric, context, add);
+    return summed_over(union_of(left), left, right, symmetric, context, add);
 }
 
 Rows inner_products(const SpaceData& space, std::span<const Field> left, const Source& between,
@@ -176,7 +176,7 @@ Rows inner_products(const SpaceData& space, std::span<const Field> left, const S
 
 std::vector<Field> on_one_tree(std::span<const Field> fields, Context& context) {
     const SpacePtr& space = fields.front().space;
-    const Family shape = union_of(fields, {});
+    const Family shape = union_of(fields);
     if (families_of(shape).size() * fields.size() * trees_per_function > room_for_families(*space, context)) {
         throw ToleranceError(
             "the functions need more memory together; loosen the tolerance, ask for fewer states, or " +

@@ -15,6 +15,9 @@ enum class Symmetry {
     symmetric
 };
 
+/// The union of the functions' trees, without coefficients.
+Family union_of(std::span<const Field> left, std::span<const Field> right = {});
+
 /// The exact inner products. They are summed family by family, so that each block is read from memory once.
 Rows inner_products(std::span<const Field> left, std::span<const Field> right, Context& context,
                     Symmetry symmetry = Symmetry::unknown);

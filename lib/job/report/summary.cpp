@@ -32,7 +32,7 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
     for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
         std::string values =
             job.space->geometry.describe_given(points[i]) + ": " + describe_row(outcome.probes, i, digits);
-        if (outcome.estimate) values += " ± " + describe_row(outcome.probe_errors, i, 1);
+        if (!outcome.probe_errors.empty()) values += " ± " + describe_row(outcome.probe_errors, i, 1);
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
             values +=
                 (first == 0 ? ", gradient " : ", ") + describe_row(derivatives.subspan(first, dimension), i, digits);
@@ -98,7 +98,7 @@ std::string describe_problem(const Job& job) {
     text += summary_line("domain", job.space->geometry.describe_domain());
     if (!job.operator_description.empty()) text += summary_line("operator", job.operator_description);
     if (job.tolerance_in_hartree)
-        return text + summary_line("tolerance", fmt::format("{:g} hartree at every point", *job.tolerance_in_hartree));
+        return text + summary_line("tolerance", fmt::format("{:g} hartree {}", *job.tolerance_in_hartree, job.task == "scf" ? "in the energy" : "at every point"));
     const Accuracy& accuracy = job.space->accuracy;
     const std::string absolute =
         accuracy.absolute_tolerance > 0 ? fmt::format(" or {:g} absolute", accuracy.absolute_tolerance) : "";

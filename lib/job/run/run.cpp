@@ -9,10 +9,15 @@
 namespace greenleaf::internal::job {
 namespace {
 
-void write_outputs(const Job& job, std::span<const Field> results, const Call& call) {
+void write_outputs(const Job& job, const Outcome& outcome, const Call& call) {
+    const std::span<const Field> results = outcome.results;
     for (std::size_t i = 0; i < job.outputs.size(); ++i) {
         const auto fields = job.n_states > 0 ? results.subspan(i * job.n_states / job.outputs.size(), 1) : results;
-        facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
+        if (outcome.written.empty()) {
+            facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
+        } else {
+            facade::save_as_planned({&outcome.written[i].first, 1}, job.outputs[i], outcome.written[i].second, call);
+        }
     }
 }
 
@@ -32,7 +37,7 @@ void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
 
 RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call) {
     const std::map<std::string_view, TaskRun (*)(JobReader&)> tasks{
-        {"apply", read_apply}, {"project", read_project}, {"bound_states", read_bound_states}, {"esp", read_esp}};
+        {"apply", read_apply}, {"project", read_project}, {"bound_states", read_bound_states}, {"esp", read_esp}, {"scf", read_scf}, {"solvation", read_solvation}};
     JobReader reader(json, origin, call);
     TaskRun run = tasks.at(reader.job.task)(reader);
     return {std::move(reader.job), std::move(run)};
@@ -41,7 +46,7 @@ RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call
 Outcome run_job(const RunnableJob& job, const RunOptions& options, const Call& call) {
     const double setup_seconds = call.seconds();
     Outcome outcome = job.run(job, options, call);
-    write_outputs(job, outcome.results, call);
+    write_outputs(job, outcome, call);
 
     for (const Field& field : outcome.results) add_warnings(outcome.warnings, field.warnings);
     for (const Field& field : outcome.gradients) add_warnings(outcome.warnings, field.warnings);

@@ -10,15 +10,16 @@
 #include "molecule/nuclei.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_space.hpp"
+#include "job/tasks/analysis.hpp"
+#include "facade/files.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-Outcome run_esp(const EspProblem& problem, const Job& job, const RunOptions& options, const Call& call) {
-    double peak = 0;
+Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& job, const RunOptions& options, const Call& call) {
+    EspSolution solution;
     const Solve once = [&](const Job&) {
-        const EspSolution solution = facade::solve_esp(problem, needs_gradient(job), call);
-        peak = solution.peak;
+        solution = facade::solve_esp(problem, needs_gradient(job), call);
         Outcome outcome;
         outcome.sources = solution.electrons.sources;
         outcome.results = solution.electrons.results;
@@ -27,8 +28,8 @@ Outcome run_esp(const EspProblem& problem, const Job& job, const RunOptions& opt
         return outcome;
     };
     Outcome outcome = solve_timed(job, once, options.n_repeats);
-    outcome.estimate->total *= peak;
-    for (auto& [name, part] : outcome.estimate->parts) part *= peak;
+    outcome.estimate->total *= solution.peak;
+    for (auto& [name, part] : outcome.estimate->parts) part *= solution.peak;
 
     const std::vector<Atom>& nuclei = job.defaults.nuclei;
     evaluate_probes(job, outcome, call);
@@ -46,6 +47,8 @@ Outcome run_esp(const EspProblem& problem, const Job& job, const RunOptions& opt
                       {"nuclear_charge", nuclear_charge(nuclei)}};
     outcome.summary = summary_line("charges", fmt::format("{:.{}g} electrons, and {:g} in the nuclei", electrons,
                                                           digits_for(job) - 1, nuclear_charge(nuclei)));
+    analysis.run(problem, solution, outcome, call);
+    outcome.written.assign(job.outputs.size(), {outcome.results.front(), analysis.with_contour(job.defaults, solution)});
     return outcome;
 }
 
@@ -62,17 +65,19 @@ TaskRun read_esp(JobReader& reader) {
     const Geometry shown = read_geometry(root, all_space());
     if (shown.dimension() != 3 || shown.given_walls() != Walls{})
         root["domain"].fail("the task esp is for three free axes; leave the domain out, or give such a box");
-    const EspProblem problem =
-        facade::pose_esp(parts.front().from_file.front(), keys::read<Accuracy>(root), reader.probes_in(all_space()),
-                         reader.requested_outputs(), names_box(root) ? std::optional(shown.bounds()) : std::nullopt,
-                         has_free_walls(root));
+    const RecipePtr& density = parts.front().from_file.front();
+    std::vector<Vector> probes = reader.probes_in(all_space());
+    const Analysis analysis(reader, density->layout.atoms, probes);
+    const EspProblem problem = facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
+        names_box(root) ? std::optional(shown.bounds()) : std::nullopt, has_free_walls(root),
+        analysis.fit_points ? analysis.fit_points->points : std::span<const Vector>());
     reader.job.notes.front() += problem.counted.remark;
     reader.job.space = problem.space;
     reader.job.defaults = problem.defaults;
     reader.job.tolerance_in_hartree = problem.tolerance;
     reader.read_requests();
-    return [problem](const Job& job, const RunOptions& options, const Call& call) {
-        return run_esp(problem, job, options, call);
+    return [problem, analysis](const Job& job, const RunOptions& options, const Call& call) {
+        return run_esp(problem, analysis, job, options, call);
     };
 }
 

@@ -11,6 +11,8 @@ TaskRun read_apply(JobReader& reader);
 TaskRun read_project(JobReader& reader);
 TaskRun read_bound_states(JobReader& reader);
 TaskRun read_esp(JobReader& reader);
+TaskRun read_scf(JobReader& reader);
+TaskRun read_solvation(JobReader& reader);
 
 /// The task `apply` for the one operator that is no convolution.
 TaskRun read_dielectric(JobReader& reader, double scale);

@@ -40,9 +40,7 @@ Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
 
     // Users give and get a vector field's components along x, y and z, and the couplings are along the brick's axes.
     const Frame& frame = geometry.lattice()->frame();
-    Frame back{};
-    for (int axis = 0; axis < 3; ++axis) back[axis] = components_in(frame, cartesian_frame[axis]);
-    return product_of_stages({rotation(back), sum, rotation(frame)}, goal.context);
+    return product_of_stages({rotation(transposed(frame)), sum, rotation(frame)}, goal.context);
 }
 
 /// Whether a cell's stage takes the Laplacian of a copy of the source, which it cannot refine any further.

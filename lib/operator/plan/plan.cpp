@@ -42,7 +42,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
             strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
         }
         sizes[level] =
-            accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : std::sqrt(squares[level]);
+            accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : cost_model_.tail[level] * std::sqrt(squares[level]);
     }
     const std::size_t n_smooth = n_modes(geometry.dimension(), std::min(accuracy.order, tuning::sweeps::smooth_order));
     placement_ = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes,

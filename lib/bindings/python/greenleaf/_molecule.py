@@ -182,7 +182,7 @@ class Molecule:
         return self._source({"with_nuclei": True})
 
     def cavity(
-        self, outside: float | None = None, inside: float | None = None, *, width: float = 0.5, radius_factor: float = 1.2
+        self, outside: float | None = None, inside: float | None = None, *, width: float = 0.5, radius_factor: float = 1.31
     ) -> Source:
         """A smooth step of that `width`, on spheres of the van der Waals radii times `radius_factor`.
 
