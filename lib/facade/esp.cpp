@@ -57,6 +57,12 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
     return {density, space_for_potential(box, accuracy, atoms), std::move(defaults), tolerance, counted};
 }
 
+void add_environment(EspProblem& problem, const Recipe& points) {
+    if (!points.points || points.dimension != 3) throw InputError("give point charges in 3D, each with x, y, z and its charge");
+    for (std::size_t n = 0; n < points.points->at.size(); ++n)
+        problem.defaults.nuclei.push_back({0, points.points->charges.front()[n], points.points->at[n]});
+}
+
 EspSolution solve_esp(const EspProblem& problem, bool with_slopes, const Call& call) {
     const auto [solution, gradient] =
         electron_potential(problem.space, {problem.density->make, problem.counted.atoms, problem.counted.missed},

@@ -30,6 +30,9 @@ struct EspProblem {
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
                     std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false, std::span<const Vector> further_points = {});
 
+/// Adds the potential of point charges around the molecule, as that of its nuclei is added.
+void add_environment(EspProblem& problem, const Recipe& points);
+
 struct EspSolution {
     Application electrons;
     std::vector<Field> slopes;  ///< The gradient of the electrons' part, if it was asked for.

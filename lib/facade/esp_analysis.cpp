@@ -29,7 +29,7 @@ SurfaceReport potential_on_surface(const EspProblem& problem, const EspSolution&
 
 FittedCharges fitted_charges(const EspProblem& problem, const EspSolution& solution, const FitPoints& points,
                              FitRules rules, const Call& call) {
-    const std::vector<Atom>& atoms = problem.defaults.nuclei;
+    const std::vector<Atom>& atoms = problem.counted.atoms;
     rules.total = nuclear_charge(atoms) - function::integral(solution.electrons.sources.front());
     if (std::abs(rules.total - std::round(rules.total)) < tuning::formats::same_count) rules.total = std::round(rules.total);
     return fit_charges(atoms, points, sample_components(solution.electrons.results, points.points, call.context(), atoms), rules);

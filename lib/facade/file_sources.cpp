@@ -9,6 +9,9 @@
 #include "formats/read/net_charge.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
+#include "formats/read/point_file.hpp"
+#include "formats/files.hpp"
+#include "formats/limits.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -56,6 +59,16 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, FileOptions 
         for (std::size_t i = 0; i < components.size(); ++i) components[i] = file_component(contents, i, options);
         return components;
     });
+}
+
+RecipePtr from_point_file(const std::filesystem::path& file, std::optional<int> dimension, std::optional<LengthUnit> units) {
+    const FloatMode mode;
+    const PointFile contents = parse_points(read_file(file, max_data_bytes), file.string(), dimension, units);
+    Recipe recipe = *naming(file.string(), [&] { return from_points(contents.dimension, contents.rows); });
+    recipe.description = contents.description;
+    recipe.file = file;
+    recipe.is_in_bohr = contents.is_in_bohr;
+    return shared(std::move(recipe));
 }
 
 RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const FileOptions& options,

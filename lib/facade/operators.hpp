@@ -36,6 +36,12 @@ OperatorPtr on(const Convolution& convolution, const SpacePtr& space);
 /// How many sources it acts on together: 1, or for an operator on vector fields one for each axis.
 int n_coupled(const Convolution& convolution);
 
+/// How many functions it makes of `n_sources`. Only a curl in 2D and a pressure change the number.
+std::size_t n_results(const Convolution& convolution, std::size_t n_sources);
+
+/// Throws `InputError` unless it makes as many functions as it takes.
+void require_same_shape(const Convolution& convolution);
+
 /// `sources` and `results` have an entry for each source that was given.
 struct Application {
     std::vector<Field> sources;  ///< Resolved as far as the operator can see, which may be less than the tolerance.

@@ -18,6 +18,7 @@
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
 #include "tree/vectors.hpp"
+#include "function/limits.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -104,9 +105,29 @@ RecipePtr from_formula(int dimension, std::string_view text, const Definitions& 
 }
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
-    return shared({dimension, [terms = std::move(bumps)](const SpacePtr& space, Context&) {
-                       return Prepared{gaussian_source(space->geometry, terms, space->accuracy.norm)};
-                   }});
+    const auto terms = std::make_shared<const std::vector<Bump>>(std::move(bumps));
+    const auto make = [terms](const SpacePtr& space, Context&) { return Prepared{gaussian_source(space->geometry, *terms, space->accuracy.norm)}; };
+    return shared({.dimension = dimension, .make = make, .bumps = terms});
+}
+
+RecipePtr from_points(int dimension, std::span<const double> rows) {
+    const auto refuse = [](const SpacePtr&, Context&) -> Prepared {
+        throw InputError("point charges and their potential have poles, which no function can hold; ask for values at "
+                         "points, with apply_at or a job's probes, or give Gaussians");
+    };
+    Recipe recipe = *shared({dimension, refuse});
+    const std::size_t count = rows.size() / (dimension + 1);
+    if (count > std::numeric_limits<std::int32_t>::max()) throw InputError(fmt::format("found {} points; give under 2^31", count));
+    PointCharges points{std::vector<Vector>(count), {std::vector<double>(count)}};
+    for (std::size_t n = 0; n < count; ++n) {
+        const std::span row = rows.subspan(n * (dimension + 1), dimension + 1);
+        if (!std::ranges::all_of(row, [](double number) { return std::abs(number) <= largest_value; }))
+            throw InputError(fmt::format("point {}, counted from 1, is ({}); give finite numbers", n + 1, fmt::join(row, ", ")));
+        std::ranges::copy(row.first(dimension), points.at[n].begin());
+        points.charges.front()[n] = row.back();
+    }
+    recipe.points = std::make_shared<const PointCharges>(std::move(points));
+    return shared(std::move(recipe));
 }
 
 RecipePtr from_samples(int dimension, std::span<const double> values, const Counts& counts) {

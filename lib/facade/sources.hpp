@@ -18,6 +18,7 @@
 #include "function/sources/gaussian_source.hpp"
 #include "function/sources/grid_source.hpp"
 #include "function/sources/prepared.hpp"
+#include "function/sources/point_charges.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -43,6 +44,9 @@ struct Recipe {
     std::string why_periodic{};  ///< Why its file seems to come from a periodic calculation, if it does.
     std::function<Vector(const SpaceData&)> shift_into_vacuum{};  ///< Moves a slab's walls into its vacuum.
     std::function<RecipePtr()> as_screening{};                    ///< A cavity with a screening's defaults.
+    std::shared_ptr<const PointCharges> points{};  ///< Set for point charges, of which no source can be made.
+    std::shared_ptr<const std::vector<Bump>> bumps{};  ///< Set for Gaussians.
+    bool is_in_bohr = false;  ///< Its file of points has a unit of length.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);
@@ -51,6 +55,9 @@ RecipePtr from_formula(int dimension, std::string_view text, const Definitions& 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps);
 RecipePtr from_samples(int dimension, std::span<const double> values, const Counts& counts);
 RecipePtr from_function(const Field& field);
+
+/// Each row has a point's coordinates and then its charge.
+RecipePtr from_points(int dimension, std::span<const double> rows);
 
 /// The pointwise product.
 RecipePtr times(const RecipePtr& factor, const Field& field);

@@ -38,6 +38,17 @@ std::vector<std::uint32_t> list_nesting(int dimension, int order) {
     return nesting;
 }
 
+BoxPoints box_points(int dimension, int order, const Lanes* places, std::size_t n_entries, Lanes* results) {
+    static const std::array<std::array<Lazy<std::vector<std::uint32_t>>, max_order + 1>, 3> nestings;
+    static const std::array<double, max_order + 1> inverse_links = [] {
+        std::array<double, max_order + 1> inverses{};
+        for (int n = 1; n <= max_order; ++n) inverses[n] = 1 / legendre_links()[n];
+        return inverses;
+    }();
+    const auto& nesting = nestings[dimension - 1][order].get([&] { return list_nesting(dimension, order); });
+    return {nullptr, nesting.data(), dimension, order, legendre_links().data(), inverse_links.data(), places, n_entries, false, results};
+}
+
 /// Evaluates one leaf at up to `capacity` points at a time.
 class LeafEvaluator {
 public:
@@ -54,13 +65,6 @@ public:
 
     /// Writes the results for the points with the indices `chosen`.
     void operator()(std::span<const std::uint32_t> chosen, const Vector* points, double* values, Vector* slopes) const {
-        static const std::array<std::array<Lazy<std::vector<std::uint32_t>>, max_order + 1>, 3> nestings;
-        static const std::array<double, max_order + 1> inverse_links = [] {
-            std::array<double, max_order + 1> inverses{};
-            for (int n = 1; n <= max_order; ++n) inverses[n] = 1 / legendre_links()[n];
-            return inverses;
-        }();
-        const auto& nesting = nestings[dimension_ - 1][order_].get([&] { return list_nesting(dimension_, order_); });
         const std::size_t n_entries = (chosen.size() + n_lanes - 1) / n_lanes;
         // NOLINTBEGIN(*-member-init): only the entries that are written are read
         std::array<Lanes, 3 * capacity / n_lanes> places;
@@ -73,9 +77,10 @@ public:
                     (points[chosen[n]][axis] - box_.lower[axis]) * stretch_[axis] - 1;
             }
         }
-        contraction_kernels().evaluate_box({coefficients_, nesting.data(), dimension_, order_, legendre_links().data(),
-                                            inverse_links.data(), places.data(), n_entries, slopes != nullptr,
-                                            results.data()});
+        BoxPoints work = box_points(dimension_, order_, places.data(), n_entries, results.data());
+        work.coefficients = coefficients_;
+        work.with_slopes = slopes != nullptr;
+        contraction_kernels().evaluate_box(work);
         for (std::size_t n = 0; n < chosen.size(); ++n) {
             const Lanes* own = &results[n / n_lanes * (slopes != nullptr ? 4 : 1)];
             values[chosen[n]] = factor_ * own->lane[n % n_lanes];
@@ -102,17 +107,12 @@ struct PointSorter {
 
     /// `spare` has as much room as `chosen`. Both are overwritten.
     void descend(const Family& family, std::span<std::uint32_t> chosen, std::span<std::uint32_t> spare) const {
-        const Vector middle = middle_of(space.geometry, family.key);
-        std::array<std::uint32_t, n_lanes + 1> starts{};
-        for (const std::uint32_t n : chosen) ++starts[lane_holding(points[n], middle) + 1];
-        std::partial_sum(starts.begin(), starts.end(), starts.begin());
-        std::array next = starts;
-        for (const std::uint32_t n : chosen) spare[next[lane_holding(points[n], middle)]++] = n;
+        const auto lanes = sorted_by_lane(space.geometry, family.key, points, chosen, spare);
         for (int lane = 0; lane < n_lanes; ++lane) {
-            const std::span own = spare.subspan(starts[lane], next[lane] - starts[lane]);
+            const std::span own = lanes[lane];
             if (own.empty()) continue;
             if (family.children[lane]) {
-                descend(*family.children[lane], own, chosen.subspan(starts[lane], own.size()));
+                descend(*family.children[lane], own, chosen.subspan(own.data() - spare.data(), own.size()));
                 continue;
             }
             const LeafEvaluator evaluate(space, {&family, lane});
@@ -123,6 +123,37 @@ struct PointSorter {
 };
 
 }  // namespace
+
+std::array<std::span<std::uint32_t>, n_lanes> sorted_by_lane(const Geometry& geometry, const Key& family, const Vector* points,
+                                                             std::span<const std::uint32_t> chosen, std::span<std::uint32_t> sorted) {
+    const Vector middle = middle_of(geometry, family);
+    std::array<std::uint32_t, n_lanes + 1> starts{};
+    for (const std::uint32_t n : chosen) ++starts[lane_holding(points[n], middle) + 1];
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::array<std::span<std::uint32_t>, n_lanes> lanes;
+    for (int lane = 0; lane < n_lanes; ++lane) lanes[lane] = sorted.subspan(starts[lane], starts[lane + 1] - starts[lane]);
+    for (const std::uint32_t n : chosen) sorted[starts[lane_holding(points[n], middle)]++] = n;
+    return lanes;
+}
+
+void add_moments(const SpaceData& space, Family& family, const std::array<std::span<const std::uint32_t>, n_lanes>& chosen,
+                 const Vector* points, const double* charges) {
+    const Geometry& geometry = space.geometry;
+    constexpr std::size_t group = LaneMoments::points_at_once;
+    const std::size_t n_entries = (std::ranges::max(chosen, {}, &std::span<const std::uint32_t>::size).size() + group - 1) / group * group;
+    std::vector<Lanes> places(3 * n_entries);
+    std::vector<Lanes> weights(n_entries);
+    const double unit = 1 / (geometry.volume() * std::sqrt(geometry.volume_fraction(family.key.level)));
+    for (int lane = 0; lane < n_lanes; ++lane) {
+        const auto [lower, upper] = geometry.box(family.key, lane);
+        for (std::size_t n = 0; n < chosen[lane].size(); ++n) {
+            weights[n].lane[lane] = unit * charges[chosen[lane][n]];
+            for (int axis = 0; axis < geometry.dimension(); ++axis)
+                places[3 * n + axis].lane[lane] = (points[chosen[lane][n]][axis] - lower[axis]) * (2 / (upper[axis] - lower[axis])) - 1;
+        }
+    }
+    contraction_kernels().add_moments({box_points(geometry.dimension(), space.accuracy.order, places.data(), n_entries, family.block.data()), weights.data()});
+}
 
 double value_in_leaf(const SpaceData& space, const BoxRef& leaf, const Vector& point) {
     double value = 0;

@@ -13,7 +13,6 @@
 
 namespace greenleaf::internal::kernel {
 
-namespace {
 
 using std::numbers::pi;
 
@@ -23,20 +22,48 @@ OperatorForm on_each_component(OperatorForm form, int n_components) {
             "kind: an unbounded operator cannot act on a vector field; apply it to each component on its own");
     }
     for (const Coupling& coupling : std::exchange(form.couplings, {})) {
-        for (int n = 0; n < n_components; ++n) form.couplings.push_back({n, n, coupling.derivatives});
+        for (int n = 0; n < n_components; ++n)
+            form.couplings.push_back({n * form.n_outputs + coupling.output, n * form.n_inputs + coupling.input, coupling.derivatives, coupling.factor});
     }
-    form.n_inputs = form.n_outputs = n_components;
+    form.n_inputs *= n_components;
+    form.n_outputs *= n_components;
     return form;
 }
-
-}  // namespace
 
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
     throw InputError(
         fmt::format("{}: dirichlet and neumann walls have no meaning for this operator, which does not "
-                    "keep a mirror image's parity; use free or periodic",
+                    "keep a mirror image's parity, and a mirror is no wall without slip; use free or periodic",
                     kind));
+}
+
+void require_room_for_vectors(const Geometry& geometry, std::string_view kind) {
+    if (geometry.dimension() == 1) throw InputError(fmt::format("{}: the domain is 1D, but must be 2D or 3D", kind));
+    require_no_mirrors(geometry, kind);
+}
+
+std::vector<Coupling> second_derivatives(int dimension) {
+    std::vector<Coupling> couplings;
+    for (int n = 0; n < dimension * dimension; ++n) {
+        Coupling& part = couplings.emplace_back(Coupling{n / dimension, n % dimension, {}});
+        ++part.derivatives[part.output];
+        ++part.derivatives[part.input];
+    }
+    return couplings;
+}
+
+OperatorForm kelvin_form(const Geometry& geometry, double factor, double transverse, std::string_view kind) {
+    require_room_for_vectors(geometry, kind);
+    const int dimension = geometry.dimension();
+    OperatorForm form = on_each_component(power_form(geometry, factor, 1, 0, "the Poisson kernel"), dimension);
+    // In a plane the solution is fixed only up to a constant. This one leaves the textbooks' logarithm and x xᵀ / r².
+    if (dimension == 2 && n_open_axes(geometry) == 2)
+        form.kernel += RadialKernel::gaussians(mixture_of(geometry, {factor * transverse / (8 * pi)}, {std::pow(constant_width * geometry.length(), -2) / 2}));
+    form.addends.push_back({.kernel = RadialKernel::power(factor * transverse, 2, 0, geometry.length()),
+                            .description = "the biharmonic kernel, whose second derivatives are added",
+                            .couplings = second_derivatives(dimension), .n_inputs = dimension, .n_outputs = dimension});
+    return form;
 }
 
 double diagonal_of(const Geometry& geometry) {
@@ -121,9 +148,11 @@ OperatorForm sum_of(const std::vector<OperatorForm>& forms) {
     std::vector<OperatorForm> merged;
     for (const OperatorForm& form : forms) {
         for (OperatorForm& own : summands_of(form)) {
-            if (own.n_inputs < n_components) own = on_each_component(std::move(own), n_components);
+            if (own.n_inputs == 1 && own.n_outputs == 1 && n_components > 1) own = on_each_component(std::move(own), n_components);
+            if (own.n_inputs != n_components || (!merged.empty() && own.n_outputs != merged.front().n_outputs))
+                throw InputError("terms: their results have different numbers of components; apply them one by one");
             const auto alike = std::ranges::find_if(merged, [&](const OperatorForm& other) {
-                return own.couplings == other.couplings && own.after_laplacian == other.after_laplacian &&
+                return own.couplings == other.couplings && own.is_handed == other.is_handed && own.after_laplacian == other.after_laplacian &&
                        own.removes_mean == other.removes_mean && own.identity == 0 && other.identity == 0;
             });
             if (alike == merged.end()) {

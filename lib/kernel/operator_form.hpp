@@ -24,8 +24,9 @@ struct Coupling {
     int output = 0;
     int input = 0;
     Derivatives derivatives{};
+ double factor = 1;
 
-    friend bool operator==(const Coupling&, const Coupling&) = default;
+ friend bool operator==(const Coupling&, const Coupling&) = default;
 };
 
 /// The largest relative error of a fit between two radii, in the user's units.
@@ -42,7 +43,8 @@ struct OperatorForm {
     std::vector<Coupling> couplings{Coupling{}};  ///< All have as many derivatives.
     int n_inputs = 1;
     int n_outputs = 1;
-    double identity = 0;            ///< This multiple of each input is added to its output.
+    bool is_handed = false;  ///< It changes its sign in a left-handed frame, as a curl does.
+double identity = 0;            ///< This multiple of each input is added to its output.
     bool after_laplacian = false;   ///< The kernel acts on minus the source's Laplacian.
     bool removes_mean = false;      ///< The walls keep a constant, on which the kernel has no inverse.
     std::vector<Decade> decades{};  ///< The errors of a fitted kernel, whose profile is not kept.
@@ -79,6 +81,15 @@ Mixture mixture_of(const Geometry& geometry, const std::vector<double>& weights,
 /// The derivatives of a scalar `form` that has none yet, as one output for each entry.
 OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& derivatives);
 
+/// `form` on each component of a vector field, or on each part of a complex function.
+OperatorForm on_each_component(OperatorForm form, int n_components);
+
+/// The couplings of ∇∇ᵀ on a vector field.
+std::vector<Coupling> second_derivatives(int dimension);
+
+/// Kelvin's solution, `factor` times (-Δ)⁻¹ + `transverse` ∇∇ᵀ(-Δ)⁻². It has no divergence if `transverse` is 1.
+OperatorForm kelvin_form(const Geometry& geometry, double factor, double transverse, std::string_view kind);
+
 /// `form` and its addends, each without addends.
 std::vector<OperatorForm> summands_of(OperatorForm form);
 
@@ -90,6 +101,9 @@ OperatorForm sum_of(const std::vector<OperatorForm>& forms);
 /// that.
 void require_convergence(const Geometry& geometry, double alpha, std::string_view name, const std::string& accepted);
 void require_no_mirrors(const Geometry& geometry, std::string_view kind);
+
+/// Throws `InputError` unless the domain is 2D or 3D, and has no mirrors.
+void require_room_for_vectors(const Geometry& geometry, std::string_view kind);
 
 /// The longest distance between a point of the box and one of the source or its mirror image, in the engine's units.
 double diagonal_of(const Geometry& geometry);

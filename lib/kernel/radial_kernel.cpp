@@ -69,8 +69,28 @@ double last_log_time(const Power& power) {
     return power.mu > 0 ? std::log(2 * power.alpha + vanishing) - 2 * std::log(power.mu) : HUGE_VAL;
 }
 
+/// A rule for `slopes` whose sum diverges, and which must count with its `finite_part`. That makes a signed measure,
+/// which has no Gauss rule, so this one interpolates at Chebyshev's nodes.
+Rule<double> rule_with_finite_part(const Rule<double>& slopes, double finite_part, int n_nodes) {
+    Rule<double> rule{std::vector<double>(n_nodes), std::vector<double>(n_nodes)};
+    for (int j = 0; j < n_nodes; ++j) rule.nodes[j] = slopes.nodes.front() * std::pow(std::sin(pi * (j + 0.5) / (2 * n_nodes)), 2);
+    for (int j = 0; j < n_nodes; ++j) {
+        // Lagrange's polynomial is `at_zero` times 1 + `change`, in a form that does not cancel at a small rate.
+        double at_zero = 1;
+        for (const double node : rule.nodes) at_zero *= node == rule.nodes[j] ? 1 : node / (node - rule.nodes[j]);
+        double sum = finite_part;
+        for (std::size_t n = 0; n < slopes.nodes.size(); ++n) {
+            double change = 0;
+            for (const double node : rule.nodes) change -= node == rule.nodes[j] ? 0 : (1 + change) * slopes.nodes[n] / node;
+            sum += slopes.weights[n] * change;
+        }
+        rule.weights[j] = at_zero * sum;
+    }
+    return rule;
+}
+
 /// The terms from `log_time` on are the sum of c exp(-tau r^2) over the free axes. That is its value at 0, plus the sum
-/// of c tau times (exp(-tau r^2) - 1) / tau, which converges for every kernel here and takes a short Gauss rule in tau.
+/// of c tau times (exp(-tau r^2) - 1) / tau, which takes a short rule in tau.
 /// A term of the width `flat` stands for a constant.
 Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time, double step, double precision,
                   double flat) {
@@ -89,18 +109,25 @@ Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time,
         slopes.weights.push_back(slope);
     }
 
+    // The finite part of the sum of exp(n step growth). Without growth it is a logarithm, whose constant is such that
+    // minus the Laplacian takes each power's kernel to the one below.
+    const auto finite_part = [&](double growth, double harmonic) {
+        if (growth != 0) return -1 / std::expm1(growth * step);
+        return (harmonic + std::numbers::egamma - std::log(4.0) - log_time - 2 * power.log_length) / step + 0.5;
+    };
     double constant = 0;
     if (power.mu > 0) {
         for (int n = 0; log_time + n * step < last_log_time(power); ++n) constant += height_at(log_time + n * step);
-    } else if (power.alpha == half_free) {
-        constant = height_at(log_time) *
-                   ((std::numbers::egamma - std::log(4.0) - log_time - 2 * power.log_length) / step + 0.5);
     } else {
-        constant = -height_at(log_time) / std::expm1((power.alpha - half_free) * step);
+        constant = height_at(log_time) * finite_part(power.alpha - half_free, 0);
     }
 
-    // With tau r^2 at most 1, each node gains over two digits.
-    const Rule<double> rule = GaussRules(slopes).rule(1 + static_cast<int>(-std::log10(precision) / 2.5));
+    // With tau r^2 at most 1, each node of a Gauss rule gains over two digits.
+    const int n_nodes = 1 + static_cast<int>(-std::log10(precision) / 2.5);
+    const double growth = power.alpha - half_free - 1;
+    const bool diverges = power.mu == 0 && growth >= 0 ;
+    const Rule<double> rule = diverges ? rule_with_finite_part(slopes, slopes.weights.front() * finite_part(growth, 1), 2 * n_nodes + 1)
+                                       : GaussRules(slopes).rule(n_nodes);
     Mixture terms;
     const auto add = [&](double height, double width) {
         terms.push_back({height * std::pow(2 * pi * width * width, half_free), width});

@@ -169,6 +169,52 @@ struct BoxPoints {
     Lanes* results;  ///< For each entry the value, and if wanted its three derivatives in t.
 };
 
+/// Adds to each lane of a block the values of its scaling functions at points of that lane, times their weights.
+struct LaneMoments {
+    static constexpr int points_at_once = 4;
+    BoxPoints points;      ///< It has a multiple of `points_at_once` entries, and its results are the block.
+    const Lanes* weights;  ///< One for each entry.
+};
+
+/// Sums a radial kernel over the sources within a cutoff of eight targets, less a smooth part that others have summed.
+/// Function n is (1/r d/dr)^n of the kernel, from which its derivatives along the axes follow.
+struct NearPairs {
+    static constexpr int n_functions = 4;
+    static constexpr int piece_bits = 3;  ///< Each octave of r² has 2 to this power pieces in the table.
+
+    struct Range {
+        std::uint32_t begin, end;
+    };
+
+    /// Adds `factor` times the derivative along `n_axes` axes, on the charges `input`, to the result `output`.
+    struct Part {
+        int output, input, n_axes, first_axis, second_axis;
+        double factor;
+    };
+
+    const Lanes* targets;  ///< Their x, y and z.
+    const double* const* sources;  ///< Their x, y and z, and then each kind of charge. A register may read past the end.
+    const Range* ranges;
+    std::size_t n_ranges;
+    double least;   ///< The kernel itself is left out unless r² is over this.
+    double cutoff;  ///< In r². If it is infinite there is no smooth part.
+
+    /// The coefficients of the powers of 2 r² / cutoff - 1, from the highest, each for all functions.
+    const double* smooth;
+    int n_smooth;
+
+    /// Without a table the kernel is this over r, and has one part with no derivatives.
+    double strength;
+    const double* table;  ///< For each piece, the same kind of coefficients in its own variable from 0 to 1.
+    int n_tabulated;
+    double first_tabulated, last_tabulated;  ///< The range of r², which begins with a power of two.
+
+    const Part* parts;
+    int n_parts;
+    bool with_slopes;
+    Lanes* results;  ///< For each output the value and its three derivatives, to which the sums are added.
+};
+
 /// The kernels that exist in both precisions.
 template <class Entry>
 struct EntryKernels {
@@ -209,6 +255,8 @@ struct ContractionKernels : EntryKernels<Lanes> {
     void (*add_gaussian)(const GaussianPatch&);
     void (*evaluate)(const LanePoints&);
     void (*evaluate_box)(const BoxPoints&);
+void (*add_moments)(const LaneMoments&);
+void (*add_pairs)(const NearPairs&);
 
     /// to += factor * from, where `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);

@@ -93,17 +93,23 @@ JobFunction JobReader::finish(const Entry& function, const FunctionParts& parts,
     return read;
 }
 
-void JobReader::read_source(const Entry& source, const std::vector<Cavity>& cavities) {
+void JobReader::read_source(const Entry& source, const KernelSpec* kernel, const std::vector<Cavity>& cavities) {
     const FunctionParts parts = open(source);
     read_domain(parts, cavities);
     job.source = finish(source, parts, true);
     job.holds_in_both_norms = !job.names_norm;
+    if (kernel != nullptr) make_convolution(*kernel);
+    const std::size_t n_sources = job.source.components.size();
+    if (kernel != nullptr && n_sources == 1 && facade::n_coupled(*job.convolution) > 1)
+        source.fail(fmt::format("{} acts on a vector field; give a list with a function per axis", kernel->kind));
+    const std::size_t n_results = kernel != nullptr ? facade::n_results(*job.convolution, n_sources) : n_sources;
+    if (n_results > std::max<std::size_t>(n_sources, job.space->geometry.dimension())) source.fail(fmt::format("in 2D, {} acts on one function", kernel->kind));
+    job.result_is_vector = n_results == n_sources ? job.source.is_vector : n_results > 1;
     const auto exact = root.find("exact");
     if (!exact) return;
     job.exact = finish(*exact, open(*exact), true);
-    if (job.exact.components.size() != job.source.components.size()) {
-        exact->fail(fmt::format("found {} component(s), but the result will have {}", job.exact.components.size(),
-                                job.source.components.size()));
+    if (job.exact.components.size() != n_results) {
+        exact->fail(fmt::format("found {} component(s), but the result will have {}", job.exact.components.size(), n_results));
     }
 }
 

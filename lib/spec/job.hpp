@@ -24,7 +24,8 @@ struct Job {
     std::string operator_description;
     std::optional<WallValues> wall_values;
     JobFunction source;
-    JobFunction exact;  ///< It has no components if the job gives none.
+    bool result_is_vector = false;
+JobFunction exact;  ///< It has no components if the job gives none.
     int n_states = 0;   ///< The results are this many separate functions, or else the components of one.
 
     bool wants_gradient = false;
@@ -57,8 +58,8 @@ public:
     /// A function in the domain. Unless it `may_be_vector`, it has one component.
     JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector);
 
-    /// Reads the source, the domain and the exact result.
-    void read_source(const Entry& source, const std::vector<Cavity>& cavities = {});
+    /// Reads the source, the domain and the exact result, and makes the operator if there is a `kernel`.
+    void read_source(const Entry& source, const KernelSpec* kernel = nullptr, const std::vector<Cavity>& cavities = {});
 
     /// Reads the probes, the gradient and the outputs, once the domain is known.
     void read_requests();

@@ -174,20 +174,22 @@ Table rows_of_job() {
         {"source", field, "a function, or for a vector field a list with one for each axis"},
         {"wall_values", named("wall_values"), "the result's values or slopes on the walls"},
         {"exact", field, "the exact result, against which the error is measured"},
-        {"probes", one_of({list_of(point()), named("probe_file")}), "the points at which to report the result"},
+        {"probes", one_of({list_of(point()), named("probe_file"), {{"const", "points"}}}),
+         "the points at which to report the result; \"points\" stands for the source's own"},
         {"gradient", truth(), "whether to report the gradient at the probes too"},
         {"outputs", list_of(named("output")), "the files to write"},
         {"potential", one_of({named("function"), named("nuclei")}), "the potential in which to find bound states"},
         {"states", with(count(1, facade::most_bound_states()), {{"default", 1}}), "how many of the lowest states to find"},
         {"molecule", named("molecule"), "the atoms whose self-consistent state to find"},
         {"solvent", one_of({text(), named("solvent")}), "a solvent's name, such as water, or its properties"},
+        {"environment", named("points"), "point charges whose potential the task esp adds"},
         {"surface", named("surface"), "the isosurface of the density on which to report the potential"},
         {"charges", named("charges"), "how to fit atomic charges to the potential"}}));
 }
 
 Json objects() {
     const Json wall = choice(boundaries(), "a boundary");
-    Json all{{"operator", operators()}, {"function", one_of({named("formula"), named("gaussians"), named("file"), named("sum")})}};
+    Json all{{"operator", operators()}, {"function", one_of({named("formula"), named("gaussians"), named("file"), named("points"), named("sum")})}};
     const auto add = [&](const char* name, std::string_view meaning, const Table& rows) -> Json& {
         return all[name] = object_of(rows, meaning);
     };
@@ -213,6 +215,11 @@ Json objects() {
         .update(one_of({{{"required", Json::array({"amplitude"})}}, {{"required", Json::array({"charge"})}}}));
     add("file", "a function from a file", rows_around<FileOptions>(
         {{"file", text(), "a Molden, fchk, cube, XSF, VASP, .npy or .glf file", required}}, rows_around<MoleculePart>({})));
+    add("points", "point charges", {
+        {"points", one_of({list_of(list_of(number(), 2, 4), 1), named("point_file")}), "rows of coordinates and a charge, or a file", required}});
+    add("point_file", "point charges from a file", {
+        {"file", text(), "a .npy array, a table or a PQR file", required},
+        {"units", length_unit(), "the unit of its points, whatever it says"}});
     add("sum", "a sum of functions", {
         {"sum", list_of(named("function"), 1), "a list of functions", required},
         {"factors", list_of(number()), "a factor for each term; by default 1"}});
@@ -262,7 +269,7 @@ std::vector<Task> tasks() {
     return {{"apply", "apply the operator to the source", {"source", "exact", "norm", "operator", "wall_values"}},
             {"project", "only represent the source to the tolerance", {"source", "exact", "norm"}},
             {"bound_states", "find the lowest states in the potential", {"potential", "states", "norm"}},
-            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source", "surface", "charges"}},
+            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source", "environment", "surface", "charges"}},
             {"scf", "find a molecule's Hartree-Fock or Kohn-Sham state", {"molecule", "method", "forces", "solvent", "save", "start", "max_steps", "surface", "charges"}},
             {"solvation", "give the reaction energy of the molecule in the source's file", {"source", "solvent", "norm"}}};
 }

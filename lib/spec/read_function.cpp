@@ -11,13 +11,13 @@
 namespace greenleaf::internal::spec {
 namespace {
 
-constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."} or {"sum": [...]})";
+constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."}, {"points": [...]} or {"sum": [...]})";
 
 void check_form(const Entry& entry) {
     if (!entry.is_object()) entry.expected(fmt::format("a function: {}", forms));
     Names all;
     Names given;
-    for (const std::string_view form : {"formula", "gaussians", "file", "sum"}) {
+    for (const std::string_view form : {"formula", "gaussians", "file", "points", "sum"}) {
         std::ranges::copy(keys::of(form), std::back_inserter(all));
         if (entry.find(form)) given.push_back(form);
     }
@@ -54,6 +54,8 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
         const MoleculePart chosen = read_molecule_part(function);
         part.file = folder / file->text();
         part.from_file = file->blame([&] { return facade::from_file(part.file, options, call, chosen); });
+    } else if (const auto points = function.find("points")) {
+        part.points = read_points(*points, folder);
     } else if (const auto sum = function.find("sum")) {
         for (const Entry& term : sum->items()) part.terms.push_back(open_part(term, folder, call));
         if (part.terms.empty()) sum->expected("at least one function");
@@ -61,8 +63,10 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
     return part;
 }
 
-/// A file must hold one function.
+}  // namespace
+
 RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, int dimension) {
+if (part.points) return part.points;
     if (part.from_file.size() > 1) part.entry.fail(R"(this is a vector field; pick one function with "component")");
     if (!part.from_file.empty()) return part.from_file.front();
     if (part.terms.empty()) return read_described(part.entry, definitions, dimension);
@@ -74,7 +78,23 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
     return part.entry.blame([&] { return facade::sum_of(factors, terms); });
 }
 
-}  // namespace
+RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder) {
+    if (entry.is_object()) {
+        keys::check(entry, "point_file");
+        const std::filesystem::path file = folder / entry["file"].text();
+        return entry["file"].blame([&, units = read_file_options(entry).units] { return facade::from_point_file(file, {}, units); });
+    }
+    std::vector<double> rows;
+    std::size_t width = 0;
+    for (const Entry& item : entry.items()) {
+        const std::vector<double> row = item.numbers();
+        if (rows.empty()) width = row.size();
+        if (row.size() != width || width < 2 || width > 4) item.expected("1 to 3 coordinates and a charge, as many in each row");
+        rows.insert(rows.end(), row.begin(), row.end());
+    }
+    if (rows.empty()) entry.expected("at least one point");
+    return entry.blame([&] { return facade::from_points(static_cast<int>(width) - 1, rows); });
+}
 
 FileOptions read_file_options(const Entry& entry) {
     return keys::read<FileOptions>(entry);
@@ -159,7 +179,7 @@ JobFunction read_function(const Entry& entry, const FunctionParts& parts, const 
     };
     for (const FunctionPart& part : parts) {
         for (const RecipePtr& recipe : part.from_file) add(part.entry, recipe);
-        for (const char* key : {"formula", "gaussians", "sum"}) {
+        for (const char* key : {"formula", "gaussians", "points", "sum"}) {
             if (const auto given = part.entry.find(key)) add(*given, scalar_of(part, definitions, dimension));
         }
     }

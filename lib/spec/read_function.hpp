@@ -24,6 +24,8 @@ Cavity read_cavity(const Entry& entry);
 
 /// Reads a formula or Gaussians, which unlike a file have no dimension of their own.
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
+/// Reads the value of the key "points".
+RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder);
 RecipePtr read_constant(const Entry& entry, int dimension);
 
 // A job's function, or its list of them, is read in two steps, since a file among them may give the domain.
@@ -34,11 +36,15 @@ struct FunctionPart {
     std::filesystem::path file{};
     std::vector<RecipePtr> from_file{};  ///< Empty unless it is a file.
     std::vector<FunctionPart> terms{};   ///< Empty unless it is a sum.
+    RecipePtr points{};
 };
 using FunctionParts = std::vector<FunctionPart>;
 
 /// Reads the files, whose paths are relative to `folder`.
 FunctionParts open_function(const Entry& entry, const std::filesystem::path& folder, const Call& call);
+
+/// A file must hold one function.
+RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, int dimension);
 
 /// Those of `parts` and of their terms that are files.
 std::vector<const FunctionPart*> files_among(const FunctionParts& parts);

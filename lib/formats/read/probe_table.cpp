@@ -131,7 +131,8 @@ struct Header {
     char separator = any_blanks;
     std::size_t n_columns = 0;
     std::array<std::size_t, 3> columns{0, 1, 2};
-    int n_axes = 0;
+std::optional<std::size_t> charge{};
+int n_axes = 0;
     Cells cells{};
 };
 
@@ -152,6 +153,8 @@ std::optional<Header> header_in(std::string_view row) {
     header.n_columns = cells.size();
     std::array<int, 3> n_mentions{};
     for (std::size_t column = 0; column < cells.size(); ++column) {
+        const std::string name = lower_case(cells[column].substr(0, cells[column].find_first_of(" ([/")));
+        if (name == "q" || name == "charge" || (!header.charge && (name == "m" || name == "mass" || name == "weight"))) header.charge = column;
         if (const auto axis = axis_named(cells[column])) {
             header.columns[*axis] = column;
             ++n_mentions[*axis];
@@ -164,7 +167,7 @@ std::optional<Header> header_in(std::string_view row) {
 class TableReader {
 public:
     TableReader(std::string_view name, const Geometry& geometry, const TableOptions& options)
-        : name_(name), geometry_(&geometry), options_(options), dimension_(geometry.dimension()) {}
+        : name_(name), geometry_(&geometry), options_(options), dimension_(geometry.dimension()), width_(dimension_ + (options.with_charges ? 1 : 0)) {}
 
     ProbeTable read(std::string_view text) {
         std::vector<Vector> points;
@@ -192,7 +195,7 @@ public:
                             "no thousands separators",
                             in_quotes(comma_cell_)));
         }
-        return {std::move(points), unit_};
+        return {std::move(points), unit_, std::move(charges_)};
     }
 
 private:
@@ -205,7 +208,7 @@ private:
         const char* start = text.data();
         line_ = ++n_lines_;
         std::string_view row = take_line(text);
-        if (!header_ || header_->n_columns <= dimension_ || is_comment(trim(row))) return row;
+        if (!header_ || header_->n_columns <= width_ || is_comment(trim(row))) return row;
         if (std::ranges::count(row, '"') % 2 == 0) return row;
         const auto is_edge = [&](char character) { return character == header_->separator || character == '\n'; };
         const bool opens_cell =
@@ -224,9 +227,8 @@ private:
     }
 
     [[nodiscard]] std::string expectation() const {
-        return fmt::format("a row needs {} number{}, or a header that names the column{} {}", dimension_,
-                           dimension_ > 1 ? "s" : "", dimension_ > 1 ? "s" : "",
-                           std::string_view("x, y, z").substr(0, 3 * dimension_ - 2));
+        return fmt::format("a row needs {} number{}, or a header that names the column{} {}{}", width_, width_ > 1 ? "s" : "",
+                           width_ > 1 ? "s" : "", std::string_view("x, y, z").substr(0, 3 * dimension_ - 2), options_.with_charges ? ", q" : "");
     }
 
     void note_header(std::string_view row) {
@@ -271,7 +273,7 @@ private:
                 // A measure, as in "2 Å from the surface", or another column's unit need not be that of the points.
                 const bool is_aside = (n > 0 && parse_number(words[n - 1])) ||
                                       (header_ && row.find(header_->cells.back()) != std::string_view::npos &&
-                                       header_->n_columns > dimension_);
+                                       header_->n_columns > width_);
                 if (take(unit_named(words[n], true), line, row) && is_aside && found != LengthUnit::bohr)
                     refuse_unit(line, row);
             }
@@ -282,15 +284,15 @@ private:
     [[nodiscard]] bool follows_header(std::string_view row) const {
         if (!header_) return false;
         if (header_->separator == any_blanks) return split(row, any_blanks).size() == header_->n_columns;
-        return header_->n_columns > dimension_ && has(row, header_->separator);
+        return header_->n_columns > width_ && has(row, header_->separator);
     }
 
     [[nodiscard]] bool is_title(std::string_view row) const {
         if (follows_header(row)) return std::ranges::none_of(split(row, header_->separator), resembles_number);
-        const Cells cells = split_point(trim(row), dimension_);
+        const Cells cells = split_point(trim(row), width_);
         const auto n_numbers = static_cast<std::size_t>(std::ranges::count_if(cells, resembles_number));
         if (n_numbers == cells.size()) return false;
-        return n_numbers < std::min(dimension_, (cells.size() + 1) / 2) || cells.size() < dimension_;
+        return n_numbers < std::min(width_, (cells.size() + 1) / 2) || cells.size() < width_;
     }
 
     double number_in(std::string_view cell, std::size_t axis) {
@@ -306,27 +308,28 @@ private:
                             "no thousands separators",
                             in_quotes(cell)));
         }
-        if (has(cell, ',')) note_comma(cell, 1000 * bohr_per(unit_) * *number, axis);
-        return bohr_per(unit_) * *number;
+        const double unit = axis < dimension_ ? bohr_per(unit_) : 1;
+        if (has(cell, ',')) note_comma(cell, 1000 * unit * *number, axis);
+        return unit * *number;
     }
 
     /// One comma that cannot be a thousands separator shows that all the commas of the table are decimal.
     void note_comma(std::string_view cell, double as_thousands, std::size_t axis) {
         const Box& box = geometry_->box();
         comma_is_decimal_ |=
-            !could_be_thousands(cell) || as_thousands < box.lower[axis] || as_thousands > box.upper[axis];
+            !could_be_thousands(cell) || (axis < dimension_ && (as_thousands < box.lower[axis] || as_thousands > box.upper[axis]));
         comma_cell_ = cell;
         comma_line_ = line_;
     }
 
     Vector point_in(std::string_view row) {
-        const bool has_columns = header_ && (by_header_ || header_->n_columns == dimension_);
-        const Header layout = has_columns ? *header_ : Header{.n_columns = dimension_};
+        const bool has_columns = header_ && (by_header_ || header_->n_columns == width_);
+const Header layout = has_columns ? *header_ : Header{.n_columns = width_, .charge = dimension_};
         if (static_cast<std::size_t>(layout.n_axes) > dimension_) {
             fail(fmt::format("the header names {} axes, but the domain has {}", layout.n_axes, dimension_));
         }
-        const bool has_extras = layout.n_columns > dimension_;
-        Cells cells = has_extras ? split(row, layout.separator) : split_point(trim(row), dimension_);
+        const bool has_extras = layout.n_columns > width_;
+        Cells cells = has_extras ? split(row, layout.separator) : split_point(trim(row), width_);
         if (has_extras && layout.separator != any_blanks) cells.resize(std::max(cells.size(), layout.n_columns));
         if (cells.size() != layout.n_columns) {
             fail(fmt::format("{} has {} cell{}; {}", in_quotes(trim(row)), cells.size(), cells.size() == 1 ? "" : "s",
@@ -338,6 +341,8 @@ private:
         Vector point{};
         for (std::size_t axis = 0; axis < dimension_; ++axis)
             point[axis] = number_in(cells[layout.columns[axis]], axis);
+        if (options_.with_charges && !layout.charge) fail("the header names no column of charges; call it q, charge or mass");
+        if (options_.with_charges) charges_.push_back(number_in(cells[*layout.charge], dimension_));
         if (!geometry_->holds(point)) {
             fail(fmt::format("{} lies outside the domain, which {}", geometry_->describe_given(point),
                              geometry_->describe_extent()));
@@ -349,6 +354,8 @@ private:
     const Geometry* geometry_;
     TableOptions options_;
     std::size_t dimension_;
+std::size_t width_;  ///< The numbers that a row needs.
+std::vector<double> charges_;
     /// The rows before the first point, with their line numbers.
     std::vector<std::pair<std::size_t, std::string_view>> titles_;
     LengthUnit unit_ = LengthUnit::bohr;

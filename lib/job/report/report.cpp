@@ -20,7 +20,7 @@ Json by_probe(const Job& job, std::span<const Column> columns, bool gradient) {
     Json::array_t items(job.defaults.probes.size());
     for (std::size_t probe = 0; probe < items.size(); ++probe) {
         for (std::size_t n = 0; n < columns.size(); ++n) {
-            Json& result = job.source.is_vector || job.n_states > 0 ? items[probe][n / n_axes] : items[probe];
+            Json& result = job.result_is_vector || job.n_states > 0 ? items[probe][n / n_axes] : items[probe];
             (gradient ? result[n % n_axes] : result) = columns[n][probe];
         }
     }

@@ -11,7 +11,8 @@ namespace {
 
 void write_outputs(const Job& job, const Outcome& outcome, const Call& call) {
     const std::span<const Field> results = outcome.results;
-    for (std::size_t i = 0; i < job.outputs.size(); ++i) {
+    // A task without a function has written its values itself.
+for (std::size_t i = 0; i < job.outputs.size() && !results.empty(); ++i) {
         const auto fields = job.n_states > 0 ? results.subspan(i * job.n_states / job.outputs.size(), 1) : results;
         if (outcome.written.empty()) {
             facade::save_as_planned(fields, job.outputs[i], job.defaults, call);

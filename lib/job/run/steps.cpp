@@ -51,7 +51,7 @@ Outcome solve_timed(const Job& job, const Solve& solve, int n_repeats) {
         outcome.seconds.project = std::min(outcome.seconds.project, before.project);
         outcome.seconds.apply = std::min(outcome.seconds.apply, before.apply);
     }
-    for (std::size_t i = 0; i < outcome.sources.size(); ++i)
+    for (std::size_t i = 0; i < outcome.sources.size() && outcome.sources.size() == outcome.results.size(); ++i)
         outcome.inner_product += facade::inner_product(outcome.sources[i], outcome.results[i], outcome.mean_removed);
     outcome.estimate = facade::error_estimate(outcome.results);
     return outcome;
@@ -67,15 +67,19 @@ Outcome solve_and_describe(const Job& job, const Solve& solve, int n_repeats, co
     if (!job.holds_in_both_norms) advise_on_norm(job, outcome);
 
     outcome.report = {{"source", describe_tree(outcome.sources, job.source.is_vector)},
-                      {"result", describe_tree(outcome.results, job.source.is_vector)},
+                      {"result", describe_tree(outcome.results, job.result_is_vector)},
                       {"inner_product", outcome.inner_product},
                       {"mean_removed", outcome.mean_removed}};
     outcome.summary = summarise_trees(job, "source", outcome.sources);
     if (job.operator_description.empty()) return outcome;
     if (outcome.mean_removed)
         outcome.summary += summary_line("mean", "the source's mean was removed, and the result's mean is zero");
-    outcome.summary += summarise_trees(job, "result", outcome.results) +
-                       summary_line("inner product", fmt::format("{:.{}g}", outcome.inner_product, digits_for(job)));
+    outcome.summary += summarise_trees(job, "result", outcome.results);
+    if (outcome.sources.size() != outcome.results.size()) {
+        outcome.report.erase("inner_product");
+        return outcome;
+    }
+    outcome.summary += summary_line("inner product", fmt::format("{:.{}g}", outcome.inner_product, digits_for(job)));
     return outcome;
 }
 

@@ -49,12 +49,10 @@ TaskRun read_apply(JobReader& reader) {
     const auto walls = reader.root.find("wall_values");
     const Json zero{{"formula", "0"}};
     const Entry source = walls && !reader.root.find("source") ? Entry(zero, "source") : reader.source_entry();
-    reader.read_source(source);
-    reader.read_requests();
-    reader.make_convolution(kernel);
-    if (facade::n_coupled(*reader.job.convolution) > 1 && reader.job.source.components.size() == 1)
-        source.fail(fmt::format("{} acts on a vector field; give a list with a function per axis", kernel.kind));
-    if (walls) reader.job.wall_values = read_wall_values(*walls, reader.job, reader.definitions);
+    if (is_read_at_points(reader.root, source)) return read_at_points(reader, kernel);
+reader.read_source(source, &kernel);
+reader.read_requests();
+if (walls) reader.job.wall_values = read_wall_values(*walls, reader.job, reader.definitions);
     return [](const Job& job, const RunOptions& options, const Call& call) {
         return solve_and_describe(
             job, [&](const Job& posed) { return apply_once(posed, call); }, options.n_repeats, call);

@@ -82,7 +82,7 @@ TaskRun read_dielectric(JobReader& reader, double scale) {
     if (solvent) cavities.push_back(*solvent);
     if (ions) cavities.push_back(*ions);
 
-    reader.read_source(reader.source_entry(), cavities);
+    reader.read_source(reader.source_entry(), nullptr, cavities);
     reader.read_requests();
     if (reader.job.source.is_vector)
         reader.source_entry().fail("dielectric acts on one function, and this is a vector field");

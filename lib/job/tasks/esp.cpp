@@ -44,9 +44,9 @@ Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& 
     outcome.report = {{"source", describe_tree(outcome.sources, false)},
                       {"result", describe_tree(outcome.results, false)},
                       {"electrons", electrons},
-                      {"nuclear_charge", nuclear_charge(nuclei)}};
+                      {"nuclear_charge", nuclear_charge(problem.counted.atoms)}};
     outcome.summary = summary_line("charges", fmt::format("{:.{}g} electrons, and {:g} in the nuclei", electrons,
-                                                          digits_for(job) - 1, nuclear_charge(nuclei)));
+                                                          digits_for(job) - 1, nuclear_charge(problem.counted.atoms)));
     analysis.run(problem, solution, outcome, call);
     outcome.written.assign(job.outputs.size(), {outcome.results.front(), analysis.with_contour(job.defaults, solution)});
     return outcome;
@@ -68,9 +68,15 @@ TaskRun read_esp(JobReader& reader) {
     const RecipePtr& density = parts.front().from_file.front();
     std::vector<Vector> probes = reader.probes_in(all_space());
     const Analysis analysis(reader, density->layout.atoms, probes);
-    const EspProblem problem = facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
+    EspProblem problem = facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
         names_box(root) ? std::optional(shown.bounds()) : std::nullopt, has_free_walls(root),
         analysis.fit_points ? analysis.fit_points->points : std::span<const Vector>());
+    if (const auto environment = root.find("environment")) {
+        keys::check(*environment, "points");
+        const RecipePtr points = read_points((*environment)["points"], reader.folder());
+        environment->blame([&] { facade::add_environment(problem, *points); });
+        if (!points->description.empty()) reader.job.notes.push_back(points->description);
+    }
     reader.job.notes.front() += problem.counted.remark;
     reader.job.space = problem.space;
     reader.job.defaults = problem.defaults;

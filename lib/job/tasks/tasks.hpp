@@ -14,6 +14,11 @@ TaskRun read_esp(JobReader& reader);
 TaskRun read_scf(JobReader& reader);
 TaskRun read_solvation(JobReader& reader);
 
+/// The task `apply` where no function can hold the result, or none is asked for: for point charges, and for Gaussians
+/// without a domain.
+bool is_read_at_points(const Entry& root, const Entry& source);
+TaskRun read_at_points(JobReader& reader, const KernelSpec& kernel);
+
 /// The task `apply` for the one operator that is no convolution.
 TaskRun read_dielectric(JobReader& reader, double scale);
 

@@ -40,18 +40,21 @@ void absorb_laplacians(OperatorForm& form, int n_laplacians, const Geometry& geo
 OperatorForm product_of_kernels(const OperatorForm& first, const OperatorForm& second, const Geometry& geometry) {
     if (first.kernel.n_parts() * second.kernel.n_parts() > most_parts)
         throw InputError(fmt::format("factors: the product has over {} terms; apply its factors in turn", most_parts));
+    if (first.n_inputs != first.n_outputs || second.n_inputs != second.n_outputs)
+        throw InputError("factors: one of them changes the number of components; apply them one after the other");
     OperatorForm form{.kernel = first.kernel * second.kernel,
                       .description = fmt::format("({}) convolved with ({})", first.description, second.description),
                       .couplings = {},
                       .n_inputs = std::max(first.n_inputs, second.n_inputs),
                       .n_outputs = std::max(first.n_outputs, second.n_outputs),
-                      .removes_mean = first.removes_mean || second.removes_mean,
+                      .is_handed = first.is_handed != second.is_handed,
+.removes_mean = first.removes_mean || second.removes_mean,
                       .fitted_to = std::max(first.fitted_to, second.fitted_to)};
     for (const Coupling& outer : first.couplings) {
         for (const Coupling& inner : second.couplings) {
             if (first.n_inputs == second.n_outputs && outer.input != inner.output) continue;
             Coupling& both = form.couplings.emplace_back(
-                Coupling{(first.n_inputs > 1 ? outer : inner).output, (second.n_inputs > 1 ? inner : outer).input, {}});
+                Coupling{(first.n_inputs > 1 ? outer : inner).output, (second.n_inputs > 1 ? inner : outer).input, {}, outer.factor * inner.factor});
             for (int axis = 0; axis < 3; ++axis)
                 both.derivatives[axis] = outer.derivatives[axis] + inner.derivatives[axis];
         }

@@ -237,8 +237,8 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
             }
         }
         if (form.after_laplacian) value *= square / (geometry.length() * geometry.length());
-        for (const auto& [output, input, derivatives] : form.couplings) {
-            Complex answer = value * inputs[input];
+        for (const auto& [output, input, derivatives, factor] : form.couplings) {
+            Complex answer = factor * value * inputs[input];
             for (int axis = 0; axis < 3; ++axis) {
                 for (int n = 0; n < derivatives[axis]; ++n) answer *= Complex(0, wave[axis]);
             }

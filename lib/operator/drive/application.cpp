@@ -36,11 +36,16 @@ Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
     }
     if (form.identity != 0) terms.push_back(multiple_of_identity(form.identity));
     Stage sum = sum_of_stages(std::move(terms));
-    if (form.n_inputs == 1 || !geometry.is_turned()) return sum;
+    if ((form.n_inputs == 1 && !form.is_handed) || !geometry.is_turned()) return sum;
 
     // Users give and get a vector field's components along x, y and z, and the couplings are along the brick's axes.
     const Frame& frame = geometry.lattice()->frame();
-    return product_of_stages({rotation(transposed(frame)), sum, rotation(frame)}, goal.context);
+    std::vector<Stage> factors{sum};
+    Frame back = transposed(frame);
+    for (Vector& row : back) row = stretched(row, form.is_handed && signed_volume(frame) < 0 ? -1 : 1);
+    if (form.n_outputs > 1) factors.insert(factors.begin(), rotation(back));
+    if (form.n_inputs > 1) factors.push_back(rotation(frame));
+    return product_of_stages(std::move(factors), goal.context);
 }
 
 /// Whether a cell's stage takes the Laplacian of a copy of the source, which it cannot refine any further.
@@ -261,9 +266,9 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
                         double negligible_size) {
     const FloatMode mode;
     const Clock::time_point start = Clock::now();
-    Solution solution{.mean_removed = std::ranges::all_of(summands, [](const Summand& summand) {
-                          return summand.workspace->form.removes_mean && summand.workspace->form.order() == 0;
-                      })};
+    const auto removes_mean = [](const Summand& one) { return one.workspace->form.removes_mean && one.workspace->form.order() == 0; };
+    const auto keeps_mean = [&](const Summand& one) { return !removes_mean(one) && one.workspace->form.order() == 0; };
+    Solution solution{.mean_removed = std::ranges::any_of(summands, removes_mean) && std::ranges::none_of(summands, keeps_mean)};
 
     // The sources are resolved to about a digit, and the result's size is measured, since the budget is a part of it.
     Application application(summands, negligible_size, context);

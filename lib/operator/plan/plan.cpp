@@ -23,6 +23,24 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
         cost_model_.tail[level] = tuning::safety * std::sqrt(std::pow(accuracy.order, geometry.dimension()) /
                                                              geometry.volume_fraction(level));
     }
+    const PerLevel sizes = measure(source);
+    const std::size_t n_smooth = n_modes(geometry.dimension(), std::min(accuracy.order, tuning::sweeps::smooth_order));
+    placement_ = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes,
+                             norm_of(source.block.view().first(n_smooth)), budget, space.policy().attained_at_home());
+    const double n_digits = placement_.bound > budget ? std::log10(placement_.bound / budget) : 0;
+    n_terms_ = tuning::sweeps::n_home_terms + n_digits;
+}
+
+Plan::Plan(const SpaceData& space, Placement placement, const Derivatives& derivatives, const Family& source,
+           std::size_t n_families, double budget, const CostModel& cost_model)
+    : space_(space), derivatives_(derivatives), n_families_(n_families), excess_(1), budget_(budget), is_for_points_(true),
+      n_terms_(tuning::sweeps::n_home_terms), cost_model_(cost_model), placement_(std::move(placement)) {
+    measure(source);
+}
+
+/// Finds the strongest families, and returns what an error as large as the source's projection costs on each level.
+PerLevel Plan::measure(const Family& source) {
+    const auto& [geometry, accuracy] = space_;
     PerLevel squares{};
     PerLevel heights{};
     for (const Family* family : families_of(source)) {
@@ -44,11 +62,7 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
         sizes[level] =
             accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : cost_model_.tail[level] * std::sqrt(squares[level]);
     }
-    const std::size_t n_smooth = n_modes(geometry.dimension(), std::min(accuracy.order, tuning::sweeps::smooth_order));
-    placement_ = place_terms(terms, total_of(derivatives), geometry, accuracy.order, sizes,
-                             norm_of(source.block.view().first(n_smooth)), budget, space.policy().attained_at_home());
-    const double n_digits = placement_.bound > budget ? std::log10(placement_.bound / budget) : 0;
-    n_terms_ = tuning::sweeps::n_home_terms + n_digits;
+    return sizes;
 }
 
 /// A bound on a term's norm among the polynomials of `level`, whose derivatives are bounded by Markov's inequality.
@@ -107,7 +121,7 @@ double Plan::strongest(int level, TermGroup group) const {
 
 Index Plan::reach(int level, TermGroup group, double threshold) const {
     const double norm = strongest(level, group);
-    if (!(mass(level, group) * norm > threshold)) return {};
+    if (!(mass(level, group) * norm > threshold) || (is_for_points_ && group != TermGroup::home)) return {};
     double distance = 0;
     for (const PlacedTerm& placed : placement_.terms) {
         if (!belongs(placed, group, level) || gaussian_support * placed.term.width < distance) continue;

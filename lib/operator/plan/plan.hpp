@@ -24,6 +24,14 @@ public:
     Plan(const SpaceData& space, const Mixture& terms, const Derivatives& derivatives, const Family& source,
          std::size_t n_families, double budget);
 
+    /// For the projection of point charges, whose caller has placed the terms and weighs their errors at its targets. A
+    /// leaf's polynomial then stands for its points only under the terms at home on its own level or above, so no
+    /// others are applied to it or on it.
+    Plan(const SpaceData& space, Placement placement, const Derivatives& derivatives, const Family& source,
+         std::size_t n_families, double budget, const CostModel& cost_model);
+
+    [[nodiscard]] bool is_for_points() const { return is_for_points_; }
+
     [[nodiscard]] const Placement& placement() const { return placement_; }
 
     /// What the sweeps' errors on a family cost.
@@ -56,13 +64,15 @@ public:
 
 private:
     [[nodiscard]] double size_of(const Term& term, int level) const;
+PerLevel measure(const Family& source);
 
     const SpaceData& space_;
     Derivatives derivatives_;
     std::size_t n_families_;
     double excess_;
     double budget_;
-    double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
+    bool is_for_points_ = false;
+double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
     CostModel cost_model_;
     PerLevel strongest_{};
     PerLevel strongest_detail_{};

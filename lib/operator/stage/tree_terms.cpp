@@ -62,9 +62,9 @@ Stage terms_on_tree(const Workspace& workspace, Mixture terms, const Goal& goal)
     return [&workspace, mixture = std::move(terms), goal](const Fields& inputs, Trial& trial) {
         Pools pools(workspace.space->geometry.dimension(), workspace.space->accuracy.order);
         Pieces pieces;
-        for (const auto& [output, input, derivatives] : workspace.form.couplings)
+        for (const auto& [output, input, derivatives, factor] : workspace.form.couplings)
             pieces.push_back(
-                {output, convolve(workspace, mixture, derivatives, *inputs[input].root, goal, pools, trial)});
+                {output, convolve(workspace, mixture, derivatives, *inputs[input].root, goal, pools, trial), factor});
         return pieces;
     };
 }

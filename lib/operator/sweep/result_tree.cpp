@@ -147,7 +147,8 @@ std::vector<MissingBoxes> ResultTree::find_neighbours(const FreshFamilies& fresh
     const Geometry& geometry = space().geometry;
     int coarsest = deepest_level;
     for (const auto& [family, corrected] : fresh) coarsest = std::min(coarsest, family->key.level);
-    std::vector<MissingBoxes> missing(details_.size());
+    if (plan_.is_for_points()) return {};
+std::vector<MissingBoxes> missing(details_.size());
     const int n_finer = std::max(0, static_cast<int>(details_.size()) - coarsest - 1);
     for_each_index(context(), "find neighbours", n_finer, [&](std::size_t n) {
         const int level = coarsest + 1 + static_cast<int>(n);
@@ -207,7 +208,7 @@ void ResultTree::add_sweeps(const Round& round, int level, const std::vector<Nod
         const TermGroup group = sweep.group;
         if (std::ranges::any_of(nodes, [&](const Node* node) { return needs(sweep, node); }))
             plans.push_back(round.graph.add("plan", [=, this] { (void)plan_.terms(level, group); }));
-        if (!sweep.is_negligible()) continue;
+        if (!sweep.is_negligible() || (plan_.is_for_points() && group != TermGroup::home)) continue;
         const double error = attained * plan_.mass(level, group);
         for (Node* node : nodes)
             (group == TermGroup::home ? node->of_home : node->of_narrow).skipped =

@@ -185,6 +185,8 @@ void even_sweep(const EvenSweep& sweep);
 void sum_rows(const RowSums& sums);
 void add_gaussian(const GaussianPatch& patch);
 void evaluate_box(const BoxPoints& box);
+void add_moments(const LaneMoments& moments);
+void add_pairs(const NearPairs& pairs);
 void find_ends(const PencilEnds& ends, const Lanes* block);
 void differentiate(const PencilEnds& steps, const Lanes* in, double factor, Lanes* out);
 
@@ -199,8 +201,7 @@ constinit const ContractionKernels contractions = {entry_kernels<Lanes>,
                                                    even_sweep,
                                                    sum_rows,
                                                    add_gaussian,
-                                                   evaluate,
-                                                   evaluate_box,
+                                                   evaluate, evaluate_box, add_moments, add_pairs,
                                                    add_scaled,
                                                    add_by_lane,
                                                    sum_lanes,

@@ -105,6 +105,29 @@ void evaluate_all(const BoxPoints& box) {
 
 }  // namespace
 
+[[gnu::flatten]] void add_moments(const LaneMoments& moments) {
+    constexpr int n_points = LaneMoments::points_at_once;
+    const BoxPoints& box = moments.points;
+    for (std::size_t first = 0; first < box.n_entries; first += n_points) {
+        Group<n_points> values[3][LanePoints::highest_order];
+        for (int axis = 0; axis < 3; ++axis) tabulate<n_points, false>(box, axis, first, values[axis], nullptr);
+        const std::uint32_t* next = box.nesting;
+        for (std::uint32_t k = 0, n_planes = *next++; k < n_planes; ++k) {
+            for (std::uint32_t j = 0, n_lines = *next++; j < n_lines; ++j) {
+                Wide weights[n_points];
+#pragma GCC unroll 4
+                for (int n = 0; n < n_points; ++n) weights[n] = load(moments.weights + first + n) * values[2][k].entry[n] * values[1][j].entry[n];
+                for (std::uint32_t i = 0, length = *next++; i < length; ++i, ++next) {
+                    Wide sum = load(box.results, *next);
+#pragma GCC unroll 4
+                    for (int n = 0; n < n_points; ++n) sum = fma(weights[n], values[0][i].entry[n], sum);
+                    store(box.results, *next, sum);
+                }
+            }
+        }
+    }
+}
+
 void evaluate_box(const BoxPoints& box) {
     box.with_slopes ? evaluate_all<true>(box) : evaluate_all<false>(box);
 }

@@ -3,12 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-// GCC 12 warns of the undefined vectors that its own AVX-512 intrinsics use on purpose.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-#include <xsimd/xsimd.hpp>
+#include "simd/kernels/xsimd.hpp"
 
 // Inline code left in this object could be merged with a copy built for another processor. So each entry point is
 // flattened, and everything else has internal linkage.

@@ -6,9 +6,10 @@
 #include <cstdint>
 #include <type_traits>
 #include <utility>
-#include <xsimd/xsimd.hpp>
+
 
 #include "simd/lanes.hpp"
+#include "simd/kernels/xsimd.hpp"
 
 // NOLINTBEGIN(*-avoid-c-arrays): values must stay in registers, and std::array is shared inline code
 
