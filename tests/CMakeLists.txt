@@ -37,7 +37,7 @@ add_library(greenleaf_test_main OBJECT main.cpp)
 target_link_libraries(greenleaf_test_main PUBLIC doctest::doctest greenleaf_settings)
 
 # One program for each folder, which mirrors one of lib/ or holds what the release saved.
-foreach(path simd tasks basis tree function kernel operator solver formula molecule chemistry formats facade spec
+foreach(path simd tasks basis tree function kernel operator solver formula molecule chemistry scf formats facade spec
         job bindings/cpp bindings/c release)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${path}/*.cpp)
     list(FILTER sources EXCLUDE REGEX "/(outside|examples)/")

@@ -15,7 +15,7 @@ else
 fi
 
 build_packages=(g++ cmake ninja-build libtbb-dev libxsimd-dev libfmt-dev libeigen3-dev nlohmann-json3-dev libfftw3-dev
-    libicu-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libcli11-dev)
+    libxc-dev libicu-dev zlib1g-dev libcairo2-dev fonts-dejavu-core libcli11-dev)
 # shellcheck disable=SC2034  # for the scripts that source this file
 test_packages=("${build_packages[@]}" doctest-dev pkg-config dpkg-dev file locales
     gfortran python3 python3-jsonschema python3-numpy python3-ase python3-vtk9 python3-dev pybind11-dev python3-pytest

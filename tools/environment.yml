@@ -20,6 +20,7 @@ dependencies:
   - eigen
   - nlohmann_json
   - fftw
+  - libxc-c
   - icu
   - zlib
   - cairo

@@ -5,6 +5,7 @@ usage: hartree_fock.py [FILE [TOLERANCE [EXPECTED_ENERGY]]]      FILE is an XYZ,
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -30,9 +31,24 @@ def repulsion_on(orbitals: list[gl.Function], accuracy: float) -> list[gl.Functi
     return gl.project_each(space, terms, tolerance=10 * accuracy)
 
 
-def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float) -> tuple[float, list[gl.Function]]:
+def local_repulsion_on(orbitals: list[gl.Function], accuracy: float) -> tuple[list[gl.Function], float]:
+    """The same with Slater's functional in place of K, and the part of its energy that the Fock matrix lacks."""
+    space = orbitals[0].space
+    density = gl.project(space, gl.Source.sum(2 * gl.Source(it) * it for it in orbitals))
+    hartree = gl.Operator(space, gl.kernels.coulomb())(density, absolute_tolerance=30 * accuracy)
+
+    def slater(*values: Any) -> Any:
+        rho = 2 * sum(it**2 for it in values)
+        potential = -np.cbrt(3 * rho / np.pi)
+        return [rho * potential / 4, *(potential * it for it in values)]
+
+    lacking, *exchange = gl.map(orbitals, slater, 1 + len(orbitals))
+    return gl.project_each(space, [gl.Source(hartree) * it + own for it, own in zip(orbitals, exchange)]), gl.integral(lacking)
+
+
+def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float, is_local: bool) -> tuple[float, list[gl.Function]]:
     """The orbitals' energy, without the nuclei's repulsion, and better orbitals."""
-    repulsion = repulsion_on(orbitals, accuracy)
+    repulsion, lacking = local_repulsion_on(orbitals, accuracy) if is_local else (repulsion_on(orbitals, accuracy), 0)
     core = gl.kinetic_matrix(orbitals) + gl.inner_products(orbitals, between=nuclei)
     fock = core + gl.inner_products(orbitals, repulsion)
 
@@ -40,11 +56,11 @@ def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float) -
     greens = [gl.Operator(orbitals[0].space, -2 * gl.kernels.helmholtz(np.sqrt(-2 * shift))) for shift in shifts]
     couplings = gl.combine(orbitals, fock - np.diag(shifts))
     sources = [nuclei * orbital + (pushed - coupled) for orbital, pushed, coupled in zip(orbitals, repulsion, couplings)]
-    return float(np.trace(core + fock)), gl.orthonormalize(gl.apply_each(greens, sources))
+    return float(np.trace(core + fock)) + lacking, gl.orthonormalize(gl.apply_each(greens, sources))
 
 
-def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
-    """The energy of each step."""
+def hartree_fock(molecule: gl.Molecule, tolerance: float, is_local: bool = False) -> list[float]:
+    """The energy of each step. If the exchange `is_local`, this is Kohn and Sham's method."""
     space = gl.Space(**molecule.domain, tolerance=tolerance)
     nuclei = molecule.nuclear_potential()
     orbitals = molecule.starting_orbitals(space, tolerance=1e-3)
@@ -54,7 +70,7 @@ def hartree_fock(molecule: gl.Molecule, tolerance: float) -> list[float]:
     while len(energies) < 50:
         accuracy = max(tolerance, min(1e-3, residual**2 / 100))
         with gl.execution(tolerance=accuracy, absolute_tolerance=accuracy):
-            energy, better = step_from(orbitals, nuclei, accuracy)
+            energy, better = step_from(orbitals, nuclei, accuracy, is_local)
             energies.append(energy + molecule.nuclear_repulsion)
             residual = gl.norm([new - old for new, old in zip(better, orbitals)])
             if residual**2 < tolerance / 100 and len(energies) > 1 and abs(energies[-1] / energies[-2] - 1) < tolerance / 4:

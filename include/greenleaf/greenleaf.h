@@ -104,6 +104,18 @@ greenleaf_status greenleaf_source_from_samples(const greenleaf_space* space, con
 /* Options: the keys beside a job's "file", and execution. */
 greenleaf_status greenleaf_source_from_file(const char* path, const char* options, greenleaf_source** source);
 
+/* Point charges, for greenleaf_apply_at. Sizes: points[n_points][dimension], charges[n_points]. */
+greenleaf_status greenleaf_source_from_points(int dimension, size_t n_points, const double* points, const double* charges, greenleaf_source** source);
+
+/* Those in an array's file, a table or a PQR file. Options: "units". */
+greenleaf_status greenleaf_source_from_point_file(const char* path, const char* options, greenleaf_source** source);
+
+/* The report has "at", with an entry for each point charge in the source. */
+greenleaf_status greenleaf_source_places(const greenleaf_source* source, greenleaf_report** report);
+
+/* A source may have poles. The error is at most the tolerance times the integral of its size. */
+greenleaf_status greenleaf_source_integral(const greenleaf_source* source, const greenleaf_space* space, const char* options, double* integral);
+
 /* This one may also be projected in another space on the same box. */
 greenleaf_status greenleaf_source_from_function(const greenleaf_function* f, greenleaf_source** source);
 
@@ -145,6 +157,9 @@ greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* o
                                                      greenleaf_source* const* values, const char* options,
                                                      greenleaf_function** result);
 
+/* For a kernel that gives another number of functions than it takes. Sizes: sources[count], results[n_results]. */
+greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op, size_t count, greenleaf_source* const* sources, size_t n_results, const char* options, greenleaf_function** results);
+
 /* The same results as one call apiece, computed side by side. Sizes: sources[count], results[count]. */
 greenleaf_status greenleaf_operator_apply_to_each(const greenleaf_operator* op, size_t count,
                                                   greenleaf_source* const* sources, const char* options,
@@ -156,6 +171,14 @@ greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const
 
 /* The kernel's Gaussian terms, their verified error in each decade of r, and each scale's band. */
 greenleaf_status greenleaf_operator_inspect(const greenleaf_operator* op, greenleaf_report** report);
+
+/* The operator `json` on a source, or on the components of a vector field, at points. `values` has all components of
+ * one point, and then of the next. At a point charge, that one's own term is left out. The report has "n_components",
+ * "error_estimate", "mean_removed" and "warnings". Options: a job's "domain" and "norm", and execution.
+ * Sizes: sources[count], points[n_points][dimension], values[n_values], gradients[n_values][dimension],
+ * errors[n_points], gradient_errors[n_points]. May be NULL: gradients, errors, gradient_errors, report. */
+greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_source* const* sources, int dimension, size_t n_points, const double* points, size_t n_values,
+    const char* options, double* values, double* gradients, double* errors, double* gradient_errors, greenleaf_report** report);
 
 /* Solvers */
 
@@ -243,6 +266,8 @@ greenleaf_status greenleaf_function_linear_combination(size_t n_terms, const dou
 greenleaf_status greenleaf_function_multiply(const greenleaf_function* first, const greenleaf_function* second,
                                              const char* options, greenleaf_function** function);
 
+greenleaf_status greenleaf_function_divide(const greenleaf_function* function, const greenleaf_function* divisor, const char* options, greenleaf_function** result);
+
 /* Drops the finest details, up to `tolerance` times the function's norm. */
 greenleaf_status greenleaf_function_truncate(const greenleaf_function* function, double tolerance, const char* options,
                                              greenleaf_function** result);
@@ -282,6 +307,9 @@ greenleaf_status greenleaf_function_warnings(const greenleaf_function* function,
 /* The report has "depth", "lower", "upper", "nodes", "weights" and "values", each with an entry for each leaf. */
 greenleaf_status greenleaf_function_leaves(const greenleaf_function* function, const char* options,
                                            greenleaf_report** report);
+
+/* The function on the leaves of `like` with these values at their nodes, in that order. Sizes: values[n_values]. */
+greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, size_t n_values, const double* values, const char* options, greenleaf_function** function);
 
 /* The report has "scaling", and for each box that is split an entry of "depth", "lower", "upper" and "details". */
 greenleaf_status greenleaf_function_wavelet_coefficients(const greenleaf_function* function, const char* options,
@@ -346,6 +374,10 @@ greenleaf_status greenleaf_orthonormalize(size_t count, greenleaf_function* cons
 greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
                                void* user, const char* options, greenleaf_function** result);
 
+/* The same with several results. The callback writes the first one's values at all points, and then the next one's.
+ * Sizes: functions[count], results[n_results]. */
+greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, size_t n_results, const char* options, greenleaf_function** results);
+
 /* Anderson's method, for one iteration towards a fixed point and one thread at a time. 6 steps are usual. */
 greenleaf_status greenleaf_accelerator_create(int n_steps_kept, greenleaf_accelerator** accelerator);
 
@@ -392,6 +424,9 @@ greenleaf_status greenleaf_molecule_description(const greenleaf_molecule* molecu
 greenleaf_status greenleaf_molecule_source(const greenleaf_molecule* molecule, const char* options,
                                            greenleaf_source** source);
 
+/* `function` as the whole density among its nuclei, which greenleaf_esp then takes. */
+greenleaf_status greenleaf_molecule_as_density(const greenleaf_molecule* molecule, const greenleaf_function* function, greenleaf_source** source);
+
 /* A smooth step around its atoms. Options: those of a job's "cavity". */
 greenleaf_status greenleaf_molecule_cavity(const greenleaf_molecule* molecule, const char* options,
                                            greenleaf_source** source);
@@ -404,7 +439,8 @@ greenleaf_status greenleaf_molecule_starting_orbitals(const greenleaf_molecule* 
                                                       size_t count, const char* options, greenleaf_function** orbitals);
 
 /* The electrostatic potential of nuclei and electrons. The report has "error_estimate", "error_parts" and "warnings".
- * Options: execution, whose "absolute_tolerance" is by default 1e-5, and "output", an entry of a job's "outputs".
+ * Options: execution, whose "absolute_tolerance" is by default 1e-5, a job's "environment", and "output", an entry of
+ * a job's "outputs".
  * Sizes: points[n_points][3], values[n_points]. May be NULL: report. */
 greenleaf_status greenleaf_molecule_esp(const greenleaf_molecule* molecule, size_t n_points, const double* points,
                                         const char* options, double* values, greenleaf_report** report);
@@ -413,6 +449,13 @@ greenleaf_status greenleaf_molecule_esp(const greenleaf_molecule* molecule, size
  * Sizes: points[n_points][3], values[n_points]. May be NULL: report. */
 greenleaf_status greenleaf_esp(const greenleaf_source* density, size_t n_points, const double* points,
                                const char* options, double* values, greenleaf_report** report);
+
+/* The self-consistent state of its atoms. The report is that of the task scf. `orbitals` gets the occupied ones of spin
+ * alpha, then in an open shell those of spin beta, and then NULL; `n_orbitals` may be 0. Options: "method", "charge",
+ * "multiplicity", "forces", "solvent", "save", "start" and "max_steps" as in a job, and execution, whose
+ * "absolute_tolerance" is by default 1e-5. Sizes: orbitals[n_orbitals]. May be NULL: density, spin_density, orbitals. */
+greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options, greenleaf_report** report,
+    greenleaf_function** density, greenleaf_function** spin_density, greenleaf_function** orbitals);
 
 /* Jobs and reports. A report's `key` is a path, such as "error_parts/source" or "probes/0". */
 

@@ -21,3 +21,5 @@
 #include "greenleaf/space.hpp"
 #include "greenleaf/trace.hpp"
 #include "greenleaf/version.hpp"
+#include "greenleaf/scf.hpp"
+#include "greenleaf/points.hpp"

@@ -46,7 +46,7 @@ public:
     /// A `Function` must belong to this operator's space.
     Function<D> operator()(const Source<D>& source, const Execution& execution = {}) const;
 
-    /// `divergence_free` couples the components; any other kernel acts on each alone.
+    /// `divergence_free` and the kernels of flows and solids couple the components; any other acts on each alone.
     VectorField<D> operator()(const PerAxis<Source<D>, D>& components, const Execution& execution = {}) const;
 
     template <std::same_as<VectorField<D>> Components>
@@ -55,7 +55,10 @@ public:
         return (*this)(std::apply(as_sources, components), execution);
     }
 
-    /// The same results, each as a `Solution`.
+    /// For a kernel that gives another number of functions than it takes: `stokes_pressure`, and `biot_savart` in 2D.
+[[nodiscard]] std::vector<Function<D>> apply_to_field(const std::vector<Source<D>>& components, const Execution& execution = {}) const;
+
+/// The same results, each as a `Solution`.
     [[nodiscard]] Solution<Function<D>> solve(const Source<D>& source, const Execution& execution = {}) const;
     [[nodiscard]] Solution<VectorField<D>> solve(const PerAxis<Source<D>, D>& components,
                                                  const Execution& execution = {}) const;

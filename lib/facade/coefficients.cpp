@@ -2,11 +2,17 @@
 
 #include <cmath>
 #include <utility>
+#include <fmt/core.h>
 
 #include "basis/basis.hpp"
 #include "basis/separable.hpp"
 #include "tasks/graph.hpp"
 #include "tree/wavelet_transform.hpp"
+#include "tree/prune.hpp"
+#include "tree/redundant.hpp"
+#include "greenleaf/errors.hpp"
+#include "function/limits.hpp"
+#include "basis/modes.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -60,6 +66,34 @@ std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call) {
     }
     graph.run();
     return leaves;
+}
+
+Field from_leaves(const Field& like, std::span<const double> values, const Call& call) {
+    const Geometry& geometry = like.space->geometry;
+    const int order = like.space->accuracy.order;
+    Context& context = call.context_for(*like.space);
+    const std::shared_ptr<Family> root = pruned_copy(*like.root, geometry, {});
+    const std::vector<BoxRef> leaves = leaves_of(*root, geometry);
+    const std::size_t n_nodes = cube_size(geometry.dimension(), order);
+    if (values.size() != leaves.size() * n_nodes)
+        throw InputError(fmt::format("found {} values; give {} for each of the {} leaves", values.size(), n_nodes, leaves.size()));
+    if (!std::ranges::all_of(values, [](double value) { return std::abs(value) <= largest_value; }))
+        throw InputError(fmt::format("a value is not finite, or over {:g} in size", largest_value));
+
+    for_each_index(context, "from leaves", leaves.size(), [&](std::size_t first) {
+        const Family* const family = leaves[first].family;
+        if (first > 0 && leaves[first - 1].family == family) return;
+        Block at_nodes = Block::zeros(n_nodes);
+        for (std::size_t leaf = first; leaf < leaves.size() && leaves[leaf].family == family; ++leaf) {
+            for (std::size_t n = 0; n < n_nodes; ++n) at_nodes[n].lane[leaves[leaf].lane] = values[leaf * n_nodes + n];
+        }
+        Block modes(n_nodes);
+        from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(order).from_values(), std::sqrt(geometry.volume_fraction(family->key.level)), at_nodes.data(), modes.data());
+        // The tree is this call's own copy.
+        const_cast<Family*>(family)->block = Block::copy_of(modes.view(), n_modes(geometry.dimension(), order));
+    });
+    make_redundant(*root, geometry, order, context);
+    return {like.space, root, like.warnings};
 }
 
 SideRule side_rule(const SpaceData& space, const Box& box, int axis) {

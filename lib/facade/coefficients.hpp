@@ -30,6 +30,9 @@ std::vector<BoxNumbers> leaf_boxes(const Field& field);
 /// The function's values at the combinations of each leaf's `side_rule` nodes.
 std::vector<BoxNumbers> leaf_values(const Field& field, const Call& call);
 
+/// The function on the leaves of `like` that has these `values`, which are in the order of `leaf_values`.
+Field from_leaves(const Field& like, std::span<const double> values, const Call& call);
+
 SideRule side_rule(const SpaceData& space, const Box& box, int axis);
 
 struct WaveletNumbers {

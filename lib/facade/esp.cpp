@@ -11,6 +11,7 @@
 #include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
 #include "tree/vectors.hpp"
+#include "formats/text.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -83,14 +84,14 @@ std::optional<std::string> note_on_nuclei(const EspProblem& problem, std::span<c
     return "a point lies on a nucleus, so its value leaves that nucleus's own term out";
 }
 
-EspResult electrostatic_potential(const RecipePtr& density, std::vector<Vector> probes,
+EspResult electrostatic_potential(const RecipePtr& density, const RecipePtr& environment, std::vector<Vector> probes,
                                   const std::optional<OutputRequest>& output, const Call& call) {
     const Execution& execution = call.context().execution();
     if (execution.tolerance != 0)
         throw InputError("tolerance: the electrostatic potential takes an absolute_tolerance, in hartree");
     const std::span<const OutputRequest> outputs(output ? &*output : nullptr, output ? 1 : 0);
-    const EspProblem problem =
-        pose_esp(density, {.absolute_tolerance = execution.absolute_tolerance}, std::move(probes), outputs, {});
+    EspProblem problem = pose_esp(density, {.absolute_tolerance = execution.absolute_tolerance}, std::move(probes), outputs, {});
+if (environment) naming("environment", [&] { add_environment(problem, *environment); });
     if (output) plan_save(*problem.space, *output, problem.defaults, {&density->file, density->file.empty() ? 0U : 1U});
     const EspSolution solution = solve_esp(problem, false, call);
     const std::vector<Field>& electrons = solution.electrons.results;
@@ -99,12 +100,6 @@ EspResult electrostatic_potential(const RecipePtr& density, std::vector<Vector> 
                     estimate_from(electrons.front().accounting->ledger, 1), electrons.front().warnings};
     if (const auto note = note_on_nuclei(problem, outputs)) found.warnings.push_back(*note);
     return found;
-}
-
-EspValues esp(const RecipePtr& density, std::vector<Vector> probes, const std::optional<OutputRequest>& output,
-              const Call& call) {
-    EspResult found = electrostatic_potential(density, std::move(probes), output, call);
-    return {std::move(found.values), found.estimate.total, std::move(found.warnings)};
 }
 
 }  // namespace greenleaf::internal::facade

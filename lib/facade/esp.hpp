@@ -50,18 +50,8 @@ struct EspResult {
     Warnings warnings;
 };
 
-/// Takes all the steps above, to the absolute tolerance of `call`, and writes `output` if there is one.
-EspResult electrostatic_potential(const RecipePtr& density, std::vector<Vector> probes,
+/// Takes all the steps above, to the absolute tolerance of `call`, and writes `output` if there is one. `environment` may be null.
+EspResult electrostatic_potential(const RecipePtr& density, const RecipePtr& environment, std::vector<Vector> probes,
                                   const std::optional<OutputRequest>& output, const Call& call);
-
-struct EspValues {
-    std::vector<double> values;
-    double error_estimate = 0;
-    Warnings warnings;
-};
-
-/// The same without the estimate's parts.
-EspValues esp(const RecipePtr& density, std::vector<Vector> probes, const std::optional<OutputRequest>& output,
-              const Call& call);
 
 }  // namespace greenleaf::internal::facade

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <mutex>
+#include <unordered_map>
 
 #include "facade/points.hpp"
 #include "function/calculus/calculus.hpp"
@@ -114,6 +116,44 @@ Field map(std::span<const Field> fields, const std::function<void(std::span<doub
     if (!change) throw InputError("the map's callable is empty; give one that changes the values");
     const SpacePtr& space = common_space(fields);
     return in_space(space, function::map(call.wanted_in(space), fields, change, call.context_for(*space)));
+}
+
+std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change, const Call& call) {
+    if (n_results < 1) throw InputError("the number of results is 0; give at least 1");
+    // Each result has a tree of its own. Those share most boxes, whose values are kept for the later results.
+    struct Known {
+        std::vector<double> results;
+        MemoryCharge charge;
+    };
+    std::mutex mutex;
+    std::unordered_map<std::size_t, std::shared_ptr<const Known>> known;
+    std::vector<Field> results(n_results);
+    for (std::size_t which = 0; which < n_results; ++which) {
+        const auto one = [&](std::span<double> values) {
+            const std::size_t n_points = values.size() / fields.size();
+            const std::size_t key = std::hash<std::string_view>()({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+            std::unique_lock lock(mutex);
+            std::shared_ptr<const Known> found = known[key];
+            lock.unlock();
+            if (!found) {
+                std::vector<double> all(n_results * n_points);
+                change(values, all);
+                found = std::make_shared<const Known>(Known{std::move(all), MemoryCharge(n_results * n_points * sizeof(double))});
+                lock.lock();
+                if (which + 1 < n_results) known[key] = found;
+            }
+            std::copy_n(&found->results[which * n_points], n_points, values.begin());
+        };
+        results[which] = facade::map(fields, one, call);
+    }
+    return results;
+}
+
+Field divide(const Field& dividend, const Field& divisor, const Call& call) {
+    const auto quotients = [](std::span<double> values) {
+        for (std::size_t n = 0; n < values.size() / 2; ++n) values[n] /= values[values.size() / 2 + n];
+    };
+    return facade::map(std::array{dividend, divisor}, quotients, call);
 }
 
 Field truncate(const Field& field, double tolerance, const Call& call) {

@@ -41,6 +41,11 @@ Field multiply(const Field& first, const Field& second, const Call& call);
 /// `change` gets all of the first function's values, then the second's and so on, and overwrites the first's.
 Field map(std::span<const Field> fields, const std::function<void(std::span<double>)>& change, const Call& call);
 
+/// `change` gets the values likewise, and writes all of the first result's, then the second's and so on.
+using ChangeToSeveral = std::function<void(std::span<const double> arguments, std::span<double> results)>;
+std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change, const Call& call);
+
+Field divide(const Field& dividend, const Field& divisor, const Call& call);
 Field truncate(const Field& field, double tolerance, const Call& call);
 
 Field derivative(const Field& field, int axis, const Call& call);

@@ -106,8 +106,8 @@ RecipePtr from_array(int dimension, std::span<const double> values, const Counts
 }
 
 GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrder order) {
-    if (n_coupled(*convolution) > 1) {
-        throw InputError("the operator acts on a vector field; give a plan a kernel for one density");
+    if (n_coupled(*convolution) > 1 || n_results(*convolution, 1) > 1) {
+        throw InputError("the operator takes or gives a vector field; give a plan a kernel for one density");
     }
     check_grid(space_of(*convolution)->geometry, counts);
     const FloatMode mode;

@@ -164,7 +164,7 @@ std::size_t n_results(const Convolution& convolution, std::size_t n_sources) {
 
 void require_same_shape(const Convolution& convolution) {
     if (convolution.n_components() == convolution.n_results()) return;
-    throw InputError(fmt::format("the operator takes {} function(s) and gives {}; use the call apply, which gives a list",
+    throw InputError(fmt::format("the operator takes {} function(s) and gives {}; use apply_to_field, which gives a list",
                                  convolution.n_components(), convolution.n_results()));
 }
 

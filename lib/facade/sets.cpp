@@ -33,6 +33,11 @@ Rows inner_products(std::span<const Field> left, const Recipe& between, std::spa
     return function::inner_products(*wanted, left, prepare(wanted, between, context).source, right, context);
 }
 
+double integral_of(const SpacePtr& space, const Recipe& source, const Call& call) {
+    const std::array one{facade::constant(space, 1)};
+    return facade::inner_products(one, source, one, call).front().front();
+}
+
 Rows kinetic_matrix(std::span<const Field> fields, const Call& call) {
     const SpacePtr wanted = call.wanted_in(common_space(fields));
     // Users may invert the matrix of a nearly dependent set, which magnifies what is left out.

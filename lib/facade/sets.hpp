@@ -13,6 +13,10 @@ namespace greenleaf::internal::facade {
 
 Rows inner_products(std::span<const Field> left, std::span<const Field> right, const Call& call);
 Rows inner_products(std::span<const Field> left, const Recipe& between, std::span<const Field> right, const Call& call);
+
+/// The integral of a source that may have poles, to the tolerance times the integral of its size.
+double integral_of(const SpacePtr& space, const Recipe& source, const Call& call);
+
 Rows kinetic_matrix(std::span<const Field> fields, const Call& call);
 
 std::vector<Field> combine(std::span<const Field> fields, const Rows& factors, const Call& call);

@@ -130,6 +130,18 @@ RecipePtr from_points(int dimension, std::span<const double> rows) {
     return shared(std::move(recipe));
 }
 
+RecipePtr from_points(int dimension, std::span<const double> coordinates, std::span<const double> charges) {
+    if (dimension < 1 || dimension > 3 || coordinates.size() != charges.size() * dimension)
+        throw InputError(fmt::format("found {} coordinates and {} charge(s) in {}D; give 1 to 3 coordinates for each charge", coordinates.size(), charges.size(), dimension));
+    std::vector<double> rows;
+    rows.reserve(coordinates.size() + charges.size());
+    for (std::size_t n = 0; n < charges.size(); ++n) {
+        std::ranges::copy(coordinates.subspan(n * dimension, dimension), std::back_inserter(rows));
+        rows.push_back(charges[n]);
+    }
+    return from_points(dimension, rows);
+}
+
 RecipePtr from_samples(int dimension, std::span<const double> values, const Counts& counts) {
     std::size_t n_expected = 1;
     bool overflowed = false;

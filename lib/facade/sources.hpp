@@ -58,6 +58,7 @@ RecipePtr from_function(const Field& field);
 
 /// Each row has a point's coordinates and then its charge.
 RecipePtr from_points(int dimension, std::span<const double> rows);
+RecipePtr from_points(int dimension, std::span<const double> coordinates, std::span<const double> charges);
 
 /// The pointwise product.
 RecipePtr times(const RecipePtr& factor, const Field& field);

@@ -65,9 +65,8 @@ std::vector<double> sample_components(std::span<const Field> components, std::sp
                                       Context& context, std::span<const Atom> nuclei) {
     return interleave(components, [&](const Field& field) {
         std::vector<double> values = evaluate_given(field, points, context);
-        for (std::size_t n = 0; !nuclei.empty() && n < points.size(); ++n)
-            values[n] += potential_of_nuclei(nuclei, points[n]);
-        return values;
+        add_nuclei(nuclei, points, values, {}, context);
+return values;
     });
 }
 

@@ -7,43 +7,45 @@
 
 #include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
+#include "function/sources/point_charges.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::molecule {
-namespace {
-
-/// 1 / |point - R|, but 0 on the nucleus, whose own term is left out.
-double inverse_distance(const Atom& atom, const Vector& point) {
-    const double distance = length_of(moved(point, -1, atom.at));
-    return distance > nuclear_radius ? 1 / distance : 0;
-}
-
-}  // namespace
-
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point) {
-    return std::ranges::any_of(
-        atoms, [&](const Atom& atom) { return atom.charge != 0 && inverse_distance(atom, point) == 0; });
+    return std::ranges::any_of(atoms, [&](const Atom& atom) { return atom.charge != 0 && length_of(moved(point, -1, atom.at)) <= nuclear_radius; });
 }
 
-double potential_of_nuclei(std::span<const Atom> atoms, const Vector& point) {
-    double sum = 0;
-    for (const Atom& atom : atoms) sum += atom.charge * inverse_distance(atom, point);
-    return sum;
-}
-
-Vector slope_of_nuclei(std::span<const Atom> atoms, const Vector& point) {
-    Vector slope{};
-    for (const Atom& atom : atoms)
-        slope = moved(slope, atom.charge * std::pow(inverse_distance(atom, point), 3), moved(atom.at, -1, point));
-    return slope;
+void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std::span<double> values, std::span<Vector> slopes, Context& context) {
+    if (atoms.empty()) return;
+    PointCharges nuclei{{}, Rows(1)};
+    for (const Atom& atom : atoms) {
+        nuclei.at.push_back(atom.at);
+        nuclei.charges.front().push_back(atom.charge);
+    }
+    const SourceColumns columns(nuclei);
+    NearPairs kernel{};
+    kernel.least = nuclear_radius * nuclear_radius;
+    kernel.cutoff = HUGE_VAL;
+    kernel.strength = 1;
+    kernel.with_slopes = !slopes.empty();
+    const auto take = [&](std::span<const Lanes> sums, std::span<const std::uint32_t> chosen) {
+        for (std::size_t lane = 0; lane < chosen.size(); ++lane) {
+            if (!values.empty()) values[chosen[lane]] += sums[0].lane[lane];
+            for (int axis = 0; !slopes.empty() && axis < 3; ++axis) slopes[chosen[lane]][axis] += sums[1 + axis].lane[lane];
+        }
+    };
+    constexpr std::size_t per_task = tuning::sampling::points_per_batch;
+    for_each_index(context, "nuclei", (points.size() + per_task - 1) / per_task, [&](std::size_t task) {
+        sum_all_pairs(kernel, columns, points, task * per_task, (task + 1) * per_task, 1, take);
+    });
 }
 
 void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context) {
     if (atoms.empty()) return;
-    for_each_index(context, "nuclei", grid[0].size(), [&](std::size_t i) {
-        double* value = &values[i * grid[1].size() * grid[2].size()];
-        for (const double y : grid[1]) {
-            for (const double z : grid[2]) *value++ += potential_of_nuclei(atoms, {grid[0][i], y, z});
-        }
+    for_each_index(context, "nuclei", grid[0].size(), [&](std::size_t n) {
+        std::vector<Vector> plane;
+        append_points({grid[0].subspan(n, 1), grid[1], grid[2]}, plane);
+        add_nuclei(atoms, plane, values.subspan(n * plane.size(), plane.size()), {}, context);
     });
 }
 

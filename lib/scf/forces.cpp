@@ -183,9 +183,10 @@ Forces forces_of(const System& system, const Fock& fock) {
     // The shells' fields are of first order in the force, and the step's own potential was only good enough for its energy.
  with_gradient(system.coulomb(fock.density(), fock.budget(), context, tuning::iteration::gain), [&](std::size_t n, const Fields& gradient) {
         std::vector<Vector> slopes = shells[n].vectors_of(gradient);
-        for (std::size_t point = 0; point < slopes.size(); ++point)
-            slopes[point] = moved(slopes[point], -1, slope_of_nuclei(atoms, shells[n].places[point]));
-        shells[n].add_field(1, slopes);
+        std::vector<Vector> of_nuclei(slopes.size());
+add_nuclei(atoms, shells[n].places, {}, of_nuclei, context);
+for (std::size_t point = 0; point < slopes.size(); ++point) slopes[point] = moved(slopes[point], -1, of_nuclei[point]);
+shells[n].add_field(1, slopes);
         add_functional(shells[n], system.functional, densities[n]);
     });
 

@@ -96,6 +96,13 @@ RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder) {
     return entry.blame([&] { return facade::from_points(static_cast<int>(width) - 1, rows); });
 }
 
+RecipePtr read_environment(const Entry& job, const std::filesystem::path& folder) {
+    const auto environment = job.find("environment");
+    if (!environment) return nullptr;
+    keys::check(*environment, "points");
+    return read_points((*environment)["points"], folder);
+}
+
 FileOptions read_file_options(const Entry& entry) {
     return keys::read<FileOptions>(entry);
 }

@@ -26,6 +26,9 @@ Cavity read_cavity(const Entry& entry);
 RecipePtr read_described(const Entry& entry, const Definitions& definitions, int dimension);
 /// Reads the value of the key "points".
 RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder);
+/// Reads the key "environment" of `job`. It is null if there is none.
+RecipePtr read_environment(const Entry& job, const std::filesystem::path& folder);
+
 RecipePtr read_constant(const Entry& entry, int dimension);
 
 // A job's function, or its list of them, is read in two steps, since a file among them may give the domain.

@@ -11,13 +11,6 @@ namespace greenleaf::internal::testing {
 
 namespace {
 
-RecipePtr recipe_of(int dimension, const Exact& value, const std::vector<Hint>& hints = {}) {
-    const auto batch = [value](std::span<const Vector> points, std::span<double> values) {
-        std::ranges::transform(points, values.begin(), value);
-    };
-    return facade::from_batch(dimension, batch, hints);
-}
-
 void solve_with(Problem& problem, const KernelSpec& spec, const RecipePtr& source) {
     problem.solve = [=, space = problem.space] {
         return facade::apply(*make_operator(space, spec, Execution{}), {&source, 1}, Execution{}).results;
@@ -183,6 +176,13 @@ Problem of_a_molecule(Dice& dice, int /*dimension*/) {
 }
 
 }  // namespace
+
+RecipePtr recipe_of(int dimension, const Exact& value, const std::vector<Hint>& hints) {
+    const auto batch = [value](std::span<const Vector> points, std::span<double> values) {
+        std::ranges::transform(points, values.begin(), value);
+    };
+    return facade::from_batch(dimension, batch, hints);
+}
 
 Problem draw_application(unsigned seed) {
     constexpr std::array families{in_a_cell, with_wall_values, in_a_dielectric, of_a_molecule};

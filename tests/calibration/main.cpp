@@ -21,7 +21,7 @@ constexpr double negligible = 0.01;  // of the tolerance
 constexpr double rounding = 1e-13;   // the exact answers have errors too
 constexpr double least_probes_covered = 0.995;
 
-/// Every so many seeds also draw an application, which takes longer than the other problems.
+/// Every so many seeds also draw an application, a flow and points, which take longer than the other problems.
 constexpr unsigned seeds_per_application = 10;
 
 /// Errors are in tolerances.
@@ -60,16 +60,23 @@ std::optional<Row> run(const Problem& problem, unsigned seed, const std::string&
     if (row.description.find(only) == std::string::npos) return std::nullopt;
     try {
         const Clock::time_point start = Clock::now();
-        const std::vector<Field> results = problem.solve();
+        row.rounding = rounding / accuracy.tolerance;
+if (problem.solve_at_points) {
+    AtPointsError found = problem.solve_at_points();
+    row.error = found.error / accuracy.tolerance;
+    row.estimate = found.estimate / accuracy.tolerance;
+    row.at_points = std::move(found.at_points);
+    row.fault = fault_of(row);
+    row.description += fmt::format(" {:6} points {:6.0f} ms error {:.3f} estimate {:.3f}", row.at_points.size(), 1e3 * seconds_since(start), row.error, row.estimate);
+    return row;
+}
+const std::vector<Field> results = problem.solve();
         const double seconds = seconds_since(start);
         const auto& [ledger, size, exempt] = *results.front().accounting;
         TrueError found = true_error_of(problem, results);
         row.error = found.relative / accuracy.tolerance;
         row.estimate = ledger.total() / size / accuracy.tolerance;
-        row.rounding = rounding / accuracy.tolerance;
-        row.at_points = std::move(found.at_points);
-        row.fault = fault_of(row);
-        row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
+        row.at_points = std::move(found.at_points); row.fault = fault_of(row); row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
                                        n_leaves(results.front()), 1e3 * seconds, row.error, row.estimate,
                                        std::ranges::max(row.at_points));
         for (const auto& [part, error] : ledger.parts())
@@ -127,10 +134,11 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
     };
     for (unsigned seed = first; seed < first + count; ++seed) {
         count_in(run(draw_problem(seed), seed, only));
-        if (seed % seeds_per_application == 0)
-            count_in(run(draw_application(seed / seeds_per_application), seed, only));
-    }
-    print(spreads);
+        if (seed % seeds_per_application != 0) continue;
+for (const auto draw : {draw_application, draw_flow, draw_points}) count_in(run(draw(seed / seeds_per_application), seed, only));
+}
+
+print(spreads);
     const Spread& all = spreads.at("all");
     fmt::print("{} passed, {} failed\n", all.errors.size() - n_failed, n_failed);
     return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 &&

@@ -6,8 +6,16 @@
 #include <vector>
 
 #include "engine.hpp"
+#include "facade/sources.hpp"
 
 namespace greenleaf::internal::testing {
+
+/// The relative error of values at points and its estimate, and at each point the error over its own estimate.
+struct AtPointsError {
+    double error = 0;
+    double estimate = 0;
+    std::vector<double> at_points{};
+};
 
 /// A computation with an exact answer.
 struct Problem {
@@ -17,6 +25,7 @@ struct Problem {
     std::function<std::vector<Field>()> solve{};
     std::vector<Exact> exact{};    ///< For each component.
     std::vector<Hint> features{};  ///< Where the answer changes quickly, and over what width.
+std::function<AtPointsError()> solve_at_points{};  ///< In place of `solve`, for a result that is no function.
 };
 
 class Dice {
@@ -40,5 +49,13 @@ Problem draw_problem(unsigned seed);
 
 /// A skewed cell, values on walls, a dielectric or a molecule.
 Problem draw_application(unsigned seed);
+
+/// A flow or a solid, from a density of force.
+Problem draw_flow(unsigned seed);
+
+/// A sum over point charges.
+Problem draw_points(unsigned seed);
+
+RecipePtr recipe_of(int dimension, const Exact& value, const std::vector<Hint>& hints = {});
 
 }  // namespace greenleaf::internal::testing

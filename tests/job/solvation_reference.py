@@ -18,7 +18,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 N = int(sys.argv[1]) if len(sys.argv) > 1 else 144
 PERIOD = 28.0  # All that matters lies within a quarter of this from the origin.
 SMEARED = 5.0  # A tighter Gaussian is widened to this exponent, which keeps its potential in the solvent.
-RADII = {8: 1.52, 1: 1.2}
+RADII = {8: 1.52, 1: 1.1}
 X = (np.arange(N) - N // 2) * PERIOD / N
 
 
@@ -73,7 +73,7 @@ def reaction_energy() -> float:
     for z, *at in atoms:
         away = grid - np.reshape(at, (3, 1, 1, 1))
         r = np.sqrt(np.sum(away**2, axis=0))
-        t = (r - 1.2 * RADII[int(z)] / 0.529177210903) / 0.5
+        t = (r - 1.31 * RADII[int(z)] / 0.529177210903) / 0.5
         step = special.erfc(-t) / 2
         slope = slope * step + log_eps * np.exp(-(t**2)) / (0.5 * np.sqrt(np.pi)) * away / r
         log_eps *= step

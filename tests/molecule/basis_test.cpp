@@ -30,15 +30,20 @@ TEST_CASE("the spherical functions of each momentum on one atom are orthonormal"
 TEST_CASE("the slope of the nuclei's potential is its difference quotient, and a nucleus leaves itself out") {
     const std::vector<Atom> atoms{{.number = 1, .charge = 1, .at = {0, 0, 2}},
                                   {.number = 9, .charge = 7, .at = {0, 0, 0}}};
-    CHECK(std::abs(potential_of_nuclei(atoms, {0, 0, 0}) - 0.5) <= 1e-15);
+    Context context(Execution{});
+    const auto at = [&](const Vector& point) {
+        std::pair<double, Vector> sums{};
+        add_nuclei(atoms, {&point, 1}, {&sums.first, 1}, {&sums.second, 1}, context);
+        return sums;
+    };
+    CHECK(std::abs(at({0, 0, 0}).first - 0.5) <= 1e-15);
     const Vector point{0.4, -0.9, 1.1};
     for (int axis = 0; axis < 3; ++axis) {
         Vector above = point;
         Vector below = point;
         above[axis] += 1e-5;
         below[axis] -= 1e-5;
-        const double quotient = (potential_of_nuclei(atoms, above) - potential_of_nuclei(atoms, below)) / 2e-5;
-        CHECK(std::abs(slope_of_nuclei(atoms, point)[axis] - quotient) <= 1e-8);
+        CHECK(std::abs(at(point).second[axis] - (at(above).first - at(below).first) / 2e-5) <= 1e-8);
     }
 }
 

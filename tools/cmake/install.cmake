@@ -34,7 +34,7 @@ install(FILES ${PROJECT_BINARY_DIR}/package/greenleaf-config.cmake
 file(RELATIVE_PATH pc_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 # Users of a static library link what it needs themselves. A shared one lists that as private.
 if(library_type STREQUAL "STATIC_LIBRARY")
-    set(deb_depends "libtbb-dev, libfmt-dev, libfftw3-dev, libicu-dev, zlib1g-dev")
+    set(deb_depends "libtbb-dev, libfmt-dev, libfftw3-dev, libxc-dev, libicu-dev, zlib1g-dev")
     if(GREENLEAF_BUILD_PICTURES)
         string(APPEND deb_depends ", libcairo2-dev")
     endif()

@@ -76,18 +76,21 @@ greenleaf_status greenleaf_orthonormalize(size_t count, greenleaf_function* cons
     });
 }
 
-greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
-                               void* user, const char* options, greenleaf_function** result) {
-    return give_handle(result, [&] {
+greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, const char* options, greenleaf_function** result) {
+    return greenleaf_map_in_full(count, functions, callback, user, 1, options, result);
+}
+
+greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, size_t n_results, const char* options, greenleaf_function** results) {
+    return give_functions(results, n_results, [&] {
         required(callback, "callback");
-        const auto change = [&](std::span<double> values) {
-            const std::size_t n_points = values.size() / count;
-            std::vector<double> rows(values.size());
-            for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = values[i % count * n_points + i / count];
+        const auto change = [&](std::span<const double> arguments, std::span<double> values) {
+            const std::size_t n_points = arguments.size() / count;
+            std::vector<double> rows(arguments.size());
+            for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = arguments[i % count * n_points + i / count];
             const int code = callback(n_points, rows.data(), values.data(), user);
             if (code != 0) throw Cancelled(fmt::format("the callback returned {}, which stops the call", code));
         };
-        return facade::map(set_argument(count, functions, "functions"), change, execution_of(options));
+        return facade::map_to_several(set_argument(count, functions, "functions"), n_results, change, execution_of(options));
     });
 }
 

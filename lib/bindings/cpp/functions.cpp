@@ -9,9 +9,19 @@
 #include "greenleaf/coefficients.hpp"
 #include "greenleaf/function.hpp"
 #include "greenleaf/measure.hpp"
+#include "facade/sets.hpp"
 
 namespace greenleaf {
 namespace {
+
+template <int D>
+using IntegrateFunction = double(const Function<D>&);
+
+template <int D>
+using IntegrateSource = double(const Space<D>&, const Source<D>&, const Execution&);
+
+template <int D>
+using DotFunctions = double(const Function<D>&, const Function<D>&);
 
 template <int D>
 using MeasureFunction = MeasuredError(const Function<D>&, const Source<D>&, const Execution&);
@@ -89,6 +99,27 @@ template <int D>
 Function<D> internal::map_values(std::span<const Function<D>> functions,
                                  const std::function<void(std::span<double>)>& change, const Execution& execution) {
     return as_function<D>(facade::map(fields_of(functions), change, execution));
+}
+
+template <int D>
+std::vector<Function<D>> internal::map_to_several(std::span<const Function<D>> functions, std::size_t n_results,
+    const std::function<void(std::span<const double>, std::span<double>)>& change, const Execution& execution) {
+    return as_functions<D>(facade::map_to_several(fields_of(functions), n_results, change, execution));
+}
+
+template <int D>
+Function<D> divide(const Function<D>& dividend, const Function<D>& divisor, const Execution& execution) {
+    return as_function<D>(facade::divide(field_of(dividend), field_of(divisor), execution));
+}
+
+template <int D>
+double integral(const Space<D>& space, const std::type_identity_t<Source<D>>& source, const Execution& execution) {
+    return facade::integral_of(Access::data(space), *Access::data(source), execution);
+}
+
+template <int D>
+Function<D> from_leaves(const Function<D>& like, std::span<const double> values, const Execution& execution) {
+    return as_function<D>(facade::from_leaves(field_of(like), values, execution));
 }
 
 template <int D>
@@ -187,8 +218,12 @@ GREENLEAF_FUNCTION(internal::map_values)
 GREENLEAF_FUNCTION(linear_combination)
 GREENLEAF_FUNCTION(multiply)
 GREENLEAF_FUNCTION(truncate)
-GREENLEAF_FUNCTION(integral)
-GREENLEAF_FUNCTION(dot)
+GREENLEAF_FUNCTION(internal::map_to_several)
+GREENLEAF_FUNCTION(divide)
+GREENLEAF_FUNCTION(from_leaves)
+GREENLEAF_OVERLOAD(integral, IntegrateFunction)
+GREENLEAF_OVERLOAD(integral, IntegrateSource)
+GREENLEAF_OVERLOAD(dot, DotFunctions)
 GREENLEAF_FUNCTION(norm)
 GREENLEAF_FUNCTION(derivative)
 GREENLEAF_FUNCTION(gradient)

@@ -7,6 +7,7 @@
 #include "function/cells/frames.hpp"
 #include "greenleaf/source.hpp"
 #include "greenleaf/space.hpp"
+#include "facade/at_points.hpp"
 
 namespace greenleaf {
 namespace {
@@ -102,6 +103,24 @@ Source<D> Source<D>::gaussians(const std::vector<Gaussian<D>>& terms) {
         bumps.push_back({internal::as_vector<D>(term.at), term.exponent, term.amplitude});
     }
     return as_source<D>(facade::from_gaussians(D, std::move(bumps)));
+}
+
+template <int D>
+Source<D> Source<D>::points(std::span<const Point<D>> at, std::span<const double> charges) {
+    return as_source<D>(facade::from_points(D, {reinterpret_cast<const double*>(at.data()), D * at.size()}, charges));
+}
+
+template <int D>
+Source<D> Source<D>::points(const std::filesystem::path& path, const ReadOptions& options) {
+    return as_source<D>(facade::from_point_file(path, D, internal::file_options_of(options).units));
+}
+
+template <int D>
+std::vector<Point<D>> Source<D>::places() const {
+    const std::vector<internal::Vector> found = facade::places_of_points({&data_.get(), 1});
+    std::vector<Point<D>> all(found.size());
+    std::ranges::transform(found, all.begin(), internal::as_point<D>);
+    return all;
 }
 
 template <int D>

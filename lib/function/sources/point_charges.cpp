@@ -1,6 +1,7 @@
 #include "function/sources/point_charges.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace greenleaf::internal::function {
 
@@ -20,6 +21,26 @@ std::array<Lanes, 3> in_lanes(const Vector* points, std::span<const std::uint32_
         for (int axis = 0; axis < 3; ++axis) coordinates[axis].lane[lane] = points[chosen[std::min(lane, chosen.size() - 1)]][axis];
     }
     return coordinates;
+}
+
+void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first, std::size_t last, int n_outputs, const TakeSums& take) {
+    const NearPairs::Range all{0, static_cast<std::uint32_t>(sources.size())};
+    std::vector<Lanes> sums(4 * static_cast<std::size_t>(n_outputs));
+    std::array<Lanes, 3> places{};
+    kernel.targets = places.data();
+    kernel.sources = sources.data();
+    kernel.ranges = &all;
+    kernel.n_ranges = 1;
+    kernel.results = sums.data();
+    for (last = std::min(last, targets.size()); first < last; first += n_lanes) {
+        std::array<std::uint32_t, n_lanes> numbers{};
+        std::iota(numbers.begin(), numbers.end(), first);
+        const std::span chosen = std::span(numbers).first(std::min<std::size_t>(n_lanes, last - first));
+        places = in_lanes(targets.data(), chosen);
+        std::ranges::fill(sums, Lanes{});
+        contraction_kernels().add_pairs(kernel);
+        take(sums, chosen);
+    }
 }
 
 }  // namespace greenleaf::internal::function

@@ -2,9 +2,11 @@
 
 #include <span>
 #include <vector>
+#include <functional>
 
 #include "basis/matrix.hpp"
 #include "tree/geometry.hpp"
+#include "simd/contraction.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -22,6 +24,7 @@ public:
     explicit SourceColumns(const PointCharges& points, std::span<const std::uint32_t> order = {});
 
     [[nodiscard]] const double* const* data() const { return starts_.data(); }
+[[nodiscard]] std::size_t size() const { return columns_.front().size() - n_lanes; }
 
 private:
     Rows columns_;
@@ -30,5 +33,11 @@ private:
 
 /// The coordinates of up to eight points, with the last one repeated in the lanes that are left.
 std::array<Lanes, 3> in_lanes(const Vector* points, std::span<const std::uint32_t> chosen);
+
+/// Gets the sums for the `chosen` targets, as `NearPairs` has them.
+using TakeSums = std::function<void(std::span<const Lanes> sums, std::span<const std::uint32_t> chosen)>;
+
+/// Sums `kernel` over all `sources`, for the targets from `first` to before `last`.
+void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first, std::size_t last, int n_outputs, const TakeSums& take);
 
 }  // namespace greenleaf::internal::function

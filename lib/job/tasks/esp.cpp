@@ -31,14 +31,13 @@ Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& 
     outcome.estimate->total *= solution.peak;
     for (auto& [name, part] : outcome.estimate->parts) part *= solution.peak;
 
-    const std::vector<Atom>& nuclei = job.defaults.nuclei;
     evaluate_probes(job, outcome, call);
-    for (std::size_t n = 0; n < job.defaults.probes.size(); ++n) {
-        outcome.probes.front()[n] += potential_of_nuclei(nuclei, job.defaults.probes[n]);
-        for (std::size_t axis = 0; axis < outcome.probe_gradients.size(); ++axis)
-            outcome.probe_gradients[axis][n] += slope_of_nuclei(nuclei, job.defaults.probes[n])[axis];
+    std::vector<Vector> slopes(outcome.probe_gradients.empty() ? 0 : job.defaults.probes.size());
+    if (!job.defaults.probes.empty()) add_nuclei(job.defaults.nuclei, job.defaults.probes, outcome.probes.front(), slopes, call.context());
+    for (std::size_t n = 0; n < slopes.size(); ++n) {
+        for (int axis = 0; axis < 3; ++axis) outcome.probe_gradients[axis][n] += slopes[n][axis];
     }
-    if (const auto note = facade::note_on_nuclei(problem, job.outputs)) outcome.advice.push_back(*note);
+if (const auto note = facade::note_on_nuclei(problem, job.outputs)) outcome.advice.push_back(*note);
 
     const double electrons = facade::integral(outcome.sources.front());
     outcome.report = {{"source", describe_tree(outcome.sources, false)},
@@ -71,11 +70,9 @@ TaskRun read_esp(JobReader& reader) {
     EspProblem problem = facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
         names_box(root) ? std::optional(shown.bounds()) : std::nullopt, has_free_walls(root),
         analysis.fit_points ? analysis.fit_points->points : std::span<const Vector>());
-    if (const auto environment = root.find("environment")) {
-        keys::check(*environment, "points");
-        const RecipePtr points = read_points((*environment)["points"], reader.folder());
-        environment->blame([&] { facade::add_environment(problem, *points); });
-        if (!points->description.empty()) reader.job.notes.push_back(points->description);
+    if (const RecipePtr points = read_environment(root, reader.folder())) {
+root["environment"].blame([&] { facade::add_environment(problem, *points); });
+if (!points->description.empty()) reader.job.notes.push_back(points->description);
     }
     reader.job.notes.front() += problem.counted.remark;
     reader.job.space = problem.space;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <bit>
 
 #include "function/cells/frames.hpp"
 #include "function/cells/images.hpp"
@@ -83,6 +84,28 @@ ValueAndSlope norms_of(std::size_t count, Norm norm, const std::function<ValueAn
     return {std::sqrt(total[0]), std::sqrt(total[1])};
 }
 
+/// A warning if two of the `points` lie in one place, where the potential that each feels from the other is infinite.
+Warnings on_coincidences(const PointCharges& points, const Geometry& domain) {
+    // Components have their own copies of a point if they list the points in different orders.
+    if (points.width > 0 || points.charges.size() > 1) return {};
+    const auto place_of = [&](const Vector& at) { return domain.given_walls() == Walls{} ? at : wrapped(domain, components_in(frame_of(domain), at)); };
+    // Sorting hashes takes a fraction of the time of sorting places.
+    const auto hash_of = [&](const Vector& at) {
+        std::uint64_t hash = 0;
+        for (const double x : place_of(at)) hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(x + 0.0);
+        return hash;
+    };
+    std::vector<std::uint64_t> hashes(points.at.size());
+    std::ranges::transform(points.at, hashes.begin(), hash_of);
+    std::ranges::sort(hashes);
+    const auto repeated = std::ranges::adjacent_find(hashes);
+    if (repeated == hashes.end()) return {};
+    const auto first = std::ranges::find(points.at, *repeated, hash_of);
+    const auto second = std::ranges::find(first + 1, points.at.end(), place_of(*first), place_of);
+    if (second == points.at.end()) return {};
+    return {fmt::format("points {} and {} coincide, at {}; a probe there leaves both out", first - points.at.begin() + 1, second - points.at.begin() + 1, domain.describe_given(*first))};
+}
+
 class PointSolver {
 public:
     PointSolver(const PointProblem& problem, Context& context) : problem_(problem), context_(context), whole_(problem.domain) {
@@ -133,6 +156,7 @@ public:
             add_warnings(warnings, trial.warnings);
         }
         add_warnings(outcome.warnings, warnings);
+for (const PointCharges& points : problem_.points) add_warnings(outcome.warnings, on_coincidences(points, whole_));
         return outcome;
     }
 

@@ -22,7 +22,7 @@ const double shell_factor = knob("CF", 0.3);
 const double coherent_part = knob("NET", 0.2);
 
 /// The line in the number of digits on which the fastest orders lie, for uniform and clustered clouds in 3D.
-const std::array point_order_line{knob("O0", 5), knob("O1", 1.4)};
+const std::array point_order_line{knob("O0", 6.3), knob("O1", 1.4)};
 
 }  // namespace
 

@@ -17,7 +17,7 @@ namespace {
 
 /// The sweeps of one family cost as much as this many pairs under 1/r, for each mode and each degree. A pair from a
 /// table costs as much as `pairs_per_lookup`.
-const double pairs_per_mode = knob("SPLIT", 20);
+const double pairs_per_mode = knob("SPLIT", 35);
 constexpr double pairs_per_lookup = 4;
 
 /// The worst of very many targets has about this many times the error of a typical one beside it.

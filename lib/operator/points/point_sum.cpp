@@ -107,29 +107,15 @@ private:
 
     void add_directly() {
         const SourceColumns columns(sources_);
-        const NearPairs::Range all{0, static_cast<std::uint32_t>(sources_.at.size())};
+        
         const std::size_t per_task = n_lanes * (1 + tuning::sampling::points_per_batch / sources_.at.size());
         for_each_index(context_, "pairs", (targets_.size() + per_task - 1) / per_task, [&](std::size_t task) {
-            std::vector<Lanes> sums(4 * results_.values.size());
-            for (std::size_t first = task * per_task; first < std::min(targets_.size(), (task + 1) * per_task); first += n_lanes) {
-                std::array<std::uint32_t, n_lanes> numbers{};
-                std::iota(numbers.begin(), numbers.end(), first);
-                const std::span chosen = std::span(numbers).first(std::min<std::size_t>(n_lanes, targets_.size() - first));
-                const std::array<Lanes, 3> places = in_lanes(targets_.data(), chosen);
-                std::ranges::fill(sums, Lanes{});
-                NearPairs pairs = kernel_.pairs_less({});
-                pairs.targets = places.data();
-                pairs.sources = columns.data();
-                pairs.ranges = &all;
-                pairs.n_ranges = 1;
-                pairs.results = sums.data();
-                contraction_kernels().add_pairs(pairs);
-                add_from_lanes(sums, chosen, results_);
-            }
-        });
-    }
+            sum_all_pairs(kernel_.pairs_less({}), columns, targets_, task * per_task, (task + 1) * per_task, form_.n_outputs,
+ [&](auto sums, auto chosen) { add_from_lanes(sums, chosen, results_); });
+ });
+ }
 
-    void add_in_free_space() {
+void add_in_free_space() {
         // The terms hold only over the geometry's own diagonal, but a tree needs a cube.
         Multilevel levels(form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor), sources_, targets_, goal_, context_);
         const ValueAndSlope size = levels.size_of_sum(rough_terms());

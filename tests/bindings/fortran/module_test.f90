@@ -32,6 +32,12 @@ contains
         real(real64), intent(out) :: values(:)
         values = columns(2, :) - columns(1, :)**2
     end subroutine
+
+    subroutine square_and_itself(columns, values)
+        real(real64), intent(in) :: columns(:, :)
+        real(real64), intent(out) :: values(:)
+        values = [columns(1, :)**2, columns(1, :)]
+    end subroutine
 end module
 
 program module_test
@@ -49,6 +55,7 @@ program module_test
     call test_sets()
     call test_solvers()
     call test_molecules()
+    call test_points_and_scf()
     call test_failures()
 
 contains
@@ -403,6 +410,33 @@ contains
         call require(report%number('error_estimate') <= 1e-2_real64, 'the estimate of its potential')
         call report%destroy()
         call density%destroy()
+        call helium%destroy()
+    end subroutine
+
+    subroutine test_points_and_scf()
+        real(real64), parameter :: at(3, 2) = reshape([0, 0, 0, 0, 3, 4], [3, 2])
+        type(greenleaf_source) :: charges(1)
+        type(greenleaf_molecule) :: helium
+        type(greenleaf_function) :: density, orbitals(2), powers(2)
+        type(greenleaf_report) :: report
+        real(real64) :: values(2), gradients(3, 2)
+        call greenleaf_source_from_points(at, [1.0_real64, 2.0_real64], charges(1))
+        call greenleaf_apply_at('{"kind": "coulomb"}', charges, at, values, gradients)
+        call require(all(abs(values - [0.4_real64, 0.2_real64]) < 1e-14), 'the potential of points')
+        call require(abs(gradients(3, 1) - 8 / 125.0_real64) < 1e-14, 'its gradient')
+
+        call helium%create('{"atoms": [{"number": 2, "at": [0, 0, 0]}]}', 0, 0)
+        call greenleaf_scf(helium, 2, report, density, orbitals=orbitals, &
+                           options='{"method": "hf", "absolute_tolerance": 1e-3}')
+        call require(abs(report%number('energy') + 2.86168) < 1e-3, 'the energy of helium')
+        call greenleaf_map(orbitals(:1), square_and_itself, powers)
+        call require(abs(2 * powers(1)%integral() - density%integral()) < 1e-3, 'a map with two results')
+        call require(abs(powers(2)%dot(orbitals(1)) - 1) < 1e-3, 'its second result')
+        call greenleaf_destroy(charges)
+        call greenleaf_destroy(orbitals)
+        call greenleaf_destroy(powers)
+        call density%destroy()
+        call report%destroy()
         call helium%destroy()
     end subroutine
 

@@ -18,7 +18,7 @@ C_HEADER = (HEADERS / "greenleaf.h").read_text()
 C_CALLS = set(re.findall(r"^(?:greenleaf_status|const char\*) greenleaf_(\w+)\(", C_HEADER, re.M))
 
 # C++ describes a call's arguments with these structs, where the others have keywords or JSON.
-ARGUMENTS = {"Argument", "Boundaries", "Domain", "Ends", "Gaussian"}
+ARGUMENTS = {"Argument", "Boundaries", "Domain", "Ends", "Gaussian", "Solvent"}
 
 # The calls of C++ that C reaches under another name, mostly through a job's JSON. C has no traces.
 IN_C = {
@@ -35,8 +35,11 @@ IN_C = {
     "Source.batch": ["source_from_callback"],
     "Source.formula": ["source_from_json"],
     "Source.gaussians": ["source_from_json"],
+    "Source.points": ["source_from_points", "source_from_point_file"],
     "Space.Space": ["space_create", "space_create_cell"],
     "Trace.json": [],
+    "from_leaves": ["function_from_leaves"],
+    "integral": ["function_integral", "source_integral"],
     "linear_combination": ["function_linear_combination", "function_add"],
     "save_esp": ["esp", "molecule_esp"],
 }
@@ -108,7 +111,7 @@ def test_python_has_the_calls_of_cpp_under_the_same_names_and_no_others():
     assert found == wanted | ONLY_IN_PYTHON | {"Trace.Trace"}
 
 
-@pytest.mark.parametrize("result", ["BoundState", "DielectricSolution", "Esp", "GridSolution", "MeasuredError", "Solution"])
+@pytest.mark.parametrize("result", ["BoundState", "DielectricSolution", "Esp", "GridSolution", "MeasuredError", "Solution", "ValuesAt"])
 def test_results_have_the_same_members_in_each_language(result):
     members = {re.findall(r"\w+", text.split("=")[0])[-1] for owner, text in cpp_statements() if owner == result and text.strip()}
     kind = getattr(gl, result)

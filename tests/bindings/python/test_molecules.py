@@ -182,6 +182,11 @@ def test_the_hartree_fock_example_reaches_the_basis_set_limit(atoms, limit):
     assert energies[-1] == pytest.approx(limit, rel=1e-5)
 
 
+def test_the_hartree_fock_example_takes_a_functional():
+    solve = runpy.run_path(str(EXAMPLES / "hartree_fock.py"))["hartree_fock"]
+    assert solve(gl.Molecule([("He", (0, 0, 0))]), 1e-5, is_local=True)[-1] == pytest.approx(-2.723640, rel=1e-5)
+
+
 def test_starting_orbitals_from_a_file_are_its_occupied_ones():
     own = basis(1, True)
     molecule = read(own.molden([0, 2, 0, 2]))

@@ -13,6 +13,7 @@ from ._bound_states import BoundState, BoundStateStep, bound_states
 from ._calculus import (
     derivative,
     divergence,
+    divide,
     dot,
     gradient,
     integral,
@@ -23,7 +24,7 @@ from ._calculus import (
     plane_average,
     truncate,
 )
-from ._coefficients import Leaves, WaveletCoefficients, leaves, wavelet_coefficients
+from ._coefficients import Leaves, WaveletCoefficients, from_leaves, leaves, wavelet_coefficients
 from ._core import Trace
 from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
@@ -33,6 +34,8 @@ from ._function import Function
 from ._kernel import Kernel
 from ._molecule import Atom, Esp, Molecule, Shell, esp, save_esp
 from ._operator import GridPlan, GridSolution, Operator, Solution
+from ._points import ValuesAt, apply_at
+from ._scf import ScfResult, ScfStep, scf
 from ._sets import Accelerator, apply_each, combine, inner_products, kinetic_matrix, orthonormalize, project_each
 from ._source import MeasuredError, Source, measure_error, project
 from ._space import Space
@@ -48,12 +51,13 @@ def version() -> str:
 __all__ = [
     "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "DielectricSolution",
     "Error", "Esp", "Function", "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves", "MeasuredError",
-    "Molecule", "Operator", "Progress", "Shell", "Solution", "Source", "Space", "ToleranceError", "Trace",
-    "WaveletCoefficients", "apply_each", "bound_states", "combine", "derivative", "divergence", "dot", "esp",
-    "execution", "gradient", "inner_products", "integral", "kernels", "kinetic_matrix", "leaves",
-    "linear_combination", "load", "load_vector_field", "map", "measure_error", "multiply", "norm", "orthonormalize",
-    "plane_average", "project", "project_each", "run", "run_job", "save", "save_esp", "solve_dielectric", "truncate",
-    "version", "wavelet_coefficients",
+    "Molecule", "Operator", "Progress", "ScfResult", "ScfStep", "Shell", "Solution", "Source", "Space",
+    "ToleranceError", "Trace", "ValuesAt", "WaveletCoefficients", "apply_at", "apply_each", "bound_states",
+    "combine", "derivative", "divergence", "divide", "dot", "esp", "execution", "from_leaves", "gradient",
+    "inner_products", "integral", "kernels", "kinetic_matrix", "leaves", "linear_combination", "load",
+    "load_vector_field", "map", "measure_error", "multiply", "norm", "orthonormalize", "plane_average", "project",
+    "project_each", "run", "run_job", "save", "save_esp", "scf", "solve_dielectric", "truncate", "version",
+    "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, cast
+from typing import Any, cast, overload
 
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import real_array
 from ._callables import Vectorised
+from ._errors import InputError, expect
 from ._execution import Execution, Running, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of
-from ._space import Norm
+from ._source import Source, SourceLike, Sources
+from ._space import Norm, Space
 
 
 def linear_combination(factors: ArrayLike, functions: Iterable[Function], **execution: Unpack[Execution]) -> Function:
@@ -29,15 +31,37 @@ def multiply(first: Function, second: Function, **execution: Unpack[Execution]) 
         return functions_of([_core.multiply(caller, field_of(first), field_of(second))], [first, second])[0]
 
 
-def map(function: Function | Sequence[Function], change: Callable[..., Any], **execution: Unpack[Execution]) -> Function:
+def divide(dividend: Function, divisor: Function, **execution: Unpack[Execution]) -> Function:
+    """The pointwise quotient, which / also makes. It is an `InputError` where that is not finite."""
+    with calling(execution) as caller:
+        return functions_of([_core.divide(caller, field_of(dividend), field_of(divisor))], [dividend, divisor])[0]
+
+
+@overload
+def map(function: Function | Sequence[Function], change: Callable[..., Any], **execution: Unpack[Execution]) -> Function: ...
+
+
+@overload
+def map(
+    function: Function | Sequence[Function], change: Callable[..., Any], n_results: int, **execution: Unpack[Execution]
+) -> tuple[Function, ...]: ...
+
+
+def map(
+    function: Function | Sequence[Function], change: Callable[..., Any], n_results: int | None = None, **execution: Unpack[Execution]
+) -> Any:
     """`change(function(x))`, refined where it needs to be. `change` gets arrays of values, if it can take them.
 
-    For a list of functions it takes one argument for each, as in `map([rho, sigma], functional)`.
+    For a list of functions it takes one argument for each, as in `map([rho, sigma], functional)`. With `n_results` it
+    returns that many values, and a point that the results share costs only one call.
     """
     functions = components_of(function)
-    vectorised = Vectorised(change, len(functions), "the values of each function")
+    if n_results is not None and n_results < 1:
+        raise InputError(f"n_results is {n_results}; give at least 1")
+    vectorised = Vectorised(change, len(functions), "the values of each function", n_results)
     with calling(execution) as caller:
-        return functions_of([_core.map(caller, [field_of(it) for it in functions], vectorised)], functions)[0]
+        results = functions_of(_core.map(caller, [field_of(it) for it in functions], n_results or 1, vectorised), functions)
+    return results[0] if n_results is None else tuple(results)
 
 
 def truncate(function: Function, tolerance: float, **execution: Unpack[Running]) -> Function:
@@ -46,14 +70,29 @@ def truncate(function: Function, tolerance: float, **execution: Unpack[Running])
         return functions_of([_core.truncate(caller, field_of(function), tolerance)], [function])[0]
 
 
-def integral(function: Function) -> float:
-    """The integral over the box."""
-    return field_of(function).integral()
+def integral(function: SourceLike, space: Space | None = None, **execution: Unpack[Execution]) -> float:
+    """The integral over the box.
+
+    A source may have poles, and needs the `space` unless it is made from a function. Its integral's error is at most
+    the tolerance times the integral of its size.
+    """
+    if isinstance(function, Function):
+        return field_of(function).integral()
+    source = Source(function)
+    space = space or next((it.space for it in source._functions()), None)
+    if space is None:
+        raise TypeError(f"the argument is a {type(function).__name__}; give a Function, or the space to integrate over")
+    with calling(execution) as caller:
+        return _core.integral(caller, space._space, Sources([source], space).recipes(caller)[0])
 
 
-def dot(first: Function, second: Function) -> float:
-    """The integral of the product."""
-    return _core.dot(field_of(first), field_of(second))
+def dot(first: SourceLike, second: SourceLike, **execution: Unpack[Execution]) -> float:
+    """The integral of the product. One of the two may be any source, as in `integral`."""
+    if not isinstance(second, Function):
+        first, second = second, first
+    if isinstance(first, Function):
+        return _core.dot(field_of(first), field_of(second))
+    return integral(Source(first).times(expect(second, Function, "one of the arguments")), **execution)
 
 
 def norm(function: Function | Sequence[Function], kind: Norm = "l2") -> float:

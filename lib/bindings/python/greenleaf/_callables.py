@@ -46,10 +46,11 @@ def real_number(value: Any) -> float:
 class Vectorised:
     """Calls a Python function on whole arrays, or point by point once it shows that it needs that."""
 
-    def __init__(self, function: Callable[..., Any], n_arguments: int, meaning: str) -> None:
+    def __init__(self, function: Callable[..., Any], n_arguments: int, meaning: str, n_results: int | None = None) -> None:
         _require_arguments(function, n_arguments, meaning)
         self._function = function
         self._n_arguments = n_arguments
+        self._results_shape = () if n_results is None else (n_results,)
         self._takes_arrays: bool | None = None
 
     def __call__(self, numbers: Any) -> Array:
@@ -70,9 +71,9 @@ class Vectorised:
         """None for one number in place of an array, which is a constant or a sum over all the points."""
         # The callable may change its arguments in place.
         values = real_array(self._function(*columns.copy()), "the callable returned")
-        if values.ndim == 0:
+        if values.shape == self._results_shape:
             return None
-        if values.shape != columns.shape[1:]:
+        if values.shape != self._results_shape + columns.shape[1:]:
             raise InputError(
                 f"the callable returned the shape {values.shape} for arrays of the shape {columns.shape[1:]}; "
                 "return one value for each point"
@@ -80,7 +81,13 @@ class Vectorised:
         return values
 
     def _on_scalars(self, columns: Array) -> Array:
-        return np.array([real_number(self._function(*point)) for point in columns.T.tolist()])
+        found = [self._function(*point) for point in columns.T.tolist()]
+        if not self._results_shape:
+            return np.array([real_number(it) for it in found])
+        rows = real_array(found, "the callable returned")
+        if rows.shape[1:] != self._results_shape:
+            raise InputError(f"the callable returned the shape {rows.shape[1:]} for one point; return n_results values")
+        return np.ascontiguousarray(rows.T)
 
     def _after_failure(self, columns: Array, error: Exception) -> Array:
         """Raises `error` itself, unless the callable works on scalars or the error blames the arrays."""
@@ -98,10 +105,10 @@ class Vectorised:
 
     def _is_pointwise(self, columns: Array, values: Array) -> bool:
         """`x * np.linalg.norm([x, y, z])` is right for a point, and has the right shape for arrays too."""
-        sizes = np.nan_to_num(np.abs(values), nan=0, posinf=0)
-        chosen = np.append(np.linspace(0, len(values) - 1, N_CHECKED, dtype=int), sizes.argmax())
+        sizes = np.nan_to_num(np.abs(np.atleast_2d(values)), nan=0, posinf=0).max(axis=0)
+        chosen = np.append(np.linspace(0, len(sizes) - 1, N_CHECKED, dtype=int), sizes.argmax())
         again = self._on_arrays(np.ascontiguousarray(columns[:, chosen]))
-        if again is None or not np.allclose(again, values[chosen], rtol=0, atol=POINTWISE * sizes.max(), equal_nan=True):
+        if again is None or not np.allclose(again, values[..., chosen], rtol=0, atol=POINTWISE * sizes.max(), equal_nan=True):
             return False
         # Zeros prove nothing, so the next batch is checked too.
         self._takes_arrays = True if sizes.any() else None

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Array
+from ._arrays import Array, real_array
 from ._execution import Execution, Unpack, calling
-from ._function import Function, field_of
+from ._function import Function, field_of, functions_of
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,12 @@ def leaves(function: Function, **execution: Unpack[Execution]) -> Leaves:
     depth, lower, upper, values = _columns(table, space.dimension, space.order)
     sides = (upper - lower)[..., np.newaxis]
     return Leaves(depth, lower, upper, values, lower[..., np.newaxis] + sides * nodes, sides * weights)
+
+
+def from_leaves(like: Function, values: ArrayLike, **execution: Unpack[Execution]) -> Function:
+    """The function on the leaves of `like` whose `Leaves.values` are these. It is not refined, and has no estimate."""
+    with calling(execution) as caller:
+        return functions_of([_core.from_leaves(caller, field_of(like), real_array(values, "the values are"))], [like])[0]
 
 
 def wavelet_coefficients(function: Function, **execution: Unpack[Execution]) -> WaveletCoefficients:

@@ -28,6 +28,7 @@ def save(
     slice: Mapping[str, float] | None = None,
     title: str | None = None,
     digits: int | None = None,
+    range: tuple[float, float] | None = None,
     like: Source | None = None,
     probes: ArrayLike | None = None,
     **execution: Unpack[Execution],
@@ -39,7 +40,7 @@ def save(
 
     Args:
         points, lower, upper: The grid's counts and corners.
-        slice, title: Of a picture. {"z": 0.5} is a plane.
+        slice, title, range: Of a picture. {"z": 0.5} is a plane, and the range has the lowest and the highest value.
         digits: Of a cube's values, if not Gaussian's six in fixed columns.
         like: A source from a file, whose grid and atoms are then the default.
         probes: The points of a .csv file that is given no grid.
@@ -48,6 +49,7 @@ def save(
     fields = [field_of(it) for it in components]
     dimension = components[0].space.dimension
     output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title, "digits": digits}
+    output["range"] = range
     rows = np.empty(0) if probes is None else points_of((probes,), dimension)
     with calling(execution) as caller:
         layout = None if like is None else expect(like, Source, "like")._recipe(caller, dimension)

@@ -140,7 +140,9 @@ class Function:
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: float) -> Function:
+    def __truediv__(self, divisor: Function | float) -> Function:
+        if isinstance(divisor, Function):
+            return gl.divide(self, divisor)
         return self * (1 / float(divisor)) if isinstance(divisor, Real) else NotImplemented
 
     def __rtruediv__(self, dividend: float) -> Function:

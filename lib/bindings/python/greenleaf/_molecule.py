@@ -181,14 +181,26 @@ class Molecule:
         """The nuclei, as Gaussians that are point charges beyond one bohr, less the density."""
         return self._source({"with_nuclei": True})
 
-    def cavity(
-        self, outside: float | None = None, inside: float | None = None, *, width: float = 0.5, radius_factor: float = 1.31
-    ) -> Source:
-        """A smooth step of that `width`, on spheres of the van der Waals radii times `radius_factor`.
+    def as_density(self, function: Function) -> Source:
+        """`function` as the whole density among these nuclei, which `esp` then takes."""
+        return self._source({"density": expect(function, Function, "the density")})
 
-        By default it runs from 1 to water's permittivity, 78.4. As a screening it is 0 inside, and needs `outside`.
+    def cavity(
+        self,
+        outside: float | None = None,
+        inside: float | None = None,
+        *,
+        width: float | None = None,
+        radius_factor: float | None = None,
+        radii: NuclearCharges | None = None,
+    ) -> Source:
+        """A smooth step of that `width`, by default 0.5, on spheres of the van der Waals radii times `radius_factor`.
+
+        By default that is 1.31, and the step runs from 1 to water's permittivity, 78.4. As a screening it is 0 inside,
+        and needs `outside`. `radii` are in ångström, by element or one for each atom.
         """
-        return self._source({"cavity": {"outside": outside, "inside": inside, "width": width, "radius_factor": radius_factor}})
+        shape = {"outside": outside, "inside": inside, "width": width, "radius_factor": radius_factor, "radii": radii}
+        return self._source({"cavity": shape})
 
     def nuclear_potential(self) -> Source:
         """The potential energy of an electron among the nuclei: minus the sum of Z / |x - R|."""
@@ -209,6 +221,8 @@ class Molecule:
         return source
 
     def _part(self, caller: _core.Caller, choice: dict[str, Any]) -> _core.Recipe:
+        if "density" in choice:
+            return self._molecule.as_density(choice["density"]._field)
         return _core.molecule_part(caller, self._molecule, choice) if choice else self._molecule.nuclear_potential()
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -238,25 +252,29 @@ class Esp(NamedTuple):
 DensityLike = Molecule | Source | str | os.PathLike[str]
 
 
-def _esp(density: DensityLike, points: ArrayLike | None, output: dict[str, Any] | None, execution: Execution) -> Esp:
+def _esp(
+    density: DensityLike, environment: Source | None, points: ArrayLike | None, output: dict[str, Any] | None, execution: Execution
+) -> Esp:
     if isinstance(density, (str, os.PathLike)):
         density = Source.file(density, **execution)
     source = density.density() if isinstance(density, Molecule) else expect(density, Source, "density", ", a Molecule or a path")
     rows = np.empty((0, 3)) if points is None else points_of((points,), 3)
     with calling(execution) as caller:
-        values, estimate, warnings = _core.esp(caller, source._recipe(caller, 3), rows, output)
+        around = None if environment is None else expect(environment, Source, "environment")._recipe(caller, 3)
+        values, estimate, warnings = _core.esp(caller, source._recipe(caller, 3), around, rows, output)
     warn(warnings)
     return Esp(np.asarray(values).reshape(rows.shape[:-1]), estimate.total, dict(estimate.parts))
 
 
-def esp(density: DensityLike, points: ArrayLike, **execution: Unpack[Execution]) -> Esp:
+def esp(density: DensityLike, points: ArrayLike, *, environment: Source | None = None, **execution: Unpack[Execution]) -> Esp:
     """The electrostatic potential of nuclei and electrons, to an `absolute_tolerance` that is by default 1e-5.
 
     Args:
         density: A molecule, or a Molden, an fchk or a density cube file. `Source.file` takes a file's `charge`.
         points: An array whose last axis holds a point. On a nucleus, that one's own term is left out.
+        environment: Point charges, from `Source.points`, whose potential is added.
     """
-    return _esp(density, points, None, execution)
+    return _esp(density, environment, points, None, execution)
 
 
 def save_esp(
@@ -269,9 +287,12 @@ def save_esp(
     slice: Mapping[str, float] | None = None,
     title: str | None = None,
     digits: int | None = None,
+    range: tuple[float, float] | None = None,
     probes: ArrayLike | None = None,
+    environment: Source | None = None,
     **execution: Unpack[Execution],
 ) -> Esp:
     """Writes the potential of `esp` as `save` would, by default around the atoms. It returns the values at `probes`."""
     output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title, "digits": digits}
-    return _esp(density, probes, output, execution)
+    output["range"] = range
+    return _esp(density, environment, probes, output, execution)

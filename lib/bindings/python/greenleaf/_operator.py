@@ -15,7 +15,7 @@ from . import _core
 from ._arrays import Array, real_array
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
-from ._function import Function, deferred_function, functions_of
+from ._function import Function, components_of, deferred_function, functions_of
 from ._kernel import Kernel
 from ._source import SourceLike, Sources
 from ._space import Space
@@ -74,8 +74,8 @@ class Operator:
     def __call__(self, source: Any = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]) -> Any:
         """The result, which meets the tolerance against the exact operator on the exact source.
 
-        A list with a source for each axis is a vector field. `divergence_free` couples its components, and any other
-        kernel acts on each alone.
+        A list with a source for each axis is a vector field. `divergence_free` and the kernels of flows and solids
+        couple its components, and any other acts on each alone.
 
         For Poisson's and Helmholtz's operators, `wall_values` such as {"z_lower": 0, "z_upper": "cos(x)"} gives the
         result's value on a Dirichlet wall, or its outward slope on a Neumann wall, as a number, a formula or a callable.
@@ -95,9 +95,15 @@ class Operator:
             walls = [recipes.get(name) for name in WALLS if recipes]
             resolved, fields, mean_removed, *seconds = _core.solve(caller, self._operator, sources.recipes(caller), walls)
         both = functions_of(resolved + fields, sources.functions)
-        if isinstance(source, (list, tuple)):
-            return Solution(tuple(both[: len(resolved)]), tuple(both[len(resolved) :]), mean_removed, *seconds)
-        return Solution(both[0], both[1], mean_removed, *seconds)
+        given_back, results = tuple(both[: len(resolved)]), tuple(both[len(resolved) :])
+        is_list = isinstance(source, (list, tuple))
+        is_vector = is_list if len(results) == len(given_back) else len(results) > 1
+        return Solution(given_back if is_list else given_back[0], results if is_vector else results[0], mean_removed, *seconds)
+
+    def apply_to_field(self, components: Sequence[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
+        """The results as a list, whatever their number."""
+        given: Any = components[0] if len(components) == 1 else list(components)
+        return components_of(self.solve(given, **execution).result)
 
     def solve_with_walls(self, values: WallValues, source: SourceLike = 0, **execution: Unpack[Execution]) -> Solution:
         """The `Solution` for those `wall_values`."""

@@ -43,7 +43,7 @@ class Source:
     """
 
     # The kind, and its details. A source makes a recipe anew for each call, so that threads can share it.
-    _kind: Literal["callable", "description", "samples", "file", "function", "product", "sum", "molecule"]
+    _kind: Literal["callable", "description", "samples", "file", "function", "product", "sum", "molecule", "points"]
     _details: tuple[Any, ...]
     _contents: _core.Recipe | None = None
 
@@ -113,6 +113,41 @@ class Source:
         return Source._of("description", {"gaussians": terms}, {})
 
     @staticmethod
+    def points(at: ArrayLike | str | os.PathLike[str], charges: ArrayLike = 1, *, units: Units | None = None) -> Source:
+        """Point charges, for `apply_at`. They may be added to any other source.
+
+        `at` has a row of coordinates for each, or names a .npy file, a table or a PQR file, whose rows end with the
+        charge. `units` are those of a file's lengths, which then become bohr.
+        """
+        if isinstance(at, (str, os.PathLike)):
+            source = Source._of("points", {"file": os.path.abspath(at), "units": units})
+        else:
+            rows, sizes = real_array(at, "at is"), real_array(charges, "the charges are")
+            rows = rows.reshape(-1, 1) if rows.ndim < 2 else rows
+            if rows.ndim != 2 or sizes.shape not in ((), rows.shape[:1]):
+                raise InputError(f"at and charges have the shapes {rows.shape} and {sizes.shape}; give a row for each charge")
+            source = Source._of("points", rows.copy(), np.array(np.broadcast_to(sizes, len(rows))))
+        source._charges()
+        return source
+
+    def _charges(self) -> _core.Recipe:
+        if self._contents is None:
+            read: Any = _core.Recipe.from_point_file if len(self._details) == 1 else _core.Recipe.from_points
+            self._contents = read(*self._details)
+        return self._contents
+
+    def _points(self) -> list[_core.Recipe]:
+        """The point charges among its terms."""
+        return [it._charges() for it in (self._details[1:] if self._kind == "sum" else [self]) if it._kind == "points"]
+
+    @property
+    def places(self) -> NDArray[np.float64]:
+        """A row for each point charge in the source, in their order."""
+        found = self._points()
+        rows = [np.asarray(_core.places([it])).reshape(-1, 3)[:, : found[0].dimension] for it in found]
+        return np.concatenate(rows) if rows else np.empty((0, 3))
+
+    @staticmethod
     def samples(values: ArrayLike) -> Source:
         """The smooth interpolant of `values[i, j, k]` at x[i], y[j], z[k].
 
@@ -177,6 +212,8 @@ class Source:
                 return _core.Recipe.from_description(dimension, first, {"define": last})
             case "samples":
                 return _core.Recipe.from_samples(first)
+            case "points":
+                return self._charges()
             case "function":
                 return _core.Recipe.from_function(first._field)
             case "product":
@@ -245,6 +282,8 @@ class Source:
                 text = repr(first["formula"]) if "formula" in first else f"{len(first['gaussians'])} Gaussian(s)"
             case "samples":
                 text = f"samples of the shape {first.shape}"
+            case "points":
+                text = f"{len(self.places)} point charge(s)"
             case "file":
                 text = repr(first["file"])
             case "product":
