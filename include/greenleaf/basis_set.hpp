@@ -3,11 +3,11 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <vector>
 #include <string_view>
+#include <vector>
 
-#include "greenleaf/space.hpp"
 #include "greenleaf/export.hpp"
+#include "greenleaf/space.hpp"
 
 // What a molecule is made of. Lengths are in bohr.
 

@@ -5,9 +5,9 @@
 #include <functional>
 #include <span>
 #include <tuple>
-#include <vector>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "greenleaf/function.hpp"
 #include "greenleaf/source.hpp"
@@ -25,7 +25,8 @@ GREENLEAF_API Function<D> map_values(std::span<const Function<D>> functions,
 
 /// The same with several results, whose values `change` writes in that order too.
 template <int D>
-GREENLEAF_API std::vector<Function<D>> map_to_several(std::span<const Function<D>> functions, std::size_t n_results,
+GREENLEAF_API std::vector<Function<D>> map_to_several(
+    std::span<const Function<D>> functions, std::size_t n_results,
     const std::function<void(std::span<const double>, std::span<double>)>& change, const Execution& execution);
 
 template <std::size_t N>
@@ -57,14 +58,15 @@ Function<D> map(const Function<D>& function, Change change, const Execution& exe
     return internal::map_values<D>({&function, 1}, change_all, execution);
 }
 
-/// `change(functions[0](x), functions[1](x), ...)`, as in `map(std::array{rho, sigma}, functional)`. If `change` returns
-/// a `std::array` of numbers, the result is one of functions, and a point that they share costs only one call.
+/// `change(functions[0](x), functions[1](x), ...)`, as in `map(std::array{rho, sigma}, functional)`. If `change`
+/// returns a `std::array` of numbers, the result is one of functions, and a point that they share costs only one call.
 template <int D, std::size_t N, class Change>
 auto map(const std::array<Function<D>, N>& functions, Change change, const Execution& execution = {}) {
     using Result = decltype(std::apply(change, std::array<double, N>{}));
     if constexpr (std::is_convertible_v<Result, double>) {
         const auto change_all = [&change](std::span<double> values) {
-            for (std::size_t point = 0; point < values.size() / N; ++point) values[point] = std::apply(change, internal::column_of<N>(values, point));
+            for (std::size_t point = 0; point < values.size() / N; ++point)
+                values[point] = std::apply(change, internal::column_of<N>(values, point));
         };
         return internal::map_values<D>(functions, change_all, execution);
     } else {
@@ -76,13 +78,16 @@ auto map(const std::array<Function<D>, N>& functions, Change change, const Execu
             }
         };
         const auto all = internal::map_to_several<D>(functions, std::tuple_size_v<Result>, change_all, execution);
-        return [&]<std::size_t... n>(std::index_sequence<n...>) { return std::array{all[n]...}; }(std::make_index_sequence<std::tuple_size_v<Result>>());
+        return [&]<std::size_t... n>(std::index_sequence<n...>) {
+            return std::array{all[n]...};
+        }(std::make_index_sequence<std::tuple_size_v<Result>>());
     }
 }
 
 /// The pointwise quotient. It is an `InputError` where that is not finite.
 template <int D>
-GREENLEAF_API Function<D> divide(const Function<D>& dividend, const Function<D>& divisor, const Execution& execution = {});
+GREENLEAF_API Function<D> divide(const Function<D>& dividend, const Function<D>& divisor,
+                                 const Execution& execution = {});
 
 /// Drops the finest details, up to `tolerance` times the function's norm.
 template <int D>
@@ -98,7 +103,8 @@ GREENLEAF_API double dot(const Function<D>& first, const Function<D>& second);
 /// The same for a source, which may have poles and is resolved only as far as the integral needs. The error is at most
 /// the tolerance times the integral of the integrand's size.
 template <int D>
-GREENLEAF_API double integral(const Space<D>& space, const std::type_identity_t<Source<D>>& source, const Execution& execution = {});
+GREENLEAF_API double integral(const Space<D>& space, const std::type_identity_t<Source<D>>& source,
+                              const Execution& execution = {});
 
 template <int D>
 double dot(const Source<D>& source, const Function<D>& function, const Execution& execution = {}) {

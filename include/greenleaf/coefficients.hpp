@@ -1,7 +1,7 @@
 #pragma once
 
-#include <vector>
 #include <span>
+#include <vector>
 
 #include "greenleaf/function.hpp"
 
@@ -29,7 +29,8 @@ GREENLEAF_API std::vector<Leaf<D>> leaves(const Function<D>& function, const Exe
 /// The function on the leaves of `like` that has the `values` at their nodes, leaf after leaf. It is not refined, and
 /// has no estimate.
 template <int D>
-GREENLEAF_API Function<D> from_leaves(const Function<D>& like, std::span<const double> values, const Execution& execution = {});
+GREENLEAF_API Function<D> from_leaves(const Function<D>& like, std::span<const double> values,
+                                      const Execution& execution = {});
 
 /// A function in Alpert's orthonormal multiwavelet basis, so the squares of all entries add up to its squared norm.
 template <int D>

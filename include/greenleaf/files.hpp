@@ -22,12 +22,12 @@ struct SaveOptions {
     std::optional<PerAxis<std::size_t, D>> points{};
     std::optional<Point<D>> lower{};
     std::optional<Point<D>> upper{};
-    std::optional<Plane> slice{};     ///< For a picture of a function in 3D.
-    std::string title{};              ///< Of a picture.
-    std::optional<Source<D>> like{};  ///< A source from a file, whose grid and atoms are then the default.
-    std::vector<Point<D>> probes{};   ///< The rows of a .csv file that is given no grid.
-    int digits = 0;                   ///< Of a cube's values, if not Gaussian's six in fixed columns.
-std::optional<std::array<double, 2>> range{};  ///< The lowest and the highest value that a picture shows.
+    std::optional<Plane> slice{};                  ///< For a picture of a function in 3D.
+    std::string title{};                           ///< Of a picture.
+    std::optional<Source<D>> like{};               ///< A source from a file, whose grid and atoms are then the default.
+    std::vector<Point<D>> probes{};                ///< The rows of a .csv file that is given no grid.
+    int digits = 0;                                ///< Of a cube's values, if not Gaussian's six in fixed columns.
+    std::optional<std::array<double, 2>> range{};  ///< The lowest and the highest value that a picture shows.
 };
 
 /// Writes the file whole or not at all. The extension picks the format: .glf holds the function exactly; .cube, .xsf,

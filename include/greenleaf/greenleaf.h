@@ -105,7 +105,8 @@ greenleaf_status greenleaf_source_from_samples(const greenleaf_space* space, con
 greenleaf_status greenleaf_source_from_file(const char* path, const char* options, greenleaf_source** source);
 
 /* Point charges, for greenleaf_apply_at. Sizes: points[n_points][dimension], charges[n_points]. */
-greenleaf_status greenleaf_source_from_points(int dimension, size_t n_points, const double* points, const double* charges, greenleaf_source** source);
+greenleaf_status greenleaf_source_from_points(int dimension, size_t n_points, const double* points,
+                                              const double* charges, greenleaf_source** source);
 
 /* Those in an array's file, a table or a PQR file. Options: "units". */
 greenleaf_status greenleaf_source_from_point_file(const char* path, const char* options, greenleaf_source** source);
@@ -114,7 +115,8 @@ greenleaf_status greenleaf_source_from_point_file(const char* path, const char* 
 greenleaf_status greenleaf_source_places(const greenleaf_source* source, greenleaf_report** report);
 
 /* A source may have poles. The error is at most the tolerance times the integral of its size. */
-greenleaf_status greenleaf_source_integral(const greenleaf_source* source, const greenleaf_space* space, const char* options, double* integral);
+greenleaf_status greenleaf_source_integral(const greenleaf_source* source, const greenleaf_space* space,
+                                           const char* options, double* integral);
 
 /* This one may also be projected in another space on the same box. */
 greenleaf_status greenleaf_source_from_function(const greenleaf_function* f, greenleaf_source** source);
@@ -158,7 +160,9 @@ greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* o
                                                      greenleaf_function** result);
 
 /* For a kernel that gives another number of functions than it takes. Sizes: sources[count], results[n_results]. */
-greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op, size_t count, greenleaf_source* const* sources, size_t n_results, const char* options, greenleaf_function** results);
+greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op, size_t count,
+                                                   greenleaf_source* const* sources, size_t n_results,
+                                                   const char* options, greenleaf_function** results);
 
 /* The same results as one call apiece, computed side by side. Sizes: sources[count], results[count]. */
 greenleaf_status greenleaf_operator_apply_to_each(const greenleaf_operator* op, size_t count,
@@ -177,8 +181,10 @@ greenleaf_status greenleaf_operator_inspect(const greenleaf_operator* op, greenl
  * "error_estimate", "mean_removed" and "warnings". Options: a job's "domain" and "norm", and execution.
  * Sizes: sources[count], points[n_points][dimension], values[n_values], gradients[n_values][dimension],
  * errors[n_points], gradient_errors[n_points]. May be NULL: gradients, errors, gradient_errors, report. */
-greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_source* const* sources, int dimension, size_t n_points, const double* points, size_t n_values,
-    const char* options, double* values, double* gradients, double* errors, double* gradient_errors, greenleaf_report** report);
+greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_source* const* sources, int dimension,
+                                    size_t n_points, const double* points, size_t n_values, const char* options,
+                                    double* values, double* gradients, double* errors, double* gradient_errors,
+                                    greenleaf_report** report);
 
 /* Solvers */
 
@@ -266,7 +272,8 @@ greenleaf_status greenleaf_function_linear_combination(size_t n_terms, const dou
 greenleaf_status greenleaf_function_multiply(const greenleaf_function* first, const greenleaf_function* second,
                                              const char* options, greenleaf_function** function);
 
-greenleaf_status greenleaf_function_divide(const greenleaf_function* function, const greenleaf_function* divisor, const char* options, greenleaf_function** result);
+greenleaf_status greenleaf_function_divide(const greenleaf_function* function, const greenleaf_function* divisor,
+                                           const char* options, greenleaf_function** result);
 
 /* Drops the finest details, up to `tolerance` times the function's norm. */
 greenleaf_status greenleaf_function_truncate(const greenleaf_function* function, double tolerance, const char* options,
@@ -309,7 +316,8 @@ greenleaf_status greenleaf_function_leaves(const greenleaf_function* function, c
                                            greenleaf_report** report);
 
 /* The function on the leaves of `like` with these values at their nodes, in that order. Sizes: values[n_values]. */
-greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, size_t n_values, const double* values, const char* options, greenleaf_function** function);
+greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, size_t n_values, const double* values,
+                                                const char* options, greenleaf_function** function);
 
 /* The report has "scaling", and for each box that is split an entry of "depth", "lower", "upper" and "details". */
 greenleaf_status greenleaf_function_wavelet_coefficients(const greenleaf_function* function, const char* options,
@@ -376,7 +384,8 @@ greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* function
 
 /* The same with several results. The callback writes the first one's values at all points, and then the next one's.
  * Sizes: functions[count], results[n_results]. */
-greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, size_t n_results, const char* options, greenleaf_function** results);
+greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
+                                       void* user, size_t n_results, const char* options, greenleaf_function** results);
 
 /* Anderson's method, for one iteration towards a fixed point and one thread at a time. 6 steps are usual. */
 greenleaf_status greenleaf_accelerator_create(int n_steps_kept, greenleaf_accelerator** accelerator);
@@ -425,7 +434,8 @@ greenleaf_status greenleaf_molecule_source(const greenleaf_molecule* molecule, c
                                            greenleaf_source** source);
 
 /* `function` as the whole density among its nuclei, which greenleaf_esp then takes. */
-greenleaf_status greenleaf_molecule_as_density(const greenleaf_molecule* molecule, const greenleaf_function* function, greenleaf_source** source);
+greenleaf_status greenleaf_molecule_as_density(const greenleaf_molecule* molecule, const greenleaf_function* function,
+                                               greenleaf_source** source);
 
 /* A smooth step around its atoms. Options: those of a job's "cavity". */
 greenleaf_status greenleaf_molecule_cavity(const greenleaf_molecule* molecule, const char* options,
@@ -453,9 +463,11 @@ greenleaf_status greenleaf_esp(const greenleaf_source* density, size_t n_points,
 /* The self-consistent state of its atoms. The report is that of the task scf. `orbitals` gets the occupied ones of spin
  * alpha, then in an open shell those of spin beta, and then NULL; `n_orbitals` may be 0. Options: "method", "charge",
  * "multiplicity", "forces", "solvent", "save", "start" and "max_steps" as in a job, and execution, whose
- * "absolute_tolerance" is by default 1e-5. Sizes: orbitals[n_orbitals]. May be NULL: density, spin_density, orbitals. */
-greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options, greenleaf_report** report,
-    greenleaf_function** density, greenleaf_function** spin_density, greenleaf_function** orbitals);
+ * "absolute_tolerance" is by default 1e-5. Sizes: orbitals[n_orbitals]. May be NULL: density, spin_density, orbitals.
+ */
+greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options,
+                               greenleaf_report** report, greenleaf_function** density,
+                               greenleaf_function** spin_density, greenleaf_function** orbitals);
 
 /* Jobs and reports. A report's `key` is a path, such as "error_parts/source" or "probes/0". */
 

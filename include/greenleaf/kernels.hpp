@@ -14,6 +14,16 @@
 
 namespace greenleaf::kernels {
 
+/// This kernel is Δ⁻²: in free space -r/(8π) in 3D, r²(ln(r) - 1)/(8π) in 2D and |x|³/12 in 1D.
+inline Kernel biharmonic() {
+    return Kernel("biharmonic");
+}
+
+/// This kernel is the velocity ∇ × (-Δ)⁻¹ω of a vorticity, which in 2D is one function.
+inline Kernel biot_savart() {
+    return Kernel("biot_savart");
+}
+
 /// This kernel is 1/r, in 2D and 3D.
 inline Kernel coulomb() {
     return Kernel("coulomb");
@@ -22,6 +32,12 @@ inline Kernel coulomb() {
 /// This kernel is I - ∇Δ⁻¹∇· on vector fields, in 2D and 3D.
 inline Kernel divergence_free() {
     return Kernel("divergence_free");
+}
+
+/// This kernel is the displacement u of -G Δu - G/(1 - 2ν) ∇∇·u = f, in 3D or in plane strain. `shear_modulus` is the
+/// shear modulus G, over 0. `poisson_ratio` is Poisson's ratio ν, over -1 and at most 0.5.
+inline Kernel elasticity(double shear_modulus, double poisson_ratio) {
+    return Kernel("elasticity", {{"shear_modulus", shear_modulus}, {"poisson_ratio", poisson_ratio}});
 }
 
 /// This kernel is (-Δ + μ²)^(-α). `alpha` is the power, over 0 and at most 100. `mu` is the inverse of the screening
@@ -82,6 +98,17 @@ inline Kernel radial(std::function<double(double)> profile) {
 /// distance r. `defines` names further formulas that it may use.
 inline Kernel radial_formula(std::string_view text, const std::map<std::string, std::string>& defines = {}) {
     return Kernel("radial", {{"formula", Kernel::Argument::formula(text, defines)}});
+}
+
+/// This kernel is the velocity u of -η Δu + ∇p = f with ∇·u = 0, in 2D and 3D. `viscosity` is the dynamic viscosity η,
+/// over 0.
+inline Kernel stokes(double viscosity = 1.0) {
+    return Kernel("stokes", {{"viscosity", viscosity}});
+}
+
+/// This kernel is the pressure p of Stokes's flow, which is Δ⁻¹∇·f.
+inline Kernel stokes_pressure() {
+    return Kernel("stokes_pressure");
 }
 
 /// This kernel is the sum of some operators. `terms` is a list of the operators to add.

@@ -50,9 +50,9 @@ public:
     [[nodiscard]] Source<3> density(Spin spin = Spin::total) const;
 
     /// `function` as the whole density among these nuclei, which `esp` then takes.
-[[nodiscard]] Source<3> as_density(const Function<3>& function) const;
+    [[nodiscard]] Source<3> as_density(const Function<3>& function) const;
 
-/// The nuclei, as Gaussians that are point charges beyond one bohr, less the density.
+    /// The nuclei, as Gaussians that are point charges beyond one bohr, less the density.
     [[nodiscard]] Source<3> charge() const;
 
     /// For a `Dielectric`.
@@ -72,8 +72,8 @@ public:
                                                              const Execution& execution = {}) const;
 
 private:
-friend internal::Access;
-explicit Molecule(const internal::Handle<internal::molecule::MoleculeData>& data) : data_(data) {}
+    friend internal::Access;
+    explicit Molecule(const internal::Handle<internal::molecule::MoleculeData>& data) : data_(data) {}
     internal::Handle<internal::molecule::MoleculeData> data_;
 };
 
@@ -90,7 +90,8 @@ struct Esp {
 GREENLEAF_API Esp esp(const Source<3>& density, const std::vector<Point<3>>& points, const Execution& execution = {});
 
 /// With the potential of an `environment` of point charges added.
-GREENLEAF_API Esp esp(const Source<3>& density, const Source<3>& environment, const std::vector<Point<3>>& points, const Execution& execution = {});
+GREENLEAF_API Esp esp(const Source<3>& density, const Source<3>& environment, const std::vector<Point<3>>& points,
+                      const Execution& execution = {});
 
 /// Writes it as `save` would, by default on a grid around the atoms. The values are those at `options.probes`.
 GREENLEAF_API Esp save_esp(const Source<3>& density, const std::filesystem::path& file,

@@ -56,9 +56,10 @@ public:
     }
 
     /// For a kernel that gives another number of functions than it takes: `stokes_pressure`, and `biot_savart` in 2D.
-[[nodiscard]] std::vector<Function<D>> apply_to_field(const std::vector<Source<D>>& components, const Execution& execution = {}) const;
+    [[nodiscard]] std::vector<Function<D>> apply_to_field(const std::vector<Source<D>>& components,
+                                                          const Execution& execution = {}) const;
 
-/// The same results, each as a `Solution`.
+    /// The same results, each as a `Solution`.
     [[nodiscard]] Solution<Function<D>> solve(const Source<D>& source, const Execution& execution = {}) const;
     [[nodiscard]] Solution<VectorField<D>> solve(const PerAxis<Source<D>, D>& components,
                                                  const Execution& execution = {}) const;

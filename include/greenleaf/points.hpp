@@ -26,9 +26,9 @@ struct AtOptions {
 template <int D>
 struct ValuesAt {
     int n_components = 1;
-    std::vector<double> values{};        ///< For each point, all of its components.
-    std::vector<Point<D>> gradients{};   ///< One for each value, if they were asked for.
-    std::vector<double> errors{};        ///< The estimated absolute error at each point.
+    std::vector<double> values{};       ///< For each point, all of its components.
+    std::vector<Point<D>> gradients{};  ///< One for each value, if they were asked for.
+    std::vector<double> errors{};       ///< The estimated absolute error at each point.
     std::vector<double> gradient_errors{};
     double error_estimate = 0;  ///< The larger of the values' and the gradients' relative errors.
     bool mean_removed = false;
@@ -38,12 +38,14 @@ struct ValuesAt {
 /// The kernel on a source, or on the components of a vector field, at `points`. The execution's `tolerance`, by default
 /// 1e-6, holds over those points. At a point charge, that one's own term is left out.
 template <int D>
-GREENLEAF_API ValuesAt<D> apply_at(const Kernel& kernel, const std::vector<Source<D>>& components, std::type_identity_t<std::span<const Point<D>>> points,
-    const AtOptions<D>& options = {}, const Execution& execution = {});
+GREENLEAF_API ValuesAt<D> apply_at(const Kernel& kernel, const std::vector<Source<D>>& components,
+                                   std::type_identity_t<std::span<const Point<D>>> points,
+                                   const AtOptions<D>& options = {}, const Execution& execution = {});
 
 template <int D>
-ValuesAt<D> apply_at(const Kernel& kernel, const Source<D>& source, std::type_identity_t<std::span<const Point<D>>> points,
-    const AtOptions<D>& options = {}, const Execution& execution = {}) {
+ValuesAt<D> apply_at(const Kernel& kernel, const Source<D>& source,
+                     std::type_identity_t<std::span<const Point<D>>> points, const AtOptions<D>& options = {},
+                     const Execution& execution = {}) {
     return apply_at<D>(kernel, std::vector{source}, points, options, execution);
 }
 

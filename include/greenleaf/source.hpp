@@ -112,15 +112,15 @@ public:
     static Source gaussians(const std::vector<Gaussian<D>>& terms);
 
     /// Point charges. Only `apply_at` and `esp` take them, and the former also in a sum with any other source.
-static Source points(std::span<const Point<D>> at, std::span<const double> charges);
+    static Source points(std::span<const Point<D>> at, std::span<const double> charges);
 
-/// Those in a .npy file, a table or a PQR file. Each row has the coordinates and then the charge.
-static Source points(const std::filesystem::path& path, const ReadOptions& options = {});
+    /// Those in a .npy file, a table or a PQR file. Each row has the coordinates and then the charge.
+    static Source points(const std::filesystem::path& path, const ReadOptions& options = {});
 
-/// The places of the point charges in the source, in their order.
-[[nodiscard]] std::vector<Point<D>> places() const;
+    /// The places of the point charges in the source, in their order.
+    [[nodiscard]] std::vector<Point<D>> places() const;
 
-/// The smooth interpolant of samples that span the box or the cell evenly, with both ends of each axis except the
+    /// The smooth interpolant of samples that span the box or the cell evenly, with both ends of each axis except the
     /// upper end of a periodic one. The last axis runs fastest.
     static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
 

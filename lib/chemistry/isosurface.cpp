@@ -8,6 +8,8 @@
 #include <numeric>
 #include <unordered_map>
 
+#include "basis/basis.hpp"
+#include "basis/separable.hpp"
 #include "function/evaluate.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decomposition.hpp"
@@ -20,8 +22,6 @@
 #include "tree/redundant.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
-#include "basis/basis.hpp"
-#include "basis/separable.hpp"
 
 namespace greenleaf::internal::chemistry {
 namespace {
@@ -45,7 +45,8 @@ private:
         Block values(cube_size(3, order()));
         to_nodes(3, basis_of(order()).to_values(), unit, draft.block.data(), values.data());
         for (int lane = 0; lane < n_lanes; ++lane) {
-            const auto [least, most] = std::ranges::minmax(values.view(), {}, [&](const Lanes& entry) { return entry.lane[lane]; });
+            const auto [least, most] =
+                std::ranges::minmax(values.view(), {}, [&](const Lanes& entry) { return entry.lane[lane]; });
             const double error = unit * draft.errors[lane].tail * tail_peak(3, order());
             // Beyond its outermost nodes a box's values can still double.
             if (least.lane[lane] > tuning::safety * level_ + error || most.lane[lane] + error < level_ / tuning::safety)
@@ -65,7 +66,8 @@ public:
         const Counts strides{grid.counts[1] * grid.counts[2], grid.counts[2], 1};
         for (std::size_t n = 0; n < densities.size(); ++n) {
             const Counts index = index_in(grid.counts, n);
-            if (!std::ranges::equal(index, grid.counts, [](std::size_t i, std::size_t count) { return i + 1 < count; })) continue;
+            if (!std::ranges::equal(index, grid.counts, [](std::size_t i, std::size_t count) { return i + 1 < count; }))
+                continue;
             std::array axes{0, 1, 2};
             do cut({n, n + strides[axes[0]], n + strides[axes[0]] + strides[axes[1]], n + strides[0] + strides[1] + 1});
             while (std::ranges::next_permutation(axes).found);
@@ -92,10 +94,13 @@ private:
     }
 
     void cut(std::array<std::size_t, 4> corners) {
-        const auto n_inside = std::ranges::partition(corners, [&](std::size_t n) { return densities_[n] > level_; }).begin() - corners.begin();
+        const auto n_inside =
+            std::ranges::partition(corners, [&](std::size_t n) { return densities_[n] > level_; }).begin() -
+            corners.begin();
         if (n_inside == 0 || n_inside == 4) return;
         const auto edge = [&](int n) { return moved(place_of(corners[n]), -1, place_of(corners[0])); };
-        if (signed_volume({edge(1), edge(2), edge(3)}) < 0) n_inside == 3 ? std::swap(corners[0], corners[1]) : std::swap(corners[2], corners[3]);
+        if (signed_volume({edge(1), edge(2), edge(3)}) < 0)
+            n_inside == 3 ? std::swap(corners[0], corners[1]) : std::swap(corners[2], corners[3]);
         const auto [a, b, c, d] = corners;
         if (n_inside == 1) triangles.push_back({crossing(a, b), crossing(a, c), crossing(a, d)});
         if (n_inside == 3) triangles.push_back({crossing(a, d), crossing(b, d), crossing(c, d)});
@@ -130,7 +135,8 @@ Isosurface::Isosurface(const SpaceData& space, const Source& density, double lev
     for (spacing_ = std::min(first_spacing, longest_side(box) / space.accuracy.order);; spacing_ /= tuning::margin) {
         const Mesh before = std::exchange(mesh_, mesh_in(box));
         // The errors fall as the fourth power of the spacing, so what is left is a third of the change.
-        const double change = std::max(std::abs(before.area / mesh_.area - 1), std::abs(before.volume / mesh_.volume - 1));
+        const double change =
+            std::max(std::abs(before.area / mesh_.area - 1), std::abs(before.volume / mesh_.volume - 1));
         if (!mesh_.points.empty() && change <= tuning::safety * tolerance) return;
     }
 }
@@ -153,16 +159,20 @@ Box Isosurface::extent() const {
     }
     if (!extent) throw InputError(fmt::format("density: the density never reaches {:g}; give a lower one", level_));
     if (!encloses(geometry.box(), *extent))
-        throw InputError(fmt::format("density: the surface at {:g} reaches the edge of the density's box; give a higher one", level_));
+        throw InputError(fmt::format(
+            "density: the surface at {:g} reaches the edge of the density's box; give a higher one", level_));
     return *extent;
 }
 
 Isosurface::Mesh Isosurface::mesh_in(const Box& box) const {
     Counts counts{};
-    for (int axis = 0; axis < 3; ++axis) counts[axis] = 2 + static_cast<std::size_t>((box.upper[axis] - box.lower[axis]) / spacing_);
+    for (int axis = 0; axis < 3; ++axis)
+        counts[axis] = 2 + static_cast<std::size_t>((box.upper[axis] - box.lower[axis]) / spacing_);
     if (n_points(counts) > most_grid_points) {
-        throw ToleranceError(fmt::format("the surface at the density {:g} is too intricate for a mesh, as where two of "
-                                         "its parts just touch; give a slightly different density", level_));
+        throw ToleranceError(
+            fmt::format("the surface at the density {:g} is too intricate for a mesh, as where two of "
+                        "its parts just touch; give a slightly different density",
+                        level_));
     }
     const UniformGrid grid = grid_spanning(density_.space->geometry, box, counts);
     std::array<std::vector<double>, 3> lines;
@@ -183,11 +193,13 @@ void Isosurface::measure(Mesh& mesh) const {
         const auto corner = [&](int n) { return moved(mesh.points[triangle[n % 3]], -1, mesh.points.front()); };
         const auto normal = [&](int n) { return normals[triangle[n % 3]]; };
         const auto middle = [&](int n) {
-            const double sag = scalar_product(moved(normal(n), -1, normal(n + 1)), moved(corner(n), -1, corner(n + 1))) / 8;
-            return moved(stretched(moved(corner(n), 1, corner(n + 1)), 0.5), sag / 2, moved(normal(n), 1, normal(n + 1)));
+            const double sag =
+                scalar_product(moved(normal(n), -1, normal(n + 1)), moved(corner(n), -1, corner(n + 1))) / 8;
+            return moved(stretched(moved(corner(n), 1, corner(n + 1)), 0.5), sag / 2,
+                         moved(normal(n), 1, normal(n + 1)));
         };
-        // Richardson's rule combines the flat triangle with its four parts. Each is measured along the surface's normal,
-        // since a sliver can stand at any angle.
+        // Richardson's rule combines the flat triangle with its four parts. Each is measured along the surface's
+        // normal, since a sliver can stand at any angle.
         const auto add = [&](double weight, const Frame& corners, const Frame& directions) {
             const Vector across = cross_product(moved(corners[1], -1, corners[0]), moved(corners[2], -1, corners[0]));
             const Vector outwards = combined(directions, {1, 1, 1});
@@ -197,7 +209,8 @@ void Isosurface::measure(Mesh& mesh) const {
         const auto between = [&](int n) { return stretched(moved(normal(n), 1, normal(n + 1)), 0.5); };
         add(-1.0 / 3, {corner(0), corner(1), corner(2)}, {normal(0), normal(1), normal(2)});
         add(4.0 / 3, {middle(0), middle(1), middle(2)}, {between(0), between(1), between(2)});
-        for (int n = 0; n < 3; ++n) add(4.0 / 3, {corner(n), middle(n), middle(n + 2)}, {normal(n), between(n), between(n + 2)});
+        for (int n = 0; n < 3; ++n)
+            add(4.0 / 3, {corner(n), middle(n), middle(n + 2)}, {normal(n), between(n), between(n + 2)});
     }
 }
 
@@ -217,7 +230,8 @@ std::vector<Vector> Isosurface::settle(std::span<Vector> points) const {
             const double distance = std::clamp(value * std::log(value / level_) / slope, -spacing_, spacing_);
             normals[n] = stretched(normals[n], -1 / slope);
             for (int axis = 0; axis < 3; ++axis)
-                points[n][axis] = std::clamp(points[n][axis] + distance * normals[n][axis], box.lower[axis], box.upper[axis]);
+                points[n][axis] =
+                    std::clamp(points[n][axis] + distance * normals[n][axis], box.lower[axis], box.upper[axis]);
             longest = std::max(longest, std::abs(distance));
         }
     }
@@ -225,7 +239,8 @@ std::vector<Vector> Isosurface::settle(std::span<Vector> points) const {
 }
 
 /// A compass search along the surface starts from each point that beats its neighbours.
-Isosurface::Extreme Isosurface::extreme_of(const PointValues& function, std::span<const double> values, double sign) const {
+Isosurface::Extreme Isosurface::extreme_of(const PointValues& function, std::span<const double> values,
+                                           double sign) const {
     constexpr std::size_t most_starts = 16;
     constexpr int n_directions = 6;
     std::vector<bool> is_beaten(values.size());
@@ -244,17 +259,20 @@ Isosurface::Extreme Isosurface::extreme_of(const PointValues& function, std::spa
         for (double step = spacing_ / 2; step > std::sqrt(density_tolerance) * spacing_;) {
             Vector centre = best.at;
             const Vector normal = settle({&centre, 1}).front();
-            const auto flattest = std::ranges::min_element(normal, {}, [](double x) { return std::abs(x); }) - normal.begin();
+            const auto flattest =
+                std::ranges::min_element(normal, {}, [](double x) { return std::abs(x); }) - normal.begin();
             const Vector east = cross_product(normal, cartesian_frame[flattest]);
             std::vector<Vector> around(n_directions);
             for (int n = 0; n < n_directions; ++n) {
                 const double angle = 2 * std::numbers::pi * n / n_directions;
-                around[n] = moved(moved(centre, step * std::cos(angle), east), step * std::sin(angle), cross_product(normal, east));
+                around[n] = moved(moved(centre, step * std::cos(angle), east), step * std::sin(angle),
+                                  cross_product(normal, east));
             }
             settle(around);
             const std::vector<double> found = function(around);
             const auto better = std::ranges::max_element(found, {}, [&](double value) { return sign * value; });
-            const bool gains = sign * *better > best.value + tuning::negligible * density_tolerance * std::abs(best.value);
+            const bool gains =
+                sign * *better > best.value + tuning::negligible * density_tolerance * std::abs(best.value);
             if (sign * *better > best.value) best = {sign * *better, around[better - found.begin()]};
             if (!gains) step /= 2;
         }

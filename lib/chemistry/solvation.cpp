@@ -27,11 +27,24 @@ constexpr double ionic_energy = 0.1;
 }  // namespace
 
 std::span<const NamedSolvent> named_solvents() {
-    static constexpr std::array<NamedSolvent, 18> solvents{{
-        {"water", 78.4}, {"dmso", 46.8}, {"dmf", 37.2}, {"nitromethane", 36.6}, {"acetonitrile", 35.7},
-        {"methanol", 32.6}, {"ethanol", 24.9}, {"acetone", 20.5}, {"octanol", 9.86}, {"dichloromethane", 8.93},
-        {"thf", 7.43}, {"chloroform", 4.71}, {"ether", 4.24}, {"toluene", 2.37}, {"benzene", 2.27},
-        {"dioxane", 2.21}, {"cyclohexane", 2.02}, {"hexane", 1.88}}};
+    static constexpr std::array<NamedSolvent, 18> solvents{{{"water", 78.4},
+                                                            {"dmso", 46.8},
+                                                            {"dmf", 37.2},
+                                                            {"nitromethane", 36.6},
+                                                            {"acetonitrile", 35.7},
+                                                            {"methanol", 32.6},
+                                                            {"ethanol", 24.9},
+                                                            {"acetone", 20.5},
+                                                            {"octanol", 9.86},
+                                                            {"dichloromethane", 8.93},
+                                                            {"thf", 7.43},
+                                                            {"chloroform", 4.71},
+                                                            {"ether", 4.24},
+                                                            {"toluene", 2.37},
+                                                            {"benzene", 2.27},
+                                                            {"dioxane", 2.21},
+                                                            {"cyclohexane", 2.02},
+                                                            {"hexane", 1.88}}};
     return solvents;
 }
 
@@ -57,13 +70,16 @@ Reaction reaction_to_density(const Field& density, std::span<const Atom> atoms, 
     const Geometry& geometry = density.space->geometry;
     SumSource charge{{{-1, density}}};
     add_term(charge, 1, gaussian_source(geometry, charges_on(atoms, nuclear_exponent, &Atom::charge)));
-    DielectricProblem problem = problem_in(solvent, atoms, std::make_shared<const SumSource>(std::move(charge)), geometry);
+    DielectricProblem problem =
+        problem_in(solvent, atoms, std::make_shared<const SumSource>(std::move(charge)), geometry);
     problem.result = DielectricProblem::Result::rough_reaction_potential;
 
     // The potential's error is of second order in the energy, so it needs half the digits.
-    const double expected = polar_energy * std::sqrt(atoms.size()) + ionic_energy * std::pow(nuclear_charge(atoms) - integral(density), 2);
-    const Accuracy accuracy{.tolerance = std::min(tuning::safety * budget / expected, tuning::minor * tuning::negligible),
-                            .max_memory_gb = density.space->accuracy.max_memory_gb};
+    const double expected =
+        polar_energy * std::sqrt(atoms.size()) + ionic_energy * std::pow(nuclear_charge(atoms) - integral(density), 2);
+    const Accuracy accuracy{
+        .tolerance = std::min(tuning::safety * budget / expected, tuning::minor * tuning::negligible),
+        .max_memory_gb = density.space->accuracy.max_memory_gb};
     const DielectricOutcome outcome = solve_dielectric(make_space(geometry, accuracy), problem, context);
     return {outcome.reaction_energy, outcome.result};
 }

@@ -136,7 +136,8 @@ std::vector<Field> most_occupied(const SpacePtr& space, const MoleculeData& mole
     return orbitals;
 }
 
-std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const Atom> atoms, int count, int n_spare, Context& context) {
+std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const Atom> atoms, int count, int n_spare,
+                                        Context& context) {
     const auto source_for = [&](const std::string& text) {
         return repeated_source(space->geometry, formula::formula_source({text, {}, 3, frame_of(space->geometry)}));
     };
@@ -151,8 +152,8 @@ std::vector<Field> lowest_of_free_atoms(const SpacePtr& space, std::span<const A
     const Rows kinetic = kinetic_matrix(basis, context);
     for (std::size_t i = 0; i < basis.size(); ++i)
         std::ranges::transform(hamiltonian[i], kinetic[i], hamiltonian[i].begin(), std::plus());
-    const Rows lowest =
-        lowest_combinations(Matrix::of(hamiltonian), Matrix::of(inner_products(basis, basis, context)), count + n_spare);
+    const Rows lowest = lowest_combinations(Matrix::of(hamiltonian), Matrix::of(inner_products(basis, basis, context)),
+                                            count + n_spare);
     require_available(count, lowest.size());
 
     Rows factors(basis.size());

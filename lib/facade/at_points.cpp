@@ -23,12 +23,14 @@ std::vector<std::pair<double, RecipePtr>> terms_of(const RecipePtr& recipe) {
 
 /// Adds `more`, the charges of one component, to `all`. Components share points that they have in the same order.
 void gather(PointCharges& all, std::size_t component, std::size_t& n_matched, double factor, const PointCharges& more) {
-    const bool is_known = component > 0 && n_matched + more.at.size() <= all.at.size() &&
-                          std::equal(more.at.begin(), more.at.end(), all.at.begin() + static_cast<std::ptrdiff_t>(n_matched));
+    const bool is_known =
+        component > 0 && n_matched + more.at.size() <= all.at.size() &&
+        std::equal(more.at.begin(), more.at.end(), all.at.begin() + static_cast<std::ptrdiff_t>(n_matched));
     const std::size_t first = is_known ? std::exchange(n_matched, n_matched + more.at.size()) : all.at.size();
     if (!is_known) all.at.insert(all.at.end(), more.at.begin(), more.at.end());
     for (std::vector<double>& charges : all.charges) charges.resize(all.at.size());
-    for (std::size_t n = 0; n < more.at.size(); ++n) all.charges[component][first + n] += factor * more.charges.front()[n];
+    for (std::size_t n = 0; n < more.at.size(); ++n)
+        all.charges[component][first + n] += factor * more.charges.front()[n];
 }
 
 PointCharges points_in(std::span<const RecipePtr> sources) {
@@ -44,7 +46,9 @@ PointCharges points_in(std::span<const RecipePtr> sources) {
 
 }  // namespace
 
-std::vector<Vector> places_of_points(std::span<const RecipePtr> sources) { return points_in(sources).at; }
+std::vector<Vector> places_of_points(std::span<const RecipePtr> sources) {
+    return points_in(sources).at;
+}
 
 Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const Vector> targets, double tolerance) {
     std::vector<Vector> corners;
@@ -63,7 +67,9 @@ Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const V
             } else if (term->geometry && (term->space || term->why_periodic.empty())) {
                 return *term->geometry;
             } else {
-                throw InputError("domain: only points, Gaussians, molecules and files of known walls can do without one; give the box");
+                throw InputError(
+                    "domain: only points, Gaussians, molecules and files of known walls can do without one; give the "
+                    "box");
             }
         }
     }
@@ -74,23 +80,32 @@ Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const V
 }
 
 ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sources, std::span<const Vector> targets,
-                        const std::optional<Geometry>& domain, Accuracy accuracy, bool with_gradient, const Call& call) {
+                        const std::optional<Geometry>& domain, Accuracy accuracy, bool with_gradient,
+                        const Call& call) {
     if (sources.empty()) throw InputError("the list of sources is empty; give one, or one for each axis");
     const int dimension = domain ? domain->dimension() : sources.front()->dimension;
     for (const RecipePtr& source : sources) {
         if (source->dimension == dimension) continue;
-        throw InputError(fmt::format("a source is {}D, but the others or the domain are {}D; give all the same dimension", source->dimension, dimension));
+        throw InputError(
+            fmt::format("a source is {}D, but the others or the domain are {}D; give all the same dimension",
+                        source->dimension, dimension));
     }
-    const auto stray = std::ranges::find_if(targets, [](const Vector& at) { return !(length_of(at) <= largest_value); });
+    const auto stray =
+        std::ranges::find_if(targets, [](const Vector& at) { return !(length_of(at) <= largest_value); });
     if (stray != targets.end())
-        throw InputError(fmt::format("probe {}, counted from 1, is not finite; give finite coordinates", stray - targets.begin() + 1));
+        throw InputError(fmt::format("probe {}, counted from 1, is not finite; give finite coordinates",
+                                     stray - targets.begin() + 1));
     if (accuracy.norm == Norm::h1) throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
     const Execution& execution = call.context().execution();
     if (execution.tolerance != 0) accuracy.tolerance = execution.tolerance;
     if (execution.absolute_tolerance != 0) accuracy.absolute_tolerance = execution.absolute_tolerance;
 
-    PointProblem problem{.kernel = kernel, .domain = domain ? *domain : domain_for_points(sources, targets, accuracy.tolerance), .accuracy = accuracy,
-                         .n_components = static_cast<int>(sources.size()), .targets = targets, .with_gradient = with_gradient};
+    PointProblem problem{.kernel = kernel,
+                         .domain = domain ? *domain : domain_for_points(sources, targets, accuracy.tolerance),
+                         .accuracy = accuracy,
+                         .n_components = static_cast<int>(sources.size()),
+                         .targets = targets,
+                         .with_gradient = with_gradient};
     const SpacePtr space = function::make_space(problem.domain, accuracy);
     Context& context = call.context_for(*space);
     if (PointCharges points = points_in(sources); !points.at.empty()) problem.points.push_back(std::move(points));
@@ -112,15 +127,21 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
     if (has_density) {
         problem.density = [&](const SpacePtr& wanted) {
             std::vector<Prepared> prepared(densities.size());
-            std::ranges::transform(densities, prepared.begin(), [&](const RecipePtr& density) { return prepare(wanted, *density, context); });
+            std::ranges::transform(densities, prepared.begin(),
+                                   [&](const RecipePtr& density) { return prepare(wanted, *density, context); });
             return prepared;
         };
     }
 
     PointOutcome outcome = apply_at_points(problem, context);
     const AtPoints& results = outcome.results;
-    ValuesAtPoints found{.n_components = static_cast<int>(results.values.size()), .values = {}, .gradients = {}, .errors = {}, .gradient_errors = {},
-                         .mean_removed = outcome.mean_removed, .warnings = std::move(outcome.warnings)};
+    ValuesAtPoints found{.n_components = static_cast<int>(results.values.size()),
+                         .values = {},
+                         .gradients = {},
+                         .errors = {},
+                         .gradient_errors = {},
+                         .mean_removed = outcome.mean_removed,
+                         .warnings = std::move(outcome.warnings)};
     found.values.reserve(targets.size() * results.values.size());
     found.gradients.reserve(targets.size() * results.slopes.size() * dimension);
     for (std::size_t n = 0; n < targets.size(); ++n) {
@@ -132,7 +153,9 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
         if (with_gradient) found.gradient_errors.push_back(std::sqrt(results.squared_errors[n][1]));
     }
     for (int k = 0; k < (with_gradient ? 2 : 1); ++k) {
-        if (outcome.errors[k] > 0) found.error_estimate = std::max(found.error_estimate, outcome.errors[k] / std::max(outcome.sizes[k], outcome.errors[k]));
+        if (outcome.errors[k] > 0)
+            found.error_estimate =
+                std::max(found.error_estimate, outcome.errors[k] / std::max(outcome.sizes[k], outcome.errors[k]));
     }
     return found;
 }

@@ -1,18 +1,18 @@
 #include "facade/coefficients.hpp"
 
+#include <fmt/core.h>
 #include <cmath>
 #include <utility>
-#include <fmt/core.h>
 
 #include "basis/basis.hpp"
+#include "basis/modes.hpp"
 #include "basis/separable.hpp"
+#include "function/limits.hpp"
+#include "greenleaf/errors.hpp"
 #include "tasks/graph.hpp"
-#include "tree/wavelet_transform.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
-#include "greenleaf/errors.hpp"
-#include "function/limits.hpp"
-#include "basis/modes.hpp"
+#include "tree/wavelet_transform.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -76,7 +76,8 @@ Field from_leaves(const Field& like, std::span<const double> values, const Call&
     const std::vector<BoxRef> leaves = leaves_of(*root, geometry);
     const std::size_t n_nodes = cube_size(geometry.dimension(), order);
     if (values.size() != leaves.size() * n_nodes)
-        throw InputError(fmt::format("found {} values; give {} for each of the {} leaves", values.size(), n_nodes, leaves.size()));
+        throw InputError(
+            fmt::format("found {} values; give {} for each of the {} leaves", values.size(), n_nodes, leaves.size()));
     if (!std::ranges::all_of(values, [](double value) { return std::abs(value) <= largest_value; }))
         throw InputError(fmt::format("a value is not finite, or over {:g} in size", largest_value));
 
@@ -88,7 +89,8 @@ Field from_leaves(const Field& like, std::span<const double> values, const Call&
             for (std::size_t n = 0; n < n_nodes; ++n) at_nodes[n].lane[leaves[leaf].lane] = values[leaf * n_nodes + n];
         }
         Block modes(n_nodes);
-        from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(order).from_values(), std::sqrt(geometry.volume_fraction(family->key.level)), at_nodes.data(), modes.data());
+        from_nodes(MapKind::cube_to_modes, geometry.dimension(), basis_of(order).from_values(),
+                   std::sqrt(geometry.volume_fraction(family->key.level)), at_nodes.data(), modes.data());
         // The tree is this call's own copy.
         const_cast<Family*>(family)->block = Block::copy_of(modes.view(), n_modes(geometry.dimension(), order));
     });

@@ -7,11 +7,11 @@
 
 #include "chemistry/esp.hpp"
 #include "formats/sampling.hpp"
+#include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/molecule.hpp"
 #include "molecule/nuclei.hpp"
 #include "tree/vectors.hpp"
-#include "formats/text.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -35,7 +35,8 @@ CountedNuclei nuclei_of(const Recipe& density, bool stands_alone) {
 }  // namespace
 
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
-                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone, std::span<const Vector> further_points) {
+                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone,
+                    std::span<const Vector> further_points) {
     const FloatMode mode;
     if (accuracy.absolute_tolerance == 0) accuracy.absolute_tolerance = default_esp_tolerance;
     const double tolerance = accuracy.absolute_tolerance;
@@ -51,7 +52,8 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
     if (!defaults.source.view) defaults.source.view = density->geometry->bounds();
 
     const Box held = density->extent ? density->extent(tolerance / expected_peak(atoms)) : density->geometry->bounds();
-    const Box needed = box_for_outputs(box_for_outputs(joined(held, *defaults.source.view), further_points, {}), defaults.probes, outputs);
+    const Box needed = box_for_outputs(box_for_outputs(joined(held, *defaults.source.view), further_points, {}),
+                                       defaults.probes, outputs);
     if (density->space && !encloses(held, needed))
         throw InputError("a point lies outside the box of the density, which " + density->geometry->describe_extent());
     const Box box = density->extent ? box_for_molecule(needed, atoms) : box_for_grid(held, needed);
@@ -59,7 +61,8 @@ EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vec
 }
 
 void add_environment(EspProblem& problem, const Recipe& points) {
-    if (!points.points || points.dimension != 3) throw InputError("give point charges in 3D, each with x, y, z and its charge");
+    if (!points.points || points.dimension != 3)
+        throw InputError("give point charges in 3D, each with x, y, z and its charge");
     for (std::size_t n = 0; n < points.points->at.size(); ++n)
         problem.defaults.nuclei.push_back({0, points.points->charges.front()[n], points.points->at[n]});
 }
@@ -90,8 +93,9 @@ EspResult electrostatic_potential(const RecipePtr& density, const RecipePtr& env
     if (execution.tolerance != 0)
         throw InputError("tolerance: the electrostatic potential takes an absolute_tolerance, in hartree");
     const std::span<const OutputRequest> outputs(output ? &*output : nullptr, output ? 1 : 0);
-    EspProblem problem = pose_esp(density, {.absolute_tolerance = execution.absolute_tolerance}, std::move(probes), outputs, {});
-if (environment) naming("environment", [&] { add_environment(problem, *environment); });
+    EspProblem problem =
+        pose_esp(density, {.absolute_tolerance = execution.absolute_tolerance}, std::move(probes), outputs, {});
+    if (environment) naming("environment", [&] { add_environment(problem, *environment); });
     if (output) plan_save(*problem.space, *output, problem.defaults, {&density->file, density->file.empty() ? 0U : 1U});
     const EspSolution solution = solve_esp(problem, false, call);
     const std::vector<Field>& electrons = solution.electrons.results;

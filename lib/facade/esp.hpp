@@ -28,7 +28,8 @@ struct EspProblem {
 /// region that outputs show by default. The relative tolerance and the norm of `accuracy` are ignored. A density from
 /// a periodic calculation is refused unless the user has said that it `stands_alone`.
 EspProblem pose_esp(const RecipePtr& density, Accuracy accuracy, std::vector<Vector> probes,
-                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false, std::span<const Vector> further_points = {});
+                    std::span<const OutputRequest> outputs, const std::optional<Box>& view, bool stands_alone = false,
+                    std::span<const Vector> further_points = {});
 
 /// Adds the potential of point charges around the molecule, as that of its nuclei is added.
 void add_environment(EspProblem& problem, const Recipe& points);
@@ -50,7 +51,8 @@ struct EspResult {
     Warnings warnings;
 };
 
-/// Takes all the steps above, to the absolute tolerance of `call`, and writes `output` if there is one. `environment` may be null.
+/// Takes all the steps above, to the absolute tolerance of `call`, and writes `output` if there is one. `environment`
+/// may be null.
 EspResult electrostatic_potential(const RecipePtr& density, const RecipePtr& environment, std::vector<Vector> probes,
                                   const std::optional<OutputRequest>& output, const Call& call);
 

@@ -22,8 +22,8 @@ struct SurfaceReport {
     double volume;
 };
 
-SurfaceReport potential_on_surface(const EspProblem& problem, const EspSolution& solution, const SurfaceRequest& request,
-                                   const Call& call);
+SurfaceReport potential_on_surface(const EspProblem& problem, const EspSolution& solution,
+                                   const SurfaceRequest& request, const Call& call);
 
 /// The total charge of `rules` is replaced by the molecule's own.
 FittedCharges fitted_charges(const EspProblem& problem, const EspSolution& solution, const FitPoints& points,

@@ -4,14 +4,14 @@
 
 #include <algorithm>
 
+#include "formats/files.hpp"
+#include "formats/limits.hpp"
 #include "formats/read/function_file.hpp"
 #include "formats/read/grid_charge.hpp"
 #include "formats/read/net_charge.hpp"
+#include "formats/read/point_file.hpp"
 #include "formats/text.hpp"
 #include "greenleaf/errors.hpp"
-#include "formats/read/point_file.hpp"
-#include "formats/files.hpp"
-#include "formats/limits.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -61,7 +61,8 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, FileOptions 
     });
 }
 
-RecipePtr from_point_file(const std::filesystem::path& file, std::optional<int> dimension, std::optional<LengthUnit> units) {
+RecipePtr from_point_file(const std::filesystem::path& file, std::optional<int> dimension,
+                          std::optional<LengthUnit> units) {
     const FloatMode mode;
     const PointFile contents = parse_points(read_file(file, max_data_bytes), file.string(), dimension, units);
     Recipe recipe = *naming(file.string(), [&] { return from_points(contents.dimension, contents.rows); });

@@ -13,7 +13,8 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, FileOptions 
                                  const MoleculePart& part = {});
 
 /// The point charges in an array, a table or a PQR file. Without a `dimension` they have their own.
-RecipePtr from_point_file(const std::filesystem::path& file, std::optional<int> dimension, std::optional<LengthUnit> units);
+RecipePtr from_point_file(const std::filesystem::path& file, std::optional<int> dimension,
+                          std::optional<LengthUnit> units);
 
 /// Throws `InputError` unless the file holds one scalar function of `dimension`.
 RecipePtr from_scalar_file(int dimension, const std::filesystem::path& file, const FileOptions& options,

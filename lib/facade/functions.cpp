@@ -118,7 +118,8 @@ Field map(std::span<const Field> fields, const std::function<void(std::span<doub
     return in_space(space, function::map(call.wanted_in(space), fields, change, call.context_for(*space)));
 }
 
-std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change, const Call& call) {
+std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change,
+                                  const Call& call) {
     if (n_results < 1) throw InputError("the number of results is 0; give at least 1");
     // Each result has a tree of its own. Those share most boxes, whose values are kept for the later results.
     struct Known {
@@ -131,14 +132,16 @@ std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_r
     for (std::size_t which = 0; which < n_results; ++which) {
         const auto one = [&](std::span<double> values) {
             const std::size_t n_points = values.size() / fields.size();
-            const std::size_t key = std::hash<std::string_view>()({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
+            const std::size_t key =
+                std::hash<std::string_view>()({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
             std::unique_lock lock(mutex);
             std::shared_ptr<const Known> found = known[key];
             lock.unlock();
             if (!found) {
                 std::vector<double> all(n_results * n_points);
                 change(values, all);
-                found = std::make_shared<const Known>(Known{std::move(all), MemoryCharge(n_results * n_points * sizeof(double))});
+                found = std::make_shared<const Known>(
+                    Known{std::move(all), MemoryCharge(n_results * n_points * sizeof(double))});
                 lock.lock();
                 if (which + 1 < n_results) known[key] = found;
             }

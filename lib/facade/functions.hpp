@@ -43,7 +43,8 @@ Field map(std::span<const Field> fields, const std::function<void(std::span<doub
 
 /// `change` gets the values likewise, and writes all of the first result's, then the second's and so on.
 using ChangeToSeveral = std::function<void(std::span<const double> arguments, std::span<double> results)>;
-std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change, const Call& call);
+std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_results, const ChangeToSeveral& change,
+                                  const Call& call);
 
 Field divide(const Field& dividend, const Field& divisor, const Call& call);
 Field truncate(const Field& field, double tolerance, const Call& call);

@@ -7,14 +7,14 @@
 #include <utility>
 
 #include "chemistry/molecular_sources.hpp"
-#include "formats/read/molecule_file.hpp"
-#include "function/limits.hpp"
-#include "greenleaf/errors.hpp"
-#include "tuning.hpp"
 #include "chemistry/solvation.hpp"
 #include "formats/read/elements.hpp"
-#include "molecule/cavity.hpp"
+#include "formats/read/molecule_file.hpp"
 #include "formats/text.hpp"
+#include "function/limits.hpp"
+#include "greenleaf/errors.hpp"
+#include "molecule/cavity.hpp"
+#include "tuning.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -147,7 +147,7 @@ RecipePtr nuclear_potential(const MoleculeData& molecule) {
 }
 
 SourceLayout layout_of(std::span<const Atom> atoms) {
- return {.atoms = {atoms.begin(), atoms.end()}, .view = box_around(atoms, view_margin)};
+    return {.atoms = {atoms.begin(), atoms.end()}, .view = box_around(atoms, view_margin)};
 }
 
 RecipePtr density_among(std::span<const Atom> atoms, const Field& density) {
@@ -164,7 +164,8 @@ Cavity cavity_for(std::span<const Atom> atoms, Cavity cavity) {
     require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
     auto& [by_element, by_atom] = cavity.radii;
     if (!by_atom.empty() && (by_atom.size() != atoms.size() || !by_element.empty())) {
-        throw InputError(fmt::format("radii: found {}; give one for each of the {} atom(s), or give them by element", by_atom.size(), atoms.size()));
+        throw InputError(fmt::format("radii: found {}; give one for each of the {} atom(s), or give them by element",
+                                     by_atom.size(), atoms.size()));
     }
     for (std::size_t n = by_atom.size(); n < atoms.size(); ++n) by_atom.push_back(cavity_radius(atoms[n].number));
     for (const auto& [symbol, radius] : std::exchange(by_element, {})) {
@@ -173,7 +174,8 @@ Cavity cavity_for(std::span<const Atom> atoms, Cavity cavity) {
             throw InputError(fmt::format(R"(radii: {} is no element; give symbols such as "O")", in_quotes(symbol)));
         for (std::size_t n = 0; n < atoms.size(); ++n) by_atom[n] = atoms[n].number == *number ? radius : by_atom[n];
     }
-    for (const double radius : by_atom) require_in_range(radius > 0 && radius < 100, "radii", radius, "positive, in ångström");
+    for (const double radius : by_atom)
+        require_in_range(radius > 0 && radius < 100, "radii", radius, "positive, in ångström");
     return cavity;
 }
 
@@ -193,7 +195,8 @@ RecipePtr cavity_around(std::span<const Atom> atoms, const Cavity& cavity) {
         if (!cavity.outside)
             throw InputError(
                 R"(a screening's cavity has no default for "outside"; give the solvent's ε κ², such as 0.35 for 0.15 mol/L of salt in water)");
-        return cavity_around(centres, {cavity.outside, cavity.inside.value_or(0), cavity.width, cavity.radius_factor, cavity.radii});
+        return cavity_around(
+            centres, {cavity.outside, cavity.inside.value_or(0), cavity.width, cavity.radius_factor, cavity.radii});
     };
     return shared(std::move(recipe));
 }

@@ -164,8 +164,9 @@ std::size_t n_results(const Convolution& convolution, std::size_t n_sources) {
 
 void require_same_shape(const Convolution& convolution) {
     if (convolution.n_components() == convolution.n_results()) return;
-    throw InputError(fmt::format("the operator takes {} function(s) and gives {}; use apply_to_field, which gives a list",
-                                 convolution.n_components(), convolution.n_results()));
+    throw InputError(
+        fmt::format("the operator takes {} function(s) and gives {}; use apply_to_field, which gives a list",
+                    convolution.n_components(), convolution.n_results()));
 }
 
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call) {
@@ -235,8 +236,8 @@ WallValues without_offset(const Convolution& convolution, const WallValues& give
 }
 
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
-require_same_shape(convolution);
-Context& context = call.context_for(*convolution.space());
+    require_same_shape(convolution);
+    Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
     const auto solve = [&](std::size_t n, SharedSamples* samples) {
         return solve_group(convolution, working, sources.subspan(n, 1), context, samples);
@@ -251,7 +252,7 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
                                      sources.size()));
     }
     if (sources.empty()) return {};
-for (const OperatorPtr& convolution : convolutions) require_same_shape(*convolution);
+    for (const OperatorPtr& convolution : convolutions) require_same_shape(*convolution);
     Context& context = call.context_for(*convolutions.front()->space());
     const auto solve = [&](std::size_t n, SharedSamples* samples) {
         return solve_group(*convolutions[n], for_call(*convolutions[n], call), sources.subspan(n, 1), context, samples);

@@ -9,8 +9,8 @@
 
 namespace greenleaf::internal::facade {
 
-/// Checks the arguments, reads the orbitals to start from, and chooses the box, which holds `needed` too. Of `accuracy`,
-/// only the absolute tolerance and the limits count.
+/// Checks the arguments, reads the orbitals to start from, and chooses the box, which holds `needed` too. Of
+/// `accuracy`, only the absolute tolerance and the limits count.
 ScfProblem pose_scf(const MoleculeData& molecule, const ScfOptions& options, const Accuracy& accuracy,
                     const std::optional<Box>& needed, const Call& call);
 

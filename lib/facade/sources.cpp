@@ -11,6 +11,7 @@
 #include "function/cells/cell_samples.hpp"
 #include "function/cells/cell_sources.hpp"
 #include "function/cells/frames.hpp"
+#include "function/limits.hpp"
 #include "function/refinement/decompose.hpp"
 #include "function/sources/shared_samples.hpp"
 #include "greenleaf/errors.hpp"
@@ -18,7 +19,6 @@
 #include "tasks/graph.hpp"
 #include "tasks/large_arrays.hpp"
 #include "tree/vectors.hpp"
-#include "function/limits.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -106,23 +106,28 @@ RecipePtr from_formula(int dimension, std::string_view text, const Definitions& 
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
     const auto terms = std::make_shared<const std::vector<Bump>>(std::move(bumps));
-    const auto make = [terms](const SpacePtr& space, Context&) { return Prepared{gaussian_source(space->geometry, *terms, space->accuracy.norm)}; };
+    const auto make = [terms](const SpacePtr& space, Context&) {
+        return Prepared{gaussian_source(space->geometry, *terms, space->accuracy.norm)};
+    };
     return shared({.dimension = dimension, .make = make, .bumps = terms});
 }
 
 RecipePtr from_points(int dimension, std::span<const double> rows) {
     const auto refuse = [](const SpacePtr&, Context&) -> Prepared {
-        throw InputError("point charges and their potential have poles, which no function can hold; ask for values at "
-                         "points, with apply_at or a job's probes, or give Gaussians");
+        throw InputError(
+            "point charges and their potential have poles, which no function can hold; ask for values at "
+            "points, with apply_at or a job's probes, or give Gaussians");
     };
     Recipe recipe = *shared({dimension, refuse});
     const std::size_t count = rows.size() / (dimension + 1);
-    if (count > std::numeric_limits<std::int32_t>::max()) throw InputError(fmt::format("found {} points; give under 2^31", count));
+    if (count > std::numeric_limits<std::int32_t>::max())
+        throw InputError(fmt::format("found {} points; give under 2^31", count));
     PointCharges points{std::vector<Vector>(count), {std::vector<double>(count)}};
     for (std::size_t n = 0; n < count; ++n) {
         const std::span row = rows.subspan(n * (dimension + 1), dimension + 1);
         if (!std::ranges::all_of(row, [](double number) { return std::abs(number) <= largest_value; }))
-            throw InputError(fmt::format("point {}, counted from 1, is ({}); give finite numbers", n + 1, fmt::join(row, ", ")));
+            throw InputError(
+                fmt::format("point {}, counted from 1, is ({}); give finite numbers", n + 1, fmt::join(row, ", ")));
         std::ranges::copy(row.first(dimension), points.at[n].begin());
         points.charges.front()[n] = row.back();
     }
@@ -132,7 +137,9 @@ RecipePtr from_points(int dimension, std::span<const double> rows) {
 
 RecipePtr from_points(int dimension, std::span<const double> coordinates, std::span<const double> charges) {
     if (dimension < 1 || dimension > 3 || coordinates.size() != charges.size() * dimension)
-        throw InputError(fmt::format("found {} coordinates and {} charge(s) in {}D; give 1 to 3 coordinates for each charge", coordinates.size(), charges.size(), dimension));
+        throw InputError(
+            fmt::format("found {} coordinates and {} charge(s) in {}D; give 1 to 3 coordinates for each charge",
+                        coordinates.size(), charges.size(), dimension));
     std::vector<double> rows;
     rows.reserve(coordinates.size() + charges.size());
     for (std::size_t n = 0; n < charges.size(); ++n) {

@@ -17,8 +17,8 @@
 #include "function/sources/callable_source.hpp"
 #include "function/sources/gaussian_source.hpp"
 #include "function/sources/grid_source.hpp"
-#include "function/sources/prepared.hpp"
 #include "function/sources/point_charges.hpp"
+#include "function/sources/prepared.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -44,9 +44,9 @@ struct Recipe {
     std::string why_periodic{};  ///< Why its file seems to come from a periodic calculation, if it does.
     std::function<Vector(const SpaceData&)> shift_into_vacuum{};  ///< Moves a slab's walls into its vacuum.
     std::function<RecipePtr()> as_screening{};                    ///< A cavity with a screening's defaults.
-    std::shared_ptr<const PointCharges> points{};  ///< Set for point charges, of which no source can be made.
+    std::shared_ptr<const PointCharges> points{};      ///< Set for point charges, of which no source can be made.
     std::shared_ptr<const std::vector<Bump>> bumps{};  ///< Set for Gaussians.
-    bool is_in_bohr = false;  ///< Its file of points has a unit of length.
+    bool is_in_bohr = false;                           ///< Its file of points has a unit of length.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);

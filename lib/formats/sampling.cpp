@@ -66,7 +66,7 @@ std::vector<double> sample_components(std::span<const Field> components, std::sp
     return interleave(components, [&](const Field& field) {
         std::vector<double> values = evaluate_given(field, points, context);
         add_nuclei(nuclei, points, values, {}, context);
-return values;
+        return values;
     });
 }
 

@@ -46,7 +46,8 @@ BoxPoints box_points(int dimension, int order, const Lanes* places, std::size_t 
         return inverses;
     }();
     const auto& nesting = nestings[dimension - 1][order].get([&] { return list_nesting(dimension, order); });
-    return {nullptr, nesting.data(), dimension, order, legendre_links().data(), inverse_links.data(), places, n_entries, false, results};
+    return {nullptr, nesting.data(), dimension, order,  legendre_links().data(), inverse_links.data(),
+            places,  n_entries,      false,     results};
 }
 
 /// Evaluates one leaf at up to `capacity` points at a time.
@@ -124,23 +125,28 @@ struct PointSorter {
 
 }  // namespace
 
-std::array<std::span<std::uint32_t>, n_lanes> sorted_by_lane(const Geometry& geometry, const Key& family, const Vector* points,
-                                                             std::span<const std::uint32_t> chosen, std::span<std::uint32_t> sorted) {
+std::array<std::span<std::uint32_t>, n_lanes> sorted_by_lane(const Geometry& geometry, const Key& family,
+                                                             const Vector* points,
+                                                             std::span<const std::uint32_t> chosen,
+                                                             std::span<std::uint32_t> sorted) {
     const Vector middle = middle_of(geometry, family);
     std::array<std::uint32_t, n_lanes + 1> starts{};
     for (const std::uint32_t n : chosen) ++starts[lane_holding(points[n], middle) + 1];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     std::array<std::span<std::uint32_t>, n_lanes> lanes;
-    for (int lane = 0; lane < n_lanes; ++lane) lanes[lane] = sorted.subspan(starts[lane], starts[lane + 1] - starts[lane]);
+    for (int lane = 0; lane < n_lanes; ++lane)
+        lanes[lane] = sorted.subspan(starts[lane], starts[lane + 1] - starts[lane]);
     for (const std::uint32_t n : chosen) sorted[starts[lane_holding(points[n], middle)]++] = n;
     return lanes;
 }
 
-void add_moments(const SpaceData& space, Family& family, const std::array<std::span<const std::uint32_t>, n_lanes>& chosen,
-                 const Vector* points, const double* charges) {
+void add_moments(const SpaceData& space, Family& family,
+                 const std::array<std::span<const std::uint32_t>, n_lanes>& chosen, const Vector* points,
+                 const double* charges) {
     const Geometry& geometry = space.geometry;
     constexpr std::size_t group = LaneMoments::points_at_once;
-    const std::size_t n_entries = (std::ranges::max(chosen, {}, &std::span<const std::uint32_t>::size).size() + group - 1) / group * group;
+    const std::size_t n_entries =
+        (std::ranges::max(chosen, {}, &std::span<const std::uint32_t>::size).size() + group - 1) / group * group;
     std::vector<Lanes> places(3 * n_entries);
     std::vector<Lanes> weights(n_entries);
     const double unit = 1 / (geometry.volume() * std::sqrt(geometry.volume_fraction(family.key.level)));
@@ -149,10 +155,13 @@ void add_moments(const SpaceData& space, Family& family, const std::array<std::s
         for (std::size_t n = 0; n < chosen[lane].size(); ++n) {
             weights[n].lane[lane] = unit * charges[chosen[lane][n]];
             for (int axis = 0; axis < geometry.dimension(); ++axis)
-                places[3 * n + axis].lane[lane] = (points[chosen[lane][n]][axis] - lower[axis]) * (2 / (upper[axis] - lower[axis])) - 1;
+                places[3 * n + axis].lane[lane] =
+                    (points[chosen[lane][n]][axis] - lower[axis]) * (2 / (upper[axis] - lower[axis])) - 1;
         }
     }
-    contraction_kernels().add_moments({box_points(geometry.dimension(), space.accuracy.order, places.data(), n_entries, family.block.data()), weights.data()});
+    contraction_kernels().add_moments(
+        {box_points(geometry.dimension(), space.accuracy.order, places.data(), n_entries, family.block.data()),
+         weights.data()});
 }
 
 double value_in_leaf(const SpaceData& space, const BoxRef& leaf, const Vector& point) {

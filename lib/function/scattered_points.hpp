@@ -17,12 +17,15 @@ void evaluate_scattered(const Field& field, std::span<const Vector> points, std:
                         std::span<Vector> slopes, Context& context);
 
 /// Writes the indices `chosen` to `sorted`, by the lane of `family` that holds their points. Returns each lane's part.
-std::array<std::span<std::uint32_t>, n_lanes> sorted_by_lane(const Geometry& geometry, const Key& family, const Vector* points,
-                                                             std::span<const std::uint32_t> chosen, std::span<std::uint32_t> sorted);
+std::array<std::span<std::uint32_t>, n_lanes> sorted_by_lane(const Geometry& geometry, const Key& family,
+                                                             const Vector* points,
+                                                             std::span<const std::uint32_t> chosen,
+                                                             std::span<std::uint32_t> sorted);
 
 /// Adds to each box of `family` the projection of the point charges that are `chosen` for its lane.
-void add_moments(const SpaceData& space, Family& family, const std::array<std::span<const std::uint32_t>, n_lanes>& chosen,
-                 const Vector* points, const double* charges);
+void add_moments(const SpaceData& space, Family& family,
+                 const std::array<std::span<const std::uint32_t>, n_lanes>& chosen, const Vector* points,
+                 const double* charges);
 
 /// Where the upper half of a family begins; infinity on an axis that it does not split.
 Vector middle_of(const Geometry& geometry, const Key& family);

@@ -13,7 +13,6 @@
 
 namespace greenleaf::internal::kernel {
 
-
 using std::numbers::pi;
 
 OperatorForm on_each_component(OperatorForm form, int n_components) {
@@ -23,7 +22,8 @@ OperatorForm on_each_component(OperatorForm form, int n_components) {
     }
     for (const Coupling& coupling : std::exchange(form.couplings, {})) {
         for (int n = 0; n < n_components; ++n)
-            form.couplings.push_back({n * form.n_outputs + coupling.output, n * form.n_inputs + coupling.input, coupling.derivatives, coupling.factor});
+            form.couplings.push_back({n * form.n_outputs + coupling.output, n * form.n_inputs + coupling.input,
+                                      coupling.derivatives, coupling.factor});
     }
     form.n_inputs *= n_components;
     form.n_outputs *= n_components;
@@ -59,10 +59,13 @@ OperatorForm kelvin_form(const Geometry& geometry, double factor, double transve
     OperatorForm form = on_each_component(power_form(geometry, factor, 1, 0, "the Poisson kernel"), dimension);
     // In a plane the solution is fixed only up to a constant. This one leaves the textbooks' logarithm and x xᵀ / r².
     if (dimension == 2 && n_open_axes(geometry) == 2)
-        form.kernel += RadialKernel::gaussians(mixture_of(geometry, {factor * transverse / (8 * pi)}, {std::pow(constant_width * geometry.length(), -2) / 2}));
+        form.kernel += RadialKernel::gaussians(mixture_of(geometry, {factor * transverse / (8 * pi)},
+                                                          {std::pow(constant_width * geometry.length(), -2) / 2}));
     form.addends.push_back({.kernel = RadialKernel::power(factor * transverse, 2, 0, geometry.length()),
                             .description = "the biharmonic kernel, whose second derivatives are added",
-                            .couplings = second_derivatives(dimension), .n_inputs = dimension, .n_outputs = dimension});
+                            .couplings = second_derivatives(dimension),
+                            .n_inputs = dimension,
+                            .n_outputs = dimension});
     return form;
 }
 
@@ -148,12 +151,14 @@ OperatorForm sum_of(const std::vector<OperatorForm>& forms) {
     std::vector<OperatorForm> merged;
     for (const OperatorForm& form : forms) {
         for (OperatorForm& own : summands_of(form)) {
-            if (own.n_inputs == 1 && own.n_outputs == 1 && n_components > 1) own = on_each_component(std::move(own), n_components);
+            if (own.n_inputs == 1 && own.n_outputs == 1 && n_components > 1)
+                own = on_each_component(std::move(own), n_components);
             if (own.n_inputs != n_components || (!merged.empty() && own.n_outputs != merged.front().n_outputs))
                 throw InputError("terms: their results have different numbers of components; apply them one by one");
             const auto alike = std::ranges::find_if(merged, [&](const OperatorForm& other) {
-                return own.couplings == other.couplings && own.is_handed == other.is_handed && own.after_laplacian == other.after_laplacian &&
-                       own.removes_mean == other.removes_mean && own.identity == 0 && other.identity == 0;
+                return own.couplings == other.couplings && own.is_handed == other.is_handed &&
+                       own.after_laplacian == other.after_laplacian && own.removes_mean == other.removes_mean &&
+                       own.identity == 0 && other.identity == 0;
             });
             if (alike == merged.end()) {
                 merged.push_back(std::move(own));

@@ -24,9 +24,9 @@ struct Coupling {
     int output = 0;
     int input = 0;
     Derivatives derivatives{};
- double factor = 1;
+    double factor = 1;
 
- friend bool operator==(const Coupling&, const Coupling&) = default;
+    friend bool operator==(const Coupling&, const Coupling&) = default;
 };
 
 /// The largest relative error of a fit between two radii, in the user's units.
@@ -43,8 +43,8 @@ struct OperatorForm {
     std::vector<Coupling> couplings{Coupling{}};  ///< All have as many derivatives.
     int n_inputs = 1;
     int n_outputs = 1;
-    bool is_handed = false;  ///< It changes its sign in a left-handed frame, as a curl does.
-double identity = 0;            ///< This multiple of each input is added to its output.
+    bool is_handed = false;         ///< It changes its sign in a left-handed frame, as a curl does.
+    double identity = 0;            ///< This multiple of each input is added to its output.
     bool after_laplacian = false;   ///< The kernel acts on minus the source's Laplacian.
     bool removes_mean = false;      ///< The walls keep a constant, on which the kernel has no inverse.
     std::vector<Decade> decades{};  ///< The errors of a fitted kernel, whose profile is not kept.

@@ -73,7 +73,8 @@ double last_log_time(const Power& power) {
 /// which has no Gauss rule, so this one interpolates at Chebyshev's nodes.
 Rule<double> rule_with_finite_part(const Rule<double>& slopes, double finite_part, int n_nodes) {
     Rule<double> rule{std::vector<double>(n_nodes), std::vector<double>(n_nodes)};
-    for (int j = 0; j < n_nodes; ++j) rule.nodes[j] = slopes.nodes.front() * std::pow(std::sin(pi * (j + 0.5) / (2 * n_nodes)), 2);
+    for (int j = 0; j < n_nodes; ++j)
+        rule.nodes[j] = slopes.nodes.front() * std::pow(std::sin(pi * (j + 0.5) / (2 * n_nodes)), 2);
     for (int j = 0; j < n_nodes; ++j) {
         // Lagrange's polynomial is `at_zero` times 1 + `change`, in a form that does not cancel at a small rate.
         double at_zero = 1;
@@ -81,7 +82,8 @@ Rule<double> rule_with_finite_part(const Rule<double>& slopes, double finite_par
         double sum = finite_part;
         for (std::size_t n = 0; n < slopes.nodes.size(); ++n) {
             double change = 0;
-            for (const double node : rule.nodes) change -= node == rule.nodes[j] ? 0 : (1 + change) * slopes.nodes[n] / node;
+            for (const double node : rule.nodes)
+                change -= node == rule.nodes[j] ? 0 : (1 + change) * slopes.nodes[n] / node;
             sum += slopes.weights[n] * change;
         }
         rule.weights[j] = at_zero * sum;
@@ -125,9 +127,10 @@ Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time,
     // With tau r^2 at most 1, each node of a Gauss rule gains over two digits.
     const int n_nodes = 1 + static_cast<int>(-std::log10(precision) / 2.5);
     const double growth = power.alpha - half_free - 1;
-    const bool diverges = power.mu == 0 && growth >= 0 ;
-    const Rule<double> rule = diverges ? rule_with_finite_part(slopes, slopes.weights.front() * finite_part(growth, 1), 2 * n_nodes + 1)
-                                       : GaussRules(slopes).rule(n_nodes);
+    const bool diverges = power.mu == 0 && growth >= 0;
+    const Rule<double> rule =
+        diverges ? rule_with_finite_part(slopes, slopes.weights.front() * finite_part(growth, 1), 2 * n_nodes + 1)
+                 : GaussRules(slopes).rule(n_nodes);
     Mixture terms;
     const auto add = [&](double height, double width) {
         terms.push_back({height * std::pow(2 * pi * width * width, half_free), width});

@@ -12,7 +12,9 @@ namespace greenleaf::internal::molecule {
 double van_der_waals_radius(int number);
 
 /// The default radius of a cavity. Hydrogen's is Rowland and Taylor's 1.1 Å, as in other programs' cavities.
-inline double cavity_radius(int number) { return number == 1 ? 1.1 : van_der_waals_radius(number); }
+inline double cavity_radius(int number) {
+    return number == 1 ? 1.1 : van_der_waals_radius(number);
+}
 
 // A cavity's radii must be given by atom, if at all.
 

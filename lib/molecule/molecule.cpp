@@ -6,10 +6,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "basis/eigenpairs.hpp"
 #include "function/cells/frames.hpp"
 #include "greenleaf/errors.hpp"
 #include "tree/vectors.hpp"
-#include "basis/eigenpairs.hpp"
 
 namespace greenleaf::internal::molecule {
 namespace {

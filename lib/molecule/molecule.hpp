@@ -78,7 +78,8 @@ std::vector<std::string> warnings_about(const MoleculeData& molecule);
 /// The box that reaches `margin` beyond the atoms.
 Box box_around(std::span<const Atom> atoms, double margin);
 
-/// The directions in which the atoms spread, from the most to the least. Where they spread alike, x comes before y and z.
+/// The directions in which the atoms spread, from the most to the least. Where they spread alike, x comes before y and
+/// z.
 Frame principal_axes(std::span<const Atom> atoms);
 
 /// The `image_shifts` of a part of a molecule. Throws `InputError` if the cell is so small that there are thousands.

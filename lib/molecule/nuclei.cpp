@@ -5,17 +5,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include "function/sources/point_charges.hpp"
 #include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
-#include "function/sources/point_charges.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::molecule {
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point) {
-    return std::ranges::any_of(atoms, [&](const Atom& atom) { return atom.charge != 0 && length_of(moved(point, -1, atom.at)) <= nuclear_radius; });
+    return std::ranges::any_of(atoms, [&](const Atom& atom) {
+        return atom.charge != 0 && length_of(moved(point, -1, atom.at)) <= nuclear_radius;
+    });
 }
 
-void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std::span<double> values, std::span<Vector> slopes, Context& context) {
+void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std::span<double> values,
+                std::span<Vector> slopes, Context& context) {
     if (atoms.empty()) return;
     PointCharges nuclei{{}, Rows(1)};
     for (const Atom& atom : atoms) {
@@ -31,7 +34,8 @@ void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std
     const auto take = [&](std::span<const Lanes> sums, std::span<const std::uint32_t> chosen) {
         for (std::size_t lane = 0; lane < chosen.size(); ++lane) {
             if (!values.empty()) values[chosen[lane]] += sums[0].lane[lane];
-            for (int axis = 0; !slopes.empty() && axis < 3; ++axis) slopes[chosen[lane]][axis] += sums[1 + axis].lane[lane];
+            for (int axis = 0; !slopes.empty() && axis < 3; ++axis)
+                slopes[chosen[lane]][axis] += sums[1 + axis].lane[lane];
         }
     };
     constexpr std::size_t per_task = tuning::sampling::points_per_batch;

@@ -18,7 +18,8 @@ inline constexpr double nuclear_radius = 1e-8;
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point);
 
 /// Adds the sum of Z / |x - R| at the `points` to `values`, and its gradient to `slopes`. Either may be empty.
-void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std::span<double> values, std::span<Vector> slopes, Context& context);
+void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std::span<double> values,
+                std::span<Vector> slopes, Context& context);
 
 /// Adds that sum to the `values` on `grid`.
 void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context);

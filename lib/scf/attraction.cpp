@@ -24,7 +24,9 @@ constexpr double narrowest_gaussian = 1e-8;
 constexpr double quadrature_distance = 0.6;
 
 double distance_to(const Box& box, const Vector& point) {
-    const auto gap = [&](int axis) { return std::max({0.0, box.lower[axis] - point[axis], point[axis] - box.upper[axis]}); };
+    const auto gap = [&](int axis) {
+        return std::max({0.0, box.lower[axis] - point[axis], point[axis] - box.upper[axis]});
+    };
     return std::hypot(gap(0), gap(1), gap(2));
 }
 

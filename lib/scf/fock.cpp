@@ -74,7 +74,8 @@ Fock::Fock(System& system, Orbitals orbitals, double budget)
         const Rows overlap = inner_products(set, set, context_);
         for (std::size_t i = 0; i < set.size(); ++i) {
             energy_ += occupation * (kinetic[i][i] + own.action.matrix[i][i]);
-            for (std::size_t j = 0; j < set.size(); ++j) energy_ -= occupation * own.action.matrix[i][j] * overlap[i][j];
+            for (std::size_t j = 0; j < set.size(); ++j)
+                energy_ -= occupation * own.action.matrix[i][j] * overlap[i][j];
         }
     }
 }
@@ -98,19 +99,22 @@ Fields Fock::potentials_of_functional() {
     const auto differentiate_columns = [&](const auto& source_of) {
         for_each_index(context_, "functional", columns.size(), [&](std::size_t n) {
             const auto axis = static_cast<int>(n % n_columns) - 1;
-            columns[n] = axis < 0 ? source_of(n) : projected_on(density_, derivative(source_of(n), axis, context_), context_);
+            columns[n] =
+                axis < 0 ? source_of(n) : projected_on(density_, derivative(source_of(n), axis, context_), context_);
         });
     };
     differentiate_columns([&](std::size_t n) { return spins_[n / n_columns].density; });
     const Fields results = at_nodes(
-        *density_.root, columns, columns.size() + 1, [&](auto values) { system_.functional.evaluate(values); }, context_);
+        *density_.root, columns, columns.size() + 1, [&](auto values) { system_.functional.evaluate(values); },
+        context_);
     energy_ += integral(results.back());
     differentiate_columns([&](std::size_t n) { return results[n]; });
 
     constexpr std::array signs{1.0, -1.0, -1.0, -1.0};
     Fields potentials;
     for (std::size_t first = 0; first < columns.size(); first += n_columns)
-        potentials.push_back(linear_combination(std::span(signs).first(n_columns), std::span(columns).subspan(first, n_columns), context_));
+        potentials.push_back(linear_combination(std::span(signs).first(n_columns),
+                                                std::span(columns).subspan(first, n_columns), context_));
     return potentials;
 }
 
@@ -142,7 +146,7 @@ std::pair<std::vector<PairPotential>, double> Fock::pair_potentials(const Fields
     for (std::size_t i = 0; system_.functional.exact_exchange() != 0 && i < first.size(); ++i) {
         for (std::size_t j = 0; j < (&first == &second ? i + 1 : second.size()); ++j) pairs.push_back({i, j, {}});
     }
-    const double budget =  each_ / std::abs(system_.functional.exact_exchange());
+    const double budget = each_ / std::abs(system_.functional.exact_exchange());
     std::vector<double> energies(pairs.size());
     for_each_index(context_, "exchange", pairs.size(), [&](std::size_t n) {
         auto& [i, j, potential] = pairs[n];
@@ -156,7 +160,8 @@ std::pair<std::vector<PairPotential>, double> Fock::pair_potentials(const Fields
 }
 
 /// The exchange operator on function `n` of the first set of `pairs`, as far as the Helmholtz kernel can tell.
-Field Fock::exchange_on(std::size_t n, const Fields& orbitals, std::span<const PairPotential> pairs, bool is_symmetric) const {
+Field Fock::exchange_on(std::size_t n, const Fields& orbitals, std::span<const PairPotential> pairs,
+                        bool is_symmetric) const {
     const SpaceData& space = *system_.space;
     std::vector<SumSource::Product> products;
     for (const auto& [i, j, potential] : pairs) {
@@ -175,7 +180,8 @@ Field Fock::exchange_on(std::size_t n, const Fields& orbitals, std::span<const P
 }
 
 /// Each function is multiplied on the tree of its square, so that its cost does not grow with the molecule.
-Action Fock::act(std::size_t spin, const Fields& set, const Fields& shapes, std::span<const PairPotential> pairs, Rows& kinetic) const {
+Action Fock::act(std::size_t spin, const Fields& set, const Fields& shapes, std::span<const PairPotential> pairs,
+                 Rows& kinetic) const {
     Action action{Fields(set.size()), Rows(set.size(), std::vector<double>(set.size()))};
     for_each_index(context_, "fock", set.size(), [&](std::size_t n) {
         Field& pushed = action.pushed[n] = product_at_nodes(*shapes[n].root, spins_[spin].potential, set[n], context_);
@@ -184,7 +190,8 @@ Action Fock::act(std::size_t spin, const Fields& set, const Fields& shapes, std:
     });
     for (int axis = 0; axis < 3; ++axis) {
         Fields slopes(set.size());
-        for_each_index(context_, "kinetic", set.size(), [&](std::size_t n) { slopes[n] = derivative(set[n], axis, context_); });
+        for_each_index(context_, "kinetic", set.size(),
+                       [&](std::size_t n) { slopes[n] = derivative(set[n], axis, context_); });
         add_to(action.matrix, 0.5, inner_products(slopes, slopes, context_));
     }
     kinetic = action.matrix;
@@ -194,7 +201,8 @@ Action Fock::act(std::size_t spin, const Fields& set, const Fields& shapes, std:
 
 Action Fock::on_others(std::size_t spin, const Fields& others) const {
     Rows kinetic;
-    return act(spin, others, squares_of(others, each_, context_), pair_potentials(others, orbitals_[spin]).first, kinetic);
+    return act(spin, others, squares_of(others, each_, context_), pair_potentials(others, orbitals_[spin]).first,
+               kinetic);
 }
 
 Improved improved(const Fields& set, const Action& action, double budget, Context& context) {
@@ -208,7 +216,8 @@ Improved improved(const Fields& set, const Action& action, double budget, Contex
         factors[n] += shift;
         Fields terms = set;
         terms.push_back(action.pushed[n]);
-        const Field source = screened_sum(factors, terms, helmholtz.costs(), tuning::minor * helmholtz.allowed(), context);
+        const Field source =
+            screened_sum(factors, terms, helmholtz.costs(), tuning::minor * helmholtz.allowed(), context);
         const Helmholtz::Result result = helmholtz(source, context);
         better.set[n] = result.field;
         errors[n] = result.error;

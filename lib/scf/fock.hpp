@@ -68,9 +68,12 @@ private:
     void find_densities();
     void find_potentials();
     [[nodiscard]] Fields potentials_of_functional();
-    [[nodiscard]] std::pair<std::vector<PairPotential>, double> pair_potentials(const Fields& first, const Fields& second) const;
-    [[nodiscard]] Field exchange_on(std::size_t n, const Fields& orbitals, std::span<const PairPotential> pairs, bool is_symmetric) const;
-    [[nodiscard]] Action act(std::size_t spin, const Fields& set, const Fields& shapes, std::span<const PairPotential> pairs, Rows& kinetic) const;
+    [[nodiscard]] std::pair<std::vector<PairPotential>, double> pair_potentials(const Fields& first,
+                                                                                const Fields& second) const;
+    [[nodiscard]] Field exchange_on(std::size_t n, const Fields& orbitals, std::span<const PairPotential> pairs,
+                                    bool is_symmetric) const;
+    [[nodiscard]] Action act(std::size_t spin, const Fields& set, const Fields& shapes,
+                             std::span<const PairPotential> pairs, Rows& kinetic) const;
 
     System& system_;
     Context& context_;
@@ -79,7 +82,7 @@ private:
     double each_;  ///< The share of the budget for one orbital or one pair.
     std::vector<OfSpin> spins_;
     Field density_;
-    
+
     double energy_ = 0;
     double reaction_energy_ = 0;
 };

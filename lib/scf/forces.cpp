@@ -31,8 +31,8 @@ constexpr int n_latitudes = 18;
 struct StressPoint {
     Vector normal;
     double radius;
-    double place;   ///< From -1 on the inner sphere to 1 on the outer.
-    double volume;  ///< Its weight in an integral over the shell.
+    double place;       ///< From -1 on the inner sphere to 1 on the outer.
+    double volume;      ///< Its weight in an integral over the shell.
     Vector traction{};  ///< The stress times the normal.
     Vector pull{};      ///< The vector u.
 };
@@ -72,7 +72,8 @@ public:
     /// Adds the stress `first` ⊗ `second` + `pressure` at point n.
     void add(std::size_t n, const Vector& first, const Vector& second, double pressure) {
         StressPoint& point = points[n];
-        point.traction = moved(moved(point.traction, scalar_product(second, point.normal), first), pressure, point.normal);
+        point.traction =
+            moved(moved(point.traction, scalar_product(second, point.normal), first), pressure, point.normal);
     }
 
     /// Adds `factor` times Maxwell's stress of a potential with these gradients.
@@ -108,7 +109,8 @@ private:
 /// The density of one spin and its three derivatives, at a shell's points.
 using DensityColumns = std::array<std::vector<double>, 4>;
 
-void add_orbital(StressShell& shell, const Field& orbital, const Fields& gradient, double occupation, DensityColumns& density) {
+void add_orbital(StressShell& shell, const Field& orbital, const Fields& gradient, double occupation,
+                 DensityColumns& density) {
     const std::vector<double> values = shell.values_of(orbital);
     const std::vector<Vector> slopes = shell.vectors_of(gradient);
     for (std::size_t n = 0; n < values.size(); ++n) {
@@ -123,7 +125,8 @@ void add_functional(StressShell& shell, const Functional& functional, const std:
     const std::size_t n_columns = functional.n_columns();
     if (n_columns == 0) return;
     Rows results;
-    for (const DensityColumns& own : densities) results.insert(results.end(), own.begin(), own.begin() + functional.n_columns());
+    for (const DensityColumns& own : densities)
+        results.insert(results.end(), own.begin(), own.begin() + functional.n_columns());
     results.emplace_back(shell.points.size());
     functional.evaluate(std::vector<std::span<double>>(results.begin(), results.end()));
     for (std::size_t n = 0; n < shell.points.size(); ++n) {
@@ -136,7 +139,8 @@ void add_functional(StressShell& shell, const Functional& functional, const std:
                 slope[axis] = densities[spin][axis + 1][n];
                 flux[axis] = results[spin * n_columns + axis + 1][n];
             }
-            shell.add(n, stretched(slope, -1), flux, -density * results[spin * n_columns][n] - scalar_product(slope, flux));
+            shell.add(n, stretched(slope, -1), flux,
+                      -density * results[spin * n_columns][n] - scalar_product(slope, flux));
             shell.points[n].pull = moved(shell.points[n].pull, -density, flux);
         }
     }
@@ -174,25 +178,29 @@ Forces forces_of(const System& system, const Fock& fock) {
             });
         }
         for (const PairPotential& pair : fock.pairs(spin)) {
-            const double factor = -system.functional.exact_exchange() * occupation * (pair.first == pair.second ? 1 : 2);
+            const double factor =
+                -system.functional.exact_exchange() * occupation * (pair.first == pair.second ? 1 : 2);
             with_gradient(pair.potential, [&](std::size_t n, const Fields& gradient) {
                 shells[n].add_field(factor, shells[n].vectors_of(gradient));
             });
         }
     }
-    // The shells' fields are of first order in the force, and the step's own potential was only good enough for its energy.
- with_gradient(system.coulomb(fock.density(), fock.budget(), context, tuning::iteration::gain), [&](std::size_t n, const Fields& gradient) {
-        std::vector<Vector> slopes = shells[n].vectors_of(gradient);
-        std::vector<Vector> of_nuclei(slopes.size());
-add_nuclei(atoms, shells[n].places, {}, of_nuclei, context);
-for (std::size_t point = 0; point < slopes.size(); ++point) slopes[point] = moved(slopes[point], -1, of_nuclei[point]);
-shells[n].add_field(1, slopes);
-        add_functional(shells[n], system.functional, densities[n]);
-    });
+    // The shells' fields are of first order in the force, and the step's own potential was only good enough for its
+    // energy.
+    with_gradient(system.coulomb(fock.density(), fock.budget(), context, tuning::iteration::gain),
+                  [&](std::size_t n, const Fields& gradient) {
+                      std::vector<Vector> slopes = shells[n].vectors_of(gradient);
+                      std::vector<Vector> of_nuclei(slopes.size());
+                      add_nuclei(atoms, shells[n].places, {}, of_nuclei, context);
+                      for (std::size_t point = 0; point < slopes.size(); ++point)
+                          slopes[point] = moved(slopes[point], -1, of_nuclei[point]);
+                      shells[n].add_field(1, slopes);
+                      add_functional(shells[n], system.functional, densities[n]);
+                  });
 
     Forces forces;
-Vector net{};
-for (const StressShell& shell : shells) {
+    Vector net{};
+    for (const StressShell& shell : shells) {
         const Vector spread = moved(shell.force(1), -1, shell.force(-1));
         for (const double difference : spread) forces.error = std::max(forces.error, std::abs(difference));
         net = moved(net, 1, forces.on_atoms.emplace_back(shell.force(0)));

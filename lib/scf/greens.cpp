@@ -22,7 +22,8 @@ constexpr double averaging = 20;
 std::pair<Field, double> applied_once(const Workspace& workspace, const Field& source, double allowed, double precision,
                                       Context& context) {
     const SpaceData& space = *workspace.space;
-    const Mixture terms = workspace.form.terms(space.geometry, std::clamp(precision, tuning::noise_floor, tuning::molecule::rough_tolerance));
+    const Mixture terms = workspace.form.terms(
+        space.geometry, std::clamp(precision, tuning::noise_floor, tuning::molecule::rough_tolerance));
     Trial trial{Ledger(space.accuracy.norm)};
     const Pieces pieces = terms_on_tree(workspace, terms, {allowed, 0, Effort::full, 1, context})({source}, trial);
     return {in_space(source.space, pieces.front().field), trial.ledger.total()};
@@ -53,7 +54,7 @@ Field Coulomb::pair_density(const Field& first, const Field& second, double budg
     // An error in a box's charge meets the whole potential, whose height is about the density's norm.
     const double volume = space.geometry.volume();
     for (int level = 0; level <= deepest_level; ++level)
-        costs.moment[level] =  tree.size() * volume * std::sqrt(volume * space.geometry.volume_fraction(level)) / budget;
+        costs.moment[level] = tree.size() * volume * std::sqrt(volume * space.geometry.volume_fraction(level)) / budget;
     tree.refine(costs, 1);
     make_redundant(*tree.root(), space.geometry, space.accuracy.order, context);
     return {workspace_.space, tree.root(), {}};
@@ -65,7 +66,7 @@ Field Coulomb::operator()(const Field& density, double budget, Context& context,
     const double tight = std::min(averaging * budget / size, loose);
     const double allowed = tight / norm_unit(*workspace_.space);
     Workspace weighted = workspace_;
-    weighted.source_costs = costs_in_density( finer * budget / (allowed * allowed));
+    weighted.source_costs = costs_in_density(finer * budget / (allowed * allowed));
     for (double& cost : weighted.result_costs.tail) cost *= tight / loose;
     const double charge = mean_size(density) * workspace_.space->geometry.volume();
     return applied_once(weighted, density, allowed, budget / (tuning::minor * charge * size), context).first;
@@ -85,7 +86,8 @@ Helmholtz::Helmholtz(const SpaceData& space, double shift, double budget)
       budget_(budget) {}
 
 Helmholtz::Result Helmholtz::operator()(const Field& source, Context& context) const {
-    const double precision = tuning::minor * tuning::negligible * std::sqrt(budget_) / std::max(1.0, *workspace_.form.mu);
+    const double precision =
+        tuning::minor * tuning::negligible * std::sqrt(budget_) / std::max(1.0, *workspace_.form.mu);
     const auto [field, error] = applied_once(workspace_, source, allowed(), precision, context);
     return {field, budget_ * std::pow(error / allowed(), 2)};
 }

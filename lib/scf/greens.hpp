@@ -3,8 +3,8 @@
 #include "operator/drive/workspace.hpp"
 #include "operator/stage/stage.hpp"
 
-// The Green's functions of a self-consistent step. They are applied once, with no pilot run and no second try, and their
-// errors are weighed by what they do to the energy. Each `budget` is such an error, in hartree.
+// The Green's functions of a self-consistent step. They are applied once, with no pilot run and no second try, and
+// their errors are weighed by what they do to the energy. Each `budget` is such an error, in hartree.
 
 namespace greenleaf::internal::scf {
 
@@ -15,8 +15,8 @@ public:
     /// The product of two orbitals, as far as its Coulomb energy needs it.
     [[nodiscard]] Field pair_density(const Field& first, const Field& second, double budget, Context& context) const;
 
-    /// The potential, which is accurate where `density` has leaves, and to the root of the budget elsewhere. The details
-    /// that it leaves out have the part `finer` of the budget as their own energy.
+    /// The potential, which is accurate where `density` has leaves, and to the root of the budget elsewhere. The
+    /// details that it leaves out have the part `finer` of the budget as their own energy.
     [[nodiscard]] Field operator()(const Field& density, double budget, Context& context, double finer = 1) const;
 
 private:

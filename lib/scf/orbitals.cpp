@@ -29,8 +29,9 @@ constexpr int most_sweeps = 100;
 double effect_on_functional(double error, double density, double wavenumber) {
     if (!(error > 0)) return 0;
     const double inverse = std::pow(std::max(error, density), -2.0 / 3);
-    return std::min(std::pow(error, 4.0 / 3),
-                    error * error * inverse * (local_curvature + gradient_curvature * wavenumber * wavenumber * inverse));
+    return std::min(
+        std::pow(error, 4.0 / 3),
+        error * error * inverse * (local_curvature + gradient_curvature * wavenumber * wavenumber * inverse));
 }
 
 /// Sets the block of `family`, and returns the lanes of the leaves that must be split.
@@ -122,7 +123,8 @@ std::array<Field, 3> coordinates_in(const SpacePtr& space, Context& context) {
         const auto root = std::make_shared<Family>();
         root->block = Block::zeros(all.size());
         root->block[0].lane[0] = centre_of(geometry.box())[axis];
-        root->block[std::ranges::find(all, linear) - all.begin()].lane[0] = geometry.side(axis) * std::numbers::inv_sqrt3 / 2;
+        root->block[std::ranges::find(all, linear) - all.begin()].lane[0] =
+            geometry.side(axis) * std::numbers::inv_sqrt3 / 2;
         make_redundant(*root, geometry, accuracy.order, context);
         coordinates[axis] = {space, root, {}};
     }
@@ -156,7 +158,8 @@ Rows localising_rotation(const Fields& orbitals, Context& context) {
                     rotate_columns(place, i, j, angle);
                     Rows corner{{place[i][i], place[j][i]}, {place[i][j], place[j][j]}};
                     rotate_columns(corner, 0, 1, angle);
-                    for (std::size_t n = 0; n < count; ++n) std::tie(place[i][n], place[j][n]) = std::pair(place[n][i], place[n][j]);
+                    for (std::size_t n = 0; n < count; ++n)
+                        std::tie(place[i][n], place[j][n]) = std::pair(place[n][i], place[n][j]);
                     std::tie(place[i][i], place[i][j], place[j][i], place[j][j]) =
                         std::tuple(corner[0][0], corner[0][1], corner[1][0], corner[1][1]);
                 }

@@ -12,7 +12,9 @@ namespace greenleaf::internal::scf {
 /// The occupied orbitals of each spin. A closed shell has one set, whose orbitals hold two electrons each.
 using Orbitals = std::vector<Fields>;
 
-inline double occupation_of(const Orbitals& orbitals) { return orbitals.size() == 1 ? 2 : 1; }
+inline double occupation_of(const Orbitals& orbitals) {
+    return orbitals.size() == 1 ? 2 : 1;
+}
 
 /// Those of spin alpha, and then those of spin beta.
 Fields all_of(const Orbitals& orbitals);

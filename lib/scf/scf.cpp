@@ -11,6 +11,7 @@
 #include "function/error/judge.hpp"
 #include "function/orders.hpp"
 #include "function/sets/combinations.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "scf/aufbau.hpp"
 #include "scf/forces.hpp"
@@ -18,7 +19,6 @@
 #include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
-#include "function/singular_places.hpp"
 
 namespace greenleaf::internal::scf {
 namespace {
@@ -62,7 +62,8 @@ double energy_scale(std::span<const Atom> atoms) {
 /// The fastest order, which is lower than an operator's since the energy is of second order in most errors.
 int order_for(std::span<const Atom> atoms, double tolerance) {
     const double n_digits = std::log10(energy_scale(atoms) / tolerance);
-    return std::max(tuning::order::range.front(), static_cast<int>(std::lround(order_line[0] + order_line[1] * n_digits)));
+    return std::max(tuning::order::range.front(),
+                    static_cast<int>(std::lround(order_line[0] + order_line[1] * n_digits)));
 }
 
 /// The error that is left in some numbers, to judge by their change in the last step.
@@ -70,7 +71,7 @@ double error_from(std::span<const double> first, std::span<const double> second)
     if (first.size() != second.size()) return HUGE_VAL;
     double largest = 0;
     for (std::size_t n = 0; n < first.size(); ++n) largest = std::max(largest, std::abs(first[n] - second[n]));
- return largest * (1 - least_gain) / least_gain;
+    return largest * (1 - least_gain) / least_gain;
 }
 
 class SelfConsistency {
@@ -88,7 +89,7 @@ public:
         guesses_ = lowest_of_free_atoms(guess_space(), atoms_, problem_.counts.front(), n_empty_orbitals, context_);
         if (problem_.start.empty()) settle_occupations();
         if (lowest_gap_ >= tuning::negligible) guesses_.clear();
-const Orbitals first = problem_.start.empty() ? next_ : by_spin(problem_.start, problem_.counts);
+        const Orbitals first = problem_.start.empty() ? next_ : by_spin(problem_.start, problem_.counts);
         work_at(problem_.space->accuracy.order);
         start_from(first, problem_.start.empty() ? budget_ : budget_per_gain * problem_.tolerance);
 
@@ -103,7 +104,9 @@ const Orbitals first = problem_.start.empty() ? next_ : by_spin(problem_.start, 
     }
 
 private:
-    [[nodiscard]] SpacePtr guess_space() const { return with_tolerances(*system_->space, tuning::molecule::rough_tolerance, 0); }
+    [[nodiscard]] SpacePtr guess_space() const {
+        return with_tolerances(*system_->space, tuning::molecule::rough_tolerance, 0);
+    }
 
     void work_at(int order) {
         fock_.reset();
@@ -151,8 +154,11 @@ private:
         std::pair<Orbitals, double> lowest{{}, HUGE_VAL};
         const Fields guesses = in_working_space(guesses_);
         for (std::size_t spin = 0; spin < problem_.counts.size(); ++spin) {
-            const Fields own(guesses.begin(), guesses.begin() + std::min<std::ptrdiff_t>(std::ssize(guesses), problem_.counts[spin] + n_empty_orbitals));
-            const std::optional<EmptyOrbital> empty = lowest_empty(*fock_, spin, own, tuning::negligible * equal_energies, context_);
+            const Fields own(guesses.begin(),
+                             guesses.begin() + std::min<std::ptrdiff_t>(std::ssize(guesses),
+                                                                        problem_.counts[spin] + n_empty_orbitals));
+            const std::optional<EmptyOrbital> empty =
+                lowest_empty(*fock_, spin, own, tuning::negligible * equal_energies, context_);
             if (!empty || empty->gap >= lowest.second) continue;
             lowest = {fock_->orbitals(), empty->gap};
             if (empty->gap > 0) continue;
@@ -184,7 +190,8 @@ private:
     [[nodiscard]] Fields canonical_orbitals(std::size_t spin) const {
         const Fields& set = fock_->orbitals()[spin];
         if (set.empty()) return {};
-        return combine(*pruning_space(tuning::negligible), set, canonical_of(fock_->on_orbitals(spin).matrix).rotation, context_);
+        return combine(*pruning_space(tuning::negligible), set, canonical_of(fock_->on_orbitals(spin).matrix).rotation,
+                       context_);
     }
 
     /// Improves the orbitals, books the error of their energy, and returns the energy that the improvement gains.
@@ -198,7 +205,8 @@ private:
         double unresolved = 0;
         for (std::size_t spin = 0; spin < orbitals.size(); ++spin) {
             if (orbitals[spin].empty()) continue;
-            const Improved better = improved(orbitals[spin], fock_->on_orbitals(spin),  budget_ / n_electrons_, context_);
+            const Improved better =
+                improved(orbitals[spin], fock_->on_orbitals(spin), budget_ / n_electrons_, context_);
             next_[spin] = orthonormalize(*pruning_space(tuning::negligible), better.set, context_);
             std::vector<double> gains(better.set.size());
             for_each_index(context_, "residuals", gains.size(), [&](std::size_t n) {
@@ -213,8 +221,8 @@ private:
         ledger_.book("iteration", std::max(gain / least_gain, change / tuning::safety));
         ledger_.book("orbitals", unresolved);
         ledger_.book("potentials", budget_);
-        
-const Fields mixed = accelerator_.next(*pruning_space(1), all_of(orbitals), all_of(next_), context_);
+
+        const Fields mixed = accelerator_.next(*pruning_space(1), all_of(orbitals), all_of(next_), context_);
         next_ = by_spin(mixed, problem_.counts);
         for (Fields& set : next_) {
             if (!set.empty()) set = orthonormalize(*pruning_space(tuning::negligible), set, context_);
@@ -227,7 +235,8 @@ const Fields mixed = accelerator_.next(*pruning_space(1), all_of(orbitals), all_
     bool measure(double tolerance) {
         const ScfProperties before = now_;
         now_.orbital_energies = canonical_of(fock_->on_orbitals(0).matrix).energies;
-        if (problem_.counts.size() > 1) now_.beta_orbital_energies = canonical_of(fock_->on_orbitals(1).matrix).energies;
+        if (problem_.counts.size() > 1)
+            now_.beta_orbital_energies = canonical_of(fock_->on_orbitals(1).matrix).energies;
         now_.orbital_energy_error = std::max(error_from(now_.orbital_energies, before.orbital_energies),
                                              error_from(now_.beta_orbital_energies, before.beta_orbital_energies));
         const std::array<Field, 3> coordinates = coordinates_in(system_->space, context_);
@@ -241,8 +250,10 @@ const Fields mixed = accelerator_.next(*pruning_space(1), all_of(orbitals), all_
         const double least = std::sqrt(ledger_.total()) * tuning::negligible;
         now_.orbital_energy_error = std::max(now_.orbital_energy_error, least);
         now_.dipole_error = std::max(now_.dipole_error, least);
-        const bool are_met = std::max(now_.orbital_energy_error, now_.dipole_error) <= tolerance_of_properties(tolerance);
-        if (!problem_.options.forces || !are_met || ledger_.total() > tuning::minor * tolerance) return are_met && !problem_.options.forces;
+        const bool are_met =
+            std::max(now_.orbital_energy_error, now_.dipole_error) <= tolerance_of_properties(tolerance);
+        if (!problem_.options.forces || !are_met || ledger_.total() > tuning::minor * tolerance)
+            return are_met && !problem_.options.forces;
 
         const Forces forces = forces_of(*system_, *fock_);
         now_.forces = forces.on_atoms;
@@ -255,7 +266,7 @@ const Fields mixed = accelerator_.next(*pruning_space(1), all_of(orbitals), all_
     /// Takes steps until the energy is within `tolerance`, and the other properties within theirs if it `is_final`.
     void converge(double tolerance, bool is_final) {
         // A force is of first order in the errors that the energy has to the second.
-double floor = budget_per_gain * tolerance * (is_final && problem_.options.forces ? tuning::negligible : 1);
+        double floor = budget_per_gain * tolerance * (is_final && problem_.options.forces ? tuning::negligible : 1);
         double best = HUGE_VAL;
         for (int n_idle_steps = 0;;) {
             const double gain = step();
@@ -263,16 +274,20 @@ double floor = budget_per_gain * tolerance * (is_final && problem_.options.force
             now_.error_estimate = ledger_.total();
             ++now_.n_iterations;
             if (problem_.keep) problem_.keep(all_of(next_));
-            if (problem_.options.on_step) problem_.options.on_step({now_.n_iterations, now_.energy, now_.error_estimate});
+            if (problem_.options.on_step)
+                problem_.options.on_step({now_.n_iterations, now_.energy, now_.error_estimate});
             if (now_.error_estimate <= tolerance && are_met) {
                 budget_ = std::min(budget_, std::max(budget_per_gain * gain, budget_per_gain * problem_.tolerance));
                 return;
             }
 
             n_idle_steps = tuning::safety * gain < best ? (best = gain, 0) : n_idle_steps + 1;
-            if (now_.n_iterations >= problem_.options.max_steps || n_idle_steps > most_idle_steps || !std::isfinite(gain)) refuse();
+            if (now_.n_iterations >= problem_.options.max_steps || n_idle_steps > most_idle_steps ||
+                !std::isfinite(gain))
+                refuse();
             // Once the steps' own errors hide what is left to gain, only smaller ones show more.
-            if (gain < tuning::minor * floor) floor = std::max(tuning::minor * floor, std::pow(tuning::negligible, 4) * tolerance);
+            if (gain < tuning::minor * floor)
+                floor = std::max(tuning::minor * floor, std::pow(tuning::negligible, 4) * tolerance);
             budget_ = std::min(budget_, std::max(budget_per_gain * gain, floor));
         }
     }
@@ -293,7 +308,8 @@ double floor = budget_per_gain * tolerance * (is_final && problem_.options.force
         throw ToleranceError(fmt::format(
             "the highest orbital has the energy {:+.3f} hartree, so its electron is not bound, and without a basis set "
             "to hold it the state has no limit. Local and gradient functionals bind few anions; use hf, a hybrid with "
-            "more exact exchange, or a solvent", highest_energy()));
+            "more exact exchange, or a solvent",
+            highest_energy()));
     }
 
     [[noreturn]] void refuse() const {
@@ -311,17 +327,24 @@ double floor = budget_per_gain * tolerance * (is_final && problem_.options.force
     [[nodiscard]] ScfOutcome outcome_of(const Ledger& ledger) {
         require_bound();
         if (lowest_gap_ < -equal_energies) {
-            now_.warnings.push_back(fmt::format(
-                "the state is not the lowest in its own orbital energies: an empty orbital lies {:.3f} hartree under an "
-                "occupied one. Try another multiplicity, or start from another program's orbitals", -lowest_gap_));
+            now_.warnings.push_back(
+                fmt::format("the state is not the lowest in its own orbital energies: an empty orbital lies {:.3f} "
+                            "hartree under an "
+                            "occupied one. Try another multiplicity, or start from another program's orbitals",
+                            -lowest_gap_));
         }
         now_.reaction_energy = fock_->reaction_energy();
         now_.multiplicity = problem_.counts.front() - problem_.counts.back() + 1;
         now_.charge = static_cast<int>(std::lround(nuclear_charge(atoms_) - n_electrons_));
-        ScfOutcome outcome{now_, ledger, in_space(problem_.space, fock_->density()),
-                           in_space(problem_.space, plus(fock_->density(0), -1, fock_->density(problem_.counts.size() - 1), context_)), {}};
+        ScfOutcome outcome{
+            now_,
+            ledger,
+            in_space(problem_.space, fock_->density()),
+            in_space(problem_.space, plus(fock_->density(0), -1, fock_->density(problem_.counts.size() - 1), context_)),
+            {}};
         for (std::size_t spin = 0; spin < problem_.counts.size(); ++spin) {
-            for (Field& orbital : outcome.orbitals.emplace_back(canonical_orbitals(spin))) orbital.space = problem_.space;
+            for (Field& orbital : outcome.orbitals.emplace_back(canonical_orbitals(spin)))
+                orbital.space = problem_.space;
         }
         return outcome;
     }
@@ -361,10 +384,16 @@ SpacePtr space_for_scf(const Box& box, std::span<const Atom> atoms, double toler
     return make_space(Geometry(3, box), accuracy);
 }
 
-double tolerance_of_properties(double tolerance) { return std::sqrt(tolerance) / 2; }
+double tolerance_of_properties(double tolerance) {
+    return std::sqrt(tolerance) / 2;
+}
 
-double tolerance_of_forces(double tolerance) { return std::sqrt(tolerance) / 50; }
+double tolerance_of_forces(double tolerance) {
+    return std::sqrt(tolerance) / 50;
+}
 
-ScfOutcome solve_scf(const ScfProblem& problem, Context& context) { return SelfConsistency(problem, context).run(); }
+ScfOutcome solve_scf(const ScfProblem& problem, Context& context) {
+    return SelfConsistency(problem, context).run();
+}
 
 }  // namespace greenleaf::internal::scf

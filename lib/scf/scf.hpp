@@ -16,8 +16,8 @@ struct ScfProblem {
     std::vector<int> counts;  ///< The occupied orbitals of each spin; one number for a closed shell.
     ScfOptions options;
     double tolerance = 0;
-    SpacePtr space{};  ///< That of the results.
-    Fields start{};    ///< Orbitals on the same box to start from, if there are any.
+    SpacePtr space{};                           ///< That of the results.
+    Fields start{};                             ///< Orbitals on the same box to start from, if there are any.
     std::function<void(const Fields&)> keep{};  ///< Gets the orbitals that the next step will start from.
 };
 

@@ -193,7 +193,8 @@ struct NearPairs {
     };
 
     const Lanes* targets;  ///< Their x, y and z.
-    const double* const* sources;  ///< Their x, y and z, and then each kind of charge. A register may read past the end.
+    const double* const*
+        sources;  ///< Their x, y and z, and then each kind of charge. A register may read past the end.
     const Range* ranges;
     std::size_t n_ranges;
     double least;   ///< The kernel itself is left out unless r² is over this.
@@ -255,8 +256,8 @@ struct ContractionKernels : EntryKernels<Lanes> {
     void (*add_gaussian)(const GaussianPatch&);
     void (*evaluate)(const LanePoints&);
     void (*evaluate_box)(const BoxPoints&);
-void (*add_moments)(const LaneMoments&);
-void (*add_pairs)(const NearPairs&);
+    void (*add_moments)(const LaneMoments&);
+    void (*add_pairs)(const NearPairs&);
 
     /// to += factor * from, where `from` may lie after `to` in one block.
     void (*add_scaled)(Lanes* to, double factor, const Lanes* from, std::size_t n);

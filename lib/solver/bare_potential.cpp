@@ -133,7 +133,8 @@ Field BarePotential::beyond_vacuum(Norm norm, double allowed) const {
     const Convolution difference(space_for(*space, norm, space->accuracy.tolerance, allowed),
                                  {"product", {{"factors", factors}}, -scale_ * medium_.mu() * medium_.mu()});
     const Source source = resolved_.source;
-    return plus(unscreened, 1, in_space(space, difference.solve({&source, 1}, context_, Role::term).results.front()), context_);
+    return plus(unscreened, 1, in_space(space, difference.solve({&source, 1}, context_, Role::term).results.front()),
+                context_);
 }
 
 /// A pole has no L2 norm. What lies far beyond the norm that the pilot run saw is too narrow to meet the errors of a

@@ -77,7 +77,7 @@ public:
             const std::vector<std::string> warnings = find_energy(outcome);
             if (wants_potential() && norm_ != Norm::l2) iteration_.converge(norm_, {.result = aim_of_result()});
             if (problem_.with_gradient) outcome.gradient = gradient();
-            outcome.result = wants_potential() ? potential()
+            outcome.result = wants_potential()                                    ? potential()
                              : problem_.result == DielectricProblem::Result::none ? constant(space_, 0, context_)
                                                                                   : reaction_potential();
             add_warnings(outcome.result.warnings, warnings);
@@ -102,10 +102,13 @@ private:
         // An absolute tolerance allows the energy what such an error of u can do to it.
         const double terms = iteration_.bare().self_energy();
         const double charge = std::abs(problem_.scale) * mean_size(iteration_.bare().uniform().source);
-        const SpacePtr space = with_tolerances(*space_, space_->accuracy.tolerance, std::max(allowed_error(*space_, 0) * charge, tuning::noise_floor * terms));
+        const SpacePtr space =
+            with_tolerances(*space_, space_->accuracy.tolerance,
+                            std::max(allowed_error(*space_, 0) * charge, tuning::noise_floor * terms));
         const Trial trial = Judge(*space, tuning::aim, Role::iteration).decide(HUGE_VAL, [&](double budget) {
             const auto aim = [&](double size) { return std::min(budget, tuning::aim * allowed_error(*space, size)); };
-            iteration_.converge(Norm::l2, {.result = wants_potential() && norm_ == Norm::l2 ? aim_of_result() : nullptr, .energy = aim});
+            iteration_.converge(Norm::l2, {.result = wants_potential() && norm_ == Norm::l2 ? aim_of_result() : nullptr,
+                                           .energy = aim});
             Trial energy{iteration_.energy_bound().ledger(norm_), iteration_.energy_bound().size, terms};
             energy.ledger.book(error_part::rounding, finest_tolerance * terms);
             energy.subject = "the reaction energy";
@@ -165,10 +168,14 @@ private:
     /// features of the source.
     [[nodiscard]] Field reaction_so_far() const {
         const Field& w = iteration_.w();
-        const Field in_medium = at_nodes(std::array{w, medium_.inverse_root()}, [](auto values) {
-            for (std::size_t n = 0; n < values[0].size(); ++n) values[0][n] *= values[1][n] - 1;
-        }, context_);
-        const Field local = linear_combination(std::array{1.0, -1.0, 1.0}, std::array{w, iteration_.bare().potential(), in_medium}, context_);
+        const Field in_medium = at_nodes(
+            std::array{w, medium_.inverse_root()},
+            [](auto values) {
+                for (std::size_t n = 0; n < values[0].size(); ++n) values[0][n] *= values[1][n] - 1;
+            },
+            context_);
+        const Field local = linear_combination(std::array{1.0, -1.0, 1.0},
+                                               std::array{w, iteration_.bare().potential(), in_medium}, context_);
         const double allowed = tuning::negligible * allowed_error(*space_, size_in(norm_, local));
         return plus(local, 1, iteration_.bare().beyond_vacuum(norm_, allowed), context_);
     }
@@ -180,17 +187,21 @@ private:
         if (problem_.result == DielectricProblem::Result::rough_reaction_potential) return reaction;
         iteration_.converge(Norm::l2, {.result = [](double) { return HUGE_VAL; }});
         const Judge judge(*space_, 1, Role::iteration);
-        return judge.settle(HUGE_VAL, [&](double /*budget*/) {
-            const double aim = tuning::negligible * iteration_.result_bound().error();
-            iteration_.converge(Norm::l2, {.result = [&](double) { return aim; }});
-            const Field before = std::exchange(reaction, reaction_so_far());
-            const double size = size_in(norm_, reaction);
-            Trial trial{Ledger(norm_), size, size_in(norm_, iteration_.w()), {reaction}};
-            trial.ledger.book("iteration", tuning::minor * size_in(norm_, plus(reaction, -1, before, context_)));
-            trial.subject = "the reaction potential";
-            trial.obstacle = iteration_.obstacle();
-            return at_users_order(std::move(trial), judge);
-        }).front();
+        return judge
+            .settle(HUGE_VAL,
+                    [&](double /*budget*/) {
+                        const double aim = tuning::negligible * iteration_.result_bound().error();
+                        iteration_.converge(Norm::l2, {.result = [&](double) { return aim; }});
+                        const Field before = std::exchange(reaction, reaction_so_far());
+                        const double size = size_in(norm_, reaction);
+                        Trial trial{Ledger(norm_), size, size_in(norm_, iteration_.w()), {reaction}};
+                        trial.ledger.book("iteration",
+                                          tuning::minor * size_in(norm_, plus(reaction, -1, before, context_)));
+                        trial.subject = "the reaction potential";
+                        trial.obstacle = iteration_.obstacle();
+                        return at_users_order(std::move(trial), judge);
+                    })
+            .front();
     }
 
     /// Finds each component of ∇u = ∇w / s + w ∇(1 / s) to the error `aim`, where ∇w comes from the differentiated

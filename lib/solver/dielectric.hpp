@@ -19,9 +19,8 @@ struct DielectricProblem {
 
     /// The reaction potential is u less the potential in a vacuum. A rough one has half of the energy's
     /// digits, and no estimate. Without a result, the outcome has only the energy.
- enum class Result { potential, reaction_potential, rough_reaction_potential, none };
+    enum class Result { potential, reaction_potential, rough_reaction_potential, none };
     Result result = Result::potential;
-    
 };
 
 struct DielectricOutcome {

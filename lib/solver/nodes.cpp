@@ -9,11 +9,11 @@
 #include "function/calculus/calculus.hpp"
 #include "function/cells/frames.hpp"
 #include "function/refinement/calculator.hpp"
+#include "function/sets/inner_products.hpp"
 #include "tasks/graph.hpp"
 #include "tree/prune.hpp"
 #include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
-#include "function/sets/inner_products.hpp"
 
 namespace greenleaf::internal::solver {
 

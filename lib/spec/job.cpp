@@ -103,13 +103,15 @@ void JobReader::read_source(const Entry& source, const KernelSpec* kernel, const
     if (kernel != nullptr && n_sources == 1 && facade::n_coupled(*job.convolution) > 1)
         source.fail(fmt::format("{} acts on a vector field; give a list with a function per axis", kernel->kind));
     const std::size_t n_results = kernel != nullptr ? facade::n_results(*job.convolution, n_sources) : n_sources;
-    if (n_results > std::max<std::size_t>(n_sources, job.space->geometry.dimension())) source.fail(fmt::format("in 2D, {} acts on one function", kernel->kind));
+    if (n_results > std::max<std::size_t>(n_sources, job.space->geometry.dimension()))
+        source.fail(fmt::format("in 2D, {} acts on one function", kernel->kind));
     job.result_is_vector = n_results == n_sources ? job.source.is_vector : n_results > 1;
     const auto exact = root.find("exact");
     if (!exact) return;
     job.exact = finish(*exact, open(*exact), true);
     if (job.exact.components.size() != n_results) {
-        exact->fail(fmt::format("found {} component(s), but the result will have {}", job.exact.components.size(), n_results));
+        exact->fail(
+            fmt::format("found {} component(s), but the result will have {}", job.exact.components.size(), n_results));
     }
 }
 
@@ -189,7 +191,8 @@ std::vector<OutputRequest> JobReader::requested_outputs() const {
         for (const Entry& output : outputs->items()) {
             requests.push_back(read_output(output, folder_));
             for (const char* key : {"function", "orbital", "spin"}) {
-                if (output.find(key) && job.task != "scf") output[key].fail("this is only for the task scf; leave it out");
+                if (output.find(key) && job.task != "scf")
+                    output[key].fail("this is only for the task scf; leave it out");
             }
         }
     }

@@ -25,7 +25,7 @@ struct Job {
     std::optional<WallValues> wall_values;
     JobFunction source;
     bool result_is_vector = false;
-JobFunction exact;  ///< It has no components if the job gives none.
+    JobFunction exact;  ///< It has no components if the job gives none.
     int n_states = 0;   ///< The results are this many separate functions, or else the components of one.
 
     bool wants_gradient = false;

@@ -4,11 +4,11 @@
 
 #include <cmath>
 
+#include "facade/molecules.hpp"
 #include "molecule/cavity.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_space.hpp"
 #include "tree/vectors.hpp"
-#include "facade/molecules.hpp"
 
 namespace greenleaf::internal::spec {
 namespace {
@@ -26,7 +26,8 @@ Box box_for_molecules(const Entry& job, std::span<const FunctionPart* const> fil
     for (const FunctionPart* file : files.subspan(1)) {
         if (const auto& extent = file->from_file.front()->extent) box = joined(box, extent(tolerance));
     }
-    for (const Cavity& cavity : cavities) box = box_holding(box, first.layout.atoms, facade::cavity_for(first.layout.atoms, cavity));
+    for (const Cavity& cavity : cavities)
+        box = box_holding(box, first.layout.atoms, facade::cavity_for(first.layout.atoms, cavity));
     return box;
 }
 

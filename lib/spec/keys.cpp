@@ -5,11 +5,11 @@
 
 #include "basis/legendre.hpp"
 #include "facade/bound_states.hpp"
+#include "facade/esp_analysis.hpp"
 #include "facade/operators.hpp"
+#include "greenleaf/scf.hpp"
 #include "kernel/kinds.hpp"
 #include "spec/rows.hpp"
-#include "facade/esp_analysis.hpp"
-#include "greenleaf/scf.hpp"
 
 namespace greenleaf::internal::spec::keys {
 namespace {
@@ -266,12 +266,17 @@ const Json& definition_of(std::string_view object) {
 }  // namespace
 
 std::vector<Task> tasks() {
-    return {{"apply", "apply the operator to the source", {"source", "exact", "norm", "operator", "wall_values"}},
-            {"project", "only represent the source to the tolerance", {"source", "exact", "norm"}},
-            {"bound_states", "find the lowest states in the potential", {"potential", "states", "norm"}},
-            {"esp", "give the electrostatic potential of the molecule in the source's file", {"source", "environment", "surface", "charges"}},
-            {"scf", "find a molecule's Hartree-Fock or Kohn-Sham state", {"molecule", "method", "forces", "solvent", "save", "start", "max_steps", "surface", "charges"}},
-            {"solvation", "give the reaction energy of the molecule in the source's file", {"source", "solvent", "norm"}}};
+    return {
+        {"apply", "apply the operator to the source", {"source", "exact", "norm", "operator", "wall_values"}},
+        {"project", "only represent the source to the tolerance", {"source", "exact", "norm"}},
+        {"bound_states", "find the lowest states in the potential", {"potential", "states", "norm"}},
+        {"esp",
+         "give the electrostatic potential of the molecule in the source's file",
+         {"source", "environment", "surface", "charges"}},
+        {"scf",
+         "find a molecule's Hartree-Fock or Kohn-Sham state",
+         {"molecule", "method", "forces", "solvent", "save", "start", "max_steps", "surface", "charges"}},
+        {"solvation", "give the reaction energy of the molecule in the source's file", {"source", "solvent", "norm"}}};
 }
 
 Names operator_kinds() {

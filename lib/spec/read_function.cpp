@@ -11,7 +11,8 @@
 namespace greenleaf::internal::spec {
 namespace {
 
-constexpr std::string_view forms = R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."}, {"points": [...]} or {"sum": [...]})";
+constexpr std::string_view forms =
+    R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."}, {"points": [...]} or {"sum": [...]})";
 
 void check_form(const Entry& entry) {
     if (!entry.is_object()) entry.expected(fmt::format("a function: {}", forms));
@@ -66,7 +67,7 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
 }  // namespace
 
 RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, int dimension) {
-if (part.points) return part.points;
+    if (part.points) return part.points;
     if (part.from_file.size() > 1) part.entry.fail(R"(this is a vector field; pick one function with "component")");
     if (!part.from_file.empty()) return part.from_file.front();
     if (part.terms.empty()) return read_described(part.entry, definitions, dimension);
@@ -82,14 +83,16 @@ RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder) {
     if (entry.is_object()) {
         keys::check(entry, "point_file");
         const std::filesystem::path file = folder / entry["file"].text();
-        return entry["file"].blame([&, units = read_file_options(entry).units] { return facade::from_point_file(file, {}, units); });
+        return entry["file"].blame(
+            [&, units = read_file_options(entry).units] { return facade::from_point_file(file, {}, units); });
     }
     std::vector<double> rows;
     std::size_t width = 0;
     for (const Entry& item : entry.items()) {
         const std::vector<double> row = item.numbers();
         if (rows.empty()) width = row.size();
-        if (row.size() != width || width < 2 || width > 4) item.expected("1 to 3 coordinates and a charge, as many in each row");
+        if (row.size() != width || width < 2 || width > 4)
+            item.expected("1 to 3 coordinates and a charge, as many in each row");
         rows.insert(rows.end(), row.begin(), row.end());
     }
     if (rows.empty()) entry.expected("at least one point");

@@ -27,13 +27,16 @@ ScfOptions read_scf_options(const Entry& entry, const Entry& molecule) {
     if (const auto solvent = entry.find("solvent")) options.solvent = read_solvent(*solvent);
     if (const auto multiplicity = molecule.find("multiplicity")) options.multiplicity = multiplicity->count();
     if (const auto charge = molecule.find("charge")) {
-        if (!(std::abs(charge->number()) < 1e6) || charge->number() != std::round(charge->number())) charge->expected("a whole number");
+        if (!(std::abs(charge->number()) < 1e6) || charge->number() != std::round(charge->number()))
+            charge->expected("a whole number");
         options.charge = static_cast<int>(charge->number());
     }
     return options;
 }
 
-Names scf_keys() { return {"method", "charge", "multiplicity", "forces", "solvent", "save", "start", "max_steps"}; }
+Names scf_keys() {
+    return {"method", "charge", "multiplicity", "forces", "solvent", "save", "start", "max_steps"};
+}
 
 Json properties_as_json(const ScfProperties& properties) {
     Json json{{"energy", properties.energy},
@@ -46,7 +49,8 @@ Json properties_as_json(const ScfProperties& properties) {
               {"orbital_energy_error", properties.orbital_energy_error},
               {"dipole", properties.dipole},
               {"dipole_error", properties.dipole_error}};
-    if (!properties.forces.empty()) json.update({{"forces", properties.forces}, {"force_error", properties.force_error}});
+    if (!properties.forces.empty())
+        json.update({{"forces", properties.forces}, {"force_error", properties.force_error}});
     if (properties.reaction_energy != 0) json["reaction_energy"] = properties.reaction_energy;
     return json;
 }

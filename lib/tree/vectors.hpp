@@ -65,7 +65,8 @@ inline Vector components_in(const Frame& frame, const Vector& vector) {
 }
 
 inline Frame transposed(const Frame& frame) {
-    return {components_in(frame, cartesian_frame[0]), components_in(frame, cartesian_frame[1]), components_in(frame, cartesian_frame[2])};
+    return {components_in(frame, cartesian_frame[0]), components_in(frame, cartesian_frame[1]),
+            components_in(frame, cartesian_frame[2])};
 }
 
 inline Vector cross_product(const Vector& a, const Vector& b) {

@@ -24,6 +24,9 @@ constexpr double least_probes_covered = 0.995;
 /// Every so many seeds also draw an application, a flow and points, which take longer than the other problems.
 constexpr unsigned seeds_per_application = 10;
 
+/// So many of a cloud's points count as its probes, so that it does not outweigh the other problems.
+constexpr std::size_t probes_of_points = 50;
+
 /// Errors are in tolerances.
 struct Row {
     std::vector<std::string> groups;
@@ -32,6 +35,8 @@ struct Row {
     double error = 0;
     double estimate = 0;
     double rounding = 0;
+    bool is_sharp =
+        true;  ///< The estimate at points covers the worst placed one, and may be far too high for the others.
     std::vector<double> at_points;
 };
 
@@ -39,7 +44,7 @@ std::string fault_of(const Row& row) {
     if (!(row.estimate <= 1)) return "the estimate is over the tolerance";
     if (!(row.error <= 1)) return "the error is over the tolerance";
     if (!(row.error <= most_error_over_estimate * row.estimate + row.rounding)) return "the estimate is too low";
-    if (row.error > negligible && row.estimate > most_estimate_over_error * row.error)
+    if (row.is_sharp && row.error > negligible && row.estimate > most_estimate_over_error * row.error)
         return "the estimate is too high";
     return {};
 }
@@ -61,22 +66,27 @@ std::optional<Row> run(const Problem& problem, unsigned seed, const std::string&
     try {
         const Clock::time_point start = Clock::now();
         row.rounding = rounding / accuracy.tolerance;
-if (problem.solve_at_points) {
-    AtPointsError found = problem.solve_at_points();
-    row.error = found.error / accuracy.tolerance;
-    row.estimate = found.estimate / accuracy.tolerance;
-    row.at_points = std::move(found.at_points);
-    row.fault = fault_of(row);
-    row.description += fmt::format(" {:6} points {:6.0f} ms error {:.3f} estimate {:.3f}", row.at_points.size(), 1e3 * seconds_since(start), row.error, row.estimate);
-    return row;
-}
-const std::vector<Field> results = problem.solve();
+        if (problem.solve_at_points) {
+            AtPointsError found = problem.solve_at_points();
+            row.error = found.error / accuracy.tolerance;
+            row.estimate = found.estimate / accuracy.tolerance;
+            row.is_sharp = false;
+            for (std::size_t n = 0; n < found.at_points.size(); n += 1 + found.at_points.size() / probes_of_points)
+                row.at_points.push_back(found.at_points[n]);
+            row.fault = fault_of(row);
+            row.description += fmt::format(" {:6} points {:6.0f} ms error {:.3f} estimate {:.3f}",
+                                           found.at_points.size(), 1e3 * seconds_since(start), row.error, row.estimate);
+            return row;
+        }
+        const std::vector<Field> results = problem.solve();
         const double seconds = seconds_since(start);
         const auto& [ledger, size, exempt] = *results.front().accounting;
         TrueError found = true_error_of(problem, results);
         row.error = found.relative / accuracy.tolerance;
         row.estimate = ledger.total() / size / accuracy.tolerance;
-        row.at_points = std::move(found.at_points); row.fault = fault_of(row); row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
+        row.at_points = std::move(found.at_points);
+        row.fault = fault_of(row);
+        row.description += fmt::format(" {:6} leaves {:6.0f} ms error {:.3f} estimate {:.3f} probes {:5.2f} parts",
                                        n_leaves(results.front()), 1e3 * seconds, row.error, row.estimate,
                                        std::ranges::max(row.at_points));
         for (const auto& [part, error] : ledger.parts())
@@ -135,10 +145,11 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
     for (unsigned seed = first; seed < first + count; ++seed) {
         count_in(run(draw_problem(seed), seed, only));
         if (seed % seeds_per_application != 0) continue;
-for (const auto draw : {draw_application, draw_flow, draw_points}) count_in(run(draw(seed / seeds_per_application), seed, only));
-}
+        for (const auto draw : {draw_application, draw_flow, draw_points})
+            count_in(run(draw(seed / seeds_per_application), seed, only));
+    }
 
-print(spreads);
+    print(spreads);
     const Spread& all = spreads.at("all");
     fmt::print("{} passed, {} failed\n", all.errors.size() - n_failed, n_failed);
     return n_failed == 0 && most_in_the_median * quantile(all.over_estimates, 0.5) >= 1 &&

@@ -26,7 +26,8 @@ std::vector<Charge> draw_cloud(Dice& dice, const Geometry& geometry, int count, 
         const double radius = dice.log_between(1e-4, 0.4);
         const double along = dice.between(0, 1);
         for (int axis = 0, rest = n; axis < dimension; ++axis, rest /= per_side) {
-            const double part = std::array{dice.between(0, 1), 0.45 + radius * dice.between(-1, 1), axis == 1 ? 0.3 : along, (rest % per_side + 0.5) / per_side}[form];
+            const double part = std::array{dice.between(0, 1), 0.45 + radius * dice.between(-1, 1),
+                                           axis == 1 ? 0.3 : along, (rest % per_side + 0.5) / per_side}[form];
             cloud[n].at[axis] = geometry.box().lower[axis] + part * geometry.side(axis);
         }
         cloud[n].size = has_one_sign ? 1 : dice.between(-1, 1);
@@ -61,12 +62,15 @@ std::pair<double, double> green(int dimension, double mu, double r) {
     return {mu > 0 ? decay / (2 * mu) : -r / 2, -decay / 2};
 }
 
-AtPointsError compare(const ValuesAtPoints& found, std::span<const Vector> targets, std::span<const Charge> all, const SpaceData& space, double mu, double reach) {
+AtPointsError compare(const ValuesAtPoints& found, std::span<const Vector> targets, std::span<const Charge> all,
+                      const SpaceData& space, double mu, double reach) {
     const int dimension = space.geometry.dimension();
     AtPointsError outcome{0, found.error_estimate, std::vector<double>(targets.size())};
     std::array<double, 2> errors{};
     std::array<double, 2> sizes{};
-    const auto add = [&](double& total, double size) { total = space.accuracy.norm == Norm::max ? std::max(size, total) : std::hypot(total, size); };
+    const auto add = [&](double& total, double size) {
+        total = space.accuracy.norm == Norm::max ? std::max(size, total) : std::hypot(total, size);
+    };
     for (std::size_t n = 0; n < targets.size(); ++n) {
         long double value = 0;
         Vector slope{};
@@ -102,9 +106,13 @@ Problem draw_points(unsigned seed) {
 
     // Between walls the images must die away soon.
     const double shortest = geometry.narrowest(0) * geometry.length();
-    const double mu = has_walls ? dice.between(12, 30) / shortest : dimension != 2 && dice.one_in(3) ? dice.log_between(0.1, 30) / geometry.length() : 0;
+    const double mu = has_walls                          ? dice.between(12, 30) / shortest
+                      : dimension != 2 && dice.one_in(3) ? dice.log_between(0.1, 30) / geometry.length()
+                                                         : 0;
     const double reach = has_walls ? 32 / mu : HUGE_VAL;
-    const int count = static_cast<int>(has_walls ? dice.log_between(30, 1000) : mu > 0 || dimension < 3 ? dice.log_between(1000, 4000) : dice.between(5000, 9000));
+    const int count = static_cast<int>(has_walls                 ? dice.log_between(30, 1000)
+                                       : mu > 0 || dimension < 3 ? dice.log_between(1000, 4000)
+                                                                 : dice.between(5000, 9000));
     const int form = dice.under(4);
     const std::vector<Charge> cloud = draw_cloud(dice, geometry, count, form);
     const std::vector<Charge> probes = dice.one_in(3) ? draw_cloud(dice, geometry, count, 0) : cloud;
@@ -120,8 +128,11 @@ Problem draw_points(unsigned seed) {
         std::ranges::transform(probes, targets.begin(), &Charge::at);
         const KernelSpec kernel{mu > 0 ? "helmholtz" : "poisson", {{"mu", mu}}};
         const Accuracy accuracy{.tolerance = space->accuracy.tolerance, .norm = space->accuracy.norm};
-        const ValuesAtPoints found = facade::apply_at(kernel, std::array{from_points(dimension, rows)}, targets, space->geometry, accuracy, with_gradient, Execution{});
-        return compare(found, targets, with_images(cloud, space->geometry, has_walls ? reach : space->geometry.length()), *space, mu, reach);
+        const ValuesAtPoints found = facade::apply_at(kernel, std::array{from_points(dimension, rows)}, targets,
+                                                      space->geometry, accuracy, with_gradient, Execution{});
+        return compare(found, targets,
+                       with_images(cloud, space->geometry, has_walls ? reach : space->geometry.length()), *space, mu,
+                       reach);
     };
     return problem;
 }

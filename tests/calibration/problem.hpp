@@ -23,9 +23,9 @@ struct Problem {
     std::string source;
     SpacePtr space;
     std::function<std::vector<Field>()> solve{};
-    std::vector<Exact> exact{};    ///< For each component.
-    std::vector<Hint> features{};  ///< Where the answer changes quickly, and over what width.
-std::function<AtPointsError()> solve_at_points{};  ///< In place of `solve`, for a result that is no function.
+    std::vector<Exact> exact{};                        ///< For each component.
+    std::vector<Hint> features{};                      ///< Where the answer changes quickly, and over what width.
+    std::function<AtPointsError()> solve_at_points{};  ///< In place of `solve`, for a result that is no function.
 };
 
 class Dice {

@@ -21,7 +21,9 @@ Picture drawn(const Field& field, std::vector<std::int64_t> points, std::optiona
               const std::string& title = "") {
     Context context;
     const OutputPlan plan = plan_output({"a.svg", std::move(points), {}, {}, slice, title}, field.space->geometry, {});
-    return picture_of({&field, 1}, plan, {.file = {}, .points = {}, .lower = {}, .upper = {}, .slice = {}, .title = std::string(title)}, {}, context);
+    return picture_of({&field, 1}, plan,
+                      {.file = {}, .points = {}, .lower = {}, .upper = {}, .slice = {}, .title = std::string(title)},
+                      {}, context);
 }
 
 /// CIE L*, from 0 to 100.

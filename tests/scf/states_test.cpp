@@ -11,7 +11,8 @@ TEST_CASE("helium has the Hartree-Fock limit, and the potential of its density i
     // The limit is that of Szalewicz and Monkhorst, J. Chem. Phys. 75, 5785 (1981).
     const Molecule helium({{2, 2, {0.1, 0.2, -0.3}}});
     int n_steps = 0;
-    const ScfResult state = scf(helium, {.method = "hf", .on_step = [&](const ScfStep&) { ++n_steps; }}, {.absolute_tolerance = 1e-4});
+    const ScfResult state =
+        scf(helium, {.method = "hf", .on_step = [&](const ScfStep&) { ++n_steps; }}, {.absolute_tolerance = 1e-4});
     CHECK(std::abs(state.energy + 2.861679996) <= state.error_estimate);
     CHECK(state.error_estimate <= 1e-4);
     CHECK(std::abs(state.orbital_energies.at(0) + 0.917955563) <= state.orbital_energy_error);
@@ -21,7 +22,8 @@ TEST_CASE("helium has the Hartree-Fock limit, and the potential of its density i
 }
 
 TEST_CASE("one electron has the exact energy of its nucleus, which pulls it back in no direction") {
-    const ScfResult ion = scf(Molecule({{3, 3, {}}}), {.method = "hf", .charge = 2, .forces = true}, {.absolute_tolerance = 1e-4});
+    const ScfResult ion =
+        scf(Molecule({{3, 3, {}}}), {.method = "hf", .charge = 2, .forces = true}, {.absolute_tolerance = 1e-4});
     CHECK(std::abs(ion.energy + 4.5) <= 1e-4);
     CHECK(ion.multiplicity == 2);
     CHECK(std::abs(integral(ion.spin_density) - 1) <= 1e-3);

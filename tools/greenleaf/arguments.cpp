@@ -6,9 +6,9 @@
 
 #include <nlohmann/json.hpp>
 #include "formats/text.hpp"
+#include "molecule_jobs.hpp"
 #include "options.hpp"
 #include "spec/entry.hpp"
-#include "molecule_jobs.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -36,12 +36,15 @@ std::vector<Option> options_of(Arguments& arguments) {
     if (arguments.command == Command::inspect) return options;
     if (arguments.command != Command::run) {
         for (const char* name : {"-o", "--output"})
-            options.push_back({name, true, [&arguments, name](Text text) { arguments.outputs.push_back(name_in(text, name)); }});
+            options.push_back(
+                {name, true, [&arguments, name](Text text) { arguments.outputs.push_back(name_in(text, name)); }});
         for (const JobOption& option : job_options(arguments.command)) {
-            options.push_back({std::string(option.name), option.form != JobOption::Form::flag, [&arguments, option](Text text) {
-                                   std::string& typed = arguments.typed[std::string(option.name)];
-                                   typed = option.form == JobOption::Form::per_atom ? typed + text + "," : name_in(text, option.name.data());
-                               }});
+            options.push_back(
+                {std::string(option.name), option.form != JobOption::Form::flag, [&arguments, option](Text text) {
+                     std::string& typed = arguments.typed[std::string(option.name)];
+                     typed = option.form == JobOption::Form::per_atom ? typed + text + ","
+                                                                      : name_in(text, option.name.data());
+                 }});
         }
     }
     options.push_back({"--threads", true, [&](Text text) { arguments.n_threads = count_in(text, "--threads"); }});
@@ -69,8 +72,10 @@ void read_file_and_options(Arguments& arguments, std::span<const std::string_vie
         arguments.file = word;
     }
     if (arguments.command != Command::run && arguments.command != Command::inspect && arguments.file.empty()) {
-        throw InputError(fmt::format("give a molecule's file, as in: greenleaf {}", arguments.command == Command::esp ? "esp water.molden -o esp.cube"
-            : arguments.command == Command::scf ? "scf water.xyz --method pbe" : "solvation water.molden --solvent water"));
+        throw InputError(fmt::format("give a molecule's file, as in: greenleaf {}",
+                                     arguments.command == Command::esp   ? "esp water.molden -o esp.cube"
+                                     : arguments.command == Command::scf ? "scf water.xyz --method pbe"
+                                                                         : "solvation water.molden --solvent water"));
     }
     if (arguments.file.empty()) throw InputError("give a job's file, or - for standard input");
 }

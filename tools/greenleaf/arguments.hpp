@@ -1,10 +1,10 @@
 #pragma once
 
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-#include <map>
 
 namespace greenleaf::program {
 

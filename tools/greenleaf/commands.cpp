@@ -16,10 +16,10 @@
 #include "job/report/inspect.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
+#include "molecule_jobs.hpp"
 #include "spec/help.hpp"
 #include "spec/keys.hpp"
 #include "spec/override.hpp"
-#include "molecule_jobs.hpp"
 
 namespace greenleaf::program {
 namespace {
@@ -47,7 +47,7 @@ JobFile open_job(const std::string& file) {
 template <class Use>
 void with_job(const Arguments& arguments, Use use) {
     const bool has_file = arguments.command == Command::run || arguments.command == Command::inspect;
- const JobFile file = has_file ? open_job(arguments.file) : JobFile{task_of(arguments.command), {}, {}};
+    const JobFile file = has_file ? open_job(arguments.file) : JobFile{task_of(arguments.command), {}, {}};
     try {
         Json json = has_file ? parse_json(file.text) : molecule_job(arguments);
         for (const std::string& assignment : arguments.overrides) apply_override(json, assignment);
@@ -114,8 +114,8 @@ void carry_out(const Arguments& arguments, Console& console) {
     switch (arguments.command) {
         case Command::run:
         case Command::esp:
-case Command::scf:
-case Command::solvation:
+        case Command::scf:
+        case Command::solvation:
             return run(arguments, console);
         case Command::inspect:
             return inspect(arguments, console);

@@ -8,11 +8,11 @@
 #include <cmath>
 
 #include "bindings/c/arguments.hpp"
+#include "facade/coefficients.hpp"
 #include "facade/estimates.hpp"
 #include "facade/files.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_outputs.hpp"
-#include "facade/coefficients.hpp"
 
 using namespace greenleaf;
 using namespace greenleaf::internal;
@@ -195,10 +195,15 @@ greenleaf_status greenleaf_load_vector_field(const char* path, int dimension, co
     });
 }
 
-greenleaf_status greenleaf_function_divide(const greenleaf_function* function, const greenleaf_function* divisor, const char* options, greenleaf_function** result) {
-    return give_handle(result, [&] { return facade::divide(held(function), held(divisor, "divisor"), execution_of(options)); });
+greenleaf_status greenleaf_function_divide(const greenleaf_function* function, const greenleaf_function* divisor,
+                                           const char* options, greenleaf_function** result) {
+    return give_handle(result,
+                       [&] { return facade::divide(held(function), held(divisor, "divisor"), execution_of(options)); });
 }
 
-greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, size_t n_values, const double* values, const char* options, greenleaf_function** function) {
-    return give_handle(function, [&] { return facade::from_leaves(held(like, "like"), {required(values, "values"), n_values}, execution_of(options)); });
+greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, size_t n_values, const double* values,
+                                                const char* options, greenleaf_function** function) {
+    return give_handle(function, [&] {
+        return facade::from_leaves(held(like, "like"), {required(values, "values"), n_values}, execution_of(options));
+    });
 }

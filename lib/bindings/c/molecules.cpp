@@ -2,12 +2,12 @@
 
 #include "bindings/c/arguments.hpp"
 #include "facade/esp.hpp"
+#include "facade/scf.hpp"
 #include "facade/starting_orbitals.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_function.hpp"
 #include "spec/read_molecule.hpp"
 #include "spec/read_outputs.hpp"
-#include "facade/scf.hpp"
 #include "spec/read_scf.hpp"
 
 using namespace greenleaf;
@@ -31,9 +31,9 @@ greenleaf_status give_esp(const MakeDensity& make_density, size_t n_points, cons
         const Options chosen = Options::with_execution(options, {"output", "environment"});
         const auto output = chosen.find("output");
         const Call call(chosen.execution());
-        const EspResult found =
-            facade::electrostatic_potential(make_density(call), read_environment(chosen.entry(), {}), points_argument(3, n_points, points, values),
-                                            output ? std::optional(read_output(*output, {})) : std::nullopt, call);
+        const EspResult found = facade::electrostatic_potential(
+            make_density(call), read_environment(chosen.entry(), {}), points_argument(3, n_points, points, values),
+            output ? std::optional(read_output(*output, {})) : std::nullopt, call);
         std::ranges::copy(found.values, values);
         const auto& [total, parts] = found.estimate;
         const Json json{{"error_estimate", total},
@@ -154,18 +154,21 @@ greenleaf_status greenleaf_esp(const greenleaf_source* density, size_t n_points,
     return give_esp(recipe, n_points, points, options, values, report);
 }
 
-greenleaf_status greenleaf_molecule_as_density(const greenleaf_molecule* molecule, const greenleaf_function* function, greenleaf_source** source) {
+greenleaf_status greenleaf_molecule_as_density(const greenleaf_molecule* molecule, const greenleaf_function* function,
+                                               greenleaf_source** source) {
     return give_handle(source, [&] { return HeldSource{facade::density_among(held(molecule).atoms, held(function))}; });
 }
 
-greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options, greenleaf_report** report,
-    greenleaf_function** density, greenleaf_function** spin_density, greenleaf_function** orbitals) {
+greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options,
+                               greenleaf_report** report, greenleaf_function** density,
+                               greenleaf_function** spin_density, greenleaf_function** orbitals) {
     return give_handle(report, [&] {
         const FunctionSlots total(density, 1);
         const FunctionSlots difference(spin_density, 1);
         const FunctionSlots emptied(n_orbitals > 0 ? orbitals : nullptr, n_orbitals);
         const Options chosen = Options::with_execution(options, scf_keys());
-        const ScfOutcome state = facade::self_consistent(held(molecule), read_scf_options(chosen.entry(), chosen.entry()), chosen.execution());
+        const ScfOutcome state = facade::self_consistent(
+            held(molecule), read_scf_options(chosen.entry(), chosen.entry()), chosen.execution());
         Fields all;
         for (const Fields& of_spin : state.orbitals) all.insert(all.end(), of_spin.begin(), of_spin.end());
         Json json = properties_as_json(state.properties);

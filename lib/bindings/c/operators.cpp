@@ -4,10 +4,10 @@
 
 #include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
-#include "job/report/inspect.hpp"
-#include "spec/read_operator.hpp"
 #include "facade/at_points.hpp"
+#include "job/report/inspect.hpp"
 #include "spec/keys.hpp"
+#include "spec/read_operator.hpp"
 #include "spec/read_space.hpp"
 
 using namespace greenleaf;
@@ -49,7 +49,7 @@ greenleaf_status greenleaf_operator_apply(const greenleaf_operator* op, const gr
     return give_handle(result, [&] {
         const RecipePtr& recipe = recipe_for(space_of_operator(op), source);
         facade::require_same_shape(convolution_of(op));
-return facade::apply(convolution_of(op), {&recipe, 1}, execution_of(options)).results.front();
+        return facade::apply(convolution_of(op), {&recipe, 1}, execution_of(options)).results.front();
     });
 }
 
@@ -61,7 +61,7 @@ greenleaf_status greenleaf_operator_solve(const greenleaf_operator* op, size_t c
         const FunctionSlots slots(resolved, count);
         const std::vector<RecipePtr> recipes = sources_argument(space_of_operator(op), count, sources);
         facade::require_same_shape(convolution_of(op));
-const Application done = facade::apply(convolution_of(op), recipes, execution_of(options));
+        const Application done = facade::apply(convolution_of(op), recipes, execution_of(options));
         slots.fill(done.sources);
         const Json json{{"mean_removed", done.mean_removed},
                         {"project_seconds", done.project_seconds},
@@ -87,7 +87,9 @@ greenleaf_status greenleaf_operator_apply_with_walls(const greenleaf_operator* o
     });
 }
 
-greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op, size_t count, greenleaf_source* const* sources, size_t n_results, const char* options, greenleaf_function** results) {
+greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op, size_t count,
+                                                   greenleaf_source* const* sources, size_t n_results,
+                                                   const char* options, greenleaf_function** results) {
     return give_functions(results, n_results, [&] {
         const std::vector<RecipePtr> recipes = sources_argument(space_of_operator(op), count, sources);
         std::vector<Field> fields = facade::apply(convolution_of(op), recipes, execution_of(options)).results;
@@ -96,8 +98,10 @@ greenleaf_status greenleaf_operator_apply_to_field(const greenleaf_operator* op,
     });
 }
 
-greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_source* const* sources, int dimension, size_t n_points, const double* points, size_t n_values,
-    const char* options, double* values, double* gradients, double* errors, double* gradient_errors, greenleaf_report** report) {
+greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_source* const* sources, int dimension,
+                                    size_t n_points, const double* points, size_t n_values, const char* options,
+                                    double* values, double* gradients, double* errors, double* gradient_errors,
+                                    greenleaf_report** report) {
     write_if_wanted(report, nullptr);
     return status_of([&] {
         const KernelSpec kernel = read_operator(Entry(json_argument(json, "json"), "operator"), {}).kernel;
@@ -105,19 +109,29 @@ greenleaf_status greenleaf_apply_at(const char* json, size_t count, greenleaf_so
         std::optional<Geometry> domain;
         if (chosen.find("domain")) domain = read_geometry(chosen.entry(), {});
         std::vector<RecipePtr> recipes;
-        for (const greenleaf_source* source : std::span(required(sources, "sources"), count_argument(count, "sources"))) {
+        for (const greenleaf_source* source :
+             std::span(required(sources, "sources"), count_argument(count, "sources"))) {
             recipes.push_back(held(source).recipe);
             if (!domain && held(source).only_for) domain = held(source).only_for->geometry;
         }
-        if (dimension != recipes.front()->dimension) throw InputError(fmt::format("the points are {}D, but the source is {}D", dimension, recipes.front()->dimension));
-        const ValuesAtPoints found = facade::apply_at(kernel, recipes, points_argument(dimension, n_points, points, values), domain, keys::read<Accuracy>(chosen.entry()),
-            gradients != nullptr || gradient_errors != nullptr, chosen.execution());
-        if (found.values.size() != n_values) throw InputError(fmt::format("there is room for {} values; give {}, which is {} for each point", n_values, found.values.size(), found.n_components));
+        if (dimension != recipes.front()->dimension)
+            throw InputError(
+                fmt::format("the points are {}D, but the source is {}D", dimension, recipes.front()->dimension));
+        const ValuesAtPoints found =
+            facade::apply_at(kernel, recipes, points_argument(dimension, n_points, points, values), domain,
+                             keys::read<Accuracy>(chosen.entry()), gradients != nullptr || gradient_errors != nullptr,
+                             chosen.execution());
+        if (found.values.size() != n_values)
+            throw InputError(fmt::format("there is room for {} values; give {}, which is {} for each point", n_values,
+                                         found.values.size(), found.n_components));
         std::ranges::copy(found.values, values);
         if (gradients != nullptr) std::ranges::copy(found.gradients, gradients);
         if (errors != nullptr) std::ranges::copy(found.errors, errors);
         if (gradient_errors != nullptr) std::ranges::copy(found.gradient_errors, gradient_errors);
-        const Json summary{{"n_components", found.n_components}, {"error_estimate", found.error_estimate}, {"mean_removed", found.mean_removed}, {"warnings", found.warnings}};
+        const Json summary{{"n_components", found.n_components},
+                           {"error_estimate", found.error_estimate},
+                           {"mean_removed", found.mean_removed},
+                           {"warnings", found.warnings}};
         if (report != nullptr) *report = new_handle<greenleaf_report>(summary);
     });
 }
@@ -136,7 +150,7 @@ greenleaf_status greenleaf_operator_gradient(const greenleaf_operator* op, const
     return give_components(components, op, [&] {
         const RecipePtr& recipe = recipe_for(space_of_operator(op), source);
         facade::require_same_shape(convolution_of(op));
-return facade::gradient_of_results(convolution_of(op), {&recipe, 1}, execution_of(options));
+        return facade::gradient_of_results(convolution_of(op), {&recipe, 1}, execution_of(options));
     });
 }
 

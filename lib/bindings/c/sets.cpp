@@ -76,11 +76,14 @@ greenleaf_status greenleaf_orthonormalize(size_t count, greenleaf_function* cons
     });
 }
 
-greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, const char* options, greenleaf_function** result) {
+greenleaf_status greenleaf_map(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
+                               void* user, const char* options, greenleaf_function** result) {
     return greenleaf_map_in_full(count, functions, callback, user, 1, options, result);
 }
 
-greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback, void* user, size_t n_results, const char* options, greenleaf_function** results) {
+greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* functions, greenleaf_callback callback,
+                                       void* user, size_t n_results, const char* options,
+                                       greenleaf_function** results) {
     return give_functions(results, n_results, [&] {
         required(callback, "callback");
         const auto change = [&](std::span<const double> arguments, std::span<double> values) {
@@ -90,7 +93,8 @@ greenleaf_status greenleaf_map_in_full(size_t count, greenleaf_function* const* 
             const int code = callback(n_points, rows.data(), values.data(), user);
             if (code != 0) throw Cancelled(fmt::format("the callback returned {}, which stops the call", code));
         };
-        return facade::map_to_several(set_argument(count, functions, "functions"), n_results, change, execution_of(options));
+        return facade::map_to_several(set_argument(count, functions, "functions"), n_results, change,
+                                      execution_of(options));
     });
 }
 

@@ -7,11 +7,11 @@
 
 #include "bindings/c/arguments.hpp"
 #include "bindings/descriptions.hpp"
+#include "facade/at_points.hpp"
 #include "facade/points.hpp"
+#include "facade/sets.hpp"
 #include "function/cells/frames.hpp"
 #include "spec/read_function.hpp"
-#include "facade/at_points.hpp"
-#include "facade/sets.hpp"
 
 using namespace greenleaf;
 using namespace greenleaf::internal;
@@ -141,16 +141,19 @@ greenleaf_status greenleaf_project(const greenleaf_space* space, const greenleaf
         result, [&] { return facade::project(held(space), *recipe_for(*held(space), source), execution_of(options)); });
 }
 
-greenleaf_status greenleaf_source_from_points(int dimension, size_t n_points, const double* points, const double* charges, greenleaf_source** source) {
+greenleaf_status greenleaf_source_from_points(int dimension, size_t n_points, const double* points,
+                                              const double* charges, greenleaf_source** source) {
     return give_handle(source, [&] {
         if (n_points > 0) required(charges, "charges");
-        return HeldSource{facade::from_points(dimension, rows_argument(dimension, n_points, points, charges), {charges, n_points})};
+        return HeldSource{
+            facade::from_points(dimension, rows_argument(dimension, n_points, points, charges), {charges, n_points})};
     });
 }
 
 greenleaf_status greenleaf_source_from_point_file(const char* path, const char* options, greenleaf_source** source) {
     return give_handle(source, [&] {
-        return HeldSource{facade::from_point_file(required(path, "path"), {}, read_file_options(Options(options, {"units"}).entry()).units)};
+        return HeldSource{facade::from_point_file(required(path, "path"), {},
+                                                  read_file_options(Options(options, {"units"}).entry()).units)};
     });
 }
 
@@ -158,11 +161,15 @@ greenleaf_status greenleaf_source_places(const greenleaf_source* source, greenle
     return give_handle(report, [&] {
         const RecipePtr& recipe = held(source).recipe;
         Json table{{"at", Json::array()}};
-        for (const Vector& at : facade::places_of_points({&recipe, 1})) table["at"].push_back(coordinates_of(at, recipe->dimension));
+        for (const Vector& at : facade::places_of_points({&recipe, 1}))
+            table["at"].push_back(coordinates_of(at, recipe->dimension));
         return table;
     });
 }
 
-greenleaf_status greenleaf_source_integral(const greenleaf_source* source, const greenleaf_space* space, const char* options, double* integral) {
-    return give_number(integral, "integral", [&] { return facade::integral_of(held(space), *recipe_for(*held(space), source), execution_of(options)); });
+greenleaf_status greenleaf_source_integral(const greenleaf_source* source, const greenleaf_space* space,
+                                           const char* options, double* integral) {
+    return give_number(integral, "integral", [&] {
+        return facade::integral_of(held(space), *recipe_for(*held(space), source), execution_of(options));
+    });
 }

@@ -22,7 +22,7 @@ internal::OutputRequest request_of(const std::filesystem::path& file, const Save
     request.file = file;
     request.title = options.title;
     request.digits = options.digits;
-if (options.range) request.range.assign(options.range->begin(), options.range->end());
+    if (options.range) request.range.assign(options.range->begin(), options.range->end());
     if (options.points) {
         constexpr std::size_t largest = std::numeric_limits<std::int64_t>::max();
         for (const std::size_t n : *options.points)
@@ -81,8 +81,10 @@ Esp esp(const Source<3>& density, const std::vector<Point<3>>& points, const Exe
     return as_esp(facade::electrostatic_potential(Access::data(density), nullptr, points, std::nullopt, execution));
 }
 
-Esp esp(const Source<3>& density, const Source<3>& environment, const std::vector<Point<3>>& points, const Execution& execution) {
-    return as_esp(facade::electrostatic_potential(Access::data(density), Access::data(environment), points, std::nullopt, execution));
+Esp esp(const Source<3>& density, const Source<3>& environment, const std::vector<Point<3>>& points,
+        const Execution& execution) {
+    return as_esp(facade::electrostatic_potential(Access::data(density), Access::data(environment), points,
+                                                  std::nullopt, execution));
 }
 
 Esp save_esp(const Source<3>& density, const std::filesystem::path& file, const SaveOptions<3>& options,

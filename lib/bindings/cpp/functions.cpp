@@ -5,11 +5,11 @@
 #include "facade/coefficients.hpp"
 #include "facade/estimates.hpp"
 #include "facade/measure.hpp"
+#include "facade/sets.hpp"
 #include "greenleaf/calculus.hpp"
 #include "greenleaf/coefficients.hpp"
 #include "greenleaf/function.hpp"
 #include "greenleaf/measure.hpp"
-#include "facade/sets.hpp"
 
 namespace greenleaf {
 namespace {
@@ -102,7 +102,8 @@ Function<D> internal::map_values(std::span<const Function<D>> functions,
 }
 
 template <int D>
-std::vector<Function<D>> internal::map_to_several(std::span<const Function<D>> functions, std::size_t n_results,
+std::vector<Function<D>> internal::map_to_several(
+    std::span<const Function<D>> functions, std::size_t n_results,
     const std::function<void(std::span<const double>, std::span<double>)>& change, const Execution& execution) {
     return as_functions<D>(facade::map_to_several(fields_of(functions), n_results, change, execution));
 }

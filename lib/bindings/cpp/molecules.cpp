@@ -2,9 +2,9 @@
 
 #include "bindings/cpp/access.hpp"
 #include "bindings/cpp/read_options.hpp"
-#include "facade/starting_orbitals.hpp"
 #include "facade/scf.hpp"
 #include "facade/solvation.hpp"
+#include "facade/starting_orbitals.hpp"
 #include "greenleaf/scf.hpp"
 
 namespace greenleaf {
@@ -90,11 +90,14 @@ Source<3> Molecule::as_density(const Function<3>& function) const {
     return as_source<3>(facade::density_among(data_.get()->atoms, field_of(function)));
 }
 
-Solvent Solvent::named(std::string_view name) { return facade::solvent_named(name); }
+Solvent Solvent::named(std::string_view name) {
+    return facade::solvent_named(name);
+}
 
 ScfResult scf(const Molecule& molecule, const ScfOptions& options, const Execution& execution) {
     const facade::ScfOutcome state = facade::self_consistent(*Access::data(molecule), options, execution);
-    return {state.properties, as_function<3>(state.density), as_function<3>(state.spin_density), as_functions<3>(state.orbitals.front()),
+    return {state.properties, as_function<3>(state.density), as_function<3>(state.spin_density),
+            as_functions<3>(state.orbitals.front()),
             as_functions<3>(state.orbitals.size() > 1 ? state.orbitals.back() : facade::Fields())};
 }
 

@@ -1,15 +1,14 @@
 // Operators, on sources and on grids.
 
-
+#include "facade/operators.hpp"
 #include <nlohmann/json.hpp>
 #include "bindings/cpp/access.hpp"
+#include "facade/at_points.hpp"
 #include "facade/grid_plan.hpp"
-#include "facade/operators.hpp"
 #include "greenleaf/grid_plan.hpp"
 #include "greenleaf/operator.hpp"
-#include "job/report/inspect.hpp"
-#include "facade/at_points.hpp"
 #include "greenleaf/points.hpp"
+#include "job/report/inspect.hpp"
 
 namespace greenleaf {
 namespace {
@@ -21,18 +20,25 @@ Solution<Function<D>> as_solution(const facade::Application& done) {
 }
 
 template <int D>
-using ApplyAt = ValuesAt<D>(const Kernel&, const std::vector<Source<D>>&, std::span<const Point<D>>, const AtOptions<D>&, const Execution&);
+using ApplyAt = ValuesAt<D>(const Kernel&, const std::vector<Source<D>>&, std::span<const Point<D>>,
+                            const AtOptions<D>&, const Execution&);
 
 }  // namespace
 
 template <int D>
-ValuesAt<D> apply_at(const Kernel& kernel, const std::vector<Source<D>>& components, std::type_identity_t<std::span<const Point<D>>> points,
-    const AtOptions<D>& options, const Execution& execution) {
-    const auto domain = options.domain ? std::optional(Access::data(Space<D>(*options.domain))->geometry) : std::nullopt;
-    facade::ValuesAtPoints found = facade::apply_at(*Access::data(kernel), recipes_of<D>(components), internal::as_vectors<D>(points), domain, {.norm = options.norm}, options.with_gradient, execution);
+ValuesAt<D> apply_at(const Kernel& kernel, const std::vector<Source<D>>& components,
+                     std::type_identity_t<std::span<const Point<D>>> points, const AtOptions<D>& options,
+                     const Execution& execution) {
+    const auto domain =
+        options.domain ? std::optional(Access::data(Space<D>(*options.domain))->geometry) : std::nullopt;
+    facade::ValuesAtPoints found =
+        facade::apply_at(*Access::data(kernel), recipes_of<D>(components), internal::as_vectors<D>(points), domain,
+                         {.norm = options.norm}, options.with_gradient, execution);
     const auto* const gradients = reinterpret_cast<const Point<D>*>(found.gradients.data());
-    return {found.n_components, std::move(found.values), {gradients, gradients + found.gradients.size() / D}, std::move(found.errors),
-            std::move(found.gradient_errors), found.error_estimate, found.mean_removed, std::move(found.warnings)};
+    return {
+        found.n_components,      std::move(found.values),          {gradients, gradients + found.gradients.size() / D},
+        std::move(found.errors), std::move(found.gradient_errors), found.error_estimate,
+        found.mean_removed,      std::move(found.warnings)};
 }
 
 template <int D>
@@ -57,13 +63,13 @@ VectorField<D> Operator<D>::operator()(const PerAxis<Source<D>, D>& components, 
 template <int D>
 Solution<Function<D>> Operator<D>::solve(const Source<D>& source, const Execution& execution) const {
     facade::require_same_shape(*data_.get());
-return as_solution<D>(facade::apply(*data_.get(), {&Access::data(source), 1}, execution));
+    return as_solution<D>(facade::apply(*data_.get(), {&Access::data(source), 1}, execution));
 }
 
 template <int D>
 Solution<VectorField<D>> Operator<D>::solve(const PerAxis<Source<D>, D>& components, const Execution& execution) const {
     facade::require_same_shape(*data_.get());
-const facade::Application done = facade::apply(*data_.get(), recipes_of<D>(components), execution);
+    const facade::Application done = facade::apply(*data_.get(), recipes_of<D>(components), execution);
     return {as_vector_field<D>(done.sources), as_vector_field<D>(done.results), done.mean_removed, done.project_seconds,
             done.apply_seconds};
 }
@@ -85,11 +91,12 @@ std::vector<Function<D>> Operator<D>::apply_to_each(std::span<const Source<D>> s
 template <int D>
 VectorField<D> Operator<D>::gradient(const Source<D>& source, const Execution& execution) const {
     facade::require_same_shape(*data_.get());
-return as_vector_field<D>(facade::gradient_of_results(*data_.get(), {&Access::data(source), 1}, execution));
+    return as_vector_field<D>(facade::gradient_of_results(*data_.get(), {&Access::data(source), 1}, execution));
 }
 
 template <int D>
-std::vector<Function<D>> Operator<D>::apply_to_field(const std::vector<Source<D>>& components, const Execution& execution) const {
+std::vector<Function<D>> Operator<D>::apply_to_field(const std::vector<Source<D>>& components,
+                                                     const Execution& execution) const {
     return as_functions<D>(facade::apply(*data_.get(), recipes_of<D>(components), execution).results);
 }
 

@@ -2,12 +2,12 @@
 
 #include "bindings/cpp/access.hpp"
 #include "bindings/cpp/read_options.hpp"
+#include "facade/at_points.hpp"
 #include "facade/file_sources.hpp"
 #include "facade/spaces.hpp"
 #include "function/cells/frames.hpp"
 #include "greenleaf/source.hpp"
 #include "greenleaf/space.hpp"
-#include "facade/at_points.hpp"
 
 namespace greenleaf {
 namespace {

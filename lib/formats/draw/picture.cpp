@@ -122,7 +122,8 @@ std::vector<AtomMark> marks_of(std::span<const Atom> atoms, const OutputPlan& pl
         FramePoint point{};
         double distance = 0;
         for (int axis = 0, n_open = 0; axis < 3; ++axis) {
-            const double offset = scalar_product(plan.turned.value_or(cartesian_frame)[axis], atom.at) - plan.box.lower[axis];
+            const double offset =
+                scalar_product(plan.turned.value_or(cartesian_frame)[axis], atom.at) - plan.box.lower[axis];
             const double side = plan.box.upper[axis] - plan.box.lower[axis];
             if (side > 0) point[n_open++] = offset / side;
             if (side == 0) distance = std::hypot(distance, offset);
@@ -187,7 +188,8 @@ std::vector<FramePoint> thinned(std::span<const FramePoint> curve, std::size_t n
     return kept;
 }
 
-void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan, std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
+void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
     GridCoordinates grid = coordinates_of(plan.grid, geometry);
     std::vector<double>& along = grid[plan.open_axes[0]];
@@ -219,8 +221,11 @@ std::vector<double> magnitudes(std::span<const double> values, std::size_t n_com
 }
 
 /// The values at the pixels, column by column from the bottom.
-std::vector<double> pixel_values(std::span<const Field> components, const OutputPlan& plan, std::span<const Atom> nuclei, Context& context) {
-    if (!plan.turned) return sample_components(components, coordinates_of(plan.grid, components.front().space->geometry), context, nuclei);
+std::vector<double> pixel_values(std::span<const Field> components, const OutputPlan& plan,
+                                 std::span<const Atom> nuclei, Context& context) {
+    if (!plan.turned)
+        return sample_components(components, coordinates_of(plan.grid, components.front().space->geometry), context,
+                                 nuclei);
     std::vector<Vector> points = points_of(plan.grid, 0, plan.grid.counts[0]);
     for (Vector& point : points) point = combined(*plan.turned, point);
     return sample_components(components, points, context, nuclei);
@@ -237,8 +242,10 @@ std::vector<Stroke> contour_of(std::span<const double> values, double level, std
                 const double first = values[(column + from[0]) * height + row + from[1]] - level;
                 const double second = values[(column + to[0]) * height + row + to[1]] - level;
                 if ((first > 0) == (second > 0)) continue;
-                const auto place = [&, part = first / (first - second)](std::size_t start, std::size_t axis, std::size_t count) {
-                    return (0.5 + std::lerp(start + corners[edge][axis], start + corners[edge + 1][axis], part)) / static_cast<double>(count);
+                const auto place = [&, part = first / (first - second)](std::size_t start, std::size_t axis,
+                                                                        std::size_t count) {
+                    return (0.5 + std::lerp(start + corners[edge][axis], start + corners[edge + 1][axis], part)) /
+                           static_cast<double>(count);
                 };
                 if (n_crossings % 2 == 0) strokes.emplace_back();
                 strokes.back()[n_crossings++ % 2] = {place(column, 0, width), place(row, 1, height)};
@@ -248,7 +255,8 @@ std::vector<Stroke> contour_of(std::span<const double> values, double level, std
     return strokes;
 }
 
-void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan, std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
+void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                 std::span<const double> range, std::span<const Atom> nuclei, Context& context) {
     const Accuracy& accuracy = components.front().space->accuracy;
     std::vector<double> values = pixel_values(components, plan, nuclei, context);
     if (!nuclei.empty() && range.empty()) cut_off_poles(values);
@@ -280,14 +288,17 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, co
                    const OutputDefaults& defaults, Context& context) {
     const Geometry& geometry = components.front().space->geometry;
     const auto scale_along = [&](int axis) {
-        const std::string name = plan.turned ? std::array{"along the molecule", "across it"}[axis] : std::string{axis_name(axis)};
-        return PictureScale{name + (defaults.source.atoms.empty() ? "" : ", in bohr"), plan.box.lower[axis], plan.box.upper[axis]};
+        const std::string name =
+            plan.turned ? std::array{"along the molecule", "across it"}[axis] : std::string{axis_name(axis)};
+        return PictureScale{name + (defaults.source.atoms.empty() ? "" : ", in bohr"), plan.box.lower[axis],
+                            plan.box.upper[axis]};
     };
     Picture picture;
     picture.title = printable(request.title);
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (plan.box.lower[axis] < plan.box.upper[axis]) continue;
-        picture.place += fmt::format("{}{} = {:.9g}", picture.place.empty() ? "" : ", ", axis_name(axis), plan.box.lower[axis]);
+        picture.place +=
+            fmt::format("{}{} = {:.9g}", picture.place.empty() ? "" : ", ", axis_name(axis), plan.box.lower[axis]);
     }
     if (plan.turned) picture.place = fmt::format("the plane normal to ({:.3f})", fmt::join((*plan.turned)[2], ", "));
     picture.width = plan.grid.counts[plan.open_axes[0]];
@@ -300,10 +311,12 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, co
         add_colours(picture, components, plan, request.range, defaults.nuclei, context);
     }
     if (defaults.density && plan.open_axes.size() == 2) {
-        picture.contour = contour_of(pixel_values({&*defaults.density, 1}, plan, {}, context), defaults.contour, picture.width, picture.height);
+        picture.contour = contour_of(pixel_values({&*defaults.density, 1}, plan, {}, context), defaults.contour,
+                                     picture.width, picture.height);
         picture.place += fmt::format("; the line is the density {:g}", defaults.contour);
     }
-    if (defaults.nuclei.empty() && geometry.lattice() == nullptr && !plan.turned) picture.outlines = outlines_of(components, plan, picture);
+    if (defaults.nuclei.empty() && geometry.lattice() == nullptr && !plan.turned)
+        picture.outlines = outlines_of(components, plan, picture);
     picture.atoms = marks_of(defaults.source.atoms, plan);
     return picture;
 }
@@ -315,7 +328,7 @@ bool can_draw() {
 std::string draw(std::span<const Field> components, const OutputRequest& request, const OutputPlan& plan,
                  const OutputDefaults& defaults, Context& context) {
     Picture picture = picture_of(components, plan, request, request.average ? OutputDefaults() : defaults, context);
-if (request.average) picture.across.label = "height";
+    if (request.average) picture.across.label = "height";
     return plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture);
 }
 

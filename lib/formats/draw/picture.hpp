@@ -46,7 +46,7 @@ struct Picture {
     ColourMap map = ColourMap::sequential;
     std::vector<Colour> pixels;  ///< Row by row from the top; empty if there are curves.
     std::vector<Stroke> contour;
-std::vector<AtomMark> atoms;
+    std::vector<AtomMark> atoms;
 };
 
 /// Samples the function for a picture. A vector field's colour map shows its magnitude, and the poles of a potential's

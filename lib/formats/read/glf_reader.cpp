@@ -37,7 +37,8 @@ public:
                             version_, version_with_contents));
         }
         if (version_ == version_with_contents) contents_ = static_cast<Contents>(take_code("kind of contents", 0, 2));
-        has_estimates_ = version_ == version_with_contents ? take_code("mark of estimates", 0, 1) == 1 : version_ == version_with_estimates;
+        has_estimates_ = version_ == version_with_contents ? take_code("mark of estimates", 0, 1) == 1
+                                                           : version_ == version_with_estimates;
         space_ = is_old_pickle_ ? take_old_space() : take_space();
         n_coefficients_ = n_modes(space_->geometry.dimension(), space_->accuracy.order);
     }
@@ -49,11 +50,15 @@ public:
     std::vector<Field> take_components(Contents wanted, Context& context) {
         constexpr std::array names{"a real function", "a complex function", "the orbitals of the task scf"};
         if (contents_ != wanted) {
-            throw InputError(fmt::format("holds {}, where {} should be", names[static_cast<int>(contents_)], names[static_cast<int>(wanted)]));
+            throw InputError(fmt::format("holds {}, where {} should be", names[static_cast<int>(contents_)],
+                                         names[static_cast<int>(wanted)]));
         }
-        const std::uint32_t count = version_ == version_with_contents ? take<std::uint32_t>() : is_old_pickle_ ? 1 : take_code("number of components", 1, 3);
+        const std::uint32_t count = version_ == version_with_contents ? take<std::uint32_t>()
+                                    : is_old_pickle_                  ? 1
+                                                                      : take_code("number of components", 1, 3);
         const std::uint32_t n_parts = contents_ == Contents::complex_parts ? 2 : 1;
-        if (contents_ == Contents::orbitals ? count == 0 : count != n_parts && count != n_parts * space_->geometry.dimension())
+        if (contents_ == Contents::orbitals ? count == 0
+                                            : count != n_parts && count != n_parts * space_->geometry.dimension())
             throw InputError(fmt::format("has {} components in {}D", count, space_->geometry.dimension()));
         std::vector<Field> components;
         while (components.size() < count) components.push_back(take_field(context));
@@ -62,8 +67,6 @@ public:
     }
 
 private:
-    
-
     void check_preamble() const {
         if (rest_.empty() || !glf_magic.starts_with(rest_.substr(0, glf_magic.size())))
             throw InputError("does not begin as a saved function does; it is damaged, or was copied as text");
@@ -245,8 +248,8 @@ private:
     std::string_view rest_;
     bool is_old_pickle_;
     std::uint32_t version_ = version_with_estimates;
-Contents contents_ = Contents::components;
-bool has_estimates_ = false;
+    Contents contents_ = Contents::components;
+    bool has_estimates_ = false;
     SpacePtr space_;
     std::size_t n_coefficients_ = 0;
     std::size_t n_tree_bytes_ = 0;

@@ -28,16 +28,21 @@ PointFile parse_pqr(std::string_view text, std::string_view name, LengthUnit uni
     PointFile file{.is_in_bohr = true};
     int n_models = 0;
     for (Lines lines(text, name); lines.advance();) {
-        if (lower_case(lines.words().front()) == "model" && ++n_models > 1) lines.refuse("a second model begins; give one geometry");
+        if (lower_case(lines.words().front()) == "model" && ++n_models > 1)
+            lines.refuse("a second model begins; give one geometry");
         if (!is_atom_record(lines.line())) continue;
         const std::vector<std::string_view>& words = lines.words();
         const std::size_t end = words.size() - (starts_with_number(words.back()) ? 0 : 1);
         // The serial number and the residue's are whole, so a field that is missing shows in a coordinate.
-        if (end < 8 || std::ranges::any_of(std::span(words).subspan(end - 5, 3), [](std::string_view word) { return word.find('.') == std::string_view::npos; }))
-            lines.refuse("an atom needs x, y, z, its charge and its radius at the end of its line, with blanks between them");
+        if (end < 8 || std::ranges::any_of(std::span(words).subspan(end - 5, 3), [](std::string_view word) {
+                return word.find('.') == std::string_view::npos;
+            }))
+            lines.refuse(
+                "an atom needs x, y, z, its charge and its radius at the end of its line, with blanks between them");
         const Vector at = lines.vector(end - 5, "a coordinate", bohr_per(unit));
         file.rows.insert(file.rows.end(), {at[0], at[1], at[2], lines.real(end - 2, "a charge")});
-        if (lines.real(end - 1, "a radius") < 0) lines.refuse("the radius is negative; give the charge and then the radius");
+        if (lines.real(end - 1, "a radius") < 0)
+            lines.refuse("the radius is negative; give the charge and then the radius");
     }
     if (file.rows.empty()) refuse(name, "has no line that begins with ATOM or HETATM");
     file.description = describe_lengths(unit);
@@ -48,14 +53,20 @@ PointFile from_array(std::string_view bytes, std::string_view name, std::optiona
     const FunctionFile array = parse_npy(bytes, name);
     const auto width = static_cast<int>((*array.layout.counts)[1]);
     if (array.dimension != 2 || width < 2 || width > 4)
-        refuse(name, fmt::format("it is an {}; give a row for each point, with 1 to 3 coordinates and the charge", array.description));
-    PointFile file{width - 1, {array.values.begin(), array.values.end()}, units.has_value(), units ? describe_lengths(*units) : ""};
-    for (std::size_t n = 0; units && n < file.rows.size(); ++n) file.rows[n] *= (n + 1) % width == 0 ? 1 : bohr_per(*units);
+        refuse(name, fmt::format("it is an {}; give a row for each point, with 1 to 3 coordinates and the charge",
+                                 array.description));
+    PointFile file{width - 1,
+                   {array.values.begin(), array.values.end()},
+                   units.has_value(),
+                   units ? describe_lengths(*units) : ""};
+    for (std::size_t n = 0; units && n < file.rows.size(); ++n)
+        file.rows[n] *= (n + 1) % width == 0 ? 1 : bohr_per(*units);
     return file;
 }
 
 PointFile from_table(std::string_view text, std::string_view name, int dimension, std::optional<LengthUnit> units) {
-    const ProbeTable table = parse_probe_table(text, name, boundless(dimension), {.units = units, .with_charges = true});
+    const ProbeTable table =
+        parse_probe_table(text, name, boundless(dimension), {.units = units, .with_charges = true});
     const bool has_unit = units || table.unit != LengthUnit::bohr;
     PointFile file{dimension, {}, has_unit, has_unit ? describe_lengths(table.unit) : ""};
     for (std::size_t n = 0; n < table.points.size(); ++n) {
@@ -65,9 +76,12 @@ PointFile from_table(std::string_view text, std::string_view name, int dimension
     return file;
 }
 
-PointFile from_text(std::string_view text, std::string_view name, std::optional<int> dimension, std::optional<LengthUnit> units) {
-    if (lower_case(name).ends_with(".pqr") || lower_case(name).ends_with(".pqr.gz")) return parse_pqr(text, name, units.value_or(LengthUnit::angstrom));
-    if (lower_case(name).ends_with(".pdb")) refuse(name, "a PDB file has no charges; give a PQR file, as pdb2pqr writes");
+PointFile from_text(std::string_view text, std::string_view name, std::optional<int> dimension,
+                    std::optional<LengthUnit> units) {
+    if (lower_case(name).ends_with(".pqr") || lower_case(name).ends_with(".pqr.gz"))
+        return parse_pqr(text, name, units.value_or(LengthUnit::angstrom));
+    if (lower_case(name).ends_with(".pdb"))
+        refuse(name, "a PDB file has no charges; give a PQR file, as pdb2pqr writes");
     // A table has as many dimensions as its first row of numbers allows, and a fault further on is one in that reading.
     std::optional<InputError> deepest;
     std::size_t deepest_line = 0;
@@ -76,7 +90,8 @@ PointFile from_text(std::string_view text, std::string_view name, std::optional<
             return from_table(text, name, tried, units);
         } catch (const InputError& error) {
             const std::string_view message = std::string_view(error.what()).substr(name.size());
-            const auto line = static_cast<std::size_t>(message.starts_with(": line ") ? std::strtoull(message.substr(7).data(), nullptr, 10) : 0);
+            const auto line = static_cast<std::size_t>(
+                message.starts_with(": line ") ? std::strtoull(message.substr(7).data(), nullptr, 10) : 0);
             if (!deepest || line > deepest_line) std::tie(deepest, deepest_line) = std::pair(error, line);
         }
     }
@@ -85,14 +100,22 @@ PointFile from_text(std::string_view text, std::string_view name, std::optional<
 
 }  // namespace
 
-Geometry boundless(int dimension) { return {dimension, enlarged({}, farthest_coordinate)}; }
+Geometry boundless(int dimension) {
+    return {dimension, enlarged({}, farthest_coordinate)};
+}
 
-PointFile parse_points(std::string bytes, std::string_view name, std::optional<int> dimension, std::optional<LengthUnit> units) {
-    PointFile file = bytes.starts_with(npy_magic) ? from_array(bytes, name, units) : from_text(decode_text(std::move(bytes), name), name, dimension, units);
+PointFile parse_points(std::string bytes, std::string_view name, std::optional<int> dimension,
+                       std::optional<LengthUnit> units) {
+    PointFile file = bytes.starts_with(npy_magic)
+                         ? from_array(bytes, name, units)
+                         : from_text(decode_text(std::move(bytes), name), name, dimension, units);
     if (file.dimension != dimension.value_or(file.dimension))
-        refuse(name, fmt::format("its points are {}D, but the domain is {}D; each row needs the coordinates and then the charge", file.dimension, *dimension));
-    file.description = fmt::format("{}: {} point charge(s) in {}D{}{}", name, file.rows.size() / (file.dimension + 1), file.dimension,
-                                   file.description.empty() ? "" : ", ", file.description);
+        refuse(
+            name,
+            fmt::format("its points are {}D, but the domain is {}D; each row needs the coordinates and then the charge",
+                        file.dimension, *dimension));
+    file.description = fmt::format("{}: {} point charge(s) in {}D{}{}", name, file.rows.size() / (file.dimension + 1),
+                                   file.dimension, file.description.empty() ? "" : ", ", file.description);
     return file;
 }
 

@@ -19,7 +19,8 @@ struct PointFile {
 
 /// Reads a NumPy array, a PQR file or a table. Without a `dimension`, the rows' length gives it. Throws `InputError`,
 /// beginning with `name`.
-PointFile parse_points(std::string bytes, std::string_view name, std::optional<int> dimension, std::optional<LengthUnit> units);
+PointFile parse_points(std::string bytes, std::string_view name, std::optional<int> dimension,
+                       std::optional<LengthUnit> units);
 
 /// A free box that holds any point of a physical problem, for reading points that need not lie in a domain.
 Geometry boundless(int dimension);

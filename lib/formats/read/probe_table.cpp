@@ -131,8 +131,8 @@ struct Header {
     char separator = any_blanks;
     std::size_t n_columns = 0;
     std::array<std::size_t, 3> columns{0, 1, 2};
-std::optional<std::size_t> charge{};
-int n_axes = 0;
+    std::optional<std::size_t> charge{};
+    int n_axes = 0;
     Cells cells{};
 };
 
@@ -154,7 +154,8 @@ std::optional<Header> header_in(std::string_view row) {
     std::array<int, 3> n_mentions{};
     for (std::size_t column = 0; column < cells.size(); ++column) {
         const std::string name = lower_case(cells[column].substr(0, cells[column].find_first_of(" ([/")));
-        if (name == "q" || name == "charge" || (!header.charge && (name == "m" || name == "mass" || name == "weight"))) header.charge = column;
+        if (name == "q" || name == "charge" || (!header.charge && (name == "m" || name == "mass" || name == "weight")))
+            header.charge = column;
         if (const auto axis = axis_named(cells[column])) {
             header.columns[*axis] = column;
             ++n_mentions[*axis];
@@ -167,7 +168,11 @@ std::optional<Header> header_in(std::string_view row) {
 class TableReader {
 public:
     TableReader(std::string_view name, const Geometry& geometry, const TableOptions& options)
-        : name_(name), geometry_(&geometry), options_(options), dimension_(geometry.dimension()), width_(dimension_ + (options.with_charges ? 1 : 0)) {}
+        : name_(name),
+          geometry_(&geometry),
+          options_(options),
+          dimension_(geometry.dimension()),
+          width_(dimension_ + (options.with_charges ? 1 : 0)) {}
 
     ProbeTable read(std::string_view text) {
         std::vector<Vector> points;
@@ -227,8 +232,10 @@ private:
     }
 
     [[nodiscard]] std::string expectation() const {
-        return fmt::format("a row needs {} number{}, or a header that names the column{} {}{}", width_, width_ > 1 ? "s" : "",
-                           width_ > 1 ? "s" : "", std::string_view("x, y, z").substr(0, 3 * dimension_ - 2), options_.with_charges ? ", q" : "");
+        return fmt::format("a row needs {} number{}, or a header that names the column{} {}{}", width_,
+                           width_ > 1 ? "s" : "", width_ > 1 ? "s" : "",
+                           std::string_view("x, y, z").substr(0, 3 * dimension_ - 2),
+                           options_.with_charges ? ", q" : "");
     }
 
     void note_header(std::string_view row) {
@@ -316,15 +323,15 @@ private:
     /// One comma that cannot be a thousands separator shows that all the commas of the table are decimal.
     void note_comma(std::string_view cell, double as_thousands, std::size_t axis) {
         const Box& box = geometry_->box();
-        comma_is_decimal_ |=
-            !could_be_thousands(cell) || (axis < dimension_ && (as_thousands < box.lower[axis] || as_thousands > box.upper[axis]));
+        comma_is_decimal_ |= !could_be_thousands(cell) ||
+                             (axis < dimension_ && (as_thousands < box.lower[axis] || as_thousands > box.upper[axis]));
         comma_cell_ = cell;
         comma_line_ = line_;
     }
 
     Vector point_in(std::string_view row) {
         const bool has_columns = header_ && (by_header_ || header_->n_columns == width_);
-const Header layout = has_columns ? *header_ : Header{.n_columns = width_, .charge = dimension_};
+        const Header layout = has_columns ? *header_ : Header{.n_columns = width_, .charge = dimension_};
         if (static_cast<std::size_t>(layout.n_axes) > dimension_) {
             fail(fmt::format("the header names {} axes, but the domain has {}", layout.n_axes, dimension_));
         }
@@ -341,7 +348,8 @@ const Header layout = has_columns ? *header_ : Header{.n_columns = width_, .char
         Vector point{};
         for (std::size_t axis = 0; axis < dimension_; ++axis)
             point[axis] = number_in(cells[layout.columns[axis]], axis);
-        if (options_.with_charges && !layout.charge) fail("the header names no column of charges; call it q, charge or mass");
+        if (options_.with_charges && !layout.charge)
+            fail("the header names no column of charges; call it q, charge or mass");
         if (options_.with_charges) charges_.push_back(number_in(cells[*layout.charge], dimension_));
         if (!geometry_->holds(point)) {
             fail(fmt::format("{} lies outside the domain, which {}", geometry_->describe_given(point),
@@ -354,8 +362,8 @@ const Header layout = has_columns ? *header_ : Header{.n_columns = width_, .char
     const Geometry* geometry_;
     TableOptions options_;
     std::size_t dimension_;
-std::size_t width_;  ///< The numbers that a row needs.
-std::vector<double> charges_;
+    std::size_t width_;  ///< The numbers that a row needs.
+    std::vector<double> charges_;
     /// The rows before the first point, with their line numbers.
     std::vector<std::pair<std::size_t, std::string_view>> titles_;
     LengthUnit unit_ = LengthUnit::bohr;

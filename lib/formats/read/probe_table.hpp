@@ -13,7 +13,7 @@ namespace greenleaf::internal::formats {
 struct TableOptions {
     std::optional<LengthUnit> units{};  ///< This overrides any unit that the table names.
     bool needs_bohr = false;            ///< The domain is a molecule's or a crystal's, so an unknown unit is an error.
-    bool with_charges = false;  ///< Each row has a charge after its coordinates, or in a column named for it.
+    bool with_charges = false;          ///< Each row has a charge after its coordinates, or in a column named for it.
 };
 
 struct ProbeTable {

@@ -115,9 +115,11 @@ void write_vtp(OutputFile& file, std::span<const Vector> points, std::span<const
     </Piece>
   </PolyData>
 </VTKFile>
-)", points.size(), triangles.size(), array(R"(type="Float64" Name="potential")", values),
-        array(R"(type="Float64" NumberOfComponents="3")", points), array(R"(type="Int64" Name="connectivity")", triangles),
-        array(R"(type="Int64" Name="offsets")", ends)));
+)",
+                           points.size(), triangles.size(), array(R"(type="Float64" Name="potential")", values),
+                           array(R"(type="Float64" NumberOfComponents="3")", points),
+                           array(R"(type="Int64" Name="connectivity")", triangles),
+                           array(R"(type="Int64" Name="offsets")", ends)));
 }
 
 }  // namespace greenleaf::internal::formats

@@ -24,7 +24,8 @@ public:
         : space_(space),
           contents_(contents),
           version_(contents != Contents::components ? version_with_contents
-                   : has_estimates ? version_with_estimates : earliest_version_for(space.geometry)),
+                   : has_estimates                  ? version_with_estimates
+                                                    : earliest_version_for(space.geometry)),
           has_estimates_(has_estimates) {}
 
     std::string write(std::span<const Field> components) && {
@@ -35,7 +36,8 @@ public:
             put_byte(has_estimates_);
         }
         put_space();
-        version_ == version_with_contents ? append_bytes(bytes_, static_cast<std::uint32_t>(components.size())) : put_byte(components.size());
+        version_ == version_with_contents ? append_bytes(bytes_, static_cast<std::uint32_t>(components.size()))
+                                          : put_byte(components.size());
         for (const Field& field : components) put_field(field);
         std::string length;
         append_bytes(length, std::uint64_t{bytes_.size() + sizeof(std::uint32_t)});
@@ -124,7 +126,7 @@ private:
 
     const SpaceData& space_;
     Contents contents_;
-std::uint32_t version_;
+    std::uint32_t version_;
     bool has_estimates_;
     std::size_t n_coefficients_ = n_modes(space_.geometry.dimension(), space_.accuracy.order);
     std::string bytes_{glf_magic};

@@ -79,7 +79,8 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
 void check_target(const std::filesystem::path& file, std::span<const std::filesystem::path> inputs) {
     for (const std::filesystem::path& input : inputs) {
         if (!same_file(file, input)) continue;
-        throw InputError(fmt::format("{} would overwrite the input {}; choose another name", file.string(), input.string()));
+        throw InputError(
+            fmt::format("{} would overwrite the input {}; choose another name", file.string(), input.string()));
     }
     require_writable(file);
 }

@@ -13,8 +13,8 @@
 #include "formats/write/writers.hpp"
 #include "function/cells/plane_average.hpp"
 #include "greenleaf/errors.hpp"
-#include "tree/vectors.hpp"
 #include "molecule/molecule.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -57,7 +57,8 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
     }
     if (!request.title.empty() && !is_picture(*format)) refuse("title", "is only for .svg and .png files");
     if (!request.range.empty() && !is_picture(*format)) refuse("range", "is only for .svg and .png files");
-    if (!request.range.empty() && !(request.range.size() == 2 && request.range[0] < request.range[1] && std::isfinite(request.range[1] - request.range[0])))
+    if (!request.range.empty() && !(request.range.size() == 2 && request.range[0] < request.range[1] &&
+                                    std::isfinite(request.range[1] - request.range[0])))
         refuse("range", "give the lowest and then the highest value, such as [-0.05, 0.05]");
     if (request.digits != 0 && *format != FileFormat::cube)
         refuse("digits", "is only for .cube files; the others have all the digits that the tolerance needs");
@@ -251,11 +252,13 @@ void cut_through_molecule(OutputPlan& plan, std::span<const Atom> atoms, const G
     Box plane = box_around(turned, plane_margin);
     plane.lower[2] = plane.upper[2] = scalar_product(frame[2], centre);
     const auto axis = std::ranges::max_element(frame[2], {}, [](double x) { return std::abs(x); }) - frame[2].begin();
-    if (std::abs(frame[2][axis]) < aligned_cosine && encloses(geometry.box(), range_in(tree::transposed(frame), plane))) {
+    if (std::abs(frame[2][axis]) < aligned_cosine &&
+        encloses(geometry.box(), range_in(tree::transposed(frame), plane))) {
         plan.box = plane;
         plan.turned = frame;
     } else {
-        plan.box.lower[axis] = plan.box.upper[axis] = std::clamp(centre[axis], plan.box.lower[axis], plan.box.upper[axis]);
+        plan.box.lower[axis] = plan.box.upper[axis] =
+            std::clamp(centre[axis], plan.box.lower[axis], plan.box.upper[axis]);
     }
 }
 
@@ -280,7 +283,8 @@ OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, c
         return plan_whole_cell(plan, request, geometry, defaults.source);
 
     plan.box = box_of(request, geometry, default_box(request, geometry, defaults.source));
-    if (is_picture(plan.format) && !names_part && defaults.source.view && !defaults.source.atoms.empty() && geometry.lattice() == nullptr)
+    if (is_picture(plan.format) && !names_part && defaults.source.view && !defaults.source.atoms.empty() &&
+        geometry.lattice() == nullptr)
         cut_through_molecule(plan, defaults.source.atoms, geometry);
     find_open_axes(plan);
     if (plan.format == FileFormat::xsf && plan.open_axes.size() < 3)

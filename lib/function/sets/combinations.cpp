@@ -105,12 +105,13 @@ std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Fi
     std::vector<Step> steps(steps_.begin() + (steps_.size() < n_kept_ ? 0 : 1), steps_.end());
     Step& step = steps.emplace_back(Step{std::vector<Field>(after.size()), std::vector<Field>(after.size())});
     const auto difference = [&](const Field& first, const Field& second) {
-        return truncate(linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context), precision_, context);
+        return truncate(linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context), precision_,
+                        context);
     };
     Rows products(steps.size(), std::vector<double>(after.size()));
     for_each_index(context, "residuals", after.size(), [&](std::size_t n) {
         step.residuals[n] = difference(after[n], before[n]);
- if (!last_.empty()) step.changes[n] = difference(after[n], last_[n]);
+        if (!last_.empty()) step.changes[n] = difference(after[n], last_[n]);
         for (std::size_t back = 0; back < steps.size(); ++back)
             products[back][n] = dot(step.residuals[n], steps[steps.size() - 1 - back].residuals[n]);
     });
@@ -127,11 +128,11 @@ std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Fi
         std::vector<Field> terms;
         terms.reserve(steps.size());
         for (const Step& later : std::span(steps).subspan(1)) terms.push_back(later.changes[n]);
- terms.push_back(after[n]);
+        terms.push_back(after[n]);
         mixed[n] = pruned_sum(wanted, factors, terms, context);
     });
     last_.assign(after.begin(), after.end());
-steps_ = std::move(steps);
+    steps_ = std::move(steps);
     return mixed;
 }
 

@@ -43,15 +43,15 @@ public:
 private:
     struct Step {
         std::vector<Field> changes;  ///< What it gave, less what the step before gave.
- std::vector<Field> residuals;
+        std::vector<Field> residuals;
         std::vector<double> products{};  ///< Entry n is the inner product with the residuals n steps earlier.
     };
 
     [[nodiscard]] static std::vector<double> mixture_of(std::span<const Step> steps);
 
     std::size_t n_kept_;
-double precision_;
-std::vector<Field> last_;
+    double precision_;
+    std::vector<Field> last_;
     std::vector<Step> steps_;
 };
 

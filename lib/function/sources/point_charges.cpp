@@ -18,12 +18,14 @@ SourceColumns::SourceColumns(const PointCharges& points, std::span<const std::ui
 std::array<Lanes, 3> in_lanes(const Vector* points, std::span<const std::uint32_t> chosen) {
     std::array<Lanes, 3> coordinates{};
     for (std::size_t lane = 0; lane < n_lanes; ++lane) {
-        for (int axis = 0; axis < 3; ++axis) coordinates[axis].lane[lane] = points[chosen[std::min(lane, chosen.size() - 1)]][axis];
+        for (int axis = 0; axis < 3; ++axis)
+            coordinates[axis].lane[lane] = points[chosen[std::min(lane, chosen.size() - 1)]][axis];
     }
     return coordinates;
 }
 
-void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first, std::size_t last, int n_outputs, const TakeSums& take) {
+void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first,
+                   std::size_t last, int n_outputs, const TakeSums& take) {
     const NearPairs::Range all{0, static_cast<std::uint32_t>(sources.size())};
     std::vector<Lanes> sums(4 * static_cast<std::size_t>(n_outputs));
     std::array<Lanes, 3> places{};

@@ -1,12 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
-#include <functional>
 
 #include "basis/matrix.hpp"
-#include "tree/geometry.hpp"
 #include "simd/contraction.hpp"
+#include "tree/geometry.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -24,7 +24,7 @@ public:
     explicit SourceColumns(const PointCharges& points, std::span<const std::uint32_t> order = {});
 
     [[nodiscard]] const double* const* data() const { return starts_.data(); }
-[[nodiscard]] std::size_t size() const { return columns_.front().size() - n_lanes; }
+    [[nodiscard]] std::size_t size() const { return columns_.front().size() - n_lanes; }
 
 private:
     Rows columns_;
@@ -38,6 +38,7 @@ std::array<Lanes, 3> in_lanes(const Vector* points, std::span<const std::uint32_
 using TakeSums = std::function<void(std::span<const Lanes> sums, std::span<const std::uint32_t> chosen)>;
 
 /// Sums `kernel` over all `sources`, for the targets from `first` to before `last`.
-void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first, std::size_t last, int n_outputs, const TakeSums& take);
+void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first,
+                   std::size_t last, int n_outputs, const TakeSums& take);
 
 }  // namespace greenleaf::internal::function

@@ -60,7 +60,8 @@ Json report_of(const Job& job, const Outcome& outcome) {
         if (error->h1) report["error"]["h1"] = *error->h1;
     }
     report["probes"] = by_probe(job, outcome.probes, false);
-    if (outcome.estimate && (job.defaults.probes.empty() || !outcome.probe_errors.empty())) report["probe_errors"] = by_probe(job, outcome.probe_errors, false);
+    if (outcome.estimate && (job.defaults.probes.empty() || !outcome.probe_errors.empty()))
+        report["probe_errors"] = by_probe(job, outcome.probe_errors, false);
     if (job.wants_gradient) report["probe_gradients"] = by_probe(job, outcome.probe_gradients, true);
     if (!outcome.probe_gradient_errors.empty())
         report["probe_gradient_errors"] = by_probe(job, outcome.probe_gradient_errors, true);

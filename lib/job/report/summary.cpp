@@ -98,7 +98,8 @@ std::string describe_problem(const Job& job) {
     text += summary_line("domain", job.space->geometry.describe_domain());
     if (!job.operator_description.empty()) text += summary_line("operator", job.operator_description);
     if (job.tolerance_in_hartree)
-        return text + summary_line("tolerance", fmt::format("{:g} hartree {}", *job.tolerance_in_hartree, job.task == "scf" ? "in the energy" : "at every point"));
+        return text + summary_line("tolerance", fmt::format("{:g} hartree {}", *job.tolerance_in_hartree,
+                                                            job.task == "scf" ? "in the energy" : "at every point"));
     const Accuracy& accuracy = job.space->accuracy;
     const std::string absolute =
         accuracy.absolute_tolerance > 0 ? fmt::format(" or {:g} absolute", accuracy.absolute_tolerance) : "";

@@ -12,7 +12,7 @@ namespace {
 void write_outputs(const Job& job, const Outcome& outcome, const Call& call) {
     const std::span<const Field> results = outcome.results;
     // A task without a function has written its values itself.
-for (std::size_t i = 0; i < job.outputs.size() && !results.empty(); ++i) {
+    for (std::size_t i = 0; i < job.outputs.size() && !results.empty(); ++i) {
         const auto fields = job.n_states > 0 ? results.subspan(i * job.n_states / job.outputs.size(), 1) : results;
         if (outcome.written.empty()) {
             facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
@@ -38,7 +38,8 @@ void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
 
 RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call) {
     const std::map<std::string_view, TaskRun (*)(JobReader&)> tasks{
-        {"apply", read_apply}, {"project", read_project}, {"bound_states", read_bound_states}, {"esp", read_esp}, {"scf", read_scf}, {"solvation", read_solvation}};
+        {"apply", read_apply}, {"project", read_project}, {"bound_states", read_bound_states},
+        {"esp", read_esp},     {"scf", read_scf},         {"solvation", read_solvation}};
     JobReader reader(json, origin, call);
     TaskRun run = tasks.at(reader.job.task)(reader);
     return {std::move(reader.job), std::move(run)};

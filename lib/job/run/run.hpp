@@ -29,11 +29,11 @@ struct Seconds {
 using Column = std::vector<double>;
 
 struct Outcome {
-    std::vector<Field> sources;    ///< One for each result, or none.
-    std::vector<Field> results;    ///< The components, or the states.
-    std::vector<Field> gradients;  ///< Entry result * dimension + axis, or none.
+    std::vector<Field> sources;                             ///< One for each result, or none.
+    std::vector<Field> results;                             ///< The components, or the states.
+    std::vector<Field> gradients;                           ///< Entry result * dimension + axis, or none.
     std::vector<std::pair<Field, OutputDefaults>> written;  ///< What each output shows, if not the results.
-double inner_product = 0;      ///< That of the sources with the results.
+    double inner_product = 0;                               ///< That of the sources with the results.
     bool mean_removed = false;
     std::optional<ErrorEstimate> estimate;
     std::optional<MeasuredError> error;

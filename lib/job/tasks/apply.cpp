@@ -50,9 +50,9 @@ TaskRun read_apply(JobReader& reader) {
     const Json zero{{"formula", "0"}};
     const Entry source = walls && !reader.root.find("source") ? Entry(zero, "source") : reader.source_entry();
     if (is_read_at_points(reader.root, source)) return read_at_points(reader, kernel);
-reader.read_source(source, &kernel);
-reader.read_requests();
-if (walls) reader.job.wall_values = read_wall_values(*walls, reader.job, reader.definitions);
+    reader.read_source(source, &kernel);
+    reader.read_requests();
+    if (walls) reader.job.wall_values = read_wall_values(*walls, reader.job, reader.definitions);
     return [](const Job& job, const RunOptions& options, const Call& call) {
         return solve_and_describe(
             job, [&](const Job& posed) { return apply_once(posed, call); }, options.n_repeats, call);

@@ -2,21 +2,22 @@
 
 #include <fmt/format.h>
 
+#include "facade/files.hpp"
 #include "facade/functions.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
 #include "job/run/steps.hpp"
+#include "job/tasks/analysis.hpp"
 #include "job/tasks/tasks.hpp"
 #include "molecule/nuclei.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_space.hpp"
-#include "job/tasks/analysis.hpp"
-#include "facade/files.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
 
-Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& job, const RunOptions& options, const Call& call) {
+Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& job, const RunOptions& options,
+                const Call& call) {
     EspSolution solution;
     const Solve once = [&](const Job&) {
         solution = facade::solve_esp(problem, needs_gradient(job), call);
@@ -33,11 +34,12 @@ Outcome run_esp(const EspProblem& problem, const Analysis& analysis, const Job& 
 
     evaluate_probes(job, outcome, call);
     std::vector<Vector> slopes(outcome.probe_gradients.empty() ? 0 : job.defaults.probes.size());
-    if (!job.defaults.probes.empty()) add_nuclei(job.defaults.nuclei, job.defaults.probes, outcome.probes.front(), slopes, call.context());
+    if (!job.defaults.probes.empty())
+        add_nuclei(job.defaults.nuclei, job.defaults.probes, outcome.probes.front(), slopes, call.context());
     for (std::size_t n = 0; n < slopes.size(); ++n) {
         for (int axis = 0; axis < 3; ++axis) outcome.probe_gradients[axis][n] += slopes[n][axis];
     }
-if (const auto note = facade::note_on_nuclei(problem, job.outputs)) outcome.advice.push_back(*note);
+    if (const auto note = facade::note_on_nuclei(problem, job.outputs)) outcome.advice.push_back(*note);
 
     const double electrons = facade::integral(outcome.sources.front());
     outcome.report = {{"source", describe_tree(outcome.sources, false)},
@@ -47,7 +49,8 @@ if (const auto note = facade::note_on_nuclei(problem, job.outputs)) outcome.advi
     outcome.summary = summary_line("charges", fmt::format("{:.{}g} electrons, and {:g} in the nuclei", electrons,
                                                           digits_for(job) - 1, nuclear_charge(problem.counted.atoms)));
     analysis.run(problem, solution, outcome, call);
-    outcome.written.assign(job.outputs.size(), {outcome.results.front(), analysis.with_contour(job.defaults, solution)});
+    outcome.written.assign(job.outputs.size(),
+                           {outcome.results.front(), analysis.with_contour(job.defaults, solution)});
     return outcome;
 }
 
@@ -67,12 +70,13 @@ TaskRun read_esp(JobReader& reader) {
     const RecipePtr& density = parts.front().from_file.front();
     std::vector<Vector> probes = reader.probes_in(all_space());
     const Analysis analysis(reader, density->layout.atoms, probes);
-    EspProblem problem = facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
-        names_box(root) ? std::optional(shown.bounds()) : std::nullopt, has_free_walls(root),
-        analysis.fit_points ? analysis.fit_points->points : std::span<const Vector>());
+    EspProblem problem =
+        facade::pose_esp(density, keys::read<Accuracy>(root), std::move(probes), reader.requested_outputs(),
+                         names_box(root) ? std::optional(shown.bounds()) : std::nullopt, has_free_walls(root),
+                         analysis.fit_points ? analysis.fit_points->points : std::span<const Vector>());
     if (const RecipePtr points = read_environment(root, reader.folder())) {
-root["environment"].blame([&] { facade::add_environment(problem, *points); });
-if (!points->description.empty()) reader.job.notes.push_back(points->description);
+        root["environment"].blame([&] { facade::add_environment(problem, *points); });
+        if (!points->description.empty()) reader.job.notes.push_back(points->description);
     }
     reader.job.notes.front() += problem.counted.remark;
     reader.job.space = problem.space;

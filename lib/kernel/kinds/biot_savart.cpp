@@ -1,7 +1,6 @@
 
 #include "kernel/kinds.hpp"
 
-
 namespace greenleaf::internal::kernel::kinds {
 
 Kind biot_savart() {
@@ -11,14 +10,18 @@ Kind biot_savart() {
         const int dimension = geometry.dimension();
         OperatorForm curl{.kernel = RadialKernel::power(1, 1, 0, geometry.length()),
                           .description = "the Poisson kernel, of which the operator is the curl",
-                          .couplings = {}, .n_inputs = dimension == 3 ? 3 : 1, .n_outputs = dimension, .is_handed = true};
+                          .couplings = {},
+                          .n_inputs = dimension == 3 ? 3 : 1,
+                          .n_outputs = dimension,
+                          .is_handed = true};
         // In 2D the source is the component along z.
         for (int output = 0; output < dimension; ++output) {
             for (const int turn : {1, 2}) {
                 const int axis = (output + turn) % 3;
                 const int input = 3 - output - axis;
                 if (dimension == 2 && input != 2) continue;
-                curl.couplings.emplace_back(Coupling{output, input % curl.n_inputs, {}, turn == 1 ? 1.0 : -1.0}).derivatives[axis] = 1;
+                curl.couplings.emplace_back(Coupling{output, input % curl.n_inputs, {}, turn == 1 ? 1.0 : -1.0})
+                    .derivatives[axis] = 1;
             }
         }
         return curl;

@@ -48,13 +48,15 @@ OperatorForm product_of_kernels(const OperatorForm& first, const OperatorForm& s
                       .n_inputs = std::max(first.n_inputs, second.n_inputs),
                       .n_outputs = std::max(first.n_outputs, second.n_outputs),
                       .is_handed = first.is_handed != second.is_handed,
-.removes_mean = first.removes_mean || second.removes_mean,
+                      .removes_mean = first.removes_mean || second.removes_mean,
                       .fitted_to = std::max(first.fitted_to, second.fitted_to)};
     for (const Coupling& outer : first.couplings) {
         for (const Coupling& inner : second.couplings) {
             if (first.n_inputs == second.n_outputs && outer.input != inner.output) continue;
-            Coupling& both = form.couplings.emplace_back(
-                Coupling{(first.n_inputs > 1 ? outer : inner).output, (second.n_inputs > 1 ? inner : outer).input, {}, outer.factor * inner.factor});
+            Coupling& both = form.couplings.emplace_back(Coupling{(first.n_inputs > 1 ? outer : inner).output,
+                                                                  (second.n_inputs > 1 ? inner : outer).input,
+                                                                  {},
+                                                                  outer.factor * inner.factor});
             for (int axis = 0; axis < 3; ++axis)
                 both.derivatives[axis] = outer.derivatives[axis] + inner.derivatives[axis];
         }

@@ -266,9 +266,12 @@ Solution apply_operator(const SpacePtr& space, std::span<const Summand> summands
                         double negligible_size) {
     const FloatMode mode;
     const Clock::time_point start = Clock::now();
-    const auto removes_mean = [](const Summand& one) { return one.workspace->form.removes_mean && one.workspace->form.order() == 0; };
+    const auto removes_mean = [](const Summand& one) {
+        return one.workspace->form.removes_mean && one.workspace->form.order() == 0;
+    };
     const auto keeps_mean = [&](const Summand& one) { return !removes_mean(one) && one.workspace->form.order() == 0; };
-    Solution solution{.mean_removed = std::ranges::any_of(summands, removes_mean) && std::ranges::none_of(summands, keeps_mean)};
+    Solution solution{.mean_removed =
+                          std::ranges::any_of(summands, removes_mean) && std::ranges::none_of(summands, keeps_mean)};
 
     // The sources are resolved to about a digit, and the result's size is measured, since the budget is a part of it.
     Application application(summands, negligible_size, context);

@@ -66,7 +66,8 @@ double Convolution::fitted_to() const {
 }
 
 bool Convolution::smooths() const {
-    return n_components() == 1 && n_results() == 1 && std::ranges::all_of(workspaces(), &OperatorForm::smooths, &Workspace::form);
+    return n_components() == 1 && n_results() == 1 &&
+           std::ranges::all_of(workspaces(), &OperatorForm::smooths, &Workspace::form);
 }
 
 std::optional<double> Convolution::mu() const {

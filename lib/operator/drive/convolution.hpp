@@ -52,7 +52,7 @@ public:
 
     [[nodiscard]] const SpacePtr& space() const { return space_; }
     [[nodiscard]] int n_components() const;
-[[nodiscard]] int n_results() const { return workspaces().front().form.n_outputs; }
+    [[nodiscard]] int n_results() const { return workspaces().front().form.n_outputs; }
 
     /// Meets the space's tolerance against the exact operator on the exact sources.
     Solution solve(std::span<const Source> sources, Context& context, Role role = Role::result) const;

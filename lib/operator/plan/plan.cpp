@@ -33,8 +33,15 @@ Plan::Plan(const SpaceData& space, const Mixture& terms, const Derivatives& deri
 
 Plan::Plan(const SpaceData& space, Placement placement, const Derivatives& derivatives, const Family& source,
            std::size_t n_families, double budget, const CostModel& cost_model)
-    : space_(space), derivatives_(derivatives), n_families_(n_families), excess_(1), budget_(budget), is_for_points_(true),
-      n_terms_(tuning::sweeps::n_home_terms), cost_model_(cost_model), placement_(std::move(placement)) {
+    : space_(space),
+      derivatives_(derivatives),
+      n_families_(n_families),
+      excess_(1),
+      budget_(budget),
+      is_for_points_(true),
+      n_terms_(tuning::sweeps::n_home_terms),
+      cost_model_(cost_model),
+      placement_(std::move(placement)) {
     measure(source);
 }
 
@@ -59,8 +66,8 @@ PerLevel Plan::measure(const Family& source) {
             heights[level] = std::max(heights[level], heights[level - 1]);
             strongest_[level] = std::max(strongest_[level], strongest_[level - 1]);
         }
-        sizes[level] =
-            accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level] : cost_model_.tail[level] * std::sqrt(squares[level]);
+        sizes[level] = accuracy.norm == Norm::max ? tuning::cost::peak_over_mean * heights[level]
+                                                  : cost_model_.tail[level] * std::sqrt(squares[level]);
     }
     return sizes;
 }

@@ -64,7 +64,7 @@ public:
 
 private:
     [[nodiscard]] double size_of(const Term& term, int level) const;
-PerLevel measure(const Family& source);
+    PerLevel measure(const Family& source);
 
     const SpaceData& space_;
     Derivatives derivatives_;
@@ -72,7 +72,7 @@ PerLevel measure(const Family& source);
     double excess_;
     double budget_;
     bool is_for_points_ = false;
-double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
+    double n_terms_ = 1;  ///< About how many terms divide the error of skipping among them.
     CostModel cost_model_;
     PerLevel strongest_{};
     PerLevel strongest_detail_{};

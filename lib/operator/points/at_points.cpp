@@ -3,22 +3,22 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 #include <bit>
+#include <cmath>
 
 #include "function/cells/frames.hpp"
 #include "function/cells/images.hpp"
 #include "function/error/judge.hpp"
+#include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decomposition.hpp"
+#include "greenleaf/errors.hpp"
 #include "kernel/kinds.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/input_errors.hpp"
 #include "tree/redundant.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
-#include "function/error/pointwise.hpp"
-#include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -48,7 +48,8 @@ Geometry holding(const Geometry& domain, std::span<const std::span<const Vector>
     for (int n = 0; n < std::numeric_limits<double>::max_exponent && !encloses(range, needed); ++n) {
         for (int axis = 0; axis < dimension; ++axis) {
             const double side = range.upper[axis] - range.lower[axis];
-            if (walls[axis].lower == Boundary::free && (needed.lower[axis] < range.lower[axis] || walls[axis].upper != Boundary::free)) {
+            if (walls[axis].lower == Boundary::free &&
+                (needed.lower[axis] < range.lower[axis] || walls[axis].upper != Boundary::free)) {
                 range.lower[axis] -= side;
             } else if (walls[axis].upper == Boundary::free) {
                 range.upper[axis] += side;
@@ -58,7 +59,8 @@ Geometry holding(const Geometry& domain, std::span<const std::span<const Vector>
         }
     }
     cell.origin = moved(cell.origin, 1, combined(cell.vectors, range.lower));
-    for (int axis = 0; axis < dimension; ++axis) cell.vectors[axis] = stretched(cell.vectors[axis], range.upper[axis] - range.lower[axis]);
+    for (int axis = 0; axis < dimension; ++axis)
+        cell.vectors[axis] = stretched(cell.vectors[axis], range.upper[axis] - range.lower[axis]);
     return is_box ? Geometry(dimension, bounds_of(cell, dimension), walls) : Geometry::of_cell(dimension, cell, walls);
 }
 
@@ -70,7 +72,8 @@ Field embedded(const Field& field, const SpacePtr& space, Context& context) {
     // The boxes around the smaller one are split down to it, and then none has an error.
     const Geometry& geometry = space->geometry;
     const double part = field.space->geometry.volume() / geometry.volume();
-    tree.refine(cost_model_of(geometry, space->accuracy.order, Norm::l2), tuning::noise_floor * std::sqrt(part) * field.root->detail);
+    tree.refine(cost_model_of(geometry, space->accuracy.order, Norm::l2),
+                tuning::noise_floor * std::sqrt(part) * field.root->detail);
     make_redundant(*tree.root(), geometry, space->accuracy.order, context);
     return {space, tree.root(), {}};
 }
@@ -79,7 +82,9 @@ ValueAndSlope norms_of(std::size_t count, Norm norm, const std::function<ValueAn
     ValueAndSlope total{};
     for (std::size_t n = 0; n < count; ++n) {
         const ValueAndSlope squares = squares_at(n);
-        for (int k = 0; k < 2; ++k) total[k] = norm == Norm::max ? std::max(squares[k], total[k]) : total[k] + squares[k] / static_cast<double>(count);
+        for (int k = 0; k < 2; ++k)
+            total[k] =
+                norm == Norm::max ? std::max(squares[k], total[k]) : total[k] + squares[k] / static_cast<double>(count);
     }
     return {std::sqrt(total[0]), std::sqrt(total[1])};
 }
@@ -88,11 +93,14 @@ ValueAndSlope norms_of(std::size_t count, Norm norm, const std::function<ValueAn
 Warnings on_coincidences(const PointCharges& points, const Geometry& domain) {
     // Components have their own copies of a point if they list the points in different orders.
     if (points.width > 0 || points.charges.size() > 1) return {};
-    const auto place_of = [&](const Vector& at) { return domain.given_walls() == Walls{} ? at : wrapped(domain, components_in(frame_of(domain), at)); };
+    const auto place_of = [&](const Vector& at) {
+        return domain.given_walls() == Walls{} ? at : wrapped(domain, components_in(frame_of(domain), at));
+    };
     // Sorting hashes takes a fraction of the time of sorting places.
     const auto hash_of = [&](const Vector& at) {
         std::uint64_t hash = 0;
-        for (const double x : place_of(at)) hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(x + 0.0);
+        for (const double x : place_of(at))
+            hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(x + 0.0);
         return hash;
     };
     std::vector<std::uint64_t> hashes(points.at.size());
@@ -103,12 +111,14 @@ Warnings on_coincidences(const PointCharges& points, const Geometry& domain) {
     const auto first = std::ranges::find(points.at, *repeated, hash_of);
     const auto second = std::ranges::find(first + 1, points.at.end(), place_of(*first), place_of);
     if (second == points.at.end()) return {};
-    return {fmt::format("points {} and {} coincide, at {}; a probe there leaves both out", first - points.at.begin() + 1, second - points.at.begin() + 1, domain.describe_given(*first))};
+    return {fmt::format("points {} and {} coincide, at {}; a probe there leaves both out",
+                        first - points.at.begin() + 1, second - points.at.begin() + 1, domain.describe_given(*first))};
 }
 
 class PointSolver {
 public:
-    PointSolver(const PointProblem& problem, Context& context) : problem_(problem), context_(context), whole_(problem.domain) {
+    PointSolver(const PointProblem& problem, Context& context)
+        : problem_(problem), context_(context), whole_(problem.domain) {
         std::vector<std::span<const Vector>> sets{problem.targets};
         for (const PointCharges& points : problem.points) sets.emplace_back(points.at);
         whole_ = holding(problem.domain, sets);
@@ -121,8 +131,10 @@ public:
         Accuracy accuracy = problem.accuracy;
         accuracy.tolerance = std::max(tuning::negligible * accuracy.tolerance, tuning::noise_floor);
         forms_ = summands_of(form_of(problem.kernel, *make_space(whole_, accuracy)));
-        if (forms_.front().n_inputs != problem.n_components && (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
-            throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}", problem.n_components, forms_.front().n_inputs));
+        if (forms_.front().n_inputs != problem.n_components &&
+            (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
+            throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}",
+                                         problem.n_components, forms_.front().n_inputs));
         if (forms_.front().n_inputs < problem.n_components) {
             for (OperatorForm& form : forms_) form = on_each_component(form, problem.n_components);
         }
@@ -131,7 +143,8 @@ public:
     PointOutcome solve() {
         std::vector<Vector> sample;
         const std::size_t n_sampled = std::min(n_pilot_targets, problem_.targets.size());
-        for (std::size_t n = 0; n < n_sampled; ++n) sample.push_back(problem_.targets[n * problem_.targets.size() / n_sampled]);
+        for (std::size_t n = 0; n < n_sampled; ++n)
+            sample.push_back(problem_.targets[n * problem_.targets.size() / n_sampled]);
         PointOutcome outcome = attempt(sample, {HUGE_VAL, HUGE_VAL}, tuning::iteration::pilot_tolerance);
         if (sample.empty()) return outcome;
 
@@ -139,24 +152,37 @@ public:
         SpaceData judged{whole_, problem_.accuracy};
         judged.accuracy.norm = Norm::max;
         ValueAndSlope budget{};
-        for (int k = 0; k < 2; ++k) budget[k] = tuning::aim * allowed_error(judged, std::max(outcome.sizes[k], outcome.errors[k]));
+        for (int k = 0; k < 2; ++k)
+            budget[k] = tuning::aim * allowed_error(judged, std::max(outcome.sizes[k], outcome.errors[k]));
         Warnings warnings;
         bool is_current = false;
         for (int k = 0; k < (problem_.with_gradient ? 2 : 1); ++k) {
             bool is_first = true;
-            const Trial trial = Judge(judged, tuning::aim, Role::iteration).decide(std::max(outcome.sizes[k], outcome.errors[k]), [&](double allowed) {
-                if (!std::exchange(is_first, false)) std::tie(budget[k], is_current) = std::pair(allowed, false);
-                const double precision = std::min(budget[0] / outcome.sizes[0], problem_.with_gradient ? budget[1] / outcome.sizes[1] : 1);
-                if (!std::exchange(is_current, true))
-                    outcome = attempt(problem_.targets, budget, precision > 0 ? std::clamp(precision, tuning::noise_floor, tuning::iteration::gain) : tuning::iteration::gain);
-                return Trial{.ledger = Ledger(Norm::max, {{"points", outcome.errors[k]}}), .size = outcome.sizes[k], .terms = outcome.results.terms[k],
-                             .obstacle = "the values are far smaller than the terms that they are summed from. Move the probes",
-                             .subject = k == 0 ? "the result" : "the gradient"};
-            });
+            const Trial trial =
+                Judge(judged, tuning::aim, Role::iteration)
+                    .decide(std::max(outcome.sizes[k], outcome.errors[k]), [&](double allowed) {
+                        if (!std::exchange(is_first, false))
+                            std::tie(budget[k], is_current) = std::pair(allowed, false);
+                        const double precision = std::min(budget[0] / outcome.sizes[0],
+                                                          problem_.with_gradient ? budget[1] / outcome.sizes[1] : 1);
+                        if (!std::exchange(is_current, true))
+                            outcome = attempt(problem_.targets, budget,
+                                              precision > 0
+                                                  ? std::clamp(precision, tuning::noise_floor, tuning::iteration::gain)
+                                                  : tuning::iteration::gain);
+                        return Trial{
+                            .ledger = Ledger(Norm::max, {{"points", outcome.errors[k]}}),
+                            .size = outcome.sizes[k],
+                            .terms = outcome.results.terms[k],
+                            .obstacle =
+                                "the values are far smaller than the terms that they are summed from. Move the probes",
+                            .subject = k == 0 ? "the result" : "the gradient"};
+                    });
             add_warnings(warnings, trial.warnings);
         }
         add_warnings(outcome.warnings, warnings);
-for (const PointCharges& points : problem_.points) add_warnings(outcome.warnings, on_coincidences(points, whole_));
+        for (const PointCharges& points : problem_.points)
+            add_warnings(outcome.warnings, on_coincidences(points, whole_));
         return outcome;
     }
 
@@ -173,7 +199,8 @@ private:
             for (const OperatorForm& form : forms_) {
                 add_point_sum(form, whole_, points, targets, goal, results, context_);
                 if (form.identity == 0 || points.width == 0) continue;
-                const OperatorForm itself = on_each_component({RadialKernel::gaussians({{form.identity, point_width}})}, form.n_inputs);
+                const OperatorForm itself =
+                    on_each_component({RadialKernel::gaussians({{form.identity, point_width}})}, form.n_inputs);
                 add_point_sum(itself, whole_, points, targets, goal, results, context_);
             }
         }
@@ -186,7 +213,8 @@ private:
             for (const std::vector<Vector>& slopes : results.slopes) squares[1] += scalar_product(slopes[n], slopes[n]);
             return squares;
         });
-        if (!std::isfinite(outcome.sizes[0] + outcome.sizes[1])) throw InputError("the result overflows; choose other units or another scale");
+        if (!std::isfinite(outcome.sizes[0] + outcome.sizes[1]))
+            throw InputError("the result overflows; choose other units or another scale");
         return outcome;
     }
 
@@ -209,8 +237,10 @@ private:
         for (std::size_t first = 0; first < sources.size(); first += convolution.n_components()) {
             const std::span own = sources.subspan(first, convolution.n_components());
             const bool has_kernel = is_gradient && convolution.smooths();
-            Solution solution = has_kernel ? convolution.first_derivatives().solve(own, context_, Role::term) : convolution.solve(own, context_, Role::term);
-            count_spills(has_kernel ? convolution.first_derivatives() : convolution, own, solution.sources, solution.results, context_);
+            Solution solution = has_kernel ? convolution.first_derivatives().solve(own, context_, Role::term)
+                                           : convolution.solve(own, context_, Role::term);
+            count_spills(has_kernel ? convolution.first_derivatives() : convolution, own, solution.sources,
+                         solution.results, context_);
             if (has_kernel) solution.results = cartesian_components(solution.results, context_);
             all.sources.insert(all.sources.end(), solution.sources.begin(), solution.sources.end());
             all.results.insert(all.results.end(), solution.results.begin(), solution.results.end());
@@ -219,12 +249,17 @@ private:
     }
 
     void add_density(std::span<const Vector> targets, const PointGoal& goal, PointOutcome& outcome) const {
-        const bool is_inside = std::ranges::all_of(targets, [&](const Vector& target) { return problem_.domain.holds(target); });
-        const bool has_kernel = std::ranges::all_of(forms_, &OperatorForm::smooths) && forms_.front().n_inputs == forms_.front().n_outputs &&
-                                Convolution(space_for(problem_.domain, goal.precision, HUGE_VAL), problem_.kernel).smooths();
+        const bool is_inside =
+            std::ranges::all_of(targets, [&](const Vector& target) { return problem_.domain.holds(target); });
+        const bool has_kernel =
+            std::ranges::all_of(forms_, &OperatorForm::smooths) &&
+            forms_.front().n_inputs == forms_.front().n_outputs &&
+            Convolution(space_for(problem_.domain, goal.precision, HUGE_VAL), problem_.kernel).smooths();
         for (int k = 0; k < (problem_.with_gradient ? 2 : 1); ++k) {
             // The slopes of a result have about two digits fewer than its values.
-            const double loss = k == 1 && !has_kernel ? tuning::inputs::over_estimate / problem_.domain.length() * default_order(whole_.dimension(), goal.precision) : 1;
+            const double loss = k == 1 && !has_kernel ? tuning::inputs::over_estimate / problem_.domain.length() *
+                                                            default_order(whole_.dimension(), goal.precision)
+                                                      : 1;
             const double allowed = goal.budget[k] / loss / std::sqrt(outcome.results.values.size());
             const SpacePtr space = space_for(problem_.domain, goal.precision, allowed);
             std::vector<Source> sources;
@@ -238,24 +273,30 @@ private:
             add_warnings(outcome.warnings, with_caveats(solution.results.front(), caveats).warnings);
             if (!is_inside) {
                 const SpacePtr wide = space_for(whole_, goal.precision, allowed);
-                std::ranges::transform(solution.sources, sources.begin(), [&](const Field& field) { return embedded(field, wide, context_); });
+                std::ranges::transform(solution.sources, sources.begin(),
+                                       [&](const Field& field) { return embedded(field, wide, context_); });
                 solution = solve_in(wide, sources, k == 1);
             }
             read(solution.results, targets, k == 1, has_kernel, loss, inherited, outcome.results);
         }
     }
 
-    void read(std::span<const Field> fields, std::span<const Vector> targets, bool is_gradient, bool has_kernel, double loss, double inherited, AtPoints& results) const {
+    void read(std::span<const Field> fields, std::span<const Vector> targets, bool is_gradient, bool has_kernel,
+              double loss, double inherited, AtPoints& results) const {
         const int dimension = whole_.dimension();
         const int k = is_gradient ? 1 : 0;
         for (std::size_t output = 0; output < results.values.size(); ++output) {
             for (int axis = 0; axis < (is_gradient ? dimension : 1); ++axis) {
                 const Field& field = fields[is_gradient && has_kernel ? output * dimension + axis : output];
-                const std::vector<double> values = evaluate_given(is_gradient && !has_kernel ? cartesian_derivative(field, axis, context_) : field, targets, context_);
+                const std::vector<double> values =
+                    evaluate_given(is_gradient && !has_kernel ? cartesian_derivative(field, axis, context_) : field,
+                                   targets, context_);
                 for (std::size_t n = 0; n < targets.size(); ++n) {
                     (is_gradient ? results.slopes[output][n][axis] : results.values[output][n]) += values[n];
-                    const double error = std::min(error_at(field, field.space->geometry.placed(targets[n])), field.accounting->ledger.total());
-                    results.squared_errors[n][k] += (std::pow(loss * error, 2) + inherited * inherited) / (is_gradient ? dimension : 1);
+                    const double error = std::min(error_at(field, field.space->geometry.placed(targets[n])),
+                                                  field.accounting->ledger.total());
+                    results.squared_errors[n][k] +=
+                        (std::pow(loss * error, 2) + inherited * inherited) / (is_gradient ? dimension : 1);
                 }
                 results.terms[k] = std::max(results.terms[k], field.accounting->size);
             }
@@ -270,6 +311,8 @@ private:
 
 }  // namespace
 
-PointOutcome apply_at_points(const PointProblem& problem, Context& context) { return PointSolver(problem, context).solve(); }
+PointOutcome apply_at_points(const PointProblem& problem, Context& context) {
+    return PointSolver(problem, context).solve();
+}
 
 }  // namespace greenleaf::internal::operators

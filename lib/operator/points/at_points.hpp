@@ -31,8 +31,8 @@ struct PointOutcome {
     Warnings warnings{};
 };
 
-/// The values, and the gradients too, meet the tolerance in their norm over the targets. Throws `InputError` for a point
-/// beyond a wall that is not free.
+/// The values, and the gradients too, meet the tolerance in their norm over the targets. Throws `InputError` for a
+/// point beyond a wall that is not free.
 PointOutcome apply_at_points(const PointProblem& problem, Context& context);
 
 }  // namespace greenleaf::internal::operators

@@ -4,25 +4,24 @@
 #include <cmath>
 
 #include "tuning.hpp"
-#include "knob.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
 
 /// The root mean square error between random points in two boxes, over the bound for the worst wave times the peak.
-const double projection_factor = knob("PF", 0.3);
+constexpr double projection_factor = 0.3;
 
 /// An error in a box's polynomials has slopes of about this times the order to the power 3/2, over the box's side.
-const double slope_factor = knob("SF", 2);
+constexpr double slope_factor = 2;
 
 /// The points just beyond a cutoff, as a part of those in the boxes around the target.
-const double shell_factor = knob("CF", 0.3);
+constexpr double shell_factor = 0.3;
 
 /// A box's net charge counts this much beside its moments, since the errors of a cutoff all have one sign.
-const double coherent_part = knob("NET", 0.2);
+constexpr double coherent_part = 0.2;
 
 /// The line in the number of digits on which the fastest orders lie, for uniform and clustered clouds in 3D.
-const std::array point_order_line{knob("O0", 6.3), knob("O1", 1.4)};
+constexpr std::array point_order_line{6.3, 1.4};
 
 }  // namespace
 
@@ -31,7 +30,8 @@ ValueAndSlope PointErrors::size_of(std::span<const Term> terms, double reach) co
     for (const double distance : {reach / 4, reach}) {
         const RadialFunctions functions = radial_functions(terms, space.geometry.dimension(), distance * distance);
         for (int n = 0; n < 2; ++n)
-            sizes[n] = std::max(sizes[n], std::abs(functions[n_derivatives + n]) * std::pow(distance, n_derivatives + n));
+            sizes[n] =
+                std::max(sizes[n], std::abs(functions[n_derivatives + n]) * std::pow(distance, n_derivatives + n));
     }
     return sizes;
 }
@@ -40,8 +40,8 @@ ValueAndSlope PointErrors::of_projection(const Term& term, int level, int order)
     const Geometry& geometry = space.geometry;
     const Term unit{1, term.width / geometry.length()};
     const double missed = unresolved(unit, n_derivatives, geometry, level, order) / dilution(geometry, unit.width);
-    const double error = projection_factor * std::abs(radial_functions({&term, 1}, geometry.dimension(), 0)[0]) * missed /
-                         std::pow(geometry.length(), n_derivatives);
+    const double error = projection_factor * std::abs(radial_functions({&term, 1}, geometry.dimension(), 0)[0]) *
+                         missed / std::pow(geometry.length(), n_derivatives);
     return {error, error * slope_factor * std::pow(order, 1.5) / side(level)};
 }
 
@@ -50,7 +50,9 @@ ValueAndSlope PointErrors::beyond(std::span<const Term> terms, double reach) con
     for (const Term& term : terms) {
         if (reach > 2 * full_reach * term.width) break;
         const double rate = (1 + reach / term.width) / term.width;
-        const double error = shell_factor * std::abs(radial_functions({&term, 1}, space.geometry.dimension(), reach * reach)[0]) * std::pow(rate, n_derivatives);
+        const double error = shell_factor *
+                             std::abs(radial_functions({&term, 1}, space.geometry.dimension(), reach * reach)[0]) *
+                             std::pow(rate, n_derivatives);
         errors = {errors[0] + error, errors[1] + error * rate};
     }
     return errors;
@@ -86,13 +88,15 @@ double effective_charge(const PointBox& box, std::span<const Field> moments) {
     double square = 0;
     for (const Field& field : moments) {
         const Family& family = find_family(*field.root, box.family->key);
-        square += std::pow(family.norms[box.lane], 2) / static_cast<double>(family.block.size()) + std::pow(coherent_part * family.block[0].lane[box.lane], 2);
+        square += std::pow(family.norms[box.lane], 2) / static_cast<double>(family.block.size()) +
+                  std::pow(coherent_part * family.block[0].lane[box.lane], 2);
     }
     return geometry.volume() * std::sqrt(square * geometry.volume_fraction(box.family->key.level));
 }
 
-int order_for_points( double precision) {
-    return std::clamp(static_cast<int>(std::lround(point_order_line[0] - point_order_line[1] * std::log10(precision))), tuning::order::range.front(), tuning::order::range.back());
+int order_for_points(double precision) {
+    return std::clamp(static_cast<int>(std::lround(point_order_line[0] - point_order_line[1] * std::log10(precision))),
+                      tuning::order::range.front(), tuning::order::range.back());
 }
 
 }  // namespace greenleaf::internal::operators

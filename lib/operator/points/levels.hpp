@@ -34,14 +34,18 @@ struct PointErrors {
     [[nodiscard]] double reach_of(std::span<const Term> terms, const ValueAndSlope& allowed) const;
 };
 
-inline bool is_within(const ValueAndSlope& errors, const ValueAndSlope& allowed) { return errors[0] <= allowed[0] && errors[1] <= allowed[1]; }
+inline bool is_within(const ValueAndSlope& errors, const ValueAndSlope& allowed) {
+    return errors[0] <= allowed[0] && errors[1] <= allowed[1];
+}
 
-inline ValueAndSlope scaled(const ValueAndSlope& pair, double factor) { return {factor * pair[0], factor * pair[1]}; }
+inline ValueAndSlope scaled(const ValueAndSlope& pair, double factor) {
+    return {factor * pair[0], factor * pair[1]};
+}
 
 /// The one charge that would make as large errors as those in `box`. Its moments show how far they act together.
 double effective_charge(const PointBox& box, std::span<const Field> moments);
 
 /// The fastest order for sums to this relative precision.
-int order_for_points( double precision);
+int order_for_points(double precision);
 
 }  // namespace greenleaf::internal::operators

@@ -10,14 +10,15 @@ namespace greenleaf::internal::operators {
 class Multilevel {
 public:
     /// Sorts the points, and projects the sources. All arguments must outlive it.
-    Multilevel(const OperatorForm& form, const Geometry& cube, const PointCharges& sources, std::span<const Vector> targets,
-               const PointGoal& goal, Context& context);
+    Multilevel(const OperatorForm& form, const Geometry& cube, const PointCharges& sources,
+               std::span<const Vector> targets, const PointGoal& goal, Context& context);
 
     /// About the size that the sum of `terms` would have if no levels cancelled.
     [[nodiscard]] ValueAndSlope size_of_sum(std::span<const Term> terms) const;
 
-    /// The first `n_done` of the kernel's `terms` have been added already.
-    void add(const PairKernel& kernel, std::span<const Term> terms, std::size_t n_done, const ValueAndSlope& budget, AtPoints& results);
+    /// The first `n_done` of the kernel's `terms` have been added already, and `done` is their sum.
+    void add(const PairKernel& kernel, std::span<const Term> terms, std::size_t n_done, const SmoothPart& done,
+             const ValueAndSlope& budget, AtPoints& results);
 
 private:
     struct Level {
@@ -33,7 +34,10 @@ private:
     void measure(int level);
     void find_pairs(int level);
     [[nodiscard]] ValueAndSlope sweep(const Placement& placement, const ValueAndSlope& budget, AtPoints& results) const;
-    void add_pairs(const PairKernel& kernel, const ValueAndSlope& of_sweeps, AtPoints& results) const;
+    [[nodiscard]] ValueAndSlope check(const NearPairs& kernel, const SourceColumns& columns,
+                                      const AtPoints& sums) const;
+    void add_pairs(const PairKernel& kernel, const SourceColumns& columns, const ValueAndSlope& of_sweeps,
+                   AtPoints& results) const;
 
     const OperatorForm& form_;
     const PointCharges& sources_;

@@ -24,7 +24,9 @@ constexpr int n_lacking_nodes = 12;
 /// Each coefficient of a piece of the table gains this factor, since a pole at zero is 17 half pieces away.
 constexpr double gain_per_coefficient = 25;
 
-double chebyshev_node(int n, int count) { return std::cos(pi * (n + 0.5) / count); }
+double chebyshev_node(int n, int count) {
+    return std::cos(pi * (n + 0.5) / count);
+}
 
 /// Chebyshev's coefficients of the polynomials through `values` at his nodes.
 std::vector<RadialFunctions> chebyshev_series(std::span<const RadialFunctions> values) {
@@ -32,7 +34,8 @@ std::vector<RadialFunctions> chebyshev_series(std::span<const RadialFunctions> v
     std::vector<RadialFunctions> series(count);
     for (int node = 0; node < count; ++node) {
         for (int degree = 0; degree < count; ++degree) {
-            const double weight = (degree == 0 ? 1.0 : 2.0) / count * std::cos(pi * (degree * (2 * node + 1) % (4 * count)) / (2 * count));
+            const double weight = (degree == 0 ? 1.0 : 2.0) / count *
+                                  std::cos(pi * (degree * (2 * node + 1) % (4 * count)) / (2 * count));
             for (int n = 0; n < n_functions; ++n) series[degree][n] += weight * values[node][n];
         }
     }
@@ -47,7 +50,8 @@ std::vector<double> powers_of(std::span<const RadialFunctions> series, double sl
     std::vector<double> after(next.size());
     for (std::size_t degree = series.size(); degree-- > 0;) {
         const double twice = degree > 0 ? 2 : 1;
-        for (std::size_t n = 0; n < size; ++n) after[n] = twice * (slope * next[n + n_functions] + offset * next[n]) - after[n];
+        for (std::size_t n = 0; n < size; ++n)
+            after[n] = twice * (slope * next[n + n_functions] + offset * next[n]) - after[n];
         for (int n = 0; n < n_functions; ++n) after[size - n_functions + n] += series[degree][n];
         std::swap(next, after);
     }
@@ -86,7 +90,8 @@ bool PairKernel::has_formula(const OperatorForm& form, int dimension) {
     return dimension == 3 && form.mu == 0 && form.couplings == std::vector{Coupling{}};
 }
 
-PairKernel::PairKernel(const OperatorForm& form, const Geometry& geometry, double least, double precision, bool with_slopes)
+PairKernel::PairKernel(const OperatorForm& form, const Geometry& geometry, double least, double precision,
+                       bool with_slopes)
     : dimension_(geometry.dimension()), length_(geometry.length()), n_derivatives_(form.n_derivatives()) {
     for (const auto& [output, input, derivatives, factor] : form.couplings) {
         std::vector<int> axes;
@@ -102,15 +107,18 @@ PairKernel::PairKernel(const OperatorForm& form, const Geometry& geometry, doubl
     }
     // A derivative magnifies the ripple of a sum of Gaussians about tenfold.
     const Vector corner{length_, length_, length_};
-    terms_ = pair_terms(form, Geometry(dimension_, {{}, corner}), precision * std::pow(tuning::negligible, n_derivatives_ + (with_slopes ? 1 : 0)));
+    terms_ = pair_terms(form, Geometry(dimension_, {{}, corner}),
+                        precision * std::pow(tuning::negligible, n_derivatives_ + (with_slopes ? 1 : 0)));
     tabulate(precision);
 }
 
 void PairKernel::tabulate(double precision) {
     constexpr int n_per_octave = 1 << NearPairs::piece_bits;
-    const int count = pairs_.n_tabulated = 2 + static_cast<int>(-std::log(std::max(precision, tuning::noise_floor)) / std::log(gain_per_coefficient));
+    const int count = pairs_.n_tabulated =
+        2 + static_cast<int>(-std::log(std::max(precision, tuning::noise_floor)) / std::log(gain_per_coefficient));
     // Far under the narrowest term the functions are constant.
-    const double flat = terms_.empty() ? length_ : terms_.back().width * std::sqrt(std::numeric_limits<double>::epsilon());
+    const double flat =
+        terms_.empty() ? length_ : terms_.back().width * std::sqrt(std::numeric_limits<double>::epsilon());
     const int first = std::ilogb(std::max(pairs_.least, std::min(flat * flat, length_ * length_)));
     const int n_pieces = n_per_octave * (std::max(first, std::ilogb(dimension_ * length_ * length_)) + 1 - first);
     pairs_.first_tabulated = std::ldexp(1, first);
@@ -119,14 +127,18 @@ void PairKernel::tabulate(double precision) {
     std::vector<double> squares;
     for (int piece = 0; piece < n_pieces; ++piece) {
         for (int node = 0; node < count; ++node)
-            squares.push_back(std::ldexp(1 + (piece % n_per_octave + (1 + chebyshev_node(node, count)) / 2) / n_per_octave, first + piece / n_per_octave));
+            squares.push_back(
+                std::ldexp(1 + (piece % n_per_octave + (1 + chebyshev_node(node, count)) / 2) / n_per_octave,
+                           first + piece / n_per_octave));
     }
     std::vector<RadialFunctions> values(squares.size());
     std::vector<double> decays(squares.size());
     for (const Term& term : terms_) {
         const double rate = -1 / (term.width * term.width);
         std::size_t size = 0;
-        for (; size < squares.size() && (size % vector_padding != 0 || -rate * squares[size] < 2 * full_reach * full_reach); ++size)
+        for (; size < squares.size() &&
+               (size % vector_padding != 0 || -rate * squares[size] < 2 * full_reach * full_reach);
+             ++size)
             decays[size] = rate * squares[size] / 2;
         vector_math(active_instruction_set()).exp(decays.data(), decays.data(), size);
         const RadialFunctions peaks = radial_functions({&term, 1}, dimension_, 0);
@@ -143,8 +155,10 @@ void PairKernel::tabulate(double precision) {
         for (std::size_t piece = 0; piece < values.size(); piece += count) {
             // The weights are large and add up to the constant, so they act on differences.
             for (std::size_t n = 0; n < weights.size(); ++n)
-                table_[piece * n_functions + n] += weights[n] * (values[piece + node][n % n_functions] - values[piece][n % n_functions]);
-            for (int n = 0; node == 0 && n < n_functions; ++n) table_[(piece + count - 1) * n_functions + n] += values[piece][n];
+                table_[piece * n_functions + n] +=
+                    weights[n] * (values[piece + node][n % n_functions] - values[piece][n % n_functions]);
+            for (int n = 0; node == 0 && n < n_functions; ++n)
+                table_[(piece + count - 1) * n_functions + n] += values[piece][n];
         }
     }
 }
@@ -165,7 +179,8 @@ void PairKernel::compare_with(const Mixture& terms) {
     for (int node = 0; node < n_lacking_nodes; ++node) {
         const double square = length_ * length_ * (1 + chebyshev_node(node, n_lacking_nodes)) / 2;
         RadialFunctions& difference = differences.emplace_back(exactly(square));
-        std::ranges::transform(difference, radial_functions(terms, dimension_, square), difference.begin(), std::minus());
+        std::ranges::transform(difference, radial_functions(terms, dimension_, square), difference.begin(),
+                               std::minus());
     }
     lacking_ = powers_of(chebyshev_series(differences), 1, 0);
 }
@@ -184,10 +199,14 @@ SmoothPart PairKernel::smooth_part(std::span<const Term> wide, double reach, con
     const auto is_negligible = [&] {
         const RadialFunctions& last = series.back();
         // The formula's slope comes from the polynomial of its value.
-        const double slope = pairs_.strength == 0 ? last[1] : 4 * static_cast<double>(series.size()) * last[0] / (reach * reach);
-        const RadialFunctions errors{last[0], slope, pairs_.strength == 0 ? last[2] : 0, pairs_.strength == 0 ? last[3] : 0};
+        const double slope =
+            pairs_.strength == 0 ? last[1] : 4 * static_cast<double>(series.size()) * last[0] / (reach * reach);
+        const RadialFunctions errors{last[0], slope, pairs_.strength == 0 ? last[2] : 0,
+                                     pairs_.strength == 0 ? last[3] : 0};
         for (int n = 0; n < n_functions; ++n) {
-            const bool is_rounding = std::abs(last[n]) <= tuning::rounding::ulps * std::numeric_limits<double>::epsilon() * std::abs(series.front()[n]);
+            const bool is_rounding =
+                std::abs(last[n]) <=
+                tuning::rounding::ulps * std::numeric_limits<double>::epsilon() * std::abs(series.front()[n]);
             if (std::abs(errors[n]) > allowed[n] && !is_rounding) return false;
         }
         return true;

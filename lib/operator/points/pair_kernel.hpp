@@ -45,7 +45,8 @@ public:
     void compare_with(const Mixture& terms);
 
     /// The part within `reach` that the `wide` terms have added to a sum already, to the absolute errors `allowed`.
-    [[nodiscard]] SmoothPart smooth_part(std::span<const Term> wide, double reach, const RadialFunctions& allowed) const;
+    [[nodiscard]] SmoothPart smooth_part(std::span<const Term> wide, double reach,
+                                         const RadialFunctions& allowed) const;
 
 private:
     [[nodiscard]] RadialFunctions exactly(double square) const;

@@ -29,11 +29,15 @@ constexpr std::array wall_leaves{64.0, 512.0};
 /// In units of the last place of the coordinates. Wrapping a point into a cell moves it by less.
 constexpr double same_place = 8;
 
+constexpr int corner_bits = 6;
+
 /// `form` with its Laplacian among the couplings, and the points' width in its kernel.
 OperatorForm form_for_points(OperatorForm form, const Geometry& geometry, double width) {
-    for (const Coupling& coupling : form.after_laplacian ? std::exchange(form.couplings, {}) : std::vector<Coupling>()) {
+    for (const Coupling& coupling :
+         form.after_laplacian ? std::exchange(form.couplings, {}) : std::vector<Coupling>()) {
         for (int axis = 0; axis < geometry.dimension(); ++axis)
-            form.couplings.emplace_back(Coupling{coupling.output, coupling.input, {}, -coupling.factor}).derivatives[axis] = 2;
+            form.couplings.emplace_back(Coupling{coupling.output, coupling.input, {}, -coupling.factor})
+                .derivatives[axis] = 2;
     }
     form.after_laplacian = false;
     form.identity = 0;
@@ -45,10 +49,16 @@ OperatorForm form_for_points(OperatorForm form, const Geometry& geometry, double
 
 class PointSum {
 public:
-    PointSum(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources, std::span<const Vector> targets,
-             const PointGoal& goal, AtPoints& results, Context& context)
-        : form_(form_for_points(form, geometry, sources.width)), geometry_(geometry), sources_(sources), targets_(targets),
-          goal_(goal), results_(results), context_(context), precision_(std::pow(tuning::negligible, 2) * goal.precision),
+    PointSum(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources,
+             std::span<const Vector> targets, const PointGoal& goal, AtPoints& results, Context& context)
+        : form_(form_for_points(form, geometry, sources.width)),
+          geometry_(geometry),
+          sources_(sources),
+          targets_(targets),
+          goal_(goal),
+          results_(results),
+          context_(context),
+          precision_(std::pow(tuning::negligible, 2) * goal.precision),
           kernel_(form_, geometry, sources.width > 0 ? -1 : least_distance(), precision_, !results.slopes.empty()) {}
 
     void run() {
@@ -56,30 +66,36 @@ public:
         const auto n_targets = static_cast<double>(targets_.size());
         const bool has_formula = PairKernel::has_formula(form_, geometry_.dimension());
         if (geometry_.given_walls() != Walls{}) return add_between_walls();
-        if (n_sources * n_targets * (has_formula ? 1 : tuning::rounding::ulps) > std::max(pairs_per_tree, pairs_per_point * (n_sources + n_targets)))
+        if (n_sources * n_targets * (has_formula ? 1 : tuning::rounding::ulps) >
+            std::max(pairs_per_tree, pairs_per_point * (n_sources + n_targets)))
             return add_in_free_space();
         add_directly();
         double square = 0;
-        for (const std::vector<double>& charges : sources_.charges) square += std::inner_product(charges.begin(), charges.end(), charges.begin(), 0.0);
+        for (const std::vector<double>& charges : sources_.charges)
+            square += std::inner_product(charges.begin(), charges.end(), charges.begin(), 0.0);
         const double distance = geometry_.length() / 2;
-        book_kernel(scaled({kernel_.size_at(distance, false), kernel_.size_at(distance, true)}, std::sqrt(square)), has_formula ? 0 : precision_, true);
+        book_kernel(scaled({kernel_.size_at(distance, false), kernel_.size_at(distance, true)}, std::sqrt(square)),
+                    has_formula ? 0 : precision_, true);
     }
 
 private:
     [[nodiscard]] double least_distance() const {
         const Box box = geometry_.bounds();
-        return same_place * std::numeric_limits<double>::epsilon() * std::max(length_of(box.lower), length_of(box.upper));
+        return same_place * std::numeric_limits<double>::epsilon() *
+               std::max(length_of(box.lower), length_of(box.upper));
     }
 
     /// The terms' ripple is that of their `precision`, beside the sum's `size` and, if `at_own_size`, each result's.
     void book_kernel(const ValueAndSlope& size, double precision, bool at_own_size = false) {
-        const double relative = form_.kernel.error(precision) / tuning::safety + tuning::rounding::ulps * std::numeric_limits<double>::epsilon();
+        const double relative = form_.kernel.error(precision) * (at_own_size ? tuning::safety : 1) +
+                                tuning::rounding::ulps * std::numeric_limits<double>::epsilon();
         for (int k = 0; k < 2; ++k) results_.terms[k] += size[k];
         for (std::size_t n = 0; n < targets_.size(); ++n) {
             ValueAndSlope squares{size[0] * size[0], size[1] * size[1]};
             for (std::size_t output = 0; at_own_size && output < results_.values.size(); ++output) {
                 squares[0] += std::pow(results_.values[output][n], 2);
-                if (!results_.slopes.empty()) squares[1] += scalar_product(results_.slopes[output][n], results_.slopes[output][n]);
+                if (!results_.slopes.empty())
+                    squares[1] += scalar_product(results_.slopes[output][n], results_.slopes[output][n]);
             }
             for (int k = 0; k < 2; ++k) results_.squared_errors[n][k] += relative * relative * squares[k];
         }
@@ -98,34 +114,43 @@ private:
     /// The kernel's terms for that budget, with their error booked.
     [[nodiscard]] Mixture terms_for(const ValueAndSlope& size, const ValueAndSlope& budget) {
         const double ripple = std::pow(tuning::negligible, form_.n_derivatives());
-        const double precision = tuning::safety * tuning::minor * std::min({tuning::negligible, budget[0] / size[0], tuning::negligible * budget[1] / size[1]});
+        const double precision =
+            tuning::safety * tuning::minor *
+            std::min({tuning::minor * goal_.precision, budget[0] / size[0], tuning::negligible * budget[1] / size[1]});
         book_kernel({size[0], size[1] / tuning::negligible}, precision);
+        terms_precision_ = precision;
         return pair_terms(form_, geometry_, ripple * precision);
     }
 
-    [[nodiscard]] Mixture rough_terms() const { return pair_terms(form_, geometry_, tuning::iteration::pilot_tolerance); }
+    [[nodiscard]] Mixture rough_terms() const {
+        return pair_terms(form_, geometry_, tuning::iteration::pilot_tolerance);
+    }
 
     void add_directly() {
         const SourceColumns columns(sources_);
-        
+
         const std::size_t per_task = n_lanes * (1 + tuning::sampling::points_per_batch / sources_.at.size());
         for_each_index(context_, "pairs", (targets_.size() + per_task - 1) / per_task, [&](std::size_t task) {
-            sum_all_pairs(kernel_.pairs_less({}), columns, targets_, task * per_task, (task + 1) * per_task, form_.n_outputs,
- [&](auto sums, auto chosen) { add_from_lanes(sums, chosen, results_); });
- });
- }
+            sum_all_pairs(kernel_.pairs_less({}), columns, targets_, task * per_task, (task + 1) * per_task,
+                          form_.n_outputs, [&](auto sums, auto chosen) { add_from_lanes(sums, chosen, results_); });
+        });
+    }
 
-void add_in_free_space() {
+    void add_in_free_space() {
         // The terms hold only over the geometry's own diagonal, but a tree needs a cube.
-        Multilevel levels(form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor), sources_, targets_, goal_, context_);
+        Multilevel levels(
+            form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor),
+            sources_, targets_, goal_, context_);
         const ValueAndSlope size = levels.size_of_sum(rough_terms());
         const ValueAndSlope budget = budget_for(size);
-        levels.add(kernel_, terms_for(size, budget), 0, budget, results_);
+        levels.add(kernel_, terms_for(size, budget), 0, {}, budget, results_);
     }
 
     [[nodiscard]] std::vector<Vector> placed(std::span<const Vector> points) const {
         std::vector<Vector> inside(points.size());
-        std::ranges::transform(points, inside.begin(), [&](const Vector& point) { return wrapped(geometry_, components_in(frame_of(geometry_), point)); });
+        std::ranges::transform(points, inside.begin(), [&](const Vector& point) {
+            return wrapped(geometry_, components_in(frame_of(geometry_), point));
+        });
         return inside;
     }
 
@@ -148,7 +173,8 @@ void add_in_free_space() {
                     const Image image = image_of(geometry_.walls(axis), 1, n);
                     if (image.of < 0) continue;
                     motion.scales[axis] = image.mirrored ? -1 : 1;
-                    motion.shift[axis] = static_cast<double>(n) * geometry_.side(axis) + (image.mirrored ? box.lower[axis] + box.upper[axis] : 0);
+                    motion.shift[axis] = static_cast<double>(n) * geometry_.side(axis) +
+                                         (image.mirrored ? box.lower[axis] + box.upper[axis] : 0);
                     motions.emplace_back(motion).sign *= image.negated ? -1 : 1;
                 }
             }
@@ -156,17 +182,20 @@ void add_in_free_space() {
         PointCharges images{{}, Rows(sources_.charges.size())};
         for (const auto& [scales, shift, sign] : motions) {
             for (std::size_t n = 0; n < inside.size(); ++n) {
-                const Vector at{scales[0] * inside[n][0] + shift[0], scales[1] * inside[n][1] + shift[1], scales[2] * inside[n][2] + shift[2]};
+                const Vector at{scales[0] * inside[n][0] + shift[0], scales[1] * inside[n][1] + shift[1],
+                                scales[2] * inside[n][2] + shift[2]};
                 if (!meet(wide, {at, at})) continue;
                 images.at.push_back(combined(frame_of(geometry_), at));
-                for (std::size_t input = 0; input < images.charges.size(); ++input) images.charges[input].push_back(sign * sources_.charges[input][n]);
+                for (std::size_t input = 0; input < images.charges.size(); ++input)
+                    images.charges[input].push_back(sign * sources_.charges[input][n]);
             }
         }
         return images;
     }
 
     /// Applies the operator with only its `wide` terms to the `moments`, as to any source.
-    void add_wide_terms(Mixture wide, const Fields& moments, std::span<const Vector> inside, ValueAndSlope budget, double wavenumber) {
+    void add_wide_terms(Mixture wide, const Fields& moments, std::span<const Vector> inside, ValueAndSlope budget,
+                        double wavenumber) {
         if (wide.empty()) return;
         for (Term& term : wide) term.width /= geometry_.length();
         OperatorForm form = form_;
@@ -174,10 +203,12 @@ void add_in_free_space() {
         SpaceData everywhere = *moments.front().space;
         everywhere.accuracy.norm = Norm::max;
         everywhere.accuracy.peak = 0;
-        const SpacePtr space = with_tolerances(everywhere, goal_.precision, std::min(budget[0], budget[1] / wavenumber));
+        const SpacePtr space =
+            with_tolerances(everywhere, goal_.precision, std::min(budget[0], budget[1] / wavenumber));
         const Workspace workspace(form, space);
         const std::vector<Source> sources(moments.begin(), moments.end());
-        const Fields fields = apply_operator(space, std::array{Summand{&workspace, sources}}, context_, Role::term).results;
+        const Fields fields =
+            apply_operator(space, std::array{Summand{&workspace, sources}}, context_, Role::term).results;
         const double error = fields.front().accounting->ledger.total() * (goal_.norm == Norm::max ? 1 : tuning::minor);
 
         std::vector<double> values(inside.size());
@@ -186,10 +217,13 @@ void add_in_free_space() {
             evaluate_scattered(fields[output], inside, values, slopes, context_);
             for (std::size_t n = 0; n < inside.size(); ++n) {
                 results_.values[output][n] += values[n];
-                if (!slopes.empty()) results_.slopes[output][n] = moved(results_.slopes[output][n], 1, combined(frame_of(geometry_), slopes[n]));
+                if (!slopes.empty())
+                    results_.slopes[output][n] =
+                        moved(results_.slopes[output][n], 1, combined(frame_of(geometry_), slopes[n]));
             }
         }
-        for (ValueAndSlope& squares : results_.squared_errors) squares = {squares[0] + error * error, squares[1] + std::pow(error * wavenumber, 2)};
+        for (ValueAndSlope& squares : results_.squared_errors)
+            squares = {squares[0] + error * error, squares[1] + std::pow(error * wavenumber, 2)};
     }
 
     /// Where the walls leave the result without a mean, that of the `narrow` terms is still to be removed.
@@ -198,7 +232,8 @@ void add_in_free_space() {
         for (const Term& term : narrow) gain += term.weight;
         for (const Coupling& coupling : form_.couplings) {
             const std::vector<double>& charges = sources_.charges[coupling.input];
-            const double mean = coupling.factor * gain * std::accumulate(charges.begin(), charges.end(), 0.0) / geometry_.volume();
+            const double mean =
+                coupling.factor * gain * std::accumulate(charges.begin(), charges.end(), 0.0) / geometry_.volume();
             for (double& value : results_.values[coupling.output]) value -= mean;
         }
     }
@@ -206,20 +241,24 @@ void add_in_free_space() {
     /// The widest terms take the walls from the engine's own stages. The others reach only the nearest images, which
     /// are summed like any points in free space.
     void add_between_walls() {
-        const double n_leaves = std::clamp(static_cast<double>(sources_.at.size()) / sources_per_wall_leaf, wall_leaves[0], wall_leaves[1]);
+        const double n_leaves =
+            std::clamp(static_cast<double>(sources_.at.size()) / sources_per_wall_leaf, wall_leaves[0], wall_leaves[1]);
         int depth = 0;
         while (geometry_.volume_fraction(depth) * n_leaves > tuning::margin) ++depth;
-        const auto space = std::make_shared<const SpaceData>(
-            SpaceData{geometry_, Accuracy{.order = order_for_points(goal_.precision), .max_depth = deepest_useful_level(geometry_)}});
+        const auto space = std::make_shared<const SpaceData>(SpaceData{
+            geometry_,
+            Accuracy{.order = order_for_points(goal_.precision), .max_depth = deepest_useful_level(geometry_)}});
         const std::vector<Vector> inside = placed(sources_.at);
-        const PointTree tree(space, inside, {}, [&](int level, double) { return level < depth; }, context_);
+        const PointTree tree(
+            space, inside, {}, [&](int level, double) { return level < depth; }, context_);
         Fields moments;
         for (const std::vector<double>& charges : sources_.charges) moments.push_back(tree.moments_of(charges));
 
         // No target has more charge near it than the strongest box and its neighbours could have.
         double charge = std::numeric_limits<double>::min();
         for (const PointBox& box : tree.boxes(depth)) charge = std::max(charge, effective_charge(box, moments));
-        charge *= std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
+        charge *=
+            std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
         const PointErrors errors{*space, form_.n_derivatives()};
         const ValueAndSlope size = scaled(errors.size_of(rough_terms(), errors.side(depth)), charge);
         const ValueAndSlope budget = budget_for(size);
@@ -230,19 +269,26 @@ void add_in_free_space() {
         const double reach = std::max(errors.reach_of(narrow, scaled(allowed, tuning::negligible)), least_distance());
         ValueAndSlope missed{};
         for (const Term& term : std::span(terms).first(n_wide)) {
-            for (int k = 0; k < 2; ++k) missed[k] += charge * errors.of_projection(term, depth, space->accuracy.order)[k];
+            for (int k = 0; k < 2; ++k)
+                missed[k] += charge * errors.of_projection(term, depth, space->accuracy.order)[k];
         }
-        for (ValueAndSlope& squares : results_.squared_errors) squares = {squares[0] + missed[0] * missed[0], squares[1] + missed[1] * missed[1]};
+        for (ValueAndSlope& squares : results_.squared_errors)
+            squares = {squares[0] + missed[0] * missed[0], squares[1] + missed[1] * missed[1]};
 
         std::vector<Vector> targets = placed(targets_);
-        add_wide_terms({terms.begin(), terms.begin() + static_cast<std::ptrdiff_t>(n_wide)}, moments, targets, scaled(budget, tuning::share::leaves),
-                       std::pow(space->accuracy.order, 2) / errors.side(depth));
+        add_wide_terms({terms.begin(), terms.begin() + static_cast<std::ptrdiff_t>(n_wide)}, moments, targets,
+                       scaled(budget, tuning::share::leaves), std::pow(space->accuracy.order, 2) / errors.side(depth));
         if (form_.removes_mean && form_.n_derivatives() == 0) remove_mean(narrow);
         for (Vector& target : targets) target = combined(frame_of(geometry_), target);
         const PointCharges images = with_images(inside, reach);
         kernel_.compare_with(terms);
-        Multilevel(form_, cube_around(geometry_.dimension(), images.at, targets, reach), images, targets, goal_, context_)
-            .add(kernel_, terms, n_wide, scaled(budget, tuning::share::leaves), results_);
+        const SmoothPart done = kernel_.smooth_part(std::span(terms).first(n_wide), reach, {});
+        Multilevel(form_, cube_around(geometry_.dimension(), images.at, targets, reach), images, targets, goal_,
+                   context_)
+            .add(kernel_, terms, n_wide, done, scaled(budget, tuning::share::leaves), results_);
+
+        // Charges of one sign add up to far more than any box has.
+        book_kernel({}, terms_precision_, true);
     }
 
     OperatorForm form_;
@@ -253,6 +299,7 @@ void add_in_free_space() {
     AtPoints& results_;
     Context& context_;
     double precision_;  ///< That of the pairs' kernel, which costs little.
+    double terms_precision_ = 0;
     PairKernel kernel_;
 };
 
@@ -266,12 +313,19 @@ Geometry cube_around(int dimension, std::span<const Vector> first, std::span<con
     // The margin keeps the outermost points inside despite rounding.
     const double rounding = std::max(length_of(box.lower), length_of(box.upper)) * tuning::noise_floor;
     const double side = std::max(longest_side(box), least) + rounding;
-    return {dimension, enlarged({centre_of(box), centre_of(box)}, side > 0 ? side / 2 : 1)};
+    if (side == 0) return {dimension, enlarged(box, 1)};
+
+    // With few digits in the corners, those of all boxes are exact, and a tight cluster at the origin loses nothing.
+    const double step = std::ldexp(1, std::ilogb(side) - corner_bits);
+    Vector centre = centre_of(box);
+    for (double& x : centre) x = step * std::round(x / step);
+    return {dimension, enlarged({centre, centre}, step * std::ceil(side / (2 * step) + 0.5))};
 }
 
 void add_point_sum(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources,
                    std::span<const Vector> targets, const PointGoal& goal, AtPoints& results, Context& context) {
-    if (!sources.at.empty() && !form.couplings.empty()) PointSum(form, geometry, sources, targets, goal, results, context).run();
+    if (!sources.at.empty() && !form.couplings.empty())
+        PointSum(form, geometry, sources, targets, goal, results, context).run();
 }
 
 }  // namespace greenleaf::internal::operators

@@ -20,7 +20,8 @@ using ValueAndSlope = std::array<double, 2>;
 /// The results at some targets, to which each part of a source adds.
 struct AtPoints {
     AtPoints(int n_outputs, std::size_t n_targets, bool with_slopes)
-        : values(n_outputs, std::vector<double>(n_targets)), slopes(with_slopes ? n_outputs : 0, std::vector<Vector>(n_targets)),
+        : values(n_outputs, std::vector<double>(n_targets)),
+          slopes(with_slopes ? n_outputs : 0, std::vector<Vector>(n_targets)),
           squared_errors(n_targets) {}
 
     Rows values;  ///< For each output, one for each target.

@@ -14,14 +14,23 @@ namespace greenleaf::internal::operators {
 
 PointTree::PointTree(SpacePtr space, std::span<const Vector> sources, std::span<const Vector> targets,
                      const SplitRule& splits, Context& context)
-    : space_(std::move(space)), sources_(sources), targets_(targets), context_(context),
-      source_order_(sources.size()), target_order_(targets.size()) {
+    : space_(std::move(space)),
+      sources_(sources),
+      targets_(targets),
+      context_(context),
+      source_order_(sources.size()),
+      target_order_(targets.size()) {
     std::iota(source_order_.begin(), source_order_.end(), 0);
     std::iota(target_order_.begin(), target_order_.end(), 0);
     std::vector<std::uint32_t> spare_sources(sources.size());
     std::vector<std::uint32_t> spare_targets(targets.size());
     std::size_t n_boxes = 1;
-    std::vector<std::vector<PointBox>> found{{{{}, {0, static_cast<std::uint32_t>(sources.size())}, {0, static_cast<std::uint32_t>(targets.size())}, 0, shape_.get(), 0}}};
+    std::vector<std::vector<PointBox>> found{{{{},
+                                               {0, static_cast<std::uint32_t>(sources.size())},
+                                               {0, static_cast<std::uint32_t>(targets.size())},
+                                               0,
+                                               shape_.get(),
+                                               0}}};
     for (int level = 0; n_boxes > 0; ++level) {
         Level& own = levels_.emplace_back();
         own.numbers.reserve(n_boxes);
@@ -36,7 +45,9 @@ PointTree::PointTree(SpacePtr space, std::span<const Vector> sources, std::span<
             const PointBox& box = own.boxes[n];
             double n_pairs = 0;
             for (const PointBox* other : around(level, box, 1))
-                n_pairs += static_cast<double>(size_of(box.targets) * size_of(other->sources) + size_of(box.sources) * size_of(other->targets)) / 2;
+                n_pairs += static_cast<double>(size_of(box.targets) * size_of(other->sources) +
+                                               size_of(box.sources) * size_of(other->targets)) /
+                           2;
             if (level < space_->accuracy.max_depth && splits(level, n_pairs)) {
                 found[n] = children_of(level, static_cast<int>(n), spare_sources, spare_targets);
             } else {
@@ -48,19 +59,22 @@ PointTree::PointTree(SpacePtr space, std::span<const Vector> sources, std::span<
     }
 }
 
-std::vector<PointBox> PointTree::children_of(int level, int number, std::span<std::uint32_t> spare_sources, std::span<std::uint32_t> spare_targets) {
+std::vector<PointBox> PointTree::children_of(int level, int number, std::span<std::uint32_t> spare_sources,
+                                             std::span<std::uint32_t> spare_targets) {
     const PointBox& box = levels_[level].boxes[number];
     Family& family = *(box.family->children[box.lane] = std::make_unique<Family>());
     family.key = child_key(box.family->key, box.lane);
-    const auto sort = [&](const Vector* points, std::span<std::uint32_t> order, std::span<std::uint32_t> spare, NearPairs::Range range) {
+    const auto sort = [&](const Vector* points, std::span<std::uint32_t> order, std::span<std::uint32_t> spare,
+                          NearPairs::Range range) {
         const std::span own = order.subspan(range.begin, size_of(range));
         const std::span copy = spare.subspan(range.begin, own.size());
         std::ranges::copy(own, copy.begin());
         std::array<NearPairs::Range, n_lanes> ranges{};
-        std::ranges::transform(sorted_by_lane(space_->geometry, family.key, points, copy, own), ranges.begin(), [&](std::span<std::uint32_t> part) {
-            const auto begin = static_cast<std::uint32_t>(part.data() - order.data());
-            return NearPairs::Range{begin, begin + static_cast<std::uint32_t>(part.size())};
-        });
+        std::ranges::transform(sorted_by_lane(space_->geometry, family.key, points, copy, own), ranges.begin(),
+                               [&](std::span<std::uint32_t> part) {
+                                   const auto begin = static_cast<std::uint32_t>(part.data() - order.data());
+                                   return NearPairs::Range{begin, begin + static_cast<std::uint32_t>(part.size())};
+                               });
         return ranges;
     };
     const auto sources = sort(sources_.data(), source_order_, spare_sources, box.sources);
@@ -82,16 +96,20 @@ void PointTree::group_targets(std::span<std::uint32_t> chosen) const {
     const Vector sides = moved(extent.upper, -1, extent.lower);
     const auto axis = std::ranges::max_element(sides) - sides.begin();
     const std::size_t half = (chosen.size() + n_lanes - 1) / n_lanes / 2 * n_lanes;
-    std::ranges::nth_element(chosen, chosen.begin() + static_cast<std::ptrdiff_t>(half), {}, [&](std::uint32_t n) { return targets_[n][axis]; });
+    std::ranges::nth_element(chosen, chosen.begin() + static_cast<std::ptrdiff_t>(half), {},
+                             [&](std::uint32_t n) { return targets_[n][axis]; });
     group_targets(chosen.first(half));
     group_targets(chosen.subspan(half));
 }
 
 std::vector<const PointBox*> PointTree::around(int level, const PointBox& box, double reach) const {
     const Level& own = levels_[level];
-    const auto squared_gap = [](std::int64_t offset) { return std::pow(std::max<double>(0, static_cast<double>(std::abs(offset) - 1)), 2); };
+    const auto squared_gap = [](std::int64_t offset) {
+        return std::pow(std::max<double>(0, static_cast<double>(std::abs(offset) - 1)), 2);
+    };
     const auto is_near = [&](const Index& at) {
-        return squared_gap(at[0] - box.at[0]) + squared_gap(at[1] - box.at[1]) + squared_gap(at[2] - box.at[2]) < reach * reach;
+        return squared_gap(at[0] - box.at[0]) + squared_gap(at[1] - box.at[1]) + squared_gap(at[2] - box.at[2]) <
+               reach * reach;
     };
     std::vector<const PointBox*> found;
     const int dimension = space_->geometry.dimension();

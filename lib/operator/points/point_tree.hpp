@@ -22,7 +22,9 @@ struct PointBox {
     [[nodiscard]] bool is_leaf() const { return !family->children[lane]; }
 };
 
-inline std::size_t size_of(const NearPairs::Range& range) { return range.end - range.begin; }
+inline std::size_t size_of(const NearPairs::Range& range) {
+    return range.end - range.begin;
+}
 
 /// Sorts sources and targets into the boxes of a tree.
 class PointTree {
@@ -49,14 +51,17 @@ public:
 
 private:
     struct HashOfIndex {
-        std::size_t operator()(const Index& at) const noexcept { return static_cast<std::size_t>((at[0] * 1000003 + at[1]) * 1009 + at[2]); }
+        std::size_t operator()(const Index& at) const noexcept {
+            return static_cast<std::size_t>((at[0] * 1000003 + at[1]) * 1009 + at[2]);
+        }
     };
     struct Level {
         std::vector<PointBox> boxes;
         std::unordered_map<Index, int, HashOfIndex> numbers;
     };
 
-    [[nodiscard]] std::vector<PointBox> children_of(int level, int number, std::span<std::uint32_t> spare_sources, std::span<std::uint32_t> spare_targets);
+    [[nodiscard]] std::vector<PointBox> children_of(int level, int number, std::span<std::uint32_t> spare_sources,
+                                                    std::span<std::uint32_t> spare_targets);
     void group_targets(std::span<std::uint32_t> chosen) const;
 
     SpacePtr space_;

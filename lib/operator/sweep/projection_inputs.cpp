@@ -110,7 +110,7 @@ public:
     JunctionInput(JunctionGatherer& gatherer, const Round& round, int level, const Index& at)
         : gatherer_(gatherer), junction_(locate_junction(round.space.geometry, round.source, level, at)), at_(at) {
         for (auto& [family, lane] : junction_.holders) {
-if (family != nullptr && family->key.level < level && round.plan.is_for_points()) family = nullptr;
+            if (family != nullptr && family->key.level < level && round.plan.is_for_points()) family = nullptr;
             if (family != nullptr) bound += family->norms[lane] * family->norms[lane];
         }
         bound = std::sqrt(bound);

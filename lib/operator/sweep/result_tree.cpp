@@ -148,7 +148,7 @@ std::vector<MissingBoxes> ResultTree::find_neighbours(const FreshFamilies& fresh
     int coarsest = deepest_level;
     for (const auto& [family, corrected] : fresh) coarsest = std::min(coarsest, family->key.level);
     if (plan_.is_for_points()) return {};
-std::vector<MissingBoxes> missing(details_.size());
+    std::vector<MissingBoxes> missing(details_.size());
     const int n_finer = std::max(0, static_cast<int>(details_.size()) - coarsest - 1);
     for_each_index(context(), "find neighbours", n_finer, [&](std::size_t n) {
         const int level = coarsest + 1 + static_cast<int>(n);

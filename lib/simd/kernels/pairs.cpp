@@ -21,7 +21,8 @@ Batch inverse_root(Batch square) {
     // One step of fourth order takes the instruction's 14 bits to all 53.
     const Batch guess = _mm512_maskz_rsqrt14_pd(0xFF, square);
     const Batch error = xsimd::fnma(square * guess, guess, Batch(1));
-    return xsimd::fma(guess * error, xsimd::fma(xsimd::fma(error, Batch(0.3125), Batch(0.375)), error, Batch(0.5)), guess);
+    return xsimd::fma(guess * error, xsimd::fma(xsimd::fma(error, Batch(0.3125), Batch(0.375)), error, Batch(0.5)),
+                      guess);
 #else
     return Batch(1) / xsimd::sqrt(square);
 #endif
@@ -77,7 +78,8 @@ void add_inverse_distances(const NearPairs& pairs, int part, const std::uint32_t
         if constexpr (Slopes) {
             const Batch pull = charge * xsimd::fma(kernel, inverse * inverse, Batch(2 * stretch) * slopes[n]);
 #pragma GCC unroll 3
-            for (int axis = 0; axis < 3; ++axis) sums[axis + 1] = xsimd::fnma(pull, offsets[n].along[axis], sums[axis + 1]);
+            for (int axis = 0; axis < 3; ++axis)
+                sums[axis + 1] = xsimd::fnma(pull, offsets[n].along[axis], sums[axis + 1]);
         }
     }
 }
@@ -88,7 +90,8 @@ template <bool Slopes>
     for (int part = 0; part < n_parts; ++part) {
         Batch sums[4] = {Batch(0), Batch(0), Batch(0), Batch(0)};
         int n = 0;
-        for (; n + sources_at_once <= length; n += sources_at_once) add_inverse_distances<sources_at_once, Slopes>(pairs, part, list + n, sums);
+        for (; n + sources_at_once <= length; n += sources_at_once)
+            add_inverse_distances<sources_at_once, Slopes>(pairs, part, list + n, sums);
         for (; n < length; ++n) add_inverse_distances<1, Slopes>(pairs, part, list + n, sums);
         for (int result = 0; result < (Slopes ? 4 : 1); ++result) add_to(pairs.results + result, part, sums[result]);
     }
@@ -122,7 +125,8 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
     if (count == 0) return functions[0];
     if (count == 1) return x(0) * functions[1];
     if (count == 2) return same(0, 1) * functions[1] + x(0) * x(1) * functions[2];
-    return (same(0, 1) * x(2) + same(0, 2) * x(1) + same(1, 2) * x(0)) * functions[2] + x(0) * x(1) * x(2) * functions[3];
+    return (same(0, 1) * x(2) + same(0, 2) * x(1) + same(1, 2) * x(0)) * functions[2] +
+           x(0) * x(1) * x(2) * functions[3];
 }
 
 [[gnu::flatten]] void add_tabulated_list(const NearPairs& pairs, const std::uint32_t* list, int length) {
@@ -133,12 +137,16 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
             Batch functions[NearPairs::n_functions];
             look_up(pairs, offsets.square, functions);
             Batch smooth[NearPairs::n_functions] = {Batch(0), Batch(0), Batch(0), Batch(0)};
-            for (const double* row = pairs.smooth; row < pairs.smooth + static_cast<std::ptrdiff_t>(pairs.n_smooth) * NearPairs::n_functions; row += NearPairs::n_functions) {
+            for (const double* row = pairs.smooth;
+                 row < pairs.smooth + static_cast<std::ptrdiff_t>(pairs.n_smooth) * NearPairs::n_functions;
+                 row += NearPairs::n_functions) {
 #pragma GCC unroll 4
-                for (int k = 0; k < NearPairs::n_functions; ++k) smooth[k] = xsimd::fma(smooth[k], place, Batch(row[k]));
+                for (int k = 0; k < NearPairs::n_functions; ++k)
+                    smooth[k] = xsimd::fma(smooth[k], place, Batch(row[k]));
             }
 #pragma GCC unroll 4
-            for (int k = 0; k < NearPairs::n_functions; ++k) functions[k] = xsimd::select(place < Batch(1), functions[k] - smooth[k], Batch(0));
+            for (int k = 0; k < NearPairs::n_functions; ++k)
+                functions[k] = xsimd::select(place < Batch(1), functions[k] - smooth[k], Batch(0));
 
             for (const NearPairs::Part* own = pairs.parts; own < pairs.parts + pairs.n_parts; ++own) {
                 const Batch charge(own->factor * pairs.sources[3 + own->input][list[n]]);
@@ -147,7 +155,8 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
                 add_to(results, part, charge * derivative_along(axes, own->n_axes, offsets, functions));
                 for (int axis = 0; pairs.with_slopes && axis < 3; ++axis) {
                     axes[own->n_axes] = axis;
-                    add_to(results + 1 + axis, part, charge * derivative_along(axes, own->n_axes + 1, offsets, functions));
+                    add_to(results + 1 + axis, part,
+                           charge * derivative_along(axes, own->n_axes + 1, offsets, functions));
                 }
             }
         }
@@ -159,7 +168,9 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
 [[gnu::flatten]] void add_pairs(const NearPairs& pairs) {
     // A pointer keeps the sums out of this function, which would otherwise lose their registers.
     void (*volatile const add_list)(const NearPairs&, const std::uint32_t*, int) =
-        pairs.table != nullptr ? add_tabulated_list : pairs.with_slopes ? add_coulomb_list<true> : add_coulomb_list<false>;
+        pairs.table != nullptr ? add_tabulated_list
+        : pairs.with_slopes    ? add_coulomb_list<true>
+                               : add_coulomb_list<false>;
     Batch middle[3];
     Batch radius[3];
     for (int axis = 0; axis < 3; ++axis) {
@@ -181,13 +192,18 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
             Batch square(0);
 #pragma GCC unroll 3
             for (int axis = 0; axis < 3; ++axis) {
-                const Batch gap = xsimd::max(xsimd::abs(Batch::load_unaligned(pairs.sources[axis] + first) - middle[axis]) - radius[axis], Batch(0));
+                const Batch gap = xsimd::max(
+                    xsimd::abs(Batch::load_unaligned(pairs.sources[axis] + first) - middle[axis]) - radius[axis],
+                    Batch(0));
                 square = xsimd::fma(gap, gap, square);
             }
             const std::uint32_t count = range->end - first < width ? range->end - first : width;
 #ifdef __AVX512F__
-            const auto is_near = static_cast<__mmask16>(_mm512_cmp_pd_mask(square, Batch(pairs.cutoff), _CMP_LT_OQ) & ((1U << count) - 1));
-            const __m512i indices = _mm512_add_epi32(_mm512_set1_epi32(static_cast<int>(first)), _mm512_set_epi64(0, 0, 0, 0, 7LL << 32 | 6, 5LL << 32 | 4, 3LL << 32 | 2, 1LL << 32));
+            const auto is_near = static_cast<__mmask16>(_mm512_cmp_pd_mask(square, Batch(pairs.cutoff), _CMP_LT_OQ) &
+                                                        ((1U << count) - 1));
+            const __m512i indices =
+                _mm512_add_epi32(_mm512_set1_epi32(static_cast<int>(first)),
+                                 _mm512_set_epi64(0, 0, 0, 0, 7LL << 32 | 6, 5LL << 32 | 4, 3LL << 32 | 2, 1LL << 32));
             const __m512i packed = _mm512_maskz_compress_epi32(is_near, indices);
             std::memcpy(list + length, &packed, width * sizeof(std::uint32_t));
             length += __builtin_popcount(is_near);

@@ -116,7 +116,8 @@ void evaluate_all(const BoxPoints& box) {
             for (std::uint32_t j = 0, n_lines = *next++; j < n_lines; ++j) {
                 Wide weights[n_points];
 #pragma GCC unroll 4
-                for (int n = 0; n < n_points; ++n) weights[n] = load(moments.weights + first + n) * values[2][k].entry[n] * values[1][j].entry[n];
+                for (int n = 0; n < n_points; ++n)
+                    weights[n] = load(moments.weights + first + n) * values[2][k].entry[n] * values[1][j].entry[n];
                 for (std::uint32_t i = 0, length = *next++; i < length; ++i, ++next) {
                     Wide sum = load(box.results, *next);
 #pragma GCC unroll 4

@@ -7,9 +7,8 @@
 #include <type_traits>
 #include <utility>
 
-
-#include "simd/lanes.hpp"
 #include "simd/kernels/xsimd.hpp"
+#include "simd/lanes.hpp"
 
 // NOLINTBEGIN(*-avoid-c-arrays): values must stay in registers, and std::array is shared inline code
 

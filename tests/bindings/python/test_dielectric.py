@@ -134,7 +134,7 @@ def test_a_charged_sheet_behind_a_gap_has_gouy_and_chapman_s_potential(height, a
 def test_water_has_its_energy_of_solvation():
     report = gl.run(Path(__file__).parents[3] / "docs/examples/solvation.json")
     # This is the value at a tolerance of 1e-6. The test above holds an atom's to radial elements.
-    assert abs(report["reaction_energy"] + 0.0162677) <= report["reaction_energy_error"] <= 1e-3 * 0.0162677
+    assert abs(report["reaction_energy"] + 0.0137630) <= report["reaction_energy_error"] <= 1e-3 * 0.0137630
 
 
 @pytest.mark.parametrize(
@@ -192,7 +192,7 @@ def test_a_molecule_gives_its_cavity_and_its_whole_charge():
     helium = gl.Molecule([("He", (0, 0, 1))], [gl.Shell(0, 0, [1], [1])], orbitals=[[1]], occupations=[1])
     space = gl.Space([-7] * 3, [8] * 3, tolerance=1e-4, norm="max")
     cavity = gl.project(space, helium.cavity(40, 2, width=1))
-    assert cavity(0, 0, [1, 1 + 1.2 * 1.4 / 0.529177, 8]) == pytest.approx([2, math.sqrt(80), 40], abs=0.01)
+    assert cavity(0, 0, [1, 1 + 1.31 * 1.4 / 0.529177, 8]) == pytest.approx([2, math.sqrt(80), 40], abs=0.01)
     assert gl.Operator(space, gl.kernels.coulomb())(helium.charge())(0, 0, 6) == pytest.approx(0.2, abs=2e-3)
 
 

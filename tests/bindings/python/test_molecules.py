@@ -246,7 +246,7 @@ def test_a_cavity_in_a_skewed_cell_is_the_product_over_its_images():
     at, points = np.array([0.3, 9, -0.4]), RANDOM.uniform(-5, 5, (200, 3))
     function = gl.project(gl.Space(cell=TRICLINIC, tolerance=1e-4, norm="max"), gl.Molecule([("H", at)]).cavity(10, width=0.8))
     distances = np.linalg.norm(points[:, None] + translations(TRICLINIC, 4) - at, axis=-1)
-    steps = (1 + np.vectorize(math.erf)((distances - 1.2 * 1.2 / 0.529177210903) / 0.8)) / 2
+    steps = (1 + np.vectorize(math.erf)((distances - 1.31 * 1.1 / 0.529177210903) / 0.8)) / 2
     assert np.abs(function(points) - 10 ** steps.prod(axis=1)).max() <= 1e-3
 
 

@@ -38,7 +38,7 @@ def test_a_force_is_the_slope_of_the_energy_and_a_saved_run_serves_a_nearby_geom
 
 def test_an_ion_in_a_solvent_gains_borns_energy():
     ion, options = gl.Molecule([("Li", (0, 0, 0))]), {"charge": 1, "absolute_tolerance": 1e-3}
-    state = gl.scf(ion, "hf", solvent={"permittivity": 20, "cavity": {"radii": {"Li": 2.0}, "radius_factor": 1}}, **options)
+    state = gl.scf(ion, "hf", solvent={"permittivity": 20, "radii": {"Li": 2.0}, "radius_factor": 1}, **options)
     r = np.linspace(0.01, 40, 40000)
     inverse = 20.0 ** -((1 + np.vectorize(math.erf)((r - 2 / 0.529177210903) / 0.5)) / 2)
     born = (np.sum((inverse - 1) / r**2) * (r[1] - r[0]) - 0.95 / 40) / 2

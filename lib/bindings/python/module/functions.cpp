@@ -44,11 +44,15 @@ Doubles errors_at(const Field& field, const ArrayView& rows, const Call& call) {
 }
 
 std::vector<Field> map_to_results(Caller& caller, Fields fields, std::size_t n_results, const py::object& change) {
-    const auto change_all = [&](std::span<const double> values, std::span<double> results) { caller.call_on_arrays(change, {values.begin(), values.end()}, results); };
+    const auto change_all = [&](std::span<const double> values, std::span<double> results) {
+        caller.call_on_arrays(change, {values.begin(), values.end()}, results);
+    };
     return caller.run([&](const Call& call) { return facade::map_to_several(fields, n_results, change_all, call); });
 }
 
-Field with_values(const Field& like, const ArrayView& values, const Call& call) { return facade::from_leaves(like, values.values, call); }
+Field with_values(const Field& like, const ArrayView& values, const Call& call) {
+    return facade::from_leaves(like, values.values, call);
+}
 
 /// A row for each box: its depth, its corners and its numbers.
 Doubles as_table(const std::vector<BoxNumbers>& boxes, int dimension) {
@@ -120,8 +124,8 @@ void bind_functions(py::module_& module) {
             [&] { return facade::norm(components, static_cast<Norm>(kind.choice(keys::norms(), "a norm"))); });
     });
     module.def("map", map_to_results);
-module.def("from_leaves", with_caller(with_values));
-module.def("divide", with_caller(facade::divide));
+    module.def("from_leaves", with_caller(with_values));
+    module.def("divide", with_caller(facade::divide));
     module.def("linear_combination", with_caller(facade::linear_combination));
     module.def("multiply", with_caller(facade::multiply));
     module.def("truncate", with_caller(facade::truncate));

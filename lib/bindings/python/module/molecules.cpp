@@ -1,15 +1,15 @@
 #include "bindings/descriptions.hpp"
 #include "facade/esp.hpp"
 #include "facade/points.hpp"
+#include "facade/scf.hpp"
 #include "facade/starting_orbitals.hpp"
+#include "job/report/report.hpp"
+#include "spec/json.hpp"
 #include "spec/read_function.hpp"
 #include "spec/read_molecule.hpp"
 #include "spec/read_outputs.hpp"
-#include "values.hpp"
-#include "facade/scf.hpp"
 #include "spec/read_scf.hpp"
-#include "job/report/report.hpp"
-#include "spec/json.hpp"
+#include "values.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
@@ -79,19 +79,24 @@ void restore_findings(MoleculeData& molecule, const Findings& findings) {
         molecule.beta_natural.push_back({coefficients, occupation});
 }
 
-auto esp_of(const RecipePtr& density, const std::optional<RecipePtr>& environment, const ArrayView& rows, const Entry& output, const Call& call) {
+auto esp_of(const RecipePtr& density, const std::optional<RecipePtr>& environment, const ArrayView& rows,
+            const Entry& output, const Call& call) {
     const auto request = output.is_object() ? std::optional(read_output(output, {})) : std::nullopt;
-    EspResult found = facade::electrostatic_potential(density, environment.value_or(nullptr), points_in_rows(rows.values, 3), request, call);
+    EspResult found = facade::electrostatic_potential(density, environment.value_or(nullptr),
+                                                      points_in_rows(rows.values, 3), request, call);
     return std::tuple(Doubles{std::move(found.values)}, found.estimate, found.warnings);
 }
 
 auto state_of(Caller& caller, const MoleculeData& molecule, const Entry& given, const py::object& on_step) {
     const ScfOutcome state = caller.run([&](const Call& call) {
         ScfOptions options = read_scf_options(given, given);
-        options.on_step = [&](const ScfStep& step) { caller.ask([&] { on_step(step.number, step.energy, step.error_estimate); }); };
+        options.on_step = [&](const ScfStep& step) {
+            caller.ask([&] { on_step(step.number, step.energy, step.error_estimate); });
+        };
         return facade::self_consistent(molecule, options, call);
     });
-    return std::tuple(to_text(properties_as_json(state.properties)), state.properties.warnings, state.density, state.spin_density, state.orbitals);
+    return std::tuple(to_text(properties_as_json(state.properties)), state.properties.warnings, state.density,
+                      state.spin_density, state.orbitals);
 }
 
 }  // namespace
@@ -109,9 +114,10 @@ void bind_molecules(py::module_& module) {
         .def("n_electrons", [](Data molecule) { return n_electrons(molecule); })
         .def("nuclear_repulsion", [](Data molecule) { return nuclear_repulsion(molecule.atoms); })
         .def("domain", [](Data molecule) { return python_of(domain_as_json(facade::domain_for(molecule))); })
-        .def("as_density", [](Data molecule, const Field& density) { return facade::density_among(molecule.atoms, density); })
-.def("nuclear_potential", facade::nuclear_potential);
-module.def("scf", state_of);
+        .def("as_density",
+             [](Data molecule, const Field& density) { return facade::density_among(molecule.atoms, density); })
+        .def("nuclear_potential", facade::nuclear_potential);
+    module.def("scf", state_of);
     module.def("molecule_part", with_caller(part_of));
     module.def("starting_orbitals", with_caller(facade::starting_orbitals));
     module.def("esp", with_caller(esp_of));

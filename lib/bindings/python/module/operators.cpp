@@ -3,20 +3,20 @@
 #include <algorithm>
 
 #include "bindings/cpp/access.hpp"
+#include "facade/at_points.hpp"
 #include "facade/bound_states.hpp"
 #include "facade/dielectric.hpp"
 #include "facade/grid_plan.hpp"
+#include "facade/points.hpp"
 #include "greenleaf/kernel.hpp"
 #include "job/report/inspect.hpp"
 #include "kernel/kinds.hpp"
 #include "operator/drive/convolution.hpp"
+#include "spec/keys.hpp"
 #include "spec/read_function.hpp"
 #include "spec/read_operator.hpp"
-#include "values.hpp"
-#include "facade/at_points.hpp"
-#include "facade/points.hpp"
-#include "spec/keys.hpp"
 #include "spec/read_space.hpp"
+#include "values.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
@@ -53,14 +53,18 @@ auto solution_of(const Convolution& op, std::span<const RecipePtr> sources, std:
 }
 
 /// `job` has the norm, and perhaps a domain.
-auto values_at_points(Caller& caller, const greenleaf::Kernel& kernel, const std::vector<RecipePtr>& sources, const ArrayView& rows, const Entry& job, bool with_gradient) {
+auto values_at_points(Caller& caller, const greenleaf::Kernel& kernel, const std::vector<RecipePtr>& sources,
+                      const ArrayView& rows, const Entry& job, bool with_gradient) {
     ValuesAtPoints found = caller.run([&](const Call& call) {
         const auto domain = job.find("domain") ? std::optional(read_geometry(job, {})) : std::nullopt;
         std::vector<Vector> copy;
-        return facade::apply_at(*Access::data(kernel), sources, as_points(rows.values, static_cast<int>(rows.shape.back()), copy), domain, keys::read<Accuracy>(job), with_gradient, call);
+        return facade::apply_at(*Access::data(kernel), sources,
+                                as_points(rows.values, static_cast<int>(rows.shape.back()), copy), domain,
+                                keys::read<Accuracy>(job), with_gradient, call);
     });
-    return std::tuple(found.n_components, Doubles{std::move(found.values)}, Doubles{std::move(found.gradients)}, Doubles{std::move(found.errors)},
-        Doubles{std::move(found.gradient_errors)}, found.error_estimate, found.mean_removed, found.warnings);
+    return std::tuple(found.n_components, Doubles{std::move(found.values)}, Doubles{std::move(found.gradients)},
+                      Doubles{std::move(found.errors)}, Doubles{std::move(found.gradient_errors)}, found.error_estimate,
+                      found.mean_removed, found.warnings);
 }
 
 auto solution_on_grid(const facade::GridPlan& plan, const ArrayView& density, const ArrayView& potential,
@@ -118,7 +122,7 @@ void bind_operators(py::module_& module) {
         }));
     module.def("solve", with_caller(solution_of));
     module.def("apply_at", values_at_points);
-module.def("apply_to_each", with_caller(facade::apply_to_each));
+    module.def("apply_to_each", with_caller(facade::apply_to_each));
     module.def("apply_each", with_caller(facade::apply_each));
     module.def("gradient_of_results", with_caller(facade::gradient_of_results));
     module.def("solve_on_grid", with_caller(solution_on_grid));

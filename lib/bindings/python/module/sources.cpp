@@ -4,6 +4,8 @@
 #include <cstdint>
 
 #include "bindings/descriptions.hpp"
+#include "facade/at_points.hpp"
+#include "facade/file_sources.hpp"
 #include "facade/files.hpp"
 #include "facade/measure.hpp"
 #include "facade/points.hpp"
@@ -12,8 +14,6 @@
 #include "spec/read_function.hpp"
 #include "spec/read_outputs.hpp"
 #include "values.hpp"
-#include "facade/at_points.hpp"
-#include "facade/file_sources.hpp"
 
 namespace greenleaf::internal::python {
 namespace {
@@ -76,12 +76,15 @@ RecipePtr from_point_arrays(const ArrayView& at, const ArrayView& charges) {
     return facade::from_points(static_cast<int>(at.shape.back()), at.values, charges.values);
 }
 
-RecipePtr from_point_entry(const Entry& entry) { return read_points(entry, {}); }
+RecipePtr from_point_entry(const Entry& entry) {
+    return read_points(entry, {});
+}
 
 /// Rows of three coordinates.
 Doubles places_in(const std::vector<RecipePtr>& sources) {
     Doubles rows;
-    for (const Vector& at : facade::places_of_points(sources)) rows.values.insert(rows.values.end(), at.begin(), at.end());
+    for (const Vector& at : facade::places_of_points(sources))
+        rows.values.insert(rows.values.end(), at.begin(), at.end());
     return rows;
 }
 
@@ -119,15 +122,15 @@ void bind_sources(py::module_& module) {
         .def_static("from_samples", from_values)
         .def_static("from_file", with_caller(from_file_entry))
         .def_static("from_function", facade::from_function)
-.def_static("from_points", from_point_arrays)
-.def_static("from_point_file", from_point_entry, InFloatMode())
-.def_readonly("dimension", &Recipe::dimension)
+        .def_static("from_points", from_point_arrays)
+        .def_static("from_point_file", from_point_entry, InFloatMode())
+        .def_readonly("dimension", &Recipe::dimension)
         .def_static("sum", [](Numbers factors, const std::vector<RecipePtr>& terms) { return sum_of(factors, terms); })
         .def_static("times", facade::times)
         .def("domain", [](const Recipe& recipe) { return python_of(domain_as_json(facade::domain_of(recipe))); });
     module.def("places", places_in);
-module.def("integral", with_caller(facade::integral_of));
-module.def("project", with_caller(facade::project));
+    module.def("integral", with_caller(facade::integral_of));
+    module.def("project", with_caller(facade::project));
     module.def("project_each", with_caller(facade::project_each));
     module.def("measure_error", with_caller(measured));
     module.def("inner_products", with_caller(matrix_of));
