@@ -9,6 +9,7 @@
 #include <utility>
 #include <variant>
 #include <vector>
+#include <complex>
 
 #include "greenleaf/space.hpp"
 
@@ -37,10 +38,11 @@ private:
     internal::Handle<internal::kernel::KernelSpec> data_;
 };
 
-/// The value of a parameter: a number, a list of numbers, a function of the distance, or a list of kernels.
+/// The value of a parameter: a real or complex number, a list of numbers, a function of the distance, or a list of kernels.
 struct GREENLEAF_API Kernel::Argument {
     Argument(double number) : value(number) {}
-    Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
+    Argument(std::complex<double> number) : value(number) {}
+Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
     Argument(std::initializer_list<double> numbers) : value(std::vector(numbers)) {}
     Argument(std::vector<Kernel> kernels) : value(std::move(kernels)) {}
     Argument(std::initializer_list<Kernel> kernels) : value(std::vector(kernels)) {}
@@ -52,7 +54,7 @@ struct GREENLEAF_API Kernel::Argument {
     /// A formula in `r`. `defines` names further formulas that `text` may use.
     static Argument formula(std::string_view text, const std::map<std::string, std::string>& defines = {});
 
-    std::variant<double, std::vector<double>, std::function<double(double)>, std::vector<Kernel>> value;
+    std::variant<double, std::vector<double>, std::function<double(double)>, std::vector<Kernel>, std::complex<double>> value;
 };
 
 GREENLEAF_API Kernel operator*(double scale, const Kernel& kernel);

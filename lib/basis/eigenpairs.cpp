@@ -3,6 +3,7 @@
 #include "basis/eigenpairs.hpp"
 
 #include <Eigen/Eigenvalues>
+#include <iterator>
 
 namespace greenleaf::internal::basis {
 
@@ -19,6 +20,16 @@ Eigenpairs eigenpairs_of(const Matrix& symmetric) {
         pairs.values.push_back(solver.eigenvalues()[j]);
         for (int i = 0; i < size; ++i) pairs.vectors(i, j) = solver.eigenvectors()(i, j);
     }
+    return pairs;
+}
+
+ComplexEigenpairs eigenpairs_of(const ComplexRows& hermitian) {
+    const auto size = std::ssize(hermitian);
+    Eigen::MatrixXcd copy(size, size);
+    for (int i = 0; i < size; ++i) std::copy(hermitian[i].begin(), hermitian[i].end(), copy.row(i).begin());
+    const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(copy);
+    ComplexEigenpairs pairs{{solver.eigenvalues().begin(), solver.eigenvalues().end()}, ComplexRows(size)};
+    for (int i = 0; i < size; ++i) pairs.vectors[i].assign(solver.eigenvectors().row(i).begin(), solver.eigenvectors().row(i).end());
     return pairs;
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "basis/matrix.hpp"
+#include "basis/complex.hpp"
 
 namespace greenleaf::internal::basis {
 
@@ -12,5 +13,12 @@ struct Eigenpairs {
 };
 
 Eigenpairs eigenpairs_of(const Matrix& symmetric);
+
+struct ComplexEigenpairs {
+    std::vector<double> values;  ///< Ascending.
+    ComplexRows vectors;         ///< Orthonormal columns.
+};
+
+ComplexEigenpairs eigenpairs_of(const ComplexRows& hermitian);
 
 }  // namespace greenleaf::internal::basis

@@ -29,7 +29,8 @@ inline Json domain_as_json(const Geometry& geometry) {
         domain["boundary"].push_back(lower == upper ? Json(name_of(lower))
                                                     : Json::array({name_of(lower), name_of(upper)}));
     }
-    return domain;
+    if (geometry.bloch() != Vector{}) domain["bloch"] = coordinates_of(geometry.bloch(), dimension);
+return domain;
 }
 
 inline Json accuracy_as_json(const Accuracy& accuracy) {

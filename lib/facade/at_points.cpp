@@ -17,10 +17,6 @@
 namespace greenleaf::internal::facade {
 namespace {
 
-std::vector<std::pair<double, RecipePtr>> terms_of(const RecipePtr& recipe) {
-    return recipe->terms.empty() ? std::vector{std::pair(1.0, recipe)} : recipe->terms;
-}
-
 /// Adds `more`, the charges of one component, to `all`. Components share points that they have in the same order.
 void gather(PointCharges& all, std::size_t component, std::size_t& n_matched, double factor, const PointCharges& more) {
     const bool is_known =
@@ -85,7 +81,8 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
     if (sources.empty()) throw InputError("the list of sources is empty; give one, or one for each axis");
     const int dimension = domain ? domain->dimension() : sources.front()->dimension;
     for (const RecipePtr& source : sources) {
-        if (source->dimension == dimension) continue;
+        if (source->imaginary) throw InputError("values at points are for real sources; take the real and the imaginary part in turn");
+if (source->dimension == dimension) continue;
         throw InputError(
             fmt::format("a source is {}D, but the others or the domain are {}D; give all the same dimension",
                         source->dimension, dimension));

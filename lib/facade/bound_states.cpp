@@ -6,16 +6,19 @@
 
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "solver/bloch_states.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
 
 BoundStates states_in(const SpacePtr& space, const Potential& potential, const BoundStateOptions& options,
-                      const Warnings& warnings, const Call& call) {
+                      const Warnings& warnings, const Call& call, bool is_complex = false) {
     require_in_range(options.n_states >= 1 && options.n_states <= most_states, "n_states", options.n_states,
                      fmt::format("from 1 to {}", most_states));
     require_in_range(options.max_steps >= 1, "max_steps", options.max_steps, "at least 1");
-    BoundStates states = solve_bound_states(call.wanted_in(space), potential, options, call.context_for(*space));
+    if (!is_complex && space->geometry.has_phases()) throw InputError("with Bloch's phases the states are complex; use bloch_states");
+Context& context = call.context_for(*space);
+BoundStates states = is_complex ? solve_bloch_states(call.wanted_in(space), std::get<Source>(potential), options, context) : solve_bound_states(call.wanted_in(space), potential, options, context);
     for (Field& state : states.functions) state = in_space(space, with_warnings(state, warnings));
     return states;
 }
@@ -45,6 +48,15 @@ BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei,
                                      space->geometry.describe_given(at)));
     }
     return states_in(space, nuclei, options, {}, call);
+}
+
+BoundStates bloch_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options, const Call& call) {
+    for (int axis = 0; axis < space->geometry.dimension(); ++axis) {
+        if (space->geometry.walls(axis) != Boundary::periodic) throw InputError("Bloch's states need all axes periodic; give a slab or a wire a cell with vacuum");
+    }
+    require_member(*space, potential);
+    const Prepared prepared = prepare(call.wanted_in(space), potential, call.context_for(*space));
+    return states_in(space, prepared.source, options, prepared.warnings, call, true);
 }
 
 }  // namespace greenleaf::internal::facade

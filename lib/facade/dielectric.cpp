@@ -12,7 +12,8 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
                                    const Call& call) {
     if (space->accuracy.norm == Norm::h1)
         throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
-    require_in_range(true, "scale", spec.scale, "finite");
+    if (space->geometry.has_phases()) throw InputError("domain: a dielectric is real, and takes no Bloch's phases");
+require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
     Prepared caveats;

@@ -75,4 +75,19 @@ std::vector<Field> load(int dimension, int n_components, const std::filesystem::
     return fields;
 }
 
+std::pair<std::vector<Field>, Contents> load_any(const std::filesystem::path& file, const Call& call) {
+    const std::string bytes = read_file(file, max_data_bytes, &call.context());
+    const Contents contents = contents_of_glf(bytes, file.string());
+    return {decode_glf(bytes, file.string(), call.context(), contents), contents};
+}
+
+std::vector<Field> load_parts(int dimension, const std::filesystem::path& file, const Call& call) {
+    auto [parts, contents] = load_any(file, call);
+    const int found = parts.front().space->geometry.dimension();
+    if (parts.size() != (contents == Contents::complex_parts ? 2 : 1) || (dimension != 0 && dimension != found))
+        throw InputError(fmt::format("{}: this has {} part(s) in {}D; give the file of one function in the dimension that is asked for", file.string(), parts.size(), found));
+    if (parts.size() == 1) parts.push_back(facade::constant(parts.front().space, 0));
+    return std::move(parts);
+}
+
 }  // namespace greenleaf::internal::facade

@@ -3,9 +3,11 @@
 #include <filesystem>
 #include <span>
 #include <vector>
+#include <utility>
 
 #include "facade/call.hpp"
 #include "formats/write/output.hpp"
+#include "formats/glf.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -29,6 +31,12 @@ void save_as_planned(std::span<const Field> components, const OutputRequest& req
 
 /// The components in a .glf file, in the space that they were saved from and with this machine's memory limit.
 std::vector<Field> load(const std::filesystem::path& file, const Call& call);
+
+/// The same for a file with any contents, and what those are.
+std::pair<std::vector<Field>, Contents> load_any(const std::filesystem::path& file, const Call& call);
+
+/// The two parts of a function of `dimension`, or of any if that is 0. A real one is taken as complex.
+std::vector<Field> load_parts(int dimension, const std::filesystem::path& file, const Call& call);
 
 /// Also throws `InputError` unless the file has this dimension and number of components.
 std::vector<Field> load(int dimension, int n_components, const std::filesystem::path& file, const Call& call);

@@ -166,6 +166,11 @@ Field truncate(const Field& field, double tolerance, const Call& call) {
     return function::truncate(field, tolerance, call.context_for(*field.space));
 }
 
+Field limit_depth(const Field& field, int max_depth, const Call& call) {
+    if (max_depth < 0) throw InputError(fmt::format("max_depth is {}; give 0 or more", max_depth));
+    return function::limit_depth(field, max_depth, call.context_for(*field.space));
+}
+
 Field derivative(const Field& field, int axis, const Call& call) {
     if (const int dimension = field.space->geometry.dimension(); axis < 0 || axis >= dimension) {
         throw InputError(fmt::format("the axis is {}; give one from 0 to {}", axis, dimension - 1));

@@ -49,6 +49,7 @@ std::vector<Field> map_to_several(std::span<const Field> fields, std::size_t n_r
 Field divide(const Field& dividend, const Field& divisor, const Call& call);
 Field truncate(const Field& field, double tolerance, const Call& call);
 
+Field limit_depth(const Field& field, int max_depth, const Call& call);
 Field derivative(const Field& field, int axis, const Call& call);
 std::vector<Field> gradient(const Field& field, const Call& call);
 Field divergence(std::span<const Field> components, const Call& call);

@@ -54,6 +54,16 @@ struct Application {
 /// On a function, or on the components of a vector field. Unless the operator couples those, they run side by side.
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call);
 
+/// Whether even a real source has a complex result, as under `wave` or Bloch's phases. The calls for real functions
+/// refuse such an operator.
+bool is_complex(const Convolution& convolution);
+
+/// On the `parts` of complex sources: all real ones, and then all imaginary ones. So are the results.
+Application apply_to_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call);
+
+/// `gradient_of_results` on the two parts of one complex source.
+std::vector<Field> gradient_of_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call);
+
 /// Entry 2 * axis + end, where a cell's axes are its vectors: the result's value on a Dirichlet wall, or its outward
 /// slope on a Neumann wall. Null is zero.
 using WallValues = std::array<RecipePtr, 6>;

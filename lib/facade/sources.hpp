@@ -47,6 +47,7 @@ struct Recipe {
     std::shared_ptr<const PointCharges> points{};      ///< Set for point charges, of which no source can be made.
     std::shared_ptr<const std::vector<Bump>> bumps{};  ///< Set for Gaussians.
     bool is_in_bohr = false;                           ///< Its file of points has a unit of length.
+RecipePtr imaginary{};  ///< If it is set, all else is the real part of a complex source, which `prepare` refuses.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);
@@ -84,6 +85,12 @@ std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr
 // The rest is for the facade's other files.
 
 RecipePtr shared(Recipe recipe);
+
+/// The source with these real parts. `imaginary` may be null.
+RecipePtr with_imaginary(const RecipePtr& real, RecipePtr imaginary);
+
+/// The terms of a sum, or else the source itself.
+std::vector<std::pair<double, RecipePtr>> terms_of(const RecipePtr& recipe);
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context);
 

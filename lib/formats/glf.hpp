@@ -34,6 +34,6 @@ std::vector<Field> decode_glf(std::string_view bytes, std::string_view name, Con
 SpacePtr decode_glf_space(std::string_view bytes, std::string_view name);
 
 /// A summary for people: the domain, the accuracy, and each component's leaves, depth, integral and norm.
-std::string describe_glf(std::span<const Field> components);
+std::string describe_glf(std::span<const Field> components, Contents contents = Contents::components);
 
 }  // namespace greenleaf::internal::formats

@@ -12,7 +12,7 @@ namespace greenleaf::internal::formats {
 
 inline constexpr std::uint32_t version_with_estimates = 3;
 
-/// This one says what its functions stand for and whether they have estimates, and may have Bloch's wave vector.
+/// This one says what its functions stand for and whether they have estimates, and has Bloch's wave vector.
 inline constexpr std::uint32_t version_with_contents = 4;
 
 /// Every version begins with the magic, the version and the file's length, and ends with a checksum.
@@ -29,6 +29,7 @@ inline int delay_of(const Geometry& geometry, int axis) {
 }
 
 inline std::uint32_t earliest_version_for(const Geometry& geometry) {
+if (geometry.bloch() != Vector{}) return version_with_contents;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (geometry.walls(axis).lower != geometry.walls(axis).upper) return 2;
     }

@@ -40,7 +40,10 @@ public:
 
     [[nodiscard]] std::size_t size() const { return nodes_.size(); }
 
-    /// The nodes that `result` needs.
+    /// The value of a node that is a constant.
+[[nodiscard]] std::optional<double> number(NodeId id) const;
+
+/// The nodes that `result` needs.
     [[nodiscard]] Program finish(NodeId result) const;
 
 private:
@@ -53,7 +56,7 @@ private:
     };
 
     NodeId insert(Node node);
-    [[nodiscard]] std::optional<double> number(NodeId id) const;
+    
     [[nodiscard]] Scaled without_factor(NodeId id) const;
     [[nodiscard]] bool is_test(NodeId id) const;
     [[nodiscard]] bool is_real_root(NodeId id) const;

@@ -35,21 +35,21 @@ public:
         for (const auto& [name, text] : definitions) check_name(name);
         scope_.definitions = &definitions;
         scope_.variables = variables.at(dimension);
-        scope_.values["pi"] = builder_.constant(std::numbers::pi);
-        NodeId squared_distance = builder_.constant(0);
+        scope_.values["pi"].real = builder_.real.constant(std::numbers::pi);
+        NodeId squared_distance = builder_.real.constant(0);
         for (int axis = dimension - 1; axis >= 0; --axis) {
-            const NodeId coordinate = builder_.coordinate(axis);
-            scope_.values[axis_names[axis]] = frame == cartesian_frame ? coordinate : turned(frame, dimension, axis);
-            squared_distance = builder_.add(squared_distance, builder_.power(coordinate, 2.0));
+            const NodeId coordinate = builder_.real.coordinate(axis);
+            scope_.values[axis_names[axis]].real = frame == cartesian_frame ? coordinate : turned(frame, dimension, axis);
+            squared_distance = builder_.real.add(squared_distance, builder_.real.power(coordinate, 2.0));
         }
-        scope_.values["r"] =
-            dimension == radial_only ? builder_.coordinate(0) : builder_.call("sqrt", squared_distance);
+        scope_.values["r"].real =
+            dimension == radial_only ? builder_.real.coordinate(0) : builder_.real.call("sqrt", squared_distance);
     }
 
-    NodeId read(const FormulaText& source) {
+    Value read(const FormulaText& source) {
         if (const auto known = scope_.values.find(source.definition); known != scope_.values.end())
             return known->second;
-        NodeId result = no_node;
+        Value result;
         open(source);
         while (!pending_.empty()) {
             Pending& top = pending_.back();
@@ -64,7 +64,7 @@ public:
         return result;
     }
 
-    [[nodiscard]] Program finish(NodeId result) const { return builder_.finish(result); }
+    [[nodiscard]] Program finish(NodeId result) const { return builder_.real.finish(result); }
 
 private:
     struct Pending {
@@ -75,10 +75,10 @@ private:
 
     /// The user's coordinate along `axis`.
     NodeId turned(const Frame& frame, int dimension, int axis) {
-        NodeId sum = builder_.constant(0);
+        NodeId sum = builder_.real.constant(0);
         for (int own = dimension - 1; own >= 0; --own) {
             if (frame[own][axis] == 0) continue;
-            sum = builder_.add(sum, builder_.multiply(builder_.constant(frame[own][axis]), builder_.coordinate(own)));
+            sum = builder_.real.add(sum, builder_.real.multiply(builder_.real.constant(frame[own][axis]), builder_.real.coordinate(own)));
         }
         return sum;
     }
@@ -113,7 +113,7 @@ private:
                                      name, fmt::join(circle, " -> ")));
     }
 
-    Builder builder_;
+    ComplexBuilder builder_;
     Scope scope_;
     std::vector<Pending> pending_;
     std::set<std::string_view> opened_;
@@ -123,11 +123,15 @@ private:
 
 Formula::Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame) {
     Compiler compiler(definitions, dimension, frame);
-    program_ = std::make_shared<const Program>(compiler.finish(compiler.read({text})));
+    const Value value = compiler.read({text});
+program_ = std::make_shared<const Program>(compiler.finish(value.real));
+if (value.is_complex()) imaginary_ = std::make_shared<const Program>(compiler.finish(value.imaginary));
 }
 
 std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions) {
-    return [formula = Formula(text, definitions, radial_only)](double r) { return formula({r, 0, 0}); };
+    const Formula formula(text, definitions, radial_only);
+if (formula.is_complex()) throw InputError("a radial kernel must be real; for an outgoing wave use the kind wave");
+return [formula](double r) { return formula({r, 0, 0}); };
 }
 
 void check_definitions(const Definitions& definitions) {

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include <utility>
 
 #include "function/sources/source.hpp"
 
@@ -35,13 +36,22 @@ public:
     /// Its points are given by their components along the unit vectors of `frame`.
     Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame = cartesian_frame);
 
-    /// The value need not be finite.
+    /// If the formula uses `i`, it stands for its real part.
+[[nodiscard]] bool is_complex() const { return imaginary_ != nullptr; }
+[[nodiscard]] Formula imaginary_part() const {
+    Formula part = *this;
+    part.program_ = std::exchange(part.imaginary_, nullptr);
+    return part;
+}
+
+/// The value need not be finite.
     [[nodiscard]] double operator()(const Vector& point) const;
 
     [[nodiscard]] const Program& program() const { return *program_; }
 
 private:
     std::shared_ptr<const Program> program_;
+std::shared_ptr<const Program> imaginary_;
 };
 
 /// Throws `InputError`, starting with "define.NAME: ", for a bad name, a bad formula or a circle, in use or not.

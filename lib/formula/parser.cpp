@@ -41,11 +41,11 @@ std::string advice_on_name(std::string_view name, const Scope& scope) {
 /// This parses by recursive descent, with one method for each precedence from the loosest to the tightest.
 class Parser {
 public:
-    Parser(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder)
+    Parser(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, ComplexBuilder& builder)
         : source_(source), tokens_(tokens), scope_(&scope), builder_(&builder) {}
 
-    NodeId whole() {
-        const NodeId result = conditional();
+    Value whole() {
+        const Value result = conditional();
         if (next().kind != Token::Kind::end) fail_after_value("an operator or the end");
         return result;
     }
@@ -79,47 +79,58 @@ private:
         if (!accept(symbol)) fail_after_value(quoted_excerpt(symbol));
     }
 
-    NodeId nested(NodeId (Parser::*part)()) {
+    Value nested(Value (Parser::*part)()) {
         if (++nesting_ > max_formula_nesting) {
             source_.fail(next().offset, "the formula is nested too deeply",
                          fmt::format("the limit is {} levels, so name parts under \"define\"", max_formula_nesting));
         }
-        const NodeId result = (this->*part)();
+        const Value result = (this->*part)();
         --nesting_;
         return result;
     }
 
-    /// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
-    NodeId conditional() {
+    [[nodiscard]] Value number(double value) const { return {builder_->real.constant(value)}; }
+[[nodiscard]] static NodeId tested(Value value) { return ComplexBuilder::as_real(value, "a comparison or a condition"); }
+[[nodiscard]] Value truth(Value value) const { return {builder_->real.truth(tested(value))}; }
+
+[[nodiscard]] Value select(Value condition, Value if_true, Value if_false) const {
+    const NodeId real = builder_->real.select(tested(condition), if_true.real, if_false.real);
+    if (!if_true.is_complex() && !if_false.is_complex()) return {real};
+    const NodeId zero = number(0).real;
+    return {real, builder_->real.select(condition.real, if_true.is_complex() ? if_true.imaginary : zero, if_false.is_complex() ? if_false.imaginary : zero)};
+}
+
+/// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
+    Value conditional() {
         const std::size_t n_outer = cases_.size();
-        NodeId result = disjunction();
+        Value result = disjunction();
         while (accept("?")) {
-            const NodeId value = nested(&Parser::conditional);
+            const Value value = nested(&Parser::conditional);
             cases_.emplace_back(result, value);
             expect(":");
             result = disjunction();
         }
         for (; cases_.size() > n_outer; cases_.pop_back()) {
-            result = builder_->select(cases_.back().first, cases_.back().second, result);
-        }
+            result = select(cases_.back().first, cases_.back().second, result);
+}
         return result;
     }
 
     // Both are selections, so that a first operand which settles the answer guards the second against NaN.
-    NodeId disjunction() {
-        NodeId result = conjunction();
+    Value disjunction() {
+        Value result = conjunction();
         while (accept("||")) {
-            const NodeId second = builder_->truth(conjunction());
-            result = builder_->select(result, builder_->constant(1), second);
+            const Value second = truth(conjunction());
+            result = select(result, number(1), second);
         }
         return result;
     }
 
-    NodeId conjunction() {
-        NodeId result = comparison();
+    Value conjunction() {
+        Value result = comparison();
         while (accept("&&")) {
-            const NodeId second = builder_->truth(comparison());
-            result = builder_->select(result, second, builder_->constant(0));
+            const Value second = truth(comparison());
+            result = select(result, second, number(0));
         }
         return result;
     }
@@ -129,21 +140,21 @@ private:
         return text == "<" || text == "<=" || text == ">" || text == ">=" || text == "==" || text == "!=";
     }
 
-    NodeId comparison() {
-        const NodeId a = sum();
+    Value comparison() {
+        const Value a = sum();
         if (!at_comparison()) return a;
         const std::string_view symbol = tokens_[position_++].text;
-        const NodeId b = sum();
+        const Value b = sum();
         if (at_comparison()) fail_at_next("comparisons do not chain, so write a < x && x < b");
-        if (symbol == "<") return builder_->less(a, b);
-        if (symbol == ">") return builder_->less(b, a);
-        if (symbol == ">=") return builder_->logical_not(builder_->less(a, b));
-        if (symbol == "<=") return builder_->logical_not(builder_->less(b, a));
-        return symbol == "==" ? builder_->equal(a, b) : builder_->logical_not(builder_->equal(a, b));
-    }
+        Builder& real = builder_->real;
+if (symbol == "<" || symbol == ">=") return {symbol == "<" ? real.less(tested(a), tested(b)) : real.logical_not(real.less(tested(a), tested(b)))};
+if (symbol == ">" || symbol == "<=") return {symbol == ">" ? real.less(tested(b), tested(a)) : real.logical_not(real.less(tested(b), tested(a)))};
+const NodeId same = real.equal(tested(a), tested(b));
+return {symbol == "==" ? same : real.logical_not(same)};
+}
 
-    NodeId sum() {
-        NodeId result = product();
+Value sum() {
+        Value result = product();
         while (next().text == "+" || next().text == "-") {
             const bool adds = tokens_[position_++].text == "+";
             result = adds ? builder_->add(result, product()) : builder_->subtract(result, product());
@@ -151,8 +162,8 @@ private:
         return result;
     }
 
-    NodeId product() {
-        NodeId result = signed_power();
+    Value product() {
+        Value result = signed_power();
         while (next().text == "*" || next().text == "/") {
             const bool multiplies = tokens_[position_++].text == "*";
             result = multiplies ? builder_->multiply(result, signed_power()) : builder_->divide(result, signed_power());
@@ -160,22 +171,22 @@ private:
         return result;
     }
 
-    NodeId signed_power() {
+    Value signed_power() {
         if (accept("+")) return nested(&Parser::signed_power);
         if (accept("-")) return builder_->negate(nested(&Parser::signed_power));
-        if (accept("!")) return builder_->logical_not(nested(&Parser::signed_power));
-        const NodeId base = primary();
+        if (accept("!")) return {builder_->real.logical_not(tested(nested(&Parser::signed_power)))};
+        const Value base = primary();
         return accept("^") ? builder_->power(base, nested(&Parser::signed_power)) : base;
     }
 
-    NodeId primary() {
+    Value primary() {
         const Token& token = next();
-        if (builder_->size() > max_formula_operations) {
+        if (builder_->real.size() > max_formula_operations) {
             source_.fail(token.offset, "the formula grows too large",
                          fmt::format("the limit is {} operations", max_formula_operations));
         }
         if (accept("(")) {
-            const NodeId inner = nested(&Parser::conditional);
+            const Value inner = nested(&Parser::conditional);
             expect(")");
             return inner;
         }
@@ -183,25 +194,26 @@ private:
             fail_at_next("expected a number, a name or \"(\"");
         }
         ++position_;
-        if (token.kind == Token::Kind::number) return builder_->constant(token.number);
+        if (token.kind == Token::Kind::number) return number(token.number);
         return accept("(") ? call(token) : variable(token);
     }
 
-    [[nodiscard]] NodeId variable(const Token& name) const {
+    [[nodiscard]] Value variable(const Token& name) const {
         const auto found = scope_->values.find(name.text);
-        if (found == scope_->values.end()) {
+        if (found == scope_->values.end() && name.text == "i") return {number(0).real, number(1).real};
+if (found == scope_->values.end()) {
             source_.fail(name.offset, "unknown name " + quoted_excerpt(name.text), advice_on_name(name.text, *scope_));
         }
         return found->second;
     }
 
-    NodeId call(const Token& name) {
+    Value call(const Token& name) {
         const NamedFunction* function = find_function(name.text);
         if (function == nullptr) {
             source_.fail(name.offset, "unknown function " + quoted_excerpt(name.text),
                          advice_on_function(name.text, *scope_));
         }
-        std::vector<NodeId> arguments{nested(&Parser::conditional)};
+        std::vector<Value> arguments{nested(&Parser::conditional)};
         const Token* odd_comma = nullptr;
         while (accept(",")) {
             if (follows_decimal_comma()) odd_comma = &tokens_[position_ - 1];
@@ -213,7 +225,7 @@ private:
             source_.fail(odd_comma->offset, "ambiguous \",\"",
                          fmt::format("{}, or put a space after the comma", decimal_comma_advice));
         }
-        return function->build(*builder_, arguments);
+        return builder_->call(*function, arguments);
     }
 
     /// Whether the comma just read stands between digits, as in max(x, 0,5).
@@ -234,17 +246,17 @@ private:
     FormulaText source_;
     std::span<const Token> tokens_;
     const Scope* scope_;
-    Builder* builder_;
+    ComplexBuilder* builder_;
     std::size_t position_ = 0;
     int nesting_ = 0;
 
     /// The open chains' conditions and values. Clang 16 miscompiles the unwinding of a local vector in `conditional`.
-    std::vector<std::pair<NodeId, NodeId>> cases_;
+    std::vector<std::pair<Value, Value>> cases_;
 };
 
 }  // namespace
 
-NodeId parse(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, Builder& builder) {
+Value parse(const FormulaText& source, std::span<const Token> tokens, const Scope& scope, ComplexBuilder& builder) {
     return Parser(source, tokens, scope, builder).whole();
 }
 

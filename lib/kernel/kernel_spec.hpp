@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "layers.hpp"
+#include "basis/complex.hpp"
 
 namespace greenleaf::internal::kernel {
 
@@ -16,7 +17,7 @@ using Profile = std::function<double(double)>;
 /// An operator as the user describes it, in the user's units and apart from any space.
 struct KernelSpec {
     /// The alternatives are in the order of `Parameter::Type`.
-    using Argument = std::variant<double, std::vector<double>, Profile, std::vector<KernelSpec>>;
+    using Argument = std::variant<double, std::vector<double>, Profile, std::vector<KernelSpec>, Complex>;
 
     std::string kind = "poisson";
     std::map<std::string, Argument> arguments{};

@@ -20,7 +20,7 @@ struct Range {
 };
 
 struct Parameter {
-    enum class Type { number, numbers, profile, operators };
+    enum class Type { number, numbers, profile, operators, complex };
 
     std::string_view name;
     std::string_view description;

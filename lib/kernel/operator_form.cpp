@@ -30,6 +30,13 @@ OperatorForm on_each_component(OperatorForm form, int n_components) {
     return form;
 }
 
+OperatorForm on_both_parts(OperatorForm form) {
+    if (form.n_parts == 2) return form;
+    if (form.after_laplacian) throw InputError("kind: an unbounded operator cannot take Bloch's phases");
+    form.n_parts = 2;
+    return on_each_component(std::move(form), 2);
+}
+
 void require_no_mirrors(const Geometry& geometry, std::string_view kind) {
     if (n_axes_with(geometry, Boundary::dirichlet) + n_axes_with(geometry, Boundary::neumann) == 0) return;
     throw InputError(
@@ -135,7 +142,9 @@ OperatorForm screened_form(const Geometry& geometry, double factor, double mu, s
 OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& derivatives) {
     form.couplings.clear();
     form.n_outputs = 0;
-    for (const Derivatives& own : derivatives) form.couplings.push_back({form.n_outputs++, 0, own});
+    for (int part = 0; part < form.n_parts; ++part) {
+for (const Derivatives& own : derivatives) form.couplings.push_back({form.n_outputs++, part, own});
+}
     form.removes_mean = false;
     return form;
 }

@@ -9,6 +9,7 @@
 
 #include "function/space.hpp"
 #include "kernel/radial_kernel.hpp"
+#include "kernel/outgoing_kernel.hpp"
 
 namespace greenleaf::internal::kernel {
 
@@ -53,7 +54,14 @@ struct OperatorForm {
     double scale = 1;
     std::vector<OperatorForm> addends{};  ///< Further terms of a sum, which need other couplings than these.
 
-    /// The derivatives in each coupling, without and with those of the Laplacian.
+    /// It is 2 for an operator on complex functions. The real parts of all components then come before the imaginary ones.
+int n_parts = 1;
+
+// A kernel that oscillates is one of these, times `scale`. Then `kernel` only tells its gain on short waves.
+std::optional<OutgoingKernel> outgoing{};
+std::optional<double> propagator{};  ///< The time of exp(itΔ/2), in the engine's units.
+
+/// The derivatives in each coupling, without and with those of the Laplacian.
     [[nodiscard]] int n_derivatives() const { return couplings.empty() ? 0 : total_of(couplings[0].derivatives); }
     [[nodiscard]] int order() const { return n_derivatives() + (after_laplacian ? 2 : 0); }
 
@@ -78,11 +86,14 @@ OperatorForm inverse_power_form(const Geometry& geometry, double exponent);
 /// The sum of weights[m] * exp(-exponents[m] r^2), in the engine's units.
 Mixture mixture_of(const Geometry& geometry, const std::vector<double>& weights, const std::vector<double>& exponents);
 
-/// The derivatives of a scalar `form` that has none yet, as one output for each entry.
+/// The derivatives of a scalar `form` that has none yet, as one output for each part and entry.
 OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& derivatives);
 
-/// `form` on each component of a vector field, or on each part of a complex function.
+/// `form` on each component of a vector field.
 OperatorForm on_each_component(OperatorForm form, int n_components);
+
+/// `form` on complex functions.
+OperatorForm on_both_parts(OperatorForm form);
 
 /// The couplings of ∇∇ᵀ on a vector field.
 std::vector<Coupling> second_derivatives(int dimension);

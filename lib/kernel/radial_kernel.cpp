@@ -21,23 +21,11 @@ using Power = RadialKernel::Power;
 /// exp(-this) is under the rounding error.
 constexpr double vanishing = 40;
 
-/// The longest step in ln t whose relative error, 2 |Gamma(alpha + 2 pi i / step)| / Gamma(alpha), is `precision`.
-double step_for(double alpha, double precision) {
-    double low = 3;
-    double high = 400;
-    const double target = std::log(precision / 2 * std::tgamma(alpha));
-    for (int round = 0; round < 12; ++round) {
-        const std::complex<double> z(alpha, (low + high) / 2);
-        const double stirling = ((z - 0.5) * std::log(z) - z + 1.0 / (12.0 * z)).real() + 0.5 * std::log(2 * pi);
-        (stirling > target ? low : high) = z.imag();
-    }
-    return 2 * pi / high;
-}
-
 /// From this time on a term is flat along the axes with walls. Along the free ones it then has at most one e-folding
 /// over the box and a `margin` around it.
 double tail_time(const Geometry& geometry, double margin) {
-    double free_square = 0;
+    if (geometry.has_phases()) return vanishing / std::pow(geometry.slowest_bloch_wave(), 2);
+double free_square = 0;
     double time = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const Ends& walls = geometry.walls(axis);
@@ -148,7 +136,7 @@ Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time,
 /// The terms hold over the box and a `margin` around it, which may be infinite if the power is screened.
 Mixture trapezoidal_terms(const Power& power, const Geometry& geometry, double precision, double margin) {
     // In space, not in frequency, the exponent is d/2 - alpha.
-    const double step = step_for(std::max({power.alpha, 0.5 * geometry.dimension() - power.alpha, 1.0}), precision);
+    const double step = trapezoid_step(std::max({power.alpha, 0.5 * geometry.dimension() - power.alpha, 1.0}), precision);
     const double tail = std::log(tail_time(geometry, margin));
     const double last = last_log_time(power);
     Mixture terms;
@@ -169,6 +157,19 @@ Mixture trapezoidal_terms(const Power& power, const Geometry& geometry, double p
 
 }  // namespace
 
+/// The relative error is 2 |Gamma(alpha + 2 pi i / step)| / Gamma(alpha).
+double trapezoid_step(double alpha, double precision) {
+    double low = 3;
+    double high = 400;
+    const double target = std::log(precision / 2 * std::tgamma(alpha));
+    for (int round = 0; round < 12; ++round) {
+        const std::complex<double> z(alpha, (low + high) / 2);
+        const double stirling = ((z - 0.5) * std::log(z) - z + 1.0 / (12.0 * z)).real() + 0.5 * std::log(2 * pi);
+        (stirling > target ? low : high) = z.imag();
+    }
+    return 2 * pi / high;
+}
+
 int n_axes_with(const Geometry& geometry, Boundary wall) {
     int count = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) count += has_end(geometry.walls(axis), wall) ? 1 : 0;
@@ -178,8 +179,8 @@ int n_axes_with(const Geometry& geometry, Boundary wall) {
 bool is_grounded(const Geometry& geometry) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (!geometry.is_open(axis) && has_end(geometry.walls(axis), Boundary::dirichlet)) return true;
-    }
-    return false;
+}
+return geometry.has_phases();
 }
 
 RadialKernel RadialKernel::power(double factor, double alpha, double mu, double length) {

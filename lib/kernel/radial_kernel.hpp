@@ -63,6 +63,9 @@ private:
     std::vector<Part> parts_;
 };
 
+/// The step in ln t for which the trapezoidal rule gives (-Laplacian)^-alpha to the relative `precision`.
+double trapezoid_step(double alpha, double precision);
+
 /// How many axes have `wall` at one end or both.
 int n_axes_with(const Geometry& geometry, Boundary wall);
 
@@ -72,10 +75,10 @@ inline int n_open_axes(const Geometry& geometry) {
 
 /// Whether a constant source has a constant result, as it has between periodic and Neumann walls.
 inline bool keeps_constants(const Geometry& geometry) {
-    return n_open_axes(geometry) + n_axes_with(geometry, Boundary::dirichlet) == 0;
+    return n_open_axes(geometry) + n_axes_with(geometry, Boundary::dirichlet) == 0 && !geometry.has_phases();
 }
 
-/// Whether a Dirichlet wall on a closed axis makes wide terms vanish.
+/// Whether Bloch's phases, or a Dirichlet wall on a closed axis, make wide terms vanish.
 bool is_grounded(const Geometry& geometry);
 
 }  // namespace greenleaf::internal::kernel

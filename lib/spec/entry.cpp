@@ -85,6 +85,12 @@ double Entry::number() const {
     return *value;
 }
 
+Complex Entry::complex_number() const {
+    if (!is_object()) return number();
+    allow_keys({"re", "im"});
+    return {require("re", "the real part").number(), require("im", "the imaginary part").number()};
+}
+
 double Entry::positive_number() const {
     const double value = number();
     if (value <= 0) expected("a number above 0");

@@ -9,6 +9,7 @@
 #include "greenleaf/errors.hpp"
 #include "spec/json.hpp"
 #include "tree/geometry.hpp"
+#include "basis/complex.hpp"
 
 namespace greenleaf::internal::spec {
 
@@ -41,7 +42,8 @@ public:
 
     [[nodiscard]] bool truth() const;
     [[nodiscard]] double number() const;
-    [[nodiscard]] double positive_number() const;
+    [[nodiscard]] Complex complex_number() const;  ///< A number, or an object with "re" and "im".
+[[nodiscard]] double positive_number() const;
     [[nodiscard]] int count(int least = 1) const;
     [[nodiscard]] std::vector<double> numbers() const;
     [[nodiscard]] Vector point(int dimension) const;

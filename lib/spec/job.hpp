@@ -30,7 +30,7 @@ struct Job {
 
     bool wants_gradient = false;
     std::vector<OutputRequest> outputs;  ///< With states, all of the first one's come before the next one's.
-    OutputDefaults defaults;             ///< This also holds the probes.
+    OutputDefaults defaults;             ///< This also holds the probes, and says whether the results are complex.
 
     std::vector<std::filesystem::path> inputs;  ///< The job's file, and all those that it names to be read.
     std::vector<std::string> notes;             ///< A line on each file that was read.
@@ -56,7 +56,7 @@ public:
     void read_domain(const FunctionParts& source, const std::vector<Cavity>& cavities = {});
 
     /// A function in the domain. Unless it `may_be_vector`, it has one component.
-    JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector);
+    JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector, Complexity complexity = Complexity::real);
 
     /// Reads the source, the domain and the exact result, and makes the operator if there is a `kernel`.
     void read_source(const Entry& source, const KernelSpec* kernel = nullptr, const std::vector<Cavity>& cavities = {});

@@ -27,6 +27,7 @@ Json expression() { return {{"type", Json::array({"string", "number"})}}; }
 Json point() { return list_of(number(), 1, 3); }
 Json map_of(const Json& value) { return {{"type", "object"}, {"additionalProperties", value}}; }
 Json per_atom() { return one_of({map_of(number()), list_of(number())}); }
+Json complex_number() { return one_of({number(), named("complex")}); }
 Json length_unit() { return choice(units(), "a unit of length"); }
 
 Table rows_of(Accuracy& accuracy) {
@@ -107,6 +108,7 @@ Table rows_of(OutputRequest& output) {
         row_for(output.average, "average", choice(axes(), "an axis"), "the axis or cell vector across which to average"),
         row_for(output.title, "title", text(), "the title of a picture"),
         row_for(output.range, "range", list_of(number(), 2, 2), "the lowest and the highest value that a picture shows"),
+        row_for(output.part, "part", choice(parts(), "a part"), "what to write of a complex function; by default all that the format can hold"),
         row_for(output.digits, "digits", count(6, 17), "the digits of a cube's values, in place of Gaussian's layout")};
     rows.front().is_required = true;
     return rows;
@@ -135,7 +137,7 @@ Json type_of(const Parameter& parameter) {
     if (upper < HUGE_VAL) one[excludes_upper ? "exclusiveMaximum" : "maximum"] = upper;
     if (parameter.by_default) one["default"] = *parameter.by_default;
     // This is in the order of `Parameter::Type`.
-    const Json::array_t types{one, list_of(one, 1), expression(), list_of(named("operator"), 1)};
+    const Json::array_t types{one, list_of(one, 1), expression(), list_of(named("operator"), 1), complex_number()};
     return types.at(static_cast<std::size_t>(parameter.type));
 }
 
@@ -151,6 +153,10 @@ Json operators() {
         Table rows;
         for (const Parameter& parameter : kind.parameters)
             rows.push_back({parameter.name, type_of(parameter), parameter.description, !parameter.by_default});
+        if (kind.name == "wave") rows.insert(rows.end(), {
+            {"contrast", named("function"), "the F of a scatterer, where the wavenumber is k √(1 + F)"},
+            {"incident", point(), "the direction of a plane wave that falls on it"},
+            {"far_field", list_of(point()), "the directions in which to report the far field"}});
         all.push_back(operator_of(kind.name, kind.description, rows));
     }
     const Json coefficient = one_of({number(), named("function"), named("coefficient")});
@@ -189,7 +195,7 @@ Table rows_of_job() {
 
 Json objects() {
     const Json wall = choice(boundaries(), "a boundary");
-    Json all{{"operator", operators()}, {"function", one_of({named("formula"), named("gaussians"), named("file"), named("points"), named("sum")})}};
+    Json all{{"operator", operators()}, {"function", one_of({named("formula"), named("gaussians"), named("file"), named("points"), named("sum"), named("re")})}};
     const auto add = [&](const char* name, std::string_view meaning, const Table& rows) -> Json& {
         return all[name] = object_of(rows, meaning);
     };
@@ -198,6 +204,7 @@ Json objects() {
         {"upper", point(), "the box's upper corner"},
         {"cell", list_of(point(), 2, 3), "the lattice vectors, in place of the corners"},
         {"origin", point(), "the cell's corner; by default 0"},
+        {"bloch", point(), "the wave vector k, by which functions gain exp(ik·a) along each periodic vector a"},
         {"boundary", one_of({wall, list_of(one_of({wall, list_of(wall, 2, 2)}), 1, 3)}),
          "one for all walls, or one or a pair for each axis; by default free in a box and periodic in a cell"}});
     add("formula", "a function given by a formula", {
@@ -222,7 +229,13 @@ Json objects() {
         {"units", length_unit(), "the unit of its points, whatever it says"}});
     add("sum", "a sum of functions", {
         {"sum", list_of(named("function"), 1), "a list of functions", required},
-        {"factors", list_of(number()), "a factor for each term; by default 1"}});
+        {"factors", list_of(complex_number()), "a factor for each term; by default 1"}});
+    add("re", "a complex function", {
+        {"re", named("function"), "the real part", required},
+        {"im", named("function"), "the imaginary part", required}});
+    add("complex", "a complex number", {
+        {"re", number(), "the real part", required},
+        {"im", number(), "the imaginary part", required}});
     add("nuclei", "the potential of point nuclei", {{"nuclei", list_of(named("nucleus"), 1), "a list of nuclei", required}});
     add("nucleus", "one nucleus", {
         {"charge", number(), "the nucleus's charge", required},

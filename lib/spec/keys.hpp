@@ -18,6 +18,7 @@ inline Names fit_points() { return {"merz_kollman", "chelpg", "probes"}; }
 inline Names frontiers() { return {"homo", "lumo"}; }
 inline Names ions() { return {"linear", "boltzmann"}; }
 inline Names norms() { return {"l2", "max", "h1"}; }
+inline Names parts() { return {"real", "imaginary", "modulus", "phase"}; }
 inline Names restraints() { return {"none", "resp"}; }
 inline Names scf_functions() { return {"density", "spin_density", "potential"}; }
 inline Names spins() { return {"total", "alpha", "beta", "difference"}; }

@@ -7,18 +7,19 @@
 #include <utility>
 
 #include "spec/keys.hpp"
+#include "facade/complex_sources.hpp"
 
 namespace greenleaf::internal::spec {
 namespace {
 
 constexpr std::string_view forms =
-    R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."}, {"points": [...]} or {"sum": [...]})";
+    R"({"formula": "..."}, {"gaussians": [...]}, {"file": "..."}, {"points": [...]}, {"sum": [...]} or {"re": ..., "im": ...})";
 
 void check_form(const Entry& entry) {
     if (!entry.is_object()) entry.expected(fmt::format("a function: {}", forms));
     Names all;
     Names given;
-    for (const std::string_view form : {"formula", "gaussians", "file", "points", "sum"}) {
+    for (const std::string_view form : {"formula", "gaussians", "file", "points", "sum", "re"}) {
         std::ranges::copy(keys::of(form), std::back_inserter(all));
         if (entry.find(form)) given.push_back(form);
     }
@@ -60,7 +61,9 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
     } else if (const auto sum = function.find("sum")) {
         for (const Entry& term : sum->items()) part.terms.push_back(open_part(term, folder, call));
         if (part.terms.empty()) sum->expected("at least one function");
-    }
+} else if (function.find("re")) {
+for (const char* key : {"re", "im"}) part.terms.push_back(open_part(function[key], folder, call));
+}
     return part;
 }
 
@@ -75,8 +78,11 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
     terms.reserve(part.terms.size());
     for (const FunctionPart& term : part.terms) terms.push_back(scalar_of(term, definitions, dimension));
     const auto given = part.entry.find("factors");
-    const std::vector<double> factors = given ? given->numbers() : std::vector(terms.size(), 1.0);
-    return part.entry.blame([&] { return facade::sum_of(factors, terms); });
+    std::vector<Complex> factors(terms.size(), 1);
+if (part.entry.find("re")) factors.back() = imaginary_unit;
+if (given) factors.clear();
+for (const Entry& factor : given ? given->one_or_many() : std::vector<Entry>()) factors.push_back(factor.complex_number());
+return part.entry.blame([&] { return facade::complex_sum_of(factors, terms); });
 }
 
 RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder) {
@@ -180,24 +186,26 @@ std::vector<const FunctionPart*> files_among(const FunctionParts& parts) {
     return files;
 }
 
-JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
-                          const Definitions& definitions, const Call& call) {
+JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space, const Definitions& definitions, const Call& call, Complexity complexity) {
     const int dimension = space->geometry.dimension();
-    JobFunction read;
-    const auto add = [&](const Entry& blamed, const RecipePtr& recipe) {
-        read.components.push_back(blamed.blame([&] { return facade::prepared_for(space, *recipe, call); }));
-    };
+    std::vector<Entry> blamed;
+    std::vector<RecipePtr> recipes;
     for (const FunctionPart& part : parts) {
-        for (const RecipePtr& recipe : part.from_file) add(part.entry, recipe);
-        for (const char* key : {"formula", "gaussians", "points", "sum"}) {
-            if (const auto given = part.entry.find(key)) add(*given, scalar_of(part, definitions, dimension));
+        blamed.insert(blamed.end(), part.from_file.size(), part.entry);
+        recipes.insert(recipes.end(), part.from_file.begin(), part.from_file.end());
+        for (const char* key : {"formula", "gaussians", "points", "sum", "re"}) {
+            if (!part.entry.find(key)) continue;
+            blamed.push_back(part.entry[key]);
+            recipes.push_back(scalar_of(part, definitions, dimension));
         }
     }
-    read.is_vector = entry.is_list() || read.components.size() > 1;
-    if (read.is_vector && std::ssize(read.components) != dimension) {
-        entry.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", read.components.size(),
-                               dimension, dimension));
-    }
+
+    JobFunction read{.components = {}, .is_vector = entry.is_list() || recipes.size() > 1};
+    read.is_complex = complexity == Complexity::complex || (complexity == Complexity::either && std::ranges::any_of(recipes, [](const RecipePtr& one) { return one->imaginary != nullptr; }));
+    for (const RecipePtr& recipe : read.is_complex ? facade::parts_of(recipes) : recipes)
+        read.components.push_back(blamed[read.components.size() % blamed.size()].blame([&] { return facade::prepared_for(space, *recipe, call); }));
+    if (read.is_vector && std::ssize(recipes) != dimension)
+        entry.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", recipes.size(), dimension, dimension));
     return read;
 }
 

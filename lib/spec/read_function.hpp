@@ -56,9 +56,13 @@ std::vector<const FunctionPart*> files_among(const FunctionParts& parts);
 struct JobFunction {
     std::vector<RecipePtr> components;  ///< Prepared for the job's space.
     bool is_vector = false;
+bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
 };
 
+/// Whether a function is refused if it is complex, is taken as it comes, or is taken as complex in any case.
+enum class Complexity { real, either, complex };
+
 JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
-                          const Definitions& definitions, const Call& call);
+                          const Definitions& definitions, const Call& call, Complexity complexity = Complexity::real);
 
 }  // namespace greenleaf::internal::spec

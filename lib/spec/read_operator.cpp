@@ -17,7 +17,13 @@ void read_argument(const Entry& given, const Parameter& parameter, const Definit
             argument = given.number();
             spec.description += fmt::format(", {} = {:g}", parameter.name, given.number());
             break;
-        case Parameter::Type::numbers:
+        case Parameter::Type::complex: {
+    const Complex value = given.complex_number();
+    argument = value;
+    spec.description += fmt::format(", {} = {:g}{}", parameter.name, value.real(), value.imag() != 0 ? fmt::format(" {:+g}i", value.imag()) : "");
+    break;
+}
+case Parameter::Type::numbers:
             argument = given.numbers();
             break;
         case Parameter::Type::profile: {
@@ -40,7 +46,14 @@ void read_argument(const Entry& given, const Parameter& parameter, const Definit
 
 }  // namespace
 
-OperatorSpec read_operator(const Entry& entry, const Definitions& definitions) {
+std::optional<Entry> scatterer_in(const Entry& entry) {
+    for (const char* key : {"contrast", "incident", "far_field"}) {
+        if (auto given = entry.find(key)) return given;
+    }
+    return std::nullopt;
+}
+
+OperatorSpec read_operator(const Entry& entry, const Definitions& definitions, bool reads_scatterer) {
     const FloatMode mode;  // A formula's constants are computed here.
     if (!entry.is_object()) entry.expected(R"(an object such as {"kind": "poisson"})");
     const Names names = keys::operator_kinds();
@@ -49,7 +62,8 @@ OperatorSpec read_operator(const Entry& entry, const Definitions& definitions) {
     const std::string name(names[index]);
     keys::check(entry, "operator." + name);
 
-    OperatorSpec spec{{name}, name};
+    if (const auto given = scatterer_in(entry); given && !reads_scatterer) given->fail("this is no part of a kernel; use a job, or the call scatter");
+OperatorSpec spec{{name}, name};
     if (index < all_kinds().size()) {
         for (const Parameter& parameter : all_kinds()[index].parameters) {
             if (const auto given = entry.find(parameter.name)) read_argument(*given, parameter, definitions, spec);

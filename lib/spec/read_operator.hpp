@@ -13,6 +13,10 @@ struct OperatorSpec {
 };
 
 /// The ranges of the parameters depend on the space, and are left to `make_operator`.
-OperatorSpec read_operator(const Entry& entry, const Definitions& definitions);
+/// The keys of a scatterer are refused unless the caller `reads_scatterer` itself.
+OperatorSpec read_operator(const Entry& entry, const Definitions& definitions, bool reads_scatterer = false);
+
+/// The first of those keys in `entry`.
+std::optional<Entry> scatterer_in(const Entry& entry);
 
 }  // namespace greenleaf::internal::spec

@@ -54,12 +54,7 @@ Geometry read_cell(const Entry& domain, const Entry& list) {
     return list.blame([&] { return Geometry::of_cell(dimension, cell, walls); });
 }
 
-}  // namespace
-
-Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
-    if (default_geometry && !job.find("domain")) return *default_geometry;
-    const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
-    keys::check(domain, "domain");
+Geometry read_shape(const Entry& job, const Entry& domain, const std::optional<Geometry>& default_geometry) {
     if (const auto cell = domain.find("cell")) return read_cell(domain, *cell);
     if (const auto origin = domain.find("origin"))
         origin->fail(R"(this is the corner of a "cell"; a box's is "lower")");
@@ -68,6 +63,17 @@ Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_
     if (!boundary) return geometry;
     const Walls walls = read_walls(*boundary, geometry.dimension());
     return boundary->blame([&] { return geometry.with_walls(walls); });
+}
+
+}  // namespace
+
+Geometry read_geometry(const Entry& job, const std::optional<Geometry>& default_geometry) {
+    if (default_geometry && !job.find("domain")) return *default_geometry;
+    const Entry domain = job.require("domain", R"(the box, such as {"lower": [0, 0, 0], "upper": [1, 1, 1]})");
+    keys::check(domain, "domain");
+    const Geometry shape = read_shape(job, domain, default_geometry);
+    const auto bloch = domain.find("bloch");
+    return bloch ? bloch->blame([&, wave = bloch->point(shape.dimension())] { return shape.with_bloch(wave); }) : shape;
 }
 
 bool names_box(const Entry& job) {

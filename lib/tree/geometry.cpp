@@ -6,9 +6,11 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 
 #include "greenleaf/errors.hpp"
 #include "tree/lattice.hpp"
+#include "tree/vectors.hpp"
 
 namespace greenleaf::internal::tree {
 namespace {
@@ -19,6 +21,9 @@ constexpr double longest_side = 1e50;
 
 /// A short axis must still be split well above the deepest level.
 constexpr double largest_aspect = 1e9;
+
+/// A phase that is a whole number of turns to within this part of itself is none.
+constexpr double no_phase = 1e-14;
 
 }  // namespace
 
@@ -72,15 +77,41 @@ Geometry Geometry::of_cell(int dimension, const UnitCell& cell, const Walls& wal
 }
 
 Geometry Geometry::with_walls(const Walls& walls) const {
-    return lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls);
+    return (lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls)).with_bloch(bloch_);
 }
+
+Frame Geometry::steps() const { return lattice_ ? lattice_->steps() : cell().vectors; }
+
+Geometry Geometry::with_bloch(const Vector& bloch) const {
+    if (!(length_of(bloch) * length_ <= farthest_image)) throw InputError("give a finite wave vector, of under 1e9 radians to the cell");
+    if (bloch != Vector{} && std::ranges::count(walls_, Ends(Boundary::periodic)) == 0)
+        throw InputError("Bloch's phases are for periodic axes, and the domain has none");
+    Geometry phased = *this;
+    phased.bloch_ = bloch;
+    phased.short_bloch_ = {};
+    const Vector given = lattice_ ? components_in(lattice_->frame(), bloch) : bloch;
+    const Frame all = steps();
+    for (int axis = 0; axis < dimension_; ++axis) {
+        if (walls_[axis] != Boundary::periodic) continue;
+        const double phase = scalar_product(given, all[axis]);
+        const auto reduced = [&](double angle) {
+            angle = std::remainder(angle, 2 * std::numbers::pi);
+            return std::abs(angle) <= no_phase * std::abs(phase) ? 0 : angle;
+        };
+        phased.phased_[axis] = reduced(phase) != 0;
+        phased.short_bloch_[axis] = reduced(phase - scalar_product(phased.short_bloch_, all[axis])) / side(axis);
+    }
+    return phased;
+}
+
+double Geometry::slowest_bloch_wave() const { return std::min(length_of(short_bloch_) * length_, std::numbers::pi); }
 
 Geometry Geometry::widened(const Vector& offset) const {
     Geometry wide = *this;
-    wide.sheared_ = {};
+    wide.sheared_ = wide.phased_ = {};
+wide.bloch_ = wide.short_bloch_ = {};
     for (int axis = 0; axis < dimension_; ++axis) {
-        if (sheared_[axis]) {
-            wide.box_.lower[axis] += offset[axis] - side(axis) / 2;
+        if (is_cut(axis)) { wide.box_.lower[axis] += offset[axis] - side(axis) / 2;
             wide.box_.upper[axis] += offset[axis] + side(axis) / 2;
             wide.walls_[axis] = Boundary::free;
             wide.length_ = std::max(wide.length_, wide.side(axis));
@@ -176,6 +207,7 @@ std::string Geometry::describe_domain() const {
         all_alike = all_alike && walls[axis] == walls[0].lower;
     }
     if (all_alike) names = fmt::format(", {}", name_of(walls[0]));
+if (bloch_ != Vector{}) names += ", Bloch's wave vector " + describe_given(bloch_);
     if (lattice_) return fmt::format("cell{} from {}{}", vectors, describe_given(cell().origin), names);
     return fmt::format("{} to {}{}", describe(box_.lower), describe(box_.upper), names);
 }

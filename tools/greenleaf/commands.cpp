@@ -97,8 +97,8 @@ void inspect(const Arguments& arguments, Console& console) {
     const Call call(Execution{});
     if (lower_case(arguments.file).ends_with(".glf")) {
         if (!arguments.overrides.empty()) throw InputError("--set is for jobs; a saved function cannot be changed");
-        const std::vector<Field> components = internal::facade::load(arguments.file, call);
-        console.print(arguments.json ? to_text(inspect_as_json(components)) : describe_glf(components));
+        const auto [components, contents] = internal::facade::load_any(arguments.file, call);
+        console.print(arguments.json ? to_text(inspect_as_json(components)) : describe_glf(components, contents));
         return;
     }
     with_job(arguments, [&](const Json& json, const JobOrigin& origin) {

@@ -113,7 +113,7 @@ private:
         const std::vector<Polyline> lines = lines_of(picture_.outlines);
         // On any colour, either the black or the white line is visible.
         marks_.emplace_back(LineMark{lines, black, 1, 0.22});
-        if (picture_.curves.empty() && picture_.map == ColourMap::sequential) {
+        if (picture_.curves.empty() && (picture_.map == ColourMap::sequential || picture_.map == ColourMap::cyclic)) {
             marks_.emplace_back(LineMark{lines, white, 0.6, 0.65});
         }
     }
@@ -122,7 +122,7 @@ private:
         for (std::size_t c = 0; c < picture_.curves.size(); ++c) {
             Polyline places;
             for (const FramePoint& point : picture_.curves[c]) places.push_back(place(point));
-            line(std::move(places), curve_colours[c], curve_width);
+            line(std::move(places), curve_colours[c % curve_colours.size()], curve_width);
         }
     }
 
@@ -192,8 +192,8 @@ private:
         const double x = width_ + 2 * gap + bar_width;
         for (std::size_t c = 0; c < picture_.curves.size(); ++c) {
             const double y = font_size + (font_size + gap) * static_cast<double>(c);
-            line({{width_ + gap, y}, {x - gap, y}}, curve_colours[c], curve_width);
-            text(fmt::format("value_{}", c + 1), {x, y + 0.35 * font_size}, Anchor::start);
+            line({{width_ + gap, y}, {x - gap, y}}, curve_colours[c % curve_colours.size()], curve_width);
+            text(picture_.is_complex ? c % 2 == 0 ? "re" : "im" : fmt::format("value_{}", c + 1), {x, y + 0.35 * font_size}, Anchor::start);
         }
         return x + text_width("value_1", font_size);
     }

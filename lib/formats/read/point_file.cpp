@@ -52,7 +52,7 @@ PointFile parse_pqr(std::string_view text, std::string_view name, LengthUnit uni
 PointFile from_array(std::string_view bytes, std::string_view name, std::optional<LengthUnit> units) {
     const FunctionFile array = parse_npy(bytes, name);
     const auto width = static_cast<int>((*array.layout.counts)[1]);
-    if (array.dimension != 2 || width < 2 || width > 4)
+    if (array.imaginary || array.dimension != 2 || width < 2 || width > 4)
         refuse(name, fmt::format("it is an {}; give a row for each point, with 1 to 3 coordinates and the charge",
                                  array.description));
     PointFile file{width - 1,

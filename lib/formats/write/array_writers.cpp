@@ -14,12 +14,14 @@
 namespace greenleaf::internal::formats {
 
 void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, std::span<const double> values,
-               Context& context, std::string_view first_name) {
+               Context& context, std::string_view first_name, bool is_complex) {
     const std::size_t n_components = values.size() / points.size();
     std::string header = fmt::format("{},", first_name);
     for (int axis = 1; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
     for (std::size_t c = 0; c < n_components; ++c) {
-        header += n_components == 1 ? "value," : fmt::format("value_{},", c + 1);
+        const std::size_t n_parts = is_complex ? 2 : 1;
+header += !is_complex ? "value" : c % 2 == 0 ? "re" : "im";
+header += n_components == n_parts ? "," : fmt::format("_{},", c / n_parts + 1);
     }
     header.back() = '\n';
     file.write(header);
@@ -39,11 +41,11 @@ void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, 
     file.write_in_pieces(points.size(), encode, context);
 }
 
-void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context) {
-    constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes.
+void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context, bool is_complex) {
+constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes.
     std::string header = std::string(npy_magic) + '\1' + '\0';
     append_bytes(header, static_cast<std::uint16_t>(data_offset - header.size() - 2));
-    header += fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}", fmt::join(shape, ", "),
+    header += fmt::format("{{'descr': '<{}', 'fortran_order': False, 'shape': ({}{}), }}", is_complex ? "c16" : "f8", fmt::join(shape, ", "),
                           shape.size() == 1 ? "," : "");
     header.resize(data_offset - 1, ' ');
     file.write(header + '\n');

@@ -17,6 +17,7 @@
 #include "greenleaf/errors.hpp"
 #include "molecule/nuclei.hpp"
 #include "tree/vectors.hpp"
+#include "function/cells/frames.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -45,7 +46,8 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
                 std::span<const Field> components, const OutputDefaults& defaults, Context& context) {
     const auto& [geometry, accuracy] = *components.front().space;
 
-    std::vector<double> values = sample_components(components, plan.grid, context, defaults.nuclei);
+    const bool in_pairs = defaults.is_complex && !request.part;
+std::vector<double> values = as_shown(sample_components(components, plan.grid, context, defaults.nuclei), components, [&] { return points_of(plan.grid, 0, plan.grid.counts[0]); }, request, defaults);
     if (plan.format == FileFormat::cube || plan.format == FileFormat::xsf || plan.format == FileFormat::locpot) {
         const GridHeader header{with_all_steps(plan.grid), defaults.source.atoms};
         const auto [least, most] = std::ranges::minmax(values);
@@ -58,8 +60,7 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
         }
         if (plan.format == FileFormat::locpot) write_locpot(file, header, values, tolerance, context);
     } else if (plan.format == FileFormat::npy) {
-        write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size()), values,
-                  context);
+        write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size() / (defaults.is_complex ? 2 : 1)), values, context, in_pairs);
     } else if (plan.format == FileFormat::vti) {
         write_vti(file, with_all_steps(plan.grid), values, context);
     } else {
@@ -70,7 +71,7 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
             const GridCoordinates coordinates = coordinates_of(plan.grid, geometry);
             append_points({coordinates[0], coordinates[1], coordinates[2]}, points);
         }
-        write_csv(file, geometry.dimension(), points, values, context, request.average ? "height" : "x");
+        write_csv(file, geometry.dimension(), points, values, context, request.average ? "height" : "x", in_pairs);
     }
 }
 
@@ -143,6 +144,24 @@ bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const
     });
 }
 
+std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components, const std::function<std::vector<Vector>()>& points, const OutputRequest& request, const OutputDefaults& defaults) {
+    if (!defaults.is_complex) return values;
+    const Geometry& geometry = components.front().space->geometry;
+    const std::vector<Vector> places = geometry.has_phases() && geometry.lattice() != nullptr ? points() : std::vector<Vector>();
+    const std::size_t count = components.size() / 2;
+    std::vector<double> shown;
+    shown.reserve(values.size());
+    for (std::size_t n = 0; n < values.size() / 2; ++n) {
+        const std::size_t real = n / count * 2 * count + n % count;
+        const Complex value = Complex(values[real], values[real + count]) * (places.empty() ? 1 : bloch_factor(geometry, places[n / count]));
+        if (!request.part || request.part == Part::real) shown.push_back(value.real());
+        if (!request.part || request.part == Part::imaginary) shown.push_back(value.imag());
+        if (request.part == Part::modulus) shown.push_back(std::abs(value));
+        if (request.part == Part::phase) shown.push_back(std::arg(value));
+    }
+    return shown;
+}
+
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,
                   Context& context) {
     const OutputPlan plan = plan_output(request, components.front().space->geometry, defaults);
@@ -153,10 +172,10 @@ void write_output(const OutputRequest& request, std::span<const Field> component
     const Geometry& geometry = components.front().space->geometry;
     OutputFile file(request.file);
     if (plan.format == FileFormat::glf) {
-        file.write(encode_glf(components));
+        file.write(encode_glf(components, defaults.is_complex ? Contents::complex_parts : Contents::components));
     } else if (plan.at_probes) {
-        const std::vector<double> values = sample_components(components, defaults.probes, context, defaults.nuclei);
-        write_csv(file, geometry.dimension(), defaults.probes, values, context);
+        const std::vector<double> values = as_shown(sample_components(components, defaults.probes, context, defaults.nuclei), components, [&] { return defaults.probes; }, request, defaults);
+write_csv(file, geometry.dimension(), defaults.probes, values, context, "x", defaults.is_complex && !request.part);
     } else if (is_picture(plan.format)) {
         file.write(draw(components, request, plan, defaults, context));
     } else {

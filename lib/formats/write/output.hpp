@@ -6,6 +6,7 @@
 #include <span>
 #include <string>
 #include <vector>
+#include <functional>
 
 #include "formats/source_layout.hpp"
 #include "function/field.hpp"
@@ -19,6 +20,9 @@ struct Slice {
     double at = 0;
 };
 
+/// What a real format gets of a complex function.
+enum class Part { real, imaginary, modulus, phase };
+
 /// One entry of a job's `outputs`, unchecked. An empty list stands for a key that was left out.
 struct OutputRequest {
     std::filesystem::path file;
@@ -30,6 +34,7 @@ struct OutputRequest {
     std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
     int digits = 0;                ///< The digits of a cube's values, or 0 for Gaussian's layout.
     std::vector<double> range{};   ///< The lowest and the highest value that a picture shows.
+std::optional<Part> part{};
 };
 
 /// The density, in electrons per cubic bohr, that is usually taken for a molecule's surface.
@@ -45,6 +50,8 @@ struct OutputDefaults {
     double absolute_tolerance = 0;
     std::optional<Field> density{};  ///< A picture shows where it equals `contour`.
     double contour = usual_isodensity;
+
+bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
 };
 
 /// Throws `InputError`, with a message that begins with the key at fault, unless the request can be met and its file
@@ -65,6 +72,10 @@ std::optional<std::string> note_on_values(const OutputRequest& request, double t
 
 /// Whether a point of the grid of a checked request lies on one of the `nuclei`.
 bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults);
+
+/// Takes what `sample_components` gives at `points` to what the request shows. A complex value then has its two parts
+/// side by side, unless the request picks one. The points are needed only in a cell with Bloch's phases.
+std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components, const std::function<std::vector<Vector>()>& points, const OutputRequest& request, const OutputDefaults& defaults);
 
 /// Writes a scalar, or the components of a vector, whole or not at all. Throws `Error` if the system fails.
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,

@@ -70,6 +70,12 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
     return *format;
 }
 
+void check_part(const OutputRequest& request, FileFormat format, bool is_complex) {
+    if (request.part && (!is_complex || format == FileFormat::glf)) refuse("part", "is only for the values of a complex function");
+    if (is_complex && !request.part && (format == FileFormat::cube || format == FileFormat::xsf || format == FileFormat::locpot))
+        refuse("part", "the function is complex, and this format is real; give real, imaginary, modulus or phase");
+}
+
 Vector corner(std::string_view key, std::span<const double> given, const Vector& fallback, const Geometry& geometry) {
     if (given.empty()) return fallback;
     if (std::ssize(given) != geometry.dimension()) {
@@ -235,9 +241,12 @@ OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const O
     if (!defaults.nuclei.empty())
         refuse("average", "is not for the task esp; apply the operator coulomb to a density with its nuclei");
     if (request.slice) refuse("slice", "an average over planes is a curve; leave this key out");
-    const int axis = *std::exchange(request.average, std::nullopt);
+    if (geometry.has_phases()) refuse("average", "a function with Bloch's phases has none");
+const int axis = *std::exchange(request.average, std::nullopt);
     const Geometry line = naming("average", [&] { return line_across(geometry, axis); });
-    return plan_output(request, line, {});
+    OutputDefaults curve;
+curve.is_complex = defaults.is_complex;
+return plan_output(request, line, curve);
 }
 
 /// Cuts the plan's box in the plane that lies nearest to the atoms, as far as the domain has room for it.
@@ -265,6 +274,7 @@ void cut_through_molecule(OutputPlan& plan, std::span<const Atom> atoms, const G
 OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
+check_part(request, plan.format, defaults.is_complex);
     if (plan.format == FileFormat::glf && !defaults.nuclei.empty()) {
         refuse("file",
                "a .glf file cannot hold the poles of an electrostatic potential; write a grid, or apply the operator "

@@ -12,16 +12,17 @@
 #include "greenleaf/basis_set.hpp"
 #include "tasks/context.hpp"
 
-// In all of these, `values` holds one or more components for each point, and the components run fastest.
+// In all of these, `values` holds one or more components for each point, and the components run fastest. If they
+// are complex, each is a pair.
 
 namespace greenleaf::internal::formats {
 
 /// Writes a header and a row for each point. `first_name` heads the first coordinate.
 void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, std::span<const double> values,
-               Context& context, std::string_view first_name = "x");
+               Context& context, std::string_view first_name = "x", bool is_complex = false);
 
-/// Writes little-endian float64 in C order.
-void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context);
+/// Writes little-endian float64, or complex128, in C order.
+void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context, bool is_complex = false);
 
 /// Writes VTK's XML image data with one array, named "value".
 void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double> values, Context& context);

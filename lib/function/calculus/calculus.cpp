@@ -160,6 +160,17 @@ Field truncate(const Field& field, double tolerance, Context& context) {
     return pruned_by(field, tolerance * size_of(*field.root, geometry, accuracy.order, accuracy.norm), context);
 }
 
+Field limit_depth(const Field& field, int max_depth, Context& context) {
+    const auto& [geometry, accuracy] = *field.space;
+    Pruning pruning;
+    for (const Family* family : families_of(*field.root)) {
+        if (family->key.level > max_depth) pruning.dropped.insert(family);
+    }
+    const Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), {}};
+    pruning.cost = size_of(*sum_of(std::array{1.0, -1.0}, std::array{field, shorter}, context), geometry, accuracy.order, accuracy.norm);
+    return without(field, pruning);
+}
+
 Field pruned_by(const Field& field, double allowed, Context& context) {
     const auto& [geometry, accuracy] = *field.space;
     const Pruning pruning = plan_pruning(*field.root, geometry, accuracy.order, accuracy.norm, allowed, context);

@@ -39,6 +39,9 @@ Field map(const SpacePtr& space, std::span<const Field> fields, const Change& ch
 /// Drops the finest details, up to `tolerance` times the function's norm in the space's norm.
 Field truncate(const Field& field, double tolerance, Context& context);
 
+/// Drops all details below `max_depth`, whatever they cost. That is added to the estimate.
+Field limit_depth(const Field& field, int max_depth, Context& context);
+
 /// Drops the finest details, up to the absolute error `allowed` per unit of volume.
 Field pruned_by(const Field& field, double allowed, Context& context);
 

@@ -33,7 +33,7 @@ WeakDerivative::WeakDerivative(const Field& field, int axis, WallFluxes flux, Fa
     for (int i = 0; i < order_; ++i) roots_.push_back(std::sqrt(2.0 * i + 1));
     for (const Family* family : families_of(*field.root)) ends_[family];
     number_the_face();
-    for (int end = 0; end < 2 && geometry_.is_sheared(axis); ++end) {
+    for (int end = 0; end < 2 && looks_across_shear(); ++end) {
         Vector across{};
         across[axis] = (2 * end - 1) * geometry_.side(axis);
         beyond_[end] = {field, geometry_.lattice()->shifts_between(geometry_.box(), moved(geometry_.box(), across))};
@@ -61,7 +61,7 @@ void WeakDerivative::number_the_face() {
 std::optional<Index> WeakDerivative::beside(Index box, int level, int step) const {
     const std::int64_t count = std::int64_t{1} << geometry_.depth(level, axis_);
     box[axis_] += step;
-    if (geometry_.wraps(axis_)) box[axis_] &= count - 1;
+    if (geometry_.wraps(axis_) && !geometry_.is_cut(axis_)) box[axis_] &= count - 1;
     return box[axis_] >= 0 && box[axis_] < count ? std::optional(box) : std::nullopt;
 }
 
@@ -78,7 +78,7 @@ bool WeakDerivative::needs(const Key& key) const {
 
 /// The same for the face at `end` of the axis. If that is sheared, each box beyond holds one of the face's corners.
 bool WeakDerivative::is_finer_across_shear(const Key& key, int end) const {
-    if (!geometry_.is_sheared(axis_)) return false;
+    if (!looks_across_shear()) return false;
     const Box box = geometry_.box(parent_key(key), lane_towards(key, key.level - 1));
     for (int corner = 0; corner < 1 << geometry_.dimension(); ++corner) {
         Vector point{};
@@ -163,8 +163,8 @@ Block WeakDerivative::steps_at(const Key& key, const Faces& own, int end) const 
     const double part = faces_ == FaceFlux::central ? 0.5 : end;
     Block others;
     if (part != 0 && next) others = outer_face({key.level, *next}, 1 - end);
-    if (part != 0 && !next && geometry_.is_sheared(axis_)) others = face_across_shear(key, end);
-    const bool is_on_wall = !next && !geometry_.is_sheared(axis_);
+    if (part != 0 && !next && looks_across_shear()) others = face_across_shear(key, end);
+    const bool is_on_wall = !next && !looks_across_shear();
     const double outer_part = !others.empty() ? part : is_on_wall && flux_[end] == WallFlux::zero ? 1 : 0;
     Columns across;
     Lanes lost{};

@@ -44,7 +44,10 @@ private:
     /// The polynomials' values on the lower and on the upper face of each box, with an entry for each pencil.
     using Faces = std::array<Block, 2>;
 
-    void number_the_face();
+    /// Under Bloch's phases the parts of a complex function do not repeat, so a face is then like a wall.
+[[nodiscard]] bool looks_across_shear() const { return geometry_.is_sheared(axis_) && !geometry_.has_phases(); }
+
+void number_the_face();
     [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const;
     [[nodiscard]] bool needs(const Key& key) const;
     [[nodiscard]] bool is_finer_across_shear(const Key& key, int end) const;

@@ -2,8 +2,10 @@
 
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "function/sources/source.hpp"
+#include "basis/complex.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -16,5 +18,17 @@ namespace greenleaf::internal::function {
 std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
                                                      std::shared_ptr<const SampledSource> source,
                                                      std::span<const Hint> hints = {});
+
+struct WeightedSource {
+    Complex weight;
+    std::shared_ptr<const SampledSource> source;
+};
+
+/// Whether `repeated_source` has made `source` for a cell.
+bool is_repeated(const SampledSource& source);
+
+/// The real part of the sum of such sources, with Bloch's phase on each image of the cell. Its parts jump from one image
+/// to the next and only their sum does not, so they are sampled together. All or none of them must be `is_bounded`.
+std::shared_ptr<const SampledSource> phased_source(const Geometry& geometry, std::span<const WeightedSource> terms);
 
 }  // namespace greenleaf::internal::function

@@ -34,7 +34,7 @@ const Frame& frame_of(const Geometry& geometry) {
 }
 
 std::vector<Vector> image_shifts(const Geometry& geometry, const Box& extent, const std::array<bool, 3>& skipped) {
-    const Frame steps = geometry.lattice() != nullptr ? geometry.lattice()->steps() : geometry.cell().vectors;
+    const Frame steps = geometry.steps();
     std::vector<Vector> shifts{{}};
     // A step has no component along a later axis, so the last axis can be settled first.
     for (int axis = geometry.dimension() - 1; axis >= 0; --axis) {
@@ -69,6 +69,11 @@ std::vector<double> evaluate_given(const Field& field, std::span<const Vector> p
     std::vector<Vector> placed(points.size());
     std::ranges::transform(points, placed.begin(), [&](const Vector& point) { return geometry.placed(point); });
     return evaluate(field, placed, context);
+}
+
+Complex bloch_factor(const Geometry& geometry, const Vector& given) {
+    if (!geometry.has_phases()) return 1;
+    return std::polar(1.0, scalar_product(geometry.short_bloch(), moved(components_in(frame_of(geometry), given), -1, geometry.placed(given))));
 }
 
 Field cartesian_derivative(const Field& field, int axis, Context& context) {

@@ -7,6 +7,7 @@
 
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
+#include "basis/complex.hpp"
 
 // The engine holds a function in a cell on a rectangular brick, whose axes may differ from x, y and z. These functions
 // convert between the two frames and list periodic images. They treat a plain box as a brick along x, y and z, so a
@@ -35,6 +36,9 @@ bool lies_between_walls(Vector point, const Geometry& geometry);
 
 /// The values at points in the user's frame. Throws `InputError` for a point outside the domain.
 std::vector<double> evaluate_given(const Field& field, std::span<const Vector> points, Context& context);
+
+/// The factor that a complex function has at a point of the user's, beside its value at that point's image in the box.
+Complex bloch_factor(const Geometry& geometry, const Vector& given);
 
 /// The derivative along x, y or z.
 Field cartesian_derivative(const Field& field, int axis, Context& context);

@@ -28,6 +28,7 @@ struct Overlap {
     BoxRef original;
     Box box;        ///< The original box after the shift.
     bool is_plain;  ///< The window is 1 there.
+double factor;
 };
 
 /// The details of the original that are too fine to show in the coefficients of one box of the result.
@@ -58,7 +59,8 @@ public:
         if (!has_original_) return false;
         const Box parent = space_.geometry.box(parent_key(family), lane_towards(family, family.level - 1));
         if (!from_.contains(centre_of(parent))) return false;
-        const int level = leaf_at(images_.field, centre_of(parent)).family->key.level;
+        const Field& unshifted = images_.factor.real() != 0 ? images_.field : *images_.imaginary;
+const int level = leaf_at(unshifted, centre_of(parent)).family->key.level;
         return 1.5 * volume_on(from_, level) < volume_on(space_.geometry, family.level - 1);
     }
 
@@ -73,7 +75,9 @@ public:
             const std::size_t first = overlaps.size();
             for (const Vector& shift : images_.shifts) {
                 const std::size_t own = overlaps.size();
-                collect({lane, box, shift, overlaps, fine[lane]}, *images_.field.root, moved(from_.box(), shift));
+                const Complex factor = images_.factor * std::polar(1.0, scalar_product(images_.bloch, shift));
+if (factor.real() != 0) collect({lane, box, shift, factor.real(), overlaps, fine[lane]}, *images_.field.root, moved(from_.box(), shift));
+if (factor.imag() != 0) collect({lane, box, shift, -factor.imag(), overlaps, fine[lane]}, *images_.imaginary->root, moved(from_.box(), shift));
                 double error = 0;
                 for (const Overlap& overlap : std::span(overlaps).subspan(own))
                     error = std::max(error, overlap.original.family->errors[overlap.original.lane]);
@@ -102,7 +106,8 @@ private:
         int lane;
         const Box& box;
         const Vector& shift;
-        std::vector<Overlap>& found;
+double factor;
+std::vector<Overlap>& found;
         FineDetails& fine;
     };
 
@@ -180,7 +185,7 @@ private:
                 for (const Family* finer : families_of(*children)) count_detail(*finer, weight.most, search.fine);
             }
             if (weight.most * family.norms[lane] > images_.negligible * std::sqrt(from_.volume_fraction(level)))
-                search.found.push_back({search.lane, {&family, lane}, box, weight.is_plain});
+                search.found.push_back({search.lane, {&family, lane}, box, weight.is_plain, search.factor});
         }
     }
 
@@ -257,9 +262,9 @@ private:
                              from_.volume_fraction(original.family->key.level));
         };
         std::erase_if(overlaps, [&](const Overlap& overlap) {
-            const auto& [target, original, box, plain] = overlap;
+            const auto& [target, original, box, plain, factor] = overlap;
             if (!plain || !encloses(box, targets[target]) || !encloses(targets[target], box)) return false;
-            add_lane(draft.block, target, unit_of(original), original.family->block, original.lane);
+            add_lane(draft.block, target, factor * unit_of(original), original.family->block, original.lane);
             return true;
         });
         if (overlaps.empty()) return;
@@ -270,8 +275,8 @@ private:
             const int count = static_cast<int>(std::min<std::size_t>(n_lanes, overlaps.size() - first));
             Block batch = Block::zeros(draft.block.size());
             for (int lane = 0; lane < count; ++lane) {
-                const auto& [target, original, box, plain] = overlaps[first + lane];
-                add_lane(batch, lane, unit_of(original), original.family->block, original.lane);
+                const auto& [target, original, box, plain, factor] = overlaps[first + lane];
+                add_lane(batch, lane, factor * unit_of(original), original.family->block, original.lane);
                 for (int axis = 0; axis < dimension_; ++axis) {
                     const Matrix& matrix = known_transfer(axis, targets[target], box);
                     for (int j = 0; j < order_; ++j) {

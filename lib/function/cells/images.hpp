@@ -2,8 +2,10 @@
 
 #include <memory>
 #include <vector>
+#include <optional>
 
 #include "function/refinement/calculator.hpp"
+#include "basis/complex.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -20,6 +22,12 @@ struct Images {
     std::vector<Vector> shifts;
     SoftWindow window{};
     double negligible = 0;  ///< Boxes of the function whose root mean square is under this are left out.
+
+/// With `imaginary`, the sum is the real part of that of a complex function, times `factor` and with the phase
+/// `bloch`·shift on each copy.
+std::optional<Field> imaginary{};
+Complex factor = 1;
+Vector bloch{};
 };
 
 /// Projects `images` exactly on the boxes of `space`, which may cover any region but needs at least their order. A

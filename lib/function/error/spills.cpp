@@ -34,7 +34,7 @@ std::vector<Face> faces_of(const Geometry& geometry, const Cuts& cuts) {
     const Frame dual = dual_of(vectors);
     std::vector<Face> faces;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        if (cuts.across_faces && geometry.given_walls()[axis] == Boundary::periodic) {
+        if (cuts.across_faces && !geometry.has_phases() && geometry.given_walls()[axis] == Boundary::periodic) {
             const double depth = 1 / length_of(dual[axis]);
             const Vector normal = stretched(dual[axis], depth);
             faces.push_back({Spill::Cause::jump, 2 * axis, normal, scalar_product(normal, box.lower), depth});

@@ -19,4 +19,7 @@ struct Bump {
 std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps,
                                                        Norm norm = Norm::l2);
 
+/// The real part of that sum times exp(i `phase`), with Bloch's phase on each image.
+std::shared_ptr<const ProjectedSource> phased_gaussians(const Geometry& geometry, const std::vector<Bump>& bumps, Norm norm, double phase);
+
 }  // namespace greenleaf::internal::function

@@ -27,7 +27,8 @@ Json describe_space(const SpaceData& space) {
         domain["boundary"].push_back(lower == upper ? Json(name_of(lower))
                                                     : Json::array({name_of(lower), name_of(upper)}));
     }
-    return {{"domain", domain},
+    if (geometry.bloch() != Vector{}) domain["bloch"] = point(geometry.bloch());
+return {{"domain", domain},
             {"tolerance", accuracy.tolerance},
             {"absolute_tolerance", accuracy.absolute_tolerance},
             {"norm", keys::norms()[static_cast<int>(accuracy.norm)]},

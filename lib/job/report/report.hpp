@@ -3,6 +3,7 @@
 #include <span>
 
 #include "job/run/run.hpp"
+#include "facade/complex_functions.hpp"
 
 namespace greenleaf::internal::job {
 
@@ -13,6 +14,11 @@ Json report_of(const Job& job, const Outcome& outcome);
 std::string report_text(const Json& json, const JobOrigin& origin, const Call& call);
 
 /// A report describes a function by its `leaves`, `depth`, `order`, `integral` and L2 `norm`.
-Json describe_tree(std::span<const Field> components, bool is_vector);
+Json describe_tree(std::span<const Field> components, bool is_vector, bool is_complex = false);
+
+Json complex_as_json(Complex number);
+
+/// The keys that scattering adds to a report.
+Json scattering_as_json(const ScatteringOutcome& outcome, const ScatteringSpec& spec);
 
 }  // namespace greenleaf::internal::job

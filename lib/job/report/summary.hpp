@@ -20,6 +20,8 @@ std::string summary_line(std::string_view label, std::string_view text);
 std::string counted(std::size_t n, std::string_view one, std::string_view many);
 std::string summarise_trees(const Job& job, std::string_view label, std::span<const Field> components);
 
+std::string describe_number(Complex number, bool is_complex, int digits);
+
 /// One digit more than the tolerance promises.
 int digits_for(const Job& job);
 

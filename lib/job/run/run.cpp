@@ -13,7 +13,7 @@ void write_outputs(const Job& job, const Outcome& outcome, const Call& call) {
     const std::span<const Field> results = outcome.results;
     // A task without a function has written its values itself.
     for (std::size_t i = 0; i < job.outputs.size() && !results.empty(); ++i) {
-        const auto fields = job.n_states > 0 ? results.subspan(i * job.n_states / job.outputs.size(), 1) : results;
+        const std::vector<Field> fields = job.n_states > 0 ? state_of(job, outcome, i * job.n_states / job.outputs.size()) : outcome.results;
         if (outcome.written.empty()) {
             facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
         } else {
@@ -35,6 +35,12 @@ void compare_with_exact(const Job& job, Outcome& outcome, const Call& call) {
 }
 
 }  // namespace
+
+std::vector<Field> state_of(const Job& job, const Outcome& outcome, std::size_t number) {
+    std::vector<Field> parts;
+    for (; number < outcome.results.size(); number += job.n_states) parts.push_back(outcome.results[number]);
+    return parts;
+}
 
 RunnableJob read_job(const Json& json, const JobOrigin& origin, const Call& call) {
     const std::map<std::string_view, TaskRun (*)(JobReader&)> tasks{

@@ -34,6 +34,7 @@ struct Outcome {
     std::vector<Field> gradients;                           ///< Entry result * dimension + axis, or none.
     std::vector<std::pair<Field, OutputDefaults>> written;  ///< What each output shows, if not the results.
     double inner_product = 0;                               ///< That of the sources with the results.
+double imaginary_product = 0;  ///< Its imaginary part, for which the sources are conjugated.
     bool mean_removed = false;
     std::optional<ErrorEstimate> estimate;
     std::optional<MeasuredError> error;
@@ -52,6 +53,9 @@ struct Outcome {
     int n_threads = 1;
     std::optional<double> work_over_span;
 };
+
+/// The one or two parts of the state `number`, counted from 0.
+std::vector<Field> state_of(const Job& job, const Outcome& outcome, std::size_t number);
 
 /// Solves a job that has been read, probes the result, and describes it.
 using TaskRun = std::function<Outcome(const Job&, const RunOptions&, const Call&)>;

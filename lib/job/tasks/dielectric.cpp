@@ -83,6 +83,7 @@ TaskRun read_dielectric(JobReader& reader, double scale) {
     if (ions) cavities.push_back(*ions);
 
     reader.read_source(reader.source_entry(), nullptr, cavities);
+    if (reader.job.source.is_complex) reader.source_entry().fail("a dielectric takes a real source, without Bloch's phases; solve for each part");
     reader.read_requests();
     if (reader.job.source.is_vector)
         reader.source_entry().fail("dielectric acts on one function, and this is a vector field");

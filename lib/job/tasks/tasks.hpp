@@ -19,7 +19,8 @@ TaskRun read_solvation(JobReader& reader);
 bool is_read_at_points(const Entry& root, const Entry& source);
 TaskRun read_at_points(JobReader& reader, const KernelSpec& kernel);
 
-/// The task `apply` for the one operator that is no convolution.
+/// The task `apply` for the two operators that are no convolutions.
+TaskRun read_scattering(JobReader& reader, const KernelSpec& kernel);
 TaskRun read_dielectric(JobReader& reader, double scale);
 
 }  // namespace greenleaf::internal::job

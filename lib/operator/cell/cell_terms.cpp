@@ -44,6 +44,29 @@ Field resolved(const SpacePtr& space, const Images& images, const CostModel& cos
     return {space, tree.root(), {}};
 }
 
+/// The translations of the lattice that make `from` overlap `to`.
+std::vector<Vector> shifts_between(const Geometry& brick, const Box& from, const Box& to) {
+    if (brick.lattice() != nullptr) return brick.lattice()->shifts_between(from, to);
+    std::vector<Vector> shifts{{}};
+    for (int axis = 0; axis < brick.dimension(); ++axis) {
+        for (const Vector& shift : brick.is_cut(axis) ? std::vector(shifts) : std::vector<Vector>()) {
+            for (const double side : {-1, 1}) shifts.push_back(moved(shift, side, brick.steps()[axis]));
+        }
+    }
+    return shifts;
+}
+
+/// `images`, of function `n` among the parts of `all`. Under Bloch's phases the other part adds to them.
+Images of_part(Images images, const Fields& all, std::size_t n, const Geometry& brick) {
+    if (!brick.has_phases()) return images;
+    const std::size_t count = all.size() / 2;
+    images.field = all[n % count];
+    images.imaginary = all[count + n % count];
+    images.factor = n < count ? 1 : -imaginary_unit;
+    images.bloch = brick.short_bloch();
+    return images;
+}
+
 /// The narrow terms as an operator of their own on `wide`, whose longest side is their unit of length.
 Workspace narrow_workspace(const Workspace& whole, Mixture terms, const SpaceData& wide) {
     const double length = whole.space->geometry.length();
@@ -73,13 +96,12 @@ Stage windowed_terms(const Workspace& whole, const KernelSplit& split, const Goa
         inner.budget /= folding;
         Trial own{Ledger(accuracy.norm)};
 
-        const std::vector<Vector> shifts = brick.lattice()->shifts_between(brick.box(), wide->geometry.box());
+        const std::vector<Vector> shifts = shifts_between(brick, brick.box(), wide->geometry.box());
         const double negligible = smooth ? 0 : tuning::negligible * tuning::negligible * goal.budget / split.gain;
         const CostModel costs = smooth ? costs_under_laplacian(narrow.form, *wide) : narrow.source_costs;
         const double each = std::min(goal.source_share, tuning::minor) * inner.budget / std::sqrt(inputs.size());
         std::vector<Source> windowed;
-        for (const Field& input : inputs) {
-            windowed.emplace_back(resolved(wide, {input, shifts, split.window, negligible}, costs, each, "window",
+        for (std::size_t n = 0; n < inputs.size(); ++n) { windowed.emplace_back(resolved(wide, of_part({inputs[n], shifts, split.window, negligible}, inputs, n, brick), costs, each, "window",
                                            own.ledger, goal.context));
         }
         const std::unique_ptr<Operands> operands = operands_of(narrow, windowed, goal.context);
@@ -100,13 +122,13 @@ Stage windowed_terms(const Workspace& whole, const KernelSplit& split, const Goa
 Stage fold(const Workspace& whole, const Goal& goal) {
     return [&](const Fields& inputs, Trial& trial) {
         const Geometry& brick = whole.space->geometry;
-        std::vector<Vector> shifts = brick.lattice()->shifts_between(inputs.front().space->geometry.box(), brick.box());
+        std::vector<Vector> shifts = shifts_between(brick, inputs.front().space->geometry.box(), brick.box());
         std::erase(shifts, Vector{});
         const double each = tuning::minor * goal.budget / std::sqrt(inputs.size());
         const double negligible = tuning::negligible * tuning::negligible * goal.budget;
         Pieces pieces;
         for (int n = 0; n < std::ssize(inputs); ++n) {
-            for (const Images& images : {Images{inputs[n], {{}}}, Images{inputs[n], shifts, {}, negligible}}) {
+            for (const Images& images : {Images{inputs[n], {{}}}, of_part({inputs[n], shifts, {}, negligible}, inputs, n, brick)}) {
                 pieces.push_back(
                     {n, resolved(whole.space, images, whole.result_costs, each, "window", trial.ledger, goal.context)});
             }
@@ -154,11 +176,11 @@ Stage terms_in_cell(const Workspace& workspace, Mixture terms, const Goal& goal)
         // Without derivatives, the mean of each result is known exactly.
         std::vector<double> lacking(form.n_outputs);
         if (keeps_constants(brick) && form.n_derivatives() == 0) {
-            for (int n = 0; n < form.n_outputs; ++n) {
-                lacking[n] = gain_on_mean(form) * mean_of(inputs[n]);
-                of_means.terms += std::abs(gain_on_mean(form)) * inputs[n].root->detail;
-            }
-            for (const Piece& piece : pieces) lacking[piece.component] -= mean_of(piece.field);
+            for (const auto& [output, input, derivatives, factor] : form.couplings) {
+lacking[output] += factor * gain_on_mean(form) * mean_of(inputs[input]);
+of_means.terms += std::abs(gain_on_mean(form)) * inputs[input].root->detail;
+}
+for (const Piece& piece : pieces) lacking[piece.component] -= mean_of(piece.field);
         }
         for (int n = 0; n < form.n_outputs; ++n)
             pieces.push_back({n, constant(workspace.space, lacking[n], goal.context)});

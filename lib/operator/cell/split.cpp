@@ -18,22 +18,6 @@ namespace {
 /// This many widths from its centre, a normal density has fallen to a hundredth.
 constexpr double least_reach = 3;
 
-/// The size of the projection of `sources` on `level`.
-double size_on_level(const Fields& sources, int level) {
-    const auto& [geometry, accuracy] = *sources.front().space;
-    double size = 0;
-    for (const Field& source : sources) {
-        for (const Family* family : families_of(*source.root)) {
-            if (family->key.level > level) continue;
-            size = accuracy.norm == Norm::max
-                       ? std::max(size, tuning::cost::peak_over_mean * std::ranges::max(family->norms) /
-                                            std::sqrt(geometry.volume_fraction(family->key.level)))
-                       : std::hypot(size, family->detail);
-        }
-    }
-    return size;
-}
-
 /// How far to move the window along `axis`, so that the leaves lie near its middle: those under a flank are convolved
 /// twice. A quarter of the brick keeps all but the largest boxes aligned.
 double best_offset(const Fields& sources, int axis) {
@@ -64,7 +48,7 @@ public:
           cut_(tuning::negligible * goal.budget),
           unit_(form.after_laplacian ? std::pow(geometry_.length(), -2) : std::sqrt(form.couplings.size())) {
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            if (geometry_.is_sheared(axis)) halo_ = std::min(halo_, geometry_.width(0, axis) / 2);
+            if (geometry_.is_cut(axis)) halo_ = std::min(halo_, geometry_.width(0, axis) / 2);
         }
     }
 
@@ -79,6 +63,8 @@ public:
     }
 
 private:
+    [[nodiscard]] Norm norm_of_sources() const { return sources_.front().space->accuracy.norm; }
+
     /// A bound on what `term` makes of a unit source that has no features under the width `finest`.
     [[nodiscard]] double strength(const Term& term, double finest) const {
         return unit_ * std::abs(term.weight) / std::pow(std::max(term.width, finest), form_.order());
@@ -88,7 +74,7 @@ private:
     /// flank takes half of the halo.
     void cut_in_distance(const Mixture& terms) {
         const double finest = halo_ / (2 * full_reach);
-        const double size = size_on_level(sources_, 2 - std::ilogb(halo_));
+        const double size = size_on_level(sources_, 2 - std::ilogb(halo_), norm_of_sources());
         double gain = 0;
         for (const Term& term : terms) gain += term.width < halo_ / least_reach ? strength(term, finest) : 0;
         const double ratio = std::max({gain * size, goal_.expected, cut_}) / cut_;
@@ -98,7 +84,7 @@ private:
         // Two derivatives would show a step of any height where the window is cut.
         split_.window.reach = form_.order() == 2 ? full_reach : reach;
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            if (!geometry_.is_sheared(axis)) continue;
+            if (!geometry_.is_cut(axis)) continue;
             split_.window.blur[axis] = blur * geometry_.length();
             split_.offset[axis] = best_offset(sources_, axis);
         }
@@ -125,7 +111,7 @@ private:
         WaveBand& band = split_.band;
         const int own_order = sources_.front().space->accuracy.order;
         for (band.order = own_order;; ++band.level) {
-            const double size = size_on_level(sources_, band.level + 1);
+            const double size = size_on_level(sources_, band.level + 1, norm_of_sources());
             const auto missed_at = [&](int order) {
                 double missed = 0;
                 for (const Term& term : split_.wide)
@@ -150,7 +136,7 @@ private:
 
     void cut_in_wavenumber() {
         WaveBand& band = split_.band;
-        const double size = size_on_level(sources_, band.level + 1);
+        const double size = size_on_level(sources_, band.level + 1, norm_of_sources());
         const auto beyond = [&](double wavenumber) {
             double sum = 0;
             for (const Term& term : split_.wide)
@@ -162,7 +148,14 @@ private:
         while (reach < full_reach + form_.order() && beyond(reach / width) > cut_) reach += 0.1;
         band.limit = reach / width;
         trial_.ledger.book("waves", beyond(band.limit));
-        if (!geometry_.is_open(2) || geometry_.dimension() < 3) return;
+        band.n_parts = form_.n_parts;
+if (n_open_axes(geometry_) == 0) return;
+
+// Under Bloch's phases the response to every wave decays along the open axes.
+if (geometry_.has_phases()) {
+    band.gap = reach * std::min(reach / (2 * geometry_.slowest_bloch_wave()), split_.wide.back().width) + reach * width;
+    return;
+}
 
         // The response to a wave along a slab decays away from the slab, so a padded slab can be treated as periodic.
         // The gap also holds the taper of `slab_window`, which widens the spectrum of the terms that reach it.
@@ -206,6 +199,21 @@ double cosine_transform(const std::vector<double>& samples, double spacing, doub
 
 }  // namespace
 
+double size_on_level(const Fields& sources, int level, Norm norm) {
+    const Geometry& geometry = sources.front().space->geometry;
+    double size = 0;
+    for (const Field& source : sources) {
+        for (const Family* family : families_of(*source.root)) {
+            if (family->key.level > level) continue;
+            size = norm == Norm::max
+                       ? std::max(size, tuning::cost::peak_over_mean * std::ranges::max(family->norms) /
+                                            std::sqrt(geometry.volume_fraction(family->key.level)))
+                       : std::hypot(size, family->detail);
+        }
+    }
+    return size;
+}
+
 KernelSplit split_kernel(const OperatorForm& form, Mixture terms, const Fields& sources, const Goal& goal,
                          Trial& trial) {
     return Splitter(form, sources, goal, trial).run(std::move(terms));
@@ -222,7 +230,7 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
     }
     const double spacing = std::numbers::pi / split.band.limit;
     const std::vector<double> across =
-        split.band.gap > 0 ? slab_window(split.wide, geometry.filled(2), spacing) : std::vector<double>();
+        split.band.gap > 0 && !geometry.has_phases() ? slab_window(split.wide, geometry.filled(2), spacing) : std::vector<double>();
 
     return [=, &form, &geometry, &split, &context](const Vector& wave, const Complex* inputs, Complex* outputs) {
         const double square = scalar_product(wave, wave);
@@ -237,14 +245,24 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
             }
         }
         if (form.after_laplacian) value *= square / (geometry.length() * geometry.length());
-        for (const auto& [output, input, derivatives, factor] : form.couplings) {
-            Complex answer = factor * value * inputs[input];
-            for (int axis = 0; axis < 3; ++axis) {
-                for (int n = 0; n < derivatives[axis]; ++n) answer *= Complex(0, wave[axis]);
-            }
-            outputs[output] += answer;
+        add_coupled(form, wave, value, inputs, outputs);
+};
+}
+
+void add_coupled(const OperatorForm& form, const Vector& wave, Complex symbol, const Complex* inputs, Complex* outputs) {
+    // What a complex operator makes of a real part tells what it makes of the whole.
+    const int n_results = form.n_outputs / form.n_parts;
+    for (const auto& [output, input, derivatives, factor] : form.couplings) {
+        if (input * form.n_parts >= form.n_inputs) continue;
+        const Complex& given = inputs[input];
+        Complex answer{symbol.real() * given.real() - symbol.imag() * given.imag(), symbol.real() * given.imag() + symbol.imag() * given.real()};
+        const auto turn = [&](double size) { answer = {-size * answer.imag(), size * answer.real()}; };
+        for (int axis = 0; axis < 3; ++axis) {
+            for (int n = 0; n < derivatives[axis]; ++n) turn(wave[axis]);
         }
-    };
+        if (output >= n_results) turn(1);
+        outputs[output < n_results ? output : output - n_results] += factor * answer;
+    }
 }
 
 }  // namespace greenleaf::internal::operators

@@ -15,12 +15,12 @@
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_terms.hpp"
 #include "operator/drive/operands.hpp"
-#include "operator/stage/tree_terms.hpp"
 #include "tasks/float_mode.hpp"
 #include "tree/lattice.hpp"
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
+#include "operator/cell/oscillating.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -30,21 +30,20 @@ Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
     const OperatorForm& form = workspace.form;
     const Geometry& geometry = workspace.space->geometry;
     std::vector<Stage> terms;
-    if (!form.couplings.empty()) {
-        const auto stage_of_terms = geometry.is_sheared() ? terms_in_cell : terms_on_tree;
-        terms.push_back(stage_of_terms(workspace, form.terms(geometry, precision), goal));
-    }
+    if (form.outgoing) return outgoing_stage(workspace, precision, goal);
+if (form.propagator) return propagator_stage(workspace, goal);
+if (!form.couplings.empty()) terms.push_back(stage_of_terms(workspace, form.terms(geometry, precision), goal));
     if (form.identity != 0) terms.push_back(multiple_of_identity(form.identity));
     Stage sum = sum_of_stages(std::move(terms));
-    if ((form.n_inputs == 1 && !form.is_handed) || !geometry.is_turned()) return sum;
+    if ((form.n_inputs == form.n_parts && !form.is_handed) || !geometry.is_turned()) return sum;
 
     // Users give and get a vector field's components along x, y and z, and the couplings are along the brick's axes.
     const Frame& frame = geometry.lattice()->frame();
     std::vector<Stage> factors{sum};
     Frame back = transposed(frame);
     for (Vector& row : back) row = stretched(row, form.is_handed && signed_volume(frame) < 0 ? -1 : 1);
-    if (form.n_outputs > 1) factors.insert(factors.begin(), rotation(back));
-    if (form.n_inputs > 1) factors.push_back(rotation(frame));
+    if (form.n_outputs > form.n_parts) factors.insert(factors.begin(), rotation(back));
+    if (form.n_inputs > form.n_parts) factors.push_back(rotation(frame));
     return product_of_stages(std::move(factors), goal.context);
 }
 
@@ -246,7 +245,7 @@ void finish(const std::vector<std::shared_ptr<Family>>& roots, const SpacePtr& w
             prune(*root, geometry, pruning);
             // The pruned details may themselves be errors: those of the summands, or of a cell's window if the tree
             // is small. They are then no evidence that the estimate is sharp.
-            const bool was_window = geometry.is_sheared() && n_scales(*root, geometry) <= 2 &&
+            const bool was_window = geometry.is_cut() && n_scales(*root, geometry) <= 2 &&
                                     families_of(*root).size() < tuning::refinement::smallest_tested_tree;
             if (was_window) trial.n_scales = 0;
             trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);

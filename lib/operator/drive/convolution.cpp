@@ -10,6 +10,7 @@
 #include "greenleaf/errors.hpp"
 #include "operator/drive/application.hpp"
 #include "operator/drive/operands.hpp"
+#include "operator/cell/oscillating.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -23,7 +24,10 @@ Convolution::Convolution(SpacePtr space, const std::vector<OperatorForm>& forms,
     const SpacePtr working =
         order == accuracy.order ? space_ : std::make_shared<const SpaceData>(with_order(*space_, order));
     const auto workspaces = std::make_shared<std::vector<Workspace>>();
-    for (const OperatorForm& form : forms) workspaces->emplace_back(form, working);
+    for (const OperatorForm& form : forms) {
+    if (form.outgoing) require_room_for_waves(*form.outgoing, *working);
+    workspaces->emplace_back(geometry.has_phases() ? on_both_parts(form) : form, working);
+}
     workspaces_ = workspaces;
 }
 
@@ -59,6 +63,13 @@ Convolution Convolution::on(const SpacePtr& wanted) const {
     return wanted == space_ ? *this : Convolution(wanted, forms(), wanted->accuracy.order);
 }
 
+Convolution Convolution::on_complex() const {
+    if (is_complex()) return *this;
+    std::vector<OperatorForm> all = forms();
+    for (OperatorForm& form : all) form = on_both_parts(form);
+    return {space_, all, space_->accuracy.order};
+}
+
 double Convolution::fitted_to() const {
     double loosest = 0;
     for (const Workspace& workspace : workspaces()) loosest = std::max(loosest, workspace.form.fitted_to);
@@ -66,7 +77,8 @@ double Convolution::fitted_to() const {
 }
 
 bool Convolution::smooths() const {
-    return n_components() == 1 && n_results() == 1 &&
+    const int n_parts = workspaces().front().form.n_parts;
+return n_components() == n_parts && n_results() == n_parts &&
            std::ranges::all_of(workspaces(), &OperatorForm::smooths, &Workspace::form);
 }
 

@@ -131,7 +131,8 @@ public:
         Accuracy accuracy = problem.accuracy;
         accuracy.tolerance = std::max(tuning::negligible * accuracy.tolerance, tuning::noise_floor);
         forms_ = summands_of(form_of(problem.kernel, *make_space(whole_, accuracy)));
-        if (forms_.front().n_inputs != problem.n_components &&
+        if (forms_.front().n_parts == 2 || problem.domain.has_phases()) throw InputError("values at points are for real kernels and domains without Bloch's phases; give Gaussians and a box, and evaluate the result");
+if (forms_.front().n_inputs != problem.n_components &&
             (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
             throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}",
                                          problem.n_components, forms_.front().n_inputs));

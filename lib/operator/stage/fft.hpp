@@ -5,12 +5,13 @@
 #include <memory>
 
 #include "layers.hpp"
+#include "basis/complex.hpp"
 
 struct fftw_plan_s;
 
 namespace greenleaf::internal::operators {
 
-using Complex = std::complex<double>;
+
 
 /// A batch of FFTW's one-dimensional transforms, which any thread may run on any arrays that are aligned to 16 bytes.
 /// None is normalised.

@@ -51,11 +51,13 @@ Stage multiple_of_identity(double factor) {
 Stage rotation(const Frame& rows) {
     return [rows](const Fields& inputs, Trial& /*trial*/) {
         Pieces pieces;
-        for (int row = 0; row < std::ssize(inputs); ++row) {
-            for (int column = 0; column < std::ssize(inputs); ++column) {
-                if (rows[row][column] != 0) pieces.push_back({row, inputs[column], rows[row][column]});
-            }
-        }
+        const int dimension = inputs.front().space->geometry.dimension();
+for (int output = 0; output < std::ssize(inputs); ++output) {
+    const int row = output % dimension;
+    for (int column = 0; column < dimension; ++column) {
+        if (rows[row][column] != 0) pieces.push_back({output, inputs[output - row + column], rows[row][column]});
+    }
+}
         return pieces;
     };
 }

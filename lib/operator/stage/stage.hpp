@@ -44,7 +44,7 @@ Stage product_of_stages(std::vector<Stage> factors, Context& context);
 /// `factor` times the inputs, whose own errors are not the operator's.
 Stage multiple_of_identity(double factor);
 
-/// Output n is the product of `rows[n]` with the vector of the inputs.
+/// Output n is the product of `rows[n]` with the vector of the inputs, and likewise for their imaginary parts.
 Stage rotation(const Frame& rows);
 
 /// The sum of the pieces of each component, as redundant trees that the caller may still change.
