@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(greenleaf VERSION 0.3.0 LANGUAGES CXX
+project(greenleaf VERSION 0.4.0 LANGUAGES CXX
     DESCRIPTION "Green's functions in 1 to 3 dimensions, applied adaptively to a given tolerance")
 
 option(GREENLEAF_BUILD_TESTS "Build the tests and the manual's examples" OFF)

@@ -46,7 +46,7 @@ def local_repulsion_on(orbitals: list[gl.Function], accuracy: float) -> tuple[li
     return gl.project_each(space, [gl.Source(hartree) * it + own for it, own in zip(orbitals, exchange)]), gl.integral(lacking)
 
 
-def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float, is_local: bool) -> tuple[float, list[gl.Function]]:
+def step_from(orbitals: list[gl.Function], nuclei: gl.Source, accuracy: float, is_local: bool = False) -> tuple[float, list[gl.Function]]:
     """The orbitals' energy, without the nuclei's repulsion, and better orbitals."""
     repulsion, lacking = local_repulsion_on(orbitals, accuracy) if is_local else (repulsion_on(orbitals, accuracy), 0)
     core = gl.kinetic_matrix(orbitals) + gl.inner_products(orbitals, between=nuclei)

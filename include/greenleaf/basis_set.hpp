@@ -52,8 +52,8 @@ struct Cavity {
     std::optional<double> outside{};  ///< By default water's permittivity, 78.4. A screening has no default.
     std::optional<double> inside{};   ///< By default 1, but 0 in a screening.
     double width = 0.5;
-    double radius_factor = 1.31;
-    PerAtom radii{};  ///< In ångström, in place of the van der Waals radii.
+    std::optional<double> radius_factor{};  ///< Without one it is 1.31, and hydrogen's radius is 1.1 Å in place of 1.2.
+    PerAtom radii{};                        ///< In ångström, in place of the van der Waals radii.
 };
 
 /// A uniform medium around a molecule's `cavity`, whose values inside and outside are not used.

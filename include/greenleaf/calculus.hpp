@@ -93,6 +93,10 @@ GREENLEAF_API Function<D> divide(const Function<D>& dividend, const Function<D>&
 template <int D>
 GREENLEAF_API Function<D> truncate(const Function<D>& function, double tolerance, const Execution& execution = {});
 
+/// The nearest function whose boxes are halved at most `max_depth` times. What that costs is added to its estimate.
+template <int D>
+GREENLEAF_API Function<D> limit_depth(const Function<D>& function, int max_depth, const Execution& execution = {});
+
 template <int D>
 GREENLEAF_API double integral(const Function<D>& function);
 

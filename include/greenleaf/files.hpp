@@ -16,6 +16,9 @@ struct Plane {
     double at = 0;
 };
 
+/// What a file gets of a complex function, in place of both of its parts.
+enum class Part { real, imaginary, modulus, phase };
+
 /// As in an entry of a job's `outputs`. A .glf file takes none of it.
 template <int D>
 struct SaveOptions {
@@ -28,6 +31,7 @@ struct SaveOptions {
     std::vector<Point<D>> probes{};                ///< The rows of a .csv file that is given no grid.
     int digits = 0;                                ///< Of a cube's values, if not Gaussian's six in fixed columns.
     std::optional<std::array<double, 2>> range{};  ///< The lowest and the highest value that a picture shows.
+    std::optional<Part> part{};
 };
 
 /// Writes the file whole or not at all. The extension picks the format: .glf holds the function exactly; .cube, .xsf,

@@ -19,7 +19,11 @@
 #include <stddef.h>
 
 #ifdef __cplusplus
+#include <complex>
+typedef std::complex<double> greenleaf_complex;
 extern "C" {
+#else
+typedef double _Complex greenleaf_complex;
 #endif
 #ifdef __GNUC__
 #pragma GCC visibility push(default)
@@ -41,6 +45,7 @@ typedef struct greenleaf_grid_plan greenleaf_grid_plan;
 typedef struct greenleaf_report greenleaf_report;
 typedef struct greenleaf_molecule greenleaf_molecule;
 typedef struct greenleaf_accelerator greenleaf_accelerator;
+typedef struct greenleaf_complex_function greenleaf_complex_function;
 
 /* Writes the value at each point and returns 0; anything else stops the call. Many threads enter it at once. */
 typedef int (*greenleaf_callback)(size_t n_points, const double* points, double* values, void* user);
@@ -60,7 +65,7 @@ greenleaf_status greenleaf_dimension(const void* handle, int* dimension);
 
 /* Spaces */
 
-/* Options: "boundary", "tolerance", "absolute_tolerance", "norm", "order", "max_depth" and "max_memory_gb".
+/* Options: "boundary", "bloch", "tolerance", "absolute_tolerance", "norm", "order", "max_depth" and "max_memory_gb".
  * Sizes: lower[dimension], upper[dimension]. */
 greenleaf_status greenleaf_space_create(int dimension, const double* lower, const double* upper, const char* options,
                                         greenleaf_space** space);
@@ -279,6 +284,10 @@ greenleaf_status greenleaf_function_divide(const greenleaf_function* function, c
 greenleaf_status greenleaf_function_truncate(const greenleaf_function* function, double tolerance, const char* options,
                                              greenleaf_function** result);
 
+/* The nearest function whose boxes are halved at most `max_depth` times. */
+greenleaf_status greenleaf_function_limit_depth(const greenleaf_function* function, int max_depth, const char* options,
+                                                greenleaf_function** result);
+
 /* Each derivative costs some digits. */
 greenleaf_status greenleaf_function_derivative(const greenleaf_function* function, int axis, const char* options,
                                                greenleaf_function** result);
@@ -468,6 +477,133 @@ greenleaf_status greenleaf_esp(const greenleaf_source* density, size_t n_points,
 greenleaf_status greenleaf_scf(const greenleaf_molecule* molecule, size_t n_orbitals, const char* options,
                                greenleaf_report** report, greenleaf_function** density,
                                greenleaf_function** spin_density, greenleaf_function** orbitals);
+
+/* Complex functions and waves */
+
+/* The sum of factors[i] * terms[i], which makes a complex source of real ones. A formula, with i, or a file may also be
+ * complex. Sizes: factors[n_terms], terms[n_terms]. */
+greenleaf_status greenleaf_source_complex_sum(size_t n_terms, const greenleaf_complex* factors,
+                                              greenleaf_source* const* terms, greenleaf_source** source);
+
+greenleaf_status greenleaf_source_from_complex_function(const greenleaf_complex_function* f, greenleaf_source** source);
+
+greenleaf_status greenleaf_source_times_complex(const greenleaf_source* factor,
+                                                const greenleaf_complex_function* function, greenleaf_source** source);
+
+greenleaf_status greenleaf_project_complex(const greenleaf_space* space, const greenleaf_source* source,
+                                           const char* options, greenleaf_complex_function** result);
+
+/* For a complex source, a kernel that oscillates or a space with Bloch's phases. */
+greenleaf_status greenleaf_operator_apply_complex(const greenleaf_operator* op, const greenleaf_source* source,
+                                                  const char* options, greenleaf_complex_function** result);
+
+/* Sizes: sources[count], results[n_results]. */
+greenleaf_status greenleaf_operator_apply_to_complex_field(const greenleaf_operator* op, size_t count,
+                                                           greenleaf_source* const* sources, size_t n_results,
+                                                           const char* options, greenleaf_complex_function** results);
+
+/* A function for each axis. Sizes: components[count]. */
+greenleaf_status greenleaf_operator_complex_gradient(const greenleaf_operator* op, const greenleaf_source* source,
+                                                     size_t count, const char* options,
+                                                     greenleaf_complex_function** components);
+
+/* May be NULL: imaginary_part. */
+greenleaf_status greenleaf_complex_function_create(const greenleaf_function* real_part,
+                                                   const greenleaf_function* imaginary_part,
+                                                   greenleaf_complex_function** complex_function);
+
+greenleaf_status greenleaf_complex_function_real(const greenleaf_complex_function* complex_function,
+                                                 greenleaf_function** result);
+
+greenleaf_status greenleaf_complex_function_imag(const greenleaf_complex_function* complex_function,
+                                                 greenleaf_function** result);
+
+greenleaf_status greenleaf_complex_function_space(const greenleaf_complex_function* complex_function,
+                                                  greenleaf_space** space);
+
+/* The report has "n_leaves", "depth", "warnings" and "error_estimate", which may be null. */
+greenleaf_status greenleaf_complex_function_describe(const greenleaf_complex_function* complex_function,
+                                                     greenleaf_report** report);
+
+/* Sizes: points[n_points][dimension], values[n_points]. */
+greenleaf_status greenleaf_complex_function_evaluate(const greenleaf_complex_function* complex_function,
+                                                     size_t n_points, const double* points, const char* options,
+                                                     greenleaf_complex* values);
+
+greenleaf_status greenleaf_complex_function_integral(const greenleaf_complex_function* complex_function,
+                                                     greenleaf_complex* integral);
+
+/* The first function is conjugated. */
+greenleaf_status greenleaf_complex_function_dot(const greenleaf_complex_function* complex_function,
+                                                const greenleaf_complex_function* other, greenleaf_complex* dot);
+
+/* In L2. */
+greenleaf_status greenleaf_complex_function_norm(const greenleaf_complex_function* complex_function, double* norm);
+
+/* Sizes: factors[n_terms], terms[n_terms]. */
+greenleaf_status greenleaf_complex_function_linear_combination(size_t n_terms, const greenleaf_complex* factors,
+                                                               greenleaf_complex_function* const* terms,
+                                                               const char* options,
+                                                               greenleaf_complex_function** complex_function);
+
+greenleaf_status greenleaf_complex_function_multiply(const greenleaf_complex_function* complex_function,
+                                                     const greenleaf_complex_function* other, const char* options,
+                                                     greenleaf_complex_function** result);
+
+greenleaf_status greenleaf_complex_function_conj(const greenleaf_complex_function* complex_function,
+                                                 const char* options, greenleaf_complex_function** result);
+
+greenleaf_status greenleaf_complex_function_squared_modulus(const greenleaf_complex_function* complex_function,
+                                                            const char* options, greenleaf_function** result);
+
+greenleaf_status greenleaf_complex_function_truncate(const greenleaf_complex_function* complex_function,
+                                                     double tolerance, const char* options,
+                                                     greenleaf_complex_function** result);
+
+greenleaf_status greenleaf_complex_function_limit_depth(const greenleaf_complex_function* complex_function,
+                                                        int max_depth, const char* options,
+                                                        greenleaf_complex_function** result);
+
+greenleaf_status greenleaf_complex_function_derivative(const greenleaf_complex_function* complex_function, int axis,
+                                                       const char* options, greenleaf_complex_function** result);
+
+/* `json` is an entry of a job's "outputs". */
+greenleaf_status greenleaf_complex_function_save(const greenleaf_complex_function* complex_function, const char* json,
+                                                 const char* options);
+
+greenleaf_status greenleaf_complex_function_load(const char* path, const char* options,
+                                                 greenleaf_complex_function** complex_function);
+
+/* The left set is conjugated. Sizes: left[n_left], right[n_right], matrix[n_left, n_right]. May be NULL: between. */
+greenleaf_status greenleaf_complex_inner_products(size_t n_left, greenleaf_complex_function* const* left,
+                                                  const greenleaf_source* between, size_t n_right,
+                                                  greenleaf_complex_function* const* right, const char* options,
+                                                  greenleaf_complex* matrix);
+
+/* Sizes: functions[count], matrix[count, count]. */
+greenleaf_status greenleaf_complex_kinetic_matrix(size_t count, greenleaf_complex_function* const* functions,
+                                                  const char* options, greenleaf_complex* matrix);
+
+/* Sizes: functions[count], factors[count, n_results], results[n_results]. */
+greenleaf_status greenleaf_complex_combine(size_t count, greenleaf_complex_function* const* functions, size_t n_results,
+                                           const greenleaf_complex* factors, const char* options,
+                                           greenleaf_complex_function** results);
+
+/* Sizes: functions[count], results[count]. */
+greenleaf_status greenleaf_complex_orthonormalize(size_t count, greenleaf_complex_function* const* functions,
+                                                  const char* options, greenleaf_complex_function** results);
+
+/* Options: "wavenumber", "incident" and "far_field", as in a job, and execution. The report has a job's "iterations",
+ * "far_field", "far_field_error", "cross_section" and "cross_section_error". May be NULL: contrast, source, report. */
+greenleaf_status greenleaf_scatter(const greenleaf_space* space, const greenleaf_source* contrast,
+                                   const greenleaf_source* source, const char* options,
+                                   greenleaf_complex_function** result, greenleaf_report** report);
+
+/* As greenleaf_bound_states, at the space's Bloch vector. Options: "max_steps", and execution.
+ * Sizes: energies[n_states], energy_errors[n_states], states[n_states]. */
+greenleaf_status greenleaf_bloch_states(const greenleaf_space* space, const greenleaf_source* potential,
+                                        size_t n_states, const char* options, double* energies, double* energy_errors,
+                                        greenleaf_complex_function** states);
 
 /* Jobs and reports. A report's `key` is a path, such as "error_parts/source" or "probes/0". */
 

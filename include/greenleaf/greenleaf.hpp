@@ -5,6 +5,7 @@
 #include "greenleaf/bound_states.hpp"
 #include "greenleaf/calculus.hpp"
 #include "greenleaf/coefficients.hpp"
+#include "greenleaf/complex.hpp"
 #include "greenleaf/dielectric.hpp"
 #include "greenleaf/errors.hpp"
 #include "greenleaf/files.hpp"
@@ -23,3 +24,4 @@
 #include "greenleaf/space.hpp"
 #include "greenleaf/trace.hpp"
 #include "greenleaf/version.hpp"
+#include "greenleaf/waves.hpp"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <complex>
 #include <functional>
 #include <initializer_list>
 #include <map>
@@ -9,7 +10,6 @@
 #include <utility>
 #include <variant>
 #include <vector>
-#include <complex>
 
 #include "greenleaf/space.hpp"
 
@@ -38,11 +38,12 @@ private:
     internal::Handle<internal::kernel::KernelSpec> data_;
 };
 
-/// The value of a parameter: a real or complex number, a list of numbers, a function of the distance, or a list of kernels.
+/// The value of a parameter: a real or complex number, a list of numbers, a function of the distance, or a list of
+/// kernels.
 struct GREENLEAF_API Kernel::Argument {
     Argument(double number) : value(number) {}
     Argument(std::complex<double> number) : value(number) {}
-Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
+    Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
     Argument(std::initializer_list<double> numbers) : value(std::vector(numbers)) {}
     Argument(std::vector<Kernel> kernels) : value(std::move(kernels)) {}
     Argument(std::initializer_list<Kernel> kernels) : value(std::vector(kernels)) {}
@@ -54,7 +55,8 @@ Argument(std::vector<double> numbers) : value(std::move(numbers)) {}
     /// A formula in `r`. `defines` names further formulas that `text` may use.
     static Argument formula(std::string_view text, const std::map<std::string, std::string>& defines = {});
 
-    std::variant<double, std::vector<double>, std::function<double(double)>, std::vector<Kernel>, std::complex<double>> value;
+    std::variant<double, std::vector<double>, std::function<double(double)>, std::vector<Kernel>, std::complex<double>>
+        value;
 };
 
 GREENLEAF_API Kernel operator*(double scale, const Kernel& kernel);

@@ -3,6 +3,7 @@
 // tools/generate writes this file from the kinds of operator in lib/kernel/kinds.
 // clang-format off
 
+#include <complex>
 #include <functional>
 #include <map>
 #include <string>
@@ -100,6 +101,11 @@ inline Kernel radial_formula(std::string_view text, const std::map<std::string, 
     return Kernel("radial", {{"formula", Kernel::Argument::formula(text, defines)}});
 }
 
+/// This kernel is the free propagator exp(i time Δ/2). `time` is the time, which may be negative.
+inline Kernel schrodinger(double time) {
+    return Kernel("schrodinger", {{"time", time}});
+}
+
 /// This kernel is the velocity u of -η Δu + ∇p = f with ∇·u = 0, in 2D and 3D. `viscosity` is the dynamic viscosity η,
 /// over 0.
 inline Kernel stokes(double viscosity = 1.0) {
@@ -114,6 +120,12 @@ inline Kernel stokes_pressure() {
 /// This kernel is the sum of some operators. `terms` is a list of the operators to add.
 inline Kernel sum(std::vector<Kernel> terms) {
     return Kernel("sum", {{"terms", std::move(terms)}});
+}
+
+/// This kernel is the outgoing (-Δ - k²)⁻¹: in free space exp(ikr)/(4πr) in 3D. `wavenumber` is the wavenumber k, whose
+/// imaginary part is the loss.
+inline Kernel wave(std::complex<double> wavenumber) {
+    return Kernel("wave", {{"wavenumber", wavenumber}});
 }
 
 }  // namespace greenleaf::kernels

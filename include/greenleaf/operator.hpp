@@ -82,6 +82,13 @@ public:
     /// it meets the tolerance in its own right, which the derivative of the result would not.
     [[nodiscard]] VectorField<D> gradient(const Source<D>& source, const Execution& execution = {}) const;
 
+    /// For a complex source, a kernel that oscillates or a space with Bloch's phases. These need complex.hpp.
+    [[nodiscard]] ComplexFunction<D> apply_complex(const Source<D>& source, const Execution& execution = {}) const;
+    [[nodiscard]] std::vector<ComplexFunction<D>> apply_to_complex_field(const std::vector<Source<D>>& components,
+                                                                         const Execution& execution = {}) const;
+    [[nodiscard]] std::vector<ComplexFunction<D>> complex_gradient(const Source<D>& source,
+                                                                   const Execution& execution = {}) const;
+
     /// As JSON text: the kernel's Gaussian terms, their verified error in each decade of r, and each scale's band.
     [[nodiscard]] std::string inspect() const;
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <array>
+#include <complex>
+#include <concepts>
 #include <cstddef>
 #include <filesystem>
 #include <functional>
@@ -57,6 +59,9 @@ GridSampler sampler_of(Callable callable) {
 
 }  // namespace internal
 
+template <int D>
+class ComplexFunction;
+
 /// A hint that a source changes quickly near `at`, over about `width`, or 0 if that is not known.
 template <int D>
 struct Feature {
@@ -99,7 +104,15 @@ public:
     Source(Callable callable, const std::vector<Feature<D>>& features = {})
         : Source(from_sampler(internal::sampler_of<D>(std::move(callable)), features)) {}
 
+    /// A source may be complex, for the calls of complex.hpp. So may a formula, with `i`, or a file.
+    template <class Callable>
+        requires(std::same_as<std::invoke_result_t<Callable&, const Point<D>&>, std::complex<double>> &&
+                 !std::is_same_v<Callable, ComplexFunction<D>>)
+    Source(Callable callable, const std::vector<Feature<D>>& features = {})
+        : Source(from_parts(std::make_shared<Callable>(std::move(callable)), features)) {}
+
     Source(const Function<D>& function);
+    Source(const ComplexFunction<D>& function);
 
     /// Like a callable, but given many points at a time.
     static Source batch(Batch callable, const std::vector<Feature<D>>& features = {});
@@ -124,6 +137,8 @@ public:
     /// upper end of a periodic one. The last axis runs fastest.
     static Source samples(std::span<const double> values, const PerAxis<std::size_t, D>& shape);
 
+    static Source complex_samples(std::span<const std::complex<double>> values, const PerAxis<std::size_t, D>& shape);
+
     /// The contents of a .cube, .npy or .glf file, or the density of a Molden or fchk file, which is read at once.
     static Source file(const std::filesystem::path& path, const ReadOptions& options = {},
                        const Execution& execution = {});
@@ -135,15 +150,20 @@ public:
     /// The pointwise product with `function`. A callable or a formula is not decomposed alone, so a singular potential
     /// times an orbital costs only what the product needs.
     [[nodiscard]] Source times(const Function<D>& function) const;
+    [[nodiscard]] Source times(const ComplexFunction<D>& function) const;
 
     /// The sum of factors[i] * terms[i]. It is resolved in one pass, and only as far as the sum needs.
     static Source sum(const std::vector<double>& factors, const std::vector<Source>& terms);
+    static Source complex_sum(const std::vector<std::complex<double>>& factors, const std::vector<Source>& terms);
 
     friend Source operator+(const Source& first, const Source& second) { return sum({1, 1}, {first, second}); }
     friend Source operator-(const Source& first, const Source& second) { return sum({1, -1}, {first, second}); }
     friend Source operator-(const Source& source) { return sum({-1}, {source}); }
     friend Source operator*(double factor, const Source& source) { return sum({factor}, {source}); }
     friend Source operator*(const Source& source, double factor) { return factor * source; }
+    friend Source operator*(std::complex<double> factor, const Source& source) {
+        return complex_sum({factor}, {source});
+    }
     Source& operator+=(const Source& other) { return *this = *this + other; }
     Source& operator-=(const Source& other) { return *this = *this - other; }
 
@@ -151,6 +171,13 @@ private:
     friend internal::Access;
     explicit Source(const internal::Handle<internal::facade::Recipe>& data) : data_(data) {}
     static Source from_sampler(internal::GridSampler sampler, const std::vector<Feature<D>>& features);
+    template <class Callable>
+    static Source from_parts(const std::shared_ptr<Callable>& callable, const std::vector<Feature<D>>& features) {
+        const Source real([callable](const Point<D>& point) { return (*callable)(point).real(); }, features);
+        const Source imaginary([callable](const Point<D>& point) { return (*callable)(point).imag(); }, features);
+        return complex_sum({1.0, std::complex<double>(0, 1)}, {real, imaginary});
+    }
+
     internal::Handle<internal::facade::Recipe> data_;
 };
 

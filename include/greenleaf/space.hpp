@@ -85,6 +85,9 @@ struct Domain {
     /// If there is one, it stands in place of the corners, and `boundary` has an entry for each of its vectors.
     std::optional<Cell<D>> cell{};
 
+    /// Bloch's wave vector k. A complex function gains exp(i k·a) along each periodic vector a.
+    Point<D> bloch{};
+
     /// A vector that is not periodic must be normal to the others.
     static Domain of_cell(const PerAxis<Point<D>, D>& vectors, const Boundaries<D>& walls = Boundary::periodic,
                           const Point<D>& origin = {}) {

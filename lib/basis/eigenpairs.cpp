@@ -29,7 +29,8 @@ ComplexEigenpairs eigenpairs_of(const ComplexRows& hermitian) {
     for (int i = 0; i < size; ++i) std::copy(hermitian[i].begin(), hermitian[i].end(), copy.row(i).begin());
     const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXcd> solver(copy);
     ComplexEigenpairs pairs{{solver.eigenvalues().begin(), solver.eigenvalues().end()}, ComplexRows(size)};
-    for (int i = 0; i < size; ++i) pairs.vectors[i].assign(solver.eigenvectors().row(i).begin(), solver.eigenvectors().row(i).end());
+    for (int i = 0; i < size; ++i)
+        pairs.vectors[i].assign(solver.eigenvectors().row(i).begin(), solver.eigenvectors().row(i).end());
     return pairs;
 }
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "basis/matrix.hpp"
 #include "basis/complex.hpp"
+#include "basis/matrix.hpp"
 
 namespace greenleaf::internal::basis {
 

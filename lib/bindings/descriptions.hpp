@@ -30,7 +30,7 @@ inline Json domain_as_json(const Geometry& geometry) {
                                                     : Json::array({name_of(lower), name_of(upper)}));
     }
     if (geometry.bloch() != Vector{}) domain["bloch"] = coordinates_of(geometry.bloch(), dimension);
-return domain;
+    return domain;
 }
 
 inline Json accuracy_as_json(const Accuracy& accuracy) {

@@ -81,8 +81,9 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
     if (sources.empty()) throw InputError("the list of sources is empty; give one, or one for each axis");
     const int dimension = domain ? domain->dimension() : sources.front()->dimension;
     for (const RecipePtr& source : sources) {
-        if (source->imaginary) throw InputError("values at points are for real sources; take the real and the imaginary part in turn");
-if (source->dimension == dimension) continue;
+        if (source->imaginary)
+            throw InputError("values at points are for real sources; take the real and the imaginary part in turn");
+        if (source->dimension == dimension) continue;
         throw InputError(
             fmt::format("a source is {}D, but the others or the domain are {}D; give all the same dimension",
                         source->dimension, dimension));

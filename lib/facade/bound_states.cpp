@@ -16,9 +16,12 @@ BoundStates states_in(const SpacePtr& space, const Potential& potential, const B
     require_in_range(options.n_states >= 1 && options.n_states <= most_states, "n_states", options.n_states,
                      fmt::format("from 1 to {}", most_states));
     require_in_range(options.max_steps >= 1, "max_steps", options.max_steps, "at least 1");
-    if (!is_complex && space->geometry.has_phases()) throw InputError("with Bloch's phases the states are complex; use bloch_states");
-Context& context = call.context_for(*space);
-BoundStates states = is_complex ? solve_bloch_states(call.wanted_in(space), std::get<Source>(potential), options, context) : solve_bound_states(call.wanted_in(space), potential, options, context);
+    if (!is_complex && space->geometry.has_phases())
+        throw InputError("with Bloch's phases the states are complex; use bloch_states");
+    Context& context = call.context_for(*space);
+    BoundStates states = is_complex
+                             ? solve_bloch_states(call.wanted_in(space), std::get<Source>(potential), options, context)
+                             : solve_bound_states(call.wanted_in(space), potential, options, context);
     for (Field& state : states.functions) state = in_space(space, with_warnings(state, warnings));
     return states;
 }
@@ -50,9 +53,11 @@ BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei,
     return states_in(space, nuclei, options, {}, call);
 }
 
-BoundStates bloch_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options, const Call& call) {
+BoundStates bloch_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options,
+                         const Call& call) {
     for (int axis = 0; axis < space->geometry.dimension(); ++axis) {
-        if (space->geometry.walls(axis) != Boundary::periodic) throw InputError("Bloch's states need all axes periodic; give a slab or a wire a cell with vacuum");
+        if (space->geometry.walls(axis) != Boundary::periodic)
+            throw InputError("Bloch's states need all axes periodic; give a slab or a wire a cell with vacuum");
     }
     require_member(*space, potential);
     const Prepared prepared = prepare(call.wanted_in(space), potential, call.context_for(*space));

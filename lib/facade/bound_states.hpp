@@ -21,6 +21,7 @@ BoundStates bound_states(const SpacePtr& space, std::span<const Nucleus> nuclei,
                          const Call& call);
 
 /// Those with the space's Bloch phases. The functions are all real parts, and then all imaginary ones.
-BoundStates bloch_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options, const Call& call);
+BoundStates bloch_states(const SpacePtr& space, const Recipe& potential, const BoundStateOptions& options,
+                         const Call& call);
 
 }  // namespace greenleaf::internal::facade

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "facade/complex_sources.hpp"
+#include "facade/files.hpp"
 #include "facade/operators.hpp"
 #include "formats/write/output.hpp"
 #include "solver/scattering.hpp"
@@ -16,6 +17,12 @@ namespace greenleaf::internal::facade {
 /// Without `imaginary` it is real.
 ComplexField complex_from(const Field& real, const std::optional<Field>& imaginary);
 
+/// The real part, 0, or the imaginary one, with an estimate that is relative to its own size.
+Field part_of(const ComplexField& field, int part);
+
+/// It repeats along periodic axes, even under Bloch's phases.
+Field squared_modulus(const ComplexField& field, const Call& call);
+
 /// Function n, from all real parts followed by all imaginary ones.
 std::vector<ComplexField> paired(std::span<const Field> parts);
 
@@ -23,7 +30,8 @@ std::vector<ComplexField> paired(std::span<const Field> parts);
 ComplexField project_parts(const SpacePtr& space, std::span<const RecipePtr> parts, const Call& call);
 ComplexField project_complex(const SpacePtr& space, const RecipePtr& recipe, const Call& call);
 
-std::vector<ComplexField> apply_complex(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call);
+std::vector<ComplexField> apply_complex(const Convolution& convolution, std::span<const RecipePtr> components,
+                                        const Call& call);
 std::vector<ComplexField> complex_gradient(const Convolution& convolution, const RecipePtr& source, const Call& call);
 
 /// Each row has as many coordinates as the space has axes.
@@ -34,6 +42,7 @@ Complex complex_integral(const ComplexField& field);
 
 ComplexField combine_complex(std::span<const Complex> factors, std::span<const ComplexField> fields, const Call& call);
 ComplexField multiply_complex(const ComplexField& first, const ComplexField& second, const Call& call);
+ComplexField multiply_by_real(const Field& first, const ComplexField& second, const Call& call);
 ComplexField conjugate(const ComplexField& field, const Call& call);
 
 /// `change` gets all of the first function's values, then the second's and so on, and writes the result's.
@@ -45,10 +54,16 @@ ComplexField limit_complex_depth(const ComplexField& field, int max_depth, const
 ComplexField complex_derivative(const ComplexField& field, int axis, const Call& call);
 
 /// The first set is conjugated. `between` may be null, or else is a periodic source.
-ComplexRows complex_matrix(std::span<const ComplexField> left, const RecipePtr& between, std::span<const ComplexField> right, const Call& call);
+ComplexRows complex_matrix(std::span<const ComplexField> left, const RecipePtr& between,
+                           std::span<const ComplexField> right, const Call& call);
 ComplexRows complex_kinetic_matrix(std::span<const ComplexField> fields, const Call& call);
-std::vector<ComplexField> combine_complex_set(std::span<const ComplexField> fields, const ComplexRows& factors, const Call& call);
+std::vector<ComplexField> combine_complex_set(std::span<const ComplexField> fields, const ComplexRows& factors,
+                                              const Call& call);
 std::vector<ComplexField> orthonormalize_complex(std::span<const ComplexField> fields, const Call& call);
+
+/// As `save`, for one complex function or the components of a complex vector field.
+void save_complex(std::span<const ComplexField> fields, const OutputRequest& request, OutputDefaults defaults,
+                  const Call& call);
 
 struct ScatteringSpec {
     Complex wavenumber;

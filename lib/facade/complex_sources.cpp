@@ -24,9 +24,13 @@ Prepared with_phases(const SpacePtr& space, const std::array<RecipePtr, 2>& part
             add_caveats(whole, prepared);
             const auto* const sampled = std::get_if<std::shared_ptr<const SampledSource>>(&prepared.source);
             if (term->bumps) {
-                add_term(sum, std::abs(weight), phased_gaussians(geometry, *term->bumps, space->accuracy.norm, std::arg(weight)));
-            } else if (term->layout.counts || term->extent || std::holds_alternative<std::shared_ptr<const ProjectedSource>>(prepared.source)) {
-                throw InputError("samples and molecules repeat without phases; under Bloch's phases give a formula, a callable, Gaussians or a function");
+                add_term(sum, std::abs(weight),
+                         phased_gaussians(geometry, *term->bumps, space->accuracy.norm, std::arg(weight)));
+            } else if (term->layout.counts || term->extent ||
+                       std::holds_alternative<std::shared_ptr<const ProjectedSource>>(prepared.source)) {
+                throw InputError(
+                    "samples and molecules repeat without phases; under Bloch's phases give a formula, a callable, "
+                    "Gaussians or a function");
             } else if (sampled != nullptr && is_repeated(**sampled)) {
                 repeated[(*sampled)->is_bounded() ? 1 : 0].push_back({weight, *sampled});
             } else if (weight.real() != 0) {
@@ -44,7 +48,9 @@ Prepared with_phases(const SpacePtr& space, const std::array<RecipePtr, 2>& part
 
 }  // namespace
 
-RecipePtr from_complex_function(const ComplexField& field) { return with_imaginary(from_function(field[0]), from_function(field[1])); }
+RecipePtr from_complex_function(const ComplexField& field) {
+    return with_imaginary(from_function(field[0]), from_function(field[1]));
+}
 
 RecipePtr from_complex_array(int dimension, std::span<const Complex> values, const Counts& counts, ArrayOrder order) {
     std::vector<double> part(values.size());
@@ -56,12 +62,13 @@ RecipePtr from_complex_array(int dimension, std::span<const Complex> values, con
 
 RecipePtr complex_sum_of(std::span<const Complex> factors, std::span<const RecipePtr> terms) {
     if (terms.empty() || factors.size() != terms.size())
-        throw InputError(fmt::format("found {} factor(s) and {} term(s); give as many of each, and at least one", factors.size(), terms.size()));
+        throw InputError(fmt::format("found {} factor(s) and {} term(s); give as many of each, and at least one",
+                                     factors.size(), terms.size()));
     std::array<std::vector<double>, 2> weights;
-if (std::ranges::all_of(factors, [](const Complex& factor) { return factor.imag() == 0; })) {
-    for (const Complex& factor : factors) weights[0].push_back(factor.real());
-    return sum_of(weights[0], terms);
-}
+    if (std::ranges::all_of(factors, [](const Complex& factor) { return factor.imag() == 0; })) {
+        for (const Complex& factor : factors) weights[0].push_back(factor.real());
+        return sum_of(weights[0], terms);
+    }
     std::array<std::vector<RecipePtr>, 2> parts;
     for (std::size_t n = 0; n < terms.size(); ++n) {
         const std::array own{with_imaginary(terms[n], nullptr), terms[n]->imaginary};
@@ -79,12 +86,16 @@ if (std::ranges::all_of(factors, [](const Complex& factor) { return factor.imag(
 
 RecipePtr complex_times(const RecipePtr& factor, const ComplexField& field) {
     if (factor->imaginary && factor->space && field[0].space->geometry.has_phases())
-        throw InputError("both factors have Bloch's phases, and so their product does not; multiply by a periodic source or a real function");
-    return complex_sum_of(std::array{Complex(1), imaginary_unit}, std::array{times(factor, field[0]), times(factor, field[1])});
+        throw InputError(
+            "both factors have Bloch's phases, and so their product does not; multiply by a periodic source or a real "
+            "function");
+    return complex_sum_of(std::array{Complex(1), imaginary_unit},
+                          std::array{times(factor, field[0]), times(factor, field[1])});
 }
 
 std::array<RecipePtr, 2> periodic_parts_of(const RecipePtr& recipe) {
-    return {with_imaginary(recipe, nullptr), recipe->imaginary ? recipe->imaginary : from_gaussians(recipe->dimension, {})};
+    return {with_imaginary(recipe, nullptr),
+            recipe->imaginary ? recipe->imaginary : from_gaussians(recipe->dimension, {})};
 }
 
 std::vector<RecipePtr> parts_of(std::span<const RecipePtr> recipes) {
@@ -96,11 +107,16 @@ std::vector<RecipePtr> parts_of(std::span<const RecipePtr> recipes) {
             const auto make = [=](const SpacePtr& space, Context& context) {
                 const Geometry& geometry = space->geometry;
                 if (geometry.has_phases() && geometry.is_sheared() && recipe->space && !recipe->imaginary)
-                    throw InputError("a real function repeats without phases; under Bloch's phases it can only be a factor of a complex one");
+                    throw InputError(
+                        "a real function repeats without phases; under Bloch's phases it can only be a factor of a "
+                        "complex one");
                 if (!geometry.has_phases() || is_function) return prepare(space, *plain[part], context);
                 return with_phases(space, plain, part == 0 ? 1 : -imaginary_unit, context);
             };
-            all.push_back(shared({.dimension = recipe->dimension, .make = make, .space = recipe->space, .description = recipe->description}));
+            all.push_back(shared({.dimension = recipe->dimension,
+                                  .make = make,
+                                  .space = recipe->space,
+                                  .description = recipe->description}));
         }
     }
     return all;

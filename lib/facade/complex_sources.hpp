@@ -11,7 +11,8 @@
 namespace greenleaf::internal::facade {
 
 RecipePtr from_complex_function(const ComplexField& field);
-RecipePtr from_complex_array(int dimension, std::span<const Complex> values, const Counts& counts, ArrayOrder order = ArrayOrder::c);
+RecipePtr from_complex_array(int dimension, std::span<const Complex> values, const Counts& counts,
+                             ArrayOrder order = ArrayOrder::c);
 
 /// The sum of factors[i] * terms[i], of which any may be complex.
 RecipePtr complex_sum_of(std::span<const Complex> factors, std::span<const RecipePtr> terms);

@@ -13,7 +13,7 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
     if (space->accuracy.norm == Norm::h1)
         throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
     if (space->geometry.has_phases()) throw InputError("domain: a dielectric is real, and takes no Bloch's phases");
-require_in_range(true, "scale", spec.scale, "finite");
+    require_in_range(true, "scale", spec.scale, "finite");
     Context& context = call.context_for(*space);
     const SpacePtr wanted = call.wanted_in(space);
     Prepared caveats;

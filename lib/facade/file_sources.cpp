@@ -57,12 +57,13 @@ std::vector<RecipePtr> from_file(const std::filesystem::path& file, FileOptions 
                 R"("orbital", "spin" and "with_nuclei" are only for Molden and fchk files; a grid takes "component")");
         std::vector<RecipePtr> components(std::max<std::size_t>(contents->fields.size(), 1));
         for (std::size_t i = 0; i < components.size(); ++i) {
-    components[i] = file_component(contents, i, options);
-    if (!contents->imaginary) continue;
-    FunctionFile imaginary = *contents->imaginary;
-    imaginary.name = contents->name;
-    components[i] = with_imaginary(components[i], file_component(std::make_shared<const FunctionFile>(std::move(imaginary)), i, options));
-}
+            components[i] = file_component(contents, i, options);
+            if (!contents->imaginary) continue;
+            FunctionFile imaginary = *contents->imaginary;
+            imaginary.name = contents->name;
+            components[i] = with_imaginary(
+                components[i], file_component(std::make_shared<const FunctionFile>(std::move(imaginary)), i, options));
+        }
         return components;
     });
 }

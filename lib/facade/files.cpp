@@ -85,7 +85,9 @@ std::vector<Field> load_parts(int dimension, const std::filesystem::path& file, 
     auto [parts, contents] = load_any(file, call);
     const int found = parts.front().space->geometry.dimension();
     if (parts.size() != (contents == Contents::complex_parts ? 2 : 1) || (dimension != 0 && dimension != found))
-        throw InputError(fmt::format("{}: this has {} part(s) in {}D; give the file of one function in the dimension that is asked for", file.string(), parts.size(), found));
+        throw InputError(fmt::format(
+            "{}: this has {} part(s) in {}D; give the file of one function in the dimension that is asked for",
+            file.string(), parts.size(), found));
     if (parts.size() == 1) parts.push_back(facade::constant(parts.front().space, 0));
     return std::move(parts);
 }

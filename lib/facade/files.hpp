@@ -2,12 +2,12 @@
 
 #include <filesystem>
 #include <span>
-#include <vector>
 #include <utility>
+#include <vector>
 
 #include "facade/call.hpp"
-#include "formats/write/output.hpp"
 #include "formats/glf.hpp"
+#include "formats/write/output.hpp"
 
 namespace greenleaf::internal::facade {
 

@@ -109,8 +109,9 @@ GridPlan make_grid_plan(OperatorPtr convolution, const Counts& counts, ArrayOrde
     if (n_coupled(*convolution) > 1 || n_results(*convolution, 1) > 1) {
         throw InputError("the operator takes or gives a vector field; give a plan a kernel for one density");
     }
-    if (is_complex(*convolution)) throw InputError("the operator's result is complex, and a plan is real; use apply_complex on the samples");
-check_grid(space_of(*convolution)->geometry, counts);
+    if (is_complex(*convolution))
+        throw InputError("the operator's result is complex, and a plan is real; use apply_complex on the samples");
+    check_grid(space_of(*convolution)->geometry, counts);
     const FloatMode mode;
     std::shared_ptr by_transforms = GridConvolution::of(*convolution, counts, order == ArrayOrder::fortran);
     return {std::move(convolution), counts, order, std::move(by_transforms)};

@@ -161,13 +161,15 @@ RecipePtr density_among(std::span<const Atom> atoms, const Field& density) {
 
 Cavity cavity_for(std::span<const Atom> atoms, Cavity cavity) {
     require_in_range(cavity.width > 0, "width", cavity.width, "finite and positive");
-    require_in_range(cavity.radius_factor > 0, "radius_factor", cavity.radius_factor, "finite and positive");
+    const double factor = cavity.radius_factor.value_or(default_radius_factor);
+    require_in_range(factor > 0, "radius_factor", factor, "finite and positive");
     auto& [by_element, by_atom] = cavity.radii;
     if (!by_atom.empty() && (by_atom.size() != atoms.size() || !by_element.empty())) {
         throw InputError(fmt::format("radii: found {}; give one for each of the {} atom(s), or give them by element",
                                      by_atom.size(), atoms.size()));
     }
-    for (std::size_t n = by_atom.size(); n < atoms.size(); ++n) by_atom.push_back(cavity_radius(atoms[n].number));
+    for (std::size_t n = by_atom.size(); n < atoms.size(); ++n)
+        by_atom.push_back(cavity_radius(atoms[n].number, cavity));
     for (const auto& [symbol, radius] : std::exchange(by_element, {})) {
         const std::optional<int> number = atomic_number(symbol);
         if (!number || symbol.find_first_of("0123456789") != std::string::npos)

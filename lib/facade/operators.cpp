@@ -9,12 +9,12 @@
 #include "function/sources/shared_samples.hpp"
 #include "function/sources/wall_source.hpp"
 #include "greenleaf/errors.hpp"
+#include "operator/drive/complex_fields.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/input_errors.hpp"
 #include "operator/drive/singular_results.hpp"
 #include "operator/drive/wall_values.hpp"
 #include "tasks/graph.hpp"
-#include "operator/drive/complex_fields.hpp"
 
 namespace greenleaf::internal::facade {
 namespace {
@@ -159,9 +159,13 @@ OperatorPtr on(const Convolution& convolution, const SpacePtr& space) {
     return std::make_shared<const Convolution>(convolution.on(space));
 }
 
-int n_coupled(const Convolution& convolution) { return convolution.n_components() / (convolution.is_complex() ? 2 : 1); }
+int n_coupled(const Convolution& convolution) {
+    return convolution.n_components() / (convolution.is_complex() ? 2 : 1);
+}
 
-bool is_complex(const Convolution& convolution) { return convolution.is_complex(); }
+bool is_complex(const Convolution& convolution) {
+    return convolution.is_complex();
+}
 
 std::size_t n_results(const Convolution& convolution, std::size_t n_sources) {
     return n_sources * convolution.n_results() / convolution.n_components();
@@ -175,7 +179,7 @@ void require_same_shape(const Convolution& convolution) {
 }
 
 Application apply(const Convolution& convolution, std::span<const RecipePtr> components, const Call& call) {
-require_real(convolution);
+    require_real(convolution);
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
     if (components.size() <= 1 || convolution.n_components() > 1)
@@ -189,23 +193,28 @@ Application apply_to_parts(const Convolution& convolution, std::span<const Recip
     const std::size_t count = parts.size() / 2;
     if (std::ranges::any_of(convolution.workspaces(), [](const Workspace& one) { return one.form.after_laplacian; })) {
         Application apart = facade::apply(convolution, parts, call);
-        for (std::size_t n = 0; n < count; ++n) std::tie(apart.results[n], apart.results[count + n]) = std::tuple_cat(under_one_ledger({apart.results[n], apart.results[count + n]}));
+        for (std::size_t n = 0; n < count; ++n)
+            std::tie(apart.results[n], apart.results[count + n]) =
+                std::tuple_cat(under_one_ledger({apart.results[n], apart.results[count + n]}));
         return apart;
     }
     Context& context = call.context_for(*convolution.space());
     const Convolution whole = convolution.on_complex();
     const Convolution working = for_call(whole, call);
     if (count == 1 || n_coupled(whole) > 1) return application_of({solve_group(whole, working, parts, context)});
-    Application each = solve_each(count, true, context, [&](std::size_t n, SharedSamples*) { return solve_group(whole, working, std::array{parts[n], parts[count + n]}, context); });
+    Application each = solve_each(count, true, context, [&](std::size_t n, SharedSamples*) {
+        return solve_group(whole, working, std::array{parts[n], parts[count + n]}, context);
+    });
     for (std::vector<Field>* fields : {&each.sources, &each.results}) {
         const std::vector<Field> in_pairs = *fields;
-        for (std::size_t n = 0; n < in_pairs.size(); ++n) (*fields)[n % 2 * (in_pairs.size() / 2) + n / 2] = in_pairs[n];
+        for (std::size_t n = 0; n < in_pairs.size(); ++n)
+            (*fields)[n % 2 * (in_pairs.size() / 2) + n / 2] = in_pairs[n];
     }
     return each;
 }
 
 void check_wall_values(const Convolution& convolution, const WallValues& values) {
-if (convolution.is_complex()) throw InputError("wall_values: they are for real operators, without Bloch's phases");
+    if (convolution.is_complex()) throw InputError("wall_values: they are for real operators, without Bloch's phases");
     if (!convolution.mu())
         throw InputError("wall_values: only poisson, helmholtz and in 3D coulomb take values on walls");
     const Geometry& geometry = convolution.space()->geometry;
@@ -263,7 +272,7 @@ WallValues without_offset(const Convolution& convolution, const WallValues& give
 
 std::vector<Field> apply_to_each(const Convolution& convolution, std::span<const RecipePtr> sources, const Call& call) {
     require_real(convolution);
-require_same_shape(convolution);
+    require_same_shape(convolution);
     Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
     const auto solve = [&](std::size_t n, SharedSamples* samples) {
@@ -280,9 +289,9 @@ std::vector<Field> apply_each(std::span<const OperatorPtr> convolutions, std::sp
     }
     if (sources.empty()) return {};
     for (const OperatorPtr& convolution : convolutions) {
-require_real(*convolution);
-require_same_shape(*convolution);
-}
+        require_real(*convolution);
+        require_same_shape(*convolution);
+    }
     Context& context = call.context_for(*convolutions.front()->space());
     const auto solve = [&](std::size_t n, SharedSamples* samples) {
         return solve_group(*convolutions[n], for_call(*convolutions[n], call), sources.subspan(n, 1), context, samples);
@@ -298,9 +307,10 @@ std::vector<Field> derivatives_of_all(const std::vector<Field>& results, const C
     return slopes;
 }
 
-std::vector<Field> slopes_from_kernel(const Convolution& convolution, std::span<const RecipePtr> coupled, const Call& call) {
-std::vector<Field> slopes;
-Context& context = call.context_for(*convolution.space());
+std::vector<Field> slopes_from_kernel(const Convolution& convolution, std::span<const RecipePtr> coupled,
+                                      const Call& call) {
+    std::vector<Field> slopes;
+    Context& context = call.context_for(*convolution.space());
     const Convolution working = for_call(convolution, call);
     Group group = prepare_group(convolution, working.space(), coupled, context);
     Solution solution;
@@ -322,13 +332,17 @@ Context& context = call.context_for(*convolution.space());
 
 }  // namespace
 
-std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled, const Call& call) {
+std::vector<Field> gradient_of_results(const Convolution& convolution, std::span<const RecipePtr> coupled,
+                                       const Call& call) {
     require_real(convolution);
-    return convolution.smooths() ? slopes_from_kernel(convolution, coupled, call) : derivatives_of_all(facade::apply(convolution, coupled, call).results, call);
+    return convolution.smooths() ? slopes_from_kernel(convolution, coupled, call)
+                                 : derivatives_of_all(facade::apply(convolution, coupled, call).results, call);
 }
 
-std::vector<Field> gradient_of_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call) {
-    return convolution.smooths() ? slopes_from_kernel(convolution.on_complex(), parts, call) : derivatives_of_all(apply_to_parts(convolution, parts, call).results, call);
+std::vector<Field> gradient_of_parts(const Convolution& convolution, std::span<const RecipePtr> parts,
+                                     const Call& call) {
+    return convolution.smooths() ? slopes_from_kernel(convolution.on_complex(), parts, call)
+                                 : derivatives_of_all(apply_to_parts(convolution, parts, call).results, call);
 }
 
 }  // namespace greenleaf::internal::facade

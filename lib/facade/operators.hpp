@@ -62,7 +62,8 @@ bool is_complex(const Convolution& convolution);
 Application apply_to_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call);
 
 /// `gradient_of_results` on the two parts of one complex source.
-std::vector<Field> gradient_of_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call);
+std::vector<Field> gradient_of_parts(const Convolution& convolution, std::span<const RecipePtr> parts,
+                                     const Call& call);
 
 /// Entry 2 * axis + end, where a cell's axes are its vectors: the result's value on a Dirichlet wall, or its outward
 /// slope on a Neumann wall. Null is zero.

@@ -104,18 +104,20 @@ RecipePtr from_formula(int dimension, std::string_view text, const Definitions& 
     check_definitions(definitions);
     const Formula parsed(text, definitions, dimension);
     const auto part = [&, own = checked(std::move(hints))](bool is_imaginary) {
-    const auto chosen = [=](const Formula& whole) { return is_imaginary ? whole.imaginary_part() : whole; };
-    return shared({dimension, [=, copy = std::string(text)](const SpacePtr& space, Context&) {
-        const Geometry& geometry = space->geometry;
-        if (geometry.lattice() == nullptr) return Prepared{formula_source(chosen(parsed), own, geometry.box())};
+        const auto chosen = [=](const Formula& whole) { return is_imaginary ? whole.imaginary_part() : whole; };
+        return shared({dimension, [=, copy = std::string(text)](const SpacePtr& space, Context&) {
+                           const Geometry& geometry = space->geometry;
+                           if (geometry.lattice() == nullptr)
+                               return Prepared{formula_source(chosen(parsed), own, geometry.box())};
 
-        // The user's cell lies within its longest extent of the brick.
-        const Box around = enlarged(geometry.box(), length_of(moved(geometry.bounds().upper, -1, geometry.bounds().lower)));
-        const Formula turned(copy, definitions, dimension, frame_of(geometry));
-        return Prepared{repeated_source(geometry, formula_source(chosen(turned), {}, around), own)};
-    }});
-};
-return with_imaginary(part(false), parsed.is_complex() ? part(true) : nullptr);
+                           // The user's cell lies within its longest extent of the brick.
+                           const Box around = enlarged(
+                               geometry.box(), length_of(moved(geometry.bounds().upper, -1, geometry.bounds().lower)));
+                           const Formula turned(copy, definitions, dimension, frame_of(geometry));
+                           return Prepared{repeated_source(geometry, formula_source(chosen(turned), {}, around), own)};
+                       }});
+    };
+    return with_imaginary(part(false), parsed.is_complex() ? part(true) : nullptr);
 }
 
 RecipePtr from_gaussians(int dimension, std::vector<Bump> bumps) {
@@ -184,8 +186,9 @@ RecipePtr from_function(const Field& field) {
 }
 
 RecipePtr times(const RecipePtr& factor, const Field& field) {
-    if (factor->imaginary) return with_imaginary(times(with_imaginary(factor, nullptr), field), times(factor->imaginary, field));
-require_dimension(*factor, *field.space);
+    if (factor->imaginary)
+        return with_imaginary(times(with_imaginary(factor, nullptr), field), times(factor->imaginary, field));
+    require_dimension(*factor, *field.space);
     require_member(*field.space, *factor);
     if (!factor->terms.empty()) {
         std::vector<double> factors;
@@ -215,12 +218,12 @@ RecipePtr sum_of(std::span<const double> factors, std::span<const RecipePtr> ter
                                      factors.size(), terms.size()));
     }
     Recipe sum{terms.front()->dimension, {}};
-std::pair<std::vector<double>, std::vector<RecipePtr>> imaginary;
-for (std::size_t n = 0; n < terms.size(); ++n) {
-if (terms[n]->imaginary) {
-    imaginary.first.push_back(factors[n]);
-    imaginary.second.push_back(terms[n]->imaginary);
-}
+    std::pair<std::vector<double>, std::vector<RecipePtr>> imaginary;
+    for (std::size_t n = 0; n < terms.size(); ++n) {
+        if (terms[n]->imaginary) {
+            imaginary.first.push_back(factors[n]);
+            imaginary.second.push_back(terms[n]->imaginary);
+        }
         inherit(sum, *terms[n]);
         if (terms[n]->terms.empty()) sum.terms.emplace_back(factors[n], with_imaginary(terms[n], nullptr));
         for (const auto& [factor, term] : terms[n]->terms) sum.terms.emplace_back(factors[n] * factor, term);
@@ -229,7 +232,7 @@ if (terms[n]->imaginary) {
         if (!std::isfinite(factor)) throw InputError(fmt::format("a factor is {}; give finite numbers", factor));
     }
     if (!imaginary.first.empty()) sum.imaginary = sum_of(imaginary.first, imaginary.second);
-sum.make = [all = sum.terms](const SpacePtr& space, Context& context) {
+    sum.make = [all = sum.terms](const SpacePtr& space, Context& context) {
         SumSource source;
         Prepared whole;
         for (const auto& [factor, term] : all) {
@@ -293,9 +296,11 @@ std::vector<Field> project_each(const SpacePtr& space, std::span<const RecipePtr
 }
 
 Prepared prepare(const SpacePtr& space, const Recipe& recipe, Context& context) {
-    if (recipe.imaginary) throw InputError("the source is complex, and this takes a real one; use project_complex or apply_complex, or give one part");
+    if (recipe.imaginary)
+        throw InputError(
+            "the source is complex, and this takes a real one; use project_complex or apply_complex, or give one part");
 
-// A source from a file checks the dimension itself, so that its message can name the file.
+    // A source from a file checks the dimension itself, so that its message can name the file.
     if (recipe.description.empty()) require_dimension(recipe, *space);
     return recipe.make(space, context);
 }

@@ -47,7 +47,7 @@ struct Recipe {
     std::shared_ptr<const PointCharges> points{};      ///< Set for point charges, of which no source can be made.
     std::shared_ptr<const std::vector<Bump>> bumps{};  ///< Set for Gaussians.
     bool is_in_bohr = false;                           ///< Its file of points has a unit of length.
-RecipePtr imaginary{};  ///< If it is set, all else is the real part of a complex source, which `prepare` refuses.
+    RecipePtr imaginary{};  ///< If it is set, all else is the real part of a complex source, which `prepare` refuses.
 };
 
 RecipePtr from_callable(int dimension, GridCallable callable, std::vector<Hint> hints);

@@ -19,4 +19,9 @@ SpacePtr make_space_in_cell(int dimension, const UnitCell& cell, const Walls& wa
     return facade::make_space(Geometry::of_cell(dimension, cell, walls), accuracy);
 }
 
+SpacePtr with_bloch(const SpaceData& space, const Vector& bloch) {
+    const FloatMode mode;
+    return facade::make_space(space.geometry.with_bloch(bloch), space.accuracy);
+}
+
 }  // namespace greenleaf::internal::facade

@@ -29,7 +29,7 @@ inline int delay_of(const Geometry& geometry, int axis) {
 }
 
 inline std::uint32_t earliest_version_for(const Geometry& geometry) {
-if (geometry.bloch() != Vector{}) return version_with_contents;
+    if (geometry.bloch() != Vector{}) return version_with_contents;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (geometry.walls(axis).lower != geometry.walls(axis).upper) return 2;
     }

@@ -7,10 +7,16 @@ namespace greenleaf::internal::formats {
 
 std::string describe_glf(std::span<const Field> components, Contents contents) {
     const auto& [geometry, accuracy] = *components.front().space;
-    std::string text = fmt::format(
-        "saved {} in {}D, format version {}\n", std::array{components.size() > 1 ? "vector field" : "function", "complex function, with its real parts first,", "orbitals"}[static_cast<int>(contents)], geometry.dimension(),
- contents != Contents::components ? version_with_contents : components.front().accounting ? version_with_estimates : earliest_version_for(geometry));
-    if (geometry.lattice() != nullptr || geometry.has_phases()) text += fmt::format("domain     {}\n", geometry.describe_domain());
+    std::string text =
+        fmt::format("saved {} in {}D, format version {}\n",
+                    std::array{components.size() > 1 ? "vector field" : "function",
+                               "complex function, with its real parts first,", "orbitals"}[static_cast<int>(contents)],
+                    geometry.dimension(),
+                    contents != Contents::components ? version_with_contents
+                    : components.front().accounting  ? version_with_estimates
+                                                     : earliest_version_for(geometry));
+    if (geometry.lattice() != nullptr || geometry.has_phases())
+        text += fmt::format("domain     {}\n", geometry.describe_domain());
     for (int axis = 0; geometry.lattice() == nullptr && axis < geometry.dimension(); ++axis) {
         text += fmt::format("{:<11}{} to {}, {}\n", axis_name(axis), geometry.box().lower[axis],
                             geometry.box().upper[axis], name_of(geometry.walls(axis)));

@@ -41,9 +41,9 @@ public:
     [[nodiscard]] std::size_t size() const { return nodes_.size(); }
 
     /// The value of a node that is a constant.
-[[nodiscard]] std::optional<double> number(NodeId id) const;
+    [[nodiscard]] std::optional<double> number(NodeId id) const;
 
-/// The nodes that `result` needs.
+    /// The nodes that `result` needs.
     [[nodiscard]] Program finish(NodeId result) const;
 
 private:
@@ -56,7 +56,7 @@ private:
     };
 
     NodeId insert(Node node);
-    
+
     [[nodiscard]] Scaled without_factor(NodeId id) const;
     [[nodiscard]] bool is_test(NodeId id) const;
     [[nodiscard]] bool is_real_root(NodeId id) const;

@@ -39,7 +39,8 @@ public:
         NodeId squared_distance = builder_.real.constant(0);
         for (int axis = dimension - 1; axis >= 0; --axis) {
             const NodeId coordinate = builder_.real.coordinate(axis);
-            scope_.values[axis_names[axis]].real = frame == cartesian_frame ? coordinate : turned(frame, dimension, axis);
+            scope_.values[axis_names[axis]].real =
+                frame == cartesian_frame ? coordinate : turned(frame, dimension, axis);
             squared_distance = builder_.real.add(squared_distance, builder_.real.power(coordinate, 2.0));
         }
         scope_.values["r"].real =
@@ -78,7 +79,8 @@ private:
         NodeId sum = builder_.real.constant(0);
         for (int own = dimension - 1; own >= 0; --own) {
             if (frame[own][axis] == 0) continue;
-            sum = builder_.real.add(sum, builder_.real.multiply(builder_.real.constant(frame[own][axis]), builder_.real.coordinate(own)));
+            sum = builder_.real.add(
+                sum, builder_.real.multiply(builder_.real.constant(frame[own][axis]), builder_.real.coordinate(own)));
         }
         return sum;
     }
@@ -124,14 +126,14 @@ private:
 Formula::Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame) {
     Compiler compiler(definitions, dimension, frame);
     const Value value = compiler.read({text});
-program_ = std::make_shared<const Program>(compiler.finish(value.real));
-if (value.is_complex()) imaginary_ = std::make_shared<const Program>(compiler.finish(value.imaginary));
+    program_ = std::make_shared<const Program>(compiler.finish(value.real));
+    if (value.is_complex()) imaginary_ = std::make_shared<const Program>(compiler.finish(value.imaginary));
 }
 
 std::function<double(double)> radial_profile(std::string_view text, const Definitions& definitions) {
     const Formula formula(text, definitions, radial_only);
-if (formula.is_complex()) throw InputError("a radial kernel must be real; for an outgoing wave use the kind wave");
-return [formula](double r) { return formula({r, 0, 0}); };
+    if (formula.is_complex()) throw InputError("a radial kernel must be real; for an outgoing wave use the kind wave");
+    return [formula](double r) { return formula({r, 0, 0}); };
 }
 
 void check_definitions(const Definitions& definitions) {

@@ -20,16 +20,23 @@ NodeId ComplexBuilder::as_real(Value value, std::string_view what) {
 
 /// A missing part is zero.
 NodeId ComplexBuilder::times(NodeId a, NodeId b) {
-    return a == no_node || b == no_node || real.number(a) == 0 || real.number(b) == 0 ? real.constant(0) : real.multiply(a, b);
+    return a == no_node || b == no_node || real.number(a) == 0 || real.number(b) == 0 ? real.constant(0)
+                                                                                      : real.multiply(a, b);
 }
 
 Value ComplexBuilder::add(Value a, Value b) {
-    return {real.add(a.real, b.real), !a.is_complex() ? b.imaginary : !b.is_complex() ? a.imaginary : real.add(a.imaginary, b.imaginary)};
+    return {real.add(a.real, b.real), !a.is_complex()   ? b.imaginary
+                                      : !b.is_complex() ? a.imaginary
+                                                        : real.add(a.imaginary, b.imaginary)};
 }
 
-Value ComplexBuilder::subtract(Value a, Value b) { return b.is_complex() ? add(a, negate(b)) : Value{real.subtract(a.real, b.real), a.imaginary}; }
+Value ComplexBuilder::subtract(Value a, Value b) {
+    return b.is_complex() ? add(a, negate(b)) : Value{real.subtract(a.real, b.real), a.imaginary};
+}
 
-Value ComplexBuilder::negate(Value a) { return {real.negate(a.real), a.is_complex() ? real.negate(a.imaginary) : no_node}; }
+Value ComplexBuilder::negate(Value a) {
+    return {real.negate(a.real), a.is_complex() ? real.negate(a.imaginary) : no_node};
+}
 
 Value ComplexBuilder::multiply(Value a, Value b) {
     if (!a.is_complex() && !b.is_complex()) return {real.multiply(a.real, b.real)};
@@ -58,7 +65,8 @@ Value ComplexBuilder::exp(Value z) {
 
 Value ComplexBuilder::log(Value z) {
     const NodeId twice = real.call("log", squared_modulus(z));
-    return {real.multiply(real.constant(0.5), twice), real.apply(Operation::atan2, z.is_complex() ? z.imaginary : real.constant(0), z.real)};
+    return {real.multiply(real.constant(0.5), twice),
+            real.apply(Operation::atan2, z.is_complex() ? z.imaginary : real.constant(0), z.real)};
 }
 
 Value ComplexBuilder::power(Value base, Value exponent) {
@@ -79,7 +87,9 @@ Value ComplexBuilder::call(const NamedFunction& function, std::span<const Value>
     const Value z = arguments.front();
     if (name == "pow") return power(z, arguments[1]);
     if (z.is_complex()) {
-        const auto both = [&](const char* first, const char* second) { return Value{real.call(first, z.real), real.call(second, z.real)}; };
+        const auto both = [&](const char* first, const char* second) {
+            return Value{real.call(first, z.real), real.call(second, z.real)};
+        };
         const auto crossed = [&](Value along, const char* even, const char* odd, bool is_negated) {
             const Value across{real.call(even, z.imaginary), real.call(odd, z.imaginary)};
             const NodeId product = real.multiply(along.imaginary, across.imaginary);

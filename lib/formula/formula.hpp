@@ -6,8 +6,8 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <vector>
 #include <utility>
+#include <vector>
 
 #include "function/sources/source.hpp"
 
@@ -37,21 +37,21 @@ public:
     Formula(std::string_view text, const Definitions& definitions, int dimension, const Frame& frame = cartesian_frame);
 
     /// If the formula uses `i`, it stands for its real part.
-[[nodiscard]] bool is_complex() const { return imaginary_ != nullptr; }
-[[nodiscard]] Formula imaginary_part() const {
-    Formula part = *this;
-    part.program_ = std::exchange(part.imaginary_, nullptr);
-    return part;
-}
+    [[nodiscard]] bool is_complex() const { return imaginary_ != nullptr; }
+    [[nodiscard]] Formula imaginary_part() const {
+        Formula part = *this;
+        part.program_ = std::exchange(part.imaginary_, nullptr);
+        return part;
+    }
 
-/// The value need not be finite.
+    /// The value need not be finite.
     [[nodiscard]] double operator()(const Vector& point) const;
 
     [[nodiscard]] const Program& program() const { return *program_; }
 
 private:
     std::shared_ptr<const Program> program_;
-std::shared_ptr<const Program> imaginary_;
+    std::shared_ptr<const Program> imaginary_;
 };
 
 /// Throws `InputError`, starting with "define.NAME: ", for a bad name, a bad formula or a circle, in use or not.

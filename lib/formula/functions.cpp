@@ -25,9 +25,9 @@ std::vector<NamedFunction> list_functions() {
     std::vector<NamedFunction> functions{
         {"abs", [](B b, N x, N) { return b.apply(Operation::abs, x); }},
         {"re", [](B, N x, N) { return x; }},
-{"conj", [](B, N x, N) { return x; }},
-{"im", [](B b, N, N) { return b.constant(0); }},
-{"floor", [](B b, N x, N) { return b.apply(Operation::floor, x); }},
+        {"conj", [](B, N x, N) { return x; }},
+        {"im", [](B b, N, N) { return b.constant(0); }},
+        {"floor", [](B b, N x, N) { return b.apply(Operation::floor, x); }},
         {"ceil", [](B b, N x, N) { return b.negate(b.apply(Operation::floor, b.negate(x))); }},
         {"round", [](B b, N x, N) { return b.apply(Operation::floor, b.add(x, b.constant(0.5))); }},
         {"sign", [](B b, N x, N) { return sign_of(b, x); }},

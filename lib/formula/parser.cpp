@@ -90,17 +90,20 @@ private:
     }
 
     [[nodiscard]] Value number(double value) const { return {builder_->real.constant(value)}; }
-[[nodiscard]] static NodeId tested(Value value) { return ComplexBuilder::as_real(value, "a comparison or a condition"); }
-[[nodiscard]] Value truth(Value value) const { return {builder_->real.truth(tested(value))}; }
+    [[nodiscard]] static NodeId tested(Value value) {
+        return ComplexBuilder::as_real(value, "a comparison or a condition");
+    }
+    [[nodiscard]] Value truth(Value value) const { return {builder_->real.truth(tested(value))}; }
 
-[[nodiscard]] Value select(Value condition, Value if_true, Value if_false) const {
-    const NodeId real = builder_->real.select(tested(condition), if_true.real, if_false.real);
-    if (!if_true.is_complex() && !if_false.is_complex()) return {real};
-    const NodeId zero = number(0).real;
-    return {real, builder_->real.select(condition.real, if_true.is_complex() ? if_true.imaginary : zero, if_false.is_complex() ? if_false.imaginary : zero)};
-}
+    [[nodiscard]] Value select(Value condition, Value if_true, Value if_false) const {
+        const NodeId real = builder_->real.select(tested(condition), if_true.real, if_false.real);
+        if (!if_true.is_complex() && !if_false.is_complex()) return {real};
+        const NodeId zero = number(0).real;
+        return {real, builder_->real.select(condition.real, if_true.is_complex() ? if_true.imaginary : zero,
+                                            if_false.is_complex() ? if_false.imaginary : zero)};
+    }
 
-/// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
+    /// A chain a ? b : c ? d : e is a loop, so a table of many pieces does not count as nesting.
     Value conditional() {
         const std::size_t n_outer = cases_.size();
         Value result = disjunction();
@@ -112,7 +115,7 @@ private:
         }
         for (; cases_.size() > n_outer; cases_.pop_back()) {
             result = select(cases_.back().first, cases_.back().second, result);
-}
+        }
         return result;
     }
 
@@ -147,13 +150,17 @@ private:
         const Value b = sum();
         if (at_comparison()) fail_at_next("comparisons do not chain, so write a < x && x < b");
         Builder& real = builder_->real;
-if (symbol == "<" || symbol == ">=") return {symbol == "<" ? real.less(tested(a), tested(b)) : real.logical_not(real.less(tested(a), tested(b)))};
-if (symbol == ">" || symbol == "<=") return {symbol == ">" ? real.less(tested(b), tested(a)) : real.logical_not(real.less(tested(b), tested(a)))};
-const NodeId same = real.equal(tested(a), tested(b));
-return {symbol == "==" ? same : real.logical_not(same)};
-}
+        if (symbol == "<" || symbol == ">=")
+            return {symbol == "<" ? real.less(tested(a), tested(b))
+                                  : real.logical_not(real.less(tested(a), tested(b)))};
+        if (symbol == ">" || symbol == "<=")
+            return {symbol == ">" ? real.less(tested(b), tested(a))
+                                  : real.logical_not(real.less(tested(b), tested(a)))};
+        const NodeId same = real.equal(tested(a), tested(b));
+        return {symbol == "==" ? same : real.logical_not(same)};
+    }
 
-Value sum() {
+    Value sum() {
         Value result = product();
         while (next().text == "+" || next().text == "-") {
             const bool adds = tokens_[position_++].text == "+";
@@ -201,7 +208,7 @@ Value sum() {
     [[nodiscard]] Value variable(const Token& name) const {
         const auto found = scope_->values.find(name.text);
         if (found == scope_->values.end() && name.text == "i") return {number(0).real, number(1).real};
-if (found == scope_->values.end()) {
+        if (found == scope_->values.end()) {
             source_.fail(name.offset, "unknown name " + quoted_excerpt(name.text), advice_on_name(name.text, *scope_));
         }
         return found->second;

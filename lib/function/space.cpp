@@ -70,7 +70,8 @@ void require_same_box(const Geometry& first, const Geometry& second) {
 void require_same_space(const SpaceData& first, const SpaceData& second) {
     if (&first == &second) return;
     require_same_box(first.geometry, second.geometry);
-if (first.geometry.bloch() != second.geometry.bloch()) throw InputError("the spaces differ in Bloch's wave vector; project the function into the other space");
+    if (first.geometry.bloch() != second.geometry.bloch())
+        throw InputError("the spaces differ in Bloch's wave vector; project the function into the other space");
     for (int axis = 0; axis < first.geometry.dimension(); ++axis) {
         require_same(fmt::format("the boundary along {}", "xyz"[axis]), tree::name_of(first.geometry.walls(axis)),
                      tree::name_of(second.geometry.walls(axis)));

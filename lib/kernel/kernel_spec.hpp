@@ -6,8 +6,8 @@
 #include <variant>
 #include <vector>
 
-#include "layers.hpp"
 #include "basis/complex.hpp"
+#include "layers.hpp"
 
 namespace greenleaf::internal::kernel {
 

@@ -49,7 +49,8 @@ OperatorForm form_of(KernelSpec spec, const SpaceData& space) {
         const std::string name(parameter.name);
         if (parameter.by_default) spec.arguments.emplace(name, *parameter.by_default);
         const auto given = spec.arguments.find(name);
-if (given != spec.arguments.end() && parameter.type == Parameter::Type::complex && given->second.index() == 0) given->second = Complex(std::get<double>(given->second));
+        if (given != spec.arguments.end() && parameter.type == Parameter::Type::complex && given->second.index() == 0)
+            given->second = Complex(std::get<double>(given->second));
         if (given == spec.arguments.end() || given->second.index() != static_cast<std::size_t>(parameter.type))
             throw InputError(fmt::format("{}: {} needs this: {}", name, spec.kind, parameter.description));
         if (const auto* value = std::get_if<double>(&given->second)) require_within(parameter.range, name, *value);
@@ -68,11 +69,11 @@ std::vector<OperatorForm> forms_in(const KernelSpec& spec, const std::string& na
         inner.is_factor = spec.is_factor;
         try {
             const std::string kind = inner.kind;
-forms.push_back(form_of(std::move(inner), space));
-if (forms.back().n_parts == 2) {
-    forms.pop_back();
-    throw InputError(kind + ": this kernel cannot be part of a sum or a product; apply it on its own");
-}
+            forms.push_back(form_of(std::move(inner), space));
+            if (forms.back().n_parts == 2) {
+                forms.pop_back();
+                throw InputError(kind + ": this kernel cannot be part of a sum or a product; apply it on its own");
+            }
         } catch (const InputError& error) {
             throw InputError(fmt::format("{}[{}].{}", name, forms.size(), error.what()));
         }

@@ -143,8 +143,8 @@ OperatorForm derivatives_of(OperatorForm form, const std::vector<Derivatives>& d
     form.couplings.clear();
     form.n_outputs = 0;
     for (int part = 0; part < form.n_parts; ++part) {
-for (const Derivatives& own : derivatives) form.couplings.push_back({form.n_outputs++, part, own});
-}
+        for (const Derivatives& own : derivatives) form.couplings.push_back({form.n_outputs++, part, own});
+    }
     form.removes_mean = false;
     return form;
 }

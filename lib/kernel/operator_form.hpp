@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "function/space.hpp"
-#include "kernel/radial_kernel.hpp"
 #include "kernel/outgoing_kernel.hpp"
+#include "kernel/radial_kernel.hpp"
 
 namespace greenleaf::internal::kernel {
 
@@ -54,14 +54,15 @@ struct OperatorForm {
     double scale = 1;
     std::vector<OperatorForm> addends{};  ///< Further terms of a sum, which need other couplings than these.
 
-    /// It is 2 for an operator on complex functions. The real parts of all components then come before the imaginary ones.
-int n_parts = 1;
+    /// It is 2 for an operator on complex functions. The real parts of all components then come before the imaginary
+    /// ones.
+    int n_parts = 1;
 
-// A kernel that oscillates is one of these, times `scale`. Then `kernel` only tells its gain on short waves.
-std::optional<OutgoingKernel> outgoing{};
-std::optional<double> propagator{};  ///< The time of exp(itΔ/2), in the engine's units.
+    // A kernel that oscillates is one of these, times `scale`. Then `kernel` only tells its gain on short waves.
+    std::optional<OutgoingKernel> outgoing{};
+    std::optional<double> propagator{};  ///< The time of exp(itΔ/2), in the engine's units.
 
-/// The derivatives in each coupling, without and with those of the Laplacian.
+    /// The derivatives in each coupling, without and with those of the Laplacian.
     [[nodiscard]] int n_derivatives() const { return couplings.empty() ? 0 : total_of(couplings[0].derivatives); }
     [[nodiscard]] int order() const { return n_derivatives() + (after_laplacian ? 2 : 0); }
 

@@ -16,8 +16,8 @@ namespace {
 /// A wavenumber whose square is within this part of an eigenvalue is taken for that one, as typed to six digits.
 constexpr double on_resonance = 1e-5;
 
-/// The split is at this time over k², where the Gaussians' weights have grown twentyfold. For a long wave it is earlier,
-/// so that the padding stays about the box's size.
+/// The split is at this time over k², where the Gaussians' weights have grown twentyfold. For a long wave it is
+/// earlier, so that the padding stays about the box's size.
 constexpr double time_of_split = 3;
 constexpr double latest_split = 0.03;
 
@@ -40,9 +40,14 @@ void find_nearest_mode(const Geometry& geometry, double target, int axis, Vector
     const bool is_periodic = lower == Boundary::periodic;
     const double step = (is_periodic ? 2 : 1) * std::numbers::pi / geometry.width(0, axis);
     const Vector bloch = stretched(geometry.short_bloch(), geometry.length());
-    const double offset = is_periodic ? scalar_product(moved(bloch, -1, wave), geometry.steps()[axis]) / geometry.side(axis) : lower != upper ? step / 2 : 0;
+    const double offset = is_periodic
+                              ? scalar_product(moved(bloch, -1, wave), geometry.steps()[axis]) / geometry.side(axis)
+                          : lower != upper ? step / 2
+                                           : 0;
     const double left = std::sqrt(std::max(0.0, target - so_far));
-    const auto least = is_periodic ? std::llround(std::floor((-left - offset) / step)) : lower == upper && lower == Boundary::dirichlet ? 1 : 0;
+    const auto least = is_periodic ? std::llround(std::floor((-left - offset) / step))
+                       : lower == upper && lower == Boundary::dirichlet ? 1
+                                                                        : 0;
     const auto most = std::max(least, std::llround(std::ceil((left - offset) / step)));
     for (auto n = least; n <= most; ++n) {
         // Along the last axis only the waves at the ends of the range can be the nearest.
@@ -64,7 +69,8 @@ std::array<Complex, 2> hankel(Complex z) {
         const double weight = step * std::exp(-u) * std::sqrt(u);
         sums = {sums[0] + weight / root, sums[1] + 2 * weight * u * root};
     }
-    const Complex factor = std::sqrt(2.0 / z) / std::numbers::pi * std::exp(imaginary_unit * (z - std::numbers::pi / 4));
+    const Complex factor =
+        std::sqrt(2.0 / z) / std::numbers::pi * std::exp(imaginary_unit * (z - std::numbers::pi / 4));
     return {factor * sums[0], -imaginary_unit * factor * sums[1]};
 }
 
@@ -77,16 +83,22 @@ OutgoingKernel::OutgoingKernel(Complex given, const Geometry& geometry) : wavenu
     find_nearest_mode(geometry, square.real(), 0, {}, {}, nearest);
     gap = std::abs(square - nearest.square);
     if (gap < on_resonance * std::abs(square)) {
-        throw InputError(fmt::format("wavenumber: {:.9g} is on a resonance of the {}, the mode ({}) at {:.9g}, where there is no solution; change it, or give it an imaginary part",
-            given.real(), n_open > 0 ? "closed axes" : "box", fmt::join(std::span(nearest.counts).first(geometry.dimension()), ", "), std::sqrt(nearest.square) / geometry.length()));
+        throw InputError(
+            fmt::format("wavenumber: {:.9g} is on a resonance of the {}, the mode ({}) at {:.9g}, where there is no "
+                        "solution; change it, or give it an imaginary part",
+                        given.real(), n_open > 0 ? "closed axes" : "box",
+                        fmt::join(std::span(nearest.counts).first(geometry.dimension()), ", "),
+                        std::sqrt(nearest.square) / geometry.length()));
     }
     if (n_open == 0) {
         peak = 1 / gap;
         return;
     }
     const double reach = diagonal_of(geometry);
-    const double of_long_waves = n_open == 1 ? HUGE_VAL : reach * reach * (n_open == 2 ? 1 - std::min(0.0, std::log(gap) / 2) : 0.5);
-    peak = std::min({reach / (2 * std::sqrt(gap)), of_long_waves, 1 / (square.real() > 0 ? std::abs(square.imag()) : std::abs(square))});
+    const double of_long_waves =
+        n_open == 1 ? HUGE_VAL : reach * reach * (n_open == 2 ? 1 - std::min(0.0, std::log(gap) / 2) : 0.5);
+    peak = std::min({reach / (2 * std::sqrt(gap)), of_long_waves,
+                     1 / (square.real() > 0 ? std::abs(square.imag()) : std::abs(square))});
 }
 
 double OutgoingKernel::envelope(double slowest) const {
@@ -95,7 +107,11 @@ double OutgoingKernel::envelope(double slowest) const {
 }
 
 OutgoingSplit::OutgoingSplit(const OutgoingKernel& kernel, const Geometry& geometry, double precision)
-    : time(std::min(time_of_split / std::norm(kernel.wavenumber), latest_split)), kernel_(kernel), geometry_(geometry), n_open_(n_open_axes(geometry)), spacing_(0.25 / time) {
+    : time(std::min(time_of_split / std::norm(kernel.wavenumber), latest_split)),
+      kernel_(kernel),
+      geometry_(geometry),
+      n_open_(n_open_axes(geometry)),
+      spacing_(0.25 / time) {
     const Complex square = kernel.wavenumber * kernel.wavenumber;
     const double exponent = std::max(0.0, square.real()) * time - std::log(precision);
     limit = std::sqrt(exponent / time);
@@ -113,7 +129,8 @@ OutgoingSplit::OutgoingSplit(const OutgoingKernel& kernel, const Geometry& geome
         if (weight.imag() != 0) terms[1].push_back({weight.imag(), std::sqrt(2 * own)});
         for (std::size_t node = 0; node < series_.size(); ++node) {
             Complex derivative = weight * std::exp(-own * spacing_ * static_cast<double>(node));
-            for (int power = 0; power < n_coefficients; ++power) series_[node][power] += std::exchange(derivative, -own * derivative / (power + 1.0));
+            for (int power = 0; power < n_coefficients; ++power)
+                series_[node][power] += std::exchange(derivative, -own * derivative / (power + 1.0));
         }
     }
 }
@@ -132,7 +149,8 @@ std::array<Complex, 2> OutgoingSplit::on_sphere(Complex square) const {
     const Complex turn = imaginary_unit * root;
     if (n_open_ == 2) {
         const auto [first, second] = hankel(root * radius_);
-        return {-turn * second * (std::numbers::pi * radius_ / 2), imaginary_unit * first * (std::numbers::pi * radius_ / 2)};
+        return {-turn * second * (std::numbers::pi * radius_ / 2),
+                imaginary_unit * first * (std::numbers::pi * radius_ / 2)};
     }
     const Complex wave = std::exp(turn * radius_);
     if (n_open_ == 1) return {-wave, -wave / turn};
@@ -160,7 +178,9 @@ Complex OutgoingSplit::cut_off(double along, Complex square) const {
     const double x = along * radius_;
     double mean = n_open_ == 2 ? j0(x) : std::cos(x);
     double slope = -along * (n_open_ == 2 ? j1(x) : std::sin(x));
-    if (n_open_ == 3) std::tie(mean, slope) = x > 0 ? std::pair(-slope / (along * x), (mean + slope / (along * x)) / radius_) : std::pair(1.0, 0.0);
+    if (n_open_ == 3)
+        std::tie(mean, slope) =
+            x > 0 ? std::pair(-slope / (along * x), (mean + slope / (along * x)) / radius_) : std::pair(1.0, 0.0);
     const Complex beyond = along * along - square;
     const Complex damping = beyond.imag() == 0 ? std::exp(-beyond.real() * time) : std::exp(-beyond * time);
     return (1.0 + damping * (sphere[0] * mean - sphere[1] * slope)) * std::conj(beyond) / std::norm(beyond);
@@ -168,7 +188,8 @@ Complex OutgoingSplit::cut_off(double along, Complex square) const {
 
 Complex OutgoingSplit::rest(const Vector& wave) const {
     std::array<double, 2> squares{};
-    for (int axis = 0; axis < geometry_.dimension(); ++axis) squares[geometry_.is_open(axis) ? 1 : 0] += wave[axis] * wave[axis];
+    for (int axis = 0; axis < geometry_.dimension(); ++axis)
+        squares[geometry_.is_open(axis) ? 1 : 0] += wave[axis] * wave[axis];
     const Complex left = kernel_.wavenumber * kernel_.wavenumber - squares[0];
 
     // The mirror images' period also has waves that the walls forbid, and on which the source has only rounding.
@@ -182,7 +203,8 @@ Complex OutgoingSplit::rest(const Vector& wave) const {
     constexpr std::array binomials{6, -15, 20, -15, 6, -1};
     Complex sum = 0;
     for (std::size_t n = 0; n < binomials.size(); ++n)
-        sum += static_cast<double>(binomials[n]) * cut_off(std::sqrt(squares[1] + 100 * closeness * static_cast<double>(n + 1)), left);
+        sum += static_cast<double>(binomials[n]) *
+               cut_off(std::sqrt(squares[1] + 100 * closeness * static_cast<double>(n + 1)), left);
     return sum - near;
 }
 

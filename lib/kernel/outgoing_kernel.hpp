@@ -1,7 +1,7 @@
 #pragma once
 
-// The outgoing Green's function, (-Δ - k²)⁻¹. It is the integral of exp(k²t) exp(tΔ) over all times t. Up to a time of a
-// few over k² that is a sum of Gaussians, and the rest is band-limited (Beylkin, Kurcz and Monzón, 2009). Along free
+// The outgoing Green's function, (-Δ - k²)⁻¹. It is the integral of exp(k²t) exp(tΔ) over all times t. Up to a time of
+// a few over k² that is a sum of Gaussians, and the rest is band-limited (Beylkin, Kurcz and Monzón, 2009). Along free
 // axes the rest is cut off beyond the box's diagonal, so that it can be repeated (Vico, Greengard and Ferrando, 2016).
 // Lengths are in units of the box's longest side.
 
@@ -53,7 +53,8 @@ private:
     const Geometry& geometry_;
     int n_open_;
     double radius_;
-    double spacing_;  ///< That of the nodes, in the square of the wavenumber, about which the terms' symbol is expanded.
+    double
+        spacing_;  ///< That of the nodes, in the square of the wavenumber, about which the terms' symbol is expanded.
     std::vector<std::array<Complex, n_coefficients>> series_;
     std::array<Complex, 2> in_free_space_{};
 

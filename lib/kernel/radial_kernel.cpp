@@ -25,7 +25,7 @@ constexpr double vanishing = 40;
 /// over the box and a `margin` around it.
 double tail_time(const Geometry& geometry, double margin) {
     if (geometry.has_phases()) return vanishing / std::pow(geometry.slowest_bloch_wave(), 2);
-double free_square = 0;
+    double free_square = 0;
     double time = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const Ends& walls = geometry.walls(axis);
@@ -136,7 +136,8 @@ Mixture wide_tail(const Power& power, const Geometry& geometry, double log_time,
 /// The terms hold over the box and a `margin` around it, which may be infinite if the power is screened.
 Mixture trapezoidal_terms(const Power& power, const Geometry& geometry, double precision, double margin) {
     // In space, not in frequency, the exponent is d/2 - alpha.
-    const double step = trapezoid_step(std::max({power.alpha, 0.5 * geometry.dimension() - power.alpha, 1.0}), precision);
+    const double step =
+        trapezoid_step(std::max({power.alpha, 0.5 * geometry.dimension() - power.alpha, 1.0}), precision);
     const double tail = std::log(tail_time(geometry, margin));
     const double last = last_log_time(power);
     Mixture terms;
@@ -179,8 +180,8 @@ int n_axes_with(const Geometry& geometry, Boundary wall) {
 bool is_grounded(const Geometry& geometry) {
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (!geometry.is_open(axis) && has_end(geometry.walls(axis), Boundary::dirichlet)) return true;
-}
-return geometry.has_phases();
+    }
+    return geometry.has_phases();
 }
 
 RadialKernel RadialKernel::power(double factor, double alpha, double mu, double length) {

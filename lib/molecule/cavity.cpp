@@ -18,8 +18,8 @@ constexpr double step_reach = 6;
 
 double radius_of(const Atom& atom, std::span<const Atom> atoms, const Cavity& cavity) {
     const std::vector<double>& given = cavity.radii.by_atom;
-    const double radius = given.empty() ? cavity_radius(atom.number) : given.at(&atom - atoms.data());
-    return cavity.radius_factor * radius * bohr_per_angstrom;
+    const double radius = given.empty() ? cavity_radius(atom.number, cavity) : given.at(&atom - atoms.data());
+    return cavity.radius_factor.value_or(default_radius_factor) * radius * bohr_per_angstrom;
 }
 
 }  // namespace

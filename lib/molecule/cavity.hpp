@@ -11,9 +11,11 @@ namespace greenleaf::internal::molecule {
 /// Bondi's van der Waals radius in ångström, or 2 for an element that is not listed.
 double van_der_waals_radius(int number);
 
-/// The default radius of a cavity. Hydrogen's is Rowland and Taylor's 1.1 Å, as in other programs' cavities.
-inline double cavity_radius(int number) {
-    return number == 1 ? 1.1 : van_der_waals_radius(number);
+inline constexpr double default_radius_factor = 1.31;
+
+/// A factor of the user's is on Bondi's radii. The default one was fitted with Rowland and Taylor's 1.1 Å for hydrogen.
+inline double cavity_radius(int number, const Cavity& cavity) {
+    return number == 1 && !cavity.radius_factor ? 1.1 : van_der_waals_radius(number);
 }
 
 // A cavity's radii must be given by atom, if at all.

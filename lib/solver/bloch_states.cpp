@@ -31,7 +31,8 @@ ComplexRows product_of_rows(const ComplexRows& left, const ComplexRows& right, b
     ComplexRows product(conjugates ? left.front().size() : left.size(), std::vector<Complex>(right.front().size()));
     for (std::size_t i = 0; i < product.size(); ++i) {
         for (std::size_t k = 0; k < right.size(); ++k) {
-            for (std::size_t j = 0; j < product[i].size(); ++j) product[i][j] += (conjugates ? std::conj(left[k][i]) : left[i][k]) * right[k][j];
+            for (std::size_t j = 0; j < product[i].size(); ++j)
+                product[i][j] += (conjugates ? std::conj(left[k][i]) : left[i][k]) * right[k][j];
         }
     }
     return product;
@@ -40,7 +41,9 @@ ComplexRows product_of_rows(const ComplexRows& left, const ComplexRows& right, b
 /// The `count` slowest plane waves that have the geometry's phases, in the box's frame.
 std::vector<Vector> slowest_waves(const Geometry& geometry, std::size_t count) {
     const Frame dual = dual_of(geometry.steps());
-    const double reach = 2 * std::numbers::pi * (std::pow(static_cast<double>(count) / geometry.volume(), 1.0 / geometry.dimension()) + 1 / geometry.length());
+    const double reach =
+        2 * std::numbers::pi *
+        (std::pow(static_cast<double>(count) / geometry.volume(), 1.0 / geometry.dimension()) + 1 / geometry.length());
     std::vector<Vector> waves{geometry.short_bloch()};
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const int most = 1 + static_cast<int>(reach * length_of(geometry.steps()[axis]) / (2 * std::numbers::pi));
@@ -56,10 +59,15 @@ std::vector<Vector> slowest_waves(const Geometry& geometry, std::size_t count) {
 class BlochIteration {
 public:
     BlochIteration(const SpacePtr& space, const Source& potential, std::size_t n_wanted, Context& context)
-        : space_(space), potential_(potential), n_wanted_(n_wanted), n_kept_(n_wanted + 1 + n_wanted / 4), context_(context) {
+        : space_(space),
+          potential_(potential),
+          n_wanted_(n_wanted),
+          n_kept_(n_wanted + 1 + n_wanted / 4),
+          context_(context) {
         SpaceData on_average = *space;
         on_average.accuracy.norm = Norm::l2;
-        work_ = with_tolerances(on_average, std::max(std::pow(tuning::negligible, 2) * space->accuracy.tolerance, tuning::noise_floor), 0);
+        work_ = with_tolerances(
+            on_average, std::max(std::pow(tuning::negligible, 2) * space->accuracy.tolerance, tuning::noise_floor), 0);
         const std::vector<Vector> waves = slowest_waves(space->geometry, 3 * n_kept_);
         std::vector<ComplexField> guesses(n_kept_);
         for_each_index(context, "plane waves", n_kept_, [&](std::size_t n) { guesses[n] = mixed_wave(waves, n); });
@@ -71,7 +79,8 @@ public:
         std::vector<ComplexField> basis = states_;
         basis.resize(2 * n_kept_);
         std::vector<double> residuals(n_kept_);
-        const double precision = std::max(work_->accuracy.tolerance, std::min(tuning::iteration::pilot_tolerance, tuning::iteration::gain * worst_));
+        const double precision = std::max(
+            work_->accuracy.tolerance, std::min(tuning::iteration::pilot_tolerance, tuning::iteration::gain * worst_));
         for_each_index(context_, "precondition", n_kept_, [&](std::size_t n) {
             const ComplexField change = change_of(n, precision);
             residuals[n] = complex_size(change, Norm::l2) * std::sqrt(space_->geometry.volume());
@@ -85,7 +94,8 @@ public:
         errors_.resize(n_wanted_);
         for (std::size_t n = 0; n < n_wanted_; ++n) {
             // The energy's error is of second order in the residual, and the steps converge about linearly.
-            const double of_iteration = std::max(std::abs(before[n] - energies_[n]), scale_of(n) * residuals[n] * residuals[n]);
+            const double of_iteration =
+                std::max(std::abs(before[n] - energies_[n]), scale_of(n) * residuals[n] * residuals[n]);
             errors_[n] = tuning::safety * of_iteration + precision * scale_of(n);
             worst_ = std::max(worst_, of_iteration / scale_of(n));
         }
@@ -96,12 +106,15 @@ public:
     [[nodiscard]] bool has_converged() const {
         for (std::size_t n = 0; n < n_wanted_; ++n) {
             const double size = std::max(std::abs(energies_[n]), tuning::negligible * scale_of(n));
-            if (!(errors_[n] <= std::max(space_->accuracy.tolerance * size, space_->accuracy.absolute_tolerance))) return false;
+            if (!(errors_[n] <= std::max(space_->accuracy.tolerance * size, space_->accuracy.absolute_tolerance)))
+                return false;
         }
         return true;
     }
 
-    [[nodiscard]] std::vector<double> energies() const { return {energies_.begin(), energies_.begin() + static_cast<std::ptrdiff_t>(n_wanted_)}; }
+    [[nodiscard]] std::vector<double> energies() const {
+        return {energies_.begin(), energies_.begin() + static_cast<std::ptrdiff_t>(n_wanted_)};
+    }
 
     [[nodiscard]] BoundStates outcome(int n_steps) const {
         std::vector<ComplexField> wanted(states_.begin(), states_.begin() + static_cast<std::ptrdiff_t>(n_wanted_));
@@ -129,16 +142,20 @@ private:
     [[nodiscard]] ComplexField mixed_wave(std::span<const Vector> waves, std::size_t number) const {
         ComplexSource source;
         for (int part = 0; part < 2; ++part) {
-            source[part] = batch_source([&, part](std::span<const Vector> points, std::span<double> values) {
-                std::ranges::transform(points, values.begin(), [&](const Vector& point) {
-                    double sum = 0;
-                    for (std::size_t n = 0; n < waves.size(); ++n) {
-                        const double phase = scalar_product(waves[n], point) + std::numbers::phi * static_cast<double>(n * n * (number + 1));
-                        if (n == number || n >= n_kept_) sum += (n == number ? 1 : admixture) * std::cos(phase - part * std::numbers::pi / 2);
-                    }
-                    return sum;
-                });
-            }, {});
+            source[part] = batch_source(
+                [&, part](std::span<const Vector> points, std::span<double> values) {
+                    std::ranges::transform(points, values.begin(), [&](const Vector& point) {
+                        double sum = 0;
+                        for (std::size_t n = 0; n < waves.size(); ++n) {
+                            const double phase = scalar_product(waves[n], point) +
+                                                 std::numbers::phi * static_cast<double>(n * n * (number + 1));
+                            if (n == number || n >= n_kept_)
+                                sum += (n == number ? 1 : admixture) * std::cos(phase - part * std::numbers::pi / 2);
+                        }
+                        return sum;
+                    });
+                },
+                {});
         }
         return plain(project_parts(work_, source, context_, Role::term));
     }
@@ -154,8 +171,12 @@ private:
             add_term(sum, 2 * (energies_[n] + shift), states_[n][part]);
             source[part] = std::make_shared<const SumSource>(std::move(sum));
         }
-        const std::vector<Field> better = Convolution(wanted, {"helmholtz", {{"mu", std::sqrt(2 * shift)}}}).on_complex().solve(source, context_, Role::term).results;
-        return complex_combination(std::array<Complex, 2>{1, -1}, std::array{plain({better[0], better[1]}), states_[n]}, context_);
+        const std::vector<Field> better = Convolution(wanted, {"helmholtz", {{"mu", std::sqrt(2 * shift)}}})
+                                              .on_complex()
+                                              .solve(source, context_, Role::term)
+                                              .results;
+        return complex_combination(std::array<Complex, 2>{1, -1}, std::array{plain({better[0], better[1]}), states_[n]},
+                                   context_);
     }
 
     /// Takes the lowest states in the span of `basis`, which begins with the present ones.
@@ -165,7 +186,8 @@ private:
         const ComplexRows kinetic = sesquilinear(kinetic_matrix(parts, context_));
         ComplexRows energy = sesquilinear(inner_products(*work_, parts, potential_, parts, context_));
         std::vector<double> norms(basis.size());
-        for (std::size_t n = 0; n < basis.size(); ++n) norms[n] = std::max(std::sqrt(overlaps[n][n].real()), std::sqrt(std::numeric_limits<double>::min()));
+        for (std::size_t n = 0; n < basis.size(); ++n)
+            norms[n] = std::max(std::sqrt(overlaps[n][n].real()), std::sqrt(std::numeric_limits<double>::min()));
         for (std::size_t i = 0; i < basis.size(); ++i) {
             for (std::size_t j = 0; j < basis.size(); ++j) {
                 overlaps[i][j] /= norms[i] * norms[j];
@@ -177,9 +199,11 @@ private:
         const ComplexEigenpairs metric = eigenpairs_of(overlaps);
         ComplexRows orthonormal(basis.size());
         for (std::size_t j = 0; j < basis.size(); ++j) {
-            for (std::size_t i = 0; i < basis.size() && metric.values[j] > least_overlap; ++i) orthonormal[i].push_back(metric.vectors[i][j] / (norms[i] * std::sqrt(metric.values[j])));
+            for (std::size_t i = 0; i < basis.size() && metric.values[j] > least_overlap; ++i)
+                orthonormal[i].push_back(metric.vectors[i][j] / (norms[i] * std::sqrt(metric.values[j])));
         }
-        ComplexEigenpairs lowest = eigenpairs_of(product_of_rows(orthonormal, product_of_rows(energy, orthonormal, false), true));
+        ComplexEigenpairs lowest =
+            eigenpairs_of(product_of_rows(orthonormal, product_of_rows(energy, orthonormal, false), true));
         for (std::vector<Complex>& row : lowest.vectors) row.resize(n_kept_);
         ComplexRows factors = product_of_rows(orthonormal, lowest.vectors, false);
         const ComplexRows own_kinetic = product_of_rows(factors, product_of_rows(kinetic, factors, false), true);
@@ -209,7 +233,8 @@ private:
 
 }  // namespace
 
-BoundStates solve_bloch_states(const SpacePtr& space, const Source& potential, const BoundStateOptions& options, Context& context) {
+BoundStates solve_bloch_states(const SpacePtr& space, const Source& potential, const BoundStateOptions& options,
+                               Context& context) {
     // Each step gains a fixed factor unless noise has taken over, so many more would not help.
     const int most_steps = std::min(options.max_steps, 200);
     BlochIteration iteration(space, potential, options.n_states, context);
@@ -218,7 +243,8 @@ BoundStates solve_bloch_states(const SpacePtr& space, const Source& potential, c
         if (options.on_step) options.on_step({number, iteration.energies(), residuals});
         if (iteration.has_converged()) return iteration.outcome(number);
     }
-    throw ToleranceError(fmt::format("the states did not converge in {} steps; loosen the tolerance, or smooth the potential", most_steps));
+    throw ToleranceError(fmt::format(
+        "the states did not converge in {} steps; loosen the tolerance, or smooth the potential", most_steps));
 }
 
 }  // namespace greenleaf::internal::solver

@@ -1,5 +1,5 @@
-// Lippmann and Schwinger's equation, u = incident + G(source + k² contrast u). Each round finds its residual to the full
-// accuracy, and corrects it by GMRES with cheap applications of G. So no estimate rests on those.
+// Lippmann and Schwinger's equation, u = incident + G(source + k² contrast u). Each round finds its residual to the
+// full accuracy, and corrects it by GMRES with cheap applications of G. So no estimate rests on those.
 
 #include "solver/scattering.hpp"
 
@@ -28,21 +28,33 @@ constexpr double gain_of_round = 3e-3;
 class Scatterer {
 public:
     Scatterer(const SpacePtr& space, const ScatteringProblem& problem, Context& context)
-        : space_(space), problem_(problem), context_(context), green_(space, {"wave", {{"wavenumber", problem.wavenumber}}}) {
-        const ComplexField contrast = project_parts(with_tolerances(*space, std::max(std::pow(tuning::negligible, 2) * space->accuracy.tolerance, tuning::noise_floor), 0), problem.contrast, context, Role::term);
+        : space_(space),
+          problem_(problem),
+          context_(context),
+          green_(space, {"wave", {{"wavenumber", problem.wavenumber}}}) {
+        const ComplexField contrast = project_parts(
+            with_tolerances(
+                *space, std::max(std::pow(tuning::negligible, 2) * space->accuracy.tolerance, tuning::noise_floor), 0),
+            problem.contrast, context, Role::term);
         require_convergence_for(contrast);
-        strength_ = plain(complex_combination(std::array{problem.wavenumber * problem.wavenumber}, {&contrast, 1}, context));
+        strength_ =
+            plain(complex_combination(std::array{problem.wavenumber * problem.wavenumber}, {&contrast, 1}, context));
         field_ = zero_ = plain({constant(space, 0, context), constant(space, 0, context)});
     }
 
     ScatteringOutcome solve() {
         const Judge judge(*space_, share_before_pruning, Role::iteration);
-        const double expected = problem_.incident ? 1 : complex_size(apply(problem_.source, tuning::stages::pilot_error, 0, space_->accuracy.norm), space_->accuracy.norm);
+        const double expected =
+            problem_.incident
+                ? 1
+                : complex_size(apply(problem_.source, tuning::stages::pilot_error, 0, space_->accuracy.norm),
+                               space_->accuracy.norm);
         const std::vector<Field> parts = judge.settle(expected, [&](double budget) {
             Trial trial = converge(budget);
             const double left = judge.left_for_pruning(trial, tuning::aim) / std::numbers::sqrt2;
             for (const Field& part : field_) {
-                const Pruning pruning = plan_pruning(*part.root, space_->geometry, space_->accuracy.order, space_->accuracy.norm, left, context_);
+                const Pruning pruning = plan_pruning(*part.root, space_->geometry, space_->accuracy.order,
+                                                     space_->accuracy.norm, left, context_);
                 trial.results.push_back(without(part, pruning));
                 trial.ledger.book(error_part::pruning, pruning.cost, pruning.cost);
             }
@@ -67,17 +79,25 @@ private:
         if (peak == 0) return;
         const int dimension = space_->geometry.dimension();
         // Weyl's law counts the waves that a region holds, from its volume in units of their length.
-        const double volume = tuning::safety * space_->geometry.volume() * std::pow(complex_size(contrast, Norm::l2) / peak, 2);
-        const double radians = std::abs(problem_.wavenumber) * std::pow(volume, 1.0 / dimension) * std::min(peak, std::sqrt(peak));
+        const double volume =
+            tuning::safety * space_->geometry.volume() * std::pow(complex_size(contrast, Norm::l2) / peak, 2);
+        const double radians =
+            std::abs(problem_.wavenumber) * std::pow(volume, 1.0 / dimension) * std::min(peak, std::sqrt(peak));
         const double most = std::array{200, 40, 25}[dimension - 1];
         if (radians <= most) return;
-        throw ToleranceError(fmt::format("contrast: the scatterer is too strong to converge, since it adds about {:.3g} radians to a wave that crosses it; in {}D at most {} work", radians, dimension, most));
+        throw ToleranceError(
+            fmt::format("contrast: the scatterer is too strong to converge, since it adds about {:.3g} radians to a "
+                        "wave that crosses it; in {}D at most {} work",
+                        radians, dimension, most));
     }
 
     [[nodiscard]] ComplexField apply(const ComplexSource& source, double tolerance, double allowed, Norm norm) const {
         SpaceData wanted = *space_;
         wanted.accuracy.norm = norm;
-        const std::vector<Field> parts = green_.on(with_tolerances(wanted, std::max(tolerance, tuning::noise_floor), allowed)).solve(source, context_, Role::term).results;
+        const std::vector<Field> parts =
+            green_.on(with_tolerances(wanted, std::max(tolerance, tuning::noise_floor), allowed))
+                .solve(source, context_, Role::term)
+                .results;
         return {parts[0], parts[1]};
     }
 
@@ -97,14 +117,18 @@ private:
         if (!problem_.incident) return zero_;
         ComplexSource wave;
         for (int part = 0; part < 2; ++part) {
-            wave[part] = batch_source([this, part](std::span<const Vector> points, std::span<double> values) {
-                std::ranges::transform(points, values.begin(), [&](const Vector& point) {
-                    const Complex value = std::exp(imaginary_unit * problem_.wavenumber * scalar_product(*problem_.incident, point));
-                    return part == 0 ? value.real() : value.imag();
-                });
-            }, {});
+            wave[part] = batch_source(
+                [this, part](std::span<const Vector> points, std::span<double> values) {
+                    std::ranges::transform(points, values.begin(), [&](const Vector& point) {
+                        const Complex value =
+                            std::exp(imaginary_unit * problem_.wavenumber * scalar_product(*problem_.incident, point));
+                        return part == 0 ? value.real() : value.imag();
+                    });
+                },
+                {});
         }
-        const ComplexField found = project_parts(with_tolerances(*space_, tuning::noise_floor, allowed), wave, context_, Role::term);
+        const ComplexField found =
+            project_parts(with_tolerances(*space_, tuning::noise_floor, allowed), wave, context_, Role::term);
         ledger.book_as(error_part::result, found[0].accounting->ledger);
         return plain(found);
     }
@@ -114,14 +138,21 @@ private:
         Ledger of_incident(norm);
         const ComplexField incident = incident_wave(tuning::minor * budget, of_incident);
         for (int n_failures = 0;;) {
-            const double allowed = std::max(tuning::minor * budget, gain_ * std::min(remaining_, budget / space_->accuracy.tolerance)) / amplification_;
+            const double allowed =
+                std::max(tuning::minor * budget, gain_ * std::min(remaining_, budget / space_->accuracy.tolerance)) /
+                amplification_;
             const ComplexField scattered = apply(radiating(field_), tuning::noise_floor, allowed, norm);
-            const ComplexField residual = complex_combination(std::array<Complex, 3>{1, 1, -1}, std::array{incident, plain(scattered), field_}, context_);
+            const ComplexField residual = complex_combination(std::array<Complex, 3>{1, 1, -1},
+                                                              std::array{incident, plain(scattered), field_}, context_);
             const double size = complex_size(residual, norm);
-            const double precision = std::clamp(tuning::minor * budget / (amplification_ * size), gain_, tuning::negligible);
-            field_ = complex_combination(std::array<Complex, 2>{1, 1}, std::array{field_, correction(residual, precision)}, context_);
+            const double precision =
+                std::clamp(tuning::minor * budget / (amplification_ * size), gain_, tuning::negligible);
+            field_ = complex_combination(std::array<Complex, 2>{1, 1},
+                                         std::array{field_, correction(residual, precision)}, context_);
 
-            Trial trial{.ledger = of_incident, .size = complex_size(field_, norm), .obstacle = "the iteration stalls, as it does near a sharp resonance. Change the wavenumber"};
+            Trial trial{.ledger = of_incident,
+                        .size = complex_size(field_, norm),
+                        .obstacle = "the iteration stalls, as it does near a sharp resonance. Change the wavenumber"};
             trial.terms = trial.size;
             trial.ledger.carry(scattered[0].accounting->ledger, amplification_);
             trial.ledger.book("iteration", tuning::margin * amplification_ * precision * size);
@@ -138,31 +169,41 @@ private:
         const double size = complex_size(residual, Norm::l2);
         if (size == 0) return residual;
         const double volume = space_->geometry.volume();
-        std::vector<ComplexField> basis{complex_combination(std::array<Complex, 1>{1 / size}, {&residual, 1}, context_)};
+        std::vector<ComplexField> basis{
+            complex_combination(std::array<Complex, 1>{1 / size}, {&residual, 1}, context_)};
         ComplexRows columns;  // Those of Hessenberg's matrix, once Givens's rotations have made it triangular.
         std::vector<std::array<Complex, 2>> rotations;
         std::vector<Complex> right{size};
         while (std::abs(right.back()) > precision * size) {
-            if (columns.size() == most_arnoldi_steps) throw ToleranceError(fmt::format("contrast: the scatterer is too strong or too resonant to converge in {} steps; lower the contrast or the wavenumber", most_arnoldi_steps));
+            if (columns.size() == most_arnoldi_steps)
+                throw ToleranceError(
+                    fmt::format("contrast: the scatterer is too strong or too resonant to converge in {} steps; lower "
+                                "the contrast or the wavenumber",
+                                most_arnoldi_steps));
             ++n_steps_;
-            const ComplexField image = plain(apply(complex_product(strength_, basis.back()), tuning::noise_floor, tuning::minor * precision / amplification_, Norm::l2));
+            const ComplexField image = plain(apply(complex_product(strength_, basis.back()), tuning::noise_floor,
+                                                   tuning::minor * precision / amplification_, Norm::l2));
             std::vector<Complex>& column = columns.emplace_back();
-            for (const std::vector<Complex>& row : complex_inner_products(basis, {&image, 1}, context_)) column.push_back(-row[0] / volume);
+            for (const std::vector<Complex>& row : complex_inner_products(basis, {&image, 1}, context_))
+                column.push_back(-row[0] / volume);
             basis.push_back(image);
             column.emplace_back(1);
             basis.back() = complex_combination(column, basis, context_);
             const double rest = complex_size(basis.back(), Norm::l2);
-            if (rest > 0) basis.back() = complex_combination(std::array<Complex, 1>{1 / rest}, {&basis.back(), 1}, context_);
+            if (rest > 0)
+                basis.back() = complex_combination(std::array<Complex, 1>{1 / rest}, {&basis.back(), 1}, context_);
             column.back() = -rest;
             column[columns.size() - 1] += 1;
 
             const auto rotate = [](const std::array<Complex, 2>& by, Complex& upper, Complex& lower) {
-                std::tie(upper, lower) = std::pair(std::conj(by[0]) * upper + std::conj(by[1]) * lower, by[0] * lower - by[1] * upper);
+                std::tie(upper, lower) =
+                    std::pair(std::conj(by[0]) * upper + std::conj(by[1]) * lower, by[0] * lower - by[1] * upper);
             };
             const std::size_t last = rotations.size();
             for (std::size_t n = 0; n < last; ++n) rotate(rotations[n], column[n], column[n + 1]);
             const double diagonal = std::hypot(std::abs(column[last]), rest);
-            rotate(rotations.emplace_back(std::array{column[last] / diagonal, column[last + 1] / diagonal}), column[last], column[last + 1]);
+            rotate(rotations.emplace_back(std::array{column[last] / diagonal, column[last + 1] / diagonal}),
+                   column[last], column[last + 1]);
             right.emplace_back();
             rotate(rotations.back(), right[last], right[last + 1]);
         }
@@ -185,14 +226,21 @@ private:
         const Geometry& geometry = space_->geometry;
         SpaceData on_average = *space_;
         on_average.accuracy.norm = Norm::l2;
-        const ComplexField source = project_parts(with_tolerances(on_average, std::max(tuning::negligible * space_->accuracy.tolerance, tuning::noise_floor), 0), radiating(field_), context_, Role::term);
+        const ComplexField source = project_parts(
+            with_tolerances(on_average, std::max(tuning::negligible * space_->accuracy.tolerance, tuning::noise_floor),
+                            0),
+            radiating(field_), context_, Role::term);
         const auto transform = [&](const Vector& direction) {
             const Vector wave = stretched(direction, k.real());
             return transform_at(source[0], wave) + imaginary_unit * transform_at(source[1], wave);
         };
-        const double error = geometry.volume() * (complex_size(strength_, Norm::l2) * remaining_ + tuning::negligible * source[0].accounting->ledger.total());
-        const std::array<Complex, 3> factors{imaginary_unit / (2.0 * k), std::sqrt(imaginary_unit / (8 * std::numbers::pi * k)), 1 / (4 * std::numbers::pi)};
-        for (const Vector& direction : problem_.directions) outcome.far_field.push_back(factors[geometry.dimension() - 1] * transform(direction));
+        const double error = geometry.volume() * (complex_size(strength_, Norm::l2) * remaining_ +
+                                                  tuning::negligible * source[0].accounting->ledger.total());
+        const std::array<Complex, 3> factors{imaginary_unit / (2.0 * k),
+                                             std::sqrt(imaginary_unit / (8 * std::numbers::pi * k)),
+                                             1 / (4 * std::numbers::pi)};
+        for (const Vector& direction : problem_.directions)
+            outcome.far_field.push_back(factors[geometry.dimension() - 1] * transform(direction));
         outcome.far_field_error = std::abs(factors[geometry.dimension() - 1]) * error;
         if (!problem_.incident) return;
 

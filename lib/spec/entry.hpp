@@ -5,11 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "basis/complex.hpp"
 #include "formula/spelling.hpp"
 #include "greenleaf/errors.hpp"
 #include "spec/json.hpp"
 #include "tree/geometry.hpp"
-#include "basis/complex.hpp"
 
 namespace greenleaf::internal::spec {
 
@@ -43,7 +43,7 @@ public:
     [[nodiscard]] bool truth() const;
     [[nodiscard]] double number() const;
     [[nodiscard]] Complex complex_number() const;  ///< A number, or an object with "re" and "im".
-[[nodiscard]] double positive_number() const;
+    [[nodiscard]] double positive_number() const;
     [[nodiscard]] int count(int least = 1) const;
     [[nodiscard]] std::vector<double> numbers() const;
     [[nodiscard]] Vector point(int dimension) const;

@@ -86,8 +86,9 @@ void JobReader::read_domain(const FunctionParts& source, const std::vector<Cavit
                     job.space->geometry.describe_given(domain_.wall_shift)));
 }
 
-JobFunction JobReader::finish(const Entry& function, const FunctionParts& parts, bool may_be_vector, Complexity complexity) {
-JobFunction read = read_function(function, parts, job.space, definitions, call_, complexity);
+JobFunction JobReader::finish(const Entry& function, const FunctionParts& parts, bool may_be_vector,
+                              Complexity complexity) {
+    JobFunction read = read_function(function, parts, job.space, definitions, call_, complexity);
     if (read.is_vector && !may_be_vector) function.fail("this is a vector field; give one function");
     for (const RecipePtr& component : read.components) add_warnings(job.warnings, component->warnings);
     return read;
@@ -96,13 +97,15 @@ JobFunction read = read_function(function, parts, job.space, definitions, call_,
 void JobReader::read_source(const Entry& source, const KernelSpec* kernel, const std::vector<Cavity>& cavities) {
     const FunctionParts parts = open(source);
     read_domain(parts, cavities);
-    job.source = finish(source, parts, true, job.space->geometry.has_phases() ? Complexity::complex : Complexity::either);
+    job.source =
+        finish(source, parts, true, job.space->geometry.has_phases() ? Complexity::complex : Complexity::either);
     job.holds_in_both_norms = !job.names_norm;
     if (kernel != nullptr) make_convolution(*kernel);
-    if (kernel != nullptr && facade::is_complex(*job.convolution) && !job.source.is_complex) job.source = finish(source, parts, true, Complexity::complex);
-job.defaults.is_complex = job.source.is_complex;
-const std::size_t n_parts = job.source.is_complex ? 2 : 1;
-const std::size_t n_sources = job.source.components.size() / n_parts;
+    if (kernel != nullptr && facade::is_complex(*job.convolution) && !job.source.is_complex)
+        job.source = finish(source, parts, true, Complexity::complex);
+    job.defaults.is_complex = job.source.is_complex;
+    const std::size_t n_parts = job.source.is_complex ? 2 : 1;
+    const std::size_t n_sources = job.source.components.size() / n_parts;
     if (kernel != nullptr && n_sources == 1 && facade::n_coupled(*job.convolution) > 1)
         source.fail(fmt::format("{} acts on a vector field; give a list with a function per axis", kernel->kind));
     const std::size_t n_results = kernel != nullptr ? facade::n_results(*job.convolution, n_sources) : n_sources;
@@ -112,9 +115,9 @@ const std::size_t n_sources = job.source.components.size() / n_parts;
     const auto exact = root.find("exact");
     if (!exact) return;
     job.exact = finish(*exact, open(*exact), true, job.source.is_complex ? Complexity::complex : Complexity::real);
-if (job.exact.components.size() != n_parts * n_results) {
-        exact->fail(
-            fmt::format("found {} component(s), but the result will have {}", job.exact.components.size() / n_parts, n_results));
+    if (job.exact.components.size() != n_parts * n_results) {
+        exact->fail(fmt::format("found {} component(s), but the result will have {}",
+                                job.exact.components.size() / n_parts, n_results));
     }
 }
 

@@ -56,7 +56,8 @@ public:
     void read_domain(const FunctionParts& source, const std::vector<Cavity>& cavities = {});
 
     /// A function in the domain. Unless it `may_be_vector`, it has one component.
-    JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector, Complexity complexity = Complexity::real);
+    JobFunction finish(const Entry& function, const FunctionParts& parts, bool may_be_vector,
+                       Complexity complexity = Complexity::real);
 
     /// Reads the source, the domain and the exact result, and makes the operator if there is a `kernel`.
     void read_source(const Entry& source, const KernelSpec* kernel = nullptr, const std::vector<Cavity>& cavities = {});

@@ -6,8 +6,8 @@
 #include <iterator>
 #include <utility>
 
-#include "spec/keys.hpp"
 #include "facade/complex_sources.hpp"
+#include "spec/keys.hpp"
 
 namespace greenleaf::internal::spec {
 namespace {
@@ -61,9 +61,9 @@ FunctionPart open_part(const Entry& function, const std::filesystem::path& folde
     } else if (const auto sum = function.find("sum")) {
         for (const Entry& term : sum->items()) part.terms.push_back(open_part(term, folder, call));
         if (part.terms.empty()) sum->expected("at least one function");
-} else if (function.find("re")) {
-for (const char* key : {"re", "im"}) part.terms.push_back(open_part(function[key], folder, call));
-}
+    } else if (function.find("re")) {
+        for (const char* key : {"re", "im"}) part.terms.push_back(open_part(function[key], folder, call));
+    }
     return part;
 }
 
@@ -79,10 +79,11 @@ RecipePtr scalar_of(const FunctionPart& part, const Definitions& definitions, in
     for (const FunctionPart& term : part.terms) terms.push_back(scalar_of(term, definitions, dimension));
     const auto given = part.entry.find("factors");
     std::vector<Complex> factors(terms.size(), 1);
-if (part.entry.find("re")) factors.back() = imaginary_unit;
-if (given) factors.clear();
-for (const Entry& factor : given ? given->one_or_many() : std::vector<Entry>()) factors.push_back(factor.complex_number());
-return part.entry.blame([&] { return facade::complex_sum_of(factors, terms); });
+    if (part.entry.find("re")) factors.back() = imaginary_unit;
+    if (given) factors.clear();
+    for (const Entry& factor : given ? given->one_or_many() : std::vector<Entry>())
+        factors.push_back(factor.complex_number());
+    return part.entry.blame([&] { return facade::complex_sum_of(factors, terms); });
 }
 
 RecipePtr read_points(const Entry& entry, const std::filesystem::path& folder) {
@@ -186,7 +187,8 @@ std::vector<const FunctionPart*> files_among(const FunctionParts& parts) {
     return files;
 }
 
-JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space, const Definitions& definitions, const Call& call, Complexity complexity) {
+JobFunction read_function(const Entry& entry, const FunctionParts& parts, const SpacePtr& space,
+                          const Definitions& definitions, const Call& call, Complexity complexity) {
     const int dimension = space->geometry.dimension();
     std::vector<Entry> blamed;
     std::vector<RecipePtr> recipes;
@@ -201,11 +203,15 @@ JobFunction read_function(const Entry& entry, const FunctionParts& parts, const 
     }
 
     JobFunction read{.components = {}, .is_vector = entry.is_list() || recipes.size() > 1};
-    read.is_complex = complexity == Complexity::complex || (complexity == Complexity::either && std::ranges::any_of(recipes, [](const RecipePtr& one) { return one->imaginary != nullptr; }));
+    read.is_complex = complexity == Complexity::complex ||
+                      (complexity == Complexity::either &&
+                       std::ranges::any_of(recipes, [](const RecipePtr& one) { return one->imaginary != nullptr; }));
     for (const RecipePtr& recipe : read.is_complex ? facade::parts_of(recipes) : recipes)
-        read.components.push_back(blamed[read.components.size() % blamed.size()].blame([&] { return facade::prepared_for(space, *recipe, call); }));
+        read.components.push_back(blamed[read.components.size() % blamed.size()].blame(
+            [&] { return facade::prepared_for(space, *recipe, call); }));
     if (read.is_vector && std::ssize(recipes) != dimension)
-        entry.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", recipes.size(), dimension, dimension));
+        entry.fail(fmt::format("found {} components; a vector field in {} dimensions has {}", recipes.size(), dimension,
+                               dimension));
     return read;
 }
 

@@ -56,7 +56,7 @@ std::vector<const FunctionPart*> files_among(const FunctionParts& parts);
 struct JobFunction {
     std::vector<RecipePtr> components;  ///< Prepared for the job's space.
     bool is_vector = false;
-bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
+    bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
 };
 
 /// Whether a function is refused if it is complex, is taken as it comes, or is taken as complex in any case.

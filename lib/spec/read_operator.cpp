@@ -18,12 +18,13 @@ void read_argument(const Entry& given, const Parameter& parameter, const Definit
             spec.description += fmt::format(", {} = {:g}", parameter.name, given.number());
             break;
         case Parameter::Type::complex: {
-    const Complex value = given.complex_number();
-    argument = value;
-    spec.description += fmt::format(", {} = {:g}{}", parameter.name, value.real(), value.imag() != 0 ? fmt::format(" {:+g}i", value.imag()) : "");
-    break;
-}
-case Parameter::Type::numbers:
+            const Complex value = given.complex_number();
+            argument = value;
+            spec.description += fmt::format(", {} = {:g}{}", parameter.name, value.real(),
+                                            value.imag() != 0 ? fmt::format(" {:+g}i", value.imag()) : "");
+            break;
+        }
+        case Parameter::Type::numbers:
             argument = given.numbers();
             break;
         case Parameter::Type::profile: {
@@ -62,8 +63,9 @@ OperatorSpec read_operator(const Entry& entry, const Definitions& definitions, b
     const std::string name(names[index]);
     keys::check(entry, "operator." + name);
 
-    if (const auto given = scatterer_in(entry); given && !reads_scatterer) given->fail("this is no part of a kernel; use a job, or the call scatter");
-OperatorSpec spec{{name}, name};
+    if (const auto given = scatterer_in(entry); given && !reads_scatterer)
+        given->fail("this is no part of a kernel; use a job, or the call scatter");
+    OperatorSpec spec{{name}, name};
     if (index < all_kinds().size()) {
         for (const Parameter& parameter : all_kinds()[index].parameters) {
             if (const auto given = entry.find(parameter.name)) read_argument(*given, parameter, definitions, spec);
@@ -73,6 +75,14 @@ OperatorSpec spec{{name}, name};
         spec.kernel.scale = scale->number();
         spec.description += fmt::format(", scale = {:g}", spec.kernel.scale);
     }
+    return spec;
+}
+
+ScatteringSpec read_incidence(const Entry& entry, int dimension) {
+    ScatteringSpec spec{entry.require("wavenumber", "a number").complex_number(), nullptr, nullptr};
+    if (const auto incident = entry.find("incident")) spec.incident = incident->point(dimension);
+    for (const Entry& direction : entry.find("far_field") ? entry["far_field"].items() : std::vector<Entry>())
+        spec.directions.push_back(direction.point(dimension));
     return spec;
 }
 

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "facade/complex_functions.hpp"
 #include "facade/operators.hpp"
 #include "spec/entry.hpp"
 
@@ -18,5 +19,8 @@ OperatorSpec read_operator(const Entry& entry, const Definitions& definitions, b
 
 /// The first of those keys in `entry`.
 std::optional<Entry> scatterer_in(const Entry& entry);
+
+/// Reads the keys "wavenumber", "incident" and "far_field".
+ScatteringSpec read_incidence(const Entry& entry, int dimension);
 
 }  // namespace greenleaf::internal::spec

@@ -77,13 +77,17 @@ Geometry Geometry::of_cell(int dimension, const UnitCell& cell, const Walls& wal
 }
 
 Geometry Geometry::with_walls(const Walls& walls) const {
-    return (lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls)).with_bloch(bloch_);
+    return (lattice_ ? of_cell(dimension_, lattice_->cell(), walls) : Geometry(dimension_, box_, walls))
+        .with_bloch(bloch_);
 }
 
-Frame Geometry::steps() const { return lattice_ ? lattice_->steps() : cell().vectors; }
+Frame Geometry::steps() const {
+    return lattice_ ? lattice_->steps() : cell().vectors;
+}
 
 Geometry Geometry::with_bloch(const Vector& bloch) const {
-    if (!(length_of(bloch) * length_ <= farthest_image)) throw InputError("give a finite wave vector, of under 1e9 radians to the cell");
+    if (!(length_of(bloch) * length_ <= farthest_image))
+        throw InputError("give a finite wave vector, of under 1e9 radians to the cell");
     if (bloch != Vector{} && std::ranges::count(walls_, Ends(Boundary::periodic)) == 0)
         throw InputError("Bloch's phases are for periodic axes, and the domain has none");
     Geometry phased = *this;
@@ -104,14 +108,17 @@ Geometry Geometry::with_bloch(const Vector& bloch) const {
     return phased;
 }
 
-double Geometry::slowest_bloch_wave() const { return std::min(length_of(short_bloch_) * length_, std::numbers::pi); }
+double Geometry::slowest_bloch_wave() const {
+    return std::min(length_of(short_bloch_) * length_, std::numbers::pi);
+}
 
 Geometry Geometry::widened(const Vector& offset) const {
     Geometry wide = *this;
     wide.sheared_ = wide.phased_ = {};
-wide.bloch_ = wide.short_bloch_ = {};
+    wide.bloch_ = wide.short_bloch_ = {};
     for (int axis = 0; axis < dimension_; ++axis) {
-        if (is_cut(axis)) { wide.box_.lower[axis] += offset[axis] - side(axis) / 2;
+        if (is_cut(axis)) {
+            wide.box_.lower[axis] += offset[axis] - side(axis) / 2;
             wide.box_.upper[axis] += offset[axis] + side(axis) / 2;
             wide.walls_[axis] = Boundary::free;
             wide.length_ = std::max(wide.length_, wide.side(axis));
@@ -207,7 +214,7 @@ std::string Geometry::describe_domain() const {
         all_alike = all_alike && walls[axis] == walls[0].lower;
     }
     if (all_alike) names = fmt::format(", {}", name_of(walls[0]));
-if (bloch_ != Vector{}) names += ", Bloch's wave vector " + describe_given(bloch_);
+    if (bloch_ != Vector{}) names += ", Bloch's wave vector " + describe_given(bloch_);
     if (lattice_) return fmt::format("cell{} from {}{}", vectors, describe_given(cell().origin), names);
     return fmt::format("{} to {}{}", describe(box_.lower), describe(box_.upper), names);
 }

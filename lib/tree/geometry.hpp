@@ -86,10 +86,10 @@ public:
     [[nodiscard]] Geometry with_walls(const Walls& walls) const;
 
     /// The same, on which complex functions gain exp(i `bloch`·a) along each periodic vector a.
-[[nodiscard]] Geometry with_bloch(const Vector& bloch) const;
+    [[nodiscard]] Geometry with_bloch(const Vector& bloch) const;
 
-/// With half a side more, and free walls, at both ends of each axis that `is_cut`. It is moved along those by `offset`,
-    /// in whole quarters of a side, so its small boxes are those of this.
+    /// With half a side more, and free walls, at both ends of each axis that `is_cut`. It is moved along those by
+    /// `offset`, in whole quarters of a side, so its small boxes are those of this.
     [[nodiscard]] Geometry widened(const Vector& offset) const;
 
     /// Null unless the user gave a cell.
@@ -100,21 +100,21 @@ public:
     [[nodiscard]] bool is_sheared() const { return sheared_[1] || sheared_[2]; }
 
     /// Bloch's wave vector as the user gave it, and a short one with the same phases along the box's own axes.
-[[nodiscard]] const Vector& bloch() const { return bloch_; }
-[[nodiscard]] const Vector& short_bloch() const { return short_bloch_; }
-[[nodiscard]] bool has_phases() const { return short_bloch_ != Vector{}; }
+    [[nodiscard]] const Vector& bloch() const { return bloch_; }
+    [[nodiscard]] const Vector& short_bloch() const { return short_bloch_; }
+    [[nodiscard]] bool has_phases() const { return short_bloch_ != Vector{}; }
 
-/// With phases, no wave is slower than this, in units of `length()`.
-[[nodiscard]] double slowest_bloch_wave() const;
+    /// With phases, no wave is slower than this, in units of `length()`.
+    [[nodiscard]] double slowest_bloch_wave() const;
 
-/// Whether a periodic axis is sheared or has a phase, so that a sweep cannot simply wrap around it.
-[[nodiscard]] bool is_cut(int axis) const { return sheared_[axis] || phased_[axis]; }
-[[nodiscard]] bool is_cut() const { return is_sheared() || has_phases(); }
+    /// Whether a periodic axis is sheared or has a phase, so that a sweep cannot simply wrap around it.
+    [[nodiscard]] bool is_cut(int axis) const { return sheared_[axis] || phased_[axis]; }
+    [[nodiscard]] bool is_cut() const { return is_sheared() || has_phases(); }
 
-/// From the box to the next along each axis, in the box's frame.
-[[nodiscard]] Frame steps() const;
+    /// From the box to the next along each axis, in the box's frame.
+    [[nodiscard]] Frame steps() const;
 
-/// Whether the box's axes are other than x, y and z.
+    /// Whether the box's axes are other than x, y and z.
     [[nodiscard]] bool is_turned() const;
 
     /// The domain as the user gave it. A box is the cell of its sides.
@@ -186,9 +186,9 @@ private:
     double length_ = 0;
     std::array<int, 3> delay_{};
     std::array<bool, 3> sheared_{};
-std::array<bool, 3> phased_{};
-Vector bloch_{};
-Vector short_bloch_{};
+    std::array<bool, 3> phased_{};
+    Vector bloch_{};
+    Vector short_bloch_{};
     std::shared_ptr<const Lattice> lattice_;
 };
 

@@ -148,7 +148,7 @@ TEST_CASE("a right checksum does not excuse wrong contents") {
         return resealed(std::string(bytes).replace(at, patch.size(), patch));
     };
     constexpr std::size_t tree_offset = 60;
-    check_refused([&] { decoded(with(8, "\4")); }, "version 4");
+    check_refused([&] { decoded(with(8, "\5")); }, "version 5");
     check_refused([&] { decoded(with(21, "\x7F")); }, "order is 127");
     check_refused([&] { decoded(with(tree_offset + 1, std::string(8, '\xFF'))); }, "not finite");
     check_refused([&] { decoded(resealed(bytes.substr(0, tree_offset) + std::string(100000, '\1'))); }, "deeper");

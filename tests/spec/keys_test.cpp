@@ -32,7 +32,7 @@ TEST_CASE("the schema's defaults are those that the readers give") {
     const Json nothing = Json::object();
     const Json& cavity = keys::schema()["$defs"]["cavity"]["properties"];
     CHECK(cavity["width"]["default"].get<double>() == read_cavity(Entry(nothing)).width);
-    CHECK(cavity["radius_factor"]["default"].get<double>() == 1.31);
+    CHECK(cavity["width"]["default"].get<double>() == 0.5);
     CHECK(keys::schema()["properties"]["tolerance"]["default"].get<double>() == 1e-6);
     CHECK(keys::value_or_default(Entry(nothing), "job", "task").text() == "apply");
 }

@@ -27,8 +27,8 @@ Options Options::with_execution(const char* text, Names more) {
 }
 
 Options Options::with_space(const char* text, Names more) {
-    more.insert(more.end(),
-                {"boundary", "tolerance", "absolute_tolerance", "norm", "order", "max_depth", "max_memory_gb"});
+    more.insert(more.end(), {"boundary", "bloch", "tolerance", "absolute_tolerance", "norm", "order", "max_depth",
+                             "max_memory_gb"});
     return {text, more};
 }
 
@@ -68,7 +68,7 @@ SpacePtr Options::space(Json::object_t domain, const std::optional<Geometry>& ge
     Json::object_t job;
     for (const auto& member : json_.get_ref<const Json::object_t&>()) {
         const std::string key = lower_case(member.first);
-        (key == "boundary" || key == "origin" ? domain : job).push_back(member);
+        (key == "boundary" || key == "bloch" || key == "origin" ? domain : job).push_back(member);
     }
     job.emplace_back("domain", std::move(domain));
     return read_space(Entry(Json(std::move(job))), geometry);

@@ -56,6 +56,12 @@ std::vector<RecipePtr> sources_argument(const SpaceData& space, std::size_t coun
 std::span<const double> rows_argument(int dimension, std::size_t count, const double* points, const double* output);
 std::vector<Vector> points_argument(int dimension, std::size_t count, const double* points, const double* output);
 
+template <class Number>
+void write_matrix(const std::vector<std::vector<Number>>& rows, Number* matrix) {
+    required(matrix, "matrix");
+    for (const std::vector<Number>& row : rows) matrix = std::ranges::copy(row, matrix).out;
+}
+
 /// The caller's places for new functions, which are all NULL until all are filled. A null array declines them.
 class FunctionSlots {
 public:

@@ -207,3 +207,8 @@ greenleaf_status greenleaf_function_from_leaves(const greenleaf_function* like, 
         return facade::from_leaves(held(like, "like"), {required(values, "values"), n_values}, execution_of(options));
     });
 }
+
+greenleaf_status greenleaf_function_limit_depth(const greenleaf_function* function, int max_depth, const char* options,
+                                                greenleaf_function** result) {
+    return give_handle(result, [&] { return facade::limit_depth(held(function), max_depth, execution_of(options)); });
+}

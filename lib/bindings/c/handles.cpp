@@ -71,6 +71,7 @@ const RecipePtr& recipe_for(const SpaceData& space, const greenleaf_source* sour
 }  // namespace greenleaf::internal::c
 
 using namespace greenleaf::internal::c;
+using greenleaf::internal::operators::ComplexField;
 
 const char* greenleaf_last_error() {
     return last_error;
@@ -90,6 +91,7 @@ greenleaf_status greenleaf_dimension(const void* handle, int* dimension) {
         if (const auto* source = std::get_if<HeldSource>(&value)) return source->recipe->dimension;
         if (const auto* space = std::get_if<SpacePtr>(&value)) return (*space)->geometry.dimension();
         if (const auto* field = std::get_if<DeferredField>(&value)) return field->get().space->geometry.dimension();
+        if (const auto* parts = std::get_if<ComplexField>(&value)) return parts->front().space->geometry.dimension();
         const auto* plan = std::get_if<greenleaf::internal::facade::GridPlan>(&value);
         const auto* op = plan != nullptr ? &plan->convolution : std::get_if<OperatorPtr>(&value);
         if (op != nullptr) return space_of(**op)->geometry.dimension();

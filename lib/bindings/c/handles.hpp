@@ -9,6 +9,7 @@
 #include <utility>
 #include <variant>
 
+#include "facade/complex_functions.hpp"
 #include "facade/deferred_field.hpp"
 #include "facade/grid_plan.hpp"
 #include "facade/molecules.hpp"
@@ -31,7 +32,7 @@ struct HeldSource {
 
 struct Held {
     using Value = std::variant<SpacePtr, HeldSource, DeferredField, OperatorPtr, facade::GridPlan, Json, MoleculeData,
-                               std::shared_ptr<Accelerator>>;
+                               std::shared_ptr<Accelerator>, ComplexField>;
     static constexpr std::uint64_t valid = 0x6661656c6e657267;
 
     explicit Held(Value given) : value(std::move(given)) {}
@@ -45,12 +46,13 @@ struct Held {
 };
 
 // Both lists are in the order of `Held::Value`.
-inline constexpr std::array kind_names{"space",     "source", "function", "operator",
-                                       "grid_plan", "report", "molecule", "accelerator"};
+inline constexpr std::array kind_names{"space",  "source",   "function",    "operator",        "grid_plan",
+                                       "report", "molecule", "accelerator", "complex_function"};
 template <class Opaque>
 inline constexpr std::size_t kind_of =
     std::variant<greenleaf_space*, greenleaf_source*, greenleaf_function*, greenleaf_operator*, greenleaf_grid_plan*,
-                 greenleaf_report*, greenleaf_molecule*, greenleaf_accelerator*>(static_cast<Opaque*>(nullptr))
+                 greenleaf_report*, greenleaf_molecule*, greenleaf_accelerator*, greenleaf_complex_function*>(
+        static_cast<Opaque*>(nullptr))
         .index();
 
 // `name` is that of the argument, for the `InputError` that a null or a wrong pointer gets.

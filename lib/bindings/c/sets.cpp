@@ -10,15 +10,6 @@ using namespace greenleaf;
 using namespace greenleaf::internal;
 using namespace greenleaf::internal::c;
 
-namespace {
-
-void write_matrix(const Rows& rows, double* matrix) {
-    required(matrix, "matrix");
-    for (const std::vector<double>& row : rows) matrix = std::ranges::copy(row, matrix).out;
-}
-
-}  // namespace
-
 greenleaf_status greenleaf_project_each(const greenleaf_space* space, size_t count, greenleaf_source* const* sources,
                                         const char* options, greenleaf_function** results) {
     return give_functions(results, count, [&] {

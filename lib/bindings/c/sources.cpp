@@ -8,6 +8,7 @@
 #include "bindings/c/arguments.hpp"
 #include "bindings/descriptions.hpp"
 #include "facade/at_points.hpp"
+#include "facade/complex_sources.hpp"
 #include "facade/points.hpp"
 #include "facade/sets.hpp"
 #include "function/cells/frames.hpp"
@@ -75,10 +76,13 @@ greenleaf_status greenleaf_source_from_json(const greenleaf_space* space, const 
         const Call call(chosen.execution());
         const Json spec = json_argument(json, "json");
         const Entry entry(spec, "source");
-        const JobFunction read =
-            read_function(entry, open_function(entry, {}, call), target, read_definitions(chosen.find("define")), call);
+        const FunctionParts parts = open_function(entry, {}, call);
+        const Definitions definitions = read_definitions(chosen.find("define"));
+        const JobFunction read = read_function(entry, parts, target, definitions, call, Complexity::either);
         if (read.is_vector) entry.fail("this is a vector field; give one of its components");
-        return HeldSource{read.components.front(), target};
+        // A source that is to be complex must keep its terms, whose images get their phases later.
+        if (!read.is_complex && !target->geometry.has_phases()) return HeldSource{read.components.front(), target};
+        return HeldSource{scalar_of(parts.front(), definitions, target->geometry.dimension()), target};
     });
 }
 
@@ -117,8 +121,11 @@ greenleaf_status greenleaf_source_times(const greenleaf_source* factor, const gr
     });
 }
 
-greenleaf_status greenleaf_source_sum(size_t n_terms, const double* factors, greenleaf_source* const* terms,
-                                      greenleaf_source** source) {
+namespace {
+
+template <class Number>
+greenleaf_status give_sum(size_t n_terms, const Number* factors, greenleaf_source* const* terms,
+                          greenleaf_source** source) {
     return give_handle(source, [&] {
         std::vector<RecipePtr> recipes;
         SpacePtr only_for;
@@ -126,8 +133,21 @@ greenleaf_status greenleaf_source_sum(size_t n_terms, const double* factors, gre
             if (!only_for) only_for = held(term).only_for;
             recipes.push_back(only_for ? recipe_for(*only_for, term) : held(term).recipe);
         }
-        return HeldSource{facade::sum_of({required(factors, "factors"), n_terms}, recipes), only_for};
+        const std::vector<greenleaf_complex> numbers(required(factors, "factors"), factors + n_terms);
+        return HeldSource{facade::complex_sum_of(numbers, recipes), only_for};
     });
+}
+
+}  // namespace
+
+greenleaf_status greenleaf_source_sum(size_t n_terms, const double* factors, greenleaf_source* const* terms,
+                                      greenleaf_source** source) {
+    return give_sum(n_terms, factors, terms, source);
+}
+
+greenleaf_status greenleaf_source_complex_sum(size_t n_terms, const greenleaf_complex* factors,
+                                              greenleaf_source* const* terms, greenleaf_source** source) {
+    return give_sum(n_terms, factors, terms, source);
 }
 
 greenleaf_status greenleaf_source_domain(const greenleaf_source* source, const char* options, greenleaf_space** space) {

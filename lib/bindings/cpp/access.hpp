@@ -6,8 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "facade/complex_functions.hpp"
 #include "facade/deferred_field.hpp"
 #include "facade/sources.hpp"
+#include "greenleaf/complex.hpp"
 #include "greenleaf/source.hpp"
 
 // These instantiate a template for each dimension. An overloaded function needs its type, as an alias template.
@@ -40,6 +42,16 @@ struct Access {
     template <class Public, class Data>
     static Public wrap(std::shared_ptr<const Data> data) {
         return Public(Handle<Data>(std::move(data)));
+    }
+
+    template <int D>
+    static const auto& parts(const ComplexFunction<D>& function) {
+        return function.parts_;
+    }
+
+    template <int D>
+    static ComplexFunction<D> of_parts(const std::array<Function<D>, 2>& parts) {
+        return ComplexFunction<D>(parts);
     }
 };
 
@@ -77,6 +89,24 @@ std::vector<Function<D>> as_functions(std::vector<Field> fields) {
     std::vector<Function<D>> functions;
     functions.reserve(fields.size());
     for (Field& field : fields) functions.push_back(as_function<D>(std::move(field)));
+    return functions;
+}
+
+template <int D>
+ComplexField complex_field_of(const ComplexFunction<D>& function) {
+    return {field_of(Access::parts(function)[0]), field_of(Access::parts(function)[1])};
+}
+
+template <int D>
+ComplexFunction<D> as_complex(const ComplexField& field) {
+    return Access::of_parts<D>({as_function<D>(field[0]), as_function<D>(field[1])});
+}
+
+template <int D>
+std::vector<ComplexFunction<D>> as_complex_set(std::span<const ComplexField> fields) {
+    std::vector<ComplexFunction<D>> functions;
+    functions.reserve(fields.size());
+    for (const ComplexField& field : fields) functions.push_back(as_complex<D>(field));
     return functions;
 }
 
@@ -121,12 +151,18 @@ Point<D> as_point(const Vector& vector) {
 }
 
 template <int D>
+std::span<const double> as_rows(std::span<const Point<D>> points) {
+    return {reinterpret_cast<const double*>(points.data()), D * points.size()};
+}
+
+template <int D>
 Domain<D> as_domain(const Geometry& geometry) {
     return [&]<std::size_t... axis>(std::index_sequence<axis...>) {
         const Cell<D> cell{{as_point<D>(geometry.cell().vectors[axis])...}, as_point<D>(geometry.cell().origin)};
         return Domain<D>{as_point<D>(geometry.bounds().lower), as_point<D>(geometry.bounds().upper),
                          Boundaries<D>(geometry.given_walls()[axis]...),
-                         geometry.lattice() != nullptr ? std::optional(cell) : std::nullopt};
+                         geometry.lattice() != nullptr ? std::optional(cell) : std::nullopt,
+                         as_point<D>(geometry.bloch())};
     }(std::make_index_sequence<D>());
 }
 

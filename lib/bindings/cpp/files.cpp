@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bindings/cpp/access.hpp"
+#include "bindings/cpp/save_options.hpp"
 #include "facade/esp.hpp"
 #include "facade/files.hpp"
 #include "greenleaf/files.hpp"
@@ -17,30 +18,9 @@ namespace greenleaf {
 namespace {
 
 template <int D>
-internal::OutputRequest request_of(const std::filesystem::path& file, const SaveOptions<D>& options) {
-    internal::OutputRequest request;
-    request.file = file;
-    request.title = options.title;
-    request.digits = options.digits;
-    if (options.range) request.range.assign(options.range->begin(), options.range->end());
-    if (options.points) {
-        constexpr std::size_t largest = std::numeric_limits<std::int64_t>::max();
-        for (const std::size_t n : *options.points)
-            request.points.push_back(static_cast<std::int64_t>(std::min(n, largest)));
-    }
-    if (options.lower) request.lower.assign(options.lower->begin(), options.lower->end());
-    if (options.upper) request.upper.assign(options.upper->begin(), options.upper->end());
-    if (options.slice) request.slice = {options.slice->axis, options.slice->at};
-    return request;
-}
-
-template <int D>
 void save_components(std::span<const Function<D>> components, const std::filesystem::path& file,
                      const SaveOptions<D>& options, const Execution& execution) {
-    internal::OutputDefaults defaults;
-    if (options.like) defaults.source = Access::data(*options.like)->layout;
-    defaults.probes = internal::as_vectors<D>(options.probes);
-    facade::save(fields_of(components), request_of(file, options), defaults, execution);
+    facade::save(fields_of(components), request_of(file, options), defaults_of(options), execution);
 }
 
 Esp as_esp(facade::EspResult found) {

@@ -28,11 +28,6 @@ using MeasureFunction = MeasuredError(const Function<D>&, const Source<D>&, cons
 template <int D>
 using MeasureField = MeasuredError(const VectorField<D>&, const PerAxis<Source<D>, D>&, const Execution&);
 
-template <int D>
-std::span<const double> as_rows(std::span<const Point<D>> points) {
-    return {reinterpret_cast<const double*>(points.data()), D * points.size()};
-}
-
 }  // namespace
 
 template <int D>
@@ -46,13 +41,13 @@ double Function<D>::operator()(const Point<D>& point) const {
 
 template <int D>
 std::vector<double> Function<D>::operator()(std::span<const Point<D>> points, const Execution& execution) const {
-    return facade::evaluate(field_of(*this), as_rows<D>(points), execution);
+    return facade::evaluate(field_of(*this), internal::as_rows<D>(points), execution);
 }
 
 template <int D>
 std::pair<std::vector<double>, std::vector<Point<D>>> Function<D>::values_and_gradients(
     std::span<const Point<D>> points, const Execution& execution) const {
-    auto [values, rows] = facade::values_and_gradients(field_of(*this), as_rows<D>(points), execution);
+    auto [values, rows] = facade::values_and_gradients(field_of(*this), internal::as_rows<D>(points), execution);
     const auto* const gradients = reinterpret_cast<const Point<D>*>(rows.data());
     return {std::move(values), {gradients, gradients + points.size()}};
 }
@@ -140,6 +135,11 @@ Function<D> truncate(const Function<D>& function, double tolerance, const Execut
 }
 
 template <int D>
+Function<D> limit_depth(const Function<D>& function, int max_depth, const Execution& execution) {
+    return as_function<D>(facade::limit_depth(field_of(function), max_depth, execution));
+}
+
+template <int D>
 double integral(const Function<D>& function) {
     return facade::integral(field_of(function));
 }
@@ -219,6 +219,7 @@ GREENLEAF_FUNCTION(internal::map_values)
 GREENLEAF_FUNCTION(linear_combination)
 GREENLEAF_FUNCTION(multiply)
 GREENLEAF_FUNCTION(truncate)
+GREENLEAF_FUNCTION(limit_depth)
 GREENLEAF_FUNCTION(internal::map_to_several)
 GREENLEAF_FUNCTION(divide)
 GREENLEAF_FUNCTION(from_leaves)

@@ -101,6 +101,24 @@ std::vector<Function<D>> Operator<D>::apply_to_field(const std::vector<Source<D>
 }
 
 template <int D>
+ComplexFunction<D> Operator<D>::apply_complex(const Source<D>& source, const Execution& execution) const {
+    facade::require_same_shape(*data_.get());
+    return apply_to_complex_field({source}, execution).front();
+}
+
+template <int D>
+std::vector<ComplexFunction<D>> Operator<D>::apply_to_complex_field(const std::vector<Source<D>>& components,
+                                                                    const Execution& execution) const {
+    return internal::as_complex_set<D>(facade::apply_complex(*data_.get(), recipes_of<D>(components), execution));
+}
+
+template <int D>
+std::vector<ComplexFunction<D>> Operator<D>::complex_gradient(const Source<D>& source,
+                                                              const Execution& execution) const {
+    return internal::as_complex_set<D>(facade::complex_gradient(*data_.get(), Access::data(source), execution));
+}
+
+template <int D>
 std::string Operator<D>::inspect() const {
     const internal::FloatMode mode;  // for the numbers in the text
     return internal::job::to_text(internal::job::inspect_as_json(*data_.get()));

@@ -3,6 +3,7 @@
 #include "facade/dielectric.hpp"
 #include "greenleaf/bound_states.hpp"
 #include "greenleaf/dielectric.hpp"
+#include "greenleaf/waves.hpp"
 
 namespace greenleaf {
 namespace {
@@ -45,6 +46,38 @@ DielectricSolution<D> solve_dielectric(const Space<D>& space, const std::type_id
             done.mean_removed,           done.reaction_energy_error, as_functions<D>(done.gradient)};
 }
 
+template <int D>
+std::vector<BlochState<D>> bloch_states(const Space<D>& space, const std::type_identity_t<Source<D>>& potential,
+                                        const BoundStateOptions& options, const Execution& execution) {
+    const facade::BoundStates found =
+        facade::bloch_states(Access::data(space), *Access::data(potential), options, execution);
+    std::vector<BlochState<D>> states;
+    for (const internal::ComplexField& state : facade::paired(found.functions))
+        states.push_back(
+            {found.energies[states.size()], internal::as_complex<D>(state), found.energy_errors[states.size()]});
+    return states;
+}
+
+template <int D>
+Scattering<D> scatter(const Space<D>& space, const std::type_identity_t<Scatterer<D>>& scatterer,
+                      const Execution& execution) {
+    const auto recipe_of = [](const std::optional<Source<D>>& source) {
+        return source ? Access::data(*source) : nullptr;
+    };
+    facade::ScatteringSpec spec{scatterer.wavenumber, recipe_of(scatterer.contrast), recipe_of(scatterer.source)};
+    if (scatterer.incident) spec.incident = internal::as_vector<D>(*scatterer.incident);
+    spec.directions = internal::as_vectors<D>(scatterer.far_field);
+    const internal::ScatteringOutcome done = facade::scatter(Access::data(space), spec, execution);
+    return {internal::as_complex<D>(done.result),
+            done.far_field,
+            done.far_field_error,
+            done.cross_section,
+            done.cross_section_error,
+            done.n_steps};
+}
+
+GREENLEAF_FUNCTION(bloch_states)
+GREENLEAF_FUNCTION(scatter)
 GREENLEAF_OVERLOAD(bound_states, FindStates)
 GREENLEAF_FUNCTION(solve_dielectric)
 

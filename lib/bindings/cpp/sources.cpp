@@ -3,6 +3,7 @@
 #include "bindings/cpp/access.hpp"
 #include "bindings/cpp/read_options.hpp"
 #include "facade/at_points.hpp"
+#include "facade/complex_sources.hpp"
 #include "facade/file_sources.hpp"
 #include "facade/spaces.hpp"
 #include "function/cells/frames.hpp"
@@ -13,7 +14,7 @@ namespace greenleaf {
 namespace {
 
 template <int D>
-internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
+internal::SpacePtr space_without_phases(const Domain<D>& domain, const Accuracy& accuracy) {
     internal::Walls walls{};
     for (int axis = 0; axis < D; ++axis) walls[axis] = domain.boundary.ends(axis);
     if (domain.cell) {
@@ -23,6 +24,12 @@ internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
     }
     const internal::Box box{internal::as_vector<D>(domain.lower), internal::as_vector<D>(domain.upper)};
     return facade::make_space(D, box, walls, accuracy);
+}
+
+template <int D>
+internal::SpacePtr space_of(const Domain<D>& domain, const Accuracy& accuracy) {
+    const internal::SpacePtr plain = space_without_phases(domain, accuracy);
+    return domain.bloch == Point<D>{} ? plain : facade::with_bloch(*plain, internal::as_vector<D>(domain.bloch));
 }
 
 template <int D>
@@ -146,6 +153,25 @@ Source<D> Source<D>::times(const Function<D>& function) const {
 template <int D>
 Source<D> Source<D>::sum(const std::vector<double>& factors, const std::vector<Source>& terms) {
     return as_source<D>(facade::sum_of(factors, recipes_of<D>(terms)));
+}
+
+template <int D>
+Source<D>::Source(const ComplexFunction<D>& function)
+    : data_(facade::from_complex_function(internal::complex_field_of(function))) {}
+
+template <int D>
+Source<D> Source<D>::complex_samples(std::span<const Complex> values, const PerAxis<std::size_t, D>& shape) {
+    return as_source<D>(facade::from_complex_array(D, values, internal::as_counts<D>(shape)));
+}
+
+template <int D>
+Source<D> Source<D>::times(const ComplexFunction<D>& function) const {
+    return as_source<D>(facade::complex_times(data_.get(), internal::complex_field_of(function)));
+}
+
+template <int D>
+Source<D> Source<D>::complex_sum(const std::vector<Complex>& factors, const std::vector<Source>& terms) {
+    return as_source<D>(facade::complex_sum_of(factors, recipes_of<D>(terms)));
 }
 
 template <int D>

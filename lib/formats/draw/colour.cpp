@@ -38,10 +38,12 @@ Colour diverging(double t) {
 
 }  // namespace
 
-Colour colour_of_phase(double phase, double brightness) { return from_lch(70 * brightness, 42 * brightness, 25 + phase * 180 / std::numbers::pi); }
+Colour colour_of_phase(double phase, double brightness) {
+    return from_lch(70 * brightness, 42 * brightness, 25 + phase * 180 / std::numbers::pi);
+}
 
 Colour colour_at(ColourMap map, double position) {
-if (map == ColourMap::cyclic) return colour_of_phase(std::numbers::pi * (2 * position - 1), 1);
+    if (map == ColourMap::cyclic) return colour_of_phase(std::numbers::pi * (2 * position - 1), 1);
     constexpr int n_steps = 1024;  // That is finer than eight bits can show.
     static const auto tables = [] {
         std::array<std::array<Colour, n_steps + 1>, 2> colours{};

@@ -193,7 +193,8 @@ private:
         for (std::size_t c = 0; c < picture_.curves.size(); ++c) {
             const double y = font_size + (font_size + gap) * static_cast<double>(c);
             line({{width_ + gap, y}, {x - gap, y}}, curve_colours[c % curve_colours.size()], curve_width);
-            text(picture_.is_complex ? c % 2 == 0 ? "re" : "im" : fmt::format("value_{}", c + 1), {x, y + 0.35 * font_size}, Anchor::start);
+            text(picture_.is_complex ? c % 2 == 0 ? "re" : "im" : fmt::format("value_{}", c + 1),
+                 {x, y + 0.35 * font_size}, Anchor::start);
         }
         return x + text_width("value_1", font_size);
     }

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <numbers>
 #include <limits>
+#include <numbers>
 
 #include "formats/draw/figure.hpp"
 #include "formats/pictures.hpp"
@@ -190,20 +190,22 @@ std::vector<FramePoint> thinned(std::span<const FramePoint> curve, std::size_t n
     return kept;
 }
 
-void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan, const OutputRequest& request, const OutputDefaults& defaults, Context& context) {
-const std::span range = request.range;
-const std::span nuclei = defaults.nuclei;
+void add_curves(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                const OutputRequest& request, const OutputDefaults& defaults, Context& context) {
+    const std::span range = request.range;
+    const std::span nuclei = defaults.nuclei;
     const auto& [geometry, accuracy] = *components.front().space;
     GridCoordinates grid = coordinates_of(plan.grid, geometry);
     std::vector<double>& along = grid[plan.open_axes[0]];
     along = curve_coordinates(components, plan, along);
     const auto points = [&] {
-    std::vector<Vector> all;
-    append_points({grid[0], grid[1], grid[2]}, all);
-    return all;
-};
-std::vector<double> values = as_shown(sample_components(components, grid, context, nuclei), components, points, request, defaults);
-const std::size_t n_curves = values.size() / along.size();
+        std::vector<Vector> all;
+        append_points({grid[0], grid[1], grid[2]}, all);
+        return all;
+    };
+    std::vector<double> values =
+        as_shown(sample_components(components, grid, context, nuclei), components, points, request, defaults);
+    const std::size_t n_curves = values.size() / along.size();
     if (!nuclei.empty() && range.empty()) cut_off_poles(values);
     picture.height = std::lround(curve_aspect * static_cast<double>(picture.width));
     picture.up = scale_for(values, nuclei.empty() ? "value" : potential_label, accuracy.tolerance);
@@ -212,10 +214,10 @@ const std::size_t n_curves = values.size() / along.size();
     picture.up.upper += margin;
     if (!range.empty()) picture.up = {picture.up.label, range[0], range[1]};
     for (double& value : values) value = std::clamp(value, picture.up.lower, picture.up.upper);
-    for (std::size_t c = 0; c < n_curves; ++c) { std::vector<FramePoint> curve(along.size());
+    for (std::size_t c = 0; c < n_curves; ++c) {
+        std::vector<FramePoint> curve(along.size());
         for (std::size_t i = 0; i < along.size(); ++i) {
-            curve[i] = {position_on(picture.across, along[i]),
-                        position_on(picture.up, values[i * n_curves + c])};
+            curve[i] = {position_on(picture.across, along[i]), position_on(picture.up, values[i * n_curves + c])};
         }
         picture.curves.push_back(thinned(curve, picture.width));
     }
@@ -266,29 +268,40 @@ std::vector<Stroke> contour_of(std::span<const double> values, double level, std
 /// The phase is the hue, and the modulus the brightness.
 void add_hues(Picture& picture, std::span<const double> pairs, std::span<const double> range) {
     const std::vector<double> moduli = magnitudes(pairs, 2);
-    const PictureScale brightness{"", range.empty() ? 0 : range[0], range.empty() ? std::max(std::ranges::max(moduli), std::numeric_limits<double>::min()) : range[1]};
+    const PictureScale brightness{
+        "", range.empty() ? 0 : range[0],
+        range.empty() ? std::max(std::ranges::max(moduli), std::numeric_limits<double>::min()) : range[1]};
     picture.map = ColourMap::cyclic;
-    picture.shades = {fmt::format("phase; brightest at a modulus of {:.3g}", brightness.upper), -std::numbers::pi, std::numbers::pi};
+    picture.shades = {fmt::format("phase; brightest at a modulus of {:.3g}", brightness.upper), -std::numbers::pi,
+                      std::numbers::pi};
     picture.pixels.reserve(moduli.size());
     for (std::size_t row = picture.height; row-- > 0;) {
         for (std::size_t n = row; n < moduli.size(); n += picture.height)
-            picture.pixels.push_back(colour_of_phase(std::atan2(pairs[2 * n + 1], pairs[2 * n]), std::clamp(position_on(brightness, moduli[n]), 0.0, 1.0)));
+            picture.pixels.push_back(colour_of_phase(std::atan2(pairs[2 * n + 1], pairs[2 * n]),
+                                                     std::clamp(position_on(brightness, moduli[n]), 0.0, 1.0)));
     }
 }
 
-void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan, const OutputRequest& request, const OutputDefaults& defaults, Context& context) {
-const std::span range = request.range;
-const std::span nuclei = defaults.nuclei;
-const Accuracy& accuracy = components.front().space->accuracy;
-std::vector<double> values = as_shown(pixel_values(components, plan, nuclei, context), components, [&] { return points_of(plan.grid, 0, plan.grid.counts[0]); }, request, defaults);
-const std::size_t n_shown = values.size() / (picture.width * picture.height);
-if (picture.is_complex && n_shown == 2) return add_hues(picture, values, range);
-if (!nuclei.empty() && range.empty()) cut_off_poles(values);
-if (n_shown > 1) values = magnitudes(values, n_shown);
+void add_colours(Picture& picture, std::span<const Field> components, const OutputPlan& plan,
+                 const OutputRequest& request, const OutputDefaults& defaults, Context& context) {
+    const std::span range = request.range;
+    const std::span nuclei = defaults.nuclei;
+    const Accuracy& accuracy = components.front().space->accuracy;
+    std::vector<double> values = as_shown(
+        pixel_values(components, plan, nuclei, context), components,
+        [&] { return points_of(plan.grid, 0, plan.grid.counts[0]); }, request, defaults);
+    const std::size_t n_shown = values.size() / (picture.width * picture.height);
+    if (picture.is_complex && n_shown == 2) return add_hues(picture, values, range);
+    if (!nuclei.empty() && range.empty()) cut_off_poles(values);
+    if (n_shown > 1) values = magnitudes(values, n_shown);
 
-PictureScale& shades = picture.shades;
-shades = scale_for(values, n_shown > 1 ? "magnitude" : nuclei.empty() ? "value" : potential_label, accuracy.tolerance);
-const double size = std::max(-shades.lower, shades.upper);
+    PictureScale& shades = picture.shades;
+    shades = scale_for(values,
+                       n_shown > 1      ? "magnitude"
+                       : nuclei.empty() ? "value"
+                                        : potential_label,
+                       accuracy.tolerance);
+    const double size = std::max(-shades.lower, shades.upper);
     if (!nuclei.empty() || std::min(-shades.lower, shades.upper) > std::max(visible_part, accuracy.tolerance) * size) {
         picture.map = nuclei.empty() ? ColourMap::diverging : ColourMap::reversed;
         shades = {shades.label, -size, size};
@@ -316,7 +329,7 @@ Picture picture_of(std::span<const Field> components, const OutputPlan& plan, co
     };
     Picture picture;
     picture.title = printable(request.title);
-picture.is_complex = defaults.is_complex && !request.part;
+    picture.is_complex = defaults.is_complex && !request.part;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         if (plan.box.lower[axis] < plan.box.upper[axis]) continue;
         picture.place +=
@@ -349,7 +362,9 @@ bool can_draw() {
 
 std::string draw(std::span<const Field> components, const OutputRequest& request, const OutputPlan& plan,
                  const OutputDefaults& defaults, Context& context) {
-    Picture picture = picture_of(components, plan, request, request.average ? OutputDefaults{.is_complex = defaults.is_complex} : defaults, context);
+    Picture picture =
+        picture_of(components, plan, request,
+                   request.average ? OutputDefaults{.is_complex = defaults.is_complex} : defaults, context);
     if (request.average) picture.across.label = "height";
     return plan.format == FileFormat::svg ? svg_of(picture) : png_of(picture);
 }

@@ -42,7 +42,7 @@ struct Picture {
     PictureScale up;
     std::vector<Stroke> outlines;                 ///< The borders between leaves, unless those are too small to see.
     std::vector<std::vector<FramePoint>> curves;  ///< One for each component.
-bool is_complex = false;  ///< The curves are then pairs of a real and an imaginary part.
+    bool is_complex = false;                      ///< The curves are then pairs of a real and an imaginary part.
     PictureScale shades;
     ColourMap map = ColourMap::sequential;
     std::vector<Colour> pixels;  ///< Row by row from the top; empty if there are curves.

@@ -170,14 +170,15 @@ FunctionFile parse_any(std::string bytes, std::string_view name, std::optional<F
     if (options.units)
         refuse(name, "\"units\" is only for cube files, XSF and VASP's; other files are in the units of the domain");
     if (named == glf && contents_of_glf(bytes, name) == Contents::complex_parts) {
-    const std::vector<Field> parts = decode_glf(bytes, name, context, Contents::complex_parts);
-    const auto middle = parts.begin() + std::ssize(parts) / 2;
-    FunctionFile file = saved_function({parts.begin(), middle}, name, options.component);
-    file.description.insert(0, "complex ");
-    file.imaginary = std::make_shared<const FunctionFile>(saved_function({middle, parts.end()}, name, options.component));
-    return file;
-}
-if (named == glf) return saved_function(decode_glf(bytes, name, context), name, options.component);
+        const std::vector<Field> parts = decode_glf(bytes, name, context, Contents::complex_parts);
+        const auto middle = parts.begin() + std::ssize(parts) / 2;
+        FunctionFile file = saved_function({parts.begin(), middle}, name, options.component);
+        file.description.insert(0, "complex ");
+        file.imaginary =
+            std::make_shared<const FunctionFile>(saved_function({middle, parts.end()}, name, options.component));
+        return file;
+    }
+    if (named == glf) return saved_function(decode_glf(bytes, name, context), name, options.component);
     if (options.component)
         refuse(name, "\"component\" is only for cube files and saved vector fields; save one array for each component");
     return parse_npy(bytes, name);

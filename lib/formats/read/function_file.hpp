@@ -30,7 +30,7 @@ struct FunctionFile {
     SharedArray values{};  ///< The samples, with the last index running fastest.
     std::vector<Field> fields{};
     std::optional<MoleculeData> molecule{};
-std::shared_ptr<const FunctionFile> imaginary{};  ///< If it is set, all else is the real part.
+    std::shared_ptr<const FunctionFile> imaginary{};  ///< If it is set, all else is the real part.
 };
 
 /// The extension picks the format, or else the content does. Throws `InputError`, beginning with the file's name.

@@ -126,14 +126,14 @@ private:
         Box box;
         Walls walls{};
         std::array<int, 3> delays{};
-Vector bloch{};
+        Vector bloch{};
         for (int axis = 0; axis < dimension; ++axis) {
             box.lower[axis] = take();
             box.upper[axis] = take();
             walls[axis] = wall_codes[take_code("kind of wall", 0, 3)];
             if (version_ > 1) walls[axis].upper = wall_codes[take_code("kind of wall", 0, 3)];
             delays[axis] = take<std::uint8_t>();
-if (version_ == version_with_contents) bloch[axis] = take();
+            if (version_ == version_with_contents) bloch[axis] = take();
         }
         const Geometry geometry =
             has_cell ? Geometry::of_cell(dimension, cell, walls) : Geometry(dimension, box, walls);
@@ -149,7 +149,7 @@ if (version_ == version_with_contents) bloch[axis] = take();
             }
         }
         return make_space(geometry.with_bloch(bloch), accuracy);
-}
+    }
 
     /// A cell adds 4 to the dimension. An axis's code is its lower wall's, plus 4 times its XOR with the upper one's.
     SpacePtr take_old_space() {

@@ -99,8 +99,8 @@ const NumberType& find_type(std::string_view type) {
     for (const NumberType& known : number_types) {
         if ((has_order || (type.starts_with('|') && known.size == 1)) && type.substr(1) == known.code) return known;
     }
-    throw InputError(
-        fmt::format("holds values of type {}; float32, float64, their complex kinds and integers can be read", in_quotes(type)));
+    throw InputError(fmt::format(
+        "holds values of type {}; float32, float64, their complex kinds and integers can be read", in_quotes(type)));
 }
 
 FunctionFile read_array(std::string_view bytes) {
@@ -108,9 +108,10 @@ FunctionFile read_array(std::string_view bytes) {
     const std::string_view descr = entry_in(header, "descr", "'\"[", "'\"");
     if (descr.starts_with('[')) throw InputError("holds records; save one field of them");
     // A complex number is a pair of real ones.
-const bool is_complex = descr.size() > 2 && (descr.substr(2) == "c16" || descr.substr(2) == "c8");
-const NumberType& type = find_type(is_complex ? descr[1] + std::string(descr.ends_with('8') ? "f4" : "f8") : std::string(descr.substr(1)));
-const std::size_t n_parts = is_complex ? 2 : 1;
+    const bool is_complex = descr.size() > 2 && (descr.substr(2) == "c16" || descr.substr(2) == "c8");
+    const NumberType& type = find_type(is_complex ? descr[1] + std::string(descr.ends_with('8') ? "f4" : "f8")
+                                                  : std::string(descr.substr(1)));
+    const std::size_t n_parts = is_complex ? 2 : 1;
     const std::vector<std::size_t> shape = shape_in(header);
     const auto dimension = static_cast<int>(shape.size());
     if (dimension < 1 || dimension > 3)
@@ -123,17 +124,20 @@ const std::size_t n_parts = is_complex ? 2 : 1;
                                      describe(counts, dimension), n_points(counts) * n_parts * type.size));
     }
     Counts strides = entry_in(header, "fortran_order", "TF", ",}").starts_with('T')
-                               ? Counts{1, counts[0], counts[0] * counts[1]}
-                               : Counts{counts[1] * counts[2], counts[2], 1};
+                         ? Counts{1, counts[0], counts[0] * counts[1]}
+                         : Counts{counts[1] * counts[2], counts[2], 1};
     const std::endian order = descr[1] == '>' ? std::endian::big : std::endian::little;
     for (std::size_t& stride : strides) stride *= n_parts;
-const auto part = [&](std::size_t number) {
-    return FunctionFile{.description = fmt::format("{}array of {}", is_complex ? "complex " : "", describe(counts, dimension)), .dimension = dimension, .layout = {counts},
-        .values = type.read(bytes.data() + number * type.size, order, counts, strides)};
-};
-FunctionFile file = part(0);
-if (is_complex) file.imaginary = std::make_shared<const FunctionFile>(part(1));
-return file;
+    const auto part = [&](std::size_t number) {
+        return FunctionFile{
+            .description = fmt::format("{}array of {}", is_complex ? "complex " : "", describe(counts, dimension)),
+            .dimension = dimension,
+            .layout = {counts},
+            .values = type.read(bytes.data() + number * type.size, order, counts, strides)};
+    };
+    FunctionFile file = part(0);
+    if (is_complex) file.imaginary = std::make_shared<const FunctionFile>(part(1));
+    return file;
 }
 
 }  // namespace

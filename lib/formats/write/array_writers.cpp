@@ -20,8 +20,8 @@ void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, 
     for (int axis = 1; axis < dimension; ++axis) header += fmt::format("{},", axis_name(axis));
     for (std::size_t c = 0; c < n_components; ++c) {
         const std::size_t n_parts = is_complex ? 2 : 1;
-header += !is_complex ? "value" : c % 2 == 0 ? "re" : "im";
-header += n_components == n_parts ? "," : fmt::format("_{},", c / n_parts + 1);
+        header += !is_complex ? "value" : c % 2 == 0 ? "re" : "im";
+        header += n_components == n_parts ? "," : fmt::format("_{},", c / n_parts + 1);
     }
     header.back() = '\n';
     file.write(header);
@@ -41,12 +41,13 @@ header += n_components == n_parts ? "," : fmt::format("_{},", c / n_parts + 1);
     file.write_in_pieces(points.size(), encode, context);
 }
 
-void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context, bool is_complex) {
-constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes.
+void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context,
+               bool is_complex) {
+    constexpr std::size_t data_offset = 128;  // NumPy aligns the data to 64 bytes.
     std::string header = std::string(npy_magic) + '\1' + '\0';
     append_bytes(header, static_cast<std::uint16_t>(data_offset - header.size() - 2));
-    header += fmt::format("{{'descr': '<{}', 'fortran_order': False, 'shape': ({}{}), }}", is_complex ? "c16" : "f8", fmt::join(shape, ", "),
-                          shape.size() == 1 ? "," : "");
+    header += fmt::format("{{'descr': '<{}', 'fortran_order': False, 'shape': ({}{}), }}", is_complex ? "c16" : "f8",
+                          fmt::join(shape, ", "), shape.size() == 1 ? "," : "");
     header.resize(data_offset - 1, ' ');
     file.write(header + '\n');
     const auto encode = [&](std::size_t begin, std::size_t end) {

@@ -24,8 +24,8 @@ public:
         : space_(space),
           contents_(contents),
           version_(contents != Contents::components || space.geometry.bloch() != Vector{} ? version_with_contents
-                   : has_estimates                  ? version_with_estimates
-                                                    : earliest_version_for(space.geometry)),
+                   : has_estimates                                                        ? version_with_estimates
+                                   : earliest_version_for(space.geometry)),
           has_estimates_(has_estimates) {}
 
     std::string write(std::span<const Field> components) && {
@@ -78,7 +78,7 @@ private:
             put_byte(code_of(geometry.given_walls()[axis].lower, wall_codes));
             if (version_ > 1) put_byte(code_of(geometry.given_walls()[axis].upper, wall_codes));
             put_byte(delay_of(geometry, axis));
-if (version_ == version_with_contents) put(geometry.bloch()[axis]);
+            if (version_ == version_with_contents) put(geometry.bloch()[axis]);
         }
     }
 

@@ -12,12 +12,12 @@
 #include "formats/text.hpp"
 #include "formats/write/planning.hpp"
 #include "formats/write/writers.hpp"
+#include "function/cells/frames.hpp"
 #include "function/cells/plane_average.hpp"
 #include "function/sources/source.hpp"
 #include "greenleaf/errors.hpp"
 #include "molecule/nuclei.hpp"
 #include "tree/vectors.hpp"
-#include "function/cells/frames.hpp"
 
 namespace greenleaf::internal::formats {
 namespace {
@@ -47,7 +47,9 @@ void write_grid(OutputFile& file, const OutputRequest& request, const OutputPlan
     const auto& [geometry, accuracy] = *components.front().space;
 
     const bool in_pairs = defaults.is_complex && !request.part;
-std::vector<double> values = as_shown(sample_components(components, plan.grid, context, defaults.nuclei), components, [&] { return points_of(plan.grid, 0, plan.grid.counts[0]); }, request, defaults);
+    std::vector<double> values = as_shown(
+        sample_components(components, plan.grid, context, defaults.nuclei), components,
+        [&] { return points_of(plan.grid, 0, plan.grid.counts[0]); }, request, defaults);
     if (plan.format == FileFormat::cube || plan.format == FileFormat::xsf || plan.format == FileFormat::locpot) {
         const GridHeader header{with_all_steps(plan.grid), defaults.source.atoms};
         const auto [least, most] = std::ranges::minmax(values);
@@ -60,7 +62,10 @@ std::vector<double> values = as_shown(sample_components(components, plan.grid, c
         }
         if (plan.format == FileFormat::locpot) write_locpot(file, header, values, tolerance, context);
     } else if (plan.format == FileFormat::npy) {
-        write_npy(file, array_shape(request, plan.grid.counts, geometry.dimension(), components.size() / (defaults.is_complex ? 2 : 1)), values, context, in_pairs);
+        write_npy(file,
+                  array_shape(request, plan.grid.counts, geometry.dimension(),
+                              components.size() / (defaults.is_complex ? 2 : 1)),
+                  values, context, in_pairs);
     } else if (plan.format == FileFormat::vti) {
         write_vti(file, with_all_steps(plan.grid), values, context);
     } else {
@@ -144,16 +149,20 @@ bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const
     });
 }
 
-std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components, const std::function<std::vector<Vector>()>& points, const OutputRequest& request, const OutputDefaults& defaults) {
+std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components,
+                             const std::function<std::vector<Vector>()>& points, const OutputRequest& request,
+                             const OutputDefaults& defaults) {
     if (!defaults.is_complex) return values;
     const Geometry& geometry = components.front().space->geometry;
-    const std::vector<Vector> places = geometry.has_phases() && geometry.lattice() != nullptr ? points() : std::vector<Vector>();
+    const std::vector<Vector> places =
+        geometry.has_phases() && geometry.lattice() != nullptr ? points() : std::vector<Vector>();
     const std::size_t count = components.size() / 2;
     std::vector<double> shown;
     shown.reserve(values.size());
     for (std::size_t n = 0; n < values.size() / 2; ++n) {
         const std::size_t real = n / count * 2 * count + n % count;
-        const Complex value = Complex(values[real], values[real + count]) * (places.empty() ? 1 : bloch_factor(geometry, places[n / count]));
+        const Complex value = Complex(values[real], values[real + count]) *
+                              (places.empty() ? 1 : bloch_factor(geometry, places[n / count]));
         if (!request.part || request.part == Part::real) shown.push_back(value.real());
         if (!request.part || request.part == Part::imaginary) shown.push_back(value.imag());
         if (request.part == Part::modulus) shown.push_back(std::abs(value));
@@ -174,8 +183,11 @@ void write_output(const OutputRequest& request, std::span<const Field> component
     if (plan.format == FileFormat::glf) {
         file.write(encode_glf(components, defaults.is_complex ? Contents::complex_parts : Contents::components));
     } else if (plan.at_probes) {
-        const std::vector<double> values = as_shown(sample_components(components, defaults.probes, context, defaults.nuclei), components, [&] { return defaults.probes; }, request, defaults);
-write_csv(file, geometry.dimension(), defaults.probes, values, context, "x", defaults.is_complex && !request.part);
+        const std::vector<double> values = as_shown(
+            sample_components(components, defaults.probes, context, defaults.nuclei), components,
+            [&] { return defaults.probes; }, request, defaults);
+        write_csv(file, geometry.dimension(), defaults.probes, values, context, "x",
+                  defaults.is_complex && !request.part);
     } else if (is_picture(plan.format)) {
         file.write(draw(components, request, plan, defaults, context));
     } else {

@@ -2,14 +2,15 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 #include <vector>
-#include <functional>
 
 #include "formats/source_layout.hpp"
 #include "function/field.hpp"
+#include "greenleaf/files.hpp"
 #include "tasks/context.hpp"
 
 namespace greenleaf::internal::formats {
@@ -19,9 +20,6 @@ struct Slice {
     int axis = 2;
     double at = 0;
 };
-
-/// What a real format gets of a complex function.
-enum class Part { real, imaginary, modulus, phase };
 
 /// One entry of a job's `outputs`, unchecked. An empty list stands for a key that was left out.
 struct OutputRequest {
@@ -34,7 +32,7 @@ struct OutputRequest {
     std::optional<int> average{};  ///< Write the means over the planes across this axis, as a function in 1D.
     int digits = 0;                ///< The digits of a cube's values, or 0 for Gaussian's layout.
     std::vector<double> range{};   ///< The lowest and the highest value that a picture shows.
-std::optional<Part> part{};
+    std::optional<Part> part{};
 };
 
 /// The density, in electrons per cubic bohr, that is usually taken for a molecule's surface.
@@ -51,7 +49,7 @@ struct OutputDefaults {
     std::optional<Field> density{};  ///< A picture shows where it equals `contour`.
     double contour = usual_isodensity;
 
-bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
+    bool is_complex = false;  ///< The components are then all real parts, followed by all imaginary ones.
 };
 
 /// Throws `InputError`, with a message that begins with the key at fault, unless the request can be met and its file
@@ -75,7 +73,9 @@ bool meets_nucleus(const OutputRequest& request, const Geometry& geometry, const
 
 /// Takes what `sample_components` gives at `points` to what the request shows. A complex value then has its two parts
 /// side by side, unless the request picks one. The points are needed only in a cell with Bloch's phases.
-std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components, const std::function<std::vector<Vector>()>& points, const OutputRequest& request, const OutputDefaults& defaults);
+std::vector<double> as_shown(std::vector<double> values, std::span<const Field> components,
+                             const std::function<std::vector<Vector>()>& points, const OutputRequest& request,
+                             const OutputDefaults& defaults);
 
 /// Writes a scalar, or the components of a vector, whole or not at all. Throws `Error` if the system fails.
 void write_output(const OutputRequest& request, std::span<const Field> components, const OutputDefaults& defaults,

@@ -71,8 +71,10 @@ FileFormat checked_format(const OutputRequest& request, int dimension) {
 }
 
 void check_part(const OutputRequest& request, FileFormat format, bool is_complex) {
-    if (request.part && (!is_complex || format == FileFormat::glf)) refuse("part", "is only for the values of a complex function");
-    if (is_complex && !request.part && (format == FileFormat::cube || format == FileFormat::xsf || format == FileFormat::locpot))
+    if (request.part && (!is_complex || format == FileFormat::glf))
+        refuse("part", "is only for the values of a complex function");
+    if (is_complex && !request.part &&
+        (format == FileFormat::cube || format == FileFormat::xsf || format == FileFormat::locpot))
         refuse("part", "the function is complex, and this format is real; give real, imaginary, modulus or phase");
 }
 
@@ -242,11 +244,11 @@ OutputPlan plan_average(OutputRequest request, const Geometry& geometry, const O
         refuse("average", "is not for the task esp; apply the operator coulomb to a density with its nuclei");
     if (request.slice) refuse("slice", "an average over planes is a curve; leave this key out");
     if (geometry.has_phases()) refuse("average", "a function with Bloch's phases has none");
-const int axis = *std::exchange(request.average, std::nullopt);
+    const int axis = *std::exchange(request.average, std::nullopt);
     const Geometry line = naming("average", [&] { return line_across(geometry, axis); });
     OutputDefaults curve;
-curve.is_complex = defaults.is_complex;
-return plan_output(request, line, curve);
+    curve.is_complex = defaults.is_complex;
+    return plan_output(request, line, curve);
 }
 
 /// Cuts the plan's box in the plane that lies nearest to the atoms, as far as the domain has room for it.
@@ -274,7 +276,7 @@ void cut_through_molecule(OutputPlan& plan, std::span<const Atom> atoms, const G
 OutputPlan plan_points(const OutputRequest& request, const Geometry& geometry, const OutputDefaults& defaults) {
     OutputPlan plan;
     plan.format = checked_format(request, geometry.dimension());
-check_part(request, plan.format, defaults.is_complex);
+    check_part(request, plan.format, defaults.is_complex);
     if (plan.format == FileFormat::glf && !defaults.nuclei.empty()) {
         refuse("file",
                "a .glf file cannot hold the poles of an electrostatic potential; write a grid, or apply the operator "

@@ -22,7 +22,8 @@ void write_csv(OutputFile& file, int dimension, std::span<const Vector> points, 
                Context& context, std::string_view first_name = "x", bool is_complex = false);
 
 /// Writes little-endian float64, or complex128, in C order.
-void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context, bool is_complex = false);
+void write_npy(OutputFile& file, std::span<const std::size_t> shape, std::span<const double> values, Context& context,
+               bool is_complex = false);
 
 /// Writes VTK's XML image data with one array, named "value".
 void write_vti(OutputFile& file, const UniformGrid& grid, std::span<const double> values, Context& context);

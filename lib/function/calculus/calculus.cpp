@@ -167,7 +167,8 @@ Field limit_depth(const Field& field, int max_depth, Context& context) {
         if (family->key.level > max_depth) pruning.dropped.insert(family);
     }
     const Field shorter{field.space, pruned_copy(*field.root, geometry, pruning), {}};
-    pruning.cost = size_of(*sum_of(std::array{1.0, -1.0}, std::array{field, shorter}, context), geometry, accuracy.order, accuracy.norm);
+    pruning.cost = size_of(*sum_of(std::array{1.0, -1.0}, std::array{field, shorter}, context), geometry,
+                           accuracy.order, accuracy.norm);
     return without(field, pruning);
 }
 

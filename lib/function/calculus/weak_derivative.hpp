@@ -45,9 +45,9 @@ private:
     using Faces = std::array<Block, 2>;
 
     /// Under Bloch's phases the parts of a complex function do not repeat, so a face is then like a wall.
-[[nodiscard]] bool looks_across_shear() const { return geometry_.is_sheared(axis_) && !geometry_.has_phases(); }
+    [[nodiscard]] bool looks_across_shear() const { return geometry_.is_sheared(axis_) && !geometry_.has_phases(); }
 
-void number_the_face();
+    void number_the_face();
     [[nodiscard]] std::optional<Index> beside(Index box, int level, int step) const;
     [[nodiscard]] bool needs(const Key& key) const;
     [[nodiscard]] bool is_finer_across_shear(const Key& key, int end) const;

@@ -29,11 +29,11 @@ public:
 
     [[nodiscard]] const Frame& dual() const { return dual_; }
 
-[[nodiscard]] Vector image_of(const Vector& point) const {
-    Vector image = fractions(point);
-    for (double& index : image) index = std::floor(index);
-    return image;
-}
+    [[nodiscard]] Vector image_of(const Vector& point) const {
+        Vector image = fractions(point);
+        for (double& index : image) index = std::floor(index);
+        return image;
+    }
 
     /// The fractional coordinates of `point` along the periodic vectors, and 0 along the others.
     [[nodiscard]] Vector fractions(const Vector& point) const {
@@ -87,12 +87,17 @@ Vector gaps_in(const Frame& frame, const Box& box, const Grid& grid) {
 
 class RepeatedSource final : public SampledSource {
 public:
-    RepeatedSource(const Geometry& geometry, std::vector<WeightedSource> terms, std::vector<Hint> hints, const Vector& bloch)
- : cell_(geometry), terms_(std::move(terms)), frame_(terms_.front().source->is_bounded() ? cartesian_frame : frame_of(geometry)), hints_(std::move(hints)), bloch_(bloch) {}
+    RepeatedSource(const Geometry& geometry, std::vector<WeightedSource> terms, std::vector<Hint> hints,
+                   const Vector& bloch)
+        : cell_(geometry),
+          terms_(std::move(terms)),
+          frame_(terms_.front().source->is_bounded() ? cartesian_frame : frame_of(geometry)),
+          hints_(std::move(hints)),
+          bloch_(bloch) {}
 
-[[nodiscard]] const std::shared_ptr<const SampledSource>& original() const { return terms_.front().source; }
+    [[nodiscard]] const std::shared_ptr<const SampledSource>& original() const { return terms_.front().source; }
 
-/// Each image that meets the box is sampled on the whole grid, and each node takes the value of the one it lies in.
+    /// Each image that meets the box is sampled on the whole grid, and each node takes the value of the one it lies in.
     Roughness sample(const Box& box, const Grid& grid, std::span<double> values) const override {
         if (!is_bounded()) {
             sample_as_points(grid, values);
@@ -148,23 +153,23 @@ public:
 
     void sample_at(std::span<const Vector> points, std::span<double> values) const override {
         std::vector<Vector> inside(points.size());
-std::vector<Complex> phases(points.size(), 1);
-for (std::size_t n = 0; n < points.size(); ++n) {
-    const Vector shift = cell_.shift_from(cell_.image_of(points[n]));
-    inside[n] = combined(frame_, moved(points[n], 1, shift));
-    if (bloch_ != Vector{}) phases[n] = phase_for(shift);
-}
-std::vector<double> own(points.size());
-std::fill_n(values.begin(), points.size(), 0);
-for (const auto& [weight, source] : terms_) {
-    source->sample_at(inside, own);
-    for (std::size_t n = 0; n < points.size(); ++n) values[n] += (weight * phases[n]).real() * own[n];
-}
-}
+        std::vector<Complex> phases(points.size(), 1);
+        for (std::size_t n = 0; n < points.size(); ++n) {
+            const Vector shift = cell_.shift_from(cell_.image_of(points[n]));
+            inside[n] = combined(frame_, moved(points[n], 1, shift));
+            if (bloch_ != Vector{}) phases[n] = phase_for(shift);
+        }
+        std::vector<double> own(points.size());
+        std::fill_n(values.begin(), points.size(), 0);
+        for (const auto& [weight, source] : terms_) {
+            source->sample_at(inside, own);
+            for (std::size_t n = 0; n < points.size(); ++n) values[n] += (weight * phases[n]).real() * own[n];
+        }
+    }
 
-[[nodiscard]] bool takes_batches() const override { return original()->takes_batches(); }
-[[nodiscard]] bool is_bounded() const override { return original()->is_bounded(); }
-[[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
+    [[nodiscard]] bool takes_batches() const override { return original()->takes_batches(); }
+    [[nodiscard]] bool is_bounded() const override { return original()->is_bounded(); }
+    [[nodiscard]] std::span<const Hint> hints() const override { return hints_; }
 
 private:
     static constexpr double mere_rounding = 1e-12;
@@ -177,29 +182,32 @@ private:
         return true;
     }
 
-    [[nodiscard]] Complex phase_for(const Vector& shift) const { return std::polar(1.0, -scalar_product(bloch_, shift)); }
-
-Roughness sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
-    const Vector shift = cell_.shift_from(image);
-    const ShiftedGrid image_grid(box, grid, shift);
-    if (bloch_ == Vector{}) return original()->sample(image_grid.box, image_grid.grid(), values);
-    std::vector<double> own(grid[0].size() * grid[1].size() * grid[2].size());
-    std::fill_n(values.begin(), own.size(), 0);
-    Roughness report{.finite = true};
-    for (const auto& [weight, source] : terms_) {
-        const double factor = (weight * phase_for(shift)).real();
-        const Roughness more = source->sample(image_grid.box, image_grid.grid(), own);
-        report = {report.unseen + std::abs(factor) * more.unseen, report.rough || more.rough, report.sharp + std::abs(factor) * more.sharp, report.finite && more.finite};
-        for (std::size_t n = 0; n < own.size(); ++n) values[n] += factor * own[n];
+    [[nodiscard]] Complex phase_for(const Vector& shift) const {
+        return std::polar(1.0, -scalar_product(bloch_, shift));
     }
-    return report;
-}
 
-CellImages cell_;
-std::vector<WeightedSource> terms_;  ///< Without phases there is one, of the weight 1.
-Frame frame_;  ///< Takes a point of the brick to the coordinates that the source expects.
+    Roughness sample_image(const Vector& image, const Box& box, const Grid& grid, std::span<double> values) const {
+        const Vector shift = cell_.shift_from(image);
+        const ShiftedGrid image_grid(box, grid, shift);
+        if (bloch_ == Vector{}) return original()->sample(image_grid.box, image_grid.grid(), values);
+        std::vector<double> own(grid[0].size() * grid[1].size() * grid[2].size());
+        std::fill_n(values.begin(), own.size(), 0);
+        Roughness report{.finite = true};
+        for (const auto& [weight, source] : terms_) {
+            const double factor = (weight * phase_for(shift)).real();
+            const Roughness more = source->sample(image_grid.box, image_grid.grid(), own);
+            report = {report.unseen + std::abs(factor) * more.unseen, report.rough || more.rough,
+                      report.sharp + std::abs(factor) * more.sharp, report.finite && more.finite};
+            for (std::size_t n = 0; n < own.size(); ++n) values[n] += factor * own[n];
+        }
+        return report;
+    }
+
+    CellImages cell_;
+    std::vector<WeightedSource> terms_;  ///< Without phases there is one, of the weight 1.
+    Frame frame_;                        ///< Takes a point of the brick to the coordinates that the source expects.
     std::vector<Hint> hints_;
-Vector bloch_;
+    Vector bloch_;
 };
 
 }  // namespace
@@ -212,10 +220,13 @@ std::shared_ptr<const SampledSource> repeated_source(const Geometry& geometry,
     const double n_images = (1 + last[0] - first[0]) * (1 + last[1] - first[1]) * (1 + last[2] - first[2]);
     if (source->is_bounded() && n_images > most_cells_in_brick)
         throw InputError("the cell is too thin and slanted for this source; give the lattice by shorter vectors");
-    return std::make_shared<const RepeatedSource>(geometry, std::vector{WeightedSource{1, std::move(source)}}, hints_in_brick(geometry, hints), Vector{});
+    return std::make_shared<const RepeatedSource>(geometry, std::vector{WeightedSource{1, std::move(source)}},
+                                                  hints_in_brick(geometry, hints), Vector{});
 }
 
-bool is_repeated(const SampledSource& source) { return dynamic_cast<const RepeatedSource*>(&source) != nullptr; }
+bool is_repeated(const SampledSource& source) {
+    return dynamic_cast<const RepeatedSource*>(&source) != nullptr;
+}
 
 std::shared_ptr<const SampledSource> phased_source(const Geometry& geometry, std::span<const WeightedSource> terms) {
     std::vector<WeightedSource> originals;
@@ -224,7 +235,8 @@ std::shared_ptr<const SampledSource> phased_source(const Geometry& geometry, std
         originals.push_back({weight, dynamic_cast<const RepeatedSource&>(*source).original()});
         hints.insert(hints.end(), source->hints().begin(), source->hints().end());
     }
-    return std::make_shared<const RepeatedSource>(geometry, std::move(originals), std::move(hints), geometry.short_bloch());
+    return std::make_shared<const RepeatedSource>(geometry, std::move(originals), std::move(hints),
+                                                  geometry.short_bloch());
 }
 
 }  // namespace greenleaf::internal::function

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "function/sources/source.hpp"
 #include "basis/complex.hpp"
+#include "function/sources/source.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -27,8 +27,9 @@ struct WeightedSource {
 /// Whether `repeated_source` has made `source` for a cell.
 bool is_repeated(const SampledSource& source);
 
-/// The real part of the sum of such sources, with Bloch's phase on each image of the cell. Its parts jump from one image
-/// to the next and only their sum does not, so they are sampled together. All or none of them must be `is_bounded`.
+/// The real part of the sum of such sources, with Bloch's phase on each image of the cell. Its parts jump from one
+/// image to the next and only their sum does not, so they are sampled together. All or none of them must be
+/// `is_bounded`.
 std::shared_ptr<const SampledSource> phased_source(const Geometry& geometry, std::span<const WeightedSource> terms);
 
 }  // namespace greenleaf::internal::function

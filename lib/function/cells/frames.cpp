@@ -73,7 +73,8 @@ std::vector<double> evaluate_given(const Field& field, std::span<const Vector> p
 
 Complex bloch_factor(const Geometry& geometry, const Vector& given) {
     if (!geometry.has_phases()) return 1;
-    return std::polar(1.0, scalar_product(geometry.short_bloch(), moved(components_in(frame_of(geometry), given), -1, geometry.placed(given))));
+    return std::polar(1.0, scalar_product(geometry.short_bloch(),
+                                          moved(components_in(frame_of(geometry), given), -1, geometry.placed(given))));
 }
 
 Field cartesian_derivative(const Field& field, int axis, Context& context) {

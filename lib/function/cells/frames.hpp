@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include "basis/complex.hpp"
 #include "function/sources/source.hpp"
 #include "tasks/context.hpp"
-#include "basis/complex.hpp"
 
 // The engine holds a function in a cell on a rectangular brick, whose axes may differ from x, y and z. These functions
 // convert between the two frames and list periodic images. They treat a plain box as a brick along x, y and z, so a

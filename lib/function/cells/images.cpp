@@ -28,7 +28,7 @@ struct Overlap {
     BoxRef original;
     Box box;        ///< The original box after the shift.
     bool is_plain;  ///< The window is 1 there.
-double factor;
+    double factor;
 };
 
 /// The details of the original that are too fine to show in the coefficients of one box of the result.
@@ -60,7 +60,7 @@ public:
         const Box parent = space_.geometry.box(parent_key(family), lane_towards(family, family.level - 1));
         if (!from_.contains(centre_of(parent))) return false;
         const Field& unshifted = images_.factor.real() != 0 ? images_.field : *images_.imaginary;
-const int level = leaf_at(unshifted, centre_of(parent)).family->key.level;
+        const int level = leaf_at(unshifted, centre_of(parent)).family->key.level;
         return 1.5 * volume_on(from_, level) < volume_on(space_.geometry, family.level - 1);
     }
 
@@ -76,8 +76,12 @@ const int level = leaf_at(unshifted, centre_of(parent)).family->key.level;
             for (const Vector& shift : images_.shifts) {
                 const std::size_t own = overlaps.size();
                 const Complex factor = images_.factor * std::polar(1.0, scalar_product(images_.bloch, shift));
-if (factor.real() != 0) collect({lane, box, shift, factor.real(), overlaps, fine[lane]}, *images_.field.root, moved(from_.box(), shift));
-if (factor.imag() != 0) collect({lane, box, shift, -factor.imag(), overlaps, fine[lane]}, *images_.imaginary->root, moved(from_.box(), shift));
+                if (factor.real() != 0)
+                    collect({lane, box, shift, factor.real(), overlaps, fine[lane]}, *images_.field.root,
+                            moved(from_.box(), shift));
+                if (factor.imag() != 0)
+                    collect({lane, box, shift, -factor.imag(), overlaps, fine[lane]}, *images_.imaginary->root,
+                            moved(from_.box(), shift));
                 double error = 0;
                 for (const Overlap& overlap : std::span(overlaps).subspan(own))
                     error = std::max(error, overlap.original.family->errors[overlap.original.lane]);
@@ -106,8 +110,8 @@ private:
         int lane;
         const Box& box;
         const Vector& shift;
-double factor;
-std::vector<Overlap>& found;
+        double factor;
+        std::vector<Overlap>& found;
         FineDetails& fine;
     };
 

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 #include <optional>
+#include <vector>
 
-#include "function/refinement/calculator.hpp"
 #include "basis/complex.hpp"
+#include "function/refinement/calculator.hpp"
 
 namespace greenleaf::internal::function {
 
@@ -23,11 +23,11 @@ struct Images {
     SoftWindow window{};
     double negligible = 0;  ///< Boxes of the function whose root mean square is under this are left out.
 
-/// With `imaginary`, the sum is the real part of that of a complex function, times `factor` and with the phase
-/// `bloch`·shift on each copy.
-std::optional<Field> imaginary{};
-Complex factor = 1;
-Vector bloch{};
+    /// With `imaginary`, the sum is the real part of that of a complex function, times `factor` and with the phase
+    /// `bloch`·shift on each copy.
+    std::optional<Field> imaginary{};
+    Complex factor = 1;
+    Vector bloch{};
 };
 
 /// Projects `images` exactly on the boxes of `space`, which may cover any region but needs at least their order. A

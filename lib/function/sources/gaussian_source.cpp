@@ -6,8 +6,8 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
-#include <utility>
 #include <optional>
+#include <utility>
 
 #include "basis/basis.hpp"
 #include "function/cells/frames.hpp"
@@ -99,23 +99,25 @@ double squared_distance(const Geometry& geometry, const WrappedBump& bump, const
 }
 
 /// Appends `bump`, which is in the user's frame, and its images along the sheared axes that reach the box.
-void append_images(const Geometry& geometry, const Bump& bump, std::optional<double> phase, std::vector<WrappedBump>& images) {
+void append_images(const Geometry& geometry, const Bump& bump, std::optional<double> phase,
+                   std::vector<WrappedBump>& images) {
     WrappedBump first{bump};
     first.at = wrapped(geometry, components_in(frame_of(geometry), bump.at));
     // If the images add up to a constant along all earlier axes, the sideways shift of a sheared axis changes nothing.
     bool is_flat = true;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
-        first.wraps[axis] = phase ? geometry.wraps(axis) && !geometry.is_cut(axis) : geometry.wraps(axis) || (geometry.is_sheared(axis) && is_flat);
+        first.wraps[axis] = phase ? geometry.wraps(axis) && !geometry.is_cut(axis)
+                                  : geometry.wraps(axis) || (geometry.is_sheared(axis) && is_flat);
         is_flat = is_flat && is_flat_over(bump, geometry.side(axis));
     }
     first.outside = squared_distance(geometry, first, geometry.box());
     const Box extent = enlarged({first.at, first.at}, std::sqrt(last_exponent / bump.exponent));
     for (const Vector& shift : image_shifts(geometry, extent, first.wraps)) {
-    WrappedBump& image = images.emplace_back(first);
-    image.at = moved(first.at, 1, shift);
-    const Vector whole_shift = moved(image.at, -1, components_in(frame_of(geometry), bump.at));
-    if (phase) image.amplitude *= std::cos(*phase + scalar_product(geometry.short_bloch(), whole_shift));
-}
+        WrappedBump& image = images.emplace_back(first);
+        image.at = moved(first.at, 1, shift);
+        const Vector whole_shift = moved(image.at, -1, components_in(frame_of(geometry), bump.at));
+        if (phase) image.amplitude *= std::cos(*phase + scalar_product(geometry.short_bloch(), whole_shift));
+    }
 }
 
 class GaussianSource final : public ProjectedSource {
@@ -280,8 +282,9 @@ private:
     std::vector<WrappedBump> bumps_;
 };
 
-std::shared_ptr<const ProjectedSource> with_all_images(const Geometry& geometry, const std::vector<Bump>& bumps, Norm norm, std::optional<double> phase) {
-std::vector<WrappedBump> all;
+std::shared_ptr<const ProjectedSource> with_all_images(const Geometry& geometry, const std::vector<Bump>& bumps,
+                                                       Norm norm, std::optional<double> phase) {
+    std::vector<WrappedBump> all;
     for (std::size_t n = 0; n < bumps.size(); ++n) {
         const Bump& bump = bumps[n];
         if (!(bump.exponent > 0 &&
@@ -298,11 +301,13 @@ std::vector<WrappedBump> all;
 
 }  // namespace
 
-std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps, Norm norm) {
+std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry, const std::vector<Bump>& bumps,
+                                                       Norm norm) {
     return with_all_images(geometry, bumps, norm, std::nullopt);
 }
 
-std::shared_ptr<const ProjectedSource> phased_gaussians(const Geometry& geometry, const std::vector<Bump>& bumps, Norm norm, double phase) {
+std::shared_ptr<const ProjectedSource> phased_gaussians(const Geometry& geometry, const std::vector<Bump>& bumps,
+                                                        Norm norm, double phase) {
     return with_all_images(geometry, bumps, norm, phase);
 }
 

@@ -20,6 +20,7 @@ std::shared_ptr<const ProjectedSource> gaussian_source(const Geometry& geometry,
                                                        Norm norm = Norm::l2);
 
 /// The real part of that sum times exp(i `phase`), with Bloch's phase on each image.
-std::shared_ptr<const ProjectedSource> phased_gaussians(const Geometry& geometry, const std::vector<Bump>& bumps, Norm norm, double phase);
+std::shared_ptr<const ProjectedSource> phased_gaussians(const Geometry& geometry, const std::vector<Bump>& bumps,
+                                                        Norm norm, double phase);
 
 }  // namespace greenleaf::internal::function

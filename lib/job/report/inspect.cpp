@@ -28,7 +28,7 @@ Json describe_space(const SpaceData& space) {
                                                     : Json::array({name_of(lower), name_of(upper)}));
     }
     if (geometry.bloch() != Vector{}) domain["bloch"] = point(geometry.bloch());
-return {{"domain", domain},
+    return {{"domain", domain},
             {"tolerance", accuracy.tolerance},
             {"absolute_tolerance", accuracy.absolute_tolerance},
             {"norm", keys::norms()[static_cast<int>(accuracy.norm)]},

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "job/run/run.hpp"
 #include "facade/complex_functions.hpp"
+#include "job/run/run.hpp"
 
 namespace greenleaf::internal::job {
 

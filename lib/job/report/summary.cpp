@@ -17,10 +17,12 @@ namespace {
 constexpr std::size_t most_probes_shown = 10;
 
 /// `imaginary` is empty, or has the imaginary parts of `columns`.
-std::string describe_row(std::span<const Column> columns, std::size_t probe, int digits, std::span<const Column> imaginary = {}) {
+std::string describe_row(std::span<const Column> columns, std::size_t probe, int digits,
+                         std::span<const Column> imaginary = {}) {
     std::string text;
     for (std::size_t n = 0; n < columns.size(); ++n)
-        text += (n == 0 ? "" : ", ") + describe_number({columns[n][probe], imaginary.empty() ? 0 : imaginary[n][probe]}, !imaginary.empty(), digits);
+        text += (n == 0 ? "" : ", ") + describe_number({columns[n][probe], imaginary.empty() ? 0 : imaginary[n][probe]},
+                                                       !imaginary.empty(), digits);
     return columns.size() > 1 ? "(" + text + ")" : text;
 }
 
@@ -28,18 +30,19 @@ std::string describe_probes(const Job& job, const Outcome& outcome, int digits) 
     const std::vector<Vector>& points = job.defaults.probes;
     const auto dimension = static_cast<std::size_t>(job.space->geometry.dimension());
     const std::size_t n_parts = job.defaults.is_complex ? 2 : 1;
-const std::span real = std::span(outcome.probes).first(outcome.probes.size() / n_parts);
-const std::span derivatives = std::span(outcome.probe_gradients).first(outcome.probe_gradients.size() / n_parts);
-const std::span imaginary_derivatives = std::span(outcome.probe_gradients).subspan(derivatives.size());
+    const std::span real = std::span(outcome.probes).first(outcome.probes.size() / n_parts);
+    const std::span derivatives = std::span(outcome.probe_gradients).first(outcome.probe_gradients.size() / n_parts);
+    const std::span imaginary_derivatives = std::span(outcome.probe_gradients).subspan(derivatives.size());
     const std::span<const Column> errors = outcome.probe_gradient_errors;
     std::string text;
     for (std::size_t i = 0; i < std::min(points.size(), most_probes_shown); ++i) {
-        std::string values =
-            job.space->geometry.describe_given(points[i]) + ": " + describe_row(real, i, digits, std::span(outcome.probes).subspan(real.size()));
+        std::string values = job.space->geometry.describe_given(points[i]) + ": " +
+                             describe_row(real, i, digits, std::span(outcome.probes).subspan(real.size()));
         if (!outcome.probe_errors.empty()) values += " ± " + describe_row(outcome.probe_errors, i, 1);
         for (std::size_t first = 0; first < derivatives.size(); first += dimension) {
-            values +=
-                (first == 0 ? ", gradient " : ", ") + describe_row(derivatives.subspan(first, dimension), i, digits, imaginary_derivatives.subspan(n_parts == 2 ? first : 0));
+            values += (first == 0 ? ", gradient " : ", ") +
+                      describe_row(derivatives.subspan(first, dimension), i, digits,
+                                   imaginary_derivatives.subspan(n_parts == 2 ? first : 0));
             if (!errors.empty()) values += " ± " + describe_row(errors.subspan(first, dimension), i, 1);
         }
         text += summary_line("probe", values);
@@ -80,7 +83,8 @@ std::string counted(std::size_t n, std::string_view one, std::string_view many) 
 }
 
 std::string describe_number(Complex number, bool is_complex, int digits) {
-    return fmt::format("{:.{}g}", number.real(), digits) + (is_complex ? fmt::format(" {:+.{}g}i", number.imag(), digits) : "");
+    return fmt::format("{:.{}g}", number.real(), digits) +
+           (is_complex ? fmt::format(" {:+.{}g}i", number.imag(), digits) : "");
 }
 
 int digits_for(const Job& job) {
@@ -92,11 +96,12 @@ std::string summarise_trees(const Job& job, std::string_view label, std::span<co
     for (std::size_t i = 0; i < components.size(); ++i) {
         const Field& field = components[i];
         const std::size_t count = components.size() / (job.defaults.is_complex ? 2 : 1);
-const char* const part = !job.defaults.is_complex ? "" : i < count ? ", re" : ", im";
-text += summary_line((count > 1 ? fmt::format("{} {}", label, keys::axes()[i % count]) : std::string(label)) + part,
-                             fmt::format("{0}, depth {1}, integral {2:.{4}g}, L2 norm {3:.{4}g}",
-                                         counted(n_leaves(field), "leaf", "leaves"), depth(field),
-                                         facade::integral(field), facade::norm(field), digits_for(job)));
+        const char* const part = !job.defaults.is_complex ? "" : i < count ? ", re" : ", im";
+        text +=
+            summary_line((count > 1 ? fmt::format("{} {}", label, keys::axes()[i % count]) : std::string(label)) + part,
+                         fmt::format("{0}, depth {1}, integral {2:.{4}g}, L2 norm {3:.{4}g}",
+                                     counted(n_leaves(field), "leaf", "leaves"), depth(field), facade::integral(field),
+                                     facade::norm(field), digits_for(job)));
     }
     return text;
 }

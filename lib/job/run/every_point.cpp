@@ -73,7 +73,7 @@ void hold_at_every_point(const Job& job, const Solve& solve, int n_repeats, Outc
     const SingularPlaces* places = singular_places_of(pointwise.results.front());
     if (places == nullptr) {
         outcome.inner_product = pointwise.inner_product;
-outcome.imaginary_product = pointwise.imaginary_product;
+        outcome.imaginary_product = pointwise.imaginary_product;
     } else if (!job.outputs.empty()) {
         outcome.warnings.push_back(
             fmt::format("the result jumps, is unbounded or is too rough for the memory {}. There the tolerance holds "

@@ -22,17 +22,20 @@ std::vector<Field> from_differentiated_kernel(const Job& job, const Call& call) 
     const Leniency leniency{Leniency::Reach::all_but_probes, job.defaults.probes};
     std::vector<Field> all;
     const std::vector<RecipePtr>& sources = job.source.components;
-const std::size_t count = sources.size() / (job.source.is_complex ? 2 : 1);
-const std::size_t dimension = space->geometry.dimension();
-all.resize(sources.size() * dimension);
-for (std::size_t n = 0; n < count; ++n) {
-    const auto solve = [&](const SpacePtr& wanted) {
-        const OperatorPtr convolution = facade::on(*job.convolution, wanted);
-        return job.source.is_complex ? facade::gradient_of_parts(*convolution, std::array{sources[n], sources[count + n]}, call) : facade::gradient_of_results(*convolution, {&sources[n], 1}, call);
-    };
-    const std::vector<Field> slopes = solve_around_singularities(space, leniency, solve, call.context());
-    for (std::size_t i = 0; i < slopes.size(); ++i) all[(i / dimension * count + n) * dimension + i % dimension] = slopes[i];
-}
+    const std::size_t count = sources.size() / (job.source.is_complex ? 2 : 1);
+    const std::size_t dimension = space->geometry.dimension();
+    all.resize(sources.size() * dimension);
+    for (std::size_t n = 0; n < count; ++n) {
+        const auto solve = [&](const SpacePtr& wanted) {
+            const OperatorPtr convolution = facade::on(*job.convolution, wanted);
+            return job.source.is_complex
+                       ? facade::gradient_of_parts(*convolution, std::array{sources[n], sources[count + n]}, call)
+                       : facade::gradient_of_results(*convolution, {&sources[n], 1}, call);
+        };
+        const std::vector<Field> slopes = solve_around_singularities(space, leniency, solve, call.context());
+        for (std::size_t i = 0; i < slopes.size(); ++i)
+            all[(i / dimension * count + n) * dimension + i % dimension] = slopes[i];
+    }
     return all;
 }
 

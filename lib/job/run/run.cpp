@@ -13,7 +13,8 @@ void write_outputs(const Job& job, const Outcome& outcome, const Call& call) {
     const std::span<const Field> results = outcome.results;
     // A task without a function has written its values itself.
     for (std::size_t i = 0; i < job.outputs.size() && !results.empty(); ++i) {
-        const std::vector<Field> fields = job.n_states > 0 ? state_of(job, outcome, i * job.n_states / job.outputs.size()) : outcome.results;
+        const std::vector<Field> fields =
+            job.n_states > 0 ? state_of(job, outcome, i * job.n_states / job.outputs.size()) : outcome.results;
         if (outcome.written.empty()) {
             facade::save_as_planned(fields, job.outputs[i], job.defaults, call);
         } else {

@@ -34,7 +34,7 @@ struct Outcome {
     std::vector<Field> gradients;                           ///< Entry result * dimension + axis, or none.
     std::vector<std::pair<Field, OutputDefaults>> written;  ///< What each output shows, if not the results.
     double inner_product = 0;                               ///< That of the sources with the results.
-double imaginary_product = 0;  ///< Its imaginary part, for which the sources are conjugated.
+    double imaginary_product = 0;  ///< Its imaginary part, for which the sources are conjugated.
     bool mean_removed = false;
     std::optional<ErrorEstimate> estimate;
     std::optional<MeasuredError> error;

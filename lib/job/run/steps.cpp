@@ -7,9 +7,9 @@
 
 #include "facade/functions.hpp"
 #include "facade/singular_results.hpp"
+#include "function/cells/frames.hpp"
 #include "job/report/report.hpp"
 #include "job/report/summary.hpp"
-#include "function/cells/frames.hpp"
 
 namespace greenleaf::internal::job {
 namespace {
@@ -30,7 +30,8 @@ void evaluate_fields(const Job& job, std::span<const Field> fields, std::vector<
 void add_phases(const Job& job, std::vector<Column>& columns) {
     for (std::size_t n = 0, count = columns.size() / 2; n < count; ++n) {
         for (std::size_t probe = 0; probe < job.defaults.probes.size(); ++probe) {
-            const Complex value = Complex(columns[n][probe], columns[count + n][probe]) * bloch_factor(job.space->geometry, job.defaults.probes[probe]);
+            const Complex value = Complex(columns[n][probe], columns[count + n][probe]) *
+                                  bloch_factor(job.space->geometry, job.defaults.probes[probe]);
             std::tie(columns[n][probe], columns[count + n][probe]) = std::pair(value.real(), value.imag());
         }
     }
@@ -39,7 +40,9 @@ void add_phases(const Job& job, std::vector<Column>& columns) {
 /// A complex value has one error, which is a modulus.
 void join_errors(std::vector<Column>& columns) {
     const std::size_t count = columns.size() / 2;
-    for (std::size_t n = 0; n < count; ++n) std::ranges::transform(columns[n], columns[count + n], columns[n].begin(), [](double real, double imaginary) { return std::hypot(real, imaginary); });
+    for (std::size_t n = 0; n < count; ++n)
+        std::ranges::transform(columns[n], columns[count + n], columns[n].begin(),
+                               [](double real, double imaginary) { return std::hypot(real, imaginary); });
     columns.resize(count);
 }
 
@@ -72,9 +75,10 @@ Outcome solve_timed(const Job& job, const Solve& solve, int n_repeats) {
     for (std::size_t i = 0; i < outcome.sources.size() && outcome.sources.size() == outcome.results.size(); ++i)
         outcome.inner_product += facade::inner_product(outcome.sources[i], outcome.results[i], outcome.mean_removed);
     const std::size_t count = outcome.results.size() / 2;
-for (std::size_t i = 0; job.defaults.is_complex && outcome.sources.size() == 2 * count && i < count; ++i)
-    outcome.imaginary_product += facade::dot(outcome.sources[i], outcome.results[count + i]) - facade::dot(outcome.sources[count + i], outcome.results[i]);
-outcome.estimate = facade::error_estimate(outcome.results);
+    for (std::size_t i = 0; job.defaults.is_complex && outcome.sources.size() == 2 * count && i < count; ++i)
+        outcome.imaginary_product += facade::dot(outcome.sources[i], outcome.results[count + i]) -
+                                     facade::dot(outcome.sources[count + i], outcome.results[i]);
+    outcome.estimate = facade::error_estimate(outcome.results);
     return outcome;
 }
 
@@ -88,19 +92,22 @@ Outcome solve_and_describe(const Job& job, const Solve& solve, int n_repeats, co
     if (!job.holds_in_both_norms) advise_on_norm(job, outcome);
 
     const bool is_complex = job.defaults.is_complex;
-const bool has_product = outcome.sources.size() == outcome.results.size();
-const Complex product(outcome.inner_product, outcome.imaginary_product);
-if (!outcome.sources.empty()) outcome.report["source"] = describe_tree(outcome.sources, job.source.is_vector, is_complex);
-outcome.report["result"] = describe_tree(outcome.results, job.result_is_vector, is_complex);
-if (has_product) outcome.report["inner_product"] = is_complex ? complex_as_json(product) : Json(product.real());
-outcome.report["mean_removed"] = outcome.mean_removed;
+    const bool has_product = outcome.sources.size() == outcome.results.size();
+    const Complex product(outcome.inner_product, outcome.imaginary_product);
+    if (!outcome.sources.empty())
+        outcome.report["source"] = describe_tree(outcome.sources, job.source.is_vector, is_complex);
+    outcome.report["result"] = describe_tree(outcome.results, job.result_is_vector, is_complex);
+    if (has_product) outcome.report["inner_product"] = is_complex ? complex_as_json(product) : Json(product.real());
+    outcome.report["mean_removed"] = outcome.mean_removed;
 
-outcome.summary = summarise_trees(job, "source", outcome.sources);
-if (job.operator_description.empty()) return outcome;
-if (outcome.mean_removed) outcome.summary += summary_line("mean", "the source's mean was removed, and the result's mean is zero");
-outcome.summary += summarise_trees(job, "result", outcome.results);
-if (has_product) outcome.summary += summary_line("inner product", describe_number(product, is_complex, digits_for(job)));
-return outcome;
+    outcome.summary = summarise_trees(job, "source", outcome.sources);
+    if (job.operator_description.empty()) return outcome;
+    if (outcome.mean_removed)
+        outcome.summary += summary_line("mean", "the source's mean was removed, and the result's mean is zero");
+    outcome.summary += summarise_trees(job, "result", outcome.results);
+    if (has_product)
+        outcome.summary += summary_line("inner product", describe_number(product, is_complex, digits_for(job)));
+    return outcome;
 }
 
 void evaluate_probes(const Job& job, Outcome& outcome, const Call& call) {
@@ -108,9 +115,9 @@ void evaluate_probes(const Job& job, Outcome& outcome, const Call& call) {
     evaluate_fields(job, outcome.results, outcome.probes, outcome.probe_errors, call);
     evaluate_fields(job, outcome.gradients, outcome.probe_gradients, outcome.probe_gradient_errors, call);
     warn_of_singular_probes(job, outcome.gradients, "gradient", outcome);
-if (!job.defaults.is_complex) return;
-for (std::vector<Column>* values : {&outcome.probes, &outcome.probe_gradients}) add_phases(job, *values);
-for (std::vector<Column>* errors : {&outcome.probe_errors, &outcome.probe_gradient_errors}) join_errors(*errors);
+    if (!job.defaults.is_complex) return;
+    for (std::vector<Column>* values : {&outcome.probes, &outcome.probe_gradients}) add_phases(job, *values);
+    for (std::vector<Column>* errors : {&outcome.probe_errors, &outcome.probe_gradient_errors}) join_errors(*errors);
 }
 
 Job posed_in(Job job, const SpacePtr& space) {

@@ -11,7 +11,7 @@ namespace {
 WallValues read_wall_values(const Entry& entry, const Job& job, const Definitions& definitions) {
     keys::check(entry, "wall_values");
     if (job.source.is_complex) entry.fail("these are for a real source and a real operator");
-if (job.source.is_vector) entry.fail("these are for one function, and the source is a vector field");
+    if (job.source.is_vector) entry.fail("these are for one function, and the source is a vector field");
     const int dimension = job.space->geometry.dimension();
     WallValues values;
     for (std::size_t n = 0; n < values.size(); ++n) {
@@ -31,7 +31,9 @@ Outcome apply_once(const Job& job, const Call& call) {
     Outcome outcome;
     // The groups of components run in turn, so that the stages' times add up to the job's.
     for (std::size_t first = 0; first < all.size(); first += n_together) {
-        const Application done = job.source.is_complex ? facade::apply_to_parts(*job.convolution, all, call) : job.wall_values ? facade::apply_with_walls(*job.convolution, all.front(), *job.wall_values, call)
+        const Application done = job.source.is_complex ? facade::apply_to_parts(*job.convolution, all, call)
+                                 : job.wall_values
+                                     ? facade::apply_with_walls(*job.convolution, all.front(), *job.wall_values, call)
                                      : facade::apply(*job.convolution, all.subspan(first, n_together), call);
         outcome.sources.insert(outcome.sources.end(), done.sources.begin(), done.sources.end());
         outcome.results.insert(outcome.results.end(), done.results.begin(), done.results.end());
@@ -48,7 +50,7 @@ TaskRun read_apply(JobReader& reader) {
     const KernelSpec kernel = reader.read_kernel();
     if (kernel.kind == "dielectric") return read_dielectric(reader, kernel.scale);
     if (scatterer_in(reader.operator_entry())) return read_scattering(reader, kernel);
-const auto walls = reader.root.find("wall_values");
+    const auto walls = reader.root.find("wall_values");
     const Json zero{{"formula", "0"}};
     const Entry source = walls && !reader.root.find("source") ? Entry(zero, "source") : reader.source_entry();
     if (is_read_at_points(reader.root, source)) return read_at_points(reader, kernel);

@@ -71,7 +71,7 @@ Outcome run_bound_states(const std::vector<Nucleus>& nuclei, const Job& job, con
                                    }};
     const FindStates find = [&](const SpacePtr& space) {
         if (job.defaults.is_complex) return facade::bloch_states(space, *job.source.components.front(), wanted, call);
-return nuclei.empty() ? facade::bound_states(space, *job.source.components.front(), wanted, call)
+        return nuclei.empty() ? facade::bound_states(space, *job.source.components.front(), wanted, call)
                               : facade::bound_states(space, nuclei, wanted, call);
     };
     const auto start = Clock::now();
@@ -89,14 +89,16 @@ return nuclei.empty() ? facade::bound_states(space, *job.source.components.front
     outcome.report = {
         {"energies", states.energies}, {"energy_errors", states.energy_errors}, {"iterations", states.n_steps}};
     for (Field& state : outcome.results) {
-    if (state.space != job.space) state = in_space_of(job, state, call);
-}
-for (int n = 0; n < job.n_states; ++n) {
-    const Json tree = describe_tree(state_of(job, outcome, n), false, job.defaults.is_complex);
-    outcome.report["states"].push_back(tree);
-    outcome.summary += summary_line(fmt::format("state {}", n + 1), fmt::format("energy {:.{}g}, {}", states.energies[n], digits, counted(tree["leaves"].get<std::size_t>(), "leaf", "leaves")));
-}
-outcome.summary += summary_line("iterations", std::to_string(states.n_steps));
+        if (state.space != job.space) state = in_space_of(job, state, call);
+    }
+    for (int n = 0; n < job.n_states; ++n) {
+        const Json tree = describe_tree(state_of(job, outcome, n), false, job.defaults.is_complex);
+        outcome.report["states"].push_back(tree);
+        outcome.summary += summary_line(fmt::format("state {}", n + 1),
+                                        fmt::format("energy {:.{}g}, {}", states.energies[n], digits,
+                                                    counted(tree["leaves"].get<std::size_t>(), "leaf", "leaves")));
+    }
+    outcome.summary += summary_line("iterations", std::to_string(states.n_steps));
     outcome.estimate = facade::error_estimate(outcome.results);
     return outcome;
 }
@@ -118,7 +120,7 @@ TaskRun read_bound_states(JobReader& reader) {
         const FunctionParts parts = reader.open(potential);
         reader.read_domain(parts);
         reader.job.source = reader.finish(potential, parts, false);
-reader.job.defaults.is_complex = reader.job.space->geometry.has_phases();
+        reader.job.defaults.is_complex = reader.job.space->geometry.has_phases();
     }
     reader.read_requests();
     return [nuclei](const Job& job, const RunOptions& options, const Call& call) {

@@ -23,7 +23,7 @@ std::optional<Cavity> cavity_in(const std::optional<Entry>& coefficient, bool ho
     if (holds_ions && !given->find("radius_factor")) {
         cavity.radius_factor = radius_factor_of_ions;
         job.remarks.push_back(
-            fmt::format("the ions stay outside a cavity with the radius_factor {}", cavity.radius_factor));
+            fmt::format("the ions stay outside a cavity with the radius_factor {}", radius_factor_of_ions));
     }
     return cavity;
 }
@@ -83,7 +83,8 @@ TaskRun read_dielectric(JobReader& reader, double scale) {
     if (ions) cavities.push_back(*ions);
 
     reader.read_source(reader.source_entry(), nullptr, cavities);
-    if (reader.job.source.is_complex) reader.source_entry().fail("a dielectric takes a real source, without Bloch's phases; solve for each part");
+    if (reader.job.source.is_complex)
+        reader.source_entry().fail("a dielectric takes a real source, without Bloch's phases; solve for each part");
     reader.read_requests();
     if (reader.job.source.is_vector)
         reader.source_entry().fail("dielectric acts on one function, and this is a vector field");

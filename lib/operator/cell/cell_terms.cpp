@@ -101,8 +101,10 @@ Stage windowed_terms(const Workspace& whole, const KernelSplit& split, const Goa
         const CostModel costs = smooth ? costs_under_laplacian(narrow.form, *wide) : narrow.source_costs;
         const double each = std::min(goal.source_share, tuning::minor) * inner.budget / std::sqrt(inputs.size());
         std::vector<Source> windowed;
-        for (std::size_t n = 0; n < inputs.size(); ++n) { windowed.emplace_back(resolved(wide, of_part({inputs[n], shifts, split.window, negligible}, inputs, n, brick), costs, each, "window",
-                                           own.ledger, goal.context));
+        for (std::size_t n = 0; n < inputs.size(); ++n) {
+            windowed.emplace_back(resolved(wide,
+                                           of_part({inputs[n], shifts, split.window, negligible}, inputs, n, brick),
+                                           costs, each, "window", own.ledger, goal.context));
         }
         const std::unique_ptr<Operands> operands = operands_of(narrow, windowed, goal.context);
         operands->resolve(tuning::share::leaves * inner.budget, goal.effort);
@@ -128,7 +130,8 @@ Stage fold(const Workspace& whole, const Goal& goal) {
         const double negligible = tuning::negligible * tuning::negligible * goal.budget;
         Pieces pieces;
         for (int n = 0; n < std::ssize(inputs); ++n) {
-            for (const Images& images : {Images{inputs[n], {{}}}, of_part({inputs[n], shifts, {}, negligible}, inputs, n, brick)}) {
+            for (const Images& images :
+                 {Images{inputs[n], {{}}}, of_part({inputs[n], shifts, {}, negligible}, inputs, n, brick)}) {
                 pieces.push_back(
                     {n, resolved(whole.space, images, whole.result_costs, each, "window", trial.ledger, goal.context)});
             }
@@ -177,10 +180,10 @@ Stage terms_in_cell(const Workspace& workspace, Mixture terms, const Goal& goal)
         std::vector<double> lacking(form.n_outputs);
         if (keeps_constants(brick) && form.n_derivatives() == 0) {
             for (const auto& [output, input, derivatives, factor] : form.couplings) {
-lacking[output] += factor * gain_on_mean(form) * mean_of(inputs[input]);
-of_means.terms += std::abs(gain_on_mean(form)) * inputs[input].root->detail;
-}
-for (const Piece& piece : pieces) lacking[piece.component] -= mean_of(piece.field);
+                lacking[output] += factor * gain_on_mean(form) * mean_of(inputs[input]);
+                of_means.terms += std::abs(gain_on_mean(form)) * inputs[input].root->detail;
+            }
+            for (const Piece& piece : pieces) lacking[piece.component] -= mean_of(piece.field);
         }
         for (int n = 0; n < form.n_outputs; ++n)
             pieces.push_back({n, constant(workspace.space, lacking[n], goal.context)});

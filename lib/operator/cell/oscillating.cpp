@@ -6,6 +6,7 @@
 #include <numbers>
 #include <numeric>
 
+#include "basis/modes.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_terms.hpp"
 #include "operator/cell/split.hpp"
@@ -15,7 +16,6 @@
 #include "tree/tail.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
-#include "basis/modes.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -38,10 +38,17 @@ double tails_in(const Fields& fields, Norm norm, bool records) {
             if (is_all_split(*family)) continue;
             const auto tails = tails_of(family->block.view(), geometry.dimension(), order, tuning::sweeps::least_decay);
             for (int lane = 0; lane < n_lanes; ++lane) {
-                const double error = family->children[lane] ? 0 : std::max(0.0, tails[lane].error - rounding_noise(family->norms[lane], order));
+                if (!geometry.has_lane(family->key.level, lane)) continue;
+                const double error =
+                    family->children[lane]
+                        ? 0
+                        : std::max(0.0, tails[lane].error - rounding_noise(family->norms[lane], order));
                 costs.push_back(error * model.tail[family->key.level]);
                 // Only a stage's own outputs are written to.
-                if (records) const_cast<Family*>(family)->errors[lane] = error * concentration(tails[lane].decay, family->block.size()) / std::sqrt(geometry.volume_fraction(family->key.level));
+                if (records)
+                    const_cast<Family*>(family)->errors[lane] = error *
+                                                                concentration(tails[lane].decay, family->block.size()) /
+                                                                std::sqrt(geometry.volume_fraction(family->key.level));
             }
         }
         total = std::hypot(total, model.total(std::move(costs)));
@@ -57,49 +64,66 @@ Fields fields_in(const Pieces& pieces) {
 
 /// With the results, of which the sum and the pruning each make a copy.
 double bytes_for(const Geometry& geometry, const WaveBand& band) {
-    const double per_leaf = 2.0 * sizeof(double) * static_cast<double>(n_modes(geometry.dimension(), band.order)) * (n_lanes >> geometry.dimension());
+    const double per_leaf = 2.0 * sizeof(double) * static_cast<double>(n_modes(geometry.dimension(), band.order)) *
+                            (n_lanes >> geometry.dimension());
     return bytes_for_waves(geometry, band) + 2 * per_leaf / geometry.volume_fraction(band.level);
 }
 
 /// The factor by which `level` misses the rest of the kernel, for a source with all waves alike.
-double missed_of_rest(const OutgoingKernel& kernel, const OutgoingSplit& split, const Geometry& geometry, int level, int order, int n_derivatives) {
+double missed_of_rest(const OutgoingKernel& kernel, const OutgoingSplit& split, const Geometry& geometry, int level,
+                      int order, int n_derivatives) {
     constexpr int n_samples = 64;
     const int dimension = geometry.dimension();
     const double side = geometry.widest(level);
     const double held = std::max(radians_per_order * order / side, split.limit);
     const auto in_shell = [&](double wavenumber, double thickness, double gain) {
-        return dimension * std::pow(wavenumber / held, dimension - 1) * thickness / held * std::pow(gain * leak(wavenumber * side, order) * std::pow(wavenumber, n_derivatives), 2);
+        return dimension * std::pow(wavenumber / held, dimension - 1) * thickness / held *
+               std::pow(gain * leak(wavenumber * side, order) * std::pow(wavenumber, n_derivatives), 2);
     };
     const double k = kernel.wavenumber.real();
     const double step = split.limit / n_samples;
-    double square = k > 0 ? in_shell(k, n_open_axes(geometry) == 0 ? std::pow(std::max(1.0, k), 1 - dimension) : std::min(k, 1 / (k * kernel.peak)), kernel.peak) : 0;
+    double square = k > 0 ? in_shell(k,
+                                     n_open_axes(geometry) == 0 ? std::pow(std::max(1.0, k), 1 - dimension)
+                                                                : std::min(k, 1 / (k * kernel.peak)),
+                                     kernel.peak)
+                          : 0;
     for (int n = 1; n <= n_samples; ++n) {
         const Complex beyond = std::pow(n * step, 2) - kernel.wavenumber * kernel.wavenumber;
-        square += in_shell(n * step, step, std::exp(-beyond.real() * split.time) / std::max(std::abs(beyond), k * step));
+        square +=
+            in_shell(n * step, step, std::exp(-beyond.real() * split.time) / std::max(std::abs(beyond), k * step));
     }
     return std::sqrt(square);
 }
 
-Pieces apply_rest(const OperatorForm& form, const OutgoingSplit& split, double unit, const Fields& inputs, const Goal& goal, Trial& trial) {
+Pieces apply_rest(const OperatorForm& form, const OutgoingSplit& split, double unit, const Fields& inputs,
+                  const Goal& goal, Trial& trial) {
     const Geometry& geometry = inputs.front().space->geometry;
     const Accuracy& accuracy = inputs.front().space->accuracy;
-    const Symbol symbol = [&](const Vector& wave, const Complex* given, Complex* results) { add_coupled(form, wave, unit * split.rest(wave), given, results); };
+    const Symbol symbol = [&](const Vector& wave, const Complex* given, Complex* results) {
+        add_coupled(form, wave, unit * split.rest(wave), given, results);
+    };
 
     // The phases of distant points are as uncertain as their rounding.
     const double terms = goal.expected * std::abs(form.outgoing->wavenumber) * tuning::minor;
     const double allowed = useful_budget(share_of_waves * goal.budget, terms);
     WaveBand band{.limit = split.limit, .order = accuracy.order, .gap = split.padding, .n_parts = 2};
     for (int n_tries = 0;; ++band.level) {
-        const double peakedness = cost_model_of(geometry, band.order, accuracy.norm).tail[band.level] * (accuracy.norm == Norm::max ? std::sqrt(geometry.volume_fraction(band.level)) : 1);
-        const double missed = std::abs(unit) * peakedness * size_on_level(inputs, band.level + 1, Norm::l2) *
-                              missed_of_rest(*form.outgoing, split, geometry, band.level, band.order, form.n_derivatives());
+        const double peakedness = cost_model_of(geometry, band.order, accuracy.norm).tail[band.level] *
+                                  (accuracy.norm == Norm::max ? std::sqrt(geometry.volume_fraction(band.level)) : 1);
+        const double missed =
+            std::abs(unit) * peakedness * size_on_level(inputs, band.level + 1, Norm::l2) *
+            missed_of_rest(*form.outgoing, split, geometry, band.level, band.order, form.n_derivatives());
         // No order's coefficients tell of a wave that is far too fast for it.
-        const bool is_seen = form.outgoing->wavenumber.real() * geometry.widest(band.level) < radians_per_order * band.order;
-        if ((missed > allowed || (!is_seen && missed > tuning::negligible * allowed)) && band.level < deepest_level) continue;
+        const bool is_seen =
+            form.outgoing->wavenumber.real() * geometry.widest(band.level) < radians_per_order * band.order;
+        if ((missed > allowed || (!is_seen && missed > tuning::negligible * allowed)) && band.level < deepest_level)
+            continue;
 
         Pieces pieces = waves(symbol, form.n_outputs, band, goal.context)(inputs, trial);
         const double error = std::max(missed, tails_in(fields_in(pieces), accuracy.norm, true));
-        if (goal.effort == Effort::full && error > tuning::margin * allowed && ++n_tries < tuning::stages::most_failures) continue;
+        if (goal.effort == Effort::full && error > tuning::margin * allowed &&
+            ++n_tries < tuning::stages::most_failures)
+            continue;
         trial.terms += terms;
         trial.ledger.book("waves", error);
         trial.ledger.book(error_part::rounding, rounding_of(terms));
@@ -111,21 +135,32 @@ Pieces apply_rest(const OperatorForm& form, const OutgoingSplit& split, double u
 class Propagation {
 public:
     Propagation(const OperatorForm& form, const Fields& inputs, const Goal& goal, Trial& trial)
-        : form_(form), inputs_(inputs), goal_(goal), trial_(trial), geometry_(inputs.front().space->geometry), accuracy_(inputs.front().space->accuracy),
+        : form_(form),
+          inputs_(inputs),
+          goal_(goal),
+          trial_(trial),
+          geometry_(inputs.front().space->geometry),
+          accuracy_(inputs.front().space->accuracy),
           noise_(tuning::safety * tails_in(inputs, Norm::l2, false)) {
         for (const Field& input : inputs) {
             size_ = std::hypot(size_, size_of(*input.root, geometry_, accuracy_.order, Norm::l2));
             unit_ = std::hypot(unit_, size_of(*input.root, geometry_, accuracy_.order, accuracy_.norm));
         }
+        noise_ = std::min(noise_, tuning::safety * accuracy_.tolerance * size_);
         unit_ *= size_ > 0 ? std::abs(form.scale) / size_ : 0;
-        allowed_ = unit_ > 0 ? useful_budget(tuning::minor * goal.budget, tuning::rounding::ulps * unit_ * size_) / unit_ : HUGE_VAL;
+        allowed_ = unit_ > 0
+                       ? useful_budget(tuning::minor * goal.budget, tuning::rounding::ulps * unit_ * size_) / unit_
+                       : HUGE_VAL;
     }
 
     Pieces run() {
         int level = 0;
         while (details_below(level) > allowed_) ++level;
         for (int n_tries = 1;; ++level, ++n_tries) {
-            const WaveBand whole{.limit = radians_per_order * accuracy_.order / geometry_.widest(level), .level = level, .order = accuracy_.order, .n_parts = 2};
+            const WaveBand whole{.limit = radians_per_order * accuracy_.order / geometry_.widest(level),
+                                 .level = level,
+                                 .order = accuracy_.order,
+                                 .n_parts = 2};
             WaveBand band = padded(whole);
             std::array<double, n_shells> power{};
             double lost = 0;
@@ -147,13 +182,17 @@ public:
             if (lost > tuning::safety * allowed_ && goal_.effort == Effort::full) refuse_jump();
 
             require_room(band);
-            Pieces pieces = waves(symbol(), form_.n_outputs, band, goal_.context, surveys ? std::span<double>() : power)(inputs_, trial_);
+            Pieces pieces = waves(symbol(), form_.n_outputs, band, goal_.context,
+                                  surveys ? std::span<double>() : power)(inputs_, trial_);
             if (!surveys) lost = lost_from(power, n_shells);
             if (lost > tuning::safety * allowed_ && goal_.effort == Effort::full && is_last) refuse_jump();
-            const double missed = beyond_noise(tails_in(fields_in(pieces), Norm::l2, true) / std::max(std::abs(form_.scale), std::numeric_limits<double>::min()));
+            const double missed = beyond_noise(tails_in(fields_in(pieces), Norm::l2, true) /
+                                               std::max(std::abs(form_.scale), std::numeric_limits<double>::min()));
             if (std::max(lost, missed) > allowed_ && !is_last) continue;
 
-            const double terms = unit_ * size_ * (1 + std::abs(*form_.propagator) * band.limit * band.limit * std::pow(tuning::negligible, 2));
+            const double terms =
+                unit_ * size_ *
+                (1 + std::abs(*form_.propagator) * band.limit * band.limit * std::pow(tuning::negligible, 2));
             trial_.terms += terms;
             trial_.ledger.book(error_part::rounding, rounding_of(terms));
             trial_.ledger.book("waves", unit_ * std::hypot(details_below(level), lost, missed));
@@ -167,7 +206,8 @@ private:
 
     [[nodiscard]] Symbol symbol() const {
         return [this](const Vector& wave, const Complex* given, Complex* results) {
-            add_coupled(form_, wave, form_.scale * std::polar(1.0, -*form_.propagator * scalar_product(wave, wave) / 2), given, results);
+            add_coupled(form_, wave, form_.scale * std::polar(1.0, -*form_.propagator * scalar_product(wave, wave) / 2),
+                        given, results);
         };
     }
 
@@ -180,33 +220,42 @@ private:
     [[nodiscard]] double details_below(int level) const {
         double square = 0;
         for (const Field& input : inputs_) {
-            for (const Family* family : families_of(*input.root)) square += family->key.level > level ? family->detail * family->detail : 0;
+            for (const Family* family : families_of(*input.root))
+                square += family->key.level > level ? family->detail * family->detail : 0;
         }
         return std::sqrt(square);
     }
 
     /// The steps between the source's leaves are its own error, and no part of the function. No band would hold them,
     /// and a loop in time that tried to would refine without end.
-    [[nodiscard]] double beyond_noise(double error) const { return std::sqrt(std::max(0.0, error * error - noise_ * noise_)); }
+    [[nodiscard]] double beyond_noise(double error) const {
+        return std::sqrt(std::max(0.0, error * error - noise_ * noise_));
+    }
 
     /// What the source has from shell `first` on. A jump has four times as much beyond the band as in its last fifth.
     [[nodiscard]] double lost_from(std::span<const double> power, int first) const {
         const auto from = [&](int shell) { return std::accumulate(power.begin() + shell, power.end(), 0.0); };
-        return beyond_noise(std::sqrt(from(first) + 4 * from(n_shells * 4 / 5)));
+        return std::hypot(std::sqrt(from(first)), beyond_noise(2 * std::sqrt(from(n_shells * 4 / 5))));
     }
 
     void require_room(const WaveBand& band) const {
         if (bytes_for(geometry_, band) <= goal_.context.memory_limit()) return;
         BoxRef finest{inputs_.front().root.get(), 0};
         for (const Field& input : inputs_) {
-            for (const BoxRef& leaf : leaves_of(*input.root, geometry_)) finest = leaf.family->key.level > finest.family->key.level ? leaf : finest;
+            for (const BoxRef& leaf : leaves_of(*input.root, geometry_))
+                finest = leaf.family->key.level > finest.family->key.level ? leaf : finest;
         }
-        throw ToleranceError(fmt::format("the source is too rough for the propagator, which smooths nothing: near {} it has waves of up to {:.3g}, and they would take {:.2g} GB. Smooth it, shorten the time or loosen the tolerance",
-            geometry_.describe(centre_of(geometry_.box(finest.family->key, finest.lane))), band.limit / geometry_.length(), 1e-9 * bytes_for(geometry_, band)));
+        throw ToleranceError(
+            fmt::format("the source is too rough for the propagator, which smooths nothing: near {} it has waves of up "
+                        "to {:.3g}, and they would take {:.2g} GB. Smooth it, shorten the time or loosen the tolerance",
+                        geometry_.describe(centre_of(geometry_.box(finest.family->key, finest.lane))),
+                        band.limit / geometry_.length(), 1e-9 * bytes_for(geometry_, band)));
     }
 
     [[noreturn]] static void refuse_jump() {
-        throw ToleranceError("the source is too rough for the propagator, since it has a jump or a kink, perhaps where a wall ends or repeats it. Smooth it, or enlarge the box until it has died away");
+        throw ToleranceError(
+            "the source is too rough for the propagator, since it has a jump or a kink, perhaps where a wall ends or "
+            "repeats it. Smooth it, or enlarge the box until it has died away");
     }
 
     const OperatorForm& form_;
@@ -233,7 +282,8 @@ Stage outgoing_stage(const Workspace& workspace, double precision, const Goal& g
         const Geometry& geometry = workspace.space->geometry;
         const OutgoingSplit split(*form.outgoing, geometry, precision);
         const double square = form.scale * geometry.length() * geometry.length();
-        Pieces pieces = apply_rest(form, split, square / std::pow(geometry.length(), form.n_derivatives()), inputs, goal, trial);
+        Pieces pieces =
+            apply_rest(form, split, square / std::pow(geometry.length(), form.n_derivatives()), inputs, goal, trial);
 
         for (int part = 0; part < 2 && !split.terms[part].empty(); ++part) {
             OperatorForm near = form;
@@ -248,21 +298,27 @@ Stage outgoing_stage(const Workspace& workspace, double precision, const Goal& g
             Goal own = goal;
             own.budget *= split.terms[1].empty() ? tuning::aim : share_of_waves;
             const Workspace sweeps(std::move(near), workspace.space);
-            std::ranges::move(stage_of_terms(sweeps, sweeps.form.terms(geometry, 0), own)(inputs, trial), std::back_inserter(pieces));
+            std::ranges::move(stage_of_terms(sweeps, sweeps.form.terms(geometry, 0), own)(inputs, trial),
+                              std::back_inserter(pieces));
         }
         return pieces;
     };
 }
 
 Stage propagator_stage(const Workspace& workspace, const Goal& goal) {
-    return [&workspace, goal](const Fields& inputs, Trial& trial) { return Propagation(workspace.form, inputs, goal, trial).run(); };
+    return [&workspace, goal](const Fields& inputs, Trial& trial) {
+        return Propagation(workspace.form, inputs, goal, trial).run();
+    };
 }
 
 void require_room_for_waves(const OutgoingKernel& kernel, const SpaceData& space) {
     const Geometry& geometry = space.geometry;
     const Accuracy& accuracy = space.accuracy;
     const auto bytes_at = [&](double wavenumber) {
-        WaveBand band{.limit = wavenumber * std::sqrt(1 - std::log(tuning::negligible * accuracy.tolerance) / 3), .order = accuracy.order, .gap = diagonal_of(geometry), .n_parts = 2};
+        WaveBand band{.limit = wavenumber * std::sqrt(1 - std::log(tuning::negligible * accuracy.tolerance) / 3),
+                      .order = accuracy.order,
+                      .gap = diagonal_of(geometry),
+                      .n_parts = 2};
         while (leak(wavenumber * geometry.widest(band.level), band.order) > accuracy.tolerance) ++band.level;
         return bytes_for(geometry, band);
     };
@@ -270,8 +326,11 @@ void require_room_for_waves(const OutgoingKernel& kernel, const SpaceData& space
     double fitting = given;
     while (fitting > 1 && bytes_at(fitting) > 1e9 * accuracy.max_memory_gb) fitting *= 0.99;
     if (fitting == given) return;
-    throw ToleranceError(fmt::format("the box is {:.3g} wavelengths across, which would take {:.3g} GB of memory; at this tolerance {:.0f} wavelengths fit in the limit of {:.3g} GB",
-        given / (2 * std::numbers::pi), 1e-9 * bytes_at(given), std::floor(fitting / (2 * std::numbers::pi)), accuracy.max_memory_gb));
+    throw ToleranceError(
+        fmt::format("the box is {:.3g} wavelengths across, which would take {:.3g} GB of memory; at this tolerance "
+                    "{:.0f} wavelengths fit in the limit of {:.3g} GB",
+                    given / (2 * std::numbers::pi), 1e-9 * bytes_at(given),
+                    std::floor(fitting / (2 * std::numbers::pi)), accuracy.max_memory_gb));
 }
 
 }  // namespace greenleaf::internal::operators

@@ -149,13 +149,14 @@ private:
         band.limit = reach / width;
         trial_.ledger.book("waves", beyond(band.limit));
         band.n_parts = form_.n_parts;
-if (n_open_axes(geometry_) == 0) return;
+        if (n_open_axes(geometry_) == 0) return;
 
-// Under Bloch's phases the response to every wave decays along the open axes.
-if (geometry_.has_phases()) {
-    band.gap = reach * std::min(reach / (2 * geometry_.slowest_bloch_wave()), split_.wide.back().width) + reach * width;
-    return;
-}
+        // Under Bloch's phases the response to every wave decays along the open axes.
+        if (geometry_.has_phases()) {
+            band.gap = reach * std::min(reach / (2 * geometry_.slowest_bloch_wave()), split_.wide.back().width) +
+                       reach * width;
+            return;
+        }
 
         // The response to a wave along a slab decays away from the slab, so a padded slab can be treated as periodic.
         // The gap also holds the taper of `slab_window`, which widens the spectrum of the terms that reach it.
@@ -205,10 +206,9 @@ double size_on_level(const Fields& sources, int level, Norm norm) {
     for (const Field& source : sources) {
         for (const Family* family : families_of(*source.root)) {
             if (family->key.level > level) continue;
-            size = norm == Norm::max
-                       ? std::max(size, tuning::cost::peak_over_mean * std::ranges::max(family->norms) /
-                                            std::sqrt(geometry.volume_fraction(family->key.level)))
-                       : std::hypot(size, family->detail);
+            size = norm == Norm::max ? std::max(size, tuning::cost::peak_over_mean * std::ranges::max(family->norms) /
+                                                          std::sqrt(geometry.volume_fraction(family->key.level)))
+                                     : std::hypot(size, family->detail);
         }
     }
     return size;
@@ -229,8 +229,9 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
         last_squares.push_back((std::pow(split.band.limit * narrowest.width, 2) + lead) / (width * width));
     }
     const double spacing = std::numbers::pi / split.band.limit;
-    const std::vector<double> across =
-        split.band.gap > 0 && !geometry.has_phases() ? slab_window(split.wide, geometry.filled(2), spacing) : std::vector<double>();
+    const std::vector<double> across = split.band.gap > 0 && !geometry.has_phases()
+                                           ? slab_window(split.wide, geometry.filled(2), spacing)
+                                           : std::vector<double>();
 
     return [=, &form, &geometry, &split, &context](const Vector& wave, const Complex* inputs, Complex* outputs) {
         const double square = scalar_product(wave, wave);
@@ -246,16 +247,18 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
         }
         if (form.after_laplacian) value *= square / (geometry.length() * geometry.length());
         add_coupled(form, wave, value, inputs, outputs);
-};
+    };
 }
 
-void add_coupled(const OperatorForm& form, const Vector& wave, Complex symbol, const Complex* inputs, Complex* outputs) {
+void add_coupled(const OperatorForm& form, const Vector& wave, Complex symbol, const Complex* inputs,
+                 Complex* outputs) {
     // What a complex operator makes of a real part tells what it makes of the whole.
     const int n_results = form.n_outputs / form.n_parts;
     for (const auto& [output, input, derivatives, factor] : form.couplings) {
         if (input * form.n_parts >= form.n_inputs) continue;
         const Complex& given = inputs[input];
-        Complex answer{symbol.real() * given.real() - symbol.imag() * given.imag(), symbol.real() * given.imag() + symbol.imag() * given.real()};
+        Complex answer{symbol.real() * given.real() - symbol.imag() * given.imag(),
+                       symbol.real() * given.imag() + symbol.imag() * given.real()};
         const auto turn = [&](double size) { answer = {-size * answer.imag(), size * answer.real()}; };
         for (int axis = 0; axis < 3; ++axis) {
             for (int n = 0; n < derivatives[axis]; ++n) turn(wave[axis]);

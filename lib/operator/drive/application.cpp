@@ -14,13 +14,13 @@
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_terms.hpp"
+#include "operator/cell/oscillating.hpp"
 #include "operator/drive/operands.hpp"
 #include "tasks/float_mode.hpp"
 #include "tree/lattice.hpp"
 #include "tree/prune.hpp"
 #include "tree/sizes.hpp"
 #include "tuning.hpp"
-#include "operator/cell/oscillating.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -31,8 +31,8 @@ Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
     const Geometry& geometry = workspace.space->geometry;
     std::vector<Stage> terms;
     if (form.outgoing) return outgoing_stage(workspace, precision, goal);
-if (form.propagator) return propagator_stage(workspace, goal);
-if (!form.couplings.empty()) terms.push_back(stage_of_terms(workspace, form.terms(geometry, precision), goal));
+    if (form.propagator) return propagator_stage(workspace, goal);
+    if (!form.couplings.empty()) terms.push_back(stage_of_terms(workspace, form.terms(geometry, precision), goal));
     if (form.identity != 0) terms.push_back(multiple_of_identity(form.identity));
     Stage sum = sum_of_stages(std::move(terms));
     if ((form.n_inputs == form.n_parts && !form.is_handed) || !geometry.is_turned()) return sum;

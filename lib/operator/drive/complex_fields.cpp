@@ -29,12 +29,20 @@ ComplexField under_one_ledger(ComplexField parts) {
 
 ComplexField project_parts(const SpacePtr& space, const ComplexSource& source, Context& context, Role role) {
     if (space->accuracy.norm == Norm::h1) throw InputError("norm: a complex function takes l2 or max");
-    const Workspace identity({.kernel = RadialKernel::gaussians({}), .couplings = {}, .n_inputs = 2, .n_outputs = 2, .identity = 1, .n_parts = 2}, space);
-    const std::vector<Field> parts = apply_operator(space, std::array{Summand{&identity, source}}, context, role).results;
+    const Workspace identity({.kernel = RadialKernel::gaussians({}),
+                              .couplings = {},
+                              .n_inputs = 2,
+                              .n_outputs = 2,
+                              .identity = 1,
+                              .n_parts = 2},
+                             space);
+    const std::vector<Field> parts =
+        apply_operator(space, std::array{Summand{&identity, source}}, context, role).results;
     return {parts[0], parts[1]};
 }
 
-ComplexField complex_combination(std::span<const Complex> factors, std::span<const ComplexField> fields, Context& context) {
+ComplexField complex_combination(std::span<const Complex> factors, std::span<const ComplexField> fields,
+                                 Context& context) {
     std::array<std::vector<double>, 2> weights;
     std::array<std::vector<Field>, 2> terms;
     Ledger ledger(fields.front()[0].space->accuracy.norm);
@@ -53,8 +61,11 @@ ComplexField complex_combination(std::span<const Complex> factors, std::span<con
         is_known = is_known && accounting;
         if (is_known) ledger.carry(accounting->ledger, std::abs(factors[n]));
     }
-    ComplexField sum{linear_combination(weights[0], terms[0], context), linear_combination(weights[1], terms[1], context)};
-    if (is_known) sum[0].accounting = sum[1].accounting = std::make_shared<const Accounting>(Accounting{ledger, complex_size(sum, sum[0].space->accuracy.norm)});
+    ComplexField sum{linear_combination(weights[0], terms[0], context),
+                     linear_combination(weights[1], terms[1], context)};
+    if (is_known)
+        sum[0].accounting = sum[1].accounting =
+            std::make_shared<const Accounting>(Accounting{ledger, complex_size(sum, sum[0].space->accuracy.norm)});
     return under_one_ledger(sum);
 }
 
@@ -65,7 +76,8 @@ ComplexSource complex_product(const ComplexField& first, const ComplexField& sec
 
 double complex_size(const ComplexField& field, Norm norm) {
     const auto& [geometry, accuracy] = *field[0].space;
-    return std::hypot(size_of(*field[0].root, geometry, accuracy.order, norm), size_of(*field[1].root, geometry, accuracy.order, norm));
+    return std::hypot(size_of(*field[0].root, geometry, accuracy.order, norm),
+                      size_of(*field[1].root, geometry, accuracy.order, norm));
 }
 
 std::vector<Field> parts_in(std::span<const ComplexField> fields) {
@@ -80,16 +92,19 @@ ComplexRows sesquilinear(const Rows& of_parts) {
     ComplexRows matrix(n_rows, std::vector<Complex>(n_columns));
     for (std::size_t i = 0; i < n_rows; ++i) {
         for (std::size_t j = 0; j < n_columns; ++j)
-            matrix[i][j] = {of_parts[i][j] + of_parts[n_rows + i][n_columns + j], of_parts[i][n_columns + j] - of_parts[n_rows + i][j]};
+            matrix[i][j] = {of_parts[i][j] + of_parts[n_rows + i][n_columns + j],
+                            of_parts[i][n_columns + j] - of_parts[n_rows + i][j]};
     }
     return matrix;
 }
 
-ComplexRows complex_inner_products(std::span<const ComplexField> left, std::span<const ComplexField> right, Context& context) {
+ComplexRows complex_inner_products(std::span<const ComplexField> left, std::span<const ComplexField> right,
+                                   Context& context) {
     return sesquilinear(inner_products(parts_in(left), parts_in(right), context));
 }
 
-std::vector<ComplexField> complex_combinations(std::span<const ComplexField> fields, const ComplexRows& factors, Context& context) {
+std::vector<ComplexField> complex_combinations(std::span<const ComplexField> fields, const ComplexRows& factors,
+                                               Context& context) {
     std::vector<ComplexField> results(factors.front().size());
     for_each_index(context, "combine", results.size(), [&](std::size_t j) {
         std::vector<Complex> column(fields.size());

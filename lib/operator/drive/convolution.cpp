@@ -8,9 +8,9 @@
 
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
+#include "operator/cell/oscillating.hpp"
 #include "operator/drive/application.hpp"
 #include "operator/drive/operands.hpp"
-#include "operator/cell/oscillating.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -25,9 +25,9 @@ Convolution::Convolution(SpacePtr space, const std::vector<OperatorForm>& forms,
         order == accuracy.order ? space_ : std::make_shared<const SpaceData>(with_order(*space_, order));
     const auto workspaces = std::make_shared<std::vector<Workspace>>();
     for (const OperatorForm& form : forms) {
-    if (form.outgoing) require_room_for_waves(*form.outgoing, *working);
-    workspaces->emplace_back(geometry.has_phases() ? on_both_parts(form) : form, working);
-}
+        if (form.outgoing) require_room_for_waves(*form.outgoing, *working);
+        workspaces->emplace_back(geometry.has_phases() ? on_both_parts(form) : form, working);
+    }
     workspaces_ = workspaces;
 }
 
@@ -78,7 +78,7 @@ double Convolution::fitted_to() const {
 
 bool Convolution::smooths() const {
     const int n_parts = workspaces().front().form.n_parts;
-return n_components() == n_parts && n_results() == n_parts &&
+    return n_components() == n_parts && n_results() == n_parts &&
            std::ranges::all_of(workspaces(), &OperatorForm::smooths, &Workspace::form);
 }
 

@@ -61,12 +61,12 @@ public:
     [[nodiscard]] Convolution on(const SpacePtr& wanted) const;
 
     /// Whether it acts on the parts of complex functions, which `n_components` and `n_results` then count.
-[[nodiscard]] bool is_complex() const { return workspaces().front().form.n_parts == 2; }
+    [[nodiscard]] bool is_complex() const { return workspaces().front().form.n_parts == 2; }
 
-/// The same operator on those parts, whose errors then count together. It must not act on the Laplacian.
-[[nodiscard]] Convolution on_complex() const;
+    /// The same operator on those parts, whose errors then count together. It must not act on the Laplacian.
+    [[nodiscard]] Convolution on_complex() const;
 
-/// The tolerance that its kernel was fitted for, or 0 if it needed no fit.
+    /// The tolerance that its kernel was fitted for, or 0 if it needed no fit.
     [[nodiscard]] double fitted_to() const;
 
     /// Whether it smooths by at least one derivative, so that its kernel can be differentiated.

@@ -74,11 +74,11 @@ Solution Convolution::solve_gradient(std::span<const Source> sources, Context& c
                                            allowed_error(own, 0));
     Solution solution = first_derivatives().on(first).solve(sources, context);
     if (is_complex()) {
-    solution.results = cartesian_components(std::move(solution.results), context);
-    for (Field& part : solution.results) part.space = space();
-    return solution;
-}
-const Accounting whole = *solution.results.front().accounting;
+        solution.results = cartesian_components(std::move(solution.results), context);
+        for (Field& part : solution.results) part.space = space();
+        return solution;
+    }
+    const Accounting whole = *solution.results.front().accounting;
     std::vector<Field>& components = solution.results = apart(space(), solution.results, context);
     const bool is_zero = whole.ledger.total() > allowed_error(*first, whole.size);
     double largest = 0;

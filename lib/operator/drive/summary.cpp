@@ -3,11 +3,11 @@
 #include <limits>
 #include <numbers>
 
+#include "greenleaf/errors.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/plan/level_terms.hpp"
 #include "tasks/float_mode.hpp"
 #include "tuning.hpp"
-#include "greenleaf/errors.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -33,8 +33,9 @@ int band_of(std::span<const TermMatrices> terms, int dimension, double negligibl
 OperatorSummary Convolution::summary() const {
     const FloatMode mode;
     const OperatorForm& form = workspaces().front().form;
-    if (form.outgoing || form.propagator) throw InputError("the kernel oscillates, so it is no sum of Gaussians that could be listed");
-const SpaceData& space = *workspaces().front().space;
+    if (form.outgoing || form.propagator)
+        throw InputError("the kernel oscillates, so it is no sum of Gaussians that could be listed");
+    const SpaceData& space = *workspaces().front().space;
     const auto& [geometry, accuracy] = space;
     const int dimension = geometry.dimension();
     const double precision = tuning::minor * accuracy.tolerance;

@@ -16,8 +16,10 @@ namespace {
 /// With the identity the operator is a projector, whose norm is that of the identity.
 double gain_at(const OperatorForm& form, const Geometry& geometry, double wavenumber) {
     if (form.identity != 0) return std::abs(form.identity);
-    const double envelope = form.outgoing ? std::abs(form.scale) * std::pow(geometry.length(), 2) * form.outgoing->envelope(wavenumber) : form.kernel.envelope(wavenumber);
-return envelope * std::pow(wavenumber / geometry.length(), form.n_derivatives());
+    const double envelope =
+        form.outgoing ? std::abs(form.scale) * std::pow(geometry.length(), 2) * form.outgoing->envelope(wavenumber)
+                      : form.kernel.envelope(wavenumber);
+    return envelope * std::pow(wavenumber / geometry.length(), form.n_derivatives());
 }
 
 /// The gain on a wave, less what leaves a thin box through its free walls.
@@ -64,12 +66,13 @@ double gain_on_moment(const OperatorForm& form, const SpaceData& space, const Mi
         gain += part;
     }
     if (form.outgoing) {
-    // A box also radiates over all of the domain.
-    const double k = std::max(1.0, std::abs(form.outgoing->wavenumber));
-    const double part = std::pow(geometry.volume_fraction(level), peak ? 1 : 0.5) * std::pow(k, (geometry.dimension() - 1) / 2.0);
-    gain += gain_at(form, geometry, form.outgoing->wavenumber.real()) * std::min(1.0, part / tuning::safety);
-}
-return peak ? tuning::stages::overlap_of_moments * gain / std::sqrt(geometry.volume_fraction(level)) : gain;
+        // A box also radiates over all of the domain.
+        const double k = std::max(1.0, std::abs(form.outgoing->wavenumber));
+        const double part =
+            std::pow(geometry.volume_fraction(level), peak ? 1 : 0.5) * std::pow(k, (geometry.dimension() - 1) / 2.0);
+        gain += gain_at(form, geometry, form.outgoing->wavenumber.real()) * std::min(1.0, part / tuning::safety);
+    }
+    return peak ? tuning::stages::overlap_of_moments * gain / std::sqrt(geometry.volume_fraction(level)) : gain;
 }
 
 /// A term far narrower than a box makes a layer at a jump or a wall. This is its size over what the coefficients show.

@@ -43,7 +43,7 @@ double leak(double phase, int order) {
 }
 
 double dilution(const Geometry& geometry, double width) {
-double factor = geometry.has_phases() ? std::exp(-std::pow(width * geometry.slowest_bloch_wave(), 2) / 2) : 1;
+    double factor = geometry.has_phases() ? std::exp(-std::pow(width * geometry.slowest_bloch_wave(), 2) / 2) : 1;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double held = normal_peak * geometry.filled(axis);
         if (width > held && geometry.is_open(axis)) factor *= held / width;

@@ -16,7 +16,8 @@ inline constexpr double gaussian_support = 9;
 /// The fraction of a plane wave, with `phase` radians across a box, that `order` polynomials miss.
 double leak(double phase, int order);
 
-/// A bound on the operator norm of a term of unit weight. It is under 1 if the term spreads beyond open walls, or over images with other phases.
+/// A bound on the operator norm of a term of unit weight. It is under 1 if the term spreads beyond open walls, or over
+/// images with other phases.
 double dilution(const Geometry& geometry, double width);
 
 /// A bound on what `order` polynomials on `level` miss of `term`, differentiated `n_derivatives` times.

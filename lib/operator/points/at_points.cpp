@@ -131,8 +131,11 @@ public:
         Accuracy accuracy = problem.accuracy;
         accuracy.tolerance = std::max(tuning::negligible * accuracy.tolerance, tuning::noise_floor);
         forms_ = summands_of(form_of(problem.kernel, *make_space(whole_, accuracy)));
-        if (forms_.front().n_parts == 2 || problem.domain.has_phases()) throw InputError("values at points are for real kernels and domains without Bloch's phases; give Gaussians and a box, and evaluate the result");
-if (forms_.front().n_inputs != problem.n_components &&
+        if (forms_.front().n_parts == 2 || problem.domain.has_phases())
+            throw InputError(
+                "values at points are for real kernels and domains without Bloch's phases; give Gaussians and a box, "
+                "and evaluate the result");
+        if (forms_.front().n_inputs != problem.n_components &&
             (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
             throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}",
                                          problem.n_components, forms_.front().n_inputs));
@@ -158,12 +161,14 @@ if (forms_.front().n_inputs != problem.n_components &&
         Warnings warnings;
         bool is_current = false;
         for (int k = 0; k < (problem_.with_gradient ? 2 : 1); ++k) {
+            // The errors fall in steps of a whole order, so each further try asks for much more.
+            double tightening = 1;
             bool is_first = true;
             const Trial trial =
                 Judge(judged, tuning::aim, Role::iteration)
                     .decide(std::max(outcome.sizes[k], outcome.errors[k]), [&](double allowed) {
                         if (!std::exchange(is_first, false))
-                            std::tie(budget[k], is_current) = std::pair(allowed, false);
+                            std::tie(budget[k], is_current) = std::pair(allowed * (tightening *= tuning::minor), false);
                         const double precision = std::min(budget[0] / outcome.sizes[0],
                                                           problem_.with_gradient ? budget[1] / outcome.sizes[1] : 1);
                         if (!std::exchange(is_current, true))

@@ -4,14 +4,12 @@
 #include <cstddef>
 #include <memory>
 
-#include "layers.hpp"
 #include "basis/complex.hpp"
+#include "layers.hpp"
 
 struct fftw_plan_s;
 
 namespace greenleaf::internal::operators {
-
-
 
 /// A batch of FFTW's one-dimensional transforms, which any thread may run on any arrays that are aligned to 16 bytes.
 /// None is normalised.

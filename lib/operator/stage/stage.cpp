@@ -52,12 +52,13 @@ Stage rotation(const Frame& rows) {
     return [rows](const Fields& inputs, Trial& /*trial*/) {
         Pieces pieces;
         const int dimension = inputs.front().space->geometry.dimension();
-for (int output = 0; output < std::ssize(inputs); ++output) {
-    const int row = output % dimension;
-    for (int column = 0; column < dimension; ++column) {
-        if (rows[row][column] != 0) pieces.push_back({output, inputs[output - row + column], rows[row][column]});
-    }
-}
+        for (int output = 0; output < std::ssize(inputs); ++output) {
+            const int row = output % dimension;
+            for (int column = 0; column < dimension; ++column) {
+                if (rows[row][column] != 0)
+                    pieces.push_back({output, inputs[output - row + column], rows[row][column]});
+            }
+        }
         return pieces;
     };
 }

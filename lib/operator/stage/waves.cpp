@@ -20,12 +20,12 @@
 
 #include "basis/legendre.hpp"
 #include "basis/modes.hpp"
+#include "basis/separable.hpp"
 #include "tasks/graph.hpp"
+#include "tasks/large_arrays.hpp"
 #include "tree/lattice.hpp"
 #include "tree/redundant.hpp"
 #include "tree/two_scale.hpp"
-#include "basis/separable.hpp"
-#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::operators {
 namespace {
@@ -88,13 +88,13 @@ struct Run {
 };
 
 /// A table for an axis has a row for each box of one period, which is made of runs of one length. For the first axis a
-/// run is one mode of one line of boxes. For a later one it is a degree, with the boxes and degrees of the axes after it.
-/// The components run fastest.
+/// run is one mode of one line of boxes. For a later one it is a degree, with the boxes and degrees of the axes after
+/// it. The components run fastest.
 struct WaveAxis {
     std::ptrdiff_t n_boxes;  ///< Those of the domain, which come first in the period.
     std::ptrdiff_t period;   ///< With the mirror images and the gap.
     double side;
-    Vector shear{};  ///< How far the next period is shifted along the earlier axes.
+    Vector shear{};    ///< How far the next period is shifted along the earlier axes.
     double phase = 0;  ///< Bloch's, over a period.
 
     std::ptrdiff_t n_columns = 1;  ///< The entries that the later axes have for one wave.
@@ -134,16 +134,26 @@ std::ptrdiff_t smooth_count(std::ptrdiff_t count) {
 
 class WaveFilter {
 public:
-    WaveFilter(const Symbol& symbol, const Fields& inputs, int n_outputs, const WaveBand& band, Context& context, std::span<double> power)
-        : symbol_(symbol), inputs_(inputs), geometry_(inputs.front().space->geometry), band_(band), n_outputs_(n_outputs),
-          n_components_(std::max<std::ptrdiff_t>(n_outputs, std::ssize(inputs)) / band.n_parts), context_(context), power_(power),
-          charge_(static_cast<std::size_t>(std::min(0x1p62, static_cast<double>(n_components_) * bytes_for_waves(geometry_, band)))) {
+    WaveFilter(const Symbol& symbol, const Fields& inputs, int n_outputs, const WaveBand& band, Context& context,
+               std::span<double> power)
+        : symbol_(symbol),
+          inputs_(inputs),
+          geometry_(inputs.front().space->geometry),
+          band_(band),
+          n_outputs_(n_outputs),
+          n_components_(std::max<std::ptrdiff_t>(n_outputs, std::ssize(inputs)) / band.n_parts),
+          context_(context),
+          power_(power),
+          charge_(static_cast<std::size_t>(
+              std::min(0x1p62, static_cast<double>(n_components_) * bytes_for_waves(geometry_, band)))) {
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
             const double side = geometry_.width(band.level, axis);
             const std::ptrdiff_t period = std::llround(std::ceil(period_along(geometry_, band, axis) / side));
-            WaveAxis& own = axes_.emplace_back(WaveAxis{std::ptrdiff_t{1} << geometry_.depth(band.level, axis), smooth_count(period), side});
+            WaveAxis& own = axes_.emplace_back(
+                WaveAxis{std::ptrdiff_t{1} << geometry_.depth(band.level, axis), smooth_count(period), side});
             if (geometry_.is_sheared(axis)) own.shear = stretched(geometry_.steps()[axis], 1 / geometry_.length());
-            if (band.n_parts == 2 && geometry_.walls(axis) == Boundary::periodic) own.phase = scalar_product(geometry_.short_bloch(), geometry_.steps()[axis]);
+            if (band.n_parts == 2 && geometry_.walls(axis) == Boundary::periodic)
+                own.phase = scalar_product(geometry_.short_bloch(), geometry_.steps()[axis]);
         }
         std::ptrdiff_t n_columns = n_components_;
         for (int axis = geometry_.dimension() - 1; axis >= 0; --axis) {
@@ -160,7 +170,8 @@ public:
         std::vector<double> numbers = large_zeros(2 * n_waves * own.n_columns, context_);
         auto* const planes = reinterpret_cast<Complex*>(numbers.data());
         const std::vector<Index> lines = lines_of_families();
-        for_each_index(context_, "waves", lines.size(), [&](std::size_t n) { transform_line(lines[n], range, planes); });
+        for_each_index(context_, "waves", lines.size(),
+                       [&](std::size_t n) { transform_line(lines[n], range, planes); });
 
         Rows powers(n_waves, std::vector<double>(power_.size()));
         for_each_index(context_, "waves", n_waves, [&](std::ptrdiff_t n) {
@@ -174,8 +185,10 @@ public:
         if (n_outputs_ == 0) return {};
 
         std::vector<std::shared_ptr<Family>> roots(n_outputs_);
-        for_each_index(context_, "waves", roots.size(), [&](std::size_t n) { grow(*(roots[n] = std::make_shared<Family>())); });
-        for_each_index(context_, "waves", lines.size(), [&](std::size_t n) { restore_line(lines[n], range, planes, roots); });
+        for_each_index(context_, "waves", roots.size(),
+                       [&](std::size_t n) { grow(*(roots[n] = std::make_shared<Family>())); });
+        for_each_index(context_, "waves", lines.size(),
+                       [&](std::size_t n) { restore_line(lines[n], range, planes, roots); });
         Pieces pieces;
         for (const auto& root : roots) {
             make_redundant(*root, geometry_, inputs_.front().space->accuracy.order, context_);
@@ -189,22 +202,27 @@ private:
         WaveAxis& own = axes_[axis];
         own.run_length = axis == 0 ? n_components_ : own.n_columns;
         for (int degree = 0; axis > 0 && degree < band_.order; ++degree) own.runs.push_back({degree, 0});
-        for (const auto& [i, j, k] : axis == 0 ? modes(geometry_.dimension(), band_.order) : std::span<const Mode>()) own.runs.push_back({i, j * strides_[1] + k * strides_[2]});
+        for (const auto& [i, j, k] : axis == 0 ? modes(geometry_.dimension(), band_.order) : std::span<const Mode>())
+            own.runs.push_back({i, j * strides_[1] + k * strides_[2]});
         own.forward = ColumnFft(own.period, own.row_size(), Fft::Sign::forward);
         own.backward = ColumnFft(own.period, own.row_size(), Fft::Sign::backward);
         if (geometry_.is_sheared(axis)) return;
         const auto [offset, first, last] = range_of(axis, {});
-        for (std::ptrdiff_t n = first; n <= last; ++n) own.spectra.push_back(legendre_spectra((offset + own.step() * static_cast<double>(n)) * own.side / 2, band_.order));
+        for (std::ptrdiff_t n = first; n <= last; ++n)
+            own.spectra.push_back(
+                legendre_spectra((offset + own.step() * static_cast<double>(n)) * own.side / 2, band_.order));
         first_of_spectra_[axis] = first;
     }
 
     [[nodiscard]] WaveRange range_of(int axis, const Vector& earlier) const {
         const WaveAxis& own = axes_[axis];
         const double step = own.step();
-        const double offset = std::remainder(own.phase - scalar_product(earlier, own.shear), 2 * std::numbers::pi) * step / (2 * std::numbers::pi);
+        const double offset = std::remainder(own.phase - scalar_product(earlier, own.shear), 2 * std::numbers::pi) *
+                              step / (2 * std::numbers::pi);
         const double limit = std::sqrt(std::max(0.0, band_.limit * band_.limit - scalar_product(earlier, earlier)));
         // If the inputs are real, a wave along the first axis stands for its opposite too.
-        const std::ptrdiff_t first = axis == 0 && band_.n_parts == 1 ? 0 : std::llround(std::ceil((-limit - offset) / step));
+        const std::ptrdiff_t first =
+            axis == 0 && band_.n_parts == 1 ? 0 : std::llround(std::ceil((-limit - offset) / step));
         return {offset, first, std::llround(std::floor((limit - offset) / step))};
     }
 
@@ -241,12 +259,13 @@ private:
     void for_each_line_of_boxes(const Index& line, const Visit& visit) const {
         for (int lane = 0; lane < n_lanes; lane += 2) {
             const Index box = child_key({band_.level, line}, lane).at;
-            if (geometry_.has_lane(band_.level, lane)) visit(lane, band_.order * (box[1] * strides_[1] + box[2] * strides_[2]));
+            if (geometry_.has_lane(band_.level, lane))
+                visit(lane, band_.order * (box[1] * strides_[1] + box[2] * strides_[2]));
         }
     }
 
-    /// Visits each coefficient of `count` functions in a line of boxes, with its entry in the first axis's table and the
-    /// factor that it has there: (-i)^degree, and i for an imaginary part.
+    /// Visits each coefficient of `count` functions in a line of boxes, with its entry in the first axis's table and
+    /// the factor that it has there: (-i)^degree, and i for an imaginary part.
     template <class Visit>
     void for_each_coefficient(int count, Complex* table, const Visit& visit) const {
         const std::span<const Mode> kept = modes(geometry_.dimension(), band_.order);
@@ -256,7 +275,8 @@ private:
                 Complex* const row = table + box * axes_[0].row_size() + function % per_part;
                 const int turns = function < per_part ? 0 : 3;
                 for (std::size_t m = 0; m < kept.size(); ++m)
-                    visit(function, box, m, row[m * n_components_], powers_of_minus_i[(turns + kept[m][0] + kept[m][1] + kept[m][2]) % 4]);
+                    visit(function, box, m, row[m * n_components_],
+                          powers_of_minus_i[(turns + kept[m][0] + kept[m][1] + kept[m][2]) % 4]);
             }
         }
     }
@@ -265,23 +285,27 @@ private:
         const WaveAxis& own = axes_.front();
         std::vector<Block> blocks;
         for (Key key{band_.level, line}; 2 * key.at[0] < own.n_boxes; ++key.at[0]) {
-            for (const Field& input : inputs_) blocks.push_back(block_at(geometry_, input.space->accuracy.order, *input.root, key));
+            for (const Field& input : inputs_)
+                blocks.push_back(block_at(geometry_, input.space->accuracy.order, *input.root, key));
         }
         std::vector<Complex> table;
         for_each_line_of_boxes(line, [&](int lane, std::ptrdiff_t place) {
             table.assign(table_size(0), 0);
-            for_each_coefficient(static_cast<int>(inputs_.size()), table.data(), [&](int input, std::ptrdiff_t box, std::size_t m, Complex& entry, Complex factor) {
-                entry += factor * blocks[box / 2 * inputs_.size() + input][m].lane[lane + box % 2];
-            });
+            for_each_coefficient(static_cast<int>(inputs_.size()), table.data(),
+                                 [&](int input, std::ptrdiff_t box, std::size_t m, Complex& entry, Complex factor) {
+                                     entry += factor * blocks[box / 2 * inputs_.size() + input][m].lane[lane + box % 2];
+                                 });
             to_periodic_waves(0, range, table.data());
             for (std::ptrdiff_t n = range.first; n <= range.last; ++n) {
                 const double weight = band_.n_parts == 1 && n > 0 ? 2 : 1;
-                analyse(0, own.spectra[n - range.first], weight, row_of(0, n, table.data()), planes + (n - range.first) * own.n_columns + place);
+                analyse(0, own.spectra[n - range.first], weight, row_of(0, n, table.data()),
+                        planes + (n - range.first) * own.n_columns + place);
             }
         });
     }
 
-    void restore_line(const Index& line, const WaveRange& range, const Complex* planes, std::span<const std::shared_ptr<Family>> roots) const {
+    void restore_line(const Index& line, const WaveRange& range, const Complex* planes,
+                      std::span<const std::shared_ptr<Family>> roots) const {
         const WaveAxis& own = axes_.front();
         std::vector<Lanes*> blocks;
         for (Key key{band_.level, line}; 2 * key.at[0] < own.n_boxes; ++key.at[0]) {
@@ -292,11 +316,15 @@ private:
         for_each_line_of_boxes(line, [&](int lane, std::ptrdiff_t place) {
             table.assign(table_size(0), 0);
             for (std::ptrdiff_t n = range.first; n <= range.last; ++n)
-                synthesise(0, own.spectra[n - range.first], planes + (n - range.first) * own.n_columns + place, row_of(0, n, table.data()));
+                synthesise(0, own.spectra[n - range.first], planes + (n - range.first) * own.n_columns + place,
+                           row_of(0, n, table.data()));
             from_periodic_waves(0, range, table.data());
-            for_each_coefficient(n_outputs_, table.data(), [&](int output, std::ptrdiff_t box, std::size_t m, const Complex& entry, Complex factor) {
-                blocks[box / 2 * n_outputs_ + output][m].lane[lane + box % 2] = factor.real() * entry.real() + factor.imag() * entry.imag();
-            });
+            for_each_coefficient(
+                n_outputs_, table.data(),
+                [&](int output, std::ptrdiff_t box, std::size_t m, const Complex& entry, Complex factor) {
+                    blocks[box / 2 * n_outputs_ + output][m].lane[lane + box % 2] =
+                        factor.real() * entry.real() + factor.imag() * entry.imag();
+                });
         });
     }
 
@@ -307,7 +335,8 @@ private:
             if (wall != Boundary::dirichlet && wall != Boundary::neumann) return;
             for (std::ptrdiff_t box = 0; box < n_mirrored; ++box) {
                 for (std::ptrdiff_t n = 0; n < std::ssize(own.runs); ++n) {
-                    add_multiple(&table[(last - box) * own.row_size() + n * own.run_length], (wall == Boundary::dirichlet) == (own.runs[n].degree % 2 == 0) ? -1 : 1,
+                    add_multiple(&table[(last - box) * own.row_size() + n * own.run_length],
+                                 (wall == Boundary::dirichlet) == (own.runs[n].degree % 2 == 0) ? -1 : 1,
                                  &table[box * own.row_size() + n * own.run_length], own.run_length);
                 }
             }
@@ -347,12 +376,15 @@ private:
     void analyse(int axis, const DegreeSpectra& spectra, double weight, const Complex* row, Complex* sums) const {
         const WaveAxis& own = axes_[axis];
         weight /= static_cast<double>(own.period);
-        for (const auto& [degree, place] : own.runs) add_multiple(sums + place, weight * spectra[degree], std::exchange(row, row + own.run_length), own.run_length);
+        for (const auto& [degree, place] : own.runs)
+            add_multiple(sums + place, weight * spectra[degree], std::exchange(row, row + own.run_length),
+                         own.run_length);
     }
 
     void synthesise(int axis, const DegreeSpectra& spectra, const Complex* sums, Complex* row) const {
         const WaveAxis& own = axes_[axis];
-        for (const auto& [degree, place] : own.runs) add_multiple(std::exchange(row, row + own.run_length), spectra[degree], sums + place, own.run_length);
+        for (const auto& [degree, place] : own.runs)
+            add_multiple(std::exchange(row, row + own.run_length), spectra[degree], sums + place, own.run_length);
     }
 
     /// Filters `table` in place. It holds the waves whose components along the earlier axes are those of `earlier`.
@@ -361,8 +393,10 @@ private:
             std::array<Complex, 3> amplitudes{};
             std::swap_ranges(table, table + n_components_, amplitudes.begin());
             if (!power.empty()) {
-                const auto shell = static_cast<std::size_t>(length_of(earlier) / band_.limit * static_cast<double>(power.size()));
-                for (const Complex& amplitude : amplitudes) power[std::min(shell, power.size() - 1)] += std::norm(amplitude);
+                const auto shell =
+                    static_cast<std::size_t>(length_of(earlier) / band_.limit * static_cast<double>(power.size()));
+                for (const Complex& amplitude : amplitudes)
+                    power[std::min(shell, power.size() - 1)] += std::norm(amplitude);
             }
             if (n_outputs_ > 0) symbol_(earlier, amplitudes.data(), table);
             return;
@@ -372,8 +406,10 @@ private:
         to_periodic_waves(axis, range, table);
         const std::ptrdiff_t n_inner = table_size(axis + 1);
         std::vector<Complex> inner;
-        std::vector<DegreeSpectra> sheared(own.spectra.empty() ? std::max<std::ptrdiff_t>(0, range.last + 1 - range.first) : 0);
-        const DegreeSpectra* const spectra = sheared.empty() ? own.spectra.data() + (range.first - first_of_spectra_[axis]) : sheared.data();
+        std::vector<DegreeSpectra> sheared(
+            own.spectra.empty() ? std::max<std::ptrdiff_t>(0, range.last + 1 - range.first) : 0);
+        const DegreeSpectra* const spectra =
+            sheared.empty() ? own.spectra.data() + (range.first - first_of_spectra_[axis]) : sheared.data();
         for (std::ptrdiff_t start = range.first; start < range.first + own.period; ++start) {
             Complex* const row = row_of(axis, start, table);
             inner.assign((range.last - start + own.period) / own.period * n_inner, 0);
@@ -381,13 +417,15 @@ private:
             for (std::ptrdiff_t n = start; n <= range.last; n += own.period, sums += n_inner) {
                 Vector wave = earlier;
                 wave[axis] = range.offset + own.step() * static_cast<double>(n);
-                if (!sheared.empty()) sheared[n - range.first] = legendre_spectra(wave[axis] * own.side / 2, band_.order);
+                if (!sheared.empty())
+                    sheared[n - range.first] = legendre_spectra(wave[axis] * own.side / 2, band_.order);
                 analyse(axis, spectra[n - range.first], 1, row, sums);
                 filter(axis + 1, wave, sums, power);
             }
             std::fill_n(row, own.row_size(), 0);
             sums = inner.data();
-            for (std::ptrdiff_t n = start; n <= range.last && n_outputs_ > 0; n += own.period, sums += n_inner) synthesise(axis, spectra[n - range.first], sums, row);
+            for (std::ptrdiff_t n = start; n <= range.last && n_outputs_ > 0; n += own.period, sums += n_inner)
+                synthesise(axis, spectra[n - range.first], sums, row);
         }
         if (n_outputs_ > 0) from_periodic_waves(axis, range, table);
     }
@@ -396,7 +434,8 @@ private:
     void add_up(const Rows& powers) const {
         double factor = 1 / geometry_.volume_fraction(band_.level);
         for (int axis = 0; axis < geometry_.dimension(); ++axis) {
-            if (geometry_.is_open(axis)) factor *= axes_[axis].side * static_cast<double>(axes_[axis].period) / geometry_.filled(axis);
+            if (geometry_.is_open(axis))
+                factor *= axes_[axis].side * static_cast<double>(axes_[axis].period) / geometry_.filled(axis);
         }
         for (const std::vector<double>& plane : powers) {
             for (std::size_t shell = 0; shell < plane.size(); ++shell) power_[shell] += factor * plane[shell];
@@ -426,13 +465,17 @@ Stage waves(Symbol symbol, int n_outputs, const WaveBand& band, Context& context
 }
 
 double bytes_for_waves(const Geometry& geometry, const WaveBand& band) {
-    const auto n_waves = [&](int axis) { return 1 + band.limit * period_along(geometry, band, axis) / std::numbers::pi; };
+    const auto n_waves = [&](int axis) {
+        return 1 + band.limit * period_along(geometry, band, axis) / std::numbers::pi;
+    };
     double planes = n_waves(0) * band.n_parts / 2;
     double along_axes = 0;
     for (int axis = 0; axis < geometry.dimension(); ++axis) {
         const double side = geometry.width(band.level, axis);
         if (axis > 0) planes *= band.order * geometry.width(0, axis) / side;
-        along_axes += n_waves(axis) * max_order + band.order * period_along(geometry, band, axis) / side * static_cast<double>(cube_size(geometry.dimension() - 1, band.order));
+        along_axes +=
+            n_waves(axis) * max_order + band.order * period_along(geometry, band, axis) / side *
+                                            static_cast<double>(cube_size(geometry.dimension() - 1, band.order));
     }
     return sizeof(Complex) * (planes + along_axes);
 }
@@ -444,13 +487,16 @@ Complex transform_at(const Field& field, const Vector& wave) {
     for (const auto& [family, lane] : leaves_of(*field.root, geometry)) {
         const Box box = geometry.box(family->key, lane);
         std::array<DegreeSpectra, 3> spectra{};
-        for (int axis = 0; axis < 3; ++axis) spectra[axis] = legendre_spectra(wave[axis] * (box.upper[axis] - box.lower[axis]) / 2, accuracy.order);
+        for (int axis = 0; axis < 3; ++axis)
+            spectra[axis] = legendre_spectra(wave[axis] * (box.upper[axis] - box.lower[axis]) / 2, accuracy.order);
         Complex own = 0;
         for (std::size_t m = 0; m < family->block.size(); ++m) {
             const auto [i, j, k] = kept[m];
-            own += powers_of_minus_i[(i + j + k) % 4] * (family->block[m].lane[lane] * spectra[0][i] * spectra[1][j] * spectra[2][k]);
+            own += powers_of_minus_i[(i + j + k) % 4] *
+                   (family->block[m].lane[lane] * spectra[0][i] * spectra[1][j] * spectra[2][k]);
         }
-        sum += own * std::polar(std::sqrt(geometry.volume_fraction(family->key.level)), -scalar_product(wave, centre_of(box)));
+        sum += own * std::polar(std::sqrt(geometry.volume_fraction(family->key.level)),
+                                -scalar_product(wave, centre_of(box)));
     }
     return geometry.volume() * sum;
 }

@@ -17,9 +17,9 @@ using Symbol = std::function<void(const Vector& wave, const Complex* inputs, Com
 struct WaveBand {
     double limit = 0;  ///< The highest wavenumber.
     int level = 0;
-    int order = 0;   ///< At most that of the inputs.
-    double gap = 0;  ///< Along an axis with a free end, the source repeats after at least this much empty space.
-int n_parts = 1;  ///< As in an `OperatorForm`. A complex function has one amplitude, and takes Bloch's phases.
+    int order = 0;    ///< At most that of the inputs.
+    double gap = 0;   ///< Along an axis with a free end, the source repeats after at least this much empty space.
+    int n_parts = 1;  ///< As in an `OperatorForm`. A complex function has one amplitude, and takes Bloch's phases.
 };
 
 /// The stage that multiplies each wave of the band by `symbol`, in a box or a cell with any walls, for up to three

@@ -61,8 +61,6 @@ def test_constants_truth_values_and_scalar_maps_are_taken(line):
         (lambda x, y: np.zeros(3), r"shape \(3,\)"),
         (lambda x, y: np.stack([x, y]), "shape"),
         (lambda x, y: (math.sin(x), y), "shape"),
-        (lambda x, y: x + 1j, "complex"),
-        (lambda x, y: complex(x, y), "complex"),
         (lambda x, y: np.where(x > 0, np.nan, 1), "NaN"),
         (lambda x, y: np.ma.masked_greater(x, 0), "NaN"),
         (lambda x, y: None, "None"),

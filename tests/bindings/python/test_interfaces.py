@@ -22,6 +22,8 @@ ARGUMENTS = {"Argument", "Boundaries", "Domain", "Ends", "Gaussian", "Solvent"}
 
 # The calls of C++ that C reaches under another name, mostly through a job's JSON. C has no traces.
 IN_C = {
+    "ComplexFunction.operator()": ["complex_function_evaluate"],
+    **{f"ComplexFunction.{name}": ["complex_function_describe"] for name in ("n_leaves", "depth", "error_estimate", "warnings")},
     "Function.operator()": ["function_evaluate"],
     "GridPlan.GridPlan": ["grid_plan_create", "grid_plan_create_cell"],
     "GridPlan.operator()": ["grid_plan_apply"],
@@ -31,7 +33,9 @@ IN_C = {
     **{f"Molecule.{name}": ["molecule_properties"] for name in ("domain", "n_electrons", "nuclear_repulsion")},
     "Operator.operator()": ["operator_apply"],
     "Operator.solve_with_walls": ["operator_apply_with_walls"],
-    "Source.Source": ["source_from_callback", "source_from_function"],
+    "Source.Source": ["source_from_callback", "source_from_function", "source_from_complex_function"],
+    "Source.complex_samples": ["source_from_samples", "source_complex_sum"],
+    "Source.times": ["source_times", "source_times_complex"],
     "Source.batch": ["source_from_callback"],
     "Source.formula": ["source_from_json"],
     "Source.gaussians": ["source_from_json"],
@@ -41,6 +45,7 @@ IN_C = {
     "from_leaves": ["function_from_leaves"],
     "integral": ["function_integral", "source_integral"],
     "linear_combination": ["function_linear_combination", "function_add"],
+    "load_complex": ["complex_function_load"],
     "save_esp": ["esp", "molecule_esp"],
 }
 
@@ -83,12 +88,17 @@ def cpp_calls():
     return calls
 
 
+def for_complex(name):
+    """C has no overloads."""
+    return {f"complex_{name}", f"complex_function_{name}"} & C_CALLS
+
+
 def c_names_of(call):
     if call in IN_C:
-        return set(IN_C[call])
+        return set(IN_C[call]) | for_complex(call)
     owner, _, name = call.rpartition(".")
     handle = re.sub(r"(?<=.)([A-Z])", r"_\1", owner).lower()
-    names = {f"{handle}_{'create' if name == owner else name}", f"{handle}_from_{name}"} if owner else {name, f"function_{name}"}
+    names = {f"{handle}_{'create' if name == owner else name}", f"{handle}_from_{name}"} if owner else {name, f"function_{name}", *for_complex(name)}
     return names & C_CALLS or {f"(nothing for {call})"}
 
 
@@ -103,15 +113,16 @@ def test_c_has_the_calls_of_cpp_and_no_others():
 
 
 def test_python_has_the_calls_of_cpp_under_the_same_names_and_no_others():
-    wanted = cpp_calls()
+    wanted = {call for call in cpp_calls() if "complex" not in call}  # Python tells by the values, and needs no second names
     found = {name for name in gl.__all__ if inspect.isfunction(getattr(gl, name))}
     for owner in {call.split(".")[0] for call in wanted if "." in call}:
         members = {name.replace("__call__", "operator()").replace("__init__", owner) for name in vars(getattr(gl, owner))}
         found |= {f"{owner}.{name}" for name in members if not name.startswith("_")}
+    found |= {"ComplexFunction.error_estimate"} if hasattr(gl.ComplexFunction, "error_estimate") else set()  # inherited
     assert found == wanted | ONLY_IN_PYTHON | {"Trace.Trace"}
 
 
-@pytest.mark.parametrize("result", ["BoundState", "DielectricSolution", "Esp", "GridSolution", "MeasuredError", "Solution", "ValuesAt"])
+@pytest.mark.parametrize("result", ["BoundState", "DielectricSolution", "Esp", "GridSolution", "MeasuredError", "Scattering", "Solution", "ValuesAt"])
 def test_results_have_the_same_members_in_each_language(result):
     members = {re.findall(r"\w+", text.split("=")[0])[-1] for owner, text in cpp_statements() if owner == result and text.strip()}
     kind = getattr(gl, result)

@@ -109,7 +109,8 @@ def test_the_task_solvation_agrees_with_ffts_and_salt_screens_further():
     job = {"task": "solvation", "source": WATER, "solvent": "water"}
     pure = gl.run(job)["reaction_energy"]
     assert pure == pytest.approx(-0.013762994, rel=1e-3)
-    assert pure * 1.01 < gl.run(job | {"solvent": {"name": "water", "salt": 2}})["reaction_energy"] < pure
+    # Salt cannot screen more than a conductor, for which the factor 1 - 1 / 78.4 of an ion becomes 1.
+    assert pure * (1 + 1 / 77.4) < gl.run(job | {"solvent": {"name": "water", "salt": 2}})["reaction_energy"] < pure
 
 
 def test_the_new_calls_for_sets_agree_with_closed_forms(plane):

@@ -49,7 +49,7 @@ def test_bad_input_is_a_value_error_that_names_the_cause(make, words):
 
 def test_arguments_of_the_wrong_type_are_named(line):
     with pytest.raises(TypeError, match="project"):
-        gl.dot(np.sin, gl.Function(line))
+        gl.dot(np.sin, np.cos)
     with pytest.raises(TypeError, match="'threads'.*max_threads"):
         gl.project(line, 1, threads=1)
     with pytest.raises(TypeError, match="kernels.poisson"):

@@ -9,7 +9,7 @@ Each call that can take long also takes the keyword arguments of `execution`.
 """
 
 from . import _core, kernels
-from ._bound_states import BoundState, BoundStateStep, bound_states
+from ._bound_states import BoundState, BoundStateStep, bloch_states, bound_states
 from ._calculus import (
     derivative,
     divergence,
@@ -17,6 +17,7 @@ from ._calculus import (
     dot,
     gradient,
     integral,
+    limit_depth,
     linear_combination,
     map,
     multiply,
@@ -25,6 +26,7 @@ from ._calculus import (
     truncate,
 )
 from ._coefficients import Leaves, WaveletCoefficients, from_leaves, leaves, wavelet_coefficients
+from ._complex import ComplexFunction, conj, squared_modulus
 from ._core import Trace
 from ._dielectric import DielectricSolution, solve_dielectric
 from ._errors import AccuracyWarning, Cancelled, Error, InputError, ToleranceError
@@ -35,6 +37,7 @@ from ._kernel import Kernel
 from ._molecule import Atom, Esp, Molecule, Shell, esp, save_esp
 from ._operator import GridPlan, GridSolution, Operator, Solution
 from ._points import ValuesAt, apply_at
+from ._scattering import Scattering, scatter
 from ._scf import ScfResult, ScfStep, scf
 from ._sets import Accelerator, apply_each, combine, inner_products, kinetic_matrix, orthonormalize, project_each
 from ._source import MeasuredError, Source, measure_error, project
@@ -49,15 +52,15 @@ def version() -> str:
 
 
 __all__ = [
-    "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "DielectricSolution",
-    "Error", "Esp", "Function", "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves", "MeasuredError",
-    "Molecule", "Operator", "Progress", "ScfResult", "ScfStep", "Shell", "Solution", "Source", "Space",
-    "ToleranceError", "Trace", "ValuesAt", "WaveletCoefficients", "apply_at", "apply_each", "bound_states",
-    "combine", "derivative", "divergence", "divide", "dot", "esp", "execution", "from_leaves", "gradient",
-    "inner_products", "integral", "kernels", "kinetic_matrix", "leaves", "linear_combination", "load",
-    "load_vector_field", "map", "measure_error", "multiply", "norm", "orthonormalize", "plane_average", "project",
-    "project_each", "run", "run_job", "save", "save_esp", "scf", "solve_dielectric", "truncate", "version",
-    "wavelet_coefficients",
+    "Accelerator", "AccuracyWarning", "Atom", "BoundState", "BoundStateStep", "Cancelled", "ComplexFunction",
+    "DielectricSolution", "Error", "Esp", "Function", "GridPlan", "GridSolution", "InputError", "Kernel", "Leaves",
+    "MeasuredError", "Molecule", "Operator", "Progress", "Scattering", "ScfResult", "ScfStep", "Shell", "Solution",
+    "Source", "Space", "ToleranceError", "Trace", "ValuesAt", "WaveletCoefficients", "apply_at", "apply_each",
+    "bloch_states", "bound_states", "combine", "conj", "derivative", "divergence", "divide", "dot", "esp",
+    "execution", "from_leaves", "gradient", "inner_products", "integral", "kernels", "kinetic_matrix", "leaves",
+    "limit_depth", "linear_combination", "load", "load_vector_field", "map", "measure_error", "multiply", "norm",
+    "orthonormalize", "plane_average", "project", "project_each", "run", "run_job", "save", "save_esp", "scatter",
+    "scf", "solve_dielectric", "squared_modulus", "truncate", "version", "wavelet_coefficients",
 ]
 
 # Pickles and tracebacks then name nothing private.

@@ -10,6 +10,10 @@ from ._errors import InputError
 Array = NDArray[np.float64]
 
 
+class ComplexValuesError(InputError):
+    """Complex numbers where real ones were expected. A call that takes both then tries again."""
+
+
 def real_array(values: Any, name: str) -> Array:
     """Contiguous float64. What is masked becomes NaN. `name` begins any message, and ends in a verb."""
     try:
@@ -17,7 +21,7 @@ def real_array(values: Any, name: str) -> Array:
     except ValueError as error:
         raise InputError(f"{name} rows of different lengths; give an array") from error
     if array.dtype.kind == "c":
-        raise InputError(f"{name} complex numbers; functions are real, so treat the real and imaginary parts apart")
+        raise ComplexValuesError(f"{name} complex numbers; this takes real ones, so treat the two parts apart")
     try:
         if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and any(it is None for it in array.flat)):
             raise TypeError
@@ -27,6 +31,14 @@ def real_array(values: Any, name: str) -> Array:
         raise InputError(f"{name} {found:.60}; give real numbers") from None
     filled = array.filled(np.nan) if isinstance(array, np.ma.MaskedArray) else array  # type: ignore[no-untyped-call]
     return np.asarray(filled, order="C")
+
+
+def number_array(values: Any, name: str) -> NDArray[Any]:
+    """The same, or complex128 if the values are complex."""
+    try:
+        return real_array(values, name)
+    except ComplexValuesError:
+        return real_array(np.real(values), name) + 1j * real_array(np.imag(values), name)
 
 
 def points_of(arguments: tuple[ArrayLike, ...], dimension: int) -> Array:

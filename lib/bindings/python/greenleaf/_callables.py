@@ -115,6 +115,12 @@ class Vectorised:
         return True
 
 
+def parts_of(function: Callable[..., Any], n_arguments: int, meaning: str) -> list[Callable[..., Any]]:
+    """Callables for the real and the imaginary part of a callable's values."""
+    _require_arguments(function, n_arguments, meaning)
+    return [lambda *given: np.real(function(*given)), lambda *given: np.imag(function(*given))]
+
+
 def _compiled_form(function: object) -> Any:
     """The ctypes pointer of a compiled function, such as numba's `cfunc`, or None."""
     pointer = getattr(function, "ctypes", function)
@@ -125,12 +131,14 @@ def _is_pointer(kind: Any) -> bool:
     return kind is ctypes.c_void_p or issubclass(kind, ctypes._Pointer)
 
 
-def recipe_of(caller: _core.Caller, function: Callable[..., Any], dimension: int, features: Any) -> _core.Recipe:
+def recipe_of(caller: _core.Caller, function: Callable[..., Any], dimension: int, features: Any, as_complex: bool) -> _core.Recipe:
     """A compiled function runs on all of the library's threads, and any other on the caller's."""
     pointer, options = _compiled_form(function), {"features": features}
     if pointer is None:
-        sample = Vectorised(function, dimension, f"the coordinates, as in lambda {', '.join('xyz'[:dimension])}: ...")
-        return _core.Recipe.from_python(caller, dimension, sample, options)
+        meaning = f"the coordinates, as in lambda {', '.join('xyz'[:dimension])}: ..."
+        parts = parts_of(function, dimension, meaning) if as_complex else [function]
+        recipes = [_core.Recipe.from_python(caller, dimension, Vectorised(it, dimension, meaning), options) for it in parts]
+        return _core.Recipe.sum([1, 1j], recipes) if as_complex else recipes[0]
     address = ctypes.cast(pointer, ctypes.c_void_p).value
     kinds = list(pointer.argtypes or ())
     if address and pointer.restype is ctypes.c_double and kinds == [ctypes.c_double] * dimension:

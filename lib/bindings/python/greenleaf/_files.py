@@ -5,16 +5,17 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import points_of
+from ._complex import all_parts, complex_functions
 from ._errors import InputError, expect, warn
 from ._execution import Execution, Unpack, calling
-from ._function import Function, components_of, field_of, functions_of
+from ._function import Function, components_of, field_of, functions_of, is_complex
 from ._source import Source
 
 
@@ -29,6 +30,7 @@ def save(
     title: str | None = None,
     digits: int | None = None,
     range: tuple[float, float] | None = None,
+    part: Literal["real", "imaginary", "modulus", "phase"] | None = None,
     like: Source | None = None,
     probes: ArrayLike | None = None,
     **execution: Unpack[Execution],
@@ -42,24 +44,26 @@ def save(
         points, lower, upper: The grid's counts and corners.
         slice, title, range: Of a picture. {"z": 0.5} is a plane, and the range has the lowest and the highest value.
         digits: Of a cube's values, if not Gaussian's six in fixed columns.
+        part: What the file gets of a complex function, in place of both of its parts.
         like: A source from a file, whose grid and atoms are then the default.
         probes: The points of a .csv file that is given no grid.
     """
     components = components_of(function)
-    fields = [field_of(it) for it in components]
+    fields = all_parts(components) if is_complex(*components) else [field_of(it) for it in components]
     dimension = components[0].space.dimension
     output = {"file": file, "points": points, "lower": lower, "upper": upper, "slice": slice, "title": title, "digits": digits}
-    output["range"] = range
+    output |= {"range": range, "part": part}
     rows = np.empty(0) if probes is None else points_of((probes,), dimension)
     with calling(execution) as caller:
         layout = None if like is None else expect(like, Source, "like")._recipe(caller, dimension)
-        _core.save(caller, fields, output, layout, rows)
+        _core.save(caller, fields, output, layout, rows, is_complex(*components))
 
 
 def load(file: str | os.PathLike[str], **execution: Unpack[Execution]) -> Any:
     """The function in a .glf file, in the space that it was saved from, or a tuple of them for a vector field."""
     with calling(execution) as caller:
-        components = functions_of(_core.load(caller, os.fsencode(file)))
+        fields, are_parts = _core.load(caller, os.fsencode(file))
+    components = complex_functions(_core.paired(fields)) if are_parts else functions_of(fields)
     return components[0] if len(components) == 1 else tuple(components)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from numbers import Real
+from numbers import Complex, Real
 from typing import Any, overload
 
 import numpy as np
@@ -26,6 +26,11 @@ _ARITHMETIC: dict[Any, Callable[[Any, Any], Any]] = {
     np.true_divide: operator.truediv,
     np.power: operator.pow,
 }
+
+
+def number_of(value: Any) -> Any:
+    """A float, unless it is complex."""
+    return complex(value) if np.iscomplexobj(value) else float(value)
 
 
 class Function:
@@ -61,16 +66,19 @@ class Function:
         """How often the whole box was halved to make the smallest."""
         return self._field.depth()
 
+    def _estimate(self) -> _core.ErrorEstimate | None:
+        return self._field.estimate()
+
     @property
     def error_estimate(self) -> float | None:
         """The error in the space's norm, as a part of the function's size. A derivative or a loaded one has None."""
-        estimate = self._field.estimate()
+        estimate = self._estimate()
         return None if estimate is None else estimate.total
 
     @property
     def error_parts(self) -> dict[str, float]:
         """What each stage adds to `error_estimate`."""
-        estimate = self._field.estimate()
+        estimate = self._estimate()
         return {} if estimate is None else dict(estimate.parts)
 
     @property
@@ -101,21 +109,23 @@ class Function:
     plot = _plot.plot
 
     def _combine(self, own_factor: float, other: object, other_factor: float) -> Function:
+        if isinstance(other, Complex) and not isinstance(other, Real):
+            return gl.linear_combination([own_factor, other_factor * complex(other)], [self, Function(self.space, 1)])
         term = Function(self.space, float(other)) if isinstance(other, Real) else other
         if not isinstance(term, Function):
             return NotImplemented
         return gl.linear_combination([own_factor, other_factor], [self, term])
 
-    def __add__(self, other: Function | float) -> Function:
+    def __add__(self, other: Function | complex) -> Function:
         return self._combine(1, other, 1)
 
-    def __radd__(self, other: float) -> Function:
+    def __radd__(self, other: complex) -> Function:
         return self._combine(1, other, 1)
 
-    def __sub__(self, other: Function | float) -> Function:
+    def __sub__(self, other: Function | complex) -> Function:
         return self._combine(1, other, -1)
 
-    def __rsub__(self, other: float) -> Function:
+    def __rsub__(self, other: complex) -> Function:
         return self._combine(-1, other, 1)
 
     def __neg__(self) -> Function:
@@ -128,25 +138,25 @@ class Function:
         return gl.map(self, np.abs)
 
     @overload
-    def __mul__(self, other: Function | float) -> Function: ...  # type: ignore[misc]
+    def __mul__(self, other: Function | complex) -> Function: ...  # type: ignore[misc]
     @overload
     def __mul__(self, other: gl.Source | Callable[..., Any]) -> gl.Source: ...
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, Function):
             return gl.multiply(self, other)
-        if isinstance(other, Real):
-            return gl.linear_combination([float(other)], [self])
+        if isinstance(other, Complex):
+            return gl.linear_combination([number_of(other)], [self])
         return gl.Source(other) * self if callable(other) else NotImplemented
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: Function | float) -> Function:
+    def __truediv__(self, divisor: Function | complex) -> Function:
         if isinstance(divisor, Function):
             return gl.divide(self, divisor)
-        return self * (1 / float(divisor)) if isinstance(divisor, Real) else NotImplemented
+        return self * (1 / number_of(divisor)) if isinstance(divisor, Complex) else NotImplemented
 
     def __rtruediv__(self, dividend: float) -> Function:
-        return gl.map(self, lambda value: dividend / value) if isinstance(dividend, Real) else NotImplemented
+        return gl.map(self, lambda value: dividend / value) if isinstance(dividend, Complex) else NotImplemented
 
     def __pow__(self, exponent: float) -> Function:
         if not isinstance(exponent, Real):
@@ -159,9 +169,9 @@ class Function:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if method != "__call__" or options or ufunc.nout != 1:
             return NotImplemented
-        if not all(isinstance(it, (Function, Real)) or (isinstance(it, np.ndarray) and it.ndim == 0) for it in inputs):
+        if not all(isinstance(it, (Function, Complex)) or (isinstance(it, np.ndarray) and it.ndim == 0) for it in inputs):
             return NotImplemented
-        arguments = [it if isinstance(it, Function) else float(it) for it in inputs]
+        arguments = [it if isinstance(it, Function) else number_of(it) for it in inputs]
         if ufunc in _ARITHMETIC:
             return _ARITHMETIC[ufunc](*arguments)
         functions = [it for it in arguments if isinstance(it, Function)]
@@ -182,7 +192,7 @@ class Function:
         space, estimate = self.space, self.error_estimate
         error = "" if estimate is None else f", error about {estimate:.1e} in {space.norm}"
         warned = f", {len(self.warnings)} warning(s)" if self.warnings else ""
-        return f"<Function from {space.lower} to {space.upper}: {self.n_leaves} leaves, depth {self.depth}{error}{warned}>"
+        return f"<{type(self).__name__} from {space.lower} to {space.upper}: {self.n_leaves} leaves, depth {self.depth}{error}{warned}>"
 
 
 def functions_of(fields: Iterable[_core.Field], made_from: Iterable[Function] = ()) -> list[Function]:
@@ -201,6 +211,10 @@ def deferred_function(deferred: _core.DeferredField) -> Function:
     function._deferred = deferred
     warn(deferred.warnings())
     return function
+
+
+def is_complex(*functions: object) -> bool:
+    return any(isinstance(it, gl.ComplexFunction) for it in functions)
 
 
 def field_of(function: object) -> _core.Field:

@@ -25,6 +25,7 @@ FORMS = [
     Form("{}", "ArrayLike", "np.ravel({}).tolist()", "std::vector<double>", "std::move({})"),
     Form("profile", "Callable[[float], Any] | str", "{}", "std::function<double(double)>", "std::move({})"),
     Form("{}", "Iterable[Kernel]", "list({})", "std::vector<Kernel>", "std::move({})"),
+    Form("{}", "complex", "{}", "std::complex<double>", "{}"),
 ]
 PROFILE, FORMULA = FORMS[2], Form("text", "str", "{}", "std::string_view", "Kernel::Argument::formula({}, defines)")
 

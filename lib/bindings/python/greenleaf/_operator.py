@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real_array
+from ._complex import complex_functions
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, deferred_function, functions_of
@@ -90,11 +91,15 @@ class Operator:
         given = dict(wall_values or {})
         if given.keys() - set(WALLS) or (given and isinstance(source, (list, tuple))):
             raise InputError(f"wall_values has the keys {list(given)}; give some of {', '.join(WALLS)}, and one source")
-        with calling(execution) as caller:
-            recipes = dict(zip(given, Sources(list(given.values()), self._space).recipes(caller)))
-            walls = [recipes.get(name) for name in WALLS if recipes]
-            resolved, fields, mean_removed, *seconds = _core.solve(caller, self._operator, sources.recipes(caller), walls)
-        both = functions_of(resolved + fields, sources.functions)
+
+        def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> tuple[Any, ...]:
+            if (has_complex or self._operator.is_complex) and not given:
+                return complex_functions, *_core.solve_complex(caller, self._operator, recipes)
+            values = dict(zip(given, Sources(list(given.values()), self._space).recipes(caller)))
+            return functions_of, *_core.solve(caller, self._operator, recipes, [values.get(name) for name in WALLS if values])
+
+        wrap, resolved, fields, mean_removed, *seconds = sources.run(execution, work)
+        both = wrap(resolved + fields, sources.functions)
         given_back, results = tuple(both[: len(resolved)]), tuple(both[len(resolved) :])
         is_list = isinstance(source, (list, tuple))
         is_vector = is_list if len(results) == len(given_back) else len(results) > 1
@@ -112,15 +117,24 @@ class Operator:
     def apply_to_each(self, sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
         """The same results as one call apiece, computed side by side to keep all threads busy."""
         each = Sources(list(sources), self._space)
-        with calling(execution) as caller:
-            return functions_of(_core.apply_to_each(caller, self._operator, each.recipes(caller)), each.functions)
+
+        def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> list[Function]:
+            if has_complex or self._operator.is_complex:
+                return complex_functions([_core.solve_complex(caller, self._operator, [it])[1][0] for it in recipes], each.functions)
+            return functions_of(_core.apply_to_each(caller, self._operator, recipes), each.functions)
+
+        return each.run(execution, work)
 
     def gradient(self, source: SourceLike, **execution: Unpack[Execution]) -> tuple[Function, ...]:
         """The result's gradient. For kernels that smooth, such as Poisson's, each component meets the tolerance."""
         sources = Sources([source], self._space)
-        with calling(execution) as caller:
-            slopes = _core.gradient_of_results(caller, self._operator, sources.recipes(caller))
-        return tuple(functions_of(slopes, sources.functions))
+
+        def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> list[Function]:
+            if has_complex or self._operator.is_complex:
+                return complex_functions(_core.complex_gradient(caller, self._operator, recipes[0]), sources.functions)
+            return functions_of(_core.gradient_of_results(caller, self._operator, recipes), sources.functions)
+
+        return tuple(sources.run(execution, work))
 
     def inspect(self) -> dict[str, Any]:
         """The kernel's Gaussian terms, their verified error in each decade of r, and each scale's band."""

@@ -52,9 +52,9 @@ class ScfResult:
     spin_density: Function
     orbitals: list[Function]
     beta_orbitals: list[Function]
-    forces: Array | None = None
-    force_error: float = 0
-    reaction_energy: float = 0
+    forces: Array | None
+    force_error: float
+    reaction_energy: float
 
 
 def scf(
@@ -94,6 +94,7 @@ def scf(
         text, warnings, *densities, spins = _core.scf(caller, expect(molecule, Molecule, "molecule")._molecule, options, tell)
     warn(warnings)
     found: dict[str, Any] = {key: np.array(it) if isinstance(it, list) else it for key, it in json.loads(text).items()}
+    found = {"forces": None, "force_error": 0.0, "reaction_energy": 0.0} | found
     found["n_iterations"] = found.pop("iterations")
     found["density"], found["spin_density"] = functions_of(densities)
     return ScfResult(**found, orbitals=functions_of(spins[0]), beta_orbitals=functions_of(spins[1]) if len(spins) > 1 else [])

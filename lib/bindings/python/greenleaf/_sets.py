@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arrays import Array, real_array
+from ._arrays import Array, number_array
+from ._complex import complex_functions, pairs_of
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
-from ._function import Function, components_of, field_of, functions_of
+from ._function import Function, components_of, field_of, functions_of, is_complex
 from ._operator import Operator
 from ._source import SourceLike, Sources
 from ._space import Space
@@ -25,8 +26,13 @@ def _fields(functions: Sequence[Function]) -> list[_core.Field]:
 def project_each(space: Space, sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
     """The same results as one `project` apiece, computed side by side."""
     each = Sources(list(sources), expect(space, Space, "space"))
-    with calling(execution) as caller:
-        return functions_of(_core.project_each(caller, space._space, each.recipes(caller)), each.functions)
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> list[Function]:
+        if has_complex:
+            return complex_functions([_core.project_complex(caller, space._space, it) for it in recipes], each.functions)
+        return functions_of(_core.project_each(caller, space._space, recipes), each.functions)
+
+    return each.run(execution, work)
 
 
 def apply_each(operators: Sequence[Operator], sources: Iterable[SourceLike], **execution: Unpack[Execution]) -> list[Function]:
@@ -46,36 +52,47 @@ def inner_products(
     between: SourceLike | None = None,
     **execution: Unpack[Execution],
 ) -> Array:
-    """The matrix of the integrals of left[i] * right[j], exactly. `right` is by default `left`.
+    """The matrix of the integrals of left[i] * right[j], exactly. `left` is conjugated, and is the default of `right`.
 
     `between` is a third factor, which may have poles, as the potential of nuclei does. An entry's error is then at most
     the tolerance times both functions' norms times the mean of |between| where the functions live.
     """
-    rows = _fields(left)
-    columns = rows if right is None else _fields(right)
-    with calling(execution) as caller:
-        recipe = None if between is None else Sources([between], components_of(left)[0].space).recipes(caller)[0]
-        return np.array(_core.inner_products(caller, rows, recipe, columns))
+    rows = components_of(left)
+    columns = rows if right is None else components_of(right)
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> Array:
+        recipe = recipes[0] if recipes else None
+        if has_complex or is_complex(*rows, *columns):
+            return np.array(_core.complex_matrix(caller, pairs_of(rows), recipe, pairs_of(columns)))
+        return np.array(_core.inner_products(caller, _fields(rows), recipe, _fields(columns)))
+
+    return Sources([] if between is None else [between], expect(rows[0], Function, "an argument").space).run(execution, work)
 
 
 def kinetic_matrix(functions: Sequence[Function], **execution: Unpack[Execution]) -> Array:
     """The matrix of half the integrals of the products of the functions' gradients."""
     with calling(execution) as caller:
+        if is_complex(*components_of(functions)):
+            return np.array(_core.complex_kinetic_matrix(caller, pairs_of(components_of(functions))))
         return np.array(_core.kinetic_matrix(caller, _fields(functions)))
 
 
 def combine(functions: Sequence[Function], factors: ArrayLike, **execution: Unpack[Execution]) -> list[Function]:
     """The set times the matrix: result j is the sum of functions[i] * factors[i, j], truncated to the tolerance."""
-    matrix = real_array(factors, "the factors are")
+    matrix = number_array(factors, "the factors are")
     if matrix.ndim != 2:
         raise InputError(f"the factors have the shape {matrix.shape}; give a matrix with a row for each function")
     with calling(execution) as caller:
+        if np.iscomplexobj(matrix) or is_complex(*components_of(functions)):
+            return complex_functions(_core.combine_complex_set(caller, pairs_of(functions), matrix.tolist()), functions)
         return functions_of(_core.combine(caller, _fields(functions), matrix.tolist()), components_of(functions))
 
 
 def orthonormalize(functions: Sequence[Function], **execution: Unpack[Execution]) -> list[Function]:
     """The orthonormal set that is nearest to `functions`, which is Löwdin's."""
     with calling(execution) as caller:
+        if is_complex(*components_of(functions)):
+            return complex_functions(_core.orthonormalize_complex(caller, pairs_of(functions)), functions)
         return functions_of(_core.orthonormalize(caller, _fields(functions)), components_of(functions))
 
 

@@ -5,21 +5,23 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, Literal, Union
+from numbers import Complex, Real
+from typing import Any, Literal, TypeVar, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import real_array
+from ._arrays import ComplexValuesError, number_array, real_array
 from ._callables import recipe_of
+from ._complex import ComplexFunction, all_parts, complex_functions
 from ._errors import InputError, expect, warn
 from ._execution import Execution, Unpack, calling
-from ._function import Function, components_of, field_of, functions_of
+from ._function import Function, components_of, field_of, functions_of, is_complex, number_of
 from ._space import Space
 
-SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], float]
+SourceLike = Union["Source", Function, Callable[..., Any], str, "os.PathLike[str]", NDArray[Any], complex]
+Result = TypeVar("Result")
 Spin = Literal["total", "alpha", "beta", "difference"]
 Units = Literal["bohr", "angstrom", "nm"]
 NuclearCharges = Union[Mapping[str, float], ArrayLike]
@@ -55,6 +57,8 @@ class Source:
             self._kind, self._details = "callable", (value, _as_in_a_job(features))
         elif isinstance(value, (str, Real)):
             vars(self).update(vars(Source.formula(value if isinstance(value, str) else repr(float(value)), features=features)))
+        elif isinstance(value, complex):
+            vars(self).update(vars(Source(1.0, features) * value))
         elif len(features) > 0:
             raise InputError("only a callable or a formula takes features; other sources need none")
         elif isinstance(value, Function):
@@ -153,7 +157,10 @@ class Source:
 
         The samples span the box evenly, with both ends of each axis except the upper end of a periodic one.
         """
-        return Source._of("samples", real_array(values, "the samples are").copy())
+        array = number_array(values, "the samples are")
+        if np.iscomplexobj(array):
+            return Source.sum([array.real, array.imag], [1, 1j])
+        return Source._of("samples", array.copy())
 
     @staticmethod
     def file(
@@ -203,23 +210,28 @@ class Source:
                 return dict(self._recipe(caller, 3).domain())
         raise InputError("only a file, a molecule or a function has a domain of its own; give the box yourself")
 
-    def _recipe(self, caller: _core.Caller, dimension: int) -> _core.Recipe:
+    def _recipe(self, caller: _core.Caller, dimension: int, as_complex: bool = False) -> _core.Recipe:
+        """With `as_complex`, callables may return complex numbers."""
         first, last = self._details[0], self._details[-1]
         match self._kind:
             case "callable":
-                return recipe_of(caller, first, dimension, last)
+                return recipe_of(caller, first, dimension, last, as_complex)
             case "description":
                 return _core.Recipe.from_description(dimension, first, {"define": last})
             case "samples":
                 return _core.Recipe.from_samples(first)
             case "points":
                 return self._charges()
+            case "function" if isinstance(first, ComplexFunction):
+                return _core.Recipe.from_complex_function(first._parts)
             case "function":
                 return _core.Recipe.from_function(first._field)
+            case "product" if isinstance(last, ComplexFunction):
+                return _core.Recipe.complex_times(first._recipe(caller, dimension, as_complex), last._parts)
             case "product":
-                return _core.Recipe.times(first._recipe(caller, dimension), last._field)
+                return _core.Recipe.times(first._recipe(caller, dimension, as_complex), last._field)
             case "sum":
-                return _core.Recipe.sum(list(first), [it._recipe(caller, dimension) for it in self._details[1:]])
+                return _core.Recipe.sum(list(first), [it._recipe(caller, dimension, as_complex) for it in self._details[1:]])
         return self._read(caller)
 
     def _functions(self) -> list[Function]:
@@ -231,10 +243,10 @@ class Source:
     def sum(terms: Iterable[SourceLike], factors: ArrayLike | None = None) -> Source:
         """The sum of factors[i] * terms[i], which + and - also make. It is resolved in one pass, as far as it needs."""
         sources = [Source(term) for term in terms]
-        numbers = [1.0] * len(sources) if factors is None else real_array(factors, "the factors are").ravel().tolist()
+        numbers = [1.0] * len(sources) if factors is None else number_array(factors, "the factors are").ravel().tolist()
         if not sources or len(numbers) != len(sources):
             raise InputError(f"found {len(numbers)} factor(s) and {len(sources)} term(s); give as many of each, and at least one")
-        flat_factors: list[float] = []
+        flat_factors: list[complex] = []
         flat_terms: list[Source] = []
         for number, source in zip(numbers, sources):
             own, *inner = source._details if source._kind == "sum" else ((1.0,), source)
@@ -260,11 +272,11 @@ class Source:
         """The pointwise product, which * also makes. A singular potential times an orbital costs only what that needs."""
         return Source._of("product", self, expect(function, Function, "the factor"))
 
-    def __mul__(self, other: Function | float) -> Source:
+    def __mul__(self, other: Function | complex) -> Source:
         if isinstance(other, Function):
             return self.times(other)
-        if isinstance(other, (float, int, Real)):
-            return Source.sum([self], [float(other)])
+        if isinstance(other, (float, int, complex, Complex)):
+            return Source.sum([self], [number_of(other)])
         return NotImplemented
 
     __rmul__ = __mul__
@@ -320,12 +332,30 @@ class Sources:
     def recipes(self, caller: _core.Caller) -> list[_core.Recipe]:
         return [source._recipe(caller, self._dimension) for source in self._sources]
 
+    def run(self, execution: Execution, work: Callable[[_core.Caller, list[_core.Recipe], bool], Result]) -> Result:
+        """`work(caller, recipes, is_complex)`. Only its values tell that a callable is complex, so that takes two tries."""
+
+        def attempt(as_complex: bool) -> Result:
+            with calling(execution) as caller:
+                recipes = [source._recipe(caller, self._dimension, as_complex) for source in self._sources]
+                return work(caller, recipes, any(it.is_complex for it in recipes))
+
+        try:
+            return attempt(False)
+        except ComplexValuesError:
+            return attempt(True)
+
 
 def project(space: Space, source: SourceLike, **execution: Unpack[Execution]) -> Function:
     """`source` as a `Function`, to the accuracy of `space`. It also moves a function to another space on the same box."""
     sources = Sources([source], expect(space, Space, "space"))
-    with calling(execution) as caller:
-        return functions_of([_core.project(caller, space._space, sources.recipes(caller)[0])], sources.functions)[0]
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> Function:
+        if has_complex:
+            return complex_functions([_core.project_complex(caller, space._space, recipes[0])], sources.functions)[0]
+        return functions_of([_core.project(caller, space._space, recipes[0])], sources.functions)[0]
+
+    return sources.run(execution, work)
 
 
 @dataclass(frozen=True)
@@ -343,9 +373,13 @@ def measure_error(
 ) -> MeasuredError:
     """The distance from a function or a vector field to `exact`, which is resolved a hundred times as accurately."""
     components = components_of(result)
-    fields = [field_of(it) for it in components]
-    sources = Sources.of_field(exact, components[0].space)
-    with calling(execution) as caller:
-        error = MeasuredError(*_core.measure_error(caller, fields, sources.recipes(caller)))
+    sources = Sources.of_field(exact, expect(components[0], Function, "the result").space)
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> MeasuredError:
+        if has_complex or is_complex(*components):
+            return MeasuredError(*_core.measure_complex_error(caller, all_parts(components), recipes))
+        return MeasuredError(*_core.measure_error(caller, [field_of(it) for it in components], recipes))
+
+    error = sources.run(execution, work)
     warn(error.warnings)
     return error

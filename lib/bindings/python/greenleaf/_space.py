@@ -22,6 +22,7 @@ class Space:
         cell, origin: In their place, the 2 or 3 vectors of a lattice, and the corner from which they start.
         boundary: "free", "periodic", "dirichlet" or "neumann", or a list with one for each axis. An axis may have a
             pair, such as ("dirichlet", "free"), of its lower and its upper wall. By default a box is free, and a cell periodic.
+        bloch: Bloch's wave vector k. A complex function gains exp(i k·a) along each periodic vector a.
         tolerance: The error allowed, as a part of a result's size.
         absolute_tolerance: An error that is always small enough. The larger of the two applies.
         norm: How errors are measured: "l2" on average, "max" at the worst point, or "h1" with the slopes.
@@ -38,6 +39,7 @@ class Space:
     cell: tuple[tuple[float, ...], ...] | None
     origin: tuple[float, ...] | None
     boundary: tuple[str | tuple[str, str], ...]
+    bloch: tuple[float, ...] | None
     tolerance: float
     absolute_tolerance: float
     norm: Norm
@@ -54,6 +56,7 @@ class Space:
         cell: ArrayLike | None = None,
         origin: ArrayLike | None = None,
         boundary: str | Sequence[str | Sequence[str]] | None = None,
+        bloch: ArrayLike | None = None,
         tolerance: float = 1e-6,
         absolute_tolerance: float = 0,
         norm: Norm = "l2",
@@ -62,7 +65,7 @@ class Space:
         max_memory_gb: float | None = None,
     ) -> None:
         job = {
-            "domain": {"lower": lower, "upper": upper, "cell": cell, "origin": origin, "boundary": boundary},
+            "domain": {"lower": lower, "upper": upper, "cell": cell, "origin": origin, "boundary": boundary, "bloch": bloch},
             "tolerance": tolerance,
             "absolute_tolerance": absolute_tolerance,
             "norm": norm,
@@ -73,7 +76,7 @@ class Space:
         self._hold(_core.Space.of_job(job))
 
     def _hold(self, space: _core.Space) -> Space:
-        vars(self).update({"cell": None, "origin": None} | space.settings(), _space=space)
+        vars(self).update({"cell": None, "origin": None, "bloch": None} | space.settings(), _space=space)
         return self
 
     @staticmethod
@@ -88,7 +91,8 @@ class Space:
     @property
     def domain(self) -> dict[str, Any]:
         """The box or the cell, and its walls, as in `Space(**space.domain, tolerance=1e-9)`."""
-        return {name: getattr(self, name) for name in (("cell", "origin") if self.cell else ("lower", "upper")) + ("boundary",)}
+        shape = ("cell", "origin") if self.cell else ("lower", "upper")
+        return {name: getattr(self, name) for name in (*shape, "boundary", "bloch") if getattr(self, name) is not None}
 
     @property
     def accuracy(self) -> dict[str, Any]:
@@ -123,6 +127,7 @@ class Space:
         walls = self.boundary[0] if len(set(self.boundary)) == 1 else self.boundary
         floor = f", absolute_tolerance={self.absolute_tolerance!r}" if self.absolute_tolerance else ""
         where = f"cell={self.cell}, origin={self.origin}" if self.cell else f"{self.lower}, {self.upper}"
+        where += f", bloch={self.bloch}" if self.bloch else ""
         return (
             f"Space({where}, boundary={walls!r}, tolerance={self.tolerance!r}{floor}, "
             f"norm={self.norm!r}, order={self.order})"

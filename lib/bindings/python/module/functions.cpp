@@ -77,6 +77,13 @@ auto wavelets_of(const Field& field, const Call& call) {
     return std::pair(Doubles{std::move(numbers.scaling)}, as_table(numbers.details, dimension_of(field)));
 }
 
+/// The functions, and whether they are the parts of complex ones.
+std::pair<std::vector<Field>, bool> loaded(const std::string& file, const Call& call) {
+    auto [fields, contents] = facade::load_any(file, call);
+    if (contents == Contents::orbitals) fields = facade::load(file, call);  // This says why they are refused.
+    return {std::move(fields), contents == Contents::complex_parts};
+}
+
 /// The state changes only under the interpreter's lock, so threads that share an accelerator cannot corrupt it.
 std::vector<Field> next_step(Accelerator& accelerator, Caller& caller, Fields before, Fields after) {
     Accelerator state = accelerator;
@@ -129,6 +136,7 @@ void bind_functions(py::module_& module) {
     module.def("linear_combination", with_caller(facade::linear_combination));
     module.def("multiply", with_caller(facade::multiply));
     module.def("truncate", with_caller(facade::truncate));
+    module.def("limit_depth", with_caller(facade::limit_depth));
     module.def("derivative", with_caller(facade::derivative));
     module.def("gradient", with_caller(facade::gradient));
     module.def("divergence", with_caller(facade::divergence));
@@ -138,8 +146,7 @@ void bind_functions(py::module_& module) {
     module.def("orthonormalize", with_caller(facade::orthonormalize));
     module.def("leaves", with_caller(leaves_of));
     module.def("wavelet_coefficients", with_caller(wavelets_of));
-    module.def("load",
-               with_caller(+[](const std::string& file, const Call& call) { return facade::load(file, call); }));
+    module.def("load", with_caller(loaded));
 }
 
 }  // namespace greenleaf::internal::python

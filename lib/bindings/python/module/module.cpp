@@ -91,4 +91,5 @@ PYBIND11_MODULE(_core, module) {  // NOLINT: the names in this macro are Python'
     bind_sources(module);
     bind_operators(module);
     bind_molecules(module);
+    bind_complex(module);
 }

@@ -84,12 +84,13 @@ auto solution_in_dielectric(const SpacePtr& space, const Recipe& source, const R
 
 /// Without a `potential`, `job` has a list of "nuclei".
 auto find_states(Caller& caller, const SpacePtr& space, const OptionalRecipe& potential, const Entry& job, int n_states,
-                 int max_steps, const py::object& on_step) {
+                 int max_steps, const py::object& on_step, bool is_complex) {
     const auto tell = [&](const BoundStateStep& step) {
         caller.ask([&] { on_step(step.number, step.energies, step.residuals); });
     };
     const BoundStateOptions options{n_states, max_steps, tell};
     const BoundStates states = caller.run([&](const Call& call) {
+        if (is_complex) return facade::bloch_states(space, *potential.value(), options, call);
         if (potential) return facade::bound_states(space, **potential, options, call);
         return facade::bound_states(space, read_nuclei(job.require("nuclei", "a list"), *space), options, call);
     });
@@ -114,6 +115,7 @@ void bind_operators(py::module_& module) {
         .def_static("by_name", kernel_by_name);
     py::class_<Convolution, std::shared_ptr<Convolution>>(module, "Operator")
         .def_static("of", operator_of)
+        .def_property_readonly("is_complex", [](const Convolution& op) { return facade::is_complex(op); })
         .def(
             "inspect", [](const Convolution& op) { return to_text(inspect_as_json(op)); }, InFloatMode());
     py::class_<facade::GridPlan>(module, "GridPlan")

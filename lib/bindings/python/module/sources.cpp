@@ -5,6 +5,7 @@
 
 #include "bindings/descriptions.hpp"
 #include "facade/at_points.hpp"
+#include "facade/complex_sources.hpp"
 #include "facade/file_sources.hpp"
 #include "facade/files.hpp"
 #include "facade/measure.hpp"
@@ -103,9 +104,10 @@ Rows matrix_of(std::span<const Field> left, const std::optional<RecipePtr>& betw
 }
 
 std::monostate save_as(std::span<const Field> components, const Entry& output, const std::optional<RecipePtr>& like,
-                       const ArrayView& probes, const Call& call) {
-    const OutputDefaults defaults{like ? (*like)->layout : SourceLayout(),
-                                  points_in_rows(probes.values, components.front().space->geometry.dimension())};
+                       const ArrayView& probes, bool is_complex, const Call& call) {
+    OutputDefaults defaults{like ? (*like)->layout : SourceLayout(),
+                            points_in_rows(probes.values, components.front().space->geometry.dimension())};
+    defaults.is_complex = is_complex;
     facade::save(components, read_output(output, {}), defaults, call);
     return {};
 }
@@ -113,7 +115,7 @@ std::monostate save_as(std::span<const Field> components, const Entry& output, c
 }  // namespace
 
 void bind_sources(py::module_& module) {
-    using Numbers = const std::vector<double>&;
+    using Numbers = const std::vector<Complex>&;
     py::class_<Recipe, std::shared_ptr<Recipe>>(module, "Recipe")
         .def_static("from_python", from_python, py::keep_alive<0, 1>())
         .def_static("from_compiled_point", from_compiled_point)
@@ -125,8 +127,12 @@ void bind_sources(py::module_& module) {
         .def_static("from_points", from_point_arrays)
         .def_static("from_point_file", from_point_entry, InFloatMode())
         .def_readonly("dimension", &Recipe::dimension)
-        .def_static("sum", [](Numbers factors, const std::vector<RecipePtr>& terms) { return sum_of(factors, terms); })
+        .def_static("sum",
+                    [](Numbers factors, const std::vector<RecipePtr>& terms) { return complex_sum_of(factors, terms); })
         .def_static("times", facade::times)
+        .def_static("complex_times", facade::complex_times)
+        .def_static("from_complex_function", facade::from_complex_function)
+        .def_property_readonly("is_complex", [](const Recipe& recipe) { return recipe.imaginary != nullptr; })
         .def("domain", [](const Recipe& recipe) { return python_of(domain_as_json(facade::domain_of(recipe))); });
     module.def("places", places_in);
     module.def("integral", with_caller(facade::integral_of));

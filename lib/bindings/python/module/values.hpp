@@ -3,6 +3,7 @@
 #include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
+#include <pybind11/complex.h>
 #include <nlohmann/json.hpp>
 #include <span>
 #include <tuple>
@@ -69,6 +70,7 @@ void bind_functions(py::module_& module);
 void bind_sources(py::module_& module);
 void bind_operators(py::module_& module);
 void bind_molecules(py::module_& module);
+void bind_complex(py::module_& module);
 
 }  // namespace greenleaf::internal::python
 

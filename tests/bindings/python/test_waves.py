@@ -1,0 +1,181 @@
+"""Complex functions, waves, scattering, Bloch's phases and the propagator, against closed forms and FFTs."""
+
+import pickle
+
+import numpy as np
+import pytest
+from numpy import pi
+from pytest import approx
+
+import greenleaf as gl
+from greenleaf import kernels
+
+X = np.linspace(-5, 5, 41)
+
+
+def packet(x, time=0, a=1, k=3):
+    """exp(-a x^2 + i k x) after `time`."""
+    spread = 1 + 2j * a * time
+    return np.exp((-a * x**2 + 1j * k * x - 0.5j * k * k * time) / spread) / np.sqrt(spread)
+
+
+@pytest.fixture
+def space():
+    return gl.Space([-12], [12], tolerance=1e-8, norm="max")
+
+
+def test_every_form_of_a_complex_source_gives_the_same_function(space, tmp_path):
+    samples = packet(np.linspace(-12, 12, 1500))
+    np.save(tmp_path / "packet.npy", samples)
+    parts = gl.Source("exp(-x^2)*cos(3*x)") + 1j * gl.Source("exp(-x^2)*sin(3*x)")
+    for source in (packet, "exp(-x^2 + 3*i*x)", samples, tmp_path / "packet.npy", parts, gl.project(space, packet)):
+        assert gl.project(space, source)(X) == approx(packet(X), abs=1e-8)
+    assert gl.project(space, lambda x: complex(x, 1))(2) == approx(2 + 1j)
+
+
+def test_arithmetic_and_maps_agree_with_numpy(space):
+    f, g, values = gl.project(space, packet), gl.project(space, "cos(x)"), packet(X)
+    pairs = [
+        ((2 - 1j) * f + g - 1j, (2 - 1j) * values + np.cos(X) - 1j),
+        (f * f, values**2),
+        (g * f, np.cos(X) * values),
+        (1j * g, 1j * np.cos(X)),
+        (f / (f + 2), values / (values + 2)),
+        (np.exp(f), np.exp(values)),
+        (gl.map(g, lambda value: np.exp(1j * value)), np.exp(1j * np.cos(X))),
+        (gl.conj(f), values.conj()),
+        (f.imag, values.imag),
+        (gl.squared_modulus(f), np.abs(values) ** 2),
+    ]
+    for found, wanted in pairs:
+        assert found(X) == approx(wanted, abs=1e-7)
+    assert gl.derivative(f)(X) == approx((3j - 2 * X) * values, abs=1e-5)
+    assert gl.integral(f) == approx(np.sqrt(pi) * np.exp(-9 / 4), abs=1e-7)
+    assert gl.dot(f, 1j * f) == approx(1j * np.sqrt(pi / 2)) and gl.norm(f) ** 2 == approx(np.sqrt(pi / 2))
+    assert gl.dot(packet, 1j * f) == approx(1j * np.sqrt(pi / 2))
+
+
+def test_sets_conjugate_their_left_side(space):
+    functions = [gl.project(space, lambda x, k=k: packet(x - k, k=k)) for k in (0, 1, 2)]
+    x = np.linspace(-12, 12, 2401)
+    values = np.array([packet(x - k, k=k) for k in (0, 1, 2)])
+    assert gl.inner_products(functions) == approx(values.conj() @ values.T / 100, abs=1e-7)
+    assert gl.inner_products(functions, between="i*x") == approx(values.conj() @ (1j * x * values).T / 100, abs=1e-6)
+    assert gl.kinetic_matrix(functions)[2, 2] == approx(2.5 * np.sqrt(pi / 2), abs=1e-5)
+    assert gl.inner_products(gl.orthonormalize(functions)) == approx(np.eye(3), abs=1e-6)
+    assert gl.combine(functions, [[1j], [2], [0]])[0](x) == approx(1j * values[0] + 2 * values[1], abs=1e-7)
+
+
+def test_files_and_pickles_hold_complex_values(space, tmp_path):
+    f = gl.project(space, packet)
+    gl.save(f, tmp_path / "f.glf")
+    assert np.array_equal(gl.load(tmp_path / "f.glf")(X), f(X))
+    again = pickle.loads(pickle.dumps(f))
+    assert np.array_equal(again(X), f(X)) and again.error_estimate == f.error_estimate
+    for part, wanted in ((None, packet(X)), ("modulus", np.abs(packet(X))), ("imaginary", packet(X).imag)):
+        gl.save(f, tmp_path / "f.npy", points=41, lower=[-5], upper=[5], part=part)
+        assert np.load(tmp_path / "f.npy") == approx(wanted, abs=1e-8)
+    with pytest.raises(gl.InputError, match="complex"):
+        gl.leaves(f)
+
+
+@pytest.mark.parametrize("k", [2, 17, 3 + 0.5j])
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_the_outgoing_kernel_inverts_its_equation(dimension, k):
+    space = gl.Space([-3] * dimension, [3] * dimension, tolerance=1e-6, norm="max")
+    source = gl.Source(f"({8 * dimension} - 64*r^2) * exp(-4*r^2)") - k * k * gl.Source("exp(-4*r^2)")
+    operator = gl.Operator(space, kernels.wave(k))
+    points = np.random.default_rng(1).uniform(-1.5, 1.5, (200, dimension))
+    exact = np.exp(-4 * (points**2).sum(axis=1))
+    assert operator(source)(points) == approx(exact, abs=1e-6)
+    if dimension < 3:
+        assert operator.gradient(source)[0](points) == approx(-8 * points[:, 0] * exact, abs=2e-6)
+
+
+def test_a_gaussian_radiates_outwards_with_the_amplitude_of_its_transform():
+    space = gl.Space([-6] * 3, [6] * 3, tolerance=1e-6, norm="max")
+    wave = gl.Operator(space, kernels.wave(3))(gl.Source.gaussians([0, 0, 0], 5, charge=1))
+    r = np.linspace(3, 6, 20)
+    assert wave(0.6 * r, 0, 0.8 * r) == approx(np.exp(3j * r - 9 / 20) / (4 * pi * r), abs=1e-6 * abs(wave(0, 0, 0)))
+
+
+def test_a_wave_between_walls_is_its_mode_over_the_detuning_and_a_resonance_is_refused():
+    space = gl.Space([0, 0], [pi, pi], boundary=["dirichlet", "neumann"], tolerance=1e-7, norm="max")
+    wave = gl.Operator(space, kernels.wave(3.3))("sin(2*x)*cos(3*y)")
+    assert wave(1, 2) == approx(np.sin(2) * np.cos(6) / (13 - 3.3**2), abs=1e-7)
+    with pytest.raises(gl.InputError, match="resonan"):
+        gl.Operator(space, kernels.wave(np.sqrt(13)))
+
+
+def test_too_many_wavelengths_are_refused_with_the_number_that_fit():
+    with pytest.raises(gl.ToleranceError, match=r"\d+ wavelengths fit"):
+        gl.Operator(gl.Space([0] * 3, [1] * 3, max_memory_gb=1), kernels.wave(2000))("exp(-100*r^2)")
+
+
+@pytest.mark.parametrize("domain", [{"lower": [0, 0], "upper": [2, 3], "boundary": "periodic"}, {"cell": [[2, 0.3], [0.9, 2.5]]}])
+@pytest.mark.parametrize(
+    "kernel, symbol",
+    [
+        (kernels.poisson(), lambda square: 1 / square),
+        (kernels.helmholtz(2), lambda square: 1 / (square + 4)),
+        (kernels.wave(3), lambda square: 1 / (square - 9)),
+        (kernels.schrodinger(0.3), lambda square: np.exp(-0.15j * square)),
+    ],
+)
+def test_blochs_phases_agree_with_a_sum_of_plane_waves(domain, kernel, symbol):
+    bloch, at = np.array([0.7, -0.4]), np.array([0.2, 0.5])
+    space = gl.Space(**domain, bloch=bloch, tolerance=1e-6, norm="max")
+    cell = np.array(domain.get("cell", [[2, 0], [0, 3]]))
+    waves = bloch + 2 * pi * (np.indices((41, 41)).reshape(2, -1).T - 20) @ np.linalg.inv(cell).T
+    squares = (waves**2).sum(axis=1)
+    points = np.random.default_rng(2).uniform(-4, 4, (100, 2))
+    exact = np.exp(1j * (points - at) @ waves.T) @ (symbol(squares) * np.exp(-squares / 24)) / abs(np.linalg.det(cell))
+    found = gl.Operator(space, kernel)(gl.Source.gaussians(at, 6, charge=1))
+    assert found(points) == approx(exact, abs=1.5e-6 * np.abs(exact).max())
+
+
+@pytest.mark.parametrize("k", [0, 0.3, 0.5])
+def test_bands_agree_with_a_matrix_of_plane_waves(k):
+    space = gl.Space([0], [2 * pi], boundary="periodic", bloch=[k], tolerance=1e-7)
+    matrix = np.diag((np.arange(-15, 16) + k) ** 2 / 2) + 0.4 * (np.eye(31, k=1) + np.eye(31, k=-1))
+    states = gl.bloch_states(space, "0.8*cos(x)", n_states=3)
+    assert [it.energy for it in states] == approx(np.linalg.eigvalsh(matrix)[:3], rel=1e-7, abs=1e-7)
+    assert states[0].function(1 + 2 * pi) == approx(np.exp(2j * pi * k) * states[0].function(1))
+    assert gl.integral(gl.squared_modulus(states[1].function)) == approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
+@pytest.mark.parametrize("time", [0.01, 1.2, -5])
+def test_a_packet_spreads_as_its_closed_form_does(time, tolerance):
+    space = gl.Space([-12], [12], tolerance=tolerance)
+    moved = gl.Operator(space, kernels.schrodinger(time))(packet)
+    x = np.linspace(-12, 12, 3000)
+    error = np.linalg.norm(moved(x) - packet(x, time)) / np.linalg.norm(packet(x, time))
+    assert error <= 2 * moved.error_estimate and error <= tolerance
+
+
+def test_the_propagator_refuses_a_jump():
+    with pytest.raises(gl.ToleranceError, match="rough"):
+        gl.Operator(gl.Space([-4], [4]), kernels.schrodinger(1))(lambda x: 1.0 * (np.abs(x - 0.1) < 1))
+
+
+def test_a_limit_on_the_depth_holds_and_counts_its_cost(space):
+    for source in ("exp(-40*x^2)", "exp(-40*x^2 + i*x)"):
+        capped = gl.limit_depth(gl.project(space, source), 4)
+        assert capped.depth == 4 and 1e-6 < gl.measure_error(capped, source).max <= 2 * capped.error_estimate
+
+
+def test_a_reflectionless_well_only_turns_the_phase():
+    space = gl.Space([-15], [15], tolerance=1e-7)
+    found = gl.scatter(space, 2, "0.5/cosh(x)^2", incident=[1], far_field=[[1], [-1]])
+    assert found.result(X) == approx(np.exp(2j * X) * (2j - np.tanh(X)) / (2j + 1), abs=1e-6)
+    assert abs(found.far_field[1]) <= found.far_field_error + 1e-9 < 1e-5
+
+
+def test_a_lossless_scatterer_takes_out_what_it_sends_around():
+    space = gl.Space([-4, -4], [4, 4], tolerance=1e-6)
+    angles = np.linspace(0, 2 * pi, 48, endpoint=False)
+    found = gl.scatter(space, 3, "exp(-2*r^2)", incident=[1, 0], far_field=np.column_stack([np.cos(angles), np.sin(angles)]))
+    assert found.cross_section == approx(2 * pi * np.mean(np.abs(found.far_field) ** 2), rel=1e-5)
+    with pytest.raises(gl.ToleranceError, match="radians"):
+        gl.scatter(space, 30, "50*exp(-r^2)", incident=[1, 0])
