@@ -53,6 +53,15 @@ def run_languages(build: Path) -> Figures:
     return figures
 
 
+def tables_of_scripts(build: Path) -> str:
+    """Each has a process of its own, for its peak of memory."""
+    text = ""
+    for script, *arguments in (["scf.py", str(build / "greenleaf")], ["points.py"], ["waves.py"]):
+        command = [sys.executable, "-B", str(Path(__file__).with_name(script)), *arguments]
+        text += subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(build / "python")}, text=True)
+    return text
+
+
 def run_peer(program: Path, arguments: str, instruction_set: str) -> dict[str, float]:
     """Stops if OpenBLAS has not known the processor, and has taken kernels that are narrower than Greenleaf's."""
     runs: list[dict[str, float]] = []
@@ -87,7 +96,7 @@ def main(build: Path, output: Path) -> None:
         figures |= {f"peer/{row}": run_peer(peer, arguments, instruction_set) for row, arguments in PEER_ARGUMENTS.items()}
 
     machine = {"processor": processor(), **{key: result["context"][key] for key in ("instruction_set", "threads")}}
-    text = "{processor}, {instruction_set}, {threads} threads\n\n".format(**machine) + tables(figures)
+    text = "{processor}, {instruction_set}, {threads} threads\n\n".format(**machine) + tables(figures) + tables_of_scripts(build)
     (output / "results.json").write_text(json.dumps({"machine": machine, "figures": figures}, indent=1) + "\n")
     (output / "results.md").write_text(text)
     (output / "time-against-error.svg").write_text(plot(figures))

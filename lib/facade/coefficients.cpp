@@ -1,6 +1,6 @@
 #include "facade/coefficients.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <cmath>
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "facade/complex_functions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 
 #include "formula/complex_builder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include "solver/bloch_states.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -20,9 +20,6 @@
 
 namespace greenleaf::internal::solver {
 namespace {
-
-/// Directions whose overlap matrix has an eigenvalue under this add only noise.
-constexpr double least_overlap = 1e-6;
 
 /// Each starting wave has this much of some faster ones, so that no symmetry of the potential hides a state.
 constexpr double admixture = 0.1;
@@ -79,8 +76,8 @@ public:
         std::vector<ComplexField> basis = states_;
         basis.resize(2 * n_kept_);
         std::vector<double> residuals(n_kept_);
-        const double precision = std::max(
-            work_->accuracy.tolerance, std::min(tuning::iteration::pilot_tolerance, tuning::iteration::gain * worst_));
+        // Even the first changes are accurate, since their noise would stay in the states.
+        const double precision = work_->accuracy.tolerance;
         for_each_index(context_, "precondition", n_kept_, [&](std::size_t n) {
             const ComplexField change = change_of(n, precision);
             residuals[n] = complex_size(change, Norm::l2) * std::sqrt(space_->geometry.volume());
@@ -90,14 +87,13 @@ public:
 
         const std::vector<double> before = energies_;
         rotate(basis);
-        worst_ = 0;
+
         errors_.resize(n_wanted_);
         for (std::size_t n = 0; n < n_wanted_; ++n) {
             // The energy's error is of second order in the residual, and the steps converge about linearly.
             const double of_iteration =
                 std::max(std::abs(before[n] - energies_[n]), scale_of(n) * residuals[n] * residuals[n]);
             errors_[n] = tuning::safety * of_iteration + precision * scale_of(n);
-            worst_ = std::max(worst_, of_iteration / scale_of(n));
         }
         return {residuals.begin(), residuals.begin() + static_cast<std::ptrdiff_t>(n_wanted_)};
     }
@@ -182,25 +178,23 @@ private:
     /// Takes the lowest states in the span of `basis`, which begins with the present ones.
     void rotate(const std::vector<ComplexField>& basis) {
         const std::vector<Field> parts = parts_in(basis);
-        ComplexRows overlaps = complex_inner_products(basis, basis, context_);
+        const ComplexRows overlaps = complex_inner_products(basis, basis, context_);
         const ComplexRows kinetic = sesquilinear(kinetic_matrix(parts, context_));
         ComplexRows energy = sesquilinear(inner_products(*work_, parts, potential_, parts, context_));
-        std::vector<double> norms(basis.size());
-        for (std::size_t n = 0; n < basis.size(); ++n)
-            norms[n] = std::max(std::sqrt(overlaps[n][n].real()), std::sqrt(std::numeric_limits<double>::min()));
         for (std::size_t i = 0; i < basis.size(); ++i) {
-            for (std::size_t j = 0; j < basis.size(); ++j) {
-                overlaps[i][j] /= norms[i] * norms[j];
-                energy[i][j] += kinetic[i][j];
-            }
+            for (std::size_t j = 0; j < basis.size(); ++j) energy[i][j] += kinetic[i][j];
         }
+
+        // A direction with a smaller square norm is too short to matter to an energy. Its noise would lower them all,
+        // since the kinetic matrix does not see steps between leaves.
+        const double least_overlap = work_->accuracy.tolerance * overlaps[0][0].real();
 
         // The columns of this are orthonormal combinations.
         const ComplexEigenpairs metric = eigenpairs_of(overlaps);
         ComplexRows orthonormal(basis.size());
         for (std::size_t j = 0; j < basis.size(); ++j) {
             for (std::size_t i = 0; i < basis.size() && metric.values[j] > least_overlap; ++i)
-                orthonormal[i].push_back(metric.vectors[i][j] / (norms[i] * std::sqrt(metric.values[j])));
+                orthonormal[i].push_back(metric.vectors[i][j] / std::sqrt(metric.values[j]));
         }
         ComplexEigenpairs lowest =
             eigenpairs_of(product_of_rows(orthonormal, product_of_rows(energy, orthonormal, false), true));
@@ -228,7 +222,6 @@ private:
     std::vector<double> energies_;
     std::vector<double> kinetic_;
     std::vector<double> errors_;
-    double worst_ = 1;  ///< The largest relative error of an energy.
 };
 
 }  // namespace

@@ -3,7 +3,7 @@
 
 #include "solver/scattering.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,5 +1,5 @@
 add_executable(greenleaf_calibrate applications.cpp flows.cpp main.cpp points.cpp problems.cpp settings.cpp shapes.cpp
-    true_error.cpp)
+    true_error.cpp waves.cpp)
 target_include_directories(greenleaf_calibrate PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_link_libraries(greenleaf_calibrate PRIVATE greenleaf_internal)
 # It shares the tests' helpers, but is no doctest program.

@@ -145,7 +145,7 @@ bool calibrate(unsigned first, unsigned count, bool each, const std::string& onl
     for (unsigned seed = first; seed < first + count; ++seed) {
         count_in(run(draw_problem(seed), seed, only));
         if (seed % seeds_per_application != 0) continue;
-        for (const auto draw : {draw_application, draw_flow, draw_points})
+        for (const auto draw : {draw_application, draw_flow, draw_points, draw_wave})
             count_in(run(draw(seed / seeds_per_application), seed, only));
     }
 

@@ -53,6 +53,9 @@ Problem draw_application(unsigned seed);
 /// A flow or a solid, from a density of force.
 Problem draw_flow(unsigned seed);
 
+/// An outgoing wave or a propagated packet, whose components are the real and the imaginary part.
+Problem draw_wave(unsigned seed);
+
 /// A sum over point charges.
 Problem draw_points(unsigned seed);
 

@@ -57,7 +57,7 @@ TEST_CASE("an array that cannot be a function's samples is refused with the caus
     const auto refused = [](const std::string& bytes, std::string_view words) {
         check_refused([&] { parse_npy(bytes, "sample"); }, words);
     };
-    refused(npy("<c16", "(1,)", std::string(16, '\0')), "\"<c16\"");
+    refused(npy("<c32", "(1,)", std::string(32, '\0')), "\"<c32\"");
     refused(npy("|O", "(1,)", "pickle"), "\"|O\"");
     refused(npy("|u1", "()", "1"), "0 dimensions");
     refused(npy("|u1", "(1, 1, 1, 1)", "1"), "4 dimensions");

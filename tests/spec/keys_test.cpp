@@ -38,7 +38,8 @@ TEST_CASE("the schema's defaults are those that the readers give") {
 }
 
 TEST_CASE("every kind of operator is read with its parameters, and is in the help") {
-    const Json::array_t values{0.5, Json::array({1, 2}), "2*r", Json::array({{{"kind", "heat"}, {"time", 3}}})};
+    const Json::array_t values{
+        0.5, Json::array({1, 2}), "2*r", Json::array({{{"kind", "heat"}, {"time", 3}}}), {{"re", 2}, {"im", 1}}};
     const std::string help = help_on("operator");
     for (const Kind& kind : all_kinds()) {
         CAPTURE(std::string(kind.name));
@@ -54,6 +55,7 @@ TEST_CASE("every kind of operator is read with its parameters, and is in the hel
             using enum Parameter::Type;
             if (parameter.type == number) CHECK(spec.get(name) == 0.5);
             if (parameter.type == numbers) CHECK(spec.get<std::vector<double>>(name) == std::vector{1.0, 2.0});
+            if (parameter.type == complex) CHECK(spec.get<Complex>(name) == Complex(2, 1));
             if (parameter.type == profile) CHECK(spec.get<Profile>(name)(4) == 8);
             if (parameter.type == operators) CHECK(spec.get<std::vector<KernelSpec>>(name).at(0).get("time") == 3);
             CHECK(help.find(parameter.description) != std::string::npos);

@@ -103,7 +103,7 @@ std::vector<std::string> warnings_about(const Source& source, const Family& root
     }
     const auto* sampled = std::get_if<std::shared_ptr<const SampledSource>>(&source);
     if (sampled == nullptr || (*sampled)->is_bounded() || !is_zero(root)) return {};
-    return {"the callable was zero at every point sampled; if it has a narrow peak, give its place as a feature"};
+    return {zero_callable};
 }
 
 }  // namespace greenleaf::internal::function

@@ -20,4 +20,7 @@ void require_squarable(const Family& root);
 /// What the user should know about `source`, now that it has the redundant tree `root`.
 std::vector<std::string> warnings_about(const Source& source, const Family& root);
 
+inline constexpr const char* zero_callable =
+    "the callable was zero at every point sampled; if it has a narrow peak, give its place as a feature";
+
 }  // namespace greenleaf::internal::function

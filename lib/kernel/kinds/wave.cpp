@@ -2,7 +2,7 @@
 
 #include "kernel/kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "greenleaf/errors.hpp"
 

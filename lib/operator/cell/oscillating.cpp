@@ -1,6 +1,6 @@
 #include "operator/cell/oscillating.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -165,7 +165,14 @@ public:
     Fields sources_for(Fields& results, bool final) const {
         Fields all;
         for (const Applicator& applicator : applicators_) {
-            for (Field& source : applicator.operands->sources()) {
+            Fields sources = applicator.operands->sources();
+            // A complex callable may well have one part that is zero.
+            const bool has_a_part =
+                applicator.workspace.form.n_parts == 2 && std::ranges::any_of(sources, [](const Field& part) {
+                    return size_of(*part.root, part.space->geometry, part.space->accuracy.order, Norm::l2) > 0;
+                });
+            for (Field& source : sources) {
+                if (has_a_part) std::erase(source.warnings, zero_callable);
                 for (Field& result : results) {
                     if (&applicator == &applicators_.front()) add_warnings(result.warnings, source.warnings);
                 }

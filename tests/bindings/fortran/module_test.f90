@@ -56,6 +56,7 @@ program module_test
     call test_solvers()
     call test_molecules()
     call test_points_and_scf()
+    call test_complex()
     call test_failures()
 
 contains
@@ -438,6 +439,27 @@ contains
         call density%destroy()
         call report%destroy()
         call helium%destroy()
+    end subroutine
+
+    subroutine test_complex()
+        type(greenleaf_space) :: line
+        type(greenleaf_source) :: real_source, turned
+        type(greenleaf_operator) :: propagator
+        type(greenleaf_complex_function) :: moved
+        complex(real64), parameter :: i = (0, 1)
+        complex(real64) :: values(1)
+        call line%create([-12d0], [12d0], '{"tolerance": 1e-8, "norm": "max"}')
+        call real_source%from_json(line, '{"formula": "exp(-x^2)"}')
+        call turned%complex_sum([i], [real_source])
+        call propagator%create(line, '{"kind": "schrodinger", "time": 0.5}')
+        call propagator%apply_complex(turned, moved)
+        call moved%evaluate(reshape([1d0], [1, 1]), values)
+        call require(abs(values(1) - i * exp(-1 / (1 + i)) / sqrt(1 + i)) < 1d-8, 'a propagated Gaussian')
+        call moved%destroy()
+        call propagator%destroy()
+        call turned%destroy()
+        call real_source%destroy()
+        call line%destroy()
     end subroutine
 
     subroutine test_failures()

@@ -81,6 +81,7 @@ def cpp_calls():
     """As "integral", "Function.depth" or "Space.Space". Arithmetic operators are left out."""
     calls = set()
     for owner, statement in cpp_statements():
+        statement = re.sub(r"(?s)requires\(.*?\)\n +(?=Source)", "", statement)
         statement = re.sub(r"requires\(.*\)|std::function<.*>|static_assert.*|::now.*", "", statement)
         found = re.search(r"(operator\(\)|operator\W+|\w+)\(", statement)
         if found and owner not in ARGUMENTS and not re.fullmatch(r"operator[^(\w]+", found[1]):

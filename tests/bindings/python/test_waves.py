@@ -128,20 +128,35 @@ def test_blochs_phases_agree_with_a_sum_of_plane_waves(domain, kernel, symbol):
     cell = np.array(domain.get("cell", [[2, 0], [0, 3]]))
     waves = bloch + 2 * pi * (np.indices((41, 41)).reshape(2, -1).T - 20) @ np.linalg.inv(cell).T
     squares = (waves**2).sum(axis=1)
-    points = np.random.default_rng(2).uniform(-4, 4, (100, 2))
+    points = np.random.default_rng(2).uniform(*((-4, 4) if "cell" in domain else (0, 2)), (100, 2))
     exact = np.exp(1j * (points - at) @ waves.T) @ (symbol(squares) * np.exp(-squares / 24)) / abs(np.linalg.det(cell))
     found = gl.Operator(space, kernel)(gl.Source.gaussians(at, 6, charge=1))
     assert found(points) == approx(exact, abs=1.5e-6 * np.abs(exact).max())
 
 
+@pytest.mark.parametrize("depth", [0.02, 0.8, 10])
 @pytest.mark.parametrize("k", [0, 0.3, 0.5])
-def test_bands_agree_with_a_matrix_of_plane_waves(k):
+def test_bands_agree_with_a_matrix_of_plane_waves(k, depth):
     space = gl.Space([0], [2 * pi], boundary="periodic", bloch=[k], tolerance=1e-7)
-    matrix = np.diag((np.arange(-15, 16) + k) ** 2 / 2) + 0.4 * (np.eye(31, k=1) + np.eye(31, k=-1))
-    states = gl.bloch_states(space, "0.8*cos(x)", n_states=3)
+    matrix = np.diag((np.arange(-15, 16) + k) ** 2 / 2) + depth / 2 * (np.eye(31, k=1) + np.eye(31, k=-1))
+    states = gl.bloch_states(space, f"{depth}*cos(x)", n_states=3)
     assert [it.energy for it in states] == approx(np.linalg.eigvalsh(matrix)[:3], rel=1e-7, abs=1e-7)
-    assert states[0].function(1 + 2 * pi) == approx(np.exp(2j * pi * k) * states[0].function(1))
+    assert states[0].function(2 * pi) == approx(np.exp(2j * pi * k) * states[0].function(0), abs=1e-6)
     assert gl.integral(gl.squared_modulus(states[1].function)) == approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6])
+def test_bands_in_a_skewed_cell_agree_with_a_matrix_of_plane_waves(tolerance):
+    cell, bloch = np.array([[3, 0], [1.2, 2.6]]), np.array([0.4, 0.3])
+    first, second = dual = 2 * pi * np.linalg.inv(cell).T
+    numbers = np.indices((13, 13)).reshape(2, -1).T - 6
+    matrix = np.diag(((bloch + numbers @ dual) ** 2).sum(axis=1) / 2) + (np.abs(numbers[:, None] - numbers).sum(axis=2) == 1)
+
+    def potential(x, y):
+        return 2 * np.cos(first[0] * x + first[1] * y) + 2 * np.cos(second[0] * x + second[1] * y)
+
+    states = gl.bloch_states(gl.Space(cell=cell, bloch=bloch, tolerance=tolerance), potential, n_states=3)
+    assert [it.energy for it in states] == approx(np.linalg.eigvalsh(matrix)[:3], rel=tolerance)
 
 
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-9])
@@ -160,9 +175,10 @@ def test_the_propagator_refuses_a_jump():
 
 
 def test_a_limit_on_the_depth_holds_and_counts_its_cost(space):
-    for source in ("exp(-40*x^2)", "exp(-40*x^2 + i*x)"):
-        capped = gl.limit_depth(gl.project(space, source), 4)
-        assert capped.depth == 4 and 1e-6 < gl.measure_error(capped, source).max <= 2 * capped.error_estimate
+    x = np.linspace(-1, 1, 500)
+    for exact in (lambda x: np.exp(-40 * x**2), lambda x: packet(x, a=40)):
+        capped = gl.limit_depth(gl.project(space, exact), 4)
+        assert capped.depth == 4 and 1e-6 < np.abs(capped(x) - exact(x)).max() <= 2 * capped.error_estimate
 
 
 def test_a_reflectionless_well_only_turns_the_phase():

@@ -28,7 +28,7 @@ class ComplexFunction(Function):
         self._parts = _core.complex_from(field_of(real), None if imaginary is None else field_of(imaginary))
 
     @property
-    def _field(self) -> _core.Field:  # type: ignore[override]
+    def _field(self) -> _core.Field:
         raise InputError("the function is complex, and this takes a real one; give its real or its imag")
 
     @property

@@ -65,8 +65,8 @@ def apply_at(
     """
     chosen = Kernel(kernel) if isinstance(kernel, Mapping) else expect(kernel, Kernel, "kernel", ", such as kernels.poisson()")
     is_list = isinstance(source, (list, tuple))
-    given: Any = source if is_list else [source]
-    sources = [Source(it) for it in given]
+    given: Any = source
+    sources = [Source(it) for it in (given if is_list else [given])]
     dimension = _dimension_of(sources, points, domain)
     with calling(execution) as caller:
         recipes = [it._recipe(caller, dimension) for it in sources]
