@@ -262,7 +262,7 @@ private:
         const PointErrors errors{*space, form_.n_derivatives()};
         const ValueAndSlope size = scaled(errors.size_of(rough_terms(), errors.side(depth)), charge);
         // The bounds are far from sharp for a few charges, whose sum is cheap enough to make them small.
-        const bool are_few = static_cast<double>(sources_.at.size()) < sources_per_wall_leaf;
+        const bool are_few = static_cast<double>(sources_.at.size()) < sources_per_wall_leaf * wall_leaves[0];
         const ValueAndSlope budget = scaled(budget_for(size), are_few ? tuning::negligible : 1);
         const Mixture terms = terms_for(size, budget);
         const ValueAndSlope allowed = scaled(budget, tuning::minor / charge);
