@@ -1,6 +1,7 @@
 #include "kernel/outgoing_kernel.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <mutex>

@@ -18,9 +18,10 @@ namespace {
 /// Half of the longest side that a domain may have.
 constexpr double farthest_coordinate = 5e49;
 
+/// Whatever follows the name, so that a damaged record is refused and not skipped.
 bool is_atom_record(std::string_view line) {
     const std::string start = lower_case(trim(line).substr(0, 6));
-    return start == "hetatm" || start.starts_with("atom ") || start.starts_with("atom\t");
+    return start == "hetatm" || start.starts_with("atom");
 }
 
 /// A record ends with x, y, z, the charge and the radius, and perhaps the element. The fields before those vary.

@@ -99,6 +99,8 @@ def test_arrays_tables_and_pqr_files_hold_the_same_points(tmp_path):
     (tmp_path / "cut.pqr").write_text("ATOM 1 NA NA A 1 0.000 0.000 0.000 1.0000\n")
     with pytest.raises(gl.InputError, match="line 1.*radius"):
         gl.Source.points("cut.pqr")
+    (tmp_path / "pasted.pqr").write_text((tmp_path / "a.pqr").read_text().replace("ATOM ", "ATOM\u00a0"), encoding="utf-8")
+    assert len(gl.Source.points("pasted.pqr").places) == 2
 
 
 def test_a_job_gives_the_values_at_its_own_points():
