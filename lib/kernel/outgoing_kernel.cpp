@@ -6,6 +6,7 @@
 #include <cmath>
 #include <mutex>
 #include <numbers>
+#include <span>
 
 #include "greenleaf/errors.hpp"
 #include "kernel/operator_form.hpp"

@@ -10,6 +10,7 @@
 #include "solver/nodes.hpp"
 #include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
+#include "tuning.hpp"
 
 // Let a nucleus move, and drag all functions along by a weight w that is 1 around it and 0 at the other nuclei. The
 // energy is stationary, so its change is the same as if the orbitals had relaxed. Where w is constant nothing changes,

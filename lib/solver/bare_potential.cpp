@@ -125,7 +125,7 @@ void BarePotential::refine(double allowed) {
 }
 
 Field BarePotential::beyond_vacuum(Norm norm, double allowed) const {
-    const Field unscreened = plus(rest_.result, scale_ * (inverse_root_ - 1), uniform_.result, context_);
+    Field unscreened = plus(rest_.result, scale_ * (inverse_root_ - 1), uniform_.result, context_);
     if (medium_.mu() == 0) return unscreened;
     // The difference of the two Green's functions is -μ² times their product.
     const std::vector<KernelSpec> factors{{"helmholtz", {{"mu", medium_.mu()}}}, {"poisson"}};

@@ -15,6 +15,7 @@
 #include "function/sets/inner_products.hpp"
 #include "function/sources/callable_source.hpp"
 #include "greenleaf/errors.hpp"
+#include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
 

@@ -42,7 +42,7 @@ std::vector<Option> options_of(Arguments& arguments) {
             options.push_back(
                 {std::string(option.name), option.form != JobOption::Form::flag, [&arguments, option](Text text) {
                      std::string& typed = arguments.typed[std::string(option.name)];
-                     typed = option.form == JobOption::Form::per_atom ? typed + text + ","
+                     typed = option.form == JobOption::Form::per_atom ? fmt::format("{}{},", typed, text)
                                                                       : name_in(text, option.name.data());
                  }});
         }

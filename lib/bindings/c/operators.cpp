@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 #include "bindings/c/arguments.hpp"
 #include "facade/at_points.hpp"

@@ -6,6 +6,7 @@
 #include "function/sets/inner_products.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/drive/application.hpp"
+#include "tasks/graph.hpp"
 #include "tree/sizes.hpp"
 
 namespace greenleaf::internal::operators {

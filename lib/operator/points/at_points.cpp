@@ -12,6 +12,7 @@
 #include "function/error/pointwise.hpp"
 #include "function/orders.hpp"
 #include "function/refinement/decomposition.hpp"
+#include "function/singular_places.hpp"
 #include "greenleaf/errors.hpp"
 #include "kernel/kinds.hpp"
 #include "operator/drive/convolution.hpp"
