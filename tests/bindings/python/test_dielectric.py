@@ -188,6 +188,13 @@ def test_an_absolute_tolerance_ends_the_iteration_sooner():
     assert loose["iterations"] < close["iterations"]
 
 
+@pytest.mark.parametrize(("factor", "radius"), [(None, 1.31 * 1.1), (1.2, 1.2 * 1.2)])
+def test_a_given_factor_is_on_bondis_radius_of_hydrogen(factor, radius):
+    cavity = gl.Molecule([("H", (0, 0, 0))]).cavity(4, width=1, radius_factor=factor)
+    function = gl.project(gl.Space([-7] * 3, [7] * 3, tolerance=1e-4, norm="max"), cavity)
+    assert function(0, 0, radius / 0.529177) == pytest.approx(2, abs=1e-3)
+
+
 def test_a_molecule_gives_its_cavity_and_its_whole_charge():
     helium = gl.Molecule([("He", (0, 0, 1))], [gl.Shell(0, 0, [1], [1])], orbitals=[[1]], occupations=[1])
     space = gl.Space([-7] * 3, [8] * 3, tolerance=1e-4, norm="max")
