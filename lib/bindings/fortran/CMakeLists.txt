@@ -12,6 +12,7 @@ set_target_properties(greenleaf_fortran PROPERTIES EXPORT_NAME fortran Fortran_M
     INSTALL_RPATH $ORIGIN)
 if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
     # -frecursive keeps every local array on the stack, and so apart between threads.
-    target_compile_options(greenleaf_fortran PRIVATE -std=f2008 -frecursive -Wall -Wextra
+    # gfortran cannot tell that an optional argument's copy is read only if it was allocated, and so warns falsely.
+    target_compile_options(greenleaf_fortran PRIVATE -std=f2008 -frecursive -Wall -Wextra -Wno-maybe-uninitialized
         $<$<BOOL:${GREENLEAF_WARNINGS_AS_ERRORS}>:-Werror>)
 endif()
