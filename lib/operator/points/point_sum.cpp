@@ -261,9 +261,7 @@ private:
             std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
         const PointErrors errors{*space, form_.n_derivatives()};
         const ValueAndSlope size = scaled(errors.size_of(rough_terms(), errors.side(depth)), charge);
-        // The bounds are far from sharp for a few charges, whose sum is cheap enough to make them small.
-        const bool are_few = static_cast<double>(sources_.at.size()) < sources_per_wall_leaf * wall_leaves[0];
-        const ValueAndSlope budget = scaled(budget_for(size), are_few ? tuning::negligible : 1);
+        const ValueAndSlope budget = budget_for(size);
         const Mixture terms = terms_for(size, budget);
         const ValueAndSlope allowed = scaled(budget, tuning::minor / charge);
         const std::size_t n_wide = errors.n_resolved(terms, depth, allowed);
@@ -279,8 +277,7 @@ private:
 
         std::vector<Vector> targets = placed(targets_);
         add_wide_terms({terms.begin(), terms.begin() + static_cast<std::ptrdiff_t>(n_wide)}, moments, targets,
-                       scaled(budget_for(size), tuning::share::leaves),
-                       std::pow(space->accuracy.order, 2) / errors.side(depth));
+                       scaled(budget, tuning::share::leaves), std::pow(space->accuracy.order, 2) / errors.side(depth));
         if (form_.removes_mean && form_.n_derivatives() == 0) remove_mean(narrow);
         for (Vector& target : targets) target = combined(frame_of(geometry_), target);
         const PointCharges images = with_images(inside, reach);
