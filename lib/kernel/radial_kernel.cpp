@@ -190,6 +190,12 @@ RadialKernel RadialKernel::power(double factor, double alpha, double mu, double 
     return kernel;
 }
 
+double RadialKernel::screening() const {
+    double mu = 0;
+    for (const Part& part : parts_) mu = std::max(mu, part.powers.empty() ? 0 : part.powers.front().mu);
+    return mu;
+}
+
 RadialKernel RadialKernel::gaussians(Mixture terms, double fit_error) {
     std::erase_if(terms, [](const Term& term) { return term.weight == 0; });
     for (Term& term : terms) term.width = std::max(term.width, point_width);

@@ -42,6 +42,9 @@ public:
     /// The lowest and the highest power of the unscreened (-Laplacian)^-1 in any part.
     [[nodiscard]] std::pair<double, double> unscreened_powers() const;
 
+    /// The largest mu of any power, in the engine's units.
+    [[nodiscard]] double screening() const;
+
     [[nodiscard]] std::size_t n_parts() const { return parts_.size(); }
 
     /// (-Laplacian + mu^2)^-alpha in the user's units, with `mu` in the engine's.

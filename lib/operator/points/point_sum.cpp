@@ -47,6 +47,27 @@ OperatorForm form_for_points(OperatorForm form, const Geometry& geometry, double
     return form;
 }
 
+/// The terms of a screened kernel err by a part of its size at the screening length, even where it has died away. This
+/// is that size for the largest charge, or 0 if the domain is too short for screening.
+ValueAndSlope size_before_screening(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources) {
+    if (form.kernel.screening() <= 1) return {};
+    double charge = 0;
+    for (const std::vector<double>& charges : sources.charges) {
+        for (const double one : charges) charge = std::max(charge, std::abs(one));
+    }
+    const double distance = geometry.length() / form.kernel.screening();
+    const RadialFunctions functions = radial_functions(pair_terms(form, geometry, tuning::iteration::pilot_tolerance),
+                                                       geometry.dimension(), distance * distance);
+    return scaled({std::abs(functions[0]), std::abs(functions[1]) * distance}, charge);
+}
+
+double precision_of_pairs(const PointGoal& goal, const ValueAndSlope& unscreened, bool with_slopes) {
+    double precision = std::pow(tuning::negligible, 2) * goal.precision;
+    for (int k = 0; k < (with_slopes ? 2 : 1) && unscreened[k] > 0; ++k)
+        precision = std::min(precision, tuning::negligible * goal.budget[k] / unscreened[k]);
+    return std::max(precision, std::numeric_limits<double>::epsilon());
+}
+
 class PointSum {
 public:
     PointSum(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources,
@@ -58,13 +79,15 @@ public:
           goal_(goal),
           results_(results),
           context_(context),
-          precision_(std::pow(tuning::negligible, 2) * goal.precision),
+          unscreened_(size_before_screening(form, geometry, sources)),
+          precision_(precision_of_pairs(goal, unscreened_, !results.slopes.empty())),
           kernel_(form_, geometry, sources.width > 0 ? -1 : least_distance(), precision_, !results.slopes.empty()) {}
 
     void run() {
         const auto n_sources = static_cast<double>(sources_.at.size());
         const auto n_targets = static_cast<double>(targets_.size());
         const bool has_formula = PairKernel::has_formula(form_, geometry_.dimension());
+        if (unscreened_[0] > 0) book_kernel(unscreened_, precision_);
         if (geometry_.given_walls() != Walls{}) return add_between_walls();
         if (n_sources * n_targets * (has_formula ? 1 : tuning::rounding::ulps) >
             std::max(pairs_per_tree, pairs_per_point * (n_sources + n_targets)))
@@ -99,6 +122,10 @@ private:
             }
             for (int k = 0; k < 2; ++k) results_.squared_errors[n][k] += relative * relative * squares[k];
         }
+    }
+
+    [[nodiscard]] ValueAndSlope at_least_unscreened(const ValueAndSlope& size) const {
+        return {std::max(size[0], unscreened_[0]), std::max(size[1], unscreened_[1])};
     }
 
     /// The budget, which a pilot run leaves open, for a sum of this `size`.
@@ -141,7 +168,7 @@ private:
         Multilevel levels(
             form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor),
             sources_, targets_, goal_, context_);
-        const ValueAndSlope size = levels.size_of_sum(rough_terms());
+        const ValueAndSlope size = at_least_unscreened(levels.size_of_sum(rough_terms()));
         const ValueAndSlope budget = budget_for(size);
         levels.add(kernel_, terms_for(size, budget), 0, {}, budget, results_);
     }
@@ -260,7 +287,8 @@ private:
         charge *=
             std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
         const PointErrors errors{*space, form_.n_derivatives()};
-        const ValueAndSlope size = scaled(errors.size_of(rough_terms(), errors.side(depth)), charge);
+        const ValueAndSlope size =
+            at_least_unscreened(scaled(errors.size_of(rough_terms(), errors.side(depth)), charge));
         const ValueAndSlope budget = budget_for(size);
         const Mixture terms = terms_for(size, budget);
         const ValueAndSlope allowed = scaled(budget, tuning::minor / charge);
@@ -298,6 +326,7 @@ private:
     const PointGoal& goal_;
     AtPoints& results_;
     Context& context_;
+    ValueAndSlope unscreened_;
     double precision_;  ///< That of the pairs' kernel, which costs little.
     double terms_precision_ = 0;
     PairKernel kernel_;

@@ -103,6 +103,17 @@ def test_arrays_tables_and_pqr_files_hold_the_same_points(tmp_path):
     assert len(gl.Source.points("pasted.pqr").places) == 2
 
 
+@pytest.mark.parametrize("boundary", ["free", "dirichlet"])
+@pytest.mark.parametrize("distance", [0.2, 0.4, 0.7])
+def test_charges_many_screening_lengths_apart_meet_the_tolerance(distance, boundary):
+    pair = gl.Source.points([[1, 1, 1], [1 + distance, 1, 1]])
+    domain = {"lower": [0] * 3, "upper": [3] * 3, "boundary": boundary}
+    found = gl.apply_at(K.helmholtz(24.5), pair, domain=domain, tolerance=1e-4)
+    assert found.values == pytest.approx(np.exp(-24.5 * distance) / (4 * np.pi * distance), rel=1e-4, abs=0)
+    squared = gl.apply_at(K.helmholtz(24.5) * K.helmholtz(24.5), pair, domain=domain, tolerance=1e-4)
+    assert squared.values == pytest.approx(np.exp(-24.5 * distance) / (8 * np.pi * 24.5), rel=1e-4, abs=0)
+
+
 def test_a_job_gives_the_values_at_its_own_points():
     job = {"operator": {"kind": "coulomb"}, "source": {"points": [[0, 0, 0, 1], [0, 3, 4, 2]]}, "probes": "points", "gradient": True}
     report = gl.run(job | {"outputs": [{"file": "out.npy"}]})
