@@ -190,10 +190,21 @@ RadialKernel RadialKernel::power(double factor, double alpha, double mu, double 
     return kernel;
 }
 
-double RadialKernel::screening() const {
-    double mu = 0;
-    for (const Part& part : parts_) mu = std::max(mu, part.powers.empty() ? 0 : part.powers.front().mu);
-    return mu;
+double RadialKernel::range(int dimension) const {
+    double shortest = HUGE_VAL;
+    for (const Part& part : parts_) {
+        // A mixture reaches as far as its heaviest shell, which its terms do not show if they cancel.
+        double own = 0;
+        double heaviest = 0;
+        for (int n = 0; std::exp2(-0.5 * n) > tuning::noise_floor; ++n) {
+            const double r = std::exp2(-0.5 * n);
+            const double mass = std::abs(value_of(part.mixture, dimension, r)) * std::pow(r, dimension);
+            if (mass > heaviest) std::tie(own, heaviest) = std::pair(r, mass);
+        }
+        if (!part.powers.empty()) own = std::max(own, 1 / part.powers.front().mu);
+        if (own > 0) shortest = std::min(shortest, own);
+    }
+    return shortest;
 }
 
 RadialKernel RadialKernel::gaussians(Mixture terms, double fit_error) {

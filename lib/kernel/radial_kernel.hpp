@@ -42,8 +42,9 @@ public:
     /// The lowest and the highest power of the unscreened (-Laplacian)^-1 in any part.
     [[nodiscard]] std::pair<double, double> unscreened_powers() const;
 
-    /// The largest mu of any power, in the engine's units.
-    [[nodiscard]] double screening() const;
+    /// The shortest distance beyond which any part dies away, in the engine's units. The terms err by a fraction of the
+    /// kernel's size there, even where the kernel itself is far smaller.
+    [[nodiscard]] double range(int dimension) const;
 
     [[nodiscard]] std::size_t n_parts() const { return parts_.size(); }
 

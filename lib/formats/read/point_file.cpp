@@ -31,6 +31,8 @@ PointFile parse_pqr(std::string_view text, std::string_view name, LengthUnit uni
     for (Lines lines(text, name); lines.advance();) {
         if (lower_case(lines.words().front()) == "model" && ++n_models > 1)
             lines.refuse("a second model begins; give one geometry");
+        if (lines.line().find('\x1B') != std::string_view::npos)
+            lines.refuse("it has a terminal's colour codes; save the file as plain text");
         if (!is_atom_record(lines.line())) continue;
         const std::vector<std::string_view>& words = lines.words();
         const std::size_t end = words.size() - (starts_with_number(words.back()) ? 0 : 1);

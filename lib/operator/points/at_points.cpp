@@ -129,20 +129,7 @@ public:
             }
         }
         // A fitted kernel must be more accurate than the sums that it cancels in.
-        Accuracy accuracy = problem.accuracy;
-        accuracy.tolerance = std::max(tuning::negligible * accuracy.tolerance, tuning::noise_floor);
-        forms_ = summands_of(form_of(problem.kernel, *make_space(whole_, accuracy)));
-        if (forms_.front().n_parts == 2 || problem.domain.has_phases())
-            throw InputError(
-                "values at points are for real kernels and domains without Bloch's phases; give Gaussians and a box, "
-                "and evaluate the result");
-        if (forms_.front().n_inputs != problem.n_components &&
-            (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
-            throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}",
-                                         problem.n_components, forms_.front().n_inputs));
-        if (forms_.front().n_inputs < problem.n_components) {
-            for (OperatorForm& form : forms_) form = on_each_component(form, problem.n_components);
-        }
+        make_forms(tuning::negligible * problem.accuracy.tolerance);
     }
 
     PointOutcome solve() {
@@ -172,7 +159,8 @@ public:
                             std::tie(budget[k], is_current) = std::pair(allowed * (tightening *= tuning::minor), false);
                         const double precision = std::min(budget[0] / outcome.sizes[0],
                                                           problem_.with_gradient ? budget[1] / outcome.sizes[1] : 1);
-                        if (!std::exchange(is_current, true))
+                        if (!is_current) refit_for(outcome.results.terms[k], budget[k]);
+if (!std::exchange(is_current, true))
                             outcome = attempt(problem_.targets, budget,
                                               precision > 0
                                                   ? std::clamp(precision, tuning::noise_floor, tuning::iteration::gain)
@@ -194,6 +182,34 @@ public:
     }
 
 private:
+    void make_forms(double tolerance) {
+        Accuracy accuracy = problem_.accuracy;
+        accuracy.tolerance = std::max(tolerance, tuning::noise_floor / tuning::negligible);
+        forms_ = summands_of(form_of(problem_.kernel, *make_space(whole_, accuracy)));
+        if (forms_.front().n_parts == 2 || problem_.domain.has_phases())
+            throw InputError(
+                "values at points are for real kernels and domains without Bloch's phases; give Gaussians and a box, "
+                "and evaluate the result");
+        if (forms_.front().n_inputs != problem_.n_components &&
+            (forms_.front().n_inputs > 1 || forms_.front().n_outputs > 1))
+            throw InputError(fmt::format("source: there are {} component(s), but the operator takes {}",
+                                         problem_.n_components, forms_.front().n_inputs));
+        if (forms_.front().n_inputs < problem_.n_components) {
+            for (OperatorForm& form : forms_) form = on_each_component(form, problem_.n_components);
+        }
+    }
+
+    /// Fits the kernel again if the error of its fit, on terms of this size, is not small beside the `budget`.
+    void refit_for(double terms, double budget) {
+        double excess = 0;
+        double fitted_to = 0;
+        for (const OperatorForm& form : forms_) {
+            excess = std::max(excess, form.kernel.error(0) * terms / (tuning::minor * budget));
+            fitted_to = std::max(fitted_to, form.fitted_to);
+        }
+        if (excess > 1) make_forms(tuning::minor * fitted_to / excess);
+    }
+
     [[nodiscard]] PointOutcome attempt(std::span<const Vector> targets, ValueAndSlope budget, double precision) const {
         PointOutcome outcome{{forms_.front().n_outputs, targets.size(), problem_.with_gradient}};
         outcome.mean_removed = forms_.front().removes_mean;

@@ -47,24 +47,25 @@ OperatorForm form_for_points(OperatorForm form, const Geometry& geometry, double
     return form;
 }
 
-/// The terms of a screened kernel err by a part of its size at the screening length, even where it has died away. This
-/// is that size for the largest charge, or 0 if the domain is too short for screening.
-ValueAndSlope size_before_screening(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources) {
-    if (form.kernel.screening() <= 1) return {};
+/// The size of the largest charge's term at the kernel's range, or 0 if the domain is shorter than that.
+ValueAndSlope size_at_range(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources) {
+    const double range = form.kernel.range(geometry.dimension());
+ if (range >= 1) return {};
     double charge = 0;
     for (const std::vector<double>& charges : sources.charges) {
         for (const double one : charges) charge = std::max(charge, std::abs(one));
     }
-    const double distance = geometry.length() / form.kernel.screening();
+    const double distance = geometry.length() * range;
     const RadialFunctions functions = radial_functions(pair_terms(form, geometry, tuning::iteration::pilot_tolerance),
                                                        geometry.dimension(), distance * distance);
-    return scaled({std::abs(functions[0]), std::abs(functions[1]) * distance}, charge);
+    const int n = form.n_derivatives();
+    return scaled({std::abs(functions[n]), std::abs(functions[n + 1]) * distance}, charge * std::pow(distance, n));
 }
 
-double precision_of_pairs(const PointGoal& goal, const ValueAndSlope& unscreened, bool with_slopes) {
+double precision_of_pairs(const PointGoal& goal, const ValueAndSlope& at_range, bool with_slopes) {
     double precision = std::pow(tuning::negligible, 2) * goal.precision;
-    for (int k = 0; k < (with_slopes ? 2 : 1) && unscreened[k] > 0; ++k)
-        precision = std::min(precision, tuning::negligible * goal.budget[k] / unscreened[k]);
+    for (int k = 0; k < (with_slopes ? 2 : 1) && at_range[k] > 0; ++k)
+        precision = std::min(precision, tuning::negligible * goal.budget[k] / at_range[k]);
     return std::max(precision, std::numeric_limits<double>::epsilon());
 }
 
@@ -79,15 +80,15 @@ public:
           goal_(goal),
           results_(results),
           context_(context),
-          unscreened_(size_before_screening(form, geometry, sources)),
-          precision_(precision_of_pairs(goal, unscreened_, !results.slopes.empty())),
+          at_range_(size_at_range(form_, geometry, sources)),
+          precision_(precision_of_pairs(goal, at_range_, !results.slopes.empty())),
           kernel_(form_, geometry, sources.width > 0 ? -1 : least_distance(), precision_, !results.slopes.empty()) {}
 
     void run() {
         const auto n_sources = static_cast<double>(sources_.at.size());
         const auto n_targets = static_cast<double>(targets_.size());
         const bool has_formula = PairKernel::has_formula(form_, geometry_.dimension());
-        if (unscreened_[0] > 0) book_kernel(unscreened_, precision_);
+        if (at_range_[0] > 0) book_kernel(at_range_, precision_);
         if (geometry_.given_walls() != Walls{}) return add_between_walls();
         if (n_sources * n_targets * (has_formula ? 1 : tuning::rounding::ulps) >
             std::max(pairs_per_tree, pairs_per_point * (n_sources + n_targets)))
@@ -124,8 +125,8 @@ private:
         }
     }
 
-    [[nodiscard]] ValueAndSlope at_least_unscreened(const ValueAndSlope& size) const {
-        return {std::max(size[0], unscreened_[0]), std::max(size[1], unscreened_[1])};
+    [[nodiscard]] ValueAndSlope at_least_at_range(const ValueAndSlope& size) const {
+        return {std::max(size[0], at_range_[0]), std::max(size[1], at_range_[1])};
     }
 
     /// The budget, which a pilot run leaves open, for a sum of this `size`.
@@ -168,7 +169,7 @@ private:
         Multilevel levels(
             form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor),
             sources_, targets_, goal_, context_);
-        const ValueAndSlope size = at_least_unscreened(levels.size_of_sum(rough_terms()));
+        const ValueAndSlope size = at_least_at_range(levels.size_of_sum(rough_terms()));
         const ValueAndSlope budget = budget_for(size);
         levels.add(kernel_, terms_for(size, budget), 0, {}, budget, results_);
     }
@@ -288,7 +289,7 @@ private:
             std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
         const PointErrors errors{*space, form_.n_derivatives()};
         const ValueAndSlope size =
-            at_least_unscreened(scaled(errors.size_of(rough_terms(), errors.side(depth)), charge));
+            at_least_at_range(scaled(errors.size_of(rough_terms(), errors.side(depth)), charge));
         const ValueAndSlope budget = budget_for(size);
         const Mixture terms = terms_for(size, budget);
         const ValueAndSlope allowed = scaled(budget, tuning::minor / charge);
@@ -326,7 +327,7 @@ private:
     const PointGoal& goal_;
     AtPoints& results_;
     Context& context_;
-    ValueAndSlope unscreened_;
+    ValueAndSlope at_range_;
     double precision_;  ///< That of the pairs' kernel, which costs little.
     double terms_precision_ = 0;
     PairKernel kernel_;

@@ -101,6 +101,9 @@ def test_arrays_tables_and_pqr_files_hold_the_same_points(tmp_path):
         gl.Source.points("cut.pqr")
     (tmp_path / "pasted.pqr").write_text((tmp_path / "a.pqr").read_text().replace("ATOM ", "ATOM\u00a0"), encoding="utf-8")
     assert len(gl.Source.points("pasted.pqr").places) == 2
+    (tmp_path / "grep.pqr").write_text((tmp_path / "a.pqr").read_text().replace("ATOM ", "\x1b[31mATOM\x1b[m "))
+    with pytest.raises(gl.InputError, match="line 2.*colour codes"):
+        gl.Source.points("grep.pqr")
 
 
 @pytest.mark.parametrize("boundary", ["free", "dirichlet"])
@@ -112,6 +115,17 @@ def test_charges_many_screening_lengths_apart_meet_the_tolerance(distance, bound
     assert found.values == pytest.approx(np.exp(-24.5 * distance) / (4 * np.pi * distance), rel=1e-4, abs=0)
     squared = gl.apply_at(K.helmholtz(24.5) * K.helmholtz(24.5), pair, domain=domain, tolerance=1e-4)
     assert squared.values == pytest.approx(np.exp(-24.5 * distance) / (8 * np.pi * 24.5), rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize("n_along", [3, 14])
+def test_a_fitted_kernel_meets_the_tolerance_far_out_in_its_tail_or_says_that_it_cannot(n_along):
+    lattice = np.indices((n_along,) * 3).reshape(3, -1).T
+    r = pairs(lattice, lattice)[1]
+    for formula, spacing, exact in (("exp(-r^2)", 4, np.exp(-16 * r**2)), ("exp(-r)/r", 15, np.exp(-15 * r) / (15 * r))):
+        found = gl.apply_at(K.radial(formula), gl.Source.points(spacing * lattice), tolerance=1e-3)
+        assert relative(found.values, exact.sum(1)) <= found.error_estimate <= 1e-3
+    with pytest.raises(gl.ToleranceError, match="far smaller than the terms"):
+        gl.apply_at(K.radial("erfc(r/3)/r"), gl.Source.points(15 * lattice), tolerance=1e-3)
 
 
 def test_a_job_gives_the_values_at_its_own_points():
