@@ -7,6 +7,10 @@ target_link_libraries(greenleaf_bench PRIVATE greenleaf_internal benchmark::benc
 
 target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_EXAMPLES="${PROJECT_SOURCE_DIR}/docs/examples")
 
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+    set_source_files_properties(direct_sum.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+        COMPILE_OPTIONS "-O3;-march=native;-msse3;-mavx2;-mfma;-mprefer-vector-width=512;-ffast-math")
+endif()
 if(TARGET greenleaf_fortran)
     target_sources(greenleaf_bench PRIVATE languages/from_fortran.f90)
     target_compile_definitions(greenleaf_bench PRIVATE GREENLEAF_FORTRAN)

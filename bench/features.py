@@ -34,6 +34,15 @@ def shortest_ms(work: Work, budget: float = 0.5) -> float:
     return 1e3 * min(times)
 
 
+def work_over_span(work: Work) -> float:
+    """All time outside tasks counts as serial. A first run warms the caches and the allocator."""
+    work()
+    trace = gl.Trace()
+    with gl.execution(max_threads=1, trace=trace):
+        seconds = shortest_ms(work, 0) / 1e3
+    return float(seconds / (trace.span + seconds - trace.work))
+
+
 def values() -> Iterator[tuple[str, Work]]:
     space = gl.Space([-8] * 3, [8] * 3)
     potential = gl.Operator(space, gl.kernels.coulomb())(gl.Source.gaussians(RANDOM.uniform(-3, 3, (6, 3)), 20, charge=1))

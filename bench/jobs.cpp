@@ -8,6 +8,8 @@
 #include <optional>
 
 #include <nlohmann/json.hpp>
+#include <random>
+#include "direct_sum.hpp"
 #include "greenleaf/greenleaf.hpp"
 #include "harness.hpp"
 #include "problems.hpp"
@@ -129,7 +131,26 @@ void measure_solvent(Counters& counters) {
     counters["applications"] = gl::internal::job::Entry(json).require("applications", "").number();
 }
 
+void measure_few_points(Counters& counters) {
+    constexpr std::size_t count = 1000;
+    std::mt19937 random(5);  // NOLINT(cert-*): every run has the same charges
+    std::vector<double> columns(4 * count);
+    std::ranges::generate(columns, [&] { return std::uniform_real_distribution(-1.0, 1.0)(random); });
+    std::vector<gl::Point<3>> places(count);
+    for (std::size_t n = 0; n < count; ++n) places[n] = {columns[n], columns[count + n], columns[2 * count + n]};
+    const auto source = gl::Source<3>::points(places, std::span(columns).last(count));
+
+    gl::ValuesAt<3> found;
+    std::vector<double> direct(4 * count);
+    counters["ms"] = shortest_ms([&] {
+        found = gl::apply_at(gl::kernels::coulomb(), source, places, {.with_gradient = true}, {.max_threads = 1});
+    });
+    counters["direct_ms"] = shortest_ms([&] { sum_directly(count, columns.data(), direct.data()); });
+    counters["error"] = std::abs(found.values.back() / direct[4 * (count - 1)] - 1);
+}
+
 const Registration job_benchmarks([] {
+    add("few_points", measure_few_points);
     add("walls", measure_walls);
     add("solvent", measure_solvent);
     const gl::Kernel poisson = gl::kernels::poisson();

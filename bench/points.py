@@ -7,7 +7,7 @@ import time
 from typing import Any
 
 import numpy as np
-from features import shortest_ms
+from features import shortest_ms, work_over_span
 from tables import table
 
 import greenleaf as gl
@@ -66,6 +66,10 @@ def main() -> None:
         timing = by_greenleaf(*charges_in("cube", count), 1e-7)
         rows.append([str(count), *timing, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6])
     print(table("Charges in a cube at 1e-7, with gradients, on one thread", "Charges|ms|Error|Peak, MB", rows))
+    places, charges = charges_in("cube", 2_000_000)
+    source = gl.Source.points(places, charges)
+    ratio = work_over_span(lambda: gl.apply_at(gl.kernels.poisson(), source, places, with_gradient=True, tolerance=1e-7))
+    print(f"The work over span of two million is {ratio:.0f}.\n")
 
     rows = []
     for shape in ("cube", "Plummer"):

@@ -127,6 +127,8 @@ def tables(figures: Figures) -> str:
         "Cell|ms|Cubic, ms|Ratio|Error",
         [[name, it["ms"], it["cubic_ms"], it["ratio"], it["error"]] for name, it in group(figures, "cell/").items()],
     )
+    few = figures["few_points"]
+    text += f"1,000 charges take {number(few['ms'])} ms with gradients, and a vectorised loop over all pairs {number(few['direct_ms'])}.\n\n"
     many = figures["orbitals/many"]
     text += (
         f"The potentials of 16 products of orbitals take {number(many['together_ms'])} ms in one call, and "

@@ -18,23 +18,28 @@ namespace greenleaf::internal::facade {
 namespace {
 
 /// Adds `more`, the charges of one component, to `all`. Components share points that they have in the same order.
-void gather(PointCharges& all, std::size_t component, std::size_t& n_matched, double factor, const PointCharges& more) {
+void gather(PointCharges& all, std::size_t component, std::size_t& n_matched, double factor, const PointCharges& more,
+            Context& context) {
     const bool is_known =
         component > 0 && n_matched + more.at.size() <= all.at.size() &&
         std::equal(more.at.begin(), more.at.end(), all.at.begin() + static_cast<std::ptrdiff_t>(n_matched));
     const std::size_t first = is_known ? std::exchange(n_matched, n_matched + more.at.size()) : all.at.size();
+    if (all.at.empty()) {
+        reserve_large(all.at, more.at.size(), &context);
+        for (std::vector<double>& charges : all.charges) reserve_large(charges, more.at.size(), &context);
+    }
     if (!is_known) all.at.insert(all.at.end(), more.at.begin(), more.at.end());
     for (std::vector<double>& charges : all.charges) charges.resize(all.at.size());
-    for (std::size_t n = 0; n < more.at.size(); ++n)
-        all.charges[component][first + n] += factor * more.charges.front()[n];
+    for_each_item(context, "gather", more.at.size(),
+                  [&](std::size_t n) { all.charges[component][first + n] += factor * more.charges.front()[n]; });
 }
 
-PointCharges points_in(std::span<const RecipePtr> sources) {
+PointCharges points_in(std::span<const RecipePtr> sources, Context& context) {
     PointCharges all{{}, Rows(sources.size())};
     for (std::size_t component = 0; component < sources.size(); ++component) {
         std::size_t n_matched = 0;
         for (const auto& [factor, term] : terms_of(sources[component])) {
-            if (term->points) gather(all, component, n_matched, factor, *term->points);
+            if (term->points) gather(all, component, n_matched, factor, *term->points, context);
         }
     }
     return all;
@@ -43,16 +48,19 @@ PointCharges points_in(std::span<const RecipePtr> sources) {
 }  // namespace
 
 std::vector<Vector> places_of_points(std::span<const RecipePtr> sources) {
-    return points_in(sources).at;
+    Context context({.max_threads = 1});
+    return points_in(sources, context).at;
 }
 
-Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const Vector> targets, double tolerance) {
+Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const Vector> targets, double tolerance,
+                           Context& context) {
     std::vector<Vector> corners;
     const auto hold = [&](const Box& box) { corners.insert(corners.end(), {box.lower, box.upper}); };
     for (const RecipePtr& source : sources) {
         for (const auto& [factor, term] : terms_of(source)) {
             if (term->points) {
-                if (!term->points->at.empty()) hold(cube_around(term->dimension, term->points->at, {}, 0).box());
+                if (!term->points->at.empty())
+                    hold(cube_around(term->dimension, bounds_of(term->points->at, context)).box());
             } else if (term->bumps) {
                 for (const Bump& bump : *term->bumps) {
                     require_in_range(bump.exponent > 0, "exponent", bump.exponent, "finite and positive");
@@ -72,7 +80,7 @@ Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const V
     const int dimension = sources.front()->dimension;
     if (corners.empty() && targets.empty()) corners.emplace_back();
     for (Vector& corner : corners) std::fill(corner.begin() + dimension, corner.end(), 0);
-    return cube_around(dimension, corners, targets, 0);
+    return cube_around(dimension, joined(bounds_of(corners, context), bounds_of(targets, context)));
 }
 
 ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sources, std::span<const Vector> targets,
@@ -88,25 +96,26 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
             fmt::format("a source is {}D, but the others or the domain are {}D; give all the same dimension",
                         source->dimension, dimension));
     }
-    const auto stray =
-        std::ranges::find_if(targets, [](const Vector& at) { return !(length_of(at) <= largest_value); });
-    if (stray != targets.end())
-        throw InputError(fmt::format("probe {}, counted from 1, is not finite; give finite coordinates",
-                                     stray - targets.begin() + 1));
+    const std::size_t stray = find_item(call.context(), "bounds", targets.size(),
+                                        [&](std::size_t n) { return !(length_of(targets[n]) <= largest_value); });
+    if (stray < targets.size())
+        throw InputError(fmt::format("probe {}, counted from 1, is not finite; give finite coordinates", stray + 1));
     if (accuracy.norm == Norm::h1) throw InputError("norm: h1 is only for projection; an operator takes l2 or max");
     const Execution& execution = call.context().execution();
     if (execution.tolerance != 0) accuracy.tolerance = execution.tolerance;
     if (execution.absolute_tolerance != 0) accuracy.absolute_tolerance = execution.absolute_tolerance;
 
-    PointProblem problem{.kernel = kernel,
-                         .domain = domain ? *domain : domain_for_points(sources, targets, accuracy.tolerance),
-                         .accuracy = accuracy,
-                         .n_components = static_cast<int>(sources.size()),
-                         .targets = targets,
-                         .with_gradient = with_gradient};
+    PointProblem problem{
+        .kernel = kernel,
+        .domain = domain ? *domain : domain_for_points(sources, targets, accuracy.tolerance, call.context()),
+        .accuracy = accuracy,
+        .n_components = static_cast<int>(sources.size()),
+        .targets = targets,
+        .with_gradient = with_gradient};
     const SpacePtr space = function::make_space(problem.domain, accuracy);
     Context& context = call.context_for(*space);
-    if (PointCharges points = points_in(sources); !points.at.empty()) problem.points.push_back(std::move(points));
+    if (PointCharges points = points_in(sources, context); !points.at.empty())
+        problem.points.push_back(std::move(points));
 
     std::vector<RecipePtr> densities(sources.size(), from_gaussians(dimension, {}));
     bool has_density = false;
@@ -133,23 +142,23 @@ ValuesAtPoints apply_at(const KernelSpec& kernel, std::span<const RecipePtr> sou
 
     PointOutcome outcome = apply_at_points(problem, context);
     const AtPoints& results = outcome.results;
-    ValuesAtPoints found{.n_components = static_cast<int>(results.values.size()),
-                         .values = {},
-                         .gradients = {},
-                         .errors = {},
-                         .gradient_errors = {},
+    const std::size_t n_outputs = results.values.size();
+    ValuesAtPoints found{.n_components = static_cast<int>(n_outputs),
+                         .values = large_zeros(targets.size() * n_outputs, context),
+                         .gradients = large_zeros(targets.size() * results.slopes.size() * dimension, context),
+                         .errors = large_zeros(targets.size(), context),
+                         .gradient_errors = large_zeros(with_gradient ? targets.size() : 0, context),
                          .mean_removed = outcome.mean_removed,
                          .warnings = std::move(outcome.warnings)};
-    found.values.reserve(targets.size() * results.values.size());
-    found.gradients.reserve(targets.size() * results.slopes.size() * dimension);
-    for (std::size_t n = 0; n < targets.size(); ++n) {
-        for (const std::vector<double>& values : results.values) found.values.push_back(values[n]);
-        for (const std::vector<Vector>& slopes : results.slopes) {
-            for (int axis = 0; axis < dimension; ++axis) found.gradients.push_back(slopes[n][axis]);
+    for_each_item(context, "gather", targets.size(), [&](std::size_t n) {
+        for (std::size_t output = 0; output < n_outputs; ++output) {
+            found.values[n * n_outputs + output] = results.values[output][n];
+            for (int axis = 0; with_gradient && axis < dimension; ++axis)
+                found.gradients[(n * n_outputs + output) * dimension + axis] = results.slopes[output][n][axis];
         }
-        found.errors.push_back(std::sqrt(results.squared_errors[n][0]));
-        if (with_gradient) found.gradient_errors.push_back(std::sqrt(results.squared_errors[n][1]));
-    }
+        found.errors[n] = std::sqrt(results.squared_errors[n][0]);
+        if (with_gradient) found.gradient_errors[n] = std::sqrt(results.squared_errors[n][1]);
+    });
     for (int k = 0; k < (with_gradient ? 2 : 1); ++k) {
         if (outcome.errors[k] > 0)
             found.error_estimate =

@@ -24,7 +24,8 @@ struct ValuesAtPoints {
 };
 
 /// The domain in which `sources` are applied if the user gives none: their own, or a free box around them.
-Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const Vector> targets, double tolerance);
+Geometry domain_for_points(std::span<const RecipePtr> sources, std::span<const Vector> targets, double tolerance,
+                           Context& context);
 
 /// The places of all point charges in `sources`, in their order. Components with the same places count once.
 std::vector<Vector> places_of_points(std::span<const RecipePtr> sources);

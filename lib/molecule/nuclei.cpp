@@ -8,7 +8,6 @@
 #include "function/sources/point_charges.hpp"
 #include "tasks/graph.hpp"
 #include "tree/vectors.hpp"
-#include "tuning.hpp"
 
 namespace greenleaf::internal::molecule {
 bool is_on_nucleus(std::span<const Atom> atoms, const Vector& point) {
@@ -25,7 +24,7 @@ void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std
         nuclei.at.push_back(atom.at);
         nuclei.charges.front().push_back(atom.charge);
     }
-    const SourceColumns columns(nuclei);
+    const SourceColumns columns(nuclei, context);
     NearPairs kernel{};
     kernel.least = nuclear_radius * nuclear_radius;
     kernel.cutoff = HUGE_VAL;
@@ -38,10 +37,7 @@ void add_nuclei(std::span<const Atom> atoms, std::span<const Vector> points, std
                 slopes[chosen[lane]][axis] += sums[1 + axis].lane[lane];
         }
     };
-    constexpr std::size_t per_task = tuning::sampling::points_per_batch;
-    for_each_index(context, "nuclei", (points.size() + per_task - 1) / per_task, [&](std::size_t task) {
-        sum_all_pairs(kernel, columns, points, task * per_task, (task + 1) * per_task, 1, take);
-    });
+    sum_all_pairs(columns.under(kernel), atoms.size(), points, 1, take, context);
 }
 
 void add_nuclei(std::span<const Atom> atoms, const Grid& grid, std::span<double> values, Context& context) {

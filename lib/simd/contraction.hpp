@@ -180,6 +180,7 @@ struct LaneMoments {
 /// Function n is (1/r d/dr)^n of the kernel, from which its derivatives along the axes follow.
 struct NearPairs {
     static constexpr int n_functions = 4;
+    static constexpr int n_run_columns = 6;
     static constexpr int piece_bits = 3;  ///< Each octave of r² has 2 to this power pieces in the table.
 
     struct Range {
@@ -194,7 +195,8 @@ struct NearPairs {
 
     const Lanes* targets;  ///< Their x, y and z.
     const double* const*
-        sources;  ///< Their x, y and z, and then each kind of charge. A register may read past the end.
+        sources;                ///< Their x, y and z, and then each kind of charge. A register may read past the end.
+    const double* const* runs;  ///< The box around each run of eight sources: its lower corner and its upper one.
     const Range* ranges;
     std::size_t n_ranges;
     double least;   ///< The kernel itself is left out unless r² is over this.

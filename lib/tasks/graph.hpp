@@ -1,9 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <numeric>
 #include <span>
+#include <vector>
 
 #include "tasks/context.hpp"
 
@@ -56,5 +59,48 @@ struct Pipeline {
 
 /// Runs `body(i)` for each i below `n` as one task apiece.
 void for_each_index(Context& context, const char* name, std::size_t n, const std::function<void(std::size_t)>& body);
+
+/// So many cheap items, such as points that are copied, make a task that repays its overhead.
+inline constexpr std::size_t items_per_piece = 1 << 13;
+
+constexpr std::size_t n_pieces_of(std::size_t n_items) {
+    return (n_items + items_per_piece - 1) / items_per_piece;
+}
+
+/// Runs `body(first, end)` on pieces that cover `n` cheap items. They are the same on any number of threads.
+template <class Body>
+void for_each_piece(Context& context, const char* name, std::size_t n, const Body& body) {
+    if (n <= items_per_piece) return n > 0 ? body(std::size_t{0}, n) : void();
+    for_each_index(context, name, n_pieces_of(n), [&](std::size_t piece) {
+        body(piece * items_per_piece, std::min(n, (piece + 1) * items_per_piece));
+    });
+}
+
+/// Runs `body(i)` for each of `n` cheap items.
+template <class Body>
+void for_each_item(Context& context, const char* name, std::size_t n, const Body& body) {
+    for_each_piece(context, name, n, [&](std::size_t first, std::size_t end) {
+        for (std::size_t i = first; i < end; ++i) body(i);
+    });
+}
+
+/// Joins `value_of(i)` for `n` cheap items to `neutral`, in an order that does not depend on the threads.
+template <class T, class Join, class ValueOf>
+T reduce_items(Context& context, const char* name, std::size_t n, const T& neutral, const Join& join,
+               const ValueOf& value_of) {
+    std::vector<T> parts(n_pieces_of(n), neutral);
+    for_each_piece(context, name, n, [&](std::size_t first, std::size_t end) {
+        T part = neutral;
+        for (std::size_t i = first; i < end; ++i) part = join(part, value_of(i));
+        parts[first / items_per_piece] = part;
+    });
+    return std::accumulate(parts.begin(), parts.end(), neutral, join);
+}
+
+/// The first of `n` cheap items for which `is_it(i)` holds, or `n`.
+template <class IsIt>
+std::size_t find_item(Context& context, const char* name, std::size_t n, const IsIt& is_it) {
+    return reduce_items(context, name, n, n, std::ranges::min, [&](std::size_t i) { return is_it(i) ? i : n; });
+}
 
 }  // namespace greenleaf::internal::tasks

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "tasks/context.hpp"
+#include "tasks/graph.hpp"
+#include "tasks/storage.hpp"
 
 namespace greenleaf::internal::tasks {
 
@@ -25,12 +27,49 @@ void reserve_large(Array& array, std::size_t size, Context* context) {
     prepare_pages(array.data(), size * sizeof(array[0]), context);
 }
 
-inline std::vector<double> large_zeros(std::size_t size, Context& context) {
-    std::vector<double> zeros;
+template <class T = double>
+std::vector<T> large_zeros(std::size_t size, Context& context) {
+    std::vector<T> zeros;
     reserve_large(zeros, size, &context);
     zeros.resize(size);
     return zeros;
 }
+
+/// An array of plain values that, unlike a vector, is filled by all threads.
+template <class T>
+class LargeArray {
+public:
+    LargeArray() = default;
+
+    /// The contents are indeterminate.
+    explicit LargeArray(std::size_t size) : storage_(allocate(size * sizeof(T))), size_(size) {
+        prepare_pages(storage_.get(), size * sizeof(T), nullptr);
+    }
+
+    template <class ValueOf>
+    LargeArray(std::size_t size, Context& context, const ValueOf& value_of) : LargeArray(size) {
+        for_each_item(context, "fill", size, [&](std::size_t n) { data()[n] = value_of(n); });
+    }
+
+    static LargeArray zeros(std::size_t size, Context& context) {
+        return {size, context, [](std::size_t) { return T{}; }};
+    }
+
+    [[nodiscard]] T* data() { return reinterpret_cast<T*>(storage_.get()); }
+    [[nodiscard]] const T* data() const { return reinterpret_cast<const T*>(storage_.get()); }
+    [[nodiscard]] std::size_t size() const { return size_; }
+    [[nodiscard]] bool empty() const { return size_ == 0; }
+    [[nodiscard]] T* begin() { return data(); }
+    [[nodiscard]] T* end() { return data() + size_; }
+    [[nodiscard]] const T* begin() const { return data(); }
+    [[nodiscard]] const T* end() const { return data() + size_; }
+    T& operator[](std::size_t n) { return data()[n]; }
+    const T& operator[](std::size_t n) const { return data()[n]; }
+
+private:
+    Storage storage_;
+    std::size_t size_ = 0;
+};
 
 inline std::vector<double> large_copy(std::span<const double> values) {
     std::vector<double> copy;

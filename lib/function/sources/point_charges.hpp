@@ -6,6 +6,7 @@
 
 #include "basis/matrix.hpp"
 #include "simd/contraction.hpp"
+#include "tasks/large_arrays.hpp"
 #include "tree/geometry.hpp"
 
 namespace greenleaf::internal::function {
@@ -17,17 +18,24 @@ struct PointCharges {
     double width = 0;  ///< If it is not 0, each is a normal density with this standard deviation.
 };
 
-/// Sources as the sums over pairs read them: the columns x, y and z, and then the charges.
+/// The smallest box around `points`, which is inside out if there are none.
+Box bounds_of(std::span<const Vector> points, Context& context);
+
+/// Sources as the sums over pairs read them.
 class SourceColumns {
 public:
     /// The points are taken in the `order` of those indices, or as they are if it is empty.
-    explicit SourceColumns(const PointCharges& points, std::span<const std::uint32_t> order = {});
+    SourceColumns(const PointCharges& points, Context& context, std::span<const std::uint32_t> order = {});
 
-    [[nodiscard]] const double* const* data() const { return starts_.data(); }
-    [[nodiscard]] std::size_t size() const { return columns_.front().size() - n_lanes; }
+    /// `pairs` on these sources.
+    [[nodiscard]] NearPairs under(NearPairs pairs) const {
+        pairs.sources = starts_.data();
+        pairs.runs = &starts_[starts_.size() - NearPairs::n_run_columns];
+        return pairs;
+    }
 
 private:
-    Rows columns_;
+    std::vector<LargeArray<double>> columns_;
     std::vector<const double*> starts_;
 };
 
@@ -37,8 +45,8 @@ std::array<Lanes, 3> in_lanes(const Vector* points, std::span<const std::uint32_
 /// Gets the sums for the `chosen` targets, as `NearPairs` has them.
 using TakeSums = std::function<void(std::span<const Lanes> sums, std::span<const std::uint32_t> chosen)>;
 
-/// Sums `kernel` over all `sources`, for the targets from `first` to before `last`.
-void sum_all_pairs(NearPairs kernel, const SourceColumns& sources, std::span<const Vector> targets, std::size_t first,
-                   std::size_t last, int n_outputs, const TakeSums& take);
+/// Sums `kernel` over all of its `n_sources`. `take` may get a target's sum in several parts, which then come in turn.
+void sum_all_pairs(const NearPairs& kernel, std::size_t n_sources, std::span<const Vector> targets, int n_outputs,
+                   const TakeSums& take, Context& context);
 
 }  // namespace greenleaf::internal::function

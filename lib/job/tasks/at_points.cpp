@@ -131,7 +131,8 @@ TaskRun read_at_points(JobReader& reader, const KernelSpec& kernel) {
     auto accuracy = keys::read<Accuracy>(root);
     if (!domain)
         domain = facade::domain_for_points(job.source.components, job.defaults.probes,
-                                           facade::make_space(boundless(1), accuracy)->accuracy.tolerance);
+                                           facade::make_space(boundless(1), accuracy)->accuracy.tolerance,
+                                           reader.call().context());
     job.space = facade::make_space(*domain, accuracy);
     reader.make_convolution(kernel);
     const std::size_t n_results = facade::n_results(*job.convolution, parts.size());

@@ -17,6 +17,8 @@
 #include "kernel/kinds.hpp"
 #include "operator/drive/convolution.hpp"
 #include "operator/drive/input_errors.hpp"
+#include "operator/points/coincidences.hpp"
+#include "operator/points/levels.hpp"
 #include "tree/redundant.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
@@ -29,21 +31,24 @@ constexpr std::size_t n_pilot_targets = 32;
 
 /// `domain`, doubled towards the points beyond its free walls until it holds them. Its own boxes are then boxes of the
 /// larger tree.
-Geometry holding(const Geometry& domain, std::span<const std::span<const Vector>> sets) {
+Geometry holding(const Geometry& domain, std::span<const std::span<const Vector>> sets, Context& context) {
     const int dimension = domain.dimension();
     const Walls& walls = domain.given_walls();
     const bool is_box = domain.lattice() == nullptr || walls == Walls{};
     UnitCell cell = is_box ? Geometry(dimension, domain.bounds()).cell() : domain.cell();
     const Frame dual = dual_of(cell.vectors);
-    Box needed{{}, {1, 1, 1}};
-    for (const std::span<const Vector> points : sets) {
-        for (const Vector& point : points) {
-            if (domain.holds(point)) continue;
-            const Vector place = components_in(dual, moved(point, -1, cell.origin));
-            needed = joined(needed, {place, place});
-        }
-    }
     const Box own{{}, {1, 1, 1}};
+    Box needed = own;
+    for (const std::span<const Vector> points : sets) {
+        needed = reduce_items(
+            context, "bounds", points.size(), needed,
+            [](const Box& first, const Box& second) { return joined(first, second); },
+            [&](std::size_t n) {
+                if (domain.holds(points[n])) return own;
+                const Vector place = components_in(dual, moved(points[n], -1, cell.origin));
+                return Box{place, place};
+            });
+    }
     if (encloses(own, needed)) return domain;
     Box range = own;
     for (int n = 0; n < std::numeric_limits<double>::max_exponent && !encloses(range, needed); ++n) {
@@ -79,41 +84,16 @@ Field embedded(const Field& field, const SpacePtr& space, Context& context) {
     return {space, tree.root(), {}};
 }
 
-ValueAndSlope norms_of(std::size_t count, Norm norm, const std::function<ValueAndSlope(std::size_t)>& squares_at) {
-    ValueAndSlope total{};
-    for (std::size_t n = 0; n < count; ++n) {
-        const ValueAndSlope squares = squares_at(n);
+template <class SquaresAt>
+ValueAndSlope norms_of(std::size_t count, Norm norm, Context& context, const SquaresAt& squares_at) {
+    const auto join = [norm](ValueAndSlope total, const ValueAndSlope& more) {
         for (int k = 0; k < 2; ++k)
-            total[k] =
-                norm == Norm::max ? std::max(squares[k], total[k]) : total[k] + squares[k] / static_cast<double>(count);
-    }
+            total[k] = norm == Norm::max && !std::isnan(more[k]) ? std::max(total[k], more[k]) : total[k] + more[k];
+        return total;
+    };
+    const ValueAndSlope total = scaled(reduce_items(context, "norms", count, ValueAndSlope{}, join, squares_at),
+                                       norm == Norm::max ? 1 : 1 / static_cast<double>(count));
     return {std::sqrt(total[0]), std::sqrt(total[1])};
-}
-
-/// A warning if two of the `points` lie in one place, where the potential that each feels from the other is infinite.
-Warnings on_coincidences(const PointCharges& points, const Geometry& domain) {
-    // Components have their own copies of a point if they list the points in different orders.
-    if (points.width > 0 || points.charges.size() > 1) return {};
-    const auto place_of = [&](const Vector& at) {
-        return domain.given_walls() == Walls{} ? at : wrapped(domain, components_in(frame_of(domain), at));
-    };
-    // Sorting hashes takes a fraction of the time of sorting places.
-    const auto hash_of = [&](const Vector& at) {
-        std::uint64_t hash = 0;
-        for (const double x : place_of(at))
-            hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(x + 0.0);
-        return hash;
-    };
-    std::vector<std::uint64_t> hashes(points.at.size());
-    std::ranges::transform(points.at, hashes.begin(), hash_of);
-    std::ranges::sort(hashes);
-    const auto repeated = std::ranges::adjacent_find(hashes);
-    if (repeated == hashes.end()) return {};
-    const auto first = std::ranges::find(points.at, *repeated, hash_of);
-    const auto second = std::ranges::find(first + 1, points.at.end(), place_of(*first), place_of);
-    if (second == points.at.end()) return {};
-    return {fmt::format("points {} and {} coincide, at {}; a probe there leaves both out",
-                        first - points.at.begin() + 1, second - points.at.begin() + 1, domain.describe_given(*first))};
 }
 
 class PointSolver {
@@ -122,11 +102,11 @@ public:
         : problem_(problem), context_(context), whole_(problem.domain) {
         std::vector<std::span<const Vector>> sets{problem.targets};
         for (const PointCharges& points : problem.points) sets.emplace_back(points.at);
-        whole_ = holding(problem.domain, sets);
+        whole_ = holding(problem.domain, sets, context);
         for (const std::span<const Vector> points : sets) {
-            for (const Vector& point : points) {
-                if (!whole_.holds(point)) static_cast<void>(problem.domain.placed(point));
-            }
+            const std::size_t stray =
+                find_item(context, "bounds", points.size(), [&](std::size_t n) { return !whole_.holds(points[n]); });
+            if (stray < points.size()) static_cast<void>(problem.domain.placed(points[stray]));
         }
         // A fitted kernel must be more accurate than the sums that it cancels in.
         make_forms(tuning::negligible * problem.accuracy.tolerance);
@@ -160,7 +140,7 @@ public:
                         const double precision = std::min(budget[0] / outcome.sizes[0],
                                                           problem_.with_gradient ? budget[1] / outcome.sizes[1] : 1);
                         if (!is_current) refit_for(outcome.results.terms[k], budget[k]);
-if (!std::exchange(is_current, true))
+                        if (!std::exchange(is_current, true))
                             outcome = attempt(problem_.targets, budget,
                                               precision > 0
                                                   ? std::clamp(precision, tuning::noise_floor, tuning::iteration::gain)
@@ -177,7 +157,7 @@ if (!std::exchange(is_current, true))
         }
         add_warnings(outcome.warnings, warnings);
         for (const PointCharges& points : problem_.points)
-            add_warnings(outcome.warnings, on_coincidences(points, whole_));
+            add_warnings(outcome.warnings, on_coincidences(points, whole_, context_));
         return outcome;
     }
 
@@ -211,7 +191,7 @@ private:
     }
 
     [[nodiscard]] PointOutcome attempt(std::span<const Vector> targets, ValueAndSlope budget, double precision) const {
-        PointOutcome outcome{{forms_.front().n_outputs, targets.size(), problem_.with_gradient}};
+        PointOutcome outcome{{forms_.front().n_outputs, targets.size(), problem_.with_gradient, context_}};
         outcome.mean_removed = forms_.front().removes_mean;
         if (targets.empty()) return outcome;
         AtPoints& results = outcome.results;
@@ -229,11 +209,12 @@ private:
         }
         if (problem_.density) add_density(targets, goal, outcome);
 
-        outcome.errors = norms_of(targets.size(), goal.norm, [&](std::size_t n) { return results.squared_errors[n]; });
-        outcome.sizes = norms_of(targets.size(), goal.norm, [&](std::size_t n) {
+        outcome.errors =
+            norms_of(targets.size(), goal.norm, context_, [&](std::size_t n) { return results.squared_errors[n]; });
+        outcome.sizes = norms_of(targets.size(), goal.norm, context_, [&](std::size_t n) {
             ValueAndSlope squares{};
-            for (const std::vector<double>& values : results.values) squares[0] += values[n] * values[n];
-            for (const std::vector<Vector>& slopes : results.slopes) squares[1] += scalar_product(slopes[n], slopes[n]);
+            for (const auto& values : results.values) squares[0] += values[n] * values[n];
+            for (const auto& slopes : results.slopes) squares[1] += scalar_product(slopes[n], slopes[n]);
             return squares;
         });
         if (!std::isfinite(outcome.sizes[0] + outcome.sizes[1]))

@@ -40,8 +40,12 @@ ValueAndSlope PointErrors::of_projection(const Term& term, int level, int order)
     const Geometry& geometry = space.geometry;
     const Term unit{1, term.width / geometry.length()};
     const double missed = unresolved(unit, n_derivatives, geometry, level, order) / dilution(geometry, unit.width);
-    const double error = projection_factor * std::abs(radial_functions({&term, 1}, geometry.dimension(), 0)[0]) *
-                         missed / std::pow(geometry.length(), n_derivatives);
+    // Within a term that is as wide as a box, the errors of all its waves add up, and not only the worst one counts.
+    const double n_waves =
+        std::max(1.0, order * std::pow(std::min(1.0, term.width / side(level)), geometry.dimension()));
+    const double error = projection_factor * n_waves *
+                         std::abs(radial_functions({&term, 1}, geometry.dimension(), 0)[0]) * missed /
+                         std::pow(geometry.length(), n_derivatives);
     return {error, error * slope_factor * std::pow(order, 1.5) / side(level)};
 }
 

@@ -16,7 +16,7 @@ namespace {
 
 /// The sweeps of one family cost as much as this many pairs under 1/r, for each mode and each degree. A pair from a
 /// table costs as much as `pairs_per_lookup`.
-constexpr double pairs_per_mode = 35;
+constexpr double pairs_per_mode = 20;
 constexpr double pairs_per_lookup = 4;
 
 /// The worst of very many targets has about this many times the error of a typical one beside it.
@@ -75,9 +75,9 @@ void Multilevel::measure(int level) {
     Level& own = levels_[level];
     std::vector<double> alone(boxes.size());
     own.charges.resize(boxes.size());
-    for_each_index(context_, "charges", boxes.size(),
-                   [&](std::size_t n) { alone[n] = effective_charge(boxes[n], moments_); });
-    for_each_index(context_, "charges", boxes.size(), [&](std::size_t n) {
+    for_each_box(context_, "charges", boxes.size(),
+                 [&](std::size_t n) { alone[n] = effective_charge(boxes[n], moments_); });
+    for_each_box(context_, "charges", boxes.size(), [&](std::size_t n) {
         if (size_of(boxes[n].targets) == 0) return;
         double square = 0;
         for (const PointBox* other : tree_.around(level, boxes[n], 1))
@@ -108,11 +108,11 @@ ValueAndSlope Multilevel::size_of_sum(std::span<const Term> terms) const {
 
 void Multilevel::add(const PairKernel& kernel, std::span<const Term> terms, std::size_t n_done, const SmoothPart& done,
                      const ValueAndSlope& budget, AtPoints& results) {
-    // The levels' errors are independent. The finest levels have the most work, and so get the most.
+    // The levels' errors add as squares. A digit costs each level in proportion to its boxes, and so are their shares.
     std::vector<double> shares(levels_.size());
     double total = 0;
     for (int level = 0; level < tree_.n_levels(); ++level)
-        total += shares[level] = std::sqrt(tree_.boxes(level).size());
+        total += shares[level] = static_cast<double>(tree_.boxes(level).size());
     Placement placement;
     for (int level = 0; level < tree_.n_levels(); ++level) {
         Level& own = levels_[level];
@@ -149,18 +149,18 @@ void Multilevel::add(const PairKernel& kernel, std::span<const Term> terms, std:
         find_pairs(level);
     }
 
-    AtPoints sums(form_.n_outputs, targets_.size(), !results.slopes.empty());
-    const SourceColumns columns(sources_, tree_.source_order());
+    AtPoints sums(form_.n_outputs, targets_.size(), !results.slopes.empty(), context_);
+    const SourceColumns columns(sources_, context_, tree_.source_order());
     add_pairs(kernel, columns, sweep(placement, budget, sums), sums);
     const ValueAndSlope factors = check(kernel.pairs_less(done), columns, sums);
-    for (std::size_t n = 0; n < targets_.size(); ++n) {
+    for_each_item(context_, "add up", targets_.size(), [&](std::size_t n) {
         for (int output = 0; output < form_.n_outputs; ++output) {
             results.values[output][n] += sums.values[output][n];
             if (!sums.slopes.empty())
                 results.slopes[output][n] = moved(results.slopes[output][n], 1, sums.slopes[output][n]);
         }
         for (int k = 0; k < 2; ++k) results.squared_errors[n][k] += factors[k] * factors[k] * sums.squared_errors[n][k];
-    }
+    });
 }
 
 /// The model of the errors takes the charges to be scattered at random. So some targets from all over the tree are also
@@ -171,11 +171,10 @@ ValueAndSlope Multilevel::check(const NearPairs& kernel, const SourceColumns& co
     const auto number_of = [&](std::size_t n) { return order[(2 * n + 1) * order.size() / (2 * count)]; };
     std::vector<Vector> chosen(count);
     for (std::size_t n = 0; n < count; ++n) chosen[n] = targets_[number_of(n)];
-    AtPoints exact(form_.n_outputs, count, !sums.slopes.empty());
-    for_each_index(context_, "check sums", (count + n_lanes - 1) / n_lanes, [&](std::size_t task) {
-        sum_all_pairs(kernel, columns, chosen, task * n_lanes, (task + 1) * n_lanes, form_.n_outputs,
-                      [&](auto entries, auto which) { add_from_lanes(entries, which, exact); });
-    });
+    AtPoints exact(form_.n_outputs, count, !sums.slopes.empty(), context_);
+    sum_all_pairs(
+        columns.under(kernel), sources_.at.size(), chosen, form_.n_outputs,
+        [&](auto entries, auto which) { add_from_lanes(entries, which, exact); }, context_);
 
     ValueAndSlope squares{};
     const auto add = [&](int k, std::size_t target, double found, double wanted) {
@@ -204,7 +203,7 @@ void Multilevel::find_pairs(int level) {
     const std::vector<PointBox>& boxes = tree_.boxes(level);
     Level& own = levels_[level];
     own.near.resize(boxes.size());
-    for_each_index(context_, "find pairs", boxes.size(), [&](std::size_t n) {
+    for_each_box(context_, "find pairs", boxes.size(), [&](std::size_t n) {
         if (size_of(boxes[n].targets) == 0) return;
         std::vector<NearPairs::Range> found;
         for (const PointBox* other :
@@ -241,19 +240,18 @@ ValueAndSlope Multilevel::sweep(const Placement& placement, const ValueAndSlope&
         pieces.push_back({output, {space_, result.take_result(), {}}, factor});
     }
 
-    std::vector<double> values(targets_.size());
-    std::vector<Vector> slopes(results.slopes.empty() ? 0 : targets_.size());
-    std::vector<Vector> sorted(targets_.size());
+    LargeArray<double> values(targets_.size());
+    LargeArray<Vector> slopes(results.slopes.empty() ? 0 : targets_.size());
     const std::span order = tree_.targets_in(tree_.boxes(0).front());
-    std::ranges::transform(order, sorted.begin(), [&](std::uint32_t n) { return targets_[n]; });
+    const LargeArray<Vector> sorted(order.size(), context_, [&](std::size_t n) { return targets_[order[n]]; });
     const std::vector<std::shared_ptr<Family>> sums = summed(std::move(pieces), context_);
     for (std::size_t output = 0; output < sums.size(); ++output) {
         evaluate_scattered({space_, sums[output], {}}, sorted, values, slopes, context_);
-        for (std::size_t n = 0; n < order.size(); ++n) {
+        for_each_item(context_, "add up", order.size(), [&](std::size_t n) {
             results.values[output][order[n]] += values[n];
             if (!slopes.empty())
                 results.slopes[output][order[n]] = moved(results.slopes[output][order[n]], 1, slopes[n]);
-        }
+        });
     }
     return {tuning::minor * ledger.total() * budget[0],
             slopes.empty() ? 0 : tuning::minor * ledger.total() * budget[1]};
@@ -276,7 +274,7 @@ void Multilevel::add_pairs(const PairKernel& kernel, const SourceColumns& column
                 groups.push_back({level, &box, all.subspan(first, std::min(most_targets, all.size() - first))});
         }
     }
-    for_each_index(context_, "near pairs", groups.size(), [&](std::size_t number) {
+    for_each_box(context_, "near pairs", groups.size(), [&](std::size_t number) {
         const Group& group = groups[number];
         std::vector<Lanes> sums(4 * results.values.size());
         for (std::size_t first = 0; first < group.targets.size(); first += n_lanes) {
@@ -292,9 +290,9 @@ void Multilevel::add_pairs(const PairKernel& kernel, const SourceColumns& column
                 for (int k = 0; k < 2; ++k) squares[k] += std::pow(charge * own.of_homes[k], 2);
                 if (own.near.empty() || own.near[n].empty()) continue;
                 for (int k = 0; k < 2; ++k) squares[k] += std::pow(charge * own.of_cutoff[k], 2);
-                NearPairs pairs = kernel.pairs_less(own.smooth);
+                NearPairs pairs = columns.under(kernel.pairs_less(own.smooth));
                 pairs.targets = places.data();
-                pairs.sources = columns.data();
+
                 pairs.ranges = own.near[n].data();
                 pairs.n_ranges = own.near[n].size();
                 pairs.results = sums.data();

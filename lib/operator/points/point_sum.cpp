@@ -50,7 +50,7 @@ OperatorForm form_for_points(OperatorForm form, const Geometry& geometry, double
 /// The size of the largest charge's term at the kernel's range, or 0 if the domain is shorter than that.
 ValueAndSlope size_at_range(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources) {
     const double range = form.kernel.range(geometry.dimension());
- if (range >= 1) return {};
+    if (range >= 1) return {};
     double charge = 0;
     for (const std::vector<double>& charges : sources.charges) {
         for (const double one : charges) charge = std::max(charge, std::abs(one));
@@ -96,7 +96,8 @@ public:
         add_directly();
         double square = 0;
         for (const std::vector<double>& charges : sources_.charges)
-            square += std::inner_product(charges.begin(), charges.end(), charges.begin(), 0.0);
+            square += reduce_items(context_, "pairs", charges.size(), 0.0, std::plus(),
+                                   [&](std::size_t n) { return charges[n] * charges[n]; });
         const double distance = geometry_.length() / 2;
         book_kernel(scaled({kernel_.size_at(distance, false), kernel_.size_at(distance, true)}, std::sqrt(square)),
                     has_formula ? 0 : precision_, true);
@@ -114,7 +115,7 @@ private:
         const double relative = form_.kernel.error(precision) * (at_own_size ? tuning::safety : 1) +
                                 tuning::rounding::ulps * std::numeric_limits<double>::epsilon();
         for (int k = 0; k < 2; ++k) results_.terms[k] += size[k];
-        for (std::size_t n = 0; n < targets_.size(); ++n) {
+        for_each_item(context_, "estimates", targets_.size(), [&](std::size_t n) {
             ValueAndSlope squares{size[0] * size[0], size[1] * size[1]};
             for (std::size_t output = 0; at_own_size && output < results_.values.size(); ++output) {
                 squares[0] += std::pow(results_.values[output][n], 2);
@@ -122,7 +123,7 @@ private:
                     squares[1] += scalar_product(results_.slopes[output][n], results_.slopes[output][n]);
             }
             for (int k = 0; k < 2; ++k) results_.squared_errors[n][k] += relative * relative * squares[k];
-        }
+        });
     }
 
     [[nodiscard]] ValueAndSlope at_least_at_range(const ValueAndSlope& size) const {
@@ -155,20 +156,22 @@ private:
     }
 
     void add_directly() {
-        const SourceColumns columns(sources_);
+        const SourceColumns columns(sources_, context_);
+        sum_all_pairs(
+            columns.under(kernel_.pairs_less({})), sources_.at.size(), targets_, form_.n_outputs,
+            [&](auto sums, auto chosen) { add_from_lanes(sums, chosen, results_); }, context_);
+    }
 
-        const std::size_t per_task = n_lanes * (1 + tuning::sampling::points_per_batch / sources_.at.size());
-        for_each_index(context_, "pairs", (targets_.size() + per_task - 1) / per_task, [&](std::size_t task) {
-            sum_all_pairs(kernel_.pairs_less({}), columns, targets_, task * per_task, (task + 1) * per_task,
-                          form_.n_outputs, [&](auto sums, auto chosen) { add_from_lanes(sums, chosen, results_); });
-        });
+    [[nodiscard]] Geometry cube_for(std::span<const Vector> sources, std::span<const Vector> targets,
+                                    double least) const {
+        return cube_around(geometry_.dimension(), joined(bounds_of(sources, context_), bounds_of(targets, context_)),
+                           least);
     }
 
     void add_in_free_space() {
         // The terms hold only over the geometry's own diagonal, but a tree needs a cube.
-        Multilevel levels(
-            form_, cube_around(geometry_.dimension(), sources_.at, targets_, geometry_.length() * tuning::noise_floor),
-            sources_, targets_, goal_, context_);
+        Multilevel levels(form_, cube_for(sources_.at, targets_, geometry_.length() * tuning::noise_floor), sources_,
+                          targets_, goal_, context_);
         const ValueAndSlope size = at_least_at_range(levels.size_of_sum(rough_terms()));
         const ValueAndSlope budget = budget_for(size);
         levels.add(kernel_, terms_for(size, budget), 0, {}, budget, results_);
@@ -288,8 +291,7 @@ private:
         charge *=
             std::pow(3, 0.5 * geometry_.dimension()) * (goal_.norm == Norm::max ? tuning::safety / tuning::minor : 1);
         const PointErrors errors{*space, form_.n_derivatives()};
-        const ValueAndSlope size =
-            at_least_at_range(scaled(errors.size_of(rough_terms(), errors.side(depth)), charge));
+        const ValueAndSlope size = at_least_at_range(scaled(errors.size_of(rough_terms(), errors.side(depth)), charge));
         const ValueAndSlope budget = budget_for(size);
         const Mixture terms = terms_for(size, budget);
         const ValueAndSlope allowed = scaled(budget, tuning::minor / charge);
@@ -312,8 +314,7 @@ private:
         const PointCharges images = with_images(inside, reach);
         kernel_.compare_with(terms);
         const SmoothPart done = kernel_.smooth_part(std::span(terms).first(n_wide), reach, {});
-        Multilevel(form_, cube_around(geometry_.dimension(), images.at, targets, reach), images, targets, goal_,
-                   context_)
+        Multilevel(form_, cube_for(images.at, targets, reach), images, targets, goal_, context_)
             .add(kernel_, terms, n_wide, done, scaled(budget, tuning::share::leaves), results_);
 
         // Charges of one sign add up to far more than any box has.
@@ -335,11 +336,7 @@ private:
 
 }  // namespace
 
-Geometry cube_around(int dimension, std::span<const Vector> first, std::span<const Vector> second, double least) {
-    Box box{first.empty() ? second.front() : first.front(), first.empty() ? second.front() : first.front()};
-    for (const std::span<const Vector> points : {first, second}) {
-        for (const Vector& point : points) box = joined(box, {point, point});
-    }
+Geometry cube_around(int dimension, const Box& box, double least) {
     // The margin keeps the outermost points inside despite rounding.
     const double rounding = std::max(length_of(box.lower), length_of(box.upper)) * tuning::noise_floor;
     const double side = std::max(longest_side(box), least) + rounding;

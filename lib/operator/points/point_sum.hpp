@@ -19,15 +19,18 @@ using ValueAndSlope = std::array<double, 2>;
 
 /// The results at some targets, to which each part of a source adds.
 struct AtPoints {
-    AtPoints(int n_outputs, std::size_t n_targets, bool with_slopes)
-        : values(n_outputs, std::vector<double>(n_targets)),
-          slopes(with_slopes ? n_outputs : 0, std::vector<Vector>(n_targets)),
-          squared_errors(n_targets) {}
+    AtPoints(int n_outputs, std::size_t n_targets, bool with_slopes, Context& context)
+        : squared_errors(LargeArray<ValueAndSlope>::zeros(n_targets, context)) {
+        for (int output = 0; output < n_outputs; ++output) {
+            values.push_back(LargeArray<double>::zeros(n_targets, context));
+            if (with_slopes) slopes.push_back(LargeArray<Vector>::zeros(n_targets, context));
+        }
+    }
 
-    Rows values;  ///< For each output, one for each target.
-    std::vector<std::vector<Vector>> slopes;
-    std::vector<ValueAndSlope> squared_errors;  ///< The estimates, for all outputs together.
-    ValueAndSlope terms{};                      ///< The size of what was summed.
+    std::vector<LargeArray<double>> values;  ///< For each output, one for each target.
+    std::vector<LargeArray<Vector>> slopes;
+    LargeArray<ValueAndSlope> squared_errors;  ///< The estimates, for all outputs together.
+    ValueAndSlope terms{};                     ///< The size of what was summed.
 };
 
 /// What a sum may err by, in `norm` over the targets. `precision` is about that over the size of the results.
@@ -42,7 +45,7 @@ struct PointGoal {
 void add_point_sum(const OperatorForm& form, const Geometry& geometry, const PointCharges& sources,
                    std::span<const Vector> targets, const PointGoal& goal, AtPoints& results, Context& context);
 
-/// The smallest cube around both sets of points, or one of the side `least` if that is larger.
-Geometry cube_around(int dimension, std::span<const Vector> first, std::span<const Vector> second, double least);
+/// The smallest cube around `box`, or one of the side `least` if that is larger.
+Geometry cube_around(int dimension, const Box& box, double least = 0);
 
 }  // namespace greenleaf::internal::operators

@@ -7,6 +7,7 @@
 #include "function/sources/point_charges.hpp"
 #include "operator/stage/stage.hpp"
 #include "simd/contraction.hpp"
+#include "tasks/large_arrays.hpp"
 
 namespace greenleaf::internal::operators {
 
@@ -19,11 +20,22 @@ struct PointBox {
     Family* family;  ///< The one that has this box, and in it the `lane`.
     int lane;
 
-    [[nodiscard]] bool is_leaf() const { return !family->children[lane]; }
+    [[nodiscard]] Family* children() const { return family->children[lane].get(); }
+    [[nodiscard]] bool is_leaf() const { return children() == nullptr; }
 };
 
 inline std::size_t size_of(const NearPairs::Range& range) {
     return range.end - range.begin;
+}
+
+/// Runs `body` on each of `n` boxes. A task for each would take longer to add than to run, so there are at most some
+/// hundreds.
+template <class Body>
+void for_each_box(Context& context, const char* name, std::size_t n, const Body& body) {
+    const std::size_t n_tasks = std::min<std::size_t>(n, 1024);
+    for_each_index(context, name, n_tasks, [&](std::size_t task) {
+        for (std::size_t box = task * n / n_tasks; box < (task + 1) * n / n_tasks; ++box) body(box);
+    });
 }
 
 /// Sorts sources and targets into the boxes of a tree.
@@ -38,9 +50,9 @@ public:
 
     [[nodiscard]] int n_levels() const { return static_cast<int>(levels_.size()); }
     [[nodiscard]] const std::vector<PointBox>& boxes(int level) const { return levels_[level].boxes; }
-    [[nodiscard]] std::span<const std::uint32_t> source_order() const { return source_order_; }
+    [[nodiscard]] std::span<const std::uint32_t> source_order() const { return sources_.order; }
     [[nodiscard]] std::span<const std::uint32_t> targets_in(const PointBox& box) const {
-        return std::span(target_order_).subspan(box.targets.begin, size_of(box.targets));
+        return std::span(sorted_targets().order).subspan(box.targets.begin, size_of(box.targets));
     }
 
     /// The boxes on `level` that have a point nearer than `reach` sides to `box`, which is among them.
@@ -60,16 +72,25 @@ private:
         std::unordered_map<Index, int, HashOfIndex> numbers;
     };
 
-    [[nodiscard]] std::vector<PointBox> children_of(int level, int number, std::span<std::uint32_t> spare_sources,
-                                                    std::span<std::uint32_t> spare_targets);
-    void group_targets(std::span<std::uint32_t> chosen) const;
+    struct SortedPoints {
+        std::span<const Vector> at;
+        LargeArray<std::uint32_t> order{};
+        LargeArray<std::uint32_t> spare{};
+    };
+    using LaneRanges = std::array<NearPairs::Range, n_lanes>;
+
+    [[nodiscard]] const SortedPoints& sorted_targets() const { return are_same_ ? sources_ : targets_; }
+    [[nodiscard]] std::vector<PointBox> children_of(const std::vector<PointBox>& boxes,
+                                                    const std::vector<int>& parents);
+    [[nodiscard]] std::vector<LaneRanges> sort_by_lane(SortedPoints& points, NearPairs::Range PointBox::*range,
+                                                       const std::vector<PointBox>& boxes,
+                                                       const std::vector<int>& parents) const;
 
     SpacePtr space_;
-    std::span<const Vector> sources_;
-    std::span<const Vector> targets_;
     Context& context_;
-    std::vector<std::uint32_t> source_order_;
-    std::vector<std::uint32_t> target_order_;
+    bool are_same_;  ///< Whether the targets are the sources, which are then sorted only once.
+    SortedPoints sources_;
+    SortedPoints targets_;
     std::unique_ptr<Family> shape_ = std::make_unique<Family>();
     std::vector<Level> levels_;
 };

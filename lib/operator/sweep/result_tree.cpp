@@ -271,6 +271,10 @@ void ResultTree::finish(Node& node) const {
     const Geometry& geometry = space().geometry;
     const int order = space().accuracy.order;
     Family& family = *node.family;
+    // The tree of a sum over points is never refined, so a family without children has no further use for `home`.
+    if (plan_.is_for_points() &&
+        std::ranges::none_of(family.children, [](const auto& child) { return child != nullptr; }))
+        family.block = std::exchange(node.home, {});
     if (family.block.empty()) family.block = Block::zeros(source_.block.size());
     add_scaled(family.block.view(), 1, node.home.view());
 

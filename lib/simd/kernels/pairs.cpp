@@ -163,6 +163,81 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
     }
 }
 
+unsigned bits_where_less(Batch values, Batch limit) {
+#if defined(__AVX512F__)
+    return _mm512_cmp_pd_mask(values, limit, _CMP_LT_OQ);
+#elif defined(__AVX__)
+    return _mm256_movemask_pd(values < limit);
+#else
+    unsigned bits = 0;
+    for (int lane = 0; lane < width; ++lane) bits |= values.get(lane) < limit.get(lane) ? 1U << lane : 0;
+    return bits;
+#endif
+}
+
+/// What lies within the cutoff of the box around the targets.
+class Neighbourhood {
+public:
+    explicit Neighbourhood(const NearPairs& pairs) : cutoff_(pairs.cutoff) {
+        for (int axis = 0; axis < 3; ++axis) {
+            double lower = pairs.targets[axis].lane[0];
+            double upper = lower;
+            for (const double x : pairs.targets[axis].lane) {
+                lower = x < lower ? x : lower;
+                upper = x > upper ? x : upper;
+            }
+            lower_[axis] = Batch(lower);
+            upper_[axis] = Batch(upper);
+        }
+    }
+
+    /// A bit for each of the eight boxes from `first` on that reaches into it. Their corners are given in columns.
+    unsigned among(const double* const* lower, const double* const* upper, std::uint32_t first) const {
+        unsigned bits = 0;
+        for (int lane = 0; lane < n_lanes; lane += width) {
+            Batch square(0);
+            for (int axis = 0; axis < 3; ++axis) {
+                const Batch gap =
+                    xsimd::max(xsimd::max(Batch::load_unaligned(lower[axis] + first + lane) - upper_[axis],
+                                          lower_[axis] - Batch::load_unaligned(upper[axis] + first + lane)),
+                               Batch(0));
+                square = xsimd::fma(gap, gap, square);
+            }
+            bits |= bits_where_less(square, cutoff_) << lane;
+        }
+        return bits;
+    }
+
+private:
+    Batch cutoff_;
+    Batch lower_[3]{};
+    Batch upper_[3]{};
+};
+
+/// A bit for each of the eight indices from `first` on that is under `end`.
+unsigned lanes_before(std::uint32_t end, std::uint32_t first) {
+    return end <= first ? 0 : (1U << (end - first < n_lanes ? end - first : n_lanes)) - 1;
+}
+
+/// Writes `first` plus the number of each of the `bits` to `list`, which has room for eight. Returns their count.
+int list_lanes(unsigned bits, std::uint32_t first, std::uint32_t* list) {
+#ifdef __AVX512F__
+    const __m512i indices =
+        _mm512_add_epi32(_mm512_set1_epi32(static_cast<int>(first)),
+                         _mm512_set_epi64(0, 0, 0, 0, 7LL << 32 | 6, 5LL << 32 | 4, 3LL << 32 | 2, 1LL << 32));
+    const __m512i packed = _mm512_maskz_compress_epi32(static_cast<__mmask16>(bits), indices);
+    std::memcpy(list, &packed, n_lanes * sizeof(std::uint32_t));
+    return __builtin_popcount(bits);
+#else
+    int length = 0;
+    for (std::uint32_t n = 0; n < n_lanes; ++n) {
+        list[length] = first + n;
+        length += static_cast<int>(bits >> n & 1U);
+    }
+    return length;
+#endif
+}
+
 }  // namespace
 
 [[gnu::flatten]] void add_pairs(const NearPairs& pairs) {
@@ -171,53 +246,21 @@ Batch derivative_along(const int* axes, int count, const Offsets& offsets, const
         pairs.table != nullptr ? add_tabulated_list
         : pairs.with_slopes    ? add_coulomb_list<true>
                                : add_coulomb_list<false>;
-    Batch middle[3];
-    Batch radius[3];
-    for (int axis = 0; axis < 3; ++axis) {
-        double lower = pairs.targets[axis].lane[0];
-        double upper = lower;
-        for (const double x : pairs.targets[axis].lane) {
-            lower = x < lower ? x : lower;
-            upper = x > upper ? x : upper;
-        }
-        middle[axis] = Batch((lower + upper) / 2);
-        radius[axis] = Batch((upper - lower) / 2);
-    }
-
-    // Only the sources within the cutoff of the box around the targets are listed.
-    std::uint32_t list[longest_list + width];
+    const Neighbourhood near(pairs);
+    std::uint32_t list[longest_list + 2 * n_lanes];
     int length = 0;
     for (const NearPairs::Range* range = pairs.ranges; range < pairs.ranges + pairs.n_ranges; ++range) {
-        for (std::uint32_t first = range->begin; first < range->end; first += width) {
-            Batch square(0);
-#pragma GCC unroll 3
-            for (int axis = 0; axis < 3; ++axis) {
-                const Batch gap = xsimd::max(
-                    xsimd::abs(Batch::load_unaligned(pairs.sources[axis] + first) - middle[axis]) - radius[axis],
-                    Batch(0));
-                square = xsimd::fma(gap, gap, square);
+        const std::uint32_t end_of_runs = (range->end + n_lanes - 1) / n_lanes;
+        for (std::uint32_t run = range->begin / n_lanes; run < end_of_runs; run += n_lanes) {
+            for (unsigned runs = near.among(pairs.runs, pairs.runs + 3, run) & lanes_before(end_of_runs, run);
+                 runs != 0; runs &= runs - 1) {
+                const std::uint32_t first = n_lanes * (run + __builtin_ctz(runs));
+                const unsigned in_range = lanes_before(range->end, first) & ~lanes_before(range->begin, first);
+                length += list_lanes(near.among(pairs.sources, pairs.sources, first) & in_range, first, list + length);
+                if (length < longest_list) continue;
+                add_list(pairs, list, length);
+                length = 0;
             }
-            const std::uint32_t count = range->end - first < width ? range->end - first : width;
-#ifdef __AVX512F__
-            const auto is_near = static_cast<__mmask16>(_mm512_cmp_pd_mask(square, Batch(pairs.cutoff), _CMP_LT_OQ) &
-                                                        ((1U << count) - 1));
-            const __m512i indices =
-                _mm512_add_epi32(_mm512_set1_epi32(static_cast<int>(first)),
-                                 _mm512_set_epi64(0, 0, 0, 0, 7LL << 32 | 6, 5LL << 32 | 4, 3LL << 32 | 2, 1LL << 32));
-            const __m512i packed = _mm512_maskz_compress_epi32(is_near, indices);
-            std::memcpy(list + length, &packed, width * sizeof(std::uint32_t));
-            length += __builtin_popcount(is_near);
-#else
-            alignas(sizeof(Batch)) double squares[width];
-            square.store_aligned(squares);
-            for (std::uint32_t n = 0; n < count; ++n) {
-                list[length] = first + n;
-                length += squares[n] < pairs.cutoff ? 1 : 0;
-            }
-#endif
-            if (length < longest_list) continue;
-            add_list(pairs, list, length);
-            length = 0;
         }
     }
     add_list(pairs, list, length);
