@@ -11,7 +11,8 @@
 #include "function/calculus/calculus.hpp"
 #include "function/sources/callable_source.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/stage/waves.hpp"
+
+#include "operator/stage/legendre_waves.hpp"
 #include "tree/vectors.hpp"
 #include "tuning.hpp"
 

@@ -18,17 +18,16 @@ TEST_CASE("the waves apply any symbol within their band, between any closed wall
         };
         const Field source = project(space, [&](const Vector& x) { return wave(pi, 1, x) + wave(9 * pi, 0, x); });
 
-        // The first output is a derivative, and the second has a symbol that is no sum of Gaussians.
-        const Symbol symbol = [](const Vector& k, const Complex* in, Complex* out) {
-            out[0] += Complex(0, k[0] / 2) * in[0];
-            out[1] += std::cos(length_of(k) / 2) * in[0];
-        };
+        // The symbol is no sum of Gaussians, and the first output is a derivative.
+        const Symbol symbol = [](const Vector& k) { return std::cos(length_of(k) / 2); };
+        const OperatorForm form{.kernel = {}, .couplings = {{0, 0, {1, 0, 0}, 0.5}, {1, 0}}, .n_outputs = 2};
+        const double gain = std::cos(std::hypot(pi, across));
         Trial trial{Ledger(Norm::l2)};
-        const Pieces pieces = waves(symbol, 2, {.limit = 12 * pi, .level = 4, .order = 14}, context())({source}, trial);
+        const Pieces pieces =
+            waves(form, symbol, {.limit = 12 * pi, .level = 4, .order = 14}, context())({source}, trial);
         INFO("walls ", name_of(walls));
-        CHECK(error_of(pieces[0].field, [&](const Vector& x) { return pi * wave(pi, 1 + pi / 2, x); }) <= 1e-9);
-        CHECK(error_of(pieces[1].field,
-                       [&](const Vector& x) { return std::cos(std::hypot(pi, across)) * wave(pi, 1, x); }) <= 1e-9);
+        CHECK(error_of(pieces[0].field, [&](const Vector& x) { return gain * pi * wave(pi, 1 + pi / 2, x); }) <= 1e-9);
+        CHECK(error_of(pieces[1].field, [&](const Vector& x) { return gain * wave(pi, 1, x); }) <= 1e-9);
     }
 }
 

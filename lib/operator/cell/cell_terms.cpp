@@ -169,8 +169,7 @@ Stage terms_in_cell(const Workspace& workspace, Mixture terms, const Goal& goal)
         const KernelSplit split = split_kernel(form, mixture, sources, goal, trial);
         std::vector<Stage> stages;
         if (!split.wide.empty())
-            stages.push_back(
-                waves(wide_symbol(form, brick, split, goal.context), form.n_outputs, split.band, goal.context));
+            stages.push_back(waves(form, wide_symbol(form, brick, split, goal.context), split.band, goal.context));
         if (!split.narrow.empty())
             stages.push_back(
                 product_of_stages({fold(workspace, goal), windowed_terms(workspace, split, goal)}, goal.context));
@@ -205,7 +204,7 @@ double size_of_slow_waves(const Workspace& workspace, const Fields& sources, Con
     Trial unused{Ledger(accuracy.norm)};
     double size = std::abs(gain_on_mean(form) * mean_of(sources.front()));
     for (const Piece& slow :
-         waves(wide_symbol(form, brick, split, context), form.n_outputs, split.band, context)(sources, unused))
+         waves(form, wide_symbol(form, brick, split, context), split.band, context)(sources, unused))
         size = std::hypot(size, size_of(*slow.field.root, brick, accuracy.order, accuracy.norm));
     return size;
 }

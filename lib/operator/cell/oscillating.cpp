@@ -7,11 +7,15 @@
 #include <numeric>
 
 #include "basis/modes.hpp"
+#include "function/error/pointwise.hpp"
+#include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_terms.hpp"
 #include "operator/cell/split.hpp"
 #include "operator/plan/homes.hpp"
 #include "operator/stage/tree_terms.hpp"
+#include "tasks/graph.hpp"
+#include "tree/redundant.hpp"
 #include "tree/sizes.hpp"
 #include "tree/tail.hpp"
 #include "tree/vectors.hpp"
@@ -23,7 +27,10 @@ namespace {
 /// Polynomials hold waves of up to this many radians to a box for each of their orders.
 constexpr double radians_per_order = 1.5;
 
-/// The share of a budget for the waves. It is large, since the next level costs eight times as much in 3D.
+/// The tail of a lower order has too few degrees to be extrapolated.
+constexpr int least_order = 8;
+
+/// The share of a budget for the waves, which cost about as much as the Gaussians.
 constexpr double share_of_waves = 0.5;
 
 /// What the leaves of `fields` miss in `norm`, by their highest coefficients. With `records`, each leaf keeps its own.
@@ -95,37 +102,80 @@ double missed_of_rest(const OutgoingKernel& kernel, const OutgoingSplit& split, 
     return std::sqrt(square);
 }
 
-Pieces apply_rest(const OperatorForm& form, const OutgoingSplit& split, double unit, const Fields& inputs,
-                  const Goal& goal, Trial& trial) {
-    const Geometry& geometry = inputs.front().space->geometry;
-    const Accuracy& accuracy = inputs.front().space->accuracy;
-    const Symbol symbol = [&](const Vector& wave, const Complex* given, Complex* results) {
-        add_coupled(form, wave, unit * split.rest(wave), given, results);
-    };
+/// The projections of `fields` on the polynomials of `order`, on their own trees.
+Fields at_order(const Fields& fields, int order, Context& context) {
+    const SpaceData& own = *fields.front().space;
+    if (order == own.accuracy.order) return fields;
+    const auto space = std::make_shared<const SpaceData>(with_order(own, order));
+    Fields all;
+    for (const Field& field : fields) {
+        const auto root = std::make_shared<Family>();
+        extend(*root, *field.root);
+        const std::vector<const Family*> from = families_of(*field.root);
+        const std::vector<Family*> to = families_of(*root);
+        for_each_index(context, "project", to.size(), [&](std::size_t n) {
+            to[n]->block = Block::copy_of(from[n]->block.view(), n_modes(own.geometry.dimension(), order));
+        });
+        make_redundant(*root, own.geometry, order, context);
+        all.push_back({space, root, {}});
+    }
+    return all;
+}
 
+/// Takes `pieces` to the workspace's order, with as many leaves as an error of `allowed` needs. Returns that error.
+double return_to_order(const Workspace& workspace, Pieces& pieces, double allowed, Context& context) {
+    const auto& [geometry, accuracy] = *workspace.space;
+    const CostModel costs = cost_model_of(geometry, accuracy.order, accuracy.norm);
+    PerLevel unchanged{};
+    unchanged.fill(1);
+    double error = 0;
+    for (Piece& piece : pieces) {
+        const std::unique_ptr<Calculator> calculator = copying_calculator(*workspace.space, piece.field, Details::all);
+        Decomposition tree(*workspace.space, *calculator, context);
+        tree.refine(costs, allowed / std::sqrt(pieces.size()));
+        error = std::hypot(error, tree.error(costs));
+        make_redundant(*tree.root(), geometry, accuracy.order, context);
+        inherit_errors(*tree.root(), *piece.field.root, geometry, unchanged, true);
+        piece.field = {workspace.space, tree.root(), {}};
+    }
+    return error;
+}
+
+/// The rest is applied on the coarsest level where some order holds it. That order may be over the workspace's, since
+/// a few more degrees cost far less than another level.
+Pieces apply_rest(const Workspace& workspace, const OutgoingSplit& split, double unit, const Fields& inputs,
+                  const Goal& goal, Trial& trial) {
+    const OperatorForm& form = workspace.form;
+    const Geometry& geometry = workspace.space->geometry;
+    const Accuracy& accuracy = workspace.space->accuracy;
+    const Symbol symbol = [&](const Vector& wave) { return unit * split.rest(wave); };
     // The phases of distant points are as uncertain as their rounding.
     const double terms = goal.expected * std::abs(form.outgoing->wavenumber) * tuning::minor;
     const double allowed = useful_budget(share_of_waves * goal.budget, terms);
-    WaveBand band{.limit = split.limit, .order = accuracy.order, .gap = split.padding, .n_parts = 2};
-    for (int n_tries = 0;; ++band.level) {
+    const int lowest = std::min(accuracy.order, std::max(least_order, accuracy.order / 2));
+    const int highest = std::min(max_order, accuracy.order + accuracy.order / 2);
+    WaveBand band{.limit = split.limit, .order = lowest, .gap = split.padding, .n_parts = 2};
+    double size = size_on_level(inputs, 1, Norm::l2);
+    double distrust = 1;
+    for (int n_tries = 0;; ++band.order) {
+        if (band.order > highest) {
+            band.order = lowest;
+            size = size_on_level(inputs, ++band.level + 1, Norm::l2);
+        }
         const double peakedness = cost_model_of(geometry, band.order, accuracy.norm).tail[band.level] *
                                   (accuracy.norm == Norm::max ? std::sqrt(geometry.volume_fraction(band.level)) : 1);
         const double missed =
-            std::abs(unit) * peakedness * size_on_level(inputs, band.level + 1, Norm::l2) *
+            std::abs(unit) * peakedness * size *
             missed_of_rest(*form.outgoing, split, geometry, band.level, band.order, form.n_derivatives());
-        // No order's coefficients tell of a wave that is far too fast for it.
-        const bool is_seen =
-            form.outgoing->wavenumber.real() * geometry.widest(band.level) < radians_per_order * band.order;
-        if ((missed > allowed || (!is_seen && missed > tuning::negligible * allowed)) && band.level < deepest_level)
-            continue;
-
-        Pieces pieces = waves(symbol, form.n_outputs, band, goal.context)(inputs, trial);
+        // Each degree gains about a digit at little cost, and the result's tail may show more than this model does.
+        if (distrust * missed > tuning::negligible * allowed && band.level < deepest_level) continue;
+        Pieces pieces = waves(form, symbol, band, goal.context)(at_order(inputs, band.order, goal.context), trial);
         const double error = std::max(missed, tails_in(fields_in(pieces), accuracy.norm, true));
-        if (goal.effort == Effort::full && error > tuning::margin * allowed &&
-            ++n_tries < tuning::stages::most_failures)
-            continue;
+        distrust = tuning::minor * error / missed;
+        if (goal.effort == Effort::full && error > allowed && ++n_tries < tuning::stages::most_failures) continue;
         trial.terms += terms;
-        trial.ledger.book("waves", error);
+        trial.ledger.book("waves",
+                          std::hypot(error, return_to_order(workspace, pieces, tuning::minor * allowed, goal.context)));
         trial.ledger.book(error_part::rounding, rounding_of(terms));
         return pieces;
     }
@@ -169,7 +219,7 @@ public:
             const bool surveys = n_open_axes(geometry_) > 0 && band.gap > tuning::minor;
             if (surveys) {
                 require_room(whole);
-                waves({}, 0, whole, goal_.context, power)(inputs_, trial_);
+                waves(form_, {}, whole, goal_.context, power)(inputs_, trial_);
                 lost = lost_from(power, n_shells);
                 int count = n_shells;
                 while (count > 1 && lost_from(power, count - 1) <= std::max(lost, tuning::minor * allowed_)) --count;
@@ -182,8 +232,8 @@ public:
             if (lost > tuning::safety * allowed_ && goal_.effort == Effort::full) refuse_jump();
 
             require_room(band);
-            Pieces pieces = waves(symbol(), form_.n_outputs, band, goal_.context,
-                                  surveys ? std::span<double>() : power)(inputs_, trial_);
+            Pieces pieces =
+                waves(form_, symbol(), band, goal_.context, surveys ? std::span<double>() : power)(inputs_, trial_);
             if (!surveys) lost = lost_from(power, n_shells);
             if (lost > tuning::safety * allowed_ && goal_.effort == Effort::full && is_last) refuse_jump();
             const double missed = beyond_noise(tails_in(fields_in(pieces), Norm::l2, true) /
@@ -205,9 +255,8 @@ private:
     static constexpr int most_tries = 3;
 
     [[nodiscard]] Symbol symbol() const {
-        return [this](const Vector& wave, const Complex* given, Complex* results) {
-            add_coupled(form_, wave, form_.scale * std::polar(1.0, -*form_.propagator * scalar_product(wave, wave) / 2),
-                        given, results);
+        return [this](const Vector& wave) {
+            return std::polar(1.0, -*form_.propagator * scalar_product(wave, wave) / 2) * form_.scale;
         };
     }
 
@@ -282,8 +331,8 @@ Stage outgoing_stage(const Workspace& workspace, double precision, const Goal& g
         const Geometry& geometry = workspace.space->geometry;
         const OutgoingSplit split(*form.outgoing, geometry, precision);
         const double square = form.scale * geometry.length() * geometry.length();
-        Pieces pieces =
-            apply_rest(form, split, square / std::pow(geometry.length(), form.n_derivatives()), inputs, goal, trial);
+        Pieces pieces = apply_rest(workspace, split, square / std::pow(geometry.length(), form.n_derivatives()), inputs,
+                                   goal, trial);
 
         for (int part = 0; part < 2 && !split.terms[part].empty(); ++part) {
             OperatorForm near = form;

@@ -233,7 +233,7 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
                                            ? slab_window(split.wide, geometry.filled(2), spacing)
                                            : std::vector<double>();
 
-    return [=, &form, &geometry, &split, &context](const Vector& wave, const Complex* inputs, Complex* outputs) {
+    return [=, &form, &geometry, &split, &context](const Vector& wave) -> Complex {
         const double square = scalar_product(wave, wave);
         double value = 0;
         if (!across.empty() && wave[0] == 0 && wave[1] == 0) {
@@ -246,26 +246,8 @@ Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const Ker
             }
         }
         if (form.after_laplacian) value *= square / (geometry.length() * geometry.length());
-        add_coupled(form, wave, value, inputs, outputs);
+        return value;
     };
-}
-
-void add_coupled(const OperatorForm& form, const Vector& wave, Complex symbol, const Complex* inputs,
-                 Complex* outputs) {
-    // What a complex operator makes of a real part tells what it makes of the whole.
-    const int n_results = form.n_outputs / form.n_parts;
-    for (const auto& [output, input, derivatives, factor] : form.couplings) {
-        if (input * form.n_parts >= form.n_inputs) continue;
-        const Complex& given = inputs[input];
-        Complex answer{symbol.real() * given.real() - symbol.imag() * given.imag(),
-                       symbol.real() * given.imag() + symbol.imag() * given.real()};
-        const auto turn = [&](double size) { answer = {-size * answer.imag(), size * answer.real()}; };
-        for (int axis = 0; axis < 3; ++axis) {
-            for (int n = 0; n < derivatives[axis]; ++n) turn(wave[axis]);
-        }
-        if (output >= n_results) turn(1);
-        outputs[output < n_results ? output : output - n_results] += factor * answer;
-    }
 }
 
 }  // namespace greenleaf::internal::operators

@@ -21,12 +21,9 @@ struct KernelSplit {
 KernelSplit split_kernel(const OperatorForm& form, Mixture terms, const Fields& sources, const Goal& goal,
                          Trial& trial);
 
-/// The symbol of the wide terms, with the form's derivatives. Unless a wall is free, it is zero on a constant.
+/// The symbol of the wide terms. Unless a wall is free, it is zero on a constant.
 Symbol wide_symbol(const OperatorForm& form, const Geometry& geometry, const KernelSplit& split,
                    const Context& context);
-
-/// Adds the couplings of `form` on one wave, for a kernel with this `symbol`.
-void add_coupled(const OperatorForm& form, const Vector& wave, Complex symbol, const Complex* inputs, Complex* outputs);
 
 /// The size of the projection of `sources` on `level`.
 double size_on_level(const Fields& sources, int level, Norm norm);

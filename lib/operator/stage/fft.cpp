@@ -69,4 +69,19 @@ void Fft::operator()(double* values) const {
     fftw_execute_r2r(plan_.get(), values, values);
 }
 
+ColumnFft::ColumnFft(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, Fft::Sign sign)
+    : n_columns_(n_columns), strip_(n_columns) {
+    constexpr std::ptrdiff_t cached_entries = 1 << 16;
+    for (std::ptrdiff_t divisor = 2; strip_ > 1 && strip_ * n_rows > cached_entries;)
+        strip_ % divisor == 0 ? strip_ /= divisor : ++divisor;
+    fft_ = Fft::of_columns(n_rows, strip_, n_columns, sign);
+}
+
+void ColumnFft::operator()(Complex* table, const Context& context) const {
+    for (std::ptrdiff_t first = 0; first < n_columns_; first += strip_) {
+        context.check_stop();
+        fft_(table + first);
+    }
+}
+
 }  // namespace greenleaf::internal::operators

@@ -6,6 +6,7 @@
 
 #include "basis/complex.hpp"
 #include "layers.hpp"
+#include "tasks/context.hpp"
 
 struct fftw_plan_s;
 
@@ -36,6 +37,19 @@ public:
 private:
     explicit Fft(fftw_plan_s* plan);
     std::shared_ptr<fftw_plan_s> plan_;
+};
+
+/// The FFT of each column of a table, in place. It goes in strips, between which the call can be stopped.
+class ColumnFft {
+public:
+    ColumnFft() = default;
+    ColumnFft(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, Fft::Sign sign);
+    void operator()(Complex* table, const Context& context) const;
+
+private:
+    std::ptrdiff_t n_columns_ = 0;
+    std::ptrdiff_t strip_ = 0;
+    Fft fft_;
 };
 
 }  // namespace greenleaf::internal::operators

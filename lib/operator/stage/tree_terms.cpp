@@ -6,6 +6,7 @@
 
 #include "operator/sweep/result_tree.hpp"
 #include "tree/redundant.hpp"
+#include "tree/sizes.hpp"
 #include "tuning.hpp"
 
 namespace greenleaf::internal::operators {
@@ -24,12 +25,29 @@ void remove_mean(const Geometry& geometry, Family& root) {
     }
 }
 
-/// One coupling, which gets its part of the goal's budget.
+/// Each coupling's part of the budget. Like inputs then get like trees, and one that is zero takes little of it. A
+/// small input is not held to a relative accuracy, since it may be noise.
+std::vector<double> shares_of(std::span<const Coupling> couplings, const Fields& inputs) {
+    std::vector<double> shares;
+    for (const Coupling& coupling : couplings) {
+        const auto& [geometry, accuracy] = *inputs[coupling.input].space;
+        shares.push_back(size_of(*inputs[coupling.input].root, geometry, accuracy.order, Norm::l2));
+    }
+    const double largest = std::ranges::max(shares);
+    double total = 0;
+    for (double& share : shares) {
+        share = largest > 0 ? std::max(share / largest, tuning::minor) : 1;
+        total = std::hypot(total, share);
+    }
+    for (double& share : shares) share /= total;
+    return shares;
+}
+
 Field convolve(const Workspace& workspace, const Mixture& terms, const Derivatives& derivatives, const Family& source,
                const Goal& goal, Pools& pools, Trial& trial) {
     const SpaceData& space = *workspace.space;
     const bool full = goal.effort == Effort::full;
-    const double budget = goal.budget / std::sqrt(workspace.form.couplings.size());
+    const double budget = goal.budget;
     const Pruning passed_over =
         plan_pruning(source, workspace.source_costs, (full ? tuning::share::details : 1) * budget);
     const std::size_t n_families = families_of(source).size() - passed_over.dropped.size();
@@ -62,9 +80,15 @@ Stage terms_on_tree(const Workspace& workspace, Mixture terms, const Goal& goal)
     return [&workspace, mixture = std::move(terms), goal](const Fields& inputs, Trial& trial) {
         Pools pools(workspace.space->geometry.dimension(), workspace.space->accuracy.order);
         Pieces pieces;
-        for (const auto& [output, input, derivatives, factor] : workspace.form.couplings)
+        const std::vector<Coupling>& couplings = workspace.form.couplings;
+        const std::vector<double> shares = couplings.size() == 1 ? std::vector{1.0} : shares_of(couplings, inputs);
+        for (std::size_t n = 0; n < couplings.size(); ++n) {
+            const auto& [output, input, derivatives, factor] = couplings[n];
+            Goal own = goal;
+            own.budget *= shares[n];
             pieces.push_back(
-                {output, convolve(workspace, mixture, derivatives, *inputs[input].root, goal, pools, trial), factor});
+                {output, convolve(workspace, mixture, derivatives, *inputs[input].root, own, pools, trial), factor});
+        }
         return pieces;
     };
 }

@@ -3,15 +3,15 @@
 #include <functional>
 #include <span>
 
+#include "kernel/operator_form.hpp"
 #include "operator/stage/fft.hpp"
 #include "operator/stage/stage.hpp"
 
 namespace greenleaf::internal::operators {
 
-/// Adds to `outputs` what an operator makes of the amplitudes that its `inputs` have of exp(i wave·x). The wave is in
-/// the box's frame and in units of its longest side. On real functions the opposite wave must get the conjugate
-/// answer. Calls come from many threads at once.
-using Symbol = std::function<void(const Vector& wave, const Complex* inputs, Complex* outputs)>;
+/// A kernel's factor on exp(i wave·x), which must be even in each of the wave's components. The wave is in the box's
+/// frame and in units of its longest side. On real functions the factor must be real. Calls come from many threads.
+using Symbol = std::function<Complex(const Vector& wave)>;
 
 /// The waves that are kept, and the polynomials that they are taken from and projected on.
 struct WaveBand {
@@ -22,16 +22,16 @@ struct WaveBand {
     int n_parts = 1;  ///< As in an `OperatorForm`. A complex function has one amplitude, and takes Bloch's phases.
 };
 
-/// The stage that multiplies each wave of the band by `symbol`, in a box or a cell with any walls, for up to three
-/// inputs and outputs. It is exact for the projection of its inputs, so the caller books what the band and the
-/// polynomials leave out.
-/// If there is a `power`, each of its entries gets the inputs' mean square in an equal shell of the band.
-Stage waves(Symbol symbol, int n_outputs, const WaveBand& band, Context& context, std::span<double> power = {});
+/// The stage that applies the couplings of `form` to each wave of the band, for a kernel with this `symbol`, in a box
+/// or a cell with any walls. It is exact for the projection of its inputs, so the caller books what the band and the
+/// polynomials leave out. `form` must outlive it.
+///
+/// If there is a `power`, each of its entries gets the inputs' mean square in an equal shell of the band. Without a
+/// symbol there are no outputs.
+Stage waves(const OperatorForm& form, Symbol symbol, const WaveBand& band, Context& context,
+            std::span<double> power = {});
 
 /// The memory that this stage takes for each amplitude, without the inputs and the outputs.
 double bytes_for_waves(const Geometry& geometry, const WaveBand& band);
-
-/// The integral of `field` times exp(-i `wave`·x), for a wave in the box's frame and the user's units.
-Complex transform_at(const Field& field, const Vector& wave);
 
 }  // namespace greenleaf::internal::operators

@@ -10,18 +10,18 @@ namespace {
 template <int R, int C>
 void sum_tile(const RowSums& sums, std::size_t row, std::size_t column) {
     Batch tile[R][C];
-#pragma GCC unroll 16
+#pragma GCC unroll 24
     for (int n = 0; n < R * C; ++n) tile[n / C][n % C] = Batch(0.0);
     const double* weights = sums.weights + row * sums.n_terms;
     const double* in = sums.in + (sums.starts != nullptr ? sums.starts[row] : 0) * sums.in_stride + column;
     for (std::size_t k = 0; k < sums.n_terms; ++k, in += sums.in_stride) {
-#pragma GCC unroll 16
+#pragma GCC unroll 24
         for (int n = 0; n < R * C; ++n) {
             tile[n / C][n % C] = xsimd::fma(Batch(weights[n / C * sums.n_terms + k]),
                                             Batch::load_unaligned(in + n % C * width), tile[n / C][n % C]);
         }
     }
-#pragma GCC unroll 16
+#pragma GCC unroll 24
     for (int n = 0; n < R * C; ++n)
         tile[n / C][n % C].store_unaligned(sums.out + (row + n / C) * sums.out_stride + column + n % C * width);
 }
@@ -51,14 +51,21 @@ void sum_short_rows(const RowSums& sums) {
     }
 }
 
+template <int R>
+void sum_in_rows_of(const RowSums& sums) {
+    constexpr int widest = 4 * (R + 1) <= n_vector_registers ? 4 : 2;
+    sums.length >= widest* width ? sum_tiles<R, widest>(sums) : sum_tiles<R, 1>(sums);
+}
+
 }  // namespace
 
 void sum_rows(const RowSums& sums) {
-    const std::size_t n_registers = sums.length / width;
-    if (n_registers == 0) return sum_short_rows(sums);
-    if (sums.starts == nullptr && sums.n_rows >= 5)
-        return n_registers >= 2 ? sum_tiles<5, 2>(sums) : sum_tiles<5, 1>(sums);
-    n_registers >= 4 ? sum_tiles<1, 4>(sums) : sum_tiles<1, 1>(sums);
+    if (sums.length < width || sums.n_rows == 0) return sum_short_rows(sums);
+    static constexpr decltype(&sum_short_rows) by_height[] = {sum_in_rows_of<1>, sum_in_rows_of<2>, sum_in_rows_of<3>,
+                                                              sum_in_rows_of<4>, sum_in_rows_of<5>, sum_in_rows_of<6>};
+    // Tiles of equal heights overlap least.
+    const std::size_t n_tiles = sums.starts == nullptr ? (sums.n_rows + 5) / 6 : sums.n_rows;
+    by_height[(sums.n_rows - 1) / n_tiles](sums);
 }
 
 }  // namespace greenleaf::internal::simd::GREENLEAF_ISA
