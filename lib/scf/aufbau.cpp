@@ -49,7 +49,7 @@ std::optional<EmptyOrbital> lowest_empty(const Fock& fock, std::size_t spin, con
                                          Context& context) {
     const Fields& occupied = fock.orbitals()[spin];
     if (occupied.empty()) return std::nullopt;
-    const double highest = canonical_of(fock.on_orbitals(spin).matrix).energies.back();
+    const double highest = canonical_of(fock.matrix(spin)).energies.back();
     const SpacePtr wanted = kinetic_space(*occupied.front().space, budget);
     Fields set = guesses;
     double last_gap = HUGE_VAL;

@@ -205,7 +205,7 @@ Action Fock::on_others(std::size_t spin, const Fields& others) const {
                kinetic);
 }
 
-Improved improved(const Fields& set, const Action& action, double budget, Context& context) {
+Improved improved(const Fields& set, Action action, double budget, Context& context) {
     Improved better{Fields(set.size()), std::vector<double>(set.size())};
     std::vector<double> errors(set.size());
     for_each_index(context, "improve", set.size(), [&](std::size_t n) {
@@ -215,7 +215,7 @@ Improved improved(const Fields& set, const Action& action, double budget, Contex
         std::ranges::transform(action.matrix[n], factors.begin(), std::negate());
         factors[n] += shift;
         Fields terms = set;
-        terms.push_back(action.pushed[n]);
+        terms.push_back(std::move(action.pushed[n]));
         const Field source =
             screened_sum(factors, terms, helmholtz.costs(), tuning::minor * helmholtz.allowed(), context);
         const Helmholtz::Result result = helmholtz(source, context);

@@ -44,7 +44,10 @@ public:
     [[nodiscard]] const Orbitals& orbitals() const { return orbitals_; }
     [[nodiscard]] double energy() const { return energy_; }
     [[nodiscard]] double reaction_energy() const { return reaction_energy_; }
-    [[nodiscard]] const Action& on_orbitals(std::size_t spin) const { return spins_[spin].action; }
+    [[nodiscard]] const Rows& matrix(std::size_t spin) const { return spins_[spin].action.matrix; }
+
+    /// Hands over the action on the orbitals, which takes as much memory as they do. The matrix stays.
+    [[nodiscard]] Action take_action(std::size_t spin) { return {std::move(spins_[spin].action.pushed), matrix(spin)}; }
     [[nodiscard]] Action on_others(std::size_t spin, const Fields& others) const;
 
     /// The density of all electrons, or of those in one set of orbitals.
@@ -93,6 +96,6 @@ struct Improved {
     std::vector<double> shifts;
     double error = 0;  ///< The kinetic energy of their estimated errors, each of which is at most about the budget.
 };
-Improved improved(const Fields& set, const Action& action, double budget, Context& context);
+Improved improved(const Fields& set, Action action, double budget, Context& context);
 
 }  // namespace greenleaf::internal::scf

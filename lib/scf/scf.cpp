@@ -43,6 +43,9 @@ constexpr std::array order_line{4.5, 0.9};
 /// In hartree. The occupations are settled to this error times the root of the energy's size.
 constexpr double rough_error = 5e-4;
 
+/// The errors of about this many electrons' orbitals meet in the force on one atom.
+constexpr double electrons_per_force = 10;
+
 /// The iteration has stalled if its error has not halved in this many steps.
 constexpr int most_idle_steps = 30;
 
@@ -99,6 +102,8 @@ public:
             converge(budget, true);
             return Trial{.ledger = ledger_, .size = std::abs(now_.energy), .subject = "the energy"};
         });
+        accelerator_ = Accelerator(n_mixed_steps);
+        next_.clear();
         if (lowest_gap_ < tuning::negligible) lowest_gap_ = frontier().second;
         return outcome_of(trial.ledger);
     }
@@ -190,8 +195,7 @@ private:
     [[nodiscard]] Fields canonical_orbitals(std::size_t spin) const {
         const Fields& set = fock_->orbitals()[spin];
         if (set.empty()) return {};
-        return combine(*pruning_space(tuning::negligible), set, canonical_of(fock_->on_orbitals(spin).matrix).rotation,
-                       context_);
+        return combine(*pruning_space(tuning::negligible), set, canonical_of(fock_->matrix(spin)).rotation, context_);
     }
 
     /// Improves the orbitals, books the error of their energy, and returns the energy that the improvement gains.
@@ -206,7 +210,7 @@ private:
         for (std::size_t spin = 0; spin < orbitals.size(); ++spin) {
             if (orbitals[spin].empty()) continue;
             const Improved better =
-                improved(orbitals[spin], fock_->on_orbitals(spin), budget_ / n_electrons_, context_);
+                improved(orbitals[spin], fock_->take_action(spin), budget_ / n_electrons_, context_);
             next_[spin] = orthonormalize(*pruning_space(tuning::negligible), better.set, context_);
             std::vector<double> gains(better.set.size());
             for_each_index(context_, "residuals", gains.size(), [&](std::size_t n) {
@@ -234,9 +238,8 @@ private:
     /// those errors are small enough.
     bool measure(double tolerance) {
         const ScfProperties before = now_;
-        now_.orbital_energies = canonical_of(fock_->on_orbitals(0).matrix).energies;
-        if (problem_.counts.size() > 1)
-            now_.beta_orbital_energies = canonical_of(fock_->on_orbitals(1).matrix).energies;
+        now_.orbital_energies = canonical_of(fock_->matrix(0)).energies;
+        if (problem_.counts.size() > 1) now_.beta_orbital_energies = canonical_of(fock_->matrix(1)).energies;
         now_.orbital_energy_error = std::max(error_from(now_.orbital_energies, before.orbital_energies),
                                              error_from(now_.beta_orbital_energies, before.beta_orbital_energies));
         const std::array<Field, 3> coordinates = coordinates_in(system_->space, context_);
@@ -265,8 +268,11 @@ private:
 
     /// Takes steps until the energy is within `tolerance`, and the other properties within theirs if it `is_final`.
     void converge(double tolerance, bool is_final) {
-        // A force is of first order in the errors that the energy has to the second.
-        double floor = budget_per_gain * tolerance * (is_final && problem_.options.forces ? tuning::negligible : 1);
+        // A force is of first order in the errors that the energy has to the second, but only in those near its atom.
+        const bool has_forces = is_final && problem_.options.forces;
+        const double for_forces =
+            std::clamp(n_electrons_ / electrons_per_force, 1.0, 1 / tuning::negligible) * tuning::negligible;
+        double floor = budget_per_gain * tolerance * (has_forces ? for_forces : 1);
         double best = HUGE_VAL;
         for (int n_idle_steps = 0;;) {
             const double gain = step();

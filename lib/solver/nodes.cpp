@@ -123,15 +123,6 @@ Field less_its_mean(const Field& field, Context& context) {
     return plus(field, -integral(field) / field.space->geometry.volume(), constant(field.space, 1, context), context);
 }
 
-Field at_order_of(const SpacePtr& space, const Field& field, Context& context) {
-    const auto& [geometry, accuracy] = *space;
-    const std::shared_ptr<Family> root = pruned_copy(*field.root, geometry, {});
-    for (Family* family : families_of(*root))
-        family->block = Block::copy_of(family->block.view(), n_modes(geometry.dimension(), accuracy.order));
-    make_redundant(*root, geometry, accuracy.order, context);
-    return {space, root, {}};
-}
-
 std::vector<Field> derivatives_of(const Field& field, Context& context) {
     std::vector<Field> slopes(field.space->geometry.dimension());
     for (int axis = 0; axis < std::ssize(slopes); ++axis) slopes[axis] = derivative(field, axis, context);

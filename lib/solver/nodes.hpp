@@ -57,9 +57,6 @@ Field plus(const Field& first, double factor, const Field& second, Context& cont
 Field times(double factor, const Field& field, Context& context);
 Field less_its_mean(const Field& field, Context& context);
 
-/// `field` on its own tree but in `space`, which has the same box and any order. It keeps no accounting.
-Field at_order_of(const SpacePtr& space, const Field& field, Context& context);
-
 /// The derivatives along the user's x, y and z.
 std::vector<Field> derivatives_of(const Field& field, Context& context);
 

@@ -154,6 +154,21 @@ Field projected_on(const Field& shape, const Field& field, Context& context) {
     return {shape.space, root, field.warnings};
 }
 
+Field at_order_of(const SpacePtr& space, const Field& field, Context& context) {
+    const auto& [geometry, accuracy] = *space;
+    const auto root = std::make_shared<Family>();
+    extend(*root, *field.root);
+    const std::vector<const Family*> from = families_of(*field.root);
+    const std::vector<Family*> to = families_of(*root);
+    const std::size_t size = n_modes(geometry.dimension(), accuracy.order);
+    for_each_index(context, "copy", to.size(), [&](std::size_t n) {
+        to[n]->block = Block::copy_of(from[n]->block.view(), size);
+        to[n]->errors = from[n]->errors;
+    });
+    make_redundant(*root, geometry, accuracy.order, context);
+    return {space, root, {}};
+}
+
 Field truncate(const Field& field, double tolerance, Context& context) {
     const FloatMode mode;
     const auto& [geometry, accuracy] = *field.space;

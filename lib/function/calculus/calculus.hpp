@@ -63,4 +63,7 @@ Field laplacian(const Field& field, Context& context);
 /// a slope there shows as a spike.
 Field inner_laplacian(const Field& field, Context& context);
 
+/// `field` on its own tree but in `space`, which has the same box and any order. It keeps no accounting.
+Field at_order_of(const SpacePtr& space, const Field& field, Context& context);
+
 }  // namespace greenleaf::internal::function

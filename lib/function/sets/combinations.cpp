@@ -105,8 +105,12 @@ std::vector<Field> Accelerator::next(const SpaceData& wanted, std::span<const Fi
     std::vector<Step> steps(steps_.begin() + (steps_.size() < n_kept_ ? 0 : 1), steps_.end());
     Step& step = steps.emplace_back(Step{std::vector<Field>(after.size()), std::vector<Field>(after.size())});
     const auto difference = [&](const Field& first, const Field& second) {
-        return truncate(linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context), precision_,
-                        context);
+        Field whole = linear_combination(std::array{1.0, -1.0}, std::array{first, second}, context);
+        if (precision_ == 0) return whole;
+        // Near the end a step is mostly the noise of its own errors, which the mixture would lose anyway.
+        const CostModel costs = cost_model_of(wanted.geometry, wanted.accuracy.order, wanted.accuracy.norm);
+        return truncate(without(whole, plan_pruning(*whole.root, costs, tuning::minor * allowed_error(wanted, 0))),
+                        precision_, context);
     };
     Rows products(steps.size(), std::vector<double>(after.size()));
     for_each_index(context, "residuals", after.size(), [&](std::size_t n) {

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "basis/modes.hpp"
+#include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
 #include "function/refinement/decomposition.hpp"
 #include "greenleaf/errors.hpp"
@@ -108,17 +109,7 @@ Fields at_order(const Fields& fields, int order, Context& context) {
     if (order == own.accuracy.order) return fields;
     const auto space = std::make_shared<const SpaceData>(with_order(own, order));
     Fields all;
-    for (const Field& field : fields) {
-        const auto root = std::make_shared<Family>();
-        extend(*root, *field.root);
-        const std::vector<const Family*> from = families_of(*field.root);
-        const std::vector<Family*> to = families_of(*root);
-        for_each_index(context, "project", to.size(), [&](std::size_t n) {
-            to[n]->block = Block::copy_of(from[n]->block.view(), n_modes(own.geometry.dimension(), order));
-        });
-        make_redundant(*root, own.geometry, order, context);
-        all.push_back({space, root, {}});
-    }
+    for (const Field& field : fields) all.push_back(at_order_of(space, field, context));
     return all;
 }
 
