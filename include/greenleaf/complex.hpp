@@ -82,6 +82,7 @@ public:
     [[nodiscard]] std::size_t n_leaves() const { return parts_[0].n_leaves() + parts_[1].n_leaves(); }
     [[nodiscard]] int depth() const { return std::max(parts_[0].depth(), parts_[1].depth()); }
     [[nodiscard]] std::optional<double> error_estimate() const { return parts_[0].error_estimate(); }
+    [[nodiscard]] std::optional<double> error_at(const Point<D>& point) const;
     [[nodiscard]] std::vector<std::string> warnings() const { return parts_[0].warnings(); }
 
     friend ComplexFunction operator+(const ComplexFunction& first, const ComplexFunction& second) {

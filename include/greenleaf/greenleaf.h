@@ -530,6 +530,11 @@ greenleaf_status greenleaf_complex_function_evaluate(const greenleaf_complex_fun
                                                      size_t n_points, const double* points, const char* options,
                                                      greenleaf_complex* values);
 
+/* The estimated modulus of the error at each point, or NaN if there is no estimate.
+ * Sizes: points[n_points][dimension], errors[n_points]. */
+greenleaf_status greenleaf_complex_function_error_at(const greenleaf_complex_function* complex_function,
+                                                     size_t n_points, const double* points, double* errors);
+
 greenleaf_status greenleaf_complex_function_integral(const greenleaf_complex_function* complex_function,
                                                      greenleaf_complex* integral);
 
@@ -592,6 +597,12 @@ greenleaf_status greenleaf_complex_combine(size_t count, greenleaf_complex_funct
 /* Sizes: functions[count], results[count]. */
 greenleaf_status greenleaf_complex_orthonormalize(size_t count, greenleaf_complex_function* const* functions,
                                                   const char* options, greenleaf_complex_function** results);
+
+/* As greenleaf_accelerator_next. Sizes: before[count], after[count], results[count]. */
+greenleaf_status greenleaf_accelerator_next_complex(greenleaf_accelerator* accelerator, size_t count,
+                                                    greenleaf_complex_function* const* before,
+                                                    greenleaf_complex_function* const* after, const char* options,
+                                                    greenleaf_complex_function** results);
 
 /* Options: "wavenumber", "incident" and "far_field", as in a job, and execution. The report has a job's "iterations",
  * "far_field", "far_field_error", "cross_section" and "cross_section_error". May be NULL: contrast, source, report. */

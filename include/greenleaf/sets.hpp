@@ -3,6 +3,7 @@
 #include <memory>
 #include <type_traits>
 #include <vector>
+#include <concepts>
 
 #include "greenleaf/operator.hpp"
 
@@ -66,8 +67,16 @@ public:
     std::vector<Function<D>> next(const std::vector<Function<D>>& before, const std::vector<Function<D>>& after,
                                   const Execution& execution = {});
 
+    /// The same for complex functions, which need complex.hpp.
+    template <std::same_as<ComplexFunction<D>> F>
+std::vector<F> next(const std::vector<F>& before, const std::vector<F>& after, const Execution& execution = {}) {
+    return next_complex(before, after, execution);
+}
+
 private:
-    internal::Handle<internal::function::Accelerator> data_;
+std::vector<ComplexFunction<D>> next_complex(const std::vector<ComplexFunction<D>>& before, const std::vector<ComplexFunction<D>>& after, const Execution& execution);
+
+internal::Handle<internal::function::Accelerator> data_;
 };
 
 }  // namespace greenleaf

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "basis/eigenpairs.hpp"
+#include "facade/estimates.hpp"
 #include "facade/functions.hpp"
 #include "facade/points.hpp"
 #include "facade/sets.hpp"
@@ -115,6 +116,11 @@ std::vector<Complex> evaluate_complex(const ComplexField& field, std::span<const
     for (std::size_t n = 0; n < values.size(); ++n)
         values[n] = Complex(real[n], imaginary[n]) * bloch_factor(geometry, points[n]);
     return values;
+}
+
+std::optional<double> complex_error_at(const ComplexField& field, const Vector& point) {
+    const std::optional<double> real = facade::error_at(field[0], point);
+    return real ? std::optional(std::hypot(*real, facade::error_at(field[1], point).value_or(0))) : std::nullopt;
 }
 
 Complex complex_integral(const ComplexField& field) {

@@ -37,6 +37,9 @@ std::vector<ComplexField> complex_gradient(const Convolution& convolution, const
 /// Each row has as many coordinates as the space has axes.
 std::vector<Complex> evaluate_complex(const ComplexField& field, std::span<const double> rows, const Call& call);
 
+/// The estimated modulus of the error at `point`, if there is an estimate.
+std::optional<double> complex_error_at(const ComplexField& field, const Vector& point);
+
 /// The integral over the box, or the cell. Under Bloch's phases that of a skewed cell is refused.
 Complex complex_integral(const ComplexField& field);
 

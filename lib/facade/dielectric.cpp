@@ -1,10 +1,12 @@
 #include "facade/dielectric.hpp"
 
+#include <tuple>
 #include "facade/input_errors.hpp"
 #include "facade/molecules.hpp"
 #include "function/error/spills.hpp"
 #include "function/limits.hpp"
 #include "greenleaf/errors.hpp"
+#include "operator/drive/complex_fields.hpp"
 
 namespace greenleaf::internal::facade {
 
@@ -42,6 +44,27 @@ DielectricOutcome solve_dielectric(const SpacePtr& space, const DielectricSpec& 
     for (Field* field : {&outcome.source, &outcome.result}) *field = in_space(space, with_caveats(*field, caveats));
     for (Field& slope : outcome.gradient) slope = in_space(space, with_warnings(slope, outcome.result.warnings));
     return outcome;
+}
+
+DielectricParts solve_dielectric_on_parts(const SpacePtr& space, const DielectricSpec& spec,
+                                          std::span<const RecipePtr> parts, const Call& call) {
+    if (spec.boltzmann && parts.size() > 1)
+        throw InputError(R"(ions: Boltzmann's take a real source; give one, or "linear" ions)");
+    DielectricParts all;
+    for (const RecipePtr& part : parts) {
+        const DielectricOutcome own = facade::solve_dielectric(space, spec, *part, call);
+        all.sources.push_back(own.source);
+        all.results.push_back(own.result);
+        all.gradients.insert(all.gradients.end(), own.gradient.begin(), own.gradient.end());
+        all.reaction_energy += own.reaction_energy;
+        all.reaction_energy_error += own.reaction_energy_error;
+        all.n_steps += own.n_steps;
+        all.n_applications += own.n_applications;
+        all.mean_removed = all.mean_removed || own.mean_removed;
+    }
+    if (parts.size() > 1)
+        std::tie(all.results[0], all.results[1]) = std::tuple_cat(under_one_ledger({all.results[0], all.results[1]}));
+    return all;
 }
 
 }  // namespace greenleaf::internal::facade

@@ -231,7 +231,9 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
     }
 }
 
-Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
+namespace {
+
+Solution solve_between_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
                              const Call& call) {
     check_wall_values(convolution, values);
     Context& context = call.context_for(*convolution.space());
@@ -244,13 +246,39 @@ Application apply_with_walls(const Convolution& convolution, const RecipePtr& so
             data[axis_of_wall(working.space()->geometry, n / 2)][n % 2] = data_of(working.space(), values, n, context);
     }
     const Solution solution = solve_with_walls(working, group.sources.front(), data, context);
-    return application_of({for_user(solution, convolution, working, group, context)});
+    return for_user(solution, convolution, working, group, context);
+}
+
+}  // namespace
+
+Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
+                             const Call& call) {
+    return application_of({solve_between_walls(convolution, source, values, call)});
+}
+
+bool is_complex(const WallValues& values) {
+    return std::ranges::any_of(values, [](const RecipePtr& value) { return value && value->imaginary; });
+}
+
+Application apply_to_parts_with_walls(const Convolution& convolution, std::span<const RecipePtr> parts,
+                                      const WallValues& values, const Call& call) {
+    std::vector<Solution> solutions;
+    for (int part = 0; part < 2; ++part) {
+        WallValues own;
+        std::ranges::transform(values, own.begin(), [&](const RecipePtr& value) {
+            return !value ? nullptr : part == 0 ? with_imaginary(value, nullptr) : value->imaginary;
+        });
+        solutions.push_back(solve_between_walls(convolution, parts[part], own, call));
+    }
+    Application both = application_of(solutions);
+    std::tie(both.results[0], both.results[1]) = std::tuple_cat(under_one_ledger({both.results[0], both.results[1]}));
+    return both;
 }
 
 WallValues without_offset(const Convolution& convolution, const WallValues& given, const Call& call) {
     const SpacePtr& space = convolution.space();
     const Geometry& geometry = space->geometry;
-    if (convolution.mu() != 0 || n_open_axes(geometry) > 0) return given;
+    if (convolution.mu() != 0 || n_open_axes(geometry) > 0 || is_complex(given)) return given;
     WallValues values = given;
     const WallValues one{from_formula(geometry.dimension(), "1", {}, {})};
     std::optional<double> offset;

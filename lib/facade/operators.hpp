@@ -76,6 +76,12 @@ void check_wall_values(const Convolution& convolution, const WallValues& values)
 Application apply_with_walls(const Convolution& convolution, const RecipePtr& source, const WallValues& values,
                              const Call& call);
 
+bool is_complex(const WallValues& values);
+
+/// The same for the two `parts` of a complex source, and `values` that may be complex.
+Application apply_to_parts_with_walls(const Convolution& convolution, std::span<const RecipePtr> parts,
+                                      const WallValues& values, const Call& call);
+
 /// `given` less a constant that would only be added to the result, and cost its gradient digits.
 WallValues without_offset(const Convolution& convolution, const WallValues& given, const Call& call);
 

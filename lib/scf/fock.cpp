@@ -147,16 +147,18 @@ std::pair<std::vector<PairPotential>, double> Fock::pair_potentials(const Fields
         for (std::size_t j = 0; j < (&first == &second ? i + 1 : second.size()); ++j) pairs.push_back({i, j, {}});
     }
     const double budget = each_ / std::abs(system_.functional.exact_exchange());
-    std::vector<double> energies(pairs.size());
+
     for_each_index(context_, "exchange", pairs.size(), [&](std::size_t n) {
-        auto& [i, j, potential] = pairs[n];
+        auto& [i, j, potential, energy] = pairs[n];
         const Field density = system_.coulomb.pair_density(first[i], second[j], budget, context_);
         if (energy_per_square * dot(density, density) < tuning::negligible * budget) return;
         potential = system_.coulomb(density, budget, context_);
-        energies[n] = (i == j ? 1 : 2) * dot(density, potential);
+        energy = dot(density, potential);
     });
     std::erase_if(pairs, [](const PairPotential& pair) { return !pair.potential.root; });
-    return {std::move(pairs), std::accumulate(energies.begin(), energies.end(), 0.0)};
+    double total = 0;
+    for (const PairPotential& pair : pairs) total += (pair.first == pair.second ? 1 : 2) * pair.energy;
+    return {std::move(pairs), total};
 }
 
 /// The exchange operator on function `n` of the first set of `pairs`, as far as the Helmholtz kernel can tell.
@@ -164,7 +166,7 @@ Field Fock::exchange_on(std::size_t n, const Fields& orbitals, std::span<const P
                         bool is_symmetric) const {
     const SpaceData& space = *system_.space;
     std::vector<SumSource::Product> products;
-    for (const auto& [i, j, potential] : pairs) {
+    for (const auto& [i, j, potential, energy] : pairs) {
         if (i == n || (j == n && is_symmetric))
             products.push_back({-system_.functional.exact_exchange(), potential, orbitals[i == n ? j : i]});
     }

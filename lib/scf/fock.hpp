@@ -33,6 +33,7 @@ struct PairPotential {
     std::size_t first;
     std::size_t second;
     Field potential;
+    double energy = 0;  ///< The integral of the product times its potential.
 };
 
 /// The energy of some orbitals, and the operator that they make. The energy is that of the orbitals as they are, so

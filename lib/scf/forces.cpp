@@ -28,6 +28,10 @@ constexpr double widest_shell = 3;
 constexpr int n_radii = 14;
 constexpr int n_latitudes = 18;
 
+/// A pair whose pull on a shell is under this part of the budget, for each bohr, is left out there. Some hundreds of
+/// those are still far under the forces' tolerance, which goes as the budget's root.
+constexpr double least_pull = 0.01;
+
 /// One point of a shell, and the stress there.
 struct StressPoint {
     Vector normal;
@@ -110,16 +114,20 @@ private:
 /// The density of one spin and its three derivatives, at a shell's points.
 using DensityColumns = std::array<std::vector<double>, 4>;
 
-void add_orbital(StressShell& shell, const Field& orbital, const Fields& gradient, double occupation,
-                 DensityColumns& density) {
+/// Returns the orbital's norm in the shell.
+double add_orbital(StressShell& shell, const Field& orbital, const Fields& gradient, double occupation,
+                   DensityColumns& density) {
     const std::vector<double> values = shell.values_of(orbital);
     const std::vector<Vector> slopes = shell.vectors_of(gradient);
+    double square = 0;
     for (std::size_t n = 0; n < values.size(); ++n) {
         shell.add(n, stretched(slopes[n], -occupation), slopes[n], 0);
         shell.points[n].pull = moved(shell.points[n].pull, -occupation * values[n] / 2, slopes[n]);
         density[0][n] += occupation * values[n] * values[n];
+        square += shell.points[n].volume * values[n] * values[n];
         for (int axis = 0; axis < 3; ++axis) density[axis + 1][n] += 2 * occupation * values[n] * slopes[n][axis];
     }
+    return std::sqrt(square);
 }
 
 void add_functional(StressShell& shell, const Functional& functional, const std::vector<DensityColumns>& densities) {
@@ -173,16 +181,26 @@ Forces forces_of(const System& system, const Fock& fock) {
     zeros.fill(std::vector<double>(shells.front().points.size()));
     std::vector densities(shells.size(), std::vector(orbitals.size(), zeros));
     for (std::size_t spin = 0; spin < orbitals.size(); ++spin) {
-        for (const Field& orbital : orbitals[spin]) {
-            with_gradient(orbital, [&](std::size_t n, const Fields& gradient) {
-                add_orbital(shells[n], orbital, gradient, occupation, densities[n][spin]);
+        Rows norms(orbitals[spin].size(), std::vector<double>(shells.size()));
+        for (std::size_t i = 0; i < norms.size(); ++i) {
+            with_gradient(orbitals[spin][i], [&](std::size_t n, const Fields& gradient) {
+                norms[i][n] = add_orbital(shells[n], orbitals[spin][i], gradient, occupation, densities[n][spin]);
             });
         }
         for (const PairPotential& pair : fock.pairs(spin)) {
             const double factor =
                 -system.functional.exact_exchange() * occupation * (pair.first == pair.second ? 1 : 2);
+            // A field's stress adds up to its pull on the pair's own charge in the shell.
+            const auto pulls = [&](std::size_t n) {
+                return std::abs(factor) * norms[pair.first][n] * norms[pair.second][n] *
+                           std::sqrt(std::abs(pair.energy)) >
+                       least_pull * fock.budget();
+            };
+            bool is_felt = false;
+            for (std::size_t n = 0; n < shells.size(); ++n) is_felt = is_felt || pulls(n);
+            if (!is_felt) continue;
             with_gradient(pair.potential, [&](std::size_t n, const Fields& gradient) {
-                shells[n].add_field(factor, shells[n].vectors_of(gradient));
+                if (pulls(n)) shells[n].add_field(factor, shells[n].vectors_of(gradient));
             });
         }
     }

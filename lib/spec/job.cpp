@@ -94,6 +94,22 @@ JobFunction JobReader::finish(const Entry& function, const FunctionParts& parts,
     return read;
 }
 
+WallValues JobReader::read_wall_values(const Entry& entry) const {
+    keys::check(entry, "wall_values");
+    if (job.source.is_vector) entry.fail("these are for one function, and the source is a vector field");
+    const int dimension = job.space->geometry.dimension();
+    WallValues values;
+    for (std::size_t n = 0; n < values.size(); ++n) {
+        const auto value = entry.find(wall_names[n]);
+        if (!value) continue;
+        if (value->is_object()) keys::check(*value, "formula");
+        values[n] =
+            value->is_object() ? read_described(*value, definitions, dimension) : read_constant(*value, dimension);
+    }
+    facade::check_wall_values(*job.convolution, values);
+    return values;
+}
+
 void JobReader::read_source(const Entry& source, const KernelSpec* kernel, const std::vector<Cavity>& cavities) {
     const FunctionParts parts = open(source);
     read_domain(parts, cavities);
@@ -101,7 +117,9 @@ void JobReader::read_source(const Entry& source, const KernelSpec* kernel, const
         finish(source, parts, true, job.space->geometry.has_phases() ? Complexity::complex : Complexity::either);
     job.holds_in_both_norms = !job.names_norm;
     if (kernel != nullptr) make_convolution(*kernel);
-    if (kernel != nullptr && facade::is_complex(*job.convolution) && !job.source.is_complex)
+    if (kernel != nullptr && root.find("wall_values")) job.wall_values = read_wall_values(root["wall_values"]);
+    if (kernel != nullptr && !job.source.is_complex &&
+        (facade::is_complex(*job.convolution) || facade::is_complex(job.wall_values.value_or(WallValues()))))
         job.source = finish(source, parts, true, Complexity::complex);
     job.defaults.is_complex = job.source.is_complex;
     const std::size_t n_parts = job.source.is_complex ? 2 : 1;

@@ -84,6 +84,8 @@ public:
     Job job;
 
 private:
+    [[nodiscard]] WallValues read_wall_values(const Entry& entry) const;
+
     void read_task();
 
     std::filesystem::path folder_;

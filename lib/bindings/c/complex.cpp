@@ -1,6 +1,7 @@
 // Complex functions, scattering and Bloch's states.
 
 #include <fmt/format.h>
+#include <cmath>
 
 #include "bindings/c/arguments.hpp"
 #include "facade/bound_states.hpp"
@@ -8,6 +9,7 @@
 #include "facade/complex_sources.hpp"
 #include "facade/estimates.hpp"
 #include "facade/functions.hpp"
+#include "facade/sets.hpp"
 #include "job/report/report.hpp"
 #include "spec/keys.hpp"
 #include "spec/read_operator.hpp"
@@ -136,6 +138,15 @@ greenleaf_status greenleaf_complex_function_evaluate(const greenleaf_complex_fun
     });
 }
 
+greenleaf_status greenleaf_complex_function_error_at(const greenleaf_complex_function* complex_function,
+                                                     size_t n_points, const double* points, double* errors) {
+    return status_of([&] {
+        const ComplexField& field = held(complex_function);
+        for (const Vector& point : points_argument(field[0].space->geometry.dimension(), n_points, points, errors))
+            *errors++ = facade::complex_error_at(field, point).value_or(std::nan(""));
+    });
+}
+
 greenleaf_status greenleaf_complex_function_integral(const greenleaf_complex_function* complex_function,
                                                      greenleaf_complex* integral) {
     return give_number(integral, "integral", [&] { return facade::complex_integral(held(complex_function)); });
@@ -252,6 +263,16 @@ greenleaf_status greenleaf_complex_orthonormalize(size_t count, greenleaf_comple
                                                   const char* options, greenleaf_complex_function** results) {
     return give_complex(results, count, [&] {
         return facade::orthonormalize_complex(complex_set(count, functions, "functions"), execution_of(options));
+    });
+}
+
+greenleaf_status greenleaf_accelerator_next_complex(greenleaf_accelerator* accelerator, size_t count,
+                                                    greenleaf_complex_function* const* before,
+                                                    greenleaf_complex_function* const* after, const char* options,
+                                                    greenleaf_complex_function** results) {
+    return give_complex(results, count, [&] {
+        return facade::paired(facade::accelerate(*held(accelerator), parts_in(complex_set(count, before, "before")),
+                                                 parts_in(complex_set(count, after, "after")), execution_of(options)));
     });
 }
 

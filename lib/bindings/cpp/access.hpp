@@ -98,6 +98,13 @@ ComplexField complex_field_of(const ComplexFunction<D>& function) {
 }
 
 template <int D>
+std::vector<ComplexField> complex_fields_of(const std::vector<ComplexFunction<D>>& functions) {
+    std::vector<ComplexField> fields(functions.size());
+    std::ranges::transform(functions, fields.begin(), complex_field_of<D>);
+    return fields;
+}
+
+template <int D>
 ComplexFunction<D> as_complex(const ComplexField& field) {
     return Access::of_parts<D>({as_function<D>(field[0]), as_function<D>(field[1])});
 }

@@ -6,17 +6,6 @@
 #include "facade/functions.hpp"
 
 namespace greenleaf::internal {
-namespace {
-
-template <int D>
-std::vector<ComplexField> complex_fields_of(const std::vector<ComplexFunction<D>>& functions) {
-    std::vector<ComplexField> fields(functions.size());
-    std::ranges::transform(functions, fields.begin(), complex_field_of<D>);
-    return fields;
-}
-
-}  // namespace
-
 template <int D>
 auto ComplexCalls<D>::project(const Space<D>& space, const greenleaf::Source<D>& source, const Execution& execution)
     -> Value {
@@ -142,6 +131,11 @@ template <int D>
 std::vector<Complex> ComplexFunction<D>::operator()(std::span<const Point<D>> points,
                                                     const Execution& execution) const {
     return facade::evaluate_complex(internal::complex_field_of(*this), internal::as_rows<D>(points), execution);
+}
+
+template <int D>
+std::optional<double> ComplexFunction<D>::error_at(const Point<D>& point) const {
+    return facade::complex_error_at(internal::complex_field_of(*this), internal::as_vector<D>(point));
 }
 
 GREENLEAF_CLASS(class ComplexFunction)

@@ -1,6 +1,8 @@
 #include "facade/sets.hpp"
 #include "bindings/cpp/access.hpp"
+#include "facade/complex_functions.hpp"
 #include "facade/operators.hpp"
+#include "greenleaf/complex.hpp"
 #include "greenleaf/sets.hpp"
 
 namespace greenleaf {
@@ -68,6 +70,17 @@ std::vector<Function<D>> Accelerator<D>::next(const std::vector<Function<D>>& be
         as_functions<D>(facade::accelerate(state, fields_of<D>(before), fields_of<D>(after), execution));
     data_ = internal::Handle(internal::frozen(std::move(state)));
     return mixed;
+}
+
+template <int D>
+std::vector<ComplexFunction<D>> Accelerator<D>::next_complex(const std::vector<ComplexFunction<D>>& before,
+                                                     const std::vector<ComplexFunction<D>>& after,
+                                                     const Execution& execution) {
+    const auto parts_of = [](const auto& functions) {
+        return as_functions<D>(internal::parts_in(internal::complex_fields_of(functions)));
+    };
+    return internal::as_complex_set<D>(
+        facade::paired(fields_of<D>(next(parts_of(before), parts_of(after), execution))));
 }
 
 GREENLEAF_FUNCTION(project_each)

@@ -43,15 +43,14 @@ Outcome run_dielectric(DielectricSpec spec, const Job& job, const Call& call) {
     const Solve once = [&](const Job& posed) {
         const auto start = Clock::now();
         spec.with_gradient = needs_gradient(posed);
-        const DielectricOutcome done =
-            facade::solve_dielectric(posed.space, spec, *job.source.components.front(), call);
+        const DielectricParts done = facade::solve_dielectric_on_parts(posed.space, spec, job.source.components, call);
         if (!energy) energy = {done.reaction_energy, done.reaction_energy_error};
         n_steps += done.n_steps;
         n_applications += done.n_applications;
         Outcome outcome;
-        outcome.sources = {done.source};
-        outcome.results = {done.result};
-        outcome.gradients = done.gradient;
+        outcome.sources = done.sources;
+        outcome.results = done.results;
+        outcome.gradients = done.gradients;
         outcome.mean_removed = done.mean_removed;
         outcome.seconds.apply = seconds_since(start);
         return outcome;
@@ -83,8 +82,6 @@ TaskRun read_dielectric(JobReader& reader, double scale) {
     if (ions) cavities.push_back(*ions);
 
     reader.read_source(reader.source_entry(), nullptr, cavities);
-    if (reader.job.source.is_complex)
-        reader.source_entry().fail("a dielectric takes a real source, without Bloch's phases; solve for each part");
     reader.read_requests();
     if (reader.job.source.is_vector)
         reader.source_entry().fail("dielectric acts on one function, and this is a vector field");

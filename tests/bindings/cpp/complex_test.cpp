@@ -28,6 +28,13 @@ TEST_CASE("complex functions take the calls of real ones") {
     CHECK(std::abs(project_complex(space, i * Source<1>::formula("x") * f)({0.4}) - 0.4 * i * value) < 1e-8);
     CHECK(limit_depth(f, 2).depth() == 2);
     CHECK_THROWS_AS(project(space, f), InputError);
+    CHECK(std::abs(f({0.4}) - value) <= f.error_at({0.4}).value_or(0));
+
+    // Without mixing, this iteration diverges.
+    Accelerator<1> accelerator;
+    std::vector state{0.0 * f};
+    for (int step = 0; step < 4; ++step) state = accelerator.next(state, std::vector{2.0 * i * state[0] + f});
+    CHECK(std::abs(state[0]({0.4}) - value / (1.0 - 2.0 * i)) < 1e-5);
 }
 
 TEST_CASE("a wave leaves a source, passes a reflectionless well, and gains Bloch's phase") {

@@ -22,6 +22,7 @@ ARGUMENTS = {"Argument", "Boundaries", "Domain", "Ends", "Gaussian", "Solvent"}
 
 # The calls of C++ that C reaches under another name, mostly through a job's JSON. C has no traces.
 IN_C = {
+    "Accelerator.next": ["accelerator_next", "accelerator_next_complex"],
     "ComplexFunction.operator()": ["complex_function_evaluate"],
     **{f"ComplexFunction.{name}": ["complex_function_describe"] for name in ("n_leaves", "depth", "error_estimate", "warnings")},
     "Function.operator()": ["function_evaluate"],

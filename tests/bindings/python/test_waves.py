@@ -195,3 +195,51 @@ def test_a_lossless_scatterer_takes_out_what_it_sends_around():
     assert found.cross_section == approx(2 * pi * np.mean(np.abs(found.far_field) ** 2), rel=1e-5)
     with pytest.raises(gl.ToleranceError, match="radians"):
         gl.scatter(space, 30, "50*exp(-r^2)", incident=[1, 0])
+
+
+def test_complex_values_on_walls_give_the_complex_harmonic_function():
+    domain = {"lower": [0, 0], "upper": [1, 1], "boundary": "dirichlet"}
+    walls = dict.fromkeys(["x_lower", "x_upper", "y_lower", "y_upper"], "exp(x + i*y)")
+    found = gl.Operator(gl.Space(**domain, norm="max"), kernels.poisson())(wall_values=walls)
+    assert abs(found(0.3, 0.6) - np.exp(0.3 + 0.6j)) <= found.error_at(0.3, 0.6) <= 3e-6
+    assert found.values_and_gradients(0.3, 0.6)[1] == approx(np.exp(0.3 + 0.6j) * np.array([1, 1j]), abs=1e-4)
+    job = {"domain": domain, "operator": {"kind": "poisson"}, "wall_values": {key: {"formula": it} for key, it in walls.items()}}
+    report = gl.run(job | {"probes": [[0.3, 0.6]], "gradient": True})
+    assert complex(*report["probes"][0].values()) == approx(np.exp(0.3 + 0.6j), abs=3e-6)
+    assert complex(*report["probe_gradients"][0][1].values()) == approx(1j * np.exp(0.3 + 0.6j), abs=3e-6)
+
+
+def test_a_dielectric_takes_a_complex_source():
+    domain = {"lower": [0], "upper": [2 * pi], "boundary": "periodic"}
+    source = "(2 + cos(x) + i*sin(x)) * exp(i*x)"  # for the permittivity 2 + cos(x) and the result exp(ix)
+    found = gl.solve_dielectric(gl.Space(**domain, norm="max"), source, permittivity="2 + cos(x)", with_gradient=True)
+    assert found.result(X % 6) == approx(np.exp(1j * (X % 6)), abs=1.5e-6)
+    assert found.gradient[0](X % 6) == approx(1j * np.exp(1j * (X % 6)), abs=1.5e-6)
+    job = {"domain": domain, "operator": {"kind": "dielectric", "permittivity": {"formula": "2 + cos(x)"}}, "source": {"formula": source}}
+    assert complex(*gl.run(job | {"probes": [[1]]})["probes"][0].values()) == approx(np.exp(1j), abs=1.5e-6)
+    with pytest.raises(gl.InputError, match="real source"):
+        gl.solve_dielectric(gl.Space(**domain), source, permittivity=2, screening=1, ions="boltzmann")
+
+
+def test_points_and_plans_take_complex_charges():
+    found = gl.apply_at(kernels.coulomb(), gl.Source.points([[0, 0, 0], [0, 3, 4]], [1j, 2 - 1j]), with_gradient=True)
+    assert found.values == approx([0.4 - 0.2j, 0.2j]) and found.gradients[1] == approx(np.array([0, -3j, -4j]) / 125)
+    assert gl.apply_at(kernels.coulomb(), 2j * gl.Source.points([[0, 0, 0]]), [[0, 0, 4]]).values == approx([0.5j])
+    wave = np.exp(2j * pi * np.arange(64) / 64)
+    solution = gl.GridPlan(gl.Space([0], [2 * pi], boundary="periodic"), [64], kernels.poisson())(wave)
+    assert solution.potential == approx(wave, abs=1e-6) and solution.energy == approx(pi) and solution.result(1) == approx(np.exp(1j))
+
+
+def test_sets_and_vector_fields_take_complex_functions():
+    ring = gl.Space([0], [2 * pi], boundary="periodic", tolerance=1e-8)
+    wave = gl.project(ring, "exp(2*i*x)")
+    screened = gl.apply_each([gl.Operator(ring, kernels.helmholtz(mu)) for mu in (1, 2)], [wave, wave])
+    assert [it(1) for it in screened] == approx([np.exp(2j) / 5, np.exp(2j) / 8])
+    assert gl.divergence([wave])(1) == approx(2j * np.exp(2j), abs=1e-5)
+    accelerator, state = gl.Accelerator(), [0 * wave]
+    for _ in range(4):  # without mixing, this iteration diverges
+        state = accelerator.next(state, [2j * state[0] + wave])
+    assert state[0](1) == approx(np.exp(2j) / (1 - 2j), abs=1e-5)
+    plane = gl.project(gl.Space([0, 0], [1, 1]), "x*exp(i*y)")
+    assert gl.plane_average(plane)(0.7) == approx(np.exp(0.7j) / 2)
+    assert plane.plot().images[-1].get_array().max() == approx(1)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, ComplexValuesError, number_array
 from ._callables import Vectorised
-from ._complex import ComplexFunction, complex_functions, conj, pairs_of
+from ._complex import ComplexFunction, complex_functions, conj, from_parts, pairs_of
 from ._errors import InputError, expect
 from ._execution import Execution, Running, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of, is_complex
@@ -174,12 +174,15 @@ def gradient(function: Function, **execution: Unpack[Execution]) -> tuple[Functi
 def divergence(field: Sequence[Function], **execution: Unpack[Execution]) -> Function:
     """The divergence of a vector field, which is a function for each axis."""
     components = components_of(field)
+    parts = zip(*pairs_of(components)) if is_complex(*components) else [tuple(field_of(it) for it in components)]
     with calling(execution) as caller:
-        return functions_of([_core.divergence(caller, [field_of(it) for it in components])], components)[0]
+        return from_parts([_core.divergence(caller, list(it)) for it in parts], is_complex(*components), components)[0]
 
 
 def plane_average(function: Function, axis: int | None = None, **execution: Unpack[Running]) -> Function:
     """The exact mean over the planes across an axis or a cell's vector, by default the last, as a function of the height."""
+    if isinstance(function, ComplexFunction):
+        return ComplexFunction(*(plane_average(it, axis, **execution) for it in (function.real, function.imag)))
     field = field_of(function)
     with calling(cast(Execution, execution)) as caller:
         return functions_of([_core.plane_average(caller, field, field.dimension() - 1 if axis is None else axis)])[0]

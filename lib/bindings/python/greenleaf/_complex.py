@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,13 @@ class ComplexFunction(Function):
 
     def __init__(self, real: Function, imaginary: Function | None = None) -> None:
         self._parts = _core.complex_from(field_of(real), None if imaginary is None else field_of(imaginary))
+
+    _deferred_parts: tuple[Function, Function]
+
+    @cached_property
+    def _parts(self) -> list[_core.Field]:
+        """Only a plan's result is made without its parts, which are computed when they are first used."""
+        return _core.complex_from(*(field_of(it) for it in self._deferred_parts))
 
     @property
     def _field(self) -> _core.Field:
@@ -70,6 +78,12 @@ class ComplexFunction(Function):
         with calling(execution) as caller:
             return np.asarray(_core.evaluate_complex(caller, self._parts, rows)).view(complex).reshape(rows.shape[:-1])[()]
 
+    def error_at(self, *points: ArrayLike, **execution: Unpack[Execution]) -> Any:
+        """The estimated moduli of the values' errors, or None if there is no `error_estimate`."""
+        if self.error_estimate is None:
+            return None
+        return np.hypot(*(it.error_at(*points, **execution) for it in functions_of(self._parts, [self])))
+
     def __abs__(self) -> Function:
         return gl.map([self.real, self.imag], np.hypot)
 
@@ -89,6 +103,17 @@ def complex_functions(pairs: Iterable[Sequence[_core.Field]], made_from: Iterabl
         functions.append(function)
     warn((text for it in functions for text in it.warnings), (text for it in made_from for text in it.warnings))
     return functions
+
+
+def deferred_complex(real: Function, imaginary: Function) -> Function:
+    function = ComplexFunction.__new__(ComplexFunction)
+    function._deferred_parts = real, imaginary
+    return function
+
+
+def from_parts(fields: Sequence[_core.Field], has_complex: bool, made_from: Iterable[Function] = ()) -> list[Function]:
+    """Real functions, or complex ones from all of their real parts and then all imaginary ones."""
+    return complex_functions(_core.paired(list(fields)), made_from) if has_complex else functions_of(fields, made_from)
 
 
 def pairs_of(functions: Iterable[Function]) -> list[list[_core.Field]]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from . import _core
+from ._complex import from_parts
 from ._errors import InputError, expect
-from ._execution import Execution, Unpack, calling
-from ._function import Function, functions_of
+from ._execution import Execution, Unpack
+from ._function import Function
 from ._source import SourceLike, Sources
 from ._space import Space
 
@@ -45,10 +46,13 @@ def solve_dielectric(
     if ions not in ("linear", "boltzmann"):
         raise InputError(f"ions is {ions!r}; give 'linear' or 'boltzmann'")
     given = Sources([source, permittivity, *([] if screening is None else [screening])], expect(space, Space, "space"))
-    with calling(execution) as caller:
-        density, medium, *salt = given.recipes(caller)
-        field, slopes, energy, n_iterations, mean_removed, error = _core.solve_dielectric(
-            caller, space._space, density, medium, salt[0] if salt else None, ions == "boltzmann", scale, with_gradient
-        )
-    result, *gradient = functions_of([field, *slopes], given.functions)
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> tuple[Any, ...]:
+        density, medium, *salt = recipes
+        parts = _core.Recipe.parts_of(density) if density.is_complex else [density]
+        return _core.solve_dielectric(caller, space._space, parts, medium, salt[0] if salt else None, ions == "boltzmann", scale, with_gradient)
+
+    fields, slopes, energy, n_iterations, mean_removed, error = given.run(execution, work)
+    (result,) = from_parts(fields, len(fields) == 2, given.functions)
+    gradient = from_parts(slopes, len(fields) == 2, [*given.functions, result])
     return DielectricSolution(result, energy, n_iterations, mean_removed, error, tuple(gradient))

@@ -92,6 +92,8 @@ class Function:
 
     def values_and_gradients(self, *points: ArrayLike, **execution: Unpack[Execution]) -> tuple[Any, Any]:
         """The values, and along one more axis the slopes of the same polynomials, which have a digit or two fewer."""
+        if is_complex(self):
+            return self(*points, **execution), np.stack([it(*points, **execution) for it in gl.gradient(self, **execution)], axis=-1)
         rows = points_of(points, self._field.dimension())
         with calling(execution) as caller:
             values, gradients = _core.values_and_gradients(caller, self._field, rows)

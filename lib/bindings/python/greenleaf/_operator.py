@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, real_array
-from ._complex import complex_functions
+from ._complex import complex_functions, deferred_complex, from_parts
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, deferred_function, functions_of
@@ -87,20 +87,20 @@ class Operator:
         self, source: SourceLike | Sequence[SourceLike] = 0, *, wall_values: WallValues | None = None, **execution: Unpack[Execution]
     ) -> Solution:
         """The same result, as a `Solution`."""
-        sources = Sources.of_field(source, self._space)
         given = dict(wall_values or {})
         if given.keys() - set(WALLS) or (given and isinstance(source, (list, tuple))):
             raise InputError(f"wall_values has the keys {list(given)}; give some of {', '.join(WALLS)}, and one source")
+        sources = Sources.of_field(source, self._space, list(given.values()))
 
         def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> tuple[Any, ...]:
-            if (has_complex or self._operator.is_complex) and not given:
-                return complex_functions, *_core.solve_complex(caller, self._operator, recipes)
-            values = dict(zip(given, Sources(list(given.values()), self._space).recipes(caller)))
-            return functions_of, *_core.solve(caller, self._operator, recipes, [values.get(name) for name in WALLS if values])
+            count = len(recipes) - len(given)
+            values = dict(zip(given, recipes[count:]))
+            has_complex = has_complex or self._operator.is_complex
+            return has_complex, *_core.solve(caller, self._operator, recipes[:count], [values.get(it) for it in WALLS if values], has_complex)
 
-        wrap, resolved, fields, mean_removed, *seconds = sources.run(execution, work)
-        both = wrap(resolved + fields, sources.functions)
-        given_back, results = tuple(both[: len(resolved)]), tuple(both[len(resolved) :])
+        has_complex, resolved, fields, mean_removed, *seconds = sources.run(execution, work)
+        given_back = tuple(from_parts(resolved, has_complex, sources.functions))
+        results = tuple(from_parts(fields, has_complex, [*sources.functions, *given_back]))
         is_list = isinstance(source, (list, tuple))
         is_vector = is_list if len(results) == len(given_back) else len(results) > 1
         return Solution(given_back if is_list else given_back[0], results if is_vector else results[0], mean_removed, *seconds)
@@ -120,7 +120,7 @@ class Operator:
 
         def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> list[Function]:
             if has_complex or self._operator.is_complex:
-                return complex_functions([_core.solve_complex(caller, self._operator, [it])[1][0] for it in recipes], each.functions)
+                return complex_functions([_core.apply_complex(caller, self._operator, [it])[0] for it in recipes], each.functions)
             return functions_of(_core.apply_to_each(caller, self._operator, recipes), each.functions)
 
         return each.run(execution, work)
@@ -166,7 +166,11 @@ class GridPlan:
         self._plan = _core.GridPlan(self._operator._operator, [*self._shape, 1, 1])
 
     def __call__(self, density: ArrayLike, **execution: Unpack[Execution]) -> GridSolution:
-        """Solves for an array of the plan's shape."""
+        """Solves for an array of the plan's shape. In the energy, a complex density is conjugated."""
+        if np.iscomplexobj(density):
+            real, imaginary = self(np.real(density), **execution), self(np.imag(density), **execution)
+            result = deferred_complex(real.result, imaginary.result)
+            return GridSolution(real.potential + 1j * imaginary.potential, real.energy + imaginary.energy, result)
         values = real_array(density, "the density is")
         if values.shape != self._shape:
             raise InputError(f"the density has the shape {values.shape}; give the plan's, {self._shape}")

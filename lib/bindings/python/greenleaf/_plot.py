@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+import greenleaf as gl  # for the modules that stand on this one
+
 from ._arrays import Array, points_of
 from ._errors import InputError
 
@@ -33,7 +35,8 @@ def _leaves_cut(function: Function, fixed: dict[int, float]) -> tuple[Array, Arr
     space = function.space
     if space.cell:  # its leaves may lie at any slant
         return np.empty((0, space.dimension)), np.empty((0, space.dimension))
-    rows = np.asarray(function._field.leaf_boxes()).reshape(-1, 1 + 2 * space.dimension)
+    parts = function._parts if isinstance(function, gl.ComplexFunction) else [function._field]
+    rows = np.concatenate([np.asarray(it.leaf_boxes()) for it in parts]).reshape(-1, 1 + 2 * space.dimension)
     lower, upper = np.split(rows[:, 1:], 2, axis=1)
     cut = np.ones(len(rows), dtype=bool)
     for axis, at in fixed.items():
@@ -53,6 +56,8 @@ def plot(
     **style: Any,
 ) -> Any:
     """Draws a curve, or a plane in colour, with matplotlib. Returns the axes.
+
+    A complex function is drawn as the curves of its two parts, or in a plane as its modulus.
 
     Args:
         ax: The axes to draw in; by default the current ones.
@@ -87,13 +92,13 @@ def plot(
     if fixed:
         ax.set_title(", ".join(f"{AXES[axis]} = {at:g}" for axis, at in fixed.items()))
     if len(shown) == 1:
-        ax.plot(lines[0], values, **style)
+        ax.plot(lines[0], np.column_stack([values.real, values.imag]) if np.iscomplexobj(values) else values, **style)
         if leaves:
             ax.vlines(starts[:, shown[0]], 0, 1, transform=ax.get_xaxis_transform(), **EDGES)
     else:
         # A pixel is centred on its sample.
         extent = [end + side * (line[1] - line[0]) / 2 for line in lines for end, side in ((line[0], -1), (line[-1], 1))]
-        ax.figure.colorbar(ax.imshow(values, origin="lower", extent=extent, **style), ax=ax)
+        ax.figure.colorbar(ax.imshow(np.abs(values) if np.iscomplexobj(values) else values, origin="lower", extent=extent, **style), ax=ax)
         ax.set_ylabel(AXES[shown[1]])
         if leaves:
             corners = zip(starts[:, shown], ends[:, shown])

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Array, points_of, real_array
 from ._errors import InputError, expect, warn
-from ._execution import Execution, Unpack, calling
+from ._execution import Execution, Unpack
 from ._kernel import Kernel
-from ._source import Source, SourceLike
+from ._source import Source, SourceLike, Sources
 
 
 class ValuesAt(NamedTuple):
@@ -43,6 +43,19 @@ def _dimension_of(sources: list[Source], points: ArrayLike | None, domain: Mappi
     return known[0] if known else shape[-1] if shape and 1 <= shape[-1] <= 3 else 1
 
 
+def _joined(real: Any, imaginary: Any) -> ValuesAt:
+    has_gradients = real.gradients is not None
+    return ValuesAt(
+        real.values + 1j * imaginary.values,
+        real.gradients + 1j * imaginary.gradients if has_gradients else None,
+        np.hypot(real.errors, imaginary.errors),
+        np.hypot(real.gradient_errors, imaginary.gradient_errors) if has_gradients else None,
+        max(real.error_estimate, imaginary.error_estimate),
+        real.mean_removed,
+        real.n_components,
+    )
+
+
 def apply_at(
     kernel: Kernel | Mapping[str, Any],
     source: SourceLike | Sequence[SourceLike],
@@ -68,26 +81,33 @@ def apply_at(
     given: Any = source
     sources = [Source(it) for it in (given if is_list else [given])]
     dimension = _dimension_of(sources, points, domain)
-    with calling(execution) as caller:
-        recipes = [it._recipe(caller, dimension) for it in sources]
-        if points is None:
-            points = np.asarray(_core.places(recipes)).reshape(-1, 3)[:, :dimension]
-            if not any(it._points() for it in sources):
-                raise InputError("the source has no point charges; give the points at which the values are wanted")
-        rows = points_of((points,), dimension)
-        job = {"domain": domain, "norm": norm}
-        count, values, slopes, errors, slope_errors, estimate, mean_removed, warnings = _core.apply_at(
-            caller, chosen._kernel, recipes, rows, job, with_gradient
+    if points is None and not any(it._points() for it in sources):
+        raise InputError("the source has no point charges; give the points at which the values are wanted")
+
+    def on_real(caller: _core.Caller, recipes: list[_core.Recipe], rows: Array) -> ValuesAt:
+        count, values, slopes, errors, slope_errors, estimate, mean_removed, own_warnings = _core.apply_at(
+            caller, chosen._kernel, recipes, rows, {"domain": domain, "norm": norm}, with_gradient
         )
+        warnings.extend(own_warnings)
+        places = rows.shape[:-1]
+        shape = (*places, count) if count > 1 or (is_list and len(sources) == 1) else places
+        return ValuesAt(
+            np.asarray(values).reshape(shape),
+            np.asarray(slopes).reshape(*shape, dimension) if with_gradient else None,
+            np.asarray(errors).reshape(places),
+            np.asarray(slope_errors).reshape(places) if with_gradient else None,
+            estimate,
+            mean_removed,
+            count,
+        )
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> ValuesAt:
+        rows = points_of((np.asarray(_core.places(recipes)).reshape(-1, 3)[:, :dimension] if points is None else points,), dimension)
+        if not has_complex:
+            return on_real(caller, recipes, rows)
+        return _joined(*(on_real(caller, list(alike), rows) for alike in zip(*map(_core.Recipe.parts_of, recipes))))
+
+    warnings: list[str] = []
+    found = Sources(sources, dimension).run(execution, work)
     warn(warnings)
-    places = rows.shape[:-1]
-    shape = (*places, count) if count > 1 or (is_list and len(sources) == 1) else places
-    return ValuesAt(
-        np.asarray(values).reshape(shape),
-        np.asarray(slopes).reshape(*shape, dimension) if with_gradient else None,
-        np.asarray(errors).reshape(places),
-        np.asarray(slope_errors).reshape(places) if with_gradient else None,
-        estimate,
-        mean_removed,
-        count,
-    )
+    return found

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Array, number_array
-from ._complex import complex_functions, pairs_of
+from ._complex import all_parts, complex_functions, from_parts, pairs_of
 from ._errors import InputError, expect
 from ._execution import Execution, Unpack, calling
 from ._function import Function, components_of, field_of, functions_of, is_complex
@@ -41,8 +41,13 @@ def apply_each(operators: Sequence[Operator], sources: Iterable[SourceLike], **e
     if not held:
         raise InputError("the list of operators is empty; give one for each source")
     each = Sources(list(sources), operators[0].space)
-    with calling(execution) as caller:
-        return functions_of(_core.apply_each(caller, held, each.recipes(caller)), each.functions)
+
+    def work(caller: _core.Caller, recipes: list[_core.Recipe], has_complex: bool) -> list[Function]:
+        if (has_complex or any(it.is_complex for it in held)) and len(held) == len(recipes):
+            return complex_functions([_core.apply_complex(caller, one, [it])[0] for one, it in zip(held, recipes)], each.functions)
+        return functions_of(_core.apply_each(caller, held, recipes), each.functions)
+
+    return each.run(execution, work)
 
 
 def inner_products(
@@ -104,6 +109,7 @@ class Accelerator:
 
     def next(self, before: Sequence[Function], after: Sequence[Function], **execution: Unpack[Execution]) -> list[Function]:
         """Records that a step took `before` to `after`, and returns where to start the next."""
+        has_complex = is_complex(*components_of(before), *components_of(after))
         with calling(execution) as caller:
-            mixed = self._accelerator.next(caller, _fields(before), _fields(after))
-        return functions_of(mixed, components_of(after))
+            mixed = self._accelerator.next(caller, *(all_parts(it) if has_complex else _fields(it) for it in (before, after)))
+        return from_parts(mixed, has_complex, components_of(after))

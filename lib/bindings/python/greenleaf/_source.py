@@ -126,7 +126,7 @@ class Source:
         if isinstance(at, (str, os.PathLike)):
             source = Source._of("points", {"file": os.path.abspath(at), "units": units})
         else:
-            rows, sizes = real_array(at, "at is"), real_array(charges, "the charges are")
+            rows, sizes = real_array(at, "at is"), number_array(charges, "the charges are")
             rows = rows.reshape(-1, 1) if rows.ndim < 2 else rows
             if rows.ndim != 2 or sizes.shape not in ((), rows.shape[:1]):
                 raise InputError(f"at and charges have the shapes {rows.shape} and {sizes.shape}; give a row for each charge")
@@ -135,9 +135,13 @@ class Source:
         return source
 
     def _charges(self) -> _core.Recipe:
+        if self._contents is None and len(self._details) == 1:
+            self._contents = _core.Recipe.from_point_file(*self._details)
         if self._contents is None:
-            read: Any = _core.Recipe.from_point_file if len(self._details) == 1 else _core.Recipe.from_points
-            self._contents = read(*self._details)
+            rows, charges = self._details
+            self._contents = _core.Recipe.from_points(rows, np.ascontiguousarray(charges.real))
+            if np.iscomplexobj(charges):
+                self._contents = _core.Recipe.with_imaginary(self._contents, _core.Recipe.from_points(rows, charges.imag.copy()))
         return self._contents
 
     def _points(self) -> list[_core.Recipe]:
@@ -312,22 +316,23 @@ class Source:
 class Sources:
     """The sources of one call."""
 
-    def __init__(self, values: Sequence[SourceLike], space: Space) -> None:
+    def __init__(self, values: Sequence[SourceLike], space: Space | int) -> None:
+        """`space` may be just its dimension."""
         self._sources = [Source(value) for value in values]
-        self._dimension = space.dimension
+        self._dimension = space if isinstance(space, int) else space.dimension
         self.functions = [function for source in self._sources for function in source._functions()]
 
     @staticmethod
-    def of_field(value: SourceLike | Sequence[SourceLike], space: Space) -> Sources:
-        """From one source, or from a list with one for each axis."""
+    def of_field(value: SourceLike | Sequence[SourceLike], space: Space, more: Sequence[SourceLike] = ()) -> Sources:
+        """From one source, or from a list with one for each axis, and then any `more`."""
         if not isinstance(value, (list, tuple)):
-            return Sources([value], space)  # type: ignore[list-item]
+            return Sources([value, *more], space)  # type: ignore[list-item]
         if len(value) != space.dimension:
             raise InputError(
                 f"found a list of {len(value)}; a vector field has a source for each of the {space.dimension} axes. For "
                 "many sources use apply_to_each, and for samples an array"
             )
-        return Sources(value, space)
+        return Sources([*value, *more], space)
 
     def recipes(self, caller: _core.Caller) -> list[_core.Recipe]:
         return [source._recipe(caller, self._dimension) for source in self._sources]

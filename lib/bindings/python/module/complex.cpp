@@ -26,12 +26,6 @@ ComplexField complex_map(Caller& caller, const std::vector<ComplexField>& fields
     return caller.run([&](const Call& call) { return facade::map_complex(fields, change_all, call); });
 }
 
-auto complex_solution(const Convolution& op, std::span<const RecipePtr> sources, const Call& call) {
-    const Application done = facade::apply_to_parts(op, parts_of(sources), call);
-    return std::tuple(paired(done.sources), paired(done.results), done.mean_removed, done.project_seconds,
-                      done.apply_seconds);
-}
-
 ComplexRows complex_matrix_of(std::span<const ComplexField> left, const std::optional<RecipePtr>& between,
                               std::span<const ComplexField> right, const Call& call) {
     return facade::complex_matrix(left, between.value_or(nullptr), right, call);
@@ -62,7 +56,7 @@ void bind_complex(py::module_& module) {
     module.def("complex_integral", facade::complex_integral);
     module.def("evaluate_complex", with_caller(complex_values_at));
     module.def("map_complex", complex_map);
-    module.def("solve_complex", with_caller(complex_solution));
+    module.def("apply_complex", with_caller(facade::apply_complex));
     module.def("complex_matrix", with_caller(complex_matrix_of));
     module.def("scatter", with_caller(scattered));
     module.def("measure_complex_error", with_caller(complex_error));

@@ -5,6 +5,7 @@
 #include "bindings/cpp/access.hpp"
 #include "facade/at_points.hpp"
 #include "facade/bound_states.hpp"
+#include "facade/complex_sources.hpp"
 #include "facade/dielectric.hpp"
 #include "facade/grid_plan.hpp"
 #include "facade/points.hpp"
@@ -42,13 +43,19 @@ OperatorPtr operator_of(Caller& caller, const SpacePtr& space, const greenleaf::
     return calls_python ? unlocked([&] { return make(Execution{.max_threads = 1}); }) : caller.run(make);
 }
 
-/// `walls` is empty, or has an entry for each wall.
+/// `walls` is empty, or has an entry for each wall. A complex solution has all real parts, and then all imaginary ones.
 auto solution_of(const Convolution& op, std::span<const RecipePtr> sources, std::span<const OptionalRecipe> walls,
-                 const Call& call) {
+                 bool is_complex, const Call& call) {
     WallValues values;
     for (std::size_t n = 0; n < walls.size(); ++n) values.at(n) = walls[n].value_or(nullptr);
-    const Application done =
-        walls.empty() ? facade::apply(op, sources, call) : facade::apply_with_walls(op, sources.front(), values, call);
+    const auto solve = [&] {
+        if (!is_complex)
+            return walls.empty() ? facade::apply(op, sources, call)
+                                 : facade::apply_with_walls(op, sources.front(), values, call);
+        return walls.empty() ? facade::apply_to_parts(op, parts_of(sources), call)
+                             : facade::apply_to_parts_with_walls(op, parts_of(sources), values, call);
+    };
+    const Application done = solve();
     return std::tuple(done.sources, done.results, done.mean_removed, done.project_seconds, done.apply_seconds);
 }
 
@@ -73,12 +80,12 @@ auto solution_on_grid(const facade::GridPlan& plan, const ArrayView& density, co
     return std::pair(outcome.energy, outcome.potential);
 }
 
-auto solution_in_dielectric(const SpacePtr& space, const Recipe& source, const RecipePtr& permittivity,
+auto solution_in_dielectric(const SpacePtr& space, std::span<const RecipePtr> parts, const RecipePtr& permittivity,
                             const OptionalRecipe& screening, bool boltzmann, double scale, bool with_gradient,
                             const Call& call) {
     const DielectricSpec spec{permittivity, screening.value_or(nullptr), boltzmann, scale, with_gradient};
-    const auto done = facade::solve_dielectric(space, spec, source, call);
-    return std::tuple(done.result, done.gradient, done.reaction_energy, done.n_steps, done.mean_removed,
+    const auto done = facade::solve_dielectric_on_parts(space, spec, parts, call);
+    return std::tuple(done.results, done.gradients, done.reaction_energy, done.n_steps, done.mean_removed,
                       done.reaction_energy_error);
 }
 

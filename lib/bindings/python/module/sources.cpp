@@ -132,6 +132,8 @@ void bind_sources(py::module_& module) {
         .def_static("times", facade::times)
         .def_static("complex_times", facade::complex_times)
         .def_static("from_complex_function", facade::from_complex_function)
+        .def_static("with_imaginary", facade::with_imaginary)
+        .def_static("parts_of", facade::periodic_parts_of)
         .def_property_readonly("is_complex", [](const Recipe& recipe) { return recipe.imaginary != nullptr; })
         .def("domain", [](const Recipe& recipe) { return python_of(domain_as_json(facade::domain_of(recipe))); });
     module.def("places", places_in);
