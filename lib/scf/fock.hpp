@@ -83,7 +83,7 @@ private:
     Context& context_;
     Orbitals orbitals_;
     double budget_;
-    double each_;  ///< The share of the budget for one orbital or one pair.
+    double each_;  ///< The share of the budget for one orbital.
     std::vector<OfSpin> spins_;
     Field density_;
 

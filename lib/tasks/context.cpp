@@ -62,11 +62,11 @@ void Context::count_task(const char* stage) {
     run_isolated([&] { execution_.on_progress({stage, n_tasks_done_.load()}); });
 }
 
-void Context::record_task(const char* name, Clock::time_point start, double duration) {
+void Context::record_task(const char* name, Clock::time_point start, double duration, double work) {
     const std::size_t thread = std::hash<std::thread::id>{}(std::this_thread::get_id());
     const std::scoped_lock lock(trace_mutex_);
     trace_->events.push_back({name, thread, std::chrono::duration<double>(start - trace_->origin).count(), duration});
-    trace_->work += duration;
+    trace_->work += work;
 }
 
 void Context::record_graph(double span, double seconds) {

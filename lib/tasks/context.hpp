@@ -62,10 +62,11 @@ public:
     /// Counts a finished task, and now and then reports progress.
     void count_task(const char* stage);
 
-    void record_task(const char* name, Clock::time_point start, double duration);
+    /// `work` is the duration without that of the task's own graphs.
+void record_task(const char* name, Clock::time_point start, double duration, double work);
     void record_graph(double span, double seconds);
 
-    /// In a traced call without nested graphs, the rest of its time is serial steps.
+    /// In a traced call, the rest of its time is serial steps.
     [[nodiscard]] double seconds_in_graphs() const { return seconds_in_graphs_; }
 
 private:

@@ -35,6 +35,11 @@ struct Running {
     const void* graph = nullptr;
     Clock::time_point start;
     double chain = 0;
+    double in_graphs = 0;    ///< The time so far in graphs of its own,
+    double their_spans = 0;  ///< and what that would be on enough threads.
+
+    /// The time that it has taken so far on the critical path.
+    [[nodiscard]] double span() const { return seconds_since(start) - in_graphs + their_spans; }
 };
 thread_local Running running;
 
@@ -67,7 +72,7 @@ public:
             }
         }
         const bool timed = context_.tracing() && running.graph == this;
-        release(*node, timed ? running.chain + seconds_since(running.start) : 0);
+        release(*node, timed ? running.chain + running.span() : 0);
     }
 
     void run() {
@@ -97,7 +102,10 @@ public:
         // Only TBB can leave tasks undone; on one thread they would form a cycle, or be reserved and never started.
         GREENLEAF_ASSERT(is_done || context_.n_threads() > 1);
         if (!is_done) throw Cancelled("the TBB group that the call ran in was cancelled");
-        if (context_.tracing() && span) context_.record_graph(*span, seconds_since(start));
+        if (!context_.tracing() || !span) return;
+if (running.graph == nullptr) return context_.record_graph(*span, seconds_since(start));
+running.in_graphs += seconds_since(start);
+running.their_spans += *span;
     }
 
 private:
@@ -175,7 +183,7 @@ private:
         });
     }
 
-    /// Returns the time taken, if tracing.
+    /// Returns the time taken on the critical path, if tracing.
     double run_body(Node& node) {
         if (!node.body) return 0;
         const FloatMode mode;
@@ -187,11 +195,11 @@ private:
         }
         const Clock::time_point start = Clock::now();
         const Running outer = std::exchange(running, {this, start, node.chain});
-        body();
-        running = outer;
-        const double duration = seconds_since(start);
-        context_.record_task(node.name, start, duration);
-        return duration;
+guarded(body);
+        const Running own = std::exchange(running, outer);
+const double duration = seconds_since(start);
+context_.record_task(node.name, start, duration, duration - own.in_graphs);
+return duration - own.in_graphs + own.their_spans;
     }
 
     template <class Work>
