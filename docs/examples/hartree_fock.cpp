@@ -1,14 +1,19 @@
 // The closed-shell Hartree-Fock energy of a small molecule, at the basis-set limit; docs/hartree-fock.md explains it.
 //
-//     hartree_fock FILE [TOLERANCE [EXPECTED_ENERGY]]      FILE is an XYZ, a Molden or an fchk file.
+//     hartree_fock [--local] FILE [TOLERANCE [EXPECTED_ENERGY]]      FILE is an XYZ, a Molden or an fchk file.
+//
+// With --local, Slater's density functional takes the place of exact exchange, which makes this Kohn and Sham's method.
 //
 // The tests run this with: lithium_hydride.xyz 1e-4 -7.987352238
+// The tests run this with: --local helium.xyz 1e-4 -2.723640
 
 #include <algorithm>
 #include <cmath>
 #include <greenleaf/greenleaf.hpp>
 #include <iostream>
+#include <numbers>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace gl = greenleaf;
@@ -47,13 +52,33 @@ Functions repulsion_on(const Functions& orbitals, const gl::Execution& accuracy)
     return gl::project_each(space, terms, {.tolerance = 10 * tolerance});
 }
 
+/// The same with Slater's functional in place of K, and the part of its energy that the Fock matrix lacks.
+std::pair<Functions, double> local_repulsion_on(const Functions& orbitals, const gl::Execution& accuracy) {
+    const gl::Space<3> space = orbitals.front().space();
+    gl::Function<3> density(space);
+    for (const gl::Function<3>& orbital : orbitals) density += 2 * gl::multiply(orbital, orbital, accuracy);
+    const gl::Function<3> hartree = gl::Operator(space, gl::kernels::coulomb())(
+        density, {.tolerance = accuracy.tolerance, .absolute_tolerance = 30 * accuracy.tolerance});
+
+    const auto slater = [](double rho, double value) { return -std::cbrt(3 * rho / std::numbers::pi) * value; };
+    Sources terms;
+    double lacking = 0;
+    for (const gl::Function<3>& orbital : orbitals) {
+        const gl::Function<3> exchange = gl::map(std::array{density, orbital}, slater, accuracy);
+        terms.push_back(gl::Source<3>(hartree) * orbital + exchange);
+        lacking += gl::dot(orbital, exchange) / 2;
+    }
+    return {gl::project_each(space, terms, accuracy), lacking};
+}
+
 struct Step {
     double energy = 0;  ///< Of the orbitals that went in, without the nuclei's repulsion.
     Functions orbitals{};
 };
 
-Step step_from(const Functions& orbitals, const gl::Source<3>& nuclei, const gl::Execution& accuracy) {
-    const Functions repulsion = repulsion_on(orbitals, accuracy);
+Step step_from(const Functions& orbitals, const gl::Source<3>& nuclei, bool is_local, const gl::Execution& accuracy) {
+    const auto [repulsion, lacking] =
+        is_local ? local_repulsion_on(orbitals, accuracy) : std::pair(repulsion_on(orbitals, accuracy), 0.0);
     const gl::Matrix kinetic = gl::kinetic_matrix(orbitals);
     const gl::Matrix attraction = gl::inner_products(orbitals, nuclei, orbitals, accuracy);
     const gl::Matrix two_electron = gl::inner_products(orbitals, repulsion);
@@ -61,7 +86,7 @@ Step step_from(const Functions& orbitals, const gl::Source<3>& nuclei, const gl:
         return kinetic[i][j] + attraction[i][j] + two_electron[i][j];
     };
 
-    Step step;
+    Step step{lacking};
     std::vector<gl::Operator<3>> greens;
     Sources sources;
     for (std::size_t i = 0; i < orbitals.size(); ++i) {
@@ -76,7 +101,7 @@ Step step_from(const Functions& orbitals, const gl::Source<3>& nuclei, const gl:
     return step;
 }
 
-double hartree_fock(const gl::Molecule& molecule, double tolerance) {
+double hartree_fock(const gl::Molecule& molecule, double tolerance, bool is_local) {
     const gl::Space<3> space(molecule.domain(), {.tolerance = tolerance});
     const gl::Source<3> nuclei = molecule.nuclear_potential();
     Functions orbitals = molecule.starting_orbitals(space, 0, {.tolerance = 1e-3});
@@ -86,7 +111,7 @@ double hartree_fock(const gl::Molecule& molecule, double tolerance) {
     for (int number = 1; number <= 50; ++number) {
         const double wanted = std::max(tolerance, std::min(1e-3, residual * residual / 100));
         const gl::Execution accuracy{.tolerance = wanted, .absolute_tolerance = wanted};
-        const Step step = step_from(orbitals, nuclei, accuracy);
+        const Step step = step_from(orbitals, nuclei, is_local, accuracy);
         const double energy = step.energy + molecule.nuclear_repulsion();
         residual = 0;
         for (std::size_t i = 0; i < orbitals.size(); ++i)
@@ -100,12 +125,14 @@ double hartree_fock(const gl::Molecule& molecule, double tolerance) {
 }
 
 int main(int argc, char** argv) try {
-    if (argc < 2) throw gl::InputError("give a molecule's file, and perhaps a tolerance");
-    const double tolerance = argc > 2 ? std::stod(argv[2]) : 1e-5;
+    const bool is_local = argc > 1 && std::string(argv[1]) == "--local";
+    const std::vector<std::string> words(argv + (is_local ? 2 : 1), argv + argc);
+    if (words.empty()) throw gl::InputError("give a molecule's file, and perhaps a tolerance");
+    const double tolerance = words.size() > 1 ? std::stod(words[1]) : 1e-5;
     std::cout.precision(11);
-    const double energy = hartree_fock(gl::Molecule::read(argv[1]), tolerance);
-    if (argc < 4) return 0;
-    const double error = energy / std::stod(argv[3]) - 1;
+    const double energy = hartree_fock(gl::Molecule::read(words[0]), tolerance, is_local);
+    if (words.size() < 3) return 0;
+    const double error = energy / std::stod(words[2]) - 1;
     std::cout << "relative error " << error << '\n';
     return std::abs(error) <= tolerance ? 0 : 1;
 } catch (const std::exception& error) {

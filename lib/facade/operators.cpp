@@ -191,13 +191,6 @@ Application apply(const Convolution& convolution, std::span<const RecipePtr> com
 
 Application apply_to_parts(const Convolution& convolution, std::span<const RecipePtr> parts, const Call& call) {
     const std::size_t count = parts.size() / 2;
-    if (std::ranges::any_of(convolution.workspaces(), [](const Workspace& one) { return one.form.after_laplacian; })) {
-        Application apart = facade::apply(convolution, parts, call);
-        for (std::size_t n = 0; n < count; ++n)
-            std::tie(apart.results[n], apart.results[count + n]) =
-                std::tuple_cat(under_one_ledger({apart.results[n], apart.results[count + n]}));
-        return apart;
-    }
     Context& context = call.context_for(*convolution.space());
     const Convolution whole = convolution.on_complex();
     const Convolution working = for_call(whole, call);

@@ -16,10 +16,6 @@ namespace greenleaf::internal::kernel {
 using std::numbers::pi;
 
 OperatorForm on_each_component(OperatorForm form, int n_components) {
-    if (form.after_laplacian) {
-        throw InputError(
-            "kind: an unbounded operator cannot act on a vector field; apply it to each component on its own");
-    }
     for (const Coupling& coupling : std::exchange(form.couplings, {})) {
         for (int n = 0; n < n_components; ++n)
             form.couplings.push_back({n * form.n_outputs + coupling.output, n * form.n_inputs + coupling.input,
@@ -32,7 +28,7 @@ OperatorForm on_each_component(OperatorForm form, int n_components) {
 
 OperatorForm on_both_parts(OperatorForm form) {
     if (form.n_parts == 2) return form;
-    if (form.after_laplacian) throw InputError("kind: an unbounded operator cannot take Bloch's phases");
+
     form.n_parts = 2;
     return on_each_component(std::move(form), 2);
 }

@@ -146,8 +146,8 @@ std::pair<std::vector<PairPotential>, double> Fock::pair_potentials(const Fields
     for (std::size_t i = 0; system_.functional.exact_exchange() != 0 && i < first.size(); ++i) {
         for (std::size_t j = 0; j < (&first == &second ? i + 1 : second.size()); ++j) pairs.push_back({i, j, {}});
     }
-    // Each pair loses about a third of its own budget, and the losses have one sign.
-const double budget = each_ / std::abs(system_.functional.exact_exchange()) / std::max(1.0, static_cast<double>(second.size()) / 2);
+    // Each pair loses a good part of its own budget, and the losses have one sign.
+    const double budget = each_ / std::abs(system_.functional.exact_exchange()) / static_cast<double>(second.size());
 
     for_each_index(context_, "exchange", pairs.size(), [&](std::size_t n) {
         auto& [i, j, potential, energy] = pairs[n];

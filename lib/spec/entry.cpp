@@ -79,6 +79,7 @@ bool Entry::truth() const {
 
 double Entry::number() const {
     if (json_->is_number()) return json_->get<double>();
+    if (is_object() && find("im")) fail("found a complex number; give a real one");
     const auto* quoted = json_->get_ptr<const std::string*>();
     const auto value = quoted != nullptr ? parse_number(*quoted) : std::nullopt;
     if (!value) expected("a finite number");

@@ -209,4 +209,8 @@ double size_of_slow_waves(const Workspace& workspace, const Fields& sources, Con
     return size;
 }
 
+Stage stage_of_terms(const Workspace& workspace, Mixture terms, const Goal& goal) {
+    return (workspace.space->geometry.is_cut() ? terms_in_cell : terms_on_tree)(workspace, std::move(terms), goal);
+}
+
 }  // namespace greenleaf::internal::operators

@@ -9,6 +9,9 @@ namespace greenleaf::internal::operators {
 /// too, and works `spare_order` under the order of its inputs. `workspace` must outlive the stage.
 Stage terms_in_cell(const Workspace& workspace, Mixture terms, const Goal& goal);
 
+/// The stage that applies Gaussian `terms` in any geometry. `workspace` must outlive it.
+Stage stage_of_terms(const Workspace& workspace, Mixture terms, const Goal& goal);
+
 /// The size of the slowest waves of the result, which is far cheaper to find than a pilot run in a sheared brick. It is
 /// zero where they say nothing.
 double size_of_slow_waves(const Workspace& workspace, const Fields& sources, Context& context);

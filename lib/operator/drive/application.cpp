@@ -14,8 +14,9 @@
 #include "function/refinement/decompose.hpp"
 #include "greenleaf/errors.hpp"
 #include "operator/cell/cell_terms.hpp"
-#include "operator/cell/oscillating.hpp"
 #include "operator/drive/operands.hpp"
+#include "operator/oscillating/outgoing.hpp"
+#include "operator/oscillating/propagator.hpp"
 #include "tasks/float_mode.hpp"
 #include "tree/lattice.hpp"
 #include "tree/prune.hpp"
@@ -49,7 +50,7 @@ Stage stage_of(const Workspace& workspace, double precision, const Goal& goal) {
 
 /// Whether a cell's stage takes the Laplacian of a copy of the source, which it cannot refine any further.
 bool needs_smooth_copy(const Workspace& workspace) {
-    return workspace.form.after_laplacian && workspace.space->geometry.is_sheared();
+    return workspace.form.after_laplacian && workspace.space->geometry.is_cut();
 }
 
 /// One summand with its operands, which makes one try after another.

@@ -8,9 +8,9 @@
 
 #include "function/orders.hpp"
 #include "greenleaf/errors.hpp"
-#include "operator/cell/oscillating.hpp"
 #include "operator/drive/application.hpp"
 #include "operator/drive/operands.hpp"
+#include "operator/oscillating/outgoing.hpp"
 
 namespace greenleaf::internal::operators {
 

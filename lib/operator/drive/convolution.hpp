@@ -63,7 +63,7 @@ public:
     /// Whether it acts on the parts of complex functions, which `n_components` and `n_results` then count.
     [[nodiscard]] bool is_complex() const { return workspaces().front().form.n_parts == 2; }
 
-    /// The same operator on those parts, whose errors then count together. It must not act on the Laplacian.
+    /// The same operator on those parts, whose errors then count together.
     [[nodiscard]] Convolution on_complex() const;
 
     /// The tolerance that its kernel was fitted for, or 0 if it needed no fit.

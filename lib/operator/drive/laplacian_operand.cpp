@@ -5,6 +5,7 @@
 #include <optional>
 
 #include <fmt/format.h>
+#include <deque>
 
 #include "function/calculus/calculus.hpp"
 #include "function/error/pointwise.hpp"
@@ -155,7 +156,8 @@ void refine_unless_rough(AdaptiveTree& tree, const CostModel& cost_model, double
     }
 }
 
-class LaplacianOperand final : public Operands {
+/// One of the `Operands`.
+class LaplacianOperand {
 public:
     LaplacianOperand(const Workspace& workspace, const Source& source, Context& context)
         : workspace_(workspace),
@@ -168,7 +170,7 @@ public:
 
     /// The source is resolved in its own norm, where a jump does no harm. Each detail is taken for its slowest wave,
     /// since the operator magnifies the others.
-    double survey(double /*enough*/) override {
+    double survey() {
         const auto& [geometry, accuracy] = space_;
         const CostModel own = cost_model_of(geometry, accuracy.order, Norm::l2);
         while (tree_.improve(own, tuning::stages::pilot_error * tree_.size())) {
@@ -184,21 +186,21 @@ public:
     }
 
     /// The source's leaves and those of its Laplacian share the error as squares.
-    void resolve(double allowed, Effort /*effort*/) override {
-        const bool is_sheared = space_.geometry.is_sheared();
-        const double each = is_sheared ? allowed : allowed / std::sqrt(2);
+    void resolve(double allowed) {
+        const bool is_cut = space_.geometry.is_cut();
+        const double each = is_cut ? allowed : allowed / std::sqrt(2);
         refine_unless_rough(tree_, cost_model_, each, 1);
-        if (is_sheared) return make_redundant(*tree_.root(), space_.geometry, space_.accuracy.order, context_);
+        if (is_cut) return make_redundant(*tree_.root(), space_.geometry, space_.accuracy.order, context_);
 
         laplacian_.emplace(workspace_.space, tree_, spares_noise_, context_);
         refine_unless_rough(*laplacian_, workspace_.source_costs, each, tuning::safety);
     }
 
-    [[nodiscard]] Fields fields() const override {
-        return {laplacian_ ? laplacian_->field() : Field{workspace_.space, tree_.root(), {}}};
+    [[nodiscard]] Field field() const {
+        return laplacian_ ? laplacian_->field() : Field{workspace_.space, tree_.root(), {}};
     }
 
-    void book(Ledger& ledger, double size) override {
+    void book(Ledger& ledger, double size) {
         ledger.book(tree_.error_part(), tree_.error(cost_model_));
         if (!laplacian_) return;
         ledger.book(tree_.error_part(), laplacian_->error(workspace_.source_costs));
@@ -209,14 +211,14 @@ public:
         ledger.book(spares_noise_ ? error_part::rounding : error_part::source, rounding);
     }
 
-    void pass_errors_to(Family& result) const override {
+    void pass_errors_to(Family& result) const {
         if (!laplacian_) return;  // A smooth copy's errors are a tenth of the others.
         inherit_errors(result, *laplacian_->field().root, space_.geometry, workspace_.gain_on_tails, true);
         inherit_errors(result, *tree_.root(), space_.geometry, gains_on_steps(workspace_.form, space_), true);
     }
 
-    [[nodiscard]] Fields sources() const override {
-        return {{workspace_.space, tree_.root(), warnings_about(source_, *tree_.root())}};
+    [[nodiscard]] Field source() const {
+        return {workspace_.space, tree_.root(), warnings_about(source_, *tree_.root())};
     }
 
 private:
@@ -231,6 +233,44 @@ private:
     bool spares_noise_ = true;
 };
 
+/// The components of a vector field or the parts of a complex function, whose errors add as squares.
+class LaplacianOperands final : public Operands {
+public:
+    LaplacianOperands(const Workspace& workspace, std::span<const Source> sources, Context& context) {
+        for (const Source& source : sources) parts_.emplace_back(workspace, source, context);
+    }
+
+    double survey(double /*enough*/) override {
+        double size = 0;
+        for (LaplacianOperand& part : parts_) size = std::hypot(size, part.survey());
+        return size;
+    }
+
+    void resolve(double allowed, Effort /*effort*/) override {
+        for (LaplacianOperand& part : parts_) part.resolve(allowed / std::sqrt(parts_.size()));
+    }
+
+    void book(Ledger& ledger, double size) override {
+        for (LaplacianOperand& part : parts_) part.book(ledger, size);
+    }
+
+    void pass_errors_to(Family& result) const override {
+        for (const LaplacianOperand& part : parts_) part.pass_errors_to(result);
+    }
+
+    [[nodiscard]] Fields fields() const override { return of_each(&LaplacianOperand::field); }
+    [[nodiscard]] Fields sources() const override { return of_each(&LaplacianOperand::source); }
+
+private:
+    [[nodiscard]] Fields of_each(Field (LaplacianOperand::*get)() const) const {
+        Fields all(parts_.size());
+        std::ranges::transform(parts_, all.begin(), get);
+        return all;
+    }
+
+    std::deque<LaplacianOperand> parts_;
+};
+
 }  // namespace
 
 CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space) {
@@ -242,8 +282,9 @@ CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space
     return costs;
 }
 
-std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const Source& source, Context& context) {
-    return std::make_unique<LaplacianOperand>(workspace, source, context);
+std::unique_ptr<Operands> laplacian_operands(const Workspace& workspace, std::span<const Source> sources,
+                                             Context& context) {
+    return std::make_unique<LaplacianOperands>(workspace, sources, context);
 }
 
 }  // namespace greenleaf::internal::operators

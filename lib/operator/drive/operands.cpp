@@ -135,7 +135,7 @@ private:
 }  // namespace
 
 std::unique_ptr<Operands> operands_of(const Workspace& workspace, std::span<const Source> sources, Context& context) {
-    if (workspace.form.after_laplacian) return laplacian_operand(workspace, sources.front(), context);
+    if (workspace.form.after_laplacian) return laplacian_operands(workspace, sources, context);
     return std::make_unique<PlainOperands>(workspace, sources, context);
 }
 

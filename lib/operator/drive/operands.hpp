@@ -33,13 +33,15 @@ public:
     [[nodiscard]] virtual Fields sources() const = 0;
 };
 
-/// The sources themselves, or those of `laplacian_operand` if the form asks for it. The arguments must outlive the
+/// The sources themselves, or those of `laplacian_operands` if the form asks for it. The arguments must outlive the
 /// result.
 std::unique_ptr<Operands> operands_of(const Workspace& workspace, std::span<const Source> sources, Context& context);
 
-/// Minus the weak Laplacian of the source. On a sheared brick, whose stage takes that later, it is the source itself.
-/// The source is resolved the more tightly the finer the scale, and one that is too rough gets a `SingularityError`.
-std::unique_ptr<Operands> laplacian_operand(const Workspace& workspace, const Source& source, Context& context);
+/// Minus the weak Laplacian of each source. In a cell or with phases, whose stage takes that later, it is the source
+/// itself. The source is resolved the more tightly the finer the scale, and one that is too rough gets a
+/// `SingularityError`.
+std::unique_ptr<Operands> laplacian_operands(const Workspace& workspace, std::span<const Source> sources,
+                                             Context& context);
 
 /// What the errors of a function on `space` cost under `form`, which acts on its Laplacian.
 CostModel costs_under_laplacian(const OperatorForm& form, const SpaceData& space);

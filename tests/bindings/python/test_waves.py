@@ -243,3 +243,16 @@ def test_sets_and_vector_fields_take_complex_functions():
     plane = gl.project(gl.Space([0, 0], [1, 1]), "x*exp(i*y)")
     assert gl.plane_average(plane)(0.7) == approx(np.exp(0.7j) / 2)
     assert plane.plot().images[-1].get_array().max() == approx(1)
+
+
+@pytest.mark.parametrize("domain", [{"lower": [0, 0], "upper": [2 * pi, 5], "boundary": "periodic"}, {"cell": [[2 * pi, 0], [0, 5]]}, {"cell": [[2 * pi, 0], [2 * pi, 5]]}])
+def test_the_fractional_laplacian_takes_blochs_phases(domain):
+    crystal = gl.Space(**domain, bloch=[0.3, 0.2], norm="max", tolerance=1e-5)
+    found = gl.Operator(crystal, kernels.fractional_laplacian(0.4))("exp(i*(1.3*x + 0.2*y))")
+    assert found(X % 6, 1) == approx((1.3**2 + 0.2**2) ** 0.4 * np.exp(1j * (1.3 * (X % 6) + 0.2)), abs=2e-5)
+
+
+def test_the_fractional_laplacian_holds_both_parts_to_their_joint_size():
+    ring = gl.Operator(gl.Space([0], [2 * pi], boundary="periodic", norm="max"), kernels.fractional_laplacian(0.5))
+    assert ring("cos(3*x) + 1e-9*i*sin(x)")(X % 6) == approx(3 * np.cos(3 * (X % 6)), abs=3e-6)
+    assert ring("i*cos(3*x)")(X % 6) == approx(3j * np.cos(3 * (X % 6)), abs=3e-6)

@@ -26,7 +26,7 @@ Json json_of(py::handle value, const std::string& path, std::size_t depth) {
         if (!std::isfinite(number)) throw refuse(fmt::format("found {}; give a finite number", number));
         return number;
     }
-    if (PyComplex_Check(value.ptr()) != 0 && path.ends_with("wavenumber"))
+    if (PyComplex_Check(value.ptr()) != 0)
         return {{"re", json_of(value.attr("real"), path)}, {"im", json_of(value.attr("imag"), path)}};
     if (py::hasattr(value, "tolist")) return json_of(value.attr("tolist")(), path, depth + 1);
     if (py::hasattr(value, "items")) {
