@@ -16,9 +16,10 @@ N_POINTS = 80
 N_TURNS = 5
 
 
-def whole_job(program: Path, file: Path) -> dict[str, float]:
+def whole_job(program: Path, file: Path, *wanted: str) -> dict[str, float]:
+    """By default it writes a cube."""
     with tempfile.TemporaryDirectory() as scratch:
-        options = ["-o", f"{scratch}/esp.cube", "--points", str(N_POINTS), "--threads", "1"]
+        options = [*(wanted or ("-o", f"{scratch}/esp.cube", "--points", str(N_POINTS))), "--threads", "1"]
         start = time.perf_counter()
         with subprocess.Popen([program, "esp", file, *options], stdout=subprocess.DEVNULL) as process:
             _, status, usage = os.wait4(process.pid, 0)
@@ -41,6 +42,7 @@ def run_esp(build: Path) -> Figures:
             turn = whole_job(build / "greenleaf", file := folder / f"{name}.molden")
             if name == "benzene":
                 turn["pyscf_seconds"] = N_POINTS**3 * float(subprocess.check_output([*pyscf, "time", file]))
+                turn["surface_seconds"] = whole_job(build / "greenleaf", file, "--surface", "0.001", "--charges", "merz_kollman")["seconds"]
             best = figures.setdefault(f"esp/{name}", turn)
             best |= {key: min(it, best[key]) for key, it in turn.items()}
     return figures

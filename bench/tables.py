@@ -69,6 +69,7 @@ def molecules(figures: Figures) -> str:
     if not (jobs := group(figures, "esp/")):
         return text
     growth = [jobs["waters_20"][key] / jobs["waters_2"][key] for key in ("seconds", "peak_mb")]
+    text += f"Benzene's surface and fitted charges take {number(jobs['benzene']['surface_seconds'])} s on one thread.\n\n"
     return text + table(
         "Electrostatic potential on 80^3 points at 1e-5, from the file to the cube, on one thread; PySCF's time is "
         "scaled from 4000 points. 20 waters take {:.1f} times the time of 2, and {:.1f} times the memory".format(*growth),

@@ -224,7 +224,11 @@ Forces forces_of(const System& system, const Fock& fock) {
         for (const double difference : spread) forces.error = std::max(forces.error, std::abs(difference));
         net = moved(net, 1, forces.on_atoms.emplace_back(shell.force(0)));
     }
-    for (const double sum : net) forces.error = std::max(forces.error, std::abs(sum) / std::sqrt(atoms.size()));
+    // The forces should add up to nothing. Their errors go about as the atoms' charges, and may partly cancel.
+    double all_charges = 0;
+    for (const Atom& atom : atoms) all_charges = std::hypot(all_charges, atom.charge);
+    const double share = tuning::margin * std::ranges::max(atoms, {}, &Atom::charge).charge / all_charges;
+    for (const double sum : net) forces.error = std::max(forces.error, share * std::abs(sum));
     return forces;
 }
 

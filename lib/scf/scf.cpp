@@ -46,6 +46,10 @@ constexpr double rough_error = 5e-4;
 /// The errors of about this many electrons' orbitals meet in the force on one atom.
 constexpr double electrons_per_force = 10;
 
+/// In atomic units. A force errs by up to this times the root of the energy that those have left to gain, even if it
+/// has hardly changed in the last step.
+constexpr double force_per_root = 0.2;
+
 /// The iteration has stalled if its error has not halved in this many steps.
 constexpr int most_idle_steps = 30;
 
@@ -260,7 +264,8 @@ private:
 
         const Forces forces = forces_of(*system_, *fock_);
         now_.forces = forces.on_atoms;
-        now_.force_error = before.forces.empty() ? HUGE_VAL : forces.error;
+        const double left = ledger_["iteration"] * std::min(1.0, electrons_per_force / n_electrons_);
+        now_.force_error = before.forces.empty() ? HUGE_VAL : std::max(forces.error, force_per_root * std::sqrt(left));
         for (std::size_t n = 0; n < before.forces.size(); ++n)
             now_.force_error = std::max(now_.force_error, error_from(now_.forces[n], before.forces[n]));
         return now_.force_error <= tolerance_of_forces(tolerance);

@@ -36,6 +36,12 @@ def test_a_force_is_the_slope_of_the_energy_and_a_saved_run_serves_a_nearby_geom
     assert gl.scf(hydrogen(1.7), method, start="h2.glf", absolute_tolerance=1e-6).n_iterations < middle.n_iterations
 
 
+def test_the_errors_of_many_pairs_of_orbitals_stay_within_the_estimate():
+    crystal = gl.Molecule([("He", 3.2 * at) for at in np.indices((3, 3, 3)).reshape(3, -1).T])
+    state = gl.scf(crystal, "hf", absolute_tolerance=1e-2)
+    assert abs(state.energy + 76.8164) <= state.error_estimate <= 1e-2  # the limit, from a run at 3e-5
+
+
 def test_an_ion_in_a_solvent_gains_borns_energy():
     ion, options = gl.Molecule([("Li", (0, 0, 0))]), {"charge": 1, "absolute_tolerance": 1e-3}
     state = gl.scf(ion, "hf", solvent={"permittivity": 20, "radii": {"Li": 2.0}, "radius_factor": 1}, **options)
