@@ -43,6 +43,10 @@ bool are_perpendicular(const GridAxes& axes) {
     });
 }
 
+bool is_mirrored(const GridAxis& axis) {
+    return axis.walls == Boundary::dirichlet || axis.walls == Boundary::neumann;
+}
+
 /// Fills the rest of a period of rows, each of `length` numbers.
 void extend(const GridAxis& axis, double* rows, std::size_t length) {
     if (axis.walls == Boundary::free) return std::fill(rows + axis.count * length, rows + axis.period * length, 0);
@@ -115,6 +119,7 @@ struct GridConvolution::Run {
 
     void transform_planes(const double* input, std::size_t first, std::size_t end) {
         std::vector<double> rows(axes[1].count * axes[2].period);
+        LargeArray<double> plane(plane_size);
         for (std::size_t i = first; i < end; ++i) {
             const double* samples = input + i * n_values;
             std::copy_n(samples, n_values, copy.get() + i * n_values);
@@ -125,15 +130,15 @@ struct GridConvolution::Run {
                 on_rows(j, i) = ConstNumbers(samples, axes[2].count).square().sum();
                 on_columns.col(i) += ConstNumbers(samples, axes[2].count).square();
             }
-            double* plane = waves.get() + i * plane_size;
-            plan.forward_[2](rows.data(), as_waves(plane));
-            extend(axes[1], plane, row_size);
-            plan.forward_[1](as_waves(plane));
+            plan.forward_[2](rows.data(), as_waves(plane.data()));
+            extend(axes[1], plane.data(), row_size);
+            plan.forward_[1](as_waves(plane.data()), as_waves(waves.get() + i * plane_size));
         }
     }
 
     void filter_rows(std::size_t first, std::size_t end) {
-        std::vector<double> table(axes[0].period * row_size);
+        LargeArray<double> table(axes[0].period * row_size);
+        LargeArray<double> spectrum(table.size());
         Eigen::ArrayXd power(n_waves);
         // Most waves of the last axis also stand for their opposites.
         Eigen::ArrayXd multiplicity = Eigen::ArrayXd::Constant(n_waves, 2);
@@ -143,8 +148,8 @@ struct GridConvolution::Run {
             for (std::size_t i = 0; i < axes[0].count; ++i)
                 std::copy_n(waves.get() + i * plane_size + j * row_size, row_size, &table[i * row_size]);
             extend(axes[0], table.data(), row_size);
-            plan.forward_[0](as_waves(table.data()));
-            if (j == 0) total = table[0];
+            plan.forward_[0](as_waves(table.data()), as_waves(spectrum.data()));
+            if (j == 0) total = spectrum[0];
             Eigen::ArrayXd energy = Eigen::ArrayXd::Zero(n_waves);
             Eigen::ArrayXd squares = energy;
             for (std::size_t i = 0; i < axes[0].period; ++i) {
@@ -152,7 +157,7 @@ struct GridConvolution::Run {
                                                              std::min(j, axes[1].period - j)
                                                        : i * axes[1].period + j;
                 const ConstNumbers factors(&symbol.values[row * n_waves], n_waves);
-                multiply(&table[i * row_size], factors.data(), multiplicity.data(), power.data());
+                multiply(&spectrum[i * row_size], factors.data(), multiplicity.data(), power.data());
                 across(i, j) = power.sum();
                 along.col(j) += power;
                 energy += power * ConstNumbers(&symbol.energies[row * n_waves], n_waves);
@@ -160,7 +165,14 @@ struct GridConvolution::Run {
             }
             energies[j] = energy.sum();
             result_squares[j] = squares.sum();
-            plan.backward_[0](as_waves(table.data()));
+            if (is_mirrored(axes[1]) && j > 0 && j + 1 < axes[1].count) {
+                const std::size_t image = axes[1].period - j;
+                across.col(image) = across.col(j);
+                along.col(image) = along.col(j);
+                energies[image] = energies[j];
+                result_squares[image] = result_squares[j];
+            }
+            plan.backward_[0](as_waves(spectrum.data()), as_waves(table.data()));
             for (std::size_t i = 0; i < axes[0].count; ++i)
                 std::copy_n(&table[i * row_size], row_size, waves.get() + i * plane_size + j * row_size);
         }
@@ -179,10 +191,12 @@ struct GridConvolution::Run {
 
     void restore_planes(double* output, std::size_t first, std::size_t end) const {
         std::vector<double> rows(axes[1].count * axes[2].period);
+        LargeArray<double> plane(plane_size);
         for (std::size_t i = first; i < end; ++i) {
-            Complex* plane = as_waves(waves.get() + i * plane_size);
-            plan.backward_[1](plane);
-            plan.backward_[2](plane, rows.data());
+            double* const own = waves.get() + i * plane_size;
+            if (is_mirrored(axes[1])) extend(axes[1], own, row_size);
+            plan.backward_[1](as_waves(own), as_waves(plane.data()));
+            plan.backward_[2](as_waves(plane.data()), rows.data());
             for (std::size_t j = 0; j < axes[1].count; ++j)
                 std::copy_n(&rows[j * axes[2].period], axes[2].count, output + i * n_values + j * axes[2].count);
         }
@@ -257,8 +271,8 @@ GridConvolution::GridConvolution(OperatorForm form, const SpaceData& space, cons
     const auto n_waves = static_cast<std::ptrdiff_t>(axes[2].n_waves());
     for (const auto& [transforms, sign] :
          {std::pair(&forward_, Fft::Sign::forward), {&backward_, Fft::Sign::backward}}) {
-        *transforms = {Fft::of_columns(axes[0].period, n_waves, n_waves, sign),
-                       Fft::of_columns(axes[1].period, n_waves, n_waves, sign),
+        *transforms = {Fft::between_tables(axes[0].period, n_waves, sign),
+                       Fft::between_tables(axes[1].period, n_waves, sign),
                        Fft::of_real_rows(axes[1].count, axes[2].period, sign)};
     }
 }
@@ -278,15 +292,17 @@ std::optional<GridResult> GridConvolution::operator()(std::span<const double> in
         context, axes_[0].count,
         [&](std::size_t first, std::size_t end) { run.transform_planes(input.data(), first, end); }, is_small);
     context.check_stop();
+    // Between mirrors, the waves of the second axis are their own images too.
     for_each_range(
-        context, axes_[1].period, [&](std::size_t first, std::size_t end) { run.filter_rows(first, end); }, is_small);
+        context, is_mirrored(axes_[1]) ? axes_[1].count : axes_[1].period,
+        [&](std::size_t first, std::size_t end) { run.filter_rows(first, end); }, is_small);
     context.check_stop();
 
     // The errors act as a change of the samples would, so they are bounded at every point.
     double n_mirrored = 1;
     Frame steps = cartesian_frame;
     for (int axis = 0, n = 0; axis < 3; ++axis) {
-        if (axes_[axis].walls == Boundary::dirichlet || axes_[axis].walls == Boundary::neumann) n_mirrored *= 2;
+        if (is_mirrored(axes_[axis])) n_mirrored *= 2;
         if (axes_[axis].step != Vector{}) steps[n++] = stretched(axes_[axis].step, geometry_.length());
     }
     const double volume = std::abs(signed_volume(steps));

@@ -19,6 +19,7 @@ unsigned planner_flags() {
 /// The planner reads only the alignment of its arrays, and whether they are the same.
 struct alignas(16) Placeholders {
     fftw_complex waves{};
+    fftw_complex other_waves{};
     double value = 0;
 };
 
@@ -40,6 +41,18 @@ Fft Fft::of_columns(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, std::ptrdif
 
 void Fft::operator()(Complex* table) const {
     fftw_execute_dft(plan_.get(), for_fftw(table), for_fftw(table));
+}
+
+Fft Fft::between_tables(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, Sign sign) {
+    const fftw_iodim64 rows{n_rows, n_columns, n_columns};
+    const fftw_iodim64 columns{n_columns, 1, 1};
+    Placeholders at;
+    return Fft(fftw_plan_guru64_dft(1, &rows, 1, &columns, &at.waves, &at.other_waves, static_cast<int>(sign),
+                                    planner_flags() | FFTW_DESTROY_INPUT));
+}
+
+void Fft::operator()(Complex* from, Complex* to) const {
+    fftw_execute_dft(plan_.get(), for_fftw(from), for_fftw(to));
 }
 
 Fft Fft::of_real_rows(std::ptrdiff_t n_rows, std::ptrdiff_t length, Sign sign) {

@@ -24,6 +24,10 @@ public:
     static Fft of_columns(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, std::ptrdiff_t stride, Sign sign);
     void operator()(Complex* table) const;
 
+    /// The same from one table into another, which is faster. The first is overwritten.
+    static Fft between_tables(std::ptrdiff_t n_rows, std::ptrdiff_t n_columns, Sign sign);
+    void operator()(Complex* from, Complex* to) const;
+
     /// Transforms between rows of `length` real numbers and rows of their first `length / 2 + 1` waves. The backward
     /// transform overwrites the waves.
     static Fft of_real_rows(std::ptrdiff_t n_rows, std::ptrdiff_t length, Sign sign);
