@@ -1,9 +1,9 @@
 #pragma once
 
+#include <concepts>
 #include <memory>
 #include <type_traits>
 #include <vector>
-#include <concepts>
 
 #include "greenleaf/operator.hpp"
 
@@ -69,14 +69,16 @@ public:
 
     /// The same for complex functions, which need complex.hpp.
     template <std::same_as<ComplexFunction<D>> F>
-std::vector<F> next(const std::vector<F>& before, const std::vector<F>& after, const Execution& execution = {}) {
-    return next_complex(before, after, execution);
-}
+    std::vector<F> next(const std::vector<F>& before, const std::vector<F>& after, const Execution& execution = {}) {
+        return next_complex(before, after, execution);
+    }
 
 private:
-std::vector<ComplexFunction<D>> next_complex(const std::vector<ComplexFunction<D>>& before, const std::vector<ComplexFunction<D>>& after, const Execution& execution);
+    std::vector<ComplexFunction<D>> next_complex(const std::vector<ComplexFunction<D>>& before,
+                                                 const std::vector<ComplexFunction<D>>& after,
+                                                 const Execution& execution);
 
-internal::Handle<internal::function::Accelerator> data_;
+    internal::Handle<internal::function::Accelerator> data_;
 };
 
 }  // namespace greenleaf

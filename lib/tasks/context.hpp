@@ -63,7 +63,7 @@ public:
     void count_task(const char* stage);
 
     /// `work` is the duration without that of the task's own graphs.
-void record_task(const char* name, Clock::time_point start, double duration, double work);
+    void record_task(const char* name, Clock::time_point start, double duration, double work);
     void record_graph(double span, double seconds);
 
     /// In a traced call, the rest of its time is serial steps.

@@ -103,9 +103,9 @@ public:
         GREENLEAF_ASSERT(is_done || context_.n_threads() > 1);
         if (!is_done) throw Cancelled("the TBB group that the call ran in was cancelled");
         if (!context_.tracing() || !span) return;
-if (running.graph == nullptr) return context_.record_graph(*span, seconds_since(start));
-running.in_graphs += seconds_since(start);
-running.their_spans += *span;
+        if (running.graph == nullptr) return context_.record_graph(*span, seconds_since(start));
+        running.in_graphs += seconds_since(start);
+        running.their_spans += *span;
     }
 
 private:
@@ -195,11 +195,11 @@ private:
         }
         const Clock::time_point start = Clock::now();
         const Running outer = std::exchange(running, {this, start, node.chain});
-guarded(body);
+        guarded(body);
         const Running own = std::exchange(running, outer);
-const double duration = seconds_since(start);
-context_.record_task(node.name, start, duration, duration - own.in_graphs);
-return duration - own.in_graphs + own.their_spans;
+        const double duration = seconds_since(start);
+        context_.record_task(node.name, start, duration, duration - own.in_graphs);
+        return duration - own.in_graphs + own.their_spans;
     }
 
     template <class Work>

@@ -74,8 +74,8 @@ std::vector<Function<D>> Accelerator<D>::next(const std::vector<Function<D>>& be
 
 template <int D>
 std::vector<ComplexFunction<D>> Accelerator<D>::next_complex(const std::vector<ComplexFunction<D>>& before,
-                                                     const std::vector<ComplexFunction<D>>& after,
-                                                     const Execution& execution) {
+                                                             const std::vector<ComplexFunction<D>>& after,
+                                                             const Execution& execution) {
     const auto parts_of = [](const auto& functions) {
         return as_functions<D>(internal::parts_in(internal::complex_fields_of(functions)));
     };
