@@ -45,7 +45,7 @@ def work_over_span(file: Path) -> float:
 
     gl.scf(file, "pbe", absolute_tolerance=1e-4, max_threads=1, trace=trace, on_step=mark)
     seconds, work, span = (after - before for before, after in zip(*marks[-2:]))
-    return seconds / (span + seconds - work)
+    return float(seconds / (span + seconds - work))
 
 
 def main(program: Path) -> None:

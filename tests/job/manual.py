@@ -55,9 +55,10 @@ class Manual(unittest.TestCase):
                     self.assertTrue(any(squeezed(block) in program for program in programs), block)
 
     def test_the_readme_shows_whole_examples_which_the_other_tests_compile_and_run(self) -> None:
-        for language, name in {"cpp": "quick_start.cpp", "python": "quick_start.py"}.items():
+        examples = {"cpp": ["quick_start.cpp"], "python": ["quick_start.py", "values_at_points.py"]}
+        for language, names in examples.items():
             shown = [block for page, block in blocks(language) if page == "README.md"]
-            self.assertEqual(shown, [(EXAMPLES / name).read_text()])
+            self.assertEqual(shown, [(EXAMPLES / name).read_text() for name in names])
 
     def test_each_whole_job_on_a_page_runs(self) -> None:
         run_elsewhere = [read_job(file.read_text()) for file in EXAMPLES.glob("*.json")]

@@ -2,6 +2,7 @@
 
 #include "function/field.hpp"
 #include "function/sources/point_charges.hpp"
+#include "function/sources/prepared.hpp"
 
 namespace greenleaf::internal::operators {
 
