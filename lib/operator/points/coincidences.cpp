@@ -6,6 +6,7 @@
 #include <bit>
 
 #include "function/cells/frames.hpp"
+#include "function/singular_places.hpp"
 #include "tree/vectors.hpp"
 
 namespace greenleaf::internal::operators {
